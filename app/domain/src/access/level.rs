@@ -1,0 +1,84 @@
+//! A member's level on a node, computed from the node's path and never copied to children.
+
+use super::{Grant, Subject};
+use crate::{
+    Timestamp,
+    privileges::Privilege,
+    sharing::{Level, NodeFacts, NodeKind, Share},
+};
+
+/// Where a level comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source<'a> {
+    /// A role with `manage.teamspaces`.
+    Manager(&'a Grant),
+    Share(&'a NodeFacts, &'a Share),
+    /// A folder that the member owns and is at least an editor of.
+    Owner(&'a NodeFacts),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Access<'a> {
+    /// What the source gives.
+    pub given: Level,
+    /// What their roles leave of it.
+    pub level: Option<Level>,
+    pub source: Source<'a>,
+}
+
+/// What the member has on the last node of `path`, which runs from its teamspace down.
+pub fn access<'a>(subject: &'a Subject, path: &'a [NodeFacts], now: Timestamp) -> Option<Access<'a>> {
+    if path.is_empty() {
+        return None;
+    }
+    if let Some(grant) = subject.grant_of(Privilege::ManageTeamspaces, now) {
+        return Some(Access {
+            given: Level::Admin,
+            level: Some(Level::Admin),
+            source: Source::Manager(grant),
+        });
+    }
+
+    let mut best: Option<(Level, Source<'a>)> = None;
+    for node in path {
+        for share in node.shares.iter().filter(|share| now.is_before(share.ends) && subject.is(share.grantee))
+        {
+            if best.is_none_or(|(level, source)| share.level > level || outlasts(share, level, source)) {
+                best = Some((share.level, Source::Share(node, share)));
+            }
+        }
+        let is_editor = best.is_some_and(|(level, _)| level == Level::Editor);
+        if is_editor && node.kind == NodeKind::Folder && node.owner == subject.id {
+            best = Some((Level::Admin, Source::Owner(node)));
+        }
+    }
+    let (given, source) = best?;
+    Some(Access { given, level: subject.level_cap(now).map(|cap| given.min(cap)), source })
+}
+
+/// Of two equal shares, the one that lasts longer is the truer explanation.
+fn outlasts(share: &Share, level: Level, source: Source<'_>) -> bool {
+    matches!(source, Source::Share(_, Share { ends: Some(ends), .. })
+        if share.level == level && ends.is_before(share.ends))
+}
+
+/// The first moment, from `now` on, at which the member has less than `level`; `None` for never.
+pub fn access_ends(subject: &Subject, path: &[NodeFacts], level: Level, now: Timestamp) -> Option<Timestamp> {
+    let share_ends = path.iter().flat_map(|node| &node.shares).filter_map(|share| share.ends);
+    let changes = share_ends.chain(subject.end_times()).filter(|&moment| moment > now);
+    changes
+        .chain([now])
+        .filter(|&moment| access(subject, path, moment).and_then(|access| access.level) < Some(level))
+        .min()
+}
+
+impl Subject {
+    /// The highest level that their roles let them have on any node.
+    pub fn level_cap(&self, now: Timestamp) -> Option<Level> {
+        if self.grant_of(Privilege::EditBoards, now).is_some() {
+            Some(Level::Admin)
+        } else {
+            self.grant_of(Privilege::ViewBoards, now).map(|_| Level::Viewer)
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! The one decision function, and the facts that it decides on.
+
+mod action;
+mod decision;
+mod explanation;
+mod level;
+mod subject;
+
+pub use action::{Action, Permission};
+pub use decision::{Decision, Reason, decide, decide_move};
+pub use level::{Access, Source, access, access_ends};
+pub use subject::{Grant, GroupRef, Holding, MemberFacts, Policy, Subject};

@@ -1,0 +1,51 @@
+//! Nobody shares above their own level, or raises or prolongs their own access by sharing.
+
+use crate::{
+    Problem, Timestamp,
+    access::{Source, Subject, access, access_ends},
+    sharing::{Grantee, NodeFacts, Share},
+};
+
+/// Checks a share that the actor wants to give on the last node of `path`, and returns its end
+/// time: the one asked for, or the actor's own if that falls earlier on the same day.
+pub fn share_end(
+    actor: &Subject,
+    path: &[NodeFacts],
+    share: &Share,
+    now: Timestamp,
+) -> Result<Option<Timestamp>, Problem> {
+    let (Some(node), Some(own)) = (path.last(), access(actor, path, now)) else {
+        return Err(Problem::not_found());
+    };
+    node.kind.check_level(share.level)?;
+    if own.level < Some(share.level) {
+        let message =
+            format!("You cannot give {} access, which is more than you have here.", share.level.label());
+        return Err(Problem::forbidden(message).at("level"));
+    }
+
+    // A share to oneself would survive the loss of the access that allowed it.
+    if share.grantee == Grantee::Member(actor.id) && !matches!(own.source, Source::Manager(_)) {
+        let narrows = |held: &Share| {
+            held.grantee == share.grantee
+                && share.level <= held.level
+                && held.ends.is_none_or(|limit| share.ends.is_some_and(|ends| ends <= limit))
+        };
+        if !node.shares.iter().any(narrows) {
+            return Err(Problem::forbidden(
+                "You cannot raise or prolong your own access by sharing with yourself.",
+            ));
+        }
+    }
+
+    match (access_ends(actor, path, share.level, now), share.ends) {
+        (None, ends) => Ok(ends),
+        (Some(limit), Some(ends)) if ends <= limit || ends.is_same_day(limit) => Ok(Some(ends.min(limit))),
+        (Some(limit), _) => Err(Problem::forbidden(format!(
+            "Your own {} access ends on {limit}, and a share that you give cannot outlast it. \
+             Choose an end date no later than that.",
+            share.level.label()
+        ))
+        .at("ends")),
+    }
+}

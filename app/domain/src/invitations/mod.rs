@@ -1,0 +1,88 @@
+//! Invitations. Whoever accepts one holds exactly `editor`.
+
+mod addresses;
+
+pub use addresses::split_addresses;
+use serde::{Deserialize, Serialize};
+
+use crate::{InvitationId, Problem, Timestamp, plans::Seats, roles::RoleRef};
+
+pub const LIFETIME_DAYS: i64 = 7;
+/// Addresses in one submission of the form, and characters in its field.
+pub const ADDRESS_LIMIT: usize = 200;
+pub const PASTE_LIMIT: usize = 50_000;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct InvitationForm {
+    pub seats: Seats,
+    /// The roles that the viewer may intend.
+    pub roles: Vec<RoleRef>,
+    /// Why nobody can be invited at present.
+    pub obstacle: Option<Problem>,
+}
+
+/// What became of one address on the form.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Invited {
+    pub address: String,
+    pub outcome: Outcome,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Sent,
+    /// An invitation was pending; a new one replaced it.
+    SentAgain,
+    Skipped(String),
+}
+
+impl Outcome {
+    /// The reason, if nothing was sent.
+    pub fn skipped(&self) -> Option<&str> {
+        match self {
+            Self::Skipped(reason) => Some(reason),
+            Self::Sent | Self::SentAgain => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Delivery {
+    Queued,
+    Sent,
+    /// It failed for this reason, and will be tried again.
+    Retrying(String),
+    Failed(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct InvitationRow {
+    pub id: InvitationId,
+    pub email: String,
+    pub intended_role: Option<RoleRef>,
+    pub invited_by: String,
+    pub expires: Timestamp,
+    pub has_expired: bool,
+    pub delivery: Delivery,
+}
+
+/// What someone who opens a working link is shown.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Welcome {
+    pub organization: String,
+    pub invited_by: String,
+    pub email: String,
+    pub role: String,
+    pub way_in: WayIn,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum WayIn {
+    /// The address has no account that anyone can sign in to.
+    SignUp,
+    SignIn,
+    /// They are signed in with the invited address.
+    Accept,
+    /// They are signed in with this other address.
+    OtherAccount(String),
+}

@@ -1,0 +1,26 @@
+//! Wardroom's types and rules. Nothing here does I/O or reads a clock: time is a parameter.
+//!
+//! [`access::decide`] answers every question about access, and [`guards`] holds the rules that a
+//! change to access must keep.
+
+pub mod access;
+pub mod accounts;
+pub mod guards;
+mod id;
+pub mod invitations;
+pub mod members;
+pub mod organizations;
+pub mod paging;
+pub mod paths;
+pub mod plans;
+pub mod privileges;
+mod problem;
+pub mod roles;
+pub mod sharing;
+pub mod teamspaces;
+pub mod text;
+mod timestamp;
+
+pub use id::{AccountId, GroupId, InvitationId, MemberId, NodeId, OrganizationId, ShareId};
+pub use problem::{Link, Problem, ProblemKind};
+pub use timestamp::Timestamp;

@@ -1,0 +1,121 @@
+//! Members as the pages show them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    MemberId, Timestamp,
+    access::{Grant, GroupRef, Subject},
+    invitations::InvitationForm,
+    paging::Page,
+    privileges::{Privilege, PrivilegeInfo},
+    roles::{RoleBook, RoleChoice, RoleRef},
+    teamspaces::Reach,
+};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Person {
+    pub id: MemberId,
+    pub name: String,
+    pub email: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct HeldRole {
+    pub role: RoleRef,
+    /// The group that carries it, unless it is assigned to the member.
+    pub group: Option<String>,
+    pub ends: Option<Timestamp>,
+}
+
+impl From<&Grant> for HeldRole {
+    fn from(grant: &Grant) -> Self {
+        Self {
+            role: RoleRef { key: grant.holding.role.clone(), name: grant.role_name.clone() },
+            group: grant.holding.group.as_ref().map(|group| group.name.clone()),
+            ends: grant.holding.ends,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MemberRow {
+    pub person: Person,
+    pub roles: Vec<HeldRole>,
+    pub suspended: bool,
+    pub joined: Timestamp,
+    pub is_viewer: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MemberList {
+    pub members: Page<MemberRow>,
+    pub invitation: InvitationForm,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct HeldPrivilege {
+    pub info: PrivilegeInfo,
+    /// One line for each role that gives it.
+    pub sources: Vec<String>,
+    /// Their roles give it, but strict separation takes it away.
+    pub withheld: bool,
+}
+
+impl HeldPrivilege {
+    /// Every privilege that the member's roles give, each with how.
+    pub fn all(subject: &Subject, book: &RoleBook, now: Timestamp) -> Vec<Self> {
+        let source = |grant: &Grant, key: &str| {
+            let (origin, implier) = book.origin(&grant.holding.role, key)?;
+            let mut words = grant.role_name.clone();
+            if let Some(group) = &grant.holding.group {
+                words += &format!(" (group {})", group.name);
+            }
+            if origin.key != grant.holding.role {
+                words += &format!(", which includes {}", origin.name);
+            }
+            if let Some(implier) = implier {
+                words += &format!(", as part of “{}”", implier.label());
+            }
+            if let Some(ends) = grant.holding.ends {
+                words += &format!(", until {ends}");
+            }
+            Some(words)
+        };
+        book.privilege_catalogue()
+            .map(|info| Self {
+                sources: subject.grants(now).filter_map(|grant| source(grant, &info.key)).collect(),
+                withheld: Privilege::from_key(&info.key)
+                    .is_some_and(|held| subject.is_separated_from(held, now)),
+                info,
+            })
+            .filter(|held| !held.sources.is_empty())
+            .collect()
+    }
+}
+
+/// A member's rights, with the reason for each.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Rights {
+    pub row: MemberRow,
+    pub groups: Vec<GroupRef>,
+    pub privileges: Vec<HeldPrivilege>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Profile {
+    pub rights: Rights,
+    pub reach: Reach,
+    /// Who can give them more.
+    pub ask: Vec<Person>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MemberPage {
+    pub rights: Rights,
+    pub roles: Vec<RoleChoice>,
+    /// The role that their inviter meant them to have, while they do not.
+    pub intended_role: Option<RoleRef>,
+    pub owned_nodes: u64,
+    /// Why the viewer cannot change them, if they cannot.
+    pub locked: Option<String>,
+}

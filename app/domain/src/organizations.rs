@@ -1,0 +1,109 @@
+//! An organization is a tenant: members, roles and nodes each belong to exactly one.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Problem, accounts::AccountSummary, members::Person, privileges::Privilege, text};
+
+pub const SLUG_LIMIT: usize = 63;
+
+/// Whether `slug` can name an organization in URLs and commands.
+pub fn check_slug(field: &str, slug: &str) -> Result<(), Problem> {
+    let sound = slug.len() <= SLUG_LIMIT
+        && slug.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && slug.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '-');
+    if sound {
+        return Ok(());
+    }
+    Err(Problem::invalid(
+        field,
+        format!(
+            "{} is not a slug. A slug has up to {SLUG_LIMIT} lower-case letters, digits and hyphens.",
+            text::quoted(slug)
+        ),
+    ))
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct OrganizationRef {
+    pub slug: String,
+    pub name: String,
+}
+
+/// The entries of the sidebar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Screen {
+    Home,
+    Teamspaces,
+    Profile,
+    Members,
+    Roles,
+    Plan,
+}
+
+impl Screen {
+    pub const ALL: [Self; 6] =
+        [Self::Home, Self::Teamspaces, Self::Profile, Self::Members, Self::Roles, Self::Plan];
+
+    /// The privilege that opens the screen and the use cases behind it.
+    pub fn privilege(self) -> Privilege {
+        match self {
+            Self::Home => Privilege::ViewDashboard,
+            Self::Teamspaces => Privilege::ViewBoards,
+            Self::Profile => Privilege::ViewUserDetails,
+            Self::Members => Privilege::ViewUserManagement,
+            Self::Roles => Privilege::ViewDataModelCustomization,
+            Self::Plan => Privilege::ViewBilling,
+        }
+    }
+
+    pub fn path(self, slug: &str) -> String {
+        use crate::paths;
+        match self {
+            Self::Home => paths::home(slug),
+            Self::Teamspaces => paths::teamspaces(slug),
+            Self::Profile => paths::profile(slug),
+            Self::Members => paths::members(slug),
+            Self::Roles => paths::roles(slug),
+            Self::Plan => paths::plan(slug),
+        }
+    }
+}
+
+/// What frames every page of an organization.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shell {
+    pub organization: OrganizationRef,
+    pub plan: String,
+    pub account: AccountSummary,
+    /// Only those that the member may open.
+    pub screens: Vec<Screen>,
+}
+
+/// What a member finds at an organization's address.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Landing {
+    Home(Box<Home>),
+    /// Their roles do not open Home, but this screen.
+    Elsewhere(Screen),
+    NoScreen {
+        suspended: bool,
+        ask: Vec<Person>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Home {
+    pub member_name: String,
+    pub organization_name: String,
+    /// Absent if the member's roles do not open teamspaces.
+    pub reach: Option<crate::teamspaces::Reach>,
+    /// The steps of setting up that are open to the member, and whether each is done.
+    pub steps: Vec<(Step, bool)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Step {
+    ChoosePlan,
+    Invite,
+    CreateTeamspace,
+}

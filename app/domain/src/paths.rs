@@ -1,0 +1,75 @@
+//! Where the pages are. Refusals and mail link to them as well as the pages themselves.
+
+use crate::{MemberId, NodeId, sharing::NodeKind};
+
+pub fn home(slug: &str) -> String {
+    format!("/o/{slug}")
+}
+
+pub fn members(slug: &str) -> String {
+    format!("/o/{slug}/members")
+}
+
+pub fn member(slug: &str, member: MemberId) -> String {
+    format!("/o/{slug}/members/{member}")
+}
+
+pub fn invitations(slug: &str) -> String {
+    format!("/o/{slug}/invitations")
+}
+
+pub fn roles(slug: &str) -> String {
+    format!("/o/{slug}/roles")
+}
+
+pub fn role(slug: &str, key: &str) -> String {
+    format!("/o/{slug}/roles/{key}")
+}
+
+pub fn plan(slug: &str) -> String {
+    format!("/o/{slug}/plan")
+}
+
+pub fn profile(slug: &str) -> String {
+    format!("/o/{slug}/me")
+}
+
+pub fn teamspaces(slug: &str) -> String {
+    format!("/o/{slug}/teamspaces")
+}
+
+pub fn node(slug: &str, kind: NodeKind, node: NodeId) -> String {
+    format!("/o/{slug}/{kind}s/{node}")
+}
+
+pub fn sharing(slug: &str, kind: NodeKind, id: NodeId) -> String {
+    format!("{}/sharing", node(slug, kind, id))
+}
+
+pub fn invite(token: &str) -> String {
+    format!("/invite/{token}")
+}
+
+/// `target` if it is a path on this site, so that `?next=` cannot lead elsewhere.
+pub fn local(target: &str) -> Option<&str> {
+    let sound = target.len() <= 2_000
+        && target.starts_with('/')
+        && !target.contains("//")
+        && target.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\');
+    sound.then_some(target)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::local;
+
+    #[test]
+    fn only_paths_on_this_site_are_local() {
+        assert_eq!(local("/o/acme/members?q=a%20b"), Some("/o/acme/members?q=a%20b"));
+        for foreign in
+            ["", "https://a.example", "//a.example", "/.//a.example", "/\\a.example", "/\t/a", "/é"]
+        {
+            assert_eq!(local(foreign), None, "{foreign:?}");
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Plans and seats. Money is whole cents; no payment is taken.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Problem, text};
+
+/// In cents. It keeps every total far inside 64 bits.
+const SEAT_PRICE_LIMIT: u64 = 100_000_000;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Plan {
+    pub key: String,
+    pub name: String,
+    /// `None` for no limit.
+    pub seats: Option<u64>,
+    pub invitations: bool,
+    /// For one seat and one month.
+    pub seat_price_cents: u64,
+}
+
+impl Plan {
+    /// A plan too small for the seats in use is refused, with the number to free.
+    pub fn check_fits(&self, seats_used: u64) -> Result<(), Problem> {
+        match self.seats {
+            Some(limit) if seats_used > limit => Err(Problem::conflict(format!(
+                "{} has {}, and this would use {seats_used}. Free {} first, or choose a larger plan.",
+                self.name,
+                text::count(limit, "seat"),
+                text::count(seats_used - limit, "seat"),
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn monthly_cents(&self, seats: u64) -> u64 {
+        self.seat_price_cents.saturating_mul(seats)
+    }
+}
+
+/// The plans on offer. New organizations start on the first.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Plans {
+    /// Shown before amounts, such as `€` or `CHF `.
+    pub currency: String,
+    pub plans: Vec<Plan>,
+}
+
+impl Default for Plans {
+    fn default() -> Self {
+        let plan = |key: &str, name: &str, seats, invitations, seat_price_cents| Plan {
+            key: key.to_owned(),
+            name: name.to_owned(),
+            seats,
+            invitations,
+            seat_price_cents,
+        };
+        Self {
+            currency: "€".to_owned(),
+            plans: vec![
+                plan("free", "Free", Some(1), false, 0),
+                plan("express", "Express", Some(25), true, 1_200),
+                plan("enterprise", "Enterprise", None, true, 2_400),
+            ],
+        }
+    }
+}
+
+impl Plans {
+    /// Checks plans that an operator wrote.
+    pub fn check(&self) -> Result<(), Problem> {
+        text::name("currency", &self.currency)
+            .map_err(|_| Problem::invalid("currency", "Name a currency."))?;
+        if self.plans.is_empty() {
+            return Err(Problem::invalid("plans", "There must be at least one plan."));
+        }
+        let mut keys = BTreeSet::new();
+        for plan in &self.plans {
+            text::name("name", &plan.name)?;
+            let fault = if !keys.insert(text::key("key", &plan.key)?) {
+                "is listed twice".to_owned()
+            } else if plan.seats == Some(0) {
+                "has no seat".to_owned()
+            } else if plan.seat_price_cents > SEAT_PRICE_LIMIT {
+                format!("costs more than {SEAT_PRICE_LIMIT} cents a seat")
+            } else {
+                continue;
+            };
+            return Err(Problem::invalid("plans", format!("The plan “{}” {fault}.", plan.key)));
+        }
+        Ok(())
+    }
+
+    pub fn named(&self, key: &str) -> Result<&Plan, Problem> {
+        self.plans.iter().find(|plan| plan.key == key).ok_or_else(|| {
+            let keys: Vec<String> = self.plans.iter().map(|plan| plan.key.clone()).collect();
+            let message =
+                format!("There is no plan {}. Choose {}.", text::quoted(key), text::list(&keys, "or"));
+            Problem::invalid("plan", message)
+        })
+    }
+
+    /// An organization's plan. One that is no longer on offer keeps its members but takes no more.
+    pub fn current(&self, key: &str) -> Plan {
+        self.named(key).cloned().unwrap_or_else(|_| Plan {
+            key: key.to_owned(),
+            name: format!("{key} (withdrawn)"),
+            seats: Some(0),
+            invitations: false,
+            seat_price_cents: 0,
+        })
+    }
+}
+
+/// Active members and pending invitations each take a seat.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Seats {
+    pub plan: Plan,
+    pub currency: String,
+    pub members: u64,
+    pub invitations: u64,
+}
+
+impl Seats {
+    pub fn used(&self) -> u64 {
+        self.members + self.invitations
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PlanPage {
+    pub seats: Seats,
+    pub offered: Vec<Plan>,
+}
+
+/// `€12`, `€12.50`
+pub fn money(currency: &str, cents: u64) -> String {
+    match (cents / 100, cents % 100) {
+        (whole, 0) => format!("{currency}{whole}"),
+        (whole, part) => format!("{currency}{whole}.{part:02}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plan_too_small_names_the_seats_to_free() {
+        let plans = Plans::default();
+        assert_eq!(plans.named("express").unwrap().check_fits(25), Ok(()));
+        assert!(plans.named("express").unwrap().check_fits(28).unwrap_err().message.contains("Free 3 seats"));
+        assert_eq!(plans.named("enterprise").unwrap().check_fits(1_000_000), Ok(()));
+    }
+
+    #[test]
+    fn cents_are_shown_only_when_there_are_some() {
+        assert_eq!([money("€", 1_200), money("€", 1_205)], ["€12", "€12.05"]);
+    }
+}

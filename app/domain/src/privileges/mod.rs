@@ -1,0 +1,36 @@
+//! Privileges: the smallest rights. Members get them only through roles.
+
+mod built_in;
+mod set;
+
+pub use built_in::{Area, Privilege};
+use serde::{Deserialize, Serialize};
+pub use set::PrivilegeSet;
+
+/// A privilege in words, whether built in or an organization's own.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PrivilegeInfo {
+    pub key: String,
+    pub label: String,
+    pub description: String,
+    pub area: Area,
+}
+
+impl From<Privilege> for PrivilegeInfo {
+    fn from(privilege: Privilege) -> Self {
+        Self {
+            key: privilege.key().to_owned(),
+            label: privilege.label().to_owned(),
+            description: privilege.description().to_owned(),
+            area: privilege.area(),
+        }
+    }
+}
+
+/// `“Manage members” (view.usermanagement)`; for a custom privilege, its key.
+pub fn in_words(key: &str) -> String {
+    match Privilege::from_key(key) {
+        Some(privilege) => privilege.to_string(),
+        None => crate::text::quoted(key),
+    }
+}

@@ -1,0 +1,101 @@
+//! Why a request was refused, in words for the person who made it.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ProblemKind {
+    /// The input is wrong.
+    Invalid,
+    SignedOut,
+    /// The person can see the thing, but lacks the right to do this to it.
+    Forbidden,
+    /// The thing does not exist, or the person cannot see it. The two are never told apart.
+    NotFound,
+    /// The input is sound, but the present state or a guard does not allow it.
+    Conflict,
+    TooLarge,
+    Throttled,
+    /// The fault is the server's.
+    Unavailable,
+}
+
+impl ProblemKind {
+    pub fn http_status(self) -> u16 {
+        match self {
+            Self::Invalid => 422,
+            Self::SignedOut => 401,
+            Self::Forbidden => 403,
+            Self::NotFound => 404,
+            Self::Conflict => 409,
+            Self::TooLarge => 413,
+            Self::Throttled => 429,
+            Self::Unavailable => 503,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Link {
+    pub label: String,
+    pub href: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Problem {
+    pub kind: ProblemKind,
+    pub message: String,
+    /// The form field that the message belongs beside.
+    pub field: Option<String>,
+    /// Where the person can put it right.
+    pub remedy: Option<Link>,
+}
+
+impl Problem {
+    pub fn new(kind: ProblemKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), field: None, remedy: None }
+    }
+
+    pub fn invalid(field: &str, message: impl Into<String>) -> Self {
+        Self::new(ProblemKind::Invalid, message).at(field)
+    }
+
+    pub fn forbidden(message: impl Into<String>) -> Self {
+        Self::new(ProblemKind::Forbidden, message)
+    }
+
+    pub fn conflict(message: impl Into<String>) -> Self {
+        Self::new(ProblemKind::Conflict, message)
+    }
+
+    pub fn not_found() -> Self {
+        Self::new(ProblemKind::NotFound, "This does not exist, or it has not been shared with you.")
+    }
+
+    pub fn signed_out() -> Self {
+        Self::new(ProblemKind::SignedOut, "Sign in to continue.").with_remedy("Sign in", "/login")
+    }
+
+    pub fn unavailable() -> Self {
+        Self::new(ProblemKind::Unavailable, "Wardroom could not finish this. Try again in a moment.")
+    }
+
+    pub fn at(mut self, field: &str) -> Self {
+        self.field = Some(field.to_owned());
+        self
+    }
+
+    pub fn with_remedy(mut self, label: &str, href: impl Into<String>) -> Self {
+        self.remedy = Some(Link { label: label.to_owned(), href: href.into() });
+        self
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Problem {}

@@ -1,0 +1,42 @@
+//! Roles: named sets of privileges, which can include one another.
+
+mod book;
+pub mod defaults;
+mod views;
+
+pub use book::RoleBook;
+pub use views::{PrivilegeChoice, RoleChoice, RoleEditor, RoleList, RoleRef, RoleRow};
+
+use crate::privileges::PrivilegeSet;
+
+pub const ADMIN: &str = "admin";
+/// What every invited person starts with.
+pub const EDITOR: &str = "editor";
+
+/// Roles in one organization, and custom privileges in one. Every request loads them.
+pub const ROLE_LIMIT: usize = 500;
+pub const CUSTOM_PRIVILEGE_LIMIT: usize = 500;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Role {
+    /// Permanent; renaming changes only `name`.
+    pub key: String,
+    pub name: String,
+    pub description: String,
+    /// Keys of the roles whose privileges this one has too.
+    pub includes: Vec<String>,
+    /// Its own, without included or implied ones.
+    pub privileges: PrivilegeSet,
+}
+
+/// Turns the other accepted spellings of a role's key into the stored one.
+pub fn canonical_key(key: &str) -> &str {
+    match key {
+        "x_inpi_yd.admin" => ADMIN,
+        "x_inpi_yd.editor" => EDITOR,
+        "x_inpi_yd.viewer" => "viewer",
+        "x_inpi_yd.publish" => "publisher",
+        "x_inpi_yd.shape_editor" => "shape_editor",
+        other => other,
+    }
+}

@@ -1,0 +1,63 @@
+//! Roles as the pages show them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{paging::Page, privileges::PrivilegeInfo};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RoleRef {
+    pub key: String,
+    pub name: String,
+}
+
+/// A role in a list of checkboxes or options.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RoleChoice {
+    pub key: String,
+    pub name: String,
+    pub description: String,
+    pub chosen: bool,
+    /// Whether the viewer may choose it.
+    pub available: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RoleRow {
+    pub role: RoleRef,
+    pub description: String,
+    pub is_default: bool,
+    pub includes: Vec<String>,
+    /// With included and implied ones.
+    pub privileges: u64,
+    /// Members who are assigned it, directly or through a group.
+    pub holders: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RoleList {
+    pub roles: Page<RoleRow>,
+    /// The roles that a new one can start as a copy of.
+    pub templates: Vec<RoleRef>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PrivilegeChoice {
+    pub info: PrivilegeInfo,
+    /// The role lists it itself.
+    pub own: bool,
+    /// How the role has it otherwise, in words.
+    pub inherited: Option<String>,
+    /// Why the viewer cannot change it, if they cannot.
+    pub locked: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RoleEditor {
+    pub row: RoleRow,
+    /// Sent back on saving, so that nobody overwrites a change that they have not seen.
+    pub version: String,
+    pub includes: Vec<RoleChoice>,
+    pub privileges: Vec<PrivilegeChoice>,
+    pub can_delete: bool,
+    pub can_reset: bool,
+}

@@ -1,0 +1,135 @@
+//! Nodes and the shares on them.
+
+mod views;
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+pub use views::{Candidate, ShareOrigin, ShareRow, Sharing};
+
+use crate::{GroupId, MemberId, NodeId, Problem, Timestamp, text};
+
+/// Folders within folders.
+pub const FOLDER_DEPTH_LIMIT: usize = 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Level {
+    Viewer,
+    Editor,
+    Admin,
+}
+
+impl Level {
+    pub const ALL: [Self; 3] = [Self::Viewer, Self::Editor, Self::Admin];
+
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Viewer => "viewer",
+            Self::Editor => "editor",
+            Self::Admin => "admin",
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Viewer => "Viewer",
+            Self::Editor => "Editor",
+            Self::Admin => "Admin",
+        }
+    }
+
+    pub fn parse(key: &str) -> Result<Self, Problem> {
+        Self::ALL.into_iter().find(|level| level.key() == key).ok_or_else(|| {
+            Problem::invalid("level", format!("{} is not viewer, editor or admin.", text::quoted(key)))
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum NodeKind {
+    Teamspace,
+    Folder,
+    Board,
+}
+
+impl NodeKind {
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Teamspace => "teamspace",
+            Self::Folder => "folder",
+            Self::Board => "board",
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Teamspace => "Teamspace",
+            Self::Folder => "Folder",
+            Self::Board => "Board",
+        }
+    }
+
+    pub fn parse(key: &str) -> Result<Self, Problem> {
+        [Self::Teamspace, Self::Folder, Self::Board].into_iter().find(|kind| kind.key() == key).ok_or_else(
+            || Problem::invalid("kind", format!("{} is not teamspace, folder or board.", text::quoted(key))),
+        )
+    }
+
+    /// Whether a share of this level can exist on this kind of node.
+    pub fn check_level(self, level: Level) -> Result<(), Problem> {
+        if level == Level::Admin && self != Self::Teamspace {
+            return Err(Problem::invalid(
+                "level",
+                format!("Admin is given on a teamspace, not on a {self}."),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Whether this kind of node can stand below `above`, the kinds from the teamspace down.
+    pub fn check_place(self, above: &[Self]) -> Result<(), Problem> {
+        let fault = match (self, above.last()) {
+            (Self::Teamspace, None) => return Ok(()),
+            (Self::Teamspace, Some(_)) => "A teamspace cannot be inside anything.".to_owned(),
+            (_, None | Some(Self::Board)) => format!("A {self} belongs in a teamspace or a folder."),
+            (Self::Folder, _) if above.len() > FOLDER_DEPTH_LIMIT => {
+                format!("Folders can be nested up to {FOLDER_DEPTH_LIMIT} deep.")
+            }
+            _ => return Ok(()),
+        };
+        Err(Problem::invalid("parent", fault))
+    }
+}
+
+impl fmt::Display for NodeKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.key())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Grantee {
+    Member(MemberId),
+    Group(GroupId),
+}
+
+/// A level on a node and on all below it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Share {
+    pub grantee: Grantee,
+    pub level: Level,
+    pub ends: Option<Timestamp>,
+}
+
+/// A node, as far as access is concerned.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NodeFacts {
+    pub id: NodeId,
+    pub kind: NodeKind,
+    pub name: String,
+    pub owner: MemberId,
+    /// At least those that reach the member in question.
+    pub shares: Vec<Share>,
+}

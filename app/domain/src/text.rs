@@ -1,0 +1,130 @@
+//! Checks on the text that people type, and the small pieces of grammar that messages share.
+
+use crate::Problem;
+
+/// Characters in the name of a person, organization, role, group or node.
+pub const NAME_LIMIT: usize = 100;
+pub const DESCRIPTION_LIMIT: usize = 2_000;
+pub const SEARCH_LIMIT: usize = 254;
+/// Characters in the key of a role, privilege, group or node.
+pub const KEY_LIMIT: usize = 64;
+
+/// A name: trimmed, on one line, not empty.
+pub fn name(field: &str, text: &str) -> Result<String, Problem> {
+    let name = checked(field, "name", text.trim(), NAME_LIMIT, false)?;
+    if name.chars().all(|c| matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')) {
+        return Err(Problem::invalid(field, "Enter a name."));
+    }
+    Ok(name)
+}
+
+/// A description: trimmed, perhaps empty, with `\n` for line breaks.
+pub fn description(field: &str, text: &str) -> Result<String, Problem> {
+    checked(field, "description", &text.trim().replace("\r\n", "\n"), DESCRIPTION_LIMIT, true)
+}
+
+/// A search, in the form in which it is compared.
+pub fn search(field: &str, text: &str) -> Result<String, Problem> {
+    checked(field, "search", &text.trim().replace('\t', " "), SEARCH_LIMIT, false).map(|text| fold(&text))
+}
+
+/// The form in which text is searched and sorted. Databases disagree on case beyond ASCII, so it
+/// is computed here and stored.
+pub fn fold(text: &str) -> String {
+    text.chars().flat_map(char::to_lowercase).map(|c| if c == 'ς' { 'σ' } else { c }).collect()
+}
+
+/// A key: the permanent name by which files, commands and URLs refer to something.
+pub fn key(field: &str, text: &str) -> Result<String, Problem> {
+    let sound = text.len() <= KEY_LIMIT
+        && text.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '.' | '_' | '-'));
+    if sound {
+        return Ok(text.to_owned());
+    }
+    Err(Problem::invalid(
+        field,
+        format!(
+            "{} is not a key. A key has up to {KEY_LIMIT} letters, digits, dots, hyphens and underscores, \
+             and starts with a letter or digit.",
+            quoted(text)
+        ),
+    ))
+}
+
+fn checked(field: &str, what: &str, text: &str, limit: usize, lines: bool) -> Result<String, Problem> {
+    let length = text.chars().count();
+    if length > limit {
+        return Err(Problem::invalid(
+            field,
+            format!("A {what} can have up to {limit} characters; this one has {length}."),
+        ));
+    }
+    match text.chars().find(|&c| is_control(c) && !(lines && matches!(c, '\n' | '\t'))) {
+        Some(c) => Err(Problem::invalid(
+            field,
+            format!("A {what} cannot contain the control character U+{:04X}.", u32::from(c)),
+        )),
+        None => Ok(text.to_owned()),
+    }
+}
+
+/// Besides the usual ones: line separators, and the overrides that make text read as other text.
+pub(crate) fn is_control(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Unchecked input, made short and harmless enough to repeat in a message.
+pub fn quoted(text: &str) -> String {
+    const SHOWN: usize = 80;
+    let start: String =
+        text.chars().take(SHOWN).map(|c| if is_control(c) { '\u{fffd}' } else { c }).collect();
+    let more = if text.chars().nth(SHOWN).is_some() { "…" } else { "" };
+    format!("“{start}{more}”")
+}
+
+/// `1 seat`, `3 seats`
+pub fn count(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `a, b and c`, with `and` or `or` as the conjunction.
+pub fn list(items: &[String], conjunction: &str) -> String {
+    match items {
+        [] => String::new(),
+        [only] => only.clone(),
+        [rest @ .., last] => format!("{} {conjunction} {last}", rest.join(", ")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_is_trimmed_and_limited_in_characters_not_bytes() {
+        assert_eq!(name("name", "  Zoë "), Ok("Zoë".to_owned()));
+        assert!(name("name", &"é".repeat(100)).is_ok());
+        assert!(name("name", &"é".repeat(101)).unwrap_err().message.contains("this one has 101"));
+    }
+
+    #[test]
+    fn a_name_cannot_be_blank_or_carry_control_characters() {
+        for bad in ["", "  ", "\u{200b}", "a\r\nBcc: b", "a\0b", "a\u{202e}b"] {
+            assert_eq!(name("name", bad).unwrap_err().field.as_deref(), Some("name"), "{bad:?}");
+        }
+    }
+
+    #[test]
+    fn a_description_keeps_its_lines() {
+        assert_eq!(description("d", "one\r\ntwo\n"), Ok("one\ntwo".to_owned()));
+    }
+
+    #[test]
+    fn a_key_cannot_change_the_url_it_stands_in() {
+        assert!(key("key", "export.payroll").is_ok());
+        for bad in ["", "..", "a/b", "a b", "a?b", &"a".repeat(65)] {
+            assert!(key("key", bad).is_err(), "{bad:?}");
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! The access rules, on facts written by hand.
+
+#![allow(clippy::unwrap_used, reason = "a fixture that cannot be built fails the test")]
+
+mod decisions;
+mod facts;
+mod guards;

@@ -1,0 +1,51 @@
+//! From roles to the members who hold them.
+
+use sea_orm::{
+    ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
+    sea_query::{SelectStatement, UnionType},
+};
+use wardroom_domain::{Timestamp, members::Person, roles::Role};
+
+use crate::{
+    Result, members,
+    tables::{group_member, group_role, member, member_role},
+    tenant::Tenant,
+};
+
+impl Tenant {
+    pub(crate) fn role_keys(&self, wanted: impl Fn(&Role) -> bool) -> Vec<String> {
+        self.book().roles().into_iter().filter(|role| wanted(role)).map(|role| role.key.clone()).collect()
+    }
+
+    /// Members, suspended or not, who still have one of `roles` at `moment`, directly or through a group.
+    pub(crate) fn holders(&self, roles: &[String], moment: Timestamp) -> Select<member::Entity> {
+        self.find(member::Entity).filter(member::Column::Id.in_subquery(self.holder_ids(roles, moment)))
+    }
+
+    pub(crate) fn holder_ids(&self, roles: &[String], moment: Timestamp) -> SelectStatement {
+        let ends = member_role::Column::EndsAt;
+        let mut assigned =
+            (self.find(member_role::Entity).select_only().column(member_role::Column::MemberId))
+                .filter(member_role::Column::RoleKey.is_in(roles))
+                .filter(Condition::any().add(ends.is_null()).add(ends.gt(moment.0)))
+                .into_query();
+        let carriers = (self.find(group_role::Entity).select_only().column(group_role::Column::GroupId))
+            .filter(group_role::Column::RoleKey.is_in(roles));
+        let grouped = (self.find(group_member::Entity).select_only().column(group_member::Column::MemberId))
+            .filter(group_member::Column::GroupId.in_subquery(carriers.into_query()));
+        assigned.union(UnionType::All, grouped.into_query());
+        assigned
+    }
+
+    /// The longest-standing few.
+    pub(crate) async fn admins_without_end(&self) -> Result<Vec<member::Model>> {
+        let roles = self.role_keys(|role| self.book().gives_admin(&role.key));
+        let active = self.holders(&roles, Timestamp(i64::MAX)).filter(member::Column::Suspended.eq(false));
+        Ok(active.order_by_asc(member::Column::Id).limit(3).all(&self.db).await?)
+    }
+
+    /// Whom to ask for a right.
+    pub(crate) async fn some_admins(&self) -> Result<Vec<Person>> {
+        Ok(self.admins_without_end().await?.iter().map(members::person).collect())
+    }
+}

@@ -1,0 +1,84 @@
+//! argon2id, off the async threads and only a few at a time.
+
+use std::{num::NonZero, sync::Arc, time::Duration};
+
+use argon2::{
+    Argon2,
+    password_hash::{PasswordHasher, PasswordVerifier, phc::PasswordHash},
+};
+use tokio::sync::Semaphore;
+use wardroom_domain::{Problem, ProblemKind};
+
+use crate::{Error, Result};
+
+const LONGEST_WAIT: Duration = Duration::from_secs(10);
+
+pub(crate) struct Hasher {
+    slots: Arc<Semaphore>,
+}
+
+impl Hasher {
+    /// Half the cores and at most four, at 19 MiB each: a flood of sign-ins leaves room for pages.
+    pub fn new() -> Self {
+        let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+        Self { slots: Arc::new(Semaphore::new((cores / 2).clamp(1, 4))) }
+    }
+
+    pub async fn hash(&self, password: &str) -> Result<String> {
+        let password = password.to_owned();
+        let hash = self.run(move || Argon2::default().hash_password(password.as_bytes())).await?;
+        Ok(hash.map_err(|cause| Error::failed(cause.to_string()))?.to_string())
+    }
+
+    /// Without a stored hash it does the same work and says no, so that the time taken does not
+    /// tell whether an account exists.
+    pub async fn verify(&self, password: &str, stored: Option<&str>) -> Result<bool> {
+        let Some(stored) = stored else { return self.hash(password).await.map(|_| false) };
+        let stored = PasswordHash::new(stored).map_err(|cause| Error::failed(cause.to_string()))?;
+        let password = password.to_owned();
+        self.run(move || Argon2::default().verify_password(password.as_bytes(), &stored).is_ok()).await
+    }
+
+    async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+        let busy = |_| {
+            Problem::new(ProblemKind::Unavailable, "Too many people are signing in. Try again in a moment.")
+        };
+        let slot =
+            tokio::time::timeout(LONGEST_WAIT, self.slots.clone().acquire_owned()).await.map_err(busy)?;
+        let slot = slot.map_err(Error::failed)?;
+        // The slot goes with the work, which runs on even if the request is cancelled.
+        let task = tokio::task::spawn_blocking(move || (work(), slot).0);
+        task.await.map_err(Error::failed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_password_matches_only_its_own_argon2id_hash() {
+        let hasher = Hasher::new();
+        let hash = hasher.hash("correct horse").await.unwrap();
+        assert!(hash.starts_with("$argon2id$v=19$m=19456,t=2,p=1$"), "{hash}");
+        assert!(hasher.verify("correct horse", Some(&hash)).await.unwrap());
+        assert!(!hasher.verify("correct horse ", Some(&hash)).await.unwrap());
+        assert!(!hasher.verify("correct horse", None).await.unwrap());
+    }
+
+    #[tokio::test]
+    async fn no_more_run_at_once_than_there_are_slots() {
+        static RUNNING: AtomicUsize = AtomicUsize::new(0);
+        let hasher = Hasher { slots: Arc::new(Semaphore::new(1)) };
+        let work = || {
+            let others = RUNNING.fetch_add(1, SeqCst);
+            std::thread::sleep(Duration::from_millis(20));
+            RUNNING.fetch_sub(1, SeqCst);
+            others
+        };
+        let (a, b, c) = tokio::join!(hasher.run(work), hasher.run(work), hasher.run(work));
+        assert_eq!([a.unwrap(), b.unwrap(), c.unwrap()], [0; 3]);
+    }
+}

@@ -1,0 +1,109 @@
+//! The running application: its database, settings and clock.
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicI64, Ordering},
+    },
+    time::{SystemTime, UNIX_EPOCH},
+};
+
+use tokio::sync::Notify;
+use wardroom_domain::{Timestamp, plans::Plans};
+
+use crate::{
+    Location, Result,
+    accounts::{Hasher, sign_ins, throttle},
+    database::Database,
+};
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// Where people reach the site, without a trailing slash. Links in mail start with it.
+    pub public_url: String,
+    pub plans: Plans,
+    /// From one network address.
+    pub sign_ups_per_hour: u32,
+    pub clock: Clock,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            public_url: "http://127.0.0.1:3000".to_owned(),
+            plans: Plans::default(),
+            sign_ups_per_hour: 60,
+            clock: Clock::default(),
+        }
+    }
+}
+
+/// The system's time, which tests can move forward.
+#[derive(Clone, Debug, Default)]
+pub struct Clock(Arc<AtomicI64>);
+
+impl Clock {
+    pub fn now(&self) -> Timestamp {
+        let seconds = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs());
+        Timestamp(seconds.cast_signed()).plus(self.0.load(Ordering::Relaxed))
+    }
+
+    pub fn advance(&self, seconds: i64) {
+        self.0.fetch_add(seconds, Ordering::Relaxed);
+    }
+}
+
+/// Cheap to clone. The database behind it is private to this crate.
+#[derive(Clone)]
+pub struct Wardroom(Arc<Shared>);
+
+struct Shared {
+    database: Database,
+    settings: Settings,
+    hasher: Hasher,
+    mail_queued: Notify,
+}
+
+impl Wardroom {
+    /// Connects, and brings the schema up to date.
+    pub async fn open(location: &Location, settings: Settings) -> Result<Self> {
+        let database = Database::open(location).await?;
+        Ok(Self(Arc::new(Shared { database, settings, hasher: Hasher::new(), mail_queued: Notify::new() })))
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.0.settings
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.0.settings.clock.now()
+    }
+
+    /// Whether the database answers.
+    pub async fn check_health(&self) -> Result<()> {
+        self.0.database.ping().await
+    }
+
+    /// Deletes sign-ins and throttle counts that have run out. Nothing depends on when it runs.
+    pub async fn sweep(&self) -> Result<()> {
+        sign_ins::sweep(self).await?;
+        throttle::sweep(self).await
+    }
+
+    /// Waits for work under way, so that SQLite leaves a single whole file behind.
+    pub async fn close(&self) -> Result<()> {
+        self.0.database.close().await
+    }
+
+    pub(crate) fn database(&self) -> &Database {
+        &self.0.database
+    }
+
+    pub(crate) fn hasher(&self) -> &Hasher {
+        &self.0.hasher
+    }
+
+    pub(crate) fn mail_queued(&self) -> &Notify {
+        &self.0.mail_queued
+    }
+}

@@ -1,0 +1,196 @@
+//! Connections to SQLite or PostgreSQL. What differs between the two is settled here.
+
+use std::{path::PathBuf, time::Duration};
+
+use sea_orm::{
+    ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr, ExecResult,
+    IsolationLevel, QueryResult, SqliteTransactionMode, Statement, TransactionOptions, TransactionTrait,
+    Value,
+    sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous},
+};
+use sea_orm_migration::MigratorTrait;
+use wardroom_migrations::Migrator;
+
+use crate::{Error, Result};
+
+const PATIENCE: Duration = Duration::from_secs(15);
+/// "Wardroom" in ASCII: the advisory lock under which instances take turns to migrate.
+const MIGRATION_LOCK: i64 = 0x5761_7264_726f_6f6d;
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Location {
+    Sqlite(PathBuf),
+    Postgres(String),
+}
+
+impl Location {
+    /// Reads `sqlite://PATH` or `postgres://…`. The error never repeats the URL, which may hold a password.
+    pub fn from_url(url: &str) -> Result<Self, String> {
+        match url.split_once(':') {
+            Some(("postgres" | "postgresql", _)) => Ok(Self::Postgres(url.to_owned())),
+            Some(("sqlite", rest)) => {
+                match rest.strip_prefix("//").unwrap_or(rest).split('?').next() {
+                    Some(path) if !path.is_empty() && path != ":memory:" => Ok(Self::Sqlite(path.into())),
+                    _ => Err("an SQLite URL names a file, as in sqlite:///var/lib/wardroom/wardroom.sqlite"
+                        .to_owned()),
+                }
+            }
+            _ => Err("it must start with postgres:// or sqlite://".to_owned()),
+        }
+    }
+}
+
+pub(crate) struct Database {
+    reader: DatabaseConnection,
+    writer: DatabaseConnection,
+}
+
+impl Database {
+    pub async fn open(location: &Location) -> Result<Self> {
+        let database = match location {
+            Location::Postgres(url) => {
+                let mut options = pool_options(url, 16);
+                options.test_before_acquire_if_idle_for(Duration::from_secs(1));
+                let pool = sea_orm::Database::connect(options).await.map_err(|cause| match cause {
+                    DbErr::Conn(cause) if cause.to_string().contains(url) => {
+                        Error::failed("the URL is malformed")
+                    }
+                    other => other.into(),
+                })?;
+                Self { reader: pool.clone(), writer: pool }
+            }
+            // SQLite has one writer at a time. Queueing writers for a connection of their own keeps
+            // them from using up the readers' while they wait.
+            Location::Sqlite(path) => {
+                let writer = sqlite_pool(path.clone(), true).await?;
+                Self { reader: sqlite_pool(path.clone(), false).await?, writer }
+            }
+        };
+        database.migrate().await?;
+        Ok(database)
+    }
+
+    async fn migrate(&self) -> Result<()> {
+        let transaction = self.transaction().await?;
+        if transaction.get_database_backend() == DbBackend::Postgres {
+            transaction
+                .execute_unprepared(&format!("SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
+                .await?;
+        }
+        Migrator::up(&transaction, None).await?;
+        Ok(transaction.commit().await?)
+    }
+
+    pub fn read(&self) -> Connection {
+        Connection::Pool(self.reader.clone())
+    }
+
+    /// For single statements outside any organization. Never use it while holding a transaction.
+    pub fn write(&self) -> Connection {
+        Connection::Pool(self.writer.clone())
+    }
+
+    pub async fn begin(&self) -> Result<Connection> {
+        Ok(Connection::Transaction(Box::new(self.transaction().await?)))
+    }
+
+    /// A reader that sees one moment throughout.
+    pub async fn snapshot(&self) -> Result<Connection> {
+        let postgres = self.reader.get_database_backend() == DbBackend::Postgres;
+        let isolation = postgres.then_some(IsolationLevel::RepeatableRead);
+        Ok(Connection::Transaction(Box::new(self.reader.begin_with_config(isolation, None).await?)))
+    }
+
+    async fn transaction(&self) -> Result<DatabaseTransaction> {
+        // A deferred SQLite transaction that reads and then writes fails at once under contention.
+        let mode = Some(SqliteTransactionMode::Immediate);
+        let options = TransactionOptions { sqlite_transaction_mode: mode, ..Default::default() };
+        Ok(self.writer.begin_with_options(options).await?)
+    }
+
+    pub async fn ping(&self) -> Result<()> {
+        self.reader.execute_unprepared("SELECT 1 FROM organizations LIMIT 1").await?;
+        Ok(())
+    }
+
+    pub async fn close(&self) -> Result<()> {
+        self.reader.close_by_ref().await?;
+        Ok(self.writer.close_by_ref().await?)
+    }
+}
+
+fn pool_options(url: &str, size: u32) -> ConnectOptions {
+    let mut options = ConnectOptions::new(url);
+    options.max_connections(size).acquire_timeout(PATIENCE).test_before_acquire(false).sqlx_logging(false);
+    options
+}
+
+async fn sqlite_pool(path: PathBuf, writes: bool) -> Result<DatabaseConnection> {
+    // The path is set apart from the URL, in which `?` and `%` would mean something.
+    let mut options = pool_options("sqlite://placeholder", if writes { 1 } else { 4 });
+    options.map_sqlx_sqlite_opts(move |sqlite| {
+        let sqlite = sqlite.filename(&path).busy_timeout(PATIENCE).foreign_keys(true);
+        if writes {
+            sqlite
+                .create_if_missing(true)
+                .journal_mode(SqliteJournalMode::Wal)
+                .synchronous(SqliteSynchronous::Full)
+        } else {
+            sqlite.pragma("query_only", "on")
+        }
+    });
+    Ok(sea_orm::Database::connect(options).await?)
+}
+
+/// One type for both, so that the same code loads for a page and inside a change.
+pub(crate) enum Connection {
+    Pool(DatabaseConnection),
+    /// Rolls back when dropped.
+    Transaction(Box<DatabaseTransaction>),
+}
+
+impl Connection {
+    pub async fn commit(self) -> Result<()> {
+        match self {
+            Self::Transaction(transaction) => Ok(transaction.commit().await?),
+            Self::Pool(_) => Err(Error::failed("there is no transaction to commit")),
+        }
+    }
+
+    /// SQL that both databases understand, with parameters `$1`, `$2`, ….
+    pub fn statement(&self, sql: &str, values: impl IntoIterator<Item = Value>) -> Statement {
+        Statement::from_sql_and_values(self.get_database_backend(), sql, values)
+    }
+}
+
+macro_rules! on_either {
+    ($connection:expr, $inner:ident => $call:expr) => {
+        match $connection {
+            Connection::Pool($inner) => $call,
+            Connection::Transaction($inner) => $call,
+        }
+    };
+}
+
+#[async_trait::async_trait]
+impl ConnectionTrait for Connection {
+    fn get_database_backend(&self) -> DbBackend {
+        on_either!(self, inner => inner.get_database_backend())
+    }
+
+    async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
+        on_either!(self, inner => inner.execute_raw(statement).await)
+    }
+
+    async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
+        on_either!(self, inner => inner.execute_unprepared(sql).await)
+    }
+
+    async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
+        on_either!(self, inner => inner.query_one_raw(statement).await)
+    }
+
+    async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
+        on_either!(self, inner => inner.query_all_raw(statement).await)
+    }
+}

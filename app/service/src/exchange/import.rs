@@ -1,0 +1,208 @@
+//! Creating an organization from a file: all or nothing, under the same guards as any change.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use serde::Deserialize;
+use serde_json::json;
+use uuid::Uuid;
+use wardroom_domain::{
+    Problem,
+    accounts::Email,
+    organizations::check_slug,
+    roles::{canonical_key, defaults},
+    text,
+};
+
+use super::{
+    format::{self, FORMAT, File, each, fault, moment, read_book, twice},
+    import_nodes,
+};
+use crate::{
+    Result, Wardroom,
+    audit::{Event, OPERATOR},
+    files, organizations, plans,
+    tables::{
+        BATCH, account, group, group_member, group_role, insert, insert_new, member, member_role, new_id,
+        organization,
+    },
+    tenant::Tenant,
+};
+
+/// In bytes.
+pub const FILE_LIMIT: usize = 100 << 20;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Imported {
+    pub slug: String,
+    pub members: usize,
+    /// They have no password yet.
+    pub new_accounts: u64,
+    pub nodes: usize,
+    pub shares: usize,
+}
+
+/// The ids of what has been imported, by the names that the file uses.
+#[derive(Default)]
+pub(super) struct Known {
+    members: HashMap<String, Uuid>,
+    groups: HashMap<String, Uuid>,
+}
+
+impl Known {
+    pub fn member(&self, email: &str) -> Result<Uuid, Problem> {
+        let email = Email::parse("file", email)?;
+        self.members
+            .get(email.as_str())
+            .copied()
+            .ok_or_else(|| fault(format!("{email} is not among the members.")))
+    }
+
+    pub fn group(&self, key: &str) -> Result<Uuid, Problem> {
+        self.groups
+            .get(key)
+            .copied()
+            .ok_or_else(|| fault(format!("There is no group {}.", text::quoted(key))))
+    }
+}
+
+/// Sends no mail, and leaves existing accounts as they are.
+pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported> {
+    let file = read(bytes)?;
+    check_slug("slug", &file.organization.slug)?;
+    let row = organization::Model {
+        id: new_id(),
+        slug: file.organization.slug.clone(),
+        name: text::name("name", &file.organization.name)
+            .map_err(|problem| fault(format!("organization: {problem}")))?,
+        plan: app.settings().plans.named(&file.organization.plan)?.key.clone(),
+        strict_separation: file.organization.strict_separation,
+        created_at: app.now().0,
+    };
+    let book = read_book(&file.privileges, &file.roles, &file.deleted_roles)?;
+
+    let db = app.database().begin().await?;
+    if insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {
+        let message =
+            format!("An organization with the slug “{}” exists. Give the file another slug.", row.slug);
+        return Err(Problem::conflict(message).into());
+    }
+    let change = organizations::start(app, db, row, book, OPERATOR).await?;
+    let mut known = Known::default();
+    let new_accounts = add_members(&change, &file.members, &mut known).await?;
+    add_groups(&change, &file.groups, &mut known).await?;
+    import_nodes::add(&change, &file, &known).await?;
+    plans::check_seats(&change).await?;
+
+    let (members, nodes, shares) = (file.members.len(), file.nodes.len(), file.shares.len());
+    let event = Event::new(
+        "organization.imported",
+        format!("Imported the organization {}", change.organization.name),
+    );
+    change.commit(event.after(json!({ "members": members, "nodes": nodes, "shares": shares }))).await?;
+    Ok(Imported { slug: file.organization.slug, members, new_accounts, nodes, shares })
+}
+
+fn read(bytes: &[u8]) -> Result<File, Problem> {
+    /// Read first, so that a newer file is called that instead of being faulted for its new fields.
+    #[derive(Deserialize)]
+    #[serde(expecting = "an object with a format number")]
+    struct Header {
+        format: u32,
+    }
+
+    if bytes.len() > FILE_LIMIT {
+        return Err(fault(format!("The file is larger than {} MB.", FILE_LIMIT >> 20)));
+    }
+    match files::json::<Header>(bytes)?.format {
+        FORMAT => files::json(bytes),
+        other => Err(fault(format!(
+            "The file has format {other}; this version of Wardroom reads format {FORMAT}."
+        ))),
+    }
+}
+
+/// Returns how many accounts were new.
+async fn add_members(tenant: &Tenant, entries: &[format::Member], known: &mut Known) -> Result<u64> {
+    let mut seen = HashSet::new();
+    let wanted = each("members", entries, |entry| {
+        let email = Email::parse("email", &entry.email)?;
+        let account = account::Model::new(&email, &text::name("name", &entry.name)?, tenant.now);
+        if seen.insert(email) { Ok(account) } else { Err(twice(&account.email)) }
+    })?;
+    let new_accounts = insert_new(&tenant.db, &wanted, &[account::Column::Email]).await?;
+    let mut accounts = HashMap::new();
+    for batch in wanted.chunks(BATCH) {
+        let stored =
+            account::Entity::find().filter(account::Column::Email.is_in(batch.iter().map(|row| &row.email)));
+        accounts.extend(stored.all(&tenant.db).await?.into_iter().map(|row| (row.email.clone(), row)));
+    }
+
+    let mut assignments = Vec::new();
+    let pairs: Vec<_> = entries.iter().zip(&wanted).collect();
+    let members = each("members", &pairs, |(entry, wanted)| {
+        let account = accounts.get(&wanted.email).ok_or_else(Problem::unavailable)?;
+        let intended =
+            entry.intended_role.as_deref().map(|key| tenant.book().named("roles", key)).transpose()?;
+        let member = member::Model {
+            suspended: entry.suspended,
+            intended_role: intended.map(|role| role.key.clone()),
+            ..member::Model::new(tenant, account, &wanted.name)
+        };
+        let mut ends: HashMap<&str, &String> =
+            entry.role_expires.iter().map(|(key, at)| (canonical_key(key), at)).collect();
+        for role_key in tenant.book().all_named("roles", &entry.roles)? {
+            let ends_at = ends.remove(role_key.as_str()).map(|at| moment(at)).transpose()?.map(|at| at.0);
+            assignments.push(member_role::Model {
+                organization_id: tenant.id(),
+                member_id: member.id,
+                role_key,
+                ends_at,
+            });
+        }
+        if let Some(stray) = ends.keys().next() {
+            return Err(fault(format!("role_expires names {}, which is not in roles.", text::quoted(stray))));
+        }
+        known.members.insert(member.email.clone(), member.id);
+        Ok(member)
+    })?;
+    insert(&tenant.db, &members).await?;
+    insert(&tenant.db, &assignments).await?;
+    Ok(new_accounts)
+}
+
+async fn add_groups(tenant: &Tenant, listed: &[format::Group], known: &mut Known) -> Result<()> {
+    let organization_id = tenant.id();
+    let (mut carried, mut memberships) = (Vec::new(), Vec::new());
+    let mut add = |entry: &format::Group| {
+        let group =
+            group::Model::new(tenant, &text::key("key", &entry.key)?, &text::name("name", &entry.name)?);
+        if known.groups.insert(group.key.clone(), group.id).is_some() {
+            return Err(twice(&group.key));
+        }
+        for role_key in tenant.book().all_named("roles", &entry.roles)? {
+            carried.push(group_role::Model { organization_id, group_id: group.id, role_key });
+        }
+        for member_id in
+            entry.members.iter().map(|email| known.member(email)).collect::<Result<BTreeSet<_>, _>>()?
+        {
+            memberships.push(group_member::Model { organization_id, group_id: group.id, member_id });
+        }
+        Ok(group)
+    };
+    let mut groups = each("groups", listed, &mut add)?;
+    for (key, name, role) in
+        defaults::GROUPS.into_iter().filter(|(key, ..)| listed.iter().all(|entry| entry.key != *key))
+    {
+        let roles = tenant.book().get(role).map(|role| role.key.clone()).into_iter().collect();
+        groups.push(add(&format::Group {
+            key: key.to_owned(),
+            name: name.to_owned(),
+            roles,
+            members: Vec::new(),
+        })?);
+    }
+    insert(&tenant.db, &groups).await?;
+    insert(&tenant.db, &carried).await?;
+    insert(&tenant.db, &memberships).await
+}

@@ -1,0 +1,9 @@
+//! A whole organization as a JSON file. `docs/organization-file.md` describes the format.
+
+mod export;
+mod format;
+mod import;
+mod import_nodes;
+
+pub use export::export_as_operator;
+pub use import::{FILE_LIMIT, Imported, import_as_operator};

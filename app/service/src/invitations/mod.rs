@@ -1,0 +1,43 @@
+//! Inviting people, and their accepting.
+
+mod accepting;
+mod pending;
+mod sending;
+
+pub(crate) use accepting::new_link;
+pub use accepting::{Joiner, accept, welcome};
+pub use pending::{list, revoke};
+use sea_orm::{ColumnTrait, QueryFilter, Select, sea_query::Expr};
+pub(crate) use sending::form;
+pub use sending::{invite, resend};
+use uuid::Uuid;
+use wardroom_domain::{InvitationId, Problem};
+
+use crate::{
+    Result,
+    tables::{BATCH, invitation},
+    tenant::Tenant,
+};
+
+const PENDING: &str = "pending";
+const ACCEPTED: &str = "accepted";
+const REVOKED: &str = "revoked";
+const REPLACED: &str = "replaced";
+
+/// Invitations that nobody has accepted or withdrawn, expired ones included.
+pub(crate) fn unanswered(tenant: &Tenant) -> Select<invitation::Entity> {
+    tenant.find(invitation::Entity).filter(invitation::Column::State.eq(PENDING))
+}
+
+async fn unanswered_with_id(tenant: &Tenant, id: InvitationId) -> Result<invitation::Model> {
+    let row = unanswered(tenant).filter(invitation::Column::Id.eq(id.0)).one(&tenant.db).await?;
+    Ok(row.ok_or_else(Problem::not_found)?)
+}
+
+async fn close(tenant: &Tenant, ids: &[Uuid], state: &str) -> Result<()> {
+    for batch in ids.chunks(BATCH) {
+        let update = tenant.update(invitation::Entity).col_expr(invitation::Column::State, Expr::val(state));
+        update.filter(invitation::Column::Id.is_in(batch.to_vec())).exec(&tenant.db).await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,45 @@
+//! Invitations that are waiting for an answer.
+
+use sea_orm::{QueryFilter, QueryOrder};
+use wardroom_domain::{
+    InvitationId, Timestamp,
+    invitations::{Delivery, InvitationRow},
+    paging::{Listing, Page},
+    privileges::Privilege,
+};
+
+use super::{REVOKED, close, unanswered, unanswered_with_id};
+use crate::{
+    Actor, Result,
+    audit::Event,
+    mail,
+    tables::{self, invitation, matching},
+};
+
+pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<InvitationRow>> {
+    actor.require(Privilege::ViewUserManagement).await?;
+    let found = unanswered(actor).filter(matching(invitation::Column::Email, &listing.search)?);
+    let found = found.order_by_desc(invitation::Column::ExpiresAt);
+    let page = tables::page(&actor.db, found, invitation::Column::Email, listing).await?;
+    let mut deliveries = mail::deliveries(actor, page.rows.iter().map(|row| row.id).collect()).await?;
+    Ok(page.map(|row| InvitationRow {
+        id: InvitationId(row.id),
+        intended_role: row.intended_role.as_deref().map(|key| actor.book().reference(key)),
+        expires: Timestamp(row.expires_at),
+        has_expired: row.expires_at <= actor.now.0,
+        delivery: deliveries.remove(&row.id).unwrap_or(Delivery::Queued),
+        invited_by: row.invited_by,
+        email: row.email,
+    }))
+}
+
+/// Frees the seat and voids the link. Returns the address.
+pub async fn revoke(actor: &Actor, id: InvitationId) -> Result<String> {
+    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let row = unanswered_with_id(&change, id).await?;
+    close(&change, &[row.id], REVOKED).await?;
+    change
+        .commit(Event::new("invitation.revoked", format!("Revoked the invitation of {}", row.email)))
+        .await?;
+    Ok(row.email)
+}

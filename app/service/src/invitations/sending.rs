@@ -1,0 +1,173 @@
+use std::collections::{HashMap, HashSet};
+
+use serde_json::json;
+use wardroom_domain::{
+    InvitationId, Problem, Timestamp,
+    accounts::Email,
+    guards,
+    invitations::{
+        ADDRESS_LIMIT, InvitationForm, Invited, LIFETIME_DAYS, Outcome, PASTE_LIMIT, split_addresses,
+    },
+    paths,
+    privileges::Privilege,
+    roles::EDITOR,
+    text,
+};
+
+use super::{PENDING, REPLACED, close, unanswered_with_id};
+use crate::{
+    Actor, Result,
+    audit::Event,
+    change::Change,
+    mail::{self, Letter},
+    plans,
+    tables::{insert, invitation, member, new_id},
+};
+
+pub(crate) async fn form(actor: &Actor) -> Result<InvitationForm> {
+    let offered = actor
+        .role_keys(|role| guards::may_hand_out(&actor.subject, actor.book(), &role.key, actor.now).is_ok());
+    Ok(InvitationForm {
+        seats: plans::seats(actor).await?,
+        roles: offered.iter().map(|key| actor.book().reference(key)).collect(),
+        obstacle: may_invite(actor).err(),
+    })
+}
+
+/// Invites everyone in `pasted` who can be invited, and returns a result for each. If there are
+/// too few seats, or nobody to invite, nothing is sent.
+pub async fn invite(actor: &Actor, pasted: &str, role: &str) -> Result<Vec<Invited>> {
+    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    may_invite(&change)?;
+    let intended_role = intend(&change, role)?;
+    let pieces = pieces(pasted)?;
+
+    let parsed: Vec<Result<Email, Problem>> =
+        pieces.iter().map(|piece| Email::parse("emails", piece)).collect();
+    let addresses: Vec<String> = parsed.iter().flatten().map(Email::to_string).collect();
+    let members = change.find_among(member::Entity, member::Column::Email, addresses).await?;
+    let suspended: HashMap<&str, bool> =
+        members.iter().map(|member| (&*member.email, member.suspended)).collect();
+
+    let mut results = Vec::new();
+    let mut seen = HashSet::new();
+    for (piece, email) in pieces.iter().zip(parsed) {
+        let (address, outcome) = match email {
+            Err(problem) => ((*piece).to_owned(), Outcome::Skipped(problem.message)),
+            Ok(email) if !seen.insert(email.clone()) => continue,
+            Ok(email) => match suspended.get(email.as_str()) {
+                Some(true) => {
+                    (email.to_string(), Outcome::Skipped(format!("{email} is a suspended member.")))
+                }
+                Some(false) => (email.to_string(), Outcome::Skipped(format!("{email} is already a member."))),
+                None => (email.to_string(), Outcome::Sent),
+            },
+        };
+        results.push(Invited { address, outcome });
+    }
+
+    let invited: Vec<String> = results
+        .iter()
+        .filter(|result| result.outcome == Outcome::Sent)
+        .map(|result| result.address.clone())
+        .collect();
+    if invited.is_empty() {
+        let reasons: Vec<&str> =
+            results.iter().filter_map(|result| result.outcome.skipped()).take(5).collect();
+        return Err(Problem::invalid("emails", reasons.join(" ")).into());
+    }
+    let again = send(&change, &invited, intended_role.as_deref()).await?;
+    for result in results.iter_mut().filter(|result| again.contains(&result.address)) {
+        result.outcome = Outcome::SentAgain;
+    }
+    let who = if let [only] = &*invited { only.clone() } else { format!("{} people", invited.len()) };
+    let event = Event::new("invitation.sent", format!("Invited {who}"));
+    change.commit(event.after(json!({ "addresses": invited, "intended_role": intended_role }))).await?;
+    Ok(results)
+}
+
+/// Replaces an invitation with a fresh one; the old link stops working. Returns the address.
+pub async fn resend(actor: &Actor, id: InvitationId) -> Result<String> {
+    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let old = unanswered_with_id(&change, id).await?;
+    may_invite(&change)?;
+    let intended_role = intend(&change, old.intended_role.as_deref().unwrap_or(EDITOR))?;
+    send(&change, std::slice::from_ref(&old.email), intended_role.as_deref()).await?;
+    change.commit(Event::new("invitation.resent", format!("Invited {} again", old.email))).await?;
+    Ok(old.email)
+}
+
+fn may_invite(actor: &Actor) -> Result<(), Problem> {
+    let plan = plans::current(actor);
+    if !plan.invitations {
+        let message =
+            format!("The {} plan has no invitations. Move to a larger plan to invite colleagues.", plan.name);
+        return Err(Problem::conflict(message).with_remedy("See the plans", paths::plan(actor.slug())));
+    }
+    guards::may_hand_out(&actor.subject, actor.book(), EDITOR, actor.now).map_err(|problem| {
+        Problem::forbidden(format!(
+            "Invited people become {}. {problem}",
+            actor.book().reference(EDITOR).name
+        ))
+    })
+}
+
+/// The role to offer user managers once the person has joined. The same guard holds as for assigning it.
+fn intend(actor: &Actor, role: &str) -> Result<Option<String>, Problem> {
+    let role = actor.book().named("role", if role.is_empty() { EDITOR } else { role })?;
+    guards::may_hand_out(&actor.subject, actor.book(), &role.key, actor.now)
+        .map_err(|problem| problem.at("role"))?;
+    Ok((role.key != EDITOR).then(|| role.key.clone()))
+}
+
+fn pieces(pasted: &str) -> Result<Vec<&str>, Problem> {
+    let refuse = |message: String| Err(Problem::invalid("emails", message));
+    if pasted.chars().count() > PASTE_LIMIT {
+        return refuse(format!("This field takes up to {PASTE_LIMIT} characters."));
+    }
+    match split_addresses(pasted) {
+        pieces if pieces.is_empty() => refuse("Enter at least one email address.".to_owned()),
+        pieces if pieces.len() > ADDRESS_LIMIT => refuse(format!(
+            "You can invite up to {ADDRESS_LIMIT} people at a time; this is {}.",
+            text::count(pieces.len() as u64, "name")
+        )),
+        pieces => Ok(pieces),
+    }
+}
+
+/// Writes the invitations and their mail. Returns the addresses that had one pending before.
+async fn send(change: &Change, addresses: &[String], intended_role: Option<&str>) -> Result<HashSet<String>> {
+    let mut earlier =
+        change.find_among(invitation::Entity, invitation::Column::Email, addresses.to_vec()).await?;
+    earlier.retain(|row| row.state == PENDING);
+    close(change, &earlier.iter().map(|row| row.id).collect::<Vec<_>>(), REPLACED).await?;
+
+    let expires = change.now.plus(LIFETIME_DAYS * Timestamp::DAY);
+    let invitation = |email: &String| invitation::Model {
+        organization_id: change.id(),
+        id: new_id(),
+        email: email.clone(),
+        intended_role: intended_role.map(str::to_owned),
+        invited_by: change.member.name.clone(),
+        state: PENDING.to_owned(),
+        created_at: change.now.0,
+        expires_at: expires.0,
+    };
+    let rows: Vec<invitation::Model> = addresses.iter().map(invitation).collect();
+    insert(&change.db, &rows).await?;
+    plans::check_seats(change).await?;
+
+    let letter = |row: invitation::Model| {
+        let letter = Letter::Invitation {
+            invitation: row.id,
+            organization: change.organization.name.clone(),
+            inviter: change.member.name.clone(),
+            inviter_email: change.member.email.clone(),
+            role: change.book().reference(EDITOR).name,
+            expires,
+        };
+        (row.email, letter)
+    };
+    mail::queue(&change.db, Some(change.id()), change.now, rows.into_iter().map(letter).collect()).await?;
+    Ok(earlier.into_iter().map(|row| row.email).collect())
+}

@@ -1,0 +1,30 @@
+//! Wardroom's use cases. Each loads through an [`Actor`], asks the domain's decision function, and
+//! writes through the one write path in `change`. Functions that act for the operator instead of a
+//! member, and so skip authorization, have `as_operator` in their name.
+
+pub mod access;
+pub mod accounts;
+mod actor;
+mod app;
+pub mod audit;
+mod change;
+mod database;
+mod error;
+pub mod exchange;
+pub mod files;
+pub mod invitations;
+pub mod mail;
+pub mod members;
+pub mod organizations;
+pub mod plans;
+pub mod roles;
+pub mod sharing;
+mod tables;
+pub mod teamspaces;
+mod tenant;
+mod tokens;
+
+pub use actor::Actor;
+pub use app::{Clock, Settings, Wardroom};
+pub use database::Location;
+pub use error::{Error, Result};

@@ -1,0 +1,12 @@
+//! Mail. A change writes letters to the outbox in its own transaction; a worker sends them.
+
+mod letters;
+mod mailer;
+mod message;
+mod outbox;
+
+pub(crate) use letters::Letter;
+pub use mailer::{Mailbox, Mailer, Sender};
+pub use message::Mail;
+pub use outbox::{deliver_due, run};
+pub(crate) use outbox::{deliveries, queue};

@@ -1,0 +1,81 @@
+//! User management.
+
+mod assignment;
+mod directory;
+mod picker;
+mod removal;
+
+pub use assignment::set_roles;
+pub use directory::{list, page, profile};
+pub use picker::candidates;
+pub(crate) use picker::{Chosen, Wanted, choose, search};
+pub use removal::remove;
+use sea_orm::{ColumnTrait, QueryFilter};
+use wardroom_domain::{MemberId, Problem, accounts::Email, members::Person, text};
+
+use crate::{
+    Result,
+    tables::{account, insert, member, member_role, new_id},
+    tenant::Tenant,
+};
+
+impl member::Model {
+    pub(crate) fn new(tenant: &Tenant, account: &account::Model, name: &str) -> Self {
+        Self {
+            organization_id: tenant.id(),
+            id: new_id(),
+            account_id: account.id,
+            name: name.to_owned(),
+            email: account.email.clone(),
+            search_text: search_text(name, &account.email),
+            suspended: false,
+            intended_role: None,
+            joined_at: tenant.now.0,
+        }
+    }
+
+    /// `Ann Lee (ann@acme.example)`: how history names a member.
+    pub(crate) fn in_words(&self) -> String {
+        format!("{} ({})", self.name, self.email)
+    }
+}
+
+pub(crate) fn search_text(name: &str, email: &str) -> String {
+    text::fold(&format!("{name} {email}"))
+}
+
+pub(crate) fn person(member: &member::Model) -> Person {
+    Person { id: MemberId(member.id), name: member.name.clone(), email: member.email.clone() }
+}
+
+/// Makes the account a member holding exactly `role`.
+pub(crate) async fn add(
+    tenant: &Tenant,
+    account: &account::Model,
+    role: &str,
+    intended_role: Option<String>,
+) -> Result<()> {
+    let member = member::Model { intended_role, ..member::Model::new(tenant, account, &account.name) };
+    let role = member_role::Model {
+        organization_id: tenant.id(),
+        member_id: member.id,
+        role_key: role.to_owned(),
+        ends_at: None,
+    };
+    insert(&tenant.db, &[member]).await?;
+    insert(&tenant.db, &[role]).await
+}
+
+pub(crate) async fn with_id(tenant: &Tenant, id: MemberId) -> Result<member::Model> {
+    let row = tenant.find(member::Entity).filter(member::Column::Id.eq(id.0)).one(&tenant.db).await?;
+    Ok(row.ok_or_else(Problem::not_found)?)
+}
+
+pub(crate) async fn with_address(tenant: &Tenant, field: &str, email: &str) -> Result<member::Model> {
+    let email = Email::parse(field, email)?;
+    let row =
+        tenant.find(member::Entity).filter(member::Column::Email.eq(email.as_str())).one(&tenant.db).await?;
+    Ok(row.ok_or_else(|| {
+        Problem::invalid(field, format!("{email} is not a member of {}.", tenant.organization.name))
+    })?)
+}

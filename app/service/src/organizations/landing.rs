@@ -1,0 +1,57 @@
+//! The sidebar and the first page, which every member gets in some form.
+
+use wardroom_domain::{
+    access::Action,
+    organizations::{Home, Landing, OrganizationRef, Screen, Shell, Step},
+    paging::Listing,
+};
+
+use crate::{Actor, Result, accounts::Account, plans, teamspaces};
+
+pub async fn shell(account: &Account, actor: &Actor) -> Result<Shell> {
+    Ok(Shell {
+        organization: OrganizationRef {
+            slug: actor.slug().to_owned(),
+            name: actor.organization.name.clone(),
+        },
+        plan: plans::current(actor).name,
+        account: account.summary().await?,
+        screens: screens(actor),
+    })
+}
+
+pub async fn landing(actor: &Actor) -> Result<Landing> {
+    let screens = screens(actor);
+    match screens.first() {
+        Some(Screen::Home) => Ok(Landing::Home(Box::new(home(actor, &screens).await?))),
+        Some(&screen) => Ok(Landing::Elsewhere(screen)),
+        None => Ok(Landing::NoScreen { suspended: actor.subject.suspended, ask: actor.some_admins().await? }),
+    }
+}
+
+fn screens(actor: &Actor) -> Vec<Screen> {
+    Screen::ALL.into_iter().filter(|screen| actor.may(screen.privilege(), &[])).collect()
+}
+
+async fn home(actor: &Actor, screens: &[Screen]) -> Result<Home> {
+    let reach = match screens.contains(&Screen::Teamspaces) {
+        true => Some(teamspaces::reach(actor, &Listing::default()).await?),
+        false => None,
+    };
+    let mut steps = Vec::new();
+    if screens.contains(&Screen::Plan) {
+        steps.push((Step::ChoosePlan, plans::current(actor).invitations));
+    }
+    if screens.contains(&Screen::Members) {
+        steps.push((Step::Invite, plans::seats(actor).await?.used() > 1));
+    }
+    if actor.may(Action::TeamspaceCreate, &[]) {
+        steps.push((Step::CreateTeamspace, reach.as_ref().is_some_and(|reach| !reach.nodes.rows.is_empty())));
+    }
+    Ok(Home {
+        member_name: actor.member.name.clone(),
+        organization_name: actor.organization.name.clone(),
+        reach,
+        steps,
+    })
+}

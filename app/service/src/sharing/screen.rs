@@ -1,0 +1,141 @@
+//! Everyone who has access to a node, direct and inherited, each with its source.
+
+use std::collections::HashMap;
+
+use sea_orm::{ColumnTrait, QueryFilter};
+use uuid::Uuid;
+use wardroom_domain::{
+    NodeId, Problem, ShareId, Timestamp,
+    access::{Action, Source, Subject, access, access_ends},
+    paging::{Listing, Page},
+    privileges::Privilege,
+    sharing::{Grantee, Level, NodeKind, ShareOrigin, ShareRow, Sharing},
+    teamspaces::NodeRef,
+    text,
+};
+
+use super::grantees;
+use crate::{
+    Actor, Result,
+    access::{NodePath, SharesOf},
+    members::Chosen,
+    tables::{member, node, share},
+};
+
+struct Entry {
+    who: Chosen,
+    level: Level,
+    ends: Option<Timestamp>,
+    origin: ShareOrigin,
+}
+
+pub async fn screen(actor: &Actor, id: NodeId, listing: &Listing) -> Result<Sharing> {
+    actor.node_for(id, Action::share).await?;
+    let path = actor
+        .path_where(node::Column::Id.eq(id.0), SharesOf::Everyone)
+        .await?
+        .ok_or_else(Problem::not_found)?;
+    let trail = actor.trail(&path);
+
+    let mut entries = shared(actor, &path, &trail).await?;
+    entries.extend(unshared(actor, &path, &trail).await?);
+    let search = text::search("q", &listing.search)?;
+    entries.retain(|entry| entry.who.search_text().contains(&search));
+    entries.sort_by_cached_key(|entry| {
+        let rank = match entry.origin {
+            ShareOrigin::Here(_) => 0,
+            ShareOrigin::Above(_) | ShareOrigin::Owner(_) => 1,
+            ShareOrigin::Role(_) => 2,
+        };
+        (rank, entry.who.search_text().to_owned())
+    });
+
+    let own = access(&actor.subject, &path.facts, actor.now).and_then(|access| access.level);
+    let levels: Vec<Level> = Level::ALL
+        .into_iter()
+        .filter(|&level| Some(level) <= own && path.kind.check_level(level).is_ok())
+        .collect();
+    Ok(Sharing {
+        rows: rows(actor, Page::cut(entries, listing)).await?,
+        own_access_ends: levels
+            .last()
+            .and_then(|&level| access_ends(&actor.subject, &path.facts, level, actor.now)),
+        node: path.reference(),
+        levels,
+        trail,
+    })
+}
+
+fn visible(trail: &[NodeRef], path: &NodePath, id: Uuid) -> Option<NodeRef> {
+    trail.iter().cloned().chain([path.reference()]).find(|node| node.id.0 == id)
+}
+
+/// Shares on the node, and those above it that are in force. An ended one stays listed where it
+/// was given, to be renewed or removed.
+async fn shared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec<Entry>> {
+    let ids: Vec<Uuid> = path.facts.iter().map(|node| node.id.0).collect();
+    let shares = actor.find_among(share::Entity, share::Column::NodeId, ids).await?;
+    let known: HashMap<Grantee, Chosen> =
+        grantees(actor, &shares).await?.into_iter().map(|who| (who.grantee(), who)).collect();
+    let mut entries = Vec::new();
+    for row in shares {
+        let share = row.facts()?;
+        let origin = match row.node_id == path.row.id {
+            true => ShareOrigin::Here(ShareId(row.id)),
+            false if actor.now.is_before(share.ends) => ShareOrigin::Above(visible(trail, path, row.node_id)),
+            false => continue,
+        };
+        entries.extend(known.get(&share.grantee).map(|who| Entry {
+            who: who.clone(),
+            level: share.level,
+            ends: share.ends,
+            origin,
+        }));
+    }
+    Ok(entries)
+}
+
+/// Those who are Admin without a share saying so: managers of all teamspaces, and folders' owners.
+async fn unshared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec<Entry>> {
+    let managing =
+        actor.role_keys(|role| actor.book().privileges(&role.key).contains(Privilege::ManageTeamspaces));
+    let owners = path.facts.iter().filter(|node| node.kind == NodeKind::Folder).map(|folder| folder.owner.0);
+    let either = sea_orm::Condition::any()
+        .add(member::Column::Id.in_subquery(actor.holder_ids(&managing, actor.now)))
+        .add(member::Column::Id.is_in(owners));
+    let members = actor.find(member::Entity).filter(either).all(&actor.db).await?;
+    let subjects = actor.subjects(&members).await?;
+    let entry = |(member, subject): (member::Model, &Subject)| {
+        let (origin, ends) = match access(subject, &path.facts, actor.now)?.source {
+            Source::Manager(grant) => (ShareOrigin::Role(grant.role_name.clone()), grant.holding.ends),
+            Source::Owner(folder) => (ShareOrigin::Owner(visible(trail, path, folder.id.0)), None),
+            Source::Share(..) => return None,
+        };
+        Some(Entry { who: Chosen::Member(member), level: Level::Admin, ends, origin })
+    };
+    Ok(members.into_iter().zip(&subjects).filter_map(entry).collect())
+}
+
+async fn rows(actor: &Actor, page: Page<Entry>) -> Result<Page<ShareRow>> {
+    let members: Vec<member::Model> =
+        page.rows.iter().filter_map(|entry| entry.who.member().cloned()).collect();
+    let subjects: HashMap<Grantee, Subject> = actor
+        .subjects(&members)
+        .await?
+        .into_iter()
+        .map(|subject| (Grantee::Member(subject.id), subject))
+        .collect();
+    Ok(page.map(|entry| ShareRow {
+        cap: subjects.get(&entry.who.grantee()).and_then(|subject| match subject.level_cap(actor.now) {
+            None if subject.suspended => Some("No access while suspended".to_owned()),
+            None => Some("No access: their roles do not let them view boards".to_owned()),
+            Some(cap) => (cap < entry.level)
+                .then(|| format!("Only {}: their roles do not let them edit boards", cap.label())),
+        }),
+        who: entry.who.candidate(),
+        level: entry.level,
+        ends: entry.ends,
+        has_ended: !actor.now.is_before(entry.ends),
+        origin: entry.origin,
+    }))
+}

@@ -1,0 +1,90 @@
+//! Organizations and what they own.
+
+use super::table;
+
+table!(organization "organizations" (id: Uuid) {
+    slug: String,
+    name: String,
+    plan: String,
+    strict_separation: bool,
+    created_at: i64,
+});
+
+table!(owned member "members" (id: Uuid) {
+    account_id: Uuid,
+    name: String,
+    email: String,
+    search_text: String,
+    suspended: bool,
+    intended_role: Option<String>,
+    joined_at: i64,
+});
+
+table!(owned custom_privilege "custom_privileges" (key: String) {
+    label: String,
+    description: String,
+});
+
+table!(owned role "roles" (key: String) {
+    name: String,
+    description: String,
+    includes: String,
+    privileges: String,
+});
+
+table!(owned member_role "member_roles" (member_id: Uuid, role_key: String) {
+    ends_at: Option<i64>,
+});
+
+table!(owned group "groups" (id: Uuid) {
+    key: String,
+    name: String,
+    search_text: String,
+});
+
+table!(owned group_role "group_roles" (group_id: Uuid, role_key: String) {});
+
+table!(owned group_member "group_members" (group_id: Uuid, member_id: Uuid) {});
+
+table!(owned node "nodes" (id: Uuid) {
+    key: String,
+    kind: String,
+    name: String,
+    search_text: String,
+    description: String,
+    parent_id: Option<Uuid>,
+    owner_id: Uuid,
+    updated_at: i64,
+});
+
+table!(owned share "shares" (id: Uuid) {
+    node_id: Uuid,
+    member_id: Option<Uuid>,
+    group_id: Option<Uuid>,
+    level: String,
+    ends_at: Option<i64>,
+});
+
+table!(owned invitation "invitations" (id: Uuid) {
+    email: String,
+    intended_role: Option<String>,
+    invited_by: String,
+    state: String,
+    created_at: i64,
+    expires_at: i64,
+});
+
+table!(invitation_link "invitation_links" (token_hash: String) {
+    organization_id: Uuid,
+    invitation_id: Uuid,
+});
+
+table!(owned audit_event "audit_events" (sequence: i64) {
+    at: i64,
+    actor_id: Option<Uuid>,
+    actor_name: String,
+    kind: String,
+    summary: String,
+    detail: String,
+    hash: String,
+});

@@ -1,0 +1,77 @@
+//! The shapes of query that all features use.
+
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, Iterable, ModelTrait, QueryOrder, QuerySelect,
+    QueryTrait, Select,
+    sea_query::{Asterisk, Expr, Func, InsertStatement, LikeExpr, OnConflict, Query},
+};
+use wardroom_domain::{
+    paging::{Listing, PAGE_SIZE, Page, Position},
+    text,
+};
+
+use crate::{Result, database::Connection};
+
+/// Rows or ids in one statement, well within both databases' limits on parameters.
+pub(crate) const BATCH: usize = 1_000;
+
+pub(crate) async fn insert<M: ModelTrait>(db: &Connection, rows: &[M]) -> Result<()> {
+    for batch in rows.chunks(BATCH) {
+        db.execute(&insertion(batch)?).await?;
+    }
+    Ok(())
+}
+
+/// Inserts the rows that collide with none on `unique`, and returns how many those were.
+pub(crate) async fn insert_new<M: ModelTrait>(
+    db: &Connection,
+    rows: &[M],
+    unique: &[<M::Entity as EntityTrait>::Column],
+) -> Result<u64> {
+    let mut inserted = 0;
+    for batch in rows.chunks(BATCH) {
+        let mut statement = insertion(batch)?;
+        statement.on_conflict(OnConflict::columns(unique.iter().copied()).do_nothing().to_owned());
+        inserted += db.execute(&statement).await?.rows_affected();
+    }
+    Ok(inserted)
+}
+
+fn insertion<M: ModelTrait>(rows: &[M]) -> Result<InsertStatement> {
+    let columns = <M::Entity as EntityTrait>::Column::iter;
+    let mut statement = Query::insert();
+    statement.into_table(M::Entity::default()).columns(columns());
+    for row in rows {
+        statement.values(columns().map(|column| Expr::val(row.get(column)))).map_err(crate::Error::failed)?;
+    }
+    Ok(statement)
+}
+
+pub(crate) async fn count<E: EntityTrait>(db: &Connection, select: Select<E>) -> Result<u64> {
+    let mut query = select.select_only().expr(Func::count(Expr::col(Asterisk))).into_query();
+    query.clear_order_by();
+    let row = db.query_one(&query).await?;
+    Ok(row.map_or(Ok(0), |row| row.try_get_by_index::<i64>(0))?.cast_unsigned())
+}
+
+/// `select` must be ordered; `tie_break` makes that order total, so no row is on two pages.
+pub(crate) async fn page<E: EntityTrait>(
+    db: &Connection,
+    select: Select<E>,
+    tie_break: E::Column,
+    listing: &Listing,
+) -> Result<Page<E::Model>> {
+    let total = count(db, select.clone()).await?;
+    let page = listing.page_within(total);
+    let rows = select.order_by_asc(tie_break).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE).all(db).await?;
+    Ok(Page { rows, position: Position { page, total } })
+}
+
+/// Rows whose folded `column` contains every word of the search, taken literally.
+pub(crate) fn matching(column: impl ColumnTrait, search: &str) -> Result<Condition> {
+    let words = text::search("q", search)?;
+    Ok(words.split_whitespace().fold(Condition::all(), |all, word| {
+        let literal = word.replace('!', "!!").replace('%', "!%").replace('_', "!_");
+        all.add(column.like(LikeExpr::new(format!("%{literal}%")).escape('!')))
+    }))
+}

@@ -1,0 +1,99 @@
+//! One organization's data. Every query made through it is confined to that organization, so an id
+//! from another one is simply absent.
+
+use sea_orm::{ColumnTrait, DeleteMany, EntityTrait, QueryFilter, QuerySelect, Select, UpdateMany};
+use uuid::Uuid;
+use wardroom_domain::{Problem, Timestamp, access::Policy, organizations::check_slug, roles::RoleBook};
+
+use crate::{
+    Result, Wardroom,
+    database::Connection,
+    roles,
+    tables::{BATCH, Owned, organization},
+};
+
+pub struct Tenant {
+    pub(crate) app: Wardroom,
+    pub(crate) db: Connection,
+    pub(crate) organization: organization::Model,
+    pub(crate) policy: Policy,
+    /// The one moment at which this request or change is judged.
+    pub(crate) now: Timestamp,
+}
+
+impl Tenant {
+    pub(crate) async fn by_slug(app: &Wardroom, db: Connection, slug: &str) -> Result<Option<Self>> {
+        if check_slug("slug", slug).is_err() {
+            return Ok(None);
+        }
+        match organization::Entity::find().filter(organization::Column::Slug.eq(slug)).one(&db).await? {
+            Some(organization) => Ok(Some(Self::load(app, db, organization).await?)),
+            None => Ok(None),
+        }
+    }
+
+    /// For commands, where an unknown slug is a typing mistake and no secret.
+    pub(crate) async fn as_operator(app: &Wardroom, db: Connection, slug: &str) -> Result<Self> {
+        let unknown = || Problem::invalid("slug", format!("There is no organization “{slug}”.")).into();
+        Self::by_slug(app, db, slug).await?.ok_or_else(unknown)
+    }
+
+    /// Takes the organization's lock inside the transaction `db`. Changes to one organization
+    /// queue here, so each sees all that the one before it did.
+    pub(crate) async fn lock(app: &Wardroom, db: Connection, id: Uuid) -> Result<Self> {
+        let organization = organization::Entity::find_by_id(id).lock_exclusive().one(&db).await?;
+        Self::load(app, db, organization.ok_or_else(Problem::not_found)?).await
+    }
+
+    pub(crate) async fn load(
+        app: &Wardroom,
+        db: Connection,
+        organization: organization::Model,
+    ) -> Result<Self> {
+        let policy = Policy { roles: RoleBook::default(), strict_separation: organization.strict_separation };
+        let mut tenant = Self { app: app.clone(), db, organization, policy, now: app.now() };
+        tenant.policy.roles = roles::load_book(&tenant).await?;
+        Ok(tenant)
+    }
+
+    pub(crate) fn id(&self) -> Uuid {
+        self.organization.id
+    }
+
+    pub fn slug(&self) -> &str {
+        &self.organization.slug
+    }
+
+    pub(crate) fn book(&self) -> &RoleBook {
+        &self.policy.roles
+    }
+
+    pub(crate) fn find<E: Owned>(&self, _table: E) -> Select<E> {
+        E::find().filter(E::ORGANIZATION.eq(self.id()))
+    }
+
+    pub(crate) fn update<E: Owned>(&self, _table: E) -> UpdateMany<E> {
+        E::update_many().filter(E::ORGANIZATION.eq(self.id()))
+    }
+
+    pub(crate) fn delete<E: Owned>(&self, _table: E) -> DeleteMany<E> {
+        E::delete_many().filter(E::ORGANIZATION.eq(self.id()))
+    }
+
+    /// The rows whose `column` is one of `values`, however many those are.
+    pub(crate) async fn find_among<E: Owned, V: Into<sea_orm::Value> + Ord + Clone>(
+        &self,
+        table: E,
+        column: E::Column,
+        values: impl IntoIterator<Item = V>,
+    ) -> Result<Vec<E::Model>> {
+        let mut values: Vec<V> = values.into_iter().collect();
+        values.sort_unstable();
+        values.dedup();
+        let mut rows = Vec::new();
+        for batch in values.chunks(BATCH) {
+            rows.extend(self.find(table).filter(column.is_in(batch.to_vec())).all(&self.db).await?);
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,163 @@
+//! Acme, and the means to act in it.
+
+use std::{fmt::Debug, net::IpAddr};
+
+pub use macro_rules_attribute::apply;
+pub use serde_json::{Value, json};
+use wardroom_domain::{MemberId, NodeId, ProblemKind};
+pub use wardroom_domain::{ProblemKind::*, Timestamp, paging::Listing};
+use wardroom_service::{
+    Actor, Error, Location, Result, Settings, Wardroom,
+    access::Checker,
+    accounts::{self, Account},
+    exchange,
+    mail::{self, Mail, Mailbox, Mailer},
+    members,
+};
+use wardroom_testbed::{ACME, Testbed};
+pub use wardroom_testbed::{Backend, on_both_databases};
+
+pub const CLIENT: IpAddr = IpAddr::V4(std::net::Ipv4Addr::LOCALHOST);
+pub const PASSWORD: &str = "violet tractor umbrella";
+
+pub struct Cast {
+    pub app: Wardroom,
+    pub bed: Testbed,
+    mailbox: Mailbox,
+}
+
+pub fn address(name: &str) -> String {
+    format!("{name}@acme.example")
+}
+
+pub fn keys(keys: &[&str]) -> Vec<String> {
+    keys.iter().map(|&key| key.to_owned()).collect()
+}
+
+/// The sample, with `hr`: a user manager and role editor who is no admin.
+pub fn acme() -> Value {
+    let mut file: Value = serde_json::from_str(ACME).unwrap();
+    let privileges = ["view.usermanagement", "view.datamodelcustomization"];
+    push(
+        &mut file["roles"],
+        json!({ "key": "hr", "name": "HR", "includes": ["editor"], "privileges": privileges }),
+    );
+    push(&mut file["members"], json!({ "email": address("hr"), "name": "Hilda Reyes", "roles": ["hr"] }));
+    file
+}
+
+pub fn push(list: &mut Value, entry: Value) {
+    list.as_array_mut().unwrap().push(entry);
+}
+
+impl Cast {
+    pub async fn empty(backend: Backend) -> Self {
+        let bed = Testbed::new(backend).await;
+        let app = Wardroom::open(&Location::from_url(&bed.url).unwrap(), Settings::default()).await.unwrap();
+        Self { app, bed, mailbox: Mailbox::default() }
+    }
+
+    pub async fn new(backend: Backend) -> Self {
+        Self::with(backend, |_| ()).await
+    }
+
+    pub async fn with(backend: Backend, edit: impl FnOnce(&mut Value)) -> Self {
+        let (cast, mut file) = (Self::empty(backend).await, acme());
+        edit(&mut file);
+        cast.import(&file).await.unwrap();
+        cast
+    }
+
+    pub async fn import(&self, file: &Value) -> Result<exchange::Imported> {
+        exchange::import_as_operator(&self.app, file.to_string().as_bytes()).await
+    }
+
+    /// A second organization with the same keys and the same people.
+    pub async fn add_twin(&self) -> Actor {
+        let mut file = acme();
+        file["organization"]["slug"] = json!("twin");
+        self.import(&file).await.unwrap();
+        Actor::impersonate_as_operator(&self.app, "twin", &address("admin")).await.unwrap()
+    }
+
+    pub async fn export(&self, slug: &str) -> Value {
+        serde_json::from_str(&exchange::export_as_operator(&self.app, slug).await.unwrap()).unwrap()
+    }
+
+    pub async fn actor(&self, name: &str) -> Actor {
+        Actor::impersonate_as_operator(&self.app, "acme", &address(name)).await.unwrap()
+    }
+
+    pub async fn account(&self, email: &str) -> Account {
+        Account::resume(&self.app, accounts::sign_in_as_operator(&self.app, email).await.unwrap())
+            .await
+            .unwrap()
+    }
+
+    pub async fn id(&self, name: &str) -> MemberId {
+        self.actor(name).await.member_id()
+    }
+
+    pub async fn node(&self, key: &str) -> NodeId {
+        self.bed.id("nodes", "acme", "key", key).await.parse().unwrap()
+    }
+
+    pub async fn roles(&self, name: &str) -> Vec<String> {
+        let page = members::page(&self.actor("admin").await, self.id(name).await).await.unwrap();
+        page.rights.row.roles.into_iter().map(|held| held.role.key).collect()
+    }
+
+    /// `question` is an action or a privilege, then perhaps a node's key.
+    pub async fn may(&self, name: &str, question: &str) -> bool {
+        let (action, node) =
+            question.split_once(' ').map_or((question, None), |(action, node)| (action, Some(node)));
+        Checker::as_operator(&self.app, "acme")
+            .await
+            .unwrap()
+            .check(&address(name), action, node)
+            .await
+            .unwrap()
+            .allowed
+    }
+
+    /// Works through the outbox, and returns all mail so far.
+    pub async fn mail(&self) -> Vec<Mail> {
+        let mailer = Mailer::memory("wardroom@localhost".parse().unwrap(), self.mailbox.clone());
+        mail::deliver_due(&self.app, &mailer).await.unwrap();
+        self.mailbox.all()
+    }
+
+    /// The token in the latest mail to this address.
+    pub async fn token(&self, email: &str) -> String {
+        let mail = self.mail().await.into_iter().rfind(|mail| mail.to == email).unwrap();
+        mail.link.href.rsplit('/').next().unwrap().to_owned()
+    }
+
+    pub fn wait_days(&self, days: i64) {
+        self.app.settings().clock.advance(days * Timestamp::DAY);
+    }
+
+    pub fn date_in(&self, days: i64) -> String {
+        self.app.now().plus(days * Timestamp::DAY).iso_date()
+    }
+
+    /// The summaries in the audit log of all organizations, oldest first.
+    pub async fn history(&self) -> Vec<String> {
+        self.bed.query("SELECT actor_name || ': ' || summary FROM audit_events ORDER BY at, sequence").await
+    }
+
+    /// Asserts that the attempt is refused in this way, and that it changed nothing.
+    pub async fn refuses<T>(&self, attempt: impl Future<Output = Result<T>>, kind: ProblemKind, words: &str) {
+        let before = self.bed.dump(&["throttles"]).await;
+        assert_refusal(attempt.await.map(drop), kind, words);
+        assert_eq!(before, self.bed.dump(&["throttles"]).await, "a refusal changed the database");
+    }
+}
+
+#[track_caller]
+pub fn assert_refusal<T: Debug>(result: Result<T>, kind: ProblemKind, words: &str) {
+    match result {
+        Err(Error::Refused(problem)) if problem.kind == kind && problem.message.contains(words) => {}
+        other => panic!("expected {kind:?} with “{words}”, got {other:?}"),
+    }
+}

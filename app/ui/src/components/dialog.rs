@@ -1,0 +1,93 @@
+//! Dialogs and menus, on the browser's own `<dialog>` and popover, so they open without JavaScript.
+
+use leptos::{context::Provider, prelude::*, wasm_bindgen::JsCast};
+use web_sys::HtmlDialogElement;
+
+use super::{Form, Icon, Submit, Tone};
+use crate::page::Session;
+
+#[derive(Clone, Default)]
+struct DialogId(String);
+
+fn element_id(form: &str) -> String {
+    format!("{form}-dialog")
+}
+
+/// For browsers that do not know the `command` attribute.
+fn find(id: &str) -> Option<HtmlDialogElement> {
+    document().get_element_by_id(id)?.dyn_into().ok()
+}
+
+/// A dialog around the form `id`. It stands open if the server sent that form back.
+#[component]
+pub fn Dialog(
+    #[prop(into)] id: String,
+    #[prop(into)] title: String,
+    action: &'static str,
+    children: Children,
+) -> impl IntoView {
+    let open = Session::current().returned(&id).is_some();
+    let (dialog, heading) = (element_id(&id), format!("{id}-title"));
+    let context = DialogId(dialog.clone());
+    view! {
+        <dialog id=dialog class="dialog" open=open aria-labelledby=heading.clone()>
+            <h2 id=heading.clone()>{title}</h2>
+            <Provider value=context><Form id action>{children()}</Form></Provider>
+        </dialog>
+    }
+    .into_any()
+}
+
+/// Cancel, and the button that submits.
+#[component]
+pub fn DialogActions(
+    #[prop(into)] label: String,
+    #[prop(default = Tone::Accent)] tone: Tone,
+) -> impl IntoView {
+    let DialogId(dialog) = use_context().unwrap_or_default();
+    let target = dialog.clone();
+    let close = move |_| drop(find(&dialog).inspect(HtmlDialogElement::close));
+    view! {
+        <div class="actions end">
+            <button type="button" class="button" command="close" commandfor=target on:click=close>"Cancel"</button>
+            <Submit label tone />
+        </div>
+    }
+    .into_any()
+}
+
+#[component]
+pub fn DialogButton(
+    #[prop(into)] opens: String,
+    #[prop(into)] label: String,
+    #[prop(optional)] tone: Tone,
+    #[prop(optional)] icon: Option<icondata_core::Icon>,
+    #[prop(optional, into)] label_for: Option<String>,
+    /// Another button on the page opens the same dialog, and has the id.
+    #[prop(optional)]
+    second: bool,
+) -> impl IntoView {
+    let dialog = element_id(&opens);
+    let (target, spoken) = (dialog.clone(), label_for.map(|row| format!("{label} {row}")));
+    let open = move |_| drop(find(&dialog).map(|dialog| dialog.show_modal()));
+    view! {
+        <button type="button" id=(!second).then(|| format!("{opens}-opener")) class=tone.class("button") aria-label=spoken command="show-modal" commandfor=target on:click=open>
+            {icon.map(|icon| view! { <Icon icon /> })}
+            {label}
+        </button>
+    }
+    .into_any()
+}
+
+/// A button showing `face`, which opens its children as a menu.
+#[component]
+pub fn Menu(id: &'static str, face: AnyView, children: Children) -> impl IntoView {
+    view! {
+        <button type="button" class="menu-button" popovertarget=id>
+            {face}
+            <Icon icon=icondata_lu::LuChevronsUpDown />
+        </button>
+        <div id=id class="menu" popover="auto">{children()}</div>
+    }
+    .into_any()
+}

@@ -1,0 +1,161 @@
+//! Form fields. They set attributes, never properties, so hydration leaves alone whatever was
+//! typed before the wasm arrived. Limits are checked on the server, whose message names them:
+//! `maxlength` would cut pasted text short without a word.
+
+use leptos::prelude::*;
+
+use super::form::{FormState, problem_text};
+
+/// The label, hint and error around a control, and the attributes that tie them together.
+pub(super) struct Frame {
+    pub state: FormState,
+    pub id: String,
+    name: String,
+}
+
+impl Frame {
+    pub fn new(name: &str) -> Self {
+        let state = FormState::current();
+        Self { id: state.register(name), state, name: name.to_owned() }
+    }
+
+    pub fn invalid(&self) -> impl Fn() -> Option<&'static str> + Send + use<> {
+        let (state, name) = (self.state.clone(), self.name.clone());
+        move || state.problem_at(&name).map(|_| "true")
+    }
+
+    pub fn notes_id(&self) -> String {
+        format!("{}-notes", self.id)
+    }
+
+    pub fn around(self, label: String, hint: String, control: AnyView) -> AnyView {
+        let notes = self.notes_id();
+        let Self { state, id, name } = self;
+        let error = move || {
+            state
+                .problem_at(&name)
+                .map(|problem| view! { <p class="error" role="alert">{problem_text(problem)}</p> })
+        };
+        view! {
+            <div class="field">
+                <label for=id>{label}</label>
+                {control}
+                <div id=notes>{error} {(!hint.is_empty()).then(|| view! { <p class="hint">{hint}</p> })}</div>
+            </div>
+        }
+        .into_any()
+    }
+}
+
+#[component]
+pub fn Field(
+    #[prop(into)] name: String,
+    #[prop(into)] label: String,
+    #[prop(default = "text")] kind: &'static str,
+    #[prop(optional, into)] value: String,
+    #[prop(optional, into)] hint: String,
+    #[prop(default = "off")] autocomplete: &'static str,
+    #[prop(optional)] optional: bool,
+    #[prop(optional)] autofocus: bool,
+) -> impl IntoView {
+    let frame = Frame::new(&name);
+    let value = frame.state.value(&name, value);
+    let input = view! {
+        <input
+            id=frame.id.clone()
+            type=kind
+            name=name
+            value=value
+            autocomplete=autocomplete
+            required=!optional
+            autofocus=autofocus
+            aria-invalid=frame.invalid()
+            aria-describedby=frame.notes_id()
+        />
+    };
+    frame.around(label, hint, input.into_any())
+}
+
+#[component]
+pub fn TextArea(
+    name: &'static str,
+    #[prop(into)] label: String,
+    #[prop(optional, into)] value: String,
+    #[prop(optional, into)] hint: String,
+    #[prop(optional)] placeholder: &'static str,
+    #[prop(optional)] optional: bool,
+    /// Is told what the field holds.
+    #[prop(optional)]
+    mirror: Option<ArcRwSignal<String>>,
+) -> impl IntoView {
+    let frame = Frame::new(name);
+    let value = frame.state.value(name, value);
+    // On the server, Leptos writes the children of a textarea without escaping them.
+    let escaped = html_escape::encode_text(&value).into_owned();
+    let mirror = mirror.unwrap_or_default();
+    mirror.set(value);
+    let area = view! {
+        <textarea
+            id=frame.id.clone()
+            name=name
+            rows="2"
+            placeholder=placeholder
+            required=!optional
+            aria-invalid=frame.invalid()
+            aria-describedby=frame.notes_id()
+            on:input=move |event| mirror.set(event_target_value(&event))
+            inner_html=escaped
+        ></textarea>
+    };
+    frame.around(label, hint, area.into_any())
+}
+
+/// `options` are value and label.
+#[component]
+pub fn Select(
+    name: &'static str,
+    #[prop(into)] label: String,
+    options: Vec<(String, String)>,
+    #[prop(optional, into)] value: String,
+    #[prop(optional, into)] hint: String,
+) -> impl IntoView {
+    let frame = Frame::new(name);
+    let chosen = frame.state.value(name, value);
+    let select = view! {
+        <select id=frame.id.clone() name=name aria-invalid=frame.invalid() aria-describedby=frame.notes_id()>
+            {option_list(options, &chosen)}
+        </select>
+    };
+    frame.around(label, hint, select.into_any())
+}
+
+pub(super) fn option_list(options: Vec<(String, String)>, chosen: &str) -> AnyView {
+    let option = |(value, label): (String, String)| {
+        let selected = value == chosen;
+        view! { <option value=value selected=selected>{label}</option> }
+    };
+    options.into_iter().map(option).collect_view().into_any()
+}
+
+/// A checkbox, or with `radio` a radio button, whose children describe it. Name a list `roles[]`.
+#[component]
+pub fn Check(
+    name: &'static str,
+    #[prop(into)] value: String,
+    #[prop(optional)] checked: bool,
+    #[prop(optional)] disabled: bool,
+    #[prop(optional)] radio: bool,
+    children: Children,
+) -> impl IntoView {
+    let checked = FormState::current().is_checked(name, &value, checked);
+    // Browsers leave disabled controls out of a submission, which would read as unticking them.
+    let stand_in = (disabled && checked).then(|| view! { <super::Hidden name value=value.clone() /> });
+    view! {
+        <label class="check">
+            <input type=if radio { "radio" } else { "checkbox" } name=name value=value checked=checked disabled=disabled />
+            <span class="lines">{children()}</span>
+        </label>
+        {stand_in}
+    }
+    .into_any()
+}

@@ -1,0 +1,191 @@
+//! The one form. Without JavaScript it posts to its own page, and the server calls the server
+//! function; with JavaScript it calls that function itself. Either way a refusal appears beside
+//! its field and what was typed stays.
+
+use leptos::{
+    context::Provider, ev::SubmitEvent, prelude::*, server_fn::request::browser::Request, task::spawn_local,
+    wasm_bindgen::JsCast,
+};
+use leptos_router::NavigateOptions;
+use wardroom_domain::Problem;
+use web_sys::{FormData, HtmlElement, HtmlFormElement, UrlSearchParams};
+
+use super::{Callout, Icon, Tone};
+use crate::{
+    page::{Place, Session},
+    reply::{ACTION_FIELD, Done, FORM_FIELD, Failure, unreachable_server},
+};
+
+/// What a form shares with its fields.
+#[derive(Clone, Default)]
+pub(super) struct FormState {
+    id: String,
+    /// What was typed, if the server sent the form back.
+    typed: Option<Vec<(String, String)>>,
+    problem: ArcRwSignal<Option<Problem>>,
+    pending: ArcRwSignal<bool>,
+    /// The fields that show their own errors.
+    fields: ArcStoredValue<Vec<String>>,
+}
+
+impl FormState {
+    pub fn current() -> Self {
+        use_context().unwrap_or_default()
+    }
+
+    /// Takes charge of the errors for `name`, and returns the id for its element.
+    pub fn register(&self, name: &str) -> String {
+        self.fields.update_value(|fields| fields.push(name.to_owned()));
+        format!("{}-{name}", self.id)
+    }
+
+    pub fn value(&self, name: &str, initial: String) -> String {
+        let typed = self.typed.iter().flatten().find(|(field, _)| field == name);
+        typed.map_or(initial, |(_, value)| value.clone())
+    }
+
+    pub fn is_checked(&self, name: &str, value: &str, initial: bool) -> bool {
+        self.typed
+            .as_ref()
+            .map_or(initial, |typed| typed.iter().any(|(field, sent)| field == name && sent == value))
+    }
+
+    pub fn problem_at(&self, name: &str) -> Option<Problem> {
+        self.problem.get().filter(|problem| problem.field.as_deref() == Some(name))
+    }
+
+    fn problem_at_no_field(&self) -> Option<Problem> {
+        let is_shown = |field: &String| self.fields.with_value(|fields| fields.contains(field));
+        self.problem.get().filter(|problem| !problem.field.as_ref().is_some_and(is_shown))
+    }
+}
+
+pub(super) fn problem_text(problem: Problem) -> AnyView {
+    let remedy = problem.remedy.map(|link| view! { " " <a href=link.href>{link.label}</a> });
+    view! { {problem.message} {remedy} }.into_any()
+}
+
+/// `action` is a server function's `PATH`; `id` is unique on the page. The organization's slug is
+/// sent along. `inline` is for a form that is only a button.
+#[component]
+pub fn Form(
+    action: &'static str,
+    #[prop(into)] id: String,
+    #[prop(optional)] inline: bool,
+    children: Children,
+) -> impl IntoView {
+    let (place, session) = (Place::current(), Session::current());
+    let (typed, problem) = session.returned(&id).map(|returned| (returned.fields, returned.problem)).unzip();
+    let state =
+        FormState { id: id.clone(), typed, problem: ArcRwSignal::new(problem), ..FormState::default() };
+
+    let alert = {
+        let state = state.clone();
+        move || {
+            state.problem_at_no_field().map(|problem| {
+                view! { <div role="alert" tabindex="-1"><Callout tone=Tone::Danger>{problem_text(problem)}</Callout></div> }
+            })
+        }
+    };
+    let navigate = cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate);
+    let submit = {
+        let (state, here) = (state.clone(), place.path.clone());
+        move |event: SubmitEvent| {
+            event.prevent_default();
+            let (Some(navigate), false) = (navigate.clone(), state.pending.get_untracked()) else { return };
+            let (state, session, here) = (state.clone(), session.clone(), here.clone());
+            state.pending.set(true);
+            spawn_local(async move {
+                match send(action, &event).await {
+                    Ok(done) => follow(done, &here, &session, &state, navigate),
+                    Err(problem) => {
+                        state.pending.set(false);
+                        state.problem.set(Some(problem));
+                        request_animation_frame(move || focus_problem(&state.id));
+                    }
+                }
+            });
+        }
+    };
+    let slug = (!place.slug.is_empty()).then(|| view! { <Hidden name="slug" value=place.slug.clone() /> });
+
+    view! {
+        <form id=id.clone() class=if inline { "inline" } else { "form" } method="post" action=place.with(&[]) on:submit=submit>
+            <Hidden name=ACTION_FIELD value=action />
+            <Hidden name=FORM_FIELD value=id.clone() />
+            {slug}
+            {alert}
+            <Provider value=state>{children()}</Provider>
+        </form>
+    }
+    .into_any()
+}
+
+async fn send(action: &str, event: &SubmitEvent) -> Result<Done, Problem> {
+    let fields = FormData::new_with_form(&event_target::<HtmlFormElement>(event))
+        .map_err(|_| Problem::unavailable())?;
+    if let Some(button) = event.submitter()
+        && let (Some(name), Some(value)) = (button.get_attribute("name"), button.get_attribute("value"))
+    {
+        let _ = fields.append_with_str(&name, &value);
+    }
+    let body =
+        UrlSearchParams::new_with_str_sequence_sequence(&fields).map_err(|_| Problem::unavailable())?;
+    let request = Request::post(action).body(body).map_err(|_| Problem::unavailable())?;
+    let response = request.send().await.map_err(|_| unreachable_server())?;
+    let text = response.text().await.map_err(|_| unreachable_server())?;
+    if response.ok() {
+        return serde_json::from_str(&text).map_err(|_| Problem::unavailable());
+    }
+    Err(serde_json::from_str(&text).map_or_else(|_| Problem::unavailable(), |Failure(problem)| problem))
+}
+
+/// The form stays pending until the next page replaces it, so that a double click acts once.
+fn follow(
+    done: Done,
+    here: &str,
+    session: &Session,
+    state: &FormState,
+    navigate: impl Fn(&str, NavigateOptions),
+) {
+    state.problem.set(None);
+    match done.go_to {
+        Some(path) if done.reload => return drop(window().location().assign(&path)),
+        Some(path) if path != here => navigate(&path, NavigateOptions::default()),
+        _ => session.announce_change(),
+    }
+    session.notice.set(done.notice);
+}
+
+fn focus_problem(form: &str) {
+    let found = document()
+        .get_element_by_id(form)
+        .and_then(|form| form.query_selector("[aria-invalid], [role=alert]").ok()?);
+    if let Some(element) = found.and_then(|element| element.dyn_into::<HtmlElement>().ok()) {
+        let _ = element.focus();
+    }
+}
+
+#[component]
+pub fn Hidden(#[prop(into)] name: String, #[prop(into)] value: String) -> impl IntoView {
+    view! { <input type="hidden" name=name value=value /> }.into_any()
+}
+
+/// `Tone::Accent` marks the primary action. `label_for` tells screen readers which row it is for.
+#[component]
+pub fn Submit(
+    #[prop(into)] label: String,
+    #[prop(default = Tone::Accent)] tone: Tone,
+    #[prop(optional)] icon: Option<icondata_core::Icon>,
+    #[prop(optional, into)] label_for: Option<String>,
+) -> impl IntoView {
+    let FormState { id, pending, .. } = FormState::current();
+    let spoken = label_for.map(|row| format!("{label} {row}"));
+    view! {
+        <button type="submit" id=format!("{id}-submit") class=tone.class("button") aria-label=spoken aria-busy=move || pending.get().then_some("true")>
+            {icon.map(|icon| view! { <Icon icon /> })}
+            {label}
+        </button>
+    }
+    .into_any()
+}

@@ -1,0 +1,99 @@
+//! The frames of a page.
+
+use leptos::prelude::*;
+
+use super::{Icon, Tone};
+use crate::{page::Place, prelude::icons};
+
+/// The title of the browser's tab.
+#[component]
+pub fn Title(#[prop(into)] text: String) -> impl IntoView {
+    // leptos_meta writes the title into the server's HTML as it is.
+    let text = if cfg!(feature = "ssr") { html_escape::encode_text(&text).into_owned() } else { text };
+    view! { <leptos_meta::Title text=format!("{text} · Wardroom") /> }.into_any()
+}
+
+#[component]
+pub fn Logo() -> impl IntoView {
+    view! { <a class="logo" href="/"><span class="logo-mark"><Icon icon=icons::LuAnchor /></span> "Wardroom"</a> }.into_any()
+}
+
+/// A page outside any organization.
+#[component]
+pub fn Standalone(#[prop(optional)] wide: bool, children: Children) -> impl IntoView {
+    view! {
+        <div class="standalone" class:wide=wide>
+            <header><Logo /></header>
+            <main>{children()}</main>
+        </div>
+    }
+    .into_any()
+}
+
+/// Breadcrumbs as label and link, the title, a line about the page, and its actions as children.
+#[component]
+pub fn PageHeader(
+    #[prop(into)] title: String,
+    #[prop(optional, into)] about: String,
+    #[prop(optional)] trail: Vec<(String, String)>,
+    #[prop(optional)] children: Option<Children>,
+) -> impl IntoView {
+    let crumb = |(label, href): (String, String)| view! { <li><a href=href>{label}</a><Icon icon=icons::LuChevronRight /></li> };
+    let trail = (!trail.is_empty()).then(|| {
+        view! { <nav class="trail" aria-label="Breadcrumbs"><ol>{trail.into_iter().map(crumb).collect_view()}</ol></nav> }
+    });
+    view! {
+        <Title text=title.clone() />
+        <header class="page-header">
+            <div>
+                {trail}
+                <h1>{title}</h1>
+                {(!about.is_empty()).then(|| view! { <p class="about">{about}</p> })}
+            </div>
+            {children.map(|actions| view! { <div class="actions">{actions()}</div> })}
+        </header>
+    }
+    .into_any()
+}
+
+/// A titled section. `flush` lets a table or list run to its edges.
+#[component]
+pub fn Card(
+    #[prop(into)] title: String,
+    #[prop(optional, into)] about: String,
+    #[prop(optional)] flush: bool,
+    children: Children,
+) -> impl IntoView {
+    view! {
+        <section class="card" class:flush=flush>
+            <header>
+                <h2>{title}</h2>
+                {(!about.is_empty()).then(|| view! { <p class="about">{about}</p> })}
+            </header>
+            <div class="card-body">{children()}</div>
+        </section>
+    }
+    .into_any()
+}
+
+#[component]
+pub fn Callout(#[prop(optional)] tone: Tone, children: Children) -> impl IntoView {
+    let icon = match tone {
+        Tone::Plain | Tone::Accent => icons::LuInfo,
+        Tone::Good => icons::LuCircleCheck,
+        Tone::Warning | Tone::Danger => icons::LuTriangleAlert,
+    };
+    view! { <div class=tone.class("callout")><Icon icon /><div>{children()}</div></div> }.into_any()
+}
+
+/// Sibling pages, as label and link.
+#[component]
+pub fn Tabs(tabs: Vec<(String, String)>) -> impl IntoView {
+    let here = Place::current().path;
+    let tab = |(label, href): (String, String)| {
+        let current = (href == here).then_some("page");
+        view! { <a href=href aria-current=current>{label}</a> }
+    };
+    view! { <nav class="tabs" aria-label="Sections">{tabs.into_iter().map(tab).collect_view()}</nav> }
+        .into_any()
+}

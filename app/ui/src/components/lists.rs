@@ -1,0 +1,151 @@
+//! Tables, with their search, paging and empty state. The URL holds the search and the page.
+
+use std::time::Duration;
+
+use leptos::{ev::Event, prelude::*, wasm_bindgen::JsCast};
+use leptos_router::NavigateOptions;
+use wardroom_domain::{
+    paging::{PAGE_SIZE, Position},
+    text,
+};
+use web_sys::{FormData, HtmlFormElement, HtmlInputElement, InputEvent, UrlSearchParams};
+
+use super::{Icon, fields::option_list};
+use crate::{page::Place, prelude::icons};
+
+const TYPING_PAUSE: Duration = Duration::from_millis(200);
+
+/// An empty heading stands for a column of buttons. On a phone, each row becomes a block.
+#[component]
+pub fn Table(headings: &'static [&'static str], rows: Vec<AnyView>) -> impl IntoView {
+    let heading = |&heading: &&'static str| match heading {
+        "" => view! { <th scope="col"><span class="unseen">"Actions"</span></th> }.into_any(),
+        _ => view! { <th scope="col">{heading}</th> }.into_any(),
+    };
+    view! {
+        <table class="table">
+            <thead><tr>{headings.iter().map(heading).collect_view()}</tr></thead>
+            <tbody>{rows}</tbody>
+        </table>
+    }
+    .into_any()
+}
+
+/// A filter beside the search: its parameter, its label, and its options as value and label.
+pub type Filter = (&'static str, &'static str, Vec<(String, String)>);
+
+/// Searches as one types; without JavaScript, on Enter.
+#[component]
+pub fn Search(label: &'static str, #[prop(optional)] filters: Vec<Filter>) -> impl IntoView {
+    let place = Place::current();
+    let navigate = cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate);
+    let path = place.path.clone();
+    // It reads the form that is on the page by then, which may be a newer one than was typed in.
+    let go = move || {
+        let form =
+            document().get_element_by_id("search").and_then(|form| form.dyn_into::<HtmlFormElement>().ok());
+        let fields = form.and_then(|form| FormData::new_with_form(&form).ok());
+        let query = fields.and_then(|fields| UrlSearchParams::new_with_str_sequence_sequence(&fields).ok());
+        if let (Some(query), Some(navigate)) = (query, &navigate)
+            && location_pathname().as_ref() == Some(&path)
+        {
+            let query = String::from(query.to_string());
+            let pairs: Vec<_> = form_urlencoded::parse(query.as_bytes()).collect();
+            let target = Place::link(&path, pairs.iter().map(|(name, value)| (&**name, &**value)));
+            navigate(&target, NavigateOptions { replace: true, scroll: false, ..Default::default() });
+        }
+    };
+    let timer = ArcStoredValue::new(None::<TimeoutHandle>);
+    let after_pause = {
+        let go = go.clone();
+        move |event: Event| {
+            let _ = event_target::<HtmlInputElement>(&event).set_attribute("data-typing", "");
+            timer.get_value().inspect(|timer| timer.clear());
+            if !event.dyn_ref::<InputEvent>().is_some_and(InputEvent::is_composing) {
+                timer.set_value(set_timeout_with_handle(go.clone(), TYPING_PAUSE).ok());
+            }
+        }
+    };
+    let has_filters = !filters.is_empty();
+    let filter = |(name, label, options): Filter| {
+        view! { <select id=format!("search-{name}") name=name aria-label=label>{option_list(options, place.get(name))}</select> }
+    };
+    let filters = filters.into_iter().map(filter).collect_view();
+    view! {
+        <form
+            id="search"
+            class="search"
+            role="search"
+            method="get"
+            action=place.path.clone()
+            on:input=after_pause
+            on:submit=move |event| {
+                event.prevent_default();
+                go();
+            }
+        >
+            <div class="search-field">
+                <Icon icon=icons::LuSearch />
+                <input id="search-q" type="search" name="q" value=place.get("q").to_owned() placeholder=label aria-label=label autocomplete="off" />
+            </div>
+            {filters}
+            {has_filters.then(|| view! { <button type="submit" class="button unhydrated">"Apply"</button> })}
+        </form>
+    }
+    .into_any()
+}
+
+#[component]
+pub fn Pager(position: Position, noun: &'static str) -> impl IntoView {
+    let Position { page, total } = position;
+    let place = Place::current();
+    let step = |to: u64, id: &'static str, label: &'static str| {
+        let number = if to == 1 { String::new() } else { to.to_string() };
+        view! { <a id=id class="button" href=place.with(&[("page", &number)])>{label}</a> }
+    };
+    let shown = match total > PAGE_SIZE {
+        true => format!("{}–{} of ", (page - 1) * PAGE_SIZE + 1, total.min(page * PAGE_SIZE)),
+        false => String::new(),
+    };
+    view! {
+        <div class="pager">
+            <span>{shown + &text::count(total, noun)}</span>
+            {(page > 1).then(|| step(page - 1, "page-previous", "Previous"))}
+            {(page * PAGE_SIZE < total).then(|| step(page + 1, "page-next", "Next"))}
+        </div>
+    }
+    .into_any()
+}
+
+/// `advice` says what to do next; children are buttons that do it.
+#[component]
+pub fn Empty(
+    icon: icondata_core::Icon,
+    #[prop(into)] title: String,
+    #[prop(into)] advice: String,
+    #[prop(optional)] children: Option<Children>,
+) -> impl IntoView {
+    view! {
+        <div class="empty">
+            <span class="empty-icon"><Icon icon /></span>
+            <p class="name">{title}</p>
+            <p>{advice}</p>
+            {children.map(|actions| actions())}
+        </div>
+    }
+    .into_any()
+}
+
+/// The empty state of a list that a search or a filter has emptied; `None` if there is neither.
+pub fn no_match() -> Option<AnyView> {
+    let place = Place::current();
+    let narrowed = place.query.iter().any(|(name, value)| name != "page" && !value.trim().is_empty());
+    narrowed.then(|| {
+        view! {
+            <Empty icon=icons::LuSearch title="Nothing matches" advice="Try fewer or other words.">
+                <a class="button" href=place.path>"Clear the search"</a>
+            </Empty>
+        }
+        .into_any()
+    })
+}

@@ -1,0 +1,140 @@
+//! The people picker. It is a text field that the server resolves, so it works as it is without
+//! JavaScript; hydration adds suggestions, which the server searches for.
+
+use std::{pin::Pin, sync::Arc};
+
+use leptos::{ev::KeyboardEvent, prelude::*, task::spawn_local};
+use wardroom_domain::sharing::Candidate;
+
+use super::{Who, fields::Frame};
+use crate::reply::Failure;
+
+type Finding = Pin<Box<dyn Future<Output = Result<Vec<Candidate>, Failure>>>>;
+
+#[derive(Clone, Default)]
+struct Suggestions {
+    found: Vec<Candidate>,
+    active: usize,
+    /// Counts requests, so that a slow answer cannot replace a newer one or reopen the list.
+    asked: u64,
+}
+
+impl Suggestions {
+    fn close(&mut self) {
+        *self = Self { asked: self.asked + 1, ..Self::default() };
+    }
+}
+
+#[component]
+pub fn Picker<Find, Found>(
+    name: &'static str,
+    #[prop(into)] label: String,
+    find: Find,
+    #[prop(optional, into)] value: String,
+    #[prop(optional, into)] hint: String,
+) -> impl IntoView
+where
+    Find: Fn(String) -> Found + Send + Sync + 'static,
+    Found: Future<Output = Result<Vec<Candidate>, Failure>> + 'static,
+{
+    picker(name, label, value, hint, Arc::new(move |typed| Box::pin(find(typed))))
+}
+
+fn picker(
+    name: &'static str,
+    label: String,
+    value: String,
+    hint: String,
+    find: Arc<dyn Fn(String) -> Finding + Send + Sync>,
+) -> AnyView {
+    let frame = Frame::new(name);
+    let list = StoredValue::new(format!("{}-options", frame.id));
+    let option_id = move |index: usize| format!("{}-{index}", list.try_get_value().unwrap_or_default());
+    let input = NodeRef::<leptos::html::Input>::new();
+    let state = RwSignal::new(Suggestions::default());
+    let current = move || state.try_get().unwrap_or_default();
+
+    let suggest = move |event| {
+        let typed: String = event_target_value(&event);
+        let Some(asked) = state.try_update(|state| {
+            state.asked += 1;
+            state.asked
+        }) else {
+            return;
+        };
+        let finding = find(typed);
+        spawn_local(async move {
+            let found = finding.await.unwrap_or_default();
+            state.try_update(|state| {
+                if state.asked == asked {
+                    *state = Suggestions { found, active: 0, asked };
+                }
+            });
+        });
+    };
+    let choose = move |index: usize| {
+        let chosen = state.try_with_untracked(|state| state.found.get(index).cloned()).flatten();
+        if let (Some(Some(input)), Some(chosen)) = (input.try_get_untracked(), chosen) {
+            input.set_value(&chosen.value);
+        }
+        state.try_update(Suggestions::close);
+    };
+    let steer = move |event: KeyboardEvent| {
+        let (count, active) =
+            state.try_with_untracked(|state| (state.found.len(), state.active)).unwrap_or_default();
+        match event.key().as_str() {
+            _ if count == 0 => return,
+            "ArrowDown" => state.update(|state| state.active = (active + 1) % count),
+            "ArrowUp" => state.update(|state| state.active = (active + count - 1) % count),
+            "Enter" => choose(active),
+            "Escape" => state.update(Suggestions::close),
+            _ => return,
+        }
+        event.prevent_default();
+    };
+    let options = move || {
+        let Suggestions { found, active, .. } = current();
+        let option = |(index, candidate): (usize, Candidate)| {
+            // On mousedown, because the field loses the focus before a click.
+            let pick = move |event: leptos::ev::MouseEvent| {
+                event.prevent_default();
+                choose(index);
+            };
+            view! {
+                <li id=option_id(index) role="option" aria-selected=(index == active).to_string() on:mousedown=pick>
+                    <Who name=candidate.name detail=candidate.detail square=candidate.is_group />
+                </li>
+            }
+            .into_any()
+        };
+        found.into_iter().enumerate().map(option).collect::<Vec<_>>()
+    };
+    let is_open = move || !current().found.is_empty();
+
+    let control = view! {
+        <div class="picker">
+            <input
+                node_ref=input
+                id=frame.id.clone()
+                type="text"
+                name=name
+                value=frame.state.value(name, value)
+                placeholder="Name or address"
+                autocomplete="off"
+                required
+                role="combobox"
+                aria-autocomplete="list"
+                aria-controls=list.get_value()
+                aria-expanded=move || is_open().to_string()
+                aria-activedescendant=move || is_open().then(|| option_id(current().active))
+                aria-invalid=frame.invalid()
+                aria-describedby=frame.notes_id()
+                on:input=suggest
+                on:keydown=steer
+                on:blur=move |_| state.try_update(Suggestions::close).unwrap_or_default()
+            />
+            <ul id=list.get_value() role="listbox" aria-label="Suggestions" hidden=move || !is_open()>{options}</ul>
+        </div>
+    };
+    frame.around(label, hint, control.into_any())
+}

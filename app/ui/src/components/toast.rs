@@ -1,0 +1,44 @@
+use leptos::prelude::*;
+use leptos_router::hooks::use_location;
+
+use super::Icon;
+use crate::{page::Session, prelude::icons, reply::Notice};
+
+/// Confirms what a form did. The stylesheet fades it out, so that it also leaves without JavaScript.
+#[component]
+pub fn Toast() -> impl IntoView {
+    let session = Session::current();
+    let (notice, location) = (session.notice.clone(), use_location());
+    Effect::watch(
+        move || (location.pathname.get(), location.search.get()),
+        move |_, _, _| session.forget_returned(),
+        false,
+    );
+
+    // Keyed by a count, so that each notice is a new element and its fading starts anew.
+    let (shown, latest) = (ArcStoredValue::new(0_u64), notice.clone());
+    let current = move || {
+        shown.update_value(|count| *count += 1);
+        latest.get().map(|notice| (shown.get_value(), notice))
+    };
+    let toast = move |(_, Notice { message, details, is_problem }): (u64, Notice)| {
+        let notice = notice.clone();
+        let stays = is_problem || !details.is_empty();
+        let lines = details.into_iter().map(|line| view! { <li>{line}</li> }).collect_view();
+        let dismiss = view! {
+            <label class="dismiss">
+                <input type="checkbox" class="unseen" aria-label="Dismiss" on:change=move |_| notice.set(None) />
+                <Icon icon=icons::LuX />
+            </label>
+        };
+        view! {
+            <div class="toast" class:stays=stays class:danger=is_problem>
+                <Icon icon=if is_problem { icons::LuTriangleAlert } else { icons::LuCircleCheck } />
+                <div><p>{message}</p><ul>{lines}</ul></div>
+                {stays.then_some(dismiss)}
+            </div>
+        }
+        .into_any()
+    };
+    view! { <div class="toasts" role="status"><For each=current key=|(count, _)| *count children=toast /></div> }.into_any()
+}

@@ -1,0 +1,28 @@
+//! Wardroom's pages. They render on the server and hydrate in the browser.
+//!
+//! A page is a loader and a view of what it loaded. Server functions are thin: the use case behind
+//! each one authorizes, and its data says what the viewer may do, so no rule is restated here.
+
+#![recursion_limit = "256"]
+
+mod accounts;
+mod app;
+mod components;
+#[cfg(feature = "ssr")]
+pub mod demo;
+#[cfg(feature = "ssr")]
+pub mod document;
+mod invitations;
+mod members;
+mod organizations;
+mod page;
+mod plans;
+mod prelude;
+pub mod reply;
+mod roles;
+mod sharing;
+mod teamspaces;
+#[cfg(feature = "ssr")]
+pub mod visit;
+
+pub use app::App;

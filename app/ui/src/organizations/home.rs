@@ -1,0 +1,93 @@
+use wardroom_domain::{
+    members::Person,
+    organizations::{Home, Landing, Step},
+};
+
+use crate::{members::whom_to_ask, prelude::*, teamspaces};
+
+/// Cards on the first page; the Teamspaces page has the rest.
+const CARDS: usize = 12;
+
+#[server(endpoint = "organizations/landing", input = Json)]
+async fn load_landing(slug: String) -> Result<Landing, Failure> {
+    Ok(service::organizations::landing(&*actor(&slug).await?).await?)
+}
+
+pub fn home_page() -> AnyView {
+    page(
+        |place| load_landing(place.slug),
+        |place, landing| match landing {
+            Landing::Home(home) => self::home(place, *home),
+            Landing::Elsewhere(screen) => redirect(screen.path(&place.slug)),
+            Landing::NoScreen { suspended, ask } => no_screen(suspended, ask),
+        },
+    )
+}
+
+fn home(place: &Place, home: Home) -> AnyView {
+    let steps = home.steps.iter().any(|(_, done)| !done).then(|| {
+        let steps: Vec<AnyView> =
+            home.steps.iter().map(|&(step, done)| self::step(&place.slug, step, done)).collect();
+        view! { <Card title="Get started" flush=true><ol class="rows">{steps}</ol></Card> }
+    });
+    let reach = home.reach.map(|mut reach| {
+        let all = (reach.nodes.rows.len() > CARDS)
+            .then(|| view! { <a href=paths::teamspaces(&place.slug)>"See all"</a> });
+        reach.nodes.rows.truncate(CARDS);
+        let content = match reach.nodes.rows.is_empty() {
+            true => {
+                view! { <div class="card">{teamspaces::nothing_in_reach(reach.can_create_teamspace)}</div> }
+                    .into_any()
+            }
+            false => teamspaces::cards(place, reach.nodes.rows),
+        };
+        view! {
+            <section class="stack">
+                <header class="section-header"><h2>"Your teamspaces and boards"</h2> {all}</header>
+                {content}
+                {reach.can_create_teamspace.then(teamspaces::new_teamspace_dialog)}
+            </section>
+        }
+    });
+    view! {
+        <PageHeader title=home.organization_name about=format!("Welcome, {}.", home.member_name) />
+        {steps}
+        {reach}
+    }
+    .into_any()
+}
+
+fn step(slug: &str, step: Step, done: bool) -> AnyView {
+    let (title, detail, href) = match step {
+        Step::ChoosePlan => {
+            ("Choose a plan", "Working with colleagues needs a plan with invitations.", paths::plan(slug))
+        }
+        Step::Invite => {
+            ("Invite colleagues", "They join as editors; you can add roles afterwards.", paths::members(slug))
+        }
+        Step::CreateTeamspace => {
+            ("Create a teamspace", "It holds a team’s folders and boards.", paths::teamspaces(slug))
+        }
+    };
+    view! {
+        <li class="step" class:done=done>
+            <Icon icon=if done { icons::LuCircleCheck } else { icons::LuCircle } />
+            <span class="lines"><a class="name" href=href>{title}</a> <span class="detail">{detail}</span></span>
+            {done.then(|| view! { <Badge text="Done" tone=Tone::Good /> })}
+        </li>
+    }
+    .into_any()
+}
+
+fn no_screen(suspended: bool, ask: Vec<Person>) -> AnyView {
+    let (title, about) = match suspended {
+        true => {
+            ("Your membership is suspended", "You have no access to this organization until it is restored.")
+        }
+        false => (
+            "Your roles open no screen",
+            "You are a member here, but none of your roles opens a page in Wardroom.",
+        ),
+    };
+    view! { <PageHeader title about /> {whom_to_ask(ask)} }.into_any()
+}

@@ -1,0 +1,120 @@
+use leptos::wasm_bindgen::JsCast;
+use leptos_router::components::Outlet;
+use wardroom_domain::organizations::{OrganizationRef, Screen, Shell};
+
+use crate::{accounts::SignOutButton, page::Session, prelude::*};
+
+#[server(endpoint = "organizations/shell", input = Json)]
+async fn load_shell(slug: String) -> Result<Shell, Failure> {
+    let visit = Visit::current()?;
+    Ok(service::organizations::shell(&*visit.account().await?, &*visit.actor(&slug).await?).await?)
+}
+
+pub fn shell() -> AnyView {
+    let (place, session) = (Place::tracked(), Session::current());
+    let demo = session.demo;
+    // Loaded again on every page, so that the sidebar follows changes to the member's roles.
+    let page = Memo::new(move |_| {
+        place.try_with(|place| (place.slug.clone(), place.path.clone())).unwrap_or_default()
+    });
+    let data = Resource::new(
+        move || (page.try_get().unwrap_or_default(), session.changes()),
+        |((slug, _), _)| load_shell(slug),
+    );
+    Effect::watch(move || page.try_get(), |_, _, _| close_menus(), false);
+
+    let sidebar = move || {
+        Suspend::new(async move {
+            // The page beside it explains a refusal.
+            let shell = data.await.ok();
+            let place = place.try_get_untracked().unwrap_or_default();
+            provide_context(place.clone());
+            shell.map_or_else(|| view! { <Logo /> }.into_any(), |shell| sidebar(&place, shell))
+        })
+    };
+    view! {
+        <div class="shell">
+            <header class="topbar">
+                <a class="skip" href="#main" rel="external">"Skip to the content"</a>
+                <button type="button" class="button" popovertarget="sidebar"><Icon icon=icons::LuMenu /> "Menu"</button>
+                <Logo />
+            </header>
+            <aside id="sidebar" class="sidebar" popover="auto"><Transition>{sidebar}</Transition></aside>
+            <main id="main" tabindex="-1">{demo.then(demo_banner)} <Outlet /></main>
+        </div>
+    }
+    .into_any()
+}
+
+fn close_menus() {
+    while let Ok(Some(menu)) = document().query_selector(":popover-open") {
+        if menu.unchecked_into::<web_sys::HtmlElement>().hide_popover().is_err() {
+            break;
+        }
+    }
+}
+
+fn sidebar(place: &Place, shell: Shell) -> AnyView {
+    let Shell { organization, plan, account, screens } = shell;
+    let (administration, everyday): (Vec<Screen>, Vec<Screen>) =
+        screens.into_iter().partition(|screen| screen.privilege().is_administrative());
+    let entries =
+        |screens: Vec<Screen>| screens.into_iter().map(|screen| entry(place, screen)).collect::<Vec<_>>();
+    let heading = (!administration.is_empty()).then(|| view! { <p class="nav-heading">"Administration"</p> });
+    let (everyday, administration) = (entries(everyday), entries(administration));
+    let switch = |other: OrganizationRef| {
+        let current = (other.slug == organization.slug).then(|| view! { <Icon icon=icons::LuCheck /> });
+        view! {
+            <a href=paths::home(&other.slug)>
+                <Avatar name=other.name.clone() square=true />
+                <span class="name">{other.name.clone()}</span>
+                {current}
+            </a>
+        }
+        .into_any()
+    };
+    let others: Vec<AnyView> = account.organizations.into_iter().map(switch).collect();
+    let organization =
+        view! { <Who name=organization.name detail=format!("{plan} plan") square=true /> }.into_any();
+    let person = view! { <Who name=account.name detail=account.email /> }.into_any();
+    view! {
+        <Menu id="organization-menu" face=organization>
+            {others}
+            <a href="/account"><Icon icon=icons::LuPlus /> "New organization"</a>
+        </Menu>
+        <nav aria-label="Main">{everyday} {heading} {administration}</nav>
+        <Menu id="account-menu" face=person>
+            <a href="/account"><Icon icon=icons::LuSettings /> "Your account"</a>
+            <SignOutButton />
+        </Menu>
+    }
+    .into_any()
+}
+
+fn entry(place: &Place, screen: Screen) -> AnyView {
+    // Besides its own, the sections of the URL for which the entry is the current one.
+    let (label, icon, also): (_, _, &[&str]) = match screen {
+        Screen::Home => ("Home", icons::LuHouse, &[]),
+        Screen::Teamspaces => ("Teamspaces", icons::LuLayers, &["folders", "boards"]),
+        Screen::Profile => ("My profile", icons::LuCircleUser, &[]),
+        Screen::Members => ("Members", icons::LuUsers, &["invitations"]),
+        Screen::Roles => ("Roles", icons::LuShieldCheck, &[]),
+        Screen::Plan => ("Plan", icons::LuCreditCard, &[]),
+    };
+    let href = screen.path(&place.slug);
+    let section = |path: &str| path.split('/').nth(3).unwrap_or_default().to_owned();
+    let here = section(&place.path);
+    let current = (here == section(&href) || also.contains(&here.as_str())).then_some("page");
+    view! { <a href=href aria-current=current><Icon icon /> {label}</a> }.into_any()
+}
+
+fn demo_banner() -> AnyView {
+    view! {
+        <p class="demo-banner">
+            <span>"Demo: nothing here is kept."</span>
+            <a href="/demo" rel="external">"Switch person"</a>
+            <a href="/demo/mailbox" rel="external">"Mailbox"</a>
+        </p>
+    }
+    .into_any()
+}

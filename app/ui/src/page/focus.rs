@@ -1,0 +1,31 @@
+//! Keeps the keyboard's place when a page is built afresh.
+
+use leptos::{prelude::*, wasm_bindgen::JsCast};
+use web_sys::{HtmlElement, HtmlInputElement};
+
+/// Call just before the swap. The element with the same id gets the focus after it, and a search
+/// field keeps what was typed while the results were on their way.
+pub fn carry_over() {
+    if cfg!(not(feature = "hydrate")) {
+        return;
+    }
+    let Some(focused) = document().active_element().filter(|element| !element.id().is_empty()) else {
+        return;
+    };
+    Effect::new(move || {
+        let successor = document().get_element_by_id(&focused.id()).filter(|element| *element != focused);
+        let Some(successor) = successor.and_then(|element| element.dyn_into::<HtmlElement>().ok()) else {
+            return;
+        };
+        let _ = successor.focus();
+        if let (Some(old), Some(new)) =
+            (focused.dyn_ref::<HtmlInputElement>(), successor.dyn_ref::<HtmlInputElement>())
+            && old.has_attribute("data-typing")
+        {
+            new.set_value(&old.value());
+            if let (Ok(Some(start)), Ok(Some(end))) = (old.selection_start(), old.selection_end()) {
+                let _ = new.set_selection_range(start, end);
+            }
+        }
+    });
+}

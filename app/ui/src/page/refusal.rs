@@ -1,0 +1,63 @@
+//! What stands in for a page that cannot be shown.
+
+use leptos_router::NavigateOptions;
+use wardroom_domain::{Link, Problem, ProblemKind};
+
+use crate::prelude::*;
+
+pub fn refusal(place: &Place, problem: Problem) -> AnyView {
+    let (title, icon) = match problem.kind {
+        ProblemKind::SignedOut => {
+            return redirect(Place::link("/login", [("next", place.with(&[]).as_str())]));
+        }
+        ProblemKind::Forbidden => ("You do not have access", icons::LuLock),
+        ProblemKind::NotFound => ("Nothing here", icons::LuCompass),
+        _ => ("This page cannot be shown", icons::LuTriangleAlert),
+    };
+    respond(problem.kind.http_status(), None);
+    let inside = !place.slug.is_empty();
+    let Link { label, href } = problem.remedy.unwrap_or_else(|| match problem.kind {
+        ProblemKind::Invalid => Link { label: "Start again".to_owned(), href: place.path.clone() },
+        _ if inside && place.path != paths::home(&place.slug) => {
+            Link { label: "Go to Home".to_owned(), href: paths::home(&place.slug) }
+        }
+        _ => Link { label: "Go to the start".to_owned(), href: "/".to_owned() },
+    });
+    let body = view! {
+        <Title text=title />
+        <div class="empty refusal">
+            <span class="empty-icon"><Icon icon /></span>
+            <h1>{title}</h1>
+            <p>{problem.message}</p>
+            <a class="button" href=href>{label}</a>
+        </div>
+    };
+    if inside { body.into_any() } else { view! { <Standalone>{body}</Standalone> }.into_any() }
+}
+
+/// Sends the visitor on, with or without JavaScript.
+pub fn redirect(path: String) -> AnyView {
+    respond(303, Some(&path));
+    if cfg!(feature = "hydrate") {
+        let navigate = leptos_router::hooks::use_navigate();
+        Effect::new(move || navigate(&path, NavigateOptions { replace: true, ..Default::default() }));
+    }
+    ().into_any()
+}
+
+#[cfg(feature = "ssr")]
+fn respond(status: u16, location: Option<&str>) {
+    use axum::http::{HeaderValue, StatusCode, header::LOCATION};
+
+    let Some(response) = use_context::<leptos_axum::ResponseOptions>() else { return };
+    response.set_status(StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR));
+    if let Some(location) = location {
+        response.insert_header(
+            LOCATION,
+            HeaderValue::from_str(location).unwrap_or(HeaderValue::from_static("/")),
+        );
+    }
+}
+
+#[cfg(not(feature = "ssr"))]
+fn respond(_status: u16, _location: Option<&str>) {}

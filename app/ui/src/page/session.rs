@@ -1,0 +1,57 @@
+use leptos::prelude::*;
+
+use crate::reply::{Notice, Opening, Returned};
+
+/// What lasts from page to page in one tab.
+#[derive(Clone, Default)]
+pub struct Session {
+    pub demo: bool,
+    pub notice: ArcRwSignal<Option<Notice>>,
+    returned: ArcStoredValue<Option<Returned>>,
+    changes: ArcRwSignal<u64>,
+}
+
+impl Session {
+    pub fn open() -> Self {
+        let Opening { demo, notice, returned } = SharedValue::new(opening).into_inner();
+        Self {
+            demo,
+            notice: ArcRwSignal::new(notice),
+            returned: ArcStoredValue::new(returned),
+            ..Self::default()
+        }
+    }
+
+    pub fn current() -> Self {
+        use_context().unwrap_or_default()
+    }
+
+    /// Reading this makes a loader run again after each change.
+    pub fn changes(&self) -> u64 {
+        self.changes.get()
+    }
+
+    pub fn announce_change(&self) {
+        self.forget_returned();
+        self.changes.update(|count| *count += 1);
+    }
+
+    /// The refused submission of this form, if that is why the page is being shown.
+    pub fn returned(&self, form: &str) -> Option<Returned> {
+        self.returned.get_value().filter(|returned| returned.form == form)
+    }
+
+    pub fn forget_returned(&self) {
+        self.returned.set_value(None);
+    }
+}
+
+fn opening() -> Opening {
+    #[cfg(feature = "ssr")]
+    if let Some(Some(opening)) =
+        with_context(|parts: &axum::http::request::Parts| parts.extensions.get().cloned())
+    {
+        return opening;
+    }
+    Opening::default()
+}

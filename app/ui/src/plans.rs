@@ -1,0 +1,82 @@
+//! The plan page.
+
+use wardroom_domain::plans::{Plan, PlanPage, Seats, money};
+
+use crate::prelude::*;
+
+#[server(endpoint = "plans/page", input = Json)]
+async fn load_plans(slug: String) -> Result<PlanPage, Failure> {
+    Ok(service::plans::page(&*actor(&slug).await?).await?)
+}
+
+#[server(endpoint = "plans/change")]
+async fn change_plan(slug: String, plan: String) -> Result<Done, Failure> {
+    let plan = service::plans::change(&*actor(&slug).await?, &plan).await?;
+    Ok(Done::saying(format!("You are on the {} plan.", plan.name)))
+}
+
+pub fn plan_page() -> AnyView {
+    page(|place| load_plans(place.slug), plans)
+}
+
+fn plans(_: &Place, PlanPage { seats, offered }: PlanPage) -> AnyView {
+    let figures = figures(&seats);
+    view! {
+        <PageHeader title="Plan" about="Active members and pending invitations each take a seat." />
+        {figures}
+        <Card title="Change the plan" about="A change holds at once. Wardroom takes no payment.">
+            <Form id="plan" action=ChangePlan::PATH>
+                <fieldset class="plans">
+                    <legend class="unseen">"Plan"</legend>
+                    {offered.into_iter().map(|plan| offer(plan, &seats)).collect::<Vec<_>>()}
+                </fieldset>
+                <div class="actions"><Submit label="Change plan" /></div>
+            </Form>
+        </Card>
+    }
+    .into_any()
+}
+
+fn figures(seats: &Seats) -> AnyView {
+    let figure = |label: &'static str, value: String, detail: String| {
+        view! { <div class="card"><dt>{label}</dt><dd class="figure">{value}</dd><dd class="detail">{detail}</dd></div> }.into_any()
+    };
+    let Seats { plan, currency, members, invitations } = seats;
+    let used =
+        plan.seats.map_or_else(|| seats.used().to_string(), |limit| format!("{} of {limit}", seats.used()));
+    let taken_by =
+        format!("{}, {}", text::count(*members, "member"), text::count(*invitations, "invitation"));
+    let price = format!("{} × {}", text::count(seats.used(), "seat"), money(currency, plan.seat_price_cents));
+    view! {
+        <dl class="figures">
+            {figure("Plan", plan.name.clone(), allowance(plan))}
+            {figure("Seats in use", used, taken_by)}
+            {figure("Each month", money(currency, plan.monthly_cents(seats.used())), price)}
+        </dl>
+    }
+    .into_any()
+}
+
+fn allowance(plan: &Plan) -> String {
+    let seats =
+        plan.seats.map_or_else(|| "Any number of seats".to_owned(), |limit| text::count(limit, "seat"));
+    format!("{seats}, {}", if plan.invitations { "with invitations" } else { "no invitations" })
+}
+
+fn offer(plan: Plan, seats: &Seats) -> AnyView {
+    let current = plan.key == seats.plan.key;
+    let (price, allowance) = (money(&seats.currency, plan.seat_price_cents), allowance(&plan));
+    let outlook = match plan.seats.filter(|&limit| limit < seats.used()) {
+        Some(limit) => format!("Too small: free {} first", text::count(seats.used() - limit, "seat")),
+        None => format!("{} a month for you today", money(&seats.currency, plan.monthly_cents(seats.used()))),
+    };
+    view! {
+        <Check name="plan" value=plan.key checked=current radio=true>
+            <span class="name">{plan.name} {current.then(|| view! { " " <Badge text="Current" tone=Tone::Accent /> })}</span>
+            <span><span class="figure">{price}</span> <span class="detail">" a seat, a month"</span></span>
+            <span class="detail">{allowance}</span>
+            <span class="detail">{outlook}</span>
+        </Check>
+    }
+    .into_any()
+}

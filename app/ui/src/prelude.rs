@@ -1,0 +1,18 @@
+//! What nearly every page needs.
+
+pub use icondata_lu as icons;
+pub use leptos::{
+    prelude::*,
+    server_fn::{ServerFn, codec::Json},
+};
+pub use wardroom_domain::{paging::Listing, paths, text};
+#[cfg(feature = "ssr")]
+pub use wardroom_service as service;
+
+#[cfg(feature = "ssr")]
+pub use crate::visit::{Visit, actor};
+pub use crate::{
+    components::*,
+    page::{Place, page, redirect},
+    reply::{Done, Failure},
+};

@@ -1,0 +1,106 @@
+//! What server functions answer, and what the server hands to a page as it renders it.
+
+use leptos::server_fn::{
+    codec::JsonEncoding,
+    error::{FromServerFnError, ServerFnErrorErr},
+};
+use serde::{Deserialize, Serialize};
+use wardroom_domain::{Problem, ProblemKind};
+
+/// The hidden fields by which a form, posted to its own page, names its server function and itself.
+pub const ACTION_FIELD: &str = "_action";
+pub const FORM_FIELD: &str = "_form";
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Failure(pub Problem);
+
+impl FromServerFnError for Failure {
+    type Encoder = JsonEncoding;
+
+    fn from_server_fn_error(error: ServerFnErrorErr) -> Self {
+        Self(match error {
+            ServerFnErrorErr::Args(cause) | ServerFnErrorErr::MissingArg(cause) => {
+                Problem::new(ProblemKind::Invalid, format!("The request could not be read: {cause}."))
+            }
+            ServerFnErrorErr::Request(_) => unreachable_server(),
+            _ => Problem::unavailable(),
+        })
+    }
+}
+
+pub(crate) fn unreachable_server() -> Problem {
+    Problem::new(
+        ProblemKind::Unavailable,
+        "Wardroom could not be reached. Check your connection and try again.",
+    )
+}
+
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self(problem)
+    }
+}
+
+#[cfg(feature = "ssr")]
+impl From<wardroom_service::Error> for Failure {
+    fn from(error: wardroom_service::Error) -> Self {
+        Self(error.into_problem())
+    }
+}
+
+/// A confirmation, shown as a toast.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Notice {
+    pub message: String,
+    /// If there are any, the toast stays until it is dismissed.
+    pub details: Vec<String>,
+    pub is_problem: bool,
+}
+
+/// The answer to every form.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Done {
+    pub notice: Option<Notice>,
+    /// The page to show next; otherwise the present one, refreshed.
+    pub go_to: Option<String>,
+    /// Load that page afresh, because who is looking, or at which organization, has changed.
+    pub reload: bool,
+}
+
+impl Done {
+    pub fn saying(message: impl Into<String>) -> Self {
+        let notice = Notice { message: message.into(), details: Vec::new(), is_problem: false };
+        Self { notice: Some(notice), ..Self::default() }
+    }
+
+    pub fn with_details(mut self, details: Vec<String>) -> Self {
+        if let Some(notice) = &mut self.notice {
+            notice.details = details;
+        }
+        self
+    }
+
+    pub fn then(self, path: impl Into<String>) -> Self {
+        Self { go_to: Some(path.into()), ..self }
+    }
+
+    pub fn then_reload(self, path: impl Into<String>) -> Self {
+        Self { reload: true, ..self.then(path) }
+    }
+}
+
+/// A form that was posted without JavaScript and refused. The page shows it again as it was typed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Returned {
+    pub form: String,
+    pub fields: Vec<(String, String)>,
+    pub problem: Problem,
+}
+
+/// What a page starts with, the same on the server and in the browser.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Opening {
+    pub demo: bool,
+    pub notice: Option<Notice>,
+    pub returned: Option<Returned>,
+}

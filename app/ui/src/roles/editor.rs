@@ -1,0 +1,132 @@
+use wardroom_domain::roles::{PrivilegeChoice, RoleChoice, RoleEditor, RoleRow};
+
+use super::{privilege_label, role_checks};
+use crate::prelude::*;
+
+#[server(endpoint = "roles/editor", input = Json)]
+async fn load_role(slug: String, role: String) -> Result<RoleEditor, Failure> {
+    Ok(service::roles::editor(&*actor(&slug).await?, &role).await?)
+}
+
+#[server(endpoint = "roles/update")]
+async fn update_role(
+    slug: String,
+    role: String,
+    version: String,
+    name: String,
+    #[server(default)] description: String,
+    #[server(default)] includes: Vec<String>,
+    #[server(default)] privileges: Vec<String>,
+) -> Result<Done, Failure> {
+    let edit = service::roles::RoleEdit {
+        version: &version,
+        name: &name,
+        description: &description,
+        includes: &includes,
+        privileges: &privileges,
+    };
+    let role = service::roles::update(&*actor(&slug).await?, &role, edit).await?;
+    Ok(Done::saying(format!("Saved the role {}.", role.name)))
+}
+
+#[server(endpoint = "roles/reset")]
+async fn reset_role(slug: String, role: String) -> Result<Done, Failure> {
+    let role = service::roles::reset(&*actor(&slug).await?, &role).await?;
+    Ok(Done::saying(format!("{} has its default definition again.", role.name)))
+}
+
+#[server(endpoint = "roles/delete")]
+async fn delete_role(slug: String, role: String, replacement: Option<String>) -> Result<Done, Failure> {
+    let role = service::roles::delete(&*actor(&slug).await?, &role, replacement.as_deref()).await?;
+    Ok(Done::saying(format!("Deleted the role {}.", role.name)).then(paths::roles(&slug)))
+}
+
+pub fn editor_page() -> AnyView {
+    page(|place| load_role(place.slug, place.id), editor)
+}
+
+fn editor(place: &Place, editor: RoleEditor) -> AnyView {
+    let RoleEditor { row, version, includes, privileges, can_delete, can_reset } = editor;
+    let about = format!(
+        "{} · {} · held by {}",
+        if row.is_default { "Default role" } else { "Custom role" },
+        text::count(row.privileges, "privilege"),
+        text::count(row.holders, "member"),
+    );
+    let trail = vec![("Roles".to_owned(), paths::roles(&place.slug))];
+    let dialogs =
+        (can_reset.then(|| reset_dialog(&row)), can_delete.then(|| deletion_dialog(&row, &includes)));
+    let title = row.role.name.clone();
+    view! {
+        <PageHeader title about trail>
+            {can_reset.then(|| view! { <DialogButton opens="reset" label="Reset to default" icon=icons::LuRotateCcw /> })}
+            {can_delete.then(|| view! { <DialogButton opens="delete" label="Delete role" icon=icons::LuTrash2 /> })}
+        </PageHeader>
+        <Form id="role" action=UpdateRole::PATH>
+            <Hidden name="role" value=row.role.key />
+            <Hidden name="version" value=version />
+            <Card title="Name and description">
+                <div class="columns">
+                    <Field name="name" label="Name" value=row.role.name />
+                    <TextArea name="description" label="Description" value=row.description optional=true />
+                </div>
+            </Card>
+            <Card title="Privileges" about="What everyone with this role may do.">{privilege_checks(privileges)}</Card>
+            <Card title="Included roles" about="This role also has all their privileges, now and after they change.">
+                {role_checks("includes[]", "Included roles", includes)}
+            </Card>
+            <div class="actions save-bar"><Submit label="Save role" /></div>
+        </Form>
+        {dialogs}
+    }
+    .into_any()
+}
+
+fn privilege_checks(privileges: Vec<PrivilegeChoice>) -> AnyView {
+    let check = |choice: PrivilegeChoice| {
+        let inherited = choice
+            .inherited
+            .map(|how| view! { <span class="detail given"><Icon icon=icons::LuCheck /> {how}</span> });
+        let disabled = choice.locked.is_some();
+        let locked =
+            choice.locked.map(|why| view! { <span class="detail"><Icon icon=icons::LuLock /> {why}</span> });
+        view! {
+            <Check name="privileges[]" value=choice.info.key.clone() checked=choice.own disabled>
+                {privilege_label(choice.info)} {inherited} {locked}
+            </Check>
+        }
+    };
+    let area = |choices: &[PrivilegeChoice]| {
+        let label = choices.first().map(|first| first.info.area.label());
+        view! { <fieldset class="checks"><legend>{label}</legend> {choices.iter().cloned().map(check).collect_view()}</fieldset> }
+    };
+    privileges.chunk_by(|a, b| a.info.area == b.info.area).map(area).collect_view().into_any()
+}
+
+fn reset_dialog(row: &RoleRow) -> AnyView {
+    let key = row.role.key.clone();
+    view! {
+        <Dialog id="reset" title=format!("Reset {}?", row.role.name) action=ResetRole::PATH>
+            <Hidden name="role" value=key />
+            <p>"Its name, description, privileges and included roles go back to how Wardroom defines them. Its holders keep it."</p>
+            <DialogActions label="Reset role" tone=Tone::Danger />
+        </Dialog>
+    }
+    .into_any()
+}
+
+fn deletion_dialog(row: &RoleRow, others: &[RoleChoice]) -> AnyView {
+    let key = row.role.key.clone();
+    let warning = format!("It is held by {}. This cannot be undone.", text::count(row.holders, "member"));
+    let others = others.iter().map(|role| (role.key.clone(), role.name.clone()));
+    let options: Vec<_> = [(String::new(), "No other role".to_owned())].into_iter().chain(others).collect();
+    view! {
+        <Dialog id="delete" title=format!("Delete {}?", row.role.name) action=DeleteRole::PATH>
+            <Hidden name="role" value=key />
+            <p>{warning}</p>
+            <Select name="replacement" label="Replace it with" options hint="For the members, groups and roles that have it." />
+            <DialogActions label="Delete role" tone=Tone::Danger />
+        </Dialog>
+    }
+    .into_any()
+}

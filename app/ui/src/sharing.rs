@@ -1,0 +1,165 @@
+//! The sharing screen, the same for a teamspace, a folder and a board.
+
+use wardroom_domain::{
+    NodeId, ShareId, Timestamp,
+    sharing::{Candidate, Level, ShareOrigin, ShareRow, Sharing},
+    teamspaces::NodeRef,
+};
+
+use crate::{prelude::*, teamspaces};
+
+#[server(endpoint = "sharing/screen", input = Json)]
+async fn load_sharing(slug: String, node: String, listing: Listing) -> Result<Sharing, Failure> {
+    Ok(service::sharing::screen(&*actor(&slug).await?, node.parse()?, &listing).await?)
+}
+
+#[server(endpoint = "sharing/candidates", input = Json)]
+async fn find_recipients(slug: String, node: String, typed: String) -> Result<Vec<Candidate>, Failure> {
+    Ok(service::sharing::candidates(&*actor(&slug).await?, node.parse()?, &typed).await?)
+}
+
+#[server(endpoint = "sharing/share")]
+async fn share(
+    slug: String,
+    node: String,
+    who: String,
+    level: String,
+    #[server(default)] ends: String,
+) -> Result<Done, Failure> {
+    let who = service::sharing::share(&*actor(&slug).await?, node.parse()?, &who, &level, &ends).await?;
+    Ok(Done::saying(format!("Shared with {}.", who.name)))
+}
+
+#[server(endpoint = "sharing/unshare")]
+async fn unshare(slug: String, node: String, share: String) -> Result<Done, Failure> {
+    let (who, can_stay) =
+        service::sharing::unshare(&*actor(&slug).await?, node.parse()?, share.parse()?).await?;
+    let done = Done::saying(format!("Removed the share of {}.", who.name));
+    Ok(if can_stay { done } else { done.then(paths::teamspaces(&slug)) })
+}
+
+pub fn sharing_page() -> AnyView {
+    page(|place| load_sharing(place.slug.clone(), place.id.clone(), place.listing()), sharing)
+}
+
+fn sharing(place: &Place, Sharing { node, trail, levels, own_access_ends, rows }: Sharing) -> AnyView {
+    let title = format!("Share {}", node.name);
+    let about = match node.kind {
+        wardroom_domain::sharing::NodeKind::Board => {
+            "A share opens this board, and nothing around it.".to_owned()
+        }
+        kind => format!("A share holds for this {kind} and everything in it."),
+    };
+    let form = form(place, node.id, levels.clone(), own_access_ends);
+    let lines: Vec<AnyView> =
+        rows.rows.into_iter().map(|share| row(place, node.id, &levels, share)).collect();
+    let table = match lines.is_empty() {
+        true => no_match().into_any(),
+        false => view! { <Table headings=&["Who", "Level", "Source", ""] rows=lines /> <Pager position=rows.position noun="grant" /> }.into_any(),
+    };
+    view! {
+        <PageHeader title about trail=teamspaces::trail(&place.slug, trail.into_iter().chain([node])) />
+        {form}
+        <div class="toolbar"><h2>"Who has access"</h2> <Search label="Search people and groups" /></div>
+        <div class="card">{table}</div>
+    }
+    .into_any()
+}
+
+fn form(place: &Place, node: NodeId, levels: Vec<Level>, own_access_ends: Option<Timestamp>) -> AnyView {
+    let slug = place.slug.clone();
+    let find = move |typed| find_recipients(slug.clone(), node.to_string(), typed);
+    let limit = own_access_ends.map(|ends| view! { <Callout>{format!("Your own access ends on {ends}. A share that you give cannot outlast it.")}</Callout> });
+    let meanings: Vec<String> =
+        levels.iter().map(|level| format!("{}: {}.", level.label(), meaning(*level))).collect();
+    view! {
+        <Card title="Give access" about=meanings.join(" ")>
+            <Form id="share" action=Share::PATH>
+                <Hidden name="node" value=node.to_string() />
+                {limit}
+                <div class="columns lead">
+                    <Picker name="who" label="Person or group" find />
+                    {terms(&levels, Level::Viewer, own_access_ends)}
+                </div>
+                <div class="actions"><Submit label="Share" icon=icons::LuShare2 /></div>
+            </Form>
+        </Card>
+    }
+    .into_any()
+}
+
+fn meaning(level: Level) -> &'static str {
+    match level {
+        Level::Viewer => "opens and reads",
+        Level::Editor => "also creates, edits and shares boards",
+        Level::Admin => "also runs the teamspace and its sharing",
+    }
+}
+
+fn terms(levels: &[Level], level: Level, ends: Option<Timestamp>) -> AnyView {
+    let options: Vec<_> =
+        levels.iter().map(|level| (level.key().to_owned(), level.label().to_owned())).collect();
+    view! {
+        <Select name="level" label="Level" options value=level.key() />
+        <Field name="ends" label="Last day" kind="date" value=ends.map(Timestamp::iso_date).unwrap_or_default() hint="Optional; in UTC." optional=true />
+    }
+    .into_any()
+}
+
+fn row(place: &Place, node: NodeId, levels: &[Level], share: ShareRow) -> AnyView {
+    let link = |above: NodeRef| view! { {format!("the {} ", above.kind)} <a href=paths::node(&place.slug, above.kind, above.id)>{above.name}</a> };
+    let source = match share.origin.clone() {
+        ShareOrigin::Here(_) => "Shared here".into_any(),
+        ShareOrigin::Above(Some(above)) => view! { "Inherited from " {link(above)} }.into_any(),
+        ShareOrigin::Above(None) => "Inherited from further up".into_any(),
+        ShareOrigin::Owner(Some(folder)) => view! { "Owns " {link(folder)} }.into_any(),
+        ShareOrigin::Owner(None) => "Owns a folder further up".into_any(),
+        ShareOrigin::Role(role) => format!("The role {role} manages all teamspaces").into_any(),
+    };
+    let actions = if let ShareOrigin::Here(id) = share.origin {
+        Some(actions(node, id, levels, share.clone()))
+    } else {
+        None
+    };
+    let ShareRow { who, level, ends, has_ended, cap, .. } = share;
+    let (until, tone) = if has_ended { ("Ended on", Tone::Warning) } else { ("Until", Tone::Plain) };
+    view! {
+        <tr>
+            <td><Who name=who.name detail=who.detail square=who.is_group /></td>
+            <td>
+                <span class="lines">
+                    <span class="badges">
+                        <Badge text=level.label() tone=if has_ended { Tone::Plain } else { Tone::Accent } />
+                        {ends.map(|ends| view! { <Badge text=format!("{until} {ends}") tone /> })}
+                    </span>
+                    {cap.map(|cap| view! { <span class="detail caution">{cap}</span> })}
+                </span>
+            </td>
+            <td>{source}</td>
+            <td class="row-actions">{actions}</td>
+        </tr>
+    }
+    .into_any()
+}
+
+fn actions(node: NodeId, id: ShareId, levels: &[Level], share: ShareRow) -> AnyView {
+    let (levels, name, dialog) = (levels.to_vec(), share.who.name.clone(), format!("change-{id}"));
+    let title = format!("Change the access of {name}");
+    view! {
+        <div class="actions end">
+            <DialogButton opens=dialog.clone() label="Change" label_for=name.clone() />
+            <Form id=format!("unshare-{id}") action=Unshare::PATH inline=true>
+                <Hidden name="node" value=node.to_string() />
+                <Hidden name="share" value=id.to_string() />
+                <Submit label="Remove" tone=Tone::Plain label_for=name />
+            </Form>
+        </div>
+        <Dialog id=dialog title action=Share::PATH>
+            <Hidden name="node" value=node.to_string() />
+            <Hidden name="who" value=share.who.value />
+            <div class="columns">{terms(&levels, share.level, share.ends)}</div>
+            <DialogActions label="Save" />
+        </Dialog>
+    }
+    .into_any()
+}

@@ -1,0 +1,135 @@
+import { expect, type Locator, type Page } from "@playwright/test";
+
+export const PASSWORD = "violet tractor umbrella";
+
+/** Someone with a browser of their own. Any console error that they did not expect fails the test. */
+export class Person {
+  readonly errors: string[] = [];
+
+  constructor(
+    readonly page: Page,
+    readonly javascript: boolean,
+  ) {
+    page.on("pageerror", (error) => this.errors.push(String(error)));
+    page.on("console", (message) => {
+      if (message.type() === "error") this.errors.push(`${message.text()} at ${message.location().url}`);
+    });
+  }
+
+  get main(): Locator {
+    return this.page.getByRole("main");
+  }
+
+  get dialog(): Locator {
+    return this.page.getByRole("dialog");
+  }
+
+  async open(url: string): Promise<void> {
+    await this.page.goto(url);
+    await this.ready();
+  }
+
+  /** With JavaScript on, waits for hydration, so that it is the wasm that the test exercises. */
+  async ready(): Promise<void> {
+    if (this.javascript) await expect(this.page.locator("html[data-hydrated]")).toBeAttached();
+  }
+
+  async isOn(heading: string): Promise<void> {
+    await expect(this.page.getByRole("heading", { level: 1 })).toHaveText(heading);
+    await this.ready();
+  }
+
+  /** Follows the link with this text, and waits for the page with that heading. */
+  async follow(link: string, heading = link, within: Locator = this.main): Promise<void> {
+    await within.getByRole("link", { name: link, exact: true }).first().click();
+    await this.isOn(heading);
+  }
+
+  async navigate(entry: string, heading = entry): Promise<void> {
+    await this.follow(entry, heading, this.page.getByRole("navigation", { name: "Main" }));
+  }
+
+  async press(button: string, within: Locator = this.main): Promise<void> {
+    await within.getByRole("button", { name: button, exact: true }).click();
+  }
+
+  async fill(fields: Record<string, string>, within: Locator = this.main): Promise<void> {
+    for (const [label, value] of Object.entries(fields)) {
+      await within.getByLabel(label, { exact: true }).filter({ visible: true }).fill(value);
+    }
+  }
+
+  /** Waits for the confirmation, and for the page that follows the change. */
+  async isTold(text: string): Promise<void> {
+    await expect(this.page.locator(".toast")).toContainText(text);
+    await expect(this.page.locator("[aria-busy]")).toHaveCount(0);
+    await this.ready();
+  }
+
+  async save(button: string, confirmation: string): Promise<void> {
+    await this.press(button);
+    await this.isTold(confirmation);
+  }
+
+  /** Chromium logs every refused request as an error. This accounts for exactly one. */
+  async isRefused(status: number, action: () => Promise<unknown>): Promise<void> {
+    await action();
+    const refusal = (): number => this.errors.findIndex((error) => error.includes(`status of ${status}`));
+    await expect.poll(refusal, { message: `a ${status} response` }).not.toBe(-1);
+    this.errors.splice(refusal(), 1);
+  }
+
+  row(text: string): Locator {
+    return this.main.getByRole("row").filter({ hasText: text });
+  }
+
+  tick(name: string): Locator {
+    return this.main.getByRole("checkbox", { name: new RegExp(`^${name}`) });
+  }
+
+  async search(label: string, text: string): Promise<void> {
+    const field = this.main.getByRole("searchbox", { name: label });
+    await field.fill(text);
+    if (!this.javascript) await field.press("Enter");
+    await expect(this.page).toHaveURL((url) => (url.searchParams.get("q") ?? "") === text);
+  }
+
+  /** With JavaScript, from the suggestions; without, by typing the whole name. */
+  async pick(label: string, name: string): Promise<void> {
+    const field = this.page.getByRole("combobox", { name: label });
+    await field.fill(this.javascript ? name.slice(0, 4) : name);
+    if (this.javascript) await this.page.getByRole("listbox").getByRole("option", { name }).click();
+  }
+
+  async signUp(url: string, name: string, email: string, organization: string): Promise<void> {
+    await this.open(`${url}/signup`);
+    await this.fill({
+      "Your name": name,
+      "Email address": email,
+      Password: PASSWORD,
+      Organization: organization,
+    });
+    await this.press("Create organization");
+    await this.isOn(organization);
+  }
+
+  async signIn(email: string, password = PASSWORD): Promise<void> {
+    await this.isOn("Sign in");
+    await this.fill({ "Email address": email, Password: password });
+    await this.press("Sign in");
+  }
+
+  async signOut(): Promise<void> {
+    await this.page.locator("[popovertarget=account-menu]").click();
+    await this.press("Sign out", this.page.locator("#account-menu"));
+    await this.isOn("Sign in");
+  }
+
+  /** Signs in to the demo with one click. */
+  async play(url: string, role: string): Promise<void> {
+    await this.page.goto(`${url}/demo`);
+    await this.press(`Sign in as ${role}`);
+    await expect(this.page).toHaveURL(/\/o\/harborline/);
+    await this.ready();
+  }
+}

@@ -1,0 +1,139 @@
+import { join } from "node:path";
+import { expect, test } from "../support/fixtures.ts";
+import { linkIn, readMail } from "../support/processes.ts";
+
+test("an error in a dialog stands beside its field and keeps what was typed", async ({ demo, newPerson }) => {
+  const admin = await newPerson();
+  const description = "</textarea><b>bold</b> &amp; more";
+  await admin.play(demo.url, "Admin");
+  await admin.navigate("Roles");
+  await admin.press("New role");
+  await admin.fill({ Name: "auditor", Description: description }, admin.dialog);
+  await admin.isRefused(422, () => admin.press("Create role", admin.dialog));
+  await expect(admin.dialog.getByLabel("Name")).toHaveAccessibleDescription(
+    "There is already a role named auditor.",
+  );
+  await expect(admin.dialog.getByLabel("Description")).toHaveValue(description);
+
+  await admin.fill({ Name: "<b>Q&A</b>" }, admin.dialog);
+  await admin.press("Create role", admin.dialog);
+  await admin.isOn("<b>Q&A</b>");
+  await expect(admin.page).toHaveTitle("<b>Q&A</b> · Wardroom");
+  await expect(admin.main.getByLabel("Description", { exact: true })).toHaveValue(description);
+});
+
+test("someone with temporary access shares for no longer than they have it", async ({ demo, newPerson }) => {
+  const consultant = await newPerson();
+  await consultant.play(demo.url, "Consultant");
+  await consultant.follow("Target landscape");
+  await consultant.follow("Share", "Share Target landscape");
+  const lastDay = consultant.page.locator("#share").getByLabel("Last day");
+  const ownLastDay = await lastDay.inputValue();
+  await consultant.pick("Person or group", "Service Desk");
+  await lastDay.fill("2099-01-01");
+  await consultant.isRefused(403, () => consultant.press("Share"));
+  await expect(lastDay).toHaveAccessibleDescription(/cannot outlast it/);
+  await lastDay.fill(ownLastDay);
+  await consultant.press("Share");
+  await consultant.isTold("Shared with Service Desk.");
+  await consultant.press("Remove Service Desk");
+  await consultant.isTold("Removed the share of Service Desk.");
+  await expect(consultant.row("Service Desk")).toHaveCount(0);
+});
+
+test("deleting a member passes what they own to someone else", async ({ demo, newPerson }) => {
+  const admin = await newPerson();
+  await admin.play(demo.url, "Admin");
+  await admin.navigate("Members");
+  await admin.follow("Priya Raman");
+  await admin.press("Delete member");
+  await admin.pick("New owner of their work", "Lukas Novak");
+  await admin.press("Delete member", admin.dialog);
+  await admin.isTold("Deleted Priya Raman");
+  await admin.navigate("Teamspaces");
+  await admin.follow("Platform");
+  await expect(admin.row("Cloud migration")).toContainText("Lukas Novak");
+});
+
+test("without an SMTP server, mail goes to a file and its link to the terminal", async ({
+  start,
+  newPerson,
+}) => {
+  const [server, ann] = [await start("serve"), await newPerson()];
+  await ann.signUp(server.url, "Ann Lee", "ann@acme.example", "Acme");
+  await ann.navigate("Plan");
+  await ann.main.getByRole("radio", { name: /^Express/ }).check();
+  await ann.press("Change plan");
+  await ann.isTold("Express");
+  await ann.navigate("Members");
+  await ann.fill({ "Email addresses": "Ben <ben@acme.example>; oops" });
+  await ann.press("Send invitations");
+  await ann.isTold("Not invited: “oops” is not an email address.");
+
+  await expect.poll(() => server.output).toContain("/invite/");
+  const mails = await readMail(join(server.folder, "wardroom-data/mail"));
+  expect(mails.map(linkIn)).toEqual(server.output.match(/http:\S+\/invite\/\w+/g));
+});
+
+test("the demo's mailbox has the invitations", async ({ demo, newPerson }) => {
+  const admin = await newPerson();
+  await admin.play(demo.url, "Admin");
+  await admin.navigate("Members");
+  await admin.fill({ "Email addresses": "new@harborline.example" });
+  await admin.press("Send invitations");
+  await admin.isTold("Invited new@harborline.example.");
+  await expect(async () => {
+    await admin.page.goto(`${demo.url}/demo/mailbox`);
+    await expect(admin.main).toContainText("To new@harborline.example", { timeout: 500 });
+  }).toPass();
+  await admin.follow("Open the invitation", "Join Harborline Logistics");
+  await expect(admin.main).toContainText("You are signed in as maren@harborline.example.");
+  await admin.press("Sign out");
+  await expect(admin.main.getByLabel("Choose a password")).toBeVisible();
+});
+
+test("searching and picking work by keyboard, without a page load @javascript", async ({
+  demo,
+  newPerson,
+}) => {
+  const admin = await newPerson();
+  await admin.play(demo.url, "Admin");
+  let loads = 0;
+  admin.page.on("load", () => loads++);
+  await admin.navigate("Members");
+  const search = admin.main.getByRole("searchbox");
+  await search.pressSequentially("de vries", { delay: 230 });
+  await expect(admin.main.locator("tbody tr")).toHaveText([/Femke de Vries/]);
+  await expect(search).toBeFocused();
+  await expect(search).toHaveValue("de vries");
+  await admin.search("Search members", "100% & more");
+  await expect(admin.main).toContainText("Nothing matches");
+  await expect(search).toHaveValue("100% & more");
+
+  await admin.navigate("Teamspaces");
+  await admin.follow("Warehouse Operations");
+  await admin.follow("Share", "Share Warehouse Operations");
+  await admin.page.getByRole("combobox", { name: "Person or group" }).fill("ha br");
+  await expect(admin.page.getByRole("listbox").getByRole("option")).toHaveText([/Hannah Brandt/]);
+  for (const key of ["ArrowDown", "Enter", "Enter"]) await admin.page.keyboard.press(key);
+  await admin.isTold("Shared with Hannah Brandt.");
+  expect(loads).toBe(0);
+});
+
+test("text typed before the wasm arrives is kept @javascript", async ({ demo, newPerson }) => {
+  const admin = await newPerson();
+  await admin.play(demo.url, "Admin");
+  let release = () => {};
+  const held = new Promise<void>((resolve) => {
+    release = resolve;
+  });
+  await admin.page.route("**/*.wasm", (route) => held.then(() => route.continue()));
+  await admin.page.goto(`${demo.url}/o/harborline/roles/auditor`);
+  await admin.fill({ Name: "Inspector", Description: "Typed early" });
+  await admin.tick("Copy items").check();
+  release();
+  await admin.ready();
+  await admin.save("Save role", "Saved the role Inspector.");
+  await expect(admin.main.getByLabel("Description", { exact: true })).toHaveValue("Typed early");
+  await expect(admin.tick("Copy items")).toBeChecked();
+});

@@ -1,0 +1,39 @@
+//! The database schema: one set of migrations, in the SQL that SQLite and PostgreSQL share.
+//!
+//! A released migration is never edited. Times are seconds since 1970 in UTC. What an organization
+//! owns has `organization_id` in its primary and foreign keys, so no row can point into another.
+
+use sea_orm::{ConnectionTrait, DbErr};
+use sea_orm_migration::{MigrationName, MigrationTrait, MigratorTrait, SchemaManager};
+
+const SCRIPTS: &[Script] = &[Script("m0001_foundation", include_str!("m0001_foundation.sql"))];
+
+pub struct Migrator;
+
+impl MigratorTrait for Migrator {
+    fn migrations() -> Vec<Box<dyn MigrationTrait>> {
+        SCRIPTS.iter().map(|&script| Box::new(script) as Box<dyn MigrationTrait>).collect()
+    }
+}
+
+/// A migration's name and its SQL.
+#[derive(Clone, Copy)]
+struct Script(&'static str, &'static str);
+
+impl MigrationName for Script {
+    fn name(&self) -> &str {
+        self.0
+    }
+}
+
+#[async_trait::async_trait]
+impl MigrationTrait for Script {
+    async fn up(&self, manager: &SchemaManager) -> Result<(), DbErr> {
+        manager.get_connection().execute_unprepared(self.1).await.map(drop)
+    }
+
+    /// The caller runs all pending migrations in one transaction, under a lock.
+    fn use_transaction(&self) -> Option<bool> {
+        Some(false)
+    }
+}

@@ -1,0 +1,56 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: finds the checkout, and installs what is missing.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# shellcheck disable=SC2034 # for the scripts that source this
+target_dir=$(mkdir -p "${CARGO_TARGET_DIR:-$root/target}" && cd "${CARGO_TARGET_DIR:-$root/target}" && pwd)
+export CARGO_TARGET_DIR=$target_dir
+
+say() { echo "wardroom: $*" >&2; }
+
+fail() {
+  say "$@"
+  exit 1
+}
+
+have() { command -v "$1" >/dev/null; }
+
+# install_packages WHAT DEBIAN_PACKAGE...
+install_packages() {
+  local what=$1 sudo=()
+  shift
+  have apt-get || fail "install $what, then run this again"
+  if [[ $EUID -ne 0 ]]; then sudo=(sudo); fi
+  say "installing $what (${sudo[*]:+sudo }apt-get install $*)"
+  "${sudo[@]}" apt-get update >&2
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "$@" >&2
+}
+
+need_build_tools() {
+  have cargo || fail "install Rust (https://rustup.rs), then run this again"
+  have cc || install_packages "a C compiler" build-essential
+  "$root/scripts/wasm-rustc" >/dev/null
+}
+
+need_test_tools() {
+  have npm || fail "install Node.js 20 or later, then run this again"
+  cargo fmt --version &>/dev/null || rustup component add rustfmt
+  cargo clippy --version &>/dev/null || rustup component add clippy
+  have initdb || compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || install_packages PostgreSQL postgresql
+  [[ -n ${CHROMIUM:-} ]] || have chromium || have chromium-browser || have google-chrome ||
+    install_packages Chromium chromium fonts-inter
+  python3 -c 'import ensurepip' &>/dev/null || install_packages "Python with venv" python3 python3-venv
+
+  local tests=$root/end2end
+  if ! cmp -s "$tests/requirements.txt" "$tests/.venv/installed.txt"; then
+    say "installing the SMTP server and ShellCheck into end2end/.venv"
+    python3 -m venv --clear "$tests/.venv"
+    "$tests/.venv/bin/pip" install --quiet --requirement "$tests/requirements.txt"
+    cp "$tests/requirements.txt" "$tests/.venv/installed.txt"
+  fi
+  if ! cmp -s "$tests/package-lock.json" "$tests/node_modules/installed.json"; then
+    say "installing Playwright into end2end/node_modules"
+    (cd "$tests" && npm ci --no-audit --no-fund >&2)
+    cp "$tests/package-lock.json" "$tests/node_modules/installed.json"
+  fi
+}

@@ -1,0 +1,71 @@
+//! The command line.
+
+mod access;
+mod account;
+mod org;
+mod serve;
+mod settings;
+
+use std::io::IsTerminal;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+use settings::Storage;
+use tracing_subscriber::EnvFilter;
+
+/// Organizations, roles and shared boards, with access that explains itself.
+#[derive(Parser)]
+#[command(name = "wardroom", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+
+    #[command(flatten)]
+    storage: Storage,
+
+    /// What to log to standard error: error, warn, info, debug, or filters such as wardroom=debug
+    #[arg(long, env = "WARDROOM_LOG", global = true, value_name = "FILTER", display_order = 110)]
+    #[arg(default_value = "warn,wardroom=info,tower_sessions=error")]
+    log: String,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Bring the database up to date and serve the application
+    ///
+    /// GET /healthz answers 200 once it is ready. Without --smtp-url, mail is written to
+    /// <data-dir>/mail and its link is printed here.
+    Serve(serve::Serve),
+
+    /// Serve a throw-away sample organization on loopback
+    ///
+    /// It offers one-click sign-in as each role, and a page that shows all mail. It keeps its data
+    /// in a temporary folder, whatever --data-dir and --database-url say.
+    Demo(serve::Demo),
+
+    /// Import or export an organization as JSON
+    #[command(subcommand)]
+    Org(org::Command),
+
+    /// Manage accounts
+    #[command(subcommand)]
+    Account(account::Command),
+
+    /// Ask who may do what
+    #[command(subcommand)]
+    Access(access::Command),
+}
+
+pub async fn run() -> Result<()> {
+    let Arguments { command, storage, log } = Arguments::parse();
+    let filter = settings::named("log", EnvFilter::try_new(log))?;
+    let colours = std::io::stderr().is_terminal();
+    tracing_subscriber::fmt().with_env_filter(filter).with_ansi(colours).with_writer(std::io::stderr).init();
+    match command {
+        Command::Serve(options) => options.run(&storage).await,
+        Command::Demo(options) => options.run().await,
+        Command::Org(command) => command.run(&storage).await,
+        Command::Account(command) => command.run(&storage).await,
+        Command::Access(command) => command.run(&storage).await,
+    }
+}

@@ -1,0 +1,58 @@
+use std::{io::Write, path::PathBuf};
+
+use anyhow::{Context, Result};
+use clap::Subcommand;
+use wardroom_domain::text::count;
+use wardroom_service::{Settings, exchange};
+
+use super::settings::{Storage, read_file};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Create an organization from a JSON file
+    ///
+    /// It is all or nothing, and sends no mail. Accounts that are new have no password until one
+    /// is set. The file may have up to 100 MB.
+    Import {
+        /// The file, or - for standard input
+        file: PathBuf,
+    },
+
+    /// Print an organization as JSON, in the form that import reads
+    Export {
+        /// The organization's name in URLs: acme in /o/acme
+        slug: String,
+    },
+}
+
+impl Command {
+    pub async fn run(self, storage: &Storage) -> Result<()> {
+        match self {
+            Self::Import { file } => {
+                let bytes = read_file(&file, exchange::FILE_LIMIT)?;
+                let app = storage.open_or_create(Settings::default()).await?;
+                let imported =
+                    exchange::import_as_operator(&app, &bytes).await.context("nothing was imported")?;
+                println!(
+                    "Imported {}: {}, {} and {}.",
+                    imported.slug,
+                    count(imported.members as u64, "member"),
+                    count(imported.nodes as u64, "node"),
+                    count(imported.shares as u64, "share"),
+                );
+                if imported.new_accounts > 0 {
+                    let accounts = count(imported.new_accounts, "new account");
+                    println!(
+                        "{accounts} without a password; `wardroom account set-password EMAIL` sets one."
+                    );
+                }
+                Ok(app.close().await?)
+            }
+            Self::Export { slug } => {
+                let app = storage.open_existing().await?;
+                std::io::stdout().write_all(exchange::export_as_operator(&app, &slug).await?.as_bytes())?;
+                Ok(app.close().await?)
+            }
+        }
+    }
+}

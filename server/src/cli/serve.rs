@@ -1,0 +1,182 @@
+//! `serve` and `demo`.
+
+use std::{
+    net::{IpAddr, SocketAddr},
+    time::Duration,
+};
+
+use anyhow::{Context, Result, ensure};
+use clap::Args;
+use tokio::net::TcpListener;
+use url::Url;
+use wardroom_service::{
+    Location, Settings, Wardroom,
+    mail::{self, Mailbox, Mailer, Sender},
+};
+
+use super::settings::{Storage, given, named};
+use crate::{
+    demo,
+    http::{self, Site},
+};
+
+const DEFAULT_SENDER: &str = "Wardroom <wardroom@localhost>";
+const SWEEP_INTERVAL: Duration = Duration::from_secs(3_600);
+/// How long requests under way may take to finish after a signal to stop.
+const GRACE: Duration = Duration::from_secs(10);
+
+#[derive(Args)]
+struct Listen {
+    /// The address and port to listen on; port 0 takes a free one
+    #[arg(long, env = "WARDROOM_LISTEN", default_value = "127.0.0.1:3000", value_name = "ADDRESS")]
+    listen: String,
+}
+
+impl Listen {
+    async fn bind(&self, loopback_only: bool) -> Result<TcpListener> {
+        let bind = async {
+            let unreadable =
+                || format!("“{}” is not an address with a port, like 127.0.0.1:3000", self.listen);
+            let addresses: Vec<SocketAddr> =
+                tokio::net::lookup_host(&self.listen).await.with_context(unreadable)?.collect();
+            let on_loopback = addresses.iter().all(|address| address.ip().is_loopback());
+            ensure!(
+                on_loopback || !loopback_only,
+                "the demo lets anyone sign in, so it listens on loopback only"
+            );
+            TcpListener::bind(&*addresses).await.with_context(|| format!("cannot listen on {}", self.listen))
+        };
+        named("listen", bind.await)
+    }
+}
+
+#[derive(Args)]
+pub struct Serve {
+    #[command(flatten)]
+    listen: Listen,
+
+    /// Where people reach the site; links in mail start with it, and https makes cookies Secure
+    /// [default: http:// and the listening address]
+    #[arg(long, env = "WARDROOM_PUBLIC_URL", value_name = "URL")]
+    public_url: Option<String>,
+
+    /// The mail server: smtps://USER:PASSWORD@HOST, smtp://HOST:587?tls=required or smtp://HOST:25
+    #[arg(long, env = "WARDROOM_SMTP_URL", hide_env_values = true, value_name = "URL")]
+    smtp_url: Option<String>,
+
+    /// The sender of all mail
+    #[arg(long, env = "WARDROOM_MAIL_FROM", default_value = DEFAULT_SENDER, value_name = "SENDER")]
+    mail_from: String,
+
+    /// Reverse proxies whose X-Forwarded-For header is believed, as IP addresses with commas between
+    #[arg(long, env = "WARDROOM_TRUSTED_PROXIES", value_name = "ADDRESSES")]
+    trusted_proxies: Option<String>,
+
+    /// How many sign-ups one network address may attempt in an hour
+    #[arg(long, env = "WARDROOM_SIGN_UPS_PER_HOUR", value_name = "NUMBER")]
+    #[arg(default_value_t = Settings::default().sign_ups_per_hour.to_string())]
+    sign_ups_per_hour: String,
+}
+
+impl Serve {
+    pub async fn run(self, storage: &Storage) -> Result<()> {
+        let public_url = named("public-url", given(&self.public_url).map(origin).transpose())?;
+        let proxies = given(&self.trusted_proxies).into_iter().flat_map(|list| list.split(','));
+        let trusted_proxies =
+            named("trusted-proxies", proxies.map(|proxy| proxy.trim().parse::<IpAddr>()).collect())?;
+        let sign_ups_per_hour = named("sign-ups-per-hour", self.sign_ups_per_hour.parse())?;
+        let sender: Sender = named("mail-from", self.mail_from.parse())?;
+        let mailer = match given(&self.smtp_url) {
+            Some(url) => named("smtp-url", Mailer::smtp(sender, url))?,
+            None => {
+                storage.create_data_dir().map(|()| Mailer::files(sender, storage.data_dir.join("mail")))?
+            }
+        };
+
+        let listener = self.listen.bind(false).await?;
+        let address = listener.local_addr()?;
+        let public_url = public_url.unwrap_or_else(|| {
+            if address.ip().is_unspecified() {
+                tracing::warn!(
+                    "links in mail will lead to localhost; set --public-url (WARDROOM_PUBLIC_URL)"
+                );
+                return format!("http://localhost:{}", address.port());
+            }
+            format!("http://{address}")
+        });
+        let app =
+            storage.open_or_create(Settings { public_url, sign_ups_per_hour, ..Settings::default() }).await?;
+        println!("Wardroom is listening on http://{address}");
+        if given(&self.smtp_url).is_none() {
+            println!(
+                "No SMTP server is set: mail goes to {}, and its links appear here.",
+                storage.data_dir.join("mail").display()
+            );
+        }
+        serve(listener, Site { app, trusted_proxies, demo: None }, &mailer).await
+    }
+}
+
+#[derive(Args)]
+pub struct Demo {
+    #[command(flatten)]
+    listen: Listen,
+}
+
+impl Demo {
+    pub async fn run(self) -> Result<()> {
+        let listener = self.listen.bind(true).await?;
+        let public_url = format!("http://{}", listener.local_addr()?);
+        let folder = tempfile::Builder::new().prefix("wardroom-demo-").tempdir()?;
+        let location = Location::Sqlite(folder.path().join("wardroom.sqlite"));
+        let app =
+            Wardroom::open(&location, Settings { public_url: public_url.clone(), ..Settings::default() })
+                .await?;
+        demo::populate(&app).await?;
+
+        let mailbox = Mailbox::default();
+        let mailer = Mailer::memory(DEFAULT_SENDER.parse().map_err(anyhow::Error::msg)?, mailbox.clone());
+        println!("The Wardroom demo is listening on {public_url}/demo");
+        serve(listener, Site { app, trusted_proxies: Vec::new(), demo: Some(mailbox) }, &mailer).await
+    }
+}
+
+/// `https://wardroom.example.com`, with no path: every route is at the root.
+fn origin(text: &str) -> Result<String> {
+    let url = Url::parse(text).context("expected a URL like https://wardroom.example.com")?;
+    ensure!(matches!(url.scheme(), "http" | "https"), "it must start with http:// or https://");
+    let origin = url.origin().ascii_serialization();
+    ensure!(url.as_str() == format!("{origin}/"), "it must have no path, query or credentials");
+    Ok(origin)
+}
+
+async fn serve(listener: TcpListener, site: Site, mailer: &Mailer) -> Result<()> {
+    let app = site.app.clone();
+    let service = http::router(site)?.into_make_service_with_connect_info::<SocketAddr>();
+    let listener = axum::serve::ListenerExt::tap_io(listener, |stream| drop(stream.set_nodelay(true)));
+    let sweep = async {
+        loop {
+            if let Err(cause) = app.sweep().await {
+                tracing::warn!(%cause, "old rows could not be swept away");
+            }
+            tokio::time::sleep(SWEEP_INTERVAL).await;
+        }
+    };
+    tokio::select! {
+        served = axum::serve(listener, service).with_graceful_shutdown(stop_signal()) => served?,
+        () = async { stop_signal().await; tokio::time::sleep(GRACE).await } => {}
+        _ = async { tokio::join!(mail::run(&app, mailer), sweep) } => {}
+    }
+    Ok(app.close().await?)
+}
+
+async fn stop_signal() {
+    #[cfg(unix)]
+    if let Ok(mut terminate) = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::terminate()) {
+        tokio::select! {
+            _ = terminate.recv() => return,
+            _ = tokio::signal::ctrl_c() => return,
+        }
+    }
+    let _ = tokio::signal::ctrl_c().await;
+}

@@ -1,0 +1,57 @@
+//! The files that the build script embedded. Their names carry a hash of their content, so
+//! browsers may keep them for good.
+
+use axum::{
+    http::{
+        HeaderMap, HeaderValue, StatusCode, Uri,
+        header::{ACCEPT_ENCODING, CACHE_CONTROL, CONTENT_ENCODING, CONTENT_TYPE, VARY},
+    },
+    response::{IntoResponse, Response},
+};
+use wardroom_ui::document::Assets;
+
+struct Asset {
+    url: &'static str,
+    media_type: &'static str,
+    /// The smallest first, and `identity` last.
+    encodings: &'static [(&'static str, &'static [u8])],
+}
+
+include!(concat!(env!("OUT_DIR"), "/assets.rs"));
+
+pub fn urls() -> Assets {
+    let front_end = FRONT_END.as_ref().map(|(script, wasm)| (script.url, wasm.url));
+    Assets { stylesheet: STYLESHEET.url, icon: ICON.url, front_end }
+}
+
+pub async fn serve(uri: Uri, headers: HeaderMap) -> Response {
+    let mut all =
+        [&STYLESHEET, &ICON].into_iter().chain(FRONT_END.iter().flat_map(|(script, wasm)| [script, wasm]));
+    let accepted = headers.get(ACCEPT_ENCODING).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    let found = all.find(|asset| asset.url == uri.path()).and_then(|asset| {
+        let encoded = asset
+            .encodings
+            .iter()
+            .find(|(encoding, _)| *encoding == "identity" || accepts(accepted, encoding))?;
+        Some((asset.media_type, *encoded))
+    });
+    let Some((media_type, (encoding, bytes))) = found else { return StatusCode::NOT_FOUND.into_response() };
+    let headers = [
+        (CONTENT_TYPE, media_type),
+        (CACHE_CONTROL, "public, max-age=31536000, immutable"),
+        (VARY, "accept-encoding"),
+    ];
+    let mut response = (headers, bytes).into_response();
+    if encoding != "identity" {
+        response.headers_mut().insert(CONTENT_ENCODING, HeaderValue::from_static(encoding));
+    }
+    response
+}
+
+fn accepts(header: &str, encoding: &str) -> bool {
+    header.split(',').any(|entry| {
+        let (name, weight) = entry.split_once(';').unwrap_or((entry, ""));
+        let refused = weight.trim().strip_prefix("q=").is_some_and(|weight| weight.parse() == Ok(0.0));
+        name.trim().eq_ignore_ascii_case(encoding) && !refused
+    })
+}

@@ -1,0 +1,87 @@
+//! The HTTP server: routes, and the layers around them.
+
+mod assets;
+mod client;
+mod demo;
+mod functions;
+mod headers;
+mod pages;
+mod sign_ins;
+
+use std::{
+    net::IpAddr,
+    sync::{Arc, LazyLock},
+};
+
+use anyhow::Result;
+use axum::{
+    Router,
+    extract::State,
+    http::StatusCode,
+    middleware,
+    routing::{MethodRouter, get, post},
+};
+use tower_http::{
+    CompressionLevel, catch_panic::CatchPanicLayer, compression::CompressionLayer, csrf::CsrfLayer,
+};
+use wardroom_service::{Wardroom, mail::Mailbox};
+
+pub struct Site {
+    pub app: Wardroom,
+    pub trusted_proxies: Vec<IpAddr>,
+    /// Present under `wardroom demo` only, whose routes it switches on.
+    pub demo: Option<Mailbox>,
+}
+
+impl Site {
+    fn is_https(&self) -> bool {
+        self.app.settings().public_url.starts_with("https:")
+    }
+}
+
+type Route = (String, MethodRouter<Arc<Site>>);
+
+/// Listed once for the process: while Leptos lists routes, it loads no data for any request.
+static PAGES: LazyLock<Vec<String>> = LazyLock::new(|| {
+    leptos_axum::generate_route_list(wardroom_ui::App).iter().map(|page| page.path().to_owned()).collect()
+});
+
+/// The router is built from this list alone, so that tests can walk all of it.
+fn routes(site: &Site) -> Vec<Route> {
+    let pages = PAGES.iter().map(|path| (path.clone(), get(pages::show).post(pages::submit)));
+    let functions = leptos::server_fn::axum::server_fn_paths()
+        .map(|(path, _)| (path.to_owned(), post(functions::answer)));
+    let own = [("/healthz".to_owned(), get(health)), ("/assets/{file}".to_owned(), get(assets::serve))];
+    pages.chain(functions).chain(own).chain(site.demo.iter().flat_map(demo::routes)).collect()
+}
+
+/// Every path that the site serves, with `{name}` for the parts that vary.
+pub fn paths(site: &Site) -> Vec<String> {
+    routes(site).into_iter().map(|(path, _)| path).collect()
+}
+
+/// Needs each request's `ConnectInfo<SocketAddr>`.
+pub fn router(site: Site) -> Result<Router> {
+    let site = Arc::new(site);
+    let routed =
+        routes(&site).into_iter().fold(Router::new(), |router, (path, route)| router.route(&path, route));
+    Ok(routed
+        .fallback(pages::show)
+        .layer(middleware::from_fn_with_state(site.clone(), client::begin_visit))
+        .layer(sign_ins::layer(&site))
+        .layer(CsrfLayer::new().add_trusted_origin(&site.app.settings().public_url)?)
+        .layer(CatchPanicLayer::new())
+        .layer(middleware::map_response_with_state(site.clone(), headers::secure))
+        .layer(CompressionLayer::new().quality(CompressionLevel::Fastest))
+        .with_state(site))
+}
+
+async fn health(State(site): State<Arc<Site>>) -> (StatusCode, &'static str) {
+    match site.app.check_health().await {
+        Ok(()) => (StatusCode::OK, "ok\n"),
+        Err(cause) => {
+            tracing::error!(%cause, "the database does not answer");
+            (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n")
+        }
+    }
+}

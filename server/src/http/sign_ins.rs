@@ -1,0 +1,81 @@
+//! tower-sessions on Wardroom's own table, which knows each sign-in's account.
+
+use std::fmt;
+
+use async_trait::async_trait;
+use time::{Duration, OffsetDateTime};
+use tower_sessions::{
+    Expiry, SessionManagerLayer, SessionStore,
+    cookie::SameSite,
+    session::{Id, Record},
+    session_store::{Error, Result},
+};
+use wardroom_domain::Timestamp;
+use wardroom_service::{
+    Wardroom,
+    accounts::{
+        Identity,
+        sign_ins::{self, Stored},
+    },
+};
+use wardroom_ui::visit::IDENTITY_KEY;
+
+use super::Site;
+
+/// From signing in: the store never prolongs a sign-in.
+const LIFETIME: Duration = Duration::days(30);
+
+pub fn layer(site: &Site) -> SessionManagerLayer<Store> {
+    SessionManagerLayer::new(Store(site.app.clone()))
+        .with_name(if site.is_https() { "__Host-wardroom" } else { "wardroom" })
+        .with_secure(site.is_https())
+        // Strict would sign people out when they follow a link from mail.
+        .with_same_site(SameSite::Lax)
+        .with_expiry(Expiry::OnInactivity(LIFETIME))
+}
+
+#[derive(Clone)]
+pub struct Store(Wardroom);
+
+impl fmt::Debug for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Store")
+    }
+}
+
+#[async_trait]
+impl SessionStore for Store {
+    async fn create(&self, record: &mut Record) -> Result<()> {
+        let identity = record.data.get(IDENTITY_KEY).cloned().map(serde_json::from_value::<Identity>);
+        let account = identity.transpose().map_err(backend)?.map(|identity| identity.account);
+        loop {
+            let data = serde_json::to_string(&record.data).map_err(backend)?;
+            let stored = Stored { data, expires: self.0.now().plus(LIFETIME.whole_seconds()) };
+            if sign_ins::create(&self.0, &record.id.to_string(), account, stored).await.map_err(backend)? {
+                return Ok(());
+            }
+            record.id = Id::default();
+        }
+    }
+
+    async fn save(&self, record: &Record) -> Result<()> {
+        let data = serde_json::to_string(&record.data).map_err(backend)?;
+        sign_ins::update(&self.0, &record.id.to_string(), data).await.map_err(backend)
+    }
+
+    async fn load(&self, id: &Id) -> Result<Option<Record>> {
+        let record = |Stored { data, expires: Timestamp(expires) }| {
+            let expiry_date = OffsetDateTime::from_unix_timestamp(expires).map_err(backend)?;
+            Ok(Record { id: *id, data: serde_json::from_str(&data).map_err(backend)?, expiry_date })
+        };
+        sign_ins::load(&self.0, &id.to_string()).await.map_err(backend)?.map(record).transpose()
+    }
+
+    async fn delete(&self, id: &Id) -> Result<()> {
+        sign_ins::delete(&self.0, &id.to_string()).await.map_err(backend)
+    }
+}
+
+fn backend(cause: impl fmt::Display) -> Error {
+    Error::Backend(cause.to_string())
+}

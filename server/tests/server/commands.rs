@@ -1,0 +1,155 @@
+//! The real binary.
+
+use std::{
+    io::Write,
+    process::{Command, Stdio},
+};
+
+use wardroom_service::{Location, Settings, Wardroom, accounts};
+use wardroom_testbed::{ACME, DECISIONS, Testbed};
+
+use crate::browser::*;
+
+struct Ran {
+    ok: bool,
+    out: String,
+    err: String,
+}
+
+fn run_with(bed: &Testbed, variables: &[(&str, &str)], arguments: &str, input: &[u8]) -> Ran {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_wardroom"));
+    command.args(arguments.split(' ')).current_dir(bed.folder()).env_clear().envs(variables.iter().copied());
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    let output = std::thread::scope(|scope| {
+        scope.spawn(move || stdin.write_all(input));
+        child.wait_with_output().unwrap()
+    });
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran { ok: output.status.success(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+fn run(bed: &Testbed, arguments: &str, input: &str) -> Ran {
+    run_with(bed, &[("WARDROOM_DATABASE_URL", &bed.url)], arguments, input.as_bytes())
+}
+
+async fn acme(backend: Backend) -> Testbed {
+    let bed = Testbed::new(backend).await;
+    std::fs::write(bed.folder().join("acme.json"), ACME).unwrap();
+    let imported = run(&bed, "org import acme.json", "");
+    assert!(
+        imported.out.starts_with("Imported acme: 17 members, 7 nodes and 15 shares."),
+        "{}",
+        imported.err
+    );
+    bed
+}
+
+#[apply(on_both_databases!)]
+async fn acme_gives_every_answer_in_the_cases(backend: Backend) {
+    let bed = acme(backend).await;
+    let cases: Vec<(&str, &str)> =
+        DECISIONS.lines().skip(1).map(|line| line.rsplit_once('\t').unwrap()).collect();
+    let questions: String = cases.iter().map(|(question, _)| format!("{question}\n")).collect();
+    let answers = run(&bed, "access check acme", &questions).out;
+    assert_eq!((cases.len(), answers.lines().count()), (1496, 1496));
+    for ((question, expected), answer) in cases.into_iter().zip(answers.lines()) {
+        let (decision, reason) = answer.split_once('\t').unwrap();
+        assert_eq!(decision, expected, "{question}: {reason}");
+        assert!(reason.ends_with('.'), "{question}: {reason}");
+    }
+}
+
+#[apply(on_both_databases!)]
+async fn access_check_denies_whatever_is_unknown_and_answers_every_line(backend: Backend) {
+    let bed = acme(backend).await;
+    let long = "x".repeat(5_000);
+    let lines = [
+        (
+            "\u{feff} ADMIN@acme.example   view.export\r",
+            "allow\tHas “Export items” (view.exports) through the role Admin.",
+        ),
+        ("nobody@acme.example view platform", "deny\tnobody@acme.example is not a member of Acme."),
+        ("admin@acme.example fly", "deny\t“fly” is neither a privilege nor an action."),
+        ("admin@acme.example view nowhere", "deny\tThere is no teamspace, folder or board “nowhere”."),
+        ("admin@acme.example board.edit platform", "deny\t“board.edit” does not apply to a teamspace."),
+        ("", "deny\tExpected EMAIL ACTION [NODE_KEY]."),
+        (&long, "deny\tA line has up to 1000 bytes."),
+        ("guest@acme.example board.edit roadmap", "allow\tEditor, shared on the board Roadmap."),
+    ];
+    let answers = run(&bed, "access check acme", &lines.map(|(question, _)| question).join("\n")).out;
+    assert_eq!(answers.lines().collect::<Vec<_>>(), lines.map(|(_, answer)| answer));
+    let unknown = run(&bed, "access check acne", "");
+    assert!(!unknown.ok && unknown.err.contains("no organization “acne”"));
+}
+
+#[apply(on_both_databases!)]
+async fn an_export_imports_again_through_a_pipe_into_the_default_database(backend: Backend) {
+    let bed = acme(backend).await;
+    let exported = run(&bed, "org export acme", "").out;
+    assert!(run_with(&bed, &[], "org import - --data-dir elsewhere", exported.as_bytes()).ok);
+    assert_eq!(run_with(&bed, &[("WARDROOM_DATA_DIR", "elsewhere")], "org export acme", b"").out, exported);
+}
+
+#[apply(on_both_databases!)]
+async fn set_password_reads_one_line_of_standard_input(backend: Backend) {
+    let bed = acme(backend).await;
+    assert!(run(&bed, "account set-password Lead@acme.example", &format!(" {PASSWORD} \r\n")).ok);
+    let app = Wardroom::open(&Location::from_url(&bed.url).unwrap(), Settings::default()).await.unwrap();
+    accounts::sign_in(&app, [127, 0, 0, 1].into(), "lead@acme.example", &format!(" {PASSWORD} "))
+        .await
+        .unwrap();
+    for (email, password, words) in [("lead", "short", "this one has 5"), ("nobody", PASSWORD, "no account")]
+    {
+        let refused = run(&bed, &format!("account set-password {email}@acme.example"), password);
+        assert!(!refused.ok && refused.err.contains(words), "{}", refused.err);
+    }
+}
+
+#[tokio::test]
+async fn a_bad_setting_stops_start_up_with_its_name_and_no_secret() {
+    let bed = Testbed::new(Backend::Sqlite).await;
+    std::fs::write(bed.folder().join("a-file"), "{}").unwrap();
+    let settings = [
+        ("WARDROOM_LISTEN", "3000"),
+        ("WARDROOM_DATA_DIR", "a-file/data"),
+        ("WARDROOM_DATABASE_URL", "mysql://user:secret@127.0.0.1/db"),
+        ("WARDROOM_DATABASE_URL", "postgres://user:secret@127.0.0.1:port/db"),
+        ("WARDROOM_DATABASE_URL", "sqlite://no/such/folder/db"),
+        ("WARDROOM_SMTP_URL", "http://user:secret@127.0.0.1"),
+        ("WARDROOM_PUBLIC_URL", "https://wardroom.example/path"),
+        ("WARDROOM_MAIL_FROM", "nobody"),
+        ("WARDROOM_TRUSTED_PROXIES", "127.0.0.1,proxy"),
+        ("WARDROOM_SIGN_UPS_PER_HOUR", "many"),
+        ("WARDROOM_PLANS", "a-file"),
+        ("WARDROOM_LOG", "wardroom=loud"),
+    ];
+    for (name, value) in settings {
+        let ran = run_with(&bed, &[("WARDROOM_LISTEN", "127.0.0.1:0"), (name, value)], "serve", b"");
+        assert!(!ran.ok && ran.err.contains(name) && !ran.err.contains("secret"), "{name}: {}", ran.err);
+    }
+    assert!(run_with(&bed, &[], "demo --listen 0.0.0.0:0", b"").err.contains("loopback only"));
+    assert!(run_with(&bed, &[], "org export acme --data-dir typo", b"").err.contains("no database at typo"));
+}
+
+#[tokio::test]
+async fn every_command_explains_itself_and_takes_the_storage_options() {
+    let bed = Testbed::new(Backend::Sqlite).await;
+    let commands = [
+        ("serve", "/healthz"),
+        ("demo", "one-click"),
+        ("org import", "all or nothing"),
+        ("org export", "as JSON"),
+        ("account set-password", "standard input"),
+        ("access check", "EMAIL ACTION"),
+    ];
+    for (command, words) in commands {
+        let help =
+            run(&bed, &format!("{command} --help"), "").out.split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(
+            [words, "--data-dir", "WARDROOM_DATABASE_URL"].iter().all(|part| help.contains(part)),
+            "{help}"
+        );
+    }
+}
