@@ -22,6 +22,10 @@ impl FromServerFnError for Failure {
             ServerFnErrorErr::Args(cause) | ServerFnErrorErr::MissingArg(cause) => {
                 Problem::new(ProblemKind::Invalid, format!("The request could not be read: {cause}."))
             }
+            // On the server it is a request that did not parse; in the browser, a reply.
+            ServerFnErrorErr::Deserialization(cause) if cfg!(feature = "ssr") => {
+                Problem::new(ProblemKind::Invalid, format!("The request could not be read: {cause}."))
+            }
             ServerFnErrorErr::Request(_) => unreachable_server(),
             _ => Problem::unavailable(),
         })

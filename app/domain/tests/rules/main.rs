@@ -3,5 +3,6 @@
 #![allow(clippy::unwrap_used, reason = "a fixture that cannot be built fails the test")]
 
 mod decisions;
+mod documentation;
 mod facts;
 mod guards;

@@ -66,7 +66,7 @@ fn sign_up_form(_: &Place, (): ()) -> AnyView {
     view! {
         <Standalone>
             <div class="panel">
-                <PageHeader title="Create your organization" about="You will be its admin. It starts on the free plan." />
+                <PageHeader title="Create your organization" about="You will be its first member, and its admin." />
                 <Form id="sign-up" action=SignUp::PATH>
                     <Field name="name" label="Your name" autocomplete="name" autofocus=true />
                     <Field name="email" label="Email address" kind="email" autocomplete="username" />

@@ -8,7 +8,7 @@ use wardroom_domain::{
     paging::{PAGE_SIZE, Position},
     text,
 };
-use web_sys::{FormData, HtmlFormElement, HtmlInputElement, InputEvent, UrlSearchParams};
+use web_sys::{FormData, HtmlFormElement, InputEvent, UrlSearchParams};
 
 use super::{Icon, fields::option_list};
 use crate::{page::Place, prelude::icons};
@@ -59,7 +59,6 @@ pub fn Search(label: &'static str, #[prop(optional)] filters: Vec<Filter>) -> im
     let after_pause = {
         let go = go.clone();
         move |event: Event| {
-            let _ = event_target::<HtmlInputElement>(&event).set_attribute("data-typing", "");
             timer.get_value().inspect(|timer| timer.clear());
             if !event.dyn_ref::<InputEvent>().is_some_and(InputEvent::is_composing) {
                 timer.set_value(set_timeout_with_handle(go.clone(), TYPING_PAUSE).ok());
