@@ -1,3 +1,4 @@
+import { readFile } from "node:fs/promises";
 import { expect, type Locator, type Page } from "@playwright/test";
 
 export const PASSWORD = "violet tractor umbrella";
@@ -66,6 +67,40 @@ export class Person {
     await this.ready();
   }
 
+  /** Presses the button, expects a preview that says `effect`, and confirms it. */
+  async confirm(
+    button: string,
+    effect: string | RegExp,
+    confirmation: string,
+    within = this.main,
+  ): Promise<void> {
+    await this.press(button, within);
+    const preview = this.page.getByRole("dialog", { name: "Who gains and who loses" });
+    await expect(preview).toContainText(effect);
+    await this.press("Confirm", preview);
+    await this.isTold(confirmation);
+  }
+
+  /** Opens a dialog, fills it in, and submits it. */
+  async answer(opener: string, fields: Record<string, string>, submit: string): Promise<void> {
+    await this.press(opener);
+    await this.fill(fields, this.dialog);
+    await this.press(submit, this.dialog);
+  }
+
+  async upload(opener: string, name: string, content: string | Buffer): Promise<void> {
+    await this.press(opener);
+    const file = { name, mimeType: "application/octet-stream", buffer: Buffer.from(content) };
+    await this.dialog.getByLabel("File").setInputFiles(file);
+    await this.press("Preview", this.dialog);
+  }
+
+  async download(link: string): Promise<string> {
+    const started = this.page.waitForEvent("download");
+    await this.main.getByRole("link", { name: link }).click();
+    return readFile(await (await started).path(), "utf8");
+  }
+
   async save(button: string, confirmation: string): Promise<void> {
     await this.press(button);
     await this.isTold(confirmation);
@@ -113,6 +148,11 @@ export class Person {
     await this.isOn(organization);
   }
 
+  async confirmAddress(link: string): Promise<void> {
+    await this.open(link);
+    await this.save("Confirm the address", "Your address is confirmed.");
+  }
+
   async signIn(email: string, password = PASSWORD): Promise<void> {
     await this.isOn("Sign in");
     await this.fill({ "Email address": email, Password: password });
@@ -120,9 +160,18 @@ export class Person {
   }
 
   async signOut(): Promise<void> {
-    await this.page.locator("[popovertarget=account-menu]").click();
-    await this.press("Sign out", this.page.locator("#account-menu"));
+    if (this.page.url().includes("/o/")) await this.page.locator("[popovertarget=account-menu]").click();
+    await this.page.getByRole("button", { name: "Sign out" }).click();
     await this.isOn("Sign in");
+  }
+
+  /** Waits for a mail with this link in the demo's mailbox, and follows it. */
+  async readDemoMail(url: string, link: string, heading: string): Promise<void> {
+    await expect(async () => {
+      await this.page.goto(`${url}/demo/mailbox`);
+      await expect(this.main).toContainText(link, { timeout: 500 });
+    }).toPass();
+    await this.follow(link, heading);
   }
 
   /** Signs in to the demo with one click. */

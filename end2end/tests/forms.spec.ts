@@ -82,11 +82,7 @@ test("the demo's mailbox has the invitations", async ({ demo, newPerson }) => {
   await admin.fill({ "Email addresses": "new@harborline.example" });
   await admin.press("Send invitations");
   await admin.isTold("Invited new@harborline.example.");
-  await expect(async () => {
-    await admin.page.goto(`${demo.url}/demo/mailbox`);
-    await expect(admin.main).toContainText("To new@harborline.example", { timeout: 500 });
-  }).toPass();
-  await admin.follow("Open the invitation", "Join Harborline Logistics");
+  await admin.readDemoMail(demo.url, "Open the invitation", "Join Harborline Logistics");
   await expect(admin.main).toContainText("You are signed in as maren@harborline.example.");
   await admin.press("Sign out");
   await expect(admin.main.getByLabel("Choose a password")).toBeVisible();
@@ -133,7 +129,7 @@ test("text typed before the wasm arrives is kept @javascript", async ({ demo, ne
   await admin.tick("Copy items").check();
   release();
   await admin.ready();
-  await admin.save("Save role", "Saved the role Inspector.");
+  await admin.confirm("Save role", "Copy items", "Saved the role Inspector.");
   await expect(admin.main.getByLabel("Description", { exact: true })).toHaveValue("Typed early");
   await expect(admin.tick("Copy items")).toBeChecked();
 });

@@ -40,6 +40,9 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     await ann.press("Change plan");
     await ann.isTold("You are on the Express plan.");
     await ann.navigate("Members");
+    await expect(invitation).toContainText("Confirm your address before you invite anyone");
+    await ann.confirmAddress(linkIn(await smtp.next("ann@acme.example")));
+    await ann.navigate("Members");
     await ann.fill({ "Email addresses": "ben@acme.example" });
     await invitation.getByLabel("Role").selectOption("Admin");
     await expect(invitation).toContainText("adds €12 a month. 1 of 25 seats are in use.");
@@ -79,7 +82,7 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     await ann.follow("Viewer");
     await expect(ann.tick("Manage members")).toBeDisabled();
     await ann.tick("See item history").check();
-    await ann.save("Save role", "Saved the role Viewer.");
+    await ann.confirm("Save role", /Ann Lee and Ben OkoroGainSee item history/, "Saved the role Viewer.");
 
     await ann.navigate("Roles");
     await ann.press("New role");
@@ -97,7 +100,7 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     await expect(ann.main.locator("tbody tr")).toHaveText([/Ben Okoro/]);
     await ann.follow("Ben Okoro");
     await ann.tick("Budget Owner").check();
-    await ann.save("Save roles", "Saved the roles of Ben Okoro.");
+    await ann.confirm("Save roles", /Ben OkoroGainsManage the plan/, "Saved the roles of Ben Okoro.");
   });
 
   const hidden = await test.step("the admin shares a teamspace, and one board of another", async () => {

@@ -4,7 +4,7 @@
 import { join } from "node:path";
 import axe from "axe-core";
 import { expect, test } from "../support/fixtures.ts";
-import type { Person } from "../support/person.ts";
+import { PASSWORD, type Person } from "../support/person.ts";
 
 const looks = [
   { name: "desktop", width: 1280, height: 800, colorScheme: "light" },
@@ -53,6 +53,29 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await visit("/o/harborline/plan", "plan");
   await visit("/o/harborline/roles", "roles");
   await follow("Editor", "role");
+  await person.tick("Import items").uncheck();
+  await person.tick("Copy items").check();
+  await person.press("Save role");
+  await expect(person.dialog).toContainText("Nothing is saved until you confirm.");
+  await inspect(person, "preview");
+  for (const name of ["matrix", "privileges", "data-model", "settings", "organization", "tasks", "groups"]) {
+    await visit(`/o/harborline/${name}`, name);
+  }
+  await follow("Platform Team", "group");
+  await visit(`/o/harborline/statements/${new Date().toISOString().slice(0, 7)}`, "statement");
+  await visit("/account/security", "security");
+  await visit("/forgot-password", "forgotten");
+  await visit("/login/second-step", "second-step");
+  await person.open(`${demo.url}/o/harborline/members`);
+  await person.tick("Tick Amara").check();
+  await inspect(person, "members-bulk");
+  await person.upload(
+    "Upload",
+    "staff.csv",
+    "email;roles;desk\nkenji@harborline.example;viewer\nnew@x.example\noops",
+  );
+  await person.isOn("Preview of staff.csv");
+  await inspect(person, "upload");
   await visit("/o/harborline/members", "members");
   await person.fill({ "Email addresses": "ada@harborline.example, oops" });
   await person.press("Send invitations");
@@ -82,4 +105,8 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await follow("Open the invitation", "welcome", "Join Harborline Logistics");
   await person.signUp(demo.url, "Ann Lee", "ann@acme.example", "Acme");
   await inspect(person, "home-new");
+  await person.open(`${demo.url}/account/security`);
+  await person.answer("Set up an app", { "Current password": PASSWORD }, "Continue");
+  await expect(person.main.getByRole("img", { name: "QR code" })).toBeVisible();
+  await inspect(person, "authenticator");
 });

@@ -6,7 +6,10 @@
 use sea_orm::{ConnectionTrait, DbErr};
 use sea_orm_migration::{MigrationName, MigrationTrait, MigratorTrait, SchemaManager};
 
-const SCRIPTS: &[Script] = &[Script("m0001_foundation", include_str!("m0001_foundation.sql"))];
+const SCRIPTS: &[Script] = &[
+    Script("m0001_foundation", include_str!("m0001_foundation.sql")),
+    Script("m0002_administration", include_str!("m0002_administration.sql")),
+];
 
 pub struct Migrator;
 

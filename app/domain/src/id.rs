@@ -29,4 +29,4 @@ macro_rules! ids {
     )*};
 }
 
-ids!(AccountId, GroupId, InvitationId, MemberId, NodeId, OrganizationId, ShareId);
+ids!(AccountId, GroupId, InvitationId, MemberId, NodeId, ShareId, UploadId);

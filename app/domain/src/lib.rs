@@ -5,8 +5,10 @@
 
 pub mod access;
 pub mod accounts;
+pub mod groups;
 pub mod guards;
 mod id;
+pub mod impact;
 pub mod invitations;
 pub mod members;
 pub mod organizations;
@@ -17,10 +19,12 @@ pub mod privileges;
 mod problem;
 pub mod roles;
 pub mod sharing;
+pub mod tasks;
 pub mod teamspaces;
 pub mod text;
 mod timestamp;
+pub mod uploads;
 
-pub use id::{AccountId, GroupId, InvitationId, MemberId, NodeId, OrganizationId, ShareId};
+pub use id::{AccountId, GroupId, InvitationId, MemberId, NodeId, ShareId, UploadId};
 pub use problem::{Link, Problem, ProblemKind};
 pub use timestamp::Timestamp;

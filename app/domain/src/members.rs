@@ -43,6 +43,7 @@ pub struct MemberRow {
     pub roles: Vec<HeldRole>,
     pub suspended: bool,
     pub joined: Timestamp,
+    pub last_active: Option<Timestamp>,
     pub is_viewer: bool,
 }
 
@@ -50,6 +51,9 @@ pub struct MemberRow {
 pub struct MemberList {
     pub members: Page<MemberRow>,
     pub invitation: InvitationForm,
+    /// What the list can be filtered by.
+    pub roles: Vec<RoleRef>,
+    pub groups: Vec<GroupRef>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -116,6 +120,12 @@ pub struct MemberPage {
     /// The role that their inviter meant them to have, while they do not.
     pub intended_role: Option<RoleRef>,
     pub owned_nodes: u64,
+    /// What is shared with them, as far as the viewer can see it, and how many more nodes there are.
+    pub shares: Page<crate::teamspaces::NodeRow>,
+    pub hidden_shares: u64,
+    /// Those that they sent and that can still be accepted.
+    pub pending_invitations: u64,
+    pub has_second_factor: bool,
     /// Why the viewer cannot change them, if they cannot.
     pub locked: Option<String>,
 }

@@ -34,25 +34,43 @@ pub struct OrganizationRef {
 pub enum Screen {
     Home,
     Teamspaces,
+    Tasks,
     Profile,
+    Organization,
     Members,
     Roles,
+    DataModel,
     Plan,
+    Settings,
 }
 
 impl Screen {
-    pub const ALL: [Self; 6] =
-        [Self::Home, Self::Teamspaces, Self::Profile, Self::Members, Self::Roles, Self::Plan];
+    pub const ALL: &[Self] = &[
+        Self::Home,
+        Self::Teamspaces,
+        Self::Profile,
+        Self::Tasks,
+        Self::Organization,
+        Self::Members,
+        Self::Roles,
+        Self::DataModel,
+        Self::Plan,
+        Self::Settings,
+    ];
 
-    /// The privilege that opens the screen and the use cases behind it.
-    pub fn privilege(self) -> Privilege {
+    /// Any one of these opens the screen.
+    pub fn privileges(self) -> &'static [Privilege] {
         match self {
-            Self::Home => Privilege::ViewDashboard,
-            Self::Teamspaces => Privilege::ViewBoards,
-            Self::Profile => Privilege::ViewUserDetails,
-            Self::Members => Privilege::ViewUserManagement,
-            Self::Roles => Privilege::ViewDataModelCustomization,
-            Self::Plan => Privilege::ViewBilling,
+            Self::Home => &[Privilege::ViewDashboard],
+            Self::Teamspaces => &[Privilege::ViewBoards],
+            Self::Tasks => &[Privilege::ViewTasks],
+            Self::Profile => &[Privilege::ViewUserDetails],
+            Self::Organization => &[Privilege::ViewOrganizationData],
+            Self::Members => &[Privilege::ViewUserManagement],
+            Self::Roles => &[Privilege::ViewDataModelCustomization],
+            Self::DataModel => &[Privilege::ViewDataModelExchange, Privilege::ViewAdminUpload],
+            Self::Plan => &[Privilege::ViewBilling],
+            Self::Settings => &[Privilege::ViewAdminSettings],
         }
     }
 
@@ -65,6 +83,10 @@ impl Screen {
             Self::Members => paths::members(slug),
             Self::Roles => paths::roles(slug),
             Self::Plan => paths::plan(slug),
+            Self::Tasks => paths::section(slug, "tasks"),
+            Self::Organization => paths::section(slug, "organization"),
+            Self::DataModel => paths::section(slug, "data-model"),
+            Self::Settings => paths::section(slug, "settings"),
         }
     }
 }
@@ -77,6 +99,29 @@ pub struct Shell {
     pub account: AccountSummary,
     /// Only those that the member may open.
     pub screens: Vec<Screen>,
+    pub tasks: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct OrganizationData {
+    pub organization: OrganizationRef,
+    pub description: String,
+    /// An address for questions; may be empty.
+    pub contact: String,
+    pub created: crate::Timestamp,
+    pub plan: String,
+    pub strict_separation: bool,
+    pub require_second_factor: bool,
+    pub admins: Vec<Person>,
+    pub can_edit: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SettingsPage {
+    pub data: OrganizationData,
+    pub members: u64,
+    pub members_without_second_factor: u64,
+    pub can_delete: bool,
 }
 
 /// What a member finds at an organization's address.

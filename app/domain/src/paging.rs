@@ -4,17 +4,31 @@ use serde::{Deserialize, Serialize};
 
 pub const PAGE_SIZE: u64 = 50;
 
-/// What a list's URL says: the search, and the page counted from 1.
+/// What a list's URL says: the search, the page counted from 1, and any other parameters.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Listing {
     pub search: String,
     pub page: u64,
+    pub options: Vec<(String, String)>,
 }
 
 impl Listing {
     pub fn searching(search: &str) -> Self {
-        Self { search: search.to_owned(), page: 1 }
+        Self { search: search.to_owned(), ..Self::default() }
+    }
+
+    pub fn with(mut self, name: &str, value: &str) -> Self {
+        self.options.push((name.to_owned(), value.to_owned()));
+        self
+    }
+
+    /// A filter or an order, unless it is absent or empty.
+    pub fn option(&self, name: &str) -> Option<&str> {
+        self.options
+            .iter()
+            .find(|(key, value)| key == name && !value.is_empty())
+            .map(|(_, value)| value.as_str())
     }
 
     /// The page to show: the nearest one that exists among `total` rows.

@@ -1,6 +1,19 @@
 //! Where the pages are. Refusals and mail link to them as well as the pages themselves.
 
-use crate::{MemberId, NodeId, sharing::NodeKind};
+use crate::{GroupId, MemberId, NodeId, UploadId, sharing::NodeKind};
+
+/// A page or download directly below an organization, such as `groups` or `members.csv`.
+pub fn section(slug: &str, name: &str) -> String {
+    format!("/o/{slug}/{name}")
+}
+
+pub fn group(slug: &str, group: GroupId) -> String {
+    format!("/o/{slug}/groups/{group}")
+}
+
+pub fn upload(slug: &str, upload: UploadId) -> String {
+    format!("/o/{slug}/uploads/{upload}")
+}
 
 pub fn home(slug: &str) -> String {
     format!("/o/{slug}")

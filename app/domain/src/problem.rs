@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::impact::Impact;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ProblemKind {
     /// The input is wrong.
@@ -15,6 +17,8 @@ pub enum ProblemKind {
     NotFound,
     /// The input is sound, but the present state or a guard does not allow it.
     Conflict,
+    /// The change is sound, but its sender is first shown what it will do.
+    Unconfirmed,
     TooLarge,
     Throttled,
     /// The fault is the server's.
@@ -29,6 +33,7 @@ impl ProblemKind {
             Self::Forbidden => 403,
             Self::NotFound => 404,
             Self::Conflict => 409,
+            Self::Unconfirmed => 200,
             Self::TooLarge => 413,
             Self::Throttled => 429,
             Self::Unavailable => 503,
@@ -50,11 +55,20 @@ pub struct Problem {
     pub field: Option<String>,
     /// Where the person can put it right.
     pub remedy: Option<Link>,
+    /// With [`ProblemKind::Unconfirmed`].
+    pub impact: Option<Box<Impact>>,
 }
 
 impl Problem {
     pub fn new(kind: ProblemKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), field: None, remedy: None }
+        Self { kind, message: message.into(), field: None, remedy: None, impact: None }
+    }
+
+    pub fn unconfirmed(impact: Impact) -> Self {
+        Self {
+            impact: Some(Box::new(impact)),
+            ..Self::new(ProblemKind::Unconfirmed, "Nothing is saved until you confirm.")
+        }
     }
 
     pub fn invalid(field: &str, message: impl Into<String>) -> Self {

@@ -1,5 +1,7 @@
 //! Checks on the text that people type, and the small pieces of grammar that messages share.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::Problem;
 
 /// Characters in the name of a person, organization, role, group or node.
@@ -31,7 +33,7 @@ pub fn search(field: &str, text: &str) -> Result<String, Problem> {
 /// The form in which text is searched and sorted. Databases disagree on case beyond ASCII, so it
 /// is computed here and stored.
 pub fn fold(text: &str) -> String {
-    text.chars().flat_map(char::to_lowercase).map(|c| if c == 'ς' { 'σ' } else { c }).collect()
+    text.nfc().flat_map(char::to_lowercase).map(|c| if c == 'ς' { 'σ' } else { c }).collect()
 }
 
 /// A key: the permanent name by which files, commands and URLs refer to something.
@@ -113,6 +115,11 @@ mod tests {
         for bad in ["", "  ", "\u{200b}", "a\r\nBcc: b", "a\0b", "a\u{202e}b"] {
             assert_eq!(name("name", bad).unwrap_err().field.as_deref(), Some("name"), "{bad:?}");
         }
+    }
+
+    #[test]
+    fn folding_ignores_case_and_how_accents_are_encoded() {
+        assert_eq!(fold("QUALITA\u{308}T"), "qualität");
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! A signed-in member of one organization: the only way into its data from a request.
 
-use std::ops::Deref;
+use std::{ops::Deref, time::Duration};
 
-use sea_orm::{ColumnTrait, QueryFilter};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use uuid::Uuid;
 use wardroom_domain::{
     MemberId, Problem,
@@ -12,17 +12,79 @@ use wardroom_domain::{
     text,
 };
 
-use crate::{Result, Wardroom, accounts::Account, members, tables::member, tenant::Tenant};
+use crate::{
+    Result, Wardroom,
+    accounts::{Account, SECURITY_PAGE},
+    members,
+    tables::{account, member},
+    tenant::Tenant,
+};
+
+/// Seconds by which "last active" may lag, so that reading pages seldom writes.
+const ACTIVITY_PRECISION: i64 = 3_600;
+
+/// Whether a change that alters people's rights is shown to its author before it is saved.
+#[derive(Clone, Debug, Default)]
+pub enum Consent {
+    /// No: for commands and programs.
+    #[default]
+    Given,
+    /// Yes, unless `confirmed` is the digest of exactly that preview.
+    Asked { confirmed: String },
+}
 
 pub struct Actor {
     pub(crate) tenant: Tenant,
     pub(crate) member: member::Model,
     pub(crate) subject: Subject,
+    pub(crate) consent: Consent,
 }
 
 impl Actor {
     /// An organization that the account is not in answers as one that does not exist.
     pub async fn enter(account: &Account, slug: &str) -> Result<Self> {
+        let actor = Self::look_in(account, slug).await?;
+        let name = &actor.organization.name;
+        if actor.member.imported {
+            account.row.check_verified(&account.app, &format!("open {name}"))?;
+        }
+        if actor.organization.require_second_factor && !account.row.has_second_factor {
+            let message = format!(
+                "{name} requires a second factor. Add an authenticator app or a passkey to your account."
+            );
+            return Err(Problem::forbidden(message).with_remedy("Add a second factor", SECURITY_PAGE).into());
+        }
+        actor.note_activity().await;
+        Ok(actor)
+    }
+
+    pub fn with_consent(self, consent: Consent) -> Self {
+        Self { consent, ..self }
+    }
+
+    /// Best effort: a page does not wait behind a long change for this.
+    async fn note_activity(&self) {
+        if !self.member.suspended && self.now.0 - self.member.last_active_at >= ACTIVITY_PRECISION {
+            let seen =
+                self.update(member::Entity).col_expr(member::Column::LastActiveAt, Expr::val(self.now.0));
+            let db = self.app.database().write();
+            let _ = tokio::time::timeout(
+                Duration::from_millis(250),
+                seen.filter(member::Column::Id.eq(self.member.id)).exec(&db),
+            )
+            .await;
+        }
+    }
+
+    pub(crate) async fn account(&self) -> Result<account::Model> {
+        Ok(account::Entity::find_by_id(self.member.account_id)
+            .one(&self.db)
+            .await?
+            .ok_or_else(Problem::signed_out)?)
+    }
+
+    /// Without the organization's conditions of entry.
+    pub(crate) async fn look_in(account: &Account, slug: &str) -> Result<Self> {
         let tenant = Tenant::by_slug(&account.app, account.app.database().read(), slug).await?;
         Self::within(tenant.ok_or_else(Problem::not_found)?, account.row.id).await
     }
@@ -39,7 +101,7 @@ impl Actor {
             tenant.find(member::Entity).filter(member::Column::AccountId.eq(account)).one(&tenant.db).await?;
         let member = member.ok_or_else(Problem::not_found)?;
         let subject = tenant.subject(&member).await?;
-        Ok(Self { tenant, member, subject })
+        Ok(Self { tenant, member, subject, consent: Consent::Given })
     }
 
     pub fn member_id(&self) -> MemberId {

@@ -12,9 +12,10 @@ use tokio::sync::Notify;
 use wardroom_domain::{Timestamp, plans::Plans};
 
 use crate::{
-    Location, Result,
-    accounts::{Hasher, sign_ins, throttle},
-    database::Database,
+    Error, Location, Result, SecretKey,
+    accounts::{Hasher, links, sign_ins, throttle},
+    database::{Connection, Database},
+    mail, uploads,
 };
 
 #[derive(Clone, Debug)]
@@ -24,6 +25,14 @@ pub struct Settings {
     pub plans: Plans,
     /// From one network address.
     pub sign_ups_per_hour: u32,
+    /// For each organization and for each account; `None` for no limit.
+    pub invitations_per_day: Option<u32>,
+    /// Mail reaches people, so addresses are to be confirmed.
+    pub verify_addresses: bool,
+    /// Only the operator changes plans.
+    pub plan_changes_reserved: bool,
+    /// Needed for authenticator apps.
+    pub secret_key: Option<SecretKey>,
     pub clock: Clock,
 }
 
@@ -33,6 +42,10 @@ impl Default for Settings {
             public_url: "http://127.0.0.1:3000".to_owned(),
             plans: Plans::default(),
             sign_ups_per_hour: 60,
+            invitations_per_day: Some(500),
+            verify_addresses: false,
+            plan_changes_reserved: false,
+            secret_key: None,
             clock: Clock::default(),
         }
     }
@@ -84,8 +97,11 @@ impl Wardroom {
         self.0.database.ping().await
     }
 
-    /// Deletes sign-ins and throttle counts that have run out. Nothing depends on when it runs.
+    /// Deletes what has run out. No right depends on when it runs.
     pub async fn sweep(&self) -> Result<()> {
+        links::sweep(self).await?;
+        mail::sweep(self).await?;
+        uploads::sweep(self).await?;
         sign_ins::sweep(self).await?;
         throttle::sweep(self).await
     }
@@ -97,6 +113,17 @@ impl Wardroom {
 
     pub(crate) fn database(&self) -> &Database {
         &self.0.database
+    }
+
+    /// Commits a transaction that may have queued mail.
+    pub(crate) async fn commit(&self, transaction: Connection) -> Result<()> {
+        transaction.commit().await?;
+        self.0.mail_queued.notify_one();
+        Ok(())
+    }
+
+    pub(crate) fn secret_key(&self) -> Result<&SecretKey> {
+        self.settings().secret_key.as_ref().ok_or_else(|| Error::failed("no secret key is configured"))
     }
 
     pub(crate) fn hasher(&self) -> &Hasher {

@@ -27,6 +27,10 @@ impl Event {
         Self { kind, summary: summary.into(), before: Value::Null, after: Value::Null }
     }
 
+    pub fn summary(&self) -> &str {
+        &self.summary
+    }
+
     pub fn before(self, before: Value) -> Self {
         Self { before, ..self }
     }
@@ -71,5 +75,5 @@ fn chain_hash(previous: &str, row: &audit_event::Model) -> String {
         row.summary,
         row.detail
     ]);
-    tokens::hash(&fields.to_string())
+    tokens::hash(fields.to_string())
 }

@@ -4,13 +4,17 @@ use sha2::{Digest, Sha256};
 
 use crate::{Error, Result};
 
-/// 128 random bits: short enough that mail programs keep a link on one line.
-pub(crate) fn generate() -> Result<String> {
-    let mut bytes = [0; 16];
+pub(crate) fn random<const BYTES: usize>() -> Result<[u8; BYTES]> {
+    let mut bytes = [0; BYTES];
     getrandom::fill(&mut bytes).map_err(|cause| Error::failed(cause.to_string()))?;
-    Ok(hex::encode(bytes))
+    Ok(bytes)
 }
 
-pub(crate) fn hash(text: &str) -> String {
+/// 128 random bits: short enough that mail programs keep a link on one line.
+pub(crate) fn generate() -> Result<String> {
+    random::<16>().map(hex::encode)
+}
+
+pub(crate) fn hash(text: impl AsRef<[u8]>) -> String {
     hex::encode(Sha256::digest(text))
 }

@@ -2,18 +2,20 @@
 
 use leptos_meta::provide_meta_context;
 use leptos_router::{
-    SsrMode,
+    MatchNestedRoutes, SsrMode,
+    any_nested_route::IntoAnyNestedRoute,
     components::{ParentRoute, Route, Router, Routes},
     path,
 };
 use wardroom_domain::Problem;
 
 use crate::{
-    accounts, invitations, members, organizations,
+    accounts::{self, RecoveryCodes},
+    groups, invitations, members, organizations,
     page::{self, Session},
     plans,
     prelude::*,
-    roles, sharing, teamspaces,
+    roles, sharing, tasks, teamspaces, uploads,
 };
 
 #[component]
@@ -29,27 +31,69 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("signup") view=accounts::sign_up_page ssr=SsrMode::Async />
                 <Route path=path!("login") view=accounts::sign_in_page ssr=SsrMode::Async />
                 <Route path=path!("account") view=accounts::account_page ssr=SsrMode::Async />
+                <Route path=path!("account/security") view=accounts::security_page ssr=SsrMode::Async />
+                <Route path=path!("login/second-step") view=accounts::second_step_page ssr=SsrMode::Async />
+                <Route path=path!("forgot-password") view=accounts::forgotten_page ssr=SsrMode::Async />
+                <Route path=path!("confirm/:id") view=accounts::link_page ssr=SsrMode::Async />
                 <Route path=path!("invite/:id") view=invitations::welcome_page ssr=SsrMode::Async />
                 <ParentRoute path=path!("o/:slug") view=organizations::shell ssr=SsrMode::Async>
-                    <Route path=path!("") view=organizations::home_page />
-                    <Route path=path!("me") view=members::profile_page />
-                    <Route path=path!("members") view=members::list_page />
-                    <Route path=path!("members/:id") view=members::member_page />
-                    <Route path=path!("invitations") view=invitations::pending_page />
-                    <Route path=path!("roles") view=roles::list_page />
-                    <Route path=path!("roles/:id") view=roles::editor_page />
-                    <Route path=path!("plan") view=plans::plan_page />
-                    <Route path=path!("teamspaces") view=teamspaces::list_page />
-                    <Route path=path!("teamspaces/:id") view=teamspaces::node_page />
-                    <Route path=path!("folders/:id") view=teamspaces::node_page />
-                    <Route path=path!("boards/:id") view=teamspaces::node_page />
-                    <Route path=path!("teamspaces/:id/sharing") view=sharing::sharing_page />
-                    <Route path=path!("folders/:id/sharing") view=sharing::sharing_page />
-                    <Route path=path!("boards/:id/sharing") view=sharing::sharing_page />
+                    <EverydayRoutes />
+                    <AdministrationRoutes />
+                    <TeamspaceRoutes />
                 </ParentRoute>
             </Routes>
             <Toast />
+            <RecoveryCodes />
         </Router>
     }
     .into_any()
+}
+
+#[component(transparent)]
+fn EverydayRoutes() -> impl MatchNestedRoutes + Clone {
+    view! {
+        <Route path=path!("") view=organizations::home_page />
+        <Route path=path!("me") view=members::profile_page />
+        <Route path=path!("tasks") view=tasks::tasks_page />
+        <Route path=path!("organization") view=organizations::data_page />
+    }
+    .into_inner()
+    .into_any_nested_route()
+}
+
+#[component(transparent)]
+fn AdministrationRoutes() -> impl MatchNestedRoutes + Clone {
+    view! {
+        <Route path=path!("members") view=members::list_page />
+        <Route path=path!("members/:id") view=members::member_page />
+        <Route path=path!("invitations") view=invitations::pending_page />
+        <Route path=path!("groups") view=groups::list_page />
+        <Route path=path!("groups/:id") view=groups::group_page />
+        <Route path=path!("uploads/:id") view=uploads::upload_page />
+        <Route path=path!("roles") view=roles::list_page />
+        <Route path=path!("roles/:id") view=roles::editor_page />
+        <Route path=path!("matrix") view=roles::matrix_page />
+        <Route path=path!("privileges") view=roles::privileges_page />
+        <Route path=path!("data-model") view=roles::data_model_page />
+        <Route path=path!("plan") view=plans::plan_page />
+        <Route path=path!("statements/:id") view=plans::statement_page />
+        <Route path=path!("settings") view=organizations::settings_page />
+    }
+    .into_inner()
+    .into_any_nested_route()
+}
+
+#[component(transparent)]
+fn TeamspaceRoutes() -> impl MatchNestedRoutes + Clone {
+    view! {
+        <Route path=path!("teamspaces") view=teamspaces::list_page />
+        <Route path=path!("teamspaces/:id") view=teamspaces::node_page />
+        <Route path=path!("folders/:id") view=teamspaces::node_page />
+        <Route path=path!("boards/:id") view=teamspaces::node_page />
+        <Route path=path!("teamspaces/:id/sharing") view=sharing::sharing_page />
+        <Route path=path!("folders/:id/sharing") view=sharing::sharing_page />
+        <Route path=path!("boards/:id/sharing") view=sharing::sharing_page />
+    }
+    .into_inner()
+    .into_any_nested_route()
 }

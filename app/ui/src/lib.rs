@@ -12,6 +12,7 @@ mod components;
 pub mod demo;
 #[cfg(feature = "ssr")]
 pub mod document;
+mod groups;
 mod invitations;
 mod members;
 mod organizations;
@@ -21,7 +22,9 @@ mod prelude;
 pub mod reply;
 mod roles;
 mod sharing;
+mod tasks;
 mod teamspaces;
+mod uploads;
 #[cfg(feature = "ssr")]
 pub mod visit;
 

@@ -10,6 +10,8 @@ use wardroom_domain::{Problem, ProblemKind};
 /// The hidden fields by which a form, posted to its own page, names its server function and itself.
 pub const ACTION_FIELD: &str = "_action";
 pub const FORM_FIELD: &str = "_form";
+/// Carries the digest of the preview that the person confirmed.
+pub const CONFIRMED_FIELD: &str = "_confirmed";
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Failure(pub Problem);
@@ -69,9 +71,35 @@ pub struct Done {
     pub go_to: Option<String>,
     /// Load that page afresh, because who is looking, or at which organization, has changed.
     pub reload: bool,
+    /// To be shown once, and stored nowhere.
+    pub recovery_codes: Vec<String>,
+    pub passkey: Option<PasskeyPrompt>,
+}
+
+/// The form is not finished: the browser is to ask for a passkey, and send the result on.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PasskeyPrompt {
+    /// WebAuthn's options, as JSON.
+    pub options: String,
+    pub is_new: bool,
+    pub answer_to: String,
 }
 
 impl Done {
+    pub fn asking_for_passkey(options: String, is_new: bool, answer_to: &str) -> Self {
+        Self {
+            passkey: Some(PasskeyPrompt { options, is_new, answer_to: answer_to.to_owned() }),
+            ..Self::default()
+        }
+    }
+
+    /// It did not go as asked, and the page has something new to show.
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self {
+            notice: Some(Notice { message: message.into(), details: Vec::new(), is_problem: true }),
+            ..Self::default()
+        }
+    }
     pub fn saying(message: impl Into<String>) -> Self {
         let notice = Notice { message: message.into(), details: Vec::new(), is_problem: false };
         Self { notice: Some(notice), ..Self::default() }
@@ -107,4 +135,5 @@ pub struct Opening {
     pub demo: bool,
     pub notice: Option<Notice>,
     pub returned: Option<Returned>,
+    pub recovery_codes: Vec<String>,
 }

@@ -51,12 +51,10 @@ fn sharing(place: &Place, Sharing { node, trail, levels, own_access_ends, rows }
         kind => format!("A share holds for this {kind} and everything in it."),
     };
     let form = form(place, node.id, levels.clone(), own_access_ends);
-    let lines: Vec<AnyView> =
-        rows.rows.into_iter().map(|share| row(place, node.id, &levels, share)).collect();
-    let table = match lines.is_empty() {
-        true => no_match().into_any(),
-        false => view! { <Table headings=&["Who", "Level", "Source", ""] rows=lines /> <Pager position=rows.position noun="grant" /> }.into_any(),
-    };
+    let table = paged_table(&["Who", "Level", "Source", ""], rows, "grant", |share| {
+        row(place, node.id, &levels, share)
+    })
+    .or_else(no_match);
     view! {
         <PageHeader title about trail=teamspaces::trail(&place.slug, trail.into_iter().chain([node])) />
         {form}

@@ -1,21 +1,32 @@
 //! The request, as server functions see it.
 
-use std::{net::IpAddr, sync::Arc};
+use std::{
+    net::IpAddr,
+    sync::{Arc, Mutex, PoisonError},
+};
 
 use axum::http::request::Parts;
 use leptos::prelude::with_context;
+use serde::{Serialize, de::DeserializeOwned};
 use tokio::sync::OnceCell;
 use tower_sessions::Session;
-use wardroom_domain::{Problem, ProblemKind};
+use wardroom_domain::{Problem, ProblemKind, accounts::device_name};
 use wardroom_service::{
-    Actor, Error, Wardroom,
+    Actor, Consent, Error, Wardroom,
     accounts::{Account, Identity},
 };
 
 use crate::reply::Failure;
 
-/// Where a sign-in's record keeps its [`Identity`].
+/// Where a sign-in's record keeps its [`Identity`], and the browser and address that it came from.
 pub const IDENTITY_KEY: &str = "identity";
+pub const DEVICE_KEY: &str = "device";
+
+/// A file that came with a form.
+pub struct Attachment {
+    pub name: String,
+    pub content: Vec<u8>,
+}
 
 /// The server puts one, in an `Arc`, into each request's extensions. A page and its sidebar load
 /// the account and the actor once between them; nothing outlives the request.
@@ -23,13 +34,26 @@ pub struct Visit {
     pub app: Wardroom,
     pub client: IpAddr,
     session: Session,
+    /// The digest of the preview that the person confirmed.
+    confirmed: String,
+    attachment: Mutex<Option<Attachment>>,
     account: OnceCell<Arc<Account>>,
     actor: OnceCell<Arc<Actor>>,
 }
 
 impl Visit {
     pub fn new(app: Wardroom, client: IpAddr, session: Session) -> Self {
-        Self { app, client, session, account: OnceCell::new(), actor: OnceCell::new() }
+        let (account, actor) = Default::default();
+        Self { app, client, session, confirmed: String::new(), attachment: Mutex::default(), account, actor }
+    }
+
+    /// The same visitor, for the server function behind a form.
+    pub fn submitting(&self, confirmed: String, attachment: Option<Attachment>) -> Self {
+        Self {
+            confirmed,
+            attachment: Mutex::new(attachment),
+            ..Self::new(self.app.clone(), self.client, self.session.clone())
+        }
     }
 
     /// It is missing only when the request has been cancelled.
@@ -38,10 +62,9 @@ impl Visit {
         Ok(visit.flatten().ok_or_else(Problem::unavailable)?)
     }
 
-    pub(crate) async fn account(&self) -> Result<Arc<Account>, Failure> {
+    pub async fn account(&self) -> Result<Arc<Account>, Failure> {
         let load = || async {
-            let identity =
-                self.session.get(IDENTITY_KEY).await.map_err(broken)?.ok_or_else(Problem::signed_out)?;
+            let identity = self.recall(IDENTITY_KEY).await?.ok_or_else(Problem::signed_out)?;
             Ok::<_, Failure>(Arc::new(Account::resume(&self.app, identity).await?))
         };
         self.account.get_or_try_init(load).await.cloned()
@@ -54,21 +77,59 @@ impl Visit {
         }
     }
 
-    pub(crate) async fn actor(&self, slug: &str) -> Result<Arc<Actor>, Failure> {
-        let load =
-            || async { Ok::<_, Failure>(Arc::new(Actor::enter(&*self.account().await?, slug).await?)) };
+    pub async fn actor(&self, slug: &str) -> Result<Arc<Actor>, Failure> {
+        let load = || async {
+            let actor = Actor::enter(&*self.account().await?, slug).await?;
+            Ok::<_, Failure>(Arc::new(
+                actor.with_consent(Consent::Asked { confirmed: self.confirmed.clone() }),
+            ))
+        };
         let first = self.actor.get_or_try_init(load).await?;
         if first.slug() == slug { Ok(first.clone()) } else { load().await }
     }
 
+    pub(crate) fn take_attachment(&self) -> Option<Attachment> {
+        self.attachment.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+
     /// Starts a sign-in under a new id, so that an id planted beforehand is worth nothing.
     pub async fn sign_in(&self, identity: Identity) -> Result<(), Failure> {
+        let agent =
+            with_context(|parts: &Parts| Some(device_name(parts.headers.get("user-agent")?.to_str().ok()?)));
         self.session.cycle_id().await.map_err(broken)?;
-        self.session.insert(IDENTITY_KEY, identity).await.map_err(broken)
+        self.session.clear().await;
+        self.remember(
+            DEVICE_KEY,
+            format!("{} · {}", agent.flatten().unwrap_or_else(|| device_name("")), self.client),
+        )
+        .await?;
+        self.remember(IDENTITY_KEY, identity).await
     }
 
     pub(crate) async fn sign_out(&self) -> Result<(), Failure> {
         self.session.flush().await.map_err(broken)
+    }
+
+    pub(crate) fn sign_in_id(&self) -> String {
+        self.session.id().map(|id| id.to_string()).unwrap_or_default()
+    }
+
+    /// Keeps a value on the server for this browser's later requests.
+    pub(crate) async fn remember(&self, key: &str, value: impl Serialize) -> Result<(), Failure> {
+        self.session.insert(key, value).await.map_err(broken)
+    }
+
+    pub(crate) async fn recall<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Failure> {
+        self.session.get(key).await.map_err(broken)
+    }
+
+    /// For a value that may be used only once.
+    pub(crate) async fn take<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Failure> {
+        let value = self.recall(key).await?;
+        if value.is_some() {
+            self.session.remove_value(key).await.map_err(broken)?;
+        }
+        Ok(value)
     }
 }
 

@@ -16,15 +16,35 @@ pub enum Command {
         /// The account's address
         email: String,
     },
+
+    /// Remove an account's authenticator app, passkeys and recovery codes, and end its sign-ins
+    ///
+    /// For someone who has lost them all. Make sure of who is asking.
+    ResetSecondFactor {
+        /// The account's address
+        email: String,
+    },
 }
 
 impl Command {
     pub async fn run(self, storage: &Storage) -> Result<()> {
-        let Self::SetPassword { email } = self;
         let app = storage.open_existing().await?;
-        let password = read_password().context("cannot read the password")?;
-        accounts::set_password_as_operator(&app, &email, &password).await?;
-        println!("The password of {} is set.", email.trim());
+        match self {
+            Self::SetPassword { email } => {
+                let password = read_password().context("cannot read the password")?;
+                let removed_factors = accounts::set_password_as_operator(&app, &email, &password).await?;
+                println!("The password of {} is set.", email.trim());
+                if removed_factors {
+                    println!(
+                        "Its second factors are removed: whoever added them had never confirmed the address."
+                    );
+                }
+            }
+            Self::ResetSecondFactor { email } => {
+                accounts::reset_factors_as_operator(&app, &email).await?;
+                println!("{} has no second factor now.", email.trim());
+            }
+        }
         Ok(app.close().await?)
     }
 }

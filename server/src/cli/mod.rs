@@ -2,7 +2,9 @@
 
 mod access;
 mod account;
+mod members;
 mod org;
+mod secret_key;
 mod serve;
 mod settings;
 
@@ -43,9 +45,13 @@ enum Command {
     /// in a temporary folder, whatever --data-dir and --database-url say.
     Demo(serve::Demo),
 
-    /// Import or export an organization as JSON
+    /// Import or export an organization as JSON, or set its plan
     #[command(subcommand)]
     Org(org::Command),
+
+    /// Upload members from a spreadsheet
+    #[command(subcommand)]
+    Members(members::Command),
 
     /// Manage accounts
     #[command(subcommand)]
@@ -65,6 +71,7 @@ pub async fn run() -> Result<()> {
         Command::Serve(options) => options.run(&storage).await,
         Command::Demo(options) => options.run().await,
         Command::Org(command) => command.run(&storage).await,
+        Command::Members(command) => command.run(&storage).await,
         Command::Account(command) => command.run(&storage).await,
         Command::Access(command) => command.run(&storage).await,
     }

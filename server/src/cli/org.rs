@@ -3,7 +3,7 @@ use std::{io::Write, path::PathBuf};
 use anyhow::{Context, Result};
 use clap::Subcommand;
 use wardroom_domain::text::count;
-use wardroom_service::{Settings, exchange};
+use wardroom_service::{Settings, exchange, plans};
 
 use super::settings::{Storage, read_file};
 
@@ -22,6 +22,17 @@ pub enum Command {
     Export {
         /// The organization's name in URLs: acme in /o/acme
         slug: String,
+    },
+
+    /// Move an organization to another plan
+    ///
+    /// This works also when `serve --plan-changes operator` keeps members from doing it.
+    SetPlan {
+        /// The organization's name in URLs: acme in /o/acme
+        slug: String,
+
+        /// The plan's key, such as express
+        plan: String,
     },
 }
 
@@ -43,9 +54,20 @@ impl Command {
                 if imported.new_accounts > 0 {
                     let accounts = count(imported.new_accounts, "new account");
                     println!(
-                        "{accounts} without a password; `wardroom account set-password EMAIL` sets one."
+                        "{accounts} without a password; they get one by “Forgot your password?” or `wardroom account set-password`."
                     );
                 }
+                for email in imported.unconfirmed {
+                    eprintln!("Note: someone has signed up as {email} without confirming that address.");
+                }
+                Ok(app.close().await?)
+            }
+            Self::SetPlan { slug, plan } => {
+                let app = storage.open_existing().await?;
+                println!(
+                    "{slug} is on the {} plan.",
+                    plans::change_as_operator(&app, &slug, &plan).await?.name
+                );
                 Ok(app.close().await?)
             }
             Self::Export { slug } => {

@@ -5,16 +5,19 @@ use std::{
     time::Duration,
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use tokio::net::TcpListener;
 use url::Url;
 use wardroom_service::{
-    Location, Settings, Wardroom,
+    Location, SecretKey, Settings, Wardroom,
     mail::{self, Mailbox, Mailer, Sender},
 };
 
-use super::settings::{Storage, given, named};
+use super::{
+    secret_key,
+    settings::{Storage, given, named},
+};
 use crate::{
     demo,
     http::{self, Site},
@@ -76,6 +79,20 @@ pub struct Serve {
     #[arg(long, env = "WARDROOM_SIGN_UPS_PER_HOUR", value_name = "NUMBER")]
     #[arg(default_value_t = Settings::default().sign_ups_per_hour.to_string())]
     sign_ups_per_hour: String,
+
+    /// How many invitations one organization, and one account, may send in a day
+    #[arg(long, env = "WARDROOM_INVITATIONS_PER_DAY", value_name = "NUMBER")]
+    #[arg(default_value_t = Settings::default().invitations_per_day.unwrap_or_default().to_string())]
+    invitations_per_day: String,
+
+    /// Who changes plans: members (with view.billing), or operator (with `wardroom org set-plan`)
+    #[arg(long, env = "WARDROOM_PLAN_CHANGES", default_value = "members", value_name = "WHO")]
+    plan_changes: String,
+
+    /// 64 hexadecimal digits that encrypt secrets in the database; the same on every instance
+    /// [default: made once, and kept in <data-dir>/secret.key]
+    #[arg(long, env = "WARDROOM_SECRET_KEY", hide_env_values = true, value_name = "KEY")]
+    secret_key: Option<String>,
 }
 
 impl Serve {
@@ -84,7 +101,19 @@ impl Serve {
         let proxies = given(&self.trusted_proxies).into_iter().flat_map(|list| list.split(','));
         let trusted_proxies =
             named("trusted-proxies", proxies.map(|proxy| proxy.trim().parse::<IpAddr>()).collect())?;
-        let sign_ups_per_hour = named("sign-ups-per-hour", self.sign_ups_per_hour.parse())?;
+        let plan_changes_reserved = match self.plan_changes.as_str() {
+            "members" => false,
+            "operator" => true,
+            _ => return named("plan-changes", Err(anyhow!("it is members or operator"))),
+        };
+        let settings = Settings {
+            sign_ups_per_hour: named("sign-ups-per-hour", self.sign_ups_per_hour.parse())?,
+            invitations_per_day: Some(named("invitations-per-day", self.invitations_per_day.parse())?),
+            verify_addresses: given(&self.smtp_url).is_some(),
+            plan_changes_reserved,
+            secret_key: Some(secret_key::given_or_kept(given(&self.secret_key), storage)?),
+            ..Settings::default()
+        };
         let sender: Sender = named("mail-from", self.mail_from.parse())?;
         let mailer = match given(&self.smtp_url) {
             Some(url) => named("smtp-url", Mailer::smtp(sender, url))?,
@@ -104,8 +133,8 @@ impl Serve {
             }
             format!("http://{address}")
         });
-        let app =
-            storage.open_or_create(Settings { public_url, sign_ups_per_hour, ..Settings::default() }).await?;
+        let app = storage.open_or_create(Settings { public_url, ..settings }).await?;
+        secret_key::check(&app).await?;
         println!("Wardroom is listening on http://{address}");
         if given(&self.smtp_url).is_none() {
             println!(
@@ -129,9 +158,15 @@ impl Demo {
         let public_url = format!("http://{}", listener.local_addr()?);
         let folder = tempfile::Builder::new().prefix("wardroom-demo-").tempdir()?;
         let location = Location::Sqlite(folder.path().join("wardroom.sqlite"));
-        let app =
-            Wardroom::open(&location, Settings { public_url: public_url.clone(), ..Settings::default() })
-                .await?;
+        let app = Wardroom::open(
+            &location,
+            Settings {
+                public_url: public_url.clone(),
+                secret_key: Some(SecretKey::generate()?),
+                ..Settings::default()
+            },
+        )
+        .await?;
         demo::populate(&app).await?;
 
         let mailbox = Mailbox::default();

@@ -82,7 +82,8 @@ impl Storage {
         {
             return named(self.deciding_flag(), Err(format!("there is no database at {}", file.display())));
         }
-        self.open_or_create(Settings::default()).await
+        // The daily limit guards against strangers, not against the operator.
+        self.open_or_create(Settings { invitations_per_day: None, ..Settings::default() }).await
     }
 
     /// Only its owner can read it: it holds password hashes and, in mail, working links.

@@ -1,25 +1,35 @@
-//! Calling server functions, with a limit on their input and a true status on their refusals.
+//! Calling server functions, with a true status on their refusals.
+
+use std::sync::Arc;
 
 use axum::{
-    Json,
-    body::{Body, Bytes, to_bytes},
+    Extension, Json,
+    body::{Bytes, to_bytes},
     extract::Request,
-    http::{StatusCode, header::ACCEPT, header::CONTENT_TYPE, request::Parts},
+    http::{
+        StatusCode,
+        header::{ACCEPT, CONTENT_TYPE},
+        request::Parts,
+    },
     response::{IntoResponse, Response},
 };
 use tower_sessions::Session;
 use wardroom_domain::{Problem, ProblemKind};
-use wardroom_ui::reply::{Done, Failure};
+use wardroom_ui::{
+    reply::{CONFIRMED_FIELD, Done, Failure},
+    visit::Visit,
+};
 
-use super::pages;
-
-/// In bytes.
-const BODY_LIMIT: usize = 1 << 20;
+use super::{pages, posted::Posted};
 
 /// A call from the browser's wasm.
-pub async fn answer(session: Session, request: Request) -> Response {
+pub async fn answer(Extension(visit): Extension<Arc<Visit>>, session: Session, request: Request) -> Response {
     let (parts, body) = request.into_parts();
-    match async { call(parts, read(body).await?).await }.await {
+    let called = async {
+        let posted = Posted::read(&visit, &parts, body).await?;
+        call(&visit, parts, posted).await
+    };
+    match called.await {
         Ok(json) => {
             if let Ok(Done { reload: true, notice: Some(notice), .. }) = serde_json::from_slice(&json) {
                 pages::leave_notice(&session, notice).await;
@@ -34,21 +44,15 @@ pub fn status(problem: &Problem) -> StatusCode {
     StatusCode::from_u16(problem.kind.http_status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
 }
 
-pub async fn read(body: Body) -> Result<Bytes, Problem> {
-    let too_large =
-        |_| Problem::new(ProblemKind::TooLarge, format!("A request can have up to {} MB.", BODY_LIMIT >> 20));
-    to_bytes(body, BODY_LIMIT).await.map_err(too_large)
-}
-
 /// Runs the server function at the request's path, and returns its JSON.
-pub async fn call(mut parts: Parts, body: Bytes) -> Result<Bytes, Problem> {
-    if str::from_utf8(&body).is_err() {
-        return Err(Problem::new(ProblemKind::Invalid, "The request is not UTF-8 text."));
-    }
+pub async fn call(visit: &Visit, mut parts: Parts, posted: Posted) -> Result<Bytes, Problem> {
+    // A visit of its own, so that a page rendered afterwards loads the account and the actor afresh.
+    let confirmed = posted.field(CONFIRMED_FIELD).unwrap_or_default();
+    parts.extensions.insert(Arc::new(visit.submitting(confirmed, posted.attachment)));
     // For a caller that accepts HTML, Leptos would redirect and put the error into the URL.
     parts.headers.remove(ACCEPT);
     let response =
-        leptos_axum::handle_server_fns(Request::from_parts(parts, body.into())).await.into_response();
+        leptos_axum::handle_server_fns(Request::from_parts(parts, posted.text.into())).await.into_response();
     let succeeded = response.status().is_success();
     let json = to_bytes(response.into_body(), usize::MAX).await.map_err(|_| Problem::unavailable())?;
     if succeeded {

@@ -3,9 +3,11 @@
 mod assets;
 mod client;
 mod demo;
+mod downloads;
 mod functions;
 mod headers;
 mod pages;
+mod posted;
 mod sign_ins;
 
 use std::{
@@ -52,7 +54,12 @@ fn routes(site: &Site) -> Vec<Route> {
     let functions = leptos::server_fn::axum::server_fn_paths()
         .map(|(path, _)| (path.to_owned(), post(functions::answer)));
     let own = [("/healthz".to_owned(), get(health)), ("/assets/{file}".to_owned(), get(assets::serve))];
-    pages.chain(functions).chain(own).chain(site.demo.iter().flat_map(demo::routes)).collect()
+    pages
+        .chain(functions)
+        .chain(own)
+        .chain(downloads::routes())
+        .chain(site.demo.iter().flat_map(demo::routes))
+        .collect()
 }
 
 /// Every path that the site serves, with `{name}` for the parts that vary.

@@ -18,12 +18,14 @@ use wardroom_service::{
         sign_ins::{self, Stored},
     },
 };
-use wardroom_ui::visit::IDENTITY_KEY;
+use wardroom_ui::visit::{DEVICE_KEY, IDENTITY_KEY};
 
 use super::Site;
 
 /// From signing in: the store never prolongs a sign-in.
 const LIFETIME: Duration = Duration::days(30);
+/// Of a record that holds only a sign-in under way.
+const UNFINISHED_LIFETIME: Duration = Duration::minutes(30);
 
 pub fn layer(site: &Site) -> SessionManagerLayer<Store> {
     SessionManagerLayer::new(Store(site.app.clone()))
@@ -48,10 +50,16 @@ impl SessionStore for Store {
     async fn create(&self, record: &mut Record) -> Result<()> {
         let identity = record.data.get(IDENTITY_KEY).cloned().map(serde_json::from_value::<Identity>);
         let account = identity.transpose().map_err(backend)?.map(|identity| identity.account);
+        let lifetime = if account.is_some() { LIFETIME } else { UNFINISHED_LIFETIME };
+        let device =
+            record.data.get(DEVICE_KEY).and_then(|device| device.as_str()).unwrap_or_default().to_owned();
         loop {
             let data = serde_json::to_string(&record.data).map_err(backend)?;
-            let stored = Stored { data, expires: self.0.now().plus(LIFETIME.whole_seconds()) };
-            if sign_ins::create(&self.0, &record.id.to_string(), account, stored).await.map_err(backend)? {
+            let stored = Stored { data, expires: self.0.now().plus(lifetime.whole_seconds()) };
+            if sign_ins::create(&self.0, &record.id.to_string(), account, &device, stored)
+                .await
+                .map_err(backend)?
+            {
                 return Ok(());
             }
             record.id = Id::default();

@@ -13,7 +13,7 @@ pub use serde_json::{Value, json};
 use tower::ServiceExt;
 use wardroom::http::{self, Site};
 use wardroom_service::{
-    Actor, Location, Settings, Wardroom, accounts, exchange,
+    Actor, Location, SecretKey, Settings, Wardroom, accounts, exchange,
     mail::{self, Mailbox, Mailer},
 };
 use wardroom_testbed::{ACME, Testbed};
@@ -35,7 +35,8 @@ impl Served {
     }
 
     pub async fn with(backend: Backend, settings: Settings, demo: Option<Mailbox>, file: &str) -> Self {
-        let bed = Testbed::new(backend).await;
+        let (bed, secret_key) = (Testbed::new(backend).await, Some(SecretKey::generate().unwrap()));
+        let settings = Settings { secret_key, ..settings };
         let app = Wardroom::open(&Location::from_url(&bed.url).unwrap(), settings).await.unwrap();
         exchange::import_as_operator(&app, file.as_bytes()).await.unwrap();
         let site = Site { app: app.clone(), trusted_proxies: Vec::new(), demo };
@@ -64,6 +65,8 @@ impl Served {
                 .status,
             200
         );
+        // The first page notes that they were active, which is not a change that tests look for.
+        browser.get("/o/acme").await;
         browser
     }
 
@@ -142,6 +145,30 @@ impl Browser {
     /// Submits a form, as the wasm does.
     pub async fn call(&self, path: &str, fields: &Value) -> Reply {
         self.send(form_post(path), urlencoded(fields)).await
+    }
+
+    /// Submits a form and, if a preview comes back, confirms it.
+    pub async fn confirm(&self, path: &str, fields: &Value) -> Reply {
+        let (reply, mut fields) = (self.call(path, fields).await, fields.clone());
+        fields["_confirmed"] =
+            serde_json::from_str::<Value>(&reply.body).unwrap()["impact"]["digest"].clone();
+        if fields["_confirmed"].is_null() { reply } else { self.call(path, &fields).await }
+    }
+
+    /// Submits a form with a file.
+    pub async fn upload(&self, path: &str, fields: &Value, file: &str) -> Reply {
+        let part = |name: &str, more: &str, value: &str| {
+            format!("--BOUNDARY\r\nContent-Disposition: form-data; name=\"{name}\"{more}\r\n\r\n{value}\r\n")
+        };
+        let fields: String = fields
+            .as_object()
+            .unwrap()
+            .iter()
+            .map(|(name, value)| part(name, "", value.as_str().unwrap()))
+            .collect();
+        let body = format!("{fields}{}--BOUNDARY--\r\n", part("file", "; filename=\"file.txt\"", file));
+        self.send(Request::post(path).header("content-type", "multipart/form-data; boundary=BOUNDARY"), body)
+            .await
     }
 
     /// Submits the form `id` on `page`, as a browser without JavaScript does.

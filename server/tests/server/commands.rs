@@ -114,20 +114,23 @@ async fn a_bad_setting_stops_start_up_with_its_name_and_no_secret() {
     let settings = [
         ("WARDROOM_LISTEN", "3000"),
         ("WARDROOM_DATA_DIR", "a-file/data"),
-        ("WARDROOM_DATABASE_URL", "mysql://user:secret@127.0.0.1/db"),
-        ("WARDROOM_DATABASE_URL", "postgres://user:secret@127.0.0.1:port/db"),
+        ("WARDROOM_DATABASE_URL", "mysql://user:hunter2@127.0.0.1/db"),
+        ("WARDROOM_DATABASE_URL", "postgres://user:hunter2@127.0.0.1:port/db"),
         ("WARDROOM_DATABASE_URL", "sqlite://no/such/folder/db"),
-        ("WARDROOM_SMTP_URL", "http://user:secret@127.0.0.1"),
+        ("WARDROOM_SMTP_URL", "http://user:hunter2@127.0.0.1"),
         ("WARDROOM_PUBLIC_URL", "https://wardroom.example/path"),
         ("WARDROOM_MAIL_FROM", "nobody"),
         ("WARDROOM_TRUSTED_PROXIES", "127.0.0.1,proxy"),
         ("WARDROOM_SIGN_UPS_PER_HOUR", "many"),
+        ("WARDROOM_INVITATIONS_PER_DAY", "-1"),
+        ("WARDROOM_PLAN_CHANGES", "nobody"),
+        ("WARDROOM_SECRET_KEY", "hunter2"),
         ("WARDROOM_PLANS", "a-file"),
         ("WARDROOM_LOG", "wardroom=loud"),
     ];
     for (name, value) in settings {
         let ran = run_with(&bed, &[("WARDROOM_LISTEN", "127.0.0.1:0"), (name, value)], "serve", b"");
-        assert!(!ran.ok && ran.err.contains(name) && !ran.err.contains("secret"), "{name}: {}", ran.err);
+        assert!(!ran.ok && ran.err.contains(name) && !ran.err.contains("hunter2"), "{name}: {}", ran.err);
     }
     assert!(run_with(&bed, &[], "demo --listen 0.0.0.0:0", b"").err.contains("loopback only"));
     assert!(run_with(&bed, &[], "org export acme --data-dir typo", b"").err.contains("no database at typo"));
@@ -143,6 +146,9 @@ async fn every_command_explains_itself_and_takes_the_storage_options() {
         ("org export", "as JSON"),
         ("account set-password", "standard input"),
         ("access check", "EMAIL ACTION"),
+        ("members import", "--dry-run"),
+        ("org set-plan", "another plan"),
+        ("account reset-second-factor", "passkeys"),
     ];
     for (command, words) in commands {
         let help =
@@ -152,4 +158,35 @@ async fn every_command_explains_itself_and_takes_the_storage_options() {
             "{help}"
         );
     }
+}
+
+#[apply(on_both_databases!)]
+async fn members_import_prints_a_result_for_each_row_and_fails_if_one_is_refused(backend: Backend) {
+    let bed = acme(backend).await;
+    let (file, command) =
+        ("email;role\nguest@acme.example;reviewer\noops;\n", "members import acme - --as admin@acme.example");
+    let expected = "2\tguest@acme.example\tchanged\tGets the role Reviewer.\n3\t“oops”\trefused\t“oops” is not an email address.\n";
+    for command in [&format!("{command} --dry-run"), command] {
+        let ran = run(&bed, command, file);
+        assert_eq!((ran.ok, ran.out.as_str()), (false, expected));
+    }
+    let again = run(&bed, command, "email;role\nguest@acme.example;reviewer");
+    assert!(again.ok && again.out.contains("\tunchanged\t"));
+    let refused = run(&bed, "members import acme - --as guest@acme.example", file);
+    assert!(!refused.ok && refused.out.is_empty() && refused.err.contains("view.usermanagement"));
+}
+
+#[tokio::test]
+async fn the_operator_can_replace_the_plans() {
+    let bed = acme(Backend::Sqlite).await;
+    let plan =
+        json!({ "key": "team", "name": "Team", "seats": 20, "invitations": true, "seat_price_cents": 950 });
+    std::fs::write(bed.folder().join("plans.json"), json!({ "currency": "$", "plans": [plan] }).to_string())
+        .unwrap();
+    assert!(run(&bed, "org set-plan acme express --plans plans.json", "").err.contains("Choose team"));
+    assert_eq!(run(&bed, "org set-plan acme team --plans plans.json", "").out, "acme is on the Team plan.\n");
+    assert_eq!(
+        bed.query("SELECT currency || seat_price_cents FROM seat_ledger ORDER BY sequence").await,
+        ["€2400", "$950"]
+    );
 }

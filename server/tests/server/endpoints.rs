@@ -1,8 +1,8 @@
 //! Every route and server function, with a request that is sound and who may make it.
 //! `refusals` fails if one is missing here.
 
-use wardroom_domain::{paging::Listing, sharing::ShareOrigin};
-use wardroom_service::{invitations, roles, sharing};
+use wardroom_domain::{paging::Listing, plans::Month, sharing::ShareOrigin, uploads::UploadKind};
+use wardroom_service::{invitations, roles, sharing, uploads};
 
 use crate::browser::*;
 
@@ -12,7 +12,13 @@ pub enum Needs {
     Nothing,
     /// A password or a link. The request has a wrong one, and gets this status.
     Secret(u16),
+    /// Anyone may begin this; it only queues a mail or keeps a challenge.
+    NothingToBegin,
     SignIn,
+    /// A sign-in, and a password, code, link or state that the request lacks; it gets this status.
+    SignInAnd(u16),
+    /// It is the admin's own, and nobody else knows of it.
+    Ownership,
     Membership,
     /// A right that Acme's `shapes` lacks.
     Right,
@@ -25,6 +31,7 @@ pub enum Call {
     Page(String),
     Load(Value),
     Form(Value),
+    Upload(Value, &'static str),
 }
 
 #[derive(Clone, Debug)]
@@ -48,6 +55,26 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
     let guest = sharing::screen(&admin, board.parse().unwrap(), &Listing::searching("guest")).await.unwrap();
     let ShareOrigin::Here(share) = guest.rows.rows[0].origin else { panic!("the guest has no share") };
 
+    site.bed
+        .execute("UPDATE members SET intended_role = 'reviewer' WHERE email = 'guest@acme.example'")
+        .await;
+    let (guest, grouped) = (site.actor("guest").await.member_id(), site.actor("grouped").await.member_id());
+    let group = site.bed.id("groups", "acme", "key", "controlling").await;
+    let upload =
+        uploads::try_out(&admin, UploadKind::Members, "staff.csv", "email\nfour@acme.example".into())
+            .await
+            .unwrap()
+            .to_string();
+    let twin = json!({
+        "format": 1,
+        "organization": { "slug": "twin", "name": "Twin", "plan": "express" },
+        "members": (["admin", "lead"].map(|name| json!({ "email": format!("{name}@acme.example"), "name": name, "roles": ["admin"] }))),
+    });
+    wardroom_service::exchange::import_as_operator(&site.app, twin.to_string().as_bytes()).await.unwrap();
+    let month = Month::containing(site.app.now()).key();
+    let (right, wrong) =
+        (|| json!({ "current": PASSWORD }), || json!({ "current": "a wrong guess", "passkey": "x" }));
+
     let page = |route: &'static str, needs, id: &str| {
         let url = route.replace("{slug}", "acme").replace("{id}", id).replace("{file}", id);
         Endpoint { route, needs, call: Call::Page(url) }
@@ -58,6 +85,11 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
     };
     let load = |route, needs, fields| Endpoint { route, needs, call: Call::Load(in_acme(fields)) };
     let form = |route, needs, fields| Endpoint { route, needs, call: Call::Form(in_acme(fields)) };
+    let file = |route, content| Endpoint {
+        route,
+        needs: MoreThanViewing,
+        call: Call::Upload(in_acme(json!({})), content),
+    };
     let list = || json!({ "listing": {} });
     let sign_up =
         json!({ "name": "Eve", "email": "admin@acme.example", "password": PASSWORD, "organization": "Eve" });
@@ -85,6 +117,86 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
         page("/o/{slug}/teamspaces/{id}/sharing", MoreThanViewing, &teamspace),
         page("/o/{slug}/folders/{id}/sharing", MoreThanViewing, &folder),
         page("/o/{slug}/boards/{id}/sharing", MoreThanViewing, &board),
+        page("/login/second-step", Nothing, ""),
+        page("/forgot-password", Nothing, ""),
+        page("/confirm/{id}", Secret(404), "guess"),
+        page("/account/security", SignIn, ""),
+        page("/o/{slug}/tasks", MoreThanViewing, ""),
+        page("/o/{slug}/organization", MoreThanViewing, ""),
+        page("/o/{slug}/settings", MoreThanViewing, ""),
+        page("/o/{slug}/members.csv", MoreThanViewing, ""),
+        page("/o/{slug}/groups", MoreThanViewing, ""),
+        page("/o/{slug}/groups/{id}", MoreThanViewing, &group),
+        page("/o/{slug}/uploads/{id}", Ownership, &upload),
+        page("/o/{slug}/matrix", MoreThanViewing, ""),
+        page("/o/{slug}/privileges", MoreThanViewing, ""),
+        page("/o/{slug}/data-model", MoreThanViewing, ""),
+        page("/o/{slug}/data-model.json", MoreThanViewing, ""),
+        page("/o/{slug}/statements/{id}", MoreThanViewing, &month),
+        load("/api/accounts/security", SignIn, json!({})),
+        load("/api/accounts/link", Secret(404), json!({ "token": "guess" })),
+        form("/api/accounts/reset-password", Secret(404), json!({ "token": "guess", "password": PASSWORD })),
+        form("/api/accounts/second-step", Secret(401), json!({ "code": "000000" })),
+        form("/api/accounts/finish-passkey-sign-in", Secret(422), json!({ "answer": "{}" })),
+        form("/api/accounts/begin-passkey-sign-in", NothingToBegin, json!({})),
+        form("/api/accounts/request-reset", NothingToBegin, json!({ "email": "admin@acme.example" })),
+        form("/api/accounts/confirm-address", SignInAnd(404), json!({ "token": "guess" })),
+        form("/api/accounts/request-verification", SignInAnd(409), json!({})),
+        form("/api/accounts/confirm-authenticator", SignInAnd(422), json!({ "code": "000000" })),
+        form("/api/accounts/finish-passkey", SignInAnd(422), json!({ "answer": "{}" })),
+        form("/api/accounts/remove-authenticator", SignInAnd(422), wrong()),
+        form("/api/accounts/remove-passkey", SignInAnd(422), wrong()),
+        form("/api/accounts/new-recovery-codes", SignInAnd(422), wrong()),
+        form("/api/accounts/delete", SignInAnd(422), wrong()),
+        form("/api/accounts/begin-authenticator", SignIn, right()),
+        form("/api/accounts/cancel-authenticator", SignIn, json!({})),
+        form("/api/accounts/begin-passkey", SignIn, json!({ "name": "Laptop", "current": PASSWORD })),
+        form(
+            "/api/accounts/request-address",
+            SignIn,
+            json!({ "email": "boss@acme.example", "current": PASSWORD }),
+        ),
+        form("/api/accounts/rename", SignIn, json!({ "name": "Boss" })),
+        form("/api/accounts/end-sign-ins", SignIn, json!({})),
+        load("/api/organizations/data", MoreThanViewing, json!({})),
+        load("/api/organizations/settings", MoreThanViewing, json!({})),
+        form("/api/organizations/edit", MoreThanViewing, json!({ "name": "Acme Ltd" })),
+        form("/api/organizations/strict-separation", MoreThanViewing, json!({ "on": "true" })),
+        form("/api/organizations/require-second-factor", MoreThanViewing, json!({ "on": "false" })),
+        load("/api/plans/statement", MoreThanViewing, json!({ "month": month, "listing": {} })),
+        load("/api/tasks/list", MoreThanViewing, list()),
+        form(
+            "/api/tasks/intended-role",
+            MoreThanViewing,
+            json!({ "member": guest, "role": "reviewer", "give": "true" }),
+        ),
+        load("/api/uploads/page", Ownership, json!({ "upload": upload, "listing": {} })),
+        form("/api/uploads/apply", Ownership, json!({ "upload": upload })),
+        file("/api/uploads/members", "email\nfive@acme.example"),
+        file("/api/uploads/data-model", r#"{"format": 1, "roles": []}"#),
+        load("/api/data-model/page", MoreThanViewing, json!({})),
+        load("/api/roles/matrix", MoreThanViewing, list()),
+        load("/api/privileges/list", MoreThanViewing, list()),
+        form("/api/privileges/create", MoreThanViewing, json!({ "key": "pay.run", "label": "Pay" })),
+        form("/api/privileges/update", MoreThanViewing, json!({ "key": "pay.run", "label": "Run payroll" })),
+        form("/api/privileges/delete", MoreThanViewing, json!({ "key": "pay.run" })),
+        load("/api/groups/list", MoreThanViewing, list()),
+        load("/api/groups/page", MoreThanViewing, json!({ "group": group, "listing": {} })),
+        form("/api/groups/create", MoreThanViewing, json!({ "name": "Sales" })),
+        form(
+            "/api/groups/update",
+            MoreThanViewing,
+            json!({ "group": group, "name": "Money", "roles": ["publisher"] }),
+        ),
+        form(
+            "/api/groups/add-member",
+            MoreThanViewing,
+            json!({ "group": group, "who": "lead@acme.example" }),
+        ),
+        form("/api/groups/remove-member", MoreThanViewing, json!({ "group": group, "member": grouped })),
+        form("/api/groups/delete", MoreThanViewing, json!({ "group": group })),
+        form("/api/members/assign", MoreThanViewing, json!({ "members": [member], "assigned": "approver" })),
+        form("/api/members/suspend", MoreThanViewing, json!({ "member": grouped, "suspended": "true" })),
         load("/api/accounts/start", Nothing, json!({})),
         load("/api/accounts/page", SignIn, json!({})),
         form("/api/accounts/sign-up", Secret(409), sign_up),
@@ -96,7 +208,7 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
         load("/api/organizations/shell", Membership, json!({})),
         load("/api/organizations/landing", Membership, json!({})),
         form("/api/organizations/create", SignIn, json!({ "organization": "Second" })),
-        load("/api/plans/page", MoreThanViewing, json!({})),
+        load("/api/plans/page", MoreThanViewing, list()),
         form("/api/plans/change", MoreThanViewing, json!({ "plan": "express" })),
         load("/api/invitations/list", MoreThanViewing, list()),
         load("/api/invitations/welcome", Secret(404), json!({ "token": "guess" })),
@@ -113,10 +225,10 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
         form("/api/invitations/resend", MoreThanViewing, json!({ "invitation": pending[0].id })),
         form("/api/invitations/revoke", MoreThanViewing, json!({ "invitation": pending[1].id })),
         load("/api/members/list", MoreThanViewing, list()),
-        load("/api/members/page", MoreThanViewing, json!({ "member": member })),
+        load("/api/members/page", MoreThanViewing, json!({ "member": member, "listing": {} })),
         load("/api/members/profile", Right, list()),
         load("/api/members/candidates", MoreThanViewing, json!({ "typed": "a" })),
-        form("/api/members/set-roles", MoreThanViewing, json!({ "member": member, "roles": ["viewer"] })),
+        form("/api/members/edit-roles", MoreThanViewing, json!({ "member": member, "roles": ["viewer"] })),
         form("/api/members/remove", MoreThanViewing, json!({ "member": member })),
         load("/api/roles/list", MoreThanViewing, list()),
         load("/api/roles/editor", MoreThanViewing, json!({ "role": "auditor" })),
@@ -146,6 +258,16 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
         ),
         form("/api/teamspaces/update", MoreThanViewing, json!({ "node": board, "name": "Renamed" })),
         form("/api/teamspaces/delete", MoreThanViewing, json!({ "node": board })),
+        Endpoint {
+            route: "/api/members/leave",
+            needs: Ownership,
+            call: Call::Form(json!({ "slug": "twin" })),
+        },
+        form(
+            "/api/organizations/delete",
+            MoreThanViewing,
+            json!({ "confirmation": "acme", "current": PASSWORD }),
+        ),
         form(
             "/api/accounts/change-password",
             SignIn,

@@ -34,6 +34,22 @@ async fn success_redirects_and_is_confirmed_once() {
 }
 
 #[tokio::test]
+async fn a_role_that_was_changed_meanwhile_is_not_overwritten_by_a_second_try() {
+    let site = Served::acme(Backend::Sqlite).await;
+    let fields = json!({ "slug": "acme", "role": "auditor", "version": "older", "name": "Mine" });
+    let reply = site
+        .member("admin")
+        .await
+        .submit("/o/acme/roles/auditor", "role", "/api/roles/update", &fields)
+        .await;
+    assert!(
+        reply.status == 409
+            && reply.body.contains(r#"name="version" value="older""#)
+            && reply.body.contains(r#"value="Mine""#)
+    );
+}
+
+#[tokio::test]
 async fn assets_are_compressed_and_cached_under_the_hash_of_their_content() {
     let site = Served::acme(Backend::Sqlite).await;
     let browser = site.stranger();
@@ -71,7 +87,14 @@ async fn the_demo_signs_in_as_each_role_and_as_nobody_else() {
         let id =
             Actor::impersonate_as_operator(&site.app, demo::SLUG, persona.email).await.unwrap().member_id();
         held.extend(
-            members::page(&admin, id).await.unwrap().rights.row.roles.into_iter().map(|held| held.role.key),
+            members::page(&admin, id, &Default::default())
+                .await
+                .unwrap()
+                .rights
+                .row
+                .roles
+                .into_iter()
+                .map(|held| held.role.key),
         );
     }
     assert!(defaults::roles().all(|role| held.contains(&role.key)));

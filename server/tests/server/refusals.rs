@@ -7,14 +7,15 @@ use crate::{
     endpoints::{self, Call, Endpoint, Needs},
 };
 
-/// Forms that change an account or a sign-in, and so add nothing to an organization's audit log.
-const ACCOUNT_FORMS: &str = "/api/accounts/";
+/// Forms that only prepare or abandon a change, and so are not audited.
+const LEAVES_NO_TRACE: [&str; 2] = ["/api/accounts/begin-passkey", "/api/accounts/cancel-authenticator"];
 
 /// Makes the request in every way in which a browser can.
 async fn attempt(browser: &Browser, endpoint: &Endpoint) -> Vec<Reply> {
     match &endpoint.call {
         Call::Page(url) => vec![browser.get(url).await],
         Call::Load(arguments) => vec![browser.load(endpoint.route, arguments).await],
+        Call::Upload(fields, file) => vec![browser.upload(endpoint.route, fields, file).await],
         Call::Form(fields) => {
             vec![
                 browser.call(endpoint.route, fields).await,
@@ -30,12 +31,13 @@ fn transplanted(endpoint: &Endpoint) -> Option<Endpoint> {
     let moved = |fields: &Value| {
         let mut fields = fields.clone();
         fields["slug"] = json!("other");
-        fields.as_object().unwrap().values().filter_map(Value::as_str).any(is_id).then_some(fields)
+        fields.to_string().split('"').any(is_id).then_some(fields)
     };
     let call = match &endpoint.call {
         Call::Page(url) => url.split('/').any(is_id).then(|| Call::Page(url.replace("/o/acme", "/o/other"))),
         Call::Load(arguments) => moved(arguments).map(Call::Load),
         Call::Form(fields) => moved(fields).map(Call::Form),
+        Call::Upload(..) => None,
     };
     Some(Endpoint { call: call?, ..endpoint.clone() })
 }
@@ -60,7 +62,7 @@ async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend:
     let (powerless, viewer, suspended) =
         (site.member("shapes").await, site.member("viewer").await, site.member("suspended").await);
 
-    let before = site.state().await;
+    let mut before = site.state().await;
     for endpoint in &endpoints {
         let expect = async |who: &str, browser: &Browser, endpoint: &Endpoint, statuses: &[u16]| {
             for reply in attempt(browser, endpoint).await {
@@ -73,6 +75,16 @@ async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend:
         };
         match endpoint.needs {
             Needs::Nothing => expect("a stranger", &stranger, endpoint, &[200, 303, 404]).await,
+            Needs::NothingToBegin => {
+                expect("a stranger", &site.stranger(), endpoint, &[200, 303]).await;
+                let added: Vec<String> =
+                    site.state().await.into_iter().filter(|row| !before.contains(row)).collect();
+                assert!(
+                    added.iter().all(|row| row.starts_with("mails: ") || row.starts_with("sign_ins: ")),
+                    "{added:?}"
+                );
+                before = site.state().await;
+            }
             Needs::Secret(status) => {
                 for browser in [&stranger, &powerless, &foreigner] {
                     expect("someone without the secret", browser, endpoint, &[status]).await;
@@ -99,6 +111,14 @@ async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend:
         if endpoint.needs == Needs::MoreThanViewing {
             expect("a viewer", &viewer, endpoint, &[403]).await;
         }
+        if endpoint.needs == Needs::Ownership {
+            for browser in [&foreigner, &powerless, &viewer] {
+                expect("someone else", browser, endpoint, &[404]).await;
+            }
+        }
+        if let Needs::SignInAnd(status) = endpoint.needs {
+            expect("someone who is only signed in", &viewer, endpoint, &[status]).await;
+        }
         assert_eq!(site.state().await, before, "{endpoint:?} changed something");
     }
 }
@@ -108,19 +128,28 @@ async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend:
 async fn each_succeeds_for_an_admin_and_each_change_is_audited(backend: Backend) {
     let site = Served::acme(backend).await;
     let (endpoints, admin) = (endpoints::all(&site).await, site.member("admin").await);
-    let events = async || site.bed.query("SELECT kind FROM audit_events").await.len();
-    for endpoint in
-        endpoints.iter().filter(|endpoint| !matches!(endpoint.needs, Needs::Nothing | Needs::Secret(_)))
-    {
+    let events = async || {
+        site.state()
+            .await
+            .into_iter()
+            .filter(|row| row.starts_with("audit_events: ") || row.starts_with("account_events: "))
+            .collect::<Vec<_>>()
+    };
+    for endpoint in endpoints.iter().filter(|endpoint| {
+        !matches!(
+            endpoint.needs,
+            Needs::Nothing | Needs::NothingToBegin | Needs::Secret(_) | Needs::SignInAnd(_)
+        )
+    }) {
         let before = events().await;
-        let (reply, audited) = match &endpoint.call {
-            Call::Form(fields) => {
-                (admin.call(endpoint.route, fields).await, !endpoint.route.starts_with(ACCOUNT_FORMS))
-            }
-            _ => (attempt(&admin, endpoint).await.remove(0), false),
+        let reply = match &endpoint.call {
+            Call::Form(fields) => admin.confirm(endpoint.route, fields).await,
+            _ => attempt(&admin, endpoint).await.remove(0),
         };
         assert_eq!(reply.status, 200, "{endpoint:?}: {}", reply.body);
-        assert_eq!(events().await - before, usize::from(audited), "{endpoint:?}");
+        assert!(!reply.body.contains("Unconfirmed"), "{endpoint:?}");
+        let is_change = matches!(endpoint.call, Call::Form(_)) && !LEAVES_NO_TRACE.contains(&endpoint.route);
+        assert_eq!(events().await.iter().any(|event| !before.contains(event)), is_change, "{endpoint:?}");
     }
 }
 

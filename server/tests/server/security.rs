@@ -86,9 +86,9 @@ async fn a_revocation_holds_at_the_very_next_request(backend: Backend) {
     let (browser, admin, id) =
         (site.member("viewer").await, site.actor("admin").await, site.actor("viewer").await.member_id());
     assert_eq!(browser.get("/o/acme/teamspaces").await.status, 200);
-    members::set_roles(&admin, id, &[]).await.unwrap();
+    members::take_role(&admin, &[id], "viewer").await.unwrap();
     assert_eq!(browser.get("/o/acme/teamspaces").await.status, 403);
-    members::remove(&admin, id, "").await.unwrap();
+    members::remove(&admin, id, members::Removal::default()).await.unwrap();
     assert_eq!(browser.get("/o/acme").await.status, 404);
     assert_eq!(browser.get("/").await.header("location"), "/account");
 }
@@ -138,7 +138,9 @@ async fn peoples_text_stays_text_on_every_page() {
     }
     let mut shown = 0;
     for url in urls {
-        let body = admin.get(&url).await.body;
+        let reply = admin.get(&url).await;
+        let body =
+            if reply.header("content-type").starts_with("text/html") { reply.body } else { String::new() };
         assert!(!body.contains("<i>"), "{url}");
         shown += usize::from(body.contains("&lt;i&gt;"));
     }
@@ -185,4 +187,30 @@ async fn odd_and_oversized_requests_are_refused_and_none_breaks_the_server(backe
         }
     }
     assert_eq!(admin.send(Request::options("*"), "").await.status, 400);
+}
+
+#[apply(on_both_databases!)]
+async fn a_suspended_members_open_tab_stops_working_and_leads_into_no_sign_in_loop(backend: Backend) {
+    let site = Served::acme(backend).await;
+    let (tab, id) = (site.member("lead").await, site.actor("lead").await.member_id());
+    let edit = json!({ "slug": "acme", "node": site.node("roadmap").await, "name": "Renamed" });
+    members::set_suspended(&site.actor("admin").await, id, true).await.unwrap();
+    assert_eq!(tab.call("/api/teamspaces/update", &edit).await.status, 404);
+    let credentials = json!({ "email": "lead@acme.example", "password": PASSWORD });
+    let landing = tab.submit("/login", "sign-in", "/api/accounts/sign-in", &credentials).await;
+    let page = tab.get(landing.header("location")).await;
+    assert!(
+        page.status == 200
+            && page.body.contains("Your membership is suspended")
+            && page.body.contains("admin@acme.example")
+    );
+}
+
+#[tokio::test]
+async fn a_file_beyond_the_limit_is_refused_and_a_stranger_can_send_none() {
+    let site = Served::acme(Backend::Sqlite).await;
+    let (fields, large) = (json!({ "slug": "acme" }), "x".repeat((20 << 20) + 1));
+    let reply = site.member("admin").await.upload("/api/uploads/members", &fields, &large).await;
+    assert!(reply.status == 422 && reply.body.contains("larger than 20 MB"));
+    assert_eq!(site.stranger().upload("/api/accounts/sign-in", &credentials(), "x").await.status, 401);
 }

@@ -84,6 +84,11 @@ impl Subject {
         self.grants.iter().filter(move |grant| now.is_before(grant.holding.ends))
     }
 
+    /// Whether the role is assigned to them, rather than carried by a group or included in another.
+    pub fn is_assigned(&self, role: &str, now: Timestamp) -> bool {
+        self.grants(now).any(|grant| grant.holding.group.is_none() && grant.holding.role == role)
+    }
+
     /// The grant that gives a privilege, if the member has it.
     pub(super) fn grant_of(&self, privilege: Privilege, now: Timestamp) -> Option<&Grant> {
         if self.suspended || self.is_separated_from(privilege, now) {

@@ -1,6 +1,7 @@
 use std::fmt;
 
 use email_address::EmailAddress;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::{Problem, text};
 
@@ -13,7 +14,7 @@ impl Email {
     pub const LIMIT: usize = 254;
 
     pub fn parse(field: &str, typed: &str) -> Result<Self, Problem> {
-        let address = typed.trim().to_lowercase();
+        let address = typed.trim().nfc().collect::<String>().to_lowercase();
         if address.is_empty() {
             return Err(Problem::invalid(field, "Enter an email address."));
         }

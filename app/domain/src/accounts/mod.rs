@@ -1,16 +1,19 @@
 //! An account is a person: an address and credentials.
 
 mod email;
+mod views;
 
 pub use email::Email;
-use serde::{Deserialize, Serialize};
+pub use views::{
+    AccountLink, AccountSummary, Authenticator, LinkPurpose, PasskeyRow, Security, SignInRow, device_name,
+};
 
-use crate::{Problem, organizations::OrganizationRef};
+use crate::Problem;
 
 pub const PASSWORD_MINIMUM: usize = 8;
 pub const PASSWORD_LIMIT: usize = 256;
 
-/// Whether a password may be set. It is taken exactly as typed.
+/// Whether a password has an allowed length. It is taken exactly as typed.
 pub fn check_password(field: &str, password: &str) -> Result<(), Problem> {
     match password.chars().count() {
         PASSWORD_MINIMUM..=PASSWORD_LIMIT => Ok(()),
@@ -21,12 +24,4 @@ pub fn check_password(field: &str, password: &str) -> Result<(), Problem> {
             ),
         )),
     }
-}
-
-/// The signed-in person, as the shell and the account page show them.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct AccountSummary {
-    pub name: String,
-    pub email: String,
-    pub organizations: Vec<OrganizationRef>,
 }

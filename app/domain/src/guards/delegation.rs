@@ -1,11 +1,26 @@
 //! An admin may assign and define any role. Anyone else may hand out only what they hold, and may
 //! not change a member who holds more than they do.
 
-use crate::{Problem, Timestamp, access::Subject, privileges::PrivilegeSet, roles::RoleBook};
+use crate::{
+    Problem, Timestamp,
+    access::Subject,
+    privileges::PrivilegeSet,
+    roles::{Role, RoleBook},
+};
 
 /// May the actor offer this role to someone?
 pub fn may_hand_out(actor: &Subject, book: &RoleBook, role: &str, now: Timestamp) -> Result<(), Problem> {
     within_own(actor, &book.privileges(role), book.gives_admin(role), now)
+}
+
+/// Even renaming a role that gives more than the actor holds could trick an admin into assigning it.
+pub fn may_edit_role(actor: &Subject, book: &RoleBook, role: &Role, now: Timestamp) -> Result<(), Problem> {
+    may_hand_out(actor, book, &role.key, now).map_err(|_| {
+        Problem::forbidden(format!(
+            "You cannot change the role {}, which gives more than you hold.",
+            role.name
+        ))
+    })
 }
 
 /// May the actor turn the roles `before` into the roles `after`?
@@ -17,6 +32,10 @@ pub fn may_define_roles(
 ) -> Result<(), Problem> {
     if actor.is_admin(now) {
         return Ok(());
+    }
+
+    for role in before.roles().into_iter().filter(|&role| after.get(&role.key) != Some(role)) {
+        may_edit_role(actor, before, role, now)?;
     }
     after.roles().into_iter().try_for_each(|role| {
         let gained = after.privileges(&role.key).without(&before.privileges(&role.key));

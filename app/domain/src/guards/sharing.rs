@@ -3,7 +3,7 @@
 use crate::{
     Problem, Timestamp,
     access::{Source, Subject, access, access_ends},
-    sharing::{Grantee, NodeFacts, Share},
+    sharing::{Grantee, Level, NodeFacts, Share},
 };
 
 /// Checks a share that the actor wants to give on the last node of `path`, and returns its end
@@ -48,4 +48,23 @@ pub fn share_end(
         ))
         .at("ends")),
     }
+}
+
+/// Joining a group or inheriting a folder is a way of sharing with oneself, so for anyone but an
+/// admin it must not raise or prolong their access. Each pair is the actor and a node's path.
+pub fn keep_own_access(
+    before: (&Subject, &[NodeFacts]),
+    after: (&Subject, &[NodeFacts]),
+    now: Timestamp,
+) -> Result<(), Problem> {
+    let outlasts = |level| {
+        access_ends(before.0, before.1, level, now)
+            .is_some_and(|ends| ends.is_before(access_ends(after.0, after.1, level, now)))
+    };
+    if !before.0.is_admin(now) && Level::ALL.into_iter().any(outlasts) {
+        return Err(Problem::forbidden(
+            "This would raise or prolong your own access to a teamspace, folder or board. Only an admin can do that.",
+        ));
+    }
+    Ok(())
 }

@@ -16,6 +16,13 @@ pub struct PrivilegeInfo {
     pub area: Area,
 }
 
+impl PrivilegeInfo {
+    /// Whether its label or key contains a folded search.
+    pub fn matches(&self, search: &str) -> bool {
+        crate::text::fold(&format!("{} {}", self.label, self.key)).contains(search)
+    }
+}
+
 impl From<Privilege> for PrivilegeInfo {
     fn from(privilege: Privilege) -> Self {
         Self {

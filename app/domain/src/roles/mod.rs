@@ -5,7 +5,9 @@ pub mod defaults;
 mod views;
 
 pub use book::RoleBook;
-pub use views::{PrivilegeChoice, RoleChoice, RoleEditor, RoleList, RoleRef, RoleRow};
+pub use views::{
+    Cell, DataModelPage, Matrix, PrivilegeChoice, RoleChoice, RoleEditor, RoleList, RoleRef, RoleRow,
+};
 
 use crate::privileges::PrivilegeSet;
 

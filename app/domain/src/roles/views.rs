@@ -60,4 +60,30 @@ pub struct RoleEditor {
     pub privileges: Vec<PrivilegeChoice>,
     pub can_delete: bool,
     pub can_reset: bool,
+    /// Why the viewer cannot change the role at all, if they cannot.
+    pub locked: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Cell {
+    No,
+    Own,
+    /// Through an included role or another privilege.
+    Inherited,
+}
+
+/// Roles by privileges.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Matrix {
+    pub roles: Page<RoleRef>,
+    /// With one cell for each role on the page.
+    pub rows: Vec<(PrivilegeInfo, Vec<Cell>)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct DataModelPage {
+    pub roles: u64,
+    pub custom_privileges: u64,
+    pub can_download: bool,
+    pub can_upload: bool,
 }

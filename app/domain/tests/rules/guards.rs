@@ -118,7 +118,9 @@ fn only_an_admin_hands_out_what_they_do_not_hold() {
         may_define_roles(&hr, &book, &gaining("hr", "view.billing"), NOW),
         "You lack “Manage the plan”",
     );
-    assert_eq!(may_define_roles(&hr, &book, &gaining("publisher", "view.tasks"), NOW), Ok(()));
+    assert_eq!(may_define_roles(&hr, &book, &gaining("reviewer", "view.browse"), NOW), Ok(()));
+    let renamed = edited("admin", |role| role.name = "Guest".to_owned());
+    assert_refused(may_define_roles(&hr, &book, &renamed, NOW), "gives more than you hold");
 }
 
 #[test]

@@ -4,15 +4,42 @@ use sea_orm::{
     ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
     sea_query::{SelectStatement, UnionType},
 };
-use wardroom_domain::{Timestamp, members::Person, roles::Role};
+use wardroom_domain::{
+    Timestamp, guards,
+    members::Person,
+    privileges::Privilege,
+    roles::{Role, RoleChoice},
+};
 
 use crate::{
-    Result, members,
+    Actor, Result, members,
     tables::{group_member, group_role, member, member_role},
     tenant::Tenant,
 };
 
+impl Actor {
+    pub(crate) fn roles_to_hand_out(&self) -> Vec<String> {
+        self.role_keys(|role| guards::may_hand_out(&self.subject, self.book(), &role.key, self.now).is_ok())
+    }
+
+    /// All roles, for a list of checkboxes.
+    pub(crate) fn role_choices(&self, chosen: impl Fn(&str) -> bool) -> Vec<RoleChoice> {
+        let available = self.roles_to_hand_out();
+        let choice = |role: &Role| RoleChoice {
+            key: role.key.clone(),
+            name: role.name.clone(),
+            description: role.description.clone(),
+            chosen: chosen(&role.key),
+            available: available.contains(&role.key),
+        };
+        self.book().roles().into_iter().map(choice).collect()
+    }
+}
+
 impl Tenant {
+    pub(crate) fn roles_with(&self, privilege: Privilege) -> Vec<String> {
+        self.role_keys(|role| self.book().privileges(&role.key).contains(privilege))
+    }
     pub(crate) fn role_keys(&self, wanted: impl Fn(&Role) -> bool) -> Vec<String> {
         self.book().roles().into_iter().filter(|role| wanted(role)).map(|role| role.key.clone()).collect()
     }

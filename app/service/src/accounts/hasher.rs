@@ -7,7 +7,8 @@ use argon2::{
     password_hash::{PasswordHasher, PasswordVerifier, phc::PasswordHash},
 };
 use tokio::sync::Semaphore;
-use wardroom_domain::{Problem, ProblemKind};
+use wardroom_domain::{Problem, ProblemKind, accounts::check_password};
+use zxcvbn::Score;
 
 use crate::{Error, Result};
 
@@ -24,7 +25,35 @@ impl Hasher {
         Self { slots: Arc::new(Semaphore::new((cores / 2).clamp(1, 4))) }
     }
 
-    pub async fn hash(&self, password: &str) -> Result<String> {
+    /// Checks a new password's length and strength first. `known` is what a guesser would know
+    /// about its owner.
+    pub async fn hash_new(&self, password: &str, known: &[&str]) -> Result<String> {
+        check_password("password", password)?;
+        let joined: Vec<String> = known.iter().map(|text| text.replace(' ', "")).collect();
+        let words = known
+            .iter()
+            .flat_map(|text| text.split(|c: char| !c.is_alphanumeric()))
+            .chain(joined.iter().map(String::as_str));
+        let (typed, words): (String, Vec<String>) =
+            (password.to_owned(), words.chain(["wardroom"]).map(str::to_lowercase).collect());
+        let strength = self
+            .run(move || zxcvbn::zxcvbn(&typed, &words.iter().map(String::as_str).collect::<Vec<_>>()))
+            .await?;
+        if strength.score() < Score::Three {
+            let warning = strength
+                .feedback()
+                .and_then(|feedback| feedback.warning())
+                .map(|warning| format!(" {warning}"));
+            let message = format!(
+                "This password is too easy to guess.{} Try a few unrelated words.",
+                warning.unwrap_or_default()
+            );
+            return Err(Problem::invalid("password", message).into());
+        }
+        self.hash(password).await
+    }
+
+    async fn hash(&self, password: &str) -> Result<String> {
         let password = password.to_owned();
         let hash = self.run(move || Argon2::default().hash_password(password.as_bytes())).await?;
         Ok(hash.map_err(|cause| Error::failed(cause.to_string()))?.to_string())

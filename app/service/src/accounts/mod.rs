@@ -1,18 +1,27 @@
-//! Accounts: signing up, signing in, passwords.
+//! Accounts: signing up and in, credentials, the address, and closing one.
 
+pub mod authenticator;
+mod change;
+mod factors;
 mod hasher;
+pub mod links;
+pub mod passkeys;
 mod passwords;
+mod profile;
 pub mod sign_ins;
 mod sign_up;
 pub(crate) mod throttle;
 
+pub(crate) use change::AccountChange;
+pub use factors::{
+    Challenge, Enrolled, Entry, new_recovery_codes, pass_challenge, reset_factors_as_operator, security,
+};
 pub(crate) use hasher::Hasher;
-pub(crate) use passwords::replace_password;
 pub use passwords::{change_password, set_password_as_operator, sign_in, sign_in_as_operator};
+pub use profile::{delete, rename};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
 use serde::{Deserialize, Serialize};
 pub use sign_up::{SignUp, sign_up};
-use uuid::Uuid;
 use wardroom_domain::{
     AccountId, Problem, Timestamp,
     accounts::{AccountSummary, Email},
@@ -23,8 +32,11 @@ use wardroom_domain::{
 use crate::{
     Result, Wardroom,
     database::Connection,
-    tables::{account, account_event, insert, member, new_id, organization},
+    tables::{account, member, new_id, organization},
 };
+
+pub(crate) const ACCOUNT_PAGE: &str = "/account";
+pub(crate) const SECURITY_PAGE: &str = "/account/security";
 
 /// What a sign-in remembers. Changing the account's credentials voids it, even if it was being
 /// written at that very moment.
@@ -57,7 +69,13 @@ impl Account {
             rows.into_iter().map(|row| OrganizationRef { slug: row.slug, name: row.name }).collect();
         organizations
             .sort_by_cached_key(|organization| (text::fold(&organization.name), organization.slug.clone()));
-        Ok(AccountSummary { name: self.row.name.clone(), email: self.row.email.clone(), organizations })
+        Ok(AccountSummary {
+            name: self.row.name.clone(),
+            email: self.row.email.clone(),
+            verified: self.row.verified_at.is_some(),
+            must_verify: self.row.check_verified(&self.app, "").is_err(),
+            organizations,
+        })
     }
 }
 
@@ -70,6 +88,7 @@ impl account::Model {
             password_hash: None,
             credentials_version: 0,
             verified_at: None,
+            has_second_factor: false,
             created_at: now.0,
         }
     }
@@ -77,20 +96,25 @@ impl account::Model {
     pub(crate) fn identity(&self) -> Identity {
         Identity { account: AccountId(self.id), credentials_version: self.credentials_version }
     }
+
+    /// Where mail can be sent, some things wait for proof of the address. `to` names the thing.
+    pub(crate) fn check_verified(&self, app: &Wardroom, to: &str) -> Result<(), Problem> {
+        if self.verified_at.is_some() || !app.settings().verify_addresses {
+            return Ok(());
+        }
+        let message =
+            format!("Confirm your address before you {to}: open the link in the mail to {}.", self.email);
+        Err(Problem::forbidden(message).with_remedy("Send it again", ACCOUNT_PAGE))
+    }
 }
 
 pub(crate) async fn with_address(db: &Connection, email: &str) -> Result<Option<account::Model>> {
     Ok(account::Entity::find().filter(account::Column::Email.eq(email)).one(db).await?)
 }
 
-/// The audit trail of changes that belong to an account rather than to an organization.
-pub(crate) async fn record(
-    db: &Connection,
-    account_id: Uuid,
-    now: Timestamp,
-    kind: &str,
-    summary: &str,
-) -> Result<()> {
-    let (kind, summary) = (kind.to_owned(), summary.to_owned());
-    insert(db, &[account_event::Model { id: new_id(), account_id, at: now.0, kind, summary }]).await
+/// For commands, where an unknown address is a typing mistake and no secret.
+async fn named_by_operator(app: &Wardroom, email: &str) -> Result<account::Model> {
+    let email = Email::parse("email", email)?;
+    let unknown = Problem::invalid("email", format!("There is no account with the address {email}."));
+    Ok(with_address(&app.database().read(), email.as_str()).await?.ok_or(unknown)?)
 }

@@ -2,33 +2,28 @@
 
 use std::net::IpAddr;
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use wardroom_domain::{
-    Problem, Timestamp,
-    accounts::{Email, PASSWORD_LIMIT, check_password},
+    Problem,
+    accounts::{Email, PASSWORD_LIMIT},
 };
 
 use super::{
-    Account, Identity, record,
+    Account, AccountChange, Entry, Identity, named_by_operator,
     throttle::{Throttle, network},
     with_address,
 };
-use crate::{
-    Result, Wardroom,
-    database::Connection,
-    tables::{account, sign_in},
-};
+use crate::{Result, Wardroom, tables::account};
 
 /// An unknown address and a wrong password get the same answer, after the same work.
-pub async fn sign_in(app: &Wardroom, client: IpAddr, email: &str, password: &str) -> Result<Identity> {
+pub async fn sign_in(app: &Wardroom, client: IpAddr, email: &str, password: &str) -> Result<Entry> {
     let email = Email::parse("email", email)?;
     let wrong = Problem::invalid("password", "That address and password do not match.");
-    Ok(verify(app, client, email.as_str(), password).await?.ok_or(wrong)?.identity())
+    Ok(Entry::after_password(&verify(app, client, email.as_str(), password).await?.ok_or(wrong)?, app.now()))
 }
 
-/// A sign-in with no password, for the demo.
+/// A sign-in with no credentials, for the demo.
 pub async fn sign_in_as_operator(app: &Wardroom, email: &str) -> Result<Identity> {
-    Ok(existing(&app.database().read(), email).await?.identity())
+    Ok(named_by_operator(app, email).await?.identity())
 }
 
 /// Ends every sign-in of the account; the returned identity starts the next.
@@ -38,52 +33,40 @@ pub async fn change_password(
     current: &str,
     new: &str,
 ) -> Result<Identity> {
-    let app = &account.app;
-    check_password("password", new)?;
-    let wrong = Problem::invalid("current", "That is not your current password.");
-    let row = verify(app, client, &account.row.email, current).await?.ok_or(wrong)?;
-    let hash = app.hasher().hash(new).await?;
-    let db = app.database().begin().await?;
-    let identity = replace_password(&db, &row, hash, app.now(), "Changed the password").await?.identity();
-    db.commit().await?;
-    Ok(identity)
+    account.confirm_password(client, current).await?;
+    let hash = account.app.hasher().hash_new(new, &[&account.row.name, &account.row.email]).await?;
+    let mut change = AccountChange::begin(&account.app, account.row.identity()).await?;
+    change.set_password(hash).await?;
+    change.alert("Your password was changed.").await?;
+    change.commit("password.set", "Changed the password").await
 }
 
-pub async fn set_password_as_operator(app: &Wardroom, email: &str, password: &str) -> Result<()> {
-    let row = existing(&app.database().read(), email).await?;
-    check_password("password", password)?;
-    let hash = app.hasher().hash(password).await?;
-    let db = app.database().begin().await?;
-    replace_password(&db, &row, hash, app.now(), "The operator set a new password").await?;
-    db.commit().await
+/// The operator vouches for the address. Returns whether second factors from before that were removed.
+pub async fn set_password_as_operator(app: &Wardroom, email: &str, password: &str) -> Result<bool> {
+    let row = named_by_operator(app, email).await?;
+    let hash = app.hasher().hash_new(password, &[&row.name, &row.email]).await?;
+    let mut change = AccountChange::begin(app, row.identity()).await?;
+    change.set_password(hash).await?;
+    let removed_factors = change.hand_to_owner().await?;
+    change.commit("password.set", "The operator set a new password").await?;
+    Ok(removed_factors)
 }
 
-/// Stores the hash and ends every sign-in, unless the credentials changed since `row` was read.
-pub(crate) async fn replace_password(
-    db: &Connection,
-    row: &account::Model,
-    hash: String,
-    now: Timestamp,
-    summary: &str,
-) -> Result<account::Model> {
-    let next = account::Model { credentials_version: row.credentials_version + 1, ..row.clone() };
-    let updated = account::Entity::update_many()
-        .col_expr(account::Column::PasswordHash, Expr::val(hash))
-        .col_expr(account::Column::CredentialsVersion, Expr::val(next.credentials_version))
-        .filter(account::Column::Id.eq(row.id))
-        .filter(account::Column::CredentialsVersion.eq(row.credentials_version));
-    if updated.exec(db).await?.rows_affected == 0 {
-        return Err(Problem::conflict("The password was changed a moment ago. Start again.").into());
+impl Account {
+    /// Asked before anything that someone at an unlocked screen should not be able to do.
+    pub(crate) async fn confirm_password(&self, client: IpAddr, password: &str) -> Result<()> {
+        let wrong = Problem::invalid("current", "That is not your current password.");
+        Ok(verify(&self.app, client, &self.row.email, password).await?.map(drop).ok_or(wrong)?)
     }
-    sign_in::Entity::delete_many().filter(sign_in::Column::AccountId.eq(row.id)).exec(db).await?;
-    record(db, row.id, now, "password.set", summary).await?;
-    Ok(next)
-}
 
-async fn existing(db: &Connection, email: &str) -> Result<account::Model> {
-    let email = Email::parse("email", email)?;
-    let unknown = Problem::invalid("email", format!("There is no account with the address {email}."));
-    Ok(with_address(db, email.as_str()).await?.ok_or(unknown)?)
+    pub(super) async fn begin_confirmed_change(
+        &self,
+        client: IpAddr,
+        password: &str,
+    ) -> Result<AccountChange> {
+        self.confirm_password(client, password).await?;
+        AccountChange::begin(&self.app, self.row.identity()).await
+    }
 }
 
 /// The account, if the password is its own. Only failures count against the limits.

@@ -1,7 +1,9 @@
 //! Storage for sign-ins. The database holds only the hash of the id that the cookie carries.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
-use wardroom_domain::{AccountId, Timestamp};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
+use wardroom_domain::{AccountId, Problem, Timestamp, accounts::SignInRow, text};
+
+use super::{Account, AccountChange};
 
 use crate::{
     Result, Wardroom,
@@ -15,11 +17,18 @@ pub struct Stored {
 }
 
 /// Returns whether the id was free.
-pub async fn create(app: &Wardroom, id: &str, account: Option<AccountId>, stored: Stored) -> Result<bool> {
+pub async fn create(
+    app: &Wardroom,
+    id: &str,
+    account: Option<AccountId>,
+    device: &str,
+    stored: Stored,
+) -> Result<bool> {
     let row = sign_in::Model {
         id_hash: tokens::hash(id),
         account_id: account.map(|account| account.0),
         data: stored.data,
+        device: device.to_owned(),
         created_at: app.now().0,
         expires_at: stored.expires.0,
     };
@@ -43,6 +52,38 @@ pub async fn load(app: &Wardroom, id: &str) -> Result<Option<Stored>> {
 pub async fn delete(app: &Wardroom, id: &str) -> Result<()> {
     sign_in::Entity::delete_by_id(tokens::hash(id)).exec(&app.database().write()).await?;
     Ok(())
+}
+
+/// Ends the sign-in `which`, by its id in the list, or else all but the `current` one.
+pub async fn revoke(account: &Account, current: &str, which: Option<&str>) -> Result<u64> {
+    let change = AccountChange::begin(&account.app, account.row.identity()).await?;
+    let theirs = sign_in::Entity::delete_many().filter(sign_in::Column::AccountId.eq(account.row.id));
+    let chosen = match which {
+        Some(id) => sign_in::Column::IdHash.eq(text::key("sign_in", id)?),
+        None => sign_in::Column::IdHash.ne(tokens::hash(current)),
+    };
+    let ended = theirs.filter(chosen).exec(&change.db).await?.rows_affected;
+    if ended == 0 && which.is_some() {
+        return Err(Problem::not_found().into());
+    }
+    change.commit("sign_in.revoked", &format!("Ended {}", text::count(ended, "sign-in"))).await?;
+    Ok(ended)
+}
+
+/// The latest 50.
+pub(super) async fn list(account: &Account, current: &str) -> Result<Vec<SignInRow>> {
+    let theirs = (sign_in::Entity::find().filter(sign_in::Column::AccountId.eq(account.row.id)))
+        .filter(sign_in::Column::ExpiresAt.gt(account.app.now().0))
+        .order_by_desc(sign_in::Column::CreatedAt)
+        .limit(50);
+    let current = tokens::hash(current);
+    let row = |row: sign_in::Model| SignInRow {
+        is_current: row.id_hash == current,
+        id: row.id_hash,
+        device: row.device,
+        since: Timestamp(row.created_at),
+    };
+    Ok(theirs.all(&account.app.database().read()).await?.into_iter().map(row).collect())
 }
 
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {

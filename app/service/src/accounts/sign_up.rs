@@ -7,11 +7,14 @@ use wardroom_domain::{
 };
 
 use super::{
-    Identity, record,
+    Identity,
+    change::record,
     throttle::{Throttle, network},
 };
 use crate::{
-    Result, Wardroom, organizations,
+    Result, Wardroom,
+    mail::{self, Letter},
+    organizations,
     tables::{account, insert_new},
 };
 
@@ -32,14 +35,19 @@ pub async fn sign_up(app: &Wardroom, client: IpAddr, form: SignUp<'_>) -> Result
         .attempt(app)
         .await?;
 
-    let password_hash = Some(app.hasher().hash(form.password).await?);
+    let password_hash =
+        Some(app.hasher().hash_new(form.password, &[&name, email.as_str(), &organization]).await?);
     let account = account::Model { password_hash, ..account::Model::new(&email, &name, app.now()) };
     let db = app.database().begin().await?;
     if insert_new(&db, std::slice::from_ref(&account), &[account::Column::Email]).await? == 0 {
         let taken = Problem::conflict("This address already has an account.");
-        return Err(taken.at("email").with_remedy("Sign in", "/login").into());
+        return Err(taken.at("email").with_remedy("Sign in, or reset its password", "/login").into());
     }
     record(&db, account.id, app.now(), "account.created", "Signed up").await?;
+    if app.settings().verify_addresses {
+        let letter = Letter::VerifyAddress { identity: account.identity() };
+        mail::queue(&db, None, app.now(), vec![(account.email.clone(), letter)]).await?;
+    }
     let slug = organizations::found(app, db, &account, &organization).await?;
     Ok((account.identity(), slug))
 }

@@ -1,63 +1,28 @@
 //! The one write path: begin, lock the organization, authorize, change, check the guards, append
 //! the audit event, commit. Mail is queued in the same transaction. A change that is dropped is
-//! rolled back.
+//! rolled back, and a preview is just that.
 
+mod author;
 mod watch;
 
 use std::ops::Deref;
 
-use wardroom_domain::{guards, privileges::Privilege};
-pub(crate) use watch::Watch;
+pub(crate) use author::Author;
+use uuid::Uuid;
+use wardroom_domain::{
+    Problem, guards,
+    impact::{Effect, Impact},
+    privileges::Privilege,
+};
+use watch::{Outcome, Watch};
 
 use crate::{
-    Actor, Result,
+    Actor, Consent, Result, Wardroom,
     audit::{self, Event},
+    database::Connection,
+    plans,
     tenant::Tenant,
 };
-
-/// Who makes a change: a member, whose rights limit it, or someone who is not one (yet).
-pub(crate) trait Author {
-    fn tenant(&self) -> &Tenant;
-    fn tenant_mut(&mut self) -> &mut Tenant;
-    fn into_tenant(self) -> Tenant;
-    fn actor(&self) -> Option<&Actor>;
-}
-
-impl Author for Actor {
-    fn tenant(&self) -> &Tenant {
-        &self.tenant
-    }
-
-    fn tenant_mut(&mut self) -> &mut Tenant {
-        &mut self.tenant
-    }
-
-    fn into_tenant(self) -> Tenant {
-        self.tenant
-    }
-
-    fn actor(&self) -> Option<&Actor> {
-        Some(self)
-    }
-}
-
-impl Author for Tenant {
-    fn tenant(&self) -> &Tenant {
-        self
-    }
-
-    fn tenant_mut(&mut self) -> &mut Tenant {
-        self
-    }
-
-    fn into_tenant(self) -> Tenant {
-        self
-    }
-
-    fn actor(&self) -> Option<&Actor> {
-        None
-    }
-}
 
 pub(crate) struct Change<A = Actor> {
     author: A,
@@ -73,12 +38,42 @@ impl Actor {
         Ok(change)
     }
 
-    /// The caller authorizes. The actor is loaded again under the lock, so a right that was
-    /// revoked while this request waited is gone.
+    /// The caller authorizes.
     pub(crate) async fn begin_unauthorized_change(&self) -> Result<Change> {
-        let tenant = Tenant::lock(&self.app, self.app.database().begin().await?, self.id()).await?;
-        let author = Actor::within(tenant, self.member.account_id).await?;
-        Ok(Change { author_name: author.member.name.clone(), author, watch: Watch::default() })
+        let db = self.app.database().begin().await?;
+        let mut change = Change::by_member(&self.app, db, self.id(), self.member.account_id).await?;
+        change.author.consent = self.consent.clone();
+        Ok(change)
+    }
+}
+
+impl Change {
+    /// The actor is loaded under the lock, so a right that was revoked while this request waited is gone.
+    pub async fn by_member(
+        app: &Wardroom,
+        db: Connection,
+        organization: Uuid,
+        account: Uuid,
+    ) -> Result<Self> {
+        let author = Actor::within(Tenant::lock(app, db, organization).await?, account).await?;
+        Ok(Self { author_name: author.member.name.clone(), author, watch: Watch::default() })
+    }
+
+    /// Commits, unless the change alters someone's rights and the actor has yet to see how.
+    pub async fn commit_once_confirmed(self, event: Event) -> Result<()> {
+        let outcome = self.check_guards().await?;
+        if let Consent::Asked { confirmed } = &self.consent {
+            let (effects, digest) = outcome.effects(&self.author);
+            if !effects.is_empty() && digest != *confirmed {
+                return Err(Problem::unconfirmed(Impact { effects, digest }).into());
+            }
+        }
+        self.conclude(event).await
+    }
+
+    /// Checks the guards, and returns who would gain and lose what.
+    pub async fn effects(&self) -> Result<Vec<Effect>> {
+        Ok(self.check_guards().await?.effects(&self.author).0)
     }
 }
 
@@ -104,18 +99,43 @@ impl<A: Author> Change<A> {
     }
 
     pub async fn commit(self, event: Event) -> Result<()> {
+        self.check_guards().await?;
+        self.conclude(event).await
+    }
+
+    /// All of [`Self::commit`] but its last step, for a transaction that spans organizations.
+    pub async fn finish(self, event: Event) -> Result<Connection> {
+        self.check_guards().await?;
+        self.record(event).await?;
+        Ok(self.into_transaction())
+    }
+
+    /// For when there is no organization left to guard or to audit.
+    pub fn into_transaction(self) -> Connection {
+        self.author.into_tenant().db
+    }
+
+    async fn check_guards(&self) -> Result<Outcome<'_>> {
         let tenant = self.tenant();
         guards::check_roles(tenant.book())?;
-        self.watch.check(tenant, self.acting_member()).await?;
+        let outcome = self.watch.outcome(tenant).await?;
+        if let Some(actor) = self.acting_member() {
+            outcome.check(actor)?;
+        }
         guards::keep_an_admin(&tenant.subjects(&tenant.admins_without_end().await?).await?)?;
+        Ok(outcome)
+    }
 
+    async fn record(&self, event: Event) -> Result<()> {
+        plans::update_ledger(self.tenant(), event.summary()).await?;
         let actor_id = self.acting_member().map(|actor| actor.member.id);
-        audit::append(tenant, actor_id, &self.author_name, event).await?;
+        audit::append(self.tenant(), actor_id, &self.author_name, event).await
+    }
 
+    async fn conclude(self, event: Event) -> Result<()> {
+        self.record(event).await?;
         let Tenant { app, db, .. } = self.author.into_tenant();
-        db.commit().await?;
-        app.mail_queued().notify_one();
-        Ok(())
+        app.commit(db).await
     }
 }
 

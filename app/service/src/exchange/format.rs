@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use wardroom_domain::{
     Problem, Timestamp,
     privileges::{Area, PrivilegeInfo, PrivilegeSet},
@@ -12,7 +12,26 @@ use wardroom_domain::{
     text,
 };
 
+use crate::files::{self, fault};
+
 pub(super) const FORMAT: u32 = 1;
+
+/// Reads the format number first, so that a newer file is called that instead of being faulted
+/// for its new fields.
+pub(super) fn read<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Problem> {
+    #[derive(Deserialize)]
+    #[serde(expecting = "an object with a format number")]
+    struct Header {
+        format: u32,
+    }
+
+    match files::json::<Header>(bytes)?.format {
+        FORMAT => files::json(bytes),
+        other => Err(fault(format!(
+            "The file has format {other}; this version of Wardroom reads format {FORMAT}."
+        ))),
+    }
+}
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -43,6 +62,12 @@ pub(super) struct Organization {
     pub plan: String,
     #[serde(default)]
     pub strict_separation: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub require_second_factor: bool,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub description: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub contact: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -138,10 +163,6 @@ pub(super) fn each<'a, E, T>(
         .enumerate()
         .map(|(index, entry)| read(entry).map_err(|problem| located(index, problem)))
         .collect()
-}
-
-pub(super) fn fault(message: impl Into<String>) -> Problem {
-    Problem::invalid("file", message)
 }
 
 pub(super) fn twice(what: &str) -> Problem {

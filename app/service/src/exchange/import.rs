@@ -3,7 +3,6 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
-use serde::Deserialize;
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
@@ -15,13 +14,14 @@ use wardroom_domain::{
 };
 
 use super::{
-    format::{self, FORMAT, File, each, fault, moment, read_book, twice},
+    format::{self, File, each, moment, read_book, twice},
     import_nodes,
 };
 use crate::{
     Result, Wardroom,
     audit::{Event, OPERATOR},
-    files, organizations, plans,
+    files::fault,
+    organizations, plans,
     tables::{
         BATCH, account, group, group_member, group_role, insert, insert_new, member, member_role, new_id,
         organization,
@@ -38,6 +38,8 @@ pub struct Imported {
     pub members: usize,
     /// They have no password yet.
     pub new_accounts: u64,
+    /// Accounts that someone signed up for without proving the address.
+    pub unconfirmed: Vec<String>,
     pub nodes: usize,
     pub shares: usize,
 }
@@ -68,13 +70,19 @@ impl Known {
 
 /// Sends no mail, and leaves existing accounts as they are.
 pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported> {
-    let file = read(bytes)?;
+    if bytes.len() > FILE_LIMIT {
+        return Err(fault(format!("The file is larger than {} MB.", FILE_LIMIT >> 20)).into());
+    }
+    let file: File = format::read(bytes)?;
+    let located = |problem: Problem| fault(format!("organization: {problem}"));
     check_slug("slug", &file.organization.slug)?;
     let row = organization::Model {
         id: new_id(),
         slug: file.organization.slug.clone(),
-        name: text::name("name", &file.organization.name)
-            .map_err(|problem| fault(format!("organization: {problem}")))?,
+        name: text::name("name", &file.organization.name).map_err(located)?,
+        description: text::description("description", &file.organization.description).map_err(located)?,
+        contact: organizations::contact_address(&file.organization.contact).map_err(located)?,
+        require_second_factor: file.organization.require_second_factor,
         plan: app.settings().plans.named(&file.organization.plan)?.key.clone(),
         strict_separation: file.organization.strict_separation,
         created_at: app.now().0,
@@ -89,7 +97,7 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
     }
     let change = organizations::start(app, db, row, book, OPERATOR).await?;
     let mut known = Known::default();
-    let new_accounts = add_members(&change, &file.members, &mut known).await?;
+    let (new_accounts, unconfirmed) = add_members(&change, &file.members, &mut known).await?;
     add_groups(&change, &file.groups, &mut known).await?;
     import_nodes::add(&change, &file, &known).await?;
     plans::check_seats(&change).await?;
@@ -100,30 +108,15 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
         format!("Imported the organization {}", change.organization.name),
     );
     change.commit(event.after(json!({ "members": members, "nodes": nodes, "shares": shares }))).await?;
-    Ok(Imported { slug: file.organization.slug, members, new_accounts, nodes, shares })
+    Ok(Imported { slug: file.organization.slug, members, new_accounts, unconfirmed, nodes, shares })
 }
 
-fn read(bytes: &[u8]) -> Result<File, Problem> {
-    /// Read first, so that a newer file is called that instead of being faulted for its new fields.
-    #[derive(Deserialize)]
-    #[serde(expecting = "an object with a format number")]
-    struct Header {
-        format: u32,
-    }
-
-    if bytes.len() > FILE_LIMIT {
-        return Err(fault(format!("The file is larger than {} MB.", FILE_LIMIT >> 20)));
-    }
-    match files::json::<Header>(bytes)?.format {
-        FORMAT => files::json(bytes),
-        other => Err(fault(format!(
-            "The file has format {other}; this version of Wardroom reads format {FORMAT}."
-        ))),
-    }
-}
-
-/// Returns how many accounts were new.
-async fn add_members(tenant: &Tenant, entries: &[format::Member], known: &mut Known) -> Result<u64> {
+/// Returns how many accounts were new, and the addresses of the unconfirmed ones.
+async fn add_members(
+    tenant: &Tenant,
+    entries: &[format::Member],
+    known: &mut Known,
+) -> Result<(u64, Vec<String>)> {
     let mut seen = HashSet::new();
     let wanted = each("members", entries, |entry| {
         let email = Email::parse("email", &entry.email)?;
@@ -146,6 +139,7 @@ async fn add_members(tenant: &Tenant, entries: &[format::Member], known: &mut Kn
             entry.intended_role.as_deref().map(|key| tenant.book().named("roles", key)).transpose()?;
         let member = member::Model {
             suspended: entry.suspended,
+            imported: true,
             intended_role: intended.map(|role| role.key.clone()),
             ..member::Model::new(tenant, account, &wanted.name)
         };
@@ -168,7 +162,9 @@ async fn add_members(tenant: &Tenant, entries: &[format::Member], known: &mut Kn
     })?;
     insert(&tenant.db, &members).await?;
     insert(&tenant.db, &assignments).await?;
-    Ok(new_accounts)
+    let unconfirmed =
+        accounts.into_values().filter(|row| row.password_hash.is_some() && row.verified_at.is_none());
+    Ok((new_accounts, unconfirmed.map(|row| row.email).collect::<BTreeSet<_>>().into_iter().collect()))
 }
 
 async fn add_groups(tenant: &Tenant, listed: &[format::Group], known: &mut Known) -> Result<()> {

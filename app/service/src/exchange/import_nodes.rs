@@ -10,11 +10,12 @@ use wardroom_domain::{
 };
 
 use super::{
-    format::{File, Node, each, fault, moment, twice},
+    format::{File, Node, each, moment, twice},
     import::Known,
 };
 use crate::{
     Result,
+    files::fault,
     tables::{insert, new_id, node, share},
     tenant::Tenant,
 };

@@ -1,4 +1,6 @@
-//! A whole organization as a JSON file. `docs/organization-file.md` describes the format.
+//! A whole organization, or its data model, as a JSON file. `docs/organization-file.md` describes both.
+
+pub mod data_model;
 
 mod export;
 mod format;

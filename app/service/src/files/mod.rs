@@ -1,17 +1,36 @@
-//! Reading the files that people bring.
+//! Reading the files that people bring, and writing those that they take away.
 
+mod delimited;
 mod encoding;
+mod table;
+mod workbook;
 
+pub(crate) use delimited::write_csv;
 pub use encoding::unicode_text;
 use serde::de::DeserializeOwned;
-use wardroom_domain::Problem;
+pub(crate) use table::{Column, Row, Table, read_table};
+use wardroom_domain::{Problem, uploads::FILE_LIMIT};
 
 /// Reads JSON. An error names the place in the file, by path and by line.
 pub fn json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Problem> {
     let text = unicode_text(bytes)?;
-    let invalid = |message: String| Problem::invalid("file", message);
     let mut reader = serde_json::Deserializer::from_str(&text);
-    let value = serde_path_to_error::deserialize(&mut reader).map_err(|fault| invalid(fault.to_string()))?;
-    reader.end().map_err(|fault| invalid(fault.to_string()))?;
+    let value = serde_path_to_error::deserialize(&mut reader).map_err(|cause| fault(cause.to_string()))?;
+    reader.end().map_err(|cause| fault(cause.to_string()))?;
     Ok(value)
+}
+
+pub(crate) fn check_size(bytes: &[u8]) -> Result<(), Problem> {
+    match bytes.len() {
+        0 => Err(fault("The file is empty.")),
+        length if length > FILE_LIMIT => {
+            Err(fault(format!("The file is larger than {} MB.", FILE_LIMIT >> 20)))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Something that is wrong with a file.
+pub(crate) fn fault(message: impl Into<String>) -> Problem {
+    Problem::invalid("file", message)
 }

@@ -1,11 +1,11 @@
 //! The invited person's side. The link is their only authority.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
     Problem, ProblemKind, Timestamp,
-    accounts::{Email, check_password},
+    accounts::Email,
     invitations::{WayIn, Welcome},
     paths,
     roles::EDITOR,
@@ -15,12 +15,12 @@ use wardroom_domain::{
 use super::{ACCEPTED, PENDING, REPLACED, close};
 use crate::{
     Result, Wardroom,
-    accounts::{self, Account, Identity},
+    accounts::{self, Account, AccountChange, Identity},
     audit::Event,
     change::Change,
     database::Connection,
     members,
-    tables::{account, insert, insert_new, invitation, invitation_link, organization},
+    tables::{account, count, insert, insert_new, invitation, invitation_link, member, organization},
     tenant::Tenant,
     tokens,
 };
@@ -55,36 +55,46 @@ pub async fn welcome(app: &Wardroom, token: &str, visitor: Option<&Account>) -> 
 
 /// Joins the inviting organization, holding exactly `editor`. Returns its slug too.
 pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(Identity, String)> {
-    let organization = behind_link(&app.database().read(), token, app.now()).await?.organization_id;
+    let seen = behind_link(&app.database().read(), token, app.now()).await?;
     let newcomer = match joiner {
         Joiner::SignedIn(_) => None,
         Joiner::New { name, password } => {
             let name = text::name("name", name)?;
-            check_password("password", password)?;
-            Some((name, app.hasher().hash(password).await?))
+            let hash = app.hasher().hash_new(password, &[&name, &seen.email]).await?;
+            Some((name, hash))
         }
     };
 
-    let tenant = Tenant::lock(app, app.database().begin().await?, organization).await?;
+    let mut tenant = Tenant::lock(app, app.database().begin().await?, seen.organization_id).await?;
     // Again under the lock, so that of two submissions only one finds it pending.
     let invitation = behind_link(&tenant.db, token, tenant.now).await?;
-    let account = match (joiner, newcomer) {
-        (Joiner::SignedIn(account), _) if account.row.email == invitation.email => account.row.clone(),
-        (_, Some((name, hash))) => register(&tenant, &invitation.email, &name, hash, token).await?,
-        _ => {
+    let identity = match joiner {
+        Joiner::New { .. } => register(&tenant, &invitation.email, token).await?,
+        Joiner::SignedIn(account) if account.row.email == invitation.email => account.row.identity(),
+        Joiner::SignedIn(_) => {
             let message =
                 format!("This invitation is for {}. Sign out, then open the link again.", invitation.email);
             return Err(Problem::forbidden(message).into());
         }
     };
+    let mut joining = AccountChange::within(app, tenant.db, identity).await?;
+    joining.row.verified_at.get_or_insert(tenant.now.0);
+    if let Some((name, hash)) = newcomer {
+        joining.row.name = name;
+        joining.set_password(hash).await?;
+    }
+    let account;
+    (tenant.db, account) =
+        joining.finish("invitation.accepted", &format!("Joined {}", tenant.organization.name)).await?;
 
     let change = Change::by_non_member(tenant, &account.name);
     close(&change, &[invitation.id], ACCEPTED).await?;
-    members::add(&change, &account, EDITOR, invitation.intended_role.clone()).await?;
-    let verified =
-        account::Entity::update_many().col_expr(account::Column::VerifiedAt, Expr::val(change.now.0));
-    verified.filter(account::Column::Id.eq(account.id)).exec(&change.db).await?;
-
+    // They may have become a member meanwhile, by changing their account's address to this one.
+    if count(&change.db, change.find(member::Entity).filter(member::Column::AccountId.eq(account.id))).await?
+        == 0
+    {
+        members::add(&change, &account, EDITOR, invitation.intended_role.clone()).await?;
+    }
     let slug = change.slug().to_owned();
     let summary =
         format!("{} ({}) accepted the invitation of {}", account.name, account.email, invitation.invited_by);
@@ -92,15 +102,9 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
     Ok((account.identity(), slug))
 }
 
-/// Creates the account, or gives an imported one its first password: the link proves the address.
-async fn register(
-    tenant: &Tenant,
-    email: &str,
-    name: &str,
-    hash: String,
-    token: &str,
-) -> Result<account::Model> {
-    let fresh = account::Model::new(&Email::parse("email", email)?, name, tenant.now);
+/// A new account, or an imported one that has no password yet: the link proves the address.
+async fn register(tenant: &Tenant, email: &str, token: &str) -> Result<Identity> {
+    let fresh = account::Model::new(&Email::parse("email", email)?, email, tenant.now);
     insert_new(&tenant.db, &[fresh], &[account::Column::Email]).await?;
     let Some(row) =
         accounts::with_address(&tenant.db, email).await?.filter(|row| row.password_hash.is_none())
@@ -108,10 +112,7 @@ async fn register(
         let taken = Problem::conflict(format!("{email} already has an account. Sign in to accept."));
         return Err(taken.with_remedy("Sign in", format!("/login?next={}", paths::invite(token))).into());
     };
-    let row =
-        accounts::replace_password(&tenant.db, &row, hash, tenant.now, "Signed up through an invitation")
-            .await?;
-    Ok(account::Model { name: name.to_owned(), ..row })
+    Ok(row.identity())
 }
 
 /// The invitation, if it can be accepted. Otherwise the refusal says what to do next.

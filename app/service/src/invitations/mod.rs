@@ -1,14 +1,17 @@
 //! Inviting people, and their accepting.
 
 mod accepting;
+mod allowance;
 mod pending;
 mod sending;
 
 pub(crate) use accepting::new_link;
 pub use accepting::{Joiner, accept, welcome};
+pub(crate) use allowance::Allowance;
+pub(crate) use pending::revoke_sent_by;
 pub use pending::{list, revoke};
 use sea_orm::{ColumnTrait, QueryFilter, Select, sea_query::Expr};
-pub(crate) use sending::form;
+pub(crate) use sending::{Invitee, form, intend, send};
 pub use sending::{invite, resend};
 use uuid::Uuid;
 use wardroom_domain::{InvitationId, Problem};
@@ -25,8 +28,13 @@ const REVOKED: &str = "revoked";
 const REPLACED: &str = "replaced";
 
 /// Invitations that nobody has accepted or withdrawn, expired ones included.
-pub(crate) fn unanswered(tenant: &Tenant) -> Select<invitation::Entity> {
+fn unanswered(tenant: &Tenant) -> Select<invitation::Entity> {
     tenant.find(invitation::Entity).filter(invitation::Column::State.eq(PENDING))
+}
+
+/// Those that can be accepted, and so take a seat.
+pub(crate) fn open(tenant: &Tenant) -> Select<invitation::Entity> {
+    unanswered(tenant).filter(invitation::Column::ExpiresAt.gt(tenant.now.0))
 }
 
 async fn unanswered_with_id(tenant: &Tenant, id: InvitationId) -> Result<invitation::Model> {

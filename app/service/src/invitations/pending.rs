@@ -1,6 +1,7 @@
 //! Invitations that are waiting for an answer.
 
-use sea_orm::{QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
+use uuid::Uuid;
 use wardroom_domain::{
     InvitationId, Timestamp,
     invitations::{Delivery, InvitationRow},
@@ -12,6 +13,7 @@ use super::{REVOKED, close, unanswered, unanswered_with_id};
 use crate::{
     Actor, Result,
     audit::Event,
+    change::Change,
     mail,
     tables::{self, invitation, matching},
 };
@@ -42,4 +44,9 @@ pub async fn revoke(actor: &Actor, id: InvitationId) -> Result<String> {
         .commit(Event::new("invitation.revoked", format!("Revoked the invitation of {}", row.email)))
         .await?;
     Ok(row.email)
+}
+
+pub(crate) async fn revoke_sent_by(change: &Change, member: Uuid) -> Result<()> {
+    let theirs = unanswered(change).filter(invitation::Column::InviterId.eq(member)).all(&change.db).await?;
+    close(change, &theirs.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await
 }

@@ -2,19 +2,18 @@ use std::collections::{HashMap, HashSet};
 
 use serde_json::json;
 use wardroom_domain::{
-    InvitationId, Problem, Timestamp,
+    InvitationId, Problem, ProblemKind, Timestamp,
     accounts::Email,
     guards,
     invitations::{
         ADDRESS_LIMIT, InvitationForm, Invited, LIFETIME_DAYS, Outcome, PASTE_LIMIT, split_addresses,
     },
-    paths,
     privileges::Privilege,
     roles::EDITOR,
     text,
 };
 
-use super::{PENDING, REPLACED, close, unanswered_with_id};
+use super::{Allowance, PENDING, REPLACED, allowance, close, unanswered_with_id};
 use crate::{
     Actor, Result,
     audit::Event,
@@ -24,13 +23,19 @@ use crate::{
     tables::{insert, invitation, member, new_id},
 };
 
+/// From one organization in 24 hours, so that resending cannot be used to pester someone.
+const MAILS_PER_ADDRESS: usize = 20;
+
+pub(crate) struct Invitee {
+    pub email: String,
+    pub intended_role: Option<String>,
+}
+
 pub(crate) async fn form(actor: &Actor) -> Result<InvitationForm> {
-    let offered = actor
-        .role_keys(|role| guards::may_hand_out(&actor.subject, actor.book(), &role.key, actor.now).is_ok());
     Ok(InvitationForm {
         seats: plans::seats(actor).await?,
-        roles: offered.iter().map(|key| actor.book().reference(key)).collect(),
-        obstacle: may_invite(actor).err(),
+        roles: actor.roles_to_hand_out().iter().map(|key| actor.book().reference(key)).collect(),
+        obstacle: Allowance::of(actor).await?.obstacle,
     })
 }
 
@@ -38,7 +43,7 @@ pub(crate) async fn form(actor: &Actor) -> Result<InvitationForm> {
 /// too few seats, or nobody to invite, nothing is sent.
 pub async fn invite(actor: &Actor, pasted: &str, role: &str) -> Result<Vec<Invited>> {
     let change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    may_invite(&change)?;
+    Allowance::of(&change).await?.check()?;
     let intended_role = intend(&change, role)?;
     let pieces = pieces(pasted)?;
 
@@ -76,7 +81,8 @@ pub async fn invite(actor: &Actor, pasted: &str, role: &str) -> Result<Vec<Invit
             results.iter().filter_map(|result| result.outcome.skipped()).take(5).collect();
         return Err(Problem::invalid("emails", reasons.join(" ")).into());
     }
-    let again = send(&change, &invited, intended_role.as_deref()).await?;
+    let invitee = |email: &String| Invitee { email: email.clone(), intended_role: intended_role.clone() };
+    let again = send(&change, &invited.iter().map(invitee).collect::<Vec<_>>()).await?;
     for result in results.iter_mut().filter(|result| again.contains(&result.address)) {
         result.outcome = Outcome::SentAgain;
     }
@@ -90,30 +96,15 @@ pub async fn invite(actor: &Actor, pasted: &str, role: &str) -> Result<Vec<Invit
 pub async fn resend(actor: &Actor, id: InvitationId) -> Result<String> {
     let change = actor.begin_change(Privilege::ViewUserManagement).await?;
     let old = unanswered_with_id(&change, id).await?;
-    may_invite(&change)?;
+    Allowance::of(&change).await?.check()?;
     let intended_role = intend(&change, old.intended_role.as_deref().unwrap_or(EDITOR))?;
-    send(&change, std::slice::from_ref(&old.email), intended_role.as_deref()).await?;
+    send(&change, &[Invitee { email: old.email.clone(), intended_role }]).await?;
     change.commit(Event::new("invitation.resent", format!("Invited {} again", old.email))).await?;
     Ok(old.email)
 }
 
-fn may_invite(actor: &Actor) -> Result<(), Problem> {
-    let plan = plans::current(actor);
-    if !plan.invitations {
-        let message =
-            format!("The {} plan has no invitations. Move to a larger plan to invite colleagues.", plan.name);
-        return Err(Problem::conflict(message).with_remedy("See the plans", paths::plan(actor.slug())));
-    }
-    guards::may_hand_out(&actor.subject, actor.book(), EDITOR, actor.now).map_err(|problem| {
-        Problem::forbidden(format!(
-            "Invited people become {}. {problem}",
-            actor.book().reference(EDITOR).name
-        ))
-    })
-}
-
 /// The role to offer user managers once the person has joined. The same guard holds as for assigning it.
-fn intend(actor: &Actor, role: &str) -> Result<Option<String>, Problem> {
+pub(crate) fn intend(actor: &Actor, role: &str) -> Result<Option<String>, Problem> {
     let role = actor.book().named("role", if role.is_empty() { EDITOR } else { role })?;
     guards::may_hand_out(&actor.subject, actor.book(), &role.key, actor.now)
         .map_err(|problem| problem.at("role"))?;
@@ -136,24 +127,35 @@ fn pieces(pasted: &str) -> Result<Vec<&str>, Problem> {
 }
 
 /// Writes the invitations and their mail. Returns the addresses that had one pending before.
-async fn send(change: &Change, addresses: &[String], intended_role: Option<&str>) -> Result<HashSet<String>> {
-    let mut earlier =
-        change.find_among(invitation::Entity, invitation::Column::Email, addresses.to_vec()).await?;
+pub(crate) async fn send(change: &Change, invitees: &[Invitee]) -> Result<HashSet<String>> {
+    allowance::spend(change, invitees.len()).await?;
+    let addresses: Vec<String> = invitees.iter().map(|invitee| invitee.email.clone()).collect();
+    let mut earlier = change.find_among(invitation::Entity, invitation::Column::Email, addresses).await?;
+    let mut today: HashMap<&str, usize> = HashMap::new();
+    for row in earlier.iter().filter(|row| row.created_at > change.now.0 - Timestamp::DAY) {
+        *today.entry(&row.email).or_default() += 1;
+    }
+    if let Some((email, _)) = today.into_iter().find(|(_, sent)| *sent >= MAILS_PER_ADDRESS) {
+        let message =
+            format!("{email} has had {MAILS_PER_ADDRESS} invitations in a day. Try again tomorrow.");
+        return Err(Problem::new(ProblemKind::Throttled, message).into());
+    }
     earlier.retain(|row| row.state == PENDING);
     close(change, &earlier.iter().map(|row| row.id).collect::<Vec<_>>(), REPLACED).await?;
 
     let expires = change.now.plus(LIFETIME_DAYS * Timestamp::DAY);
-    let invitation = |email: &String| invitation::Model {
+    let invitation = |invitee: &Invitee| invitation::Model {
         organization_id: change.id(),
         id: new_id(),
-        email: email.clone(),
-        intended_role: intended_role.map(str::to_owned),
+        email: invitee.email.clone(),
+        intended_role: invitee.intended_role.clone(),
+        inviter_id: Some(change.member.id),
         invited_by: change.member.name.clone(),
         state: PENDING.to_owned(),
         created_at: change.now.0,
         expires_at: expires.0,
     };
-    let rows: Vec<invitation::Model> = addresses.iter().map(invitation).collect();
+    let rows: Vec<invitation::Model> = invitees.iter().map(invitation).collect();
     insert(&change.db, &rows).await?;
     plans::check_seats(change).await?;
 

@@ -3,10 +3,15 @@
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
-use wardroom_domain::{Link, Timestamp};
+use wardroom_domain::{Link, Timestamp, accounts::LinkPurpose, text};
 
 use super::Mail;
-use crate::{Result, Wardroom, invitations, tables::mail};
+use crate::{
+    Result, Wardroom,
+    accounts::{Identity, SECURITY_PAGE, links},
+    invitations,
+    tables::mail,
+};
 
 /// Stored as JSON: a variant or field that was released must stay readable.
 #[derive(Debug, Serialize, Deserialize)]
@@ -20,36 +25,104 @@ pub(crate) enum Letter {
         role: String,
         expires: Timestamp,
     },
+    VerifyAddress {
+        identity: Identity,
+    },
+    ChangeAddress {
+        identity: Identity,
+    },
+    PasswordReset,
+    /// Something happened to the account's credentials.
+    Alert {
+        what_happened: String,
+    },
 }
 
 impl Letter {
     pub(super) fn invitation(&self) -> Option<Uuid> {
         match self {
             Self::Invitation { invitation, .. } => Some(*invitation),
+            _ => None,
         }
     }
 
     /// `None` if there is no longer a reason to send it.
     pub(super) async fn write(self, app: &Wardroom, row: &mail::Model) -> Result<Option<Mail>> {
-        let link = |label: &str, path: String| Link {
-            label: label.to_owned(),
-            href: app.settings().public_url.clone() + &path,
+        let to = &row.recipient;
+        let mail = |subject: &str, text: String, label: &str, path: String, footnote: String| Mail {
+            to: to.clone(),
+            subject: subject.to_owned(),
+            paragraphs: vec![text],
+            link: Link { label: label.to_owned(), href: app.settings().public_url.clone() + &path },
+            footnote,
         };
-        let to = row.recipient.clone();
-        Ok(match self {
+        let account_link =
+            async |purpose, identity, subject: &str, text: String, label: &str| -> Result<Option<Mail>> {
+                let hours = text::count(links::lifetime_hours(purpose).cast_unsigned(), "hour");
+                let footnote =
+                    format!("The link works once, for {hours}. If you did not ask for it, ignore this mail.");
+                Ok(links::new_link(app, purpose, to, identity)
+                    .await?
+                    .map(|path| mail(subject, text, label, path, footnote)))
+            };
+        match self {
             Self::Invitation { invitation, organization, inviter, inviter_email, role, expires } => {
-                invitations::new_link(app, row.organization_id.unwrap_or_default(), invitation).await?.map(|path| Mail {
-                    subject: format!("{inviter} invited you to {organization} on Wardroom"),
-                    paragraphs: vec![format!(
-                        "{inviter} ({inviter_email}) invited you to join {organization} with the role {role}."
-                    )],
-                    link: link("Open the invitation", path),
-                    footnote: format!(
-                        "The link works once, for {to}, until {expires}. If you did not expect it, ignore this mail."
-                    ),
-                    to,
-                })
+                let path =
+                    invitations::new_link(app, row.organization_id.unwrap_or_default(), invitation).await?;
+                let subject = format!("{inviter} invited you to {organization} on Wardroom");
+                let text = format!(
+                    "{inviter} ({inviter_email}) invited you to join {organization} with the role {role}."
+                );
+                let footnote = format!(
+                    "The link works once, for {to}, until {expires}. If you did not expect it, ignore this mail."
+                );
+                Ok(path.map(|path| mail(&subject, text, "Open the invitation", path, footnote)))
             }
-        })
+            Self::VerifyAddress { identity } => {
+                let text = format!("An account on Wardroom was created with the address {to}.");
+                account_link(
+                    LinkPurpose::VerifyAddress,
+                    Some(identity),
+                    "Confirm your address on Wardroom",
+                    text,
+                    "Confirm the address",
+                )
+                .await
+            }
+            Self::ChangeAddress { identity } => {
+                let text = format!("An account on Wardroom is to have {to} as its new address.");
+                account_link(
+                    LinkPurpose::ChangeAddress,
+                    Some(identity),
+                    "Confirm your new address on Wardroom",
+                    text,
+                    "Confirm the address",
+                )
+                .await
+            }
+            Self::PasswordReset => {
+                let text = format!("A new password was asked for, for the Wardroom account {to}.");
+                account_link(
+                    LinkPurpose::ResetPassword,
+                    None,
+                    "Reset your Wardroom password",
+                    text,
+                    "Choose a new password",
+                )
+                .await
+            }
+            Self::Alert { what_happened } => {
+                let footnote =
+                    "If this was not you, reset your password at once and tell whoever runs the site."
+                        .to_owned();
+                Ok(Some(mail(
+                    "A change to your Wardroom account",
+                    what_happened,
+                    "Review your security",
+                    SECURITY_PAGE.to_owned(),
+                    footnote,
+                )))
+            }
+        }
     }
 }

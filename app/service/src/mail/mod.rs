@@ -9,4 +9,4 @@ pub(crate) use letters::Letter;
 pub use mailer::{Mailbox, Mailer, Sender};
 pub use message::Mail;
 pub use outbox::{deliver_due, run};
-pub(crate) use outbox::{deliveries, queue};
+pub(crate) use outbox::{deliveries, queue, sweep};

@@ -65,6 +65,14 @@ pub(crate) async fn deliveries(tenant: &Tenant, invitations: Vec<Uuid>) -> Resul
     Ok(rows.into_iter().filter_map(delivery).collect())
 }
 
+/// Forgets mail after 30 days, except what the list of invitations shows.
+pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
+    let old = mail::Entity::delete_many()
+        .filter(mail::Column::CreatedAt.lt(app.now().plus(-30 * Timestamp::DAY).0));
+    old.filter(mail::Column::InvitationId.is_null()).exec(&app.database().write()).await?;
+    Ok(())
+}
+
 /// Sends mail for as long as it is polled.
 pub async fn run(app: &Wardroom, mailer: &Mailer) {
     loop {

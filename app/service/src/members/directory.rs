@@ -1,55 +1,105 @@
 //! Reading about members.
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select};
 use wardroom_domain::{
-    MemberId, Timestamp,
+    GroupId, MemberId, Problem, Timestamp,
     access::Subject,
     guards,
     members::{HeldPrivilege, HeldRole, MemberList, MemberPage, MemberRow, Profile, Rights},
     paging::{Listing, Page},
     privileges::Privilege,
-    roles::{Role, RoleChoice},
+    text,
 };
 
 use super::{person, with_id};
 use crate::{
-    Actor, Result, invitations,
-    tables::{self, count, matching, member, node},
+    Actor, Result, groups, invitations,
+    tables::{self, account, count, group, invitation, matching, member, node},
     teamspaces,
 };
 
+/// Groups in the list's filter. A group's own page links to the list filtered by it.
+const GROUPS_OFFERED: u64 = 100;
+
+/// The options are `holding` (a role), `group`, `state` (`active`, `suspended`) and `sort`
+/// (`joined`, `active`, `idle`).
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<MemberList> {
     actor.require(Privilege::ViewUserManagement).await?;
-    let found = actor.find(member::Entity).filter(matching(member::Column::SearchText, &listing.search)?);
-    let found = found.order_by_asc(member::Column::SearchText);
-    let Page { rows, position } = tables::page(&actor.db, found, member::Column::Id, listing).await?;
+    let group = listing.option("group").map(str::parse::<GroupId>).transpose()?;
+    let Page { rows, position } =
+        tables::page(&actor.db, filtered(actor, listing, group)?, member::Column::Id, listing).await?;
     let subjects = actor.subjects(&rows).await?;
     let rows = rows.iter().zip(&subjects).map(|(member, subject)| row(actor, member, subject)).collect();
-    Ok(MemberList { members: Page { rows, position }, invitation: invitations::form(actor).await? })
+
+    let mut offered = actor
+        .find(group::Entity)
+        .order_by_asc(group::Column::SearchText)
+        .limit(GROUPS_OFFERED)
+        .all(&actor.db)
+        .await?;
+    let unlisted = group.map(|group| group.0).filter(|id| offered.iter().all(|group| group.id != *id));
+    offered.extend(actor.find_among(group::Entity, group::Column::Id, unlisted).await?);
+    Ok(MemberList {
+        members: Page { rows, position },
+        invitation: invitations::form(actor).await?,
+        roles: actor.book().roles().iter().map(|role| actor.book().reference(&role.key)).collect(),
+        groups: offered.iter().map(group::Model::reference).collect(),
+    })
 }
 
-pub async fn page(actor: &Actor, id: MemberId) -> Result<MemberPage> {
+fn filtered(actor: &Actor, listing: &Listing, group: Option<GroupId>) -> Result<Select<member::Entity>> {
+    let unknown = |name: &str, value: &str| {
+        Problem::invalid(name, format!("{} is not a choice for “{name}”.", text::quoted(value)))
+    };
+    let mut found =
+        group.map_or_else(|| actor.find(member::Entity), |group| groups::members_of(actor, vec![group.0]));
+    if let Some(role) = listing.option("holding") {
+        let role = actor.book().named("holding", role)?.key.clone();
+        found = found.filter(member::Column::Id.in_subquery(actor.holder_ids(&[role], actor.now)));
+    }
+    found = match listing.option("state") {
+        None => found,
+        Some(state @ ("active" | "suspended")) => {
+            found.filter(member::Column::Suspended.eq(state == "suspended"))
+        }
+        Some(other) => return Err(unknown("state", other).into()),
+    };
+    found = match listing.option("sort") {
+        None => found,
+        Some("joined") => found.order_by_desc(member::Column::JoinedAt),
+        Some("active") => found.order_by_desc(member::Column::LastActiveAt),
+        Some("idle") => found.order_by_asc(member::Column::LastActiveAt),
+        Some(other) => return Err(unknown("sort", other).into()),
+    };
+    Ok(found
+        .filter(matching(member::Column::SearchText, &listing.search)?)
+        .order_by_asc(member::Column::SearchText))
+}
+
+/// `listing` is for their shares.
+pub async fn page(actor: &Actor, id: MemberId, listing: &Listing) -> Result<MemberPage> {
     actor.require(Privilege::ViewUserManagement).await?;
     let member = with_id(actor, id).await?;
     let subject = actor.subject(&member).await?;
-    let assigned = |key: &str| {
-        subject.grants(actor.now).any(|grant| grant.holding.group.is_none() && grant.holding.role == key)
-    };
-    let choice = |role: &Role| RoleChoice {
-        key: role.key.clone(),
-        name: role.name.clone(),
-        description: role.description.clone(),
-        chosen: assigned(&role.key),
-        available: guards::may_hand_out(&actor.subject, actor.book(), &role.key, actor.now).is_ok(),
-    };
     let locked = guards::may_touch_member(&actor.subject, &subject, &member.name, actor.now).err();
+    let (shares, hidden_shares) = teamspaces::shared_with(actor, &subject, listing).await?;
+    let secured =
+        account::Entity::find_by_id(member.account_id).filter(account::Column::HasSecondFactor.eq(true));
     Ok(MemberPage {
-        roles: actor.book().roles().into_iter().map(choice).collect(),
+        roles: actor.role_choices(|key| subject.is_assigned(key, actor.now)),
         intended_role: member.intended_role.as_deref().map(|key| actor.book().reference(key)),
         owned_nodes: count(&actor.db, actor.find(node::Entity).filter(node::Column::OwnerId.eq(member.id)))
             .await?,
+        pending_invitations: count(
+            &actor.db,
+            invitations::open(actor).filter(invitation::Column::InviterId.eq(member.id)),
+        )
+        .await?,
+        has_second_factor: count(&actor.db, secured).await? == 1,
         locked: locked.map(|problem| problem.message),
         rights: rights(actor, &member, &subject),
+        shares,
+        hidden_shares,
     })
 }
 
@@ -77,6 +127,7 @@ fn row(actor: &Actor, member: &member::Model, subject: &Subject) -> MemberRow {
         roles: subject.grants(actor.now).map(HeldRole::from).collect(),
         suspended: member.suspended,
         joined: Timestamp(member.joined_at),
+        last_active: (member.last_active_at != 0).then_some(Timestamp(member.last_active_at)),
         is_viewer: member.id == actor.member.id,
     }
 }

@@ -2,14 +2,21 @@
 
 mod assignment;
 mod directory;
+mod export;
+mod import;
 mod picker;
 mod removal;
 
-pub use assignment::set_roles;
+pub(crate) use assignment::assign;
+pub use assignment::{edit_roles, give_role, take_role};
 pub use directory::{list, page, profile};
+pub use export::export;
+pub use import::import;
+pub(crate) use import::prepare as prepare_import;
 pub use picker::candidates;
 pub(crate) use picker::{Chosen, Wanted, choose, search};
-pub use removal::remove;
+pub(crate) use removal::depart;
+pub use removal::{Removal, leave, remove, set_suspended};
 use sea_orm::{ColumnTrait, QueryFilter};
 use wardroom_domain::{MemberId, Problem, accounts::Email, members::Person, text};
 
@@ -30,7 +37,9 @@ impl member::Model {
             search_text: search_text(name, &account.email),
             suspended: false,
             intended_role: None,
+            imported: false,
             joined_at: tenant.now.0,
+            last_active_at: 0,
         }
     }
 
@@ -38,6 +47,11 @@ impl member::Model {
     pub(crate) fn in_words(&self) -> String {
         format!("{} ({})", self.name, self.email)
     }
+}
+
+/// One member by name, or several by their number.
+pub(crate) fn in_words(members: &[member::Model]) -> String {
+    if let [only] = members { only.in_words() } else { text::count(members.len() as u64, "member") }
 }
 
 pub(crate) fn search_text(name: &str, email: &str) -> String {

@@ -38,7 +38,10 @@ pub(crate) async fn found(
         slug: wanted.clone(),
         name: name.to_owned(),
         plan: plan.key.clone(),
+        description: String::new(),
+        contact: String::new(),
         strict_separation: false,
+        require_second_factor: false,
         created_at: app.now().0,
     };
     while insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {
@@ -85,11 +88,4 @@ pub(crate) fn key_from_name(name: &str, otherwise: &str) -> String {
     let key: String = slug::slugify(name).chars().take(40).collect();
     let key = key.trim_matches('-');
     if key.is_empty() { otherwise } else { key }.to_owned()
-}
-
-impl group::Model {
-    pub(crate) fn new(tenant: &Tenant, key: &str, name: &str) -> Self {
-        let (key, name, search_text) = (key.to_owned(), name.to_owned(), text::fold(name));
-        Self { organization_id: tenant.id(), id: new_id(), key, name, search_text }
-    }
 }

@@ -6,7 +6,7 @@ use wardroom_domain::{
     paging::Listing,
 };
 
-use crate::{Actor, Result, accounts::Account, plans, teamspaces};
+use crate::{Actor, Result, accounts::Account, plans, tasks, teamspaces};
 
 pub async fn shell(account: &Account, actor: &Actor) -> Result<Shell> {
     Ok(Shell {
@@ -17,6 +17,7 @@ pub async fn shell(account: &Account, actor: &Actor) -> Result<Shell> {
         plan: plans::current(actor).name,
         account: account.summary().await?,
         screens: screens(actor),
+        tasks: tasks::count(actor).await?,
     })
 }
 
@@ -30,7 +31,11 @@ pub async fn landing(actor: &Actor) -> Result<Landing> {
 }
 
 fn screens(actor: &Actor) -> Vec<Screen> {
-    Screen::ALL.into_iter().filter(|screen| actor.may(screen.privilege(), &[])).collect()
+    Screen::ALL
+        .iter()
+        .copied()
+        .filter(|screen| screen.privileges().iter().any(|&privilege| actor.may(privilege, &[])))
+        .collect()
 }
 
 async fn home(actor: &Actor, screens: &[Screen]) -> Result<Home> {

@@ -2,12 +2,13 @@ use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::json;
 use wardroom_domain::{
     Problem, guards, paths,
-    privileges::{Privilege, PrivilegeSet},
+    privileges::PrivilegeSet,
     roles::{Role, RoleBook, RoleRef, defaults},
     text,
 };
 
 use super::{
+    EDIT_ROLES,
     reading::{snapshot, version},
     storage::redirect_intentions,
 };
@@ -18,8 +19,6 @@ use crate::{
     organizations::key_from_name,
     tables::{group_role, insert, insert_new, member_role},
 };
-
-const EDIT_ROLES: Privilege = Privilege::ViewDataModelCustomization;
 
 pub struct RoleEdit<'a> {
     /// From the editor that the person saw.
@@ -78,6 +77,7 @@ pub async fn reset(actor: &Actor, key: &str) -> Result<RoleRef> {
     let role = change.book().get(key).ok_or_else(Problem::not_found)?;
     let not_default = || Problem::conflict(format!("{} is not a default role.", role.name));
     let mut default = defaults::roles().find(|default| default.key == role.key).ok_or_else(not_default)?;
+    unused_name(change.book(), &default.name, Some(role))?;
     default.includes.retain(|included| change.book().get(included).is_some());
     redefine(change, default, "role.reset", "Reset").await
 }
@@ -93,7 +93,7 @@ pub async fn delete(actor: &Actor, key: &str, replacement: Option<&str>) -> Resu
         return Err(Problem::invalid("replacement", "A role cannot replace itself.").into());
     }
     let holders = change.holders(std::slice::from_ref(&role.key), change.now).all(&change.db).await?;
-    change.watch_members(&holders, false).await?;
+    change.watch_members(&holders).await?;
     if let Some(replacement) = &replacement {
         guards::may_hand_out(&change.subject, &book, replacement, change.now)?;
         hand_over(&change, &role.key, replacement).await?;
@@ -101,7 +101,9 @@ pub async fn delete(actor: &Actor, key: &str, replacement: Option<&str>) -> Resu
     book.remove(&role.key, replacement.as_deref());
     change.save_roles(book).await?;
     let event = Event::new("role.deleted", format!("Deleted the role {}", role.name));
-    change.commit(event.before(snapshot(&role)).after(json!({ "replacement": replacement }))).await?;
+    change
+        .commit_once_confirmed(event.before(snapshot(&role)).after(json!({ "replacement": replacement })))
+        .await?;
     Ok(RoleRef { key: role.key, name: role.name })
 }
 
@@ -113,7 +115,7 @@ async fn redefine(mut change: Change, after: Role, kind: &'static str, verb: &st
     let saved = RoleRef { key: after.key.clone(), name: after.name.clone() };
     book.put(after);
     change.save_roles(book).await?;
-    change.commit(event).await?;
+    change.commit_once_confirmed(event).await?;
     Ok(saved)
 }
 

@@ -1,9 +1,13 @@
 //! The role editor.
 
 mod editing;
+pub mod privileges;
 mod reading;
 mod storage;
 
 pub use editing::{RoleEdit, create, delete, reset, update};
-pub use reading::{editor, list};
+pub use reading::{editor, list, matrix};
 pub(crate) use storage::load_book;
+use wardroom_domain::privileges::Privilege;
+
+const EDIT_ROLES: Privilege = Privilege::ViewDataModelCustomization;

@@ -6,7 +6,7 @@ use wardroom_domain::{
     Problem, guards,
     paging::{Listing, Page},
     privileges::{Privilege, PrivilegeInfo},
-    roles::{PrivilegeChoice, Role, RoleChoice, RoleEditor, RoleList, RoleRow, defaults},
+    roles::{Cell, Matrix, PrivilegeChoice, Role, RoleChoice, RoleEditor, RoleList, RoleRow, defaults},
     text,
 };
 
@@ -22,6 +22,28 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<RoleList> {
         roles: Page::cut(found, listing).map(|role| row(actor, role, &holders)),
         templates: roles.iter().map(|role| actor.book().reference(&role.key)).collect(),
     })
+}
+
+/// The search is for privileges; the pages are of roles.
+pub async fn matrix(actor: &Actor, listing: &Listing) -> Result<Matrix> {
+    actor.require(Privilege::ViewDataModelCustomization).await?;
+    let (book, search) = (actor.book(), text::search("q", &listing.search)?);
+    let roles = Page::cut(book.roles(), listing);
+    let in_all: Vec<_> =
+        roles.rows.iter().map(|role| (&role.privileges, book.privileges(&role.key))).collect();
+    let row = |info: PrivilegeInfo| {
+        let cells = in_all.iter().map(|(own, all)| {
+            match (own.contains_key(&info.key), all.contains_key(&info.key)) {
+                (true, _) => Cell::Own,
+                (false, true) => Cell::Inherited,
+                (false, false) => Cell::No,
+            }
+        });
+        let cells = cells.collect();
+        (info, cells)
+    };
+    let rows = book.privilege_catalogue().filter(|info| info.matches(&search)).map(row).collect();
+    Ok(Matrix { roles: roles.map(|role| book.reference(&role.key)), rows })
 }
 
 pub async fn editor(actor: &Actor, key: &str) -> Result<RoleEditor> {
@@ -51,6 +73,9 @@ pub async fn editor(actor: &Actor, key: &str) -> Result<RoleEditor> {
         version: version(role),
         includes: book.roles().into_iter().filter(|other| other.key != role.key).map(include).collect(),
         privileges: book.privilege_catalogue().map(|info| privilege_choice(actor, role, info)).collect(),
+        locked: guards::may_edit_role(&actor.subject, book, role, actor.now)
+            .err()
+            .map(|problem| problem.message),
         can_delete: !guards::is_permanent_role(&role.key),
         can_reset: defaults::roles().any(|default| default.key == role.key && default != *role),
     })
@@ -114,5 +139,5 @@ pub(super) fn snapshot(role: &Role) -> Value {
 
 /// Changes whenever the role does.
 pub(super) fn version(role: &Role) -> String {
-    tokens::hash(&snapshot(role).to_string())[..16].to_owned()
+    tokens::hash(snapshot(role).to_string())[..16].to_owned()
 }

@@ -47,7 +47,7 @@ impl<A: Author> Change<A> {
                 || before.gives_admin(key) != after.gives_admin(key)
         });
         let reached = tenant.holders(&altered, tenant.now).all(&tenant.db).await?;
-        self.watch_members(&reached, false).await?;
+        self.watch_members(&reached).await?;
 
         write_roles(self.tenant(), &after).await?;
         write_privileges(self.tenant(), &after).await?;

@@ -97,8 +97,7 @@ async fn shared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec
 
 /// Those who are Admin without a share saying so: managers of all teamspaces, and folders' owners.
 async fn unshared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec<Entry>> {
-    let managing =
-        actor.role_keys(|role| actor.book().privileges(&role.key).contains(Privilege::ManageTeamspaces));
+    let managing = actor.roles_with(Privilege::ManageTeamspaces);
     let owners = path.facts.iter().filter(|node| node.kind == NodeKind::Folder).map(|folder| folder.owner.0);
     let either = sea_orm::Condition::any()
         .add(member::Column::Id.in_subquery(actor.holder_ids(&managing, actor.now)))

@@ -8,6 +8,7 @@ table!(account "accounts" (id: Uuid) {
     password_hash: Option<String>,
     credentials_version: i64,
     verified_at: Option<i64>,
+    has_second_factor: bool,
     created_at: i64,
 });
 
@@ -21,6 +22,7 @@ table!(account_event "account_events" (id: Uuid) {
 table!(sign_in "sign_ins" (id_hash: String) {
     account_id: Option<Uuid>,
     data: String,
+    device: String,
     created_at: i64,
     expires_at: i64,
 });
@@ -35,4 +37,30 @@ table!(mail "mails" (id: Uuid) {
     next_attempt_at: i64,
     last_error: Option<String>,
     created_at: i64,
+});
+
+table!(account_link "account_links" (token_hash: String) {
+    account_id: Uuid,
+    purpose: String,
+    email: String,
+    credentials_version: i64,
+    expires_at: i64,
+});
+
+table!(authenticator "authenticators" (account_id: Uuid) {
+    sealed_secret: String,
+    confirmed: bool,
+    last_step: i64,
+});
+
+table!(recovery_code "recovery_codes" (code_hash: String) {
+    account_id: Uuid,
+});
+
+table!(passkey "passkeys" (credential_hash: String) {
+    account_id: Uuid,
+    name: String,
+    credential: String,
+    created_at: i64,
+    last_used_at: Option<i64>,
 });

@@ -6,7 +6,10 @@ table!(organization "organizations" (id: Uuid) {
     slug: String,
     name: String,
     plan: String,
+    description: String,
+    contact: String,
     strict_separation: bool,
+    require_second_factor: bool,
     created_at: i64,
 });
 
@@ -17,7 +20,9 @@ table!(owned member "members" (id: Uuid) {
     search_text: String,
     suspended: bool,
     intended_role: Option<String>,
+    imported: bool,
     joined_at: i64,
+    last_active_at: i64,
 });
 
 table!(owned custom_privilege "custom_privileges" (key: String) {
@@ -69,6 +74,7 @@ table!(owned invitation "invitations" (id: Uuid) {
     email: String,
     intended_role: Option<String>,
     invited_by: String,
+    inviter_id: Option<Uuid>,
     state: String,
     created_at: i64,
     expires_at: i64,
@@ -87,4 +93,23 @@ table!(owned audit_event "audit_events" (sequence: i64) {
     summary: String,
     detail: String,
     hash: String,
+});
+
+table!(owned seat_entry "seat_ledger" (sequence: i64) {
+    at: i64,
+    plan: String,
+    seats: i64,
+    seat_price_cents: i64,
+    currency: String,
+    reason: String,
+});
+
+table!(owned upload "uploads" (id: Uuid) {
+    member_id: Uuid,
+    kind: String,
+    file_name: String,
+    content: Vec<u8>,
+    report: String,
+    applied: bool,
+    created_at: i64,
 });

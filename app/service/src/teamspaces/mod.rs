@@ -3,6 +3,6 @@
 mod browsing;
 mod editing;
 
-pub(crate) use browsing::reach;
 pub use browsing::{list, page};
+pub(crate) use browsing::{reach, shared_with};
 pub use editing::{create, delete, update};

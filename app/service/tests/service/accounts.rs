@@ -23,7 +23,7 @@ async fn signing_up_makes_the_only_member_and_admin_of_a_free_organization(backe
     );
     assert_eq!(file["groups"].as_array().unwrap().len(), 4);
     let actor = Actor::enter(&Account::resume(&cast.app, identity).await.unwrap(), &slug).await.unwrap();
-    assert_eq!(plans::page(&actor).await.unwrap().seats.plan.key, "free");
+    assert_eq!(plans::page(&actor, &Listing::default()).await.unwrap().seats.plan.key, "free");
     assert_eq!(cast.history().await, ["Ann Lee: Created the organization Müller & Co."]);
 }
 
@@ -109,7 +109,7 @@ async fn a_new_password_ends_every_earlier_sign_in(backend: Backend) {
     cast.refuses(Account::resume(&cast.app, old), SignedOut, "Sign in").await;
     assert_eq!(
         accounts::sign_in(&cast.app, CLIENT, "a@x.example", "amber kettle meadow").await.unwrap(),
-        new
+        accounts::Entry::SignedIn(new)
     );
 }
 
@@ -118,9 +118,9 @@ async fn a_sign_in_that_ended_cannot_be_revived_and_its_id_is_not_stored(backend
     let cast = Cast::empty(backend).await;
     let stored = || sign_ins::Stored { data: "{}".to_owned(), expires: cast.app.now().plus(Timestamp::DAY) };
     for id in ["cookie-one", "cookie-two"] {
-        assert!(sign_ins::create(&cast.app, id, None, stored()).await.unwrap());
+        assert!(sign_ins::create(&cast.app, id, None, "", stored()).await.unwrap());
     }
-    assert!(!sign_ins::create(&cast.app, "cookie-one", None, stored()).await.unwrap());
+    assert!(!sign_ins::create(&cast.app, "cookie-one", None, "", stored()).await.unwrap());
     assert!(!cast.bed.dump(&[]).await.concat().contains("cookie"));
     sign_ins::delete(&cast.app, "cookie-one").await.unwrap();
     sign_ins::update(&cast.app, "cookie-one", "{}".to_owned()).await.unwrap();

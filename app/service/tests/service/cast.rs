@@ -4,10 +4,10 @@ use std::{fmt::Debug, net::IpAddr};
 
 pub use macro_rules_attribute::apply;
 pub use serde_json::{Value, json};
-use wardroom_domain::{MemberId, NodeId, ProblemKind};
+use wardroom_domain::{GroupId, MemberId, NodeId, ProblemKind, impact::Impact, members::Person};
 pub use wardroom_domain::{ProblemKind::*, Timestamp, paging::Listing};
 use wardroom_service::{
-    Actor, Error, Location, Result, Settings, Wardroom,
+    Actor, Consent, Error, Location, Result, SecretKey, Settings, Wardroom,
     access::Checker,
     accounts::{self, Account},
     exchange,
@@ -46,14 +46,34 @@ pub fn acme() -> Value {
     file
 }
 
+pub fn heir(heir: &str) -> members::Removal<'_> {
+    members::Removal { heir, revoke_invitations: false }
+}
+
+/// Each effect as `people: +gain, -loss`.
+pub fn effects(effects: &[wardroom_domain::impact::Effect]) -> Vec<String> {
+    let line = |effect: &wardroom_domain::impact::Effect| {
+        let gains = effect.difference.gains.iter().map(|right| format!("+{right}"));
+        let rights: Vec<String> =
+            gains.chain(effect.difference.loses.iter().map(|right| format!("-{right}"))).collect();
+        format!("{}: {}", effect.people.join(", "), rights.join(", "))
+    };
+    effects.iter().map(line).collect()
+}
+
 pub fn push(list: &mut Value, entry: Value) {
     list.as_array_mut().unwrap().push(entry);
 }
 
 impl Cast {
     pub async fn empty(backend: Backend) -> Self {
+        Self::set_up(backend, Settings::default()).await
+    }
+
+    pub async fn set_up(backend: Backend, settings: Settings) -> Self {
+        let settings = Settings { secret_key: Some(SecretKey::generate().unwrap()), ..settings };
         let bed = Testbed::new(backend).await;
-        let app = Wardroom::open(&Location::from_url(&bed.url).unwrap(), Settings::default()).await.unwrap();
+        let app = Wardroom::open(&Location::from_url(&bed.url).unwrap(), settings).await.unwrap();
         Self { app, bed, mailbox: Mailbox::default() }
     }
 
@@ -66,6 +86,20 @@ impl Cast {
         edit(&mut file);
         cast.import(&file).await.unwrap();
         cast
+    }
+
+    /// Acme on Express with one seat left.
+    pub async fn nearly_full(backend: Backend) -> Self {
+        Self::with(backend, |file| {
+            file["organization"]["plan"] = json!("express");
+            for number in 0..7 {
+                push(
+                    &mut file["members"],
+                    json!({ "email": address(&format!("extra{number}")), "name": "Extra" }),
+                );
+            }
+        })
+        .await
     }
 
     pub async fn import(&self, file: &Value) -> Result<exchange::Imported> {
@@ -102,8 +136,52 @@ impl Cast {
         self.bed.id("nodes", "acme", "key", key).await.parse().unwrap()
     }
 
+    pub async fn group(&self, key: &str) -> GroupId {
+        self.bed.id("groups", "acme", "key", key).await.parse().unwrap()
+    }
+
+    /// Opens the member's page, ticks exactly `roles`, and saves.
+    pub async fn set_roles(&self, actor: &Actor, id: MemberId, roles: &[String]) -> Result<Person> {
+        let page = members::page(actor, id, &Listing::default()).await?;
+        let shown: Vec<String> =
+            page.roles.into_iter().filter(|role| role.chosen).map(|role| role.key).collect();
+        members::edit_roles(actor, id, &shown, roles).await
+    }
+
+    /// As in a browser, having confirmed the preview with this digest, or none.
+    pub async fn asking(&self, name: &str, confirmed: &str) -> Actor {
+        self.actor(name).await.with_consent(Consent::Asked { confirmed: confirmed.to_owned() })
+    }
+
+    /// Asserts that the attempt only shows a preview, and returns that.
+    pub async fn preview<T>(&self, attempt: impl Future<Output = Result<T>>) -> Impact {
+        let before = self.state().await;
+        let Err(Error::Refused(problem)) = attempt.await else { panic!("there was no preview") };
+        assert_eq!(before, self.state().await, "a preview changed the database");
+        *problem.impact.unwrap_or_else(|| panic!("{}", problem.message))
+    }
+
+    /// Everything but the counts of attempts.
+    pub async fn state(&self) -> Vec<String> {
+        self.bed.dump(&["throttles"]).await
+    }
+
+    /// Signs up with an organization called Own.
+    pub async fn sign_up(&self, email: &str) -> Account {
+        let form = accounts::SignUp { name: "Ann Lee", email, password: PASSWORD, organization: "Own" };
+        Account::resume(&self.app, accounts::sign_up(&self.app, CLIENT, form).await.unwrap().0).await.unwrap()
+    }
+
+    /// A member of Acme whose password is `PASSWORD`.
+    pub async fn with_password(&self, name: &str) -> Account {
+        accounts::set_password_as_operator(&self.app, &address(name), PASSWORD).await.unwrap();
+        self.account(&address(name)).await
+    }
+
     pub async fn roles(&self, name: &str) -> Vec<String> {
-        let page = members::page(&self.actor("admin").await, self.id(name).await).await.unwrap();
+        let page = members::page(&self.actor("admin").await, self.id(name).await, &Listing::default())
+            .await
+            .unwrap();
         page.rights.row.roles.into_iter().map(|held| held.role.key).collect()
     }
 
@@ -148,9 +226,9 @@ impl Cast {
 
     /// Asserts that the attempt is refused in this way, and that it changed nothing.
     pub async fn refuses<T>(&self, attempt: impl Future<Output = Result<T>>, kind: ProblemKind, words: &str) {
-        let before = self.bed.dump(&["throttles"]).await;
+        let before = self.state().await;
         assert_refusal(attempt.await.map(drop), kind, words);
-        assert_eq!(before, self.bed.dump(&["throttles"]).await, "a refusal changed the database");
+        assert_eq!(before, self.state().await, "a refusal changed the database");
     }
 }
 

@@ -1,29 +1,15 @@
 use wardroom_domain::invitations::{Delivery, Outcome, WayIn};
 use wardroom_service::{
-    accounts,
+    Settings, accounts,
     invitations::{self, Joiner},
     mail::{self, Mailer},
-    members, plans,
+    members, plans, tasks,
 };
 
 use crate::cast::*;
 
 const NEW: &str = "new@acme.example";
 const NEWCOMER: Joiner = Joiner::New { name: "Nia Park", password: PASSWORD };
-
-/// Acme on Express with one seat left.
-async fn nearly_full(backend: Backend) -> Cast {
-    Cast::with(backend, |file| {
-        file["organization"]["plan"] = json!("express");
-        for number in 0..7 {
-            push(
-                &mut file["members"],
-                json!({ "email": address(&format!("extra{number}")), "name": "Extra" }),
-            );
-        }
-    })
-    .await
-}
 
 #[apply(on_both_databases!)]
 async fn whoever_accepts_holds_exactly_editor_whatever_role_was_chosen(backend: Backend) {
@@ -34,7 +20,12 @@ async fn whoever_accepts_holds_exactly_editor_whatever_role_was_chosen(backend: 
 
     assert_eq!((slug.as_str(), cast.roles("new").await), ("acme", keys(&["editor"])));
     assert_eq!(
-        members::page(&admin, cast.id("new").await).await.unwrap().intended_role.unwrap().key,
+        members::page(&admin, cast.id("new").await, &Listing::default())
+            .await
+            .unwrap()
+            .intended_role
+            .unwrap()
+            .key,
         "admin"
     );
     assert_eq!(cast.account(NEW).await.summary().await.unwrap().organizations.len(), 1);
@@ -180,7 +171,7 @@ async fn an_invitation_cannot_intend_more_than_its_sender_could_assign(backend: 
 
 #[apply(on_both_databases!)]
 async fn of_two_invitations_racing_for_the_last_seat_one_wins(backend: Backend) {
-    let cast = nearly_full(backend).await;
+    let cast = Cast::nearly_full(backend).await;
     let (admin, hr) = (cast.actor("admin").await, cast.actor("hr").await);
     cast.refuses(invitations::invite(&admin, "a@x.example b@x.example", ""), Conflict, "Free 1 seat first")
         .await;
@@ -189,7 +180,7 @@ async fn of_two_invitations_racing_for_the_last_seat_one_wins(backend: Backend) 
         invitations::invite(&hr, "b@x.example", "")
     );
     assert!(one.is_ok() != other.is_ok());
-    assert_eq!(plans::page(&admin).await.unwrap().seats.used(), 25);
+    assert_eq!(plans::page(&admin, &Listing::default()).await.unwrap().seats.used(), 25);
     assert_eq!(cast.mail().await.len(), 1);
 }
 
@@ -220,4 +211,61 @@ async fn mail_that_cannot_be_sent_waits_and_is_sent_once_later(backend: Backend)
     cast.app.settings().clock.advance(10);
     tokio::join!(cast.mail(), cast.mail());
     assert_eq!((cast.mail().await.len(), delivery().await), (1, Delivery::Sent));
+}
+
+#[apply(on_both_databases!)]
+async fn the_intended_role_becomes_a_task_for_those_who_may_give_it(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    invitations::invite(&cast.actor("admin").await, NEW, "publisher").await.unwrap();
+    invitations::accept(&cast.app, &cast.token(NEW).await, NEWCOMER).await.unwrap();
+    let waiting = async |name| tasks::list(&cast.actor(name).await, &Listing::default()).await.unwrap().rows;
+    assert!(waiting("hr").await.is_empty() && waiting("editor").await.is_empty());
+    assert!(json!(waiting("admin").await).to_string().contains(r#""gains":["Commit changes"]"#));
+
+    let (admin, id) = (cast.actor("admin").await, cast.id("new").await);
+    cast.refuses(
+        tasks::settle_intended_role(&cast.actor("hr").await, id, "publisher", true),
+        Forbidden,
+        "You lack",
+    )
+    .await;
+    cast.refuses(tasks::settle_intended_role(&admin, id, "admin", true), Conflict, "has changed").await;
+    tasks::settle_intended_role(&admin, id, "publisher", true).await.unwrap();
+    assert_eq!(cast.roles("new").await, ["editor", "publisher"]);
+    assert!(waiting("admin").await.is_empty());
+}
+
+#[apply(on_both_databases!)]
+async fn daily_limits_hold_for_the_organization_the_account_and_each_address(backend: Backend) {
+    let cast = Cast::set_up(backend, Settings { invitations_per_day: Some(22), ..Settings::default() }).await;
+    cast.import(&acme()).await.unwrap();
+    let (admin, twin, hr) = (cast.actor("admin").await, cast.add_twin().await, cast.actor("hr").await);
+    for _ in 0..20 {
+        invitations::invite(&admin, NEW, "").await.unwrap();
+    }
+    cast.refuses(invitations::invite(&admin, NEW, ""), Throttled, "20 invitations in a day").await;
+    let three = "a@x.example b@x.example c@x.example";
+    for actor in [&admin, &twin, &hr] {
+        cast.refuses(invitations::invite(actor, three, ""), Throttled, "room for 2 more").await;
+    }
+    cast.wait_days(1);
+    invitations::invite(&admin, &format!("{three} {NEW}"), "").await.unwrap();
+}
+
+#[apply(on_both_databases!)]
+async fn invitations_outlive_their_sender_unless_revoked_with_them(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let admin = cast.actor("admin").await;
+    for (sender, revoke_invitations) in [("hr", false), ("admin.committer", true)] {
+        invitations::invite(&cast.actor(sender).await, &format!("by.{sender}@x.example"), "").await.unwrap();
+        members::remove(&admin, cast.id(sender).await, members::Removal { heir: "", revoke_invitations })
+            .await
+            .unwrap();
+    }
+    let pending = invitations::list(&admin, &Listing::default()).await.unwrap().rows;
+    assert_eq!(pending.iter().map(|row| &*row.invited_by).collect::<Vec<_>>(), ["Hilda Reyes"]);
+    assert_eq!(
+        invitations::welcome(&cast.app, &cast.token("by.hr@x.example").await, None).await.unwrap().invited_by,
+        "Hilda Reyes"
+    );
 }

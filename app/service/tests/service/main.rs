@@ -5,7 +5,14 @@
 mod accounts;
 mod cast;
 mod exchange;
+mod factors;
+mod groups;
 mod invitations;
 mod members;
+mod organizations;
+mod plans;
+mod random_operations;
+mod recovery;
 mod roles;
 mod sharing;
+mod uploads;

@@ -42,7 +42,7 @@ async fn a_role_of_ones_own_can_be_added_and_assigned(backend: Backend) {
     let role = roles::create(&cast.actor("admin").await, "Budget Owner", "", Some("viewer")).await.unwrap();
     let admin = cast.actor("admin").await;
     toggle(&admin, &role.key, &["view.billing"]).await.unwrap();
-    members::set_roles(&admin, cast.id("shapes").await, &[role.key]).await.unwrap();
+    cast.set_roles(&admin, cast.id("shapes").await, &[role.key]).await.unwrap();
     assert!(cast.may("shapes", "view.billing").await && cast.may("shapes", "view platform").await);
     cast.refuses(roles::create(&admin, "budget owner", "", None), Invalid, "already a role named").await;
 }
@@ -78,8 +78,9 @@ async fn a_role_editor_who_is_no_admin_neither_gains_nor_takes_from_those_who_ho
     let hr = cast.actor("hr").await;
     cast.refuses(toggle(&hr, "hr", &["view.billing"]), Forbidden, "You lack").await;
     cast.refuses(roles::create(&hr, "Copy", "", Some("publisher")), Forbidden, "You lack").await;
-    cast.refuses(toggle(&hr, "admin", &["view.billing"]), Forbidden, "who is an admin").await;
-    cast.refuses(roles::delete(&hr, "auditor", None), Forbidden, "holds more").await;
+    cast.refuses(toggle(&hr, "admin", &["view.billing"]), Forbidden, "gives more than you hold").await;
+    cast.refuses(toggle(&hr, "viewer", &["view.usermanagement"]), Conflict, "Editor cannot gain").await;
+    cast.refuses(toggle(&hr, "viewer", &["view.boards"]), Forbidden, "holds more").await;
     cast.refuses(roles::delete(&hr, "reviewer", Some("admin")), Forbidden, "Only an admin").await;
     toggle(&hr, "reviewer", &["view.dashboard"]).await.unwrap();
 }
@@ -127,4 +128,76 @@ async fn a_renamed_role_keeps_its_holders_and_a_new_role_with_an_old_name_gets_n
     roles::delete(&admin, &namesake.key, None).await.unwrap();
     assert_eq!(roles::create(&admin, "Auditor", "", None).await.unwrap().key, "auditor");
     assert_eq!(holders("auditor").await, 0);
+}
+
+#[apply(on_both_databases!)]
+async fn a_change_to_a_role_first_shows_who_gains_and_who_loses(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let edit = ["copy.items", "publish.items"];
+    let impact = cast.preview(toggle(&cast.asking("admin", "").await, "publisher", &edit)).await;
+    assert_eq!(
+        effects(&impact.effects),
+        ["Admin Committer, Commit Only, Committer: +Copy items, -Commit changes"]
+    );
+
+    // Someone else gets the role meanwhile, so what was confirmed is no longer what would happen.
+    members::give_role(&cast.actor("admin").await, &[cast.id("lead").await], "publisher", "").await.unwrap();
+    let impact = cast.preview(toggle(&cast.asking("admin", &impact.digest).await, "publisher", &edit)).await;
+    assert_eq!(impact.effects[0].count, 4);
+    toggle(&cast.asking("admin", &impact.digest).await, "publisher", &edit).await.unwrap();
+    assert!(cast.may("lead", "copy.items").await && !cast.may("lead", "publish.items").await);
+
+    toggle(&cast.asking("admin", "").await, "copy_items", &["audit.items"]).await.unwrap();
+}
+
+#[apply(on_both_databases!)]
+async fn a_preview_leaves_out_what_people_keep_another_way_and_names_end_times(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let (admin, id) = (cast.asking("admin", "").await, [cast.id("approver").await]);
+    let impact = cast.preview(cast.set_roles(&admin, id[0], &keys(&["viewer"]))).await;
+    assert_eq!(effects(&impact.effects), ["Approver: -Open Tasks, -Approve changes"]);
+    let impact = cast.preview(members::give_role(&admin, &id, "publisher", "2099-03-03")).await;
+    assert_eq!(effects(&impact.effects), ["Approver: +Commit changes until 3 March 2099"]);
+    let impact = cast
+        .preview(members::give_role(&admin, &[cast.id("shapes").await], "shape_editor", "2099-03-03"))
+        .await;
+    assert_eq!(effects(&impact.effects), ["Shapes: -Edit shapes after 3 March 2099"]);
+}
+
+#[apply(on_both_databases!)]
+async fn a_custom_privilege_is_assigned_like_any_other_and_deleting_it_leaves_no_trace(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let admin = cast.actor("admin").await;
+    for taken in ["export.payroll", "view.export", "board.edit"] {
+        cast.refuses(roles::privileges::create(&admin, taken, "Label", ""), Invalid, taken).await;
+    }
+    roles::privileges::create(&admin, "pay.run", "Run payroll", "").await.unwrap();
+    toggle(&cast.actor("admin").await, "reviewer", &["pay.run"]).await.unwrap();
+    assert!(cast.may("reviewer", "pay.run").await);
+    roles::privileges::delete(&admin, "pay.run").await.unwrap();
+    roles::privileges::create(&admin, "pay.run", "Run payroll", "").await.unwrap();
+    assert!(!cast.may("reviewer", "pay.run").await);
+}
+
+#[apply(on_both_databases!)]
+async fn the_matrix_tells_a_roles_own_privileges_from_those_it_inherits(backend: Backend) {
+    use wardroom_domain::roles::Cell::{Inherited, No, Own};
+    let cast = Cast::new(backend).await;
+    let matrix = roles::matrix(&cast.actor("admin").await, &Listing::searching("view.boards")).await.unwrap();
+    assert_eq!((matrix.rows.len(), &matrix.rows[0].1[..4]), (1, &[Inherited, Inherited, Own, No][..]));
+}
+
+#[apply(on_both_databases!)]
+async fn resetting_never_makes_two_roles_of_one_name(backend: Backend) {
+    let cast = Cast::with(backend, |file| {
+        push(&mut file["roles"], json!({ "key": "reviewer", "name": "Reader" }));
+        push(&mut file["roles"], json!({ "key": "other", "name": "Reviewer" }));
+    })
+    .await;
+    cast.refuses(
+        roles::reset(&cast.actor("admin").await, "reviewer"),
+        Invalid,
+        "already a role named Reviewer",
+    )
+    .await;
 }

@@ -2,7 +2,7 @@
 
 use wardroom_domain::{accounts::AccountSummary, organizations::OrganizationRef};
 
-use super::NewPassword;
+use super::CurrentPassword;
 use crate::prelude::*;
 
 #[server(endpoint = "accounts/page", input = Json)]
@@ -16,14 +16,37 @@ async fn sign_out(#[server(default)] next: String) -> Result<Done, Failure> {
     Ok(Done::default().then_reload(paths::local(&next).unwrap_or("/login")))
 }
 
-#[server(endpoint = "accounts/change-password")]
-async fn change_password(current: String, password: String) -> Result<Done, Failure> {
+#[server(endpoint = "accounts/rename")]
+async fn rename_account(name: String) -> Result<Done, Failure> {
+    service::accounts::rename(&*Visit::current()?.account().await?, &name).await?;
+    Ok(Done::saying("Saved your name."))
+}
+
+#[server(endpoint = "accounts/request-verification")]
+async fn request_verification() -> Result<Done, Failure> {
+    service::accounts::links::request_verification(&*Visit::current()?.account().await?).await?;
+    Ok(Done::saying("A link is on its way to your address."))
+}
+
+#[server(endpoint = "accounts/request-address")]
+async fn request_address(email: String, current: String) -> Result<Done, Failure> {
     let visit = Visit::current()?;
-    let identity =
-        service::accounts::change_password(&*visit.account().await?, visit.client, &current, &password)
-            .await?;
-    visit.sign_in(identity).await?;
-    Ok(Done::saying("Password changed. You are signed out everywhere else."))
+    let email = service::accounts::links::request_new_address(
+        &*visit.account().await?,
+        visit.client,
+        &current,
+        &email,
+    )
+    .await?;
+    Ok(Done::saying(format!("Open the link in the mail to {email} to finish.")))
+}
+
+#[server(endpoint = "accounts/delete")]
+async fn delete_account(current: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    service::accounts::delete(&*visit.account().await?, visit.client, &current).await?;
+    visit.sign_out().await?;
+    Ok(Done::default().then_reload("/login?after=deletion"))
 }
 
 #[server(endpoint = "organizations/create")]
@@ -32,26 +55,55 @@ async fn create_organization(organization: String) -> Result<Done, Failure> {
     Ok(Done::saying("Your organization is ready.").then_reload(paths::home(&slug)))
 }
 
+#[server(endpoint = "members/leave")]
+async fn leave_organization(slug: String) -> Result<Done, Failure> {
+    let name = service::members::leave(&*Visit::current()?.account().await?, &slug).await?;
+    Ok(Done::saying(format!("You have left {name}.")))
+}
+
 pub fn account_page() -> AnyView {
     page(|_| load_account(), account)
 }
 
 fn account(_: &Place, account: AccountSummary) -> AnyView {
-    let about = format!("{} · {}", account.name, account.email);
+    let AccountSummary { name, email, verified, organizations, .. } = account;
+    let about = format!("{name} · {email}");
+    let content = view! {
+        {self::organizations(organizations)}
+        <Card title="Name" about="All your organizations see it.">
+            <Form id="rename" action=RenameAccount::PATH>
+                <Field name="name" label="Your name" value=name autocomplete="name" />
+                <div class="actions"><Submit label="Save name" tone=Tone::Plain /></div>
+            </Form>
+        </Card>
+        {address(email, verified)}
+        <Card title="Delete your account" about="You leave every organization. Their history keeps your name.">
+            <div class="actions"><DialogButton opens="delete" label="Delete account" icon=icons::LuTrash2 /></div>
+        </Card>
+        <Dialog id="delete" title="Delete your account?" action=DeleteAccount::PATH>
+            <p>"Organizations in which you are the only member are deleted, with all their teamspaces and boards. In the others, what you own passes to an admin. This cannot be undone."</p>
+            <CurrentPassword />
+            <DialogActions label="Delete account" tone=Tone::Danger />
+        </Dialog>
+    };
+    super::frame(about, content.into_any())
+}
+
+fn address(email: String, verified: bool) -> AnyView {
+    let (state, tone) = if verified { ("Confirmed", Tone::Good) } else { ("Not confirmed", Tone::Warning) };
+    let verify = (!verified).then(|| {
+        view! { <Form id="verify" action=RequestVerification::PATH inline=true><Submit label="Send a confirmation link" /></Form> }
+    });
     view! {
-        <Standalone wide=true>
-            <PageHeader title="Your account" about><SignOutButton /></PageHeader>
-            {organizations(account.organizations)}
-            <Card title="Password" about="Changing it signs you out on your other devices.">
-                <Form id="password" action=ChangePassword::PATH>
-                    <div class="columns">
-                        <Field name="current" label="Current password" kind="password" autocomplete="current-password" />
-                        <NewPassword label="New password" />
-                    </div>
-                    <div class="actions"><Submit label="Change password" tone=Tone::Plain /></div>
-                </Form>
-            </Card>
-        </Standalone>
+        <Card title="Email address">
+            <p>{email} " " <Badge text=state tone /></p>
+            <div class="actions">{verify} <DialogButton opens="address" label="Change address" /></div>
+        </Card>
+        <Dialog id="address" title="Change your address" action=RequestAddress::PATH>
+            <Field name="email" label="New address" kind="email" hint="It counts once you open the link that is sent to it." />
+            <CurrentPassword />
+            <DialogActions label="Send the link" />
+        </Dialog>
     }
     .into_any()
 }
@@ -59,7 +111,22 @@ fn account(_: &Place, account: AccountSummary) -> AnyView {
 fn organizations(all: Vec<OrganizationRef>) -> AnyView {
     let about =
         if all.is_empty() { "You are in none. Create one, or ask a colleague to invite you." } else { "" };
-    let entry = |OrganizationRef { slug, name }| view! { <li><Who name href=paths::home(&slug) detail=slug square=true /></li> };
+    let entry = |OrganizationRef { slug, name }| {
+        let (dialog, title, href): (String, String, String) =
+            (format!("leave-{slug}"), format!("Leave {name}?"), paths::home(&slug));
+        let (shown, detail) = (name.clone(), slug.clone());
+        view! {
+            <li>
+                <Who name=shown href detail square=true />
+                <DialogButton opens=dialog.clone() label="Leave" label_for=name />
+                <Dialog id=dialog title action=LeaveOrganization::PATH>
+                    <Hidden name="slug" value=slug />
+                    <p>"You lose your roles, groups and shares there, and what you own passes to an admin. To come back you need a new invitation."</p>
+                    <DialogActions label="Leave" tone=Tone::Danger />
+                </Dialog>
+            </li>
+        }
+    };
     view! {
         <Card title="Organizations" about flush=true>
             <ul class="rows">

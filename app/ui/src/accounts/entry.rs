@@ -4,6 +4,12 @@ use wardroom_domain::accounts::PASSWORD_MINIMUM;
 
 use crate::{page::Session, prelude::*};
 
+/// Where the server keeps its half of a sign-in that is under way.
+#[cfg(feature = "ssr")]
+const CHALLENGE_KEY: &str = "challenge";
+#[cfg(feature = "ssr")]
+const PASSKEY_KEY: &str = "passkey-sign-in";
+
 /// Where the visitor belongs if they are signed in: their first organization, or their account.
 #[server(endpoint = "accounts/start", input = Json)]
 async fn find_start() -> Result<Option<String>, Failure> {
@@ -17,6 +23,32 @@ async fn find_start() -> Result<Option<String>, Failure> {
 async fn start_of(account: &service::accounts::Account) -> Result<String, Failure> {
     let organizations = account.summary().await?.organizations;
     Ok(organizations.first().map_or_else(|| "/account".to_owned(), |first| paths::home(&first.slug)))
+}
+
+/// Signs in and leads to `next`, or leads to the second step first.
+#[cfg(feature = "ssr")]
+pub(super) async fn enter(
+    visit: &Visit,
+    entry: service::accounts::Entry,
+    next: &str,
+    done: Done,
+) -> Result<Done, Failure> {
+    use service::accounts::{Account, Entry};
+
+    let target = match (entry, paths::local(next)) {
+        (Entry::SecondStep(challenge), next) => {
+            visit.remember(CHALLENGE_KEY, challenge).await?;
+            Place::link("/login/second-step", [("next", next.unwrap_or_default())])
+        }
+        (Entry::SignedIn(identity), next) => {
+            visit.sign_in(identity).await?;
+            match next {
+                Some(next) => next.to_owned(),
+                None => start_of(&Account::resume(&visit.app, identity).await?).await?,
+            }
+        }
+    };
+    Ok(done.then_reload(target))
 }
 
 #[server(endpoint = "accounts/sign-up")]
@@ -41,13 +73,38 @@ async fn sign_up(
 #[server(endpoint = "accounts/sign-in")]
 async fn sign_in(email: String, password: String, #[server(default)] next: String) -> Result<Done, Failure> {
     let visit = Visit::current()?;
-    let identity = service::accounts::sign_in(&visit.app, visit.client, &email, &password).await?;
-    visit.sign_in(identity).await?;
-    let target = match paths::local(&next) {
-        Some(next) => next.to_owned(),
-        None => start_of(&service::accounts::Account::resume(&visit.app, identity).await?).await?,
-    };
-    Ok(Done::default().then_reload(target))
+    enter(
+        &visit,
+        service::accounts::sign_in(&visit.app, visit.client, &email, &password).await?,
+        &next,
+        Done::default(),
+    )
+    .await
+}
+
+#[server(endpoint = "accounts/second-step")]
+async fn pass_second_step(code: String, #[server(default)] next: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    let identity =
+        service::accounts::pass_challenge(&visit.app, visit.recall(CHALLENGE_KEY).await?, &code).await?;
+    enter(&visit, service::accounts::Entry::SignedIn(identity), &next, Done::default()).await
+}
+
+#[server(endpoint = "accounts/begin-passkey-sign-in")]
+async fn begin_passkey_sign_in() -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    let (options, state) = service::accounts::passkeys::begin_sign_in(&visit.app, visit.client).await?;
+    visit.remember(PASSKEY_KEY, state).await?;
+    Ok(Done::asking_for_passkey(options, false, FinishPasskeySignIn::PATH))
+}
+
+#[server(endpoint = "accounts/finish-passkey-sign-in")]
+async fn finish_passkey_sign_in(answer: String, #[server(default)] next: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    let identity =
+        service::accounts::passkeys::finish_sign_in(&visit.app, visit.take(PASSKEY_KEY).await?, &answer)
+            .await?;
+    enter(&visit, service::accounts::Entry::SignedIn(identity), &next, Done::default()).await
 }
 
 pub fn start_page() -> AnyView {
@@ -60,6 +117,10 @@ pub fn sign_up_page() -> AnyView {
 
 pub fn sign_in_page() -> AnyView {
     page(|_| async { Ok(()) }, sign_in_form)
+}
+
+pub fn second_step_page() -> AnyView {
+    page(|_| async { Ok(()) }, second_step_form)
 }
 
 fn sign_up_form(_: &Place, (): ()) -> AnyView {
@@ -82,14 +143,16 @@ fn sign_up_form(_: &Place, (): ()) -> AnyView {
 }
 
 fn sign_in_form(place: &Place, (): ()) -> AnyView {
-    let next = place.get("next").to_owned();
+    let (next, passkey) = (place.get("next").to_owned(), passkey_button(place));
     let demo = Session::current().demo.then(|| {
         view! { <Callout tone=Tone::Accent>"This is a demo. " <a href="/demo" rel="external">"Sign in with one click"</a></Callout> }
     });
+    let about =
+        if place.get("after") == "deletion" { "Your account has been deleted." } else { "Welcome back." };
     view! {
         <Standalone>
             <div class="panel">
-                <PageHeader title="Sign in" about="Welcome back." />
+                <PageHeader title="Sign in" about />
                 {demo}
                 <Form id="sign-in" action=SignIn::PATH>
                     <Hidden name="next" value=next />
@@ -97,6 +160,8 @@ fn sign_in_form(place: &Place, (): ()) -> AnyView {
                     <Field name="password" label="Password" kind="password" autocomplete="current-password" />
                     <Submit label="Sign in" />
                 </Form>
+                {passkey}
+                <p class="aside"><a href="/forgot-password">"Forgot your password?"</a></p>
             </div>
             <p class="aside">"New to Wardroom? " <a href="/signup">"Create an organization"</a></p>
         </Standalone>
@@ -104,8 +169,40 @@ fn sign_in_form(place: &Place, (): ()) -> AnyView {
     .into_any()
 }
 
+fn second_step_form(place: &Place, (): ()) -> AnyView {
+    let (next, passkey) = (place.get("next").to_owned(), passkey_button(place));
+    view! {
+        <Standalone>
+            <div class="panel">
+                <PageHeader title="One more step" about="Your account has a second factor." />
+                <Form id="second-step" action=PassSecondStep::PATH>
+                    <Hidden name="next" value=next />
+                    <Field name="code" label="Code" hint="From your authenticator app, or one of your recovery codes." autocomplete="one-time-code" autofocus=true />
+                    <Submit label="Continue" />
+                </Form>
+                {passkey}
+            </div>
+        </Standalone>
+    }
+    .into_any()
+}
+
+fn passkey_button(place: &Place) -> AnyView {
+    let next = place.get("next").to_owned();
+    view! {
+        <div class="hydrated">
+            <Form id="passkey" action=BeginPasskeySignIn::PATH>
+                <Hidden name="next" value=next />
+                <Submit label="Use a passkey" tone=Tone::Plain icon=icons::LuKeyRound />
+            </Form>
+        </div>
+    }
+    .into_any()
+}
+
 #[component]
 pub fn NewPassword(label: &'static str) -> impl IntoView {
-    let hint = format!("At least {PASSWORD_MINIMUM} characters.");
+    let hint =
+        format!("At least {PASSWORD_MINIMUM} characters, and hard to guess: a few unrelated words do well.");
     view! { <Field name="password" label kind="password" autocomplete="new-password" hint /> }
 }

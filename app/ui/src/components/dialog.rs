@@ -24,6 +24,7 @@ pub fn Dialog(
     #[prop(into)] id: String,
     #[prop(into)] title: String,
     action: &'static str,
+    #[prop(optional)] has_file: bool,
     children: Children,
 ) -> impl IntoView {
     let open = Session::current().returned(&id).is_some();
@@ -32,7 +33,7 @@ pub fn Dialog(
     view! {
         <dialog id=dialog class="dialog" open=open aria-labelledby=heading.clone()>
             <h2 id=heading.clone()>{title}</h2>
-            <Provider value=context><Form id action>{children()}</Form></Provider>
+            <Provider value=context><Form id action has_file>{children()}</Form></Provider>
         </dialog>
     }
     .into_any()
@@ -45,13 +46,37 @@ pub fn DialogActions(
     #[prop(default = Tone::Accent)] tone: Tone,
 ) -> impl IntoView {
     let DialogId(dialog) = use_context().unwrap_or_default();
+    view! { <div class="actions end">{close_button(dialog, "Cancel")} <Submit label tone /></div> }.into_any()
+}
+
+fn close_button(dialog: String, label: &'static str) -> AnyView {
     let target = dialog.clone();
     let close = move |_| drop(find(&dialog).inspect(HtmlDialogElement::close));
+    view! { <button type="button" class="button" command="close" commandfor=target on:click=close>{label}</button> }.into_any()
+}
+
+/// A dialog that is open from the moment it appears. `close` labels its way out.
+#[component]
+pub fn Overlay(
+    #[prop(into)] id: String,
+    title: &'static str,
+    close: &'static str,
+    #[prop(optional)] action: Option<AnyView>,
+    children: Children,
+) -> impl IntoView {
+    let (dialog, heading) = (id.clone(), format!("{id}-title"));
+    let button = close_button(id.clone(), close);
+    Effect::new(move || {
+        if let Some(dialog) = find(&dialog) {
+            dialog.close();
+            let _ = dialog.show_modal();
+        }
+    });
     view! {
-        <div class="actions end">
-            <button type="button" class="button" command="close" commandfor=target on:click=close>"Cancel"</button>
-            <Submit label tone />
-        </div>
+        <dialog id=id class="dialog wide" open aria-labelledby=heading.clone()>
+            <h2 id=heading.clone() tabindex="-1" autofocus>{title}</h2>
+            <div class="stack">{children()} <div class="actions end">{button} {action}</div></div>
+        </dialog>
     }
     .into_any()
 }

@@ -110,6 +110,21 @@ pub fn TextArea(
     frame.around(label, hint, area.into_any())
 }
 
+/// The field `file`, for a form with `has_file`.
+#[component]
+pub fn FileField(accept: &'static str, #[prop(into)] hint: String) -> impl IntoView {
+    let frame = Frame::new("file");
+    let input = view! {
+        <input id=frame.id.clone() type="file" name="file" accept=accept required aria-invalid=frame.invalid() aria-describedby=frame.notes_id() />
+    };
+    frame.around("File".to_owned(), hint, input.into_any())
+}
+
+/// Fixed choices, as value and label.
+pub fn options(choices: &[(&str, &str)]) -> Vec<(String, String)> {
+    choices.iter().map(|&(value, label)| (value.to_owned(), label.to_owned())).collect()
+}
+
 /// `options` are value and label.
 #[component]
 pub fn Select(

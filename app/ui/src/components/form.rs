@@ -2,18 +2,15 @@
 //! function; with JavaScript it calls that function itself. Either way a refusal appears beside
 //! its field and what was typed stays.
 
-use leptos::{
-    context::Provider, ev::SubmitEvent, prelude::*, server_fn::request::browser::Request, task::spawn_local,
-    wasm_bindgen::JsCast,
-};
+use leptos::{context::Provider, ev::SubmitEvent, prelude::*, task::spawn_local, wasm_bindgen::JsCast};
 use leptos_router::NavigateOptions;
 use wardroom_domain::Problem;
-use web_sys::{FormData, HtmlElement, HtmlFormElement, UrlSearchParams};
+use web_sys::HtmlElement;
 
-use super::{Callout, Icon, Tone};
+use super::{Callout, Icon, Tone, impact::preview, submission::send};
 use crate::{
     page::{Place, Session},
-    reply::{ACTION_FIELD, Done, FORM_FIELD, Failure, unreachable_server},
+    reply::{ACTION_FIELD, Done, FORM_FIELD},
 };
 
 /// What a form shares with its fields.
@@ -30,7 +27,12 @@ pub(super) struct FormState {
 
 impl FormState {
     pub fn current() -> Self {
-        use_context().unwrap_or_default()
+        let state = use_context();
+        debug_assert!(
+            state.is_some(),
+            "build a field inside its Form, or it loses its errors and what was typed"
+        );
+        state.unwrap_or_default()
     }
 
     /// Takes charge of the errors for `name`, and returns the id for its element.
@@ -61,7 +63,8 @@ impl FormState {
 }
 
 pub(super) fn problem_text(problem: Problem) -> AnyView {
-    let remedy = problem.remedy.map(|link| view! { " " <a href=link.href>{link.label}</a> });
+    // Loaded afresh, since the remedy may be this very page.
+    let remedy = problem.remedy.map(|link| view! { " " <a href=link.href rel="external">{link.label}</a> });
     view! { {problem.message} {remedy} }.into_any()
 }
 
@@ -72,6 +75,7 @@ pub fn Form(
     action: &'static str,
     #[prop(into)] id: String,
     #[prop(optional)] inline: bool,
+    #[prop(optional)] has_file: bool,
     children: Children,
 ) -> impl IntoView {
     let (place, session) = (Place::current(), Session::current());
@@ -82,9 +86,15 @@ pub fn Form(
     let alert = {
         let state = state.clone();
         move || {
-            state.problem_at_no_field().map(|problem| {
+            state.problem_at_no_field().filter(|problem| problem.impact.is_none()).map(|problem| {
                 view! { <div role="alert" tabindex="-1"><Callout tone=Tone::Danger>{problem_text(problem)}</Callout></div> }
             })
+        }
+    };
+    let preview = {
+        let state = state.clone();
+        move || {
+            state.problem.get().and_then(|problem| problem.impact).map(|impact| preview(&state.id, *impact))
         }
     };
     let navigate = cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate);
@@ -95,9 +105,14 @@ pub fn Form(
             let (Some(navigate), false) = (navigate.clone(), state.pending.get_untracked()) else { return };
             let (state, session, here) = (state.clone(), session.clone(), here.clone());
             state.pending.set(true);
+            session.notice.set(None);
             spawn_local(async move {
-                match send(action, &event).await {
-                    Ok(done) => follow(done, &here, &session, &state, navigate),
+                let answer = send(action, &event, has_file).await;
+                // First, so that a new preview is a new dialog rather than the closed one patched.
+                state.problem.set(None);
+                leptos::task::tick().await;
+                match answer {
+                    Ok(done) => follow(done, &here, &session, navigate),
                     Err(problem) => {
                         state.pending.set(false);
                         state.problem.set(Some(problem));
@@ -110,45 +125,21 @@ pub fn Form(
     let slug = (!place.slug.is_empty()).then(|| view! { <Hidden name="slug" value=place.slug.clone() /> });
 
     view! {
-        <form id=id.clone() class=if inline { "inline" } else { "form" } method="post" action=place.with(&[]) on:submit=submit>
+        <form id=id.clone() class=if inline { "inline" } else { "form" } method="post" enctype=has_file.then_some("multipart/form-data") action=place.with(&[]) on:submit=submit>
             <Hidden name=ACTION_FIELD value=action />
             <Hidden name=FORM_FIELD value=id.clone() />
             {slug}
             {alert}
             <Provider value=state>{children()}</Provider>
+            {preview}
         </form>
     }
     .into_any()
 }
 
-async fn send(action: &str, event: &SubmitEvent) -> Result<Done, Problem> {
-    let fields = FormData::new_with_form(&event_target::<HtmlFormElement>(event))
-        .map_err(|_| Problem::unavailable())?;
-    if let Some(button) = event.submitter()
-        && let (Some(name), Some(value)) = (button.get_attribute("name"), button.get_attribute("value"))
-    {
-        let _ = fields.append_with_str(&name, &value);
-    }
-    let body =
-        UrlSearchParams::new_with_str_sequence_sequence(&fields).map_err(|_| Problem::unavailable())?;
-    let request = Request::post(action).body(body).map_err(|_| Problem::unavailable())?;
-    let response = request.send().await.map_err(|_| unreachable_server())?;
-    let text = response.text().await.map_err(|_| unreachable_server())?;
-    if response.ok() {
-        return serde_json::from_str(&text).map_err(|_| Problem::unavailable());
-    }
-    Err(serde_json::from_str(&text).map_or_else(|_| Problem::unavailable(), |Failure(problem)| problem))
-}
-
 /// The form stays pending until the next page replaces it, so that a double click acts once.
-fn follow(
-    done: Done,
-    here: &str,
-    session: &Session,
-    state: &FormState,
-    navigate: impl Fn(&str, NavigateOptions),
-) {
-    state.problem.set(None);
+fn follow(done: Done, here: &str, session: &Session, navigate: impl Fn(&str, NavigateOptions)) {
+    session.recovery_codes.set(done.recovery_codes);
     match done.go_to {
         Some(path) if done.reload => return drop(window().location().assign(&path)),
         Some(path) if path != here => navigate(&path, NavigateOptions::default()),
@@ -169,6 +160,17 @@ fn focus_problem(form: &str) {
 #[component]
 pub fn Hidden(#[prop(into)] name: String, #[prop(into)] value: String) -> impl IntoView {
     view! { <input type="hidden" name=name value=value /> }.into_any()
+}
+
+/// Hidden fields that record what the form showed when it was first opened. If the server sends the
+/// form back they stay as they were, like everything else in it.
+#[component]
+pub fn Baseline(name: &'static str, values: Vec<String>) -> impl IntoView {
+    let sent = |typed: Vec<(String, String)>| {
+        typed.into_iter().filter(|(field, _)| field == name).map(|(_, value)| value).collect()
+    };
+    let values: Vec<String> = FormState::current().typed.map_or(values, sent);
+    values.into_iter().map(|value| view! { <Hidden name value /> }).collect_view().into_any()
 }
 
 /// `Tone::Accent` marks the primary action. `label_for` tells screen readers which row it is for.

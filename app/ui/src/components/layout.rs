@@ -97,3 +97,12 @@ pub fn Tabs(tabs: Vec<(String, String)>) -> impl IntoView {
     view! { <nav class="tabs" aria-label="Sections">{tabs.into_iter().map(tab).collect_view()}</nav> }
         .into_any()
 }
+
+/// Tabs for pages directly below the organization, as label and the last part of the path.
+pub fn section_tabs(place: &Place, sections: &[(&str, &str)]) -> AnyView {
+    let tabs = sections
+        .iter()
+        .map(|(label, name)| ((*label).to_owned(), wardroom_domain::paths::section(&place.slug, name)))
+        .collect();
+    view! { <Tabs tabs /> }.into_any()
+}

@@ -5,7 +5,7 @@ use std::time::Duration;
 use leptos::{ev::Event, prelude::*, wasm_bindgen::JsCast};
 use leptos_router::NavigateOptions;
 use wardroom_domain::{
-    paging::{PAGE_SIZE, Position},
+    paging::{PAGE_SIZE, Page, Position},
     text,
 };
 use web_sys::{FormData, HtmlFormElement, InputEvent, UrlSearchParams};
@@ -29,6 +29,23 @@ pub fn Table(headings: &'static [&'static str], rows: Vec<AnyView>) -> impl Into
         </table>
     }
     .into_any()
+}
+
+/// A table with its pager, or `None` if there are no rows.
+pub fn paged_table<T>(
+    headings: &'static [&'static str],
+    page: Page<T>,
+    noun: &'static str,
+    row: impl FnMut(T) -> AnyView,
+) -> Option<AnyView> {
+    fn assemble(
+        headings: &'static [&'static str],
+        Page { rows, position }: Page<AnyView>,
+        noun: &'static str,
+    ) -> AnyView {
+        view! { <Table headings rows /> <Pager position noun /> }.into_any()
+    }
+    (!page.rows.is_empty()).then(|| assemble(headings, page.map(row), noun))
 }
 
 /// A filter beside the search: its parameter, its label, and its options as value and label.

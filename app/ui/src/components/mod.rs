@@ -3,17 +3,20 @@
 mod dialog;
 mod fields;
 mod form;
+mod impact;
 mod layout;
 mod lists;
 mod marks;
 mod picker;
+mod submission;
 mod toast;
 
-pub use dialog::{Dialog, DialogActions, DialogButton, Menu};
-pub use fields::{Check, Field, Select, TextArea};
-pub use form::{Form, Hidden, Submit};
-pub use layout::{Callout, Card, Logo, PageHeader, Standalone, Tabs, Title};
-pub use lists::{Empty, Pager, Search, Table, no_match};
+pub use dialog::{Dialog, DialogActions, DialogButton, Menu, Overlay};
+pub use fields::{Check, Field, FileField, Select, TextArea, options};
+pub use form::{Baseline, Form, Hidden, Submit};
+pub use impact::effect_list;
+pub use layout::{Callout, Card, Logo, PageHeader, Standalone, Tabs, Title, section_tabs};
+pub use lists::{Empty, Filter, Pager, Search, Table, no_match, paged_table};
 pub use marks::{Avatar, Badge, Icon, Tone, Who};
 pub use picker::Picker;
 pub use toast::Toast;

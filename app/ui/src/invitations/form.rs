@@ -52,8 +52,11 @@ pub fn form(InvitationForm { seats, roles, obstacle }: InvitationForm) -> AnyVie
 
 /// The seats that the typed addresses would take, and what that adds to the price.
 fn cost(seats: &Seats, typed: &str) -> String {
-    let mut addresses: Vec<String> =
-        split_addresses(typed).into_iter().filter(|piece| piece.contains('@')).map(text::fold).collect();
+    let mut addresses: Vec<String> = split_addresses(typed)
+        .into_iter()
+        .filter(|piece| piece.contains('@'))
+        .map(str::to_ascii_lowercase)
+        .collect();
     addresses.sort();
     addresses.dedup();
     let price = |count: u64| money(&seats.currency, seats.plan.monthly_cents(count));

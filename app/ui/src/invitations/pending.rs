@@ -27,24 +27,19 @@ pub fn pending_page() -> AnyView {
 }
 
 fn pending(place: &Place, invitations: Page<InvitationRow>) -> AnyView {
-    let rows: Vec<AnyView> = invitations.rows.into_iter().map(row).collect();
     let members = paths::members(&place.slug);
-    let table = match rows.is_empty() {
-        true => no_match().unwrap_or_else(|| {
-            view! {
-                <Empty icon=icons::LuMail title="No pending invitations" advice="Invitations wait here until they are accepted.">
-                    <a class="button" href=members>"Invite colleagues"</a>
-                </Empty>
-            }
-            .into_any()
-        }),
-        false => view! {
-            <Table headings=&["Invited", "Mail", "Link", ""] rows />
-            <Pager position=invitations.position noun="invitation" />
+    let empty = || {
+        view! {
+            <Empty icon=icons::LuMail title="No pending invitations" advice="Invitations wait here until they are accepted.">
+                <a class="button" href=members>"Invite colleagues"</a>
+            </Empty>
         }
-        .into_any(),
+        .into_any()
     };
-    view! { {members::section_header(place)} <Search label="Search invitations" /> <div class="card">{table}</div> }.into_any()
+    let table = paged_table(&["Invited", "Mail", "Link", ""], invitations, "invitation", row)
+        .or_else(no_match)
+        .unwrap_or_else(empty);
+    view! { {members::section_header(place, ().into_any())} <Search label="Search invitations" /> <div class="card">{table}</div> }.into_any()
 }
 
 fn row(invitation: InvitationRow) -> AnyView {

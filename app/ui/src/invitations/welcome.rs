@@ -60,6 +60,10 @@ fn welcome(place: &Place, Welcome { organization, invited_by, email, role, way_i
         WayIn::SignIn => view! {
             <p>"This address already has an account."</p>
             <a class="button accent" href=Place::link("/login", [("next", here.as_str())])>"Sign in to accept"</a>
+            <p class="hint">
+                "If you have forgotten the password, or never made that account, " <a href="/forgot-password">"reset it"</a>
+                ". Then open this link again."
+            </p>
         }
         .into_any(),
         WayIn::OtherAccount(other) => view! {

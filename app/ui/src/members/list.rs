@@ -1,11 +1,34 @@
-use wardroom_domain::members::{MemberList, MemberRow};
+use leptos::wasm_bindgen::JsCast;
+use wardroom_domain::{
+    access::GroupRef,
+    members::{MemberList, MemberRow},
+    roles::RoleRef,
+    uploads::UploadKind,
+};
 
 use super::rights::role_badges;
-use crate::{invitations, prelude::*};
+use crate::{invitations, prelude::*, uploads};
 
 #[server(endpoint = "members/list", input = Json)]
 async fn list_members(slug: String, listing: Listing) -> Result<MemberList, Failure> {
     Ok(service::members::list(&*actor(&slug).await?, &listing).await?)
+}
+
+#[server(endpoint = "members/assign")]
+pub async fn assign_role(
+    slug: String,
+    #[server(default)] members: Vec<String>,
+    assigned: String,
+    #[server(default)] take: bool,
+    #[server(default)] ends: String,
+) -> Result<Done, Failure> {
+    let actor = actor(&slug).await?;
+    let members = members.iter().map(|id| id.parse()).collect::<Result<Vec<_>, _>>()?;
+    let done = match take {
+        true => service::members::take_role(&actor, &members, &assigned).await?,
+        false => service::members::give_role(&actor, &members, &assigned, &ends).await?,
+    };
+    Ok(Done::saying(format!("{done}.")))
 }
 
 pub fn list_page() -> AnyView {
@@ -13,44 +36,114 @@ pub fn list_page() -> AnyView {
 }
 
 /// The heading and tabs that the pages of user management share.
-pub fn section_header(place: &Place) -> AnyView {
-    let tabs = vec![
-        ("Members".to_owned(), paths::members(&place.slug)),
-        ("Invitations".to_owned(), paths::invitations(&place.slug)),
-    ];
-    view! { <PageHeader title="Members" about="Who is in the organization, and with which roles." /> <Tabs tabs /> }.into_any()
+pub fn section_header(place: &Place, actions: AnyView) -> AnyView {
+    let tabs =
+        section_tabs(place, &[("Members", "members"), ("Invitations", "invitations"), ("Groups", "groups")]);
+    view! { <PageHeader title="Members" about="Who is in the organization, and with which roles.">{actions}</PageHeader> {tabs} }.into_any()
 }
 
-fn list(place: &Place, MemberList { members, invitation }: MemberList) -> AnyView {
-    let rows: Vec<AnyView> = members.rows.into_iter().map(|member| row(&place.slug, member)).collect();
-    let table = match rows.is_empty() {
-        true => no_match().into_any(),
+fn list(place: &Place, MemberList { members, invitation, roles, groups }: MemberList) -> AnyView {
+    let actions = view! {
+        <DialogButton opens="upload" label="Upload" icon=icons::LuUpload />
+        <a class="button" href=paths::section(&place.slug, "members.csv") download><Icon icon=icons::LuDownload /> "Export"</a>
+    };
+    let (filters, slug) = (filters(&roles, groups), place.slug.clone());
+    let content = match members.rows.is_empty() {
+        true => view! { <div class="card">{no_match()}</div> }.into_any(),
         false => view! {
-            <Table headings=&["Member", "Roles", "Joined", ""] rows />
-            <Pager position=members.position noun="member" />
+            <Form id="bulk" action=AssignRole::PATH>
+                <div class="card">{paged_table(&["Member", "Roles", "Last active", ""], members, "member", |member| row(&slug, member))}</div>
+                {bulk_bar(roles)}
+            </Form>
         }
         .into_any(),
     };
     view! {
-        {section_header(place)}
+        {section_header(place, actions.into_any())}
         {invitations::form(invitation)}
-        <Search label="Search members" />
-        <div class="card">{table}</div>
+        <Search label="Search members" filters />
+        {content}
+        {uploads::dialog(UploadKind::Members)}
     }
     .into_any()
 }
 
+fn filters(roles: &[RoleRef], groups: Vec<GroupRef>) -> Vec<Filter> {
+    let any = |label: &str| std::iter::once((String::new(), label.to_owned()));
+    vec![
+        (
+            "holding",
+            "Filter by role",
+            any("Any role").chain(roles.iter().map(|role| (role.key.clone(), role.name.clone()))).collect(),
+        ),
+        (
+            "group",
+            "Filter by group",
+            any("Any group")
+                .chain(groups.into_iter().map(|group| (group.id.to_string(), group.name)))
+                .collect(),
+        ),
+        (
+            "state",
+            "Filter by state",
+            options(&[("", "Any state"), ("active", "Active"), ("suspended", "Suspended")]),
+        ),
+        (
+            "sort",
+            "Sort",
+            options(&[
+                ("", "By name"),
+                ("joined", "Newest first"),
+                ("active", "Latest active"),
+                ("idle", "Longest idle"),
+            ]),
+        ),
+    ]
+}
+
+/// The stylesheet shows it once a member is ticked.
+fn bulk_bar(roles: Vec<RoleRef>) -> AnyView {
+    let roles: Vec<_> = roles.into_iter().map(|role| (role.key, role.name)).collect();
+    view! {
+        <div class="bulk-bar card">
+            <div class="columns">
+                <Select name="take" label="For the ticked members" options=options(&[("false", "Give"), ("true", "Take away")]) />
+                <Select name="assigned" label="The role" options=roles value="viewer" />
+                <Field name="ends" label="Last day, if any" kind="date" optional=true />
+            </div>
+            <div class="actions">
+                <Submit label="Review the change" />
+                <button type="button" class="button hydrated" on:click=|_| tick_all(true)>"Tick all"</button>
+                <button type="button" class="button hydrated" on:click=|_| tick_all(false)>"Tick none"</button>
+            </div>
+        </div>
+    }
+    .into_any()
+}
+
+fn tick_all(ticked: bool) {
+    let Ok(boxes) = document().query_selector_all("#bulk td input") else { return };
+    for element in (0..boxes.length()).filter_map(|index| boxes.item(index)) {
+        element.unchecked_into::<web_sys::HtmlInputElement>().set_checked(ticked);
+    }
+}
+
 fn row(slug: &str, member: MemberRow) -> AnyView {
-    let href = paths::member(slug, member.person.id);
+    let (href, id) = (paths::member(slug, member.person.id), member.person.id.to_string());
     let detail =
         if member.is_viewer { format!("{} · you", member.person.email) } else { member.person.email };
-    let spoken = format!("Manage {}", member.person.name);
+    let (tick, manage) = (format!("Tick {}", member.person.name), format!("Manage {}", member.person.name));
     view! {
         <tr>
-            <td><Who name=member.person.name detail href=href.clone() /></td>
+            <td>
+                <div class="who">
+                    <Check name="members[]" value=id><span class="unseen">{tick}</span></Check>
+                    <Who name=member.person.name detail href=href.clone() />
+                </div>
+            </td>
             <td>{role_badges(member.roles, member.suspended)}</td>
-            <td class="quiet minor">{member.joined.date()}</td>
-            <td class="row-actions minor"><a class="button" href=href aria-label=spoken>"Manage"</a></td>
+            <td class="quiet minor">{member.last_active.map_or_else(|| "Never".to_owned(), |active| active.date())}</td>
+            <td class="row-actions minor"><a class="button" href=href aria-label=manage>"Manage"</a></td>
         </tr>
     }
     .into_any()

@@ -6,5 +6,5 @@ mod profile;
 mod rights;
 
 pub use list::{list_page, section_header};
-pub use member::member_page;
+pub use member::{find_members, member_page};
 pub use profile::{profile_page, whom_to_ask};

@@ -17,10 +17,9 @@ pub fn profile_page() -> AnyView {
 fn profile(place: &Place, Profile { rights, reach, ask }: Profile) -> AnyView {
     let person = &rights.row.person;
     let about = format!("{} · {}", person.name, person.email);
-    let reach = match reach.nodes.rows.is_empty() {
-        true => no_match().unwrap_or_else(|| teamspaces::nothing_in_reach(false)),
-        false => teamspaces::reasons(place, reach.nodes),
-    };
+    let reach = teamspaces::reasons(place, reach.nodes)
+        .or_else(no_match)
+        .unwrap_or_else(|| teamspaces::nothing_in_reach(false));
     view! {
         <PageHeader title="My profile" about>
             <a class="button" href="/account"><Icon icon=icons::LuSettings /> "Your account"</a>

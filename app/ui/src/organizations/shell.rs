@@ -55,11 +55,13 @@ fn close_menus() {
 }
 
 fn sidebar(place: &Place, shell: Shell) -> AnyView {
-    let Shell { organization, plan, account, screens } = shell;
-    let (administration, everyday): (Vec<Screen>, Vec<Screen>) =
-        screens.into_iter().partition(|screen| screen.privilege().is_administrative());
-    let entries =
-        |screens: Vec<Screen>| screens.into_iter().map(|screen| entry(place, screen)).collect::<Vec<_>>();
+    let Shell { organization, plan, account, screens, tasks } = shell;
+    let (administration, everyday): (Vec<Screen>, Vec<Screen>) = screens
+        .into_iter()
+        .partition(|screen| screen.privileges().iter().all(|privilege| privilege.is_administrative()));
+    let entries = |screens: Vec<Screen>| {
+        screens.into_iter().map(|screen| entry(place, screen, tasks)).collect::<Vec<_>>()
+    };
     let heading = (!administration.is_empty()).then(|| view! { <p class="nav-heading">"Administration"</p> });
     let (everyday, administration) = (entries(everyday), entries(administration));
     let switch = |other: OrganizationRef| {
@@ -76,6 +78,9 @@ fn sidebar(place: &Place, shell: Shell) -> AnyView {
     let others: Vec<AnyView> = account.organizations.into_iter().map(switch).collect();
     let organization =
         view! { <Who name=organization.name detail=format!("{plan} plan") square=true /> }.into_any();
+    let unconfirmed = account.must_verify.then(|| {
+        view! { <Callout tone=Tone::Warning>"Open the link in our mail to " <a href="/account">"confirm your address"</a> "."</Callout> }
+    });
     let person = view! { <Who name=account.name detail=account.email /> }.into_any();
     view! {
         <Menu id="organization-menu" face=organization>
@@ -83,6 +88,7 @@ fn sidebar(place: &Place, shell: Shell) -> AnyView {
             <a href="/account"><Icon icon=icons::LuPlus /> "New organization"</a>
         </Menu>
         <nav aria-label="Main">{everyday} {heading} {administration}</nav>
+        {unconfirmed}
         <Menu id="account-menu" face=person>
             <a href="/account"><Icon icon=icons::LuSettings /> "Your account"</a>
             <SignOutButton />
@@ -91,21 +97,27 @@ fn sidebar(place: &Place, shell: Shell) -> AnyView {
     .into_any()
 }
 
-fn entry(place: &Place, screen: Screen) -> AnyView {
+fn entry(place: &Place, screen: Screen, tasks: u64) -> AnyView {
     // Besides its own, the sections of the URL for which the entry is the current one.
     let (label, icon, also): (_, _, &[&str]) = match screen {
         Screen::Home => ("Home", icons::LuHouse, &[]),
         Screen::Teamspaces => ("Teamspaces", icons::LuLayers, &["folders", "boards"]),
         Screen::Profile => ("My profile", icons::LuCircleUser, &[]),
-        Screen::Members => ("Members", icons::LuUsers, &["invitations"]),
-        Screen::Roles => ("Roles", icons::LuShieldCheck, &[]),
-        Screen::Plan => ("Plan", icons::LuCreditCard, &[]),
+        Screen::Members => ("Members", icons::LuUsers, &["invitations", "groups"]),
+        Screen::Roles => ("Roles", icons::LuShieldCheck, &["matrix", "privileges"]),
+        Screen::Plan => ("Plan", icons::LuCreditCard, &["statements"]),
+        Screen::Tasks => ("Tasks", icons::LuListChecks, &[]),
+        Screen::Organization => ("Organization", icons::LuBuilding2, &[]),
+        Screen::DataModel => ("Data model", icons::LuFileJson, &[]),
+        Screen::Settings => ("Settings", icons::LuSettings, &[]),
     };
+    let waiting = (screen == Screen::Tasks && tasks > 0)
+        .then(|| view! { <Badge text=tasks.to_string() tone=Tone::Accent /> });
     let href = screen.path(&place.slug);
     let section = |path: &str| path.split('/').nth(3).unwrap_or_default().to_owned();
     let here = section(&place.path);
     let current = (here == section(&href) || also.contains(&here.as_str())).then_some("page");
-    view! { <a href=href aria-current=current><Icon icon /> {label}</a> }.into_any()
+    view! { <a href=href aria-current=current><Icon icon /> {label} {waiting}</a> }.into_any()
 }
 
 fn demo_banner() -> AnyView {

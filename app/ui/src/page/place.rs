@@ -40,7 +40,11 @@ impl Place {
     }
 
     pub fn listing(&self) -> Listing {
-        Listing { search: self.get("q").to_owned(), page: self.get("page").parse().unwrap_or(1) }
+        Listing {
+            search: self.get("q").to_owned(),
+            page: self.get("page").parse().unwrap_or(1),
+            options: self.query.clone(),
+        }
     }
 
     /// This page with these parameters replaced. An empty value removes its parameter.

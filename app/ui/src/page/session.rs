@@ -7,16 +7,18 @@ use crate::reply::{Notice, Opening, Returned};
 pub struct Session {
     pub demo: bool,
     pub notice: ArcRwSignal<Option<Notice>>,
+    pub recovery_codes: ArcRwSignal<Vec<String>>,
     returned: ArcStoredValue<Option<Returned>>,
     changes: ArcRwSignal<u64>,
 }
 
 impl Session {
     pub fn open() -> Self {
-        let Opening { demo, notice, returned } = SharedValue::new(opening).into_inner();
+        let Opening { demo, notice, returned, recovery_codes } = SharedValue::new(opening).into_inner();
         Self {
             demo,
             notice: ArcRwSignal::new(notice),
+            recovery_codes: ArcRwSignal::new(recovery_codes),
             returned: ArcStoredValue::new(returned),
             ..Self::default()
         }

@@ -46,7 +46,10 @@ pub fn editor_page() -> AnyView {
 }
 
 fn editor(place: &Place, editor: RoleEditor) -> AnyView {
-    let RoleEditor { row, version, includes, privileges, can_delete, can_reset } = editor;
+    let RoleEditor { row, version, includes, privileges, can_delete, can_reset, locked } = editor;
+    let can_save = locked.is_none();
+    let (can_delete, can_reset, copy) =
+        (can_delete && can_save, can_reset && can_save, can_save.then(|| copy_dialog(&row)));
     let about = format!(
         "{} · {} · held by {}",
         if row.is_default { "Default role" } else { "Custom role" },
@@ -59,12 +62,14 @@ fn editor(place: &Place, editor: RoleEditor) -> AnyView {
     let title = row.role.name.clone();
     view! {
         <PageHeader title about trail>
+            {can_save.then(|| view! { <DialogButton opens="copy" label="Copy" icon=icons::LuCopy /> })}
             {can_reset.then(|| view! { <DialogButton opens="reset" label="Reset to default" icon=icons::LuRotateCcw /> })}
             {can_delete.then(|| view! { <DialogButton opens="delete" label="Delete role" icon=icons::LuTrash2 /> })}
         </PageHeader>
+        {locked.map(|reason| view! { <Callout>{reason}</Callout> })}
         <Form id="role" action=UpdateRole::PATH>
             <Hidden name="role" value=row.role.key />
-            <Hidden name="version" value=version />
+            <Baseline name="version" values=vec![version] />
             <Card title="Name and description">
                 <div class="columns">
                     <Field name="name" label="Name" value=row.role.name />
@@ -75,9 +80,10 @@ fn editor(place: &Place, editor: RoleEditor) -> AnyView {
             <Card title="Included roles" about="This role also has all their privileges, now and after they change.">
                 {role_checks("includes[]", "Included roles", includes)}
             </Card>
-            <div class="actions save-bar"><Submit label="Save role" /></div>
+            {can_save.then(|| view! { <div class="actions save-bar"><Submit label="Save role" /></div> })}
         </Form>
         {dialogs}
+        {copy}
     }
     .into_any()
 }
@@ -101,6 +107,19 @@ fn privilege_checks(privileges: Vec<PrivilegeChoice>) -> AnyView {
         view! { <fieldset class="checks"><legend>{label}</legend> {choices.iter().cloned().map(check).collect_view()}</fieldset> }
     };
     privileges.chunk_by(|a, b| a.info.area == b.info.area).map(area).collect_view().into_any()
+}
+
+fn copy_dialog(row: &RoleRow) -> AnyView {
+    let RoleRow { role, description, .. } = row.clone();
+    view! {
+        <Dialog id="copy" title=format!("Copy {}", role.name) action=super::list::CreateRole::PATH>
+            <Hidden name="template" value=role.key />
+            <Hidden name="description" value=description />
+            <Field name="name" label="Name of the copy" hint="It has the privileges as last saved, and no holders." />
+            <DialogActions label="Create role" />
+        </Dialog>
+    }
+    .into_any()
 }
 
 fn reset_dialog(row: &RoleRow) -> AnyView {

@@ -8,7 +8,7 @@ async fn list_roles(slug: String, listing: Listing) -> Result<RoleList, Failure>
 }
 
 #[server(endpoint = "roles/create")]
-async fn create_role(
+pub async fn create_role(
     slug: String,
     name: String,
     #[server(default)] description: String,
@@ -25,19 +25,14 @@ pub fn list_page() -> AnyView {
 }
 
 fn list(place: &Place, RoleList { roles, templates }: RoleList) -> AnyView {
-    let rows: Vec<AnyView> = roles.rows.into_iter().map(|role| row(&place.slug, role)).collect();
-    let table = match rows.is_empty() {
-        true => no_match().into_any(),
-        false => view! {
-            <Table headings=&["Role", "Includes", "Privileges", "Held by"] rows />
-            <Pager position=roles.position noun="role" />
-        }
-        .into_any(),
-    };
+    let table = paged_table(&["Role", "Includes", "Privileges", "Held by"], roles, "role", |role| {
+        row(&place.slug, role)
+    })
+    .or_else(no_match);
+    let action =
+        view! { <DialogButton opens="new-role" label="New role" tone=Tone::Accent icon=icons::LuPlus /> };
     view! {
-        <PageHeader title="Roles" about="A role is a set of privileges. Redefine any of them, or add your own.">
-            <DialogButton opens="new-role" label="New role" tone=Tone::Accent icon=icons::LuPlus />
-        </PageHeader>
+        {super::section_header(place, action.into_any())}
         <Search label="Search roles" />
         <div class="card">{table}</div>
         {creation_dialog(templates)}

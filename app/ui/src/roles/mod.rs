@@ -1,13 +1,26 @@
-//! The role list and the role editor.
+//! Roles and privileges.
 
+mod data_model;
 mod editor;
 mod list;
+mod matrix;
+mod privileges;
 
+pub use data_model::data_model_page;
 pub use editor::editor_page;
 pub use list::list_page;
+pub use matrix::matrix_page;
+pub use privileges::privileges_page;
 use wardroom_domain::{privileges::PrivilegeInfo, roles::RoleChoice};
 
 use crate::prelude::*;
+
+fn section_header(place: &Place, actions: AnyView) -> AnyView {
+    let tabs =
+        section_tabs(place, &[("Roles", "roles"), ("Matrix", "matrix"), ("Custom privileges", "privileges")]);
+    let about = "A role is a set of privileges. Redefine any of them, or add your own.";
+    view! { <PageHeader title="Roles" about>{actions}</PageHeader> {tabs} }.into_any()
+}
 
 /// Words first, with the key small beside them.
 pub fn privilege_label(info: PrivilegeInfo) -> AnyView {
@@ -15,7 +28,9 @@ pub fn privilege_label(info: PrivilegeInfo) -> AnyView {
     view! { <span><span class="name">{info.label}</span> {key}</span> <span class="detail">{info.description}</span> }.into_any()
 }
 
+/// Also sends, as `shown[]`, the roles that were ticked at first.
 pub fn role_checks(name: &'static str, legend: &'static str, roles: Vec<RoleChoice>) -> AnyView {
+    let shown = roles.iter().filter(|role| role.chosen).map(|role| role.key.clone()).collect();
     let check = |role: RoleChoice| {
         view! {
             <Check name value=role.key checked=role.chosen disabled=!role.available>
@@ -24,6 +39,6 @@ pub fn role_checks(name: &'static str, legend: &'static str, roles: Vec<RoleChoi
             </Check>
         }
     };
-    view! { <fieldset class="checks"><legend class="unseen">{legend}</legend> {roles.into_iter().map(check).collect_view()}</fieldset> }
+    view! { <Baseline name="shown[]" values=shown /> <fieldset class="checks"><legend class="unseen">{legend}</legend> {roles.into_iter().map(check).collect_view()}</fieldset> }
         .into_any()
 }

@@ -43,18 +43,16 @@ fn node(place: &Place, page: NodePage) -> AnyView {
 }
 
 fn contents(place: &Place, row: NodeRow, children: Page<NodeRow>, can_create: bool) -> AnyView {
-    let table = match children.rows.is_empty() {
-        true => no_match().unwrap_or_else(|| {
-            let advice = if can_create {
-                "Add a board, or a folder to keep boards in."
-            } else {
-                "Its editors can add folders and boards."
-            };
-            view! { <Empty icon=icons::LuFolder title=format!("This {} is empty", row.node.kind) advice /> }
-                .into_any()
-        }),
-        false => rows::contents(place, children),
+    let advice = if can_create {
+        "Add a board, or a folder to keep boards in."
+    } else {
+        "Its editors can add folders and boards."
     };
+    let empty = || {
+        view! { <Empty icon=icons::LuFolder title=format!("This {} is empty", row.node.kind) advice /> }
+            .into_any()
+    };
+    let table = rows::contents(place, children).or_else(no_match).unwrap_or_else(empty);
     let buttons = can_create.then(|| {
         view! {
             <DialogButton opens="new-folder" label="New folder" icon=icons::LuFolder />

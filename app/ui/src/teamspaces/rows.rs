@@ -44,7 +44,7 @@ pub fn cards(place: &Place, rows: Vec<NodeRow>) -> AnyView {
 }
 
 /// What is in a teamspace or folder.
-pub fn contents(place: &Place, nodes: Page<NodeRow>) -> AnyView {
+pub fn contents(place: &Place, nodes: Page<NodeRow>) -> Option<AnyView> {
     let row = |row: NodeRow| {
         let detail =
             if row.description.is_empty() { row.node.kind.label().to_owned() } else { row.description };
@@ -58,17 +58,14 @@ pub fn contents(place: &Place, nodes: Page<NodeRow>) -> AnyView {
         }
         .into_any()
     };
-    let rows: Vec<AnyView> = nodes.rows.into_iter().map(row).collect();
-    view! { <Table headings=&["Name", "Owner", "Changed", "Your access"] rows /> <Pager position=nodes.position noun="result" /> }.into_any()
+    paged_table(&["Name", "Owner", "Changed", "Your access"], nodes, "result", row)
 }
 
 /// Nodes with the reason for the viewer's level on each.
-pub fn reasons(place: &Place, nodes: Page<NodeRow>) -> AnyView {
+pub fn reasons(place: &Place, nodes: Page<NodeRow>) -> Option<AnyView> {
     let row = |row: NodeRow| {
         let kind = row.node.kind.label().to_owned();
         view! { <tr><td>{title(&place.slug, row.node, kind)}</td> <td><Badge text=row.level.label() /></td> <td>{row.why}</td></tr> }.into_any()
     };
-    let rows: Vec<AnyView> = nodes.rows.into_iter().map(row).collect();
-    view! { <Table headings=&["Name", "Level", "Why"] rows /> <Pager position=nodes.position noun="place" /> }
-        .into_any()
+    paged_table(&["Name", "Level", "Why"], nodes, "place", row)
 }

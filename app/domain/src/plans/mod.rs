@@ -1,8 +1,11 @@
 //! Plans and seats. Money is whole cents; no payment is taken.
 
+mod statements;
+
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
+pub use statements::{LedgerEntry, Month, Rate, Statement, StatementLine, StatementPage};
 
 use crate::{Problem, text};
 
@@ -128,12 +131,21 @@ impl Seats {
     pub fn used(&self) -> u64 {
         self.members + self.invitations
     }
+
+    /// `None` for no limit.
+    pub fn free(&self) -> Option<u64> {
+        self.plan.seats.map(|limit| limit.saturating_sub(self.used()))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PlanPage {
     pub seats: Seats,
     pub offered: Vec<Plan>,
+    /// Only the operator changes plans.
+    pub reserved: bool,
+    /// The latest first.
+    pub statements: crate::paging::Page<Statement>,
 }
 
 /// `€12`, `€12.50`

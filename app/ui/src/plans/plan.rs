@@ -1,12 +1,10 @@
-//! The plan page.
-
 use wardroom_domain::plans::{Plan, PlanPage, Seats, money};
 
 use crate::prelude::*;
 
 #[server(endpoint = "plans/page", input = Json)]
-async fn load_plans(slug: String) -> Result<PlanPage, Failure> {
-    Ok(service::plans::page(&*actor(&slug).await?).await?)
+async fn load_plans(slug: String, listing: Listing) -> Result<PlanPage, Failure> {
+    Ok(service::plans::page(&*actor(&slug).await?, &listing).await?)
 }
 
 #[server(endpoint = "plans/change")]
@@ -16,23 +14,28 @@ async fn change_plan(slug: String, plan: String) -> Result<Done, Failure> {
 }
 
 pub fn plan_page() -> AnyView {
-    page(|place| load_plans(place.slug), plans)
+    page(|place| load_plans(place.slug.clone(), place.listing()), plans)
 }
 
-fn plans(_: &Place, PlanPage { seats, offered }: PlanPage) -> AnyView {
+fn plans(place: &Place, PlanPage { seats, offered, reserved, statements }: PlanPage) -> AnyView {
+    let about = match reserved {
+        true => "On this site the operator changes plans; ask whoever runs it. Wardroom takes no payment.",
+        false => "A change holds at once. Wardroom takes no payment.",
+    };
     let figures = figures(&seats);
     view! {
         <PageHeader title="Plan" about="Active members and pending invitations each take a seat." />
         {figures}
-        <Card title="Change the plan" about="A change holds at once. Wardroom takes no payment.">
+        <Card title="Change the plan" about>
             <Form id="plan" action=ChangePlan::PATH>
-                <fieldset class="plans">
+                <fieldset class="plans" disabled=reserved>
                     <legend class="unseen">"Plan"</legend>
                     {offered.into_iter().map(|plan| offer(plan, &seats)).collect::<Vec<_>>()}
                 </fieldset>
-                <div class="actions"><Submit label="Change plan" /></div>
+                {(!reserved).then(|| view! { <div class="actions"><Submit label="Change plan" /></div> })}
             </Form>
         </Card>
+        {super::statements::list(place, statements)}
     }
     .into_any()
 }

@@ -1,0 +1,118 @@
+//! An account as its pages show it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Timestamp, organizations::OrganizationRef};
+
+/// The signed-in person, as the shell and the account page show them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct AccountSummary {
+    pub name: String,
+    pub email: String,
+    pub verified: bool,
+    /// They cannot invite anyone until they have confirmed their address.
+    pub must_verify: bool,
+    pub organizations: Vec<OrganizationRef>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Security {
+    pub authenticator: Authenticator,
+    pub passkeys: Vec<PasskeyRow>,
+    /// Unused ones; `None` without a second factor.
+    pub recovery_codes: Option<u64>,
+    pub sign_ins: Vec<SignInRow>,
+    /// The latest changes to the account.
+    pub history: Vec<(Timestamp, String)>,
+}
+
+/// An app that shows time-based codes.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Authenticator {
+    Off,
+    /// It counts once a code from it has been entered.
+    BeingSetUp {
+        secret: String,
+        qr_svg: String,
+    },
+    On,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PasskeyRow {
+    pub id: String,
+    pub name: String,
+    pub added: Timestamp,
+    pub last_used: Option<Timestamp>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SignInRow {
+    pub id: String,
+    pub device: String,
+    pub since: Timestamp,
+    pub is_current: bool,
+}
+
+/// What a link in a mail about an account is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum LinkPurpose {
+    VerifyAddress,
+    ChangeAddress,
+    ResetPassword,
+}
+
+/// What someone who opens such a link is shown.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct AccountLink {
+    pub purpose: LinkPurpose,
+    pub email: String,
+    /// They are signed in to the account that the link is for.
+    pub is_owner: bool,
+}
+
+/// `Firefox on Windows`, from a `User-Agent`. Browsers name their ancestors too, so order matters.
+pub fn device_name(user_agent: &str) -> String {
+    const BROWSERS: &[(&str, &str)] = &[
+        ("Edg", "Edge"),
+        ("OPR/", "Opera"),
+        ("Firefox/", "Firefox"),
+        ("FxiOS/", "Firefox"),
+        ("Chrom", "Chrome"),
+        ("CriOS/", "Chrome"),
+        ("Safari/", "Safari"),
+    ];
+    const SYSTEMS: &[(&str, &str)] = &[
+        ("iPhone", "iPhone"),
+        ("iPad", "iPad"),
+        ("Android", "Android"),
+        ("Windows", "Windows"),
+        ("Mac OS", "macOS"),
+        ("CrOS", "ChromeOS"),
+        ("Linux", "Linux"),
+    ];
+    let find = |table: &[(&str, &'static str)]| {
+        table.iter().find(|(mark, _)| user_agent.contains(mark)).map(|(_, name)| *name)
+    };
+    let browser = find(BROWSERS).unwrap_or("Unknown browser");
+    find(SYSTEMS).map_or_else(|| browser.to_owned(), |system| format!("{browser} on {system}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::device_name;
+
+    #[test]
+    fn a_browser_is_not_taken_for_its_ancestors() {
+        assert_eq!(
+            device_name("Mozilla/5.0 (Windows NT 10.0) Chrome/140.0 Safari/537.36 Edg/140.0"),
+            "Edge on Windows"
+        );
+        assert_eq!(
+            device_name("Mozilla/5.0 (Linux; Android 15) Chrome/140.0 Mobile Safari/537.36"),
+            "Chrome on Android"
+        );
+        assert_eq!(device_name("curl/8"), "Unknown browser");
+    }
+}

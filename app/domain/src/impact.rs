@@ -1,0 +1,144 @@
+//! Who gains and who loses what: the answer to "what will this change do?".
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Timestamp,
+    access::{Grant, Subject, access, access_ends},
+    privileges::{Privilege, PrivilegeSet},
+    sharing::{Level, NodeFacts},
+};
+
+/// People named for each effect; the rest are counted.
+const NAMED: usize = 12;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Difference {
+    pub gains: Vec<String>,
+    pub loses: Vec<String>,
+}
+
+/// One difference, and everyone for whom it is the same.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Effect {
+    pub difference: Difference,
+    pub people: Vec<String>,
+    pub count: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Impact {
+    pub effects: Vec<Effect>,
+    /// Sent back to confirm. If the effects have changed by then, it no longer matches.
+    pub digest: String,
+}
+
+impl Effect {
+    /// Groups people by what happens to them, the largest group first.
+    pub fn group(people: impl IntoIterator<Item = (String, Difference)>) -> Vec<Self> {
+        let mut groups: BTreeMap<Difference, Vec<String>> = BTreeMap::new();
+        for (name, difference) in people {
+            groups.entry(difference).or_default().push(name);
+        }
+        let effect = |(difference, mut people): (Difference, Vec<String>)| {
+            let count = people.len() as u64;
+            people.sort();
+            people.truncate(NAMED);
+            Self { difference, people, count }
+        };
+        let mut effects: Vec<Self> = groups.into_iter().map(effect).collect();
+        effects.sort_by_key(|effect| std::cmp::Reverse(effect.count));
+        effects
+    }
+}
+
+/// How long something is held: not at all, until a moment, or for good.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Held {
+    No,
+    Until(Timestamp),
+    ForGood,
+}
+
+impl Held {
+    fn until(ends: Option<Timestamp>) -> Self {
+        ends.map_or(Self::ForGood, Self::Until)
+    }
+
+    fn through(subject: Option<&Subject>, now: Timestamp, gives: impl Fn(&Grant) -> bool) -> Self {
+        let grants =
+            subject.filter(|subject| !subject.suspended).into_iter().flat_map(|subject| subject.grants(now));
+        grants
+            .filter(|grant| gives(grant))
+            .map(|grant| Self::until(grant.holding.ends))
+            .max()
+            .unwrap_or(Self::No)
+    }
+}
+
+impl Difference {
+    pub fn is_empty(&self) -> bool {
+        self.gains.is_empty() && self.loses.is_empty()
+    }
+
+    /// The privileges that differ between two states of a member. `None` is a member who is gone.
+    pub fn of_privileges(before: &Subject, after: Option<&Subject>, now: Timestamp) -> Self {
+        let mut difference = Self::default();
+        let admin = |subject| Held::through(subject, now, |grant| grant.is_admin);
+        difference.note(admin(Some(before)), admin(after), || "Being an admin".to_owned());
+
+        let (had, has) =
+            (before.privileges(now), after.map(|after| after.privileges(now)).unwrap_or_default());
+        let mut either = had.clone();
+        either.add(&has);
+        for key in either.keys() {
+            let held = |subject, in_effect: &PrivilegeSet| {
+                Held::through(subject, now, |grant| {
+                    in_effect.contains_key(key) && grant.privileges.contains_key(key)
+                })
+            };
+            let label = || Privilege::from_key(key).map_or(key, |privilege| privilege.label()).to_owned();
+            difference.note(held(Some(before), &had), held(after, &has), label);
+        }
+        difference
+    }
+
+    /// Adds how the member's level on one node differs; `place` is that node in words.
+    pub fn add_node(
+        &mut self,
+        before: (&Subject, &[NodeFacts]),
+        after: Option<(&Subject, &[NodeFacts])>,
+        place: &str,
+        now: Timestamp,
+    ) {
+        let level = |(subject, path)| access(subject, path, now).and_then(|access| access.level);
+        let held = |state: Option<(&Subject, &[NodeFacts])>, level| match state {
+            Some((subject, path)) => match access_ends(subject, path, level, now) {
+                Some(ends) if ends <= now => Held::No,
+                ends => Held::until(ends),
+            },
+            None => Held::No,
+        };
+        let (was, is) = (level(before), after.and_then(level));
+        let words = |level: Level| move || format!("{} on {place}", level.label());
+        if let Some(highest) = was.max(is) {
+            self.note(held(Some(before), highest), held(after, highest), words(highest));
+        }
+        if let (true, Some(left)) = (is < was, is) {
+            self.loses.last_mut().into_iter().for_each(|lost| *lost += &format!(" (keeps {})", left.label()));
+        }
+    }
+
+    fn note(&mut self, before: Held, after: Held, what: impl FnOnce() -> String) {
+        match (before, after) {
+            _ if before == after => {}
+            (_, Held::No) => self.loses.push(what()),
+            (_, Held::Until(ends)) if after < before => self.loses.push(format!("{} after {ends}", what())),
+            (_, Held::Until(ends)) => self.gains.push(format!("{} until {ends}", what())),
+            (Held::No, Held::ForGood) => self.gains.push(what()),
+            (_, Held::ForGood) => self.gains.push(format!("{} with no end", what())),
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! An uploaded file is first tried out, and its report shown; only confirming applies it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{impact::Effect, paging::Page};
+
+/// In bytes, also after unpacking.
+pub const FILE_LIMIT: usize = 20 << 20;
+/// Below the header.
+pub const ROW_LIMIT: usize = 100_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum UploadKind {
+    Members,
+    DataModel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum RowResult {
+    Invited,
+    Added,
+    Changed,
+    Deleted,
+    Unchanged,
+    Refused,
+}
+
+impl RowResult {
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Invited => "invited",
+            Self::Added => "added",
+            Self::Changed => "changed",
+            Self::Deleted => "deleted",
+            Self::Unchanged => "unchanged",
+            Self::Refused => "refused",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ReportRow {
+    /// In the file, counted from 1 as a spreadsheet does.
+    pub line: Option<u64>,
+    pub subject: String,
+    pub result: RowResult,
+    pub detail: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Report {
+    /// How the file was read, where that was not obvious.
+    pub notes: Vec<String>,
+    pub rows: Vec<ReportRow>,
+    pub effects: Vec<Effect>,
+}
+
+impl Report {
+    /// How many rows have each result that occurs.
+    pub fn totals(&self) -> Vec<(RowResult, u64)> {
+        let mut totals = std::collections::BTreeMap::new();
+        for row in &self.rows {
+            *totals.entry(row.result).or_default() += 1;
+        }
+        totals.into_iter().collect()
+    }
+
+    pub fn changes_anything(&self) -> bool {
+        self.rows.iter().any(|row| !matches!(row.result, RowResult::Unchanged | RowResult::Refused))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct UploadPage {
+    pub kind: UploadKind,
+    pub file_name: String,
+    pub applied: bool,
+    pub can_apply: bool,
+    pub notes: Vec<String>,
+    pub totals: Vec<(RowResult, u64)>,
+    pub effects: Vec<Effect>,
+    pub rows: Page<ReportRow>,
+}

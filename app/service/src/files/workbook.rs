@@ -1,0 +1,101 @@
+//! xlsx.
+
+use std::io::{self, Cursor, Read};
+
+use calamine::{Data, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use wardroom_domain::{Problem, text, uploads::FILE_LIMIT};
+
+use super::{
+    fault,
+    table::{COLUMN_LIMIT, Collector, Column, Table, too_wide},
+};
+
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// Reads the first visible sheet that has the header.
+pub(super) fn read(bytes: &[u8], columns: &'static [Column]) -> Result<Table, Problem> {
+    check_unpacked_size(bytes)?;
+    let mut workbook: Workbook<'_> = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let visible = workbook
+        .sheets_metadata()
+        .iter()
+        .filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
+    let names: Vec<String> = visible.map(|sheet| sheet.name.clone()).collect();
+    let mut first_fault = None;
+    let mut budget = FILE_LIMIT;
+    for name in &names {
+        let sheet = collect(&mut workbook, name, columns, &mut budget)?;
+        let has_header = sheet.fit().is_some();
+        match sheet.finish() {
+            Ok(mut table) => {
+                table.notes.extend(
+                    (names.len() > 1).then(|| format!("Only the sheet {} was read.", text::quoted(name))),
+                );
+                return Ok(table);
+            }
+            Err(problem) if has_header => return Err(problem),
+            Err(problem) => first_fault = first_fault.or(Some(problem)),
+        }
+    }
+    Err(first_fault.unwrap_or_else(|| fault("The workbook has no visible sheet.")))
+}
+
+/// Cell by cell: a whole range would take memory for every empty cell between two far corners.
+/// `budget` counts text, because one shared string can stand in any number of cells.
+fn collect(
+    workbook: &mut Workbook<'_>,
+    sheet: &str,
+    columns: &'static [Column],
+    budget: &mut usize,
+) -> Result<Collector, Problem> {
+    let mut cells = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
+    let mut collector = Collector::new(columns, false);
+    let (mut line, mut row) = (0, Vec::<String>::new());
+    while let Some(cell) = cells.next_cell().map_err(unreadable)? {
+        let (this_line, place) = (u64::from(cell.get_position().0) + 1, cell.get_position().1 as usize);
+        if this_line != line {
+            collector.add(line, row.iter().map(String::as_str))?;
+            (line, row) = (this_line, Vec::new());
+        }
+        let value = Data::from(cell.get_value().clone()).to_string();
+        *budget = budget.checked_sub(value.len()).ok_or_else(too_large)?;
+        match place {
+            _ if collector.has_given_up() => return Ok(collector),
+            _ if value.is_empty() => {}
+            COLUMN_LIMIT.. => return Err(too_wide(line)),
+            _ => {
+                row.resize(row.len().max(place + 1), String::new());
+                row[place] = value;
+            }
+        }
+    }
+    collector.add(line, row.iter().map(String::as_str))?;
+    Ok(collector)
+}
+
+/// By unpacking, since the sizes that an archive states can be false.
+fn check_unpacked_size(bytes: &[u8]) -> Result<(), Problem> {
+    let damaged = || fault("The workbook is damaged or cut short.");
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|_| damaged())?;
+    let mut left = FILE_LIMIT as u64;
+    for index in 0..archive.len() {
+        let entry = archive.by_index(index).map_err(|_| damaged())?;
+        let size = io::copy(&mut entry.take(left + 1), &mut io::sink()).map_err(|_| damaged())?;
+        left = left.checked_sub(size).ok_or_else(too_large)?;
+    }
+    Ok(())
+}
+
+fn too_large() -> Problem {
+    fault(format!(
+        "Unpacked, the workbook is larger than {} MB. Split it, or save it as CSV.",
+        FILE_LIMIT >> 20
+    ))
+}
+
+fn unreadable(cause: XlsxError) -> Problem {
+    fault(format!(
+        "This is not an .xlsx workbook that can be read: {}. Save it as .xlsx or CSV.",
+        text::quoted(&cause.to_string())
+    ))
+}

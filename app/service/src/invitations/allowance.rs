@@ -1,0 +1,86 @@
+//! How many people a member may invite right now. The daily limits keep the service from being
+//! used for spam; they count for the organization and for the account, which could found many.
+
+use wardroom_domain::{Problem, ProblemKind, guards, paths, roles::EDITOR};
+
+use crate::{Actor, Result, accounts::throttle::Throttle, plans};
+
+const MINUTES_A_DAY: u32 = 24 * 60;
+
+pub(crate) struct Allowance {
+    /// Why they can invite nobody at all.
+    pub obstacle: Option<Problem>,
+    seats: Option<u64>,
+    today: Option<u64>,
+}
+
+impl Allowance {
+    pub async fn of(actor: &Actor) -> Result<Self> {
+        let mut today = None::<u64>;
+        for throttle in throttles(actor) {
+            let left = throttle.remaining(&actor.db, actor.now).await?;
+            today = Some(today.map_or(left, |other| other.min(left)));
+        }
+        let seats = plans::seats(actor).await?.free();
+        let verified = actor.account().await?.check_verified(&actor.app, "invite anyone");
+        Ok(Self { obstacle: check_rights(actor).and(verified).err(), seats, today })
+    }
+
+    pub fn check(&self) -> Result<(), Problem> {
+        self.obstacle.clone().map_or(Ok(()), Err)
+    }
+
+    /// Counts one more invitation in a plan that is being made.
+    pub fn take_one(&mut self) -> Result<(), Problem> {
+        self.check()?;
+        if self.seats == Some(0) {
+            return Err(Problem::conflict("No seat is left on the plan."));
+        }
+        if self.today == Some(0) {
+            return Err(daily_limit(0));
+        }
+        (self.seats, self.today) = (self.seats.map(|left| left - 1), self.today.map(|left| left - 1));
+        Ok(())
+    }
+}
+
+/// Counts invitations inside the change that sends them, so that one rolled back counts none.
+pub(super) async fn spend(actor: &Actor, invitations: usize) -> Result<()> {
+    for throttle in throttles(actor) {
+        let left = throttle.remaining(&actor.db, actor.now).await?;
+        if throttle.count(&actor.db, actor.now, invitations as u64).await?.is_some() {
+            return Err(daily_limit(left).into());
+        }
+    }
+    Ok(())
+}
+
+fn throttles(actor: &Actor) -> Vec<Throttle> {
+    let throttle = |limit| {
+        [actor.id(), actor.member.account_id]
+            .map(|id| Throttle::new(&format!("invitations by {id}"), limit, MINUTES_A_DAY))
+    };
+    actor.app.settings().invitations_per_day.into_iter().flat_map(throttle).collect()
+}
+
+fn daily_limit(left: u64) -> Problem {
+    Problem::new(
+        ProblemKind::Throttled,
+        format!("The daily limit on invitations leaves room for {left} more. Send the rest tomorrow."),
+    )
+}
+
+fn check_rights(actor: &Actor) -> Result<(), Problem> {
+    let plan = plans::current(actor);
+    if !plan.invitations {
+        let message =
+            format!("The {} plan has no invitations. Move to a larger plan to invite colleagues.", plan.name);
+        return Err(Problem::conflict(message).with_remedy("See the plans", paths::plan(actor.slug())));
+    }
+    guards::may_hand_out(&actor.subject, actor.book(), EDITOR, actor.now).map_err(|problem| {
+        Problem::forbidden(format!(
+            "Invited people become {}. {problem}",
+            actor.book().reference(EDITOR).name
+        ))
+    })
+}

@@ -1,0 +1,43 @@
+use sea_orm::QueryOrder;
+use wardroom_domain::{Timestamp, access::Subject, privileges::Privilege};
+
+use crate::{Actor, Result, files, tables::member};
+
+/// All members as CSV, in the form that the upload reads. `roles` are those assigned to the member
+/// themselves, so uploading the file again changes nothing.
+pub async fn export(actor: &Actor) -> Result<Vec<u8>> {
+    actor.require(Privilege::ViewUserManagement).await?;
+    let members = actor.find(member::Entity).order_by_asc(member::Column::SearchText).all(&actor.db).await?;
+    let subjects = actor.subjects(&members).await?;
+    let row = |(member, subject): (member::Model, &Subject)| {
+        let roles = |own: bool| {
+            let held = subject
+                .grants(actor.now)
+                .map(|grant| &grant.holding)
+                .filter(|holding| holding.group.is_none() == own);
+            let mut keys: Vec<&str> = held.map(|holding| holding.role.as_str()).collect();
+            keys.dedup();
+            keys.join("; ")
+        };
+        let ends = subject
+            .grants(actor.now)
+            .filter_map(|grant| Some(format!("{} {}", grant.holding.role, grant.holding.ends?.to_rfc3339())));
+        [
+            member.email,
+            member.name,
+            roles(true),
+            subject.groups.iter().map(|group| group.name.as_str()).collect::<Vec<_>>().join("; "),
+            roles(false),
+            ends.collect::<Vec<_>>().join("; "),
+            if member.suspended { "suspended" } else { "active" }.to_owned(),
+            if member.last_active_at == 0 {
+                String::new()
+            } else {
+                Timestamp(member.last_active_at).iso_date()
+            },
+        ]
+    };
+    let header =
+        ["email", "name", "roles", "groups", "roles_from_groups", "role_ends", "state", "last_active"];
+    files::write_csv(header, members.into_iter().zip(&subjects).map(row))
+}

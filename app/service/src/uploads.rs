@@ -1,0 +1,142 @@
+//! Uploads in the browser. The file is tried out and kept with its report for a day; confirming
+//! applies it only if it would still do exactly what the report says.
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, UpdateMany, sea_query::Expr};
+use wardroom_domain::{
+    Problem, Timestamp, UploadId,
+    paging::{Listing, Page},
+    privileges::Privilege,
+    text,
+    uploads::{Report, UploadKind, UploadPage},
+};
+
+use crate::{
+    Actor, Result, Wardroom,
+    audit::Event,
+    change::Change,
+    exchange::data_model,
+    files, members,
+    tables::{insert, new_id, upload},
+};
+
+/// A file's changes, made but not committed.
+pub(crate) struct Prepared {
+    pub change: Change,
+    pub event: Event,
+    pub report: Report,
+}
+
+pub fn privilege(kind: UploadKind) -> Privilege {
+    match kind {
+        UploadKind::Members => Privilege::ViewUserManagement,
+        UploadKind::DataModel => Privilege::ViewAdminUpload,
+    }
+}
+
+/// Changes nothing but the member's one kept upload of this kind, which it replaces.
+pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: Vec<u8>) -> Result<UploadId> {
+    actor.require(privilege(kind)).await?;
+    files::check_size(&content)?;
+    let report = serde_json::to_string(&prepare(actor, kind, &content).await?.report)?;
+    let row = upload::Model {
+        organization_id: actor.id(),
+        id: new_id(),
+        member_id: actor.member.id,
+        kind: serde_json::to_string(&kind)?,
+        file_name: text::name("file", file_name).unwrap_or_else(|_| "the file".to_owned()),
+        content,
+        report,
+        applied: false,
+        created_at: actor.now.0,
+    };
+    let db = actor.app.database().begin().await?;
+    let earlier = actor.delete(upload::Entity).filter(upload::Column::MemberId.eq(actor.member.id));
+    earlier.filter(upload::Column::Kind.eq(&row.kind)).exec(&db).await?;
+    insert(&db, std::slice::from_ref(&row)).await?;
+    db.commit().await?;
+    Ok(UploadId(row.id))
+}
+
+/// The option `result` filters the rows.
+pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<UploadPage> {
+    let (row, kind) = own(actor, id).await?;
+    let mut report: Report = serde_json::from_str(&row.report)?;
+    let (totals, can_apply) = (report.totals(), !row.applied && report.changes_anything());
+    let (search, result) = (text::search("q", &listing.search)?, listing.option("result"));
+    report.rows.retain(|row| {
+        result.is_none_or(|result| row.result.key() == result) && text::fold(&row.subject).contains(&search)
+    });
+    Ok(UploadPage {
+        kind,
+        file_name: row.file_name,
+        applied: row.applied,
+        can_apply,
+        notes: report.notes,
+        totals,
+        effects: report.effects,
+        rows: Page::cut(report.rows, listing),
+    })
+}
+
+/// Returns whether it was applied. If not, the organization has changed since, and the upload has a
+/// new report to look at.
+pub async fn apply(actor: &Actor, id: UploadId) -> Result<bool> {
+    let (row, kind) = own(actor, id).await?;
+    let applied_before = || Problem::conflict("This file has been applied already.");
+    if row.applied {
+        return Err(applied_before().into());
+    }
+    let Prepared { change, event, report } = prepare(actor, kind, &row.content).await?;
+    let report = serde_json::to_string(&report)?;
+    let this = || -> UpdateMany<upload::Entity> {
+        actor
+            .update(upload::Entity)
+            .filter(upload::Column::Id.eq(id.0))
+            .filter(upload::Column::Applied.eq(false))
+    };
+    let (as_shown, rows) = if report == row.report {
+        let applied = this()
+            .col_expr(upload::Column::Applied, Expr::val(true))
+            .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()));
+        let rows = applied.exec(&change.db).await?.rows_affected;
+        if rows == 1 {
+            change.commit(event).await?;
+        }
+        (true, rows)
+    } else {
+        drop(change);
+        (
+            false,
+            this()
+                .col_expr(upload::Column::Report, Expr::val(report))
+                .exec(&actor.app.database().write())
+                .await?
+                .rows_affected,
+        )
+    };
+    if rows == 1 { Ok(as_shown) } else { Err(applied_before().into()) }
+}
+
+pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
+    let old =
+        upload::Entity::delete_many().filter(upload::Column::CreatedAt.lt(app.now().plus(-Timestamp::DAY).0));
+    old.exec(&app.database().write()).await?;
+    Ok(())
+}
+
+async fn prepare(actor: &Actor, kind: UploadKind, content: &[u8]) -> Result<Prepared> {
+    match kind {
+        UploadKind::Members => members::prepare_import(actor, content.to_vec()).await,
+        UploadKind::DataModel => data_model::prepare(actor, content).await,
+    }
+}
+
+/// Only whoever uploaded it sees it, and only while they keep the right to.
+async fn own(actor: &Actor, id: UploadId) -> Result<(upload::Model, UploadKind)> {
+    let theirs = actor.find(upload::Entity).filter(upload::Column::MemberId.eq(actor.member.id));
+    let row =
+        theirs.filter(upload::Column::Id.eq(id.0)).one(&actor.db).await?.ok_or_else(Problem::not_found)?;
+    let kind = serde_json::from_str(&row.kind)?;
+    actor.require(privilege(kind)).await?;
+    Ok((row, kind))
+}

@@ -1,0 +1,208 @@
+//! Second factors: an authenticator app, passkeys, and recovery codes.
+
+use wardroom_domain::accounts::{Authenticator, PasskeyRow};
+
+use super::CurrentPassword;
+use crate::{page::Session, prelude::*};
+
+#[cfg(feature = "ssr")]
+const REGISTRATION_KEY: &str = "passkey-registration";
+
+/// Gaining or losing the last factor ends every sign-in, so this one starts afresh.
+#[cfg(feature = "ssr")]
+async fn enrolled(
+    visit: &Visit,
+    enrolled: service::accounts::Enrolled,
+    message: &str,
+) -> Result<Done, Failure> {
+    visit.sign_in(enrolled.identity).await?;
+    Ok(Done { recovery_codes: enrolled.recovery_codes, ..Done::saying(message) })
+}
+
+#[server(endpoint = "accounts/begin-authenticator")]
+async fn begin_authenticator(current: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    service::accounts::authenticator::begin(&*visit.account().await?, visit.client, &current).await?;
+    Ok(Done::default())
+}
+
+#[server(endpoint = "accounts/confirm-authenticator")]
+async fn confirm_authenticator(code: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    enrolled(
+        &visit,
+        service::accounts::authenticator::confirm(&*visit.account().await?, &code).await?,
+        "Your authenticator app is set up.",
+    )
+    .await
+}
+
+#[server(endpoint = "accounts/cancel-authenticator")]
+async fn cancel_authenticator() -> Result<Done, Failure> {
+    service::accounts::authenticator::cancel(&*Visit::current()?.account().await?).await?;
+    Ok(Done::default())
+}
+
+#[server(endpoint = "accounts/remove-authenticator")]
+async fn remove_authenticator(current: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    visit
+        .sign_in(
+            service::accounts::authenticator::remove(&*visit.account().await?, visit.client, &current)
+                .await?,
+        )
+        .await?;
+    Ok(Done::saying("Removed the authenticator app."))
+}
+
+#[server(endpoint = "accounts/begin-passkey")]
+async fn begin_passkey(name: String, current: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    let (options, state) = service::accounts::passkeys::begin_registration(
+        &*visit.account().await?,
+        visit.client,
+        &current,
+        &name,
+    )
+    .await?;
+    visit.remember(REGISTRATION_KEY, state).await?;
+    Ok(Done::asking_for_passkey(options, true, FinishPasskey::PATH))
+}
+
+#[server(endpoint = "accounts/finish-passkey")]
+async fn finish_passkey(answer: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    let (account, begun) = (visit.account().await?, visit.take(REGISTRATION_KEY).await?);
+    enrolled(
+        &visit,
+        service::accounts::passkeys::finish_registration(&account, begun, &answer).await?,
+        "Added the passkey.",
+    )
+    .await
+}
+
+#[server(endpoint = "accounts/remove-passkey")]
+async fn remove_passkey(passkey: String, current: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    visit
+        .sign_in(
+            service::accounts::passkeys::remove(&*visit.account().await?, visit.client, &current, &passkey)
+                .await?,
+        )
+        .await?;
+    Ok(Done::saying("Removed the passkey."))
+}
+
+#[server(endpoint = "accounts/new-recovery-codes")]
+async fn new_recovery_codes(current: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    let recovery_codes =
+        service::accounts::new_recovery_codes(&*visit.account().await?, visit.client, &current).await?;
+    Ok(Done { recovery_codes, ..Done::saying("Your earlier recovery codes no longer work.") })
+}
+
+/// A button, and its dialog that asks for the password.
+fn with_password(
+    id: &'static str,
+    label: &'static str,
+    explanation: &'static str,
+    action: &'static str,
+) -> AnyView {
+    view! {
+        <div class="actions"><DialogButton opens=id label /></div>
+        <Dialog id title=label action><p>{explanation}</p> <CurrentPassword /> <DialogActions label="Continue" /></Dialog>
+    }
+    .into_any()
+}
+
+pub fn authenticator(state: Authenticator) -> AnyView {
+    let content = match state {
+        Authenticator::Off => with_password("add-app", "Set up an app", "Next you scan a code with the app.", BeginAuthenticator::PATH),
+        Authenticator::On => view! {
+            <p><Badge text="On" tone=Tone::Good /></p>
+            {with_password("remove-app", "Remove the app", "Its codes will no longer sign you in.", RemoveAuthenticator::PATH)}
+        }
+        .into_any(),
+        Authenticator::BeingSetUp { secret, qr_svg } => view! {
+            <div class="columns">
+                <div class="qr" role="img" aria-label="The key as a QR code" inner_html=qr_svg></div>
+                <div class="stack">
+                    <p>"Scan this with your app, or type in the key " <code class="secret">{secret}</code></p>
+                    <Form id="confirm-app" action=ConfirmAuthenticator::PATH>
+                        <Field name="code" label="Code from the app" autocomplete="one-time-code" />
+                        <div class="actions"><Submit label="Turn on" /></div>
+                    </Form>
+                    <div><Form id="cancel-app" action=CancelAuthenticator::PATH inline=true><Submit label="Cancel the set-up" tone=Tone::Plain /></Form></div>
+                </div>
+            </div>
+        }
+        .into_any(),
+    };
+    view! { <Card title="Authenticator app" about="After your password, you enter a code that changes every 30 seconds.">{content}</Card> }.into_any()
+}
+
+pub fn passkeys(all: Vec<PasskeyRow>) -> AnyView {
+    let row = |PasskeyRow { id, name, added, last_used }: PasskeyRow| {
+        let used =
+            last_used.map_or_else(|| "never used".to_owned(), |used| format!("last used on {}", used.date()));
+        let (dialog, title, spoken) = (format!("remove-{id}"), format!("Remove {name}?"), name.clone());
+        view! {
+            <li>
+                <span class="lines"><span class="name">{name}</span> <span class="detail">{format!("Added on {}, {used}", added.date())}</span></span>
+                <DialogButton opens=dialog.clone() label="Remove" label_for=spoken />
+                <Dialog id=dialog title action=RemovePasskey::PATH>
+                    <Hidden name="passkey" value=id />
+                    <CurrentPassword />
+                    <DialogActions label="Remove passkey" tone=Tone::Danger />
+                </Dialog>
+            </li>
+        }
+    };
+    view! {
+        <Card title="Passkeys" about="Sign in with your fingerprint, face or device PIN. A passkey counts as a second factor." flush=true>
+            <ul class="rows">
+                {all.into_iter().map(row).collect_view()}
+                <li>
+                    <span class="hydrated"><DialogButton opens="add-passkey" label="Add a passkey" icon=icons::LuKeyRound /></span>
+                    <span class="unhydrated quiet">"Adding a passkey needs JavaScript."</span>
+                </li>
+            </ul>
+        </Card>
+        <Dialog id="add-passkey" title="Add a passkey" action=BeginPasskey::PATH>
+            <Field name="name" label="Name" hint="To tell it from others, such as “Work laptop”." />
+            <CurrentPassword />
+            <DialogActions label="Continue" />
+        </Dialog>
+    }
+    .into_any()
+}
+
+pub fn recovery(left: u64) -> AnyView {
+    let about =
+        format!("Each stands in for your second factor once. You have {} left.", text::count(left, "code"));
+    let renew = with_password(
+        "new-codes",
+        "Make new codes",
+        "Your present codes will stop working.",
+        NewRecoveryCodes::PATH,
+    );
+    view! { <Card title="Recovery codes" about>{renew}</Card> }.into_any()
+}
+
+/// Shows new recovery codes, once, above whatever page is there.
+#[component]
+pub fn RecoveryCodes() -> impl IntoView {
+    let codes = Session::current().recovery_codes;
+    let show = move || {
+        let codes = codes.get();
+        (!codes.is_empty()).then(|| {
+            view! {
+                <Overlay id="recovery-codes" title="Save your recovery codes" close="I have saved them">
+                    <p>"Each signs you in once if you lose your second factor. They are not shown again."</p>
+                    <ul class="codes">{codes.into_iter().map(|code| view! { <li><code class="secret">{code}</code></li> }).collect_view()}</ul>
+                </Overlay>
+            }
+        })
+    };
+    show.into_any()
+}

@@ -1,0 +1,81 @@
+//! The password, the sign-ins, and what has happened to the account.
+
+use wardroom_domain::{
+    Timestamp,
+    accounts::{Security, SignInRow},
+};
+
+use super::{CurrentPassword, NewPassword, factors};
+use crate::prelude::*;
+
+#[server(endpoint = "accounts/security", input = Json)]
+async fn load_security() -> Result<Security, Failure> {
+    let visit = Visit::current()?;
+    Ok(service::accounts::security(&*visit.account().await?, &visit.sign_in_id()).await?)
+}
+
+#[server(endpoint = "accounts/change-password")]
+async fn change_password(current: String, password: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    let identity =
+        service::accounts::change_password(&*visit.account().await?, visit.client, &current, &password)
+            .await?;
+    visit.sign_in(identity).await?;
+    Ok(Done::saying("Password changed. You are signed out everywhere else."))
+}
+
+#[server(endpoint = "accounts/end-sign-ins")]
+async fn end_sign_ins(sign_in: Option<String>) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    let ended = service::accounts::sign_ins::revoke(
+        &*visit.account().await?,
+        &visit.sign_in_id(),
+        sign_in.as_deref(),
+    )
+    .await?;
+    Ok(Done::saying(format!("Ended {}.", text::count(ended, "sign-in"))))
+}
+
+pub fn security_page() -> AnyView {
+    page(|_| load_security(), security)
+}
+
+fn security(_: &Place, security: Security) -> AnyView {
+    let Security { authenticator, passkeys, recovery_codes, sign_ins, history } = security;
+    let event = |(at, summary): (Timestamp, String)| view! { <li><span class="lines">{summary}</span> <span class="detail">{at.to_string()}</span></li> };
+    let content = view! {
+        <Card title="Password" about="Changing it signs you out on your other devices.">
+            <Form id="password" action=ChangePassword::PATH>
+                <div class="columns"><CurrentPassword /> <NewPassword label="New password" /></div>
+                <div class="actions"><Submit label="Change password" tone=Tone::Plain /></div>
+            </Form>
+        </Card>
+        {factors::authenticator(authenticator)}
+        {factors::passkeys(passkeys)}
+        {recovery_codes.map(factors::recovery)}
+        {self::sign_ins(sign_ins)}
+        <Card title="Recent changes" flush=true><ul class="rows">{history.into_iter().map(event).collect_view()}</ul></Card>
+    };
+    super::frame("How you sign in, and where you are signed in.".to_owned(), content.into_any())
+}
+
+fn sign_ins(all: Vec<SignInRow>) -> AnyView {
+    let end_others = (all.len() > 1).then(|| {
+        view! { <li><Form id="end-others" action=EndSignIns::PATH inline=true><Submit label="End all others" tone=Tone::Plain /></Form></li> }
+    });
+    let row = |SignInRow { id, device, since, is_current }: SignInRow| {
+        let spoken = device.clone();
+        let action = match is_current {
+            true => view! { <Badge text="This one" tone=Tone::Good /> }.into_any(),
+            false => view! {
+                <Form id=format!("end-{id}") action=EndSignIns::PATH inline=true>
+                    <Hidden name="sign_in" value=id />
+                    <Submit label="End" tone=Tone::Plain label_for=spoken />
+                </Form>
+            }
+            .into_any(),
+        };
+        view! { <li><span class="lines"><span class="name">{device}</span> <span class="detail">{format!("Since {since}")}</span></span> {action}</li> }
+    };
+    view! { <Card title="Sign-ins" flush=true><ul class="rows">{all.into_iter().map(row).collect_view()} {end_others}</ul></Card> }.into_any()
+}

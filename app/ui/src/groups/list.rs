@@ -1,0 +1,42 @@
+use wardroom_domain::{groups::GroupRow, paging::Page};
+
+use crate::{members, prelude::*};
+
+#[server(endpoint = "groups/list", input = Json)]
+async fn list_groups(slug: String, listing: Listing) -> Result<Page<GroupRow>, Failure> {
+    Ok(service::groups::list(&*actor(&slug).await?, &listing).await?)
+}
+
+#[server(endpoint = "groups/create")]
+async fn create_group(slug: String, name: String) -> Result<Done, Failure> {
+    let group = service::groups::create(&*actor(&slug).await?, &name).await?;
+    Ok(Done::saying(format!("Created the group {}.", group.name)).then(paths::group(&slug, group.id)))
+}
+
+pub fn list_page() -> AnyView {
+    page(|place| list_groups(place.slug.clone(), place.listing()), list)
+}
+
+fn list(place: &Place, groups: Page<GroupRow>) -> AnyView {
+    let row = |GroupRow { group, roles, members }: GroupRow| {
+        view! {
+            <tr>
+                <td><Who name=group.name detail=text::count(members, "member") href=paths::group(&place.slug, group.id) square=true /></td>
+                <td><span class="badges">{roles.into_iter().map(|role| view! { <Badge text=role.name /> }).collect_view()}</span></td>
+            </tr>
+        }
+        .into_any()
+    };
+    let action =
+        view! { <DialogButton opens="new-group" label="New group" tone=Tone::Accent icon=icons::LuPlus /> };
+    view! {
+        {members::section_header(place, action.into_any())}
+        <Search label="Search groups" />
+        <div class="card">{paged_table(&["Group", "Roles it carries"], groups, "group", row).or_else(no_match)}</div>
+        <Dialog id="new-group" title="New group" action=CreateGroup::PATH>
+            <Field name="name" label="Name" hint="A group can carry roles, and be given shares." />
+            <DialogActions label="Create group" />
+        </Dialog>
+    }
+    .into_any()
+}

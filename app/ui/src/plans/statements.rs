@@ -1,0 +1,67 @@
+use wardroom_domain::{
+    Timestamp,
+    paging::Page,
+    plans::{LedgerEntry, Statement, StatementLine, StatementPage, money},
+};
+
+use crate::prelude::*;
+
+#[server(endpoint = "plans/statement", input = Json)]
+async fn load_statement(slug: String, month: String, listing: Listing) -> Result<StatementPage, Failure> {
+    Ok(service::plans::statement(&*actor(&slug).await?, &month, &listing).await?)
+}
+
+pub fn statement_page() -> AnyView {
+    page(|place| load_statement(place.slug.clone(), place.id.clone(), place.listing()), statement)
+}
+
+pub fn list(place: &Place, statements: Page<Statement>) -> AnyView {
+    let row = |statement: Statement| {
+        let href = paths::section(&place.slug, &format!("statements/{}", statement.month.key()));
+        let open = statement.is_open.then(|| view! { " " <Badge text="So far" /> });
+        view! { <tr><td><a class="name" href=href>{statement.month.name()}</a> {open}</td> <td class="amount">{statement.total()}</td></tr> }.into_any()
+    };
+    let table = paged_table(&["Month", "Amount"], statements, "statement", row);
+    view! { <Card title="Statements" about="What each month’s seats come to." flush=true>{table}</Card> }
+        .into_any()
+}
+
+fn statement(place: &Place, StatementPage { statement, entries }: StatementPage) -> AnyView {
+    let (month, total) = (statement.month, statement.total());
+    let line = |StatementLine { first_day, days, rate, cents }: StatementLine| {
+        let last_day = first_day.plus((days.cast_signed() - 1) * Timestamp::DAY);
+        let period =
+            if days == 1 { first_day.date() } else { format!("{} to {}", first_day.date(), last_day.date()) };
+        let sum = format!(
+            "{} × {} × {days}/{}",
+            text::count(rate.seats, "seat"),
+            money(&rate.currency, rate.seat_price_cents),
+            month.days()
+        );
+        view! { <tr><td>{period}</td> <td>{rate.plan}</td> <td class="quiet">{sum}</td> <td class="amount">{money(&rate.currency, cents)}</td></tr> }.into_any()
+    };
+    let mut rows: Vec<AnyView> = statement.lines.into_iter().map(line).collect();
+    rows.push(
+        view! { <tr class="name"><td colspan="3">"Total"</td> <td class="amount">{total}</td></tr> }
+            .into_any(),
+    );
+    let entry = |LedgerEntry { at, rate, reason }: LedgerEntry| {
+        view! { <tr><td>{reason}</td> <td class="quiet">{at.to_string()}</td> <td>{rate.plan}</td> <td>{text::count(rate.seats, "seat")}</td></tr> }.into_any()
+    };
+    let ledger = paged_table(&["Change", "When", "Plan", "Seats after it"], entries, "change", entry)
+        .unwrap_or_else(|| view! { <Empty icon=icons::LuCreditCard title="No changes" advice="The plan and the seats stayed the same all month." /> }.into_any());
+    let about = if statement.is_open {
+        "Up to and including today. No payment is taken."
+    } else {
+        "No payment is taken."
+    };
+    let trail = vec![("Plan".to_owned(), paths::plan(&place.slug))];
+    view! {
+        <PageHeader title=format!("Statement for {}", month.name()) about trail />
+        <Card title="Charges" about="Each day, in UTC, counts at its dearest moment." flush=true>
+            <Table headings=&["Days", "Plan", "Sum", "Amount"] rows />
+        </Card>
+        <Card title="Changes of seats and plan" flush=true>{ledger}</Card>
+    }
+    .into_any()
+}

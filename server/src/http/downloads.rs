@@ -1,0 +1,59 @@
+//! Files that members download.
+
+use std::sync::Arc;
+
+use axum::{
+    Extension,
+    extract::Path,
+    http::{
+        Uri,
+        header::{CONTENT_DISPOSITION, CONTENT_TYPE},
+    },
+    response::{IntoResponse, Redirect, Response},
+    routing::get,
+};
+use wardroom_domain::{ProblemKind, paging::Listing};
+use wardroom_service::{Actor, Result, exchange::data_model, members};
+use wardroom_ui::{reply::Failure, visit::Visit};
+
+use super::{Route, functions};
+
+pub fn routes() -> Vec<Route> {
+    vec![
+        route("members.csv", |actor, _| async move { members::export(&actor).await }),
+        route("data-model.json", |actor, _| async move {
+            data_model::download(&actor).await.map(String::into_bytes)
+        }),
+    ]
+}
+
+/// `/o/{slug}/NAME`, saved as `SLUG-NAME`. `write` gets the query as a listing.
+fn route<Writing>(name: &'static str, write: fn(Arc<Actor>, Listing) -> Writing) -> Route
+where
+    Writing: Future<Output = Result<Vec<u8>>> + Send + 'static,
+{
+    let handler = async move |Extension(visit): Extension<Arc<Visit>>,
+                              Path(slug): Path<String>,
+                              uri: Uri|
+                -> Response {
+        let options: Vec<(String, String)> =
+            form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes()).into_owned().collect();
+        let listing = Listing { options, ..Listing::default() };
+        let listing = Listing { search: listing.option("q").unwrap_or_default().to_owned(), ..listing };
+        match async { Ok(write(visit.actor(&slug).await?, listing).await?) }.await {
+            Ok(content) => {
+                let media_type =
+                    if name.ends_with(".csv") { "text/csv; charset=utf-8" } else { "application/json" };
+                // The slug is an organization's, so it is safe in a header.
+                let disposition = format!("attachment; filename=\"{slug}-{name}\"");
+                ([(CONTENT_TYPE, media_type), (CONTENT_DISPOSITION, &disposition)], content).into_response()
+            }
+            Err(Failure(problem)) if problem.kind == ProblemKind::SignedOut => {
+                let home: String = form_urlencoded::byte_serialize(format!("/o/{slug}").as_bytes()).collect();
+                Redirect::to(&format!("/login?next={home}")).into_response()
+            }
+            Err(Failure(problem)) => (functions::status(&problem), problem.message).into_response(),
+        }
+    };
+    (format!("/o/{{slug}}/{name}"), get(handler))
+}

@@ -1,0 +1,90 @@
+//! Reading a request's body, within limits.
+
+use axum::{
+    body::{Body, to_bytes},
+    http::{header::CONTENT_TYPE, request::Parts},
+};
+use multer::{Constraints, Multipart, SizeLimit};
+use wardroom_domain::{Problem, ProblemKind, uploads::FILE_LIMIT};
+use wardroom_ui::visit::{Attachment, Visit};
+
+/// In bytes, not counting a file.
+const BODY_LIMIT: usize = 1 << 20;
+const FILE_FIELD: &str = "file";
+/// A file that is too large is still read this far. A browser that is cut off while it sends shows
+/// a broken connection instead of the answer.
+const PATIENCE: u64 = 10 * FILE_LIMIT as u64;
+
+pub struct Posted {
+    /// Form fields, URL-encoded however they came, or a loader's JSON.
+    pub text: String,
+    pub attachment: Option<Attachment>,
+}
+
+impl Posted {
+    pub async fn read(visit: &Visit, parts: &Parts, body: Body) -> Result<Self, Problem> {
+        let media_type = parts.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
+        if let Ok(boundary) = multer::parse_boundary(media_type.unwrap_or_default()) {
+            // Nobody unknown gets to fill the memory.
+            visit.account().await.map_err(|failure| failure.0)?;
+            return Self::read_parts(body, boundary).await.map_err(|cause| match cause {
+                multer::Error::StreamSizeExceeded { .. } | multer::Error::FieldSizeExceeded { .. } => {
+                    too_large("A file", FILE_LIMIT)
+                }
+                _ => Problem::new(ProblemKind::Invalid, "The upload was cut short, or is malformed."),
+            });
+        }
+        let bytes = to_bytes(body, BODY_LIMIT).await.map_err(|_| too_large("A request", BODY_LIMIT))?;
+        let text = String::from_utf8(bytes.into())
+            .map_err(|_| Problem::new(ProblemKind::Invalid, "The request is not UTF-8 text."))?;
+        Ok(Self { text, attachment: None })
+    }
+
+    async fn read_parts(body: Body, boundary: String) -> Result<Self, multer::Error> {
+        let limits = SizeLimit::new()
+            .whole_stream(PATIENCE)
+            .per_field(BODY_LIMIT as u64)
+            .for_field(FILE_FIELD, PATIENCE);
+        let mut parts = Multipart::with_constraints(
+            body.into_data_stream(),
+            boundary,
+            Constraints::new().size_limit(limits),
+        );
+        let mut posted = Self { text: String::new(), attachment: None };
+        while let Some(mut part) = parts.next_field().await? {
+            let name = part.name().unwrap_or_default().to_owned();
+            if name == FILE_FIELD {
+                let mut file =
+                    Attachment { name: part.file_name().unwrap_or_default().to_owned(), content: Vec::new() };
+                while let Some(chunk) = part.chunk().await? {
+                    // Enough is kept for the use case to refuse it as too large.
+                    if file.content.len() <= FILE_LIMIT {
+                        file.content.extend_from_slice(&chunk);
+                    }
+                }
+                posted.attachment = Some(file);
+            } else {
+                let value = part.text().await?;
+                form_urlencoded::Serializer::new(&mut posted.text).append_pair(&name, &value);
+                if posted.text.len() > BODY_LIMIT {
+                    return Err(multer::Error::StreamSizeExceeded { limit: BODY_LIMIT as u64 });
+                }
+            }
+        }
+        Ok(posted)
+    }
+
+    pub fn fields(&self) -> Vec<(String, String)> {
+        form_urlencoded::parse(self.text.as_bytes()).into_owned().collect()
+    }
+
+    pub fn field(&self, name: &str) -> Option<String> {
+        form_urlencoded::parse(self.text.as_bytes())
+            .find(|(field, _)| field == name)
+            .map(|(_, value)| value.into_owned())
+    }
+}
+
+fn too_large(what: &str, limit: usize) -> Problem {
+    Problem::new(ProblemKind::TooLarge, format!("{what} can have up to {} MB.", limit >> 20))
+}
