@@ -150,7 +150,8 @@ test("pending invitations are resent and revoked", async ({ demo, newPerson }) =
   await admin.play(demo.url, "Admin");
   await admin.navigate("Members");
   await admin.fill({ "Email addresses": "Roy, Bo <bo@x.example>;\ncy@x.example" });
-  if (admin.javascript) await expect(admin.main).toContainText("This takes 2 seats and adds €24 a month.");
+  if (admin.javascript)
+    await expect(admin.main).toContainText("This takes up to 2 seats and adds up to €24 a month.");
   await admin.save("Send invitations", "Invited 2 of 2.");
   await admin.page.locator(".toast .dismiss").click();
   await admin.follow("Invitations", "Members");

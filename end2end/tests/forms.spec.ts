@@ -36,8 +36,11 @@ test("someone with temporary access shares for no longer than they have it", asy
   await lastDay.fill(ownLastDay);
   await consultant.press("Share");
   await consultant.isTold("Shared with Service Desk.");
-  await consultant.press("Remove Service Desk");
-  await consultant.isTold("Removed the share of Service Desk.");
+  await consultant.confirm(
+    "Remove Service Desk",
+    "LoseViewer on the board Target landscape",
+    "Removed the share",
+  );
   await expect(consultant.row("Service Desk")).toHaveCount(0);
 });
 
@@ -48,8 +51,12 @@ test("deleting a member passes what they own to someone else", async ({ demo, ne
   await admin.follow("Priya Raman");
   await admin.press("Delete member");
   await admin.pick("New owner of their work", "Lukas Novak");
-  await admin.press("Delete member", admin.dialog);
-  await admin.isTold("Deleted Priya Raman");
+  await admin.confirm(
+    "Delete member",
+    "Lukas NovakGainsAdmin on the folder Cloud migration",
+    "Deleted Priya",
+    admin.dialog,
+  );
   await admin.navigate("Teamspaces");
   await admin.follow("Platform");
   await expect(admin.row("Cloud migration")).toContainText("Lukas Novak");

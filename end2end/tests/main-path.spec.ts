@@ -126,10 +126,10 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     await ben.follow("Platform");
     await ben.follow("Migrations");
     await ben.follow("CRM exit");
-    await expect(ben.main.getByRole("button")).toHaveCount(0);
+    await expect(ben.main.getByRole("button")).toHaveText(["Request edit access"]);
     await ben.navigate("Teamspaces");
     await ben.follow("Ledger");
-    await expect(ben.main.getByRole("button", { name: "Edit" })).toBeVisible();
+    await expect(ben.main.getByRole("button", { name: "Edit", exact: true })).toBeVisible();
     await ben.page.reload();
     expect(await ben.page.content()).not.toMatch(/Finance|Salaries/);
     for (const url of hidden) {
@@ -154,8 +154,7 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     await ann.press("Cancel", ann.dialog);
     await expect(ann.dialog).toBeHidden();
     await ann.press("Delete member");
-    await ann.press("Delete member", ann.dialog);
-    await ann.isTold("Deleted Ben Okoro from the organization.");
+    await ann.confirm("Delete member", "Editor on the board Ledger", "Deleted Ben Okoro", ann.dialog);
     await expect(ann.main.locator("tbody tr")).toHaveText([/Ann Lee/]);
     await ben.isRefused(404, () => ben.open(`${server.url}/o/acme`));
   });

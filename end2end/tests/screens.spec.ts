@@ -17,7 +17,8 @@ async function inspect({ page }: Person, screen: string): Promise<void> {
     await page.setViewportSize({ width, height });
     await page.emulateMedia({ colorScheme });
     if (process.env.SCREENSHOTS) {
-      await page.screenshot({ path: join(process.env.SCREENSHOTS, `${screen}-${name}.png`), fullPage: true });
+      const fullPage = (await page.getByRole("dialog").count()) === 0;
+      await page.screenshot({ path: join(process.env.SCREENSHOTS, `${screen}-${name}.png`), fullPage });
     }
     const found = await page.evaluate(async () => {
       const runOnly = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];
@@ -92,6 +93,48 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await person.follow("ERP replacement");
   await follow("Target landscape", "board");
   await follow("Share", "sharing", "Share Target landscape");
+
+  await visit("/o/harborline/access?action=board.edit&node=erp-target", "who-can");
+  await visit("/o/harborline/access?action=board.edit&node=erp-target&who=Jonas+Weber", "why");
+  await visit("/o/harborline/reviews", "reviews");
+  await person.answer("Review a teamspace", { Teamspace: "finance" }, "Start the review");
+  await person.isOn("Review: The teamspace Finance Systems");
+  await person.save(
+    "Keep Jonas Weber (jonas@harborline.example): Is Editor on the teamspace Finance Systems",
+    "Kept",
+  );
+  await inspect(person, "review");
+  await person.navigate("Teamspaces");
+  await person.follow("Platform");
+  await person.follow("Identity and access");
+  await follow("Move", "move", "Move Identity and access");
+  await person.press("Move to Finance Systems");
+  await expect(person.dialog).toBeVisible();
+  await inspect(person, "move-preview");
+  await person.press("Back", person.dialog);
+  await person.follow("Identity and access");
+  await person.answer("Delete", {}, "Delete board");
+  await person.isTold("is in the trash");
+  await person.press("Edit the guidelines");
+  await inspect(person, "guidelines");
+  await visit("/o/harborline/trash", "trash");
+  await person.open(`${demo.url}/o/harborline/audit`);
+  await person.main.getByText("Kept 1 grant").click();
+  await inspect(person, "audit");
+  await visit("/o/harborline", "home-recent");
+  await person.navigate("Members");
+  await person.follow("Noor Haddad");
+  await person.press("View as");
+  await person.isOn("Harborline Logistics");
+  await inspect(person, "view-as");
+
+  await person.play(demo.url, "Viewer");
+  await person.follow("Finance Systems");
+  await person.isRefused(403, () => person.open(`${demo.url}/o/harborline/plan`));
+  await person.answer("Request access", { "What you need it for": "The yearly budget" }, "Send the request");
+  await person.isTold("Your request is noted.");
+  await person.play(demo.url, "Admin");
+  await visit("/o/harborline/tasks", "tasks-open");
 
   await person.play(demo.url, "Commit User");
   await visit("/o/harborline/me", "profile");

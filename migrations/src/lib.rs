@@ -9,6 +9,7 @@ use sea_orm_migration::{MigrationName, MigrationTrait, MigratorTrait, SchemaMana
 const SCRIPTS: &[Script] = &[
     Script("m0001_foundation", include_str!("m0001_foundation.sql")),
     Script("m0002_administration", include_str!("m0002_administration.sql")),
+    Script("m0003_sharing", include_str!("m0003_sharing.sql")),
 ];
 
 pub struct Migrator;

@@ -29,4 +29,15 @@ macro_rules! ids {
     )*};
 }
 
-ids!(AccountId, GroupId, InvitationId, MemberId, NodeId, ShareId, UploadId);
+ids!(
+    AccountId,
+    GroupId,
+    InvitationId,
+    MemberId,
+    NodeId,
+    RequestId,
+    ReviewId,
+    ReviewItemId,
+    ShareId,
+    UploadId
+);

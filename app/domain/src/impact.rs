@@ -8,7 +8,7 @@ use crate::{
     Timestamp,
     access::{Grant, Subject, access, access_ends},
     privileges::{Privilege, PrivilegeSet},
-    sharing::{Level, NodeFacts},
+    sharing::NodeFacts,
 };
 
 /// People named for each effect; the rest are counted.
@@ -85,6 +85,11 @@ impl Difference {
 
     /// The privileges that differ between two states of a member. `None` is a member who is gone.
     pub fn of_privileges(before: &Subject, after: Option<&Subject>, now: Timestamp) -> Self {
+        if let Some(after) = after.filter(|after| before.suspended && after.suspended) {
+            let mut dormant = Self::of_privileges(&before.restored(), Some(&after.restored()), now);
+            dormant.gains.iter_mut().chain(&mut dormant.loses).for_each(|right| *right += ", once restored");
+            return dormant;
+        }
         let mut difference = Self::default();
         let admin = |subject| Held::through(subject, now, |grant| grant.is_admin);
         difference.note(admin(Some(before)), admin(after), || "Being an admin".to_owned());
@@ -105,30 +110,33 @@ impl Difference {
         difference
     }
 
-    /// Adds how the member's level on one node differs; `place` is that node in words.
-    pub fn add_node(
-        &mut self,
+    /// How a member's level on one node differs, with `@` where [`Self::add_at`] names the node.
+    pub fn of_level(
         before: (&Subject, &[NodeFacts]),
         after: Option<(&Subject, &[NodeFacts])>,
-        place: &str,
         now: Timestamp,
-    ) {
+    ) -> Self {
         let level = |(subject, path)| access(subject, path, now).and_then(|access| access.level);
-        let held = |state: Option<(&Subject, &[NodeFacts])>, level| match state {
-            Some((subject, path)) => match access_ends(subject, path, level, now) {
-                Some(ends) if ends <= now => Held::No,
-                ends => Held::until(ends),
-            },
-            None => Held::No,
+        let held = |state: Option<(&Subject, &[NodeFacts])>, level| match state
+            .map(|(subject, path)| access_ends(subject, path, level, now))
+        {
+            Some(ends) if now.is_before(ends) => Held::until(ends),
+            _ => Held::No,
         };
-        let (was, is) = (level(before), after.and_then(level));
-        let words = |level: Level| move || format!("{} on {place}", level.label());
+        let (was, is, mut difference) = (level(before), after.and_then(level), Self::default());
+        let keeps =
+            is.filter(|_| is < was).map(|left| format!(" (keeps {})", left.label())).unwrap_or_default();
         if let Some(highest) = was.max(is) {
-            self.note(held(Some(before), highest), held(after, highest), words(highest));
+            difference.note(held(Some(before), highest), held(after, highest), || {
+                format!("{} on @{keeps}", highest.label())
+            });
         }
-        if let (true, Some(left)) = (is < was, is) {
-            self.loses.last_mut().into_iter().for_each(|lost| *lost += &format!(" (keeps {})", left.label()));
-        }
+        difference
+    }
+
+    pub fn add_at(&mut self, of_level: &Self, place: &str) {
+        self.gains.extend(of_level.gains.iter().map(|right| right.replacen('@', place, 1)));
+        self.loses.extend(of_level.loses.iter().map(|right| right.replacen('@', place, 1)));
     }
 
     fn note(&mut self, before: Held, after: Held, what: impl FnOnce() -> String) {

@@ -5,6 +5,7 @@
 
 pub mod access;
 pub mod accounts;
+pub mod audit;
 pub mod groups;
 pub mod guards;
 mod id;
@@ -17,6 +18,7 @@ pub mod paths;
 pub mod plans;
 pub mod privileges;
 mod problem;
+pub mod reviews;
 pub mod roles;
 pub mod sharing;
 pub mod tasks;
@@ -25,6 +27,8 @@ pub mod text;
 mod timestamp;
 pub mod uploads;
 
-pub use id::{AccountId, GroupId, InvitationId, MemberId, NodeId, ShareId, UploadId};
+pub use id::{
+    AccountId, GroupId, InvitationId, MemberId, NodeId, RequestId, ReviewId, ReviewItemId, ShareId, UploadId,
+};
 pub use problem::{Link, Problem, ProblemKind};
 pub use timestamp::Timestamp;

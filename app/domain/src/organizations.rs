@@ -40,6 +40,8 @@ pub enum Screen {
     Members,
     Roles,
     DataModel,
+    Access,
+    Monitoring,
     Plan,
     Settings,
 }
@@ -53,7 +55,9 @@ impl Screen {
         Self::Organization,
         Self::Members,
         Self::Roles,
+        Self::Access,
         Self::DataModel,
+        Self::Monitoring,
         Self::Plan,
         Self::Settings,
     ];
@@ -66,7 +70,8 @@ impl Screen {
             Self::Tasks => &[Privilege::ViewTasks],
             Self::Profile => &[Privilege::ViewUserDetails],
             Self::Organization => &[Privilege::ViewOrganizationData],
-            Self::Members => &[Privilege::ViewUserManagement],
+            Self::Members | Self::Access => &[Privilege::ViewUserManagement],
+            Self::Monitoring => &[Privilege::ViewMonitoring],
             Self::Roles => &[Privilege::ViewDataModelCustomization],
             Self::DataModel => &[Privilege::ViewDataModelExchange, Privilege::ViewAdminUpload],
             Self::Plan => &[Privilege::ViewBilling],
@@ -83,6 +88,8 @@ impl Screen {
             Self::Members => paths::members(slug),
             Self::Roles => paths::roles(slug),
             Self::Plan => paths::plan(slug),
+            Self::Access => paths::section(slug, "access"),
+            Self::Monitoring => paths::section(slug, "audit"),
             Self::Tasks => paths::section(slug, "tasks"),
             Self::Organization => paths::section(slug, "organization"),
             Self::DataModel => paths::section(slug, "data-model"),
@@ -100,6 +107,8 @@ pub struct Shell {
     /// Only those that the member may open.
     pub screens: Vec<Screen>,
     pub tasks: u64,
+    /// The member whose view a user manager is looking at.
+    pub viewing_as: Option<Person>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -142,6 +151,8 @@ pub struct Home {
     pub organization_name: String,
     /// Absent if the member's roles do not open teamspaces.
     pub reach: Option<crate::teamspaces::Reach>,
+    /// The boards that they opened last.
+    pub recent: Vec<crate::teamspaces::NodeRow>,
     /// The steps of setting up that are open to the member, and whether each is done.
     pub steps: Vec<(Step, bool)>,
 }

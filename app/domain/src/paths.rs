@@ -11,6 +11,10 @@ pub fn group(slug: &str, group: GroupId) -> String {
     format!("/o/{slug}/groups/{group}")
 }
 
+pub fn review(slug: &str, review: crate::ReviewId) -> String {
+    format!("/o/{slug}/reviews/{review}")
+}
+
 pub fn upload(slug: &str, upload: UploadId) -> String {
     format!("/o/{slug}/uploads/{upload}")
 }

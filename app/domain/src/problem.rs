@@ -54,14 +54,16 @@ pub struct Problem {
     /// The form field that the message belongs beside.
     pub field: Option<String>,
     /// Where the person can put it right.
-    pub remedy: Option<Link>,
+    pub remedy: Option<Box<Link>>,
+    /// The key of a missing privilege, which the person can ask for.
+    pub missing: Option<String>,
     /// With [`ProblemKind::Unconfirmed`].
     pub impact: Option<Box<Impact>>,
 }
 
 impl Problem {
     pub fn new(kind: ProblemKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), field: None, remedy: None, impact: None }
+        Self { kind, message: message.into(), field: None, remedy: None, missing: None, impact: None }
     }
 
     pub fn unconfirmed(impact: Impact) -> Self {
@@ -101,7 +103,7 @@ impl Problem {
     }
 
     pub fn with_remedy(mut self, label: &str, href: impl Into<String>) -> Self {
-        self.remedy = Some(Link { label: label.to_owned(), href: href.into() });
+        self.remedy = Some(Box::new(Link { label: label.to_owned(), href: href.into() }));
         self
     }
 }

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{members::Person, roles::RoleRef};
+use crate::{
+    RequestId, members::Person, reviews::ReviewRow, roles::RoleRef, sharing::Level, teamspaces::NodeRef,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Task {
@@ -13,4 +15,19 @@ pub enum Task {
         /// The privileges that it would add, in words.
         gains: Vec<String>,
     },
+    Request {
+        id: RequestId,
+        member: Person,
+        message: String,
+        wanted: Wanted,
+    },
+    Review(ReviewRow),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Wanted {
+    /// `cap` says why their roles would leave them with less.
+    Level { level: Level, node: NodeRef, cap: Option<String> },
+    /// `roles` give it and can be handed out by the viewer; the smallest comes first.
+    Privilege { label: String, roles: Vec<RoleRef> },
 }

@@ -22,7 +22,12 @@ pub fn name(field: &str, text: &str) -> Result<String, Problem> {
 
 /// A description: trimmed, perhaps empty, with `\n` for line breaks.
 pub fn description(field: &str, text: &str) -> Result<String, Problem> {
-    checked(field, "description", &text.trim().replace("\r\n", "\n"), DESCRIPTION_LIMIT, true)
+    long(field, "description", text, DESCRIPTION_LIMIT)
+}
+
+/// Like a description; messages call it `what`.
+pub fn long(field: &str, what: &str, text: &str, limit: usize) -> Result<String, Problem> {
+    checked(field, what, &text.trim().replace("\r\n", "\n"), limit, true)
 }
 
 /// A search, in the form in which it is compared.

@@ -75,7 +75,8 @@ pub struct UploadPage {
     pub kind: UploadKind,
     pub file_name: String,
     pub applied: bool,
-    pub can_apply: bool,
+    /// Of this report; applying sends it back. `None` if there is nothing to apply.
+    pub digest: Option<String>,
     pub notes: Vec<String>,
     pub totals: Vec<(RowResult, u64)>,
     pub effects: Vec<Effect>,

@@ -7,6 +7,7 @@ use uuid::Uuid;
 use wardroom_domain::{
     MemberId, Problem,
     access::{Permission, Subject, decide},
+    members::Person,
     privileges::Privilege,
     sharing::NodeFacts,
     text,
@@ -38,6 +39,8 @@ pub struct Actor {
     pub(crate) member: member::Model,
     pub(crate) subject: Subject,
     pub(crate) consent: Consent,
+    /// The user manager who is only viewing as this member.
+    pub(crate) onlooker: Option<Subject>,
 }
 
 impl Actor {
@@ -45,9 +48,7 @@ impl Actor {
     pub async fn enter(account: &Account, slug: &str) -> Result<Self> {
         let actor = Self::look_in(account, slug).await?;
         let name = &actor.organization.name;
-        if actor.member.imported {
-            account.row.check_verified(&account.app, &format!("open {name}"))?;
-        }
+
         if actor.organization.require_second_factor && !account.row.has_second_factor {
             let message = format!(
                 "{name} requires a second factor. Add an authenticator app or a passkey to your account."
@@ -62,17 +63,19 @@ impl Actor {
         Self { consent, ..self }
     }
 
-    /// Best effort: a page does not wait behind a long change for this.
+    /// For a write that is only a convenience: a page neither waits long for it nor fails with it.
+    pub(crate) async fn note_in_passing(&self, write: impl Future) {
+        if self.onlooker.is_none() {
+            let _ = tokio::time::timeout(Duration::from_millis(250), write).await;
+        }
+    }
+
     async fn note_activity(&self) {
         if !self.member.suspended && self.now.0 - self.member.last_active_at >= ACTIVITY_PRECISION {
             let seen =
                 self.update(member::Entity).col_expr(member::Column::LastActiveAt, Expr::val(self.now.0));
             let db = self.app.database().write();
-            let _ = tokio::time::timeout(
-                Duration::from_millis(250),
-                seen.filter(member::Column::Id.eq(self.member.id)).exec(&db),
-            )
-            .await;
+            self.note_in_passing(seen.filter(member::Column::Id.eq(self.member.id)).exec(&db)).await;
         }
     }
 
@@ -83,10 +86,14 @@ impl Actor {
             .ok_or_else(Problem::signed_out)?)
     }
 
-    /// Without the organization's conditions of entry.
+    /// Without asking for a second factor.
     pub(crate) async fn look_in(account: &Account, slug: &str) -> Result<Self> {
         let tenant = Tenant::by_slug(&account.app, account.app.database().read(), slug).await?;
-        Self::within(tenant.ok_or_else(Problem::not_found)?, account.row.id).await
+        let actor = Self::within(tenant.ok_or_else(Problem::not_found)?, account.row.id).await?;
+        if actor.member.imported {
+            account.row.check_verified(&account.app, &format!("open {}", actor.organization.name))?;
+        }
+        Ok(actor)
     }
 
     /// Acts with a member's rights without their credentials, for commands with `--as`.
@@ -101,7 +108,7 @@ impl Actor {
             tenant.find(member::Entity).filter(member::Column::AccountId.eq(account)).one(&tenant.db).await?;
         let member = member.ok_or_else(Problem::not_found)?;
         let subject = tenant.subject(&member).await?;
-        Ok(Self { tenant, member, subject, consent: Consent::Given })
+        Ok(Self { tenant, member, subject, consent: Consent::Given, onlooker: None })
     }
 
     pub fn member_id(&self) -> MemberId {
@@ -109,7 +116,13 @@ impl Actor {
     }
 
     pub(crate) fn may<'a>(&'a self, permission: impl Into<Permission<'a>>, path: &'a [NodeFacts]) -> bool {
-        decide(&self.subject, permission, path, self.now).is_allowed()
+        let permission = permission.into();
+        self.deciders().all(|subject| decide(subject, permission, path, self.now).is_allowed())
+    }
+
+    /// Those to whom something must be allowed for this actor to get it.
+    pub(crate) fn deciders(&self) -> impl Iterator<Item = &Subject> {
+        std::iter::once(&self.subject).chain(&self.onlooker)
     }
 
     /// A refusal names the missing privilege and who can grant it.
@@ -117,6 +130,10 @@ impl Actor {
         if self.may(privilege, &[]) {
             return Ok(());
         }
+        if decide(&self.subject, privilege, &[], self.now).is_allowed() {
+            return Err(Self::beyond_onlooker().into());
+        }
+        let can_ask = !self.subject.suspended && !self.subject.is_separated_from(privilege, self.now);
         let missing = if self.subject.suspended {
             format!("Your membership of {} is suspended.", self.organization.name)
         } else if self.subject.is_separated_from(privilege, self.now) {
@@ -124,14 +141,19 @@ impl Actor {
         } else {
             format!("You need the privilege {privilege} for this.")
         };
-        Err(self.refusal(missing).await?.into())
+        Err(Problem { missing: can_ask.then(|| privilege.key().to_owned()), ..self.refusal(missing).await? }
+            .into())
     }
 
     pub(crate) async fn refusal(&self, reason: String) -> Result<Problem> {
-        let admins = self.some_admins().await?;
+        Ok(Problem::forbidden(reason + &Self::ask(&self.some_admins().await?)))
+    }
+
+    /// A sentence to follow a refusal, if there is anyone to ask.
+    pub(crate) fn ask(people: &[Person]) -> String {
         let names: Vec<String> =
-            admins.iter().map(|admin| format!("{} ({})", admin.name, admin.email)).collect();
-        Ok(Problem::forbidden(format!("{reason} Ask {}.", text::list(&names, "or"))))
+            people.iter().map(|person| format!("{} ({})", person.name, person.email)).collect();
+        if names.is_empty() { String::new() } else { format!(" Ask {}.", text::list(&names, "or")) }
     }
 }
 

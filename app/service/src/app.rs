@@ -12,10 +12,13 @@ use tokio::sync::Notify;
 use wardroom_domain::{Timestamp, plans::Plans};
 
 use crate::{
-    Error, Location, Result, SecretKey,
+    Error, Location, Result, SecretKey, access,
     accounts::{Hasher, links, sign_ins, throttle},
     database::{Connection, Database},
-    mail, uploads,
+    mail,
+    tasks::requests,
+    teamspaces::trash,
+    uploads,
 };
 
 #[derive(Clone, Debug)]
@@ -97,8 +100,13 @@ impl Wardroom {
         self.0.database.ping().await
     }
 
-    /// Deletes what has run out. No right depends on when it runs.
+    /// Enters new prices, warns of access that is about to end, and deletes what has run out.
+    /// No right depends on when it runs.
     pub async fn sweep(&self) -> Result<()> {
+        crate::plans::reprice(self).await?;
+        access::warn_of_ends(self).await?;
+        trash::sweep(self).await?;
+        requests::sweep(self).await?;
         links::sweep(self).await?;
         mail::sweep(self).await?;
         uploads::sweep(self).await?;

@@ -18,6 +18,7 @@ pub mod mail;
 pub mod members;
 pub mod organizations;
 pub mod plans;
+pub mod reviews;
 pub mod roles;
 mod secrets;
 pub mod sharing;

@@ -3,7 +3,13 @@
 
 use sea_orm::{ColumnTrait, DeleteMany, EntityTrait, QueryFilter, QuerySelect, Select, UpdateMany};
 use uuid::Uuid;
-use wardroom_domain::{Problem, Timestamp, access::Policy, organizations::check_slug, roles::RoleBook};
+use wardroom_domain::{
+    Problem, Timestamp,
+    access::{Permission, Policy},
+    organizations::check_slug,
+    roles::RoleBook,
+    text,
+};
 
 use crate::{
     Result, Wardroom,
@@ -50,10 +56,15 @@ impl Tenant {
         db: Connection,
         organization: organization::Model,
     ) -> Result<Self> {
-        let policy = Policy { roles: RoleBook::default(), strict_separation: organization.strict_separation };
-        let mut tenant = Self { app: app.clone(), db, organization, policy, now: app.now() };
+        let mut tenant = Self::without_roles(app, db, organization);
         tenant.policy.roles = roles::load_book(&tenant).await?;
         Ok(tenant)
+    }
+
+    /// For reading what has nothing to do with rights: under it, nobody has any.
+    pub(crate) fn without_roles(app: &Wardroom, db: Connection, organization: organization::Model) -> Self {
+        let policy = Policy { roles: RoleBook::default(), strict_separation: organization.strict_separation };
+        Self { app: app.clone(), db, organization, policy, now: app.now() }
     }
 
     pub(crate) fn id(&self) -> Uuid {
@@ -66,6 +77,17 @@ impl Tenant {
 
     pub(crate) fn book(&self) -> &RoleBook {
         &self.policy.roles
+    }
+
+    /// An action, or a privilege that exists here.
+    pub(crate) fn permission<'a>(&self, key: &'a str) -> Result<Permission<'a>, Problem> {
+        match Permission::from_key(key) {
+            Permission::Custom(_) if !self.book().knows_privilege(key) => Err(Problem::invalid(
+                "action",
+                format!("{} is neither a privilege nor an action.", text::quoted(key)),
+            )),
+            known => Ok(known),
+        }
     }
 
     pub(crate) fn find<E: Owned>(&self, _table: E) -> Select<E> {

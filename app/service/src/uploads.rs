@@ -17,6 +17,7 @@ use crate::{
     exchange::data_model,
     files, members,
     tables::{insert, new_id, upload},
+    tokens,
 };
 
 /// A file's changes, made but not committed.
@@ -61,7 +62,8 @@ pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: 
 pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<UploadPage> {
     let (row, kind) = own(actor, id).await?;
     let mut report: Report = serde_json::from_str(&row.report)?;
-    let (totals, can_apply) = (report.totals(), !row.applied && report.changes_anything());
+    let (totals, digest) =
+        (report.totals(), (!row.applied && report.changes_anything()).then(|| tokens::hash(&row.report)));
     let (search, result) = (text::search("q", &listing.search)?, listing.option("result"));
     report.rows.retain(|row| {
         result.is_none_or(|result| row.result.key() == result) && text::fold(&row.subject).contains(&search)
@@ -70,7 +72,7 @@ pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<Uplo
         kind,
         file_name: row.file_name,
         applied: row.applied,
-        can_apply,
+        digest,
         notes: report.notes,
         totals,
         effects: report.effects,
@@ -78,9 +80,10 @@ pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<Uplo
     })
 }
 
-/// Returns whether it was applied. If not, the organization has changed since, and the upload has a
+/// `shown` is the digest of the report that the person saw. Returns whether it was applied.
+/// If not, the organization has changed since, and the upload has a
 /// new report to look at.
-pub async fn apply(actor: &Actor, id: UploadId) -> Result<bool> {
+pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
     let (row, kind) = own(actor, id).await?;
     let applied_before = || Problem::conflict("This file has been applied already.");
     if row.applied {
@@ -94,7 +97,7 @@ pub async fn apply(actor: &Actor, id: UploadId) -> Result<bool> {
             .filter(upload::Column::Id.eq(id.0))
             .filter(upload::Column::Applied.eq(false))
     };
-    let (as_shown, rows) = if report == row.report {
+    let (as_shown, rows) = if tokens::hash(&report) == shown {
         let applied = this()
             .col_expr(upload::Column::Applied, Expr::val(true))
             .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()));
@@ -133,6 +136,7 @@ async fn prepare(actor: &Actor, kind: UploadKind, content: &[u8]) -> Result<Prep
 
 /// Only whoever uploaded it sees it, and only while they keep the right to.
 async fn own(actor: &Actor, id: UploadId) -> Result<(upload::Model, UploadKind)> {
+    actor.check_not_onlooking()?;
     let theirs = actor.find(upload::Entity).filter(upload::Column::MemberId.eq(actor.member.id));
     let row =
         theirs.filter(upload::Column::Id.eq(id.0)).one(&actor.db).await?.ok_or_else(Problem::not_found)?;

@@ -10,12 +10,13 @@ use leptos_router::{
 use wardroom_domain::Problem;
 
 use crate::{
+    access,
     accounts::{self, RecoveryCodes},
-    groups, invitations, members, organizations,
+    audit, groups, invitations, members, organizations,
     page::{self, Session},
     plans,
     prelude::*,
-    roles, sharing, tasks, teamspaces, uploads,
+    reviews, roles, sharing, tasks, teamspaces, uploads,
 };
 
 #[component]
@@ -40,6 +41,7 @@ pub fn App() -> impl IntoView {
                     <EverydayRoutes />
                     <AdministrationRoutes />
                     <TeamspaceRoutes />
+                    <AccessRoutes />
                 </ParentRoute>
             </Routes>
             <Toast />
@@ -87,12 +89,27 @@ fn AdministrationRoutes() -> impl MatchNestedRoutes + Clone {
 fn TeamspaceRoutes() -> impl MatchNestedRoutes + Clone {
     view! {
         <Route path=path!("teamspaces") view=teamspaces::list_page />
+        <Route path=path!("trash") view=teamspaces::trash_page />
+        <Route path=path!("move/:id") view=teamspaces::move_page />
         <Route path=path!("teamspaces/:id") view=teamspaces::node_page />
         <Route path=path!("folders/:id") view=teamspaces::node_page />
         <Route path=path!("boards/:id") view=teamspaces::node_page />
         <Route path=path!("teamspaces/:id/sharing") view=sharing::sharing_page />
         <Route path=path!("folders/:id/sharing") view=sharing::sharing_page />
         <Route path=path!("boards/:id/sharing") view=sharing::sharing_page />
+    }
+    .into_inner()
+    .into_any_nested_route()
+}
+
+#[component(transparent)]
+fn AccessRoutes() -> impl MatchNestedRoutes + Clone {
+    view! {
+        <Route path=path!("access") view=access::explorer_page />
+        <Route path=path!("me/why") view=access::why_page />
+        <Route path=path!("reviews") view=reviews::list_page />
+        <Route path=path!("reviews/:id") view=reviews::review_page />
+        <Route path=path!("audit") view=audit::log_page />
     }
     .into_inner()
     .into_any_nested_route()

@@ -5,8 +5,10 @@
 
 #![recursion_limit = "256"]
 
+mod access;
 mod accounts;
 mod app;
+mod audit;
 mod components;
 #[cfg(feature = "ssr")]
 pub mod demo;
@@ -20,6 +22,7 @@ mod page;
 mod plans;
 mod prelude;
 pub mod reply;
+mod reviews;
 mod roles;
 mod sharing;
 mod tasks;

@@ -26,8 +26,8 @@ async fn share(
     level: String,
     #[server(default)] ends: String,
 ) -> Result<Done, Failure> {
-    let who = service::sharing::share(&*actor(&slug).await?, node.parse()?, &who, &level, &ends).await?;
-    Ok(Done::saying(format!("Shared with {}.", who.name)))
+    let shared = service::sharing::share(&*actor(&slug).await?, node.parse()?, &who, &level, &ends).await?;
+    Ok(Done::saying(format!("Shared with {}.", shared.with.name)).with_details(Vec::from_iter(shared.cap)))
 }
 
 #[server(endpoint = "sharing/unshare")]

@@ -32,8 +32,8 @@ async fn load_upload(slug: String, upload: String, listing: Listing) -> Result<U
 }
 
 #[server(endpoint = "uploads/apply")]
-async fn apply_upload(slug: String, upload: String) -> Result<Done, Failure> {
-    Ok(match service::uploads::apply(&*actor(&slug).await?, upload.parse()?).await? {
+async fn apply_upload(slug: String, upload: String, shown: String) -> Result<Done, Failure> {
+    Ok(match service::uploads::apply(&*actor(&slug).await?, upload.parse()?, &shown).await? {
         true => Done::saying("The file has been applied."),
         false => Done::warning(
             "Nothing was applied: the organization has changed since the preview. Look at the new one.",
@@ -74,13 +74,13 @@ pub fn upload_page() -> AnyView {
 }
 
 fn report(place: &Place, page: UploadPage) -> AnyView {
-    let UploadPage { kind, file_name, applied, can_apply, notes, totals, effects, rows } = page;
+    let UploadPage { kind, file_name, applied, digest, notes, totals, effects, rows } = page;
     let (section, screen) = if kind == UploadKind::Members {
         ("Members", Screen::Members)
     } else {
         ("Data model", Screen::DataModel)
     };
-    let (title, about) = match (applied, can_apply) {
+    let (title, about) = match (applied, digest.is_some()) {
         (true, _) => (format!("Result of {file_name}"), "The file has been applied."),
         (_, true) => {
             (format!("Preview of {file_name}"), "Nothing has changed yet. Refused rows will be left out.")
@@ -112,8 +112,8 @@ fn report(place: &Place, page: UploadPage) -> AnyView {
     };
     view! {
         <PageHeader title about trail>
-            {can_apply.then(|| view! {
-                <Form id="apply" action=ApplyUpload::PATH inline=true><Hidden name="upload" value=id /> <Submit label="Apply" /></Form>
+            {digest.map(|digest| view! {
+                <Form id="apply" action=ApplyUpload::PATH inline=true><Hidden name="upload" value=id /> <Hidden name="shown" value=digest /> <Submit label="Apply" /></Form>
             })}
         </PageHeader>
         <p class="badges">{totals.into_iter().map(total).collect_view()}</p>

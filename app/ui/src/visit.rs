@@ -77,9 +77,22 @@ impl Visit {
         }
     }
 
+    /// Where a sign-in's record keeps the member whom the person is viewing this organization as.
+    pub(crate) fn view_as_key(slug: &str) -> String {
+        format!("view-as {slug}")
+    }
+
+    /// The member as themselves, even while they view as someone else.
+    pub(crate) async fn own_actor(&self, slug: &str) -> Result<Actor, Failure> {
+        Ok(Actor::enter(&*self.account().await?, slug).await?)
+    }
+
     pub async fn actor(&self, slug: &str) -> Result<Arc<Actor>, Failure> {
         let load = || async {
-            let actor = Actor::enter(&*self.account().await?, slug).await?;
+            let mut actor = self.own_actor(slug).await?;
+            if let Some(member) = self.recall(&Self::view_as_key(slug)).await? {
+                actor = actor.viewing_as(member).await?;
+            }
             Ok::<_, Failure>(Arc::new(
                 actor.with_consent(Consent::Asked { confirmed: self.confirmed.clone() }),
             ))

@@ -2,6 +2,7 @@
 
 mod access;
 mod account;
+mod audit;
 mod members;
 mod org;
 mod secret_key;
@@ -60,6 +61,10 @@ enum Command {
     /// Ask who may do what
     #[command(subcommand)]
     Access(access::Command),
+
+    /// Check the audit log
+    #[command(subcommand)]
+    Audit(audit::Command),
 }
 
 pub async fn run() -> Result<()> {
@@ -71,6 +76,7 @@ pub async fn run() -> Result<()> {
         Command::Serve(options) => options.run(&storage).await,
         Command::Demo(options) => options.run().await,
         Command::Org(command) => command.run(&storage).await,
+        Command::Audit(command) => command.run(&storage).await,
         Command::Members(command) => command.run(&storage).await,
         Command::Account(command) => command.run(&storage).await,
         Command::Access(command) => command.run(&storage).await,

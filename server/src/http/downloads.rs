@@ -13,7 +13,7 @@ use axum::{
     routing::get,
 };
 use wardroom_domain::{ProblemKind, paging::Listing};
-use wardroom_service::{Actor, Result, exchange::data_model, members};
+use wardroom_service::{Actor, Result, access, audit, exchange::data_model, members, reviews};
 use wardroom_ui::{reply::Failure, visit::Visit};
 
 use super::{Route, functions};
@@ -21,6 +21,11 @@ use super::{Route, functions};
 pub fn routes() -> Vec<Route> {
     vec![
         route("members.csv", |actor, _| async move { members::export(&actor).await }),
+        route("who-can.csv", |actor, listing| async move { access::export_who_can(&actor, &listing).await }),
+        route("audit.csv", |actor, listing| async move { audit::export(&actor, &listing).await }),
+        route("review.csv", |actor, listing| async move {
+            reviews::export(&actor, listing.option("review").unwrap_or_default().parse()?).await
+        }),
         route("data-model.json", |actor, _| async move {
             data_model::download(&actor).await.map(String::into_bytes)
         }),

@@ -147,6 +147,7 @@ async fn every_command_explains_itself_and_takes_the_storage_options() {
         ("account set-password", "standard input"),
         ("access check", "EMAIL ACTION"),
         ("members import", "--dry-run"),
+        ("audit verify", "--known-hash"),
         ("org set-plan", "another plan"),
         ("account reset-second-factor", "passkeys"),
     ];
@@ -189,4 +190,13 @@ async fn the_operator_can_replace_the_plans() {
         bed.query("SELECT currency || seat_price_cents FROM seat_ledger ORDER BY sequence").await,
         ["€2400", "$950"]
     );
+}
+
+#[tokio::test]
+async fn audit_verify_fails_once_an_event_is_altered() {
+    let bed = acme(Backend::Sqlite).await;
+    assert!(run(&bed, "audit verify acme", "").out.starts_with("The chain of 1 event is whole."));
+    bed.execute("UPDATE audit_events SET summary = 'Nothing'").await;
+    let ran = run(&bed, "audit verify acme", "");
+    assert!(!ran.ok && ran.err.contains("Event 1 does not match"));
 }

@@ -2,7 +2,7 @@
 //! `refusals` fails if one is missing here.
 
 use wardroom_domain::{paging::Listing, plans::Month, sharing::ShareOrigin, uploads::UploadKind};
-use wardroom_service::{invitations, roles, sharing, uploads};
+use wardroom_service::{invitations, reviews, roles, sharing, tasks, teamspaces, uploads};
 
 use crate::browser::*;
 
@@ -20,6 +20,8 @@ pub enum Needs {
     /// It is the admin's own, and nobody else knows of it.
     Ownership,
     Membership,
+    /// A right without which one does not even learn that the thing exists.
+    Responsibility,
     /// A right that Acme's `shapes` lacks.
     Right,
     /// A right that Acme's `viewer` lacks too, although they can see the thing.
@@ -71,12 +73,27 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
         "members": (["admin", "lead"].map(|name| json!({ "email": format!("{name}@acme.example"), "name": name, "roles": ["admin"] }))),
     });
     wardroom_service::exchange::import_as_operator(&site.app, twin.to_string().as_bytes()).await.unwrap();
+    let shown = uploads::page(&admin, upload.parse().unwrap(), &Listing::default()).await.unwrap().digest;
+    let viewer_version = roles::editor(&admin, "viewer").await.unwrap().version;
+    let start = || reviews::start_for_roles(&admin, Some("auditor"));
+    let (review, spare, signed) = (start().await.unwrap(), start().await.unwrap(), start().await.unwrap());
+    let item =
+        async |review| reviews::page(&admin, review, &Listing::default()).await.unwrap().items.rows[0].id;
+    reviews::decide(&admin, signed, &[item(signed).await], true).await.unwrap();
+    reviews::sign_off(&admin, signed).await.unwrap();
+    tasks::requests::ask(&site.actor("reviewer").await, None, "edit.shapes", "").await.unwrap();
+    let request = site.bed.id("access_requests", "acme", "wanted", "edit.shapes").await;
+    let (trashed, doomed) = (site.node("ledger").await, site.node("crm-exit").await);
+    for node in [&trashed, &doomed] {
+        teamspaces::trash::delete(&admin, node.parse().unwrap()).await.unwrap();
+    }
     let month = Month::containing(site.app.now()).key();
     let (right, wrong) =
         (|| json!({ "current": PASSWORD }), || json!({ "current": "a wrong guess", "passkey": "x" }));
 
     let page = |route: &'static str, needs, id: &str| {
-        let url = route.replace("{slug}", "acme").replace("{id}", id).replace("{file}", id);
+        let url = route.replace("{slug}", "acme").replace("{id}", id).replace("{file}", id)
+            + if id.starts_with('?') { id } else { "" };
         Endpoint { route, needs, call: Call::Page(url) }
     };
     let in_acme = |mut fields: Value| {
@@ -133,6 +150,55 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
         page("/o/{slug}/data-model", MoreThanViewing, ""),
         page("/o/{slug}/data-model.json", MoreThanViewing, ""),
         page("/o/{slug}/statements/{id}", MoreThanViewing, &month),
+        page("/o/{slug}/access", MoreThanViewing, "?action=view&node=roadmap"),
+        page("/o/{slug}/who-can.csv", MoreThanViewing, "?action=view&node=roadmap"),
+        page("/o/{slug}/me/why", Right, "?action=view&node=roadmap"),
+        page("/o/{slug}/audit", MoreThanViewing, ""),
+        page("/o/{slug}/audit.csv", MoreThanViewing, ""),
+        page("/o/{slug}/reviews", MoreThanViewing, ""),
+        page("/o/{slug}/reviews/{id}", Responsibility, &review.to_string()),
+        page("/o/{slug}/review.csv", MoreThanViewing, &format!("?review={signed}")),
+        page("/o/{slug}/trash", Right, ""),
+        page("/o/{slug}/move/{id}", MoreThanViewing, &board),
+        load("/api/access/explore", MoreThanViewing, list()),
+        load("/api/access/explore-own", Right, list()),
+        load("/api/access/nodes", Right, json!({ "typed": "r" })),
+        form("/api/access/begin-view-as", MoreThanViewing, json!({ "member": member })),
+        form("/api/access/end-view-as", Membership, json!({})),
+        load("/api/audit/log", MoreThanViewing, list()),
+        load("/api/reviews/list", MoreThanViewing, list()),
+        load("/api/reviews/page", Responsibility, json!({ "review": review, "listing": {} })),
+        form("/api/reviews/start-for-roles", MoreThanViewing, json!({})),
+        form("/api/reviews/start-for-teamspace", MoreThanViewing, json!({ "teamspace": "platform" })),
+        form(
+            "/api/reviews/decide",
+            Responsibility,
+            json!({ "review": review, "items": [item(review).await], "keep": "true" }),
+        ),
+        form("/api/reviews/sign-off", Responsibility, json!({ "review": review })),
+        form("/api/reviews/cancel", Responsibility, json!({ "review": spare })),
+        form("/api/requests/ask", Membership, json!({ "wanted": "publish.items" })),
+        form(
+            "/api/requests/settle",
+            Responsibility,
+            json!({ "request": request, "grant": "true", "role": "shape_editor" }),
+        ),
+        load("/api/trash/list", Right, list()),
+        form("/api/trash/restore", Responsibility, json!({ "node": trashed })),
+        form("/api/trash/destroy", Responsibility, json!({ "node": doomed })),
+        load("/api/teamspaces/destinations", MoreThanViewing, json!({ "node": board, "listing": {} })),
+        load("/api/teamspaces/owner-candidates", MoreThanViewing, json!({ "node": board, "typed": "a" })),
+        form("/api/teamspaces/move", MoreThanViewing, json!({ "node": board, "destination": folder })),
+        form(
+            "/api/teamspaces/transfer",
+            MoreThanViewing,
+            json!({ "node": board, "who": "lead@acme.example" }),
+        ),
+        form(
+            "/api/teamspaces/guidelines",
+            MoreThanViewing,
+            json!({ "node": teamspace, "text": "Be brief." }),
+        ),
         load("/api/accounts/security", SignIn, json!({})),
         load("/api/accounts/link", Secret(404), json!({ "token": "guess" })),
         form("/api/accounts/reset-password", Secret(404), json!({ "token": "guess", "password": PASSWORD })),
@@ -171,7 +237,7 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
             json!({ "member": guest, "role": "reviewer", "give": "true" }),
         ),
         load("/api/uploads/page", Ownership, json!({ "upload": upload, "listing": {} })),
-        form("/api/uploads/apply", Ownership, json!({ "upload": upload })),
+        form("/api/uploads/apply", Ownership, json!({ "upload": upload, "shown": shown })),
         file("/api/uploads/members", "email\nfive@acme.example"),
         file("/api/uploads/data-model", r#"{"format": 1, "roles": []}"#),
         load("/api/data-model/page", MoreThanViewing, json!({})),
@@ -206,7 +272,7 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
             json!({ "email": "admin@acme.example", "password": "a wrong guess" }),
         ),
         load("/api/organizations/shell", Membership, json!({})),
-        load("/api/organizations/landing", Membership, json!({})),
+        load("/api/organizations/landing", Membership, list()),
         form("/api/organizations/create", SignIn, json!({ "organization": "Second" })),
         load("/api/plans/page", MoreThanViewing, list()),
         form("/api/plans/change", MoreThanViewing, json!({ "plan": "express" })),
@@ -238,7 +304,7 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
             MoreThanViewing,
             json!({ "role": "auditor", "version": version, "name": "Inspector" }),
         ),
-        form("/api/roles/reset", MoreThanViewing, json!({ "role": "viewer" })),
+        form("/api/roles/reset", MoreThanViewing, json!({ "role": "viewer", "version": viewer_version })),
         form("/api/roles/delete", MoreThanViewing, json!({ "role": "auditor" })),
         load("/api/sharing/screen", MoreThanViewing, json!({ "node": board, "listing": {} })),
         load("/api/sharing/candidates", MoreThanViewing, json!({ "node": board, "typed": "a" })),

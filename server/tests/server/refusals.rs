@@ -98,7 +98,10 @@ async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend:
             }
             _ => expect("a stranger", &stranger, endpoint, &[401]).await,
         }
-        if matches!(endpoint.needs, Needs::Membership | Needs::Right | Needs::MoreThanViewing) {
+        if matches!(
+            endpoint.needs,
+            Needs::Membership | Needs::Responsibility | Needs::Right | Needs::MoreThanViewing
+        ) {
             expect("another organization's admin", &foreigner, endpoint, &[404]).await;
             if let Some(at_home) = transplanted(endpoint) {
                 expect("another organization's admin, at home", &foreigner, &at_home, &[404]).await;
@@ -111,8 +114,8 @@ async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend:
         if endpoint.needs == Needs::MoreThanViewing {
             expect("a viewer", &viewer, endpoint, &[403]).await;
         }
-        if endpoint.needs == Needs::Ownership {
-            for browser in [&foreigner, &powerless, &viewer] {
+        if matches!(endpoint.needs, Needs::Ownership | Needs::Responsibility) {
+            for browser in [&foreigner, &powerless, &viewer, &suspended] {
                 expect("someone else", browser, endpoint, &[404]).await;
             }
         }
@@ -151,6 +154,35 @@ async fn each_succeeds_for_an_admin_and_each_change_is_audited(backend: Backend)
         let is_change = matches!(endpoint.call, Call::Form(_)) && !LEAVES_NO_TRACE.contains(&endpoint.route);
         assert_eq!(events().await.iter().any(|event| !before.contains(event)), is_change, "{endpoint:?}");
     }
+}
+
+#[apply(on_both_databases!)]
+async fn while_viewing_as_someone_no_page_or_form_changes_the_organization(backend: Backend) {
+    let site = Served::acme(backend).await;
+    let (endpoints, admin) = (endpoints::all(&site).await, site.member("admin").await);
+    let begin = json!({ "slug": "acme", "member": site.actor("admin.committer").await.member_id() });
+    assert_eq!(admin.call("/api/access/begin-view-as", &begin).await.status, 200);
+    let before = site.state().await;
+    // These act on the manager's own account, whomever they are viewing as.
+    let own = [
+        "/api/accounts/",
+        "/api/organizations/create",
+        "/api/members/leave",
+        "/api/access/end-view-as",
+        "/api/invitations/accept",
+    ];
+    for endpoint in
+        endpoints.iter().filter(|endpoint| !own.iter().any(|route| endpoint.route.starts_with(route)))
+    {
+        for reply in attempt(&admin, endpoint).await {
+            assert!(
+                matches!(endpoint.call, Call::Page(_) | Call::Load(_)) || reply.status == 403,
+                "{endpoint:?}: {}",
+                reply.status
+            );
+        }
+    }
+    assert_eq!(site.state().await, before);
 }
 
 #[tokio::test]

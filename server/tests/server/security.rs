@@ -214,3 +214,17 @@ async fn a_file_beyond_the_limit_is_refused_and_a_stranger_can_send_none() {
     assert!(reply.status == 422 && reply.body.contains("larger than 20 MB"));
     assert_eq!(site.stranger().upload("/api/accounts/sign-in", &credentials(), "x").await.status, 401);
 }
+
+#[tokio::test]
+async fn the_page_for_an_unseen_board_is_the_page_for_one_that_does_not_exist() {
+    let site = Served::acme(Backend::Sqlite).await;
+    let outsider = site.member("outsider").await;
+    let page = async |id: String| {
+        let reply = outsider.get(&format!("/o/acme/boards/{id}")).await;
+        let main = reply.body.split("<main").nth(1).unwrap().split("</main>").next().unwrap();
+        (reply.status, main.replace(&id, "ID"))
+    };
+    let unseen = page(site.node("ledger").await).await;
+    assert!(unseen.1.contains("Request access"));
+    assert_eq!(unseen, page("0".repeat(32)).await);
+}

@@ -62,6 +62,24 @@ impl Action {
         }
     }
 
+    /// Words that go before a node's name: `edit` the board Roadmap.
+    pub fn verb(self) -> &'static str {
+        match self {
+            Self::TeamspaceCreate => "create teamspaces",
+            Self::View => "view",
+            Self::TeamspaceEdit | Self::BoardEdit => "edit",
+            Self::TeamspaceShare | Self::FolderShare | Self::BoardShare => "share",
+            Self::TeamspaceDelete | Self::FolderDelete | Self::BoardDelete => "delete",
+            Self::FolderCreate => "create folders in",
+            Self::BoardCreate => "create boards in",
+            Self::BoardSubmit => "submit changes on",
+            Self::IndicatorEdit => "edit indicators on",
+            Self::BoardCommit => "commit changes on",
+            Self::ExplorerManage => "manage the change set of",
+            Self::BoardApprove => "approve changes on",
+        }
+    }
+
     pub fn create(kind: NodeKind) -> Self {
         match kind {
             NodeKind::Teamspace => Self::TeamspaceCreate,

@@ -5,6 +5,7 @@ use crate::{
     Timestamp,
     privileges::Privilege,
     sharing::{Level, NodeFacts, NodeKind},
+    teamspaces::Enforcement,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +32,8 @@ pub enum Reason<'a> {
     },
     /// The member may see the node, but has none of the ways to delete it.
     CannotDelete(NodeKind, Access<'a>),
+    /// The rules would allow it, but the teamspace's guidelines do not.
+    Guideline(&'static str),
     /// A node cannot be moved into itself.
     IntoItself,
 }
@@ -72,6 +75,18 @@ pub fn decide<'a>(
     Decision { reason, subject }
 }
 
+/// May the member take the last node of `path` from where it is, to wherever they may create it?
+pub fn decide_leave<'a>(subject: &'a Subject, path: &'a [NodeFacts], now: Timestamp) -> Decision<'a> {
+    let kind = path.last().map(|node| node.kind);
+    let Some(kind @ (NodeKind::Folder | NodeKind::Board)) = kind else {
+        return Decision { reason: Reason::WrongTarget(Permission::Custom("move"), kind), subject };
+    };
+    // What is moved takes on other shares, so moving is a way of sharing.
+    let is_sharing = kind == NodeKind::Folder || enforcement(path).only_admins_share;
+    let delete = decide(subject, Action::delete(kind), path, now);
+    if delete.is_allowed() && is_sharing { decide(subject, Action::share(kind), path, now) } else { delete }
+}
+
 /// May the member move the last node of `path` into the last node of `destination`?
 pub fn decide_move<'a>(
     subject: &'a Subject,
@@ -79,18 +94,36 @@ pub fn decide_move<'a>(
     destination: &'a [NodeFacts],
     now: Timestamp,
 ) -> Decision<'a> {
-    let Some(node) = path.last().filter(|node| node.kind != NodeKind::Teamspace) else {
-        let kind = path.last().map(|node| node.kind);
-        return Decision { reason: Reason::WrongTarget(Permission::Custom("move"), kind), subject };
-    };
+    let leave = decide_leave(subject, path, now);
+    let (true, Some(node)) = (leave.is_allowed(), path.last()) else { return leave };
     if destination.iter().any(|above| above.id == node.id) {
         return Decision { reason: Reason::IntoItself, subject };
     }
-    let delete = decide(subject, Action::delete(node.kind), path, now);
-    // A moved folder takes on other shares, so moving it is a way of sharing it.
-    let share = (node.kind == NodeKind::Folder).then(|| decide(subject, Action::FolderShare, path, now));
-    let create = decide(subject, Action::create(node.kind), destination, now);
-    [Some(delete), share].into_iter().flatten().find(|decision| !decision.is_allowed()).unwrap_or(create)
+    // Otherwise a board could be moved out, and committed there without approval.
+    let teamspace = |path: &[NodeFacts]| path.first().map(|teamspace| teamspace.id);
+    if enforcement(path).approval_required && teamspace(path) != teamspace(destination) {
+        let by_admin = Decision {
+            reason: Question { subject, path, now }.admins_only("only its admins may move things out of it"),
+            subject,
+        };
+        if !by_admin.is_allowed() {
+            return by_admin;
+        }
+    }
+    decide(subject, Action::create(node.kind), destination, now)
+}
+
+/// May the member give the last node of `path` another owner? A board's owner may pass it on.
+pub fn decide_transfer<'a>(subject: &'a Subject, path: &'a [NodeFacts], now: Timestamp) -> Decision<'a> {
+    let owns_board = path.last().is_some_and(|node| node.kind == NodeKind::Board && node.owner == subject.id);
+    Decision {
+        reason: Question { subject, path, now }.level(if owns_board { Level::Editor } else { Level::Admin }),
+        subject,
+    }
+}
+
+fn enforcement(path: &[NodeFacts]) -> Enforcement {
+    path.first().map(|teamspace| teamspace.enforcement).unwrap_or_default()
 }
 
 struct Question<'a> {
@@ -105,6 +138,13 @@ impl<'a> Question<'a> {
         match action {
             TeamspaceCreate => self.privilege(Privilege::ManageTeamspaces),
             View => self.level(Level::Viewer),
+            BoardShare if enforcement(self.path).only_admins_share => {
+                self.admins_only("only its admins may share")
+            }
+            BoardCommit if enforcement(self.path).approval_required => match self.action(ExplorerManage) {
+                Reason::Reaches { .. } => Reason::Guideline("changes are committed only by approval"),
+                refusal => refusal,
+            },
             TeamspaceEdit | TeamspaceShare | TeamspaceDelete | FolderShare => self.level(Level::Admin),
             FolderCreate | BoardCreate | BoardEdit | BoardShare | BoardSubmit | IndicatorEdit => {
                 self.level(Level::Editor)
@@ -133,6 +173,16 @@ impl<'a> Question<'a> {
                 Reason::Reaches { access, on_parent: false, with: None }
             }
             access => Reason::Below { needs, access },
+        }
+    }
+
+    /// Admin, where but for a guideline Editor would do.
+    fn admins_only(&self, guideline: &'static str) -> Reason<'a> {
+        match self.level(Level::Admin) {
+            Reason::Below { access: Some(access), .. } if access.level == Some(Level::Editor) => {
+                Reason::Guideline(guideline)
+            }
+            other => other,
         }
     }
 

@@ -5,8 +5,9 @@ use std::fmt;
 
 use super::{Access, Decision, Grant, Reason, Source, Subject};
 use crate::{
+    Timestamp,
     privileges::{self, Privilege},
-    sharing::{Grantee, NodeKind},
+    sharing::{Grantee, Level, NodeKind},
     text,
 };
 
@@ -49,7 +50,20 @@ impl fmt::Display for Decision<'_> {
                     explain(access)
                 )
             }
+            Reason::Guideline(rule) => write!(f, "The teamspace’s guidelines say that {rule}."),
             Reason::IntoItself => f.write_str("A folder cannot be moved into itself."),
+        }
+    }
+}
+
+impl Subject {
+    /// Why they would have less than `level` even with a share of that level, if they would.
+    pub fn explain_cap(&self, level: Level, now: Timestamp) -> Option<String> {
+        match self.level_cap(now) {
+            None if self.suspended => Some("No access while suspended".to_owned()),
+            None => Some("No access: their roles do not let them view boards".to_owned()),
+            Some(cap) => (cap < level)
+                .then(|| format!("Only {}: their roles do not let them edit boards", cap.label())),
         }
     }
 }

@@ -122,6 +122,10 @@ impl Subject {
         self.assigned_privileges(now).without(&withheld.collect())
     }
 
+    pub(crate) fn restored(&self) -> Self {
+        Self { suspended: false, ..self.clone() }
+    }
+
     pub fn is_admin(&self, now: Timestamp) -> bool {
         !self.suspended && self.is_assigned_admin(now)
     }

@@ -3,7 +3,7 @@
 use crate::{
     Problem, Timestamp,
     access::{Source, Subject, access, access_ends},
-    sharing::{Grantee, Level, NodeFacts, Share},
+    sharing::{Grantee, Level, NodeFacts, NodeKind, Share},
 };
 
 /// Checks a share that the actor wants to give on the last node of `path`, and returns its end
@@ -67,4 +67,26 @@ pub fn keep_own_access(
         ));
     }
     Ok(())
+}
+
+/// Whether moving a node from one path to another would let the actor keep it for longer than they
+/// were given it.
+pub fn move_prolongs(actor: &Subject, before: &[NodeFacts], after: &[NodeFacts], now: Timestamp) -> bool {
+    let ends = |path, level| access_ends(actor, path, level, now);
+    [Level::Viewer, Level::Editor]
+        .into_iter()
+        .any(|level| ends(before, level).is_some_and(|limit| limit.is_before(ends(after, level))))
+}
+
+/// Owning a folder can give Admin with no end, so it cannot come from someone whose own Admin ends,
+/// unless it is theirs to pass on.
+pub fn may_make_owner(actor: &Subject, path: &[NodeFacts], now: Timestamp) -> Result<(), Problem> {
+    let others_folder =
+        path.last().is_some_and(|node| node.kind == NodeKind::Folder && node.owner != actor.id);
+    match access_ends(actor, path, Level::Admin, now).filter(|_| others_folder) {
+        Some(limit) => Err(Problem::forbidden(format!(
+            "Your own Admin access ends on {limit}, and owning a folder would outlast it."
+        ))),
+        None => Ok(()),
+    }
 }

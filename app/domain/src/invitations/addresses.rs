@@ -12,13 +12,13 @@ pub fn split_addresses(pasted: &str) -> Vec<&str> {
             // What stands before is the name, which may have commas, after any bare addresses.
             let unquoted = before.split('"').step_by(2).flat_map(|part| part.split(',')).flat_map(words);
             let address = bare(address);
-            found.extend(unquoted.filter(|word| word.contains('@') && *word != address));
+            found.extend(unquoted.filter(|word| is_meant_as_address(word) && !address.starts_with(word)));
             found.push(address);
             entry = after;
         }
         for piece in entry.split(',').map(str::trim).filter(|piece| !piece.is_empty()) {
             if piece.contains('@') {
-                found.extend(words(piece).filter(|word| word.contains('@')));
+                found.extend(words(piece).filter(|word| is_meant_as_address(word)));
             } else {
                 found.push(piece);
             }
@@ -34,6 +34,11 @@ fn split_outside_quotes(line: &str, separator: char) -> impl Iterator<Item = &st
         quoted ^= balanced && c == '"';
         c == separator && !quoted
     })
+}
+
+/// Rather than being part of a name: `ann.acme.example` has lost its `@`, but `J.R.` has not.
+fn is_meant_as_address(word: &str) -> bool {
+    word.contains('@') || (word.contains('.') && !word.chars().any(char::is_uppercase))
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
@@ -65,6 +70,8 @@ mod tests {
 
     #[test]
     fn what_is_no_address_is_kept_to_be_reported() {
+        let pasted = "a@x.example b.x.example\nc.x.example, J.R. Day <d@x.example>";
+        assert_eq!(split_addresses(pasted), ["a@x.example", "b.x.example", "c.x.example", "d@x.example"]);
         assert_eq!(
             split_addresses("a@x.example, bo.x.example\nCy Day"),
             ["a@x.example", "bo.x.example", "Cy Day"]

@@ -132,4 +132,6 @@ pub struct NodeFacts {
     pub owner: MemberId,
     /// At least those that reach the member in question.
     pub shares: Vec<Share>,
+    /// Counts on a teamspace only.
+    pub enforcement: crate::teamspaces::Enforcement,
 }

@@ -69,6 +69,7 @@ pub fn path(shares: &[(usize, Share)]) -> Vec<NodeFacts> {
         kind,
         name: name.to_owned(),
         owner: OTHER,
+        enforcement: Default::default(),
         shares: shares.iter().filter(|(at, _)| *at == depth).map(|(_, share)| *share).collect(),
     };
     nodes.into_iter().enumerate().map(node).collect()

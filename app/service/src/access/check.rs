@@ -1,11 +1,7 @@
 //! Answers for `wardroom access check`.
 
 use sea_orm::ColumnTrait;
-use wardroom_domain::{
-    Problem,
-    access::{Permission, decide},
-    text,
-};
+use wardroom_domain::{Problem, access::decide, text};
 
 use super::SharesOf;
 use crate::{Error, Result, Wardroom, members, tables::node, tenant::Tenant};
@@ -39,11 +35,7 @@ impl Checker {
     async fn decide(&self, email: &str, key: &str, node_key: Option<&str>) -> Result<Verdict> {
         let tenant = Tenant::as_operator(&self.app, self.app.database().read(), &self.slug).await?;
         let subject = tenant.subject(&members::with_address(&tenant, "email", email).await?).await?;
-        let permission = Permission::from_key(key);
-        if matches!(permission, Permission::Custom(_)) && !tenant.book().knows_privilege(key) {
-            let message = format!("{} is neither a privilege nor an action.", text::quoted(key));
-            return Err(Problem::invalid("action", message).into());
-        }
+        let permission = tenant.permission(key)?;
         let facts = match node_key {
             None => Vec::new(),
             Some(key) => {

@@ -2,17 +2,20 @@
 
 use std::collections::HashMap;
 
-use sea_orm::{ColumnTrait, Condition, QueryFilter};
+use sea_orm::{
+    ColumnTrait, Condition, QueryFilter, QuerySelect, QueryTrait, Select,
+    sea_query::{CommonTableExpression, Expr, Query, SelectStatement, UnionType, WithClause},
+};
 use uuid::Uuid;
 use wardroom_domain::{
     GroupId, MemberId, NodeId, Problem, Timestamp,
-    access::{Action, Subject, decide},
+    access::Subject,
     sharing::{Grantee, Level, NodeFacts, NodeKind, Share},
-    teamspaces::NodeRef,
+    teamspaces::{Enforcement, NodeRef},
 };
 
 use crate::{
-    Actor, Result,
+    Result,
     tables::{BATCH, node, share},
     tenant::Tenant,
 };
@@ -25,6 +28,7 @@ pub(crate) enum SharesOf<'a> {
 }
 
 /// A node, and the facts from its teamspace down to it.
+#[derive(Clone)]
 pub(crate) struct NodePath {
     pub row: node::Model,
     pub kind: NodeKind,
@@ -40,6 +44,14 @@ impl NodePath {
     pub fn in_words(&self) -> String {
         format!("the {} {}", self.kind, self.row.name)
     }
+
+    pub fn teamspace(&self) -> Uuid {
+        self.facts.first().map_or(self.row.id, |teamspace| teamspace.id.0)
+    }
+
+    pub fn kinds(&self) -> Vec<NodeKind> {
+        self.facts.iter().map(|node| node.kind).collect()
+    }
 }
 
 impl share::Model {
@@ -48,6 +60,12 @@ impl share::Model {
         let grantee =
             grantee.or(self.group_id.map(|id| Grantee::Group(GroupId(id)))).ok_or_else(Problem::not_found)?;
         Ok(Share { grantee, level: Level::parse(&self.level)?, ends: self.ends_at.map(Timestamp) })
+    }
+}
+
+impl node::Model {
+    pub(crate) fn enforcement(&self) -> Enforcement {
+        Enforcement { only_admins_share: self.only_admins_share, approval_required: self.approval_required }
     }
 }
 
@@ -63,6 +81,49 @@ impl SharesOf<'_> {
 }
 
 impl Tenant {
+    /// The nodes that are not in the trash. To everything but the trash, the others do not exist.
+    pub(crate) fn nodes(&self) -> Select<node::Entity> {
+        self.find(node::Entity).filter(node::Column::TrashRoot.is_null())
+    }
+
+    pub(crate) fn shares_in_force(&self) -> Select<share::Entity> {
+        let ends = share::Column::EndsAt;
+        self.find(share::Entity).filter(Condition::any().add(ends.is_null()).add(ends.gt(self.now.0)))
+    }
+
+    /// The ids of the nodes on which the member has a share in force.
+    pub(crate) fn shared_ids(&self, subject: &Subject) -> SelectStatement {
+        self.shares_in_force()
+            .select_only()
+            .column(share::Column::NodeId)
+            .filter(SharesOf::Member(subject).condition())
+            .into_query()
+    }
+
+    /// Whether a node is this one, or anywhere below it.
+    pub(crate) fn is_within(&self, root: Uuid) -> Expr {
+        self.is_within_any(
+            self.find(node::Entity)
+                .select_only()
+                .column(node::Column::Id)
+                .filter(node::Column::Id.eq(root))
+                .into_query(),
+        )
+    }
+
+    pub(crate) fn is_within_any(&self, mut roots: SelectStatement) -> Expr {
+        let mut children = self.find(node::Entity).select_only().column(node::Column::Id).into_query();
+        children.from("below").and_where(Expr::cust("nodes.parent_id = below.found"));
+        roots.union(UnionType::Distinct, children);
+        let below = CommonTableExpression::new().table_name("below").column("found").query(roots).to_owned();
+        let all = Query::select()
+            .column("found")
+            .from("below")
+            .with_cte(WithClause::new().recursive(true).cte(below).to_owned())
+            .to_owned();
+        node::Column::Id.in_subquery(all)
+    }
+
     /// One path for each row, in their order.
     pub(crate) async fn paths(&self, rows: Vec<node::Model>, whose: SharesOf<'_>) -> Result<Vec<NodePath>> {
         let mut known: HashMap<Uuid, node::Model> = rows.iter().map(|row| (row.id, row.clone())).collect();
@@ -90,6 +151,7 @@ impl Tenant {
                 name: row.name.clone(),
                 owner: MemberId(row.owner_id),
                 shares: shares.get(&row.id).cloned().unwrap_or_default(),
+                enforcement: row.enforcement(),
             })
         };
         let path = |row: node::Model| {
@@ -102,43 +164,24 @@ impl Tenant {
         rows.into_iter().map(path).collect()
     }
 
-    pub(crate) async fn path_where(
-        &self,
-        which: sea_orm::sea_query::Expr,
-        whose: SharesOf<'_>,
-    ) -> Result<Option<NodePath>> {
-        let row = self.find(node::Entity).filter(which).one(&self.db).await?;
+    /// The paths of those of these nodes that exist and are not in the trash.
+    pub(crate) async fn paths_by_id(&self, ids: Vec<Uuid>, whose: SharesOf<'_>) -> Result<Vec<NodePath>> {
+        let mut rows = self.find_among(node::Entity, node::Column::Id, ids).await?;
+        rows.retain(|row| row.trash_root.is_none());
+        self.paths(rows, whose).await
+    }
+
+    pub(crate) async fn path_where(&self, which: Expr, whose: SharesOf<'_>) -> Result<Option<NodePath>> {
+        let row = self.nodes().filter(which).one(&self.db).await?;
         Ok(self.paths(Vec::from_iter(row), whose).await?.pop())
     }
-}
 
-impl Actor {
-    /// A node that the member cannot view answers as one that does not exist.
-    pub(crate) async fn visible_node(&self, id: NodeId) -> Result<NodePath> {
-        let path = self.path_where(node::Column::Id.eq(id.0), SharesOf::Member(&self.subject)).await?;
-        Ok(path.filter(|path| self.may(Action::View, &path.facts)).ok_or_else(Problem::not_found)?)
-    }
-
-    /// A visible node on which the member may do the action that fits its kind.
-    pub(crate) async fn node_for(
-        &self,
-        id: NodeId,
-        action: impl FnOnce(NodeKind) -> Action,
-    ) -> Result<NodePath> {
-        let path = self.visible_node(id).await?;
-        let decision = decide(&self.subject, action(path.kind), &path.facts, self.now);
-        if !decision.is_allowed() {
-            return Err(self.refusal(decision.to_string()).await?.into());
-        }
-        Ok(path)
-    }
-
-    /// The nodes above the last that the member can view, from the top.
-    pub(crate) fn trail(&self, path: &NodePath) -> Vec<NodeRef> {
-        (1..path.facts.len())
-            .filter(|&length| self.may(Action::View, &path.facts[..length]))
-            .map(|length| &path.facts[length - 1])
-            .map(|node| NodeRef { id: node.id, kind: node.kind, name: node.name.clone() })
-            .collect()
+    /// The same path with everyone's shares, for questions about other members.
+    pub(crate) async fn with_all_shares(&self, path: &NodePath) -> Result<NodePath> {
+        Ok(self
+            .paths(vec![path.row.clone()], SharesOf::Everyone)
+            .await?
+            .pop()
+            .ok_or_else(Problem::not_found)?)
     }
 }

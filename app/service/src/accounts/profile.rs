@@ -17,6 +17,7 @@ use crate::{
 
 pub async fn rename(account: &Account, name: &str) -> Result<()> {
     let mut change = AccountChange::begin(&account.app, account.row.identity()).await?;
+    change.check_owns_memberships("change your name").await?;
     change.row.name = text::name("name", name)?;
     let summary = format!("Changed the name to {}", change.row.name);
     commit_everywhere(change, "name.changed", &summary, true).await.map(drop)
@@ -54,6 +55,7 @@ pub(super) async fn commit_everywhere(
 /// left without an admin, nothing happens.
 pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result<()> {
     let change = account.begin_confirmed_change(client, password).await?;
+    change.check_owns_memberships("delete the account").await?;
     let memberships = change.memberships().await?;
     let AccountChange { app, mut db, row, .. } = change;
     for membership in memberships {
@@ -69,4 +71,14 @@ pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result
     }
     account::Entity::delete_by_id(row.id).exec(&db).await?;
     app.commit(db).await
+}
+
+impl AccountChange {
+    /// An imported membership was meant for the owner of the address, whoever has registered it.
+    async fn check_owns_memberships(&self, to: &str) -> Result<()> {
+        if self.memberships().await?.iter().any(|member| member.imported) {
+            self.row.check_verified(&self.app, to)?;
+        }
+        Ok(())
+    }
 }

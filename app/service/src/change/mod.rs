@@ -40,6 +40,7 @@ impl Actor {
 
     /// The caller authorizes.
     pub(crate) async fn begin_unauthorized_change(&self) -> Result<Change> {
+        self.check_not_onlooking()?;
         let db = self.app.database().begin().await?;
         let mut change = Change::by_member(&self.app, db, self.id(), self.member.account_id).await?;
         change.author.consent = self.consent.clone();

@@ -15,7 +15,7 @@ use super::{Author, Change};
 use crate::{
     Actor, Result,
     access::{NodePath, SharesOf},
-    tables::{member, node},
+    tables::member,
     tenant::Tenant,
 };
 
@@ -47,8 +47,7 @@ impl<A: Author> Change<A> {
 
     /// Call before a change that may alter the watched members' levels on these nodes.
     pub async fn watch_nodes(&mut self, ids: Vec<Uuid>) -> Result<()> {
-        let rows = self.tenant().find_among(node::Entity, node::Column::Id, ids).await?;
-        for path in self.tenant().paths(rows, SharesOf::Everyone).await? {
+        for path in self.tenant().paths_by_id(ids, SharesOf::Everyone).await? {
             self.watch.nodes.entry(path.row.id).or_insert(path);
         }
         Ok(())
@@ -81,7 +80,6 @@ impl Watch {
         let (member_ids, node_ids): (Vec<Uuid>, Vec<Uuid>) =
             (self.members.keys().copied().collect(), self.nodes.keys().copied().collect());
         let members = tenant.find_among(member::Entity, member::Column::Id, member_ids).await?;
-        let nodes = tenant.find_among(node::Entity, node::Column::Id, node_ids).await?;
         Ok(Outcome {
             watch: self,
             members: tenant
@@ -91,7 +89,7 @@ impl Watch {
                 .map(|subject| (subject.id.0, subject))
                 .collect(),
             nodes: tenant
-                .paths(nodes, SharesOf::Everyone)
+                .paths_by_id(node_ids, SharesOf::Everyone)
                 .await?
                 .into_iter()
                 .map(|path| (path.row.id, path))
@@ -124,15 +122,25 @@ impl Outcome<'_> {
             true => path.in_words(),
             false => "a place that you cannot see".to_owned(),
         };
-        let places: Vec<_> =
+        let mut places: Vec<_> =
             self.watch.nodes.iter().map(|(id, before)| (before, self.nodes.get(id), place(before))).collect();
+        places.sort_by_key(|(before, ..)| before.facts.len());
         let mut digest = Sha256::new();
         let differences = self.watch.members.iter().filter_map(|(id, watched)| {
             let now_is = self.members.get(id);
             let mut difference = Difference::of_privileges(&watched.before, now_is, viewer.now);
+            // A node on which the same happens as on one above it goes without saying.
+            let mut above: HashMap<Uuid, Difference> = HashMap::new();
             for (before, after, place) in &places {
                 let after = now_is.zip(after.map(|path| path.facts.as_slice()));
-                difference.add_node((&watched.before, &before.facts), after, place, viewer.now);
+                let here = Difference::of_level((&watched.before, &before.facts), after, viewer.now);
+                if here.is_empty() {
+                    continue;
+                }
+                if before.facts.iter().all(|node| above.get(&node.id.0) != Some(&here)) {
+                    difference.add_at(&here, place);
+                }
+                above.insert(before.row.id, here);
             }
             if difference.is_empty() {
                 return None;

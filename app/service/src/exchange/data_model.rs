@@ -12,7 +12,7 @@ use wardroom_domain::{
 };
 
 use super::format::{self, CustomPrivilege, FORMAT, RoleEntry, read_book, write_book};
-use crate::{Actor, Result, audit::Event, uploads::Prepared};
+use crate::{Actor, Result, audit::Event, files, uploads::Prepared};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -56,6 +56,14 @@ pub(crate) async fn prepare(actor: &Actor, bytes: &[u8]) -> Result<Prepared> {
     let read: File = format::read(bytes)?;
     let (before, after) =
         (change.book().clone(), read_book(&read.privileges, &read.roles, &read.deleted_roles)?);
+    let renamed = |role: &&Role| before.get(&role.key).is_none_or(|was| was.name != role.name);
+    let same = |a: &Role, b: &Role| a.key != b.key && text::fold(&a.name) == text::fold(&b.name);
+    let roles = after.roles();
+    if let Some(role) =
+        roles.iter().copied().filter(renamed).find(|role| roles.iter().any(|other| same(role, other)))
+    {
+        return Err(files::fault(format!("Two roles would be named {}.", role.name)).into());
+    }
     let rows = differences(&before, &after);
     let event = Event::new("data_model.uploaded", "Uploaded the data model")
         .before(json!(file(&before)))

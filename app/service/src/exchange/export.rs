@@ -8,7 +8,7 @@ use wardroom_domain::{
     sharing::{Level, NodeKind},
 };
 
-use super::format::{FORMAT, File, Group, Member, Node, Organization, Share, write_book};
+use super::format::{FORMAT, File, Group, GuidelinesEntry, Member, Node, Organization, Share, write_book};
 use crate::{
     Error, Result, Wardroom,
     tables::{group, group_member, group_role, member, member_role, node, share},
@@ -120,6 +120,11 @@ fn node_entry(row: node::Model, names: &Names) -> Result<Node> {
         kind: NodeKind::parse(&row.kind)?,
         parent: names.of_optional(row.parent_id)?,
         owner: names.of(row.owner_id)?,
+        guidelines: GuidelinesEntry::write(row.read_guidelines()),
+        trashed: row
+            .trashed_at
+            .filter(|_| row.trash_root == Some(row.id))
+            .map(|at| Timestamp(at).to_rfc3339()),
         key: row.key,
         name: row.name,
         description: row.description,

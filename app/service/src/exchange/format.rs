@@ -9,6 +9,7 @@ use wardroom_domain::{
     privileges::{Area, PrivilegeInfo, PrivilegeSet},
     roles::{Role, RoleBook, canonical_key, defaults},
     sharing::{Level, NodeKind},
+    teamspaces::{Enforcement, Guidelines},
     text,
 };
 
@@ -136,6 +137,40 @@ pub(super) struct Node {
     pub description: String,
     pub parent: Option<String>,
     pub owner: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub guidelines: Option<GuidelinesEntry>,
+    /// When it was put in the trash, with all that is in it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trashed: Option<String>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct GuidelinesEntry {
+    text: String,
+    forbidden_words: Vec<String>,
+    only_admins_share: bool,
+    approval_required: bool,
+}
+
+impl GuidelinesEntry {
+    pub fn write(guidelines: Guidelines) -> Option<Self> {
+        let Enforcement { only_admins_share, approval_required } = guidelines.enforcement;
+        (!guidelines.is_empty()).then_some(Self {
+            text: guidelines.text,
+            forbidden_words: guidelines.forbidden_words,
+            only_admins_share,
+            approval_required,
+        })
+    }
+
+    pub fn read(&self) -> Result<Guidelines, Problem> {
+        let enforcement = Enforcement {
+            only_admins_share: self.only_admins_share,
+            approval_required: self.approval_required,
+        };
+        Guidelines::parse(&self.text, &self.forbidden_words.join("\n"), enforcement)
+    }
 }
 
 #[derive(Serialize, Deserialize)]

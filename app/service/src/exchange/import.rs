@@ -152,6 +152,7 @@ async fn add_members(
                 member_id: member.id,
                 role_key,
                 ends_at,
+                warned: false,
             });
         }
         if let Some(stray) = ends.keys().next() {

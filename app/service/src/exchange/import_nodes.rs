@@ -17,6 +17,7 @@ use crate::{
     Result,
     files::fault,
     tables::{insert, new_id, node, share},
+    teamspaces::trash,
     tenant::Tenant,
 };
 
@@ -52,27 +53,36 @@ pub(super) async fn add(tenant: &Tenant, file: &File, known: &Known) -> Result<(
         None => Ok(()),
     })?;
 
+    let mut trashed = Vec::new();
     let mut nodes = each("nodes", &file.nodes, |entry| {
         let above = tree.above(entry)?;
         entry.kind.check_place(&above)?;
-        let name = text::name("name", &entry.name)?;
+        let guidelines = match &entry.guidelines {
+            Some(_) if entry.kind != NodeKind::Teamspace => {
+                return Err(fault("Only a teamspace has guidelines."));
+            }
+            Some(given) => given.read()?,
+            None => Default::default(),
+        };
+        let (key, name) = (text::key("key", &entry.key)?, text::name("name", &entry.name)?);
         let row = node::Model {
-            organization_id: tenant.id(),
             id: tree.get(&entry.key)?.1,
-            key: text::key("key", &entry.key)?,
-            kind: entry.kind.key().to_owned(),
-            search_text: text::fold(&name),
-            name,
             description: text::description("description", &entry.description)?,
             parent_id: entry.parent.as_deref().map(|key| tree.get(key)).transpose()?.map(|(_, id)| id),
-            owner_id: known.member(&entry.owner)?,
-            updated_at: tenant.now.0,
+            ..node::Model::new(tenant, entry.kind, key, name, known.member(&entry.owner)?)
+                .with_guidelines(guidelines)
         };
+        trashed.extend(entry.trashed.as_deref().map(moment).transpose()?.map(|at| (above.len(), row.id, at)));
         Ok((above.len(), row))
     })?;
     nodes.sort_by_key(|(depth, _)| *depth);
     let nodes: Vec<node::Model> = nodes.into_iter().map(|(_, row)| row).collect();
     insert(&tenant.db, &nodes).await?;
+    // The deepest first, as they must have been deleted.
+    trashed.sort_by_key(|(depth, ..)| std::cmp::Reverse(*depth));
+    for (_, id, at) in trashed {
+        trash::put(tenant, id, at).await?;
+    }
 
     let mut seen = HashSet::new();
     let shares = each("shares", &file.shares, |entry| {

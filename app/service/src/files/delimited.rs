@@ -47,15 +47,22 @@ fn collect(
         let first_line = line + (source.len() - source.trim_start_matches('\n').len()) as u64;
         (start, line) = (end, line + source.matches('\n').count() as u64);
         // The reader would take all the rows up to the next quote for one cell.
-        if !header_only && source.trim().contains('\n') && !source.matches('"').count().is_multiple_of(2) {
+        if !header_only && source.trim().contains('\n') && !quotes_close_cells(source, separator) {
             return Err(fault(format!("Line {first_line} opens a quote that is never closed.")));
         }
         collector.add(first_line, record.iter())?;
-        if collector.has_given_up() || (header_only && collector.fit().is_some()) {
+        if collector.has_given_up() || (header_only && collector.first_line().is_some()) {
             break;
         }
     }
     Ok(collector)
+}
+
+/// Whether each quote that opens is closed, and closed at the end of a cell.
+fn quotes_close_cells(record: &str, separator: u8) -> bool {
+    let mut after_closing = record.split('"').step_by(2).skip(1).map(|rest| rest.trim_start_matches(' '));
+    record.matches('"').count().is_multiple_of(2)
+        && after_closing.all(|rest| rest.is_empty() || rest.starts_with([separator.into(), '\n']))
 }
 
 pub(super) fn looks_like_formula(cell: &str) -> bool {

@@ -115,6 +115,14 @@ impl Collector {
             _ if used == 0 => {}
             None => self.try_header(&cells[..used], cells.len())?,
             Some((headings, _)) if cells[..used] == headings[..used.min(headings.len())] => {}
+            // A title can read like a header; the real one below it has more of the columns.
+            Some((_, places))
+                if self.table.rows.is_empty()
+                    && self.columns_in(&cells) > places.iter().flatten().count() =>
+            {
+                self.table.notes.clear();
+                self.try_header(&cells[..used], cells.len())?;
+            }
             Some(_) if self.table.rows.len() == ROW_LIMIT => {
                 return Err(fault(format!("The file has more than {ROW_LIMIT} rows. Split it.")));
             }
@@ -127,6 +135,14 @@ impl Collector {
             }
         }
         Ok(())
+    }
+
+    pub fn first_line(&self) -> Option<u64> {
+        self.table.rows.first().map(|row| row.line)
+    }
+
+    fn columns_in(&self, cells: &[&str]) -> usize {
+        self.columns.iter().filter(|column| cells.iter().any(|cell| column.is_headed(cell))).count()
     }
 
     fn try_header(&mut self, cells: &[&str], width: usize) -> Result<(), Problem> {

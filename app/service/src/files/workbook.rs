@@ -26,6 +26,17 @@ pub(super) fn read(bytes: &[u8], columns: &'static [Column]) -> Result<Table, Pr
     for name in &names {
         let sheet = collect(&mut workbook, name, columns, &mut budget)?;
         let has_header = sheet.fit().is_some();
+        // Only the first of the merged rows holds the value; the others would read as empty.
+        let merged = workbook.merge_cells_by_sheet_name(name).map_err(unreadable)?;
+        let mut lines = merged
+            .iter()
+            .filter(|range| range.end.0 > range.start.0)
+            .map(|range| u64::from(range.start.0) + 1);
+        if let Some(line) = lines.find(|&line| sheet.first_line().is_some_and(|first| line >= first)) {
+            return Err(fault(format!(
+                "Line {line} has cells that are merged with those below. Unmerge them, and fill in each row."
+            )));
+        }
         match sheet.finish() {
             Ok(mut table) => {
                 table.notes.extend(

@@ -139,11 +139,7 @@ pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Resu
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
     let (group, member) = (with_id(&change, id).await?, members::with_id(&change, member).await?);
     change.target_members(std::slice::from_ref(&member)).await?;
-    watch_shares(&mut change, group.id).await?;
-    let membership = change.delete(group_member::Entity).filter(group_member::Column::GroupId.eq(group.id));
-    if membership.filter(group_member::Column::MemberId.eq(member.id)).exec(&change.db).await?.rows_affected
-        == 0
-    {
+    if !expel(&mut change, group.id, member.id).await? {
         return Err(Problem::not_found().into());
     }
     change
@@ -165,6 +161,14 @@ pub(crate) async fn enrol(change: &mut Change, group_id: Uuid, members: &[Uuid])
     let key =
         [group_member::Column::OrganizationId, group_member::Column::GroupId, group_member::Column::MemberId];
     insert_new(&change.db, &rows, &key).await
+}
+
+/// The member must have been targeted. Returns whether they were in the group.
+pub(crate) async fn expel(change: &mut Change, group: Uuid, member: Uuid) -> Result<bool> {
+    watch_shares(change, group).await?;
+    let membership = change.delete(group_member::Entity).filter(group_member::Column::GroupId.eq(group));
+    Ok(membership.filter(group_member::Column::MemberId.eq(member)).exec(&change.db).await?.rows_affected
+        == 1)
 }
 
 async fn watch_shares(change: &mut Change, group: Uuid) -> Result<()> {

@@ -3,8 +3,8 @@
 mod editing;
 mod reading;
 
-pub(crate) use editing::enrol;
 pub use editing::{add_member, create, delete, remove_member, update};
+pub(crate) use editing::{enrol, expel};
 pub use reading::{list, page};
 use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait, Select};
 use uuid::Uuid;

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
-use wardroom_domain::{Link, Timestamp, accounts::LinkPurpose, text};
+use wardroom_domain::{Link, Timestamp, accounts::LinkPurpose, sharing::Level, text};
 
 use super::Mail;
 use crate::{
@@ -32,6 +32,21 @@ pub(crate) enum Letter {
         identity: Identity,
     },
     PasswordReset,
+    Shared {
+        organization: String,
+        sharer: String,
+        node: String,
+        with: String,
+        level: Level,
+        ends: Option<Timestamp>,
+        path: String,
+    },
+    Ending {
+        organization: String,
+        what: String,
+        ends: Timestamp,
+        path: String,
+    },
     /// Something happened to the account's credentials.
     Alert {
         what_happened: String,
@@ -110,6 +125,31 @@ impl Letter {
                     "Choose a new password",
                 )
                 .await
+            }
+            Self::Shared { organization, sharer, node, with, level, ends, path } => {
+                let until = ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
+                let text = format!(
+                    "{sharer} shared {node} with {with}. That gives you {} access{until}.",
+                    level.label()
+                );
+                Ok(Some(mail(
+                    &format!("{sharer} shared {node} with you"),
+                    text,
+                    "Open it",
+                    path,
+                    format!("You get this as a member of {organization}."),
+                )))
+            }
+            Self::Ending { organization, what, ends, path } => {
+                let text = format!("Your {what} in {organization} ends on {ends}.");
+                let footnote = "If you need it for longer, ask whoever gave it to you.".to_owned();
+                Ok(Some(mail(
+                    &format!("Your {what} ends on {}", ends.date()),
+                    text,
+                    "Open Wardroom",
+                    path,
+                    footnote,
+                )))
             }
             Self::Alert { what_happened } => {
                 let footnote =

@@ -117,6 +117,7 @@ pub(crate) async fn assign(
         member_id,
         role_key: role.to_owned(),
         ends_at: ends.map(|ends| ends.0),
+        warned: false,
     };
     insert(&change.db, &members.iter().map(row).collect::<Vec<_>>()).await?;
     for batch in members.chunks(BATCH) {
@@ -129,7 +130,7 @@ pub(crate) async fn assign(
     Ok(())
 }
 
-async fn unassign(change: &Change, members: &[Uuid], role: &str) -> Result<()> {
+pub(crate) async fn unassign(change: &Change, members: &[Uuid], role: &str) -> Result<()> {
     for batch in members.chunks(BATCH) {
         let of_role = change.delete(member_role::Entity).filter(member_role::Column::RoleKey.eq(role));
         of_role.filter(member_role::Column::MemberId.is_in(batch.to_vec())).exec(&change.db).await?;

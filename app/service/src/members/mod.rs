@@ -7,7 +7,7 @@ mod import;
 mod picker;
 mod removal;
 
-pub(crate) use assignment::assign;
+pub(crate) use assignment::{assign, unassign};
 pub use assignment::{edit_roles, give_role, take_role};
 pub use directory::{list, page, profile};
 pub use export::export;
@@ -75,6 +75,7 @@ pub(crate) async fn add(
         member_id: member.id,
         role_key: role.to_owned(),
         ends_at: None,
+        warned: false,
     };
     insert(&tenant.db, &[member]).await?;
     insert(&tenant.db, &[role]).await

@@ -8,12 +8,13 @@ use wardroom_domain::{MemberId, Problem, guards, members::Person, privileges::Pr
 use super::{Chosen, Wanted, choose, person, with_id};
 use crate::{
     Actor, Result,
+    access::SharesOf,
     accounts::Account,
     audit::Event,
     change::Change,
     database::Connection,
     invitations, plans,
-    tables::{count, member, node},
+    tables::{count, member, node, share},
 };
 
 #[derive(Clone, Copy, Default)]
@@ -30,6 +31,10 @@ pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
     let leaver = with_id(&change, id).await?;
     change.target_members(std::slice::from_ref(&leaver)).await?;
+    let shared =
+        change.shares_in_force().filter(SharesOf::Member(&change.subject(&leaver).await?).condition());
+    let shared = shared.select_only().column(share::Column::NodeId).into_tuple().all(&change.db).await?;
+    change.watch_nodes(shared).await?;
     let heir = match owns_anything(&change, &leaver).await? {
         true => Some(chosen_heir(&mut change, &leaver, removal.heir).await?),
         false => None,
@@ -40,7 +45,7 @@ pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result
     let event =
         erase(&change, &leaver, heir, Event::new("member.removed", format!("Removed {}", leaver.in_words())))
             .await?;
-    change.commit(event).await?;
+    change.commit_once_confirmed(event).await?;
     Ok(person(&leaver))
 }
 

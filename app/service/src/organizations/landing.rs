@@ -6,7 +6,7 @@ use wardroom_domain::{
     paging::Listing,
 };
 
-use crate::{Actor, Result, accounts::Account, plans, tasks, teamspaces};
+use crate::{Actor, Result, accounts::Account, members, plans, tasks, teamspaces};
 
 pub async fn shell(account: &Account, actor: &Actor) -> Result<Shell> {
     Ok(Shell {
@@ -18,13 +18,15 @@ pub async fn shell(account: &Account, actor: &Actor) -> Result<Shell> {
         account: account.summary().await?,
         screens: screens(actor),
         tasks: tasks::count(actor).await?,
+        viewing_as: actor.onlooker.is_some().then(|| members::person(&actor.member)),
     })
 }
 
-pub async fn landing(actor: &Actor) -> Result<Landing> {
+/// `listing` is for a search of all that they can see.
+pub async fn landing(actor: &Actor, listing: &Listing) -> Result<Landing> {
     let screens = screens(actor);
     match screens.first() {
-        Some(Screen::Home) => Ok(Landing::Home(Box::new(home(actor, &screens).await?))),
+        Some(Screen::Home) => Ok(Landing::Home(Box::new(home(actor, &screens, listing).await?))),
         Some(&screen) => Ok(Landing::Elsewhere(screen)),
         None => Ok(Landing::NoScreen { suspended: actor.subject.suspended, ask: actor.some_admins().await? }),
     }
@@ -38,9 +40,9 @@ fn screens(actor: &Actor) -> Vec<Screen> {
         .collect()
 }
 
-async fn home(actor: &Actor, screens: &[Screen]) -> Result<Home> {
+async fn home(actor: &Actor, screens: &[Screen], listing: &Listing) -> Result<Home> {
     let reach = match screens.contains(&Screen::Teamspaces) {
-        true => Some(teamspaces::reach(actor, &Listing::default()).await?),
+        true => Some(teamspaces::reach(actor, listing).await?),
         false => None,
     };
     let mut steps = Vec::new();
@@ -58,5 +60,6 @@ async fn home(actor: &Actor, screens: &[Screen]) -> Result<Home> {
         organization_name: actor.organization.name.clone(),
         reach,
         steps,
+        recent: teamspaces::recent_boards(actor).await?,
     })
 }

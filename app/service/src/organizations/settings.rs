@@ -120,6 +120,7 @@ pub async fn delete(
     typed_slug: &str,
 ) -> Result<()> {
     actor.require(Privilege::ViewAdminSettings).await?;
+    actor.check_not_onlooking()?;
     if typed_slug.trim() != actor.slug() {
         return Err(Problem::invalid("confirmation", format!("Type {} to confirm.", actor.slug())).into());
     }

@@ -1,6 +1,7 @@
 //! The ledger of seat changes. The write path keeps it, so no use case can forget to.
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
+use serde_json::json;
 use wardroom_domain::{
     Problem, Timestamp,
     paging::{Listing, Page},
@@ -11,8 +12,11 @@ use wardroom_domain::{
 
 use super::seats;
 use crate::{
-    Actor, Result, invitations,
-    tables::{insert, invitation, seat_entry},
+    Actor, Result, Wardroom,
+    audit::{Event, OPERATOR},
+    change::Change,
+    invitations,
+    tables::{insert, invitation, organization, seat_entry},
     tenant::Tenant,
 };
 
@@ -110,6 +114,28 @@ pub(crate) async fn update_ledger(tenant: &Tenant, reason: &str) -> Result<()> {
     if ahead.all(&tenant.db).await? != wanted {
         tenant.delete(seat_entry::Entity).filter(later).exec(&tenant.db).await?;
         insert(&tenant.db, &wanted).await?;
+    }
+    Ok(())
+}
+
+/// Enters what the operator has changed about the plans into every ledger that does not have it yet.
+pub(crate) async fn reprice(app: &Wardroom) -> Result<()> {
+    for organization in organization::Entity::find().all(&app.database().read()).await? {
+        let tenant = Tenant::without_roles(app, app.database().read(), organization);
+        let (plan, currency) = (super::current(&tenant), &app.settings().plans.currency);
+        let is_current = |rate: Rate| {
+            (&rate.plan, rate.seat_price_cents, &rate.currency)
+                == (&plan.name, plan.seat_price_cents, currency)
+        };
+        if !in_force(&tenant, tenant.now).await?.is_some_and(|entry| is_current(entry.rate())) {
+            let change = Change::by_non_member(
+                Tenant::lock(app, app.database().begin().await?, tenant.id()).await?,
+                OPERATOR,
+            );
+            let price =
+                json!({ "plan": plan.key, "seat_price_cents": plan.seat_price_cents, "currency": currency });
+            change.commit(Event::new("plan.repriced", "The terms of the plan changed").after(price)).await?;
+        }
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 mod ledger;
 
 pub use ledger::statement;
-pub(crate) use ledger::update_ledger;
+pub(crate) use ledger::{reprice, update_ledger};
 use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::json;
 use wardroom_domain::{

@@ -54,13 +54,7 @@ pub async fn update(actor: &Actor, key: &str, edit: RoleEdit<'_>) -> Result<Role
     let change = actor.begin_change(EDIT_ROLES).await?;
     let book = change.book();
     let before = book.get(key).ok_or_else(Problem::not_found)?;
-    if edit.version != version(before) {
-        let message =
-            format!("Someone else changed {} while you were editing it. Nothing was saved.", before.name);
-        return Err(Problem::conflict(message)
-            .with_remedy("See their version", paths::role(change.slug(), &before.key))
-            .into());
-    }
+    check_unchanged(&change, before, edit.version)?;
     let after = Role {
         key: before.key.clone(),
         name: unused_name(book, edit.name, Some(before))?,
@@ -72,9 +66,10 @@ pub async fn update(actor: &Actor, key: &str, edit: RoleEdit<'_>) -> Result<Role
 }
 
 /// Gives a default role its first definition back.
-pub async fn reset(actor: &Actor, key: &str) -> Result<RoleRef> {
+pub async fn reset(actor: &Actor, key: &str, version: &str) -> Result<RoleRef> {
     let change = actor.begin_change(EDIT_ROLES).await?;
     let role = change.book().get(key).ok_or_else(Problem::not_found)?;
+    check_unchanged(&change, role, version)?;
     let not_default = || Problem::conflict(format!("{} is not a default role.", role.name));
     let mut default = defaults::roles().find(|default| default.key == role.key).ok_or_else(not_default)?;
     unused_name(change.book(), &default.name, Some(role))?;
@@ -105,6 +100,14 @@ pub async fn delete(actor: &Actor, key: &str, replacement: Option<&str>) -> Resu
         .commit_once_confirmed(event.before(snapshot(&role)).after(json!({ "replacement": replacement })))
         .await?;
     Ok(RoleRef { key: role.key, name: role.name })
+}
+
+fn check_unchanged(change: &Change, role: &Role, seen: &str) -> Result<(), Problem> {
+    if seen == version(role) {
+        return Ok(());
+    }
+    let message = format!("Someone else changed {} while you were editing it. Nothing was saved.", role.name);
+    Err(Problem::conflict(message).with_remedy("See their version", paths::role(change.slug(), &role.key)))
 }
 
 async fn redefine(mut change: Change, after: Role, kind: &'static str, verb: &str) -> Result<RoleRef> {

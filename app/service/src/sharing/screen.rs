@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use sea_orm::{ColumnTrait, QueryFilter};
 use uuid::Uuid;
 use wardroom_domain::{
-    NodeId, Problem, ShareId, Timestamp,
+    NodeId, ShareId, Timestamp,
     access::{Action, Source, Subject, access, access_ends},
     paging::{Listing, Page},
     privileges::Privilege,
@@ -17,9 +17,10 @@ use wardroom_domain::{
 use super::grantees;
 use crate::{
     Actor, Result,
-    access::{NodePath, SharesOf},
+    access::NodePath,
+    groups,
     members::Chosen,
-    tables::{member, node, share},
+    tables::{count, member, share},
 };
 
 struct Entry {
@@ -30,11 +31,7 @@ struct Entry {
 }
 
 pub async fn screen(actor: &Actor, id: NodeId, listing: &Listing) -> Result<Sharing> {
-    actor.node_for(id, Action::share).await?;
-    let path = actor
-        .path_where(node::Column::Id.eq(id.0), SharesOf::Everyone)
-        .await?
-        .ok_or_else(Problem::not_found)?;
+    let path = actor.with_all_shares(&actor.node_for(id, Action::share).await?).await?;
     let trail = actor.trail(&path);
 
     let mut entries = shared(actor, &path, &trail).await?;
@@ -124,17 +121,44 @@ async fn rows(actor: &Actor, page: Page<Entry>) -> Result<Page<ShareRow>> {
         .into_iter()
         .map(|subject| (Grantee::Member(subject.id), subject))
         .collect();
-    Ok(page.map(|entry| ShareRow {
-        cap: subjects.get(&entry.who.grantee()).and_then(|subject| match subject.level_cap(actor.now) {
-            None if subject.suspended => Some("No access while suspended".to_owned()),
-            None => Some("No access: their roles do not let them view boards".to_owned()),
-            Some(cap) => (cap < entry.level)
-                .then(|| format!("Only {}: their roles do not let them edit boards", cap.label())),
-        }),
-        who: entry.who.candidate(),
-        level: entry.level,
-        ends: entry.ends,
-        has_ended: !actor.now.is_before(entry.ends),
-        origin: entry.origin,
+    let mut rows = Vec::new();
+    for Entry { who, level, ends, origin } in page.rows {
+        let cap = cap(actor, &who, level, subjects.get(&who.grantee())).await?;
+        rows.push(ShareRow {
+            who: who.candidate(),
+            level,
+            ends,
+            has_ended: !actor.now.is_before(ends),
+            origin,
+            cap,
+        });
+    }
+    Ok(Page { rows, position: page.position })
+}
+
+/// Why roles leave a member, or some of a group, with less than `level`. `subject` saves loading the member's.
+pub(super) async fn cap(
+    actor: &Actor,
+    who: &Chosen,
+    level: Level,
+    subject: Option<&Subject>,
+) -> Result<Option<String>> {
+    let group = match (who, subject) {
+        (Chosen::Member(_), Some(subject)) => return Ok(subject.explain_cap(level, actor.now)),
+        (Chosen::Member(member), None) => {
+            return Ok(actor.subject(member).await?.explain_cap(level, actor.now));
+        }
+        (Chosen::Group(group), _) => group.id,
+    };
+    let (privilege, verb) = if level == Level::Viewer {
+        (Privilege::ViewBoards, "view")
+    } else {
+        (Privilege::EditBoards, "edit")
+    };
+    let able = actor.holder_ids(&actor.roles_with(privilege), actor.now);
+    let active = groups::members_of(actor, vec![group]).filter(member::Column::Suspended.eq(false));
+    let capped = count(&actor.db, active.filter(member::Column::Id.not_in_subquery(able))).await?;
+    Ok((capped > 0).then(|| {
+        format!("Less for {}: their roles do not let them {verb} boards", text::count(capped, "member"))
     }))
 }

@@ -38,6 +38,7 @@ table!(owned role "roles" (key: String) {
 });
 
 table!(owned member_role "member_roles" (member_id: Uuid, role_key: String) {
+    warned: bool,
     ends_at: Option<i64>,
 });
 
@@ -60,6 +61,12 @@ table!(owned node "nodes" (id: Uuid) {
     parent_id: Option<Uuid>,
     owner_id: Uuid,
     updated_at: i64,
+    trash_root: Option<Uuid>,
+    trashed_at: Option<i64>,
+    guidelines: String,
+    forbidden_words: String,
+    only_admins_share: bool,
+    approval_required: bool,
 });
 
 table!(owned share "shares" (id: Uuid) {
@@ -67,6 +74,7 @@ table!(owned share "shares" (id: Uuid) {
     member_id: Option<Uuid>,
     group_id: Option<Uuid>,
     level: String,
+    warned: bool,
     ends_at: Option<i64>,
 });
 
@@ -92,6 +100,7 @@ table!(owned audit_event "audit_events" (sequence: i64) {
     kind: String,
     summary: String,
     detail: String,
+    search_text: String,
     hash: String,
 });
 
@@ -112,4 +121,37 @@ table!(owned upload "uploads" (id: Uuid) {
     report: String,
     applied: bool,
     created_at: i64,
+});
+
+table!(owned board_visit "board_visits" (member_id: Uuid, node_id: Uuid) {
+    turn: Uuid,
+});
+
+table!(owned access_request "access_requests" (id: Uuid) {
+    member_id: Uuid,
+    node_id: Option<Uuid>,
+    wanted: String,
+    message: String,
+    created_at: i64,
+});
+
+table!(owned review "reviews" (id: Uuid) {
+    title: String,
+    teamspace_id: Option<Uuid>,
+    started_by: String,
+    started_at: i64,
+    signed_off_by: Option<String>,
+    signed_off_at: Option<i64>,
+});
+
+table!(owned review_item "review_items" (id: Uuid) {
+    review_id: Uuid,
+    holder: String,
+    held: String,
+    search_text: String,
+    target: String,
+    decision: Option<String>,
+    decided_by: Option<String>,
+    decided_at: Option<i64>,
+    own_access: bool,
 });

@@ -1,19 +1,29 @@
 //! Tasks. A member is shown only those that they can decide.
 
 mod intended_roles;
+pub mod requests;
 
 pub use intended_roles::settle_intended_role;
 use wardroom_domain::{
     paging::{Listing, Page},
     privileges::Privilege,
     tasks::Task,
+    text,
 };
 
-use crate::{Actor, Result};
+use crate::{Actor, Result, reviews};
 
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<Task>> {
     actor.require(Privilege::ViewTasks).await?;
-    Ok(Page::cut(all(actor, &listing.search).await?, listing))
+    let (search, mut tasks) = (text::search("q", &listing.search)?, all(actor, &listing.search).await?);
+    tasks.retain(|task| match task {
+        Task::IntendedRole { .. } => true,
+        Task::Request { member, .. } => {
+            crate::members::search_text(&member.name, &member.email).contains(&search)
+        }
+        Task::Review(review) => text::fold(&review.title).contains(&search),
+    });
+    Ok(Page::cut(tasks, listing))
 }
 
 pub(crate) async fn count(actor: &Actor) -> Result<u64> {
@@ -21,5 +31,8 @@ pub(crate) async fn count(actor: &Actor) -> Result<u64> {
 }
 
 async fn all(actor: &Actor, search: &str) -> Result<Vec<Task>> {
-    intended_roles::open(actor, search).await
+    let mut tasks = requests::open(actor).await?;
+    tasks.extend(reviews::waiting_for(actor).await?.into_iter().map(Task::Review));
+    tasks.extend(intended_roles::open(actor, search).await?);
+    Ok(tasks)
 }

@@ -2,22 +2,22 @@
 
 use std::collections::HashMap;
 
-use sea_orm::{
-    ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select, sea_query::Expr,
-};
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, Select};
 use uuid::Uuid;
 use wardroom_domain::{
     NodeId, Problem, Timestamp,
-    access::{Action, Subject, access},
+    access::{Action, Subject, access, decide, decide_transfer},
     paging::{Listing, Page},
     privileges::Privilege,
+    sharing::NodeKind,
     teamspaces::{NodePage, NodeRow, Reach},
 };
 
+use super::{guidelines, moving, recent};
 use crate::{
     Actor, Result,
     access::{NodePath, SharesOf},
-    tables::{self, matching, member, node, share},
+    tables::{self, matching, member, node},
 };
 
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<Reach> {
@@ -25,36 +25,59 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Reach> {
     reach(actor, listing).await
 }
 
+/// A search looks at all that is inside, however deep.
 pub async fn page(actor: &Actor, id: NodeId, listing: &Listing) -> Result<NodePage> {
     let path = actor.visible_node(id).await?;
     let may = |action: Action| actor.may(action, &path.facts);
+    let inside = match listing.search.trim() {
+        "" => actor.nodes().filter(node::Column::ParentId.eq(id.0)),
+        _ => actor.nodes().filter(actor.is_within(id.0)).filter(node::Column::Id.ne(id.0)),
+    };
+    let sees_teamspace = actor.may(Action::View, &path.facts[..1]);
+    if path.kind == NodeKind::Board {
+        recent::note_visit(actor, id).await;
+    }
     Ok(NodePage {
-        children: paged(actor, actor.find(node::Entity).filter(node::Column::ParentId.eq(id.0)), listing)
-            .await?,
+        children: with_rows(actor, &actor.subject, paged(actor, inside, listing).await?).await?,
         row: rows(actor, &actor.subject, std::slice::from_ref(&path))
             .await?
             .pop()
             .ok_or_else(Problem::not_found)?,
         trail: actor.trail(&path),
+        guidelines: if sees_teamspace { guidelines(actor, &path).await? } else { Default::default() },
         can_create: may(Action::BoardCreate),
         can_edit: may(Action::edit(path.kind)),
         can_share: may(Action::share(path.kind)),
         can_delete: may(Action::delete(path.kind)),
+        can_move: moving::may_leave(actor, &path),
+        can_transfer: actor
+            .deciders()
+            .all(|subject| decide_transfer(subject, &path.facts, actor.now).is_allowed()),
+        can_set_guidelines: may(Action::TeamspaceEdit),
     })
 }
 
-/// Every teamspace for those who manage all; for others, each node that is shared with them.
+/// Every teamspace for those who manage all; for others, each node that is shared with them. With a
+/// search, every node that they can see.
 pub(crate) async fn reach(actor: &Actor, listing: &Listing) -> Result<Reach> {
-    let entrances = if actor.may(Privilege::ManageTeamspaces, &[]) {
-        node::Column::ParentId.is_null()
-    } else if actor.may(Privilege::ViewBoards, &[]) {
-        is_shared_with(actor, &actor.subject)
-    } else {
-        return Ok(Reach { nodes: Page::cut(Vec::new(), listing), can_create_teamspace: false });
-    };
+    let can_create_teamspace = actor.may(Action::TeamspaceCreate, &[]);
+    if !actor.may(Privilege::ViewBoards, &[]) {
+        return Ok(Reach { nodes: Page::cut(Vec::new(), listing), can_create_teamspace });
+    }
+    let searching = !listing.search.trim().is_empty();
+    // Their own entrances are visible by definition, which spares the walk through all below them.
+    let mut found = if searching || actor.onlooker.is_some() { actor.visible_nodes() } else { actor.nodes() };
+    if !searching {
+        found = found.filter(
+            match decide(&actor.subject, Privilege::ManageTeamspaces, &[], actor.now).is_allowed() {
+                true => node::Column::ParentId.is_null(),
+                false => node::Column::Id.in_subquery(actor.shared_ids(&actor.subject)),
+            },
+        );
+    }
     Ok(Reach {
-        nodes: paged(actor, actor.find(node::Entity).filter(entrances), listing).await?,
-        can_create_teamspace: actor.may(Action::TeamspaceCreate, &[]),
+        nodes: with_rows(actor, &actor.subject, paged(actor, found, listing).await?).await?,
+        can_create_teamspace,
     })
 }
 
@@ -64,10 +87,7 @@ pub(crate) async fn shared_with(
     other: &Subject,
     listing: &Listing,
 ) -> Result<(Page<NodeRow>, u64)> {
-    let shared = actor.find(node::Entity).filter(is_shared_with(actor, other));
-    let shared = shared
-        .order_by_desc(node::Column::Kind)
-        .order_by_asc(node::Column::SearchText)
+    let shared = in_order(actor.nodes().filter(node::Column::Id.in_subquery(actor.shared_ids(other))))
         .all(&actor.db)
         .await?;
     let (visible, hidden): (Vec<NodePath>, Vec<NodePath>) = actor
@@ -75,43 +95,41 @@ pub(crate) async fn shared_with(
         .await?
         .into_iter()
         .partition(|path| actor.may(Action::View, &path.facts));
-    let mut page = Page::cut(visible, listing);
-    // The reason must not name a node further up that the actor cannot see.
-    for path in &mut page.rows {
-        let unseen = path.facts.len() - 1 - actor.trail(path).len();
-        path.facts[..unseen].iter_mut().for_each(|node| node.name = "above".to_owned());
-    }
-    Ok((Page { rows: rows(actor, other, &page.rows).await?, position: page.position }, hidden.len() as u64))
+    Ok((with_rows(actor, other, Page::cut(visible, listing)).await?, hidden.len() as u64))
 }
 
-fn is_shared_with(actor: &Actor, subject: &Subject) -> Expr {
-    let ends = share::Column::EndsAt;
-    let shared = (actor.find(share::Entity).select_only().column(share::Column::NodeId))
-        .filter(SharesOf::Member(subject).condition())
-        .filter(Condition::any().add(ends.is_null()).add(ends.gt(actor.now.0)));
-    node::Column::Id.in_subquery(shared.into_query())
+/// Backwards through the alphabet is also from large to small: teamspace, folder, board.
+fn in_order(nodes: Select<node::Entity>) -> Select<node::Entity> {
+    nodes.order_by_desc(node::Column::Kind).order_by_asc(node::Column::SearchText)
 }
 
-async fn paged(actor: &Actor, nodes: Select<node::Entity>, listing: &Listing) -> Result<Page<NodeRow>> {
-    // Backwards through the alphabet is also from large to small: teamspace, folder, board.
-    let found = (nodes.filter(matching(node::Column::SearchText, &listing.search)?))
-        .order_by_desc(node::Column::Kind)
-        .order_by_asc(node::Column::SearchText);
+pub(super) async fn paged(
+    actor: &Actor,
+    nodes: Select<node::Entity>,
+    listing: &Listing,
+) -> Result<Page<NodePath>> {
+    let found = in_order(nodes.filter(matching(node::Column::SearchText, &listing.search)?));
     let page = tables::page(&actor.db, found, node::Column::Id, listing).await?;
-    let paths = actor.paths(page.rows, SharesOf::Member(&actor.subject)).await?;
-    Ok(Page { rows: rows(actor, &actor.subject, &paths).await?, position: page.position })
+    let mut paths = actor.paths(page.rows, actor.own_shares()).await?;
+    paths.retain(|path| actor.may(Action::View, &path.facts));
+    Ok(Page { rows: paths, position: page.position })
 }
 
-/// With the level of `subject` on each node that the actor can see.
-async fn rows(actor: &Actor, subject: &Subject, paths: &[NodePath]) -> Result<Vec<NodeRow>> {
+async fn with_rows(actor: &Actor, subject: &Subject, page: Page<NodePath>) -> Result<Page<NodeRow>> {
+    Ok(Page { rows: rows(actor, subject, &page.rows).await?, position: page.position })
+}
+
+/// With the level of `subject` on each. The actor can see them all.
+pub(super) async fn rows(actor: &Actor, subject: &Subject, paths: &[NodePath]) -> Result<Vec<NodeRow>> {
     let owner_ids: Vec<Uuid> = paths.iter().map(|path| path.row.owner_id).collect();
     let owners = actor.find_among(member::Entity, member::Column::Id, owner_ids).await?;
     let owners: HashMap<Uuid, String> = owners.into_iter().map(|owner| (owner.id, owner.name)).collect();
     let row = |path: &NodePath| {
-        let access =
-            access(subject, &path.facts, actor.now).filter(|_| actor.may(Action::View, &path.facts))?;
+        let path = actor.masked(path);
+        let access = access(subject, &path.facts, actor.now)?;
         Some(NodeRow {
             node: path.reference(),
+            location: actor.location(&path),
             description: path.row.description.clone(),
             owner: owners.get(&path.row.owner_id).cloned().unwrap_or_default(),
             updated: Timestamp(path.row.updated_at),

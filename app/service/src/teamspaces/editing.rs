@@ -1,20 +1,21 @@
-use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+use sea_orm::{ActiveModelTrait, EntityTrait, IntoActiveModel};
 use serde_json::json;
 use wardroom_domain::{
     NodeId,
     access::{Action, access_ends},
     privileges::Privilege,
     sharing::{Grantee, Level, NodeKind, Share},
-    teamspaces::NodeRef,
+    teamspaces::{Enforcement, Guidelines, NodeRef},
     text,
 };
 
+use super::guidelines;
 use crate::{
     Actor, Result,
     audit::Event,
     change::Change,
     organizations::key_from_name,
-    tables::{insert, insert_new, new_id, node, share},
+    tables::{insert, insert_new, node, share},
     tokens,
 };
 
@@ -27,25 +28,21 @@ pub async fn create(
     description: &str,
 ) -> Result<NodeRef> {
     let change = actor.begin_unauthorized_change().await?;
-    let above = match parent {
-        Some(parent) => change.node_for(parent, |_| Action::create(kind)).await?.facts,
-        None => change.require(Privilege::ManageTeamspaces).await.map(|()| Vec::new())?,
+    let (above, rules) = match parent {
+        Some(parent) => {
+            let parent = change.node_for(parent, |_| Action::create(kind)).await?;
+            (parent.kinds(), guidelines(&change, &parent).await?)
+        }
+        None => change.require(Privilege::ManageTeamspaces).await.map(|()| Default::default())?,
     };
-    kind.check_place(&above.iter().map(|node| node.kind).collect::<Vec<_>>())?;
+    kind.check_place(&above)?;
 
-    let name = text::name("name", name)?;
+    let (name, description) = checked_text(&rules, name, description)?;
     let readable = key_from_name(&name, kind.key());
     let mut row = node::Model {
-        organization_id: change.id(),
-        id: new_id(),
-        key: readable.clone(),
-        kind: kind.key().to_owned(),
-        search_text: text::fold(&name),
-        name,
-        description: text::description("description", description)?,
+        description,
         parent_id: parent.map(|parent| parent.0),
-        owner_id: change.member.id,
-        updated_at: change.now.0,
+        ..node::Model::new(&change, kind, readable.clone(), name, change.member.id)
     };
     let unique = [node::Column::OrganizationId, node::Column::Key];
     while insert_new(&change.db, std::slice::from_ref(&row), &unique).await? == 0 {
@@ -54,9 +51,11 @@ pub async fn create(
     if kind == NodeKind::Teamspace {
         make_creator_admin(&change, NodeId(row.id)).await?;
     }
-    let event = Event::new("node.created", format!("Created the {kind} {}", row.name));
     change
-        .commit(event.after(json!({ "key": row.key, "parent": above.last().map(|parent| &parent.name) })))
+        .commit(
+            Event::new("node.created", format!("Created the {kind} {}", row.name))
+                .after(json!({ "key": row.key })),
+        )
         .await?;
     Ok(NodeRef { id: NodeId(row.id), kind, name: row.name })
 }
@@ -72,28 +71,47 @@ async fn make_creator_admin(change: &Change, teamspace: NodeId) -> Result<()> {
 pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) -> Result<NodeRef> {
     let change = actor.begin_unauthorized_change().await?;
     let path = change.node_for(id, Action::edit).await?;
-    let (name, description) = (text::name("name", name)?, text::description("description", description)?);
-    (change.update(node::Entity).filter(node::Column::Id.eq(id.0)))
-        .col_expr(node::Column::Name, Expr::val(&name))
-        .col_expr(node::Column::SearchText, Expr::val(text::fold(&name)))
-        .col_expr(node::Column::Description, Expr::val(&description))
-        .col_expr(node::Column::UpdatedAt, Expr::val(change.now.0))
-        .exec(&change.db)
-        .await?;
+    let (name, description) = checked_text(&guidelines(&change, &path).await?, name, description)?;
     let event = Event::new("node.changed", format!("Edited {}", path.in_words()))
         .before(json!({ "name": path.row.name, "description": path.row.description }))
         .after(json!({ "name": name, "description": description }));
+    save(
+        &change,
+        node::Model { search_text: text::fold(&name), name: name.clone(), description, ..path.row.clone() },
+    )
+    .await?;
     change.commit(event).await?;
     Ok(NodeRef { name, ..path.reference() })
 }
 
-/// Deletes the node with all that is in it. Returns it, and its parent if the actor can see that.
-pub async fn delete(actor: &Actor, id: NodeId) -> Result<(NodeRef, Option<NodeRef>)> {
+/// Forbidden words hold for what is written or moved in from now on; what is there stays.
+pub async fn set_guidelines(
+    actor: &Actor,
+    teamspace: NodeId,
+    text: &str,
+    forbidden_words: &str,
+    enforcement: Enforcement,
+) -> Result<()> {
     let change = actor.begin_unauthorized_change().await?;
-    let path = change.node_for(id, Action::delete).await?;
-    change.delete(node::Entity).filter(node::Column::Id.eq(id.0)).exec(&change.db).await?;
-    let parent = change.trail(&path).pop();
-    let event = Event::new("node.deleted", format!("Deleted {}", path.in_words()));
-    change.commit(event.before(json!({ "key": path.row.key }))).await?;
-    Ok((path.reference(), parent))
+    let path = change.node_for(teamspace, |_| Action::TeamspaceEdit).await?;
+    let after = Guidelines::parse(text, forbidden_words, enforcement)?;
+    let event =
+        Event::new("node.guidelines_changed", format!("Changed the guidelines of {}", path.in_words()));
+    let event = event.before(json!(path.row.read_guidelines())).after(json!(after));
+    save(&change, path.row.with_guidelines(after)).await?;
+    change.commit(event).await
+}
+
+pub(super) async fn save(change: &Change, row: node::Model) -> Result<()> {
+    node::Entity::update(node::Model { updated_at: change.now.0, ..row }.into_active_model().reset_all())
+        .exec(&change.db)
+        .await?;
+    Ok(())
+}
+
+fn checked_text(rules: &Guidelines, name: &str, description: &str) -> Result<(String, String)> {
+    let (name, description) = (text::name("name", name)?, text::description("description", description)?);
+    rules.check("name", &name)?;
+    rules.check("description", &description)?;
+    Ok((name, description))
 }

@@ -135,7 +135,8 @@ async fn a_sign_in_that_ended_cannot_be_revived_and_its_id_is_not_stored(backend
 #[apply(on_both_databases!)]
 async fn a_member_lands_on_a_screen_they_may_open_or_learns_whom_to_ask(backend: Backend) {
     let cast = Cast::new(backend).await;
-    let landing = async |name| organizations::landing(&cast.actor(name).await).await.unwrap();
+    let landing =
+        async |name| organizations::landing(&cast.actor(name).await, &Listing::default()).await.unwrap();
     assert!(matches!(landing("viewer").await, Landing::Home(_)));
     assert_eq!(landing("reviewer").await, Landing::Elsewhere(Screen::Profile));
     let Landing::NoScreen { suspended: false, ask } = landing("shapes").await else {

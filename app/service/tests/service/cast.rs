@@ -46,6 +46,18 @@ pub fn acme() -> Value {
     file
 }
 
+/// Opens the upload's page, and applies what it shows.
+pub async fn apply_upload(actor: &Actor, id: wardroom_domain::UploadId) -> Result<bool> {
+    let shown = wardroom_service::uploads::page(actor, id, &Listing::default()).await?.digest;
+    wardroom_service::uploads::apply(actor, id, &shown.unwrap_or_default()).await
+}
+
+/// Opens the role as it is now, and resets it.
+pub async fn reset_role(actor: &Actor, key: &str) -> Result<()> {
+    let version = wardroom_service::roles::editor(actor, key).await?.version;
+    wardroom_service::roles::reset(actor, key, &version).await.map(drop)
+}
+
 pub fn heir(heir: &str) -> members::Removal<'_> {
     members::Removal { heir, revoke_invitations: false }
 }

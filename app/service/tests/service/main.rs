@@ -3,16 +3,23 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a fixture that cannot be built fails the test")]
 
 mod accounts;
+mod audit;
 mod cast;
 mod exchange;
+mod explorer;
 mod factors;
 mod groups;
 mod invitations;
 mod members;
+mod model;
 mod organizations;
 mod plans;
 mod random_operations;
+mod random_organizations;
 mod recovery;
+mod requests;
+mod reviews;
 mod roles;
 mod sharing;
+mod teamspaces;
 mod uploads;

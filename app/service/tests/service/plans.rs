@@ -49,3 +49,22 @@ async fn the_operator_can_reserve_plan_changes(backend: Backend) {
     plans::change_as_operator(&cast.app, "acme", "express").await.unwrap();
     assert_eq!(cast.history().await[1], "Operator: Changed the plan from Enterprise to Express");
 }
+
+#[apply(on_both_databases!)]
+async fn a_new_price_enters_the_ledger_by_itself_and_once(backend: Backend) {
+    let (cast, mut settings) = (Cast::new(backend).await, Settings::default());
+    settings.plans.plans[2].seat_price_cents = 3_000;
+    let restarted = wardroom_service::Wardroom::open(
+        &wardroom_service::Location::from_url(&cast.bed.url).unwrap(),
+        settings,
+    )
+    .await
+    .unwrap();
+    restarted.sweep().await.unwrap();
+    restarted.sweep().await.unwrap();
+    assert_eq!(
+        cast.bed.query("SELECT seat_price_cents || ' ' || reason FROM seat_ledger ORDER BY sequence").await
+            [1..],
+        ["3000 The terms of the plan changed"]
+    );
+}

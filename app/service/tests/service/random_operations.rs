@@ -11,7 +11,7 @@ use wardroom_service::{
     uploads,
 };
 
-use crate::cast::*;
+use crate::{cast::*, model::*};
 
 const SEEDS: [u64; 3] = [1, 2, 3];
 const STEPS: usize = 150;
@@ -54,71 +54,7 @@ const OPERATIONS: [&str; 14] = [
     "settings",
 ];
 
-pub type Set = BTreeSet<String>;
-
-pub fn strings(list: &Value) -> Set {
-    list.as_array().into_iter().flatten().map(|text| text.as_str().unwrap().to_owned()).collect()
-}
-
-/// An exported organization at one moment.
-pub struct Model {
-    pub file: Value,
-    pub now: String,
-}
-
 impl Model {
-    pub async fn of(cast: &Cast) -> Self {
-        Self { file: cast.export("acme").await, now: cast.app.now().to_rfc3339() }
-    }
-
-    pub fn list(&self, name: &str) -> &[Value] {
-        self.file[name].as_array().unwrap()
-    }
-
-    fn role(&self, key: &str) -> &Value {
-        self.list("roles")
-            .iter()
-            .find(|role| role["key"] == key)
-            .unwrap_or_else(|| panic!("the role {key} is missing"))
-    }
-
-    /// The roles with all that they include.
-    fn closure(&self, mut roles: Set) -> Set {
-        for _ in self.list("roles") {
-            roles.extend(roles.clone().iter().flat_map(|key| strings(&self.role(key)["includes"])));
-        }
-        roles
-    }
-
-    pub fn privileges(&self, roles: Set) -> Set {
-        let mut all: Set =
-            self.closure(roles).iter().flat_map(|key| strings(&self.role(key)["privileges"])).collect();
-        let implied = "edit.items>create.items edit.items>delete.items edit.items>view.itemeditor \
-                       manage.teamspaces>edit.boards edit.boards>view.boards approve.boards>view.boards";
-        for (held, given) in implied.split_whitespace().filter_map(|pair| pair.split_once('>')) {
-            if all.contains(held) {
-                all.insert(given.to_owned());
-            }
-        }
-        all
-    }
-
-    pub fn groups(&self, member: &Value) -> impl Iterator<Item = &Value> {
-        self.list("groups")
-            .iter()
-            .filter(|group| group["members"].as_array().unwrap().contains(&member["email"]))
-            .collect::<Vec<_>>()
-            .into_iter()
-    }
-
-    /// Times in this form sort as text.
-    pub fn roles(&self, member: &Value, at: &str) -> Set {
-        let own = strings(&member["roles"])
-            .into_iter()
-            .filter(|key| member["role_expires"][key].as_str().is_none_or(|ends| at < ends));
-        self.closure(own.chain(self.groups(member).flat_map(|group| strings(&group["roles"]))).collect())
-    }
-
     /// By address: what each member's roles give, and `admin` itself.
     fn holdings(&self) -> BTreeMap<String, Set> {
         let entry = |member: &Value| {
@@ -179,10 +115,6 @@ impl Model {
     }
 }
 
-pub fn pick<'a, T>(rng: &mut Rng, from: &'a [T]) -> &'a T {
-    &from[rng.usize(..from.len())]
-}
-
 fn toggled(list: &Value, entry: &str) -> Vec<String> {
     strings(list).symmetric_difference(&Set::from([entry.to_owned()])).cloned().collect()
 }
@@ -239,7 +171,7 @@ async fn perform(
             .map(drop)
         }
         "delete role" => roles::delete(actor, role, rng.bool().then_some(second)).await.map(drop),
-        "reset role" => roles::reset(actor, role).await.map(drop),
+        "reset role" => reset_role(actor, role).await.map(drop),
         "join" if strings(&group["members"]).contains(other) => {
             groups::remove_member(actor, group_id, id).await.map(drop)
         }
@@ -266,7 +198,7 @@ async fn perform(
         "data model" => {
             let kept = model.list("roles").iter().filter(|other| other["key"] != role).chain([&entry]);
             let file = json!({ "format": 1, "privileges": model.file["privileges"], "roles": kept.collect::<Vec<_>>() });
-            uploads::apply(
+            apply_upload(
                 actor,
                 uploads::try_out(actor, UploadKind::DataModel, "model.json", file.to_string().into()).await?,
             )

@@ -154,6 +154,10 @@ async fn an_imported_membership_can_be_neither_used_nor_carried_off_without_proo
         "Confirm that address",
     )
     .await;
+    cast.refuses(accounts::delete(&squatter, CLIENT, PASSWORD), Forbidden, "Confirm your address").await;
+    cast.refuses(accounts::rename(&squatter, "Eve"), Forbidden, "Confirm your address").await;
+    cast.refuses(wardroom_service::members::leave(&squatter, "acme"), Forbidden, "Confirm your address")
+        .await;
     cast.refuses(
         accounts::authenticator::begin(&squatter, CLIENT, PASSWORD),
         Forbidden,

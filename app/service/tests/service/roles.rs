@@ -31,7 +31,8 @@ async fn a_redefined_default_reaches_everyone_who_has_it_until_it_is_reset(backe
     for name in ["viewer", "grouped", "admin"] {
         assert!(cast.may(name, "audit.items").await, "{name}");
     }
-    roles::reset(&admin, "viewer").await.unwrap();
+    cast.refuses(reset_role(&admin, "viewer"), Conflict, "Someone else changed").await;
+    reset_role(&cast.actor("admin").await, "viewer").await.unwrap();
     assert!(!cast.may("viewer", "audit.items").await);
     assert!(!roles::editor(&cast.actor("admin").await, "viewer").await.unwrap().can_reset);
 }
@@ -158,6 +159,9 @@ async fn a_preview_leaves_out_what_people_keep_another_way_and_names_end_times(b
     assert_eq!(effects(&impact.effects), ["Approver: -Open Tasks, -Approve changes"]);
     let impact = cast.preview(members::give_role(&admin, &id, "publisher", "2099-03-03")).await;
     assert_eq!(effects(&impact.effects), ["Approver: +Commit changes until 3 March 2099"]);
+    let impact =
+        cast.preview(members::give_role(&admin, &[cast.id("suspended").await], "publisher", "")).await;
+    assert_eq!(effects(&impact.effects), ["Suspended: +Commit changes, once restored"]);
     let impact = cast
         .preview(members::give_role(&admin, &[cast.id("shapes").await], "shape_editor", "2099-03-03"))
         .await;
@@ -195,7 +199,7 @@ async fn resetting_never_makes_two_roles_of_one_name(backend: Backend) {
     })
     .await;
     cast.refuses(
-        roles::reset(&cast.actor("admin").await, "reviewer"),
+        reset_role(&cast.actor("admin").await, "reviewer"),
         Invalid,
         "already a role named Reviewer",
     )

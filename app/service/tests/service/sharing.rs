@@ -155,10 +155,86 @@ async fn deleting_a_node_takes_its_contents_and_nothing_of_another_organization(
     let cast = Cast::new(backend).await;
     cast.add_twin().await;
     let (twin, platform) = (cast.export("twin").await, cast.node("platform").await);
-    cast.refuses(teamspaces::delete(&cast.actor("editor").await, platform), Forbidden, "Needs Admin access")
-        .await;
-    teamspaces::delete(&cast.actor("lead").await, platform).await.unwrap();
+    cast.refuses(
+        teamspaces::trash::delete(&cast.actor("editor").await, platform),
+        Forbidden,
+        "Needs Admin access",
+    )
+    .await;
+    teamspaces::trash::delete(&cast.actor("lead").await, platform).await.unwrap();
+    teamspaces::trash::destroy(&cast.actor("lead").await, platform).await.unwrap();
     let file = cast.export("acme").await;
     assert_eq!((file["nodes"].as_array().unwrap().len(), file["shares"].as_array().unwrap().len()), (2, 4));
     assert_eq!(cast.export("twin").await, twin);
+}
+
+#[apply(on_both_databases!)]
+async fn recipients_get_a_mail_and_the_sharer_learns_whose_roles_cap_it(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let (admin, board) = (cast.actor("admin").await, cast.node("roadmap").await);
+    for _ in 0..2 {
+        let shared = sharing::share(&admin, board, "Controlling", "editor", "2099-03-03").await.unwrap();
+        assert_eq!(shared.cap.unwrap(), "Less for 1 member: their roles do not let them edit boards");
+    }
+    assert!(
+        sharing::share(&admin, board, "Shapes", "viewer", "")
+            .await
+            .unwrap()
+            .cap
+            .unwrap()
+            .starts_with("No access")
+    );
+    let mails: Vec<String> =
+        cast.mail().await.iter().map(|mail| format!("{}: {}", mail.to, mail.paragraphs[0])).collect();
+    let words = "Admin shared the board Roadmap with the group Controlling. That gives you";
+    assert_eq!(
+        mails,
+        [
+            format!("auditor@acme.example: {words} Viewer access until 3 March 2099."),
+            format!("grouped@acme.example: {words} Editor access until 3 March 2099.")
+        ]
+    );
+}
+
+#[apply(on_both_databases!)]
+async fn holders_are_warned_once_a_week_before_their_access_ends(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let admin = cast.actor("admin").await;
+    sharing::share(&admin, cast.node("roadmap").await, "Outsider", "viewer", &cast.date_in(10))
+        .await
+        .unwrap();
+    wardroom_service::members::give_role(&admin, &[cast.id("guest").await], "publisher", &cast.date_in(10))
+        .await
+        .unwrap();
+    cast.app.sweep().await.unwrap();
+    assert_eq!(cast.mail().await.len(), 1);
+    cast.wait_days(4);
+    let (one, other) = tokio::join!(cast.app.sweep(), cast.app.sweep());
+    one.and(other).unwrap();
+    let warnings: Vec<String> = cast.mail().await[1..]
+        .iter()
+        .map(|mail| format!("{}: {}", mail.to, mail.subject.split(" ends on").next().unwrap()))
+        .collect();
+    assert_eq!(
+        warnings,
+        [
+            "outsider@acme.example: Your Viewer share on the board Roadmap",
+            "guest@acme.example: Your role Commit User"
+        ]
+    );
+}
+
+#[apply(on_both_databases!)]
+async fn removing_a_member_first_shows_what_they_lose_and_their_heir_gains(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let (admin, leaver) = (cast.asking("admin", "").await, cast.id("folder.owner").await);
+    let shown = effects(
+        &cast.preview(wardroom_service::members::remove(&admin, leaver, heir("Committer"))).await.effects,
+    );
+    assert!(shown.contains(&"Committer: +Admin on the folder Migrations".to_owned()), "{shown:?}");
+    assert!(
+        shown.iter().any(|effect| effect.starts_with("Folder Owner: -")
+            && effect.ends_with("-Admin on the folder Migrations")),
+        "{shown:?}"
+    );
 }

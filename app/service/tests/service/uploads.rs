@@ -78,6 +78,7 @@ async fn files_as_spreadsheets_save_them_read_like_the_clean_one() {
     let files: Vec<Vec<u8>> = vec![
         format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")).into(),
         CLEAN.replace('\n', "\r").into(),
+        format!("Emails (March intake),,\n{CLEAN}").into(),
         format!("sep=;\n{}", with(";")).into(),
         format!("\u{feff}{}", with("\t")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
         format!("Staff; as of März,,\n,,\n\n{headed},,\n").chars().map(|c| c as u8).collect(),
@@ -132,6 +133,10 @@ async fn a_file_that_cannot_be_read_or_is_too_large_is_refused_with_the_cause() 
     let far_corner = workbook(|book| {
         drop(book.add_worksheet().write(0, 0, "email").unwrap().write(1_048_575, 16_383, "x"))
     });
+    let merged = workbook(|book| {
+        let sheet = book.add_worksheet().write_column(0, 0, ["email", "a@x.example", "b@x.example"]).unwrap();
+        sheet.write(0, 1, "roles").unwrap().merge_range(1, 1, 2, 1, "viewer", &Default::default()).unwrap();
+    });
     let files: Vec<(Vec<u8>, &str)> = vec![
         (Vec::new(), "is empty"),
         (
@@ -143,6 +148,8 @@ async fn a_file_that_cannot_be_read_or_is_too_large_is_refused_with_the_cause() 
         (b"email,name\na@x.example,\"Ann\nb@x.example,Bo\n".into(), "Line 2 opens a quote"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1".into(), "old .xls"),
         (b"\x89PNG\r\n\x1a\n\0\0".into(), "is not UTF-8"),
+        (b"email,name\na@x.example,\"Ann\nb@x.example,Bo\nc@x.example,\"Cy\n".into(), "Line 2 opens a quote"),
+        (merged, "Line 2 has cells that are merged"),
         (far_corner[..100].into(), "damaged"),
         (far_corner, "more than 1000 columns"),
         (format!("email\n{}", "x\n".repeat(100_001)).into(), "more than 100000 rows"),
@@ -190,9 +197,12 @@ async fn an_upload_is_applied_once_and_only_as_it_was_previewed(backend: Backend
     let cast = Cast::new(backend).await;
     let admin = cast.actor("admin").await;
     let id = uploads::try_out(&admin, UploadKind::Members, "staff.csv", CLEAN.into()).await.unwrap();
-    cast.refuses(uploads::apply(&cast.actor("admin.committer").await, id), NotFound, "").await;
+    cast.refuses(apply_upload(&cast.actor("admin.committer").await, id), NotFound, "").await;
+    let shown = uploads::page(&admin, id, &Listing::default()).await.unwrap().digest.unwrap();
     members::take_role(&admin, &[cast.id("lead").await], "editor").await.unwrap();
-    assert!(!uploads::apply(&admin, id).await.unwrap());
+    for _double_click in 0..2 {
+        assert!(!uploads::apply(&admin, id, &shown).await.unwrap());
+    }
     assert!(cast.roles("lead").await.is_empty() && cast.mail().await.is_empty());
     assert_eq!(
         uploads::page(&admin, id, &Listing::default().with("result", "changed"))
@@ -204,7 +214,7 @@ async fn an_upload_is_applied_once_and_only_as_it_was_previewed(backend: Backend
         2
     );
 
-    let (one, other) = tokio::join!(uploads::apply(&admin, id), uploads::apply(&admin, id));
+    let (one, other) = tokio::join!(apply_upload(&admin, id), apply_upload(&admin, id));
     assert!(one.is_ok() != other.is_ok());
     assert_eq!((cast.roles("lead").await, cast.mail().await.len()), (keys(&["editor"]), 1));
     assert!(uploads::page(&admin, id, &Listing::default()).await.unwrap().applied);
@@ -223,7 +233,7 @@ async fn the_data_model_uploads_with_a_diff_first_and_under_the_guards(backend: 
         uploads::try_out(actor, UploadKind::DataModel, "model.json", file.to_string().into()).await
     };
     let id = try_out(&admin, &|_| ()).await.unwrap();
-    assert!(!uploads::page(&admin, id, &Listing::default()).await.unwrap().can_apply);
+    assert!(uploads::page(&admin, id, &Listing::default()).await.unwrap().digest.is_none());
     cast.refuses(
         try_out(&admin, &|file| push(&mut file["roles"][2]["privileges"], json!("view.billing"))),
         Conflict,
@@ -234,6 +244,13 @@ async fn the_data_model_uploads_with_a_diff_first_and_under_the_guards(backend: 
         try_out(&hr, &|file| push(&mut file["roles"][14]["privileges"], json!("view.billing"))),
         Forbidden,
         "You lack",
+    )
+    .await;
+
+    cast.refuses(
+        try_out(&admin, &|file| file["roles"][13]["name"] = json!("viewer")),
+        Invalid,
+        "Two roles would be named",
     )
     .await;
 
@@ -256,6 +273,19 @@ async fn the_data_model_uploads_with_a_diff_first_and_under_the_guards(backend: 
     assert_eq!(rows, expected);
     assert!(effects(&page.effects).contains(&"Reviewer: +See item history, -See own rights".to_owned()));
     assert!(cast.may("auditor", "export.payroll").await);
-    assert!(uploads::apply(&admin, id).await.unwrap());
+    assert!(apply_upload(&admin, id).await.unwrap());
     assert!(!cast.may("auditor", "export.payroll").await && cast.may("reviewer", "audit.items").await);
+}
+
+#[apply(on_both_databases!)]
+async fn a_role_with_an_end_time_is_not_made_permanent_by_an_upload(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let file = "email,roles,role_ends\nviewer@acme.example,admin,admin 2020-01-01T00:00:00Z\nguest@acme.example,publisher,publisher 2099-03-03";
+    let report = members::import(&cast.actor("admin").await, file.into(), false).await.unwrap();
+    let expected = [
+        "viewer@acme.example refused: The end time of the role admin has passed.",
+        "guest@acme.example changed: Gets the role Commit User until 3 March 2099.",
+    ];
+    assert_eq!(results(&report), expected);
+    assert!(cast.export("acme").await.to_string().contains(r#"{"publisher":"2099-03-03T23:59:59Z"}"#));
 }

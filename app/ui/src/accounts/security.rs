@@ -54,7 +54,9 @@ fn security(_: &Place, security: Security) -> AnyView {
         {factors::passkeys(passkeys)}
         {recovery_codes.map(factors::recovery)}
         {self::sign_ins(sign_ins)}
-        <Card title="Recent changes" flush=true><ul class="rows">{history.into_iter().map(event).collect_view()}</ul></Card>
+        {(!history.is_empty()).then(|| view! {
+            <Card title="Recent changes" flush=true><ul class="rows">{history.into_iter().map(event).collect_view()}</ul></Card>
+        })}
     };
     super::frame("How you sign in, and where you are signed in.".to_owned(), content.into_any())
 }

@@ -26,6 +26,9 @@ pub(super) struct FormState {
 }
 
 impl FormState {
+    pub fn new(id: &str, typed: Option<Vec<(String, String)>>, problem: Option<Problem>) -> Self {
+        Self { id: id.to_owned(), typed, problem: ArcRwSignal::new(problem), ..Self::default() }
+    }
     pub fn current() -> Self {
         let state = use_context();
         debug_assert!(
@@ -80,8 +83,7 @@ pub fn Form(
 ) -> impl IntoView {
     let (place, session) = (Place::current(), Session::current());
     let (typed, problem) = session.returned(&id).map(|returned| (returned.fields, returned.problem)).unzip();
-    let state =
-        FormState { id: id.clone(), typed, problem: ArcRwSignal::new(problem), ..FormState::default() };
+    let state = FormState::new(&id, typed, problem);
 
     let alert = {
         let state = state.clone();
@@ -182,7 +184,7 @@ pub fn Submit(
     #[prop(optional, into)] label_for: Option<String>,
 ) -> impl IntoView {
     let FormState { id, pending, .. } = FormState::current();
-    let spoken = label_for.map(|row| format!("{label} {row}"));
+    let spoken = label_for.filter(|row| !row.is_empty()).map(|row| format!("{label} {row}"));
     view! {
         <button type="submit" id=format!("{id}-submit") class=tone.class("button") aria-label=spoken aria-busy=move || pending.get().then_some("true")>
             {icon.map(|icon| view! { <Icon icon /> })}

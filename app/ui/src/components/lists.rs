@@ -3,14 +3,13 @@
 use std::time::Duration;
 
 use leptos::{ev::Event, prelude::*, wasm_bindgen::JsCast};
-use leptos_router::NavigateOptions;
 use wardroom_domain::{
     paging::{PAGE_SIZE, Page, Position},
     text,
 };
-use web_sys::{FormData, HtmlFormElement, InputEvent, UrlSearchParams};
+use web_sys::InputEvent;
 
-use super::{Icon, fields::option_list};
+use super::{Icon, fields::option_list, question::follower};
 use crate::{page::Place, prelude::icons};
 
 const TYPING_PAUSE: Duration = Duration::from_millis(200);
@@ -53,31 +52,23 @@ pub type Filter = (&'static str, &'static str, Vec<(String, String)>);
 
 /// Searches as one types; without JavaScript, on Enter.
 #[component]
-pub fn Search(label: &'static str, #[prop(optional)] filters: Vec<Filter>) -> impl IntoView {
+pub fn Search(
+    label: &'static str,
+    #[prop(optional)] filters: Vec<Filter>,
+    #[prop(optional)] dates: bool,
+) -> impl IntoView {
     let place = Place::current();
-    let navigate = cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate);
-    let path = place.path.clone();
-    // It reads the form that is on the page by then, which may be a newer one than was typed in.
-    let go = move || {
-        let form =
-            document().get_element_by_id("search").and_then(|form| form.dyn_into::<HtmlFormElement>().ok());
-        let fields = form.and_then(|form| FormData::new_with_form(&form).ok());
-        let query = fields.and_then(|fields| UrlSearchParams::new_with_str_sequence_sequence(&fields).ok());
-        if let (Some(query), Some(navigate)) = (query, &navigate)
-            && location_pathname().as_ref() == Some(&path)
-        {
-            let query = String::from(query.to_string());
-            let pairs: Vec<_> = form_urlencoded::parse(query.as_bytes()).collect();
-            let target = Place::link(&path, pairs.iter().map(|(name, value)| (&**name, &**value)));
-            navigate(&target, NavigateOptions { replace: true, scroll: false, ..Default::default() });
-        }
-    };
+    let go = follower("search", true);
     let timer = ArcStoredValue::new(None::<TimeoutHandle>);
     let after_pause = {
         let go = go.clone();
         move |event: Event| {
             timer.get_value().inspect(|timer| timer.clear());
-            if !event.dyn_ref::<InputEvent>().is_some_and(InputEvent::is_composing) {
+            // A year that is half typed is a valid date, but not the one that is meant.
+            let field = event_target::<web_sys::Element>(&event);
+            let half_typed = field.get_attribute("type").as_deref() == Some("date")
+                && event_target_value(&event).starts_with('0');
+            if !half_typed && !event.dyn_ref::<InputEvent>().is_some_and(InputEvent::is_composing) {
                 timer.set_value(set_timeout_with_handle(go.clone(), TYPING_PAUSE).ok());
             }
         }
@@ -87,6 +78,10 @@ pub fn Search(label: &'static str, #[prop(optional)] filters: Vec<Filter>) -> im
         view! { <select id=format!("search-{name}") name=name aria-label=label>{option_list(options, place.get(name))}</select> }
     };
     let filters = filters.into_iter().map(filter).collect_view();
+    let date = |(name, label): (&'static str, &'static str)| {
+        view! { <label class="date">{label} <input id=format!("search-{name}") type="date" name=name value=place.get(name).to_owned() /></label> }
+    };
+    let dates = dates.then(|| [("from", "From"), ("to", "To")].map(date));
     view! {
         <form
             id="search"
@@ -105,6 +100,7 @@ pub fn Search(label: &'static str, #[prop(optional)] filters: Vec<Filter>) -> im
                 <input id="search-q" type="search" name="q" value=place.get("q").to_owned() placeholder=label aria-label=label autocomplete="off" />
             </div>
             {filters}
+            {dates}
             {has_filters.then(|| view! { <button type="submit" class="button unhydrated">"Apply"</button> })}
         </form>
     }

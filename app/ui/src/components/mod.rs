@@ -8,6 +8,7 @@ mod layout;
 mod lists;
 mod marks;
 mod picker;
+mod question;
 mod submission;
 mod toast;
 
@@ -19,4 +20,5 @@ pub use layout::{Callout, Card, Logo, PageHeader, Standalone, Tabs, Title, secti
 pub use lists::{Empty, Filter, Pager, Search, Table, no_match, paged_table};
 pub use marks::{Avatar, Badge, Icon, Tone, Who};
 pub use picker::Picker;
+pub use question::Question;
 pub use toast::Toast;

@@ -32,12 +32,14 @@ pub fn Picker<Find, Found>(
     find: Find,
     #[prop(optional, into)] value: String,
     #[prop(optional, into)] hint: String,
+    #[prop(default = "Name or address")] placeholder: &'static str,
+    #[prop(optional)] optional: bool,
 ) -> impl IntoView
 where
     Find: Fn(String) -> Found + Send + Sync + 'static,
     Found: Future<Output = Result<Vec<Candidate>, Failure>> + 'static,
 {
-    picker(name, label, value, hint, Arc::new(move |typed| Box::pin(find(typed))))
+    picker(name, label, value, hint, placeholder, optional, Arc::new(move |typed| Box::pin(find(typed))))
 }
 
 fn picker(
@@ -45,6 +47,8 @@ fn picker(
     label: String,
     value: String,
     hint: String,
+    placeholder: &'static str,
+    optional: bool,
     find: Arc<dyn Fn(String) -> Finding + Send + Sync>,
 ) -> AnyView {
     let frame = Frame::new(name);
@@ -119,9 +123,9 @@ fn picker(
                 type="text"
                 name=name
                 value=frame.state.value(name, value)
-                placeholder="Name or address"
+                placeholder=placeholder
                 autocomplete="off"
-                required
+                required=!optional
                 role="combobox"
                 aria-autocomplete="list"
                 aria-controls=list.get_value()

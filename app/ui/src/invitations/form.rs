@@ -62,7 +62,11 @@ fn cost(seats: &Seats, typed: &str) -> String {
     let price = |count: u64| money(&seats.currency, seats.plan.monthly_cents(count));
     let effect = match addresses.len() as u64 {
         0 => format!("Each invitation takes a seat and adds {} a month.", price(1)),
-        count => format!("This takes {} and adds {} a month.", text::count(count, "seat"), price(count)),
+        count => format!(
+            "This takes up to {} and adds up to {} a month.",
+            text::count(count, "seat"),
+            price(count)
+        ),
     };
     match seats.plan.seats {
         Some(limit) => format!("{effect} {} of {limit} seats are in use.", seats.used()),

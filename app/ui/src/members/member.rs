@@ -9,7 +9,7 @@ use wardroom_domain::{
 };
 
 use super::{list::AssignRole, rights};
-use crate::{prelude::*, roles::role_checks, teamspaces};
+use crate::{access, prelude::*, roles::role_checks, teamspaces};
 
 #[server(endpoint = "members/page", input = Json)]
 async fn load_member(slug: String, member: String, listing: Listing) -> Result<MemberPage, Failure> {
@@ -85,6 +85,8 @@ fn member(place: &Place, page: MemberPage) -> AnyView {
     let about = format!("{} · joined on {} · {active} · {factor}", row.person.email, row.joined.date());
     let trail = vec![("Members".to_owned(), paths::members(&place.slug))];
     let actions = locked.is_none().then(|| view! { {suspension(&row)} <DialogButton opens="remove" label="Delete member" icon=icons::LuTrash2 /> });
+    let why = Place::link(&paths::section(&place.slug, "access"), [("who", row.person.email.as_str())]);
+    let view_as = (!row.is_viewer).then(|| access::view_as_button(&row.person));
     let editor = match locked {
         Some(reason) => view! { <Callout>{reason}</Callout> {rights::roles_card(&rights)} }.into_any(),
         None => view! {
@@ -97,7 +99,7 @@ fn member(place: &Place, page: MemberPage) -> AnyView {
     let group = |group: wardroom_domain::access::GroupRef| view! { <li><Who name=group.name detail="Group" href=paths::group(&place.slug, group.id) square=true /></li> };
     let groups = (!rights.groups.is_empty()).then(|| rights.groups.into_iter().map(group).collect_view());
     view! {
-        <PageHeader title=row.person.name about trail>{actions}</PageHeader>
+        <PageHeader title=row.person.name about trail><a class="button" href=why>"Ask why"</a> {view_as} {actions}</PageHeader>
         {row.suspended.then(|| view! { <Callout tone=Tone::Warning>"This member is suspended: their roles and shares give them nothing."</Callout> })}
         {editor}
         {groups.map(|groups| view! { <Card title="Groups" flush=true><ul class="rows">{groups}</ul></Card> })}

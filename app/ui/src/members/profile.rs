@@ -20,8 +20,10 @@ fn profile(place: &Place, Profile { rights, reach, ask }: Profile) -> AnyView {
     let reach = teamspaces::reasons(place, reach.nodes)
         .or_else(no_match)
         .unwrap_or_else(|| teamspaces::nothing_in_reach(false));
+    let why = paths::section(&place.slug, "me/why");
     view! {
         <PageHeader title="My profile" about>
+            <a class="button accent" href=why><Icon icon=icons::LuScanSearch /> "Can I, and why?"</a>
             <a class="button" href="/account"><Icon icon=icons::LuSettings /> "Your account"</a>
         </PageHeader>
         {rights::roles_card(&rights)}

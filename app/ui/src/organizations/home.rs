@@ -5,17 +5,14 @@ use wardroom_domain::{
 
 use crate::{members::whom_to_ask, prelude::*, teamspaces};
 
-/// Cards on the first page; the Teamspaces page has the rest.
-const CARDS: usize = 12;
-
 #[server(endpoint = "organizations/landing", input = Json)]
-async fn load_landing(slug: String) -> Result<Landing, Failure> {
-    Ok(service::organizations::landing(&*actor(&slug).await?).await?)
+async fn load_landing(slug: String, listing: Listing) -> Result<Landing, Failure> {
+    Ok(service::organizations::landing(&*actor(&slug).await?, &listing).await?)
 }
 
 pub fn home_page() -> AnyView {
     page(
-        |place| load_landing(place.slug),
+        |place| load_landing(place.slug.clone(), place.listing()),
         |place, landing| match landing {
             Landing::Home(home) => self::home(place, *home),
             Landing::Elsewhere(screen) => redirect(screen.path(&place.slug)),
@@ -25,29 +22,13 @@ pub fn home_page() -> AnyView {
 }
 
 fn home(place: &Place, home: Home) -> AnyView {
-    let steps = home.steps.iter().any(|(_, done)| !done).then(|| {
+    let steps = (place.get("q").is_empty() && home.steps.iter().any(|(_, done)| !done)).then(|| {
         let steps: Vec<AnyView> =
             home.steps.iter().map(|&(step, done)| self::step(&place.slug, step, done)).collect();
         view! { <Card title="Get started" flush=true><ol class="rows">{steps}</ol></Card> }
     });
-    let reach = home.reach.map(|mut reach| {
-        let all = (reach.nodes.rows.len() > CARDS)
-            .then(|| view! { <a href=paths::teamspaces(&place.slug)>"See all"</a> });
-        reach.nodes.rows.truncate(CARDS);
-        let content = match reach.nodes.rows.is_empty() {
-            true => {
-                view! { <div class="card">{teamspaces::nothing_in_reach(reach.can_create_teamspace)}</div> }
-                    .into_any()
-            }
-            false => teamspaces::cards(place, reach.nodes.rows),
-        };
-        view! {
-            <section class="stack">
-                <header class="section-header"><h2>"Your teamspaces and boards"</h2> {all}</header>
-                {content}
-                {reach.can_create_teamspace.then(teamspaces::new_teamspace_dialog)}
-            </section>
-        }
+    let reach = home.reach.map(|reach| {
+        teamspaces::sections(place, reach, teamspaces::cards(place, "Recent boards", home.recent).into_any())
     });
     view! {
         <PageHeader title=home.organization_name about=format!("Welcome, {}.", home.member_name) />

@@ -2,7 +2,7 @@ use leptos::wasm_bindgen::JsCast;
 use leptos_router::components::Outlet;
 use wardroom_domain::organizations::{OrganizationRef, Screen, Shell};
 
-use crate::{accounts::SignOutButton, page::Session, prelude::*};
+use crate::{access::view_as_banner, accounts::SignOutButton, page::Session, prelude::*};
 
 #[server(endpoint = "organizations/shell", input = Json)]
 async fn load_shell(slug: String) -> Result<Shell, Failure> {
@@ -32,6 +32,13 @@ pub fn shell() -> AnyView {
             shell.map_or_else(|| view! { <Logo /> }.into_any(), |shell| sidebar(&place, shell))
         })
     };
+    let banner = move || {
+        Suspend::new(async move {
+            let member = data.await.ok().and_then(|shell| shell.viewing_as);
+            provide_context(place.try_get_untracked().unwrap_or_default());
+            member.map(view_as_banner)
+        })
+    };
     view! {
         <div class="shell">
             <header class="topbar">
@@ -40,7 +47,7 @@ pub fn shell() -> AnyView {
                 <Logo />
             </header>
             <aside id="sidebar" class="sidebar" popover="auto"><Transition>{sidebar}</Transition></aside>
-            <main id="main" tabindex="-1">{demo.then(demo_banner)} <Outlet /></main>
+            <main id="main" tabindex="-1">{demo.then(demo_banner)} <Transition>{banner}</Transition> <Outlet /></main>
         </div>
     }
     .into_any()
@@ -55,7 +62,7 @@ fn close_menus() {
 }
 
 fn sidebar(place: &Place, shell: Shell) -> AnyView {
-    let Shell { organization, plan, account, screens, tasks } = shell;
+    let Shell { organization, plan, account, screens, tasks, .. } = shell;
     let (administration, everyday): (Vec<Screen>, Vec<Screen>) = screens
         .into_iter()
         .partition(|screen| screen.privileges().iter().all(|privilege| privilege.is_administrative()));
@@ -101,7 +108,9 @@ fn entry(place: &Place, screen: Screen, tasks: u64) -> AnyView {
     // Besides its own, the sections of the URL for which the entry is the current one.
     let (label, icon, also): (_, _, &[&str]) = match screen {
         Screen::Home => ("Home", icons::LuHouse, &[]),
-        Screen::Teamspaces => ("Teamspaces", icons::LuLayers, &["folders", "boards"]),
+        Screen::Teamspaces => ("Teamspaces", icons::LuLayers, &["folders", "boards", "move", "trash"]),
+        Screen::Access => ("Access", icons::LuScanSearch, &["reviews"]),
+        Screen::Monitoring => ("Monitoring", icons::LuActivity, &[]),
         Screen::Profile => ("My profile", icons::LuCircleUser, &[]),
         Screen::Members => ("Members", icons::LuUsers, &["invitations", "groups"]),
         Screen::Roles => ("Roles", icons::LuShieldCheck, &["matrix", "privileges"]),

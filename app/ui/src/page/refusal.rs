@@ -1,9 +1,12 @@
 //! What stands in for a page that cannot be shown.
 
 use leptos_router::NavigateOptions;
-use wardroom_domain::{Link, Problem, ProblemKind};
+use wardroom_domain::{Link, NodeId, Problem, ProblemKind};
 
-use crate::prelude::*;
+use crate::{
+    prelude::*,
+    tasks::{Asking, request_button},
+};
 
 pub fn refusal(place: &Place, problem: Problem) -> AnyView {
     let (title, icon) = match problem.kind {
@@ -16,7 +19,15 @@ pub fn refusal(place: &Place, problem: Problem) -> AnyView {
     };
     respond(problem.kind.http_status(), None);
     let inside = !place.slug.is_empty();
-    let Link { label, href } = problem.remedy.unwrap_or_else(|| match problem.kind {
+    // Offered for any link of this shape, so that the offer says nothing about what exists.
+    let names_node = matches!(place.path.split('/').nth(3), Some("teamspaces" | "folders" | "boards"))
+        && place.id.parse::<NodeId>().is_ok();
+    let asking = problem.missing.map(Asking::Privilege);
+    let asking = asking.or_else(|| {
+        (names_node && problem.kind == ProblemKind::NotFound).then(|| Asking::Node(place.id.clone()))
+    });
+    let request = asking.map(|asking| request_button(asking, Tone::Accent));
+    let Link { label, href } = problem.remedy.map(|link| *link).unwrap_or_else(|| match problem.kind {
         ProblemKind::Invalid => Link { label: "Start again".to_owned(), href: place.path.clone() },
         _ if inside && place.path != paths::home(&place.slug) => {
             Link { label: "Go to Home".to_owned(), href: paths::home(&place.slug) }
@@ -29,7 +40,7 @@ pub fn refusal(place: &Place, problem: Problem) -> AnyView {
             <span class="empty-icon"><Icon icon /></span>
             <h1>{title}</h1>
             <p>{problem.message}</p>
-            <a class="button" href=href>{label}</a>
+            <div class="actions">{request} <a class="button" href=href>{label}</a></div>
         </div>
     };
     if inside { body.into_any() } else { view! { <Standalone>{body}</Standalone> }.into_any() }

@@ -30,8 +30,8 @@ async fn update_role(
 }
 
 #[server(endpoint = "roles/reset")]
-async fn reset_role(slug: String, role: String) -> Result<Done, Failure> {
-    let role = service::roles::reset(&*actor(&slug).await?, &role).await?;
+async fn reset_role(slug: String, role: String, version: String) -> Result<Done, Failure> {
+    let role = service::roles::reset(&*actor(&slug).await?, &role, &version).await?;
     Ok(Done::saying(format!("{} has its default definition again.", role.name)))
 }
 
@@ -57,8 +57,10 @@ fn editor(place: &Place, editor: RoleEditor) -> AnyView {
         text::count(row.holders, "member"),
     );
     let trail = vec![("Roles".to_owned(), paths::roles(&place.slug))];
-    let dialogs =
-        (can_reset.then(|| reset_dialog(&row)), can_delete.then(|| deletion_dialog(&row, &includes)));
+    let dialogs = (
+        can_reset.then(|| reset_dialog(&row, version.clone())),
+        can_delete.then(|| deletion_dialog(&row, &includes)),
+    );
     let title = row.role.name.clone();
     view! {
         <PageHeader title about trail>
@@ -122,11 +124,12 @@ fn copy_dialog(row: &RoleRow) -> AnyView {
     .into_any()
 }
 
-fn reset_dialog(row: &RoleRow) -> AnyView {
+fn reset_dialog(row: &RoleRow, version: String) -> AnyView {
     let key = row.role.key.clone();
     view! {
         <Dialog id="reset" title=format!("Reset {}?", row.role.name) action=ResetRole::PATH>
             <Hidden name="role" value=key />
+            <Baseline name="version" values=vec![version] />
             <p>"Its name, description, privileges and included roles go back to how Wardroom defines them. Its holders keep it."</p>
             <DialogActions label="Reset role" tone=Tone::Danger />
         </Dialog>

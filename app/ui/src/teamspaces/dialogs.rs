@@ -1,10 +1,6 @@
-//! Creating, editing and deleting nodes.
+//! Creating and editing nodes.
 
-use wardroom_domain::{
-    NodeId,
-    sharing::NodeKind,
-    teamspaces::{NodeRef, NodeRow},
-};
+use wardroom_domain::{NodeId, sharing::NodeKind, teamspaces::NodeRow};
 
 use crate::prelude::*;
 
@@ -35,14 +31,6 @@ async fn update_node(
     Ok(Done::saying(format!("Saved the {} {}.", node.kind, node.name)))
 }
 
-#[server(endpoint = "teamspaces/delete")]
-async fn delete_node(slug: String, node: String) -> Result<Done, Failure> {
-    let (node, parent) = service::teamspaces::delete(&*actor(&slug).await?, node.parse()?).await?;
-    let next =
-        parent.map_or_else(|| paths::teamspaces(&slug), |parent| paths::node(&slug, parent.kind, parent.id));
-    Ok(Done::saying(format!("Deleted the {} {}.", node.kind, node.name)).then(next))
-}
-
 pub fn new_teamspace_dialog() -> AnyView {
     create(NodeKind::Teamspace, None)
 }
@@ -66,19 +54,6 @@ pub fn edit(row: &NodeRow) -> AnyView {
             <Hidden name="node" value=node.id.to_string() />
             {fields(node.name, description)}
             <DialogActions label="Save" />
-        </Dialog>
-    }
-    .into_any()
-}
-
-pub fn delete(node: &NodeRef) -> AnyView {
-    let NodeRef { id, kind, name } = node.clone();
-    let inside = if kind == NodeKind::Board { "" } else { ", with every folder and board in it," };
-    view! {
-        <Dialog id="delete" title=format!("Delete {name}?") action=DeleteNode::PATH>
-            <Hidden name="node" value=id.to_string() />
-            <p>{format!("The {kind}{inside} is deleted for everyone. This cannot be undone.")}</p>
-            <DialogActions label=format!("Delete {kind}") tone=Tone::Danger />
         </Dialog>
     }
     .into_any()

@@ -1,6 +1,10 @@
-use wardroom_domain::{sharing::NodeKind, teamspaces::Reach};
+use wardroom_domain::{
+    paging::Page,
+    sharing::NodeKind,
+    teamspaces::{NodeRow, Reach},
+};
 
-use super::{cards, new_teamspace_dialog};
+use super::{cards, new_teamspace_dialog, rows};
 use crate::prelude::*;
 
 #[server(endpoint = "teamspaces/list", input = Json)]
@@ -12,28 +16,38 @@ pub fn list_page() -> AnyView {
     page(|place| list_teamspaces(place.slug.clone(), place.listing()), list)
 }
 
-fn list(place: &Place, Reach { nodes, can_create_teamspace }: Reach) -> AnyView {
-    let content = if nodes.rows.is_empty() {
-        view! { <div class="card">{no_match().unwrap_or_else(|| nothing_in_reach(can_create_teamspace))}</div> }.into_any()
-    } else {
-        let (teamspaces, single): (Vec<_>, Vec<_>) =
-            nodes.rows.into_iter().partition(|row| row.node.kind == NodeKind::Teamspace);
-        let single = (!single.is_empty())
-            .then(|| view! { <h2>"Folders and boards shared with you"</h2> {cards(place, single)} });
-        view! {
-            {(!teamspaces.is_empty()).then(|| cards(place, teamspaces))}
-            {single}
-            <Pager position=nodes.position noun="result" />
-        }
-        .into_any()
-    };
+fn list(place: &Place, reach: Reach) -> AnyView {
+    let (can_create, trash) = (reach.can_create_teamspace, paths::section(&place.slug, "trash"));
     view! {
         <PageHeader title="Teamspaces" about="Where teams keep their folders and boards.">
-            {can_create_teamspace.then(|| view! { <DialogButton opens="new-teamspace" label="New teamspace" tone=Tone::Accent icon=icons::LuPlus /> })}
+            <a class="button" href=trash><Icon icon=icons::LuTrash2 /> "Trash"</a>
+            {can_create.then(|| view! { <DialogButton opens="new-teamspace" label="New teamspace" tone=Tone::Accent icon=icons::LuPlus /> })}
         </PageHeader>
-        <Search label="Search teamspaces" />
-        {content}
-        {can_create_teamspace.then(new_teamspace_dialog)}
+        {sections(place, reach, ().into_any())}
+    }
+    .into_any()
+}
+
+/// The search, then its results or else `first` and what the member can reach.
+pub fn sections(place: &Place, Reach { nodes, can_create_teamspace }: Reach, first: AnyView) -> AnyView {
+    let content = if !place.get("q").trim().is_empty() {
+        view! { <div class="card">{rows::contents(place, nodes).or_else(no_match)}</div> }.into_any()
+    } else if nodes.rows.is_empty() {
+        view! { <div class="card">{nothing_in_reach(can_create_teamspace)}</div> }.into_any()
+    } else {
+        view! { {first} {entrances(place, nodes)} }.into_any()
+    };
+    view! { <Search label="Search teamspaces, folders and boards" /> {content} {can_create_teamspace.then(new_teamspace_dialog)} }.into_any()
+}
+
+fn entrances(place: &Place, Page { rows, position }: Page<NodeRow>) -> AnyView {
+    let has_more = position.total > rows.len() as u64;
+    let (teamspaces, single): (Vec<_>, Vec<_>) =
+        rows.into_iter().partition(|row| row.node.kind == NodeKind::Teamspace);
+    view! {
+        {cards(place, "My teamspaces", teamspaces)}
+        {cards(place, "Shared with me", single)}
+        {has_more.then(|| view! { <Pager position noun="result" /> })}
     }
     .into_any()
 }

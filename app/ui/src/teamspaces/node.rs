@@ -2,12 +2,15 @@
 
 use wardroom_domain::{
     paging::Page,
-    sharing::NodeKind,
+    sharing::{Level, NodeKind},
     teamspaces::{NodePage, NodeRow},
 };
 
-use super::{dialogs, rows};
-use crate::prelude::*;
+use super::{dialogs, guidelines, moving, rows, trash};
+use crate::{
+    prelude::*,
+    tasks::{Asking, request_button},
+};
 
 #[server(endpoint = "teamspaces/node", input = Json)]
 async fn load_node(slug: String, node: String, listing: Listing) -> Result<NodePage, Failure> {
@@ -19,40 +22,54 @@ pub fn node_page() -> AnyView {
 }
 
 fn node(place: &Place, page: NodePage) -> AnyView {
-    let NodePage { row, trail, children, can_create, can_edit, can_share, can_delete } = page;
+    let NodePage {
+        row,
+        trail,
+        children,
+        guidelines,
+        can_create,
+        can_edit,
+        can_share,
+        can_delete,
+        can_move,
+        can_transfer,
+        can_set_guidelines,
+    } = page;
     let (id, kind) = (row.node.id, row.node.kind);
-    let sharing = paths::sharing(&place.slug, kind, id);
+    let (sharing, moving) =
+        (paths::sharing(&place.slug, kind, id), paths::section(&place.slug, &format!("move/{id}")));
     let dialogs = (
         can_edit.then(|| dialogs::edit(&row)),
-        can_delete.then(|| dialogs::delete(&row.node)),
+        can_delete.then(|| trash::delete_dialog(&row.node)),
         can_create.then(|| [NodeKind::Folder, NodeKind::Board].map(|kind| dialogs::create(kind, Some(id)))),
     );
     let (title, about) = (row.node.name.clone(), row.description.clone());
-    let body =
-        if kind == NodeKind::Board { details(row) } else { contents(place, row, children, can_create) };
+    let request =
+        (row.level == Level::Viewer).then(|| request_button(Asking::Editing(id.to_string()), Tone::Plain));
     view! {
         <PageHeader title about trail=rows::trail(&place.slug, trail)>
+            {request}
             {can_edit.then(|| view! { <DialogButton opens="edit" label="Edit" icon=icons::LuPencil /> })}
+            {can_move.then(|| view! { <a class="button" href=moving><Icon icon=icons::LuFolderInput /> "Move"</a> })}
             {can_delete.then(|| view! { <DialogButton opens="delete" label="Delete" icon=icons::LuTrash2 /> })}
             {can_share.then(|| view! { <a class="button accent" href=sharing><Icon icon=icons::LuShare2 /> "Share"</a> })}
         </PageHeader>
-        {body}
+        {(kind != NodeKind::Board).then(|| contents(place, kind, children, can_create))}
+        {guidelines::card(id, guidelines, can_set_guidelines)}
+        {details(place, row, can_transfer)}
         {dialogs}
     }
     .into_any()
 }
 
-fn contents(place: &Place, row: NodeRow, children: Page<NodeRow>, can_create: bool) -> AnyView {
+fn contents(place: &Place, kind: NodeKind, children: Page<NodeRow>, can_create: bool) -> AnyView {
     let advice = if can_create {
         "Add a board, or a folder to keep boards in."
     } else {
         "Its editors can add folders and boards."
     };
-    let empty = || {
-        view! { <Empty icon=icons::LuFolder title=format!("This {} is empty", row.node.kind) advice /> }
-            .into_any()
-    };
-    let table = rows::contents(place, children).or_else(no_match).unwrap_or_else(empty);
+    let empty =
+        || view! { <Empty icon=icons::LuFolder title=format!("This {kind} is empty") advice /> }.into_any();
     let buttons = can_create.then(|| {
         view! {
             <DialogButton opens="new-folder" label="New folder" icon=icons::LuFolder />
@@ -61,21 +78,22 @@ fn contents(place: &Place, row: NodeRow, children: Page<NodeRow>, can_create: bo
     });
     view! {
         <div class="toolbar"><Search label="Search in here" /> <div class="actions">{buttons}</div></div>
-        <div class="card">{table}</div>
-        <p class="hint">{format!("Your access: {}", row.why)}</p>
+        <div class="card">{rows::contents(place, children).or_else(no_match).unwrap_or_else(empty)}</div>
     }
     .into_any()
 }
 
-fn details(row: NodeRow) -> AnyView {
+fn details(place: &Place, row: NodeRow, can_transfer: bool) -> AnyView {
+    let transfer = can_transfer.then(|| moving::transfer_button(place, &row.node));
     view! {
-        <Card title="About this board">
+        <Card title=format!("About this {}", row.node.kind)>
             <dl class="facts">
                 <dt>"Owner"</dt> <dd>{row.owner}</dd>
                 <dt>"Changed"</dt> <dd>{row.updated.to_string()}</dd>
                 <dt>"Your access"</dt> <dd><Badge text=row.level.label() tone=Tone::Accent /></dd>
                 <dt>"Why"</dt> <dd>{row.why}</dd>
             </dl>
+            {transfer}
         </Card>
     }
     .into_any()

@@ -8,26 +8,37 @@ use wardroom_domain::{
 
 use crate::prelude::*;
 
-fn node_icon(kind: NodeKind) -> AnyView {
+pub(super) fn title(kind: NodeKind, name: AnyView, detail: String) -> AnyView {
     let icon = match kind {
         NodeKind::Teamspace => icons::LuLayers,
         NodeKind::Folder => icons::LuFolder,
         NodeKind::Board => icons::LuPresentation,
     };
-    view! { <span class=format!("node-icon {kind}")><Icon icon /></span> }.into_any()
-}
-
-fn title(slug: &str, node: NodeRef, detail: String) -> AnyView {
     view! {
         <span class="who">
-            {node_icon(node.kind)}
-            <span class="lines">
-                <a class="name" href=paths::node(slug, node.kind, node.id)>{node.name}</a>
-                <span class="detail">{detail}</span>
-            </span>
+            <span class=format!("node-icon {kind}")><Icon icon /></span>
+            <span class="lines">{name} <span class="detail">{detail}</span></span>
         </span>
     }
     .into_any()
+}
+
+fn linked(slug: &str, node: NodeRef, detail: String) -> AnyView {
+    title(
+        node.kind,
+        view! { <a class="name" href=paths::node(slug, node.kind, node.id)>{node.name}</a> }.into_any(),
+        detail,
+    )
+}
+
+/// `Board in Finance / Closing`
+pub(super) fn whereabouts(kind: NodeKind, location: &str) -> String {
+    if location.is_empty() { kind.label().to_owned() } else { format!("{} in {location}", kind.label()) }
+}
+
+pub(super) fn located(slug: &str, node: NodeRef, location: &str) -> AnyView {
+    let detail = whereabouts(node.kind, location);
+    linked(slug, node, detail)
 }
 
 pub fn trail(slug: &str, above: impl IntoIterator<Item = NodeRef>) -> Vec<(String, String)> {
@@ -35,22 +46,29 @@ pub fn trail(slug: &str, above: impl IntoIterator<Item = NodeRef>) -> Vec<(Strin
     [("Teamspaces".to_owned(), paths::teamspaces(slug))].into_iter().chain(crumbs).collect()
 }
 
-pub fn cards(place: &Place, rows: Vec<NodeRow>) -> AnyView {
+/// Nothing, if there are none.
+pub fn cards(place: &Place, heading: &'static str, rows: Vec<NodeRow>) -> Option<AnyView> {
     let card = |row: NodeRow| {
-        let detail = format!("{} · {} access", row.node.kind.label(), row.level.label());
-        view! { <li class="card">{title(&place.slug, row.node, detail)} <p class="excerpt">{row.description}</p></li> }
+        let detail = format!("{} · {} access", whereabouts(row.node.kind, &row.location), row.level.label());
+        view! { <li class="card">{linked(&place.slug, row.node, detail)} <p class="excerpt">{row.description}</p></li> }
     };
-    view! { <ul class="cards">{rows.into_iter().map(card).collect_view()}</ul> }.into_any()
+    (!rows.is_empty()).then(|| {
+        view! { <section class="stack" aria-label=heading><h2>{heading}</h2> <ul class="cards">{rows.into_iter().map(card).collect_view()}</ul></section> }.into_any()
+    })
 }
 
-/// What is in a teamspace or folder.
-pub fn contents(place: &Place, nodes: Page<NodeRow>) -> Option<AnyView> {
+/// What is in a teamspace or folder, or what a search has found.
+pub(super) fn contents(place: &Place, nodes: Page<NodeRow>) -> Option<AnyView> {
+    let searching = !place.get("q").trim().is_empty();
     let row = |row: NodeRow| {
-        let detail =
-            if row.description.is_empty() { row.node.kind.label().to_owned() } else { row.description };
+        let detail = match (searching, row.description.is_empty()) {
+            (true, _) => whereabouts(row.node.kind, &row.location),
+            (false, true) => row.node.kind.label().to_owned(),
+            (false, false) => row.description,
+        };
         view! {
             <tr>
-                <td>{title(&place.slug, row.node, detail)}</td>
+                <td>{linked(&place.slug, row.node, detail)}</td>
                 <td class="quiet minor">{row.owner}</td>
                 <td class="quiet minor">{row.updated.date()}</td>
                 <td class="minor"><Badge text=row.level.label() /></td>
@@ -61,11 +79,10 @@ pub fn contents(place: &Place, nodes: Page<NodeRow>) -> Option<AnyView> {
     paged_table(&["Name", "Owner", "Changed", "Your access"], nodes, "result", row)
 }
 
-/// Nodes with the reason for the viewer's level on each.
+/// Nodes with the reason for someone's level on each.
 pub fn reasons(place: &Place, nodes: Page<NodeRow>) -> Option<AnyView> {
     let row = |row: NodeRow| {
-        let kind = row.node.kind.label().to_owned();
-        view! { <tr><td>{title(&place.slug, row.node, kind)}</td> <td><Badge text=row.level.label() /></td> <td>{row.why}</td></tr> }.into_any()
+        view! { <tr><td>{located(&place.slug, row.node, &row.location)}</td> <td><Badge text=row.level.label() /></td> <td>{row.why}</td></tr> }.into_any()
     };
     paged_table(&["Name", "Level", "Why"], nodes, "place", row)
 }

@@ -1,7 +1,7 @@
 //! Members from a spreadsheet. New people are invited; members get the listed roles and groups on
 //! top of those that they have. Nothing is taken away, so a second run changes nothing.
 
-mod names;
+pub(super) mod names;
 mod plan;
 
 use plan::Plan;
@@ -22,6 +22,7 @@ use crate::{
 const EMAIL: usize = 0;
 const ROLES: usize = 1;
 const GROUPS: usize = 2;
+const ROLE_ENDS: usize = 3;
 
 const COLUMNS: &[Column] = &[
     Column::required(&[
@@ -38,6 +39,7 @@ const COLUMNS: &[Column] = &[
     ]),
     Column::optional(&["roles", "role", "rolekeys", "rolenames", "rollen", "rolle"]),
     Column::optional(&["groups", "group", "groupkeys", "groupnames", "gruppen", "gruppe"]),
+    Column::optional(&["roleends"]),
 ];
 
 /// Applies the file with the actor's rights or, with `dry_run`, only reports what that would do.
@@ -60,8 +62,8 @@ pub(crate) async fn prepare(actor: &Actor, bytes: Vec<u8>) -> Result<Prepared> {
     for (group, members) in &plan.joins {
         groups::enrol(&mut change, *group, members).await?;
     }
-    for (role, members) in &plan.assignments {
-        super::assign(&change, members, role, None).await?;
+    for ((role, ends), members) in &plan.assignments {
+        super::assign(&change, members, role, *ends).await?;
     }
     if !plan.invitations.is_empty() {
         invitations::send(&change, &plan.invitations).await?;

@@ -4,8 +4,11 @@ use std::collections::HashMap;
 
 use wardroom_domain::{Problem, text};
 
-/// Finds things by key or, failing that, by name, without regard to case.
-pub(super) struct Names<T> {
+/// Marks a key that could otherwise be taken for something else's name.
+const KEY_PREFIX: &str = "key:";
+
+/// Finds things by key or by name, without regard to case.
+pub(in crate::members) struct Names<T> {
     what: &'static str,
     by_key: HashMap<String, T>,
     by_name: HashMap<String, Vec<T>>,
@@ -29,13 +32,33 @@ impl<T: Clone + PartialEq> Names<T> {
         Ok(found)
     }
 
+    /// `preferred` if reading it gives this thing again, and otherwise its marked key.
+    pub fn spelling(&self, preferred: &str, key: &str) -> String {
+        let reads_back = self.list(preferred).is_ok_and(|found| found.iter().eq(self.by_key.get(key)));
+        if reads_back && !preferred.contains([';', '|']) {
+            preferred.to_owned()
+        } else {
+            format!("{KEY_PREFIX}{key}")
+        }
+    }
+
     fn collect(&self, piece: &str, separators: &[&[char]], found: &mut Vec<T>) -> Result<(), Problem> {
         let piece = piece.trim();
         let refuse = |message| Err(Problem::invalid("file", message));
         let named = self.by_name.get(&plain(piece)).map(Vec::as_slice).unwrap_or_default();
-        let keyed = self.by_key.get(wardroom_domain::roles::canonical_key(piece));
+        let keyed = self
+            .by_key
+            .get(wardroom_domain::roles::canonical_key(piece.strip_prefix(KEY_PREFIX).unwrap_or(piece)));
         let thing = match (keyed, named, separators) {
             _ if piece.is_empty() => return Ok(()),
+            (Some(thing), [_, ..], _) if !named.contains(thing) => {
+                let message = format!(
+                    "{} is one {}’s key and another’s name. Write {KEY_PREFIX} and the key.",
+                    text::quoted(piece),
+                    self.what
+                );
+                return refuse(message);
+            }
             (Some(thing), ..) | (None, [thing], _) => thing,
             (None, [_, _, ..], _) => {
                 return refuse(format!(
@@ -78,6 +101,10 @@ mod tests {
             Ok(vec![1, 2, 4, 3])
         );
         assert_eq!(names.list(""), Ok(vec![]));
+        let renamed = Names::new("group", [("sales", "Leadership", 1), ("sales-2", "Sales", 2)]);
+        assert!(renamed.list("sales").unwrap_err().message.contains("one group’s key and another’s name"));
+        assert_eq!(renamed.list(&renamed.spelling("sales", "sales-2")), Ok(vec![2]));
+        assert_eq!(renamed.spelling("Leadership", "sales"), "Leadership");
         assert!(names.list("editor, ghost").unwrap_err().message.contains("no role “ghost”"));
         assert!(names.list("Twin").unwrap_err().message.contains("Use the key"));
     }

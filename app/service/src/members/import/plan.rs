@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use uuid::Uuid;
 use wardroom_domain::{
-    GroupId, Problem,
+    GroupId, Problem, Timestamp,
     access::Subject,
     accounts::Email,
     guards,
@@ -15,7 +15,7 @@ use wardroom_domain::{
     uploads::{ReportRow, RowResult},
 };
 
-use super::{EMAIL, GROUPS, ROLES, names::Names};
+use super::{EMAIL, GROUPS, ROLE_ENDS, ROLES, names::Names};
 use crate::{
     Actor, Result,
     files::{Row, Table},
@@ -27,7 +27,7 @@ use crate::{
 pub(super) struct Plan {
     pub rows: Vec<ReportRow>,
     pub changed: Vec<member::Model>,
-    pub assignments: BTreeMap<String, Vec<Uuid>>,
+    pub assignments: BTreeMap<(String, Option<Timestamp>), Vec<Uuid>>,
     pub joins: BTreeMap<Uuid, Vec<Uuid>>,
     pub invitations: Vec<Invitee>,
 }
@@ -106,10 +106,38 @@ impl Planner<'_> {
             return Err(Problem::invalid("file", format!("This address is on line {first} already.")));
         }
         let (roles, groups) = (self.roles.list(&row.cells[ROLES])?, self.groups.list(&row.cells[GROUPS])?);
-        match self.members.remove(email.as_str()) {
-            Some((member, subject)) => self.existing(member, &subject, roles, groups),
-            None => self.new_person(email, &roles, !groups.is_empty()),
+        let ends = self.end_times(&row.cells[ROLE_ENDS])?;
+        if let Some(role) = roles.iter().find(|role| !self.actor.now.is_before(ends.get(*role).copied())) {
+            return Err(Problem::invalid("file", format!("The end time of the role {role} has passed.")));
         }
+        match self.members.remove(email.as_str()) {
+            Some((member, subject)) => self.existing(member, &subject, roles, &ends, groups),
+            None => {
+                // An intended role has no end time, so one that is to end cannot be intended.
+                let (lasting, ending): (Vec<String>, Vec<String>) =
+                    roles.into_iter().partition(|role| !ends.contains_key(role));
+                self.new_person(email, &lasting, !groups.is_empty() || !ending.is_empty())
+            }
+        }
+    }
+
+    /// Reads `admin 2031-03-27T23:59:59Z; auditor 2031-06-30`.
+    fn end_times(&self, cell: &str) -> Result<HashMap<String, Timestamp>, Problem> {
+        let mut ends = HashMap::new();
+        for entry in cell.split(';').map(str::trim).filter(|entry| !entry.is_empty()) {
+            let unreadable = || {
+                Problem::invalid(
+                    "file",
+                    format!("{} is not a role and its end, like “auditor 2031-06-30”.", text::quoted(entry)),
+                )
+            };
+            let (role, at) = entry.rsplit_once(' ').ok_or_else(unreadable)?;
+            let at = Timestamp::from_rfc3339(at)
+                .or_else(|| Timestamp::from_rfc3339(&format!("{at}T23:59:59Z")))
+                .ok_or_else(unreadable)?;
+            ends.extend(self.roles.list(role)?.into_iter().map(|role| (role, at)));
+        }
+        Ok(ends)
     }
 
     fn existing(
@@ -117,6 +145,7 @@ impl Planner<'_> {
         member: member::Model,
         subject: &Subject,
         mut roles: Vec<String>,
+        ends: &HashMap<String, Timestamp>,
         mut groups: Vec<&group::Model>,
     ) -> Result<(RowResult, String), Problem> {
         let actor = self.actor;
@@ -137,11 +166,14 @@ impl Planner<'_> {
             .chain(carried)
             .try_for_each(|role| guards::may_hand_out(&actor.subject, actor.book(), role, actor.now))?;
 
-        let gets = roles.iter().map(|role| format!("the role {}", actor.book().reference(role).name));
+        let until = |role: &String| ends.get(role).map(|ends| format!(" until {ends}")).unwrap_or_default();
+        let gets =
+            roles.iter().map(|role| format!("the role {}{}", actor.book().reference(role).name, until(role)));
         let gets: Vec<String> =
             gets.chain(groups.iter().map(|group| format!("the group {}", group.name))).collect();
         for role in roles {
-            self.plan.assignments.entry(role).or_default().push(member.id);
+            let ends = ends.get(&role).copied();
+            self.plan.assignments.entry((role, ends)).or_default().push(member.id);
         }
         for group in groups {
             self.plan.joins.entry(group.id).or_default().push(member.id);
@@ -158,7 +190,7 @@ impl Planner<'_> {
     ) -> Result<(RowResult, String), Problem> {
         let actor = self.actor;
         if self.invited.contains(email.as_str()) {
-            return Ok((RowResult::Unchanged, "Has a pending invitation.".to_owned()));
+            return Ok((RowResult::Unchanged, "Has a pending invitation. Roles and groups apply if you upload the file again once they have joined.".to_owned()));
         }
         let intended: Vec<String> = roles
             .iter()

@@ -1,5 +1,8 @@
 //! Teamspaces, folders and boards as the pages show them.
 
+mod guidelines;
+
+pub use guidelines::{Enforcement, Guidelines};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -7,6 +10,9 @@ use crate::{
     paging::Page,
     sharing::{Level, NodeKind},
 };
+
+/// How long something can be restored from the trash.
+pub const TRASH_DAYS: i64 = 30;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NodeRef {
@@ -18,6 +24,8 @@ pub struct NodeRef {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NodeRow {
     pub node: NodeRef,
+    /// The names of the nodes above that the viewer can see, from the top.
+    pub location: String,
     pub description: String,
     pub owner: String,
     pub updated: Timestamp,
@@ -27,6 +35,7 @@ pub struct NodeRow {
 }
 
 /// Where a member can go: their teamspaces, and the folders and boards shared with them singly.
+/// With a search, everything that they can see and that matches.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Reach {
     pub nodes: Page<NodeRow>,
@@ -39,8 +48,29 @@ pub struct NodePage {
     /// The nodes above that the viewer can see, from the top.
     pub trail: Vec<NodeRef>,
     pub children: Page<NodeRow>,
+    /// Its teamspace's, if the viewer can see that teamspace.
+    pub guidelines: Guidelines,
     pub can_create: bool,
     pub can_edit: bool,
     pub can_share: bool,
     pub can_delete: bool,
+    pub can_move: bool,
+    pub can_transfer: bool,
+    pub can_set_guidelines: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MovePage {
+    pub node: NodeRef,
+    pub trail: Vec<NodeRef>,
+    /// Each with why the node cannot go there, if it cannot.
+    pub destinations: Page<(NodeRow, Option<String>)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TrashRow {
+    pub node: NodeRef,
+    pub location: String,
+    pub deleted: Timestamp,
+    pub kept_until: Timestamp,
 }

@@ -1,8 +1,11 @@
 //! What is waiting for the member's decision.
 
-use wardroom_domain::{members::Person, paging::Page, roles::RoleRef, tasks::Task};
+mod requests;
 
-use crate::prelude::*;
+pub use requests::{Asking, request_button};
+use wardroom_domain::{members::Person, paging::Page, reviews::ReviewRow, roles::RoleRef, tasks::Task};
+
+use crate::{prelude::*, reviews};
 
 #[server(endpoint = "tasks/list", input = Json)]
 async fn list_tasks(slug: String, listing: Listing) -> Result<Page<Task>, Failure> {
@@ -29,6 +32,8 @@ pub fn tasks_page() -> AnyView {
 fn tasks(place: &Place, tasks: Page<Task>) -> AnyView {
     let row = |task| match task {
         Task::IntendedRole { member, role, gains } => intended_role(place, member, role, gains),
+        Task::Request { id, member, message, wanted } => requests::row(place, id, member, message, wanted),
+        Task::Review(row) => review(place, row),
     };
     let empty = || {
         view! { <Empty icon=icons::LuCircleCheck title="Nothing is waiting for you" advice="Decisions that are yours to make appear here." /> }.into_any()
@@ -37,6 +42,19 @@ fn tasks(place: &Place, tasks: Page<Task>) -> AnyView {
         <PageHeader title="Tasks" about="What is waiting for your decision." />
         <Search label="Search tasks" />
         <div class="card">{paged_table(&["About", "Task", ""], tasks, "task", row).or_else(no_match).unwrap_or_else(empty)}</div>
+    }
+    .into_any()
+}
+
+fn review(place: &Place, review: ReviewRow) -> AnyView {
+    let (progress, spoken) = (reviews::progress(&review), format!("Open the review: {}", review.title));
+    let task = if review.undecided > 0 { "Keep or revoke each grant " } else { "Sign off the review " };
+    view! {
+        <tr>
+            <td><Who name=review.title detail="Access review" square=true /></td>
+            <td><span class="name">{task}</span> {progress}</td>
+            <td class="row-actions"><a class="button accent" href=paths::review(&place.slug, review.id) aria-label=spoken>"Open"</a></td>
+        </tr>
     }
     .into_any()
 }

@@ -1,8 +1,13 @@
 //! The audit log: one event for each change, chained by hash within its organization.
 
+mod log;
+mod verify;
+
+pub use log::{export, log};
 use sea_orm::QueryOrder;
 use serde_json::{Value, json};
 use uuid::Uuid;
+pub use verify::{Verified, verify_as_operator};
 
 use crate::{
     Result,
@@ -13,6 +18,8 @@ use crate::{
 
 /// What the log calls whoever runs a command on the server.
 pub(crate) const OPERATOR: &str = "Operator";
+/// And what happens by itself in time.
+pub(crate) const SYSTEM: &str = "Wardroom";
 
 pub(crate) struct Event {
     kind: &'static str,
@@ -46,9 +53,8 @@ pub(crate) async fn append(
     actor_name: &str,
     event: Event,
 ) -> Result<()> {
-    let last =
-        tenant.find(audit_event::Entity).order_by_desc(audit_event::Column::Sequence).one(&tenant.db).await?;
-    let (sequence, previous) = last.map_or((1, String::new()), |last| (last.sequence + 1, last.hash));
+    let (sequence, previous) =
+        latest(tenant).await?.map_or((1, String::new()), |last| (last.sequence + 1, last.hash));
     let mut row = audit_event::Model {
         organization_id: tenant.id(),
         sequence,
@@ -56,12 +62,17 @@ pub(crate) async fn append(
         actor_id,
         actor_name: actor_name.to_owned(),
         kind: event.kind.to_owned(),
+        search_text: wardroom_domain::text::fold(&format!("{actor_name} {}", event.summary)),
         summary: event.summary,
         detail: json!({ "before": event.before, "after": event.after }).to_string(),
         hash: String::new(),
     };
     row.hash = chain_hash(&previous, &row);
     insert(&tenant.db, &[row]).await
+}
+
+async fn latest(tenant: &Tenant) -> Result<Option<audit_event::Model>> {
+    Ok(tenant.find(audit_event::Entity).order_by_desc(audit_event::Column::Sequence).one(&tenant.db).await?)
 }
 
 fn chain_hash(previous: &str, row: &audit_event::Model) -> String {

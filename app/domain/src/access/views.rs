@@ -1,0 +1,34 @@
+//! "Why?" and "who can?", as the pages show them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Problem, members::Person, paging::Page};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Answer {
+    /// The question again, in words: `edit the board Roadmap`.
+    pub doing: String,
+    pub member: Person,
+    pub allowed: bool,
+    pub reason: String,
+    /// Who can give what is missing.
+    pub ask: Vec<Person>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Finding {
+    One(Answer),
+    /// Everyone who can, each with the reason.
+    All {
+        doing: String,
+        members: Page<(Person, String)>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Explorer {
+    /// Every action and privilege, as key and words.
+    pub permissions: Vec<(String, String)>,
+    /// `None` until something is asked.
+    pub finding: Option<Result<Finding, Problem>>,
+}

@@ -1,0 +1,67 @@
+//! Access reviews: someone responsible keeps or revokes each grant, and the record is signed off.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{ReviewId, ReviewItemId, Timestamp, paging::Page, roles::RoleRef};
+
+/// Grants in one review, and reviews that are open at once.
+pub const ITEM_LIMIT: usize = 100_000;
+pub const OPEN_LIMIT: u64 = 50;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ReviewRow {
+    pub id: ReviewId,
+    pub title: String,
+    pub started: (String, Timestamp),
+    pub signed_off: Option<(String, Timestamp)>,
+    pub grants: u64,
+    pub undecided: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ReviewList {
+    pub reviews: Page<ReviewRow>,
+    pub roles: Vec<RoleRef>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Verdict {
+    Kept,
+    Revoked,
+    /// It had been removed, or moved out of the teamspace, by the time of the decision.
+    Gone,
+}
+
+impl Verdict {
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Kept => "kept",
+            Self::Revoked => "revoked",
+            Self::Gone => "gone",
+        }
+    }
+
+    pub fn from_key(key: &str) -> Option<Self> {
+        [Self::Kept, Self::Revoked, Self::Gone].into_iter().find(|verdict| verdict.key() == key)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ReviewItem {
+    pub id: ReviewItemId,
+    pub holder: String,
+    pub held: String,
+    /// With who decided.
+    pub verdict: Option<(Verdict, String)>,
+    /// They decided about their own access.
+    pub own_access: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ReviewPage {
+    pub row: ReviewRow,
+    pub items: Page<ReviewItem>,
+    pub can_decide: bool,
+    /// Sign off, cancel and export.
+    pub can_manage: bool,
+}

@@ -1,0 +1,45 @@
+use wardroom_domain::members::Person;
+
+use crate::prelude::*;
+
+#[server(endpoint = "access/begin-view-as")]
+async fn begin_view_as(slug: String, member: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    let person = service::access::begin_viewing_as(&*visit.actor(&slug).await?, member.parse()?).await?;
+    visit.remember(&Visit::view_as_key(&slug), person.id).await?;
+    Ok(Done::default().then_reload(paths::home(&slug)))
+}
+
+#[server(endpoint = "access/end-view-as")]
+async fn end_view_as(slug: String) -> Result<Done, Failure> {
+    let visit = Visit::current()?;
+    let manager = visit.own_actor(&slug).await?;
+    let Some(member) = visit.recall(&Visit::view_as_key(&slug)).await? else {
+        return Ok(Done::default().then_reload(paths::home(&slug)));
+    };
+    service::access::end_viewing_as(&manager, member).await?;
+    visit.take::<wardroom_domain::MemberId>(&Visit::view_as_key(&slug)).await?;
+    Ok(Done::saying("You are yourself again.").then_reload(paths::member(&slug, member)))
+}
+
+pub fn view_as_button(member: &Person) -> AnyView {
+    let id = member.id.to_string();
+    view! {
+        <Form id="view-as" action=BeginViewAs::PATH inline=true>
+            <Hidden name="member" value=id />
+            <Submit label="View as" tone=Tone::Plain icon=icons::LuEye />
+        </Form>
+    }
+    .into_any()
+}
+
+pub fn view_as_banner(member: Person) -> AnyView {
+    view! {
+        <div class="view-as" role="region" aria-label="Viewing as someone else">
+            <Icon icon=icons::LuEye />
+            <p><strong>{format!("You are viewing as {}.", member.name)}</strong> " Nothing can be changed, and you see only what you both may."</p>
+            <Form id="end-view-as" action=EndViewAs::PATH inline=true><Submit label="Stop viewing" tone=Tone::Plain /></Form>
+        </div>
+    }
+    .into_any()
+}

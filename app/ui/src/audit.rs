@@ -1,0 +1,53 @@
+//! The audit log.
+
+use wardroom_domain::audit::{AREAS, AuditLog, AuditRow, FieldChange};
+
+use crate::prelude::*;
+
+#[server(endpoint = "audit/log", input = Json)]
+async fn load_log(slug: String, listing: Listing) -> Result<AuditLog, Failure> {
+    Ok(service::audit::log(&*actor(&slug).await?, &listing).await?)
+}
+
+pub fn log_page() -> AnyView {
+    page(|place| load_log(place.slug.clone(), place.listing()), log)
+}
+
+fn log(place: &Place, AuditLog { events, head }: AuditLog) -> AnyView {
+    let export = Place::link(
+        &paths::section(&place.slug, "audit.csv"),
+        ["q", "area", "from", "to"].map(|name| (name, place.get(name))),
+    );
+    let filters = vec![("area", "Filter by area", [options(&[("", "Any area")]), options(AREAS)].concat())];
+    view! {
+        <PageHeader title="Audit log" about="Every change: who made it, when, and what it was before.">
+            <a class="button" href=export download><Icon icon=icons::LuDownload /> "Export"</a>
+        </PageHeader>
+        <Search label="Search who and what" filters dates=true />
+        <div class="card">{paged_table(&["What", "Who", "When"], events, "event", row).or_else(no_match)}</div>
+        <p class="hint">"Each event’s hash covers all before it. Keep the latest somewhere else to check the log against later: " <code>{head}</code></p>
+    }
+    .into_any()
+}
+
+fn row(AuditRow { sequence, at, actor, summary, changes }: AuditRow) -> AnyView {
+    let change = |FieldChange { field, before, after }: FieldChange| {
+        let before = (!before.is_empty())
+            .then(|| view! { <del><span class="unseen">"before: "</span> {before}</del> " " });
+        let after =
+            (!after.is_empty()).then(|| view! { <ins><span class="unseen">"after: "</span> {after}</ins> });
+        view! { <dt>{field}</dt> <dd>{before} {after}</dd> }
+    };
+    let what = match changes.is_empty() {
+        true => summary.into_any(),
+        false => view! { <details><summary>{summary}</summary> <dl class="changes">{changes.into_iter().map(change).collect_view()}</dl></details> }.into_any(),
+    };
+    view! {
+        <tr>
+            <td>{what}</td>
+            <td class="quiet">{actor}</td>
+            <td class="quiet"><span class="lines"><span>{at.to_string()}</span> <code>{format!("#{sequence}")}</code></span></td>
+        </tr>
+    }
+    .into_any()
+}

@@ -1,0 +1,19 @@
+//! Access reviews.
+
+mod list;
+mod review;
+
+pub use list::list_page;
+pub use review::review_page;
+use wardroom_domain::reviews::ReviewRow;
+
+use crate::prelude::*;
+
+pub fn progress(review: &ReviewRow) -> AnyView {
+    let (text, tone) = match (&review.signed_off, review.undecided) {
+        (Some((_, at)), _) => (format!("Signed off on {}", at.date()), Tone::Good),
+        (None, 0) => ("Ready to sign off".to_owned(), Tone::Accent),
+        (None, left) => (format!("{left} of {} to decide", review.grants), Tone::Warning),
+    };
+    view! { <Badge text tone /> }.into_any()
+}
