@@ -114,6 +114,12 @@ export class Person {
     this.errors.splice(refusal(), 1);
   }
 
+  /** Presses the button, and expects a refusal that says `text`. */
+  async isRefusedBy(status: number, button: string, text: string): Promise<void> {
+    await this.isRefused(status, () => this.press(button));
+    await expect(this.main.getByRole("alert")).toContainText(text);
+  }
+
   row(text: string): Locator {
     return this.main.getByRole("row").filter({ hasText: text });
   }

@@ -139,8 +139,6 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await person.play(demo.url, "Commit User");
   await visit("/o/harborline/me", "profile");
   await person.isRefused(403, () => visit("/o/harborline/roles", "refusal"));
-  await person.play(demo.url, "Shape Editor");
-  await inspect(person, "no-screen");
 
   await person.signOut();
   await person.page.goto(`${demo.url}/demo/mailbox`);
@@ -152,4 +150,45 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await person.answer("Set up an app", { "Current password": PASSWORD }, "Continue");
   await expect(person.main.getByRole("img", { name: "QR code" })).toBeVisible();
   await inspect(person, "authenticator");
+});
+
+test("so does every screen of items and changes @javascript", async ({ demo, newPerson }) => {
+  test.slow();
+  const person = await newPerson();
+  const visit = async (path: string, screen: string) => {
+    await person.open(`${demo.url}/o/harborline/${path}`);
+    await inspect(person, screen);
+  };
+  await person.play(demo.url, "Admin");
+  for (const name of ["shapes", "catalog", "exports", "commits"]) await visit(name, name);
+  await visit("shapes/application", "shape");
+  await person.press("Edit Status");
+  await inspect(person, "field");
+  await visit("upload", "item-upload");
+  const buffer = Buffer.from("Name;Shape;Owner;Desk\nReport-Hub;Application;Ann;4\nDriver App;Application;Fleet\nX;Y");
+  await person.main.getByLabel("File").setInputFiles({ name: "items.csv", mimeType: "text/csv", buffer });
+  await person.press("Preview");
+  await person.isOn("Preview of items.csv");
+  await inspect(person, "matching");
+  await person.save("Apply", "The file has been applied.");
+  await person.open(`${demo.url}/o/harborline/items?shape=application`);
+  await person.tick("Select Anchor ERP").check();
+  await inspect(person, "items");
+  await person.save("Propose deleting", "marked for deletion");
+  await person.follow("Driver App");
+  await inspect(person, "item");
+  const history = `${person.page.url()}/history`;
+  await person.follow("Edit", "Edit Driver App");
+  await inspect(person, "item-form");
+  await visit("changes", "changes");
+  await visit("changes/draft", "explorer");
+  await person.answer("Submit for approval", { Note: "From the inventory." }, "Submit");
+  await person.isTold("Submitted.");
+  const submission = person.page.url();
+  await person.play(demo.url, "Approval User");
+  await person.open(submission);
+  await inspect(person, "submission");
+  await person.play(demo.url, "Auditor");
+  await person.open(history);
+  await inspect(person, "history");
 });

@@ -10,6 +10,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0001_foundation", include_str!("m0001_foundation.sql")),
     Script("m0002_administration", include_str!("m0002_administration.sql")),
     Script("m0003_sharing", include_str!("m0003_sharing.sql")),
+    Script("m0004_items", include_str!("m0004_items.sql")),
 ];
 
 pub struct Migrator;

@@ -14,6 +14,8 @@ pub const AREAS: &[(&str, &str)] = &[
     ("data_model", "Data model"),
     ("node", "Teamspaces and boards"),
     ("share", "Shares"),
+    ("shape", "Shapes and column sets"),
+    ("change", "Changes and commits"),
     ("request", "Access requests"),
     ("review", "Access reviews"),
     ("view_as", "View as"),

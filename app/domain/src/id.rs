@@ -31,13 +31,18 @@ macro_rules! ids {
 
 ids!(
     AccountId,
+    ChangeSetId,
+    ColumnSetId,
+    CommitId,
     GroupId,
     InvitationId,
+    ItemId,
     MemberId,
     NodeId,
     RequestId,
     ReviewId,
     ReviewItemId,
     ShareId,
+    SubmissionId,
     UploadId
 );

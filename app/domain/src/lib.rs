@@ -6,11 +6,14 @@
 pub mod access;
 pub mod accounts;
 pub mod audit;
+pub mod changes;
+mod choice;
 pub mod groups;
 pub mod guards;
 mod id;
 pub mod impact;
 pub mod invitations;
+pub mod items;
 pub mod members;
 pub mod organizations;
 pub mod paging;
@@ -20,6 +23,7 @@ pub mod privileges;
 mod problem;
 pub mod reviews;
 pub mod roles;
+pub mod shapes;
 pub mod sharing;
 pub mod tasks;
 pub mod teamspaces;
@@ -28,7 +32,8 @@ mod timestamp;
 pub mod uploads;
 
 pub use id::{
-    AccountId, GroupId, InvitationId, MemberId, NodeId, RequestId, ReviewId, ReviewItemId, ShareId, UploadId,
+    AccountId, ChangeSetId, ColumnSetId, CommitId, GroupId, InvitationId, ItemId, MemberId, NodeId,
+    RequestId, ReviewId, ReviewItemId, ShareId, SubmissionId, UploadId,
 };
 pub use problem::{Link, Problem, ProblemKind};
 pub use timestamp::Timestamp;

@@ -1,6 +1,6 @@
 //! Where the pages are. Refusals and mail link to them as well as the pages themselves.
 
-use crate::{GroupId, MemberId, NodeId, UploadId, sharing::NodeKind};
+use crate::{ChangeSetId, GroupId, ItemId, MemberId, NodeId, SubmissionId, UploadId, sharing::NodeKind};
 
 /// A page or download directly below an organization, such as `groups` or `members.csv`.
 pub fn section(slug: &str, name: &str) -> String {
@@ -61,6 +61,22 @@ pub fn node(slug: &str, kind: NodeKind, node: NodeId) -> String {
 
 pub fn sharing(slug: &str, kind: NodeKind, id: NodeId) -> String {
     format!("{}/sharing", node(slug, kind, id))
+}
+
+pub fn shape(slug: &str, key: &str) -> String {
+    format!("/o/{slug}/shapes/{key}")
+}
+
+pub fn item(slug: &str, item: ItemId) -> String {
+    format!("/o/{slug}/items/{item}")
+}
+
+pub fn changes(slug: &str, set: ChangeSetId) -> String {
+    format!("/o/{slug}/changes/{set}")
+}
+
+pub fn submission(slug: &str, submission: SubmissionId) -> String {
+    format!("/o/{slug}/submissions/{submission}")
 }
 
 pub fn invite(token: &str) -> String {

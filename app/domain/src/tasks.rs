@@ -22,6 +22,7 @@ pub enum Task {
         wanted: Wanted,
     },
     Review(ReviewRow),
+    Approval(crate::changes::SubmissionRow),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

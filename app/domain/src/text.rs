@@ -13,9 +13,14 @@ pub const KEY_LIMIT: usize = 64;
 
 /// A name: trimmed, on one line, not empty.
 pub fn name(field: &str, text: &str) -> Result<String, Problem> {
-    let name = checked(field, "name", text.trim(), NAME_LIMIT, false)?;
+    line(field, "name", text, NAME_LIMIT)
+}
+
+/// Like a name; messages call it `what`.
+pub fn line(field: &str, what: &str, text: &str, limit: usize) -> Result<String, Problem> {
+    let name = checked(field, what, text.trim(), limit, false)?;
     if name.chars().all(|c| matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')) {
-        return Err(Problem::invalid(field, "Enter a name."));
+        return Err(Problem::invalid(field, format!("Enter a {what}.")));
     }
     Ok(name)
 }

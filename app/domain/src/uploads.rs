@@ -13,6 +13,7 @@ pub const ROW_LIMIT: usize = 100_000;
 pub enum UploadKind {
     Members,
     DataModel,
+    Items,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -81,4 +82,10 @@ pub struct UploadPage {
     pub totals: Vec<(RowResult, u64)>,
     pub effects: Vec<Effect>,
     pub rows: Page<ReportRow>,
+    /// For items, until they are applied.
+    pub matching: Option<crate::items::MatchingForm>,
+    /// The rows done so far, while it is being applied.
+    pub progress: Option<u64>,
+    /// Applying it began, and did not finish.
+    pub cut_off: bool,
 }

@@ -9,6 +9,7 @@ use sea_orm::{
     sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous},
 };
 use sea_orm_migration::MigratorTrait;
+use wardroom_domain::shapes::Field;
 use wardroom_migrations::Migrator;
 
 use crate::{Error, Result};
@@ -154,6 +155,14 @@ impl Connection {
         match self {
             Self::Transaction(transaction) => Ok(transaction.commit().await?),
             Self::Pool(_) => Err(Error::failed("there is no transaction to commit")),
+        }
+    }
+
+    /// SQL for a field's value in a column of JSON text. A field's key has no character that needs quoting.
+    pub fn json_text(&self, column: &str, field: &Field) -> String {
+        match self.get_database_backend() {
+            DbBackend::Postgres => format!("(CAST({column} AS json) ->> '{}')", field.key),
+            _ => format!("json_extract({column}, '$.\"{}\"')", field.key),
         }
     }
 

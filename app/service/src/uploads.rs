@@ -1,9 +1,14 @@
 //! Uploads in the browser. The file is tried out and kept with its report for a day; confirming
-//! applies it only if it would still do exactly what the report says.
+//! applies it only if it would still do exactly what the report says. Items are the exception: they
+//! only go into a draft, which is reviewed again, and the report becomes that of what was done.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, UpdateMany, sea_query::Expr};
+use sea_orm::{
+    ColumnTrait, EntityTrait, QueryFilter, UpdateMany,
+    sea_query::{Expr, ExprTrait},
+};
 use wardroom_domain::{
     Problem, Timestamp, UploadId,
+    items::Matching,
     paging::{Listing, Page},
     privileges::Privilege,
     text,
@@ -15,7 +20,7 @@ use crate::{
     audit::Event,
     change::Change,
     exchange::data_model,
-    files, members,
+    files, items, members,
     tables::{insert, new_id, upload},
     tokens,
 };
@@ -31,14 +36,19 @@ pub fn privilege(kind: UploadKind) -> Privilege {
     match kind {
         UploadKind::Members => Privilege::ViewUserManagement,
         UploadKind::DataModel => Privilege::ViewAdminUpload,
+        UploadKind::Items => Privilege::ImportItems,
     }
 }
 
 /// Changes nothing but the member's one kept upload of this kind, which it replaces.
 pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: Vec<u8>) -> Result<UploadId> {
     actor.require(privilege(kind)).await?;
+    actor.check_not_onlooking()?;
     files::check_size(&content)?;
-    let report = serde_json::to_string(&prepare(actor, kind, &content).await?.report)?;
+    let (report, matching) = match kind {
+        UploadKind::Items => preview_items(actor, content.clone(), Matching::default()).await?,
+        _ => (serde_json::to_string(&prepare(actor, kind, &content).await?.report)?, String::new()),
+    };
     let row = upload::Model {
         organization_id: actor.id(),
         id: new_id(),
@@ -48,14 +58,56 @@ pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: 
         content,
         report,
         applied: false,
+        matching,
+        rows_done: 0,
+        reported_at: None,
         created_at: actor.now.0,
     };
     let db = actor.app.database().begin().await?;
-    let earlier = actor.delete(upload::Entity).filter(upload::Column::MemberId.eq(actor.member.id));
-    earlier.filter(upload::Column::Kind.eq(&row.kind)).exec(&db).await?;
+    let earlier = upload::Column::MemberId.eq(actor.member.id).and(upload::Column::Kind.eq(&row.kind));
+    if let Some(earlier) = actor.find(upload::Entity).filter(earlier.clone()).one(&db).await?
+        && items::upload::progress(&earlier, actor.now).is_some()
+    {
+        let problem = Problem::conflict("Your last file is still being applied.");
+        return Err(problem
+            .with_remedy(
+                "See its progress",
+                wardroom_domain::paths::upload(actor.slug(), UploadId(earlier.id)),
+            )
+            .into());
+    }
+    actor.delete(upload::Entity).filter(earlier).exec(&db).await?;
     insert(&db, std::slice::from_ref(&row)).await?;
     db.commit().await?;
     Ok(UploadId(row.id))
+}
+
+/// Reads a file of items again, in another way.
+pub async fn match_columns(actor: &Actor, id: UploadId, matching: Matching) -> Result<()> {
+    let (row, kind) = own(actor, id).await?;
+    if kind != UploadKind::Items || row.reported_at.is_some() {
+        return Err(Problem::conflict("This file’s columns can no longer be matched.").into());
+    }
+    let (report, matching) = preview_items(actor, row.content, matching).await?;
+    (actor
+        .update(upload::Entity)
+        .filter(upload::Column::Id.eq(id.0))
+        .filter(upload::Column::ReportedAt.is_null()))
+    .col_expr(upload::Column::Report, Expr::val(report))
+    .col_expr(upload::Column::Matching, Expr::val(matching))
+    .exec(&actor.app.database().write())
+    .await?;
+    Ok(())
+}
+
+/// The report and the matching, as they are stored.
+async fn preview_items(actor: &Actor, content: Vec<u8>, matching: Matching) -> Result<(String, String)> {
+    let (report, form) = items::upload::preview(actor, content, matching).await?;
+    Ok((serde_json::to_string(&report)?, serde_json::to_string(&form)?))
+}
+
+fn digest(report: &str, row: &upload::Model) -> String {
+    tokens::hash(format!("{report}{}", row.matching))
 }
 
 /// The option `result` filters the rows.
@@ -63,13 +115,19 @@ pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<Uplo
     let (row, kind) = own(actor, id).await?;
     let mut report: Report = serde_json::from_str(&row.report)?;
     let (totals, digest) =
-        (report.totals(), (!row.applied && report.changes_anything()).then(|| tokens::hash(&row.report)));
+        (report.totals(), (!row.applied && report.changes_anything()).then(|| digest(&row.report, &row)));
     let (search, result) = (text::search("q", &listing.search)?, listing.option("result"));
     report.rows.retain(|row| {
         result.is_none_or(|result| row.result.key() == result) && text::fold(&row.subject).contains(&search)
     });
+    let progress = items::upload::progress(&row, actor.now);
     Ok(UploadPage {
         kind,
+        matching: (kind == UploadKind::Items && row.reported_at.is_none())
+            .then(|| serde_json::from_str(&row.matching))
+            .transpose()?,
+        progress,
+        cut_off: !row.applied && progress.is_none() && row.reported_at.is_some(),
         file_name: row.file_name,
         applied: row.applied,
         digest,
@@ -89,6 +147,13 @@ pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
     if row.applied {
         return Err(applied_before().into());
     }
+    if kind == UploadKind::Items {
+        let as_shown = digest(&row.report, &row) == shown;
+        if as_shown {
+            items::upload::start(actor, row).await?;
+        }
+        return Ok(as_shown);
+    }
     let Prepared { change, event, report } = prepare(actor, kind, &row.content).await?;
     let report = serde_json::to_string(&report)?;
     let this = || -> UpdateMany<upload::Entity> {
@@ -97,7 +162,7 @@ pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
             .filter(upload::Column::Id.eq(id.0))
             .filter(upload::Column::Applied.eq(false))
     };
-    let (as_shown, rows) = if tokens::hash(&report) == shown {
+    let (as_shown, rows) = if digest(&report, &row) == shown {
         let applied = this()
             .col_expr(upload::Column::Applied, Expr::val(true))
             .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()));
@@ -120,6 +185,14 @@ pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
     if rows == 1 { Ok(as_shown) } else { Err(applied_before().into()) }
 }
 
+pub async fn is_running(actor: &Actor, id: UploadId) -> Result<bool> {
+    let row = actor
+        .find(upload::Entity)
+        .filter(upload::Column::MemberId.eq(actor.member.id))
+        .filter(upload::Column::Id.eq(id.0));
+    Ok(row.one(&actor.db).await?.is_some_and(|row| items::upload::progress(&row, actor.now).is_some()))
+}
+
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     let old =
         upload::Entity::delete_many().filter(upload::Column::CreatedAt.lt(app.now().plus(-Timestamp::DAY).0));
@@ -130,7 +203,7 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
 async fn prepare(actor: &Actor, kind: UploadKind, content: &[u8]) -> Result<Prepared> {
     match kind {
         UploadKind::Members => members::prepare_import(actor, content.to_vec()).await,
-        UploadKind::DataModel => data_model::prepare(actor, content).await,
+        _ => data_model::prepare(actor, content).await,
     }
 }
 

@@ -12,11 +12,11 @@ use wardroom_domain::Problem;
 use crate::{
     access,
     accounts::{self, RecoveryCodes},
-    audit, groups, invitations, members, organizations,
+    audit, changes, groups, invitations, items, members, organizations,
     page::{self, Session},
     plans,
     prelude::*,
-    reviews, roles, sharing, tasks, teamspaces, uploads,
+    reviews, roles, shapes, sharing, tasks, teamspaces, uploads,
 };
 
 #[component]
@@ -42,6 +42,7 @@ pub fn App() -> impl IntoView {
                     <AdministrationRoutes />
                     <TeamspaceRoutes />
                     <AccessRoutes />
+                    <ItemRoutes />
                 </ParentRoute>
             </Routes>
             <Toast />
@@ -110,6 +111,28 @@ fn AccessRoutes() -> impl MatchNestedRoutes + Clone {
         <Route path=path!("reviews") view=reviews::list_page />
         <Route path=path!("reviews/:id") view=reviews::review_page />
         <Route path=path!("audit") view=audit::log_page />
+    }
+    .into_inner()
+    .into_any_nested_route()
+}
+
+#[component(transparent)]
+fn ItemRoutes() -> impl MatchNestedRoutes + Clone {
+    view! {
+        <Route path=path!("shapes") view=shapes::list_page />
+        <Route path=path!("shapes/:id") view=shapes::shape_page />
+        <Route path=path!("items") view=items::list_page />
+        <Route path=path!("items/new") view=items::form_page />
+        <Route path=path!("items/:id") view=items::item_page />
+        <Route path=path!("items/:id/edit") view=items::form_page />
+        <Route path=path!("items/:id/history") view=items::history_page />
+        <Route path=path!("catalog") view=items::catalog_page />
+        <Route path=path!("upload") view=items::upload_page />
+        <Route path=path!("exports") view=items::exports_page />
+        <Route path=path!("changes") view=changes::overview_page />
+        <Route path=path!("changes/:id") view=changes::set_page />
+        <Route path=path!("submissions/:id") view=changes::submission_page />
+        <Route path=path!("commits") view=changes::commits_page />
     }
     .into_inner()
     .into_any_nested_route()

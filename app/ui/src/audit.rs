@@ -13,6 +13,10 @@ pub fn log_page() -> AnyView {
     page(|place| load_log(place.slug.clone(), place.listing()), log)
 }
 
+pub fn monitoring_tabs(place: &Place) -> AnyView {
+    section_tabs(place, &[("Audit log", "audit"), ("Commits", "commits")])
+}
+
 fn log(place: &Place, AuditLog { events, head }: AuditLog) -> AnyView {
     let export = Place::link(
         &paths::section(&place.slug, "audit.csv"),
@@ -23,6 +27,7 @@ fn log(place: &Place, AuditLog { events, head }: AuditLog) -> AnyView {
         <PageHeader title="Audit log" about="Every change: who made it, when, and what it was before.">
             <a class="button" href=export download><Icon icon=icons::LuDownload /> "Export"</a>
         </PageHeader>
+        {monitoring_tabs(place)}
         <Search label="Search who and what" filters dates=true />
         <div class="card">{paged_table(&["What", "Who", "When"], events, "event", row).or_else(no_match)}</div>
         <p class="hint">"Each event’s hash covers all before it. Keep the latest somewhere else to check the log against later: " <code>{head}</code></p>
@@ -32,11 +37,7 @@ fn log(place: &Place, AuditLog { events, head }: AuditLog) -> AnyView {
 
 fn row(AuditRow { sequence, at, actor, summary, changes }: AuditRow) -> AnyView {
     let change = |FieldChange { field, before, after }: FieldChange| {
-        let before = (!before.is_empty())
-            .then(|| view! { <del><span class="unseen">"before: "</span> {before}</del> " " });
-        let after =
-            (!after.is_empty()).then(|| view! { <ins><span class="unseen">"after: "</span> {after}</ins> });
-        view! { <dt>{field}</dt> <dd>{before} {after}</dd> }
+        view! { <dt>{field}</dt> <dd>{crate::changes::from_to(before, after)}</dd> }
     };
     let what = match changes.is_empty() {
         true => summary.into_any(),

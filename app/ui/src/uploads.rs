@@ -26,6 +26,11 @@ async fn upload_data_model(slug: String) -> Result<Done, Failure> {
     try_out(&slug, UploadKind::DataModel).await
 }
 
+#[server(endpoint = "uploads/items")]
+pub async fn upload_items(slug: String) -> Result<Done, Failure> {
+    try_out(&slug, UploadKind::Items).await
+}
+
 #[server(endpoint = "uploads/page", input = Json)]
 async fn load_upload(slug: String, upload: String, listing: Listing) -> Result<UploadPage, Failure> {
     Ok(service::uploads::page(&*actor(&slug).await?, upload.parse()?, &listing).await?)
@@ -33,7 +38,9 @@ async fn load_upload(slug: String, upload: String, listing: Listing) -> Result<U
 
 #[server(endpoint = "uploads/apply")]
 async fn apply_upload(slug: String, upload: String, shown: String) -> Result<Done, Failure> {
-    Ok(match service::uploads::apply(&*actor(&slug).await?, upload.parse()?, &shown).await? {
+    let (actor, upload) = (actor(&slug).await?, upload.parse()?);
+    Ok(match service::uploads::apply(&actor, upload, &shown).await? {
+        true if service::uploads::is_running(&actor, upload).await? => Done::default(),
         true => Done::saying("The file has been applied."),
         false => Done::warning(
             "Nothing was applied: the organization has changed since the preview. Look at the new one.",
@@ -42,31 +49,35 @@ async fn apply_upload(slug: String, upload: String, shown: String) -> Result<Don
 }
 
 pub fn dialog(kind: UploadKind) -> AnyView {
-    let size = FILE_LIMIT >> 20;
-    let (title, action, accept, about, hint) = match kind {
+    let (title, action, about) = match kind {
         UploadKind::Members => (
             "Upload members",
             UploadMembers::PATH,
-            ".csv,.tsv,.txt,.xlsx",
             "The file needs a column “email”, and can have “roles” and “groups”. New people are invited. Members get the listed roles and groups on top of those that they have.",
-            format!("CSV, TSV or xlsx, up to {size} MB and {ROW_LIMIT} rows."),
         ),
-        UploadKind::DataModel => (
+        _ => (
             "Upload a data model",
             UploadDataModel::PATH,
-            ".json",
-            "The file replaces all roles and custom privileges. Roles of your own that it leaves out are deleted.",
-            format!("JSON as downloaded here, up to {size} MB."),
+            "The file replaces all roles, custom privileges and shapes. Those of your own that it leaves out are deleted.",
         ),
     };
     view! {
         <Dialog id="upload" title action has_file=true>
             <p>{about}</p>
-            <FileField accept hint />
+            {file_field(kind)}
             <DialogActions label="Preview" />
         </Dialog>
     }
     .into_any()
+}
+
+pub fn file_field(kind: UploadKind) -> AnyView {
+    let size = FILE_LIMIT >> 20;
+    let (accept, hint) = match kind {
+        UploadKind::DataModel => (".json", format!("JSON as downloaded here, up to {size} MB.")),
+        _ => (".csv,.tsv,.txt,.xlsx", format!("CSV, TSV or xlsx, up to {size} MB and {ROW_LIMIT} rows.")),
+    };
+    view! { <FileField accept hint /> }.into_any()
 }
 
 pub fn upload_page() -> AnyView {
@@ -74,14 +85,41 @@ pub fn upload_page() -> AnyView {
 }
 
 fn report(place: &Place, page: UploadPage) -> AnyView {
-    let UploadPage { kind, file_name, applied, digest, notes, totals, effects, rows } = page;
-    let (section, screen) = if kind == UploadKind::Members {
-        ("Members", Screen::Members)
-    } else {
-        ("Data model", Screen::DataModel)
+    let UploadPage {
+        kind,
+        file_name,
+        applied,
+        digest,
+        notes,
+        totals,
+        effects,
+        rows,
+        matching,
+        progress,
+        cut_off,
+    } = page;
+    let (section, screen) = match kind {
+        UploadKind::Members => ("Members", Screen::Members),
+        UploadKind::DataModel => ("Data model", Screen::DataModel),
+        UploadKind::Items => ("Upload items", Screen::Upload),
     };
+    if let Some(done) = progress {
+        let total: u64 = totals.iter().map(|(_, count)| count).sum();
+        return view! {
+            <PageHeader title=format!("Applying {file_name}") about="It goes on if you leave this page." />
+            <Progress label=format!("{done} of {total} rows are done.") done total />
+        }
+        .into_any();
+    }
+    let any_refused = totals.iter().any(|(result, _)| *result == RowResult::Refused);
+    let matching = matching
+        .map(|form| crate::items::matching_card(place.id.clone(), form, any_refused || !notes.is_empty()));
     let (title, about) = match (applied, digest.is_some()) {
         (true, _) => (format!("Result of {file_name}"), "The file has been applied."),
+        _ if cut_off => (
+            format!("Preview of {file_name}"),
+            "Applying this file was cut off. Apply it again to finish; nothing will be doubled.",
+        ),
         (_, true) => {
             (format!("Preview of {file_name}"), "Nothing has changed yet. Refused rows will be left out.")
         }
@@ -116,6 +154,8 @@ fn report(place: &Place, page: UploadPage) -> AnyView {
                 <Form id="apply" action=ApplyUpload::PATH inline=true><Hidden name="upload" value=id /> <Hidden name="shown" value=digest /> <Submit label="Apply" /></Form>
             })}
         </PageHeader>
+        {(applied && kind == UploadKind::Items).then(|| view! { <Callout tone=Tone::Accent>"The rows are future state until they are committed. " {crate::changes::draft_link()}</Callout> })}
+        {matching}
         <p class="badges">{totals.into_iter().map(total).collect_view()}</p>
         {(!notes.is_empty()).then(|| view! { <Callout>{notes.join(" ")}</Callout> })}
         {(!effects.is_empty()).then(|| view! { <Card title="Who gains and who loses">{effect_list(effects)}</Card> })}

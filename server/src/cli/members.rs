@@ -1,14 +1,8 @@
-use std::{
-    io::{BufWriter, Write},
-    path::PathBuf,
-};
+use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use clap::Subcommand;
-use wardroom_domain::{
-    text::count,
-    uploads::{FILE_LIMIT, RowResult},
-};
+use wardroom_domain::uploads::FILE_LIMIT;
 use wardroom_service::{Actor, members};
 
 use super::settings::{Storage, read_file};
@@ -47,26 +41,6 @@ impl Command {
             members::import(&Actor::impersonate_as_operator(&app, &slug, &member).await?, bytes, dry_run)
                 .await?;
         app.close().await?;
-
-        let mut out = BufWriter::new(std::io::stdout().lock());
-        for row in &report.rows {
-            writeln!(
-                out,
-                "{}\t{}\t{}\t{}",
-                row.line.unwrap_or_default(),
-                row.subject,
-                row.result.key(),
-                row.detail
-            )?;
-        }
-        out.flush()?;
-        let totals: Vec<String> =
-            report.totals().iter().map(|(result, rows)| format!("{rows} {}", result.key())).collect();
-        report.notes.iter().for_each(|note| eprintln!("{note}"));
-        eprintln!("{}{}.", if dry_run { "Dry run, nothing changed: " } else { "" }, totals.join(", "));
-        match report.rows.iter().filter(|row| row.result == RowResult::Refused).count() {
-            0 => Ok(()),
-            refused => bail!("{} refused", count(refused as u64, "row")),
-        }
+        super::report::print(&report, dry_run)
     }
 }

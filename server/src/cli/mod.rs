@@ -3,8 +3,10 @@
 mod access;
 mod account;
 mod audit;
+mod items;
 mod members;
 mod org;
+mod report;
 mod secret_key;
 mod serve;
 mod settings;
@@ -54,6 +56,10 @@ enum Command {
     #[command(subcommand)]
     Members(members::Command),
 
+    /// Upload, commit and export items
+    #[command(subcommand)]
+    Items(items::Command),
+
     /// Manage accounts
     #[command(subcommand)]
     Account(account::Command),
@@ -78,6 +84,7 @@ pub async fn run() -> Result<()> {
         Command::Org(command) => command.run(&storage).await,
         Command::Audit(command) => command.run(&storage).await,
         Command::Members(command) => command.run(&storage).await,
+        Command::Items(command) => command.run(&storage).await,
         Command::Account(command) => command.run(&storage).await,
         Command::Access(command) => command.run(&storage).await,
     }

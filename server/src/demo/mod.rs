@@ -1,7 +1,7 @@
 //! The demo's sample organization. The company and its people are made up.
 
 use wardroom_domain::Timestamp;
-use wardroom_service::{Result, Wardroom, exchange};
+use wardroom_service::{Actor, Result, Wardroom, changes, exchange, items};
 use wardroom_ui::demo::Persona;
 
 pub const SLUG: &str = "harborline";
@@ -25,18 +25,21 @@ pub const PERSONAS: &[Persona] = &[
     persona("Approval User", "Samuel Achterberg", "samuel@harborline.example", "Reads two teamspaces, and may approve their changes."),
     persona("Consultant", "Noor Haddad", "noor@harborline.example", "An outside editor with one board, for a limited time."),
     persona("Auditor", "Lena Fischer", "lena@harborline.example", "Holds a role that this organization defined itself."),
-    persona("Shape Editor", "Kenji Mori", "kenji@harborline.example", "Has no right on any board."),
-    persona("Reviewer", "Amara Diallo", "amara@harborline.example", "Can see her own rights, but no board."),
+    persona("Shape Editor", "Kenji Mori", "kenji@harborline.example", "Defines shapes, and has no right on any board."),
+    persona("Reviewer", "Amara Diallo", "amara@harborline.example", "Reads the catalog, but no board."),
     persona("Item Creator", "Oskar Lindqvist", "oskar@harborline.example", "A viewer who may also propose new items."),
     persona("Item Copier", "Ines Carvalho", "ines@harborline.example", "A viewer who may also propose copies of items."),
     persona("Item Deleter", "Dmitri Volkov", "dmitri@harborline.example", "A viewer who may also propose deleting items."),
     persona("Item Editor", "Hannah Brandt", "hannah@harborline.example", "A viewer who may also propose changes to items."),
     persona("Mass Updater", "Mateo Rossi", "mateo@harborline.example", "A viewer who may also propose changes to many items at once."),
-    persona("Item Browser", "Chloe Martin", "chloe@harborline.example", "Opens Home, and no teamspace."),
+    persona("Item Browser", "Chloe Martin", "chloe@harborline.example", "Reads the list of items, and no teamspace."),
 ];
 
 pub async fn populate(app: &Wardroom) -> Result<()> {
     let ends = format!("{}T23:59:59Z", app.now().plus(45 * Timestamp::DAY).iso_date());
     let file = include_str!("harborline.json").replace("IN_45_DAYS", &ends);
-    exchange::import_as_operator(app, file.as_bytes()).await.map(drop)
+    exchange::import_as_operator(app, file.as_bytes()).await?;
+    let committer = Actor::impersonate_as_operator(app, SLUG, "elif@harborline.example").await?;
+    items::upload::import(&committer, include_bytes!("items.csv").into(), Default::default(), false).await?;
+    changes::commit_draft(&committer).await.map(drop)
 }

@@ -13,7 +13,7 @@ use axum::{
     routing::get,
 };
 use wardroom_domain::{ProblemKind, paging::Listing};
-use wardroom_service::{Actor, Result, access, audit, exchange::data_model, members, reviews};
+use wardroom_service::{Actor, Result, access, audit, exchange::data_model, items, members, reviews};
 use wardroom_ui::{reply::Failure, visit::Visit};
 
 use super::{Route, functions};
@@ -21,6 +21,7 @@ use super::{Route, functions};
 pub fn routes() -> Vec<Route> {
     vec![
         route("members.csv", |actor, _| async move { members::export(&actor).await }),
+        route("items.csv", |actor, listing| async move { items::exports::export(&actor, &listing).await }),
         route("who-can.csv", |actor, listing| async move { access::export_who_can(&actor, &listing).await }),
         route("audit.csv", |actor, listing| async move { audit::export(&actor, &listing).await }),
         route("review.csv", |actor, listing| async move {

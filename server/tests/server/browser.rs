@@ -122,6 +122,9 @@ pub fn urlencoded(fields: &Value) -> String {
             Value::Array(list) => {
                 form.extend_pairs(list.iter().map(|item| (format!("{name}[]"), item.as_str().unwrap())))
             }
+            Value::Object(map) => form.extend_pairs(
+                map.iter().map(|(key, item)| (format!("{name}[{key}]"), item.as_str().unwrap())),
+            ),
             other => form.append_pair(name, other.as_str().unwrap()),
         };
     }

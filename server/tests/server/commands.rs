@@ -200,3 +200,23 @@ async fn audit_verify_fails_once_an_event_is_altered() {
     let ran = run(&bed, "audit verify acme", "");
     assert!(!ran.ok && ran.err.contains("Event 1 does not match"));
 }
+
+#[apply(on_both_databases!)]
+async fn items_reach_the_repository_only_by_a_commit_users_commit(backend: Backend) {
+    let bed = acme(backend).await;
+    let file = "name,shape,owner\nWiki,Application,Ann\n";
+    assert!(!run(&bed, "items import acme - --as viewer@acme.example", file).ok);
+    for name in ["admin", "committer"] {
+        let imported = run(&bed, &format!("items import acme - --as {name}@acme.example"), file);
+        assert_eq!((imported.ok, imported.out.as_str()), (true, "2\tWiki\tadded\tApplication.\n"));
+    }
+    let refused = run(&bed, "items commit acme --as admin@acme.example", "");
+    assert!(!refused.ok && refused.err.contains("publish.items"), "{}", refused.err);
+    assert_eq!(run(&bed, "items export acme", "").out.lines().count(), 1);
+    assert_eq!(run(&bed, "items commit acme --as committer@acme.example", "").out, "Committed 1 change.\n");
+    let export = run(&bed, "items export acme", "").out;
+    assert!(
+        export.starts_with("\"name\",\"shape\",") && export.contains("\n\"Wiki\",\"Application\","),
+        "{export}"
+    );
+}

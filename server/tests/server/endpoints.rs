@@ -26,6 +26,8 @@ pub enum Needs {
     Right,
     /// A right that Acme's `viewer` lacks too, although they can see the thing.
     MoreThanViewing,
+    /// The one right that Acme's `shapes` has.
+    Shapes,
 }
 
 #[derive(Clone, Debug)]
@@ -43,8 +45,39 @@ pub struct Endpoint {
     pub call: Call,
 }
 
+pub fn page(route: &'static str, needs: Needs, id: &str) -> Endpoint {
+    let url = route.replace("{slug}", "acme").replace("{id}", id).replace("{file}", id)
+        + if id.starts_with('?') { id } else { "" };
+    Endpoint { route, needs, call: Call::Page(url) }
+}
+
+pub fn load(route: &'static str, needs: Needs, fields: Value) -> Endpoint {
+    Endpoint { route, needs, call: Call::Load(in_acme(fields)) }
+}
+
+pub fn form(route: &'static str, needs: Needs, fields: Value) -> Endpoint {
+    Endpoint { route, needs, call: Call::Form(in_acme(fields)) }
+}
+
+pub fn file(route: &'static str, content: &'static str) -> Endpoint {
+    Endpoint { route, needs: Needs::MoreThanViewing, call: Call::Upload(in_acme(json!({})), content) }
+}
+
+pub fn list() -> Value {
+    json!({ "listing": {} })
+}
+
+fn in_acme(mut fields: Value) -> Value {
+    fields["slug"] = json!("acme");
+    fields
+}
+
 /// In an order in which Acme's admin can make all the requests, one after another.
 pub async fn all(site: &Served) -> Vec<Endpoint> {
+    [crate::item_endpoints::all(site).await, about_access(site).await].concat()
+}
+
+async fn about_access(site: &Served) -> Vec<Endpoint> {
     use Needs::*;
 
     let admin = site.actor("admin").await;
@@ -91,23 +124,6 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
     let (right, wrong) =
         (|| json!({ "current": PASSWORD }), || json!({ "current": "a wrong guess", "passkey": "x" }));
 
-    let page = |route: &'static str, needs, id: &str| {
-        let url = route.replace("{slug}", "acme").replace("{id}", id).replace("{file}", id)
-            + if id.starts_with('?') { id } else { "" };
-        Endpoint { route, needs, call: Call::Page(url) }
-    };
-    let in_acme = |mut fields: Value| {
-        fields["slug"] = json!("acme");
-        fields
-    };
-    let load = |route, needs, fields| Endpoint { route, needs, call: Call::Load(in_acme(fields)) };
-    let form = |route, needs, fields| Endpoint { route, needs, call: Call::Form(in_acme(fields)) };
-    let file = |route, content| Endpoint {
-        route,
-        needs: MoreThanViewing,
-        call: Call::Upload(in_acme(json!({})), content),
-    };
-    let list = || json!({ "listing": {} });
     let sign_up =
         json!({ "name": "Eve", "email": "admin@acme.example", "password": PASSWORD, "organization": "Eve" });
 

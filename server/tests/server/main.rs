@@ -5,6 +5,7 @@
 mod browser;
 mod commands;
 mod endpoints;
+mod item_endpoints;
 mod pages;
 mod refusals;
 mod security;

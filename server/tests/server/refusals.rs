@@ -8,7 +8,8 @@ use crate::{
 };
 
 /// Forms that only prepare or abandon a change, and so are not audited.
-const LEAVES_NO_TRACE: [&str; 2] = ["/api/accounts/begin-passkey", "/api/accounts/cancel-authenticator"];
+const LEAVES_NO_TRACE: &[&str] =
+    &["/api/accounts/begin-passkey", "/api/accounts/cancel-authenticator", "/api/uploads/match"];
 
 /// Makes the request in every way in which a browser can.
 async fn attempt(browser: &Browser, endpoint: &Endpoint) -> Vec<Reply> {
@@ -100,7 +101,7 @@ async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend:
         }
         if matches!(
             endpoint.needs,
-            Needs::Membership | Needs::Responsibility | Needs::Right | Needs::MoreThanViewing
+            Needs::Membership | Needs::Responsibility | Needs::Right | Needs::MoreThanViewing | Needs::Shapes
         ) {
             expect("another organization's admin", &foreigner, endpoint, &[404]).await;
             if let Some(at_home) = transplanted(endpoint) {
@@ -111,7 +112,10 @@ async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend:
             expect("a member without the right", &powerless, endpoint, &[403, 404]).await;
             expect("a suspended admin", &suspended, endpoint, &[403, 404]).await;
         }
-        if endpoint.needs == Needs::MoreThanViewing {
+        if endpoint.needs == Needs::Shapes {
+            expect("a suspended admin", &suspended, endpoint, &[403]).await;
+        }
+        if matches!(endpoint.needs, Needs::MoreThanViewing | Needs::Shapes) {
             expect("a viewer", &viewer, endpoint, &[403]).await;
         }
         if matches!(endpoint.needs, Needs::Ownership | Needs::Responsibility) {

@@ -1,4 +1,4 @@
-//! The data model as a file to keep in version control: an organization's roles and privileges.
+//! The data model as a file to keep in version control: an organization's roles, privileges and shapes.
 
 use std::collections::BTreeSet;
 
@@ -7,12 +7,13 @@ use serde_json::json;
 use wardroom_domain::{
     privileges::{Privilege, PrivilegeInfo},
     roles::{DataModelPage, Role, RoleBook},
+    shapes::ShapeBook,
     text,
     uploads::{Report, ReportRow, RowResult},
 };
 
 use super::format::{self, CustomPrivilege, FORMAT, RoleEntry, read_book, write_book};
-use crate::{Actor, Result, audit::Event, files, uploads::Prepared};
+use crate::{Actor, Result, audit::Event, files, shapes, uploads::Prepared};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -23,6 +24,9 @@ struct File {
     roles: Vec<RoleEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     deleted_roles: Vec<String>,
+    /// Without it, the shapes stay as they are.
+    #[serde(default)]
+    shapes: Option<ShapeBook>,
 }
 
 pub async fn page(actor: &Actor) -> Result<DataModelPage> {
@@ -41,12 +45,12 @@ pub async fn page(actor: &Actor) -> Result<DataModelPage> {
 /// Sorted, with one privilege a line, so that a change to it reads well as a diff.
 pub async fn download(actor: &Actor) -> Result<String> {
     actor.require(Privilege::ViewDataModelExchange).await?;
-    Ok(serde_json::to_string_pretty(&file(actor.book()))? + "\n")
+    Ok(serde_json::to_string_pretty(&file(actor.book(), actor.shapes().await?))? + "\n")
 }
 
-fn file(book: &RoleBook) -> File {
+fn file(book: &RoleBook, shapes: ShapeBook) -> File {
     let (privileges, roles, deleted_roles) = write_book(book);
-    File { format: FORMAT, privileges, roles, deleted_roles }
+    File { format: FORMAT, privileges, roles, deleted_roles, shapes: Some(shapes) }
 }
 
 /// The file replaces all roles and custom privileges. A role of the organization's own that it
@@ -64,10 +68,17 @@ pub(crate) async fn prepare(actor: &Actor, bytes: &[u8]) -> Result<Prepared> {
     {
         return Err(files::fault(format!("Two roles would be named {}.", role.name)).into());
     }
-    let rows = differences(&before, &after);
+    let shapes_before = change.shapes().await?;
+    let shapes_after = match read.shapes.filter(|book| *book != shapes_before) {
+        Some(book) => shapes::store(&change, book).await?,
+        None => shapes_before.clone(),
+    };
+    let mut rows =
+        [differences(&before, &after), shapes::differences(&shapes_before, &shapes_after)].concat();
+    rows.sort_by_key(|row| row.result);
     let event = Event::new("data_model.uploaded", "Uploaded the data model")
-        .before(json!(file(&before)))
-        .after(json!(file(&after)));
+        .before(json!(file(&before, shapes_before)))
+        .after(json!(file(&after, shapes_after)));
     change.save_roles(after).await?;
     let report = Report { notes: Vec::new(), rows, effects: change.effects().await? };
     Ok(Prepared { change, event, report })
@@ -106,7 +117,6 @@ fn differences(before: &RoleBook, after: &RoleBook) -> Vec<ReportRow> {
         let reworded = (was.is_some() && was != is).then(|| "Its label or description changes.".to_owned());
         rows.push(row(format!("Privilege {key}"), was.is_some(), is.is_some(), Vec::from_iter(reworded)));
     }
-    rows.sort_by_key(|row| row.result);
     rows
 }
 

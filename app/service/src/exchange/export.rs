@@ -9,6 +9,7 @@ use wardroom_domain::{
 };
 
 use super::format::{FORMAT, File, Group, GuidelinesEntry, Member, Node, Organization, Share, write_book};
+use super::records::{self, Records};
 use crate::{
     Error, Result, Wardroom,
     tables::{group, group_member, group_role, member, member_role, node, share},
@@ -40,6 +41,11 @@ pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<String> {
             .collect(),
     );
 
+    let records = Records {
+        members: members.iter().map(|row| (row.email.clone(), row.id)).collect(),
+        nodes: nodes.iter().map(|row| (row.key.clone(), row.id)).collect(),
+        tables: records::read_tables(&tenant).await?,
+    };
     let (privileges, roles, deleted_roles) = write_book(tenant.book());
     let row = tenant.organization.clone();
     let mut file = File {
@@ -60,6 +66,8 @@ pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<String> {
         groups: group_entries(&tenant, groups, &names).await?,
         nodes: nodes.into_iter().map(|row| node_entry(row, &names)).collect::<Result<_>>()?,
         shares: share_entries(&tenant, &names).await?,
+        shapes: tenant.shapes().await?,
+        records,
     };
     file.members.sort_by(|a, b| a.email.cmp(&b.email));
     file.groups.sort_by(|a, b| a.key.cmp(&b.key));

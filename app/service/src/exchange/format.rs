@@ -8,11 +8,13 @@ use wardroom_domain::{
     Problem, Timestamp,
     privileges::{Area, PrivilegeInfo, PrivilegeSet},
     roles::{Role, RoleBook, canonical_key, defaults},
+    shapes::ShapeBook,
     sharing::{Level, NodeKind},
     teamspaces::{Enforcement, Guidelines},
     text,
 };
 
+use super::records::Records;
 use crate::files::{self, fault};
 
 pub(super) const FORMAT: u32 = 1;
@@ -53,6 +55,11 @@ pub(super) struct File {
     pub nodes: Vec<Node>,
     #[serde(default)]
     pub shares: Vec<Share>,
+    /// Without it, the starting set.
+    #[serde(default)]
+    pub shapes: ShapeBook,
+    #[serde(default, skip_serializing_if = "Records::is_empty")]
+    pub records: Records,
 }
 
 #[derive(Serialize, Deserialize)]

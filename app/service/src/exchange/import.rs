@@ -15,7 +15,7 @@ use wardroom_domain::{
 
 use super::{
     format::{self, File, each, moment, read_book, twice},
-    import_nodes,
+    import_nodes, records,
 };
 use crate::{
     Result, Wardroom,
@@ -30,7 +30,7 @@ use crate::{
 };
 
 /// In bytes.
-pub const FILE_LIMIT: usize = 100 << 20;
+pub const FILE_LIMIT: usize = 500 << 20;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Imported {
@@ -73,7 +73,7 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
     if bytes.len() > FILE_LIMIT {
         return Err(fault(format!("The file is larger than {} MB.", FILE_LIMIT >> 20)).into());
     }
-    let file: File = format::read(bytes)?;
+    let mut file: File = format::read(bytes)?;
     let located = |problem: Problem| fault(format!("organization: {problem}"));
     check_slug("slug", &file.organization.slug)?;
     let row = organization::Model {
@@ -97,9 +97,12 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
     }
     let change = organizations::start(app, db, row, book, OPERATOR).await?;
     let mut known = Known::default();
-    let (new_accounts, unconfirmed) = add_members(&change, &file.members, &mut known).await?;
+    let (new_accounts, unconfirmed) = add_members(&change, &file, &mut known).await?;
     add_groups(&change, &file.groups, &mut known).await?;
     import_nodes::add(&change, &file, &known).await?;
+    file.shapes.check().map_err(|problem| fault(format!("shapes: {problem}")))?;
+    crate::shapes::store(&change, file.shapes.clone()).await?;
+    records::write_tables(&change, std::mem::take(&mut file.records.tables)).await?;
     plans::check_seats(&change).await?;
 
     let (members, nodes, shares) = (file.members.len(), file.nodes.len(), file.shares.len());
@@ -112,11 +115,8 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
 }
 
 /// Returns how many accounts were new, and the addresses of the unconfirmed ones.
-async fn add_members(
-    tenant: &Tenant,
-    entries: &[format::Member],
-    known: &mut Known,
-) -> Result<(u64, Vec<String>)> {
+async fn add_members(tenant: &Tenant, file: &File, known: &mut Known) -> Result<(u64, Vec<String>)> {
+    let entries = &file.members;
     let mut seen = HashSet::new();
     let wanted = each("members", entries, |entry| {
         let email = Email::parse("email", &entry.email)?;
@@ -138,6 +138,7 @@ async fn add_members(
         let intended =
             entry.intended_role.as_deref().map(|key| tenant.book().named("roles", key)).transpose()?;
         let member = member::Model {
+            id: file.records.member(&wanted.email),
             suspended: entry.suspended,
             imported: true,
             intended_role: intended.map(|role| role.key.clone()),

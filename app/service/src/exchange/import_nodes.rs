@@ -16,7 +16,7 @@ use super::{
 use crate::{
     Result,
     files::fault,
-    tables::{insert, new_id, node, share},
+    tables::{insert, node, share},
     teamspaces::trash,
     tenant::Tenant,
 };
@@ -48,9 +48,11 @@ impl Tree<'_> {
 
 pub(super) async fn add(tenant: &Tenant, file: &File, known: &Known) -> Result<()> {
     let mut tree = Tree(HashMap::new());
-    each("nodes", &file.nodes, |entry| match tree.0.insert(&entry.key, (entry, new_id())) {
-        Some(_) => Err(twice(&entry.key)),
-        None => Ok(()),
+    each("nodes", &file.nodes, |entry| {
+        match tree.0.insert(&entry.key, (entry, file.records.node(&entry.key))) {
+            Some(_) => Err(twice(&entry.key)),
+            None => Ok(()),
+        }
     })?;
 
     let mut trashed = Vec::new();

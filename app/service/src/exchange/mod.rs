@@ -6,6 +6,7 @@ mod export;
 mod format;
 mod import;
 mod import_nodes;
+mod records;
 
 pub use export::export_as_operator;
 pub use import::{FILE_LIMIT, Imported, import_as_operator};

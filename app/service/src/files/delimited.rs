@@ -6,14 +6,14 @@ use wardroom_domain::Problem;
 use super::{
     encoding::any_text,
     fault,
-    table::{Collector, Column, Table},
+    table::{Collector, Table, Wanted},
 };
 use crate::{Error, Result};
 
 const SEPARATORS: [u8; 4] = *b"|\t;,";
 
 /// The separator is the one with which the header fits best.
-pub(super) fn read(bytes: &[u8], columns: &'static [Column]) -> Result<Table, Problem> {
+pub(super) fn read(bytes: &[u8], columns: Wanted) -> Result<Table, Problem> {
     let (text, guessed) = any_text(bytes)?;
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let fit = |&separator: &u8| {
@@ -21,6 +21,7 @@ pub(super) fn read(bytes: &[u8], columns: &'static [Column]) -> Result<Table, Pr
     };
     let separator = SEPARATORS.into_iter().max_by_key(fit).unwrap_or(b',');
     let mut table = collect(&text, separator, columns, false)?.finish()?;
+    table.separator = Some(separator);
     if let Some(encoding) = guessed {
         table.notes.push(format!("The file is not Unicode, and was read as {encoding}."));
         table.encoding_is_guessed = true;
@@ -28,12 +29,7 @@ pub(super) fn read(bytes: &[u8], columns: &'static [Column]) -> Result<Table, Pr
     Ok(table)
 }
 
-fn collect(
-    text: &str,
-    separator: u8,
-    columns: &'static [Column],
-    header_only: bool,
-) -> Result<Collector, Problem> {
+fn collect(text: &str, separator: u8, columns: Wanted, header_only: bool) -> Result<Collector, Problem> {
     let mut reader = ReaderBuilder::new()
         .delimiter(separator)
         .has_headers(false)
@@ -66,14 +62,18 @@ fn quotes_close_cells(record: &str, separator: u8) -> bool {
 }
 
 pub(super) fn looks_like_formula(cell: &str) -> bool {
+    let is_negative_number = |digits: &str| {
+        digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') && digits.parse::<f64>().is_ok()
+    };
     cell.starts_with(['=', '+', '-', '@', '\t', '\r', '＝', '＋', '－', '＠'])
+        && !cell.strip_prefix('-').is_some_and(is_negative_number)
 }
 
 /// UTF-8 with a byte-order mark, which Excel needs. Text that a spreadsheet would run as a formula
 /// gets an apostrophe before it, and every cell is quoted, so that no other separator can split one.
-pub(crate) fn write_csv<const COLUMNS: usize>(
-    header: [&str; COLUMNS],
-    rows: impl Iterator<Item = [String; COLUMNS]>,
+pub(crate) fn write_csv(
+    header: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    rows: impl Iterator<Item = impl IntoIterator<Item = String>>,
 ) -> Result<Vec<u8>> {
     let mut writer = csv::WriterBuilder::new()
         .quote_style(csv::QuoteStyle::Always)
@@ -81,7 +81,9 @@ pub(crate) fn write_csv<const COLUMNS: usize>(
     writer.write_record(header).map_err(Error::failed)?;
     for row in rows {
         writer
-            .write_record(row.map(|cell| if looks_like_formula(&cell) { format!("'{cell}") } else { cell }))
+            .write_record(
+                row.into_iter().map(|cell| if looks_like_formula(&cell) { format!("'{cell}") } else { cell }),
+            )
             .map_err(Error::failed)?;
     }
     writer.into_inner().map_err(|cause| Error::failed(cause.to_string()))

@@ -8,7 +8,7 @@ mod workbook;
 pub(crate) use delimited::write_csv;
 pub use encoding::unicode_text;
 use serde::de::DeserializeOwned;
-pub(crate) use table::{Column, Row, Table, read_table};
+pub(crate) use table::{Column, Row, Table, read_table, read_whole_table};
 use wardroom_domain::{Problem, uploads::FILE_LIMIT};
 
 /// Reads JSON. An error names the place in the file, by path and by line.

@@ -10,6 +10,10 @@ use crate::{Error, Result};
 /// Rows that may stand above the header, empty ones not counted.
 pub(super) const PREAMBLE_LIMIT: usize = 30;
 pub(super) const COLUMN_LIMIT: usize = 1_000;
+const NO_HEADER: &str = "There is no header row";
+
+/// Cells in a table that is kept whole, empty ones between others included.
+const CELL_LIMIT: usize = 5_000_000;
 
 /// Files being read at once, which bounds the memory that uploads take.
 static READERS: Semaphore = Semaphore::const_new(2);
@@ -39,7 +43,7 @@ impl Column {
 pub(crate) struct Row {
     /// As a spreadsheet or an editor numbers it.
     pub line: u64,
-    /// One for each wanted column, trimmed.
+    /// One for each wanted column or, in a whole table, up to the last that is filled. Trimmed.
     pub cells: Vec<String>,
     overflows: bool,
 }
@@ -62,9 +66,33 @@ pub(crate) struct Table {
     /// What was assumed or left out, for whoever brought the file.
     pub notes: Vec<String>,
     pub encoding_is_guessed: bool,
+    /// `None` for a workbook.
+    pub separator: Option<u8>,
+    pub headings: Vec<String>,
+}
+
+/// The columns by which the header is found, and whether the others are kept too.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted {
+    columns: &'static [Column],
+    whole: bool,
 }
 
 pub(crate) async fn read_table(bytes: Vec<u8>, columns: &'static [Column]) -> Result<Table> {
+    read(bytes, Wanted { columns, whole: false }).await
+}
+
+/// Every column. The header is the row with the `landmarks` or, failing that, the first with two cells.
+pub(crate) async fn read_whole_table(bytes: Vec<u8>, landmarks: &'static [Column]) -> Result<Table> {
+    match read(bytes.clone(), Wanted { columns: landmarks, whole: true }).await {
+        Err(Error::Refused(problem)) if problem.message.starts_with(NO_HEADER) => {
+            read(bytes, Wanted { columns: &[], whole: true }).await.map_err(|_| problem.into())
+        }
+        other => other,
+    }
+}
+
+async fn read(bytes: Vec<u8>, columns: Wanted) -> Result<Table> {
     check_size(&bytes)?;
     let slot = READERS.acquire().await.map_err(Error::failed)?;
     let read = move || {
@@ -83,6 +111,8 @@ pub(crate) async fn read_table(bytes: Vec<u8>, columns: &'static [Column]) -> Re
 /// Takes a sheet's rows one by one, and finds the header among them.
 pub(super) struct Collector {
     columns: &'static [Column],
+    /// For a whole table: how many cells it has kept.
+    kept: Option<usize>,
     /// The header's cells, and where each wanted column stands among them.
     header: Option<(Vec<String>, Vec<Option<usize>>)>,
     above: Vec<String>,
@@ -92,8 +122,15 @@ pub(super) struct Collector {
 }
 
 impl Collector {
-    pub fn new(columns: &'static [Column], cells_can_shift: bool) -> Self {
-        Self { columns, header: None, above: Vec::new(), cells_can_shift, table: Table::default() }
+    pub fn new(Wanted { columns, whole }: Wanted, cells_can_shift: bool) -> Self {
+        Self {
+            columns,
+            kept: whole.then_some(0),
+            header: None,
+            above: Vec::new(),
+            cells_can_shift,
+            table: Table::default(),
+        }
     }
 
     /// How many wanted columns the header has, and how many in all. `None` while there is no header.
@@ -131,7 +168,17 @@ impl Collector {
                     place.and_then(|place| cells.get(place)).map_or("", |cell| cell).to_owned()
                 };
                 let overflows = self.cells_can_shift && used > headings.len();
-                self.table.rows.push(Row { line, cells: places.iter().map(cell).collect(), overflows });
+                let cells = match &mut self.kept {
+                    Some(kept) if *kept > CELL_LIMIT => {
+                        return Err(fault(format!("The file has more than {CELL_LIMIT} cells. Split it.")));
+                    }
+                    Some(kept) => {
+                        *kept += used;
+                        cells[..used.min(headings.len())].iter().map(|&cell| cell.to_owned()).collect()
+                    }
+                    None => places.iter().map(cell).collect(),
+                };
+                self.table.rows.push(Row { line, cells, overflows });
             }
         }
         Ok(())
@@ -155,7 +202,10 @@ impl Collector {
                 .collect::<Vec<_>>()
         };
         let places: Vec<Vec<usize>> = self.columns.iter().map(headed).collect();
-        if self.columns.iter().zip(&places).any(|(column, places)| column.required && places.is_empty()) {
+        let is_title = self.columns.is_empty() && cells.iter().filter(|cell| !cell.is_empty()).count() < 2;
+        if is_title
+            || self.columns.iter().zip(&places).any(|(column, places)| column.required && places.is_empty())
+        {
             self.above.push(text::quoted(&cells.join(", ")));
             return Ok(());
         }
@@ -170,11 +220,12 @@ impl Collector {
         };
         let unused: Vec<String> =
             cells.iter().enumerate().filter(is_unused).take(20).map(|(_, cell)| text::quoted(cell)).collect();
-        if !unused.is_empty() {
+        if !unused.is_empty() && self.kept.is_none() {
             self.table.notes.push(format!("Columns that are not used: {}.", text::list(&unused, "and")));
         }
         let mut headings: Vec<String> = cells.iter().map(|&cell| cell.to_owned()).collect();
         headings.resize(width, String::new());
+        self.table.headings.clone_from(&headings);
         self.header = Some((headings, places.iter().map(|places| places.first().copied()).collect()));
         Ok(())
     }
@@ -186,10 +237,7 @@ impl Collector {
                 required.filter_map(|column| Some(text::quoted(column.spellings.first()?))).collect();
             let start =
                 self.above.first().map(|row| format!(" The file begins with {row}.")).unwrap_or_default();
-            return Err(fault(format!(
-                "There is no header row with the column {}.{start}",
-                text::list(&names, "and")
-            )));
+            return Err(fault(format!("{NO_HEADER} with the column {}.{start}", text::list(&names, "and"))));
         }
         if self.table.rows.is_empty() {
             return Err(fault("The file has a header, but no rows below it."));

@@ -7,13 +7,13 @@ use wardroom_domain::{Problem, text, uploads::FILE_LIMIT};
 
 use super::{
     fault,
-    table::{COLUMN_LIMIT, Collector, Column, Table, too_wide},
+    table::{COLUMN_LIMIT, Collector, Table, Wanted, too_wide},
 };
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 /// Reads the first visible sheet that has the header.
-pub(super) fn read(bytes: &[u8], columns: &'static [Column]) -> Result<Table, Problem> {
+pub(super) fn read(bytes: &[u8], columns: Wanted) -> Result<Table, Problem> {
     check_unpacked_size(bytes)?;
     let mut workbook: Workbook<'_> = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
     let visible = workbook
@@ -56,7 +56,7 @@ pub(super) fn read(bytes: &[u8], columns: &'static [Column]) -> Result<Table, Pr
 fn collect(
     workbook: &mut Workbook<'_>,
     sheet: &str,
-    columns: &'static [Column],
+    columns: Wanted,
     budget: &mut usize,
 ) -> Result<Collector, Problem> {
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
@@ -68,7 +68,7 @@ fn collect(
             collector.add(line, row.iter().map(String::as_str))?;
             (line, row) = (this_line, Vec::new());
         }
-        let value = Data::from(cell.get_value().clone()).to_string();
+        let value = cell_text(Data::from(cell.get_value().clone()));
         *budget = budget.checked_sub(value.len()).ok_or_else(too_large)?;
         match place {
             _ if collector.has_given_up() => return Ok(collector),
@@ -82,6 +82,22 @@ fn collect(
     }
     collector.add(line, row.iter().map(String::as_str))?;
     Ok(collector)
+}
+
+/// A date is stored as a count of days, and a number has the 15 digits that a spreadsheet shows.
+fn cell_text(cell: Data) -> String {
+    match cell {
+        Data::DateTime(moment) if moment.is_datetime() => match moment.to_ymd_hms_milli() {
+            (year, month, day, 0, 0, 0, _) => format!("{year:04}-{month:02}-{day:02}"),
+            (year, month, day, hour, minute, second, _) => {
+                format!("{year:04}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
+            }
+        },
+        Data::Float(number) if number.fract() != 0.0 => {
+            format!("{number:.14e}").parse().unwrap_or(number).to_string()
+        }
+        other => other.to_string(),
+    }
 }
 
 /// By unpacking, since the sizes that an archive states can be false.

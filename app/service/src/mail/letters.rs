@@ -47,6 +47,13 @@ pub(crate) enum Letter {
         ends: Timestamp,
         path: String,
     },
+    /// Changes were submitted, or decided on.
+    Submission {
+        organization: String,
+        subject: String,
+        text: String,
+        path: String,
+    },
     /// Something happened to the account's credentials.
     Alert {
         what_happened: String,
@@ -151,6 +158,13 @@ impl Letter {
                     footnote,
                 )))
             }
+            Self::Submission { organization, subject, text, path } => Ok(Some(mail(
+                &subject,
+                text,
+                "Open the submission",
+                path,
+                format!("You get this as a member of {organization}."),
+            ))),
             Self::Alert { what_happened } => {
                 let footnote =
                     "If this was not you, reset your password at once and tell whoever runs the site."

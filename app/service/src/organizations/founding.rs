@@ -2,6 +2,7 @@ use serde_json::json;
 use wardroom_domain::{
     Problem,
     roles::{ADMIN, RoleBook, defaults},
+    shapes::ShapeBook,
     text,
 };
 
@@ -49,6 +50,7 @@ pub(crate) async fn found(
     }
 
     let change = start(app, db, row, RoleBook::with_defaults(), &founder.name).await?;
+    crate::shapes::store(&change, ShapeBook::default()).await?;
     let mut groups = Vec::new();
     let mut carried = Vec::new();
     for (key, name, role) in defaults::GROUPS {

@@ -33,11 +33,11 @@ pub async fn landing(actor: &Actor, listing: &Listing) -> Result<Landing> {
 }
 
 fn screens(actor: &Actor) -> Vec<Screen> {
-    Screen::ALL
-        .iter()
-        .copied()
-        .filter(|screen| screen.privileges().iter().any(|&privilege| actor.may(privilege, &[])))
-        .collect()
+    let opens = |screen: &Screen| screen.privileges().iter().any(|&privilege| actor.may(privilege, &[]));
+    // The list of items has buttons for these two.
+    let is_needless =
+        |screen: &Screen| matches!(screen, Screen::Upload | Screen::Exports) && opens(&Screen::Items);
+    Screen::ALL.iter().copied().filter(|screen| opens(screen) && !is_needless(screen)).collect()
 }
 
 async fn home(actor: &Actor, screens: &[Screen], listing: &Listing) -> Result<Home> {

@@ -1,12 +1,14 @@
 //! The tables, as SeaORM entities. The migrations describe their columns.
 
 mod accounts;
+mod items;
 mod organizations;
 mod query;
 
 pub(crate) use accounts::*;
+pub(crate) use items::*;
 pub(crate) use organizations::*;
-pub(crate) use query::{BATCH, count, insert, insert_new, matching, page};
+pub(crate) use query::{BATCH, count, insert, insert_new, like_pattern, matching, page, upsert};
 use sea_orm::EntityTrait;
 
 /// A table whose rows each belong to one organization.
@@ -17,7 +19,7 @@ pub(crate) trait Owned: EntityTrait {
 /// Declares an entity. `owned` puts `organization_id` first in its primary key.
 macro_rules! table {
     (owned $module:ident $name:literal ($($key:ident: $key_type:ty),*) { $($columns:tt)* }) => {
-        $crate::tables::table!($module $name (organization_id: Uuid, $($key: $key_type),*) { $($columns)* });
+        $crate::tables::table!($module $name (organization_id: Uuid $(, $key: $key_type)*) { $($columns)* });
 
         impl $crate::tables::Owned for $module::Entity {
             const ORGANIZATION: Self::Column = $module::Column::OrganizationId;

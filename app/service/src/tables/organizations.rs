@@ -120,6 +120,9 @@ table!(owned upload "uploads" (id: Uuid) {
     content: Vec<u8>,
     report: String,
     applied: bool,
+    matching: String,
+    rows_done: i64,
+    reported_at: Option<i64>,
     created_at: i64,
 });
 

@@ -1,8 +1,8 @@
 //! The shapes of query that all features use.
 
 use sea_orm::{
-    ColumnTrait, Condition, ConnectionTrait, EntityTrait, Iterable, ModelTrait, QueryOrder, QuerySelect,
-    QueryTrait, Select,
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, IdenStatic, Iterable, ModelTrait,
+    PrimaryKeyToColumn, QueryOrder, QuerySelect, QueryTrait, Select,
     sea_query::{Asterisk, Expr, Func, InsertStatement, LikeExpr, OnConflict, Query},
 };
 use wardroom_domain::{
@@ -35,6 +35,19 @@ pub(crate) async fn insert_new<M: ModelTrait>(
         inserted += db.execute(&statement).await?.rows_affected();
     }
     Ok(inserted)
+}
+
+/// Inserts the rows, or replaces those that have their primary keys.
+pub(crate) async fn upsert<M: ModelTrait>(db: &Connection, rows: &[M]) -> Result<()> {
+    let keys = || <M::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
+    for batch in rows.chunks(BATCH) {
+        let others = <M::Entity as EntityTrait>::Column::iter()
+            .filter(|column| keys().all(|key| key.as_str() != column.as_str()));
+        let mut statement = insertion(batch)?;
+        statement.on_conflict(OnConflict::columns(keys()).update_columns(others).to_owned());
+        db.execute(&statement).await?;
+    }
+    Ok(())
 }
 
 fn insertion<M: ModelTrait>(rows: &[M]) -> Result<InsertStatement> {
@@ -71,7 +84,11 @@ pub(crate) async fn page<E: EntityTrait>(
 pub(crate) fn matching(column: impl ColumnTrait, search: &str) -> Result<Condition> {
     let words = text::search("q", search)?;
     Ok(words.split_whitespace().fold(Condition::all(), |all, word| {
-        let literal = word.replace('!', "!!").replace('%', "!%").replace('_', "!_");
-        all.add(column.like(LikeExpr::new(format!("%{literal}%")).escape('!')))
+        all.add(column.like(LikeExpr::new(like_pattern(word)).escape('!')))
     }))
+}
+
+/// Matches text that contains `word`. The escape character is `!`.
+pub(crate) fn like_pattern(word: &str) -> String {
+    format!("%{}%", word.replace('!', "!!").replace('%', "!%").replace('_', "!_"))
 }

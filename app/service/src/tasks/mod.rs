@@ -11,7 +11,7 @@ use wardroom_domain::{
     text,
 };
 
-use crate::{Actor, Result, reviews};
+use crate::{Actor, Result, changes, reviews};
 
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<Task>> {
     actor.require(Privilege::ViewTasks).await?;
@@ -21,6 +21,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<Task>> {
         Task::Request { member, .. } => {
             crate::members::search_text(&member.name, &member.email).contains(&search)
         }
+        Task::Approval(row) => text::fold(&format!("{} {}", row.title, row.submitted_by)).contains(&search),
         Task::Review(review) => text::fold(&review.title).contains(&search),
     });
     Ok(Page::cut(tasks, listing))
@@ -31,7 +32,8 @@ pub(crate) async fn count(actor: &Actor) -> Result<u64> {
 }
 
 async fn all(actor: &Actor, search: &str) -> Result<Vec<Task>> {
-    let mut tasks = requests::open(actor).await?;
+    let mut tasks: Vec<Task> = changes::waiting_for(actor).await?.into_iter().map(Task::Approval).collect();
+    tasks.extend(requests::open(actor).await?);
     tasks.extend(reviews::waiting_for(actor).await?.into_iter().map(Task::Review));
     tasks.extend(intended_roles::open(actor, search).await?);
     Ok(tasks)

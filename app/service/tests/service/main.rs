@@ -3,13 +3,18 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a fixture that cannot be built fails the test")]
 
 mod accounts;
+mod approval;
 mod audit;
 mod cast;
+mod commits;
 mod exchange;
 mod explorer;
 mod factors;
 mod groups;
 mod invitations;
+mod item_uploads;
+mod items;
+mod landscape;
 mod members;
 mod model;
 mod organizations;
@@ -20,6 +25,7 @@ mod recovery;
 mod requests;
 mod reviews;
 mod roles;
+mod shapes;
 mod sharing;
 mod teamspaces;
 mod uploads;

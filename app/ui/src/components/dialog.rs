@@ -39,6 +39,26 @@ pub fn Dialog(
     .into_any()
 }
 
+/// A last question inside a form. Its children are that form's buttons.
+#[component]
+pub fn Confirmation(
+    id: &'static str,
+    title: &'static str,
+    text: String,
+    children: Children,
+) -> impl IntoView {
+    let (dialog, heading) = (element_id(id), format!("{id}-title"));
+    // So that a refusal, which shows in the form, is not hidden behind it.
+    let close = move |_| drop(find(&element_id(id)).inspect(HtmlDialogElement::close));
+    view! {
+        <dialog id=dialog.clone() class="dialog" aria-labelledby=heading.clone()>
+            <h2 id=heading.clone()>{title}</h2>
+            <div class="form"><p>{text}</p> <div class="actions end" on:click=close>{close_button(dialog.clone(), "Cancel")} {children()}</div></div>
+        </dialog>
+    }
+    .into_any()
+}
+
 /// Cancel, and the button that submits.
 #[component]
 pub fn DialogActions(

@@ -78,7 +78,7 @@ pub fn Field(
 
 #[component]
 pub fn TextArea(
-    name: &'static str,
+    #[prop(into)] name: String,
     #[prop(into)] label: String,
     #[prop(optional, into)] value: String,
     #[prop(optional, into)] hint: String,
@@ -88,8 +88,8 @@ pub fn TextArea(
     #[prop(optional)]
     mirror: Option<ArcRwSignal<String>>,
 ) -> impl IntoView {
-    let frame = Frame::new(name);
-    let value = frame.state.value(name, value);
+    let frame = Frame::new(&name);
+    let value = frame.state.value(&name, value);
     // On the server, Leptos writes the children of a textarea without escaping them.
     let escaped = html_escape::encode_text(&value).into_owned();
     let mirror = mirror.unwrap_or_default();
@@ -128,14 +128,14 @@ pub fn options(choices: &[(&str, &str)]) -> Vec<(String, String)> {
 /// `options` are value and label.
 #[component]
 pub fn Select(
-    name: &'static str,
+    #[prop(into)] name: String,
     #[prop(into)] label: String,
     options: Vec<(String, String)>,
     #[prop(optional, into)] value: String,
     #[prop(optional, into)] hint: String,
 ) -> impl IntoView {
-    let frame = Frame::new(name);
-    let chosen = frame.state.value(name, value);
+    let frame = Frame::new(&name);
+    let chosen = frame.state.value(&name, value);
     let select = view! {
         <select id=frame.id.clone() name=name aria-invalid=frame.invalid() aria-describedby=frame.notes_id()>
             {option_list(options, &chosen)}

@@ -167,12 +167,12 @@ pub fn Hidden(#[prop(into)] name: String, #[prop(into)] value: String) -> impl I
 /// Hidden fields that record what the form showed when it was first opened. If the server sends the
 /// form back they stay as they were, like everything else in it.
 #[component]
-pub fn Baseline(name: &'static str, values: Vec<String>) -> impl IntoView {
+pub fn Baseline(#[prop(into)] name: String, values: Vec<String>) -> impl IntoView {
     let sent = |typed: Vec<(String, String)>| {
-        typed.into_iter().filter(|(field, _)| field == name).map(|(_, value)| value).collect()
+        typed.into_iter().filter(|(field, _)| *field == name).map(|(_, value)| value).collect()
     };
     let values: Vec<String> = FormState::current().typed.map_or(values, sent);
-    values.into_iter().map(|value| view! { <Hidden name value /> }).collect_view().into_any()
+    values.into_iter().map(|value| view! { <Hidden name=name.clone() value /> }).collect_view().into_any()
 }
 
 /// `Tone::Accent` marks the primary action. `label_for` tells screen readers which row it is for.
@@ -182,11 +182,14 @@ pub fn Submit(
     #[prop(default = Tone::Accent)] tone: Tone,
     #[prop(optional)] icon: Option<icondata_core::Icon>,
     #[prop(optional, into)] label_for: Option<String>,
+    /// Sent as the field `act`, by a form that has several buttons.
+    #[prop(optional)]
+    act: Option<&'static str>,
 ) -> impl IntoView {
     let FormState { id, pending, .. } = FormState::current();
     let spoken = label_for.filter(|row| !row.is_empty()).map(|row| format!("{label} {row}"));
     view! {
-        <button type="submit" id=format!("{id}-submit") class=tone.class("button") aria-label=spoken aria-busy=move || pending.get().then_some("true")>
+        <button type="submit" id=format!("{id}-{}", act.unwrap_or("submit")) name=act.map(|_| "act") value=act class=tone.class("button") aria-label=spoken aria-busy=move || pending.get().then_some("true")>
             {icon.map(|icon| view! { <Icon icon /> })}
             {label}
         </button>

@@ -17,13 +17,18 @@ const TYPING_PAUSE: Duration = Duration::from_millis(200);
 /// An empty heading stands for a column of buttons. On a phone, each row becomes a block.
 #[component]
 pub fn Table(headings: &'static [&'static str], rows: Vec<AnyView>) -> impl IntoView {
-    let heading = |&heading: &&'static str| match heading {
+    table_with(headings.iter().map(|&heading| heading.to_owned()).collect(), rows)
+}
+
+/// A [`Table`] whose headings come from data.
+pub fn table_with(headings: Vec<String>, rows: Vec<AnyView>) -> AnyView {
+    let heading = |heading: String| match heading.as_str() {
         "" => view! { <th scope="col"><span class="unseen">"Actions"</span></th> }.into_any(),
         _ => view! { <th scope="col">{heading}</th> }.into_any(),
     };
     view! {
         <table class="table">
-            <thead><tr>{headings.iter().map(heading).collect_view()}</tr></thead>
+            <thead><tr>{headings.into_iter().map(heading).collect_view()}</tr></thead>
             <tbody>{rows}</tbody>
         </table>
     }

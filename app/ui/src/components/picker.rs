@@ -3,7 +3,7 @@
 
 use std::{pin::Pin, sync::Arc};
 
-use leptos::{ev::KeyboardEvent, prelude::*, task::spawn_local};
+use leptos::{ev::KeyboardEvent, prelude::*, task::spawn_local, wasm_bindgen::JsCast};
 use wardroom_domain::sharing::Candidate;
 
 use super::{Who, fields::Frame};
@@ -92,9 +92,17 @@ fn picker(
             "ArrowUp" => state.update(|state| state.active = (active + count - 1) % count),
             "Enter" => choose(active),
             "Escape" => state.update(Suggestions::close),
+            "Tab" => return state.update(Suggestions::close),
             _ => return,
         }
         event.prevent_default();
+    };
+    // In a dialog the list takes up room: closing it would pull a button from under the pointer mid-click.
+    let leave = move |event: leptos::ev::FocusEvent| {
+        let next = event.related_target().and_then(|next| next.dyn_into::<web_sys::Element>().ok());
+        if !next.is_some_and(|next| next.matches("dialog button").unwrap_or_default()) {
+            state.try_update(Suggestions::close);
+        }
     };
     let options = move || {
         let Suggestions { found, active, .. } = current();
@@ -135,7 +143,7 @@ fn picker(
                 aria-describedby=frame.notes_id()
                 on:input=suggest
                 on:keydown=steer
-                on:blur=move |_| state.try_update(Suggestions::close).unwrap_or_default()
+                on:blur=leave
             />
             <ul id=list.get_value() role="listbox" aria-label="Suggestions" hidden=move || !is_open()>{options}</ul>
         </div>

@@ -47,6 +47,13 @@ impl Place {
         }
     }
 
+    /// The listing that a query string stands for.
+    #[cfg(feature = "ssr")]
+    pub fn listing_in(query: &str) -> Listing {
+        Self { query: form_urlencoded::parse(query.as_bytes()).into_owned().collect(), ..Self::default() }
+            .listing()
+    }
+
     /// This page with these parameters replaced. An empty value removes its parameter.
     pub fn with(&self, changes: &[(&str, &str)]) -> String {
         let kept = self.query.iter().map(|(name, value)| (name.as_str(), value.as_str()));

@@ -1,4 +1,4 @@
-//! Downloading and uploading roles and privileges as a file.
+//! Downloading and uploading roles, privileges and shapes as a file.
 
 use wardroom_domain::{roles::DataModelPage, uploads::UploadKind};
 
@@ -19,12 +19,12 @@ fn data_model(
 ) -> AnyView {
     let href = paths::section(&place.slug, "data-model.json");
     let contents = format!(
-        "{} and {}, as sorted JSON that reads well in version control.",
+        "{}, {} and your shapes, as JSON that reads well in version control.",
         text::count(roles, "role"),
         text::count(custom_privileges, "custom privilege")
     );
     view! {
-        <PageHeader title="Data model" about="Your roles and privileges as one file." />
+        <PageHeader title="Data model" about="Your roles, privileges and shapes as one file." />
         {can_download.then(|| view! {
             <Card title="Download" about=contents>
                 <div class="actions"><a class="button" href=href download><Icon icon=icons::LuDownload /> "Download the data model"</a></div>

@@ -34,6 +34,7 @@ fn tasks(place: &Place, tasks: Page<Task>) -> AnyView {
         Task::IntendedRole { member, role, gains } => intended_role(place, member, role, gains),
         Task::Request { id, member, message, wanted } => requests::row(place, id, member, message, wanted),
         Task::Review(row) => review(place, row),
+        Task::Approval(row) => approval(place, row),
     };
     let empty = || {
         view! { <Empty icon=icons::LuCircleCheck title="Nothing is waiting for you" advice="Decisions that are yours to make appear here." /> }.into_any()
@@ -42,6 +43,21 @@ fn tasks(place: &Place, tasks: Page<Task>) -> AnyView {
         <PageHeader title="Tasks" about="What is waiting for your decision." />
         <Search label="Search tasks" />
         <div class="card">{paged_table(&["About", "Task", ""], tasks, "task", row).or_else(no_match).unwrap_or_else(empty)}</div>
+    }
+    .into_any()
+}
+
+fn approval(place: &Place, row: wardroom_domain::changes::SubmissionRow) -> AnyView {
+    let (task, spoken) = (
+        format!("Approve or reject {}", text::count(row.size, "change")),
+        format!("Open the submission: {}", row.title),
+    );
+    view! {
+        <tr>
+            <td><Who name=row.title detail=format!("Submitted by {}", row.submitted_by) square=true /></td>
+            <td><span class="name">{task}</span></td>
+            <td class="row-actions"><a class="button accent" href=paths::submission(&place.slug, row.id) aria-label=spoken>"Open"</a></td>
+        </tr>
     }
     .into_any()
 }

@@ -1,0 +1,176 @@
+//! Change sets, submissions and commits as the pages show them.
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::ChangeKind;
+use crate::{
+    ChangeSetId, CommitId, SubmissionId, Timestamp, choice::choices, members::Person, paging::Page,
+    shapes::Look, teamspaces::NodeRef,
+};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FieldDiff {
+    pub key: String,
+    pub label: String,
+    pub from: String,
+    pub to: String,
+    /// What the repository holds now, if that is a conflict.
+    pub conflict: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ChangeRow {
+    /// The item or dependency.
+    pub subject: Uuid,
+    pub kind: ChangeKind,
+    pub title: String,
+    /// The name of its shape; empty for a dependency.
+    pub shape: String,
+    pub look: Option<Look>,
+    pub fields: Vec<FieldDiff>,
+    pub authors: Vec<String>,
+    /// Why it cannot be committed as it is.
+    pub obstacle: Option<String>,
+    /// Likely duplicates, dependencies that go with a deletion, and why a repository refused it.
+    pub warnings: Vec<String>,
+}
+
+/// What the Explorer shows.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Diff {
+    pub rows: Page<ChangeRow>,
+    /// Changes in all, and those with an obstacle.
+    pub size: u64,
+    pub blocked: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ChangeSetPage {
+    pub id: ChangeSetId,
+    pub title: String,
+    pub board: Option<NodeRef>,
+    /// Forms send it back: they act on exactly what was shown.
+    pub revision: i64,
+    pub diff: Diff,
+    /// Why it cannot change just now.
+    pub frozen: Option<String>,
+    /// The latest few.
+    pub submissions: Vec<SubmissionRow>,
+    pub last_commit: Option<CommitRow>,
+    /// Where a commit would go, and with whose account.
+    pub destination: String,
+    /// Why the viewer cannot commit, if they cannot.
+    pub no_commit: Option<String>,
+    pub can_submit: bool,
+    /// Some of those who could approve it, and whether there are more.
+    pub approvers: Vec<Person>,
+    pub more_approvers: bool,
+    /// What to do if there are none.
+    pub no_approver: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ChangeSetRow {
+    pub id: ChangeSetId,
+    pub title: String,
+    pub location: String,
+    pub size: u64,
+    pub frozen: bool,
+    pub updated: Timestamp,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Overview {
+    /// Those with changes that the viewer can work on; their own draft first.
+    pub sets: Page<ChangeSetRow>,
+    /// The latest that they submitted or were asked to approve.
+    pub submissions: Vec<SubmissionRow>,
+}
+
+choices!(SubmissionState "a state of a submission" {
+    Pending "pending" "Waiting for approval",
+    Approved "approved" "Approved",
+    Rejected "rejected" "Rejected",
+    Withdrawn "withdrawn" "Withdrawn",
+});
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SubmissionRow {
+    pub id: SubmissionId,
+    pub title: String,
+    pub size: u64,
+    pub state: SubmissionState,
+    pub submitted_by: String,
+    pub submitted: Timestamp,
+    pub decided_by: Option<String>,
+    pub decided: Option<Timestamp>,
+    /// Given with the decision.
+    pub reason: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Comment {
+    pub author: String,
+    pub at: Timestamp,
+    pub text: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SubmissionPage {
+    pub row: SubmissionRow,
+    pub board: Option<NodeRef>,
+    /// Present if the viewer can open it.
+    pub change_set: Option<ChangeSetId>,
+    pub proposed_by: Vec<String>,
+    pub approvers: Vec<String>,
+    pub diff: Diff,
+    pub comments: Vec<Comment>,
+    pub commit: Option<CommitRow>,
+    pub can_decide: bool,
+    pub can_withdraw: bool,
+}
+
+choices!(CommitState "a state of a commit" {
+    Running "running" "Running",
+    Stopped "stopped" "Stopped",
+    Done "done" "Done",
+});
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CommitRow {
+    pub id: CommitId,
+    pub title: String,
+    pub at: Timestamp,
+    pub state: CommitState,
+    pub proposed_by: String,
+    pub approved_by: Option<String>,
+    pub committed_by: String,
+    pub total: u64,
+    pub applied: u64,
+    /// By the repository. They stay future state.
+    pub refused: u64,
+    /// Why it is waiting or has stopped.
+    pub trouble: Option<String>,
+}
+
+impl CommitRow {
+    /// A sentence about where it stands.
+    pub fn outcome(&self) -> String {
+        let changes = |number| crate::text::count(number, "change");
+        match (self.state, self.refused) {
+            (CommitState::Done, 0) => format!("Committed {}.", changes(self.applied)),
+            (CommitState::Done, refused) => format!(
+                "Committed {} of {}. The repository refused {refused}; what it refused stays future state.",
+                self.applied,
+                changes(self.total)
+            ),
+            (CommitState::Running, _) => {
+                format!("Committing {}: {} done so far.", changes(self.total), self.applied)
+            }
+            (CommitState::Stopped, _) => {
+                format!("The commit stopped after {} of {}.", self.applied, changes(self.total))
+            }
+        }
+    }
+}

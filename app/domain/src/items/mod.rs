@@ -1,0 +1,66 @@
+//! The repository's content: items, and the dependencies between them.
+
+pub mod notation;
+mod views;
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+pub use views::{
+    Catalog, ColumnSet, ExportsPage, History, HistoryRow, ItemForm, ItemList, ItemPage, Matching,
+    MatchingForm, Neighbour, Rights,
+};
+
+use crate::{ItemId, changes::ChangeKind, shapes::NAME, text};
+
+/// By the key of their field. An item's name is among them.
+pub type Values = BTreeMap<String, String>;
+
+/// Empty if there is none.
+pub fn value<'a>(values: &'a Values, key: &str) -> &'a str {
+    values.get(key).map_or("", String::as_str)
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Item {
+    pub id: ItemId,
+    pub shape: String,
+    pub values: Values,
+}
+
+impl Item {
+    pub fn name(&self) -> &str {
+        value(&self.values, NAME)
+    }
+
+    /// An empty value clears its field.
+    pub fn set(&mut self, values: &Values) {
+        self.values.extend(values.clone());
+        self.values.retain(|_, value| !value.is_empty());
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Dependency {
+    pub source: ItemId,
+    /// The key of its relationship type.
+    pub kind: String,
+    pub target: ItemId,
+}
+
+/// An item as a change set would leave it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct PlannedItem {
+    /// With its future values.
+    pub item: Item,
+    pub change: Option<ChangeKind>,
+    /// Today's values of the fields that change.
+    pub today: Values,
+}
+
+/// Names that differ only in case, spacing and punctuation have the same likeness.
+pub fn likeness(name: &str) -> String {
+    let folded = text::fold(name);
+    let letters = folded.replace(|c: char| !c.is_alphanumeric(), "");
+    if letters.is_empty() { folded } else { letters }
+}

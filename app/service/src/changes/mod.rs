@@ -1,0 +1,24 @@
+//! Change sets: a board's, or a member's draft. They reach the repository by commit or by approval.
+
+pub mod approval;
+mod approvers;
+mod bench;
+mod committing;
+mod diff;
+mod entry;
+mod explorer;
+mod obstacles;
+mod set;
+mod submissions;
+mod tidying;
+
+pub use approvers::approver_candidates;
+pub(crate) use bench::Bench;
+pub use committing::{Selection, commit, commit_draft, commits};
+pub(crate) use diff::field_diffs;
+pub(crate) use entry::{Author, Entry, dependency_in_words, names};
+pub use explorer::{overview, page};
+pub(crate) use set::ChangeSet;
+pub use submissions::submission_page;
+pub(crate) use submissions::waiting_for;
+pub use tidying::{discard, resolve};

@@ -1,0 +1,141 @@
+//! The part of an organization's file that is not meant for editing by hand: tables, row for row.
+//! Rows keep their ids, which are unique within an organization only. A column that a file lacks gets
+//! its default, so a file stays readable after a migration adds one.
+
+use std::collections::BTreeMap;
+
+use sea_orm::{
+    ColumnTrait, ColumnType, ConnectionTrait, IdenStatic, Iterable, ModelTrait, PrimaryKeyToColumn,
+    QueryOrder, Value,
+    sea_query::{Expr, Query},
+};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value as Json, json};
+use uuid::Uuid;
+use wardroom_domain::{Problem, text};
+
+use crate::{
+    Error, Result,
+    files::fault,
+    tables::{self, Owned, new_id},
+    tenant::Tenant,
+};
+
+type Rows = Vec<Map<String, Json>>;
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Records {
+    /// The ids by which rows refer to members (by address) and to nodes (by key).
+    pub members: BTreeMap<String, Uuid>,
+    pub nodes: BTreeMap<String, Uuid>,
+    pub tables: BTreeMap<String, Rows>,
+}
+
+/// Parents before children.
+macro_rules! carried {
+    ($($table:ident),*) => {
+        pub(super) async fn read_tables(tenant: &Tenant) -> Result<BTreeMap<String, Rows>> {
+            let mut found = BTreeMap::from([$(read(tenant, tables::$table::Entity).await?),*]);
+            found.retain(|_, rows| !rows.is_empty());
+            Ok(found)
+        }
+
+        pub(super) async fn write_tables(tenant: &Tenant, mut tables: BTreeMap<String, Rows>) -> Result<()> {
+            $(write(tenant, tables::$table::Entity, &mut tables).await?;)*
+            match tables.keys().next() {
+                Some(unknown) => Err(fault(format!("records: there is no table {}.", text::quoted(unknown))).into()),
+                None => Ok(()),
+            }
+        }
+    };
+}
+
+carried!(
+    item,
+    dependency,
+    item_event,
+    change_set,
+    proposal,
+    submission,
+    submission_approver,
+    submission_comment,
+    commit,
+    column_set
+);
+
+impl Records {
+    pub fn is_empty(&self) -> bool {
+        self.tables.is_empty()
+    }
+
+    pub fn member(&self, email: &str) -> Uuid {
+        self.members.get(email).copied().unwrap_or_else(new_id)
+    }
+
+    pub fn node(&self, key: &str) -> Uuid {
+        self.nodes.get(key).copied().unwrap_or_else(new_id)
+    }
+}
+
+fn columns<E: Owned>() -> impl Iterator<Item = E::Column> {
+    E::Column::iter().filter(|column| column.as_str() != E::ORGANIZATION.as_str())
+}
+
+async fn read<E: Owned>(tenant: &Tenant, table: E) -> Result<(String, Rows)> {
+    let sorted =
+        E::PrimaryKey::iter().fold(tenant.find(table), |rows, key| rows.order_by_asc(key.into_column()));
+    let cell = |row: &E::Model, column: E::Column| {
+        let value = match row.get(column) {
+            Value::Bool(value) => json!(value),
+            Value::BigInt(value) => json!(value),
+            Value::String(value) => json!(value),
+            Value::Uuid(value) => json!(value),
+            _ => return Err(Error::failed(format!("the column {} cannot be exported", column.as_str()))),
+        };
+        Ok((column.as_str().to_owned(), value))
+    };
+    let rows = sorted.all(&tenant.db).await?;
+    Ok((
+        table.table_name().to_owned(),
+        rows.iter()
+            .map(|row| columns::<E>().map(|column| cell(row, column)).collect())
+            .collect::<Result<_>>()?,
+    ))
+}
+
+async fn write<E: Owned>(tenant: &Tenant, table: E, tables: &mut BTreeMap<String, Rows>) -> Result<()> {
+    let name = table.table_name();
+    let faulty = |cause: String| fault(format!("records: {name}: {cause}."));
+    for batch in tables.remove(name).unwrap_or_default().chunks(tables::BATCH) {
+        let present: Vec<E::Column> =
+            columns::<E>().filter(|column| batch[0].contains_key(column.as_str())).collect();
+        let mut statement = Query::insert();
+        statement.into_table(table).columns(std::iter::once(E::ORGANIZATION).chain(present.iter().copied()));
+        for row in batch {
+            if row.len() != present.len() {
+                return Err(faulty("a row has an unknown column, or lacks one".to_owned()).into());
+            }
+            let cell = |column: &E::Column| {
+                let written =
+                    row.get(column.as_str()).and_then(|json| value(column.def().get_column_type(), json));
+                written.ok_or_else(|| faulty(format!("{} has a value of the wrong type", column.as_str())))
+            };
+            let cells = present.iter().map(cell).collect::<Result<Vec<_>, Problem>>()?;
+            statement
+                .values(std::iter::once(tenant.id().into()).chain(cells).map(Expr::val))
+                .map_err(Error::failed)?;
+        }
+        tenant.db.execute(&statement).await.map_err(|cause| faulty(cause.to_string()))?;
+    }
+    Ok(())
+}
+
+fn value(kind: &ColumnType, json: &Json) -> Option<Value> {
+    Some(match kind {
+        ColumnType::Boolean => Option::<bool>::deserialize(json).ok()?.into(),
+        ColumnType::BigInteger => Option::<i64>::deserialize(json).ok()?.into(),
+        ColumnType::Uuid => Option::<Uuid>::deserialize(json).ok()?.into(),
+        _ => Option::<String>::deserialize(json).ok()?.into(),
+    })
+}

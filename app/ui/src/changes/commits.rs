@@ -1,0 +1,56 @@
+//! Commits, under Monitoring.
+
+use wardroom_domain::{
+    changes::{CommitRow, CommitState},
+    paging::Page,
+};
+
+use super::credits;
+use crate::{audit::monitoring_tabs, prelude::*};
+
+#[server(endpoint = "commits/list", input = Json)]
+async fn list_commits(slug: String, listing: Listing) -> Result<Page<CommitRow>, Failure> {
+    Ok(service::changes::commits(&*actor(&slug).await?, &listing).await?)
+}
+
+pub fn commits_page() -> AnyView {
+    page(|place| list_commits(place.slug.clone(), place.listing()), commits)
+}
+
+fn commits(place: &Place, commits: Page<CommitRow>) -> AnyView {
+    let row = |commit: CommitRow| {
+        let outcome = standing(commit.clone())
+            .unwrap_or_else(|| view! { <span class="detail">{commit.outcome()}</span> }.into_any());
+        view! {
+            <tr>
+                <td><div class="lines"><span class="name">{commit.title}</span> {outcome}</div></td>
+                <td class="quiet">{credits(commit.proposed_by, commit.approved_by, commit.committed_by)}</td>
+                <td class="quiet">{commit.at.to_string()}</td>
+            </tr>
+        }
+        .into_any()
+    };
+    let empty = || {
+        view! { <Empty icon=icons::LuGitCommitHorizontal title="No commits yet" advice="Every commit appears here, whether by hand or by approval." /> }.into_any()
+    };
+    view! {
+        <PageHeader title="Commits" about="What has gone into the repository, and who had a hand in it." />
+        {monitoring_tabs(place)}
+        <Search label="Search commits" />
+        <div class="card">{paged_table(&["Change set", "Who", "When"], commits, "commit", row).or_else(no_match).unwrap_or_else(empty)}</div>
+    }
+    .into_any()
+}
+
+/// Nothing for a commit that is wholly done.
+pub(super) fn standing(commit: CommitRow) -> Option<AnyView> {
+    let words = format!("{} {}", commit.outcome(), commit.trouble.unwrap_or_default());
+    match commit.state {
+        CommitState::Running => Some(
+            view! { <Progress label=words done=commit.applied + commit.refused total=commit.total /> }
+                .into_any(),
+        ),
+        CommitState::Done if commit.refused == 0 => None,
+        _ => Some(view! { <Callout tone=Tone::Warning>{words}</Callout> }.into_any()),
+    }
+}
