@@ -13,7 +13,7 @@ pub fn Progress(#[prop(into)] label: String, done: u64, total: u64) -> impl Into
     Effect::new(move || {
         let session = session.clone();
         let timer = set_timeout_with_handle(move || session.announce_change(), Duration::from_secs(1)).ok();
-        on_cleanup(move || drop(timer.inspect(TimeoutHandle::clear)));
+        on_cleanup(move || timer.iter().for_each(TimeoutHandle::clear));
     });
     view! {
         <div class="progress" role="status">
