@@ -15,7 +15,7 @@ use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 
 const TARGET: &str = "wasm32-unknown-unknown";
-const STYLES: &[&str] = &["tokens", "base", "layout", "controls", "lists", "overlays", "items"];
+const STYLES: &[&str] = &["tokens", "base", "layout", "controls", "lists", "overlays", "items", "boards"];
 
 const MISSING_TARGET: &str = "Wardroom's front end needs Rust's wasm32-unknown-unknown target. Run
 

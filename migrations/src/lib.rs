@@ -11,6 +11,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0002_administration", include_str!("m0002_administration.sql")),
     Script("m0003_sharing", include_str!("m0003_sharing.sql")),
     Script("m0004_items", include_str!("m0004_items.sql")),
+    Script("m0005_boards", include_str!("m0005_boards.sql")),
 ];
 
 pub struct Migrator;

@@ -13,6 +13,7 @@ pub const AREAS: &[(&str, &str)] = &[
     ("privilege", "Privileges"),
     ("data_model", "Data model"),
     ("node", "Teamspaces and boards"),
+    ("board", "Board layouts"),
     ("share", "Shares"),
     ("shape", "Shapes and column sets"),
     ("change", "Changes and commits"),

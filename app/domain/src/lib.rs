@@ -6,6 +6,7 @@
 pub mod access;
 pub mod accounts;
 pub mod audit;
+pub mod boards;
 pub mod changes;
 mod choice;
 pub mod groups;

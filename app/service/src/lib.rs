@@ -7,6 +7,7 @@ pub mod accounts;
 mod actor;
 mod app;
 pub mod audit;
+pub mod boards;
 mod change;
 pub mod changes;
 mod database;

@@ -12,7 +12,7 @@ use wardroom_domain::Problem;
 use crate::{
     access,
     accounts::{self, RecoveryCodes},
-    audit, changes, groups, invitations, items, members, organizations,
+    audit, boards, changes, groups, invitations, items, members, organizations,
     page::{self, Session},
     plans,
     prelude::*,
@@ -94,7 +94,8 @@ fn TeamspaceRoutes() -> impl MatchNestedRoutes + Clone {
         <Route path=path!("move/:id") view=teamspaces::move_page />
         <Route path=path!("teamspaces/:id") view=teamspaces::node_page />
         <Route path=path!("folders/:id") view=teamspaces::node_page />
-        <Route path=path!("boards/:id") view=teamspaces::node_page />
+        <Route path=path!("boards/:id") view=boards::board_page />
+        <Route path=path!("boards/:id/details") view=teamspaces::node_page />
         <Route path=path!("teamspaces/:id/sharing") view=sharing::sharing_page />
         <Route path=path!("folders/:id/sharing") view=sharing::sharing_page />
         <Route path=path!("boards/:id/sharing") view=sharing::sharing_page />

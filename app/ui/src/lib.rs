@@ -9,6 +9,7 @@ mod access;
 mod accounts;
 mod app;
 mod audit;
+pub mod boards;
 mod changes;
 mod components;
 #[cfg(feature = "ssr")]

@@ -1,5 +1,7 @@
 //! The demo's sample organization. The company and its people are made up.
 
+mod boards;
+
 use wardroom_domain::Timestamp;
 use wardroom_service::{Actor, Result, Wardroom, changes, exchange, items};
 use wardroom_ui::demo::Persona;
@@ -41,5 +43,6 @@ pub async fn populate(app: &Wardroom) -> Result<()> {
     exchange::import_as_operator(app, file.as_bytes()).await?;
     let committer = Actor::impersonate_as_operator(app, SLUG, "elif@harborline.example").await?;
     items::upload::import(&committer, include_bytes!("items.csv").into(), Default::default(), false).await?;
-    changes::commit_draft(&committer).await.map(drop)
+    changes::commit_draft(&committer).await?;
+    boards::draw(app, &committer).await
 }

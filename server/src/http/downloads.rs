@@ -42,11 +42,7 @@ where
                               Path(slug): Path<String>,
                               uri: Uri|
                 -> Response {
-        let options: Vec<(String, String)> =
-            form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes()).into_owned().collect();
-        let listing = Listing { options, ..Listing::default() };
-        let listing = Listing { search: listing.option("q").unwrap_or_default().to_owned(), ..listing };
-        match async { Ok(write(visit.actor(&slug).await?, listing).await?) }.await {
+        match async { Ok(write(visit.actor(&slug).await?, listing(&uri)).await?) }.await {
             Ok(content) => {
                 let media_type =
                     if name.ends_with(".csv") { "text/csv; charset=utf-8" } else { "application/json" };
@@ -54,12 +50,22 @@ where
                 let disposition = format!("attachment; filename=\"{slug}-{name}\"");
                 ([(CONTENT_TYPE, media_type), (CONTENT_DISPOSITION, &disposition)], content).into_response()
             }
-            Err(Failure(problem)) if problem.kind == ProblemKind::SignedOut => {
-                let home: String = form_urlencoded::byte_serialize(format!("/o/{slug}").as_bytes()).collect();
-                Redirect::to(&format!("/login?next={home}")).into_response()
-            }
-            Err(Failure(problem)) => (functions::status(&problem), problem.message).into_response(),
+            Err(failure) => refusal(&slug, failure),
         }
     };
     (format!("/o/{{slug}}/{name}"), get(handler))
+}
+
+pub fn listing(uri: &Uri) -> Listing {
+    let options = form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes()).into_owned().collect();
+    let listing = Listing { options, ..Listing::default() };
+    Listing { search: listing.option("q").unwrap_or_default().to_owned(), ..listing }
+}
+
+pub fn refusal(slug: &str, Failure(problem): Failure) -> Response {
+    if problem.kind != ProblemKind::SignedOut {
+        return (functions::status(&problem), problem.message).into_response();
+    }
+    let home: String = form_urlencoded::byte_serialize(format!("/o/{slug}").as_bytes()).collect();
+    Redirect::to(&format!("/login?next={home}")).into_response()
 }

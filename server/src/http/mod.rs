@@ -7,6 +7,7 @@ mod downloads;
 mod functions;
 mod headers;
 mod pages;
+mod pictures;
 mod posted;
 mod sign_ins;
 
@@ -58,6 +59,7 @@ fn routes(site: &Site) -> Vec<Route> {
         .chain(functions)
         .chain(own)
         .chain(downloads::routes())
+        .chain(pictures::routes())
         .chain(site.demo.iter().flat_map(demo::routes))
         .collect()
 }

@@ -10,6 +10,8 @@ use wardroom_ui::visit::{Attachment, Visit};
 
 /// In bytes, not counting a file.
 const BODY_LIMIT: usize = 1 << 20;
+/// One step on a board can bring back everything that was on it.
+const STEP_LIMIT: (&str, usize) = ("/api/boards/save", 16 << 20);
 const FILE_FIELD: &str = "file";
 /// A file that is too large is still read this far. A browser that is cut off while it sends shows
 /// a broken connection instead of the answer.
@@ -34,7 +36,11 @@ impl Posted {
                 _ => Problem::new(ProblemKind::Invalid, "The upload was cut short, or is malformed."),
             });
         }
-        let bytes = to_bytes(body, BODY_LIMIT).await.map_err(|_| too_large("A request", BODY_LIMIT))?;
+        let limit = match parts.uri.path() == STEP_LIMIT.0 {
+            true => visit.account().await.map(|_| STEP_LIMIT.1).map_err(|failure| failure.0)?,
+            false => BODY_LIMIT,
+        };
+        let bytes = to_bytes(body, limit).await.map_err(|_| too_large("A request", limit))?;
         let text = String::from_utf8(bytes.into())
             .map_err(|_| Problem::new(ProblemKind::Invalid, "The request is not UTF-8 text."))?;
         Ok(Self { text, attachment: None })

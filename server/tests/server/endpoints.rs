@@ -34,6 +34,8 @@ pub enum Needs {
 pub enum Call {
     Page(String),
     Load(Value),
+    /// A change that is sent as JSON.
+    Save(Value),
     Form(Value),
     Upload(Value, &'static str),
 }
@@ -74,7 +76,26 @@ fn in_acme(mut fields: Value) -> Value {
 
 /// In an order in which Acme's admin can make all the requests, one after another.
 pub async fn all(site: &Served) -> Vec<Endpoint> {
-    [crate::item_endpoints::all(site).await, about_access(site).await].concat()
+    [crate::item_endpoints::all(site).await, about_boards(site).await, about_access(site).await].concat()
+}
+
+async fn about_boards(site: &Served) -> Vec<Endpoint> {
+    use Needs::*;
+
+    let board = site.node("roadmap").await;
+    let area = json!({ "x": 0, "y": 0, "width": 100, "height": 100 });
+    let note = json!({ "Add": { "id": board, "kind": "note", "area": area, "text": "Roadmap" } });
+    let step = json!({ "board": board, "step": { "editor": board, "number": 1, "edits": [note] } });
+    vec![
+        Endpoint { route: "/api/boards/save", needs: MoreThanViewing, call: Call::Save(in_acme(step)) },
+        page("/o/{slug}/boards/{id}", Right, &board),
+        page("/o/{slug}/boards/{id}/picture.svg", Right, &board),
+        page("/o/{slug}/boards/{id}/thumbnail.svg", Right, &board),
+        load("/api/boards/page", Right, json!({ "board": board })),
+        load("/api/boards/changed", Right, json!({ "board": board, "stamp": "" })),
+        load("/api/boards/search", MoreThanViewing, json!({ "board": board, "listing": {} })),
+        load("/api/boards/neighbours", MoreThanViewing, json!({ "board": board, "item": board })),
+    ]
 }
 
 async fn about_access(site: &Served) -> Vec<Endpoint> {
@@ -146,7 +167,7 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
         page("/o/{slug}/teamspaces", Right, ""),
         page("/o/{slug}/teamspaces/{id}", Right, &teamspace),
         page("/o/{slug}/folders/{id}", Right, &folder),
-        page("/o/{slug}/boards/{id}", Right, &board),
+        page("/o/{slug}/boards/{id}/details", Right, &board),
         page("/o/{slug}/teamspaces/{id}/sharing", MoreThanViewing, &teamspace),
         page("/o/{slug}/folders/{id}/sharing", MoreThanViewing, &folder),
         page("/o/{slug}/boards/{id}/sharing", MoreThanViewing, &board),

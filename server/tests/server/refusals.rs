@@ -15,7 +15,7 @@ const LEAVES_NO_TRACE: &[&str] =
 async fn attempt(browser: &Browser, endpoint: &Endpoint) -> Vec<Reply> {
     match &endpoint.call {
         Call::Page(url) => vec![browser.get(url).await],
-        Call::Load(arguments) => vec![browser.load(endpoint.route, arguments).await],
+        Call::Load(arguments) | Call::Save(arguments) => vec![browser.load(endpoint.route, arguments).await],
         Call::Upload(fields, file) => vec![browser.upload(endpoint.route, fields, file).await],
         Call::Form(fields) => {
             vec![
@@ -37,6 +37,7 @@ fn transplanted(endpoint: &Endpoint) -> Option<Endpoint> {
     let call = match &endpoint.call {
         Call::Page(url) => url.split('/').any(is_id).then(|| Call::Page(url.replace("/o/acme", "/o/other"))),
         Call::Load(arguments) => moved(arguments).map(Call::Load),
+        Call::Save(arguments) => moved(arguments).map(Call::Save),
         Call::Form(fields) => moved(fields).map(Call::Form),
         Call::Upload(..) => None,
     };
@@ -155,7 +156,8 @@ async fn each_succeeds_for_an_admin_and_each_change_is_audited(backend: Backend)
         };
         assert_eq!(reply.status, 200, "{endpoint:?}: {}", reply.body);
         assert!(!reply.body.contains("Unconfirmed"), "{endpoint:?}");
-        let is_change = matches!(endpoint.call, Call::Form(_)) && !LEAVES_NO_TRACE.contains(&endpoint.route);
+        let is_change = matches!(endpoint.call, Call::Form(_) | Call::Save(_))
+            && !LEAVES_NO_TRACE.contains(&endpoint.route);
         assert_eq!(events().await.iter().any(|event| !before.contains(event)), is_change, "{endpoint:?}");
     }
 }

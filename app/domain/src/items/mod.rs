@@ -11,7 +11,12 @@ pub use views::{
     MatchingForm, Neighbour, Rights,
 };
 
-use crate::{ItemId, changes::ChangeKind, shapes::NAME, text};
+use crate::{
+    ItemId, Problem,
+    changes::ChangeKind,
+    shapes::{NAME, ShapeBook},
+    text,
+};
 
 /// By the key of their field. An item's name is among them.
 pub type Values = BTreeMap<String, String>;
@@ -56,6 +61,36 @@ pub struct PlannedItem {
     pub change: Option<ChangeKind>,
     /// Today's values of the fields that change.
     pub today: Values,
+}
+
+impl PlannedItem {
+    /// As the repository has it; `None` for a new item.
+    pub fn current(&self) -> Option<Item> {
+        let mut item = (self.change != Some(ChangeKind::Create)).then(|| self.item.clone())?;
+        item.set(&self.today);
+        Some(item)
+    }
+
+    /// Lists and boards carry the name and the Data Panel's fields. The rest is for the item's own page.
+    pub fn abridged(mut self, book: &ShapeBook) -> Self {
+        let shape = book.shape(&self.item.shape).ok();
+        let is_shown = |key: &String| {
+            key == NAME || shape.is_some_and(|shape| shape.field(key).is_ok_and(|field| field.in_panel))
+        };
+        self.item.values.retain(|key, _| is_shown(key));
+        self.today.retain(|key, _| is_shown(key));
+        self
+    }
+
+    pub fn check_linkable(&self) -> Result<(), Problem> {
+        if self.change != Some(ChangeKind::Delete) {
+            return Ok(());
+        }
+        Err(Problem::conflict(format!(
+            "{} is to be deleted, so it cannot get a dependency.",
+            self.item.name()
+        )))
+    }
 }
 
 /// Names that differ only in case, spacing and punctuation have the same likeness.

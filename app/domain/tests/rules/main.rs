@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, reason = "a fixture that cannot be built fails the test")]
 
+mod boards;
 mod decisions;
 mod documentation;
 mod facts;

@@ -129,14 +129,8 @@ impl<'a> Bench<'a> {
         if dependency.source == dependency.target && wanted && !exists {
             return Err(Problem::invalid("other", "A dependency joins two different items."));
         }
-        if let Some(doomed) = [&source, &target]
-            .into_iter()
-            .find(|end| wanted && !exists && end.change == Some(ChangeKind::Delete))
-        {
-            return Err(Problem::conflict(format!(
-                "{} is to be deleted, so it cannot get a dependency.",
-                doomed.item.name()
-            )));
+        if wanted && !exists {
+            source.check_linkable().and(target.check_linkable())?;
         }
         let title = dependency_in_words(self.book, source.item.name(), &dependency.kind, target.item.name());
         Ok(self.put(id, Some(dependency), plan_dependency(&dependency.kind, title, exists, wanted)))

@@ -61,7 +61,9 @@ carried!(
     submission_approver,
     submission_comment,
     commit,
-    column_set
+    column_set,
+    board,
+    board_element
 );
 
 impl Records {

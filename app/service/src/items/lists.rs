@@ -3,10 +3,9 @@
 use sea_orm::QuerySelect;
 use wardroom_domain::{
     changes::foresee,
-    items::{Catalog, ItemList, PlannedItem},
+    items::{Catalog, ItemList},
     paging::{Listing, Page},
     privileges::Privilege,
-    shapes::{NAME, ShapeBook},
 };
 
 use super::{Finder, rights};
@@ -18,7 +17,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<ItemList> {
     let (book, draft) = (actor.shapes().await?, actor.draft().await?);
     let Page { rows, position } = Finder::new(actor, &book, Some(&draft), listing)?.page(listing).await?;
     let rows =
-        draft.foresee(actor, &rows).await?.into_iter().map(|planned| abridged(&book, planned)).collect();
+        draft.foresee(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();
     Ok(ItemList { items: Page { rows, position }, book, rights: rights(actor), draft: draft.size() })
 }
 
@@ -39,21 +38,10 @@ pub async fn catalog(actor: &Actor, listing: &Listing) -> Result<Catalog> {
         let rows = rows
             .into_iter()
             .filter_map(|id| foresee(id, found.get(&id), None))
-            .map(|planned| abridged(&book, planned))
+            .map(|planned| planned.abridged(&book))
             .collect();
         items = Some(Page { rows, position });
     }
     let counts = counts.into_iter().map(|(shape, count)| (shape, count.cast_unsigned())).collect();
     Ok(Catalog { book, counts, items, rights: rights(actor) })
-}
-
-/// Lists carry the name and the Data Panel's fields. The rest is for the item's own page.
-fn abridged(book: &ShapeBook, mut planned: PlannedItem) -> PlannedItem {
-    let shape = book.shape(&planned.item.shape).ok();
-    let is_shown = |key: &String| {
-        key == NAME || shape.is_some_and(|shape| shape.field(key).is_ok_and(|field| field.in_panel))
-    };
-    planned.item.values.retain(|key, _| is_shown(key));
-    planned.today.retain(|key, _| is_shown(key));
-    planned
 }

@@ -4,7 +4,7 @@
 mod state;
 mod writing;
 
-pub(crate) use state::{dependency_id, search_text};
+pub(crate) use state::{dependency_id, revision, search_text};
 use wardroom_domain::changes::CommitState;
 pub(crate) use writing::{Credit, record};
 

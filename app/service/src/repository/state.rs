@@ -12,7 +12,7 @@ use wardroom_domain::{
 
 use crate::{
     Result,
-    tables::{dependency, item},
+    tables::{dependency, item, repository_revision},
     tenant::Tenant,
 };
 
@@ -24,6 +24,11 @@ pub(crate) fn dependency_id(dependency: &Dependency) -> Uuid {
 
 pub(crate) fn search_text<'a>(values: impl Iterator<Item = &'a Values>) -> String {
     text::fold(&values.flat_map(Values::values).map(String::as_str).collect::<Vec<_>>().join(" "))
+}
+
+/// Grows with every change to the current state.
+pub(crate) async fn revision(tenant: &Tenant) -> Result<i64> {
+    Ok(tenant.find(repository_revision::Entity).one(&tenant.db).await?.map_or(0, |row| row.revision))
 }
 
 impl item::Model {

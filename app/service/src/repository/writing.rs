@@ -15,7 +15,9 @@ use super::dependency_id;
 use crate::{
     Result,
     changes::{Entry, dependency_in_words, names},
-    tables::{BATCH, commit, dependency, insert, insert_new, item, item_event, new_id, upsert},
+    tables::{
+        BATCH, commit, dependency, insert, insert_new, item, item_event, new_id, repository_revision, upsert,
+    },
     tenant::Tenant,
 };
 
@@ -49,7 +51,8 @@ pub(crate) async fn record(tenant: &Tenant, credit: Credit<'_>, entries: &[Entry
             insert(&tenant.db, &writer.events).await?;
         }
     }
-    Ok(())
+    let revision = super::revision(tenant).await? + 1;
+    upsert(&tenant.db, &[repository_revision::Model { organization_id: tenant.id(), revision }]).await
 }
 
 struct Writer<'a> {

@@ -16,6 +16,10 @@ table!(owned item "items" (id: Uuid) {
     updated_at: i64,
 });
 
+table!(owned repository_revision "repository_revisions" () {
+    revision: i64,
+});
+
 table!(owned dependency "dependencies" (id: Uuid) {
     source_id: Uuid,
     kind: String,

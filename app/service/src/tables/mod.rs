@@ -1,11 +1,13 @@
 //! The tables, as SeaORM entities. The migrations describe their columns.
 
 mod accounts;
+mod boards;
 mod items;
 mod organizations;
 mod query;
 
 pub(crate) use accounts::*;
+pub(crate) use boards::*;
 pub(crate) use items::*;
 pub(crate) use organizations::*;
 pub(crate) use query::{BATCH, count, insert, insert_new, like_pattern, matching, page, upsert};

@@ -10,7 +10,7 @@ pub use browsing::{list, page};
 pub(crate) use browsing::{reach, shared_with};
 pub use editing::{create, set_guidelines, update};
 pub use moving::{destinations, move_to, owner_candidates, transfer};
-pub(crate) use recent::recent_boards;
+pub(crate) use recent::{note_visit, recent_boards};
 use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
 use uuid::Uuid;
 use wardroom_domain::{Problem, sharing::NodeKind, teamspaces::Guidelines, text};

@@ -25,6 +25,7 @@ use crate::{
     Actor, Result,
     access::NodePath,
     audit::Event,
+    boards,
     change::Change,
     members::{self, Chosen, Wanted},
     tables::{member, node},
@@ -115,9 +116,15 @@ async fn check_contents(change: &Change, path: &NodePath, destination: &NodePath
     if path.teamspace() != destination.teamspace() {
         let rules = guidelines(change, destination).await?;
         let find = rules.finder();
-        if let Some((row, word)) =
-            contents.iter().find_map(|row| Some((row, find(&row.name).or_else(|| find(&row.description))?)))
-        {
+        let mut found =
+            contents.iter().find_map(|row| Some((row, find(&row.name).or_else(|| find(&row.description))?)));
+        if found.is_none() && !rules.forbidden_words.is_empty() {
+            let drawn =
+                boards::forbidden_word(change, contents.iter().map(|row| row.id).collect(), &find).await?;
+            found =
+                drawn.and_then(|(board, word)| Some((contents.iter().find(|row| row.id == board)?, word)));
+        }
+        if let Some((row, word)) = found {
             return Err(Problem::conflict(format!(
                 "The guidelines there forbid “{word}”, which the {} {} has.",
                 row.kind, row.name

@@ -14,7 +14,7 @@ use crate::{
 
 const SHOWN: usize = 6;
 
-pub(super) async fn note_visit(actor: &Actor, board: NodeId) {
+pub(crate) async fn note_visit(actor: &Actor, board: NodeId) {
     use board_visit::Column::{MemberId, NodeId, OrganizationId, Turn};
     let visit = board_visit::Model {
         organization_id: actor.id(),

@@ -5,6 +5,7 @@
 mod accounts;
 mod approval;
 mod audit;
+mod boards;
 mod cast;
 mod commits;
 mod exchange;

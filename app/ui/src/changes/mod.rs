@@ -10,5 +10,5 @@ mod submission;
 pub use commits::commits_page;
 pub use marks::{change_badge, credits, draft_link, field_list, from_to};
 pub use overview::overview_page;
-pub use set::set_page;
+pub use set::{explorer_panel, set_page};
 pub use submission::submission_page;

@@ -72,10 +72,21 @@ async fn submit_changes(
 }
 
 pub fn set_page() -> AnyView {
-    page(|place| load_set(place.slug.clone(), place.id.clone(), place.listing()), change_set)
+    page(
+        |place| load_set(place.slug.clone(), place.id.clone(), place.listing()),
+        |place, set| change_set(place, set, true),
+    )
 }
 
-fn change_set(place: &Place, page: ChangeSetPage) -> AnyView {
+/// The same beside a board, whose id is that of its change set.
+pub fn explorer_panel() -> AnyView {
+    page(
+        |place| load_set(place.slug.clone(), place.id.clone(), place.listing()),
+        |place, set| change_set(place, set, false),
+    )
+}
+
+fn change_set(place: &Place, page: ChangeSetPage, is_page: bool) -> AnyView {
     let (id, revision, size) = (page.id, page.revision, page.diff.size);
     let open = (page.frozen.is_none() && size > 0).then_some((id, revision));
     let latest = page.submissions.first().map(|row| {
@@ -100,10 +111,13 @@ fn change_set(place: &Place, page: ChangeSetPage) -> AnyView {
     let submit =
         can_submit.then(|| submit_dialog(place, id, revision, size, page.approvers, page.more_approvers));
     let selection = open.map(|_| selection(id, revision, size, page.no_commit.clone(), page.destination));
+    let button = can_submit.then(|| view! { <DialogButton opens="submit" label="Submit for approval" tone=Tone::Accent icon=icons::LuSend /> });
+    let heading = match is_page {
+        true => view! { <PageHeader title=page.title about trail>{button}</PageHeader> }.into_any(),
+        false => view! { <p class="hint">{about}</p> {button} }.into_any(),
+    };
     view! {
-        <PageHeader title=page.title about trail>
-            {can_submit.then(|| view! { <DialogButton opens="submit" label="Submit for approval" tone=Tone::Accent icon=icons::LuSend /> })}
-        </PageHeader>
+        {heading}
         {verdict}
         {page.last_commit.and_then(standing)}
         {page.no_approver.filter(|_| page.no_commit.is_some()).map(|advice| view! { <Callout tone=Tone::Warning>{advice}</Callout> })}

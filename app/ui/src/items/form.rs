@@ -100,19 +100,31 @@ fn form(place: &Place, ItemForm { book, item, neighbours, rights }: ItemForm) ->
     .into_any()
 }
 
+/// Values and labels, for a field whose values are chosen rather than typed.
+pub fn choices(field: &shapes::Field) -> Option<Vec<(String, String)>> {
+    let listed = match field.kind {
+        FieldKind::Choice => field.choices.iter().map(|choice| (choice.clone(), choice.clone())).collect(),
+        FieldKind::YesNo => options(&[("yes", "Yes"), ("no", "No")]),
+        _ => return None,
+    };
+    Some([options(&[("", "Not set")]), listed].concat())
+}
+
 fn control(field: &shapes::Field, value: String) -> AnyView {
     let (name, label) = (field.control(), field.label.clone());
     let baseline = view! { <Baseline name=format!("shown[{}]", field.key) values=vec![value.clone()] /> };
     let control = match field.kind {
-        FieldKind::Choice => {
-            let choices = options(&[("", "Not set")]).into_iter().chain(field.choices.iter().map(|choice| (choice.clone(), choice.clone()))).collect();
-            view! { <Select name label options=choices value /> }.into_any()
+        FieldKind::Choice | FieldKind::YesNo => {
+            view! { <Select name label options=choices(field).unwrap_or_default() value /> }.into_any()
         }
-        FieldKind::YesNo => view! { <Select name label options=options(&[("", "Not set"), ("yes", "Yes"), ("no", "No")]) value /> }.into_any(),
         FieldKind::Date => view! { <Field name label kind="date" value optional=true /> }.into_any(),
         // A one-line control would drop the line breaks.
-        FieldKind::Text if field.key == "description" || value.contains('\n') => view! { <TextArea name label value optional=true /> }.into_any(),
-        FieldKind::Text | FieldKind::Number => view! { <Field name label value optional=field.key != NAME /> }.into_any(),
+        FieldKind::Text if field.key == "description" || value.contains('\n') => {
+            view! { <TextArea name label value optional=true /> }.into_any()
+        }
+        FieldKind::Text | FieldKind::Number => {
+            view! { <Field name label value optional=field.key != NAME /> }.into_any()
+        }
     };
     view! { {control} {baseline} }.into_any()
 }

@@ -12,9 +12,9 @@ mod upload;
 
 pub use catalog::catalog_page;
 pub use exports::exports_page;
-pub use form::form_page;
+pub use form::{choices, form_page};
 pub use history::history_page;
 pub use item::item_page;
 pub use list::list_page;
-pub use rows::shown;
+pub use rows::{planned_value, shown};
 pub use upload::{matching_card, upload_page};

@@ -22,7 +22,7 @@ pub fn shown(field: &shapes::Field, stored: &str) -> String {
 }
 
 /// The future value and, if it changes, today's struck out before it.
-pub(super) fn planned_value(planned: &PlannedItem, field: &shapes::Field) -> AnyView {
+pub fn planned_value(planned: &PlannedItem, field: &shapes::Field) -> AnyView {
     let future = shown(field, value(&planned.item.values, &field.key));
     match planned.today.get(&field.key) {
         Some(today) => crate::changes::from_to(shown(field, today), future),

@@ -22,9 +22,42 @@ where
     T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static,
     Loading: Future<Output = Result<T, Failure>> + Send + 'static,
 {
-    let (place, session) = (Place::tracked(), Session::current());
+    loading(Place::tracked(), Session::changes, load, show)
+}
+
+/// A page that keeps itself up to date, and has state to lose. It loads again only when its path or the
+/// query parameter `parameter` changes, or when it asks to.
+pub fn steady_page<T, Loading>(
+    parameter: &'static str,
+    load: fn(Place) -> Loading,
+    show: fn(&Place, T) -> AnyView,
+) -> AnyView
+where
+    T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static,
+    Loading: Future<Output = Result<T, Failure>> + Send + 'static,
+{
+    let whole = Place::tracked();
+    let place = Memo::new(move |_| {
+        let mut place = whole.try_get().unwrap_or_default();
+        place.query.retain(|(name, _)| name == parameter);
+        place
+    });
+    loading(place, Session::reopenings, load, show)
+}
+
+fn loading<T, Loading>(
+    place: Memo<Place>,
+    turn: fn(&Session) -> u64,
+    load: fn(Place) -> Loading,
+    show: fn(&Place, T) -> AnyView,
+) -> AnyView
+where
+    T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static,
+    Loading: Future<Output = Result<T, Failure>> + Send + 'static,
+{
+    let session = Session::current();
     let data = Resource::new(
-        move || (place.try_get(), session.changes()),
+        move || (place.try_get(), turn(&session)),
         move |(place, _)| load(place.unwrap_or_default()),
     );
     transition(Box::new(move || {
@@ -32,9 +65,18 @@ where
             let loaded = data.await;
             let place = place.try_get_untracked().unwrap_or_default();
             provide_context(place.clone());
-            loaded.map_or_else(|Failure(problem)| refusal(&place, problem), |data| show(&place, data))
+            untrack(|| {
+                loaded.map_or_else(|Failure(problem)| refused(&place, problem), |data| show(&place, data))
+            })
         })
     }))
+}
+
+/// A refusal has a form, so it follows changes even where it stands in for a steady page.
+fn refused(place: &Place, problem: wardroom_domain::Problem) -> AnyView {
+    let (watched, session) = (Session::current(), Session::current());
+    Effect::watch(move || watched.changes(), move |_, _, _| session.reopen_page(), false);
+    refusal(place, problem)
 }
 
 type Rendering = std::pin::Pin<Box<dyn Future<Output = AnyView> + Send>>;

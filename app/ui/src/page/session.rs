@@ -10,6 +10,7 @@ pub struct Session {
     pub recovery_codes: ArcRwSignal<Vec<String>>,
     returned: ArcStoredValue<Option<Returned>>,
     changes: ArcRwSignal<u64>,
+    reopenings: ArcRwSignal<u64>,
 }
 
 impl Session {
@@ -36,6 +37,15 @@ impl Session {
     pub fn announce_change(&self) {
         self.forget_returned();
         self.changes.update(|count| *count += 1);
+    }
+
+    /// Like [`Self::changes`], for a page that keeps itself up to date.
+    pub fn reopenings(&self) -> u64 {
+        self.reopenings.get()
+    }
+
+    pub fn reopen_page(&self) {
+        self.reopenings.update(|count| *count += 1);
     }
 
     /// The refused submission of this form, if that is why the page is being shown.

@@ -1,4 +1,4 @@
-//! One teamspace, folder or board.
+//! One teamspace or folder, or the details of a board.
 
 use wardroom_domain::{
     paging::Page,
@@ -43,11 +43,13 @@ fn node(place: &Place, page: NodePage) -> AnyView {
         can_delete.then(|| trash::delete_dialog(&row.node)),
         can_create.then(|| [NodeKind::Folder, NodeKind::Board].map(|kind| dialogs::create(kind, Some(id)))),
     );
-    let (title, about) = (row.node.name.clone(), row.description.clone());
+    let (title, about, itself) =
+        (row.node.name.clone(), row.description.clone(), paths::node(&place.slug, kind, id));
     let request =
         (row.level == Level::Viewer).then(|| request_button(Asking::Editing(id.to_string()), Tone::Plain));
     view! {
         <PageHeader title about trail=rows::trail(&place.slug, trail)>
+            {(kind == NodeKind::Board).then(|| view! { <a class="button" href=itself><Icon icon=icons::LuPresentation /> "Open the board"</a> })}
             {request}
             {can_edit.then(|| view! { <DialogButton opens="edit" label="Edit" icon=icons::LuPencil /> })}
             {can_move.then(|| view! { <a class="button" href=moving><Icon icon=icons::LuFolderInput /> "Move"</a> })}

@@ -23,6 +23,12 @@ pub(super) fn title(kind: NodeKind, name: AnyView, detail: String) -> AnyView {
     .into_any()
 }
 
+fn thumbnail(slug: &str, node: &NodeRef) -> Option<AnyView> {
+    let source = format!("{}/thumbnail.svg", paths::node(slug, node.kind, node.id));
+    (node.kind == NodeKind::Board)
+        .then(|| view! { <img class="thumbnail" src=source alt="" loading="lazy" /> }.into_any())
+}
+
 fn linked(slug: &str, node: NodeRef, detail: String) -> AnyView {
     title(
         node.kind,
@@ -50,7 +56,7 @@ pub fn trail(slug: &str, above: impl IntoIterator<Item = NodeRef>) -> Vec<(Strin
 pub fn cards(place: &Place, heading: &'static str, rows: Vec<NodeRow>) -> Option<AnyView> {
     let card = |row: NodeRow| {
         let detail = format!("{} · {} access", whereabouts(row.node.kind, &row.location), row.level.label());
-        view! { <li class="card">{linked(&place.slug, row.node, detail)} <p class="excerpt">{row.description}</p></li> }
+        view! { <li class="card">{thumbnail(&place.slug, &row.node)} {linked(&place.slug, row.node, detail)} <p class="excerpt">{row.description}</p></li> }
     };
     (!rows.is_empty()).then(|| {
         view! { <section class="stack" aria-label=heading><h2>{heading}</h2> <ul class="cards">{rows.into_iter().map(card).collect_view()}</ul></section> }.into_any()
@@ -68,7 +74,7 @@ pub(super) fn contents(place: &Place, nodes: Page<NodeRow>) -> Option<AnyView> {
         };
         view! {
             <tr>
-                <td>{linked(&place.slug, row.node, detail)}</td>
+                <td><div class="who pictured">{thumbnail(&place.slug, &row.node)} {linked(&place.slug, row.node, detail)}</div></td>
                 <td class="quiet minor">{row.owner}</td>
                 <td class="quiet minor">{row.updated.date()}</td>
                 <td class="minor"><Badge text=row.level.label() /></td>

@@ -1,0 +1,15 @@
+//! Boards. A board's [`Layout`] says what lies where; the items themselves live in the repository and
+//! in the board's change set. A [`Scene`] is all of that together, as someone sees it.
+
+mod arranging;
+mod editing;
+mod geometry;
+mod indicators;
+mod layout;
+mod scene;
+
+pub use arranging::{arrange, free_spots};
+pub use geometry::{Curve, GRID, Point, Rect};
+pub use indicators::{Effect, INDICATOR_LIMIT, Indicator, RULE_LIMIT, Rule, Test};
+pub use layout::{ELEMENT_LIMIT, Edit, Element, ElementKind, Layout, NOTE_LIMIT, Step};
+pub use scene::{BoardPage, Lens, Link, Scene, Wire};

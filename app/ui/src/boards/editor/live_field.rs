@@ -1,0 +1,107 @@
+//! A field that saves when it is left. It follows others' edits, except while it is being typed in.
+
+use leptos::ev::{Event, KeyboardEvent};
+use wardroom_domain::Problem;
+
+use super::state::Editor;
+use crate::prelude::*;
+
+pub enum Control {
+    /// An input of this type.
+    Line(&'static str),
+    Lines,
+    /// Values and labels.
+    Choice(Vec<(String, String)>),
+}
+
+pub struct LiveField {
+    pub id: String,
+    pub label: String,
+    pub control: Control,
+    pub value: Signal<String>,
+    pub hint: Signal<String>,
+    pub locked: Signal<bool>,
+    pub save: Callback<String, Result<(), Problem>>,
+}
+
+impl LiveField {
+    pub fn new(
+        id: &str,
+        label: &str,
+        control: Control,
+        value: impl Fn() -> String + Send + Sync + 'static,
+        save: impl Fn(String) -> Result<(), Problem> + Send + Sync + 'static,
+    ) -> Self {
+        let (id, label, hint, locked) =
+            (id.to_owned(), label.to_owned(), Signal::default(), Signal::default());
+        Self { id, label, control, value: Signal::derive(value), hint, locked, save: Callback::new(save) }
+    }
+
+    pub fn view(self, editor: Editor) -> AnyView {
+        let Self { id, label, control, value, hint, locked, save } = self;
+        // These two outlive the field, to report what was typed if it goes before that is saved.
+        let (draft, fault) = (ArcRwSignal::new(None::<String>), ArcRwSignal::new(None::<String>));
+        let (typed, error) = (RwSignal::from(draft.clone()), RwSignal::from(fault.clone()));
+        let (live, is_typing) = (editor.live.get_value(), editor.is_typing);
+        on_cleanup(move || {
+            if let Some(text) = draft.get_untracked() {
+                is_typing.try_set(false);
+                let reason =
+                    fault.get_untracked().unwrap_or_else(|| "What you were editing has changed.".to_owned());
+                live.refuse(format!("Not saved: {reason} You wrote: {text}"));
+            }
+        });
+        let shown = Memo::new(move |_| typed.get().unwrap_or_else(|| value.get()));
+        let input = move |event: Event| {
+            typed.set(Some(event_target_value(&event)));
+            is_typing.set(true);
+        };
+        let commit = move || {
+            let Some(text) = typed.try_get_untracked().flatten() else { return true };
+            let problem = save.run(text).err();
+            let is_saved = problem.is_none();
+            error.set(problem.map(|problem| problem.message));
+            if is_saved {
+                typed.set(None);
+                is_typing.set(false);
+            }
+            is_saved
+        };
+        let is_line = matches!(control, Control::Line(_));
+        let key = move |event: KeyboardEvent| {
+            let leaves =
+                event.key() == "Escape" || (event.key() == "Enter" && is_line && !event.is_composing());
+            if leaves && commit() {
+                editor.stage.focus();
+            }
+        };
+        let (notes, invalid) = (format!("{id}-notes"), move || error.read().is_some().then_some("true"));
+        let control = match control {
+            Control::Line(kind) => {
+                view! { <input type=kind autocomplete="off" prop:value=shown on:input=input /> }.into_any()
+            }
+            Control::Lines => view! { <textarea prop:value=shown on:input=input></textarea> }.into_any(),
+            Control::Choice(choices) => {
+                let option = |(value, label): (String, String)| view! { <option value=value.clone() prop:selected=move || *shown.read() == value>{label}</option> };
+                let choose = move |event| {
+                    input(event);
+                    commit();
+                };
+                view! { <select on:change=choose>{choices.into_iter().map(option).collect_view()}</select> }
+                    .into_any()
+            }
+        };
+        let control = control.add_any_attr(view! { <{..} id=id.clone() disabled=locked aria-invalid=invalid aria-describedby=notes.clone() /> });
+        view! {
+            <div class="field" on:focusout=move |_| _ = commit() on:keydown=key>
+                <label for=id>{label}</label>
+                {control}
+                <div id=notes>
+                    {move || error.get().map(|message| view! { <p class="error" role="alert">{message}</p> })}
+                    {move || Some(hint.get()).filter(|hint| !hint.is_empty()).map(|hint| view! { <p class="hint">{hint}</p> })}
+                </div>
+            </div>
+        }
+        .into_any()
+    }
+}

@@ -1,0 +1,91 @@
+//! The bar above a board, and the small buttons around it.
+
+use wardroom_domain::{
+    boards::{BoardPage, Lens},
+    sharing::NodeKind,
+};
+
+use super::live::Live;
+use crate::{prelude::*, teamspaces::trail};
+
+/// A button that is only an icon. With `pressed` it is a switch.
+pub fn tool(
+    icon: icondata_core::Icon,
+    label: &str,
+    pressed: Option<Signal<bool>>,
+    act: impl Fn() + Send + Sync + 'static,
+) -> AnyView {
+    fn build(
+        icon: icondata_core::Icon,
+        label: String,
+        pressed: Option<Signal<bool>>,
+        act: Callback<()>,
+    ) -> AnyView {
+        let pressed = move || pressed.map(|pressed| pressed.get().to_string());
+        view! { <button type="button" class="tool" aria-label=label.clone() title=label aria-pressed=pressed on:click=move |_| act.run(())><Icon icon /></button> }
+            .into_any()
+    }
+    build(icon, label.to_owned(), pressed, Callback::new(move |()| act()))
+}
+
+/// A button with words, outside any form.
+pub fn action(label: impl Into<String>, act: impl Fn() + Send + Sync + 'static) -> AnyView {
+    fn build(label: String, act: Callback<()>) -> AnyView {
+        view! { <button type="button" class="button" on:click=move |_| act.run(())>{label}</button> }
+            .into_any()
+    }
+    build(label.into(), Callback::new(move |()| act()))
+}
+
+/// `controls` stand between the title and the links that every mode has.
+pub fn header(place: &Place, page: &BoardPage, lens: Signal<Lens>, controls: AnyView) -> AnyView {
+    let here = paths::node(&place.slug, NodeKind::Board, page.node.id);
+    let (details, sharing) = (format!("{here}/details"), format!("{here}/sharing"));
+    let export = move || {
+        let parameters = lens.read().parameters();
+        Place::link(
+            &format!("{here}/picture.svg"),
+            parameters.iter().map(|(name, value)| (*name, value.as_str())),
+        )
+    };
+    let (title, trail, can_share) =
+        (page.node.name.clone(), trail(&place.slug, page.trail.clone()), page.can_share);
+    view! {
+        <div class="board-header">
+            <button type="button" class="tool" popovertarget="sidebar" aria-label="Menu"><Icon icon=icons::LuMenu /></button>
+            <PageHeader title trail>
+                {controls}
+                <a class="tool" href=export download aria-label="Export as SVG" title="Export as SVG"><Icon icon=icons::LuDownload /></a>
+                <a class="button" href=details>"Details"</a>
+                {can_share.then(|| view! { <a class="button accent" href=sharing><Icon icon=icons::LuShare2 /> "Share"</a> })}
+            </PageHeader>
+        </div>
+    }
+    .into_any()
+}
+
+/// Lost contact, and whatever was refused.
+pub fn alerts(live: Live) -> AnyView {
+    let Live { trouble, refusals, waiting, .. } = live;
+    let trouble = move || {
+        let problem = trouble.get()?;
+        let outlook = match waiting.read().len() {
+            0 => "The board may be out of date.".to_owned(),
+            count => {
+                format!("Keep this tab open: saving {} is tried again.", text::count(count as u64, "edit"))
+            }
+        };
+        let remedy =
+            problem.remedy.map(|link| view! { " " <a href=link.href target="_blank">{link.label}</a> });
+        Some(view! { <Callout tone=Tone::Warning>{problem.message} " " {outlook} {remedy}</Callout> })
+    };
+    let refused = move || {
+        let alert = |message: String| {
+            let (refusals, dismissed) = (refusals.clone(), message.clone());
+            let dismiss = move || refusals.write().retain(|each| *each != dismissed);
+            view! { <Callout tone=Tone::Danger><p class="prose">{message}</p> {tool(icons::LuX, "Dismiss", None, dismiss)}</Callout> }
+        };
+        refusals.get().into_iter().map(alert).collect_view()
+    };
+    view! { <div class="alerts" role="alert">{trouble} {refused}</div> }.into_any()
+}

@@ -1,0 +1,66 @@
+//! A board as an SVG file of its own.
+
+use wardroom_domain::{
+    boards::{ElementKind, Lens, Rect, Scene},
+    shapes::Colour,
+};
+
+use super::{
+    drawing::{
+        figures, outline,
+        paint::{INK, pen, wash},
+        path, rect,
+        words::{lines, wrapped},
+    },
+    legend,
+};
+
+const LEGEND_WIDTH: i32 = 260;
+
+/// All of the board, with the legend beside it.
+pub fn export(scene: &Scene, lens: &Lens) -> String {
+    let board = scene.bounds();
+    let (mut legend, mut y) = (String::new(), board.y + 16);
+    for (heading, entries) in legend::sections(scene, lens) {
+        let heading = lines(&wrapped(&heading, 18.0, 1), board.right(), y + 16, 0);
+        legend += &format!(r#"<g font-weight="600">{heading}</g>"#);
+        for (swatch, words) in entries {
+            y += 26;
+            let words = lines(&wrapped(&words, 16.0, 1), 36, 16, 0);
+            legend += &format!(r#"<g transform="translate({} {y})">{swatch}{words}</g>"#, board.right());
+        }
+        y += 40;
+    }
+    let width = board.width + if legend.is_empty() { 0 } else { LEGEND_WIDTH };
+    let area = Rect { width, height: board.height.max(y - board.y), ..board };
+    let drawn: Vec<_> = figures(scene, lens, None).into_iter().map(|figure| figure.markup).collect();
+    let background = rect(area, r##"fill="#f8f9fb""##);
+    file(area, &format!(r#"{background}{}<g {INK} font-size="13">{legend}</g>"#, drawn.join("\n")))
+}
+
+/// Shapes and lines only, on no background, so that it suits light and dark.
+pub fn thumbnail(scene: &Scene) -> String {
+    let wires: String = scene.wires(false).iter().map(|wire| path(&wire.curve())).collect();
+    let mut content = format!(r##"<path d="{wires}" fill="none" stroke="#8b94a3" stroke-width="3"/>"##);
+    for element in scene.elements(false) {
+        let shape = element.item().and_then(|id| scene.book.shape(&scene.items.get(&id)?.item.shape).ok());
+        let (look, Rect { x, y, .. }) = (shape.map(|shape| shape.look).unwrap_or_default(), element.area);
+        content += &match element.kind {
+            ElementKind::Frame => rect(element.area, r##"rx="12" fill="#8b94a3" fill-opacity=".14""##),
+            ElementKind::Note => rect(element.area, &wash(element.colour.unwrap_or(Colour::Yellow))),
+            ElementKind::Item => format!(
+                r#"<g {} stroke-width="4" transform="translate({x} {y})"><path d="{}" {}/></g>"#,
+                pen(look.colour),
+                outline(look.outline),
+                wash(look.colour)
+            ),
+        };
+    }
+    file(scene.bounds(), &content)
+}
+
+fn file(Rect { x, y, width, height }: Rect, content: &str) -> String {
+    format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="{x} {y} {width} {height}" width="{width}" height="{height}" font-family="Inter, 'Segoe UI', Helvetica, Arial, sans-serif">{content}</svg>"#
+    )
+}
