@@ -47,7 +47,17 @@ export class Person {
   }
 
   async navigate(entry: string, heading = entry): Promise<void> {
+    const menu = this.main.getByRole("button", { name: "Menu" });
+    await this.ready();
+    if (await menu.isVisible()) await menu.click();
     await this.follow(entry, heading, this.page.getByRole("navigation", { name: "Main" }));
+  }
+
+  /** From a board to the page with its owner, and the buttons to edit, move and delete it. */
+  async openDetails(): Promise<void> {
+    await this.main.getByRole("link", { name: "Details", exact: true }).click();
+    await expect(this.main).toContainText("About this board");
+    await this.ready();
   }
 
   async press(button: string, within: Locator = this.main): Promise<void> {

@@ -7,7 +7,8 @@ async function submit(editor: Person): Promise<void> {
 }
 
 async function openTask(approver: Person): Promise<void> {
-  await approver.navigate("Tasks");
+  await approver.page.reload();
+  await approver.navigate("Tasks 1", "Tasks");
   await approver.follow("Open the submission: Draft of Priya Raman", "Submission: Draft of Priya Raman");
 }
 
@@ -99,7 +100,9 @@ test("each role of the library has a screen of its own", async ({ demo, newPerso
     await person.play(demo.url, role);
     await person.navigate("Items");
     await person.tick("Select Driver App").check();
-    await expect(person.main.getByRole("group", { name: "For the ticked" }).getByRole("button")).toHaveText(buttons);
+    await expect(person.main.getByRole("group", { name: "For the ticked" }).getByRole("button")).toHaveText(
+      buttons,
+    );
   };
   await ticking("Item Copier", ["Copy"]);
   await person.save("Copy", "1 item copied in your draft.");
@@ -131,7 +134,10 @@ test("each role of the library has a screen of its own", async ({ demo, newPerso
   await expect(person.main.getByRole("button")).toHaveCount(0);
 });
 
-test("a new shape takes an upload whose columns are matched, and is exported", async ({ demo, newPerson }) => {
+test("a new shape takes an upload whose columns are matched, and is exported", async ({
+  demo,
+  newPerson,
+}) => {
   const person = await newPerson();
   await person.play(demo.url, "Shape Editor");
   await person.isOn("Shapes");
@@ -167,7 +173,9 @@ test("a new shape takes an upload whose columns are matched, and is exported", a
   await person.follow("Export", "Export items");
   await person.follow("Scanner", "Export items");
   await expect(person.tick("Status")).toHaveCount(0);
-  await person.answer("New column set", { Name: "Scanners" }, "Save");
+  await person.press("New column set");
+  await person.dialog.getByRole("textbox", { name: "Name" }).fill("Scanners");
+  await person.press("Save", person.dialog);
   await person.isTold("The column set is saved.");
   expect(await person.download("Download Scanners")).toContain('"Dock 1","Scanner","","2026-04-03"');
 });

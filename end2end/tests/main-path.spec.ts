@@ -126,9 +126,12 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     await ben.follow("Platform");
     await ben.follow("Migrations");
     await ben.follow("CRM exit");
+    await ben.openDetails();
     await expect(ben.main.getByRole("button")).toHaveText(["Request edit access"]);
     await ben.navigate("Teamspaces");
     await ben.follow("Ledger");
+    expect(await ben.page.content()).not.toMatch(/Salaries/);
+    await ben.openDetails();
     await expect(ben.main.getByRole("button", { name: "Edit", exact: true })).toBeVisible();
     await ben.page.reload();
     expect(await ben.page.content()).not.toMatch(/Finance|Salaries/);

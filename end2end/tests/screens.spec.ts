@@ -3,6 +3,7 @@
 
 import { join } from "node:path";
 import axe from "axe-core";
+import { Canvas } from "../support/canvas.ts";
 import { expect, test } from "../support/fixtures.ts";
 import { PASSWORD, type Person } from "../support/person.ts";
 
@@ -11,11 +12,12 @@ const looks = [
   { name: "phone", width: 390, height: 844, colorScheme: "dark" },
 ] as const;
 
-async function inspect({ page }: Person, screen: string): Promise<void> {
+async function inspect({ page }: Person, screen: string, adjust?: () => Promise<void>): Promise<void> {
   await page.evaluate(axe.source);
   for (const { name, width, height, colorScheme } of looks.toReversed()) {
     await page.setViewportSize({ width, height });
     await page.emulateMedia({ colorScheme });
+    await adjust?.();
     if (process.env.SCREENSHOTS) {
       const fullPage = (await page.getByRole("dialog").count()) === 0;
       await page.screenshot({ path: join(process.env.SCREENSHOTS, `${screen}-${name}.png`), fullPage });
@@ -91,7 +93,9 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await visit("/o/harborline/teamspaces", "teamspaces");
   await follow("Finance Systems", "teamspace");
   await person.follow("ERP replacement");
-  await follow("Target landscape", "board");
+  await person.follow("Target landscape");
+  await person.openDetails();
+  await inspect(person, "board-details");
   await follow("Share", "sharing", "Share Target landscape");
 
   await visit("/o/harborline/access?action=board.edit&node=erp-target", "who-can");
@@ -107,12 +111,14 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await person.navigate("Teamspaces");
   await person.follow("Platform");
   await person.follow("Identity and access");
+  await person.openDetails();
   await follow("Move", "move", "Move Identity and access");
   await person.press("Move to Finance Systems");
   await expect(person.dialog).toBeVisible();
   await inspect(person, "move-preview");
   await person.press("Back", person.dialog);
   await person.follow("Identity and access");
+  await person.openDetails();
   await person.answer("Delete", {}, "Delete board");
   await person.isTold("is in the trash");
   await person.press("Edit the guidelines");
@@ -165,7 +171,9 @@ test("so does every screen of items and changes @javascript", async ({ demo, new
   await person.press("Edit Status");
   await inspect(person, "field");
   await visit("upload", "item-upload");
-  const buffer = Buffer.from("Name;Shape;Owner;Desk\nReport-Hub;Application;Ann;4\nDriver App;Application;Fleet\nX;Y");
+  const buffer = Buffer.from(
+    "Name;Shape;Owner;Desk\nReport-Hub;Application;Ann;4\nDriver App;Application;Fleet\nX;Y",
+  );
   await person.main.getByLabel("File").setInputFiles({ name: "items.csv", mimeType: "text/csv", buffer });
   await person.press("Preview");
   await person.isOn("Preview of items.csv");
@@ -191,4 +199,38 @@ test("so does every screen of items and changes @javascript", async ({ demo, new
   await person.play(demo.url, "Auditor");
   await person.open(history);
   await inspect(person, "history");
+});
+
+test("so does a board, in the editor and in presentation mode @javascript", async ({ demo, newPerson }) => {
+  test.slow();
+  const person = await newPerson();
+  const show = async (screen: string) => inspect(person, screen, () => person.press("Fit to the window"));
+  await person.play(demo.url, "Admin");
+  await person.follow("Target landscape");
+  await show("board");
+  await new Canvas(person).select("Ledger DB");
+  await show("data-panel");
+  for (const tab of ["Repository", "Indicators"]) {
+    await person.press(tab);
+    await show(`board-${tab.toLowerCase()}`);
+  }
+  await person.press("Edit End of life");
+  await show("indicator");
+  await person.main.getByRole("button", { name: /^Explorer/ }).click();
+  await expect(person.main).toContainText("Submit for approval");
+  await show("board-explorer");
+  await person.press("Keyboard shortcuts");
+  await inspect(person, "shortcuts");
+  await person.press("Close", person.dialog);
+  await person.follow("Present", "Target landscape");
+  await person.main.getByRole("link", { name: "Next frame" }).click();
+  await person.main.getByText("4 items").click();
+  await person.main.getByRole("complementary").getByRole("link", { name: "E-Invoice Hub" }).click();
+  await show("presentation");
+  await person.navigate("Home", "Harborline Logistics");
+  await person.follow("Wave 1: web front ends");
+  await show("board-wave");
+  await person.navigate("Home", "Harborline Logistics");
+  await person.follow("Interfaces today");
+  await show("board-arranged");
 });

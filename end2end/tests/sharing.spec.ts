@@ -21,6 +21,7 @@ test("a Teamspace Admin's guidelines narrow what an editor can do", async ({ dem
   await expect(editor.dialog.getByLabel("Name")).toHaveAccessibleDescription(/guidelines forbid “draft”/);
   await editor.press("Cancel", editor.dialog);
   await editor.follow("Identity and access");
+  await editor.openDetails();
   await expect(editor.main.getByRole("link", { name: /^(Share|Move)$/ })).toHaveCount(0);
 
   await editor.navigate("My profile");
@@ -42,6 +43,7 @@ test("an editor searches, moves, transfers, deletes and restores", async ({ demo
   await expect(editor.row("Wave 3")).toContainText("Board in Platform / Cloud migration");
   await expect(editor.main).not.toContainText(/Finance|Target landscape/);
   await editor.follow("Wave 1: web front ends");
+  await editor.openDetails();
   await editor.follow("Move", "Move Wave 1: web front ends");
   await editor.confirm(
     "Move to Platform",
@@ -55,6 +57,7 @@ test("an editor searches, moves, transfers, deletes and restores", async ({ demo
     "Wave 1: web front ends",
     editor.main.getByRole("region", { name: "Recent boards" }),
   );
+  await editor.openDetails();
   await editor.press("Transfer ownership");
   await editor.pick("New owner", "Femke de Vries");
   await editor.press("Transfer", editor.dialog);
@@ -137,6 +140,8 @@ test("an admin asks why and who can, and views as a member", async ({ demo, newP
   await expect(admin.main.locator(".cards .name")).toHaveText(["Target landscape"]);
   await admin.follow("Target landscape");
   await expect(admin.main).toContainText("You are viewing as Noor Haddad.");
+  await expect(admin.main.getByRole("group", { name: "Palette" })).toHaveCount(0);
+  await admin.openDetails();
   await admin.isRefused(403, () => admin.answer("Edit", { Name: "Changed" }, "Save"));
   await expect(admin.dialog).toContainText("nothing can be changed");
   await admin.press("Cancel", admin.dialog);

@@ -67,7 +67,7 @@ CREATE TABLE review_items (
     search_text text NOT NULL,
     -- JSON: which assignment, membership or share it is.
     target text NOT NULL,
-    decision text CHECK (decision IN ('kept', 'revoked', 'gone')),
+    decision text,
     decided_by text,
     decided_at bigint,
     own_access boolean NOT NULL,

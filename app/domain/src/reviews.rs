@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ReviewId, ReviewItemId, Timestamp, paging::Page, roles::RoleRef};
+use crate::{ReviewId, ReviewItemId, Timestamp, choice::choices, paging::Page, roles::RoleRef};
 
 /// Grants in one review, and reviews that are open at once.
 pub const ITEM_LIMIT: usize = 100_000;
@@ -24,27 +24,15 @@ pub struct ReviewList {
     pub roles: Vec<RoleRef>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Verdict {
-    Kept,
-    Revoked,
-    /// It had been removed, or moved out of the teamspace, by the time of the decision.
-    Gone,
-}
-
-impl Verdict {
-    pub fn key(self) -> &'static str {
-        match self {
-            Self::Kept => "kept",
-            Self::Revoked => "revoked",
-            Self::Gone => "gone",
-        }
-    }
-
-    pub fn from_key(key: &str) -> Option<Self> {
-        [Self::Kept, Self::Revoked, Self::Gone].into_iter().find(|verdict| verdict.key() == key)
-    }
-}
+choices!(
+    /// The last three say why neither keeping nor revoking applied by the time of the decision.
+    Verdict "a verdict" {
+    Kept "kept" "Kept",
+    Revoked "revoked" "Revoked",
+    Gone "gone" "Already gone",
+    Moved "moved" "Moved to another teamspace, and still in force",
+    Changed "changed" "Changed since, and not vouched for",
+});
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ReviewItem {

@@ -12,7 +12,7 @@ pub enum Command {
     /// Create an organization from a JSON file
     ///
     /// It is all or nothing, and sends no mail. Accounts that are new have no password until one
-    /// is set. The file may have up to 100 MB.
+    /// is set. The file may have up to 500 MB.
     Import {
         /// The file, or - for standard input
         file: PathBuf,

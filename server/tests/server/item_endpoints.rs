@@ -27,7 +27,9 @@ async fn draft(actor: &Actor) -> (ChangeSetId, i64) {
 }
 
 pub async fn all(site: &Served) -> Vec<Endpoint> {
-    site.bed.execute("UPDATE roles SET privileges = privileges || ' audit.items' WHERE key = 'copy_items'").await;
+    site.bed
+        .execute("UPDATE roles SET privileges = privileges || ' audit.items' WHERE key = 'copy_items'")
+        .await;
     for role in ["publisher", "approver", "copy_items"] {
         let sql = format!(
             "INSERT INTO member_roles (organization_id, member_id, role_key) \

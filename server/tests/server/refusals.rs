@@ -61,6 +61,9 @@ async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend:
     let sign_up = json!({ "name": "Olga", "email": "olga@other.example", "password": PASSWORD, "organization": "Other" });
     foreigner.call("/api/accounts/sign-up", &sign_up).await;
     assert_eq!(foreigner.get("/o/other/members").await.status, 200);
+    let everything = "UPDATE roles SET privileges = privileges || ' audit.items copy.items' WHERE key = 'admin' \
+        AND organization_id IN (SELECT id FROM organizations WHERE slug = 'other')";
+    site.bed.execute(everything).await;
     let (powerless, viewer, suspended) =
         (site.member("shapes").await, site.member("viewer").await, site.member("suspended").await);
 

@@ -110,6 +110,33 @@ async fn signing_in_leads_on_only_within_the_site() {
 }
 
 #[tokio::test]
+async fn peoples_text_stays_text_on_a_board_and_in_its_export() {
+    const MARKUP: &str = "\"><i>&\u{ffff}";
+    let site = Served::acme(Backend::Sqlite).await;
+    let (editor, board) = (site.member("editor").await, site.node("roadmap").await);
+    let id = |number: u8| format!("{number:032}");
+    let area = json!({ "x": 0, "y": 0, "width": 400, "height": 100 });
+    let add =
+        |number, kind| json!({ "Add": { "id": id(number), "kind": kind, "area": area, "text": MARKUP } });
+    let rules = json!([{ "test": "contains", "value": MARKUP, "colour": "red", "symbol": "flag" }]);
+    let edits = json!([
+        { "Propose": { "Create": { "id": id(1), "shape": "service", "values": { "name": MARKUP, "owner": MARKUP } } } },
+        add(1, "item"), add(2, "note"), add(3, "frame"),
+        { "SetIndicator": { "id": id(4), "name": MARKUP, "field": "owner", "kind": "text", "effect": "label", "rules": rules } },
+    ]);
+    let step =
+        json!({ "slug": "acme", "board": board, "step": { "editor": id(5), "number": 1, "edits": edits } });
+    assert_eq!(editor.load("/api/boards/save", &step).await.status, 200);
+    for rest in
+        [String::new(), format!("?mode=present&item={}&x=%22%3E%3Ci%3E", id(1)), "/picture.svg".to_owned()]
+    {
+        let body = editor.get(&format!("/o/acme/boards/{board}{rest}")).await.body;
+        assert!(!body.contains("<i>") && body.matches("&lt;i&gt;&amp;").count() >= 7, "{rest}");
+        assert!(!rest.ends_with(".svg") || !body.contains('\u{ffff}'));
+    }
+}
+
+#[tokio::test]
 async fn peoples_text_stays_text_on_every_page() {
     const MARKUP: &str = "</title></textarea></script><i>\\\"'x";
     let names = ["Acme", "Admin", "Auditor", "Outsider", "Platform", "Migrations", "Roadmap", "Controlling"];

@@ -103,7 +103,8 @@ pub fn decide_move<'a>(
     let teamspace = |path: &[NodeFacts]| path.first().map(|teamspace| teamspace.id);
     if enforcement(path).approval_required && teamspace(path) != teamspace(destination) {
         let by_admin = Decision {
-            reason: Question { subject, path, now }.admins_only("only its admins may move things out of it"),
+            reason: Question { subject, path: &path[..1], now }
+                .admins_only("only its admins may move things out of it"),
             subject,
         };
         if !by_admin.is_allowed() {

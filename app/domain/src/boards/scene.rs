@@ -138,7 +138,7 @@ impl Scene {
     /// Around everything, in either state, with room for titles and marks.
     pub fn bounds(&self) -> Rect {
         let all = Rect::around(self.layout.elements.values().map(|element| element.area));
-        all.unwrap_or(Rect::new(0, 0, 800, 500)).grown(40)
+        all.unwrap_or(Rect::new(0, 0, 200, 100)).grown(40)
     }
 
     /// What to call an element.

@@ -73,8 +73,8 @@ pub fn keep_own_access(
 /// were given it.
 pub fn move_prolongs(actor: &Subject, before: &[NodeFacts], after: &[NodeFacts], now: Timestamp) -> bool {
     let ends = |path, level| access_ends(actor, path, level, now);
-    [Level::Viewer, Level::Editor]
-        .into_iter()
+    let held = access(actor, before, now).and_then(|access| access.level);
+    (Level::ALL.into_iter().filter(|&level| level < Level::Admin || held == Some(Level::Admin)))
         .any(|level| ends(before, level).is_some_and(|limit| limit.is_before(ends(after, level))))
 }
 

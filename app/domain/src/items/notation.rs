@@ -108,6 +108,11 @@ fn number_with(written: &str, mark: DecimalMark) -> Option<String> {
         Some(rest) => (true, rest),
         None => (false, written.strip_prefix('+').unwrap_or(written)),
     };
+    // Spreadsheets write an exponent with its sign, which tells it from a code such as 1E5.
+    let (unsigned, exponent) = match unsigned.split_once(['e', 'E']) {
+        Some((digits, power)) if power.starts_with(['+', '-']) => (digits, power.parse::<i8>().ok()?),
+        _ => (unsigned, 0),
+    };
     let (whole, fraction) = unsigned.split_once(decimal).unwrap_or((unsigned, ""));
     let groups: Vec<&str> = whole.split([grouping, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
     if let [first, rest @ ..] = groups.as_slice()
@@ -120,12 +125,16 @@ fn number_with(written: &str, mark: DecimalMark) -> Option<String> {
     }
     let whole = groups.concat();
     let digits = whole.len() + fraction.len();
+    let padding = "0".repeat(exponent.unsigned_abs().into());
     if digits == 0
-        || digits > DIGIT_LIMIT
+        || digits + padding.len() > DIGIT_LIMIT
         || !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit())
     {
         return None;
     }
+    let padded = format!("{padding}{whole}{fraction}{padding}");
+    let (whole, fraction) =
+        padded.split_at((padding.len() + whole.len()).checked_add_signed(exponent.into())?);
     let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
     let sign = if negative && !(whole.is_empty() && fraction.is_empty()) { "-" } else { "" };
     let point = if fraction.is_empty() { "" } else { "." };
@@ -170,6 +179,8 @@ mod tests {
             ("−007", "-7"),
             ("-0.0", "0"),
             (".5", "0.5"),
+            ("6.40E+02", "640"),
+            ("-1,5e-03", "-0.0015"),
         ];
         for (written, stored) in cases {
             assert_eq!(number(written, None).as_deref(), Ok(stored), "{written}");

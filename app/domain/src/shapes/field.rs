@@ -97,9 +97,10 @@ impl Field {
         self.choices.iter().enumerate().map(line).collect::<Vec<_>>().join("\n")
     }
 
-    /// What was typed, in the form in which it is stored.
+    /// What was typed, in the form in which it is stored. That has a point, so only a comma is in doubt.
     pub fn read(&self, typed: &str) -> Result<String, Problem> {
-        self.read_as(typed, Notation::default())
+        let decimal = Notation::default().decimal.filter(|_| !typed.contains(','));
+        self.read_as(typed, Notation { decimal, order: None })
     }
 
     pub fn read_as(&self, typed: &str, notation: Notation) -> Result<String, Problem> {

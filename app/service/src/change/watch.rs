@@ -15,7 +15,7 @@ use super::{Author, Change};
 use crate::{
     Actor, Result,
     access::{NodePath, SharesOf},
-    tables::member,
+    tables::{member, node},
     tenant::Tenant,
 };
 
@@ -47,7 +47,7 @@ impl<A: Author> Change<A> {
 
     /// Call before a change that may alter the watched members' levels on these nodes.
     pub async fn watch_nodes(&mut self, ids: Vec<Uuid>) -> Result<()> {
-        for path in self.tenant().paths_by_id(ids, SharesOf::Everyone).await? {
+        for path in paths(self.tenant(), ids).await? {
             self.watch.nodes.entry(path.row.id).or_insert(path);
         }
         Ok(())
@@ -66,6 +66,11 @@ impl<A: Author> Change<A> {
         }
         Ok(())
     }
+}
+
+/// Also of nodes in the trash, whose shares come back with them.
+async fn paths(tenant: &Tenant, ids: Vec<Uuid>) -> Result<Vec<NodePath>> {
+    tenant.paths(tenant.find_among(node::Entity, node::Column::Id, ids).await?, SharesOf::Everyone).await
 }
 
 /// What was watched, with what has become of it. What is gone is missing from the maps.
@@ -88,12 +93,7 @@ impl Watch {
                 .into_iter()
                 .map(|subject| (subject.id.0, subject))
                 .collect(),
-            nodes: tenant
-                .paths_by_id(node_ids, SharesOf::Everyone)
-                .await?
-                .into_iter()
-                .map(|path| (path.row.id, path))
-                .collect(),
+            nodes: paths(tenant, node_ids).await?.into_iter().map(|path| (path.row.id, path)).collect(),
         })
     }
 }

@@ -5,12 +5,12 @@ use sea_orm::{ConnectionTrait, IdenStatic, Iterable};
 use serde_json::json;
 use wardroom_domain::{
     ChangeSetId, Problem, SubmissionId,
-    changes::{APPROVER_LIMIT, CommitRow, SubmissionState},
+    changes::{APPROVER_LIMIT, ChangeKind, CommitRow, Proposal, SubmissionState},
     paths, text,
 };
 
 use super::{
-    Author, ChangeSet, Selection,
+    Author, ChangeSet, Entry, Selection,
     approvers::{self, check_impartial},
     bench::spelled_out,
     committing::{carry_out, check_unobstructed},
@@ -24,7 +24,7 @@ use crate::{
     mail::{self, Letter},
     members,
     tables::{
-        change_set, count, insert, member, new_id, proposal, submission, submission_approver,
+        change_set, count, insert, item_event, member, new_id, proposal, submission, submission_approver,
         submission_comment, upsert,
     },
 };
@@ -149,6 +149,7 @@ pub async fn approve(actor: &Actor, id: SubmissionId, remark: &str) -> Result<Co
     }
     found.close(&change, SubmissionState::Approved, remark)?;
     let entries = Selection::All.entries(&change, &found.set).await?;
+    found.check_still_as_submitted(&change, &entries).await?;
     let commit = carry_out(&change, &mut found.set, &entries, request, true).await?;
     found.row.commit_id = Some(commit.id.0);
     conclude(change, found, "approved", spelled_out(&entries)).await?;
@@ -213,6 +214,36 @@ async fn deciding(actor: &Actor, id: SubmissionId) -> Result<Submission> {
 }
 
 impl Submission {
+    /// That its submitter could still submit it, and that no deletion would take more with it than it did then.
+    async fn check_still_as_submitted(&self, actor: &Actor, entries: &[Entry]) -> Result<()> {
+        let refuse = |reason: String| {
+            Err(Problem::conflict(format!("Nothing was approved. {reason} It has to be submitted again."))
+                .into())
+        };
+        let submitter = actor.find_among(member::Entity, member::Column::Id, [self.row.submitter_id]).await?;
+        if !self.set.may_be_submitted_by(actor, &actor.subjects(&submitter).await?).await? {
+            return refuse(format!("{} may no longer submit these changes.", self.submitter()?.name));
+        }
+        let doomed = entries
+            .iter()
+            .filter(|entry| entry.proposal.kind == ChangeKind::Delete)
+            .map(|entry| entry.subject);
+        for event in actor
+            .find_among(item_event::Entity, item_event::Column::ItemId, doomed.collect::<Vec<_>>())
+            .await?
+        {
+            let change: Proposal = serde_json::from_str(&event.change)?;
+            // Ids sort by their time of creation.
+            if event.id > self.row.id && change.kind == ChangeKind::Link {
+                return refuse(format!(
+                    "A deletion would now also take the dependency {} with it.",
+                    change.name()
+                ));
+            }
+        }
+        Ok(())
+    }
+
     fn close(&mut self, actor: &Actor, state: SubmissionState, reason: &str) -> Result<(), Problem> {
         if let Some(decider) = &self.row.decided_by {
             return Err(Problem::conflict(format!(

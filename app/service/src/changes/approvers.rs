@@ -3,13 +3,13 @@
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
 use wardroom_domain::{
     ChangeSetId, MemberId, Problem,
-    access::{Action, Permission, decide},
+    access::{Action, Permission, Subject, decide},
     guards,
     privileges::Privilege,
     sharing::{Candidate, NodeFacts},
 };
 
-use super::{Author, ChangeSet};
+use super::{Author, ChangeSet, set::PROPOSING};
 use crate::{
     Actor, Result,
     tables::{matching, member, proposal},
@@ -22,6 +22,20 @@ impl ChangeSet {
             Some(board) => (Action::BoardApprove.into(), &board.facts),
             None => (Privilege::ApproveBoards.into(), &[]),
         }
+    }
+
+    /// Whether any of them has the right to.
+    pub(super) async fn may_be_submitted_by(&self, actor: &Actor, subjects: &[Subject]) -> Result<bool> {
+        let (permissions, path): (Vec<Permission<'_>>, _) = match &self.board {
+            Some(board) => (vec![Action::BoardSubmit.into()], actor.with_all_shares(board).await?.facts),
+            None => (
+                PROPOSING.iter().chain(&[Privilege::PublishItems]).map(|&it| it.into()).collect(),
+                Vec::new(),
+            ),
+        };
+        Ok(subjects
+            .iter()
+            .any(|who| permissions.iter().any(|&it| decide(who, it, &path, actor.now).is_allowed())))
     }
 
     pub(super) async fn authors(&self, actor: &Actor) -> Result<Vec<Author>> {

@@ -28,7 +28,7 @@ pub(super) const DRAFT: &str = "draft";
 pub(super) const COPY: &str = "copy";
 
 /// Whoever holds one of these has a draft.
-const PROPOSING: [Privilege; 6] = [
+pub(super) const PROPOSING: [Privilege; 6] = [
     Privilege::CreateItems,
     Privilege::EditItems,
     Privilege::DeleteItems,
@@ -81,10 +81,13 @@ impl Tenant {
 }
 
 impl Actor {
-    /// The caller authorizes.
+    /// The caller authorizes. To an onlooker who may not see others' drafts, it is empty.
     pub(crate) async fn draft(&self) -> Result<ChangeSet> {
-        let row =
-            self.stored_set(self.member.id).await?.unwrap_or_else(|| self.empty_set(self.member.id, DRAFT));
+        let stored = self
+            .stored_set(self.member.id)
+            .await?
+            .filter(|_| self.onlooker.is_none() || self.may_commit_drafts());
+        let row = stored.unwrap_or_else(|| self.empty_set(self.member.id, DRAFT));
         Ok(ChangeSet { row: change_set::Model { owner_name: self.member.name.clone(), ..row }, board: None })
     }
 
@@ -111,7 +114,10 @@ impl Actor {
     pub(super) fn may_work_on(&self, set: &ChangeSet) -> bool {
         match &set.board {
             Some(board) => self.may(Action::BoardEdit, &board.facts),
-            None => self.may_commit_drafts() || (set.row.id == self.member.id && self.may_propose()),
+            None => {
+                self.may_commit_drafts()
+                    || (set.row.id == self.member.id && self.may_propose() && self.onlooker.is_none())
+            }
         }
     }
 
@@ -125,6 +131,7 @@ impl Actor {
             self.node_for(NodeId(id.0), |_| Action::BoardEdit).await?;
         } else if id.0 == self.member.id {
             self.require(Privilege::CreateItems).await?;
+            return Err(Self::beyond_onlooker().into());
         }
         Err(Problem::not_found().into())
     }

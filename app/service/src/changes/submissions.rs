@@ -6,6 +6,7 @@ use sea_orm::{
 };
 use wardroom_domain::{
     ChangeSetId, Problem, ProblemKind, SubmissionId, Timestamp,
+    access::Subject,
     changes::{Comment, SubmissionPage, SubmissionRow, SubmissionState},
     paging::Listing,
     privileges::Privilege,
@@ -45,8 +46,9 @@ impl Submission {
 
     pub fn is_for(&self, actor: &Actor) -> bool {
         let (permission, path) = self.set.approval();
-        self.approvers.iter().any(|approver| approver.member_id == actor.member.id)
-            && actor.may(permission, path)
+        let is_named =
+            |subject: &Subject| self.approvers.iter().any(|approver| approver.member_id == subject.id.0);
+        actor.deciders().all(is_named) && actor.may(permission, path)
     }
 
     pub fn submitter(&self) -> Result<Author> {

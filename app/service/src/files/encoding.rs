@@ -30,7 +30,9 @@ pub fn unicode_text(bytes: &[u8]) -> Result<Cow<'_, str>, Problem> {
 pub(super) fn any_text(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static str>), Problem> {
     match unicode_text(bytes) {
         Ok(text) => Ok((text, None)),
-        Err(problem) if bytes.contains(&0) || Encoding::for_bom(bytes).is_some() => Err(problem),
+        Err(problem) if bytes.contains(&0) || Encoding::for_bom(bytes).is_some() || is_mostly_utf8(bytes) => {
+            Err(problem)
+        }
         Err(_) => {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(bytes, true);
@@ -38,4 +40,11 @@ pub(super) fn any_text(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static st
             Ok((encoding.decode_without_bom_handling(bytes).0, Some(encoding.name())))
         }
     }
+}
+
+/// Text in a legacy code page is seldom valid UTF-8 by chance, so this is UTF-8 with stray bytes.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let sound: usize =
+        bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    sound >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }

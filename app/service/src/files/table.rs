@@ -66,6 +66,8 @@ pub(crate) struct Table {
     /// What was assumed or left out, for whoever brought the file.
     pub notes: Vec<String>,
     pub encoding_is_guessed: bool,
+    /// A workbook's number cells that have a fraction, by line and place. Their text has a point.
+    pub fractions: std::collections::HashSet<(u64, usize)>,
     /// `None` for a workbook.
     pub separator: Option<u8>,
     pub headings: Vec<String>,

@@ -1,6 +1,9 @@
 //! xlsx.
 
-use std::io::{self, Cursor, Read};
+use std::{
+    collections::HashSet,
+    io::{self, Cursor, Read},
+};
 
 use calamine::{Data, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use wardroom_domain::{Problem, text, uploads::FILE_LIMIT};
@@ -24,7 +27,8 @@ pub(super) fn read(bytes: &[u8], columns: Wanted) -> Result<Table, Problem> {
     let mut first_fault = None;
     let mut budget = FILE_LIMIT;
     for name in &names {
-        let sheet = collect(&mut workbook, name, columns, &mut budget)?;
+        let mut fractions = HashSet::new();
+        let sheet = collect(&mut workbook, name, columns, &mut budget, &mut fractions)?;
         let has_header = sheet.fit().is_some();
         // Only the first of the merged rows holds the value; the others would read as empty.
         let merged = workbook.merge_cells_by_sheet_name(name).map_err(unreadable)?;
@@ -42,7 +46,7 @@ pub(super) fn read(bytes: &[u8], columns: Wanted) -> Result<Table, Problem> {
                 table.notes.extend(
                     (names.len() > 1).then(|| format!("Only the sheet {} was read.", text::quoted(name))),
                 );
-                return Ok(table);
+                return Ok(Table { fractions, ..table });
             }
             Err(problem) if has_header => return Err(problem),
             Err(problem) => first_fault = first_fault.or(Some(problem)),
@@ -58,6 +62,7 @@ fn collect(
     sheet: &str,
     columns: Wanted,
     budget: &mut usize,
+    fractions: &mut HashSet<(u64, usize)>,
 ) -> Result<Collector, Problem> {
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
     let mut collector = Collector::new(columns, false);
@@ -68,7 +73,11 @@ fn collect(
             collector.add(line, row.iter().map(String::as_str))?;
             (line, row) = (this_line, Vec::new());
         }
-        let value = cell_text(Data::from(cell.get_value().clone()));
+        let value = Data::from(cell.get_value().clone());
+        if matches!(value, Data::Float(number) if number.fract() != 0.0) {
+            fractions.insert((line, place));
+        }
+        let value = cell_text(value);
         *budget = budget.checked_sub(value.len()).ok_or_else(too_large)?;
         match place {
             _ if collector.has_given_up() => return Ok(collector),

@@ -1,5 +1,7 @@
 //! Edits in the library. Each is a proposal in the member's draft.
 
+use std::collections::HashSet;
+
 use wardroom_domain::{
     ItemId, Problem,
     changes::{CHANGE_SET_LIMIT, ChangeKind, Intent},
@@ -15,7 +17,7 @@ use super::{Finder, details::one};
 use crate::{
     Actor, Result,
     change::Change,
-    changes::{Bench, ChangeSet},
+    changes::{Bench, ChangeSet, Entry},
     tables::new_id,
 };
 
@@ -46,6 +48,12 @@ impl Draft {
             Targets::Ticked(ids) => ids,
             Targets::Matching(listing) => {
                 self.change.require(Privilege::ViewBrowse).await?;
+                // The list passes over a filter on a field that is gone, which here would widen the step.
+                if let (Some(shape), Some((key, _))) =
+                    (listing.option("shape"), listing.option("where").and_then(|it| it.split_once('=')))
+                {
+                    self.book.shape(shape)?.field(key)?;
+                }
                 Finder::new(&self.change, &self.book, Some(&self.set), &listing)?
                     .ids(0, CHANGE_SET_LIMIT + 1)
                     .await?
@@ -123,8 +131,21 @@ pub async fn copy(actor: &Actor, targets: Targets, name: &str) -> Result<u64> {
 
 pub async fn delete(actor: &Actor, targets: Targets) -> Result<u64> {
     let draft = Draft::open(actor, Privilege::DeleteItems).await?;
-    let intents = draft.find(targets).await?.iter().map(|planned| Intent::Delete(planned.item.id)).collect();
-    draft.propose(intents).await
+    draft.set.check_open(&draft.change)?;
+    let found = draft.find(targets).await?;
+    let linked: HashSet<ItemId> =
+        draft.set.entries(&draft.change, &[ChangeKind::Link]).await?.iter().flat_map(Entry::items).collect();
+    let has_work = |it: &&PlannedItem| {
+        it.change == Some(ChangeKind::Update) || (it.change.is_none() && linked.contains(&it.item.id))
+    };
+    if let Some(planned) = found.iter().find(has_work) {
+        let message = format!(
+            "Your draft has changes to {}, which deleting it would drop. Discard those first.",
+            planned.item.name()
+        );
+        return Err(Problem::conflict(message).into());
+    }
+    draft.propose(found.iter().map(|planned| Intent::Delete(planned.item.id)).collect()).await
 }
 
 /// Takes back a deletion.

@@ -36,14 +36,11 @@ pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: b
             Problem::conflict("Someone has decided on some of these meanwhile. Reload the page.").into()
         );
     }
-    let mut decided = serde_json::Map::new();
+    let (mut decided, mut counts) = (serde_json::Map::new(), std::collections::BTreeMap::new());
     for row in &rows {
         let target: Target = serde_json::from_str(&row.target)?;
-        let verdict = match (apply(&mut change, &review, &target, keep).await?, keep) {
-            (false, _) => Verdict::Gone,
-            (true, true) => Verdict::Kept,
-            (true, false) => Verdict::Revoked,
-        };
+        let verdict = apply(&mut change, &review, &target, keep).await?;
+        *counts.entry(verdict).or_default() += 1;
         (change.update(review_item::Entity).filter(review_item::Column::Id.eq(row.id)))
             .col_expr(review_item::Column::Decision, Expr::val(verdict.key()))
             .col_expr(review_item::Column::DecidedBy, Expr::val(change.member.in_words()))
@@ -56,8 +53,11 @@ pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: b
             .await?;
         decided.insert(format!("{}: {}", row.holder, row.held), verdict.key().into());
     }
-    let summary =
-        format!("{} {}", if keep { "Kept" } else { "Revoked" }, text::count(rows.len() as u64, "grant"));
+    let part = |(verdict, count): (Verdict, u64)| match verdict {
+        Verdict::Kept | Verdict::Revoked => format!("{} {}", verdict.label(), text::count(count, "grant")),
+        _ => format!("{}: {}", verdict.label(), text::count(count, "grant")),
+    };
+    let summary = counts.into_iter().map(part).collect::<Vec<_>>().join(". ");
     change
         .commit_once_confirmed(
             Event::new("review.decided", format!("{summary} in the review: {}", review.title))
@@ -126,15 +126,15 @@ impl Target {
     }
 }
 
-/// Revokes the grant unless it is to be kept. Returns whether it was still there.
-async fn apply(change: &mut Change, review: &review::Model, target: &Target, keep: bool) -> Result<bool> {
+/// Revokes the grant unless it is to be kept.
+async fn apply(change: &mut Change, review: &review::Model, target: &Target, keep: bool) -> Result<Verdict> {
     let (member, role, group) = match target {
         Target::Share { node, .. } => return apply_to_share(change, review, *node, target, keep).await,
         Target::Assignment { member, role } => (*member, Some(role), None),
         Target::Membership { member, group } => (*member, None, Some(*group)),
     };
     let Some(member) = change.find_among(member::Entity, member::Column::Id, [member]).await?.pop() else {
-        return Ok(false);
+        return Ok(Verdict::Gone);
     };
     let subject = change.subject(&member).await?;
     // Vouching for a grant takes the same right as taking it away.
@@ -150,7 +150,11 @@ async fn apply(change: &mut Change, review: &review::Model, target: &Target, kee
             groups::expel(change, group, member.id).await?;
         }
     }
-    Ok(exists)
+    Ok(match (exists, keep) {
+        (false, _) => Verdict::Gone,
+        (true, true) => Verdict::Kept,
+        (true, false) => Verdict::Revoked,
+    })
 }
 
 async fn apply_to_share(
@@ -159,7 +163,7 @@ async fn apply_to_share(
     node: Uuid,
     target: &Target,
     keep: bool,
-) -> Result<bool> {
+) -> Result<Verdict> {
     // One in the trash still counts, since its shares come back with it. One that has moved is
     // another teamspace's business.
     let rows = change.find_among(node::Entity, node::Column::Id, [node]).await?;
@@ -168,12 +172,19 @@ async fn apply_to_share(
         .await?
         .iter()
         .any(|path| Some(path.teamspace()) == review.teamspace_id);
-    let share = match target.grantee().filter(|_| is_inside) {
+    let share = match target.grantee() {
         Some(grantee) => sharing::held_by(change, node, grantee).one(&change.db).await?,
         None => None,
     };
-    if let (Some(share), false) = (&share, keep) {
-        sharing::withdraw(change, share).await?;
-    }
-    Ok(share.is_some())
+    Ok(match (share, target) {
+        (None, _) => Verdict::Gone,
+        _ if !is_inside => Verdict::Moved,
+        (Some(share), _) if !keep => sharing::withdraw(change, &share).await.map(|()| Verdict::Revoked)?,
+        (Some(share), Target::Share { level, ends, .. })
+            if (&share.level, share.ends_at) != (level, *ends) =>
+        {
+            Verdict::Changed
+        }
+        _ => Verdict::Kept,
+    })
 }

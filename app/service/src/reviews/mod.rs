@@ -26,7 +26,7 @@ use crate::{
 enum Target {
     Assignment { member: Uuid, role: String },
     Membership { member: Uuid, group: Uuid },
-    Share { node: Uuid, member: Option<Uuid>, group: Option<Uuid> },
+    Share { node: Uuid, member: Option<Uuid>, group: Option<Uuid>, level: String, ends: Option<i64> },
 }
 
 /// What an actor is to one review.

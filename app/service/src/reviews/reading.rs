@@ -46,7 +46,11 @@ pub async fn page(actor: &Actor, id: ReviewId, listing: &Listing) -> Result<Revi
         id: ReviewItemId(row.id),
         holder: row.holder,
         held: row.held,
-        verdict: row.decision.as_deref().and_then(Verdict::from_key).zip(row.decided_by),
+        verdict: row
+            .decision
+            .as_deref()
+            .and_then(|key| Verdict::parse("decision", key).ok())
+            .zip(row.decided_by),
         own_access: row.own_access,
     };
     Ok(ReviewPage {

@@ -64,7 +64,7 @@ pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<Review
     start(change, title, None, grants).await
 }
 
-/// Every share in force on the teamspace or on anything in it. `teamspace` is a key or a name.
+/// Every share in force on the teamspace or on anything in it, also in its trash. `teamspace` is a key or a name.
 pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<ReviewId> {
     let change = actor.begin_change(Privilege::ViewUserManagement).await?;
     let path = choose_node(&change, "teamspace", teamspace).await?;
@@ -76,7 +76,7 @@ pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<Revie
         .into());
     }
     let inside = change
-        .nodes()
+        .find(node::Entity)
         .filter(change.is_within(path.row.id))
         .select_only()
         .column(node::Column::Id)
@@ -103,7 +103,13 @@ pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<Revie
         Ok(Grant {
             holder: holder.clone(),
             held: format!("Is {} on the {} {}{until}", share.level.label(), node.kind, node.name),
-            target: Target::Share { node: row.node_id, member: row.member_id, group: row.group_id },
+            target: Target::Share {
+                node: row.node_id,
+                member: row.member_id,
+                group: row.group_id,
+                level: row.level.clone(),
+                ends: row.ends_at,
+            },
         })
     };
     let grants = shares.iter().map(grant).collect::<Result<_>>()?;

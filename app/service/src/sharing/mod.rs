@@ -63,19 +63,20 @@ pub async fn candidates(actor: &Actor, node: NodeId, typed: &str) -> Result<Vec<
 
 /// Gives `who` a level on the node, in place of any share that they had on it. `ends` is a date or empty.
 pub async fn share(actor: &Actor, node: NodeId, who: &str, level: &str, ends: &str) -> Result<Shared> {
-    let change = actor.begin_unauthorized_change().await?;
+    let mut change = actor.begin_unauthorized_change().await?;
     let path = change.node_for(node, Action::share).await?;
     let chosen = members::choose(&change, "who", who, Wanted::MembersAndGroups).await?;
     let (level, ends) = (Level::parse(level)?, Timestamp::from_end_date("ends", ends, change.now)?);
-    let event = give(&change, &path, &chosen, level, ends).await?;
+    let event = give(&mut change, &path, &chosen, level, ends).await?;
     let shared = Shared { cap: screen::cap(&change, &chosen, level, None).await?, with: chosen.candidate() };
-    change.commit(event).await?;
+    change.commit_once_confirmed(event).await?;
     Ok(shared)
 }
 
-/// The actor may share `path`. Writes the share and its mail, and returns the event.
+/// The actor may share `path`. Writes the share and its mail, and returns the event. One that replaces
+/// a higher or longer share is watched, so that it can be previewed.
 pub(crate) async fn give(
-    change: &Change,
+    change: &mut Change,
     path: &NodePath,
     chosen: &Chosen,
     level: Level,
@@ -85,7 +86,12 @@ pub(crate) async fn give(
     given.ends = guards::share_end(&change.subject, &path.facts, &given, change.now)?;
     let earlier = held_by(change, path.row.id, given.grantee).one(&change.db).await?;
     if let Some(earlier) = &earlier {
-        change.delete(share::Entity).filter(share::Column::Id.eq(earlier.id)).exec(&change.db).await?;
+        let was = earlier.facts()?;
+        if given.level < was.level || given.ends.is_some_and(|ends| ends.is_before(was.ends)) {
+            withdraw(change, earlier).await?;
+        } else {
+            change.delete(share::Entity).filter(share::Column::Id.eq(earlier.id)).exec(&change.db).await?;
+        }
     }
     // The mail about the share names its end, so one that is near needs no second mail.
     let row = share::Model {

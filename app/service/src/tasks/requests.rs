@@ -114,7 +114,7 @@ pub async fn settle(actor: &Actor, id: RequestId, grant: bool, role: &str) -> Re
     let event = match (grant, wanted, path) {
         (true, Wanted::Level { level, .. }, Some(path)) => {
             let ends = access_ends(&change.subject, &path.facts, level, change.now);
-            sharing::give(&change, &path, &Chosen::Member(asker), level, ends).await?
+            sharing::give(&mut change, &path, &Chosen::Member(asker), level, ends).await?
         }
         (true, Wanted::Privilege { label, roles }, _) => {
             let role = roles

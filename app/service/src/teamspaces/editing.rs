@@ -39,14 +39,17 @@ pub async fn create(
 
     let (name, description) = checked_text(&rules, name, description)?;
     let readable = key_from_name(&name, kind.key());
+    let key = || tokens::generate().map(|random| format!("{readable}-{}", &random[..6]));
+    // A suffix only where the key is taken would tell of a node that its creator cannot see.
+    let first = if change.may(Privilege::ManageTeamspaces, &[]) { readable.clone() } else { key()? };
     let mut row = node::Model {
         description,
         parent_id: parent.map(|parent| parent.0),
-        ..node::Model::new(&change, kind, readable.clone(), name, change.member.id)
+        ..node::Model::new(&change, kind, first, name, change.member.id)
     };
     let unique = [node::Column::OrganizationId, node::Column::Key];
     while insert_new(&change.db, std::slice::from_ref(&row), &unique).await? == 0 {
-        row.key = format!("{readable}-{}", &tokens::generate()?[..6]);
+        row.key = key()?;
     }
     if kind == NodeKind::Teamspace {
         make_creator_admin(&change, NodeId(row.id)).await?;

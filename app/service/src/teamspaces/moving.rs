@@ -8,7 +8,7 @@ use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
     NodeId, Problem,
-    access::{decide_leave, decide_move, decide_transfer},
+    access::{Action, decide_leave, decide_move, decide_transfer},
     guards,
     members::Person,
     paging::{Listing, Page},
@@ -70,7 +70,12 @@ pub async fn destinations(actor: &Actor, id: NodeId, listing: &Listing) -> Resul
 pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(NodeRef, NodeRef)> {
     let mut change = actor.begin_unauthorized_change().await?;
     let (path, destination) = (change.visible_node(id).await?, change.visible_node(destination).await?);
-    change.insist(decide_move(&change.subject, &path.facts, &destination.facts, change.now), &path).await?;
+    let lacking = if may_leave(&change, &path) && !change.may(Action::create(path.kind), &destination.facts) {
+        &destination
+    } else {
+        &path
+    };
+    change.insist(decide_move(&change.subject, &path.facts, &destination.facts, change.now), lacking).await?;
     let moved: Vec<_> = destination.facts.iter().chain(path.facts.last()).cloned().collect();
     if guards::move_prolongs(&change.subject, &path.facts, &moved, change.now) {
         return Err(

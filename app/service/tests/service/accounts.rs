@@ -138,7 +138,9 @@ async fn a_member_lands_on_a_screen_they_may_open_or_learns_whom_to_ask(backend:
     let landing =
         async |name| organizations::landing(&cast.actor(name).await, &Listing::default()).await.unwrap();
     assert!(matches!(landing("viewer").await, Landing::Home(_)));
-    assert_eq!(landing("reviewer").await, Landing::Elsewhere(Screen::Profile));
+    assert_eq!(landing("reviewer").await, Landing::Elsewhere(Screen::Catalog));
+    assert_eq!(landing("shapes").await, Landing::Elsewhere(Screen::Shapes));
+    cast.set_roles(&cast.actor("admin").await, cast.id("shapes").await, &[]).await.unwrap();
     let Landing::NoScreen { suspended: false, ask } = landing("shapes").await else {
         panic!("a screen opened")
     };

@@ -140,3 +140,31 @@ async fn racing_approvals_withdrawals_and_commits_leave_one_result(backend: Back
         }
     }
 }
+
+#[apply(on_both_databases!)]
+async fn approval_is_refused_once_a_deletion_reaches_further_or_the_submitter_is_suspended(backend: Backend) {
+    let Landscape { cast, payroll, .. } = Landscape::new(backend).await;
+    let (editor, approver, committer) =
+        (cast.actor("editor").await, cast.actor("approver").await, cast.actor("committer").await);
+    items::delete(&editor, ticked(payroll)).await.unwrap();
+    let id =
+        changes::approval::submit(&editor, draft_id(&editor), 1, &[address("approver")], "").await.unwrap();
+    items::link(&committer, payroll, "runs_on", false, "db-01").await.unwrap();
+    commit_draft(&committer).await.unwrap();
+    cast.refuses(changes::approval::approve(&approver, id, ""), Conflict, "Payroll → Runs on → db-01").await;
+    cast.bed.execute("UPDATE members SET suspended = true WHERE email = 'editor@acme.example'").await;
+    cast.refuses(changes::approval::approve(&approver, id, ""), Conflict, "may no longer submit").await;
+}
+
+#[apply(on_both_databases!)]
+async fn viewing_as_someone_opens_neither_their_draft_nor_their_submissions(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let editor = cast.actor("editor").await;
+    create(&editor, "Wiki").await;
+    let id =
+        changes::approval::submit(&editor, draft_id(&editor), 1, &[address("approver")], "").await.unwrap();
+    let onlooker = cast.actor("admin").await.viewing_as(editor.member_id()).await.unwrap();
+    assert!(listed(&onlooker, Listing::default()).await.is_empty());
+    assert_refusal(changes::page(&onlooker, draft_id(&editor), &Listing::default()).await, Forbidden, "");
+    assert_refusal(changes::submission_page(&onlooker, id, &Listing::default()).await, NotFound, "");
+}

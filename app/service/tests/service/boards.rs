@@ -90,8 +90,7 @@ async fn a_viewer_gets_the_data_on_the_board_and_no_other(backend: Backend) {
     let Landscape { cast, billing, payroll, .. } = Landscape::new(backend).await;
     let (editor, viewer, board) =
         (cast.actor("editor").await, cast.actor("viewer").await, cast.node("roadmap").await);
-    let hide_cost =
-        "INSERT INTO shape_books (organization_id, version, content) SELECT id, 1, 'BOOK' FROM organizations";
+    let hide_cost = "UPDATE shape_books SET content = 'BOOK'";
     let mut book = wardroom_domain::shapes::ShapeBook::default();
     book.shapes[1].fields.iter_mut().for_each(|field| field.in_panel = field.key != "annual_cost");
     cast.bed.execute(&hide_cost.replace("BOOK", &json!(book).to_string())).await;

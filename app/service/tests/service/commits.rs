@@ -133,3 +133,14 @@ async fn a_draft_outlives_its_member(backend: Backend) {
     let sets = changes::overview(&committer, &Listing::default()).await.unwrap().sets.rows;
     assert_eq!(changes::commit(&committer, sets[0].id, 1, Selection::All).await.unwrap().applied, 1);
 }
+
+#[apply(on_both_databases!)]
+async fn deleting_an_item_does_not_drop_changes_to_it_unasked(backend: Backend) {
+    let Landscape { cast, billing, payroll, .. } = Landscape::new(backend).await;
+    let actor = cast.actor("editor").await;
+    set(&actor, billing, "owner", "Bo").await;
+    items::link(&actor, payroll, "runs_on", false, "db-01").await.unwrap();
+    for item in [billing, payroll] {
+        cast.refuses(items::delete(&actor, ticked(item)), Conflict, "Discard those first").await;
+    }
+}

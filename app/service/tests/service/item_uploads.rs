@@ -115,3 +115,46 @@ async fn a_file_of_several_chunks_finds_repeats_across_them(backend: Backend) {
     assert_eq!(results[2_100], "refused Server 7: Line 9 is about the same item.");
     assert_eq!(draft(&actor).await.diff.size, 2_100);
 }
+
+#[tokio::test]
+async fn a_number_cell_keeps_its_value_beside_text_with_a_decimal_comma() {
+    let cast = Cast::new(Backend::Sqlite).await;
+    let mut workbook = Workbook::new();
+    let rows = [
+        ["name", "shape", "annual_cost"],
+        ["A", "Application", "2,5"],
+        ["B", "Application", ""],
+        ["C", "Application", "2.5"],
+    ];
+    workbook.add_worksheet().write_row_matrix(0, 0, rows).unwrap().write(2, 2, 1.234).unwrap();
+    let (actor, matching) = (
+        cast.actor("committer").await,
+        Matching {
+            decimal: Some(wardroom_domain::items::notation::DecimalMark::Comma),
+            ..Matching::default()
+        },
+    );
+    let report =
+        items::upload::import(&actor, workbook.save_to_buffer().unwrap(), matching, false).await.unwrap();
+    assert!(report.rows[2].detail.contains("“2.5” is not written as you chose"));
+    commit_draft(&actor).await.unwrap();
+    assert_eq!(cast.repository("annual_cost").await, ["2.5", "1.234"]);
+}
+
+#[tokio::test]
+async fn odd_spaces_a_bad_id_similar_headings_and_a_stray_byte_double_or_garble_nothing() {
+    let Landscape { cast, billing, .. } = Landscape::new(Backend::Sqlite).await;
+    let actor = cast.actor("committer").await;
+    create(&actor, "Big Shop").await;
+    let file = format!(
+        "name,shape,id,Owner (IT),Owner (business)\nBig\u{a0} Shop,Application\nBills,Application,{billing}\nNew,Application,new"
+    );
+    let results: Vec<String> = import(&actor, file).await.iter().map(|row| row[..7].to_owned()).collect();
+    assert_eq!(results, ["unchang", "changed", "refused"]);
+    let stray = ["name,shape\nCafé,Server\nA".as_bytes(), &[0x92], b",Server"].concat();
+    assert_refusal(
+        items::upload::import(&actor, stray, Matching::default(), false).await.map(drop),
+        Invalid,
+        "Line 3 is not UTF-8",
+    );
+}

@@ -23,7 +23,7 @@ async fn each_edit_takes_exactly_its_own_privilege(backend: Backend) {
                 "edit",
                 items::update(&actor, billing, values(&[("owner", "Bo")]), Values::new()).await.map(drop),
             ),
-            ("link", items::link(&actor, billing, "uses", false, "Payroll").await),
+            ("link", items::link(&actor, billing, "uses", false, "db-01").await),
             ("mass", items::mass_update(&actor, ticked(billing), "owner", "Cy").await.map(drop)),
             ("delete", items::delete(&actor, ticked(payroll)).await.map(drop)),
             (

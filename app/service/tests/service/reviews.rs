@@ -48,7 +48,7 @@ async fn a_teamspaces_admins_decide_revocations_apply_and_the_signed_record_expo
 
     wardroom_service::members::remove(&admin, lead.member_id(), heir("Admin")).await.unwrap();
     let record = String::from_utf8(reviews::export(&admin, review).await.unwrap()).unwrap();
-    for part in [r#"board Crm exit","revoked","Lead (lead@acme.example)""#, r#"board Roadmap","gone""#] {
+    for part in [r#"board Crm exit","revoked","Lead (lead@acme.example)""#, r#"board Roadmap","moved""#] {
         assert!(record.contains(part), "{record}");
     }
     assert_eq!(record.matches(r#","yes","#).count(), 1);
@@ -89,4 +89,18 @@ async fn a_review_of_roles_covers_groups_and_keeps_the_guards(backend: Backend) 
         (cast.roles("lead").await, cast.roles("admin.committer").await),
         (keys(&["editor"]), keys(&["publisher"]))
     );
+}
+
+#[apply(on_both_databases!)]
+async fn a_review_covers_the_trash_and_does_not_vouch_for_a_share_that_was_raised_since(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let admin = cast.actor("admin").await;
+    teamspaces::trash::delete(&admin, cast.node("roadmap").await).await.unwrap();
+    let review = reviews::start_for_teamspace(&admin, "Platform").await.unwrap();
+    assert_eq!(open(&cast, review, "").await.len(), 10);
+    wardroom_service::sharing::share(&admin, cast.node("platform").await, &address("approver"), "admin", "")
+        .await
+        .unwrap();
+    let done = reviews::decide(&admin, review, &open(&cast, review, "approver@").await, true).await.unwrap();
+    assert_eq!(done, "Changed since, and not vouched for: 1 grant");
 }

@@ -202,3 +202,49 @@ async fn home_lists_the_boards_opened_last_that_can_still_be_seen(backend: Backe
     };
     assert_eq!(home.recent.iter().map(|row| &*row.node.name).collect::<Vec<_>>(), ["Roadmap", "Ledger"]);
 }
+
+#[apply(on_both_databases!)]
+async fn a_folder_of_ones_own_is_no_way_around_approval_nor_around_the_end_of_being_admin(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let (admin, editor) = (cast.actor("admin").await, cast.actor("editor").await);
+    let (platform, finance, board) =
+        (cast.node("platform").await, cast.node("finance").await, cast.node("roadmap").await);
+    let share = async |node, level, ends: &str| {
+        wardroom_service::sharing::share(&admin, node, &address("editor"), level, ends).await.unwrap()
+    };
+    share(finance, "editor", "").await;
+    let rules =
+        wardroom_domain::teamspaces::Enforcement { approval_required: true, only_admins_share: false };
+    teamspaces::set_guidelines(&admin, platform, "", "", rules).await.unwrap();
+    let own =
+        teamspaces::create(&editor, wardroom_domain::sharing::NodeKind::Folder, Some(platform), "Mine", "")
+            .await
+            .unwrap()
+            .id;
+    teamspaces::move_to(&editor, board, own).await.unwrap();
+    cast.refuses(teamspaces::move_to(&editor, board, finance), Forbidden, "only its admins may move").await;
+
+    wardroom_service::groups::add_member(&admin, cast.group("editors").await, &address("editor"))
+        .await
+        .unwrap();
+    wardroom_service::sharing::share(&admin, platform, "group:editors", "editor", "").await.unwrap();
+    share(platform, "admin", &cast.date_in(3)).await;
+    cast.refuses(
+        teamspaces::move_to(&editor, cast.node("migrations").await, own),
+        Forbidden,
+        "would prolong",
+    )
+    .await;
+}
+
+#[apply(on_both_databases!)]
+async fn a_share_that_replaces_a_higher_or_longer_one_is_previewed(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let (admin, board) = (cast.asking("admin", "").await, cast.node("roadmap").await);
+    for (level, ends) in [("viewer", String::new()), ("editor", cast.date_in(3))] {
+        let shown = cast
+            .preview(wardroom_service::sharing::share(&admin, board, &address("guest"), level, &ends))
+            .await;
+        assert!(effects(&shown.effects)[0].starts_with("Guest: -Editor"), "{shown:?}");
+    }
+}

@@ -89,6 +89,11 @@ impl Stage {
 
     /// Shows all of `area`, at no more than `closest`.
     pub fn fit(self, area: Rect, closest: f64) {
+        let Some(node) = self.node.try_get_untracked() else { return };
+        // After a link within the site, a page is built before it is put into the document.
+        if node.is_none_or(|node| !node.is_connected()) {
+            return request_animation_frame(move || self.fit(area, closest));
+        }
         let room = self.window().1 - Point::new(0, TOOLBAR);
         let zoom = (room.x / f64::from(area.width))
             .min(room.y / f64::from(area.height))

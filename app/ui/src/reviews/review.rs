@@ -98,7 +98,8 @@ fn item(
             let (text, tone) = match verdict {
                 Verdict::Kept => ("Kept", Tone::Good),
                 Verdict::Revoked => ("Revoked", Tone::Danger),
-                Verdict::Gone => ("Already gone", Tone::Plain),
+                Verdict::Gone => (verdict.label(), Tone::Plain),
+                Verdict::Moved | Verdict::Changed => (verdict.label(), Tone::Warning),
             };
             let by = format!("by {by}{}", if own_access { ", about their own access" } else { "" });
             view! { <span class="lines"><span><Badge text tone /></span> <span class="detail">{by}</span></span> }.into_any()

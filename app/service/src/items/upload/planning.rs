@@ -22,6 +22,10 @@ use crate::{
 /// A shape's key and a folded name.
 type Label = (String, String);
 
+fn label(shape: &str, name: &str) -> Label {
+    (shape.to_owned(), text::fold(name).split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
 #[derive(PartialEq, Eq, Hash)]
 enum Mention {
     Id(ItemId),
@@ -57,10 +61,7 @@ impl<'a> Planner<'a> {
         let known = mentioned(actor, draft, lines.iter().flatten().collect()).await?;
         let mut by_label: HashMap<Label, Vec<&PlannedItem>> = HashMap::new();
         for planned in known.values() {
-            by_label
-                .entry((planned.item.shape.clone(), text::fold(planned.item.name())))
-                .or_default()
-                .push(planned);
+            by_label.entry(label(&planned.item.shape, planned.item.name())).or_default().push(planned);
         }
         let mut steps = Vec::new();
         for (row, line) in rows.iter().zip(lines) {
@@ -95,7 +96,7 @@ impl<'a> Planner<'a> {
         by_label: &HashMap<Label, Vec<&PlannedItem>>,
     ) -> Result<(Intent, String), Problem> {
         let Line { id, shape, mut values, left_out } = line;
-        let label = (shape.key.clone(), text::fold(value(&values, NAME)));
+        let label = label(&shape.key, value(&values, NAME));
         let existing = match (id, by_label.get(&label).map_or(&[][..], Vec::as_slice)) {
             (Some(id), _) => known.get(&id),
             (None, []) => None,

@@ -4,9 +4,9 @@ use wardroom_domain::{
     ItemId, Problem,
     items::{
         Matching, MatchingForm, Values, likeness,
-        notation::{DecimalMark, Notation, marks_shown, orders_shown},
+        notation::{DateOrder, DecimalMark, Notation, marks_shown, orders_shown},
     },
-    shapes::{FieldKind, NAME, Shape, ShapeBook},
+    shapes::{Field, FieldKind, NAME, Shape, ShapeBook},
     text,
 };
 
@@ -43,8 +43,10 @@ impl Sheet {
         let mut table = files::read_whole_table(bytes, LANDMARKS).await?;
         let targets = available(&book, None)?;
         if matching.columns.is_empty() {
-            matching.columns =
-                (0..table.headings.len()).map(|place| guess(&table, place, &targets)).collect();
+            for place in 0..table.headings.len() {
+                let key = guess(&table, place, &targets);
+                matching.columns.push(if matching.columns.contains(&key) { String::new() } else { key });
+            }
         }
         matching.columns.resize(table.headings.len(), String::new());
         if !matching.shape.is_empty() {
@@ -116,16 +118,40 @@ impl Sheet {
         for (place, (key, cell)) in self.matching.columns.iter().zip(&row.cells).enumerate() {
             match shape.field(key) {
                 _ if cell.is_empty() || matches!(key.as_str(), "" | "shape" | "id") => {}
-                Ok(field) => {
-                    drop(line.values.insert(
-                        key.clone(),
-                        field.read_as(cell, self.notations[place]).map_err(with_advice)?,
-                    ))
-                }
+                Ok(field) => drop(line.values.insert(key.clone(), self.value(field, row.line, place, cell)?)),
                 Err(_) => line.left_out.push(text::quoted(&self.table.headings[place])),
             }
         }
         Ok(line)
+    }
+
+    /// A value that cannot be read the way that the person said casts doubt on what they said.
+    fn value(&self, field: &Field, line: u64, place: usize, cell: &str) -> Result<String, Problem> {
+        if self.table.fractions.contains(&(line, place)) {
+            return field.read(cell);
+        }
+        let one = || std::iter::once(cell);
+        let contradicted = match field.kind {
+            FieldKind::Number => self
+                .matching
+                .decimal
+                .filter(|said| marks_shown(one()).iter().any(|it| it != said))
+                .map(DecimalMark::label),
+            FieldKind::Date => self
+                .matching
+                .order
+                .filter(|said| orders_shown(one()).iter().any(|it| it != said))
+                .map(DateOrder::label),
+            _ => None,
+        };
+        match contradicted {
+            Some(said) => Err(fault(format!(
+                "{}: {} is not written as you chose ({said}).",
+                field.label,
+                text::quoted(cell)
+            ))),
+            None => field.read_as(cell, self.notations[place]).map_err(with_advice),
+        }
     }
 }
 
@@ -158,7 +184,7 @@ fn guess(table: &Table, place: usize, targets: &[(String, String)]) -> String {
     };
     let found = find(heading).or_else(|| find(heading.split('(').next()?)).map(|(key, _)| key.clone());
     found
-        .filter(|key| key != "id" || cells(table, place).all(|cell| cell.parse::<ItemId>().is_ok()))
+        .filter(|key| key != "id" || cells(table, place).any(|cell| cell.parse::<ItemId>().is_ok()))
         .unwrap_or_default()
 }
 
@@ -167,9 +193,9 @@ fn notation(table: &Table, place: usize, key: &str, book: &ShapeBook, said: &Mat
     let is = |kind| book.shapes.iter().any(|shape| shape.field(key).is_ok_and(|field| field.kind == kind));
     let mut notation = Notation { decimal: said.decimal, order: said.order };
     if notation.decimal.is_none() && is(FieldKind::Number) {
-        notation.decimal = match (marks_shown(cells(table, place)).as_slice(), table.separator) {
-            // A workbook's number cells always come with a point, whatever its text cells have.
-            ([DecimalMark::Comma], None) => None,
+        let typed = table.rows.iter().filter(|row| !table.fractions.contains(&(row.line, place)));
+        let typed = typed.filter_map(|row| row.cells.get(place)).map(String::as_str);
+        notation.decimal = match (marks_shown(typed).as_slice(), table.separator) {
             (&[only], _) => Some(only),
             ([], None | Some(b',')) if cells(table, place).all(|cell| !cell.contains(',')) => {
                 Some(DecimalMark::Point)

@@ -37,7 +37,7 @@ pub fn finder(editor: Editor) -> AnyView {
             book.shape(&item.shape).map(|shape| (shape.look, shape.name.clone())).unwrap_or_default();
         let is_placed = move || editor.element(id.0).is_some();
         let face = view! { {shaped(look, item.name().to_owned(), None, shape)} <span class="badge" hidden=move || !is_placed()>"On the board"</span> };
-        view! { <li>{handle(editor, Stencil::Existing(id), format!("Place {}", item.name()), face.into_any())}</li> }
+        view! { <li>{handle(editor, Stencil::Existing(id), "Place ", face.into_any())}</li> }
     };
     let results = move || {
         Some(match found.get()? {

@@ -18,7 +18,7 @@ pub fn shapes(book: &ShapeBook) -> Vec<Shape> {
 pub fn palette(editor: Editor) -> AnyView {
     let all = Memo::new(move |_| shapes(&editor.scene.read().book));
     let entry = move |stencil, face: AnyView, name: String| {
-        handle(editor, stencil, format!("Add {name}"), view! { {face} <span>{name}</span> }.into_any())
+        handle(editor, stencil, "Add ", view! { {face} <span>{name}</span> }.into_any())
     };
     let plain = |icon| view! { <span class="node-icon"><Icon icon /></span> }.into_any();
     view! {
@@ -33,7 +33,7 @@ pub fn palette(editor: Editor) -> AnyView {
 }
 
 /// A button that puts the stencil where it is dragged to or, if it is only pressed, where there is room.
-pub fn handle(editor: Editor, stencil: Stencil, label: String, face: AnyView) -> AnyView {
+pub fn handle(editor: Editor, stencil: Stencil, verb: &'static str, face: AnyView) -> AnyView {
     let (stencil, pressed, dragged) =
         (StoredValue::new(stencil), StoredValue::new(None), StoredValue::new(false));
     let on_screen = |event: &PointerEvent| Point::new(event.client_x(), event.client_y());
@@ -68,8 +68,8 @@ pub fn handle(editor: Editor, stencil: Stencil, label: String, face: AnyView) ->
         }
     };
     view! {
-        <button type="button" class="stencil" aria-label=label on:pointerdown=press on:pointermove=slide on:pointerup=lift on:pointercancel=move |_| end() on:click=click>
-            {face}
+        <button type="button" class="stencil" on:pointerdown=press on:pointermove=slide on:pointerup=lift on:pointercancel=move |_| end() on:click=click>
+            <span class="unseen">{verb}</span> {face}
         </button>
     }
     .into_any()
