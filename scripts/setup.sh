@@ -43,7 +43,7 @@ need_test_tools() {
 
   local tests=$root/end2end
   if ! cmp -s "$tests/requirements.txt" "$tests/.venv/installed.txt"; then
-    say "installing the SMTP server and ShellCheck into end2end/.venv"
+    say "installing test peers and linters into end2end/.venv"
     python3 -m venv --clear "$tests/.venv"
     "$tests/.venv/bin/pip" install --quiet --requirement "$tests/requirements.txt"
     cp "$tests/requirements.txt" "$tests/.venv/installed.txt"

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test as base, expect } from "@playwright/test";
 import { Person } from "./person.ts";
-import { Smtp, Wardroom } from "./processes.ts";
+import { Smtp, startStandIn, Wardroom } from "./processes.ts";
 
 interface Fixtures {
   /** An empty folder, outside the checkout, in which the server runs. */
@@ -12,6 +12,8 @@ interface Fixtures {
   /** `wardroom serve`, sending mail to `smtp`. */
   server: Wardroom;
   demo: Wardroom;
+  /** The URL of a stand-in for ServiceNow. */
+  cmdb: string;
   start: (...args: string[]) => Promise<Wardroom>;
   newPerson: () => Promise<Person>;
 }
@@ -27,6 +29,11 @@ export const test = base.extend<Fixtures>({
     const smtp = await Smtp.start(join(folder, "maildir"));
     await use(smtp);
     await smtp.stop();
+  },
+  cmdb: async ({ folder: _ }, use) => {
+    const [url, stop] = await startStandIn();
+    await use(url);
+    await stop();
   },
   start: async ({ folder }, use) => {
     const started: Wardroom[] = [];

@@ -1,10 +1,11 @@
 // The servers that the tests start, all on loopback.
 
-import { type ChildProcess, spawn } from "node:child_process";
+import { type ChildProcess, execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdir, readFile } from "node:fs/promises";
 import { type AddressInfo, connect, createServer } from "node:net";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
+import { promisify } from "node:util";
 import { expect } from "@playwright/test";
 import PostalMime, { type Email } from "postal-mime";
 
@@ -13,6 +14,19 @@ export const binary = process.env.WARDROOM_BINARY ?? resolve(here, "../target/de
 
 async function stop(child: ChildProcess): Promise<void> {
   if (child.exitCode === null && child.kill()) await once(child, "exit");
+}
+
+/** Runs a script or module in the tests' own Python environment, and returns its output. */
+export async function python(...args: string[]): Promise<string> {
+  const env = { OAUTHLIB_INSECURE_TRANSPORT: "1" };
+  return (await promisify(execFile)(join(here, ".venv/bin/python"), args, { cwd: here, env })).stdout;
+}
+
+/** Starts the ServiceNow stand-in, and returns its URL and a function that stops it. */
+export async function startStandIn(): Promise<[string, () => Promise<void>]> {
+  const child = spawn(join(dirname(binary), "examples/servicenow"));
+  const [line] = await once(child.stdout, "data");
+  return [String(line).match(/http:\/\/[\d.:]+/)?.[0] ?? "", () => stop(child)];
 }
 
 export class Wardroom {

@@ -12,6 +12,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0003_sharing", include_str!("m0003_sharing.sql")),
     Script("m0004_items", include_str!("m0004_items.sql")),
     Script("m0005_boards", include_str!("m0005_boards.sql")),
+    Script("m0006_servicenow", include_str!("m0006_servicenow.sql")),
 ];
 
 pub struct Migrator;

@@ -20,6 +20,7 @@ pub const AREAS: &[(&str, &str)] = &[
     ("request", "Access requests"),
     ("review", "Access reviews"),
     ("view_as", "View as"),
+    ("connection", "Connections"),
     ("plan", "Plan"),
     ("organization", "Organization"),
 ];

@@ -9,6 +9,7 @@ pub mod audit;
 pub mod boards;
 pub mod changes;
 mod choice;
+pub mod connections;
 pub mod groups;
 pub mod guards;
 mod id;

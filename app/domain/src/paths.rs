@@ -79,6 +79,10 @@ pub fn submission(slug: &str, submission: SubmissionId) -> String {
     format!("/o/{slug}/submissions/{submission}")
 }
 
+pub fn commit(slug: &str, commit: crate::CommitId) -> String {
+    format!("/o/{slug}/commits/{commit}")
+}
+
 pub fn invite(token: &str) -> String {
     format!("/invite/{token}")
 }

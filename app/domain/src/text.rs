@@ -95,6 +95,13 @@ pub fn quoted(text: &str) -> String {
     format!("“{start}{more}”")
 }
 
+/// Text from another system, which cannot be refused: trimmed, within `limit`, and with a space for each
+/// control character.
+pub fn tamed(text: &str, limit: usize, lines: bool) -> String {
+    let tame = |c: char| if is_control(c) && !(lines && matches!(c, '\n' | '\t')) { ' ' } else { c };
+    text.replace("\r\n", "\n").trim().chars().map(tame).take(limit).collect::<String>().trim().to_owned()
+}
+
 /// `1 seat`, `3 seats`
 pub fn count(number: u64, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

@@ -5,7 +5,7 @@ use std::{
         Arc,
         atomic::{AtomicI64, Ordering},
     },
-    time::{SystemTime, UNIX_EPOCH},
+    time::{Duration, SystemTime, UNIX_EPOCH},
 };
 
 use tokio::sync::Notify;
@@ -16,6 +16,7 @@ use crate::{
     accounts::{Hasher, links, sign_ins, throttle},
     database::{Connection, Database},
     mail,
+    outbound::Outbound,
     tasks::requests,
     teamspaces::trash,
     uploads,
@@ -34,8 +35,12 @@ pub struct Settings {
     pub verify_addresses: bool,
     /// Only the operator changes plans.
     pub plan_changes_reserved: bool,
-    /// Needed for authenticator apps.
+    /// Needed for authenticator apps and connections.
     pub secret_key: Option<SecretKey>,
+    /// Hosts that tenants' URLs may name although they are not public.
+    pub allowed_hosts: Vec<String>,
+    /// For a request to such a URL. ServiceNow itself gives up after 60 seconds.
+    pub outbound_timeout: Duration,
     pub clock: Clock,
 }
 
@@ -49,6 +54,8 @@ impl Default for Settings {
             verify_addresses: false,
             plan_changes_reserved: false,
             secret_key: None,
+            allowed_hosts: Vec::new(),
+            outbound_timeout: Duration::from_secs(70),
             clock: Clock::default(),
         }
     }
@@ -77,6 +84,7 @@ struct Shared {
     database: Database,
     settings: Settings,
     hasher: Hasher,
+    outbound: Outbound,
     mail_queued: Notify,
 }
 
@@ -84,7 +92,14 @@ impl Wardroom {
     /// Connects, and brings the schema up to date.
     pub async fn open(location: &Location, settings: Settings) -> Result<Self> {
         let database = Database::open(location).await?;
-        Ok(Self(Arc::new(Shared { database, settings, hasher: Hasher::new(), mail_queued: Notify::new() })))
+        let outbound = Outbound::new(&settings.allowed_hosts, settings.outbound_timeout);
+        Ok(Self(Arc::new(Shared {
+            database,
+            settings,
+            outbound,
+            hasher: Hasher::new(),
+            mail_queued: Notify::new(),
+        })))
     }
 
     pub fn settings(&self) -> &Settings {
@@ -132,6 +147,10 @@ impl Wardroom {
 
     pub(crate) fn secret_key(&self) -> Result<&SecretKey> {
         self.settings().secret_key.as_ref().ok_or_else(|| Error::failed("no secret key is configured"))
+    }
+
+    pub(crate) fn outbound(&self) -> &Outbound {
+        &self.0.outbound
     }
 
     pub(crate) fn hasher(&self) -> &Hasher {

@@ -3,6 +3,7 @@
 #![allow(clippy::expect_used, clippy::panic, reason = "a test bed that cannot be set up fails the test")]
 
 mod postgres;
+pub mod servicenow;
 
 use std::path::Path;
 

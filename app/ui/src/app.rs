@@ -12,7 +12,7 @@ use wardroom_domain::Problem;
 use crate::{
     access,
     accounts::{self, RecoveryCodes},
-    audit, boards, changes, groups, invitations, items, members, organizations,
+    audit, boards, changes, connections, groups, invitations, items, members, organizations,
     page::{self, Session},
     plans,
     prelude::*,
@@ -43,6 +43,7 @@ pub fn App() -> impl IntoView {
                     <TeamspaceRoutes />
                     <AccessRoutes />
                     <ItemRoutes />
+                    <ConnectionRoutes />
                 </ParentRoute>
             </Routes>
             <Toast />
@@ -134,6 +135,17 @@ fn ItemRoutes() -> impl MatchNestedRoutes + Clone {
         <Route path=path!("changes/:id") view=changes::set_page />
         <Route path=path!("submissions/:id") view=changes::submission_page />
         <Route path=path!("commits") view=changes::commits_page />
+        <Route path=path!("commits/:id") view=changes::commit_page />
+    }
+    .into_inner()
+    .into_any_nested_route()
+}
+
+#[component(transparent)]
+fn ConnectionRoutes() -> impl MatchNestedRoutes + Clone {
+    view! {
+        <Route path=path!("connections") view=connections::servicenow_page />
+        <Route path=path!("me/servicenow") view=connections::own_account_page />
     }
     .into_inner()
     .into_any_nested_route()

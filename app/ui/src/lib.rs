@@ -12,6 +12,7 @@ mod audit;
 pub mod boards;
 mod changes;
 mod components;
+mod connections;
 #[cfg(feature = "ssr")]
 pub mod demo;
 #[cfg(feature = "ssr")]

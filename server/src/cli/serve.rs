@@ -33,9 +33,25 @@ struct Listen {
     /// The address and port to listen on; port 0 takes a free one
     #[arg(long, env = "WARDROOM_LISTEN", default_value = "127.0.0.1:3000", value_name = "ADDRESS")]
     listen: String,
+
+    /// Hosts that tenants' URLs may name although they are loopback, private or link-local, with commas between
+    #[arg(long, env = "WARDROOM_ALLOWED_HOSTS", value_name = "HOSTS")]
+    allowed_hosts: Option<String>,
 }
 
 impl Listen {
+    fn allowed_hosts(&self) -> Result<Vec<String>> {
+        let host = |host: &str| {
+            url::Host::parse(host.trim())
+                .map(|host| host.to_string())
+                .with_context(|| format!("“{host}” is not a host without a port"))
+        };
+        named(
+            "allowed-hosts",
+            given(&self.allowed_hosts).into_iter().flat_map(|list| list.split(',')).map(host).collect(),
+        )
+    }
+
     async fn bind(&self, loopback_only: bool) -> Result<TcpListener> {
         let bind = async {
             let unreadable =
@@ -111,6 +127,7 @@ impl Serve {
             invitations_per_day: Some(named("invitations-per-day", self.invitations_per_day.parse())?),
             verify_addresses: given(&self.smtp_url).is_some(),
             plan_changes_reserved,
+            allowed_hosts: self.listen.allowed_hosts()?,
             secret_key: Some(secret_key::given_or_kept(given(&self.secret_key), storage)?),
             ..Settings::default()
         };
@@ -163,6 +180,7 @@ impl Demo {
             Settings {
                 public_url: public_url.clone(),
                 secret_key: Some(SecretKey::generate()?),
+                allowed_hosts: self.listen.allowed_hosts()?,
                 ..Settings::default()
             },
         )
@@ -200,7 +218,7 @@ async fn serve(listener: TcpListener, site: Site, mailer: &Mailer) -> Result<()>
     tokio::select! {
         served = axum::serve(listener, service).with_graceful_shutdown(stop_signal()) => served?,
         () = async { stop_signal().await; tokio::time::sleep(GRACE).await } => {}
-        _ = async { tokio::join!(mail::run(&app, mailer), sweep) } => {}
+        _ = async { tokio::join!(mail::run(&app, mailer), wardroom_service::servicenow::run(&app), sweep) } => {}
     }
     Ok(app.close().await?)
 }

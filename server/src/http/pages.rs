@@ -22,7 +22,7 @@ use super::{Site, assets, functions, posted::Posted};
 /// Where a sign-in's record keeps the confirmation for the next page.
 const NOTICE_KEY: &str = "notice";
 /// Fields that are never written back into a page.
-const SECRET_FIELDS: [&str; 3] = ["password", "current", "code"];
+const SECRET_FIELDS: [&str; 4] = ["password", "current", "code", "secret"];
 
 pub async fn show(State(site): State<Arc<Site>>, session: Session, request: Request) -> Response {
     let notice: Option<Notice> = session.get(NOTICE_KEY).await.unwrap_or_default();

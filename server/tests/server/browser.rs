@@ -16,7 +16,7 @@ use wardroom_service::{
     Actor, Location, SecretKey, Settings, Wardroom, accounts, exchange,
     mail::{self, Mailbox, Mailer},
 };
-use wardroom_testbed::{ACME, Testbed};
+use wardroom_testbed::{ACME, Testbed, servicenow::StandIn};
 pub use wardroom_testbed::{Backend, on_both_databases};
 
 pub const PASSWORD: &str = "violet tractor umbrella";
@@ -25,6 +25,7 @@ pub struct Served {
     pub app: Wardroom,
     pub bed: Testbed,
     pub paths: Vec<String>,
+    pub cmdb: StandIn,
     router: Router,
     mailbox: Mailbox,
 }
@@ -36,7 +37,7 @@ impl Served {
 
     pub async fn with(backend: Backend, settings: Settings, demo: Option<Mailbox>, file: &str) -> Self {
         let (bed, secret_key) = (Testbed::new(backend).await, Some(SecretKey::generate().unwrap()));
-        let settings = Settings { secret_key, ..settings };
+        let settings = Settings { secret_key, allowed_hosts: vec!["127.0.0.1".to_owned()], ..settings };
         let app = Wardroom::open(&Location::from_url(&bed.url).unwrap(), settings).await.unwrap();
         exchange::import_as_operator(&app, file.as_bytes()).await.unwrap();
         let site = Site { app: app.clone(), trusted_proxies: Vec::new(), demo };
@@ -44,6 +45,7 @@ impl Served {
             app,
             bed,
             paths: http::paths(&site),
+            cmdb: StandIn::start().await,
             router: http::router(site).unwrap(),
             mailbox: Mailbox::default(),
         }

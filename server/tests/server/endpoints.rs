@@ -76,7 +76,9 @@ fn in_acme(mut fields: Value) -> Value {
 
 /// In an order in which Acme's admin can make all the requests, one after another.
 pub async fn all(site: &Served) -> Vec<Endpoint> {
-    [crate::item_endpoints::all(site).await, about_boards(site).await, about_access(site).await].concat()
+    let items = crate::item_endpoints::all(site).await;
+    [crate::connection_endpoints::all(site).await, items, about_boards(site).await, about_access(site).await]
+        .concat()
 }
 
 async fn about_boards(site: &Served) -> Vec<Endpoint> {

@@ -4,6 +4,7 @@
 
 mod browser;
 mod commands;
+mod connection_endpoints;
 mod endpoints;
 mod item_endpoints;
 mod pages;

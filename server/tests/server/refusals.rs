@@ -8,8 +8,12 @@ use crate::{
 };
 
 /// Forms that only prepare or abandon a change, and so are not audited.
-const LEAVES_NO_TRACE: &[&str] =
-    &["/api/accounts/begin-passkey", "/api/accounts/cancel-authenticator", "/api/uploads/match"];
+const LEAVES_NO_TRACE: &[&str] = &[
+    "/api/accounts/begin-passkey",
+    "/api/accounts/cancel-authenticator",
+    "/api/uploads/match",
+    "/api/servicenow/test",
+];
 
 /// Makes the request in every way in which a browser can.
 async fn attempt(browser: &Browser, endpoint: &Endpoint) -> Vec<Reply> {

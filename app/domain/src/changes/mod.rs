@@ -7,8 +7,8 @@ mod views;
 pub use planning::{Intent, plan_dependency, plan_item};
 use serde::{Deserialize, Serialize};
 pub use views::{
-    ChangeRow, ChangeSetPage, ChangeSetRow, Comment, CommitRow, CommitState, Diff, FieldDiff, Overview,
-    SubmissionPage, SubmissionRow, SubmissionState,
+    ChangeRow, ChangeSetPage, ChangeSetRow, Comment, CommitPage, CommitRow, CommitState, Diff, FieldDiff,
+    Overview, StepRow, StepState, SubmissionPage, SubmissionRow, SubmissionState,
 };
 
 use crate::{

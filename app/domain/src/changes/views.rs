@@ -60,6 +60,8 @@ pub struct ChangeSetPage {
     pub last_commit: Option<CommitRow>,
     /// Where a commit would go, and with whose account.
     pub destination: String,
+    /// The repository there takes a Commit User's own credentials.
+    pub takes_credentials: bool,
     /// Why the viewer cannot commit, if they cannot.
     pub no_commit: Option<String>,
     pub can_submit: bool,
@@ -127,6 +129,8 @@ pub struct SubmissionPage {
     pub diff: Diff,
     pub comments: Vec<Comment>,
     pub commit: Option<CommitRow>,
+    /// Where an approval would commit to, and with whose account.
+    pub destination: String,
     pub can_decide: bool,
     pub can_withdraw: bool,
 }
@@ -159,6 +163,9 @@ impl CommitRow {
     pub fn outcome(&self) -> String {
         let changes = |number| crate::text::count(number, "change");
         match (self.state, self.refused) {
+            (CommitState::Done, refused) if self.applied + refused < self.total => {
+                format!("The commit was given up after {} of {}.", self.applied, changes(self.total))
+            }
             (CommitState::Done, 0) => format!("Committed {}.", changes(self.applied)),
             (CommitState::Done, refused) => format!(
                 "Committed {} of {}. The repository refused {refused}; what it refused stays future state.",
@@ -173,4 +180,32 @@ impl CommitRow {
             }
         }
     }
+}
+
+choices!(
+    /// Of one change in a commit to an outside repository.
+    StepState "a state of a change" {
+    Waiting "waiting" "Waiting",
+    Sent "sent" "Sent",
+    Done "done" "Done",
+    Refused "refused" "Refused",
+    GivenUp "given_up" "Given up",
+});
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct StepRow {
+    pub kind: ChangeKind,
+    pub title: String,
+    pub state: StepState,
+    pub reason: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CommitPage {
+    pub row: CommitRow,
+    /// In the outside repository. Empty for Wardroom's own, where a commit has no steps.
+    pub account: String,
+    pub steps: Page<StepRow>,
+    /// Retry it, or give it up.
+    pub can_steer: bool,
 }

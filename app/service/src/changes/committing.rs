@@ -1,12 +1,11 @@
 //! Committing: by hand, or as the last step of an approval.
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, QueryFilter};
 use uuid::Uuid;
 use wardroom_domain::{
     ChangeSetId, CommitId, NodeId, Problem, Timestamp,
     access::Action,
     changes::{ChangeKind, CommitRow, CommitState},
-    paging::{Listing, Page},
     privileges::Privilege,
     text,
 };
@@ -16,7 +15,7 @@ use crate::{
     Actor, Result,
     audit::Event,
     repository,
-    tables::{commit, insert, matching, new_id, page},
+    tables::{commit, insert, new_id},
     tokens,
 };
 
@@ -73,7 +72,8 @@ pub async fn commit(
     set.check_revision(&change, revision)?;
     let entries = selection.entries(&change, &set).await?;
     let commit = carry_out(&change, &mut set, &entries, request, false).await?;
-    let summary = format!("Committed {} of {}", text::count(commit.total, "change"), set.in_words());
+    let verb = if commit.state == CommitState::Done { "Committed" } else { "Began to commit" };
+    let summary = format!("{verb} {} of {}", text::count(commit.total, "change"), set.in_words());
     change.commit(Event::new("change.committed", summary).after(spelled_out(&entries))).await?;
     Ok(commit)
 }
@@ -115,10 +115,15 @@ pub(super) async fn carry_out(
         applied: 0,
         refused: 0,
         trouble: None,
+        credentials_of: None,
+        account: String::new(),
+        failures: 0,
+        due_at: 0,
     };
+    insert(&actor.db, std::slice::from_ref(&row)).await?;
     repository::of(actor).await?.take(actor, &mut row, set, entries).await?;
     set.advance(actor).await?;
-    insert(&actor.db, std::slice::from_ref(&row)).await?;
+    crate::tables::upsert(&actor.db, std::slice::from_ref(&row)).await?;
     row.read()
 }
 
@@ -132,15 +137,6 @@ pub(super) async fn check_unobstructed(actor: &Actor, entries: &[Entry], done: &
         if found.len() > 1 { format!(" There are {} such changes.", found.len()) } else { String::new() };
     Err(Problem::conflict(format!("Nothing was {done}. {}: {obstacle}{others}", entry.proposal.name()))
         .into())
-}
-
-/// Every commit of the organization, newest first.
-pub async fn commits(actor: &Actor, listing: &Listing) -> Result<Page<CommitRow>> {
-    actor.require(Privilege::ViewMonitoring).await?;
-    let found = actor.find(commit::Entity).filter(matching(commit::Column::SearchText, &listing.search)?);
-    let Page { rows, position } =
-        page(&actor.db, found.order_by_desc(commit::Column::Id), commit::Column::At, listing).await?;
-    Ok(Page { rows: rows.into_iter().map(commit::Model::read).collect::<Result<_>>()?, position })
 }
 
 impl commit::Model {

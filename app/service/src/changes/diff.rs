@@ -47,6 +47,7 @@ pub(super) async fn diff(tenant: &Tenant, set: &ChangeSet, listing: &Listing, re
     let current = tenant.items(compared.iter().map(Entry::item).collect()).await?;
     let mut warnings = duplicates(tenant, &book, set, compared).await?;
     warnings.extend(dependents(tenant, &book, compared).await?);
+    let mut caveats = crate::repository::of(tenant).await?.caveats(tenant, compared).await?;
     let ends: Vec<ItemId> =
         entries.iter().filter(|entry| entry.dependency.is_some()).flat_map(Entry::items).collect();
     let ends = set.foresee(tenant, &ends).await?;
@@ -71,7 +72,11 @@ pub(super) async fn diff(tenant: &Tenant, set: &ChangeSet, listing: &Listing, re
             fields: field_diffs(&book, &entry.proposal, current.get(&entry.item()).map(|item| &item.values)),
             authors: names(&entry.authors),
             obstacle: blocked.remove(&entry.subject),
-            warnings: refusal.into_iter().chain(warnings.remove(&entry.subject)).collect(),
+            warnings: refusal
+                .into_iter()
+                .chain(warnings.remove(&entry.subject))
+                .chain(caveats.remove(&entry.subject))
+                .collect(),
         }
     };
     Ok(Diff {

@@ -24,6 +24,7 @@ pub async fn page(actor: &Actor, id: ChangeSetId, listing: &Listing) -> Result<C
     let can_submit = set.size() > 0 && set.frozen().is_none() && actor.may_submit(&set);
     let approvers = if can_submit { approvers::eligible(actor, &set, "").await? } else { Vec::new() };
     let commits = actor.find(commit::Entity).filter(commit::Column::SetId.eq(id.0));
+    let repository = repository::of(actor).await?;
     Ok(ChangeSetPage {
         id,
         title: if id.0 == actor.member.id { "Your draft".to_owned() } else { set.title() },
@@ -38,7 +39,8 @@ pub async fn page(actor: &Actor, id: ChangeSetId, listing: &Listing) -> Result<C
             .await?
             .map(commit::Model::read)
             .transpose()?,
-        destination: repository::of(actor).await?.destination(actor).await?,
+        destination: repository.destination(actor).await?,
+        takes_credentials: repository.takes_credentials(),
         no_commit: match actor.require_commit(&set).await {
             Err(Error::Refused(problem)) => Some(problem.message),
             other => other.map(|()| None)?,

@@ -94,6 +94,7 @@ pub async fn submission_page(actor: &Actor, id: SubmissionId, listing: &Listing)
             .map(|row| Comment { author: row.author, at: Timestamp(row.at), text: row.text })
             .collect(),
         commit: found.commit(actor).await?.map(commit::Model::read).transpose()?,
+        destination: crate::repository::of(actor).await?.destination(actor).await?,
         can_decide: found.can_decide(actor)?,
         can_withdraw: is_pending && actor.may_submit(&found.set),
         row: summary(found.row)?,

@@ -61,6 +61,7 @@ carried!(
     submission_approver,
     submission_comment,
     commit,
+    commit_step,
     column_set,
     board,
     board_element

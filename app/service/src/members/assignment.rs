@@ -139,7 +139,7 @@ pub(crate) async fn unassign(change: &Change, members: &[Uuid], role: &str) -> R
 }
 
 /// Each member's own roles, by address, for the audit log.
-async fn assigned(change: &Change, members: &[member::Model]) -> Result<Value> {
+pub(crate) async fn assigned(change: &Change, members: &[member::Model]) -> Result<Value> {
     let subjects = change.subjects(members).await?;
     let entry = |(member, subject): (&member::Model, &wardroom_domain::access::Subject)| {
         let own =

@@ -7,7 +7,7 @@ mod import;
 mod picker;
 mod removal;
 
-pub(crate) use assignment::{assign, unassign};
+pub(crate) use assignment::{assign, assigned, unassign};
 pub use assignment::{edit_roles, give_role, take_role};
 pub use directory::{list, page, profile};
 pub use export::export;

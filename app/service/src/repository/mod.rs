@@ -5,6 +5,8 @@ mod state;
 mod writing;
 
 pub(crate) use state::{dependency_id, revision, search_text};
+use std::collections::HashMap;
+use uuid::Uuid;
 use wardroom_domain::changes::CommitState;
 pub(crate) use writing::{Credit, record};
 
@@ -20,6 +22,21 @@ pub(crate) trait Repository: Send + Sync {
     /// Where a commit by this member goes, as a sentence.
     async fn destination(&self, actor: &Actor) -> Result<String>;
 
+    /// Whether members can link credentials of their own.
+    fn takes_credentials(&self) -> bool {
+        false
+    }
+
+    /// What is worth knowing about some of these changes before they are committed, by subject.
+    async fn caveats(&self, _: &Tenant, _: &[Entry]) -> Result<HashMap<Uuid, String>> {
+        Ok(HashMap::new())
+    }
+
+    /// A commit that it has taken and not finished is to go on, or has been given up.
+    async fn resume(&self, _: &Tenant) -> Result<()> {
+        Ok(())
+    }
+
     /// Takes over changes that have no obstacle, inside the transaction that orders the commit.
     /// It updates `commit` and `set`; the caller stores both.
     async fn take(
@@ -31,8 +48,8 @@ pub(crate) trait Repository: Send + Sync {
     ) -> Result<()>;
 }
 
-pub(crate) async fn of(_tenant: &Tenant) -> Result<Box<dyn Repository>> {
-    Ok(Box::new(Embedded))
+pub(crate) async fn of(tenant: &Tenant) -> Result<Box<dyn Repository>> {
+    Ok(crate::servicenow::repository(tenant).await?.unwrap_or_else(|| Box::new(Embedded)))
 }
 
 /// Wardroom's own tables. A commit is all or nothing.

@@ -92,6 +92,18 @@ table!(owned commit "commits" (id: Uuid) {
     applied: i64,
     refused: i64,
     trouble: Option<String>,
+    credentials_of: Option<Uuid>,
+    account: String,
+    failures: i64,
+    due_at: i64,
+});
+
+table!(owned commit_step "commit_steps" (commit_id: Uuid, position: i64) {
+    subject_id: Uuid,
+    kind: String,
+    title: String,
+    state: String,
+    reason: String,
 });
 
 table!(owned item_event "item_events" (item_id: Uuid, id: Uuid) {

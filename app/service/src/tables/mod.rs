@@ -2,12 +2,14 @@
 
 mod accounts;
 mod boards;
+mod connections;
 mod items;
 mod organizations;
 mod query;
 
 pub(crate) use accounts::*;
 pub(crate) use boards::*;
+pub(crate) use connections::*;
 pub(crate) use items::*;
 pub(crate) use organizations::*;
 pub(crate) use query::{BATCH, count, insert, insert_new, like_pattern, matching, page, upsert};

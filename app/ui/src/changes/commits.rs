@@ -1,11 +1,8 @@
 //! Commits, under Monitoring.
 
-use wardroom_domain::{
-    changes::{CommitRow, CommitState},
-    paging::Page,
-};
+use wardroom_domain::{changes::CommitRow, paging::Page};
 
-use super::credits;
+use super::{commit::standing, credits};
 use crate::{audit::monitoring_tabs, prelude::*};
 
 #[server(endpoint = "commits/list", input = Json)]
@@ -19,11 +16,11 @@ pub fn commits_page() -> AnyView {
 
 fn commits(place: &Place, commits: Page<CommitRow>) -> AnyView {
     let row = |commit: CommitRow| {
-        let outcome = standing(commit.clone())
+        let outcome = standing(commit.clone(), false)
             .unwrap_or_else(|| view! { <span class="detail">{commit.outcome()}</span> }.into_any());
         view! {
             <tr>
-                <td><div class="lines"><span class="name">{commit.title}</span> {outcome}</div></td>
+                <td><div class="lines"><a class="name" href=paths::commit(&place.slug, commit.id)>{commit.title}</a> {outcome}</div></td>
                 <td class="quiet">{credits(commit.proposed_by, commit.approved_by, commit.committed_by)}</td>
                 <td class="quiet">{commit.at.to_string()}</td>
             </tr>
@@ -40,17 +37,4 @@ fn commits(place: &Place, commits: Page<CommitRow>) -> AnyView {
         <div class="card">{paged_table(&["Change set", "Who", "When"], commits, "commit", row).or_else(no_match).unwrap_or_else(empty)}</div>
     }
     .into_any()
-}
-
-/// Nothing for a commit that is wholly done.
-pub(super) fn standing(commit: CommitRow) -> Option<AnyView> {
-    let words = format!("{} {}", commit.outcome(), commit.trouble.unwrap_or_default());
-    match commit.state {
-        CommitState::Running => Some(
-            view! { <Progress label=words done=commit.applied + commit.refused total=commit.total /> }
-                .into_any(),
-        ),
-        CommitState::Done if commit.refused == 0 => None,
-        _ => Some(view! { <Callout tone=Tone::Warning>{words}</Callout> }.into_any()),
-    }
 }

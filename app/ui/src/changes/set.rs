@@ -8,7 +8,7 @@ use wardroom_domain::{
 };
 
 use super::{
-    commits::standing,
+    commit::standing,
     explorer::{Explorer, SELECTION},
     marks::submission_list,
 };
@@ -110,7 +110,9 @@ fn change_set(place: &Place, page: ChangeSetPage, is_page: bool) -> AnyView {
     let can_submit = page.can_submit && page.no_approver.is_none();
     let submit =
         can_submit.then(|| submit_dialog(place, id, revision, size, page.approvers, page.more_approvers));
-    let selection = open.map(|_| selection(id, revision, size, page.no_commit.clone(), page.destination));
+    let selection = open.map(|_| {
+        selection(id, revision, size, page.no_commit.clone(), page.destination, page.takes_credentials)
+    });
     let button = can_submit.then(|| view! { <DialogButton opens="submit" label="Submit for approval" tone=Tone::Accent icon=icons::LuSend /> });
     let heading = match is_page {
         true => view! { <PageHeader title=page.title about trail>{button}</PageHeader> }.into_any(),
@@ -119,7 +121,7 @@ fn change_set(place: &Place, page: ChangeSetPage, is_page: bool) -> AnyView {
     view! {
         {heading}
         {verdict}
-        {page.last_commit.and_then(standing)}
+        {page.last_commit.filter(|_| size > 0).and_then(|commit| standing(commit, true))}
         {page.no_approver.filter(|_| page.no_commit.is_some()).map(|advice| view! { <Callout tone=Tone::Warning>{advice}</Callout> })}
         <Explorer diff=page.diff open />
         {selection}
@@ -135,9 +137,12 @@ fn selection(
     size: u64,
     no_commit: Option<String>,
     destination: String,
+    takes_credentials: bool,
 ) -> AnyView {
     let all = text::count(size, "change");
     let can_commit = no_commit.is_none();
+    let account = (can_commit && takes_credentials)
+        .then(|| view! { " " <a href=paths::section(&Place::current().slug, "me/servicenow")>"Your ServiceNow account"</a> });
     let note = no_commit.map_or(destination, |reason| format!("You cannot commit them yourself. {reason}"));
     view! {
         <Form id=SELECTION action=ActOnChanges::PATH>
@@ -146,7 +151,7 @@ fn selection(
             <div class="actions">
                 {can_commit.then(|| view! { <Submit label=format!("Commit all ({size})") act="commit-all" icon=icons::LuGitCommitHorizontal /> <Submit label="Commit the ticked" act="commit" tone=Tone::Plain /> })}
                 <DialogButton opens="discard" label="Discard" icon=icons::LuTrash2 />
-                <p class="hint outlook">{note}</p>
+                <p class="hint outlook">{note} {account}</p>
             </div>
             <Confirmation id="discard" title="Discard changes?" text=format!("This change set holds {all}. What you discard cannot be brought back, and a new item takes its new dependencies with it. The repository stays as it is.")>
                 <Submit label="Discard the ticked" act="discard" tone=Tone::Danger />

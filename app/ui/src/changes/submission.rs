@@ -2,7 +2,7 @@
 
 use wardroom_domain::changes::{Comment, SubmissionPage};
 
-use super::{commits::standing, credits, explorer::Explorer, marks::state_badge};
+use super::{commit::standing, credits, explorer::Explorer, marks::state_badge};
 use crate::prelude::*;
 
 #[server(endpoint = "submissions/page", input = Json)]
@@ -57,6 +57,7 @@ fn submission(place: &Place, page: SubmissionPage) -> AnyView {
         diff,
         comments,
         commit,
+        destination,
         can_decide,
         can_withdraw,
     } = page;
@@ -66,6 +67,7 @@ fn submission(place: &Place, page: SubmissionPage) -> AnyView {
     let decision = row.decided_by.zip(row.decided).map(
         |(name, at)| view! { <dt>"Decided"</dt> <dd>{format!("By {name}, on {at}. {}", row.reason)}</dd> },
     );
+    let may_follow = change_set.is_some();
     let record = commit.clone().map(|commit| view! { <dt>"Commit"</dt> <dd>{commit.outcome()} {credits(commit.proposed_by, commit.approved_by, commit.committed_by)}</dd> });
     let board = board.map(|board| view! { <a class="button" href=paths::node(&place.slug, board.kind, board.id)><Icon icon=icons::LuPresentation /> "Open the board"</a> });
     let change_set = change_set.map(
@@ -78,7 +80,7 @@ fn submission(place: &Place, page: SubmissionPage) -> AnyView {
             {can_withdraw.then(|| view! { <Form id="withdraw" action=WithdrawSubmission::PATH inline=true>{which()} <Submit label="Withdraw" tone=Tone::Plain /></Form> })}
             {can_decide.then(|| view! { <DialogButton opens="reject" label="Reject" /> <DialogButton opens="approve" label="Approve" tone=Tone::Accent icon=icons::LuCheck /> })}
         </PageHeader>
-        {commit.and_then(standing)}
+        {commit.and_then(|commit| standing(commit, may_follow))}
         <Card title="Record">
             <dl class="facts">
                 <dt>"State"</dt> <dd>{state_badge(row.state)}</dd>
@@ -99,7 +101,7 @@ fn submission(place: &Place, page: SubmissionPage) -> AnyView {
         </Card>
         {can_decide.then(|| view! {
             <Dialog id="approve" title=format!("Approve {changes}?") action=ApproveSubmission::PATH>
-                <p>"They are committed to the repository at once."</p>
+                <p>"They are committed at once. " {destination}</p>
                 {which()}
                 <TextArea name="reason" label="Remark" optional=true />
                 <DialogActions label="Approve and commit" />

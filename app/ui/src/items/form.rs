@@ -100,13 +100,15 @@ fn form(place: &Place, ItemForm { book, item, neighbours, rights }: ItemForm) ->
     .into_any()
 }
 
-/// Values and labels, for a field whose values are chosen rather than typed.
-pub fn choices(field: &shapes::Field) -> Option<Vec<(String, String)>> {
-    let listed = match field.kind {
+/// Values and labels, for a field whose values are chosen rather than typed. An outside repository can hold
+/// a `present` value that is none of them.
+pub fn choices(field: &shapes::Field, present: &str) -> Option<Vec<(String, String)>> {
+    let mut listed = match field.kind {
         FieldKind::Choice => field.choices.iter().map(|choice| (choice.clone(), choice.clone())).collect(),
         FieldKind::YesNo => options(&[("yes", "Yes"), ("no", "No")]),
         _ => return None,
     };
+    listed.extend((!field.holds(present)).then(|| (present.to_owned(), present.to_owned())));
     Some([options(&[("", "Not set")]), listed].concat())
 }
 
@@ -115,7 +117,8 @@ fn control(field: &shapes::Field, value: String) -> AnyView {
     let baseline = view! { <Baseline name=format!("shown[{}]", field.key) values=vec![value.clone()] /> };
     let control = match field.kind {
         FieldKind::Choice | FieldKind::YesNo => {
-            view! { <Select name label options=choices(field).unwrap_or_default() value /> }.into_any()
+            view! { <Select name label options=choices(field, &value).unwrap_or_default() value /> }
+                .into_any()
         }
         FieldKind::Date => view! { <Field name label kind="date" value optional=true /> }.into_any(),
         // A one-line control would drop the line breaks.

@@ -111,6 +111,7 @@ fn entry(place: &Place, screen: Screen, tasks: u64) -> AnyView {
         Screen::Teamspaces => ("Teamspaces", icons::LuLayers, &["folders", "boards", "move", "trash"]),
         Screen::Access => ("Access", icons::LuScanSearch, &["reviews"]),
         Screen::Monitoring => ("Monitoring", icons::LuActivity, &["commits"]),
+        Screen::Connections => ("Connections", icons::LuPlug, &[]),
         Screen::Items => ("Items", icons::LuBoxes, &[]),
         Screen::Catalog => ("Catalog", icons::LuBookOpen, &[]),
         Screen::Upload => ("Upload items", icons::LuUpload, &[]),

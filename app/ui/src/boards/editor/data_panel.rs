@@ -112,7 +112,7 @@ fn item_field(editor: Editor, id: ItemId, field: shapes::Field) -> LiveField {
         let item = editor.scene.read().item(id, today);
         item.map(|(item, _)| value(&item.values, &stored.read_value().key).to_owned())
     };
-    let control = match (choices(&field), field.kind) {
+    let control = match (choices(&field, &read(false).unwrap_or_default()), field.kind) {
         (Some(choices), _) => Control::Choice(choices),
         (_, FieldKind::Date) => Control::Line("date"),
         _ if field.key == "description" || read(false).is_some_and(|text| text.contains('\n')) => {

@@ -106,7 +106,7 @@ fn rule(draft: RwSignal<Indicator>, field: &shapes::Field, place: usize, rule: &
         edit(|rule, key| rule.test = Test::parse("test", &key).unwrap_or(rule.test)),
     );
     let set_value = edit(|rule, value| rule.value = value);
-    let value = rule.test.takes_value().then(|| match choices(field) {
+    let value = rule.test.takes_value().then(|| match choices(field, &rule.value) {
         Some(choices) => select(label("Value"), choices, &rule.value, set_value),
         None => {
             let kind = if field.kind == FieldKind::Date { "date" } else { "text" };

@@ -1,0 +1,28 @@
+//! ServiceNow as the repository. Wardroom's tables mirror it: syncs read into them, and a commit is a
+//! durable run that writes one change at a time. A shape without a table, and a field without a column,
+//! stay in Wardroom.
+
+mod accounts;
+mod client;
+mod connection;
+mod diagnosis;
+mod fault;
+mod mirror;
+mod ordering;
+mod roles;
+mod runs;
+mod syncing;
+mod worker;
+mod writing;
+
+pub use accounts::{link, own_account, unlink};
+pub use connection::{Credentials, connect, disconnect, forget_missing, page, sync_now};
+pub use diagnosis::test;
+pub(crate) use ordering::repository;
+pub use roles::take_roles;
+pub use worker::{run, work_due};
+
+const RELATIONSHIPS: &str = "cmdb_rel_ci";
+const RELATIONSHIP_TYPES: &str = "cmdb_rel_type";
+/// Who the history of an item names for what was changed there.
+const NAME: &str = "ServiceNow";
