@@ -32,4 +32,3 @@ export async function inspect({ page }: Person, screen: string, adjust?: () => P
     expect.soft(found, `${screen} on a ${name}`).toEqual([]);
   }
 }
-

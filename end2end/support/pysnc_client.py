@@ -5,11 +5,25 @@
 
 import json
 import sys
+from typing import Any
 
 from pysnc import ServiceNowClient, ServiceNowPasswordGrantFlow
 from pysnc.exceptions import InsertException
+from requests import PreparedRequest, Response
+from requests.adapters import HTTPAdapter
 
 SECRET = "correct horse"
+
+
+def speak_plain_http() -> None:
+    """pysnc accepts https addresses only, and the stand-in has no certificate."""
+    send = HTTPAdapter.send
+
+    def send_plain(self: HTTPAdapter, request: PreparedRequest, *args: Any, **options: Any) -> Response:
+        request.url = str(request.url).replace("https://", "http://", 1)
+        return send(self, request, *args, **{**options, "proxies": {}})
+
+    HTTPAdapter.send = send_plain  # type: ignore[method-assign]
 
 
 def insert(client: ServiceNowClient, table: str, **values: str) -> str:
@@ -57,4 +71,5 @@ def read(url: str) -> None:
 
 
 if __name__ == "__main__":
-    {"seed": seed, "read": read}[sys.argv[1]](sys.argv[2])
+    speak_plain_http()
+    {"seed": seed, "read": read}[sys.argv[1]](sys.argv[2].replace("http://", "https://", 1))

@@ -8,13 +8,21 @@ const SECRET = "correct horse";
 
 async function connect(admin: Person, url: string): Promise<void> {
   await admin.navigate("Connections");
-  await admin.fill({ "Instance URL": url, "Client id or user name": "wardroom", "Client secret or password": "wrong" });
+  await admin.fill({
+    "Instance URL": url,
+    "Client id or user name": "wardroom",
+    "Client secret or password": "wrong",
+  });
   await admin.isRefusedBy(409, "Connect", "no token for this client id and secret");
   await admin.fill({ "Client secret or password": SECRET });
   await admin.save("Connect", "ServiceNow is the repository now.");
 }
 
-test("from connecting servicenow to an approved board arriving there @javascript", async ({ start, cmdb, newPerson }) => {
+test("from connecting servicenow to an approved board arriving there @javascript", async ({
+  start,
+  cmdb,
+  newPerson,
+}) => {
   const demo = await start("demo", "--allowed-hosts", "127.0.0.1");
   const [admin, editor, approver] = [await newPerson(), await newPerson(), await newPerson()];
   await python("support/pysnc_client.py", "seed", cmdb);
@@ -47,13 +55,24 @@ test("from connecting servicenow to an approved board arriving there @javascript
   await approver.press("Approve and commit", approver.dialog);
   await expect(approver.main).toContainText("Committed 2 changes.");
   expect(JSON.parse(await python("support/pysnc_client.py", "read", cmdb))).toEqual({
-    items: [["Partner API", "integration"], ["Partner Portal", "admin"], ["lnx-01", "admin"]],
-    relationships: [["Partner API", "Depends on::Used by", "lnx-01"], ["Partner Portal", "Runs on::Runs", "lnx-01"]],
+    items: [
+      ["Partner API", "integration"],
+      ["Partner Portal", "admin"],
+      ["lnx-01", "admin"],
+    ],
+    relationships: [
+      ["Partner API", "Depends on::Used by", "lnx-01"],
+      ["Partner Portal", "Runs on::Runs", "lnx-01"],
+    ],
   });
   expect(demo.output).not.toContain(SECRET);
 });
 
-test("a Commit User's own servicenow ACLs refuse a change, and Monitoring says why", async ({ start, cmdb, newPerson }) => {
+test("a Commit User's own servicenow ACLs refuse a change, and Monitoring says why", async ({
+  start,
+  cmdb,
+  newPerson,
+}) => {
   const demo = await start("demo", "--allowed-hosts", "127.0.0.1");
   const [admin, committer] = [await newPerson(), await newPerson()];
   await admin.play(demo.url, "Admin");
@@ -72,7 +91,9 @@ test("a Commit User's own servicenow ACLs refuse a change, and Monitoring says w
   await committer.press("Commit all (1)");
   await expect(async () => {
     if (!committer.javascript) await committer.page.reload();
-    await expect(committer.main).toContainText("The repository refused it: Operation Failed", { timeout: 1_000 });
+    await expect(committer.main).toContainText("The repository refused it: Operation Failed", {
+      timeout: 1_000,
+    });
   }).toPass();
 
   await admin.navigate("Monitoring", "Audit log");

@@ -94,7 +94,8 @@ fn scenery(show: Show, chosen: Memo<Option<ItemId>>, live: Live) -> AnyView {
     let fit = move || stage.fit(frame.get_untracked().2, 1.6);
     let number = Memo::new(move |_| frame.read().0);
     Effect::new(move || {
-        number.track();
+        // Reading it, since a memo that was never computed follows nothing.
+        number.get();
         fit();
     });
     Effect::new(move || {
