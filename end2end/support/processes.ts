@@ -18,8 +18,9 @@ async function stop(child: ChildProcess): Promise<void> {
 
 /** Runs a script or module in the tests' own Python environment, and returns its output. */
 export async function python(...args: string[]): Promise<string> {
-  const env = { OAUTHLIB_INSECURE_TRANSPORT: "1" };
-  return (await promisify(execFile)(join(here, ".venv/bin/python"), args, { cwd: here, env })).stdout;
+  const env = { OAUTHLIB_INSECURE_TRANSPORT: "1", PYTHONDONTWRITEBYTECODE: "1" };
+  const running = promisify(execFile)(join(here, ".venv/bin/python"), args, { cwd: here, env });
+  return (await running.catch((cause) => Promise.reject(new Error(`${cause.message}${cause.stdout}`)))).stdout;
 }
 
 /** Starts the ServiceNow stand-in, and returns its URL and a function that stops it. */
@@ -52,6 +53,11 @@ export class Wardroom {
     await expect.poll(() => server.output).toContain("listening on");
     server.url = server.output.match(/http:\/\/[\d.:]+/)?.[0] ?? "";
     return server;
+  }
+
+  /** Runs a command on this server's data, and returns its output. */
+  async command(...args: string[]): Promise<string> {
+    return (await promisify(execFile)(binary, args, { cwd: this.folder, env: {} })).stdout;
   }
 
   async stop(): Promise<void> {

@@ -13,6 +13,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0004_items", include_str!("m0004_items.sql")),
     Script("m0005_boards", include_str!("m0005_boards.sql")),
     Script("m0006_servicenow", include_str!("m0006_servicenow.sql")),
+    Script("m0007_company_systems", include_str!("m0007_company_systems.sql")),
 ];
 
 pub struct Migrator;

@@ -2,6 +2,7 @@
 
 #![recursion_limit = "256"]
 
+mod api;
 pub mod cli;
 pub mod demo;
 pub mod http;

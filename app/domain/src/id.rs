@@ -44,5 +44,6 @@ ids!(
     ReviewItemId,
     ShareId,
     SubmissionId,
+    TokenId,
     UploadId
 );

@@ -35,7 +35,7 @@ pub mod uploads;
 
 pub use id::{
     AccountId, ChangeSetId, ColumnSetId, CommitId, GroupId, InvitationId, ItemId, MemberId, NodeId,
-    RequestId, ReviewId, ReviewItemId, ShareId, SubmissionId, UploadId,
+    RequestId, ReviewId, ReviewItemId, ShareId, SubmissionId, TokenId, UploadId,
 };
 pub use problem::{Link, Problem, ProblemKind};
 pub use timestamp::Timestamp;

@@ -140,6 +140,8 @@ pub struct Shell {
     pub organization: OrganizationRef,
     pub plan: String,
     pub account: AccountSummary,
+    /// They came through the organization's provider, and their account is not open.
+    pub by_pass: bool,
     /// Only those that the member may open.
     pub screens: Vec<Screen>,
     pub tasks: u64,

@@ -83,6 +83,11 @@ pub fn commit(slug: &str, commit: crate::CommitId) -> String {
     format!("/o/{slug}/commits/{commit}")
 }
 
+/// Leads to the organization's own provider.
+pub fn sso(slug: &str) -> String {
+    format!("/sso/{slug}")
+}
+
 pub fn invite(token: &str) -> String {
     format!("/invite/{token}")
 }

@@ -59,11 +59,22 @@ pub struct Problem {
     pub missing: Option<String>,
     /// With [`ProblemKind::Unconfirmed`].
     pub impact: Option<Box<Impact>>,
+    /// With [`ProblemKind::Throttled`], for programs: in seconds.
+    #[serde(skip)]
+    pub retry_after: Option<u64>,
 }
 
 impl Problem {
     pub fn new(kind: ProblemKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), field: None, remedy: None, missing: None, impact: None }
+        Self {
+            kind,
+            message: message.into(),
+            field: None,
+            remedy: None,
+            missing: None,
+            impact: None,
+            retry_after: None,
+        }
     }
 
     pub fn unconfirmed(impact: Impact) -> Self {

@@ -6,9 +6,10 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use uuid::Uuid;
 use wardroom_domain::{
     MemberId, Problem,
-    access::{Permission, Subject, decide},
+    access::{Holding, MemberFacts, Permission, Subject, decide},
     members::Person,
     privileges::Privilege,
+    roles::ADMIN,
     sharing::NodeFacts,
     text,
 };
@@ -16,7 +17,9 @@ use wardroom_domain::{
 use crate::{
     Result, Wardroom,
     accounts::{Account, SECURITY_PAGE},
+    audit::OPERATOR,
     members,
+    recollection::Recallable,
     tables::{account, member},
     tenant::Tenant,
 };
@@ -34,7 +37,26 @@ pub enum Consent {
     Asked { confirmed: String },
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum WayIn {
+    /// With the account's own credentials, or by the operator's word.
+    Account,
+    /// Through the organization's provider.
+    Pass,
+    Token {
+        id: Uuid,
+        name: String,
+    },
+}
+
+impl Recallable for member::Model {
+    fn weight(&self) -> usize {
+        size_of::<Self>() + 2 * self.search_text.len()
+    }
+}
+
 pub struct Actor {
+    pub(crate) way_in: WayIn,
     pub(crate) tenant: Tenant,
     pub(crate) member: member::Model,
     pub(crate) subject: Subject,
@@ -48,7 +70,7 @@ impl Actor {
     pub async fn enter(account: &Account, slug: &str) -> Result<Self> {
         let actor = Self::look_in(account, slug).await?;
         let name = &actor.organization.name;
-
+        actor.check_sso_not_required()?;
         if actor.organization.require_second_factor && !account.row.has_second_factor {
             let message = format!(
                 "{name} requires a second factor. Add an authenticator app or a passkey to your account."
@@ -70,7 +92,7 @@ impl Actor {
         }
     }
 
-    async fn note_activity(&self) {
+    pub(crate) async fn note_activity(&self) {
         if !self.member.suspended && self.now.0 - self.member.last_active_at >= ACTIVITY_PRECISION {
             let seen =
                 self.update(member::Entity).col_expr(member::Column::LastActiveAt, Expr::val(self.now.0));
@@ -106,9 +128,42 @@ impl Actor {
     pub(crate) async fn within(tenant: Tenant, account: Uuid) -> Result<Self> {
         let member =
             tenant.find(member::Entity).filter(member::Column::AccountId.eq(account)).one(&tenant.db).await?;
-        let member = member.ok_or_else(Problem::not_found)?;
+        Self::of_row(tenant, member.ok_or_else(Problem::not_found)?).await
+    }
+
+    pub(crate) async fn of_member(tenant: Tenant, id: Uuid) -> Result<Self> {
+        let member = tenant.recall("member", id, members::with_id(&tenant, MemberId(id))).await?;
+        Self::of_row(tenant, (*member).clone()).await
+    }
+
+    pub(crate) async fn of_row(tenant: Tenant, member: member::Model) -> Result<Self> {
         let subject = tenant.subject(&member).await?;
-        Ok(Self { tenant, member, subject, consent: Consent::Given, onlooker: None })
+        Ok(Self { way_in: WayIn::Account, tenant, member, subject, consent: Consent::Given, onlooker: None })
+    }
+
+    /// An admin who is no member, for the operator's tokens. The guards hold for it as for any admin.
+    pub(crate) fn operator(tenant: Tenant) -> Self {
+        let member = member::Model {
+            organization_id: tenant.id(),
+            id: Uuid::nil(),
+            account_id: Uuid::nil(),
+            name: OPERATOR.to_owned(),
+            email: String::new(),
+            search_text: String::new(),
+            suspended: false,
+            intended_role: None,
+            imported: false,
+            joined_at: 0,
+            last_active_at: 0,
+        };
+        let holdings = vec![Holding { role: ADMIN.to_owned(), group: None, ends: None }];
+        let facts = MemberFacts { id: MemberId(member.id), suspended: false, holdings, groups: Vec::new() };
+        let subject = Subject::new(facts, &tenant.policy);
+        Self { way_in: WayIn::Account, tenant, member, subject, consent: Consent::Given, onlooker: None }
+    }
+
+    pub(crate) fn is_operator(&self) -> bool {
+        self.member.id.is_nil()
     }
 
     pub fn member_id(&self) -> MemberId {

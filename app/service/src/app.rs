@@ -14,9 +14,11 @@ use wardroom_domain::{Timestamp, plans::Plans};
 use crate::{
     Error, Location, Result, SecretKey, access,
     accounts::{Hasher, links, sign_ins, throttle},
+    api_tokens::Rates,
     database::{Connection, Database},
     mail,
     outbound::Outbound,
+    recollection::Recollections,
     tasks::requests,
     teamspaces::trash,
     uploads,
@@ -31,6 +33,8 @@ pub struct Settings {
     pub sign_ups_per_hour: u32,
     /// For each organization and for each account; `None` for no limit.
     pub invitations_per_day: Option<u32>,
+    /// For each API token, on each instance.
+    pub requests_per_minute: u32,
     /// Mail reaches people, so addresses are to be confirmed.
     pub verify_addresses: bool,
     /// Only the operator changes plans.
@@ -51,6 +55,7 @@ impl Default for Settings {
             plans: Plans::default(),
             sign_ups_per_hour: 60,
             invitations_per_day: Some(500),
+            requests_per_minute: 60_000,
             verify_addresses: false,
             plan_changes_reserved: false,
             secret_key: None,
@@ -86,6 +91,8 @@ struct Shared {
     hasher: Hasher,
     outbound: Outbound,
     mail_queued: Notify,
+    rates: Rates,
+    recollections: Recollections,
 }
 
 impl Wardroom {
@@ -99,6 +106,8 @@ impl Wardroom {
             outbound,
             hasher: Hasher::new(),
             mail_queued: Notify::new(),
+            rates: Rates::default(),
+            recollections: Recollections::default(),
         })))
     }
 
@@ -151,6 +160,14 @@ impl Wardroom {
 
     pub(crate) fn outbound(&self) -> &Outbound {
         &self.0.outbound
+    }
+
+    pub(crate) fn rates(&self) -> &Rates {
+        &self.0.rates
+    }
+
+    pub(crate) fn recollections(&self) -> &Recollections {
+        &self.0.recollections
     }
 
     pub(crate) fn hasher(&self) -> &Hasher {

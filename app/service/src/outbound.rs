@@ -104,6 +104,11 @@ impl Outbound {
 }
 
 pub(crate) async fn send(request: RequestBuilder) -> Result<Reply, NoReply> {
+    send_expecting(request, REPLY_LIMIT).await
+}
+
+/// `limit` is for the reply, in bytes.
+pub(crate) async fn send_expecting(request: RequestBuilder, limit: usize) -> Result<Reply, NoReply> {
     let failed = |cause: reqwest::Error| {
         NoReply(match (cause.is_timeout(), cause.is_connect()) {
             (true, _) => "It did not answer in time.".to_owned(),
@@ -115,8 +120,8 @@ pub(crate) async fn send(request: RequestBuilder) -> Result<Reply, NoReply> {
     let mut body = Vec::new();
     while let Some(chunk) = response.chunk().await.map_err(failed)? {
         body.extend_from_slice(&chunk);
-        if body.len() > REPLY_LIMIT {
-            return Err(NoReply(format!("Its reply was larger than {} MB.", REPLY_LIMIT >> 20)));
+        if body.len() > limit {
+            return Err(NoReply(format!("Its reply was larger than {} MB.", limit >> 20)));
         }
     }
     Ok(Reply { status: response.status(), headers: std::mem::take(response.headers_mut()), body })

@@ -1,6 +1,8 @@
 //! One organization's data. Every query made through it is confined to that organization, so an id
 //! from another one is simply absent.
 
+use std::sync::Arc;
+
 use sea_orm::{ColumnTrait, DeleteMany, EntityTrait, QueryFilter, QuerySelect, Select, UpdateMany};
 use uuid::Uuid;
 use wardroom_domain::{
@@ -14,6 +16,7 @@ use wardroom_domain::{
 use crate::{
     Result, Wardroom,
     database::Connection,
+    recollection::Recallable,
     roles,
     tables::{BATCH, Owned, organization},
 };
@@ -22,9 +25,20 @@ pub struct Tenant {
     pub(crate) app: Wardroom,
     pub(crate) db: Connection,
     pub(crate) organization: organization::Model,
-    pub(crate) policy: Policy,
+    pub(crate) policy: Arc<Policy>,
     /// The one moment at which this request or change is judged.
     pub(crate) now: Timestamp,
+}
+
+impl Recallable for Policy {
+    fn weight(&self) -> usize {
+        let roles = self
+            .roles
+            .roles()
+            .into_iter()
+            .map(|role| 300 + role.description.len() + 50 * role.privileges.custom().count());
+        roles.chain(self.roles.custom_privileges().map(|privilege| 200 + privilege.description.len())).sum()
+    }
 }
 
 impl Tenant {
@@ -57,14 +71,20 @@ impl Tenant {
         organization: organization::Model,
     ) -> Result<Self> {
         let mut tenant = Self::without_roles(app, db, organization);
-        tenant.policy.roles = roles::load_book(&tenant).await?;
+        let load = async {
+            Ok(Policy {
+                roles: roles::load_book(&tenant).await?,
+                strict_separation: tenant.policy.strict_separation,
+            })
+        };
+        tenant.policy = tenant.recall("policy", "", load).await?;
         Ok(tenant)
     }
 
     /// For reading what has nothing to do with rights: under it, nobody has any.
     pub(crate) fn without_roles(app: &Wardroom, db: Connection, organization: organization::Model) -> Self {
         let policy = Policy { roles: RoleBook::default(), strict_separation: organization.strict_separation };
-        Self { app: app.clone(), db, organization, policy, now: app.now() }
+        Self { app: app.clone(), db, organization, policy: Arc::new(policy), now: app.now() }
     }
 
     pub(crate) fn id(&self) -> Uuid {

@@ -3,6 +3,7 @@
 #![allow(clippy::expect_used, clippy::panic, reason = "a test bed that cannot be set up fails the test")]
 
 mod postgres;
+pub mod provider;
 pub mod servicenow;
 
 use std::path::Path;
@@ -78,7 +79,9 @@ impl Testbed {
     }
 
     pub async fn execute(&self, sql: &str) {
-        self.connect().await.execute_unprepared(sql).await.expect("the statement runs");
+        // As a change does, so that nothing is recalled from before it.
+        let sql = format!("{sql}; UPDATE organizations SET revision = revision / 2 + 1234567");
+        self.connect().await.execute_unprepared(&sql).await.expect("the statement runs");
     }
 
     /// Every row of every table but `except`, to show that a refusal changed nothing.

@@ -34,6 +34,7 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("account") view=accounts::account_page ssr=SsrMode::Async />
                 <Route path=path!("account/security") view=accounts::security_page ssr=SsrMode::Async />
                 <Route path=path!("login/second-step") view=accounts::second_step_page ssr=SsrMode::Async />
+                <Route path=path!("login/sso") view=accounts::find_provider_page ssr=SsrMode::Async />
                 <Route path=path!("forgot-password") view=accounts::forgotten_page ssr=SsrMode::Async />
                 <Route path=path!("confirm/:id") view=accounts::link_page ssr=SsrMode::Async />
                 <Route path=path!("invite/:id") view=invitations::welcome_page ssr=SsrMode::Async />
@@ -48,6 +49,7 @@ pub fn App() -> impl IntoView {
             </Routes>
             <Toast />
             <RecoveryCodes />
+            <connections::NewToken />
         </Router>
     }
     .into_any()
@@ -145,6 +147,9 @@ fn ItemRoutes() -> impl MatchNestedRoutes + Clone {
 fn ConnectionRoutes() -> impl MatchNestedRoutes + Clone {
     view! {
         <Route path=path!("connections") view=connections::servicenow_page />
+        <Route path=path!("tokens") view=connections::tokens_page />
+        <Route path=path!("scim") view=connections::scim_page />
+        <Route path=path!("sso") view=connections::sso_page />
         <Route path=path!("me/servicenow") view=connections::own_account_page />
     }
     .into_inner()

@@ -2,10 +2,7 @@
 
 use wardroom_service::mail::Mail;
 
-use crate::{
-    document::{Assets, frame},
-    prelude::*,
-};
+use crate::{document::Assets, plain, prelude::*};
 
 pub struct Persona {
     pub name: &'static str,
@@ -27,7 +24,7 @@ pub fn personas_page(assets: Assets, personas: &'static [Persona]) -> String {
         }
     };
     let about = "A made-up company with made-up people. Everything is discarded when the demo stops.";
-    render(assets, "Wardroom demo", about, ("Mailbox", "/demo/mailbox"), move || {
+    plain::page(assets, "Wardroom demo", about, ("Mailbox", "/demo/mailbox"), move || {
         view! { <ul class="card rows">{personas.iter().map(entry).collect_view()}</ul> }.into_any()
     })
 }
@@ -42,7 +39,7 @@ pub fn mailbox_page(assets: Assets, mails: Vec<Mail>) -> String {
             </Card>
         }
     };
-    render(
+    plain::page(
         assets,
         "Mailbox",
         "The demo sends no mail; it all arrives here.",
@@ -55,25 +52,4 @@ pub fn mailbox_page(assets: Assets, mails: Vec<Mail>) -> String {
             mails.into_iter().rev().map(letter).collect_view().into_any()
         },
     )
-}
-
-fn render(
-    assets: Assets,
-    title: &'static str,
-    about: &'static str,
-    (label, href): (&'static str, &'static str),
-    content: impl FnOnce() -> AnyView + Send + 'static,
-) -> String {
-    Owner::new_root(None).with(|| {
-        let body = view! {
-            <Standalone wide=true>
-                <header class="page-header">
-                    <div><h1>{title}</h1> <p class="about">{about}</p></div>
-                    <a class="button" href=href>{label}</a>
-                </header>
-                {content()}
-            </Standalone>
-        };
-        frame(assets, view! { <title>{title}</title> }.into_any(), body.into_any()).to_html()
-    })
 }

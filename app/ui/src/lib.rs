@@ -23,8 +23,12 @@ mod items;
 mod members;
 mod organizations;
 mod page;
+#[cfg(feature = "ssr")]
+pub mod plain;
 mod plans;
 mod prelude;
+#[cfg(feature = "ssr")]
+pub mod reference;
 pub mod reply;
 mod reviews;
 mod roles;

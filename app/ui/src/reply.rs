@@ -73,6 +73,8 @@ pub struct Done {
     pub reload: bool,
     /// To be shown once, and stored nowhere.
     pub recovery_codes: Vec<String>,
+    /// Likewise.
+    pub token: Option<String>,
     pub passkey: Option<PasskeyPrompt>,
 }
 
@@ -135,5 +137,6 @@ pub struct Opening {
     pub demo: bool,
     pub notice: Option<Notice>,
     pub returned: Option<Returned>,
+    pub token: Option<String>,
     pub recovery_codes: Vec<String>,
 }

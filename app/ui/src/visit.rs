@@ -1,6 +1,7 @@
 //! The request, as server functions see it.
 
 use std::{
+    collections::BTreeMap,
     net::IpAddr,
     sync::{Arc, Mutex, PoisonError},
 };
@@ -14,6 +15,7 @@ use wardroom_domain::{Problem, ProblemKind, accounts::device_name};
 use wardroom_service::{
     Actor, Consent, Error, Wardroom,
     accounts::{Account, Identity},
+    sso::Pass,
 };
 
 use crate::reply::Failure;
@@ -21,6 +23,8 @@ use crate::reply::Failure;
 /// Where a sign-in's record keeps its [`Identity`], and the browser and address that it came from.
 pub const IDENTITY_KEY: &str = "identity";
 pub const DEVICE_KEY: &str = "device";
+/// And its passes from organizations' own providers, by slug.
+pub const PASSES_KEY: &str = "passes";
 
 /// A file that came with a form.
 pub struct Attachment {
@@ -84,7 +88,43 @@ impl Visit {
 
     /// The member as themselves, even while they view as someone else.
     pub(crate) async fn own_actor(&self, slug: &str) -> Result<Actor, Failure> {
+        if let Some(&pass) = self.passes().await?.get(slug)
+            && let Some(actor) = Actor::enter_by_pass(&self.app, slug, pass).await?
+        {
+            return Ok(actor);
+        }
         Ok(Actor::enter(&*self.account().await?, slug).await?)
+    }
+
+    async fn passes(&self) -> Result<BTreeMap<String, Pass>, Failure> {
+        Ok(self.recall(PASSES_KEY).await?.unwrap_or_default())
+    }
+
+    /// The member, in the first organization that a pass still opens.
+    pub(crate) async fn first_by_pass(&self) -> Result<Option<Actor>, Failure> {
+        for (slug, pass) in self.passes().await? {
+            if let Some(actor) = Actor::enter_by_pass(&self.app, &slug, pass).await? {
+                return Ok(Some(actor));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether they are signed in to anything at all.
+    pub async fn check_known(&self) -> Result<(), Failure> {
+        if self.first_by_pass().await?.is_some() { Ok(()) } else { self.account().await.map(drop) }
+    }
+
+    /// An account's sign-in keeps its id: a new one would prolong it, and a provider must not be able to.
+    pub async fn keep_pass(&self, slug: &str, pass: Pass) -> Result<(), Failure> {
+        if self.account_if_signed_in().await?.is_none() {
+            self.session.remove_value(IDENTITY_KEY).await.map_err(broken)?;
+            self.session.cycle_id().await.map_err(broken)?;
+        }
+        self.session.remove_value(&Self::view_as_key(slug)).await.map_err(broken)?;
+        let mut passes = self.passes().await?;
+        passes.insert(slug.to_owned(), pass);
+        self.remember(PASSES_KEY, passes).await
     }
 
     pub async fn actor(&self, slug: &str) -> Result<Arc<Actor>, Failure> {
@@ -128,7 +168,7 @@ impl Visit {
     }
 
     /// Keeps a value on the server for this browser's later requests.
-    pub(crate) async fn remember(&self, key: &str, value: impl Serialize) -> Result<(), Failure> {
+    pub async fn remember(&self, key: &str, value: impl Serialize) -> Result<(), Failure> {
         self.session.insert(key, value).await.map_err(broken)
     }
 
@@ -137,7 +177,7 @@ impl Visit {
     }
 
     /// For a value that may be used only once.
-    pub(crate) async fn take<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Failure> {
+    pub async fn take<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Failure> {
         let value = self.recall(key).await?;
         if value.is_some() {
             self.session.remove_value(key).await.map_err(broken)?;

@@ -10,6 +10,7 @@ mod report;
 mod secret_key;
 mod serve;
 mod settings;
+mod token;
 
 use std::io::IsTerminal;
 
@@ -68,6 +69,10 @@ enum Command {
     #[command(subcommand)]
     Access(access::Command),
 
+    /// Make a token for the APIs
+    #[command(subcommand)]
+    Token(token::Command),
+
     /// Check the audit log
     #[command(subcommand)]
     Audit(audit::Command),
@@ -82,6 +87,7 @@ pub async fn run() -> Result<()> {
         Command::Serve(options) => options.run(&storage).await,
         Command::Demo(options) => options.run().await,
         Command::Org(command) => command.run(&storage).await,
+        Command::Token(command) => command.run(&storage).await,
         Command::Audit(command) => command.run(&storage).await,
         Command::Members(command) => command.run(&storage).await,
         Command::Items(command) => command.run(&storage).await,

@@ -101,6 +101,11 @@ pub struct Serve {
     #[arg(default_value_t = Settings::default().invitations_per_day.unwrap_or_default().to_string())]
     invitations_per_day: String,
 
+    /// How many requests one API token may make to this instance in a minute
+    #[arg(long, env = "WARDROOM_REQUESTS_PER_MINUTE", value_name = "NUMBER")]
+    #[arg(default_value_t = Settings::default().requests_per_minute.to_string())]
+    requests_per_minute: String,
+
     /// Who changes plans: members (with view.billing), or operator (with `wardroom org set-plan`)
     #[arg(long, env = "WARDROOM_PLAN_CHANGES", default_value = "members", value_name = "WHO")]
     plan_changes: String,
@@ -125,6 +130,7 @@ impl Serve {
         let settings = Settings {
             sign_ups_per_hour: named("sign-ups-per-hour", self.sign_ups_per_hour.parse())?,
             invitations_per_day: Some(named("invitations-per-day", self.invitations_per_day.parse())?),
+            requests_per_minute: named("requests-per-minute", self.requests_per_minute.parse())?,
             verify_addresses: given(&self.smtp_url).is_some(),
             plan_changes_reserved,
             allowed_hosts: self.listen.allowed_hosts()?,

@@ -1,6 +1,6 @@
 //! The HTTP server: routes, and the layers around them.
 
-mod assets;
+pub(crate) mod assets;
 mod client;
 mod demo;
 mod downloads;
@@ -10,6 +10,7 @@ mod pages;
 mod pictures;
 mod posted;
 mod sign_ins;
+mod sso;
 
 use std::{
     net::IpAddr,
@@ -42,14 +43,14 @@ impl Site {
     }
 }
 
-type Route = (String, MethodRouter<Arc<Site>>);
+pub(crate) type Route = (String, MethodRouter<Arc<Site>>);
 
 /// Listed once for the process: while Leptos lists routes, it loads no data for any request.
 static PAGES: LazyLock<Vec<String>> = LazyLock::new(|| {
     leptos_axum::generate_route_list(wardroom_ui::App).iter().map(|page| page.path().to_owned()).collect()
 });
 
-/// The router is built from this list alone, so that tests can walk all of it.
+/// The router is built from this list and the APIs' alone, so that tests can walk all of it.
 fn routes(site: &Site) -> Vec<Route> {
     let pages = PAGES.iter().map(|path| (path.clone(), get(pages::show).post(pages::submit)));
     let functions = leptos::server_fn::axum::server_fn_paths()
@@ -60,13 +61,14 @@ fn routes(site: &Site) -> Vec<Route> {
         .chain(own)
         .chain(downloads::routes())
         .chain(pictures::routes())
+        .chain(sso::routes())
         .chain(site.demo.iter().flat_map(demo::routes))
         .collect()
 }
 
 /// Every path that the site serves, with `{name}` for the parts that vary.
 pub fn paths(site: &Site) -> Vec<String> {
-    routes(site).into_iter().map(|(path, _)| path).collect()
+    routes(site).into_iter().chain(crate::api::routes()).map(|(path, _)| path).collect()
 }
 
 /// Needs each request's `ConnectInfo<SocketAddr>`.
@@ -79,6 +81,7 @@ pub fn router(site: Site) -> Result<Router> {
         .layer(middleware::from_fn_with_state(site.clone(), client::begin_visit))
         .layer(sign_ins::layer(&site))
         .layer(CsrfLayer::new().add_trusted_origin(&site.app.settings().public_url)?)
+        .merge(crate::api::router())
         .layer(CatchPanicLayer::new())
         .layer(middleware::map_response_with_state(site.clone(), headers::secure))
         .layer(CompressionLayer::new().quality(CompressionLevel::Fastest))

@@ -54,8 +54,8 @@ pub async fn submit(
     };
     match outcome.await {
         // A redirect would mean storing them until the next page.
-        Ok(Done { notice, recovery_codes, .. }) if !recovery_codes.is_empty() => {
-            render(&site, parts, Opening { notice, recovery_codes, ..Opening::default() }).await
+        Ok(Done { notice, recovery_codes, token, .. }) if !recovery_codes.is_empty() || token.is_some() => {
+            render(&site, parts, Opening { notice, recovery_codes, token, ..Opening::default() }).await
         }
         Ok(Done { notice, go_to, .. }) => {
             if let Some(notice) = notice {

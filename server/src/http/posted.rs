@@ -28,7 +28,7 @@ impl Posted {
         let media_type = parts.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
         if let Ok(boundary) = multer::parse_boundary(media_type.unwrap_or_default()) {
             // Nobody unknown gets to fill the memory.
-            visit.account().await.map_err(|failure| failure.0)?;
+            visit.check_known().await.map_err(|failure| failure.0)?;
             return Self::read_parts(body, boundary).await.map_err(|cause| match cause {
                 multer::Error::StreamSizeExceeded { .. } | multer::Error::FieldSizeExceeded { .. } => {
                     too_large("A file", FILE_LIMIT)
@@ -37,7 +37,7 @@ impl Posted {
             });
         }
         let limit = match parts.uri.path() == STEP_LIMIT.0 {
-            true => visit.account().await.map(|_| STEP_LIMIT.1).map_err(|failure| failure.0)?,
+            true => visit.check_known().await.map(|()| STEP_LIMIT.1).map_err(|failure| failure.0)?,
             false => BODY_LIMIT,
         };
         let bytes = to_bytes(body, limit).await.map_err(|_| too_large("A request", limit))?;

@@ -10,7 +10,7 @@ use tower_sessions::{
     session::{Id, Record},
     session_store::{Error, Result},
 };
-use wardroom_domain::Timestamp;
+use wardroom_domain::{Timestamp, connections::directory::PASS_HOURS};
 use wardroom_service::{
     Wardroom,
     accounts::{
@@ -18,7 +18,7 @@ use wardroom_service::{
         sign_ins::{self, Stored},
     },
 };
-use wardroom_ui::visit::{DEVICE_KEY, IDENTITY_KEY};
+use wardroom_ui::visit::{DEVICE_KEY, IDENTITY_KEY, PASSES_KEY};
 
 use super::Site;
 
@@ -50,7 +50,11 @@ impl SessionStore for Store {
     async fn create(&self, record: &mut Record) -> Result<()> {
         let identity = record.data.get(IDENTITY_KEY).cloned().map(serde_json::from_value::<Identity>);
         let account = identity.transpose().map_err(backend)?.map(|identity| identity.account);
-        let lifetime = if account.is_some() { LIFETIME } else { UNFINISHED_LIFETIME };
+        let lifetime = match account {
+            Some(_) => LIFETIME,
+            None if record.data.contains_key(PASSES_KEY) => Duration::hours(PASS_HOURS),
+            None => UNFINISHED_LIFETIME,
+        };
         let device =
             record.data.get(DEVICE_KEY).and_then(|device| device.as_str()).unwrap_or_default().to_owned();
         loop {

@@ -16,7 +16,7 @@ use wardroom_service::{
     Actor, Location, SecretKey, Settings, Wardroom, accounts, exchange,
     mail::{self, Mailbox, Mailer},
 };
-use wardroom_testbed::{ACME, Testbed, servicenow::StandIn};
+use wardroom_testbed::{ACME, Testbed, provider::Provider, servicenow::StandIn};
 pub use wardroom_testbed::{Backend, on_both_databases};
 
 pub const PASSWORD: &str = "violet tractor umbrella";
@@ -26,6 +26,7 @@ pub struct Served {
     pub bed: Testbed,
     pub paths: Vec<String>,
     pub cmdb: StandIn,
+    pub provider: Provider,
     router: Router,
     mailbox: Mailbox,
 }
@@ -46,6 +47,7 @@ impl Served {
             bed,
             paths: http::paths(&site),
             cmdb: StandIn::start().await,
+            provider: Provider::start(Value::Null).await,
             router: http::router(site).unwrap(),
             mailbox: Mailbox::default(),
         }

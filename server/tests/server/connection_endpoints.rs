@@ -6,10 +6,48 @@ use wardroom_testbed::servicenow::SECRET;
 
 use crate::{
     browser::*,
-    endpoints::{Endpoint, Needs::*, form, load, page},
+    endpoints::{Call, Endpoint, Needs::*, form, list, load, page},
 };
 
 pub async fn all(site: &Served) -> Vec<Endpoint> {
+    [about_servicenow(site).await, about_programs(site).await].concat()
+}
+
+async fn about_programs(site: &Served) -> Vec<Endpoint> {
+    site.program("admin", crate::program::Scope::Read).await;
+    let token = site.bed.id("api_tokens", "acme", "name", "Test").await;
+    let provider = json!({ "issuer": site.provider.issuer, "client_id": "wardroom", "secret": SECRET });
+    vec![
+        page("/o/{slug}/tokens", MoreThanViewing, ""),
+        page("/o/{slug}/scim", MoreThanViewing, ""),
+        page("/o/{slug}/sso", MoreThanViewing, ""),
+        page("/login/sso", Nothing, ""),
+        // With a provider, these three are in `sso`.
+        Endpoint { route: "/sso/{slug}", needs: Nothing, call: Call::Page("/sso/other".to_owned()) },
+        Endpoint {
+            route: "/sso/{slug}/callback",
+            needs: Nothing,
+            call: Call::Page("/sso/other/callback".to_owned()),
+        },
+        form("/api/accounts/find-provider", Secret(422), json!({ "organization": "other" })),
+        load("/api/tokens/page", MoreThanViewing, list()),
+        form(
+            "/api/tokens/create",
+            MoreThanViewing,
+            json!({ "name": "Reports", "scope": "read", "days": "7" }),
+        ),
+        form("/api/tokens/revoke", MoreThanViewing, json!({ "token": token })),
+        load("/api/scim/page", MoreThanViewing, json!({})),
+        form("/api/scim/starting-role", MoreThanViewing, json!({ "role": "viewer" })),
+        load("/api/sso/page", MoreThanViewing, json!({})),
+        form("/api/sso/configure", MoreThanViewing, provider),
+        form("/api/sso/require", MoreThanViewing, json!({ "on": "true" })),
+        form("/api/sso/reset", MoreThanViewing, json!({})),
+        form("/api/sso/remove", MoreThanViewing, json!({})),
+    ]
+}
+
+async fn about_servicenow(site: &Served) -> Vec<Endpoint> {
     let (admin, url) = (site.actor("admin").await, &site.cmdb.url);
     {
         let mut instance = site.cmdb.instance();

@@ -30,6 +30,12 @@ pub enum Needs {
     Shapes,
 }
 
+impl Needs {
+    pub fn sign_in(self) -> bool {
+        !matches!(self, Self::Nothing | Self::NothingToBegin | Self::Secret(_))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Call {
     Page(String),

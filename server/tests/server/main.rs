@@ -5,8 +5,14 @@
 mod browser;
 mod commands;
 mod connection_endpoints;
+mod decisions;
 mod endpoints;
 mod item_endpoints;
 mod pages;
+mod program;
+mod program_endpoints;
 mod refusals;
+mod scim;
 mod security;
+mod sso;
+mod tokens;

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::{
     browser::*,
     endpoints::{self, Call, Endpoint, Needs},
+    program_endpoints,
 };
 
 /// Forms that only prepare or abandon a change, and so are not audited.
@@ -16,7 +17,7 @@ const LEAVES_NO_TRACE: &[&str] = &[
 ];
 
 /// Makes the request in every way in which a browser can.
-async fn attempt(browser: &Browser, endpoint: &Endpoint) -> Vec<Reply> {
+pub async fn attempt(browser: &Browser, endpoint: &Endpoint) -> Vec<Reply> {
     match &endpoint.call {
         Call::Page(url) => vec![browser.get(url).await],
         Call::Load(arguments) | Call::Save(arguments) => vec![browser.load(endpoint.route, arguments).await],
@@ -51,7 +52,16 @@ fn transplanted(endpoint: &Endpoint) -> Option<Endpoint> {
 #[tokio::test]
 async fn every_route_and_server_function_is_listed() {
     let site = Served::acme(Backend::Sqlite).await;
-    let listed: BTreeSet<&str> = endpoints::all(&site).await.iter().map(|endpoint| endpoint.route).collect();
+    let mut listed: BTreeSet<&str> =
+        endpoints::all(&site).await.iter().map(|endpoint| endpoint.route).collect();
+    let operations = program_endpoints::all(&Served::acme(Backend::Sqlite).await).await;
+    listed.extend(
+        operations
+            .iter()
+            .map(|it| it.route)
+            .chain(program_endpoints::PUBLIC)
+            .chain(program_endpoints::UNKNOWN),
+    );
     let served: BTreeSet<&str> = site.paths.iter().map(String::as_str).collect();
     let differing: Vec<_> = served.symmetric_difference(&listed).collect();
     assert!(differing.is_empty(), "add these to endpoints.rs, or remove them from it: {differing:?}");

@@ -3,7 +3,7 @@
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
 use wardroom_domain::{
     Problem,
-    access::{Action, Answer, Explorer, Finding, Permission, Subject, decide},
+    access::{Action, Answer, Explorer, Finding, Permission, decide},
     members::Person,
     paging::{Listing, Page},
     privileges::{self, Privilege},
@@ -198,26 +198,7 @@ impl<'a> Question<'a> {
     }
 
     async fn who_can(&self, actor: &Actor) -> Result<Vec<(Person, String)>> {
-        let members = match &self.path {
-            Some(path) => actor.members_reaching(&path.facts).await?,
-            None => {
-                let key = if self.permission == Action::TeamspaceCreate.into() {
-                    Privilege::ManageTeamspaces.key()
-                } else {
-                    self.permission.key()
-                };
-                let roles = actor.role_keys(|role| actor.book().privileges(&role.key).contains_key(key));
-                actor
-                    .holders(&roles, actor.now)
-                    .order_by_asc(member::Column::SearchText)
-                    .all(&actor.db)
-                    .await?
-            }
-        };
-        let reason = |(member, subject): (&member::Model, &Subject)| {
-            let decision = decide(subject, self.permission, self.facts(), actor.now);
-            decision.is_allowed().then(|| (members::person(member), decision.to_string()))
-        };
-        Ok(members.iter().zip(&actor.subjects(&members).await?).filter_map(reason).collect())
+        let allowed = actor.members_allowed(self.permission, self.facts()).await?;
+        Ok(allowed.into_iter().map(|(member, reason)| (members::person(&member), reason)).collect())
     }
 }

@@ -5,10 +5,13 @@ use sea_orm::{
     sea_query::{SelectStatement, UnionType},
 };
 use wardroom_domain::{
-    Timestamp, guards,
+    Timestamp,
+    access::{Action, Permission, decide},
+    guards,
     members::Person,
     privileges::Privilege,
     roles::{Role, RoleChoice},
+    sharing::NodeFacts,
 };
 
 use crate::{
@@ -62,6 +65,31 @@ impl Tenant {
             .filter(group_member::Column::GroupId.in_subquery(carriers.into_query()));
         assigned.union(UnionType::All, grouped.into_query());
         assigned
+    }
+
+    /// Everyone who may do this, by name, with the reason. `path` has everyone's shares.
+    pub(super) async fn members_allowed(
+        &self,
+        permission: Permission<'_>,
+        path: &[NodeFacts],
+    ) -> Result<Vec<(member::Model, String)>> {
+        let members = if path.is_empty() {
+            let key = if permission == Action::TeamspaceCreate.into() {
+                Privilege::ManageTeamspaces.key()
+            } else {
+                permission.key()
+            };
+            let roles = self.role_keys(|role| self.book().privileges(&role.key).contains_key(key));
+            self.holders(&roles, self.now).order_by_asc(member::Column::SearchText).all(&self.db).await?
+        } else {
+            self.members_reaching(path).await?
+        };
+        let subjects = self.subjects(&members).await?;
+        let reason = |(member, subject)| {
+            let decision = decide(subject, permission, path, self.now);
+            decision.is_allowed().then(|| (member, decision.to_string()))
+        };
+        Ok(members.into_iter().zip(&subjects).filter_map(reason).collect())
     }
 
     /// The longest-standing few.

@@ -1,6 +1,7 @@
 //! Loading the facts that the decision function needs, and the questions that people ask of it.
 
 mod check;
+pub mod decisions;
 mod explorer;
 mod grantors;
 mod holders;

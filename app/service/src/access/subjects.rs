@@ -1,19 +1,28 @@
 //! Members' roles and groups.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::Arc};
 
 use uuid::Uuid;
 use wardroom_domain::{
     GroupId, MemberId, Problem, Timestamp,
     access::{GroupRef, Holding, MemberFacts, Subject},
+    paging::PAGE_SIZE,
     roles::defaults,
 };
 
 use crate::{
     Result,
+    recollection::Recallable,
     tables::{group, group_member, group_role, member, member_role},
     tenant::Tenant,
 };
+
+impl Recallable for Subject {
+    fn weight(&self) -> usize {
+        let grants = self.grants(Timestamp(0)).map(|grant| 250 + 50 * grant.privileges.custom().count());
+        size_of::<Self>() + grants.sum::<usize>() + 80 * self.groups.len()
+    }
+}
 
 impl Tenant {
     pub(crate) async fn subject(&self, member: &member::Model) -> Result<Subject> {
@@ -22,6 +31,19 @@ impl Tenant {
 
     /// One for each member, in their order.
     pub(crate) async fn subjects(&self, members: &[member::Model]) -> Result<Vec<Subject>> {
+        let topic = |id: Uuid| ("subject", id.to_string());
+        let recalled = members.iter().map(|member| self.recalled::<Subject>(&topic(member.id)));
+        if let Some(known) = recalled.map(|subject| subject.map(Arc::unwrap_or_clone)).collect() {
+            return Ok(known);
+        }
+        let subjects = self.load_subjects(members).await?;
+        if members.len() <= PAGE_SIZE as usize {
+            subjects.iter().for_each(|subject| self.keep(topic(subject.id.0), Arc::new(subject.clone())));
+        }
+        Ok(subjects)
+    }
+
+    async fn load_subjects(&self, members: &[member::Model]) -> Result<Vec<Subject>> {
         let ids: Vec<Uuid> = members.iter().map(|member| member.id).collect();
         let assigned =
             self.find_among(member_role::Entity, member_role::Column::MemberId, ids.clone()).await?;

@@ -37,7 +37,7 @@ impl Actor {
             return Ok(self);
         };
         let subject = self.subject(&member).await?;
-        Ok(Self { tenant: self.tenant, member, subject, consent: self.consent, onlooker: Some(self.subject) })
+        Ok(Self { member, subject, onlooker: Some(self.subject), ..self })
     }
 
     pub(crate) fn beyond_onlooker() -> Problem {

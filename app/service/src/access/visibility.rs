@@ -3,9 +3,9 @@
 use sea_orm::{ColumnTrait, QueryFilter, Select, sea_query::Expr};
 use wardroom_domain::{
     NodeId, Problem,
-    access::{Action, Decision, decide},
+    access::{Action, Decision, Subject, decide},
     privileges::Privilege,
-    sharing::NodeKind,
+    sharing::{NodeFacts, NodeKind},
     teamspaces::NodeRef,
 };
 
@@ -20,11 +20,19 @@ impl Actor {
 
     /// For lists and search. It only proposes rows; the decision function has the last word on each.
     pub(crate) fn visible_nodes(&self) -> Select<node::Entity> {
-        self.deciders().fold(self.nodes(), |nodes, subject| match subject.level_cap(self.now) {
+        self.deciders().fold(self.nodes(), |nodes, subject| self.reachable_by(nodes, subject))
+    }
+
+    pub(super) fn reachable_by(
+        &self,
+        nodes: Select<node::Entity>,
+        subject: &Subject,
+    ) -> Select<node::Entity> {
+        match subject.level_cap(self.now) {
             None => nodes.filter(Expr::cust("1 = 0")),
             Some(_) if decide(subject, Privilege::ManageTeamspaces, &[], self.now).is_allowed() => nodes,
             Some(_) => nodes.filter(self.is_within_any(self.shared_ids(subject))),
-        })
+        }
     }
 
     pub(crate) async fn visible_where(&self, which: Expr) -> Result<Option<NodePath>> {
@@ -79,9 +87,14 @@ impl Actor {
 
     /// For explaining someone else's access: a node that the actor cannot see is only "above".
     pub(crate) fn masked(&self, path: &NodePath) -> NodePath {
-        let mut masked = path.clone();
-        let unseen = path.facts.len().saturating_sub(1 + self.trail(path).len());
-        masked.facts[..unseen].iter_mut().for_each(|node| node.name = "above".to_owned());
+        NodePath { row: path.row.clone(), kind: path.kind, facts: self.masked_facts(&path.facts) }
+    }
+
+    pub(super) fn masked_facts(&self, facts: &[NodeFacts]) -> Vec<NodeFacts> {
+        let mut masked = facts.to_vec();
+        for length in (1..facts.len()).filter(|&length| !self.may(Action::View, &facts[..length])) {
+            "above".clone_into(&mut masked[length - 1].name);
+        }
         masked
     }
 }

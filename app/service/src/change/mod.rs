@@ -8,6 +8,7 @@ mod watch;
 use std::ops::Deref;
 
 pub(crate) use author::Author;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use uuid::Uuid;
 use wardroom_domain::{
     Problem, guards,
@@ -18,10 +19,13 @@ use watch::{Outcome, Watch};
 
 use crate::{
     Actor, Consent, Result, Wardroom,
+    actor::WayIn,
     audit::{self, Event},
     database::Connection,
     plans,
+    tables::{api_token, organization},
     tenant::Tenant,
+    tokens,
 };
 
 pub(crate) struct Change<A = Actor> {
@@ -42,9 +46,20 @@ impl Actor {
     pub(crate) async fn begin_unauthorized_change(&self) -> Result<Change> {
         self.check_not_onlooking()?;
         let db = self.app.database().begin().await?;
-        let mut change = Change::by_member(&self.app, db, self.id(), self.member.account_id).await?;
-        change.author.consent = self.consent.clone();
-        Ok(change)
+        let tenant = Tenant::lock(&self.app, db, self.id()).await?;
+        let author = if self.is_operator() {
+            Self::operator(tenant)
+        } else {
+            Self::of_member(tenant, self.member.id).await?
+        };
+        let mut author_name = author.member.name.clone();
+        if let WayIn::Token { id, name } = &self.way_in {
+            let kept = author.find_among(api_token::Entity, api_token::Column::Id, [*id]).await?;
+            kept.first().ok_or_else(Problem::signed_out)?;
+            author_name += &format!(" (token {name})");
+        }
+        let author = Self { way_in: self.way_in.clone(), consent: self.consent.clone(), ..author };
+        Ok(Change { author, author_name, watch: Watch::default() })
     }
 }
 
@@ -129,7 +144,12 @@ impl<A: Author> Change<A> {
 
     async fn record(&self, event: Event) -> Result<()> {
         plans::update_ledger(self.tenant(), event.summary()).await?;
-        let actor_id = self.acting_member().map(|actor| actor.member.id);
+        // Voids what any instance recalls of the organization.
+        (organization::Entity::update_many().filter(organization::Column::Id.eq(self.tenant().id())))
+            .col_expr(organization::Column::Revision, Expr::val(i64::from_ne_bytes(tokens::random()?)))
+            .exec(&self.tenant().db)
+            .await?;
+        let actor_id = self.acting_member().filter(|actor| !actor.is_operator()).map(|actor| actor.member.id);
         audit::append(self.tenant(), actor_id, &self.author_name, event).await
     }
 

@@ -15,18 +15,25 @@ use crate::{
     change::Change,
     members::{self, Wanted},
     organizations::key_from_name,
-    tables::{count, group, group_member, group_role, insert, insert_new, share},
+    tables::{BATCH, count, group, group_member, group_role, insert, insert_new, share},
     tokens,
 };
 
 pub async fn create(actor: &Actor, name: &str) -> Result<GroupRef> {
     let change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let name = unused_name(&change, name, None).await?;
+    let row = add(&change, &unused_name(&change, name, None).await?).await?;
+    let event = Event::new("group.created", format!("Created the group {}", row.name));
+    change.commit(event.after(json!({ "key": row.key }))).await?;
+    Ok(row.reference())
+}
+
+/// The name must be unused.
+pub(crate) async fn add(change: &Change, name: &str) -> Result<group::Model> {
     if count(&change.db, change.find(group::Entity)).await? >= GROUP_LIMIT {
         return Err(Problem::conflict(format!("An organization can have up to {GROUP_LIMIT} groups.")).into());
     }
-    let readable = key_from_name(&name, "group");
-    let mut row = group::Model::new(&change, &readable, &name);
+    let readable = key_from_name(name, "group");
+    let mut row = group::Model::new(change, &readable, name);
     while insert_new(
         &change.db,
         std::slice::from_ref(&row),
@@ -37,12 +44,17 @@ pub async fn create(actor: &Actor, name: &str) -> Result<GroupRef> {
     {
         row.key = format!("{readable}-{}", &tokens::generate()?[..6]);
     }
-    change
-        .commit(
-            Event::new("group.created", format!("Created the group {name}")).after(json!({ "key": row.key })),
-        )
+    Ok(row)
+}
+
+/// The name must be unused, and the group manageable.
+pub(crate) async fn rename(change: &Change, id: Uuid, name: &str) -> Result<()> {
+    (change.update(group::Entity).filter(group::Column::Id.eq(id)))
+        .col_expr(group::Column::Name, Expr::val(name))
+        .col_expr(group::Column::SearchText, Expr::val(text::fold(name)))
+        .exec(&change.db)
         .await?;
-    Ok(row.reference())
+    Ok(())
 }
 
 /// Saves the name, and the difference between the roles `shown` on the form and those `ticked`.
@@ -79,11 +91,7 @@ pub async fn update(
         };
         insert(&change.db, &after.iter().map(row).collect::<Vec<_>>()).await?;
     }
-    (change.update(group::Entity).filter(group::Column::Id.eq(id.0)))
-        .col_expr(group::Column::Name, Expr::val(&name))
-        .col_expr(group::Column::SearchText, Expr::val(text::fold(&name)))
-        .exec(&change.db)
-        .await?;
+    rename(&change, id.0, &name).await?;
     let event = Event::new("group.changed", format!("Changed the group {name}"))
         .before(json!({ "name": group.name, "roles": before }))
         .after(json!({ "name": name, "roles": after }));
@@ -139,7 +147,7 @@ pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Resu
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
     let (group, member) = (with_id(&change, id).await?, members::with_id(&change, member).await?);
     change.target_members(std::slice::from_ref(&member)).await?;
-    if !expel(&mut change, group.id, member.id).await? {
+    if expel(&mut change, group.id, &[member.id]).await? == 0 {
         return Err(Problem::not_found().into());
     }
     change
@@ -163,12 +171,19 @@ pub(crate) async fn enrol(change: &mut Change, group_id: Uuid, members: &[Uuid])
     insert_new(&change.db, &rows, &key).await
 }
 
-/// The member must have been targeted. Returns whether they were in the group.
-pub(crate) async fn expel(change: &mut Change, group: Uuid, member: Uuid) -> Result<bool> {
+/// The members must have been targeted. Returns how many were in the group.
+pub(crate) async fn expel(change: &mut Change, group: Uuid, members: &[Uuid]) -> Result<u64> {
     watch_shares(change, group).await?;
-    let membership = change.delete(group_member::Entity).filter(group_member::Column::GroupId.eq(group));
-    Ok(membership.filter(group_member::Column::MemberId.eq(member)).exec(&change.db).await?.rows_affected
-        == 1)
+    let mut expelled = 0;
+    for batch in members.chunks(BATCH) {
+        let rows = change.delete(group_member::Entity).filter(group_member::Column::GroupId.eq(group));
+        expelled += rows
+            .filter(group_member::Column::MemberId.is_in(batch.to_vec()))
+            .exec(&change.db)
+            .await?
+            .rows_affected;
+    }
+    Ok(expelled)
 }
 
 async fn watch_shares(change: &mut Change, group: Uuid) -> Result<()> {
@@ -183,7 +198,7 @@ async fn watch_shares(change: &mut Change, group: Uuid) -> Result<()> {
 
 /// The roles that the group carries, if the actor could hand out each. Otherwise even renaming it
 /// could trick an admin into adding someone.
-async fn manageable_roles(change: &Change, group: &group::Model) -> Result<BTreeSet<String>> {
+pub(crate) async fn manageable_roles(change: &Change, group: &group::Model) -> Result<BTreeSet<String>> {
     let carried = change
         .find(group_role::Entity)
         .filter(group_role::Column::GroupId.eq(group.id))
@@ -203,7 +218,11 @@ async fn manageable_roles(change: &Change, group: &group::Model) -> Result<BTree
     Ok(roles)
 }
 
-async fn unused_name(change: &Change, name: &str, renamed: Option<&group::Model>) -> Result<String> {
+pub(crate) async fn unused_name(
+    change: &Change,
+    name: &str,
+    renamed: Option<&group::Model>,
+) -> Result<String> {
     let name = text::name("name", name)?;
     let folded = text::fold(&name);
     let namesakes = change.find(group::Entity).filter(group::Column::SearchText.eq(&folded));

@@ -3,8 +3,8 @@
 mod editing;
 mod reading;
 
+pub(crate) use editing::{add, enrol, expel, manageable_roles, rename, unused_name};
 pub use editing::{add_member, create, delete, remove_member, update};
-pub(crate) use editing::{enrol, expel};
 pub use reading::{list, page};
 use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait, Select};
 use uuid::Uuid;
@@ -39,7 +39,7 @@ pub(crate) fn members_of(tenant: &Tenant, groups: Vec<Uuid>) -> Select<member::E
     )
 }
 
-async fn with_id(tenant: &Tenant, id: GroupId) -> Result<group::Model> {
+pub(crate) async fn with_id(tenant: &Tenant, id: GroupId) -> Result<group::Model> {
     Ok(tenant
         .find(group::Entity)
         .filter(group::Column::Id.eq(id.0))

@@ -16,13 +16,17 @@ pub(crate) struct Allowance {
 
 impl Allowance {
     pub async fn of(actor: &Actor) -> Result<Self> {
-        let mut today = None::<u64>;
-        for throttle in throttles(actor) {
+        let (mut today, accountable) = (None::<u64>, actor.accountable().await?);
+        for throttle in throttles(actor, accountable) {
             let left = throttle.remaining(&actor.db, actor.now).await?;
             today = Some(today.map_or(left, |other| other.min(left)));
         }
         let seats = plans::seats(actor).await?.free();
-        let verified = actor.account().await?.check_verified(&actor.app, "invite anyone");
+        // Whoever answers for someone else was confirmed when they took that on.
+        let verified = match accountable == actor.member.account_id {
+            true => actor.account().await?.check_verified(&actor.app, "invite anyone"),
+            false => Ok(()),
+        };
         Ok(Self { obstacle: check_rights(actor).and(verified).err(), seats, today })
     }
 
@@ -46,7 +50,7 @@ impl Allowance {
 
 /// Counts invitations inside the change that sends them, so that one rolled back counts none.
 pub(super) async fn spend(actor: &Actor, invitations: usize) -> Result<()> {
-    for throttle in throttles(actor) {
+    for throttle in throttles(actor, actor.accountable().await?) {
         let left = throttle.remaining(&actor.db, actor.now).await?;
         if throttle.count(&actor.db, actor.now, invitations as u64).await?.is_some() {
             return Err(daily_limit(left).into());
@@ -55,10 +59,9 @@ pub(super) async fn spend(actor: &Actor, invitations: usize) -> Result<()> {
     Ok(())
 }
 
-fn throttles(actor: &Actor) -> Vec<Throttle> {
+fn throttles(actor: &Actor, account: uuid::Uuid) -> Vec<Throttle> {
     let throttle = |limit| {
-        [actor.id(), actor.member.account_id]
-            .map(|id| Throttle::new(&format!("invitations by {id}"), limit, MINUTES_A_DAY))
+        [actor.id(), account].map(|id| Throttle::new(&format!("invitations by {id}"), limit, MINUTES_A_DAY))
     };
     actor.app.settings().invitations_per_day.into_iter().flat_map(throttle).collect()
 }

@@ -8,8 +8,8 @@ mod sending;
 pub(crate) use accepting::new_link;
 pub use accepting::{Joiner, accept, welcome};
 pub(crate) use allowance::Allowance;
-pub(crate) use pending::revoke_sent_by;
 pub use pending::{list, revoke};
+pub(crate) use pending::{revoke_sent_by, withdraw_to};
 use sea_orm::{ColumnTrait, QueryFilter, Select, sea_query::Expr};
 pub(crate) use sending::{Invitee, form, intend, send};
 pub use sending::{invite, resend};
@@ -28,7 +28,7 @@ const REVOKED: &str = "revoked";
 const REPLACED: &str = "replaced";
 
 /// Invitations that nobody has accepted or withdrawn, expired ones included.
-fn unanswered(tenant: &Tenant) -> Select<invitation::Entity> {
+pub(crate) fn unanswered(tenant: &Tenant) -> Select<invitation::Entity> {
     tenant.find(invitation::Entity).filter(invitation::Column::State.eq(PENDING))
 }
 

@@ -50,3 +50,9 @@ pub(crate) async fn revoke_sent_by(change: &Change, member: Uuid) -> Result<()> 
     let theirs = unanswered(change).filter(invitation::Column::InviterId.eq(member)).all(&change.db).await?;
     close(change, &theirs.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await
 }
+
+/// For someone who has become a member in another way, and would otherwise take two seats.
+pub(crate) async fn withdraw_to(change: &Change, email: &str) -> Result<()> {
+    let theirs = unanswered(change).filter(invitation::Column::Email.eq(email)).one(&change.db).await?;
+    close(change, theirs.map(|row| row.id).as_slice(), REVOKED).await
+}

@@ -8,5 +8,6 @@ mod outbox;
 pub(crate) use letters::Letter;
 pub use mailer::{Mailbox, Mailer, Sender};
 pub use message::Mail;
+pub(crate) use outbox::is_undeliverable;
 pub use outbox::{deliver_due, run};
 pub(crate) use outbox::{deliveries, queue, sweep};

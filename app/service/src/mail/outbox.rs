@@ -45,8 +45,14 @@ pub(crate) async fn queue(
             created_at: now.0,
         })
     };
-    let rows = letters.into_iter().map(row).collect::<Result<Vec<_>>>()?;
+    let rows =
+        letters.into_iter().filter(|(to, _)| !is_undeliverable(to)).map(row).collect::<Result<Vec<_>>>()?;
     insert(db, &rows).await
+}
+
+/// As is the address of a member for whom a directory has given none.
+pub(crate) fn is_undeliverable(address: &str) -> bool {
+    address.ends_with("@no-address.invalid")
 }
 
 /// How the mail of each of these invitations has fared.

@@ -15,8 +15,8 @@ pub use import::import;
 pub(crate) use import::prepare as prepare_import;
 pub use picker::candidates;
 pub(crate) use picker::{Chosen, Wanted, choose, search};
-pub(crate) use removal::depart;
 pub use removal::{Removal, leave, remove, set_suspended};
+pub(crate) use removal::{depart, suspend};
 use sea_orm::{ColumnTrait, QueryFilter};
 use wardroom_domain::{MemberId, Problem, accounts::Email, members::Person, text};
 

@@ -75,11 +75,7 @@ pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Resu
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
     let member = with_id(&change, id).await?;
     change.target_members(std::slice::from_ref(&member)).await?;
-    let update = change.update(member::Entity).col_expr(member::Column::Suspended, Expr::val(suspended));
-    update.filter(member::Column::Id.eq(member.id)).exec(&change.db).await?;
-    if member.suspended && !suspended {
-        plans::check_seats(&change).await?;
-    }
+    suspend(&change, &member, suspended).await?;
     let (kind, verb) =
         if suspended { ("member.suspended", "Suspended") } else { ("member.restored", "Restored") };
     let event = Event::new(kind, format!("{verb} {}", member.in_words()));
@@ -89,6 +85,13 @@ pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Resu
         )
         .await?;
     Ok(person(&member))
+}
+
+/// The member must have been targeted.
+pub(crate) async fn suspend(change: &Change, member: &member::Model, suspended: bool) -> Result<()> {
+    let update = change.update(member::Entity).col_expr(member::Column::Suspended, Expr::val(suspended));
+    update.filter(member::Column::Id.eq(member.id)).exec(&change.db).await?;
+    if member.suspended && !suspended { plans::check_seats(change).await } else { Ok(()) }
 }
 
 async fn owns_anything(change: &Change, member: &member::Model) -> Result<bool> {

@@ -43,6 +43,9 @@ pub(crate) async fn found(
         contact: String::new(),
         strict_separation: false,
         require_second_factor: false,
+        require_sso: false,
+        starting_role: wardroom_domain::roles::EDITOR.to_owned(),
+        revision: 0,
         created_at: app.now().0,
     };
     while insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {

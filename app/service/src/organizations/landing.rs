@@ -2,20 +2,39 @@
 
 use wardroom_domain::{
     access::Action,
+    accounts::AccountSummary,
     organizations::{Home, Landing, OrganizationRef, Screen, Shell, Step},
     paging::Listing,
 };
 
 use crate::{Actor, Result, accounts::Account, members, plans, tasks, teamspaces};
 
-pub async fn shell(account: &Account, actor: &Actor) -> Result<Shell> {
-    Ok(Shell {
-        organization: OrganizationRef {
-            slug: actor.slug().to_owned(),
-            name: actor.organization.name.clone(),
+/// `account` is the one that is signed in, if any. Someone with only a pass sees nothing of theirs.
+pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
+    let organization =
+        OrganizationRef { slug: actor.slug().to_owned(), name: actor.organization.name.clone() };
+    let viewer = actor.onlooker.as_ref().unwrap_or(&actor.subject).id;
+    let viewer = if viewer == actor.member_id() {
+        actor.member.clone()
+    } else {
+        members::with_id(actor, viewer).await?
+    };
+    let account = account.filter(|account| account.row.id == viewer.account_id);
+    let summary = match account {
+        Some(account) => account.summary().await?,
+        None => AccountSummary {
+            name: viewer.name,
+            email: viewer.email,
+            verified: true,
+            must_verify: false,
+            organizations: vec![organization.clone()],
         },
+    };
+    Ok(Shell {
+        organization,
         plan: plans::current(actor).name,
-        account: account.summary().await?,
+        account: summary,
+        by_pass: account.is_none(),
         screens: screens(actor),
         tasks: tasks::count(actor).await?,
         viewing_as: actor.onlooker.is_some().then(|| members::person(&actor.member)),

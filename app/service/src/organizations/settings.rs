@@ -124,6 +124,9 @@ pub async fn delete(
     if typed_slug.trim() != actor.slug() {
         return Err(Problem::invalid("confirmation", format!("Type {} to confirm.", actor.slug())).into());
     }
+    if account.row.id != actor.member.account_id {
+        return Err(Problem::signed_out().into());
+    }
     account.confirm_password(client, password).await?;
     let change = actor.begin_change(Privilege::ViewAdminSettings).await?;
     if !change.subject.is_admin(change.now) {
@@ -144,7 +147,8 @@ impl<A: Author> Change<A> {
     pub async fn edit_organization(&mut self, edit: impl FnOnce(&mut organization::Model)) -> Result<()> {
         let tenant = self.tenant_mut();
         edit(&mut tenant.organization);
-        tenant.policy.strict_separation = tenant.organization.strict_separation;
+        std::sync::Arc::make_mut(&mut tenant.policy).strict_separation =
+            tenant.organization.strict_separation;
         organization::Entity::update(tenant.organization.clone().into_active_model().reset_all())
             .exec(&tenant.db)
             .await?;

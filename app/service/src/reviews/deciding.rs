@@ -147,7 +147,7 @@ async fn apply(change: &mut Change, review: &review::Model, target: &Target, kee
             members::unassign(change, &[member.id], role).await?;
         }
         if let Some(group) = group {
-            groups::expel(change, group, member.id).await?;
+            groups::expel(change, group, &[member.id]).await?;
         }
     }
     Ok(match (exists, keep) {

@@ -6,6 +6,7 @@ mod reading;
 mod storage;
 
 pub use editing::{RoleEdit, create, delete, reset, update};
+pub(crate) use reading::version;
 pub use reading::{editor, list, matrix};
 pub(crate) use storage::load_book;
 use wardroom_domain::privileges::Privilege;

@@ -138,6 +138,6 @@ pub(super) fn snapshot(role: &Role) -> Value {
 }
 
 /// Changes whenever the role does.
-pub(super) fn version(role: &Role) -> String {
+pub(crate) fn version(role: &Role) -> String {
     tokens::hash(snapshot(role).to_string())[..16].to_owned()
 }

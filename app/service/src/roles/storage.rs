@@ -51,7 +51,7 @@ impl<A: Author> Change<A> {
 
         write_roles(self.tenant(), &after).await?;
         write_privileges(self.tenant(), &after).await?;
-        self.tenant_mut().policy.roles = after;
+        std::sync::Arc::make_mut(&mut self.tenant_mut().policy).roles = after;
         Ok(())
     }
 }

@@ -28,3 +28,37 @@ table!(owned servicenow_record "servicenow_records" (sys_id: String) {
 });
 
 table!(owned servicenow_role "servicenow_roles" (member_id: Uuid, role_key: String) {});
+
+table!(owned api_token "api_tokens" (id: Uuid) {
+    token_hash: String,
+    name: String,
+    scope: String,
+    member_id: Option<Uuid>,
+    created_at: i64,
+    expires_at: i64,
+    last_used_at: Option<i64>,
+});
+
+table!(owned scim_user "scim_users" (member_id: Uuid) {
+    folded_user_name: String,
+    document: String,
+    search_text: String,
+    modified_at: i64,
+});
+
+table!(owned scim_group "scim_groups" (group_id: Uuid) {
+    external_id: Option<String>,
+    modified_at: i64,
+});
+
+table!(owned sso_provider "sso_providers" () {
+    issuer: String,
+    client_id: String,
+    sealed_secret: String,
+    generation: Uuid,
+    sponsor_id: Uuid,
+});
+
+table!(owned sso_link "sso_links" (member_id: Uuid) {
+    subject: String,
+});

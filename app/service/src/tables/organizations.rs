@@ -10,6 +10,9 @@ table!(organization "organizations" (id: Uuid) {
     contact: String,
     strict_separation: bool,
     require_second_factor: bool,
+    require_sso: bool,
+    starting_role: String,
+    revision: i64,
     created_at: i64,
 });
 

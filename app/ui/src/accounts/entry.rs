@@ -13,9 +13,10 @@ const PASSKEY_KEY: &str = "passkey-sign-in";
 /// Where the visitor belongs if they are signed in: their first organization, or their account.
 #[server(endpoint = "accounts/start", input = Json)]
 async fn find_start() -> Result<Option<String>, Failure> {
-    match Visit::current()?.account_if_signed_in().await? {
+    let visit = Visit::current()?;
+    match visit.account_if_signed_in().await? {
         Some(account) => Ok(Some(start_of(&account).await?)),
-        None => Ok(None),
+        None => Ok(visit.first_by_pass().await?.map(|actor| paths::home(actor.slug()))),
     }
 }
 
@@ -147,6 +148,7 @@ fn sign_in_form(place: &Place, (): ()) -> AnyView {
     let demo = Session::current().demo.then(|| {
         view! { <Callout tone=Tone::Accent>"This is a demo. " <a href="/demo" rel="external">"Sign in with one click"</a></Callout> }
     });
+    let provider = Place::link("/login/sso", [("next", next.as_str())]);
     let about =
         if place.get("after") == "deletion" { "Your account has been deleted." } else { "Welcome back." };
     view! {
@@ -161,6 +163,7 @@ fn sign_in_form(place: &Place, (): ()) -> AnyView {
                     <Submit label="Sign in" />
                 </Form>
                 {passkey}
+                <a class="button" href=provider><Icon icon=icons::LuBuilding2 /> "Use single sign-on"</a>
                 <p class="aside"><a href="/forgot-password">"Forgot your password?"</a></p>
             </div>
             <p class="aside">"New to Wardroom? " <a href="/signup">"Create an organization"</a></p>

@@ -7,7 +7,8 @@ use wardroom_domain::{
 
 use super::{
     drawing::{
-        figures, outline,
+        figures,
+        item::outline,
         paint::{INK, pen, wash},
         path, rect,
         words::{lines, wrapped},

@@ -202,6 +202,9 @@ impl Stage {
         view! {
             <div class="layer" node_ref=node>
                 <svg class="drawing" viewBox=move || (!is_measured.get()).then(|| format!("{x} {y} {width} {height}"))>
+                    // Chromium merges what overlaps into one picture. Without this ground under them all, it
+                    // compares every figure with every other, on each frame.
+                    <rect x="-1000000" y="-1000000" width="2000000" height="2000000" fill="transparent" pointer-events="none" />
                     <g transform=move || format!("scale({})", self.zoom.get())>{content}</g>
                 </svg>
             </div>

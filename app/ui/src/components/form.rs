@@ -142,6 +142,7 @@ pub fn Form(
 /// The form stays pending until the next page replaces it, so that a double click acts once.
 fn follow(done: Done, here: &str, session: &Session, navigate: impl Fn(&str, NavigateOptions)) {
     session.recovery_codes.set(done.recovery_codes);
+    session.token.set(done.token);
     match done.go_to {
         Some(path) if done.reload => return drop(window().location().assign(&path)),
         Some(path) if path != here => navigate(&path, NavigateOptions::default()),

@@ -89,7 +89,7 @@ fn servicenow(
     };
     let rows = bindings.into_iter().map(row).collect();
     view! {
-        <PageHeader title="Connections" about="The other systems that this organization works with." />
+        {super::section_header(place, ().into_any())}
         {content}
         <Card title="Shapes and tables" about="A Shape Editor binds each shape to a table, and its fields to columns." flush=true>
             <Table headings=&["Shape", "In ServiceNow, besides the name", "In Wardroom only"] rows />

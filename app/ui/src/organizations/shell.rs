@@ -7,7 +7,8 @@ use crate::{access::view_as_banner, accounts::SignOutButton, page::Session, prel
 #[server(endpoint = "organizations/shell", input = Json)]
 async fn load_shell(slug: String) -> Result<Shell, Failure> {
     let visit = Visit::current()?;
-    Ok(service::organizations::shell(&*visit.account().await?, &*visit.actor(&slug).await?).await?)
+    let actor = visit.actor(&slug).await?;
+    Ok(service::organizations::shell(visit.account_if_signed_in().await?.as_deref(), &actor).await?)
 }
 
 pub fn shell() -> AnyView {
@@ -62,7 +63,7 @@ fn close_menus() {
 }
 
 fn sidebar(place: &Place, shell: Shell) -> AnyView {
-    let Shell { organization, plan, account, screens, tasks, .. } = shell;
+    let Shell { organization, plan, account, by_pass, screens, tasks, .. } = shell;
     let (administration, everyday): (Vec<Screen>, Vec<Screen>) = screens
         .into_iter()
         .partition(|screen| screen.privileges().iter().all(|privilege| privilege.is_administrative()));
@@ -92,12 +93,12 @@ fn sidebar(place: &Place, shell: Shell) -> AnyView {
     view! {
         <Menu id="organization-menu" face=organization>
             {others}
-            <a href="/account"><Icon icon=icons::LuPlus /> "New organization"</a>
+            {(!by_pass).then(|| view! { <a href="/account"><Icon icon=icons::LuPlus /> "New organization"</a> })}
         </Menu>
         <nav aria-label="Main">{everyday} {heading} {administration}</nav>
         {unconfirmed}
         <Menu id="account-menu" face=person>
-            <a href="/account"><Icon icon=icons::LuSettings /> "Your account"</a>
+            {(!by_pass).then(|| view! { <a href="/account"><Icon icon=icons::LuSettings /> "Your account"</a> })}
             <SignOutButton />
         </Menu>
     }
@@ -111,7 +112,7 @@ fn entry(place: &Place, screen: Screen, tasks: u64) -> AnyView {
         Screen::Teamspaces => ("Teamspaces", icons::LuLayers, &["folders", "boards", "move", "trash"]),
         Screen::Access => ("Access", icons::LuScanSearch, &["reviews"]),
         Screen::Monitoring => ("Monitoring", icons::LuActivity, &["commits"]),
-        Screen::Connections => ("Connections", icons::LuPlug, &[]),
+        Screen::Connections => ("Connections", icons::LuPlug, &["tokens", "scim", "sso"]),
         Screen::Items => ("Items", icons::LuBoxes, &[]),
         Screen::Catalog => ("Catalog", icons::LuBookOpen, &[]),
         Screen::Upload => ("Upload items", icons::LuUpload, &[]),

@@ -34,13 +34,14 @@ pub fn refusal(place: &Place, problem: Problem) -> AnyView {
         }
         _ => Link { label: "Go to the start".to_owned(), href: "/".to_owned() },
     });
+    let rel = href.starts_with(&paths::sso("")).then_some("external");
     let body = view! {
         <Title text=title />
         <div class="empty refusal">
             <span class="empty-icon"><Icon icon /></span>
             <h1>{title}</h1>
             <p>{problem.message}</p>
-            <div class="actions">{request} <a class="button" href=href>{label}</a></div>
+            <div class="actions">{request} <a class="button" href=href rel=rel>{label}</a></div>
         </div>
     };
     if inside { body.into_any() } else { view! { <Standalone>{body}</Standalone> }.into_any() }

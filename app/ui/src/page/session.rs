@@ -8,6 +8,7 @@ pub struct Session {
     pub demo: bool,
     pub notice: ArcRwSignal<Option<Notice>>,
     pub recovery_codes: ArcRwSignal<Vec<String>>,
+    pub token: ArcRwSignal<Option<String>>,
     returned: ArcStoredValue<Option<Returned>>,
     changes: ArcRwSignal<u64>,
     reopenings: ArcRwSignal<u64>,
@@ -15,11 +16,13 @@ pub struct Session {
 
 impl Session {
     pub fn open() -> Self {
-        let Opening { demo, notice, returned, recovery_codes } = SharedValue::new(opening).into_inner();
+        let Opening { demo, notice, returned, recovery_codes, token } =
+            SharedValue::new(opening).into_inner();
         Self {
             demo,
             notice: ArcRwSignal::new(notice),
             recovery_codes: ArcRwSignal::new(recovery_codes),
+            token: ArcRwSignal::new(token),
             returned: ArcStoredValue::new(returned),
             ..Self::default()
         }

@@ -1,5 +1,7 @@
 //! One shape: its look and its fields.
 
+#![allow(clippy::too_many_arguments, reason = "a server function has one for each of its form's fields")]
+
 use wardroom_domain::shapes::{self, Colour, FieldKind, Outline, Shape, ShapePage, Symbol};
 
 use super::{
@@ -47,7 +49,6 @@ async fn delete_shape(slug: String, shape: String, version: i64) -> Result<Done,
 }
 
 #[server(endpoint = "shapes/field")]
-#[allow(clippy::too_many_arguments, reason = "they are the form's fields")]
 async fn save_field(
     slug: String,
     shape: String,

@@ -57,11 +57,7 @@ pub fn item(scene: &Scene, lens: &Lens, element: &Element) -> Option<String> {
         markup +=
             &format!(r#"<path d="{path}" {} stroke-width="10" stroke-linejoin="round"/>"#, pen(rule.colour));
     }
-    markup += &format!(
-        r#"<g {}><path d="{path}" {fill} {edge}/>{}</g>"#,
-        pen(look.colour),
-        glyph(look.icon, 16, 21, 20)
-    );
+    markup += &format!(r#"<g {}><path d="{path}" {fill} {edge}/></g>"#, pen(look.colour));
     markup +=
         &format!(r#"<g {INK} font-size="13" font-weight="600"{crossed}>{}</g>"#, lines(&name, 45, top, 14));
     let detail = lines(&wrapped(shape_name, 124.0 / 10.5, 1), 45, top + 14 * name.len() as i32, 0);
@@ -81,5 +77,6 @@ pub fn item(scene: &Scene, lens: &Lens, element: &Element) -> Option<String> {
         let words = wrapped(&words, 13.0, 1).concat();
         markup += &tag(&words, rule.colour, 184 - tag_width(&words), 64 + 20 * place);
     }
-    Some(markup)
+    // Last, because a transform cuts what the browser paints into pieces, and each piece costs on every frame.
+    Some(markup + &format!("<g {}>{}</g>", pen(look.colour), glyph(look.icon, 16, 21, 20)))
 }

@@ -2,7 +2,7 @@
 //! the export all show these. Colours are attributes, so an exported file needs no stylesheet; the
 //! classes beside them are for dark mode. People's text gets in through [`words::escaped`] only.
 
-mod item;
+pub mod item;
 pub mod paint;
 mod wire;
 pub mod words;
@@ -12,7 +12,6 @@ use std::{
     sync::Arc,
 };
 
-pub use item::outline;
 use paint::{INK, PAPER, pen, wash};
 use uuid::Uuid;
 use wardroom_domain::{

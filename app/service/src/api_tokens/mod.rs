@@ -1,0 +1,12 @@
+//! Tokens for programs. One that a member made acts as that member, with the rights that they have at
+//! each request; one that the operator made acts as an admin. Its scope narrows either.
+
+mod calling;
+mod managing;
+
+pub(crate) use calling::Rates;
+pub use calling::authenticate;
+pub use managing::{NewToken, create, create_as_operator, page, revoke};
+
+/// Lets secret scanners, and people, tell what a token is.
+const PREFIX: &str = "wr_";

@@ -1,0 +1,185 @@
+//! PATCH, in the standard's forms and in those of Entra ID and Okta.
+
+use std::collections::HashSet;
+
+use serde_json::{Value, json};
+use wardroom_domain::Problem;
+
+use super::{
+    Kind,
+    document::{self, Document},
+    filter::{self, Step},
+    schema::{self, Type},
+};
+
+/// In one request, counting each attribute of an operation without a path.
+const OPERATION_LIMIT: usize = 1_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verb {
+    Add,
+    Replace,
+    Remove,
+}
+
+/// `document` has its `id`; the result has none.
+pub(super) fn apply(kind: Kind, mut document: Document, body: &Value) -> Result<Document, Problem> {
+    let id = document.get("id").cloned();
+    for (verb, path, value) in operations(body)? {
+        if let Some(path) = filter::path(kind, path)? {
+            edit(&mut document, verb, &path, value)?;
+        }
+    }
+    if document.get("id") != id.as_ref() {
+        return Err(Problem::invalid("mutability", "id cannot be changed."));
+    }
+    if let Some(name) = document::missing(kind, &document) {
+        return Err(Problem::invalid("mutability", format!("{name} is required, so it cannot be removed.")));
+    }
+    document::read(kind, &Value::Object(document))
+}
+
+fn operations(body: &Value) -> Result<Vec<(Verb, &str, &Value)>, Problem> {
+    let malformed = |message: &str| Problem::invalid("invalidSyntax", message);
+    let listed = member(body, "Operations")
+        .as_array()
+        .ok_or_else(|| malformed("A patch has a list of Operations."))?;
+    let mut operations = Vec::new();
+    for operation in listed {
+        let verb = match member(operation, "op").as_str().map(str::to_ascii_lowercase).as_deref() {
+            Some("add") => Verb::Add,
+            Some("replace") => Verb::Replace,
+            Some("remove") => Verb::Remove,
+            _ => return Err(malformed("op is add, replace or remove.")),
+        };
+        match (member(operation, "path"), member(operation, "value")) {
+            (Value::String(path), value) if !path.is_empty() => operations.push((verb, path.as_str(), value)),
+            (Value::Null | Value::String(_), _) if verb == Verb::Remove => {
+                return Err(Problem::invalid("noTarget", "remove needs a path."));
+            }
+            (Value::Null | Value::String(_), Value::Object(values)) => {
+                operations.extend(values.iter().map(|(path, value)| (verb, path.as_str(), value)))
+            }
+            _ => return Err(malformed("An operation has a path, or an object for its value.")),
+        }
+        if operations.len() > OPERATION_LIMIT {
+            return Err(Problem::invalid(
+                "invalidValue",
+                format!("A patch has up to {OPERATION_LIMIT} operations."),
+            ));
+        }
+    }
+    Ok(operations)
+}
+
+fn member<'a>(object: &'a Value, name: &str) -> &'a Value {
+    let found =
+        object.as_object().and_then(|object| object.iter().find(|(key, _)| key.eq_ignore_ascii_case(name)));
+    found.map_or(&Value::Null, |(_, value)| value)
+}
+
+fn edit(document: &mut Document, verb: Verb, path: &[Step], sent: &Value) -> Result<(), Problem> {
+    let Some((step, rest)) = path.split_first() else { return Ok(()) };
+    let (attribute, held) = (step.attribute, document.remove(step.attribute.name));
+    let edited = match attribute.kind {
+        _ if attribute.many.is_some() => {
+            let entries = if let Some(Value::Array(entries)) = held { entries } else { Vec::new() };
+            Some(Value::Array(edit_list(entries, verb, step, rest, sent)?))
+        }
+        // The parts of a name are merged. A manager is replaced whole, so that no old reference stays.
+        Type::Complex(parts)
+            if !rest.is_empty()
+                || (verb != Verb::Remove && sent.is_object() && schema::find(parts, "value").is_none()) =>
+        {
+            let mut entry = if let Some(Value::Object(entry)) = held { entry } else { Document::new() };
+            edit_entry(&mut entry, verb, step, rest, sent)?;
+            Some(Value::Object(entry))
+        }
+        _ if verb == Verb::Remove => None,
+        _ => document::value(attribute, sent)?,
+    };
+    document.extend(edited.map(|value| (attribute.name.to_owned(), value)));
+    Ok(())
+}
+
+fn edit_entry(
+    entry: &mut Document,
+    verb: Verb,
+    step: &Step,
+    rest: &[Step],
+    sent: &Value,
+) -> Result<(), Problem> {
+    if !rest.is_empty() {
+        return edit(entry, verb, rest, sent);
+    }
+    let sent = sent.as_array().and_then(|list| list.first()).unwrap_or(sent).as_object();
+    let sent = sent.ok_or_else(|| {
+        Problem::invalid("invalidValue", format!("An entry of {} must be an object.", step.attribute.name))
+    })?;
+    for (attribute, value) in
+        sent.iter().filter_map(|(name, value)| Some((schema::find(step.attribute.parts(), name)?, value)))
+    {
+        edit(entry, verb, &[Step { attribute, only: Vec::new() }], value)?;
+    }
+    Ok(())
+}
+
+fn edit_list(
+    mut entries: Vec<Value>,
+    verb: Verb,
+    step: &Step,
+    rest: &[Step],
+    sent: &Value,
+) -> Result<Vec<Value>, Problem> {
+    let is_chosen =
+        |entry: &Value| entry.as_object().is_some_and(|entry| filter::all_hold(&step.only, entry));
+    let listed = || {
+        Ok::<_, Problem>(if let Some(Value::Array(listed)) = document::value(step.attribute, sent)? {
+            listed
+        } else {
+            Vec::new()
+        })
+    };
+    match (verb, step.only.is_empty(), rest.is_empty()) {
+        (Verb::Replace, true, true) => entries = listed()?,
+        (Verb::Add, true, true) => {
+            let added = listed()?;
+            if added.iter().any(|entry| entry["primary"] == true) {
+                entries
+                    .iter_mut()
+                    .filter(|entry| entry["primary"] == true && !added.contains(entry))
+                    .for_each(|entry| entry["primary"] = json!(false));
+            }
+            let present: HashSet<&Value> = entries.iter().collect();
+            let added: Vec<Value> = added.into_iter().filter(|entry| !present.contains(entry)).collect();
+            entries.extend(added);
+        }
+        // Entra ID lists those to remove as the value. Ignoring it would empty the whole group.
+        (Verb::Remove, true, true) if !sent.is_null() => {
+            let listed = listed()?;
+            let identity = |entry: &Value| entry.get("value").unwrap_or(entry).clone();
+            let gone: HashSet<Value> = listed.iter().map(identity).collect();
+            entries.retain(|entry| !gone.contains(entry.get("value").unwrap_or(entry)));
+        }
+        (Verb::Remove, _, true) => entries.retain(|entry| !is_chosen(entry)),
+        _ => {
+            let mut chosen: Vec<usize> =
+                (0..entries.len()).filter(|&index| is_chosen(&entries[index])).collect();
+            // Entra ID expects `emails[type eq "work"].value` to create the entry.
+            if chosen.is_empty() && verb != Verb::Remove {
+                let mut entry = Document::new();
+                for term in &step.only {
+                    edit(&mut entry, Verb::Add, &term.path, &json!(term.equals))?;
+                }
+                chosen.push(entries.len());
+                entries.push(Value::Object(entry));
+            }
+            for index in chosen {
+                if let Value::Object(entry) = &mut entries[index] {
+                    edit_entry(entry, verb, step, rest, sent)?;
+                }
+            }
+        }
+    }
+    Ok(entries)
+}

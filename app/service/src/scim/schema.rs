@@ -1,0 +1,107 @@
+//! The attributes that are stored. Any other that a directory sends is ignored, passwords among them.
+
+pub(super) const ENTERPRISE: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:User";
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Type {
+    Text,
+    Boolean,
+    /// The URL of a user.
+    Reference,
+    Complex(&'static [Attribute]),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Attribute {
+    pub name: &'static str,
+    pub kind: Type,
+    /// How many values it can have, if it is a list.
+    pub many: Option<usize>,
+    /// It names the resource: required, and unique.
+    pub naming: bool,
+    pub case_exact: bool,
+}
+
+impl Attribute {
+    pub fn parts(&self) -> &'static [Self] {
+        if let Type::Complex(parts) = self.kind { parts } else { &[] }
+    }
+}
+
+pub(super) fn find(among: &'static [Attribute], name: &str) -> Option<&'static Attribute> {
+    among.iter().find(|attribute| attribute.name.eq_ignore_ascii_case(name))
+}
+
+const fn of(name: &'static str, kind: Type) -> Attribute {
+    Attribute { name, kind, many: None, naming: false, case_exact: false }
+}
+
+const fn text(name: &'static str) -> Attribute {
+    of(name, Type::Text)
+}
+
+const fn exact(name: &'static str) -> Attribute {
+    Attribute { case_exact: true, ..text(name) }
+}
+
+const fn list(name: &'static str, limit: usize, parts: &'static [Attribute]) -> Attribute {
+    Attribute { many: Some(limit), ..of(name, Type::Complex(parts)) }
+}
+
+const PRIMARY: Attribute = of("primary", Type::Boolean);
+const CONTACT: &[Attribute] = &[text("value"), text("display"), text("type"), PRIMARY];
+const PERSON: &[Attribute] = &[exact("value"), Attribute { case_exact: true, ..of("$ref", Type::Reference) }];
+const NAME: &[Attribute] = &[
+    text("formatted"),
+    text("familyName"),
+    text("givenName"),
+    text("middleName"),
+    text("honorificPrefix"),
+    text("honorificSuffix"),
+];
+const ADDRESS: &[Attribute] = &[
+    text("formatted"),
+    text("streetAddress"),
+    text("locality"),
+    text("region"),
+    text("postalCode"),
+    text("country"),
+    text("type"),
+    PRIMARY,
+];
+
+pub(super) const EMPLOYMENT: &[Attribute] = &[
+    text("employeeNumber"),
+    text("costCenter"),
+    text("organization"),
+    text("division"),
+    text("department"),
+    of("manager", Type::Complex(PERSON)),
+];
+
+/// The extension stands here as one complex attribute, which is how documents hold it.
+pub(super) const USER: &[Attribute] = &[
+    exact("id"),
+    exact("externalId"),
+    Attribute { naming: true, ..text("userName") },
+    of("name", Type::Complex(NAME)),
+    text("displayName"),
+    text("nickName"),
+    text("title"),
+    text("userType"),
+    text("preferredLanguage"),
+    text("locale"),
+    text("timezone"),
+    of("active", Type::Boolean),
+    list("emails", 20, CONTACT),
+    list("phoneNumbers", 20, CONTACT),
+    list("addresses", 20, ADDRESS),
+    of(ENTERPRISE, Type::Complex(EMPLOYMENT)),
+];
+
+pub(super) const GROUP: &[Attribute] = &[
+    exact("id"),
+    exact("externalId"),
+    Attribute { naming: true, ..text("displayName") },
+    list("members", 100_000, PERSON),
+];

@@ -1,0 +1,66 @@
+//! The two URLs of single sign-on: out to the provider, and back.
+
+use std::sync::Arc;
+
+use axum::{
+    Extension,
+    extract::{Path, Query},
+    http::header::REFRESH,
+    response::{Html, IntoResponse, Redirect, Response},
+    routing::get,
+};
+use serde::Deserialize;
+use wardroom_domain::paths;
+use wardroom_service::sso::{self, Answer, Attempt};
+use wardroom_ui::{plain, reply::Failure, visit::Visit};
+
+use super::{Route, assets, functions};
+
+/// Where a sign-in's record keeps the attempt, and the page to go on to. There is one at a time.
+const ATTEMPT_KEY: &str = "sso-attempt";
+
+pub fn routes() -> [Route; 2] {
+    [("/sso/{slug}".to_owned(), get(begin)), ("/sso/{slug}/callback".to_owned(), get(finish))]
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Start {
+    next: String,
+    from: String,
+}
+
+async fn begin(
+    Extension(visit): Extension<Arc<Visit>>,
+    Path(slug): Path<String>,
+    Query(start): Query<Start>,
+) -> Response {
+    let begun = async {
+        let (url, attempt) = sso::begin(&visit.app, visit.client, &slug).await?;
+        visit.remember(ATTEMPT_KEY, (attempt, paths::local(&start.next))).await?;
+        Ok(match start.from.as_str() {
+            // The pages' policy forbids a form to end on another site, even by way of redirects.
+            "form" => ([(REFRESH, format!("0; url={url}"))], Html(plain::onward(assets::urls(), url)))
+                .into_response(),
+            _ => Redirect::to(&url).into_response(),
+        })
+    };
+    begun.await.unwrap_or_else(refusal)
+}
+
+async fn finish(
+    Extension(visit): Extension<Arc<Visit>>,
+    Path(slug): Path<String>,
+    Query(answer): Query<Answer>,
+) -> Response {
+    let finished = async {
+        let (attempt, next) = visit.take::<(Attempt, Option<String>)>(ATTEMPT_KEY).await?.unzip();
+        visit.keep_pass(&slug, sso::finish(&visit.app, &slug, attempt, &answer).await?).await?;
+        Ok(Redirect::to(&next.flatten().unwrap_or_else(|| paths::home(&slug))).into_response())
+    };
+    finished.await.unwrap_or_else(refusal)
+}
+
+fn refusal(Failure(problem): Failure) -> Response {
+    (functions::status(&problem), Html(plain::not_signed_in(assets::urls(), problem.message))).into_response()
+}
