@@ -48,9 +48,14 @@ need_test_tools() {
     "$tests/.venv/bin/pip" install --quiet --requirement "$tests/requirements.txt"
     cp "$tests/requirements.txt" "$tests/.venv/installed.txt"
   fi
-  if ! cmp -s "$tests/package-lock.json" "$tests/node_modules/installed.json"; then
-    say "installing Playwright into end2end/node_modules"
-    (cd "$tests" && npm ci --no-audit --no-fund >&2)
-    cp "$tests/package-lock.json" "$tests/node_modules/installed.json"
+  need_node_modules end2end
+}
+
+# need_node_modules FOLDER
+need_node_modules() {
+  if ! cmp -s "$root/$1/package-lock.json" "$root/$1/node_modules/installed.json"; then
+    say "installing npm packages into $1/node_modules"
+    (cd "$root/$1" && npm ci --no-audit --no-fund >&2)
+    cp "$root/$1/package-lock.json" "$root/$1/node_modules/installed.json"
   fi
 }

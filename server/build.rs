@@ -11,7 +11,7 @@ use std::{
     process::Command,
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use sha2::{Digest, Sha256};
 
 const TARGET: &str = "wasm32-unknown-unknown";
@@ -40,24 +40,31 @@ fn build() -> Result<()> {
     for name in STYLES {
         stylesheet.extend(fs::read(root.join(format!("style/{name}.css")))?);
     }
-    let stylesheet = embed(&out, "css", "text/css; charset=utf-8", &stylesheet, release)?;
-    let icon = embed(&out, "svg", "image/svg+xml", &fs::read(root.join("style/icon.svg"))?, release)?;
+    let alone = |extension: &str, content: &[u8]| {
+        embed(&out, &format!("/assets/wardroom-{}.{extension}", hash(content)), content, release)
+    };
+    let (stylesheet, icon) =
+        (alone("css", &stylesheet)?, alone("svg", &fs::read(root.join("style/icon.svg"))?)?);
     let front_end = if env::var("WARDROOM_SKIP_FRONTEND").is_ok_and(|value| value == "1") {
-        "None".to_owned()
+        "&[]".to_owned()
     } else {
-        let (script, wasm) = front_end(&root, &out, release)?;
-        let script = embed(&out, "js", "text/javascript; charset=utf-8", &script, release)?;
-        format!("Some(({script}, {}))", embed(&out, "wasm", "application/wasm", &wasm, release)?)
+        // They refer to each other by name, so they share a folder that is named after them all.
+        let files = front_end(&root, &out, release)?;
+        let folder = hash(&files.iter().flat_map(|(_, content)| content).copied().collect::<Vec<u8>>());
+        let embedded = files
+            .iter()
+            .map(|(name, content)| embed(&out, &format!("/assets/{folder}/{name}"), content, release));
+        format!("&[{}]", embedded.collect::<Result<Vec<_>>>()?.join(", "))
     };
     let source = format!(
         "static STYLESHEET: Asset = {stylesheet};\nstatic ICON: Asset = {icon};\n\
-         static FRONT_END: Option<(Asset, Asset)> = {front_end};\n"
+         static FRONT_END: &[Asset] = {front_end};\n"
     );
     Ok(fs::write(out.join("assets.rs"), source)?)
 }
 
-/// Returns the script and the wasm module.
-fn front_end(root: &Path, out: &Path, release: bool) -> Result<(Vec<u8>, Vec<u8>)> {
+/// Returns the scripts and the wasm modules, by name.
+fn front_end(root: &Path, out: &Path, release: bool) -> Result<Vec<(String, Vec<u8>)>> {
     for input in ["app/domain/src", "app/ui/src", "app/ui/Cargo.toml", "frontend", "Cargo.toml", "Cargo.lock"]
     {
         println!("cargo::rerun-if-changed=../{input}");
@@ -78,20 +85,48 @@ fn front_end(root: &Path, out: &Path, release: bool) -> Result<(Vec<u8>, Vec<u8>
         .status()?;
     ensure!(status.success(), "the front end did not build");
 
-    let bound = out.join("bound");
+    let (bound, main) = (out.join("bound"), out.join("main.wasm"));
+    let _ = fs::remove_dir_all(&bound);
+    let whole = fs::read(target_dir.join(TARGET).join(profile).join("wardroom_frontend.wasm"))?;
+    let mut splitting = wasm_split_cli_support::Options::new(&whole);
+    (splitting.output_dir, splitting.main_out_path, splitting.main_module) = (&bound, &main, "./app.js");
+    wasm_split_cli_support::transform(splitting)
+        .map_err(|cause| anyhow!("the front end could not be split: {cause:?}"))?;
     wasm_bindgen_cli_support::Bindgen::new()
-        .input_path(target_dir.join(TARGET).join(profile).join("wardroom_frontend.wasm"))
+        .input_path(&main)
+        .keep_lld_exports(true)
+        .demangle(false)
         .out_name("app")
         .web(true)?
         .remove_name_section(true)
         .remove_producers_section(true)
         .generate(&bound)?;
-    let script = fs::read_to_string(bound.join("app.js"))?;
-    ensure!(
-        !script.contains("./snippets/"),
-        "the front end imports JavaScript snippets, which are not embedded"
-    );
-    Ok((script.into_bytes(), fs::read(bound.join("app_bg.wasm"))?))
+    let mut files = Vec::new();
+    for entry in fs::read_dir(&bound)? {
+        let (name, path) = entry.map(|entry| (entry.file_name().display().to_string(), entry.path()))?;
+        ensure!(path.is_file(), "the front end imports JavaScript snippets, which are not embedded");
+        let content = fs::read(path)?;
+        files.push((name, if content.starts_with(b"\0asm") { without_names(&content)? } else { content }));
+    }
+    files.sort();
+    Ok(files)
+}
+
+/// Custom sections hold the names of functions, which would be most of a module's size.
+fn without_names(module: &[u8]) -> Result<Vec<u8>> {
+    let (mut kept, mut start) = (module[..8].to_vec(), 8);
+    for payload in wasmparser::Parser::new(0).parse_all(module) {
+        if let Some((id, range)) = payload?.as_section() {
+            let end = usize::try_from(range.end)?;
+            kept.extend(if id == 0 { &[] } else { &module[start..end] });
+            start = end;
+        }
+    }
+    Ok(kept)
+}
+
+fn hash(content: &[u8]) -> String {
+    hex::encode(&Sha256::digest(content)[..8])
 }
 
 /// The compiler in use if it has the target, or else the one that `scripts/wasm-rustc` set up.
@@ -110,10 +145,18 @@ fn wasm_compiler() -> Result<PathBuf> {
 }
 
 /// Writes the file plain and compressed, and returns the Rust expression that includes it.
-fn embed(out: &Path, extension: &str, media_type: &str, content: &[u8], release: bool) -> Result<String> {
+fn embed(out: &Path, url: &str, content: &[u8], release: bool) -> Result<String> {
+    let (name, extension) =
+        url.rsplit('/').next().and_then(|name| name.rsplit_once('.')).context("a file has a name")?;
+    let media_type = match extension {
+        "css" => "text/css; charset=utf-8",
+        "js" => "text/javascript; charset=utf-8",
+        "svg" => "image/svg+xml",
+        _ => "application/wasm",
+    };
     let mut encodings = vec![("identity", content.to_vec())];
     // An unoptimized build script would take longer over the debug wasm than compiling it did.
-    if release || content.len() < 1 << 20 {
+    if release || extension != "wasm" {
         let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
         gzip.write_all(content)?;
         let mut brotli = brotli::CompressorWriter::new(Vec::new(), 1 << 16, if release { 11 } else { 4 }, 22);
@@ -122,10 +165,9 @@ fn embed(out: &Path, extension: &str, media_type: &str, content: &[u8], release:
     }
     let mut included = String::new();
     for (encoding, bytes) in encodings {
-        let file = out.join(format!("{extension}.{encoding}"));
+        let file = out.join(format!("{name}.{extension}.{encoding}"));
         fs::write(&file, bytes)?;
         write!(included, "({encoding:?}, include_bytes!({file:?})), ")?;
     }
-    let url = format!("/assets/wardroom-{}.{extension}", hex::encode(&Sha256::digest(content)[..8]));
     Ok(format!("Asset {{ url: {url:?}, media_type: {media_type:?}, encodings: &[{included}] }}"))
 }

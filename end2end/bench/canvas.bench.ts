@@ -8,8 +8,16 @@ import { percentile, report } from "./figures.ts";
 function edits(count: number): unknown[] {
   const ids = Array.from({ length: count }, () => randomUUID());
   return ids.flatMap((id, n) => [
-    { Propose: { Create: { id, shape: n % 2 ? "service" : "application", values: { name: `System ${n}` } } } },
-    { Add: { id, kind: "item", area: { x: (n % 32) * 220, y: Math.floor(n / 32) * 140, width: 0, height: 0 } } },
+    {
+      Propose: { Create: { id, shape: n % 2 ? "service" : "application", values: { name: `System ${n}` } } },
+    },
+    {
+      Add: {
+        id,
+        kind: "item",
+        area: { x: (n % 32) * 220, y: Math.floor(n / 32) * 140, width: 0, height: 0 },
+      },
+    },
     ...(n < 32 ? [] : [{ Propose: { Link: { source: id, kind: "depends_on", target: ids[n - 32] } } }]),
   ]);
 }
@@ -22,7 +30,8 @@ async function drag(page: Page, what: string, from: Point): Promise<void> {
   await page.waitForTimeout(500);
   const frames = page.evaluate(async () => {
     const times: number[] = [];
-    while (times.length < 2 || (times.at(-1) ?? 0) - (times[0] ?? 0) < 5_000) times.push(await new Promise(requestAnimationFrame));
+    while (times.length < 2 || (times.at(-1) ?? 0) - (times[0] ?? 0) < 5_000)
+      times.push(await new Promise(requestAnimationFrame));
     return times.slice(1).map((time, n) => time - (times[n] ?? 0));
   });
   const mouse = await page.context().newCDPSession(page);
@@ -34,7 +43,11 @@ async function drag(page: Page, what: string, from: Point): Promise<void> {
   }
   const gaps = await frames;
   await page.mouse.up();
-  report(`${what}: frames a second, 99th percentile in ms`, (1000 * gaps.length) / gaps.reduce((a, b) => a + b), percentile(gaps, 0.99));
+  report(
+    `${what}: frames a second, 99th percentile in ms`,
+    (1000 * gaps.length) / gaps.reduce((a, b) => a + b),
+    percentile(gaps, 0.99),
+  );
 }
 
 test("dragging on a board of 1,000 items", async ({ demo, newPerson }) => {
@@ -42,7 +55,11 @@ test("dragging on a board of 1,000 items", async ({ demo, newPerson }) => {
   await person.play(demo.url, "Editor");
   const canvas = await newBoard(person, "Large");
   const { page } = person;
-  const data = { slug: "harborline", board: page.url().split("/").at(-1), step: { editor: randomUUID(), number: 1, edits: edits(1_000) } };
+  const data = {
+    slug: "harborline",
+    board: page.url().split("/").at(-1),
+    step: { editor: randomUUID(), number: 1, edits: edits(1_000) },
+  };
   await expect(await page.request.post(`${demo.url}/api/boards/save`, { data })).toBeOK();
   await expect(canvas.stage.locator(".item")).toHaveCount(1_000);
   await person.press("Fit to the window");
@@ -67,7 +84,10 @@ test("dragging on a board of 1,000 items", async ({ demo, newPerson }) => {
   const delays: number[] = [];
   for (let round = 1; round <= 20; round++) {
     await page.waitForTimeout(300 + 37 * round);
-    const seen = other.page.waitForFunction((count) => document.querySelectorAll(".stage .note").length === count, round);
+    const seen = other.page.waitForFunction(
+      (count) => document.querySelectorAll(".stage .note").length === count,
+      round,
+    );
     await canvas.stage.focus();
     const start = Date.now();
     await canvas.keys("t");
@@ -75,5 +95,9 @@ test("dragging on a board of 1,000 items", async ({ demo, newPerson }) => {
     delays.push(Date.now() - start);
   }
   await expect(new Canvas(other).stage.locator(".note")).toHaveCount(20);
-  report("Until a second editor sees an edit: median and longest, in ms", percentile(delays, 0.5), Math.max(...delays));
+  report(
+    "Until a second editor sees an edit: median and longest, in ms",
+    percentile(delays, 0.5),
+    Math.max(...delays),
+  );
 });

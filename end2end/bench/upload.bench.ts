@@ -13,7 +13,12 @@ const organization = JSON.stringify({
 
 /** Runs a command, and returns its output, its seconds and its peak memory in MB. */
 function timed(folder: string, args: string[], input = ""): [string, number, number] {
-  const run = spawnSync("/usr/bin/time", ["-f", "%e %M", binary, ...args], { cwd: folder, input, encoding: "utf8", maxBuffer: 1 << 30 });
+  const run = spawnSync("/usr/bin/time", ["-f", "%e %M", binary, ...args], {
+    cwd: folder,
+    input,
+    encoding: "utf8",
+    maxBuffer: 1 << 30,
+  });
   expect(run.status, run.stderr).toBe(0);
   const [seconds = 0, kilobytes = 0] = (run.stderr.trim().split("\n").at(-1) ?? "").split(" ").map(Number);
   return [run.stdout, seconds, kilobytes / 1024];

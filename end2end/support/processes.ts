@@ -20,7 +20,8 @@ async function stop(child: ChildProcess): Promise<void> {
 export async function python(...args: string[]): Promise<string> {
   const env = { OAUTHLIB_INSECURE_TRANSPORT: "1", PYTHONDONTWRITEBYTECODE: "1" };
   const running = promisify(execFile)(join(here, ".venv/bin/python"), args, { cwd: here, env });
-  return (await running.catch((cause) => Promise.reject(new Error(`${cause.message}${cause.stdout}`)))).stdout;
+  return (await running.catch((cause) => Promise.reject(new Error(`${cause.message}${cause.stdout}`))))
+    .stdout;
 }
 
 /** Starts the ServiceNow stand-in, and returns its URL and a function that stops it. */
@@ -53,6 +54,10 @@ export class Wardroom {
     await expect.poll(() => server.output).toContain("listening on");
     server.url = server.output.match(/http:\/\/[\d.:]+/)?.[0] ?? "";
     return server;
+  }
+
+  get pid(): number | undefined {
+    return this.child.pid;
   }
 
   /** Runs a command on this server's data, and returns its output. */

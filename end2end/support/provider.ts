@@ -7,7 +7,8 @@ import Provider from "oidc-provider";
 
 export const CLIENT = { "Client id": "wardroom", "Client secret": "a secret for the tests" };
 
-const FORM = '<link rel="icon" href="data:,"><main><h1>Provider</h1><form><label>Login <input name="login"></label><button>Go on</button></form></main>';
+const FORM =
+  '<link rel="icon" href="data:,"><main><h1>Provider</h1><form><label>Login <input name="login"></label><button>Go on</button></form></main>';
 
 /** Returns its issuer URL, and a function that stops it. */
 export async function startProvider(redirect: string): Promise<[string, () => void]> {
@@ -15,7 +16,9 @@ export async function startProvider(redirect: string): Promise<[string, () => vo
   await once(server, "listening");
   const issuer = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   const provider = new Provider(issuer, {
-    clients: [{ client_id: CLIENT["Client id"], client_secret: CLIENT["Client secret"], redirect_uris: [redirect] }],
+    clients: [
+      { client_id: CLIENT["Client id"], client_secret: CLIENT["Client secret"], redirect_uris: [redirect] },
+    ],
     claims: { email: ["email", "email_verified"] },
     cookies: { keys: [issuer] },
     pkce: { required: () => true },
@@ -30,7 +33,10 @@ export async function startProvider(redirect: string): Promise<[string, () => vo
     if (!accountId) return response.setHeader("content-type", "text/html").end(FORM);
     const grant = new provider.Grant({ accountId, clientId: CLIENT["Client id"] });
     grant.addOIDCScope("openid email");
-    await provider.interactionFinished(request, response, { login: { accountId }, consent: { grantId: await grant.save() } });
+    await provider.interactionFinished(request, response, {
+      login: { accountId },
+      consent: { grantId: await grant.save() },
+    });
   });
   return [issuer, () => void server.close().closeAllConnections()];
 }

@@ -55,10 +55,13 @@ test("an admin makes a token, sees it used, and revokes it", async ({ demo, newP
 test("the manual's example guards a route @javascript", async ({ start, request }) => {
   const server = await start("serve");
   const env = { WARDROOM: server.url, TOKEN: await acme(server, "--scope", "decisions"), PORT: "0" };
-  const example = (await readFile(`${root}/docs/decisions.md`, "utf8")).match(/```js\n(.*?)\n```/s)?.[1] ?? "";
+  const example =
+    (await readFile(`${root}/docs/decisions.md`, "utf8")).match(/```js\n(.*?)\n```/s)?.[1] ?? "";
   expect(example.split("\n").length).toBeLessThanOrEqual(10);
   const report = 'server.on("listening", () => console.log(server.address().port));';
-  const service = spawn(process.execPath, ["--input-type=module", "--eval", `${example}\n${report}`], { env });
+  const service = spawn(process.execPath, ["--input-type=module", "--eval", `${example}\n${report}`], {
+    env,
+  });
   try {
     const url = `http://127.0.0.1:${String(await once(service.stdout, "data")).trim()}/payroll`;
     const as = (name: string) => request.get(url, { headers: { "x-user": `${name}@acme.example` } });
@@ -74,7 +77,16 @@ test("scim2-tester and scim-sanity pass @javascript", async ({ start }) => {
   const server = await start("serve");
   const [url, token] = [`${server.url}/scim/v2`, await acme(server, "--scope", "scim")];
   expect(await python("support/scim_tester.py", url, token)).toMatch(/^passed: \d{3}\n$/);
-  const report = await python("-m", "scim_sanity", "probe", url, "--token", token, "--i-accept-side-effects", "--json-output");
+  const report = await python(
+    "-m",
+    "scim_sanity",
+    "probe",
+    url,
+    "--token",
+    token,
+    "--i-accept-side-effects",
+    "--json-output",
+  );
   const { passed, failed, errors } = JSON.parse(report).summary;
   expect({ failed, errors }).toEqual({ failed: 0, errors: 0 });
   expect(passed).toBeGreaterThan(15);

@@ -96,6 +96,7 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await person.open(`${demo.url}/o/harborline/audit`);
   await person.main.getByText("Kept 1 grant").click();
   await inspect(person, "audit");
+  await visit("/o/harborline/mail", "mail");
   await visit("/o/harborline", "home-recent");
   await person.navigate("Members");
   await person.follow("Noor Haddad");

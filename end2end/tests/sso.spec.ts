@@ -22,7 +22,11 @@ async function atProvider(person: Person, email: string): Promise<void> {
   await person.press("Go on");
 }
 
-test("a provider signs members in to its own organization, and to nothing else", async ({ start, newPerson, request }) => {
+test("a provider signs members in to its own organization, and to nothing else", async ({
+  start,
+  newPerson,
+  request,
+}) => {
   const server = await start("serve", "--allowed-hosts", "127.0.0.1");
   const [ada, mallory, visitor] = [await newPerson(), await newPerson(), await newPerson()];
   await ada.signUp(server.url, "Ada Byron", "ada@first.example", "First");
@@ -42,8 +46,12 @@ test("a provider signs members in to its own organization, and to nothing else",
   await mallory.signUp(server.url, "Mallory", "mallory@second.example", "Second");
   await setUp(mallory);
   await server.command("org", "set-plan", "second", "express");
-  const headers = { authorization: `Bearer ${(await server.command("token", "create", "second", "--scope", "scim")).trim()}` };
-  await expect(await request.post(`${server.url}/scim/v2/Users`, { headers, data: { userName: "ada@first.example" } })).toBeOK();
+  const headers = {
+    authorization: `Bearer ${(await server.command("token", "create", "second", "--scope", "scim")).trim()}`,
+  };
+  await expect(
+    await request.post(`${server.url}/scim/v2/Users`, { headers, data: { userName: "ada@first.example" } }),
+  ).toBeOK();
   await visitor.page.goto(`${server.url}/sso/second`);
   await atProvider(visitor, "ada@first.example");
   await visitor.isOn("Second");

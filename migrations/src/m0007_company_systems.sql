@@ -4,6 +4,9 @@ ALTER TABLE organizations ADD COLUMN require_sso boolean NOT NULL DEFAULT false;
 -- For members that a directory creates. No foreign key: losing the role must not widen it to another.
 ALTER TABLE organizations ADD COLUMN starting_role text NOT NULL DEFAULT 'editor';
 
+-- A directory made the membership, and its account has not opened it yet.
+ALTER TABLE members ADD COLUMN unclaimed boolean NOT NULL DEFAULT false;
+
 CREATE TABLE api_tokens (
     organization_id uuid NOT NULL REFERENCES organizations ON DELETE CASCADE,
     id uuid NOT NULL,
@@ -12,6 +15,8 @@ CREATE TABLE api_tokens (
     scope text NOT NULL,
     -- Whose rights it has; null for one that the operator made.
     member_id uuid,
+    -- For one made after single sign-on: the provider's sponsor.
+    sponsor_id uuid,
     created_at bigint NOT NULL,
     expires_at bigint NOT NULL,
     last_used_at bigint,

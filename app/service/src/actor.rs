@@ -42,11 +42,9 @@ pub(crate) enum WayIn {
     /// With the account's own credentials, or by the operator's word.
     Account,
     /// Through the organization's provider.
-    Pass,
-    Token {
-        id: Uuid,
-        name: String,
-    },
+    Pass { sponsor: Uuid },
+    /// One that was made with a pass has that pass's sponsor.
+    Token { id: Uuid, name: String, sponsor: Option<Uuid> },
 }
 
 impl Recallable for member::Model {
@@ -77,6 +75,11 @@ impl Actor {
             );
             return Err(Problem::forbidden(message).with_remedy("Add a second factor", SECURITY_PAGE).into());
         }
+        if actor.member.unclaimed {
+            let claim = actor.update(member::Entity).col_expr(member::Column::Unclaimed, Expr::val(false));
+            let db = actor.app.database().write();
+            actor.note_in_passing(claim.filter(member::Column::Id.eq(actor.member.id)).exec(&db)).await;
+        }
         actor.note_activity().await;
         Ok(actor)
     }
@@ -88,7 +91,7 @@ impl Actor {
     /// For a write that is only a convenience: a page neither waits long for it nor fails with it.
     pub(crate) async fn note_in_passing(&self, write: impl Future) {
         if self.onlooker.is_none() {
-            let _ = tokio::time::timeout(Duration::from_millis(250), write).await;
+            in_passing(write).await;
         }
     }
 
@@ -153,6 +156,7 @@ impl Actor {
             suspended: false,
             intended_role: None,
             imported: false,
+            unclaimed: false,
             joined_at: 0,
             last_active_at: 0,
         };
@@ -160,6 +164,20 @@ impl Actor {
         let facts = MemberFacts { id: MemberId(member.id), suspended: false, holdings, groups: Vec::new() };
         let subject = Subject::new(facts, &tenant.policy);
         Self { way_in: WayIn::Account, tenant, member, subject, consent: Consent::Given, onlooker: None }
+    }
+
+    /// The account of the admin who chose the provider that vouched for them, if one did.
+    pub(crate) fn sponsor(&self) -> Option<Uuid> {
+        match self.way_in {
+            WayIn::Account => None,
+            WayIn::Pass { sponsor } => Some(sponsor),
+            WayIn::Token { sponsor, .. } => sponsor,
+        }
+    }
+
+    /// The account that answers for what they send to strangers. A provider can claim to be anyone.
+    pub(crate) fn accountable(&self) -> Uuid {
+        self.sponsor().unwrap_or(self.member.account_id)
     }
 
     pub(crate) fn is_operator(&self) -> bool {
@@ -210,6 +228,10 @@ impl Actor {
             people.iter().map(|person| format!("{} ({})", person.name, person.email)).collect();
         if names.is_empty() { String::new() } else { format!(" Ask {}.", text::list(&names, "or")) }
     }
+}
+
+pub(crate) async fn in_passing(write: impl Future) {
+    let _ = tokio::time::timeout(Duration::from_millis(250), write).await;
 }
 
 impl Deref for Actor {

@@ -9,7 +9,7 @@ use std::{
 };
 
 use tokio::sync::Notify;
-use wardroom_domain::{Timestamp, plans::Plans};
+use wardroom_domain::{Problem, Timestamp, plans::Plans};
 
 use crate::{
     Error, Location, Result, SecretKey, access,
@@ -29,6 +29,8 @@ pub struct Settings {
     /// Where people reach the site, without a trailing slash. Links in mail start with it.
     pub public_url: String,
     pub plans: Plans,
+    /// Anyone may found an organization.
+    pub sign_up_open: bool,
     /// From one network address.
     pub sign_ups_per_hour: u32,
     /// For each organization and for each account; `None` for no limit.
@@ -53,6 +55,7 @@ impl Default for Settings {
         Self {
             public_url: "http://127.0.0.1:3000".to_owned(),
             plans: Plans::default(),
+            sign_up_open: true,
             sign_ups_per_hour: 60,
             invitations_per_day: Some(500),
             requests_per_minute: 60_000,
@@ -63,6 +66,16 @@ impl Default for Settings {
             outbound_timeout: Duration::from_secs(70),
             clock: Clock::default(),
         }
+    }
+}
+
+impl Settings {
+    pub fn check_sign_up_open(&self) -> Result<(), Problem> {
+        if self.sign_up_open {
+            return Ok(());
+        }
+        let message = "This site takes no new organizations. Ask an admin of yours for an invitation.";
+        Err(Problem::forbidden(message).with_remedy("Sign in", "/login"))
     }
 }
 

@@ -1,6 +1,9 @@
 //! Connections to SQLite or PostgreSQL. What differs between the two is settled here.
 
-use std::{path::PathBuf, time::Duration};
+use std::{
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 use sea_orm::{
     ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr, ExecResult,
@@ -51,7 +54,10 @@ impl Database {
         let database = match location {
             Location::Postgres(url) => {
                 let mut options = pool_options(url, 16);
-                options.test_before_acquire_if_idle_for(Duration::from_secs(1));
+                // While the server is down, this is how long each request waits for its error.
+                options
+                    .acquire_timeout(Duration::from_secs(5))
+                    .test_before_acquire_if_idle_for(Duration::from_secs(1));
                 let pool = sea_orm::Database::connect(options).await.map_err(|cause| match cause {
                     DbErr::Conn(cause) if cause.to_string().contains(url) => {
                         Error::failed("the URL is malformed")
@@ -118,6 +124,17 @@ impl Database {
         self.reader.close_by_ref().await?;
         Ok(self.writer.close_by_ref().await?)
     }
+}
+
+/// Copies one moment of a Wardroom's database, which may be in use, into the empty file `to`. It migrates nothing.
+pub async fn copy_sqlite(from: &Path, to: &Path) -> Result<()> {
+    let (mut options, from) = (pool_options("sqlite://placeholder", 1), from.to_owned());
+    options.map_sqlx_sqlite_opts(move |sqlite| sqlite.filename(&from).busy_timeout(PATIENCE));
+    let db = sea_orm::Database::connect(options).await?;
+    db.execute_unprepared("SELECT 1 FROM organizations LIMIT 1").await?;
+    let to = to.to_str().ok_or_else(|| Error::failed("the path is not UTF-8 text"))?;
+    db.execute_raw(Statement::from_sql_and_values(DbBackend::Sqlite, "VACUUM INTO $1", [to.into()])).await?;
+    Ok(db.close().await?)
 }
 
 fn pool_options(url: &str, size: u32) -> ConnectOptions {

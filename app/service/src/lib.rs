@@ -43,6 +43,6 @@ pub mod uploads;
 
 pub use actor::{Actor, Consent};
 pub use app::{Clock, Settings, Wardroom};
-pub use database::Location;
+pub use database::{Location, copy_sqlite};
 pub use error::{Error, Result};
 pub use secrets::SecretKey;

@@ -8,6 +8,7 @@ pub mod servicenow;
 
 use std::path::Path;
 
+pub use postgres::{Postgres, programs as postgres_programs};
 use sea_orm::{ConnectionTrait, Database, DatabaseConnection, DbBackend, Statement};
 use tempfile::TempDir;
 
@@ -47,6 +48,8 @@ macro_rules! on_both_databases {
 pub struct Testbed {
     pub url: String,
     folder: TempDir,
+    /// A connection, and the query for each table's rows.
+    dumping: tokio::sync::OnceCell<(DatabaseConnection, Vec<(String, String)>)>,
 }
 
 impl Testbed {
@@ -54,9 +57,17 @@ impl Testbed {
         let folder = TempDir::new().expect("a temporary folder");
         let url = match backend {
             Backend::Sqlite => format!("sqlite://{}", folder.path().join("wardroom.sqlite").display()),
-            Backend::Postgres => postgres::new_database().await,
+            Backend::Postgres => return Self::on(&postgres::SHARED).await,
         };
-        Self { url, folder }
+        Self { url, folder, dumping: Default::default() }
+    }
+
+    pub async fn on(server: &Postgres) -> Self {
+        Self {
+            url: server.new_database().await,
+            folder: TempDir::new().expect("a temporary folder"),
+            dumping: Default::default(),
+        }
     }
 
     pub fn folder(&self) -> &Path {
@@ -86,6 +97,18 @@ impl Testbed {
 
     /// Every row of every table but `except`, to show that a refusal changed nothing.
     pub async fn dump(&self, except: &[&str]) -> Vec<String> {
+        let (db, selects) = self.dumping.get_or_init(|| self.prepare_dump()).await;
+        let selects: Vec<&str> = selects
+            .iter()
+            .filter(|(table, _)| !except.contains(&table.as_str()))
+            .map(|(_, sql)| sql.as_str())
+            .collect();
+        let mut rows = column(db, &selects.join(" UNION ALL ")).await;
+        rows.sort();
+        rows
+    }
+
+    async fn prepare_dump(&self) -> (DatabaseConnection, Vec<(String, String)>) {
         let db = self.connect().await;
         let sqlite = db.get_database_backend() == DbBackend::Sqlite;
         let tables = if sqlite {
@@ -94,18 +117,16 @@ impl Testbed {
             "SELECT tablename::text FROM pg_tables WHERE schemaname = 'public'"
         };
         let mut selects = Vec::new();
-        for table in column(&db, tables).await.iter().filter(|table| !except.contains(&table.as_str())) {
+        for table in column(&db, tables).await {
             let row = if sqlite {
                 let columns = format!("SELECT 'quote(\"' || name || '\")' FROM pragma_table_info('{table}')");
                 column(&db, &columns).await.join(" || ' ' || ")
             } else {
                 "t::text".to_owned()
             };
-            selects.push(format!("SELECT '{table}: ' || {row} FROM {table} AS t"));
+            selects.push((table.clone(), format!("SELECT '{table}: ' || {row} FROM {table} AS t")));
         }
-        let mut rows = column(&db, &selects.join(" UNION ALL ")).await;
-        rows.sort();
-        rows
+        (db, selects)
     }
 
     async fn connect(&self) -> DatabaseConnection {

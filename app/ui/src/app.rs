@@ -10,13 +10,11 @@ use leptos_router::{
 use wardroom_domain::Problem;
 
 use crate::{
-    access,
-    accounts::{self, RecoveryCodes},
-    audit, boards, changes, connections, groups, invitations, items, members, organizations,
+    accounts::RecoveryCodes,
+    areas::*,
+    connections, organizations,
     page::{self, Session},
-    plans,
     prelude::*,
-    reviews, roles, shapes, sharing, tasks, teamspaces, uploads,
 };
 
 #[component]
@@ -28,16 +26,16 @@ pub fn App() -> impl IntoView {
     view! {
         <Router>
             <Routes fallback=not_found>
-                <Route path=path!("") view=accounts::start_page ssr=SsrMode::Async />
-                <Route path=path!("signup") view=accounts::sign_up_page ssr=SsrMode::Async />
-                <Route path=path!("login") view=accounts::sign_in_page ssr=SsrMode::Async />
-                <Route path=path!("account") view=accounts::account_page ssr=SsrMode::Async />
-                <Route path=path!("account/security") view=accounts::security_page ssr=SsrMode::Async />
-                <Route path=path!("login/second-step") view=accounts::second_step_page ssr=SsrMode::Async />
-                <Route path=path!("login/sso") view=accounts::find_provider_page ssr=SsrMode::Async />
-                <Route path=path!("forgot-password") view=accounts::forgotten_page ssr=SsrMode::Async />
-                <Route path=path!("confirm/:id") view=accounts::link_page ssr=SsrMode::Async />
-                <Route path=path!("invite/:id") view=invitations::welcome_page ssr=SsrMode::Async />
+                <Route path=path!("") view={lazy::<StartPage>()} ssr=SsrMode::Async />
+                <Route path=path!("signup") view={lazy::<SignUpPage>()} ssr=SsrMode::Async />
+                <Route path=path!("login") view={lazy::<SignInPage>()} ssr=SsrMode::Async />
+                <Route path=path!("account") view={lazy::<AccountPage>()} ssr=SsrMode::Async />
+                <Route path=path!("account/security") view={lazy::<SecurityPage>()} ssr=SsrMode::Async />
+                <Route path=path!("login/second-step") view={lazy::<SecondStepPage>()} ssr=SsrMode::Async />
+                <Route path=path!("login/sso") view={lazy::<FindProviderPage>()} ssr=SsrMode::Async />
+                <Route path=path!("forgot-password") view={lazy::<ForgottenPage>()} ssr=SsrMode::Async />
+                <Route path=path!("confirm/:id") view={lazy::<LinkPage>()} ssr=SsrMode::Async />
+                <Route path=path!("invite/:id") view={lazy::<WelcomePage>()} ssr=SsrMode::Async />
                 <ParentRoute path=path!("o/:slug") view=organizations::shell ssr=SsrMode::Async>
                     <EverydayRoutes />
                     <AdministrationRoutes />
@@ -58,10 +56,10 @@ pub fn App() -> impl IntoView {
 #[component(transparent)]
 fn EverydayRoutes() -> impl MatchNestedRoutes + Clone {
     view! {
-        <Route path=path!("") view=organizations::home_page />
-        <Route path=path!("me") view=members::profile_page />
-        <Route path=path!("tasks") view=tasks::tasks_page />
-        <Route path=path!("organization") view=organizations::data_page />
+        <Route path=path!("") view={lazy::<HomePage>()} />
+        <Route path=path!("me") view={lazy::<ProfilePage>()} />
+        <Route path=path!("tasks") view={lazy::<TasksPage>()} />
+        <Route path=path!("organization") view={lazy::<OrganizationPage>()} />
     }
     .into_inner()
     .into_any_nested_route()
@@ -70,20 +68,20 @@ fn EverydayRoutes() -> impl MatchNestedRoutes + Clone {
 #[component(transparent)]
 fn AdministrationRoutes() -> impl MatchNestedRoutes + Clone {
     view! {
-        <Route path=path!("members") view=members::list_page />
-        <Route path=path!("members/:id") view=members::member_page />
-        <Route path=path!("invitations") view=invitations::pending_page />
-        <Route path=path!("groups") view=groups::list_page />
-        <Route path=path!("groups/:id") view=groups::group_page />
-        <Route path=path!("uploads/:id") view=uploads::upload_page />
-        <Route path=path!("roles") view=roles::list_page />
-        <Route path=path!("roles/:id") view=roles::editor_page />
-        <Route path=path!("matrix") view=roles::matrix_page />
-        <Route path=path!("privileges") view=roles::privileges_page />
-        <Route path=path!("data-model") view=roles::data_model_page />
-        <Route path=path!("plan") view=plans::plan_page />
-        <Route path=path!("statements/:id") view=plans::statement_page />
-        <Route path=path!("settings") view=organizations::settings_page />
+        <Route path=path!("members") view={lazy::<MembersPage>()} />
+        <Route path=path!("members/:id") view={lazy::<MemberPage>()} />
+        <Route path=path!("invitations") view={lazy::<InvitationsPage>()} />
+        <Route path=path!("groups") view={lazy::<GroupsPage>()} />
+        <Route path=path!("groups/:id") view={lazy::<GroupPage>()} />
+        <Route path=path!("uploads/:id") view={lazy::<UploadPage>()} />
+        <Route path=path!("roles") view={lazy::<RolesPage>()} />
+        <Route path=path!("roles/:id") view={lazy::<RolePage>()} />
+        <Route path=path!("matrix") view={lazy::<MatrixPage>()} />
+        <Route path=path!("privileges") view={lazy::<PrivilegesPage>()} />
+        <Route path=path!("data-model") view={lazy::<DataModelPage>()} />
+        <Route path=path!("plan") view={lazy::<PlanPage>()} />
+        <Route path=path!("statements/:id") view={lazy::<StatementPage>()} />
+        <Route path=path!("settings") view={lazy::<SettingsPage>()} />
     }
     .into_inner()
     .into_any_nested_route()
@@ -92,16 +90,16 @@ fn AdministrationRoutes() -> impl MatchNestedRoutes + Clone {
 #[component(transparent)]
 fn TeamspaceRoutes() -> impl MatchNestedRoutes + Clone {
     view! {
-        <Route path=path!("teamspaces") view=teamspaces::list_page />
-        <Route path=path!("trash") view=teamspaces::trash_page />
-        <Route path=path!("move/:id") view=teamspaces::move_page />
-        <Route path=path!("teamspaces/:id") view=teamspaces::node_page />
-        <Route path=path!("folders/:id") view=teamspaces::node_page />
-        <Route path=path!("boards/:id") view=boards::board_page />
-        <Route path=path!("boards/:id/details") view=teamspaces::node_page />
-        <Route path=path!("teamspaces/:id/sharing") view=sharing::sharing_page />
-        <Route path=path!("folders/:id/sharing") view=sharing::sharing_page />
-        <Route path=path!("boards/:id/sharing") view=sharing::sharing_page />
+        <Route path=path!("teamspaces") view={lazy::<TeamspacesPage>()} />
+        <Route path=path!("trash") view={lazy::<TrashPage>()} />
+        <Route path=path!("move/:id") view={lazy::<MovePage>()} />
+        <Route path=path!("teamspaces/:id") view={lazy::<NodePage>()} />
+        <Route path=path!("folders/:id") view={lazy::<NodePage>()} />
+        <Route path=path!("boards/:id") view={lazy::<BoardPage>()} />
+        <Route path=path!("boards/:id/details") view={lazy::<NodePage>()} />
+        <Route path=path!("teamspaces/:id/sharing") view={lazy::<SharingPage>()} />
+        <Route path=path!("folders/:id/sharing") view={lazy::<SharingPage>()} />
+        <Route path=path!("boards/:id/sharing") view={lazy::<SharingPage>()} />
     }
     .into_inner()
     .into_any_nested_route()
@@ -110,11 +108,12 @@ fn TeamspaceRoutes() -> impl MatchNestedRoutes + Clone {
 #[component(transparent)]
 fn AccessRoutes() -> impl MatchNestedRoutes + Clone {
     view! {
-        <Route path=path!("access") view=access::explorer_page />
-        <Route path=path!("me/why") view=access::why_page />
-        <Route path=path!("reviews") view=reviews::list_page />
-        <Route path=path!("reviews/:id") view=reviews::review_page />
-        <Route path=path!("audit") view=audit::log_page />
+        <Route path=path!("access") view={lazy::<ExplorerPage>()} />
+        <Route path=path!("me/why") view={lazy::<WhyPage>()} />
+        <Route path=path!("reviews") view={lazy::<ReviewsPage>()} />
+        <Route path=path!("reviews/:id") view={lazy::<ReviewPage>()} />
+        <Route path=path!("mail") view={lazy::<MailPage>()} />
+        <Route path=path!("audit") view={lazy::<AuditPage>()} />
     }
     .into_inner()
     .into_any_nested_route()
@@ -123,21 +122,21 @@ fn AccessRoutes() -> impl MatchNestedRoutes + Clone {
 #[component(transparent)]
 fn ItemRoutes() -> impl MatchNestedRoutes + Clone {
     view! {
-        <Route path=path!("shapes") view=shapes::list_page />
-        <Route path=path!("shapes/:id") view=shapes::shape_page />
-        <Route path=path!("items") view=items::list_page />
-        <Route path=path!("items/new") view=items::form_page />
-        <Route path=path!("items/:id") view=items::item_page />
-        <Route path=path!("items/:id/edit") view=items::form_page />
-        <Route path=path!("items/:id/history") view=items::history_page />
-        <Route path=path!("catalog") view=items::catalog_page />
-        <Route path=path!("upload") view=items::upload_page />
-        <Route path=path!("exports") view=items::exports_page />
-        <Route path=path!("changes") view=changes::overview_page />
-        <Route path=path!("changes/:id") view=changes::set_page />
-        <Route path=path!("submissions/:id") view=changes::submission_page />
-        <Route path=path!("commits") view=changes::commits_page />
-        <Route path=path!("commits/:id") view=changes::commit_page />
+        <Route path=path!("shapes") view={lazy::<ShapesPage>()} />
+        <Route path=path!("shapes/:id") view={lazy::<ShapePage>()} />
+        <Route path=path!("items") view={lazy::<ItemsPage>()} />
+        <Route path=path!("items/new") view={lazy::<ItemFormPage>()} />
+        <Route path=path!("items/:id") view={lazy::<ItemPage>()} />
+        <Route path=path!("items/:id/edit") view={lazy::<ItemFormPage>()} />
+        <Route path=path!("items/:id/history") view={lazy::<HistoryPage>()} />
+        <Route path=path!("catalog") view={lazy::<CatalogPage>()} />
+        <Route path=path!("upload") view={lazy::<UploadItemsPage>()} />
+        <Route path=path!("exports") view={lazy::<ExportsPage>()} />
+        <Route path=path!("changes") view={lazy::<ChangesPage>()} />
+        <Route path=path!("changes/:id") view={lazy::<ChangeSetPage>()} />
+        <Route path=path!("submissions/:id") view={lazy::<SubmissionPage>()} />
+        <Route path=path!("commits") view={lazy::<CommitsPage>()} />
+        <Route path=path!("commits/:id") view={lazy::<CommitPage>()} />
     }
     .into_inner()
     .into_any_nested_route()
@@ -146,11 +145,11 @@ fn ItemRoutes() -> impl MatchNestedRoutes + Clone {
 #[component(transparent)]
 fn ConnectionRoutes() -> impl MatchNestedRoutes + Clone {
     view! {
-        <Route path=path!("connections") view=connections::servicenow_page />
-        <Route path=path!("tokens") view=connections::tokens_page />
-        <Route path=path!("scim") view=connections::scim_page />
-        <Route path=path!("sso") view=connections::sso_page />
-        <Route path=path!("me/servicenow") view=connections::own_account_page />
+        <Route path=path!("connections") view={lazy::<ServiceNowPage>()} />
+        <Route path=path!("tokens") view={lazy::<TokensPage>()} />
+        <Route path=path!("scim") view={lazy::<ScimPage>()} />
+        <Route path=path!("sso") view={lazy::<SsoPage>()} />
+        <Route path=path!("me/servicenow") view={lazy::<OwnAccountPage>()} />
     }
     .into_inner()
     .into_any_nested_route()

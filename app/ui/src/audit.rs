@@ -14,7 +14,7 @@ pub fn log_page() -> AnyView {
 }
 
 pub fn monitoring_tabs(place: &Place) -> AnyView {
-    section_tabs(place, &[("Audit log", "audit"), ("Commits", "commits")])
+    section_tabs(place, &[("Audit log", "audit"), ("Commits", "commits"), ("Mail", "mail")])
 }
 
 fn log(place: &Place, AuditLog { events, head }: AuditLog) -> AnyView {

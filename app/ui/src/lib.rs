@@ -8,6 +8,7 @@
 mod access;
 mod accounts;
 mod app;
+mod areas;
 mod audit;
 pub mod boards;
 mod changes;
@@ -20,6 +21,7 @@ pub mod document;
 mod groups;
 mod invitations;
 mod items;
+mod mail;
 mod members;
 mod organizations;
 mod page;
@@ -41,3 +43,4 @@ mod uploads;
 pub mod visit;
 
 pub use app::App;
+pub use areas::fetch_present_area;

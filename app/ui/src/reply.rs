@@ -50,7 +50,9 @@ impl From<Problem> for Failure {
 #[cfg(feature = "ssr")]
 impl From<wardroom_service::Error> for Failure {
     fn from(error: wardroom_service::Error) -> Self {
-        Self(error.into_problem())
+        let span = crate::visit::Visit::current()
+            .map_or_else(|_| tracing::Span::current(), |visit| visit.span.clone());
+        Self(span.in_scope(|| error.into_problem()))
     }
 }
 

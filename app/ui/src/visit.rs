@@ -37,6 +37,8 @@ pub struct Attachment {
 pub struct Visit {
     pub app: Wardroom,
     pub client: IpAddr,
+    /// Leptos runs loaders in tasks of their own, which would log without the request's id.
+    pub(crate) span: tracing::Span,
     session: Session,
     /// The digest of the preview that the person confirmed.
     confirmed: String,
@@ -48,7 +50,16 @@ pub struct Visit {
 impl Visit {
     pub fn new(app: Wardroom, client: IpAddr, session: Session) -> Self {
         let (account, actor) = Default::default();
-        Self { app, client, session, confirmed: String::new(), attachment: Mutex::default(), account, actor }
+        Self {
+            app,
+            client,
+            span: tracing::Span::current(),
+            session,
+            confirmed: String::new(),
+            attachment: Mutex::default(),
+            account,
+            actor,
+        }
     }
 
     /// The same visitor, for the server function behind a form.

@@ -9,7 +9,7 @@ use axum::{
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
-use wardroom_domain::Problem;
+use wardroom_domain::{Problem, text};
 use wardroom_service::access::{
     Verdict,
     decisions::{Decider, Findings, Named, Span},
@@ -40,9 +40,19 @@ struct Question {
     subject: Option<Entity>,
     action: Option<Action>,
     resource: Option<Entity>,
-    evaluations: Vec<Item>,
+    /// Read one by one, so that a faulty one spoils no other.
+    #[serde(deserialize_with = "or_default")]
+    evaluations: Vec<Value>,
+    #[serde(deserialize_with = "or_default")]
     options: Options,
+    #[serde(deserialize_with = "or_default")]
     page: Paging,
+}
+
+fn or_default<'de, T: Deserialize<'de> + Default, D: serde::Deserializer<'de>>(
+    sent: D,
+) -> Result<T, D::Error> {
+    Option::deserialize(sent).map(Option::unwrap_or_default)
 }
 
 #[derive(Default, Deserialize)]
@@ -115,7 +125,9 @@ async fn evaluations(caller: Caller, Json(question): Json<Question>) -> Answer<J
     }
     let mut decisions = Vec::new();
     for item in &question.evaluations {
-        let verdict = match question.complete(item) {
+        let item = Item::deserialize(item)
+            .map_err(|cause| Problem::invalid("evaluations", text::tamed(&cause.to_string(), 200, false)));
+        let verdict = match item.as_ref().map_err(Clone::clone).and_then(|item| question.complete(item)) {
             Ok((subject, action, resource)) => decider.evaluate(subject, action, resource).await?,
             Err(problem) => Verdict { allowed: false, reason: problem.message },
         };

@@ -62,15 +62,9 @@ pub struct ProblemDetails {
 
 /// Also for what the router and the extractors refuse by themselves.
 pub async fn in_each_dialect(request: Request, next: Next) -> Response {
-    let (uri, request_id) = (request.uri().clone(), request.headers().get("x-request-id").cloned());
-    let mut response = next.run(request).await;
-    if response.status().is_client_error() || response.status().is_server_error() {
-        response = reword(uri.path(), response).await;
-    }
-    response
-        .headers_mut()
-        .extend(request_id.map(|id| (axum::http::HeaderName::from_static("x-request-id"), id)));
-    response
+    let uri = request.uri().clone();
+    let response = next.run(request).await;
+    if response.status().as_u16() >= 400 { reword(uri.path(), response).await } else { response }
 }
 
 async fn reword(path: &str, response: Response) -> Response {

@@ -3,6 +3,7 @@
 mod access;
 mod account;
 mod audit;
+mod backup;
 mod items;
 mod members;
 mod org;
@@ -33,6 +34,11 @@ struct Arguments {
     #[arg(long, env = "WARDROOM_LOG", global = true, value_name = "FILTER", display_order = 110)]
     #[arg(default_value = "warn,wardroom=info,tower_sessions=error")]
     log: String,
+
+    /// text, or json for one object a line
+    #[arg(long, env = "WARDROOM_LOG_FORMAT", global = true, value_name = "FORMAT", display_order = 111)]
+    #[arg(default_value = "text")]
+    log_format: String,
 }
 
 #[derive(Subcommand)]
@@ -73,21 +79,40 @@ enum Command {
     #[command(subcommand)]
     Token(token::Command),
 
+    /// Write the whole database to a file, also while it is being served
+    ///
+    /// On PostgreSQL this runs pg_dump. The secret key is not in the file.
+    Backup(backup::Backup),
+
+    /// Put a backup into a data folder without a database, or into an empty PostgreSQL database
+    Restore(backup::Restore),
+
     /// Check the audit log
     #[command(subcommand)]
     Audit(audit::Command),
 }
 
 pub async fn run() -> Result<()> {
-    let Arguments { command, storage, log } = Arguments::parse();
+    let Arguments { command, storage, log, log_format } = Arguments::parse();
     let filter = settings::named("log", EnvFilter::try_new(log))?;
     let colours = std::io::stderr().is_terminal();
-    tracing_subscriber::fmt().with_env_filter(filter).with_ansi(colours).with_writer(std::io::stderr).init();
+    // A log that cannot be written, as on a full disk, must not become a panic.
+    let logging = tracing_subscriber::fmt()
+        .log_internal_errors(false)
+        .with_env_filter(filter)
+        .with_writer(std::io::stderr);
+    match log_format.as_str() {
+        "text" => logging.with_ansi(colours).init(),
+        "json" => logging.json().flatten_event(true).with_span_list(false).init(),
+        _ => return settings::named("log-format", Err("it is text or json")),
+    }
     match command {
         Command::Serve(options) => options.run(&storage).await,
         Command::Demo(options) => options.run().await,
         Command::Org(command) => command.run(&storage).await,
         Command::Token(command) => command.run(&storage).await,
+        Command::Backup(options) => options.run(&storage).await,
+        Command::Restore(options) => options.run(&storage).await,
         Command::Audit(command) => command.run(&storage).await,
         Command::Members(command) => command.run(&storage).await,
         Command::Items(command) => command.run(&storage).await,

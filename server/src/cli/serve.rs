@@ -2,6 +2,7 @@
 
 use std::{
     net::{IpAddr, SocketAddr},
+    sync::Arc,
     time::Duration,
 };
 
@@ -91,6 +92,14 @@ pub struct Serve {
     #[arg(long, env = "WARDROOM_TRUSTED_PROXIES", value_name = "ADDRESSES")]
     trusted_proxies: Option<String>,
 
+    /// Where to serve Prometheus metrics at /metrics, to anyone who can reach it [default: nowhere]
+    #[arg(long, env = "WARDROOM_METRICS_LISTEN", value_name = "ADDRESS")]
+    metrics_listen: Option<String>,
+
+    /// open, or closed: nobody can then found an organization, and invitations still work
+    #[arg(long, env = "WARDROOM_SIGN_UP", default_value = "open", value_name = "STATE")]
+    sign_up: String,
+
     /// How many sign-ups one network address may attempt in an hour
     #[arg(long, env = "WARDROOM_SIGN_UPS_PER_HOUR", value_name = "NUMBER")]
     #[arg(default_value_t = Settings::default().sign_ups_per_hour.to_string())]
@@ -127,7 +136,13 @@ impl Serve {
             "operator" => true,
             _ => return named("plan-changes", Err(anyhow!("it is members or operator"))),
         };
+        let sign_up_open = match self.sign_up.as_str() {
+            "open" => true,
+            "closed" => false,
+            _ => return named("sign-up", Err("it is open or closed")),
+        };
         let settings = Settings {
+            sign_up_open,
             sign_ups_per_hour: named("sign-ups-per-hour", self.sign_ups_per_hour.parse())?,
             invitations_per_day: Some(named("invitations-per-day", self.invitations_per_day.parse())?),
             requests_per_minute: named("requests-per-minute", self.requests_per_minute.parse())?,
@@ -158,6 +173,12 @@ impl Serve {
         });
         let app = storage.open_or_create(Settings { public_url, ..settings }).await?;
         secret_key::check(&app).await?;
+        let site = Site::new(app, trusted_proxies, None);
+        if let Some(wanted) = given(&self.metrics_listen) {
+            let listener = named("metrics-listen", TcpListener::bind(wanted).await)?;
+            println!("Metrics are at http://{}/metrics", listener.local_addr()?);
+            tokio::spawn(axum::serve(listener, http::metrics_router(site.clone())).into_future());
+        }
         println!("Wardroom is listening on http://{address}");
         if given(&self.smtp_url).is_none() {
             println!(
@@ -165,7 +186,7 @@ impl Serve {
                 storage.data_dir.join("mail").display()
             );
         }
-        serve(listener, Site { app, trusted_proxies, demo: None }, &mailer).await
+        serve(listener, site, &mailer).await
     }
 }
 
@@ -196,7 +217,7 @@ impl Demo {
         let mailbox = Mailbox::default();
         let mailer = Mailer::memory(DEFAULT_SENDER.parse().map_err(anyhow::Error::msg)?, mailbox.clone());
         println!("The Wardroom demo is listening on {public_url}/demo");
-        serve(listener, Site { app, trusted_proxies: Vec::new(), demo: Some(mailbox) }, &mailer).await
+        serve(listener, Site::new(app, Vec::new(), Some(mailbox)), &mailer).await
     }
 }
 
@@ -209,7 +230,7 @@ fn origin(text: &str) -> Result<String> {
     Ok(origin)
 }
 
-async fn serve(listener: TcpListener, site: Site, mailer: &Mailer) -> Result<()> {
+async fn serve(listener: TcpListener, site: Arc<Site>, mailer: &Mailer) -> Result<()> {
     let app = site.app.clone();
     let service = http::router(site)?.into_make_service_with_connect_info::<SocketAddr>();
     let listener = axum::serve::ListenerExt::tap_io(listener, |stream| drop(stream.set_nodelay(true)));

@@ -95,7 +95,7 @@ impl Storage {
         named("data-dir", created.with_context(|| format!("cannot create {}", self.data_dir.display())))
     }
 
-    fn location(&self) -> Result<Location> {
+    pub fn location(&self) -> Result<Location> {
         match given(&self.database_url) {
             Some(url) => named("database-url", Location::from_url(url)),
             None => Ok(Location::Sqlite(self.data_dir.join("wardroom.sqlite"))),

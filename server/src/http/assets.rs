@@ -20,13 +20,13 @@ struct Asset {
 include!(concat!(env!("OUT_DIR"), "/assets.rs"));
 
 pub fn urls() -> Assets {
-    let front_end = FRONT_END.as_ref().map(|(script, wasm)| (script.url, wasm.url));
+    let url = |name: &str| FRONT_END.iter().map(|asset| asset.url).find(|url| url.ends_with(name));
+    let front_end = url("/app.js").zip(url("/app_bg.wasm"));
     Assets { stylesheet: STYLESHEET.url, icon: ICON.url, front_end }
 }
 
 pub async fn serve(uri: Uri, headers: HeaderMap) -> Response {
-    let mut all =
-        [&STYLESHEET, &ICON].into_iter().chain(FRONT_END.iter().flat_map(|(script, wasm)| [script, wasm]));
+    let mut all = [&STYLESHEET, &ICON].into_iter().chain(FRONT_END);
     let accepted = headers.get(ACCEPT_ENCODING).and_then(|value| value.to_str().ok()).unwrap_or_default();
     let found = all.find(|asset| asset.url == uri.path()).and_then(|asset| {
         let encoded = asset

@@ -6,6 +6,8 @@ mod demo;
 mod downloads;
 mod functions;
 mod headers;
+mod health;
+mod observation;
 mod pages;
 mod pictures;
 mod posted;
@@ -19,12 +21,10 @@ use std::{
 
 use anyhow::Result;
 use axum::{
-    Router,
-    extract::State,
-    http::StatusCode,
-    middleware,
+    Router, middleware,
     routing::{MethodRouter, get, post},
 };
+pub use observation::metrics_router;
 use tower_http::{
     CompressionLevel, catch_panic::CatchPanicLayer, compression::CompressionLayer, csrf::CsrfLayer,
 };
@@ -35,9 +35,14 @@ pub struct Site {
     pub trusted_proxies: Vec<IpAddr>,
     /// Present under `wardroom demo` only, whose routes it switches on.
     pub demo: Option<Mailbox>,
+    metrics: observation::Metrics,
 }
 
 impl Site {
+    pub fn new(app: Wardroom, trusted_proxies: Vec<IpAddr>, demo: Option<Mailbox>) -> Arc<Self> {
+        Arc::new(Self { app, trusted_proxies, demo, metrics: Default::default() })
+    }
+
     fn is_https(&self) -> bool {
         self.app.settings().public_url.starts_with("https:")
     }
@@ -55,10 +60,12 @@ fn routes(site: &Site) -> Vec<Route> {
     let pages = PAGES.iter().map(|path| (path.clone(), get(pages::show).post(pages::submit)));
     let functions = leptos::server_fn::axum::server_fn_paths()
         .map(|(path, _)| (path.to_owned(), post(functions::answer)));
-    let own = [("/healthz".to_owned(), get(health)), ("/assets/{file}".to_owned(), get(assets::serve))];
+    let assets =
+        ["/assets/{file}", "/assets/{file}/{name}"].map(|path| (path.to_owned(), get(assets::serve)));
     pages
         .chain(functions)
-        .chain(own)
+        .chain(assets)
+        .chain(health::routes())
         .chain(downloads::routes())
         .chain(pictures::routes())
         .chain(sso::routes())
@@ -72,8 +79,7 @@ pub fn paths(site: &Site) -> Vec<String> {
 }
 
 /// Needs each request's `ConnectInfo<SocketAddr>`.
-pub fn router(site: Site) -> Result<Router> {
-    let site = Arc::new(site);
+pub fn router(site: Arc<Site>) -> Result<Router> {
     let routed =
         routes(&site).into_iter().fold(Router::new(), |router, (path, route)| router.route(&path, route));
     Ok(routed
@@ -85,15 +91,6 @@ pub fn router(site: Site) -> Result<Router> {
         .layer(CatchPanicLayer::new())
         .layer(middleware::map_response_with_state(site.clone(), headers::secure))
         .layer(CompressionLayer::new().quality(CompressionLevel::Fastest))
+        .layer(middleware::from_fn_with_state(site.clone(), observation::observe))
         .with_state(site))
-}
-
-async fn health(State(site): State<Arc<Site>>) -> (StatusCode, &'static str) {
-    match site.app.check_health().await {
-        Ok(()) => (StatusCode::OK, "ok\n"),
-        Err(cause) => {
-            tracing::error!(%cause, "the database does not answer");
-            (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n")
-        }
-    }
 }

@@ -41,7 +41,7 @@ impl Served {
         let settings = Settings { secret_key, allowed_hosts: vec!["127.0.0.1".to_owned()], ..settings };
         let app = Wardroom::open(&Location::from_url(&bed.url).unwrap(), settings).await.unwrap();
         exchange::import_as_operator(&app, file.as_bytes()).await.unwrap();
-        let site = Site { app: app.clone(), trusted_proxies: Vec::new(), demo };
+        let site = Site::new(app.clone(), Vec::new(), demo);
         Self {
             app,
             bed,

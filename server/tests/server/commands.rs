@@ -10,15 +10,20 @@ use wardroom_testbed::{ACME, DECISIONS, Testbed};
 
 use crate::browser::*;
 
-struct Ran {
-    ok: bool,
-    out: String,
-    err: String,
+pub struct Ran {
+    pub ok: bool,
+    pub out: String,
+    pub err: String,
 }
 
 fn run_with(bed: &Testbed, variables: &[(&str, &str)], arguments: &str, input: &[u8]) -> Ran {
     let mut command = Command::new(env!("CARGO_BIN_EXE_wardroom"));
-    command.args(arguments.split(' ')).current_dir(bed.folder()).env_clear().envs(variables.iter().copied());
+    command
+        .args(arguments.split(' '))
+        .current_dir(bed.folder())
+        .env_clear()
+        .env("PATH", wardroom_testbed::postgres_programs())
+        .envs(variables.iter().copied());
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut stdin = child.stdin.take().unwrap();
@@ -30,11 +35,11 @@ fn run_with(bed: &Testbed, variables: &[(&str, &str)], arguments: &str, input: &
     Ran { ok: output.status.success(), out: text(output.stdout), err: text(output.stderr) }
 }
 
-fn run(bed: &Testbed, arguments: &str, input: &str) -> Ran {
+pub fn run(bed: &Testbed, arguments: &str, input: &str) -> Ran {
     run_with(bed, &[("WARDROOM_DATABASE_URL", &bed.url)], arguments, input.as_bytes())
 }
 
-async fn acme(backend: Backend) -> Testbed {
+pub async fn acme(backend: Backend) -> Testbed {
     let bed = Testbed::new(backend).await;
     std::fs::write(bed.folder().join("acme.json"), ACME).unwrap();
     let imported = run(&bed, "org import acme.json", "");

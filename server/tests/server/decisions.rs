@@ -82,7 +82,7 @@ async fn a_batch_has_defaults_stops_when_told_and_denies_a_faulty_item() {
     let site = Served::acme(Backend::Sqlite).await;
     let program = site.operators_program("acme", Scope::Decisions).await;
     let mut batch = question("viewer", "view", "board:roadmap");
-    batch["evaluations"] = json!([{}, { "action": { "name": "board.edit" } }, { "resource": { "type": "board" } }, { "extra": 1 }]);
+    batch["evaluations"] = json!([{}, { "action": { "name": "board.edit" } }, { "resource": { "type": "board", "id": 7 } }, { "extra": 1 }]);
     for (semantic, expected) in [
         ("execute_all", &[true, false, false, true][..]),
         ("deny_on_first_deny", &[true, false]),
@@ -93,7 +93,7 @@ async fn a_batch_has_defaults_stops_when_told_and_denies_a_faulty_item() {
     }
     batch["evaluations"] = json!(vec![json!({}); 1_001]);
     assert_eq!(program.expect(400, BATCH, batch.clone()).await, "A request has up to 1000 evaluations.");
-    batch["evaluations"] = json!([]);
+    (batch["evaluations"], batch["page"]) = (json!([]), Value::Null);
     let single = program.send(BATCH, &batch).await;
     assert!(single.body.contains("through") || single.body.contains("shared"), "{}", single.body);
     assert_eq!(single.header("x-request-id"), "r-17");

@@ -159,6 +159,15 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
     vec![
         page("/healthz", Nothing, ""),
         page("/assets/{file}", Nothing, "unknown.css"),
+        Endpoint {
+            route: "/assets/{file}/{name}",
+            needs: Nothing,
+            call: Call::Page("/assets/old/app.js".to_owned()),
+        },
+        page("/livez", Nothing, ""),
+        load("/api/accounts/sign-up-state", Nothing, json!({})),
+        page("/o/{slug}/mail", MoreThanViewing, ""),
+        load("/api/mail/list", MoreThanViewing, list()),
         page("/", Nothing, ""),
         page("/signup", Nothing, ""),
         page("/login", Nothing, ""),

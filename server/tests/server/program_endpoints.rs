@@ -12,8 +12,8 @@ pub const UNKNOWN: [&str; 3] = ["/access/v1/{*unknown}", "/api/v1/{*unknown}", "
 pub struct Operation {
     pub method: &'static str,
     pub route: &'static str,
-    request: String,
-    body: Value,
+    pub request: String,
+    pub body: Value,
 }
 
 impl Operation {

@@ -402,6 +402,79 @@ async fn the_guards_the_seats_and_the_starting_role_hold(backend: Backend) {
     );
 }
 
+#[apply(on_both_databases!)]
+async fn an_organization_learns_nothing_of_an_account_that_has_never_opened_it(backend: Backend) {
+    let directory = Directory::new(backend).await;
+    let (site, olga) = (&directory.site, directory.site.stranger());
+    olga.call("/api/accounts/sign-up", &json!({ "name": "Olga", "email": "olga@other.example", "password": PASSWORD, "organization": "Other" })).await;
+    let added = directory.create("Users", json!({ "userName": "olga@other.example" })).await;
+    assert_eq!(olga.get("/").await.header("location"), "/o/other");
+    assert_eq!(olga.call("/api/accounts/rename", &json!({ "name": "Olga Secret" })).await.status, 200);
+    assert_eq!(olga.call("/api/accounts/delete", &json!({ "current": PASSWORD })).await.status, 200);
+    directory.program.get(&added).await;
+    assert!(
+        !wardroom_service::exchange::export_as_operator(&site.app, "acme").await.unwrap().contains("Secret")
+    );
+}
+
+#[tokio::test]
+async fn a_patch_that_is_unclear_too_much_work_or_makes_someone_another_is_refused() {
+    let directory = Directory::new(Backend::Sqlite).await;
+    let (site, group) =
+        (&directory.site, directory.create("Groups", json!({ "displayName": "Sales" })).await);
+    let lead = format!("PATCH /scim/v2/Users/{}", site.member_id("lead").await);
+    let mut heavy = vec![json!({ "op": "add", "path": "members", "value": vec!["a"; 20_000] })];
+    heavy.extend(vec![json!({ "op": "remove", "path": "members[value eq \"b\"]" }); 60]);
+    directory
+        .refuses(400, Some("invalidValue"), &format!("PATCH {group}"), json!({ "Operations": heavy }))
+        .await;
+    directory
+        .refuses(
+            400,
+            Some("invalidSyntax"),
+            &format!("PATCH {group}"),
+            json!({ "Operations": [{ "op": "replace", "path": "members" }] }),
+        )
+        .await;
+    directory
+        .refuses(
+            400,
+            Some("invalidValue"),
+            &lead,
+            json!({ "Operations": [{ "op": "replace", "path": "active", "value": [] }] }),
+        )
+        .await;
+
+    let suspended = directory
+        .create("Users", json!({ "userName": "upn", "emails": [{ "value": "suspended@acme.example" }] }))
+        .await;
+    assert_eq!(directory.program.get(&suspended).await["active"], false);
+
+    site.bed.execute("UPDATE roles SET privileges = privileges || ' view.usermanagement view.communicationchannels' WHERE key = 'editor'").await;
+    let manager = site.program("outsider", Scope::Scim).await;
+    for (status, value) in [
+        (403, json!({ "userName": "alt@acme.example" })),
+        (403, json!({ "emails": ["alt@acme.example"] })),
+        (200, json!({ "title": "Lead" })),
+    ] {
+        manager.expect(status, &lead, json!({ "Operations": [{ "op": "replace", "value": value }] })).await;
+    }
+
+    let clashing = directory
+        .create(
+            "Users",
+            json!({ "userName": "upn@acme.example", "emails": [{ "value": "mail@acme.example" }] }),
+        )
+        .await;
+    site.bed
+        .execute("UPDATE members SET email = 'upn@acme.example' WHERE email = 'guest@acme.example'")
+        .await;
+    assert_eq!(
+        directory.patch(&clashing, json!([{ "op": "replace", "value": { "active": false } }])).await["active"],
+        false
+    );
+}
+
 /// Pieces of the grammar in any order get an answer or a refusal, never a failure.
 #[tokio::test]
 async fn random_filters_and_paths_never_break_it() {

@@ -160,3 +160,55 @@ async fn only_an_admin_chooses_the_provider_and_its_urls_follow_the_rule_for_ten
     assert!(configure(&admin, &scripted).await.unwrap_err().to_string().contains("https://"));
     assert!(!site.state().await.concat().contains(SECRET));
 }
+
+#[tokio::test]
+async fn an_address_that_the_directory_has_taken_from_someone_no_longer_leads_to_them() {
+    let (site, provider) = acme_with_provider(Backend::Sqlite).await;
+    let (directory, browser) = (site.operators_program("acme", Scope::Scim).await, site.stranger());
+    directory
+        .expect(
+            200,
+            &format!("PUT /scim/v2/Users/{}", site.member_id("lead").await),
+            json!({ "userName": "new@acme.example" }),
+        )
+        .await;
+    assert_eq!(
+        browser.get(&way_back(&browser, &provider, "acme", "lead", Value::Null).await).await.status,
+        403
+    );
+    assert!(
+        signed_in(&site, &provider, "acme", "new")
+            .await
+            .get("/o/acme/me")
+            .await
+            .body
+            .contains("lead@acme.example")
+    );
+}
+
+#[tokio::test]
+async fn what_a_provider_lets_someone_do_is_not_charged_to_their_account_and_ends_with_it() {
+    let settings = wardroom_service::Settings { invitations_per_day: Some(1), ..Default::default() };
+    let site = Served::with(Backend::Sqlite, settings, None, wardroom_testbed::ACME).await;
+    site.add_other().await;
+    let olga = Actor::impersonate_as_operator(&site.app, "other", "olga@other.example").await.unwrap();
+    configure(&olga, &site.provider).await.unwrap();
+    let impostor = signed_in(&site, &site.provider, "other", "admin.committer").await;
+    let made = impostor
+        .call(
+            "/api/tokens/create",
+            &json!({ "slug": "other", "name": "Spam", "scope": "write", "days": "7" }),
+        )
+        .await;
+    let (token, invitation) = (
+        site.holding(made.body.parse::<Value>().unwrap()["token"].as_str().unwrap()),
+        json!({ "emails": ["x@x.example"] }),
+    );
+    token.expect(200, "POST /api/v1/invitations", invitation.clone()).await;
+    site.program("admin.committer", Scope::Write)
+        .await
+        .expect(200, "POST /api/v1/invitations", invitation)
+        .await;
+    sso::remove(&olga).await.unwrap();
+    token.expect(401, "GET /api/v1/members", Value::Null).await;
+}

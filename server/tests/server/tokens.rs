@@ -10,7 +10,7 @@ async fn a_token_is_shown_once_stored_hashed_and_ends_when_revoked_expired_or_or
     let (admin, actor) = (site.member("admin").await, site.actor("admin").await);
     let fields = json!({ "slug": "acme", "name": "Reports", "scope": "read", "days": "7" });
     let shown = admin.submit("/o/acme/tokens", "new-token", "/api/tokens/create", &fields).await.body;
-    let token = &shown[shown.find("wr_").unwrap()..][..67];
+    let token = &shown[shown.find("wr_").unwrap()..][..51];
     assert!(!admin.get("/o/acme/tokens").await.body.contains(token));
     assert!(!site.state().await.concat().contains(&token[3..]));
 

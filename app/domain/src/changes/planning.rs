@@ -66,6 +66,9 @@ pub fn plan_item(
             item.name()
         ))),
         (Intent::Set { values, seen, .. }, Some(item), _) => {
+            for (key, seen) in seen {
+                crate::text::long(key, "text", seen, crate::shapes::VALUE_LIMIT)?;
+            }
             Ok(update(item, pending, book.shape(&item.shape)?.read(values)?, seen))
         }
         (Intent::Set { .. }, None, _) | (Intent::Delete(_), None, None) => Err(Problem::not_found()),

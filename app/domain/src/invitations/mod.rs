@@ -55,6 +55,17 @@ pub enum Delivery {
     Failed(String),
 }
 
+/// A mail of any kind, under Monitoring.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct MailRow {
+    pub recipient: String,
+    pub kind: String,
+    pub written: Timestamp,
+    pub delivery: Delivery,
+    pub attempts: u64,
+    pub next_attempt: Option<Timestamp>,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct InvitationRow {
     pub id: InvitationId,

@@ -109,6 +109,13 @@ impl ShapeBook {
                 ));
             }
             identifier("table", &shape.table)?;
+            // Users, roles and scripts: binding one would hand them to whoever can edit items.
+            if shape.table.to_lowercase().starts_with("sys") {
+                return Err(Problem::invalid(
+                    "table",
+                    "A shape cannot stand for a system table, whose name starts with sys.",
+                ));
+            }
             distinct("fields", FIELD_LIMIT, shape.fields.iter().map(|field| (&field.key, &field.label)))?;
             shape.fields.iter().try_for_each(Field::check)?;
         }
@@ -188,9 +195,11 @@ mod tests {
     }
 
     #[test]
-    fn a_table_name_cannot_change_a_url() {
+    fn a_table_name_can_neither_change_a_url_nor_name_a_system_table() {
         let mut book = ShapeBook::default();
-        book.shapes[0].table = "cmdb_ci/../sys_user".to_owned();
-        assert_eq!(book.check().unwrap_err().field.as_deref(), Some("table"));
+        for table in ["cmdb_ci/../sys_user", "sys_user_has_role"] {
+            book.shapes[0].table = table.to_owned();
+            assert_eq!(book.check().unwrap_err().field.as_deref(), Some("table"));
+        }
     }
 }

@@ -6,4 +6,5 @@ mod boards;
 mod decisions;
 mod documentation;
 mod facts;
+mod fuzzing;
 mod guards;

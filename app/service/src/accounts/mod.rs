@@ -59,6 +59,16 @@ impl Account {
         Ok(Self { app: app.clone(), row })
     }
 
+    /// The slug of the organization to start in. Any directory can add anyone, so one that they have never
+    /// opened is only for those who have no other.
+    pub async fn first_organization(&self) -> Result<Option<String>> {
+        let sql = "SELECT o.* FROM organizations o JOIN members m ON m.organization_id = o.id WHERE m.account_id = $1 \
+            ORDER BY m.unclaimed, lower(o.name), o.slug LIMIT 1";
+        let db = self.app.database().read();
+        let first = organization::Entity::find().from_raw_sql(db.statement(sql, [self.row.id.into()]));
+        Ok(first.one(&db).await?.map(|row| row.slug))
+    }
+
     pub async fn summary(&self) -> Result<AccountSummary> {
         let joined = (member::Entity::find().select_only().column(member::Column::OrganizationId))
             .filter(member::Column::AccountId.eq(self.row.id));

@@ -11,7 +11,7 @@ use crate::{
     Error, Result,
     audit::Event,
     change::Change,
-    members, organizations,
+    members, organizations, scim,
     tables::{account, count, member},
 };
 
@@ -33,7 +33,14 @@ pub(super) async fn commit_everywhere(
     let (app, memberships) = (change.app.clone(), change.memberships().await?);
     let (mut db, account) = change.finish(kind, summary).await?;
     for before in memberships {
+        if before.unclaimed && before.email == account.email {
+            continue;
+        }
         let change = Change::by_member(&app, db, before.organization_id, account.id).await?;
+        if before.unclaimed {
+            db = scim::detach(change).await?;
+            continue;
+        }
         let name = if renamed { &account.name } else { &before.name };
         (change.update(member::Entity).filter(member::Column::Id.eq(before.id)))
             .col_expr(member::Column::Name, Expr::val(name))
@@ -62,6 +69,7 @@ pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result
         let change = Change::by_member(&app, db, membership.organization_id, row.id).await?;
         let name = change.organization.name.clone();
         db = match count(&change.db, change.find(member::Entity)).await? {
+            _ if membership.unclaimed => scim::detach(change).await?,
             1 => organizations::erase(change).await?,
             _ => members::depart(change).await.map_err(|error| match error {
                 Error::Refused(problem) => Problem::new(problem.kind, format!("{name}: {problem}")).into(),

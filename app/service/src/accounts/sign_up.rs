@@ -27,6 +27,7 @@ pub struct SignUp<'a> {
 
 /// Creates an account, an organization on the first plan, and its one admin. Returns the slug too.
 pub async fn sign_up(app: &Wardroom, client: IpAddr, form: SignUp<'_>) -> Result<(Identity, String)> {
+    app.settings().check_sign_up_open()?;
     let name = text::name("name", form.name)?;
     let email = Email::parse("email", form.email)?;
     check_password("password", form.password)?;

@@ -60,6 +60,11 @@ pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result
     }
     let requests = app.rates().count(token.id, tenant.now);
     check_rate(requests, app.settings().requests_per_minute, tenant.now)?;
+    if requests == 1 {
+        let used = (tenant.update(api_token::Entity).filter(api_token::Column::Id.eq(token.id)))
+            .col_expr(api_token::Column::LastUsedAt, Expr::val(tenant.now.0));
+        crate::actor::in_passing(used.exec(&app.database().write())).await;
+    }
     if !Scope::parse("scope", &token.scope)?.covers(needed) {
         let message =
             format!("This needs a token with the scope {}; this one has {}.", needed.key(), token.scope);
@@ -70,12 +75,13 @@ pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result
         Some(member) => Actor::of_member(tenant, member).await?,
         None => Actor::operator(tenant),
     };
-    if requests == 1 {
-        let used = (actor.update(api_token::Entity).filter(api_token::Column::Id.eq(token.id)))
-            .col_expr(api_token::Column::LastUsedAt, Expr::val(actor.now.0));
-        actor.note_in_passing(used.exec(&app.database().write())).await;
+    if actor.member.suspended {
+        return Err(Problem::forbidden("The member whose token this is has been suspended.").into());
     }
-    Ok(Actor { way_in: WayIn::Token { id: token.id, name: token.name.clone() }, ..actor })
+    Ok(Actor {
+        way_in: WayIn::Token { id: token.id, name: token.name.clone(), sponsor: token.sponsor_id },
+        ..actor
+    })
 }
 
 fn check_rate(requests: u32, limit: u32, now: Timestamp) -> Result<(), Problem> {

@@ -44,7 +44,7 @@ pub async fn create(actor: &Actor, wanted: NewToken<'_>) -> Result<String> {
         ))
         .into());
     }
-    let secret = format!("{PREFIX}{}", hex::encode(tokens::random::<32>()?));
+    let secret = format!("{PREFIX}{}", hex::encode(tokens::random::<24>()?));
     let expires = change.now.plus(i64::from(wanted.days) * Timestamp::DAY);
     let event = Event::new("connection.token_created", format!("Created the token {name}"))
         .after(json!({ "scope": wanted.scope, "expires": expires.to_rfc3339() }));
@@ -55,6 +55,7 @@ pub async fn create(actor: &Actor, wanted: NewToken<'_>) -> Result<String> {
         name,
         scope: wanted.scope.key().to_owned(),
         member_id: (!change.is_operator()).then_some(change.member.id),
+        sponsor_id: change.sponsor(),
         created_at: change.now.0,
         expires_at: expires.0,
         last_used_at: None,

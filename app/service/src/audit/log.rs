@@ -34,10 +34,14 @@ pub async fn log(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
         actor: row.actor_name,
         summary: row.summary,
     };
-    Ok(AuditLog {
-        events: tables::page(&actor.db, found, audit_event::Column::Sequence, listing).await?.map(row),
-        head: latest(actor).await?.map(|last| last.hash).unwrap_or_default(),
-    })
+    let (last, head) =
+        latest(actor).await?.map(|last| (last.sequence.cast_unsigned(), last.hash)).unwrap_or_default();
+    // Events are numbered without a gap, which spares counting them all.
+    let is_whole = listing.search.trim().is_empty()
+        && ["area", "from", "to"].iter().all(|name| listing.option(name).is_none());
+    let total = if is_whole { last } else { count(&actor.db, found.clone()).await? };
+    let events = tables::page_of(&actor.db, found, audit_event::Column::Sequence, listing, total).await?;
+    Ok(AuditLog { events: events.map(row), head })
 }
 
 /// The same events as CSV, oldest first, with their hashes.

@@ -34,6 +34,10 @@ impl Event {
         Self { kind, summary: summary.into(), before: Value::Null, after: Value::Null }
     }
 
+    pub fn kind(&self) -> &str {
+        self.kind
+    }
+
     pub fn summary(&self) -> &str {
         &self.summary
     }

@@ -53,7 +53,7 @@ impl Actor {
             Self::of_member(tenant, self.member.id).await?
         };
         let mut author_name = author.member.name.clone();
-        if let WayIn::Token { id, name } = &self.way_in {
+        if let WayIn::Token { id, name, .. } = &self.way_in {
             let kept = author.find_among(api_token::Entity, api_token::Column::Id, [*id]).await?;
             kept.first().ok_or_else(Problem::signed_out)?;
             author_name += &format!(" (token {name})");
@@ -97,6 +97,12 @@ impl Change<Tenant> {
     /// A change by the operator, a founder or an invited person. `tenant` must be locked, or new.
     pub fn by_non_member(tenant: Tenant, name: &str) -> Self {
         Self { author: tenant, author_name: name.to_owned(), watch: Watch::default() }
+    }
+
+    /// For an organization that has arrived whole and unaltered, with its history: nothing happened to it.
+    pub async fn commit_unrecorded(self) -> Result<()> {
+        self.check_guards().await?;
+        self.into_transaction().commit().await
     }
 }
 
@@ -144,11 +150,14 @@ impl<A: Author> Change<A> {
 
     async fn record(&self, event: Event) -> Result<()> {
         plans::update_ledger(self.tenant(), event.summary()).await?;
-        // Voids what any instance recalls of the organization.
-        (organization::Entity::update_many().filter(organization::Column::Id.eq(self.tenant().id())))
-            .col_expr(organization::Column::Revision, Expr::val(i64::from_ne_bytes(tokens::random()?)))
-            .exec(&self.tenant().db)
-            .await?;
+        // Voids what any instance recalls of the organization. Nothing is recalled of a board's layout,
+        // which changes with every drag.
+        if event.kind() != "board.edited" {
+            (organization::Entity::update_many().filter(organization::Column::Id.eq(self.tenant().id())))
+                .col_expr(organization::Column::Revision, Expr::val(i64::from_ne_bytes(tokens::random()?)))
+                .exec(&self.tenant().db)
+                .await?;
+        }
         let actor_id = self.acting_member().filter(|actor| !actor.is_operator()).map(|actor| actor.member.id);
         audit::append(self.tenant(), actor_id, &self.author_name, event).await
     }

@@ -41,7 +41,15 @@ pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<String> {
             .collect(),
     );
 
+    let shares = tenant.find(share::Entity).all(&tenant.db).await?;
     let records = Records {
+        digest: String::new(),
+        unclaimed: members.iter().filter(|row| row.unclaimed).map(|row| row.id).collect(),
+        created_at: Some(tenant.organization.created_at),
+        activity: members.iter().map(|row| (row.id, (row.joined_at, row.last_active_at))).collect(),
+        updated_at: nodes.iter().map(|row| (row.id, row.updated_at)).collect(),
+        groups: groups.iter().map(|row| (row.key.clone(), row.id)).collect(),
+        shares: shares.iter().map(|row| (records::share_key(row), row.id)).collect(),
         members: members.iter().map(|row| (row.email.clone(), row.id)).collect(),
         nodes: nodes.iter().map(|row| (row.key.clone(), row.id)).collect(),
         tables: records::read_tables(&tenant).await?,
@@ -58,6 +66,8 @@ pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<String> {
             require_second_factor: row.require_second_factor,
             description: row.description,
             contact: row.contact,
+            require_sso: row.require_sso,
+            starting_role: Some(row.starting_role).filter(|role| role != wardroom_domain::roles::EDITOR),
         },
         privileges,
         roles,
@@ -65,7 +75,7 @@ pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<String> {
         members: member_entries(&tenant, members).await?,
         groups: group_entries(&tenant, groups, &names).await?,
         nodes: nodes.into_iter().map(|row| node_entry(row, &names)).collect::<Result<_>>()?,
-        shares: share_entries(&tenant, &names).await?,
+        shares: share_entries(shares, &names)?,
         shapes: tenant.shapes().await?,
         records,
     };
@@ -73,6 +83,7 @@ pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<String> {
     file.groups.sort_by(|a, b| a.key.cmp(&b.key));
     file.nodes.sort_by(|a, b| a.key.cmp(&b.key));
     file.shares.sort_by(|a, b| (&a.node, &a.member, &a.group).cmp(&(&b.node, &b.member, &b.group)));
+    file.records.digest = file.digest()?;
     Ok(serde_json::to_string_pretty(&file)? + "\n")
 }
 
@@ -139,7 +150,7 @@ fn node_entry(row: node::Model, names: &Names) -> Result<Node> {
     })
 }
 
-async fn share_entries(tenant: &Tenant, names: &Names) -> Result<Vec<Share>> {
+fn share_entries(rows: Vec<share::Model>, names: &Names) -> Result<Vec<Share>> {
     let entry = |row: share::Model| {
         Ok(Share {
             node: names.of(row.node_id)?,
@@ -149,5 +160,5 @@ async fn share_entries(tenant: &Tenant, names: &Names) -> Result<Vec<Share>> {
             expires: row.ends_at.map(|ends| Timestamp(ends).to_rfc3339()),
         })
     };
-    tenant.find(share::Entity).all(&tenant.db).await?.into_iter().map(entry).collect()
+    rows.into_iter().map(entry).collect()
 }

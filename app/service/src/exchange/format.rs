@@ -62,6 +62,13 @@ pub(super) struct File {
     pub records: Records,
 }
 
+impl File {
+    /// Call it while `records.digest` is empty.
+    pub fn digest(&self) -> crate::Result<String> {
+        Ok(crate::tokens::hash(serde_json::to_vec(self)?))
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Organization {
@@ -76,6 +83,10 @@ pub(super) struct Organization {
     pub description: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub contact: String,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub require_sso: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub starting_role: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -74,6 +74,8 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
         return Err(fault(format!("The file is larger than {} MB.", FILE_LIMIT >> 20)).into());
     }
     let mut file: File = format::read(bytes)?;
+    let written = std::mem::take(&mut file.records.digest);
+    let is_unaltered = !written.is_empty() && written == file.digest()?;
     let located = |problem: Problem| fault(format!("organization: {problem}"));
     check_slug("slug", &file.organization.slug)?;
     let row = organization::Model {
@@ -83,12 +85,16 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
         description: text::description("description", &file.organization.description).map_err(located)?,
         contact: organizations::contact_address(&file.organization.contact).map_err(located)?,
         require_second_factor: file.organization.require_second_factor,
-        require_sso: false,
-        starting_role: wardroom_domain::roles::EDITOR.to_owned(),
+        require_sso: file.organization.require_sso,
+        starting_role: text::key(
+            "starting_role",
+            file.organization.starting_role.as_deref().unwrap_or(wardroom_domain::roles::EDITOR),
+        )
+        .map_err(located)?,
         revision: 0,
         plan: app.settings().plans.named(&file.organization.plan)?.key.clone(),
         strict_separation: file.organization.strict_separation,
-        created_at: app.now().0,
+        created_at: file.records.created_at.unwrap_or(app.now().0),
     };
     let book = read_book(&file.privileges, &file.roles, &file.deleted_roles)?;
 
@@ -101,19 +107,29 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
     let change = organizations::start(app, db, row, book, OPERATOR).await?;
     let mut known = Known::default();
     let (new_accounts, unconfirmed) = add_members(&change, &file, &mut known).await?;
-    add_groups(&change, &file.groups, &mut known).await?;
+    add_groups(&change, &file, &mut known).await?;
     import_nodes::add(&change, &file, &known).await?;
     file.shapes.check().map_err(|problem| fault(format!("shapes: {problem}")))?;
     crate::shapes::store(&change, file.shapes.clone()).await?;
     records::write_tables(&change, std::mem::take(&mut file.records.tables)).await?;
     plans::check_seats(&change).await?;
+    if change.organization.require_sso && crate::sso::provider(&change).await?.is_none() {
+        return Err(fault("organization: require_sso needs the provider, which is in records.").into());
+    }
 
     let (members, nodes, shares) = (file.members.len(), file.nodes.len(), file.shares.len());
     let event = Event::new(
         "organization.imported",
         format!("Imported the organization {}", change.organization.name),
     );
-    change.commit(event.after(json!({ "members": members, "nodes": nodes, "shares": shares }))).await?;
+    match is_unaltered {
+        true => change.commit_unrecorded().await?,
+        false => {
+            change
+                .commit(event.after(json!({ "members": members, "nodes": nodes, "shares": shares })))
+                .await?
+        }
+    }
     Ok(Imported { slug: file.organization.slug, members, new_accounts, unconfirmed, nodes, shares })
 }
 
@@ -140,10 +156,16 @@ async fn add_members(tenant: &Tenant, file: &File, known: &mut Known) -> Result<
         let account = accounts.get(&wanted.email).ok_or_else(Problem::unavailable)?;
         let intended =
             entry.intended_role.as_deref().map(|key| tenant.book().named("roles", key)).transpose()?;
+        let id = file.records.member(&wanted.email);
+        let (joined_at, last_active_at) =
+            file.records.activity.get(&id).copied().unwrap_or((tenant.now.0, 0));
         let member = member::Model {
-            id: file.records.member(&wanted.email),
+            id,
+            joined_at,
+            last_active_at,
             suspended: entry.suspended,
             imported: true,
+            unclaimed: file.records.unclaimed.contains(&id),
             intended_role: intended.map(|role| role.key.clone()),
             ..member::Model::new(tenant, account, &wanted.name)
         };
@@ -172,12 +194,13 @@ async fn add_members(tenant: &Tenant, file: &File, known: &mut Known) -> Result<
     Ok((new_accounts, unconfirmed.map(|row| row.email).collect::<BTreeSet<_>>().into_iter().collect()))
 }
 
-async fn add_groups(tenant: &Tenant, listed: &[format::Group], known: &mut Known) -> Result<()> {
-    let organization_id = tenant.id();
+async fn add_groups(tenant: &Tenant, file: &File, known: &mut Known) -> Result<()> {
+    let (organization_id, listed) = (tenant.id(), &file.groups);
     let (mut carried, mut memberships) = (Vec::new(), Vec::new());
     let mut add = |entry: &format::Group| {
-        let group =
+        let mut group =
             group::Model::new(tenant, &text::key("key", &entry.key)?, &text::name("name", &entry.name)?);
+        group.id = file.records.groups.get(&group.key).copied().unwrap_or(group.id);
         if known.groups.insert(group.key.clone(), group.id).is_some() {
             return Err(twice(&group.key));
         }

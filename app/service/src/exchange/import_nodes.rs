@@ -67,8 +67,10 @@ pub(super) async fn add(tenant: &Tenant, file: &File, known: &Known) -> Result<(
             None => Default::default(),
         };
         let (key, name) = (text::key("key", &entry.key)?, text::name("name", &entry.name)?);
+        let id = tree.get(&entry.key)?.1;
         let row = node::Model {
-            id: tree.get(&entry.key)?.1,
+            id,
+            updated_at: file.records.updated_at.get(&id).copied().unwrap_or(tenant.now.0),
             description: text::description("description", &entry.description)?,
             parent_id: entry.parent.as_deref().map(|key| tree.get(key)).transpose()?.map(|(_, id)| id),
             ..node::Model::new(tenant, entry.kind, key, name, known.member(&entry.owner)?)
@@ -102,7 +104,11 @@ pub(super) async fn add(tenant: &Tenant, file: &File, known: &Known) -> Result<(
             )));
         }
         let ends = entry.expires.as_deref().map(moment).transpose()?;
-        Ok(share::Model::new(tenant, node_id, Share { grantee, level: entry.level, ends }))
+        let row = share::Model::new(tenant, node_id, Share { grantee, level: entry.level, ends });
+        Ok(share::Model {
+            id: file.records.shares.get(&super::records::share_key(&row)).copied().unwrap_or(row.id),
+            ..row
+        })
     })?;
     insert(&tenant.db, &shares).await
 }

@@ -10,3 +10,4 @@ mod records;
 
 pub use export::export_as_operator;
 pub use import::{FILE_LIMIT, Imported, import_as_operator};
+pub use records::carried_tables;

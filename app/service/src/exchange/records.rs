@@ -26,15 +26,29 @@ type Rows = Vec<Map<String, Json>>;
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Records {
-    /// The ids by which rows refer to members (by address) and to nodes (by key).
+    /// Of the whole file as it was written, to tell a move from an edited copy.
+    pub digest: String,
+    /// The ids by which rows refer to members (by address), and to groups and nodes (by key).
     pub members: BTreeMap<String, Uuid>,
+    pub groups: BTreeMap<String, Uuid>,
     pub nodes: BTreeMap<String, Uuid>,
+    /// By the ids of their node and their holder.
+    pub shares: BTreeMap<String, Uuid>,
+    pub unclaimed: std::collections::BTreeSet<Uuid>,
+    pub created_at: Option<i64>,
+    /// By id: when members joined and were last active, and when nodes were changed.
+    pub activity: BTreeMap<Uuid, (i64, i64)>,
+    pub updated_at: BTreeMap<Uuid, i64>,
     pub tables: BTreeMap<String, Rows>,
 }
 
 /// Parents before children.
 macro_rules! carried {
     ($($table:ident),*) => {
+        pub fn carried_tables() -> Vec<&'static str> {
+            vec![$(sea_orm::EntityName::table_name(&tables::$table::Entity)),*]
+        }
+
         pub(super) async fn read_tables(tenant: &Tenant) -> Result<BTreeMap<String, Rows>> {
             let mut found = BTreeMap::from([$(read(tenant, tables::$table::Entity).await?),*]);
             found.retain(|_, rows| !rows.is_empty());
@@ -64,8 +78,26 @@ carried!(
     commit_step,
     column_set,
     board,
-    board_element
+    board_element,
+    board_visit,
+    invitation,
+    access_request,
+    review,
+    review_item,
+    seat_entry,
+    audit_event,
+    servicenow_connection,
+    servicenow_record,
+    servicenow_role,
+    scim_user,
+    scim_group,
+    sso_provider,
+    sso_link
 );
+
+pub(super) fn share_key(row: &tables::share::Model) -> String {
+    format!("{} {}", row.node_id, row.member_id.or(row.group_id).unwrap_or_default())
+}
 
 impl Records {
     pub fn is_empty(&self) -> bool {
@@ -90,6 +122,7 @@ async fn read<E: Owned>(tenant: &Tenant, table: E) -> Result<(String, Rows)> {
         E::PrimaryKey::iter().fold(tenant.find(table), |rows, key| rows.order_by_asc(key.into_column()));
     let cell = |row: &E::Model, column: E::Column| {
         let value = match row.get(column) {
+            _ if column.as_str() == "sealed_secret" => json!(""),
             Value::Bool(value) => json!(value),
             Value::BigInt(value) => json!(value),
             Value::String(value) => json!(value),

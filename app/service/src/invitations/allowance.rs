@@ -9,25 +9,28 @@ const MINUTES_A_DAY: u32 = 24 * 60;
 
 pub(crate) struct Allowance {
     /// Why they can invite nobody at all.
-    pub obstacle: Option<Problem>,
+    obstacle: Option<Problem>,
     seats: Option<u64>,
     today: Option<u64>,
 }
 
 impl Allowance {
     pub async fn of(actor: &Actor) -> Result<Self> {
-        let (mut today, accountable) = (None::<u64>, actor.accountable().await?);
+        let (mut today, accountable) = (None::<u64>, actor.accountable());
         for throttle in throttles(actor, accountable) {
             let left = throttle.remaining(&actor.db, actor.now).await?;
             today = Some(today.map_or(left, |other| other.min(left)));
         }
-        let seats = plans::seats(actor).await?.free();
+        Ok(Self { obstacle: Self::obstacle(actor).await?, seats: plans::seats(actor).await?.free(), today })
+    }
+
+    pub async fn obstacle(actor: &Actor) -> Result<Option<Problem>> {
         // Whoever answers for someone else was confirmed when they took that on.
-        let verified = match accountable == actor.member.account_id {
+        let verified = match actor.app.settings().verify_addresses && actor.sponsor().is_none() {
             true => actor.account().await?.check_verified(&actor.app, "invite anyone"),
             false => Ok(()),
         };
-        Ok(Self { obstacle: check_rights(actor).and(verified).err(), seats, today })
+        Ok(check_rights(actor).and(verified).err())
     }
 
     pub fn check(&self) -> Result<(), Problem> {
@@ -50,7 +53,7 @@ impl Allowance {
 
 /// Counts invitations inside the change that sends them, so that one rolled back counts none.
 pub(super) async fn spend(actor: &Actor, invitations: usize) -> Result<()> {
-    for throttle in throttles(actor, actor.accountable().await?) {
+    for throttle in throttles(actor, actor.accountable()) {
         let left = throttle.remaining(&actor.db, actor.now).await?;
         if throttle.count(&actor.db, actor.now, invitations as u64).await?.is_some() {
             return Err(daily_limit(left).into());

@@ -35,7 +35,7 @@ pub(crate) async fn form(actor: &Actor) -> Result<InvitationForm> {
     Ok(InvitationForm {
         seats: plans::seats(actor).await?,
         roles: actor.roles_to_hand_out().iter().map(|key| actor.book().reference(key)).collect(),
-        obstacle: Allowance::of(actor).await?.obstacle,
+        obstacle: Allowance::obstacle(actor).await?,
     })
 }
 

@@ -1,24 +1,23 @@
 //! The queue between a change and its mail. Mail is sent at least once: after a crash in the
 //! middle of sending, it is sent again.
 
-use std::{collections::HashMap, time::Duration};
+use std::time::Duration;
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, sea_query::Expr};
 use uuid::Uuid;
-use wardroom_domain::{Timestamp, invitations::Delivery};
+use wardroom_domain::Timestamp;
 
 use super::{Letter, Mailer, mailer::SEND_TIMEOUT};
 use crate::{
     Result, Wardroom,
     database::Connection,
     tables::{insert, mail, new_id},
-    tenant::Tenant,
 };
 
-const QUEUED: &str = "queued";
-const SENT: &str = "sent";
-const FAILED: &str = "failed";
-const CANCELLED: &str = "cancelled";
+pub(super) const QUEUED: &str = "queued";
+pub(super) const SENT: &str = "sent";
+pub(super) const FAILED: &str = "failed";
+pub(super) const CANCELLED: &str = "cancelled";
 
 /// With the waits below, about a day.
 const ATTEMPTS: i64 = 32;
@@ -53,22 +52,6 @@ pub(crate) async fn queue(
 /// As is the address of a member for whom a directory has given none.
 pub(crate) fn is_undeliverable(address: &str) -> bool {
     address.ends_with("@no-address.invalid")
-}
-
-/// How the mail of each of these invitations has fared.
-pub(crate) async fn deliveries(tenant: &Tenant, invitations: Vec<Uuid>) -> Result<HashMap<Uuid, Delivery>> {
-    let theirs = mail::Entity::find().filter(mail::Column::OrganizationId.eq(tenant.id()));
-    let rows = theirs.filter(mail::Column::InvitationId.is_in(invitations)).all(&tenant.db).await?;
-    let delivery = |row: mail::Model| {
-        let delivery = match (row.state.as_str(), row.last_error) {
-            (SENT, _) => Delivery::Sent,
-            (QUEUED, None) => Delivery::Queued,
-            (QUEUED, Some(reason)) => Delivery::Retrying(reason),
-            (_, reason) => Delivery::Failed(reason.unwrap_or_default()),
-        };
-        Some((row.invitation_id?, delivery))
-    };
-    Ok(rows.into_iter().filter_map(delivery).collect())
 }
 
 /// Forgets mail after 30 days, except what the list of invitations shows.

@@ -3,7 +3,7 @@
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select};
 use wardroom_domain::{
     GroupId, MemberId, Problem, Timestamp,
-    access::Subject,
+    access::{GroupRef, Subject},
     guards,
     members::{HeldPrivilege, HeldRole, MemberList, MemberPage, MemberRow, Profile, Rights},
     paging::{Listing, Page},
@@ -11,9 +11,10 @@ use wardroom_domain::{
     text,
 };
 
-use super::{person, with_id};
+use super::{person, search, with_id};
 use crate::{
     Actor, Result, groups, invitations,
+    recollection::Recallable,
     tables::{self, account, count, group, invitation, matching, member, node},
     teamspaces,
 };
@@ -26,25 +27,49 @@ const GROUPS_OFFERED: u64 = 100;
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<MemberList> {
     actor.require(Privilege::ViewUserManagement).await?;
     let group = listing.option("group").map(str::parse::<GroupId>).transpose()?;
-    let Page { rows, position } =
-        tables::page(&actor.db, filtered(actor, listing, group)?, member::Column::Id, listing).await?;
+    let Page { rows, position } = find(actor, listing, group).await?;
     let subjects = actor.subjects(&rows).await?;
     let rows = rows.iter().zip(&subjects).map(|(member, subject)| row(actor, member, subject)).collect();
 
-    let mut offered = actor
-        .find(group::Entity)
-        .order_by_asc(group::Column::SearchText)
-        .limit(GROUPS_OFFERED)
-        .all(&actor.db)
-        .await?;
-    let unlisted = group.map(|group| group.0).filter(|id| offered.iter().all(|group| group.id != *id));
-    offered.extend(actor.find_among(group::Entity, group::Column::Id, unlisted).await?);
+    let first_groups = async {
+        let first = actor.find(group::Entity).order_by_asc(group::Column::SearchText).limit(GROUPS_OFFERED);
+        Ok(first.all(&actor.db).await?.iter().map(group::Model::reference).collect::<Vec<_>>())
+    };
+    let mut offered = actor.recall("first groups", "", first_groups).await?.to_vec();
+    let unlisted = group.filter(|id| offered.iter().all(|group| group.id != *id)).map(|group| group.0);
+    offered.extend(
+        actor
+            .find_among(group::Entity, group::Column::Id, unlisted)
+            .await?
+            .iter()
+            .map(group::Model::reference),
+    );
     Ok(MemberList {
         members: Page { rows, position },
         invitation: invitations::form(actor).await?,
         roles: actor.book().roles().iter().map(|role| actor.book().reference(&role.key)).collect(),
-        groups: offered.iter().map(group::Model::reference).collect(),
+        groups: offered,
     })
+}
+
+impl Recallable for GroupRef {
+    fn weight(&self) -> usize {
+        size_of::<Self>() + self.name.len()
+    }
+}
+
+async fn find(actor: &Actor, listing: &Listing, group: Option<GroupId>) -> Result<Page<member::Model>> {
+    let found = filtered(actor, listing, group)?;
+    let is_plain = ["holding", "group", "state", "sort"].iter().all(|name| listing.option(name).is_none());
+    if is_plain && let Some(page) = search::page(actor, listing).await? {
+        return Ok(page);
+    }
+    let total = if is_plain && listing.search.trim().is_empty() {
+        search::total(actor).await?
+    } else {
+        count(&actor.db, found.clone()).await?
+    };
+    tables::page_of(&actor.db, found, member::Column::Id, listing, total).await
 }
 
 fn filtered(actor: &Actor, listing: &Listing, group: Option<GroupId>) -> Result<Select<member::Entity>> {
@@ -95,7 +120,7 @@ pub async fn page(actor: &Actor, id: MemberId, listing: &Listing) -> Result<Memb
             invitations::open(actor).filter(invitation::Column::InviterId.eq(member.id)),
         )
         .await?,
-        has_second_factor: count(&actor.db, secured).await? == 1,
+        has_second_factor: !member.unclaimed && count(&actor.db, secured).await? == 1,
         locked: locked.map(|problem| problem.message),
         rights: rights(actor, &member, &subject),
         shares,

@@ -6,6 +6,7 @@ mod export;
 mod import;
 mod picker;
 mod removal;
+mod search;
 
 pub(crate) use assignment::{assign, assigned, unassign};
 pub use assignment::{edit_roles, give_role, take_role};
@@ -38,6 +39,7 @@ impl member::Model {
             suspended: false,
             intended_role: None,
             imported: false,
+            unclaimed: false,
             joined_at: tenant.now.0,
             last_active_at: 0,
         }

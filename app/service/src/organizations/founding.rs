@@ -20,6 +20,7 @@ use crate::{
 
 /// A further organization for someone who has an account. Returns its slug.
 pub async fn create(account: &Account, name: &str) -> Result<String> {
+    account.app.settings().check_sign_up_open()?;
     let name = text::name("organization", name)?;
     Throttle::new(&format!("organization by {}", account.row.id), 10, 60).attempt(&account.app).await?;
     found(&account.app, account.app.database().begin().await?, &account.row, &name).await

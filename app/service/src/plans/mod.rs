@@ -69,12 +69,16 @@ pub(crate) fn current(tenant: &Tenant) -> Plan {
 }
 
 pub(crate) async fn seats(tenant: &Tenant) -> Result<Seats> {
+    let active = count(&tenant.db, tenant.find(member::Entity).filter(member::Column::Suspended.eq(false)));
+    // Which of them have expired depends on the time, so only that there are none can be recalled.
+    let unanswered = tenant
+        .recall("unanswered invitations", "", count(&tenant.db, invitations::unanswered(tenant)))
+        .await?;
     Ok(Seats {
         plan: current(tenant),
         currency: tenant.app.settings().plans.currency.clone(),
-        members: count(&tenant.db, tenant.find(member::Entity).filter(member::Column::Suspended.eq(false)))
-            .await?,
-        invitations: count(&tenant.db, invitations::open(tenant)).await?,
+        members: *tenant.recall("active members", "", active).await?,
+        invitations: if *unanswered == 0 { 0 } else { count(&tenant.db, invitations::open(tenant)).await? },
     })
 }
 

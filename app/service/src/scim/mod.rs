@@ -8,14 +8,15 @@ pub mod discovery;
 mod document;
 mod filter;
 mod groups;
+mod identity;
 mod patch;
 mod schema;
 mod settings;
 mod users;
 
+pub(crate) use identity::{detach, member_known_as};
 use serde_json::{Value, json};
 pub use settings::{page, set_starting_role};
-pub(crate) use users::member_with_user_name;
 use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, privileges::Privilege};
 
@@ -118,7 +119,16 @@ pub async fn create(actor: &Actor, kind: Kind, body: &Value, query: &Query) -> R
 pub async fn edit(actor: &Actor, kind: Kind, id: &str, edit: &Edit, query: &Query) -> Result<Value> {
     let change = actor.begin_change(PRIVILEGE).await?;
     let edited = |before: &Document| match edit {
-        Edit::Replace(body) => document::read(kind, body),
+        // Someone who is suspended stays so, and goes on reading so, unless the directory says otherwise.
+        Edit::Replace(body) => document::read(kind, body).map(|mut wanted| {
+            wanted.extend(
+                before
+                    .get("active")
+                    .filter(|_| !wanted.contains_key("active"))
+                    .map(|it| ("active".to_owned(), it.clone())),
+            );
+            wanted
+        }),
         Edit::Patch(body) => patch::apply(kind, before.clone(), body),
     };
     let resource = match kind {

@@ -14,6 +14,8 @@ use super::{
 
 /// In one request, counting each attribute of an operation without a path.
 const OPERATION_LIMIT: usize = 1_000;
+/// Entries of lists that they go through between them, while the organization is locked.
+const VISIT_LIMIT: usize = 1_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Verb {
@@ -25,9 +27,23 @@ enum Verb {
 /// `document` has its `id`; the result has none.
 pub(super) fn apply(kind: Kind, mut document: Document, body: &Value) -> Result<Document, Problem> {
     let id = document.get("id").cloned();
+    let mut visited = 0;
     for (verb, path, value) in operations(body)? {
-        if let Some(path) = filter::path(kind, path)? {
-            edit(&mut document, verb, &path, value)?;
+        let Some(path) = filter::path(kind, path)? else { continue };
+        let entries = |document: &Document| {
+            document.get(path[0].attribute.name).and_then(Value::as_array).map_or(0, Vec::len)
+        };
+        visited += entries(&document);
+        edit(&mut document, verb, &path, value)?;
+        if visited > VISIT_LIMIT || entries(&document) > path[0].attribute.many.unwrap_or(0) {
+            let message = format!(
+                "This makes {} too long, or works through it too often. Send fewer operations at a time.",
+                path[0].attribute.name
+            );
+            return Err(Problem::invalid("invalidValue", message));
+        }
+        if verb != Verb::Remove && path[0].attribute.name == "active" && !document.contains_key("active") {
+            return Err(Problem::invalid("invalidValue", "active must be true or false."));
         }
     }
     if document.get("id") != id.as_ref() {
@@ -52,6 +68,11 @@ fn operations(body: &Value) -> Result<Vec<(Verb, &str, &Value)>, Problem> {
             Some("remove") => Verb::Remove,
             _ => return Err(malformed("op is add, replace or remove.")),
         };
+        if verb != Verb::Remove
+            && !operation.as_object().is_some_and(|it| it.keys().any(|key| key.eq_ignore_ascii_case("value")))
+        {
+            return Err(malformed("add and replace need a value."));
+        }
         match (member(operation, "path"), member(operation, "value")) {
             (Value::String(path), value) if !path.is_empty() => operations.push((verb, path.as_str(), value)),
             (Value::Null | Value::String(_), _) if verb == Verb::Remove => {
@@ -144,7 +165,9 @@ fn edit_list(
         (Verb::Replace, true, true) => entries = listed()?,
         (Verb::Add, true, true) => {
             let added = listed()?;
-            if added.iter().any(|entry| entry["primary"] == true) {
+            if schema::find(step.attribute.parts(), "primary").is_some()
+                && added.iter().any(|entry| entry["primary"] == true)
+            {
                 entries
                     .iter_mut()
                     .filter(|entry| entry["primary"] == true && !added.contains(entry))

@@ -12,17 +12,18 @@ use wardroom_domain::{MemberId, Problem, accounts::Email, guards, text};
 
 use super::{
     Kind,
-    document::{Document, entries, text_of},
+    document::{Document, text_of},
     filter::{self, Term},
+    identity::{account_for, address, check_may_rename, check_user_name, user_name},
     settings,
 };
 use crate::{
-    Actor, Result, accounts,
+    Actor, Result,
     audit::Event,
     change::Change,
     invitations, mail,
     members::{self, Removal},
-    tables::{BATCH, account, count, insert, insert_new, like_pattern, member, new_id, scim_user, upsert},
+    tables::{BATCH, count, insert, like_pattern, member, scim_user, upsert},
     tenant::Tenant,
 };
 
@@ -79,13 +80,6 @@ pub(super) async fn read(tenant: &Tenant, id: MemberId) -> Result<Document> {
         .ok_or_else(Problem::not_found)?)
 }
 
-pub(crate) async fn member_with_user_name(tenant: &Tenant, name: &str) -> Result<Option<member::Model>> {
-    let written =
-        tenant.find(scim_user::Entity).filter(scim_user::Column::FoldedUserName.eq(text::fold(name)));
-    let id = written.one(&tenant.db).await?.map(|row| row.member_id);
-    Ok(tenant.find_among(member::Entity, member::Column::Id, id).await?.pop())
-}
-
 async fn resources(tenant: &Tenant, members: &[member::Model]) -> Result<Vec<Document>> {
     let ids: Vec<_> = members.iter().map(|member| member.id).collect();
     let written = tenant.find_among(scim_user::Entity, scim_user::Column::MemberId, ids).await?;
@@ -96,7 +90,7 @@ async fn resources(tenant: &Tenant, members: &[member::Model]) -> Result<Vec<Doc
             || serde_json::from_value(made_up(member)),
             |row| serde_json::from_str(&row.document),
         )?;
-        if member.suspended || document.contains_key("active") {
+        if document.contains_key("active") {
             document.insert("active".to_owned(), json!(!member.suspended));
         }
         Ok(Kind::User.resource(
@@ -123,13 +117,14 @@ fn made_up(member: &member::Model) -> Value {
 
 /// A member whom the directory does not know yet, and who has the address, is taken over as they are.
 pub(super) async fn create(mut change: Change, mut wanted: Document) -> Result<Document> {
-    wanted.entry("active").or_insert(json!(true));
-    check_user_name(&change, &wanted, None).await?;
+    check_user_name(&change, &wanted).await?;
     let address = address(&wanted);
     let present = change
         .find_among(member::Entity, member::Column::Email, address.as_ref().map(Email::to_string))
         .await?
         .pop();
+    let active =
+        wanted.entry("active").or_insert(json!(present.as_ref().is_none_or(|it| !it.suspended))).as_bool();
     let (member, event) = match present {
         Some(member)
             if change
@@ -138,8 +133,10 @@ pub(super) async fn create(mut change: Change, mut wanted: Document) -> Result<D
                 .is_empty() =>
         {
             change.target_members(std::slice::from_ref(&member)).await?;
+            check_may_rename(&change, &read(&change, MemberId(member.id)).await?, &wanted)?;
+            let (kind, verb) = what_happens(&member, active, "Took over");
             let event =
-                Event::new("member.provisioned", format!("Linked {} to the directory", member.in_words()));
+                Event::new(kind, format!("{verb} {}, now linked to the directory", member.in_words()));
             (member, event)
         }
         Some(member) => {
@@ -155,6 +152,7 @@ pub(super) async fn create(mut change: Change, mut wanted: Document) -> Result<D
             // Suspended until `store` has looked for a seat.
             let member = member::Model {
                 imported: true,
+                unclaimed: true,
                 suspended: true,
                 ..member::Model::new(&change, &account, &name(&wanted)?)
             };
@@ -183,17 +181,29 @@ pub(super) async fn edit(
         return Ok(resource);
     }
     change.target_members(std::slice::from_ref(&member)).await?;
-    check_user_name(&change, &wanted, Some(&member)).await?;
-    let (kind, verb) = match wanted.get("active").and_then(Value::as_bool) {
-        Some(false) if !member.suspended => ("member.suspended", "Suspended"),
-        Some(true) if member.suspended => ("member.restored", "Restored"),
-        _ => ("member.provisioned", "Updated"),
-    };
+    check_may_rename(&change, &before, &wanted)?;
+    // Only a new name is checked: a clash that has arisen otherwise must not stop a deactivation.
+    if user_name(&wanted) != user_name(&before) {
+        check_user_name(&change, &wanted).await?;
+    }
+    let (kind, verb) = what_happens(&member, wanted.get("active").and_then(Value::as_bool), "Updated");
     let event =
         Event::new(kind, format!("{verb} {}", member.in_words())).before(json!(before)).after(json!(wanted));
     let resource = store(&change, member, &wanted).await?;
     change.commit(event).await?;
     Ok(resource)
+}
+
+fn what_happens(
+    member: &member::Model,
+    active: Option<bool>,
+    otherwise: &'static str,
+) -> (&'static str, &'static str) {
+    match active {
+        Some(false) if !member.suspended => ("member.suspended", "Suspended"),
+        Some(true) if member.suspended => ("member.restored", "Restored"),
+        _ => ("member.provisioned", otherwise),
+    }
 }
 
 /// What they own passes to the longest-standing admin.
@@ -228,7 +238,7 @@ async fn store(change: &Change, mut member: member::Model, wanted: &Document) ->
     let row = scim_user::Model {
         organization_id: change.id(),
         member_id: member.id,
-        folded_user_name: text::fold(text_of(wanted, "userName").unwrap_or_default()),
+        folded_user_name: user_name(wanted),
         document: serde_json::to_string(wanted)?,
         search_text: text::fold(&texts(&json!(wanted)).join("\n")),
         modified_at: change.now.0,
@@ -243,46 +253,6 @@ fn texts(value: &Value) -> Vec<&str> {
         Value::Object(parts) => parts.values().flat_map(texts).collect(),
         other => Vec::from_iter(other.as_str()),
     }
-}
-
-async fn check_user_name(tenant: &Tenant, wanted: &Document, own: Option<&member::Model>) -> Result<()> {
-    let name = text_of(wanted, "userName").unwrap_or_default();
-    let (_, namesakes) =
-        list(tenant, &filter::parse(Kind::User, Some(&format!("userName eq {}", json!(name))))?, 0, 2)
-            .await?;
-    if namesakes.iter().any(|other| other["id"] != json!(own.map(|member| member.id))) {
-        return Err(Problem::invalid(
-            "uniqueness",
-            format!("There is already a user {}.", text::quoted(name)),
-        )
-        .into());
-    }
-    Ok(())
-}
-
-/// The account with this address, which is created without credentials if there is none. Someone without an
-/// address gets one that nobody can receive mail at.
-async fn account_for(tenant: &Tenant, address: Option<Email>) -> Result<account::Model> {
-    let address =
-        address.map_or_else(|| Email::parse("emails", &format!("{}@no-address.invalid", new_id())), Ok)?;
-    // Not the directory's name for them, which other organizations would come to see.
-    let name = text::tamed(address.as_str().split('@').next().unwrap_or_default(), text::NAME_LIMIT, false);
-    insert_new(&tenant.db, &[account::Model::new(&address, &name, tenant.now)], &[account::Column::Email])
-        .await?;
-    Ok(accounts::with_address(&tenant.db, address.as_str()).await?.ok_or_else(Problem::unavailable)?)
-}
-
-/// The primary address, or the one for work, or any, or the user name.
-fn address(document: &Document) -> Option<Email> {
-    let mut listed: Vec<&Document> = entries(document, "emails").collect();
-    listed.sort_by_key(|entry| {
-        (entry.get("primary") != Some(&json!(true)), text_of(entry, "type") != Some("work"))
-    });
-    let typed =
-        listed.into_iter().filter_map(|entry| text_of(entry, "value")).chain(text_of(document, "userName"));
-    typed
-        .filter_map(|typed| Email::parse("emails", typed).ok())
-        .find(|email| !mail::is_undeliverable(email.as_str()))
 }
 
 fn name(document: &Document) -> Result<String, Problem> {

@@ -24,8 +24,14 @@ pub(super) async fn of(tenant: &Tenant, member: Uuid) -> Result<Option<serviceno
         .pop())
 }
 
+/// Someone who is no longer a Commit User can still see and remove what they stored.
+async fn require_own(actor: &Actor) -> Result<()> {
+    let has_one = actor.onlooker.is_none() && of(actor, actor.member.id).await?.is_some();
+    if has_one { Ok(()) } else { actor.require(Privilege::PublishItems).await }
+}
+
 pub async fn own_account(actor: &Actor) -> Result<OwnAccount> {
-    actor.require(Privilege::PublishItems).await?;
+    require_own(actor).await?;
     Ok(OwnAccount {
         url: connection::stored(actor).await?.map(|row| row.url),
         user: of(actor, actor.member.id).await?.map(|row| row.username),
@@ -42,7 +48,8 @@ pub async fn link(actor: &Actor, url: &str, user: &str, password: &str) -> Resul
         || Problem::conflict("The organization has been connected to another instance. Reload the page.");
     let instance = Some(connection::required(actor).await?).filter(|row| row.url == url).ok_or_else(moved)?;
     instance.check_not_paused(actor.now)?;
-    greet(&instance.client(actor)?.for_person(username.clone(), password.to_owned())).await?;
+    let client = instance.client(actor)?.for_person(username.clone(), password.to_owned());
+    instance.heed(actor, greet(&client).await).await?;
 
     let change = actor.begin_change(Privilege::PublishItems).await?;
     connection::stored(&change).await?.filter(|row| row.url == url).ok_or_else(moved)?;
@@ -59,7 +66,8 @@ pub async fn link(actor: &Actor, url: &str, user: &str, password: &str) -> Resul
 }
 
 pub async fn unlink(actor: &Actor) -> Result<()> {
-    let change = actor.begin_change(Privilege::PublishItems).await?;
+    let change = actor.begin_unauthorized_change().await?;
+    require_own(&change).await?;
     let own = change
         .delete(servicenow_account::Entity)
         .filter(servicenow_account::Column::MemberId.eq(change.member.id));

@@ -20,10 +20,7 @@ use super::{RELATIONSHIP_TYPES, client::Client, fault::Fault, mirror, syncing::S
 use crate::{
     Actor, Error, Result,
     audit::Event,
-    tables::{
-        commit, count, item, servicenow_account, servicenow_connection, servicenow_record, servicenow_role,
-        upsert,
-    },
+    tables::{commit, count, item, servicenow_account, servicenow_connection, servicenow_record, upsert},
     tenant::Tenant,
 };
 
@@ -42,6 +39,12 @@ pub(super) async fn required(tenant: &Tenant) -> Result<servicenow_connection::M
 impl Tenant {
     /// `owner` is the organization, or the member whose own secret it is.
     pub(crate) fn unseal(&self, owner: Uuid, sealed: &str) -> Result<String> {
+        if sealed.is_empty() {
+            return Err(Problem::conflict(
+                "The secret did not move with the organization. An admin must enter it again.",
+            )
+            .into());
+        }
         let opened = self.app.secret_key()?.open(owner, sealed);
         let unreadable =
             |_| Problem::conflict("The stored secret was encrypted with another key. Enter it again.");
@@ -60,6 +63,22 @@ impl servicenow_connection::Model {
             self.username.clone(),
             secret,
         ))
+    }
+
+    /// Passes on the outcome of a request that someone is waiting for, and notes a pause that it asks for.
+    pub(super) async fn heed<T>(&self, tenant: &Tenant, outcome: Result<T>) -> Result<T> {
+        if let Err(Error::Refused(Problem { retry_after: Some(seconds), .. })) = &outcome {
+            (tenant
+                .update(servicenow_connection::Entity)
+                .filter(servicenow_connection::Column::Url.eq(&self.url)))
+            .col_expr(
+                servicenow_connection::Column::PausedUntil,
+                sea_orm::sea_query::Expr::val(tenant.app.now().plus(seconds.cast_signed()).0),
+            )
+            .exec(&tenant.app.database().write())
+            .await?;
+        }
+        outcome
     }
 
     /// For a request that someone is waiting for.
@@ -108,14 +127,18 @@ pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
     actor.check_not_onlooking()?;
     let url = actor.app.outbound().check("url", typed.url)?.origin().ascii_serialization();
     let user = text::line("user", "user name or client id", typed.user, SETTING_LIMIT)?;
-    let same = stored(actor)
-        .await?
-        .filter(|row| (&row.url, &*row.method, &row.username) == (&url, typed.method.key(), &user));
+    let present = stored(actor).await?.filter(|row| row.url == url);
+    present.iter().try_for_each(|row| row.check_not_paused(actor.now))?;
+    let same = present.as_ref().filter(|row| (&*row.method, &row.username) == (typed.method.key(), &user));
     let secret = match same.filter(|_| typed.secret.is_empty()) {
         Some(row) => actor.unseal(actor.id(), &row.sealed_secret)?,
         None => check_secret("secret", typed.secret).map(|()| typed.secret.to_owned())?,
     };
-    greet(&Client::new(&actor.app, &url, typed.method, user.clone(), secret.clone())).await?;
+    let greeted = greet(&Client::new(&actor.app, &url, typed.method, user.clone(), secret.clone())).await;
+    match &present {
+        Some(row) => row.heed(actor, greeted).await?,
+        None => greeted?,
+    }
 
     let change = actor.begin_change(PRIVILEGE).await?;
     let before = stored(&change).await?;
@@ -165,7 +188,6 @@ async fn erase(tenant: &Tenant) -> Result<()> {
             Problem::conflict("A commit to this instance is not finished. Let it finish, or give it up.");
         return Err(problem.with_remedy("See the commits", paths::section(tenant.slug(), "commits")).into());
     }
-    tenant.delete(servicenow_role::Entity).exec(&tenant.db).await?;
     tenant.delete(servicenow_connection::Entity).exec(&tenant.db).await?;
     Ok(())
 }

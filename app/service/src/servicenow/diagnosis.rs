@@ -13,9 +13,13 @@ use crate::{Actor, Result};
 pub async fn test(actor: &Actor) -> Result<Vec<String>> {
     actor.require(Privilege::ViewCommunicationChannels).await?;
     actor.check_not_onlooking()?;
-    let (instance, book) = (connection::required(actor).await?, actor.shapes().await?);
+    let instance = connection::required(actor).await?;
     instance.check_not_paused(actor.now)?;
-    let (client, mut findings) = (instance.client(actor)?, Vec::new());
+    instance.heed(actor, findings(actor, instance.client(actor)?).await).await
+}
+
+async fn findings(actor: &Actor, client: super::client::Client) -> Result<Vec<String>> {
+    let (book, mut findings) = (actor.shapes().await?, Vec::new());
     let tables = book.shapes.iter().filter(|shape| !shape.table.is_empty());
     let tables = tables.map(|shape| (&*shape.name, &*shape.table, columns(&bound(shape))));
     for (what, table, columns) in

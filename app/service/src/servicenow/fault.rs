@@ -76,7 +76,10 @@ impl Fault {
 
     /// For a request that someone is waiting for.
     pub fn into_error(self) -> Error {
-        self.into_words().map_or_else(|error| error, |words| Problem::conflict(words).into())
+        let retry_after =
+            if let Self::Throttled(seconds) = self { Some(seconds.cast_unsigned()) } else { None };
+        self.into_words()
+            .map_or_else(|error| error, |words| Problem { retry_after, ..Problem::conflict(words) }.into())
     }
 }
 

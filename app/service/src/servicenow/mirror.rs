@@ -84,6 +84,14 @@ impl Types {
             .map(|(id, _)| id.as_str())
     }
 
+    /// Whether rows of the type `id` are mirrored as dependencies of the kind `key`.
+    pub fn stands_for(&self, book: &ShapeBook, id: &str, key: &str) -> bool {
+        self.0
+            .get(id)
+            .zip(book.relationship(key).ok())
+            .is_some_and(|((name, _), kind)| text::fold(name) == text::fold(&kind.name))
+    }
+
     /// Adds the type to the book if that lacks it and has room.
     fn key_of(&self, book: &mut ShapeBook, id: &str) -> Option<String> {
         let (name, reverse) = self.0.get(id)?.clone();

@@ -34,9 +34,11 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
         .client(actor)?
         .list_all("sys_user_has_role", &format!("role.nameSTARTSWITH{PREFIX}"), &columns)
         .await;
-    let (rows, is_whole) = answer.map_err(Fault::into_error)?;
-    let is_whole =
-        is_whole && rows.iter().all(|row| row.contains_key("user.email") && row.contains_key("role.name"));
+    let (rows, is_whole) = instance.heed(actor, answer.map_err(Fault::into_error)).await?;
+    let is_whole = is_whole
+        && rows.iter().all(|row| {
+            ["user.email", "user.active", "role.name"].iter().all(|column| row.contains_key(*column))
+        });
     let (held, mut notes) = by_address(&rows);
     if held.is_empty() {
         return Err(Problem::conflict(format!(
@@ -44,7 +46,10 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
         ))
         .into());
     }
-    notes.extend((!is_whole).then(|| "ACLs hide part of the answer, so no role was taken away.".to_owned()));
+    notes.extend((!is_whole).then(|| {
+        "ACLs hide part of the answer, so no role was taken away, and some may not have been given."
+            .to_owned()
+    }));
 
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
     change.require(Privilege::ViewCommunicationChannels).await?;
@@ -124,7 +129,7 @@ fn by_address(rows: &[Row]) -> (Held<'_>, Vec<String>) {
     for row in rows {
         let (name, is_in_force) = (
             cell(row, "role.name"),
-            matches!(cell(row, "state"), "" | "active") && cell(row, "user.active") != "false",
+            matches!(cell(row, "state"), "" | "active") && cell(row, "user.active") == "true",
         );
         let Some(email) =
             Email::parse("email", cell(row, "user.email")).ok().filter(|_| name != canonical_key(name))

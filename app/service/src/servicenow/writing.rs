@@ -19,6 +19,8 @@ use super::{
 use crate::{changes::Entry, repository::dependency_id, tables::servicenow_record, tenant::Tenant};
 
 const ENDS: [&str; 3] = ["parent", "child", "type"];
+const UNCONFIRMED: &str =
+    "ServiceNow did not confirm both ends and the type, most likely because of a field ACL.";
 
 #[derive(Default)]
 pub(super) struct Outcome {
@@ -205,7 +207,10 @@ impl Writer {
             None => Types::fetch(&self.client).await?,
         };
         let book = tenant.shapes().await?;
-        let kind = self.types.insert(types).id_of(&book, &dependency.kind).map(str::to_owned);
+        let kind = types.id_of(&book, &dependency.kind).map(str::to_owned);
+        self.types = Some(types);
+        let is_its_type =
+            |id: &str| self.types.as_ref().is_some_and(|types| types.stands_for(&book, id, &dependency.kind));
         let terms = kind.as_deref().map(|kind| [("parent", parent), ("child", child), ("type", kind)]);
         let mut found = match &terms {
             Some(terms) => self.client.find(RELATIONSHIPS, terms, &[]).await?,
@@ -217,7 +222,14 @@ impl Writer {
                 of(entry.subject).filter(|known| found.iter().all(|row| cell(row, "sys_id") != *known))
             {
                 match self.client.get(RELATIONSHIPS, known, &ENDS).await? {
-                    Some(row) if (cell(&row, "parent"), cell(&row, "child")) == (parent, child) => {
+                    Some(row) if !ENDS.iter().all(|column| row.contains_key(*column)) => {
+                        return Err(Fault::Refused(UNCONFIRMED.to_owned()));
+                    }
+                    // Otherwise someone has made it another relationship, which is not this change's to remove.
+                    Some(row)
+                        if (cell(&row, "parent"), cell(&row, "child")) == (parent, child)
+                            && is_its_type(cell(&row, "type")) =>
+                    {
                         ids.push(known.to_owned())
                     }
                     Some(_) => {}
@@ -261,14 +273,11 @@ impl Writer {
         if sys_id.is_some() && terms.iter().all(|(column, value)| cell(&row, column) == *value) {
             return Ok(row);
         }
-        // Half a relationship is of no use to anyone; but one that merely cannot be read may be whole.
-        if let Some(sys_id) = sys_id.filter(|_| ENDS.iter().all(|column| row.contains_key(*column))) {
+        // It stays future state, so a row left behind would be doubled by the next commit.
+        if let Some(sys_id) = sys_id {
             self.client.delete(RELATIONSHIPS, sys_id).await?;
         }
-        Err(Fault::Refused(
-            "ServiceNow did not confirm both ends and the type, most likely because of a field ACL."
-                .to_owned(),
-        ))
+        Err(Fault::Refused(UNCONFIRMED.to_owned()))
     }
 }
 

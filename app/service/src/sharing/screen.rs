@@ -20,7 +20,7 @@ use crate::{
     access::NodePath,
     groups,
     members::Chosen,
-    tables::{count, member, share},
+    tables::{member, share},
 };
 
 struct Entry {
@@ -96,10 +96,9 @@ async fn shared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec
 async fn unshared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec<Entry>> {
     let managing = actor.roles_with(Privilege::ManageTeamspaces);
     let owners = path.facts.iter().filter(|node| node.kind == NodeKind::Folder).map(|folder| folder.owner.0);
-    let either = sea_orm::Condition::any()
-        .add(member::Column::Id.in_subquery(actor.holder_ids(&managing, actor.now)))
-        .add(member::Column::Id.is_in(owners));
-    let members = actor.find(member::Entity).filter(either).all(&actor.db).await?;
+    let mut members = actor.holders(&managing, actor.now).all(&actor.db).await?;
+    let owners: Vec<Uuid> = owners.filter(|owner| members.iter().all(|member| member.id != *owner)).collect();
+    members.extend(actor.find_among(member::Entity, member::Column::Id, owners).await?);
     let subjects = actor.subjects(&members).await?;
     let entry = |(member, subject): (member::Model, &Subject)| {
         let (origin, ends) = match access(subject, &path.facts, actor.now)?.source {
@@ -155,9 +154,26 @@ pub(super) async fn cap(
     } else {
         (Privilege::EditBoards, "edit")
     };
-    let able = actor.holder_ids(&actor.roles_with(privilege), actor.now);
-    let active = groups::members_of(actor, vec![group]).filter(member::Column::Suspended.eq(false));
-    let capped = count(&actor.db, active.filter(member::Column::Id.not_in_subquery(able))).await?;
+    let moments = async {
+        let active = groups::members_of(actor, vec![group]).filter(member::Column::Suspended.eq(false));
+        let until = |subject: &Subject| {
+            let giving = subject.grants(Timestamp(0)).filter(|grant| grant.privileges.contains(privilege));
+            giving
+                .map(|grant| grant.holding.ends.map_or(u64::MAX, |ends| ends.0.cast_unsigned()))
+                .max()
+                .unwrap_or(0)
+        };
+        Ok(actor
+            .subjects(&active.all(&actor.db).await?)
+            .await?
+            .iter()
+            .map(until)
+            .filter(|&moment| moment < u64::MAX)
+            .collect::<Vec<_>>())
+    };
+    // For each member who does not have the privilege for good, the moment from which they lack it.
+    let moments = actor.recall("group's lack", format!("{group} {verb}"), moments).await?;
+    let capped = moments.iter().filter(|&&moment| moment <= actor.now.0.cast_unsigned()).count() as u64;
     Ok((capped > 0).then(|| {
         format!("Less for {}: their roles do not let them {verb} boards", text::count(capped, "member"))
     }))

@@ -1,5 +1,6 @@
 //! Choosing the provider. Whoever does can sign in as any member, so only an admin may.
 
+use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::json;
 use wardroom_domain::{
     Problem,
@@ -19,7 +20,7 @@ use crate::{
     audit::Event,
     change::Change,
     servicenow::check_secret,
-    tables::{count, new_id, sso_link, sso_provider, upsert},
+    tables::{api_token, count, new_id, sso_link, sso_provider, upsert},
 };
 
 const PRIVILEGE: Privilege = Privilege::ViewCommunicationChannels;
@@ -62,11 +63,11 @@ pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
     Party::discover(&actor.app, &issuer, &client_id, typed.secret.to_owned(), redirect_url(actor)).await?;
 
     let change = begin(actor).await?;
-    let sponsor_id = change.accountable().await?;
+    let sponsor_id = change.accountable();
     let before = provider(&change).await?;
     let same = before.as_ref().filter(|row| row.issuer == issuer && row.client_id == client_id);
     if same.is_none() {
-        change.delete(sso_link::Entity).exec(&change.db).await?;
+        forget(&change).await?;
     }
     let row = sso_provider::Model {
         organization_id: change.id(),
@@ -100,16 +101,28 @@ pub async fn set_required(actor: &Actor, on: bool) -> Result<()> {
 pub async fn forget_links(actor: &Actor) -> Result<()> {
     let change = begin(actor).await?;
     upsert(&change.db, &[sso_provider::Model { generation: new_id(), ..present(&change).await? }]).await?;
-    change.delete(sso_link::Entity).exec(&change.db).await?;
+    forget(&change).await?;
     change.commit(Event::new("connection.sso_reset", "Ended every sign-in through single sign-on")).await
 }
 
 pub async fn remove(actor: &Actor) -> Result<()> {
     let mut change = begin(actor).await?;
     let summary = format!("Removed single sign-on with {}", present(&change).await?.issuer);
+    forget(&change).await?;
     change.delete(sso_provider::Entity).exec(&change.db).await?;
     change.edit_organization(|row| row.require_sso = false).await?;
     change.commit(Event::new("connection.sso_removed", summary)).await
+}
+
+/// All that rests on the provider's word: who is who, and the tokens made on the strength of it.
+async fn forget(change: &Change) -> Result<()> {
+    change.delete(sso_link::Entity).exec(&change.db).await?;
+    change
+        .delete(api_token::Entity)
+        .filter(api_token::Column::SponsorId.is_not_null())
+        .exec(&change.db)
+        .await?;
+    Ok(())
 }
 
 async fn begin(actor: &Actor) -> Result<Change> {

@@ -113,15 +113,7 @@ async fn link_by_address(
     if email_verified == Some(false) {
         return Err(Problem::forbidden(format!("The provider has not verified the address {email}.")).into());
     }
-    let member = match tenant
-        .find(member::Entity)
-        .filter(member::Column::Email.eq(email.as_str()))
-        .one(&tenant.db)
-        .await?
-    {
-        Some(member) => Some(member),
-        None => scim::member_with_user_name(&tenant, email.as_str()).await?,
-    };
+    let member = scim::member_known_as(&tenant, &email).await?;
     let member = member.ok_or_else(|| {
         Problem::forbidden(format!("{email} is not a member of {organization}. Ask an admin to add you."))
     })?;
@@ -167,10 +159,12 @@ impl Actor {
         let tenant = Tenant::by_slug(app, app.database().read(), slug).await?;
         let Some(tenant) = tenant.filter(|tenant| tenant.now < pass.expires) else { return Ok(None) };
         let member = tenant.find_among(member::Entity, member::Column::Id, [pass.member]).await?.pop();
-        let is_current =
-            provider(&tenant).await?.is_some_and(|provider| provider.generation == pass.generation);
-        let Some(member) = member.filter(|_| is_current) else { return Ok(None) };
-        let actor = Self { way_in: WayIn::Pass, ..Self::of_row(tenant, member).await? };
+        let provider = provider(&tenant).await?.filter(|provider| provider.generation == pass.generation);
+        let Some((member, provider)) = member.zip(provider) else { return Ok(None) };
+        let actor = Self {
+            way_in: WayIn::Pass { sponsor: provider.sponsor_id },
+            ..Self::of_row(tenant, member).await?
+        };
         actor.note_activity().await;
         Ok(Some(actor))
     }
@@ -183,14 +177,6 @@ impl Actor {
             .with_remedy("Continue with single sign-on", paths::sso(self.slug())))
     }
 
-    /// The account that answers for what the actor sends to strangers. A provider can claim to be anyone,
-    /// and then make tokens as them, so for those it is the account of the admin who chose it.
-    pub(crate) async fn accountable(&self) -> Result<Uuid> {
-        let provider = if self.way_in == WayIn::Account { None } else { provider(self).await? };
-        Ok(provider.map_or(self.member.account_id, |provider| provider.sponsor_id))
-    }
-
-    /// Who they are, for a sidebar that has no account behind it.
     pub fn person(&self) -> wardroom_domain::members::Person {
         members::person(&self.member)
     }

@@ -34,6 +34,7 @@ table!(owned api_token "api_tokens" (id: Uuid) {
     name: String,
     scope: String,
     member_id: Option<Uuid>,
+    sponsor_id: Option<Uuid>,
     created_at: i64,
     expires_at: i64,
     last_used_at: Option<i64>,

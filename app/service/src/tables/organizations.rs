@@ -24,6 +24,7 @@ table!(owned member "members" (id: Uuid) {
     suspended: bool,
     intended_role: Option<String>,
     imported: bool,
+    unclaimed: bool,
     joined_at: i64,
     last_active_at: i64,
 });

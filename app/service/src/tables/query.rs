@@ -75,6 +75,17 @@ pub(crate) async fn page<E: EntityTrait>(
     listing: &Listing,
 ) -> Result<Page<E::Model>> {
     let total = count(db, select.clone()).await?;
+    page_of(db, select, tie_break, listing, total).await
+}
+
+/// [`page`], for when the number of rows is known.
+pub(crate) async fn page_of<E: EntityTrait>(
+    db: &Connection,
+    select: Select<E>,
+    tie_break: E::Column,
+    listing: &Listing,
+    total: u64,
+) -> Result<Page<E::Model>> {
     let page = listing.page_within(total);
     let rows = select.order_by_asc(tie_break).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE).all(db).await?;
     Ok(Page { rows, position: Position { page, total } })

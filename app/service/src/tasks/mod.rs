@@ -4,6 +4,7 @@ mod intended_roles;
 pub mod requests;
 
 pub use intended_roles::settle_intended_role;
+use sea_orm::{ColumnTrait, QueryFilter};
 use wardroom_domain::{
     paging::{Listing, Page},
     privileges::Privilege,
@@ -11,7 +12,11 @@ use wardroom_domain::{
     text,
 };
 
-use crate::{Actor, Result, changes, reviews};
+use crate::{
+    Actor, Result, changes, reviews,
+    tables::{self, access_request, member, review, submission},
+    tenant::Tenant,
+};
 
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<Task>> {
     actor.require(Privilege::ViewTasks).await?;
@@ -28,7 +33,21 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<Task>> {
 }
 
 pub(crate) async fn count(actor: &Actor) -> Result<u64> {
-    Ok(if actor.may(Privilege::ViewTasks, &[]) { all(actor, "").await?.len() as u64 } else { 0 })
+    let could_have_any = actor.may(Privilege::ViewTasks, &[])
+        && *actor.recall("undecided matters", "", undecided(actor)).await? > 0;
+    Ok(if could_have_any { all(actor, "").await?.len() as u64 } else { 0 })
+}
+
+/// In the whole organization, whoever may decide them.
+async fn undecided(tenant: &Tenant) -> Result<u64> {
+    let db = &tenant.db;
+    Ok(tables::count(db, tenant.find(submission::Entity).filter(submission::Column::DecidedAt.is_null()))
+        .await?
+        + tables::count(db, tenant.find(access_request::Entity)).await?
+        + tables::count(db, tenant.find(review::Entity).filter(review::Column::SignedOffAt.is_null()))
+            .await?
+        + tables::count(db, tenant.find(member::Entity).filter(member::Column::IntendedRole.is_not_null()))
+            .await?)
 }
 
 async fn all(actor: &Actor, search: &str) -> Result<Vec<Task>> {

@@ -12,6 +12,7 @@ mod connected;
 mod exchange;
 mod explorer;
 mod factors;
+mod fuzzing;
 mod groups;
 mod invitations;
 mod item_uploads;

@@ -22,8 +22,7 @@ async fn find_start() -> Result<Option<String>, Failure> {
 
 #[cfg(feature = "ssr")]
 async fn start_of(account: &service::accounts::Account) -> Result<String, Failure> {
-    let organizations = account.summary().await?.organizations;
-    Ok(organizations.first().map_or_else(|| "/account".to_owned(), |first| paths::home(&first.slug)))
+    Ok(account.first_organization().await?.map_or_else(|| "/account".to_owned(), |slug| paths::home(&slug)))
 }
 
 /// Signs in and leads to `next`, or leads to the second step first.
@@ -50,6 +49,12 @@ pub(super) async fn enter(
         }
     };
     Ok(done.then_reload(target))
+}
+
+/// Why nobody can sign up, if that is so.
+#[server(endpoint = "accounts/sign-up-state", input = Json)]
+async fn sign_up_obstacle() -> Result<Option<wardroom_domain::Problem>, Failure> {
+    Ok(Visit::current()?.app.settings().check_sign_up_open().err())
 }
 
 #[server(endpoint = "accounts/sign-up")]
@@ -113,11 +118,11 @@ pub fn start_page() -> AnyView {
 }
 
 pub fn sign_up_page() -> AnyView {
-    page(|_| async { Ok(()) }, sign_up_form)
+    page(|_| async { sign_up_obstacle().await?.map_or(Ok(()), |closed| Err(closed.into())) }, sign_up_form)
 }
 
 pub fn sign_in_page() -> AnyView {
-    page(|_| async { Ok(()) }, sign_in_form)
+    page(|_| async { Ok(sign_up_obstacle().await?.is_none()) }, sign_in_form)
 }
 
 pub fn second_step_page() -> AnyView {
@@ -143,7 +148,7 @@ fn sign_up_form(_: &Place, (): ()) -> AnyView {
     .into_any()
 }
 
-fn sign_in_form(place: &Place, (): ()) -> AnyView {
+fn sign_in_form(place: &Place, can_sign_up: bool) -> AnyView {
     let (next, passkey) = (place.get("next").to_owned(), passkey_button(place));
     let demo = Session::current().demo.then(|| {
         view! { <Callout tone=Tone::Accent>"This is a demo. " <a href="/demo" rel="external">"Sign in with one click"</a></Callout> }
@@ -166,7 +171,7 @@ fn sign_in_form(place: &Place, (): ()) -> AnyView {
                 <a class="button" href=provider><Icon icon=icons::LuBuilding2 /> "Use single sign-on"</a>
                 <p class="aside"><a href="/forgot-password">"Forgot your password?"</a></p>
             </div>
-            <p class="aside">"New to Wardroom? " <a href="/signup">"Create an organization"</a></p>
+            {can_sign_up.then(|| view! { <p class="aside">"New to Wardroom? " <a href="/signup">"Create an organization"</a></p> })}
         </Standalone>
     }
     .into_any()

@@ -92,11 +92,11 @@ fn controls(place: &Place, provider: Provider) -> AnyView {
         </div>
         <Dialog id="provider" title="Edit the provider" action=ConfigureSso::PATH>{fields(Some(provider))} <DialogActions label="Save" /></Dialog>
         <Dialog id="reset" title="End all sign-ins through the provider?" action=ResetSso::PATH>
-            <p>"Everyone signs in again, and is matched by address again. Do this if someone has a new account at the provider."</p>
+            <p>"Everyone signs in again, and is matched by address again. Tokens made after such a sign-in are revoked. Do this if someone has a new account at the provider."</p>
             <DialogActions label="End them" tone=Tone::Danger />
         </Dialog>
         <Dialog id="remove" title="Remove single sign-on?" action=RemoveSso::PATH>
-            <p>"Every sign-in through the provider ends. Members without a password set one with “Forgot your password?”."</p>
+            <p>"Every sign-in through the provider ends, and so do tokens made after one. Members without a password set one with “Forgot your password?”."</p>
             <DialogActions label="Remove" tone=Tone::Danger />
         </Dialog>
     }

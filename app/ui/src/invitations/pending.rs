@@ -1,7 +1,4 @@
-use wardroom_domain::{
-    invitations::{Delivery, InvitationRow},
-    paging::Page,
-};
+use wardroom_domain::{invitations::InvitationRow, paging::Page};
 
 use crate::{members, prelude::*};
 
@@ -45,12 +42,6 @@ fn pending(place: &Place, invitations: Page<InvitationRow>) -> AnyView {
 fn row(invitation: InvitationRow) -> AnyView {
     let InvitationRow { id, email, intended_role, invited_by, expires, has_expired, delivery } = invitation;
     let intended = intended_role.map(|role| format!(" · intended role {}", role.name)).unwrap_or_default();
-    let (state, tone, reason) = match delivery {
-        Delivery::Queued => ("Queued", Tone::Plain, None),
-        Delivery::Sent => ("Sent", Tone::Good, None),
-        Delivery::Retrying(reason) => ("Trying again", Tone::Warning, Some(reason)),
-        Delivery::Failed(reason) => ("Not delivered", Tone::Danger, Some(reason)),
-    };
     let validity = match has_expired {
         true => {
             view! { <Badge text=format!("Expired on {}", expires.date()) tone=Tone::Warning /> }.into_any()
@@ -71,7 +62,7 @@ fn row(invitation: InvitationRow) -> AnyView {
     view! {
         <tr>
             <td><Who name=email detail=format!("By {invited_by}{intended}") /></td>
-            <td><span class="lines"><span><Badge text=state tone /></span> <span class="detail">{reason}</span></span></td>
+            <td>{crate::mail::delivery_state(delivery, None)}</td>
             <td class="quiet">{validity}</td>
             <td class="row-actions"><div class="actions end">{resend} {revoke}</div></td>
         </tr>

@@ -111,7 +111,7 @@ fn entry(place: &Place, screen: Screen, tasks: u64) -> AnyView {
         Screen::Home => ("Home", icons::LuHouse, &[]),
         Screen::Teamspaces => ("Teamspaces", icons::LuLayers, &["folders", "boards", "move", "trash"]),
         Screen::Access => ("Access", icons::LuScanSearch, &["reviews"]),
-        Screen::Monitoring => ("Monitoring", icons::LuActivity, &["commits"]),
+        Screen::Monitoring => ("Monitoring", icons::LuActivity, &["commits", "mail"]),
         Screen::Connections => ("Connections", icons::LuPlug, &["tokens", "scim", "sso"]),
         Screen::Items => ("Items", icons::LuBoxes, &[]),
         Screen::Catalog => ("Catalog", icons::LuBookOpen, &[]),

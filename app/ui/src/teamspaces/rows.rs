@@ -16,7 +16,7 @@ pub(super) fn title(kind: NodeKind, name: AnyView, detail: String) -> AnyView {
     };
     view! {
         <span class="who">
-            <span class=format!("node-icon {kind}")><Icon icon /></span>
+            <span class=format!("node-icon of-{kind}")><Icon icon /></span>
             <span class="lines">{name} <span class="detail">{detail}</span></span>
         </span>
     }

@@ -1,0 +1,103 @@
+//! `backup` and `restore`. SQLite copies itself; PostgreSQL has its own programs for it.
+
+use std::{
+    fs::File,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use anyhow::{Context, Result, ensure};
+use clap::Args;
+use tempfile::NamedTempFile;
+use url::Url;
+use wardroom_service::Location;
+
+use super::settings::{Storage, named};
+
+#[derive(Args)]
+pub struct Backup {
+    /// The file to write, which must not exist yet
+    file: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Restore {
+    /// A file that `backup` wrote from the same kind of database
+    file: PathBuf,
+}
+
+impl Backup {
+    pub async fn run(self, storage: &Storage) -> Result<()> {
+        ensure!(!self.file.exists(), "{} exists already", self.file.display());
+        let draft = draft_of(&self.file)?;
+        match storage.location()? {
+            Location::Sqlite(database) => {
+                ensure!(database.exists(), "there is no database at {}", database.display());
+                wardroom_service::copy_sqlite(&database, draft.path()).await?;
+            }
+            Location::Postgres(url) => {
+                run(postgres_program("pg_dump", &url)?.args(["--format=custom", "--file"]).arg(draft.path()))?
+            }
+        }
+        keep(draft, &self.file)?;
+        println!("Wrote {}. It does not hold the secret key; keep that apart.", self.file.display());
+        Ok(())
+    }
+}
+
+impl Restore {
+    pub async fn run(self, storage: &Storage) -> Result<()> {
+        File::open(&self.file).with_context(|| format!("cannot open {}", self.file.display()))?;
+        match storage.location()? {
+            Location::Sqlite(database) => {
+                // A journal that is left over would be applied to the restored file.
+                for present in [database.clone(), PathBuf::from(format!("{}-wal", database.display()))] {
+                    ensure!(!present.exists(), "{} exists; move it away first", present.display());
+                }
+                storage.create_data_dir()?;
+                let draft = draft_of(&database)?;
+                let unreadable =
+                    || format!("{} is not a whole backup of a Wardroom on SQLite", self.file.display());
+                wardroom_service::copy_sqlite(&self.file, draft.path()).await.with_context(unreadable)?;
+                keep(draft, &database)?;
+            }
+            Location::Postgres(url) => run(postgres_program("pg_restore", &url)?
+                .args(["--single-transaction", "--no-owner", "--no-acl", "--"])
+                .arg(&self.file))?,
+        }
+        storage.open_existing().await?.close().await?;
+        println!("Restored {}.", self.file.display());
+        Ok(())
+    }
+}
+
+/// Beside the file, and for its owner only. It gets the file's name once it is whole.
+fn draft_of(file: &Path) -> Result<NamedTempFile> {
+    let folder = std::path::absolute(file)?.parent().map(Path::to_owned).unwrap_or_default();
+    NamedTempFile::new_in(&folder).with_context(|| format!("cannot write to {}", folder.display()))
+}
+
+fn keep(draft: NamedTempFile, file: &Path) -> Result<()> {
+    draft.as_file().sync_all()?;
+    draft.persist_noclobber(file).map(drop).with_context(|| format!("cannot write {}", file.display()))
+}
+
+/// The password goes by the environment, since every user of the machine can read arguments.
+fn postgres_program(name: &str, url: &str) -> Result<Command> {
+    let (mut command, mut url) = (Command::new(name), named("database-url", Url::parse(url))?);
+    if let Some(password) = url.password() {
+        command.env("PGPASSWORD", &*percent_encoding::percent_decode_str(password).decode_utf8_lossy());
+        let _ = url.set_password(None);
+    }
+    command.args(["--no-password", "--dbname", url.as_str()]);
+    Ok(command)
+}
+
+fn run(command: &mut Command) -> Result<()> {
+    let name = command.get_program().display().to_string();
+    let status = command
+        .status()
+        .with_context(|| format!("cannot run {name}; install PostgreSQL's client programs"))?;
+    ensure!(status.success(), "{name} failed, and nothing was written");
+    Ok(())
+}
