@@ -61,8 +61,9 @@ test("dragging on a board of 1,000 items", async ({ demo, newPerson }) => {
     step: { editor: randomUUID(), number: 1, edits: edits(1_000) },
   };
   await expect(await page.request.post(`${demo.url}/api/boards/save`, { data })).toBeOK();
-  await expect(canvas.stage.locator(".item")).toHaveCount(1_000);
+  await expect(canvas.stage.locator(".item").first()).toBeAttached();
   await person.press("Fit to the window");
+  await expect(canvas.stage.locator(".item")).toHaveCount(1_000);
   await person.press("Snap to the grid");
 
   const target = canvas.item("System 400");

@@ -55,7 +55,7 @@ for (const scale of [0.1, 1]) {
     );
     const page: Request = { path: "/o/big/members", headers: { cookie: await cookie(ours.url) } };
     expect(await send(ours.url, privileges[0] as Request)).toContain('"decision":true');
-    expect(await send(ours.url, boards[1] as Request)).toContain("shared");
+    expect(await send(ours.url, boards[1] as Request)).toContain("no share in force");
     expect((await send(ours.url, page)).match(/name="members\[\]"/g)).toHaveLength(50);
 
     const peer = spawn(process.execPath, ["server.js", join(folder, "peer.sqlite"), String(members)], {

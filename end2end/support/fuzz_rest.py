@@ -2,6 +2,7 @@
 
 import os
 import sys
+from typing import Any
 
 import requests
 import schemathesis
@@ -22,8 +23,8 @@ found = requests.get(f"{url}/api/v1/members?q=admin.committer", headers={"Author
 own_id: str = found.json()["data"][0]["id"]
 
 
-@schemathesis.hook  # type: ignore[untyped-decorator]
-def before_call(_context: object, case: "schemathesis.Case", **_options: object) -> None:
+@schemathesis.hook
+def before_call(_context: object, case: "schemathesis.Case[Any]", **_options: object) -> None:
     """Spares the token's own member and roles: without them, every later request would only be refused."""
     if case.method != "GET" and case.path_parameters:
         spared = (own_id, "admin", "editor", "publisher")

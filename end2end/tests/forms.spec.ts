@@ -140,3 +140,18 @@ test("text typed before the wasm arrives is kept @javascript", async ({ demo, ne
   await expect(admin.main.getByLabel("Description", { exact: true })).toHaveValue("Typed early");
   await expect(admin.tick("Copy items")).toBeChecked();
 });
+
+test("a page whose part of the wasm cannot be fetched says so, and works without it @javascript", async ({
+  demo,
+  newPerson,
+}) => {
+  const admin = await newPerson();
+  await admin.play(demo.url, "Admin");
+  await admin.page.route("**/split_administration.wasm", (route) => route.fulfill({ status: 404 }));
+  await admin.page.getByRole("link", { name: "Roles" }).click();
+  await admin.main.getByRole("link", { name: "Load it again" }).click();
+  await expect(admin.main.getByRole("heading", { level: 1 })).toHaveText("Roles");
+  await admin.page.waitForLoadState("networkidle");
+  await expect(admin.page.locator("html[data-hydrated]")).toHaveCount(0);
+  expect(admin.errors.splice(0).filter((error) => !/404|split|WebAssembly/.test(error))).toEqual([]);
+});

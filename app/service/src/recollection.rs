@@ -14,8 +14,9 @@ use uuid::Uuid;
 
 use crate::{Result, database::Connection, tenant::Tenant};
 
-/// Roughly in bytes. When it is reached, everything is forgotten.
-const CAPACITY: usize = 12 << 20;
+/// Roughly in bytes. When it is reached, the kind of value that is being added is forgotten or, if that would
+/// free little, everything.
+const CAPACITY: usize = 10 << 20;
 
 #[derive(Default)]
 pub(crate) struct Recollections(Mutex<Kept>);
@@ -29,7 +30,12 @@ struct Kept {
 #[derive(Default)]
 struct Recollection {
     revision: i64,
-    values: HashMap<Topic, Arc<dyn Any + Send + Sync>>,
+    shelves: HashMap<&'static str, Shelf>,
+}
+
+#[derive(Default)]
+struct Shelf {
+    values: HashMap<String, Arc<dyn Any + Send + Sync>>,
     weight: usize,
 }
 
@@ -44,12 +50,6 @@ pub(crate) trait Recallable: Send + Sync + 'static {
 impl Recallable for u64 {
     fn weight(&self) -> usize {
         size_of::<Self>()
-    }
-}
-
-impl<T: Recallable> Recallable for Option<T> {
-    fn weight(&self) -> usize {
-        self.as_ref().map_or(0, T::weight)
     }
 }
 
@@ -80,22 +80,26 @@ impl Tenant {
         let kept = self.kept()?;
         let known =
             kept.organizations.get(&self.id()).filter(|it| it.revision == self.organization.revision)?;
-        known.values.get(topic)?.clone().downcast().ok()
+        known.shelves.get(topic.0)?.values.get(&topic.1)?.clone().downcast().ok()
     }
 
     pub(crate) fn keep<T: Recallable>(&self, topic: Topic, value: Arc<T>) {
         let Some(mut guard) = self.kept() else { return };
         let (kept, weight) = (&mut *guard, 128 + topic.1.len() + value.weight());
         if kept.weight + weight > CAPACITY {
-            *kept = Kept::default();
+            match kept.organizations.get_mut(&self.id()).and_then(|known| known.shelves.remove(topic.0)) {
+                Some(shelf) if shelf.weight > CAPACITY / 16 => kept.weight -= shelf.weight,
+                _ => *kept = Kept::default(),
+            }
         }
         let known = kept.organizations.entry(self.id()).or_default();
         if known.revision != self.organization.revision {
-            kept.weight -= known.weight;
+            kept.weight -= known.shelves.values().map(|shelf| shelf.weight).sum::<usize>();
             *known = Recollection { revision: self.organization.revision, ..Recollection::default() };
         }
-        known.values.insert(topic, value);
-        known.weight += weight;
+        let shelf = known.shelves.entry(topic.0).or_default();
+        shelf.values.insert(topic.1, value);
+        shelf.weight += weight;
         kept.weight += weight;
     }
 

@@ -52,7 +52,7 @@ async fn about_servicenow(site: &Served) -> Vec<Endpoint> {
     {
         let mut instance = site.cmdb.instance();
         let (user, role) = (
-            instance.add("sys_user", &[("email", "lead@acme.example")]),
+            instance.add("sys_user", &[("email", "lead@acme.example"), ("active", "true")]),
             instance.add("sys_user_role", &[("name", "x_inpi_yd.publish")]),
         );
         instance.add("sys_user_has_role", &[("user", &user), ("role", &role)]);

@@ -109,7 +109,7 @@ async fn every_entry_refuses_oversized_over_nested_and_malformed_input_under_a_m
     let server = Running::start(&site.bed, "");
     server.limit(Resource::Data, Some(400 << 20));
     let (browser, id) = (server.signed_in(&site.bed, "admin").await, site.node("roadmap").await);
-    let nested_form = format!("slug=acme&a{}=1", "[b]".repeat(50_000));
+    let nested_form = format!("slug{}=acme", "[b]".repeat(50_000));
     let bad: [(&str, Vec<u8>); 5] = [
         (JSON, vec![b' '; 5 << 20]),
         (JSON, format!("{{\"slug\":\"acme\",\"x\":{}", "[".repeat(200_000)).into_bytes()),

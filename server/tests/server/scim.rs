@@ -450,8 +450,9 @@ async fn a_patch_that_is_unclear_too_much_work_or_makes_someone_another_is_refus
         .await;
     assert_eq!(directory.program.get(&suspended).await["active"], false);
 
-    site.bed.execute("UPDATE roles SET privileges = privileges || ' view.usermanagement view.communicationchannels' WHERE key = 'editor'").await;
-    let manager = site.program("outsider", Scope::Scim).await;
+    let managing = "privileges = 'view.usermanagement view.communicationchannels', includes = 'editor'";
+    site.bed.execute(&format!("UPDATE roles SET {managing} WHERE key = 'auditor'")).await;
+    let manager = site.program("auditor", Scope::Scim).await;
     for (status, value) in [
         (403, json!({ "userName": "alt@acme.example" })),
         (403, json!({ "emails": ["alt@acme.example"] })),

@@ -9,15 +9,15 @@ use wardroom_domain::{
     Problem,
     access::{Action, Permission, Subject, decide},
     privileges::Privilege,
-    sharing::{NodeFacts, NodeKind},
+    sharing::{FOLDER_DEPTH_LIMIT, NodeFacts, NodeKind},
     text,
 };
 
-use super::{NodePath, SharesOf, Verdict};
+use super::{SharesOf, Verdict};
 use crate::{
     Actor, Error, Result,
     recollection::Recallable,
-    tables::{BATCH, member, node},
+    tables::{BATCH, member, node, share},
 };
 
 /// Batches of nodes that one page of a search looks through, however few of them it finds.
@@ -53,9 +53,15 @@ pub struct Span {
 
 pub struct Decider<'a>(&'a Actor);
 
-impl Recallable for NodeFacts {
+/// One step of a path. The many boards of a folder share what is above them.
+struct Step {
+    facts: NodeFacts,
+    parent: Option<Uuid>,
+}
+
+impl Recallable for Step {
     fn weight(&self) -> usize {
-        size_of::<Self>() + self.name.len() + size_of_val(self.shares.as_slice())
+        size_of::<Self>() + self.facts.name.len() + size_of_val(self.facts.shares.as_slice())
     }
 }
 
@@ -171,13 +177,13 @@ impl<'a> Decider<'a> {
                 Ok(id) => crate::members::with_id(self.0, id).await?,
                 Err(_) => crate::members::with_address(self.0, "subject", id).await?,
             };
-            self.0.subject(&member).await
+            Ok(self.0.load_subjects(&[member]).await?.pop().ok_or_else(Problem::not_found)?)
         };
         self.0.recall("subject named", id, load).await
     }
 
     /// Empty for the organization.
-    async fn resource(&self, Named { kind, id }: Named<'_>) -> Result<Arc<Vec<NodeFacts>>> {
+    async fn resource(&self, Named { kind, id }: Named<'_>) -> Result<Vec<NodeFacts>> {
         let actor = self.0;
         let unknown = || {
             Problem::invalid(
@@ -187,26 +193,44 @@ impl<'a> Decider<'a> {
         };
         if kind == "organization" {
             let is_this_one = id == actor.slug() || id.parse() == Ok(actor.id());
-            return if is_this_one { Ok(Arc::default()) } else { Err(unknown().into()) };
+            return if is_this_one { Ok(Vec::new()) } else { Err(unknown().into()) };
         }
         let kind = NodeKind::parse(kind)?;
         let load = async {
             let by_key = node::Column::Key.eq(text::key("resource", id).map_err(|_| unknown())?);
-            let mut path: Option<NodePath> = None;
             // The id first, so that nobody can give a node another's id for its key.
             for which in id.parse::<Uuid>().ok().map(|id| node::Column::Id.eq(id)).into_iter().chain([by_key])
             {
-                if path.is_none() {
-                    path = actor.path_where(which, SharesOf::Everyone).await?;
+                if let Some(step) = self.step(which).await? {
+                    return Ok(step);
                 }
             }
-            Ok(path.ok_or_else(unknown)?.facts)
+            Err(unknown().into())
         };
-        let path = actor.recall("path named", id, load).await?;
+        let mut step = actor.recall("node named", id, load).await?;
+        let mut path = vec![step.facts.clone()];
+        while let Some(parent) = step.parent {
+            // Reads that race with moves could piece together a loop.
+            if path.len() > FOLDER_DEPTH_LIMIT + 1 {
+                return Err(unknown().into());
+            }
+            let load = async { Ok(self.step(node::Column::Id.eq(parent)).await?.ok_or_else(unknown)?) };
+            step = actor.recall("node above", parent, load).await?;
+            path.insert(0, step.facts.clone());
+        }
         if path.last().is_none_or(|node| node.kind != kind) || !self.sees(&path) {
             return Err(unknown().into());
         }
-        Ok(if self.sees(&path[..1]) { path } else { Arc::new(actor.masked_facts(&path)) })
+        Ok(if self.sees(&path[..1]) { path } else { actor.masked_facts(&path) })
+    }
+
+    async fn step(&self, which: sea_orm::sea_query::Expr) -> Result<Option<Step>> {
+        let actor = self.0;
+        let Some(row) = actor.nodes().filter(which).one(&actor.db).await? else { return Ok(None) };
+        let shares =
+            actor.find(share::Entity).filter(share::Column::NodeId.eq(row.id)).all(&actor.db).await?;
+        let facts = row.facts(shares.iter().map(share::Model::facts).collect::<Result<_>>()?)?;
+        Ok(Some(Step { facts, parent: row.parent_id }))
     }
 
     fn sees(&self, path: &[NodeFacts]) -> bool {

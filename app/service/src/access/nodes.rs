@@ -64,6 +64,17 @@ impl share::Model {
 }
 
 impl node::Model {
+    pub(super) fn facts(&self, shares: Vec<Share>) -> Result<NodeFacts> {
+        Ok(NodeFacts {
+            id: NodeId(self.id),
+            kind: NodeKind::parse(&self.kind)?,
+            name: self.name.clone(),
+            owner: MemberId(self.owner_id),
+            shares,
+            enforcement: self.enforcement(),
+        })
+    }
+
     pub(crate) fn enforcement(&self) -> Enforcement {
         Enforcement { only_admins_share: self.only_admins_share, approval_required: self.approval_required }
     }
@@ -144,16 +155,7 @@ impl Tenant {
             }
         }
 
-        let facts = |row: &node::Model| -> Result<NodeFacts> {
-            Ok(NodeFacts {
-                id: NodeId(row.id),
-                kind: NodeKind::parse(&row.kind)?,
-                name: row.name.clone(),
-                owner: MemberId(row.owner_id),
-                shares: shares.get(&row.id).cloned().unwrap_or_default(),
-                enforcement: row.enforcement(),
-            })
-        };
+        let facts = |row: &node::Model| row.facts(shares.get(&row.id).cloned().unwrap_or_default());
         let path = |row: node::Model| {
             let upwards = std::iter::successors(Some(&row), |below| known.get(&below.parent_id?));
             // Bounded, because reads racing with moves could piece together a loop.

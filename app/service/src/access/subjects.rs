@@ -43,7 +43,7 @@ impl Tenant {
         Ok(subjects)
     }
 
-    async fn load_subjects(&self, members: &[member::Model]) -> Result<Vec<Subject>> {
+    pub(super) async fn load_subjects(&self, members: &[member::Model]) -> Result<Vec<Subject>> {
         let ids: Vec<Uuid> = members.iter().map(|member| member.id).collect();
         let assigned =
             self.find_among(member_role::Entity, member_role::Column::MemberId, ids.clone()).await?;

@@ -98,6 +98,10 @@ async fn roles_follow_servicenow_while_local_roles_and_the_guards_hold(backend: 
     let boss = grant("outsider", "x_inpi_yd.admin", "false");
     grant("guest", "admin", "false");
     grant("nobody", "x_inpi_yd.viewer", "false");
+    site.restrict("integration", |acl| acl.unreadable = ["user.active".into(), "active".into()].into());
+    servicenow::take_roles(&admin).await.unwrap();
+    assert_eq!(site.roles("outsider").await, ["editor"], "they may have been deactivated");
+    site.restrict("integration", |acl| acl.unreadable.clear());
     let shown = site.preview(servicenow::take_roles(&site.asking("admin", "").await)).await;
     assert!(
         effects(&shown.effects).contains(&"Viewer: +Commit changes".to_owned()) && shown.effects.len() == 2
@@ -110,6 +114,8 @@ async fn roles_follow_servicenow_while_local_roles_and_the_guards_hold(backend: 
 
     site.restrict("integration", |acl| acl.hidden = [publish.clone()].into());
     assert!(servicenow::take_roles(&admin).await.unwrap().1[0].contains("no role was taken away"));
+    servicenow::disconnect(&admin).await.unwrap();
+    servicenow::connect(&admin, oauth(&site.cmdb.url)).await.unwrap();
     for row in [publish, local] {
         site.cmdb.instance().remove(&row);
     }

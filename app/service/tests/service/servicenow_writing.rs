@@ -238,3 +238,41 @@ async fn a_request_that_times_out_is_tried_again_and_an_item_from_before_stays_i
     assert_eq!(cmdb.instance().writes, ["wardroom POST cmdb_ci_business_app"]);
     assert_eq!(cast.repository("description").await, ["Still here", ""]);
 }
+
+#[tokio::test]
+async fn a_relationship_that_cannot_be_confirmed_is_neither_doubled_nor_called_removed() {
+    let site = Connected::new(Backend::Sqlite).await;
+    let [wiki, shop, mail] = ["Wiki", "Shop", "Mail"].map(|name| site.add(APPLICATIONS, name));
+    let row = site.relate(wiki, "Depends on::Used by", shop);
+    site.sync().await;
+    let actor = site.actor("committer").await;
+    items::link(&actor, mail, "depends_on", false, "Shop").await.unwrap();
+    items::unlink(&actor, Dependency { source: wiki, kind: "depends_on".to_owned(), target: shop }, false)
+        .await
+        .unwrap();
+    // Retyped meanwhile, so that only reading the row itself can tell what it is.
+    let other_type = site.cmdb.instance().named("Runs on::Runs")["sys_id"].clone();
+    site.cmdb.instance().edit(&row, &[("type", &other_type)]);
+    site.restrict("integration", |acl| acl.unreadable = ["child".into()].into());
+    for _ in 0..2 {
+        assert_eq!(site.commit(&actor).await, (0, 2));
+        assert_eq!(site.cmdb.instance().rows("cmdb_rel_ci").len(), 1);
+    }
+
+    site.restrict("integration", |acl| acl.unreadable.clear());
+    assert_eq!(site.commit(&actor).await, (2, 0));
+    assert!(site.cmdb.instance().records.contains_key(&row), "it is another relationship now");
+}
+
+#[tokio::test]
+async fn a_pause_that_a_test_of_the_connection_meets_holds_for_everything_else() {
+    let site = Connected::new(Backend::Sqlite).await;
+    let admin = site.actor("admin").await;
+    site.cmdb.instance().outage = Some(Fault::RateLimited(600));
+    assert_refusal(servicenow::test(&admin).await, Conflict, "asks to wait");
+    let asked = site.cmdb.instance().requests.len();
+    assert_refusal(servicenow::test(&admin).await, Conflict, "asks to wait");
+    assert_refusal(servicenow::connect(&admin, oauth(&site.cmdb.url)).await, Conflict, "asks to wait");
+    site.sync().await;
+    assert_eq!(site.cmdb.instance().requests.len(), asked);
+}

@@ -30,7 +30,7 @@ impl Instance {
     pub(super) fn answer(&mut self, request: &Parts, body: &[u8]) -> Response {
         let path = request.uri.path();
         if path == "/oauth_token.do" {
-            return self.grant(&parameters(body));
+            return self.grant(&parameters(body), self.authenticate(request).as_deref());
         }
         let Some(rest) = path.strip_prefix("/api/now/v2/table/").or(path.strip_prefix("/api/now/table/"))
         else {
@@ -109,10 +109,15 @@ impl Instance {
         }
     }
 
-    fn grant(&mut self, form: &Parameters) -> Response {
+    /// ServiceNow's own client names itself by Basic authentication instead of in the form.
+    fn grant(&mut self, form: &Parameters, by_basic: Option<&str>) -> Response {
         let field = |name: &str| form.get(name).map_or("", String::as_str);
         let user = match field("grant_type") {
-            _ if (field("client_id"), field("client_secret")) != ("wardroom", SECRET) => None,
+            _ if (field("client_id"), field("client_secret")) != ("wardroom", SECRET)
+                && by_basic != Some("wardroom") =>
+            {
+                None
+            }
             "client_credentials" => Some("integration"),
             "password" if field("password") == SECRET => Some(field("username")),
             _ => None,

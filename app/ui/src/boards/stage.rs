@@ -14,6 +14,9 @@ const ZOOM_RANGE: (f64, f64) = (0.02, 4.0);
 const ZOOM_STEP: f64 = 1.25;
 /// Pixels at the bottom that the toolbar covers.
 const TOOLBAR: f64 = 56.0;
+/// The figures of a large board, and the pixels around the window in which they are drawn.
+const LARGE: usize = 300;
+const NEAR: f64 = 800.0;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Camera {
@@ -212,8 +215,24 @@ impl Stage {
         .into_any()
     }
 
-    /// Only a figure that has changed is built anew.
-    pub fn drawing(self, figures: Signal<Vec<Figure>>) -> AnyView {
+    /// Only a figure that has changed is built anew. Of a large board, only what is near the window is there.
+    pub fn drawing(self, all: Signal<Vec<Figure>>) -> AnyView {
+        let near = Memo::new(move |_| {
+            self.camera.get().map(|_| {
+                // In steps, so that panning seldom changes it.
+                let (window, step) = (self.visible(), self.units(NEAR) as i32);
+                let [(left, top), (right, bottom)] =
+                    [window.corner(), window.corner() + window.size()].map(|corner| corner.snapped(step));
+                Rect::new(left, top, right - left, bottom - top).grown(step)
+            })
+        });
+        let figures = Signal::derive(move || {
+            let mut figures = all.get();
+            if let Some(near) = (figures.len() > LARGE).then(|| near.get()).flatten() {
+                figures.retain(|figure| figure.area.overlaps(near));
+            }
+            figures
+        });
         let figure = |figure: Figure| view! { <g inner_html=figure.markup></g> };
         let content = view! { <For each=move || figures.get() key=|figure| figure.key children=figure /> };
         self.layer(Signal::stored((0, 0)), content.into_any())

@@ -39,7 +39,7 @@ fn tokens(place: &Place, TokensPage { tokens, scopes, site }: TokensPage) -> Any
     let empty = || {
         view! { <Empty icon=icons::LuKeyRound title="No tokens yet" advice="Create one for each program that calls Wardroom." /> }.into_any()
     };
-    let table = paged_table(&["Token", "Expires", "Last used", ""], tokens, "token", row)
+    let table = paged_table(&["Token", "Valid", "Last use", ""], tokens, "token", row)
         .or_else(no_match)
         .unwrap_or_else(empty);
     let scopes = scopes.iter().map(|scope| (scope.key().to_owned(), scope.label().to_owned())).collect();
@@ -49,7 +49,7 @@ fn tokens(place: &Place, TokensPage { tokens, scopes, site }: TokensPage) -> Any
         {section_header(place, create.into_any())}
         <Search label="Search tokens" />
         <div class="card">{table}</div>
-        <Card title="Where to use them" about="Send a token in the header “Authorization: Bearer …”.">
+        <Card title="Where to use them" about="Send a token in the header “Authorization: Bearer TOKEN”.">
             {urls}
             <div class="actions"><a class="button" href="/api/v1/reference" rel="external">"REST reference"</a></div>
         </Card>
@@ -69,14 +69,14 @@ fn row(TokenRow { id, name, scope, holder, expires, has_expired, last_used }: To
     let expires = if has_expired {
         view! { <Badge text="Expired" tone=Tone::Warning /> }.into_any()
     } else {
-        expires.date().into_any()
+        format!("Until {}", expires.date()).into_any()
     };
     let (dialog, title) = (format!("revoke-{id}"), format!("Revoke {name}?"));
     view! {
         <tr>
             <td><span class="lines"><span class="name">{name.clone()}</span> <span class="detail">{format!("{}, {holder}", scope.label())}</span></span></td>
             <td class="quiet">{expires}</td>
-            <td class="quiet">{last_used.map_or_else(|| "Never used".to_owned(), |at| at.to_string())}</td>
+            <td class="quiet">{last_used.map_or_else(|| "Never used".to_owned(), |at| format!("Used {at}"))}</td>
             <td class="row-actions">
                 <DialogButton opens=dialog.clone() label="Revoke" label_for=name.clone() />
                 <Dialog id=dialog title action=RevokeToken::PATH>

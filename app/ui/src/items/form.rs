@@ -108,7 +108,8 @@ pub fn choices(field: &shapes::Field, present: &str) -> Option<Vec<(String, Stri
         FieldKind::YesNo => options(&[("yes", "Yes"), ("no", "No")]),
         _ => return None,
     };
-    listed.extend((!field.holds(present)).then(|| (present.to_owned(), present.to_owned())));
+    let is_foreign = !present.is_empty() && listed.iter().all(|(value, _)| value != present);
+    listed.extend(is_foreign.then(|| (present.to_owned(), present.to_owned())));
     Some([options(&[("", "Not set")]), listed].concat())
 }
 

@@ -1,16 +1,23 @@
 //! How a page loads and shows its data.
 
 mod focus;
+mod loaded;
 mod place;
 mod refusal;
 mod session;
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::{
+    pin::Pin,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+};
 
 use leptos::{either::Either, prelude::*};
+use loaded::{Loaded, PageData};
 pub use place::Place;
 pub use refusal::{redirect, refusal};
-use serde::{Serialize, de::DeserializeOwned};
 pub use session::Session;
 
 use crate::reply::Failure;
@@ -19,7 +26,7 @@ use crate::reply::Failure;
 /// after every form that succeeds, and shows the old data until the new is there.
 pub fn page<T, Loading>(load: fn(Place) -> Loading, show: fn(&Place, T) -> AnyView) -> AnyView
 where
-    T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static,
+    T: PageData,
     Loading: Future<Output = Result<T, Failure>> + Send + 'static,
 {
     loading(Place::tracked(), Session::changes, load, show)
@@ -33,7 +40,7 @@ pub fn steady_page<T, Loading>(
     show: fn(&Place, T) -> AnyView,
 ) -> AnyView
 where
-    T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static,
+    T: PageData,
     Loading: Future<Output = Result<T, Failure>> + Send + 'static,
 {
     let whole = Place::tracked();
@@ -52,24 +59,17 @@ fn loading<T, Loading>(
     show: fn(&Place, T) -> AnyView,
 ) -> AnyView
 where
-    T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static,
+    T: PageData,
     Loading: Future<Output = Result<T, Failure>> + Send + 'static,
 {
-    let session = Session::current();
-    let data = Resource::new(
-        move || (place.try_get(), turn(&session)),
-        move |(place, _)| load(place.unwrap_or_default()),
-    );
-    transition(Box::new(move || {
-        Box::pin(async move {
-            let loaded = data.await;
-            let place = place.try_get_untracked().unwrap_or_default();
-            provide_context(place.clone());
-            untrack(|| {
-                loaded.map_or_else(|Failure(problem)| refused(&place, problem), |data| show(&place, data))
-            })
-        })
-    }))
+    let load = move |place| -> Pending<Loaded> {
+        let loading = load(place);
+        Box::pin(async move { Loaded::new(loading.await) })
+    };
+    let show = move |place: &Place, loaded: Loaded| {
+        loaded.open().map_or_else(|Failure(problem)| refused(place, problem), |data| show(place, data))
+    };
+    transition(place, turn, Box::new(load), Arc::new(show))
 }
 
 /// A refusal has a form, so it follows changes even where it stands in for a steady page.
@@ -79,17 +79,27 @@ fn refused(place: &Place, problem: wardroom_domain::Problem) -> AnyView {
     refusal(place, problem)
 }
 
-type Rendering = std::pin::Pin<Box<dyn Future<Output = AnyView> + Send>>;
+type Pending<T> = Pin<Box<dyn Future<Output = T> + Send>>;
+type Load = Box<dyn Fn(Place) -> Pending<Loaded> + Send + Sync>;
+type Show = Arc<dyn Fn(&Place, Loaded) -> AnyView + Send + Sync>;
 
 /// Apart from [`page`], so that it is compiled once rather than for every page.
-fn transition(render: Box<dyn Fn() -> Rendering + Send + Sync>) -> AnyView {
+fn transition(place: Memo<Place>, turn: fn(&Session) -> u64, load: Load, show: Show) -> AnyView {
+    let session = Session::current();
+    let data = Resource::new_str(
+        move || (place.try_get(), turn(&session)),
+        move |(place, _)| load(place.unwrap_or_default()),
+    );
     // Changing sides makes Leptos build fresh elements instead of patching the old ones, which
     // would keep ticks and typed text that belong to the data before.
-    let side = std::sync::Arc::new(AtomicBool::new(false));
+    let side = Arc::new(AtomicBool::new(false));
     let content = move || {
-        let (rendering, side) = (render(), side.clone());
+        let (show, side) = (show.clone(), side.clone());
         Suspend::new(async move {
-            let view = rendering.await;
+            let loaded = data.await;
+            let place = place.try_get_untracked().unwrap_or_default();
+            provide_context(place.clone());
+            let view = untrack(|| show(&place, loaded));
             focus::carry_over();
             if side.fetch_not(Ordering::Relaxed) { Either::Left(view) } else { Either::Right(view) }
         })

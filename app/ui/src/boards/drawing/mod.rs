@@ -27,14 +27,16 @@ pub struct Figure {
     pub key: u64,
     /// A dependency's two ends, or an element's id twice.
     pub ends: [Uuid; 2],
+    /// Roughly what it covers.
+    pub area: Rect,
     pub markup: Arc<str>,
 }
 
 impl Figure {
-    fn new(ends: [Uuid; 2], markup: String) -> Self {
+    fn new(ends: [Uuid; 2], area: Rect, markup: String) -> Self {
         let mut hasher = DefaultHasher::new();
         (ends, &markup).hash(&mut hasher);
-        Self { key: hasher.finish(), ends, markup: markup.into() }
+        Self { key: hasher.finish(), ends, area, markup: markup.into() }
     }
 }
 
@@ -57,13 +59,18 @@ pub fn figures(scene: &Scene, lens: &Lens, link: Option<&str>) -> Vec<Figure> {
         let (Rect { x, y, .. }, kind) = (element.area, element.kind.key());
         Some(Figure::new(
             [element.id; 2],
+            element.area,
             format!(r#"<g class="{kind}" transform="translate({x} {y})">{content}</g>"#),
         ))
     };
     let (frames, others): (Vec<&Element>, Vec<&Element>) =
         scene.elements(lens.today).into_iter().partition(|element| element.kind == ElementKind::Frame);
     let wires = scene.wires(lens.today).into_iter().map(|each| {
-        Figure::new([each.link.dependency.source.0, each.link.dependency.target.0], wire(scene, &each))
+        Figure::new(
+            [each.link.dependency.source.0, each.link.dependency.target.0],
+            Rect::around([each.from, each.to]).unwrap_or(each.from),
+            wire(scene, &each),
+        )
     });
     frames.into_iter().filter_map(figure).chain(wires).chain(others.into_iter().filter_map(figure)).collect()
 }
