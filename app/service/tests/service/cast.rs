@@ -130,6 +130,13 @@ impl Cast {
         serde_json::from_str(&exchange::export_as_operator(&self.app, slug).await.unwrap()).unwrap()
     }
 
+    /// The export as text, without the records of the past, which go on naming what is gone.
+    pub async fn present(&self, slug: &str) -> String {
+        let mut file = self.export(slug).await;
+        file.as_object_mut().unwrap().remove("records").unwrap();
+        file.to_string()
+    }
+
     pub async fn actor(&self, name: &str) -> Actor {
         Actor::impersonate_as_operator(&self.app, "acme", &address(name)).await.unwrap()
     }

@@ -149,7 +149,7 @@ async fn removal_frees_the_seat_passes_on_what_they_owned_and_spares_their_other
         teamspaces::page(&admin, cast.node("ledger").await, &Listing::default()).await.unwrap().row.owner,
         "Folder Owner"
     );
-    assert!(!cast.export("acme").await.to_string().contains(&address("editor")));
+    assert!(!cast.present("acme").await.contains(&address("editor")));
     assert!(cast.history().await.contains(&"Editor: Edited the board Ledger".to_owned()));
     cast.refuses(Actor::enter(&cast.account(&address("editor")).await, "acme"), NotFound, "").await;
     assert_eq!(cast.export("twin").await, twin);

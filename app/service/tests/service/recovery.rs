@@ -93,7 +93,7 @@ async fn a_new_address_counts_once_proved_and_reaches_every_organization(backend
     let identity = links::confirm_address(&lead, &cast.token(ANN).await).await.unwrap();
     assert_eq!(accounts::sign_in(&cast.app, CLIENT, ANN, PASSWORD).await.unwrap(), Entry::SignedIn(identity));
     for slug in ["acme", "twin"] {
-        let file = cast.export(slug).await.to_string();
+        let file = cast.present(slug).await;
         assert!(file.contains(ANN) && !file.contains(&address("lead")));
     }
     let alert = cast.mail().await.pop().unwrap();

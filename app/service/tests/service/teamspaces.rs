@@ -128,9 +128,7 @@ async fn the_trash_gives_nothing_and_gives_everything_back_for_thirty_days(backe
     cast.wait_days(1);
     cast.refuses(trash::restore(&lead, board), NotFound, "").await;
     cast.app.sweep().await.unwrap();
-    assert!(
-        !cast.export("acme").await.to_string().contains("crm-exit") && cast.may("lead", "view wave-1").await
-    );
+    assert!(!cast.present("acme").await.contains("crm-exit") && cast.may("lead", "view wave-1").await);
     assert_eq!(cast.history().await.pop().unwrap(), "Wardroom: Emptied 1 thing from the trash after 30 days");
 }
 
