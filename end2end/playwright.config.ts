@@ -4,7 +4,8 @@ import { defineConfig } from "@playwright/test";
 
 function chromium(): string | undefined {
   const folders = (process.env.PATH ?? "").split(delimiter);
-  const names = ["chromium", "chromium-browser", "google-chrome"];
+  // The shell comes first: it builds no window for each person, and runs these tests three times as fast.
+  const names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
   return (
     process.env.CHROMIUM ??
     names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync)

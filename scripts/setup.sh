@@ -37,8 +37,8 @@ need_test_tools() {
   cargo fmt --version &>/dev/null || rustup component add rustfmt
   cargo clippy --version &>/dev/null || rustup component add clippy
   have initdb || compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || install_packages PostgreSQL postgresql
-  [[ -n ${CHROMIUM:-} ]] || have chromium || have chromium-browser || have google-chrome ||
-    install_packages Chromium chromium fonts-inter
+  [[ -n ${CHROMIUM:-} ]] || have chromium-headless-shell || have chromium || have chromium-browser ||
+    have google-chrome || install_packages Chromium chromium-headless-shell fonts-inter
   python3 -c 'import ensurepip' &>/dev/null || install_packages "Python with venv" python3 python3-venv
 
   local tests=$root/end2end

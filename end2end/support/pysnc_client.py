@@ -8,7 +8,7 @@ import sys
 from typing import Any
 
 from pysnc import ServiceNowClient, ServiceNowPasswordGrantFlow
-from pysnc.exceptions import InsertException
+from pysnc.exceptions import RoleException
 from requests import PreparedRequest, Response
 from requests.adapters import HTTPAdapter
 
@@ -59,7 +59,7 @@ def seed(url: str) -> None:
 
     try:
         insert(ServiceNowClient(url, ("intern", SECRET)), "cmdb_ci_server", name="refused")
-    except InsertException:
+    except RoleException:
         return
     raise AssertionError("the ACL did not refuse the insert")
 

@@ -7,7 +7,7 @@ test("members are filtered, given a role in bulk, suspended and restored", async
   await admin.play(demo.url, "Admin");
   await admin.navigate("Members");
   await admin.main.getByLabel("Filter by group").selectOption("Controlling");
-  if (!admin.javascript) await admin.press("Apply");
+  if (!admin.javascript) await admin.press("Filter");
   await expect(admin.main.locator("tbody tr")).toHaveText([/Hannah/, /Lena/, /Zainab/]);
 
   await admin.tick("Tick Hannah").check();
@@ -114,7 +114,7 @@ test("an upload is previewed, applied, and its intended role becomes a task", as
     /Line 5To invite/,
     /Line 6Refused/,
   ]);
-  await admin.press("Apply", admin.page.locator("#apply"));
+  await admin.press("Apply");
   await admin.isOn("Result of staff.csv");
   await admin.navigate("Members");
   expect(await admin.download("Export")).toContain('"Kenji Mori","viewer; shape_editor"');
@@ -139,7 +139,7 @@ test("the data model is downloaded, edited, and uploaded with a diff", async ({ 
   await admin.isOn("Preview of model.json");
   await expect(admin.row("Role Auditor")).toContainText("Adds copy.items. Drops audit.items.");
   await expect(admin.main).toContainText("Lena FischerGainsCopy itemsLosesSee item history");
-  await admin.press("Apply", admin.page.locator("#apply"));
+  await admin.press("Apply");
   await admin.isOn("Result of model.json");
   await admin.open(`${demo.url}/o/harborline/roles/auditor`);
   await expect(admin.tick("Copy items")).toBeChecked();

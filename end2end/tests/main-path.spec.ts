@@ -45,7 +45,8 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     await ann.navigate("Members");
     await ann.fill({ "Email addresses": "ben@acme.example" });
     await invitation.getByLabel("Role").selectOption("Admin");
-    await expect(invitation).toContainText("adds up to €12 a month. 1 of 25 seats are in use.");
+    const adds = ann.javascript ? "adds up to" : "adds";
+    await expect(invitation).toContainText(`${adds} €12 a month. 1 of 25 seats are in use.`);
     await ann.press("Send invitations");
     await ann.isTold("Invited ben@acme.example.");
 

@@ -7,7 +7,7 @@
 use std::{
     any::Any,
     collections::HashMap,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, PoisonError, atomic::Ordering},
 };
 
 use uuid::Uuid;
@@ -103,8 +103,13 @@ impl Tenant {
         kept.weight += weight;
     }
 
+    /// For a request that is about to write, so that it reads what it wrote.
+    pub(crate) fn stop_recalling(&self) {
+        self.has_written.store(true, Ordering::Relaxed);
+    }
+
     fn kept(&self) -> Option<MutexGuard<'_, Kept>> {
-        matches!(self.db, Connection::Pool(_))
+        (matches!(self.db, Connection::Pool(_)) && !self.has_written.load(Ordering::Relaxed))
             .then(|| self.app.recollections().0.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }

@@ -1,7 +1,7 @@
 //! One organization's data. Every query made through it is confined to that organization, so an id
 //! from another one is simply absent.
 
-use std::sync::Arc;
+use std::sync::{Arc, atomic::AtomicBool};
 
 use sea_orm::{ColumnTrait, DeleteMany, EntityTrait, QueryFilter, QuerySelect, Select, UpdateMany};
 use uuid::Uuid;
@@ -28,6 +28,8 @@ pub struct Tenant {
     pub(crate) policy: Arc<Policy>,
     /// The one moment at which this request or change is judged.
     pub(crate) now: Timestamp,
+    /// Set once this request has begun a change, after which its revision may be a past one.
+    pub(crate) has_written: AtomicBool,
 }
 
 impl Recallable for Policy {
@@ -84,7 +86,8 @@ impl Tenant {
     /// For reading what has nothing to do with rights: under it, nobody has any.
     pub(crate) fn without_roles(app: &Wardroom, db: Connection, organization: organization::Model) -> Self {
         let policy = Policy { roles: RoleBook::default(), strict_separation: organization.strict_separation };
-        Self { app: app.clone(), db, organization, policy: Arc::new(policy), now: app.now() }
+        let (policy, has_written) = (Arc::new(policy), AtomicBool::new(false));
+        Self { app: app.clone(), db, organization, policy, now: app.now(), has_written }
     }
 
     pub(crate) fn id(&self) -> Uuid {

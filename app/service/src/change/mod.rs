@@ -45,6 +45,7 @@ impl Actor {
     /// The caller authorizes.
     pub(crate) async fn begin_unauthorized_change(&self) -> Result<Change> {
         self.check_not_onlooking()?;
+        self.stop_recalling();
         let db = self.app.database().begin().await?;
         let tenant = Tenant::lock(&self.app, db, self.id()).await?;
         let author = if self.is_operator() {

@@ -202,22 +202,28 @@ impl Stage {
         });
         let is_measured = Memo::new(move |_| self.camera.read().is_some());
         let Rect { x, y, width, height } = self.start;
+        // Chromium merges what overlaps into one picture. Without a ground under them all, it compares every
+        // figure with every other, on each frame.
+        let near = self.near();
+        let ground = move || {
+            near.get().map(|Rect { x, y, width, height }| format!("M{x} {y}h{width}v{height}H{x}z"))
+        };
         view! {
             <div class="layer" node_ref=node>
                 <svg class="drawing" viewBox=move || (!is_measured.get()).then(|| format!("{x} {y} {width} {height}"))>
-                    // Chromium merges what overlaps into one picture. Without this ground under them all, it
-                    // compares every figure with every other, on each frame.
-                    <rect x="-1000000" y="-1000000" width="2000000" height="2000000" fill="transparent" pointer-events="none" />
-                    <g transform=move || format!("scale({})", self.zoom.get())>{content}</g>
+                    <g transform=move || format!("scale({})", self.zoom.get())>
+                        <path d=ground fill="transparent" pointer-events="none" />
+                        {content}
+                    </g>
                 </svg>
             </div>
         }
         .into_any()
     }
 
-    /// Only a figure that has changed is built anew. Of a large board, only what is near the window is there.
-    pub fn drawing(self, all: Signal<Vec<Figure>>) -> AnyView {
-        let near = Memo::new(move |_| {
+    /// The part of the board that is in or near the window.
+    fn near(self) -> Memo<Option<Rect>> {
+        Memo::new(move |_| {
             self.camera.get().map(|_| {
                 // In steps, so that panning seldom changes it.
                 let (window, step) = (self.visible(), self.units(NEAR) as i32);
@@ -225,7 +231,12 @@ impl Stage {
                     [window.corner(), window.corner() + window.size()].map(|corner| corner.snapped(step));
                 Rect::new(left, top, right - left, bottom - top).grown(step)
             })
-        });
+        })
+    }
+
+    /// Only a figure that has changed is built anew. Of a large board, only what is near the window is there.
+    pub fn drawing(self, all: Signal<Vec<Figure>>) -> AnyView {
+        let near = self.near();
         let figures = Signal::derive(move || {
             let mut figures = all.get();
             if let Some(near) = (figures.len() > LARGE).then(|| near.get()).flatten() {

@@ -106,7 +106,7 @@ pub fn Search(
             </div>
             {filters}
             {dates}
-            {has_filters.then(|| view! { <button type="submit" class="button unhydrated">"Apply"</button> })}
+            {has_filters.then(|| view! { <button type="submit" class="button unhydrated">"Filter"</button> })}
         </form>
     }
     .into_any()
