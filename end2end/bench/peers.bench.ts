@@ -88,6 +88,7 @@ for (const scale of [0.1, 1]) {
         return rate(folder, url, requests, 16, 10);
       };
       const [checks, lists] = [await warmed(url, [check]), await warmed(url, [list])];
+      const peak = await peakMegabytes(peer.pid);
       for (const [what, requests, theirs] of [
         ["Checks of a privilege", privileges, checks],
         ["Members pages", [page], lists],
@@ -100,9 +101,9 @@ for (const scale of [0.1, 1]) {
           theirs,
           own / theirs,
         );
+        const used = await peakMegabytes(ours.pid);
+        report("Peak resident MB so far: Wardroom, Better Auth, share", used, peak, used / peak);
       }
-      const [own, theirs] = [await peakMegabytes(ours.pid), await peakMegabytes(peer.pid)];
-      report(`Peak resident MB, ${members} members: Wardroom, Better Auth, share`, own, theirs, own / theirs);
     } finally {
       peer.kill();
     }

@@ -115,10 +115,9 @@ fn entities(subjects: &[Subject], boards: &[Vec<NodeFacts>]) -> Outcome<Entities
             );
             for node in path {
                 let set = holders(node, level);
-                node.shares
-                    .iter()
-                    .filter(|share| share.level >= level)
-                    .for_each(|share| drop(granted.entry(share.grantee).or_default().insert(set.clone())));
+                for share in node.shares.iter().filter(|share| share.level >= level) {
+                    granted.entry(share.grantee).or_default().insert(set.clone());
+                }
             }
         }
         all.push(Entity::new(uid("Board", path[path.len() - 1].id), attributes, HashSet::new())?);
