@@ -84,6 +84,12 @@ impl Database {
                 .execute_unprepared(&format!("SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
                 .await?;
         }
+        let known: Vec<String> = Migrator::migrations().iter().map(|it| it.name().to_owned()).collect();
+        let applied = Migrator::get_migration_models(&transaction).await?;
+        if let Some(unknown) = applied.iter().find(|it| !known.contains(&it.version)) {
+            let cause = format!("a newer Wardroom has migrated it ({}); use that version", unknown.version);
+            return Err(Error::failed(cause));
+        }
         Migrator::up(&transaction, None).await?;
         Ok(transaction.commit().await?)
     }

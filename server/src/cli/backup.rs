@@ -60,12 +60,21 @@ impl Restore {
                     || format!("{} is not a whole backup of a Wardroom on SQLite", self.file.display());
                 wardroom_service::copy_sqlite(&self.file, draft.path()).await.with_context(unreadable)?;
                 keep(draft, &database)?;
+                let opened = storage.open_existing().await;
+                if opened.is_err() {
+                    for suffix in ["", "-wal", "-shm"] {
+                        let _ = std::fs::remove_file(format!("{}{suffix}", database.display()));
+                    }
+                }
+                opened.context("nothing was restored")?.close().await?;
             }
-            Location::Postgres(url) => run(postgres_program("pg_restore", &url)?
-                .args(["--single-transaction", "--no-owner", "--no-acl", "--"])
-                .arg(&self.file))?,
+            Location::Postgres(url) => {
+                run(postgres_program("pg_restore", &url)?
+                    .args(["--single-transaction", "--no-owner", "--no-acl", "--"])
+                    .arg(&self.file))?;
+                storage.open_existing().await.context("it was restored, but cannot be used")?.close().await?;
+            }
         }
-        storage.open_existing().await?.close().await?;
         println!("Restored {}.", self.file.display());
         Ok(())
     }
@@ -89,6 +98,14 @@ fn postgres_program(name: &str, url: &str) -> Result<Command> {
         command.env("PGPASSWORD", &*percent_encoding::percent_decode_str(password).decode_utf8_lossy());
         let _ = url.set_password(None);
     }
+    let query = url.query().unwrap_or_default().to_owned();
+    let (secret, others): (Vec<&str>, _) = query.split('&').partition(|pair| pair.starts_with("password="));
+    if let Some((_, password)) =
+        secret.last().and_then(|pair| url::form_urlencoded::parse(pair.as_bytes()).next())
+    {
+        command.env("PGPASSWORD", &*password);
+        url.set_query(Some(others.join("&").as_str()).filter(|query| !query.is_empty()));
+    }
     command.args(["--no-password", "--dbname", url.as_str()]);
     Ok(command)
 }
@@ -100,4 +117,28 @@ fn run(command: &mut Command) -> Result<()> {
         .with_context(|| format!("cannot run {name}; install PostgreSQL's client programs"))?;
     ensure!(status.success(), "{name} failed, and nothing was written");
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_password_is_never_an_argument() {
+        for (given, passed) in [
+            (
+                "postgres://ann:a%26b@db/wardroom?sslmode=require",
+                "postgres://ann@db/wardroom?sslmode=require",
+            ),
+            (
+                "postgres://ann@db/wardroom?password=a%26b&sslmode=require",
+                "postgres://ann@db/wardroom?sslmode=require",
+            ),
+            ("postgres://ann@db/wardroom?password=a%26b", "postgres://ann@db/wardroom"),
+        ] {
+            let command = postgres_program("pg_dump", given).unwrap();
+            assert_eq!(command.get_args().last().unwrap(), passed);
+            assert_eq!(command.get_envs().next().unwrap().1.unwrap(), "a&b");
+        }
+    }
 }

@@ -7,15 +7,21 @@ use wardroom_service::{Settings, exchange, plans};
 
 use super::settings::{Storage, read_file};
 
+const MAX_MEGABYTES: u16 = 500;
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Create an organization from a JSON file
     ///
     /// It is all or nothing, and sends no mail. Accounts that are new have no password until one
-    /// is set. The file may have up to 500 MB.
+    /// is set.
     Import {
         /// The file, or - for standard input
         file: PathBuf,
+
+        /// The largest file to read. Importing takes several times a file's size in memory
+        #[arg(long, default_value_t = MAX_MEGABYTES, value_name = "MB")]
+        max_size: u16,
     },
 
     /// Print an organization as JSON, in the form that import reads
@@ -39,8 +45,8 @@ pub enum Command {
 impl Command {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         match self {
-            Self::Import { file } => {
-                let bytes = read_file(&file, exchange::FILE_LIMIT)?;
+            Self::Import { file, max_size } => {
+                let bytes = read_file(&file, usize::from(max_size) << 20)?;
                 let app = storage.open_or_create(Settings::default()).await?;
                 let imported =
                     exchange::import_as_operator(&app, &bytes).await.context("nothing was imported")?;
@@ -72,7 +78,12 @@ impl Command {
             }
             Self::Export { slug } => {
                 let app = storage.open_existing().await?;
-                std::io::stdout().write_all(exchange::export_as_operator(&app, &slug).await?.as_bytes())?;
+                let file = exchange::export_as_operator(&app, &slug).await?;
+                std::io::stdout().write_all(file.as_bytes())?;
+                let megabytes = file.len().div_ceil(1 << 20);
+                if megabytes > MAX_MEGABYTES.into() {
+                    eprintln!("Note: importing this file needs `--max-size {megabytes}`.");
+                }
                 Ok(app.close().await?)
             }
         }

@@ -139,6 +139,26 @@ async fn a_backup_taken_under_writes_restores_to_a_site_that_works(backend: Back
     );
 }
 
+#[apply(on_both_databases!)]
+async fn what_a_newer_version_has_migrated_is_refused_in_plain_words(backend: Backend) {
+    let (bed, restored) = (acme(backend).await, Testbed::new(backend).await);
+    bed.execute("INSERT INTO seaql_migrations VALUES ('m9999_future', 0)").await;
+    assert!(run(&bed, "backup backup", "").ok);
+    let restore = format!("restore {}", bed.folder().join("backup").display());
+    for refused in [run(&bed, "org export acme", ""), run(&restored, &restore, "")] {
+        assert!(!refused.ok && refused.err.contains("a newer Wardroom has migrated it"), "{}", refused.err);
+    }
+    assert!(!restored.folder().join("wardroom.sqlite").exists());
+}
+
+#[tokio::test]
+async fn the_operator_sets_how_large_an_organization_file_may_be() {
+    let bed = Testbed::new(Backend::Sqlite).await;
+    std::fs::write(bed.folder().join("large"), ACME.to_owned() + &" ".repeat(1 << 20)).unwrap();
+    assert!(run(&bed, "org import large --max-size 1", "").err.contains("larger than the limit of 1 MB"));
+    assert!(run(&bed, "org import large --max-size 2", "").ok);
+}
+
 /// Whether `now` has all that `then` had. Later releases may add to it.
 fn still_has(now: &Value, then: &Value) -> bool {
     match (now, then) {

@@ -29,9 +29,6 @@ use crate::{
     tenant::Tenant,
 };
 
-/// In bytes.
-pub const FILE_LIMIT: usize = 500 << 20;
-
 #[derive(Debug, PartialEq, Eq)]
 pub struct Imported {
     pub slug: String,
@@ -70,10 +67,8 @@ impl Known {
 
 /// Sends no mail, and leaves existing accounts as they are.
 pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported> {
-    if bytes.len() > FILE_LIMIT {
-        return Err(fault(format!("The file is larger than {} MB.", FILE_LIMIT >> 20)).into());
-    }
     let mut file: File = format::read(bytes)?;
+    file.records.check(&file, app.now())?;
     let written = std::mem::take(&mut file.records.digest);
     let is_unaltered = !written.is_empty() && written == file.digest()?;
     let located = |problem: Problem| fault(format!("organization: {problem}"));

@@ -9,5 +9,5 @@ mod import_nodes;
 mod records;
 
 pub use export::export_as_operator;
-pub use import::{FILE_LIMIT, Imported, import_as_operator};
+pub use import::{Imported, import_as_operator};
 pub use records::carried_tables;

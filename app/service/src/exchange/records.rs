@@ -2,7 +2,7 @@
 //! Rows keep their ids, which are unique within an organization only. A column that a file lacks gets
 //! its default, so a file stays readable after a migration adds one.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use sea_orm::{
     ColumnTrait, ColumnType, ConnectionTrait, IdenStatic, Iterable, ModelTrait, PrimaryKeyToColumn,
@@ -12,8 +12,9 @@ use sea_orm::{
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 use uuid::Uuid;
-use wardroom_domain::{Problem, text};
+use wardroom_domain::{Problem, Timestamp, text};
 
+use super::format::File;
 use crate::{
     Error, Result,
     files::fault,
@@ -22,6 +23,11 @@ use crate::{
 };
 
 type Rows = Vec<Map<String, Json>>;
+
+/// Ids by which one installation knows its sign-ins and accounts. An export omits them, and an import makes new ones.
+const LOCAL: [(&str, &str); 2] = [("sso_providers", "generation"), ("sso_providers", "sponsor_id")];
+/// These go on naming what is gone.
+const HISTORIES: [&str; 2] = ["audit_events", "item_events"];
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -34,7 +40,7 @@ pub(super) struct Records {
     pub nodes: BTreeMap<String, Uuid>,
     /// By the ids of their node and their holder.
     pub shares: BTreeMap<String, Uuid>,
-    pub unclaimed: std::collections::BTreeSet<Uuid>,
+    pub unclaimed: BTreeSet<Uuid>,
     pub created_at: Option<i64>,
     /// By id: when members joined and were last active, and when nodes were changed.
     pub activity: BTreeMap<Uuid, (i64, i64)>,
@@ -104,6 +110,43 @@ impl Records {
         self.tables.is_empty()
     }
 
+    /// Refuses ids and times that an export of `file` cannot have had.
+    pub fn check(&self, file: &File, now: Timestamp) -> Result<(), Problem> {
+        // A day ahead allows for the clock of the machine that wrote it.
+        if self.created_at.is_some_and(|at| !(0..=now.0 + 86_400).contains(&at)) {
+            return Err(fault("records.created_at: It must be between 1970 and now."));
+        }
+        let lists: [(_, _, HashSet<&String>); 3] = [
+            ("members", &self.members, file.members.iter().map(|entry| &entry.email).collect()),
+            ("groups", &self.groups, file.groups.iter().map(|entry| &entry.key).collect()),
+            ("nodes", &self.nodes, file.nodes.iter().map(|entry| &entry.key).collect()),
+        ];
+        // The nil id stands for the operator.
+        let (mut taken, referred) =
+            (HashSet::from([Uuid::nil()]), std::cell::LazyCell::new(|| self.referred()));
+        for (part, ids, listed) in lists {
+            for (name, id) in ids {
+                let faulty = |cause: &str| fault(format!("records.{part}: {} {cause}.", text::quoted(name)));
+                if !taken.insert(*id) {
+                    return Err(faulty("needs an id of its own"));
+                }
+                if !listed.contains(name) && referred.contains(id) {
+                    return Err(faulty(&format!(
+                        "is not among the {part}, but records refer to it. Rename it in both places, or remove it after the import"
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Every id in a row, also inside a column of JSON.
+    fn referred(&self) -> HashSet<Uuid> {
+        let present = self.tables.iter().filter(|(table, _)| !HISTORIES.contains(&table.as_str()));
+        let texts = present.flat_map(|(_, rows)| rows).flat_map(Map::values).filter_map(Json::as_str);
+        texts.flat_map(|text| text.split('"')).filter_map(|piece| piece.parse().ok()).collect()
+    }
+
     pub fn member(&self, email: &str) -> Uuid {
         self.members.get(email).copied().unwrap_or_else(new_id)
     }
@@ -123,6 +166,7 @@ async fn read<E: Owned>(tenant: &Tenant, table: E) -> Result<(String, Rows)> {
     let cell = |row: &E::Model, column: E::Column| {
         let value = match row.get(column) {
             _ if column.as_str() == "sealed_secret" => json!(""),
+            _ if LOCAL.contains(&(table.table_name(), column.as_str())) => Json::Null,
             Value::Bool(value) => json!(value),
             Value::BigInt(value) => json!(value),
             Value::String(value) => json!(value),
@@ -153,6 +197,9 @@ async fn write<E: Owned>(tenant: &Tenant, table: E, tables: &mut BTreeMap<String
                 return Err(faulty("a row has an unknown column, or lacks one".to_owned()).into());
             }
             let cell = |column: &E::Column| {
+                if LOCAL.contains(&(name, column.as_str())) {
+                    return Ok(new_id().into());
+                }
                 let written =
                     row.get(column.as_str()).and_then(|json| value(column.def().get_column_type(), json));
                 written.ok_or_else(|| faulty(format!("{} has a value of the wrong type", column.as_str())))

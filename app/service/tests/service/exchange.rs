@@ -93,6 +93,61 @@ async fn a_faulty_file_imports_nothing_and_the_message_names_the_fault(backend: 
     cast.refuses(cast.import(&file), Conflict, "must keep an active admin").await;
 }
 
+#[apply(on_both_databases!)]
+async fn edited_records_make_nobody_the_operator_and_orphan_nothing(backend: Backend) {
+    let (cast, source) = (Cast::empty(backend).await, Cast::new(Backend::Sqlite).await);
+    let export = source.export("acme").await;
+    let ids = &export["records"]["members"];
+    let viewer = "/records/members/viewer@acme.example";
+    for (pointer, value, words) in [
+        (
+            viewer,
+            json!("00000000-0000-0000-0000-000000000000"),
+            "“viewer@acme.example” needs an id of its own",
+        ),
+        (viewer, ids[address("admin")].clone(), "“viewer@acme.example” needs an id of its own"),
+        ("/records/nodes/ledger", ids[address("admin")].clone(), "records.nodes: “ledger” needs an id"),
+        ("/records/created_at", json!(i64::MIN), "between 1970 and now"),
+        ("/records/created_at", json!(i64::MAX), "between 1970 and now"),
+    ] {
+        let mut file = export.clone();
+        *file.pointer_mut(pointer).unwrap() = value;
+        cast.refuses(cast.import(&file), Invalid, words).await;
+    }
+
+    let renamed = |file: &Value| {
+        let mut copy: Value = file.to_string().replace(&address("viewer"), &address("new")).parse().unwrap();
+        copy["records"] = file["records"].clone();
+        copy
+    };
+    let mut referring = export.clone();
+    referring["records"]["tables"]["proposals"] =
+        json!([{ "authors": json!([ids[address("viewer")]]).to_string() }]);
+    cast.refuses(
+        cast.import(&renamed(&referring)),
+        Invalid,
+        "“viewer@acme.example” is not among the members",
+    )
+    .await;
+    cast.import(&renamed(&export)).await.unwrap();
+}
+
+#[apply(on_both_databases!)]
+async fn a_moved_provider_honours_no_earlier_sign_in_and_draws_on_no_account(backend: Backend) {
+    let id = "11111111-1111-1111-1111-111111111111";
+    let provider = json!({
+        "issuer": "https://id.example", "client_id": "a", "sealed_secret": "", "generation": id, "sponsor_id": id
+    });
+    let cast =
+        Cast::with(backend, |file| file["records"] = json!({ "tables": { "sso_providers": [provider] } }))
+            .await;
+    let stored = cast.bed.dump(&[]).await.into_iter().find(|row| row.starts_with("sso_providers")).unwrap();
+    assert!(!stored.contains("11111111"), "{stored}");
+    let (file, other) = (cast.export("acme").await, Cast::empty(backend).await);
+    other.import(&file).await.unwrap();
+    assert_eq!(other.export("acme").await, file);
+}
+
 #[tokio::test]
 async fn a_file_saved_on_windows_reads_the_same_and_a_legacy_code_page_is_named() {
     let text = acme().to_string().replace("Hilda", "Hildä");

@@ -205,9 +205,8 @@ impl Stage {
         // Chromium merges what overlaps into one picture. Without a ground under them all, it compares every
         // figure with every other, on each frame.
         let near = self.near();
-        let ground = move || {
-            near.get().map(|Rect { x, y, width, height }| format!("M{x} {y}h{width}v{height}H{x}z"))
-        };
+        let ground =
+            move || near.get().map(|Rect { x, y, width, height }| format!("M{x} {y}h{width}v{height}H{x}z"));
         view! {
             <div class="layer" node_ref=node>
                 <svg class="drawing" viewBox=move || (!is_measured.get()).then(|| format!("{x} {y} {width} {height}"))>
