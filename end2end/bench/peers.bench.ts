@@ -15,6 +15,7 @@ test("one decision, beside Cedar", () => {
     "--quiet",
     "--locked",
     "--release",
+    "--example=decide",
     "--target-dir",
     join(process.env.CARGO_TARGET_DIR ?? dirname(binary), "cedar"),
   ];
