@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use axum::{
     Extension,
-    body::Body,
+    body::{Body, to_bytes},
     extract::{Request, State},
     http::{Method, StatusCode, request::Parts},
     response::{IntoResponse, Redirect, Response},
 };
 use tower_sessions::Session;
+use tracing::Instrument;
 use wardroom_domain::{Problem, ProblemKind, paths};
 use wardroom_ui::{
     document::document,
@@ -104,6 +105,47 @@ async fn render(site: &Site, mut parts: Parts, opening: Opening) -> Response {
     parts.method = Method::GET;
     parts.extensions.insert(Opening { demo: site.demo.is_some(), ..opening });
     // Whole pages rather than streamed ones: the status is true, and no part needs JavaScript.
-    leptos_axum::render_app_async(|| document(assets::urls()))(Request::from_parts(parts, Body::empty()))
-        .await
+    let renderer = leptos_axum::render_app_async(|| document(assets::urls()));
+    to_the_end(renderer(Request::from_parts(parts, Body::empty()))).await
+}
+
+/// Leptos frees a page's state only once its body has been read to the end. A task of its own does that even
+/// when the client goes away first.
+async fn to_the_end(rendering: impl Future<Output = Response> + Send + 'static) -> Response {
+    let whole = async {
+        let (head, body) = rendering.await.into_parts();
+        match to_bytes(body, usize::MAX).await {
+            Ok(page) => Response::from_parts(head, page.into()),
+            Err(_) => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+        }
+    };
+    match tokio::spawn(whole.in_current_span()).await.map_err(|failure| failure.try_into_panic()) {
+        Ok(response) => response,
+        Err(Ok(panic)) => std::panic::resume_unwind(panic),
+        Err(Err(_cancelled)) => StatusCode::SERVICE_UNAVAILABLE.into_response(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tokio::sync::oneshot;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_page_is_finished_although_its_client_has_gone() {
+        let ((begin, begun), (resume, resumed), (finish, finished)) =
+            (oneshot::channel(), oneshot::channel(), oneshot::channel());
+        let request = tokio::spawn(to_the_end(async {
+            begin.send(()).unwrap();
+            resumed.await.unwrap();
+            finish.send(()).unwrap();
+            "page".into_response()
+        }));
+        begun.await.unwrap();
+        request.abort();
+        assert!(request.await.unwrap_err().is_cancelled());
+        resume.send(()).unwrap();
+        finished.await.unwrap();
+    }
 }
