@@ -117,6 +117,22 @@ async fn a_file_of_several_chunks_finds_repeats_across_them(backend: Backend) {
 }
 
 #[tokio::test]
+async fn a_large_file_in_any_order_is_reported_by_line_and_the_first_row_with_an_id_wins() {
+    let cast = Cast::new(Backend::Sqlite).await;
+    let rows: String =
+        (0..2_100).rev().map(|number| format!("ci-{number:08},Server {number},Server\n")).collect();
+    let file = format!("id,name,shape\n{rows}ci-00002099,Aardvark,Server\n");
+    let results = import(&cast.actor("editor").await, file).await;
+    assert!(
+        (0..2_100)
+            .rev()
+            .zip(&results)
+            .all(|(number, row)| row.starts_with(&format!("added Server {number}:")))
+    );
+    assert_eq!(results[2_100], "refused Aardvark: Line 2 is about the same item.");
+}
+
+#[tokio::test]
 async fn a_number_cell_keeps_its_value_beside_text_with_a_decimal_comma() {
     let cast = Cast::new(Backend::Sqlite).await;
     let mut workbook = Workbook::new();

@@ -2,6 +2,7 @@
 //! shape, of an existing item changes that item, so a second run adds nothing. An empty cell leaves its field alone.
 
 mod baseline;
+mod chunks;
 mod dependencies;
 mod fields;
 mod items;
@@ -20,9 +21,6 @@ use wardroom_domain::{
 };
 
 use crate::{Actor, Result, importer::Sheet};
-
-/// Rows in one transaction. Other writers get their turn in between.
-const CHUNK: usize = 2_000;
 
 /// For the upload's screen: whether the member may also import.
 pub async fn page(actor: &Actor) -> Result<bool> {
@@ -51,14 +49,14 @@ pub(crate) async fn preview(
     let sheet = read(actor, bytes, reading).await?;
     let planner = plan_all(actor, &sheet).await?;
     let form = ReadingForm { is_outdated: planner.is_outdated(), ..sheet.form(&planner.values) };
-    Ok((planner.report, form))
+    Ok((planner.into_report(), form))
 }
 
 async fn plan_all<'a>(actor: &Actor, sheet: &'a Sheet) -> Result<Planner<'a>> {
     let (book, draft) = (actor.shapes().await?, actor.draft().await?);
     let mut planner = Planner::new(actor, sheet, &book).await?;
-    for rows in sheet.grid.rows.chunks(CHUNK) {
-        planner.plan(actor, &book, &draft, rows).await?;
+    for rows in chunks::of(sheet) {
+        planner.plan(actor, &book, &draft, &rows).await?;
     }
     Ok(planner)
 }
@@ -73,7 +71,7 @@ pub async fn import_with(actor: &Actor, bytes: Vec<u8>, reading: Reading, dry_ru
     let sheet = read(actor, bytes, reading).await?;
     sheet.obstacle.clone().map_or(Ok(()), Err)?;
     let mut report = if dry_run {
-        plan_all(actor, &sheet).await?.report
+        plan_all(actor, &sheet).await?.into_report()
     } else {
         actor.draft().await?.check_open(actor)?;
         running::apply(actor, &sheet, None).await?

@@ -76,7 +76,7 @@ impl<'a> Planner<'a> {
         actor: &'b Actor,
         book: &'b ShapeBook,
         draft: &ChangeSet,
-        rows: &[Row],
+        rows: &[&Row],
     ) -> Result<(Bench<'b>, Vec<item_alias::Model>)> {
         let sheet = self.sheet;
         let texts = |targets: &[&str]| -> Vec<&str> {
@@ -123,6 +123,11 @@ impl<'a> Planner<'a> {
             item_id: item.0,
         };
         Ok((bench, aliases.into_values().map(alias).collect()))
+    }
+
+    pub fn into_report(mut self) -> Report {
+        self.report.rows.sort_by_key(|row| row.line);
+        self.report
     }
 
     pub fn note(&mut self, row: &Row, result: RowResult, detail: String) {

@@ -14,7 +14,7 @@ use wardroom_domain::{
     uploads::{Report, RowResult},
 };
 
-use super::{CHUNK, Planner};
+use super::{Planner, chunks};
 use crate::{
     Actor, Error, Result,
     audit::Event,
@@ -71,17 +71,19 @@ async fn run(actor: &Actor, row: upload::Model) -> Result<()> {
     Ok(())
 }
 
-/// If a chunk is refused, as when the right to import is taken away, so are its rows and all after them.
+/// If a chunk is refused, as when the right to import is taken away, so are its rows and those of the later chunks.
 pub(super) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<Uuid>) -> Result<Report> {
     let mut planner = Planner::new(actor, sheet, &actor.shapes().await?).await?;
     if let Some(memory) = &sheet.memory {
         memory.keep(actor, &actor.app.database().write()).await?;
     }
-    for (index, rows) in sheet.grid.rows.chunks(CHUNK).enumerate() {
+    let chunks = chunks::of(sheet);
+    for (index, rows) in chunks.iter().enumerate() {
+        let done = planner.report.rows.len();
         match apply_chunk(actor, &mut planner, rows, upload).await {
             Err(Error::Refused(Problem { message, .. })) => {
-                planner.report.rows.truncate(index * CHUNK);
-                for row in &sheet.grid.rows[index * CHUNK..] {
+                planner.report.rows.truncate(done);
+                for row in chunks[index..].iter().flatten() {
                     planner.note(row, RowResult::Refused, message.clone());
                 }
                 break;
@@ -89,13 +91,13 @@ pub(super) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<Uuid>) ->
             other => other?,
         }
     }
-    Ok(planner.report)
+    Ok(planner.into_report())
 }
 
 async fn apply_chunk(
     actor: &Actor,
     planner: &mut Planner<'_>,
-    rows: &[Row],
+    rows: &[&Row],
     upload: Option<Uuid>,
 ) -> Result<()> {
     let change = actor.begin_change(Privilege::ImportItems).await?;
