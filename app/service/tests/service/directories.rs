@@ -198,6 +198,21 @@ async fn an_upload_says_what_an_expired_invitation_carries_and_brings_back_nobod
 }
 
 #[tokio::test]
+async fn replacing_dismisses_what_waits_in_tasks_even_if_nothing_else_differs() {
+    let cast = Cast::new(Backend::Sqlite).await;
+    let admin = cast.actor("admin").await;
+    invitations::invite(&admin, "new@acme.example", "admin").await.unwrap();
+    cast.join("new@acme.example").await;
+    let file = "email,roles\nnew@acme.example,editor";
+    let report = upload_members(&admin, file, Reading { replace: true, ..Reading::default() }).await;
+    assert_eq!(
+        results(&report),
+        ["new@acme.example changed: What waits for them in Tasks, and is not listed, is dismissed."]
+    );
+    assert!(tasks::list(&admin, &Listing::default()).await.unwrap().rows.is_empty());
+}
+
+#[tokio::test]
 async fn a_user_managers_match_is_not_applied_to_an_admins_file() {
     let cast = Cast::new(Backend::Sqlite).await;
     let (hr, admin) = (cast.actor("hr").await, cast.actor("admin").await);

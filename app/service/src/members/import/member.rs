@@ -77,7 +77,7 @@ impl Planner<'_> {
         left.groups.retain(|id| grants.groups.contains(id) || !self.is_replaced(*id));
         let mut difference = self.difference(&member, subject, grants)?;
         difference.last_day = difference.last_day.filter(|_| !is_disabled);
-        if difference == Difference::default() {
+        if difference == Difference::default() && left == waiting {
             return Ok((RowResult::Unchanged, "Is a member, with everything listed.".to_owned()));
         }
         if !self.sheet.reading.overwrite
@@ -96,6 +96,7 @@ impl Planner<'_> {
             words += " What waits for them in Tasks, and is not listed, is dismissed.";
             self.plan.intentions.entry(left).or_default().push(member.id);
         }
+        let words = words.trim_start().to_owned();
         let (Difference { given, taken, joins, leaves, last_day }, plan) = (difference, &mut self.plan);
         given.into_iter().for_each(|role| plan.given.entry(role).or_default().push(member.id));
         taken.into_iter().for_each(|role| plan.taken.entry(role).or_default().push(member.id));
