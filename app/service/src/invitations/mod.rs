@@ -7,6 +7,7 @@ mod bulk;
 mod pending;
 mod sending;
 mod terms;
+mod with_shares;
 
 pub(crate) use accepting::new_link;
 pub use accepting::{Joiner, accept, welcome};
@@ -21,6 +22,7 @@ pub use sending::{Offer, invite, invite_with, resend};
 pub(crate) use terms::{PromisedShare, Terms, redirect_role};
 use uuid::Uuid;
 use wardroom_domain::{InvitationId, Problem, Timestamp, invitations::LIFETIME_DAYS};
+pub(crate) use with_shares::{Invited, invite_with_shares};
 
 use crate::{
     Result,

@@ -19,10 +19,9 @@ use crate::{
     access::NodePath,
     audit::Event,
     change::Change,
-    groups::Catalogue,
-    invitations::{self, Allowance, Invitee, PromisedShare, Terms},
+    invitations::{self, Allowance, Invited, PromisedShare, Terms},
     members, plans,
-    tables::{access_request, count, insert, invitation, new_id, upsert},
+    tables::{access_request, insert, invitation, upsert},
 };
 
 /// Requests to invite someone, open at a time for one member.
@@ -72,7 +71,7 @@ pub(super) async fn share(
     terms.ends = share.ends.filter(|_| newcomer.leaves);
     terms.add_share(share)?;
     let proposed = Proposed { email: email.to_string(), terms };
-    let is_invited = count(&change.db, open_to(&change, &proposed.email)).await? > 0;
+    let is_invited = invitations::terms_for(&change, &proposed.email).await?.is_some();
     let (summary, event, terms) = if is_invited || may_invite(&change) {
         proposed.carry_out(&change, &path.in_words()).await?
     } else {
@@ -86,10 +85,6 @@ pub(super) async fn share(
         summary,
         (!has_enough).then(|| format!("Their role will leave them with less than {} access.", level.label())),
     ))
-}
-
-fn open_to(actor: &Actor, email: &str) -> sea_orm::Select<invitation::Entity> {
-    invitations::open(actor).filter(invitation::Column::Email.eq(email))
 }
 
 impl Proposed {
@@ -121,9 +116,7 @@ impl Proposed {
     /// done in words, its event, and the terms that they now have.
     pub async fn carry_out(&self, change: &Change, place: &str) -> Result<(String, Event, Terms)> {
         let Self { email, terms } = self;
-        let (kind, done, terms) = if let Some(member) =
-            members::spelt(change, &Email::parse("who", email)?).await?
-        {
+        if let Some(member) = members::spelt(change, &Email::parse("who", email)?).await? {
             let (given, _) = invitations::give_shares(change, member.id, &terms.shares).await?;
             let summary = match given.is_empty() {
                 true => {
@@ -134,43 +127,17 @@ impl Proposed {
             let event =
                 Event::new(if given.is_empty() { "request.declined" } else { "share.given" }, &summary);
             return Ok((summary, event, terms.clone()));
-        } else if let Some(row) = open_to(change, email).one(&change.db).await? {
-            let mut stored = Terms::of(&row)?;
-            terms.shares.iter().try_for_each(|&share| stored.add_share(share))?;
-            upsert(&change.db, &[stored.onto(row)?]).await?;
-            (
-                "invitation.changed",
-                format!("Added a share to the invitation that {email} already has"),
-                stored,
-            )
-        } else {
-            Allowance::of(change).await?.check()?;
-            let expired = invitations::unanswered(change)
-                .filter(invitation::Column::Email.eq(email))
-                .one(&change.db)
-                .await?;
-            let expired = expired
-                .as_ref()
-                .map(Terms::of)
-                .transpose()?
-                .filter(|earlier| change.now.is_before(earlier.ends));
-            let (groups, done) = match expired {
-                Some(_) => (
-                    Catalogue::load(change).await?,
-                    format!("Invited {email} again, with what their expired invitation carried"),
-                ),
-                None => (Catalogue::default(), format!("Invited {email}")),
-            };
-            let terms = match expired {
-                Some(earlier) if terms.limited => terms.clone().after(earlier, change.now),
-                // Sharing says nothing about their role, so the invitation's own stands.
-                Some(earlier) => Terms { shares: terms.shares.clone(), ends: terms.ends, ..earlier.clone() }
-                    .after(earlier, change.now),
-                None => terms.clone(),
-            };
-            terms.check(change, &groups)?;
-            invitations::send(change, &[Invitee { email: email.clone(), terms: terms.clone() }]).await?;
-            ("invitation.sent", done, terms)
+        }
+        let (outcome, terms) = invitations::invite_with_shares(change, email, terms).await?;
+        let (kind, done) = match outcome {
+            Invited::Already => {
+                ("invitation.changed", format!("Added a share to the invitation that {email} already has"))
+            }
+            Invited::Again => (
+                "invitation.sent",
+                format!("Invited {email} again, with what their expired invitation carried"),
+            ),
+            Invited::Newly => ("invitation.sent", format!("Invited {email}")),
         };
         let summary =
             format!("{done}: {} {}", self.share_in_words(place), self.terms_in_words(change, &terms));
@@ -200,14 +167,8 @@ impl Proposed {
             .exec(&change.db)
             .await?;
         let row = access_request::Model {
-            organization_id: change.id(),
-            id: new_id(),
-            member_id: change.member.id,
-            node_id: Some(path.row.id),
-            wanted: String::new(),
             invitee: serde_json::to_string(self)?,
-            message: String::new(),
-            created_at: change.now.0,
+            ..access_request::Model::by(&change.member, Some(path.row.id), change.now)
         };
         insert(&change.db, &[row]).await?;
         let event = Event::new(

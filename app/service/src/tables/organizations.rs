@@ -150,6 +150,22 @@ table!(owned access_request "access_requests" (id: Uuid) {
     created_at: i64,
 });
 
+impl access_request::Model {
+    /// A new request that does not say yet what is asked for.
+    pub fn by(member: &member::Model, node_id: Option<uuid::Uuid>, now: wardroom_domain::Timestamp) -> Self {
+        Self {
+            organization_id: member.organization_id,
+            id: super::new_id(),
+            member_id: member.id,
+            node_id,
+            wanted: String::new(),
+            invitee: String::new(),
+            message: String::new(),
+            created_at: now.0,
+        }
+    }
+}
+
 table!(owned review "reviews" (id: Uuid) {
     title: String,
     teamspace_id: Option<Uuid>,

@@ -24,7 +24,7 @@ use crate::{
     members::{self, Chosen},
     plans,
     sharing::{self, Proposed},
-    tables::{access_request, insert, member, new_id},
+    tables::{access_request, insert, member},
     tenant::Tenant,
 };
 
@@ -68,14 +68,9 @@ pub async fn ask(actor: &Actor, node: Option<NodeId>, wanted: &str, message: &st
         .exec(&change.db)
         .await?;
     let row = access_request::Model {
-        organization_id: change.id(),
-        id: new_id(),
-        member_id: change.member.id,
-        node_id: node.map(|node| node.0),
         wanted: wanted.to_owned(),
-        invitee: String::new(),
         message,
-        created_at: change.now.0,
+        ..access_request::Model::by(&change.member, node.map(|node| node.0), change.now)
     };
     insert(&change.db, &[row]).await?;
     change
