@@ -45,6 +45,10 @@ impl Scope {
             Some(_) => find(actor, book, Some(&draft), listing).await?.len() as u64,
             None => Finder::new(actor, book, None, listing)?.count().await?,
         };
+        Ok(Self::with(found, book, listing, draft.size())?)
+    }
+
+    fn with(found: u64, book: &ShapeBook, listing: &Listing, draft: u64) -> Result<Self, Problem> {
         let shape = listing.option("shape").map(|key| book.shape(key)).transpose()?;
         let by_value =
             listing.option("where").and_then(|term| term.split_once('=')).and_then(|(key, wanted)| {
@@ -59,7 +63,7 @@ impl Scope {
             by_value,
             listing.option("state").map(|_| "their state in your draft".to_owned()),
         ];
-        Ok(Self { found, filters: filters.into_iter().flatten().collect(), draft: draft.size() })
+        Ok(Self { found, filters: filters.into_iter().flatten().collect(), draft })
     }
 
     pub async fn in_words(&self, tenant: &Tenant) -> Result<Vec<String>> {
@@ -107,6 +111,8 @@ pub(super) struct Export {
     keys: Vec<String>,
     items: Vec<Item>,
     stamp: String,
+    /// What it has and leaves out, in words.
+    scope: Vec<String>,
 }
 
 impl Export {
@@ -141,13 +147,9 @@ impl Export {
         if keys.is_empty() {
             return Err(Problem::invalid("columns", "None of these columns exists.").into());
         }
-        Ok(Self {
-            items: find(tenant, &book, draft, listing).await?,
-            book,
-            listing: listing.clone(),
-            keys,
-            stamp,
-        })
+        let items = find(tenant, &book, draft, listing).await?;
+        let scope = Scope::with(items.len() as u64, &book, listing, draft.map_or(0, ChangeSet::size))?;
+        Ok(Self { scope: scope.in_words(tenant).await?, items, book, listing: listing.clone(), keys, stamp })
     }
 
     /// `field` is the item's own for the column, if its shape has one.
@@ -228,7 +230,7 @@ impl Export {
             columns.iter().zip(&by_shape).map(cell).collect()
         };
         let mut about = vec![format!("Items of {}, exported on {}.", actor.organization.name, actor.now)];
-        about.extend(Scope::of(actor, &self.book, &self.listing).await?.in_words(actor).await?);
+        about.extend(self.scope.iter().cloned());
         let unchosen = available(&self.book, self.listing.option("shape"))?
             .into_iter()
             .filter(|(key, _)| !self.keys.contains(key));
