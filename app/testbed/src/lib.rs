@@ -6,7 +6,7 @@ mod postgres;
 pub mod provider;
 pub mod servicenow;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use postgres::{Postgres, programs as postgres_programs};
 use sea_orm::{ConnectionTrait, Database, DatabaseConnection, DbBackend, Statement};
@@ -17,10 +17,15 @@ pub const ACME: &str = include_str!("../cases/acme.json");
 /// What `access check` must answer for it, computed from the rules by a separate model.
 pub const DECISIONS: &str = include_str!("../cases/decisions.tsv");
 
+/// The checkout that the tests run in. Not `env!`: checkouts may share a target folder, and so a compiled test.
+pub fn repository_root() -> PathBuf {
+    let package = std::env::current_dir().expect("a working directory");
+    package.ancestors().find(|folder| folder.join("Cargo.lock").exists()).expect("a checkout").to_owned()
+}
+
 /// One of the made-up files in other tools' layouts.
 pub fn sample_file(name: &str) -> Vec<u8> {
-    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("cases/files").join(name))
-        .expect("such a sample")
+    std::fs::read(repository_root().join("app/testbed/cases/files").join(name)).expect("such a sample")
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -175,7 +175,7 @@ fn still_has(now: &Value, then: &Value) -> bool {
 /// Each folder has a release's backups and export of one organization, and the hashes of its migrations.
 #[apply(on_both_databases!)]
 async fn what_each_release_stored_still_opens_whole(backend: Backend) {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let root = wardroom_testbed::repository_root();
     let releases: Vec<_> = std::fs::read_dir(root.join("app/testbed/releases"))
         .unwrap()
         .map(|entry| entry.unwrap().path())

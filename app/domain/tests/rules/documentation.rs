@@ -87,7 +87,7 @@ fn page() -> String {
 
 #[test]
 fn the_page_on_roles_and_privileges_is_current() {
-    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/roles-and-privileges.md");
+    let file = "../../docs/roles-and-privileges.md";
     if std::env::var_os("UPDATE_DOCS").is_some() {
         std::fs::write(file, page()).unwrap();
     }
