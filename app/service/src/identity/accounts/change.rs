@@ -1,0 +1,94 @@
+//! The write path for an account: lock it, change it, record the event, commit.
+
+use sea_orm::{
+    ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect,
+};
+use uuid::Uuid;
+use wardroom_domain::{Problem, Timestamp};
+
+use super::Identity;
+use crate::{
+    Result, Wardroom,
+    overview::mail::{self, Letter},
+    storage::{
+        database::Connection,
+        tables::{account, account_event, insert, member, new_id, sign_in},
+    },
+};
+
+pub(crate) struct AccountChange {
+    pub app: Wardroom,
+    pub db: Connection,
+    /// Edit it here; finishing stores it.
+    pub row: account::Model,
+    pub now: Timestamp,
+}
+
+impl AccountChange {
+    pub async fn begin(app: &Wardroom, identity: Identity) -> Result<Self> {
+        Self::within(app, app.database().begin().await?, identity).await
+    }
+
+    /// Refused if the credentials have changed since `identity` was established.
+    pub async fn within(app: &Wardroom, db: Connection, identity: Identity) -> Result<Self> {
+        let row = account::Entity::find_by_id(identity.account.0).lock_exclusive().one(&db).await?;
+        let row = row.filter(|row| row.identity() == identity).ok_or_else(Problem::signed_out)?;
+        Ok(Self { app: app.clone(), db, row, now: app.now() })
+    }
+
+    /// Ends every sign-in, and voids every link in mail.
+    pub async fn end_sign_ins(&mut self) -> Result<()> {
+        self.row.credentials_version += 1;
+        sign_in::Entity::delete_many()
+            .filter(sign_in::Column::AccountId.eq(self.row.id))
+            .exec(&self.db)
+            .await?;
+        Ok(())
+    }
+
+    pub async fn set_password(&mut self, hash: String) -> Result<()> {
+        self.row.password_hash = Some(hash);
+        self.end_sign_ins().await
+    }
+
+    pub async fn write_to(&self, recipient: &str, letter: Letter) -> Result<()> {
+        mail::queue(&self.db, None, self.now, vec![(recipient.to_owned(), letter)]).await
+    }
+
+    /// Tells the account's owner, in case it was not them.
+    pub async fn alert(&self, what_happened: &str) -> Result<()> {
+        self.write_to(&self.row.email, Letter::Alert { what_happened: what_happened.to_owned() }).await
+    }
+
+    /// In the order in which to lock them.
+    pub async fn memberships(&self) -> Result<Vec<member::Model>> {
+        let theirs = member::Entity::find().filter(member::Column::AccountId.eq(self.row.id));
+        Ok(theirs.order_by_asc(member::Column::OrganizationId).all(&self.db).await?)
+    }
+
+    /// Stores the account and the event, and hands the transaction back.
+    pub async fn finish(self, kind: &str, summary: &str) -> Result<(Connection, account::Model)> {
+        account::Entity::update(self.row.clone().into_active_model().reset_all()).exec(&self.db).await?;
+        record(&self.db, self.row.id, self.now, kind, summary).await?;
+        Ok((self.db, self.row))
+    }
+
+    /// Returns the identity under which the person can carry on.
+    pub async fn commit(self, kind: &str, summary: &str) -> Result<Identity> {
+        let app = self.app.clone();
+        let (db, row) = self.finish(kind, summary).await?;
+        app.commit(db).await?;
+        Ok(row.identity())
+    }
+}
+
+pub(super) async fn record(
+    db: &Connection,
+    account_id: Uuid,
+    now: Timestamp,
+    kind: &str,
+    summary: &str,
+) -> Result<()> {
+    let (kind, summary) = (kind.to_owned(), summary.to_owned());
+    insert(db, &[account_event::Model { id: new_id(), account_id, at: now.0, kind, summary }]).await
+}

@@ -1,0 +1,203 @@
+//! What a link in mail can do for an account: prove its address, change it, or reset the password.
+//!
+//! Anyone can register an address that is not theirs. So proving or changing an address needs the
+//! link *and* a sign-in, and its real owner, who has only the link, takes the account by a reset.
+
+use std::{collections::BTreeSet, net::IpAddr};
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use wardroom_domain::{
+    Problem, ProblemKind, Timestamp,
+    accounts::{AccountLink, Email, LinkPurpose},
+};
+
+use super::{
+    Account, AccountChange, Entry, Identity, profile,
+    throttle::{Throttle, network},
+    with_address,
+};
+use crate::{
+    Result, Wardroom,
+    overview::mail::{self, Letter},
+    storage::{
+        database::Connection,
+        tables::{account, account_link, insert},
+        tokens,
+    },
+};
+
+pub(crate) fn lifetime_hours(purpose: LinkPurpose) -> i64 {
+    if purpose == LinkPurpose::ResetPassword { 1 } else { 24 }
+}
+
+/// The same answer, after the same work, whether or not the address has an account: that is only
+/// looked up when the mail is about to be sent.
+pub async fn request_reset(app: &Wardroom, client: IpAddr, email: &str) -> Result<()> {
+    let email = Email::parse("email", email)?;
+    Throttle::new(&format!("reset from {}", network(client)), 30, 60).attempt(app).await?;
+    mail_throttle(LinkPurpose::ResetPassword, email.as_str()).attempt(app).await?;
+    let db = app.database().begin().await?;
+    // One for each account that could have this mailbox. Those without an account are not sent.
+    let unicode = Email::in_unicode(email.as_str());
+    let spellings: BTreeSet<&str> = email.spellings().chain(unicode.as_deref()).collect();
+    let letters = spellings.into_iter().map(|spelling| (spelling.to_owned(), Letter::PasswordReset));
+    mail::queue(&db, None, app.now(), letters.collect()).await?;
+    app.commit(db).await
+}
+
+pub async fn request_verification(account: &Account) -> Result<()> {
+    if account.row.verified_at.is_some() {
+        return Err(Problem::conflict("Your address is confirmed already.").into());
+    }
+    mail_throttle(LinkPurpose::VerifyAddress, &account.row.email).attempt(&account.app).await?;
+    let change = AccountChange::begin(&account.app, account.row.identity()).await?;
+    change.write_to(&change.row.email, Letter::VerifyAddress { identity: change.row.identity() }).await?;
+    account.app.commit(change.db).await
+}
+
+/// Nothing changes until the link in the mail to the new address is used.
+pub async fn request_new_address(
+    account: &Account,
+    client: IpAddr,
+    password: &str,
+    email: &str,
+) -> Result<Email> {
+    let email = Email::parse("email", email)?;
+    account.confirm_password(client, password).await?;
+    mail_throttle(LinkPurpose::ChangeAddress, &account.row.id.to_string()).attempt(&account.app).await?;
+    let change = AccountChange::begin(&account.app, account.row.identity()).await?;
+    change.check_can_move_to(email.as_str()).await?;
+    change.void_links(LinkPurpose::ChangeAddress).await?;
+    change.write_to(email.as_str(), Letter::ChangeAddress { identity: change.row.identity() }).await?;
+    change.commit("address.requested", &format!("Asked to change the address to {email}")).await?;
+    Ok(email)
+}
+
+/// Opening a link changes nothing: mail scanners open links too.
+pub async fn open(app: &Wardroom, token: &str, visitor: Option<&Account>) -> Result<AccountLink> {
+    let (link, purpose, _) = behind(&app.database().read(), token, app.now()).await?;
+    Ok(AccountLink {
+        purpose,
+        email: link.email,
+        is_owner: visitor.is_some_and(|visitor| visitor.row.id == link.account_id),
+    })
+}
+
+/// Uses a link that proves the address, or a new one.
+pub async fn confirm_address(account: &Account, token: &str) -> Result<Identity> {
+    let mut change = AccountChange::begin(&account.app, account.row.identity()).await?;
+    let (link, purpose, _) = behind(&change.db, token, change.now).await?;
+    if link.account_id != change.row.id || purpose == LinkPurpose::ResetPassword {
+        return Err(dead().into());
+    }
+    change.void_links(purpose).await?;
+    if purpose == LinkPurpose::VerifyAddress {
+        change.row.verified_at = Some(change.now.0);
+        return change.commit("address.verified", "Confirmed the address").await;
+    }
+    change.check_can_move_to(&link.email).await?;
+    change.alert(&format!("The address of your account was changed to {}.", link.email)).await?;
+    let summary = format!("Changed the address from {} to {}", change.row.email, link.email);
+    (change.row.email, change.row.verified_at) = (link.email, Some(change.now.0));
+    change.end_sign_ins().await?;
+    profile::commit_everywhere(change, "address.changed", &summary, false).await
+}
+
+/// A second factor is still asked for afterwards, unless this is the first proof of the address.
+pub async fn reset_password(app: &Wardroom, token: &str, password: &str) -> Result<Entry> {
+    let (_, purpose, row) = behind(&app.database().read(), token, app.now()).await?;
+    if purpose != LinkPurpose::ResetPassword {
+        return Err(dead().into());
+    }
+    let hash = app.hasher().hash_new(password, &[&row.name, &row.email]).await?;
+    let mut change = AccountChange::begin(app, row.identity()).await?;
+    change.set_password(hash).await?;
+    change.hand_to_owner().await?;
+    let entry = Entry::after_password(&change.row, change.now);
+    change.commit("password.reset", "Reset the password by mail").await?;
+    Ok(entry)
+}
+
+/// The path of a fresh link, unless the account has changed its credentials since it asked for one.
+pub(crate) async fn new_link(
+    app: &Wardroom,
+    purpose: LinkPurpose,
+    email: &str,
+    asked_by: Option<Identity>,
+) -> Result<Option<String>> {
+    let db = app.database().write();
+    let row = match asked_by {
+        Some(identity) => account::Entity::find_by_id(identity.account.0)
+            .one(&db)
+            .await?
+            .filter(|row| row.identity() == identity),
+        None => with_address(&db, email).await?,
+    };
+    let Some(row) = row else { return Ok(None) };
+    let token = tokens::generate()?;
+    let link = account_link::Model {
+        token_hash: tokens::hash(&token),
+        account_id: row.id,
+        purpose: serde_json::to_string(&purpose)?,
+        email: email.to_owned(),
+        credentials_version: row.credentials_version,
+        expires_at: app.now().plus(lifetime_hours(purpose) * 3_600).0,
+    };
+    insert(&db, &[link]).await?;
+    Ok(Some(format!("/confirm/{token}")))
+}
+
+pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
+    let over = account_link::Entity::delete_many().filter(account_link::Column::ExpiresAt.lte(app.now().0));
+    over.exec(&app.database().write()).await?;
+    Ok(())
+}
+
+impl AccountChange {
+    async fn check_can_move_to(&self, email: &str) -> Result<()> {
+        if with_address(&self.db, email).await?.is_some() {
+            return Err(Problem::conflict(format!("{email} already has an account.")).at("email").into());
+        }
+        // Otherwise someone could carry off the memberships that were meant for the address's owner.
+        if self.row.verified_at.is_none() && self.memberships().await?.iter().any(|member| member.imported) {
+            let message = format!(
+                "An organization added you as {}. Confirm that address before you change it.",
+                self.row.email
+            );
+            return Err(Problem::forbidden(message).into());
+        }
+        Ok(())
+    }
+
+    async fn void_links(&self, purpose: LinkPurpose) -> Result<()> {
+        let theirs =
+            account_link::Entity::delete_many().filter(account_link::Column::AccountId.eq(self.row.id));
+        theirs
+            .filter(account_link::Column::Purpose.eq(serde_json::to_string(&purpose)?))
+            .exec(&self.db)
+            .await?;
+        Ok(())
+    }
+}
+
+async fn behind(
+    db: &Connection,
+    token: &str,
+    now: Timestamp,
+) -> Result<(account_link::Model, LinkPurpose, account::Model)> {
+    let link = account_link::Entity::find_by_id(tokens::hash(token)).one(db).await?;
+    let link = link.filter(|link| now.0 < link.expires_at).ok_or_else(dead)?;
+    let row = account::Entity::find_by_id(link.account_id).one(db).await?;
+    let row = row.filter(|row| row.credentials_version == link.credentials_version).ok_or_else(dead)?;
+    let purpose = serde_json::from_str(&link.purpose)?;
+    Ok((link, purpose, row))
+}
+
+fn dead() -> Problem {
+    let message = "This link has been used or has expired. Ask for a new one on your account page, or with “Forgot your password?”.";
+    Problem::new(ProblemKind::NotFound, message)
+}
+
+fn mail_throttle(purpose: LinkPurpose, key: &str) -> Throttle {
+    Throttle::new(&format!("{purpose:?} mail for {key}"), 5, 60)
+}

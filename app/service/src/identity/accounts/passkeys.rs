@@ -1,0 +1,191 @@
+//! Passkeys (WebAuthn). The device verifies its user, so one signs in by itself and counts as a
+//! second factor.
+
+use std::net::IpAddr;
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, sea_query::Expr};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use wardroom_domain::{Problem, ProblemKind, Timestamp, accounts::PasskeyRow, text};
+use webauthn_rs::prelude::{
+    DiscoverableAuthentication, Passkey, PasskeyRegistration, PublicKeyCredential, Url, Webauthn,
+    WebauthnBuilder,
+};
+
+use super::{
+    Account, AccountChange, Enrolled, Identity,
+    factors::CHALLENGE_LIFETIME,
+    throttle::{Throttle, network},
+};
+use crate::{
+    Error, Result, Wardroom,
+    storage::{
+        database::Connection,
+        tables::{account, insert_new, passkey},
+        tokens,
+    },
+};
+
+const PASSKEY_LIMIT: usize = 20;
+
+/// The server's half of adding a passkey. The caller keeps it from the browser, and uses it once.
+#[derive(Serialize, Deserialize)]
+pub struct Registration {
+    identity: Identity,
+    name: String,
+    state: PasskeyRegistration,
+    expires: Timestamp,
+}
+
+/// The same, for signing in.
+#[derive(Serialize, Deserialize)]
+pub struct Authentication {
+    state: DiscoverableAuthentication,
+    expires: Timestamp,
+}
+
+/// Returns the options for the browser, as JSON, too.
+pub async fn begin_registration(
+    account: &Account,
+    client: IpAddr,
+    password: &str,
+    name: &str,
+) -> Result<(String, Registration)> {
+    let (app, row) = (&account.app, &account.row);
+    row.check_verified(app, "add a second factor")?;
+    let name = text::name("name", name)?;
+    account.confirm_password(client, password).await?;
+    let existing = stored(&app.database().read(), row).await?;
+    if existing.len() >= PASSKEY_LIMIT {
+        return Err(Problem::conflict(format!("An account can have up to {PASSKEY_LIMIT} passkeys.")).into());
+    }
+    let known = existing.iter().map(|row| Ok(read(row)?.cred_id().clone())).collect::<Result<_>>()?;
+    let (challenge, state) = relying_party(app)?
+        .start_passkey_registration(row.id, &row.email, &row.name, Some(known))
+        .map_err(Error::failed)?;
+    let mut options = serde_json::to_value(challenge.public_key)?;
+    // Signing in asks for no address, so the device has to keep the passkey itself.
+    options["authenticatorSelection"] =
+        json!({ "residentKey": "required", "requireResidentKey": true, "userVerification": "required" });
+    Ok((
+        options.to_string(),
+        Registration { identity: row.identity(), name, state, expires: app.now().plus(CHALLENGE_LIFETIME) },
+    ))
+}
+
+pub async fn finish_registration(
+    account: &Account,
+    registration: Option<Registration>,
+    answer: &str,
+) -> Result<Enrolled> {
+    let app = &account.app;
+    let registration =
+        registration.filter(|begun| begun.identity == account.row.identity() && app.now() < begun.expires);
+    let (registration, answer) = registration.zip(serde_json::from_str(answer).ok()).ok_or_else(refused)?;
+    let key = relying_party(app)?
+        .finish_passkey_registration(&answer, &registration.state)
+        .map_err(|_| refused())?;
+
+    let change = AccountChange::begin(app, registration.identity).await?;
+    let row = passkey::Model {
+        credential_hash: tokens::hash(key.cred_id()),
+        account_id: change.row.id,
+        name: registration.name,
+        credential: serde_json::to_string(&key)?,
+        created_at: change.now.0,
+        last_used_at: None,
+    };
+    if insert_new(&change.db, &[row], &[passkey::Column::CredentialHash]).await? == 0 {
+        return Err(Problem::conflict("This passkey has been added before.").into());
+    }
+    change.commit_factors("passkey.added", "Added a passkey").await
+}
+
+pub async fn remove(account: &Account, client: IpAddr, password: &str, id: &str) -> Result<Identity> {
+    let change = account.begin_confirmed_change(client, password).await?;
+    let row = stored(&change.db, &change.row).await?.into_iter().find(|row| row.credential_hash == id);
+    passkey::Entity::delete_by_id(row.ok_or_else(Problem::not_found)?.credential_hash)
+        .exec(&change.db)
+        .await?;
+    Ok(change.commit_factors("passkey.removed", "Removed a passkey").await?.identity)
+}
+
+/// Names no account, so it tells nothing about any.
+pub async fn begin_sign_in(app: &Wardroom, client: IpAddr) -> Result<(String, Authentication)> {
+    Throttle::new(&format!("passkey from {}", network(client)), 300, 15).attempt(app).await?;
+    let (challenge, state) =
+        relying_party(app)?.start_discoverable_authentication().map_err(Error::failed)?;
+    Ok((
+        serde_json::to_string(&challenge.public_key)?,
+        Authentication { state, expires: app.now().plus(CHALLENGE_LIFETIME) },
+    ))
+}
+
+pub async fn finish_sign_in(
+    app: &Wardroom,
+    authentication: Option<Authentication>,
+    answer: &str,
+) -> Result<Identity> {
+    let authentication = authentication.filter(|begun| app.now() < begun.expires);
+    let (authentication, answer) =
+        authentication.zip(serde_json::from_str::<PublicKeyCredential>(answer).ok()).ok_or_else(refused)?;
+    let party = relying_party(app)?;
+    let (account_id, credential_id) =
+        party.identify_discoverable_authentication(&answer).map_err(|_| refused())?;
+    let account =
+        account::Entity::find_by_id(account_id).one(&app.database().read()).await?.ok_or_else(refused)?;
+
+    let change = AccountChange::begin(app, account.identity()).await?;
+    let row = passkey::Entity::find_by_id(tokens::hash(credential_id))
+        .filter(passkey::Column::AccountId.eq(account_id));
+    let row = row.one(&change.db).await?.ok_or_else(refused)?;
+    let mut key = read(&row)?;
+    let result = party
+        .finish_discoverable_authentication_v2(&answer, authentication.state, &key)
+        .map_err(|_| refused())?;
+    key.update_credential(&result);
+    (passkey::Entity::update_many().filter(passkey::Column::CredentialHash.eq(row.credential_hash)))
+        .col_expr(passkey::Column::Credential, Expr::val(serde_json::to_string(&key)?))
+        .col_expr(passkey::Column::LastUsedAt, Expr::val(change.now.0))
+        .exec(&change.db)
+        .await?;
+    app.commit(change.db).await?;
+    Ok(account.identity())
+}
+
+pub(super) async fn list(account: &Account) -> Result<Vec<PasskeyRow>> {
+    let row = |row: passkey::Model| PasskeyRow {
+        id: row.credential_hash,
+        name: row.name,
+        added: Timestamp(row.created_at),
+        last_used: row.last_used_at.map(Timestamp),
+    };
+    Ok(stored(&account.app.database().read(), &account.row).await?.into_iter().map(row).collect())
+}
+
+async fn stored(db: &Connection, account: &account::Model) -> Result<Vec<passkey::Model>> {
+    let theirs = passkey::Entity::find().filter(passkey::Column::AccountId.eq(account.id));
+    Ok(theirs.order_by_asc(passkey::Column::CreatedAt).all(db).await?)
+}
+
+fn read(row: &passkey::Model) -> Result<Passkey> {
+    Ok(serde_json::from_str(&row.credential)?)
+}
+
+fn refused() -> Problem {
+    Problem::new(ProblemKind::Invalid, "That passkey was not accepted. Try again, or use your password.")
+}
+
+/// Browsers tie passkeys to a host name, so on a loopback address they are for `localhost`.
+fn relying_party(app: &Wardroom) -> Result<Webauthn> {
+    let mut origin = Url::parse(&app.settings().public_url).map_err(Error::failed)?;
+    if matches!(origin.host_str(), Some("127.0.0.1" | "[::1]")) {
+        origin.set_host(Some("localhost")).map_err(Error::failed)?;
+    }
+    let host = origin
+        .domain()
+        .ok_or_else(|| Problem::conflict("Passkeys need a site with a host name, not an IP address."))?;
+    WebauthnBuilder::new(host, &origin)
+        .and_then(|party| party.rp_name("Wardroom").build())
+        .map_err(Error::failed)
+}

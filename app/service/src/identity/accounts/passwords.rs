@@ -1,0 +1,108 @@
+//! Checking and replacing passwords.
+
+use std::net::IpAddr;
+
+use wardroom_domain::{
+    Problem,
+    accounts::{Email, PASSWORD_LIMIT},
+};
+
+use super::{
+    Account, AccountChange, Entry, Identity, named_by_operator,
+    throttle::{Throttle, network},
+    with_address,
+};
+use crate::{Result, Wardroom, storage::tables::account};
+
+/// An unknown address and a wrong password get the same answer, after the same work.
+pub async fn sign_in(app: &Wardroom, client: IpAddr, email: &str, password: &str) -> Result<Entry> {
+    let email = Email::parse("email", email)?;
+    let wrong = Problem::invalid("password", "That address and password do not match.");
+    // A browser turns a domain into Punycode before it sends the form.
+    let unicode = Email::in_unicode(email.as_str());
+    let spellings: Vec<&str> = email.spellings().chain(unicode.as_deref()).collect();
+    let row = verify(app, client, email.as_str(), &spellings, password).await?;
+    Ok(Entry::after_password(&row.ok_or(wrong)?, app.now()))
+}
+
+/// A sign-in with no credentials, for the demo.
+pub async fn sign_in_as_operator(app: &Wardroom, email: &str) -> Result<Identity> {
+    Ok(named_by_operator(app, email).await?.identity())
+}
+
+/// Ends every sign-in of the account; the returned identity starts the next.
+pub async fn change_password(
+    account: &Account,
+    client: IpAddr,
+    current: &str,
+    new: &str,
+) -> Result<Identity> {
+    account.confirm_password(client, current).await?;
+    let hash = account.app.hasher().hash_new(new, &[&account.row.name, &account.row.email]).await?;
+    let mut change = AccountChange::begin(&account.app, account.row.identity()).await?;
+    change.set_password(hash).await?;
+    change.alert("Your password was changed.").await?;
+    change.commit("password.set", "Changed the password").await
+}
+
+/// The operator vouches for the address. Returns whether second factors from before that were removed.
+pub async fn set_password_as_operator(app: &Wardroom, email: &str, password: &str) -> Result<bool> {
+    let row = named_by_operator(app, email).await?;
+    let hash = app.hasher().hash_new(password, &[&row.name, &row.email]).await?;
+    let mut change = AccountChange::begin(app, row.identity()).await?;
+    change.set_password(hash).await?;
+    let removed_factors = change.hand_to_owner().await?;
+    change.commit("password.set", "The operator set a new password").await?;
+    Ok(removed_factors)
+}
+
+impl Account {
+    /// Asked before anything that someone at an unlocked screen should not be able to do.
+    pub(crate) async fn confirm_password(&self, client: IpAddr, password: &str) -> Result<()> {
+        let wrong = Problem::invalid("current", "That is not your current password.");
+        let email = self.row.email.as_str();
+        Ok(verify(&self.app, client, email, &[email], password).await?.map(drop).ok_or(wrong)?)
+    }
+
+    pub(super) async fn begin_confirmed_change(
+        &self,
+        client: IpAddr,
+        password: &str,
+    ) -> Result<AccountChange> {
+        self.confirm_password(client, password).await?;
+        AccountChange::begin(&self.app, self.row.identity()).await
+    }
+}
+
+/// The first account that goes by one of `spellings` and has this password. Only failures count against the limits.
+async fn verify(
+    app: &Wardroom,
+    client: IpAddr,
+    email: &str,
+    spellings: &[&str],
+    password: &str,
+) -> Result<Option<account::Model>> {
+    let network = network(client);
+    // The tight limit is for each client and address, so one stranger cannot lock a person out.
+    let throttles = [
+        Throttle::new(&format!("password from {network}"), 100, 15),
+        Throttle::new(&format!("password from {network} for {email}"), 10, 15),
+        Throttle::new(&format!("password for {email}"), 100, 60),
+    ];
+    for throttle in &throttles {
+        throttle.attempt(app).await?;
+    }
+    if password.chars().count() > PASSWORD_LIMIT {
+        return Ok(None);
+    }
+    for spelling in spellings {
+        let row = with_address(&app.database().read(), spelling).await?;
+        if app.hasher().verify(password, row.as_ref().and_then(|row| row.password_hash.as_deref())).await? {
+            for throttle in &throttles {
+                throttle.forgive(app).await?;
+            }
+            return Ok(row);
+        }
+    }
+    Ok(None)
+}

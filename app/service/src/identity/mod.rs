@@ -1,0 +1,3 @@
+//! Who someone is: accounts, passwords, second factors, sign-ins.
+
+pub(crate) mod accounts;

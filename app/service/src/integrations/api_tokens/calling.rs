@@ -1,0 +1,98 @@
+//! From a token to an actor.
+
+use std::{
+    collections::HashMap,
+    sync::{Mutex, PoisonError},
+};
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
+use uuid::Uuid;
+use wardroom_domain::{Problem, ProblemKind, Timestamp, connections::tokens::Scope, text};
+
+use crate::{
+    Actor, Result, Wardroom,
+    kernel::{actor::WayIn, recollection::Recallable, tenant::Tenant},
+    storage::{
+        tables::{api_token, organization},
+        tokens,
+    },
+};
+
+/// Each token's requests in the present minute. Every instance counts its own, so that asking for a
+/// decision writes nothing.
+#[derive(Default)]
+pub(crate) struct Rates(Mutex<(i64, HashMap<Uuid, u32>)>);
+
+impl Rates {
+    fn count(&self, token: Uuid, now: Timestamp) -> u32 {
+        let mut guard = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if guard.0 < now.0 / 60 {
+            *guard = (now.0 / 60, HashMap::new());
+        }
+        let requests = guard.1.entry(token).or_default();
+        *requests = requests.saturating_add(1);
+        *requests
+    }
+}
+
+impl Recallable for api_token::Model {
+    fn weight(&self) -> usize {
+        300 + self.name.len()
+    }
+}
+
+/// Counts the request, too.
+pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result<Actor> {
+    let unknown = || Problem::new(ProblemKind::SignedOut, "This token is unknown, or has been revoked.");
+    let (db, hash) = (app.database().read(), tokens::hash(secret));
+    let sql = "SELECT o.* FROM organizations o JOIN api_tokens t ON t.organization_id = o.id WHERE t.token_hash = $1";
+    let found = organization::Entity::find().from_raw_sql(db.statement(sql, [hash.as_str().into()]));
+    let organization = found.one(&db).await?.ok_or_else(unknown)?;
+    let tenant = Tenant::load(app, db, organization).await?;
+    let load = async {
+        let stored = tenant.find(api_token::Entity).filter(api_token::Column::TokenHash.eq(&hash));
+        Ok(stored.one(&tenant.db).await?.ok_or_else(unknown)?)
+    };
+    let token = tenant.recall("token", &hash, load).await?;
+    if token.expires_at <= tenant.now.0 {
+        let message = format!("This token expired on {}.", Timestamp(token.expires_at));
+        return Err(Problem::new(ProblemKind::SignedOut, message).into());
+    }
+    let requests = app.rates().count(token.id, tenant.now);
+    check_rate(requests, app.settings().requests_per_minute, tenant.now)?;
+    if requests == 1 {
+        let used = (tenant.update(api_token::Entity).filter(api_token::Column::Id.eq(token.id)))
+            .col_expr(api_token::Column::LastUsedAt, Expr::val(tenant.now.0));
+        crate::kernel::actor::in_passing(used.exec(&app.database().write())).await;
+    }
+    if !Scope::parse("scope", &token.scope)?.covers(needed) {
+        let message =
+            format!("This needs a token with the scope {}; this one has {}.", needed.key(), token.scope);
+        return Err(Problem::forbidden(message).into());
+    }
+
+    let actor = match token.member_id {
+        Some(member) => Actor::of_member(tenant, member).await?,
+        None => Actor::operator(tenant),
+    };
+    if actor.member.is_suspended(actor.now) {
+        return Err(Problem::forbidden("The member whose token this is has been suspended.").into());
+    }
+    Ok(Actor {
+        way_in: WayIn::Token { id: token.id, name: token.name.clone(), sponsor: token.sponsor_id },
+        ..actor
+    })
+}
+
+fn check_rate(requests: u32, limit: u32, now: Timestamp) -> Result<(), Problem> {
+    if requests <= limit {
+        return Ok(());
+    }
+    let seconds = (60 - now.0 % 60).cast_unsigned();
+    let message = format!(
+        "A token can make {} a minute. Try again in {}.",
+        text::count(limit.into(), "request"),
+        text::count(seconds, "second")
+    );
+    Err(Problem { retry_after: Some(seconds), ..Problem::new(ProblemKind::Throttled, message) })
+}

@@ -1,0 +1,259 @@
+//! Creating an organization from a file: all or nothing, under the same guards as any change.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use serde_json::json;
+use uuid::Uuid;
+use wardroom_domain::{
+    Problem,
+    accounts::Email,
+    organizations::check_slug,
+    roles::{canonical_key, defaults},
+    text,
+};
+
+use super::{
+    format::{self, File, each, moment, read_book, twice},
+    import_nodes, records,
+};
+use crate::{
+    Error, Result, Wardroom,
+    identity::accounts,
+    kernel::{
+        audit::{Event, OPERATOR},
+        tenant::Tenant,
+    },
+    organization::{members::Intention, plans},
+    overview::organizations,
+    storage::{
+        files::fault,
+        names,
+        tables::{
+            BATCH, account, group, group_member, group_role, insert, insert_new, member, member_role, new_id,
+            organization,
+        },
+    },
+};
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Imported {
+    pub slug: String,
+    pub members: usize,
+    /// They have no password yet.
+    pub new_accounts: u64,
+    /// Accounts that someone signed up for without proving the address.
+    pub unconfirmed: Vec<String>,
+    pub nodes: usize,
+    pub shares: usize,
+}
+
+/// The ids of what has been imported, by the names that the file uses.
+#[derive(Default)]
+pub(super) struct Known {
+    members: HashMap<String, Uuid>,
+    groups: HashMap<String, Uuid>,
+}
+
+impl Known {
+    pub fn member(&self, email: &str) -> Result<Uuid, Problem> {
+        let email = Email::parse("file", email)?;
+        email
+            .spellings()
+            .find_map(|spelling| self.members.get(spelling))
+            .copied()
+            .ok_or_else(|| fault(format!("{email} is not among the members.")))
+    }
+
+    pub fn group(&self, key: &str) -> Result<Uuid, Problem> {
+        self.groups
+            .get(key)
+            .copied()
+            .ok_or_else(|| fault(format!("There is no group {}.", text::quoted(key))))
+    }
+}
+
+/// Sends no mail, and leaves existing accounts as they are.
+pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported> {
+    let mut file: File = format::read(bytes)?;
+    file.records.check(&file, app.now())?;
+    let written = std::mem::take(&mut file.records.digest);
+    let is_unaltered = !written.is_empty() && written == file.digest()?;
+    let located = |problem: Problem| fault(format!("organization: {problem}"));
+    check_slug("slug", &file.organization.slug)?;
+    let row = organization::Model {
+        id: new_id(),
+        slug: file.organization.slug.clone(),
+        name: text::name("name", &file.organization.name).map_err(located)?,
+        description: text::description("description", &file.organization.description).map_err(located)?,
+        contact: organizations::contact_address(&file.organization.contact).map_err(located)?,
+        require_second_factor: file.organization.require_second_factor,
+        require_sso: file.organization.require_sso,
+        limit_invitations: file.organization.limit_invitations,
+        starting_role: text::key(
+            "starting_role",
+            file.organization.starting_role.as_deref().unwrap_or(wardroom_domain::roles::EDITOR),
+        )
+        .map_err(located)?,
+        revision: 0,
+        plan: app.settings().plans.named(&file.organization.plan)?.key.clone(),
+        strict_separation: file.organization.strict_separation,
+        created_at: file.records.created_at.unwrap_or(app.now().0),
+    };
+    let book = read_book(&file.privileges, &file.roles, &file.deleted_roles)?;
+
+    let db = app.database().begin().await?;
+    if insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {
+        let message =
+            format!("An organization with the slug “{}” exists. Give the file another slug.", row.slug);
+        return Err(Problem::conflict(message).into());
+    }
+    let change = organizations::start(app, db, row, book, OPERATOR).await?;
+    let mut known = Known::default();
+    let (new_accounts, unconfirmed) = add_members(&change, &file, &mut known).await?;
+    add_groups(&change, &file, &mut known).await?;
+    import_nodes::add(&change, &file, &known).await?;
+    file.shapes.check().map_err(|problem| fault(format!("shapes: {problem}")))?;
+    crate::landscape::shapes::store(&change, file.shapes.clone()).await?;
+    records::write_tables(&change, std::mem::take(&mut file.records.tables)).await?;
+    names::refresh_organization(&change).await?;
+    plans::check_seats(&change).await?;
+    if change.organization.require_sso && crate::integrations::sso::provider(&change).await?.is_none() {
+        return Err(fault("organization: require_sso needs the provider, which is in records.").into());
+    }
+
+    let (members, nodes, shares) = (file.members.len(), file.nodes.len(), file.shares.len());
+    let event = Event::new(
+        "organization.imported",
+        format!("Imported the organization {}", change.organization.name),
+    );
+    match is_unaltered {
+        true => change.commit_unrecorded().await?,
+        false => {
+            change
+                .commit(event.after(json!({ "members": members, "nodes": nodes, "shares": shares })))
+                .await?
+        }
+    }
+    Ok(Imported { slug: file.organization.slug, members, new_accounts, unconfirmed, nodes, shares })
+}
+
+/// Returns how many accounts were new, and the addresses of the unconfirmed ones.
+async fn add_members(tenant: &Tenant, file: &File, known: &mut Known) -> Result<(u64, Vec<String>)> {
+    let entries = &file.members;
+    let emails = each("members", entries, |entry| Email::parse("email", &entry.email))?;
+    let mut listed: HashMap<&Email, usize> = HashMap::new();
+    emails.iter().for_each(|email| *listed.entry(email).or_default() += 1);
+    let mut seen = HashSet::new();
+    let mut wanted = each("members", &entries.iter().zip(&emails).collect::<Vec<_>>(), |(entry, email)| {
+        let mut account = account::Model::new(email, &text::name("name", &entry.name)?, tenant.now);
+        // Two members whose addresses are one stay two, each with their own spelling.
+        if listed[email] > 1 {
+            account.email = email.spellings().next().unwrap_or_default().to_owned();
+        }
+        if seen.insert(account.email.clone()) { Ok(account) } else { Err(twice(&account.email)) }
+    })?;
+    for (account, email) in wanted.iter_mut().zip(&emails).filter(|(_, email)| email.spellings().count() > 1)
+    {
+        if let Some(stored) = accounts::spelt(&tenant.db, email).await?.filter(|_| listed[email] == 1) {
+            account.email = stored.email;
+        }
+    }
+    let new_accounts = insert_new(&tenant.db, &wanted, &[account::Column::Email]).await?;
+    let mut accounts = HashMap::new();
+    for batch in wanted.chunks(BATCH) {
+        let stored =
+            account::Entity::find().filter(account::Column::Email.is_in(batch.iter().map(|row| &row.email)));
+        accounts.extend(stored.all(&tenant.db).await?.into_iter().map(|row| (row.email.clone(), row)));
+    }
+
+    let mut assignments = Vec::new();
+    let pairs: Vec<_> = entries.iter().zip(&wanted).collect();
+    let members = each("members", &pairs, |(entry, wanted)| {
+        let account = accounts.get(&wanted.email).ok_or_else(Problem::unavailable)?;
+        let intended =
+            entry.intended_role.as_deref().map(|key| tenant.book().named("roles", key)).transpose()?;
+        let id = file.records.member(&entry.email);
+        let (joined_at, last_active_at) =
+            file.records.activity.get(&id).copied().unwrap_or((tenant.now.0, 0));
+        let key = intended.map(|role| role.key.clone());
+        let whole =
+            file.records.intentions.get(&id).filter(|intention| intention.first_role() == key).cloned();
+        let (intended_role, intention) = whole
+            .unwrap_or_else(|| Intention::of_role(key.as_deref()))
+            .columns()
+            .map_err(Error::into_problem)?;
+        let member = member::Model {
+            id,
+            joined_at,
+            last_active_at,
+            suspended: entry.suspended,
+            ends_at: entry.expires.as_deref().map(moment).transpose()?.map(|ends| ends.0),
+            imported: true,
+            unclaimed: file.records.unclaimed.contains(&id),
+            intended_role,
+            intention,
+            ..member::Model::new(tenant, account, &wanted.name)
+        };
+        let mut ends: HashMap<&str, &String> =
+            entry.role_expires.iter().map(|(key, at)| (canonical_key(key), at)).collect();
+        for role_key in tenant.book().all_named("roles", &entry.roles)? {
+            let ends_at = ends.remove(role_key.as_str()).map(|at| moment(at)).transpose()?.map(|at| at.0);
+            assignments.push(member_role::Model {
+                organization_id: tenant.id(),
+                member_id: member.id,
+                role_key,
+                ends_at,
+                warned: false,
+            });
+        }
+        if let Some(stray) = ends.keys().next() {
+            return Err(fault(format!("role_expires names {}, which is not in roles.", text::quoted(stray))));
+        }
+        known.members.insert(member.email.clone(), member.id);
+        known.members.entry(Email::parse("email", &member.email)?.to_string()).or_insert(member.id);
+        Ok(member)
+    })?;
+    insert(&tenant.db, &members).await?;
+    insert(&tenant.db, &assignments).await?;
+    let unconfirmed =
+        accounts.into_values().filter(|row| row.password_hash.is_some() && row.verified_at.is_none());
+    Ok((new_accounts, unconfirmed.map(|row| row.email).collect::<BTreeSet<_>>().into_iter().collect()))
+}
+
+async fn add_groups(tenant: &Tenant, file: &File, known: &mut Known) -> Result<()> {
+    let (organization_id, listed) = (tenant.id(), &file.groups);
+    let (mut carried, mut memberships) = (Vec::new(), Vec::new());
+    let mut add = |entry: &format::Group| {
+        let mut group =
+            group::Model::new(tenant, &text::key("key", &entry.key)?, &text::name("name", &entry.name)?);
+        group.id = file.records.groups.get(&group.key).copied().unwrap_or(group.id);
+        if known.groups.insert(group.key.clone(), group.id).is_some() {
+            return Err(twice(&group.key));
+        }
+        for role_key in tenant.book().all_named("roles", &entry.roles)? {
+            carried.push(group_role::Model { organization_id, group_id: group.id, role_key });
+        }
+        for member_id in
+            entry.members.iter().map(|email| known.member(email)).collect::<Result<BTreeSet<_>, _>>()?
+        {
+            memberships.push(group_member::Model { organization_id, group_id: group.id, member_id });
+        }
+        Ok(group)
+    };
+    let mut groups = each("groups", listed, &mut add)?;
+    for (key, name, role) in
+        defaults::GROUPS.into_iter().filter(|(key, ..)| listed.iter().all(|entry| entry.key != *key))
+    {
+        let roles = tenant.book().get(role).map(|role| role.key.clone()).into_iter().collect();
+        groups.push(add(&format::Group {
+            key: key.to_owned(),
+            name: name.to_owned(),
+            roles,
+            members: Vec::new(),
+        })?);
+    }
+    insert(&tenant.db, &groups).await?;
+    insert(&tenant.db, &carried).await?;
+    insert(&tenant.db, &memberships).await
+}

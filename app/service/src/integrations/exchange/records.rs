@@ -1,0 +1,234 @@
+//! The part of an organization's file that is not meant for editing by hand: tables, row for row.
+//! Rows keep their ids, which are unique within an organization only. A column that a file lacks gets
+//! its default, so a file stays readable after a migration adds one.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use sea_orm::{
+    ColumnTrait, ColumnType, ConnectionTrait, IdenStatic, Iterable, ModelTrait, PrimaryKeyToColumn,
+    QueryOrder, Value,
+    sea_query::{Expr, Query},
+};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value as Json, json};
+use uuid::Uuid;
+use wardroom_domain::{Problem, Timestamp, text};
+
+use super::format::File;
+use crate::{
+    Error, Result,
+    kernel::tenant::Tenant,
+    organization::members::Intention,
+    storage::{
+        files::fault,
+        tables::{self, Owned, new_id},
+    },
+};
+
+type Rows = Vec<Map<String, Json>>;
+
+/// Ids by which one installation knows its sign-ins and accounts. An export omits them, and an import makes new ones.
+const LOCAL: [(&str, &str); 2] = [("sso_providers", "generation"), ("sso_providers", "sponsor_id")];
+/// These go on naming what is gone.
+const HISTORIES: [&str; 3] = ["audit_events", "item_events", "item_exports"];
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Records {
+    /// Of the whole file as it was written, to tell a move from an edited copy.
+    pub digest: String,
+    /// The ids by which rows refer to members (by address), and to groups and nodes (by key).
+    pub members: BTreeMap<String, Uuid>,
+    pub groups: BTreeMap<String, Uuid>,
+    pub nodes: BTreeMap<String, Uuid>,
+    /// By the ids of their node and their holder.
+    pub shares: BTreeMap<String, Uuid>,
+    pub unclaimed: BTreeSet<Uuid>,
+    /// By id: what waits for members, where their `intended_role` does not say it all.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub intentions: BTreeMap<Uuid, Intention>,
+    pub created_at: Option<i64>,
+    /// By id: when members joined and were last active, and when nodes were changed.
+    pub activity: BTreeMap<Uuid, (i64, i64)>,
+    pub updated_at: BTreeMap<Uuid, i64>,
+    pub tables: BTreeMap<String, Rows>,
+}
+
+/// Parents before children.
+macro_rules! carried {
+    ($($table:ident),*) => {
+        pub fn carried_tables() -> Vec<&'static str> {
+            vec![$(sea_orm::EntityName::table_name(&tables::$table::Entity)),*]
+        }
+
+        pub(super) async fn read_tables(tenant: &Tenant) -> Result<BTreeMap<String, Rows>> {
+            let mut found = BTreeMap::from([$(read(tenant, tables::$table::Entity).await?),*]);
+            found.retain(|_, rows| !rows.is_empty());
+            Ok(found)
+        }
+
+        pub(super) async fn write_tables(tenant: &Tenant, mut tables: BTreeMap<String, Rows>) -> Result<()> {
+            $(write(tenant, tables::$table::Entity, &mut tables).await?;)*
+            match tables.keys().next() {
+                Some(unknown) => Err(fault(format!("records: there is no table {}.", text::quoted(unknown))).into()),
+                None => Ok(()),
+            }
+        }
+    };
+}
+
+carried!(
+    item,
+    dependency,
+    item_event,
+    item_alias,
+    item_export,
+    upload_match,
+    change_set,
+    proposal,
+    submission,
+    submission_approver,
+    submission_comment,
+    commit,
+    commit_step,
+    column_set,
+    board,
+    board_element,
+    board_visit,
+    invitation,
+    access_request,
+    review,
+    review_item,
+    seat_entry,
+    audit_event,
+    servicenow_connection,
+    servicenow_record,
+    servicenow_role,
+    scim_user,
+    scim_group,
+    sso_provider,
+    sso_link
+);
+
+pub(super) fn share_key(row: &tables::share::Model) -> String {
+    format!("{} {}", row.node_id, row.member_id.or(row.group_id).unwrap_or_default())
+}
+
+impl Records {
+    pub fn is_empty(&self) -> bool {
+        self.tables.is_empty()
+    }
+
+    /// Refuses ids and times that an export of `file` cannot have had.
+    pub fn check(&self, file: &File, now: Timestamp) -> Result<(), Problem> {
+        // A day ahead allows for the clock of the machine that wrote it.
+        if self.created_at.is_some_and(|at| !(0..=now.0 + 86_400).contains(&at)) {
+            return Err(fault("records.created_at: It must be between 1970 and now."));
+        }
+        let lists: [(_, _, HashSet<&String>); 3] = [
+            ("members", &self.members, file.members.iter().map(|entry| &entry.email).collect()),
+            ("groups", &self.groups, file.groups.iter().map(|entry| &entry.key).collect()),
+            ("nodes", &self.nodes, file.nodes.iter().map(|entry| &entry.key).collect()),
+        ];
+        // The nil id stands for the operator.
+        let (mut taken, referred) =
+            (HashSet::from([Uuid::nil()]), std::cell::LazyCell::new(|| self.referred()));
+        for (part, ids, listed) in lists {
+            for (name, id) in ids {
+                let faulty = |cause: &str| fault(format!("records.{part}: {} {cause}.", text::quoted(name)));
+                if !taken.insert(*id) {
+                    return Err(faulty("needs an id of its own"));
+                }
+                if !listed.contains(name) && referred.contains(id) {
+                    return Err(faulty(&format!(
+                        "is not among the {part}, but records refer to it. Rename it in both places, or remove it after the import"
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Every id in a row, also inside a column of JSON.
+    fn referred(&self) -> HashSet<Uuid> {
+        let present = self.tables.iter().filter(|(table, _)| !HISTORIES.contains(&table.as_str()));
+        let texts = present.flat_map(|(_, rows)| rows).flat_map(Map::values).filter_map(Json::as_str);
+        texts.flat_map(|text| text.split('"')).filter_map(|piece| piece.parse().ok()).collect()
+    }
+
+    pub fn member(&self, email: &str) -> Uuid {
+        self.members.get(email).copied().unwrap_or_else(new_id)
+    }
+
+    pub fn node(&self, key: &str) -> Uuid {
+        self.nodes.get(key).copied().unwrap_or_else(new_id)
+    }
+}
+
+fn columns<E: Owned>() -> impl Iterator<Item = E::Column> {
+    // A sort key holds for one version of the collation only; an import makes its own.
+    E::Column::iter().filter(|column| ![E::ORGANIZATION.as_str(), "sort_key"].contains(&column.as_str()))
+}
+
+async fn read<E: Owned>(tenant: &Tenant, table: E) -> Result<(String, Rows)> {
+    let sorted =
+        E::PrimaryKey::iter().fold(tenant.find(table), |rows, key| rows.order_by_asc(key.into_column()));
+    let cell = |row: &E::Model, column: E::Column| {
+        let value = match row.get(column) {
+            _ if column.as_str() == "sealed_secret" => json!(""),
+            _ if LOCAL.contains(&(table.table_name(), column.as_str())) => Json::Null,
+            Value::Bool(value) => json!(value),
+            Value::BigInt(value) => json!(value),
+            Value::String(value) => json!(value),
+            Value::Uuid(value) => json!(value),
+            _ => return Err(Error::failed(format!("the column {} cannot be exported", column.as_str()))),
+        };
+        Ok((column.as_str().to_owned(), value))
+    };
+    let rows = sorted.all(&tenant.db).await?;
+    Ok((
+        table.table_name().to_owned(),
+        rows.iter()
+            .map(|row| columns::<E>().map(|column| cell(row, column)).collect())
+            .collect::<Result<_>>()?,
+    ))
+}
+
+async fn write<E: Owned>(tenant: &Tenant, table: E, tables: &mut BTreeMap<String, Rows>) -> Result<()> {
+    let name = table.table_name();
+    let faulty = |cause: String| fault(format!("records: {name}: {cause}."));
+    for batch in tables.remove(name).unwrap_or_default().chunks(tables::BATCH) {
+        let present: Vec<E::Column> =
+            columns::<E>().filter(|column| batch[0].contains_key(column.as_str())).collect();
+        let mut statement = Query::insert();
+        statement.into_table(table).columns(std::iter::once(E::ORGANIZATION).chain(present.iter().copied()));
+        for row in batch {
+            if row.len() != present.len() {
+                return Err(faulty("a row has an unknown column, or lacks one".to_owned()).into());
+            }
+            let cell = |column: &E::Column| {
+                if LOCAL.contains(&(name, column.as_str())) {
+                    return Ok(new_id().into());
+                }
+                let written =
+                    row.get(column.as_str()).and_then(|json| value(column.def().get_column_type(), json));
+                written.ok_or_else(|| faulty(format!("{} has a value of the wrong type", column.as_str())))
+            };
+            let cells = present.iter().map(cell).collect::<Result<Vec<_>, Problem>>()?;
+            statement
+                .values(std::iter::once(tenant.id().into()).chain(cells).map(Expr::val))
+                .map_err(Error::failed)?;
+        }
+        tenant.db.execute(&statement).await.map_err(|cause| faulty(cause.to_string()))?;
+    }
+    Ok(())
+}
+
+fn value(kind: &ColumnType, json: &Json) -> Option<Value> {
+    Some(match kind {
+        ColumnType::Boolean => Option::<bool>::deserialize(json).ok()?.into(),
+        ColumnType::BigInteger => Option::<i64>::deserialize(json).ok()?.into(),
+        ColumnType::Uuid => Option::<Uuid>::deserialize(json).ok()?.into(),
+        _ => Option::<String>::deserialize(json).ok()?.into(),
+    })
+}

@@ -1,0 +1,8 @@
+//! An organization’s ties to other systems.
+
+pub(crate) mod api_tokens;
+pub(crate) mod exchange;
+pub(crate) mod feeds;
+pub(crate) mod scim;
+pub(crate) mod servicenow;
+pub(crate) mod sso;

@@ -1,0 +1,163 @@
+//! Every group is a Group. The roles that it carries, and its shares, are given in Wardroom.
+
+use std::collections::{BTreeSet, HashMap};
+
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
+use serde_json::{Value, json};
+use uuid::Uuid;
+use wardroom_domain::{GroupId, Problem, text};
+
+use super::{
+    Kind,
+    document::{Document, entries, text_of},
+    filter::{self, Term},
+};
+use crate::{
+    Result,
+    kernel::{audit::Event, change::Change, tenant::Tenant},
+    organization::groups,
+    storage::tables::{group, group_member, member, scim_group, upsert},
+};
+
+/// How many match, and `take` of them after the first `skip`.
+pub(super) async fn list(
+    tenant: &Tenant,
+    terms: &[Term],
+    skip: u64,
+    take: u64,
+    with_members: bool,
+) -> Result<(u64, Vec<Document>)> {
+    let (about_members, others): (Vec<Term>, Vec<Term>) = terms
+        .iter()
+        .cloned()
+        .partition(|term| term.path.first().is_some_and(|step| step.attribute.name == "members"));
+    let mut found = tenant.find(group::Entity).order_by_asc(group::Column::Id);
+    for (_, member) in about_members.iter().filter_map(Term::wanted_text) {
+        let joined = tenant.find(group_member::Entity).select_only().column(group_member::Column::GroupId);
+        let joined = joined.filter(group_member::Column::MemberId.is_in(member.parse::<Uuid>().ok()));
+        found = found.filter(group::Column::Id.in_subquery(joined.into_query()));
+    }
+    let mut matching = resources(tenant, &found.all(&tenant.db).await?).await?;
+    matching.retain(|(_, resource)| filter::all_hold(&others, resource));
+    let total = matching.len() as u64;
+    let mut page: Vec<_> = matching.into_iter().skip(skip.min(total) as usize).take(take as usize).collect();
+    if with_members {
+        add_members(tenant, &mut page).await?;
+    }
+    Ok((total, page.into_iter().map(|(_, resource)| resource).collect()))
+}
+
+pub(super) async fn read(tenant: &Tenant, id: GroupId, with_members: bool) -> Result<Document> {
+    let mut found = resources(tenant, &[groups::with_id(tenant, id).await?]).await?;
+    if with_members {
+        add_members(tenant, &mut found).await?;
+    }
+    Ok(found.pop().ok_or_else(Problem::not_found)?.1)
+}
+
+async fn resources(tenant: &Tenant, groups: &[group::Model]) -> Result<Vec<(Uuid, Document)>> {
+    let ids: Vec<Uuid> = groups.iter().map(|group| group.id).collect();
+    let written = tenant.find_among(scim_group::Entity, scim_group::Column::GroupId, ids).await?;
+    let written: HashMap<_, _> = written.iter().map(|row| (row.group_id, row)).collect();
+    let resource = |group: &group::Model| {
+        let row = written.get(&group.id);
+        let mut document = Document::from_iter([("displayName".to_owned(), json!(group.name))]);
+        document.extend(
+            row.and_then(|row| row.external_id.as_ref()).map(|id| ("externalId".to_owned(), json!(id))),
+        );
+        let created = group.id.get_timestamp().map_or(0, |made| made.to_unix().0.cast_signed());
+        (
+            group.id,
+            Kind::Group.resource(tenant, group.id, document, created, row.map_or(0, |row| row.modified_at)),
+        )
+    };
+    Ok(groups.iter().map(resource).collect())
+}
+
+async fn add_members(tenant: &Tenant, resources: &mut [(Uuid, Document)]) -> Result<()> {
+    let ids: Vec<Uuid> = resources.iter().map(|(id, _)| *id).collect();
+    let mut rows = tenant.find_among(group_member::Entity, group_member::Column::GroupId, ids).await?;
+    rows.sort_by_key(|row| row.member_id);
+    let mut members: HashMap<Uuid, Vec<Value>> = HashMap::new();
+    for row in rows {
+        members
+            .entry(row.group_id)
+            .or_default()
+            .push(json!({ "value": row.member_id, "$ref": Kind::User.location(tenant, row.member_id) }));
+    }
+    for (id, resource) in resources {
+        resource.insert("members".to_owned(), json!(members.remove(id).unwrap_or_default()));
+    }
+    Ok(())
+}
+
+pub(super) async fn create(mut change: Change, wanted: Document) -> Result<Document> {
+    let group = groups::add(&change, &free_name(&change, &wanted, None).await?).await?;
+    let (joined, _) = store(&mut change, &group, &Document::new(), &wanted).await?;
+    let resource = read(&change, GroupId(group.id), true).await?;
+    let event = Event::new("group.created", format!("Created the group {}", group.name));
+    change.commit(event.after(json!({ "key": group.key, "members": joined }))).await?;
+    Ok(resource)
+}
+
+pub(super) async fn edit(
+    mut change: Change,
+    id: GroupId,
+    edited: impl FnOnce(&Document) -> Result<Document, Problem>,
+) -> Result<Document> {
+    let (group, before) = (groups::with_id(&change, id).await?, read(&change, id, true).await?);
+    let wanted = edited(&before)?;
+    groups::manageable_roles(&change, &group).await?;
+    let name = free_name(&change, &wanted, Some(&group)).await?;
+    groups::rename(&change, group.id, &name).await?;
+    let (joined, left) = store(&mut change, &group, &before, &wanted).await?;
+    let state = |name: &str, document: &Document, members| json!({ "name": name, "external_id": document.get("externalId"), "members": members });
+    let (was, is) = (state(&group.name, &before, left), state(&name, &wanted, joined));
+    if was == is {
+        return Ok(before);
+    }
+    let resource = read(&change, id, true).await?;
+    change
+        .commit(Event::new("group.changed", format!("Changed the group {name}")).before(was).after(is))
+        .await?;
+    Ok(resource)
+}
+
+/// Returns the addresses of those who joined, and of those who left. An id that is no member's is passed
+/// over: directories send those of people who have just been deleted.
+async fn store(
+    change: &mut Change,
+    group: &group::Model,
+    before: &Document,
+    wanted: &Document,
+) -> Result<(Vec<String>, Vec<String>)> {
+    let ids = |document| {
+        entries(document, "members")
+            .filter_map(|entry| text_of(entry, "value")?.parse().ok())
+            .collect::<BTreeSet<Uuid>>()
+    };
+    let (had, has) = (ids(before), ids(wanted));
+    let joining = change.find_among(member::Entity, member::Column::Id, &has - &had).await?;
+    let leaving = change.find_among(member::Entity, member::Column::Id, &had - &has).await?;
+    change.target_members(&[joining.as_slice(), &leaving].concat()).await?;
+    let only_ids = |members: &[member::Model]| members.iter().map(|member| member.id).collect::<Vec<_>>();
+    groups::enrol(change, group.id, &only_ids(&joining)).await?;
+    groups::expel(change, group.id, &only_ids(&leaving)).await?;
+    let row = scim_group::Model {
+        organization_id: change.id(),
+        group_id: group.id,
+        external_id: wanted.get("externalId").and_then(Value::as_str).map(str::to_owned),
+        modified_at: change.now.0,
+    };
+    upsert(&change.db, &[row]).await?;
+    let addresses = |members: Vec<member::Model>| members.into_iter().map(|member| member.email).collect();
+    Ok((addresses(joining), addresses(leaving)))
+}
+
+async fn free_name(change: &Change, wanted: &Document, own: Option<&group::Model>) -> Result<String> {
+    let name = text::name("displayName", text_of(wanted, "displayName").unwrap_or_default())?;
+    groups::unused_name(change, &name, own).await.map_err(|error| match error {
+        crate::Error::Refused(problem) => problem.at("uniqueness").into(),
+        failure => failure,
+    })
+}

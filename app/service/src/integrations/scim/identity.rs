@@ -1,0 +1,112 @@
+//! Which person a User is: the names that they go by, and the account behind them.
+
+use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+use serde_json::json;
+use wardroom_domain::{Problem, accounts::Email, text};
+
+use super::{
+    Kind,
+    document::{Document, entries, text_of},
+    filter, users,
+};
+use crate::{
+    Actor, Result,
+    identity::accounts,
+    kernel::{audit::Event, change::Change, tenant::Tenant},
+    organization::members,
+    overview::mail,
+    storage::{
+        database::Connection,
+        tables::{account, insert_new, member, new_id},
+    },
+};
+
+/// In the form in which it is compared.
+pub(super) fn user_name(document: &Document) -> String {
+    text::fold(text_of(document, "userName").unwrap_or_default())
+}
+
+/// The first two, which is enough to tell whether there is exactly one.
+async fn users_with(tenant: &Tenant, attribute: &str, value: &str) -> Result<Vec<Document>> {
+    let terms = filter::parse(Kind::User, Some(&format!("{attribute} eq {}", json!(value))))?;
+    Ok(users::list(tenant, &terms, 0, 2).await?.1)
+}
+
+/// By what the directory says now, which for a member that it has not written is their own address.
+pub(crate) async fn member_known_as(tenant: &Tenant, email: &Email) -> Result<Option<member::Model>> {
+    let unicode = Email::in_unicode(email.as_str());
+    let spellings: Vec<&str> = email.spellings().chain(unicode.as_deref()).collect();
+    let ways: Vec<(&str, &str)> = ["userName", "emails"]
+        .into_iter()
+        .flat_map(|attribute| spellings.iter().map(move |&spelling| (attribute, spelling)))
+        .collect();
+    for (attribute, spelling) in ways {
+        match users_with(tenant, attribute, spelling).await?.as_slice() {
+            [] => {}
+            [only] => {
+                return members::with_id(tenant, text_of(only, "id").unwrap_or_default().parse()?)
+                    .await
+                    .map(Some);
+            }
+            _ => {
+                return Err(Problem::conflict(format!("Several members go by {email}. Ask an admin.")).into());
+            }
+        }
+    }
+    Ok(None)
+}
+
+pub(super) async fn check_user_name(tenant: &Tenant, wanted: &Document) -> Result<()> {
+    let name = text_of(wanted, "userName").unwrap_or_default();
+    if users_with(tenant, "userName", name).await?.is_empty() {
+        return Ok(());
+    }
+    Err(Problem::invalid("uniqueness", format!("There is already a user {}.", text::quoted(name))).into())
+}
+
+/// Whoever can give a member another name can sign in as them, and have all that was shared with them.
+pub(super) fn check_may_rename(actor: &Actor, before: &Document, wanted: &Document) -> Result<(), Problem> {
+    let names = |document| {
+        let addresses = entries(document, "emails").filter_map(|entry| text_of(entry, "value"));
+        addresses.map(text::fold).chain([user_name(document)]).collect::<std::collections::BTreeSet<_>>()
+    };
+    if actor.subject.is_admin(actor.now) || names(wanted).is_subset(&names(before)) {
+        return Ok(());
+    }
+    Err(Problem::forbidden("Only an admin’s token can give a member another user name or address."))
+}
+
+/// Leaves the acting member's membership to the organization, with no account of theirs behind it.
+pub(crate) async fn detach(change: Change) -> Result<Connection> {
+    (change.update(member::Entity).filter(member::Column::Id.eq(change.member.id)))
+        .col_expr(member::Column::AccountId, Expr::val(account_for(&change, None).await?.id))
+        .exec(&change.db)
+        .await?;
+    let summary = format!("{} no longer has an account with that address", change.member.in_words());
+    change.finish(Event::new("member.detached", summary)).await
+}
+
+/// The account with this address, which is created without credentials if there is none. Someone without an
+/// address gets one that nobody can receive mail at.
+pub(super) async fn account_for(tenant: &Tenant, address: Option<Email>) -> Result<account::Model> {
+    let address =
+        address.map_or_else(|| Email::parse("emails", &format!("{}@no-address.invalid", new_id())), Ok)?;
+    // Not the directory's name for them, which other organizations would come to see.
+    let name = text::tamed(address.as_str().split('@').next().unwrap_or_default(), text::NAME_LIMIT, false);
+    insert_new(&tenant.db, &[account::Model::new(&address, &name, tenant.now)], &[account::Column::Email])
+        .await?;
+    Ok(accounts::with_address(&tenant.db, address.as_str()).await?.ok_or_else(Problem::unavailable)?)
+}
+
+/// The primary address, or the one for work, or any, or the user name.
+pub(super) fn address(document: &Document) -> Option<Email> {
+    let mut listed: Vec<&Document> = entries(document, "emails").collect();
+    listed.sort_by_key(|entry| {
+        (entry.get("primary") != Some(&json!(true)), text_of(entry, "type") != Some("work"))
+    });
+    let typed =
+        listed.into_iter().filter_map(|entry| text_of(entry, "value")).chain(text_of(document, "userName"));
+    typed
+        .filter_map(|typed| Email::parse("emails", typed).ok())
+        .find(|email| !mail::is_undeliverable(email.as_str()))
+}

@@ -1,0 +1,206 @@
+//! SCIM 2.0: a directory runs one organization's members and groups.
+//!
+//! Resources are JSON documents, shaped by the tables in `schema`. A write reads the document under the
+//! organization's lock, edits it, and applies the difference with the steps that the screens use. What the
+//! directory says about a person is kept beside the membership, and never reaches their account.
+
+pub mod discovery;
+mod document;
+mod filter;
+mod groups;
+mod identity;
+mod patch;
+mod schema;
+mod settings;
+mod users;
+
+pub(crate) use identity::{detach, member_known_as};
+use serde_json::{Value, json};
+pub use settings::{page, set_starting_role};
+use uuid::Uuid;
+use wardroom_domain::{Problem, ProblemKind, Timestamp, privileges::Privilege};
+
+use self::{document::Document, schema::Attribute};
+use crate::{Actor, Result, kernel::tenant::Tenant};
+
+const PRIVILEGE: Privilege = Privilege::ViewUserManagement;
+/// Resources on one page.
+const PAGE_LIMIT: u64 = 1_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    User,
+    Group,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Query {
+    pub filter: Option<String>,
+    pub start_index: Option<i64>,
+    pub count: Option<i64>,
+    pub attributes: Vec<String>,
+    pub excluded_attributes: Vec<String>,
+}
+
+pub enum Edit {
+    Replace(Value),
+    Patch(Value),
+}
+
+/// The standard's names for what is wrong with a request. A [`Problem`] carries one in place of a field.
+const FAULTS: [&str; 6] =
+    ["invalidFilter", "invalidPath", "invalidSyntax", "mutability", "noTarget", "uniqueness"];
+
+/// The status and the body that answer a refusal.
+pub fn error(problem: &Problem) -> (u16, Value) {
+    let (status, kind) = match problem.field.as_deref().filter(|field| FAULTS.contains(field)) {
+        Some("uniqueness") => (409, Some("uniqueness")),
+        Some(kind) => (400, Some(kind)),
+        None if problem.kind == ProblemKind::Invalid => (400, Some("invalidValue")),
+        None => (problem.kind.http_status(), None),
+    };
+    (status, error_body(status, kind, &problem.message))
+}
+
+pub fn error_body(status: u16, kind: Option<&str>, detail: &str) -> Value {
+    let mut body = json!({ "schemas": ["urn:ietf:params:scim:api:messages:2.0:Error"], "status": status.to_string(), "detail": detail });
+    if let Some(kind) = kind {
+        body["scimType"] = json!(kind);
+    }
+    body
+}
+
+/// Of several kinds, the first's come first. A filter must suit at least one of them.
+pub async fn list(actor: &Actor, kinds: &[Kind], query: &Query) -> Result<Value> {
+    actor.require(PRIVILEGE).await?;
+    let parsed =
+        kinds.iter().map(|&kind| filter::parse(kind, query.filter.as_deref()).map(|terms| (kind, terms)));
+    let (suited, unsuited): (Vec<_>, Vec<_>) = parsed.partition(Result::is_ok);
+    let start = query.start_index.unwrap_or(1).max(1).cast_unsigned();
+    let limit = query.count.map_or(100, |count| count.max(0).cast_unsigned()).min(PAGE_LIMIT);
+    let (mut total, mut resources) = (0, Vec::new());
+    for parsed in if suited.is_empty() { unsuited } else { suited } {
+        let (kind, terms) = parsed?;
+        let (skip, take) = ((start - 1).saturating_sub(total), limit - resources.len() as u64);
+        let (matching, page) = match kind {
+            Kind::User => users::list(actor, &terms, skip, take).await?,
+            Kind::Group => {
+                groups::list(actor, &terms, skip, take, document::wants(kind, query, "members")).await?
+            }
+        };
+        total += matching;
+        resources.extend(page.into_iter().map(|resource| document::project(kind, resource, query)));
+    }
+    Ok(list_response(total, start, resources))
+}
+
+pub async fn read(actor: &Actor, kind: Kind, id: &str, query: &Query) -> Result<Value> {
+    actor.require(PRIVILEGE).await?;
+    let resource = match kind {
+        Kind::User => users::read(actor, id.parse()?).await?,
+        Kind::Group => groups::read(actor, id.parse()?, document::wants(kind, query, "members")).await?,
+    };
+    Ok(document::project(kind, resource, query))
+}
+
+/// Returns the resource's URL too.
+pub async fn create(actor: &Actor, kind: Kind, body: &Value, query: &Query) -> Result<(String, Value)> {
+    let change = actor.begin_change(PRIVILEGE).await?;
+    let wanted = document::read(kind, body)?;
+    let resource = match kind {
+        Kind::User => users::create(change, wanted).await?,
+        Kind::Group => groups::create(change, wanted).await?,
+    };
+    let location = resource["meta"]["location"].as_str().unwrap_or_default().to_owned();
+    Ok((location, document::project(kind, resource, query)))
+}
+
+/// All or nothing.
+pub async fn edit(actor: &Actor, kind: Kind, id: &str, edit: &Edit, query: &Query) -> Result<Value> {
+    let change = actor.begin_change(PRIVILEGE).await?;
+    let edited = |before: &Document| match edit {
+        // Someone who is suspended stays so, and goes on reading so, unless the directory says otherwise.
+        Edit::Replace(body) => document::read(kind, body).map(|mut wanted| {
+            wanted.extend(
+                before
+                    .get("active")
+                    .filter(|_| !wanted.contains_key("active"))
+                    .map(|it| ("active".to_owned(), it.clone())),
+            );
+            wanted
+        }),
+        Edit::Patch(body) => patch::apply(kind, before.clone(), body),
+    };
+    let resource = match kind {
+        Kind::User => users::edit(change, id.parse()?, edited).await?,
+        Kind::Group => groups::edit(change, id.parse()?, edited).await?,
+    };
+    Ok(document::project(kind, resource, query))
+}
+
+pub async fn delete(actor: &Actor, kind: Kind, id: &str) -> Result<()> {
+    actor.require(PRIVILEGE).await?;
+    match kind {
+        Kind::User => users::delete(actor, id.parse()?).await,
+        Kind::Group => crate::organization::groups::delete(actor, id.parse()?).await.map(drop),
+    }
+}
+
+fn list_response(total: u64, start: u64, resources: Vec<Value>) -> Value {
+    json!({
+        "schemas": ["urn:ietf:params:scim:api:messages:2.0:ListResponse"],
+        "totalResults": total,
+        "startIndex": start,
+        "itemsPerPage": resources.len(),
+        "Resources": resources,
+    })
+}
+
+fn base_url(tenant: &Tenant) -> String {
+    format!("{}/scim/v2", tenant.app.settings().public_url)
+}
+
+impl Kind {
+    pub const ALL: [Self; 2] = [Self::User, Self::Group];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::User => "User",
+            Self::Group => "Group",
+        }
+    }
+
+    fn urn(self) -> String {
+        format!("urn:ietf:params:scim:schemas:core:2.0:{}", self.name())
+    }
+
+    fn attributes(self) -> &'static [Attribute] {
+        match self {
+            Self::User => schema::USER,
+            Self::Group => schema::GROUP,
+        }
+    }
+
+    fn location(self, tenant: &Tenant, id: Uuid) -> String {
+        format!("{}/{}s/{id}", base_url(tenant), self.name())
+    }
+
+    /// The document with what the server adds.
+    fn resource(
+        self,
+        tenant: &Tenant,
+        id: Uuid,
+        mut document: Document,
+        created: i64,
+        modified: i64,
+    ) -> Document {
+        let meta = json!({
+            "resourceType": self.name(),
+            "created": Timestamp(created).to_rfc3339(),
+            "lastModified": Timestamp(modified.max(created)).to_rfc3339(),
+            "location": self.location(tenant, id),
+        });
+        document.extend([("id".to_owned(), json!(id)), ("meta".to_owned(), meta)]);
+        document
+    }
+}

@@ -1,0 +1,65 @@
+//! The role with which the directory's new members start.
+
+use serde_json::json;
+use wardroom_domain::{Problem, connections::directory::ScimPage, guards, privileges::Privilege};
+
+use super::base_url;
+use crate::{
+    Actor, Result,
+    kernel::{audit::Event, tenant::Tenant},
+    storage::tables::{count, scim_group, scim_user},
+};
+
+const PRIVILEGE: Privilege = Privilege::ViewCommunicationChannels;
+
+pub async fn page(actor: &Actor) -> Result<ScimPage> {
+    actor.require(PRIVILEGE).await?;
+    let chosen = &actor.organization.starting_role;
+    let offered = actor.role_keys(|role| starting_role(actor, &role.key).is_ok());
+    Ok(ScimPage {
+        url: base_url(actor),
+        starting_role: chosen.clone(),
+        obstacle: check_harmless(actor, chosen).err().map(|problem| problem.message),
+        roles: offered.iter().map(|key| actor.book().reference(key)).collect(),
+        members: count(&actor.db, actor.find(scim_user::Entity)).await?,
+        groups: count(&actor.db, actor.find(scim_group::Entity)).await?,
+    })
+}
+
+pub async fn set_starting_role(actor: &Actor, role: &str) -> Result<()> {
+    let mut change = actor.begin_change(PRIVILEGE).await?;
+    change.require(super::PRIVILEGE).await?;
+    let role = starting_role(&change, &change.book().named("role", role)?.key)
+        .map_err(|problem| problem.at("role"))?;
+    let summary =
+        format!("Chose {} as the role of members from the directory", change.book().reference(&role).name);
+    let event = Event::new("connection.starting_role_changed", summary)
+        .before(json!({ "role": change.organization.starting_role }))
+        .after(json!({ "role": role }));
+    change.edit_organization(|row| row.starting_role = role).await?;
+    change.commit(event).await
+}
+
+/// Checked for every new member, since the role may have been redefined since it was chosen.
+pub(super) fn starting_role(actor: &Actor, key: &str) -> Result<String, Problem> {
+    check_harmless(actor, key)?;
+    guards::may_hand_out(&actor.subject, actor.book(), key, actor.now)?;
+    Ok(key.to_owned())
+}
+
+fn check_harmless(tenant: &Tenant, key: &str) -> Result<(), Problem> {
+    let book = tenant.book();
+    let fault = match book.get(key) {
+        None => "has been deleted",
+        Some(_)
+            if book.gives_admin(key) || book.privileges(key).built_in().any(Privilege::is_administrative) =>
+        {
+            "is administrative"
+        }
+        Some(_) => return Ok(()),
+    };
+    Err(Problem::conflict(format!(
+        "New members cannot start as {}, because that role {fault}. Choose another under Connections.",
+        book.reference(key).name
+    )))
+}

@@ -1,0 +1,312 @@
+//! Every member is a User. Of one that the directory has not written, the document is made up from the
+//! membership.
+
+use std::collections::HashMap;
+
+use sea_orm::{
+    ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
+    sea_query::{Expr, LikeExpr},
+};
+use serde_json::{Value, json};
+use wardroom_domain::{MemberId, Problem, accounts::Email, guards, text};
+
+use super::{
+    Kind,
+    document::{Document, text_of},
+    filter::{self, Term},
+    identity::{account_for, address, check_may_rename, check_user_name, user_name},
+    settings,
+};
+use crate::{
+    Actor, Result,
+    kernel::{audit::Event, change::Change, tenant::Tenant},
+    organization::{
+        invitations,
+        members::{self, Intention, Removal, TimedRole},
+    },
+    overview::mail,
+    storage::{
+        names,
+        tables::{BATCH, count, insert, like_pattern, member, scim_user, upsert},
+    },
+};
+
+/// How many match, and `take` of them after the first `skip`.
+pub(super) async fn list(
+    tenant: &Tenant,
+    terms: &[Term],
+    skip: u64,
+    take: u64,
+) -> Result<(u64, Vec<Document>)> {
+    let all = tenant.find(member::Entity).order_by_asc(member::Column::Id);
+    if terms.is_empty() {
+        let total = count(&tenant.db, all.clone()).await?;
+        let rows = all.offset(skip.min(total)).limit(take).all(&tenant.db).await?;
+        return Ok((total, resources(tenant, &rows).await?));
+    }
+    let candidates = terms
+        .iter()
+        .filter_map(Term::wanted_text)
+        .fold(all, |all, wanted| all.filter(perhaps(tenant, wanted)));
+    let (mut total, mut page) = (0, Vec::new());
+    for batch in candidates.all(&tenant.db).await?.chunks(BATCH) {
+        for resource in resources(tenant, batch).await?.into_iter().filter(|it| filter::all_hold(terms, it)) {
+            total += 1;
+            page.extend((total > skip && total - skip <= take).then_some(resource));
+        }
+    }
+    Ok((total, page))
+}
+
+/// Narrows the members down to those who could have this text in this attribute.
+fn perhaps(tenant: &Tenant, (attribute, wanted): (&str, &str)) -> Condition {
+    let folded = text::fold(wanted);
+    let holding = |text: &str| LikeExpr::new(like_pattern(text)).escape('!');
+    let (own, written) = match attribute {
+        "id" => return Condition::all().add(member::Column::Id.is_in(wanted.parse::<uuid::Uuid>().ok())),
+        "userName" => (
+            member::Column::Email.is_in([wanted.to_lowercase(), folded.clone()]),
+            scim_user::Column::FoldedUserName.eq(&folded),
+        ),
+        // The type of a made-up address is in no column.
+        "emails" if !wanted.contains('@') => return Condition::all(),
+        _ => (
+            member::Column::SearchText.like(holding(&names::searchable(wanted))),
+            scim_user::Column::SearchText.like(holding(&folded)),
+        ),
+    };
+    let written =
+        tenant.find(scim_user::Entity).select_only().column(scim_user::Column::MemberId).filter(written);
+    Condition::any().add(own).add(member::Column::Id.in_subquery(written.into_query()))
+}
+
+pub(super) async fn read(tenant: &Tenant, id: MemberId) -> Result<Document> {
+    Ok(resources(tenant, &[members::with_id(tenant, id).await?])
+        .await?
+        .pop()
+        .ok_or_else(Problem::not_found)?)
+}
+
+async fn resources(tenant: &Tenant, members: &[member::Model]) -> Result<Vec<Document>> {
+    let ids: Vec<_> = members.iter().map(|member| member.id).collect();
+    let written = tenant.find_among(scim_user::Entity, scim_user::Column::MemberId, ids).await?;
+    let written: HashMap<_, _> = written.iter().map(|row| (row.member_id, row)).collect();
+    let resource = |member: &member::Model| {
+        let row = written.get(&member.id);
+        let mut document: Document = row.map_or_else(
+            || serde_json::from_value(made_up(member)),
+            |row| serde_json::from_str(&row.document),
+        )?;
+        if document.contains_key("active") {
+            document.insert("active".to_owned(), json!(!member.is_suspended(tenant.now)));
+        }
+        Ok(Kind::User.resource(
+            tenant,
+            member.id,
+            document,
+            member.joined_at,
+            row.map_or(0, |row| row.modified_at),
+        ))
+    };
+    members.iter().map(resource).collect()
+}
+
+fn made_up(member: &member::Model) -> Value {
+    let (given, family) = member.name.rsplit_once(' ').unwrap_or((&member.name, &member.name));
+    json!({
+        "userName": member.email,
+        "displayName": member.name,
+        "name": { "givenName": given, "familyName": family },
+        "emails": [{ "value": member.email, "type": "work", "primary": true }],
+        "active": true,
+    })
+}
+
+/// A member whom the directory does not know yet, and who has the address, is taken over as they are.
+pub(super) async fn create(mut change: Change, mut wanted: Document) -> Result<Document> {
+    check_user_name(&change, &wanted).await?;
+    let address = address(&wanted);
+    let present = change
+        .find_among(member::Entity, member::Column::Email, address.as_ref().map(Email::to_string))
+        .await?
+        .pop();
+    let active = wanted
+        .entry("active")
+        .or_insert(json!(present.as_ref().is_none_or(|it| !it.is_suspended(change.now))))
+        .as_bool();
+    let mut details = json!(wanted);
+    let (member, event) = match present {
+        Some(member)
+            if change
+                .find_among(scim_user::Entity, scim_user::Column::MemberId, [member.id])
+                .await?
+                .is_empty() =>
+        {
+            change.target_members(std::slice::from_ref(&member)).await?;
+            check_may_rename(&change, &read(&change, MemberId(member.id)).await?, &wanted)?;
+            let (kind, verb) = what_happens(&change, &member, active, "Took over");
+            let event =
+                Event::new(kind, format!("{verb} {}, now linked to the directory", member.in_words()));
+            (member, event)
+        }
+        Some(member) => {
+            return Err(Problem::invalid(
+                "uniqueness",
+                format!("Another user has the address {}.", member.email),
+            )
+            .into());
+        }
+        None => {
+            let role = settings::starting_role(&change, &change.organization.starting_role)?;
+            let account = account_for(&change, address).await?;
+            // The directory must not turn someone who was invited for less, or for a while, into more.
+            let terms = invitations::terms_for(&change, &account.email).await?.unwrap_or_default();
+            let (lesser, waiting) = terms.roles(change.book());
+            let roles = if terms.limited { lesser } else { vec![TimedRole::for_good(&role)] };
+            let (intended_role, intention) = Intention { roles: waiting, ..terms.intention }.columns()?;
+            // Suspended until `store` has looked for a seat.
+            let member = member::Model {
+                imported: true,
+                unclaimed: true,
+                suspended: true,
+                ends_at: terms.ends.map(|ends| ends.0),
+                intended_role,
+                intention,
+                ..member::Model::new(&change, &account, &name(&wanted)?)
+            };
+            insert(&change.db, std::slice::from_ref(&member)).await?;
+            for role in &roles {
+                members::assign(&change, &[member.id], &role.key, role.ends).await?;
+            }
+            let roles: Vec<String> = roles.iter().map(|role| role.in_words(change.book())).collect();
+            let mut summary = format!(
+                "Added {} as {}",
+                member.in_words(),
+                if roles.is_empty() {
+                    "a member without a role".to_owned()
+                } else {
+                    text::list(&roles, "and")
+                }
+            );
+            if let Some(got) = invitations::end_for(&change, member.id, &member.email).await? {
+                summary += &terms.ends.map(|ends| format!(", until {ends}")).unwrap_or_default();
+                summary += ", which ends their invitation";
+                details["invitation"] = got;
+            }
+            (member, Event::new("member.provisioned", summary))
+        }
+    };
+    let resource = store(&change, member, &wanted).await?;
+    change.commit(event.after(details)).await?;
+    Ok(resource)
+}
+
+pub(super) async fn edit(
+    mut change: Change,
+    id: MemberId,
+    edited: impl FnOnce(&Document) -> Result<Document, Problem>,
+) -> Result<Document> {
+    let (member, resource) = (members::with_id(&change, id).await?, read(&change, id).await?);
+    let (before, wanted) = (super::document::read(Kind::User, &json!(resource))?, edited(&resource)?);
+    if wanted == before {
+        return Ok(resource);
+    }
+    change.target_members(std::slice::from_ref(&member)).await?;
+    check_may_rename(&change, &before, &wanted)?;
+    // Only a new name is checked: a clash that has arisen otherwise must not stop a deactivation.
+    if user_name(&wanted) != user_name(&before) {
+        check_user_name(&change, &wanted).await?;
+    }
+    let (kind, verb) =
+        what_happens(&change, &member, wanted.get("active").and_then(Value::as_bool), "Updated");
+    let event =
+        Event::new(kind, format!("{verb} {}", member.in_words())).before(json!(before)).after(json!(wanted));
+    let resource = store(&change, member, &wanted).await?;
+    change.commit(event).await?;
+    Ok(resource)
+}
+
+/// A last day that has passed is not the directory's to lift, so then `active` has no effect.
+fn has_ended(tenant: &Tenant, member: &member::Model) -> bool {
+    member.ends_at.is_some_and(|ends| ends <= tenant.now.0)
+}
+
+fn what_happens(
+    tenant: &Tenant,
+    member: &member::Model,
+    active: Option<bool>,
+    otherwise: &'static str,
+) -> (&'static str, &'static str) {
+    match active.filter(|_| !has_ended(tenant, member)) {
+        Some(false) if !member.suspended => ("member.suspended", "Suspended"),
+        Some(true) if member.suspended => ("member.restored", "Restored"),
+        _ => ("member.provisioned", otherwise),
+    }
+}
+
+/// What they own passes to the longest-standing admin.
+pub(super) async fn delete(actor: &Actor, id: MemberId) -> Result<()> {
+    let heir = actor.admins_without_end().await?.into_iter().find(|admin| admin.id != id.0);
+    guards::keep_an_admin(&actor.subjects(heir.as_slice()).await?)?;
+    let heir = heir.map(|admin| admin.email).unwrap_or_default();
+    members::remove(actor, id, Removal { heir: &heir, revoke_invitations: false }).await.map(drop)
+}
+
+/// The member must be new, or have been targeted.
+async fn store(change: &Change, mut member: member::Model, wanted: &Document) -> Result<Document> {
+    // Their first address. Once they have one, it is their account's, and so not the directory's to change.
+    if let Some(address) = address(wanted).filter(|_| mail::is_undeliverable(&member.email))
+        && change.find_among(member::Entity, member::Column::Email, [address.to_string()]).await?.is_empty()
+    {
+        let account = account_for(change, Some(address)).await?;
+        (member.account_id, member.email) = (account.id, account.email);
+    }
+    let name = name(wanted)?;
+    (change.update(member::Entity).filter(member::Column::Id.eq(member.id)))
+        .col_expr(member::Column::AccountId, Expr::val(member.account_id))
+        .col_expr(member::Column::Email, Expr::val(&member.email))
+        .col_expr(member::Column::SearchText, Expr::val(names::of_person(&name, &member.email)))
+        .col_expr(member::Column::SortKey, Expr::val(names::sort_key(&name)))
+        .col_expr(member::Column::Name, Expr::val(name))
+        .exec(&change.db)
+        .await?;
+    invitations::end_for(change, member.id, &member.email).await?;
+    if let Some(active) =
+        wanted.get("active").and_then(Value::as_bool).filter(|_| !has_ended(change, &member))
+    {
+        members::suspend(change, &member, !active).await?;
+    }
+    let row = scim_user::Model {
+        organization_id: change.id(),
+        member_id: member.id,
+        folded_user_name: user_name(wanted),
+        document: serde_json::to_string(wanted)?,
+        search_text: text::fold(&texts(&json!(wanted)).join("\n")),
+        modified_at: change.now.0,
+    };
+    upsert(&change.db, &[row]).await?;
+    read(change, MemberId(member.id)).await
+}
+
+fn texts(value: &Value) -> Vec<&str> {
+    match value {
+        Value::Array(entries) => entries.iter().flat_map(texts).collect(),
+        Value::Object(parts) => parts.values().flat_map(texts).collect(),
+        other => Vec::from_iter(other.as_str()),
+    }
+}
+
+fn name(document: &Document) -> Result<String, Problem> {
+    let part = |name| document.get("name").and_then(Value::as_object).and_then(|parts| text_of(parts, name));
+    let joined = [part("givenName"), part("familyName")].into_iter().flatten().collect::<Vec<_>>().join(" ");
+    let choices = [
+        text_of(document, "displayName"),
+        part("formatted"),
+        Some(joined.as_str()).filter(|it| !it.is_empty()),
+        text_of(document, "userName"),
+    ];
+    text::name(
+        "displayName",
+        &text::tamed(choices.into_iter().flatten().next().unwrap_or_default(), text::NAME_LIMIT, false),
+    )
+}

@@ -1,0 +1,75 @@
+//! A Commit User's own ServiceNow credentials, so that their own ACLs apply to their commits.
+
+use sea_orm::{ColumnTrait, QueryFilter};
+use uuid::Uuid;
+use wardroom_domain::{
+    Problem,
+    connections::{SETTING_LIMIT, servicenow::OwnAccount},
+    privileges::Privilege,
+    text,
+};
+
+use super::connection::{self, check_secret, greet};
+use crate::{
+    Actor, Result,
+    kernel::{audit::Event, tenant::Tenant},
+    storage::tables::{servicenow_account, upsert},
+};
+
+pub(super) async fn of(tenant: &Tenant, member: Uuid) -> Result<Option<servicenow_account::Model>> {
+    Ok(tenant
+        .find_among(servicenow_account::Entity, servicenow_account::Column::MemberId, [member])
+        .await?
+        .pop())
+}
+
+/// Someone who is no longer a Commit User can still see and remove what they stored.
+async fn require_own(actor: &Actor) -> Result<()> {
+    let has_one = actor.onlooker.is_none() && of(actor, actor.member.id).await?.is_some();
+    if has_one { Ok(()) } else { actor.require(Privilege::PublishItems).await }
+}
+
+pub async fn own_account(actor: &Actor) -> Result<OwnAccount> {
+    require_own(actor).await?;
+    Ok(OwnAccount {
+        url: connection::stored(actor).await?.map(|row| row.url),
+        user: of(actor, actor.member.id).await?.map(|row| row.username),
+    })
+}
+
+/// `url` is the instance that the person was told that the password is for.
+pub async fn link(actor: &Actor, url: &str, user: &str, password: &str) -> Result<()> {
+    actor.require(Privilege::PublishItems).await?;
+    actor.check_not_onlooking()?;
+    let username = text::line("user", "user name", user, SETTING_LIMIT)?;
+    check_secret("password", password)?;
+    let moved =
+        || Problem::conflict("The organization has been connected to another instance. Reload the page.");
+    let instance = Some(connection::required(actor).await?).filter(|row| row.url == url).ok_or_else(moved)?;
+    instance.check_not_paused(actor.now)?;
+    let client = instance.client(actor)?.for_person(username.clone(), password.to_owned());
+    instance.heed(actor, greet(&client).await).await?;
+
+    let change = actor.begin_change(Privilege::PublishItems).await?;
+    connection::stored(&change).await?.filter(|row| row.url == url).ok_or_else(moved)?;
+    let event = Event::new("connection.linked", format!("Linked their ServiceNow account {username}"));
+    let sealed_secret = actor.app.secret_key()?.seal(change.member.id, password.as_bytes())?;
+    let row = servicenow_account::Model {
+        organization_id: change.id(),
+        member_id: change.member.id,
+        username,
+        sealed_secret,
+    };
+    upsert(&change.db, &[row]).await?;
+    change.commit(event).await
+}
+
+pub async fn unlink(actor: &Actor) -> Result<()> {
+    let change = actor.begin_unauthorized_change().await?;
+    require_own(&change).await?;
+    let own = change
+        .delete(servicenow_account::Entity)
+        .filter(servicenow_account::Column::MemberId.eq(change.member.id));
+    own.exec(&change.db).await?;
+    change.commit(Event::new("connection.unlinked", "Unlinked their ServiceNow account")).await
+}

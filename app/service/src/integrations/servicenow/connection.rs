@@ -1,0 +1,280 @@
+//! Connecting and disconnecting, and the page that shows how it stands.
+
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait};
+use serde_json::json;
+use uuid::Uuid;
+use wardroom_domain::{
+    Problem, Timestamp,
+    changes::CommitState,
+    connections::{
+        SETTING_LIMIT,
+        servicenow::{Binding, Connection, ConnectionPage, Method},
+    },
+    paths,
+    privileges::Privilege,
+    shapes::{Field, Shape},
+    text,
+};
+
+use super::{RELATIONSHIP_TYPES, client::Client, fault::Fault, mirror, syncing::Standing};
+use crate::{
+    Actor, Error, Result,
+    kernel::{audit::Event, tenant::Tenant},
+    storage::tables::{
+        commit, count, item, servicenow_account, servicenow_connection, servicenow_record, upsert,
+    },
+};
+
+const PRIVILEGE: Privilege = Privilege::ViewCommunicationChannels;
+
+pub(super) async fn stored(tenant: &Tenant) -> Result<Option<servicenow_connection::Model>> {
+    Ok(tenant.find(servicenow_connection::Entity).one(&tenant.db).await?)
+}
+
+pub(super) async fn required(tenant: &Tenant) -> Result<servicenow_connection::Model> {
+    Ok(stored(tenant)
+        .await?
+        .ok_or_else(|| Problem::conflict("This organization is not connected to ServiceNow."))?)
+}
+
+impl Tenant {
+    /// `owner` is the organization, or the member whose own secret it is.
+    pub(crate) fn unseal(&self, owner: Uuid, sealed: &str) -> Result<String> {
+        if sealed.is_empty() {
+            return Err(Problem::conflict(
+                "The secret did not move with the organization. An admin must enter it again.",
+            )
+            .into());
+        }
+        let opened = self.app.secret_key()?.open(owner, sealed);
+        let unreadable =
+            |_| Problem::conflict("The stored secret was encrypted with another key. Enter it again.");
+        String::from_utf8(opened.map_err(unreadable)?).map_err(Error::failed)
+    }
+}
+
+impl servicenow_connection::Model {
+    /// As the integration account.
+    pub(super) fn client(&self, tenant: &Tenant) -> Result<Client> {
+        let secret = tenant.unseal(tenant.id(), &self.sealed_secret)?;
+        Ok(Client::new(
+            &tenant.app,
+            &self.url,
+            Method::parse("method", &self.method)?,
+            self.username.clone(),
+            secret,
+        ))
+    }
+
+    /// Passes on the outcome of a request that someone is waiting for, and notes a pause that it asks for.
+    pub(super) async fn heed<T>(&self, tenant: &Tenant, outcome: Result<T>) -> Result<T> {
+        if let Err(Error::Refused(Problem { retry_after: Some(seconds), .. })) = &outcome {
+            (tenant
+                .update(servicenow_connection::Entity)
+                .filter(servicenow_connection::Column::Url.eq(&self.url)))
+            .col_expr(
+                servicenow_connection::Column::PausedUntil,
+                sea_orm::sea_query::Expr::val(tenant.app.now().plus(seconds.cast_signed()).0),
+            )
+            .exec(&tenant.app.database().write())
+            .await?;
+        }
+        outcome
+    }
+
+    /// For a request that someone is waiting for.
+    pub(super) fn check_not_paused(&self, now: Timestamp) -> Result<()> {
+        if self.paused_until > now.0 {
+            Err(Fault::Throttled(self.paused_until - now.0).into_error())
+        } else {
+            Ok(())
+        }
+    }
+}
+
+pub struct Credentials<'a> {
+    pub url: &'a str,
+    pub method: Method,
+    /// A user name, or a client id.
+    pub user: &'a str,
+    /// May be empty if nothing else changes.
+    pub secret: &'a str,
+}
+
+/// A secret is taken as it is, spaces and all, and never repeated in a message.
+pub(crate) fn check_secret(field: &str, secret: &str) -> Result<(), Problem> {
+    match secret.chars().count() {
+        0 => Err(Problem::invalid(field, "Enter the password or secret.")),
+        1..=SETTING_LIMIT => Ok(()),
+        _ => Err(Problem::invalid(
+            field,
+            format!("A password or secret can have up to {SETTING_LIMIT} characters."),
+        )),
+    }
+}
+
+/// Whether the instance answers to these credentials at all.
+pub(super) async fn greet(client: &Client) -> Result<()> {
+    match client.list(RELATIONSHIP_TYPES, "", &["name"], 0, 1).await {
+        Ok(_) | Err(Fault::Refused(_)) => Ok(()),
+        Err(fault) => Err(fault.into_error()),
+    }
+}
+
+/// Stored only once the instance has answered to them. Another instance starts afresh, so that no stored
+/// secret is ever sent to an address that it was not entered for.
+pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
+    actor.require(PRIVILEGE).await?;
+    actor.check_not_onlooking()?;
+    let url = actor.app.outbound().check("url", typed.url)?.origin().ascii_serialization();
+    let user = text::line("user", "user name or client id", typed.user, SETTING_LIMIT)?;
+    let present = stored(actor).await?.filter(|row| row.url == url);
+    present.iter().try_for_each(|row| row.check_not_paused(actor.now))?;
+    let same = present.as_ref().filter(|row| (&*row.method, &row.username) == (typed.method.key(), &user));
+    let secret = match same.filter(|_| typed.secret.is_empty()) {
+        Some(row) => actor.unseal(actor.id(), &row.sealed_secret)?,
+        None => check_secret("secret", typed.secret).map(|()| typed.secret.to_owned())?,
+    };
+    let greeted = greet(&Client::new(&actor.app, &url, typed.method, user.clone(), secret.clone())).await;
+    match &present {
+        Some(row) => row.heed(actor, greeted).await?,
+        None => greeted?,
+    }
+
+    let change = actor.begin_change(PRIVILEGE).await?;
+    let before = stored(&change).await?;
+    let event = Event::new("connection.changed", format!("Connected ServiceNow at {url}"))
+        .before(json!(
+            before.as_ref().map(|row| json!({ "url": row.url, "method": row.method, "user": row.username }))
+        ))
+        .after(json!({ "url": url, "method": typed.method, "user": user }));
+    if before.as_ref().is_some_and(|row| row.url != url) {
+        erase(&change).await?;
+    }
+    let kept = before.filter(|row| row.url == url);
+    let row = servicenow_connection::Model {
+        organization_id: change.id(),
+        url,
+        method: typed.method.key().to_owned(),
+        username: user,
+        sealed_secret: actor.app.secret_key()?.seal(change.id(), secret.as_bytes())?,
+        sync: kept.as_ref().map_or_else(|| Ok(Standing::default()), Standing::of)?.restarted().store()?,
+        sync_due_at: change.now.0,
+        due_at: change.now.0,
+        paused_until: 0,
+        lease: kept.as_ref().and_then(|row| row.lease),
+        leased_until: kept.map_or(0, |row| row.leased_until),
+    };
+    upsert(&change.db, &[row]).await?;
+    change.commit(event).await
+}
+
+/// What was mirrored stays, as Wardroom's own repository.
+pub async fn disconnect(actor: &Actor) -> Result<()> {
+    let change = actor.begin_change(PRIVILEGE).await?;
+    let url = required(&change).await?.url;
+    erase(&change).await?;
+    change.commit(Event::new("connection.removed", format!("Disconnected ServiceNow at {url}"))).await
+}
+
+async fn erase(tenant: &Tenant) -> Result<()> {
+    if count(
+        &tenant.db,
+        tenant.find(commit::Entity).filter(commit::Column::State.ne(CommitState::Done.key())),
+    )
+    .await?
+        > 0
+    {
+        let problem =
+            Problem::conflict("A commit to this instance is not finished. Let it finish, or give it up.");
+        return Err(problem.with_remedy("See the commits", paths::section(tenant.slug(), "commits")).into());
+    }
+    tenant.delete(servicenow_connection::Entity).exec(&tenant.db).await?;
+    Ok(())
+}
+
+/// Reads everything again, as soon as the instance allows.
+pub async fn sync_now(actor: &Actor) -> Result<()> {
+    let change = actor.begin_change(PRIVILEGE).await?;
+    let mut row = required(&change).await?;
+    (row.sync, row.sync_due_at, row.due_at) =
+        (Standing::of(&row)?.restarted().store()?, change.now.0, change.now.0);
+    upsert(&change.db, &[row]).await?;
+    change.commit(Event::new("connection.sync_ordered", "Started a sync with ServiceNow")).await
+}
+
+/// Takes what no longer shows out of the mirror. `shown` is the number that the person saw.
+pub async fn forget_missing(actor: &Actor, shown: u64) -> Result<()> {
+    let change = actor.begin_change(PRIVILEGE).await?;
+    let missing = change
+        .find(servicenow_record::Entity)
+        .filter(servicenow_record::Column::Missing.eq(true))
+        .all(&change.db)
+        .await?;
+    if missing.len() as u64 != shown {
+        return Err(Problem::conflict("A sync has changed this list. Look at it again.").into());
+    }
+    mirror::drop_records(&change, &change.member.name, &missing).await?;
+    change
+        .commit(Event::new(
+            "connection.forgot",
+            format!("Forgot {} that ServiceNow no longer shows", text::count(shown, "record")),
+        ))
+        .await
+}
+
+pub async fn page(actor: &Actor) -> Result<ConnectionPage> {
+    actor.require(PRIVILEGE).await?;
+    let binding = |shape: &Shape| {
+        let (bound, unbound): (Vec<&Field>, Vec<&Field>) =
+            shape.fields_in_use().partition(|field| !field.column.is_empty() && !shape.table.is_empty());
+        let labels = |fields: Vec<&Field>| fields.into_iter().map(|field| field.label.clone()).collect();
+        Binding {
+            key: shape.key.clone(),
+            shape: shape.name.clone(),
+            table: shape.table.clone(),
+            bound: labels(bound),
+            unbound: labels(unbound),
+        }
+    };
+    Ok(ConnectionPage {
+        connection: match stored(actor).await? {
+            Some(row) => Some(describe(actor, row).await?),
+            None => None,
+        },
+        bindings: actor.shapes().await?.shapes.iter().map(binding).collect(),
+        can_edit_shapes: actor.may(Privilege::EditShapes, &[]),
+        can_take_roles: actor.may(Privilege::ViewUserManagement, &[]),
+    })
+}
+
+async fn describe(actor: &Actor, row: servicenow_connection::Model) -> Result<Connection> {
+    let standing = Standing::of(&row)?;
+    let records = || actor.find(servicenow_record::Entity);
+    let missing = || records().filter(servicenow_record::Column::Missing.eq(true));
+    let items_of = |records: sea_orm::Select<servicenow_record::Entity>| {
+        let subjects = records.select_only().column(servicenow_record::Column::SubjectId).into_query();
+        actor.find(item::Entity).filter(item::Column::Id.in_subquery(subjects))
+    };
+    let named = if actor.may(Privilege::ViewBrowse, &[]) {
+        items_of(missing()).limit(20).all(&actor.db).await?
+    } else {
+        Vec::new()
+    };
+    let names = named.into_iter().map(|row| Ok(row.read()?.name().to_owned())).collect::<Result<_>>()?;
+    let mirrored = count(&actor.db, items_of(records())).await?;
+    Ok(Connection {
+        method: Method::parse("method", &row.method)?,
+        synced: standing.finished_at.map(Timestamp),
+        syncing: standing
+            .progress()
+            .or_else(|| (row.sync_due_at <= actor.now.0).then(|| ("Waiting to start".to_owned(), 0, 0))),
+        trouble: standing.trouble,
+        mirrored,
+        local: count(&actor.db, actor.find(item::Entity)).await?.saturating_sub(mirrored),
+        missing: (count(&actor.db, missing()).await?, names),
+        linked: count(&actor.db, actor.find(servicenow_account::Entity)).await?,
+        url: row.url,
+        user: row.username,
+    })
+}

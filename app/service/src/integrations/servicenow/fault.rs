@@ -1,0 +1,96 @@
+//! What can go wrong with a request, by what is to be done about it.
+
+use serde_json::Value;
+use wardroom_domain::{Problem, Timestamp, text};
+
+use crate::{
+    Error,
+    storage::outbound::{NoReply, Reply},
+};
+
+pub(super) type Attempt<T> = Result<T, Fault>;
+
+#[derive(Debug)]
+pub(super) enum Fault {
+    /// This request will not be met, and others may: an ACL, a business rule, an unknown table.
+    Refused(String),
+    /// The record does not exist, or an ACL hides it.
+    NotFound,
+    /// Worth trying again. A write may have been carried out.
+    Passing(String),
+    /// No request is wanted for so many seconds.
+    Throttled(i64),
+    /// Nothing will work until someone corrects the settings.
+    Broken(String),
+    Internal(Error),
+}
+
+impl Fault {
+    /// For any reply that is not exactly the success that was expected.
+    pub fn of(reply: &Reply) -> Self {
+        let json: Value = serde_json::from_slice(&reply.body).unwrap_or_default();
+        let parts = ["/error/message", "/error/detail", "/error_description"]
+            .map(|path| json.pointer(path)?.as_str());
+        let said = text::tamed(&parts.into_iter().flatten().collect::<Vec<_>>().join(": "), 300, false);
+        let (status, is_theirs) = (reply.status.as_u16(), json.get("error").is_some());
+        let shows = |words: &str| String::from_utf8_lossy(&reply.body).contains(words);
+        match status {
+            429 => {
+                let wait = reply
+                    .headers
+                    .get("retry-after")
+                    .and_then(|wait| wait.to_str().ok()?.trim().parse::<i64>().ok());
+                Self::Throttled(wait.unwrap_or(60).clamp(1, Timestamp::DAY))
+            }
+            401 => Self::Broken(format!("ServiceNow does not accept the credentials ({said}).")),
+            404 if is_theirs => Self::NotFound,
+            400..500 if is_theirs => Self::Refused(format!("{said}.")),
+            300..400 => {
+                Self::Broken("The URL redirects elsewhere. Give the instance’s own address.".to_owned())
+            }
+            _ if shows("Hibernating") => Self::Passing(
+                "The instance is hibernating. Its owner wakes it on ServiceNow’s developer site.".to_owned(),
+            ),
+            202 => Self::Passing("ServiceNow was too busy, and discarded the request.".to_owned()),
+            500.. => Self::Passing(format!("ServiceNow answered with the error {status}.")),
+            _ if shows("Transaction cancelled") => {
+                Self::Passing("ServiceNow cancelled the request as too slow.".to_owned())
+            }
+            _ => Self::Passing(format!(
+                "The reply ({status}) is not one of ServiceNow’s Table API, or was cut off."
+            )),
+        }
+    }
+
+    /// A sentence for people. An internal fault is not for them, and is handed back.
+    pub fn into_words(self) -> Result<String, Error> {
+        Ok(match self {
+            Self::Refused(words) | Self::Passing(words) | Self::Broken(words) => words,
+            Self::NotFound => "The record is gone from ServiceNow, or hidden from this account.".to_owned(),
+            Self::Throttled(seconds) => {
+                format!("ServiceNow’s rate limit is reached, and it asks to wait {seconds} seconds.")
+            }
+            Self::Internal(error) => return Err(error),
+        })
+    }
+
+    /// For a request that someone is waiting for.
+    pub fn into_error(self) -> Error {
+        let retry_after =
+            if let Self::Throttled(seconds) = self { Some(seconds.cast_unsigned()) } else { None };
+        self.into_words()
+            .map_or_else(|error| error, |words| Problem { retry_after, ..Problem::conflict(words) }.into())
+    }
+}
+
+impl From<NoReply> for Fault {
+    fn from(NoReply(cause): NoReply) -> Self {
+        Self::Passing(format!("No answer from ServiceNow. {cause}"))
+    }
+}
+
+impl<E: Into<Error>> From<E> for Fault {
+    fn from(error: E) -> Self {
+        Self::Internal(error.into())
+    }
+}

@@ -1,0 +1,152 @@
+//! Giving members the roles that their `x_inpi_yd.*` roles in ServiceNow stand for.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::json;
+use uuid::Uuid;
+use wardroom_domain::{Problem, accounts::Email, privileges::Privilege, roles::canonical_key, text};
+
+use super::{
+    client::{Row, cell},
+    connection,
+    fault::Fault,
+};
+use crate::{
+    Actor, Result,
+    kernel::audit::Event,
+    organization::members,
+    storage::tables::{insert, member, servicenow_role},
+};
+
+const PREFIX: &str = "x_inpi_yd.";
+
+/// Under the usual guards and preview. Only roles that came from ServiceNow are ever taken away, and only
+/// on an answer from which nothing was withheld. Returns what was done, and notes.
+pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
+    actor.require(Privilege::ViewCommunicationChannels).await?;
+    actor.require(Privilege::ViewUserManagement).await?;
+    actor.check_not_onlooking()?;
+    let instance = connection::required(actor).await?;
+    instance.check_not_paused(actor.now)?;
+    // This table has the roles that people inherit from groups and from other roles too.
+    let columns = ["user", "user.email", "user.active", "role.name", "state"];
+    let answer = instance
+        .client(actor)?
+        .list_all("sys_user_has_role", &format!("role.nameSTARTSWITH{PREFIX}"), &columns)
+        .await;
+    let (rows, is_whole) = instance.heed(actor, answer.map_err(Fault::into_error)).await?;
+    let is_whole = is_whole
+        && rows.iter().all(|row| {
+            ["user.email", "user.active", "role.name"].iter().all(|column| row.contains_key(*column))
+        });
+    let (held, mut notes) = by_address(&rows);
+    if held.is_empty() {
+        return Err(Problem::conflict(format!(
+            "ServiceNow names nobody with an {PREFIX}* role, so nothing was changed. Can the integration account read sys_user_has_role and sys_user?"
+        ))
+        .into());
+    }
+    notes.extend((!is_whole).then(|| {
+        "ACLs hide part of the answer, so no role was taken away, and some may not have been given."
+            .to_owned()
+    }));
+
+    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    change.require(Privilege::ViewCommunicationChannels).await?;
+    let earlier = change.find(servicenow_role::Entity).all(&change.db).await?;
+    let mut people = change
+        .find_among(member::Entity, member::Column::Email, held.keys().cloned().collect::<Vec<_>>())
+        .await?;
+    let strangers = (held.len() - people.len()) as u64;
+    notes.extend((strangers > 0).then(|| {
+        format!("ServiceNow also names {} without a membership here.", text::count(strangers, "user"))
+    }));
+    people.extend(
+        change
+            .find_among(
+                member::Entity,
+                member::Column::Id,
+                earlier.iter().map(|row| row.member_id).collect::<Vec<_>>(),
+            )
+            .await?,
+    );
+    people.sort_by_key(|member| member.id);
+    people.dedup_by_key(|member| member.id);
+
+    let earlier: BTreeSet<(Uuid, &str)> =
+        earlier.iter().map(|row| (row.member_id, row.role_key.as_str())).collect();
+    let (mut given, mut taken, mut touched) =
+        (BTreeMap::<String, Vec<Uuid>>::new(), BTreeMap::<String, Vec<Uuid>>::new(), Vec::new());
+    for (member, subject) in people.iter().zip(change.subjects(&people).await?) {
+        let roles = match held.get(&member.email) {
+            Some(None) => continue,
+            Some(Some(roles)) => roles.clone(),
+            None => BTreeSet::new(),
+        };
+        let gains: Vec<&str> = roles
+            .iter()
+            .copied()
+            .filter(|role| change.book().get(role).is_some() && !subject.is_assigned(role, change.now))
+            .collect();
+        let had =
+            earlier.range((member.id, "")..).take_while(|(id, _)| *id == member.id).map(|(_, role)| *role);
+        let losses: Vec<&str> = had.filter(|role| is_whole && !roles.contains(role)).collect();
+        touched.extend((gains.len() + losses.len() > 0).then(|| member.clone()));
+        for (roles, list) in [(gains, &mut given), (losses, &mut taken)] {
+            roles.into_iter().for_each(|role| list.entry(role.to_owned()).or_default().push(member.id));
+        }
+    }
+    if touched.is_empty() {
+        return Ok(("The roles are as ServiceNow has them.".to_owned(), notes));
+    }
+    change.target_members(&touched).await?;
+    let before = members::assigned(&change, &touched).await?;
+    for (role, ids) in &taken {
+        members::unassign(&change, ids, role).await?;
+    }
+    for (role, ids) in &given {
+        members::assign(&change, ids, role, None).await?;
+        let mark = |&member_id: &Uuid| servicenow_role::Model {
+            organization_id: change.id(),
+            member_id,
+            role_key: role.clone(),
+        };
+        insert(&change.db, &ids.iter().map(mark).collect::<Vec<_>>()).await?;
+    }
+    let summary = format!("Took over the roles of {} from ServiceNow", members::in_words(&touched));
+    let event = Event::new("member.roles_changed", &summary)
+        .before(before)
+        .after(json!(members::assigned(&change, &touched).await?));
+    change.commit_once_confirmed(event).await?;
+    Ok((summary + ".", notes))
+}
+
+type Held<'a> = BTreeMap<String, Option<BTreeSet<&'a str>>>;
+
+/// `None` for an address that several users share.
+fn by_address(rows: &[Row]) -> (Held<'_>, Vec<String>) {
+    let (mut held, mut users) = (Held::new(), BTreeMap::new());
+    for row in rows {
+        let (name, is_in_force) = (
+            cell(row, "role.name"),
+            matches!(cell(row, "state"), "" | "active") && cell(row, "user.active") == "true",
+        );
+        let Some(email) =
+            Email::parse("email", cell(row, "user.email")).ok().filter(|_| name != canonical_key(name))
+        else {
+            continue;
+        };
+        let roles = held.entry(email.to_string()).or_insert_with(|| Some(BTreeSet::new()));
+        if *users.entry(email.to_string()).or_insert(cell(row, "user")) != cell(row, "user") {
+            *roles = None;
+        }
+        roles.iter_mut().for_each(|roles| roles.extend(is_in_force.then(|| canonical_key(name))));
+    }
+    let shared = held.iter().filter(|(_, roles)| roles.is_none()).take(20);
+    let notes = shared
+        .map(|(email, _)| {
+            format!("Several users in ServiceNow have the address {email}, so it was left alone.")
+        })
+        .collect();
+    (held, notes)
+}

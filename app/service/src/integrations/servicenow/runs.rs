@@ -1,0 +1,214 @@
+//! Carrying out a commit, step by step. A step is marked as sent before anything is written, and settled
+//! in one transaction with the mirror and the change set.
+
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
+use wardroom_domain::{
+    changes::{ChangeKind, CommitState, StepState},
+    text,
+};
+
+use super::{
+    NAME, accounts,
+    client::Client,
+    fault::{Attempt, Fault},
+    mirror,
+    syncing::Standing,
+    worker::Shift,
+    writing::{Outcome, Writer},
+};
+use crate::{
+    Result,
+    kernel::{audit::Event, tenant::Tenant},
+    landscape::{
+        changes::{ChangeSet, Entry, release},
+        repository::{Credit, dependency_id, record},
+    },
+    storage::tables::{commit, commit_step, servicenow_connection, upsert},
+};
+
+/// Failures in a row before a commit stops and waits for a person; with the pauses, about an hour and a half.
+const FAILURE_LIMIT: i64 = 10;
+
+/// The oldest that is under way.
+pub(super) async fn next(tenant: &Tenant) -> Result<Option<commit::Model>> {
+    let running = tenant.find(commit::Entity).filter(commit::Column::State.eq(CommitState::Running.key()));
+    Ok(running.order_by_asc(commit::Column::Id).one(&tenant.db).await?)
+}
+
+async fn client_for(
+    tenant: &Tenant,
+    row: &servicenow_connection::Model,
+    commit: &commit::Model,
+) -> Attempt<Client> {
+    let broken = |error: crate::Error| Fault::Broken(error.into_problem().message);
+    let client = row.client(tenant).map_err(broken)?;
+    let Some(member) = commit.credentials_of else { return Ok(client) };
+    let unlinked = || {
+        Fault::Broken(format!(
+            "The account {} is no longer linked, and no other is used in its place.",
+            commit.account
+        ))
+    };
+    let own = accounts::of(tenant, member).await?.ok_or_else(unlinked)?;
+    let password = tenant.unseal(member, &own.sealed_secret).map_err(broken)?;
+    Ok(client.for_person(own.username, password))
+}
+
+/// Goes on until the commit is done, or has to wait.
+pub(super) async fn advance(shift: &Shift, commit: commit::Model) -> Result<()> {
+    let fault = match steps(shift, &commit).await {
+        Ok(()) => return Ok(()),
+        Err(fault) => fault,
+    };
+    let (tenant, mut row) = shift.begin().await?;
+    let Some(mut commit) = still_running(&tenant, &commit).await? else { return Ok(()) };
+    let pause = shift.pause_for(&mut row, &fault);
+    commit.failures += i64::from(pause.is_none());
+    commit.due_at = pause.unwrap_or(tenant.now.0 + (5 << commit.failures.min(FAILURE_LIMIT)));
+    let stops = matches!(fault, Fault::Broken(_)) || commit.failures >= FAILURE_LIMIT;
+    let reason = fault.into_words()?;
+    let event = stops.then(|| {
+        Event::new("change.commit_stopped", format!("The commit of {} stopped: {reason}", commit.title))
+    });
+    commit.state = if stops { CommitState::Stopped } else { CommitState::Running }.key().to_owned();
+    commit.trouble = Some(if stops { reason } else { format!("{reason} It will be tried again.") });
+    upsert(&tenant.db, &[commit]).await?;
+    Shift::end(tenant, row, event).await
+}
+
+/// Someone may have given it up.
+async fn still_running(tenant: &Tenant, commit: &commit::Model) -> Result<Option<commit::Model>> {
+    let stored = tenant.find_among(commit::Entity, commit::Column::Id, [commit.id]).await?.pop();
+    Ok(stored.filter(|stored| stored.state == CommitState::Running.key()))
+}
+
+async fn steps(shift: &Shift, commit: &commit::Model) -> Attempt<()> {
+    let (tenant, row) = shift.look().await?;
+    let mut writer = Writer::new(client_for(&tenant, &row, commit).await?);
+    loop {
+        let (tenant, _) = shift.look().await?;
+        let Some(commit) = still_running(&tenant, commit).await? else { return Ok(()) };
+        let own = tenant.find(commit_step::Entity).filter(commit_step::Column::CommitId.eq(commit.id));
+        let Some(step) = own
+            .filter(commit_step::Column::Position.eq(commit.applied + commit.refused))
+            .one(&tenant.db)
+            .await?
+        else {
+            return Ok(finish(shift, &commit).await?);
+        };
+        let entry = match tenant.stored_set(commit.set_id).await? {
+            Some(row) => ChangeSet { row, board: None }
+                .entries_about(&tenant, &[step.subject_id])
+                .await?
+                .into_values()
+                .next(),
+            None => None,
+        };
+        let outcome = match &entry {
+            Some(entry) => {
+                writer.write(&tenant, entry, &Marker { shift, commit: &commit, step: &step }).await?
+            }
+            None => Outcome::refused("Its board has been destroyed.".to_owned()),
+        };
+        settle(shift, &commit, step, entry, outcome).await?;
+    }
+}
+
+/// The step that is being written.
+pub(super) struct Marker<'a> {
+    shift: &'a Shift,
+    commit: &'a commit::Model,
+    step: &'a commit_step::Model,
+}
+
+impl Marker<'_> {
+    /// An earlier attempt may have written.
+    pub fn was_sent(&self) -> bool {
+        self.step.state == StepState::Sent.key()
+    }
+
+    /// The same in every attempt at this step, and in no other.
+    pub fn key(&self) -> String {
+        crate::storage::tokens::hash(format!("{} {}", self.commit.id, self.step.position))[..32].to_owned()
+    }
+
+    /// Call before each write. It also renews the lease, so that no other worker writes meanwhile.
+    pub async fn mark_sent(&self) -> Attempt<()> {
+        let (tenant, row) = self.shift.begin().await?;
+        still_running(&tenant, self.commit)
+            .await?
+            .ok_or_else(|| Fault::Passing("It was given up.".to_owned()))?;
+        upsert(
+            &tenant.db,
+            &[commit_step::Model { state: StepState::Sent.key().to_owned(), ..self.step.clone() }],
+        )
+        .await?;
+        Ok(Shift::end(tenant, row, None).await?)
+    }
+}
+
+async fn settle(
+    shift: &Shift,
+    commit: &commit::Model,
+    mut step: commit_step::Model,
+    entry: Option<Entry>,
+    outcome: Outcome,
+) -> Result<()> {
+    let (tenant, row) = shift.begin().await?;
+    let Some(mut commit) = still_running(&tenant, commit).await? else { return Ok(()) };
+    let Outcome { applied, seen, records, left, reason } = outcome;
+    if let Some(entry) = entry {
+        if let Some(proposal) = applied {
+            if matches!(proposal.kind, ChangeKind::Delete | ChangeKind::Unlink) {
+                let going = tenant.dependencies_of(&[entry.item()]).await?;
+                mirror::forget(&tenant, going.iter().map(dependency_id).chain([entry.subject]).collect())
+                    .await?;
+            }
+            record(&tenant, Credit::from(&commit), &[Entry { proposal, ..entry.clone() }]).await?;
+        }
+        let item = tenant.items(vec![entry.item()]).await?.into_values().next();
+        mirror::apply(
+            &tenant,
+            NAME,
+            item.and_then(|item| mirror::catching_up(&item, seen)).into_iter().collect(),
+        )
+        .await?;
+        let pass = Standing::of(&row)?.passes;
+        let noted: Vec<_> = records
+            .iter()
+            .map(|(table, sys_id)| mirror::note(&tenant, table, sys_id, entry.subject, pass))
+            .collect();
+        upsert(&tenant.db, &noted).await?;
+
+        if let Some(row) = tenant.stored_set(commit.set_id).await? {
+            let mut set = ChangeSet { row, board: None };
+            if reason.is_some() {
+                let stays =
+                    Entry { proposal: left.unwrap_or(entry.proposal), refusal: reason.clone(), ..entry };
+                upsert(&tenant.db, &[stays.row(&tenant, set.row.id)?]).await?;
+            } else {
+                set.remove(&tenant, vec![entry.subject]).await?;
+            }
+            set.advance(&tenant).await?;
+        }
+    }
+    *if reason.is_some() { &mut commit.refused } else { &mut commit.applied } += 1;
+    (commit.failures, commit.trouble) = (0, None);
+    step.state = if reason.is_some() { StepState::Refused } else { StepState::Done }.key().to_owned();
+    step.reason = reason.unwrap_or_default();
+    upsert(&tenant.db, &[step]).await?;
+    upsert(&tenant.db, &[commit]).await?;
+    Shift::end(tenant, row, None).await
+}
+
+async fn finish(shift: &Shift, commit: &commit::Model) -> Result<()> {
+    let (tenant, row) = shift.begin().await?;
+    let Some(commit) = still_running(&tenant, commit).await? else { return Ok(()) };
+    let (applied, all) = (commit.applied, text::count(commit.total.cast_unsigned(), "change"));
+    let event = Event::new(
+        "change.commit_finished",
+        format!("ServiceNow took {applied} of {all} of {}", commit.title),
+    );
+    release(&tenant, commit).await?;
+    Shift::end(tenant, row, Some(event)).await
+}

@@ -1,0 +1,155 @@
+//! The background work. For each organization, one worker at a time carries out its commits in order, and
+//! syncs in between. It holds a lease, which it renews with everything that it stores; a worker that has
+//! lost its lease can store nothing more.
+
+use std::time::Duration;
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use tokio::task::JoinSet;
+use uuid::Uuid;
+use wardroom_domain::Problem;
+
+use super::{connection, fault::Fault, runs, syncing};
+use crate::{
+    Error, Result, Wardroom,
+    kernel::{
+        audit::{self, Event},
+        change::Change,
+        tenant::Tenant,
+    },
+    storage::tables::{new_id, organization, servicenow_connection, upsert},
+};
+
+/// In seconds; longer than a write and the token before it can take.
+const LEASE: i64 = 240;
+const POLL: Duration = Duration::from_secs(1);
+/// Organizations at once, so that a slow instance does not hold up the others.
+const WORKERS: usize = 16;
+
+/// Works for as long as it is polled.
+pub async fn run(app: &Wardroom) {
+    let mut workers = JoinSet::new();
+    loop {
+        while workers.try_join_next().is_some() {}
+        if let Err(cause) = start_due(app, &mut workers).await {
+            tracing::error!(%cause, "the work for ServiceNow could not be looked up");
+        }
+        tokio::time::sleep(POLL).await;
+    }
+}
+
+/// Does all that is due now.
+pub async fn work_due(app: &Wardroom) -> Result<()> {
+    let mut workers = JoinSet::new();
+    start_due(app, &mut workers).await?;
+    workers.join_all().await.into_iter().collect()
+}
+
+async fn start_due(app: &Wardroom, workers: &mut JoinSet<Result<()>>) -> Result<()> {
+    use servicenow_connection::Column::{DueAt, LeasedUntil, OrganizationId};
+    let due = servicenow_connection::Entity::find()
+        .filter(DueAt.lte(app.now().0))
+        .filter(LeasedUntil.lte(app.now().0));
+    let due =
+        due.order_by_asc(DueAt).limit((WORKERS - workers.len()) as u64).select_only().column(OrganizationId);
+    for organization in due.into_tuple().all(&app.database().read()).await? {
+        let shift = Shift { app: app.clone(), organization, lease: new_id() };
+        if shift.claim().await? {
+            workers.spawn(async move {
+                shift.work().await.or_else(|error| match error {
+                    Error::Refused(_) => Ok(()),
+                    Error::Failed(_) => {
+                        tracing::error!(cause = %error, %organization, "work for ServiceNow failed, and will be taken up again");
+                        Err(error)
+                    }
+                })
+            });
+        }
+    }
+    Ok(())
+}
+
+pub(super) struct Shift {
+    app: Wardroom,
+    organization: Uuid,
+    lease: Uuid,
+}
+
+impl Shift {
+    async fn lock(&self) -> Result<Tenant> {
+        Tenant::lock(&self.app, self.app.database().begin().await?, self.organization).await
+    }
+
+    async fn claim(&self) -> Result<bool> {
+        let tenant = self.lock().await?;
+        let Some(row) = connection::stored(&tenant).await?.filter(|row| row.leased_until <= tenant.now.0)
+        else {
+            return Ok(false);
+        };
+        let row = servicenow_connection::Model {
+            lease: Some(self.lease),
+            leased_until: tenant.now.0 + LEASE,
+            ..row
+        };
+        Self::end(tenant, row, None).await.map(|()| true)
+    }
+
+    async fn work(&self) -> Result<()> {
+        loop {
+            let (tenant, row) = self.begin().await?;
+            let commit = runs::next(&tenant).await?;
+            let due_at =
+                commit.as_ref().map_or(row.sync_due_at, |commit| commit.due_at).max(row.paused_until);
+            if due_at > tenant.now.0 {
+                return Self::end(
+                    tenant,
+                    servicenow_connection::Model { due_at, lease: None, leased_until: 0, ..row },
+                    None,
+                )
+                .await;
+            }
+            Self::end(tenant, row, None).await?;
+            match commit {
+                Some(commit) => runs::advance(self, commit).await?,
+                None => syncing::advance(self).await?,
+            }
+        }
+    }
+
+    async fn held(&self, tenant: Tenant) -> Result<(Tenant, servicenow_connection::Model)> {
+        let row = connection::stored(&tenant).await?.filter(|row| row.lease == Some(self.lease));
+        let row = row.ok_or_else(|| Problem::conflict("Another worker has taken over."))?;
+        let leased_until = tenant.now.0 + LEASE;
+        Ok((tenant, servicenow_connection::Model { leased_until, ..row }))
+    }
+
+    /// For reading. No transaction is open while a request is under way.
+    pub async fn look(&self) -> Result<(Tenant, servicenow_connection::Model)> {
+        let db = self.app.database().read();
+        let row = organization::Entity::find_by_id(self.organization)
+            .one(&db)
+            .await?
+            .ok_or_else(Problem::not_found)?;
+        self.held(Tenant::without_roles(&self.app, db, row)).await
+    }
+
+    /// Locks the organization, until [`Self::end`].
+    pub async fn begin(&self) -> Result<(Tenant, servicenow_connection::Model)> {
+        self.held(self.lock().await?).await
+    }
+
+    pub async fn end(tenant: Tenant, row: servicenow_connection::Model, event: Option<Event>) -> Result<()> {
+        upsert(&tenant.db, &[row]).await?;
+        match event {
+            Some(event) => Change::by_non_member(tenant, audit::SYSTEM).commit(event).await,
+            None => tenant.db.commit().await,
+        }
+    }
+
+    /// Honours `Retry-After` for all of the organization's work, and returns the end of the pause.
+    pub fn pause_for(&self, row: &mut servicenow_connection::Model, fault: &Fault) -> Option<i64> {
+        let Fault::Throttled(seconds) = fault else { return None };
+        row.paused_until = self.app.now().0 + seconds + 1;
+        Some(row.paused_until)
+    }
+}

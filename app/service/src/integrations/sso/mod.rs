@@ -1,0 +1,21 @@
+//! Single sign-on through an organization's own OpenID provider.
+//!
+//! A provider can assert any address. So what it gives is a [`Pass`] for one membership, never an
+//! [`crate::identity::accounts::Account`]: it opens no other organization, and no credentials.
+
+mod protocol;
+mod settings;
+mod signing_in;
+
+pub use settings::{Registration, configure, forget_links, page, remove, set_required};
+pub use signing_in::{Answer, Attempt, Pass, begin, check_offered, finish};
+
+use crate::{Result, kernel::tenant::Tenant, storage::tables::sso_provider};
+
+pub(crate) async fn provider(tenant: &Tenant) -> Result<Option<sso_provider::Model>> {
+    Ok(tenant.find(sso_provider::Entity).one(&tenant.db).await?)
+}
+
+fn redirect_url(tenant: &Tenant) -> String {
+    format!("{}{}/callback", tenant.app.settings().public_url, wardroom_domain::paths::sso(tenant.slug()))
+}

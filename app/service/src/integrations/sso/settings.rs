@@ -1,0 +1,148 @@
+//! Choosing the provider. Whoever does can sign in as any member, so only an admin may.
+
+use sea_orm::{ColumnTrait, QueryFilter};
+use serde_json::json;
+use wardroom_domain::{
+    Problem,
+    connections::{
+        SETTING_LIMIT,
+        directory::{Provider, SsoPage},
+    },
+    paths,
+    privileges::Privilege,
+    text,
+};
+
+use super::{protocol::Party, provider, redirect_url};
+use crate::{
+    Actor, Result,
+    integrations::servicenow::check_secret,
+    kernel::{actor::WayIn, audit::Event, change::Change},
+    storage::tables::{api_token, count, new_id, sso_link, sso_provider, upsert},
+};
+
+const PRIVILEGE: Privilege = Privilege::ViewCommunicationChannels;
+
+pub struct Registration<'a> {
+    pub issuer: &'a str,
+    pub client_id: &'a str,
+    pub secret: &'a str,
+}
+
+pub async fn page(actor: &Actor) -> Result<SsoPage> {
+    actor.require(PRIVILEGE).await?;
+    let linked = count(&actor.db, actor.find(sso_link::Entity)).await?;
+    Ok(SsoPage {
+        provider: provider(actor).await?.map(|row| Provider {
+            issuer: row.issuer,
+            client_id: row.client_id,
+            linked,
+        }),
+        sign_in_url: format!("{}{}", actor.app.settings().public_url, paths::sso(actor.slug())),
+        redirect_url: redirect_url(actor),
+        required: actor.organization.require_sso,
+        can_edit: actor.deciders().all(|subject| subject.is_admin(actor.now)),
+    })
+}
+
+/// Stored once the provider's configuration has been read. Another issuer or client starts afresh, since
+/// its names for people mean something else.
+pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
+    require_admin(actor).await?;
+    let issuer = typed.issuer.trim().to_owned();
+    if actor.app.outbound().check("issuer", &issuer).map(|url| url.query().or(url.fragment()).is_some())? {
+        return Err(Problem::invalid("issuer", "An issuer has no query and no fragment.").into());
+    }
+    let client_id = text::line("client_id", "client id", typed.client_id, SETTING_LIMIT)?;
+    check_secret("secret", typed.secret)?;
+    if actor.way_in == WayIn::Account {
+        actor.account().await?.check_verified(&actor.app, "set up single sign-on")?;
+    }
+    Party::discover(&actor.app, &issuer, &client_id, typed.secret.to_owned(), redirect_url(actor)).await?;
+
+    let change = begin(actor).await?;
+    let sponsor_id = change.accountable();
+    let before = provider(&change).await?;
+    let same = before.as_ref().filter(|row| row.issuer == issuer && row.client_id == client_id);
+    if same.is_none() {
+        forget(&change).await?;
+    }
+    let row = sso_provider::Model {
+        organization_id: change.id(),
+        sealed_secret: change.app.secret_key()?.seal(change.id(), typed.secret.as_bytes())?,
+        generation: same.map_or_else(new_id, |row| row.generation),
+        sponsor_id,
+        issuer,
+        client_id,
+    };
+    let snapshot = |row: &sso_provider::Model| json!({ "issuer": row.issuer, "client_id": row.client_id });
+    let event = Event::new("connection.sso_configured", format!("Set up single sign-on with {}", row.issuer))
+        .before(before.as_ref().map(snapshot).unwrap_or_default())
+        .after(snapshot(&row));
+    upsert(&change.db, &[row]).await?;
+    change.commit(event).await
+}
+
+/// Admins can still use their own credentials, so a provider that is down locks nobody out for good.
+pub async fn set_required(actor: &Actor, on: bool) -> Result<()> {
+    let mut change = begin(actor).await?;
+    present(&change).await?;
+    let summary = if on { "Made single sign-on required" } else { "Made single sign-on optional" };
+    let event = Event::new("connection.sso_required", summary)
+        .before(json!({ "required": change.organization.require_sso }))
+        .after(json!({ "required": on }));
+    change.edit_organization(|row| row.require_sso = on).await?;
+    change.commit(event).await
+}
+
+/// Ends every sign-in through the provider. Each member is matched by address again.
+pub async fn forget_links(actor: &Actor) -> Result<()> {
+    let change = begin(actor).await?;
+    upsert(&change.db, &[sso_provider::Model { generation: new_id(), ..present(&change).await? }]).await?;
+    forget(&change).await?;
+    change.commit(Event::new("connection.sso_reset", "Ended every sign-in through single sign-on")).await
+}
+
+pub async fn remove(actor: &Actor) -> Result<()> {
+    let mut change = begin(actor).await?;
+    let summary = format!("Removed single sign-on with {}", present(&change).await?.issuer);
+    forget(&change).await?;
+    change.delete(sso_provider::Entity).exec(&change.db).await?;
+    change.edit_organization(|row| row.require_sso = false).await?;
+    change.commit(Event::new("connection.sso_removed", summary)).await
+}
+
+/// All that rests on the provider's word: who is who, and the tokens made on the strength of it.
+async fn forget(change: &Change) -> Result<()> {
+    change.delete(sso_link::Entity).exec(&change.db).await?;
+    change
+        .delete(api_token::Entity)
+        .filter(api_token::Column::SponsorId.is_not_null())
+        .exec(&change.db)
+        .await?;
+    Ok(())
+}
+
+async fn begin(actor: &Actor) -> Result<Change> {
+    let change = actor.begin_unauthorized_change().await?;
+    require_admin(&change).await?;
+    Ok(change)
+}
+
+async fn require_admin(actor: &Actor) -> Result<()> {
+    actor.require(PRIVILEGE).await?;
+    actor.check_not_onlooking()?;
+    if actor.subject.is_admin(actor.now) {
+        return Ok(());
+    }
+    Err(actor
+        .refusal(
+            "Only an admin can change single sign-on, since the provider can sign in as anyone.".to_owned(),
+        )
+        .await?
+        .into())
+}
+
+async fn present(actor: &Actor) -> Result<sso_provider::Model> {
+    Ok(provider(actor).await?.ok_or_else(|| Problem::conflict("Single sign-on is not set up."))?)
+}

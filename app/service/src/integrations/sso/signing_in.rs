@@ -1,0 +1,181 @@
+//! To the provider and back.
+
+use std::net::IpAddr;
+
+use sea_orm::{ColumnTrait, QueryFilter};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+use wardroom_domain::{
+    Problem, ProblemKind, Timestamp,
+    accounts::Email,
+    connections::{SETTING_LIMIT, directory::PASS_HOURS},
+    paths, text,
+};
+
+use super::{
+    protocol::{Asserted, Party, Secrets},
+    provider, redirect_url,
+};
+use crate::{
+    Actor, Result, Wardroom,
+    identity::accounts::throttle::{Throttle, network},
+    integrations::scim,
+    kernel::{actor::WayIn, audit::Event, change::Change, tenant::Tenant},
+    organization::members,
+    storage::tables::{count, insert, member, sso_link, sso_provider},
+};
+
+const ATTEMPT_MINUTES: i64 = 15;
+
+/// A sign-in under way. The server keeps it for the browser that began it, to be used once.
+#[derive(Serialize, Deserialize)]
+pub struct Attempt {
+    generation: Uuid,
+    secrets: Secrets,
+    expires: Timestamp,
+}
+
+/// What the browser brings back from the provider.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Answer {
+    pub state: String,
+    pub code: String,
+    pub error: String,
+}
+
+/// A sign-in to one membership.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Pass {
+    generation: Uuid,
+    member: Uuid,
+    expires: Timestamp,
+}
+
+pub async fn check_offered(app: &Wardroom, slug: &str) -> Result<()> {
+    offered(app, slug).await.map(drop)
+}
+
+/// Returns the provider's URL, to send the browser to.
+pub async fn begin(app: &Wardroom, client: IpAddr, slug: &str) -> Result<(String, Attempt)> {
+    let (tenant, provider) = offered(app, slug).await?;
+    // Generous, since a whole company can be behind one address in the morning.
+    Throttle::new(&format!("single sign-on from {}", network(client)), 1_000, 10).attempt(app).await?;
+    let (url, secrets) = party(&tenant, &provider).await?.authorize();
+    Ok((
+        url,
+        Attempt { generation: provider.generation, secrets, expires: tenant.now.plus(ATTEMPT_MINUTES * 60) },
+    ))
+}
+
+pub async fn finish(app: &Wardroom, slug: &str, attempt: Option<Attempt>, answer: &Answer) -> Result<Pass> {
+    let (tenant, provider) = offered(app, slug).await?;
+    let is_awaited = |it: &Attempt| {
+        it.generation == provider.generation && it.secrets.state == answer.state && tenant.now < it.expires
+    };
+    let stale =
+        || Problem::conflict("This sign-in was not begun in this browser, or took too long. Begin again.");
+    let attempt = attempt.filter(is_awaited).ok_or_else(stale)?;
+    if answer.code.is_empty() {
+        return Err(Problem::forbidden(format!(
+            "The provider did not sign you in. It said {}.",
+            text::quoted(&answer.error)
+        ))
+        .into());
+    }
+    let asserted = party(&tenant, &provider).await?.redeem(&answer.code, attempt.secrets).await?;
+    text::line("subject", "subject from the provider", &asserted.subject, SETTING_LIMIT / 2)?;
+
+    let tenant = Tenant::lock(app, app.database().begin().await?, tenant.id()).await?;
+    super::provider(&tenant).await?.filter(|now| now.generation == provider.generation).ok_or_else(stale)?;
+    let link = tenant.find(sso_link::Entity).filter(sso_link::Column::Subject.eq(&asserted.subject));
+    let expires = tenant.now.plus(PASS_HOURS * 3_600);
+    let member = match link.one(&tenant.db).await? {
+        Some(link) => link.member_id,
+        None => link_by_address(tenant, asserted).await?,
+    };
+    Ok(Pass { generation: provider.generation, member, expires })
+}
+
+/// The first sign-in goes by address. Later ones go by the provider's own name for the person, so that
+/// someone who inherits the address does not inherit the membership.
+async fn link_by_address(
+    tenant: Tenant,
+    Asserted { subject, email, email_verified }: Asserted,
+) -> Result<Uuid> {
+    let organization = &tenant.organization.name;
+    let email = email.ok_or_else(|| {
+        Problem::forbidden("The provider sent no address. It must release the claim “email”.")
+    })?;
+    let email = Email::parse("email", &email)?;
+    if email_verified == Some(false) {
+        return Err(Problem::forbidden(format!("The provider has not verified the address {email}.")).into());
+    }
+    let member = scim::member_known_as(&tenant, &email).await?;
+    let member = member.ok_or_else(|| {
+        Problem::forbidden(format!("{email} is not a member of {organization}. Ask an admin to add you."))
+    })?;
+    if count(&tenant.db, tenant.find(sso_link::Entity).filter(sso_link::Column::MemberId.eq(member.id)))
+        .await?
+        > 0
+    {
+        let message = format!(
+            "Someone else at the provider has signed in as {email} before. Ask an admin of {organization}."
+        );
+        return Err(Problem::forbidden(message).into());
+    }
+    insert(&tenant.db, &[sso_link::Model { organization_id: tenant.id(), member_id: member.id, subject }])
+        .await?;
+    let event = Event::new(
+        "connection.sso_linked",
+        format!("{} first signed in through single sign-on", member.in_words()),
+    );
+    Change::by_non_member(tenant, &member.name).commit(event).await?;
+    Ok(member.id)
+}
+
+async fn offered(app: &Wardroom, slug: &str) -> Result<(Tenant, sso_provider::Model)> {
+    let none = || {
+        let message = format!("No organization {} has single sign-on.", text::quoted(slug));
+        Problem::new(ProblemKind::NotFound, message).with_remedy("Sign in another way", "/login")
+    };
+    let tenant = Tenant::by_slug(app, app.database().read(), slug).await?.ok_or_else(none)?;
+    let provider = provider(&tenant).await?.ok_or_else(none)?;
+    Ok((tenant, provider))
+}
+
+async fn party(tenant: &Tenant, provider: &sso_provider::Model) -> Result<Party> {
+    let secret = tenant.unseal(tenant.id(), &provider.sealed_secret)?;
+    Ok(Party::discover(&tenant.app, &provider.issuer, &provider.client_id, secret, redirect_url(tenant))
+        .await?)
+}
+
+impl Actor {
+    /// `None` if the pass has run out, or is not for this organization as it is now. Asking for a second
+    /// factor is the provider's task.
+    pub async fn enter_by_pass(app: &Wardroom, slug: &str, pass: Pass) -> Result<Option<Self>> {
+        let tenant = Tenant::by_slug(app, app.database().read(), slug).await?;
+        let Some(tenant) = tenant.filter(|tenant| tenant.now < pass.expires) else { return Ok(None) };
+        let member = tenant.find_among(member::Entity, member::Column::Id, [pass.member]).await?.pop();
+        let provider = provider(&tenant).await?.filter(|provider| provider.generation == pass.generation);
+        let Some((member, provider)) = member.zip(provider) else { return Ok(None) };
+        let actor = Self {
+            way_in: WayIn::Pass { sponsor: provider.sponsor_id },
+            ..Self::of_row(tenant, member).await?
+        };
+        actor.note_activity().await;
+        Ok(Some(actor))
+    }
+
+    pub(crate) fn check_sso_not_required(&self) -> Result<(), Problem> {
+        if !self.organization.require_sso || self.subject.is_admin(self.now) {
+            return Ok(());
+        }
+        Err(Problem::forbidden(format!("{} requires single sign-on.", self.organization.name))
+            .with_remedy("Continue with single sign-on", paths::sso(self.slug())))
+    }
+
+    pub fn person(&self) -> wardroom_domain::members::Person {
+        members::person(&self.member)
+    }
+}

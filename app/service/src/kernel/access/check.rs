@@ -1,0 +1,51 @@
+//! Answers for `wardroom access check`.
+
+use sea_orm::ColumnTrait;
+use wardroom_domain::{Problem, access::decide, text};
+
+use super::SharesOf;
+use crate::{Error, Result, Wardroom, kernel::tenant::Tenant, organization::members, storage::tables::node};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Verdict {
+    pub allowed: bool,
+    pub reason: String,
+}
+
+/// Each answer is for the organization as it is at that moment, however long the checker lives.
+pub struct Checker {
+    app: Wardroom,
+    slug: String,
+}
+
+impl Checker {
+    pub async fn as_operator(app: &Wardroom, slug: &str) -> Result<Self> {
+        Tenant::as_operator(app, app.database().read(), slug).await?;
+        Ok(Self { app: app.clone(), slug: slug.to_owned() })
+    }
+
+    /// Anything unknown is denied, with the reason.
+    pub async fn check(&self, email: &str, permission: &str, node_key: Option<&str>) -> Result<Verdict> {
+        match self.decide(email, permission, node_key).await {
+            Err(Error::Refused(problem)) => Ok(Verdict { allowed: false, reason: problem.message }),
+            other => other,
+        }
+    }
+
+    async fn decide(&self, email: &str, key: &str, node_key: Option<&str>) -> Result<Verdict> {
+        let tenant = Tenant::as_operator(&self.app, self.app.database().read(), &self.slug).await?;
+        let subject = tenant.subject(&members::with_address(&tenant, "email", email).await?).await?;
+        let permission = tenant.permission(key)?;
+        let facts = match node_key {
+            None => Vec::new(),
+            Some(key) => {
+                let which = node::Column::Key.eq(text::key("node", key)?);
+                let unknown =
+                    || Problem::invalid("node", format!("There is no teamspace, folder or board “{key}”."));
+                tenant.path_where(which, SharesOf::Member(&subject)).await?.ok_or_else(unknown)?.facts
+            }
+        };
+        let decision = decide(&subject, permission, &facts, tenant.now);
+        Ok(Verdict { allowed: decision.is_allowed(), reason: decision.to_string() })
+    }
+}

@@ -1,0 +1,207 @@
+//! "Why?" and "who can?". Every answer is the decision function's own.
+
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
+use wardroom_domain::{
+    Problem,
+    access::{Action, Answer, Explorer, Finding, Permission, decide},
+    members::Person,
+    paging::{Listing, Page},
+    privileges::{self, Privilege},
+    sharing::{Candidate, NodeFacts, NodeKind},
+    text,
+};
+
+use super::NodePath;
+use crate::{
+    Actor, Error, Result,
+    organization::members::{self, Wanted},
+    storage::{
+        files, names,
+        tables::{matching, member, node},
+    },
+};
+
+struct Question<'a> {
+    permission: Permission<'a>,
+    /// With everyone's shares, and no name that the asker may not see.
+    path: Option<NodePath>,
+}
+
+/// The options are `action`, `node` (a key or a name) and `who` (an address or a name). Without
+/// `who`, it finds everyone who can.
+pub async fn explore(actor: &Actor, listing: &Listing) -> Result<Explorer> {
+    actor.require(Privilege::ViewUserManagement).await?;
+    let find = async {
+        let question = Question::read(actor, listing).await?;
+        match listing.option("who") {
+            None => Ok(Finding::All {
+                members: Page::cut(question.who_can(actor).await?, listing),
+                doing: question.doing(),
+            }),
+            Some(who) => {
+                let chosen = members::choose(actor, "who", who, Wanted::Members).await?;
+                question.answer(actor, chosen.member().ok_or_else(Problem::not_found)?).await
+            }
+        }
+    };
+    explorer(actor, listing, find).await
+}
+
+/// The same "why?", about the actor themselves.
+pub async fn explore_own(actor: &Actor, listing: &Listing) -> Result<Explorer> {
+    actor.require(Privilege::ViewUserDetails).await?;
+    explorer(actor, listing, async {
+        Question::read(actor, listing).await?.answer(actor, &actor.member).await
+    })
+    .await
+}
+
+/// Everyone who can, as CSV.
+pub async fn export_who_can(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
+    actor.require(Privilege::ViewUserManagement).await?;
+    let question = Question::read(actor, listing).await?;
+    let (action, node) =
+        (question.permission.key(), question.path.as_ref().map(|path| path.row.name.as_str()));
+    let row = |(person, reason): (Person, String)| {
+        [person.email, person.name, action.to_owned(), node.unwrap_or_default().to_owned(), reason]
+    };
+    files::write_csv(
+        ["email", "name", "action", "node", "reason"],
+        question.who_can(actor).await?.into_iter().map(row),
+    )
+}
+
+/// Suggestions among the nodes that the actor can see.
+pub async fn node_candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate>> {
+    actor.require(Privilege::ViewBoards).await?;
+    let candidate = |path: NodePath| {
+        let detail = format!(
+            "{} {}",
+            path.kind.label(),
+            Some(actor.location(&path))
+                .filter(|at| !at.is_empty())
+                .map(|at| format!("in {at}"))
+                .unwrap_or_default()
+        );
+        Candidate { value: path.row.key, name: path.row.name, detail, is_group: true }
+    };
+    Ok(search_nodes(actor, matching(node::Column::SearchText, typed)?)
+        .await?
+        .into_iter()
+        .map(candidate)
+        .collect())
+}
+
+async fn search_nodes(actor: &Actor, condition: sea_orm::Condition) -> Result<Vec<NodePath>> {
+    let found = actor
+        .visible_nodes()
+        .filter(condition)
+        .order_by_desc(node::Column::Kind)
+        .order_by_asc(node::Column::SortKey)
+        .limit(8);
+    let mut paths = actor.paths(found.all(&actor.db).await?, actor.own_shares()).await?;
+    paths.retain(|path| actor.may(Action::View, &path.facts));
+    Ok(paths)
+}
+
+/// The visible node with this key, or the only one with this name.
+pub(crate) async fn choose_node(actor: &Actor, field: &str, typed: &str) -> Result<NodePath> {
+    let searchable = names::searchable(&text::search(field, typed)?);
+    if let Some(path) = actor.visible_where(node::Column::Key.eq(typed.trim())).await? {
+        return Ok(path);
+    }
+    let mut named =
+        search_nodes(actor, sea_orm::Condition::all().add(node::Column::SearchText.eq(searchable))).await?;
+    let message = match named.len() {
+        0 => format!("You can see no teamspace, folder or board {}.", text::quoted(typed.trim())),
+        1 => return Ok(named.remove(0)),
+        _ => {
+            let offers: Vec<String> =
+                named.iter().map(|path| format!("{} (in {})", path.row.key, actor.location(path))).collect();
+            format!("Several have that name. Enter {}.", text::list(&offers, "or"))
+        }
+    };
+    Err(Problem::invalid(field, message).into())
+}
+
+async fn explorer(
+    actor: &Actor,
+    listing: &Listing,
+    find: impl Future<Output = Result<Finding>>,
+) -> Result<Explorer> {
+    let finding = match listing.option("action") {
+        None => None,
+        Some(_) => Some(match find.await {
+            Err(Error::Refused(problem)) => Err(problem),
+            found => Ok(found?),
+        }),
+    };
+    let action = |&action: &Action| {
+        let kinds = [NodeKind::Teamspace, NodeKind::Folder, NodeKind::Board]
+            .into_iter()
+            .filter(|&kind| action.applies_to(Some(kind)));
+        let kinds: Vec<String> = kinds.map(|kind| kind.to_string()).collect();
+        let object =
+            if kinds.is_empty() { String::new() } else { format!(" a {}", text::list(&kinds, "or")) };
+        let (first, rest) = action.verb().split_at(1);
+        (action.key().to_owned(), format!("{}{rest}{object}", first.to_uppercase()))
+    };
+    let privileges =
+        actor.book().privilege_catalogue().map(|info| (info.key, format!("Privilege: {}", info.label)));
+    Ok(Explorer { permissions: Action::ALL.iter().map(action).chain(privileges).collect(), finding })
+}
+
+impl<'a> Question<'a> {
+    async fn read(actor: &Actor, listing: &'a Listing) -> Result<Self> {
+        let permission = actor.permission(listing.option("action").unwrap_or_default())?;
+        let needs_node = matches!(permission, Permission::Action(action) if !action.applies_to(None));
+        let path = match (needs_node, listing.option("node")) {
+            (false, _) => None,
+            (true, None) => {
+                return Err(Problem::invalid("node", "Choose the teamspace, folder or board.").into());
+            }
+            (true, Some(typed)) => {
+                Some(actor.masked(&actor.with_all_shares(&choose_node(actor, "node", typed).await?).await?))
+            }
+        };
+        if let (Permission::Action(action), Some(path)) = (permission, &path)
+            && !action.applies_to(Some(path.kind))
+        {
+            return Err(Problem::invalid(
+                "action",
+                format!("{} is a {}; this action is not for one.", path.row.name, path.kind),
+            )
+            .into());
+        }
+        Ok(Self { permission, path })
+    }
+
+    fn facts(&self) -> &[NodeFacts] {
+        self.path.as_ref().map_or(&[], |path| &path.facts)
+    }
+
+    fn doing(&self) -> String {
+        match (self.permission, &self.path) {
+            (Permission::Action(action), Some(path)) => format!("{} {}", action.verb(), path.in_words()),
+            (Permission::Action(action), None) => action.verb().to_owned(),
+            (privilege, _) => format!("use {}", privileges::in_words(privilege.key())),
+        }
+    }
+
+    async fn answer(&self, actor: &Actor, member: &member::Model) -> Result<Finding> {
+        let subject = actor.subject(member).await?;
+        let decision = decide(&subject, self.permission, self.facts(), actor.now);
+        Ok(Finding::One(Answer {
+            doing: self.doing(),
+            member: members::person(member),
+            allowed: decision.is_allowed(),
+            reason: decision.to_string(),
+            ask: actor.grantors(&decision, self.path.as_ref()).await?,
+        }))
+    }
+
+    async fn who_can(&self, actor: &Actor) -> Result<Vec<(Person, String)>> {
+        let allowed = actor.members_allowed(self.permission, self.facts()).await?;
+        Ok(allowed.into_iter().map(|(member, reason)| (members::person(&member), reason)).collect())
+    }
+}

@@ -1,0 +1,107 @@
+//! From a node to the people who have access to it, and those who can give it.
+
+use std::collections::BTreeMap;
+
+use sea_orm::{QueryFilter, QuerySelect};
+use uuid::Uuid;
+use wardroom_domain::{
+    access::{Action, Decision, Reason, Source, access, decide},
+    members::Person,
+    privileges::Privilege,
+    sharing::{Grantee, Level, NodeFacts},
+};
+
+use super::NodePath;
+use crate::{
+    Result,
+    kernel::tenant::Tenant,
+    organization::{groups, members},
+    storage::tables::{BATCH, member},
+};
+
+const NAMED: usize = 3;
+
+impl Tenant {
+    /// Everyone whom a share in force on the path reaches, and those who manage all teamspaces, by
+    /// name. Their roles may still leave them nothing. The path must have everyone's shares.
+    pub(crate) async fn members_reaching(&self, path: &[NodeFacts]) -> Result<Vec<member::Model>> {
+        let shares = path.iter().flat_map(|node| &node.shares).filter(|share| self.now.is_before(share.ends));
+        let mut found = self.members_behind(shares.map(|share| share.grantee).collect()).await?;
+        found.extend(
+            self.holders(&self.roles_with(Privilege::ManageTeamspaces), self.now).all(&self.db).await?,
+        );
+        Ok(by_name(found))
+    }
+
+    /// These members, and the members of these groups.
+    pub(crate) async fn members_behind(&self, grantees: Vec<Grantee>) -> Result<Vec<member::Model>> {
+        let (mut members, mut groups) = (Vec::<Uuid>::new(), Vec::<Uuid>::new());
+        for grantee in grantees {
+            match grantee {
+                Grantee::Member(member) => members.push(member.0),
+                Grantee::Group(group) => groups.push(group.0),
+            }
+        }
+        let mut found = self.find_among(member::Entity, member::Column::Id, members).await?;
+        for batch in groups.chunks(BATCH) {
+            found.extend(groups::members_of(self, batch.to_vec()).all(&self.db).await?);
+        }
+        Ok(by_name(found))
+    }
+
+    /// A few people who can give what a denial says is missing.
+    pub(crate) async fn grantors(
+        &self,
+        denial: &Decision<'_>,
+        path: Option<&NodePath>,
+    ) -> Result<Vec<Person>> {
+        let needs = match denial.reason {
+            Reason::Holds(..) | Reason::Reaches { .. } | Reason::WrongTarget(..) | Reason::IntoItself => {
+                return Ok(Vec::new());
+            }
+            // With a high enough share, it is their roles that fall short.
+            Reason::Below { needs, access } if access.is_none_or(|access| access.given < needs) => needs,
+            Reason::CannotDelete(..) | Reason::Guideline(_) => Level::Admin,
+            _ => return self.some_admins().await,
+        };
+        let Some(path) = path else { return self.some_admins().await };
+        let mut facts = self.with_all_shares(path).await?.facts;
+        // Admin is given on the teamspace only.
+        facts.truncate(if needs == Level::Admin { 1 } else { facts.len() });
+        let Some(action) = facts.last().map(|node| Action::share(node.kind)) else { return Ok(Vec::new()) };
+
+        // The owners and the Teamspace Admins are asked before the organization's admins.
+        let admins = facts.iter().flat_map(|node| &node.shares).filter(|share| share.level == Level::Admin);
+        let nearest = facts
+            .iter()
+            .rev()
+            .map(|node| Grantee::Member(node.owner))
+            .chain(admins.map(|share| share.grantee));
+        let mut members = self.members_behind(nearest.take(BATCH).collect()).await?;
+        let managers = self
+            .holders(&self.roles_with(Privilege::ManageTeamspaces), self.now)
+            .filter(members::is_active(self.now));
+        members.extend(managers.limit(NAMED as u64).all(&self.db).await?);
+        let members = by_name(members);
+        let subjects = self.subjects(&members).await?;
+        let mut able: Vec<_> = members
+            .iter()
+            .zip(&subjects)
+            .filter(|(_, subject)| decide(subject, action, &facts, self.now).is_allowed())
+            .collect();
+        able.sort_by_key(|(_, subject)| {
+            access(subject, &facts, self.now)
+                .is_some_and(|access| matches!(access.source, Source::Manager(_)))
+        });
+        Ok(able.into_iter().take(NAMED).map(|(member, _)| members::person(member)).collect())
+    }
+}
+
+fn by_name(members: Vec<member::Model>) -> Vec<member::Model> {
+    members
+        .into_iter()
+        .map(|member| ((member.sort_key.clone(), member.id), member))
+        .collect::<BTreeMap<_, _>>()
+        .into_values()
+        .collect()
+}

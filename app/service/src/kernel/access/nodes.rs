@@ -1,0 +1,189 @@
+//! Nodes with their ancestors and shares.
+
+use std::collections::HashMap;
+
+use sea_orm::{
+    ColumnTrait, Condition, QueryFilter, QuerySelect, QueryTrait, Select,
+    sea_query::{CommonTableExpression, Expr, Query, SelectStatement, UnionType, WithClause},
+};
+use uuid::Uuid;
+use wardroom_domain::{
+    GroupId, MemberId, NodeId, Problem, Timestamp,
+    access::Subject,
+    sharing::{Grantee, Level, NodeFacts, NodeKind, Share},
+    teamspaces::{Enforcement, NodeRef},
+};
+
+use crate::{
+    Result,
+    kernel::tenant::Tenant,
+    storage::tables::{BATCH, node, share},
+};
+
+/// Whose shares to load with a path.
+#[derive(Clone, Copy)]
+pub(crate) enum SharesOf<'a> {
+    Member(&'a Subject),
+    Everyone,
+}
+
+/// A node, and the facts from its teamspace down to it.
+#[derive(Clone)]
+pub(crate) struct NodePath {
+    pub row: node::Model,
+    pub kind: NodeKind,
+    pub facts: Vec<NodeFacts>,
+}
+
+impl NodePath {
+    pub fn reference(&self) -> NodeRef {
+        NodeRef { id: NodeId(self.row.id), kind: self.kind, name: self.row.name.clone() }
+    }
+
+    /// `the board Roadmap`
+    pub fn in_words(&self) -> String {
+        format!("the {} {}", self.kind, self.row.name)
+    }
+
+    pub fn teamspace(&self) -> Uuid {
+        self.facts.first().map_or(self.row.id, |teamspace| teamspace.id.0)
+    }
+
+    pub fn kinds(&self) -> Vec<NodeKind> {
+        self.facts.iter().map(|node| node.kind).collect()
+    }
+}
+
+impl share::Model {
+    pub(crate) fn facts(&self) -> Result<Share> {
+        let grantee = self.member_id.map(|id| Grantee::Member(MemberId(id)));
+        let grantee =
+            grantee.or(self.group_id.map(|id| Grantee::Group(GroupId(id)))).ok_or_else(Problem::not_found)?;
+        Ok(Share { grantee, level: Level::parse(&self.level)?, ends: self.ends_at.map(Timestamp) })
+    }
+}
+
+impl node::Model {
+    pub(super) fn facts(&self, shares: Vec<Share>) -> Result<NodeFacts> {
+        Ok(NodeFacts {
+            id: NodeId(self.id),
+            kind: NodeKind::parse(&self.kind)?,
+            name: self.name.clone(),
+            owner: MemberId(self.owner_id),
+            shares,
+            enforcement: self.enforcement(),
+        })
+    }
+
+    pub(crate) fn enforcement(&self) -> Enforcement {
+        Enforcement { only_admins_share: self.only_admins_share, approval_required: self.approval_required }
+    }
+}
+
+impl SharesOf<'_> {
+    pub fn condition(self) -> Condition {
+        match self {
+            Self::Everyone => Condition::all(),
+            Self::Member(subject) => Condition::any()
+                .add(share::Column::MemberId.eq(subject.id.0))
+                .add(share::Column::GroupId.is_in(subject.groups.iter().map(|group| group.id.0))),
+        }
+    }
+}
+
+impl Tenant {
+    /// The nodes that are not in the trash. To everything but the trash, the others do not exist.
+    pub(crate) fn nodes(&self) -> Select<node::Entity> {
+        self.find(node::Entity).filter(node::Column::TrashRoot.is_null())
+    }
+
+    pub(crate) fn shares_in_force(&self) -> Select<share::Entity> {
+        let ends = share::Column::EndsAt;
+        self.find(share::Entity).filter(Condition::any().add(ends.is_null()).add(ends.gt(self.now.0)))
+    }
+
+    /// The ids of the nodes on which the member has a share in force.
+    pub(crate) fn shared_ids(&self, subject: &Subject) -> SelectStatement {
+        self.shares_in_force()
+            .select_only()
+            .column(share::Column::NodeId)
+            .filter(SharesOf::Member(subject).condition())
+            .into_query()
+    }
+
+    /// Whether a node is this one, or anywhere below it.
+    pub(crate) fn is_within(&self, root: Uuid) -> Expr {
+        self.is_within_any(
+            self.find(node::Entity)
+                .select_only()
+                .column(node::Column::Id)
+                .filter(node::Column::Id.eq(root))
+                .into_query(),
+        )
+    }
+
+    pub(crate) fn is_within_any(&self, mut roots: SelectStatement) -> Expr {
+        let mut children = self.find(node::Entity).select_only().column(node::Column::Id).into_query();
+        children.from("below").and_where(Expr::cust("nodes.parent_id = below.found"));
+        roots.union(UnionType::Distinct, children);
+        let below = CommonTableExpression::new().table_name("below").column("found").query(roots).to_owned();
+        let all = Query::select()
+            .column("found")
+            .from("below")
+            .with_cte(WithClause::new().recursive(true).cte(below).to_owned())
+            .to_owned();
+        node::Column::Id.in_subquery(all)
+    }
+
+    /// One path for each row, in their order.
+    pub(crate) async fn paths(&self, rows: Vec<node::Model>, whose: SharesOf<'_>) -> Result<Vec<NodePath>> {
+        let mut known: HashMap<Uuid, node::Model> = rows.iter().map(|row| (row.id, row.clone())).collect();
+        let mut generation = rows.clone();
+        while !generation.is_empty() {
+            let parents = generation.iter().filter_map(|row| row.parent_id);
+            let missing: Vec<Uuid> = parents.filter(|id| !known.contains_key(id)).collect();
+            generation = self.find_among(node::Entity, node::Column::Id, missing).await?;
+            known.extend(generation.iter().map(|row| (row.id, row.clone())));
+        }
+
+        let mut shares: HashMap<Uuid, Vec<Share>> = HashMap::new();
+        let ids: Vec<Uuid> = known.keys().copied().collect();
+        for batch in ids.chunks(BATCH) {
+            let on_path = self.find(share::Entity).filter(share::Column::NodeId.is_in(batch.to_vec()));
+            for row in on_path.filter(whose.condition()).all(&self.db).await? {
+                shares.entry(row.node_id).or_default().push(row.facts()?);
+            }
+        }
+
+        let facts = |row: &node::Model| row.facts(shares.get(&row.id).cloned().unwrap_or_default());
+        let path = |row: node::Model| {
+            let upwards = std::iter::successors(Some(&row), |below| known.get(&below.parent_id?));
+            // Bounded, because reads racing with moves could piece together a loop.
+            let mut facts = upwards.take(known.len()).map(facts).collect::<Result<Vec<_>>>()?;
+            facts.reverse();
+            Ok(NodePath { kind: NodeKind::parse(&row.kind)?, row, facts })
+        };
+        rows.into_iter().map(path).collect()
+    }
+
+    /// The paths of those of these nodes that exist and are not in the trash.
+    pub(crate) async fn paths_by_id(&self, ids: Vec<Uuid>, whose: SharesOf<'_>) -> Result<Vec<NodePath>> {
+        let mut rows = self.find_among(node::Entity, node::Column::Id, ids).await?;
+        rows.retain(|row| row.trash_root.is_none());
+        self.paths(rows, whose).await
+    }
+
+    pub(crate) async fn path_where(&self, which: Expr, whose: SharesOf<'_>) -> Result<Option<NodePath>> {
+        let row = self.nodes().filter(which).one(&self.db).await?;
+        Ok(self.paths(Vec::from_iter(row), whose).await?.pop())
+    }
+
+    /// The same path with everyone's shares, for questions about other members.
+    pub(crate) async fn with_all_shares(&self, path: &NodePath) -> Result<NodePath> {
+        Ok(self
+            .paths(vec![path.row.clone()], SharesOf::Everyone)
+            .await?
+            .pop()
+            .ok_or_else(Problem::not_found)?)
+    }
+}

@@ -1,0 +1,56 @@
+//! A user manager looks at the application as a member sees it. Nothing can be changed meanwhile,
+//! and everything must be allowed to both of them.
+
+use wardroom_domain::{MemberId, Problem, members::Person, privileges::Privilege};
+
+use crate::{Actor, Result, kernel::audit::Event, organization::members, storage::tables::member};
+
+/// Records the beginning. The caller remembers the member, and passes them to [`Actor::viewing_as`].
+pub async fn begin_viewing_as(manager: &Actor, id: MemberId) -> Result<Person> {
+    let change = manager.begin_change(Privilege::ViewUserManagement).await?;
+    let member = members::with_id(&change, id).await?;
+    if member.id == change.member.id {
+        return Err(Problem::conflict("This is how you see it already.").into());
+    }
+    change
+        .commit(Event::new(
+            "view_as.began",
+            format!("Began to view the organization as {}", member.in_words()),
+        ))
+        .await?;
+    Ok(members::person(&member))
+}
+
+/// `manager` is the user manager as themselves.
+pub async fn end_viewing_as(manager: &Actor, id: MemberId) -> Result<()> {
+    let change = manager.begin_unauthorized_change().await?;
+    let member = change.find_among(member::Entity, member::Column::Id, [id.0]).await?.pop();
+    let whom = member.map_or_else(|| "a member who has left".to_owned(), |member| member.in_words());
+    change.commit(Event::new("view_as.ended", format!("Stopped viewing the organization as {whom}"))).await
+}
+
+impl Actor {
+    /// Themselves again if they have lost the right to this, or the member is gone.
+    pub async fn viewing_as(self, id: MemberId) -> Result<Self> {
+        let member = self.find_among(member::Entity, member::Column::Id, [id.0]).await?.pop();
+        let Some(member) = member.filter(|_| self.may(Privilege::ViewUserManagement, &[])) else {
+            return Ok(self);
+        };
+        let subject = self.subject(&member).await?;
+        Ok(Self { member, subject, onlooker: Some(self.subject), ..self })
+    }
+
+    pub(crate) fn beyond_onlooker() -> Problem {
+        Problem::forbidden("They may open this, but you may not, so it is not shown.")
+    }
+
+    pub(crate) fn check_not_onlooking(&self) -> Result<(), Problem> {
+        match self.onlooker {
+            Some(_) => Err(Problem::forbidden(format!(
+                "You are viewing as {}, so nothing can be changed.",
+                self.member.name
+            ))),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Tells people a week before a role or a share of theirs ends. Only the warning needs this job:
+//! access ends on time without it.
+
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
+use uuid::Uuid;
+use wardroom_domain::{
+    Timestamp,
+    access::{Action, decide},
+    paths,
+};
+
+use super::SharesOf;
+use crate::{
+    Result, Wardroom,
+    kernel::tenant::Tenant,
+    overview::mail::{self, Letter},
+    storage::tables::{member, member_role, share},
+};
+
+pub(crate) const NOTICE: i64 = 7 * Timestamp::DAY;
+
+pub(crate) async fn warn_of_ends(app: &Wardroom) -> Result<()> {
+    let (db, now) = (app.database().read(), app.now());
+    let shares = share::Entity::find().select_only().column(share::Column::OrganizationId).distinct();
+    let mut organizations: Vec<Uuid> =
+        shares.filter(due(share::Column::EndsAt, share::Column::Warned, now)).into_tuple().all(&db).await?;
+    let roles =
+        member_role::Entity::find().select_only().column(member_role::Column::OrganizationId).distinct();
+    organizations.extend(
+        roles
+            .filter(due(member_role::Column::EndsAt, member_role::Column::Warned, now))
+            .into_tuple::<Uuid>()
+            .all(&db)
+            .await?,
+    );
+    for organization in organizations {
+        // Under the lock, so that of several instances only one finds them unwarned.
+        let tenant = Tenant::lock(app, app.database().begin().await?, organization).await?;
+        let letters =
+            [about_shares(&tenant).await?, about_roles(&tenant).await?].into_iter().flatten().collect();
+        mail::queue(&tenant.db, Some(organization), tenant.now, letters).await?;
+        app.commit(tenant.db).await?;
+    }
+    Ok(())
+}
+
+fn due<C: ColumnTrait>(ends: C, warned: C, now: Timestamp) -> Condition {
+    Condition::all().add(ends.gt(now.0)).add(ends.lte(now.plus(NOTICE).0)).add(warned.eq(false))
+}
+
+fn letter(tenant: &Tenant, what: String, ends: Option<i64>, path: String) -> Letter {
+    Letter::Ending {
+        organization: tenant.organization.name.clone(),
+        what,
+        ends: Timestamp(ends.unwrap_or_default()),
+        path,
+    }
+}
+
+async fn about_shares(tenant: &Tenant) -> Result<Vec<(String, Letter)>> {
+    let due = due(share::Column::EndsAt, share::Column::Warned, tenant.now);
+    let shares = tenant.find(share::Entity).filter(due.clone()).all(&tenant.db).await?;
+    tenant
+        .update(share::Entity)
+        .filter(due)
+        .col_expr(share::Column::Warned, Expr::val(true))
+        .exec(&tenant.db)
+        .await?;
+    let mut letters = Vec::new();
+    for row in shares {
+        let Some(path) = tenant.paths_by_id(vec![row.node_id], SharesOf::Everyone).await?.pop() else {
+            continue;
+        };
+        let share = row.facts()?;
+        let members = tenant.members_behind(vec![share.grantee]).await?;
+        for (member, subject) in members.iter().zip(tenant.subjects(&members).await?) {
+            if decide(&subject, Action::View, &path.facts, tenant.now).is_allowed() {
+                let what = format!("{} share on {}", share.level.label(), path.in_words());
+                letters.push((
+                    member.email.clone(),
+                    letter(
+                        tenant,
+                        what,
+                        row.ends_at,
+                        paths::node(tenant.slug(), path.kind, path.reference().id),
+                    ),
+                ));
+            }
+        }
+    }
+    Ok(letters)
+}
+
+async fn about_roles(tenant: &Tenant) -> Result<Vec<(String, Letter)>> {
+    let due = due(member_role::Column::EndsAt, member_role::Column::Warned, tenant.now);
+    let assignments = tenant.find(member_role::Entity).filter(due.clone()).all(&tenant.db).await?;
+    tenant
+        .update(member_role::Entity)
+        .filter(due)
+        .col_expr(member_role::Column::Warned, Expr::val(true))
+        .exec(&tenant.db)
+        .await?;
+    let ids: Vec<Uuid> = assignments.iter().map(|row| row.member_id).collect();
+    let members = tenant.find_among(member::Entity, member::Column::Id, ids).await?;
+    let active: std::collections::HashMap<Uuid, String> = members
+        .into_iter()
+        .filter(|member| !member.is_suspended(tenant.now))
+        .map(|member| (member.id, member.email))
+        .collect();
+    let warning = |row: member_role::Model| {
+        let what = format!("role {}", tenant.book().reference(&row.role_key).name);
+        Some((
+            active.get(&row.member_id)?.clone(),
+            letter(tenant, what, row.ends_at, paths::home(tenant.slug())),
+        ))
+    };
+    Ok(assignments.into_iter().filter_map(warning).collect())
+}

@@ -1,0 +1,247 @@
+//! A signed-in member of one organization: the only way into its data from a request.
+
+use std::{ops::Deref, time::Duration};
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
+use uuid::Uuid;
+use wardroom_domain::{
+    MemberId, Problem,
+    access::{Holding, MemberFacts, Permission, Subject, decide},
+    members::Person,
+    privileges::Privilege,
+    roles::ADMIN,
+    sharing::NodeFacts,
+    text,
+};
+
+use crate::{
+    Result, Wardroom,
+    identity::accounts::{Account, SECURITY_PAGE},
+    kernel::{audit::OPERATOR, recollection::Recallable, tenant::Tenant},
+    organization::members,
+    storage::tables::{account, member},
+};
+
+/// Seconds by which "last active" may lag, so that reading pages seldom writes.
+const ACTIVITY_PRECISION: i64 = 3_600;
+
+/// Whether a change that alters people's rights is shown to its author before it is saved.
+#[derive(Clone, Debug, Default)]
+pub enum Consent {
+    /// No: for commands and programs.
+    #[default]
+    Given,
+    /// Yes, unless `confirmed` is the digest of exactly that preview.
+    Asked { confirmed: String },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum WayIn {
+    /// With the account's own credentials, or by the operator's word.
+    Account,
+    /// Through the organization's provider.
+    Pass { sponsor: Uuid },
+    /// One that was made with a pass has that pass's sponsor.
+    Token { id: Uuid, name: String, sponsor: Option<Uuid> },
+}
+
+impl Recallable for member::Model {
+    fn weight(&self) -> usize {
+        size_of::<Self>() + 2 * self.search_text.len() + self.sort_key.len()
+    }
+}
+
+pub struct Actor {
+    pub(crate) way_in: WayIn,
+    pub(crate) tenant: Tenant,
+    pub(crate) member: member::Model,
+    pub(crate) subject: Subject,
+    pub(crate) consent: Consent,
+    /// The user manager who is only viewing as this member.
+    pub(crate) onlooker: Option<Subject>,
+}
+
+impl Actor {
+    /// An organization that the account is not in answers as one that does not exist.
+    pub async fn enter(account: &Account, slug: &str) -> Result<Self> {
+        let actor = Self::look_in(account, slug).await?;
+        let name = &actor.organization.name;
+        actor.check_sso_not_required()?;
+        if actor.organization.require_second_factor && !account.row.has_second_factor {
+            let message = format!(
+                "{name} requires a second factor. Add an authenticator app or a passkey to your account."
+            );
+            return Err(Problem::forbidden(message).with_remedy("Add a second factor", SECURITY_PAGE).into());
+        }
+        if actor.member.unclaimed {
+            let claim = actor.update(member::Entity).col_expr(member::Column::Unclaimed, Expr::val(false));
+            let db = actor.app.database().write();
+            actor.note_in_passing(claim.filter(member::Column::Id.eq(actor.member.id)).exec(&db)).await;
+        }
+        actor.note_activity().await;
+        Ok(actor)
+    }
+
+    pub fn with_consent(self, consent: Consent) -> Self {
+        Self { consent, ..self }
+    }
+
+    /// For a write that is only a convenience: a page neither waits long for it nor fails with it.
+    pub(crate) async fn note_in_passing(&self, write: impl Future) {
+        if self.onlooker.is_none() {
+            in_passing(write).await;
+        }
+    }
+
+    pub(crate) async fn note_activity(&self) {
+        if !self.member.is_suspended(self.now)
+            && self.now.0 - self.member.last_active_at >= ACTIVITY_PRECISION
+        {
+            let seen =
+                self.update(member::Entity).col_expr(member::Column::LastActiveAt, Expr::val(self.now.0));
+            let db = self.app.database().write();
+            self.note_in_passing(seen.filter(member::Column::Id.eq(self.member.id)).exec(&db)).await;
+        }
+    }
+
+    pub(crate) async fn account(&self) -> Result<account::Model> {
+        Ok(account::Entity::find_by_id(self.member.account_id)
+            .one(&self.db)
+            .await?
+            .ok_or_else(Problem::signed_out)?)
+    }
+
+    /// Without asking for a second factor.
+    pub(crate) async fn look_in(account: &Account, slug: &str) -> Result<Self> {
+        let tenant = Tenant::by_slug(&account.app, account.app.database().read(), slug).await?;
+        let actor = Self::within(tenant.ok_or_else(Problem::not_found)?, account.row.id).await?;
+        if actor.member.imported {
+            account.row.check_verified(&account.app, &format!("open {}", actor.organization.name))?;
+        }
+        Ok(actor)
+    }
+
+    /// Acts with a member's rights without their credentials, for commands with `--as`.
+    pub async fn impersonate_as_operator(app: &Wardroom, slug: &str, email: &str) -> Result<Self> {
+        let tenant = Tenant::as_operator(app, app.database().read(), slug).await?;
+        let account = members::with_address(&tenant, "as", email).await?.account_id;
+        Self::within(tenant, account).await
+    }
+
+    pub(crate) async fn within(tenant: Tenant, account: Uuid) -> Result<Self> {
+        let member =
+            tenant.find(member::Entity).filter(member::Column::AccountId.eq(account)).one(&tenant.db).await?;
+        Self::of_row(tenant, member.ok_or_else(Problem::not_found)?).await
+    }
+
+    pub(crate) async fn of_member(tenant: Tenant, id: Uuid) -> Result<Self> {
+        let member = tenant.recall("member", id, members::with_id(&tenant, MemberId(id))).await?;
+        Self::of_row(tenant, (*member).clone()).await
+    }
+
+    pub(crate) async fn of_row(tenant: Tenant, member: member::Model) -> Result<Self> {
+        let subject = tenant.subject(&member).await?;
+        Ok(Self { way_in: WayIn::Account, tenant, member, subject, consent: Consent::Given, onlooker: None })
+    }
+
+    /// An admin who is no member, for the operator's tokens. The guards hold for it as for any admin.
+    pub(crate) fn operator(tenant: Tenant) -> Self {
+        let member = member::Model {
+            organization_id: tenant.id(),
+            id: Uuid::nil(),
+            account_id: Uuid::nil(),
+            name: OPERATOR.to_owned(),
+            email: String::new(),
+            search_text: String::new(),
+            ends_at: None,
+            sort_key: Vec::new(),
+            suspended: false,
+            intended_role: None,
+            intention: String::new(),
+            imported: false,
+            unclaimed: false,
+            joined_at: 0,
+            last_active_at: 0,
+        };
+        let holdings = vec![Holding { role: ADMIN.to_owned(), group: None, ends: None }];
+        let facts = MemberFacts { id: MemberId(member.id), suspended: false, holdings, groups: Vec::new() };
+        let subject = Subject::new(facts, &tenant.policy);
+        Self { way_in: WayIn::Account, tenant, member, subject, consent: Consent::Given, onlooker: None }
+    }
+
+    /// The account of the admin who chose the provider that vouched for them, if one did.
+    pub(crate) fn sponsor(&self) -> Option<Uuid> {
+        match self.way_in {
+            WayIn::Account => None,
+            WayIn::Pass { sponsor } => Some(sponsor),
+            WayIn::Token { sponsor, .. } => sponsor,
+        }
+    }
+
+    /// The account that answers for what they send to strangers. A provider can claim to be anyone.
+    pub(crate) fn accountable(&self) -> Uuid {
+        self.sponsor().unwrap_or(self.member.account_id)
+    }
+
+    pub(crate) fn is_operator(&self) -> bool {
+        self.member.id.is_nil()
+    }
+
+    pub fn member_id(&self) -> MemberId {
+        self.subject.id
+    }
+
+    pub(crate) fn may<'a>(&'a self, permission: impl Into<Permission<'a>>, path: &'a [NodeFacts]) -> bool {
+        let permission = permission.into();
+        self.deciders().all(|subject| decide(subject, permission, path, self.now).is_allowed())
+    }
+
+    /// Those to whom something must be allowed for this actor to get it.
+    pub(crate) fn deciders(&self) -> impl Iterator<Item = &Subject> {
+        std::iter::once(&self.subject).chain(&self.onlooker)
+    }
+
+    /// A refusal names the missing privilege and who can grant it.
+    pub(crate) async fn require(&self, privilege: Privilege) -> Result<()> {
+        if self.may(privilege, &[]) {
+            return Ok(());
+        }
+        if decide(&self.subject, privilege, &[], self.now).is_allowed() {
+            return Err(Self::beyond_onlooker().into());
+        }
+        let can_ask =
+            !self.subject.is_suspended(self.now) && !self.subject.is_separated_from(privilege, self.now);
+        let missing = if self.subject.is_suspended(self.now) {
+            format!("Your membership of {} is suspended.", self.organization.name)
+        } else if self.subject.is_separated_from(privilege, self.now) {
+            decide(&self.subject, privilege, &[], self.now).to_string()
+        } else {
+            format!("You need the privilege {privilege} for this.")
+        };
+        Err(Problem { missing: can_ask.then(|| privilege.key().to_owned()), ..self.refusal(missing).await? }
+            .into())
+    }
+
+    pub(crate) async fn refusal(&self, reason: String) -> Result<Problem> {
+        Ok(Problem::forbidden(reason + &Self::ask(&self.some_admins().await?)))
+    }
+
+    /// A sentence to follow a refusal, if there is anyone to ask.
+    pub(crate) fn ask(people: &[Person]) -> String {
+        let names: Vec<String> =
+            people.iter().map(|person| format!("{} ({})", person.name, person.email)).collect();
+        if names.is_empty() { String::new() } else { format!(" Ask {}.", text::list(&names, "or")) }
+    }
+}
+
+pub(crate) async fn in_passing(write: impl Future) {
+    let _ = tokio::time::timeout(Duration::from_millis(250), write).await;
+}
+
+impl Deref for Actor {
+    type Target = Tenant;
+
+    fn deref(&self) -> &Tenant {
+        &self.tenant
+    }
+}

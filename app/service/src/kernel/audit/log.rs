@@ -1,0 +1,150 @@
+//! Reading the log.
+
+use std::collections::BTreeSet;
+
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, Select};
+use serde_json::Value;
+use wardroom_domain::{
+    Problem, Timestamp,
+    audit::{AREAS, AuditLog, AuditRow, FieldChange},
+    paging::Listing,
+    privileges::Privilege,
+    text,
+};
+
+use super::latest;
+use crate::{
+    Actor, Result,
+    storage::{
+        files,
+        tables::{self, audit_event, count, matching},
+    },
+};
+
+const EXPORT_LIMIT: u64 = 100_000;
+/// How much of an event the page shows; the export has all of it.
+const FIELDS_SHOWN: usize = 20;
+const CHARACTERS_SHOWN: usize = 600;
+
+/// The search is for who and what. The options are `area`, and the dates `from` and `to`.
+pub async fn log(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
+    actor.require(Privilege::ViewMonitoring).await?;
+    let found = filtered(actor, listing)?.order_by_desc(audit_event::Column::Sequence);
+    let row = |row: audit_event::Model| AuditRow {
+        sequence: row.sequence,
+        at: Timestamp(row.at),
+        changes: changes(&row.detail),
+        actor: row.actor_name,
+        summary: row.summary,
+    };
+    let (last, head) =
+        latest(actor).await?.map(|last| (last.sequence.cast_unsigned(), last.hash)).unwrap_or_default();
+    // Events are numbered without a gap, which spares counting them all.
+    let is_whole = listing.search.trim().is_empty()
+        && ["area", "from", "to"].iter().all(|name| listing.option(name).is_none());
+    let total = if is_whole { last } else { count(&actor.db, found.clone()).await? };
+    let events = tables::page_of(&actor.db, found, audit_event::Column::Sequence, listing, total).await?;
+    Ok(AuditLog { events: events.map(row), head })
+}
+
+/// The same events as CSV, oldest first, with their hashes.
+pub async fn export(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
+    actor.require(Privilege::ViewMonitoring).await?;
+    let found = filtered(actor, listing)?;
+    if count(&actor.db, found.clone()).await? > EXPORT_LIMIT {
+        return Err(Problem::conflict(format!(
+            "An export has up to {EXPORT_LIMIT} events. Narrow it by date."
+        ))
+        .into());
+    }
+    let line = |row: audit_event::Model| {
+        let actor_id = row.actor_id.map(|id| id.to_string()).unwrap_or_default();
+        [
+            row.sequence.to_string(),
+            Timestamp(row.at).to_rfc3339(),
+            actor_id,
+            row.actor_name,
+            row.kind,
+            row.summary,
+            row.detail,
+            row.hash,
+        ]
+    };
+    let rows = found.order_by_asc(audit_event::Column::Sequence).all(&actor.db).await?;
+    files::write_csv(
+        ["sequence", "at", "actor_id", "actor", "kind", "summary", "detail", "hash"],
+        rows.into_iter().map(line),
+    )
+}
+
+fn filtered(actor: &Actor, listing: &Listing) -> Result<Select<audit_event::Entity>> {
+    let mut found =
+        actor.find(audit_event::Entity).filter(matching(audit_event::Column::SearchText, &listing.search)?);
+    if let Some(area) = listing.option("area") {
+        let (area, _) = AREAS
+            .iter()
+            .find(|(key, _)| *key == area)
+            .ok_or_else(|| Problem::invalid("area", format!("There is no area {}.", text::quoted(area))))?;
+        found = found.filter(audit_event::Column::Kind.starts_with(format!("{area}.")));
+    }
+    let day = |name: &str| {
+        let start = |date| {
+            Timestamp::from_rfc3339(&format!("{date}T00:00:00Z"))
+                .ok_or_else(|| Problem::invalid(name, format!("{} is not a date.", text::quoted(date))))
+        };
+        listing.option(name).map(start).transpose()
+    };
+    if let Some(from) = day("from")? {
+        found = found.filter(audit_event::Column::At.gte(from.0));
+    }
+    if let Some(to) = day("to")? {
+        found = found.filter(audit_event::Column::At.lt(to.plus(Timestamp::DAY).0));
+    }
+    Ok(found)
+}
+
+/// The fields that differ. Of two lists, only the entries that are not in both.
+fn changes(detail: &str) -> Vec<FieldChange> {
+    let detail: Value = serde_json::from_str(detail).unwrap_or_default();
+    let (before, after) = (&detail["before"], &detail["after"]);
+    let fields: BTreeSet<&String> =
+        [before, after].into_iter().filter_map(Value::as_object).flat_map(|fields| fields.keys()).collect();
+    let differing: Vec<&String> =
+        fields.into_iter().filter(|field| before[*field] != after[*field]).collect();
+    let change = |field: &&String| FieldChange {
+        field: field.replace('_', " "),
+        before: words(&before[*field], &after[*field]),
+        after: words(&after[*field], &before[*field]),
+    };
+    let mut changes: Vec<FieldChange> = differing.iter().take(FIELDS_SHOWN).map(change).collect();
+    if let Some(more) = differing.len().checked_sub(FIELDS_SHOWN).filter(|&more| more > 0) {
+        changes.push(FieldChange {
+            field: format!("{more} more in the export"),
+            before: String::new(),
+            after: String::new(),
+        });
+    }
+    changes
+}
+
+fn words(value: &Value, other: &Value) -> String {
+    let text = match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        Value::Array(entries) => {
+            let is_shared = |entry: &&Value| other.as_array().is_some_and(|others| others.contains(entry));
+            entries
+                .iter()
+                .filter(|entry| !is_shared(entry))
+                .take(CHARACTERS_SHOWN)
+                .map(|entry| words(entry, &Value::Null))
+                .collect::<Vec<_>>()
+                .join(", ")
+        }
+        other => other.to_string(),
+    };
+    match text.char_indices().nth(CHARACTERS_SHOWN) {
+        Some((end, _)) => format!("{}… (the rest is in the export)", &text[..end]),
+        None => text,
+    }
+}

@@ -1,0 +1,97 @@
+//! The audit log: one event for each change, chained by hash within its organization.
+
+mod log;
+mod verify;
+
+pub use log::{export, log};
+use sea_orm::QueryOrder;
+use serde_json::{Value, json};
+use uuid::Uuid;
+pub use verify::{Verified, verify_as_operator};
+
+use crate::{
+    Result,
+    kernel::tenant::Tenant,
+    storage::{
+        names,
+        tables::{audit_event, insert},
+        tokens,
+    },
+};
+
+/// What the log calls whoever runs a command on the server.
+pub(crate) const OPERATOR: &str = "Operator";
+/// And what happens by itself in time.
+pub(crate) const SYSTEM: &str = "Wardroom";
+
+pub(crate) struct Event {
+    kind: &'static str,
+    summary: String,
+    before: Value,
+    after: Value,
+}
+
+impl Event {
+    /// `summary` carries names, not ids, so that it still reads after they are deleted.
+    pub fn new(kind: &'static str, summary: impl Into<String>) -> Self {
+        Self { kind, summary: summary.into(), before: Value::Null, after: Value::Null }
+    }
+
+    pub fn kind(&self) -> &str {
+        self.kind
+    }
+
+    pub fn summary(&self) -> &str {
+        &self.summary
+    }
+
+    pub fn before(self, before: Value) -> Self {
+        Self { before, ..self }
+    }
+
+    pub fn after(self, after: Value) -> Self {
+        Self { after, ..self }
+    }
+}
+
+pub(crate) async fn append(
+    tenant: &Tenant,
+    actor_id: Option<Uuid>,
+    actor_name: &str,
+    event: Event,
+) -> Result<()> {
+    let (sequence, previous) =
+        latest(tenant).await?.map_or((1, String::new()), |last| (last.sequence + 1, last.hash));
+    let mut row = audit_event::Model {
+        organization_id: tenant.id(),
+        sequence,
+        at: tenant.now.0,
+        actor_id,
+        actor_name: actor_name.to_owned(),
+        kind: event.kind.to_owned(),
+        search_text: names::searchable(&format!("{actor_name} {}", event.summary)),
+        summary: event.summary,
+        detail: json!({ "before": event.before, "after": event.after }).to_string(),
+        hash: String::new(),
+    };
+    row.hash = chain_hash(&previous, &row);
+    insert(&tenant.db, &[row]).await
+}
+
+async fn latest(tenant: &Tenant) -> Result<Option<audit_event::Model>> {
+    Ok(tenant.find(audit_event::Entity).order_by_desc(audit_event::Column::Sequence).one(&tenant.db).await?)
+}
+
+fn chain_hash(previous: &str, row: &audit_event::Model) -> String {
+    let fields = json!([
+        previous,
+        row.sequence,
+        row.at,
+        row.actor_id,
+        row.actor_name,
+        row.kind,
+        row.summary,
+        row.detail
+    ]);
+    tokens::hash(fields.to_string())
+}

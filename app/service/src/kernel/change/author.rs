@@ -1,0 +1,45 @@
+use crate::{Actor, kernel::tenant::Tenant};
+
+/// Who makes a change: a member, whose rights limit it, or someone who is not one (yet).
+pub(crate) trait Author {
+    fn tenant(&self) -> &Tenant;
+    fn tenant_mut(&mut self) -> &mut Tenant;
+    fn into_tenant(self) -> Tenant;
+    fn actor(&self) -> Option<&Actor>;
+}
+
+impl Author for Actor {
+    fn tenant(&self) -> &Tenant {
+        &self.tenant
+    }
+
+    fn tenant_mut(&mut self) -> &mut Tenant {
+        &mut self.tenant
+    }
+
+    fn into_tenant(self) -> Tenant {
+        self.tenant
+    }
+
+    fn actor(&self) -> Option<&Actor> {
+        Some(self)
+    }
+}
+
+impl Author for Tenant {
+    fn tenant(&self) -> &Tenant {
+        self
+    }
+
+    fn tenant_mut(&mut self) -> &mut Tenant {
+        self
+    }
+
+    fn into_tenant(self) -> Tenant {
+        self
+    }
+
+    fn actor(&self) -> Option<&Actor> {
+        None
+    }
+}

@@ -1,0 +1,155 @@
+//! Members' rights before and after a change. Judging the outcome rather than the steps makes one
+//! guard, and one preview, serve for assignments, groups, role edits and imports alike.
+
+use std::collections::{BTreeMap, HashMap};
+
+use sha2::{Digest, Sha256};
+use uuid::Uuid;
+use wardroom_domain::{
+    access::{Action, Subject},
+    guards,
+    impact::{Difference, Effect},
+};
+
+use super::{Author, Change};
+use crate::{
+    Actor, Result,
+    kernel::{
+        access::{NodePath, SharesOf},
+        tenant::Tenant,
+    },
+    storage::tables::{member, node},
+};
+
+#[derive(Default)]
+pub(super) struct Watch {
+    members: BTreeMap<Uuid, Watched>,
+    nodes: BTreeMap<Uuid, NodePath>,
+    /// The change must not raise the actor's own access to the watched nodes.
+    guards_own_access: bool,
+}
+
+struct Watched {
+    name: String,
+    before: Subject,
+    /// The change is aimed at them, rather than perhaps reaching them through a role or a group.
+    targeted: bool,
+}
+
+impl<A: Author> Change<A> {
+    /// Call before changing these members, their roles or their groups.
+    pub async fn target_members(&mut self, members: &[member::Model]) -> Result<()> {
+        self.note_members(members, true).await
+    }
+
+    /// Call before a change to a role, a group or a node that may reach these members.
+    pub async fn watch_members(&mut self, members: &[member::Model]) -> Result<()> {
+        self.note_members(members, false).await
+    }
+
+    /// Call before a change that may alter the watched members' levels on these nodes.
+    pub async fn watch_nodes(&mut self, ids: Vec<Uuid>) -> Result<()> {
+        for path in paths(self.tenant(), ids).await? {
+            self.watch.nodes.entry(path.row.id).or_insert(path);
+        }
+        Ok(())
+    }
+
+    /// [`Self::watch_nodes`], for a change by which a user manager could help themselves to them.
+    pub async fn guard_nodes(&mut self, ids: Vec<Uuid>) -> Result<()> {
+        self.watch.guards_own_access = true;
+        self.watch_nodes(ids).await
+    }
+
+    async fn note_members(&mut self, members: &[member::Model], targeted: bool) -> Result<()> {
+        for (member, before) in members.iter().zip(self.tenant().subjects(members).await?) {
+            let first_seen = Watched { name: member.name.clone(), before, targeted };
+            self.watch.members.entry(member.id).or_insert(first_seen).targeted |= targeted;
+        }
+        Ok(())
+    }
+}
+
+/// Also of nodes in the trash, whose shares come back with them.
+async fn paths(tenant: &Tenant, ids: Vec<Uuid>) -> Result<Vec<NodePath>> {
+    tenant.paths(tenant.find_among(node::Entity, node::Column::Id, ids).await?, SharesOf::Everyone).await
+}
+
+/// What was watched, with what has become of it. What is gone is missing from the maps.
+pub(super) struct Outcome<'a> {
+    watch: &'a Watch,
+    members: HashMap<Uuid, Subject>,
+    nodes: HashMap<Uuid, NodePath>,
+}
+
+impl Watch {
+    pub(super) async fn outcome(&self, tenant: &Tenant) -> Result<Outcome<'_>> {
+        let (member_ids, node_ids): (Vec<Uuid>, Vec<Uuid>) =
+            (self.members.keys().copied().collect(), self.nodes.keys().copied().collect());
+        let members = tenant.find_among(member::Entity, member::Column::Id, member_ids).await?;
+        Ok(Outcome {
+            watch: self,
+            members: tenant
+                .subjects(&members)
+                .await?
+                .into_iter()
+                .map(|subject| (subject.id.0, subject))
+                .collect(),
+            nodes: paths(tenant, node_ids).await?.into_iter().map(|path| (path.row.id, path)).collect(),
+        })
+    }
+}
+
+impl Outcome<'_> {
+    pub(super) fn check(&self, actor: &Actor) -> Result<()> {
+        for (id, watched) in &self.watch.members {
+            let after = self.members.get(id);
+            if watched.targeted || after.is_none_or(|after| watched.before.differs_from(after, actor.now)) {
+                guards::may_change_member(&actor.subject, &watched.name, &watched.before, after, actor.now)?;
+            }
+        }
+        if let (true, Some(now_is)) = (self.watch.guards_own_access, self.members.get(&actor.member.id)) {
+            for (before, after) in
+                self.watch.nodes.iter().filter_map(|(id, before)| Some((before, self.nodes.get(id)?)))
+            {
+                guards::keep_own_access((&actor.subject, &before.facts), (now_is, &after.facts), actor.now)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The effects in words that `viewer` may read, and a digest of all of them, named or not.
+    pub(super) fn effects(&self, viewer: &Actor) -> (Vec<Effect>, String) {
+        let place = |path: &NodePath| match viewer.may(Action::View, &path.facts) {
+            true => path.in_words(),
+            false => "a place that you cannot see".to_owned(),
+        };
+        let mut places: Vec<_> =
+            self.watch.nodes.iter().map(|(id, before)| (before, self.nodes.get(id), place(before))).collect();
+        places.sort_by_key(|(before, ..)| before.facts.len());
+        let mut digest = Sha256::new();
+        let differences = self.watch.members.iter().filter_map(|(id, watched)| {
+            let now_is = self.members.get(id);
+            let mut difference = Difference::of_privileges(&watched.before, now_is, viewer.now);
+            // A node on which the same happens as on one above it goes without saying.
+            let mut above: HashMap<Uuid, Difference> = HashMap::new();
+            for (before, after, place) in &places {
+                let after = now_is.zip(after.map(|path| path.facts.as_slice()));
+                let here = Difference::of_level((&watched.before, &before.facts), after, viewer.now);
+                if here.is_empty() {
+                    continue;
+                }
+                if before.facts.iter().all(|node| above.get(&node.id.0) != Some(&here)) {
+                    difference.add_at(&here, place);
+                }
+                above.insert(before.row.id, here);
+            }
+            if difference.is_empty() {
+                return None;
+            }
+            digest.update(format!("{id}{difference:?}"));
+            Some((watched.name.clone(), difference))
+        });
+        (Effect::group(differences), hex::encode(&digest.finalize()[..12]))
+    }
+}

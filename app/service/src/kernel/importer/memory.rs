@@ -1,0 +1,79 @@
+//! Matches made by hand, remembered for the next file with the same headings.
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
+use wardroom_domain::{
+    Timestamp, text,
+    uploads::{Holds, Reading},
+};
+
+use crate::{
+    Actor, Result, Wardroom,
+    storage::{
+        database::Connection,
+        tables::{upload_match, upsert},
+        tokens,
+    },
+};
+
+/// Without being used.
+const LIFETIME: i64 = 400 * Timestamp::DAY;
+/// For each member.
+const KEPT: u64 = 100;
+
+/// What to remember of one file.
+pub(crate) struct Memory {
+    pub(super) headings: String,
+    pub(super) reading: Reading,
+}
+
+/// The same for the same headings in any order. A file of members shares nothing with one of items.
+pub(super) fn fingerprint(headings: &[String], holds: Holds) -> String {
+    let mut plain: Vec<String> = headings.iter().map(|heading| text::plain(heading)).collect();
+    plain.sort();
+    tokens::hash(format!("{}\n{}", holds == Holds::Members, plain.join("\n")))
+}
+
+/// The member's own, or else the latest of a colleague, with when it was used.
+pub(super) async fn recall(actor: &Actor, headings: &str) -> Result<Option<(Reading, Timestamp)>> {
+    let mut rows = actor.find_among(upload_match::Entity, upload_match::Column::Headings, [headings]).await?;
+    rows.retain(|row| row.shared || row.member_id == actor.member.id);
+    let best = rows.into_iter().max_by_key(|row| (row.member_id == actor.member.id, row.used_at));
+    Ok(best.and_then(|row| Some((serde_json::from_str(&row.reading).ok()?, Timestamp(row.used_at)))))
+}
+
+impl Memory {
+    /// By its key, however it was named.
+    pub fn remember_shape(&mut self, key: &str) {
+        key.clone_into(&mut self.reading.shape);
+    }
+
+    /// A match can turn a value into a role, so for members only an admin's is offered to others.
+    pub async fn keep(&self, actor: &Actor, db: &Connection) -> Result<()> {
+        let row = upload_match::Model {
+            organization_id: actor.id(),
+            headings: self.headings.clone(),
+            member_id: actor.member.id,
+            reading: serde_json::to_string(&self.reading)?,
+            shared: self.reading.holds != Some(Holds::Members) || actor.subject.is_admin(actor.now),
+            used_at: actor.now.0,
+        };
+        upsert(db, &[row]).await?;
+        let own = upload_match::Column::MemberId.eq(actor.member.id);
+        let oldest =
+            actor.find(upload_match::Entity).filter(own.clone()).order_by_desc(upload_match::Column::UsedAt);
+        let oldest = oldest.offset(KEPT).limit(KEPT).all(db).await?.into_iter().map(|row| row.headings);
+        actor
+            .delete(upload_match::Entity)
+            .filter(own)
+            .filter(upload_match::Column::Headings.is_in(oldest))
+            .exec(db)
+            .await?;
+        Ok(())
+    }
+}
+
+pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
+    let old = upload_match::Column::UsedAt.lt(app.now().plus(-LIFETIME).0);
+    upload_match::Entity::delete_many().filter(old).exec(&app.database().write()).await?;
+    Ok(())
+}

@@ -1,0 +1,172 @@
+//! The one importer for members, items and dependencies: read the file, find its table, match the columns, and
+//! map the values. What a row then means is for each feature to plan.
+
+mod columns;
+mod header;
+mod layout;
+mod memory;
+mod opening;
+mod schema;
+pub(crate) mod spellings;
+mod typed;
+mod values;
+
+use std::collections::HashMap;
+
+pub(crate) use columns::Column;
+pub(crate) use memory::{Memory, sweep};
+pub(crate) use schema::{Evidence, Schema, Target};
+pub(crate) use typed::{Dates, Numbers};
+pub(crate) use values::ValueMap;
+use wardroom_domain::{
+    Problem, text,
+    uploads::{Holds, Reading, ReadingForm},
+};
+
+use crate::storage::files::{Cell, Grid, Row, fault};
+
+/// A table, with its columns matched.
+pub(crate) struct Sheet {
+    /// Its rows are those below the header. Its notes are the same however the matching came about.
+    pub grid: Grid,
+    pub schema: Schema,
+    pub columns: Vec<Column>,
+    /// With all that was worked out or remembered filled in.
+    pub reading: Reading,
+    /// What was assumed in matching it.
+    pub hints: Vec<String>,
+    /// Why no row can be read as the columns are matched.
+    pub obstacle: Option<Problem>,
+    /// Present if something was matched by hand, now or for an earlier file.
+    pub memory: Option<Memory>,
+    header: u64,
+    /// The places of each target's columns, in the order in which they count.
+    places: HashMap<String, Vec<usize>>,
+    skips: HashMap<u64, &'static str>,
+}
+
+impl Sheet {
+    pub fn holds(&self) -> Holds {
+        self.schema.holds
+    }
+
+    pub fn has(&self, target: &str) -> bool {
+        self.places.contains_key(target)
+    }
+
+    pub fn places(&self, target: &str) -> &[usize] {
+        self.places.get(target).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn value_map(&self) -> ValueMap {
+        ValueMap::new(&self.reading.values)
+    }
+
+    /// Why the row is no data, if it is none.
+    pub fn skip(&self, row: &Row) -> Option<&'static str> {
+        self.skips.get(&row.line).copied()
+    }
+
+    /// Whether its cells can be trusted to stand under their headings. In a workbook, cells beyond the header
+    /// are remarks; in text, they are a row split wrongly.
+    pub fn check(&self, row: &Row) -> Result<(), Problem> {
+        match &self.obstacle {
+            Some(obstacle) => Err(obstacle.clone()),
+            None if self.grid.separator.is_some() && row.cells.len() > self.columns.len() => Err(fault(
+                "This row has more cells than the header. Put quotes around text that holds the separator.",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// The filled cells of a target's columns, with their places.
+    pub fn cells<'a>(
+        &'a self,
+        row: &'a Row,
+        target: &str,
+    ) -> impl Iterator<Item = (usize, &'a Cell)> + use<'a> {
+        self.places(target)
+            .iter()
+            .filter_map(|&place| Some((place, row.cells.get(place)?)))
+            .filter(|(_, cell)| !cell.is_empty())
+    }
+
+    /// Of the first of those; empty if there is none. An error is never taken for text.
+    pub fn text<'a>(&'a self, row: &'a Row, target: &str) -> Result<&'a str, Problem> {
+        self.cells(row, target).next().map_or(Ok(""), |(place, cell)| self.sound(place, cell).map(Cell::text))
+    }
+
+    pub fn sound<'a>(&self, place: usize, cell: &'a Cell) -> Result<&'a Cell, Problem> {
+        if cell.is_error() { Err(fault(format!("{}.", self.error_in_words(place, cell)))) } else { Ok(cell) }
+    }
+
+    pub fn error_in_words(&self, place: usize, cell: &Cell) -> String {
+        format!(
+            "The cell under {} shows an error ({})",
+            text::quoted(&self.columns[place].heading),
+            cell.text()
+        )
+    }
+
+    /// What a report calls the row: by this target, or else by its first cell.
+    pub fn subject(&self, row: &Row, target: &str) -> String {
+        let cell = self.cells(row, target).next().or_else(|| row.filled().next());
+        text::tamed(
+            &one_line(cell.map_or("", |(_, cell)| cell.text())),
+            wardroom_domain::shapes::ITEM_NAME_LIMIT,
+            false,
+        )
+    }
+
+    /// `values` has been through the rows.
+    pub fn form(&self, values: &ValueMap) -> ReadingForm {
+        let short = |text: &str| text::tamed(text, 60, false);
+        let sample = |(place, column): (usize, &Column)| {
+            (
+                short(&column.heading),
+                self.data(place).next().map(|cell| short(cell.text())).unwrap_or_default(),
+            )
+        };
+        let values = values.met();
+        let is_met = |target: &&Target| values.iter().any(|row| row.value.field == target.key);
+        ReadingForm {
+            reading: self.reading.clone(),
+            sheets: self.grid.sheets.clone(),
+            header: self.header,
+            headings: self.columns.iter().enumerate().map(sample).collect(),
+            targets: self
+                .schema
+                .targets
+                .iter()
+                .map(|target| (target.key.clone(), target.label.clone()))
+                .collect(),
+            defaults: self.schema.defaults.clone(),
+            choices: self
+                .schema
+                .targets
+                .iter()
+                .filter(is_met)
+                .map(|target| (target.key.clone(), target.choices.clone()))
+                .collect(),
+            values,
+            hints: self.hints.clone(),
+            obstacle: self.obstacle.clone(),
+            ..ReadingForm::default()
+        }
+    }
+
+    /// The filled cells of a column, in the rows that are data.
+    pub fn data(&self, place: usize) -> impl Iterator<Item = &Cell> {
+        let rows = self.grid.rows.iter().filter(|row| self.skip(row).is_none());
+        rows.filter_map(move |row| row.cells.get(place)).filter(|cell| !cell.is_empty())
+    }
+}
+
+/// A name that was wrapped to fit its cell.
+pub(crate) fn one_line(name: &str) -> String {
+    if name.contains(['\n', '\r', '\t', '\u{b}', '\u{2028}']) {
+        name.split_whitespace().collect::<Vec<_>>().join(" ")
+    } else {
+        name.to_owned()
+    }
+}

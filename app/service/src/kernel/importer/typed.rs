@@ -1,0 +1,137 @@
+//! Numbers and dates. A workbook's own cells say what they are; text is read the way that the person said or,
+//! failing that, the way that the other values of its column show.
+
+use std::collections::BTreeSet;
+
+use wardroom_domain::{
+    items::{
+        adornment::{PIVOT_YEAR, bare_date, bare_number},
+        notation::{self, DateOrder, DecimalMark, marks_shown, orders_shown},
+    },
+    text,
+};
+
+use super::Sheet;
+use crate::storage::files::Cell;
+
+/// How one column writes its numbers. A fault is the rest of a sentence that begins with the value.
+pub(crate) struct Numbers {
+    said: Option<DecimalMark>,
+    mark: Option<DecimalMark>,
+    pub note: Option<String>,
+}
+
+/// Likewise for dates.
+pub(crate) struct Dates {
+    said: Option<DateOrder>,
+    order: Option<DateOrder>,
+    pub note: Option<String>,
+}
+
+impl Sheet {
+    pub fn numbers(&self, place: usize) -> Numbers {
+        let (written, units): (Vec<String>, BTreeSet<Option<&str>>) = self
+            .data(place)
+            .filter(|cell| cell.number().is_none())
+            .map(|cell| bare_number(cell.text()))
+            .unzip();
+        let shown = match (marks_shown(written.iter().map(String::as_str)).as_slice(), self.grid.separator) {
+            (&[only], _) => Some(only),
+            // Whoever writes dollars or pounds writes a decimal point.
+            ([], _)
+                if units.iter().flatten().any(|unit| ["$", "£", "US$"].contains(unit))
+                    && self.grid.separator != Some(b';') =>
+            {
+                Some(DecimalMark::Point)
+            }
+            ([], None | Some(b','))
+                if units.iter().flatten().all(|unit| ["%", "USD", "GBP"].contains(unit))
+                    && written.iter().all(|cell| !cell.contains(',')) =>
+            {
+                Some(DecimalMark::Point)
+            }
+            _ => None,
+        };
+        let units: Vec<String> = units.into_iter().flatten().map(str::to_owned).collect();
+        let note = (units.len() > 1).then(|| {
+            format!(
+                "The column {} has amounts in {}. They are taken as they are, and not converted.",
+                text::quoted(&self.columns[place].heading),
+                text::list(&units, "and")
+            )
+        });
+        Numbers { said: self.reading.decimal, mark: self.reading.decimal.or(shown), note }
+    }
+
+    pub fn dates(&self, place: usize) -> Dates {
+        let written: Vec<(String, bool)> = self
+            .data(place)
+            .filter(|cell| cell.date().is_none())
+            .map(|cell| bare_date(cell.text()))
+            .collect();
+        let shown = match orders_shown(written.iter().map(|(date, _)| date.as_str()))[..] {
+            [only] => Some(only),
+            _ => None,
+        };
+        let note = written.iter().any(|(_, is_short)| *is_short).then(|| {
+            format!(
+                "Two-digit years under {} are read as 19{PIVOT_YEAR} to 20{}.",
+                text::quoted(&self.columns[place].heading),
+                PIVOT_YEAR - 1
+            )
+        });
+        Dates { said: self.reading.order, order: self.reading.order.or(shown), note }
+    }
+}
+
+/// A value that cannot be read the way that the person said casts doubt on what they said.
+fn contradiction<Way: Copy + PartialEq>(
+    said: Option<Way>,
+    shown: &[Way],
+    label: fn(Way) -> &'static str,
+) -> Result<(), String> {
+    match said.filter(|said| shown.iter().any(|way| way != said)) {
+        Some(said) => Err(format!("is not written as you chose ({})", label(said))),
+        None => Ok(()),
+    }
+}
+
+fn with_advice(fault: String) -> String {
+    if fault.starts_with("could be ") { fault + ". Say how the file writes numbers and dates" } else { fault }
+}
+
+impl Numbers {
+    pub fn read(&self, cell: &Cell) -> Result<String, String> {
+        if let Some(number) = cell.number() {
+            return notation::number(number, Some(DecimalMark::Point));
+        }
+        if cell.date().is_some() {
+            return Err("is a date, not a number".to_owned());
+        }
+        let written = bare_number(cell.text()).0;
+        if self.said.is_some() {
+            contradiction(self.said, &marks_shown(std::iter::once(&*written)), DecimalMark::label)?;
+        }
+        notation::number(&written, self.mark).map_err(with_advice)
+    }
+}
+
+impl Dates {
+    pub fn read(&self, cell: &Cell) -> Result<String, String> {
+        cell.date().map_or_else(|| self.read_text(cell.text()), |date| Ok(date.to_owned()))
+    }
+
+    pub fn read_text(&self, written: &str) -> Result<String, String> {
+        if written.len() == 5 && written.parse::<u32>().is_ok() {
+            return Err(
+                "looks like a spreadsheet’s count of days. Format the column as dates, and save it again"
+                    .to_owned(),
+            );
+        }
+        let written = bare_date(written).0;
+        if self.said.is_some() {
+            contradiction(self.said, &orders_shown(std::iter::once(&*written)), DateOrder::label)?;
+        }
+        notation::date(&written, self.order).map_err(with_advice)
+    }
+}

@@ -1,0 +1,10 @@
+//! What every use case stands on: the tenant, the actor, the facts for deciding, the write path, audit.
+
+pub(crate) mod access;
+pub(crate) mod actor;
+pub(crate) mod app;
+pub(crate) mod audit;
+pub(crate) mod change;
+pub(crate) mod importer;
+pub(crate) mod recollection;
+pub(crate) mod tenant;

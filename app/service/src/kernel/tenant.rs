@@ -1,0 +1,146 @@
+//! One organization's data. Every query made through it is confined to that organization, so an id
+//! from another one is simply absent.
+
+use std::sync::{Arc, atomic::AtomicBool};
+
+use sea_orm::{ColumnTrait, DeleteMany, EntityTrait, QueryFilter, QuerySelect, Select, UpdateMany};
+use uuid::Uuid;
+use wardroom_domain::{
+    Problem, Timestamp,
+    access::{Permission, Policy},
+    organizations::check_slug,
+    roles::RoleBook,
+    text,
+};
+
+use crate::{
+    Result, Wardroom,
+    kernel::recollection::Recallable,
+    organization::roles,
+    storage::{
+        database::Connection,
+        tables::{BATCH, Owned, organization},
+    },
+};
+
+pub struct Tenant {
+    pub(crate) app: Wardroom,
+    pub(crate) db: Connection,
+    pub(crate) organization: organization::Model,
+    pub(crate) policy: Arc<Policy>,
+    /// The one moment at which this request or change is judged.
+    pub(crate) now: Timestamp,
+    /// Set once this request has begun a change, after which its revision may be a past one.
+    pub(crate) has_written: AtomicBool,
+}
+
+impl Recallable for Policy {
+    fn weight(&self) -> usize {
+        let roles = self
+            .roles
+            .roles()
+            .into_iter()
+            .map(|role| 300 + role.description.len() + 50 * role.privileges.custom().count());
+        roles.chain(self.roles.custom_privileges().map(|privilege| 200 + privilege.description.len())).sum()
+    }
+}
+
+impl Tenant {
+    pub(crate) async fn by_slug(app: &Wardroom, db: Connection, slug: &str) -> Result<Option<Self>> {
+        if check_slug("slug", slug).is_err() {
+            return Ok(None);
+        }
+        match organization::Entity::find().filter(organization::Column::Slug.eq(slug)).one(&db).await? {
+            Some(organization) => Ok(Some(Self::load(app, db, organization).await?)),
+            None => Ok(None),
+        }
+    }
+
+    /// For commands, where an unknown slug is a typing mistake and no secret.
+    pub(crate) async fn as_operator(app: &Wardroom, db: Connection, slug: &str) -> Result<Self> {
+        let unknown = || Problem::invalid("slug", format!("There is no organization “{slug}”.")).into();
+        Self::by_slug(app, db, slug).await?.ok_or_else(unknown)
+    }
+
+    /// Takes the organization's lock inside the transaction `db`. Changes to one organization
+    /// queue here, so each sees all that the one before it did.
+    pub(crate) async fn lock(app: &Wardroom, db: Connection, id: Uuid) -> Result<Self> {
+        let organization = organization::Entity::find_by_id(id).lock_exclusive().one(&db).await?;
+        Self::load(app, db, organization.ok_or_else(Problem::not_found)?).await
+    }
+
+    pub(crate) async fn load(
+        app: &Wardroom,
+        db: Connection,
+        organization: organization::Model,
+    ) -> Result<Self> {
+        let mut tenant = Self::without_roles(app, db, organization);
+        let load = async {
+            Ok(Policy {
+                roles: roles::load_book(&tenant).await?,
+                strict_separation: tenant.policy.strict_separation,
+            })
+        };
+        tenant.policy = tenant.recall("policy", "", load).await?;
+        Ok(tenant)
+    }
+
+    /// For reading what has nothing to do with rights: under it, nobody has any.
+    pub(crate) fn without_roles(app: &Wardroom, db: Connection, organization: organization::Model) -> Self {
+        let policy = Policy { roles: RoleBook::default(), strict_separation: organization.strict_separation };
+        let (policy, has_written) = (Arc::new(policy), AtomicBool::new(false));
+        Self { app: app.clone(), db, organization, policy, now: app.now(), has_written }
+    }
+
+    pub(crate) fn id(&self) -> Uuid {
+        self.organization.id
+    }
+
+    pub fn slug(&self) -> &str {
+        &self.organization.slug
+    }
+
+    pub(crate) fn book(&self) -> &RoleBook {
+        &self.policy.roles
+    }
+
+    /// An action, or a privilege that exists here.
+    pub(crate) fn permission<'a>(&self, key: &'a str) -> Result<Permission<'a>, Problem> {
+        match Permission::from_key(key) {
+            Permission::Custom(_) if !self.book().knows_privilege(key) => Err(Problem::invalid(
+                "action",
+                format!("{} is neither a privilege nor an action.", text::quoted(key)),
+            )),
+            known => Ok(known),
+        }
+    }
+
+    pub(crate) fn find<E: Owned>(&self, _table: E) -> Select<E> {
+        E::find().filter(E::ORGANIZATION.eq(self.id()))
+    }
+
+    pub(crate) fn update<E: Owned>(&self, _table: E) -> UpdateMany<E> {
+        E::update_many().filter(E::ORGANIZATION.eq(self.id()))
+    }
+
+    pub(crate) fn delete<E: Owned>(&self, _table: E) -> DeleteMany<E> {
+        E::delete_many().filter(E::ORGANIZATION.eq(self.id()))
+    }
+
+    /// The rows whose `column` is one of `values`, however many those are.
+    pub(crate) async fn find_among<E: Owned, V: Into<sea_orm::Value> + Ord + Clone>(
+        &self,
+        table: E,
+        column: E::Column,
+        values: impl IntoIterator<Item = V>,
+    ) -> Result<Vec<E::Model>> {
+        let mut values: Vec<V> = values.into_iter().collect();
+        values.sort_unstable();
+        values.dedup();
+        let mut rows = Vec::new();
+        for batch in values.chunks(BATCH) {
+            rows.extend(self.find(table).filter(column.is_in(batch.to_vec())).all(&self.db).await?);
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,34 @@
+//! Finding items of the repository to place on a board. It is for the board's editors.
+
+use std::collections::BTreeSet;
+
+use wardroom_domain::{
+    ItemId, NodeId,
+    access::Action,
+    items::PlannedItem,
+    paging::{Listing, Page},
+};
+
+use crate::{
+    Actor, Result,
+    landscape::{changes::ChangeSet, items::Finder},
+};
+
+async fn editable(actor: &Actor, board: NodeId) -> Result<ChangeSet> {
+    actor.set_of_board(actor.node_for(board, |_| Action::BoardEdit).await?).await
+}
+
+/// As the board's changes would leave them.
+pub async fn search(actor: &Actor, board: NodeId, listing: &Listing) -> Result<Page<PlannedItem>> {
+    let (set, book) = (editable(actor, board).await?, actor.shapes().await?);
+    let Page { rows, position } = Finder::new(actor, &book, Some(&set), listing)?.page(listing).await?;
+    let rows = set.foresee(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();
+    Ok(Page { rows, position })
+}
+
+/// The items at the other end of this item's dependencies in the repository.
+pub async fn neighbours(actor: &Actor, board: NodeId, item: ItemId) -> Result<BTreeSet<ItemId>> {
+    editable(actor, board).await?;
+    let ends = actor.dependencies_of(&[item]).await?.into_iter().flat_map(|link| [link.source, link.target]);
+    Ok(ends.filter(|&end| end != item).collect())
+}

@@ -1,0 +1,98 @@
+//! A board's layout in its tables.
+
+use sea_orm::{ColumnTrait, QueryFilter};
+use uuid::Uuid;
+use wardroom_domain::{
+    boards::{Element, ElementKind, Layout, Rect},
+    items::Values,
+    shapes::Colour,
+};
+
+use crate::{
+    Error, Result,
+    kernel::tenant::Tenant,
+    storage::tables::{BATCH, board, board_element, proposal, upsert},
+};
+
+pub(super) async fn row(tenant: &Tenant, id: Uuid) -> Result<board::Model> {
+    let stored = tenant.find(board::Entity).filter(board::Column::Id.eq(id)).one(&tenant.db).await?;
+    let none = || "[]".to_owned();
+    Ok(stored.unwrap_or_else(|| board::Model {
+        organization_id: tenant.id(),
+        id,
+        revision: 0,
+        indicators: none(),
+        editors: none(),
+    }))
+}
+
+pub(super) async fn layout(tenant: &Tenant, board: &board::Model) -> Result<Layout> {
+    let on_it = tenant.find(board_element::Entity).filter(board_element::Column::BoardId.eq(board.id));
+    let read = |row: board_element::Model| {
+        let number = |stored: i64| i32::try_from(stored).map_err(Error::failed);
+        let element = Element {
+            id: row.id,
+            kind: ElementKind::parse("kind", &row.kind)?,
+            area: Rect::new(number(row.x)?, number(row.y)?, number(row.width)?, number(row.height)?),
+            colour: row.colour.map(|key| Colour::parse("colour", &key)).transpose()?,
+            text: row.text,
+        };
+        Ok((row.id, element.checked()?))
+    };
+    Ok(Layout {
+        elements: on_it.all(&tenant.db).await?.into_iter().map(read).collect::<Result<_>>()?,
+        indicators: serde_json::from_str(&board.indicators)?,
+    })
+}
+
+/// Writes only the elements that differ.
+pub(super) async fn store(
+    tenant: &Tenant,
+    mut board: board::Model,
+    before: &Layout,
+    after: &Layout,
+) -> Result<()> {
+    (board.revision, board.indicators) = (board.revision + 1, serde_json::to_string(&after.indicators)?);
+    upsert(&tenant.db, std::slice::from_ref(&board)).await?;
+    let gone: Vec<Uuid> =
+        before.elements.keys().copied().filter(|id| !after.elements.contains_key(id)).collect();
+    for batch in gone.chunks(BATCH) {
+        let on_it = tenant.delete(board_element::Entity).filter(board_element::Column::BoardId.eq(board.id));
+        on_it.filter(board_element::Column::Id.is_in(batch.to_vec())).exec(&tenant.db).await?;
+    }
+    let row = |element: &Element| board_element::Model {
+        organization_id: tenant.id(),
+        board_id: board.id,
+        id: element.id,
+        kind: element.kind.key().to_owned(),
+        x: element.area.x.into(),
+        y: element.area.y.into(),
+        width: element.area.width.into(),
+        height: element.area.height.into(),
+        text: element.text.clone(),
+        colour: element.colour.map(|colour| colour.key().to_owned()),
+    };
+    let changed = after.elements.values().filter(|element| before.elements.get(&element.id) != Some(element));
+    upsert(&tenant.db, &changed.map(row).collect::<Vec<_>>()).await
+}
+
+/// The first word that `find` objects to in what is written or proposed on these boards, and its board.
+pub(crate) async fn forbidden_word<'a>(
+    tenant: &Tenant,
+    boards: Vec<Uuid>,
+    find: impl Fn(&str) -> Option<&'a str>,
+) -> Result<Option<(Uuid, &'a str)>> {
+    let elements =
+        tenant.find_among(board_element::Entity, board_element::Column::BoardId, boards.clone()).await?;
+    let mut texts: Vec<(Uuid, String)> = elements.into_iter().map(|row| (row.board_id, row.text)).collect();
+    for row in tenant.find_among(board::Entity, board::Column::Id, boards.clone()).await? {
+        let indicators: Vec<wardroom_domain::boards::Indicator> = serde_json::from_str(&row.indicators)?;
+        texts.extend(indicators.into_iter().map(|indicator| (row.id, indicator.name)));
+    }
+    for row in tenant.find_among(proposal::Entity, proposal::Column::SetId, boards).await? {
+        texts.extend(
+            serde_json::from_str::<Values>(&row.fields)?.into_values().map(|value| (row.set_id, value)),
+        );
+    }
+    Ok(texts.iter().find_map(|(board, text)| Some((*board, find(text)?))))
+}

@@ -1,0 +1,121 @@
+//! Who can approve a change set.
+
+use sea_orm::{QueryFilter, QueryOrder, QuerySelect};
+use wardroom_domain::{
+    ChangeSetId, MemberId, Problem,
+    access::{Action, Permission, Subject, decide},
+    guards,
+    privileges::Privilege,
+    sharing::{Candidate, NodeFacts},
+};
+
+use super::{Author, ChangeSet, set::PROPOSING};
+use crate::{
+    Actor, Result,
+    organization::members,
+    storage::tables::{matching, member, proposal},
+};
+
+impl ChangeSet {
+    /// What approving it takes, and on which path.
+    pub(super) fn approval(&self) -> (Permission<'static>, &[NodeFacts]) {
+        match &self.board {
+            Some(board) => (Action::BoardApprove.into(), &board.facts),
+            None => (Privilege::ApproveBoards.into(), &[]),
+        }
+    }
+
+    /// Whether any of them has the right to.
+    pub(super) async fn may_be_submitted_by(&self, actor: &Actor, subjects: &[Subject]) -> Result<bool> {
+        let (permissions, path): (Vec<Permission<'_>>, _) = match &self.board {
+            Some(board) => (vec![Action::BoardSubmit.into()], actor.with_all_shares(board).await?.facts),
+            None => (
+                PROPOSING.iter().chain(&[Privilege::PublishItems]).map(|&it| it.into()).collect(),
+                Vec::new(),
+            ),
+        };
+        Ok(subjects
+            .iter()
+            .any(|who| permissions.iter().any(|&it| decide(who, it, &path, actor.now).is_allowed())))
+    }
+
+    pub(super) async fn authors(&self, actor: &Actor) -> Result<Vec<Author>> {
+        let lists = self.proposals(actor).select_only().column(proposal::Column::Authors).distinct();
+        let mut authors = Vec::new();
+        for list in lists.into_tuple::<String>().all(&actor.db).await? {
+            authors.extend(serde_json::from_str::<Vec<Author>>(&list)?);
+        }
+        authors.sort();
+        authors.dedup();
+        Ok(authors)
+    }
+}
+
+impl Actor {
+    pub(super) fn may_submit(&self, set: &ChangeSet) -> bool {
+        set.board
+            .as_ref()
+            .map_or_else(|| self.may_work_on(set), |board| self.may(Action::BoardSubmit, &board.facts))
+    }
+}
+
+pub(super) fn check_impartial(
+    approver: &member::Model,
+    submitter: &Author,
+    authors: &[Author],
+) -> Result<(), Problem> {
+    let id = |author: &Author| MemberId(if author.is(approver) { approver.id } else { author.member });
+    guards::may_approve(MemberId(approver.id), id(submitter), &authors.iter().map(id).collect::<Vec<_>>())
+}
+
+/// Those who could approve it if `actor` submitted it now, by name.
+pub(super) async fn eligible(actor: &Actor, set: &ChangeSet, search: &str) -> Result<Vec<member::Model>> {
+    let set = match &set.board {
+        Some(board) => &ChangeSet { board: Some(actor.with_all_shares(board).await?), row: set.row.clone() },
+        None => set,
+    };
+    let holders = actor
+        .holders(&actor.roles_with(Privilege::ApproveBoards), actor.now)
+        .filter(members::is_active(actor.now));
+    let holders = holders
+        .filter(matching(member::Column::SearchText, search)?)
+        .order_by_asc(member::Column::SortKey)
+        .all(&actor.db)
+        .await?;
+    let (subjects, authors, submitter) =
+        (actor.subjects(&holders).await?, set.authors(actor).await?, Author::of(&actor.member));
+    let (permission, path) = set.approval();
+    let able = holders.into_iter().zip(subjects).filter(|(member, subject)| {
+        decide(subject, permission, path, actor.now).is_allowed()
+            && check_impartial(member, &submitter, &authors).is_ok()
+    });
+    Ok(able.map(|(member, _)| member).collect())
+}
+
+/// What to do when there is nobody.
+pub(super) async fn advice(actor: &Actor, set: &ChangeSet) -> Result<String> {
+    let sharing = if set.board.is_some() {
+        " Share the board with one, or have someone given that role."
+    } else {
+        " Have someone given that role."
+    };
+    Ok(format!(
+        "Nobody can approve this yet: it takes an Approval User who can see these changes and had no hand in them.{sharing}{}",
+        Actor::ask(&actor.some_admins().await?)
+    ))
+}
+
+pub async fn approver_candidates(actor: &Actor, id: ChangeSetId, typed: &str) -> Result<Vec<Candidate>> {
+    let candidate = |member: member::Model| Candidate {
+        value: member.email.clone(),
+        name: member.name,
+        detail: member.email,
+        is_group: false,
+    };
+    Ok(eligible(actor, &actor.change_set(id).await?, typed)
+        .await?
+        .into_iter()
+        .take(8)
+        .map(candidate)
+        .collect())
+}

@@ -1,0 +1,161 @@
+//! Committing: by hand, or as the last step of an approval.
+
+use sea_orm::{ColumnTrait, QueryFilter};
+use uuid::Uuid;
+use wardroom_domain::{
+    ChangeSetId, CommitId, NodeId, Problem, Timestamp,
+    access::Action,
+    changes::{ChangeKind, CommitRow, CommitState},
+    privileges::Privilege,
+    text,
+};
+
+use super::{ChangeSet, Entry, bench::spelled_out, names, obstacles};
+use crate::{
+    Actor, Result,
+    kernel::audit::Event,
+    landscape::repository,
+    storage::{
+        names,
+        tables::{commit, insert, new_id},
+        tokens,
+    },
+};
+
+#[derive(Clone, Debug)]
+pub enum Selection {
+    All,
+    /// By the id of their item or dependency.
+    Only(Vec<Uuid>),
+}
+
+impl Selection {
+    /// In the order in which a commit applies them.
+    pub(super) async fn entries(&self, actor: &Actor, set: &ChangeSet) -> Result<Vec<Entry>> {
+        let mut entries: Vec<Entry> = match self {
+            Self::All => set.entries(actor, ChangeKind::ALL).await?,
+            Self::Only(subjects) => set.entries_about(actor, subjects).await?.into_values().collect(),
+        };
+        entries.sort_by_key(|entry| (entry.proposal.kind, entry.subject));
+        match (entries.is_empty(), self) {
+            (false, _) => Ok(entries),
+            (true, Self::All) => Err(Problem::conflict("There are no changes here.").into()),
+            (true, Self::Only(_)) => Err(Problem::invalid("changes", "Tick at least one change.").into()),
+        }
+    }
+}
+
+impl Actor {
+    pub(super) async fn require_commit(&self, set: &ChangeSet) -> Result<()> {
+        if set.board.is_some() {
+            return self.node_for(NodeId(set.row.id), |_| Action::BoardCommit).await.map(drop);
+        }
+        self.require(Privilege::PublishItems).await?;
+        self.require(Privilege::EditBoards).await
+    }
+}
+
+/// `revision` is the one that the person saw. The same request again returns the first one's commit.
+pub async fn commit(
+    actor: &Actor,
+    id: ChangeSetId,
+    revision: i64,
+    selection: Selection,
+) -> Result<CommitRow> {
+    let change = actor.begin_unauthorized_change().await?;
+    let mut set = change.change_set(id).await?;
+    change.require_commit(&set).await?;
+    let request = tokens::hash(format!("{} {selection:?}", change.member.id));
+    let earlier = (change.find(commit::Entity).filter(commit::Column::SetId.eq(id.0)))
+        .filter(commit::Column::Revision.eq(revision))
+        .filter(commit::Column::Request.eq(&request));
+    if let Some(earlier) = earlier.one(&change.db).await? {
+        return earlier.read();
+    }
+    set.check_revision(&change, revision)?;
+    let entries = selection.entries(&change, &set).await?;
+    let commit = carry_out(&change, &mut set, &entries, request, false).await?;
+    let verb = if commit.state == CommitState::Done { "Committed" } else { "Began to commit" };
+    let summary = format!("{verb} {} of {}", text::count(commit.total, "change"), set.in_words());
+    change.commit(Event::new("change.committed", summary).after(spelled_out(&entries))).await?;
+    Ok(commit)
+}
+
+/// All of the member's own draft, whatever it holds. `None` if that is nothing.
+pub async fn commit_draft(actor: &Actor) -> Result<Option<CommitRow>> {
+    let draft = actor.draft().await?;
+    actor.require_commit(&draft).await?;
+    if draft.size() == 0 {
+        return Ok(None);
+    }
+    commit(actor, draft.id(), draft.row.revision, Selection::All).await.map(Some)
+}
+
+/// The caller has authorized it, and commits the transaction that `actor` is in.
+pub(super) async fn carry_out(
+    actor: &Actor,
+    set: &mut ChangeSet,
+    entries: &[Entry],
+    request: String,
+    by_approval: bool,
+) -> Result<CommitRow> {
+    check_unobstructed(actor, entries, if by_approval { "approved" } else { "committed" }).await?;
+    let proposed_by = names(entries.iter().flat_map(|entry| &entry.authors)).join(", ");
+    let mut row = commit::Model {
+        organization_id: actor.id(),
+        id: new_id(),
+        set_id: set.row.id,
+        revision: set.row.revision,
+        request,
+        title: set.title(),
+        search_text: names::searchable(&format!("{} {proposed_by} {}", set.title(), actor.member.name)),
+        at: actor.now.0,
+        proposed_by,
+        approved_by: by_approval.then(|| actor.member.name.clone()),
+        committed_by: actor.member.name.clone(),
+        state: CommitState::Running.key().to_owned(),
+        total: entries.len() as i64,
+        applied: 0,
+        refused: 0,
+        trouble: None,
+        credentials_of: None,
+        account: String::new(),
+        failures: 0,
+        due_at: 0,
+    };
+    insert(&actor.db, std::slice::from_ref(&row)).await?;
+    repository::of(actor).await?.take(actor, &mut row, set, entries).await?;
+    set.advance(actor).await?;
+    crate::storage::tables::upsert(&actor.db, std::slice::from_ref(&row)).await?;
+    row.read()
+}
+
+pub(super) async fn check_unobstructed(actor: &Actor, entries: &[Entry], done: &str) -> Result<()> {
+    let found = obstacles::find(actor, &actor.shapes().await?, entries, &[]).await?;
+    let Some((entry, obstacle)) = entries.iter().find_map(|entry| Some((entry, found.get(&entry.subject)?)))
+    else {
+        return Ok(());
+    };
+    let others =
+        if found.len() > 1 { format!(" There are {} such changes.", found.len()) } else { String::new() };
+    Err(Problem::conflict(format!("Nothing was {done}. {}: {obstacle}{others}", entry.proposal.name()))
+        .into())
+}
+
+impl commit::Model {
+    pub(crate) fn read(self) -> Result<CommitRow> {
+        Ok(CommitRow {
+            id: CommitId(self.id),
+            title: self.title,
+            at: Timestamp(self.at),
+            state: CommitState::parse("state", &self.state)?,
+            proposed_by: self.proposed_by,
+            approved_by: self.approved_by,
+            committed_by: self.committed_by,
+            total: self.total.cast_unsigned(),
+            applied: self.applied.cast_unsigned(),
+            refused: self.refused.cast_unsigned(),
+            trouble: self.trouble,
+        })
+    }
+}

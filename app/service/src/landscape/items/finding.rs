@@ -1,0 +1,174 @@
+//! Searching, filtering and sorting items as a change set would leave them.
+
+use sea_orm::{ConnectionTrait, Value};
+use wardroom_domain::{
+    ItemId, Problem,
+    changes::ChangeKind,
+    paging::{Listing, PAGE_SIZE, Page, Position},
+    shapes::{Field, FieldKind, ShapeBook},
+    text,
+};
+
+use crate::{
+    Result,
+    kernel::tenant::Tenant,
+    landscape::changes::ChangeSet,
+    storage::{
+        names::{self, Search},
+        tables::like_pattern,
+    },
+};
+
+const CURRENT: &str = "SELECT id, shape, fields, '{}' AS proposed, '' AS change, sort_name, sort_key, search_text, updated_at \
+    FROM items WHERE organization_id = $1";
+
+const FUTURE: &str = "SELECT i.id, i.shape, i.fields, COALESCE(p.fields, '{}') AS proposed, COALESCE(p.kind, '') AS change, \
+    COALESCE(p.sort_name, i.sort_name) AS sort_name, COALESCE(p.sort_key, i.sort_key) AS sort_key, \
+    i.search_text || ' ' || COALESCE(p.search_text, '') AS search_text, \
+    COALESCE(p.updated_at, i.updated_at) AS updated_at FROM items i \
+    LEFT JOIN proposals p ON p.organization_id = $1 AND p.set_id = $2 AND p.subject_id = i.id WHERE i.organization_id = $1 \
+    UNION ALL SELECT subject_id, shape, fields, '{}', kind, sort_name, sort_key, search_text, updated_at FROM proposals \
+    WHERE organization_id = $1 AND set_id = $2 AND kind = 'create'";
+
+pub(crate) struct Finder<'a> {
+    tenant: &'a Tenant,
+    from: String,
+    order: String,
+    /// SQL for the text to sort by first, and whether descending. No index holds it, and the databases would
+    /// order it differently, so it is sorted here.
+    by_text: Option<(String, bool)>,
+    values: Vec<Value>,
+}
+
+impl<'a> Finder<'a> {
+    /// Reads the options `shape`, `state` (a kind of change, or `any`), `where` (`KEY=VALUE`) and `sort`
+    /// (`name`, `shape`, `changed` or a field's key, with `-` before it for descending). Those that name a
+    /// field apply only with a shape that has it. Without a change set, it finds the current state.
+    pub fn new(
+        tenant: &'a Tenant,
+        book: &ShapeBook,
+        set: Option<&ChangeSet>,
+        listing: &Listing,
+    ) -> Result<Self, Problem> {
+        let set = set.filter(|set| set.size() > 0);
+        let mut finder = Self {
+            tenant,
+            from: format!("FROM ({}) AS listed WHERE 1 = 1", if set.is_some() { FUTURE } else { CURRENT }),
+            order: String::new(),
+            by_text: None,
+            values: std::iter::once(tenant.id()).chain(set.map(|set| set.row.id)).map(Value::from).collect(),
+        };
+        for word in Search::new(&listing.search)?.words() {
+            finder.require("search_text LIKE", like_pattern(word));
+            finder.from += " ESCAPE '!'";
+        }
+        let shape = listing.option("shape").map(|key| book.shape(key)).transpose()?;
+        if let Some(shape) = shape {
+            finder.require("shape =", shape.key.clone());
+        }
+        match listing.option("state") {
+            Some("any") => finder.require("change <>", String::new()),
+            Some(kind) => finder.require("change =", ChangeKind::parse("state", kind)?.key().to_owned()),
+            None => {}
+        }
+        let field = |key: &str| shape?.field(key).ok();
+        if let Some((key, wanted)) = listing.option("where").and_then(|term| term.split_once('='))
+            && let Some(field) = field(key)
+        {
+            finder.require(&format!("COALESCE({}, '') =", finder.value_of(field)), field.read(wanted)?);
+        }
+        let sort = listing.option("sort").unwrap_or("name");
+        let (key, direction) = sort.strip_prefix('-').map_or((sort, "ASC"), |key| (key, "DESC"));
+        let first = match (key, field(key).filter(|_| key != "name")) {
+            (_, Some(field)) if field.kind == FieldKind::Number => {
+                format!("CAST({} AS double precision) {direction} NULLS LAST, ", finder.value_of(field))
+            }
+            (_, Some(field)) if field.kind == FieldKind::Date => {
+                format!("{} {direction} NULLS LAST, ", finder.value_of(field))
+            }
+            (_, Some(field)) => {
+                finder.by_text = Some((finder.value_of(field), direction == "DESC"));
+                String::new()
+            }
+            ("shape", _) => {
+                let mut shapes: Vec<_> = book.shapes.iter().collect();
+                shapes.sort_by_cached_key(|shape| names::sort_key(&shape.name));
+                // A key has no character that needs quoting.
+                let ranks = shapes
+                    .iter()
+                    .enumerate()
+                    .map(|(rank, shape)| format!(" WHEN '{}' THEN {rank}", shape.key));
+                format!("CASE shape WHEN '' THEN 0{} END {direction}, ", ranks.collect::<String>())
+            }
+            ("changed", _) => format!("updated_at {direction}, "),
+            _ => String::new(),
+        };
+        let then = if first.is_empty() && finder.by_text.is_none() { direction } else { "ASC" };
+        finder.order = format!("ORDER BY {first}sort_key {then}, id {then}");
+        Ok(finder)
+    }
+
+    /// Only those with exactly this name, in any case.
+    pub fn named(mut self, name: &str) -> Self {
+        self.require("sort_name =", text::fold(name));
+        self
+    }
+
+    fn require(&mut self, comparison: &str, value: String) {
+        self.values.push(value.into());
+        self.from += &format!(" AND {comparison} ${}", self.values.len());
+    }
+
+    fn value_of(&self, field: &Field) -> String {
+        let db = &self.tenant.db;
+        format!(
+            "NULLIF(COALESCE({}, {}), '')",
+            db.json_text("proposed", field),
+            db.json_text("fields", field)
+        )
+    }
+
+    pub async fn ids(&self, offset: u64, limit: u64) -> Result<Vec<ItemId>> {
+        if let Some((text, descending)) = &self.by_text {
+            let all = self.all_by_text(text, *descending).await?.into_iter();
+            return Ok(all.skip(offset as usize).take(limit as usize).collect());
+        }
+        let (db, sql) = (
+            &self.tenant.db,
+            format!("SELECT id {} {} LIMIT {limit} OFFSET {offset}", self.from, self.order),
+        );
+        let rows = db.query_all_raw(db.statement(&sql, self.values.clone())).await?;
+        Ok(rows.iter().map(|row| row.try_get_by_index(0).map(ItemId)).collect::<Result<_, _>>()?)
+    }
+
+    /// Those without a value come last.
+    async fn all_by_text(&self, text: &str, descending: bool) -> Result<Vec<ItemId>> {
+        let (db, sql) = (&self.tenant.db, format!("SELECT id, {text} {} {}", self.from, self.order));
+        let mut found = Vec::new();
+        for row in db.query_all_raw(db.statement(&sql, self.values.clone())).await? {
+            let key = row.try_get_by_index::<Option<String>>(1)?.as_deref().map(names::sort_key);
+            found.push((key, ItemId(row.try_get_by_index(0)?)));
+        }
+        found.sort_by(|(a, _), (b, _)| {
+            a.is_none().cmp(&b.is_none()).then(if descending { b.cmp(a) } else { a.cmp(b) })
+        });
+        Ok(found.into_iter().map(|(_, id)| id).collect())
+    }
+
+    pub async fn count(&self) -> Result<u64> {
+        let db = &self.tenant.db;
+        let row = db
+            .query_one_raw(db.statement(&format!("SELECT COUNT(*) {}", self.from), self.values.clone()))
+            .await?;
+        Ok(row.map_or(Ok(0), |row| row.try_get_by_index::<i64>(0))?.cast_unsigned())
+    }
+
+    pub async fn page(&self, listing: &Listing) -> Result<Page<ItemId>> {
+        let total = self.count().await?;
+        let page = listing.page_within(total);
+        Ok(Page {
+            rows: self.ids((page - 1) * PAGE_SIZE, PAGE_SIZE).await?,
+            position: Position { page, total },
+        })
+    }
+}

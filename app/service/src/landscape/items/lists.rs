@@ -1,0 +1,47 @@
+//! The list of items, and the catalog.
+
+use sea_orm::QuerySelect;
+use wardroom_domain::{
+    changes::foresee,
+    items::{Catalog, ItemList},
+    paging::{Listing, Page},
+    privileges::Privilege,
+};
+
+use super::{Finder, rights};
+use crate::{Actor, Result, storage::tables::item};
+
+/// See [`Finder::new`] for the options.
+pub async fn list(actor: &Actor, listing: &Listing) -> Result<ItemList> {
+    actor.require(Privilege::ViewBrowse).await?;
+    let (book, draft) = (actor.shapes().await?, actor.draft().await?);
+    let Page { rows, position } = Finder::new(actor, &book, Some(&draft), listing)?.page(listing).await?;
+    let rows =
+        draft.foresee(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();
+    Ok(ItemList { items: Page { rows, position }, book, rights: rights(actor), draft: draft.size() })
+}
+
+/// Committed items only.
+pub async fn catalog(actor: &Actor, listing: &Listing) -> Result<Catalog> {
+    actor.require(Privilege::ViewCatalog).await?;
+    let book = actor.shapes().await?;
+    let counts = actor
+        .find(item::Entity)
+        .select_only()
+        .column(item::Column::Shape)
+        .expr(sea_orm::sea_query::Expr::cust("COUNT(*)"));
+    let counts = counts.group_by(item::Column::Shape).into_tuple::<(String, i64)>().all(&actor.db).await?;
+    let mut items = None;
+    if listing.option("shape").is_some() || !listing.search.trim().is_empty() {
+        let Page { rows, position } = Finder::new(actor, &book, None, listing)?.page(listing).await?;
+        let found = actor.items(rows.clone()).await?;
+        let rows = rows
+            .into_iter()
+            .filter_map(|id| foresee(id, found.get(&id), None))
+            .map(|planned| planned.abridged(&book))
+            .collect();
+        items = Some(Page { rows, position });
+    }
+    let counts = counts.into_iter().map(|(shape, count)| (shape, count.cast_unsigned())).collect();
+    Ok(Catalog { book, counts, items, rights: rights(actor) })
+}

@@ -1,0 +1,33 @@
+//! Which rows share a transaction.
+
+use std::collections::HashMap;
+
+use wardroom_domain::{shapes::NAME, text, uploads::Holds};
+
+use super::schema::{ID, SOURCE};
+use crate::{
+    kernel::importer::Sheet,
+    storage::{files::Row, names},
+};
+
+/// Rows in one transaction. Other writers get their turn in between.
+const SIZE: usize = 2_000;
+
+/// Rows with neighbouring names go together, so that a transaction rewrites a few pages of each index of names
+/// and not all of them. Rows with one name or one id keep the file's order, so the first of them still wins.
+pub(super) fn of(sheet: &Sheet) -> Vec<Vec<&Row>> {
+    let name_column = if sheet.holds() == Holds::Dependencies { SOURCE } else { NAME };
+    let cell = |row, column| sheet.text(row, column).unwrap_or_default();
+    let mut first_names = HashMap::new();
+    let mut rows: Vec<&Row> = sheet.grid.rows.iter().collect();
+    rows.sort_by_cached_key(|row| {
+        let (id, name) = (cell(row, ID), cell(row, name_column));
+        let name = if id.is_empty() { name } else { *first_names.entry(id).or_insert(name) };
+        names::sort_key(&text::plain(name))
+    });
+    let in_file_order = |chunk: &mut [_]| {
+        chunk.sort_by_key(|row: &&Row| row.line);
+        chunk.to_vec()
+    };
+    rows.chunks_mut(SIZE).map(in_file_order).collect()
+}

@@ -1,0 +1,122 @@
+//! Applying a file, a chunk at a time. In the browser that goes on after the request has been answered.
+//! If it is cut off, applying it again finishes it.
+
+use std::time::Duration;
+
+use sea_orm::{
+    ColumnTrait, QueryFilter, UpdateMany,
+    sea_query::{Expr, ExprTrait},
+};
+use uuid::Uuid;
+use wardroom_domain::{
+    Problem, Timestamp,
+    privileges::Privilege,
+    uploads::{Report, RowResult},
+};
+
+use super::{Planner, chunks};
+use crate::{
+    Actor, Error, Result,
+    kernel::{audit::Event, importer::Sheet, tenant::Tenant},
+    overview::uploads,
+    storage::{
+        files::Row,
+        tables::{insert_new, item_alias, upload},
+    },
+};
+
+/// Seconds without progress after which an upload counts as cut off.
+const SILENCE: i64 = 60;
+/// A small file is finished before the answer.
+const WAIT: Duration = Duration::from_secs(2);
+
+/// The rows done so far, while it is being applied.
+pub(crate) fn progress(row: &upload::Model, now: Timestamp) -> Option<u64> {
+    row.reported_at
+        .filter(|reported| !row.applied && now.0 - reported < SILENCE)
+        .map(|_| row.rows_done.cast_unsigned())
+}
+
+pub(crate) async fn start(actor: &Actor, row: upload::Model) -> Result<()> {
+    let change = actor.begin_change(Privilege::ImportItems).await?;
+    change.draft().await?.check_open(&change)?;
+    let silent =
+        upload::Column::ReportedAt.is_null().or(upload::Column::ReportedAt.lte(change.now.0 - SILENCE));
+    let claim = report_progress(&change, row.id, 0).filter(silent).filter(upload::Column::Applied.eq(false));
+    if claim.exec(&change.db).await?.rows_affected == 0 {
+        return Ok(());
+    }
+    change.commit(Event::new("change.uploaded", format!("Began to upload {}", row.file_name))).await?;
+
+    let tenant = Tenant::load(&actor.app, actor.app.database().read(), actor.organization.clone()).await?;
+    let actor = Actor::within(tenant, actor.member.account_id).await?;
+    let running = tokio::spawn(async move {
+        if let Err(cause) = run(&actor, row).await {
+            tracing::error!(%cause, "an upload of items was cut off");
+        }
+    });
+    let _ = tokio::time::timeout(WAIT, running).await;
+    Ok(())
+}
+
+async fn run(actor: &Actor, row: upload::Model) -> Result<()> {
+    let reading = uploads::stored_form(&row)?.reading;
+    let report = apply(actor, &super::read(actor, row.content, reading).await?, Some(row.id)).await?;
+    (actor.update(upload::Entity).filter(upload::Column::Id.eq(row.id)))
+        .col_expr(upload::Column::Applied, Expr::val(true))
+        .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()))
+        .col_expr(upload::Column::Report, Expr::val(serde_json::to_string(&report)?))
+        .exec(&actor.app.database().write())
+        .await?;
+    Ok(())
+}
+
+/// If a chunk is refused, as when the right to import is taken away, so are its rows and those of the later chunks.
+pub(super) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<Uuid>) -> Result<Report> {
+    let mut planner = Planner::new(actor, sheet, &actor.shapes().await?).await?;
+    if let Some(memory) = &sheet.memory {
+        memory.keep(actor, &actor.app.database().write()).await?;
+    }
+    let chunks = chunks::of(sheet);
+    for (index, rows) in chunks.iter().enumerate() {
+        let done = planner.report.rows.len();
+        match apply_chunk(actor, &mut planner, rows, upload).await {
+            Err(Error::Refused(Problem { message, .. })) => {
+                planner.report.rows.truncate(done);
+                for row in chunks[index..].iter().flatten() {
+                    planner.note(row, RowResult::Refused, message.clone());
+                }
+                break;
+            }
+            other => other?,
+        }
+    }
+    Ok(planner.into_report())
+}
+
+async fn apply_chunk(
+    actor: &Actor,
+    planner: &mut Planner<'_>,
+    rows: &[&Row],
+    upload: Option<Uuid>,
+) -> Result<()> {
+    let change = actor.begin_change(Privilege::ImportItems).await?;
+    let (book, mut draft) = (change.shapes().await?, change.draft().await?);
+    let (bench, aliases) = planner.plan(&change, &book, &draft, rows).await?;
+    let key = [item_alias::Column::OrganizationId, item_alias::Column::Alias, item_alias::Column::ItemId];
+    insert_new(&change.db, &aliases, &key).await?;
+    if let Some(upload) = upload {
+        report_progress(&change, upload, planner.report.rows.len()).exec(&change.db).await?;
+    }
+    if !bench.is_touched() {
+        return change.into_transaction().commit().await;
+    }
+    let event = bench.save(&mut draft).await?;
+    change.commit(event).await
+}
+
+fn report_progress(tenant: &Tenant, upload: Uuid, rows: usize) -> UpdateMany<upload::Entity> {
+    (tenant.update(upload::Entity).filter(upload::Column::Id.eq(upload)))
+        .col_expr(upload::Column::RowsDone, Expr::val(rows as i64))
+        .col_expr(upload::Column::ReportedAt, Expr::val(tenant.now.0))
+}

@@ -1,0 +1,92 @@
+//! Reading the current state.
+
+use std::collections::HashMap;
+
+use sha2::{Digest, Sha256};
+use uuid::Uuid;
+use wardroom_domain::{
+    ItemId,
+    items::{Dependency, Item, Values, likeness},
+    text,
+};
+
+use crate::{
+    Result,
+    kernel::tenant::Tenant,
+    storage::{
+        names,
+        tables::{dependency, item, repository_revision},
+    },
+};
+
+pub(crate) fn dependency_id(dependency: &Dependency) -> Uuid {
+    let Dependency { source, kind, target } = dependency;
+    let hash = Sha256::new().chain_update(source.0).chain_update(target.0).chain_update(kind).finalize();
+    Uuid::from_u128(hash.iter().take(16).fold(0, |id, &byte| id << 8 | u128::from(byte)))
+}
+
+pub(crate) fn search_text<'a>(values: impl Iterator<Item = &'a Values>) -> String {
+    names::searchable(&values.flat_map(Values::values).map(String::as_str).collect::<Vec<_>>().join(" "))
+}
+
+/// Grows with every change to the current state.
+pub(crate) async fn revision(tenant: &Tenant) -> Result<i64> {
+    Ok(tenant.find(repository_revision::Entity).one(&tenant.db).await?.map_or(0, |row| row.revision))
+}
+
+impl item::Model {
+    pub(crate) fn new(tenant: &Tenant, item: &Item) -> Result<Self> {
+        Ok(Self {
+            organization_id: tenant.id(),
+            id: item.id.0,
+            shape: item.shape.clone(),
+            fields: serde_json::to_string(&item.values)?,
+            sort_name: text::fold(item.name()),
+            sort_key: names::sort_key(item.name()),
+            likeness: likeness(item.name()),
+            search_text: search_text([&item.values].into_iter()),
+            updated_at: tenant.now.0,
+        })
+    }
+
+    pub(crate) fn read(self) -> Result<Item> {
+        Ok(Item { id: ItemId(self.id), values: serde_json::from_str(&self.fields)?, shape: self.shape })
+    }
+}
+
+impl dependency::Model {
+    pub(crate) fn new(tenant: &Tenant, dependency: &Dependency) -> Self {
+        Self {
+            organization_id: tenant.id(),
+            id: dependency_id(dependency),
+            source_id: dependency.source.0,
+            kind: dependency.kind.clone(),
+            target_id: dependency.target.0,
+        }
+    }
+
+    pub(crate) fn read(self) -> Dependency {
+        Dependency { source: ItemId(self.source_id), kind: self.kind, target: ItemId(self.target_id) }
+    }
+}
+
+impl Tenant {
+    /// Those of these that are in the repository.
+    pub(crate) async fn items(&self, ids: Vec<ItemId>) -> Result<HashMap<ItemId, Item>> {
+        let rows = self
+            .find_among(item::Entity, item::Column::Id, ids.into_iter().map(|id| id.0).collect::<Vec<_>>())
+            .await?;
+        rows.into_iter().map(|row| Ok((ItemId(row.id), row.read()?))).collect()
+    }
+
+    /// Every dependency that has one of these at either end, sorted.
+    pub(crate) async fn dependencies_of(&self, ids: &[ItemId]) -> Result<Vec<Dependency>> {
+        let ids: Vec<Uuid> = ids.iter().map(|id| id.0).collect();
+        let mut rows = self.find_among(dependency::Entity, dependency::Column::SourceId, ids.clone()).await?;
+        rows.extend(self.find_among(dependency::Entity, dependency::Column::TargetId, ids).await?);
+        let mut found: Vec<Dependency> = rows.into_iter().map(dependency::Model::read).collect();
+        found.sort();
+        found.dedup();
+        Ok(found)
+    }
+}

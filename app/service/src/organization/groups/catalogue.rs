@@ -1,0 +1,73 @@
+//! All of an organization's groups with their roles, for work on many people at once.
+
+use std::collections::HashMap;
+
+use uuid::Uuid;
+use wardroom_domain::{Problem, guards, privileges::PrivilegeSet, roles::RoleBook};
+
+use crate::{
+    Actor, Result,
+    kernel::tenant::Tenant,
+    storage::{
+        names::Lookup,
+        tables::{group, group_role},
+    },
+};
+
+#[derive(Default)]
+pub(crate) struct Catalogue {
+    groups: HashMap<Uuid, (group::Model, Vec<String>)>,
+}
+
+impl Catalogue {
+    pub async fn load(tenant: &Tenant) -> Result<Self> {
+        let mut all = Self::default();
+        tenant.find(group::Entity).all(&tenant.db).await?.into_iter().for_each(|group| all.add(group));
+        for row in tenant.find(group_role::Entity).all(&tenant.db).await? {
+            all.groups.entry(row.group_id).and_modify(|(_, roles)| roles.push(row.role_key));
+        }
+        Ok(all)
+    }
+
+    /// One that carries no role.
+    pub fn add(&mut self, group: group::Model) {
+        self.groups.insert(group.id, (group, Vec::new()));
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &group::Model> {
+        self.groups.values().map(|(group, _)| group)
+    }
+
+    pub fn len(&self) -> usize {
+        self.groups.len()
+    }
+
+    pub fn get(&self, id: Uuid) -> Option<&group::Model> {
+        self.groups.get(&id).map(|(group, _)| group)
+    }
+
+    pub fn lookup(&self) -> Lookup<Uuid> {
+        Lookup::new("group", self.all().map(|group| (&*group.key, &*group.name, group.id)))
+    }
+
+    /// `the group Sales`, for each that still exists.
+    pub fn in_words(&self, ids: &[Uuid]) -> Vec<String> {
+        ids.iter().filter_map(|&id| self.get(id)).map(|group| format!("the group {}", group.name)).collect()
+    }
+
+    pub fn roles(&self, id: Uuid) -> &[String] {
+        self.groups.get(&id).map_or(&[], |(_, roles)| roles)
+    }
+
+    /// Whether its members get nothing from it that is not among `held`.
+    pub fn adds_nothing(&self, id: Uuid, held: &PrivilegeSet, book: &RoleBook) -> bool {
+        self.roles(id)
+            .iter()
+            .all(|role| book.privileges(role).without(held).is_empty() && !book.gives_admin(role))
+    }
+
+    pub fn may_hand_out(&self, actor: &Actor, ids: &[Uuid]) -> Result<(), Problem> {
+        let mut roles = ids.iter().flat_map(|&id| self.roles(id));
+        roles.try_for_each(|role| guards::may_hand_out(&actor.subject, actor.book(), role, actor.now))
+    }
+}

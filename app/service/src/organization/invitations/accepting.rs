@@ -1,0 +1,160 @@
+//! The invited person's side. The link is their only authority.
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use serde_json::json;
+use uuid::Uuid;
+use wardroom_domain::{
+    Problem, ProblemKind, Timestamp,
+    accounts::Email,
+    invitations::{WayIn, Welcome},
+    paths, text,
+};
+
+use super::{ACCEPTED, PENDING, REPLACED, Terms, arriving::admit, close};
+use crate::{
+    Result, Wardroom,
+    identity::accounts::{self, Account, AccountChange, Identity},
+    kernel::{audit::Event, change::Change, tenant::Tenant},
+    storage::{
+        database::Connection,
+        tables::{account, count, insert, insert_new, invitation, invitation_link, member, organization},
+        tokens,
+    },
+};
+
+pub enum Joiner<'a> {
+    SignedIn(&'a Account),
+    New { name: &'a str, password: &'a str },
+}
+
+/// Opening a link changes nothing: mail scanners open links too.
+pub async fn welcome(app: &Wardroom, token: &str, visitor: Option<&Account>) -> Result<Welcome> {
+    let db = app.database().read();
+    let invitation = behind_link(&db, token, app.now()).await?;
+    let has_password =
+        accounts::with_address(&db, &invitation.email).await?.is_some_and(|row| row.password_hash.is_some());
+    let way_in = match visitor {
+        Some(visitor) if visitor.row.has_address(&invitation.email) => WayIn::Accept,
+        Some(visitor) => WayIn::OtherAccount(visitor.row.email.clone()),
+        None if has_password => WayIn::SignIn,
+        None => WayIn::SignUp,
+    };
+    let organization = organization::Entity::find_by_id(invitation.organization_id).one(&db).await?;
+    let tenant = Tenant::load(app, db, organization.ok_or_else(Problem::not_found)?).await?;
+    let terms = Terms::of(&invitation)?;
+    Ok(Welcome {
+        role: terms.role_in_words(tenant.book()),
+        name: terms.name,
+        ends: terms.ends,
+        organization: tenant.organization.name,
+        invited_by: invitation.invited_by,
+        email: invitation.email,
+        way_in,
+    })
+}
+
+/// Joins the inviting organization, holding `editor` or the lesser role that the invitation is limited to. Returns its slug too.
+pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(Identity, String)> {
+    let seen = behind_link(&app.database().read(), token, app.now()).await?;
+    let newcomer = match joiner {
+        Joiner::SignedIn(_) => None,
+        Joiner::New { name, password } => {
+            let name = text::name("name", name)?;
+            let hash = app.hasher().hash_new(password, &[&name, &seen.email]).await?;
+            Some((name, hash))
+        }
+    };
+
+    let mut tenant = Tenant::lock(app, app.database().begin().await?, seen.organization_id).await?;
+    // Again under the lock, so that of two submissions only one finds it pending.
+    let invitation = behind_link(&tenant.db, token, tenant.now).await?;
+    let identity = match joiner {
+        Joiner::New { .. } => register(&tenant, &invitation.email, token).await?,
+        Joiner::SignedIn(account) if account.row.has_address(&invitation.email) => account.row.identity(),
+        Joiner::SignedIn(_) => {
+            let message =
+                format!("This invitation is for {}. Sign out, then open the link again.", invitation.email);
+            return Err(Problem::forbidden(message).into());
+        }
+    };
+    let mut joining = AccountChange::within(app, tenant.db, identity).await?;
+    joining.row.verified_at.get_or_insert(tenant.now.0);
+    if let Some((name, hash)) = newcomer {
+        joining.row.name = name;
+        joining.set_password(hash).await?;
+    }
+    let account;
+    (tenant.db, account) =
+        joining.finish("invitation.accepted", &format!("Joined {}", tenant.organization.name)).await?;
+
+    let change = Change::by_non_member(tenant, &account.name);
+    close(&change, &[invitation.id], ACCEPTED).await?;
+    let present =
+        count(&change.db, change.find(member::Entity).filter(member::Column::AccountId.eq(account.id)))
+            .await?;
+    // An account that goes by another spelling of the address can be a member already.
+    let got = if present == 0 { admit(&change, &account, &invitation).await? } else { json!({}) };
+    let slug = change.slug().to_owned();
+    let summary =
+        format!("{} ({}) accepted the invitation of {}", account.name, account.email, invitation.invited_by);
+    change.commit(Event::new("member.joined", summary).after(got)).await?;
+    Ok((account.identity(), slug))
+}
+
+/// A new account, or an imported one that has no password yet: the link proves the address.
+async fn register(tenant: &Tenant, email: &str, token: &str) -> Result<Identity> {
+    let fresh = account::Model::new(&Email::parse("email", email)?, email, tenant.now);
+    insert_new(&tenant.db, &[fresh], &[account::Column::Email]).await?;
+    let Some(row) =
+        accounts::with_address(&tenant.db, email).await?.filter(|row| row.password_hash.is_none())
+    else {
+        let taken = Problem::conflict(format!("{email} already has an account. Sign in to accept."));
+        return Err(taken.with_remedy("Sign in", format!("/login?next={}", paths::invite(token))).into());
+    };
+    Ok(row.identity())
+}
+
+/// The invitation, if it can be accepted. Otherwise the refusal says what to do next.
+async fn behind_link(db: &Connection, token: &str, now: Timestamp) -> Result<invitation::Model> {
+    let dead = |message: String| Problem::new(ProblemKind::NotFound, message);
+    let row = match invitation_link::Entity::find_by_id(tokens::hash(token)).one(db).await? {
+        Some(link) => {
+            invitation::Entity::find_by_id((link.organization_id, link.invitation_id)).one(db).await?
+        }
+        None => None,
+    };
+    let unknown = "This link is not an invitation. Check that you copied all of it, or ask for a new one.";
+    let row = row.ok_or_else(|| dead(unknown.to_owned()))?;
+    let ask = format!("Ask {} for a new one.", row.invited_by);
+    let problem = match row.state.as_str() {
+        PENDING if now.0 < row.expires_at => return Ok(row),
+        PENDING => dead(format!("This invitation expired on {}. {ask}", Timestamp(row.expires_at))),
+        ACCEPTED => dead("This invitation has been used. If that was you, sign in.".to_owned())
+            .with_remedy("Sign in", "/login"),
+        REPLACED => {
+            dead("A newer invitation has replaced this one. Use the link in the latest mail.".to_owned())
+        }
+        _ => dead(format!("This invitation was withdrawn. {ask}")),
+    };
+    Err(problem.into())
+}
+
+/// The path of a fresh link, unless the invitation no longer stands.
+pub(crate) async fn new_link(
+    app: &Wardroom,
+    organization_id: Uuid,
+    invitation_id: Uuid,
+) -> Result<Option<String>> {
+    let db = app.database().write();
+    let row = invitation::Entity::find_by_id((organization_id, invitation_id)).one(&db).await?;
+    if !row.is_some_and(|row| row.state == PENDING && app.now().0 < row.expires_at) {
+        return Ok(None);
+    }
+    let token = tokens::generate()?;
+    insert(
+        &db,
+        &[invitation_link::Model { token_hash: tokens::hash(&token), organization_id, invitation_id }],
+    )
+    .await?;
+    Ok(Some(paths::invite(&token)))
+}

@@ -1,0 +1,99 @@
+//! How many people a member may invite right now. The daily limits keep the service from being
+//! used for spam; they count for the organization and for the account, which could found many.
+
+use wardroom_domain::{Problem, ProblemKind, guards, paths, roles::EDITOR};
+
+use crate::{Actor, Result, identity::accounts::throttle::Throttle, organization::plans};
+
+const MINUTES_A_DAY: u32 = 24 * 60;
+
+pub(crate) struct Allowance {
+    /// Why they can invite nobody at all.
+    obstacle: Option<Problem>,
+    seats: Option<u64>,
+    plan_page: String,
+    today: Option<u64>,
+}
+
+impl Allowance {
+    pub async fn of(actor: &Actor) -> Result<Self> {
+        let (mut today, accountable) = (None::<u64>, actor.accountable());
+        for throttle in throttles(actor, accountable) {
+            let left = throttle.remaining(&actor.db, actor.now).await?;
+            today = Some(today.map_or(left, |other| other.min(left)));
+        }
+        Ok(Self {
+            obstacle: Self::obstacle(actor).await?,
+            seats: plans::seats(actor).await?.free(),
+            plan_page: paths::plan(actor.slug()),
+            today,
+        })
+    }
+
+    pub async fn obstacle(actor: &Actor) -> Result<Option<Problem>> {
+        // Whoever answers for someone else was confirmed when they took that on.
+        let verified = match actor.app.settings().verify_addresses && actor.sponsor().is_none() {
+            true => actor.account().await?.check_verified(&actor.app, "invite anyone"),
+            false => Ok(()),
+        };
+        Ok(check_rights(actor).and(verified).err())
+    }
+
+    pub fn check(&self) -> Result<(), Problem> {
+        self.obstacle.clone().map_or(Ok(()), Err)
+    }
+
+    /// Counts one more invitation in a plan that is being made.
+    pub fn take_one(&mut self) -> Result<(), Problem> {
+        self.check()?;
+        if self.seats == Some(0) {
+            return Err(Problem::conflict("No seat is left on the plan.")
+                .with_remedy("See the plans", &self.plan_page));
+        }
+        if self.today == Some(0) {
+            return Err(daily_limit(0));
+        }
+        (self.seats, self.today) = (self.seats.map(|left| left - 1), self.today.map(|left| left - 1));
+        Ok(())
+    }
+}
+
+/// Counts invitations inside the change that sends them, so that one rolled back counts none.
+pub(super) async fn spend(actor: &Actor, invitations: usize) -> Result<()> {
+    for throttle in throttles(actor, actor.accountable()) {
+        let left = throttle.remaining(&actor.db, actor.now).await?;
+        if throttle.count(&actor.db, actor.now, invitations as u64).await?.is_some() {
+            return Err(daily_limit(left).into());
+        }
+    }
+    Ok(())
+}
+
+fn throttles(actor: &Actor, account: uuid::Uuid) -> Vec<Throttle> {
+    let throttle = |limit| {
+        [actor.id(), account].map(|id| Throttle::new(&format!("invitations by {id}"), limit, MINUTES_A_DAY))
+    };
+    actor.app.settings().invitations_per_day.into_iter().flat_map(throttle).collect()
+}
+
+fn daily_limit(left: u64) -> Problem {
+    Problem::new(
+        ProblemKind::Throttled,
+        format!("The daily limit on invitations leaves room for {left} more. Send the rest tomorrow."),
+    )
+}
+
+fn check_rights(actor: &Actor) -> Result<(), Problem> {
+    let plan = plans::current(actor);
+    if !plan.invitations {
+        let message =
+            format!("The {} plan has no invitations. Move to a larger plan to invite colleagues.", plan.name);
+        return Err(Problem::conflict(message).with_remedy("See the plans", paths::plan(actor.slug())));
+    }
+    guards::may_hand_out(&actor.subject, actor.book(), EDITOR, actor.now).map_err(|problem| {
+        Problem::forbidden(format!(
+            "Invited people become {}. {problem}",
+            actor.book().reference(EDITOR).name
+        ))
+    })
+}

@@ -1,0 +1,145 @@
+//! Giving a newcomer what their invitation carries, as far as that may still be given.
+
+use sea_orm::{ColumnTrait, QueryFilter};
+use serde_json::{Value, json};
+use uuid::Uuid;
+use wardroom_domain::{
+    MemberId, Timestamp,
+    access::{Action, Subject, access, access_ends, decide},
+    privileges::Privilege,
+    sharing::{Grantee, Share},
+};
+
+use super::{PromisedShare, REVOKED, Terms, close, open, terms::privileges_of, unanswered};
+use crate::{
+    Result,
+    kernel::{access::SharesOf, tenant::Tenant},
+    organization::{
+        groups::Catalogue,
+        members::{self, Intention},
+    },
+    storage::tables::{account, group_member, insert, insert_new, invitation, member, share},
+};
+
+/// Makes them a member. Returns what they got and did not get, for the audit log.
+pub(super) async fn admit(
+    tenant: &Tenant,
+    account: &account::Model,
+    invitation: &invitation::Model,
+) -> Result<Value> {
+    let (terms, book) = (Terms::of(invitation)?, tenant.book());
+    let (held, roles) = terms.roles(book);
+    let groups = if terms.intention.groups.is_empty() {
+        Catalogue::default()
+    } else {
+        Catalogue::load(tenant).await?
+    };
+    // A group can open teamspaces, so it is joined only on the word of someone who still manages members.
+    let is_vouched_for = match subject(tenant, invitation.inviter_id).await? {
+        Some(inviter) => decide(&inviter, Privilege::ViewUserManagement, &[], tenant.now).is_allowed(),
+        None => false,
+    };
+    let privileges = privileges_of(&held, book);
+    let (at_once, waiting): (Vec<Uuid>, Vec<Uuid>) =
+        (terms.intention.groups.iter().filter(|&&id| groups.get(id).is_some()))
+            .partition(|&&id| is_vouched_for && groups.adds_nothing(id, &privileges, book));
+
+    let (intended_role, intention) =
+        Intention { roles, groups: waiting, keeps_editor: terms.intention.keeps_editor }.columns()?;
+    let member = member::Model {
+        intended_role,
+        intention,
+        ends_at: terms.ends.map(|ends| ends.0),
+        ..member::Model::new(tenant, account, &account.name)
+    };
+    members::add(tenant, &member, &held).await?;
+    let joined = |&group_id: &Uuid| group_member::Model {
+        organization_id: tenant.id(),
+        group_id,
+        member_id: member.id,
+    };
+    insert(&tenant.db, &at_once.iter().map(joined).collect::<Vec<_>>()).await?;
+
+    let mut details = json!({ "roles": held.iter().map(|role| &role.key).collect::<Vec<_>>() });
+    let (given, missed) = give_shares(tenant, member.id, &terms.shares).await?;
+    let ends = Vec::from_iter(terms.ends.map(Timestamp::to_rfc3339));
+    for (name, list) in [
+        ("groups", groups.in_words(&at_once)),
+        ("shares", given),
+        ("shares_not_given", missed),
+        ("ends", ends),
+    ] {
+        if !list.is_empty() {
+            details[name] = json!(list);
+        }
+    }
+    Ok(details)
+}
+
+/// The terms of the invitation that this address could accept now.
+pub(crate) async fn terms_for(tenant: &Tenant, email: &str) -> Result<Option<Terms>> {
+    open(tenant)
+        .filter(invitation::Column::Email.eq(email))
+        .one(&tenant.db)
+        .await?
+        .as_ref()
+        .map(Terms::of)
+        .transpose()
+}
+
+/// For a member who has come to have an invited address in another way, and would otherwise take two seats.
+/// What was shared with the address is theirs. Returns what they got and did not get, if there was an invitation.
+pub(crate) async fn end_for(tenant: &Tenant, member: Uuid, email: &str) -> Result<Option<Value>> {
+    let theirs = unanswered(tenant).filter(invitation::Column::Email.eq(email)).one(&tenant.db).await?;
+    let Some(row) = theirs else { return Ok(None) };
+    close(tenant, &[row.id], REVOKED).await?;
+    let shares = if tenant.now.0 < row.expires_at { Terms::of(&row)?.shares } else { Vec::new() };
+    let (given, missed) = give_shares(tenant, member, &shares).await?;
+    Ok(Some(json!({ "shares": given, "shares_not_given": missed })))
+}
+
+/// Each is cut down to what its giver has now, and replaces none. Returns in words those that were given, and
+/// those that were not.
+pub(crate) async fn give_shares(
+    tenant: &Tenant,
+    member: Uuid,
+    promised: &[PromisedShare],
+) -> Result<(Vec<String>, Vec<String>)> {
+    let (mut given, mut missed) = (Vec::new(), Vec::new());
+    for promise in promised {
+        let Some(path) = tenant.paths_by_id(vec![promise.node], SharesOf::Everyone).await?.pop() else {
+            missed.push("something that has been deleted".to_owned());
+            continue;
+        };
+        let may_share = |giver: &Subject| {
+            giver.id.0 != member
+                && decide(giver, Action::share(path.kind), &path.facts, tenant.now).is_allowed()
+        };
+        let within_reach = |giver: Subject| {
+            let level = access(&giver, &path.facts, tenant.now)?.level?.min(promise.level);
+            let ends =
+                promise.ends.into_iter().chain(access_ends(&giver, &path.facts, level, tenant.now)).min();
+            tenant.now.is_before(ends).then_some(Share {
+                grantee: Grantee::Member(MemberId(member)),
+                level,
+                ends,
+            })
+        };
+        let share = subject(tenant, Some(promise.giver)).await?.filter(may_share).and_then(within_reach);
+        let rows = Vec::from_iter(share.map(|share| share::Model::new(tenant, promise.node, share)));
+        let unique = [share::Column::OrganizationId, share::Column::MemberId, share::Column::NodeId];
+        match (share, insert_new(&tenant.db, &rows, &unique).await?) {
+            (Some(share), 1) => {
+                let until = share.ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
+                given.push(format!("{} as {}{until}", path.in_words(), share.level.label()));
+            }
+            _ => missed.push(path.in_words()),
+        }
+    }
+    Ok((given, missed))
+}
+
+async fn subject(tenant: &Tenant, member: Option<Uuid>) -> Result<Option<Subject>> {
+    let rows = tenant.find_among(member::Entity, member::Column::Id, member).await?;
+    Ok(tenant.subjects(&rows).await?.pop())
+}

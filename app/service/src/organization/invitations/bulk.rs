@@ -1,0 +1,109 @@
+//! Resending and revoking many invitations in one step.
+
+use std::collections::HashSet;
+
+use serde_json::json;
+use wardroom_domain::{
+    InvitationId, Problem,
+    invitations::{Invited, Outcome},
+    paging::Listing,
+    privileges::Privilege,
+    text,
+};
+
+use super::{Allowance, Invitee, PENDING, REVOKED, Terms, close, pending::found, send};
+use crate::{
+    Actor, Result,
+    kernel::{audit::Event, change::Change},
+    organization::groups::Catalogue,
+    storage::tables::{invitation, member},
+};
+
+pub enum Selection {
+    Ticked(Vec<InvitationId>),
+    /// All that the list finds, which was `shown` many.
+    Matching {
+        listing: Listing,
+        shown: u64,
+    },
+}
+
+impl Selection {
+    async fn rows(&self, change: &Change) -> Result<Vec<invitation::Model>> {
+        let (mut rows, shown) = match self {
+            Self::Ticked(ids) => {
+                let ids: HashSet<_> = ids.iter().map(|id| id.0).collect();
+                let rows = change.find_among(invitation::Entity, invitation::Column::Id, ids.clone()).await?;
+                if rows.len() < ids.len() {
+                    return Err(Problem::not_found().into());
+                }
+                (rows, ids.len() as u64)
+            }
+            Self::Matching { listing, shown } => (found(change, listing)?.all(&change.db).await?, *shown),
+        };
+        rows.retain(|row| row.state == PENDING);
+        rows.sort_by(|a, b| a.email.cmp(&b.email));
+        match shown {
+            0 => Err(Problem::invalid("invitations", "Tick at least one invitation.").into()),
+            _ if shown == rows.len() as u64 => Ok(rows),
+            _ => Err(Problem::conflict(
+                "Nothing was done: these invitations have changed since. Reload the page.",
+            )
+            .into()),
+        }
+    }
+}
+
+/// Replaces each with a fresh one on the same terms. One that the actor could not send is left as it is.
+pub async fn resend_many(actor: &Actor, selection: &Selection) -> Result<Vec<Invited>> {
+    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let (rows, groups) = (selection.rows(&change).await?, Catalogue::load(&change).await?);
+    Allowance::of(&change).await?.check()?;
+    let addresses: Vec<String> = rows.iter().map(|row| row.email.clone()).collect();
+    let members = change.find_among(member::Entity, member::Column::Email, addresses).await?;
+    let members: HashSet<String> = members.into_iter().map(|member| member.email).collect();
+    let (mut invitees, mut results) = (Vec::new(), Vec::new());
+    for row in rows {
+        let (terms, email) = (Terms::of(&row)?, row.email);
+        let outcome = match terms.check(&change, &groups) {
+            Err(problem) => Outcome::Skipped(format!("{email}: {problem}")),
+            _ if members.contains(&email) => Outcome::Skipped(format!("{email} is already a member.")),
+            _ if !change.now.is_before(terms.ends) => {
+                Outcome::Skipped(format!("The last day of {email} has passed."))
+            }
+            Ok(()) => Outcome::SentAgain,
+        };
+        invitees.extend((outcome == Outcome::SentAgain).then(|| Invitee { email: email.clone(), terms }));
+        results.push(Invited { address: email, outcome });
+    }
+    if !invitees.is_empty() {
+        send(&change, &invitees).await?;
+        let addresses: Vec<&str> = invitees.iter().map(|invitee| invitee.email.as_str()).collect();
+        change.commit(event("invitation.resent", "Resent", &addresses)).await?;
+    }
+    Ok(results)
+}
+
+/// Frees their seats and voids their links. Returns how many they were.
+pub async fn revoke_many(actor: &Actor, selection: &Selection) -> Result<u64> {
+    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let rows = selection.rows(&change).await?;
+    close(&change, &rows.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await?;
+    change
+        .commit(event(
+            "invitation.revoked",
+            "Revoked",
+            &rows.iter().map(|row| row.email.as_str()).collect::<Vec<_>>(),
+        ))
+        .await?;
+    Ok(rows.len() as u64)
+}
+
+fn event(kind: &'static str, verb: &str, addresses: &[&str]) -> Event {
+    let what = if let [only] = addresses {
+        format!("the invitation of {only}")
+    } else {
+        text::count(addresses.len() as u64, "invitation")
+    };
+    Event::new(kind, format!("{verb} {what}")).after(json!({ "addresses": addresses }))
+}

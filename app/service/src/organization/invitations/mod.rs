@@ -1,0 +1,61 @@
+//! Inviting people, and their accepting.
+
+mod accepting;
+mod allowance;
+mod arriving;
+mod bulk;
+mod pending;
+mod sending;
+mod terms;
+mod with_shares;
+
+pub(crate) use accepting::new_link;
+pub use accepting::{Joiner, accept, welcome};
+pub(crate) use allowance::Allowance;
+pub(crate) use arriving::{end_for, give_shares, terms_for};
+pub use bulk::{Selection, resend_many, revoke_many};
+pub(crate) use pending::revoke_sent_by;
+pub use pending::{list, revoke};
+use sea_orm::{ColumnTrait, QueryFilter, Select, sea_query::Expr};
+pub(crate) use sending::{Invitee, form, send};
+pub use sending::{Offer, invite, invite_with, resend};
+pub(crate) use terms::{PromisedShare, Terms, redirect_role};
+use uuid::Uuid;
+use wardroom_domain::{InvitationId, Problem, Timestamp, invitations::LIFETIME_DAYS};
+pub(crate) use with_shares::{Invited, invite_with_shares};
+
+use crate::{
+    Result,
+    kernel::tenant::Tenant,
+    storage::tables::{BATCH, invitation},
+};
+
+const LIFETIME: i64 = LIFETIME_DAYS * Timestamp::DAY;
+
+const PENDING: &str = "pending";
+const ACCEPTED: &str = "accepted";
+pub(crate) const REVOKED: &str = "revoked";
+pub(crate) const REPLACED: &str = "replaced";
+
+/// Invitations that nobody has accepted or withdrawn, expired ones included.
+pub(crate) fn unanswered(tenant: &Tenant) -> Select<invitation::Entity> {
+    tenant.find(invitation::Entity).filter(invitation::Column::State.eq(PENDING))
+}
+
+/// Those that can be accepted, and so take a seat.
+pub(crate) fn open(tenant: &Tenant) -> Select<invitation::Entity> {
+    unanswered(tenant).filter(invitation::Column::ExpiresAt.gt(tenant.now.0))
+}
+
+async fn unanswered_with_id(tenant: &Tenant, id: InvitationId) -> Result<invitation::Model> {
+    let row = unanswered(tenant).filter(invitation::Column::Id.eq(id.0)).one(&tenant.db).await?;
+    Ok(row.ok_or_else(Problem::not_found)?)
+}
+
+async fn close(tenant: &Tenant, ids: &[Uuid], state: &str) -> Result<()> {
+    for batch in ids.chunks(BATCH) {
+        let update = tenant.update(invitation::Entity).col_expr(invitation::Column::State, Expr::val(state));
+        update.filter(invitation::Column::Id.is_in(batch.to_vec())).exec(&tenant.db).await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,103 @@
+//! Members from a directory's export or a spreadsheet. New people are invited with what their row lists.
+//! Members get that on top of what they have or, if that is asked for, in its place. A second run changes nothing.
+
+mod grants;
+mod member;
+mod newcomer;
+mod person;
+mod plan;
+mod schema;
+
+use plan::Planner;
+use serde_json::json;
+use wardroom_domain::{
+    privileges::Privilege,
+    roles::EDITOR,
+    text,
+    uploads::{Reading, Report, RowResult},
+};
+
+use crate::{
+    Actor, Result,
+    kernel::{
+        audit::Event,
+        importer::{Sheet, ValueMap},
+    },
+    organization::{invitations::Invitee, plans},
+    overview::uploads::Prepared,
+};
+
+/// Applies the file with the actor's rights or, with `dry_run`, only reports what that would do.
+/// A row that is refused does not stop the others.
+pub async fn import(actor: &Actor, bytes: Vec<u8>, dry_run: bool) -> Result<Report> {
+    import_with(actor, bytes, Reading::default(), dry_run).await
+}
+
+/// [`import`], saying how the file is to be read.
+pub async fn import_with(actor: &Actor, bytes: Vec<u8>, reading: Reading, dry_run: bool) -> Result<Report> {
+    let sheet = read(actor, bytes, reading).await?;
+    let Prepared { change, event, mut report } = prepare(actor, &sheet, &mut sheet.value_map()).await?.0;
+    match (dry_run, report.changes_anything()) {
+        (true, _) => {}
+        (false, true) => change.commit(event).await?,
+        // Nothing has happened, but a match may be there to remember.
+        (false, false) => change.into_transaction().commit().await?,
+    }
+    report.notes.extend(sheet.hints);
+    Ok(report)
+}
+
+pub(crate) async fn read(actor: &Actor, bytes: Vec<u8>, reading: Reading) -> Result<Sheet> {
+    actor.require(Privilege::ViewUserManagement).await?;
+    Sheet::read(actor, bytes, reading, vec![schema::load(actor).await?]).await
+}
+
+/// Also returns whether it is an export that members have changed since.
+pub(crate) async fn prepare(actor: &Actor, sheet: &Sheet, values: &mut ValueMap) -> Result<(Prepared, bool)> {
+    sheet.obstacle.clone().map_or(Ok(()), Err)?;
+    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let seats = plans::seats(&change).await?;
+    let plan = Planner::new(&change, sheet, values).await?.plan();
+    plan.carry_out(&mut change).await?;
+    if let Some(memory) = &sheet.memory {
+        memory.keep(&change, &change.db).await?;
+    }
+
+    let groups: Vec<String> = plan.new_groups.iter().map(|group| text::quoted(&group.name)).collect();
+    let mut notes = [sheet.grid.notes.clone(), plan.notes].concat();
+    notes.extend((!groups.is_empty()).then(|| format!("New groups: {}.", text::some_of(&groups, 50, "and"))));
+    let invited = plan.invitations.len() as u64;
+    let is_above_intention =
+        |invitee: &&Invitee| !invitee.terms.limited && invitee.terms.intention.replaces_editor(change.book());
+    if let editors @ 1.. = plan.invitations.iter().filter(is_above_intention).count() {
+        let editor = change.book().reference(EDITOR).name;
+        let invitations = text::count(editors as u64, "invitation");
+        notes.push(format!(
+            "With {invitations}, the person joins as {editor} and gets the lesser role only through Tasks. \
+             To give it at once, limit the invitations."
+        ));
+    }
+    let report = Report {
+        notes,
+        rows: plan.rows,
+        effects: change.effects().await?,
+        seats: (invited > 0)
+            .then(|| format!("{}. {}", text::count(invited, "invitation"), seats.outlook(invited))),
+        remedy: plan.remedy,
+    };
+    let done = report.rows.iter().filter(|row| matches!(row.result, RowResult::Invited | RowResult::Changed));
+    let details: serde_json::Map<_, _> = done.map(|row| (row.subject.clone(), json!(row.detail))).collect();
+    let mut summary =
+        format!("Uploaded members: invited {invited}, changed {}", plan.changed.len() + plan.amended.len());
+    if !groups.is_empty() {
+        summary += &format!(
+            ", created {}: {}",
+            text::count(groups.len() as u64, "group"),
+            text::some_of(&groups, 50, "and")
+        );
+    }
+    Ok((
+        Prepared { event: Event::new("member.uploaded", summary).after(details.into()), change, report },
+        plan.is_outdated,
+    ))
+}

@@ -1,0 +1,140 @@
+//! What an invitation intended for a member but could not give, waiting for a user manager.
+//!
+//! A member's `intended_role` is null unless something waits. It has the first role, or is empty if only
+//! groups wait.
+
+use std::collections::BTreeMap;
+
+use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+use wardroom_domain::{
+    Timestamp,
+    roles::{EDITOR, RoleBook},
+};
+
+use super::unassign;
+use crate::{
+    Result,
+    kernel::{change::Change, tenant::Tenant},
+    storage::tables::{BATCH, member},
+};
+
+/// Stored as JSON: anything added later must be optional.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct TimedRole {
+    pub key: String,
+    pub ends: Option<Timestamp>,
+}
+
+impl TimedRole {
+    pub fn for_good(key: &str) -> Self {
+        Self { key: key.to_owned(), ends: None }
+    }
+
+    /// `Commit User until 3 March 2031`
+    pub fn in_words(&self, book: &RoleBook) -> String {
+        book.reference(&self.key).name + &self.ends.map(|ends| format!(" until {ends}")).unwrap_or_default()
+    }
+}
+
+/// Stored as JSON, likewise.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Intention {
+    pub roles: Vec<TimedRole>,
+    /// `editor` was asked for too, so a lesser role does not replace it.
+    pub keeps_editor: bool,
+    pub groups: Vec<Uuid>,
+}
+
+impl Intention {
+    pub fn of_role(role: Option<&str>) -> Self {
+        Self {
+            roles: role.into_iter().filter(|key| !key.is_empty()).map(TimedRole::for_good).collect(),
+            ..Self::default()
+        }
+    }
+
+    pub fn of(member: &member::Model) -> Self {
+        serde_json::from_str(&member.intention)
+            .unwrap_or_else(|_| Self::of_role(member.intended_role.as_deref()))
+    }
+
+    pub fn first_role(&self) -> Option<String> {
+        self.roles.first().map(|role| role.key.clone())
+    }
+
+    /// The values of `intended_role` and `intention`.
+    pub fn columns(&self) -> Result<(Option<String>, String)> {
+        Ok(match self.first_role() {
+            None if self.groups.is_empty() => (None, String::new()),
+            first if *self == Self::of_role(first.as_deref()) => (first, String::new()),
+            first => (Some(first.unwrap_or_default()), serde_json::to_string(self)?),
+        })
+    }
+
+    pub fn replaces_editor(&self, book: &RoleBook) -> bool {
+        !self.keeps_editor && self.roles.iter().any(|role| book.is_lesser(&role.key))
+    }
+
+    /// For a role that is deleted, with or without a replacement.
+    pub fn redirect(&mut self, from: &str, to: Option<&str>) {
+        let to = to.filter(|&to| self.roles.iter().all(|role| role.key != to));
+        self.roles.retain(|role| role.key != from || to.is_some());
+        for (role, to) in self.roles.iter_mut().filter(|role| role.key == from).zip(to) {
+            to.clone_into(&mut role.key);
+        }
+    }
+}
+
+/// Alters what waits for these members or, with `None`, for any.
+pub(crate) async fn revise(
+    tenant: &Tenant,
+    members: Option<&[Uuid]>,
+    alter: impl Fn(&mut Intention),
+) -> Result<()> {
+    let waiting = || tenant.find(member::Entity).filter(member::Column::IntendedRole.is_not_null());
+    let mut rows = if members.is_none() { waiting().all(&tenant.db).await? } else { Vec::new() };
+    for batch in members.unwrap_or_default().chunks(BATCH) {
+        rows.extend(waiting().filter(member::Column::Id.is_in(batch.to_vec())).all(&tenant.db).await?);
+    }
+    let mut altered: BTreeMap<_, Vec<Uuid>> = BTreeMap::new();
+    for row in rows {
+        let mut intention = Intention::of(&row);
+        alter(&mut intention);
+        let columns = intention.columns()?;
+        if columns != (row.intended_role, row.intention) {
+            altered.entry(columns).or_default().push(row.id);
+        }
+    }
+    for ((role, intention), ids) in altered {
+        for batch in ids.chunks(BATCH) {
+            (tenant.update(member::Entity).filter(member::Column::Id.is_in(batch.to_vec())))
+                .col_expr(member::Column::IntendedRole, Expr::val(role.clone()))
+                .col_expr(member::Column::Intention, Expr::val(&intention))
+                .exec(&tenant.db)
+                .await?;
+        }
+    }
+    Ok(())
+}
+
+/// Whether giving them this role takes `editor` away, because it is the lesser one that they were invited to.
+pub(crate) fn is_in_place_of_editor(member: &member::Model, role: &str, book: &RoleBook) -> bool {
+    let intention = Intention::of(member);
+    !intention.keeps_editor
+        && intention.roles.iter().any(|intended| intended.key == role)
+        && book.is_lesser(role)
+}
+
+/// Call before giving `role` to these targeted members. Returns how many lose `editor` for it.
+pub(crate) async fn make_way_for(change: &Change, members: &[member::Model], role: &str) -> Result<usize> {
+    let mut meant = members.to_vec();
+    meant.retain(|member| is_in_place_of_editor(member, role, change.book()));
+    let subjects = change.subjects(&meant).await?;
+    let editors = subjects.iter().filter(|subject| subject.is_assigned(EDITOR, change.now));
+    let editors: Vec<Uuid> = editors.map(|subject| subject.id.0).collect();
+    unassign(change, &editors, EDITOR).await?;
+    Ok(editors.len())
+}

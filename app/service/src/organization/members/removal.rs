@@ -1,0 +1,181 @@
+//! Ending a membership, for good or for a while.
+
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, sea_query::Expr};
+use serde_json::json;
+use uuid::Uuid;
+use wardroom_domain::{
+    MemberId, Problem, Timestamp, guards, members::Person, privileges::Privilege, sharing::NodeKind,
+};
+
+use super::{Chosen, Wanted, choose, person, with_id};
+use crate::{
+    Actor, Result,
+    identity::accounts::Account,
+    kernel::{access::SharesOf, audit::Event, change::Change},
+    organization::{invitations, plans},
+    storage::{
+        database::Connection,
+        tables::{BATCH, count, member, node, share},
+    },
+};
+
+#[derive(Clone, Copy, Default)]
+pub struct Removal<'a> {
+    /// Who takes over what they own: a name or an address.
+    pub heir: &'a str,
+    /// Also revoke the pending invitations that they sent.
+    pub revoke_invitations: bool,
+}
+
+/// Ends a membership, with its roles, groups and shares. History keeps the member's name, and their
+/// account is untouched.
+pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result<Person> {
+    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let leaver = with_id(&change, id).await?;
+    change.target_members(std::slice::from_ref(&leaver)).await?;
+    let shared =
+        change.shares_in_force().filter(SharesOf::Member(&change.subject(&leaver).await?).condition());
+    let shared = shared.select_only().column(share::Column::NodeId).into_tuple().all(&change.db).await?;
+    change.watch_nodes(shared).await?;
+    let heir = match owns_anything(&change, &leaver).await? {
+        true => Some(chosen_heir(&mut change, &leaver, removal.heir).await?),
+        false => None,
+    };
+    if removal.revoke_invitations {
+        invitations::revoke_sent_by(&change, leaver.id).await?;
+    }
+    let event =
+        erase(&change, &leaver, heir, Event::new("member.removed", format!("Removed {}", leaver.in_words())))
+            .await?;
+    change.commit_once_confirmed(event).await?;
+    Ok(person(&leaver))
+}
+
+/// Any member may leave, also one who is suspended or lacks a required second factor.
+/// Returns the organization's name.
+pub async fn leave(account: &Account, slug: &str) -> Result<String> {
+    let actor = Actor::look_in(account, slug).await?;
+    account.app.commit(depart(actor.begin_unauthorized_change().await?).await?).await?;
+    Ok(actor.organization.name.clone())
+}
+
+/// The actor leaves. What they own passes to the longest-standing admin.
+pub(crate) async fn depart(change: Change) -> Result<Connection> {
+    let leaver = change.member.clone();
+    let mut others = change.admins_without_end().await?;
+    others.retain(|admin| admin.id != leaver.id);
+    guards::keep_an_admin(&change.subjects(&others).await?)?;
+    let heir = if owns_anything(&change, &leaver).await? { others.into_iter().next() } else { None };
+    let event =
+        erase(&change, &leaver, heir, Event::new("member.left", format!("{} left", leaver.in_words())))
+            .await?;
+    change.finish(event).await
+}
+
+/// A suspended member keeps their roles, groups and shares, but has nothing from them and takes no seat.
+pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Result<Person> {
+    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let member = with_id(&change, id).await?;
+    change.target_members(std::slice::from_ref(&member)).await?;
+    let was_suspended = member.is_suspended(change.now);
+    suspend(&change, &member, suspended).await?;
+    let (kind, verb) =
+        if suspended { ("member.suspended", "Suspended") } else { ("member.restored", "Restored") };
+    let event = Event::new(kind, format!("{verb} {}", member.in_words()));
+    change
+        .commit(event.before(json!({ "suspended": was_suspended })).after(json!({ "suspended": suspended })))
+        .await?;
+    Ok(person(&member))
+}
+
+/// The member must have been targeted. Restoring them lifts a last day that has passed.
+pub(crate) async fn suspend(change: &Change, member: &member::Model, suspended: bool) -> Result<()> {
+    let ends_at = member.ends_at.filter(|&ends| suspended || change.now.0 < ends);
+    (change.update(member::Entity).filter(member::Column::Id.eq(member.id)))
+        .col_expr(member::Column::Suspended, Expr::val(suspended))
+        .col_expr(member::Column::EndsAt, Expr::val(ends_at))
+        .exec(&change.db)
+        .await?;
+    if member.is_suspended(change.now) && !suspended { plans::check_seats(change).await } else { Ok(()) }
+}
+
+/// After the day `ends` the member counts as suspended; if that is empty, they stay. Returns what was done, in words.
+pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<String> {
+    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let member = with_id(&change, id).await?;
+    let (before, after) =
+        (member.ends_at.map(Timestamp), Timestamp::from_end_date("ends", ends, change.now)?);
+    if before == after {
+        return Ok("Nothing has changed".to_owned());
+    }
+    change.target_members(std::slice::from_ref(&member)).await?;
+    end_on(&change, &[member.id], after).await?;
+    if member.is_suspended(change.now) {
+        plans::check_seats(&change).await?;
+    }
+    let summary = match after {
+        Some(ends) => format!("Set the last day of {} to {ends}", member.in_words()),
+        None => format!("Removed the last day of {}", member.in_words()),
+    };
+    let snapshot = |ends: Option<Timestamp>| json!({ "ends": ends.map(Timestamp::to_rfc3339) });
+    change
+        .commit(
+            Event::new("member.last_day_changed", &summary).before(snapshot(before)).after(snapshot(after)),
+        )
+        .await?;
+    Ok(summary)
+}
+
+/// The members must have been targeted. The caller sees to the seats of those whose last day had passed.
+pub(crate) async fn end_on(change: &Change, members: &[Uuid], ends: Option<Timestamp>) -> Result<()> {
+    for batch in members.chunks(BATCH) {
+        let these = change.update(member::Entity).filter(member::Column::Id.is_in(batch.to_vec()));
+        these.col_expr(member::Column::EndsAt, Expr::val(ends.map(|ends| ends.0))).exec(&change.db).await?;
+    }
+    Ok(())
+}
+
+async fn owns_anything(change: &Change, member: &member::Model) -> Result<bool> {
+    Ok(count(&change.db, change.find(node::Entity).filter(node::Column::OwnerId.eq(member.id))).await? > 0)
+}
+
+async fn chosen_heir(change: &mut Change, leaver: &member::Model, typed: &str) -> Result<member::Model> {
+    let needed = || {
+        Problem::invalid(
+            "heir",
+            format!("Choose another active member to take over what {} owns.", leaver.name),
+        )
+    };
+    if typed.trim().is_empty() {
+        return Err(needed().into());
+    }
+    let heir = match choose(change, "heir", typed, Wanted::Members).await? {
+        Chosen::Member(heir) if heir.id != leaver.id && !heir.is_suspended(change.now) => heir,
+        _ => return Err(needed().into()),
+    };
+    // Owning a folder can make its heir an Admin of it.
+    let folders = (change.find(node::Entity).select_only().column(node::Column::Id))
+        .filter(node::Column::OwnerId.eq(leaver.id))
+        .filter(node::Column::Kind.eq(NodeKind::Folder.key()));
+    let folders: Vec<Uuid> = folders.into_tuple().all(&change.db).await?;
+    change.watch_members(std::slice::from_ref(&heir)).await?;
+    change.guard_nodes(folders).await?;
+    Ok(heir)
+}
+
+/// Passes on what they own and deletes the member. Returns `event` with the details.
+async fn erase(
+    change: &Change,
+    leaver: &member::Model,
+    heir: Option<member::Model>,
+    event: Event,
+) -> Result<Event> {
+    let roles: Vec<String> =
+        change.subject(leaver).await?.grants(change.now).map(|grant| grant.holding.role.clone()).collect();
+    if let Some(heir) = &heir {
+        let owned = change.update(node::Entity).filter(node::Column::OwnerId.eq(leaver.id));
+        owned.col_expr(node::Column::OwnerId, Expr::val(heir.id)).exec(&change.db).await?;
+    }
+    change.delete(member::Entity).filter(member::Column::Id.eq(leaver.id)).exec(&change.db).await?;
+    Ok(event.before(json!({ "roles": roles })).after(json!({ "heir": heir.map(|heir| heir.email) })))
+}

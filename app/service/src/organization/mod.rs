@@ -1,0 +1,10 @@
+//! Who is in an organization, and what they may do there.
+
+pub(crate) mod groups;
+pub(crate) mod invitations;
+pub(crate) mod members;
+pub(crate) mod plans;
+pub(crate) mod reviews;
+pub(crate) mod roles;
+pub(crate) mod sharing;
+pub(crate) mod teamspaces;

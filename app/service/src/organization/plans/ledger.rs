@@ -1,0 +1,164 @@
+//! The ledger of seat changes. The write path keeps it, so no use case can forget to.
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
+use serde_json::json;
+use wardroom_domain::{
+    Problem, Timestamp,
+    paging::{Listing, Page},
+    plans::{LedgerEntry, Month, Rate, Statement, StatementPage},
+    privileges::Privilege,
+    text,
+};
+
+use super::{last_days, seats};
+use crate::{
+    Actor, Result, Wardroom,
+    kernel::{
+        audit::{Event, OPERATOR},
+        change::Change,
+        tenant::Tenant,
+    },
+    organization::invitations,
+    storage::tables::{insert, invitation, organization, seat_entry},
+};
+
+pub async fn statement(actor: &Actor, month: &str, listing: &Listing) -> Result<StatementPage> {
+    actor.require(Privilege::ViewBilling).await?;
+    let month = Month::from_key(month)
+        .filter(|month| months(actor).contains(month))
+        .ok_or_else(Problem::not_found)?;
+    let mut entries = between(actor, month.start, month.end()).await?;
+    let statement = Statement::new(month, &entries, actor.now);
+    entries.retain(|entry| entry.at >= month.start);
+    entries.reverse();
+    Ok(StatementPage { statement, entries: Page::cut(entries, listing) })
+}
+
+pub(super) async fn statements(tenant: &Tenant, listing: &Listing) -> Result<Page<Statement>> {
+    let page = Page::cut(months(tenant), listing);
+    let ledger = match (page.rows.last(), page.rows.first()) {
+        (Some(earliest), Some(latest)) => between(tenant, earliest.start, latest.end()).await?,
+        _ => Vec::new(),
+    };
+    Ok(page.map(|month| Statement::new(month, &ledger, tenant.now)))
+}
+
+/// From this month back to the organization's first.
+fn months(tenant: &Tenant) -> Vec<Month> {
+    let backwards =
+        std::iter::successors(Some(Month::containing(tenant.now)), |month| Some(month.previous()));
+    backwards.take_while(|month| month.end().0 > tenant.organization.created_at).collect()
+}
+
+/// The entries of that time up to now, after the one in force when it began.
+async fn between(tenant: &Tenant, start: Timestamp, end: Timestamp) -> Result<Vec<LedgerEntry>> {
+    let during = tenant
+        .find(seat_entry::Entity)
+        .filter(seat_entry::Column::At.between(start.0, tenant.now.0.min(end.0 - 1)));
+    let during = during.order_by_asc(seat_entry::Column::Sequence).all(&tenant.db).await?;
+    let entry =
+        |row: seat_entry::Model| LedgerEntry { at: Timestamp(row.at), rate: row.rate(), reason: row.reason };
+    Ok(in_force(tenant, start.plus(-1)).await?.into_iter().chain(during).map(entry).collect())
+}
+
+async fn in_force(tenant: &Tenant, moment: Timestamp) -> Result<Option<seat_entry::Model>> {
+    let until_then = tenant.find(seat_entry::Entity).filter(seat_entry::Column::At.lte(moment.0));
+    Ok(until_then
+        .order_by_desc(seat_entry::Column::At)
+        .order_by_desc(seat_entry::Column::Sequence)
+        .one(&tenant.db)
+        .await?)
+}
+
+/// Records the present rate if it differs from the last. Invitations and memberships free their seats by
+/// running out, with no change to record it, so those moments are entered ahead of time.
+pub(crate) async fn update_ledger(tenant: &Tenant, reason: &str) -> Result<()> {
+    let (seats, last) = (seats(tenant).await?, in_force(tenant, tenant.now).await?);
+    let expiries: Vec<(i64, i64)> =
+        (invitations::open(tenant).select_only().column(invitation::Column::ExpiresAt))
+            .expr(Expr::cust("count(*)"))
+            .group_by(invitation::Column::ExpiresAt)
+            .order_by_asc(invitation::Column::ExpiresAt)
+            .into_tuple()
+            .all(&tenant.db)
+            .await?;
+
+    let expired = |(at, count): (i64, i64)| {
+        (at, count, format!("{} expired", text::count(count.cast_unsigned(), "invitation")))
+    };
+    let mut freed: Vec<(i64, i64, String)> = expiries.into_iter().map(expired).collect();
+    for same in last_days(tenant).await?.chunk_by(u64::eq).filter(|same| same[0].cast_signed() > tenant.now.0)
+    {
+        let reason = format!("{} ended", text::count(same.len() as u64, "membership"));
+        freed.push((same[0].cast_signed(), same.len() as i64, reason));
+    }
+    freed.sort();
+
+    let mut entry = seat_entry::Model {
+        organization_id: tenant.id(),
+        sequence: last.as_ref().map_or(0, |last| last.sequence),
+        at: tenant.now.0,
+        plan: seats.plan.name.clone(),
+        seats: seats.used().cast_signed(),
+        seat_price_cents: seats.plan.seat_price_cents.cast_signed(),
+        currency: seats.currency,
+        reason: reason.to_owned(),
+    };
+    let (kept, mut wanted) = (entry.sequence, Vec::new());
+    if last.is_none_or(|last| last.rate() != entry.rate()) {
+        entry.sequence += 1;
+        wanted.push(entry.clone());
+    }
+    for (at, expiring, reason) in freed {
+        entry = seat_entry::Model {
+            sequence: entry.sequence + 1,
+            at,
+            seats: entry.seats - expiring,
+            reason,
+            ..entry
+        };
+        wanted.push(entry.clone());
+    }
+
+    let later = seat_entry::Column::Sequence.gt(kept);
+    let ahead =
+        tenant.find(seat_entry::Entity).filter(later.clone()).order_by_asc(seat_entry::Column::Sequence);
+    if ahead.all(&tenant.db).await? != wanted {
+        tenant.delete(seat_entry::Entity).filter(later).exec(&tenant.db).await?;
+        insert(&tenant.db, &wanted).await?;
+    }
+    Ok(())
+}
+
+/// Enters what the operator has changed about the plans into every ledger that does not have it yet.
+pub(crate) async fn reprice(app: &Wardroom) -> Result<()> {
+    for organization in organization::Entity::find().all(&app.database().read()).await? {
+        let tenant = Tenant::without_roles(app, app.database().read(), organization);
+        let (plan, currency) = (super::current(&tenant), &app.settings().plans.currency);
+        let is_current = |rate: Rate| {
+            (&rate.plan, rate.seat_price_cents, &rate.currency)
+                == (&plan.name, plan.seat_price_cents, currency)
+        };
+        if !in_force(&tenant, tenant.now).await?.is_some_and(|entry| is_current(entry.rate())) {
+            let change = Change::by_non_member(
+                Tenant::lock(app, app.database().begin().await?, tenant.id()).await?,
+                OPERATOR,
+            );
+            let price =
+                json!({ "plan": plan.key, "seat_price_cents": plan.seat_price_cents, "currency": currency });
+            change.commit(Event::new("plan.repriced", "The terms of the plan changed").after(price)).await?;
+        }
+    }
+    Ok(())
+}
+
+impl seat_entry::Model {
+    fn rate(&self) -> Rate {
+        Rate {
+            plan: self.plan.clone(),
+            seats: self.seats.cast_unsigned(),
+            seat_price_cents: self.seat_price_cents.cast_unsigned(),
+            currency: self.currency.clone(),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The plan and its seats.
+
+mod ledger;
+
+pub use ledger::statement;
+pub(crate) use ledger::{reprice, update_ledger};
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
+use serde_json::json;
+use wardroom_domain::{
+    Problem,
+    paging::Listing,
+    paths,
+    plans::{Plan, PlanPage, Seats},
+    privileges::Privilege,
+};
+
+use crate::{
+    Actor, Result, Wardroom,
+    kernel::{
+        audit::{Event, OPERATOR},
+        change::{Author, Change},
+        tenant::Tenant,
+    },
+    organization::invitations,
+    storage::tables::{count, member},
+};
+
+/// `listing` is for the statements.
+pub async fn page(actor: &Actor, listing: &Listing) -> Result<PlanPage> {
+    actor.require(Privilege::ViewBilling).await?;
+    let settings = actor.app.settings();
+    Ok(PlanPage {
+        seats: seats(actor).await?,
+        offered: settings.plans.plans.clone(),
+        reserved: settings.plan_changes_reserved,
+        statements: ledger::statements(actor, listing).await?,
+    })
+}
+
+pub async fn change(actor: &Actor, key: &str) -> Result<Plan> {
+    let change = actor.begin_change(Privilege::ViewBilling).await?;
+    if change.app.settings().plan_changes_reserved {
+        return Err(
+            Problem::forbidden("On this site only the operator changes plans. Ask whoever runs it.").into()
+        );
+    }
+    switch(change, key).await
+}
+
+pub async fn change_as_operator(app: &Wardroom, slug: &str, key: &str) -> Result<Plan> {
+    let id = Tenant::as_operator(app, app.database().read(), slug).await?.id();
+    switch(Change::by_non_member(Tenant::lock(app, app.database().begin().await?, id).await?, OPERATOR), key)
+        .await
+}
+
+async fn switch<A: Author>(mut change: Change<A>, key: &str) -> Result<Plan> {
+    let tenant = change.tenant();
+    let (before, plan) = (current(tenant), tenant.app.settings().plans.named(key)?.clone());
+    if plan.key == before.key {
+        return Ok(plan);
+    }
+    plan.check_fits(seats(tenant).await?.used()).map_err(|problem| problem.at("plan"))?;
+    change.edit_organization(|row| row.plan.clone_from(&plan.key)).await?;
+    let event = Event::new("plan.changed", format!("Changed the plan from {} to {}", before.name, plan.name));
+    change.commit(event.before(json!({ "plan": before.key })).after(json!({ "plan": plan.key }))).await?;
+    Ok(plan)
+}
+
+pub(crate) fn current(tenant: &Tenant) -> Plan {
+    tenant.app.settings().plans.current(&tenant.organization.plan)
+}
+
+pub(crate) async fn seats(tenant: &Tenant) -> Result<Seats> {
+    let active = count(&tenant.db, tenant.find(member::Entity).filter(member::Column::Suspended.eq(false)));
+    let ended = tenant
+        .recall("last days", "", last_days(tenant))
+        .await?
+        .partition_point(|&ends| ends <= tenant.now.0.cast_unsigned());
+    // Which of them have expired depends on the time, so only that there are none can be recalled.
+    let unanswered = tenant
+        .recall("unanswered invitations", "", count(&tenant.db, invitations::unanswered(tenant)))
+        .await?;
+    Ok(Seats {
+        plan: current(tenant),
+        currency: tenant.app.settings().plans.currency.clone(),
+        members: tenant.recall("active members", "", active).await?.saturating_sub(ended as u64),
+        invitations: if *unanswered == 0 { 0 } else { count(&tenant.db, invitations::open(tenant)).await? },
+    })
+}
+
+/// Of the members who are not suspended by hand, in order.
+async fn last_days(tenant: &Tenant) -> Result<Vec<u64>> {
+    let ending = (tenant.find(member::Entity).select_only().column(member::Column::EndsAt))
+        .filter(member::Column::EndsAt.is_not_null())
+        .filter(member::Column::Suspended.eq(false))
+        .order_by_asc(member::Column::EndsAt);
+    Ok(ending
+        .into_tuple::<i64>()
+        .all(&tenant.db)
+        .await?
+        .into_iter()
+        .map(|ends| ends.max(0).cast_unsigned())
+        .collect())
+}
+
+/// Call inside a change, after it has taken seats.
+pub(crate) async fn check_seats(tenant: &Tenant) -> Result<()> {
+    let seats = seats(tenant).await?;
+    Ok(seats
+        .plan
+        .check_fits(seats.used())
+        .map_err(|problem| problem.with_remedy("See the plans", paths::plan(tenant.slug())))?)
+}

@@ -1,0 +1,190 @@
+use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+use serde_json::json;
+use uuid::Uuid;
+use wardroom_domain::{
+    GroupId, MemberId, Problem, ReviewId, ReviewItemId, guards, paging::PAGE_SIZE, reviews::Verdict,
+    sharing::Grantee, text,
+};
+
+use super::{Standing, Target, known_to, reading, undecided};
+use crate::{
+    Actor, Result,
+    kernel::{access::SharesOf, audit::Event, change::Change},
+    organization::{groups, members, sharing},
+    storage::{
+        tables::{count, member, node, review, review_item},
+        tokens,
+    },
+};
+
+/// Keeps or revokes these grants, all or none. Returns what was done, in words.
+pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: bool) -> Result<String> {
+    let (mut change, review) =
+        begin(actor, id, |standing| standing.decides, "Only those responsible decide in this review.")
+            .await?;
+    if items.is_empty() || items.len() > PAGE_SIZE as usize {
+        return Err(
+            Problem::invalid("items", format!("Tick at least one grant, and at most {PAGE_SIZE}.")).into()
+        );
+    }
+    let rows = undecided(&change, id.0)
+        .filter(review_item::Column::Id.is_in(items.iter().map(|item| item.0)))
+        .all(&change.db)
+        .await?;
+    if rows.len() < items.len() {
+        return Err(
+            Problem::conflict("Someone has decided on some of these meanwhile. Reload the page.").into()
+        );
+    }
+    let (mut decided, mut counts) = (serde_json::Map::new(), std::collections::BTreeMap::new());
+    for row in &rows {
+        let target: Target = serde_json::from_str(&row.target)?;
+        let verdict = apply(&mut change, &review, &target, keep).await?;
+        *counts.entry(verdict).or_default() += 1;
+        (change.update(review_item::Entity).filter(review_item::Column::Id.eq(row.id)))
+            .col_expr(review_item::Column::Decision, Expr::val(verdict.key()))
+            .col_expr(review_item::Column::DecidedBy, Expr::val(change.member.in_words()))
+            .col_expr(review_item::Column::DecidedAt, Expr::val(change.now.0))
+            .col_expr(
+                review_item::Column::OwnAccess,
+                Expr::val(target.grantee().is_some_and(|grantee| change.subject.is(grantee))),
+            )
+            .exec(&change.db)
+            .await?;
+        decided.insert(format!("{}: {}", row.holder, row.held), verdict.key().into());
+    }
+    let part = |(verdict, count): (Verdict, u64)| match verdict {
+        Verdict::Kept | Verdict::Revoked => format!("{} {}", verdict.label(), text::count(count, "grant")),
+        _ => format!("{}: {}", verdict.label(), text::count(count, "grant")),
+    };
+    let summary = counts.into_iter().map(part).collect::<Vec<_>>().join(". ");
+    change
+        .commit_once_confirmed(
+            Event::new("review.decided", format!("{summary} in the review: {}", review.title))
+                .after(decided.into()),
+        )
+        .await?;
+    Ok(summary)
+}
+
+/// Closes the review for good. The audit event carries the hash of its export.
+pub async fn sign_off(actor: &Actor, id: ReviewId) -> Result<()> {
+    let (change, mut review) =
+        begin(actor, id, |standing| standing.manages, "Only a user manager signs a review off.").await?;
+    let left = count(&change.db, undecided(&change, id.0)).await?;
+    if left > 0 {
+        return Err(Problem::conflict(format!("Still to be decided: {}.", text::count(left, "grant"))).into());
+    }
+    (review.signed_off_by, review.signed_off_at) = (Some(change.member.in_words()), Some(change.now.0));
+    (change.update(review::Entity).filter(review::Column::Id.eq(id.0)))
+        .col_expr(review::Column::SignedOffBy, Expr::val(review.signed_off_by.clone()))
+        .col_expr(review::Column::SignedOffAt, Expr::val(review.signed_off_at))
+        .exec(&change.db)
+        .await?;
+    let record = tokens::hash(reading::record(&change, &review).await?);
+    change
+        .commit(
+            Event::new("review.signed_off", format!("Signed off the review: {}", review.title))
+                .after(json!({ "sha256": record })),
+        )
+        .await
+}
+
+/// Drops an open review. What it has revoked stays revoked.
+pub async fn cancel(actor: &Actor, id: ReviewId) -> Result<()> {
+    let (change, review) =
+        begin(actor, id, |standing| standing.manages, "Only a user manager cancels a review.").await?;
+    change.delete(review::Entity).filter(review::Column::Id.eq(id.0)).exec(&change.db).await?;
+    change.commit(Event::new("review.cancelled", format!("Cancelled the review: {}", review.title))).await
+}
+
+async fn begin(
+    actor: &Actor,
+    id: ReviewId,
+    may: fn(Standing) -> bool,
+    otherwise: &str,
+) -> Result<(Change, review::Model)> {
+    let change = actor.begin_unauthorized_change().await?;
+    let (review, standing) = known_to(&change, id).await?;
+    if !may(standing) {
+        return Err(Problem::forbidden(otherwise).into());
+    }
+    if review.signed_off_at.is_some() {
+        return Err(Problem::conflict("This review has been signed off, and cannot be changed.").into());
+    }
+    Ok((change, review))
+}
+
+impl Target {
+    fn grantee(&self) -> Option<Grantee> {
+        match *self {
+            Self::Assignment { member, .. }
+            | Self::Membership { member, .. }
+            | Self::Share { member: Some(member), .. } => Some(Grantee::Member(MemberId(member))),
+            Self::Share { group, .. } => group.map(|group| Grantee::Group(GroupId(group))),
+        }
+    }
+}
+
+/// Revokes the grant unless it is to be kept.
+async fn apply(change: &mut Change, review: &review::Model, target: &Target, keep: bool) -> Result<Verdict> {
+    let (member, role, group) = match target {
+        Target::Share { node, .. } => return apply_to_share(change, review, *node, target, keep).await,
+        Target::Assignment { member, role } => (*member, Some(role), None),
+        Target::Membership { member, group } => (*member, None, Some(*group)),
+    };
+    let Some(member) = change.find_among(member::Entity, member::Column::Id, [member]).await?.pop() else {
+        return Ok(Verdict::Gone);
+    };
+    let subject = change.subject(&member).await?;
+    // Vouching for a grant takes the same right as taking it away.
+    guards::may_touch_member(&change.subject, &subject, &member.name, change.now)?;
+    let exists = role.is_some_and(|role| subject.is_assigned(role, change.now))
+        || group.is_some_and(|group| subject.group(GroupId(group)).is_some());
+    if exists && !keep {
+        change.target_members(std::slice::from_ref(&member)).await?;
+        if let Some(role) = role {
+            members::unassign(change, &[member.id], role).await?;
+        }
+        if let Some(group) = group {
+            groups::expel(change, group, &[member.id]).await?;
+        }
+    }
+    Ok(match (exists, keep) {
+        (false, _) => Verdict::Gone,
+        (true, true) => Verdict::Kept,
+        (true, false) => Verdict::Revoked,
+    })
+}
+
+async fn apply_to_share(
+    change: &mut Change,
+    review: &review::Model,
+    node: Uuid,
+    target: &Target,
+    keep: bool,
+) -> Result<Verdict> {
+    // One in the trash still counts, since its shares come back with it. One that has moved is
+    // another teamspace's business.
+    let rows = change.find_among(node::Entity, node::Column::Id, [node]).await?;
+    let is_inside = change
+        .paths(rows, SharesOf::Member(&change.subject))
+        .await?
+        .iter()
+        .any(|path| Some(path.teamspace()) == review.teamspace_id);
+    let share = match target.grantee() {
+        Some(grantee) => sharing::held_by(change, node, grantee).one(&change.db).await?,
+        None => None,
+    };
+    Ok(match (share, target) {
+        (None, _) => Verdict::Gone,
+        _ if !is_inside => Verdict::Moved,
+        (Some(share), _) if !keep => sharing::withdraw(change, &share).await.map(|()| Verdict::Revoked)?,
+        (Some(share), Target::Share { level, ends, .. })
+            if (&share.level, share.ends_at) != (level, *ends) =>
+        {
+            Verdict::Changed
+        }
+        _ => Verdict::Kept,
+    })
+}

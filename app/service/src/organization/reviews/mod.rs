@@ -1,0 +1,71 @@
+//! Access reviews. Starting one lists the grants of that moment. For roles, user managers are
+//! responsible; for a teamspace, its admins. A revocation applies at once, under the usual guards.
+
+mod deciding;
+mod reading;
+mod starting;
+
+pub use deciding::{cancel, decide, sign_off};
+pub(crate) use reading::waiting_for;
+pub use reading::{export, list, page};
+use sea_orm::{ColumnTrait, QueryFilter, Select};
+use serde::{Deserialize, Serialize};
+pub use starting::{start_for_roles, start_for_teamspace};
+use uuid::Uuid;
+use wardroom_domain::{Problem, ReviewId, access::Action, privileges::Privilege};
+
+use crate::{
+    Actor, Result,
+    kernel::tenant::Tenant,
+    storage::tables::{node, review, review_item},
+};
+
+/// Which grant an item is about. Stored as JSON: a released variant must stay readable.
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+enum Target {
+    Assignment { member: Uuid, role: String },
+    Membership { member: Uuid, group: Uuid },
+    Share { node: Uuid, member: Option<Uuid>, group: Option<Uuid>, level: String, ends: Option<i64> },
+}
+
+/// What an actor is to one review.
+#[derive(Clone, Copy)]
+struct Standing {
+    decides: bool,
+    manages: bool,
+}
+
+/// A review of a teamspace names what is in it, so only those who can see it see the review.
+async fn standing(actor: &Actor, review: &review::Model) -> Result<Standing> {
+    let is_manager = actor.may(Privilege::ViewUserManagement, &[]);
+    let Some(teamspace) = review.teamspace_id else {
+        return Ok(Standing { decides: is_manager, manages: is_manager });
+    };
+    let (sees, decides) = match actor.visible_where(node::Column::Id.eq(teamspace)).await? {
+        Some(path) => (true, actor.may(Action::TeamspaceShare, &path.facts)),
+        None => [actor.may(Privilege::ManageTeamspaces, &[]); 2].into(),
+    };
+    Ok(Standing { decides, manages: is_manager && sees })
+}
+
+async fn known_to(actor: &Actor, id: ReviewId) -> Result<(review::Model, Standing)> {
+    let row = actor
+        .find(review::Entity)
+        .filter(review::Column::Id.eq(id.0))
+        .one(&actor.db)
+        .await?
+        .ok_or_else(Problem::not_found)?;
+    match standing(actor, &row).await? {
+        Standing { decides: false, manages: false } => Err(Problem::not_found().into()),
+        standing => Ok((row, standing)),
+    }
+}
+
+fn items(tenant: &Tenant, review: Uuid) -> Select<review_item::Entity> {
+    tenant.find(review_item::Entity).filter(review_item::Column::ReviewId.eq(review))
+}
+
+fn undecided(tenant: &Tenant, review: Uuid) -> Select<review_item::Entity> {
+    items(tenant, review).filter(review_item::Column::Decision.is_null())
+}

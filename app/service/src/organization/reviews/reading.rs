@@ -1,0 +1,134 @@
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
+use wardroom_domain::{
+    Problem, ReviewId, ReviewItemId, Timestamp,
+    paging::{Listing, Page},
+    privileges::Privilege,
+    reviews::{ReviewItem, ReviewList, ReviewPage, ReviewRow, Verdict},
+};
+
+use super::{items, known_to, standing, undecided};
+use crate::{
+    Actor, Result,
+    kernel::tenant::Tenant,
+    storage::{
+        files,
+        names::Search,
+        tables::{self, count, matching, review, review_item},
+    },
+};
+
+pub async fn list(actor: &Actor, listing: &Listing) -> Result<ReviewList> {
+    actor.require(Privilege::ViewUserManagement).await?;
+    let (search, sees_all) = (Search::new(&listing.search)?, actor.may(Privilege::ManageTeamspaces, &[]));
+    let mut known = Vec::new();
+    for review in actor.find(review::Entity).order_by_desc(review::Column::Id).all(&actor.db).await? {
+        if search.finds(&review.title) && (sees_all || standing(actor, &review).await?.manages) {
+            known.push(review);
+        }
+    }
+    let (page, mut rows) = (Page::cut(known, listing), Vec::new());
+    for review in page.rows {
+        rows.push(row(actor, review).await?);
+    }
+    let roles = actor.book().roles().iter().map(|role| actor.book().reference(&role.key)).collect();
+    Ok(ReviewList { reviews: Page { rows, position: page.position }, roles })
+}
+
+/// The option `state` is `open` for only the undecided grants.
+pub async fn page(actor: &Actor, id: ReviewId, listing: &Listing) -> Result<ReviewPage> {
+    let (review, standing) = known_to(actor, id).await?;
+    let found =
+        if listing.option("state") == Some("open") { undecided(actor, id.0) } else { items(actor, id.0) };
+    let found = found
+        .filter(matching(review_item::Column::SearchText, &listing.search)?)
+        .order_by_asc(review_item::Column::SortKey);
+    let item = |row: review_item::Model| ReviewItem {
+        id: ReviewItemId(row.id),
+        holder: row.holder,
+        held: row.held,
+        verdict: row
+            .decision
+            .as_deref()
+            .and_then(|key| Verdict::parse("decision", key).ok())
+            .zip(row.decided_by),
+        own_access: row.own_access,
+    };
+    Ok(ReviewPage {
+        items: tables::page(&actor.db, found, review_item::Column::Id, listing).await?.map(item),
+        can_decide: standing.decides && review.signed_off_at.is_none(),
+        can_manage: standing.manages,
+        row: row(actor, review).await?,
+    })
+}
+
+/// The signed-off record, as CSV. It is the same bytes every time.
+pub async fn export(actor: &Actor, id: ReviewId) -> Result<Vec<u8>> {
+    actor.require(Privilege::ViewUserManagement).await?;
+    match known_to(actor, id).await?.0 {
+        review if review.signed_off_at.is_some() => record(actor, &review).await,
+        _ => Err(Problem::conflict("A review is exported once it has been signed off.").into()),
+    }
+}
+
+pub(super) async fn record(tenant: &Tenant, review: &review::Model) -> Result<Vec<u8>> {
+    let mut rows = items(tenant, review.id).all(&tenant.db).await?;
+    rows.sort_by(|a, b| (&a.sort_key, a.id).cmp(&(&b.sort_key, b.id)));
+    let time = |at: Option<i64>| at.map(|at| Timestamp(at).to_rfc3339()).unwrap_or_default();
+    let line = |row: review_item::Model| {
+        [
+            review.title.clone(),
+            row.holder,
+            row.held,
+            row.decision.unwrap_or_default(),
+            row.decided_by.unwrap_or_default(),
+            time(row.decided_at),
+            if row.own_access { "yes" } else { "no" }.to_owned(),
+            review.started_by.clone(),
+            time(Some(review.started_at)),
+            review.signed_off_by.clone().unwrap_or_default(),
+            time(review.signed_off_at),
+        ]
+    };
+    let header = [
+        "review",
+        "holder",
+        "grant",
+        "decision",
+        "decided_by",
+        "decided_at",
+        "own_access",
+        "started_by",
+        "started_at",
+        "signed_off_by",
+        "signed_off_at",
+    ];
+    files::write_csv(header, rows.into_iter().map(line))
+}
+
+/// Open reviews in which the actor has grants to decide, or which are ready for them to sign off.
+pub(crate) async fn waiting_for(actor: &Actor) -> Result<Vec<ReviewRow>> {
+    let mut waiting = Vec::new();
+    for review in
+        actor.find(review::Entity).filter(review::Column::SignedOffAt.is_null()).all(&actor.db).await?
+    {
+        let standing = standing(actor, &review).await?;
+        if standing.decides || standing.manages {
+            let row = row(actor, review).await?;
+            waiting.extend(
+                Some(row).filter(|row| if row.undecided > 0 { standing.decides } else { standing.manages }),
+            );
+        }
+    }
+    Ok(waiting)
+}
+
+async fn row(tenant: &Tenant, review: review::Model) -> Result<ReviewRow> {
+    Ok(ReviewRow {
+        id: ReviewId(review.id),
+        grants: count(&tenant.db, items(tenant, review.id)).await?,
+        undecided: count(&tenant.db, undecided(tenant, review.id)).await?,
+        title: review.title,
+        started: (review.started_by, Timestamp(review.started_at)),
+        signed_off: review.signed_off_by.zip(review.signed_off_at.map(Timestamp)),
+    })
+}

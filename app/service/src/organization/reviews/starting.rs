@@ -1,0 +1,177 @@
+use std::collections::HashMap;
+
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait};
+use serde_json::json;
+use uuid::Uuid;
+use wardroom_domain::{
+    Problem, ReviewId,
+    privileges::Privilege,
+    reviews::{ITEM_LIMIT, OPEN_LIMIT},
+    sharing::{Grantee, NodeKind},
+    text,
+};
+
+use super::Target;
+use crate::{
+    Actor, Result,
+    kernel::{access::choose_node, audit::Event, change::Change},
+    organization::sharing,
+    storage::{
+        names,
+        tables::{count, insert, new_id, node, review, review_item, share},
+    },
+};
+
+struct Grant {
+    holder: String,
+    held: String,
+    target: Target,
+}
+
+/// Every assignment of `role`, or of any role, and every membership of a group that carries it.
+/// A role that includes it counts as it.
+pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<ReviewId> {
+    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let role = role.map(|key| change.book().named("role", key)).transpose()?;
+    let roles =
+        change.role_keys(|other| role.is_none_or(|role| change.book().gives_role(&other.key, &role.key)));
+    let title = role.map_or_else(|| "All roles".to_owned(), |role| format!("The role {}", role.name));
+
+    let members = change.holders(&roles, change.now).all(&change.db).await?;
+    let mut grants = Vec::new();
+    for (member, subject) in members.iter().zip(change.subjects(&members).await?) {
+        let holder = member.in_words() + if member.is_suspended(change.now) { ", suspended" } else { "" };
+        let mut add = |held, target| grants.push(Grant { holder: holder.clone(), held, target });
+        let in_scope = || subject.grants(change.now).filter(|grant| roles.contains(&grant.holding.role));
+        for grant in in_scope().filter(|grant| grant.holding.group.is_none()) {
+            add(
+                format!("Has {grant}"),
+                Target::Assignment { member: member.id, role: grant.holding.role.clone() },
+            );
+        }
+        for group in &subject.groups {
+            let carried: Vec<String> = in_scope()
+                .filter(|grant| grant.holding.group.as_ref() == Some(group))
+                .map(|grant| grant.role_name.clone())
+                .collect();
+            if !carried.is_empty() {
+                add(
+                    format!("Is in the group {}, which carries {}", group.name, text::list(&carried, "and")),
+                    Target::Membership { member: member.id, group: group.id.0 },
+                );
+            }
+        }
+    }
+    start(change, title, None, grants).await
+}
+
+/// Every share in force on the teamspace or on anything in it, also in its trash. `teamspace` is a key or a name.
+pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<ReviewId> {
+    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let path = choose_node(&change, "teamspace", teamspace).await?;
+    if path.kind != NodeKind::Teamspace {
+        return Err(Problem::invalid(
+            "teamspace",
+            format!("{} is a {}. Choose a teamspace.", path.row.name, path.kind),
+        )
+        .into());
+    }
+    let inside = change
+        .find(node::Entity)
+        .filter(change.is_within(path.row.id))
+        .select_only()
+        .column(node::Column::Id)
+        .into_query();
+    let shares =
+        change.shares_in_force().filter(share::Column::NodeId.in_subquery(inside)).all(&change.db).await?;
+    let node_ids: Vec<Uuid> = shares.iter().map(|row| row.node_id).collect();
+    let nodes: HashMap<Uuid, node::Model> = change
+        .find_among(node::Entity, node::Column::Id, node_ids)
+        .await?
+        .into_iter()
+        .map(|row| (row.id, row))
+        .collect();
+    let holders: HashMap<Grantee, String> = sharing::grantees(&change, &shares)
+        .await?
+        .iter()
+        .map(|who| (who.grantee(), who.in_words()))
+        .collect();
+    let grant = |row: &share::Model| {
+        let share = row.facts()?;
+        let (node, holder) =
+            nodes.get(&row.node_id).zip(holders.get(&share.grantee)).ok_or_else(Problem::not_found)?;
+        let until = share.ends.map(|ends| format!(", until {ends}")).unwrap_or_default();
+        Ok(Grant {
+            holder: holder.clone(),
+            held: format!("Is {} on the {} {}{until}", share.level.label(), node.kind, node.name),
+            target: Target::Share {
+                node: row.node_id,
+                member: row.member_id,
+                group: row.group_id,
+                level: row.level.clone(),
+                ends: row.ends_at,
+            },
+        })
+    };
+    let grants = shares.iter().map(grant).collect::<Result<_>>()?;
+    start(change, format!("The teamspace {}", path.row.name), Some(path.row.id), grants).await
+}
+
+async fn start(
+    change: Change,
+    title: String,
+    teamspace_id: Option<Uuid>,
+    grants: Vec<Grant>,
+) -> Result<ReviewId> {
+    if grants.is_empty() || grants.len() > ITEM_LIMIT {
+        return Err(Problem::conflict(format!(
+            "A review has 1 to {ITEM_LIMIT} grants; this would have {}.",
+            grants.len()
+        ))
+        .into());
+    }
+    if count(&change.db, change.find(review::Entity).filter(review::Column::SignedOffAt.is_null())).await?
+        >= OPEN_LIMIT
+    {
+        return Err(Problem::conflict(format!(
+            "{OPEN_LIMIT} reviews are open. Sign off or cancel one first."
+        ))
+        .into());
+    }
+    let (organization_id, id) = (change.id(), new_id());
+    let item = |Grant { holder, held, target }| {
+        let words = format!("{holder} {held}");
+        Ok(review_item::Model {
+            organization_id,
+            id: new_id(),
+            review_id: id,
+            search_text: names::searchable(&words),
+            sort_key: names::sort_key(&words),
+            holder,
+            held,
+            target: serde_json::to_string(&target)?,
+            decision: None,
+            decided_by: None,
+            decided_at: None,
+            own_access: false,
+        })
+    };
+    let items = grants.into_iter().map(item).collect::<Result<Vec<_>>>()?;
+    let event = Event::new("review.started", format!("Started a review: {title}"))
+        .after(json!({ "grants": items.len() }));
+    let (started_by, started_at) = (change.member.in_words(), change.now.0);
+    let row = review::Model {
+        organization_id,
+        id,
+        title,
+        teamspace_id,
+        started_by,
+        started_at,
+        signed_off_by: None,
+        signed_off_at: None,
+    };
+    insert(&change.db, &[row]).await?;
+    insert(&change.db, &items).await?;
+    change.commit(event).await?;
+    Ok(ReviewId(id))
+}

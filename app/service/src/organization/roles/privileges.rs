@@ -1,0 +1,76 @@
+//! Custom privileges: rights in other applications, which Wardroom stores, assigns and answers for.
+
+use serde_json::json;
+use wardroom_domain::{
+    Problem,
+    paging::{Listing, Page},
+    privileges::{Area, PrivilegeInfo},
+    roles::RoleRef,
+    text,
+};
+
+use super::EDIT_ROLES;
+use crate::{Actor, Result, kernel::audit::Event, storage::names::Search};
+
+/// Each with the roles that list it.
+pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<(PrivilegeInfo, Vec<RoleRef>)>> {
+    actor.require(EDIT_ROLES).await?;
+    let (book, search) = (actor.book(), Search::new(&listing.search)?);
+    let found = book.custom_privileges().filter(|info| search.finds(&info.search_text())).cloned().collect();
+    Ok(Page::cut(found, listing).map(|info| {
+        let listing_it = actor.role_keys(|role| role.privileges.contains_key(&info.key));
+        (info, listing_it.iter().map(|key| book.reference(key)).collect())
+    }))
+}
+
+pub async fn create(actor: &Actor, key: &str, label: &str, description: &str) -> Result<String> {
+    save(actor, key.trim(), label, description, true).await
+}
+
+/// The key is permanent, since other applications ask for it.
+pub async fn update(actor: &Actor, key: &str, label: &str, description: &str) -> Result<String> {
+    save(actor, key, label, description, false).await
+}
+
+async fn save(actor: &Actor, key: &str, label: &str, description: &str, is_new: bool) -> Result<String> {
+    let mut change = actor.begin_change(EDIT_ROLES).await?;
+    let mut book = change.book().clone();
+    let before = book.custom_privileges().find(|info| info.key == key).map(|info| json!(info));
+    match (is_new, &before) {
+        (true, Some(_)) => {
+            return Err(Problem::invalid("key", format!("There is already a privilege “{key}”.")).into());
+        }
+        (false, None) => return Err(Problem::not_found().into()),
+        _ => {}
+    }
+    let info = PrivilegeInfo {
+        key: text::key("key", key)?,
+        label: text::name("label", label)?,
+        description: text::description("description", description)?,
+        area: Area::Custom,
+    };
+    let (kind, verb) =
+        if is_new { ("privilege.created", "Created") } else { ("privilege.changed", "Changed") };
+    let event = Event::new(kind, format!("{verb} the privilege {key}"))
+        .before(before.unwrap_or_default())
+        .after(json!(info));
+    let label = info.label.clone();
+    book.put_privilege(info);
+    change.save_roles(book).await?;
+    change.commit(event).await?;
+    Ok(label)
+}
+
+/// Also takes it from every role. Returns its label.
+pub async fn delete(actor: &Actor, key: &str) -> Result<String> {
+    let mut change = actor.begin_change(EDIT_ROLES).await?;
+    let mut book = change.book().clone();
+    let removed = book.remove_privilege(key).ok_or_else(Problem::not_found)?;
+    change.save_roles(book).await?;
+    change
+        .commit_once_confirmed(
+            Event::new("privilege.deleted", format!("Deleted the privilege {key}")).before(json!(removed)),
+        )
+        .await?;
+    Ok(removed.label)
+}

@@ -1,0 +1,113 @@
+//! An organization's roles are read and written as one book.
+
+use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+use wardroom_domain::{
+    guards,
+    privileges::{Area, PrivilegeInfo, PrivilegeSet},
+    roles::{Role, RoleBook},
+};
+
+use crate::{
+    Result,
+    kernel::{
+        change::{Author, Change},
+        tenant::Tenant,
+    },
+    organization::{invitations, members::intentions},
+    storage::tables::{custom_privilege, insert, role},
+};
+
+pub(crate) async fn load_book(tenant: &Tenant) -> Result<RoleBook> {
+    let roles = tenant.find(role::Entity).all(&tenant.db).await?.into_iter().map(|row| Role {
+        includes: row.includes.split_whitespace().map(str::to_owned).collect(),
+        privileges: PrivilegeSet::from_keys(row.privileges.split_whitespace()),
+        key: row.key,
+        name: row.name,
+        description: row.description,
+    });
+    let privileges = tenant.find(custom_privilege::Entity).all(&tenant.db).await?;
+    let info = |row: custom_privilege::Model| PrivilegeInfo {
+        key: row.key,
+        label: row.label,
+        description: row.description,
+        area: Area::Custom,
+    };
+    Ok(RoleBook::new(roles, privileges.into_iter().map(info)))
+}
+
+impl<A: Author> Change<A> {
+    /// The only way in which roles and custom privileges are written.
+    pub async fn save_roles(&mut self, after: RoleBook) -> Result<()> {
+        let tenant = self.tenant();
+        let before = tenant.book();
+        guards::check_roles(&after)?;
+        if let Some(actor) = self.acting_member() {
+            guards::may_define_roles(&actor.subject, before, &after, tenant.now)?;
+        }
+        let altered = tenant.role_keys(|role| {
+            let key = &role.key;
+            before.privileges(key) != after.privileges(key)
+                || before.gives_admin(key) != after.gives_admin(key)
+        });
+        let reached = tenant.holders(&altered, tenant.now).all(&tenant.db).await?;
+        self.watch_members(&reached).await?;
+
+        write_roles(self.tenant(), &after).await?;
+        write_privileges(self.tenant(), &after).await?;
+        std::sync::Arc::make_mut(&mut self.tenant_mut().policy).roles = after;
+        Ok(())
+    }
+}
+
+async fn write_roles(tenant: &Tenant, after: &RoleBook) -> Result<()> {
+    let before = tenant.book();
+    for gone in tenant.role_keys(|role| after.get(&role.key).is_none()) {
+        // Assignments go with the role, so a later role of the same name starts with no holders.
+        tenant.delete(role::Entity).filter(role::Column::Key.eq(&gone)).exec(&tenant.db).await?;
+        redirect_intentions(tenant, &gone, None).await?;
+    }
+    let mut added = Vec::new();
+    for role in after.roles().into_iter().filter(|&role| before.get(&role.key) != Some(role)) {
+        let row = role::Model {
+            organization_id: tenant.id(),
+            key: role.key.clone(),
+            name: role.name.clone(),
+            description: role.description.clone(),
+            includes: role.includes.join(" "),
+            privileges: role.privileges.keys().collect::<Vec<_>>().join(" "),
+        };
+        if before.get(&role.key).is_none() {
+            added.push(row);
+            continue;
+        }
+        (tenant.update(role::Entity).filter(role::Column::Key.eq(row.key)))
+            .col_expr(role::Column::Name, Expr::val(row.name))
+            .col_expr(role::Column::Description, Expr::val(row.description))
+            .col_expr(role::Column::Includes, Expr::val(row.includes))
+            .col_expr(role::Column::Privileges, Expr::val(row.privileges))
+            .exec(&tenant.db)
+            .await?;
+    }
+    insert(&tenant.db, &added).await
+}
+
+async fn write_privileges(tenant: &Tenant, after: &RoleBook) -> Result<()> {
+    if tenant.book().custom_privileges().eq(after.custom_privileges()) {
+        return Ok(());
+    }
+    let row = |info: &PrivilegeInfo| custom_privilege::Model {
+        organization_id: tenant.id(),
+        key: info.key.clone(),
+        label: info.label.clone(),
+        description: info.description.clone(),
+    };
+    let rows: Vec<custom_privilege::Model> = after.custom_privileges().map(row).collect();
+    tenant.delete(custom_privilege::Entity).exec(&tenant.db).await?;
+    insert(&tenant.db, &rows).await
+}
+
+/// Points the invitations and new members for whom `role` was intended at another role, or at none.
+pub(super) async fn redirect_intentions(tenant: &Tenant, role: &str, to: Option<&str>) -> Result<()> {
+    intentions::revise(tenant, None, |intention| intention.redirect(role, to)).await?;
+    invitations::redirect_role(tenant, role, to).await
+}

@@ -1,0 +1,220 @@
+//! Giving, changing and taking away shares.
+
+mod newcomers;
+mod screen;
+
+pub use newcomers::{Newcomer, unshare_invited};
+pub(crate) use newcomers::{Proposed, may_invite};
+pub use screen::screen;
+use sea_orm::{ColumnTrait, QueryFilter, Select};
+use serde_json::{Value, json};
+use uuid::Uuid;
+use wardroom_domain::{
+    NodeId, Problem, ShareId, Timestamp,
+    access::{Action, access},
+    accounts::Email,
+    guards,
+    invitations::split_addresses,
+    paths,
+    sharing::{Candidate, Grantee, Level, Share},
+};
+
+use crate::{
+    Actor, Result,
+    kernel::{
+        access::{NOTICE, NodePath},
+        audit::Event,
+        change::Change,
+        tenant::Tenant,
+    },
+    organization::members::{self, Chosen, Wanted},
+    overview::mail::{self, Letter},
+    storage::tables::{group, insert, member, new_id, share},
+};
+
+impl share::Model {
+    pub(crate) fn new(tenant: &Tenant, node_id: Uuid, share: Share) -> Self {
+        let (member_id, group_id) = match share.grantee {
+            Grantee::Member(member) => (Some(member.0), None),
+            Grantee::Group(group) => (None, Some(group.0)),
+        };
+        let (level, ends_at) = (share.level.key().to_owned(), share.ends.map(|ends| ends.0));
+        Self {
+            organization_id: tenant.id(),
+            id: new_id(),
+            node_id,
+            member_id,
+            group_id,
+            level,
+            ends_at,
+            warned: false,
+        }
+    }
+
+    fn snapshot(&self) -> Value {
+        json!({ "level": self.level, "ends": self.ends_at.map(|ends| Timestamp(ends).to_rfc3339()) })
+    }
+}
+
+#[derive(Debug)]
+pub struct Shared {
+    pub with: Candidate,
+    /// Why their roles leave them with less than they were given, if they do.
+    pub cap: Option<String>,
+    /// For an address that is no member's: what was done instead, in words.
+    pub instead: Option<String>,
+}
+
+/// Suggestions for someone who may share this node.
+pub async fn candidates(actor: &Actor, node: NodeId, typed: &str) -> Result<Vec<Candidate>> {
+    actor.node_for(node, Action::share).await?;
+    Ok(members::search(actor, typed, Wanted::MembersAndGroups).await?.iter().map(Chosen::candidate).collect())
+}
+
+/// Gives `who` a level on the node, in place of any share that they had on it. `ends` is a date or empty.
+/// An address that is no member's is invited with the share, or that is asked for.
+pub async fn share(actor: &Actor, node: NodeId, who: &str, level: &str, ends: &str) -> Result<Shared> {
+    share_or_invite(actor, node, who, level, ends, Newcomer::default()).await
+}
+
+/// [`share`], saying how someone joins whom it invites.
+pub async fn share_or_invite(
+    actor: &Actor,
+    node: NodeId,
+    who: &str,
+    level: &str,
+    ends: &str,
+    newcomer: Newcomer<'_>,
+) -> Result<Shared> {
+    let mut change = actor.begin_unauthorized_change().await?;
+    let path = change.node_for(node, Action::share).await?;
+    let (level, ends) = (Level::parse(level)?, Timestamp::from_end_date("ends", ends, change.now)?);
+    let who = match split_addresses(who)[..] {
+        [address] if Email::parse("who", address).is_ok() && Email::parse("who", who).is_err() => address,
+        _ => who,
+    };
+    if let Ok(email) = Email::parse("who", who)
+        && members::spelt(&change, &email).await?.is_none()
+    {
+        let (instead, cap) = newcomers::share(change, &path, &email, (level, ends), newcomer).await?;
+        let with = Candidate {
+            value: email.to_string(),
+            name: email.to_string(),
+            detail: String::new(),
+            is_group: false,
+        };
+        return Ok(Shared { with, cap, instead: Some(instead) });
+    }
+    let chosen = members::choose(&change, "who", who, Wanted::MembersAndGroups).await?;
+    let event = give(&mut change, &path, &chosen, level, ends).await?;
+    let shared = Shared {
+        cap: screen::cap(&change, &chosen, level, None).await?,
+        with: chosen.candidate(),
+        instead: None,
+    };
+    change.commit_once_confirmed(event).await?;
+    Ok(shared)
+}
+
+/// The actor may share `path`. Writes the share and its mail, and returns the event. One that replaces
+/// a higher or longer share is watched, so that it can be previewed.
+pub(crate) async fn give(
+    change: &mut Change,
+    path: &NodePath,
+    chosen: &Chosen,
+    level: Level,
+    ends: Option<Timestamp>,
+) -> Result<Event> {
+    let mut given = Share { grantee: chosen.grantee(), level, ends };
+    given.ends = guards::share_end(&change.subject, &path.facts, &given, change.now)?;
+    let earlier = held_by(change, path.row.id, given.grantee).one(&change.db).await?;
+    if let Some(earlier) = &earlier {
+        let was = earlier.facts()?;
+        if given.level < was.level || given.ends.is_some_and(|ends| ends.is_before(was.ends)) {
+            withdraw(change, earlier).await?;
+        } else {
+            change.delete(share::Entity).filter(share::Column::Id.eq(earlier.id)).exec(&change.db).await?;
+        }
+    }
+    // The mail about the share names its end, so one that is near needs no second mail.
+    let row = share::Model {
+        warned: !change.now.plus(NOTICE).is_before(given.ends),
+        ..share::Model::new(change, path.row.id, given)
+    };
+    let (before, after) = (earlier.map(|row| row.snapshot()).unwrap_or_default(), row.snapshot());
+    insert(&change.db, &[row]).await?;
+    if before != after {
+        tell_recipients(change, path, chosen, given).await?;
+    }
+    let summary = format!("Shared {} with {} as {}", path.in_words(), chosen.in_words(), level.label());
+    Ok(Event::new("share.given", summary).before(before).after(after))
+}
+
+/// Only those whose roles let them see it, since the mail names it.
+async fn tell_recipients(change: &Change, path: &NodePath, chosen: &Chosen, given: Share) -> Result<()> {
+    let (members, shared) =
+        (change.members_behind(vec![given.grantee]).await?, change.with_all_shares(path).await?);
+    let subjects = change.subjects(&members).await?;
+    let letter = |(member, subject): (member::Model, &_)| {
+        let level = access(subject, &shared.facts, change.now)?.level?.min(given.level);
+        let letter = Letter::Shared {
+            organization: change.organization.name.clone(),
+            sharer: change.member.name.clone(),
+            node: path.in_words(),
+            with: if chosen.member().is_some() { "you".to_owned() } else { chosen.in_words() },
+            level,
+            ends: given.ends,
+            path: paths::node(change.slug(), path.kind, NodeId(path.row.id)),
+        };
+        (member.id != change.member.id).then_some((member.email, letter))
+    };
+    mail::queue(
+        &change.db,
+        Some(change.id()),
+        change.now,
+        members.into_iter().zip(&subjects).filter_map(letter).collect(),
+    )
+    .await
+}
+
+/// Takes a share away. Also returns whether the actor can still open the sharing screen.
+pub async fn unshare(actor: &Actor, node: NodeId, id: ShareId) -> Result<(Candidate, bool)> {
+    let mut change = actor.begin_unauthorized_change().await?;
+    let path = change.node_for(node, Action::share).await?;
+    let on_node = change.find(share::Entity).filter(share::Column::NodeId.eq(node.0));
+    let row =
+        on_node.filter(share::Column::Id.eq(id.0)).one(&change.db).await?.ok_or_else(Problem::not_found)?;
+    let holder = grantees(&change, std::slice::from_ref(&row)).await?.pop().ok_or_else(Problem::not_found)?;
+    withdraw(&mut change, &row).await?;
+
+    let still_shares = change.node_for(node, Action::share).await.is_ok();
+    let event = Event::new(
+        "share.removed",
+        format!("Stopped sharing {} with {}", path.in_words(), holder.in_words()),
+    );
+    change.commit_once_confirmed(event.before(row.snapshot())).await?;
+    Ok((holder.candidate(), still_shares))
+}
+
+pub(crate) async fn withdraw(change: &mut Change, row: &share::Model) -> Result<()> {
+    let holders = change.members_behind(vec![row.facts()?.grantee]).await?;
+    change.watch_members(&holders).await?;
+    change.watch_subtree(row.node_id).await?;
+    change.delete(share::Entity).filter(share::Column::Id.eq(row.id)).exec(&change.db).await?;
+    Ok(())
+}
+
+pub(crate) fn held_by(tenant: &Tenant, node: Uuid, grantee: Grantee) -> Select<share::Entity> {
+    tenant.find(share::Entity).filter(share::Column::NodeId.eq(node)).filter(match grantee {
+        Grantee::Member(member) => share::Column::MemberId.eq(member.0),
+        Grantee::Group(group) => share::Column::GroupId.eq(group.0),
+    })
+}
+
+pub(crate) async fn grantees(tenant: &Tenant, shares: &[share::Model]) -> Result<Vec<Chosen>> {
+    let member_ids: Vec<Uuid> = shares.iter().filter_map(|share| share.member_id).collect();
+    let group_ids: Vec<Uuid> = shares.iter().filter_map(|share| share.group_id).collect();
+    let members = tenant.find_among(member::Entity, member::Column::Id, member_ids).await?;
+    let groups = tenant.find_among(group::Entity, group::Column::Id, group_ids).await?;
+    Ok(members.into_iter().map(Chosen::Member).chain(groups.into_iter().map(Chosen::Group)).collect())
+}

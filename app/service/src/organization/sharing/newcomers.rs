@@ -1,0 +1,247 @@
+//! Sharing with an address that is not a member's. It invites them, with that share. For someone who may not
+//! invite, it becomes a request to those who may.
+
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use wardroom_domain::{
+    InvitationId, NodeId, Problem, Timestamp,
+    access::Action,
+    accounts::Email,
+    guards,
+    privileges::Privilege,
+    roles::{EDITOR, VIEWER},
+    sharing::{InvitedShare, Level},
+};
+
+use crate::{
+    Actor, Result,
+    kernel::{access::NodePath, audit::Event, change::Change},
+    organization::{
+        invitations::{self, Allowance, Invited, PromisedShare, Terms},
+        members, plans,
+    },
+    storage::tables::{access_request, insert, invitation, upsert},
+};
+
+/// Requests to invite someone, open at a time for one member.
+const REQUEST_LIMIT: u64 = 50;
+
+/// How someone joins if sharing invites them.
+#[derive(Clone, Copy, Default)]
+pub struct Newcomer<'a> {
+    /// `editor` or a lesser role. Empty for the organization's default.
+    pub role: &'a str,
+    /// Their membership ends with the share.
+    pub leaves: bool,
+}
+
+/// Stored as JSON with a request.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Proposed {
+    pub email: String,
+    terms: Terms,
+}
+
+pub(crate) fn may_invite(actor: &Actor) -> bool {
+    actor.may(Privilege::ViewUserManagement, &[])
+        && guards::may_hand_out(&actor.subject, actor.book(), EDITOR, actor.now).is_ok()
+}
+
+/// The actor may share `path`. Returns what was done, in words, and why their role leaves them with less than
+/// the share, if it does.
+pub(super) async fn share(
+    change: Change,
+    path: &NodePath,
+    email: &Email,
+    (level, ends): (Level, Option<Timestamp>),
+    newcomer: Newcomer<'_>,
+) -> Result<(String, Option<String>)> {
+    let share = PromisedShare::new(&change, path, level, ends)?;
+    let mut terms = match newcomer.role {
+        "" if level == Level::Viewer
+            && change.organization.limit_invitations
+            && change.book().is_lesser(VIEWER) =>
+        {
+            Terms::for_role(&change, VIEWER, Some(true))?
+        }
+        "" | EDITOR => Terms::default(),
+        lesser => Terms::for_role(&change, lesser, Some(true))?,
+    };
+    terms.ends = share.ends.filter(|_| newcomer.leaves);
+    terms.add_share(share)?;
+    let proposed = Proposed { email: email.to_string(), terms };
+    let is_invited = invitations::terms_for(&change, &proposed.email).await?.is_some();
+    let (summary, event, terms) = if is_invited || may_invite(&change) {
+        proposed.carry_out(&change, &path.in_words()).await?
+    } else {
+        proposed.request(&change, path).await?
+    };
+    let needed = if level == Level::Viewer { Privilege::ViewBoards } else { Privilege::EditBoards };
+    let has_enough =
+        terms.roles(change.book()).0.iter().any(|role| change.book().privileges(&role.key).contains(needed));
+    change.commit(event).await?;
+    Ok((
+        summary,
+        (!has_enough).then(|| format!("Their role will leave them with less than {} access.", level.label())),
+    ))
+}
+
+impl Proposed {
+    /// Whether the share would still hold.
+    pub fn is_current(&self, now: Timestamp) -> bool {
+        self.terms.shares.iter().all(|share| now.is_before(share.ends))
+    }
+
+    pub fn in_words(&self, actor: &Actor, place: &str) -> String {
+        format!("{} {}", self.share_in_words(place), self.terms_in_words(actor, &self.terms))
+    }
+
+    fn share_in_words(&self, place: &str) -> String {
+        let until =
+            |share: &PromisedShare| share.ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
+        self.terms
+            .shares
+            .iter()
+            .map(|share| format!("{} of {place}{}.", share.level.label(), until(share)))
+            .collect()
+    }
+
+    fn terms_in_words(&self, actor: &Actor, terms: &Terms) -> String {
+        let until = terms.ends.map(|ends| format!(", until {ends}")).unwrap_or_default();
+        format!("They join as {}{until}.", terms.role_in_words(actor.book()))
+    }
+
+    /// Invites them or, if they have been invited or have joined meanwhile, adds the share. Returns what was
+    /// done in words, its event, and the terms that they now have.
+    pub async fn carry_out(&self, change: &Change, place: &str) -> Result<(String, Event, Terms)> {
+        let Self { email, terms } = self;
+        if let Some(member) = members::spelt(change, &Email::parse("who", email)?).await? {
+            let (given, _) = invitations::give_shares(change, member.id, &terms.shares).await?;
+            let summary = match given.is_empty() {
+                true => {
+                    format!("{email} is a member by now, and the share that was asked for does not apply")
+                }
+                false => format!("Shared {place} with {}, on request", member.in_words()),
+            };
+            let event =
+                Event::new(if given.is_empty() { "request.declined" } else { "share.given" }, &summary);
+            return Ok((summary, event, terms.clone()));
+        }
+        let (outcome, terms) = invitations::invite_with_shares(change, email, terms).await?;
+        let (kind, done) = match outcome {
+            Invited::Already => {
+                ("invitation.changed", format!("Added a share to the invitation that {email} already has"))
+            }
+            Invited::Again => (
+                "invitation.sent",
+                format!("Invited {email} again, with what their expired invitation carried"),
+            ),
+            Invited::Newly => ("invitation.sent", format!("Invited {email}")),
+        };
+        let summary =
+            format!("{done}: {} {}", self.share_in_words(place), self.terms_in_words(change, &terms));
+        let summary = summary.trim_end_matches('.').to_owned();
+        Ok((summary.clone(), Event::new(kind, summary).after(json!({ "addresses": [email] })), terms))
+    }
+
+    async fn request(&self, change: &Change, path: &NodePath) -> Result<(String, Event, Terms)> {
+        let theirs =
+            change.find(access_request::Entity).filter(access_request::Column::MemberId.eq(change.member.id));
+        let theirs = theirs.filter(access_request::Column::Invitee.ne("")).all(&change.db).await?;
+        let is_same = |row: &&access_request::Model| {
+            row.node_id == Some(path.row.id)
+                && serde_json::from_str::<Self>(&row.invitee).is_ok_and(|other| other.email == self.email)
+        };
+        let same = theirs.iter().find(is_same).map(|row| row.id);
+        if same.is_none() && theirs.len() as u64 >= REQUEST_LIMIT {
+            return Err(Problem::conflict(format!(
+                "You have asked for {REQUEST_LIMIT} invitations that nobody has decided on yet."
+            ))
+            .into());
+        }
+        // A new id, so that nobody grants other terms than those that they saw.
+        change
+            .delete(access_request::Entity)
+            .filter(access_request::Column::Id.is_in(same))
+            .exec(&change.db)
+            .await?;
+        let row = access_request::Model {
+            invitee: serde_json::to_string(self)?,
+            ..access_request::Model::by(&change.member, Some(path.row.id), change.now)
+        };
+        insert(&change.db, &[row]).await?;
+        let event = Event::new(
+            "request.made",
+            format!("Asked to invite {}, and to share {} with them", self.email, path.in_words()),
+        );
+        let summary = format!(
+            "{} is not a member, and nothing is shared yet. Those who may invite have been asked to",
+            self.email
+        );
+        Ok((summary, event, self.terms.clone()))
+    }
+}
+
+/// The shares on this node that invitations carry.
+pub(super) async fn invited(actor: &Actor, node: NodeId) -> Result<Vec<InvitedShare>> {
+    let rows = invitations::unanswered(actor).filter(invitation::Column::Terms.contains(node.to_string()));
+    let mut found = Vec::new();
+    for row in rows.order_by_asc(invitation::Column::Email).all(&actor.db).await? {
+        let share = Terms::of(&row)?.shares.into_iter().find(|share| share.node == node.0);
+        found.extend(share.map(|PromisedShare { level, ends, .. }| InvitedShare {
+            invitation: InvitationId(row.id),
+            has_expired: row.expires_at <= actor.now.0,
+            email: row.email,
+            level,
+            ends,
+        }));
+    }
+    Ok(found)
+}
+
+/// For the form: what would happen, and the roles to choose from.
+pub(super) async fn outlook(actor: &Actor) -> Result<(String, Vec<(String, String)>)> {
+    let (book, editor) = (actor.book(), actor.book().reference(EDITOR).name);
+    let about = match may_invite(actor) {
+        true => match Allowance::obstacle(actor).await? {
+            Some(obstacle) => obstacle.message,
+            None => format!(
+                "They are invited, and get the share when they join. {}",
+                plans::seats(actor).await?.outlook(1)
+            ),
+        },
+        false => "Those who may invite are asked to, and the share applies when the person joins.".to_owned(),
+    };
+    let mut roles = match actor.organization.limit_invitations && book.is_lesser(VIEWER) {
+        true => vec![
+            (String::new(), format!("{} if they only view, else {editor}", book.reference(VIEWER).name)),
+            (EDITOR.to_owned(), editor),
+        ],
+        false => vec![(String::new(), editor)],
+    };
+    let lesser = actor.roles_with(Privilege::ViewBoards).into_iter().filter(|key| book.is_lesser(key));
+    roles.extend(lesser.map(|key| (key.clone(), format!("{} only", book.reference(&key).name))));
+    Ok((about, roles))
+}
+
+/// Takes a share out of an invitation, which itself stays. Returns the address.
+pub async fn unshare_invited(actor: &Actor, node: NodeId, id: InvitationId) -> Result<String> {
+    let change = actor.begin_unauthorized_change().await?;
+    let path = change.node_for(node, Action::share).await?;
+    let row =
+        invitations::unanswered(&change).filter(invitation::Column::Id.eq(id.0)).one(&change.db).await?;
+    let row = row.ok_or_else(Problem::not_found)?;
+    let (mut terms, email) = (Terms::of(&row)?, row.email.clone());
+    terms
+        .shares
+        .remove(terms.shares.iter().position(|share| share.node == node.0).ok_or_else(Problem::not_found)?);
+    upsert(&change.db, &[terms.onto(row)?]).await?;
+    change
+        .commit(Event::new(
+            "invitation.changed",
+            format!("Took the share on {} out of the invitation of {email}", path.in_words()),
+        ))
+        .await?;
+    Ok(email)
+}

@@ -1,0 +1,128 @@
+use sea_orm::{ActiveModelTrait, EntityTrait, IntoActiveModel};
+use serde_json::json;
+use wardroom_domain::{
+    NodeId,
+    access::{Action, access_ends},
+    privileges::Privilege,
+    sharing::{Grantee, Level, NodeKind, Share},
+    teamspaces::{Enforcement, Guidelines, NodeRef},
+    text,
+};
+
+use super::guidelines;
+use crate::{
+    Actor, Result,
+    kernel::{audit::Event, change::Change},
+    overview::organizations::key_from_name,
+    storage::{
+        names,
+        tables::{insert, insert_new, node, share},
+        tokens,
+    },
+};
+
+/// Creates a teamspace, or a folder or board in `parent`. The actor owns it.
+pub async fn create(
+    actor: &Actor,
+    kind: NodeKind,
+    parent: Option<NodeId>,
+    name: &str,
+    description: &str,
+) -> Result<NodeRef> {
+    let change = actor.begin_unauthorized_change().await?;
+    let (above, rules) = match parent {
+        Some(parent) => {
+            let parent = change.node_for(parent, |_| Action::create(kind)).await?;
+            (parent.kinds(), guidelines(&change, &parent).await?)
+        }
+        None => change.require(Privilege::ManageTeamspaces).await.map(|()| Default::default())?,
+    };
+    kind.check_place(&above)?;
+
+    let (name, description) = checked_text(&rules, name, description)?;
+    let readable = key_from_name(&name, kind.key());
+    let key = || tokens::generate().map(|random| format!("{readable}-{}", &random[..6]));
+    // A suffix only where the key is taken would tell of a node that its creator cannot see.
+    let first = if change.may(Privilege::ManageTeamspaces, &[]) { readable.clone() } else { key()? };
+    let mut row = node::Model {
+        description,
+        parent_id: parent.map(|parent| parent.0),
+        ..node::Model::new(&change, kind, first, name, change.member.id)
+    };
+    let unique = [node::Column::OrganizationId, node::Column::Key];
+    while insert_new(&change.db, std::slice::from_ref(&row), &unique).await? == 0 {
+        row.key = key()?;
+    }
+    if kind == NodeKind::Teamspace {
+        make_creator_admin(&change, NodeId(row.id)).await?;
+    }
+    change
+        .commit(
+            Event::new("node.created", format!("Created the {kind} {}", row.name))
+                .after(json!({ "key": row.key })),
+        )
+        .await?;
+    Ok(NodeRef { id: NodeId(row.id), kind, name: row.name })
+}
+
+/// Like any share, it lasts no longer than the access of whoever gave it.
+async fn make_creator_admin(change: &Change, teamspace: NodeId) -> Result<()> {
+    let path = change.visible_node(teamspace).await?;
+    let ends = access_ends(&change.subject, &path.facts, Level::Admin, change.now);
+    let share = Share { grantee: Grantee::Member(change.member_id()), level: Level::Admin, ends };
+    insert(&change.db, &[share::Model::new(change, teamspace.0, share)]).await
+}
+
+pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) -> Result<NodeRef> {
+    let change = actor.begin_unauthorized_change().await?;
+    let path = change.node_for(id, Action::edit).await?;
+    let (name, description) = checked_text(&guidelines(&change, &path).await?, name, description)?;
+    let event = Event::new("node.changed", format!("Edited {}", path.in_words()))
+        .before(json!({ "name": path.row.name, "description": path.row.description }))
+        .after(json!({ "name": name, "description": description }));
+    save(
+        &change,
+        node::Model {
+            search_text: names::searchable(&name),
+            sort_key: names::sort_key(&name),
+            name: name.clone(),
+            description,
+            ..path.row.clone()
+        },
+    )
+    .await?;
+    change.commit(event).await?;
+    Ok(NodeRef { name, ..path.reference() })
+}
+
+/// Forbidden words hold for what is written or moved in from now on; what is there stays.
+pub async fn set_guidelines(
+    actor: &Actor,
+    teamspace: NodeId,
+    text: &str,
+    forbidden_words: &str,
+    enforcement: Enforcement,
+) -> Result<()> {
+    let change = actor.begin_unauthorized_change().await?;
+    let path = change.node_for(teamspace, |_| Action::TeamspaceEdit).await?;
+    let after = Guidelines::parse(text, forbidden_words, enforcement)?;
+    let event =
+        Event::new("node.guidelines_changed", format!("Changed the guidelines of {}", path.in_words()));
+    let event = event.before(json!(path.row.read_guidelines())).after(json!(after));
+    save(&change, path.row.with_guidelines(after)).await?;
+    change.commit(event).await
+}
+
+pub(super) async fn save(change: &Change, row: node::Model) -> Result<()> {
+    node::Entity::update(node::Model { updated_at: change.now.0, ..row }.into_active_model().reset_all())
+        .exec(&change.db)
+        .await?;
+    Ok(())
+}
+
+fn checked_text(rules: &Guidelines, name: &str, description: &str) -> Result<(String, String)> {
+    let (name, description) = (text::name("name", name)?, text::description("description", description)?);
+    rules.check("name", &name)?;
+    rules.check("description", &description)?;
+    Ok((name, description))
+}

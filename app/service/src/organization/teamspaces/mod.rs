@@ -1,0 +1,87 @@
+//! Teamspaces, folders and boards.
+
+mod browsing;
+mod editing;
+mod moving;
+mod recent;
+pub mod trash;
+
+pub use browsing::{list, page};
+pub(crate) use browsing::{reach, shared_with};
+pub use editing::{create, set_guidelines, update};
+pub use moving::{destinations, move_to, owner_candidates, transfer};
+pub(crate) use recent::{note_visit, recent_boards};
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
+use uuid::Uuid;
+use wardroom_domain::{Problem, sharing::NodeKind, teamspaces::Guidelines};
+
+use crate::{
+    Result,
+    kernel::{access::NodePath, change::Change, tenant::Tenant},
+    storage::{
+        names,
+        tables::{new_id, node},
+    },
+};
+
+impl node::Model {
+    /// `name` has been checked.
+    pub(crate) fn new(tenant: &Tenant, kind: NodeKind, key: String, name: String, owner_id: Uuid) -> Self {
+        Self {
+            organization_id: tenant.id(),
+            id: new_id(),
+            key,
+            kind: kind.key().to_owned(),
+            search_text: names::searchable(&name),
+            sort_key: names::sort_key(&name),
+            name,
+            description: String::new(),
+            parent_id: None,
+            owner_id,
+            updated_at: tenant.now.0,
+            trash_root: None,
+            trashed_at: None,
+            guidelines: String::new(),
+            forbidden_words: String::new(),
+            only_admins_share: false,
+            approval_required: false,
+        }
+    }
+
+    pub(crate) fn read_guidelines(&self) -> Guidelines {
+        let forbidden_words = self.forbidden_words.lines().map(str::to_owned).collect();
+        Guidelines { text: self.guidelines.clone(), forbidden_words, enforcement: self.enforcement() }
+    }
+
+    pub(crate) fn with_guidelines(self, guidelines: Guidelines) -> Self {
+        Self {
+            guidelines: guidelines.text,
+            forbidden_words: guidelines.forbidden_words.join("\n"),
+            only_admins_share: guidelines.enforcement.only_admins_share,
+            approval_required: guidelines.enforcement.approval_required,
+            ..self
+        }
+    }
+}
+
+/// Those of the teamspace that the node is in.
+async fn guidelines(tenant: &Tenant, path: &NodePath) -> Result<Guidelines> {
+    if path.kind == NodeKind::Teamspace {
+        return Ok(path.row.read_guidelines());
+    }
+    let teamspace =
+        tenant.find(node::Entity).filter(node::Column::Id.eq(path.teamspace())).one(&tenant.db).await?;
+    Ok(teamspace.ok_or_else(Problem::not_found)?.read_guidelines())
+}
+
+impl Change {
+    /// Watches the node, and the folders in it, where ownership can make a level differ from the node's.
+    pub async fn watch_subtree(&mut self, root: Uuid) -> Result<()> {
+        let folders =
+            self.nodes().filter(self.is_within(root)).filter(node::Column::Kind.eq(NodeKind::Folder.key()));
+        let mut ids: Vec<Uuid> =
+            folders.select_only().column(node::Column::Id).into_tuple().all(&self.db).await?;
+        ids.push(root);
+        self.watch_nodes(ids).await
+    }
+}

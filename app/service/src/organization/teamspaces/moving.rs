@@ -1,0 +1,177 @@
+//! Giving a node another parent or another owner. Inherited access is computed from the path, so a
+//! move changes one row, and no grant of the old parent can stay behind.
+
+use std::collections::HashMap;
+
+use sea_orm::{ColumnTrait, QueryFilter};
+use serde_json::json;
+use uuid::Uuid;
+use wardroom_domain::{
+    NodeId, Problem,
+    access::{Action, decide_leave, decide_move, decide_transfer},
+    guards,
+    members::Person,
+    paging::{Listing, Page},
+    sharing::{Candidate, FOLDER_DEPTH_LIMIT, NodeKind},
+    teamspaces::{MovePage, NodeRef},
+};
+
+use super::{
+    browsing::{paged, rows},
+    editing::save,
+    guidelines,
+};
+use crate::{
+    Actor, Result,
+    kernel::{access::NodePath, audit::Event, change::Change},
+    landscape::boards,
+    organization::members::{self, Chosen, Wanted},
+    storage::tables::{member, node},
+};
+
+pub(super) fn may_leave(actor: &Actor, path: &NodePath) -> bool {
+    actor.deciders().all(|subject| decide_leave(subject, &path.facts, actor.now).is_allowed())
+}
+
+/// The teamspaces and folders that the actor can see.
+pub async fn destinations(actor: &Actor, id: NodeId, listing: &Listing) -> Result<MovePage> {
+    let path = actor.visible_node(id).await?;
+    if !may_leave(actor, &path) {
+        let masked = actor.masked(&path);
+        actor.insist(decide_leave(&actor.subject, &masked.facts, actor.now), &path).await?;
+        return Err(Actor::beyond_onlooker().into());
+    }
+    let containers =
+        paged(actor, actor.visible_nodes().filter(node::Column::Kind.ne(NodeKind::Board.key())), listing)
+            .await?;
+    let obstacle = |destination: &NodePath| {
+        let destination = actor.masked(destination);
+        let decision = decide_move(&actor.subject, &path.facts, &destination.facts, actor.now);
+        match path.row.parent_id == Some(destination.row.id) {
+            true => Some("It is here now.".to_owned()),
+            false => (!decision.is_allowed()).then(|| decision.to_string()),
+        }
+    };
+    let rows = rows(actor, &actor.subject, &containers.rows)
+        .await?
+        .into_iter()
+        .zip(containers.rows.iter().map(obstacle))
+        .collect();
+    Ok(MovePage {
+        node: path.reference(),
+        trail: actor.trail(&path),
+        destinations: Page { rows, position: containers.position },
+    })
+}
+
+/// Returns the node and its new parent.
+pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(NodeRef, NodeRef)> {
+    let mut change = actor.begin_unauthorized_change().await?;
+    let (path, destination) = (change.visible_node(id).await?, change.visible_node(destination).await?);
+    let lacking = if may_leave(&change, &path) && !change.may(Action::create(path.kind), &destination.facts) {
+        &destination
+    } else {
+        &path
+    };
+    change.insist(decide_move(&change.subject, &path.facts, &destination.facts, change.now), lacking).await?;
+    let moved: Vec<_> = destination.facts.iter().chain(path.facts.last()).cloned().collect();
+    if guards::move_prolongs(&change.subject, &path.facts, &moved, change.now) {
+        return Err(
+            Problem::forbidden("Your access to this ends, and moving it there would prolong that.").into()
+        );
+    }
+    check_contents(&change, &path, &destination).await?;
+
+    for side in [&path, &destination] {
+        let reached = change.members_reaching(&change.with_all_shares(side).await?.facts).await?;
+        change.watch_members(&reached).await?;
+    }
+    change.watch_subtree(id.0).await?;
+    save(&change, node::Model { parent_id: Some(destination.row.id), ..path.row.clone() }).await?;
+    let from = path.facts.iter().rev().nth(1).map(|parent| &parent.name);
+    let event = Event::new("node.moved", format!("Moved {} to {}", path.in_words(), destination.in_words()));
+    change
+        .commit_once_confirmed(
+            event.before(json!({ "parent": from })).after(json!({ "parent": destination.row.name })),
+        )
+        .await?;
+    Ok((path.reference(), destination.reference()))
+}
+
+/// All that moves along, also from the trash, must fit under the depth limit and the guidelines there.
+async fn check_contents(change: &Change, path: &NodePath, destination: &NodePath) -> Result<()> {
+    let contents = change.find(node::Entity).filter(change.is_within(path.row.id)).all(&change.db).await?;
+    let parents: HashMap<Uuid, Option<Uuid>> = contents
+        .iter()
+        .filter(|row| row.kind == NodeKind::Folder.key())
+        .map(|row| (row.id, row.parent_id))
+        .collect();
+    let depth = |&folder: &Uuid| {
+        std::iter::successors(Some(folder), |id| parents[id].filter(|parent| parents.contains_key(parent)))
+            .count()
+    };
+    if destination.facts.len() - 1 + parents.keys().map(depth).max().unwrap_or(0) > FOLDER_DEPTH_LIMIT {
+        return Err(Problem::conflict(format!(
+            "There, folders would be nested more than {FOLDER_DEPTH_LIMIT} deep."
+        ))
+        .into());
+    }
+    if path.teamspace() != destination.teamspace() {
+        let rules = guidelines(change, destination).await?;
+        let find = rules.finder();
+        let mut found =
+            contents.iter().find_map(|row| Some((row, find(&row.name).or_else(|| find(&row.description))?)));
+        if found.is_none() && !rules.forbidden_words.is_empty() {
+            let drawn =
+                boards::forbidden_word(change, contents.iter().map(|row| row.id).collect(), &find).await?;
+            found =
+                drawn.and_then(|(board, word)| Some((contents.iter().find(|row| row.id == board)?, word)));
+        }
+        if let Some((row, word)) = found {
+            return Err(Problem::conflict(format!(
+                "The guidelines there forbid “{word}”, which the {} {} has.",
+                row.kind, row.name
+            ))
+            .into());
+        }
+    }
+    Ok(())
+}
+
+pub async fn owner_candidates(actor: &Actor, id: NodeId, typed: &str) -> Result<Vec<Candidate>> {
+    actor.check_not_onlooking()?;
+    transferable(actor, id).await?;
+    Ok(members::search(actor, typed, Wanted::Members).await?.iter().map(Chosen::candidate).collect())
+}
+
+/// `who` is a name or an address. Ownership alone gives no access.
+pub async fn transfer(actor: &Actor, id: NodeId, who: &str) -> Result<Person> {
+    let mut change = actor.begin_unauthorized_change().await?;
+    let path = transferable(&change, id).await?;
+    guards::may_make_owner(&change.subject, &path.facts, change.now)?;
+    let chosen = members::choose(&change, "who", who, Wanted::Members).await?;
+    let owner = chosen
+        .member()
+        .filter(|member| !member.is_suspended(change.now))
+        .ok_or_else(|| Problem::invalid("who", "Choose an active member."))?;
+    let both = change.find_among(member::Entity, member::Column::Id, [path.row.owner_id, owner.id]).await?;
+    change.watch_members(&both).await?;
+    change.guard_nodes(vec![id.0]).await?;
+
+    save(&change, node::Model { owner_id: owner.id, ..path.row.clone() }).await?;
+    let previous = both.iter().find(|member| member.id == path.row.owner_id).map(|member| &member.email);
+    let event =
+        Event::new("node.transferred", format!("Made {} the owner of {}", owner.in_words(), path.in_words()));
+    change
+        .commit_once_confirmed(
+            event.before(json!({ "owner": previous })).after(json!({ "owner": owner.email })),
+        )
+        .await?;
+    Ok(members::person(owner))
+}
+
+async fn transferable(actor: &Actor, id: NodeId) -> Result<NodePath> {
+    let path = actor.visible_node(id).await?;
+    actor.insist(decide_transfer(&actor.subject, &path.facts, actor.now), &path).await?;
+    Ok(path)
+}

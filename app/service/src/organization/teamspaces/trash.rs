@@ -1,0 +1,153 @@
+//! The trash. What is in it keeps its place and its shares, but gives nobody anything. It is seen,
+//! restored and destroyed by those who could delete it.
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select, sea_query::Expr};
+use serde_json::json;
+use uuid::Uuid;
+use wardroom_domain::{
+    NodeId, Problem, Timestamp,
+    access::Action,
+    paging::{Listing, Page},
+    privileges::Privilege,
+    teamspaces::{NodeRef, TRASH_DAYS, TrashRow},
+    text,
+};
+
+use crate::{
+    Actor, Result, Wardroom,
+    kernel::{
+        access::NodePath,
+        audit::{Event, SYSTEM},
+        change::Change,
+        tenant::Tenant,
+    },
+    storage::tables::{count, matching, node},
+};
+
+/// Puts the node in the trash with all that is in it. Returns it, and its parent if the actor can see that.
+pub async fn delete(actor: &Actor, id: NodeId) -> Result<(NodeRef, Option<NodeRef>)> {
+    let change = actor.begin_unauthorized_change().await?;
+    let path = change.node_for(id, Action::delete).await?;
+    put(&change, id.0, change.now).await?;
+    let parent = change.trail(&path).pop();
+    change
+        .commit(
+            Event::new("node.deleted", format!("Put {} in the trash", path.in_words()))
+                .before(json!({ "key": path.row.key })),
+        )
+        .await?;
+    Ok((path.reference(), parent))
+}
+
+/// What is in the trash already stays there on its own account.
+pub(crate) async fn put(tenant: &Tenant, root: Uuid, at: Timestamp) -> Result<()> {
+    (tenant.update(node::Entity).filter(tenant.is_within(root)).filter(node::Column::TrashRoot.is_null()))
+        .col_expr(node::Column::TrashRoot, Expr::val(root))
+        .col_expr(node::Column::TrashedAt, Expr::val(at.0))
+        .exec(&tenant.db)
+        .await?;
+    Ok(())
+}
+
+pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<TrashRow>> {
+    actor.require(Privilege::ViewBoards).await?;
+    let found = restorable(actor)
+        .filter(matching(node::Column::SearchText, &listing.search)?)
+        .order_by_desc(node::Column::TrashedAt);
+    let mut paths =
+        actor.paths(found.order_by_asc(node::Column::Id).all(&actor.db).await?, actor.own_shares()).await?;
+    paths.retain(|path| actor.may(Action::delete(path.kind), &path.facts));
+    Ok(Page::cut(paths, listing).map(|path| {
+        let deleted = Timestamp(path.row.trashed_at.unwrap_or_default());
+        TrashRow {
+            node: path.reference(),
+            location: actor.location(&path),
+            deleted,
+            kept_until: deleted.plus(TRASH_DAYS * Timestamp::DAY),
+        }
+    }))
+}
+
+pub async fn restore(actor: &Actor, id: NodeId) -> Result<NodeRef> {
+    let change = actor.begin_unauthorized_change().await?;
+    let path = in_trash(&change, id).await?;
+    if let Some(parent) = path.row.parent_id
+        && count(&change.db, change.nodes().filter(node::Column::Id.eq(parent))).await? == 0
+    {
+        return Err(
+            Problem::conflict("What it was in is in the trash too, and has to be restored first.").into()
+        );
+    }
+    (change.update(node::Entity).filter(node::Column::TrashRoot.eq(id.0)))
+        .col_expr(node::Column::TrashRoot, Expr::val(None::<Uuid>))
+        .col_expr(node::Column::TrashedAt, Expr::val(None::<i64>))
+        .exec(&change.db)
+        .await?;
+    change
+        .commit(
+            Event::new("node.restored", format!("Restored {}", path.in_words()))
+                .after(json!({ "key": path.row.key })),
+        )
+        .await?;
+    Ok(path.reference())
+}
+
+pub async fn destroy(actor: &Actor, id: NodeId) -> Result<NodeRef> {
+    let change = actor.begin_unauthorized_change().await?;
+    let path = in_trash(&change, id).await?;
+    change.delete(node::Entity).filter(node::Column::Id.eq(id.0)).exec(&change.db).await?;
+    change
+        .commit(
+            Event::new("node.destroyed", format!("Deleted {} for good", path.in_words()))
+                .before(json!({ "key": path.row.key })),
+        )
+        .await?;
+    Ok(path.reference())
+}
+
+/// Destroys what has been in the trash for too long. It stopped being restorable without this.
+pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
+    let old = || node::Column::TrashedAt.lte(oldest_kept(app.now()));
+    let organizations = node::Entity::find().filter(node::Column::TrashRoot.is_not_null()).filter(old());
+    let organizations = organizations.select_only().column(node::Column::OrganizationId).distinct();
+    for organization in organizations.into_tuple::<Uuid>().all(&app.database().read()).await? {
+        let change = Change::by_non_member(
+            Tenant::lock(app, app.database().begin().await?, organization).await?,
+            SYSTEM,
+        );
+        let names: Vec<String> =
+            roots(&change).filter(old()).all(&change.db).await?.into_iter().map(|row| row.name).collect();
+        if !names.is_empty() {
+            change.delete(node::Entity).filter(old()).exec(&change.db).await?;
+            let summary = format!(
+                "Emptied {} from the trash after {TRASH_DAYS} days",
+                text::count(names.len() as u64, "thing")
+            );
+            change.commit(Event::new("node.destroyed", summary).before(json!({ "names": names }))).await?;
+        }
+    }
+    Ok(())
+}
+
+fn oldest_kept(now: Timestamp) -> i64 {
+    now.plus(-TRASH_DAYS * Timestamp::DAY).0
+}
+
+fn roots(tenant: &Tenant) -> Select<node::Entity> {
+    tenant
+        .find(node::Entity)
+        .filter(node::Column::TrashRoot.is_not_null())
+        .filter(Expr::cust("nodes.trash_root = nodes.id"))
+}
+
+fn restorable(tenant: &Tenant) -> Select<node::Entity> {
+    roots(tenant).filter(node::Column::TrashedAt.gt(oldest_kept(tenant.now)))
+}
+
+async fn in_trash(actor: &Actor, id: NodeId) -> Result<NodePath> {
+    let row = restorable(actor).filter(node::Column::Id.eq(id.0)).one(&actor.db).await?;
+    let path = actor.paths(Vec::from_iter(row), actor.own_shares()).await?.pop();
+    Ok(path
+        .filter(|path| actor.may(Action::delete(path.kind), &path.facts))
+        .ok_or_else(Problem::not_found)?)
+}

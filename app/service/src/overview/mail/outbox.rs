@@ -1,0 +1,125 @@
+//! The queue between a change and its mail. Mail is sent at least once: after a crash in the
+//! middle of sending, it is sent again.
+
+use std::time::Duration;
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, sea_query::Expr};
+use uuid::Uuid;
+use wardroom_domain::Timestamp;
+
+use super::{Letter, Mailer, mailer::SEND_TIMEOUT};
+use crate::{
+    Result, Wardroom,
+    storage::{
+        database::Connection,
+        tables::{insert, mail, new_id},
+    },
+};
+
+pub(super) const QUEUED: &str = "queued";
+pub(super) const SENT: &str = "sent";
+pub(super) const FAILED: &str = "failed";
+pub(super) const CANCELLED: &str = "cancelled";
+
+/// With the waits below, about a day.
+const ATTEMPTS: i64 = 32;
+/// How often to look for retries, and for mail that another process queued.
+const POLL: Duration = Duration::from_secs(2);
+
+pub(crate) async fn queue(
+    db: &Connection,
+    organization_id: Option<Uuid>,
+    now: Timestamp,
+    letters: Vec<(String, Letter)>,
+) -> Result<()> {
+    let row = |(recipient, letter): (String, Letter)| {
+        Ok(mail::Model {
+            id: new_id(),
+            organization_id,
+            invitation_id: letter.invitation(),
+            recipient,
+            letter: serde_json::to_string(&letter)?,
+            state: QUEUED.to_owned(),
+            attempts: 0,
+            next_attempt_at: now.0,
+            last_error: None,
+            created_at: now.0,
+        })
+    };
+    let rows =
+        letters.into_iter().filter(|(to, _)| !is_undeliverable(to)).map(row).collect::<Result<Vec<_>>>()?;
+    insert(db, &rows).await
+}
+
+/// As is the address of a member for whom a directory has given none.
+pub(crate) fn is_undeliverable(address: &str) -> bool {
+    address.ends_with("@no-address.invalid")
+}
+
+/// Forgets mail after 30 days, except what the list of invitations shows.
+pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
+    let old = mail::Entity::delete_many()
+        .filter(mail::Column::CreatedAt.lt(app.now().plus(-30 * Timestamp::DAY).0));
+    old.filter(mail::Column::InvitationId.is_null()).exec(&app.database().write()).await?;
+    Ok(())
+}
+
+/// Sends mail for as long as it is polled.
+pub async fn run(app: &Wardroom, mailer: &Mailer) {
+    loop {
+        if let Err(cause) = deliver_due(app, mailer).await {
+            tracing::error!(%cause, "the outbox could not be worked through");
+        }
+        let _ = tokio::time::timeout(POLL, app.mail_queued().notified()).await;
+    }
+}
+
+/// Tries every mail that is due, once.
+pub async fn deliver_due(app: &Wardroom, mailer: &Mailer) -> Result<()> {
+    loop {
+        let due = (mail::Entity::find().filter(mail::Column::State.eq(QUEUED)))
+            .filter(mail::Column::NextAttemptAt.lte(app.now().0))
+            .order_by_asc(mail::Column::NextAttemptAt)
+            .order_by_asc(mail::Column::Id);
+        let Some(row) = due.one(&app.database().read()).await? else { return Ok(()) };
+        if claim(app, &row).await? {
+            deliver(app, mailer, row).await?;
+        }
+    }
+}
+
+/// Takes the mail for longer than sending can last. Of several instances, only one succeeds.
+async fn claim(app: &Wardroom, row: &mail::Model) -> Result<bool> {
+    let until = app.now().plus(2 * SEND_TIMEOUT.as_secs().cast_signed());
+    let claim = (mail::Entity::update_many().filter(mail::Column::Id.eq(row.id)))
+        .filter(mail::Column::Attempts.eq(row.attempts))
+        .col_expr(mail::Column::Attempts, Expr::val(row.attempts + 1))
+        .col_expr(mail::Column::NextAttemptAt, Expr::val(until.0));
+    Ok(claim.exec(&app.database().write()).await?.rows_affected == 1)
+}
+
+async fn deliver(app: &Wardroom, mailer: &Mailer, row: mail::Model) -> Result<()> {
+    let letter: Letter = serde_json::from_str(&row.letter)?;
+    let (state, error) = match letter.write(app, &row).await? {
+        None => (CANCELLED, row.last_error),
+        Some(mail) => match mailer.send(row.id, mail).await {
+            Ok(()) => (SENT, None),
+            Err(failure) => {
+                tracing::warn!(mail = %row.id, reason = failure.reason, "a mail was not delivered");
+                (
+                    if failure.permanent || row.attempts + 1 >= ATTEMPTS { FAILED } else { QUEUED },
+                    Some(failure.reason),
+                )
+            }
+        },
+    };
+    // 10 seconds, doubling up to an hour.
+    let wait = (10_i64 << row.attempts.min(9)).min(3_600);
+    (mail::Entity::update_many().filter(mail::Column::Id.eq(row.id)))
+        .col_expr(mail::Column::State, Expr::val(state))
+        .col_expr(mail::Column::LastError, Expr::val(error))
+        .col_expr(mail::Column::NextAttemptAt, Expr::val(app.now().plus(wait).0))
+        .exec(&app.database().write())
+        .await?;
+    Ok(())
+}

@@ -1,0 +1,103 @@
+use serde_json::json;
+use wardroom_domain::{
+    Problem,
+    roles::{ADMIN, RoleBook, defaults},
+    shapes::ShapeBook,
+    text,
+};
+
+use crate::{
+    Result, Wardroom,
+    identity::accounts::{Account, throttle::Throttle},
+    kernel::{audit::Event, change::Change, tenant::Tenant},
+    organization::members::{self, TimedRole},
+    storage::{
+        database::Connection,
+        tables::{account, group, group_role, insert, insert_new, member, new_id, organization},
+        tokens,
+    },
+};
+
+/// A further organization for someone who has an account. Returns its slug.
+pub async fn create(account: &Account, name: &str) -> Result<String> {
+    account.app.settings().check_sign_up_open()?;
+    let name = text::name("organization", name)?;
+    Throttle::new(&format!("organization by {}", account.row.id), 10, 60).attempt(&account.app).await?;
+    found(&account.app, account.app.database().begin().await?, &account.row, &name).await
+}
+
+/// Creates an organization with `founder` as its admin, and commits `db`. Returns its slug.
+pub(crate) async fn found(
+    app: &Wardroom,
+    db: Connection,
+    founder: &account::Model,
+    name: &str,
+) -> Result<String> {
+    let plan = app.settings().plans.plans.first().ok_or_else(Problem::unavailable)?;
+    let wanted = key_from_name(name, "organization");
+    let mut row = organization::Model {
+        id: new_id(),
+        slug: wanted.clone(),
+        name: name.to_owned(),
+        plan: plan.key.clone(),
+        description: String::new(),
+        contact: String::new(),
+        strict_separation: false,
+        require_second_factor: false,
+        require_sso: false,
+        limit_invitations: false,
+        starting_role: wardroom_domain::roles::EDITOR.to_owned(),
+        revision: 0,
+        created_at: app.now().0,
+    };
+    while insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {
+        row.slug = format!("{wanted}-{}", &tokens::generate()?[..6]);
+    }
+
+    let change = start(app, db, row, RoleBook::with_defaults(), &founder.name).await?;
+    crate::landscape::shapes::store(&change, ShapeBook::default()).await?;
+    let mut groups = Vec::new();
+    let mut carried = Vec::new();
+    for (key, name, role) in defaults::GROUPS {
+        let group = group::Model::new(&change, key, name);
+        carried.push(group_role::Model {
+            organization_id: change.id(),
+            group_id: group.id,
+            role_key: role.to_owned(),
+        });
+        groups.push(group);
+    }
+    insert(&change.db, &groups).await?;
+    insert(&change.db, &carried).await?;
+    members::add(
+        &change,
+        &member::Model::new(&change, founder, &founder.name),
+        &[TimedRole::for_good(ADMIN)],
+    )
+    .await?;
+
+    let slug = change.slug().to_owned();
+    let event = Event::new("organization.created", format!("Created the organization {name}"));
+    change.commit(event.after(json!({ "slug": slug, "plan": plan.key, "admin": founder.email }))).await?;
+    Ok(slug)
+}
+
+/// Begins the first change of an organization whose row has just been inserted.
+pub(crate) async fn start(
+    app: &Wardroom,
+    db: Connection,
+    row: organization::Model,
+    roles: RoleBook,
+    author: &str,
+) -> Result<Change<Tenant>> {
+    let mut change = Change::by_non_member(Tenant::load(app, db, row).await?, author);
+    change.save_roles(roles).await?;
+    Ok(change)
+}
+
+/// `Müller & Co.` gives `muller-co`. Short enough to take a suffix.
+pub(crate) fn key_from_name(name: &str, otherwise: &str) -> String {
+    let key: String = slug::slugify(name).chars().take(40).collect();
+    let key = key.trim_matches('-');
+    if key.is_empty() { otherwise } else { key }.to_owned()
+}

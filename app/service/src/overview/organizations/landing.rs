@@ -1,0 +1,92 @@
+//! The sidebar and the first page, which every member gets in some form.
+
+use wardroom_domain::{
+    access::Action,
+    accounts::AccountSummary,
+    organizations::{Home, Landing, OrganizationRef, Screen, Shell, Step},
+    paging::Listing,
+};
+
+use crate::{
+    Actor, Result,
+    identity::accounts::Account,
+    organization::{members, plans, teamspaces},
+    overview::tasks,
+};
+
+/// `account` is the one that is signed in, if any. Someone with only a pass sees nothing of theirs.
+pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
+    let organization =
+        OrganizationRef { slug: actor.slug().to_owned(), name: actor.organization.name.clone() };
+    let viewer = actor.onlooker.as_ref().unwrap_or(&actor.subject).id;
+    let viewer = if viewer == actor.member_id() {
+        actor.member.clone()
+    } else {
+        members::with_id(actor, viewer).await?
+    };
+    let account = account.filter(|account| account.row.id == viewer.account_id);
+    let summary = match account {
+        Some(account) => account.summary().await?,
+        None => AccountSummary {
+            name: viewer.name,
+            email: viewer.email,
+            verified: true,
+            must_verify: false,
+            organizations: vec![organization.clone()],
+        },
+    };
+    Ok(Shell {
+        organization,
+        plan: plans::current(actor).name,
+        account: summary,
+        by_pass: account.is_none(),
+        screens: screens(actor),
+        tasks: tasks::count(actor).await?,
+        viewing_as: actor.onlooker.is_some().then(|| members::person(&actor.member)),
+    })
+}
+
+/// `listing` is for a search of all that they can see.
+pub async fn landing(actor: &Actor, listing: &Listing) -> Result<Landing> {
+    let screens = screens(actor);
+    match screens.first() {
+        Some(Screen::Home) => Ok(Landing::Home(Box::new(home(actor, &screens, listing).await?))),
+        Some(&screen) => Ok(Landing::Elsewhere(screen)),
+        None => Ok(Landing::NoScreen {
+            suspended: actor.subject.is_suspended(actor.now),
+            ask: actor.some_admins().await?,
+        }),
+    }
+}
+
+fn screens(actor: &Actor) -> Vec<Screen> {
+    let opens = |screen: &Screen| screen.privileges().iter().any(|&privilege| actor.may(privilege, &[]));
+    // The list of items has buttons for these two.
+    let is_needless =
+        |screen: &Screen| matches!(screen, Screen::Upload | Screen::Exports) && opens(&Screen::Items);
+    Screen::ALL.iter().copied().filter(|screen| opens(screen) && !is_needless(screen)).collect()
+}
+
+async fn home(actor: &Actor, screens: &[Screen], listing: &Listing) -> Result<Home> {
+    let reach = match screens.contains(&Screen::Teamspaces) {
+        true => Some(teamspaces::reach(actor, listing).await?),
+        false => None,
+    };
+    let mut steps = Vec::new();
+    if screens.contains(&Screen::Plan) {
+        steps.push((Step::ChoosePlan, plans::current(actor).invitations));
+    }
+    if screens.contains(&Screen::Members) {
+        steps.push((Step::Invite, plans::seats(actor).await?.used() > 1));
+    }
+    if actor.may(Action::TeamspaceCreate, &[]) {
+        steps.push((Step::CreateTeamspace, reach.as_ref().is_some_and(|reach| !reach.nodes.rows.is_empty())));
+    }
+    Ok(Home {
+        member_name: actor.member.name.clone(),
+        organization_name: actor.organization.name.clone(),
+        reach,
+        steps,
+        recent: teamspaces::recent_boards(actor).await?,
+    })
+}

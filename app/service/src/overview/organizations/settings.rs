@@ -1,0 +1,172 @@
+//! An organization's data and settings, and deleting it.
+
+use std::net::IpAddr;
+
+use sea_orm::{
+    ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait,
+};
+use serde_json::json;
+use wardroom_domain::{
+    Problem, Timestamp,
+    accounts::Email,
+    organizations::{OrganizationData, OrganizationRef, SettingsPage},
+    privileges::Privilege,
+    text,
+};
+
+use crate::{
+    Actor, Result,
+    identity::accounts::{Account, AccountChange, SECURITY_PAGE},
+    kernel::{
+        audit::Event,
+        change::{Author, Change},
+    },
+    organization::{members, plans},
+    storage::{
+        database::Connection,
+        tables::{account, count, member, organization},
+    },
+};
+
+pub async fn data(actor: &Actor) -> Result<OrganizationData> {
+    actor.require(Privilege::ViewOrganizationData).await?;
+    describe(actor).await
+}
+
+pub async fn settings(actor: &Actor) -> Result<SettingsPage> {
+    actor.require(Privilege::ViewAdminSettings).await?;
+    let active = || actor.find(member::Entity).filter(members::is_active(actor.now));
+    let theirs = active().select_only().column(member::Column::AccountId).into_query();
+    let without = account::Entity::find()
+        .filter(account::Column::Id.in_subquery(theirs))
+        .filter(account::Column::HasSecondFactor.eq(false));
+    Ok(SettingsPage {
+        data: describe(actor).await?,
+        members: count(&actor.db, active()).await?,
+        members_without_second_factor: count(&actor.db, without).await?,
+        limit_invitations: actor.organization.limit_invitations,
+        can_delete: actor.subject.is_admin(actor.now),
+    })
+}
+
+async fn describe(actor: &Actor) -> Result<OrganizationData> {
+    let row = actor.organization.clone();
+    Ok(OrganizationData {
+        organization: OrganizationRef { slug: row.slug, name: row.name },
+        description: row.description,
+        contact: row.contact,
+        created: Timestamp(row.created_at),
+        plan: plans::current(actor).name,
+        strict_separation: row.strict_separation,
+        require_second_factor: row.require_second_factor,
+        admins: actor.some_admins().await?,
+        can_edit: actor.may(Privilege::ViewAdminSettings, &[]),
+    })
+}
+
+pub async fn edit_data(actor: &Actor, name: &str, description: &str, contact: &str) -> Result<()> {
+    let mut change = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    let typed = (
+        text::name("name", name)?,
+        text::description("description", description)?,
+        contact_address(contact)?,
+    );
+    let snapshot = |row: &organization::Model| json!({ "name": row.name, "description": row.description, "contact": row.contact });
+    let event = Event::new("organization.changed", "Edited the organization’s data")
+        .before(snapshot(&change.organization));
+    change.edit_organization(|row| (row.name, row.description, row.contact) = typed).await?;
+    let event = event.after(snapshot(&change.organization));
+    change.commit(event).await
+}
+
+/// An address, or nothing.
+pub(crate) fn contact_address(typed: &str) -> Result<String, Problem> {
+    if typed.trim().is_empty() { Ok(String::new()) } else { Ok(Email::parse("contact", typed)?.to_string()) }
+}
+
+pub async fn set_strict_separation(actor: &Actor, on: bool) -> Result<()> {
+    let mut change = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    let managers =
+        change.holders(&change.roles_with(Privilege::ManageTeamspaces), change.now).all(&change.db).await?;
+    change.watch_members(&managers).await?;
+    let event = switched("strict_separation", "strict separation", change.organization.strict_separation, on);
+    change.edit_organization(|row| row.strict_separation = on).await?;
+    change.commit_once_confirmed(event).await
+}
+
+pub async fn set_second_factor_required(actor: &Actor, on: bool) -> Result<()> {
+    let mut change = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    if on && !change.account().await?.has_second_factor {
+        let locked_out =
+            Problem::conflict("Add a second factor to your own account first, or this would lock you out.");
+        return Err(locked_out.with_remedy("Add one", SECURITY_PAGE).into());
+    }
+    let event = switched(
+        "require_second_factor",
+        "the need for a second factor",
+        change.organization.require_second_factor,
+        on,
+    );
+    change.edit_organization(|row| row.require_second_factor = on).await?;
+    change.commit(event).await
+}
+
+/// Whether an invitation to a lesser role is limited to it, unless its sender says otherwise.
+pub async fn set_invitations_limited(actor: &Actor, on: bool) -> Result<()> {
+    let mut change = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    if change.organization.limit_invitations == on {
+        return Ok(());
+    }
+    change.edit_organization(|row| row.limit_invitations = on).await?;
+    change.commit(switched("limit_invitations", "limiting invitations to a lesser role", !on, on)).await
+}
+
+fn switched(key: &str, words: &str, was: bool, is: bool) -> Event {
+    let summary = format!("Turned {} {words}", if is { "on" } else { "off" });
+    Event::new("organization.setting_changed", summary).before(json!({ key: was })).after(json!({ key: is }))
+}
+
+/// Deletes the organization with all that it owns. Its members' accounts stay.
+pub async fn delete(
+    account: &Account,
+    actor: &Actor,
+    client: IpAddr,
+    password: &str,
+    typed_slug: &str,
+) -> Result<()> {
+    actor.require(Privilege::ViewAdminSettings).await?;
+    actor.check_not_onlooking()?;
+    if typed_slug.trim() != actor.slug() {
+        return Err(Problem::invalid("confirmation", format!("Type {} to confirm.", actor.slug())).into());
+    }
+    if account.row.id != actor.member.account_id {
+        return Err(Problem::signed_out().into());
+    }
+    account.confirm_password(client, password).await?;
+    let change = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    if !change.subject.is_admin(change.now) {
+        return Err(change.refusal("Only an admin can delete the organization.".to_owned()).await?.into());
+    }
+    // Its own audit log goes with it, so the account's has the record.
+    let summary = format!("Deleted the organization {} ({})", change.organization.name, change.slug());
+    let record = AccountChange::within(&actor.app, erase(change).await?, account.row.identity()).await?;
+    record.commit("organization.deleted", &summary).await.map(drop)
+}
+
+pub(crate) async fn erase(change: Change) -> Result<Connection> {
+    organization::Entity::delete_by_id(change.id()).exec(&change.db).await?;
+    Ok(change.into_transaction())
+}
+
+impl<A: Author> Change<A> {
+    pub async fn edit_organization(&mut self, edit: impl FnOnce(&mut organization::Model)) -> Result<()> {
+        let tenant = self.tenant_mut();
+        edit(&mut tenant.organization);
+        std::sync::Arc::make_mut(&mut tenant.policy).strict_separation =
+            tenant.organization.strict_separation;
+        organization::Entity::update(tenant.organization.clone().into_active_model().reset_all())
+            .exec(&tenant.db)
+            .await?;
+        Ok(())
+    }
+}

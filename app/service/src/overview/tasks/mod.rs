@@ -1,0 +1,68 @@
+//! Tasks. A member is shown only those that they can decide.
+
+mod intended_roles;
+pub mod requests;
+
+pub(crate) use intended_roles::task_about;
+pub use intended_roles::{ANY_ROLE, settle_intended_role, settle_intended_roles};
+use sea_orm::{ColumnTrait, QueryFilter};
+use wardroom_domain::{
+    paging::{Listing, Page},
+    privileges::Privilege,
+    tasks::{Task, TasksPage},
+};
+
+use crate::{
+    Actor, Result,
+    kernel::tenant::Tenant,
+    landscape::changes,
+    organization::reviews,
+    storage::{
+        names::{self, Search},
+        tables::{self, access_request, member, review, submission},
+    },
+};
+
+pub async fn page(actor: &Actor, listing: &Listing) -> Result<TasksPage> {
+    Ok(TasksPage { tasks: list(actor, listing).await?, waiting: intended_roles::summary(actor).await? })
+}
+
+pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<Task>> {
+    actor.require(Privilege::ViewTasks).await?;
+    let (search, mut tasks) = (Search::new(&listing.search)?, all(actor, &listing.search).await?);
+    tasks.retain(|task| match task {
+        Task::IntendedRole { .. } => true,
+        Task::Request { member, .. } => {
+            search.finds_searchable(&names::of_person(&member.name, &member.email))
+        }
+        Task::Approval(row) => search.finds(&format!("{} {}", row.title, row.submitted_by)),
+        Task::Review(review) => search.finds(&review.title),
+    });
+    Ok(Page::cut(tasks, listing))
+}
+
+pub(crate) async fn count(actor: &Actor) -> Result<u64> {
+    let could_have_any = actor.may(Privilege::ViewTasks, &[])
+        && *actor.recall("undecided matters", "", undecided(actor)).await? > 0;
+    Ok(if could_have_any { all(actor, "").await?.len() as u64 } else { 0 })
+}
+
+/// In the whole organization, whoever may decide them.
+async fn undecided(tenant: &Tenant) -> Result<u64> {
+    let db = &tenant.db;
+    Ok(tables::count(db, tenant.find(submission::Entity).filter(submission::Column::DecidedAt.is_null()))
+        .await?
+        + tables::count(db, tenant.find(access_request::Entity)).await?
+        + tables::count(db, tenant.find(review::Entity).filter(review::Column::SignedOffAt.is_null()))
+            .await?
+        + tables::count(db, tenant.find(member::Entity).filter(member::Column::IntendedRole.is_not_null()))
+            .await?)
+}
+
+async fn all(actor: &Actor, search: &str) -> Result<Vec<Task>> {
+    let mut tasks: Vec<Task> = changes::waiting_for(actor).await?.into_iter().map(Task::Approval).collect();
+    tasks.extend(requests::open(actor).await?);
+    tasks.extend(reviews::waiting_for(actor).await?.into_iter().map(Task::Review));
+    tasks.extend(intended_roles::open(actor, search).await?);
+    Ok(tasks)
+}

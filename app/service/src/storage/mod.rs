@@ -1,0 +1,10 @@
+//! What knows nothing of organizations: the database and its tables, secrets, files, outbound HTTP.
+
+pub(crate) mod database;
+pub(crate) mod error;
+pub(crate) mod files;
+pub(crate) mod names;
+pub(crate) mod outbound;
+pub(crate) mod secrets;
+pub(crate) mod tables;
+pub(crate) mod tokens;

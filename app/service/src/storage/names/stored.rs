@@ -1,0 +1,122 @@
+//! Bringing the stored forms up to date: after an upgrade that changes their rules or Unicode's tables, and
+//! for the rows of an imported file.
+
+use sea_orm::{
+    EntityTrait, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, QueryOrder, QuerySelect, Select,
+    sea_query::{Expr, ExprTrait},
+};
+
+use super::{addresses, of_person, searchable, sort_key};
+use crate::{
+    Result, Wardroom,
+    kernel::tenant::Tenant,
+    landscape::changes::Entry,
+    storage::{
+        database::Connection,
+        tables::{
+            BATCH, audit_event, commit, group, item, member, name_form, node, organization, proposal,
+            review_item, upsert,
+        },
+        tokens,
+    },
+};
+
+/// Raise it when the rules for a form change.
+const RULES: u32 = 1;
+/// A sort key shifts with any change to the collation's tables, so a sample shows that they are others.
+const SAMPLE: &str = "aZ09 -_.äŁßİıœ αЖאعकก한あ山€🚀";
+
+/// Does nothing if the stored forms are this version's.
+pub(crate) async fn refresh(app: &Wardroom) -> Result<()> {
+    let tables = tokens::hash([sort_key(SAMPLE), searchable(SAMPLE).into_bytes()].concat());
+    let current = name_form::Model { id: 1, version: format!("{RULES} {tables}") };
+    if name_form::Entity::find().one(&app.database().read()).await?.as_ref() == Some(&current) {
+        return Ok(());
+    }
+    let mut db = app.database().begin().await?;
+    // Of several instances that start together, one does it.
+    if name_form::Entity::find().lock_exclusive().one(&db).await?.as_ref() == Some(&current) {
+        return Ok(());
+    }
+    addresses::rewrite_accounts(&db).await?;
+    for organization in organization::Entity::find().all(&db).await? {
+        let tenant = Tenant::without_roles(app, db, organization);
+        refresh_organization(&tenant).await?;
+        db = tenant.db;
+    }
+    upsert(&db, &[current]).await?;
+    db.commit().await
+}
+
+pub(crate) async fn refresh_organization(tenant: &Tenant) -> Result<()> {
+    let db = &tenant.db;
+    addresses::rewrite_invitations(tenant).await?;
+    rewrite(db, tenant.find(member::Entity), |row| {
+        Ok(member::Model {
+            search_text: of_person(&row.name, &row.email),
+            sort_key: sort_key(&row.name),
+            ..row
+        })
+    })
+    .await?;
+    rewrite(db, tenant.find(group::Entity), |row| {
+        Ok(group::Model { search_text: searchable(&row.name), sort_key: sort_key(&row.name), ..row })
+    })
+    .await?;
+    rewrite(db, tenant.find(node::Entity), |row| {
+        Ok(node::Model { search_text: searchable(&row.name), sort_key: sort_key(&row.name), ..row })
+    })
+    .await?;
+    // A row that cannot be read must not keep the whole installation from starting.
+    rewrite(db, tenant.find(item::Entity), |row| match row.clone().read() {
+        Ok(item) => Ok(item::Model { updated_at: row.updated_at, ..item::Model::new(tenant, &item)? }),
+        Err(_) => Ok(row),
+    })
+    .await?;
+    rewrite(db, tenant.find(proposal::Entity), |row| match Entry::read(row.clone()) {
+        Ok(entry) => Ok(proposal::Model { updated_at: row.updated_at, ..entry.row(tenant, row.set_id)? }),
+        Err(_) => Ok(row),
+    })
+    .await?;
+    rewrite(db, tenant.find(review_item::Entity), |row| {
+        let words = format!("{} {}", row.holder, row.held);
+        Ok(review_item::Model { search_text: searchable(&words), sort_key: sort_key(&words), ..row })
+    })
+    .await?;
+    rewrite(db, tenant.find(commit::Entity), |row| {
+        Ok(commit::Model { search_text: searchable(&row.search_text), ..row })
+    })
+    .await?;
+    rewrite(db, tenant.find(audit_event::Entity), |row| {
+        Ok(audit_event::Model {
+            search_text: searchable(&format!("{} {}", row.actor_name, row.summary)),
+            ..row
+        })
+    })
+    .await
+}
+
+/// Goes through the rows a batch at a time, and stores those that come out different.
+async fn rewrite<E: EntityTrait<Model: PartialEq>>(
+    db: &Connection,
+    rows: Select<E>,
+    derive: impl Fn(E::Model) -> Result<E::Model>,
+) -> Result<()> {
+    let keys = || E::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
+    let ordered = keys().fold(rows, QueryOrder::order_by_asc).limit(BATCH as u64);
+    let mut batch = ordered.clone().all(db).await?;
+    while let Some(last) = batch.last() {
+        let after =
+            Expr::tuple(keys().map(Expr::col)).gt(Expr::tuple(keys().map(|key| Expr::val(last.get(key)))));
+        let mut changed = Vec::new();
+        for row in &batch {
+            changed.extend(Some(derive(row.clone())?).filter(|derived| derived != row));
+        }
+        upsert(db, &changed).await?;
+        if batch.len() < BATCH {
+            break;
+        }
+        batch = ordered.clone().filter(after).all(db).await?;
+    }
+    Ok(())
+}

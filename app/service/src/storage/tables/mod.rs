@@ -1,0 +1,57 @@
+//! The tables, as SeaORM entities. The migrations describe their columns.
+
+mod accounts;
+mod boards;
+mod connections;
+mod items;
+mod organizations;
+mod query;
+
+pub(crate) use accounts::*;
+pub(crate) use boards::*;
+pub(crate) use connections::*;
+pub(crate) use items::*;
+pub(crate) use organizations::*;
+pub(crate) use query::{
+    BATCH, count, insert, insert_new, like_pattern, matching, matching_address, page, page_of, upsert,
+};
+use sea_orm::EntityTrait;
+
+/// A table whose rows each belong to one organization.
+pub(crate) trait Owned: EntityTrait {
+    const ORGANIZATION: Self::Column;
+}
+
+/// Declares an entity. `owned` puts `organization_id` first in its primary key.
+macro_rules! table {
+    (owned $module:ident $name:literal ($($key:ident: $key_type:ty),*) { $($columns:tt)* }) => {
+        $crate::storage::tables::table!($module $name (organization_id: Uuid $(, $key: $key_type)*) { $($columns)* });
+
+        impl $crate::storage::tables::Owned for $module::Entity {
+            const ORGANIZATION: Self::Column = $module::Column::OrganizationId;
+        }
+    };
+    ($module:ident $name:literal ($($key:ident: $key_type:ty),*) { $($column:ident: $type:ty),* $(,)? }) => {
+        pub mod $module {
+            use sea_orm::entity::prelude::*;
+
+            #[derive(Clone, Debug, PartialEq, Eq, DeriveEntityModel)]
+            #[sea_orm(table_name = $name)]
+            pub struct Model {
+                $(#[sea_orm(primary_key, auto_increment = false)] pub $key: $key_type,)*
+                $(pub $column: $type,)*
+            }
+
+            #[derive(Clone, Copy, Debug, EnumIter, DeriveRelation)]
+            pub enum Relation {}
+
+            impl ActiveModelBehavior for ActiveModel {}
+        }
+    };
+}
+use table;
+
+/// Ids sort by their time of creation, which keeps indexes compact.
+pub(crate) fn new_id() -> uuid::Uuid {
+    uuid::Uuid::now_v7()
+}

@@ -1,0 +1,119 @@
+//! The shapes of query that all features use.
+
+use sea_orm::{
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, IdenStatic, Iterable, ModelTrait,
+    PrimaryKeyToColumn, QueryOrder, QuerySelect, QueryTrait, Select,
+    sea_query::{Asterisk, Expr, Func, InsertStatement, LikeExpr, OnConflict, Query},
+};
+use wardroom_domain::{
+    accounts::Email,
+    paging::{Listing, PAGE_SIZE, Page, Position},
+    text,
+};
+
+use crate::{
+    Result,
+    storage::{database::Connection, names::Search},
+};
+
+/// Rows or ids in one statement, well within both databases' limits on parameters.
+pub(crate) const BATCH: usize = 1_000;
+
+pub(crate) async fn insert<M: ModelTrait>(db: &Connection, rows: &[M]) -> Result<()> {
+    for batch in rows.chunks(BATCH) {
+        db.execute(&insertion(batch)?).await?;
+    }
+    Ok(())
+}
+
+/// Inserts the rows that collide with none on `unique`, and returns how many those were.
+pub(crate) async fn insert_new<M: ModelTrait>(
+    db: &Connection,
+    rows: &[M],
+    unique: &[<M::Entity as EntityTrait>::Column],
+) -> Result<u64> {
+    let mut inserted = 0;
+    for batch in rows.chunks(BATCH) {
+        let mut statement = insertion(batch)?;
+        statement.on_conflict(OnConflict::columns(unique.iter().copied()).do_nothing().to_owned());
+        inserted += db.execute(&statement).await?.rows_affected();
+    }
+    Ok(inserted)
+}
+
+/// Inserts the rows, or replaces those that have their primary keys.
+pub(crate) async fn upsert<M: ModelTrait>(db: &Connection, rows: &[M]) -> Result<()> {
+    let keys = || <M::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
+    for batch in rows.chunks(BATCH) {
+        let others = <M::Entity as EntityTrait>::Column::iter()
+            .filter(|column| keys().all(|key| key.as_str() != column.as_str()));
+        let mut statement = insertion(batch)?;
+        statement.on_conflict(OnConflict::columns(keys()).update_columns(others).to_owned());
+        db.execute(&statement).await?;
+    }
+    Ok(())
+}
+
+fn insertion<M: ModelTrait>(rows: &[M]) -> Result<InsertStatement> {
+    let columns = <M::Entity as EntityTrait>::Column::iter;
+    let mut statement = Query::insert();
+    statement.into_table(M::Entity::default()).columns(columns());
+    for row in rows {
+        statement.values(columns().map(|column| Expr::val(row.get(column)))).map_err(crate::Error::failed)?;
+    }
+    Ok(statement)
+}
+
+pub(crate) async fn count<E: EntityTrait>(db: &Connection, select: Select<E>) -> Result<u64> {
+    let mut query = select.select_only().expr(Func::count(Expr::col(Asterisk))).into_query();
+    query.clear_order_by();
+    let row = db.query_one(&query).await?;
+    Ok(row.map_or(Ok(0), |row| row.try_get_by_index::<i64>(0))?.cast_unsigned())
+}
+
+/// `select` must be ordered; `tie_break` makes that order total, so no row is on two pages.
+pub(crate) async fn page<E: EntityTrait>(
+    db: &Connection,
+    select: Select<E>,
+    tie_break: E::Column,
+    listing: &Listing,
+) -> Result<Page<E::Model>> {
+    let total = count(db, select.clone()).await?;
+    page_of(db, select, tie_break, listing, total).await
+}
+
+/// [`page`], for when the number of rows is known.
+pub(crate) async fn page_of<E: EntityTrait>(
+    db: &Connection,
+    select: Select<E>,
+    tie_break: E::Column,
+    listing: &Listing,
+    total: u64,
+) -> Result<Page<E::Model>> {
+    let page = listing.page_within(total);
+    let rows = select.order_by_asc(tie_break).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE).all(db).await?;
+    Ok(Page { rows, position: Position { page, total } })
+}
+
+/// Rows whose searchable `column` contains every word of the search, taken literally.
+pub(crate) fn matching(column: impl ColumnTrait, search: &str) -> Result<Condition> {
+    Ok(containing(column, Search::new(search)?.words().iter().cloned()))
+}
+
+/// Likewise for a column that holds an address as it is.
+pub(crate) fn matching_address(column: impl ColumnTrait, search: &str) -> Result<Condition> {
+    let stored =
+        |word: &str| Email::parse("q", word).map_or_else(|_| text::plain(word), |email| email.to_string());
+    Ok(containing(column, text::search("q", search)?.split_whitespace().map(stored)))
+}
+
+fn containing(column: impl ColumnTrait, words: impl Iterator<Item = String>) -> Condition {
+    words.fold(Condition::all(), |all, word| {
+        all.add(column.like(LikeExpr::new(like_pattern(&word)).escape('!')))
+    })
+}
+
+/// Matches text that contains `word`. The escape character is `!`.
+pub(crate) fn like_pattern(word: &str) -> String {
+    format!("%{}%", word.replace('!', "!!").replace('%', "!%").replace('_', "!_"))
+}
