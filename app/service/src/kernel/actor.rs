@@ -16,8 +16,13 @@ use wardroom_domain::{
 
 use crate::{
     Result, Wardroom,
-    identity::accounts::{Account, SECURITY_PAGE},
-    kernel::{audit::OPERATOR, recollection::Recallable, tenant::Tenant},
+    kernel::{
+        audit::OPERATOR,
+        load,
+        principal::{Account, SECURITY_PAGE, check_verified},
+        recollection::Recallable,
+        tenant::Tenant,
+    },
     organization::members,
     storage::tables::{account, member},
 };
@@ -116,7 +121,7 @@ impl Actor {
         let tenant = Tenant::by_slug(&account.app, account.app.database().read(), slug).await?;
         let actor = Self::within(tenant.ok_or_else(Problem::not_found)?, account.row.id).await?;
         if actor.member.imported {
-            account.row.check_verified(&account.app, &format!("open {}", actor.organization.name))?;
+            check_verified(&account.app, &account.row, &format!("open {}", actor.organization.name))?;
         }
         Ok(actor)
     }
@@ -124,7 +129,7 @@ impl Actor {
     /// Acts with a member's rights without their credentials, for commands with `--as`.
     pub async fn impersonate_as_operator(app: &Wardroom, slug: &str, email: &str) -> Result<Self> {
         let tenant = Tenant::as_operator(app, app.database().read(), slug).await?;
-        let account = members::with_address(&tenant, "as", email).await?.account_id;
+        let account = load::member_by_address(&tenant, "as", email).await?.account_id;
         Self::within(tenant, account).await
     }
 
@@ -135,7 +140,7 @@ impl Actor {
     }
 
     pub(crate) async fn of_member(tenant: Tenant, id: Uuid) -> Result<Self> {
-        let member = tenant.recall("member", id, members::with_id(&tenant, MemberId(id))).await?;
+        let member = tenant.recall("member", id, load::member(&tenant, MemberId(id))).await?;
         Self::of_row(tenant, (*member).clone()).await
     }
 

@@ -6,5 +6,7 @@ pub(crate) mod app;
 pub(crate) mod audit;
 pub(crate) mod change;
 pub(crate) mod importer;
+pub(crate) mod load;
+pub(crate) mod principal;
 pub(crate) mod recollection;
 pub(crate) mod tenant;

@@ -9,17 +9,17 @@ use wardroom_domain::{
     Problem, Timestamp,
     access::{Permission, Policy},
     organizations::check_slug,
-    roles::RoleBook,
+    privileges::{Area, PrivilegeInfo, PrivilegeSet},
+    roles::{Role, RoleBook},
     text,
 };
 
 use crate::{
     Result, Wardroom,
     kernel::recollection::Recallable,
-    organization::roles,
     storage::{
         database::Connection,
-        tables::{BATCH, Owned, organization},
+        tables::{BATCH, Owned, custom_privilege, organization, role},
     },
 };
 
@@ -77,7 +77,7 @@ impl Tenant {
         let mut tenant = Self::without_roles(app, db, organization);
         let load = async {
             Ok(Policy {
-                roles: roles::load_book(&tenant).await?,
+                roles: load_book(&tenant).await?,
                 strict_separation: tenant.policy.strict_separation,
             })
         };
@@ -143,4 +143,22 @@ impl Tenant {
         }
         Ok(rows)
     }
+}
+
+async fn load_book(tenant: &Tenant) -> Result<RoleBook> {
+    let roles = tenant.find(role::Entity).all(&tenant.db).await?.into_iter().map(|row| Role {
+        includes: row.includes.split_whitespace().map(str::to_owned).collect(),
+        privileges: PrivilegeSet::from_keys(row.privileges.split_whitespace()),
+        key: row.key,
+        name: row.name,
+        description: row.description,
+    });
+    let privileges = tenant.find(custom_privilege::Entity).all(&tenant.db).await?;
+    let info = |row: custom_privilege::Model| PrivilegeInfo {
+        key: row.key,
+        label: row.label,
+        description: row.description,
+        area: Area::Custom,
+    };
+    Ok(RoleBook::new(roles, privileges.into_iter().map(info)))
 }

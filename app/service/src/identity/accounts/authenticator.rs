@@ -7,18 +7,19 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use totp_rs::{Builder, Secret, Totp};
 use wardroom_domain::{Problem, accounts::Authenticator};
 
-use super::{Account, AccountChange, Enrolled, Identity, factors::code_throttle};
+use super::{AccountChange, Enrolled, factors::code_throttle};
 use crate::{
     Error, Result, Wardroom,
+    kernel::principal::{Account, check_verified},
     storage::{
-        tables::{account, authenticator, insert},
+        tables::{Identity, account, authenticator, insert},
         tokens,
     },
 };
 
 /// Makes a secret for the security page to show. It counts for nothing until it is confirmed.
 pub async fn begin(account: &Account, client: IpAddr, password: &str) -> Result<()> {
-    account.row.check_verified(&account.app, "add a second factor")?;
+    check_verified(&account.app, &account.row, "add a second factor")?;
     let change = account.begin_confirmed_change(client, password).await?;
     let account_id = change.row.id;
     if authenticator::Entity::find_by_id(account_id).one(&change.db).await?.is_some_and(|row| row.confirmed) {

@@ -6,13 +6,12 @@ use sea_orm::{
 use uuid::Uuid;
 use wardroom_domain::{Problem, Timestamp};
 
-use super::Identity;
 use crate::{
     Result, Wardroom,
     overview::mail::{self, Letter},
     storage::{
         database::Connection,
-        tables::{account, account_event, insert, member, new_id, sign_in},
+        tables::{Identity, account, account_event, insert, member, new_id, sign_in},
     },
 };
 

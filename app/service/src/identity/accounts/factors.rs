@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, accounts::Security};
 
-use super::{Account, AccountChange, Identity, named_by_operator, passkeys, sign_ins, throttle::Throttle};
+use super::{AccountChange, named_by_operator, passkeys, sign_ins, throttle::Throttle};
 use crate::{
     Result, Wardroom,
+    kernel::principal::Account,
     storage::{
-        tables::{account, account_event, authenticator, count, insert, passkey, recovery_code},
+        tables::{Identity, account, account_event, authenticator, count, insert, passkey, recovery_code},
         tokens,
     },
 };

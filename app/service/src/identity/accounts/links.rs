@@ -12,16 +12,16 @@ use wardroom_domain::{
 };
 
 use super::{
-    Account, AccountChange, Entry, Identity, profile,
+    AccountChange, Entry, profile,
     throttle::{Throttle, network},
-    with_address,
 };
 use crate::{
     Result, Wardroom,
+    kernel::{load, principal::Account},
     overview::mail::{self, Letter},
     storage::{
         database::Connection,
-        tables::{account, account_link, insert},
+        tables::{Identity, account, account_link, insert},
         tokens,
     },
 };
@@ -131,7 +131,7 @@ pub(crate) async fn new_link(
             .one(&db)
             .await?
             .filter(|row| row.identity() == identity),
-        None => with_address(&db, email).await?,
+        None => load::account_by_address(&db, email).await?,
     };
     let Some(row) = row else { return Ok(None) };
     let token = tokens::generate()?;
@@ -155,7 +155,7 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
 
 impl AccountChange {
     async fn check_can_move_to(&self, email: &str) -> Result<()> {
-        if with_address(&self.db, email).await?.is_some() {
+        if load::account_by_address(&self.db, email).await?.is_some() {
             return Err(Problem::conflict(format!("{email} already has an account.")).at("email").into());
         }
         // Otherwise someone could carry off the memberships that were meant for the address's owner.

@@ -13,15 +13,16 @@ use webauthn_rs::prelude::{
 };
 
 use super::{
-    Account, AccountChange, Enrolled, Identity,
+    AccountChange, Enrolled,
     factors::CHALLENGE_LIFETIME,
     throttle::{Throttle, network},
 };
 use crate::{
     Error, Result, Wardroom,
+    kernel::principal::{Account, check_verified},
     storage::{
         database::Connection,
-        tables::{account, insert_new, passkey},
+        tables::{Identity, account, insert_new, passkey},
         tokens,
     },
 };
@@ -52,7 +53,7 @@ pub async fn begin_registration(
     name: &str,
 ) -> Result<(String, Registration)> {
     let (app, row) = (&account.app, &account.row);
-    row.check_verified(app, "add a second factor")?;
+    check_verified(app, row, "add a second factor")?;
     let name = text::name("name", name)?;
     account.confirm_password(client, password).await?;
     let existing = stored(&app.database().read(), row).await?;

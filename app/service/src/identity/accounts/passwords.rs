@@ -8,11 +8,14 @@ use wardroom_domain::{
 };
 
 use super::{
-    Account, AccountChange, Entry, Identity, named_by_operator,
+    AccountChange, Entry, named_by_operator,
     throttle::{Throttle, network},
-    with_address,
 };
-use crate::{Result, Wardroom, storage::tables::account};
+use crate::{
+    Result, Wardroom,
+    kernel::{load, principal::Account},
+    storage::tables::{Identity, account},
+};
 
 /// An unknown address and a wrong password get the same answer, after the same work.
 pub async fn sign_in(app: &Wardroom, client: IpAddr, email: &str, password: &str) -> Result<Entry> {
@@ -96,7 +99,7 @@ async fn verify(
         return Ok(None);
     }
     for spelling in spellings {
-        let row = with_address(&app.database().read(), spelling).await?;
+        let row = load::account_by_address(&app.database().read(), spelling).await?;
         if app.hasher().verify(password, row.as_ref().and_then(|row| row.password_hash.as_deref())).await? {
             for throttle in &throttles {
                 throttle.forgive(app).await?;

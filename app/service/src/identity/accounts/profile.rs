@@ -6,16 +6,20 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use serde_json::json;
 use wardroom_domain::{Problem, text};
 
-use super::{Account, AccountChange, Identity};
+use super::AccountChange;
 use crate::{
     Error, Result,
     integrations::scim,
-    kernel::{audit::Event, change::Change},
+    kernel::{
+        audit::Event,
+        change::Change,
+        principal::{Account, check_verified},
+    },
     organization::{invitations, members},
     overview::organizations,
     storage::{
         names,
-        tables::{account, count, member},
+        tables::{Identity, account, count, member},
     },
 };
 
@@ -95,7 +99,7 @@ impl AccountChange {
     /// An imported membership was meant for the owner of the address, whoever has registered it.
     async fn check_owns_memberships(&self, to: &str) -> Result<()> {
         if self.memberships().await?.iter().any(|member| member.imported) {
-            self.row.check_verified(&self.app, to)?;
+            check_verified(&self.app, &self.row, to)?;
         }
         Ok(())
     }

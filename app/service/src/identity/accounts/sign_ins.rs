@@ -3,10 +3,11 @@
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
 use wardroom_domain::{AccountId, Problem, Timestamp, accounts::SignInRow, text};
 
-use super::{Account, AccountChange};
+use super::AccountChange;
 
 use crate::{
     Result, Wardroom,
+    kernel::principal::Account,
     storage::{
         tables::{insert_new, sign_in},
         tokens,

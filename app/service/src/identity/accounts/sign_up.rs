@@ -7,7 +7,6 @@ use wardroom_domain::{
 };
 
 use super::{
-    Identity,
     change::record,
     throttle::{Throttle, network},
 };
@@ -17,7 +16,7 @@ use crate::{
         mail::{self, Letter},
         organizations,
     },
-    storage::tables::{account, insert_new},
+    storage::tables::{Identity, account, insert_new},
 };
 
 pub struct SignUp<'a> {

@@ -22,9 +22,14 @@ use crate::{
     identity::accounts,
     kernel::{
         audit::{Event, OPERATOR},
+        load,
         tenant::Tenant,
     },
-    organization::{members::Intention, plans},
+    organization::{
+        groups,
+        members::{self, Intention},
+        plans,
+    },
     overview::organizations,
     storage::{
         files::fault,
@@ -155,7 +160,9 @@ async fn add_members(tenant: &Tenant, file: &File, known: &mut Known) -> Result<
     })?;
     for (account, email) in wanted.iter_mut().zip(&emails).filter(|(_, email)| email.spellings().count() > 1)
     {
-        if let Some(stored) = accounts::spelt(&tenant.db, email).await?.filter(|_| listed[email] == 1) {
+        if let Some(stored) =
+            load::account_by_spelling(&tenant.db, email).await?.filter(|_| listed[email] == 1)
+        {
             account.email = stored.email;
         }
     }
@@ -193,7 +200,7 @@ async fn add_members(tenant: &Tenant, file: &File, known: &mut Known) -> Result<
             unclaimed: file.records.unclaimed.contains(&id),
             intended_role,
             intention,
-            ..member::Model::new(tenant, account, &wanted.name)
+            ..members::new_member(tenant, account, &wanted.name)
         };
         let mut ends: HashMap<&str, &String> =
             entry.role_expires.iter().map(|(key, at)| (canonical_key(key), at)).collect();
@@ -226,7 +233,7 @@ async fn add_groups(tenant: &Tenant, file: &File, known: &mut Known) -> Result<(
     let (mut carried, mut memberships) = (Vec::new(), Vec::new());
     let mut add = |entry: &format::Group| {
         let mut group =
-            group::Model::new(tenant, &text::key("key", &entry.key)?, &text::name("name", &entry.name)?);
+            groups::new_group(tenant, &text::key("key", &entry.key)?, &text::name("name", &entry.name)?);
         group.id = file.records.groups.get(&group.key).copied().unwrap_or(group.id);
         if known.groups.insert(group.key.clone(), group.id).is_some() {
             return Err(twice(&group.key));

@@ -15,8 +15,8 @@ use super::{
 };
 use crate::{
     Result,
-    kernel::tenant::Tenant,
-    organization::teamspaces::trash,
+    kernel::{access, tenant::Tenant},
+    organization::teamspaces::{self, trash},
     storage::{
         files::fault,
         tables::{insert, node, share},
@@ -75,7 +75,7 @@ pub(super) async fn add(tenant: &Tenant, file: &File, known: &Known) -> Result<(
             updated_at: file.records.updated_at.get(&id).copied().unwrap_or(tenant.now.0),
             description: text::description("description", &entry.description)?,
             parent_id: entry.parent.as_deref().map(|key| tree.get(key)).transpose()?.map(|(_, id)| id),
-            ..node::Model::new(tenant, entry.kind, key, name, known.member(&entry.owner)?)
+            ..teamspaces::new_node(tenant, entry.kind, key, name, known.member(&entry.owner)?)
                 .with_guidelines(guidelines)
         };
         trashed.extend(entry.trashed.as_deref().map(moment).transpose()?.map(|at| (above.len(), row.id, at)));
@@ -106,7 +106,7 @@ pub(super) async fn add(tenant: &Tenant, file: &File, known: &Known) -> Result<(
             )));
         }
         let ends = entry.expires.as_deref().map(moment).transpose()?;
-        let row = share::Model::new(tenant, node_id, Share { grantee, level: entry.level, ends });
+        let row = access::new_share(tenant, node_id, Share { grantee, level: entry.level, ends });
         Ok(share::Model {
             id: file.records.shares.get(&super::records::share_key(&row)).copied().unwrap_or(row.id),
             ..row

@@ -9,6 +9,7 @@ use wardroom_domain::{GroupId, MemberId, Problem, access::Subject, privileges::P
 use super::{Slice, Window, moment};
 use crate::{
     Actor, Result,
+    kernel::load,
     storage::tables::{group, group_role, invitation, matching, member},
 };
 
@@ -72,10 +73,7 @@ pub async fn members(
 ) -> Result<Slice<Member>> {
     actor.require(Privilege::ViewUserManagement).await?;
     let all = match group {
-        Some(group) => crate::organization::groups::members_of(
-            actor,
-            vec![crate::organization::groups::with_id(actor, group).await?.id],
-        ),
+        Some(group) => load::members_of(actor, vec![load::group(actor, group).await?.id]),
         None => actor.find(member::Entity),
     };
     let rows = window
@@ -91,7 +89,7 @@ pub async fn members(
 
 pub async fn member(actor: &Actor, id: MemberId) -> Result<Member> {
     actor.require(Privilege::ViewUserManagement).await?;
-    let row = crate::organization::members::with_id(actor, id).await?;
+    let row = load::member(actor, id).await?;
     let subject = actor.subject(&row).await?;
     Ok(Member::new(actor, row, &subject))
 }
@@ -118,11 +116,8 @@ impl Member {
 /// Those that are unanswered, also if they have expired.
 pub async fn invitations(actor: &Actor, window: &Window) -> Result<Slice<Invitation>> {
     actor.require(Privilege::ViewUserManagement).await?;
-    let rows = window
-        .rows(actor, crate::organization::invitations::unanswered(actor), invitation::Column::Id, |row| {
-            row.id
-        })
-        .await?;
+    let rows =
+        window.rows(actor, load::unanswered_invitations(actor), invitation::Column::Id, |row| row.id).await?;
     Ok(rows.map(|row| Invitation {
         id: row.id,
         email: row.email,

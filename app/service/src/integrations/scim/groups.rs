@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     Result,
-    kernel::{audit::Event, change::Change, tenant::Tenant},
+    kernel::{audit::Event, change::Change, load, tenant::Tenant},
     organization::groups,
     storage::tables::{group, group_member, member, scim_group, upsert},
 };
@@ -48,7 +48,7 @@ pub(super) async fn list(
 }
 
 pub(super) async fn read(tenant: &Tenant, id: GroupId, with_members: bool) -> Result<Document> {
-    let mut found = resources(tenant, &[groups::with_id(tenant, id).await?]).await?;
+    let mut found = resources(tenant, &[load::group(tenant, id).await?]).await?;
     if with_members {
         add_members(tenant, &mut found).await?;
     }
@@ -105,7 +105,7 @@ pub(super) async fn edit(
     id: GroupId,
     edited: impl FnOnce(&Document) -> Result<Document, Problem>,
 ) -> Result<Document> {
-    let (group, before) = (groups::with_id(&change, id).await?, read(&change, id, true).await?);
+    let (group, before) = (load::group(&change, id).await?, read(&change, id, true).await?);
     let wanted = edited(&before)?;
     groups::manageable_roles(&change, &group).await?;
     let name = free_name(&change, &wanted, Some(&group)).await?;

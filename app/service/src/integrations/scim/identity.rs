@@ -12,7 +12,7 @@ use super::{
 use crate::{
     Actor, Result,
     identity::accounts,
-    kernel::{audit::Event, change::Change, tenant::Tenant},
+    kernel::{audit::Event, change::Change, load, tenant::Tenant},
     organization::members,
     overview::mail,
     storage::{
@@ -44,7 +44,7 @@ pub(crate) async fn member_known_as(tenant: &Tenant, email: &Email) -> Result<Op
         match users_with(tenant, attribute, spelling).await?.as_slice() {
             [] => {}
             [only] => {
-                return members::with_id(tenant, text_of(only, "id").unwrap_or_default().parse()?)
+                return load::member(tenant, text_of(only, "id").unwrap_or_default().parse()?)
                     .await
                     .map(Some);
             }
@@ -95,7 +95,7 @@ pub(super) async fn account_for(tenant: &Tenant, address: Option<Email>) -> Resu
     let name = text::tamed(address.as_str().split('@').next().unwrap_or_default(), text::NAME_LIMIT, false);
     insert_new(&tenant.db, &[account::Model::new(&address, &name, tenant.now)], &[account::Column::Email])
         .await?;
-    Ok(accounts::with_address(&tenant.db, address.as_str()).await?.ok_or_else(Problem::unavailable)?)
+    Ok(load::account_by_address(&tenant.db, address.as_str()).await?.ok_or_else(Problem::unavailable)?)
 }
 
 /// The primary address, or the one for work, or any, or the user name.

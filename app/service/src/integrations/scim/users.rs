@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change, tenant::Tenant},
+    kernel::{audit::Event, change::Change, load, tenant::Tenant},
     organization::{
         invitations,
         members::{self, Intention, Removal, TimedRole},
@@ -81,10 +81,7 @@ fn perhaps(tenant: &Tenant, (attribute, wanted): (&str, &str)) -> Condition {
 }
 
 pub(super) async fn read(tenant: &Tenant, id: MemberId) -> Result<Document> {
-    Ok(resources(tenant, &[members::with_id(tenant, id).await?])
-        .await?
-        .pop()
-        .ok_or_else(Problem::not_found)?)
+    Ok(resources(tenant, &[load::member(tenant, id).await?]).await?.pop().ok_or_else(Problem::not_found)?)
 }
 
 async fn resources(tenant: &Tenant, members: &[member::Model]) -> Result<Vec<Document>> {
@@ -172,7 +169,7 @@ pub(super) async fn create(mut change: Change, mut wanted: Document) -> Result<D
                 ends_at: terms.ends.map(|ends| ends.0),
                 intended_role,
                 intention,
-                ..member::Model::new(&change, &account, &name(&wanted)?)
+                ..members::new_member(&change, &account, &name(&wanted)?)
             };
             insert(&change.db, std::slice::from_ref(&member)).await?;
             for role in &roles {
@@ -206,7 +203,7 @@ pub(super) async fn edit(
     id: MemberId,
     edited: impl FnOnce(&Document) -> Result<Document, Problem>,
 ) -> Result<Document> {
-    let (member, resource) = (members::with_id(&change, id).await?, read(&change, id).await?);
+    let (member, resource) = (load::member(&change, id).await?, read(&change, id).await?);
     let (before, wanted) = (super::document::read(Kind::User, &json!(resource))?, edited(&resource)?);
     if wanted == before {
         return Ok(resource);

@@ -27,8 +27,10 @@ use crate::{
         repository::{Credit, dependency_id, record},
         shapes,
     },
-    overview::organizations::key_from_name,
-    storage::tables::{BATCH, dependency, new_id, servicenow_record, upsert},
+    storage::{
+        names::key_from_name,
+        tables::{BATCH, dependency, new_id, servicenow_record, upsert},
+    },
 };
 
 /// Written to `correlation_id` before an item's id, in case the instance does not keep the `sys_id` that it is given.

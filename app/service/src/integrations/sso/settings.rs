@@ -17,7 +17,7 @@ use super::{protocol::Party, provider, redirect_url};
 use crate::{
     Actor, Result,
     integrations::servicenow::check_secret,
-    kernel::{actor::WayIn, audit::Event, change::Change},
+    kernel::{actor::WayIn, audit::Event, change::Change, principal::check_verified},
     storage::tables::{api_token, count, new_id, sso_link, sso_provider, upsert},
 };
 
@@ -56,7 +56,7 @@ pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
     let client_id = text::line("client_id", "client id", typed.client_id, SETTING_LIMIT)?;
     check_secret("secret", typed.secret)?;
     if actor.way_in == WayIn::Account {
-        actor.account().await?.check_verified(&actor.app, "set up single sign-on")?;
+        check_verified(&actor.app, &actor.account().await?, "set up single sign-on")?;
     }
     Party::discover(&actor.app, &issuer, &client_id, typed.secret.to_owned(), redirect_url(actor)).await?;
 

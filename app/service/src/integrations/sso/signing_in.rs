@@ -176,6 +176,6 @@ impl Actor {
     }
 
     pub fn person(&self) -> wardroom_domain::members::Person {
-        members::person(&self.member)
+        self.member.person()
     }
 }

@@ -1,10 +1,15 @@
 //! Answers for `wardroom access check`.
 
-use sea_orm::ColumnTrait;
+use sea_orm::{ColumnTrait, QueryFilter};
 use wardroom_domain::{Problem, access::decide, text};
 
 use super::SharesOf;
-use crate::{Error, Result, Wardroom, kernel::tenant::Tenant, organization::members, storage::tables::node};
+use crate::{
+    Error, Result, Wardroom,
+    kernel::{load, tenant::Tenant},
+    organization::members,
+    storage::tables::node,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Verdict {
@@ -34,7 +39,7 @@ impl Checker {
 
     async fn decide(&self, email: &str, key: &str, node_key: Option<&str>) -> Result<Verdict> {
         let tenant = Tenant::as_operator(&self.app, self.app.database().read(), &self.slug).await?;
-        let subject = tenant.subject(&members::with_address(&tenant, "email", email).await?).await?;
+        let subject = tenant.subject(&load::member_by_address(&tenant, "email", email).await?).await?;
         let permission = tenant.permission(key)?;
         let facts = match node_key {
             None => Vec::new(),

@@ -16,7 +16,7 @@ use wardroom_domain::{
 use super::{SharesOf, Verdict};
 use crate::{
     Actor, Error, Result,
-    kernel::recollection::Recallable,
+    kernel::{load, recollection::Recallable},
     storage::tables::{BATCH, member, node, share},
 };
 
@@ -174,8 +174,8 @@ impl<'a> Decider<'a> {
         check_user(kind)?;
         let load = async {
             let member = match id.parse() {
-                Ok(id) => crate::organization::members::with_id(self.0, id).await?,
-                Err(_) => crate::organization::members::with_address(self.0, "subject", id).await?,
+                Ok(id) => load::member(self.0, id).await?,
+                Err(_) => load::member_by_address(self.0, "subject", id).await?,
             };
             Ok(self.0.load_subjects(&[member]).await?.pop().ok_or_else(Problem::not_found)?)
         };

@@ -193,7 +193,7 @@ impl<'a> Question<'a> {
         let decision = decide(&subject, self.permission, self.facts(), actor.now);
         Ok(Finding::One(Answer {
             doing: self.doing(),
-            member: members::person(member),
+            member: member.person(),
             allowed: decision.is_allowed(),
             reason: decision.to_string(),
             ask: actor.grantors(&decision, self.path.as_ref()).await?,
@@ -202,6 +202,6 @@ impl<'a> Question<'a> {
 
     async fn who_can(&self, actor: &Actor) -> Result<Vec<(Person, String)>> {
         let allowed = actor.members_allowed(self.permission, self.facts()).await?;
-        Ok(allowed.into_iter().map(|(member, reason)| (members::person(&member), reason)).collect())
+        Ok(allowed.into_iter().map(|(member, reason)| (member.person(), reason)).collect())
     }
 }

@@ -14,7 +14,7 @@ use wardroom_domain::{
 use super::NodePath;
 use crate::{
     Result,
-    kernel::tenant::Tenant,
+    kernel::{load, tenant::Tenant},
     organization::{groups, members},
     storage::tables::{BATCH, member},
 };
@@ -44,7 +44,7 @@ impl Tenant {
         }
         let mut found = self.find_among(member::Entity, member::Column::Id, members).await?;
         for batch in groups.chunks(BATCH) {
-            found.extend(groups::members_of(self, batch.to_vec()).all(&self.db).await?);
+            found.extend(load::members_of(self, batch.to_vec()).all(&self.db).await?);
         }
         Ok(by_name(found))
     }
@@ -80,7 +80,7 @@ impl Tenant {
         let mut members = self.members_behind(nearest.take(BATCH).collect()).await?;
         let managers = self
             .holders(&self.roles_with(Privilege::ManageTeamspaces), self.now)
-            .filter(members::is_active(self.now));
+            .filter(load::is_active(self.now));
         members.extend(managers.limit(NAMED as u64).all(&self.db).await?);
         let members = by_name(members);
         let subjects = self.subjects(&members).await?;
@@ -93,7 +93,7 @@ impl Tenant {
             access(subject, &facts, self.now)
                 .is_some_and(|access| matches!(access.source, Source::Manager(_)))
         });
-        Ok(able.into_iter().take(NAMED).map(|(member, _)| members::person(member)).collect())
+        Ok(able.into_iter().take(NAMED).map(|(member, _)| member.person()).collect())
     }
 }
 

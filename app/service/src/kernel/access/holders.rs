@@ -16,7 +16,7 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::tenant::Tenant,
+    kernel::{load, tenant::Tenant},
     organization::members,
     storage::tables::{group_member, group_role, member, member_role},
 };
@@ -96,13 +96,12 @@ impl Tenant {
     /// The longest-standing few.
     pub(crate) async fn admins_without_end(&self) -> Result<Vec<member::Model>> {
         let roles = self.role_keys(|role| self.book().gives_admin(&role.key));
-        let active =
-            self.holders(&roles, Timestamp(i64::MAX)).filter(members::is_active(Timestamp(i64::MAX)));
+        let active = self.holders(&roles, Timestamp(i64::MAX)).filter(load::is_active(Timestamp(i64::MAX)));
         Ok(active.order_by_asc(member::Column::Id).limit(3).all(&self.db).await?)
     }
 
     /// Whom to ask for a right.
     pub(crate) async fn some_admins(&self) -> Result<Vec<Person>> {
-        Ok(self.admins_without_end().await?.iter().map(members::person).collect())
+        Ok(self.admins_without_end().await?.iter().map(member::Model::person).collect())
     }
 }

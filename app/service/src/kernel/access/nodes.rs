@@ -17,7 +17,7 @@ use wardroom_domain::{
 use crate::{
     Result,
     kernel::tenant::Tenant,
-    storage::tables::{BATCH, node, share},
+    storage::tables::{BATCH, group, member, new_id, node, share},
 };
 
 /// Whose shares to load with a path.
@@ -51,32 +51,6 @@ impl NodePath {
 
     pub fn kinds(&self) -> Vec<NodeKind> {
         self.facts.iter().map(|node| node.kind).collect()
-    }
-}
-
-impl share::Model {
-    pub(crate) fn facts(&self) -> Result<Share> {
-        let grantee = self.member_id.map(|id| Grantee::Member(MemberId(id)));
-        let grantee =
-            grantee.or(self.group_id.map(|id| Grantee::Group(GroupId(id)))).ok_or_else(Problem::not_found)?;
-        Ok(Share { grantee, level: Level::parse(&self.level)?, ends: self.ends_at.map(Timestamp) })
-    }
-}
-
-impl node::Model {
-    pub(super) fn facts(&self, shares: Vec<Share>) -> Result<NodeFacts> {
-        Ok(NodeFacts {
-            id: NodeId(self.id),
-            kind: NodeKind::parse(&self.kind)?,
-            name: self.name.clone(),
-            owner: MemberId(self.owner_id),
-            shares,
-            enforcement: self.enforcement(),
-        })
-    }
-
-    pub(crate) fn enforcement(&self) -> Enforcement {
-        Enforcement { only_admins_share: self.only_admins_share, approval_required: self.approval_required }
     }
 }
 
@@ -185,5 +159,23 @@ impl Tenant {
             .await?
             .pop()
             .ok_or_else(Problem::not_found)?)
+    }
+}
+
+pub(crate) fn new_share(tenant: &Tenant, node_id: Uuid, share: Share) -> share::Model {
+    let (member_id, group_id) = match share.grantee {
+        Grantee::Member(member) => (Some(member.0), None),
+        Grantee::Group(group) => (None, Some(group.0)),
+    };
+    let (level, ends_at) = (share.level.key().to_owned(), share.ends.map(|ends| ends.0));
+    share::Model {
+        organization_id: tenant.id(),
+        id: new_id(),
+        node_id,
+        member_id,
+        group_id,
+        level,
+        ends_at,
+        warned: false,
     }
 }

@@ -3,12 +3,17 @@
 
 use wardroom_domain::{MemberId, Problem, members::Person, privileges::Privilege};
 
-use crate::{Actor, Result, kernel::audit::Event, organization::members, storage::tables::member};
+use crate::{
+    Actor, Result,
+    kernel::{audit::Event, load},
+    organization::members,
+    storage::tables::member,
+};
 
 /// Records the beginning. The caller remembers the member, and passes them to [`Actor::viewing_as`].
 pub async fn begin_viewing_as(manager: &Actor, id: MemberId) -> Result<Person> {
     let change = manager.begin_change(Privilege::ViewUserManagement).await?;
-    let member = members::with_id(&change, id).await?;
+    let member = load::member(&change, id).await?;
     if member.id == change.member.id {
         return Err(Problem::conflict("This is how you see it already.").into());
     }
@@ -18,7 +23,7 @@ pub async fn begin_viewing_as(manager: &Actor, id: MemberId) -> Result<Person> {
             format!("Began to view the organization as {}", member.in_words()),
         ))
         .await?;
-    Ok(members::person(&member))
+    Ok(member.person())
 }
 
 /// `manager` is the user manager as themselves.

@@ -12,6 +12,7 @@ use wardroom_domain::{
 use super::{Author, ChangeSet, set::PROPOSING};
 use crate::{
     Actor, Result,
+    kernel::load,
     organization::members,
     storage::tables::{matching, member, proposal},
 };
@@ -76,7 +77,7 @@ pub(super) async fn eligible(actor: &Actor, set: &ChangeSet, search: &str) -> Re
     };
     let holders = actor
         .holders(&actor.roles_with(Privilege::ApproveBoards), actor.now)
-        .filter(members::is_active(actor.now));
+        .filter(load::is_active(actor.now));
     let holders = holders
         .filter(matching(member::Column::SearchText, search)?)
         .order_by_asc(member::Column::SortKey)

@@ -141,21 +141,3 @@ pub(super) async fn check_unobstructed(actor: &Actor, entries: &[Entry], done: &
     Err(Problem::conflict(format!("Nothing was {done}. {}: {obstacle}{others}", entry.proposal.name()))
         .into())
 }
-
-impl commit::Model {
-    pub(crate) fn read(self) -> Result<CommitRow> {
-        Ok(CommitRow {
-            id: CommitId(self.id),
-            title: self.title,
-            at: Timestamp(self.at),
-            state: CommitState::parse("state", &self.state)?,
-            proposed_by: self.proposed_by,
-            approved_by: self.approved_by,
-            committed_by: self.committed_by,
-            total: self.total.cast_unsigned(),
-            applied: self.applied.cast_unsigned(),
-            refused: self.refused.cast_unsigned(),
-            trouble: self.trouble,
-        })
-    }
-}

@@ -16,7 +16,7 @@ use crate::{
     organization::members,
     storage::{
         names::Search,
-        tables::{change_set, commit},
+        tables::{change_set, commit, member},
     },
 };
 
@@ -55,7 +55,7 @@ pub async fn page(actor: &Actor, id: ChangeSetId, listing: &Listing) -> Result<C
             None
         },
         more_approvers: approvers.len() > APPROVERS_SHOWN,
-        approvers: approvers.iter().take(APPROVERS_SHOWN).map(members::person).collect(),
+        approvers: approvers.iter().take(APPROVERS_SHOWN).map(member::Model::person).collect(),
     })
 }
 

@@ -34,42 +34,6 @@ pub(crate) async fn revision(tenant: &Tenant) -> Result<i64> {
     Ok(tenant.find(repository_revision::Entity).one(&tenant.db).await?.map_or(0, |row| row.revision))
 }
 
-impl item::Model {
-    pub(crate) fn new(tenant: &Tenant, item: &Item) -> Result<Self> {
-        Ok(Self {
-            organization_id: tenant.id(),
-            id: item.id.0,
-            shape: item.shape.clone(),
-            fields: serde_json::to_string(&item.values)?,
-            sort_name: text::fold(item.name()),
-            sort_key: names::sort_key(item.name()),
-            likeness: likeness(item.name()),
-            search_text: search_text([&item.values].into_iter()),
-            updated_at: tenant.now.0,
-        })
-    }
-
-    pub(crate) fn read(self) -> Result<Item> {
-        Ok(Item { id: ItemId(self.id), values: serde_json::from_str(&self.fields)?, shape: self.shape })
-    }
-}
-
-impl dependency::Model {
-    pub(crate) fn new(tenant: &Tenant, dependency: &Dependency) -> Self {
-        Self {
-            organization_id: tenant.id(),
-            id: dependency_id(dependency),
-            source_id: dependency.source.0,
-            kind: dependency.kind.clone(),
-            target_id: dependency.target.0,
-        }
-    }
-
-    pub(crate) fn read(self) -> Dependency {
-        Dependency { source: ItemId(self.source_id), kind: self.kind, target: ItemId(self.target_id) }
-    }
-}
-
 impl Tenant {
     /// Those of these that are in the repository.
     pub(crate) async fn items(&self, ids: Vec<ItemId>) -> Result<HashMap<ItemId, Item>> {
@@ -88,5 +52,29 @@ impl Tenant {
         found.sort();
         found.dedup();
         Ok(found)
+    }
+}
+
+pub(crate) fn item_row(tenant: &Tenant, item: &Item) -> Result<item::Model> {
+    Ok(item::Model {
+        organization_id: tenant.id(),
+        id: item.id.0,
+        shape: item.shape.clone(),
+        fields: serde_json::to_string(&item.values)?,
+        sort_name: text::fold(item.name()),
+        sort_key: names::sort_key(item.name()),
+        likeness: likeness(item.name()),
+        search_text: search_text([&item.values].into_iter()),
+        updated_at: tenant.now.0,
+    })
+}
+
+pub(crate) fn dependency_row(tenant: &Tenant, dependency: &Dependency) -> dependency::Model {
+    dependency::Model {
+        organization_id: tenant.id(),
+        id: dependency_id(dependency),
+        source_id: dependency.source.0,
+        kind: dependency.kind.clone(),
+        target_id: dependency.target.0,
     }
 }

@@ -11,7 +11,10 @@ use wardroom_domain::{
     shapes::ShapeBook,
 };
 
-use super::dependency_id;
+use super::{
+    dependency_id,
+    state::{dependency_row, item_row},
+};
 use crate::{
     Result,
     kernel::tenant::Tenant,
@@ -88,7 +91,7 @@ impl Writer<'_> {
             change.values.retain(|key, to| was.is_none_or(|was| value(&was.values, key) != to));
             change.base.extend(planned.today);
             self.note(entry.item(), entry, &change)?;
-            rows.push(item::Model::new(self.tenant, &planned.item)?);
+            rows.push(item_row(self.tenant, &planned.item)?);
         }
         upsert(&self.tenant.db, &rows).await
     }
@@ -134,7 +137,7 @@ impl Writer<'_> {
             if let Some(change) = plan_dependency(&dependency.kind, title, stored.contains(id), wanted) {
                 self.note(source.id, entry, &change)?;
                 self.note(target.id, entry, &change)?;
-                rows.push(dependency::Model::new(tenant, dependency));
+                rows.push(dependency_row(tenant, dependency));
             }
         }
         if wanted {

@@ -10,7 +10,7 @@ use wardroom_domain::{
 };
 
 use super::{differences, store};
-use crate::{Actor, Result, kernel::audit::Event, overview::organizations::key_from_name};
+use crate::{Actor, Result, kernel::audit::Event, storage::names::key_from_name};
 
 pub struct ShapeForm<'a> {
     pub name: &'a str,

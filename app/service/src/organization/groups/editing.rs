@@ -8,14 +8,13 @@ use wardroom_domain::{
     privileges::Privilege, text,
 };
 
-use super::{members_of, with_id};
+use super::new_group;
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change},
+    kernel::{audit::Event, change::Change, load},
     organization::members::{self, Wanted},
-    overview::organizations::key_from_name,
     storage::{
-        names,
+        names::{self, key_from_name},
         tables::{BATCH, count, group, group_member, group_role, insert, insert_new, share},
         tokens,
     },
@@ -31,7 +30,7 @@ pub async fn create(actor: &Actor, name: &str) -> Result<GroupRef> {
 
 /// The name must be unused.
 pub(crate) async fn add(change: &Change, name: &str) -> Result<group::Model> {
-    store_new(change, group::Model::new(change, "", name)).await
+    store_new(change, new_group(change, "", name)).await
 }
 
 /// Likewise, for a row whose id is in use already. It gets its key here.
@@ -74,7 +73,7 @@ pub async fn update(
     ticked: &[String],
 ) -> Result<GroupRef> {
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let group = with_id(&change, id).await?;
+    let group = load::group(&change, id).await?;
     let name = unused_name(&change, name, Some(&group)).await?;
     let before = manageable_roles(&change, &group).await?;
     let added: Vec<String> = ticked.iter().filter(|key| !shown.contains(key)).cloned().collect();
@@ -85,7 +84,7 @@ pub async fn update(
     after.extend(before.iter().filter(|key| ticked.contains(key) || !shown.contains(key)).cloned());
 
     if after != before {
-        let members = members_of(&change, vec![id.0]).all(&change.db).await?;
+        let members = load::members_of(&change, vec![id.0]).all(&change.db).await?;
         change.watch_members(&members).await?;
         change
             .delete(group_role::Entity)
@@ -110,7 +109,7 @@ pub async fn update(
 /// Its members lose its roles and its shares.
 pub async fn delete(actor: &Actor, id: GroupId) -> Result<GroupRef> {
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let group = with_id(&change, id).await?;
+    let group = load::group(&change, id).await?;
     if group.is_default() {
         return Err(Problem::conflict(format!(
             "{} is a default group, so it cannot be deleted. It can be emptied.",
@@ -119,7 +118,7 @@ pub async fn delete(actor: &Actor, id: GroupId) -> Result<GroupRef> {
         .into());
     }
     let roles = manageable_roles(&change, &group).await?;
-    let members = members_of(&change, vec![id.0]).all(&change.db).await?;
+    let members = load::members_of(&change, vec![id.0]).all(&change.db).await?;
     change.target_members(&members).await?;
     watch_shares(&mut change, id.0).await?;
     change.delete(group::Entity).filter(group::Column::Id.eq(id.0)).exec(&change.db).await?;
@@ -134,7 +133,7 @@ pub async fn delete(actor: &Actor, id: GroupId) -> Result<GroupRef> {
 /// `who` is a name or an address.
 pub async fn add_member(actor: &Actor, id: GroupId, who: &str) -> Result<Person> {
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let group = with_id(&change, id).await?;
+    let group = load::group(&change, id).await?;
     let member = members::choose(&change, "who", who, Wanted::Members)
         .await?
         .member()
@@ -150,12 +149,12 @@ pub async fn add_member(actor: &Actor, id: GroupId, who: &str) -> Result<Person>
             format!("Added {} to the group {}", member.in_words(), group.name),
         ))
         .await?;
-    Ok(members::person(&member))
+    Ok(member.person())
 }
 
 pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Result<Person> {
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let (group, member) = (with_id(&change, id).await?, members::with_id(&change, member).await?);
+    let (group, member) = (load::group(&change, id).await?, load::member(&change, member).await?);
     change.target_members(std::slice::from_ref(&member)).await?;
     if expel(&mut change, group.id, &[member.id]).await? == 0 {
         return Err(Problem::not_found().into());
@@ -166,7 +165,7 @@ pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Resu
             format!("Removed {} from the group {}", member.in_words(), group.name),
         ))
         .await?;
-    Ok(members::person(&member))
+    Ok(member.person())
 }
 
 /// The members must have been targeted. Returns how many were not in the group before.

@@ -21,41 +21,14 @@ use crate::{
     },
 };
 
-impl group::Model {
-    pub(crate) fn new(tenant: &Tenant, key: &str, name: &str) -> Self {
-        let (search_text, sort_key) = (names::searchable(name), names::sort_key(name));
-        Self {
-            organization_id: tenant.id(),
-            id: new_id(),
-            key: key.to_owned(),
-            name: name.to_owned(),
-            search_text,
-            sort_key,
-        }
+pub(crate) fn new_group(tenant: &Tenant, key: &str, name: &str) -> group::Model {
+    let (search_text, sort_key) = (names::searchable(name), names::sort_key(name));
+    group::Model {
+        organization_id: tenant.id(),
+        id: new_id(),
+        key: key.to_owned(),
+        name: name.to_owned(),
+        search_text,
+        sort_key,
     }
-
-    pub(crate) fn reference(&self) -> GroupRef {
-        GroupRef { id: GroupId(self.id), name: self.name.clone() }
-    }
-
-    /// Organization files rely on these being there.
-    pub(crate) fn is_default(&self) -> bool {
-        defaults::GROUPS.iter().any(|(key, ..)| *key == self.key)
-    }
-}
-
-pub(crate) fn members_of(tenant: &Tenant, groups: Vec<Uuid>) -> Select<member::Entity> {
-    let ids = tenant.find(group_member::Entity).select_only().column(group_member::Column::MemberId);
-    tenant.find(member::Entity).filter(
-        member::Column::Id.in_subquery(ids.filter(group_member::Column::GroupId.is_in(groups)).into_query()),
-    )
-}
-
-pub(crate) async fn with_id(tenant: &Tenant, id: GroupId) -> Result<group::Model> {
-    Ok(tenant
-        .find(group::Entity)
-        .filter(group::Column::Id.eq(id.0))
-        .one(&tenant.db)
-        .await?
-        .ok_or_else(Problem::not_found)?)
 }

@@ -10,10 +10,9 @@ use wardroom_domain::{
     sharing::Candidate,
 };
 
-use super::{members_of, with_id};
 use crate::{
     Actor, Result,
-    kernel::tenant::Tenant,
+    kernel::{load, tenant::Tenant},
     organization::members,
     storage::tables::{self, count, group, group_member, group_role, matching, member, share},
 };
@@ -44,15 +43,16 @@ pub async fn candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate>> {
 /// `listing` is for its members.
 pub async fn page(actor: &Actor, id: GroupId, listing: &Listing) -> Result<GroupPage> {
     actor.require(Privilege::ViewUserManagement).await?;
-    let group = with_id(actor, id).await?;
+    let group = load::group(actor, id).await?;
     let row = rows(actor, std::slice::from_ref(&group)).await?.pop().ok_or_else(Problem::not_found)?;
-    let found = members_of(actor, vec![id.0]).filter(matching(member::Column::SearchText, &listing.search)?);
+    let found =
+        load::members_of(actor, vec![id.0]).filter(matching(member::Column::SearchText, &listing.search)?);
     let found =
         tables::page(&actor.db, found.order_by_asc(member::Column::SortKey), member::Column::Id, listing)
             .await?;
     Ok(GroupPage {
         roles: actor.role_choices(|key| row.roles.iter().any(|role| role.key == key)),
-        members: found.map(|member| members::person(&member)),
+        members: found.map(|member| member.person()),
         shares: count(&actor.db, actor.find(share::Entity).filter(share::Column::GroupId.eq(id.0))).await?,
         can_delete: !group.is_default(),
         row,

@@ -10,14 +10,17 @@ use wardroom_domain::{
     paths, text,
 };
 
-use super::{ACCEPTED, PENDING, REPLACED, Terms, arriving::admit, close};
+use super::{Terms, arriving::admit, close};
 use crate::{
     Result, Wardroom,
-    identity::accounts::{self, Account, AccountChange, Identity},
-    kernel::{audit::Event, change::Change, tenant::Tenant},
+    identity::accounts::{self, AccountChange},
+    kernel::{audit::Event, change::Change, load, principal::Account, tenant::Tenant},
     storage::{
         database::Connection,
-        tables::{account, count, insert, insert_new, invitation, invitation_link, member, organization},
+        tables::{
+            ACCEPTED, Identity, PENDING, REPLACED, account, count, insert, insert_new, invitation,
+            invitation_link, member, organization,
+        },
         tokens,
     },
 };
@@ -31,8 +34,9 @@ pub enum Joiner<'a> {
 pub async fn welcome(app: &Wardroom, token: &str, visitor: Option<&Account>) -> Result<Welcome> {
     let db = app.database().read();
     let invitation = behind_link(&db, token, app.now()).await?;
-    let has_password =
-        accounts::with_address(&db, &invitation.email).await?.is_some_and(|row| row.password_hash.is_some());
+    let has_password = load::account_by_address(&db, &invitation.email)
+        .await?
+        .is_some_and(|row| row.password_hash.is_some());
     let way_in = match visitor {
         Some(visitor) if visitor.row.has_address(&invitation.email) => WayIn::Accept,
         Some(visitor) => WayIn::OtherAccount(visitor.row.email.clone()),
@@ -106,7 +110,7 @@ async fn register(tenant: &Tenant, email: &str, token: &str) -> Result<Identity>
     let fresh = account::Model::new(&Email::parse("email", email)?, email, tenant.now);
     insert_new(&tenant.db, &[fresh], &[account::Column::Email]).await?;
     let Some(row) =
-        accounts::with_address(&tenant.db, email).await?.filter(|row| row.password_hash.is_none())
+        load::account_by_address(&tenant.db, email).await?.filter(|row| row.password_hash.is_none())
     else {
         let taken = Problem::conflict(format!("{email} already has an account. Sign in to accept."));
         return Err(taken.with_remedy("Sign in", format!("/login?next={}", paths::invite(token))).into());

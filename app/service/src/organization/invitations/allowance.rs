@@ -3,7 +3,10 @@
 
 use wardroom_domain::{Problem, ProblemKind, guards, paths, roles::EDITOR};
 
-use crate::{Actor, Result, identity::accounts::throttle::Throttle, organization::plans};
+use crate::{
+    Actor, Result, identity::accounts::throttle::Throttle, kernel::principal::check_verified,
+    organization::plans,
+};
 
 const MINUTES_A_DAY: u32 = 24 * 60;
 
@@ -33,7 +36,7 @@ impl Allowance {
     pub async fn obstacle(actor: &Actor) -> Result<Option<Problem>> {
         // Whoever answers for someone else was confirmed when they took that on.
         let verified = match actor.app.settings().verify_addresses && actor.sponsor().is_none() {
-            true => actor.account().await?.check_verified(&actor.app, "invite anyone"),
+            true => check_verified(&actor.app, &actor.account().await?, "invite anyone"),
             false => Ok(()),
         };
         Ok(check_rights(actor).and(verified).err())

@@ -10,15 +10,19 @@ use wardroom_domain::{
     sharing::{Grantee, Share},
 };
 
-use super::{PromisedShare, REVOKED, Terms, close, open, terms::privileges_of, unanswered};
+use super::{PromisedShare, Terms, close, terms::privileges_of};
 use crate::{
     Result,
-    kernel::{access::SharesOf, tenant::Tenant},
+    kernel::{
+        access::{self, SharesOf},
+        load,
+        tenant::Tenant,
+    },
     organization::{
         groups::Catalogue,
         members::{self, Intention},
     },
-    storage::tables::{account, group_member, insert, insert_new, invitation, member, share},
+    storage::tables::{REVOKED, account, group_member, insert, insert_new, invitation, member, share},
 };
 
 /// Makes them a member. Returns what they got and did not get, for the audit log.
@@ -50,7 +54,7 @@ pub(super) async fn admit(
         intended_role,
         intention,
         ends_at: terms.ends.map(|ends| ends.0),
-        ..member::Model::new(tenant, account, &account.name)
+        ..members::new_member(tenant, account, &account.name)
     };
     members::add(tenant, &member, &held).await?;
     let joined = |&group_id: &Uuid| group_member::Model {
@@ -78,7 +82,7 @@ pub(super) async fn admit(
 
 /// The terms of the invitation that this address could accept now.
 pub(crate) async fn terms_for(tenant: &Tenant, email: &str) -> Result<Option<Terms>> {
-    open(tenant)
+    load::open_invitations(tenant)
         .filter(invitation::Column::Email.eq(email))
         .one(&tenant.db)
         .await?
@@ -90,7 +94,10 @@ pub(crate) async fn terms_for(tenant: &Tenant, email: &str) -> Result<Option<Ter
 /// For a member who has come to have an invited address in another way, and would otherwise take two seats.
 /// What was shared with the address is theirs. Returns what they got and did not get, if there was an invitation.
 pub(crate) async fn end_for(tenant: &Tenant, member: Uuid, email: &str) -> Result<Option<Value>> {
-    let theirs = unanswered(tenant).filter(invitation::Column::Email.eq(email)).one(&tenant.db).await?;
+    let theirs = load::unanswered_invitations(tenant)
+        .filter(invitation::Column::Email.eq(email))
+        .one(&tenant.db)
+        .await?;
     let Some(row) = theirs else { return Ok(None) };
     close(tenant, &[row.id], REVOKED).await?;
     let shares = if tenant.now.0 < row.expires_at { Terms::of(&row)?.shares } else { Vec::new() };
@@ -126,7 +133,7 @@ pub(crate) async fn give_shares(
             })
         };
         let share = subject(tenant, Some(promise.giver)).await?.filter(may_share).and_then(within_reach);
-        let rows = Vec::from_iter(share.map(|share| share::Model::new(tenant, promise.node, share)));
+        let rows = Vec::from_iter(share.map(|share| access::new_share(tenant, promise.node, share)));
         let unique = [share::Column::OrganizationId, share::Column::MemberId, share::Column::NodeId];
         match (share, insert_new(&tenant.db, &rows, &unique).await?) {
             (Some(share), 1) => {

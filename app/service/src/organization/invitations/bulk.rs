@@ -11,12 +11,12 @@ use wardroom_domain::{
     text,
 };
 
-use super::{Allowance, Invitee, PENDING, REVOKED, Terms, close, pending::found, send};
+use super::{Allowance, Invitee, Terms, close, pending::found, send};
 use crate::{
     Actor, Result,
     kernel::{audit::Event, change::Change},
     organization::groups::Catalogue,
-    storage::tables::{invitation, member},
+    storage::tables::{PENDING, REVOKED, invitation, member},
 };
 
 pub enum Selection {

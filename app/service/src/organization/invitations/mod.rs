@@ -26,29 +26,15 @@ pub(crate) use with_shares::{Invited, invite_with_shares};
 
 use crate::{
     Result,
-    kernel::tenant::Tenant,
+    kernel::{load, tenant::Tenant},
     storage::tables::{BATCH, invitation},
 };
 
 const LIFETIME: i64 = LIFETIME_DAYS * Timestamp::DAY;
 
-const PENDING: &str = "pending";
-const ACCEPTED: &str = "accepted";
-pub(crate) const REVOKED: &str = "revoked";
-pub(crate) const REPLACED: &str = "replaced";
-
-/// Invitations that nobody has accepted or withdrawn, expired ones included.
-pub(crate) fn unanswered(tenant: &Tenant) -> Select<invitation::Entity> {
-    tenant.find(invitation::Entity).filter(invitation::Column::State.eq(PENDING))
-}
-
-/// Those that can be accepted, and so take a seat.
-pub(crate) fn open(tenant: &Tenant) -> Select<invitation::Entity> {
-    unanswered(tenant).filter(invitation::Column::ExpiresAt.gt(tenant.now.0))
-}
-
 async fn unanswered_with_id(tenant: &Tenant, id: InvitationId) -> Result<invitation::Model> {
-    let row = unanswered(tenant).filter(invitation::Column::Id.eq(id.0)).one(&tenant.db).await?;
+    let row =
+        load::unanswered_invitations(tenant).filter(invitation::Column::Id.eq(id.0)).one(&tenant.db).await?;
     Ok(row.ok_or_else(Problem::not_found)?)
 }
 

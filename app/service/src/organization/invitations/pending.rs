@@ -10,18 +10,19 @@ use wardroom_domain::{
     text,
 };
 
-use super::{REVOKED, Terms, close, unanswered, unanswered_with_id};
+use super::{Terms, close, unanswered_with_id};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change, tenant::Tenant},
+    kernel::{audit::Event, change::Change, load, tenant::Tenant},
     organization::groups::Catalogue,
     overview::mail,
-    storage::tables::{self, invitation, matching_address},
+    storage::tables::{self, REVOKED, invitation, matching_address},
 };
 
 /// The option `state` is `open` or `expired`.
 pub(super) fn found(tenant: &Tenant, listing: &Listing) -> Result<Select<invitation::Entity>> {
-    let found = unanswered(tenant).filter(matching_address(invitation::Column::Email, &listing.search)?);
+    let found = load::unanswered_invitations(tenant)
+        .filter(matching_address(invitation::Column::Email, &listing.search)?);
     Ok(match listing.option("state") {
         None => found,
         Some("open") => found.filter(invitation::Column::ExpiresAt.gt(tenant.now.0)),
@@ -70,6 +71,9 @@ pub async fn revoke(actor: &Actor, id: InvitationId) -> Result<String> {
 }
 
 pub(crate) async fn revoke_sent_by(change: &Change, member: Uuid) -> Result<()> {
-    let theirs = unanswered(change).filter(invitation::Column::InviterId.eq(member)).all(&change.db).await?;
+    let theirs = load::unanswered_invitations(change)
+        .filter(invitation::Column::InviterId.eq(member))
+        .all(&change.db)
+        .await?;
     close(change, &theirs.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await
 }

@@ -11,13 +11,13 @@ use wardroom_domain::{
     text,
 };
 
-use super::{Allowance, PENDING, PromisedShare, REPLACED, Terms, allowance, close, unanswered_with_id};
+use super::{Allowance, PromisedShare, Terms, allowance, close, unanswered_with_id};
 use crate::{
     Actor, Result,
     kernel::{access, audit::Event, change::Change},
     organization::{groups::Catalogue, plans},
     overview::mail::{self, Letter},
-    storage::tables::{insert, invitation, member, new_id},
+    storage::tables::{PENDING, REPLACED, insert, invitation, member, new_id},
 };
 
 /// From one organization in 24 hours, so that resending cannot be used to pester someone.

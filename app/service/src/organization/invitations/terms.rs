@@ -11,10 +11,10 @@ use wardroom_domain::{
     text,
 };
 
-use super::{LIFETIME, unanswered};
+use super::LIFETIME;
 use crate::{
     Actor, Result,
-    kernel::{access::NodePath, tenant::Tenant},
+    kernel::{access::NodePath, load, tenant::Tenant},
     organization::{
         groups::Catalogue,
         members::{Intention, TimedRole},
@@ -207,7 +207,7 @@ pub(crate) async fn redirect_role(tenant: &Tenant, role: &str, to: Option<&str>)
     let could =
         Condition::any().add(invitation::Column::IntendedRole.eq(role)).add(invitation::Column::Terms.ne(""));
     let mut altered = Vec::new();
-    for row in unanswered(tenant).filter(could).all(&tenant.db).await? {
+    for row in load::unanswered_invitations(tenant).filter(could).all(&tenant.db).await? {
         let mut terms = Terms::of(&row)?;
         terms.intention.redirect(role, to);
         altered.extend(Some(terms.onto(row.clone())?).filter(|new| *new != row));

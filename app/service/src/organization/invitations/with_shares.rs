@@ -2,10 +2,10 @@
 
 use sea_orm::{ColumnTrait, QueryFilter};
 
-use super::{Allowance, Invitee, Terms, send, unanswered};
+use super::{Allowance, Invitee, Terms, send};
 use crate::{
     Result,
-    kernel::change::Change,
+    kernel::{change::Change, load},
     organization::groups::Catalogue,
     storage::tables::{invitation, upsert},
 };
@@ -24,7 +24,10 @@ pub(crate) async fn invite_with_shares(
     email: &str,
     asked: &Terms,
 ) -> Result<(Invited, Terms)> {
-    let row = unanswered(change).filter(invitation::Column::Email.eq(email)).one(&change.db).await?;
+    let row = load::unanswered_invitations(change)
+        .filter(invitation::Column::Email.eq(email))
+        .one(&change.db)
+        .await?;
     let earlier = match row {
         Some(row) if change.now.0 < row.expires_at => {
             let mut stored = Terms::of(&row)?;

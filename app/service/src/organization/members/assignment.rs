@@ -10,10 +10,10 @@ use wardroom_domain::{
     text,
 };
 
-use super::{in_words, intentions, person, with_id};
+use super::{in_words, intentions};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change},
+    kernel::{audit::Event, change::Change, load},
     storage::tables::{BATCH, insert, member, member_role},
 };
 
@@ -24,7 +24,7 @@ const BULK_LIMIT: usize = 20 * PAGE_SIZE as usize;
 /// Only the difference is applied, so an old form cannot bring back a role that has ended since.
 pub async fn edit_roles(actor: &Actor, id: MemberId, shown: &[String], ticked: &[String]) -> Result<Person> {
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let members = [with_id(&change, id).await?];
+    let members = [load::member(&change, id).await?];
     let only_in = |these: &[String], not: &[String]| {
         these.iter().filter(|key| !not.contains(key)).cloned().collect::<Vec<_>>()
     };
@@ -46,7 +46,7 @@ pub async fn edit_roles(actor: &Actor, id: MemberId, shown: &[String], ticked: &
     let event = Event::new("member.roles_changed", format!("Changed the roles of {}", in_words(&members)));
     let event = event.before(before).after(assigned(&change, &members).await?);
     change.commit_once_confirmed(event).await?;
-    Ok(person(&members[0]))
+    Ok(members[0].person())
 }
 
 /// Gives all these members the role, until the end of the day `ends` or, if that is empty, for good.

@@ -11,10 +11,10 @@ use wardroom_domain::{
     text,
 };
 
-use super::{Intention, is_active, person, search, with_id};
+use super::{Intention, search};
 use crate::{
     Actor, Result,
-    kernel::recollection::Recallable,
+    kernel::{load, recollection::Recallable},
     organization::{groups, invitations, teamspaces},
     overview::tasks,
     storage::tables::{self, account, count, group, invitation, matching, member, node},
@@ -82,15 +82,15 @@ pub(super) fn filtered(
         Problem::invalid(name, format!("{} is not a choice for “{name}”.", text::quoted(value)))
     };
     let mut found =
-        group.map_or_else(|| actor.find(member::Entity), |group| groups::members_of(actor, vec![group.0]));
+        group.map_or_else(|| actor.find(member::Entity), |group| load::members_of(actor, vec![group.0]));
     if let Some(role) = listing.option("holding") {
         let role = actor.book().named("holding", role)?.key.clone();
         found = found.filter(member::Column::Id.in_subquery(actor.holder_ids(&[role], actor.now)));
     }
     found = match listing.option("state") {
         None => found,
-        Some("active") => found.filter(is_active(actor.now)),
-        Some("suspended") => found.filter(is_active(actor.now).not()),
+        Some("active") => found.filter(load::is_active(actor.now)),
+        Some("suspended") => found.filter(load::is_active(actor.now).not()),
         Some(other) => return Err(unknown("state", other).into()),
     };
     found = match listing.option("sort") {
@@ -108,7 +108,7 @@ pub(super) fn filtered(
 /// `listing` is for their shares.
 pub async fn page(actor: &Actor, id: MemberId, listing: &Listing) -> Result<MemberPage> {
     actor.require(Privilege::ViewUserManagement).await?;
-    let member = with_id(actor, id).await?;
+    let member = load::member(actor, id).await?;
     let subject = actor.subject(&member).await?;
     let locked = guards::may_touch_member(&actor.subject, &subject, &member.name, actor.now).err();
     let (shares, hidden_shares) = teamspaces::shared_with(actor, &subject, listing).await?;
@@ -122,7 +122,7 @@ pub async fn page(actor: &Actor, id: MemberId, listing: &Listing) -> Result<Memb
             .await?,
         pending_invitations: count(
             &actor.db,
-            invitations::open(actor).filter(invitation::Column::InviterId.eq(member.id)),
+            load::open_invitations(actor).filter(invitation::Column::InviterId.eq(member.id)),
         )
         .await?,
         has_second_factor: !member.unclaimed && count(&actor.db, secured).await? == 1,
@@ -153,7 +153,7 @@ fn rights(actor: &Actor, member: &member::Model, subject: &Subject) -> Rights {
 
 fn row(actor: &Actor, member: &member::Model, subject: &Subject) -> MemberRow {
     MemberRow {
-        person: person(member),
+        person: member.person(),
         roles: subject.grants(actor.now).map(HeldRole::from).collect(),
         suspended: member.is_suspended(actor.now),
         ends: subject.ends,

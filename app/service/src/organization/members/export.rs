@@ -10,7 +10,7 @@ use wardroom_domain::{GroupId, Timestamp, access::Subject, paging::Listing, priv
 use super::{directory::filtered, search};
 use crate::{
     Actor, Result,
-    kernel::tenant::Tenant,
+    kernel::{load, tenant::Tenant},
     organization::{groups::Catalogue, invitations},
     storage::{
         files::{self, Written, Xlsx},
@@ -39,7 +39,7 @@ pub async fn export_csv(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
 pub async fn export_xlsx(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
     let lines = lines(actor, listing, true).await?;
     let (all, invited) =
-        (search::total(actor).await?, count(&actor.db, invitations::unanswered(actor)).await?);
+        (search::total(actor).await?, count(&actor.db, load::unanswered_invitations(actor)).await?);
     let about = vec![
         format!("Members of {}, exported on {}.", actor.organization.name, actor.now),
         format!("It has {} of {all}. The list’s search and filters leave out {}.", text::count(lines.len() as u64, "member"), all.saturating_sub(lines.len() as u64)),

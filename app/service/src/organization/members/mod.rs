@@ -32,53 +32,9 @@ use crate::{
     },
 };
 
-impl member::Model {
-    pub(crate) fn new(tenant: &Tenant, account: &account::Model, name: &str) -> Self {
-        Self {
-            organization_id: tenant.id(),
-            id: new_id(),
-            account_id: account.id,
-            name: name.to_owned(),
-            email: account.email.clone(),
-            search_text: names::of_person(name, &account.email),
-            sort_key: names::sort_key(name),
-            suspended: false,
-            ends_at: None,
-            intended_role: None,
-            intention: String::new(),
-            imported: false,
-            unclaimed: false,
-            joined_at: tenant.now.0,
-            last_active_at: 0,
-        }
-    }
-
-    /// Also after their last day.
-    pub(crate) fn is_suspended(&self, now: Timestamp) -> bool {
-        self.suspended || !now.is_before(self.ends_at.map(Timestamp))
-    }
-
-    /// `Ann Lee (ann@acme.example)`: how history names a member.
-    pub(crate) fn in_words(&self) -> String {
-        format!("{} ({})", self.name, self.email)
-    }
-}
-
-/// The opposite of [`member::Model::is_suspended`], for a query.
-pub(crate) fn is_active(now: Timestamp) -> Condition {
-    let ends = member::Column::EndsAt;
-    Condition::all()
-        .add(member::Column::Suspended.eq(false))
-        .add(Condition::any().add(ends.is_null()).add(ends.gt(now.0)))
-}
-
 /// One member by name, or several by their number.
 pub(crate) fn in_words(members: &[member::Model]) -> String {
     if let [only] = members { only.in_words() } else { text::count(members.len() as u64, "member") }
-}
-
-pub(crate) fn person(member: &member::Model) -> Person {
-    Person { id: MemberId(member.id), name: member.name.clone(), email: member.email.clone() }
 }
 
 /// Makes the account a member holding exactly `role`.
@@ -94,20 +50,22 @@ pub(crate) async fn add(tenant: &Tenant, member: &member::Model, roles: &[TimedR
     insert(&tenant.db, &roles.iter().map(row).collect::<Vec<_>>()).await
 }
 
-pub(crate) async fn with_id(tenant: &Tenant, id: MemberId) -> Result<member::Model> {
-    let row = tenant.find(member::Entity).filter(member::Column::Id.eq(id.0)).one(&tenant.db).await?;
-    Ok(row.ok_or_else(Problem::not_found)?)
-}
-
-pub(crate) async fn with_address(tenant: &Tenant, field: &str, email: &str) -> Result<member::Model> {
-    let email = Email::parse(field, email)?;
-    Ok(spelt(tenant, &email).await?.ok_or_else(|| {
-        Problem::invalid(field, format!("{email} is not a member of {}.", tenant.organization.name))
-    })?)
-}
-
-/// The member who goes by this spelling of the address, or else by the address.
-pub(crate) async fn spelt(tenant: &Tenant, email: &Email) -> Result<Option<member::Model>> {
-    let rows = tenant.find(member::Entity).filter(member::Column::Email.is_in(email.spellings()));
-    Ok(rows.all(&tenant.db).await?.into_iter().min_by_key(|row| row.email == email.as_str()))
+pub(crate) fn new_member(tenant: &Tenant, account: &account::Model, name: &str) -> member::Model {
+    member::Model {
+        organization_id: tenant.id(),
+        id: new_id(),
+        account_id: account.id,
+        name: name.to_owned(),
+        email: account.email.clone(),
+        search_text: names::of_person(name, &account.email),
+        sort_key: names::sort_key(name),
+        suspended: false,
+        ends_at: None,
+        intended_role: None,
+        intention: String::new(),
+        imported: false,
+        unclaimed: false,
+        joined_at: tenant.now.0,
+        last_active_at: 0,
+    }
 }

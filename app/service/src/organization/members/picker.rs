@@ -10,10 +10,9 @@ use wardroom_domain::{
     text,
 };
 
-use super::{is_active, with_address};
 use crate::{
     Actor, Result,
-    kernel::tenant::Tenant,
+    kernel::{load, tenant::Tenant},
     storage::{
         names::Search,
         tables::{group, matching, member},
@@ -97,7 +96,7 @@ pub async fn candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate>> {
 
 /// A few groups and active members that match.
 pub(crate) async fn search(tenant: &Tenant, typed: &str, wanted: Wanted) -> Result<Vec<Chosen>> {
-    let members = (tenant.find(member::Entity).filter(is_active(tenant.now)))
+    let members = (tenant.find(member::Entity).filter(load::is_active(tenant.now)))
         .filter(matching(member::Column::SearchText, typed)?)
         .order_by_asc(member::Column::SortKey)
         .limit(SUGGESTIONS);
@@ -125,7 +124,7 @@ pub(crate) async fn choose(tenant: &Tenant, field: &str, typed: &str, wanted: Wa
         };
     }
     if Email::parse(field, typed).is_ok() {
-        return Ok(Chosen::Member(with_address(tenant, field, typed).await?));
+        return Ok(Chosen::Member(load::member_by_address(tenant, field, typed).await?));
     }
     let named = namesakes(tenant, typed, &words, wanted).await?;
     let found = if named.is_empty() { search(tenant, typed, wanted).await? } else { named.clone() };

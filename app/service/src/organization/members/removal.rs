@@ -7,11 +7,10 @@ use wardroom_domain::{
     MemberId, Problem, Timestamp, guards, members::Person, privileges::Privilege, sharing::NodeKind,
 };
 
-use super::{Chosen, Wanted, choose, person, with_id};
+use super::{Chosen, Wanted, choose};
 use crate::{
     Actor, Result,
-    identity::accounts::Account,
-    kernel::{access::SharesOf, audit::Event, change::Change},
+    kernel::{access::SharesOf, audit::Event, change::Change, load, principal::Account},
     organization::{invitations, plans},
     storage::{
         database::Connection,
@@ -31,7 +30,7 @@ pub struct Removal<'a> {
 /// account is untouched.
 pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result<Person> {
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let leaver = with_id(&change, id).await?;
+    let leaver = load::member(&change, id).await?;
     change.target_members(std::slice::from_ref(&leaver)).await?;
     let shared =
         change.shares_in_force().filter(SharesOf::Member(&change.subject(&leaver).await?).condition());
@@ -48,7 +47,7 @@ pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result
         erase(&change, &leaver, heir, Event::new("member.removed", format!("Removed {}", leaver.in_words())))
             .await?;
     change.commit_once_confirmed(event).await?;
-    Ok(person(&leaver))
+    Ok(leaver.person())
 }
 
 /// Any member may leave, also one who is suspended or lacks a required second factor.
@@ -75,7 +74,7 @@ pub(crate) async fn depart(change: Change) -> Result<Connection> {
 /// A suspended member keeps their roles, groups and shares, but has nothing from them and takes no seat.
 pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Result<Person> {
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let member = with_id(&change, id).await?;
+    let member = load::member(&change, id).await?;
     change.target_members(std::slice::from_ref(&member)).await?;
     let was_suspended = member.is_suspended(change.now);
     suspend(&change, &member, suspended).await?;
@@ -85,7 +84,7 @@ pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Resu
     change
         .commit(event.before(json!({ "suspended": was_suspended })).after(json!({ "suspended": suspended })))
         .await?;
-    Ok(person(&member))
+    Ok(member.person())
 }
 
 /// The member must have been targeted. Restoring them lifts a last day that has passed.
@@ -102,7 +101,7 @@ pub(crate) async fn suspend(change: &Change, member: &member::Model, suspended: 
 /// After the day `ends` the member counts as suspended; if that is empty, they stay. Returns what was done, in words.
 pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<String> {
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let member = with_id(&change, id).await?;
+    let member = load::member(&change, id).await?;
     let (before, after) =
         (member.ends_at.map(Timestamp), Timestamp::from_end_date("ends", ends, change.now)?);
     if before == after {

@@ -16,6 +16,7 @@ use crate::{
     kernel::{
         audit::{Event, OPERATOR},
         change::Change,
+        load,
         tenant::Tenant,
     },
     organization::invitations,
@@ -75,7 +76,7 @@ async fn in_force(tenant: &Tenant, moment: Timestamp) -> Result<Option<seat_entr
 pub(crate) async fn update_ledger(tenant: &Tenant, reason: &str) -> Result<()> {
     let (seats, last) = (seats(tenant).await?, in_force(tenant, tenant.now).await?);
     let expiries: Vec<(i64, i64)> =
-        (invitations::open(tenant).select_only().column(invitation::Column::ExpiresAt))
+        (load::open_invitations(tenant).select_only().column(invitation::Column::ExpiresAt))
             .expr(Expr::cust("count(*)"))
             .group_by(invitation::Column::ExpiresAt)
             .order_by_asc(invitation::Column::ExpiresAt)

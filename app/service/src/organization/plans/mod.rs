@@ -19,6 +19,7 @@ use crate::{
     kernel::{
         audit::{Event, OPERATOR},
         change::{Author, Change},
+        load,
         tenant::Tenant,
     },
     organization::invitations,
@@ -78,13 +79,17 @@ pub(crate) async fn seats(tenant: &Tenant) -> Result<Seats> {
         .partition_point(|&ends| ends <= tenant.now.0.cast_unsigned());
     // Which of them have expired depends on the time, so only that there are none can be recalled.
     let unanswered = tenant
-        .recall("unanswered invitations", "", count(&tenant.db, invitations::unanswered(tenant)))
+        .recall("unanswered invitations", "", count(&tenant.db, load::unanswered_invitations(tenant)))
         .await?;
     Ok(Seats {
         plan: current(tenant),
         currency: tenant.app.settings().plans.currency.clone(),
         members: tenant.recall("active members", "", active).await?.saturating_sub(ended as u64),
-        invitations: if *unanswered == 0 { 0 } else { count(&tenant.db, invitations::open(tenant)).await? },
+        invitations: if *unanswered == 0 {
+            0
+        } else {
+            count(&tenant.db, load::open_invitations(tenant)).await?
+        },
     })
 }
 

@@ -15,8 +15,10 @@ use super::{
 use crate::{
     Actor, Result,
     kernel::{audit::Event, change::Change},
-    overview::organizations::key_from_name,
-    storage::tables::{group_role, insert, insert_new, member_role},
+    storage::{
+        names::key_from_name,
+        tables::{group_role, insert, insert_new, member_role},
+    },
 };
 
 pub struct RoleEdit<'a> {

@@ -17,24 +17,6 @@ use crate::{
     storage::tables::{custom_privilege, insert, role},
 };
 
-pub(crate) async fn load_book(tenant: &Tenant) -> Result<RoleBook> {
-    let roles = tenant.find(role::Entity).all(&tenant.db).await?.into_iter().map(|row| Role {
-        includes: row.includes.split_whitespace().map(str::to_owned).collect(),
-        privileges: PrivilegeSet::from_keys(row.privileges.split_whitespace()),
-        key: row.key,
-        name: row.name,
-        description: row.description,
-    });
-    let privileges = tenant.find(custom_privilege::Entity).all(&tenant.db).await?;
-    let info = |row: custom_privilege::Model| PrivilegeInfo {
-        key: row.key,
-        label: row.label,
-        description: row.description,
-        area: Area::Custom,
-    };
-    Ok(RoleBook::new(roles, privileges.into_iter().map(info)))
-}
-
 impl<A: Author> Change<A> {
     /// The only way in which roles and custom privileges are written.
     pub async fn save_roles(&mut self, after: RoleBook) -> Result<()> {

@@ -22,9 +22,10 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::{
-        access::{NOTICE, NodePath},
+        access::{self, NOTICE, NodePath},
         audit::Event,
         change::Change,
+        load,
         tenant::Tenant,
     },
     organization::members::{self, Chosen, Wanted},
@@ -33,24 +34,6 @@ use crate::{
 };
 
 impl share::Model {
-    pub(crate) fn new(tenant: &Tenant, node_id: Uuid, share: Share) -> Self {
-        let (member_id, group_id) = match share.grantee {
-            Grantee::Member(member) => (Some(member.0), None),
-            Grantee::Group(group) => (None, Some(group.0)),
-        };
-        let (level, ends_at) = (share.level.key().to_owned(), share.ends.map(|ends| ends.0));
-        Self {
-            organization_id: tenant.id(),
-            id: new_id(),
-            node_id,
-            member_id,
-            group_id,
-            level,
-            ends_at,
-            warned: false,
-        }
-    }
-
     fn snapshot(&self) -> Value {
         json!({ "level": self.level, "ends": self.ends_at.map(|ends| Timestamp(ends).to_rfc3339()) })
     }
@@ -94,7 +77,7 @@ pub async fn share_or_invite(
         _ => who,
     };
     if let Ok(email) = Email::parse("who", who)
-        && members::spelt(&change, &email).await?.is_none()
+        && load::member_by_spelling(&change, &email).await?.is_none()
     {
         let (instead, cap) = newcomers::share(change, &path, &email, (level, ends), newcomer).await?;
         let with = Candidate {
@@ -139,7 +122,7 @@ pub(crate) async fn give(
     // The mail about the share names its end, so one that is near needs no second mail.
     let row = share::Model {
         warned: !change.now.plus(NOTICE).is_before(given.ends),
-        ..share::Model::new(change, path.row.id, given)
+        ..access::new_share(change, path.row.id, given)
     };
     let (before, after) = (earlier.map(|row| row.snapshot()).unwrap_or_default(), row.snapshot());
     insert(&change.db, &[row]).await?;

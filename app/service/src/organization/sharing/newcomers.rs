@@ -16,7 +16,7 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::{access::NodePath, audit::Event, change::Change},
+    kernel::{access::NodePath, audit::Event, change::Change, load},
     organization::{
         invitations::{self, Allowance, Invited, PromisedShare, Terms},
         members, plans,
@@ -116,7 +116,7 @@ impl Proposed {
     /// done in words, its event, and the terms that they now have.
     pub async fn carry_out(&self, change: &Change, place: &str) -> Result<(String, Event, Terms)> {
         let Self { email, terms } = self;
-        if let Some(member) = members::spelt(change, &Email::parse("who", email)?).await? {
+        if let Some(member) = load::member_by_spelling(change, &Email::parse("who", email)?).await? {
             let (given, _) = invitations::give_shares(change, member.id, &terms.shares).await?;
             let summary = match given.is_empty() {
                 true => {
@@ -185,7 +185,8 @@ impl Proposed {
 
 /// The shares on this node that invitations carry.
 pub(super) async fn invited(actor: &Actor, node: NodeId) -> Result<Vec<InvitedShare>> {
-    let rows = invitations::unanswered(actor).filter(invitation::Column::Terms.contains(node.to_string()));
+    let rows =
+        load::unanswered_invitations(actor).filter(invitation::Column::Terms.contains(node.to_string()));
     let mut found = Vec::new();
     for row in rows.order_by_asc(invitation::Column::Email).all(&actor.db).await? {
         let share = Terms::of(&row)?.shares.into_iter().find(|share| share.node == node.0);
@@ -230,7 +231,7 @@ pub async fn unshare_invited(actor: &Actor, node: NodeId, id: InvitationId) -> R
     let change = actor.begin_unauthorized_change().await?;
     let path = change.node_for(node, Action::share).await?;
     let row =
-        invitations::unanswered(&change).filter(invitation::Column::Id.eq(id.0)).one(&change.db).await?;
+        load::unanswered_invitations(&change).filter(invitation::Column::Id.eq(id.0)).one(&change.db).await?;
     let row = row.ok_or_else(Problem::not_found)?;
     let (mut terms, email) = (Terms::of(&row)?, row.email.clone());
     terms

@@ -17,7 +17,7 @@ use wardroom_domain::{
 use super::{grantees, newcomers};
 use crate::{
     Actor, Result,
-    kernel::access::NodePath,
+    kernel::{access::NodePath, load},
     organization::{
         groups,
         members::{self, Chosen},
@@ -166,7 +166,7 @@ pub(super) async fn cap(
         (Privilege::EditBoards, "edit")
     };
     let moments = async {
-        let active = groups::members_of(actor, vec![group]).filter(members::is_active(actor.now));
+        let active = load::members_of(actor, vec![group]).filter(load::is_active(actor.now));
         let until = |subject: &Subject| {
             let giving = subject.grants(Timestamp(0)).filter(|grant| grant.privileges.contains(privilege));
             giving

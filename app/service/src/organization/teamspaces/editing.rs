@@ -9,13 +9,12 @@ use wardroom_domain::{
     text,
 };
 
-use super::guidelines;
+use super::{guidelines, new_node};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change},
-    overview::organizations::key_from_name,
+    kernel::{access, audit::Event, change::Change},
     storage::{
-        names,
+        names::{self, key_from_name},
         tables::{insert, insert_new, node, share},
         tokens,
     },
@@ -47,7 +46,7 @@ pub async fn create(
     let mut row = node::Model {
         description,
         parent_id: parent.map(|parent| parent.0),
-        ..node::Model::new(&change, kind, first, name, change.member.id)
+        ..new_node(&change, kind, first, name, change.member.id)
     };
     let unique = [node::Column::OrganizationId, node::Column::Key];
     while insert_new(&change.db, std::slice::from_ref(&row), &unique).await? == 0 {
@@ -70,7 +69,7 @@ async fn make_creator_admin(change: &Change, teamspace: NodeId) -> Result<()> {
     let path = change.visible_node(teamspace).await?;
     let ends = access_ends(&change.subject, &path.facts, Level::Admin, change.now);
     let share = Share { grantee: Grantee::Member(change.member_id()), level: Level::Admin, ends };
-    insert(&change.db, &[share::Model::new(change, teamspace.0, share)]).await
+    insert(&change.db, &[access::new_share(change, teamspace.0, share)]).await
 }
 
 pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) -> Result<NodeRef> {

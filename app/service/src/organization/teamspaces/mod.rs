@@ -24,46 +24,6 @@ use crate::{
     },
 };
 
-impl node::Model {
-    /// `name` has been checked.
-    pub(crate) fn new(tenant: &Tenant, kind: NodeKind, key: String, name: String, owner_id: Uuid) -> Self {
-        Self {
-            organization_id: tenant.id(),
-            id: new_id(),
-            key,
-            kind: kind.key().to_owned(),
-            search_text: names::searchable(&name),
-            sort_key: names::sort_key(&name),
-            name,
-            description: String::new(),
-            parent_id: None,
-            owner_id,
-            updated_at: tenant.now.0,
-            trash_root: None,
-            trashed_at: None,
-            guidelines: String::new(),
-            forbidden_words: String::new(),
-            only_admins_share: false,
-            approval_required: false,
-        }
-    }
-
-    pub(crate) fn read_guidelines(&self) -> Guidelines {
-        let forbidden_words = self.forbidden_words.lines().map(str::to_owned).collect();
-        Guidelines { text: self.guidelines.clone(), forbidden_words, enforcement: self.enforcement() }
-    }
-
-    pub(crate) fn with_guidelines(self, guidelines: Guidelines) -> Self {
-        Self {
-            guidelines: guidelines.text,
-            forbidden_words: guidelines.forbidden_words.join("\n"),
-            only_admins_share: guidelines.enforcement.only_admins_share,
-            approval_required: guidelines.enforcement.approval_required,
-            ..self
-        }
-    }
-}
-
 /// Those of the teamspace that the node is in.
 async fn guidelines(tenant: &Tenant, path: &NodePath) -> Result<Guidelines> {
     if path.kind == NodeKind::Teamspace {
@@ -83,5 +43,34 @@ impl Change {
             folders.select_only().column(node::Column::Id).into_tuple().all(&self.db).await?;
         ids.push(root);
         self.watch_nodes(ids).await
+    }
+}
+
+/// `name` has been checked.
+pub(crate) fn new_node(
+    tenant: &Tenant,
+    kind: NodeKind,
+    key: String,
+    name: String,
+    owner_id: Uuid,
+) -> node::Model {
+    node::Model {
+        organization_id: tenant.id(),
+        id: new_id(),
+        key,
+        kind: kind.key().to_owned(),
+        search_text: names::searchable(&name),
+        sort_key: names::sort_key(&name),
+        name,
+        description: String::new(),
+        parent_id: None,
+        owner_id,
+        updated_at: tenant.now.0,
+        trash_root: None,
+        trashed_at: None,
+        guidelines: String::new(),
+        forbidden_words: String::new(),
+        only_admins_share: false,
+        approval_required: false,
     }
 }

@@ -167,7 +167,7 @@ pub async fn transfer(actor: &Actor, id: NodeId, who: &str) -> Result<Person> {
             event.before(json!({ "owner": previous })).after(json!({ "owner": owner.email })),
         )
         .await?;
-    Ok(members::person(owner))
+    Ok(owner.person())
 }
 
 async fn transferable(actor: &Actor, id: NodeId) -> Result<NodePath> {

@@ -8,9 +8,10 @@ use wardroom_domain::{Link, Timestamp, accounts::LinkPurpose, sharing::Level, te
 use super::Mail;
 use crate::{
     Result, Wardroom,
-    identity::accounts::{Identity, SECURITY_PAGE, links},
+    identity::accounts::links,
+    kernel::principal::SECURITY_PAGE,
     organization::invitations,
-    storage::tables::mail,
+    storage::tables::{Identity, mail},
 };
 
 /// Stored as JSON: a variant or field that was released must stay readable.

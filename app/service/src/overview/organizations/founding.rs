@@ -8,11 +8,15 @@ use wardroom_domain::{
 
 use crate::{
     Result, Wardroom,
-    identity::accounts::{Account, throttle::Throttle},
-    kernel::{audit::Event, change::Change, tenant::Tenant},
-    organization::members::{self, TimedRole},
+    identity::accounts::throttle::Throttle,
+    kernel::{audit::Event, change::Change, principal::Account, tenant::Tenant},
+    organization::{
+        groups,
+        members::{self, TimedRole},
+    },
     storage::{
         database::Connection,
+        names::key_from_name,
         tables::{account, group, group_role, insert, insert_new, member, new_id, organization},
         tokens,
     },
@@ -59,7 +63,7 @@ pub(crate) async fn found(
     let mut groups = Vec::new();
     let mut carried = Vec::new();
     for (key, name, role) in defaults::GROUPS {
-        let group = group::Model::new(&change, key, name);
+        let group = groups::new_group(&change, key, name);
         carried.push(group_role::Model {
             organization_id: change.id(),
             group_id: group.id,
@@ -71,7 +75,7 @@ pub(crate) async fn found(
     insert(&change.db, &carried).await?;
     members::add(
         &change,
-        &member::Model::new(&change, founder, &founder.name),
+        &members::new_member(&change, founder, &founder.name),
         &[TimedRole::for_good(ADMIN)],
     )
     .await?;
@@ -93,11 +97,4 @@ pub(crate) async fn start(
     let mut change = Change::by_non_member(Tenant::load(app, db, row).await?, author);
     change.save_roles(roles).await?;
     Ok(change)
-}
-
-/// `Müller & Co.` gives `muller-co`. Short enough to take a suffix.
-pub(crate) fn key_from_name(name: &str, otherwise: &str) -> String {
-    let key: String = slug::slugify(name).chars().take(40).collect();
-    let key = key.trim_matches('-');
-    if key.is_empty() { otherwise } else { key }.to_owned()
 }

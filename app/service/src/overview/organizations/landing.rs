@@ -9,7 +9,7 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    identity::accounts::Account,
+    kernel::{load, principal::Account},
     organization::{members, plans, teamspaces},
     overview::tasks,
 };
@@ -19,11 +19,8 @@ pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
     let organization =
         OrganizationRef { slug: actor.slug().to_owned(), name: actor.organization.name.clone() };
     let viewer = actor.onlooker.as_ref().unwrap_or(&actor.subject).id;
-    let viewer = if viewer == actor.member_id() {
-        actor.member.clone()
-    } else {
-        members::with_id(actor, viewer).await?
-    };
+    let viewer =
+        if viewer == actor.member_id() { actor.member.clone() } else { load::member(actor, viewer).await? };
     let account = account.filter(|account| account.row.id == viewer.account_id);
     let summary = match account {
         Some(account) => account.summary().await?,
@@ -42,7 +39,7 @@ pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
         by_pass: account.is_none(),
         screens: screens(actor),
         tasks: tasks::count(actor).await?,
-        viewing_as: actor.onlooker.is_some().then(|| members::person(&actor.member)),
+        viewing_as: actor.onlooker.is_some().then(|| actor.member.person()),
     })
 }
 

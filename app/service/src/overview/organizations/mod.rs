@@ -5,7 +5,7 @@ mod landing;
 mod settings;
 
 pub use founding::create;
-pub(crate) use founding::{found, key_from_name, start};
+pub(crate) use founding::{found, start};
 pub use landing::{landing, shell};
 pub(crate) use settings::{contact_address, erase};
 pub use settings::{

@@ -16,10 +16,12 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    identity::accounts::{Account, AccountChange, SECURITY_PAGE},
+    identity::accounts::AccountChange,
     kernel::{
         audit::Event,
         change::{Author, Change},
+        load,
+        principal::{Account, SECURITY_PAGE},
     },
     organization::{members, plans},
     storage::{
@@ -35,7 +37,7 @@ pub async fn data(actor: &Actor) -> Result<OrganizationData> {
 
 pub async fn settings(actor: &Actor) -> Result<SettingsPage> {
     actor.require(Privilege::ViewAdminSettings).await?;
-    let active = || actor.find(member::Entity).filter(members::is_active(actor.now));
+    let active = || actor.find(member::Entity).filter(load::is_active(actor.now));
     let theirs = active().select_only().column(member::Column::AccountId).into_query();
     let without = account::Entity::find()
         .filter(account::Column::Id.in_subquery(theirs))

@@ -17,7 +17,7 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change},
+    kernel::{audit::Event, change::Change, load},
     organization::{
         groups::{self, Catalogue},
         members::{self, Intention, TimedRole, intentions},
@@ -93,7 +93,7 @@ impl Open {
             .for_each(|role| gains.add(&book.privileges(role)));
         let gains = gains.without(&self.subject.assigned_privileges(actor.now));
         Task::IntendedRole {
-            member: members::person(&self.member),
+            member: self.member.person(),
             role: book.reference(self.key()),
             gains: book
                 .privilege_catalogue()
@@ -173,7 +173,7 @@ pub(super) async fn summary(actor: &Actor) -> Result<Vec<Waiting>> {
 /// Gives what the task showed, or dismisses it. `role` is the task's. Returns what was done, in words.
 pub async fn settle_intended_role(actor: &Actor, id: MemberId, role: &str, give: bool) -> Result<String> {
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let member = members::with_id(&change, id).await?;
+    let member = load::member(&change, id).await?;
     if member.intended_role.as_deref() != Some(role) {
         return Err(Problem::conflict("This task has been settled or has changed. Reload the page.").into());
     }

@@ -94,7 +94,7 @@ pub(super) async fn open(actor: &Actor) -> Result<Vec<Task>> {
     let rows = current(actor).order_by_desc(access_request::Column::Id).limit(OFFERED).all(&actor.db).await?;
     let task = |open: Open| Task::Request {
         id: RequestId(open.row.id),
-        member: members::person(&open.asker),
+        member: open.asker.person(),
         message: open.row.message,
         wanted: open.wanted,
     };

@@ -10,11 +10,11 @@ use wardroom_domain::{accounts::Email, text};
 
 use crate::{
     Result, Wardroom,
-    kernel::tenant::Tenant,
+    kernel::{load, tenant::Tenant},
     organization::invitations,
     storage::{
         database::Connection,
-        tables::{account, account_link, invitation, mail, member, upsert},
+        tables::{REPLACED, REVOKED, account, account_link, invitation, mail, member, upsert},
     },
 };
 
@@ -78,8 +78,10 @@ async fn replace<E: EntityTrait>(
 
 /// Of two invitations to one address one is left, and of one to a member's none, so that nobody takes two seats.
 pub(super) async fn rewrite_invitations(tenant: &Tenant) -> Result<()> {
-    let pending =
-        invitations::unanswered(tenant).order_by_desc(invitation::Column::ExpiresAt).all(&tenant.db).await?;
+    let pending = load::unanswered_invitations(tenant)
+        .order_by_desc(invitation::Column::ExpiresAt)
+        .all(&tenant.db)
+        .await?;
     let mut taken: HashSet<String> = pending.iter().map(|row| row.email.clone()).collect();
     let members = tenant
         .find_among(
@@ -92,11 +94,10 @@ pub(super) async fn rewrite_invitations(tenant: &Tenant) -> Result<()> {
     for mut row in pending {
         let address = canonical(&row.email);
         if members.contains(&address) {
-            upsert(&tenant.db, &[invitation::Model { state: invitations::REVOKED.to_owned(), ..row }])
-                .await?;
+            upsert(&tenant.db, &[invitation::Model { state: REVOKED.to_owned(), ..row }]).await?;
         } else if address != row.email {
             if !taken.insert(address.clone()) {
-                invitations::REPLACED.clone_into(&mut row.state);
+                REPLACED.clone_into(&mut row.state);
             }
             upsert(&tenant.db, &[invitation::Model { email: address, ..row }]).await?;
         }

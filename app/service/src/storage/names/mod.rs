@@ -19,6 +19,8 @@ pub(crate) use stored::{refresh, refresh_organization};
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 use wardroom_domain::{Problem, accounts::Email, text};
 
+use crate::Result;
+
 /// In bytes, well within what an index of PostgreSQL takes.
 const SORT_KEY_LIMIT: usize = 600;
 
@@ -117,6 +119,13 @@ impl Search {
     pub fn is_all_of(&self, name: &str) -> bool {
         self.0 == Self::of(name).0
     }
+}
+
+/// `Müller & Co.` gives `muller-co`. Short enough to take a suffix.
+pub(crate) fn key_from_name(name: &str, otherwise: &str) -> String {
+    let key: String = slug::slugify(name).chars().take(40).collect();
+    let key = key.trim_matches('-');
+    if key.is_empty() { otherwise } else { key }.to_owned()
 }
 
 #[cfg(test)]

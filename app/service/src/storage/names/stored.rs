@@ -10,7 +10,7 @@ use super::{addresses, of_person, searchable, sort_key};
 use crate::{
     Result, Wardroom,
     kernel::tenant::Tenant,
-    landscape::changes::Entry,
+    landscape::{changes::Entry, repository},
     storage::{
         database::Connection,
         tables::{
@@ -69,7 +69,7 @@ pub(crate) async fn refresh_organization(tenant: &Tenant) -> Result<()> {
     .await?;
     // A row that cannot be read must not keep the whole installation from starting.
     rewrite(db, tenant.find(item::Entity), |row| match row.clone().read() {
-        Ok(item) => Ok(item::Model { updated_at: row.updated_at, ..item::Model::new(tenant, &item)? }),
+        Ok(item) => Ok(item::Model { updated_at: row.updated_at, ..repository::item_row(tenant, &item)? }),
         Err(_) => Ok(row),
     })
     .await?;

@@ -4,6 +4,7 @@ mod accounts;
 mod boards;
 mod connections;
 mod items;
+mod methods;
 mod organizations;
 mod query;
 
@@ -49,6 +50,7 @@ macro_rules! table {
         }
     };
 }
+pub use methods::Identity;
 use table;
 
 /// Ids sort by their time of creation, which keeps indexes compact.

@@ -1,5 +1,7 @@
 //! Organizations and what they own.
 
+use uuid::Uuid;
+
 use super::table;
 
 table!(organization "organizations" (id: Uuid) {
@@ -88,6 +90,12 @@ table!(owned share "shares" (id: Uuid) {
     ends_at: Option<i64>,
 });
 
+// The states of an invitation.
+pub(crate) const PENDING: &str = "pending";
+pub(crate) const ACCEPTED: &str = "accepted";
+pub(crate) const REVOKED: &str = "revoked";
+pub(crate) const REPLACED: &str = "replaced";
+
 table!(owned invitation "invitations" (id: Uuid) {
     email: String,
     intended_role: Option<String>,
@@ -149,22 +157,6 @@ table!(owned access_request "access_requests" (id: Uuid) {
     message: String,
     created_at: i64,
 });
-
-impl access_request::Model {
-    /// A new request that does not say yet what is asked for.
-    pub fn by(member: &member::Model, node_id: Option<uuid::Uuid>, now: wardroom_domain::Timestamp) -> Self {
-        Self {
-            organization_id: member.organization_id,
-            id: super::new_id(),
-            member_id: member.id,
-            node_id,
-            wanted: String::new(),
-            invitee: String::new(),
-            message: String::new(),
-            created_at: now.0,
-        }
-    }
-}
 
 table!(owned review "reviews" (id: Uuid) {
     title: String,

@@ -12,7 +12,10 @@ use super::{
 use crate::{
     Actor, Result,
     kernel::importer::{Dates, Sheet, ValueMap, one_line, spellings},
-    organization::{groups::Catalogue, members::TimedRole},
+    organization::{
+        groups::{self, Catalogue},
+        members::TimedRole,
+    },
     storage::{
         files::{Row, fault},
         names::Lookup,
@@ -184,7 +187,7 @@ impl<'a> Reader<'a> {
         if self.catalogue.len() as u64 >= GROUP_LIMIT {
             return Err(Problem::conflict(format!("An organization can have up to {GROUP_LIMIT} groups.")));
         }
-        let group = group::Model::new(self.actor, "", &text::name("file", name)?);
+        let group = groups::new_group(self.actor, "", &text::name("file", name)?);
         let id = group.id;
         self.groups.add(name, id);
         self.proposed.insert(id);

@@ -18,6 +18,7 @@ use crate::{
     kernel::{
         change::Change,
         importer::{Sheet, ValueMap},
+        load,
     },
     organization::{
         groups,
@@ -78,7 +79,7 @@ impl<'a> Planner<'a> {
             listed.flat_map(|email| email.spellings().map(str::to_owned).collect::<Vec<_>>()).collect();
         let members = actor.find_among(member::Entity, member::Column::Email, listed).await?;
         let subjects = actor.subjects(&members).await?;
-        let pending = invitations::unanswered(actor).all(&actor.db).await?;
+        let pending = load::unanswered_invitations(actor).all(&actor.db).await?;
         let (reader, role) = (Reader::new(actor, sheet).await?, &sheet.reading.role);
         Ok(Self {
             actor,

@@ -1,0 +1,70 @@
+//! A signed-in person, before they enter an organization.
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
+use wardroom_domain::{AccountId, Problem, accounts::AccountSummary, organizations::OrganizationRef};
+
+use crate::{
+    Result, Wardroom,
+    storage::{
+        names,
+        tables::{Identity, account, member, organization},
+    },
+};
+
+pub(crate) const ACCOUNT_PAGE: &str = "/account";
+
+pub(crate) const SECURITY_PAGE: &str = "/account/security";
+
+/// A signed-in person.
+pub struct Account {
+    pub(crate) app: Wardroom,
+    pub(crate) row: account::Model,
+}
+
+impl Account {
+    pub async fn resume(app: &Wardroom, identity: Identity) -> Result<Self> {
+        let row = account::Entity::find_by_id(identity.account.0).one(&app.database().read()).await?;
+        let row = row.filter(|row| row.identity() == identity).ok_or_else(Problem::signed_out)?;
+        Ok(Self { app: app.clone(), row })
+    }
+
+    /// The slug of the organization to start in. Any directory can add anyone, so one that they have never
+    /// opened is only for those who have no other.
+    pub async fn first_organization(&self) -> Result<Option<String>> {
+        let sql = "SELECT o.* FROM organizations o JOIN members m ON m.organization_id = o.id WHERE m.account_id = $1 \
+            ORDER BY m.unclaimed, lower(o.name), o.slug LIMIT 1";
+        let db = self.app.database().read();
+        let first = organization::Entity::find().from_raw_sql(db.statement(sql, [self.row.id.into()]));
+        Ok(first.one(&db).await?.map(|row| row.slug))
+    }
+
+    pub async fn summary(&self) -> Result<AccountSummary> {
+        let joined = (member::Entity::find().select_only().column(member::Column::OrganizationId))
+            .filter(member::Column::AccountId.eq(self.row.id));
+        let rows =
+            organization::Entity::find().filter(organization::Column::Id.in_subquery(joined.into_query()));
+        let rows = rows.all(&self.app.database().read()).await?;
+        let mut organizations: Vec<OrganizationRef> =
+            rows.into_iter().map(|row| OrganizationRef { slug: row.slug, name: row.name }).collect();
+        organizations.sort_by_cached_key(|organization| {
+            (names::sort_key(&organization.name), organization.slug.clone())
+        });
+        Ok(AccountSummary {
+            name: self.row.name.clone(),
+            email: self.row.email.clone(),
+            verified: self.row.verified_at.is_some(),
+            must_verify: check_verified(&self.app, &self.row, "").is_err(),
+            organizations,
+        })
+    }
+}
+
+/// Where mail can be sent, some things wait for proof of the address. `to` names the thing.
+pub(crate) fn check_verified(app: &Wardroom, row: &account::Model, to: &str) -> Result<(), Problem> {
+    if row.verified_at.is_some() || !app.settings().verify_addresses {
+        return Ok(());
+    }
+    let message =
+        format!("Confirm your address before you {to}: open the link in the mail to {}.", row.email);
+    Err(Problem::forbidden(message).with_remedy("Send it again", ACCOUNT_PAGE))
+}

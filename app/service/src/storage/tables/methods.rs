@@ -1,0 +1,166 @@
+//! What a row can say of itself, without a query.
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+use wardroom_domain::{
+    AccountId, CommitId, GroupId, ItemId, MemberId, NodeId, Problem, Timestamp,
+    access::GroupRef,
+    accounts::Email,
+    changes::{CommitRow, CommitState},
+    items::{Dependency, Item},
+    members::Person,
+    roles::defaults,
+    sharing::{Grantee, Level, NodeFacts, NodeKind, Share},
+    teamspaces::{Enforcement, Guidelines},
+};
+
+use super::organizations::access_request;
+use crate::{
+    Result,
+    storage::tables::{account, commit, dependency, group, item, member, new_id, node, share},
+};
+
+impl account::Model {
+    pub fn new(email: &Email, name: &str, now: Timestamp) -> Self {
+        Self {
+            id: new_id(),
+            email: email.to_string(),
+            name: name.to_owned(),
+            password_hash: None,
+            credentials_version: 0,
+            verified_at: None,
+            has_second_factor: false,
+            created_at: now.0,
+        }
+    }
+
+    pub fn identity(&self) -> Identity {
+        Identity { account: AccountId(self.id), credentials_version: self.credentials_version }
+    }
+
+    pub fn has_address(&self, address: &str) -> bool {
+        self.email == address || Email::parse("email", &self.email).is_ok_and(|own| own.as_str() == address)
+    }
+}
+
+/// What a sign-in remembers. Changing the account's credentials voids it, even if it was being
+/// written at that very moment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Identity {
+    pub account: AccountId,
+    pub(crate) credentials_version: i64,
+}
+
+impl member::Model {
+    /// Also after their last day.
+    pub fn is_suspended(&self, now: Timestamp) -> bool {
+        self.suspended || !now.is_before(self.ends_at.map(Timestamp))
+    }
+
+    /// `Ann Lee (ann@acme.example)`: how history names a member.
+    pub fn in_words(&self) -> String {
+        format!("{} ({})", self.name, self.email)
+    }
+
+    pub fn person(&self) -> Person {
+        Person { id: MemberId(self.id), name: self.name.clone(), email: self.email.clone() }
+    }
+}
+
+impl group::Model {
+    pub fn reference(&self) -> GroupRef {
+        GroupRef { id: GroupId(self.id), name: self.name.clone() }
+    }
+
+    /// Organization files rely on these being there.
+    pub fn is_default(&self) -> bool {
+        defaults::GROUPS.iter().any(|(key, ..)| *key == self.key)
+    }
+}
+
+impl share::Model {
+    pub fn facts(&self) -> Result<Share> {
+        let grantee = self.member_id.map(|id| Grantee::Member(MemberId(id)));
+        let grantee =
+            grantee.or(self.group_id.map(|id| Grantee::Group(GroupId(id)))).ok_or_else(Problem::not_found)?;
+        Ok(Share { grantee, level: Level::parse(&self.level)?, ends: self.ends_at.map(Timestamp) })
+    }
+}
+
+impl node::Model {
+    pub fn facts(&self, shares: Vec<Share>) -> Result<NodeFacts> {
+        Ok(NodeFacts {
+            id: NodeId(self.id),
+            kind: NodeKind::parse(&self.kind)?,
+            name: self.name.clone(),
+            owner: MemberId(self.owner_id),
+            shares,
+            enforcement: self.enforcement(),
+        })
+    }
+
+    pub fn enforcement(&self) -> Enforcement {
+        Enforcement { only_admins_share: self.only_admins_share, approval_required: self.approval_required }
+    }
+
+    pub fn read_guidelines(&self) -> Guidelines {
+        let forbidden_words = self.forbidden_words.lines().map(str::to_owned).collect();
+        Guidelines { text: self.guidelines.clone(), forbidden_words, enforcement: self.enforcement() }
+    }
+
+    pub fn with_guidelines(self, guidelines: Guidelines) -> Self {
+        Self {
+            guidelines: guidelines.text,
+            forbidden_words: guidelines.forbidden_words.join("\n"),
+            only_admins_share: guidelines.enforcement.only_admins_share,
+            approval_required: guidelines.enforcement.approval_required,
+            ..self
+        }
+    }
+}
+
+impl item::Model {
+    pub fn read(self) -> Result<Item> {
+        Ok(Item { id: ItemId(self.id), values: serde_json::from_str(&self.fields)?, shape: self.shape })
+    }
+}
+
+impl dependency::Model {
+    pub fn read(self) -> Dependency {
+        Dependency { source: ItemId(self.source_id), kind: self.kind, target: ItemId(self.target_id) }
+    }
+}
+
+impl commit::Model {
+    pub fn read(self) -> Result<CommitRow> {
+        Ok(CommitRow {
+            id: CommitId(self.id),
+            title: self.title,
+            at: Timestamp(self.at),
+            state: CommitState::parse("state", &self.state)?,
+            proposed_by: self.proposed_by,
+            approved_by: self.approved_by,
+            committed_by: self.committed_by,
+            total: self.total.cast_unsigned(),
+            applied: self.applied.cast_unsigned(),
+            refused: self.refused.cast_unsigned(),
+            trouble: self.trouble,
+        })
+    }
+}
+
+impl access_request::Model {
+    /// A new request that does not say yet what is asked for.
+    pub fn by(member: &member::Model, node_id: Option<Uuid>, now: Timestamp) -> Self {
+        Self {
+            organization_id: member.organization_id,
+            id: new_id(),
+            member_id: member.id,
+            node_id,
+            wanted: String::new(),
+            invitee: String::new(),
+            message: String::new(),
+            created_at: now.0,
+        }
+    }
+}
