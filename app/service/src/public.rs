@@ -1,7 +1,7 @@
 //! The crate's public paths: one module for each feature, whichever floors its parts are on.
 
 pub mod access {
-    pub use crate::kernel::access::*;
+    pub use crate::overview::access::*;
 }
 
 pub mod accounts {

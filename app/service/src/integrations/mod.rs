@@ -1,6 +1,7 @@
 //! An organization’s ties to other systems.
 
 pub(crate) mod api_tokens;
+pub(crate) mod credentials;
 pub(crate) mod exchange;
 pub(crate) mod feeds;
 pub(crate) mod scim;

@@ -8,6 +8,7 @@ use wardroom_domain::{
     MemberId, Problem,
     access::{Holding, MemberFacts, Permission, Subject, decide},
     members::Person,
+    paths,
     privileges::Privilege,
     roles::ADMIN,
     sharing::NodeFacts,
@@ -17,13 +18,13 @@ use wardroom_domain::{
 use crate::{
     Result, Wardroom,
     kernel::{
+        access,
         audit::OPERATOR,
         load,
         principal::{Account, SECURITY_PAGE, check_verified},
         recollection::Recallable,
         tenant::Tenant,
     },
-    organization::members,
     storage::tables::{account, member},
 };
 
@@ -145,7 +146,7 @@ impl Actor {
     }
 
     pub(crate) async fn of_row(tenant: Tenant, member: member::Model) -> Result<Self> {
-        let subject = tenant.subject(&member).await?;
+        let subject = access::subject_of(&tenant, &member).await?;
         Ok(Self { way_in: WayIn::Account, tenant, member, subject, consent: Consent::Given, onlooker: None })
     }
 
@@ -206,6 +207,42 @@ impl Actor {
         std::iter::once(&self.subject).chain(&self.onlooker)
     }
 
+    /// Themselves again if they have lost the right to this, or the member is gone.
+    pub async fn viewing_as(self, id: MemberId) -> Result<Self> {
+        let member = self.find_among(member::Entity, member::Column::Id, [id.0]).await?.pop();
+        let Some(member) = member.filter(|_| self.may(Privilege::ViewUserManagement, &[])) else {
+            return Ok(self);
+        };
+        let subject = access::subject_of(&self, &member).await?;
+        Ok(Self { member, subject, onlooker: Some(self.subject), ..self })
+    }
+
+    pub(crate) fn beyond_onlooker() -> Problem {
+        Problem::forbidden("They may open this, but you may not, so it is not shown.")
+    }
+
+    pub(crate) fn check_not_onlooking(&self) -> Result<(), Problem> {
+        match self.onlooker {
+            Some(_) => Err(Problem::forbidden(format!(
+                "You are viewing as {}, so nothing can be changed.",
+                self.member.name
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn check_sso_not_required(&self) -> Result<(), Problem> {
+        if !self.organization.require_sso || self.subject.is_admin(self.now) {
+            return Ok(());
+        }
+        Err(Problem::forbidden(format!("{} requires single sign-on.", self.organization.name))
+            .with_remedy("Continue with single sign-on", paths::sso(self.slug())))
+    }
+
+    pub fn person(&self) -> Person {
+        self.member.person()
+    }
+
     /// A refusal names the missing privilege and who can grant it.
     pub(crate) async fn require(&self, privilege: Privilege) -> Result<()> {
         if self.may(privilege, &[]) {
@@ -228,7 +265,7 @@ impl Actor {
     }
 
     pub(crate) async fn refusal(&self, reason: String) -> Result<Problem> {
-        Ok(Problem::forbidden(reason + &Self::ask(&self.some_admins().await?)))
+        Ok(Problem::forbidden(reason + &Self::ask(&access::some_admins(self).await?)))
     }
 
     /// A sentence to follow a refusal, if there is anyone to ask.

@@ -15,7 +15,7 @@ use crate::{
     Error, Location, Result, SecretKey,
     identity::accounts::{Hasher, links, sign_ins, throttle},
     integrations::api_tokens::Rates,
-    kernel::{access, recollection::Recollections},
+    kernel::recollection::Recollections,
     organization::teamspaces::trash,
     overview::{mail, tasks::requests, uploads},
     storage::{
@@ -144,7 +144,7 @@ impl Wardroom {
     /// No right depends on when it runs.
     pub async fn sweep(&self) -> Result<()> {
         crate::organization::plans::reprice(self).await?;
-        access::warn_of_ends(self).await?;
+        crate::overview::access::warn_of_ends(self).await?;
         trash::sweep(self).await?;
         requests::sweep(self).await?;
         links::sweep(self).await?;

@@ -10,3 +10,4 @@ pub(crate) mod load;
 pub(crate) mod principal;
 pub(crate) mod recollection;
 pub(crate) mod tenant;
+pub(crate) mod visibility;

@@ -1,7 +1,7 @@
 //! A signed-in person, before they enter an organization.
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
-use wardroom_domain::{AccountId, Problem, accounts::AccountSummary, organizations::OrganizationRef};
+use wardroom_domain::{Problem, accounts::AccountSummary, organizations::OrganizationRef};
 
 use crate::{
     Result, Wardroom,

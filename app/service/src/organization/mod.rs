@@ -3,6 +3,7 @@
 pub(crate) mod groups;
 pub(crate) mod invitations;
 pub(crate) mod members;
+pub(crate) mod memberships;
 pub(crate) mod plans;
 pub(crate) mod reviews;
 pub(crate) mod roles;

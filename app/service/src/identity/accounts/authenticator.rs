@@ -7,7 +7,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use totp_rs::{Builder, Secret, Totp};
 use wardroom_domain::{Problem, accounts::Authenticator};
 
-use super::{AccountChange, Enrolled, factors::code_throttle};
+use super::{AccountChange, Enrolled, factors::code_throttle, passwords::begin_confirmed_change};
 use crate::{
     Error, Result, Wardroom,
     kernel::principal::{Account, check_verified},
@@ -20,7 +20,7 @@ use crate::{
 /// Makes a secret for the security page to show. It counts for nothing until it is confirmed.
 pub async fn begin(account: &Account, client: IpAddr, password: &str) -> Result<()> {
     check_verified(&account.app, &account.row, "add a second factor")?;
-    let change = account.begin_confirmed_change(client, password).await?;
+    let change = begin_confirmed_change(account, client, password).await?;
     let account_id = change.row.id;
     if authenticator::Entity::find_by_id(account_id).one(&change.db).await?.is_some_and(|row| row.confirmed) {
         return Err(Problem::conflict("You have an authenticator app. Remove it first.").into());
@@ -53,7 +53,7 @@ pub async fn cancel(account: &Account) -> Result<()> {
 }
 
 pub async fn remove(account: &Account, client: IpAddr, password: &str) -> Result<Identity> {
-    let change = account.begin_confirmed_change(client, password).await?;
+    let change = begin_confirmed_change(account, client, password).await?;
     if authenticator::Entity::delete_by_id(change.row.id).exec(&change.db).await?.rows_affected == 0 {
         return Err(Problem::not_found().into());
     }

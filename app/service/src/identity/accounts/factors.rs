@@ -7,7 +7,10 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, accounts::Security};
 
-use super::{AccountChange, named_by_operator, passkeys, sign_ins, throttle::Throttle};
+use super::{
+    AccountChange, named_by_operator, passkeys, passwords::begin_confirmed_change, sign_ins,
+    throttle::Throttle,
+};
 use crate::{
     Result, Wardroom,
     kernel::principal::Account,
@@ -82,7 +85,7 @@ pub(super) fn code_throttle(identity: Identity) -> Throttle {
 
 /// Replaces all recovery codes.
 pub async fn new_recovery_codes(account: &Account, client: IpAddr, password: &str) -> Result<Vec<String>> {
-    let change = account.begin_confirmed_change(client, password).await?;
+    let change = begin_confirmed_change(account, client, password).await?;
     if !change.row.has_second_factor {
         return Err(Problem::conflict("Recovery codes stand in for a second factor. Add one first.").into());
     }

@@ -12,7 +12,9 @@ use wardroom_domain::{
 };
 
 use super::{
-    AccountChange, Entry, profile,
+    AccountChange, Entry,
+    passwords::confirm_password,
+    profile,
     throttle::{Throttle, network},
 };
 use crate::{
@@ -63,7 +65,7 @@ pub async fn request_new_address(
     email: &str,
 ) -> Result<Email> {
     let email = Email::parse("email", email)?;
-    account.confirm_password(client, password).await?;
+    confirm_password(account, client, password).await?;
     mail_throttle(LinkPurpose::ChangeAddress, &account.row.id.to_string()).attempt(&account.app).await?;
     let change = AccountChange::begin(&account.app, account.row.identity()).await?;
     change.check_can_move_to(email.as_str()).await?;

@@ -17,26 +17,13 @@ pub use factors::{
     Challenge, Enrolled, Entry, new_recovery_codes, pass_challenge, reset_factors_as_operator, security,
 };
 pub(crate) use hasher::Hasher;
+pub(crate) use passwords::confirm_password;
 pub use passwords::{change_password, set_password_as_operator, sign_in, sign_in_as_operator};
 pub use profile::{delete, rename};
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
-use serde::{Deserialize, Serialize};
 pub use sign_up::{SignUp, sign_up};
-use wardroom_domain::{
-    AccountId, Problem, Timestamp,
-    accounts::{AccountSummary, Email},
-    organizations::OrganizationRef,
-};
+use wardroom_domain::{Problem, accounts::Email};
 
-use crate::{
-    Result, Wardroom,
-    kernel::load,
-    storage::{
-        database::Connection,
-        names,
-        tables::{account, member, new_id, organization},
-    },
-};
+use crate::{Result, Wardroom, kernel::load, storage::tables::account};
 
 pub use crate::{
     kernel::principal::Account,

@@ -15,6 +15,7 @@ use webauthn_rs::prelude::{
 use super::{
     AccountChange, Enrolled,
     factors::CHALLENGE_LIFETIME,
+    passwords::{begin_confirmed_change, confirm_password},
     throttle::{Throttle, network},
 };
 use crate::{
@@ -55,7 +56,7 @@ pub async fn begin_registration(
     let (app, row) = (&account.app, &account.row);
     check_verified(app, row, "add a second factor")?;
     let name = text::name("name", name)?;
-    account.confirm_password(client, password).await?;
+    confirm_password(account, client, password).await?;
     let existing = stored(&app.database().read(), row).await?;
     if existing.len() >= PASSKEY_LIMIT {
         return Err(Problem::conflict(format!("An account can have up to {PASSKEY_LIMIT} passkeys.")).into());
@@ -103,7 +104,7 @@ pub async fn finish_registration(
 }
 
 pub async fn remove(account: &Account, client: IpAddr, password: &str, id: &str) -> Result<Identity> {
-    let change = account.begin_confirmed_change(client, password).await?;
+    let change = begin_confirmed_change(account, client, password).await?;
     let row = stored(&change.db, &change.row).await?.into_iter().find(|row| row.credential_hash == id);
     passkey::Entity::delete_by_id(row.ok_or_else(Problem::not_found)?.credential_hash)
         .exec(&change.db)

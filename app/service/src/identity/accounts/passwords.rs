@@ -40,7 +40,7 @@ pub async fn change_password(
     current: &str,
     new: &str,
 ) -> Result<Identity> {
-    account.confirm_password(client, current).await?;
+    confirm_password(account, client, current).await?;
     let hash = account.app.hasher().hash_new(new, &[&account.row.name, &account.row.email]).await?;
     let mut change = AccountChange::begin(&account.app, account.row.identity()).await?;
     change.set_password(hash).await?;
@@ -57,24 +57,6 @@ pub async fn set_password_as_operator(app: &Wardroom, email: &str, password: &st
     let removed_factors = change.hand_to_owner().await?;
     change.commit("password.set", "The operator set a new password").await?;
     Ok(removed_factors)
-}
-
-impl Account {
-    /// Asked before anything that someone at an unlocked screen should not be able to do.
-    pub(crate) async fn confirm_password(&self, client: IpAddr, password: &str) -> Result<()> {
-        let wrong = Problem::invalid("current", "That is not your current password.");
-        let email = self.row.email.as_str();
-        Ok(verify(&self.app, client, email, &[email], password).await?.map(drop).ok_or(wrong)?)
-    }
-
-    pub(super) async fn begin_confirmed_change(
-        &self,
-        client: IpAddr,
-        password: &str,
-    ) -> Result<AccountChange> {
-        self.confirm_password(client, password).await?;
-        AccountChange::begin(&self.app, self.row.identity()).await
-    }
 }
 
 /// The first account that goes by one of `spellings` and has this password. Only failures count against the limits.
@@ -108,4 +90,20 @@ async fn verify(
         }
     }
     Ok(None)
+}
+
+/// Asked before anything that someone at an unlocked screen should not be able to do.
+pub(crate) async fn confirm_password(account: &Account, client: IpAddr, password: &str) -> Result<()> {
+    let wrong = Problem::invalid("current", "That is not your current password.");
+    let email = account.row.email.as_str();
+    Ok(verify(&account.app, client, email, &[email], password).await?.map(drop).ok_or(wrong)?)
+}
+
+pub(crate) async fn begin_confirmed_change(
+    account: &Account,
+    client: IpAddr,
+    password: &str,
+) -> Result<AccountChange> {
+    confirm_password(account, client, password).await?;
+    AccountChange::begin(&account.app, account.row.identity()).await
 }

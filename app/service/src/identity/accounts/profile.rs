@@ -6,7 +6,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use serde_json::json;
 use wardroom_domain::{Problem, text};
 
-use super::AccountChange;
+use super::{AccountChange, passwords::begin_confirmed_change};
 use crate::{
     Error, Result,
     integrations::scim,
@@ -75,7 +75,7 @@ pub(super) async fn commit_everywhere(
 /// Leaves every organization, and deletes those that have no other member. If one of them would be
 /// left without an admin, nothing happens.
 pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result<()> {
-    let change = account.begin_confirmed_change(client, password).await?;
+    let change = begin_confirmed_change(account, client, password).await?;
     change.check_owns_memberships("delete the account").await?;
     let memberships = change.memberships().await?;
     let AccountChange { app, mut db, row, .. } = change;

@@ -47,7 +47,7 @@ pub async fn page(actor: &Actor) -> Result<DataModelPage> {
 /// Sorted, with one privilege a line, so that a change to it reads well as a diff.
 pub async fn download(actor: &Actor) -> Result<String> {
     actor.require(Privilege::ViewDataModelExchange).await?;
-    Ok(serde_json::to_string_pretty(&file(actor.book(), actor.shapes().await?))? + "\n")
+    Ok(serde_json::to_string_pretty(&file(actor.book(), shapes::load_book(actor).await?))? + "\n")
 }
 
 fn file(book: &RoleBook, shapes: ShapeBook) -> File {
@@ -70,7 +70,7 @@ pub(crate) async fn prepare(actor: &Actor, bytes: &[u8]) -> Result<Prepared> {
     {
         return Err(files::fault(format!("Two roles would be named {}.", role.name)).into());
     }
-    let shapes_before = change.shapes().await?;
+    let shapes_before = shapes::load_book(&change).await?;
     let shapes_after = match read.shapes.filter(|book| *book != shapes_before) {
         Some(book) => {
             book.check_new_names(&shapes_before)?;

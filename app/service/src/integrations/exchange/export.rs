@@ -15,6 +15,7 @@ use super::{
 use crate::{
     Error, Result, Wardroom,
     kernel::tenant::Tenant,
+    landscape::shapes,
     organization::members::Intention,
     storage::tables::{group, group_member, group_role, member, member_role, node, share},
 };
@@ -85,7 +86,7 @@ pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<String> {
         groups: group_entries(&tenant, groups, &names).await?,
         nodes: nodes.into_iter().map(|row| node_entry(row, &names)).collect::<Result<_>>()?,
         shares: share_entries(shares, &names)?,
-        shapes: tenant.shapes().await?,
+        shapes: shapes::load_book(&tenant).await?,
         records,
     };
     file.members.sort_by(|a, b| a.email.cmp(&b.email));

@@ -19,7 +19,6 @@ use super::{
 };
 use crate::{
     Error, Result, Wardroom,
-    identity::accounts,
     kernel::{
         audit::{Event, OPERATOR},
         load,
@@ -35,7 +34,7 @@ use crate::{
         files::fault,
         names,
         tables::{
-            BATCH, account, group, group_member, group_role, insert, insert_new, member, member_role, new_id,
+            BATCH, account, group_member, group_role, insert, insert_new, member, member_role, new_id,
             organization,
         },
     },

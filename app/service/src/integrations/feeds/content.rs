@@ -14,7 +14,11 @@ use wardroom_domain::{
 use super::{Slice, Window, moment};
 use crate::{
     Actor, Result,
-    kernel::access::NodePath,
+    kernel::{
+        access::{self, NodePath},
+        visibility,
+    },
+    landscape::{changes, repository, shapes},
     storage::tables::{audit_event, item, matching, node, share},
 };
 
@@ -92,17 +96,16 @@ pub async fn nodes(
 ) -> Result<Slice<Node>> {
     actor.require(Privilege::ViewBoards).await?;
     let found = match parent {
-        Some(parent) => {
-            actor.nodes().filter(node::Column::ParentId.eq(actor.visible_node(parent).await?.row.id))
-        }
-        None => actor.visible_nodes(),
+        Some(parent) => access::live_nodes(actor)
+            .filter(node::Column::ParentId.eq(visibility::visible_node(actor, parent).await?.row.id)),
+        None => visibility::visible_nodes(actor),
     };
     let rows = window
         .rows(actor, found.filter(matching(node::Column::SearchText, search)?), node::Column::Id, |row| {
             row.id
         })
         .await?;
-    let paths = actor.paths(rows.data, actor.own_shares()).await?;
+    let paths = access::load_paths(actor, rows.data, visibility::own_shares(actor)).await?;
     let data = paths
         .into_iter()
         .filter(|path| actor.may(Action::View, &path.facts))
@@ -112,12 +115,12 @@ pub async fn nodes(
 }
 
 pub async fn node(actor: &Actor, id: NodeId) -> Result<Node> {
-    Ok(Node::new(actor, actor.visible_node(id).await?))
+    Ok(Node::new(actor, visibility::visible_node(actor, id).await?))
 }
 
 impl Node {
     fn new(actor: &Actor, path: NodePath) -> Self {
-        let (parent, row) = (actor.trail(&path).last().map(|parent| parent.id.0), path.row);
+        let (parent, row) = (visibility::trail(actor, &path).last().map(|parent| parent.id.0), path.row);
         Self {
             id: row.id,
             key: row.key,
@@ -132,11 +135,11 @@ impl Node {
 
 /// Those in force on the node itself.
 pub async fn shares(actor: &Actor, node: NodeId, window: &Window) -> Result<Slice<Share>> {
-    actor.node_for(node, Action::share).await?;
+    visibility::node_for(actor, node, Action::share).await?;
     let rows = window
         .rows(
             actor,
-            actor.shares_in_force().filter(share::Column::NodeId.eq(node.0)),
+            access::shares_in_force(actor).filter(share::Column::NodeId.eq(node.0)),
             share::Column::Id,
             |row| row.id,
         )
@@ -155,7 +158,7 @@ pub async fn items(actor: &Actor, search: &str, window: &Window) -> Result<Slice
     actor.require(Privilege::ViewBrowse).await?;
     let found = actor.find(item::Entity).filter(matching(item::Column::SearchText, search)?);
     let (book, rows) =
-        (actor.shapes().await?, window.rows(actor, found, item::Column::Id, |row| row.id).await?);
+        (shapes::load_book(actor).await?, window.rows(actor, found, item::Column::Id, |row| row.id).await?);
     let current = rows.data.into_iter().map(item::Model::read).collect::<Result<Vec<_>>>()?;
     let data = current
         .iter()
@@ -167,8 +170,9 @@ pub async fn items(actor: &Actor, search: &str, window: &Window) -> Result<Slice
 
 pub async fn item(actor: &Actor, id: ItemId) -> Result<ItemDetails> {
     actor.require(Privilege::ViewItemDetails).await?;
-    let item = actor.draft().await?.foresee(actor, &[id]).await?.pop().ok_or_else(Problem::not_found)?;
-    let dependencies = actor.dependencies_of(&[id]).await?.into_iter();
+    let item =
+        changes::own_draft(actor).await?.foresee(actor, &[id]).await?.pop().ok_or_else(Problem::not_found)?;
+    let dependencies = repository::dependencies_of(actor, &[id]).await?.into_iter();
     Ok(ItemDetails {
         item: item.into(),
         dependencies: dependencies

@@ -9,7 +9,7 @@ use wardroom_domain::{GroupId, MemberId, Problem, access::Subject, privileges::P
 use super::{Slice, Window, moment};
 use crate::{
     Actor, Result,
-    kernel::load,
+    kernel::{access, load},
     storage::tables::{group, group_role, invitation, matching, member},
 };
 
@@ -81,7 +81,7 @@ pub async fn members(
             row.id
         })
         .await?;
-    let subjects = actor.subjects(&rows.data).await?;
+    let subjects = access::subjects_of(actor, &rows.data).await?;
     let data =
         rows.data.into_iter().zip(&subjects).map(|(row, subject)| Member::new(actor, row, subject)).collect();
     Ok(Slice { data, next_cursor: rows.next_cursor })
@@ -90,7 +90,7 @@ pub async fn members(
 pub async fn member(actor: &Actor, id: MemberId) -> Result<Member> {
     actor.require(Privilege::ViewUserManagement).await?;
     let row = load::member(actor, id).await?;
-    let subject = actor.subject(&row).await?;
+    let subject = access::subject_of(actor, &row).await?;
     Ok(Member::new(actor, row, &subject))
 }
 

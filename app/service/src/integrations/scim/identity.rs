@@ -11,9 +11,7 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    identity::accounts,
     kernel::{audit::Event, change::Change, load, tenant::Tenant},
-    organization::members,
     overview::mail,
     storage::{
         database::Connection,

@@ -6,7 +6,7 @@ use wardroom_domain::{Problem, connections::directory::ScimPage, guards, privile
 use super::base_url;
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, tenant::Tenant},
+    kernel::{access, audit::Event, tenant::Tenant},
     storage::tables::{count, scim_group, scim_user},
 };
 
@@ -15,7 +15,7 @@ const PRIVILEGE: Privilege = Privilege::ViewCommunicationChannels;
 pub async fn page(actor: &Actor) -> Result<ScimPage> {
     actor.require(PRIVILEGE).await?;
     let chosen = &actor.organization.starting_role;
-    let offered = actor.role_keys(|role| starting_role(actor, &role.key).is_ok());
+    let offered = access::role_keys(actor, |role| starting_role(actor, &role.key).is_ok());
     Ok(ScimPage {
         url: base_url(actor),
         starting_role: chosen.clone(),

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change, load, tenant::Tenant},
+    kernel::{access, audit::Event, change::Change, load, tenant::Tenant},
     organization::{
         invitations,
         members::{self, Intention, Removal, TimedRole},
@@ -243,8 +243,8 @@ fn what_happens(
 
 /// What they own passes to the longest-standing admin.
 pub(super) async fn delete(actor: &Actor, id: MemberId) -> Result<()> {
-    let heir = actor.admins_without_end().await?.into_iter().find(|admin| admin.id != id.0);
-    guards::keep_an_admin(&actor.subjects(heir.as_slice()).await?)?;
+    let heir = access::admins_without_end(actor).await?.into_iter().find(|admin| admin.id != id.0);
+    guards::keep_an_admin(&access::subjects_of(actor, heir.as_slice()).await?)?;
     let heir = heir.map(|admin| admin.email).unwrap_or_default();
     members::remove(actor, id, Removal { heir: &heir, revoke_invitations: false }).await.map(drop)
 }

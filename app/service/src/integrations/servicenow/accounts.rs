@@ -9,9 +9,10 @@ use wardroom_domain::{
     text,
 };
 
-use super::connection::{self, check_secret, greet};
+use super::connection::{self, greet};
 use crate::{
     Actor, Result,
+    integrations::credentials,
     kernel::{audit::Event, tenant::Tenant},
     storage::tables::{servicenow_account, upsert},
 };
@@ -42,7 +43,7 @@ pub async fn link(actor: &Actor, url: &str, user: &str, password: &str) -> Resul
     actor.require(Privilege::PublishItems).await?;
     actor.check_not_onlooking()?;
     let username = text::line("user", "user name", user, SETTING_LIMIT)?;
-    check_secret("password", password)?;
+    credentials::check_secret("password", password)?;
     let moved =
         || Problem::conflict("The organization has been connected to another instance. Reload the page.");
     let instance = Some(connection::required(actor).await?).filter(|row| row.url == url).ok_or_else(moved)?;

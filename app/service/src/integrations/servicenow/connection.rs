@@ -2,7 +2,6 @@
 
 use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait};
 use serde_json::json;
-use uuid::Uuid;
 use wardroom_domain::{
     Problem, Timestamp,
     changes::CommitState,
@@ -19,7 +18,9 @@ use wardroom_domain::{
 use super::{RELATIONSHIP_TYPES, client::Client, fault::Fault, mirror, syncing::Standing};
 use crate::{
     Actor, Error, Result,
+    integrations::credentials,
     kernel::{audit::Event, tenant::Tenant},
+    landscape::shapes,
     storage::tables::{
         commit, count, item, servicenow_account, servicenow_connection, servicenow_record, upsert,
     },
@@ -37,26 +38,10 @@ pub(super) async fn required(tenant: &Tenant) -> Result<servicenow_connection::M
         .ok_or_else(|| Problem::conflict("This organization is not connected to ServiceNow."))?)
 }
 
-impl Tenant {
-    /// `owner` is the organization, or the member whose own secret it is.
-    pub(crate) fn unseal(&self, owner: Uuid, sealed: &str) -> Result<String> {
-        if sealed.is_empty() {
-            return Err(Problem::conflict(
-                "The secret did not move with the organization. An admin must enter it again.",
-            )
-            .into());
-        }
-        let opened = self.app.secret_key()?.open(owner, sealed);
-        let unreadable =
-            |_| Problem::conflict("The stored secret was encrypted with another key. Enter it again.");
-        String::from_utf8(opened.map_err(unreadable)?).map_err(Error::failed)
-    }
-}
-
 impl servicenow_connection::Model {
     /// As the integration account.
     pub(super) fn client(&self, tenant: &Tenant) -> Result<Client> {
-        let secret = tenant.unseal(tenant.id(), &self.sealed_secret)?;
+        let secret = credentials::unseal(tenant, tenant.id(), &self.sealed_secret)?;
         Ok(Client::new(
             &tenant.app,
             &self.url,
@@ -101,18 +86,6 @@ pub struct Credentials<'a> {
     pub secret: &'a str,
 }
 
-/// A secret is taken as it is, spaces and all, and never repeated in a message.
-pub(crate) fn check_secret(field: &str, secret: &str) -> Result<(), Problem> {
-    match secret.chars().count() {
-        0 => Err(Problem::invalid(field, "Enter the password or secret.")),
-        1..=SETTING_LIMIT => Ok(()),
-        _ => Err(Problem::invalid(
-            field,
-            format!("A password or secret can have up to {SETTING_LIMIT} characters."),
-        )),
-    }
-}
-
 /// Whether the instance answers to these credentials at all.
 pub(super) async fn greet(client: &Client) -> Result<()> {
     match client.list(RELATIONSHIP_TYPES, "", &["name"], 0, 1).await {
@@ -132,8 +105,8 @@ pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
     present.iter().try_for_each(|row| row.check_not_paused(actor.now))?;
     let same = present.as_ref().filter(|row| (&*row.method, &row.username) == (typed.method.key(), &user));
     let secret = match same.filter(|_| typed.secret.is_empty()) {
-        Some(row) => actor.unseal(actor.id(), &row.sealed_secret)?,
-        None => check_secret("secret", typed.secret).map(|()| typed.secret.to_owned())?,
+        Some(row) => credentials::unseal(actor, actor.id(), &row.sealed_secret)?,
+        None => credentials::check_secret("secret", typed.secret).map(|()| typed.secret.to_owned())?,
     };
     let greeted = greet(&Client::new(&actor.app, &url, typed.method, user.clone(), secret.clone())).await;
     match &present {
@@ -242,7 +215,7 @@ pub async fn page(actor: &Actor) -> Result<ConnectionPage> {
             Some(row) => Some(describe(actor, row).await?),
             None => None,
         },
-        bindings: actor.shapes().await?.shapes.iter().map(binding).collect(),
+        bindings: shapes::load_book(actor).await?.shapes.iter().map(binding).collect(),
         can_edit_shapes: actor.may(Privilege::EditShapes, &[]),
         can_take_roles: actor.may(Privilege::ViewUserManagement, &[]),
     })

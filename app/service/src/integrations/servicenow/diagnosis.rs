@@ -7,7 +7,7 @@ use super::{
     fault::{Attempt, Fault},
     mirror::{Types, bound, columns},
 };
-use crate::{Actor, Result};
+use crate::{Actor, Result, landscape::shapes};
 
 /// What is wrong, in sentences; none if all is well. It only reads, so it cannot tell what ACLs let be written.
 pub async fn test(actor: &Actor) -> Result<Vec<String>> {
@@ -19,7 +19,7 @@ pub async fn test(actor: &Actor) -> Result<Vec<String>> {
 }
 
 async fn findings(actor: &Actor, client: super::client::Client) -> Result<Vec<String>> {
-    let (book, mut findings) = (actor.shapes().await?, Vec::new());
+    let (book, mut findings) = (shapes::load_book(actor).await?, Vec::new());
     let tables = book.shapes.iter().filter(|shape| !shape.table.is_empty());
     let tables = tables.map(|shape| (&*shape.name, &*shape.table, columns(&bound(shape))));
     for (what, table, columns) in

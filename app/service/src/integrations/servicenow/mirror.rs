@@ -24,7 +24,7 @@ use crate::{
     kernel::tenant::Tenant,
     landscape::{
         changes::Entry,
-        repository::{Credit, dependency_id, record},
+        repository::{self, Credit, dependency_id, record},
         shapes,
     },
     storage::{
@@ -213,7 +213,8 @@ pub(super) async fn store_items(
         };
         found.insert(sys_id, (subject, row));
     }
-    let current = tenant.items(found.values().map(|&(subject, _)| ItemId(subject)).collect()).await?;
+    let current =
+        repository::load_items(tenant, found.values().map(|&(subject, _)| ItemId(subject)).collect()).await?;
     let (mut entries, mut records) = (Vec::new(), Vec::new());
     for (sys_id, (subject, row)) in found {
         let mut values = values(&fields, row);
@@ -240,7 +241,7 @@ pub(super) async fn store_relationships(
     pass: i64,
 ) -> Result<u64> {
     let (known, before) =
-        (subjects(tenant, rows, &["sys_id", "parent", "child"]).await?, tenant.shapes().await?);
+        (subjects(tenant, rows, &["sys_id", "parent", "child"]).await?, shapes::load_book(tenant).await?);
     let (mut book, mut wanted, mut repointed) = (before.clone(), BTreeMap::new(), Vec::new());
     for row in rows.iter().filter(|row| {
         is_sys_id(cell(row, "sys_id")) && ["parent", "child", "type"].iter().all(|it| row.contains_key(*it))
@@ -301,11 +302,10 @@ pub(super) async fn drop_records(
     for still in records_of(tenant, gone.iter().copied().collect()).await? {
         gone.remove(&still.subject_id);
     }
-    let items = tenant.items(gone.iter().copied().map(ItemId).collect()).await?;
+    let items = repository::load_items(tenant, gone.iter().copied().map(ItemId).collect()).await?;
     forget(
         tenant,
-        tenant
-            .dependencies_of(&items.keys().copied().collect::<Vec<_>>())
+        repository::dependencies_of(tenant, &items.keys().copied().collect::<Vec<_>>())
             .await?
             .iter()
             .map(dependency_id)

@@ -26,4 +26,3 @@ const RELATIONSHIPS: &str = "cmdb_rel_ci";
 const RELATIONSHIP_TYPES: &str = "cmdb_rel_type";
 /// Who the history of an item names for what was changed there.
 const NAME: &str = "ServiceNow";
-pub(crate) use connection::check_secret;

@@ -11,7 +11,8 @@ use crate::{
     kernel::tenant::Tenant,
     landscape::{
         changes::{ChangeSet, Entry},
-        repository::Repository,
+        repository::{self, Repository},
+        shapes,
     },
     storage::tables::{commit, commit_step, insert, servicenow_connection, upsert},
 };
@@ -37,10 +38,11 @@ impl Repository for ServiceNow {
     }
 
     async fn caveats(&self, tenant: &Tenant, entries: &[Entry]) -> Result<HashMap<Uuid, String>> {
-        let (book, ids) = (tenant.shapes().await?, entries.iter().flat_map(Entry::items).collect::<Vec<_>>());
+        let (book, ids) =
+            (shapes::load_book(tenant).await?, entries.iter().flat_map(Entry::items).collect::<Vec<_>>());
         let mirrored = mirror::records_of(tenant, ids.iter().map(|id| id.0).collect()).await?;
         let mirrored: HashSet<Uuid> = mirrored.into_iter().map(|record| record.subject_id).collect();
-        let mut local = tenant.items(ids).await?;
+        let mut local = repository::load_items(tenant, ids).await?;
         local.retain(|id, _| !mirrored.contains(&id.0));
         let caveat = |entry: &Entry| {
             let unbound = book

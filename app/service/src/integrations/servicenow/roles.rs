@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::audit::Event,
+    kernel::{access, audit::Event},
     organization::members,
     storage::tables::{insert, member, servicenow_role},
 };
@@ -77,7 +77,7 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
         earlier.iter().map(|row| (row.member_id, row.role_key.as_str())).collect();
     let (mut given, mut taken, mut touched) =
         (BTreeMap::<String, Vec<Uuid>>::new(), BTreeMap::<String, Vec<Uuid>>::new(), Vec::new());
-    for (member, subject) in people.iter().zip(change.subjects(&people).await?) {
+    for (member, subject) in people.iter().zip(access::subjects_of(&change, &people).await?) {
         let roles = match held.get(&member.email) {
             Some(None) => continue,
             Some(Some(roles)) => roles.clone(),

@@ -18,10 +18,11 @@ use super::{
 };
 use crate::{
     Result,
+    integrations::credentials,
     kernel::{audit::Event, tenant::Tenant},
     landscape::{
-        changes::{ChangeSet, Entry, release},
-        repository::{Credit, dependency_id, record},
+        changes::{self, ChangeSet, Entry, release},
+        repository::{self, Credit, dependency_id, record},
     },
     storage::tables::{commit, commit_step, servicenow_connection, upsert},
 };
@@ -50,7 +51,7 @@ async fn client_for(
         ))
     };
     let own = accounts::of(tenant, member).await?.ok_or_else(unlinked)?;
-    let password = tenant.unseal(member, &own.sealed_secret).map_err(broken)?;
+    let password = credentials::unseal(tenant, member, &own.sealed_secret).map_err(broken)?;
     Ok(client.for_person(own.username, password))
 }
 
@@ -96,7 +97,7 @@ async fn steps(shift: &Shift, commit: &commit::Model) -> Attempt<()> {
         else {
             return Ok(finish(shift, &commit).await?);
         };
-        let entry = match tenant.stored_set(commit.set_id).await? {
+        let entry = match changes::stored_set(&tenant, commit.set_id).await? {
             Some(row) => ChangeSet { row, board: None }
                 .entries_about(&tenant, &[step.subject_id])
                 .await?
@@ -160,13 +161,13 @@ async fn settle(
     if let Some(entry) = entry {
         if let Some(proposal) = applied {
             if matches!(proposal.kind, ChangeKind::Delete | ChangeKind::Unlink) {
-                let going = tenant.dependencies_of(&[entry.item()]).await?;
+                let going = repository::dependencies_of(&tenant, &[entry.item()]).await?;
                 mirror::forget(&tenant, going.iter().map(dependency_id).chain([entry.subject]).collect())
                     .await?;
             }
             record(&tenant, Credit::from(&commit), &[Entry { proposal, ..entry.clone() }]).await?;
         }
-        let item = tenant.items(vec![entry.item()]).await?.into_values().next();
+        let item = repository::load_items(&tenant, vec![entry.item()]).await?.into_values().next();
         mirror::apply(
             &tenant,
             NAME,
@@ -180,7 +181,7 @@ async fn settle(
             .collect();
         upsert(&tenant.db, &noted).await?;
 
-        if let Some(row) = tenant.stored_set(commit.set_id).await? {
+        if let Some(row) = changes::stored_set(&tenant, commit.set_id).await? {
             let mut set = ChangeSet { row, board: None };
             if reason.is_some() {
                 let stays =

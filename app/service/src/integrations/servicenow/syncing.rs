@@ -19,6 +19,7 @@ use super::{
 use crate::{
     Result,
     kernel::{audit::Event, tenant::Tenant},
+    landscape::shapes,
     storage::tables::{servicenow_connection, servicenow_record, upsert},
 };
 
@@ -129,7 +130,7 @@ pub(super) async fn advance(shift: &Shift) -> Result<()> {
         if runs::next(&tenant).await?.is_some() {
             return Ok(());
         }
-        let (book, mut standing) = (tenant.shapes().await?, Standing::of(&row)?);
+        let (book, mut standing) = (shapes::load_book(&tenant).await?, Standing::of(&row)?);
         let (asked_in, mut pass) = (standing.passes, standing.resume(&book, tenant.now.0));
         let piece = match client.take().map_or_else(|| row.client(&tenant), Ok) {
             Ok(ready) => fetch(client.insert(ready), &tenant, &book, &mut pass, standing.passes).await,
@@ -231,7 +232,7 @@ async fn store(tenant: &Tenant, book: &ShapeBook, pass: &mut Pass, number: i64, 
         Piece::Page { rows, total, next } => {
             pass.changed += match pass.left.first().and_then(|key| book.shape(key).ok()) {
                 // The shapes have changed since the page was asked for; the next turn starts afresh.
-                _ if tenant.shapes().await?.shapes != book.shapes => return Ok(()),
+                _ if shapes::load_book(tenant).await?.shapes != book.shapes => return Ok(()),
                 Some(shape) => mirror::store_items(tenant, book, shape, &rows, number).await?,
                 None => {
                     mirror::store_relationships(

@@ -18,7 +18,11 @@ use super::{
 };
 use crate::{
     kernel::tenant::Tenant,
-    landscape::{changes::Entry, repository::dependency_id},
+    landscape::{
+        changes::Entry,
+        repository::{self, dependency_id},
+        shapes,
+    },
     storage::tables::servicenow_record,
 };
 
@@ -71,7 +75,7 @@ impl Writer {
     }
 
     async fn item(&self, tenant: &Tenant, entry: &Entry, marker: &Marker<'_>) -> Attempt<Outcome> {
-        let (book, proposal) = (tenant.shapes().await?, &entry.proposal);
+        let (book, proposal) = (shapes::load_book(tenant).await?, &entry.proposal);
         let shape = book.shape(&proposal.shape).map_err(|problem| Fault::Refused(problem.message))?;
         if proposal.kind == ChangeKind::Create {
             return if shape.table.is_empty() {
@@ -80,7 +84,8 @@ impl Writer {
                 self.create(shape, entry, marker).await
             };
         }
-        let Some(mut item) = tenant.items(vec![entry.item()]).await?.into_values().next() else {
+        let Some(mut item) = repository::load_items(tenant, vec![entry.item()]).await?.into_values().next()
+        else {
             return if proposal.kind == ChangeKind::Delete {
                 Ok(Outcome::done(entry))
             } else {
@@ -173,7 +178,7 @@ impl Writer {
             self.check_gone(&record.sys_id, marker).await?;
         }
         // An instance may or may not have removed these by itself. They go second, in case the first is refused.
-        let going = tenant.dependencies_of(&[item.id]).await?;
+        let going = repository::dependencies_of(tenant, &[item.id]).await?;
         for relationship in mirror::records_of(tenant, going.iter().map(dependency_id).collect()).await? {
             marker.mark_sent().await?;
             match self.client.delete(RELATIONSHIPS, &relationship.sys_id).await {
@@ -192,7 +197,7 @@ impl Writer {
         marker: &Marker<'_>,
     ) -> Attempt<Outcome> {
         let (ends, wanted) = (entry.items(), entry.proposal.kind == ChangeKind::Link);
-        if wanted && tenant.items(ends.clone()).await?.len() < ends.len() {
+        if wanted && repository::load_items(tenant, ends.clone()).await?.len() < ends.len() {
             return Err(Fault::Refused("One of its ends is not in the repository.".to_owned()));
         }
         let records =
@@ -210,7 +215,7 @@ impl Writer {
             Some(types) => types,
             None => Types::fetch(&self.client).await?,
         };
-        let book = tenant.shapes().await?;
+        let book = shapes::load_book(tenant).await?;
         let kind = types.id_of(&book, &dependency.kind).map(str::to_owned);
         self.types = Some(types);
         let is_its_type =

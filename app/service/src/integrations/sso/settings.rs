@@ -16,7 +16,7 @@ use wardroom_domain::{
 use super::{protocol::Party, provider, redirect_url};
 use crate::{
     Actor, Result,
-    integrations::servicenow::check_secret,
+    integrations::credentials,
     kernel::{actor::WayIn, audit::Event, change::Change, principal::check_verified},
     storage::tables::{api_token, count, new_id, sso_link, sso_provider, upsert},
 };
@@ -54,7 +54,7 @@ pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
         return Err(Problem::invalid("issuer", "An issuer has no query and no fragment.").into());
     }
     let client_id = text::line("client_id", "client id", typed.client_id, SETTING_LIMIT)?;
-    check_secret("secret", typed.secret)?;
+    credentials::check_secret("secret", typed.secret)?;
     if actor.way_in == WayIn::Account {
         check_verified(&actor.app, &actor.account().await?, "set up single sign-on")?;
     }

@@ -9,7 +9,7 @@ use wardroom_domain::{
     Problem, ProblemKind, Timestamp,
     accounts::Email,
     connections::{SETTING_LIMIT, directory::PASS_HOURS},
-    paths, text,
+    text,
 };
 
 use super::{
@@ -19,9 +19,8 @@ use super::{
 use crate::{
     Actor, Result, Wardroom,
     identity::accounts::throttle::{Throttle, network},
-    integrations::scim,
+    integrations::{credentials, scim},
     kernel::{actor::WayIn, audit::Event, change::Change, tenant::Tenant},
-    organization::members,
     storage::tables::{count, insert, member, sso_link, sso_provider},
 };
 
@@ -145,7 +144,7 @@ async fn offered(app: &Wardroom, slug: &str) -> Result<(Tenant, sso_provider::Mo
 }
 
 async fn party(tenant: &Tenant, provider: &sso_provider::Model) -> Result<Party> {
-    let secret = tenant.unseal(tenant.id(), &provider.sealed_secret)?;
+    let secret = credentials::unseal(tenant, tenant.id(), &provider.sealed_secret)?;
     Ok(Party::discover(&tenant.app, &provider.issuer, &provider.client_id, secret, redirect_url(tenant))
         .await?)
 }
@@ -165,17 +164,5 @@ impl Actor {
         };
         actor.note_activity().await;
         Ok(Some(actor))
-    }
-
-    pub(crate) fn check_sso_not_required(&self) -> Result<(), Problem> {
-        if !self.organization.require_sso || self.subject.is_admin(self.now) {
-            return Ok(());
-        }
-        Err(Problem::forbidden(format!("{} requires single sign-on.", self.organization.name))
-            .with_remedy("Continue with single sign-on", paths::sso(self.slug())))
-    }
-
-    pub fn person(&self) -> wardroom_domain::members::Person {
-        self.member.person()
     }
 }

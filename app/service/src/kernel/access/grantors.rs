@@ -11,91 +11,14 @@ use wardroom_domain::{
     sharing::{Grantee, Level, NodeFacts},
 };
 
-use super::NodePath;
+use super::{NodePath, holders, roles_with, some_admins, subjects_of, with_all_shares};
 use crate::{
     Result,
     kernel::{load, tenant::Tenant},
-    organization::{groups, members},
     storage::tables::{BATCH, member},
 };
 
 const NAMED: usize = 3;
-
-impl Tenant {
-    /// Everyone whom a share in force on the path reaches, and those who manage all teamspaces, by
-    /// name. Their roles may still leave them nothing. The path must have everyone's shares.
-    pub(crate) async fn members_reaching(&self, path: &[NodeFacts]) -> Result<Vec<member::Model>> {
-        let shares = path.iter().flat_map(|node| &node.shares).filter(|share| self.now.is_before(share.ends));
-        let mut found = self.members_behind(shares.map(|share| share.grantee).collect()).await?;
-        found.extend(
-            self.holders(&self.roles_with(Privilege::ManageTeamspaces), self.now).all(&self.db).await?,
-        );
-        Ok(by_name(found))
-    }
-
-    /// These members, and the members of these groups.
-    pub(crate) async fn members_behind(&self, grantees: Vec<Grantee>) -> Result<Vec<member::Model>> {
-        let (mut members, mut groups) = (Vec::<Uuid>::new(), Vec::<Uuid>::new());
-        for grantee in grantees {
-            match grantee {
-                Grantee::Member(member) => members.push(member.0),
-                Grantee::Group(group) => groups.push(group.0),
-            }
-        }
-        let mut found = self.find_among(member::Entity, member::Column::Id, members).await?;
-        for batch in groups.chunks(BATCH) {
-            found.extend(load::members_of(self, batch.to_vec()).all(&self.db).await?);
-        }
-        Ok(by_name(found))
-    }
-
-    /// A few people who can give what a denial says is missing.
-    pub(crate) async fn grantors(
-        &self,
-        denial: &Decision<'_>,
-        path: Option<&NodePath>,
-    ) -> Result<Vec<Person>> {
-        let needs = match denial.reason {
-            Reason::Holds(..) | Reason::Reaches { .. } | Reason::WrongTarget(..) | Reason::IntoItself => {
-                return Ok(Vec::new());
-            }
-            // With a high enough share, it is their roles that fall short.
-            Reason::Below { needs, access } if access.is_none_or(|access| access.given < needs) => needs,
-            Reason::CannotDelete(..) | Reason::Guideline(_) => Level::Admin,
-            _ => return self.some_admins().await,
-        };
-        let Some(path) = path else { return self.some_admins().await };
-        let mut facts = self.with_all_shares(path).await?.facts;
-        // Admin is given on the teamspace only.
-        facts.truncate(if needs == Level::Admin { 1 } else { facts.len() });
-        let Some(action) = facts.last().map(|node| Action::share(node.kind)) else { return Ok(Vec::new()) };
-
-        // The owners and the Teamspace Admins are asked before the organization's admins.
-        let admins = facts.iter().flat_map(|node| &node.shares).filter(|share| share.level == Level::Admin);
-        let nearest = facts
-            .iter()
-            .rev()
-            .map(|node| Grantee::Member(node.owner))
-            .chain(admins.map(|share| share.grantee));
-        let mut members = self.members_behind(nearest.take(BATCH).collect()).await?;
-        let managers = self
-            .holders(&self.roles_with(Privilege::ManageTeamspaces), self.now)
-            .filter(load::is_active(self.now));
-        members.extend(managers.limit(NAMED as u64).all(&self.db).await?);
-        let members = by_name(members);
-        let subjects = self.subjects(&members).await?;
-        let mut able: Vec<_> = members
-            .iter()
-            .zip(&subjects)
-            .filter(|(_, subject)| decide(subject, action, &facts, self.now).is_allowed())
-            .collect();
-        able.sort_by_key(|(_, subject)| {
-            access(subject, &facts, self.now)
-                .is_some_and(|access| matches!(access.source, Source::Manager(_)))
-        });
-        Ok(able.into_iter().take(NAMED).map(|(member, _)| member.person()).collect())
-    }
-}
 
 fn by_name(members: Vec<member::Model>) -> Vec<member::Model> {
     members
@@ -104,4 +27,73 @@ fn by_name(members: Vec<member::Model>) -> Vec<member::Model> {
         .collect::<BTreeMap<_, _>>()
         .into_values()
         .collect()
+}
+
+/// Everyone whom a share in force on the path reaches, and those who manage all teamspaces, by
+/// name. Their roles may still leave them nothing. The path must have everyone's shares.
+pub(crate) async fn members_reaching(tenant: &Tenant, path: &[NodeFacts]) -> Result<Vec<member::Model>> {
+    let shares = path.iter().flat_map(|node| &node.shares).filter(|share| tenant.now.is_before(share.ends));
+    let mut found = members_behind(tenant, shares.map(|share| share.grantee).collect()).await?;
+    found.extend(
+        holders(tenant, &roles_with(tenant, Privilege::ManageTeamspaces), tenant.now).all(&tenant.db).await?,
+    );
+    Ok(by_name(found))
+}
+
+/// These members, and the members of these groups.
+pub(crate) async fn members_behind(tenant: &Tenant, grantees: Vec<Grantee>) -> Result<Vec<member::Model>> {
+    let (mut members, mut groups) = (Vec::<Uuid>::new(), Vec::<Uuid>::new());
+    for grantee in grantees {
+        match grantee {
+            Grantee::Member(member) => members.push(member.0),
+            Grantee::Group(group) => groups.push(group.0),
+        }
+    }
+    let mut found = tenant.find_among(member::Entity, member::Column::Id, members).await?;
+    for batch in groups.chunks(BATCH) {
+        found.extend(load::members_of(tenant, batch.to_vec()).all(&tenant.db).await?);
+    }
+    Ok(by_name(found))
+}
+
+/// A few people who can give what a denial says is missing.
+pub(crate) async fn grantors(
+    tenant: &Tenant,
+    denial: &Decision<'_>,
+    path: Option<&NodePath>,
+) -> Result<Vec<Person>> {
+    let needs = match denial.reason {
+        Reason::Holds(..) | Reason::Reaches { .. } | Reason::WrongTarget(..) | Reason::IntoItself => {
+            return Ok(Vec::new());
+        }
+        // With a high enough share, it is their roles that fall short.
+        Reason::Below { needs, access } if access.is_none_or(|access| access.given < needs) => needs,
+        Reason::CannotDelete(..) | Reason::Guideline(_) => Level::Admin,
+        _ => return some_admins(tenant).await,
+    };
+    let Some(path) = path else { return some_admins(tenant).await };
+    let mut facts = with_all_shares(tenant, path).await?.facts;
+    // Admin is given on the teamspace only.
+    facts.truncate(if needs == Level::Admin { 1 } else { facts.len() });
+    let Some(action) = facts.last().map(|node| Action::share(node.kind)) else { return Ok(Vec::new()) };
+
+    // The owners and the Teamspace Admins are asked before the organization's admins.
+    let admins = facts.iter().flat_map(|node| &node.shares).filter(|share| share.level == Level::Admin);
+    let nearest =
+        facts.iter().rev().map(|node| Grantee::Member(node.owner)).chain(admins.map(|share| share.grantee));
+    let mut members = members_behind(tenant, nearest.take(BATCH).collect()).await?;
+    let managers = holders(tenant, &roles_with(tenant, Privilege::ManageTeamspaces), tenant.now)
+        .filter(load::is_active(tenant.now));
+    members.extend(managers.limit(NAMED as u64).all(&tenant.db).await?);
+    let members = by_name(members);
+    let subjects = subjects_of(tenant, &members).await?;
+    let mut able: Vec<_> = members
+        .iter()
+        .zip(&subjects)
+        .filter(|(_, subject)| decide(subject, action, &facts, tenant.now).is_allowed())
+        .collect();
+    able.sort_by_key(|(_, subject)| {
+        access(subject, &facts, tenant.now).is_some_and(|access| matches!(access.source, Source::Manager(_)))
+    });
+    Ok(able.into_iter().take(NAMED).map(|(member, _)| member.person()).collect())
 }

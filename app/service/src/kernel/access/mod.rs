@@ -1,19 +1,16 @@
-//! Loading the facts that the decision function needs, and the questions that people ask of it.
+//! Loading the facts that the decision function needs.
 
-mod check;
-pub mod decisions;
-mod explorer;
 mod grantors;
 mod holders;
 mod nodes;
 mod subjects;
-mod view_as;
-mod visibility;
-mod warnings;
 
-pub use check::{Checker, Verdict};
-pub(crate) use explorer::choose_node;
-pub use explorer::{explore, explore_own, export_who_can, node_candidates};
-pub(crate) use nodes::{NodePath, SharesOf, new_share};
-pub use view_as::{begin_viewing_as, end_viewing_as};
-pub(crate) use warnings::{NOTICE, warn_of_ends};
+pub(crate) use grantors::{grantors, members_behind, members_reaching};
+pub(crate) use holders::{
+    admins_without_end, holder_ids, holders, members_allowed, role_keys, roles_with, some_admins,
+};
+pub(crate) use nodes::{
+    NodePath, SharesOf, is_within, is_within_any, live_nodes, load_paths, new_share, path_where, paths_by_id,
+    shared_ids, shares_in_force, with_all_shares,
+};
+pub(crate) use subjects::{query_subjects, subject_of, subjects_of};

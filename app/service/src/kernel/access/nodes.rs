@@ -8,16 +8,16 @@ use sea_orm::{
 };
 use uuid::Uuid;
 use wardroom_domain::{
-    GroupId, MemberId, NodeId, Problem, Timestamp,
+    NodeId, Problem,
     access::Subject,
-    sharing::{Grantee, Level, NodeFacts, NodeKind, Share},
-    teamspaces::{Enforcement, NodeRef},
+    sharing::{Grantee, NodeFacts, NodeKind, Share},
+    teamspaces::NodeRef,
 };
 
 use crate::{
     Result,
     kernel::tenant::Tenant,
-    storage::tables::{BATCH, group, member, new_id, node, share},
+    storage::tables::{BATCH, new_id, node, share},
 };
 
 /// Whose shares to load with a path.
@@ -65,103 +65,6 @@ impl SharesOf<'_> {
     }
 }
 
-impl Tenant {
-    /// The nodes that are not in the trash. To everything but the trash, the others do not exist.
-    pub(crate) fn nodes(&self) -> Select<node::Entity> {
-        self.find(node::Entity).filter(node::Column::TrashRoot.is_null())
-    }
-
-    pub(crate) fn shares_in_force(&self) -> Select<share::Entity> {
-        let ends = share::Column::EndsAt;
-        self.find(share::Entity).filter(Condition::any().add(ends.is_null()).add(ends.gt(self.now.0)))
-    }
-
-    /// The ids of the nodes on which the member has a share in force.
-    pub(crate) fn shared_ids(&self, subject: &Subject) -> SelectStatement {
-        self.shares_in_force()
-            .select_only()
-            .column(share::Column::NodeId)
-            .filter(SharesOf::Member(subject).condition())
-            .into_query()
-    }
-
-    /// Whether a node is this one, or anywhere below it.
-    pub(crate) fn is_within(&self, root: Uuid) -> Expr {
-        self.is_within_any(
-            self.find(node::Entity)
-                .select_only()
-                .column(node::Column::Id)
-                .filter(node::Column::Id.eq(root))
-                .into_query(),
-        )
-    }
-
-    pub(crate) fn is_within_any(&self, mut roots: SelectStatement) -> Expr {
-        let mut children = self.find(node::Entity).select_only().column(node::Column::Id).into_query();
-        children.from("below").and_where(Expr::cust("nodes.parent_id = below.found"));
-        roots.union(UnionType::Distinct, children);
-        let below = CommonTableExpression::new().table_name("below").column("found").query(roots).to_owned();
-        let all = Query::select()
-            .column("found")
-            .from("below")
-            .with_cte(WithClause::new().recursive(true).cte(below).to_owned())
-            .to_owned();
-        node::Column::Id.in_subquery(all)
-    }
-
-    /// One path for each row, in their order.
-    pub(crate) async fn paths(&self, rows: Vec<node::Model>, whose: SharesOf<'_>) -> Result<Vec<NodePath>> {
-        let mut known: HashMap<Uuid, node::Model> = rows.iter().map(|row| (row.id, row.clone())).collect();
-        let mut generation = rows.clone();
-        while !generation.is_empty() {
-            let parents = generation.iter().filter_map(|row| row.parent_id);
-            let missing: Vec<Uuid> = parents.filter(|id| !known.contains_key(id)).collect();
-            generation = self.find_among(node::Entity, node::Column::Id, missing).await?;
-            known.extend(generation.iter().map(|row| (row.id, row.clone())));
-        }
-
-        let mut shares: HashMap<Uuid, Vec<Share>> = HashMap::new();
-        let ids: Vec<Uuid> = known.keys().copied().collect();
-        for batch in ids.chunks(BATCH) {
-            let on_path = self.find(share::Entity).filter(share::Column::NodeId.is_in(batch.to_vec()));
-            for row in on_path.filter(whose.condition()).all(&self.db).await? {
-                shares.entry(row.node_id).or_default().push(row.facts()?);
-            }
-        }
-
-        let facts = |row: &node::Model| row.facts(shares.get(&row.id).cloned().unwrap_or_default());
-        let path = |row: node::Model| {
-            let upwards = std::iter::successors(Some(&row), |below| known.get(&below.parent_id?));
-            // Bounded, because reads racing with moves could piece together a loop.
-            let mut facts = upwards.take(known.len()).map(facts).collect::<Result<Vec<_>>>()?;
-            facts.reverse();
-            Ok(NodePath { kind: NodeKind::parse(&row.kind)?, row, facts })
-        };
-        rows.into_iter().map(path).collect()
-    }
-
-    /// The paths of those of these nodes that exist and are not in the trash.
-    pub(crate) async fn paths_by_id(&self, ids: Vec<Uuid>, whose: SharesOf<'_>) -> Result<Vec<NodePath>> {
-        let mut rows = self.find_among(node::Entity, node::Column::Id, ids).await?;
-        rows.retain(|row| row.trash_root.is_none());
-        self.paths(rows, whose).await
-    }
-
-    pub(crate) async fn path_where(&self, which: Expr, whose: SharesOf<'_>) -> Result<Option<NodePath>> {
-        let row = self.nodes().filter(which).one(&self.db).await?;
-        Ok(self.paths(Vec::from_iter(row), whose).await?.pop())
-    }
-
-    /// The same path with everyone's shares, for questions about other members.
-    pub(crate) async fn with_all_shares(&self, path: &NodePath) -> Result<NodePath> {
-        Ok(self
-            .paths(vec![path.row.clone()], SharesOf::Everyone)
-            .await?
-            .pop()
-            .ok_or_else(Problem::not_found)?)
-    }
-}
-
 pub(crate) fn new_share(tenant: &Tenant, node_id: Uuid, share: Share) -> share::Model {
     let (member_id, group_id) = match share.grantee {
         Grantee::Member(member) => (Some(member.0), None),
@@ -178,4 +81,112 @@ pub(crate) fn new_share(tenant: &Tenant, node_id: Uuid, share: Share) -> share::
         ends_at,
         warned: false,
     }
+}
+
+/// The nodes that are not in the trash. To everything but the trash, the others do not exist.
+pub(crate) fn live_nodes(tenant: &Tenant) -> Select<node::Entity> {
+    tenant.find(node::Entity).filter(node::Column::TrashRoot.is_null())
+}
+
+pub(crate) fn shares_in_force(tenant: &Tenant) -> Select<share::Entity> {
+    let ends = share::Column::EndsAt;
+    tenant.find(share::Entity).filter(Condition::any().add(ends.is_null()).add(ends.gt(tenant.now.0)))
+}
+
+/// The ids of the nodes on which the member has a share in force.
+pub(crate) fn shared_ids(tenant: &Tenant, subject: &Subject) -> SelectStatement {
+    shares_in_force(tenant)
+        .select_only()
+        .column(share::Column::NodeId)
+        .filter(SharesOf::Member(subject).condition())
+        .into_query()
+}
+
+/// Whether a node is this one, or anywhere below it.
+pub(crate) fn is_within(tenant: &Tenant, root: Uuid) -> Expr {
+    is_within_any(
+        tenant,
+        tenant
+            .find(node::Entity)
+            .select_only()
+            .column(node::Column::Id)
+            .filter(node::Column::Id.eq(root))
+            .into_query(),
+    )
+}
+
+pub(crate) fn is_within_any(tenant: &Tenant, mut roots: SelectStatement) -> Expr {
+    let mut children = tenant.find(node::Entity).select_only().column(node::Column::Id).into_query();
+    children.from("below").and_where(Expr::cust("nodes.parent_id = below.found"));
+    roots.union(UnionType::Distinct, children);
+    let below = CommonTableExpression::new().table_name("below").column("found").query(roots).to_owned();
+    let all = Query::select()
+        .column("found")
+        .from("below")
+        .with_cte(WithClause::new().recursive(true).cte(below).to_owned())
+        .to_owned();
+    node::Column::Id.in_subquery(all)
+}
+
+/// One path for each row, in their order.
+pub(crate) async fn load_paths(
+    tenant: &Tenant,
+    rows: Vec<node::Model>,
+    whose: SharesOf<'_>,
+) -> Result<Vec<NodePath>> {
+    let mut known: HashMap<Uuid, node::Model> = rows.iter().map(|row| (row.id, row.clone())).collect();
+    let mut generation = rows.clone();
+    while !generation.is_empty() {
+        let parents = generation.iter().filter_map(|row| row.parent_id);
+        let missing: Vec<Uuid> = parents.filter(|id| !known.contains_key(id)).collect();
+        generation = tenant.find_among(node::Entity, node::Column::Id, missing).await?;
+        known.extend(generation.iter().map(|row| (row.id, row.clone())));
+    }
+
+    let mut shares: HashMap<Uuid, Vec<Share>> = HashMap::new();
+    let ids: Vec<Uuid> = known.keys().copied().collect();
+    for batch in ids.chunks(BATCH) {
+        let on_path = tenant.find(share::Entity).filter(share::Column::NodeId.is_in(batch.to_vec()));
+        for row in on_path.filter(whose.condition()).all(&tenant.db).await? {
+            shares.entry(row.node_id).or_default().push(row.facts()?);
+        }
+    }
+
+    let facts = |row: &node::Model| row.facts(shares.get(&row.id).cloned().unwrap_or_default());
+    let path = |row: node::Model| {
+        let upwards = std::iter::successors(Some(&row), |below| known.get(&below.parent_id?));
+        // Bounded, because reads racing with moves could piece together a loop.
+        let mut facts = upwards.take(known.len()).map(facts).collect::<Result<Vec<_>>>()?;
+        facts.reverse();
+        Ok(NodePath { kind: NodeKind::parse(&row.kind)?, row, facts })
+    };
+    rows.into_iter().map(path).collect()
+}
+
+/// The paths of those of these nodes that exist and are not in the trash.
+pub(crate) async fn paths_by_id(
+    tenant: &Tenant,
+    ids: Vec<Uuid>,
+    whose: SharesOf<'_>,
+) -> Result<Vec<NodePath>> {
+    let mut rows = tenant.find_among(node::Entity, node::Column::Id, ids).await?;
+    rows.retain(|row| row.trash_root.is_none());
+    load_paths(tenant, rows, whose).await
+}
+
+pub(crate) async fn path_where(
+    tenant: &Tenant,
+    which: Expr,
+    whose: SharesOf<'_>,
+) -> Result<Option<NodePath>> {
+    let row = live_nodes(tenant).filter(which).one(&tenant.db).await?;
+    Ok(load_paths(tenant, Vec::from_iter(row), whose).await?.pop())
+}
+
+/// The same path with everyone's shares, for questions about other members.
+pub(crate) async fn with_all_shares(tenant: &Tenant, path: &NodePath) -> Result<NodePath> {
+    Ok(load_paths(tenant, vec![path.row.clone()], SharesOf::Everyone)
+        .await?
+        .pop()
+        .ok_or_else(Problem::not_found)?)
 }

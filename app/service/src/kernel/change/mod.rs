@@ -20,6 +20,7 @@ use watch::{Outcome, Watch};
 use crate::{
     Actor, Consent, Result, Wardroom,
     kernel::{
+        access,
         actor::WayIn,
         audit::{self, Event},
         tenant::Tenant,
@@ -149,7 +150,9 @@ impl<A: Author> Change<A> {
         if let Some(actor) = self.acting_member() {
             outcome.check(actor)?;
         }
-        guards::keep_an_admin(&tenant.subjects(&tenant.admins_without_end().await?).await?)?;
+        guards::keep_an_admin(
+            &access::subjects_of(tenant, &access::admins_without_end(tenant).await?).await?,
+        )?;
         Ok(outcome)
     }
 

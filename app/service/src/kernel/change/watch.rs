@@ -15,7 +15,7 @@ use super::{Author, Change};
 use crate::{
     Actor, Result,
     kernel::{
-        access::{NodePath, SharesOf},
+        access::{self, NodePath, SharesOf},
         tenant::Tenant,
     },
     storage::tables::{member, node},
@@ -62,7 +62,7 @@ impl<A: Author> Change<A> {
     }
 
     async fn note_members(&mut self, members: &[member::Model], targeted: bool) -> Result<()> {
-        for (member, before) in members.iter().zip(self.tenant().subjects(members).await?) {
+        for (member, before) in members.iter().zip(access::subjects_of(self.tenant(), members).await?) {
             let first_seen = Watched { name: member.name.clone(), before, targeted };
             self.watch.members.entry(member.id).or_insert(first_seen).targeted |= targeted;
         }
@@ -72,7 +72,12 @@ impl<A: Author> Change<A> {
 
 /// Also of nodes in the trash, whose shares come back with them.
 async fn paths(tenant: &Tenant, ids: Vec<Uuid>) -> Result<Vec<NodePath>> {
-    tenant.paths(tenant.find_among(node::Entity, node::Column::Id, ids).await?, SharesOf::Everyone).await
+    access::load_paths(
+        tenant,
+        tenant.find_among(node::Entity, node::Column::Id, ids).await?,
+        SharesOf::Everyone,
+    )
+    .await
 }
 
 /// What was watched, with what has become of it. What is gone is missing from the maps.
@@ -89,8 +94,7 @@ impl Watch {
         let members = tenant.find_among(member::Entity, member::Column::Id, member_ids).await?;
         Ok(Outcome {
             watch: self,
-            members: tenant
-                .subjects(&members)
+            members: access::subjects_of(tenant, &members)
                 .await?
                 .into_iter()
                 .map(|subject| (subject.id.0, subject))

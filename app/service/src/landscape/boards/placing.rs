@@ -11,16 +11,21 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    landscape::{changes::ChangeSet, items::Finder},
+    kernel::visibility,
+    landscape::{
+        changes::{self, ChangeSet},
+        items::Finder,
+        repository, shapes,
+    },
 };
 
 async fn editable(actor: &Actor, board: NodeId) -> Result<ChangeSet> {
-    actor.set_of_board(actor.node_for(board, |_| Action::BoardEdit).await?).await
+    changes::set_of_board(actor, visibility::node_for(actor, board, |_| Action::BoardEdit).await?).await
 }
 
 /// As the board's changes would leave them.
 pub async fn search(actor: &Actor, board: NodeId, listing: &Listing) -> Result<Page<PlannedItem>> {
-    let (set, book) = (editable(actor, board).await?, actor.shapes().await?);
+    let (set, book) = (editable(actor, board).await?, shapes::load_book(actor).await?);
     let Page { rows, position } = Finder::new(actor, &book, Some(&set), listing)?.page(listing).await?;
     let rows = set.foresee(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();
     Ok(Page { rows, position })
@@ -29,6 +34,9 @@ pub async fn search(actor: &Actor, board: NodeId, listing: &Listing) -> Result<P
 /// The items at the other end of this item's dependencies in the repository.
 pub async fn neighbours(actor: &Actor, board: NodeId, item: ItemId) -> Result<BTreeSet<ItemId>> {
     editable(actor, board).await?;
-    let ends = actor.dependencies_of(&[item]).await?.into_iter().flat_map(|link| [link.source, link.target]);
+    let ends = repository::dependencies_of(actor, &[item])
+        .await?
+        .into_iter()
+        .flat_map(|link| [link.source, link.target]);
     Ok(ends.filter(|&end| end != item).collect())
 }

@@ -14,7 +14,11 @@ use wardroom_domain::{
 use super::storage;
 use crate::{
     Actor, Result,
-    landscape::{changes::ChangeSet, repository},
+    kernel::visibility,
+    landscape::{
+        changes::{self, ChangeSet},
+        repository, shapes,
+    },
     organization::teamspaces,
     storage::{
         tables::{board, dependency, shape_book},
@@ -32,9 +36,9 @@ struct Head {
 }
 
 async fn head(actor: &Actor, id: NodeId) -> Result<Head> {
-    let path = actor.visible_node(id).await?;
+    let path = visibility::visible_node(actor, id).await?;
     let can_edit = actor.may(Action::BoardEdit, &path.facts) && actor.onlooker.is_none();
-    let (set, row) = (actor.set_of_board(path).await?, storage::row(actor, id.0).await?);
+    let (set, row) = (changes::set_of_board(actor, path).await?, storage::row(actor, id.0).await?);
     let shapes = actor.find(shape_book::Entity).select_only().column(shape_book::Column::Version);
     let shapes: Option<i64> = shapes.into_tuple().one(&actor.db).await?;
     let parts =
@@ -43,12 +47,12 @@ async fn head(actor: &Actor, id: NodeId) -> Result<Head> {
 }
 
 pub async fn page(actor: &Actor, id: NodeId) -> Result<BoardPage> {
-    let path = actor.visible_node(id).await?;
+    let path = visibility::visible_node(actor, id).await?;
     let scene = scene(actor, id).await?;
     teamspaces::note_visit(actor, id).await;
     Ok(BoardPage {
         node: path.reference(),
-        trail: actor.trail(&path),
+        trail: visibility::trail(actor, &path),
         can_share: actor.may(Action::BoardShare, &path.facts),
         description: path.row.description,
         scene,
@@ -66,7 +70,7 @@ pub async fn changed_scene(actor: &Actor, id: NodeId, stamp: &str) -> Result<Opt
 }
 
 async fn assemble(actor: &Actor, Head { set, row, can_edit, stamp }: Head) -> Result<Scene> {
-    let (mut layout, mut book) = (storage::layout(actor, &row).await?, actor.shapes().await?);
+    let (mut layout, mut book) = (storage::layout(actor, &row).await?, shapes::load_book(actor).await?);
     let planned = set.foresee(actor, &layout.item_ids()).await?;
     let items: BTreeMap<_, _> =
         planned.into_iter().map(|planned| (planned.item.id, planned.abridged(&book))).collect();

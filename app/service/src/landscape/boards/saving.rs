@@ -12,7 +12,15 @@ use wardroom_domain::{
 };
 
 use super::storage;
-use crate::{Actor, Result, kernel::audit::Event, landscape::changes::Bench, storage::tables::board};
+use crate::{
+    Actor, Result,
+    kernel::{audit::Event, visibility},
+    landscape::{
+        changes::{self, Bench},
+        shapes,
+    },
+    storage::tables::board,
+};
 
 /// Enough to bring back a full board with its dependencies.
 const EDIT_LIMIT: usize = 10 * ELEMENT_LIMIT;
@@ -21,9 +29,9 @@ const EDITORS_REMEMBERED: usize = 100;
 /// All of the step or none. While the change set is frozen, the layout can still change.
 pub async fn save(actor: &Actor, id: NodeId, step: &Step) -> Result<()> {
     let change = actor.begin_unauthorized_change().await?;
-    let path = change.node_for(id, |_| Action::BoardEdit).await?;
+    let path = visibility::node_for(&change, id, |_| Action::BoardEdit).await?;
     if step.edits.iter().any(|edit| matches!(edit, Edit::SetIndicator(_) | Edit::RemoveIndicator(_))) {
-        change.node_for(id, |_| Action::IndicatorEdit).await?;
+        visibility::node_for(&change, id, |_| Action::IndicatorEdit).await?;
     }
     if step.edits.len() > EDIT_LIMIT {
         return Err(Problem::new(
@@ -32,11 +40,12 @@ pub async fn save(actor: &Actor, id: NodeId, step: &Step) -> Result<()> {
         )
         .into());
     }
-    let (mut set, mut row) = (change.set_of_board(path).await?, storage::row(&change, id.0).await?);
+    let (mut set, mut row) =
+        (changes::set_of_board(&change, path).await?, storage::row(&change, id.0).await?);
     if !note_step(&mut row, step)? {
         return Ok(());
     }
-    let (book, before) = (change.shapes().await?, storage::layout(&change, &row).await?);
+    let (book, before) = (shapes::load_book(&change).await?, storage::layout(&change, &row).await?);
     let mut bench =
         Bench::load(&change, &book, &set, &step.edits.iter().filter_map(concern).collect::<Vec<_>>()).await?;
     let mut after = before.clone();

@@ -11,15 +11,15 @@ use wardroom_domain::{
 
 use super::{
     Author, ChangeSet, Entry, Selection,
-    approvers::{self, check_impartial},
+    approvers::{self, check_impartial, may_submit},
     bench::spelled_out,
     committing::{carry_out, check_unobstructed},
-    set::COPY,
+    set::{COPY, empty_set, workable_set},
     submissions::Submission,
 };
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change},
+    kernel::{access, audit::Event, change::Change},
     organization::members,
     overview::mail::{self, Letter},
     storage::tables::{
@@ -39,8 +39,8 @@ pub async fn submit(
     note: &str,
 ) -> Result<SubmissionId> {
     let change = actor.begin_unauthorized_change().await?;
-    let mut set = change.change_set(id).await?;
-    if !change.may_submit(&set) {
+    let mut set = workable_set(&change, id).await?;
+    if !may_submit(&change, &set) {
         return Err(Problem::forbidden("You may not submit these changes.").into());
     }
     set.check_revision(&change, revision)?;
@@ -120,7 +120,7 @@ async fn keep_copy(actor: &Actor, set: &ChangeSet, submission: &submission::Mode
     let copy = change_set::Model {
         board_id: set.row.board_id,
         size: set.row.size,
-        ..actor.empty_set(submission.id, COPY)
+        ..empty_set(actor, submission.id, COPY)
     };
     insert(&actor.db, &[copy]).await?;
     let columns = proposal::Column::iter()
@@ -171,7 +171,7 @@ pub async fn reject(actor: &Actor, id: SubmissionId, reason: &str) -> Result<()>
 pub async fn withdraw(actor: &Actor, id: SubmissionId) -> Result<()> {
     let change = actor.begin_unauthorized_change().await?;
     let mut found = Submission::open(&change, id).await?;
-    if !change.may_submit(&found.set) {
+    if !may_submit(&change, &found.set) {
         return Err(Problem::forbidden("Only those who work on these changes can withdraw them.").into());
     }
     found.close(&change, SubmissionState::Withdrawn, "")?;
@@ -220,7 +220,7 @@ impl Submission {
                 .into())
         };
         let submitter = actor.find_among(member::Entity, member::Column::Id, [self.row.submitter_id]).await?;
-        if !self.set.may_be_submitted_by(actor, &actor.subjects(&submitter).await?).await? {
+        if !self.set.may_be_submitted_by(actor, &access::subjects_of(actor, &submitter).await?).await? {
             return refuse(format!("{} may no longer submit these changes.", self.submitter()?.name));
         }
         let doomed = entries

@@ -9,11 +9,13 @@ use wardroom_domain::{
     sharing::{Candidate, NodeFacts},
 };
 
-use super::{Author, ChangeSet, set::PROPOSING};
+use super::{
+    Author, ChangeSet,
+    set::{PROPOSING, may_work_on, workable_set},
+};
 use crate::{
     Actor, Result,
-    kernel::load,
-    organization::members,
+    kernel::{access, load},
     storage::tables::{matching, member, proposal},
 };
 
@@ -29,7 +31,9 @@ impl ChangeSet {
     /// Whether any of them has the right to.
     pub(super) async fn may_be_submitted_by(&self, actor: &Actor, subjects: &[Subject]) -> Result<bool> {
         let (permissions, path): (Vec<Permission<'_>>, _) = match &self.board {
-            Some(board) => (vec![Action::BoardSubmit.into()], actor.with_all_shares(board).await?.facts),
+            Some(board) => {
+                (vec![Action::BoardSubmit.into()], access::with_all_shares(actor, board).await?.facts)
+            }
             None => (
                 PROPOSING.iter().chain(&[Privilege::PublishItems]).map(|&it| it.into()).collect(),
                 Vec::new(),
@@ -52,14 +56,6 @@ impl ChangeSet {
     }
 }
 
-impl Actor {
-    pub(super) fn may_submit(&self, set: &ChangeSet) -> bool {
-        set.board
-            .as_ref()
-            .map_or_else(|| self.may_work_on(set), |board| self.may(Action::BoardSubmit, &board.facts))
-    }
-}
-
 pub(super) fn check_impartial(
     approver: &member::Model,
     submitter: &Author,
@@ -72,11 +68,12 @@ pub(super) fn check_impartial(
 /// Those who could approve it if `actor` submitted it now, by name.
 pub(super) async fn eligible(actor: &Actor, set: &ChangeSet, search: &str) -> Result<Vec<member::Model>> {
     let set = match &set.board {
-        Some(board) => &ChangeSet { board: Some(actor.with_all_shares(board).await?), row: set.row.clone() },
+        Some(board) => {
+            &ChangeSet { board: Some(access::with_all_shares(actor, board).await?), row: set.row.clone() }
+        }
         None => set,
     };
-    let holders = actor
-        .holders(&actor.roles_with(Privilege::ApproveBoards), actor.now)
+    let holders = access::holders(actor, &access::roles_with(actor, Privilege::ApproveBoards), actor.now)
         .filter(load::is_active(actor.now));
     let holders = holders
         .filter(matching(member::Column::SearchText, search)?)
@@ -84,7 +81,7 @@ pub(super) async fn eligible(actor: &Actor, set: &ChangeSet, search: &str) -> Re
         .all(&actor.db)
         .await?;
     let (subjects, authors, submitter) =
-        (actor.subjects(&holders).await?, set.authors(actor).await?, Author::of(&actor.member));
+        (access::subjects_of(actor, &holders).await?, set.authors(actor).await?, Author::of(&actor.member));
     let (permission, path) = set.approval();
     let able = holders.into_iter().zip(subjects).filter(|(member, subject)| {
         decide(subject, permission, path, actor.now).is_allowed()
@@ -102,7 +99,7 @@ pub(super) async fn advice(actor: &Actor, set: &ChangeSet) -> Result<String> {
     };
     Ok(format!(
         "Nobody can approve this yet: it takes an Approval User who can see these changes and had no hand in them.{sharing}{}",
-        Actor::ask(&actor.some_admins().await?)
+        Actor::ask(&access::some_admins(actor).await?)
     ))
 }
 
@@ -113,10 +110,16 @@ pub async fn approver_candidates(actor: &Actor, id: ChangeSetId, typed: &str) ->
         detail: member.email,
         is_group: false,
     };
-    Ok(eligible(actor, &actor.change_set(id).await?, typed)
+    Ok(eligible(actor, &workable_set(actor, id).await?, typed)
         .await?
         .into_iter()
         .take(8)
         .map(candidate)
         .collect())
+}
+
+pub(super) fn may_submit(actor: &Actor, set: &ChangeSet) -> bool {
+    set.board
+        .as_ref()
+        .map_or_else(|| may_work_on(actor, set), |board| actor.may(Action::BoardSubmit, &board.facts))
 }

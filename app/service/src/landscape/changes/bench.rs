@@ -17,8 +17,8 @@ use wardroom_domain::{
 use super::{ChangeSet, Entry, dependency_in_words};
 use crate::{
     Actor, Result,
-    kernel::audit::Event,
-    landscape::repository::dependency_id,
+    kernel::{access, audit::Event},
+    landscape::repository::{self, dependency_id},
     storage::tables::{dependency, node, upsert},
 };
 
@@ -58,7 +58,10 @@ impl<'a> Bench<'a> {
         }
         let teamspace = match &set.board {
             Some(board) => {
-                actor.nodes().filter(node::Column::Id.eq(board.teamspace())).one(&actor.db).await?
+                access::live_nodes(actor)
+                    .filter(node::Column::Id.eq(board.teamspace()))
+                    .one(&actor.db)
+                    .await?
             }
             None => None,
         };
@@ -67,7 +70,7 @@ impl<'a> Bench<'a> {
             actor,
             book,
             guidelines: teamspace.map(|teamspace| teamspace.read_guidelines()).unwrap_or_default(),
-            items: actor.items(items).await?,
+            items: repository::load_items(actor, items).await?,
             dependencies: dependencies.into_iter().map(|row| row.id).collect(),
             stored: entries.keys().copied().collect(),
             entries,

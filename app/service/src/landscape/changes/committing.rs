@@ -3,18 +3,18 @@
 use sea_orm::{ColumnTrait, QueryFilter};
 use uuid::Uuid;
 use wardroom_domain::{
-    ChangeSetId, CommitId, NodeId, Problem, Timestamp,
+    ChangeSetId, NodeId, Problem,
     access::Action,
     changes::{ChangeKind, CommitRow, CommitState},
     privileges::Privilege,
     text,
 };
 
-use super::{ChangeSet, Entry, bench::spelled_out, names, obstacles};
+use super::{ChangeSet, Entry, bench::spelled_out, names, obstacles, own_draft, set::workable_set};
 use crate::{
     Actor, Result,
-    kernel::audit::Event,
-    landscape::repository,
+    kernel::{audit::Event, visibility},
+    landscape::{repository, shapes},
     storage::{
         names,
         tables::{commit, insert, new_id},
@@ -45,16 +45,6 @@ impl Selection {
     }
 }
 
-impl Actor {
-    pub(super) async fn require_commit(&self, set: &ChangeSet) -> Result<()> {
-        if set.board.is_some() {
-            return self.node_for(NodeId(set.row.id), |_| Action::BoardCommit).await.map(drop);
-        }
-        self.require(Privilege::PublishItems).await?;
-        self.require(Privilege::EditBoards).await
-    }
-}
-
 /// `revision` is the one that the person saw. The same request again returns the first one's commit.
 pub async fn commit(
     actor: &Actor,
@@ -63,8 +53,8 @@ pub async fn commit(
     selection: Selection,
 ) -> Result<CommitRow> {
     let change = actor.begin_unauthorized_change().await?;
-    let mut set = change.change_set(id).await?;
-    change.require_commit(&set).await?;
+    let mut set = workable_set(&change, id).await?;
+    require_commit(&change, &set).await?;
     let request = tokens::hash(format!("{} {selection:?}", change.member.id));
     let earlier = (change.find(commit::Entity).filter(commit::Column::SetId.eq(id.0)))
         .filter(commit::Column::Revision.eq(revision))
@@ -83,8 +73,8 @@ pub async fn commit(
 
 /// All of the member's own draft, whatever it holds. `None` if that is nothing.
 pub async fn commit_draft(actor: &Actor) -> Result<Option<CommitRow>> {
-    let draft = actor.draft().await?;
-    actor.require_commit(&draft).await?;
+    let draft = own_draft(actor).await?;
+    require_commit(actor, &draft).await?;
     if draft.size() == 0 {
         return Ok(None);
     }
@@ -131,7 +121,7 @@ pub(super) async fn carry_out(
 }
 
 pub(super) async fn check_unobstructed(actor: &Actor, entries: &[Entry], done: &str) -> Result<()> {
-    let found = obstacles::find(actor, &actor.shapes().await?, entries, &[]).await?;
+    let found = obstacles::find(actor, &shapes::load_book(actor).await?, entries, &[]).await?;
     let Some((entry, obstacle)) = entries.iter().find_map(|entry| Some((entry, found.get(&entry.subject)?)))
     else {
         return Ok(());
@@ -140,4 +130,12 @@ pub(super) async fn check_unobstructed(actor: &Actor, entries: &[Entry], done: &
         if found.len() > 1 { format!(" There are {} such changes.", found.len()) } else { String::new() };
     Err(Problem::conflict(format!("Nothing was {done}. {}: {obstacle}{others}", entry.proposal.name()))
         .into())
+}
+
+pub(super) async fn require_commit(actor: &Actor, set: &ChangeSet) -> Result<()> {
+    if set.board.is_some() {
+        return visibility::node_for(actor, NodeId(set.row.id), |_| Action::BoardCommit).await.map(drop);
+    }
+    actor.require(Privilege::PublishItems).await?;
+    actor.require(Privilege::EditBoards).await
 }

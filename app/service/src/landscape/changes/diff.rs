@@ -17,6 +17,7 @@ use super::{ChangeSet, Entry, dependency_in_words, names, obstacles};
 use crate::{
     Result,
     kernel::tenant::Tenant,
+    landscape::{repository, shapes},
     storage::tables::{item, matching, page, proposal},
 };
 
@@ -25,7 +26,7 @@ const NAMED: usize = 5;
 /// The option `kind` is a kind of change, or `blocked`. A change set that is only a `record` of the
 /// past is not compared with the repository.
 pub(super) async fn diff(tenant: &Tenant, set: &ChangeSet, listing: &Listing, record: bool) -> Result<Diff> {
-    let book = tenant.shapes().await?;
+    let book = shapes::load_book(tenant).await?;
     let mut blocked = if record { HashMap::new() } else { blocked(tenant, &book, set).await? };
     let count = blocked.len() as u64;
     let found = set.proposals(tenant).filter(matching(proposal::Column::SearchText, &listing.search)?);
@@ -44,7 +45,7 @@ pub(super) async fn diff(tenant: &Tenant, set: &ChangeSet, listing: &Listing, re
     let entries = rows.into_iter().map(Entry::read).collect::<Result<Vec<_>>>()?;
 
     let compared: &[Entry] = if record { &[] } else { &entries };
-    let current = tenant.items(compared.iter().map(Entry::item).collect()).await?;
+    let current = repository::load_items(tenant, compared.iter().map(Entry::item).collect()).await?;
     let mut warnings = duplicates(tenant, &book, set, compared).await?;
     warnings.extend(dependents(tenant, &book, compared).await?);
     let mut caveats = crate::landscape::repository::of(tenant).await?.caveats(tenant, compared).await?;
@@ -174,8 +175,10 @@ async fn duplicates(
 async fn dependents(tenant: &Tenant, book: &ShapeBook, entries: &[Entry]) -> Result<HashMap<Uuid, String>> {
     let doomed: Vec<ItemId> =
         entries.iter().filter(|entry| entry.proposal.kind == ChangeKind::Delete).map(Entry::item).collect();
-    let going = tenant.dependencies_of(&doomed).await?;
-    let ends = tenant.items(going.iter().flat_map(|each| [each.source, each.target]).collect()).await?;
+    let going = repository::dependencies_of(tenant, &doomed).await?;
+    let ends =
+        repository::load_items(tenant, going.iter().flat_map(|each| [each.source, each.target]).collect())
+            .await?;
     let name = |id| ends.get(&id).map_or("", |item| item.name());
     let warning = |id: &ItemId| {
         let own: Vec<_> = going.iter().filter(|each| each.source == *id || each.target == *id).collect();

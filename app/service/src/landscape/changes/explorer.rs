@@ -8,12 +8,22 @@ use wardroom_domain::{
     privileges::Privilege,
 };
 
-use super::{ChangeSet, approvers, diff::diff, set::COPY, submissions};
+use super::{
+    ChangeSet,
+    approvers::{self, may_submit},
+    committing::require_commit,
+    diff::diff,
+    may_propose,
+    set::{COPY, may_work_on, workable_set},
+    submissions,
+};
 use crate::{
     Actor, Error, Result,
-    kernel::access::NodePath,
+    kernel::{
+        access::{self, NodePath},
+        visibility,
+    },
     landscape::repository,
-    organization::members,
     storage::{
         names::Search,
         tables::{change_set, commit, member},
@@ -23,8 +33,8 @@ use crate::{
 const APPROVERS_SHOWN: usize = 12;
 
 pub async fn page(actor: &Actor, id: ChangeSetId, listing: &Listing) -> Result<ChangeSetPage> {
-    let set = actor.change_set(id).await?;
-    let can_submit = set.size() > 0 && set.frozen().is_none() && actor.may_submit(&set);
+    let set = workable_set(actor, id).await?;
+    let can_submit = set.size() > 0 && set.frozen().is_none() && may_submit(actor, &set);
     let approvers = if can_submit { approvers::eligible(actor, &set, "").await? } else { Vec::new() };
     let commits = actor.find(commit::Entity).filter(commit::Column::SetId.eq(id.0));
     let repository = repository::of(actor).await?;
@@ -44,7 +54,7 @@ pub async fn page(actor: &Actor, id: ChangeSetId, listing: &Listing) -> Result<C
             .transpose()?,
         destination: repository.destination(actor).await?,
         takes_credentials: repository.takes_credentials(),
-        no_commit: match actor.require_commit(&set).await {
+        no_commit: match require_commit(actor, &set).await {
             Err(Error::Refused(problem)) => Some(problem.message),
             other => other.map(|()| None)?,
         },
@@ -60,26 +70,33 @@ pub async fn page(actor: &Actor, id: ChangeSetId, listing: &Listing) -> Result<C
 }
 
 pub async fn overview(actor: &Actor, listing: &Listing) -> Result<Overview> {
-    if !actor.may_propose() && !actor.may(Privilege::ApproveBoards, &[]) {
+    if !may_propose(actor) && !actor.may(Privilege::ApproveBoards, &[]) {
         actor.require(Privilege::EditBoards).await?;
     }
     let with_changes = actor.find(change_set::Entity).filter(change_set::Column::Size.gt(0));
     let rows = with_changes.filter(change_set::Column::Kind.ne(COPY)).all(&actor.db).await?;
-    let boards =
-        actor.paths_by_id(rows.iter().filter_map(|row| row.board_id).collect(), actor.own_shares()).await?;
+    let boards = access::paths_by_id(
+        actor,
+        rows.iter().filter_map(|row| row.board_id).collect(),
+        visibility::own_shares(actor),
+    )
+    .await?;
     let mut boards: std::collections::HashMap<_, _> =
         boards.into_iter().map(|board| (board.row.id, board)).collect();
     let search = Search::new(&listing.search)?;
     let mut sets: Vec<ChangeSet> =
         (rows.into_iter().map(|row| ChangeSet { board: boards.remove(&row.id), row }))
-            .filter(|set| set.board.is_some() == set.row.board_id.is_some() && actor.may_work_on(set))
+            .filter(|set| set.board.is_some() == set.row.board_id.is_some() && may_work_on(actor, set))
             .filter(|set| search.finds(&set.title()))
             .collect();
     sets.sort_by_key(|set| (set.row.id != actor.member.id, -set.row.updated_at, set.row.id));
     let row = |set: ChangeSet| ChangeSetRow {
         id: set.id(),
         title: if set.row.id == actor.member.id { "Your draft".to_owned() } else { set.title() },
-        location: set.board.as_ref().map_or_else(|| "Item library".to_owned(), |board| actor.location(board)),
+        location: set
+            .board
+            .as_ref()
+            .map_or_else(|| "Item library".to_owned(), |board| visibility::location(actor, board)),
         size: set.size(),
         frozen: set.frozen().is_some(),
         updated: Timestamp(set.row.updated_at),

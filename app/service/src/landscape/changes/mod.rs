@@ -21,7 +21,7 @@ pub(crate) use entry::{Author, Entry, dependency_in_words, names};
 pub use explorer::{overview, page};
 pub(crate) use runs::release;
 pub use runs::{commit_page, commits, give_up, retry};
-pub(crate) use set::ChangeSet;
+pub(crate) use set::{ChangeSet, may_propose, open_proposals, own_draft, set_of_board, stored_set};
 pub use submissions::submission_page;
 pub(crate) use submissions::waiting_for;
 pub use tidying::{discard, resolve};

@@ -6,7 +6,7 @@ use uuid::Uuid;
 use wardroom_domain::{ItemId, changes::ChangeKind, items::Item, shapes::ShapeBook, text};
 
 use super::Entry;
-use crate::{Result, kernel::tenant::Tenant, storage::tables::BATCH};
+use crate::{Result, kernel::tenant::Tenant, landscape::repository, storage::tables::BATCH};
 
 /// The obstacles to committing exactly `entries`, by subject. `created` are new items that go with them.
 pub(super) async fn find(
@@ -19,7 +19,7 @@ pub(super) async fn find(
         entries.iter().chain(created).map(|entry| (entry.subject, entry.proposal.kind)).collect();
     let mut found = HashMap::new();
     for batch in entries.chunks(BATCH) {
-        let current = tenant.items(batch.iter().flat_map(Entry::items).collect()).await?;
+        let current = repository::load_items(tenant, batch.iter().flat_map(Entry::items).collect()).await?;
         found.extend(
             batch.iter().filter_map(|entry| Some((entry.subject, obstacle(book, entry, &current, &along)?))),
         );

@@ -8,7 +8,7 @@ use wardroom_domain::{
     privileges::Privilege,
 };
 
-use super::ChangeSet;
+use super::{ChangeSet, committing::require_commit, set::workable_set, stored_set};
 use crate::{
     Actor, Error, Result,
     kernel::{audit::Event, tenant::Tenant},
@@ -33,7 +33,7 @@ async fn open(actor: &Actor, id: CommitId) -> Result<(commit::Model, bool)> {
         .await?
         .pop()
         .ok_or_else(Problem::not_found)?;
-    let set = match actor.change_set(ChangeSetId(row.set_id)).await {
+    let set = match workable_set(actor, ChangeSetId(row.set_id)).await {
         Err(Error::Refused(problem))
             if matches!(problem.kind, ProblemKind::NotFound | ProblemKind::Forbidden) =>
         {
@@ -43,7 +43,7 @@ async fn open(actor: &Actor, id: CommitId) -> Result<(commit::Model, bool)> {
     };
     let may_steer = match &set {
         _ if actor.may(Privilege::ViewCommunicationChannels, &[]) => true,
-        Some(set) => actor.require_commit(set).await.is_ok(),
+        Some(set) => require_commit(actor, set).await.is_ok(),
         None => false,
     };
     if set.is_none() && !actor.may(Privilege::ViewMonitoring, &[]) {
@@ -132,7 +132,7 @@ pub async fn give_up(actor: &Actor, id: CommitId) -> Result<()> {
 
 /// Ends a commit, and opens its change set again.
 pub(crate) async fn release(tenant: &Tenant, row: commit::Model) -> Result<()> {
-    if let Some(mut set) = tenant.stored_set(row.set_id).await?.map(|row| ChangeSet { row, board: None }) {
+    if let Some(mut set) = stored_set(tenant, row.set_id).await?.map(|row| ChangeSet { row, board: None }) {
         set.row.frozen_by = None;
         set.advance(tenant).await?;
     }

@@ -17,7 +17,8 @@ use wardroom_domain::{
 use super::Entry;
 use crate::{
     Actor, Result,
-    kernel::{access::NodePath, tenant::Tenant},
+    kernel::{access::NodePath, tenant::Tenant, visibility},
+    landscape::repository,
     storage::tables::{BATCH, change_set, proposal, upsert},
 };
 
@@ -41,99 +42,6 @@ pub(super) const PROPOSING: [Privilege; 6] = [
 pub(crate) struct ChangeSet {
     pub row: change_set::Model,
     pub board: Option<NodePath>,
-}
-
-impl Tenant {
-    /// All proposals but the copies that submissions keep.
-    pub(crate) fn open_proposals(&self) -> Select<proposal::Entity> {
-        let open = self.find(change_set::Entity).filter(change_set::Column::Kind.ne(COPY));
-        let ids = open.select_only().column(change_set::Column::Id).into_query();
-        self.find(proposal::Entity).filter(proposal::Column::SetId.in_subquery(ids))
-    }
-
-    pub(crate) async fn stored_set(&self, id: Uuid) -> Result<Option<change_set::Model>> {
-        Ok(self.find(change_set::Entity).filter(change_set::Column::Id.eq(id)).one(&self.db).await?)
-    }
-
-    pub(super) fn empty_set(&self, id: Uuid, kind: &str) -> change_set::Model {
-        change_set::Model {
-            organization_id: self.id(),
-            id,
-            kind: kind.to_owned(),
-            board_id: (kind == BOARD).then_some(id),
-            owner_name: String::new(),
-            revision: 0,
-            size: 0,
-            frozen_by: None,
-            updated_at: self.now.0,
-        }
-    }
-
-    /// The caller authorizes.
-    pub(crate) async fn set_of_board(&self, board: NodePath) -> Result<ChangeSet> {
-        if board.kind != NodeKind::Board {
-            return Err(Problem::not_found().into());
-        }
-        let row = self.stored_set(board.row.id).await?.unwrap_or_else(|| self.empty_set(board.row.id, BOARD));
-        Ok(ChangeSet { row, board: Some(board) })
-    }
-}
-
-impl Actor {
-    /// The caller authorizes. To an onlooker who may not see others' drafts, it is empty.
-    pub(crate) async fn draft(&self) -> Result<ChangeSet> {
-        let stored = self
-            .stored_set(self.member.id)
-            .await?
-            .filter(|_| self.onlooker.is_none() || self.may_commit_drafts());
-        let row = stored.unwrap_or_else(|| self.empty_set(self.member.id, DRAFT));
-        Ok(ChangeSet { row: change_set::Model { owner_name: self.member.name.clone(), ..row }, board: None })
-    }
-
-    pub(crate) fn may_propose(&self) -> bool {
-        PROPOSING.iter().any(|&privilege| self.may(privilege, &[]))
-    }
-
-    pub(super) fn may_commit_drafts(&self) -> bool {
-        self.may(Privilege::PublishItems, &[]) && self.may(Privilege::EditBoards, &[])
-    }
-
-    /// Any change set whose board, if it has one, the member can see. The caller authorizes.
-    pub(super) async fn find_set(&self, id: Uuid) -> Result<ChangeSet> {
-        if id == self.member.id {
-            return self.draft().await;
-        }
-        match self.stored_set(id).await? {
-            Some(row) if row.kind == DRAFT => Ok(ChangeSet { row, board: None }),
-            _ => self.set_of_board(self.visible_node(NodeId(id)).await?).await,
-        }
-    }
-
-    /// A board's editors work on its change set. A draft is open to its owner and to Commit Users.
-    pub(super) fn may_work_on(&self, set: &ChangeSet) -> bool {
-        match &set.board {
-            Some(board) => self.may(Action::BoardEdit, &board.facts),
-            None => {
-                self.may_commit_drafts()
-                    || (set.row.id == self.member.id && self.may_propose() && self.onlooker.is_none())
-            }
-        }
-    }
-
-    /// A change set that the member may work on.
-    pub(super) async fn change_set(&self, id: ChangeSetId) -> Result<ChangeSet> {
-        let set = self.find_set(id.0).await?;
-        if self.may_work_on(&set) {
-            return Ok(set);
-        }
-        if set.board.is_some() {
-            self.node_for(NodeId(id.0), |_| Action::BoardEdit).await?;
-        } else if id.0 == self.member.id {
-            self.require(Privilege::CreateItems).await?;
-            return Err(Self::beyond_onlooker().into());
-        }
-        Err(Problem::not_found().into())
-    }
 }
 
 impl ChangeSet {
@@ -217,7 +125,7 @@ impl ChangeSet {
 
     /// These items as it would leave them, in their order. Those that do not exist are left out.
     pub async fn foresee(&self, tenant: &Tenant, ids: &[ItemId]) -> Result<Vec<PlannedItem>> {
-        let current = tenant.items(ids.to_vec()).await?;
+        let current = repository::load_items(tenant, ids.to_vec()).await?;
         let entries = self.entries_about(tenant, &ids.iter().map(|id| id.0).collect::<Vec<_>>()).await?;
         let proposal = |id: ItemId| {
             entries.get(&id.0).filter(|entry| entry.dependency.is_none()).map(|entry| &entry.proposal)
@@ -245,4 +153,93 @@ impl ChangeSet {
         (self.row.revision, self.row.updated_at) = (self.row.revision + 1, tenant.now.0);
         upsert(&tenant.db, std::slice::from_ref(&self.row)).await
     }
+}
+
+/// All proposals but the copies that submissions keep.
+pub(crate) fn open_proposals(tenant: &Tenant) -> Select<proposal::Entity> {
+    let open = tenant.find(change_set::Entity).filter(change_set::Column::Kind.ne(COPY));
+    let ids = open.select_only().column(change_set::Column::Id).into_query();
+    tenant.find(proposal::Entity).filter(proposal::Column::SetId.in_subquery(ids))
+}
+
+pub(crate) async fn stored_set(tenant: &Tenant, id: Uuid) -> Result<Option<change_set::Model>> {
+    Ok(tenant.find(change_set::Entity).filter(change_set::Column::Id.eq(id)).one(&tenant.db).await?)
+}
+
+pub(super) fn empty_set(tenant: &Tenant, id: Uuid, kind: &str) -> change_set::Model {
+    change_set::Model {
+        organization_id: tenant.id(),
+        id,
+        kind: kind.to_owned(),
+        board_id: (kind == BOARD).then_some(id),
+        owner_name: String::new(),
+        revision: 0,
+        size: 0,
+        frozen_by: None,
+        updated_at: tenant.now.0,
+    }
+}
+
+/// The caller authorizes.
+pub(crate) async fn set_of_board(tenant: &Tenant, board: NodePath) -> Result<ChangeSet> {
+    if board.kind != NodeKind::Board {
+        return Err(Problem::not_found().into());
+    }
+    let row =
+        stored_set(tenant, board.row.id).await?.unwrap_or_else(|| empty_set(tenant, board.row.id, BOARD));
+    Ok(ChangeSet { row, board: Some(board) })
+}
+
+/// The caller authorizes. To an onlooker who may not see others' drafts, it is empty.
+pub(crate) async fn own_draft(actor: &Actor) -> Result<ChangeSet> {
+    let stored = stored_set(actor, actor.member.id)
+        .await?
+        .filter(|_| actor.onlooker.is_none() || may_commit_drafts(actor));
+    let row = stored.unwrap_or_else(|| empty_set(actor, actor.member.id, DRAFT));
+    Ok(ChangeSet { row: change_set::Model { owner_name: actor.member.name.clone(), ..row }, board: None })
+}
+
+pub(crate) fn may_propose(actor: &Actor) -> bool {
+    PROPOSING.iter().any(|&privilege| actor.may(privilege, &[]))
+}
+
+pub(super) fn may_commit_drafts(actor: &Actor) -> bool {
+    actor.may(Privilege::PublishItems, &[]) && actor.may(Privilege::EditBoards, &[])
+}
+
+/// Any change set whose board, if it has one, the member can see. The caller authorizes.
+pub(super) async fn find_set(actor: &Actor, id: Uuid) -> Result<ChangeSet> {
+    if id == actor.member.id {
+        return own_draft(actor).await;
+    }
+    match stored_set(actor, id).await? {
+        Some(row) if row.kind == DRAFT => Ok(ChangeSet { row, board: None }),
+        _ => set_of_board(actor, visibility::visible_node(actor, NodeId(id)).await?).await,
+    }
+}
+
+/// A board's editors work on its change set. A draft is open to its owner and to Commit Users.
+pub(super) fn may_work_on(actor: &Actor, set: &ChangeSet) -> bool {
+    match &set.board {
+        Some(board) => actor.may(Action::BoardEdit, &board.facts),
+        None => {
+            may_commit_drafts(actor)
+                || (set.row.id == actor.member.id && may_propose(actor) && actor.onlooker.is_none())
+        }
+    }
+}
+
+/// A change set that the member may work on.
+pub(super) async fn workable_set(actor: &Actor, id: ChangeSetId) -> Result<ChangeSet> {
+    let set = find_set(actor, id.0).await?;
+    if may_work_on(actor, &set) {
+        return Ok(set);
+    }
+    if set.board.is_some() {
+        visibility::node_for(actor, NodeId(id.0), |_| Action::BoardEdit).await?;
+    } else if id.0 == actor.member.id {
+        actor.require(Privilege::CreateItems).await?;
+        return Err(Actor::beyond_onlooker().into());
+    }
+    Err(Problem::not_found().into())
 }

@@ -12,7 +12,14 @@ use wardroom_domain::{
     privileges::Privilege,
 };
 
-use super::{Author, ChangeSet, approvers::check_impartial, diff::diff, names};
+use super::{
+    Author, ChangeSet,
+    approvers::{check_impartial, may_submit},
+    diff::diff,
+    names,
+    set::{find_set, may_work_on},
+    stored_set,
+};
 use crate::{
     Actor, Error, Result,
     kernel::access::NodePath,
@@ -36,8 +43,8 @@ impl Submission {
         let approvers = actor
             .find_among(submission_approver::Entity, submission_approver::Column::SubmissionId, [row.id])
             .await?;
-        let found = Self { set: actor.find_set(row.set_id).await?, row, approvers };
-        if found.is_for(actor) || actor.may_work_on(&found.set) {
+        let found = Self { set: find_set(actor, row.set_id).await?, row, approvers };
+        if found.is_for(actor) || may_work_on(actor, &found.set) {
             Ok(found)
         } else {
             Err(Problem::not_found().into())
@@ -78,14 +85,14 @@ impl Submission {
 
 pub async fn submission_page(actor: &Actor, id: SubmissionId, listing: &Listing) -> Result<SubmissionPage> {
     let found = Submission::open(actor, id).await?;
-    let copy = ChangeSet { row: actor.stored_set(id.0).await?.ok_or_else(Problem::not_found)?, board: None };
+    let copy = ChangeSet { row: stored_set(actor, id.0).await?.ok_or_else(Problem::not_found)?, board: None };
     let is_pending = found.row.decided_at.is_none();
     let comments = found.comments(actor).order_by_asc(submission_comment::Column::Id).all(&actor.db).await?;
     let mut approvers: Vec<String> = found.approvers.iter().map(|approver| approver.name.clone()).collect();
     approvers.sort();
     Ok(SubmissionPage {
         board: found.set.board.as_ref().map(NodePath::reference),
-        change_set: actor.may_work_on(&found.set).then(|| found.set.id()),
+        change_set: may_work_on(actor, &found.set).then(|| found.set.id()),
         proposed_by: names(&found.authors()?),
         approvers,
         diff: diff(actor, &copy, listing, !is_pending).await?,
@@ -96,7 +103,7 @@ pub async fn submission_page(actor: &Actor, id: SubmissionId, listing: &Listing)
         commit: found.commit(actor).await?.map(commit::Model::read).transpose()?,
         destination: crate::landscape::repository::of(actor).await?.destination(actor).await?,
         can_decide: found.can_decide(actor)?,
-        can_withdraw: is_pending && actor.may_submit(&found.set),
+        can_withdraw: is_pending && may_submit(actor, &found.set),
         row: summary(found.row)?,
     })
 }

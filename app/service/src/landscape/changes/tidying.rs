@@ -8,19 +8,24 @@ use wardroom_domain::{
     ChangeSetId, ItemId, NodeId, Problem, access::Action, changes::ChangeKind, items::value, paths, text,
 };
 
-use super::{Entry, Selection, bench::spelled_out};
-use crate::{Actor, Result, kernel::audit::Event, storage::tables::upsert};
+use super::{Entry, Selection, bench::spelled_out, set::workable_set};
+use crate::{
+    Actor, Result,
+    kernel::{audit::Event, visibility},
+    landscape::repository,
+    storage::tables::upsert,
+};
 
 /// Returns how many were discarded: a new item takes its new dependencies with it. On a board, changes
 /// in which the member had no hand need `explorer.manage`.
 pub async fn discard(actor: &Actor, id: ChangeSetId, revision: i64, selection: Selection) -> Result<u64> {
     let change = actor.begin_unauthorized_change().await?;
-    let mut set = change.change_set(id).await?;
+    let mut set = workable_set(&change, id).await?;
     set.check_revision(&change, revision)?;
     let entries = selection.entries(&change, &set).await?;
     let is_own = |entry: &Entry| entry.authors.iter().any(|author| author.is(&change.member));
     if set.board.is_some() && !entries.iter().all(is_own) {
-        change.node_for(NodeId(id.0), |_| Action::ExplorerManage).await?;
+        visibility::node_for(&change, NodeId(id.0), |_| Action::ExplorerManage).await?;
     }
     let new: HashSet<ItemId> =
         entries.iter().filter(|entry| entry.proposal.kind == ChangeKind::Create).map(Entry::item).collect();
@@ -47,12 +52,14 @@ pub async fn resolve(
     keep_proposed: bool,
 ) -> Result<()> {
     let change = actor.begin_unauthorized_change().await?;
-    let mut set = change.change_set(id).await?;
+    let mut set = workable_set(&change, id).await?;
     set.check_revision(&change, revision)?;
     let mut entry =
         set.entries_about(&change, &[subject]).await?.remove(&subject).ok_or_else(Problem::not_found)?;
-    let item =
-        change.items(vec![entry.item()]).await?.remove(&entry.item()).ok_or_else(Problem::not_found)?;
+    let item = repository::load_items(&change, vec![entry.item()])
+        .await?
+        .remove(&entry.item())
+        .ok_or_else(Problem::not_found)?;
     if !entry.proposal.conflicts(&item.values).contains(&field)
         || value(&item.values, field) != seen.replace("\r\n", "\n")
     {

@@ -16,7 +16,10 @@ use super::rights;
 use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
-    landscape::changes::{ChangeSet, field_diffs},
+    landscape::{
+        changes::{self, ChangeSet, field_diffs},
+        repository, shapes,
+    },
     storage::{
         names,
         tables::{self, item_event},
@@ -25,18 +28,18 @@ use crate::{
 
 pub async fn page(actor: &Actor, id: ItemId, listing: &Listing) -> Result<ItemPage> {
     actor.require(Privilege::ViewItemDetails).await?;
-    let draft = actor.draft().await?;
+    let draft = changes::own_draft(actor).await?;
     Ok(ItemPage {
         item: one(actor, &draft, id).await?,
         neighbours: Page::cut(neighbours(actor, &draft, id).await?, listing),
-        book: actor.shapes().await?,
+        book: shapes::load_book(actor).await?,
         rights: rights(actor),
     })
 }
 
 /// The form for a new item, and for one that is still new in the member's draft, needs only `create.items`.
 pub async fn form(actor: &Actor, id: Option<ItemId>, listing: &Listing) -> Result<ItemForm> {
-    let draft = actor.draft().await?;
+    let draft = changes::own_draft(actor).await?;
     let item = draft.foresee(actor, id.as_slice()).await?.pop();
     let is_new = id.is_none() || item.as_ref().is_some_and(|item| item.change == Some(ChangeKind::Create));
     actor.require(if is_new { Privilege::CreateItems } else { Privilege::ViewItemEditor }).await?;
@@ -45,7 +48,7 @@ pub async fn form(actor: &Actor, id: Option<ItemId>, listing: &Listing) -> Resul
         (Some(_), None) => return Err(Problem::not_found().into()),
         (None, _) => None,
     };
-    Ok(ItemForm { book: actor.shapes().await?, item, neighbours, rights: rights(actor) })
+    Ok(ItemForm { book: shapes::load_book(actor).await?, item, neighbours, rights: rights(actor) })
 }
 
 /// Newest first, also for an item that has been deleted.
@@ -55,15 +58,18 @@ pub async fn history(actor: &Actor, id: ItemId, listing: &Listing) -> Result<His
         .find(item_event::Entity)
         .filter(item_event::Column::ItemId.eq(id.0))
         .order_by_desc(item_event::Column::Id);
-    let name =
-        match (actor.draft().await?.foresee(actor, &[id]).await?.pop(), events.clone().one(&actor.db).await?)
-        {
-            (Some(planned), _) => planned.item.name().to_owned(),
-            (None, Some(deletion)) => serde_json::from_str::<Proposal>(&deletion.change)?.name().to_owned(),
-            (None, None) => return Err(Problem::not_found().into()),
-        };
-    let (book, Page { rows, position }) =
-        (actor.shapes().await?, tables::page(&actor.db, events, item_event::Column::At, listing).await?);
+    let name = match (
+        changes::own_draft(actor).await?.foresee(actor, &[id]).await?.pop(),
+        events.clone().one(&actor.db).await?,
+    ) {
+        (Some(planned), _) => planned.item.name().to_owned(),
+        (None, Some(deletion)) => serde_json::from_str::<Proposal>(&deletion.change)?.name().to_owned(),
+        (None, None) => return Err(Problem::not_found().into()),
+    };
+    let (book, Page { rows, position }) = (
+        shapes::load_book(actor).await?,
+        tables::page(&actor.db, events, item_event::Column::At, listing).await?,
+    );
     let row = |event: item_event::Model| {
         let change: Proposal = serde_json::from_str(&event.change)?;
         Ok(HistoryRow {
@@ -92,7 +98,7 @@ pub(super) async fn one(tenant: &Tenant, set: &ChangeSet, id: ItemId) -> Result<
 /// gives only the name and shape.
 async fn neighbours(tenant: &Tenant, set: &ChangeSet, id: ItemId) -> Result<Vec<Neighbour>> {
     let mut all: BTreeMap<Dependency, Option<ChangeKind>> =
-        tenant.dependencies_of(&[id]).await?.into_iter().map(|each| (each, None)).collect();
+        repository::dependencies_of(tenant, &[id]).await?.into_iter().map(|each| (each, None)).collect();
     for entry in set.entries(tenant, &[ChangeKind::Link, ChangeKind::Unlink]).await? {
         if let (true, Some(dependency)) = (entry.items().contains(&id), entry.dependency) {
             let change = (all.contains_key(&dependency) == (entry.proposal.kind == ChangeKind::Unlink))

@@ -17,7 +17,10 @@ use super::{Finder, details::one};
 use crate::{
     Actor, Result,
     kernel::change::Change,
-    landscape::changes::{Bench, ChangeSet, Entry},
+    landscape::{
+        changes::{self, Bench, ChangeSet, Entry},
+        shapes,
+    },
     storage::tables::new_id,
 };
 
@@ -40,7 +43,7 @@ impl Draft {
     }
 
     async fn within(change: Change) -> Result<Self> {
-        Ok(Self { set: change.draft().await?, book: change.shapes().await?, change })
+        Ok(Self { set: changes::own_draft(&change).await?, book: shapes::load_book(&change).await?, change })
     }
 
     async fn find(&self, targets: Targets) -> Result<Vec<PlannedItem>> {
@@ -195,7 +198,7 @@ pub async fn unlink(actor: &Actor, dependency: Dependency, undo: bool) -> Result
 /// For the other end of a dependency.
 pub async fn candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate>> {
     actor.require(Privilege::EditItems).await?;
-    let (book, draft) = (actor.shapes().await?, actor.draft().await?);
+    let (book, draft) = (shapes::load_book(actor).await?, changes::own_draft(actor).await?);
     let found = draft
         .foresee(
             actor,

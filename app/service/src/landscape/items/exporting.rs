@@ -14,7 +14,10 @@ use super::{Finder, upload::note_export};
 use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
-    landscape::changes::ChangeSet,
+    landscape::{
+        changes::{self, ChangeSet},
+        repository, shapes,
+    },
     storage::{
         files::{self, Written, Xlsx},
         tables::{count, dependency, item},
@@ -42,7 +45,7 @@ pub(super) struct Scope {
 
 impl Scope {
     pub async fn of(actor: &Actor, book: &ShapeBook, listing: &Listing) -> Result<Self> {
-        let draft = actor.draft().await?;
+        let draft = changes::own_draft(actor).await?;
         let found = match listing.option("state") {
             Some(_) => find(actor, book, Some(&draft), listing).await?.len() as u64,
             None => Finder::new(actor, book, None, listing)?.count().await?,
@@ -103,7 +106,7 @@ async fn find(
 ) -> Result<Vec<Item>> {
     let draft = draft.filter(|_| listing.option("state").is_some());
     let ids: Vec<ItemId> = Finder::new(tenant, book, draft, listing)?.ids(0, ALL).await?;
-    let mut items = tenant.items(ids.clone()).await?;
+    let mut items = repository::load_items(tenant, ids.clone()).await?;
     Ok(ids.iter().filter_map(|id| items.remove(id)).collect())
 }
 
@@ -119,7 +122,7 @@ pub(super) struct Export {
 
 impl Export {
     pub async fn for_member(actor: &Actor, listing: &Listing) -> Result<Self> {
-        let draft = actor.draft().await?;
+        let draft = changes::own_draft(actor).await?;
         let tenant = Tenant::without_roles(
             &actor.app,
             actor.app.database().snapshot().await?,
@@ -141,7 +144,7 @@ impl Export {
         listing: &Listing,
         stamp: String,
     ) -> Result<Self> {
-        let book = tenant.shapes().await?;
+        let book = shapes::load_book(tenant).await?;
         let wanted: Vec<&String> =
             listing.options.iter().filter(|(name, _)| name == "columns[]").map(|(_, key)| key).collect();
         let keys = available(&book, listing.option("shape"))?.into_iter().map(|(key, _)| key);

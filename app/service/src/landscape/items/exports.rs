@@ -14,6 +14,7 @@ use super::exporting::{Export, Scope, available};
 use crate::{
     Actor, Result, Wardroom,
     kernel::{audit::Event, tenant::Tenant},
+    landscape::shapes,
     storage::{
         names,
         tables::{column_set, insert, new_id},
@@ -32,7 +33,7 @@ pub async fn page_for(actor: &Actor, listing: &Listing) -> Result<ExportsPage> {
     if !uses_sets {
         actor.require(Privilege::ViewExports).await?;
     }
-    let book = actor.shapes().await?;
+    let book = shapes::load_book(actor).await?;
     Ok(ExportsPage {
         columns: available(&book, listing.option("shape"))?,
         scope: Scope::of(actor, &book, listing).await?.in_words(actor).await?,
@@ -77,7 +78,7 @@ async fn resolved(actor: &Actor, listing: &Listing) -> Result<Listing> {
 pub async fn save_set(actor: &Actor, name: &str, shape: &str, columns: &[String]) -> Result<()> {
     let change = actor.begin_change(Privilege::ViewExportTemplates).await?;
     let (name, others) = (text::name("name", name)?, saved(&change).await?);
-    let known = available(&change.shapes().await?, Some(shape).filter(|shape| !shape.is_empty()))?;
+    let known = available(&shapes::load_book(&change).await?, Some(shape).filter(|shape| !shape.is_empty()))?;
     let columns: Vec<String> =
         known.into_iter().map(|(key, _)| key).filter(|key| columns.contains(key)).collect();
     if columns.is_empty() {

@@ -9,12 +9,16 @@ use wardroom_domain::{
 };
 
 use super::{Finder, rights};
-use crate::{Actor, Result, storage::tables::item};
+use crate::{
+    Actor, Result,
+    landscape::{changes, repository, shapes},
+    storage::tables::item,
+};
 
 /// See [`Finder::new`] for the options.
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<ItemList> {
     actor.require(Privilege::ViewBrowse).await?;
-    let (book, draft) = (actor.shapes().await?, actor.draft().await?);
+    let (book, draft) = (shapes::load_book(actor).await?, changes::own_draft(actor).await?);
     let Page { rows, position } = Finder::new(actor, &book, Some(&draft), listing)?.page(listing).await?;
     let rows =
         draft.foresee(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();
@@ -24,7 +28,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<ItemList> {
 /// Committed items only.
 pub async fn catalog(actor: &Actor, listing: &Listing) -> Result<Catalog> {
     actor.require(Privilege::ViewCatalog).await?;
-    let book = actor.shapes().await?;
+    let book = shapes::load_book(actor).await?;
     let counts = actor
         .find(item::Entity)
         .select_only()
@@ -34,7 +38,7 @@ pub async fn catalog(actor: &Actor, listing: &Listing) -> Result<Catalog> {
     let mut items = None;
     if listing.option("shape").is_some() || !listing.search.trim().is_empty() {
         let Page { rows, position } = Finder::new(actor, &book, None, listing)?.page(listing).await?;
-        let found = actor.items(rows.clone()).await?;
+        let found = repository::load_items(actor, rows.clone()).await?;
         let rows = rows
             .into_iter()
             .filter_map(|id| foresee(id, found.get(&id), None))

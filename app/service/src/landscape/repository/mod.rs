@@ -4,7 +4,7 @@
 mod state;
 mod writing;
 
-pub(crate) use state::{dependency_id, item_row, revision, search_text};
+pub(crate) use state::{dependencies_of, dependency_id, item_row, load_items, revision, search_text};
 use std::collections::HashMap;
 use uuid::Uuid;
 use wardroom_domain::changes::CommitState;

@@ -34,27 +34,6 @@ pub(crate) async fn revision(tenant: &Tenant) -> Result<i64> {
     Ok(tenant.find(repository_revision::Entity).one(&tenant.db).await?.map_or(0, |row| row.revision))
 }
 
-impl Tenant {
-    /// Those of these that are in the repository.
-    pub(crate) async fn items(&self, ids: Vec<ItemId>) -> Result<HashMap<ItemId, Item>> {
-        let rows = self
-            .find_among(item::Entity, item::Column::Id, ids.into_iter().map(|id| id.0).collect::<Vec<_>>())
-            .await?;
-        rows.into_iter().map(|row| Ok((ItemId(row.id), row.read()?))).collect()
-    }
-
-    /// Every dependency that has one of these at either end, sorted.
-    pub(crate) async fn dependencies_of(&self, ids: &[ItemId]) -> Result<Vec<Dependency>> {
-        let ids: Vec<Uuid> = ids.iter().map(|id| id.0).collect();
-        let mut rows = self.find_among(dependency::Entity, dependency::Column::SourceId, ids.clone()).await?;
-        rows.extend(self.find_among(dependency::Entity, dependency::Column::TargetId, ids).await?);
-        let mut found: Vec<Dependency> = rows.into_iter().map(dependency::Model::read).collect();
-        found.sort();
-        found.dedup();
-        Ok(found)
-    }
-}
-
 pub(crate) fn item_row(tenant: &Tenant, item: &Item) -> Result<item::Model> {
     Ok(item::Model {
         organization_id: tenant.id(),
@@ -77,4 +56,23 @@ pub(crate) fn dependency_row(tenant: &Tenant, dependency: &Dependency) -> depend
         kind: dependency.kind.clone(),
         target_id: dependency.target.0,
     }
+}
+
+/// Those of these that are in the repository.
+pub(crate) async fn load_items(tenant: &Tenant, ids: Vec<ItemId>) -> Result<HashMap<ItemId, Item>> {
+    let rows = tenant
+        .find_among(item::Entity, item::Column::Id, ids.into_iter().map(|id| id.0).collect::<Vec<_>>())
+        .await?;
+    rows.into_iter().map(|row| Ok((ItemId(row.id), row.read()?))).collect()
+}
+
+/// Every dependency that has one of these at either end, sorted.
+pub(crate) async fn dependencies_of(tenant: &Tenant, ids: &[ItemId]) -> Result<Vec<Dependency>> {
+    let ids: Vec<Uuid> = ids.iter().map(|id| id.0).collect();
+    let mut rows = tenant.find_among(dependency::Entity, dependency::Column::SourceId, ids.clone()).await?;
+    rows.extend(tenant.find_among(dependency::Entity, dependency::Column::TargetId, ids).await?);
+    let mut found: Vec<Dependency> = rows.into_iter().map(dependency::Model::read).collect();
+    found.sort();
+    found.dedup();
+    Ok(found)
 }

@@ -12,13 +12,16 @@ use wardroom_domain::{
 };
 
 use super::{
-    dependency_id,
+    dependencies_of, dependency_id, load_items,
     state::{dependency_row, item_row},
 };
 use crate::{
     Result,
     kernel::tenant::Tenant,
-    landscape::changes::{Entry, dependency_in_words, names},
+    landscape::{
+        changes::{Entry, dependency_in_words, names},
+        shapes,
+    },
     storage::tables::{
         BATCH, commit, dependency, insert, insert_new, item, item_event, new_id, repository_revision, upsert,
     },
@@ -39,7 +42,7 @@ impl<'a> From<&'a commit::Model> for Credit<'a> {
 
 /// `entries` must be in the order of their kinds. What is already so is skipped.
 pub(crate) async fn record(tenant: &Tenant, credit: Credit<'_>, entries: &[Entry]) -> Result<()> {
-    let book = tenant.shapes().await?;
+    let book = shapes::load_book(tenant).await?;
     for same_kind in entries.chunk_by(|a, b| a.proposal.kind == b.proposal.kind) {
         for batch in same_kind.chunks(BATCH) {
             let mut writer = Writer { tenant, book: &book, credit, events: Vec::new() };
@@ -81,7 +84,7 @@ impl Writer<'_> {
     }
 
     async fn put_items(&mut self, batch: &[Entry]) -> Result<()> {
-        let current = self.tenant.items(batch.iter().map(Entry::item).collect()).await?;
+        let current = load_items(self.tenant, batch.iter().map(Entry::item).collect()).await?;
         let mut rows = Vec::new();
         for entry in batch {
             let was = current.get(&entry.item());
@@ -104,9 +107,9 @@ impl Writer<'_> {
                 batch.iter().find(|entry| [dependency.source, dependency.target].contains(&entry.item()))?;
             Some((entry, dependency))
         };
-        let going = tenant.dependencies_of(&ids).await?.into_iter().filter_map(cause).collect();
+        let going = dependencies_of(tenant, &ids).await?.into_iter().filter_map(cause).collect();
         self.set_dependencies(going, false).await?;
-        let current = tenant.items(ids.clone()).await?;
+        let current = load_items(tenant, ids.clone()).await?;
         for entry in batch {
             if let Some(item) = current.get(&entry.item()) {
                 self.note(item.id, entry, &Proposal { base: item.values.clone(), ..entry.proposal.clone() })?;
@@ -126,7 +129,8 @@ impl Writer<'_> {
         let stored = tenant.find_among(dependency::Entity, dependency::Column::Id, ids.clone()).await?;
         let stored: HashSet<Uuid> = stored.into_iter().map(|row| row.id).collect();
         let ends =
-            tenant.items(pairs.iter().flat_map(|(_, each)| [each.source, each.target]).collect()).await?;
+            load_items(tenant, pairs.iter().flat_map(|(_, each)| [each.source, each.target]).collect())
+                .await?;
         let mut rows = Vec::new();
         for ((entry, dependency), id) in pairs.iter().zip(&ids) {
             let Some((source, target)) = ends.get(&dependency.source).zip(ends.get(&dependency.target))

@@ -9,7 +9,7 @@ use wardroom_domain::{
     uploads::RowResult,
 };
 
-use super::{differences, store};
+use super::{differences, load_versioned_book, store};
 use crate::{Actor, Result, kernel::audit::Event, storage::names::key_from_name};
 
 pub struct ShapeForm<'a> {
@@ -142,7 +142,7 @@ async fn edit(
     alter: impl FnOnce(&mut ShapeBook) -> Result<(), Problem>,
 ) -> Result<String> {
     let change = actor.begin_change(Privilege::EditShapes).await?;
-    let (before, version) = change.shapes_with_version().await?;
+    let (before, version) = load_versioned_book(&change).await?;
     if shown.is_some_and(|shown| shown != version) {
         let problem = Problem::conflict("Someone has changed the shapes since you opened this page.");
         return Err(problem

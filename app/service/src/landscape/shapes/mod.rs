@@ -8,7 +8,7 @@ pub use editing::{
     save_category, save_field, save_relationship, update_shape,
 };
 use sea_orm::{ColumnTrait, QueryFilter};
-pub(crate) use storage::{differences, store};
+pub(crate) use storage::{differences, load_book, load_versioned_book, store};
 use wardroom_domain::{
     Problem,
     privileges::Privilege,
@@ -22,7 +22,7 @@ use crate::{
 
 pub async fn list(actor: &Actor) -> Result<ShapesPage> {
     actor.require(Privilege::EditShapes).await?;
-    let (book, version) = actor.shapes_with_version().await?;
+    let (book, version) = load_versioned_book(actor).await?;
     Ok(ShapesPage { book, version })
 }
 

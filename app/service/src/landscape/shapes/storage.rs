@@ -12,26 +12,14 @@ use wardroom_domain::{
 use crate::{
     Result,
     kernel::tenant::Tenant,
+    landscape::changes,
     storage::tables::{count, dependency, item, proposal, shape_book, upsert},
 };
-
-impl Tenant {
-    pub(crate) async fn shapes(&self) -> Result<ShapeBook> {
-        Ok(self.shapes_with_version().await?.0)
-    }
-
-    pub(crate) async fn shapes_with_version(&self) -> Result<(ShapeBook, i64)> {
-        Ok(match self.find(shape_book::Entity).one(&self.db).await? {
-            Some(row) => (serde_json::from_str(&row.content)?, row.version),
-            None => (ShapeBook::default(), 0),
-        })
-    }
-}
 
 /// Returns the book as it was stored. `tenant` must be locked.
 pub(crate) async fn store(tenant: &Tenant, mut book: ShapeBook) -> Result<ShapeBook> {
     book.check()?;
-    let (before, version) = tenant.shapes_with_version().await?;
+    let (before, version) = load_versioned_book(tenant).await?;
     for old in &before.shapes {
         match book.shapes.iter_mut().find(|shape| shape.key == old.key) {
             Some(new) => keep_values(tenant, old, new).await?,
@@ -64,7 +52,7 @@ pub(crate) async fn store(tenant: &Tenant, mut book: ShapeBook) -> Result<ShapeB
 
 async fn proposed(tenant: &Tenant, key: &str, dependencies: bool) -> Result<u64> {
     let ends = proposal::Column::SourceId;
-    let found = tenant.open_proposals().filter(proposal::Column::Shape.eq(key));
+    let found = changes::open_proposals(tenant).filter(proposal::Column::Shape.eq(key));
     count(&tenant.db, found.filter(if dependencies { ends.is_not_null() } else { ends.is_null() })).await
 }
 
@@ -195,4 +183,15 @@ fn shape_changes(was: &Shape, is: &Shape) -> Vec<String> {
     let dropped = was.fields.iter().filter(|old| is.fields.iter().all(|field| field.key != old.key));
     changes.extend(dropped.map(|field| format!("Deletes the field {}, which has no values.", field.label)));
     changes
+}
+
+pub(crate) async fn load_book(tenant: &Tenant) -> Result<ShapeBook> {
+    Ok(load_versioned_book(tenant).await?.0)
+}
+
+pub(crate) async fn load_versioned_book(tenant: &Tenant) -> Result<(ShapeBook, i64)> {
+    Ok(match tenant.find(shape_book::Entity).one(&tenant.db).await? {
+        Some(row) => (serde_json::from_str(&row.content)?, row.version),
+        None => (ShapeBook::default(), 0),
+    })
 }

@@ -8,16 +8,12 @@ pub(crate) use catalogue::Catalogue;
 pub(crate) use editing::{add, enrol, expel, manageable_roles, rename, store_new, unused_name};
 pub use editing::{add_member, create, delete, remove_member, update};
 pub use reading::{candidates, list, page};
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait, Select};
-use uuid::Uuid;
-use wardroom_domain::{GroupId, Problem, access::GroupRef, roles::defaults};
 
 use crate::{
-    Result,
     kernel::tenant::Tenant,
     storage::{
         names,
-        tables::{group, group_member, member, new_id},
+        tables::{group, new_id},
     },
 };
 

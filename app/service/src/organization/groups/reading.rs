@@ -13,7 +13,7 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::{load, tenant::Tenant},
-    organization::members,
+    organization::memberships,
     storage::tables::{self, count, group, group_member, group_role, matching, member, share},
 };
 
@@ -51,7 +51,7 @@ pub async fn page(actor: &Actor, id: GroupId, listing: &Listing) -> Result<Group
         tables::page(&actor.db, found.order_by_asc(member::Column::SortKey), member::Column::Id, listing)
             .await?;
     Ok(GroupPage {
-        roles: actor.role_choices(|key| row.roles.iter().any(|role| role.key == key)),
+        roles: memberships::role_choices(actor, |key| row.roles.iter().any(|role| role.key == key)),
         members: found.map(|member| member.person()),
         shares: count(&actor.db, actor.find(share::Entity).filter(share::Column::GroupId.eq(id.0))).await?,
         can_delete: !group.is_default(),

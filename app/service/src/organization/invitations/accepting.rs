@@ -13,7 +13,7 @@ use wardroom_domain::{
 use super::{Terms, arriving::admit, close};
 use crate::{
     Result, Wardroom,
-    identity::accounts::{self, AccountChange},
+    identity::accounts::AccountChange,
     kernel::{audit::Event, change::Change, load, principal::Account, tenant::Tenant},
     storage::{
         database::Connection,

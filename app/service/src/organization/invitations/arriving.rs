@@ -114,7 +114,8 @@ pub(crate) async fn give_shares(
 ) -> Result<(Vec<String>, Vec<String>)> {
     let (mut given, mut missed) = (Vec::new(), Vec::new());
     for promise in promised {
-        let Some(path) = tenant.paths_by_id(vec![promise.node], SharesOf::Everyone).await?.pop() else {
+        let Some(path) = access::paths_by_id(tenant, vec![promise.node], SharesOf::Everyone).await?.pop()
+        else {
             missed.push("something that has been deleted".to_owned());
             continue;
         };
@@ -148,5 +149,5 @@ pub(crate) async fn give_shares(
 
 async fn subject(tenant: &Tenant, member: Option<Uuid>) -> Result<Option<Subject>> {
     let rows = tenant.find_among(member::Entity, member::Column::Id, member).await?;
-    Ok(tenant.subjects(&rows).await?.pop())
+    Ok(access::subjects_of(tenant, &rows).await?.pop())
 }

@@ -16,7 +16,7 @@ pub(crate) use arriving::{end_for, give_shares, terms_for};
 pub use bulk::{Selection, resend_many, revoke_many};
 pub(crate) use pending::revoke_sent_by;
 pub use pending::{list, revoke};
-use sea_orm::{ColumnTrait, QueryFilter, Select, sea_query::Expr};
+use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
 pub(crate) use sending::{Invitee, form, send};
 pub use sending::{Offer, invite, invite_with, resend};
 pub(crate) use terms::{PromisedShare, Terms, redirect_role};

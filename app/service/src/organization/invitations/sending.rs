@@ -14,8 +14,8 @@ use wardroom_domain::{
 use super::{Allowance, PromisedShare, Terms, allowance, close, unanswered_with_id};
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, change::Change},
-    organization::{groups::Catalogue, plans},
+    kernel::{audit::Event, change::Change, visibility},
+    organization::{groups::Catalogue, memberships, plans},
     overview::mail::{self, Letter},
     storage::tables::{PENDING, REPLACED, insert, invitation, member, new_id},
 };
@@ -50,11 +50,11 @@ impl Offer<'_> {
         let named = text::long("groups", "list of groups", self.groups, text::DESCRIPTION_LIMIT)?;
         terms.intention.groups = groups.lookup().list(&named).map_err(|problem| problem.at("groups"))?;
         if !self.place.trim().is_empty() {
-            let node = access::choose_node(actor, "place", self.place).await?.reference().id;
+            let node = visibility::choose_node(actor, "place", self.place).await?.reference().id;
             let level = if self.level.is_empty() { Level::Viewer } else { Level::parse(self.level)? };
             terms.add_share(PromisedShare::new(
                 actor,
-                &actor.node_for(node, Action::share).await?,
+                &visibility::node_for(actor, node, Action::share).await?,
                 level,
                 terms.ends,
             )?)?;
@@ -67,7 +67,7 @@ impl Offer<'_> {
 pub(crate) async fn form(actor: &Actor) -> Result<InvitationForm> {
     Ok(InvitationForm {
         seats: plans::seats(actor).await?,
-        roles: actor.roles_to_hand_out().iter().map(|key| actor.book().reference(key)).collect(),
+        roles: memberships::roles_to_hand_out(actor).iter().map(|key| actor.book().reference(key)).collect(),
         obstacle: Allowance::obstacle(actor).await?,
         is_limited: actor.organization.limit_invitations,
     })

@@ -13,7 +13,7 @@ use wardroom_domain::{
 use super::{in_words, intentions};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change, load},
+    kernel::{access, audit::Event, change::Change, load},
     storage::tables::{BATCH, insert, member, member_role},
 };
 
@@ -146,7 +146,7 @@ pub(crate) async fn unassign(change: &Change, members: &[Uuid], role: &str) -> R
 
 /// Each member's own roles, by address, for the audit log.
 pub(crate) async fn assigned(change: &Change, members: &[member::Model]) -> Result<Value> {
-    let subjects = change.subjects(members).await?;
+    let subjects = access::subjects_of(change, members).await?;
     let entry = |(member, subject): (&member::Model, &wardroom_domain::access::Subject)| {
         let own =
             subject.grants(change.now).map(|grant| &grant.holding).filter(|holding| holding.group.is_none());

@@ -14,8 +14,8 @@ use wardroom_domain::{
 use super::{Intention, search};
 use crate::{
     Actor, Result,
-    kernel::{load, recollection::Recallable},
-    organization::{groups, invitations, teamspaces},
+    kernel::{access, load, recollection::Recallable},
+    organization::{invitations, memberships, teamspaces},
     overview::tasks,
     storage::tables::{self, account, count, group, invitation, matching, member, node},
 };
@@ -29,7 +29,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<MemberList> {
     actor.require(Privilege::ViewUserManagement).await?;
     let group = listing.option("group").map(str::parse::<GroupId>).transpose()?;
     let Page { rows, position } = find(actor, listing, group).await?;
-    let subjects = actor.subjects(&rows).await?;
+    let subjects = access::subjects_of(actor, &rows).await?;
     let rows = rows.iter().zip(&subjects).map(|(member, subject)| row(actor, member, subject)).collect();
 
     let first_groups = async {
@@ -85,7 +85,7 @@ pub(super) fn filtered(
         group.map_or_else(|| actor.find(member::Entity), |group| load::members_of(actor, vec![group.0]));
     if let Some(role) = listing.option("holding") {
         let role = actor.book().named("holding", role)?.key.clone();
-        found = found.filter(member::Column::Id.in_subquery(actor.holder_ids(&[role], actor.now)));
+        found = found.filter(member::Column::Id.in_subquery(access::holder_ids(actor, &[role], actor.now)));
     }
     found = match listing.option("state") {
         None => found,
@@ -109,13 +109,13 @@ pub(super) fn filtered(
 pub async fn page(actor: &Actor, id: MemberId, listing: &Listing) -> Result<MemberPage> {
     actor.require(Privilege::ViewUserManagement).await?;
     let member = load::member(actor, id).await?;
-    let subject = actor.subject(&member).await?;
+    let subject = access::subject_of(actor, &member).await?;
     let locked = guards::may_touch_member(&actor.subject, &subject, &member.name, actor.now).err();
     let (shares, hidden_shares) = teamspaces::shared_with(actor, &subject, listing).await?;
     let secured =
         account::Entity::find_by_id(member.account_id).filter(account::Column::HasSecondFactor.eq(true));
     Ok(MemberPage {
-        roles: actor.role_choices(|key| subject.is_assigned(key, actor.now)),
+        roles: memberships::role_choices(actor, |key| subject.is_assigned(key, actor.now)),
         intended_role: Intention::of(&member).first_role().map(|key| actor.book().reference(&key)),
         task: tasks::task_about(actor, &member).await?,
         owned_nodes: count(&actor.db, actor.find(node::Entity).filter(node::Column::OwnerId.eq(member.id)))
@@ -139,7 +139,11 @@ pub async fn profile(actor: &Actor, listing: &Listing) -> Result<Profile> {
     Ok(Profile {
         rights: rights(actor, &actor.member, &actor.subject),
         reach: teamspaces::reach(actor, listing).await?,
-        ask: actor.some_admins().await?.into_iter().filter(|admin| admin.id != actor.member_id()).collect(),
+        ask: access::some_admins(actor)
+            .await?
+            .into_iter()
+            .filter(|admin| admin.id != actor.member_id())
+            .collect(),
     })
 }
 

@@ -10,8 +10,8 @@ use wardroom_domain::{GroupId, Timestamp, access::Subject, paging::Listing, priv
 use super::{directory::filtered, search};
 use crate::{
     Actor, Result,
-    kernel::{load, tenant::Tenant},
-    organization::{groups::Catalogue, invitations},
+    kernel::{access, load, tenant::Tenant},
+    organization::groups::Catalogue,
     storage::{
         files::{self, Written, Xlsx},
         names::Lookup,
@@ -96,7 +96,7 @@ async fn lines(actor: &Actor, listing: &Listing, by_name: bool) -> Result<Vec<Li
     actor.require(Privilege::ViewUserManagement).await?;
     let group = listing.option("group").map(str::parse::<GroupId>).transpose()?;
     let members = filtered(actor, listing, group)?.order_by_asc(member::Column::Id).all(&actor.db).await?;
-    let subjects = actor.subjects(&members).await?;
+    let subjects = access::subjects_of(actor, &members).await?;
     let (roles, catalogue) = (actor.book().roles(), Catalogue::load(actor).await?);
     let (role_lookup, group_lookup) = (
         Lookup::new("role", roles.iter().map(|role| (&*role.key, &*role.name, &role.key))),

@@ -16,7 +16,7 @@ use wardroom_domain::{
 use super::unassign;
 use crate::{
     Result,
-    kernel::{change::Change, tenant::Tenant},
+    kernel::{access, change::Change, tenant::Tenant},
     storage::tables::{BATCH, member},
 };
 
@@ -132,7 +132,7 @@ pub(crate) fn is_in_place_of_editor(member: &member::Model, role: &str, book: &R
 pub(crate) async fn make_way_for(change: &Change, members: &[member::Model], role: &str) -> Result<usize> {
     let mut meant = members.to_vec();
     meant.retain(|member| is_in_place_of_editor(member, role, change.book()));
-    let subjects = change.subjects(&meant).await?;
+    let subjects = access::subjects_of(change, &meant).await?;
     let editors = subjects.iter().filter(|subject| subject.is_assigned(EDITOR, change.now));
     let editors: Vec<Uuid> = editors.map(|subject| subject.id.0).collect();
     unassign(change, &editors, EDITOR).await?;

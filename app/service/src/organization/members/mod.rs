@@ -20,8 +20,7 @@ pub use picker::candidates;
 pub(crate) use picker::{Chosen, Wanted, choose, search};
 pub use removal::{Removal, leave, remove, set_last_day, set_suspended};
 pub(crate) use removal::{depart, end_on, suspend};
-use sea_orm::{ColumnTrait, Condition, QueryFilter};
-use wardroom_domain::{MemberId, Problem, Timestamp, accounts::Email, members::Person, text};
+use wardroom_domain::text;
 
 use crate::{
     Result,

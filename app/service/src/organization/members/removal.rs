@@ -10,7 +10,13 @@ use wardroom_domain::{
 use super::{Chosen, Wanted, choose};
 use crate::{
     Actor, Result,
-    kernel::{access::SharesOf, audit::Event, change::Change, load, principal::Account},
+    kernel::{
+        access::{self, SharesOf},
+        audit::Event,
+        change::Change,
+        load,
+        principal::Account,
+    },
     organization::{invitations, plans},
     storage::{
         database::Connection,
@@ -32,8 +38,8 @@ pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
     let leaver = load::member(&change, id).await?;
     change.target_members(std::slice::from_ref(&leaver)).await?;
-    let shared =
-        change.shares_in_force().filter(SharesOf::Member(&change.subject(&leaver).await?).condition());
+    let shared = access::shares_in_force(&change)
+        .filter(SharesOf::Member(&access::subject_of(&change, &leaver).await?).condition());
     let shared = shared.select_only().column(share::Column::NodeId).into_tuple().all(&change.db).await?;
     change.watch_nodes(shared).await?;
     let heir = match owns_anything(&change, &leaver).await? {
@@ -61,9 +67,9 @@ pub async fn leave(account: &Account, slug: &str) -> Result<String> {
 /// The actor leaves. What they own passes to the longest-standing admin.
 pub(crate) async fn depart(change: Change) -> Result<Connection> {
     let leaver = change.member.clone();
-    let mut others = change.admins_without_end().await?;
+    let mut others = access::admins_without_end(&change).await?;
     others.retain(|admin| admin.id != leaver.id);
-    guards::keep_an_admin(&change.subjects(&others).await?)?;
+    guards::keep_an_admin(&access::subjects_of(&change, &others).await?)?;
     let heir = if owns_anything(&change, &leaver).await? { others.into_iter().next() } else { None };
     let event =
         erase(&change, &leaver, heir, Event::new("member.left", format!("{} left", leaver.in_words())))
@@ -169,8 +175,11 @@ async fn erase(
     heir: Option<member::Model>,
     event: Event,
 ) -> Result<Event> {
-    let roles: Vec<String> =
-        change.subject(leaver).await?.grants(change.now).map(|grant| grant.holding.role.clone()).collect();
+    let roles: Vec<String> = access::subject_of(change, leaver)
+        .await?
+        .grants(change.now)
+        .map(|grant| grant.holding.role.clone())
+        .collect();
     if let Some(heir) = &heir {
         let owned = change.update(node::Entity).filter(node::Column::OwnerId.eq(leaver.id));
         owned.col_expr(node::Column::OwnerId, Expr::val(heir.id)).exec(&change.db).await?;

@@ -19,7 +19,6 @@ use crate::{
         load,
         tenant::Tenant,
     },
-    organization::invitations,
     storage::tables::{insert, invitation, organization, seat_entry},
 };
 

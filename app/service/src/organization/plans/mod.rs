@@ -22,7 +22,6 @@ use crate::{
         load,
         tenant::Tenant,
     },
-    organization::invitations,
     storage::tables::{count, member},
 };
 

@@ -9,7 +9,11 @@ use wardroom_domain::{
 use super::{Standing, Target, known_to, reading, undecided};
 use crate::{
     Actor, Result,
-    kernel::{access::SharesOf, audit::Event, change::Change},
+    kernel::{
+        access::{self, SharesOf},
+        audit::Event,
+        change::Change,
+    },
     organization::{groups, members, sharing},
     storage::{
         tables::{count, member, node, review, review_item},
@@ -136,7 +140,7 @@ async fn apply(change: &mut Change, review: &review::Model, target: &Target, kee
     let Some(member) = change.find_among(member::Entity, member::Column::Id, [member]).await?.pop() else {
         return Ok(Verdict::Gone);
     };
-    let subject = change.subject(&member).await?;
+    let subject = access::subject_of(change, &member).await?;
     // Vouching for a grant takes the same right as taking it away.
     guards::may_touch_member(&change.subject, &subject, &member.name, change.now)?;
     let exists = role.is_some_and(|role| subject.is_assigned(role, change.now))
@@ -167,8 +171,7 @@ async fn apply_to_share(
     // One in the trash still counts, since its shares come back with it. One that has moved is
     // another teamspace's business.
     let rows = change.find_among(node::Entity, node::Column::Id, [node]).await?;
-    let is_inside = change
-        .paths(rows, SharesOf::Member(&change.subject))
+    let is_inside = access::load_paths(change, rows, SharesOf::Member(&change.subject))
         .await?
         .iter()
         .any(|path| Some(path.teamspace()) == review.teamspace_id);

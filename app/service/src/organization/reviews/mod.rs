@@ -16,7 +16,7 @@ use wardroom_domain::{Problem, ReviewId, access::Action, privileges::Privilege};
 
 use crate::{
     Actor, Result,
-    kernel::tenant::Tenant,
+    kernel::{tenant::Tenant, visibility},
     storage::tables::{node, review, review_item},
 };
 
@@ -42,7 +42,7 @@ async fn standing(actor: &Actor, review: &review::Model) -> Result<Standing> {
     let Some(teamspace) = review.teamspace_id else {
         return Ok(Standing { decides: is_manager, manages: is_manager });
     };
-    let (sees, decides) = match actor.visible_where(node::Column::Id.eq(teamspace)).await? {
+    let (sees, decides) = match visibility::visible_where(actor, node::Column::Id.eq(teamspace)).await? {
         Some(path) => (true, actor.may(Action::TeamspaceShare, &path.facts)),
         None => [actor.may(Privilege::ManageTeamspaces, &[]); 2].into(),
     };

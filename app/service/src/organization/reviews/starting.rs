@@ -14,7 +14,7 @@ use wardroom_domain::{
 use super::Target;
 use crate::{
     Actor, Result,
-    kernel::{access::choose_node, audit::Event, change::Change},
+    kernel::{access, audit::Event, change::Change, visibility},
     organization::sharing,
     storage::{
         names,
@@ -33,13 +33,14 @@ struct Grant {
 pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<ReviewId> {
     let change = actor.begin_change(Privilege::ViewUserManagement).await?;
     let role = role.map(|key| change.book().named("role", key)).transpose()?;
-    let roles =
-        change.role_keys(|other| role.is_none_or(|role| change.book().gives_role(&other.key, &role.key)));
+    let roles = access::role_keys(&change, |other| {
+        role.is_none_or(|role| change.book().gives_role(&other.key, &role.key))
+    });
     let title = role.map_or_else(|| "All roles".to_owned(), |role| format!("The role {}", role.name));
 
-    let members = change.holders(&roles, change.now).all(&change.db).await?;
+    let members = access::holders(&change, &roles, change.now).all(&change.db).await?;
     let mut grants = Vec::new();
-    for (member, subject) in members.iter().zip(change.subjects(&members).await?) {
+    for (member, subject) in members.iter().zip(access::subjects_of(&change, &members).await?) {
         let holder = member.in_words() + if member.is_suspended(change.now) { ", suspended" } else { "" };
         let mut add = |held, target| grants.push(Grant { holder: holder.clone(), held, target });
         let in_scope = || subject.grants(change.now).filter(|grant| roles.contains(&grant.holding.role));
@@ -68,7 +69,7 @@ pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<Review
 /// Every share in force on the teamspace or on anything in it, also in its trash. `teamspace` is a key or a name.
 pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<ReviewId> {
     let change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let path = choose_node(&change, "teamspace", teamspace).await?;
+    let path = visibility::choose_node(&change, "teamspace", teamspace).await?;
     if path.kind != NodeKind::Teamspace {
         return Err(Problem::invalid(
             "teamspace",
@@ -78,12 +79,14 @@ pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<Revie
     }
     let inside = change
         .find(node::Entity)
-        .filter(change.is_within(path.row.id))
+        .filter(access::is_within(&change, path.row.id))
         .select_only()
         .column(node::Column::Id)
         .into_query();
-    let shares =
-        change.shares_in_force().filter(share::Column::NodeId.in_subquery(inside)).all(&change.db).await?;
+    let shares = access::shares_in_force(&change)
+        .filter(share::Column::NodeId.in_subquery(inside))
+        .all(&change.db)
+        .await?;
     let node_ids: Vec<Uuid> = shares.iter().map(|row| row.node_id).collect();
     let nodes: HashMap<Uuid, node::Model> = change
         .find_among(node::Entity, node::Column::Id, node_ids)

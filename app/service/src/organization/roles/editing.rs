@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change},
+    kernel::{access, audit::Event, change::Change},
     storage::{
         names::key_from_name,
         tables::{group_role, insert, insert_new, member_role},
@@ -88,7 +88,8 @@ pub async fn delete(actor: &Actor, key: &str, replacement: Option<&str>) -> Resu
     if replacement.as_ref() == Some(&role.key) {
         return Err(Problem::invalid("replacement", "A role cannot replace itself.").into());
     }
-    let holders = change.holders(std::slice::from_ref(&role.key), change.now).all(&change.db).await?;
+    let holders =
+        access::holders(&change, std::slice::from_ref(&role.key), change.now).all(&change.db).await?;
     change.watch_members(&holders).await?;
     if let Some(replacement) = &replacement {
         guards::may_hand_out(&change.subject, &book, replacement, change.now)?;

@@ -10,7 +10,11 @@ use wardroom_domain::{
 };
 
 use super::EDIT_ROLES;
-use crate::{Actor, Result, kernel::audit::Event, storage::names::Search};
+use crate::{
+    Actor, Result,
+    kernel::{access, audit::Event},
+    storage::names::Search,
+};
 
 /// Each with the roles that list it.
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<(PrivilegeInfo, Vec<RoleRef>)>> {
@@ -18,7 +22,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<(PrivilegeInf
     let (book, search) = (actor.book(), Search::new(&listing.search)?);
     let found = book.custom_privileges().filter(|info| search.finds(&info.search_text())).cloned().collect();
     Ok(Page::cut(found, listing).map(|info| {
-        let listing_it = actor.role_keys(|role| role.privileges.contains_key(&info.key));
+        let listing_it = access::role_keys(actor, |role| role.privileges.contains_key(&info.key));
         (info, listing_it.iter().map(|key| book.reference(key)).collect())
     }))
 }

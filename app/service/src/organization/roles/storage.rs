@@ -1,15 +1,12 @@
 //! An organization's roles are read and written as one book.
 
 use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
-use wardroom_domain::{
-    guards,
-    privileges::{Area, PrivilegeInfo, PrivilegeSet},
-    roles::{Role, RoleBook},
-};
+use wardroom_domain::{guards, privileges::PrivilegeInfo, roles::RoleBook};
 
 use crate::{
     Result,
     kernel::{
+        access,
         change::{Author, Change},
         tenant::Tenant,
     },
@@ -26,12 +23,12 @@ impl<A: Author> Change<A> {
         if let Some(actor) = self.acting_member() {
             guards::may_define_roles(&actor.subject, before, &after, tenant.now)?;
         }
-        let altered = tenant.role_keys(|role| {
+        let altered = access::role_keys(tenant, |role| {
             let key = &role.key;
             before.privileges(key) != after.privileges(key)
                 || before.gives_admin(key) != after.gives_admin(key)
         });
-        let reached = tenant.holders(&altered, tenant.now).all(&tenant.db).await?;
+        let reached = access::holders(tenant, &altered, tenant.now).all(&tenant.db).await?;
         self.watch_members(&reached).await?;
 
         write_roles(self.tenant(), &after).await?;
@@ -43,7 +40,7 @@ impl<A: Author> Change<A> {
 
 async fn write_roles(tenant: &Tenant, after: &RoleBook) -> Result<()> {
     let before = tenant.book();
-    for gone in tenant.role_keys(|role| after.get(&role.key).is_none()) {
+    for gone in access::role_keys(tenant, |role| after.get(&role.key).is_none()) {
         // Assignments go with the role, so a later role of the same name starts with no holders.
         tenant.delete(role::Entity).filter(role::Column::Key.eq(&gone)).exec(&tenant.db).await?;
         redirect_intentions(tenant, &gone, None).await?;

@@ -22,15 +22,19 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, NOTICE, NodePath},
+        access::{self, NodePath},
         audit::Event,
         change::Change,
         load,
         tenant::Tenant,
+        visibility,
     },
-    organization::members::{self, Chosen, Wanted},
+    organization::{
+        members::{self, Chosen, Wanted},
+        teamspaces,
+    },
     overview::mail::{self, Letter},
-    storage::tables::{group, insert, member, new_id, share},
+    storage::tables::{group, insert, member, share},
 };
 
 impl share::Model {
@@ -50,7 +54,7 @@ pub struct Shared {
 
 /// Suggestions for someone who may share this node.
 pub async fn candidates(actor: &Actor, node: NodeId, typed: &str) -> Result<Vec<Candidate>> {
-    actor.node_for(node, Action::share).await?;
+    visibility::node_for(actor, node, Action::share).await?;
     Ok(members::search(actor, typed, Wanted::MembersAndGroups).await?.iter().map(Chosen::candidate).collect())
 }
 
@@ -70,7 +74,7 @@ pub async fn share_or_invite(
     newcomer: Newcomer<'_>,
 ) -> Result<Shared> {
     let mut change = actor.begin_unauthorized_change().await?;
-    let path = change.node_for(node, Action::share).await?;
+    let path = visibility::node_for(&change, node, Action::share).await?;
     let (level, ends) = (Level::parse(level)?, Timestamp::from_end_date("ends", ends, change.now)?);
     let who = match split_addresses(who)[..] {
         [address] if Email::parse("who", address).is_ok() && Email::parse("who", who).is_err() => address,
@@ -135,9 +139,11 @@ pub(crate) async fn give(
 
 /// Only those whose roles let them see it, since the mail names it.
 async fn tell_recipients(change: &Change, path: &NodePath, chosen: &Chosen, given: Share) -> Result<()> {
-    let (members, shared) =
-        (change.members_behind(vec![given.grantee]).await?, change.with_all_shares(path).await?);
-    let subjects = change.subjects(&members).await?;
+    let (members, shared) = (
+        access::members_behind(change, vec![given.grantee]).await?,
+        access::with_all_shares(change, path).await?,
+    );
+    let subjects = access::subjects_of(change, &members).await?;
     let letter = |(member, subject): (member::Model, &_)| {
         let level = access(subject, &shared.facts, change.now)?.level?.min(given.level);
         let letter = Letter::Shared {
@@ -163,14 +169,14 @@ async fn tell_recipients(change: &Change, path: &NodePath, chosen: &Chosen, give
 /// Takes a share away. Also returns whether the actor can still open the sharing screen.
 pub async fn unshare(actor: &Actor, node: NodeId, id: ShareId) -> Result<(Candidate, bool)> {
     let mut change = actor.begin_unauthorized_change().await?;
-    let path = change.node_for(node, Action::share).await?;
+    let path = visibility::node_for(&change, node, Action::share).await?;
     let on_node = change.find(share::Entity).filter(share::Column::NodeId.eq(node.0));
     let row =
         on_node.filter(share::Column::Id.eq(id.0)).one(&change.db).await?.ok_or_else(Problem::not_found)?;
     let holder = grantees(&change, std::slice::from_ref(&row)).await?.pop().ok_or_else(Problem::not_found)?;
     withdraw(&mut change, &row).await?;
 
-    let still_shares = change.node_for(node, Action::share).await.is_ok();
+    let still_shares = visibility::node_for(&change, node, Action::share).await.is_ok();
     let event = Event::new(
         "share.removed",
         format!("Stopped sharing {} with {}", path.in_words(), holder.in_words()),
@@ -180,9 +186,9 @@ pub async fn unshare(actor: &Actor, node: NodeId, id: ShareId) -> Result<(Candid
 }
 
 pub(crate) async fn withdraw(change: &mut Change, row: &share::Model) -> Result<()> {
-    let holders = change.members_behind(vec![row.facts()?.grantee]).await?;
+    let holders = access::members_behind(change, vec![row.facts()?.grantee]).await?;
     change.watch_members(&holders).await?;
-    change.watch_subtree(row.node_id).await?;
+    teamspaces::watch_subtree(change, row.node_id).await?;
     change.delete(share::Entity).filter(share::Column::Id.eq(row.id)).exec(&change.db).await?;
     Ok(())
 }
@@ -201,3 +207,5 @@ pub(crate) async fn grantees(tenant: &Tenant, shares: &[share::Model]) -> Result
     let groups = tenant.find_among(group::Entity, group::Column::Id, group_ids).await?;
     Ok(members.into_iter().map(Chosen::Member).chain(groups.into_iter().map(Chosen::Group)).collect())
 }
+
+pub(crate) const NOTICE: i64 = 7 * Timestamp::DAY;

@@ -16,10 +16,15 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::{access::NodePath, audit::Event, change::Change, load},
+    kernel::{
+        access::{self, NodePath},
+        audit::Event,
+        change::Change,
+        load, visibility,
+    },
     organization::{
         invitations::{self, Allowance, Invited, PromisedShare, Terms},
-        members, plans,
+        plans,
     },
     storage::tables::{access_request, insert, invitation, upsert},
 };
@@ -221,7 +226,8 @@ pub(super) async fn outlook(actor: &Actor) -> Result<(String, Vec<(String, Strin
         ],
         false => vec![(String::new(), editor)],
     };
-    let lesser = actor.roles_with(Privilege::ViewBoards).into_iter().filter(|key| book.is_lesser(key));
+    let lesser =
+        access::roles_with(actor, Privilege::ViewBoards).into_iter().filter(|key| book.is_lesser(key));
     roles.extend(lesser.map(|key| (key.clone(), format!("{} only", book.reference(&key).name))));
     Ok((about, roles))
 }
@@ -229,7 +235,7 @@ pub(super) async fn outlook(actor: &Actor) -> Result<(String, Vec<(String, Strin
 /// Takes a share out of an invitation, which itself stays. Returns the address.
 pub async fn unshare_invited(actor: &Actor, node: NodeId, id: InvitationId) -> Result<String> {
     let change = actor.begin_unauthorized_change().await?;
-    let path = change.node_for(node, Action::share).await?;
+    let path = visibility::node_for(&change, node, Action::share).await?;
     let row =
         load::unanswered_invitations(&change).filter(invitation::Column::Id.eq(id.0)).one(&change.db).await?;
     let row = row.ok_or_else(Problem::not_found)?;

@@ -17,11 +17,11 @@ use wardroom_domain::{
 use super::{grantees, newcomers};
 use crate::{
     Actor, Result,
-    kernel::{access::NodePath, load},
-    organization::{
-        groups,
-        members::{self, Chosen},
+    kernel::{
+        access::{self, NodePath},
+        load, visibility,
     },
+    organization::members::Chosen,
     storage::{
         names::{self, Search},
         tables::{member, share},
@@ -36,8 +36,8 @@ struct Entry {
 }
 
 pub async fn screen(actor: &Actor, id: NodeId, listing: &Listing) -> Result<Sharing> {
-    let path = actor.with_all_shares(&actor.node_for(id, Action::share).await?).await?;
-    let trail = actor.trail(&path);
+    let path = access::with_all_shares(actor, &visibility::node_for(actor, id, Action::share).await?).await?;
+    let trail = visibility::trail(actor, &path);
 
     let mut entries = shared(actor, &path, &trail).await?;
     entries.extend(unshared(actor, &path, &trail).await?);
@@ -105,12 +105,12 @@ async fn shared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec
 
 /// Those who are Admin without a share saying so: managers of all teamspaces, and folders' owners.
 async fn unshared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec<Entry>> {
-    let managing = actor.roles_with(Privilege::ManageTeamspaces);
+    let managing = access::roles_with(actor, Privilege::ManageTeamspaces);
     let owners = path.facts.iter().filter(|node| node.kind == NodeKind::Folder).map(|folder| folder.owner.0);
-    let mut members = actor.holders(&managing, actor.now).all(&actor.db).await?;
+    let mut members = access::holders(actor, &managing, actor.now).all(&actor.db).await?;
     let owners: Vec<Uuid> = owners.filter(|owner| members.iter().all(|member| member.id != *owner)).collect();
     members.extend(actor.find_among(member::Entity, member::Column::Id, owners).await?);
-    let subjects = actor.subjects(&members).await?;
+    let subjects = access::subjects_of(actor, &members).await?;
     let entry = |(member, subject): (member::Model, &Subject)| {
         let (origin, ends) = match access(subject, &path.facts, actor.now)?.source {
             Source::Manager(grant) => (ShareOrigin::Role(grant.role_name.clone()), grant.holding.ends),
@@ -125,8 +125,7 @@ async fn unshared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<V
 async fn rows(actor: &Actor, page: Page<Entry>) -> Result<Page<ShareRow>> {
     let members: Vec<member::Model> =
         page.rows.iter().filter_map(|entry| entry.who.member().cloned()).collect();
-    let subjects: HashMap<Grantee, Subject> = actor
-        .subjects(&members)
+    let subjects: HashMap<Grantee, Subject> = access::subjects_of(actor, &members)
         .await?
         .into_iter()
         .map(|subject| (Grantee::Member(subject.id), subject))
@@ -156,7 +155,7 @@ pub(super) async fn cap(
     let group = match (who, subject) {
         (Chosen::Member(_), Some(subject)) => return Ok(subject.explain_cap(level, actor.now)),
         (Chosen::Member(member), None) => {
-            return Ok(actor.subject(member).await?.explain_cap(level, actor.now));
+            return Ok(access::subject_of(actor, member).await?.explain_cap(level, actor.now));
         }
         (Chosen::Group(group), _) => group.id,
     };
@@ -174,8 +173,7 @@ pub(super) async fn cap(
                 .max()
                 .unwrap_or(0)
         };
-        Ok(actor
-            .subjects(&active.all(&actor.db).await?)
+        Ok(access::subjects_of(actor, &active.all(&actor.db).await?)
             .await?
             .iter()
             .map(until)

@@ -16,7 +16,10 @@ use wardroom_domain::{
 use super::{guidelines, moving, recent};
 use crate::{
     Actor, Result,
-    kernel::access::{NodePath, SharesOf},
+    kernel::{
+        access::{self, NodePath, SharesOf},
+        visibility,
+    },
     storage::tables::{self, matching, member, node},
 };
 
@@ -27,11 +30,13 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Reach> {
 
 /// A search looks at all that is inside, however deep.
 pub async fn page(actor: &Actor, id: NodeId, listing: &Listing) -> Result<NodePage> {
-    let path = actor.visible_node(id).await?;
+    let path = visibility::visible_node(actor, id).await?;
     let may = |action: Action| actor.may(action, &path.facts);
     let inside = match listing.search.trim() {
-        "" => actor.nodes().filter(node::Column::ParentId.eq(id.0)),
-        _ => actor.nodes().filter(actor.is_within(id.0)).filter(node::Column::Id.ne(id.0)),
+        "" => access::live_nodes(actor).filter(node::Column::ParentId.eq(id.0)),
+        _ => {
+            access::live_nodes(actor).filter(access::is_within(actor, id.0)).filter(node::Column::Id.ne(id.0))
+        }
     };
     let sees_teamspace = actor.may(Action::View, &path.facts[..1]);
     if path.kind == NodeKind::Board {
@@ -43,7 +48,7 @@ pub async fn page(actor: &Actor, id: NodeId, listing: &Listing) -> Result<NodePa
             .await?
             .pop()
             .ok_or_else(Problem::not_found)?,
-        trail: actor.trail(&path),
+        trail: visibility::trail(actor, &path),
         guidelines: if sees_teamspace { guidelines(actor, &path).await? } else { Default::default() },
         can_create: may(Action::BoardCreate),
         can_edit: may(Action::edit(path.kind)),
@@ -66,12 +71,16 @@ pub(crate) async fn reach(actor: &Actor, listing: &Listing) -> Result<Reach> {
     }
     let searching = !listing.search.trim().is_empty();
     // Their own entrances are visible by definition, which spares the walk through all below them.
-    let mut found = if searching || actor.onlooker.is_some() { actor.visible_nodes() } else { actor.nodes() };
+    let mut found = if searching || actor.onlooker.is_some() {
+        visibility::visible_nodes(actor)
+    } else {
+        access::live_nodes(actor)
+    };
     if !searching {
         found = found.filter(
             match decide(&actor.subject, Privilege::ManageTeamspaces, &[], actor.now).is_allowed() {
                 true => node::Column::ParentId.is_null(),
-                false => node::Column::Id.in_subquery(actor.shared_ids(&actor.subject)),
+                false => node::Column::Id.in_subquery(access::shared_ids(actor, &actor.subject)),
             },
         );
     }
@@ -87,14 +96,16 @@ pub(crate) async fn shared_with(
     other: &Subject,
     listing: &Listing,
 ) -> Result<(Page<NodeRow>, u64)> {
-    let shared = in_order(actor.nodes().filter(node::Column::Id.in_subquery(actor.shared_ids(other))))
-        .all(&actor.db)
-        .await?;
-    let (visible, hidden): (Vec<NodePath>, Vec<NodePath>) = actor
-        .paths(shared, SharesOf::Everyone)
-        .await?
-        .into_iter()
-        .partition(|path| actor.may(Action::View, &path.facts));
+    let shared = in_order(
+        access::live_nodes(actor).filter(node::Column::Id.in_subquery(access::shared_ids(actor, other))),
+    )
+    .all(&actor.db)
+    .await?;
+    let (visible, hidden): (Vec<NodePath>, Vec<NodePath>) =
+        access::load_paths(actor, shared, SharesOf::Everyone)
+            .await?
+            .into_iter()
+            .partition(|path| actor.may(Action::View, &path.facts));
     Ok((with_rows(actor, other, Page::cut(visible, listing)).await?, hidden.len() as u64))
 }
 
@@ -110,7 +121,7 @@ pub(super) async fn paged(
 ) -> Result<Page<NodePath>> {
     let found = in_order(nodes.filter(matching(node::Column::SearchText, &listing.search)?));
     let page = tables::page(&actor.db, found, node::Column::Id, listing).await?;
-    let mut paths = actor.paths(page.rows, actor.own_shares()).await?;
+    let mut paths = access::load_paths(actor, page.rows, visibility::own_shares(actor)).await?;
     paths.retain(|path| actor.may(Action::View, &path.facts));
     Ok(Page { rows: paths, position: page.position })
 }
@@ -125,11 +136,11 @@ pub(super) async fn rows(actor: &Actor, subject: &Subject, paths: &[NodePath]) -
     let owners = actor.find_among(member::Entity, member::Column::Id, owner_ids).await?;
     let owners: HashMap<Uuid, String> = owners.into_iter().map(|owner| (owner.id, owner.name)).collect();
     let row = |path: &NodePath| {
-        let path = actor.masked(path);
+        let path = visibility::masked(actor, path);
         let access = access(subject, &path.facts, actor.now)?;
         Some(NodeRow {
             node: path.reference(),
-            location: actor.location(&path),
+            location: visibility::location(actor, &path),
             description: path.row.description.clone(),
             owner: owners.get(&path.row.owner_id).cloned().unwrap_or_default(),
             updated: Timestamp(path.row.updated_at),

@@ -12,10 +12,10 @@ use wardroom_domain::{
 use super::{guidelines, new_node};
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, change::Change},
+    kernel::{access, audit::Event, change::Change, visibility},
     storage::{
         names::{self, key_from_name},
-        tables::{insert, insert_new, node, share},
+        tables::{insert, insert_new, node},
         tokens,
     },
 };
@@ -31,7 +31,7 @@ pub async fn create(
     let change = actor.begin_unauthorized_change().await?;
     let (above, rules) = match parent {
         Some(parent) => {
-            let parent = change.node_for(parent, |_| Action::create(kind)).await?;
+            let parent = visibility::node_for(&change, parent, |_| Action::create(kind)).await?;
             (parent.kinds(), guidelines(&change, &parent).await?)
         }
         None => change.require(Privilege::ManageTeamspaces).await.map(|()| Default::default())?,
@@ -66,7 +66,7 @@ pub async fn create(
 
 /// Like any share, it lasts no longer than the access of whoever gave it.
 async fn make_creator_admin(change: &Change, teamspace: NodeId) -> Result<()> {
-    let path = change.visible_node(teamspace).await?;
+    let path = visibility::visible_node(change, teamspace).await?;
     let ends = access_ends(&change.subject, &path.facts, Level::Admin, change.now);
     let share = Share { grantee: Grantee::Member(change.member_id()), level: Level::Admin, ends };
     insert(&change.db, &[access::new_share(change, teamspace.0, share)]).await
@@ -74,7 +74,7 @@ async fn make_creator_admin(change: &Change, teamspace: NodeId) -> Result<()> {
 
 pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) -> Result<NodeRef> {
     let change = actor.begin_unauthorized_change().await?;
-    let path = change.node_for(id, Action::edit).await?;
+    let path = visibility::node_for(&change, id, Action::edit).await?;
     let (name, description) = checked_text(&guidelines(&change, &path).await?, name, description)?;
     let event = Event::new("node.changed", format!("Edited {}", path.in_words()))
         .before(json!({ "name": path.row.name, "description": path.row.description }))
@@ -103,7 +103,7 @@ pub async fn set_guidelines(
     enforcement: Enforcement,
 ) -> Result<()> {
     let change = actor.begin_unauthorized_change().await?;
-    let path = change.node_for(teamspace, |_| Action::TeamspaceEdit).await?;
+    let path = visibility::node_for(&change, teamspace, |_| Action::TeamspaceEdit).await?;
     let after = Guidelines::parse(text, forbidden_words, enforcement)?;
     let event =
         Event::new("node.guidelines_changed", format!("Changed the guidelines of {}", path.in_words()));

@@ -17,7 +17,11 @@ use wardroom_domain::{Problem, sharing::NodeKind, teamspaces::Guidelines};
 
 use crate::{
     Result,
-    kernel::{access::NodePath, change::Change, tenant::Tenant},
+    kernel::{
+        access::{self, NodePath},
+        change::Change,
+        tenant::Tenant,
+    },
     storage::{
         names,
         tables::{new_id, node},
@@ -32,18 +36,6 @@ async fn guidelines(tenant: &Tenant, path: &NodePath) -> Result<Guidelines> {
     let teamspace =
         tenant.find(node::Entity).filter(node::Column::Id.eq(path.teamspace())).one(&tenant.db).await?;
     Ok(teamspace.ok_or_else(Problem::not_found)?.read_guidelines())
-}
-
-impl Change {
-    /// Watches the node, and the folders in it, where ownership can make a level differ from the node's.
-    pub async fn watch_subtree(&mut self, root: Uuid) -> Result<()> {
-        let folders =
-            self.nodes().filter(self.is_within(root)).filter(node::Column::Kind.eq(NodeKind::Folder.key()));
-        let mut ids: Vec<Uuid> =
-            folders.select_only().column(node::Column::Id).into_tuple().all(&self.db).await?;
-        ids.push(root);
-        self.watch_nodes(ids).await
-    }
 }
 
 /// `name` has been checked.
@@ -73,4 +65,15 @@ pub(crate) fn new_node(
         only_admins_share: false,
         approval_required: false,
     }
+}
+
+/// Watches the node, and the folders in it, where ownership can make a level differ from the node's.
+pub(crate) async fn watch_subtree(change: &mut Change, root: Uuid) -> Result<()> {
+    let folders = access::live_nodes(change)
+        .filter(access::is_within(change, root))
+        .filter(node::Column::Kind.eq(NodeKind::Folder.key()));
+    let mut ids: Vec<Uuid> =
+        folders.select_only().column(node::Column::Id).into_tuple().all(&change.db).await?;
+    ids.push(root);
+    change.watch_nodes(ids).await
 }

@@ -19,11 +19,16 @@ use wardroom_domain::{
 use super::{
     browsing::{paged, rows},
     editing::save,
-    guidelines,
+    guidelines, watch_subtree,
 };
 use crate::{
     Actor, Result,
-    kernel::{access::NodePath, audit::Event, change::Change},
+    kernel::{
+        access::{self, NodePath},
+        audit::Event,
+        change::Change,
+        visibility,
+    },
     landscape::boards,
     organization::members::{self, Chosen, Wanted},
     storage::tables::{member, node},
@@ -35,17 +40,21 @@ pub(super) fn may_leave(actor: &Actor, path: &NodePath) -> bool {
 
 /// The teamspaces and folders that the actor can see.
 pub async fn destinations(actor: &Actor, id: NodeId, listing: &Listing) -> Result<MovePage> {
-    let path = actor.visible_node(id).await?;
+    let path = visibility::visible_node(actor, id).await?;
     if !may_leave(actor, &path) {
-        let masked = actor.masked(&path);
-        actor.insist(decide_leave(&actor.subject, &masked.facts, actor.now), &path).await?;
+        let masked = visibility::masked(actor, &path);
+        visibility::require_allowed(actor, decide_leave(&actor.subject, &masked.facts, actor.now), &path)
+            .await?;
         return Err(Actor::beyond_onlooker().into());
     }
-    let containers =
-        paged(actor, actor.visible_nodes().filter(node::Column::Kind.ne(NodeKind::Board.key())), listing)
-            .await?;
+    let containers = paged(
+        actor,
+        visibility::visible_nodes(actor).filter(node::Column::Kind.ne(NodeKind::Board.key())),
+        listing,
+    )
+    .await?;
     let obstacle = |destination: &NodePath| {
-        let destination = actor.masked(destination);
+        let destination = visibility::masked(actor, destination);
         let decision = decide_move(&actor.subject, &path.facts, &destination.facts, actor.now);
         match path.row.parent_id == Some(destination.row.id) {
             true => Some("It is here now.".to_owned()),
@@ -59,7 +68,7 @@ pub async fn destinations(actor: &Actor, id: NodeId, listing: &Listing) -> Resul
         .collect();
     Ok(MovePage {
         node: path.reference(),
-        trail: actor.trail(&path),
+        trail: visibility::trail(actor, &path),
         destinations: Page { rows, position: containers.position },
     })
 }
@@ -67,13 +76,19 @@ pub async fn destinations(actor: &Actor, id: NodeId, listing: &Listing) -> Resul
 /// Returns the node and its new parent.
 pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(NodeRef, NodeRef)> {
     let mut change = actor.begin_unauthorized_change().await?;
-    let (path, destination) = (change.visible_node(id).await?, change.visible_node(destination).await?);
+    let (path, destination) =
+        (visibility::visible_node(&change, id).await?, visibility::visible_node(&change, destination).await?);
     let lacking = if may_leave(&change, &path) && !change.may(Action::create(path.kind), &destination.facts) {
         &destination
     } else {
         &path
     };
-    change.insist(decide_move(&change.subject, &path.facts, &destination.facts, change.now), lacking).await?;
+    visibility::require_allowed(
+        &change,
+        decide_move(&change.subject, &path.facts, &destination.facts, change.now),
+        lacking,
+    )
+    .await?;
     let moved: Vec<_> = destination.facts.iter().chain(path.facts.last()).cloned().collect();
     if guards::move_prolongs(&change.subject, &path.facts, &moved, change.now) {
         return Err(
@@ -83,10 +98,11 @@ pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(
     check_contents(&change, &path, &destination).await?;
 
     for side in [&path, &destination] {
-        let reached = change.members_reaching(&change.with_all_shares(side).await?.facts).await?;
+        let reached =
+            access::members_reaching(&change, &access::with_all_shares(&change, side).await?.facts).await?;
         change.watch_members(&reached).await?;
     }
-    change.watch_subtree(id.0).await?;
+    watch_subtree(&mut change, id.0).await?;
     save(&change, node::Model { parent_id: Some(destination.row.id), ..path.row.clone() }).await?;
     let from = path.facts.iter().rev().nth(1).map(|parent| &parent.name);
     let event = Event::new("node.moved", format!("Moved {} to {}", path.in_words(), destination.in_words()));
@@ -100,7 +116,8 @@ pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(
 
 /// All that moves along, also from the trash, must fit under the depth limit and the guidelines there.
 async fn check_contents(change: &Change, path: &NodePath, destination: &NodePath) -> Result<()> {
-    let contents = change.find(node::Entity).filter(change.is_within(path.row.id)).all(&change.db).await?;
+    let contents =
+        change.find(node::Entity).filter(access::is_within(change, path.row.id)).all(&change.db).await?;
     let parents: HashMap<Uuid, Option<Uuid>> = contents
         .iter()
         .filter(|row| row.kind == NodeKind::Folder.key())
@@ -171,7 +188,8 @@ pub async fn transfer(actor: &Actor, id: NodeId, who: &str) -> Result<Person> {
 }
 
 async fn transferable(actor: &Actor, id: NodeId) -> Result<NodePath> {
-    let path = actor.visible_node(id).await?;
-    actor.insist(decide_transfer(&actor.subject, &path.facts, actor.now), &path).await?;
+    let path = visibility::visible_node(actor, id).await?;
+    visibility::require_allowed(actor, decide_transfer(&actor.subject, &path.facts, actor.now), &path)
+        .await?;
     Ok(path)
 }

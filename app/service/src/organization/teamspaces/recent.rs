@@ -9,6 +9,7 @@ use wardroom_domain::{NodeId, access::Action, teamspaces::NodeRow};
 use super::browsing::rows;
 use crate::{
     Actor, Result,
+    kernel::{access, visibility},
     storage::tables::{board_visit, new_id},
 };
 
@@ -39,7 +40,7 @@ pub(crate) async fn recent_boards(actor: &Actor) -> Result<Vec<NodeRow>> {
         .select_only()
         .column(board_visit::Column::NodeId);
     let ids: Vec<Uuid> = latest.into_tuple().all(&actor.db).await?;
-    let mut paths = actor.paths_by_id(ids.clone(), actor.own_shares()).await?;
+    let mut paths = access::paths_by_id(actor, ids.clone(), visibility::own_shares(actor)).await?;
     paths.retain(|path| actor.may(Action::View, &path.facts));
     paths.sort_by_key(|path| ids.iter().position(|&id| id == path.row.id));
     paths.truncate(SHOWN);

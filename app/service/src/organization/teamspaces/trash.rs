@@ -16,10 +16,11 @@ use wardroom_domain::{
 use crate::{
     Actor, Result, Wardroom,
     kernel::{
-        access::NodePath,
+        access::{self, NodePath},
         audit::{Event, SYSTEM},
         change::Change,
         tenant::Tenant,
+        visibility,
     },
     storage::tables::{count, matching, node},
 };
@@ -27,9 +28,9 @@ use crate::{
 /// Puts the node in the trash with all that is in it. Returns it, and its parent if the actor can see that.
 pub async fn delete(actor: &Actor, id: NodeId) -> Result<(NodeRef, Option<NodeRef>)> {
     let change = actor.begin_unauthorized_change().await?;
-    let path = change.node_for(id, Action::delete).await?;
+    let path = visibility::node_for(&change, id, Action::delete).await?;
     put(&change, id.0, change.now).await?;
-    let parent = change.trail(&path).pop();
+    let parent = visibility::trail(&change, &path).pop();
     change
         .commit(
             Event::new("node.deleted", format!("Put {} in the trash", path.in_words()))
@@ -41,11 +42,14 @@ pub async fn delete(actor: &Actor, id: NodeId) -> Result<(NodeRef, Option<NodeRe
 
 /// What is in the trash already stays there on its own account.
 pub(crate) async fn put(tenant: &Tenant, root: Uuid, at: Timestamp) -> Result<()> {
-    (tenant.update(node::Entity).filter(tenant.is_within(root)).filter(node::Column::TrashRoot.is_null()))
-        .col_expr(node::Column::TrashRoot, Expr::val(root))
-        .col_expr(node::Column::TrashedAt, Expr::val(at.0))
-        .exec(&tenant.db)
-        .await?;
+    (tenant
+        .update(node::Entity)
+        .filter(access::is_within(tenant, root))
+        .filter(node::Column::TrashRoot.is_null()))
+    .col_expr(node::Column::TrashRoot, Expr::val(root))
+    .col_expr(node::Column::TrashedAt, Expr::val(at.0))
+    .exec(&tenant.db)
+    .await?;
     Ok(())
 }
 
@@ -54,14 +58,18 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<TrashRow>> {
     let found = restorable(actor)
         .filter(matching(node::Column::SearchText, &listing.search)?)
         .order_by_desc(node::Column::TrashedAt);
-    let mut paths =
-        actor.paths(found.order_by_asc(node::Column::Id).all(&actor.db).await?, actor.own_shares()).await?;
+    let mut paths = access::load_paths(
+        actor,
+        found.order_by_asc(node::Column::Id).all(&actor.db).await?,
+        visibility::own_shares(actor),
+    )
+    .await?;
     paths.retain(|path| actor.may(Action::delete(path.kind), &path.facts));
     Ok(Page::cut(paths, listing).map(|path| {
         let deleted = Timestamp(path.row.trashed_at.unwrap_or_default());
         TrashRow {
             node: path.reference(),
-            location: actor.location(&path),
+            location: visibility::location(actor, &path),
             deleted,
             kept_until: deleted.plus(TRASH_DAYS * Timestamp::DAY),
         }
@@ -72,7 +80,7 @@ pub async fn restore(actor: &Actor, id: NodeId) -> Result<NodeRef> {
     let change = actor.begin_unauthorized_change().await?;
     let path = in_trash(&change, id).await?;
     if let Some(parent) = path.row.parent_id
-        && count(&change.db, change.nodes().filter(node::Column::Id.eq(parent))).await? == 0
+        && count(&change.db, access::live_nodes(&change).filter(node::Column::Id.eq(parent))).await? == 0
     {
         return Err(
             Problem::conflict("What it was in is in the trash too, and has to be restored first.").into()
@@ -146,7 +154,7 @@ fn restorable(tenant: &Tenant) -> Select<node::Entity> {
 
 async fn in_trash(actor: &Actor, id: NodeId) -> Result<NodePath> {
     let row = restorable(actor).filter(node::Column::Id.eq(id.0)).one(&actor.db).await?;
-    let path = actor.paths(Vec::from_iter(row), actor.own_shares()).await?.pop();
+    let path = access::load_paths(actor, Vec::from_iter(row), visibility::own_shares(actor)).await?.pop();
     Ok(path
         .filter(|path| actor.may(Action::delete(path.kind), &path.facts))
         .ok_or_else(Problem::not_found)?)

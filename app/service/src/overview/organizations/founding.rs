@@ -17,7 +17,7 @@ use crate::{
     storage::{
         database::Connection,
         names::key_from_name,
-        tables::{account, group, group_role, insert, insert_new, member, new_id, organization},
+        tables::{account, group_role, insert, insert_new, new_id, organization},
         tokens,
     },
 };

@@ -9,8 +9,8 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::{load, principal::Account},
-    organization::{members, plans, teamspaces},
+    kernel::{access, load, principal::Account},
+    organization::{plans, teamspaces},
     overview::tasks,
 };
 
@@ -51,7 +51,7 @@ pub async fn landing(actor: &Actor, listing: &Listing) -> Result<Landing> {
         Some(&screen) => Ok(Landing::Elsewhere(screen)),
         None => Ok(Landing::NoScreen {
             suspended: actor.subject.is_suspended(actor.now),
-            ask: actor.some_admins().await?,
+            ask: access::some_admins(actor).await?,
         }),
     }
 }

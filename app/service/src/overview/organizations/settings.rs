@@ -16,14 +16,15 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    identity::accounts::AccountChange,
+    identity::accounts::{AccountChange, confirm_password},
     kernel::{
+        access,
         audit::Event,
         change::{Author, Change},
         load,
         principal::{Account, SECURITY_PAGE},
     },
-    organization::{members, plans},
+    organization::plans,
     storage::{
         database::Connection,
         tables::{account, count, member, organization},
@@ -61,7 +62,7 @@ async fn describe(actor: &Actor) -> Result<OrganizationData> {
         plan: plans::current(actor).name,
         strict_separation: row.strict_separation,
         require_second_factor: row.require_second_factor,
-        admins: actor.some_admins().await?,
+        admins: access::some_admins(actor).await?,
         can_edit: actor.may(Privilege::ViewAdminSettings, &[]),
     })
 }
@@ -89,7 +90,9 @@ pub(crate) fn contact_address(typed: &str) -> Result<String, Problem> {
 pub async fn set_strict_separation(actor: &Actor, on: bool) -> Result<()> {
     let mut change = actor.begin_change(Privilege::ViewAdminSettings).await?;
     let managers =
-        change.holders(&change.roles_with(Privilege::ManageTeamspaces), change.now).all(&change.db).await?;
+        access::holders(&change, &access::roles_with(&change, Privilege::ManageTeamspaces), change.now)
+            .all(&change.db)
+            .await?;
     change.watch_members(&managers).await?;
     let event = switched("strict_separation", "strict separation", change.organization.strict_separation, on);
     change.edit_organization(|row| row.strict_separation = on).await?;
@@ -144,7 +147,7 @@ pub async fn delete(
     if account.row.id != actor.member.account_id {
         return Err(Problem::signed_out().into());
     }
-    account.confirm_password(client, password).await?;
+    confirm_password(account, client, password).await?;
     let change = actor.begin_change(Privilege::ViewAdminSettings).await?;
     if !change.subject.is_admin(change.now) {
         return Err(change.refusal("Only an admin can delete the organization.".to_owned()).await?.into());

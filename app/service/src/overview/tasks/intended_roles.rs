@@ -17,10 +17,11 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change, load},
+    kernel::{access, audit::Event, change::Change, load},
     organization::{
         groups::{self, Catalogue},
         members::{self, Intention, TimedRole, intentions},
+        memberships,
     },
     storage::tables::{matching, member},
 };
@@ -114,7 +115,7 @@ impl Open {
 }
 
 fn waiting(actor: &Actor) -> Select<member::Entity> {
-    let keys = actor.roles_to_hand_out().into_iter().chain([String::new()]);
+    let keys = memberships::roles_to_hand_out(actor).into_iter().chain([String::new()]);
     (actor.find(member::Entity).filter(member::Column::IntendedRole.is_in(keys)))
         .order_by_asc(member::Column::JoinedAt)
         .order_by_asc(member::Column::Id)
@@ -127,7 +128,7 @@ async fn judge(
 ) -> Result<(Vec<Result<Open, Problem>>, Catalogue)> {
     let has_groups = members.iter().any(|member| !member.intention.is_empty());
     let catalogue = if has_groups { Catalogue::load(actor).await? } else { Catalogue::default() };
-    let subjects = actor.subjects(&members).await?;
+    let subjects = access::subjects_of(actor, &members).await?;
     let judged = members
         .into_iter()
         .zip(subjects)

@@ -20,13 +20,13 @@ use crate::{
     Actor, Result, Wardroom,
     identity::accounts::throttle::Throttle,
     kernel::{
-        access::{NodePath, SharesOf},
+        access::{self, NodePath, SharesOf},
         audit::Event,
         tenant::Tenant,
     },
     organization::{
         members::{self, Chosen},
-        plans,
+        memberships, plans,
         sharing::{self, Proposed},
     },
     storage::tables::{access_request, insert, member},
@@ -163,11 +163,10 @@ async fn decidable(actor: &Actor, mut rows: Vec<access_request::Model>) -> Resul
     let (asker_ids, node_ids): (Vec<Uuid>, Vec<Uuid>) =
         (rows.iter().map(|row| row.member_id).collect(), rows.iter().filter_map(|row| row.node_id).collect());
     let askers = actor.find_among(member::Entity, member::Column::Id, asker_ids).await?;
-    let subjects = actor.subjects(&askers).await?;
+    let subjects = access::subjects_of(actor, &askers).await?;
     let askers: HashMap<Uuid, (member::Model, Subject)> =
         askers.into_iter().zip(subjects).map(|pair| (pair.0.id, pair)).collect();
-    let paths: HashMap<Uuid, NodePath> = actor
-        .paths_by_id(node_ids, SharesOf::Everyone)
+    let paths: HashMap<Uuid, NodePath> = access::paths_by_id(actor, node_ids, SharesOf::Everyone)
         .await?
         .into_iter()
         .map(|path| (path.row.id, path))
@@ -222,7 +221,7 @@ fn wanted_privilege(actor: &Actor, asker: &Subject, key: &str) -> Option<Wanted>
     {
         return None;
     }
-    let mut roles = actor.roles_to_hand_out();
+    let mut roles = memberships::roles_to_hand_out(actor);
     roles.retain(|role| actor.book().privileges(role).contains_key(key));
     roles.sort_by_cached_key(|role| actor.book().privileges(role).len());
     let roles: Vec<_> = roles.iter().map(|role| actor.book().reference(role)).collect();

@@ -11,7 +11,6 @@ use wardroom_domain::{accounts::Email, text};
 use crate::{
     Result, Wardroom,
     kernel::{load, tenant::Tenant},
-    organization::invitations,
     storage::{
         database::Connection,
         tables::{REPLACED, REVOKED, account, account_link, invitation, mail, member, upsert},

@@ -1,7 +1,5 @@
 //! Organizations and what they own.
 
-use uuid::Uuid;
-
 use super::table;
 
 table!(organization "organizations" (id: Uuid) {

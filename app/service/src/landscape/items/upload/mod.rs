@@ -20,7 +20,11 @@ use wardroom_domain::{
     uploads::{Reading, ReadingForm, Report},
 };
 
-use crate::{Actor, Result, kernel::importer::Sheet};
+use crate::{
+    Actor, Result,
+    kernel::importer::Sheet,
+    landscape::{changes, shapes},
+};
 
 /// For the upload's screen: whether the member may also import.
 pub async fn page(actor: &Actor) -> Result<bool> {
@@ -30,7 +34,7 @@ pub async fn page(actor: &Actor) -> Result<bool> {
 
 async fn read(actor: &Actor, bytes: Vec<u8>, reading: Reading) -> Result<Sheet> {
     actor.require(Privilege::ImportItems).await?;
-    let book = actor.shapes().await?;
+    let book = shapes::load_book(actor).await?;
     let schemas = vec![schema::of_items(&book, &reading.shape), schema::of_dependencies(&book)];
     let mut sheet = Sheet::read(actor, bytes, reading, schemas).await?;
     sheet.reading.shape = schema::default_key(&book, &sheet)?;
@@ -53,7 +57,7 @@ pub(crate) async fn preview(
 }
 
 async fn plan_all<'a>(actor: &Actor, sheet: &'a Sheet) -> Result<Planner<'a>> {
-    let (book, draft) = (actor.shapes().await?, actor.draft().await?);
+    let (book, draft) = (shapes::load_book(actor).await?, changes::own_draft(actor).await?);
     let mut planner = Planner::new(actor, sheet, &book).await?;
     for rows in chunks::of(sheet) {
         planner.plan(actor, &book, &draft, &rows).await?;
@@ -73,7 +77,7 @@ pub async fn import_with(actor: &Actor, bytes: Vec<u8>, reading: Reading, dry_ru
     let mut report = if dry_run {
         plan_all(actor, &sheet).await?.into_report()
     } else {
-        actor.draft().await?.check_open(actor)?;
+        changes::own_draft(actor).await?.check_open(actor)?;
         running::apply(actor, &sheet, None).await?
     };
     report.notes.extend(sheet.hints);

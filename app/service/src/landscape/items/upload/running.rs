@@ -18,6 +18,7 @@ use super::{Planner, chunks};
 use crate::{
     Actor, Error, Result,
     kernel::{audit::Event, importer::Sheet, tenant::Tenant},
+    landscape::{changes, shapes},
     overview::uploads,
     storage::{
         files::Row,
@@ -39,7 +40,7 @@ pub(crate) fn progress(row: &upload::Model, now: Timestamp) -> Option<u64> {
 
 pub(crate) async fn start(actor: &Actor, row: upload::Model) -> Result<()> {
     let change = actor.begin_change(Privilege::ImportItems).await?;
-    change.draft().await?.check_open(&change)?;
+    changes::own_draft(&change).await?.check_open(&change)?;
     let silent =
         upload::Column::ReportedAt.is_null().or(upload::Column::ReportedAt.lte(change.now.0 - SILENCE));
     let claim = report_progress(&change, row.id, 0).filter(silent).filter(upload::Column::Applied.eq(false));
@@ -73,7 +74,7 @@ async fn run(actor: &Actor, row: upload::Model) -> Result<()> {
 
 /// If a chunk is refused, as when the right to import is taken away, so are its rows and those of the later chunks.
 pub(super) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<Uuid>) -> Result<Report> {
-    let mut planner = Planner::new(actor, sheet, &actor.shapes().await?).await?;
+    let mut planner = Planner::new(actor, sheet, &shapes::load_book(actor).await?).await?;
     if let Some(memory) = &sheet.memory {
         memory.keep(actor, &actor.app.database().write()).await?;
     }
@@ -101,7 +102,7 @@ async fn apply_chunk(
     upload: Option<Uuid>,
 ) -> Result<()> {
     let change = actor.begin_change(Privilege::ImportItems).await?;
-    let (book, mut draft) = (change.shapes().await?, change.draft().await?);
+    let (book, mut draft) = (shapes::load_book(&change).await?, changes::own_draft(&change).await?);
     let (bench, aliases) = planner.plan(&change, &book, &draft, rows).await?;
     let key = [item_alias::Column::OrganizationId, item_alias::Column::Alias, item_alias::Column::ItemId];
     insert_new(&change.db, &aliases, &key).await?;

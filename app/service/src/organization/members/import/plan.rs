@@ -16,6 +16,7 @@ use super::{grants::Reader, person, schema::EMAIL};
 use crate::{
     Actor, Result,
     kernel::{
+        access,
         change::Change,
         importer::{Sheet, ValueMap},
         load,
@@ -78,7 +79,7 @@ impl<'a> Planner<'a> {
         let listed: Vec<String> =
             listed.flat_map(|email| email.spellings().map(str::to_owned).collect::<Vec<_>>()).collect();
         let members = actor.find_among(member::Entity, member::Column::Email, listed).await?;
-        let subjects = actor.subjects(&members).await?;
+        let subjects = access::subjects_of(actor, &members).await?;
         let pending = load::unanswered_invitations(actor).all(&actor.db).await?;
         let (reader, role) = (Reader::new(actor, sheet).await?, &sheet.reading.role);
         Ok(Self {

@@ -6,6 +6,7 @@ use wardroom_domain::uploads::Holds;
 use crate::{
     Actor, Result,
     kernel::importer::{Evidence, Schema, Target, spellings},
+    organization::memberships,
     storage::{names::KEY_PREFIX, tables::group},
 };
 
@@ -37,8 +38,7 @@ pub(super) async fn load(actor: &Actor) -> Result<Schema> {
         .await?;
     let groups: Vec<_> =
         groups.into_iter().map(|group| (format!("{KEY_PREFIX}{}", group.key), group.name)).collect();
-    let roles: Vec<_> = actor
-        .roles_to_hand_out()
+    let roles: Vec<_> = memberships::roles_to_hand_out(actor)
         .into_iter()
         .map(|key| (key.clone(), actor.book().reference(&key).name))
         .collect();

@@ -6,7 +6,6 @@ use wardroom_domain::{MemberId, Problem, members::Person, privileges::Privilege}
 use crate::{
     Actor, Result,
     kernel::{audit::Event, load},
-    organization::members,
     storage::tables::member,
 };
 
@@ -32,30 +31,4 @@ pub async fn end_viewing_as(manager: &Actor, id: MemberId) -> Result<()> {
     let member = change.find_among(member::Entity, member::Column::Id, [id.0]).await?.pop();
     let whom = member.map_or_else(|| "a member who has left".to_owned(), |member| member.in_words());
     change.commit(Event::new("view_as.ended", format!("Stopped viewing the organization as {whom}"))).await
-}
-
-impl Actor {
-    /// Themselves again if they have lost the right to this, or the member is gone.
-    pub async fn viewing_as(self, id: MemberId) -> Result<Self> {
-        let member = self.find_among(member::Entity, member::Column::Id, [id.0]).await?.pop();
-        let Some(member) = member.filter(|_| self.may(Privilege::ViewUserManagement, &[])) else {
-            return Ok(self);
-        };
-        let subject = self.subject(&member).await?;
-        Ok(Self { member, subject, onlooker: Some(self.subject), ..self })
-    }
-
-    pub(crate) fn beyond_onlooker() -> Problem {
-        Problem::forbidden("They may open this, but you may not, so it is not shown.")
-    }
-
-    pub(crate) fn check_not_onlooking(&self) -> Result<(), Problem> {
-        match self.onlooker {
-            Some(_) => Err(Problem::forbidden(format!(
-                "You are viewing as {}, so nothing can be changed.",
-                self.member.name
-            ))),
-            None => Ok(()),
-        }
-    }
 }

@@ -9,15 +9,16 @@ use wardroom_domain::{
     paths,
 };
 
-use super::SharesOf;
 use crate::{
     Result, Wardroom,
-    kernel::tenant::Tenant,
+    kernel::{
+        access::{self, SharesOf},
+        tenant::Tenant,
+    },
+    organization::sharing::NOTICE,
     overview::mail::{self, Letter},
     storage::tables::{member, member_role, share},
 };
-
-pub(crate) const NOTICE: i64 = 7 * Timestamp::DAY;
 
 pub(crate) async fn warn_of_ends(app: &Wardroom) -> Result<()> {
     let (db, now) = (app.database().read(), app.now());
@@ -68,12 +69,13 @@ async fn about_shares(tenant: &Tenant) -> Result<Vec<(String, Letter)>> {
         .await?;
     let mut letters = Vec::new();
     for row in shares {
-        let Some(path) = tenant.paths_by_id(vec![row.node_id], SharesOf::Everyone).await?.pop() else {
+        let Some(path) = access::paths_by_id(tenant, vec![row.node_id], SharesOf::Everyone).await?.pop()
+        else {
             continue;
         };
         let share = row.facts()?;
-        let members = tenant.members_behind(vec![share.grantee]).await?;
-        for (member, subject) in members.iter().zip(tenant.subjects(&members).await?) {
+        let members = access::members_behind(tenant, vec![share.grantee]).await?;
+        for (member, subject) in members.iter().zip(access::subjects_of(tenant, &members).await?) {
             if decide(&subject, Action::View, &path.facts, tenant.now).is_allowed() {
                 let what = format!("{} share on {}", share.level.label(), path.in_words());
                 letters.push((

@@ -13,10 +13,15 @@ use wardroom_domain::{
     text,
 };
 
-use super::{SharesOf, Verdict};
+use super::Verdict;
 use crate::{
     Actor, Error, Result,
-    kernel::{load, recollection::Recallable},
+    kernel::{
+        access::{self, SharesOf},
+        load,
+        recollection::Recallable,
+        visibility,
+    },
     storage::tables::{BATCH, member, node, share},
 };
 
@@ -94,7 +99,7 @@ impl<'a> Decider<'a> {
         or_nothing(async {
             check_user(kind)?;
             let (permission, path) = (self.0.permission(action)?, self.resource(resource).await?);
-            let mut allowed = self.0.members_allowed(permission, &path).await?;
+            let mut allowed = access::members_allowed(self.0, permission, &path).await?;
             allowed.retain(|(member, _)| Some(member.id) > span.after);
             allowed.sort_by_key(|(member, _)| member.id);
             let found = |(member, _): (member::Model, _)| Found {
@@ -151,13 +156,14 @@ impl<'a> Decider<'a> {
         if !matches!(permission, Permission::Action(action) if action.applies_to(Some(kind))) {
             return Ok(Findings::default());
         }
-        let candidates = actor.reachable_by(actor.nodes(), subject).filter(node::Column::Kind.eq(kind.key()));
+        let candidates = visibility::reachable_by(actor, access::live_nodes(actor), subject)
+            .filter(node::Column::Kind.eq(kind.key()));
         let (mut found, mut after) = (Vec::new(), span.after);
         for _ in 0..BATCHES_A_PAGE {
             let batch = candidates.clone().filter(node::Column::Id.gt(after.unwrap_or_default()));
             let rows = batch.order_by_asc(node::Column::Id).limit(BATCH as u64).all(&actor.db).await?;
             after = rows.get(BATCH - 1).map(|last| last.id);
-            for path in actor.paths(rows, SharesOf::Everyone).await? {
+            for path in access::load_paths(actor, rows, SharesOf::Everyone).await? {
                 if self.sees(&path.facts) && decide(subject, permission, &path.facts, actor.now).is_allowed()
                 {
                     found.push(Found { handle: path.row.key, id: path.row.id, name: path.row.name });
@@ -177,7 +183,7 @@ impl<'a> Decider<'a> {
                 Ok(id) => load::member(self.0, id).await?,
                 Err(_) => load::member_by_address(self.0, "subject", id).await?,
             };
-            Ok(self.0.load_subjects(&[member]).await?.pop().ok_or_else(Problem::not_found)?)
+            Ok(access::query_subjects(self.0, &[member]).await?.pop().ok_or_else(Problem::not_found)?)
         };
         self.0.recall("subject named", id, load).await
     }
@@ -221,12 +227,14 @@ impl<'a> Decider<'a> {
         if path.last().is_none_or(|node| node.kind != kind) || !self.sees(&path) {
             return Err(unknown().into());
         }
-        Ok(if self.sees(&path[..1]) { path } else { actor.masked_facts(&path) })
+        Ok(if self.sees(&path[..1]) { path } else { visibility::masked_facts(actor, &path) })
     }
 
     async fn step(&self, which: sea_orm::sea_query::Expr) -> Result<Option<Step>> {
         let actor = self.0;
-        let Some(row) = actor.nodes().filter(which).one(&actor.db).await? else { return Ok(None) };
+        let Some(row) = access::live_nodes(actor).filter(which).one(&actor.db).await? else {
+            return Ok(None);
+        };
         let shares =
             actor.find(share::Entity).filter(share::Column::NodeId.eq(row.id)).all(&actor.db).await?;
         let facts = row.facts(shares.iter().map(share::Model::facts).collect::<Result<_>>()?)?;

@@ -1,13 +1,15 @@
 //! Answers for `wardroom access check`.
 
-use sea_orm::{ColumnTrait, QueryFilter};
+use sea_orm::ColumnTrait;
 use wardroom_domain::{Problem, access::decide, text};
 
-use super::SharesOf;
 use crate::{
     Error, Result, Wardroom,
-    kernel::{load, tenant::Tenant},
-    organization::members,
+    kernel::{
+        access::{self, SharesOf},
+        load,
+        tenant::Tenant,
+    },
     storage::tables::node,
 };
 
@@ -39,7 +41,8 @@ impl Checker {
 
     async fn decide(&self, email: &str, key: &str, node_key: Option<&str>) -> Result<Verdict> {
         let tenant = Tenant::as_operator(&self.app, self.app.database().read(), &self.slug).await?;
-        let subject = tenant.subject(&load::member_by_address(&tenant, "email", email).await?).await?;
+        let subject =
+            access::subject_of(&tenant, &load::member_by_address(&tenant, "email", email).await?).await?;
         let permission = tenant.permission(key)?;
         let facts = match node_key {
             None => Vec::new(),
@@ -47,7 +50,10 @@ impl Checker {
                 let which = node::Column::Key.eq(text::key("node", key)?);
                 let unknown =
                     || Problem::invalid("node", format!("There is no teamspace, folder or board “{key}”."));
-                tenant.path_where(which, SharesOf::Member(&subject)).await?.ok_or_else(unknown)?.facts
+                access::path_where(&tenant, which, SharesOf::Member(&subject))
+                    .await?
+                    .ok_or_else(unknown)?
+                    .facts
             }
         };
         let decision = decide(&subject, permission, &facts, tenant.now);

@@ -1,6 +1,5 @@
 //! "Why?" and "who can?". Every answer is the decision function's own.
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
 use wardroom_domain::{
     Problem,
     access::{Action, Answer, Explorer, Finding, Permission, decide},
@@ -11,12 +10,15 @@ use wardroom_domain::{
     text,
 };
 
-use super::NodePath;
 use crate::{
     Actor, Error, Result,
+    kernel::{
+        access::{self, NodePath},
+        visibility,
+    },
     organization::members::{self, Wanted},
     storage::{
-        files, names,
+        files,
         tables::{matching, member, node},
     },
 };
@@ -78,50 +80,18 @@ pub async fn node_candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate
         let detail = format!(
             "{} {}",
             path.kind.label(),
-            Some(actor.location(&path))
+            Some(visibility::location(actor, &path))
                 .filter(|at| !at.is_empty())
                 .map(|at| format!("in {at}"))
                 .unwrap_or_default()
         );
         Candidate { value: path.row.key, name: path.row.name, detail, is_group: true }
     };
-    Ok(search_nodes(actor, matching(node::Column::SearchText, typed)?)
+    Ok(visibility::search_nodes(actor, matching(node::Column::SearchText, typed)?)
         .await?
         .into_iter()
         .map(candidate)
         .collect())
-}
-
-async fn search_nodes(actor: &Actor, condition: sea_orm::Condition) -> Result<Vec<NodePath>> {
-    let found = actor
-        .visible_nodes()
-        .filter(condition)
-        .order_by_desc(node::Column::Kind)
-        .order_by_asc(node::Column::SortKey)
-        .limit(8);
-    let mut paths = actor.paths(found.all(&actor.db).await?, actor.own_shares()).await?;
-    paths.retain(|path| actor.may(Action::View, &path.facts));
-    Ok(paths)
-}
-
-/// The visible node with this key, or the only one with this name.
-pub(crate) async fn choose_node(actor: &Actor, field: &str, typed: &str) -> Result<NodePath> {
-    let searchable = names::searchable(&text::search(field, typed)?);
-    if let Some(path) = actor.visible_where(node::Column::Key.eq(typed.trim())).await? {
-        return Ok(path);
-    }
-    let mut named =
-        search_nodes(actor, sea_orm::Condition::all().add(node::Column::SearchText.eq(searchable))).await?;
-    let message = match named.len() {
-        0 => format!("You can see no teamspace, folder or board {}.", text::quoted(typed.trim())),
-        1 => return Ok(named.remove(0)),
-        _ => {
-            let offers: Vec<String> =
-                named.iter().map(|path| format!("{} (in {})", path.row.key, actor.location(path))).collect();
-            format!("Several have that name. Enter {}.", text::list(&offers, "or"))
-        }
-    };
-    Err(Problem::invalid(field, message).into())
 }
 
 async fn explorer(
@@ -160,9 +130,11 @@ impl<'a> Question<'a> {
             (true, None) => {
                 return Err(Problem::invalid("node", "Choose the teamspace, folder or board.").into());
             }
-            (true, Some(typed)) => {
-                Some(actor.masked(&actor.with_all_shares(&choose_node(actor, "node", typed).await?).await?))
-            }
+            (true, Some(typed)) => Some(visibility::masked(
+                actor,
+                &access::with_all_shares(actor, &visibility::choose_node(actor, "node", typed).await?)
+                    .await?,
+            )),
         };
         if let (Permission::Action(action), Some(path)) = (permission, &path)
             && !action.applies_to(Some(path.kind))
@@ -189,19 +161,19 @@ impl<'a> Question<'a> {
     }
 
     async fn answer(&self, actor: &Actor, member: &member::Model) -> Result<Finding> {
-        let subject = actor.subject(member).await?;
+        let subject = access::subject_of(actor, member).await?;
         let decision = decide(&subject, self.permission, self.facts(), actor.now);
         Ok(Finding::One(Answer {
             doing: self.doing(),
             member: member.person(),
             allowed: decision.is_allowed(),
             reason: decision.to_string(),
-            ask: actor.grantors(&decision, self.path.as_ref()).await?,
+            ask: access::grantors(actor, &decision, self.path.as_ref()).await?,
         }))
     }
 
     async fn who_can(&self, actor: &Actor) -> Result<Vec<(Person, String)>> {
-        let allowed = actor.members_allowed(self.permission, self.facts()).await?;
+        let allowed = access::members_allowed(actor, self.permission, self.facts()).await?;
         Ok(allowed.into_iter().map(|(member, reason)| (member.person(), reason)).collect())
     }
 }

@@ -1,0 +1,12 @@
+//! The questions that people and programs ask about access, viewing as someone, and warnings of its end.
+
+mod check;
+pub mod decisions;
+mod explorer;
+mod view_as;
+mod warnings;
+
+pub use check::{Checker, Verdict};
+pub use explorer::{explore, explore_own, export_who_can, node_candidates};
+pub use view_as::{begin_viewing_as, end_viewing_as};
+pub(crate) use warnings::warn_of_ends;
