@@ -16,7 +16,8 @@ mod storage;
 
 pub use kernel::{
     actor::{Actor, Consent},
-    app::{Clock, Settings, Wardroom},
+    app::Wardroom,
+    config::{Clock, Settings},
 };
 pub use public::*;
 pub use storage::{

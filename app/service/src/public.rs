@@ -1,11 +1,24 @@
 //! The crate's public paths: one module for each feature, whichever floors its parts are on.
 
+use crate::{Actor, Location, Result, Settings, Wardroom};
+
 pub mod access {
     pub use crate::overview::access::*;
 }
 
 pub mod accounts {
-    pub use crate::identity::accounts::*;
+    pub use crate::{
+        identity::accounts::*,
+        overview::{
+            accounts::{SignUp, delete, rename, sign_up},
+            name_refresh::duplicates_as_operator,
+        },
+    };
+
+    pub mod links {
+
+        pub use crate::{identity::accounts::links::*, overview::accounts::confirm_address};
+    }
 }
 
 pub mod api_tokens {
@@ -25,7 +38,7 @@ pub mod changes {
 }
 
 pub mod exchange {
-    pub use crate::integrations::exchange::*;
+    pub use crate::overview::exchange::*;
 }
 
 pub mod feeds {
@@ -53,11 +66,11 @@ pub mod mail {
 }
 
 pub mod members {
-    pub use crate::organization::members::*;
+    pub use crate::organization::{members::*, picker::candidates};
 }
 
 pub mod organizations {
-    pub use crate::overview::organizations::*;
+    pub use crate::{organization::settings::*, overview::organizations::*};
 }
 
 pub mod plans {
@@ -93,7 +106,7 @@ pub mod sso {
 }
 
 pub mod tasks {
-    pub use crate::overview::tasks::*;
+    pub use crate::{organization::intended_roles::*, overview::tasks::*};
 }
 
 pub mod teamspaces {
@@ -102,4 +115,24 @@ pub mod teamspaces {
 
 pub mod uploads {
     pub use crate::overview::uploads::*;
+}
+
+impl Wardroom {
+    /// Connects, and brings the schema and the stored forms of names up to date.
+    pub async fn open(location: &Location, settings: Settings) -> Result<Self> {
+        crate::overview::startup::open(location, settings).await
+    }
+
+    /// Enters new prices, warns of access that is about to end, and deletes what has run out.
+    /// No right depends on when it runs.
+    pub async fn sweep(&self) -> Result<()> {
+        crate::overview::sweeper::sweep(self).await
+    }
+}
+
+impl Actor {
+    /// `None` if the pass has run out, or is not for this organization as it is now.
+    pub async fn enter_by_pass(app: &Wardroom, slug: &str, pass: sso::Pass) -> Result<Option<Self>> {
+        crate::integrations::sso::enter_by_pass(app, slug, pass).await
+    }
 }

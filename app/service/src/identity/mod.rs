@@ -1,3 +1,4 @@
 //! Who someone is: accounts, passwords, second factors, sign-ins.
 
 pub(crate) mod accounts;
+pub(crate) mod throttle;

@@ -2,7 +2,6 @@
 
 pub(crate) mod api_tokens;
 pub(crate) mod credentials;
-pub(crate) mod exchange;
 pub(crate) mod feeds;
 pub(crate) mod scim;
 pub(crate) mod servicenow;

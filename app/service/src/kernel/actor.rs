@@ -19,14 +19,16 @@ use crate::{
     Result, Wardroom,
     kernel::{
         access,
-        audit::OPERATOR,
+        cache::Cacheable,
         load,
         principal::{Account, SECURITY_PAGE, check_verified},
-        recollection::Recallable,
         tenant::Tenant,
     },
     storage::tables::{account, member},
 };
+
+/// What the log calls whoever runs a command on the server.
+pub(crate) const OPERATOR: &str = "Operator";
 
 /// Seconds by which "last active" may lag, so that reading pages seldom writes.
 const ACTIVITY_PRECISION: i64 = 3_600;
@@ -51,7 +53,7 @@ pub(crate) enum WayIn {
     Token { id: Uuid, name: String, sponsor: Option<Uuid> },
 }
 
-impl Recallable for member::Model {
+impl Cacheable for member::Model {
     fn weight(&self) -> usize {
         size_of::<Self>() + 2 * self.search_text.len() + self.sort_key.len()
     }
@@ -141,7 +143,7 @@ impl Actor {
     }
 
     pub(crate) async fn of_member(tenant: Tenant, id: Uuid) -> Result<Self> {
-        let member = tenant.recall("member", id, load::member(&tenant, MemberId(id))).await?;
+        let member = tenant.cached("member", id, load::member(&tenant, MemberId(id))).await?;
         Self::of_row(tenant, (*member).clone()).await
     }
 

@@ -1,7 +1,10 @@
 //! One organization's data. Every query made through it is confined to that organization, so an id
 //! from another one is simply absent.
 
-use std::sync::{Arc, atomic::AtomicBool};
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
+};
 
 use sea_orm::{ColumnTrait, DeleteMany, EntityTrait, QueryFilter, QuerySelect, Select, UpdateMany};
 use uuid::Uuid;
@@ -16,7 +19,7 @@ use wardroom_domain::{
 
 use crate::{
     Result, Wardroom,
-    kernel::recollection::Recallable,
+    kernel::cache::{Cache, CacheKey, Cacheable},
     storage::{
         database::Connection,
         tables::{BATCH, Owned, custom_privilege, organization, role},
@@ -34,7 +37,7 @@ pub struct Tenant {
     pub(crate) has_written: AtomicBool,
 }
 
-impl Recallable for Policy {
+impl Cacheable for Policy {
     fn weight(&self) -> usize {
         let roles = self
             .roles
@@ -81,7 +84,7 @@ impl Tenant {
                 strict_separation: tenant.policy.strict_separation,
             })
         };
-        tenant.policy = tenant.recall("policy", "", load).await?;
+        tenant.policy = tenant.cached("policy", "", load).await?;
         Ok(tenant)
     }
 
@@ -113,6 +116,43 @@ impl Tenant {
             )),
             known => Ok(known),
         }
+    }
+
+    /// What `load` gives, from the cache if it is there.
+    pub(crate) async fn cached<T: Cacheable>(
+        &self,
+        kind: &'static str,
+        which: impl Into<String>,
+        load: impl Future<Output = Result<T>>,
+    ) -> Result<Arc<T>> {
+        let key = (kind, which.into());
+        if let Some(known) = self.cache_get(&key) {
+            return Ok(known);
+        }
+        let value = Arc::new(load.await?);
+        self.cache_insert(key, value.clone());
+        Ok(value)
+    }
+
+    pub(crate) fn cache_get<T: Cacheable>(&self, key: &CacheKey) -> Option<Arc<T>> {
+        self.cache()?.get(&self.organization, key)?.downcast().ok()
+    }
+
+    pub(crate) fn cache_insert(&self, key: CacheKey, value: Arc<dyn Cacheable>) {
+        if let Some(cache) = self.cache() {
+            cache.insert(&self.organization, key, value);
+        }
+    }
+
+    /// For a request that is about to write, so that it reads what it wrote.
+    pub(crate) fn bypass_cache(&self) {
+        self.has_written.store(true, Ordering::Relaxed);
+    }
+
+    /// A transaction has none, since it sees what others may never see.
+    fn cache(&self) -> Option<&Cache> {
+        (matches!(self.db, Connection::Pool(_)) && !self.has_written.load(Ordering::Relaxed))
+            .then(|| self.app.cache())
     }
 
     pub(crate) fn find<E: Owned>(&self, _table: E) -> Select<E> {

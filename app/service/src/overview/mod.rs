@@ -1,7 +1,12 @@
 //! What gathers from all the floors below, and what starts and sweeps them.
 
 pub(crate) mod access;
+pub(crate) mod accounts;
+pub(crate) mod exchange;
 pub(crate) mod mail;
+pub(crate) mod name_refresh;
 pub(crate) mod organizations;
+pub(crate) mod startup;
+pub(crate) mod sweeper;
 pub(crate) mod tasks;
 pub(crate) mod uploads;

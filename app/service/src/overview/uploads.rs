@@ -15,10 +15,10 @@ use wardroom_domain::{
     uploads::{Reading, ReadingForm, Report, UploadKind, UploadPage},
 };
 
+use super::exchange::data_model;
 use crate::{
     Actor, Error, Result, Wardroom,
-    integrations::exchange::data_model,
-    kernel::{audit::Event, change::Change},
+    kernel::importer::{Prepared, stored_form},
     landscape::items,
     organization::members,
     storage::{
@@ -28,13 +28,6 @@ use crate::{
         tokens,
     },
 };
-
-/// A file's changes, made but not committed.
-pub(crate) struct Prepared {
-    pub change: Change,
-    pub event: Event,
-    pub report: Report,
-}
 
 pub fn privilege(kind: UploadKind) -> Privilege {
     match kind {
@@ -121,15 +114,6 @@ fn unapplied_form(row: &upload::Model, kind: UploadKind) -> Result<ReadingForm> 
 
 fn applied_before() -> Problem {
     Problem::conflict("This file has been applied already.")
-}
-
-/// An upload from before an upgrade has a [`MatchingForm`] there, or nothing.
-pub(crate) fn stored_form(row: &upload::Model) -> Result<ReadingForm> {
-    Ok(match serde_json::from_str::<MatchingForm>(&row.matching) {
-        Ok(earlier) => earlier.into(),
-        Err(_) if row.matching.is_empty() => ReadingForm::default(),
-        Err(_) => serde_json::from_str(&row.matching)?,
-    })
 }
 
 async fn preview_again(actor: &Actor, row: upload::Model, kind: UploadKind, reading: Reading) -> Result<()> {

@@ -8,7 +8,7 @@ use wardroom_domain::{Problem, Timestamp};
 
 use crate::{
     Result, Wardroom,
-    overview::mail::{self, Letter},
+    kernel::outbox::{self, Letter},
     storage::{
         database::Connection,
         tables::{Identity, account, account_event, insert, member, new_id, sign_in},
@@ -51,7 +51,7 @@ impl AccountChange {
     }
 
     pub async fn write_to(&self, recipient: &str, letter: Letter) -> Result<()> {
-        mail::queue(&self.db, None, self.now, vec![(recipient.to_owned(), letter)]).await
+        outbox::queue(&self.db, None, self.now, vec![(recipient.to_owned(), letter)]).await
     }
 
     /// Tells the account's owner, in case it was not them.
@@ -81,7 +81,7 @@ impl AccountChange {
     }
 }
 
-pub(super) async fn record(
+pub(crate) async fn record(
     db: &Connection,
     account_id: Uuid,
     now: Timestamp,

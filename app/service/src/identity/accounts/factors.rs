@@ -7,12 +7,10 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, accounts::Security};
 
-use super::{
-    AccountChange, named_by_operator, passkeys, passwords::begin_confirmed_change, sign_ins,
-    throttle::Throttle,
-};
+use super::{AccountChange, named_by_operator, passkeys, passwords::begin_confirmed_change, sign_ins};
 use crate::{
     Result, Wardroom,
+    identity::throttle::Throttle,
     kernel::principal::Account,
     storage::{
         tables::{Identity, account, account_event, authenticator, count, insert, passkey, recovery_code},

@@ -11,16 +11,15 @@ use wardroom_domain::{
     accounts::{AccountLink, Email, LinkPurpose},
 };
 
-use super::{
-    AccountChange, Entry,
-    passwords::confirm_password,
-    profile,
-    throttle::{Throttle, network},
-};
+use super::{AccountChange, Entry, Hasher, passwords::confirm_password};
 use crate::{
     Result, Wardroom,
-    kernel::{load, principal::Account},
-    overview::mail::{self, Letter},
+    identity::throttle::{Throttle, network},
+    kernel::{
+        load,
+        outbox::{self, Letter},
+        principal::Account,
+    },
     storage::{
         database::Connection,
         tables::{Identity, account, account_link, insert},
@@ -43,7 +42,7 @@ pub async fn request_reset(app: &Wardroom, client: IpAddr, email: &str) -> Resul
     let unicode = Email::in_unicode(email.as_str());
     let spellings: BTreeSet<&str> = email.spellings().chain(unicode.as_deref()).collect();
     let letters = spellings.into_iter().map(|spelling| (spelling.to_owned(), Letter::PasswordReset));
-    mail::queue(&db, None, app.now(), letters.collect()).await?;
+    outbox::queue(&db, None, app.now(), letters.collect()).await?;
     app.commit(db).await
 }
 
@@ -85,8 +84,14 @@ pub async fn open(app: &Wardroom, token: &str, visitor: Option<&Account>) -> Res
     })
 }
 
+/// What using a link has done to the account, for the caller to commit.
+pub(crate) enum Confirmed {
+    SameAddress,
+    NewAddress { previous: String },
+}
+
 /// Uses a link that proves the address, or a new one.
-pub async fn confirm_address(account: &Account, token: &str) -> Result<Identity> {
+pub(crate) async fn use_address_link(account: &Account, token: &str) -> Result<(AccountChange, Confirmed)> {
     let mut change = AccountChange::begin(&account.app, account.row.identity()).await?;
     let (link, purpose, _) = behind(&change.db, token, change.now).await?;
     if link.account_id != change.row.id || purpose == LinkPurpose::ResetPassword {
@@ -95,14 +100,14 @@ pub async fn confirm_address(account: &Account, token: &str) -> Result<Identity>
     change.void_links(purpose).await?;
     if purpose == LinkPurpose::VerifyAddress {
         change.row.verified_at = Some(change.now.0);
-        return change.commit("address.verified", "Confirmed the address").await;
+        return Ok((change, Confirmed::SameAddress));
     }
     change.check_can_move_to(&link.email).await?;
     change.alert(&format!("The address of your account was changed to {}.", link.email)).await?;
-    let summary = format!("Changed the address from {} to {}", change.row.email, link.email);
-    (change.row.email, change.row.verified_at) = (link.email, Some(change.now.0));
+    let previous = std::mem::replace(&mut change.row.email, link.email);
+    change.row.verified_at = Some(change.now.0);
     change.end_sign_ins().await?;
-    profile::commit_everywhere(change, "address.changed", &summary, false).await
+    Ok((change, Confirmed::NewAddress { previous }))
 }
 
 /// A second factor is still asked for afterwards, unless this is the first proof of the address.
@@ -111,7 +116,7 @@ pub async fn reset_password(app: &Wardroom, token: &str, password: &str) -> Resu
     if purpose != LinkPurpose::ResetPassword {
         return Err(dead().into());
     }
-    let hash = app.hasher().hash_new(password, &[&row.name, &row.email]).await?;
+    let hash = app.extension::<Hasher>()?.hash_new(password, &[&row.name, &row.email]).await?;
     let mut change = AccountChange::begin(app, row.identity()).await?;
     change.set_password(hash).await?;
     change.hand_to_owner().await?;

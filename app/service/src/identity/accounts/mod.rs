@@ -7,28 +7,20 @@ mod hasher;
 pub mod links;
 pub mod passkeys;
 mod passwords;
-mod profile;
 pub mod sign_ins;
-mod sign_up;
-pub(crate) mod throttle;
 
-pub(crate) use change::AccountChange;
+pub(crate) use change::{AccountChange, record};
 pub use factors::{
     Challenge, Enrolled, Entry, new_recovery_codes, pass_challenge, reset_factors_as_operator, security,
 };
 pub(crate) use hasher::Hasher;
-pub(crate) use passwords::confirm_password;
+pub(crate) use passwords::{begin_confirmed_change, confirm_password};
 pub use passwords::{change_password, set_password_as_operator, sign_in, sign_in_as_operator};
-pub use profile::{delete, rename};
-pub use sign_up::{SignUp, sign_up};
 use wardroom_domain::{Problem, accounts::Email};
 
 use crate::{Result, Wardroom, kernel::load, storage::tables::account};
 
-pub use crate::{
-    kernel::principal::Account,
-    storage::{names::duplicates_as_operator, tables::Identity},
-};
+pub use crate::{kernel::principal::Account, storage::tables::Identity};
 
 /// For commands, where an unknown address is a typing mistake and no secret.
 async fn named_by_operator(app: &Wardroom, email: &str) -> Result<account::Model> {

@@ -16,10 +16,10 @@ use super::{
     AccountChange, Enrolled,
     factors::CHALLENGE_LIFETIME,
     passwords::{begin_confirmed_change, confirm_password},
-    throttle::{Throttle, network},
 };
 use crate::{
     Error, Result, Wardroom,
+    identity::throttle::{Throttle, network},
     kernel::principal::{Account, check_verified},
     storage::{
         database::Connection,

@@ -7,12 +7,10 @@ use wardroom_domain::{
     accounts::{Email, PASSWORD_LIMIT},
 };
 
-use super::{
-    AccountChange, Entry, named_by_operator,
-    throttle::{Throttle, network},
-};
+use super::{AccountChange, Entry, Hasher, named_by_operator};
 use crate::{
     Result, Wardroom,
+    identity::throttle::{Throttle, network},
     kernel::{load, principal::Account},
     storage::tables::{Identity, account},
 };
@@ -41,7 +39,8 @@ pub async fn change_password(
     new: &str,
 ) -> Result<Identity> {
     confirm_password(account, client, current).await?;
-    let hash = account.app.hasher().hash_new(new, &[&account.row.name, &account.row.email]).await?;
+    let hash =
+        account.app.extension::<Hasher>()?.hash_new(new, &[&account.row.name, &account.row.email]).await?;
     let mut change = AccountChange::begin(&account.app, account.row.identity()).await?;
     change.set_password(hash).await?;
     change.alert("Your password was changed.").await?;
@@ -51,7 +50,7 @@ pub async fn change_password(
 /// The operator vouches for the address. Returns whether second factors from before that were removed.
 pub async fn set_password_as_operator(app: &Wardroom, email: &str, password: &str) -> Result<bool> {
     let row = named_by_operator(app, email).await?;
-    let hash = app.hasher().hash_new(password, &[&row.name, &row.email]).await?;
+    let hash = app.extension::<Hasher>()?.hash_new(password, &[&row.name, &row.email]).await?;
     let mut change = AccountChange::begin(app, row.identity()).await?;
     change.set_password(hash).await?;
     let removed_factors = change.hand_to_owner().await?;
@@ -82,7 +81,11 @@ async fn verify(
     }
     for spelling in spellings {
         let row = load::account_by_address(&app.database().read(), spelling).await?;
-        if app.hasher().verify(password, row.as_ref().and_then(|row| row.password_hash.as_deref())).await? {
+        if app
+            .extension::<Hasher>()?
+            .verify(password, row.as_ref().and_then(|row| row.password_hash.as_deref()))
+            .await?
+        {
             for throttle in &throttles {
                 throttle.forgive(app).await?;
             }

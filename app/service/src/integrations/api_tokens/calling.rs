@@ -11,7 +11,7 @@ use wardroom_domain::{Problem, ProblemKind, Timestamp, connections::tokens::Scop
 
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{actor::WayIn, recollection::Recallable, tenant::Tenant},
+    kernel::{actor::WayIn, cache::Cacheable, tenant::Tenant},
     storage::{
         tables::{api_token, organization},
         tokens,
@@ -35,7 +35,7 @@ impl Rates {
     }
 }
 
-impl Recallable for api_token::Model {
+impl Cacheable for api_token::Model {
     fn weight(&self) -> usize {
         300 + self.name.len()
     }
@@ -53,12 +53,12 @@ pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result
         let stored = tenant.find(api_token::Entity).filter(api_token::Column::TokenHash.eq(&hash));
         Ok(stored.one(&tenant.db).await?.ok_or_else(unknown)?)
     };
-    let token = tenant.recall("token", &hash, load).await?;
+    let token = tenant.cached("token", &hash, load).await?;
     if token.expires_at <= tenant.now.0 {
         let message = format!("This token expired on {}.", Timestamp(token.expires_at));
         return Err(Problem::new(ProblemKind::SignedOut, message).into());
     }
-    let requests = app.rates().count(token.id, tenant.now);
+    let requests = app.extension::<Rates>()?.count(token.id, tenant.now);
     check_rate(requests, app.settings().requests_per_minute, tenant.now)?;
     if requests == 1 {
         let used = (tenant.update(api_token::Entity).filter(api_token::Column::Id.eq(token.id)))

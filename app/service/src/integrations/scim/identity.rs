@@ -11,8 +11,7 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change, load, tenant::Tenant},
-    overview::mail,
+    kernel::{audit::Event, change::Change, load, outbox, tenant::Tenant},
     storage::{
         database::Connection,
         tables::{account, insert_new, member, new_id},
@@ -106,5 +105,5 @@ pub(super) fn address(document: &Document) -> Option<Email> {
         listed.into_iter().filter_map(|entry| text_of(entry, "value")).chain(text_of(document, "userName"));
     typed
         .filter_map(|typed| Email::parse("emails", typed).ok())
-        .find(|email| !mail::is_undeliverable(email.as_str()))
+        .find(|email| !outbox::is_undeliverable(email.as_str()))
 }

@@ -19,12 +19,12 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, change::Change, load, tenant::Tenant},
+    kernel::{access, audit::Event, change::Change, load, outbox, tenant::Tenant},
     organization::{
         invitations,
-        members::{self, Intention, Removal, TimedRole},
+        members::{self, Removal},
+        memberships::{self, Intention, TimedRole},
     },
-    overview::mail,
     storage::{
         names,
         tables::{BATCH, count, insert, like_pattern, member, scim_user, upsert},
@@ -169,11 +169,11 @@ pub(super) async fn create(mut change: Change, mut wanted: Document) -> Result<D
                 ends_at: terms.ends.map(|ends| ends.0),
                 intended_role,
                 intention,
-                ..members::new_member(&change, &account, &name(&wanted)?)
+                ..memberships::new_member(&change, &account, &name(&wanted)?)
             };
             insert(&change.db, std::slice::from_ref(&member)).await?;
             for role in &roles {
-                members::assign(&change, &[member.id], &role.key, role.ends).await?;
+                memberships::assign(&change, &[member.id], &role.key, role.ends).await?;
             }
             let roles: Vec<String> = roles.iter().map(|role| role.in_words(change.book())).collect();
             let mut summary = format!(
@@ -252,7 +252,7 @@ pub(super) async fn delete(actor: &Actor, id: MemberId) -> Result<()> {
 /// The member must be new, or have been targeted.
 async fn store(change: &Change, mut member: member::Model, wanted: &Document) -> Result<Document> {
     // Their first address. Once they have one, it is their account's, and so not the directory's to change.
-    if let Some(address) = address(wanted).filter(|_| mail::is_undeliverable(&member.email))
+    if let Some(address) = address(wanted).filter(|_| outbox::is_undeliverable(&member.email))
         && change.find_among(member::Entity, member::Column::Email, [address.to_string()]).await?.is_empty()
     {
         let account = account_for(change, Some(address)).await?;
@@ -271,7 +271,7 @@ async fn store(change: &Change, mut member: member::Model, wanted: &Document) ->
     if let Some(active) =
         wanted.get("active").and_then(Value::as_bool).filter(|_| !has_ended(change, &member))
     {
-        members::suspend(change, &member, !active).await?;
+        memberships::suspend(change, &member, !active).await?;
     }
     let row = scim_user::Model {
         organization_id: change.id(),

@@ -23,8 +23,8 @@ use crate::{
     Result,
     kernel::tenant::Tenant,
     landscape::{
-        changes::Entry,
-        repository::{self, Credit, dependency_id, record},
+        changes::{self, Credit, Entry},
+        repository::{self, dependency_id},
         shapes,
     },
     storage::{
@@ -175,7 +175,7 @@ pub(super) async fn apply(tenant: &Tenant, by: &str, mut entries: Vec<Entry>) ->
     if !entries.is_empty() {
         entries.sort_by_key(|entry| (entry.proposal.kind, entry.subject));
         entries.dedup_by_key(|entry| (entry.proposal.kind, entry.subject));
-        record(tenant, Credit { approved_by: None, committed_by: by }, &entries).await?;
+        changes::record(tenant, Credit { approved_by: None, committed_by: by }, &entries).await?;
     }
     Ok(entries.len() as u64)
 }

@@ -10,9 +10,8 @@ use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
     landscape::{
-        changes::{ChangeSet, Entry},
-        repository::{self, Repository},
-        shapes,
+        changes::{ChangeSet, Entry, Repository},
+        repository, shapes,
     },
     storage::tables::{commit, commit_step, insert, servicenow_connection, upsert},
 };

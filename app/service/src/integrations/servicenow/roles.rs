@@ -14,7 +14,7 @@ use super::{
 use crate::{
     Actor, Result,
     kernel::{access, audit::Event},
-    organization::members,
+    organization::memberships,
     storage::tables::{insert, member, servicenow_role},
 };
 
@@ -100,12 +100,12 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
         return Ok(("The roles are as ServiceNow has them.".to_owned(), notes));
     }
     change.target_members(&touched).await?;
-    let before = members::assigned(&change, &touched).await?;
+    let before = memberships::assigned(&change, &touched).await?;
     for (role, ids) in &taken {
-        members::unassign(&change, ids, role).await?;
+        memberships::unassign(&change, ids, role).await?;
     }
     for (role, ids) in &given {
-        members::assign(&change, ids, role, None).await?;
+        memberships::assign(&change, ids, role, None).await?;
         let mark = |&member_id: &Uuid| servicenow_role::Model {
             organization_id: change.id(),
             member_id,
@@ -113,10 +113,10 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
         };
         insert(&change.db, &ids.iter().map(mark).collect::<Vec<_>>()).await?;
     }
-    let summary = format!("Took over the roles of {} from ServiceNow", members::in_words(&touched));
+    let summary = format!("Took over the roles of {} from ServiceNow", memberships::in_words(&touched));
     let event = Event::new("member.roles_changed", &summary)
         .before(before)
-        .after(json!(members::assigned(&change, &touched).await?));
+        .after(json!(memberships::assigned(&change, &touched).await?));
     change.commit_once_confirmed(event).await?;
     Ok((summary + ".", notes))
 }

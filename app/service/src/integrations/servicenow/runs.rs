@@ -21,8 +21,8 @@ use crate::{
     integrations::credentials,
     kernel::{audit::Event, tenant::Tenant},
     landscape::{
-        changes::{self, ChangeSet, Entry, release},
-        repository::{self, Credit, dependency_id, record},
+        changes::{self, ChangeSet, Credit, Entry, release},
+        repository::{self, dependency_id},
     },
     storage::tables::{commit, commit_step, servicenow_connection, upsert},
 };
@@ -165,7 +165,7 @@ async fn settle(
                 mirror::forget(&tenant, going.iter().map(dependency_id).chain([entry.subject]).collect())
                     .await?;
             }
-            record(&tenant, Credit::from(&commit), &[Entry { proposal, ..entry.clone() }]).await?;
+            changes::record(&tenant, Credit::from(&commit), &[Entry { proposal, ..entry.clone() }]).await?;
         }
         let item = repository::load_items(&tenant, vec![entry.item()]).await?.into_values().next();
         mirror::apply(

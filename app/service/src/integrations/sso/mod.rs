@@ -8,6 +8,7 @@ mod settings;
 mod signing_in;
 
 pub use settings::{Registration, configure, forget_links, page, remove, set_required};
+pub(crate) use signing_in::enter_by_pass;
 pub use signing_in::{Answer, Attempt, Pass, begin, check_offered, finish};
 
 use crate::{Result, kernel::tenant::Tenant, storage::tables::sso_provider};

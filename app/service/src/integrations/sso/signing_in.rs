@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     Actor, Result, Wardroom,
-    identity::accounts::throttle::{Throttle, network},
+    identity::throttle::{Throttle, network},
     integrations::{credentials, scim},
     kernel::{actor::WayIn, audit::Event, change::Change, tenant::Tenant},
     storage::tables::{count, insert, member, sso_link, sso_provider},
@@ -149,20 +149,18 @@ async fn party(tenant: &Tenant, provider: &sso_provider::Model) -> Result<Party>
         .await?)
 }
 
-impl Actor {
-    /// `None` if the pass has run out, or is not for this organization as it is now. Asking for a second
-    /// factor is the provider's task.
-    pub async fn enter_by_pass(app: &Wardroom, slug: &str, pass: Pass) -> Result<Option<Self>> {
-        let tenant = Tenant::by_slug(app, app.database().read(), slug).await?;
-        let Some(tenant) = tenant.filter(|tenant| tenant.now < pass.expires) else { return Ok(None) };
-        let member = tenant.find_among(member::Entity, member::Column::Id, [pass.member]).await?.pop();
-        let provider = provider(&tenant).await?.filter(|provider| provider.generation == pass.generation);
-        let Some((member, provider)) = member.zip(provider) else { return Ok(None) };
-        let actor = Self {
-            way_in: WayIn::Pass { sponsor: provider.sponsor_id },
-            ..Self::of_row(tenant, member).await?
-        };
-        actor.note_activity().await;
-        Ok(Some(actor))
-    }
+/// `None` if the pass has run out, or is not for this organization as it is now. Asking for a second
+/// factor is the provider's task.
+pub(crate) async fn enter_by_pass(app: &Wardroom, slug: &str, pass: Pass) -> Result<Option<Actor>> {
+    let tenant = Tenant::by_slug(app, app.database().read(), slug).await?;
+    let Some(tenant) = tenant.filter(|tenant| tenant.now < pass.expires) else { return Ok(None) };
+    let member = tenant.find_among(member::Entity, member::Column::Id, [pass.member]).await?.pop();
+    let provider = provider(&tenant).await?.filter(|provider| provider.generation == pass.generation);
+    let Some((member, provider)) = member.zip(provider) else { return Ok(None) };
+    let actor = Actor {
+        way_in: WayIn::Pass { sponsor: provider.sponsor_id },
+        ..Actor::of_row(tenant, member).await?
+    };
+    actor.note_activity().await;
+    Ok(Some(actor))
 }

@@ -12,14 +12,14 @@ use wardroom_domain::{
 
 use crate::{
     Result,
-    kernel::{recollection::Recallable, tenant::Tenant},
+    kernel::{cache::Cacheable, tenant::Tenant},
     storage::{
         names,
         tables::{group, group_member, group_role, member, member_role},
     },
 };
 
-impl Recallable for Subject {
+impl Cacheable for Subject {
     fn weight(&self) -> usize {
         let grants = self.grants(Timestamp(0)).map(|grant| 250 + 50 * grant.privileges.custom().count());
         size_of::<Self>() + grants.sum::<usize>() + 80 * self.groups.len()
@@ -71,14 +71,14 @@ pub(crate) async fn subject_of(tenant: &Tenant, member: &member::Model) -> Resul
 
 /// One for each member, in their order.
 pub(crate) async fn subjects_of(tenant: &Tenant, members: &[member::Model]) -> Result<Vec<Subject>> {
-    let topic = |id: Uuid| ("subject", id.to_string());
-    let recalled = members.iter().map(|member| tenant.recalled::<Subject>(&topic(member.id)));
-    if let Some(known) = recalled.map(|subject| subject.map(Arc::unwrap_or_clone)).collect() {
+    let key = |id: Uuid| ("subject", id.to_string());
+    let cached = members.iter().map(|member| tenant.cache_get::<Subject>(&key(member.id)));
+    if let Some(known) = cached.map(|subject| subject.map(Arc::unwrap_or_clone)).collect() {
         return Ok(known);
     }
     let subjects = query_subjects(tenant, members).await?;
     if members.len() <= PAGE_SIZE as usize {
-        subjects.iter().for_each(|subject| tenant.keep(topic(subject.id.0), Arc::new(subject.clone())));
+        subjects.iter().for_each(|subject| tenant.cache_insert(key(subject.id.0), Arc::new(subject.clone())));
     }
     Ok(subjects)
 }

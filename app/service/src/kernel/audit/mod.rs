@@ -19,9 +19,7 @@ use crate::{
     },
 };
 
-/// What the log calls whoever runs a command on the server.
-pub(crate) const OPERATOR: &str = "Operator";
-/// And what happens by itself in time.
+/// What the log calls the author of what happens by itself in time.
 pub(crate) const SYSTEM: &str = "Wardroom";
 
 pub(crate) struct Event {

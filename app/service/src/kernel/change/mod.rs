@@ -8,7 +8,7 @@ mod watch;
 use std::ops::Deref;
 
 pub(crate) use author::Author;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
+use sea_orm::{ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, sea_query::Expr};
 use uuid::Uuid;
 use wardroom_domain::{
     Problem, guards,
@@ -23,15 +23,18 @@ use crate::{
         access,
         actor::WayIn,
         audit::{self, Event},
+        extensions::BoxFuture,
         tenant::Tenant,
     },
-    organization::plans,
     storage::{
         database::Connection,
         tables::{api_token, organization},
         tokens,
     },
 };
+
+/// Runs inside every audited transaction, with its event's summary, so that no use case can forget it.
+pub(crate) struct BeforeCommit(pub for<'a> fn(&'a Tenant, &'a str) -> BoxFuture<'a, Result<()>>);
 
 pub(crate) struct Change<A = Actor> {
     author: A,
@@ -50,7 +53,7 @@ impl Actor {
     /// The caller authorizes.
     pub(crate) async fn begin_unauthorized_change(&self) -> Result<Change> {
         self.check_not_onlooking()?;
-        self.stop_recalling();
+        self.bypass_cache();
         let db = self.app.database().begin().await?;
         let tenant = Tenant::lock(&self.app, db, self.id()).await?;
         let author = if self.is_operator() {
@@ -122,6 +125,17 @@ impl<A: Author> Change<A> {
         self.author.tenant_mut()
     }
 
+    pub async fn edit_organization(&mut self, edit: impl FnOnce(&mut organization::Model)) -> Result<()> {
+        let tenant = self.tenant_mut();
+        edit(&mut tenant.organization);
+        std::sync::Arc::make_mut(&mut tenant.policy).strict_separation =
+            tenant.organization.strict_separation;
+        organization::Entity::update(tenant.organization.clone().into_active_model().reset_all())
+            .exec(&tenant.db)
+            .await?;
+        Ok(())
+    }
+
     pub fn acting_member(&self) -> Option<&Actor> {
         self.author.actor()
     }
@@ -157,8 +171,8 @@ impl<A: Author> Change<A> {
     }
 
     async fn record(&self, event: Event) -> Result<()> {
-        plans::update_ledger(self.tenant(), event.summary()).await?;
-        // Voids what any instance recalls of the organization. Nothing is recalled of a board's layout,
+        self.tenant().app.extension::<BeforeCommit>()?.0(self.tenant(), event.summary()).await?;
+        // Voids what any instance has cached of the organization. Nothing is cached of a board's layout,
         // which changes with every drag.
         if event.kind() != "board.edited" {
             (organization::Entity::update_many().filter(organization::Column::Id.eq(self.tenant().id())))

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::storage::files::{PREAMBLE_LIMIT, Row};
 
-pub(super) struct Header {
+pub(crate) struct Header {
     /// Its place among the rows. `None` if the first rows are data already.
     pub place: Option<usize>,
     /// Where the data begins.

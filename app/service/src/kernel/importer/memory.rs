@@ -34,7 +34,7 @@ pub(super) fn fingerprint(headings: &[String], holds: Holds) -> String {
 }
 
 /// The member's own, or else the latest of a colleague, with when it was used.
-pub(super) async fn recall(actor: &Actor, headings: &str) -> Result<Option<(Reading, Timestamp)>> {
+pub(super) async fn cached(actor: &Actor, headings: &str) -> Result<Option<(Reading, Timestamp)>> {
     let mut rows = actor.find_among(upload_match::Entity, upload_match::Column::Headings, [headings]).await?;
     rows.retain(|row| row.shared || row.member_id == actor.member.id);
     let best = rows.into_iter().max_by_key(|row| (row.member_id == actor.member.id, row.used_at));

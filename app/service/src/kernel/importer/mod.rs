@@ -8,6 +8,7 @@ mod memory;
 mod opening;
 mod schema;
 pub(crate) mod spellings;
+mod stored;
 mod typed;
 mod values;
 
@@ -16,6 +17,7 @@ use std::collections::HashMap;
 pub(crate) use columns::Column;
 pub(crate) use memory::{Memory, sweep};
 pub(crate) use schema::{Evidence, Schema, Target};
+pub(crate) use stored::{Prepared, stored_form};
 pub(crate) use typed::{Dates, Numbers};
 pub(crate) use values::ValueMap;
 use wardroom_domain::{
@@ -23,7 +25,10 @@ use wardroom_domain::{
     uploads::{Holds, Reading, ReadingForm},
 };
 
-use crate::storage::files::{Cell, Grid, Row, fault};
+use crate::{
+    Result,
+    storage::files::{Cell, Grid, Row, fault},
+};
 
 /// A table, with its columns matched.
 pub(crate) struct Sheet {

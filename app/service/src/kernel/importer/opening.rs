@@ -37,7 +37,7 @@ impl Sheet {
         let (headings, header) = cut_header(&mut grid, reading.header, &schemas, &mut hints)?;
 
         let fingerprint = memory::fingerprint(&headings, schemas[0].holds);
-        let earlier = if header == 0 { None } else { memory::recall(actor, &fingerprint).await? };
+        let earlier = if header == 0 { None } else { memory::cached(actor, &fingerprint).await? };
         let had_memory = earlier.is_some();
         let is_wanted = |(earlier, _): &(Reading, _)| {
             reading.columns.is_empty() && reading.holds.is_none_or(|holds| Some(holds) == earlier.holds)

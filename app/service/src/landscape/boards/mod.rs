@@ -11,4 +11,3 @@ mod storage;
 pub use placing::{neighbours, search};
 pub use reading::{changed_scene, page, scene};
 pub use saving::save;
-pub(crate) use storage::forbidden_word;

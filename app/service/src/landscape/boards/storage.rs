@@ -4,14 +4,13 @@ use sea_orm::{ColumnTrait, QueryFilter};
 use uuid::Uuid;
 use wardroom_domain::{
     boards::{Element, ElementKind, Layout, Rect},
-    items::Values,
     shapes::Colour,
 };
 
 use crate::{
     Error, Result,
     kernel::tenant::Tenant,
-    storage::tables::{BATCH, board, board_element, proposal, upsert},
+    storage::tables::{BATCH, board, board_element, upsert},
 };
 
 pub(super) async fn row(tenant: &Tenant, id: Uuid) -> Result<board::Model> {
@@ -74,25 +73,4 @@ pub(super) async fn store(
     };
     let changed = after.elements.values().filter(|element| before.elements.get(&element.id) != Some(element));
     upsert(&tenant.db, &changed.map(row).collect::<Vec<_>>()).await
-}
-
-/// The first word that `find` objects to in what is written or proposed on these boards, and its board.
-pub(crate) async fn forbidden_word<'a>(
-    tenant: &Tenant,
-    boards: Vec<Uuid>,
-    find: impl Fn(&str) -> Option<&'a str>,
-) -> Result<Option<(Uuid, &'a str)>> {
-    let elements =
-        tenant.find_among(board_element::Entity, board_element::Column::BoardId, boards.clone()).await?;
-    let mut texts: Vec<(Uuid, String)> = elements.into_iter().map(|row| (row.board_id, row.text)).collect();
-    for row in tenant.find_among(board::Entity, board::Column::Id, boards.clone()).await? {
-        let indicators: Vec<wardroom_domain::boards::Indicator> = serde_json::from_str(&row.indicators)?;
-        texts.extend(indicators.into_iter().map(|indicator| (row.id, indicator.name)));
-    }
-    for row in tenant.find_among(proposal::Entity, proposal::Column::SetId, boards).await? {
-        texts.extend(
-            serde_json::from_str::<Values>(&row.fields)?.into_values().map(|value| (row.set_id, value)),
-        );
-    }
-    Ok(texts.iter().find_map(|(board, text)| Some((*board, find(text)?))))
 }

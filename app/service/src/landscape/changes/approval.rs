@@ -14,17 +14,21 @@ use super::{
     approvers::{self, check_impartial, may_submit},
     bench::spelled_out,
     committing::{carry_out, check_unobstructed},
-    set::{COPY, empty_set, workable_set},
+    set::{empty_set, workable_set},
     submissions::Submission,
 };
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, change::Change},
-    organization::members,
-    overview::mail::{self, Letter},
+    kernel::{
+        access,
+        audit::Event,
+        change::Change,
+        outbox::{self, Letter},
+    },
+    organization::memberships,
     storage::tables::{
-        change_set, count, insert, item_event, member, new_id, proposal, submission, submission_approver,
-        submission_comment, upsert,
+        COPY, change_set, count, insert, item_event, member, new_id, proposal, submission,
+        submission_approver, submission_comment, upsert,
     },
 };
 
@@ -90,7 +94,7 @@ pub async fn submit(
     )
     .await?;
     let event =
-        Event::new("change.submitted", format!("Submitted {what} to {}", members::in_words(&approvers)));
+        Event::new("change.submitted", format!("Submitted {what} to {}", memberships::in_words(&approvers)));
     change.commit(event).await?;
     Ok(SubmissionId(row.id))
 }
@@ -304,7 +308,7 @@ async fn tell(
         text: text.trim_end().to_owned(),
         path: paths::submission(actor.slug(), SubmissionId(about.id)),
     };
-    mail::queue(
+    outbox::queue(
         &actor.db,
         Some(actor.id()),
         actor.now,

@@ -10,11 +10,13 @@ use wardroom_domain::{
     text,
 };
 
-use super::{ChangeSet, Entry, bench::spelled_out, names, obstacles, own_draft, set::workable_set};
+use super::{
+    ChangeSet, Entry, bench::spelled_out, names, obstacles, own_draft, repository_of, set::workable_set,
+};
 use crate::{
     Actor, Result,
     kernel::{audit::Event, visibility},
-    landscape::{repository, shapes},
+    landscape::shapes,
     storage::{
         names,
         tables::{commit, insert, new_id},
@@ -114,7 +116,7 @@ pub(super) async fn carry_out(
         due_at: 0,
     };
     insert(&actor.db, std::slice::from_ref(&row)).await?;
-    repository::of(actor).await?.take(actor, &mut row, set, entries).await?;
+    repository_of(actor).await?.take(actor, &mut row, set, entries).await?;
     set.advance(actor).await?;
     crate::storage::tables::upsert(&actor.db, std::slice::from_ref(&row)).await?;
     row.read()

@@ -13,7 +13,7 @@ use wardroom_domain::{
     text,
 };
 
-use super::{ChangeSet, Entry, dependency_in_words, names, obstacles};
+use super::{ChangeSet, Entry, dependency_in_words, names, obstacles, repository_of};
 use crate::{
     Result,
     kernel::tenant::Tenant,
@@ -48,7 +48,7 @@ pub(super) async fn diff(tenant: &Tenant, set: &ChangeSet, listing: &Listing, re
     let current = repository::load_items(tenant, compared.iter().map(Entry::item).collect()).await?;
     let mut warnings = duplicates(tenant, &book, set, compared).await?;
     warnings.extend(dependents(tenant, &book, compared).await?);
-    let mut caveats = crate::landscape::repository::of(tenant).await?.caveats(tenant, compared).await?;
+    let mut caveats = repository_of(tenant).await?.caveats(tenant, compared).await?;
     let ends: Vec<ItemId> =
         entries.iter().filter(|entry| entry.dependency.is_some()).flat_map(Entry::items).collect();
     let ends = set.foresee(tenant, &ends).await?;

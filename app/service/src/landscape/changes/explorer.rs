@@ -13,8 +13,8 @@ use super::{
     approvers::{self, may_submit},
     committing::require_commit,
     diff::diff,
-    may_propose,
-    set::{COPY, may_work_on, workable_set},
+    may_propose, repository_of,
+    set::{may_work_on, workable_set},
     submissions,
 };
 use crate::{
@@ -23,10 +23,9 @@ use crate::{
         access::{self, NodePath},
         visibility,
     },
-    landscape::repository,
     storage::{
         names::Search,
-        tables::{change_set, commit, member},
+        tables::{COPY, change_set, commit, member},
     },
 };
 
@@ -37,7 +36,7 @@ pub async fn page(actor: &Actor, id: ChangeSetId, listing: &Listing) -> Result<C
     let can_submit = set.size() > 0 && set.frozen().is_none() && may_submit(actor, &set);
     let approvers = if can_submit { approvers::eligible(actor, &set, "").await? } else { Vec::new() };
     let commits = actor.find(commit::Entity).filter(commit::Column::SetId.eq(id.0));
-    let repository = repository::of(actor).await?;
+    let repository = repository_of(actor).await?;
     Ok(ChangeSetPage {
         id,
         title: if id.0 == actor.member.id { "Your draft".to_owned() } else { set.title() },

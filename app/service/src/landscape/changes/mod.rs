@@ -1,9 +1,11 @@
 //! Change sets: a board's, or a member's draft. They reach the repository by commit or by approval.
 
+mod applying;
 pub mod approval;
 mod approvers;
 mod bench;
 mod committing;
+mod destination;
 mod diff;
 mod entry;
 mod explorer;
@@ -13,15 +15,17 @@ mod set;
 mod submissions;
 mod tidying;
 
+pub(crate) use applying::{Credit, record};
 pub use approvers::approver_candidates;
 pub(crate) use bench::Bench;
 pub use committing::{Selection, commit, commit_draft};
+pub(crate) use destination::{ExternalRepository, Repository, repository_of};
 pub(crate) use diff::field_diffs;
 pub(crate) use entry::{Author, Entry, dependency_in_words, names};
 pub use explorer::{overview, page};
 pub(crate) use runs::release;
 pub use runs::{commit_page, commits, give_up, retry};
-pub(crate) use set::{ChangeSet, may_propose, open_proposals, own_draft, set_of_board, stored_set};
+pub(crate) use set::{ChangeSet, may_propose, own_draft, set_of_board, stored_set};
 pub use submissions::submission_page;
 pub(crate) use submissions::waiting_for;
 pub use tidying::{discard, resolve};

@@ -8,11 +8,10 @@ use wardroom_domain::{
     privileges::Privilege,
 };
 
-use super::{ChangeSet, committing::require_commit, set::workable_set, stored_set};
+use super::{ChangeSet, committing::require_commit, repository_of, set::workable_set, stored_set};
 use crate::{
     Actor, Error, Result,
     kernel::{audit::Event, tenant::Tenant},
-    landscape::repository,
     storage::tables::{commit, commit_step, matching, page, proposal, upsert},
 };
 
@@ -96,7 +95,7 @@ pub async fn retry(actor: &Actor, id: CommitId) -> Result<()> {
     let event = Event::new("change.commit_retried", format!("Retried the commit of {}", row.title));
     let state = CommitState::Running.key().to_owned();
     upsert(&change.db, &[commit::Model { state, failures: 0, due_at: 0, trouble: None, ..row }]).await?;
-    repository::of(&change).await?.resume(&change).await?;
+    repository_of(&change).await?.resume(&change).await?;
     change.commit(event).await
 }
 
@@ -126,7 +125,7 @@ pub async fn give_up(actor: &Actor, id: CommitId) -> Result<()> {
     .await?;
     let event = Event::new("change.commit_given_up", format!("Gave up the commit of {}", row.title));
     release(&change, row).await?;
-    repository::of(&change).await?.resume(&change).await?;
+    repository_of(&change).await?.resume(&change).await?;
     change.commit(event).await
 }
 

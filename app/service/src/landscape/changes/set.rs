@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait, Select};
+use sea_orm::{ColumnTrait, QueryFilter, Select};
 use uuid::Uuid;
 use wardroom_domain::{
     ChangeSetId, ItemId, NodeId, Problem,
@@ -19,13 +19,8 @@ use crate::{
     Actor, Result,
     kernel::{access::NodePath, tenant::Tenant, visibility},
     landscape::repository,
-    storage::tables::{BATCH, change_set, proposal, upsert},
+    storage::tables::{BATCH, BOARD, DRAFT, change_set, proposal, upsert},
 };
-
-pub(super) const BOARD: &str = "board";
-pub(super) const DRAFT: &str = "draft";
-/// What a submission keeps of the revision that was submitted.
-pub(super) const COPY: &str = "copy";
 
 /// Whoever holds one of these has a draft.
 pub(super) const PROPOSING: [Privilege; 6] = [
@@ -153,13 +148,6 @@ impl ChangeSet {
         (self.row.revision, self.row.updated_at) = (self.row.revision + 1, tenant.now.0);
         upsert(&tenant.db, std::slice::from_ref(&self.row)).await
     }
-}
-
-/// All proposals but the copies that submissions keep.
-pub(crate) fn open_proposals(tenant: &Tenant) -> Select<proposal::Entity> {
-    let open = tenant.find(change_set::Entity).filter(change_set::Column::Kind.ne(COPY));
-    let ids = open.select_only().column(change_set::Column::Id).into_query();
-    tenant.find(proposal::Entity).filter(proposal::Column::SetId.in_subquery(ids))
 }
 
 pub(crate) async fn stored_set(tenant: &Tenant, id: Uuid) -> Result<Option<change_set::Model>> {

@@ -16,7 +16,7 @@ use super::{
     Author, ChangeSet,
     approvers::{check_impartial, may_submit},
     diff::diff,
-    names,
+    names, repository_of,
     set::{find_set, may_work_on},
     stored_set,
 };
@@ -101,7 +101,7 @@ pub async fn submission_page(actor: &Actor, id: SubmissionId, listing: &Listing)
             .map(|row| Comment { author: row.author, at: Timestamp(row.at), text: row.text })
             .collect(),
         commit: found.commit(actor).await?.map(commit::Model::read).transpose()?,
-        destination: crate::landscape::repository::of(actor).await?.destination(actor).await?,
+        destination: repository_of(actor).await?.destination(actor).await?,
         can_decide: found.can_decide(actor)?,
         can_withdraw: is_pending && may_submit(actor, &found.set),
         row: summary(found.row)?,

@@ -1,7 +1,7 @@
 //! Loading and storing the book of shapes. Storing never drops a value: what would is refused, and a
 //! field that is removed while it has values is retired instead.
 
-use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter};
+use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter, QuerySelect, QueryTrait, Select};
 use wardroom_domain::{
     Problem,
     shapes::{Field, Shape, ShapeBook},
@@ -12,8 +12,7 @@ use wardroom_domain::{
 use crate::{
     Result,
     kernel::tenant::Tenant,
-    landscape::changes,
-    storage::tables::{count, dependency, item, proposal, shape_book, upsert},
+    storage::tables::{COPY, change_set, count, dependency, item, proposal, shape_book, upsert},
 };
 
 /// Returns the book as it was stored. `tenant` must be locked.
@@ -52,7 +51,7 @@ pub(crate) async fn store(tenant: &Tenant, mut book: ShapeBook) -> Result<ShapeB
 
 async fn proposed(tenant: &Tenant, key: &str, dependencies: bool) -> Result<u64> {
     let ends = proposal::Column::SourceId;
-    let found = changes::open_proposals(tenant).filter(proposal::Column::Shape.eq(key));
+    let found = open_proposals(tenant).filter(proposal::Column::Shape.eq(key));
     count(&tenant.db, found.filter(if dependencies { ends.is_not_null() } else { ends.is_null() })).await
 }
 
@@ -194,4 +193,11 @@ pub(crate) async fn load_versioned_book(tenant: &Tenant) -> Result<(ShapeBook, i
         Some(row) => (serde_json::from_str(&row.content)?, row.version),
         None => (ShapeBook::default(), 0),
     })
+}
+
+/// All proposals but the copies that submissions keep.
+fn open_proposals(tenant: &Tenant) -> Select<proposal::Entity> {
+    let open = tenant.find(change_set::Entity).filter(change_set::Column::Kind.ne(COPY));
+    let ids = open.select_only().column(change_set::Column::Id).into_query();
+    tenant.find(proposal::Entity).filter(proposal::Column::SetId.in_subquery(ids))
 }

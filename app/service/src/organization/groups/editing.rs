@@ -12,7 +12,10 @@ use super::new_group;
 use crate::{
     Actor, Result,
     kernel::{audit::Event, change::Change, load},
-    organization::members::{self, Wanted},
+    organization::{
+        memberships,
+        picker::{self, Wanted},
+    },
     storage::{
         names::{self, key_from_name},
         tables::{BATCH, count, group, group_member, group_role, insert, insert_new, share},
@@ -122,8 +125,10 @@ pub async fn delete(actor: &Actor, id: GroupId) -> Result<GroupRef> {
     change.target_members(&members).await?;
     watch_shares(&mut change, id.0).await?;
     change.delete(group::Entity).filter(group::Column::Id.eq(id.0)).exec(&change.db).await?;
-    members::intentions::revise(&change, None, |intention| intention.groups.retain(|&group| group != id.0))
-        .await?;
+    memberships::intentions::revise(&change, None, |intention| {
+        intention.groups.retain(|&group| group != id.0)
+    })
+    .await?;
     let addresses: Vec<&str> = members.iter().map(|member| member.email.as_str()).collect();
     let event = Event::new("group.deleted", format!("Deleted the group {}", group.name));
     change.commit_once_confirmed(event.before(json!({ "roles": roles, "members": addresses }))).await?;
@@ -134,7 +139,7 @@ pub async fn delete(actor: &Actor, id: GroupId) -> Result<GroupRef> {
 pub async fn add_member(actor: &Actor, id: GroupId, who: &str) -> Result<Person> {
     let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
     let group = load::group(&change, id).await?;
-    let member = members::choose(&change, "who", who, Wanted::Members)
+    let member = picker::choose(&change, "who", who, Wanted::Members)
         .await?
         .member()
         .cloned()
@@ -171,7 +176,7 @@ pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Resu
 /// The members must have been targeted. Returns how many were not in the group before.
 pub(crate) async fn enrol(change: &mut Change, group_id: Uuid, members: &[Uuid]) -> Result<u64> {
     watch_shares(change, group_id).await?;
-    members::intentions::revise(change, Some(members), |intention| {
+    memberships::intentions::revise(change, Some(members), |intention| {
         intention.groups.retain(|&id| id != group_id)
     })
     .await?;

@@ -13,7 +13,7 @@ use wardroom_domain::{
 use super::{Terms, arriving::admit, close};
 use crate::{
     Result, Wardroom,
-    identity::accounts::AccountChange,
+    identity::accounts::{AccountChange, Hasher},
     kernel::{audit::Event, change::Change, load, principal::Account, tenant::Tenant},
     storage::{
         database::Connection,
@@ -64,7 +64,7 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
         Joiner::SignedIn(_) => None,
         Joiner::New { name, password } => {
             let name = text::name("name", name)?;
-            let hash = app.hasher().hash_new(password, &[&name, &seen.email]).await?;
+            let hash = app.extension::<Hasher>()?.hash_new(password, &[&name, &seen.email]).await?;
             Some((name, hash))
         }
     };

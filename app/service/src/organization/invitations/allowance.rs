@@ -4,8 +4,7 @@
 use wardroom_domain::{Problem, ProblemKind, guards, paths, roles::EDITOR};
 
 use crate::{
-    Actor, Result, identity::accounts::throttle::Throttle, kernel::principal::check_verified,
-    organization::plans,
+    Actor, Result, identity::throttle::Throttle, kernel::principal::check_verified, organization::plans,
 };
 
 const MINUTES_A_DAY: u32 = 24 * 60;

@@ -20,7 +20,7 @@ use crate::{
     },
     organization::{
         groups::Catalogue,
-        members::{self, Intention},
+        memberships::{self, Intention},
     },
     storage::tables::{REVOKED, account, group_member, insert, insert_new, invitation, member, share},
 };
@@ -54,9 +54,9 @@ pub(super) async fn admit(
         intended_role,
         intention,
         ends_at: terms.ends.map(|ends| ends.0),
-        ..members::new_member(tenant, account, &account.name)
+        ..memberships::new_member(tenant, account, &account.name)
     };
-    members::add(tenant, &member, &held).await?;
+    memberships::add(tenant, &member, &held).await?;
     let joined = |&group_id: &Uuid| group_member::Model {
         organization_id: tenant.id(),
         group_id,

@@ -13,9 +13,8 @@ use wardroom_domain::{
 use super::{Terms, close, unanswered_with_id};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change, load, tenant::Tenant},
+    kernel::{audit::Event, change::Change, load, outbox, tenant::Tenant},
     organization::groups::Catalogue,
-    overview::mail,
     storage::tables::{self, REVOKED, invitation, matching_address},
 };
 
@@ -41,7 +40,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<InvitationRow
     actor.require(Privilege::ViewUserManagement).await?;
     let found = found(actor, listing)?.order_by_desc(invitation::Column::ExpiresAt);
     let page = tables::page(&actor.db, found, invitation::Column::Id, listing).await?;
-    let mut deliveries = mail::deliveries(actor, page.rows.iter().map(|row| row.id).collect()).await?;
+    let mut deliveries = outbox::deliveries(actor, page.rows.iter().map(|row| row.id).collect()).await?;
     let groups = if page.rows.iter().all(|row| row.terms.is_empty()) {
         Catalogue::default()
     } else {

@@ -14,9 +14,13 @@ use wardroom_domain::{
 use super::{Allowance, PromisedShare, Terms, allowance, close, unanswered_with_id};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change, visibility},
+    kernel::{
+        audit::Event,
+        change::Change,
+        outbox::{self, Letter},
+        visibility,
+    },
     organization::{groups::Catalogue, memberships, plans},
-    overview::mail::{self, Letter},
     storage::tables::{PENDING, REPLACED, insert, invitation, member, new_id},
 };
 
@@ -230,5 +234,5 @@ pub(crate) async fn send(change: &Change, invitees: &[Invitee]) -> Result<()> {
     insert(&change.db, &rows).await?;
     plans::check_seats(change).await?;
 
-    mail::queue(&change.db, Some(change.id()), change.now, letters).await
+    outbox::queue(&change.db, Some(change.id()), change.now, letters).await
 }

@@ -17,7 +17,7 @@ use crate::{
     kernel::{access::NodePath, load, tenant::Tenant},
     organization::{
         groups::Catalogue,
-        members::{Intention, TimedRole},
+        memberships::{Intention, TimedRole},
     },
     storage::tables::{invitation, upsert},
 };

@@ -1,20 +1,19 @@
 //! Giving members roles, and taking them away.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use sea_orm::{ColumnTrait, QueryFilter};
-use serde_json::{Value, json};
+use serde_json::Value;
 use uuid::Uuid;
 use wardroom_domain::{
     MemberId, Problem, Timestamp, members::Person, paging::PAGE_SIZE, privileges::Privilege, roles::EDITOR,
     text,
 };
 
-use super::{in_words, intentions};
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, change::Change, load},
-    storage::tables::{BATCH, insert, member, member_role},
+    kernel::{audit::Event, change::Change, load},
+    organization::memberships,
+    storage::tables::member,
 };
 
 /// Members in one bulk change.
@@ -35,16 +34,19 @@ pub async fn edit_roles(actor: &Actor, id: MemberId, shown: &[String], ticked: &
         .collect::<Vec<_>>();
 
     change.target_members(&members).await?;
-    let before = assigned(&change, &members).await?;
+    let before = memberships::assigned(&change, &members).await?;
     for role in &taken {
-        unassign(&change, &[id.0], role).await?;
+        memberships::unassign(&change, &[id.0], role).await?;
     }
     for role in &given {
-        intentions::make_way_for(&change, &members, role).await?;
-        assign(&change, &[id.0], role, None).await?;
+        memberships::make_way_for(&change, &members, role).await?;
+        memberships::assign(&change, &[id.0], role, None).await?;
     }
-    let event = Event::new("member.roles_changed", format!("Changed the roles of {}", in_words(&members)));
-    let event = event.before(before).after(assigned(&change, &members).await?);
+    let event = Event::new(
+        "member.roles_changed",
+        format!("Changed the roles of {}", memberships::in_words(&members)),
+    );
+    let event = event.before(before).after(memberships::assigned(&change, &members).await?);
     change.commit_once_confirmed(event).await?;
     Ok(members[0].person())
 }
@@ -54,18 +56,19 @@ pub async fn edit_roles(actor: &Actor, id: MemberId, shown: &[String], ticked: &
 pub async fn give_role(actor: &Actor, ids: &[MemberId], role: &str, ends: &str) -> Result<String> {
     let (change, members, role) = begin_bulk(actor, ids, role).await?;
     let ends = Timestamp::from_end_date("ends", ends, change.now)?;
-    let before = assigned(&change, &members).await?;
+    let before = memberships::assigned(&change, &members).await?;
     let editor = change.book().reference(EDITOR).name;
-    let instead = match intentions::make_way_for(&change, &members, &role).await? {
+    let instead = match memberships::make_way_for(&change, &members, &role).await? {
         0 => String::new(),
         all if all == members.len() => format!(", in place of {editor}"),
         some => format!(", for {some} in place of {editor}"),
     };
-    assign(&change, &members.iter().map(|member| member.id).collect::<Vec<_>>(), &role, ends).await?;
+    memberships::assign(&change, &members.iter().map(|member| member.id).collect::<Vec<_>>(), &role, ends)
+        .await?;
     let until = ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
     let summary = format!(
         "Gave {} the role {}{until}{instead}",
-        in_words(&members),
+        memberships::in_words(&members),
         change.book().reference(&role).name
     );
     finish_bulk(change, &members, before, summary).await
@@ -74,10 +77,14 @@ pub async fn give_role(actor: &Actor, ids: &[MemberId], role: &str, ends: &str) 
 /// Takes the role from all these members. What their groups carry stays.
 pub async fn take_role(actor: &Actor, ids: &[MemberId], role: &str) -> Result<String> {
     let (change, members, role) = begin_bulk(actor, ids, role).await?;
-    let before = assigned(&change, &members).await?;
-    unassign(&change, &members.iter().map(|member| member.id).collect::<Vec<_>>(), &role).await?;
-    let summary =
-        format!("Took the role {} from {}", change.book().reference(&role).name, in_words(&members));
+    let before = memberships::assigned(&change, &members).await?;
+    memberships::unassign(&change, &members.iter().map(|member| member.id).collect::<Vec<_>>(), &role)
+        .await?;
+    let summary = format!(
+        "Took the role {} from {}",
+        change.book().reference(&role).name,
+        memberships::in_words(&members)
+    );
     finish_bulk(change, &members, before, summary).await
 }
 
@@ -108,53 +115,9 @@ async fn finish_bulk(
     before: Value,
     summary: String,
 ) -> Result<String> {
-    let event =
-        Event::new("member.roles_changed", &summary).before(before).after(assigned(&change, members).await?);
+    let event = Event::new("member.roles_changed", &summary)
+        .before(before)
+        .after(memberships::assigned(&change, members).await?);
     change.commit_once_confirmed(event).await?;
     Ok(summary)
-}
-
-/// The members must have been targeted. An assignment that they had is replaced, end time and all.
-pub(crate) async fn assign(
-    change: &Change,
-    members: &[Uuid],
-    role: &str,
-    ends: Option<Timestamp>,
-) -> Result<()> {
-    unassign(change, members, role).await?;
-    let row = |&member_id: &Uuid| member_role::Model {
-        organization_id: change.id(),
-        member_id,
-        role_key: role.to_owned(),
-        ends_at: ends.map(|ends| ends.0),
-        warned: false,
-    };
-    insert(&change.db, &members.iter().map(row).collect::<Vec<_>>()).await?;
-    intentions::revise(change, Some(members), |intention| {
-        intention.roles.retain(|intended| intended.key != role)
-    })
-    .await
-}
-
-pub(crate) async fn unassign(change: &Change, members: &[Uuid], role: &str) -> Result<()> {
-    for batch in members.chunks(BATCH) {
-        let of_role = change.delete(member_role::Entity).filter(member_role::Column::RoleKey.eq(role));
-        of_role.filter(member_role::Column::MemberId.is_in(batch.to_vec())).exec(&change.db).await?;
-    }
-    Ok(())
-}
-
-/// Each member's own roles, by address, for the audit log.
-pub(crate) async fn assigned(change: &Change, members: &[member::Model]) -> Result<Value> {
-    let subjects = access::subjects_of(change, members).await?;
-    let entry = |(member, subject): (&member::Model, &wardroom_domain::access::Subject)| {
-        let own =
-            subject.grants(change.now).map(|grant| &grant.holding).filter(|holding| holding.group.is_none());
-        let words = own.map(|holding| match holding.ends {
-            Some(ends) => format!("{} until {}", holding.role, ends.to_rfc3339()),
-            None => holding.role.clone(),
-        });
-        (member.email.clone(), words.collect::<Vec<_>>())
-    };
-    Ok(json!(members.iter().zip(&subjects).map(entry).collect::<BTreeMap<_, _>>()))
 }

@@ -11,12 +11,15 @@ use wardroom_domain::{
     text,
 };
 
-use super::{Intention, search};
+use super::search;
 use crate::{
     Actor, Result,
-    kernel::{access, load, recollection::Recallable},
-    organization::{invitations, memberships, teamspaces},
-    overview::tasks,
+    kernel::{access, cache::Cacheable, load},
+    organization::{
+        intended_roles, invitations,
+        memberships::{self, Intention},
+        teamspaces,
+    },
     storage::tables::{self, account, count, group, invitation, matching, member, node},
 };
 
@@ -36,7 +39,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<MemberList> {
         let first = actor.find(group::Entity).order_by_asc(group::Column::SortKey).limit(GROUPS_OFFERED);
         Ok(first.all(&actor.db).await?.iter().map(group::Model::reference).collect::<Vec<_>>())
     };
-    let mut offered = actor.recall("first groups", "", first_groups).await?.to_vec();
+    let mut offered = actor.cached("first groups", "", first_groups).await?.to_vec();
     let unlisted = group.filter(|id| offered.iter().all(|group| group.id != *id)).map(|group| group.0);
     offered.extend(
         actor
@@ -53,7 +56,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<MemberList> {
     })
 }
 
-impl Recallable for GroupRef {
+impl Cacheable for GroupRef {
     fn weight(&self) -> usize {
         size_of::<Self>() + self.name.len()
     }
@@ -117,7 +120,7 @@ pub async fn page(actor: &Actor, id: MemberId, listing: &Listing) -> Result<Memb
     Ok(MemberPage {
         roles: memberships::role_choices(actor, |key| subject.is_assigned(key, actor.now)),
         intended_role: Intention::of(&member).first_role().map(|key| actor.book().reference(&key)),
-        task: tasks::task_about(actor, &member).await?,
+        task: intended_roles::task_about(actor, &member).await?,
         owned_nodes: count(&actor.db, actor.find(node::Entity).filter(node::Column::OwnerId.eq(member.id)))
             .await?,
         pending_invitations: count(

@@ -7,7 +7,6 @@ use wardroom_domain::{
     MemberId, Problem, Timestamp, guards, members::Person, privileges::Privilege, sharing::NodeKind,
 };
 
-use super::{Chosen, Wanted, choose};
 use crate::{
     Actor, Result,
     kernel::{
@@ -17,10 +16,14 @@ use crate::{
         load,
         principal::Account,
     },
-    organization::{invitations, plans},
+    organization::{
+        invitations, memberships,
+        picker::{self, Chosen, Wanted},
+        plans,
+    },
     storage::{
         database::Connection,
-        tables::{BATCH, count, member, node, share},
+        tables::{count, member, node, share},
     },
 };
 
@@ -83,7 +86,7 @@ pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Resu
     let member = load::member(&change, id).await?;
     change.target_members(std::slice::from_ref(&member)).await?;
     let was_suspended = member.is_suspended(change.now);
-    suspend(&change, &member, suspended).await?;
+    memberships::suspend(&change, &member, suspended).await?;
     let (kind, verb) =
         if suspended { ("member.suspended", "Suspended") } else { ("member.restored", "Restored") };
     let event = Event::new(kind, format!("{verb} {}", member.in_words()));
@@ -91,17 +94,6 @@ pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Resu
         .commit(event.before(json!({ "suspended": was_suspended })).after(json!({ "suspended": suspended })))
         .await?;
     Ok(member.person())
-}
-
-/// The member must have been targeted. Restoring them lifts a last day that has passed.
-pub(crate) async fn suspend(change: &Change, member: &member::Model, suspended: bool) -> Result<()> {
-    let ends_at = member.ends_at.filter(|&ends| suspended || change.now.0 < ends);
-    (change.update(member::Entity).filter(member::Column::Id.eq(member.id)))
-        .col_expr(member::Column::Suspended, Expr::val(suspended))
-        .col_expr(member::Column::EndsAt, Expr::val(ends_at))
-        .exec(&change.db)
-        .await?;
-    if member.is_suspended(change.now) && !suspended { plans::check_seats(change).await } else { Ok(()) }
 }
 
 /// After the day `ends` the member counts as suspended; if that is empty, they stay. Returns what was done, in words.
@@ -114,7 +106,7 @@ pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<Str
         return Ok("Nothing has changed".to_owned());
     }
     change.target_members(std::slice::from_ref(&member)).await?;
-    end_on(&change, &[member.id], after).await?;
+    memberships::end_on(&change, &[member.id], after).await?;
     if member.is_suspended(change.now) {
         plans::check_seats(&change).await?;
     }
@@ -131,15 +123,6 @@ pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<Str
     Ok(summary)
 }
 
-/// The members must have been targeted. The caller sees to the seats of those whose last day had passed.
-pub(crate) async fn end_on(change: &Change, members: &[Uuid], ends: Option<Timestamp>) -> Result<()> {
-    for batch in members.chunks(BATCH) {
-        let these = change.update(member::Entity).filter(member::Column::Id.is_in(batch.to_vec()));
-        these.col_expr(member::Column::EndsAt, Expr::val(ends.map(|ends| ends.0))).exec(&change.db).await?;
-    }
-    Ok(())
-}
-
 async fn owns_anything(change: &Change, member: &member::Model) -> Result<bool> {
     Ok(count(&change.db, change.find(node::Entity).filter(node::Column::OwnerId.eq(member.id))).await? > 0)
 }
@@ -154,7 +137,7 @@ async fn chosen_heir(change: &mut Change, leaver: &member::Model, typed: &str) -
     if typed.trim().is_empty() {
         return Err(needed().into());
     }
-    let heir = match choose(change, "heir", typed, Wanted::Members).await? {
+    let heir = match picker::choose(change, "heir", typed, Wanted::Members).await? {
         Chosen::Member(heir) if heir.id != leaver.id && !heir.is_suspended(change.now) => heir,
         _ => return Err(needed().into()),
     };

@@ -7,7 +7,7 @@ use wardroom_domain::paging::{Listing, Page};
 
 use crate::{
     Result,
-    kernel::{recollection::Recallable, tenant::Tenant},
+    kernel::{cache::Cacheable, tenant::Tenant},
     storage::{
         names::Search,
         tables::{count, member},
@@ -24,14 +24,14 @@ struct Texts {
     ends: Vec<(usize, Uuid)>,
 }
 
-impl Recallable for Texts {
+impl Cacheable for Texts {
     fn weight(&self) -> usize {
         self.lines.len() + size_of_val(self.ends.as_slice())
     }
 }
 
 pub(super) async fn total(tenant: &Tenant) -> Result<u64> {
-    Ok(*tenant.recall("members", "", count(&tenant.db, tenant.find(member::Entity))).await?)
+    Ok(*tenant.cached("members", "", count(&tenant.db, tenant.find(member::Entity))).await?)
 }
 
 /// `None` if it is for the database to search.
@@ -39,7 +39,7 @@ pub(super) async fn page(tenant: &Tenant, listing: &Listing) -> Result<Option<Pa
     let search = Search::new(&listing.search)?;
     let longest = search.words().iter().max_by_key(|word| word.len());
     let (Some(longest), ..=KEPT_LIMIT) = (longest, total(tenant).await?) else { return Ok(None) };
-    let texts = tenant.recall("members' texts", "", load(tenant)).await?;
+    let texts = tenant.cached("members' texts", "", load(tenant)).await?;
     let mut hits: Vec<usize> = memchr::memmem::find_iter(texts.lines.as_bytes(), longest)
         .map(|at| texts.ends.partition_point(|&(end, _)| end <= at))
         .collect();

@@ -1,4 +1,4 @@
-//! The ledger of seat changes. The write path keeps it, so no use case can forget to.
+//! The ledger of seat changes. It is brought up to date before every commit, by a hook that `startup` sets.
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
 use serde_json::json;
@@ -13,12 +13,7 @@ use wardroom_domain::{
 use super::{last_days, seats};
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{
-        audit::{Event, OPERATOR},
-        change::Change,
-        load,
-        tenant::Tenant,
-    },
+    kernel::{actor::OPERATOR, audit::Event, change::Change, load, tenant::Tenant},
     storage::tables::{insert, invitation, organization, seat_entry},
 };
 

@@ -17,7 +17,8 @@ use wardroom_domain::{
 use crate::{
     Actor, Result, Wardroom,
     kernel::{
-        audit::{Event, OPERATOR},
+        actor::OPERATOR,
+        audit::Event,
         change::{Author, Change},
         load,
         tenant::Tenant,
@@ -73,17 +74,17 @@ pub(crate) fn current(tenant: &Tenant) -> Plan {
 pub(crate) async fn seats(tenant: &Tenant) -> Result<Seats> {
     let active = count(&tenant.db, tenant.find(member::Entity).filter(member::Column::Suspended.eq(false)));
     let ended = tenant
-        .recall("last days", "", last_days(tenant))
+        .cached("last days", "", last_days(tenant))
         .await?
         .partition_point(|&ends| ends <= tenant.now.0.cast_unsigned());
-    // Which of them have expired depends on the time, so only that there are none can be recalled.
+    // Which of them have expired depends on the time, so only that there are none can be cached.
     let unanswered = tenant
-        .recall("unanswered invitations", "", count(&tenant.db, load::unanswered_invitations(tenant)))
+        .cached("unanswered invitations", "", count(&tenant.db, load::unanswered_invitations(tenant)))
         .await?;
     Ok(Seats {
         plan: current(tenant),
         currency: tenant.app.settings().plans.currency.clone(),
-        members: tenant.recall("active members", "", active).await?.saturating_sub(ended as u64),
+        members: tenant.cached("active members", "", active).await?.saturating_sub(ended as u64),
         invitations: if *unanswered == 0 {
             0
         } else {

@@ -14,7 +14,7 @@ use crate::{
         audit::Event,
         change::Change,
     },
-    organization::{groups, members, sharing},
+    organization::{groups, memberships, sharing},
     storage::{
         tables::{count, member, node, review, review_item},
         tokens,
@@ -148,7 +148,7 @@ async fn apply(change: &mut Change, review: &review::Model, target: &Target, kee
     if exists && !keep {
         change.target_members(std::slice::from_ref(&member)).await?;
         if let Some(role) = role {
-            members::unassign(change, &[member.id], role).await?;
+            memberships::unassign(change, &[member.id], role).await?;
         }
         if let Some(group) = group {
             groups::expel(change, group, &[member.id]).await?;

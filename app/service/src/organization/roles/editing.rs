@@ -10,6 +10,7 @@ use wardroom_domain::{
 use super::{
     EDIT_ROLES,
     reading::{snapshot, version},
+    save_book,
     storage::redirect_intentions,
 };
 use crate::{
@@ -46,7 +47,7 @@ pub async fn create(actor: &Actor, name: &str, description: &str, template: Opti
     let event = Event::new("role.created", format!("Created the role {}", role.name)).after(snapshot(&role));
     let created = RoleRef { key: role.key.clone(), name: role.name.clone() };
     book.put(role);
-    change.save_roles(book).await?;
+    save_book(&mut change, book).await?;
     change.commit(event).await?;
     Ok(created)
 }
@@ -96,7 +97,7 @@ pub async fn delete(actor: &Actor, key: &str, replacement: Option<&str>) -> Resu
         hand_over(&change, &role.key, replacement).await?;
     }
     book.remove(&role.key, replacement.as_deref());
-    change.save_roles(book).await?;
+    save_book(&mut change, book).await?;
     let event = Event::new("role.deleted", format!("Deleted the role {}", role.name));
     change
         .commit_once_confirmed(event.before(snapshot(&role)).after(json!({ "replacement": replacement })))
@@ -119,7 +120,7 @@ async fn redefine(mut change: Change, after: Role, kind: &'static str, verb: &st
         Event::new(kind, format!("{verb} the role {}", after.name)).before(before).after(snapshot(&after));
     let saved = RoleRef { key: after.key.clone(), name: after.name.clone() };
     book.put(after);
-    change.save_roles(book).await?;
+    save_book(&mut change, book).await?;
     change.commit_once_confirmed(event).await?;
     Ok(saved)
 }

@@ -8,6 +8,7 @@ mod storage;
 pub use editing::{RoleEdit, create, delete, reset, update};
 pub(crate) use reading::version;
 pub use reading::{editor, list, matrix};
+pub(crate) use storage::save_book;
 use wardroom_domain::privileges::Privilege;
 
 const EDIT_ROLES: Privilege = Privilege::ViewDataModelCustomization;

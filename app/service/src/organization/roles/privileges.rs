@@ -9,7 +9,7 @@ use wardroom_domain::{
     text,
 };
 
-use super::EDIT_ROLES;
+use super::{EDIT_ROLES, save_book};
 use crate::{
     Actor, Result,
     kernel::{access, audit::Event},
@@ -60,7 +60,7 @@ async fn save(actor: &Actor, key: &str, label: &str, description: &str, is_new: 
         .after(json!(info));
     let label = info.label.clone();
     book.put_privilege(info);
-    change.save_roles(book).await?;
+    save_book(&mut change, book).await?;
     change.commit(event).await?;
     Ok(label)
 }
@@ -70,7 +70,7 @@ pub async fn delete(actor: &Actor, key: &str) -> Result<String> {
     let mut change = actor.begin_change(EDIT_ROLES).await?;
     let mut book = change.book().clone();
     let removed = book.remove_privilege(key).ok_or_else(Problem::not_found)?;
-    change.save_roles(book).await?;
+    save_book(&mut change, book).await?;
     change
         .commit_once_confirmed(
             Event::new("privilege.deleted", format!("Deleted the privilege {key}")).before(json!(removed)),

@@ -10,33 +10,9 @@ use crate::{
         change::{Author, Change},
         tenant::Tenant,
     },
-    organization::{invitations, members::intentions},
+    organization::{invitations, memberships::intentions},
     storage::tables::{custom_privilege, insert, role},
 };
-
-impl<A: Author> Change<A> {
-    /// The only way in which roles and custom privileges are written.
-    pub async fn save_roles(&mut self, after: RoleBook) -> Result<()> {
-        let tenant = self.tenant();
-        let before = tenant.book();
-        guards::check_roles(&after)?;
-        if let Some(actor) = self.acting_member() {
-            guards::may_define_roles(&actor.subject, before, &after, tenant.now)?;
-        }
-        let altered = access::role_keys(tenant, |role| {
-            let key = &role.key;
-            before.privileges(key) != after.privileges(key)
-                || before.gives_admin(key) != after.gives_admin(key)
-        });
-        let reached = access::holders(tenant, &altered, tenant.now).all(&tenant.db).await?;
-        self.watch_members(&reached).await?;
-
-        write_roles(self.tenant(), &after).await?;
-        write_privileges(self.tenant(), &after).await?;
-        std::sync::Arc::make_mut(&mut self.tenant_mut().policy).roles = after;
-        Ok(())
-    }
-}
 
 async fn write_roles(tenant: &Tenant, after: &RoleBook) -> Result<()> {
     let before = tenant.book();
@@ -89,4 +65,25 @@ async fn write_privileges(tenant: &Tenant, after: &RoleBook) -> Result<()> {
 pub(super) async fn redirect_intentions(tenant: &Tenant, role: &str, to: Option<&str>) -> Result<()> {
     intentions::revise(tenant, None, |intention| intention.redirect(role, to)).await?;
     invitations::redirect_role(tenant, role, to).await
+}
+
+/// The only way in which roles and custom privileges are written.
+pub(crate) async fn save_book<A: Author>(change: &mut Change<A>, after: RoleBook) -> Result<()> {
+    let tenant = change.tenant();
+    let before = tenant.book();
+    guards::check_roles(&after)?;
+    if let Some(actor) = change.acting_member() {
+        guards::may_define_roles(&actor.subject, before, &after, tenant.now)?;
+    }
+    let altered = access::role_keys(tenant, |role| {
+        let key = &role.key;
+        before.privileges(key) != after.privileges(key) || before.gives_admin(key) != after.gives_admin(key)
+    });
+    let reached = access::holders(tenant, &altered, tenant.now).all(&tenant.db).await?;
+    change.watch_members(&reached).await?;
+
+    write_roles(change.tenant(), &after).await?;
+    write_privileges(change.tenant(), &after).await?;
+    std::sync::Arc::make_mut(&mut change.tenant_mut().policy).roles = after;
+    Ok(())
 }

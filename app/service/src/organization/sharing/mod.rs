@@ -26,14 +26,14 @@ use crate::{
         audit::Event,
         change::Change,
         load,
+        outbox::{self, Letter},
         tenant::Tenant,
         visibility,
     },
     organization::{
-        members::{self, Chosen, Wanted},
+        picker::{self, Chosen, Wanted},
         teamspaces,
     },
-    overview::mail::{self, Letter},
     storage::tables::{group, insert, member, share},
 };
 
@@ -55,7 +55,7 @@ pub struct Shared {
 /// Suggestions for someone who may share this node.
 pub async fn candidates(actor: &Actor, node: NodeId, typed: &str) -> Result<Vec<Candidate>> {
     visibility::node_for(actor, node, Action::share).await?;
-    Ok(members::search(actor, typed, Wanted::MembersAndGroups).await?.iter().map(Chosen::candidate).collect())
+    Ok(picker::search(actor, typed, Wanted::MembersAndGroups).await?.iter().map(Chosen::candidate).collect())
 }
 
 /// Gives `who` a level on the node, in place of any share that they had on it. `ends` is a date or empty.
@@ -92,7 +92,7 @@ pub async fn share_or_invite(
         };
         return Ok(Shared { with, cap, instead: Some(instead) });
     }
-    let chosen = members::choose(&change, "who", who, Wanted::MembersAndGroups).await?;
+    let chosen = picker::choose(&change, "who", who, Wanted::MembersAndGroups).await?;
     let event = give(&mut change, &path, &chosen, level, ends).await?;
     let shared = Shared {
         cap: screen::cap(&change, &chosen, level, None).await?,
@@ -157,7 +157,7 @@ async fn tell_recipients(change: &Change, path: &NodePath, chosen: &Chosen, give
         };
         (member.id != change.member.id).then_some((member.email, letter))
     };
-    mail::queue(
+    outbox::queue(
         &change.db,
         Some(change.id()),
         change.now,

@@ -21,7 +21,7 @@ use crate::{
         access::{self, NodePath},
         load, visibility,
     },
-    organization::members::Chosen,
+    organization::picker::Chosen,
     storage::{
         names::{self, Search},
         tables::{member, share},
@@ -183,7 +183,7 @@ pub(super) async fn cap(
     // For each member who does not have the privilege for good, the moment from which they lack it.
     // Memberships end with a day, so it is recalled for one.
     let moments =
-        actor.recall("group's lack", format!("{group} {verb} {}", actor.now.iso_date()), moments).await?;
+        actor.cached("group's lack", format!("{group} {verb} {}", actor.now.iso_date()), moments).await?;
     let capped = moments.iter().filter(|&&moment| moment <= actor.now.0.cast_unsigned()).count() as u64;
     Ok((capped > 0).then(|| {
         format!("Less for {}: their roles do not let them {verb} boards", text::count(capped, "member"))

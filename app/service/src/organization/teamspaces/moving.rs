@@ -10,6 +10,7 @@ use wardroom_domain::{
     NodeId, Problem,
     access::{Action, decide_leave, decide_move, decide_transfer},
     guards,
+    items::Values,
     members::Person,
     paging::{Listing, Page},
     sharing::{Candidate, FOLDER_DEPTH_LIMIT, NodeKind},
@@ -27,11 +28,11 @@ use crate::{
         access::{self, NodePath},
         audit::Event,
         change::Change,
+        tenant::Tenant,
         visibility,
     },
-    landscape::boards,
-    organization::members::{self, Chosen, Wanted},
-    storage::tables::{member, node},
+    organization::picker::{self, Chosen, Wanted},
+    storage::tables::{board, board_element, member, node, proposal},
 };
 
 pub(super) fn may_leave(actor: &Actor, path: &NodePath) -> bool {
@@ -139,8 +140,7 @@ async fn check_contents(change: &Change, path: &NodePath, destination: &NodePath
         let mut found =
             contents.iter().find_map(|row| Some((row, find(&row.name).or_else(|| find(&row.description))?)));
         if found.is_none() && !rules.forbidden_words.is_empty() {
-            let drawn =
-                boards::forbidden_word(change, contents.iter().map(|row| row.id).collect(), &find).await?;
+            let drawn = forbidden_word(change, contents.iter().map(|row| row.id).collect(), &find).await?;
             found =
                 drawn.and_then(|(board, word)| Some((contents.iter().find(|row| row.id == board)?, word)));
         }
@@ -158,7 +158,7 @@ async fn check_contents(change: &Change, path: &NodePath, destination: &NodePath
 pub async fn owner_candidates(actor: &Actor, id: NodeId, typed: &str) -> Result<Vec<Candidate>> {
     actor.check_not_onlooking()?;
     transferable(actor, id).await?;
-    Ok(members::search(actor, typed, Wanted::Members).await?.iter().map(Chosen::candidate).collect())
+    Ok(picker::search(actor, typed, Wanted::Members).await?.iter().map(Chosen::candidate).collect())
 }
 
 /// `who` is a name or an address. Ownership alone gives no access.
@@ -166,7 +166,7 @@ pub async fn transfer(actor: &Actor, id: NodeId, who: &str) -> Result<Person> {
     let mut change = actor.begin_unauthorized_change().await?;
     let path = transferable(&change, id).await?;
     guards::may_make_owner(&change.subject, &path.facts, change.now)?;
-    let chosen = members::choose(&change, "who", who, Wanted::Members).await?;
+    let chosen = picker::choose(&change, "who", who, Wanted::Members).await?;
     let owner = chosen
         .member()
         .filter(|member| !member.is_suspended(change.now))
@@ -192,4 +192,25 @@ async fn transferable(actor: &Actor, id: NodeId) -> Result<NodePath> {
     visibility::require_allowed(actor, decide_transfer(&actor.subject, &path.facts, actor.now), &path)
         .await?;
     Ok(path)
+}
+
+/// The first word that `find` objects to in what is written or proposed on these boards, and its board.
+async fn forbidden_word<'a>(
+    tenant: &Tenant,
+    boards: Vec<Uuid>,
+    find: impl Fn(&str) -> Option<&'a str>,
+) -> Result<Option<(Uuid, &'a str)>> {
+    let elements =
+        tenant.find_among(board_element::Entity, board_element::Column::BoardId, boards.clone()).await?;
+    let mut texts: Vec<(Uuid, String)> = elements.into_iter().map(|row| (row.board_id, row.text)).collect();
+    for row in tenant.find_among(board::Entity, board::Column::Id, boards.clone()).await? {
+        let indicators: Vec<wardroom_domain::boards::Indicator> = serde_json::from_str(&row.indicators)?;
+        texts.extend(indicators.into_iter().map(|indicator| (row.id, indicator.name)));
+    }
+    for row in tenant.find_among(proposal::Entity, proposal::Column::SetId, boards).await? {
+        texts.extend(
+            serde_json::from_str::<Values>(&row.fields)?.into_values().map(|value| (row.set_id, value)),
+        );
+    }
+    Ok(texts.iter().find_map(|(board, text)| Some((*board, find(text)?))))
 }

@@ -18,9 +18,8 @@ use crate::{
     Actor, Error, Result,
     kernel::{
         access::{self, SharesOf},
-        load,
-        recollection::Recallable,
-        visibility,
+        cache::Cacheable,
+        load, visibility,
     },
     storage::tables::{BATCH, member, node, share},
 };
@@ -64,7 +63,7 @@ struct Step {
     parent: Option<Uuid>,
 }
 
-impl Recallable for Step {
+impl Cacheable for Step {
     fn weight(&self) -> usize {
         size_of::<Self>() + self.facts.name.len() + size_of_val(self.facts.shares.as_slice())
     }
@@ -185,7 +184,7 @@ impl<'a> Decider<'a> {
             };
             Ok(access::query_subjects(self.0, &[member]).await?.pop().ok_or_else(Problem::not_found)?)
         };
-        self.0.recall("subject named", id, load).await
+        self.0.cached("subject named", id, load).await
     }
 
     /// Empty for the organization.
@@ -213,7 +212,7 @@ impl<'a> Decider<'a> {
             }
             Err(unknown().into())
         };
-        let mut step = actor.recall("node named", id, load).await?;
+        let mut step = actor.cached("node named", id, load).await?;
         let mut path = vec![step.facts.clone()];
         while let Some(parent) = step.parent {
             // Reads that race with moves could piece together a loop.
@@ -221,7 +220,7 @@ impl<'a> Decider<'a> {
                 return Err(unknown().into());
             }
             let load = async { Ok(self.step(node::Column::Id.eq(parent)).await?.ok_or_else(unknown)?) };
-            step = actor.recall("node above", parent, load).await?;
+            step = actor.cached("node above", parent, load).await?;
             path.insert(0, step.facts.clone());
         }
         if path.last().is_none_or(|node| node.kind != kind) || !self.sees(&path) {

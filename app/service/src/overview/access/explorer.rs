@@ -16,7 +16,7 @@ use crate::{
         access::{self, NodePath},
         visibility,
     },
-    organization::members::{self, Wanted},
+    organization::picker::{self, Wanted},
     storage::{
         files,
         tables::{matching, member, node},
@@ -41,7 +41,7 @@ pub async fn explore(actor: &Actor, listing: &Listing) -> Result<Explorer> {
                 doing: question.doing(),
             }),
             Some(who) => {
-                let chosen = members::choose(actor, "who", who, Wanted::Members).await?;
+                let chosen = picker::choose(actor, "who", who, Wanted::Members).await?;
                 question.answer(actor, chosen.member().ok_or_else(Problem::not_found)?).await
             }
         }

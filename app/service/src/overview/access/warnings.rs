@@ -13,10 +13,10 @@ use crate::{
     Result, Wardroom,
     kernel::{
         access::{self, SharesOf},
+        outbox::{self, Letter},
         tenant::Tenant,
     },
     organization::sharing::NOTICE,
-    overview::mail::{self, Letter},
     storage::tables::{member, member_role, share},
 };
 
@@ -39,7 +39,7 @@ pub(crate) async fn warn_of_ends(app: &Wardroom) -> Result<()> {
         let tenant = Tenant::lock(app, app.database().begin().await?, organization).await?;
         let letters =
             [about_shares(&tenant).await?, about_roles(&tenant).await?].into_iter().flatten().collect();
-        mail::queue(&tenant.db, Some(organization), tenant.now, letters).await?;
+        outbox::queue(&tenant.db, Some(organization), tenant.now, letters).await?;
         app.commit(tenant.db).await?;
     }
     Ok(())

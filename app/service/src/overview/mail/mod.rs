@@ -1,15 +1,13 @@
-//! Mail. A change writes letters to the outbox in its own transaction; a worker sends them.
+//! Mail: its wording, the worker that sends what is in the outbox, and how that has fared.
 
-mod letters;
+mod delivery;
 mod mailer;
 mod message;
 mod monitoring;
-mod outbox;
+mod templates;
 
-pub(crate) use letters::Letter;
+pub(crate) use delivery::sweep;
+pub use delivery::{deliver_due, run};
 pub use mailer::{Mailbox, Mailer, Sender};
 pub use message::Mail;
-pub(crate) use monitoring::deliveries;
 pub use monitoring::{backlog_as_operator, list};
-pub use outbox::{deliver_due, run};
-pub(crate) use outbox::{is_undeliverable, queue, sweep};

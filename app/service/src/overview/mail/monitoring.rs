@@ -1,34 +1,26 @@
 //! How an organization's mail has fared. Mail about an account is its owner's, and is not listed.
 
-use std::collections::HashMap;
-
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, Select};
-use uuid::Uuid;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 use wardroom_domain::{
     Problem, Timestamp,
-    invitations::{Delivery, MailRow},
+    invitations::MailRow,
     paging::{Listing, Page},
     privileges::Privilege,
     text,
 };
 
-use super::{
-    Letter,
-    outbox::{CANCELLED, FAILED, QUEUED, SENT},
-};
 use crate::{
     Actor, Result, Wardroom,
-    kernel::tenant::Tenant,
+    kernel::outbox::{self, CANCELLED, FAILED, Letter, QUEUED, SENT},
     storage::tables::{self, count, mail, matching_address},
 };
 
 /// The search is for recipients; the option is `state`.
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<MailRow>> {
     actor.require(Privilege::ViewMonitoring).await?;
-    let found =
-        own(actor).filter(matching_address(mail::Column::Recipient, &listing.search)?).filter(match listing
-            .option("state")
-        {
+    let found = outbox::of_tenant(actor)
+        .filter(matching_address(mail::Column::Recipient, &listing.search)?)
+        .filter(match listing.option("state") {
             None => mail::Column::State.ne(CANCELLED),
             Some(state @ (QUEUED | SENT | FAILED)) => mail::Column::State.eq(state),
             Some(other) => {
@@ -45,7 +37,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<MailRow>> {
         attempts: row.attempts.cast_unsigned(),
         next_attempt: (row.state == QUEUED && row.last_error.is_some())
             .then_some(Timestamp(row.next_attempt_at)),
-        delivery: delivery(&row),
+        delivery: outbox::delivery(&row),
         recipient: row.recipient,
     };
     Ok(tables::page(&actor.db, found.order_by_desc(mail::Column::Id), mail::Column::Recipient, listing)
@@ -53,30 +45,11 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<MailRow>> {
         .map(row))
 }
 
-/// Of the mail of each of these invitations.
-pub(crate) async fn deliveries(tenant: &Tenant, invitations: Vec<Uuid>) -> Result<HashMap<Uuid, Delivery>> {
-    let rows = own(tenant).filter(mail::Column::InvitationId.is_in(invitations)).all(&tenant.db).await?;
-    Ok(rows.iter().filter_map(|row| Some((row.invitation_id?, delivery(row)))).collect())
-}
-
 /// How much is waiting, and how much has been given up, on the whole site.
 pub async fn backlog_as_operator(app: &Wardroom) -> Result<(u64, u64)> {
     let (db, with) =
         (app.database().read(), |state| mail::Entity::find().filter(mail::Column::State.eq(state)));
     Ok((count(&db, with(QUEUED)).await?, count(&db, with(FAILED)).await?))
-}
-
-fn own(tenant: &Tenant) -> Select<mail::Entity> {
-    mail::Entity::find().filter(mail::Column::OrganizationId.eq(tenant.id()))
-}
-
-fn delivery(row: &mail::Model) -> Delivery {
-    match (row.state.as_str(), row.last_error.clone()) {
-        (SENT, _) => Delivery::Sent,
-        (QUEUED, None) => Delivery::Queued,
-        (QUEUED, Some(reason)) => Delivery::Retrying(reason),
-        (_, reason) => Delivery::Failed(reason.unwrap_or_default()),
-    }
 }
 
 /// Never the subject, which can name a board that the reader may not see.

@@ -8,11 +8,12 @@ use wardroom_domain::{
 
 use crate::{
     Result, Wardroom,
-    identity::accounts::throttle::Throttle,
+    identity::throttle::Throttle,
     kernel::{audit::Event, change::Change, principal::Account, tenant::Tenant},
     organization::{
         groups,
-        members::{self, TimedRole},
+        memberships::{self, TimedRole},
+        roles,
     },
     storage::{
         database::Connection,
@@ -73,9 +74,9 @@ pub(crate) async fn found(
     }
     insert(&change.db, &groups).await?;
     insert(&change.db, &carried).await?;
-    members::add(
+    memberships::add(
         &change,
-        &members::new_member(&change, founder, &founder.name),
+        &memberships::new_member(&change, founder, &founder.name),
         &[TimedRole::for_good(ADMIN)],
     )
     .await?;
@@ -95,6 +96,6 @@ pub(crate) async fn start(
     author: &str,
 ) -> Result<Change<Tenant>> {
     let mut change = Change::by_non_member(Tenant::load(app, db, row).await?, author);
-    change.save_roles(roles).await?;
+    roles::save_book(&mut change, roles).await?;
     Ok(change)
 }

@@ -1,10 +1,7 @@
 //! Tasks. A member is shown only those that they can decide.
 
-mod intended_roles;
 pub mod requests;
 
-pub(crate) use intended_roles::task_about;
-pub use intended_roles::{ANY_ROLE, settle_intended_role, settle_intended_roles};
 use sea_orm::{ColumnTrait, QueryFilter};
 use wardroom_domain::{
     paging::{Listing, Page},
@@ -16,7 +13,7 @@ use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
     landscape::changes,
-    organization::reviews,
+    organization::{intended_roles, reviews},
     storage::{
         names::{self, Search},
         tables::{self, access_request, member, review, submission},
@@ -43,7 +40,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<Task>> {
 
 pub(crate) async fn count(actor: &Actor) -> Result<u64> {
     let could_have_any = actor.may(Privilege::ViewTasks, &[])
-        && *actor.recall("undecided matters", "", undecided(actor)).await? > 0;
+        && *actor.cached("undecided matters", "", undecided(actor)).await? > 0;
     Ok(if could_have_any { all(actor, "").await?.len() as u64 } else { 0 })
 }
 

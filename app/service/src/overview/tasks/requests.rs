@@ -18,15 +18,16 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result, Wardroom,
-    identity::accounts::throttle::Throttle,
+    identity::throttle::Throttle,
     kernel::{
         access::{self, NodePath, SharesOf},
         audit::Event,
         tenant::Tenant,
     },
     organization::{
-        members::{self, Chosen},
-        memberships, plans,
+        memberships,
+        picker::Chosen,
+        plans,
         sharing::{self, Proposed},
     },
     storage::tables::{access_request, insert, member},
@@ -130,7 +131,7 @@ pub async fn settle(actor: &Actor, id: RequestId, grant: bool, role: &str) -> Re
                 .find(|offered| offered.key == role)
                 .ok_or_else(|| Problem::invalid("role", format!("Choose a role that gives {label}.")))?;
             change.target_members(std::slice::from_ref(&asker)).await?;
-            members::assign(&change, &[asker.id], &role.key, None).await?;
+            memberships::assign(&change, &[asker.id], &role.key, None).await?;
             Event::new(
                 "member.roles_changed",
                 format!("Gave {} the role {}, on request", asker.in_words(), role.name),

@@ -1,13 +1,10 @@
 //! The forms in which names are searched and sorted. Databases disagree on all of this beyond ASCII, so the
 //! forms are computed here and stored beside the names.
 
-mod addresses;
 mod lookup;
-mod stored;
 
 use std::sync::LazyLock;
 
-pub use addresses::duplicates_as_operator;
 use icu_casemap::CaseMapper;
 use icu_collator::{Collator, CollatorBorrowed, CollatorPreferences, preferences::CollationNumericOrdering};
 use icu_properties::{
@@ -15,7 +12,6 @@ use icu_properties::{
     props::{DefaultIgnorableCodePoint, Diacritic, Script},
 };
 pub(crate) use lookup::{KEY_PREFIX, Lookup};
-pub(crate) use stored::{refresh, refresh_organization};
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 use wardroom_domain::{Problem, accounts::Email, text};
 

@@ -27,6 +27,12 @@ table!(owned dependency "dependencies" (id: Uuid) {
     target_id: Uuid,
 });
 
+// The kinds of change set.
+pub(crate) const BOARD: &str = "board";
+pub(crate) const DRAFT: &str = "draft";
+/// What a submission keeps of the revision that was submitted.
+pub(crate) const COPY: &str = "copy";
+
 table!(owned change_set "change_sets" (id: Uuid) {
     kind: String,
     board_id: Option<Uuid>,

@@ -17,9 +17,12 @@ use wardroom_domain::{
 use super::{Planner, chunks};
 use crate::{
     Actor, Error, Result,
-    kernel::{audit::Event, importer::Sheet, tenant::Tenant},
+    kernel::{
+        audit::Event,
+        importer::{self, Sheet},
+        tenant::Tenant,
+    },
     landscape::{changes, shapes},
-    overview::uploads,
     storage::{
         files::Row,
         tables::{insert_new, item_alias, upload},
@@ -61,7 +64,7 @@ pub(crate) async fn start(actor: &Actor, row: upload::Model) -> Result<()> {
 }
 
 async fn run(actor: &Actor, row: upload::Model) -> Result<()> {
-    let reading = uploads::stored_form(&row)?.reading;
+    let reading = importer::stored_form(&row)?.reading;
     let report = apply(actor, &super::read(actor, row.content, reading).await?, Some(row.id)).await?;
     (actor.update(upload::Entity).filter(upload::Column::Id.eq(row.id)))
         .col_expr(upload::Column::Applied, Expr::val(true))

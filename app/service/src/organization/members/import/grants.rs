@@ -14,7 +14,7 @@ use crate::{
     kernel::importer::{Dates, Sheet, ValueMap, one_line, spellings},
     organization::{
         groups::{self, Catalogue},
-        members::TimedRole,
+        memberships::TimedRole,
     },
     storage::{
         files::{Row, fault},

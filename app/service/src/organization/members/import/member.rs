@@ -12,7 +12,11 @@ use super::{
     schema::{CHECKSUM, EMAIL, GROUPS, LAST_DAY, ROLE_ENDS, ROLES},
 };
 use crate::{
-    organization::members::{Intention, TimedRole, export::Checksum, intentions},
+    Result,
+    organization::{
+        members::export::Checksum,
+        memberships::{Intention, TimedRole, intentions},
+    },
     storage::{
         files::{Row, fault},
         tables::member,

@@ -21,10 +21,9 @@ use crate::{
     Actor, Result,
     kernel::{
         audit::Event,
-        importer::{Sheet, ValueMap},
+        importer::{Prepared, Sheet, ValueMap},
     },
     organization::{invitations::Invitee, plans},
-    overview::uploads::Prepared,
 };
 
 /// Applies the file with the actor's rights or, with `dry_run`, only reports what that would do.

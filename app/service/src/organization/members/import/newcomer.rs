@@ -9,9 +9,10 @@ use super::{
     schema::{DEPARTMENT, GROUPS, LAST_DAY, ROLES},
 };
 use crate::{
+    Result,
     organization::{
         invitations::{Invitee, Terms},
-        members::TimedRole,
+        memberships::TimedRole,
     },
     storage::{files::fault, tables::invitation},
 };

@@ -24,7 +24,7 @@ use crate::{
     organization::{
         groups,
         invitations::{self, Allowance, Invitee, Terms},
-        members::{self, Intention, TimedRole},
+        memberships::{self, Intention, TimedRole},
         plans,
     },
     storage::{
@@ -192,7 +192,7 @@ impl Plan {
             groups::store_new(change, group.clone()).await?;
         }
         for (left, members) in &self.intentions {
-            members::intentions::revise(change, Some(members), |intention| intention.clone_from(left))
+            memberships::intentions::revise(change, Some(members), |intention| intention.clone_from(left))
                 .await?;
         }
         for (group, members) in &self.leaves {
@@ -202,13 +202,13 @@ impl Plan {
             groups::enrol(change, *group, members).await?;
         }
         for (role, members) in &self.taken {
-            members::unassign(change, members, role).await?;
+            memberships::unassign(change, members, role).await?;
         }
         for (role, members) in &self.given {
-            members::assign(change, members, &role.key, role.ends).await?;
+            memberships::assign(change, members, &role.key, role.ends).await?;
         }
         for (ends, members) in &self.last_days {
-            members::end_on(change, members, *ends).await?;
+            memberships::end_on(change, members, *ends).await?;
         }
         if self.changed.iter().any(|member| member.ends_at.is_some_and(|ends| ends <= change.now.0)) {
             plans::check_seats(change).await?;

@@ -1,60 +1,22 @@
-//! The queue between a change and its mail. Mail is sent at least once: after a crash in the
+//! Working through the outbox. Mail is sent at least once: after a crash in the
 //! middle of sending, it is sent again.
 
 use std::time::Duration;
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, sea_query::Expr};
-use uuid::Uuid;
 use wardroom_domain::Timestamp;
 
-use super::{Letter, Mailer, mailer::SEND_TIMEOUT};
+use super::{Mailer, mailer::SEND_TIMEOUT, templates::render};
 use crate::{
     Result, Wardroom,
-    storage::{
-        database::Connection,
-        tables::{insert, mail, new_id},
-    },
+    kernel::outbox::{CANCELLED, FAILED, Letter, QUEUED, SENT},
+    storage::tables::mail,
 };
-
-pub(super) const QUEUED: &str = "queued";
-pub(super) const SENT: &str = "sent";
-pub(super) const FAILED: &str = "failed";
-pub(super) const CANCELLED: &str = "cancelled";
 
 /// With the waits below, about a day.
 const ATTEMPTS: i64 = 32;
 /// How often to look for retries, and for mail that another process queued.
 const POLL: Duration = Duration::from_secs(2);
-
-pub(crate) async fn queue(
-    db: &Connection,
-    organization_id: Option<Uuid>,
-    now: Timestamp,
-    letters: Vec<(String, Letter)>,
-) -> Result<()> {
-    let row = |(recipient, letter): (String, Letter)| {
-        Ok(mail::Model {
-            id: new_id(),
-            organization_id,
-            invitation_id: letter.invitation(),
-            recipient,
-            letter: serde_json::to_string(&letter)?,
-            state: QUEUED.to_owned(),
-            attempts: 0,
-            next_attempt_at: now.0,
-            last_error: None,
-            created_at: now.0,
-        })
-    };
-    let rows =
-        letters.into_iter().filter(|(to, _)| !is_undeliverable(to)).map(row).collect::<Result<Vec<_>>>()?;
-    insert(db, &rows).await
-}
-
-/// As is the address of a member for whom a directory has given none.
-pub(crate) fn is_undeliverable(address: &str) -> bool {
-    address.ends_with("@no-address.invalid")
-}
 
 /// Forgets mail after 30 days, except what the list of invitations shows.
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
@@ -100,7 +62,7 @@ async fn claim(app: &Wardroom, row: &mail::Model) -> Result<bool> {
 
 async fn deliver(app: &Wardroom, mailer: &Mailer, row: mail::Model) -> Result<()> {
     let letter: Letter = serde_json::from_str(&row.letter)?;
-    let (state, error) = match letter.write(app, &row).await? {
+    let (state, error) = match render(app, letter, &row).await? {
         None => (CANCELLED, row.last_error),
         Some(mail) => match mailer.send(row.id, mail).await {
             Ok(()) => (SENT, None),

@@ -8,15 +8,11 @@ use std::collections::BTreeMap;
 use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
-use wardroom_domain::{
-    Timestamp,
-    roles::{EDITOR, RoleBook},
-};
+use wardroom_domain::{Timestamp, roles::RoleBook};
 
-use super::unassign;
 use crate::{
     Result,
-    kernel::{access, change::Change, tenant::Tenant},
+    kernel::tenant::Tenant,
     storage::tables::{BATCH, member},
 };
 
@@ -126,15 +122,4 @@ pub(crate) fn is_in_place_of_editor(member: &member::Model, role: &str, book: &R
     !intention.keeps_editor
         && intention.roles.iter().any(|intended| intended.key == role)
         && book.is_lesser(role)
-}
-
-/// Call before giving `role` to these targeted members. Returns how many lose `editor` for it.
-pub(crate) async fn make_way_for(change: &Change, members: &[member::Model], role: &str) -> Result<usize> {
-    let mut meant = members.to_vec();
-    meant.retain(|member| is_in_place_of_editor(member, role, change.book()));
-    let subjects = access::subjects_of(change, &meant).await?;
-    let editors = subjects.iter().filter(|subject| subject.is_assigned(EDITOR, change.now));
-    let editors: Vec<Uuid> = editors.map(|subject| subject.id.0).collect();
-    unassign(change, &editors, EDITOR).await?;
-    Ok(editors.len())
 }

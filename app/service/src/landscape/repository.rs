@@ -1,4 +1,4 @@
-//! Reading the current state.
+//! Reading the current state, from Wardroom’s own tables. They are the repository, or mirror an outside one.
 
 use std::collections::HashMap;
 

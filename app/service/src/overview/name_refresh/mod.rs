@@ -1,18 +1,21 @@
 //! Bringing the stored forms up to date: after an upgrade that changes their rules or Unicode's tables, and
 //! for the rows of an imported file.
 
+mod addresses;
+
+pub use addresses::duplicates_as_operator;
 use sea_orm::{
     EntityTrait, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, QueryOrder, QuerySelect, Select,
     sea_query::{Expr, ExprTrait},
 };
 
-use super::{addresses, of_person, searchable, sort_key};
 use crate::{
     Result, Wardroom,
     kernel::tenant::Tenant,
     landscape::{changes::Entry, repository},
     storage::{
         database::Connection,
+        names::{of_person, searchable, sort_key},
         tables::{
             BATCH, audit_event, commit, group, item, member, name_form, node, organization, proposal,
             review_item, upsert,

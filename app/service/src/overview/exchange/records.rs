@@ -18,7 +18,7 @@ use super::format::File;
 use crate::{
     Error, Result,
     kernel::tenant::Tenant,
-    organization::members::Intention,
+    organization::memberships::Intention,
     storage::{
         files::fault,
         tables::{self, Owned, new_id},

@@ -16,7 +16,7 @@ use crate::{
     Error, Result, Wardroom,
     kernel::tenant::Tenant,
     landscape::shapes,
-    organization::members::Intention,
+    organization::memberships::Intention,
     storage::tables::{group, group_member, group_role, member, member_role, node, share},
 };
 

@@ -19,20 +19,15 @@ use super::{
 };
 use crate::{
     Error, Result, Wardroom,
-    kernel::{
-        audit::{Event, OPERATOR},
-        load,
-        tenant::Tenant,
-    },
+    kernel::{actor::OPERATOR, audit::Event, load, tenant::Tenant},
     organization::{
         groups,
-        members::{self, Intention},
-        plans,
+        memberships::{self, Intention},
+        plans, settings,
     },
-    overview::organizations,
+    overview::{name_refresh, organizations},
     storage::{
         files::fault,
-        names,
         tables::{
             BATCH, account, group_member, group_role, insert, insert_new, member, member_role, new_id,
             organization,
@@ -90,7 +85,7 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
         slug: file.organization.slug.clone(),
         name: text::name("name", &file.organization.name).map_err(located)?,
         description: text::description("description", &file.organization.description).map_err(located)?,
-        contact: organizations::contact_address(&file.organization.contact).map_err(located)?,
+        contact: settings::contact_address(&file.organization.contact).map_err(located)?,
         require_second_factor: file.organization.require_second_factor,
         require_sso: file.organization.require_sso,
         limit_invitations: file.organization.limit_invitations,
@@ -120,7 +115,7 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
     file.shapes.check().map_err(|problem| fault(format!("shapes: {problem}")))?;
     crate::landscape::shapes::store(&change, file.shapes.clone()).await?;
     records::write_tables(&change, std::mem::take(&mut file.records.tables)).await?;
-    names::refresh_organization(&change).await?;
+    name_refresh::refresh_organization(&change).await?;
     plans::check_seats(&change).await?;
     if change.organization.require_sso && crate::integrations::sso::provider(&change).await?.is_none() {
         return Err(fault("organization: require_sso needs the provider, which is in records.").into());
@@ -199,7 +194,7 @@ async fn add_members(tenant: &Tenant, file: &File, known: &mut Known) -> Result<
             unclaimed: file.records.unclaimed.contains(&id),
             intended_role,
             intention,
-            ..members::new_member(tenant, account, &wanted.name)
+            ..memberships::new_member(tenant, account, &wanted.name)
         };
         let mut ends: HashMap<&str, &String> =
             entry.role_expires.iter().map(|(key, at)| (canonical_key(key), at)).collect();

@@ -2,9 +2,7 @@
 
 use std::net::IpAddr;
 
-use sea_orm::{
-    ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QuerySelect, QueryTrait,
-};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
 use serde_json::json;
 use wardroom_domain::{
     Problem, Timestamp,
@@ -20,7 +18,7 @@ use crate::{
     kernel::{
         access,
         audit::Event,
-        change::{Author, Change},
+        change::Change,
         load,
         principal::{Account, SECURITY_PAGE},
     },
@@ -161,17 +159,4 @@ pub async fn delete(
 pub(crate) async fn erase(change: Change) -> Result<Connection> {
     organization::Entity::delete_by_id(change.id()).exec(&change.db).await?;
     Ok(change.into_transaction())
-}
-
-impl<A: Author> Change<A> {
-    pub async fn edit_organization(&mut self, edit: impl FnOnce(&mut organization::Model)) -> Result<()> {
-        let tenant = self.tenant_mut();
-        edit(&mut tenant.organization);
-        std::sync::Arc::make_mut(&mut tenant.policy).strict_separation =
-            tenant.organization.strict_separation;
-        organization::Entity::update(tenant.organization.clone().into_active_model().reset_all())
-            .exec(&tenant.db)
-            .await?;
-        Ok(())
-    }
 }

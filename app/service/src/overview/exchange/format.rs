@@ -15,7 +15,10 @@ use wardroom_domain::{
 };
 
 use super::records::Records;
-use crate::storage::files::{self, fault};
+use crate::{
+    Result,
+    storage::files::{self, fault},
+};
 
 pub(super) const FORMAT: u32 = 1;
 

@@ -11,15 +11,12 @@ use wardroom_domain::{
     shapes::ShapeBook,
 };
 
-use super::{
-    dependencies_of, dependency_id, load_items,
-    state::{dependency_row, item_row},
-};
+use super::{Entry, dependency_in_words, names};
 use crate::{
     Result,
     kernel::tenant::Tenant,
     landscape::{
-        changes::{Entry, dependency_in_words, names},
+        repository::{self, dependencies_of, dependency_id, dependency_row, item_row, load_items},
         shapes,
     },
     storage::tables::{
@@ -57,7 +54,7 @@ pub(crate) async fn record(tenant: &Tenant, credit: Credit<'_>, entries: &[Entry
             insert(&tenant.db, &writer.events).await?;
         }
     }
-    let revision = super::revision(tenant).await? + 1;
+    let revision = repository::revision(tenant).await? + 1;
     upsert(&tenant.db, &[repository_revision::Model { organization_id: tenant.id(), revision }]).await
 }
 

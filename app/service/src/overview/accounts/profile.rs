@@ -6,17 +6,19 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use serde_json::json;
 use wardroom_domain::{Problem, text};
 
-use super::{AccountChange, passwords::begin_confirmed_change};
 use crate::{
     Error, Result,
+    identity::accounts::{
+        AccountChange, begin_confirmed_change,
+        links::{self, Confirmed},
+    },
     integrations::scim,
     kernel::{
         audit::Event,
         change::Change,
         principal::{Account, check_verified},
     },
-    organization::{invitations, members},
-    overview::organizations,
+    organization::{invitations, members, settings},
     storage::{
         names,
         tables::{Identity, account, count, member},
@@ -25,14 +27,25 @@ use crate::{
 
 pub async fn rename(account: &Account, name: &str) -> Result<()> {
     let mut change = AccountChange::begin(&account.app, account.row.identity()).await?;
-    change.check_owns_memberships("change your name").await?;
+    check_owns_memberships(&change, "change your name").await?;
     change.row.name = text::name("name", name)?;
     let summary = format!("Changed the name to {}", change.row.name);
     commit_everywhere(change, "name.changed", &summary, true).await.map(drop)
 }
 
+/// Uses a link that proves the address, or a new one.
+pub async fn confirm_address(account: &Account, token: &str) -> Result<Identity> {
+    match links::use_address_link(account, token).await? {
+        (change, Confirmed::SameAddress) => change.commit("address.verified", "Confirmed the address").await,
+        (change, Confirmed::NewAddress { previous }) => {
+            let summary = format!("Changed the address from {previous} to {}", change.row.email);
+            commit_everywhere(change, "address.changed", &summary, false).await
+        }
+    }
+}
+
 /// Commits, and copies the address, and with `renamed` the name, to each membership.
-pub(super) async fn commit_everywhere(
+async fn commit_everywhere(
     change: AccountChange,
     kind: &str,
     summary: &str,
@@ -76,7 +89,7 @@ pub(super) async fn commit_everywhere(
 /// left without an admin, nothing happens.
 pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result<()> {
     let change = begin_confirmed_change(account, client, password).await?;
-    change.check_owns_memberships("delete the account").await?;
+    check_owns_memberships(&change, "delete the account").await?;
     let memberships = change.memberships().await?;
     let AccountChange { app, mut db, row, .. } = change;
     for membership in memberships {
@@ -84,7 +97,7 @@ pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result
         let name = change.organization.name.clone();
         db = match count(&change.db, change.find(member::Entity)).await? {
             _ if membership.unclaimed => scim::detach(change).await?,
-            1 => organizations::erase(change).await?,
+            1 => settings::erase(change).await?,
             _ => members::depart(change).await.map_err(|error| match error {
                 Error::Refused(problem) => Problem::new(problem.kind, format!("{name}: {problem}")).into(),
                 failure => failure,
@@ -95,12 +108,10 @@ pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result
     app.commit(db).await
 }
 
-impl AccountChange {
-    /// An imported membership was meant for the owner of the address, whoever has registered it.
-    async fn check_owns_memberships(&self, to: &str) -> Result<()> {
-        if self.memberships().await?.iter().any(|member| member.imported) {
-            check_verified(&self.app, &self.row, to)?;
-        }
-        Ok(())
+/// An imported membership was meant for the owner of the address, whoever has registered it.
+async fn check_owns_memberships(change: &AccountChange, to: &str) -> Result<()> {
+    if change.memberships().await?.iter().any(|member| member.imported) {
+        check_verified(&change.app, &change.row, to)?;
     }
+    Ok(())
 }

@@ -14,7 +14,11 @@ use wardroom_domain::{
 
 use super::format::{self, CustomPrivilege, FORMAT, RoleEntry, read_book, write_book};
 use crate::{
-    Actor, Result, kernel::audit::Event, landscape::shapes, overview::uploads::Prepared, storage::files,
+    Actor, Result,
+    kernel::{audit::Event, importer::Prepared},
+    landscape::shapes,
+    organization::roles,
+    storage::files,
 };
 
 #[derive(Serialize, Deserialize)]
@@ -84,7 +88,7 @@ pub(crate) async fn prepare(actor: &Actor, bytes: &[u8]) -> Result<Prepared> {
     let event = Event::new("data_model.uploaded", "Uploaded the data model")
         .before(json!(file(&before, shapes_before)))
         .after(json!(file(&after, shapes_after)));
-    change.save_roles(after).await?;
+    roles::save_book(&mut change, after).await?;
     let report = Report { rows, effects: change.effects().await?, ..Report::default() };
     Ok(Prepared { change, event, report })
 }

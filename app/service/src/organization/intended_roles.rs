@@ -20,8 +20,7 @@ use crate::{
     kernel::{access, audit::Event, change::Change, load},
     organization::{
         groups::{self, Catalogue},
-        members::{self, Intention, TimedRole, intentions},
-        memberships,
+        memberships::{self, Intention, TimedRole, intentions},
     },
     storage::tables::{matching, member},
 };
@@ -144,7 +143,7 @@ async fn decidable(actor: &Actor, members: Select<member::Entity>) -> Result<(Ve
     Ok((judged.into_iter().flatten().collect(), catalogue))
 }
 
-pub(super) async fn open(actor: &Actor, search: &str) -> Result<Vec<Task>> {
+pub(crate) async fn open(actor: &Actor, search: &str) -> Result<Vec<Task>> {
     let found = waiting(actor).filter(matching(member::Column::SearchText, search)?).limit(OFFERED);
     let (open, catalogue) = decidable(actor, found).await?;
     Ok(open.iter().map(|open| open.task(actor, &catalogue)).collect())
@@ -157,7 +156,7 @@ pub(crate) async fn task_about(actor: &Actor, member: &member::Model) -> Result<
 }
 
 /// All that the actor can decide, by the role that was intended.
-pub(super) async fn summary(actor: &Actor) -> Result<Vec<Waiting>> {
+pub(crate) async fn summary(actor: &Actor) -> Result<Vec<Waiting>> {
     let mut by_role: BTreeMap<String, Waiting> = BTreeMap::new();
     for open in decidable(actor, waiting(actor)).await?.0 {
         let role = actor.book().reference(open.key());
@@ -221,9 +220,9 @@ async fn settle(
             open.roles.iter().for_each(|role| roles.entry(role).or_default().push(open.member.id));
             open.groups.iter().for_each(|&group| joins.entry(group).or_default().push(open.member.id));
         }
-        members::unassign(change, &editors, EDITOR).await?;
+        memberships::unassign(change, &editors, EDITOR).await?;
         for (role, members) in roles {
-            members::assign(change, &members, &role.key, role.ends).await?;
+            memberships::assign(change, &members, &role.key, role.ends).await?;
         }
         for (group, members) in joins {
             groups::enrol(change, group, &members).await?;
@@ -241,7 +240,7 @@ async fn settle(
         _ if open.len() == 1 => format!("what was intended: {}", text::list(&all, "and")),
         _ => "the roles and groups intended for each".to_owned(),
     };
-    let (who, editor) = (members::in_words(&rows), change.book().reference(EDITOR).name);
+    let (who, editor) = (memberships::in_words(&rows), change.book().reference(EDITOR).name);
     let (kind, mut summary) = match editors.len() {
         _ if !give => ("member.intention_dismissed", format!("Did not give {who} {what}")),
         0 => ("member.roles_changed", format!("Gave {who} {what}")),

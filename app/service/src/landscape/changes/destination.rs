@@ -1,19 +1,13 @@
-//! The repository holds the current state. Pages read it from Wardroom's own tables, which either
-//! are the repository or mirror an outside one. Writing goes through [`Repository`] alone.
+//! Where a commit goes: into Wardroom’s own tables, or into an outside repository that they mirror.
 
-mod state;
-mod writing;
-
-pub(crate) use state::{dependencies_of, dependency_id, item_row, load_items, revision, search_text};
 use std::collections::HashMap;
 use uuid::Uuid;
 use wardroom_domain::changes::CommitState;
-pub(crate) use writing::{Credit, record};
 
+use super::{ChangeSet, Credit, Entry, record};
 use crate::{
     Actor, Result,
-    kernel::tenant::Tenant,
-    landscape::changes::{ChangeSet, Entry},
+    kernel::{extensions::BoxFuture, tenant::Tenant},
     storage::tables::commit,
 };
 
@@ -48,8 +42,14 @@ pub(crate) trait Repository: Send + Sync {
     ) -> Result<()>;
 }
 
-pub(crate) async fn of(tenant: &Tenant) -> Result<Box<dyn Repository>> {
-    Ok(crate::integrations::servicenow::repository(tenant).await?.unwrap_or_else(|| Box::new(Embedded)))
+/// Finds the outside repository that an organization is connected to, if there is one.
+pub(crate) struct ExternalRepository(pub for<'a> fn(&'a Tenant) -> BoxFuture<'a, Result<Connected>>);
+
+type Connected = Option<Box<dyn Repository>>;
+
+pub(crate) async fn repository_of(tenant: &Tenant) -> Result<Box<dyn Repository>> {
+    let external = tenant.app.extension::<ExternalRepository>()?.0(tenant).await?;
+    Ok(external.unwrap_or_else(|| Box::new(Embedded)))
 }
 
 /// Wardroom's own tables. A commit is all or nothing.

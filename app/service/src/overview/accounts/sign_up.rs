@@ -6,16 +6,14 @@ use wardroom_domain::{
     text,
 };
 
-use super::{
-    change::record,
-    throttle::{Throttle, network},
-};
 use crate::{
     Result, Wardroom,
-    overview::{
-        mail::{self, Letter},
-        organizations,
+    identity::{
+        accounts::{self, Hasher},
+        throttle::{Throttle, network},
     },
+    kernel::outbox::{self, Letter},
+    overview::organizations,
     storage::tables::{Identity, account, insert_new},
 };
 
@@ -37,18 +35,19 @@ pub async fn sign_up(app: &Wardroom, client: IpAddr, form: SignUp<'_>) -> Result
         .attempt(app)
         .await?;
 
-    let password_hash =
-        Some(app.hasher().hash_new(form.password, &[&name, email.as_str(), &organization]).await?);
+    let password_hash = Some(
+        app.extension::<Hasher>()?.hash_new(form.password, &[&name, email.as_str(), &organization]).await?,
+    );
     let account = account::Model { password_hash, ..account::Model::new(&email, &name, app.now()) };
     let db = app.database().begin().await?;
     if insert_new(&db, std::slice::from_ref(&account), &[account::Column::Email]).await? == 0 {
         let taken = Problem::conflict("This address already has an account.");
         return Err(taken.at("email").with_remedy("Sign in, or reset its password", "/login").into());
     }
-    record(&db, account.id, app.now(), "account.created", "Signed up").await?;
+    accounts::record(&db, account.id, app.now(), "account.created", "Signed up").await?;
     if app.settings().verify_addresses {
         let letter = Letter::VerifyAddress { identity: account.identity() };
-        mail::queue(&db, None, app.now(), vec![(account.email.clone(), letter)]).await?;
+        outbox::queue(&db, None, app.now(), vec![(account.email.clone(), letter)]).await?;
     }
     let slug = organizations::found(app, db, &account, &organization).await?;
     Ok((account.identity(), slug))

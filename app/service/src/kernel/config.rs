@@ -1,0 +1,83 @@
+//! What the operator has set, and the clock.
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicI64, Ordering},
+    },
+    time::{Duration, SystemTime, UNIX_EPOCH},
+};
+
+use wardroom_domain::{Problem, Timestamp, plans::Plans};
+
+use crate::{Result, SecretKey};
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// Where people reach the site, without a trailing slash. Links in mail start with it.
+    pub public_url: String,
+    pub plans: Plans,
+    /// Anyone may found an organization.
+    pub sign_up_open: bool,
+    /// From one network address.
+    pub sign_ups_per_hour: u32,
+    /// For each organization and for each account; `None` for no limit.
+    pub invitations_per_day: Option<u32>,
+    /// For each API token, on each instance.
+    pub requests_per_minute: u32,
+    /// Mail reaches people, so addresses are to be confirmed.
+    pub verify_addresses: bool,
+    /// Only the operator changes plans.
+    pub plan_changes_reserved: bool,
+    /// Needed for authenticator apps and connections.
+    pub secret_key: Option<SecretKey>,
+    /// Hosts that tenants' URLs may name although they are not public.
+    pub allowed_hosts: Vec<String>,
+    /// For a request to such a URL. ServiceNow itself gives up after 60 seconds.
+    pub outbound_timeout: Duration,
+    pub clock: Clock,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            public_url: "http://127.0.0.1:3000".to_owned(),
+            plans: Plans::default(),
+            sign_up_open: true,
+            sign_ups_per_hour: 60,
+            invitations_per_day: Some(500),
+            requests_per_minute: 60_000,
+            verify_addresses: false,
+            plan_changes_reserved: false,
+            secret_key: None,
+            allowed_hosts: Vec::new(),
+            outbound_timeout: Duration::from_secs(70),
+            clock: Clock::default(),
+        }
+    }
+}
+
+impl Settings {
+    pub fn check_sign_up_open(&self) -> Result<(), Problem> {
+        if self.sign_up_open {
+            return Ok(());
+        }
+        let message = "This site takes no new organizations. Ask an admin of yours for an invitation.";
+        Err(Problem::forbidden(message).with_remedy("Sign in", "/login"))
+    }
+}
+
+/// The system's time, which tests can move forward.
+#[derive(Clone, Debug, Default)]
+pub struct Clock(Arc<AtomicI64>);
+
+impl Clock {
+    pub fn now(&self) -> Timestamp {
+        let seconds = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs());
+        Timestamp(seconds.cast_signed()).plus(self.0.load(Ordering::Relaxed))
+    }
+
+    pub fn advance(&self, seconds: i64) {
+        self.0.fetch_add(seconds, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,28 @@
+//! What an upload leaves behind between its preview and its being applied.
+
+use wardroom_domain::{
+    items::MatchingForm,
+    uploads::{ReadingForm, Report},
+};
+
+use crate::{
+    Result,
+    kernel::{audit::Event, change::Change},
+    storage::tables::upload,
+};
+
+/// A file's changes, made but not committed.
+pub(crate) struct Prepared {
+    pub change: Change,
+    pub event: Event,
+    pub report: Report,
+}
+
+/// An upload from before an upgrade has a [`MatchingForm`] there, or nothing.
+pub(crate) fn stored_form(row: &upload::Model) -> Result<ReadingForm> {
+    Ok(match serde_json::from_str::<MatchingForm>(&row.matching) {
+        Ok(earlier) => earlier.into(),
+        Err(_) if row.matching.is_empty() => ReadingForm::default(),
+        Err(_) => serde_json::from_str(&row.matching)?,
+    })
+}

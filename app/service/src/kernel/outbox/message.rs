@@ -1,0 +1,66 @@
+//! What a mail is to say. The outbox stores this and not the finished mail, so that it never holds a working link.
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+use wardroom_domain::{Timestamp, sharing::Level};
+
+use crate::storage::tables::Identity;
+
+/// Stored as JSON: a variant or field that was released must stay readable.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub(crate) enum Letter {
+    Invitation {
+        invitation: Uuid,
+        organization: String,
+        inviter: String,
+        inviter_email: String,
+        role: String,
+        expires: Timestamp,
+        /// Of the membership.
+        #[serde(default)]
+        ends: Option<Timestamp>,
+    },
+    VerifyAddress {
+        identity: Identity,
+    },
+    ChangeAddress {
+        identity: Identity,
+    },
+    PasswordReset,
+    Shared {
+        organization: String,
+        sharer: String,
+        node: String,
+        with: String,
+        level: Level,
+        ends: Option<Timestamp>,
+        path: String,
+    },
+    Ending {
+        organization: String,
+        what: String,
+        ends: Timestamp,
+        path: String,
+    },
+    /// Changes were submitted, or decided on.
+    Submission {
+        organization: String,
+        subject: String,
+        text: String,
+        path: String,
+    },
+    /// Something happened to the account's credentials.
+    Alert {
+        what_happened: String,
+    },
+}
+
+impl Letter {
+    pub(super) fn invitation(&self) -> Option<Uuid> {
+        match self {
+            Self::Invitation { invitation, .. } => Some(*invitation),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Mail that waits to be sent. A use case queues it in its own transaction, and `overview::mail` sends it.
+mod message;
+
+use std::collections::HashMap;
+
+pub(crate) use message::Letter;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select};
+use uuid::Uuid;
+use wardroom_domain::{Timestamp, invitations::Delivery};
+
+use crate::{
+    Result,
+    kernel::tenant::Tenant,
+    storage::{
+        database::Connection,
+        tables::{insert, mail, new_id},
+    },
+};
+
+pub(crate) const QUEUED: &str = "queued";
+
+pub(crate) const SENT: &str = "sent";
+
+pub(crate) const FAILED: &str = "failed";
+
+pub(crate) const CANCELLED: &str = "cancelled";
+
+pub(crate) async fn queue(
+    db: &Connection,
+    organization_id: Option<Uuid>,
+    now: Timestamp,
+    letters: Vec<(String, Letter)>,
+) -> Result<()> {
+    let row = |(recipient, letter): (String, Letter)| {
+        Ok(mail::Model {
+            id: new_id(),
+            organization_id,
+            invitation_id: letter.invitation(),
+            recipient,
+            letter: serde_json::to_string(&letter)?,
+            state: QUEUED.to_owned(),
+            attempts: 0,
+            next_attempt_at: now.0,
+            last_error: None,
+            created_at: now.0,
+        })
+    };
+    let rows =
+        letters.into_iter().filter(|(to, _)| !is_undeliverable(to)).map(row).collect::<Result<Vec<_>>>()?;
+    insert(db, &rows).await
+}
+
+/// As is the address of a member for whom a directory has given none.
+pub(crate) fn is_undeliverable(address: &str) -> bool {
+    address.ends_with("@no-address.invalid")
+}
+
+/// Of the mail of each of these invitations.
+pub(crate) async fn deliveries(tenant: &Tenant, invitations: Vec<Uuid>) -> Result<HashMap<Uuid, Delivery>> {
+    let rows =
+        of_tenant(tenant).filter(mail::Column::InvitationId.is_in(invitations)).all(&tenant.db).await?;
+    Ok(rows.iter().filter_map(|row| Some((row.invitation_id?, delivery(row)))).collect())
+}
+
+pub(crate) fn of_tenant(tenant: &Tenant) -> Select<mail::Entity> {
+    mail::Entity::find().filter(mail::Column::OrganizationId.eq(tenant.id()))
+}
+
+pub(crate) fn delivery(row: &mail::Model) -> Delivery {
+    match (row.state.as_str(), row.last_error.clone()) {
+        (SENT, _) => Delivery::Sent,
+        (QUEUED, None) => Delivery::Queued,
+        (QUEUED, Some(reason)) => Delivery::Retrying(reason),
+        (_, reason) => Delivery::Failed(reason.unwrap_or_default()),
+    }
+}

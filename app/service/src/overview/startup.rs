@@ -1,0 +1,21 @@
+//! Putting the application together: the one place where upper floors hand their parts to the kernel.
+
+use crate::{
+    Location, Result, Settings, Wardroom,
+    identity::accounts::Hasher,
+    integrations::{api_tokens::Rates, servicenow},
+    kernel::{change::BeforeCommit, extensions::Extensions},
+    landscape::changes::ExternalRepository,
+    organization::plans,
+};
+
+pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Wardroom> {
+    let extensions = Extensions::default()
+        .with(Hasher::new())
+        .with(Rates::default())
+        .with(BeforeCommit(|tenant, summary| Box::pin(plans::update_ledger(tenant, summary))))
+        .with(ExternalRepository(|tenant| Box::pin(servicenow::repository(tenant))));
+    let app = Wardroom::connect(location, settings, extensions).await?;
+    super::name_refresh::refresh(&app).await?;
+    Ok(app)
+}
