@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     access::GroupRef,
-    members::Person,
     paging::Page,
+    person::Person,
     roles::{RoleChoice, RoleRef},
 };
 

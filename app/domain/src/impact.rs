@@ -1,58 +1,12 @@
 //! Who gains and who loses what: the answer to "what will this change do?".
 
-use std::collections::BTreeMap;
-
-use serde::{Deserialize, Serialize};
-
+pub use crate::problem::{Difference, Effect, Impact};
 use crate::{
     Timestamp,
     access::{Grant, Subject, access, access_ends},
     privileges::{Privilege, PrivilegeSet},
     sharing::NodeFacts,
 };
-
-/// People named for each effect; the rest are counted.
-const NAMED: usize = 12;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Difference {
-    pub gains: Vec<String>,
-    pub loses: Vec<String>,
-}
-
-/// One difference, and everyone for whom it is the same.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Effect {
-    pub difference: Difference,
-    pub people: Vec<String>,
-    pub count: u64,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Impact {
-    pub effects: Vec<Effect>,
-    /// Sent back to confirm. If the effects have changed by then, it no longer matches.
-    pub digest: String,
-}
-
-impl Effect {
-    /// Groups people by what happens to them, the largest group first.
-    pub fn group(people: impl IntoIterator<Item = (String, Difference)>) -> Vec<Self> {
-        let mut groups: BTreeMap<Difference, Vec<String>> = BTreeMap::new();
-        for (name, difference) in people {
-            groups.entry(difference).or_default().push(name);
-        }
-        let effect = |(difference, mut people): (Difference, Vec<String>)| {
-            let count = people.len() as u64;
-            people.sort();
-            people.truncate(NAMED);
-            Self { difference, people, count }
-        };
-        let mut effects: Vec<Self> = groups.into_iter().map(effect).collect();
-        effects.sort_by_key(|effect| std::cmp::Reverse(effect.count));
-        effects
-    }
-}
 
 /// How long something is held: not at all, until a moment, or for good.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,71 +40,64 @@ impl Difference {
     pub fn is_empty(&self) -> bool {
         self.gains.is_empty() && self.loses.is_empty()
     }
+}
 
-    /// The privileges that differ between two states of a member. `None` is a member who is gone.
-    pub fn of_privileges(before: &Subject, after: Option<&Subject>, now: Timestamp) -> Self {
-        if let Some(after) = after.filter(|after| before.is_suspended(now) && after.is_suspended(now)) {
-            let mut dormant = Self::of_privileges(&before.restored(), Some(&after.restored()), now);
-            dormant.gains.iter_mut().chain(&mut dormant.loses).for_each(|right| *right += ", once restored");
-            return dormant;
-        }
-        let mut difference = Self::default();
-        let admin = |subject| Held::through(subject, now, |grant| grant.is_admin);
-        difference.note(admin(Some(before)), admin(after), || "Being an admin".to_owned());
-
-        let (had, has) =
-            (before.privileges(now), after.map(|after| after.privileges(now)).unwrap_or_default());
-        let mut either = had.clone();
-        either.add(&has);
-        for key in either.keys() {
-            let held = |subject, in_effect: &PrivilegeSet| {
-                Held::through(subject, now, |grant| {
-                    in_effect.contains_key(key) && grant.privileges.contains_key(key)
-                })
-            };
-            let label = || Privilege::from_key(key).map_or(key, |privilege| privilege.label()).to_owned();
-            difference.note(held(Some(before), &had), held(after, &has), label);
-        }
-        difference
+/// The privileges that differ between two states of a member. `None` is a member who is gone.
+pub fn of_privileges(before: &Subject, after: Option<&Subject>, now: Timestamp) -> Difference {
+    if let Some(after) = after.filter(|after| before.is_suspended(now) && after.is_suspended(now)) {
+        let mut dormant = of_privileges(&before.restored(), Some(&after.restored()), now);
+        dormant.gains.iter_mut().chain(&mut dormant.loses).for_each(|right| *right += ", once restored");
+        return dormant;
     }
+    let mut difference = Difference::default();
+    let admin = |subject| Held::through(subject, now, |grant| grant.is_admin);
+    note(&mut difference, admin(Some(before)), admin(after), || "Being an admin".to_owned());
 
-    /// How a member's level on one node differs, with `@` where [`Self::add_at`] names the node.
-    pub fn of_level(
-        before: (&Subject, &[NodeFacts]),
-        after: Option<(&Subject, &[NodeFacts])>,
-        now: Timestamp,
-    ) -> Self {
-        let level = |(subject, path)| access(subject, path, now).and_then(|access| access.level);
-        let held = |state: Option<(&Subject, &[NodeFacts])>, level| match state
-            .map(|(subject, path)| access_ends(subject, path, level, now))
-        {
-            Some(ends) if now.is_before(ends) => Held::until(ends),
-            _ => Held::No,
+    let (had, has) = (before.privileges(now), after.map(|after| after.privileges(now)).unwrap_or_default());
+    let mut either = had.clone();
+    either.add(&has);
+    for key in either.keys() {
+        let held = |subject, in_effect: &PrivilegeSet| {
+            Held::through(subject, now, |grant| {
+                in_effect.contains_key(key) && grant.privileges.contains_key(key)
+            })
         };
-        let (was, is, mut difference) = (level(before), after.and_then(level), Self::default());
-        let keeps =
-            is.filter(|_| is < was).map(|left| format!(" (keeps {})", left.label())).unwrap_or_default();
-        if let Some(highest) = was.max(is) {
-            difference.note(held(Some(before), highest), held(after, highest), || {
-                format!("{} on @{keeps}", highest.label())
-            });
-        }
-        difference
+        let label = || Privilege::from_key(key).map_or(key, |privilege| privilege.label()).to_owned();
+        note(&mut difference, held(Some(before), &had), held(after, &has), label);
     }
+    difference
+}
 
-    pub fn add_at(&mut self, of_level: &Self, place: &str) {
-        self.gains.extend(of_level.gains.iter().map(|right| right.replacen('@', place, 1)));
-        self.loses.extend(of_level.loses.iter().map(|right| right.replacen('@', place, 1)));
+/// How a member's level on one node differs, with `@` where [`Difference::add_at`] names the node.
+pub fn of_level(
+    before: (&Subject, &[NodeFacts]),
+    after: Option<(&Subject, &[NodeFacts])>,
+    now: Timestamp,
+) -> Difference {
+    let level = |(subject, path)| access(subject, path, now).and_then(|access| access.level);
+    let held = |state: Option<(&Subject, &[NodeFacts])>, level| match state
+        .map(|(subject, path)| access_ends(subject, path, level, now))
+    {
+        Some(ends) if now.is_before(ends) => Held::until(ends),
+        _ => Held::No,
+    };
+    let (was, is, mut difference) = (level(before), after.and_then(level), Difference::default());
+    let keeps = is.filter(|_| is < was).map(|left| format!(" (keeps {})", left.label())).unwrap_or_default();
+    if let Some(highest) = was.max(is) {
+        note(&mut difference, held(Some(before), highest), held(after, highest), || {
+            format!("{} on @{keeps}", highest.label())
+        });
     }
+    difference
+}
 
-    fn note(&mut self, before: Held, after: Held, what: impl FnOnce() -> String) {
-        match (before, after) {
-            _ if before == after => {}
-            (_, Held::No) => self.loses.push(what()),
-            (_, Held::Until(ends)) if after < before => self.loses.push(format!("{} after {ends}", what())),
-            (_, Held::Until(ends)) => self.gains.push(format!("{} until {ends}", what())),
-            (Held::No, Held::ForGood) => self.gains.push(what()),
-            (_, Held::ForGood) => self.gains.push(format!("{} with no end", what())),
-        }
+fn note(difference: &mut Difference, before: Held, after: Held, what: impl FnOnce() -> String) {
+    match (before, after) {
+        _ if before == after => {}
+        (_, Held::No) => difference.loses.push(what()),
+        (_, Held::Until(ends)) if after < before => difference.loses.push(format!("{} after {ends}", what())),
+        (_, Held::Until(ends)) => difference.gains.push(format!("{} until {ends}", what())),
+        (Held::No, Held::ForGood) => difference.gains.push(what()),
+        (_, Held::ForGood) => difference.gains.push(format!("{} with no end", what())),
     }
 }

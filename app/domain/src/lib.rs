@@ -20,9 +20,11 @@ pub mod members;
 pub mod organizations;
 pub mod paging;
 pub mod paths;
+mod person;
 pub mod plans;
 pub mod privileges;
 mod problem;
+mod released;
 pub mod reviews;
 pub mod roles;
 pub mod shapes;
@@ -32,6 +34,7 @@ pub mod teamspaces;
 pub mod text;
 mod timestamp;
 pub mod uploads;
+mod values;
 
 pub use id::{
     AccountId, ChangeSetId, ColumnSetId, CommitId, GroupId, InvitationId, ItemId, MemberId, NodeId,

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+pub use crate::person::Person;
 use crate::{
-    MemberId, Timestamp,
+    Timestamp,
     access::{Grant, GroupRef, Subject},
     invitations::InvitationForm,
     paging::Page,
@@ -11,13 +12,6 @@ use crate::{
     roles::{RoleBook, RoleChoice, RoleRef},
     teamspaces::Reach,
 };
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Person {
-    pub id: MemberId,
-    pub name: String,
-    pub email: String,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct HeldRole {

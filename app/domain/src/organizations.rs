@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Problem, accounts::AccountSummary, members::Person, privileges::Privilege, text};
+pub use crate::accounts::OrganizationRef;
+use crate::{Problem, accounts::AccountSummary, person::Person, privileges::Privilege, text};
 
 pub const SLUG_LIMIT: usize = 63;
 
@@ -21,12 +22,6 @@ pub fn check_slug(field: &str, slug: &str) -> Result<(), Problem> {
             text::quoted(slug)
         ),
     ))
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct OrganizationRef {
-    pub slug: String,
-    pub name: String,
 }
 
 /// The entries of the sidebar.

@@ -3,8 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    RequestId, members::Person, paging::Page, reviews::ReviewRow, roles::RoleRef, sharing::Level,
-    teamspaces::NodeRef,
+    RequestId,
+    paging::Page,
+    person::Person,
+    reviews::ReviewRow,
+    roles::RoleRef,
+    sharing::{Level, NodeRef},
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,8 +4,7 @@ use super::{Access, Action, Grant, Permission, Subject, access};
 use crate::{
     Timestamp,
     privileges::Privilege,
-    sharing::{Level, NodeFacts, NodeKind},
-    teamspaces::Enforcement,
+    sharing::{Enforcement, Level, NodeFacts, NodeKind},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

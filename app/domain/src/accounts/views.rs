@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Timestamp, organizations::OrganizationRef};
+use crate::Timestamp;
 
 /// The signed-in person, as the shell and the account page show them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -97,6 +97,12 @@ pub fn device_name(user_agent: &str) -> String {
     };
     let browser = find(BROWSERS).unwrap_or("Unknown browser");
     find(SYSTEMS).map_or_else(|| browser.to_owned(), |system| format!("{browser} on {system}"))
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct OrganizationRef {
+    pub slug: String,
+    pub name: String,
 }
 
 #[cfg(test)]

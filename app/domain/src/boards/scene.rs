@@ -11,7 +11,7 @@ use crate::{
     changes::ChangeKind,
     items::{Dependency, Item, PlannedItem},
     shapes::ShapeBook,
-    teamspaces::NodeRef,
+    sharing::NodeRef,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -7,13 +7,13 @@ mod views;
 pub use planning::{Intent, plan_dependency, plan_item};
 use serde::{Deserialize, Serialize};
 pub use views::{
-    ChangeRow, ChangeSetPage, ChangeSetRow, Comment, CommitPage, CommitRow, CommitState, Diff, FieldDiff,
-    Overview, StepRow, StepState, SubmissionPage, SubmissionRow, SubmissionState,
+    ChangeRow, ChangeSetPage, ChangeSetRow, Comment, CommitPage, CommitRow, CommitState, Diff, Overview,
+    StepRow, StepState, SubmissionPage, SubmissionRow, SubmissionState,
 };
 
+pub use crate::items::{ChangeKind, FieldDiff};
 use crate::{
     ItemId,
-    choice::choices,
     items::{Item, PlannedItem, Values, value},
     shapes::NAME,
 };
@@ -21,22 +21,6 @@ use crate::{
 /// Proposals in one change set.
 pub const CHANGE_SET_LIMIT: u64 = 200_000;
 pub const APPROVER_LIMIT: usize = 20;
-
-choices!(
-    /// In the order in which a commit applies them.
-    ChangeKind "a kind of change" {
-    Create "create" "New",
-    Update "update" "Changed",
-    Link "link" "New dependency",
-    Unlink "unlink" "Dependency to remove",
-    Delete "delete" "To be deleted",
-});
-
-impl ChangeKind {
-    pub fn is_about_dependency(self) -> bool {
-        matches!(self, Self::Link | Self::Unlink)
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Proposal {

@@ -5,19 +5,9 @@ use uuid::Uuid;
 
 use super::ChangeKind;
 use crate::{
-    ChangeSetId, CommitId, SubmissionId, Timestamp, choice::choices, members::Person, paging::Page,
-    shapes::Look, teamspaces::NodeRef,
+    ChangeSetId, CommitId, SubmissionId, Timestamp, choice::choices, items::FieldDiff, paging::Page,
+    person::Person, shapes::Look, sharing::NodeRef,
 };
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct FieldDiff {
-    pub key: String,
-    pub label: String,
-    pub from: String,
-    pub to: String,
-    /// What the repository holds now, if that is a conflict.
-    pub conflict: Option<String>,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ChangeRow {

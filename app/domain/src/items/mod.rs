@@ -1,31 +1,20 @@
 //! The repository's content: items, and the dependencies between them.
 
-pub mod adornment;
-pub mod notation;
 mod views;
-
-use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 pub use views::{
-    Catalog, ColumnSet, ExportsPage, History, HistoryRow, ItemForm, ItemList, ItemPage, Matching,
+    Catalog, ColumnSet, ExportsPage, FieldDiff, History, HistoryRow, ItemForm, ItemList, ItemPage, Matching,
     MatchingForm, Neighbour, Rights,
 };
 
+pub use crate::values::{Values, adornment, notation, value};
 use crate::{
     ItemId, Problem,
-    changes::ChangeKind,
+    choice::choices,
     shapes::{NAME, ShapeBook},
     text,
 };
-
-/// By the key of their field. An item's name is among them.
-pub type Values = BTreeMap<String, String>;
-
-/// Empty if there is none.
-pub fn value<'a>(values: &'a Values, key: &str) -> &'a str {
-    values.get(key).map_or("", String::as_str)
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Item {
@@ -52,6 +41,22 @@ pub struct Dependency {
     /// The key of its relationship type.
     pub kind: String,
     pub target: ItemId,
+}
+
+choices!(
+    /// In the order in which a commit applies them.
+    ChangeKind "a kind of change" {
+    Create "create" "New",
+    Update "update" "Changed",
+    Link "link" "New dependency",
+    Unlink "unlink" "Dependency to remove",
+    Delete "delete" "To be deleted",
+});
+
+impl ChangeKind {
+    pub fn is_about_dependency(self) -> bool {
+        matches!(self, Self::Link | Self::Unlink)
+    }
 }
 
 /// An item as a change set would leave it.

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     ColumnSetId, ItemId, Timestamp,
-    changes::{ChangeKind, FieldDiff},
+    changes::ChangeKind,
     paging::Page,
     shapes::{Shape, ShapeBook},
 };
@@ -136,4 +136,14 @@ pub struct MatchingForm {
     /// What a column can be matched to, and the shapes, as key and label.
     pub targets: Vec<(String, String)>,
     pub shapes: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FieldDiff {
+    pub key: String,
+    pub label: String,
+    pub from: String,
+    pub to: String,
+    /// What the repository holds now, if that is a conflict.
+    pub conflict: Option<String>,
 }

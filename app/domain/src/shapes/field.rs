@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Problem,
     choice::choices,
-    items::notation::{self, Notation},
     text,
+    values::notation::{self, Notation},
 };
 
 /// The key under which an item's values hold its name.

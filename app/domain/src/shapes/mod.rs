@@ -12,7 +12,7 @@ pub use look::{Colour, Line, Look, Outline, Symbol};
 use serde::{Deserialize, Serialize};
 pub use views::{ShapePage, ShapesPage};
 
-use crate::{Problem, items::Values, text};
+use crate::{Problem, text, values::Values};
 
 /// Of shapes, of categories and of relationship types, each.
 pub const SHAPE_LIMIT: usize = 200;

@@ -135,3 +135,19 @@ pub struct NodeFacts {
     /// Counts on a teamspace only.
     pub enforcement: crate::teamspaces::Enforcement,
 }
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct NodeRef {
+    pub id: NodeId,
+    pub kind: NodeKind,
+    pub name: String,
+}
+
+/// The guidelines that decisions take into account.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Enforcement {
+    /// Sharing a board needs Admin rather than Editor.
+    pub only_admins_share: bool,
+    /// Nobody commits by hand; changes reach the repository by approval only.
+    pub approval_required: bool,
+}

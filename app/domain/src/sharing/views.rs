@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Level;
-use crate::{InvitationId, ShareId, Timestamp, paging::Page, teamspaces::NodeRef};
+use super::{Level, NodeRef};
+use crate::{InvitationId, ShareId, Timestamp, paging::Page};
 
 /// A member or a group, as a picker offers them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

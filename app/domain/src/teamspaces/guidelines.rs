@@ -2,19 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Problem, text};
+use crate::{Problem, sharing::Enforcement, text};
 
 pub const GUIDELINES_LIMIT: usize = 10_000;
 pub const FORBIDDEN_WORD_LIMIT: usize = 200;
-
-/// The guidelines that decisions take into account.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Enforcement {
-    /// Sharing a board needs Admin rather than Editor.
-    pub only_admins_share: bool,
-    /// Nobody commits by hand; changes reach the repository by approval only.
-    pub approval_required: bool,
-}
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Guidelines {

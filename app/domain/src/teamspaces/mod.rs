@@ -2,24 +2,14 @@
 
 mod guidelines;
 
-pub use guidelines::{Enforcement, Guidelines};
+pub use guidelines::Guidelines;
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    NodeId, Timestamp,
-    paging::Page,
-    sharing::{Level, NodeKind},
-};
+pub use crate::sharing::{Enforcement, NodeRef};
+use crate::{Timestamp, paging::Page, sharing::Level};
 
 /// How long something can be restored from the trash.
 pub const TRASH_DAYS: i64 = 30;
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct NodeRef {
-    pub id: NodeId,
-    pub kind: NodeKind,
-    pub name: String,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NodeRow {

@@ -8,7 +8,7 @@ use uuid::Uuid;
 use wardroom_domain::{
     access::{Action, Subject},
     guards,
-    impact::{Difference, Effect},
+    impact::{self, Difference, Effect},
 };
 
 use super::{Author, Change};
@@ -134,12 +134,12 @@ impl Outcome<'_> {
         let mut digest = Sha256::new();
         let differences = self.watch.members.iter().filter_map(|(id, watched)| {
             let now_is = self.members.get(id);
-            let mut difference = Difference::of_privileges(&watched.before, now_is, viewer.now);
+            let mut difference = impact::of_privileges(&watched.before, now_is, viewer.now);
             // A node on which the same happens as on one above it goes without saying.
             let mut above: HashMap<Uuid, Difference> = HashMap::new();
             for (before, after, place) in &places {
                 let after = now_is.zip(after.map(|path| path.facts.as_slice()));
-                let here = Difference::of_level((&watched.before, &before.facts), after, viewer.now);
+                let here = impact::of_level((&watched.before, &before.facts), after, viewer.now);
                 if here.is_empty() {
                     continue;
                 }

@@ -1,10 +1,11 @@
 //! Why a request was refused, in words for the person who made it.
 
+mod impact;
+
 use std::fmt;
 
+pub use impact::{Difference, Effect, Impact};
 use serde::{Deserialize, Serialize};
-
-use crate::impact::Impact;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ProblemKind {

@@ -1,0 +1,56 @@
+//! What a change that waits to be confirmed would do to people’s rights.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// People named for each effect; the rest are counted.
+const NAMED: usize = 12;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Difference {
+    pub gains: Vec<String>,
+    pub loses: Vec<String>,
+}
+
+/// One difference, and everyone for whom it is the same.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Effect {
+    pub difference: Difference,
+    pub people: Vec<String>,
+    pub count: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Impact {
+    pub effects: Vec<Effect>,
+    /// Sent back to confirm. If the effects have changed by then, it no longer matches.
+    pub digest: String,
+}
+
+impl Effect {
+    /// Groups people by what happens to them, the largest group first.
+    pub fn group(people: impl IntoIterator<Item = (String, Difference)>) -> Vec<Self> {
+        let mut groups: BTreeMap<Difference, Vec<String>> = BTreeMap::new();
+        for (name, difference) in people {
+            groups.entry(difference).or_default().push(name);
+        }
+        let effect = |(difference, mut people): (Difference, Vec<String>)| {
+            let count = people.len() as u64;
+            people.sort();
+            people.truncate(NAMED);
+            Self { difference, people, count }
+        };
+        let mut effects: Vec<Self> = groups.into_iter().map(effect).collect();
+        effects.sort_by_key(|effect| std::cmp::Reverse(effect.count));
+        effects
+    }
+}
+
+impl Difference {
+    /// Adds a difference of levels, naming the node where that has `@`.
+    pub fn add_at(&mut self, of_level: &Self, place: &str) {
+        self.gains.extend(of_level.gains.iter().map(|right| right.replacen('@', place, 1)));
+        self.loses.extend(of_level.loses.iter().map(|right| right.replacen('@', place, 1)));
+    }
+}
