@@ -5,11 +5,12 @@
 
 pub mod access;
 pub mod accounts;
+pub mod api_tokens;
 pub mod audit;
 pub mod boards;
-pub mod changes;
+pub mod change_sets;
 mod choice;
-pub mod connections;
+pub mod data_model;
 pub mod groups;
 pub mod guards;
 mod id;
@@ -18,6 +19,7 @@ pub mod invitations;
 pub mod items;
 pub mod members;
 pub mod organizations;
+pub mod outbound;
 pub mod paging;
 pub mod paths;
 mod person;
@@ -27,8 +29,11 @@ mod problem;
 mod released;
 pub mod reviews;
 pub mod roles;
+pub mod scim;
+pub mod servicenow;
 pub mod shapes;
 pub mod sharing;
+pub mod sso;
 pub mod tasks;
 pub mod teamspaces;
 pub mod text;
@@ -42,3 +47,5 @@ pub use id::{
 };
 pub use problem::{Link, Problem, ProblemKind};
 pub use timestamp::Timestamp;
+
+pub use released::{changes, connections};

@@ -17,3 +17,20 @@ impl impact::Difference {
         impact::of_level(before, after, now)
     }
 }
+
+#[doc(hidden)]
+pub use crate::change_sets as changes;
+
+#[doc(hidden)]
+pub mod connections {
+    pub use crate::{api_tokens as tokens, outbound as addresses, outbound::SETTING_LIMIT, servicenow};
+
+    pub mod directory {
+        pub use crate::{scim::ScimPage, sso::*};
+    }
+}
+
+pub(crate) mod roles {
+    #[doc(hidden)]
+    pub use crate::data_model::DataModelPage;
+}

@@ -48,7 +48,7 @@ pub enum Task {
         wanted: Wanted,
     },
     Review(ReviewRow),
-    Approval(crate::changes::SubmissionRow),
+    Approval(crate::change_sets::SubmissionRow),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,6 +1,12 @@
 //! The crate's public paths: one module for each feature, whichever floors its parts are on.
+//!
+//! What is marked `doc(hidden)` is a name from an earlier release, kept so that programs written against that
+//! release still compile. Nothing in this repository uses those.
 
 use crate::{Actor, Location, Result, Settings, Wardroom};
+
+#[doc(hidden)]
+pub use self::{change_sets as changes, rest as feeds};
 
 pub mod access {
     pub use crate::overview::access::*;
@@ -33,16 +39,22 @@ pub mod boards {
     pub use crate::landscape::boards::*;
 }
 
-pub mod changes {
-    pub use crate::landscape::changes::*;
+pub mod change_sets {
+    pub use crate::landscape::change_sets::*;
+}
+
+pub mod data_model {
+    pub use crate::overview::data_model::*;
 }
 
 pub mod exchange {
+    #[doc(hidden)]
+    pub use super::data_model;
     pub use crate::overview::exchange::*;
 }
 
-pub mod feeds {
-    pub use crate::integrations::feeds::*;
+pub mod rest {
+    pub use crate::integrations::rest::*;
 }
 
 pub mod files {

@@ -11,8 +11,9 @@ use wardroom_domain::Problem;
 
 use crate::{
     accounts::RecoveryCodes,
+    api_tokens,
     areas::*,
-    connections, organizations,
+    organizations,
     page::{self, Session},
     prelude::*,
 };
@@ -47,7 +48,7 @@ pub fn App() -> impl IntoView {
             </Routes>
             <Toast />
             <RecoveryCodes />
-            <connections::NewToken />
+            <api_tokens::NewToken />
         </Router>
     }
     .into_any()

@@ -5,8 +5,9 @@ use leptos::wasm_split::{SplitLoaderError, wasm_split};
 use leptos_router::{Lazy, LazyRoute};
 
 use crate::{
-    access, accounts, audit, boards, changes, connections, groups, invitations, items, mail, members,
-    organizations, plans, prelude::*, reviews, roles, shapes, sharing, tasks, teamspaces, uploads,
+    access, accounts, api_tokens, audit, boards, change_sets, data_model, groups, invitations, items, mail,
+    members, organizations, plans, prelude::*, reviews, roles, scim, servicenow, shapes, sharing, sso, tasks,
+    teamspaces, uploads,
 };
 
 macro_rules! areas {
@@ -77,7 +78,7 @@ areas! {
         SignUpPage accounts::sign_up_page,
         SignInPage accounts::sign_in_page,
         SecondStepPage accounts::second_step_page,
-        FindProviderPage accounts::find_provider_page,
+        FindProviderPage sso::find_provider_page,
         ForgottenPage accounts::forgotten_page,
         LinkPage accounts::link_page,
         WelcomePage invitations::welcome_page,
@@ -104,7 +105,7 @@ areas! {
         RolePage roles::editor_page,
         MatrixPage roles::matrix_page,
         PrivilegesPage roles::privileges_page,
-        DataModelPage roles::data_model_page,
+        DataModelPage data_model::data_model_page,
         ExplorerPage access::explorer_page,
         WhyPage access::why_page,
         ReviewsPage reviews::list_page,
@@ -115,11 +116,11 @@ areas! {
         StatementPage plans::statement_page,
         AuditPage audit::log_page,
         MailPage mail::mail_page,
-        ServiceNowPage connections::servicenow_page,
-        OwnAccountPage connections::own_account_page,
-        TokensPage connections::tokens_page,
-        ScimPage connections::scim_page,
-        SsoPage connections::sso_page,
+        ServiceNowPage servicenow::settings_page,
+        OwnAccountPage servicenow::own_account_page,
+        TokensPage api_tokens::tokens_page,
+        ScimPage scim::scim_page,
+        SsoPage sso::settings_page,
     }
     library {
         ItemsPage items::list_page,
@@ -132,11 +133,11 @@ areas! {
         ShapePage shapes::shape_page,
         UploadItemsPage items::upload_page,
         UploadPage uploads::upload_page,
-        ChangesPage changes::overview_page,
-        ChangeSetPage changes::set_page,
-        SubmissionPage changes::submission_page,
-        CommitsPage changes::commits_page,
-        CommitPage changes::commit_page,
+        ChangesPage change_sets::overview_page,
+        ChangeSetPage change_sets::set_page,
+        SubmissionPage change_sets::submission_page,
+        CommitsPage change_sets::commits_page,
+        CommitPage change_sets::commit_page,
     }
     canvas {
         BoardPage boards::board_page,

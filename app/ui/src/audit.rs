@@ -37,7 +37,7 @@ fn log(place: &Place, AuditLog { events, head }: AuditLog) -> AnyView {
 
 fn row(AuditRow { sequence, at, actor, summary, changes }: AuditRow) -> AnyView {
     let change = |FieldChange { field, before, after }: FieldChange| {
-        view! { <dt>{field}</dt> <dd>{crate::changes::from_to(before, after)}</dd> }
+        view! { <dt>{field}</dt> <dd>{crate::change_sets::from_to(before, after)}</dd> }
     };
     let what = match changes.is_empty() {
         true => summary.into_any(),

@@ -8,13 +8,15 @@
 
 mod access;
 mod accounts;
+mod api_tokens;
 mod app;
 mod areas;
 mod audit;
 pub mod boards;
-mod changes;
+mod change_sets;
 mod components;
 mod connections;
+mod data_model;
 #[cfg(feature = "ssr")]
 pub mod demo;
 #[cfg(feature = "ssr")]
@@ -35,8 +37,11 @@ pub mod reference;
 pub mod reply;
 mod reviews;
 mod roles;
+mod scim;
+mod servicenow;
 mod shapes;
 mod sharing;
+mod sso;
 mod tasks;
 mod teamspaces;
 mod uploads;

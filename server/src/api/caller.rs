@@ -6,7 +6,7 @@ use axum::{
     extract::FromRequestParts,
     http::{header::AUTHORIZATION, request::Parts},
 };
-use wardroom_domain::{Problem, ProblemKind, connections::tokens::Scope};
+use wardroom_domain::{Problem, ProblemKind, api_tokens::Scope};
 use wardroom_service::{Actor, api_tokens};
 
 use super::errors::Refusal;

@@ -3,7 +3,7 @@ use std::{io::Write, path::PathBuf};
 use anyhow::Result;
 use clap::{Args, Subcommand};
 use wardroom_domain::uploads::{FILE_LIMIT, Holds, Reading};
-use wardroom_service::{Actor, Wardroom, changes, items};
+use wardroom_service::{Actor, Wardroom, change_sets, items};
 
 use super::{
     reading, report,
@@ -93,7 +93,7 @@ impl Command {
                 )
             }
             Self::Commit(member) => {
-                let commit = changes::commit_draft(&member.actor(app).await?).await?;
+                let commit = change_sets::commit_draft(&member.actor(app).await?).await?;
                 println!(
                     "{}",
                     commit

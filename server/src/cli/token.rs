@@ -1,6 +1,6 @@
 use anyhow::Result;
 use clap::Subcommand;
-use wardroom_domain::connections::tokens::{Scope, USUAL_DAYS};
+use wardroom_domain::api_tokens::{Scope, USUAL_DAYS};
 use wardroom_service::{
     Actor,
     api_tokens::{self, NewToken},

@@ -7,14 +7,14 @@ use uuid::Uuid;
 use wardroom_domain::{
     ChangeSetId, ItemId, NodeId, Problem,
     boards::{Edit, Element, ElementKind, Indicator, Rect, Step, arrange},
-    changes::Intent,
+    change_sets::Intent,
     items::{Dependency, Item, Values},
     paging::Listing,
     shapes::NAME,
 };
 use wardroom_service::{
     Actor, Result, Wardroom, boards,
-    changes::{self, Selection},
+    change_sets::{self, Selection},
     items, teamspaces,
 };
 
@@ -71,7 +71,7 @@ pub async fn draw(app: &Wardroom, committer: &Actor) -> Result<()> {
         Names(listed.iter().map(|planned| (planned.item.name().to_owned(), planned.item.id)).collect());
     let network = find(committer, "Network target state").await?;
     save(committer, network, names.proposals(&sample.dependencies, Intent::Link)?).await?;
-    changes::commit(committer, ChangeSetId(network.0), 1, Selection::All).await?;
+    change_sets::commit(committer, ChangeSetId(network.0), 1, Selection::All).await?;
 
     let as_member = async |name: &str| {
         Actor::impersonate_as_operator(app, super::SLUG, &format!("{name}@harborline.example")).await

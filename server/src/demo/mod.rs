@@ -3,7 +3,7 @@
 mod boards;
 
 use wardroom_domain::Timestamp;
-use wardroom_service::{Actor, Result, Wardroom, changes, exchange, items};
+use wardroom_service::{Actor, Result, Wardroom, change_sets, exchange, items};
 use wardroom_ui::demo::Persona;
 
 pub const SLUG: &str = "harborline";
@@ -43,6 +43,6 @@ pub async fn populate(app: &Wardroom) -> Result<()> {
     exchange::import_as_operator(app, file.as_bytes()).await?;
     let committer = Actor::impersonate_as_operator(app, SLUG, "elif@harborline.example").await?;
     items::upload::import(&committer, include_bytes!("items.csv").into(), Default::default(), false).await?;
-    changes::commit_draft(&committer).await?;
+    change_sets::commit_draft(&committer).await?;
     boards::draw(app, &committer).await
 }

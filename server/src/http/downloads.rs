@@ -13,7 +13,7 @@ use axum::{
     routing::get,
 };
 use wardroom_domain::{ProblemKind, paging::Listing};
-use wardroom_service::{Actor, Result, access, audit, exchange::data_model, items, members, reviews};
+use wardroom_service::{Actor, Result, access, audit, data_model, items, members, reviews};
 use wardroom_ui::{reply::Failure, visit::Visit};
 
 use super::{Route, functions};

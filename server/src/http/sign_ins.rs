@@ -10,7 +10,7 @@ use tower_sessions::{
     session::{Id, Record},
     session_store::{Error, Result},
 };
-use wardroom_domain::{Timestamp, connections::directory::PASS_HOURS};
+use wardroom_domain::{Timestamp, sso::PASS_HOURS};
 use wardroom_service::{
     Wardroom,
     accounts::{

@@ -1,7 +1,7 @@
 //! The endpoints of connections to other systems.
 
-use wardroom_domain::{connections::servicenow::Method, items::Values};
-use wardroom_service::{changes, items, servicenow};
+use wardroom_domain::{items::Values, servicenow::Method};
+use wardroom_service::{change_sets, items, servicenow};
 use wardroom_testbed::servicenow::SECRET;
 
 use crate::{
@@ -67,7 +67,7 @@ async fn about_servicenow(site: &Served) -> Vec<Endpoint> {
     items::create(&committer, "server", Values::from([("name".to_owned(), "db-09".to_owned())]))
         .await
         .unwrap();
-    let commit = changes::commit_draft(&committer).await.unwrap().unwrap().id;
+    let commit = change_sets::commit_draft(&committer).await.unwrap().unwrap().id;
 
     vec![
         page("/o/{slug}/connections", MoreThanViewing, ""),

@@ -6,7 +6,7 @@ use wardroom_domain::{
     paging::Listing,
     uploads::UploadKind,
 };
-use wardroom_service::{Actor, changes, items, uploads};
+use wardroom_service::{Actor, change_sets, items, uploads};
 
 use crate::{
     browser::*,
@@ -23,7 +23,7 @@ async fn create(actor: &Actor, name: &str) -> ItemId {
 
 async fn draft(actor: &Actor) -> (ChangeSetId, i64) {
     let id = ChangeSetId(actor.member_id().0);
-    (id, changes::page(actor, id, &Listing::default()).await.unwrap().revision)
+    (id, change_sets::page(actor, id, &Listing::default()).await.unwrap().revision)
 }
 
 pub async fn all(site: &Served) -> Vec<Endpoint> {
@@ -39,7 +39,7 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
     }
     let admin = site.actor("admin").await;
     let (item, other) = (create(&admin, "Billing").await, create(&admin, "Payroll").await);
-    changes::commit_draft(&admin).await.unwrap();
+    change_sets::commit_draft(&admin).await.unwrap();
 
     let mut submissions = Vec::new();
     for name in ["lead", "editor", "guest"] {
@@ -47,7 +47,7 @@ pub async fn all(site: &Served) -> Vec<Endpoint> {
         create(&author, name).await;
         let (id, revision) = draft(&author).await;
         submissions.push(
-            changes::approval::submit(&author, id, revision, &["admin@acme.example".to_owned()], "")
+            change_sets::approval::submit(&author, id, revision, &["admin@acme.example".to_owned()], "")
                 .await
                 .unwrap(),
         );

@@ -1,7 +1,5 @@
 //! Stopping, logs, metrics, closing sign-up, backups, and what earlier releases stored.
 
-use std::path::Path;
-
 use rustix::process::Signal;
 use sha2::{Digest, Sha256};
 use tokio::io::AsyncWriteExt;

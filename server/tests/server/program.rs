@@ -1,7 +1,7 @@
 //! A program with a token.
 
 use axum::http::Request;
-pub use wardroom_domain::connections::tokens::Scope;
+pub use wardroom_domain::api_tokens::Scope;
 use wardroom_service::api_tokens::{self, NewToken};
 
 use crate::browser::*;

@@ -4,7 +4,7 @@
 use super::{Edit, Link, Scene};
 use crate::{
     ItemId, Problem,
-    changes::{ChangeKind, Intent, Proposal, foresee, plan_item},
+    change_sets::{ChangeKind, Intent, Proposal, foresee, plan_item},
     items::{Dependency, PlannedItem, Values, value},
 };
 

@@ -8,7 +8,7 @@ use uuid::Uuid;
 use super::{INDICATOR_LIMIT, Indicator, Rect};
 use crate::{
     ItemId, Problem,
-    changes::Intent,
+    change_sets::Intent,
     choice::choices,
     shapes::{Colour, ShapeBook},
     text,

@@ -8,7 +8,7 @@ use uuid::Uuid;
 use super::{Curve, Element, Indicator, Layout, Rect};
 use crate::{
     ItemId,
-    changes::ChangeKind,
+    change_sets::ChangeKind,
     items::{Dependency, Item, PlannedItem},
     shapes::ShapeBook,
     sharing::NodeRef,

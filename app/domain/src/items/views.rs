@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     ColumnSetId, ItemId, Timestamp,
-    changes::ChangeKind,
+    change_sets::ChangeKind,
     paging::Page,
     shapes::{Shape, ShapeBook},
 };

@@ -5,11 +5,10 @@ pub mod defaults;
 mod views;
 
 pub use book::RoleBook;
-pub use views::{
-    Cell, DataModelPage, Matrix, PrivilegeChoice, RoleChoice, RoleEditor, RoleList, RoleRef, RoleRow,
-};
+pub use views::{Cell, Matrix, PrivilegeChoice, RoleChoice, RoleEditor, RoleList, RoleRef, RoleRow};
 
 use crate::privileges::PrivilegeSet;
+pub use crate::released::roles::*;
 
 pub const ADMIN: &str = "admin";
 /// What every invited person starts with.

@@ -79,11 +79,3 @@ pub struct Matrix {
     /// With one cell for each role on the page.
     pub rows: Vec<(PrivilegeInfo, Vec<Cell>)>,
 }
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct DataModelPage {
-    pub roles: u64,
-    pub custom_privileges: u64,
-    pub can_download: bool,
-    pub can_upload: bool,
-}

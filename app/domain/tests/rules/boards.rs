@@ -4,7 +4,7 @@ use uuid::Uuid;
 use wardroom_domain::{
     ItemId,
     boards::*,
-    changes::{ChangeKind, Intent, foresee},
+    change_sets::{ChangeKind, Intent, foresee},
     items::{Dependency, Item, Values},
     shapes::{Colour, ShapeBook},
 };

@@ -7,7 +7,7 @@ use wardroom_domain::{Problem, ProblemKind, Timestamp, text};
 
 use crate::{
     Error, Result, Wardroom,
-    storage::{database::Connection, tokens},
+    storage::{crypto, database::Connection},
 };
 
 pub(crate) struct Throttle {
@@ -19,7 +19,7 @@ pub(crate) struct Throttle {
 impl Throttle {
     /// At most `attempts` in `minutes`, for whatever `key` stands for.
     pub fn new(key: &str, attempts: u32, minutes: u32) -> Self {
-        Self { key_hash: tokens::hash(key), attempts: attempts.into(), minutes: minutes.into() }
+        Self { key_hash: crypto::sha256_hex(key), attempts: attempts.into(), minutes: minutes.into() }
     }
 
     /// Counts first and checks after, so that parallel attempts cannot slip past together.

@@ -1,7 +1,7 @@
 //! The secrets with which Wardroom signs in to other systems.
 
 use uuid::Uuid;
-use wardroom_domain::{Problem, connections::SETTING_LIMIT};
+use wardroom_domain::{Problem, outbound::SETTING_LIMIT};
 
 use crate::{Error, Result, kernel::tenant::Tenant};
 

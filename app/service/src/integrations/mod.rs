@@ -2,7 +2,7 @@
 
 pub(crate) mod api_tokens;
 pub(crate) mod credentials;
-pub(crate) mod feeds;
+pub(crate) mod rest;
 pub(crate) mod scim;
 pub(crate) mod servicenow;
 pub(crate) mod sso;

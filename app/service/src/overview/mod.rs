@@ -2,6 +2,7 @@
 
 pub(crate) mod access;
 pub(crate) mod accounts;
+pub(crate) mod data_model;
 pub(crate) mod exchange;
 pub(crate) mod mail;
 pub(crate) mod name_refresh;

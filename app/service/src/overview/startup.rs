@@ -5,7 +5,7 @@ use crate::{
     identity::accounts::Hasher,
     integrations::{api_tokens::Rates, servicenow},
     kernel::{change::BeforeCommit, extensions::Extensions},
-    landscape::changes::ExternalRepository,
+    landscape::change_sets::ExternalRepository,
     organization::plans,
 };
 

@@ -15,17 +15,16 @@ use wardroom_domain::{
     uploads::{Reading, ReadingForm, Report, UploadKind, UploadPage},
 };
 
-use super::exchange::data_model;
+use super::data_model;
 use crate::{
     Actor, Error, Result, Wardroom,
     kernel::importer::{Prepared, stored_form},
     landscape::items,
     organization::members,
     storage::{
-        files,
+        crypto, files,
         names::Search,
         tables::{insert, new_id, upload},
-        tokens,
     },
 };
 
@@ -169,7 +168,7 @@ async fn preview(
 }
 
 fn digest(report: &str, row: &upload::Model) -> String {
-    tokens::hash(format!("{report}{}", row.matching))
+    crypto::sha256_hex(format!("{report}{}", row.matching))
 }
 
 /// The option `result` filters the rows.

@@ -1,5 +1,6 @@
 //! What knows nothing of organizations: the database and its tables, secrets, files, outbound HTTP.
 
+pub(crate) mod crypto;
 pub(crate) mod database;
 pub(crate) mod error;
 pub(crate) mod files;
@@ -7,4 +8,3 @@ pub(crate) mod names;
 pub(crate) mod outbound;
 pub(crate) mod secrets;
 pub(crate) mod tables;
-pub(crate) mod tokens;

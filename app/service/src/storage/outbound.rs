@@ -12,7 +12,7 @@ use reqwest::{
 use url::{Host, Url};
 use wardroom_domain::{
     Problem,
-    connections::{SETTING_LIMIT, addresses::is_public},
+    outbound::{SETTING_LIMIT, is_public},
     text,
 };
 

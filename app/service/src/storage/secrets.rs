@@ -8,7 +8,7 @@ use chacha20poly1305::{
 };
 use uuid::Uuid;
 
-use crate::{Error, Result, storage::tokens};
+use crate::{Error, Result, storage::crypto};
 
 const NONCE_BYTES: usize = 24;
 
@@ -18,7 +18,7 @@ pub struct SecretKey([u8; 32]);
 
 impl SecretKey {
     pub fn generate() -> Result<Self> {
-        tokens::random().map(Self)
+        crypto::random_bytes().map(Self)
     }
 
     pub fn to_hex(&self) -> String {
@@ -27,7 +27,7 @@ impl SecretKey {
 
     /// The result opens only for the same `owner`, so it cannot be copied to another row.
     pub(crate) fn seal(&self, owner: Uuid, secret: &[u8]) -> Result<String> {
-        let nonce = tokens::random::<NONCE_BYTES>()?;
+        let nonce = crypto::random_bytes::<NONCE_BYTES>()?;
         let sealed =
             self.cipher().encrypt(&XNonce::from(nonce), Payload { msg: secret, aad: owner.as_bytes() });
         Ok(hex::encode(nonce)

@@ -1,7 +1,7 @@
-use wardroom_domain::{SubmissionId, changes::SubmissionState, tasks::Task};
+use wardroom_domain::{SubmissionId, change_sets::SubmissionState, tasks::Task};
 use wardroom_service::{
     Actor, Result,
-    changes::approval::{approve, comment, reject, withdraw},
+    change_sets::approval::{approve, comment, reject, withdraw},
     tasks,
 };
 
@@ -9,7 +9,7 @@ use crate::landscape::*;
 
 async fn submit(actor: &Actor, to: &[&str]) -> Result<SubmissionId> {
     let to: Vec<String> = to.iter().map(|name| address(name)).collect();
-    changes::approval::submit(actor, draft_id(actor), draft(actor).await.revision, &to, "").await
+    change_sets::approval::submit(actor, draft_id(actor), draft(actor).await.revision, &to, "").await
 }
 
 #[apply(on_both_databases!)]
@@ -20,7 +20,7 @@ async fn a_submission_is_frozen_rejected_reworked_and_approved(backend: Backend)
     let first = submit(&editor, &["approver"]).await.unwrap();
     cast.refuses(items::delete(&editor, ticked(billing)), Conflict, "frozen").await;
     cast.refuses(
-        changes::commit(&cast.actor("committer").await, draft_id(&editor), 2, Selection::All),
+        change_sets::commit(&cast.actor("committer").await, draft_id(&editor), 2, Selection::All),
         Conflict,
         "frozen",
     )
@@ -38,7 +38,7 @@ async fn a_submission_is_frozen_rejected_reworked_and_approved(backend: Backend)
     assert_eq!(approve(&approver, second, "").await.unwrap(), commit);
     assert_eq!(cast.repository("owner").await, ["Bo Berg", "", "Ann"]);
 
-    let page = async |id| changes::submission_page(&editor, id, &Listing::default()).await.unwrap();
+    let page = async |id| change_sets::submission_page(&editor, id, &Listing::default()).await.unwrap();
     let (old, new) = (page(first).await, page(second).await);
     assert_eq!(
         (old.row.state, &*old.diff.rows.rows[0].fields[0].to, &*old.comments[0].text),
@@ -57,8 +57,9 @@ async fn nobody_approves_their_own_work_and_an_admin_alone_approves_nothing(back
     for name in ["both", "admin"] {
         cast.refuses(submit(&both, &[name]), Invalid, "is not an Approval User who can see").await;
     }
-    let by_another =
-        async |name| changes::approval::submit(&committer, draft_id(&both), 1, &[address(name)], "").await;
+    let by_another = async |name| {
+        change_sets::approval::submit(&committer, draft_id(&both), 1, &[address(name)], "").await
+    };
     cast.refuses(by_another("both"), Invalid, "had no hand in them").await;
     let id = by_another("approver").await.unwrap();
     cast.refuses(approve(&both, id, ""), Forbidden, "changes that you made").await;
@@ -110,7 +111,7 @@ async fn racing_approvals_withdrawals_and_commits_leave_one_result(backend: Back
             tokio::spawn(async move {
                 let outcome = match who {
                     "editor" => withdraw(&actor, id).await,
-                    "committer" => changes::commit(&actor, set, thawed, Selection::All).await.map(drop),
+                    "committer" => change_sets::commit(&actor, set, thawed, Selection::All).await.map(drop),
                     _ => approve(&actor, id, "").await.map(drop),
                 };
                 assert!(!matches!(outcome, Err(wardroom_service::Error::Failed(_))), "{outcome:?}");
@@ -122,7 +123,7 @@ async fn racing_approvals_withdrawals_and_commits_leave_one_result(backend: Back
             winners.extend(racer.await.unwrap());
         }
         winners.sort_unstable();
-        let state = changes::submission_page(&editor, id, &Listing::default()).await.unwrap().row.state;
+        let state = change_sets::submission_page(&editor, id, &Listing::default()).await.unwrap().row.state;
         let committed = cast.repository("name").await.iter().filter(|each| **each == name).count();
         let left = draft(&editor).await;
         match winners.as_slice() {
@@ -134,7 +135,7 @@ async fn racing_approvals_withdrawals_and_commits_leave_one_result(backend: Back
             }
             ["editor"] => {
                 assert_eq!((state, committed, left.diff.size), (SubmissionState::Withdrawn, 0, 1));
-                changes::discard(&editor, set, left.revision, Selection::All).await.unwrap();
+                change_sets::discard(&editor, set, left.revision, Selection::All).await.unwrap();
             }
             other => panic!("{other:?} all succeeded"),
         }
@@ -147,13 +148,15 @@ async fn approval_is_refused_once_a_deletion_reaches_further_or_the_submitter_is
     let (editor, approver, committer) =
         (cast.actor("editor").await, cast.actor("approver").await, cast.actor("committer").await);
     items::delete(&editor, ticked(payroll)).await.unwrap();
-    let id =
-        changes::approval::submit(&editor, draft_id(&editor), 1, &[address("approver")], "").await.unwrap();
+    let id = change_sets::approval::submit(&editor, draft_id(&editor), 1, &[address("approver")], "")
+        .await
+        .unwrap();
     items::link(&committer, payroll, "runs_on", false, "db-01").await.unwrap();
     commit_draft(&committer).await.unwrap();
-    cast.refuses(changes::approval::approve(&approver, id, ""), Conflict, "Payroll → Runs on → db-01").await;
+    cast.refuses(change_sets::approval::approve(&approver, id, ""), Conflict, "Payroll → Runs on → db-01")
+        .await;
     cast.bed.execute("UPDATE members SET suspended = true WHERE email = 'editor@acme.example'").await;
-    cast.refuses(changes::approval::approve(&approver, id, ""), Conflict, "may no longer submit").await;
+    cast.refuses(change_sets::approval::approve(&approver, id, ""), Conflict, "may no longer submit").await;
 }
 
 #[apply(on_both_databases!)]
@@ -161,10 +164,11 @@ async fn viewing_as_someone_opens_neither_their_draft_nor_their_submissions(back
     let cast = Cast::new(backend).await;
     let editor = cast.actor("editor").await;
     create(&editor, "Wiki").await;
-    let id =
-        changes::approval::submit(&editor, draft_id(&editor), 1, &[address("approver")], "").await.unwrap();
+    let id = change_sets::approval::submit(&editor, draft_id(&editor), 1, &[address("approver")], "")
+        .await
+        .unwrap();
     let onlooker = cast.actor("admin").await.viewing_as(editor.member_id()).await.unwrap();
     assert!(listed(&onlooker, Listing::default()).await.is_empty());
-    assert_refusal(changes::page(&onlooker, draft_id(&editor), &Listing::default()).await, Forbidden, "");
-    assert_refusal(changes::submission_page(&onlooker, id, &Listing::default()).await, NotFound, "");
+    assert_refusal(change_sets::page(&onlooker, draft_id(&editor), &Listing::default()).await, Forbidden, "");
+    assert_refusal(change_sets::submission_page(&onlooker, id, &Listing::default()).await, NotFound, "");
 }

@@ -2,11 +2,11 @@ use uuid::Uuid;
 use wardroom_domain::{
     NodeId,
     boards::*,
-    changes::Intent,
+    change_sets::Intent,
     items::{Dependency, Item, Values},
     teamspaces::Enforcement,
 };
-use wardroom_service::{Actor, Result, boards, changes::approval, members, teamspaces};
+use wardroom_service::{Actor, Result, boards, change_sets::approval, members, teamspaces};
 
 use crate::landscape::*;
 
@@ -223,7 +223,7 @@ async fn a_board_holds_5000_elements_and_a_discarded_item_frees_its_place(backen
         Conflict,
         "up to 5000 items, notes and frames",
     );
-    changes::discard(&editor, ChangeSetId(board.0), 1, Selection::All).await.unwrap();
+    change_sets::discard(&editor, ChangeSetId(board.0), 1, Selection::All).await.unwrap();
     save(&editor, board, vec![note(5_000, "")]).await.unwrap();
 }
 

@@ -7,16 +7,17 @@ async fn neither_an_admin_alone_nor_a_commit_user_without_editor_can_commit(back
     let Landscape { cast, .. } = Landscape::new(backend).await;
     let admin = cast.actor("admin").await;
     create(&admin, "Wiki").await;
-    cast.refuses(changes::commit_draft(&admin), Forbidden, "publish.items").await;
+    cast.refuses(change_sets::commit_draft(&admin), Forbidden, "publish.items").await;
     let half = cast.actor("commit.only").await;
-    cast.refuses(changes::commit_draft(&half), Forbidden, "edit.boards").await;
-    cast.refuses(changes::commit(&half, draft_id(&admin), 1, Selection::All), NotFound, "").await;
+    cast.refuses(change_sets::commit_draft(&half), Forbidden, "edit.boards").await;
+    cast.refuses(change_sets::commit(&half, draft_id(&admin), 1, Selection::All), NotFound, "").await;
     let board = ChangeSetId(cast.node("roadmap").await.0);
     for actor in [&admin, &half] {
-        cast.refuses(changes::commit(actor, board, 0, Selection::All), Forbidden, "").await;
+        cast.refuses(change_sets::commit(actor, board, 0, Selection::All), Forbidden, "").await;
     }
-    let commit =
-        changes::commit(&cast.actor("committer").await, draft_id(&admin), 1, Selection::All).await.unwrap();
+    let commit = change_sets::commit(&cast.actor("committer").await, draft_id(&admin), 1, Selection::All)
+        .await
+        .unwrap();
     assert_eq!((commit.applied, commit.approved_by), (1, None));
     assert_ne!(commit.proposed_by, commit.committed_by);
 }
@@ -33,15 +34,17 @@ async fn a_field_that_the_repository_changed_is_a_conflict_until_someone_resolve
     set(&first, payroll, "criticality", "Low").await;
     commit_draft(&first).await.unwrap();
 
-    cast.refuses(changes::commit_draft(&second), Conflict, "Billing: The repository has changed Owner").await;
+    cast.refuses(change_sets::commit_draft(&second), Conflict, "Billing: The repository has changed Owner")
+        .await;
     let page = draft(&second).await;
     let field = &page.diff.rows.rows[0].fields[0];
     assert_eq!(
         (page.diff.blocked, &*field.from, &*field.to, field.conflict.as_deref()),
         (1, "Ann", "Cy", Some("Bo"))
     );
-    let resolve =
-        async |seen| changes::resolve(&second, page.id, page.revision, billing.0, "owner", seen, false).await;
+    let resolve = async |seen| {
+        change_sets::resolve(&second, page.id, page.revision, billing.0, "owner", seen, false).await
+    };
     cast.refuses(resolve("Ann"), Conflict, "changed this field again").await;
     resolve("Bo").await.unwrap();
     commit_draft(&second).await.unwrap();
@@ -60,13 +63,13 @@ async fn a_dependency_needs_both_its_ends(backend: Backend) {
     let link = page.diff.rows.rows[1].subject;
     assert_eq!(page.diff.blocked, 0);
     cast.refuses(
-        changes::commit(&actor, page.id, page.revision, Selection::Only(vec![link])),
+        change_sets::commit(&actor, page.id, page.revision, Selection::Only(vec![link])),
         Conflict,
         "both its ends",
     )
     .await;
     assert_eq!(
-        changes::discard(&actor, page.id, page.revision, Selection::Only(vec![wiki.0])).await.unwrap(),
+        change_sets::discard(&actor, page.id, page.revision, Selection::Only(vec![wiki.0])).await.unwrap(),
         2
     );
     assert_eq!(draft(&actor).await.diff.size, 0);
@@ -95,7 +98,7 @@ async fn a_double_click_commits_once_and_a_stale_page_commits_nothing(backend: B
     let actor = cast.actor("committer").await;
     create(&actor, "Wiki").await;
     let seen = draft(&actor).await.revision;
-    let click = || changes::commit(&actor, draft_id(&actor), seen, Selection::All);
+    let click = || change_sets::commit(&actor, draft_id(&actor), seen, Selection::All);
     let (first, second) = tokio::join!(click(), click());
     assert_eq!(first.unwrap(), second.unwrap());
 
@@ -103,7 +106,7 @@ async fn a_double_click_commits_once_and_a_stale_page_commits_nothing(backend: B
     let seen = draft(&actor).await.revision;
     create(&actor, "Unseen").await;
     cast.refuses(
-        changes::commit(&actor, draft_id(&actor), seen, Selection::All),
+        change_sets::commit(&actor, draft_id(&actor), seen, Selection::All),
         Conflict,
         "no longer as you saw",
     )
@@ -130,8 +133,8 @@ async fn a_draft_outlives_its_member(backend: Backend) {
     create(&leaver, "Wiki").await;
     members::remove(&cast.actor("admin").await, leaver.member_id(), heir("")).await.unwrap();
     let committer = cast.actor("committer").await;
-    let sets = changes::overview(&committer, &Listing::default()).await.unwrap().sets.rows;
-    assert_eq!(changes::commit(&committer, sets[0].id, 1, Selection::All).await.unwrap().applied, 1);
+    let sets = change_sets::overview(&committer, &Listing::default()).await.unwrap().sets.rows;
+    assert_eq!(change_sets::commit(&committer, sets[0].id, 1, Selection::All).await.unwrap().applied, 1);
 }
 
 #[apply(on_both_databases!)]

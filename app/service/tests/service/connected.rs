@@ -3,8 +3,8 @@
 use std::ops::Deref;
 
 use wardroom_domain::{
-    changes::{CommitRow, CommitState},
-    connections::servicenow::{Connection, Method},
+    change_sets::{CommitRow, CommitState},
+    servicenow::{Connection, Method},
 };
 pub use wardroom_service::servicenow::{self, Credentials};
 use wardroom_service::{Actor, Settings};
@@ -69,7 +69,7 @@ impl Connected {
     }
 
     pub async fn last_commit(&self) -> CommitRow {
-        changes::commits(&self.actor("admin").await, &Listing::default()).await.unwrap().rows.remove(0)
+        change_sets::commits(&self.actor("admin").await, &Listing::default()).await.unwrap().rows.remove(0)
     }
 
     /// Commits the member's draft, and waits for that. Returns how many changes were applied and refused.

@@ -79,7 +79,7 @@ async fn the_list_shows_ones_own_draft_and_nobody_elses(backend: Backend) {
         ["Payroll", "db-01", "Billing"]
     );
     assert_refusal(items::page(&lead, wiki, &Listing::default()).await, NotFound, "");
-    assert_refusal(changes::page(&lead, draft_id(&editor), &Listing::default()).await, NotFound, "");
+    assert_refusal(change_sets::page(&lead, draft_id(&editor), &Listing::default()).await, NotFound, "");
     let catalog = items::catalog(&editor, &applications()).await.unwrap().items.unwrap();
     assert_eq!(catalog.rows.iter().map(|row| row.item.name()).collect::<Vec<_>>(), ["Billing", "Payroll"]);
 }
@@ -156,7 +156,7 @@ async fn an_organizations_file_carries_its_items_drafts_and_submissions(backend:
     let Landscape { cast, billing, .. } = Landscape::new(backend).await;
     let editor = cast.actor("editor").await;
     set(&editor, billing, "owner", "Bo").await;
-    let id = changes::approval::submit(&editor, draft_id(&editor), 1, &[address("approver")], "Please")
+    let id = change_sets::approval::submit(&editor, draft_id(&editor), 1, &[address("approver")], "Please")
         .await
         .unwrap();
     let file = cast.export("acme").await;
@@ -168,6 +168,6 @@ async fn an_organizations_file_carries_its_items_drafts_and_submissions(backend:
         elsewhere.export("acme").await["records"]["tables"]["proposals"],
         file["records"]["tables"]["proposals"]
     );
-    changes::approval::approve(&elsewhere.actor("approver").await, id, "").await.unwrap();
+    change_sets::approval::approve(&elsewhere.actor("approver").await, id, "").await.unwrap();
     assert_eq!(elsewhere.repository("owner").await, ["Bo", "", "Ann"]);
 }

@@ -1,13 +1,13 @@
 //! Acme with a few items, and the means to change them.
 
-pub use wardroom_domain::{ChangeSetId, ItemId, changes::ChangeKind};
+pub use wardroom_domain::{ChangeSetId, ItemId, change_sets::ChangeKind};
 use wardroom_domain::{
-    changes::{ChangeSetPage, CommitRow},
+    change_sets::{ChangeSetPage, CommitRow},
     items::Values,
 };
 use wardroom_service::{Actor, Result};
 pub use wardroom_service::{
-    changes::{self, Selection},
+    change_sets::{self, Selection},
     items::{self, Targets},
 };
 
@@ -26,7 +26,7 @@ pub fn draft_id(actor: &Actor) -> ChangeSetId {
 }
 
 pub async fn draft(actor: &Actor) -> ChangeSetPage {
-    changes::page(actor, draft_id(actor), &Listing::default()).await.unwrap()
+    change_sets::page(actor, draft_id(actor), &Listing::default()).await.unwrap()
 }
 
 pub async fn create(actor: &Actor, name: &str) -> ItemId {
@@ -38,7 +38,7 @@ pub async fn set(actor: &Actor, item: ItemId, key: &str, value: &str) {
 }
 
 pub async fn commit_draft(actor: &Actor) -> Result<CommitRow> {
-    changes::commit_draft(actor).await.map(Option::unwrap)
+    change_sets::commit_draft(actor).await.map(Option::unwrap)
 }
 
 /// The names that the list shows, each with the sign of its change.

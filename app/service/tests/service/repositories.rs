@@ -1,7 +1,7 @@
 //! One suite for both implementations of the repository, each on both databases.
 
 use wardroom_domain::items::Dependency;
-use wardroom_service::changes::approval;
+use wardroom_service::change_sets::approval;
 
 use crate::connected::*;
 
@@ -84,7 +84,7 @@ async fn a_conflict_is_never_overwritten(site: Connected) {
     set(&second, wiki, "description", "Second").await;
     site.commit(&first).await;
     site.refuses(commit_draft(&second), Conflict, "has changed Description").await;
-    changes::resolve(
+    change_sets::resolve(
         &second,
         draft_id(&second),
         draft(&second).await.revision,
@@ -102,7 +102,7 @@ async fn a_conflict_is_never_overwritten(site: Connected) {
 async fn only_the_ticked_are_committed_and_a_double_click_commits_once(site: Connected) {
     let actor = site.actor("committer").await;
     let (wiki, _) = (create(&actor, "Wiki").await, create(&actor, "Shop").await);
-    let click = || changes::commit(&actor, draft_id(&actor), 2, Selection::Only(vec![wiki.0]));
+    let click = || change_sets::commit(&actor, draft_id(&actor), 2, Selection::Only(vec![wiki.0]));
     let (first, second) = tokio::try_join!(click(), click()).unwrap();
     site.work().await;
     assert_eq!((first.id, site.repository("name").await), (second.id, keys(&["Wiki"])));

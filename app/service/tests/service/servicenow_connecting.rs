@@ -1,4 +1,4 @@
-use wardroom_domain::connections::servicenow::Method;
+use wardroom_domain::servicenow::Method;
 use wardroom_service::members;
 
 use crate::connected::*;

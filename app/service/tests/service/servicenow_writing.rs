@@ -1,4 +1,4 @@
-use wardroom_domain::{changes::CommitState, items::Dependency};
+use wardroom_domain::{change_sets::CommitState, items::Dependency};
 use wardroom_service::Actor;
 
 use crate::connected::*;
@@ -166,7 +166,7 @@ async fn nothing_is_sent_before_retry_after_has_passed_and_an_expired_token_is_r
     site.work().await;
     let asked = site.cmdb.instance().requests.len();
     site.cmdb.instance().outage = None;
-    changes::retry(&actor, commit.id).await.unwrap();
+    change_sets::retry(&actor, commit.id).await.unwrap();
     site.sync().await;
     assert_refusal(servicenow::test(&site.actor("admin").await).await, Conflict, "asks to wait");
     site.work_after(2_900).await;
@@ -191,9 +191,9 @@ async fn a_commit_that_keeps_failing_stops_and_can_be_retried_or_given_up(backen
     assert!(stopped.state == CommitState::Stopped && stopped.trouble.unwrap().contains("hibernating"));
     site.refuses(items::create(&actor, "server", values(&[("name", "a")])), Conflict, "frozen").await;
     site.refuses(servicenow::disconnect(&admin), Conflict, "not finished").await;
-    site.refuses(changes::retry(&site.actor("editor").await, id), NotFound, "").await;
+    site.refuses(change_sets::retry(&site.actor("editor").await, id), NotFound, "").await;
     site.cmdb.instance().outage = None;
-    changes::retry(&admin, id).await.unwrap();
+    change_sets::retry(&admin, id).await.unwrap();
     site.work().await;
     assert_eq!(site.repository("name").await, ["Wiki"]);
 
@@ -203,7 +203,7 @@ async fn a_commit_that_keeps_failing_stops_and_can_be_retried_or_given_up(backen
     servicenow::unlink(&actor).await.unwrap();
     site.work().await;
     assert!(site.last_commit().await.trouble.unwrap().contains("no other is used in its place"));
-    changes::give_up(&actor, id).await.unwrap();
+    change_sets::give_up(&actor, id).await.unwrap();
     servicenow::disconnect(&admin).await.unwrap();
     assert_eq!(commit_draft(&actor).await.unwrap().applied, 1);
 }
@@ -222,7 +222,7 @@ async fn a_request_that_times_out_is_tried_again_and_an_item_from_before_stays_i
     commit_draft(&actor).await.unwrap();
     servicenow::connect(
         &actor,
-        Credentials { method: wardroom_domain::connections::servicenow::Method::Basic, ..oauth(&cmdb.url) },
+        Credentials { method: wardroom_domain::servicenow::Method::Basic, ..oauth(&cmdb.url) },
     )
     .await
     .unwrap();

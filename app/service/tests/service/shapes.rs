@@ -1,7 +1,6 @@
 use wardroom_domain::{shapes::FieldKind, uploads::UploadKind};
 use wardroom_service::{
-    Actor, Result,
-    exchange::data_model,
+    Actor, Result, data_model,
     shapes::{self, FieldForm},
     uploads,
 };

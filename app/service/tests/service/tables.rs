@@ -52,7 +52,7 @@ pub async fn upload_members(actor: &Actor, file: impl Into<Vec<u8>>, reading: Re
 impl Cast {
     /// Commits the actor's draft, and returns each item's filled cells.
     pub async fn committed(&self, actor: &Actor) -> Vec<String> {
-        changes::commit_draft(actor).await.unwrap();
+        change_sets::commit_draft(actor).await.unwrap();
         let file = items::exports::export_as_operator(&self.app, "acme").await.unwrap();
         let cells = |row: csv::StringRecord| {
             row.iter().take(row.len() - 1).filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join("|")

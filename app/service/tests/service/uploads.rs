@@ -1,7 +1,7 @@
 use std::io::Write;
 
 use wardroom_domain::uploads::UploadKind;
-use wardroom_service::{exchange::data_model, members, uploads};
+use wardroom_service::{data_model, members, uploads};
 
 use crate::tables::*;
 

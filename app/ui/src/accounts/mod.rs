@@ -5,14 +5,12 @@ mod entry;
 mod factors;
 mod links;
 mod security;
-mod sso;
 
 pub use account::{SignOutButton, account_page};
 pub use entry::{NewPassword, second_step_page, sign_in_page, sign_up_page, start_page};
 pub use factors::RecoveryCodes;
 pub use links::{forgotten_page, link_page};
 pub use security::security_page;
-pub use sso::find_provider_page;
 
 use crate::prelude::*;
 

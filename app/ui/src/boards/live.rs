@@ -8,7 +8,7 @@ use uuid::Uuid;
 use wardroom_domain::{
     Problem, ProblemKind,
     boards::{Edit, Scene, Step},
-    changes::Intent,
+    change_sets::Intent,
     items::Item,
 };
 use web_sys::js_sys::{Date, Math};

@@ -15,7 +15,7 @@ use super::{
     live::Live,
     stage::Stage,
 };
-use crate::{changes::change_badge, items::planned_value, prelude::*, shapes::shaped};
+use crate::{change_sets::change_badge, items::planned_value, prelude::*, shapes::shaped};
 
 /// Items that the list beside the board names at once.
 const LISTED: usize = 200;

@@ -2,7 +2,7 @@
 
 use wardroom_domain::{
     ItemId,
-    changes::ChangeKind,
+    change_sets::ChangeKind,
     items::{Neighbour, Rights},
     paging::Page,
     shapes::ShapeBook,
@@ -10,7 +10,7 @@ use wardroom_domain::{
 };
 
 use super::rows;
-use crate::{changes::change_badge, prelude::*, shapes::shaped};
+use crate::{change_sets::change_badge, prelude::*, shapes::shaped};
 
 #[server(endpoint = "items/candidates", input = Json)]
 async fn find_items(slug: String, typed: String) -> Result<Vec<Candidate>, Failure> {

@@ -1,13 +1,13 @@
 //! What has been committed to an item, and by whom.
 
 use wardroom_domain::{
-    changes::ChangeKind,
+    change_sets::ChangeKind,
     items::{History, HistoryRow},
 };
 
 use super::rows;
 use crate::{
-    changes::{credits, field_list},
+    change_sets::{credits, field_list},
     prelude::*,
 };
 

@@ -1,14 +1,14 @@
 //! One item.
 
 use wardroom_domain::{
-    changes::ChangeKind,
+    change_sets::ChangeKind,
     items::{ItemPage, PlannedItem, Rights},
     shapes,
 };
 
 use super::{dependencies, list::single, rows};
 use crate::{
-    changes::{change_badge, draft_link},
+    change_sets::{change_badge, draft_link},
     prelude::*,
 };
 

@@ -6,7 +6,7 @@ use wardroom_domain::{
 };
 
 use super::rows;
-use crate::{changes::draft_link, prelude::*};
+use crate::{change_sets::draft_link, prelude::*};
 
 #[server(endpoint = "items/list", input = Json)]
 async fn list_items(slug: String, listing: Listing) -> Result<ItemList, Failure> {

@@ -7,7 +7,7 @@ use wardroom_domain::{
     shapes::{self, FieldKind, ShapeBook},
 };
 
-use crate::{changes::change_badge, prelude::*, shapes::shaped};
+use crate::{change_sets::change_badge, prelude::*, shapes::shaped};
 
 /// Fields that a list of one shape has as columns.
 const COLUMNS: usize = 4;
@@ -25,7 +25,7 @@ pub fn shown(field: &shapes::Field, stored: &str) -> String {
 pub fn planned_value(planned: &PlannedItem, field: &shapes::Field) -> AnyView {
     let future = shown(field, value(&planned.item.values, &field.key));
     match planned.today.get(&field.key) {
-        Some(today) => crate::changes::from_to(shown(field, today), future),
+        Some(today) => crate::change_sets::from_to(shown(field, today), future),
         None => future.into_any(),
     }
 }
@@ -75,7 +75,7 @@ pub(super) fn table(
             &place.slug,
             rights,
             item.id,
-            planned.change == Some(wardroom_domain::changes::ChangeKind::Create),
+            planned.change == Some(wardroom_domain::change_sets::ChangeKind::Create),
         );
         let name = shaped(
             shape.map(|shape| shape.look).unwrap_or_default(),

@@ -1,12 +1,10 @@
 //! Roles and privileges.
 
-mod data_model;
 mod editor;
 mod list;
 mod matrix;
 mod privileges;
 
-pub use data_model::data_model_page;
 pub use editor::editor_page;
 pub use list::list_page;
 pub use matrix::matrix_page;

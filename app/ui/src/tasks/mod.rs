@@ -46,7 +46,7 @@ fn tasks(place: &Place, TasksPage { tasks, waiting }: TasksPage) -> AnyView {
     .into_any()
 }
 
-fn approval(place: &Place, row: wardroom_domain::changes::SubmissionRow) -> AnyView {
+fn approval(place: &Place, row: wardroom_domain::change_sets::SubmissionRow) -> AnyView {
     let (task, spoken) = (
         format!("Approve or reject {}", text::count(row.size, "change")),
         format!("Open the submission: {}", row.title),

@@ -170,7 +170,7 @@ fn report(place: &Place, page: UploadPage) -> AnyView {
                 <Form id="apply" action=ApplyUpload::PATH inline=true><Hidden name="upload" value=id /> <Hidden name="shown" value=digest /> <Submit label="Apply" /></Form>
             })}
         </PageHeader>
-        {(applied && kind == UploadKind::Items).then(|| view! { <Callout tone=Tone::Accent>"The rows are future state until they are committed. " {crate::changes::draft_link()}</Callout> })}
+        {(applied && kind == UploadKind::Items).then(|| view! { <Callout tone=Tone::Accent>"The rows are future state until they are committed. " {crate::change_sets::draft_link()}</Callout> })}
         {outcome}
         {has_rows.then(|| view! {
             <Search label="Search the rows" filters />

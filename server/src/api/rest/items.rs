@@ -14,9 +14,9 @@ use utoipa_axum::routes;
 use uuid::Uuid;
 use wardroom_domain::Problem;
 use wardroom_service::{
-    changes,
-    feeds::{self, Item, ItemDetails, Slice, Window},
+    change_sets,
     items::{self, Targets},
+    rest::{self, Item, ItemDetails, Slice, Window},
 };
 
 use super::{Created, Handlers, Search, created, done};
@@ -64,7 +64,7 @@ async fn list_items(
     Query(search): Query<Search>,
     Query(window): Query<Window>,
 ) -> Answer<Json<Slice<Item>>> {
-    Ok(Json(feeds::items(&actor, &search.q, &window).await?))
+    Ok(Json(rest::items(&actor, &search.q, &window).await?))
 }
 
 /// Plan a new item, in the member’s draft
@@ -76,7 +76,7 @@ async fn create_item(Caller(actor): Caller, Json(wanted): Json<NewItem>) -> Answ
 /// Read an item, as the member’s draft would leave it
 #[utoipa::path(get, path = "/api/v1/items/{id}", tag = "Items", params(("id" = Uuid, Path)), responses((status = OK, body = ItemDetails)))]
 async fn read_item(Caller(actor): Caller, Path(id): Path<String>) -> Answer<Json<ItemDetails>> {
-    Ok(Json(feeds::item(&actor, id.parse()?).await?))
+    Ok(Json(rest::item(&actor, id.parse()?).await?))
 }
 
 /// Plan a change to an item
@@ -99,6 +99,6 @@ async fn delete_item(Caller(actor): Caller, Path(id): Path<String>) -> Answer<St
 #[utoipa::path(post, path = "/api/v1/draft/commit", tag = "Items", responses((status = OK, body = Commit)))]
 async fn commit_draft(Caller(actor): Caller) -> Answer<Json<Commit>> {
     let commit =
-        changes::commit_draft(&actor).await?.ok_or_else(|| Problem::conflict("The draft is empty."))?;
+        change_sets::commit_draft(&actor).await?.ok_or_else(|| Problem::conflict("The draft is empty."))?;
     Ok(Json(Commit { id: commit.id.0, state: commit.state.key(), changes: commit.total }))
 }

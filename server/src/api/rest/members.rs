@@ -11,9 +11,9 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use wardroom_domain::{Problem, invitations::Invited};
 use wardroom_service::{
-    feeds::{self, Group, Invitation, Member, Slice, Window},
     groups, invitations,
     members::{self, Removal},
+    rest::{self, Group, Invitation, Member, Slice, Window},
 };
 
 use super::{Created, Handlers, Search, created, done};
@@ -101,13 +101,13 @@ async fn list_members(
     Query(search): Query<Search>,
     Query(window): Query<Window>,
 ) -> Answer<Json<Slice<Member>>> {
-    Ok(Json(feeds::members(&actor, &search.q, None, &window).await?))
+    Ok(Json(rest::members(&actor, &search.q, None, &window).await?))
 }
 
 /// Read a member
 #[utoipa::path(get, path = "/api/v1/members/{id}", tag = "Members", params(("id" = Uuid, Path)), responses((status = OK, body = Member)))]
 async fn read_member(Caller(actor): Caller, Path(id): Path<String>) -> Answer<Json<Member>> {
-    Ok(Json(feeds::member(&actor, id.parse()?).await?))
+    Ok(Json(rest::member(&actor, id.parse()?).await?))
 }
 
 /// Suspend or restore a member
@@ -152,7 +152,7 @@ async fn list_invitations(
     Caller(actor): Caller,
     Query(window): Query<Window>,
 ) -> Answer<Json<Slice<Invitation>>> {
-    Ok(Json(feeds::invitations(&actor, &window).await?))
+    Ok(Json(rest::invitations(&actor, &window).await?))
 }
 
 /// Invite people, or invite them again
@@ -187,7 +187,7 @@ async fn revoke_invitation(Caller(actor): Caller, Path(id): Path<String>) -> Ans
 /// List the groups
 #[utoipa::path(get, path = "/api/v1/groups", tag = "Groups", params(Window), responses((status = OK, body = Slice<Group>)))]
 async fn list_groups(Caller(actor): Caller, Query(window): Query<Window>) -> Answer<Json<Slice<Group>>> {
-    Ok(Json(feeds::groups(&actor, None, &window).await?))
+    Ok(Json(rest::groups(&actor, None, &window).await?))
 }
 
 /// Create a group
@@ -199,7 +199,7 @@ async fn create_group(Caller(actor): Caller, Json(wanted): Json<NewGroup>) -> An
 /// Read a group
 #[utoipa::path(get, path = "/api/v1/groups/{id}", tag = "Groups", params(("id" = Uuid, Path)), responses((status = OK, body = Group)))]
 async fn read_group(Caller(actor): Caller, Path(id): Path<String>) -> Answer<Json<Group>> {
-    Ok(Json(feeds::group(&actor, id.parse()?).await?))
+    Ok(Json(rest::group(&actor, id.parse()?).await?))
 }
 
 /// Rename a group, or set its roles
@@ -209,7 +209,7 @@ async fn change_group(
     Path(id): Path<String>,
     Json(change): Json<GroupChange>,
 ) -> Answer<StatusCode> {
-    let present = feeds::group(&actor, id.parse()?).await?;
+    let present = rest::group(&actor, id.parse()?).await?;
     let (name, roles) =
         (change.name.as_ref().unwrap_or(&present.name), change.roles.as_ref().unwrap_or(&present.roles));
     done(groups::update(&actor, id.parse()?, name, &present.roles, roles).await)
@@ -228,7 +228,7 @@ async fn list_group_members(
     Path(id): Path<String>,
     Query(window): Query<Window>,
 ) -> Answer<Json<Slice<Member>>> {
-    Ok(Json(feeds::members(&actor, "", Some(id.parse()?), &window).await?))
+    Ok(Json(rest::members(&actor, "", Some(id.parse()?), &window).await?))
 }
 
 /// Add a member to a group
@@ -237,7 +237,7 @@ async fn add_to_group(
     Caller(actor): Caller,
     Path((id, member)): Path<(String, String)>,
 ) -> Answer<StatusCode> {
-    let member = feeds::member(&actor, member.parse()?).await?;
+    let member = rest::member(&actor, member.parse()?).await?;
     if member.groups.contains(&id.parse().map_err(|_| Problem::not_found())?) {
         return Ok(StatusCode::NO_CONTENT);
     }

@@ -12,7 +12,7 @@ use utoipa_axum::routes;
 use uuid::Uuid;
 use wardroom_domain::{NodeId, sharing::NodeKind};
 use wardroom_service::{
-    feeds::{self, Node, Share, Slice, Window},
+    rest::{self, Node, Share, Slice, Window},
     sharing, teamspaces,
 };
 
@@ -92,7 +92,7 @@ async fn list_nodes(
     Query(search): Query<Search>,
     Query(window): Query<Window>,
 ) -> Answer<Json<Slice<Node>>> {
-    Ok(Json(feeds::nodes(&actor, &search.q, within.parent.map(NodeId), &window).await?))
+    Ok(Json(rest::nodes(&actor, &search.q, within.parent.map(NodeId), &window).await?))
 }
 
 /// Create a teamspace, folder or board
@@ -115,7 +115,7 @@ async fn create_node(
 /// Read a node
 #[utoipa::path(get, path = "/api/v1/nodes/{id}", tag = "Nodes", params(("id" = Uuid, Path)), responses((status = OK, body = Node)))]
 async fn read_node(Caller(actor): Caller, Path(id): Path<String>) -> Answer<Json<Node>> {
-    Ok(Json(feeds::node(&actor, id.parse()?).await?))
+    Ok(Json(rest::node(&actor, id.parse()?).await?))
 }
 
 /// Change a node’s name or description
@@ -125,7 +125,7 @@ async fn change_node(
     Path(id): Path<String>,
     Json(change): Json<NodeChange>,
 ) -> Answer<StatusCode> {
-    let present = feeds::node(&actor, id.parse()?).await?;
+    let present = rest::node(&actor, id.parse()?).await?;
     let (name, description) =
         (change.name.unwrap_or(present.name), change.description.unwrap_or(present.description));
     done(teamspaces::update(&actor, id.parse()?, &name, &description).await)
@@ -154,7 +154,7 @@ async fn list_shares(
     Path(id): Path<String>,
     Query(window): Query<Window>,
 ) -> Answer<Json<Slice<Share>>> {
-    Ok(Json(feeds::shares(&actor, id.parse()?, &window).await?))
+    Ok(Json(rest::shares(&actor, id.parse()?, &window).await?))
 }
 
 /// Share a node

@@ -10,7 +10,7 @@ use serde::Deserialize;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 use wardroom_service::{
-    feeds::{self, AuditEvent, Role, Slice, Window},
+    rest::{self, AuditEvent, Role, Slice, Window},
     roles::{self, RoleEdit},
 };
 
@@ -55,7 +55,7 @@ struct Replacement {
 /// List the roles
 #[utoipa::path(get, path = "/api/v1/roles", tag = "Roles", params(Window), responses((status = OK, body = Slice<Role>)))]
 async fn list_roles(Caller(actor): Caller, Query(window): Query<Window>) -> Answer<Json<Slice<Role>>> {
-    Ok(Json(feeds::roles(&actor, &window).await?))
+    Ok(Json(rest::roles(&actor, &window).await?))
 }
 
 /// Create a role
@@ -74,7 +74,7 @@ async fn create_role(Caller(actor): Caller, Json(wanted): Json<NewRole>) -> Answ
 /// Read a role
 #[utoipa::path(get, path = "/api/v1/roles/{key}", tag = "Roles", params(("key" = String, Path, example = "viewer")), responses((status = OK, body = Role)))]
 async fn read_role(Caller(actor): Caller, Path(key): Path<String>) -> Answer<Json<Role>> {
-    Ok(Json(feeds::role(&actor, &key).await?))
+    Ok(Json(rest::role(&actor, &key).await?))
 }
 
 /// Redefine a role
@@ -106,5 +106,5 @@ async fn list_audit_events(
     Caller(actor): Caller,
     Query(window): Query<Window>,
 ) -> Answer<Json<Slice<AuditEvent>>> {
-    Ok(Json(feeds::audit_events(&actor, &window).await?))
+    Ok(Json(rest::audit_events(&actor, &window).await?))
 }

@@ -12,8 +12,8 @@ use crate::{
     Error, Result, Wardroom,
     kernel::principal::{Account, check_verified},
     storage::{
+        crypto,
         tables::{Identity, account, authenticator, insert},
-        tokens,
     },
 };
 
@@ -26,7 +26,7 @@ pub async fn begin(account: &Account, client: IpAddr, password: &str) -> Result<
         return Err(Problem::conflict("You have an authenticator app. Remove it first.").into());
     }
     authenticator::Entity::delete_by_id(account_id).exec(&change.db).await?;
-    let sealed_secret = change.app.secret_key()?.seal(account_id, &tokens::random::<20>()?)?;
+    let sealed_secret = change.app.secret_key()?.seal(account_id, &crypto::random_bytes::<20>()?)?;
     insert(&change.db, &[authenticator::Model { account_id, sealed_secret, confirmed: false, last_step: 0 }])
         .await?;
     change.commit("authenticator.begun", "Began to set up an authenticator app").await.map(drop)

@@ -13,8 +13,8 @@ use crate::{
     identity::throttle::Throttle,
     kernel::principal::Account,
     storage::{
+        crypto,
         tables::{Identity, account, account_event, authenticator, count, insert, passkey, recovery_code},
-        tokens,
     },
 };
 
@@ -165,7 +165,8 @@ impl AccountChange {
             .exec(&self.db)
             .await?;
         // 80 bits each, which is why a fast hash is enough to store them.
-        let code = |_| Ok(tokens::random::<10>()?.chunks(2).map(hex::encode).collect::<Vec<_>>().join("-"));
+        let code =
+            |_| Ok(crypto::random_bytes::<10>()?.chunks(2).map(hex::encode).collect::<Vec<_>>().join("-"));
         let codes = (0..how_many).map(code).collect::<Result<Vec<String>>>()?;
         let rows: Vec<_> = codes
             .iter()
@@ -178,5 +179,5 @@ impl AccountChange {
 
 fn code_hash(account: Uuid, typed: &str) -> String {
     let code: String = typed.chars().filter(char::is_ascii_alphanumeric).collect();
-    tokens::hash(format!("{account} {}", code.to_lowercase()))
+    crypto::sha256_hex(format!("{account} {}", code.to_lowercase()))
 }

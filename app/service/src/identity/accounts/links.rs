@@ -21,9 +21,9 @@ use crate::{
         principal::Account,
     },
     storage::{
+        crypto,
         database::Connection,
         tables::{Identity, account, account_link, insert},
-        tokens,
     },
 };
 
@@ -141,9 +141,9 @@ pub(crate) async fn new_link(
         None => load::account_by_address(&db, email).await?,
     };
     let Some(row) = row else { return Ok(None) };
-    let token = tokens::generate()?;
+    let token = crypto::random_token()?;
     let link = account_link::Model {
-        token_hash: tokens::hash(&token),
+        token_hash: crypto::sha256_hex(&token),
         account_id: row.id,
         purpose: serde_json::to_string(&purpose)?,
         email: email.to_owned(),
@@ -192,7 +192,7 @@ async fn behind(
     token: &str,
     now: Timestamp,
 ) -> Result<(account_link::Model, LinkPurpose, account::Model)> {
-    let link = account_link::Entity::find_by_id(tokens::hash(token)).one(db).await?;
+    let link = account_link::Entity::find_by_id(crypto::sha256_hex(token)).one(db).await?;
     let link = link.filter(|link| now.0 < link.expires_at).ok_or_else(dead)?;
     let row = account::Entity::find_by_id(link.account_id).one(db).await?;
     let row = row.filter(|row| row.credentials_version == link.credentials_version).ok_or_else(dead)?;

@@ -22,9 +22,9 @@ use crate::{
     identity::throttle::{Throttle, network},
     kernel::principal::{Account, check_verified},
     storage::{
+        crypto,
         database::Connection,
         tables::{Identity, account, insert_new, passkey},
-        tokens,
     },
 };
 
@@ -90,7 +90,7 @@ pub async fn finish_registration(
 
     let change = AccountChange::begin(app, registration.identity).await?;
     let row = passkey::Model {
-        credential_hash: tokens::hash(key.cred_id()),
+        credential_hash: crypto::sha256_hex(key.cred_id()),
         account_id: change.row.id,
         name: registration.name,
         credential: serde_json::to_string(&key)?,
@@ -138,7 +138,7 @@ pub async fn finish_sign_in(
         account::Entity::find_by_id(account_id).one(&app.database().read()).await?.ok_or_else(refused)?;
 
     let change = AccountChange::begin(app, account.identity()).await?;
-    let row = passkey::Entity::find_by_id(tokens::hash(credential_id))
+    let row = passkey::Entity::find_by_id(crypto::sha256_hex(credential_id))
         .filter(passkey::Column::AccountId.eq(account_id));
     let row = row.one(&change.db).await?.ok_or_else(refused)?;
     let mut key = read(&row)?;

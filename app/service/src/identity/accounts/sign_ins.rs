@@ -9,8 +9,8 @@ use crate::{
     Result, Wardroom,
     kernel::principal::Account,
     storage::{
+        crypto,
         tables::{insert_new, sign_in},
-        tokens,
     },
 };
 
@@ -28,7 +28,7 @@ pub async fn create(
     stored: Stored,
 ) -> Result<bool> {
     let row = sign_in::Model {
-        id_hash: tokens::hash(id),
+        id_hash: crypto::sha256_hex(id),
         account_id: account.map(|account| account.0),
         data: stored.data,
         device: device.to_owned(),
@@ -41,19 +41,19 @@ pub async fn create(
 /// Never inserts and never prolongs, so a request in flight cannot revive a sign-in that ended.
 pub async fn update(app: &Wardroom, id: &str, data: String) -> Result<()> {
     let update = sign_in::Entity::update_many().col_expr(sign_in::Column::Data, Expr::val(data));
-    update.filter(sign_in::Column::IdHash.eq(tokens::hash(id))).exec(&app.database().write()).await?;
+    update.filter(sign_in::Column::IdHash.eq(crypto::sha256_hex(id))).exec(&app.database().write()).await?;
     Ok(())
 }
 
 pub async fn load(app: &Wardroom, id: &str) -> Result<Option<Stored>> {
-    let current =
-        sign_in::Entity::find_by_id(tokens::hash(id)).filter(sign_in::Column::ExpiresAt.gt(app.now().0));
+    let current = sign_in::Entity::find_by_id(crypto::sha256_hex(id))
+        .filter(sign_in::Column::ExpiresAt.gt(app.now().0));
     let row = current.one(&app.database().read()).await?;
     Ok(row.map(|row| Stored { data: row.data, expires: Timestamp(row.expires_at) }))
 }
 
 pub async fn delete(app: &Wardroom, id: &str) -> Result<()> {
-    sign_in::Entity::delete_by_id(tokens::hash(id)).exec(&app.database().write()).await?;
+    sign_in::Entity::delete_by_id(crypto::sha256_hex(id)).exec(&app.database().write()).await?;
     Ok(())
 }
 
@@ -63,7 +63,7 @@ pub async fn revoke(account: &Account, current: &str, which: Option<&str>) -> Re
     let theirs = sign_in::Entity::delete_many().filter(sign_in::Column::AccountId.eq(account.row.id));
     let chosen = match which {
         Some(id) => sign_in::Column::IdHash.eq(text::key("sign_in", id)?),
-        None => sign_in::Column::IdHash.ne(tokens::hash(current)),
+        None => sign_in::Column::IdHash.ne(crypto::sha256_hex(current)),
     };
     let ended = theirs.filter(chosen).exec(&change.db).await?.rows_affected;
     if ended == 0 && which.is_some() {
@@ -79,7 +79,7 @@ pub(super) async fn list(account: &Account, current: &str) -> Result<Vec<SignInR
         .filter(sign_in::Column::ExpiresAt.gt(account.app.now().0))
         .order_by_desc(sign_in::Column::CreatedAt)
         .limit(50);
-    let current = tokens::hash(current);
+    let current = crypto::sha256_hex(current);
     let row = |row: sign_in::Model| SignInRow {
         is_current: row.id_hash == current,
         id: row.id_hash,

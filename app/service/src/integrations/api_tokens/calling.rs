@@ -7,14 +7,14 @@ use std::{
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use uuid::Uuid;
-use wardroom_domain::{Problem, ProblemKind, Timestamp, connections::tokens::Scope, text};
+use wardroom_domain::{Problem, ProblemKind, Timestamp, api_tokens::Scope, text};
 
 use crate::{
     Actor, Result, Wardroom,
     kernel::{actor::WayIn, cache::Cacheable, tenant::Tenant},
     storage::{
+        crypto,
         tables::{api_token, organization},
-        tokens,
     },
 };
 
@@ -44,7 +44,7 @@ impl Cacheable for api_token::Model {
 /// Counts the request, too.
 pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result<Actor> {
     let unknown = || Problem::new(ProblemKind::SignedOut, "This token is unknown, or has been revoked.");
-    let (db, hash) = (app.database().read(), tokens::hash(secret));
+    let (db, hash) = (app.database().read(), crypto::sha256_hex(secret));
     let sql = "SELECT o.* FROM organizations o JOIN api_tokens t ON t.organization_id = o.id WHERE t.token_hash = $1";
     let found = organization::Entity::find().from_raw_sql(db.statement(sql, [hash.as_str().into()]));
     let organization = found.one(&db).await?.ok_or_else(unknown)?;

@@ -4,7 +4,7 @@ use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
 use serde_json::json;
 use wardroom_domain::{
     Problem, Timestamp, TokenId,
-    connections::tokens::{DAYS_LIMIT, Scope, TOKEN_LIMIT, TokenRow, TokensPage},
+    api_tokens::{DAYS_LIMIT, Scope, TOKEN_LIMIT, TokenRow, TokensPage},
     paging::{Listing, Page},
     privileges::Privilege,
     text,
@@ -15,9 +15,9 @@ use crate::{
     Actor, Result, Wardroom,
     kernel::{audit::Event, tenant::Tenant},
     storage::{
+        crypto,
         names::Search,
         tables::{api_token, count, insert, member, new_id},
-        tokens,
     },
 };
 
@@ -46,14 +46,14 @@ pub async fn create(actor: &Actor, wanted: NewToken<'_>) -> Result<String> {
         ))
         .into());
     }
-    let secret = format!("{PREFIX}{}", hex::encode(tokens::random::<24>()?));
+    let secret = format!("{PREFIX}{}", hex::encode(crypto::random_bytes::<24>()?));
     let expires = change.now.plus(i64::from(wanted.days) * Timestamp::DAY);
     let event = Event::new("connection.token_created", format!("Created the token {name}"))
         .after(json!({ "scope": wanted.scope, "expires": expires.to_rfc3339() }));
     let row = api_token::Model {
         organization_id: change.id(),
         id: new_id(),
-        token_hash: tokens::hash(&secret),
+        token_hash: crypto::sha256_hex(&secret),
         name,
         scope: wanted.scope.key().to_owned(),
         member_id: (!change.is_operator()).then_some(change.member.id),

@@ -1,7 +1,7 @@
 //! The role with which the directory's new members start.
 
 use serde_json::json;
-use wardroom_domain::{Problem, connections::directory::ScimPage, guards, privileges::Privilege};
+use wardroom_domain::{Problem, guards, privileges::Privilege, scim::ScimPage};
 
 use super::base_url;
 use crate::{

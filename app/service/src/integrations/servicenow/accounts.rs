@@ -3,10 +3,7 @@
 use sea_orm::{ColumnTrait, QueryFilter};
 use uuid::Uuid;
 use wardroom_domain::{
-    Problem,
-    connections::{SETTING_LIMIT, servicenow::OwnAccount},
-    privileges::Privilege,
-    text,
+    Problem, outbound::SETTING_LIMIT, privileges::Privilege, servicenow::OwnAccount, text,
 };
 
 use super::connection::{self, greet};

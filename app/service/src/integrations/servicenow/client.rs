@@ -7,7 +7,7 @@ use reqwest::{Method as Verb, RequestBuilder, header::ACCEPT};
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::Value;
 use tokio::sync::Mutex;
-use wardroom_domain::connections::servicenow::Method;
+use wardroom_domain::servicenow::Method;
 
 use super::fault::{Attempt, Fault};
 use crate::{

@@ -4,13 +4,11 @@ use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait};
 use serde_json::json;
 use wardroom_domain::{
     Problem, Timestamp,
-    changes::CommitState,
-    connections::{
-        SETTING_LIMIT,
-        servicenow::{Binding, Connection, ConnectionPage, Method},
-    },
+    change_sets::CommitState,
+    outbound::SETTING_LIMIT,
     paths,
     privileges::Privilege,
+    servicenow::{Binding, Connection, ConnectionPage, Method},
     shapes::{Field, Shape},
     text,
 };

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{
     ItemId,
-    changes::{ChangeKind, Proposal},
-    connections::servicenow::from_column,
+    change_sets::{ChangeKind, Proposal},
     items::{Dependency, Item, Values, value},
+    servicenow::from_column,
     shapes::{Field, Line, NAME, Relationship, SHAPE_LIMIT, Shape, ShapeBook},
     text,
 };
@@ -23,7 +23,7 @@ use crate::{
     Result,
     kernel::tenant::Tenant,
     landscape::{
-        changes::{self, Credit, Entry},
+        change_sets::{self, Credit, Entry},
         repository::{self, dependency_id},
         shapes,
     },
@@ -175,7 +175,7 @@ pub(super) async fn apply(tenant: &Tenant, by: &str, mut entries: Vec<Entry>) ->
     if !entries.is_empty() {
         entries.sort_by_key(|entry| (entry.proposal.kind, entry.subject));
         entries.dedup_by_key(|entry| (entry.proposal.kind, entry.subject));
-        changes::record(tenant, Credit { approved_by: None, committed_by: by }, &entries).await?;
+        change_sets::record(tenant, Credit { approved_by: None, committed_by: by }, &entries).await?;
     }
     Ok(entries.len() as u64)
 }

@@ -3,14 +3,14 @@
 use std::collections::{HashMap, HashSet};
 
 use uuid::Uuid;
-use wardroom_domain::changes::{ChangeKind, StepState};
+use wardroom_domain::change_sets::{ChangeKind, StepState};
 
 use super::{accounts, connection, mirror};
 use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
     landscape::{
-        changes::{ChangeSet, Entry, Repository},
+        change_sets::{ChangeSet, Entry, Repository},
         repository, shapes,
     },
     storage::tables::{commit, commit_step, insert, servicenow_connection, upsert},

@@ -3,7 +3,7 @@
 
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
 use wardroom_domain::{
-    changes::{ChangeKind, CommitState, StepState},
+    change_sets::{ChangeKind, CommitState, StepState},
     text,
 };
 
@@ -21,7 +21,7 @@ use crate::{
     integrations::credentials,
     kernel::{audit::Event, tenant::Tenant},
     landscape::{
-        changes::{self, ChangeSet, Credit, Entry, release},
+        change_sets::{self, ChangeSet, Credit, Entry, release},
         repository::{self, dependency_id},
     },
     storage::tables::{commit, commit_step, servicenow_connection, upsert},
@@ -97,7 +97,7 @@ async fn steps(shift: &Shift, commit: &commit::Model) -> Attempt<()> {
         else {
             return Ok(finish(shift, &commit).await?);
         };
-        let entry = match changes::stored_set(&tenant, commit.set_id).await? {
+        let entry = match change_sets::stored_set(&tenant, commit.set_id).await? {
             Some(row) => ChangeSet { row, board: None }
                 .entries_about(&tenant, &[step.subject_id])
                 .await?
@@ -130,7 +130,8 @@ impl Marker<'_> {
 
     /// The same in every attempt at this step, and in no other.
     pub fn key(&self) -> String {
-        crate::storage::tokens::hash(format!("{} {}", self.commit.id, self.step.position))[..32].to_owned()
+        crate::storage::crypto::sha256_hex(format!("{} {}", self.commit.id, self.step.position))[..32]
+            .to_owned()
     }
 
     /// Call before each write. It also renews the lease, so that no other worker writes meanwhile.
@@ -165,7 +166,8 @@ async fn settle(
                 mirror::forget(&tenant, going.iter().map(dependency_id).chain([entry.subject]).collect())
                     .await?;
             }
-            changes::record(&tenant, Credit::from(&commit), &[Entry { proposal, ..entry.clone() }]).await?;
+            change_sets::record(&tenant, Credit::from(&commit), &[Entry { proposal, ..entry.clone() }])
+                .await?;
         }
         let item = repository::load_items(&tenant, vec![entry.item()]).await?.into_values().next();
         mirror::apply(
@@ -181,7 +183,7 @@ async fn settle(
             .collect();
         upsert(&tenant.db, &noted).await?;
 
-        if let Some(row) = changes::stored_set(&tenant, commit.set_id).await? {
+        if let Some(row) = change_sets::stored_set(&tenant, commit.set_id).await? {
             let mut set = ChangeSet { row, board: None };
             if reason.is_some() {
                 let stays =

@@ -88,7 +88,7 @@ impl Standing {
     /// The pass under way, or a new one.
     fn resume(&mut self, book: &ShapeBook, now: i64) -> Pass {
         let bound_shapes = || book.shapes.iter().filter(|shape| !shape.table.is_empty());
-        let bindings = crate::storage::tokens::hash(format!(
+        let bindings = crate::storage::crypto::sha256_hex(format!(
             "{:?}",
             bound_shapes().map(|it| (&it.key, &it.table, bound(it))).collect::<Vec<_>>()
         ));

@@ -2,9 +2,9 @@
 //! what is still missing; and each compares the reply with what it sent.
 
 use wardroom_domain::{
-    changes::{ChangeKind, Proposal},
-    connections::servicenow::{from_column, to_column},
+    change_sets::{ChangeKind, Proposal},
     items::{Dependency, Item, Values, value},
+    servicenow::{from_column, to_column},
     shapes::{Field, NAME, Shape},
     text,
 };
@@ -19,7 +19,7 @@ use super::{
 use crate::{
     kernel::tenant::Tenant,
     landscape::{
-        changes::Entry,
+        change_sets::Entry,
         repository::{self, dependency_id},
         shapes,
     },

@@ -4,12 +4,10 @@ use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::json;
 use wardroom_domain::{
     Problem,
-    connections::{
-        SETTING_LIMIT,
-        directory::{Provider, SsoPage},
-    },
+    outbound::SETTING_LIMIT,
     paths,
     privileges::Privilege,
+    sso::{Provider, SsoPage},
     text,
 };
 

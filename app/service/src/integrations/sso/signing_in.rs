@@ -6,10 +6,7 @@ use sea_orm::{ColumnTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{
-    Problem, ProblemKind, Timestamp,
-    accounts::Email,
-    connections::{SETTING_LIMIT, directory::PASS_HOURS},
-    text,
+    Problem, ProblemKind, Timestamp, accounts::Email, outbound::SETTING_LIMIT, sso::PASS_HOURS, text,
 };
 
 use super::{

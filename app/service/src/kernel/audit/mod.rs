@@ -13,9 +13,8 @@ use crate::{
     Result,
     kernel::tenant::Tenant,
     storage::{
-        names,
+        crypto, names,
         tables::{audit_event, insert},
-        tokens,
     },
 };
 
@@ -91,5 +90,5 @@ fn chain_hash(previous: &str, row: &audit_event::Model) -> String {
         row.summary,
         row.detail
     ]);
-    tokens::hash(fields.to_string())
+    crypto::sha256_hex(fields.to_string())
 }

@@ -27,9 +27,9 @@ use crate::{
         tenant::Tenant,
     },
     storage::{
+        crypto,
         database::Connection,
         tables::{api_token, organization},
-        tokens,
     },
 };
 
@@ -176,7 +176,10 @@ impl<A: Author> Change<A> {
         // which changes with every drag.
         if event.kind() != "board.edited" {
             (organization::Entity::update_many().filter(organization::Column::Id.eq(self.tenant().id())))
-                .col_expr(organization::Column::Revision, Expr::val(i64::from_ne_bytes(tokens::random()?)))
+                .col_expr(
+                    organization::Column::Revision,
+                    Expr::val(i64::from_ne_bytes(crypto::random_bytes()?)),
+                )
                 .exec(&self.tenant().db)
                 .await?;
         }

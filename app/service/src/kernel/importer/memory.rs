@@ -9,9 +9,9 @@ use wardroom_domain::{
 use crate::{
     Actor, Result, Wardroom,
     storage::{
+        crypto,
         database::Connection,
         tables::{upload_match, upsert},
-        tokens,
     },
 };
 
@@ -30,7 +30,7 @@ pub(crate) struct Memory {
 pub(super) fn fingerprint(headings: &[String], holds: Holds) -> String {
     let mut plain: Vec<String> = headings.iter().map(|heading| text::plain(heading)).collect();
     plain.sort();
-    tokens::hash(format!("{}\n{}", holds == Holds::Members, plain.join("\n")))
+    crypto::sha256_hex(format!("{}\n{}", holds == Holds::Members, plain.join("\n")))
 }
 
 /// The member's own, or else the latest of a colleague, with when it was used.

@@ -13,14 +13,14 @@ use crate::{
     Actor, Result,
     kernel::visibility,
     landscape::{
-        changes::{self, ChangeSet},
+        change_sets::{self, ChangeSet},
         items::Finder,
         repository, shapes,
     },
 };
 
 async fn editable(actor: &Actor, board: NodeId) -> Result<ChangeSet> {
-    changes::set_of_board(actor, visibility::node_for(actor, board, |_| Action::BoardEdit).await?).await
+    change_sets::set_of_board(actor, visibility::node_for(actor, board, |_| Action::BoardEdit).await?).await
 }
 
 /// As the board's changes would leave them.

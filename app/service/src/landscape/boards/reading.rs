@@ -7,7 +7,7 @@ use wardroom_domain::{
     NodeId,
     access::Action,
     boards::{BoardPage, Link, Scene},
-    changes::ChangeKind,
+    change_sets::ChangeKind,
     items::Dependency,
 };
 
@@ -16,13 +16,13 @@ use crate::{
     Actor, Result,
     kernel::visibility,
     landscape::{
-        changes::{self, ChangeSet},
+        change_sets::{self, ChangeSet},
         repository, shapes,
     },
     organization::teamspaces,
     storage::{
+        crypto,
         tables::{board, dependency, shape_book},
-        tokens,
     },
 };
 
@@ -38,12 +38,12 @@ struct Head {
 async fn head(actor: &Actor, id: NodeId) -> Result<Head> {
     let path = visibility::visible_node(actor, id).await?;
     let can_edit = actor.may(Action::BoardEdit, &path.facts) && actor.onlooker.is_none();
-    let (set, row) = (changes::set_of_board(actor, path).await?, storage::row(actor, id.0).await?);
+    let (set, row) = (change_sets::set_of_board(actor, path).await?, storage::row(actor, id.0).await?);
     let shapes = actor.find(shape_book::Entity).select_only().column(shape_book::Column::Version);
     let shapes: Option<i64> = shapes.into_tuple().one(&actor.db).await?;
     let parts =
         (actor.id(), row.revision, set.row.revision, repository::revision(actor).await?, shapes, can_edit);
-    Ok(Head { stamp: tokens::hash(format!("{parts:?}")), set, row, can_edit })
+    Ok(Head { stamp: crypto::sha256_hex(format!("{parts:?}")), set, row, can_edit })
 }
 
 pub async fn page(actor: &Actor, id: NodeId) -> Result<BoardPage> {

@@ -7,7 +7,7 @@ use wardroom_domain::{
     ItemId, NodeId, Problem, ProblemKind,
     access::Action,
     boards::{ELEMENT_LIMIT, Edit, Layout, Step},
-    changes::{ChangeKind, Intent},
+    change_sets::{ChangeKind, Intent},
     text,
 };
 
@@ -16,7 +16,7 @@ use crate::{
     Actor, Result,
     kernel::{audit::Event, visibility},
     landscape::{
-        changes::{self, Bench},
+        change_sets::{self, Bench},
         shapes,
     },
     storage::tables::board,
@@ -41,7 +41,7 @@ pub async fn save(actor: &Actor, id: NodeId, step: &Step) -> Result<()> {
         .into());
     }
     let (mut set, mut row) =
-        (changes::set_of_board(&change, path).await?, storage::row(&change, id.0).await?);
+        (change_sets::set_of_board(&change, path).await?, storage::row(&change, id.0).await?);
     if !note_step(&mut row, step)? {
         return Ok(());
     }

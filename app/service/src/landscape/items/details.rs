@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
 use wardroom_domain::{
     ItemId, Problem, Timestamp,
-    changes::{ChangeKind, Proposal},
+    change_sets::{ChangeKind, Proposal},
     items::{Dependency, History, HistoryRow, Item, ItemForm, ItemPage, Neighbour, PlannedItem},
     paging::{Listing, Page},
     privileges::Privilege,
@@ -17,7 +17,7 @@ use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
     landscape::{
-        changes::{self, ChangeSet, field_diffs},
+        change_sets::{self, ChangeSet, field_diffs},
         repository, shapes,
     },
     storage::{
@@ -28,7 +28,7 @@ use crate::{
 
 pub async fn page(actor: &Actor, id: ItemId, listing: &Listing) -> Result<ItemPage> {
     actor.require(Privilege::ViewItemDetails).await?;
-    let draft = changes::own_draft(actor).await?;
+    let draft = change_sets::own_draft(actor).await?;
     Ok(ItemPage {
         item: one(actor, &draft, id).await?,
         neighbours: Page::cut(neighbours(actor, &draft, id).await?, listing),
@@ -39,7 +39,7 @@ pub async fn page(actor: &Actor, id: ItemId, listing: &Listing) -> Result<ItemPa
 
 /// The form for a new item, and for one that is still new in the member's draft, needs only `create.items`.
 pub async fn form(actor: &Actor, id: Option<ItemId>, listing: &Listing) -> Result<ItemForm> {
-    let draft = changes::own_draft(actor).await?;
+    let draft = change_sets::own_draft(actor).await?;
     let item = draft.foresee(actor, id.as_slice()).await?.pop();
     let is_new = id.is_none() || item.as_ref().is_some_and(|item| item.change == Some(ChangeKind::Create));
     actor.require(if is_new { Privilege::CreateItems } else { Privilege::ViewItemEditor }).await?;
@@ -59,7 +59,7 @@ pub async fn history(actor: &Actor, id: ItemId, listing: &Listing) -> Result<His
         .filter(item_event::Column::ItemId.eq(id.0))
         .order_by_desc(item_event::Column::Id);
     let name = match (
-        changes::own_draft(actor).await?.foresee(actor, &[id]).await?.pop(),
+        change_sets::own_draft(actor).await?.foresee(actor, &[id]).await?.pop(),
         events.clone().one(&actor.db).await?,
     ) {
         (Some(planned), _) => planned.item.name().to_owned(),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use wardroom_domain::{
     ItemId, Problem,
-    changes::{CHANGE_SET_LIMIT, ChangeKind, Intent},
+    change_sets::{CHANGE_SET_LIMIT, ChangeKind, Intent},
     items::{Dependency, Item, PlannedItem, Values, notation::Notation},
     paging::Listing,
     privileges::Privilege,
@@ -18,7 +18,7 @@ use crate::{
     Actor, Result,
     kernel::change::Change,
     landscape::{
-        changes::{self, Bench, ChangeSet, Entry},
+        change_sets::{self, Bench, ChangeSet, Entry},
         shapes,
     },
     storage::tables::new_id,
@@ -43,7 +43,11 @@ impl Draft {
     }
 
     async fn within(change: Change) -> Result<Self> {
-        Ok(Self { set: changes::own_draft(&change).await?, book: shapes::load_book(&change).await?, change })
+        Ok(Self {
+            set: change_sets::own_draft(&change).await?,
+            book: shapes::load_book(&change).await?,
+            change,
+        })
     }
 
     async fn find(&self, targets: Targets) -> Result<Vec<PlannedItem>> {
@@ -198,7 +202,7 @@ pub async fn unlink(actor: &Actor, dependency: Dependency, undo: bool) -> Result
 /// For the other end of a dependency.
 pub async fn candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate>> {
     actor.require(Privilege::EditItems).await?;
-    let (book, draft) = (shapes::load_book(actor).await?, changes::own_draft(actor).await?);
+    let (book, draft) = (shapes::load_book(actor).await?, change_sets::own_draft(actor).await?);
     let found = draft
         .foresee(
             actor,

@@ -15,7 +15,7 @@ use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
     landscape::{
-        changes::{self, ChangeSet},
+        change_sets::{self, ChangeSet},
         repository, shapes,
     },
     storage::{
@@ -45,7 +45,7 @@ pub(super) struct Scope {
 
 impl Scope {
     pub async fn of(actor: &Actor, book: &ShapeBook, listing: &Listing) -> Result<Self> {
-        let draft = changes::own_draft(actor).await?;
+        let draft = change_sets::own_draft(actor).await?;
         let found = match listing.option("state") {
             Some(_) => find(actor, book, Some(&draft), listing).await?.len() as u64,
             None => Finder::new(actor, book, None, listing)?.count().await?,
@@ -122,7 +122,7 @@ pub(super) struct Export {
 
 impl Export {
     pub async fn for_member(actor: &Actor, listing: &Listing) -> Result<Self> {
-        let draft = changes::own_draft(actor).await?;
+        let draft = change_sets::own_draft(actor).await?;
         let tenant = Tenant::without_roles(
             &actor.app,
             actor.app.database().snapshot().await?,

@@ -3,7 +3,7 @@
 use sea_orm::{ConnectionTrait, Value};
 use wardroom_domain::{
     ItemId, Problem,
-    changes::ChangeKind,
+    change_sets::ChangeKind,
     paging::{Listing, PAGE_SIZE, Page, Position},
     shapes::{Field, FieldKind, ShapeBook},
     text,
@@ -12,7 +12,7 @@ use wardroom_domain::{
 use crate::{
     Result,
     kernel::tenant::Tenant,
-    landscape::changes::ChangeSet,
+    landscape::change_sets::ChangeSet,
     storage::{
         names::{self, Search},
         tables::like_pattern,

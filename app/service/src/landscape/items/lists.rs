@@ -2,7 +2,7 @@
 
 use sea_orm::QuerySelect;
 use wardroom_domain::{
-    changes::foresee,
+    change_sets::foresee,
     items::{Catalog, ItemList},
     paging::{Listing, Page},
     privileges::Privilege,
@@ -11,14 +11,14 @@ use wardroom_domain::{
 use super::{Finder, rights};
 use crate::{
     Actor, Result,
-    landscape::{changes, repository, shapes},
+    landscape::{change_sets, repository, shapes},
     storage::tables::item,
 };
 
 /// See [`Finder::new`] for the options.
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<ItemList> {
     actor.require(Privilege::ViewBrowse).await?;
-    let (book, draft) = (shapes::load_book(actor).await?, changes::own_draft(actor).await?);
+    let (book, draft) = (shapes::load_book(actor).await?, change_sets::own_draft(actor).await?);
     let Page { rows, position } = Finder::new(actor, &book, Some(&draft), listing)?.page(listing).await?;
     let rows =
         draft.foresee(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();

@@ -17,9 +17,9 @@ use crate::{
         picker::{self, Wanted},
     },
     storage::{
+        crypto,
         names::{self, key_from_name},
         tables::{BATCH, count, group, group_member, group_role, insert, insert_new, share},
-        tokens,
     },
 };
 
@@ -51,7 +51,7 @@ pub(crate) async fn store_new(change: &Change, mut row: group::Model) -> Result<
     .await?
         == 0
     {
-        row.key = format!("{readable}-{}", &tokens::generate()?[..6]);
+        row.key = format!("{readable}-{}", &crypto::random_token()?[..6]);
     }
     Ok(row)
 }

@@ -16,12 +16,12 @@ use crate::{
     identity::accounts::{AccountChange, Hasher},
     kernel::{audit::Event, change::Change, load, principal::Account, tenant::Tenant},
     storage::{
+        crypto,
         database::Connection,
         tables::{
             ACCEPTED, Identity, PENDING, REPLACED, account, count, insert, insert_new, invitation,
             invitation_link, member, organization,
         },
-        tokens,
     },
 };
 
@@ -121,7 +121,7 @@ async fn register(tenant: &Tenant, email: &str, token: &str) -> Result<Identity>
 /// The invitation, if it can be accepted. Otherwise the refusal says what to do next.
 async fn behind_link(db: &Connection, token: &str, now: Timestamp) -> Result<invitation::Model> {
     let dead = |message: String| Problem::new(ProblemKind::NotFound, message);
-    let row = match invitation_link::Entity::find_by_id(tokens::hash(token)).one(db).await? {
+    let row = match invitation_link::Entity::find_by_id(crypto::sha256_hex(token)).one(db).await? {
         Some(link) => {
             invitation::Entity::find_by_id((link.organization_id, link.invitation_id)).one(db).await?
         }
@@ -154,10 +154,10 @@ pub(crate) async fn new_link(
     if !row.is_some_and(|row| row.state == PENDING && app.now().0 < row.expires_at) {
         return Ok(None);
     }
-    let token = tokens::generate()?;
+    let token = crypto::random_token()?;
     insert(
         &db,
-        &[invitation_link::Model { token_hash: tokens::hash(&token), organization_id, invitation_id }],
+        &[invitation_link::Model { token_hash: crypto::sha256_hex(&token), organization_id, invitation_id }],
     )
     .await?;
     Ok(Some(paths::invite(&token)))

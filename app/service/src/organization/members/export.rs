@@ -13,10 +13,10 @@ use crate::{
     kernel::{access, load, tenant::Tenant},
     organization::groups::Catalogue,
     storage::{
+        crypto,
         files::{self, Written, Xlsx},
         names::Lookup,
         tables::{count, member},
-        tokens,
     },
 };
 
@@ -185,5 +185,5 @@ impl Checksum {
 }
 
 fn short(content: impl AsRef<[u8]>) -> String {
-    tokens::hash(content).chars().take(8).collect()
+    crypto::sha256_hex(content).chars().take(8).collect()
 }

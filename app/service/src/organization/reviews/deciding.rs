@@ -16,8 +16,8 @@ use crate::{
     },
     organization::{groups, memberships, sharing},
     storage::{
+        crypto,
         tables::{count, member, node, review, review_item},
-        tokens,
     },
 };
 
@@ -85,7 +85,7 @@ pub async fn sign_off(actor: &Actor, id: ReviewId) -> Result<()> {
         .col_expr(review::Column::SignedOffAt, Expr::val(review.signed_off_at))
         .exec(&change.db)
         .await?;
-    let record = tokens::hash(reading::record(&change, &review).await?);
+    let record = crypto::sha256_hex(reading::record(&change, &review).await?);
     change
         .commit(
             Event::new("review.signed_off", format!("Signed off the review: {}", review.title))

@@ -12,7 +12,7 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
-    storage::{names::Search, tokens},
+    storage::{crypto, names::Search},
 };
 
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<RoleList> {
@@ -142,5 +142,5 @@ pub(super) fn snapshot(role: &Role) -> Value {
 
 /// Changes whenever the role does.
 pub(crate) fn version(role: &Role) -> String {
-    tokens::hash(snapshot(role).to_string())[..16].to_owned()
+    crypto::sha256_hex(snapshot(role).to_string())[..16].to_owned()
 }

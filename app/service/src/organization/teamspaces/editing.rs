@@ -14,9 +14,9 @@ use crate::{
     Actor, Result,
     kernel::{access, audit::Event, change::Change, visibility},
     storage::{
+        crypto,
         names::{self, key_from_name},
         tables::{insert, insert_new, node},
-        tokens,
     },
 };
 
@@ -40,7 +40,7 @@ pub async fn create(
 
     let (name, description) = checked_text(&rules, name, description)?;
     let readable = key_from_name(&name, kind.key());
-    let key = || tokens::generate().map(|random| format!("{readable}-{}", &random[..6]));
+    let key = || crypto::random_token().map(|random| format!("{readable}-{}", &random[..6]));
     // A suffix only where the key is taken would tell of a node that its creator cannot see.
     let first = if change.may(Privilege::ManageTeamspaces, &[]) { readable.clone() } else { key()? };
     let mut row = node::Model {

@@ -20,11 +20,11 @@ use crate::{
     storage::files::{self, fault},
 };
 
-pub(super) const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 1;
 
 /// Reads the format number first, so that a newer file is called that instead of being faulted
 /// for its new fields.
-pub(super) fn read<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Problem> {
+pub(crate) fn read<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Problem> {
     #[derive(Deserialize)]
     #[serde(expecting = "an object with a format number")]
     struct Header {
@@ -41,7 +41,7 @@ pub(super) fn read<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Problem> {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct File {
+pub(crate) struct File {
     pub format: u32,
     pub organization: Organization,
     #[serde(default)]
@@ -68,13 +68,13 @@ pub(super) struct File {
 impl File {
     /// Call it while `records.digest` is empty.
     pub fn digest(&self) -> crate::Result<String> {
-        Ok(crate::storage::tokens::hash(serde_json::to_vec(self)?))
+        Ok(crate::storage::crypto::sha256_hex(serde_json::to_vec(self)?))
     }
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Organization {
+pub(crate) struct Organization {
     pub slug: String,
     pub name: String,
     pub plan: String,
@@ -100,7 +100,7 @@ pub(super) struct Organization {
     deny_unknown_fields,
     expecting = "expected a key, or an object with key, label and description"
 )]
-pub(super) enum CustomPrivilege {
+pub(crate) enum CustomPrivilege {
     Key(String),
     Described {
         key: String,
@@ -112,7 +112,7 @@ pub(super) enum CustomPrivilege {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct RoleEntry {
+pub(crate) struct RoleEntry {
     pub key: String,
     pub name: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -125,7 +125,7 @@ pub(super) struct RoleEntry {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Member {
+pub(crate) struct Member {
     pub email: String,
     pub name: String,
     #[serde(default)]
@@ -144,7 +144,7 @@ pub(super) struct Member {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Group {
+pub(crate) struct Group {
     pub key: String,
     pub name: String,
     #[serde(default)]
@@ -155,7 +155,7 @@ pub(super) struct Group {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub key: String,
     pub kind: NodeKind,
     pub name: String,
@@ -172,7 +172,7 @@ pub(super) struct Node {
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct GuidelinesEntry {
+pub(crate) struct GuidelinesEntry {
     text: String,
     forbidden_words: Vec<String>,
     only_admins_share: bool,
@@ -201,7 +201,7 @@ impl GuidelinesEntry {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Share {
+pub(crate) struct Share {
     pub node: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub member: Option<String>,
@@ -213,7 +213,7 @@ pub(super) struct Share {
 }
 
 /// Reads every entry of a list, and puts the entry's place before the message of a refusal.
-pub(super) fn each<'a, E, T>(
+pub(crate) fn each<'a, E, T>(
     list: &str,
     entries: &'a [E],
     mut read: impl FnMut(&'a E) -> Result<T, Problem>,
@@ -226,17 +226,17 @@ pub(super) fn each<'a, E, T>(
         .collect()
 }
 
-pub(super) fn twice(what: &str) -> Problem {
+pub(crate) fn twice(what: &str) -> Problem {
     fault(format!("{} is listed twice.", text::quoted(what)))
 }
 
-pub(super) fn moment(written: &str) -> Result<Timestamp, Problem> {
+pub(crate) fn moment(written: &str) -> Result<Timestamp, Problem> {
     Timestamp::from_rfc3339(written)
         .ok_or_else(|| fault(format!("{} is not a time like 2031-03-27T00:00:00Z.", text::quoted(written))))
 }
 
 /// The default roles, less the deleted ones, with the file's roles and privileges put over them.
-pub(super) fn read_book(
+pub(crate) fn read_book(
     privileges: &[CustomPrivilege],
     roles: &[RoleEntry],
     deleted: &[String],
@@ -284,7 +284,7 @@ pub(super) fn read_book(
 }
 
 /// Lists default roles too, so that the file means the same if a later version's defaults differ.
-pub(super) fn write_book(book: &RoleBook) -> (Vec<CustomPrivilege>, Vec<RoleEntry>, Vec<String>) {
+pub(crate) fn write_book(book: &RoleBook) -> (Vec<CustomPrivilege>, Vec<RoleEntry>, Vec<String>) {
     let privilege = |info: &PrivilegeInfo| match info.clone() {
         PrivilegeInfo { key, label, description, .. } if label == key && description.is_empty() => {
             CustomPrivilege::Key(key)

@@ -1,9 +1,7 @@
 //! A whole organization, or its data model, as a JSON file. `docs/organization-file.md` describes both.
 
-pub mod data_model;
-
 mod export;
-mod format;
+pub(super) mod format;
 mod import;
 mod import_nodes;
 mod records;

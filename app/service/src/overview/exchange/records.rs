@@ -34,7 +34,7 @@ const HISTORIES: [&str; 3] = ["audit_events", "item_events", "item_exports"];
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct Records {
+pub(crate) struct Records {
     /// Of the whole file as it was written, to tell a move from an edited copy.
     pub digest: String,
     /// The ids by which rows refer to members (by address), and to groups and nodes (by key).

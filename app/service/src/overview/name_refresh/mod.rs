@@ -12,15 +12,15 @@ use sea_orm::{
 use crate::{
     Result, Wardroom,
     kernel::tenant::Tenant,
-    landscape::{changes::Entry, repository},
+    landscape::{change_sets::Entry, repository},
     storage::{
+        crypto,
         database::Connection,
         names::{of_person, searchable, sort_key},
         tables::{
             BATCH, audit_event, commit, group, item, member, name_form, node, organization, proposal,
             review_item, upsert,
         },
-        tokens,
     },
 };
 
@@ -31,7 +31,7 @@ const SAMPLE: &str = "aZ09 -_.äŁßİıœ αЖאعकก한あ山€🚀";
 
 /// Does nothing if the stored forms are this version's.
 pub(crate) async fn refresh(app: &Wardroom) -> Result<()> {
-    let tables = tokens::hash([sort_key(SAMPLE), searchable(SAMPLE).into_bytes()].concat());
+    let tables = crypto::sha256_hex([sort_key(SAMPLE), searchable(SAMPLE).into_bytes()].concat());
     let current = name_form::Model { id: 1, version: format!("{RULES} {tables}") };
     if name_form::Entity::find().one(&app.database().read()).await?.as_ref() == Some(&current) {
         return Ok(());

@@ -16,10 +16,10 @@ use crate::{
         roles,
     },
     storage::{
+        crypto,
         database::Connection,
         names::key_from_name,
         tables::{account, group_role, insert, insert_new, new_id, organization},
-        tokens,
     },
 };
 
@@ -56,7 +56,7 @@ pub(crate) async fn found(
         created_at: app.now().0,
     };
     while insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {
-        row.slug = format!("{wanted}-{}", &tokens::generate()?[..6]);
+        row.slug = format!("{wanted}-{}", &crypto::random_token()?[..6]);
     }
 
     let change = start(app, db, row, RoleBook::with_defaults(), &founder.name).await?;

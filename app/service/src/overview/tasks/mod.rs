@@ -12,7 +12,7 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
-    landscape::changes,
+    landscape::change_sets,
     organization::{intended_roles, reviews},
     storage::{
         names::{self, Search},
@@ -57,7 +57,8 @@ async fn undecided(tenant: &Tenant) -> Result<u64> {
 }
 
 async fn all(actor: &Actor, search: &str) -> Result<Vec<Task>> {
-    let mut tasks: Vec<Task> = changes::waiting_for(actor).await?.into_iter().map(Task::Approval).collect();
+    let mut tasks: Vec<Task> =
+        change_sets::waiting_for(actor).await?.into_iter().map(Task::Approval).collect();
     tasks.extend(requests::open(actor).await?);
     tasks.extend(reviews::waiting_for(actor).await?.into_iter().map(Task::Review));
     tasks.extend(intended_roles::open(actor, search).await?);

@@ -6,7 +6,7 @@ use wardroom_domain::{
     AccountId, CommitId, GroupId, ItemId, MemberId, NodeId, Problem, Timestamp,
     access::GroupRef,
     accounts::Email,
-    changes::{CommitRow, CommitState},
+    change_sets::{CommitRow, CommitState},
     items::{Dependency, Item},
     members::Person,
     roles::defaults,

@@ -2,7 +2,7 @@
 
 use wardroom_domain::{
     boards::{Effect, Element, Indicator, Lens, Rule, Scene},
-    changes::ChangeKind,
+    change_sets::ChangeKind,
     items::value,
     shapes::{FieldKind, Outline},
 };

@@ -2,7 +2,7 @@
 
 use wardroom_domain::{
     boards::Rect,
-    changes::ChangeKind,
+    change_sets::ChangeKind,
     shapes::{Colour, Symbol},
 };
 

@@ -7,7 +7,7 @@ use uuid::Uuid;
 use wardroom_domain::{
     ItemId,
     boards::{self, Edit, Element, ElementKind, GRID, Point},
-    changes::{ChangeKind, Intent},
+    change_sets::{ChangeKind, Intent},
     items::{Dependency, Item, Values},
     shapes::NAME,
 };

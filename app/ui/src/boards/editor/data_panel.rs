@@ -4,7 +4,7 @@ use uuid::Uuid;
 use wardroom_domain::{
     ItemId,
     boards::{Edit, ElementKind},
-    changes::{ChangeKind, Intent},
+    change_sets::{ChangeKind, Intent},
     items::{Dependency, Values, value},
     shapes::{self, Colour, FieldKind, NAME, Shape},
 };
@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     boards::header::action,
-    changes::change_badge,
+    change_sets::change_badge,
     items::{choices, shown},
     prelude::*,
     shapes::shaped,

@@ -22,7 +22,7 @@ use super::{
     legend::legend,
     live::Live,
 };
-use crate::{changes::explorer_panel, page::Session, prelude::*};
+use crate::{change_sets::explorer_panel, page::Session, prelude::*};
 
 pub fn editor(place: &Place, page: BoardPage) -> AnyView {
     let live = Live::open(place, page.scene.clone());

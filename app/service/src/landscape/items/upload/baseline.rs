@@ -9,7 +9,7 @@ use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
 use uuid::Uuid;
 use wardroom_domain::{
     ItemId,
-    changes::{ChangeKind, Proposal},
+    change_sets::{ChangeKind, Proposal},
     items::{Values, value},
     shapes::ShapeBook,
 };

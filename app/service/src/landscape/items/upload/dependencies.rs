@@ -2,7 +2,7 @@
 
 use wardroom_domain::{
     Problem,
-    changes::Intent,
+    change_sets::Intent,
     items::{Dependency, PlannedItem},
     shapes::{Relationship, ShapeBook},
     text,

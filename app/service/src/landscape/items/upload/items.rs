@@ -3,7 +3,7 @@
 use uuid::Uuid;
 use wardroom_domain::{
     ItemId, Problem,
-    changes::Intent,
+    change_sets::Intent,
     items::{Dependency, Item, PlannedItem, Values, value},
     shapes::{NAME, Shape, ShapeBook},
     text,

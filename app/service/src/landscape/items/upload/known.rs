@@ -11,7 +11,7 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    landscape::changes::ChangeSet,
+    landscape::change_sets::ChangeSet,
     storage::tables::{item, item_alias, proposal},
 };
 

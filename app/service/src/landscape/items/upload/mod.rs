@@ -23,7 +23,7 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::importer::Sheet,
-    landscape::{changes, shapes},
+    landscape::{change_sets, shapes},
 };
 
 /// For the upload's screen: whether the member may also import.
@@ -57,7 +57,7 @@ pub(crate) async fn preview(
 }
 
 async fn plan_all<'a>(actor: &Actor, sheet: &'a Sheet) -> Result<Planner<'a>> {
-    let (book, draft) = (shapes::load_book(actor).await?, changes::own_draft(actor).await?);
+    let (book, draft) = (shapes::load_book(actor).await?, change_sets::own_draft(actor).await?);
     let mut planner = Planner::new(actor, sheet, &book).await?;
     for rows in chunks::of(sheet) {
         planner.plan(actor, &book, &draft, &rows).await?;
@@ -77,7 +77,7 @@ pub async fn import_with(actor: &Actor, bytes: Vec<u8>, reading: Reading, dry_ru
     let mut report = if dry_run {
         plan_all(actor, &sheet).await?.into_report()
     } else {
-        changes::own_draft(actor).await?.check_open(actor)?;
+        change_sets::own_draft(actor).await?.check_open(actor)?;
         running::apply(actor, &sheet, None).await?
     };
     report.notes.extend(sheet.hints);

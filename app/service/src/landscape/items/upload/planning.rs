@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use wardroom_domain::{
     ItemId, Problem,
-    changes::Intent,
+    change_sets::Intent,
     shapes::{NAME, ShapeBook},
     uploads::{Holds, Report, ReportRow, RowResult},
 };
@@ -20,7 +20,7 @@ use super::{
 use crate::{
     Actor, Result,
     kernel::importer::{Sheet, ValueMap},
-    landscape::changes::{Bench, ChangeSet},
+    landscape::change_sets::{Bench, ChangeSet},
     storage::{files::Row, tables::item_alias},
 };
 

@@ -22,7 +22,7 @@ use crate::{
         importer::{self, Sheet},
         tenant::Tenant,
     },
-    landscape::{changes, shapes},
+    landscape::{change_sets, shapes},
     storage::{
         files::Row,
         tables::{insert_new, item_alias, upload},
@@ -43,7 +43,7 @@ pub(crate) fn progress(row: &upload::Model, now: Timestamp) -> Option<u64> {
 
 pub(crate) async fn start(actor: &Actor, row: upload::Model) -> Result<()> {
     let change = actor.begin_change(Privilege::ImportItems).await?;
-    changes::own_draft(&change).await?.check_open(&change)?;
+    change_sets::own_draft(&change).await?.check_open(&change)?;
     let silent =
         upload::Column::ReportedAt.is_null().or(upload::Column::ReportedAt.lte(change.now.0 - SILENCE));
     let claim = report_progress(&change, row.id, 0).filter(silent).filter(upload::Column::Applied.eq(false));
@@ -105,7 +105,7 @@ async fn apply_chunk(
     upload: Option<Uuid>,
 ) -> Result<()> {
     let change = actor.begin_change(Privilege::ImportItems).await?;
-    let (book, mut draft) = (shapes::load_book(&change).await?, changes::own_draft(&change).await?);
+    let (book, mut draft) = (shapes::load_book(&change).await?, change_sets::own_draft(&change).await?);
     let (bench, aliases) = planner.plan(&change, &book, &draft, rows).await?;
     let key = [item_alias::Column::OrganizationId, item_alias::Column::Alias, item_alias::Column::ItemId];
     insert_new(&change.db, &aliases, &key).await?;

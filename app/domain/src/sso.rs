@@ -1,0 +1,23 @@
+//! Single sign-on through an organization’s own OpenID provider.
+
+use serde::{Deserialize, Serialize};
+
+/// How long a sign-in through an organization's provider lasts.
+pub const PASS_HOURS: i64 = 12;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SsoPage {
+    pub provider: Option<Provider>,
+    pub sign_in_url: String,
+    pub redirect_url: String,
+    pub required: bool,
+    pub can_edit: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Provider {
+    pub issuer: String,
+    pub client_id: String,
+    /// The members who have signed in through it.
+    pub linked: u64,
+}

@@ -1,0 +1,318 @@
+//! Submitting a change set, and deciding on it. It stays frozen in between, so an approval covers
+//! exactly the revision that was submitted.
+
+use sea_orm::{ConnectionTrait, IdenStatic, Iterable};
+use serde_json::json;
+use wardroom_domain::{
+    ChangeSetId, Problem, SubmissionId,
+    change_sets::{APPROVER_LIMIT, ChangeKind, CommitRow, Proposal, SubmissionState},
+    paths, text,
+};
+
+use super::{
+    Author, ChangeSet, Entry, Selection,
+    approvers::{self, check_impartial, may_submit},
+    bench::spelled_out,
+    committing::{carry_out, check_unobstructed},
+    set::{empty_set, workable_set},
+    submissions::Submission,
+};
+use crate::{
+    Actor, Result,
+    kernel::{
+        access,
+        audit::Event,
+        change::Change,
+        outbox::{self, Letter},
+    },
+    organization::memberships,
+    storage::tables::{
+        COPY, change_set, count, insert, item_event, member, new_id, proposal, submission,
+        submission_approver, submission_comment, upsert,
+    },
+};
+
+const COMMENT_LIMIT: u64 = 500;
+
+/// `to` are the approvers' addresses. `note` becomes the first comment.
+pub async fn submit(
+    actor: &Actor,
+    id: ChangeSetId,
+    revision: i64,
+    to: &[String],
+    note: &str,
+) -> Result<SubmissionId> {
+    let change = actor.begin_unauthorized_change().await?;
+    let mut set = workable_set(&change, id).await?;
+    if !may_submit(&change, &set) {
+        return Err(Problem::forbidden("You may not submit these changes.").into());
+    }
+    set.check_revision(&change, revision)?;
+    let note = text::long("note", "note", note, text::DESCRIPTION_LIMIT)?;
+    check_unobstructed(&change, &Selection::All.entries(&change, &set).await?, "submitted").await?;
+    let approvers = chosen(&change, &set, to).await?;
+
+    let row = submission::Model {
+        organization_id: change.id(),
+        id: new_id(),
+        set_id: id.0,
+        title: set.title(),
+        size: set.row.size,
+        submitter: serde_json::to_string(&Author::of(&change.member))?,
+        authors: serde_json::to_string(&set.authors(&change).await?)?,
+        submitter_id: change.member.id,
+        submitted_at: change.now.0,
+        state: SubmissionState::Pending.key().to_owned(),
+        decided_by: None,
+        decided_at: None,
+        reason: String::new(),
+        commit_id: None,
+    };
+    insert(&change.db, std::slice::from_ref(&row)).await?;
+    keep_copy(&change, &set, &row).await?;
+    let named = |member: &member::Model| submission_approver::Model {
+        organization_id: change.id(),
+        submission_id: row.id,
+        member_id: member.id,
+        name: member.name.clone(),
+    };
+    insert(&change.db, &approvers.iter().map(named).collect::<Vec<_>>()).await?;
+    if !note.is_empty() {
+        add_comment(&change, &row, &note).await?;
+    }
+    set.row.frozen_by = Some(row.id);
+    set.advance(&change).await?;
+
+    let what = format!("{} of {}", text::count(set.size(), "change"), set.in_words());
+    let subject = format!("{} asks you to approve changes: {}", change.member.name, row.title);
+    tell(
+        &change,
+        &approvers,
+        &row,
+        subject,
+        format!("{} submitted {what} for approval. {note}", change.member.name),
+    )
+    .await?;
+    let event =
+        Event::new("change.submitted", format!("Submitted {what} to {}", memberships::in_words(&approvers)));
+    change.commit(event).await?;
+    Ok(SubmissionId(row.id))
+}
+
+async fn chosen(actor: &Actor, set: &ChangeSet, to: &[String]) -> Result<Vec<member::Model>> {
+    let mut eligible = approvers::eligible(actor, set, "").await?;
+    let to: Vec<String> =
+        to.iter().map(|address| text::fold(address.trim())).filter(|address| !address.is_empty()).collect();
+    let refuse = |message: String| Err(Problem::invalid("approvers", message).into());
+    if eligible.is_empty() {
+        return Err(Problem::conflict(approvers::advice(actor, set).await?).into());
+    }
+    if !(1..=APPROVER_LIMIT).contains(&to.len()) {
+        return refuse(format!("Choose at least one approver, and up to {APPROVER_LIMIT}."));
+    }
+    eligible.retain(|member| to.contains(&member.email));
+    match to.iter().find(|address| eligible.iter().all(|member| member.email != **address)) {
+        Some(unfit) => refuse(format!(
+            "{} is not an Approval User who can see these changes and had no hand in them.",
+            text::quoted(unfit)
+        )),
+        None => Ok(eligible),
+    }
+}
+
+async fn keep_copy(actor: &Actor, set: &ChangeSet, submission: &submission::Model) -> Result<()> {
+    let copy = change_set::Model {
+        board_id: set.row.board_id,
+        size: set.row.size,
+        ..empty_set(actor, submission.id, COPY)
+    };
+    insert(&actor.db, &[copy]).await?;
+    let columns = proposal::Column::iter()
+        .map(|column| column.as_str())
+        .filter(|name| *name != "set_id")
+        .collect::<Vec<_>>()
+        .join(", ");
+    let sql = format!(
+        "INSERT INTO proposals (set_id, {columns}) SELECT $1, {columns} FROM proposals WHERE organization_id = $2 AND set_id = $3"
+    );
+    actor
+        .db
+        .execute_raw(actor.db.statement(&sql, [submission.id.into(), actor.id().into(), set.row.id.into()]))
+        .await?;
+    Ok(())
+}
+
+/// Commits the changes. The same approver approving again gets the same commit.
+pub async fn approve(actor: &Actor, id: SubmissionId, remark: &str) -> Result<CommitRow> {
+    let change = actor.begin_unauthorized_change().await?;
+    let mut found = deciding(&change, id).await?;
+    let request = format!("approval by {}", change.member.id);
+    if let Some(earlier) = found.commit(&change).await?.filter(|commit| commit.request == request) {
+        return earlier.read();
+    }
+    found.close(&change, SubmissionState::Approved, remark)?;
+    let entries = Selection::All.entries(&change, &found.set).await?;
+    found.check_still_as_submitted(&change, &entries).await?;
+    let commit = carry_out(&change, &mut found.set, &entries, request, true).await?;
+    found.row.commit_id = Some(commit.id.0);
+    conclude(change, found, "approved", spelled_out(&entries)).await?;
+    Ok(commit)
+}
+
+/// The changes stay in their change set, to be reworked.
+pub async fn reject(actor: &Actor, id: SubmissionId, reason: &str) -> Result<()> {
+    let change = actor.begin_unauthorized_change().await?;
+    let mut found = deciding(&change, id).await?;
+    found.close(&change, SubmissionState::Rejected, reason)?;
+    if found.row.reason.is_empty() {
+        return Err(Problem::invalid("reason", "Say why, so that the changes can be reworked.").into());
+    }
+    found.set.advance(&change).await?;
+    conclude(change, found, "rejected", json!({ "reason": reason })).await
+}
+
+/// By anyone who could have submitted it.
+pub async fn withdraw(actor: &Actor, id: SubmissionId) -> Result<()> {
+    let change = actor.begin_unauthorized_change().await?;
+    let mut found = Submission::open(&change, id).await?;
+    if !may_submit(&change, &found.set) {
+        return Err(Problem::forbidden("Only those who work on these changes can withdraw them.").into());
+    }
+    found.close(&change, SubmissionState::Withdrawn, "")?;
+    found.set.advance(&change).await?;
+    conclude(change, found, "withdrew", json!(null)).await
+}
+
+pub async fn comment(actor: &Actor, id: SubmissionId, comment: &str) -> Result<()> {
+    let change = actor.begin_unauthorized_change().await?;
+    let found = Submission::open(&change, id).await?;
+    let comment = text::long("comment", "comment", comment, text::DESCRIPTION_LIMIT)?;
+    if comment.is_empty() {
+        return Err(Problem::invalid("comment", "Write a comment.").into());
+    }
+    if count(&change.db, found.comments(&change)).await? >= COMMENT_LIMIT {
+        return Err(
+            Problem::conflict(format!("A submission can have up to {COMMENT_LIMIT} comments.")).into()
+        );
+    }
+    add_comment(&change, &found.row, &comment).await?;
+    change
+        .commit(Event::new(
+            "change.commented",
+            format!("Commented on the submission of {}", found.set.in_words()),
+        ))
+        .await
+}
+
+async fn deciding(actor: &Actor, id: SubmissionId) -> Result<Submission> {
+    let found = Submission::open(actor, id).await?;
+    check_impartial(&actor.member, &found.submitter()?, &found.authors()?)?;
+    if !found.is_for(actor) {
+        return Err(Problem::forbidden(
+            "Only the Approval Users to whom this was submitted can decide on it.",
+        )
+        .into());
+    }
+    Ok(found)
+}
+
+impl Submission {
+    /// That its submitter could still submit it, and that no deletion would take more with it than it did then.
+    async fn check_still_as_submitted(&self, actor: &Actor, entries: &[Entry]) -> Result<()> {
+        let refuse = |reason: String| {
+            Err(Problem::conflict(format!("Nothing was approved. {reason} It has to be submitted again."))
+                .into())
+        };
+        let submitter = actor.find_among(member::Entity, member::Column::Id, [self.row.submitter_id]).await?;
+        if !self.set.may_be_submitted_by(actor, &access::subjects_of(actor, &submitter).await?).await? {
+            return refuse(format!("{} may no longer submit these changes.", self.submitter()?.name));
+        }
+        let doomed = entries
+            .iter()
+            .filter(|entry| entry.proposal.kind == ChangeKind::Delete)
+            .map(|entry| entry.subject);
+        for event in actor
+            .find_among(item_event::Entity, item_event::Column::ItemId, doomed.collect::<Vec<_>>())
+            .await?
+        {
+            let change: Proposal = serde_json::from_str(&event.change)?;
+            // Ids sort by their time of creation.
+            if event.id > self.row.id && change.kind == ChangeKind::Link {
+                return refuse(format!(
+                    "A deletion would now also take the dependency {} with it.",
+                    change.name()
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, actor: &Actor, state: SubmissionState, reason: &str) -> Result<(), Problem> {
+        if let Some(decider) = &self.row.decided_by {
+            return Err(Problem::conflict(format!(
+                "This submission has been {} already, by {decider}.",
+                self.row.state
+            )));
+        }
+        self.row.reason = text::long("reason", "reason", reason, text::DESCRIPTION_LIMIT)?;
+        self.row.state = state.key().to_owned();
+        (self.row.decided_by, self.row.decided_at) = (Some(actor.member.name.clone()), Some(actor.now.0));
+        self.set.row.frozen_by = None;
+        Ok(())
+    }
+}
+
+async fn conclude(change: Change, found: Submission, verb: &str, detail: serde_json::Value) -> Result<()> {
+    let Submission { row, set, .. } = found;
+    upsert(&change.db, std::slice::from_ref(&row)).await?;
+    let (name, what) = (
+        &change.member.name,
+        format!("{} of {}", text::count(row.size.cast_unsigned(), "change"), set.in_words()),
+    );
+    let mut submitter = change.find_among(member::Entity, member::Column::Id, [row.submitter_id]).await?;
+    submitter.retain(|member| member.id != change.member.id && !member.is_suspended(change.now));
+    tell(
+        &change,
+        &submitter,
+        &row,
+        format!("{name} {verb} your changes: {}", row.title),
+        format!("{name} {verb} {what}. {}", row.reason),
+    )
+    .await?;
+    let summary = format!("{}{} {what}", verb[..1].to_uppercase(), &verb[1..]);
+    change.commit(Event::new("change.decided", summary).after(detail)).await
+}
+
+async fn add_comment(actor: &Actor, submission: &submission::Model, comment: &str) -> Result<()> {
+    let row = submission_comment::Model {
+        organization_id: actor.id(),
+        id: new_id(),
+        submission_id: submission.id,
+        author: actor.member.name.clone(),
+        at: actor.now.0,
+        text: comment.to_owned(),
+    };
+    insert(&actor.db, &[row]).await
+}
+
+async fn tell(
+    actor: &Actor,
+    members: &[member::Model],
+    about: &submission::Model,
+    subject: String,
+    text: String,
+) -> Result<()> {
+    let letter = || Letter::Submission {
+        organization: actor.organization.name.clone(),
+        subject: subject.clone(),
+        text: text.trim_end().to_owned(),
+        path: paths::submission(actor.slug(), SubmissionId(about.id)),
+    };
+    outbox::queue(
+        &actor.db,
+        Some(actor.id()),
+        actor.now,
+        members.iter().map(|member| (member.email.clone(), letter())).collect(),
+    )
+    .await
+}

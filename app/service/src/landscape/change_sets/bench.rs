@@ -1,0 +1,193 @@
+//! Turning intents into proposals, many at a time. Every edit of future state goes through here.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use sea_orm::{ColumnTrait, QueryFilter};
+use serde_json::{Map, Value, json};
+use uuid::Uuid;
+use wardroom_domain::{
+    ItemId, Problem,
+    change_sets::{ChangeKind, Intent, Proposal, foresee, plan_dependency, plan_item},
+    items::{Dependency, Item, PlannedItem},
+    shapes::{Field, FieldKind, ShapeBook},
+    teamspaces::Guidelines,
+    text,
+};
+
+use super::{ChangeSet, Entry, dependency_in_words};
+use crate::{
+    Actor, Result,
+    kernel::{access, audit::Event},
+    landscape::repository::{self, dependency_id},
+    storage::tables::{dependency, node, upsert},
+};
+
+/// How many changes an audit event spells out.
+const DETAILED: usize = 20;
+
+/// What a batch of intents touches, in memory.
+pub(crate) struct Bench<'a> {
+    actor: &'a Actor,
+    book: &'a ShapeBook,
+    guidelines: Guidelines,
+    items: HashMap<ItemId, Item>,
+    dependencies: HashSet<Uuid>,
+    entries: HashMap<Uuid, Entry>,
+    stored: HashSet<Uuid>,
+    touched: BTreeSet<Uuid>,
+}
+
+impl<'a> Bench<'a> {
+    pub async fn load(
+        actor: &'a Actor,
+        book: &'a ShapeBook,
+        set: &ChangeSet,
+        intents: &[Intent],
+    ) -> Result<Self> {
+        let items: Vec<ItemId> = intents.iter().flat_map(Intent::items).collect();
+        let link = |intent: &Intent| match intent {
+            Intent::Link(dependency) | Intent::Unlink(dependency) => Some(dependency_id(dependency)),
+            _ => None,
+        };
+        let links: Vec<Uuid> = intents.iter().filter_map(link).collect();
+        let subjects: Vec<Uuid> = items.iter().map(|id| id.0).chain(links.iter().copied()).collect();
+        let mut entries = set.entries_about(actor, &subjects).await?;
+        if intents.iter().any(|intent| matches!(intent, Intent::Delete(_))) {
+            let links = set.entries(actor, &[ChangeKind::Link]).await?;
+            entries.extend(links.into_iter().map(|entry| (entry.subject, entry)));
+        }
+        let teamspace = match &set.board {
+            Some(board) => {
+                access::live_nodes(actor)
+                    .filter(node::Column::Id.eq(board.teamspace()))
+                    .one(&actor.db)
+                    .await?
+            }
+            None => None,
+        };
+        let dependencies = actor.find_among(dependency::Entity, dependency::Column::Id, links).await?;
+        Ok(Self {
+            actor,
+            book,
+            guidelines: teamspace.map(|teamspace| teamspace.read_guidelines()).unwrap_or_default(),
+            items: repository::load_items(actor, items).await?,
+            dependencies: dependencies.into_iter().map(|row| row.id).collect(),
+            stored: entries.keys().copied().collect(),
+            entries,
+            touched: BTreeSet::new(),
+        })
+    }
+
+    pub fn guidelines(&self) -> &Guidelines {
+        &self.guidelines
+    }
+
+    /// For an item that one of the loaded intents names.
+    pub fn foresee(&self, id: ItemId) -> Option<PlannedItem> {
+        foresee(id, self.items.get(&id), self.pending(id.0))
+    }
+
+    pub fn is_touched(&self) -> bool {
+        !self.touched.is_empty()
+    }
+
+    /// Returns whether it changed anything. A refusal changes nothing.
+    pub fn apply(&mut self, intent: &Intent) -> Result<bool, Problem> {
+        let id = match intent {
+            Intent::Link(dependency) => return self.set_dependency(dependency, true),
+            Intent::Unlink(dependency) => return self.set_dependency(dependency, false),
+            Intent::Create(Item { id, values, .. }) | Intent::Set { item: id, values, .. } => {
+                for (key, value) in values {
+                    self.guidelines.check(&Field::new(key, key, FieldKind::Text).control(), value)?;
+                }
+                *id
+            }
+            Intent::Delete(id) | Intent::Keep(id) => *id,
+        };
+        if self.entries.get(&id.0).is_some_and(|entry| entry.dependency.is_some()) {
+            return Err(Problem::not_found());
+        }
+        let next = plan_item(self.book, self.items.get(&id), self.pending(id.0), intent)?;
+        if matches!(intent, Intent::Delete(_)) {
+            let is_attached =
+                |entry: &&Entry| entry.proposal.kind == ChangeKind::Link && entry.items().contains(&id);
+            for link in
+                self.entries.values().filter(is_attached).map(|entry| entry.subject).collect::<Vec<_>>()
+            {
+                self.put(link, None, None);
+            }
+        }
+        Ok(self.put(id.0, None, next))
+    }
+
+    fn set_dependency(&mut self, dependency: &Dependency, wanted: bool) -> Result<bool, Problem> {
+        let id = dependency_id(dependency);
+        let (source, target) = match (self.foresee(dependency.source), self.foresee(dependency.target)) {
+            (Some(source), Some(target)) => (source, target),
+            _ if wanted => return Err(Problem::not_found()),
+            _ => return Ok(self.put(id, None, None)),
+        };
+        self.book.relationship(&dependency.kind)?;
+        let exists = self.dependencies.contains(&id);
+        if dependency.source == dependency.target && wanted && !exists {
+            return Err(Problem::invalid("other", "A dependency joins two different items."));
+        }
+        if wanted && !exists {
+            source.check_linkable().and(target.check_linkable())?;
+        }
+        let title = dependency_in_words(self.book, source.item.name(), &dependency.kind, target.item.name());
+        Ok(self.put(id, Some(dependency), plan_dependency(&dependency.kind, title, exists, wanted)))
+    }
+
+    fn pending(&self, subject: Uuid) -> Option<&Proposal> {
+        self.entries.get(&subject).map(|entry| &entry.proposal)
+    }
+
+    fn put(&mut self, subject: Uuid, dependency: Option<&Dependency>, next: Option<Proposal>) -> bool {
+        if self.pending(subject) == next.as_ref() {
+            return false;
+        }
+        self.touched.insert(subject);
+        let authors = self.entries.remove(&subject).map(|entry| entry.authors).unwrap_or_default();
+        if let Some(proposal) = next {
+            let mut entry =
+                Entry { subject, proposal, dependency: dependency.cloned(), authors, refusal: None };
+            entry.credit(&self.actor.member);
+            self.entries.insert(subject, entry);
+        }
+        true
+    }
+
+    /// Writes what changed, and returns the event that says so.
+    pub async fn save(self, set: &mut ChangeSet) -> Result<Event> {
+        set.check_open(self.actor)?;
+        let (kept, dropped): (Vec<Uuid>, Vec<Uuid>) =
+            self.touched.iter().partition(|id| self.entries.contains_key(id));
+        let kept: Vec<&Entry> = kept.iter().filter_map(|id| self.entries.get(id)).collect();
+        let taken_back = dropped.len() as u64;
+        set.remove(self.actor, dropped).await?;
+        set.row.size += kept.iter().filter(|entry| !self.stored.contains(&entry.subject)).count() as i64;
+        set.advance(self.actor).await?;
+        let rows = kept.iter().map(|entry| entry.row(self.actor, set.row.id)).collect::<Result<Vec<_>>>()?;
+        upsert(&self.actor.db, &rows).await?;
+
+        let what = match kept.as_slice() {
+            [] => format!("Took back {}", text::count(taken_back, "change")),
+            [only] => format!("Proposed a change to {}", only.proposal.name()),
+            many => format!("Proposed {}", text::count(many.len() as u64, "change")),
+        };
+        Ok(Event::new("change.proposed", format!("{what} in {}", set.in_words())).after(spelled_out(kept)))
+    }
+}
+
+/// The first few, for the audit log.
+pub(super) fn spelled_out<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Value {
+    let line = |entry: &Entry| {
+        let values =
+            entry.proposal.values.iter().map(|(key, value)| format!("{key} = {}", text::quoted(value)));
+        let parts: Vec<String> =
+            std::iter::once(entry.proposal.kind.label().to_owned()).chain(values).collect();
+        (entry.proposal.name().to_owned(), json!(parts.join("; ")))
+    };
+    entries.into_iter().take(DETAILED).map(line).collect::<Map<_, _>>().into()
+}

@@ -1,0 +1,142 @@
+//! Committing: by hand, or as the last step of an approval.
+
+use sea_orm::{ColumnTrait, QueryFilter};
+use uuid::Uuid;
+use wardroom_domain::{
+    ChangeSetId, NodeId, Problem,
+    access::Action,
+    change_sets::{ChangeKind, CommitRow, CommitState},
+    privileges::Privilege,
+    text,
+};
+
+use super::{
+    ChangeSet, Entry, bench::spelled_out, names, obstacles, own_draft, repository_of, set::workable_set,
+};
+use crate::{
+    Actor, Result,
+    kernel::{audit::Event, visibility},
+    landscape::shapes,
+    storage::{
+        crypto, names,
+        tables::{commit, insert, new_id},
+    },
+};
+
+#[derive(Clone, Debug)]
+pub enum Selection {
+    All,
+    /// By the id of their item or dependency.
+    Only(Vec<Uuid>),
+}
+
+impl Selection {
+    /// In the order in which a commit applies them.
+    pub(super) async fn entries(&self, actor: &Actor, set: &ChangeSet) -> Result<Vec<Entry>> {
+        let mut entries: Vec<Entry> = match self {
+            Self::All => set.entries(actor, ChangeKind::ALL).await?,
+            Self::Only(subjects) => set.entries_about(actor, subjects).await?.into_values().collect(),
+        };
+        entries.sort_by_key(|entry| (entry.proposal.kind, entry.subject));
+        match (entries.is_empty(), self) {
+            (false, _) => Ok(entries),
+            (true, Self::All) => Err(Problem::conflict("There are no changes here.").into()),
+            (true, Self::Only(_)) => Err(Problem::invalid("changes", "Tick at least one change.").into()),
+        }
+    }
+}
+
+/// `revision` is the one that the person saw. The same request again returns the first one's commit.
+pub async fn commit(
+    actor: &Actor,
+    id: ChangeSetId,
+    revision: i64,
+    selection: Selection,
+) -> Result<CommitRow> {
+    let change = actor.begin_unauthorized_change().await?;
+    let mut set = workable_set(&change, id).await?;
+    require_commit(&change, &set).await?;
+    let request = crypto::sha256_hex(format!("{} {selection:?}", change.member.id));
+    let earlier = (change.find(commit::Entity).filter(commit::Column::SetId.eq(id.0)))
+        .filter(commit::Column::Revision.eq(revision))
+        .filter(commit::Column::Request.eq(&request));
+    if let Some(earlier) = earlier.one(&change.db).await? {
+        return earlier.read();
+    }
+    set.check_revision(&change, revision)?;
+    let entries = selection.entries(&change, &set).await?;
+    let commit = carry_out(&change, &mut set, &entries, request, false).await?;
+    let verb = if commit.state == CommitState::Done { "Committed" } else { "Began to commit" };
+    let summary = format!("{verb} {} of {}", text::count(commit.total, "change"), set.in_words());
+    change.commit(Event::new("change.committed", summary).after(spelled_out(&entries))).await?;
+    Ok(commit)
+}
+
+/// All of the member's own draft, whatever it holds. `None` if that is nothing.
+pub async fn commit_draft(actor: &Actor) -> Result<Option<CommitRow>> {
+    let draft = own_draft(actor).await?;
+    require_commit(actor, &draft).await?;
+    if draft.size() == 0 {
+        return Ok(None);
+    }
+    commit(actor, draft.id(), draft.row.revision, Selection::All).await.map(Some)
+}
+
+/// The caller has authorized it, and commits the transaction that `actor` is in.
+pub(super) async fn carry_out(
+    actor: &Actor,
+    set: &mut ChangeSet,
+    entries: &[Entry],
+    request: String,
+    by_approval: bool,
+) -> Result<CommitRow> {
+    check_unobstructed(actor, entries, if by_approval { "approved" } else { "committed" }).await?;
+    let proposed_by = names(entries.iter().flat_map(|entry| &entry.authors)).join(", ");
+    let mut row = commit::Model {
+        organization_id: actor.id(),
+        id: new_id(),
+        set_id: set.row.id,
+        revision: set.row.revision,
+        request,
+        title: set.title(),
+        search_text: names::searchable(&format!("{} {proposed_by} {}", set.title(), actor.member.name)),
+        at: actor.now.0,
+        proposed_by,
+        approved_by: by_approval.then(|| actor.member.name.clone()),
+        committed_by: actor.member.name.clone(),
+        state: CommitState::Running.key().to_owned(),
+        total: entries.len() as i64,
+        applied: 0,
+        refused: 0,
+        trouble: None,
+        credentials_of: None,
+        account: String::new(),
+        failures: 0,
+        due_at: 0,
+    };
+    insert(&actor.db, std::slice::from_ref(&row)).await?;
+    repository_of(actor).await?.take(actor, &mut row, set, entries).await?;
+    set.advance(actor).await?;
+    crate::storage::tables::upsert(&actor.db, std::slice::from_ref(&row)).await?;
+    row.read()
+}
+
+pub(super) async fn check_unobstructed(actor: &Actor, entries: &[Entry], done: &str) -> Result<()> {
+    let found = obstacles::find(actor, &shapes::load_book(actor).await?, entries, &[]).await?;
+    let Some((entry, obstacle)) = entries.iter().find_map(|entry| Some((entry, found.get(&entry.subject)?)))
+    else {
+        return Ok(());
+    };
+    let others =
+        if found.len() > 1 { format!(" There are {} such changes.", found.len()) } else { String::new() };
+    Err(Problem::conflict(format!("Nothing was {done}. {}: {obstacle}{others}", entry.proposal.name()))
+        .into())
+}
+
+pub(super) async fn require_commit(actor: &Actor, set: &ChangeSet) -> Result<()> {
+    if set.board.is_some() {
+        return visibility::node_for(actor, NodeId(set.row.id), |_| Action::BoardCommit).await.map(drop);
+    }
+    actor.require(Privilege::PublishItems).await?;
+    actor.require(Privilege::EditBoards).await
+}

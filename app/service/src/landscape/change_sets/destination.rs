@@ -1,0 +1,76 @@
+//! Where a commit goes: into Wardroom’s own tables, or into an outside repository that they mirror.
+
+use std::collections::HashMap;
+use uuid::Uuid;
+use wardroom_domain::change_sets::CommitState;
+
+use super::{ChangeSet, Credit, Entry, record};
+use crate::{
+    Actor, Result,
+    kernel::{extensions::BoxFuture, tenant::Tenant},
+    storage::tables::commit,
+};
+
+#[async_trait::async_trait]
+pub(crate) trait Repository: Send + Sync {
+    /// Where a commit by this member goes, as a sentence.
+    async fn destination(&self, actor: &Actor) -> Result<String>;
+
+    /// Whether members can link credentials of their own.
+    fn takes_credentials(&self) -> bool {
+        false
+    }
+
+    /// What is worth knowing about some of these changes before they are committed, by subject.
+    async fn caveats(&self, _: &Tenant, _: &[Entry]) -> Result<HashMap<Uuid, String>> {
+        Ok(HashMap::new())
+    }
+
+    /// A commit that it has taken and not finished is to go on, or has been given up.
+    async fn resume(&self, _: &Tenant) -> Result<()> {
+        Ok(())
+    }
+
+    /// Takes over changes that have no obstacle, inside the transaction that orders the commit.
+    /// It updates `commit` and `set`; the caller stores both.
+    async fn take(
+        &self,
+        actor: &Actor,
+        commit: &mut commit::Model,
+        set: &mut ChangeSet,
+        entries: &[Entry],
+    ) -> Result<()>;
+}
+
+/// Finds the outside repository that an organization is connected to, if there is one.
+pub(crate) struct ExternalRepository(pub for<'a> fn(&'a Tenant) -> BoxFuture<'a, Result<Connected>>);
+
+type Connected = Option<Box<dyn Repository>>;
+
+pub(crate) async fn repository_of(tenant: &Tenant) -> Result<Box<dyn Repository>> {
+    let external = tenant.app.extension::<ExternalRepository>()?.0(tenant).await?;
+    Ok(external.unwrap_or_else(|| Box::new(Embedded)))
+}
+
+/// Wardroom's own tables. A commit is all or nothing.
+struct Embedded;
+
+#[async_trait::async_trait]
+impl Repository for Embedded {
+    async fn destination(&self, _: &Actor) -> Result<String> {
+        Ok("They go into Wardroom’s own repository, all or none.".to_owned())
+    }
+
+    async fn take(
+        &self,
+        actor: &Actor,
+        commit: &mut commit::Model,
+        set: &mut ChangeSet,
+        entries: &[Entry],
+    ) -> Result<()> {
+        record(actor, Credit::from(&*commit), entries).await?;
+        set.remove(actor, entries.iter().map(|entry| entry.subject).collect()).await?;
+        (commit.state, commit.applied) = (CommitState::Done.key().to_owned(), commit.total);
+        Ok(())
+    }
+}

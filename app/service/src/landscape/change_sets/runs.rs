@@ -1,0 +1,140 @@
+//! Commits as Monitoring shows them. One to an outside repository can be tried again, or given up.
+
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, sea_query::Expr};
+use wardroom_domain::{
+    ChangeSetId, CommitId, Problem, ProblemKind,
+    change_sets::{ChangeKind, CommitPage, CommitRow, CommitState, StepRow, StepState},
+    paging::{Listing, Page},
+    privileges::Privilege,
+};
+
+use super::{ChangeSet, committing::require_commit, repository_of, set::workable_set, stored_set};
+use crate::{
+    Actor, Error, Result,
+    kernel::{audit::Event, tenant::Tenant},
+    storage::tables::{commit, commit_step, matching, page, proposal, upsert},
+};
+
+/// Every commit of the organization, newest first.
+pub async fn commits(actor: &Actor, listing: &Listing) -> Result<Page<CommitRow>> {
+    actor.require(Privilege::ViewMonitoring).await?;
+    let found = actor.find(commit::Entity).filter(matching(commit::Column::SearchText, &listing.search)?);
+    let Page { rows, position } =
+        page(&actor.db, found.order_by_desc(commit::Column::Id), commit::Column::At, listing).await?;
+    Ok(Page { rows: rows.into_iter().map(commit::Model::read).collect::<Result<_>>()?, position })
+}
+
+/// A commit is open to Monitoring and to those who work on its change set. Also returns whether the
+/// member may steer it: with the right to commit that change set, or to manage the connection.
+async fn open(actor: &Actor, id: CommitId) -> Result<(commit::Model, bool)> {
+    let row = actor
+        .find_among(commit::Entity, commit::Column::Id, [id.0])
+        .await?
+        .pop()
+        .ok_or_else(Problem::not_found)?;
+    let set = match workable_set(actor, ChangeSetId(row.set_id)).await {
+        Err(Error::Refused(problem))
+            if matches!(problem.kind, ProblemKind::NotFound | ProblemKind::Forbidden) =>
+        {
+            None
+        }
+        other => Some(other?),
+    };
+    let may_steer = match &set {
+        _ if actor.may(Privilege::ViewCommunicationChannels, &[]) => true,
+        Some(set) => require_commit(actor, set).await.is_ok(),
+        None => false,
+    };
+    if set.is_none() && !actor.may(Privilege::ViewMonitoring, &[]) {
+        return Err(Problem::not_found().into());
+    }
+    Ok((row, may_steer))
+}
+
+/// The option `state` filters the steps.
+pub async fn commit_page(actor: &Actor, id: CommitId, listing: &Listing) -> Result<CommitPage> {
+    let (row, may_steer) = open(actor, id).await?;
+    let mut steps = actor.find(commit_step::Entity).filter(commit_step::Column::CommitId.eq(id.0));
+    if let Some(state) = listing.option("state") {
+        steps = steps.filter(commit_step::Column::State.eq(StepState::parse("state", state)?.key()));
+    }
+    let Page { rows, position } = page(&actor.db, steps, commit_step::Column::Position, listing).await?;
+    let step = |row: commit_step::Model| {
+        Ok(StepRow {
+            kind: ChangeKind::parse("kind", &row.kind)?,
+            state: StepState::parse("state", &row.state)?,
+            title: row.title,
+            reason: row.reason,
+        })
+    };
+    Ok(CommitPage {
+        steps: Page { rows: rows.into_iter().map(step).collect::<Result<_>>()?, position },
+        account: row.account.clone(),
+        can_steer: may_steer && row.state != CommitState::Done.key(),
+        row: row.read()?,
+    })
+}
+
+async fn steer(actor: &Actor, id: CommitId) -> Result<commit::Model> {
+    match open(actor, id).await? {
+        (_, false) => Err(Problem::forbidden(
+            "Only those who may commit these changes, or manage Connections, can do this.",
+        )
+        .into()),
+        (row, _) if row.state == CommitState::Done.key() => {
+            Err(Problem::conflict("This commit is finished.").into())
+        }
+        (row, _) => Ok(row),
+    }
+}
+
+/// Goes on from where it stands, with the account that it began with.
+pub async fn retry(actor: &Actor, id: CommitId) -> Result<()> {
+    let change = actor.begin_unauthorized_change().await?;
+    let row = steer(&change, id).await?;
+    let event = Event::new("change.commit_retried", format!("Retried the commit of {}", row.title));
+    let state = CommitState::Running.key().to_owned();
+    upsert(&change.db, &[commit::Model { state, failures: 0, due_at: 0, trouble: None, ..row }]).await?;
+    repository_of(&change).await?.resume(&change).await?;
+    change.commit(event).await
+}
+
+/// What has been written stays so; the rest is future state again.
+pub async fn give_up(actor: &Actor, id: CommitId) -> Result<()> {
+    let change = actor.begin_unauthorized_change().await?;
+    let row = steer(&change, id).await?;
+    let steps = || commit_step::Column::CommitId.eq(id.0);
+    let sent = change
+        .find(commit_step::Entity)
+        .filter(steps())
+        .filter(commit_step::Column::State.eq(StepState::Sent.key()));
+    for step in sent.all(&change.db).await? {
+        let doubt = "It was sent, but no answer came. Committing it again looks first whether it arrived.";
+        (change.update(proposal::Entity).filter(proposal::Column::SetId.eq(row.set_id)))
+            .filter(proposal::Column::SubjectId.eq(step.subject_id))
+            .col_expr(proposal::Column::Refusal, Expr::val(doubt))
+            .exec(&change.db)
+            .await?;
+    }
+    (change
+        .update(commit_step::Entity)
+        .filter(steps())
+        .filter(commit_step::Column::Position.gte(row.applied + row.refused)))
+    .col_expr(commit_step::Column::State, Expr::val(StepState::GivenUp.key()))
+    .exec(&change.db)
+    .await?;
+    let event = Event::new("change.commit_given_up", format!("Gave up the commit of {}", row.title));
+    release(&change, row).await?;
+    repository_of(&change).await?.resume(&change).await?;
+    change.commit(event).await
+}
+
+/// Ends a commit, and opens its change set again.
+pub(crate) async fn release(tenant: &Tenant, row: commit::Model) -> Result<()> {
+    if let Some(mut set) = stored_set(tenant, row.set_id).await?.map(|row| ChangeSet { row, board: None }) {
+        set.row.frozen_by = None;
+        set.advance(tenant).await?;
+    }
+    upsert(&tenant.db, &[commit::Model { state: CommitState::Done.key().to_owned(), trouble: None, ..row }])
+        .await
+}

@@ -1,0 +1,83 @@
+//! Discarding changes, and resolving conflicts.
+
+use std::collections::HashSet;
+
+use serde_json::json;
+use uuid::Uuid;
+use wardroom_domain::{
+    ChangeSetId, ItemId, NodeId, Problem, access::Action, change_sets::ChangeKind, items::value, paths, text,
+};
+
+use super::{Entry, Selection, bench::spelled_out, set::workable_set};
+use crate::{
+    Actor, Result,
+    kernel::{audit::Event, visibility},
+    landscape::repository,
+    storage::tables::upsert,
+};
+
+/// Returns how many were discarded: a new item takes its new dependencies with it. On a board, changes
+/// in which the member had no hand need `explorer.manage`.
+pub async fn discard(actor: &Actor, id: ChangeSetId, revision: i64, selection: Selection) -> Result<u64> {
+    let change = actor.begin_unauthorized_change().await?;
+    let mut set = workable_set(&change, id).await?;
+    set.check_revision(&change, revision)?;
+    let entries = selection.entries(&change, &set).await?;
+    let is_own = |entry: &Entry| entry.authors.iter().any(|author| author.is(&change.member));
+    if set.board.is_some() && !entries.iter().all(is_own) {
+        visibility::node_for(&change, NodeId(id.0), |_| Action::ExplorerManage).await?;
+    }
+    let new: HashSet<ItemId> =
+        entries.iter().filter(|entry| entry.proposal.kind == ChangeKind::Create).map(Entry::item).collect();
+    let mut loose = set.entries(&change, &[ChangeKind::Link]).await?;
+    loose.retain(|link| link.items().iter().any(|end| new.contains(end)));
+    let before = set.size();
+    set.remove(&change, entries.iter().chain(&loose).map(|entry| entry.subject).collect()).await?;
+    set.advance(&change).await?;
+    let discarded = before - set.size();
+    let summary = format!("Discarded {} of {}", text::count(discarded, "change"), set.in_words());
+    change.commit(Event::new("change.discarded", summary).before(spelled_out(&entries))).await?;
+    Ok(discarded)
+}
+
+/// Keeps the proposal for one field, or lets the repository's value stand. `seen` is the repository's
+/// value as it was shown. Whoever resolves becomes one of the change's authors.
+pub async fn resolve(
+    actor: &Actor,
+    id: ChangeSetId,
+    revision: i64,
+    subject: Uuid,
+    field: &str,
+    seen: &str,
+    keep_proposed: bool,
+) -> Result<()> {
+    let change = actor.begin_unauthorized_change().await?;
+    let mut set = workable_set(&change, id).await?;
+    set.check_revision(&change, revision)?;
+    let mut entry =
+        set.entries_about(&change, &[subject]).await?.remove(&subject).ok_or_else(Problem::not_found)?;
+    let item = repository::load_items(&change, vec![entry.item()])
+        .await?
+        .remove(&entry.item())
+        .ok_or_else(Problem::not_found)?;
+    if !entry.proposal.conflicts(&item.values).contains(&field)
+        || value(&item.values, field) != seen.replace("\r\n", "\n")
+    {
+        let problem = Problem::conflict("The repository has changed this field again.");
+        return Err(problem.with_remedy("Look at it again", paths::changes(actor.slug(), id)).into());
+    }
+    let kept = if keep_proposed { value(&entry.proposal.values, field) } else { value(&item.values, field) };
+    let summary = format!("Resolved a conflict on {} in {}", item.name(), set.in_words());
+    let event =
+        Event::new("change.resolved", summary).before(json!({ field: seen })).after(json!({ field: kept }));
+    match entry.proposal.clone().resolve(field, &item.values, keep_proposed) {
+        Some(proposal) => {
+            (entry.proposal, entry.refusal) = (proposal, None);
+            entry.credit(&change.member);
+            upsert(&change.db, &[entry.row(&change, id.0)?]).await?;
+        }
+        None => set.remove(&change, vec![subject]).await?,
+    }
+    set.advance(&change).await?;
+    change.commit(event).await
+}

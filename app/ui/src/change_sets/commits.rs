@@ -1,0 +1,40 @@
+//! Commits, under Monitoring.
+
+use wardroom_domain::{change_sets::CommitRow, paging::Page};
+
+use super::{commit::standing, credits};
+use crate::{audit::monitoring_tabs, prelude::*};
+
+#[server(endpoint = "commits/list", input = Json)]
+async fn list_commits(slug: String, listing: Listing) -> Result<Page<CommitRow>, Failure> {
+    Ok(service::change_sets::commits(&*actor(&slug).await?, &listing).await?)
+}
+
+pub fn commits_page() -> AnyView {
+    page(|place| list_commits(place.slug.clone(), place.listing()), commits)
+}
+
+fn commits(place: &Place, commits: Page<CommitRow>) -> AnyView {
+    let row = |commit: CommitRow| {
+        let outcome = standing(commit.clone(), false)
+            .unwrap_or_else(|| view! { <span class="detail">{commit.outcome()}</span> }.into_any());
+        view! {
+            <tr>
+                <td><div class="lines"><a class="name" href=paths::commit(&place.slug, commit.id)>{commit.title}</a> {outcome}</div></td>
+                <td class="quiet">{credits(commit.proposed_by, commit.approved_by, commit.committed_by)}</td>
+                <td class="quiet">{commit.at.to_string()}</td>
+            </tr>
+        }
+        .into_any()
+    };
+    let empty = || {
+        view! { <Empty icon=icons::LuGitCommitHorizontal title="No commits yet" advice="Every commit appears here, whether by hand or by approval." /> }.into_any()
+    };
+    view! {
+        <PageHeader title="Commits" about="What has gone into the repository, and who had a hand in it." />
+        {monitoring_tabs(place)}
+        <Search label="Search commits" />
+        <div class="card">{paged_table(&["Change set", "Who", "When"], commits, "commit", row).or_else(no_match).unwrap_or_else(empty)}</div>
+    }
+    .into_any()
+}

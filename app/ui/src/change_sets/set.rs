@@ -1,0 +1,188 @@
+//! A change set: its Explorer, and the ways out of it.
+
+use wardroom_domain::{
+    ChangeSetId,
+    change_sets::{ChangeSetPage, SubmissionState},
+    members::Person,
+    sharing::Candidate,
+};
+
+use super::{
+    commit::standing,
+    explorer::{Explorer, SELECTION},
+    marks::submission_list,
+};
+use crate::prelude::*;
+
+/// `set` is an id, or `draft` for the member's own.
+#[server(endpoint = "changes/page", input = Json)]
+async fn load_set(slug: String, set: String, listing: Listing) -> Result<ChangeSetPage, Failure> {
+    let actor = actor(&slug).await?;
+    let id = if set == "draft" { ChangeSetId(actor.member_id().0) } else { set.parse()? };
+    Ok(service::change_sets::page(&actor, id, &listing).await?)
+}
+
+#[server(endpoint = "changes/act")]
+async fn act_on_changes(
+    slug: String,
+    set: String,
+    revision: i64,
+    act: String,
+    #[server(default)] changes: Vec<String>,
+) -> Result<Done, Failure> {
+    use service::change_sets::{self, Selection};
+    let actor = actor(&slug).await?;
+    let ticked = changes
+        .iter()
+        .map(|id| id.parse().map(|wardroom_domain::ItemId(id)| id))
+        .collect::<Result<_, _>>()?;
+    let selection = if act.ends_with("-all") { Selection::All } else { Selection::Only(ticked) };
+    Ok(Done::saying(match act.trim_end_matches("-all") {
+        "commit" => change_sets::commit(&actor, set.parse()?, revision, selection).await?.outcome(),
+        "discard" => format!(
+            "Discarded {}.",
+            text::count(change_sets::discard(&actor, set.parse()?, revision, selection).await?, "change")
+        ),
+        _ => {
+            return Err(
+                wardroom_domain::Problem::invalid("act", "Commit the changes, or discard them.").into()
+            );
+        }
+    }))
+}
+
+#[server(endpoint = "changes/approvers", input = Json)]
+async fn find_approvers(slug: String, set: String, typed: String) -> Result<Vec<Candidate>, Failure> {
+    Ok(service::change_sets::approver_candidates(&*actor(&slug).await?, set.parse()?, &typed).await?)
+}
+
+#[server(endpoint = "changes/submit")]
+async fn submit_changes(
+    slug: String,
+    set: String,
+    revision: i64,
+    #[server(default)] approvers: Vec<String>,
+    #[server(default)] another: String,
+    #[server(default)] note: String,
+) -> Result<Done, Failure> {
+    let to = [approvers, vec![another]].concat();
+    let id =
+        service::change_sets::approval::submit(&*actor(&slug).await?, set.parse()?, revision, &to, &note)
+            .await?;
+    Ok(Done::saying("Submitted. The approvers get a mail and a task.").then(paths::submission(&slug, id)))
+}
+
+pub fn set_page() -> AnyView {
+    page(
+        |place| load_set(place.slug.clone(), place.id.clone(), place.listing()),
+        |place, set| change_set(place, set, true),
+    )
+}
+
+/// The same beside a board, whose id is that of its change set.
+pub fn explorer_panel() -> AnyView {
+    page(
+        |place| load_set(place.slug.clone(), place.id.clone(), place.listing()),
+        |place, set| change_set(place, set, false),
+    )
+}
+
+fn change_set(place: &Place, page: ChangeSetPage, is_page: bool) -> AnyView {
+    let (id, revision, size) = (page.id, page.revision, page.diff.size);
+    let open = (page.frozen.is_none() && size > 0).then_some((id, revision));
+    let latest = page.submissions.first().map(|row| {
+        (row.state, paths::submission(&place.slug, row.id), row.decided_by.clone(), row.reason.clone())
+    });
+    let verdict = match latest {
+        Some((SubmissionState::Pending, href, ..)) => Some(view! { <Callout tone=Tone::Accent>"These changes are frozen until they are approved, rejected or withdrawn. " <a href=href>"Open the submission"</a></Callout> }.into_any()),
+        Some((SubmissionState::Rejected, _, Some(name), reason)) if size > 0 => Some(view! { <Callout tone=Tone::Warning>{format!("{name} rejected the last submission: {reason}")}</Callout> }.into_any()),
+        _ => None,
+    };
+    let mut trail = vec![("Changes".to_owned(), paths::section(&place.slug, "changes"))];
+    trail.extend(
+        page.board.as_ref().map(|board| (board.name.clone(), paths::node(&place.slug, board.kind, board.id))),
+    );
+    let about = match page.board {
+        Some(_) => "What this board proposes. None of it is in the repository yet.",
+        None => {
+            "Future state from the item library. Only its owner and Commit Users see it, until it is submitted."
+        }
+    };
+    let can_submit = page.can_submit && page.no_approver.is_none();
+    let submit =
+        can_submit.then(|| submit_dialog(place, id, revision, size, page.approvers, page.more_approvers));
+    let selection = open.map(|_| {
+        selection(id, revision, size, page.no_commit.clone(), page.destination, page.takes_credentials)
+    });
+    let button = can_submit.then(|| view! { <DialogButton opens="submit" label="Submit for approval" tone=Tone::Accent icon=icons::LuSend /> });
+    let heading = match is_page {
+        true => view! { <PageHeader title=page.title about trail>{button}</PageHeader> }.into_any(),
+        false => view! { <p class="hint">{about}</p> {button} }.into_any(),
+    };
+    view! {
+        {heading}
+        {verdict}
+        {page.last_commit.filter(|_| size > 0).and_then(|commit| standing(commit, true))}
+        {page.no_approver.filter(|_| page.no_commit.is_some()).map(|advice| view! { <Callout tone=Tone::Warning>{advice}</Callout> })}
+        <Explorer diff=page.diff open />
+        {selection}
+        {submission_list(&place.slug, page.submissions)}
+        {submit}
+    }
+    .into_any()
+}
+
+fn selection(
+    set: ChangeSetId,
+    revision: i64,
+    size: u64,
+    no_commit: Option<String>,
+    destination: String,
+    takes_credentials: bool,
+) -> AnyView {
+    let all = text::count(size, "change");
+    let can_commit = no_commit.is_none();
+    let account = (can_commit && takes_credentials)
+        .then(|| view! { " " <a href=paths::section(&Place::current().slug, "me/servicenow")>"Your ServiceNow account"</a> });
+    let note = no_commit.map_or(destination, |reason| format!("You cannot commit them yourself. {reason}"));
+    view! {
+        <Form id=SELECTION action=ActOnChanges::PATH>
+            <Hidden name="set" value=set.to_string() />
+            <Hidden name="revision" value=revision.to_string() />
+            <div class="actions">
+                {can_commit.then(|| view! { <Submit label=format!("Commit all ({size})") act="commit-all" icon=icons::LuGitCommitHorizontal /> <Submit label="Commit the ticked" act="commit" tone=Tone::Plain /> })}
+                <DialogButton opens="discard" label="Discard" icon=icons::LuTrash2 />
+                <p class="hint outlook">{note} {account}</p>
+            </div>
+            <Confirmation id="discard" title="Discard changes?" text=format!("This change set holds {all}. What you discard cannot be brought back, and a new item takes its new dependencies with it. The repository stays as it is.")>
+                <Submit label="Discard the ticked" act="discard" tone=Tone::Danger />
+                <Submit label="Discard all" act="discard-all" tone=Tone::Danger />
+            </Confirmation>
+        </Form>
+    }
+    .into_any()
+}
+
+fn submit_dialog(
+    place: &Place,
+    set: ChangeSetId,
+    revision: i64,
+    size: u64,
+    approvers: Vec<Person>,
+    more: bool,
+) -> AnyView {
+    let (slug, checked) = (place.slug.clone(), approvers.len() == 1);
+    let approver = move |person: Person| view! { <Check name="approvers[]" value=person.email.clone() checked><span class="name">{person.name}</span> <span class="detail">{person.email}</span></Check> };
+    view! {
+        <Dialog id="submit" title=format!("Submit {} for approval", text::count(size, "change")) action=SubmitChanges::PATH>
+            <p>"They are frozen until someone decides. The first approval commits them."</p>
+            <Hidden name="set" value=set.to_string() />
+            <Hidden name="revision" value=revision.to_string() />
+            <fieldset class="checks"><legend>"Approvers"</legend> {approvers.into_iter().map(approver).collect_view()}</fieldset>
+            {more.then(|| view! { <Picker name="another" label="Another approver" optional=true find=move |typed| find_approvers(slug.clone(), set.to_string(), typed) /> })}
+            <TextArea name="note" label="Note" optional=true />
+            <DialogActions label="Submit" />
+        </Dialog>
+    }
+    .into_any()
+}
