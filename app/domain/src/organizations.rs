@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-pub use crate::accounts::OrganizationRef;
 use crate::{Problem, accounts::AccountSummary, person::Person, privileges::Privilege, text};
+pub use crate::{accounts::OrganizationRef, released::organizations::*};
 
 pub const SLUG_LIMIT: usize = 63;
 
@@ -188,11 +188,11 @@ pub struct Home {
     /// The boards that they opened last.
     pub recent: Vec<crate::teamspaces::NodeRow>,
     /// The steps of setting up that are open to the member, and whether each is done.
-    pub steps: Vec<(Step, bool)>,
+    pub steps: Vec<(SetupStep, bool)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Step {
+pub enum SetupStep {
     ChoosePlan,
     Invite,
     CreateTeamspace,

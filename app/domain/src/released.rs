@@ -26,11 +26,44 @@ pub mod connections {
     pub use crate::{api_tokens as tokens, outbound as addresses, outbound::SETTING_LIMIT, servicenow};
 
     pub mod directory {
-        pub use crate::{scim::ScimPage, sso::*};
+        pub use crate::{
+            scim::ScimPage,
+            sso::{SIGN_IN_HOURS as PASS_HOURS, *},
+        };
     }
 }
 
 pub(crate) mod roles {
     #[doc(hidden)]
     pub use crate::data_model::DataModelPage;
+}
+
+pub(crate) mod access {
+    #[doc(hidden)]
+    pub use crate::access::Inspection as Explorer;
+}
+
+pub(crate) mod boards {
+    #[doc(hidden)]
+    pub use crate::boards::BoardStep as Step;
+}
+
+pub(crate) mod change_sets {
+    #[doc(hidden)]
+    pub use crate::change_sets::planned_item as foresee;
+}
+
+pub(crate) mod invitations {
+    #[doc(hidden)]
+    pub use crate::invitations::JoinMethod as WayIn;
+}
+
+pub(crate) mod organizations {
+    #[doc(hidden)]
+    pub use crate::organizations::SetupStep as Step;
+}
+
+pub(crate) mod text {
+    #[doc(hidden)]
+    pub use crate::text::sanitized as tamed;
 }

@@ -28,7 +28,7 @@ pub fn to_column(field: &Field, value: &str) -> String {
 /// A column's value as its field holds it. One that does not fit the field is kept as text.
 pub fn from_column(field: &Field, stored: &str) -> String {
     let is_name = field.key == NAME;
-    let clean = text::tamed(stored, if is_name { ITEM_NAME_LIMIT } else { VALUE_LIMIT }, !is_name);
+    let clean = text::sanitized(stored, if is_name { ITEM_NAME_LIMIT } else { VALUE_LIMIT }, !is_name);
     let label = field.codes.iter().zip(&field.choices).find(|(code, _)| **code == clean);
     match (field.kind, label) {
         (_, Some((_, label))) => label.clone(),

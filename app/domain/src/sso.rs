@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 /// How long a sign-in through an organization's provider lasts.
-pub const PASS_HOURS: i64 = 12;
+pub const SIGN_IN_HOURS: i64 = 12;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SsoPage {

@@ -3,6 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use crate::Problem;
+pub use crate::released::text::*;
 
 /// Characters in the name of a person, organization, role, group or node.
 pub const NAME_LIMIT: usize = 100;
@@ -133,7 +134,7 @@ pub fn quoted(text: &str) -> String {
 
 /// Text from another system, which cannot be refused: trimmed, within `limit`, and with a space for each
 /// control character.
-pub fn tamed(text: &str, limit: usize, lines: bool) -> String {
+pub fn sanitized(text: &str, limit: usize, lines: bool) -> String {
     let tame = |c: char| if is_control(c) && !(lines && matches!(c, '\n' | '\t')) { ' ' } else { c };
     text.replace("\r\n", "\n").trim().chars().map(tame).take(limit).collect::<String>().trim().to_owned()
 }

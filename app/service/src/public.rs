@@ -10,6 +10,8 @@ pub use self::{change_sets as changes, rest as feeds};
 
 pub mod access {
     pub use crate::overview::access::*;
+    #[doc(hidden)]
+    pub use crate::overview::access::{inspect as explore, inspect_own as explore_own};
 }
 
 pub mod accounts {
@@ -20,6 +22,9 @@ pub mod accounts {
             name_refresh::duplicates_as_operator,
         },
     };
+
+    #[doc(hidden)]
+    pub use self::PasswordOutcome as Entry;
 
     pub mod links {
 
@@ -114,6 +119,8 @@ pub mod sharing {
 }
 
 pub mod sso {
+    #[doc(hidden)]
+    pub use crate::integrations::sso::SsoSignIn as Pass;
     pub use crate::integrations::sso::*;
 }
 
@@ -143,8 +150,13 @@ impl Wardroom {
 }
 
 impl Actor {
-    /// `None` if the pass has run out, or is not for this organization as it is now.
+    /// `None` if the sign-in has run out, or is not for this organization as it is now.
+    pub async fn enter_by_sso(app: &Wardroom, slug: &str, sign_in: sso::SsoSignIn) -> Result<Option<Self>> {
+        crate::integrations::sso::enter_by_sso(app, slug, sign_in).await
+    }
+
+    #[doc(hidden)]
     pub async fn enter_by_pass(app: &Wardroom, slug: &str, pass: sso::Pass) -> Result<Option<Self>> {
-        crate::integrations::sso::enter_by_pass(app, slug, pass).await
+        Self::enter_by_sso(app, slug, pass).await
     }
 }

@@ -4,7 +4,7 @@ use wardroom_domain::api_tokens::{TokenRow, TokensPage, USUAL_DAYS};
 
 use crate::{
     connections::{facts, section_header},
-    page::Session,
+    page::TabState,
     prelude::*,
 };
 
@@ -33,10 +33,10 @@ async fn revoke_token(slug: String, token: String) -> Result<Done, Failure> {
 }
 
 pub fn tokens_page() -> AnyView {
-    page(|place| load_tokens(place.slug.clone(), place.listing()), tokens)
+    page(|url| load_tokens(url.slug.clone(), url.listing()), tokens)
 }
 
-fn tokens(place: &Place, TokensPage { tokens, scopes, site }: TokensPage) -> AnyView {
+fn tokens(url: &PageUrl, TokensPage { tokens, scopes, site }: TokensPage) -> AnyView {
     let create =
         view! { <DialogButton opens="new-token" label="New token" tone=Tone::Accent icon=icons::LuPlus /> };
     let empty = || {
@@ -49,7 +49,7 @@ fn tokens(place: &Place, TokensPage { tokens, scopes, site }: TokensPage) -> Any
     let urls = [("Decisions", "access/v1/evaluation"), ("SCIM", "scim/v2"), ("REST", "api/v1")];
     let urls = facts(urls.map(|(name, path)| (name, format!("{site}/{path}"))).into());
     view! {
-        {section_header(place, create.into_any())}
+        {section_header(url, create.into_any())}
         <Search label="Search tokens" />
         <div class="card">{table}</div>
         <Card title="Where to use them" about="Send a token in the header “Authorization: Bearer TOKEN”.">
@@ -96,7 +96,7 @@ fn row(TokenRow { id, name, scope, holder, expires, has_expired, last_used }: To
 /// Shows a new token, once, above whatever page is there.
 #[component]
 pub fn NewToken() -> impl IntoView {
-    let token = Session::current().token;
+    let token = TabState::current().token;
     let show = move || {
         token.get().map(|token| {
             view! {

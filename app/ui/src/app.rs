@@ -14,15 +14,15 @@ use crate::{
     api_tokens,
     areas::*,
     organizations,
-    page::{self, Session},
+    page::{self, TabState},
     prelude::*,
 };
 
 #[component]
 pub fn App() -> impl IntoView {
     provide_meta_context();
-    provide_context(Session::open());
-    let not_found = || page::refusal(&Place::default(), Problem::not_found());
+    provide_context(TabState::open());
+    let not_found = || page::refusal(&PageUrl::default(), Problem::not_found());
 
     view! {
         <Router>
@@ -109,7 +109,7 @@ fn TeamspaceRoutes() -> impl MatchNestedRoutes + Clone {
 #[component(transparent)]
 fn AccessRoutes() -> impl MatchNestedRoutes + Clone {
     view! {
-        <Route path=path!("access") view={lazy::<ExplorerPage>()} />
+        <Route path=path!("access") view={lazy::<InspectorPage>()} />
         <Route path=path!("me/why") view={lazy::<WhyPage>()} />
         <Route path=path!("reviews") view={lazy::<ReviewsPage>()} />
         <Route path=path!("reviews/:id") view={lazy::<ReviewPage>()} />

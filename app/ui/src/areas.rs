@@ -106,7 +106,7 @@ areas! {
         MatrixPage roles::matrix_page,
         PrivilegesPage roles::privileges_page,
         DataModelPage data_model::data_model_page,
-        ExplorerPage access::explorer_page,
+        InspectorPage access::inspector_page,
         WhyPage access::why_page,
         ReviewsPage reviews::list_page,
         ReviewPage reviews::review_page,

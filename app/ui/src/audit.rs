@@ -10,24 +10,24 @@ async fn load_log(slug: String, listing: Listing) -> Result<AuditLog, Failure> {
 }
 
 pub fn log_page() -> AnyView {
-    page(|place| load_log(place.slug.clone(), place.listing()), log)
+    page(|url| load_log(url.slug.clone(), url.listing()), log)
 }
 
-pub fn monitoring_tabs(place: &Place) -> AnyView {
-    section_tabs(place, &[("Audit log", "audit"), ("Commits", "commits"), ("Mail", "mail")])
+pub fn monitoring_tabs(url: &PageUrl) -> AnyView {
+    section_tabs(url, &[("Audit log", "audit"), ("Commits", "commits"), ("Mail", "mail")])
 }
 
-fn log(place: &Place, AuditLog { events, head }: AuditLog) -> AnyView {
-    let export = Place::link(
-        &paths::section(&place.slug, "audit.csv"),
-        ["q", "area", "from", "to"].map(|name| (name, place.get(name))),
+fn log(url: &PageUrl, AuditLog { events, head }: AuditLog) -> AnyView {
+    let export = PageUrl::link(
+        &paths::section(&url.slug, "audit.csv"),
+        ["q", "area", "from", "to"].map(|name| (name, url.get(name))),
     );
     let filters = vec![("area", "Filter by area", [options(&[("", "Any area")]), options(AREAS)].concat())];
     view! {
         <PageHeader title="Audit log" about="Every change: who made it, when, and what it was before.">
             <a class="button" href=export download><Icon icon=icons::LuDownload /> "Export"</a>
         </PageHeader>
-        {monitoring_tabs(place)}
+        {monitoring_tabs(url)}
         <Search label="Search who and what" filters dates=true />
         <div class="card">{paged_table(&["What", "Who", "When"], events, "event", row).or_else(no_match)}</div>
         <p class="hint">"Each event’s hash covers all before it. Keep the latest somewhere else to check the log against later: " <code>{head}</code></p>

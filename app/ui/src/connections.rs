@@ -2,9 +2,9 @@
 
 use crate::prelude::*;
 
-pub fn section_header(place: &Place, actions: AnyView) -> AnyView {
+pub fn section_header(url: &PageUrl, actions: AnyView) -> AnyView {
     let tabs = section_tabs(
-        place,
+        url,
         &[("ServiceNow", "connections"), ("Tokens", "tokens"), ("SCIM", "scim"), ("Single sign-on", "sso")],
     );
     view! { <PageHeader title="Connections" about="The other systems that this organization works with.">{actions}</PageHeader> {tabs} }.into_any()

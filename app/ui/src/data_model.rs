@@ -10,14 +10,14 @@ async fn load_data_model(slug: String) -> Result<DataModelPage, Failure> {
 }
 
 pub fn data_model_page() -> AnyView {
-    page(|place| load_data_model(place.slug), data_model)
+    page(|url| load_data_model(url.slug), data_model)
 }
 
 fn data_model(
-    place: &Place,
+    url: &PageUrl,
     DataModelPage { roles, custom_privileges, can_download, can_upload }: DataModelPage,
 ) -> AnyView {
-    let href = paths::section(&place.slug, "data-model.json");
+    let href = paths::section(&url.slug, "data-model.json");
     let contents = format!(
         "{}, {} and your shapes, as JSON that reads well in version control.",
         text::count(roles, "role"),

@@ -34,7 +34,11 @@ mod plans;
 mod prelude;
 #[cfg(feature = "ssr")]
 pub mod reference;
+#[cfg(feature = "ssr")]
+mod released;
 pub mod reply;
+#[cfg(feature = "ssr")]
+pub mod request;
 mod reviews;
 mod roles;
 mod scim;
@@ -45,8 +49,8 @@ mod sso;
 mod tasks;
 mod teamspaces;
 mod uploads;
-#[cfg(feature = "ssr")]
-pub mod visit;
 
 pub use app::App;
 pub use areas::fetch_present_area;
+#[cfg(feature = "ssr")]
+pub use released::visit;

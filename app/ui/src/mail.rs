@@ -13,10 +13,10 @@ async fn list_mail(slug: String, listing: Listing) -> Result<Page<MailRow>, Fail
 }
 
 pub fn mail_page() -> AnyView {
-    page(|place| list_mail(place.slug.clone(), place.listing()), mail)
+    page(|url| list_mail(url.slug.clone(), url.listing()), mail)
 }
 
-fn mail(place: &Place, mails: Page<MailRow>) -> AnyView {
+fn mail(url: &PageUrl, mails: Page<MailRow>) -> AnyView {
     let filters = vec![(
         "state",
         "Filter by state",
@@ -29,7 +29,7 @@ fn mail(place: &Place, mails: Page<MailRow>) -> AnyView {
         paged_table(&["To", "State", "Written"], mails, "mail", row).or_else(no_match).unwrap_or_else(empty);
     view! {
         <PageHeader title="Mail" about="What this organization has sent. A failure is tried again at growing intervals, for about a day." />
-        {crate::audit::monitoring_tabs(place)}
+        {crate::audit::monitoring_tabs(url)}
         <Search label="Search recipients" filters />
         <div class="card">{table}</div>
     }

@@ -10,9 +10,9 @@ pub use wardroom_domain::{paging::Listing, paths, text};
 pub use wardroom_service as service;
 
 #[cfg(feature = "ssr")]
-pub use crate::visit::{Visit, actor};
+pub use crate::request::{RequestContext, actor};
 pub use crate::{
     components::*,
-    page::{Place, page, redirect},
+    page::{PageUrl, page, redirect},
     reply::{Done, Failure},
 };

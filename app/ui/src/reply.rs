@@ -50,8 +50,8 @@ impl From<Problem> for Failure {
 #[cfg(feature = "ssr")]
 impl From<wardroom_service::Error> for Failure {
     fn from(error: wardroom_service::Error) -> Self {
-        let span = crate::visit::Visit::current()
-            .map_or_else(|_| tracing::Span::current(), |visit| visit.span.clone());
+        let span = crate::request::RequestContext::current()
+            .map_or_else(|_| tracing::Span::current(), |context| context.span.clone());
         Self(span.in_scope(|| error.into_problem()))
     }
 }

@@ -19,20 +19,20 @@ async fn set_starting_role(slug: String, role: String) -> Result<Done, Failure> 
 }
 
 pub fn scim_page() -> AnyView {
-    page(|place| load_scim(place.slug), scim)
+    page(|page_url| load_scim(page_url.slug), scim)
 }
 
 fn scim(
-    place: &Place,
+    page_url: &PageUrl,
     ScimPage { url, starting_role, obstacle, roles, members, groups }: ScimPage,
 ) -> AnyView {
     let written = format!("{} and {}", text::count(members, "member"), text::count(groups, "group"));
     let (roles, tokens) = (
         roles.into_iter().map(|role| (role.key, role.name)).collect(),
-        paths::section(&place.slug, "tokens"),
+        paths::section(&page_url.slug, "tokens"),
     );
     view! {
-        {section_header(place, ().into_any())}
+        {section_header(page_url, ().into_any())}
         <Card title="Provisioning" about="Entra ID, Okta or another directory adds, suspends and removes members, and fills groups. Give it this URL, and a token that is for SCIM.">
             {facts(vec![("Tenant URL", url), ("Written so far", written)])}
             <div class="actions"><a class="button" href=tokens>"Go to the tokens"</a></div>

@@ -58,10 +58,10 @@ async fn unshare(slug: String, node: String, share: String) -> Result<Done, Fail
 }
 
 pub fn sharing_page() -> AnyView {
-    page(|place| load_sharing(place.slug.clone(), place.id.clone(), place.listing()), sharing)
+    page(|url| load_sharing(url.slug.clone(), url.id.clone(), url.listing()), sharing)
 }
 
-fn sharing(place: &Place, sharing: Sharing) -> AnyView {
+fn sharing(url: &PageUrl, sharing: Sharing) -> AnyView {
     let Sharing { node, trail, levels, own_access_ends, rows, invited, about_newcomers, newcomer_roles } =
         sharing;
     let title = format!("Share {}", node.name);
@@ -71,14 +71,14 @@ fn sharing(place: &Place, sharing: Sharing) -> AnyView {
         }
         kind => format!("A share holds for this {kind} and everything in it."),
     };
-    let form = form(place, node.id, levels.clone(), own_access_ends, (about_newcomers, newcomer_roles));
+    let form = form(url, node.id, levels.clone(), own_access_ends, (about_newcomers, newcomer_roles));
     let invited = invited_card(node.id, invited);
     let table = paged_table(&["Who", "Level", "Source", ""], rows, "grant", |share| {
-        row(place, node.id, &levels, share)
+        row(url, node.id, &levels, share)
     })
     .or_else(no_match);
     view! {
-        <PageHeader title about trail=teamspaces::trail(&place.slug, trail.into_iter().chain([node])) />
+        <PageHeader title about trail=teamspaces::trail(&url.slug, trail.into_iter().chain([node])) />
         {form}
         <div class="toolbar"><h2>"Who has access"</h2> <Search label="Search people and groups" /></div>
         <div class="card">{table}</div>
@@ -88,13 +88,13 @@ fn sharing(place: &Place, sharing: Sharing) -> AnyView {
 }
 
 fn form(
-    place: &Place,
+    url: &PageUrl,
     node: NodeId,
     levels: Vec<Level>,
     own_access_ends: Option<Timestamp>,
     (about, roles): (String, Vec<(String, String)>),
 ) -> AnyView {
-    let slug = place.slug.clone();
+    let slug = url.slug.clone();
     let find = move |typed| find_recipients(slug.clone(), node.to_string(), typed);
     let limit = own_access_ends.map(|ends| view! { <Callout>{format!("Your own access ends on {ends}. A share that you give cannot outlast it.")}</Callout> });
     let meanings: Vec<String> =
@@ -165,8 +165,8 @@ fn terms(levels: &[Level], level: Level, ends: Option<Timestamp>) -> AnyView {
     .into_any()
 }
 
-fn row(place: &Place, node: NodeId, levels: &[Level], share: ShareRow) -> AnyView {
-    let link = |above: NodeRef| view! { {format!("the {} ", above.kind)} <a href=paths::node(&place.slug, above.kind, above.id)>{above.name}</a> };
+fn row(url: &PageUrl, node: NodeId, levels: &[Level], share: ShareRow) -> AnyView {
+    let link = |above: NodeRef| view! { {format!("the {} ", above.kind)} <a href=paths::node(&url.slug, above.kind, above.id)>{above.name}</a> };
     let source = match share.origin.clone() {
         ShareOrigin::Here(_) => "Shared here".into_any(),
         ShareOrigin::Above(Some(above)) => view! { "Inherited from " {link(above)} }.into_any(),

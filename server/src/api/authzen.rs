@@ -125,8 +125,9 @@ async fn evaluations(caller: Caller, Json(question): Json<Question>) -> Answer<J
     }
     let mut decisions = Vec::new();
     for item in &question.evaluations {
-        let item = Item::deserialize(item)
-            .map_err(|cause| Problem::invalid("evaluations", text::tamed(&cause.to_string(), 200, false)));
+        let item = Item::deserialize(item).map_err(|cause| {
+            Problem::invalid("evaluations", text::sanitized(&cause.to_string(), 200, false))
+        });
         let verdict = match item.as_ref().map_err(Clone::clone).and_then(|item| question.complete(item)) {
             Ok((subject, action, resource)) => decider.evaluate(subject, action, resource).await?,
             Err(problem) => Verdict { allowed: false, reason: problem.message },

@@ -78,7 +78,7 @@ async fn reword(path: &str, response: Response) -> Response {
                 StatusCode::PAYLOAD_TOO_LARGE => {
                     format!("A request can have up to {} MB.", super::BODY_LIMIT >> 20)
                 }
-                _ => text::tamed(&String::from_utf8_lossy(&said), 500, false),
+                _ => text::sanitized(&String::from_utf8_lossy(&said), 500, false),
             };
             (Problem::new(ProblemKind::Invalid, message), false)
         }

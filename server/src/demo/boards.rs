@@ -6,7 +6,7 @@ use serde::Deserialize;
 use uuid::Uuid;
 use wardroom_domain::{
     ChangeSetId, ItemId, NodeId, Problem,
-    boards::{Edit, Element, ElementKind, Indicator, Rect, Step, arrange},
+    boards::{BoardStep, Edit, Element, ElementKind, Indicator, Rect, arrange},
     change_sets::Intent,
     items::{Dependency, Item, Values},
     paging::Listing,
@@ -137,5 +137,5 @@ async fn find(actor: &Actor, name: &str) -> Result<NodeId> {
 }
 
 async fn save(actor: &Actor, board: NodeId, edits: Vec<Edit>) -> Result<()> {
-    boards::save(actor, board, &Step { editor: Uuid::now_v7(), number: 1, edits }).await
+    boards::save(actor, board, &BoardStep { editor: Uuid::now_v7(), number: 1, edits }).await
 }

@@ -12,7 +12,7 @@ use axum::{
     response::Response,
 };
 use tower_sessions::Session;
-use wardroom_ui::visit::Visit;
+use wardroom_ui::request::RequestContext;
 
 use super::Site;
 
@@ -24,7 +24,7 @@ pub async fn begin_visit(
     next: Next,
 ) -> Response {
     let client = address(peer.ip(), request.headers(), &site.trusted_proxies);
-    request.extensions_mut().insert(Arc::new(Visit::new(site.app.clone(), client, session)));
+    request.extensions_mut().insert(Arc::new(RequestContext::new(site.app.clone(), client, session)));
     next.run(request).await
 }
 

@@ -11,7 +11,7 @@ use axum::{
 use serde::Deserialize;
 use wardroom_domain::{Problem, paths};
 use wardroom_service::{accounts, mail::Mailbox};
-use wardroom_ui::{demo, reply::Failure, visit::Visit};
+use wardroom_ui::{demo, reply::Failure, request::RequestContext};
 
 use super::{Route, assets, functions};
 use crate::demo::{PERSONAS, SLUG};
@@ -34,13 +34,13 @@ struct Choice {
 }
 
 async fn sign_in(
-    Extension(visit): Extension<Arc<Visit>>,
+    Extension(context): Extension<Arc<RequestContext>>,
     Form(choice): Form<Choice>,
 ) -> Result<Redirect, (StatusCode, String)> {
     let sign_in = async {
         let persona =
             PERSONAS.iter().find(|persona| persona.email == choice.email).ok_or_else(Problem::not_found)?;
-        visit.sign_in(accounts::sign_in_as_operator(&visit.app, persona.email).await?).await
+        context.sign_in(accounts::sign_in_as_operator(&context.app, persona.email).await?).await
     };
     sign_in.await.map_err(|Failure(problem)| (functions::status(&problem), problem.message))?;
     Ok(Redirect::to(&paths::home(SLUG)))

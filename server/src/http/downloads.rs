@@ -14,7 +14,7 @@ use axum::{
 };
 use wardroom_domain::{ProblemKind, paging::Listing};
 use wardroom_service::{Actor, Result, access, audit, data_model, items, members, reviews};
-use wardroom_ui::{reply::Failure, visit::Visit};
+use wardroom_ui::{reply::Failure, request::RequestContext};
 
 use super::{Route, functions};
 
@@ -43,11 +43,11 @@ fn route<Writing>(name: &'static str, write: fn(Arc<Actor>, Listing) -> Writing)
 where
     Writing: Future<Output = Result<Vec<u8>>> + Send + 'static,
 {
-    let handler = async move |Extension(visit): Extension<Arc<Visit>>,
+    let handler = async move |Extension(context): Extension<Arc<RequestContext>>,
                               Path(slug): Path<String>,
                               uri: Uri|
                 -> Response {
-        match async { Ok(write(visit.actor(&slug).await?, listing(&uri)).await?) }.await {
+        match async { Ok(write(context.actor(&slug).await?, listing(&uri)).await?) }.await {
             Ok(content) => {
                 let media_type = match name.rsplit('.').next() {
                     Some("csv") => "text/csv; charset=utf-8",

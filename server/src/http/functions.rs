@@ -17,17 +17,21 @@ use tower_sessions::Session;
 use wardroom_domain::{Problem, ProblemKind};
 use wardroom_ui::{
     reply::{CONFIRMED_FIELD, Done, Failure},
-    visit::Visit,
+    request::RequestContext,
 };
 
 use super::{pages, posted::Posted};
 
 /// A call from the browser's wasm.
-pub async fn answer(Extension(visit): Extension<Arc<Visit>>, session: Session, request: Request) -> Response {
+pub async fn answer(
+    Extension(context): Extension<Arc<RequestContext>>,
+    session: Session,
+    request: Request,
+) -> Response {
     let (parts, body) = request.into_parts();
     let called = async {
-        let posted = Posted::read(&visit, &parts, body).await?;
-        call(&visit, parts, posted).await
+        let posted = Posted::read(&context, &parts, body).await?;
+        call(&context, parts, posted).await
     };
     match called.await {
         Ok(json) => {
@@ -45,10 +49,10 @@ pub fn status(problem: &Problem) -> StatusCode {
 }
 
 /// Runs the server function at the request's path, and returns its JSON.
-pub async fn call(visit: &Visit, mut parts: Parts, posted: Posted) -> Result<Bytes, Problem> {
+pub async fn call(context: &RequestContext, mut parts: Parts, posted: Posted) -> Result<Bytes, Problem> {
     // A visit of its own, so that a page rendered afterwards loads the account and the actor afresh.
     let confirmed = posted.field(CONFIRMED_FIELD).unwrap_or_default();
-    parts.extensions.insert(Arc::new(visit.submitting(confirmed, posted.attachment)));
+    parts.extensions.insert(Arc::new(context.submitting(confirmed, posted.attachment)));
     // For a caller that accepts HTML, Leptos would redirect and put the error into the URL.
     parts.headers.remove(ACCEPT);
     let response =

@@ -7,14 +7,14 @@ use axum::{extract::State, http::StatusCode, routing::get};
 use super::{Route, Site};
 
 /// For the database to answer in.
-pub(super) const PATIENCE: Duration = Duration::from_secs(3);
+pub(super) const DATABASE_TIMEOUT: Duration = Duration::from_secs(3);
 
 pub fn routes() -> [Route; 2] {
     [("/healthz".to_owned(), get(readiness)), ("/livez".to_owned(), get("ok\n"))]
 }
 
 async fn readiness(State(site): State<Arc<Site>>) -> (StatusCode, &'static str) {
-    let cause = match tokio::time::timeout(PATIENCE, site.app.check_health()).await {
+    let cause = match tokio::time::timeout(DATABASE_TIMEOUT, site.app.check_health()).await {
         Ok(Ok(())) => return (StatusCode::OK, "ok\n"),
         Ok(Err(cause)) => cause.to_string(),
         Err(timeout) => timeout.to_string(),

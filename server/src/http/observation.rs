@@ -77,7 +77,8 @@ pub async fn observe(State(site): State<Arc<Site>>, request: Request, next: Next
         .get(REQUEST_ID)
         .cloned()
         .or_else(|| HeaderValue::try_from(uuid::Uuid::now_v7().to_string()).ok());
-    let logged_id = text::tamed(id.as_ref().and_then(|id| id.to_str().ok()).unwrap_or_default(), 64, false);
+    let logged_id =
+        text::sanitized(id.as_ref().and_then(|id| id.to_str().ok()).unwrap_or_default(), 64, false);
     let route = request.extensions().get::<MatchedPath>().map_or("unknown", MatchedPath::as_str).to_owned();
     let (method, began) = (request.method().clone(), Instant::now());
     let span = tracing::error_span!("request", id = logged_id);
@@ -100,7 +101,8 @@ pub fn metrics_router(site: Arc<Site>) -> Router {
 
 async fn metrics(State(site): State<Arc<Site>>) -> Response {
     let (metrics, mut text) = (&site.metrics, String::new());
-    let backlog = tokio::time::timeout(super::health::PATIENCE, mail::backlog_as_operator(&site.app)).await;
+    let backlog =
+        tokio::time::timeout(super::health::DATABASE_TIMEOUT, mail::backlog_as_operator(&site.app)).await;
     metrics.database_up.set(matches!(backlog, Ok(Ok(_))).into());
     if let Ok(Ok((waiting, failed))) = backlog {
         metrics.mail_waiting.set(waiting);

@@ -15,7 +15,7 @@ use wardroom_domain::{Problem, ProblemKind, paths};
 use wardroom_ui::{
     document::document,
     reply::{ACTION_FIELD, Done, FORM_FIELD, Notice, Opening, Returned},
-    visit::Visit,
+    request::RequestContext,
 };
 
 use super::{Site, assets, functions, posted::Posted};
@@ -39,18 +39,18 @@ pub async fn show(State(site): State<Arc<Site>>, session: Session, request: Requ
 /// again, with the form as it was filled in.
 pub async fn submit(
     State(site): State<Arc<Site>>,
-    Extension(visit): Extension<Arc<Visit>>,
+    Extension(context): Extension<Arc<RequestContext>>,
     session: Session,
     request: Request,
 ) -> Response {
     let (parts, body) = request.into_parts();
     let (mut form, mut fields) = (None, Vec::new());
     let outcome = async {
-        let posted = Posted::read(&visit, &parts, body).await?;
+        let posted = Posted::read(&context, &parts, body).await?;
         (form, fields) = (posted.field(FORM_FIELD), posted.fields());
         let mut call = parts.clone();
         call.uri = posted.field(ACTION_FIELD).and_then(|action| action.parse().ok()).unwrap_or_default();
-        serde_json::from_slice::<Done>(&functions::call(&visit, call, posted).await?)
+        serde_json::from_slice::<Done>(&functions::call(&context, call, posted).await?)
             .map_err(|_| Problem::unavailable())
     };
     match outcome.await {

@@ -14,7 +14,7 @@ use axum::{
 };
 use wardroom_domain::boards::{Lens, Scene};
 use wardroom_service::boards;
-use wardroom_ui::{boards::picture, visit::Visit};
+use wardroom_ui::{boards::picture, request::RequestContext};
 
 use super::{Route, downloads};
 
@@ -26,14 +26,14 @@ pub fn routes() -> Vec<Route> {
 }
 
 fn route(name: &str, disposition: &'static str, draw: fn(&Scene, &Lens) -> String) -> Route {
-    let handler = async move |Extension(visit): Extension<Arc<Visit>>,
+    let handler = async move |Extension(context): Extension<Arc<RequestContext>>,
                               Path((slug, id)): Path<(String, String)>,
                               uri: Uri|
                 -> Response {
         let query = downloads::listing(&uri);
         let lens =
             Lens::read(query.option("state").unwrap_or_default(), query.option("off").unwrap_or_default());
-        match async { Ok(boards::scene(&*visit.actor(&slug).await?, id.parse()?).await?) }.await {
+        match async { Ok(boards::scene(&*context.actor(&slug).await?, id.parse()?).await?) }.await {
             Ok(scene) => {
                 ([(CONTENT_TYPE, "image/svg+xml"), (CONTENT_DISPOSITION, disposition)], draw(&scene, &lens))
                     .into_response()

@@ -6,7 +6,7 @@ use axum::{
 };
 use multer::{Constraints, Multipart, SizeLimit};
 use wardroom_domain::{Problem, ProblemKind, uploads::FILE_LIMIT};
-use wardroom_ui::visit::{Attachment, Visit};
+use wardroom_ui::request::{Attachment, RequestContext};
 
 /// In bytes, not counting a file.
 const BODY_LIMIT: usize = 1 << 20;
@@ -15,7 +15,7 @@ const STEP_LIMIT: (&str, usize) = ("/api/boards/save", 16 << 20);
 const FILE_FIELD: &str = "file";
 /// A file that is too large is still read this far. A browser that is cut off while it sends shows
 /// a broken connection instead of the answer.
-const PATIENCE: u64 = 10 * FILE_LIMIT as u64;
+const DRAIN_LIMIT: u64 = 10 * FILE_LIMIT as u64;
 
 pub struct Posted {
     /// Form fields, URL-encoded however they came, or a loader's JSON.
@@ -24,11 +24,11 @@ pub struct Posted {
 }
 
 impl Posted {
-    pub async fn read(visit: &Visit, parts: &Parts, body: Body) -> Result<Self, Problem> {
+    pub async fn read(context: &RequestContext, parts: &Parts, body: Body) -> Result<Self, Problem> {
         let media_type = parts.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
         if let Ok(boundary) = multer::parse_boundary(media_type.unwrap_or_default()) {
             // Nobody unknown gets to fill the memory.
-            visit.check_known().await.map_err(|failure| failure.0)?;
+            context.check_known().await.map_err(|failure| failure.0)?;
             return Self::read_parts(body, boundary).await.map_err(|cause| match cause {
                 multer::Error::StreamSizeExceeded { .. } | multer::Error::FieldSizeExceeded { .. } => {
                     too_large("A file", FILE_LIMIT)
@@ -37,7 +37,7 @@ impl Posted {
             });
         }
         let limit = match parts.uri.path() == STEP_LIMIT.0 {
-            true => visit.check_known().await.map(|()| STEP_LIMIT.1).map_err(|failure| failure.0)?,
+            true => context.check_known().await.map(|()| STEP_LIMIT.1).map_err(|failure| failure.0)?,
             false => BODY_LIMIT,
         };
         let bytes = to_bytes(body, limit).await.map_err(|_| too_large("A request", limit))?;
@@ -48,9 +48,9 @@ impl Posted {
 
     async fn read_parts(body: Body, boundary: String) -> Result<Self, multer::Error> {
         let limits = SizeLimit::new()
-            .whole_stream(PATIENCE)
+            .whole_stream(DRAIN_LIMIT)
             .per_field(BODY_LIMIT as u64)
-            .for_field(FILE_FIELD, PATIENCE);
+            .for_field(FILE_FIELD, DRAIN_LIMIT);
         let mut parts = Multipart::with_constraints(
             body.into_data_stream(),
             boundary,

@@ -10,7 +10,7 @@ use tower_sessions::{
     session::{Id, Record},
     session_store::{Error, Result},
 };
-use wardroom_domain::{Timestamp, sso::PASS_HOURS};
+use wardroom_domain::{Timestamp, sso::SIGN_IN_HOURS};
 use wardroom_service::{
     Wardroom,
     accounts::{
@@ -18,7 +18,7 @@ use wardroom_service::{
         sign_ins::{self, Stored},
     },
 };
-use wardroom_ui::visit::{DEVICE_KEY, IDENTITY_KEY, PASSES_KEY};
+use wardroom_ui::request::{DEVICE_KEY, IDENTITY_KEY, SSO_SIGN_INS_KEY};
 
 use super::Site;
 
@@ -52,7 +52,7 @@ impl SessionStore for Store {
         let account = identity.transpose().map_err(backend)?.map(|identity| identity.account);
         let lifetime = match account {
             Some(_) => LIFETIME,
-            None if record.data.contains_key(PASSES_KEY) => Duration::hours(PASS_HOURS),
+            None if record.data.contains_key(SSO_SIGN_INS_KEY) => Duration::hours(SIGN_IN_HOURS),
             None => UNFINISHED_LIFETIME,
         };
         let device =

@@ -12,7 +12,7 @@ use axum::{
 use serde::Deserialize;
 use wardroom_domain::paths;
 use wardroom_service::sso::{self, Answer, Attempt};
-use wardroom_ui::{plain, reply::Failure, visit::Visit};
+use wardroom_ui::{plain, reply::Failure, request::RequestContext};
 
 use super::{Route, assets, functions};
 
@@ -31,13 +31,13 @@ struct Start {
 }
 
 async fn begin(
-    Extension(visit): Extension<Arc<Visit>>,
+    Extension(context): Extension<Arc<RequestContext>>,
     Path(slug): Path<String>,
     Query(start): Query<Start>,
 ) -> Response {
     let begun = async {
-        let (url, attempt) = sso::begin(&visit.app, visit.client, &slug).await?;
-        visit.remember(ATTEMPT_KEY, (attempt, paths::local(&start.next))).await?;
+        let (url, attempt) = sso::begin(&context.app, context.client, &slug).await?;
+        context.set_session_value(ATTEMPT_KEY, (attempt, paths::local(&start.next))).await?;
         Ok(match start.from.as_str() {
             // The pages' policy forbids a form to end on another site, even by way of redirects.
             "form" => ([(REFRESH, format!("0; url={url}"))], Html(plain::onward(assets::urls(), url)))
@@ -49,13 +49,13 @@ async fn begin(
 }
 
 async fn finish(
-    Extension(visit): Extension<Arc<Visit>>,
+    Extension(context): Extension<Arc<RequestContext>>,
     Path(slug): Path<String>,
     Query(answer): Query<Answer>,
 ) -> Response {
     let finished = async {
-        let (attempt, next) = visit.take::<(Attempt, Option<String>)>(ATTEMPT_KEY).await?.unzip();
-        visit.keep_pass(&slug, sso::finish(&visit.app, &slug, attempt, &answer).await?).await?;
+        let (attempt, next) = context.take::<(Attempt, Option<String>)>(ATTEMPT_KEY).await?.unzip();
+        context.keep_sso_sign_in(&slug, sso::finish(&context.app, &slug, attempt, &answer).await?).await?;
         Ok(Redirect::to(&next.flatten().unwrap_or_else(|| paths::home(&slug))).into_response())
     };
     finished.await.unwrap_or_else(refusal)

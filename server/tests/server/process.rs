@@ -17,7 +17,7 @@ use wardroom_testbed::Testbed;
 use crate::{browser::*, commands::run};
 
 /// After which something that should have happened counts as hanging.
-const PATIENCE: Duration = Duration::from_secs(90);
+const HANG_TIMEOUT: Duration = Duration::from_secs(90);
 const KEY: &str = "1111111111111111111111111111111111111111111111111111111111111111";
 
 pub struct Running {
@@ -131,7 +131,7 @@ pub async fn eventually(what: &str, mut holds: impl AsyncFnMut() -> bool) {
             tokio::time::sleep(Duration::from_millis(100)).await;
         }
     };
-    tokio::time::timeout(PATIENCE, waiting).await.unwrap_or_else(|_| panic!("never: {what}"));
+    tokio::time::timeout(HANG_TIMEOUT, waiting).await.unwrap_or_else(|_| panic!("never: {what}"));
 }
 
 /// HTTP/1.0 by hand, so that a request can be malformed or broken off.
@@ -161,7 +161,7 @@ impl Client {
     /// `None` if the connection failed, or ended with no reply.
     pub async fn attempt(&self, request: &str, media_type: &str, body: &[u8]) -> Option<Reply> {
         let exchange = async { finish(self.begin(&self.bytes(request, media_type, body)).await?).await };
-        tokio::time::timeout(PATIENCE, exchange).await.unwrap_or_else(|_| panic!("{request} hangs"))
+        tokio::time::timeout(HANG_TIMEOUT, exchange).await.unwrap_or_else(|_| panic!("{request} hangs"))
     }
 
     pub async fn try_json(&self, request: &str, body: Value) -> Option<Reply> {

@@ -26,7 +26,7 @@ pub enum Finding {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Explorer {
+pub struct Inspection {
     /// Every action and privilege, as key and words.
     pub permissions: Vec<(String, String)>,
     /// `None` until something is asked.

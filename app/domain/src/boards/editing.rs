@@ -4,7 +4,7 @@
 use super::{Edit, Link, Scene};
 use crate::{
     ItemId, Problem,
-    change_sets::{ChangeKind, Intent, Proposal, foresee, plan_item},
+    change_sets::{ChangeKind, Intent, Proposal, plan_item, planned_item},
     items::{Dependency, PlannedItem, Values, value},
 };
 
@@ -52,7 +52,7 @@ impl Scene {
         let (current, pending) =
             (was.as_ref().and_then(PlannedItem::current), was.as_ref().and_then(pending));
         let next = plan_item(&self.book, current.as_ref(), pending.as_ref(), intent)?;
-        let is = foresee(id, current.as_ref(), next.as_ref());
+        let is = planned_item(id, current.as_ref(), next.as_ref());
         if is == was {
             return Ok(Vec::new());
         }

@@ -99,7 +99,7 @@ pub enum Edit {
 
 /// Edits that are saved together or not at all.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Step {
+pub struct BoardStep {
     /// Each open editor has a random id, and counts its steps from 1. A step that arrives twice counts once.
     pub editor: Uuid,
     pub number: u64,

@@ -11,5 +11,7 @@ mod scene;
 pub use arranging::{arrange, free_spots};
 pub use geometry::{Curve, GRID, Point, Rect};
 pub use indicators::{Effect, INDICATOR_LIMIT, Indicator, RULE_LIMIT, Rule, Test};
-pub use layout::{ELEMENT_LIMIT, Edit, Element, ElementKind, Layout, NOTE_LIMIT, Step};
+pub use layout::{BoardStep, ELEMENT_LIMIT, Edit, Element, ElementKind, Layout, NOTE_LIMIT};
 pub use scene::{BoardPage, Lens, Link, Scene, Wire};
+
+pub use crate::released::boards::*;

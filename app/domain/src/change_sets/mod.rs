@@ -11,11 +11,14 @@ pub use views::{
     StepRow, StepState, SubmissionPage, SubmissionRow, SubmissionState,
 };
 
-pub use crate::items::{ChangeKind, FieldDiff};
 use crate::{
     ItemId,
     items::{Item, PlannedItem, Values, value},
     shapes::NAME,
+};
+pub use crate::{
+    items::{ChangeKind, FieldDiff},
+    released::change_sets::*,
 };
 
 /// Proposals in one change set.
@@ -71,7 +74,7 @@ impl Proposal {
 }
 
 /// The item as it would be. `None` if it neither exists nor is proposed.
-pub fn foresee(id: ItemId, current: Option<&Item>, proposal: Option<&Proposal>) -> Option<PlannedItem> {
+pub fn planned_item(id: ItemId, current: Option<&Item>, proposal: Option<&Proposal>) -> Option<PlannedItem> {
     let mut planned = match (current, proposal) {
         (Some(item), _) => PlannedItem { item: item.clone(), change: None, today: Values::new() },
         (None, Some(new)) if new.kind == ChangeKind::Create => {

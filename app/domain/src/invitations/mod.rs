@@ -5,6 +5,7 @@ mod addresses;
 pub use addresses::split_addresses;
 use serde::{Deserialize, Serialize};
 
+pub use crate::released::invitations::*;
 use crate::{InvitationId, Problem, Timestamp, plans::Seats, roles::RoleRef};
 
 pub const LIFETIME_DAYS: i64 = 7;
@@ -94,11 +95,11 @@ pub struct Welcome {
     pub name: String,
     /// When the membership is to end.
     pub ends: Option<Timestamp>,
-    pub way_in: WayIn,
+    pub way_in: JoinMethod,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum WayIn {
+pub enum JoinMethod {
     /// The address has no account that anyone can sign in to.
     SignUp,
     SignIn,

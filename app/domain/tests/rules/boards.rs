@@ -4,7 +4,7 @@ use uuid::Uuid;
 use wardroom_domain::{
     ItemId,
     boards::*,
-    change_sets::{ChangeKind, Intent, foresee},
+    change_sets::{ChangeKind, Intent, planned_item},
     items::{Dependency, Item, Values},
     shapes::{Colour, ShapeBook},
 };
@@ -32,7 +32,7 @@ fn scene(count: u128, links: &[(u128, u128)]) -> Scene {
     let mut scene = Scene::default();
     for number in 1..=count {
         let item = item(number, &[("owner", "Ann")]);
-        scene.items.insert(item.id, foresee(item.id, Some(&item), None).unwrap());
+        scene.items.insert(item.id, planned_item(item.id, Some(&item), None).unwrap());
     }
     scene.perform(&(1..=count).map(place).collect::<Vec<_>>()).unwrap();
     scene.links =

@@ -85,7 +85,7 @@ fn no_text_makes_a_reader_panic_and_what_one_accepts_reads_the_same_again() {
             assert!(!address.as_str().contains(['\n', '\0', ' ', '<', ',', ';']), "{typed:?} gave {address}");
             accepted[2] += 1;
         }
-        assert!(!device_name(&typed).is_empty() && text::tamed(&typed, 3, false).chars().count() <= 3);
+        assert!(!device_name(&typed).is_empty() && text::sanitized(&typed, 3, false).chars().count() <= 3);
         assert!(
             paths::local(&typed)
                 .is_none_or(|path| path.starts_with('/') && !path.starts_with("//") && !path.contains('\\'))

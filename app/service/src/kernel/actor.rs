@@ -44,11 +44,11 @@ pub enum Consent {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum WayIn {
+pub(crate) enum Authentication {
     /// With the account's own credentials, or by the operator's word.
     Account,
     /// Through the organization's provider.
-    Pass { sponsor: Uuid },
+    Sso { sponsor: Uuid },
     /// One that was made with a pass has that pass's sponsor.
     Token { id: Uuid, name: String, sponsor: Option<Uuid> },
 }
@@ -60,19 +60,19 @@ impl Cacheable for member::Model {
 }
 
 pub struct Actor {
-    pub(crate) way_in: WayIn,
+    pub(crate) authentication: Authentication,
     pub(crate) tenant: Tenant,
     pub(crate) member: member::Model,
     pub(crate) subject: Subject,
     pub(crate) consent: Consent,
     /// The user manager who is only viewing as this member.
-    pub(crate) onlooker: Option<Subject>,
+    pub(crate) impersonator: Option<Subject>,
 }
 
 impl Actor {
     /// An organization that the account is not in answers as one that does not exist.
     pub async fn enter(account: &Account, slug: &str) -> Result<Self> {
-        let actor = Self::look_in(account, slug).await?;
+        let actor = Self::enter_unchecked(account, slug).await?;
         let name = &actor.organization.name;
         actor.check_sso_not_required()?;
         if actor.organization.require_second_factor && !account.row.has_second_factor {
@@ -96,7 +96,7 @@ impl Actor {
 
     /// For a write that is only a convenience: a page neither waits long for it nor fails with it.
     pub(crate) async fn note_in_passing(&self, write: impl Future) {
-        if self.onlooker.is_none() {
+        if self.impersonator.is_none() {
             in_passing(write).await;
         }
     }
@@ -120,7 +120,7 @@ impl Actor {
     }
 
     /// Without asking for a second factor.
-    pub(crate) async fn look_in(account: &Account, slug: &str) -> Result<Self> {
+    pub(crate) async fn enter_unchecked(account: &Account, slug: &str) -> Result<Self> {
         let tenant = Tenant::by_slug(&account.app, account.app.database().read(), slug).await?;
         let actor = Self::within(tenant.ok_or_else(Problem::not_found)?, account.row.id).await?;
         if actor.member.imported {
@@ -149,7 +149,14 @@ impl Actor {
 
     pub(crate) async fn of_row(tenant: Tenant, member: member::Model) -> Result<Self> {
         let subject = access::subject_of(&tenant, &member).await?;
-        Ok(Self { way_in: WayIn::Account, tenant, member, subject, consent: Consent::Given, onlooker: None })
+        Ok(Self {
+            authentication: Authentication::Account,
+            tenant,
+            member,
+            subject,
+            consent: Consent::Given,
+            impersonator: None,
+        })
     }
 
     /// An admin who is no member, for the operator's tokens. The guards hold for it as for any admin.
@@ -174,15 +181,22 @@ impl Actor {
         let holdings = vec![Holding { role: ADMIN.to_owned(), group: None, ends: None }];
         let facts = MemberFacts { id: MemberId(member.id), suspended: false, holdings, groups: Vec::new() };
         let subject = Subject::new(facts, &tenant.policy);
-        Self { way_in: WayIn::Account, tenant, member, subject, consent: Consent::Given, onlooker: None }
+        Self {
+            authentication: Authentication::Account,
+            tenant,
+            member,
+            subject,
+            consent: Consent::Given,
+            impersonator: None,
+        }
     }
 
     /// The account of the admin who chose the provider that vouched for them, if one did.
     pub(crate) fn sponsor(&self) -> Option<Uuid> {
-        match self.way_in {
-            WayIn::Account => None,
-            WayIn::Pass { sponsor } => Some(sponsor),
-            WayIn::Token { sponsor, .. } => sponsor,
+        match self.authentication {
+            Authentication::Account => None,
+            Authentication::Sso { sponsor } => Some(sponsor),
+            Authentication::Token { sponsor, .. } => sponsor,
         }
     }
 
@@ -206,7 +220,7 @@ impl Actor {
 
     /// Those to whom something must be allowed for this actor to get it.
     pub(crate) fn deciders(&self) -> impl Iterator<Item = &Subject> {
-        std::iter::once(&self.subject).chain(&self.onlooker)
+        std::iter::once(&self.subject).chain(&self.impersonator)
     }
 
     /// Themselves again if they have lost the right to this, or the member is gone.
@@ -216,15 +230,15 @@ impl Actor {
             return Ok(self);
         };
         let subject = access::subject_of(&self, &member).await?;
-        Ok(Self { member, subject, onlooker: Some(self.subject), ..self })
+        Ok(Self { member, subject, impersonator: Some(self.subject), ..self })
     }
 
-    pub(crate) fn beyond_onlooker() -> Problem {
+    pub(crate) fn impersonator_lacks_right() -> Problem {
         Problem::forbidden("They may open this, but you may not, so it is not shown.")
     }
 
-    pub(crate) fn check_not_onlooking(&self) -> Result<(), Problem> {
-        match self.onlooker {
+    pub(crate) fn check_not_impersonating(&self) -> Result<(), Problem> {
+        match self.impersonator {
             Some(_) => Err(Problem::forbidden(format!(
                 "You are viewing as {}, so nothing can be changed.",
                 self.member.name
@@ -251,7 +265,7 @@ impl Actor {
             return Ok(());
         }
         if decide(&self.subject, privilege, &[], self.now).is_allowed() {
-            return Err(Self::beyond_onlooker().into());
+            return Err(Self::impersonator_lacks_right().into());
         }
         let can_ask =
             !self.subject.is_suspended(self.now) && !self.subject.is_separated_from(privilege, self.now);

@@ -18,7 +18,7 @@ use crate::{
 
 /// The shares that deciding for this actor takes.
 pub(crate) fn own_shares(actor: &Actor) -> SharesOf<'_> {
-    if actor.onlooker.is_some() { SharesOf::Everyone } else { SharesOf::Member(&actor.subject) }
+    if actor.impersonator.is_some() { SharesOf::Everyone } else { SharesOf::Member(&actor.subject) }
 }
 
 /// For lists and search. It only proposes rows; the decision function has the last word on each.
@@ -59,7 +59,7 @@ pub(crate) async fn node_for(
     if !actor.may(action, &path.facts) {
         let masked = masked(actor, &path);
         require_allowed(actor, decide(&actor.subject, action, &masked.facts, actor.now), &path).await?;
-        return Err(Actor::beyond_onlooker().into());
+        return Err(Actor::impersonator_lacks_right().into());
     }
     Ok(path)
 }

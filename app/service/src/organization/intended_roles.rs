@@ -17,7 +17,7 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, change::Change, load},
+    kernel::{access, audit::Event, load, transaction::Transaction},
     organization::{
         groups::{self, Catalogue},
         memberships::{self, Intention, TimedRole, intentions},
@@ -31,7 +31,7 @@ const OFFERED: u64 = 100;
 pub const ANY_ROLE: &str = "*";
 
 /// What a member was meant to get, and does not have.
-struct Open {
+struct OpenIntention {
     member: member::Model,
     subject: Subject,
     roles: Vec<TimedRole>,
@@ -39,7 +39,7 @@ struct Open {
     replaces_editor: bool,
 }
 
-impl Open {
+impl OpenIntention {
     fn new(
         actor: &Actor,
         member: member::Model,
@@ -124,18 +124,21 @@ fn waiting(actor: &Actor) -> Select<member::Entity> {
 async fn judge(
     actor: &Actor,
     members: Vec<member::Model>,
-) -> Result<(Vec<Result<Open, Problem>>, Catalogue)> {
+) -> Result<(Vec<Result<OpenIntention, Problem>>, Catalogue)> {
     let has_groups = members.iter().any(|member| !member.intention.is_empty());
     let catalogue = if has_groups { Catalogue::load(actor).await? } else { Catalogue::default() };
     let subjects = access::subjects_of(actor, &members).await?;
     let judged = members
         .into_iter()
         .zip(subjects)
-        .map(|(member, subject)| Open::new(actor, member, subject, &catalogue));
+        .map(|(member, subject)| OpenIntention::new(actor, member, subject, &catalogue));
     Ok((judged.collect(), catalogue))
 }
 
-async fn decidable(actor: &Actor, members: Select<member::Entity>) -> Result<(Vec<Open>, Catalogue)> {
+async fn decidable(
+    actor: &Actor,
+    members: Select<member::Entity>,
+) -> Result<(Vec<OpenIntention>, Catalogue)> {
     if !actor.may(Privilege::ViewUserManagement, &[]) {
         return Ok(Default::default());
     }
@@ -172,23 +175,23 @@ pub(crate) async fn summary(actor: &Actor) -> Result<Vec<Waiting>> {
 
 /// Gives what the task showed, or dismisses it. `role` is the task's. Returns what was done, in words.
 pub async fn settle_intended_role(actor: &Actor, id: MemberId, role: &str, give: bool) -> Result<String> {
-    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let member = load::member(&change, id).await?;
+    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let member = load::member(&tx, id).await?;
     if member.intended_role.as_deref() != Some(role) {
         return Err(Problem::conflict("This task has been settled or has changed. Reload the page.").into());
     }
-    let (judged, catalogue) = judge(&change, vec![member]).await?;
+    let (judged, catalogue) = judge(&tx, vec![member]).await?;
     let open = judged.into_iter().collect::<Result<Vec<_>, _>>()?;
-    let (summary, event) = settle(&mut change, &open, &catalogue, give).await?;
-    change.commit(event).await?;
+    let (summary, event) = settle(&mut tx, &open, &catalogue, give).await?;
+    tx.commit(event).await?;
     Ok(summary)
 }
 
 /// Settles the tasks of everyone with this intended role, or with [`ANY_ROLE`]. `shown` is how many the
 /// person was told of.
 pub async fn settle_intended_roles(actor: &Actor, role: &str, shown: u64, give: bool) -> Result<String> {
-    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let (mut open, catalogue) = decidable(&change, waiting(&change)).await?;
+    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let (mut open, catalogue) = decidable(&tx, waiting(&tx)).await?;
     open.retain(|open| role == ANY_ROLE || open.key() == role);
     if open.is_empty() || open.len() as u64 != shown {
         let message = format!(
@@ -197,21 +200,21 @@ pub async fn settle_intended_roles(actor: &Actor, role: &str, shown: u64, give: 
         );
         return Err(Problem::conflict(message).into());
     }
-    let (summary, event) = settle(&mut change, &open, &catalogue, give).await?;
-    change.commit_once_confirmed(event).await?;
+    let (summary, event) = settle(&mut tx, &open, &catalogue, give).await?;
+    tx.commit_once_confirmed(event).await?;
     Ok(summary)
 }
 
 async fn settle(
-    change: &mut Change,
-    open: &[Open],
+    tx: &mut Transaction,
+    open: &[OpenIntention],
     catalogue: &Catalogue,
     give: bool,
 ) -> Result<(String, Event)> {
     let rows: Vec<member::Model> = open.iter().map(|open| open.member.clone()).collect();
     let ids: Vec<Uuid> = rows.iter().map(|member| member.id).collect();
-    change.target_members(&rows).await?;
-    intentions::revise(change, Some(&ids), |intention| *intention = Intention::default()).await?;
+    tx.target_members(&rows).await?;
+    intentions::revise(tx, Some(&ids), |intention| *intention = Intention::default()).await?;
     let editors: Vec<Uuid> =
         open.iter().filter(|open| give && open.replaces_editor).map(|open| open.member.id).collect();
     if give {
@@ -220,17 +223,17 @@ async fn settle(
             open.roles.iter().for_each(|role| roles.entry(role).or_default().push(open.member.id));
             open.groups.iter().for_each(|&group| joins.entry(group).or_default().push(open.member.id));
         }
-        memberships::unassign(change, &editors, EDITOR).await?;
+        memberships::unassign(tx, &editors, EDITOR).await?;
         for (role, members) in roles {
-            memberships::assign(change, &members, &role.key, role.ends).await?;
+            memberships::assign(tx, &members, &role.key, role.ends).await?;
         }
         for (group, members) in joins {
-            groups::enrol(change, group, &members).await?;
+            groups::add_to_group(tx, group, &members).await?;
         }
     }
 
     let each: BTreeMap<&str, Vec<String>> =
-        open.iter().map(|open| (&*open.member.email, open.in_words(change, catalogue))).collect();
+        open.iter().map(|open| (&*open.member.email, open.in_words(tx, catalogue))).collect();
     let mut all: Vec<String> = each.values().flatten().cloned().collect();
     all.sort();
     all.dedup();
@@ -240,7 +243,7 @@ async fn settle(
         _ if open.len() == 1 => format!("what was intended: {}", text::list(&all, "and")),
         _ => "the roles and groups intended for each".to_owned(),
     };
-    let (who, editor) = (memberships::in_words(&rows), change.book().reference(EDITOR).name);
+    let (who, editor) = (memberships::in_words(&rows), tx.book().reference(EDITOR).name);
     let (kind, mut summary) = match editors.len() {
         _ if !give => ("member.intention_dismissed", format!("Did not give {who} {what}")),
         0 => ("member.roles_changed", format!("Gave {who} {what}")),
@@ -251,7 +254,7 @@ async fn settle(
     };
     match open
         .iter()
-        .filter(|open| give && open.replaces_editor && open.is_editor_by_group(change, catalogue))
+        .filter(|open| give && open.replaces_editor && open.is_editor_by_group(tx, catalogue))
         .count()
     {
         0 => {}
@@ -259,7 +262,7 @@ async fn settle(
             summary += &format!("; a group still gives {editor} to {}", text::count(still as u64, "member"))
         }
     }
-    let role = open.first().map(Open::key).filter(|&key| open.iter().all(|open| open.key() == key));
+    let role = open.first().map(OpenIntention::key).filter(|&key| open.iter().all(|open| open.key() == key));
     let event = Event::new(kind, &summary).after(json!({ "role": role, "given": give, "members": each }));
     Ok((summary, event))
 }

@@ -14,13 +14,13 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    identity::accounts::{AccountChange, confirm_password},
+    identity::accounts::{AccountTransaction, confirm_password},
     kernel::{
         access,
         audit::Event,
-        change::Change,
         load,
         principal::{Account, SECURITY_PAGE},
+        transaction::Transaction,
     },
     organization::plans,
     storage::{
@@ -66,7 +66,7 @@ async fn describe(actor: &Actor) -> Result<OrganizationData> {
 }
 
 pub async fn edit_data(actor: &Actor, name: &str, description: &str, contact: &str) -> Result<()> {
-    let mut change = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    let mut tx = actor.begin_change(Privilege::ViewAdminSettings).await?;
     let typed = (
         text::name("name", name)?,
         text::description("description", description)?,
@@ -74,10 +74,10 @@ pub async fn edit_data(actor: &Actor, name: &str, description: &str, contact: &s
     );
     let snapshot = |row: &organization::Model| json!({ "name": row.name, "description": row.description, "contact": row.contact });
     let event = Event::new("organization.changed", "Edited the organization’s data")
-        .before(snapshot(&change.organization));
-    change.edit_organization(|row| (row.name, row.description, row.contact) = typed).await?;
-    let event = event.after(snapshot(&change.organization));
-    change.commit(event).await
+        .before(snapshot(&tx.organization));
+    tx.edit_organization(|row| (row.name, row.description, row.contact) = typed).await?;
+    let event = event.after(snapshot(&tx.organization));
+    tx.commit(event).await
 }
 
 /// An address, or nothing.
@@ -86,20 +86,19 @@ pub(crate) fn contact_address(typed: &str) -> Result<String, Problem> {
 }
 
 pub async fn set_strict_separation(actor: &Actor, on: bool) -> Result<()> {
-    let mut change = actor.begin_change(Privilege::ViewAdminSettings).await?;
-    let managers =
-        access::holders(&change, &access::roles_with(&change, Privilege::ManageTeamspaces), change.now)
-            .all(&change.db)
-            .await?;
-    change.watch_members(&managers).await?;
-    let event = switched("strict_separation", "strict separation", change.organization.strict_separation, on);
-    change.edit_organization(|row| row.strict_separation = on).await?;
-    change.commit_once_confirmed(event).await
+    let mut tx = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    let managers = access::holders(&tx, &access::roles_with(&tx, Privilege::ManageTeamspaces), tx.now)
+        .all(&tx.db)
+        .await?;
+    tx.watch_members(&managers).await?;
+    let event = switched("strict_separation", "strict separation", tx.organization.strict_separation, on);
+    tx.edit_organization(|row| row.strict_separation = on).await?;
+    tx.commit_once_confirmed(event).await
 }
 
 pub async fn set_second_factor_required(actor: &Actor, on: bool) -> Result<()> {
-    let mut change = actor.begin_change(Privilege::ViewAdminSettings).await?;
-    if on && !change.account().await?.has_second_factor {
+    let mut tx = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    if on && !tx.account().await?.has_second_factor {
         let locked_out =
             Problem::conflict("Add a second factor to your own account first, or this would lock you out.");
         return Err(locked_out.with_remedy("Add one", SECURITY_PAGE).into());
@@ -107,21 +106,21 @@ pub async fn set_second_factor_required(actor: &Actor, on: bool) -> Result<()> {
     let event = switched(
         "require_second_factor",
         "the need for a second factor",
-        change.organization.require_second_factor,
+        tx.organization.require_second_factor,
         on,
     );
-    change.edit_organization(|row| row.require_second_factor = on).await?;
-    change.commit(event).await
+    tx.edit_organization(|row| row.require_second_factor = on).await?;
+    tx.commit(event).await
 }
 
 /// Whether an invitation to a lesser role is limited to it, unless its sender says otherwise.
 pub async fn set_invitations_limited(actor: &Actor, on: bool) -> Result<()> {
-    let mut change = actor.begin_change(Privilege::ViewAdminSettings).await?;
-    if change.organization.limit_invitations == on {
+    let mut tx = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    if tx.organization.limit_invitations == on {
         return Ok(());
     }
-    change.edit_organization(|row| row.limit_invitations = on).await?;
-    change.commit(switched("limit_invitations", "limiting invitations to a lesser role", !on, on)).await
+    tx.edit_organization(|row| row.limit_invitations = on).await?;
+    tx.commit(switched("limit_invitations", "limiting invitations to a lesser role", !on, on)).await
 }
 
 fn switched(key: &str, words: &str, was: bool, is: bool) -> Event {
@@ -138,7 +137,7 @@ pub async fn delete(
     typed_slug: &str,
 ) -> Result<()> {
     actor.require(Privilege::ViewAdminSettings).await?;
-    actor.check_not_onlooking()?;
+    actor.check_not_impersonating()?;
     if typed_slug.trim() != actor.slug() {
         return Err(Problem::invalid("confirmation", format!("Type {} to confirm.", actor.slug())).into());
     }
@@ -146,17 +145,17 @@ pub async fn delete(
         return Err(Problem::signed_out().into());
     }
     confirm_password(account, client, password).await?;
-    let change = actor.begin_change(Privilege::ViewAdminSettings).await?;
-    if !change.subject.is_admin(change.now) {
-        return Err(change.refusal("Only an admin can delete the organization.".to_owned()).await?.into());
+    let tx = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    if !tx.subject.is_admin(tx.now) {
+        return Err(tx.refusal("Only an admin can delete the organization.".to_owned()).await?.into());
     }
     // Its own audit log goes with it, so the account's has the record.
-    let summary = format!("Deleted the organization {} ({})", change.organization.name, change.slug());
-    let record = AccountChange::within(&actor.app, erase(change).await?, account.row.identity()).await?;
+    let summary = format!("Deleted the organization {} ({})", tx.organization.name, tx.slug());
+    let record = AccountTransaction::within(&actor.app, erase(tx).await?, account.row.identity()).await?;
     record.commit("organization.deleted", &summary).await.map(drop)
 }
 
-pub(crate) async fn erase(change: Change) -> Result<Connection> {
-    organization::Entity::delete_by_id(change.id()).exec(&change.db).await?;
-    Ok(change.into_transaction())
+pub(crate) async fn erase(tx: Transaction) -> Result<Connection> {
+    organization::Entity::delete_by_id(tx.id()).exec(&tx.db).await?;
+    Ok(tx.into_transaction())
 }

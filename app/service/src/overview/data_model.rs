@@ -63,10 +63,9 @@ fn file(book: &RoleBook, shapes: ShapeBook) -> File {
 /// The file replaces all roles and custom privileges. A role of the organization's own that it
 /// leaves out is deleted; a default role that it leaves out is reset.
 pub(crate) async fn prepare(actor: &Actor, bytes: &[u8]) -> Result<Prepared> {
-    let mut change = actor.begin_change(Privilege::ViewAdminUpload).await?;
+    let mut tx = actor.begin_change(Privilege::ViewAdminUpload).await?;
     let read: File = format::read(bytes)?;
-    let (before, after) =
-        (change.book().clone(), read_book(&read.privileges, &read.roles, &read.deleted_roles)?);
+    let (before, after) = (tx.book().clone(), read_book(&read.privileges, &read.roles, &read.deleted_roles)?);
     let renamed = |role: &&Role| before.get(&role.key).is_none_or(|was| was.name != role.name);
     let same = |a: &Role, b: &Role| a.key != b.key && text::plain(&a.name) == text::plain(&b.name);
     let roles = after.roles();
@@ -75,11 +74,11 @@ pub(crate) async fn prepare(actor: &Actor, bytes: &[u8]) -> Result<Prepared> {
     {
         return Err(files::fault(format!("Two roles would be named {}.", role.name)).into());
     }
-    let shapes_before = shapes::load_book(&change).await?;
+    let shapes_before = shapes::load_book(&tx).await?;
     let shapes_after = match read.shapes.filter(|book| *book != shapes_before) {
         Some(book) => {
             book.check_new_names(&shapes_before)?;
-            shapes::store(&change, book).await?
+            shapes::store(&tx, book).await?
         }
         None => shapes_before.clone(),
     };
@@ -89,9 +88,9 @@ pub(crate) async fn prepare(actor: &Actor, bytes: &[u8]) -> Result<Prepared> {
     let event = Event::new("data_model.uploaded", "Uploaded the data model")
         .before(json!(file(&before, shapes_before)))
         .after(json!(file(&after, shapes_after)));
-    roles::save_book(&mut change, after).await?;
-    let report = Report { rows, effects: change.effects().await?, ..Report::default() };
-    Ok(Prepared { change, event, report })
+    roles::save_book(&mut tx, after).await?;
+    let report = Report { rows, effects: tx.effects().await?, ..Report::default() };
+    Ok(Prepared { tx, event, report })
 }
 
 fn differences(before: &RoleBook, after: &RoleBook) -> Vec<ReportRow> {

@@ -4,7 +4,7 @@ use crate::{
     Location, Result, Settings, Wardroom,
     identity::accounts::Hasher,
     integrations::{api_tokens::Rates, servicenow},
-    kernel::{change::BeforeCommit, extensions::Extensions},
+    kernel::{extensions::Extensions, transaction::BeforeCommit},
     landscape::change_sets::ExternalRepository,
     organization::plans,
 };

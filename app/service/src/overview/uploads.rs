@@ -39,7 +39,7 @@ pub fn privilege(kind: UploadKind) -> Privilege {
 /// Changes nothing but the member's one kept upload of this kind, which it replaces.
 pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: Vec<u8>) -> Result<UploadId> {
     actor.require(privilege(kind)).await?;
-    actor.check_not_onlooking()?;
+    actor.check_not_impersonating()?;
     files::check_size(&content)?;
     let (report, matching) = preview(actor, kind, content.clone(), Reading::default()).await?;
     let row = upload::Model {
@@ -221,7 +221,7 @@ pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
         }
         return Ok(as_shown);
     }
-    let Prepared { change, event, report } = prepare(actor, kind, &row).await?;
+    let Prepared { tx, event, report } = prepare(actor, kind, &row).await?;
     let report = serde_json::to_string(&report)?;
     let this = || -> UpdateMany<upload::Entity> {
         actor
@@ -233,13 +233,13 @@ pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
         let applied = this()
             .col_expr(upload::Column::Applied, Expr::val(true))
             .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()));
-        let rows = applied.exec(&change.db).await?.rows_affected;
+        let rows = applied.exec(&tx.db).await?.rows_affected;
         if rows == 1 {
-            change.commit(event).await?;
+            tx.commit(event).await?;
         }
         (true, rows)
     } else {
-        drop(change);
+        drop(tx);
         (
             false,
             this()
@@ -277,7 +277,7 @@ async fn prepare(actor: &Actor, kind: UploadKind, row: &upload::Model) -> Result
 
 /// Only whoever uploaded it sees it, and only while they keep the right to.
 async fn own(actor: &Actor, id: UploadId) -> Result<(upload::Model, UploadKind)> {
-    actor.check_not_onlooking()?;
+    actor.check_not_impersonating()?;
     let theirs = actor.find(upload::Entity).filter(upload::Column::MemberId.eq(actor.member.id));
     let row =
         theirs.filter(upload::Column::Id.eq(id.0)).one(&actor.db).await?.ok_or_else(Problem::not_found)?;

@@ -17,7 +17,7 @@ use wardroom_migrations::Migrator;
 
 use crate::{Error, Result};
 
-const PATIENCE: Duration = Duration::from_secs(15);
+const BUSY_TIMEOUT: Duration = Duration::from_secs(15);
 /// "Wardroom" in ASCII: the advisory lock under which instances take turns to migrate.
 const MIGRATION_LOCK: i64 = 0x5761_7264_726f_6f6d;
 
@@ -135,7 +135,7 @@ impl Database {
 /// Copies one moment of a Wardroom's database, which may be in use, into the empty file `to`. It migrates nothing.
 pub async fn copy_sqlite(from: &Path, to: &Path) -> Result<()> {
     let (mut options, from) = (pool_options("sqlite://placeholder", 1), from.to_owned());
-    options.map_sqlx_sqlite_opts(move |sqlite| sqlite.filename(&from).busy_timeout(PATIENCE));
+    options.map_sqlx_sqlite_opts(move |sqlite| sqlite.filename(&from).busy_timeout(BUSY_TIMEOUT));
     let db = sea_orm::Database::connect(options).await?;
     db.execute_unprepared("SELECT 1 FROM organizations LIMIT 1").await?;
     let to = to.to_str().ok_or_else(|| Error::failed("the path is not UTF-8 text"))?;
@@ -145,7 +145,11 @@ pub async fn copy_sqlite(from: &Path, to: &Path) -> Result<()> {
 
 fn pool_options(url: &str, size: u32) -> ConnectOptions {
     let mut options = ConnectOptions::new(url);
-    options.max_connections(size).acquire_timeout(PATIENCE).test_before_acquire(false).sqlx_logging(false);
+    options
+        .max_connections(size)
+        .acquire_timeout(BUSY_TIMEOUT)
+        .test_before_acquire(false)
+        .sqlx_logging(false);
     options
 }
 
@@ -153,7 +157,7 @@ async fn sqlite_pool(path: PathBuf, writes: bool) -> Result<DatabaseConnection> 
     // The path is set apart from the URL, in which `?` and `%` would mean something.
     let mut options = pool_options("sqlite://placeholder", if writes { 1 } else { 4 });
     options.map_sqlx_sqlite_opts(move |sqlite| {
-        let sqlite = sqlite.filename(&path).busy_timeout(PATIENCE).foreign_keys(true);
+        let sqlite = sqlite.filename(&path).busy_timeout(BUSY_TIMEOUT).foreign_keys(true);
         if writes {
             sqlite
                 .create_if_missing(true)

@@ -129,7 +129,7 @@ pub(crate) async fn send_expecting(request: RequestBuilder, limit: usize) -> Res
 
 fn innermost(error: &(dyn Error + 'static)) -> String {
     let last = std::iter::successors(Some(error), |&error| error.source()).last();
-    text::tamed(&last.unwrap_or(error).to_string(), 300, false)
+    text::sanitized(&last.unwrap_or(error).to_string(), 300, false)
 }
 
 struct Resolver(Arc<[String]>);

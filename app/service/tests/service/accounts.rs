@@ -109,7 +109,7 @@ async fn a_new_password_ends_every_earlier_sign_in(backend: Backend) {
     cast.refuses(Account::resume(&cast.app, old), SignedOut, "Sign in").await;
     assert_eq!(
         accounts::sign_in(&cast.app, CLIENT, "a@x.example", "amber kettle meadow").await.unwrap(),
-        accounts::Entry::SignedIn(new)
+        accounts::PasswordOutcome::SignedIn(new)
     );
 }
 

@@ -11,7 +11,7 @@ use wardroom_service::{Actor, Result, boards, change_sets::approval, members, te
 use crate::landscape::*;
 
 pub async fn save(actor: &Actor, board: NodeId, edits: Vec<Edit>) -> Result<()> {
-    boards::save(actor, board, &Step { editor: Uuid::now_v7(), number: 1, edits }).await
+    boards::save(actor, board, &BoardStep { editor: Uuid::now_v7(), number: 1, edits }).await
 }
 
 pub fn place(item: ItemId) -> Edit {
@@ -168,7 +168,7 @@ async fn a_step_that_arrives_again_undoes_nothing_that_came_after_it(backend: Ba
     let cast = Cast::new(backend).await;
     let (editor, board, text) = (cast.actor("editor").await, cast.node("roadmap").await, Uuid::from_u128(1));
     let step =
-        Step { editor: Uuid::nil(), number: 1, edits: vec![note(1, "Hello"), Edit::Move(text, 20, 0)] };
+        BoardStep { editor: Uuid::nil(), number: 1, edits: vec![note(1, "Hello"), Edit::Move(text, 20, 0)] };
     boards::save(&editor, board, &step).await.unwrap();
     save(&editor, board, vec![Edit::Move(text, 400, 0)]).await.unwrap();
     let before = cast.state().await;

@@ -4,7 +4,7 @@ use totp_rs::{Builder, Secret, Totp};
 use wardroom_domain::accounts::Authenticator;
 use wardroom_service::{
     Actor, Location, SecretKey, Settings, Wardroom,
-    accounts::{self, Account, Challenge, Entry, authenticator, links, sign_ins},
+    accounts::{self, Account, Challenge, PasswordOutcome, authenticator, links, sign_ins},
     members, organizations,
 };
 
@@ -33,8 +33,8 @@ pub async fn add_authenticator(cast: &Cast, account: Account) -> (Account, Totp,
 
 async fn challenge(cast: &Cast, name: &str) -> Option<Challenge> {
     match accounts::sign_in(&cast.app, CLIENT, &address(name), PASSWORD).await.unwrap() {
-        Entry::SecondStep(challenge) => Some(challenge),
-        Entry::SignedIn(_) => None,
+        PasswordOutcome::SecondStep(challenge) => Some(challenge),
+        PasswordOutcome::SignedIn(_) => None,
     }
 }
 
@@ -69,7 +69,7 @@ async fn codes_cannot_be_guessed_and_a_password_reset_does_not_skip_them(backend
     links::request_reset(&cast.app, CLIENT, &address("lead")).await.unwrap();
     let entry =
         links::reset_password(&cast.app, &cast.token(&address("lead")).await, PASSWORD).await.unwrap();
-    let Entry::SecondStep(begun) = entry else { panic!("the reset signed in") };
+    let PasswordOutcome::SecondStep(begun) = entry else { panic!("the reset signed in") };
     for _ in 0..10 {
         assert_refusal(accounts::pass_challenge(&cast.app, Some(begun), "guess").await, Invalid, "wrong");
     }

@@ -1,4 +1,4 @@
-use wardroom_domain::invitations::{Delivery, Outcome, WayIn};
+use wardroom_domain::invitations::{Delivery, JoinMethod, Outcome};
 use wardroom_service::{
     Settings, accounts,
     invitations::{self, Joiner},
@@ -68,7 +68,7 @@ async fn a_link_is_stored_only_as_a_hash_and_opening_it_changes_nothing(backend:
     let token = cast.token(NEW).await;
     let before = cast.bed.dump(&[]).await;
     assert!(!before.concat().contains(&token));
-    assert_eq!(invitations::welcome(&cast.app, &token, None).await.unwrap().way_in, WayIn::SignUp);
+    assert_eq!(invitations::welcome(&cast.app, &token, None).await.unwrap().way_in, JoinMethod::SignUp);
     assert_eq!(before, cast.bed.dump(&[]).await);
 }
 

@@ -131,7 +131,7 @@ async fn check_questions(cast: &Cast, model: &Model, node: &Value, rng: &mut Rng
             "{someone} {action} {node}"
         );
         let found =
-            match access::explore(&admin, &Listing::default().with("action", action).with("node", key))
+            match access::inspect(&admin, &Listing::default().with("action", action).with("node", key))
                 .await
                 .unwrap()
                 .finding

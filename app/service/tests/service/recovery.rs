@@ -2,7 +2,7 @@
 
 use wardroom_service::{
     Actor, Settings,
-    accounts::{self, Account, Entry, links, sign_ins},
+    accounts::{self, Account, PasswordOutcome, links, sign_ins},
     invitations, plans,
 };
 
@@ -91,7 +91,10 @@ async fn a_new_address_counts_once_proved_and_reaches_every_organization(backend
     assert!(cast.may("lead", "view platform").await);
 
     let identity = links::confirm_address(&lead, &cast.token(ANN).await).await.unwrap();
-    assert_eq!(accounts::sign_in(&cast.app, CLIENT, ANN, PASSWORD).await.unwrap(), Entry::SignedIn(identity));
+    assert_eq!(
+        accounts::sign_in(&cast.app, CLIENT, ANN, PASSWORD).await.unwrap(),
+        PasswordOutcome::SignedIn(identity)
+    );
     for slug in ["acme", "twin"] {
         let file = cast.present(slug).await;
         assert!(file.contains(ANN) && !file.contains(&address("lead")));
@@ -110,13 +113,14 @@ async fn whoever_registered_an_address_first_keeps_nothing_once_its_owner_turns_
     sign_ins::create(&cast.app, "cookie", Some(identity.account), "", stored).await.unwrap();
     links::request_new_address(&squatter, CLIENT, PASSWORD, "squatter@x.example").await.unwrap();
     let escape = cast.token("squatter@x.example").await;
-    let Entry::SecondStep(half_way) = accounts::sign_in(&cast.app, CLIENT, ANN, PASSWORD).await.unwrap()
+    let PasswordOutcome::SecondStep(half_way) =
+        accounts::sign_in(&cast.app, CLIENT, ANN, PASSWORD).await.unwrap()
     else {
         panic!()
     };
 
     links::request_reset(&cast.app, CLIENT, ANN).await.unwrap();
-    let Entry::SignedIn(owner) =
+    let PasswordOutcome::SignedIn(owner) =
         links::reset_password(&cast.app, &cast.token(ANN).await, NEW_PASSWORD).await.unwrap()
     else {
         panic!("the owner was asked for the squatter's second factor");

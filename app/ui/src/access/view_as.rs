@@ -4,21 +4,21 @@ use crate::prelude::*;
 
 #[server(endpoint = "access/begin-view-as")]
 async fn begin_view_as(slug: String, member: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    let person = service::access::begin_viewing_as(&*visit.actor(&slug).await?, member.parse()?).await?;
-    visit.remember(&Visit::view_as_key(&slug), person.id).await?;
+    let context = RequestContext::current()?;
+    let person = service::access::begin_viewing_as(&*context.actor(&slug).await?, member.parse()?).await?;
+    context.set_session_value(&RequestContext::view_as_key(&slug), person.id).await?;
     Ok(Done::default().then_reload(paths::home(&slug)))
 }
 
 #[server(endpoint = "access/end-view-as")]
 async fn end_view_as(slug: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    let manager = visit.own_actor(&slug).await?;
-    let Some(member) = visit.recall(&Visit::view_as_key(&slug)).await? else {
+    let context = RequestContext::current()?;
+    let manager = context.own_actor(&slug).await?;
+    let Some(member) = context.session_value(&RequestContext::view_as_key(&slug)).await? else {
         return Ok(Done::default().then_reload(paths::home(&slug)));
     };
     service::access::end_viewing_as(&manager, member).await?;
-    visit.take::<wardroom_domain::MemberId>(&Visit::view_as_key(&slug)).await?;
+    context.take::<wardroom_domain::MemberId>(&RequestContext::view_as_key(&slug)).await?;
     Ok(Done::saying("You are yourself again.").then_reload(paths::member(&slug, member)))
 }
 

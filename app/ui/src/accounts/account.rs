@@ -7,33 +7,33 @@ use crate::prelude::*;
 
 #[server(endpoint = "accounts/page", input = Json)]
 async fn load_account() -> Result<AccountSummary, Failure> {
-    Ok(Visit::current()?.account().await?.summary().await?)
+    Ok(RequestContext::current()?.account().await?.summary().await?)
 }
 
 #[server(endpoint = "accounts/sign-out")]
 async fn sign_out(#[server(default)] next: String) -> Result<Done, Failure> {
-    Visit::current()?.sign_out().await?;
+    RequestContext::current()?.sign_out().await?;
     Ok(Done::default().then_reload(paths::local(&next).unwrap_or("/login")))
 }
 
 #[server(endpoint = "accounts/rename")]
 async fn rename_account(name: String) -> Result<Done, Failure> {
-    service::accounts::rename(&*Visit::current()?.account().await?, &name).await?;
+    service::accounts::rename(&*RequestContext::current()?.account().await?, &name).await?;
     Ok(Done::saying("Saved your name."))
 }
 
 #[server(endpoint = "accounts/request-verification")]
 async fn request_verification() -> Result<Done, Failure> {
-    service::accounts::links::request_verification(&*Visit::current()?.account().await?).await?;
+    service::accounts::links::request_verification(&*RequestContext::current()?.account().await?).await?;
     Ok(Done::saying("A link is on its way to your address."))
 }
 
 #[server(endpoint = "accounts/request-address")]
 async fn request_address(email: String, current: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
+    let context = RequestContext::current()?;
     let email = service::accounts::links::request_new_address(
-        &*visit.account().await?,
-        visit.client,
+        &*context.account().await?,
+        context.client,
         &current,
         &email,
     )
@@ -43,21 +43,22 @@ async fn request_address(email: String, current: String) -> Result<Done, Failure
 
 #[server(endpoint = "accounts/delete")]
 async fn delete_account(current: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    service::accounts::delete(&*visit.account().await?, visit.client, &current).await?;
-    visit.sign_out().await?;
+    let context = RequestContext::current()?;
+    service::accounts::delete(&*context.account().await?, context.client, &current).await?;
+    context.sign_out().await?;
     Ok(Done::default().then_reload("/login?after=deletion"))
 }
 
 #[server(endpoint = "organizations/create")]
 async fn create_organization(organization: String) -> Result<Done, Failure> {
-    let slug = service::organizations::create(&*Visit::current()?.account().await?, &organization).await?;
+    let slug =
+        service::organizations::create(&*RequestContext::current()?.account().await?, &organization).await?;
     Ok(Done::saying("Your organization is ready.").then_reload(paths::home(&slug)))
 }
 
 #[server(endpoint = "members/leave")]
 async fn leave_organization(slug: String) -> Result<Done, Failure> {
-    let name = service::members::leave(&*Visit::current()?.account().await?, &slug).await?;
+    let name = service::members::leave(&*RequestContext::current()?.account().await?, &slug).await?;
     Ok(Done::saying(format!("You have left {name}.")))
 }
 
@@ -65,7 +66,7 @@ pub fn account_page() -> AnyView {
     page(|_| load_account(), account)
 }
 
-fn account(_: &Place, account: AccountSummary) -> AnyView {
+fn account(_: &PageUrl, account: AccountSummary) -> AnyView {
     let AccountSummary { name, email, verified, organizations, .. } = account;
     let about = format!("{name} · {email}");
     let content = view! {

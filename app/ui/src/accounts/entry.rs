@@ -2,7 +2,7 @@
 
 use wardroom_domain::accounts::PASSWORD_MINIMUM;
 
-use crate::{page::Session, prelude::*};
+use crate::{page::TabState, prelude::*};
 
 /// Where the server keeps its half of a sign-in that is under way.
 #[cfg(feature = "ssr")]
@@ -13,10 +13,10 @@ const PASSKEY_KEY: &str = "passkey-sign-in";
 /// Where the visitor belongs if they are signed in: their first organization, or their account.
 #[server(endpoint = "accounts/start", input = Json)]
 async fn find_start() -> Result<Option<String>, Failure> {
-    let visit = Visit::current()?;
-    match visit.account_if_signed_in().await? {
+    let context = RequestContext::current()?;
+    match context.account_if_signed_in().await? {
         Some(account) => Ok(Some(start_of(&account).await?)),
-        None => Ok(visit.first_by_pass().await?.map(|actor| paths::home(actor.slug()))),
+        None => Ok(context.first_sso_actor().await?.map(|actor| paths::home(actor.slug()))),
     }
 }
 
@@ -28,23 +28,23 @@ async fn start_of(account: &service::accounts::Account) -> Result<String, Failur
 /// Signs in and leads to `next`, or leads to the second step first.
 #[cfg(feature = "ssr")]
 pub(super) async fn enter(
-    visit: &Visit,
-    entry: service::accounts::Entry,
+    context: &RequestContext,
+    entry: service::accounts::PasswordOutcome,
     next: &str,
     done: Done,
 ) -> Result<Done, Failure> {
-    use service::accounts::{Account, Entry};
+    use service::accounts::{Account, PasswordOutcome};
 
     let target = match (entry, paths::local(next)) {
-        (Entry::SecondStep(challenge), next) => {
-            visit.remember(CHALLENGE_KEY, challenge).await?;
-            Place::link("/login/second-step", [("next", next.unwrap_or_default())])
+        (PasswordOutcome::SecondStep(challenge), next) => {
+            context.set_session_value(CHALLENGE_KEY, challenge).await?;
+            PageUrl::link("/login/second-step", [("next", next.unwrap_or_default())])
         }
-        (Entry::SignedIn(identity), next) => {
-            visit.sign_in(identity).await?;
+        (PasswordOutcome::SignedIn(identity), next) => {
+            context.sign_in(identity).await?;
             match next {
                 Some(next) => next.to_owned(),
-                None => start_of(&Account::resume(&visit.app, identity).await?).await?,
+                None => start_of(&Account::resume(&context.app, identity).await?).await?,
             }
         }
     };
@@ -54,7 +54,7 @@ pub(super) async fn enter(
 /// Why nobody can sign up, if that is so.
 #[server(endpoint = "accounts/sign-up-state", input = Json)]
 async fn sign_up_obstacle() -> Result<Option<wardroom_domain::Problem>, Failure> {
-    Ok(Visit::current()?.app.settings().check_sign_up_open().err())
+    Ok(RequestContext::current()?.app.settings().check_sign_up_open().err())
 }
 
 #[server(endpoint = "accounts/sign-up")]
@@ -64,24 +64,24 @@ async fn sign_up(
     password: String,
     organization: String,
 ) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
+    let context = RequestContext::current()?;
     let form = service::accounts::SignUp {
         name: &name,
         email: &email,
         password: &password,
         organization: &organization,
     };
-    let (identity, slug) = service::accounts::sign_up(&visit.app, visit.client, form).await?;
-    visit.sign_in(identity).await?;
+    let (identity, slug) = service::accounts::sign_up(&context.app, context.client, form).await?;
+    context.sign_in(identity).await?;
     Ok(Done::saying("Your organization is ready.").then_reload(paths::home(&slug)))
 }
 
 #[server(endpoint = "accounts/sign-in")]
 async fn sign_in(email: String, password: String, #[server(default)] next: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
+    let context = RequestContext::current()?;
     enter(
-        &visit,
-        service::accounts::sign_in(&visit.app, visit.client, &email, &password).await?,
+        &context,
+        service::accounts::sign_in(&context.app, context.client, &email, &password).await?,
         &next,
         Done::default(),
     )
@@ -90,27 +90,28 @@ async fn sign_in(email: String, password: String, #[server(default)] next: Strin
 
 #[server(endpoint = "accounts/second-step")]
 async fn pass_second_step(code: String, #[server(default)] next: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
+    let context = RequestContext::current()?;
     let identity =
-        service::accounts::pass_challenge(&visit.app, visit.recall(CHALLENGE_KEY).await?, &code).await?;
-    enter(&visit, service::accounts::Entry::SignedIn(identity), &next, Done::default()).await
+        service::accounts::pass_challenge(&context.app, context.session_value(CHALLENGE_KEY).await?, &code)
+            .await?;
+    enter(&context, service::accounts::PasswordOutcome::SignedIn(identity), &next, Done::default()).await
 }
 
 #[server(endpoint = "accounts/begin-passkey-sign-in")]
 async fn begin_passkey_sign_in() -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    let (options, state) = service::accounts::passkeys::begin_sign_in(&visit.app, visit.client).await?;
-    visit.remember(PASSKEY_KEY, state).await?;
+    let context = RequestContext::current()?;
+    let (options, state) = service::accounts::passkeys::begin_sign_in(&context.app, context.client).await?;
+    context.set_session_value(PASSKEY_KEY, state).await?;
     Ok(Done::asking_for_passkey(options, false, FinishPasskeySignIn::PATH))
 }
 
 #[server(endpoint = "accounts/finish-passkey-sign-in")]
 async fn finish_passkey_sign_in(answer: String, #[server(default)] next: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
+    let context = RequestContext::current()?;
     let identity =
-        service::accounts::passkeys::finish_sign_in(&visit.app, visit.take(PASSKEY_KEY).await?, &answer)
+        service::accounts::passkeys::finish_sign_in(&context.app, context.take(PASSKEY_KEY).await?, &answer)
             .await?;
-    enter(&visit, service::accounts::Entry::SignedIn(identity), &next, Done::default()).await
+    enter(&context, service::accounts::PasswordOutcome::SignedIn(identity), &next, Done::default()).await
 }
 
 pub fn start_page() -> AnyView {
@@ -129,7 +130,7 @@ pub fn second_step_page() -> AnyView {
     page(|_| async { Ok(()) }, second_step_form)
 }
 
-fn sign_up_form(_: &Place, (): ()) -> AnyView {
+fn sign_up_form(_: &PageUrl, (): ()) -> AnyView {
     view! {
         <Standalone>
             <div class="panel">
@@ -148,14 +149,14 @@ fn sign_up_form(_: &Place, (): ()) -> AnyView {
     .into_any()
 }
 
-fn sign_in_form(place: &Place, can_sign_up: bool) -> AnyView {
-    let (next, passkey) = (place.get("next").to_owned(), passkey_button(place));
-    let demo = Session::current().demo.then(|| {
+fn sign_in_form(url: &PageUrl, can_sign_up: bool) -> AnyView {
+    let (next, passkey) = (url.get("next").to_owned(), passkey_button(url));
+    let demo = TabState::current().demo.then(|| {
         view! { <Callout tone=Tone::Accent>"This is a demo. " <a href="/demo" rel="external">"Sign in with one click"</a></Callout> }
     });
-    let provider = Place::link("/login/sso", [("next", next.as_str())]);
+    let provider = PageUrl::link("/login/sso", [("next", next.as_str())]);
     let about =
-        if place.get("after") == "deletion" { "Your account has been deleted." } else { "Welcome back." };
+        if url.get("after") == "deletion" { "Your account has been deleted." } else { "Welcome back." };
     view! {
         <Standalone>
             <div class="panel">
@@ -177,8 +178,8 @@ fn sign_in_form(place: &Place, can_sign_up: bool) -> AnyView {
     .into_any()
 }
 
-fn second_step_form(place: &Place, (): ()) -> AnyView {
-    let (next, passkey) = (place.get("next").to_owned(), passkey_button(place));
+fn second_step_form(url: &PageUrl, (): ()) -> AnyView {
+    let (next, passkey) = (url.get("next").to_owned(), passkey_button(url));
     view! {
         <Standalone>
             <div class="panel">
@@ -195,8 +196,8 @@ fn second_step_form(place: &Place, (): ()) -> AnyView {
     .into_any()
 }
 
-fn passkey_button(place: &Place) -> AnyView {
-    let next = place.get("next").to_owned();
+fn passkey_button(url: &PageUrl) -> AnyView {
+    let next = url.get("next").to_owned();
     view! {
         <div class="hydrated">
             <Form id="passkey" action=BeginPasskeySignIn::PATH>

@@ -3,7 +3,7 @@
 use wardroom_domain::accounts::{Authenticator, PasskeyRow};
 
 use super::CurrentPassword;
-use crate::{page::Session, prelude::*};
+use crate::{page::TabState, prelude::*};
 
 #[cfg(feature = "ssr")]
 const REGISTRATION_KEY: &str = "passkey-registration";
@@ -11,27 +11,27 @@ const REGISTRATION_KEY: &str = "passkey-registration";
 /// Gaining or losing the last factor ends every sign-in, so this one starts afresh.
 #[cfg(feature = "ssr")]
 async fn enrolled(
-    visit: &Visit,
+    context: &RequestContext,
     enrolled: service::accounts::Enrolled,
     message: &str,
 ) -> Result<Done, Failure> {
-    visit.sign_in(enrolled.identity).await?;
+    context.sign_in(enrolled.identity).await?;
     Ok(Done { recovery_codes: enrolled.recovery_codes, ..Done::saying(message) })
 }
 
 #[server(endpoint = "accounts/begin-authenticator")]
 async fn begin_authenticator(current: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    service::accounts::authenticator::begin(&*visit.account().await?, visit.client, &current).await?;
+    let context = RequestContext::current()?;
+    service::accounts::authenticator::begin(&*context.account().await?, context.client, &current).await?;
     Ok(Done::default())
 }
 
 #[server(endpoint = "accounts/confirm-authenticator")]
 async fn confirm_authenticator(code: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
+    let context = RequestContext::current()?;
     enrolled(
-        &visit,
-        service::accounts::authenticator::confirm(&*visit.account().await?, &code).await?,
+        &context,
+        service::accounts::authenticator::confirm(&*context.account().await?, &code).await?,
         "Your authenticator app is set up.",
     )
     .await
@@ -39,16 +39,16 @@ async fn confirm_authenticator(code: String) -> Result<Done, Failure> {
 
 #[server(endpoint = "accounts/cancel-authenticator")]
 async fn cancel_authenticator() -> Result<Done, Failure> {
-    service::accounts::authenticator::cancel(&*Visit::current()?.account().await?).await?;
+    service::accounts::authenticator::cancel(&*RequestContext::current()?.account().await?).await?;
     Ok(Done::default())
 }
 
 #[server(endpoint = "accounts/remove-authenticator")]
 async fn remove_authenticator(current: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    visit
+    let context = RequestContext::current()?;
+    context
         .sign_in(
-            service::accounts::authenticator::remove(&*visit.account().await?, visit.client, &current)
+            service::accounts::authenticator::remove(&*context.account().await?, context.client, &current)
                 .await?,
         )
         .await?;
@@ -57,24 +57,24 @@ async fn remove_authenticator(current: String) -> Result<Done, Failure> {
 
 #[server(endpoint = "accounts/begin-passkey")]
 async fn begin_passkey(name: String, current: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
+    let context = RequestContext::current()?;
     let (options, state) = service::accounts::passkeys::begin_registration(
-        &*visit.account().await?,
-        visit.client,
+        &*context.account().await?,
+        context.client,
         &current,
         &name,
     )
     .await?;
-    visit.remember(REGISTRATION_KEY, state).await?;
+    context.set_session_value(REGISTRATION_KEY, state).await?;
     Ok(Done::asking_for_passkey(options, true, FinishPasskey::PATH))
 }
 
 #[server(endpoint = "accounts/finish-passkey")]
 async fn finish_passkey(answer: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    let (account, begun) = (visit.account().await?, visit.take(REGISTRATION_KEY).await?);
+    let context = RequestContext::current()?;
+    let (account, begun) = (context.account().await?, context.take(REGISTRATION_KEY).await?);
     enrolled(
-        &visit,
+        &context,
         service::accounts::passkeys::finish_registration(&account, begun, &answer).await?,
         "Added the passkey.",
     )
@@ -83,11 +83,16 @@ async fn finish_passkey(answer: String) -> Result<Done, Failure> {
 
 #[server(endpoint = "accounts/remove-passkey")]
 async fn remove_passkey(passkey: String, current: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    visit
+    let context = RequestContext::current()?;
+    context
         .sign_in(
-            service::accounts::passkeys::remove(&*visit.account().await?, visit.client, &current, &passkey)
-                .await?,
+            service::accounts::passkeys::remove(
+                &*context.account().await?,
+                context.client,
+                &current,
+                &passkey,
+            )
+            .await?,
         )
         .await?;
     Ok(Done::saying("Removed the passkey."))
@@ -95,9 +100,9 @@ async fn remove_passkey(passkey: String, current: String) -> Result<Done, Failur
 
 #[server(endpoint = "accounts/new-recovery-codes")]
 async fn new_recovery_codes(current: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
+    let context = RequestContext::current()?;
     let recovery_codes =
-        service::accounts::new_recovery_codes(&*visit.account().await?, visit.client, &current).await?;
+        service::accounts::new_recovery_codes(&*context.account().await?, context.client, &current).await?;
     Ok(Done { recovery_codes, ..Done::saying("Your earlier recovery codes no longer work.") })
 }
 
@@ -192,7 +197,7 @@ pub fn recovery(left: u64) -> AnyView {
 /// Shows new recovery codes, once, above whatever page is there.
 #[component]
 pub fn RecoveryCodes() -> impl IntoView {
-    let codes = Session::current().recovery_codes;
+    let codes = TabState::current().recovery_codes;
     let show = move || {
         let codes = codes.get();
         (!codes.is_empty()).then(|| {

@@ -7,32 +7,32 @@ use crate::prelude::*;
 
 #[server(endpoint = "accounts/request-reset")]
 async fn request_reset(email: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    service::accounts::links::request_reset(&visit.app, visit.client, &email).await?;
+    let context = RequestContext::current()?;
+    service::accounts::links::request_reset(&context.app, context.client, &email).await?;
     Ok(Done::default().then("/forgot-password?sent=1"))
 }
 
 #[server(endpoint = "accounts/link", input = Json)]
 async fn load_link(token: String) -> Result<AccountLink, Failure> {
-    let visit = Visit::current()?;
-    Ok(service::accounts::links::open(&visit.app, &token, visit.account_if_signed_in().await?.as_deref())
+    let context = RequestContext::current()?;
+    Ok(service::accounts::links::open(&context.app, &token, context.account_if_signed_in().await?.as_deref())
         .await?)
 }
 
 #[server(endpoint = "accounts/reset-password")]
 async fn reset_password(token: String, password: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    let entry = service::accounts::links::reset_password(&visit.app, &token, &password).await?;
-    super::entry::enter(&visit, entry, "", Done::saying("Your new password is set.")).await
+    let context = RequestContext::current()?;
+    let entry = service::accounts::links::reset_password(&context.app, &token, &password).await?;
+    super::entry::enter(&context, entry, "", Done::saying("Your new password is set.")).await
 }
 
 #[server(endpoint = "accounts/confirm-address")]
 async fn confirm_address(token: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    let identity = service::accounts::links::confirm_address(&*visit.account().await?, &token).await?;
+    let context = RequestContext::current()?;
+    let identity = service::accounts::links::confirm_address(&*context.account().await?, &token).await?;
     super::entry::enter(
-        &visit,
-        service::accounts::Entry::SignedIn(identity),
+        &context,
+        service::accounts::PasswordOutcome::SignedIn(identity),
         "",
         Done::saying("Your address is confirmed."),
     )
@@ -44,11 +44,11 @@ pub fn forgotten_page() -> AnyView {
 }
 
 pub fn link_page() -> AnyView {
-    page(|place| load_link(place.id), link)
+    page(|url| load_link(url.id), link)
 }
 
-fn forgotten(place: &Place, (): ()) -> AnyView {
-    let content = match place.get("sent") {
+fn forgotten(url: &PageUrl, (): ()) -> AnyView {
+    let content = match url.get("sent") {
         "" => view! {
             <Form id="reset" action=RequestReset::PATH>
                 <Field name="email" label="Email address" kind="email" autocomplete="username" autofocus=true />
@@ -70,8 +70,8 @@ fn forgotten(place: &Place, (): ()) -> AnyView {
     .into_any()
 }
 
-fn link(place: &Place, AccountLink { purpose, email, is_owner }: AccountLink) -> AnyView {
-    let (token, sign_in) = (place.id.clone(), Place::link("/login", [("next", place.path.as_str())]));
+fn link(url: &PageUrl, AccountLink { purpose, email, is_owner }: AccountLink) -> AnyView {
+    let (token, sign_in) = (url.id.clone(), PageUrl::link("/login", [("next", url.path.as_str())]));
     let title = match purpose {
         LinkPurpose::ResetPassword => "Choose a new password",
         LinkPurpose::VerifyAddress => "Confirm your address",

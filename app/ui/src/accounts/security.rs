@@ -10,26 +10,26 @@ use crate::prelude::*;
 
 #[server(endpoint = "accounts/security", input = Json)]
 async fn load_security() -> Result<Security, Failure> {
-    let visit = Visit::current()?;
-    Ok(service::accounts::security(&*visit.account().await?, &visit.sign_in_id()).await?)
+    let context = RequestContext::current()?;
+    Ok(service::accounts::security(&*context.account().await?, &context.sign_in_id()).await?)
 }
 
 #[server(endpoint = "accounts/change-password")]
 async fn change_password(current: String, password: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
+    let context = RequestContext::current()?;
     let identity =
-        service::accounts::change_password(&*visit.account().await?, visit.client, &current, &password)
+        service::accounts::change_password(&*context.account().await?, context.client, &current, &password)
             .await?;
-    visit.sign_in(identity).await?;
+    context.sign_in(identity).await?;
     Ok(Done::saying("Password changed. You are signed out everywhere else."))
 }
 
 #[server(endpoint = "accounts/end-sign-ins")]
 async fn end_sign_ins(sign_in: Option<String>) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
+    let context = RequestContext::current()?;
     let ended = service::accounts::sign_ins::revoke(
-        &*visit.account().await?,
-        &visit.sign_in_id(),
+        &*context.account().await?,
+        &context.sign_in_id(),
         sign_in.as_deref(),
     )
     .await?;
@@ -40,7 +40,7 @@ pub fn security_page() -> AnyView {
     page(|_| load_security(), security)
 }
 
-fn security(_: &Place, security: Security) -> AnyView {
+fn security(_: &PageUrl, security: Security) -> AnyView {
     let Security { authenticator, passkeys, recovery_codes, sign_ins, history } = security;
     let event = |(at, summary): (Timestamp, String)| view! { <li><span class="lines">{summary}</span> <span class="detail">{at.to_string()}</span></li> };
     let content = view! {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use wardroom_domain::{
     ItemId,
-    boards::{BoardPage, Scene, Step},
+    boards::{BoardPage, BoardStep, Scene},
     items::PlannedItem,
     paging::Page,
 };
@@ -22,7 +22,7 @@ pub async fn changed_scene(slug: String, board: String, stamp: String) -> Result
 }
 
 #[server(endpoint = "boards/save", input = Json)]
-pub async fn save_step(slug: String, board: String, step: Step) -> Result<(), Failure> {
+pub async fn save_step(slug: String, board: String, step: BoardStep) -> Result<(), Failure> {
     Ok(service::boards::save(&*actor(&slug).await?, board.parse()?, &step).await?)
 }
 

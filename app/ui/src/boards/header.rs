@@ -38,18 +38,18 @@ pub fn action(label: impl Into<String>, act: impl Fn() + Send + Sync + 'static) 
 }
 
 /// `controls` stand between the title and the links that every mode has.
-pub fn header(place: &Place, page: &BoardPage, lens: Signal<Lens>, controls: AnyView) -> AnyView {
-    let here = paths::node(&place.slug, NodeKind::Board, page.node.id);
+pub fn header(url: &PageUrl, page: &BoardPage, lens: Signal<Lens>, controls: AnyView) -> AnyView {
+    let here = paths::node(&url.slug, NodeKind::Board, page.node.id);
     let (details, sharing) = (format!("{here}/details"), format!("{here}/sharing"));
     let export = move || {
         let parameters = lens.read().parameters();
-        Place::link(
+        PageUrl::link(
             &format!("{here}/picture.svg"),
             parameters.iter().map(|(name, value)| (*name, value.as_str())),
         )
     };
     let (title, trail, can_share) =
-        (page.node.name.clone(), trail(&place.slug, page.trail.clone()), page.can_share);
+        (page.node.name.clone(), trail(&url.slug, page.trail.clone()), page.can_share);
     view! {
         <div class="board-header">
             <button type="button" class="tool" popovertarget="sidebar" aria-label="Menu"><Icon icon=icons::LuMenu /></button>

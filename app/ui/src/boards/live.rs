@@ -7,19 +7,19 @@ use leptos::task::spawn_local;
 use uuid::Uuid;
 use wardroom_domain::{
     Problem, ProblemKind,
-    boards::{Edit, Scene, Step},
+    boards::{BoardStep, Edit, Scene},
     change_sets::Intent,
     items::Item,
 };
 use web_sys::js_sys::{Date, Math};
 
 use super::calls::{changed_scene, save_step};
-use crate::{page::Session, prelude::*};
+use crate::{page::TabState, prelude::*};
 
 const TICK: Duration = Duration::from_millis(100);
 /// In milliseconds: between two questions, and until a request counts as lost.
 const PAUSE: f64 = 300.0;
-const PATIENCE: f64 = 30_000.0;
+const REQUEST_TIMEOUT: f64 = 30_000.0;
 
 /// Ids sort by their time of creation, so later elements lie on top.
 pub fn new_id() -> Uuid {
@@ -33,12 +33,12 @@ pub struct Live {
     pub board: String,
     /// What the server last sent, with the waiting steps applied.
     pub scene: ArcRwSignal<Scene>,
-    pub waiting: ArcRwSignal<VecDeque<Step>>,
+    pub waiting: ArcRwSignal<VecDeque<BoardStep>>,
     /// Why the last request failed, while it is being tried again.
     pub trouble: ArcRwSignal<Option<Problem>>,
     /// What was not saved, and why. Each stays until it is dismissed.
     pub refusals: ArcRwSignal<Vec<String>>,
-    session: Session,
+    tab_state: TabState,
     state: ArcStoredValue<State>,
 }
 
@@ -56,15 +56,15 @@ struct State {
 }
 
 impl Live {
-    pub fn open(place: &Place, scene: Scene) -> Self {
+    pub fn open(url: &PageUrl, scene: Scene) -> Self {
         let live = Self {
-            slug: place.slug.clone(),
-            board: place.id.clone(),
+            slug: url.slug.clone(),
+            board: url.id.clone(),
             scene: ArcRwSignal::new(scene),
             waiting: ArcRwSignal::default(),
             trouble: ArcRwSignal::default(),
             refusals: ArcRwSignal::default(),
-            session: Session::current(),
+            tab_state: TabState::current(),
             state: ArcStoredValue::default(),
         };
         let (started, state) = (live.clone(), live.state.clone());
@@ -82,19 +82,19 @@ impl Live {
         if !undo.is_empty() {
             self.state.update_value(|state| (state.steps, state.diverged) = (state.steps + 1, true));
             let State { editor, steps, .. } = self.state.get_value();
-            self.waiting.write().push_back(Step { editor, number: steps, edits });
+            self.waiting.write().push_back(BoardStep { editor, number: steps, edits });
             self.turn();
         }
         Ok(undo)
     }
 
     pub fn tell(&self, message: String) {
-        self.session.notice.set(Done::saying(message).notice);
+        self.tab_state.notice.set(Done::saying(message).notice);
     }
 
     pub fn refuse(&self, message: String) {
         if self.state.get_value().closed {
-            self.session.notice.set(Done::warning(message).notice);
+            self.tab_state.notice.set(Done::warning(message).notice);
         } else if !self.refusals.read_untracked().contains(&message) {
             self.refusals.write().push(message);
         }
@@ -114,7 +114,7 @@ impl Live {
             Some(_) => state.failures == 0 || now >= state.not_before,
             None => !state.closed && !document().hidden() && now >= state.not_before,
         };
-        if !is_due || state.asked_at.is_some_and(|at| now - at < PATIENCE) {
+        if !is_due || state.asked_at.is_some_and(|at| now - at < REQUEST_TIMEOUT) {
             return;
         }
         if state.asked_at.is_some() {
@@ -137,7 +137,7 @@ impl Live {
         });
     }
 
-    fn take(&self, step: Option<Step>, answer: Result<Option<Scene>, Problem>) {
+    fn take(&self, step: Option<BoardStep>, answer: Result<Option<Scene>, Problem>) {
         use ProblemKind::{SignedOut, Throttled, Unavailable};
         let trouble = answer
             .as_ref()
@@ -185,16 +185,16 @@ impl Live {
         if !self.state.get_value().closed {
             self.state.update_value(|state| state.closed = true);
             let refusals = self.refusals.get_untracked();
-            self.session
+            self.tab_state
                 .notice
                 .set(Done::warning("Your access to this board has changed.").with_details(refusals).notice);
-            self.session.reopen_page();
+            self.tab_state.reopen_page();
         }
     }
 }
 
 /// So that a refusal does not take what was typed with it.
-fn typed_in(step: &Step) -> String {
+fn typed_in(step: &BoardStep) -> String {
     match step.edits.as_slice() {
         [Edit::Write(_, text)] => format!(" You wrote: {text}"),
         [Edit::Propose(Intent::Set { values, .. } | Intent::Create(Item { values, .. })), ..] => {

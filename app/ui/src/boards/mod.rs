@@ -17,13 +17,13 @@ use crate::{page::steady_page, prelude::*};
 
 /// The same link opens the editor for editors, and presentation mode for everyone else.
 pub fn board_page() -> AnyView {
-    steady_page("mode", |place| calls::load_board(place.slug, place.id), board)
+    steady_page("mode", |url| calls::load_board(url.slug, url.id), board)
 }
 
-fn board(place: &Place, page: BoardPage) -> AnyView {
-    if page.scene.can_edit && place.get("mode") != "present" {
-        editor::editor(place, page)
+fn board(url: &PageUrl, page: BoardPage) -> AnyView {
+    if page.scene.can_edit && url.get("mode") != "present" {
+        editor::editor(url, page)
     } else {
-        presentation::presentation(place, page)
+        presentation::presentation(url, page)
     }
 }

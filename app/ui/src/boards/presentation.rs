@@ -22,7 +22,7 @@ const LISTED: usize = 200;
 
 #[derive(Clone, Copy)]
 struct Show {
-    place: Memo<Place>,
+    url: Memo<PageUrl>,
     scene: Signal<Scene>,
     lens: Memo<Lens>,
     /// The frame's number, counted from 1, with 0 for the whole board; how many there are; its area and title.
@@ -31,31 +31,31 @@ struct Show {
 
 impl Show {
     fn link(self, name: &str, value: &str) -> String {
-        self.place.read().with(&[(name, value)])
+        self.url.read().with(&[(name, value)])
     }
 
     fn step(self, by: isize) -> String {
         let (number, count, ..) = self.frame.get();
         let next = (number as isize + by).rem_euclid(count as isize + 1);
-        self.place
+        self.url
             .read()
             .with(&[("frame", &if next == 0 { String::new() } else { next.to_string() }), ("item", "")])
     }
 }
 
-pub fn presentation(opened: &Place, page: BoardPage) -> AnyView {
-    let (place, live) = (Place::tracked(), Live::open(opened, page.scene.clone()));
+pub fn presentation(opened: &PageUrl, page: BoardPage) -> AnyView {
+    let (url, live) = (PageUrl::tracked(), Live::open(opened, page.scene.clone()));
     let scene: Signal<Scene> = live.scene.clone().into();
-    let lens = Memo::new(move |_| place.with(|place| Lens::read(place.get("state"), place.get("off"))));
+    let lens = Memo::new(move |_| url.with(|url| Lens::read(url.get("state"), url.get("off"))));
     let frame = Memo::new(move |_| {
         let scene = scene.read();
-        let (frames, number) = (scene.layout.frames(), place.read().get("frame").parse().unwrap_or(0_usize));
+        let (frames, number) = (scene.layout.frames(), url.read().get("frame").parse().unwrap_or(0_usize));
         match frames.get(number.wrapping_sub(1)) {
             Some(frame) => (number, frames.len(), frame.area.grown(40), frame.text.clone()),
             None => (0, frames.len(), scene.bounds(), "Whole board".to_owned()),
         }
     });
-    let show = Show { place, scene, lens, frame };
+    let show = Show { url, scene, lens, frame };
     let state = move |label: &'static str, value: &'static str| {
         let current = move || (lens.read().today == (value == "today")).then_some("true");
         view! { <a href=move || show.link("state", value) aria-current=current>{label}</a> }
@@ -67,7 +67,7 @@ pub fn presentation(opened: &Place, page: BoardPage) -> AnyView {
         view! { <div class="switch">{state("Today", "today")} {state("Future", "")}</div> {edit} }.into_any();
     let about =
         (!page.description.is_empty()).then(|| view! { <p class="about">{page.description.clone()}</p> });
-    let chosen = Memo::new(move |_| place.read().get("item").parse::<ItemId>().ok());
+    let chosen = Memo::new(move |_| url.read().get("item").parse::<ItemId>().ok());
     view! {
         <div class="board">
             {header(opened, &page, lens.into(), controls)}
@@ -89,7 +89,7 @@ pub fn presentation(opened: &Place, page: BoardPage) -> AnyView {
 }
 
 fn scenery(show: Show, chosen: Memo<Option<ItemId>>, live: Live) -> AnyView {
-    let Show { place, scene, lens, frame } = show;
+    let Show { url, scene, lens, frame } = show;
     let stage = Stage::new(frame.get_untracked().2);
     let fit = move || stage.fit(frame.get_untracked().2, 1.6);
     let number = Memo::new(move |_| frame.read().0);
@@ -138,7 +138,7 @@ fn scenery(show: Show, chosen: Memo<Option<ItemId>>, live: Live) -> AnyView {
             _ if event.ctrl_key() || event.meta_key() || event.alt_key() => {}
             "ArrowRight" | "PageDown" => go(show.step(1)),
             "ArrowLeft" | "PageUp" => go(show.step(-1)),
-            "Escape" if !place.read().get("item").is_empty() => go(show.link("item", "")),
+            "Escape" if !url.read().get("item").is_empty() => go(show.link("item", "")),
             key => _ = stage.key(key),
         });
         on_cleanup(move || listener.remove());

@@ -23,10 +23,10 @@ async fn give_up_commit(slug: String, commit: String) -> Result<Done, Failure> {
 }
 
 pub fn commit_page() -> AnyView {
-    page(|place| load_commit(place.slug.clone(), place.id.clone(), place.listing()), commit)
+    page(|url| load_commit(url.slug.clone(), url.id.clone(), url.listing()), commit)
 }
 
-fn commit(place: &Place, CommitPage { row, account, steps, can_steer }: CommitPage) -> AnyView {
+fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer }: CommitPage) -> AnyView {
     let step = |StepRow { kind, title, state, reason }: StepRow| {
         let tone = match state {
             StepState::Done => Tone::Good,
@@ -48,8 +48,8 @@ fn commit(place: &Place, CommitPage { row, account, steps, can_steer }: CommitPa
         }
     });
     let table = (!account.is_empty()).then(|| {
-        let (state, label) = if place.get("state").is_empty() { ("refused", "Show only the refused") } else { ("", "Show all") };
-        let filter = (row.refused > 0).then(|| view! { <div class="actions"><a class="button" href=place.with(&[("state", state), ("page", "")])>{label}</a></div> });
+        let (state, label) = if url.get("state").is_empty() { ("refused", "Show only the refused") } else { ("", "Show all") };
+        let filter = (row.refused > 0).then(|| view! { <div class="actions"><a class="button" href=url.with(&[("state", state), ("page", "")])>{label}</a></div> });
         view! { {filter} <div class="card">{paged_table(&["Change", "State", "Reason"], steps, "change", step).or_else(no_match)}</div> }
     });
     let (title, about, state) =
@@ -73,7 +73,7 @@ fn commit(place: &Place, CommitPage { row, account, steps, can_steer }: CommitPa
 pub(super) fn standing(commit: CommitRow, linked: bool) -> Option<AnyView> {
     let words = format!("{} {}", commit.outcome(), commit.trouble.as_deref().unwrap_or_default());
     let link = linked.then(
-        || view! { " " <a href=paths::commit(&Place::current().slug, commit.id)>"See each change"</a> },
+        || view! { " " <a href=paths::commit(&PageUrl::current().slug, commit.id)>"See each change"</a> },
     );
     match commit.state {
         CommitState::Running if commit.trouble.is_none() => Some(

@@ -11,16 +11,16 @@ async fn list_commits(slug: String, listing: Listing) -> Result<Page<CommitRow>,
 }
 
 pub fn commits_page() -> AnyView {
-    page(|place| list_commits(place.slug.clone(), place.listing()), commits)
+    page(|url| list_commits(url.slug.clone(), url.listing()), commits)
 }
 
-fn commits(place: &Place, commits: Page<CommitRow>) -> AnyView {
+fn commits(url: &PageUrl, commits: Page<CommitRow>) -> AnyView {
     let row = |commit: CommitRow| {
         let outcome = standing(commit.clone(), false)
             .unwrap_or_else(|| view! { <span class="detail">{commit.outcome()}</span> }.into_any());
         view! {
             <tr>
-                <td><div class="lines"><a class="name" href=paths::commit(&place.slug, commit.id)>{commit.title}</a> {outcome}</div></td>
+                <td><div class="lines"><a class="name" href=paths::commit(&url.slug, commit.id)>{commit.title}</a> {outcome}</div></td>
                 <td class="quiet">{credits(commit.proposed_by, commit.approved_by, commit.committed_by)}</td>
                 <td class="quiet">{commit.at.to_string()}</td>
             </tr>
@@ -32,7 +32,7 @@ fn commits(place: &Place, commits: Page<CommitRow>) -> AnyView {
     };
     view! {
         <PageHeader title="Commits" about="What has gone into the repository, and who had a hand in it." />
-        {monitoring_tabs(place)}
+        {monitoring_tabs(url)}
         <Search label="Search commits" />
         <div class="card">{paged_table(&["Change set", "Who", "When"], commits, "commit", row).or_else(no_match).unwrap_or_else(empty)}</div>
     }

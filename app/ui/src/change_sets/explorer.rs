@@ -6,7 +6,7 @@ use wardroom_domain::{
 };
 
 use super::{change_badge, field_list};
-use crate::{page::Session, prelude::*, shapes::mark};
+use crate::{page::TabState, prelude::*, shapes::mark};
 
 /// The form that the Explorer's checkboxes belong to.
 pub(super) const SELECTION: &str = "selection";
@@ -35,7 +35,7 @@ pub(super) fn Explorer(diff: Diff, open: Option<(ChangeSetId, i64)>) -> impl Int
     if size == 0 {
         return view! { <div class="card"><Empty icon=icons::LuGitCompareArrows title="No changes" advice="What is proposed here appears in this list until it is committed or discarded." /></div> }.into_any();
     }
-    let ticked = Session::current().returned(SELECTION).map(|returned| returned.fields).unwrap_or_default();
+    let ticked = TabState::current().returned(SELECTION).map(|returned| returned.fields).unwrap_or_default();
     let row = |row: ChangeRow| {
         let ChangeRow { subject, kind, title, shape, look, fields, authors, obstacle, warnings } = row;
         let subject = subject.to_string();
@@ -67,7 +67,7 @@ pub(super) fn Explorer(diff: Diff, open: Option<(ChangeSetId, i64)>) -> impl Int
     let kinds =
         [options(&[("", "Any change"), ("blocked", "Conflicts")]), options(ChangeKind::OPTIONS)].concat();
     let list = (!rows.rows.is_empty()).then(|| view! { <ul aria-label="Changes">{rows.rows.into_iter().map(row).collect::<Vec<_>>()}</ul> <Pager position=rows.position noun="change" /> }.into_any());
-    let conflicts = Place::current().with(&[("kind", "blocked"), ("page", ""), ("q", "")]);
+    let conflicts = PageUrl::current().with(&[("kind", "blocked"), ("page", ""), ("q", "")]);
     view! {
         {(blocked > 0).then(|| view! { <Callout tone=Tone::Danger>{format!("{} cannot be committed before it is clear what should hold. ", text::count(blocked, "change"))} <a href=conflicts>"Show the conflicts"</a></Callout> })}
         <Search label="Search the changes" filters=vec![("kind", "Filter by kind of change", kinds)] />

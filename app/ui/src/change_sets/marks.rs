@@ -55,7 +55,7 @@ pub fn credits(proposed_by: String, approved_by: Option<String>, committed_by: S
 }
 
 pub fn draft_link() -> AnyView {
-    view! { <a href=paths::section(&Place::current().slug, "changes/draft")>"Review your draft"</a> }
+    view! { <a href=paths::section(&PageUrl::current().slug, "changes/draft")>"Review your draft"</a> }
         .into_any()
 }
 

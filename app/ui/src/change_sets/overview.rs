@@ -11,14 +11,14 @@ async fn load_overview(slug: String, listing: Listing) -> Result<Overview, Failu
 }
 
 pub fn overview_page() -> AnyView {
-    page(|place| load_overview(place.slug.clone(), place.listing()), overview)
+    page(|url| load_overview(url.slug.clone(), url.listing()), overview)
 }
 
-fn overview(place: &Place, Overview { sets, submissions }: Overview) -> AnyView {
+fn overview(url: &PageUrl, Overview { sets, submissions }: Overview) -> AnyView {
     let row = |set: ChangeSetRow| {
         view! {
             <tr>
-                <td><Who name=set.title detail=set.location href=paths::changes(&place.slug, set.id) square=true /></td>
+                <td><Who name=set.title detail=set.location href=paths::changes(&url.slug, set.id) square=true /></td>
                 <td>{text::count(set.size, "change")} " " {set.frozen.then(|| view! { <Badge text="Frozen" tone=Tone::Accent /> })}</td>
                 <td class="quiet minor">{set.updated.to_string()}</td>
             </tr>
@@ -32,7 +32,7 @@ fn overview(place: &Place, Overview { sets, submissions }: Overview) -> AnyView 
         <PageHeader title="Changes" about="Future state on its way into the repository." />
         <Search label="Search change sets" />
         <div class="card">{paged_table(&["Change set", "Holds", "Last edited"], sets, "change set", row).or_else(no_match).unwrap_or_else(empty)}</div>
-        {submission_list(&place.slug, submissions)}
+        {submission_list(&url.slug, submissions)}
     }
     .into_any()
 }

@@ -74,33 +74,33 @@ async fn submit_changes(
 
 pub fn set_page() -> AnyView {
     page(
-        |place| load_set(place.slug.clone(), place.id.clone(), place.listing()),
-        |place, set| change_set(place, set, true),
+        |url| load_set(url.slug.clone(), url.id.clone(), url.listing()),
+        |url, set| change_set(url, set, true),
     )
 }
 
 /// The same beside a board, whose id is that of its change set.
 pub fn explorer_panel() -> AnyView {
     page(
-        |place| load_set(place.slug.clone(), place.id.clone(), place.listing()),
-        |place, set| change_set(place, set, false),
+        |url| load_set(url.slug.clone(), url.id.clone(), url.listing()),
+        |url, set| change_set(url, set, false),
     )
 }
 
-fn change_set(place: &Place, page: ChangeSetPage, is_page: bool) -> AnyView {
+fn change_set(url: &PageUrl, page: ChangeSetPage, is_page: bool) -> AnyView {
     let (id, revision, size) = (page.id, page.revision, page.diff.size);
     let open = (page.frozen.is_none() && size > 0).then_some((id, revision));
     let latest = page.submissions.first().map(|row| {
-        (row.state, paths::submission(&place.slug, row.id), row.decided_by.clone(), row.reason.clone())
+        (row.state, paths::submission(&url.slug, row.id), row.decided_by.clone(), row.reason.clone())
     });
     let verdict = match latest {
         Some((SubmissionState::Pending, href, ..)) => Some(view! { <Callout tone=Tone::Accent>"These changes are frozen until they are approved, rejected or withdrawn. " <a href=href>"Open the submission"</a></Callout> }.into_any()),
         Some((SubmissionState::Rejected, _, Some(name), reason)) if size > 0 => Some(view! { <Callout tone=Tone::Warning>{format!("{name} rejected the last submission: {reason}")}</Callout> }.into_any()),
         _ => None,
     };
-    let mut trail = vec![("Changes".to_owned(), paths::section(&place.slug, "changes"))];
+    let mut trail = vec![("Changes".to_owned(), paths::section(&url.slug, "changes"))];
     trail.extend(
-        page.board.as_ref().map(|board| (board.name.clone(), paths::node(&place.slug, board.kind, board.id))),
+        page.board.as_ref().map(|board| (board.name.clone(), paths::node(&url.slug, board.kind, board.id))),
     );
     let about = match page.board {
         Some(_) => "What this board proposes. None of it is in the repository yet.",
@@ -110,7 +110,7 @@ fn change_set(place: &Place, page: ChangeSetPage, is_page: bool) -> AnyView {
     };
     let can_submit = page.can_submit && page.no_approver.is_none();
     let submit =
-        can_submit.then(|| submit_dialog(place, id, revision, size, page.approvers, page.more_approvers));
+        can_submit.then(|| submit_dialog(url, id, revision, size, page.approvers, page.more_approvers));
     let selection = open.map(|_| {
         selection(id, revision, size, page.no_commit.clone(), page.destination, page.takes_credentials)
     });
@@ -126,7 +126,7 @@ fn change_set(place: &Place, page: ChangeSetPage, is_page: bool) -> AnyView {
         {page.no_approver.filter(|_| page.no_commit.is_some()).map(|advice| view! { <Callout tone=Tone::Warning>{advice}</Callout> })}
         <Explorer diff=page.diff open />
         {selection}
-        {submission_list(&place.slug, page.submissions)}
+        {submission_list(&url.slug, page.submissions)}
         {submit}
     }
     .into_any()
@@ -143,7 +143,7 @@ fn selection(
     let all = text::count(size, "change");
     let can_commit = no_commit.is_none();
     let account = (can_commit && takes_credentials)
-        .then(|| view! { " " <a href=paths::section(&Place::current().slug, "me/servicenow")>"Your ServiceNow account"</a> });
+        .then(|| view! { " " <a href=paths::section(&PageUrl::current().slug, "me/servicenow")>"Your ServiceNow account"</a> });
     let note = no_commit.map_or(destination, |reason| format!("You cannot commit them yourself. {reason}"));
     view! {
         <Form id=SELECTION action=ActOnChanges::PATH>
@@ -164,14 +164,14 @@ fn selection(
 }
 
 fn submit_dialog(
-    place: &Place,
+    url: &PageUrl,
     set: ChangeSetId,
     revision: i64,
     size: u64,
     approvers: Vec<Person>,
     more: bool,
 ) -> AnyView {
-    let (slug, checked) = (place.slug.clone(), approvers.len() == 1);
+    let (slug, checked) = (url.slug.clone(), approvers.len() == 1);
     let approver = move |person: Person| view! { <Check name="approvers[]" value=person.email.clone() checked><span class="name">{person.name}</span> <span class="detail">{person.email}</span></Check> };
     view! {
         <Dialog id="submit" title=format!("Submit {} for approval", text::count(size, "change")) action=SubmitChanges::PATH>

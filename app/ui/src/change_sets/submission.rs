@@ -44,10 +44,10 @@ async fn comment_on_submission(slug: String, submission: String, comment: String
 }
 
 pub fn submission_page() -> AnyView {
-    page(|place| load_submission(place.slug.clone(), place.id.clone(), place.listing()), submission)
+    page(|url| load_submission(url.slug.clone(), url.id.clone(), url.listing()), submission)
 }
 
-fn submission(place: &Place, page: SubmissionPage) -> AnyView {
+fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
     let SubmissionPage {
         row,
         board,
@@ -69,12 +69,11 @@ fn submission(place: &Place, page: SubmissionPage) -> AnyView {
     );
     let may_follow = change_set.is_some();
     let record = commit.clone().map(|commit| view! { <dt>"Commit"</dt> <dd>{commit.outcome()} {credits(commit.proposed_by, commit.approved_by, commit.committed_by)}</dd> });
-    let board = board.map(|board| view! { <a class="button" href=paths::node(&place.slug, board.kind, board.id)><Icon icon=icons::LuPresentation /> "Open the board"</a> });
-    let change_set = change_set.map(
-        |set| view! { <a class="button" href=paths::changes(&place.slug, set)>"Open the change set"</a> },
-    );
+    let board = board.map(|board| view! { <a class="button" href=paths::node(&url.slug, board.kind, board.id)><Icon icon=icons::LuPresentation /> "Open the board"</a> });
+    let change_set = change_set
+        .map(|set| view! { <a class="button" href=paths::changes(&url.slug, set)>"Open the change set"</a> });
     view! {
-        <PageHeader title=format!("Submission: {}", row.title) trail=vec![("Changes".to_owned(), paths::section(&place.slug, "changes"))]>
+        <PageHeader title=format!("Submission: {}", row.title) trail=vec![("Changes".to_owned(), paths::section(&url.slug, "changes"))]>
             {board}
             {change_set}
             {can_withdraw.then(|| view! { <Form id="withdraw" action=WithdrawSubmission::PATH inline=true>{which()} <Submit label="Withdraw" tone=Tone::Plain /></Form> })}

@@ -4,7 +4,7 @@ use leptos::{context::Provider, prelude::*, wasm_bindgen::JsCast};
 use web_sys::HtmlDialogElement;
 
 use super::{Form, Icon, Submit, Tone};
-use crate::page::Session;
+use crate::page::TabState;
 
 #[derive(Clone, Default)]
 struct DialogId(String);
@@ -27,7 +27,7 @@ pub fn Dialog(
     #[prop(optional)] has_file: bool,
     children: Children,
 ) -> impl IntoView {
-    let open = Session::current().returned(&id).is_some();
+    let open = TabState::current().returned(&id).is_some();
     let (dialog, heading) = (element_id(&id), format!("{id}-title"));
     let context = DialogId(dialog.clone());
     view! {

@@ -9,7 +9,7 @@ use web_sys::HtmlElement;
 
 use super::{Callout, Icon, Tone, impact::preview, submission::send};
 use crate::{
-    page::{Place, Session},
+    page::{PageUrl, TabState},
     reply::{ACTION_FIELD, Done, FORM_FIELD},
 };
 
@@ -81,8 +81,9 @@ pub fn Form(
     #[prop(optional)] has_file: bool,
     children: Children,
 ) -> impl IntoView {
-    let (place, session) = (Place::current(), Session::current());
-    let (typed, problem) = session.returned(&id).map(|returned| (returned.fields, returned.problem)).unzip();
+    let (url, tab_state) = (PageUrl::current(), TabState::current());
+    let (typed, problem) =
+        tab_state.returned(&id).map(|returned| (returned.fields, returned.problem)).unzip();
     let state = FormState::new(&id, typed, problem);
 
     let alert = {
@@ -101,20 +102,20 @@ pub fn Form(
     };
     let navigate = cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate);
     let submit = {
-        let (state, here) = (state.clone(), place.path.clone());
+        let (state, here) = (state.clone(), url.path.clone());
         move |event: SubmitEvent| {
             event.prevent_default();
             let (Some(navigate), false) = (navigate.clone(), state.pending.get_untracked()) else { return };
-            let (state, session, here) = (state.clone(), session.clone(), here.clone());
+            let (state, tab_state, here) = (state.clone(), tab_state.clone(), here.clone());
             state.pending.set(true);
-            session.notice.set(None);
+            tab_state.notice.set(None);
             spawn_local(async move {
                 let answer = send(action, &event, has_file).await;
                 // First, so that a new preview is a new dialog rather than the closed one patched.
                 state.problem.set(None);
                 leptos::task::tick().await;
                 match answer {
-                    Ok(done) => follow(done, &here, &session, navigate),
+                    Ok(done) => follow(done, &here, &tab_state, navigate),
                     Err(problem) => {
                         state.pending.set(false);
                         state.problem.set(Some(problem));
@@ -124,10 +125,10 @@ pub fn Form(
             });
         }
     };
-    let slug = (!place.slug.is_empty()).then(|| view! { <Hidden name="slug" value=place.slug.clone() /> });
+    let slug = (!url.slug.is_empty()).then(|| view! { <Hidden name="slug" value=url.slug.clone() /> });
 
     view! {
-        <form id=id.clone() class=if inline { "inline" } else { "form" } method="post" enctype=has_file.then_some("multipart/form-data") action=place.with(&[]) on:submit=submit>
+        <form id=id.clone() class=if inline { "inline" } else { "form" } method="post" enctype=has_file.then_some("multipart/form-data") action=url.with(&[]) on:submit=submit>
             <Hidden name=ACTION_FIELD value=action />
             <Hidden name=FORM_FIELD value=id.clone() />
             {slug}
@@ -140,15 +141,15 @@ pub fn Form(
 }
 
 /// The form stays pending until the next page replaces it, so that a double click acts once.
-fn follow(done: Done, here: &str, session: &Session, navigate: impl Fn(&str, NavigateOptions)) {
-    session.recovery_codes.set(done.recovery_codes);
-    session.token.set(done.token);
+fn follow(done: Done, here: &str, tab_state: &TabState, navigate: impl Fn(&str, NavigateOptions)) {
+    tab_state.recovery_codes.set(done.recovery_codes);
+    tab_state.token.set(done.token);
     match done.go_to {
         Some(path) if done.reload => return drop(window().location().assign(&path)),
         Some(path) if path != here => navigate(&path, NavigateOptions::default()),
-        _ => session.announce_change(),
+        _ => tab_state.announce_change(),
     }
-    session.notice.set(done.notice);
+    tab_state.notice.set(done.notice);
 }
 
 fn focus_problem(form: &str) {

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 use super::{Icon, Tone};
-use crate::{page::Place, prelude::icons};
+use crate::{page::PageUrl, prelude::icons};
 
 /// The title of the browser's tab.
 #[component]
@@ -89,7 +89,7 @@ pub fn Callout(#[prop(optional)] tone: Tone, children: Children) -> impl IntoVie
 /// Sibling pages, as label and link.
 #[component]
 pub fn Tabs(tabs: Vec<(String, String)>) -> impl IntoView {
-    let here = Place::current().path;
+    let here = PageUrl::current().path;
     let tab = |(label, href): (String, String)| {
         let current = (href == here).then_some("page");
         view! { <a href=href aria-current=current>{label}</a> }
@@ -99,10 +99,10 @@ pub fn Tabs(tabs: Vec<(String, String)>) -> impl IntoView {
 }
 
 /// Tabs for pages directly below the organization, as label and the last part of the path.
-pub fn section_tabs(place: &Place, sections: &[(&str, &str)]) -> AnyView {
+pub fn section_tabs(url: &PageUrl, sections: &[(&str, &str)]) -> AnyView {
     let tabs = sections
         .iter()
-        .map(|(label, name)| ((*label).to_owned(), wardroom_domain::paths::section(&place.slug, name)))
+        .map(|(label, name)| ((*label).to_owned(), wardroom_domain::paths::section(&url.slug, name)))
         .collect();
     view! { <Tabs tabs /> }.into_any()
 }

@@ -10,7 +10,7 @@ use wardroom_domain::{
 use web_sys::InputEvent;
 
 use super::{Icon, fields::option_list, question::follower};
-use crate::{page::Place, prelude::icons};
+use crate::{page::PageUrl, prelude::icons};
 
 const TYPING_PAUSE: Duration = Duration::from_millis(200);
 
@@ -62,7 +62,7 @@ pub fn Search(
     #[prop(optional)] filters: Vec<Filter>,
     #[prop(optional)] dates: bool,
 ) -> impl IntoView {
-    let place = Place::current();
+    let url = PageUrl::current();
     let go = follower("search", true);
     let timer = ArcStoredValue::new(None::<TimeoutHandle>);
     let after_pause = {
@@ -80,11 +80,11 @@ pub fn Search(
     };
     let has_filters = !filters.is_empty();
     let filter = |(name, label, options): Filter| {
-        view! { <select id=format!("search-{name}") name=name aria-label=label>{option_list(options, place.get(name))}</select> }
+        view! { <select id=format!("search-{name}") name=name aria-label=label>{option_list(options, url.get(name))}</select> }
     };
     let filters = filters.into_iter().map(filter).collect_view();
     let date = |(name, label): (&'static str, &'static str)| {
-        view! { <label class="date">{label} <input id=format!("search-{name}") type="date" name=name value=place.get(name).to_owned() /></label> }
+        view! { <label class="date">{label} <input id=format!("search-{name}") type="date" name=name value=url.get(name).to_owned() /></label> }
     };
     let dates = dates.then(|| [("from", "From"), ("to", "To")].map(date));
     view! {
@@ -93,7 +93,7 @@ pub fn Search(
             class="search"
             role="search"
             method="get"
-            action=place.path.clone()
+            action=url.path.clone()
             on:input=after_pause
             on:submit=move |event| {
                 event.prevent_default();
@@ -102,7 +102,7 @@ pub fn Search(
         >
             <div class="search-field">
                 <Icon icon=icons::LuSearch />
-                <input id="search-q" type="search" name="q" value=place.get("q").to_owned() placeholder=label aria-label=label autocomplete="off" />
+                <input id="search-q" type="search" name="q" value=url.get("q").to_owned() placeholder=label aria-label=label autocomplete="off" />
             </div>
             {filters}
             {dates}
@@ -115,10 +115,10 @@ pub fn Search(
 #[component]
 pub fn Pager(position: Position, noun: &'static str) -> impl IntoView {
     let Position { page, total } = position;
-    let place = Place::current();
+    let url = PageUrl::current();
     let step = |to: u64, id: &'static str, label: &'static str| {
         let number = if to == 1 { String::new() } else { to.to_string() };
-        view! { <a id=id class="button" href=place.with(&[("page", &number)])>{label}</a> }
+        view! { <a id=id class="button" href=url.with(&[("page", &number)])>{label}</a> }
     };
     let shown = match total > PAGE_SIZE {
         true => format!("{}–{} of ", (page - 1) * PAGE_SIZE + 1, total.min(page * PAGE_SIZE)),
@@ -155,12 +155,12 @@ pub fn Empty(
 
 /// The empty state of a list that a search or a filter has emptied; `None` if there is neither.
 pub fn no_match() -> Option<AnyView> {
-    let place = Place::current();
-    let narrowed = place.query.iter().any(|(name, value)| name != "page" && !value.trim().is_empty());
+    let url = PageUrl::current();
+    let narrowed = url.query.iter().any(|(name, value)| name != "page" && !value.trim().is_empty());
     narrowed.then(|| {
         view! {
             <Empty icon=icons::LuSearch title="Nothing matches" advice="Try fewer or other words.">
-                <a class="button" href=place.path>"Clear the search"</a>
+                <a class="button" href=url.path>"Clear the search"</a>
             </Empty>
         }
         .into_any()

@@ -6,26 +6,26 @@ use wardroom_domain::Problem;
 use web_sys::{FormData, HtmlFormElement, UrlSearchParams};
 
 use super::form::FormState;
-use crate::page::Place;
+use crate::page::PageUrl;
 
 /// Its fields show what the URL says, and `problem` stands beside the one that it is about.
 #[component]
 pub fn Question(problem: Option<Problem>, children: Children) -> impl IntoView {
-    let place = Place::current();
+    let url = PageUrl::current();
     let (state, go) =
-        (FormState::new("question", Some(place.query.clone()), problem), follower("question", false));
+        (FormState::new("question", Some(url.query.clone()), problem), follower("question", false));
     let submit = move |event: SubmitEvent| {
         event.prevent_default();
         go();
     };
-    view! { <form id="question" class="form" method="get" action=place.path on:submit=submit><Provider value=state>{children()}</Provider></form> }.into_any()
+    view! { <form id="question" class="form" method="get" action=url.path on:submit=submit><Provider value=state>{children()}</Provider></form> }.into_any()
 }
 
 /// Returns a function that puts the fields of the form `id` into this page's URL. It reads the
 /// form that is on the page by then, which may be a newer one than was typed in.
 pub(super) fn follower(id: &'static str, replace: bool) -> impl Fn() + Clone + 'static {
     let (path, navigate) =
-        (Place::current().path, cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate));
+        (PageUrl::current().path, cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate));
     move || {
         let form = document().get_element_by_id(id).and_then(|form| form.dyn_into::<HtmlFormElement>().ok());
         let fields = form.and_then(|form| FormData::new_with_form(&form).ok());
@@ -35,7 +35,7 @@ pub(super) fn follower(id: &'static str, replace: bool) -> impl Fn() + Clone + '
         {
             let query = String::from(query.to_string());
             let pairs: Vec<_> = form_urlencoded::parse(query.as_bytes()).collect();
-            let target = Place::link(&path, pairs.iter().map(|(name, value)| (&**name, &**value)));
+            let target = PageUrl::link(&path, pairs.iter().map(|(name, value)| (&**name, &**value)));
             navigate(&target, NavigateOptions { replace, scroll: false, ..Default::default() });
         }
     }

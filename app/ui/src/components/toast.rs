@@ -2,16 +2,16 @@ use leptos::prelude::*;
 use leptos_router::hooks::use_location;
 
 use super::Icon;
-use crate::{page::Session, prelude::icons, reply::Notice};
+use crate::{page::TabState, prelude::icons, reply::Notice};
 
 /// Confirms what a form did. The stylesheet fades it out, so that it also leaves without JavaScript.
 #[component]
 pub fn Toast() -> impl IntoView {
-    let session = Session::current();
-    let (notice, location) = (session.notice.clone(), use_location());
+    let tab_state = TabState::current();
+    let (notice, location) = (tab_state.notice.clone(), use_location());
     Effect::watch(
         move || (location.pathname.get(), location.search.get()),
-        move |_, _, _| session.forget_returned(),
+        move |_, _, _| tab_state.forget_returned(),
         false,
     );
 

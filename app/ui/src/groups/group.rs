@@ -39,15 +39,15 @@ async fn remove_from_group(slug: String, group: String, member: String) -> Resul
 }
 
 pub fn group_page() -> AnyView {
-    page(|place| load_group(place.slug.clone(), place.id.clone(), place.listing()), group)
+    page(|url| load_group(url.slug.clone(), url.id.clone(), url.listing()), group)
 }
 
-fn group(place: &Place, GroupPage { row, roles, members, shares, can_delete }: GroupPage) -> AnyView {
+fn group(url: &PageUrl, GroupPage { row, roles, members, shares, can_delete }: GroupPage) -> AnyView {
     let (id, name) = (row.group.id, row.group.name);
     let about = format!("{} · {}", text::count(row.members, "member"), text::count(shares, "share"));
-    let trail = vec![("Groups".to_owned(), paths::section(&place.slug, "groups"))];
+    let trail = vec![("Groups".to_owned(), paths::section(&url.slug, "groups"))];
     let (title, question, members) =
-        (name.clone(), format!("Delete {name}?"), self::members(place, id, members));
+        (name.clone(), format!("Delete {name}?"), self::members(url, id, members));
     view! {
         <PageHeader title about trail>
             {can_delete.then(|| view! { <DialogButton opens="delete" label="Delete group" icon=icons::LuTrash2 /> })}
@@ -70,12 +70,12 @@ fn group(place: &Place, GroupPage { row, roles, members, shares, can_delete }: G
     .into_any()
 }
 
-fn members(place: &Place, group: GroupId, members: Page<Person>) -> AnyView {
+fn members(url: &PageUrl, group: GroupId, members: Page<Person>) -> AnyView {
     let row = |Person { id, name, email }: Person| {
         let spoken = name.clone();
         view! {
             <tr>
-                <td><Who name detail=email href=paths::member(&place.slug, id) /></td>
+                <td><Who name detail=email href=paths::member(&url.slug, id) /></td>
                 <td class="row-actions">
                     <Form id=format!("remove-{id}") action=RemoveFromGroup::PATH inline=true>
                         <Hidden name="group" value=group.to_string() />
@@ -92,8 +92,8 @@ fn members(place: &Place, group: GroupId, members: Page<Person>) -> AnyView {
     };
     let table = paged_table(&["Member", ""], members, "member", row).or_else(no_match).unwrap_or_else(empty);
     let (slug, in_list) = (
-        place.slug.clone(),
-        Place::link(&paths::members(&place.slug), [("group", group.to_string().as_str())]),
+        url.slug.clone(),
+        PageUrl::link(&paths::members(&url.slug), [("group", group.to_string().as_str())]),
     );
     view! {
         <div class="toolbar">

@@ -14,14 +14,14 @@ async fn create_group(slug: String, name: String) -> Result<Done, Failure> {
 }
 
 pub fn list_page() -> AnyView {
-    page(|place| list_groups(place.slug.clone(), place.listing()), list)
+    page(|url| list_groups(url.slug.clone(), url.listing()), list)
 }
 
-fn list(place: &Place, groups: Page<GroupRow>) -> AnyView {
+fn list(url: &PageUrl, groups: Page<GroupRow>) -> AnyView {
     let row = |GroupRow { group, roles, members }: GroupRow| {
         view! {
             <tr>
-                <td><Who name=group.name detail=text::count(members, "member") href=paths::group(&place.slug, group.id) square=true /></td>
+                <td><Who name=group.name detail=text::count(members, "member") href=paths::group(&url.slug, group.id) square=true /></td>
                 <td><span class="badges">{roles.into_iter().map(|role| view! { <Badge text=role.name /> }).collect_view()}</span></td>
             </tr>
         }
@@ -30,7 +30,7 @@ fn list(place: &Place, groups: Page<GroupRow>) -> AnyView {
     let action =
         view! { <DialogButton opens="new-group" label="New group" tone=Tone::Accent icon=icons::LuPlus /> };
     view! {
-        {members::section_header(place, action.into_any())}
+        {members::section_header(url, action.into_any())}
         <Search label="Search groups" />
         <div class="card">{paged_table(&["Group", "Roles it carries"], groups, "group", row).or_else(no_match)}</div>
         <Dialog id="new-group" title="New group" action=CreateGroup::PATH>

@@ -31,7 +31,7 @@ async fn act_on_invitations(
     use service::invitations::{Selection, resend_many, revoke_many};
     let actor = actor(&slug).await?;
     let selection = match matching.split_once('?') {
-        Some((_, query)) => Selection::Matching { listing: Place::listing_in(query), shown },
+        Some((_, query)) => Selection::Matching { listing: PageUrl::listing_in(query), shown },
         None => Selection::Ticked(invitations.iter().map(|id| id.parse()).collect::<Result<_, _>>()?),
     };
     if act == "revoke" {
@@ -57,11 +57,11 @@ async fn act_on_invitations(
 }
 
 pub fn pending_page() -> AnyView {
-    page(|place| list_invitations(place.slug.clone(), place.listing()), pending)
+    page(|url| list_invitations(url.slug.clone(), url.listing()), pending)
 }
 
-fn pending(place: &Place, invitations: Page<InvitationRow>) -> AnyView {
-    let members = paths::members(&place.slug);
+fn pending(url: &PageUrl, invitations: Page<InvitationRow>) -> AnyView {
+    let members = paths::members(&url.slug);
     let empty = || {
         view! {
             <Empty icon=icons::LuMail title="No pending invitations" advice="Invitations wait here until they are accepted.">
@@ -70,7 +70,7 @@ fn pending(place: &Place, invitations: Page<InvitationRow>) -> AnyView {
         }
         .into_any()
     };
-    let bar = (!invitations.rows.is_empty()).then(|| bulk_bar(place, invitations.position.total));
+    let bar = (!invitations.rows.is_empty()).then(|| bulk_bar(url, invitations.position.total));
     let filters = vec![(
         "state",
         "Filter by state",
@@ -80,7 +80,7 @@ fn pending(place: &Place, invitations: Page<InvitationRow>) -> AnyView {
         .or_else(no_match)
         .unwrap_or_else(empty);
     view! {
-        {members::section_header(place, ().into_any())}
+        {members::section_header(url, ().into_any())}
         <Search label="Search invitations" filters />
         <div class="stack ticking"><div class="card">{table}</div> {bar}</div>
     }
@@ -88,8 +88,8 @@ fn pending(place: &Place, invitations: Page<InvitationRow>) -> AnyView {
 }
 
 /// The stylesheet shows it once an invitation is ticked. The rows have forms of their own, so it stands apart.
-fn bulk_bar(place: &Place, total: u64) -> AnyView {
-    let query = format!("?{}", place.with(&[("page", "")]).split_once('?').map_or("", |(_, query)| query));
+fn bulk_bar(url: &PageUrl, total: u64) -> AnyView {
+    let query = format!("?{}", url.with(&[("page", "")]).split_once('?').map_or("", |(_, query)| query));
     view! {
         <div class="card bulk-bar" role="group" aria-label="For the ticked invitations">
             <Form id="bulk" action=ActOnInvitations::PATH>

@@ -1,6 +1,6 @@
 //! The page behind an invitation's link.
 
-use wardroom_domain::invitations::{WayIn, Welcome};
+use wardroom_domain::invitations::{JoinMethod, Welcome};
 
 use crate::{
     accounts::{NewPassword, SignOutButton},
@@ -9,8 +9,8 @@ use crate::{
 
 #[server(endpoint = "invitations/welcome", input = Json)]
 async fn load_welcome(token: String) -> Result<Welcome, Failure> {
-    let visit = Visit::current()?;
-    Ok(service::invitations::welcome(&visit.app, &token, visit.account_if_signed_in().await?.as_deref())
+    let context = RequestContext::current()?;
+    Ok(service::invitations::welcome(&context.app, &token, context.account_if_signed_in().await?.as_deref())
         .await?)
 }
 
@@ -22,32 +22,32 @@ async fn accept_invitation(
 ) -> Result<Done, Failure> {
     use service::invitations::{Joiner, accept};
 
-    let visit = Visit::current()?;
-    let account = visit.account_if_signed_in().await?;
+    let context = RequestContext::current()?;
+    let account = context.account_if_signed_in().await?;
     let joiner =
         account.as_deref().map_or(Joiner::New { name: &name, password: &password }, Joiner::SignedIn);
-    let (identity, slug) = accept(&visit.app, &token, joiner).await?;
+    let (identity, slug) = accept(&context.app, &token, joiner).await?;
     if account.is_none() {
-        visit.sign_in(identity).await?;
+        context.sign_in(identity).await?;
     }
     Ok(Done::saying("You have joined the organization.").then_reload(paths::home(&slug)))
 }
 
 pub fn welcome_page() -> AnyView {
-    page(|place| load_welcome(place.id), welcome)
+    page(|url| load_welcome(url.id), welcome)
 }
 
 fn welcome(
-    place: &Place,
+    url: &PageUrl,
     Welcome { organization, invited_by, email, role, name, ends, way_in }: Welcome,
 ) -> AnyView {
-    let (token, here) = (place.id.clone(), place.path.clone());
+    let (token, here) = (url.id.clone(), url.path.clone());
     let title = format!("Join {organization}");
     let until = ends.map(|ends| format!(", until {ends}")).unwrap_or_default();
     let about = format!("{invited_by} invited {email} to join with the role {role}{until}.");
     let way_in = match way_in {
-        WayIn::SignUp | WayIn::Accept => {
-            let is_new = way_in == WayIn::SignUp;
+        JoinMethod::SignUp | JoinMethod::Accept => {
+            let is_new = way_in == JoinMethod::SignUp;
             view! {
                 <Form id="accept" action=AcceptInvitation::PATH>
                     <Hidden name="token" value=token />
@@ -61,16 +61,16 @@ fn welcome(
             }
             .into_any()
         }
-        WayIn::SignIn => view! {
+        JoinMethod::SignIn => view! {
             <p>"This address already has an account."</p>
-            <a class="button accent" href=Place::link("/login", [("next", here.as_str())])>"Sign in to accept"</a>
+            <a class="button accent" href=PageUrl::link("/login", [("next", here.as_str())])>"Sign in to accept"</a>
             <p class="hint">
                 "If you have forgotten the password, or never made that account, " <a href="/forgot-password">"reset it"</a>
                 ". Then open this link again."
             </p>
         }
         .into_any(),
-        WayIn::OtherAccount(other) => view! {
+        JoinMethod::OtherAccount(other) => view! {
             <Callout tone=Tone::Warning>{format!("You are signed in as {other}. Sign out to accept as {email}.")}</Callout>
             <SignOutButton next=here />
         }

@@ -14,13 +14,13 @@ async fn load_catalog(slug: String, listing: Listing) -> Result<Catalog, Failure
 }
 
 pub fn catalog_page() -> AnyView {
-    page(|place| load_catalog(place.slug.clone(), place.listing()), catalog)
+    page(|url| load_catalog(url.slug.clone(), url.listing()), catalog)
 }
 
-fn catalog(place: &Place, Catalog { book, counts, items, rights }: Catalog) -> AnyView {
+fn catalog(url: &PageUrl, Catalog { book, counts, items, rights }: Catalog) -> AnyView {
     let card = |shape: &Shape| {
         let count = counts.iter().find(|(key, _)| *key == shape.key).map_or(0, |(_, count)| *count);
-        view! { <li class="card">{shaped(shape.look, shape.name.clone(), Some(place.with(&[("shape", &shape.key)])), text::count(count, "item"))}</li> }
+        view! { <li class="card">{shaped(shape.look, shape.name.clone(), Some(url.with(&[("shape", &shape.key)])), text::count(count, "item"))}</li> }
     };
     let section = |category: &Category| {
         let cards: Vec<_> =
@@ -28,7 +28,7 @@ fn catalog(place: &Place, Catalog { book, counts, items, rights }: Catalog) -> A
         (!cards.is_empty()).then(|| view! { <section class="stack"><h2>{category.name.clone()}</h2> <ul class="cards">{cards}</ul></section> })
     };
     let content = match items {
-        Some(items) => view! { <div class="card">{rows::table(place, &book, items, rights, false).or_else(no_match)}</div> }.into_any(),
+        Some(items) => view! { <div class="card">{rows::table(url, &book, items, rights, false).or_else(no_match)}</div> }.into_any(),
         None => book.categories.iter().map(section).collect_view().into_any(),
     };
     view! {

@@ -49,7 +49,7 @@ async fn unlink_items(
 }
 
 pub(super) fn card(
-    place: &Place,
+    url: &PageUrl,
     book: &ShapeBook,
     item: ItemId,
     neighbours: Page<Neighbour>,
@@ -60,7 +60,7 @@ pub(super) fn card(
             .relationship(&dependency.kind)
             .map(|each| if dependency.source == item { each.name.clone() } else { each.reverse.clone() });
         let (shape, name) = (book.shape(&other.shape).ok(), other.name().to_owned());
-        let href = rows::link(&place.slug, rights, other.id, false);
+        let href = rows::link(&url.slug, rights, other.id, false);
         let other = shaped(
             shape.map(|shape| shape.look).unwrap_or_default(),
             name.clone(),
@@ -88,8 +88,7 @@ pub(super) fn card(
             (format!("-{}", each.key), format!("{} (reverse of {})", each.reverse, each.name)),
         ]
     };
-    let (kinds, slug) =
-        (book.relationships.iter().flat_map(both_ways).collect::<Vec<_>>(), place.slug.clone());
+    let (kinds, slug) = (book.relationships.iter().flat_map(both_ways).collect::<Vec<_>>(), url.slug.clone());
     view! {
         <div class="toolbar"><h2>"Dependencies"</h2> {rights.edit.then(|| view! { <DialogButton opens="link" label="Add a dependency" icon=icons::LuPlus /> })}</div>
         <div class="card">{table}</div>

@@ -30,15 +30,15 @@ async fn delete_column_set(slug: String, set: String) -> Result<Done, Failure> {
 }
 
 pub fn exports_page() -> AnyView {
-    page(|place| load_exports(place.slug.clone(), place.listing()), exports)
+    page(|url| load_exports(url.slug.clone(), url.listing()), exports)
 }
 
-fn exports(place: &Place, ExportsPage { shapes, columns, scope, can_export, saved }: ExportsPage) -> AnyView {
-    let (file, shape) = (paths::section(&place.slug, "items.csv"), place.get("shape").to_owned());
-    let workbook = paths::section(&place.slug, "items.xlsx");
+fn exports(url: &PageUrl, ExportsPage { shapes, columns, scope, can_export, saved }: ExportsPage) -> AnyView {
+    let (file, shape) = (paths::section(&url.slug, "items.csv"), url.get("shape").to_owned());
+    let workbook = paths::section(&url.slug, "items.xlsx");
     let filters: Vec<(&str, &str)> = FILTERS
         .into_iter()
-        .map(|name| (name, place.get(name)))
+        .map(|name| (name, url.get(name)))
         .filter(|(_, value)| !value.is_empty())
         .collect();
     let hidden = filters
@@ -46,10 +46,10 @@ fn exports(place: &Place, ExportsPage { shapes, columns, scope, can_export, save
         .map(|&(name, value)| view! { <Hidden name value=value.to_owned() /> }.into_any())
         .collect::<Vec<_>>();
     let clear = filters.iter().any(|(name, _)| !["shape", "sort"].contains(name)).then(
-        || view! { " " <a href=Place::link(&place.path, [("shape", &*shape)])>"Clear the filters"</a> },
+        || view! { " " <a href=PageUrl::link(&url.path, [("shape", &*shape)])>"Clear the filters"</a> },
     );
     let tab = |key: &str, name: &str| {
-        view! { <a href=place.with(&[("shape", key), ("where", "")]) aria-current=(key == shape).then_some("page")>{name.to_owned()}</a> }
+        view! { <a href=url.with(&[("shape", key), ("where", "")]) aria-current=(key == shape).then_some("page")>{name.to_owned()}</a> }
     };
     let tabs = std::iter::once(tab("", "All shapes"))
         .chain(shapes.iter().map(|shape| tab(&shape.key, &shape.name)))
@@ -61,8 +61,8 @@ fn exports(place: &Place, ExportsPage { shapes, columns, scope, can_export, save
             .map_or("All shapes", |shape| &shape.name)
             .to_owned();
         let (name, id) = (set.name.clone(), set.id.to_string());
-        let [href, for_excel] =
-            [&file, &workbook].map(|path| Place::link(path, filters.iter().copied().chain([("set", &*id)])));
+        let [href, for_excel] = [&file, &workbook]
+            .map(|path| PageUrl::link(path, filters.iter().copied().chain([("set", &*id)])));
         view! {
             <tr>
                 <td><span class="lines"><span class="name">{set.name.clone()}</span> <span class="detail">{set.columns.join(", ")}</span></span></td>

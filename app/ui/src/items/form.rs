@@ -45,12 +45,12 @@ async fn update_item(
 }
 
 pub fn form_page() -> AnyView {
-    page(|place| load_form(place.slug.clone(), place.id.clone(), place.listing()), form)
+    page(|url| load_form(url.slug.clone(), url.id.clone(), url.listing()), form)
 }
 
-fn form(place: &Place, ItemForm { book, item, neighbours, rights }: ItemForm) -> AnyView {
-    let trail = rows::trail(&place.slug, rights);
-    let key = item.as_ref().map_or(place.get("shape"), |planned| &planned.item.shape);
+fn form(url: &PageUrl, ItemForm { book, item, neighbours, rights }: ItemForm) -> AnyView {
+    let trail = rows::trail(&url.slug, rights);
+    let key = item.as_ref().map_or(url.get("shape"), |planned| &planned.item.shape);
     let Ok(shape) = book.shape(key).cloned() else {
         let card = |shape: &Shape| {
             let category = book
@@ -58,7 +58,7 @@ fn form(place: &Place, ItemForm { book, item, neighbours, rights }: ItemForm) ->
                 .iter()
                 .find(|category| category.key == shape.category)
                 .map(|category| category.name.clone());
-            view! { <li class="card">{shaped(shape.look, shape.name.clone(), Some(place.with(&[("shape", &shape.key)])), category.unwrap_or_default())}</li> }
+            view! { <li class="card">{shaped(shape.look, shape.name.clone(), Some(url.with(&[("shape", &shape.key)])), category.unwrap_or_default())}</li> }
         };
         let cards = book.shapes.iter().map(card).collect_view();
         return view! { <PageHeader title="New item" about="Which shape does it have?" trail /> <ul class="cards">{cards}</ul> }.into_any();
@@ -78,7 +78,7 @@ fn form(place: &Place, ItemForm { book, item, neighbours, rights }: ItemForm) ->
     let links = item
         .as_ref()
         .zip(neighbours)
-        .map(|(planned, neighbours)| dependencies::card(place, &book, planned.item.id, neighbours, rights));
+        .map(|(planned, neighbours)| dependencies::card(url, &book, planned.item.id, neighbours, rights));
     let (id, values) =
         item.map(|planned| (planned.item.id.to_string(), planned.item.values)).unwrap_or_default();
     view! {

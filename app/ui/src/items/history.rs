@@ -17,12 +17,12 @@ async fn load_history(slug: String, item: String, listing: Listing) -> Result<Hi
 }
 
 pub fn history_page() -> AnyView {
-    page(|place| load_history(place.slug.clone(), place.id.clone(), place.listing()), history)
+    page(|url| load_history(url.slug.clone(), url.id.clone(), url.listing()), history)
 }
 
-fn history(place: &Place, History { item, name, rows: events, rights }: History) -> AnyView {
-    let mut trail = rows::trail(&place.slug, rights);
-    trail.extend(rows::link(&place.slug, rights, item, false).map(|href| (name.clone(), href)));
+fn history(url: &PageUrl, History { item, name, rows: events, rights }: History) -> AnyView {
+    let mut trail = rows::trail(&url.slug, rights);
+    trail.extend(rows::link(&url.slug, rights, item, false).map(|href| (name.clone(), href)));
     let row = |event: HistoryRow| {
         let what = match event.kind {
             ChangeKind::Create => "Created".to_owned(),

@@ -24,21 +24,21 @@ async fn keep_item(slug: String, item: String) -> Result<Done, Failure> {
 }
 
 pub fn item_page() -> AnyView {
-    page(|place| load_item(place.slug.clone(), place.id.clone(), place.listing()), item)
+    page(|url| load_item(url.slug.clone(), url.id.clone(), url.listing()), item)
 }
 
-fn item(place: &Place, ItemPage { book, item: planned, neighbours, rights }: ItemPage) -> AnyView {
+fn item(url: &PageUrl, ItemPage { book, item: planned, neighbours, rights }: ItemPage) -> AnyView {
     let (id, change, shape) = (planned.item.id, planned.change, book.shape(&planned.item.shape).ok());
     let fact = |field: &shapes::Field| view! { <dt>{field.label.clone()}</dt> <dd class="value">{rows::planned_value(&planned, field)}</dd> };
     let facts = std::iter::once(shapes::Field::name())
         .chain(shape.iter().flat_map(|shape| shape.fields_in_use()))
         .map(fact)
         .collect_view();
-    let (here, state) = (paths::item(&place.slug, id), state(&planned, rights));
+    let (here, state) = (paths::item(&url.slug, id), state(&planned, rights));
     let (is_new, is_doomed) = (change == Some(ChangeKind::Create), change == Some(ChangeKind::Delete));
     let (history, form) = (format!("{here}/history"), format!("{here}/edit"));
     view! {
-        <PageHeader title=planned.item.name() about=shape.map(|shape| shape.name.clone()).unwrap_or_default() trail=rows::trail(&place.slug, rights)>
+        <PageHeader title=planned.item.name() about=shape.map(|shape| shape.name.clone()).unwrap_or_default() trail=rows::trail(&url.slug, rights)>
             {(rights.history && !is_new).then(|| view! { <a class="button" href=history><Icon icon=icons::LuHistory /> "History"</a> })}
             {rights.copy.then(|| single(id, "copy", "Copy", icons::LuCopy))}
             {(rights.delete && !is_new && !is_doomed).then(|| single(id, "delete", "Propose deleting", icons::LuTrash2))}
@@ -46,7 +46,7 @@ fn item(place: &Place, ItemPage { book, item: planned, neighbours, rights }: Ite
         </PageHeader>
         {state}
         <Card title="Fields"><dl class="facts">{facts}</dl></Card>
-        {dependencies::card(place, &book, id, neighbours, rights)}
+        {dependencies::card(url, &book, id, neighbours, rights)}
     }
     .into_any()
 }

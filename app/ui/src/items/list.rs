@@ -27,7 +27,7 @@ async fn act_on_items(
     use service::items::{self, Targets};
     let actor = actor(&slug).await?;
     let targets = match matching.split_once('?') {
-        Some((_, query)) => Targets::Matching(Place::listing_in(query)),
+        Some((_, query)) => Targets::Matching(PageUrl::listing_in(query)),
         None => Targets::Ticked(items.iter().map(|id| id.parse()).collect::<Result<_, _>>()?),
     };
     let (count, what) = match act.as_str() {
@@ -39,18 +39,18 @@ async fn act_on_items(
 }
 
 pub fn list_page() -> AnyView {
-    page(|place| list_items(place.slug.clone(), place.listing()), list)
+    page(|url| list_items(url.slug.clone(), url.listing()), list)
 }
 
-fn list(place: &Place, ItemList { book, items, rights, draft }: ItemList) -> AnyView {
-    let section = |name| paths::section(&place.slug, name);
+fn list(url: &PageUrl, ItemList { book, items, rights, draft }: ItemList) -> AnyView {
+    let section = |name| paths::section(&url.slug, name);
     let (upload, exports) = (
         section("upload"),
-        Place::link(&section("exports"), super::exports::FILTERS.map(|name| (name, place.get(name)))),
+        PageUrl::link(&section("exports"), super::exports::FILTERS.map(|name| (name, url.get(name)))),
     );
-    let new = Place::link(&section("items/new"), [("shape", place.get("shape"))]);
-    let (filters, ticks, place) =
-        (filters(place, &book, draft > 0), rights.copy || rights.delete || rights.mass_update, place.clone());
+    let new = PageUrl::link(&section("items/new"), [("shape", url.get("shape"))]);
+    let (filters, ticks, url) =
+        (filters(url, &book, draft > 0), rights.copy || rights.delete || rights.mass_update, url.clone());
     let advice = if rights.create {
         "Create the first, or draw some on a board. Items stay in your draft until they are committed."
     } else {
@@ -67,10 +67,10 @@ fn list(place: &Place, ItemList { book, items, rights, draft }: ItemList) -> Any
         <Form id="items" action=ActOnItems::PATH>
             {
                 let total = items.position.total;
-                let table = rows::table(&place, &book, items, rights, ticks).or_else(no_match);
+                let table = rows::table(&url, &book, items, rights, ticks).or_else(no_match);
                 view! {
                     <div class="card">{table.unwrap_or_else(|| view! { <Empty icon=icons::LuBoxes title="No items yet" advice /> }.into_any())}</div>
-                    {ticks.then(|| bulk_bar(&place, &book, rights, total))}
+                    {ticks.then(|| bulk_bar(&url, &book, rights, total))}
                 }
             }
         </Form>
@@ -78,9 +78,9 @@ fn list(place: &Place, ItemList { book, items, rights, draft }: ItemList) -> Any
     .into_any()
 }
 
-fn filters(place: &Place, book: &ShapeBook, has_draft: bool) -> Vec<Filter> {
+fn filters(url: &PageUrl, book: &ShapeBook, has_draft: bool) -> Vec<Filter> {
     let fields = book
-        .shape(place.get("shape"))
+        .shape(url.get("shape"))
         .map(|shape| shape.fields_in_use().collect::<Vec<_>>())
         .unwrap_or_default();
     let mut terms = options(&[("", "Any value")]);
@@ -121,11 +121,11 @@ fn filters(place: &Place, book: &ShapeBook, has_draft: bool) -> Vec<Filter> {
     filters
 }
 
-fn bulk_bar(place: &Place, book: &ShapeBook, rights: Rights, total: u64) -> AnyView {
-    let fields = book.fields_of(Some(place.get("shape")).filter(|shape| !shape.is_empty()));
+fn bulk_bar(url: &PageUrl, book: &ShapeBook, rights: Rights, total: u64) -> AnyView {
+    let fields = book.fields_of(Some(url.get("shape")).filter(|shape| !shape.is_empty()));
     let fields: Vec<(String, String)> =
         fields.into_iter().map(|field| (field.key.clone(), field.label.clone())).collect();
-    let query = format!("?{}", place.with(&[("page", "")]).split_once('?').map_or("", |(_, query)| query));
+    let query = format!("?{}", url.with(&[("page", "")]).split_once('?').map_or("", |(_, query)| query));
     view! {
         <div class="card bulk-bar" role="group" aria-label="For the ticked items">
             {(total > 1).then(|| view! { <Check name="matching" value=query><span>{format!("Not only the ticked: all {total} items that this list finds")}</span></Check> })}

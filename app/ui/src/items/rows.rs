@@ -58,21 +58,21 @@ pub(super) fn shape_options(book: &ShapeBook, none: &str) -> Vec<(String, String
 
 /// With `ticks` it must be built inside a form.
 pub(super) fn table(
-    place: &Place,
+    url: &PageUrl,
     book: &ShapeBook,
     items: Page<PlannedItem>,
     rights: Rights,
     ticks: bool,
 ) -> Option<AnyView> {
     let in_panel = |shape| book.fields_of(shape).into_iter().filter(|field| field.in_panel);
-    let fields: Vec<&shapes::Field> = match place.get("shape") {
+    let fields: Vec<&shapes::Field> = match url.get("shape") {
         "" => in_panel(None).filter(|field| field.kind == FieldKind::Choice).take(2).collect(),
         shape => in_panel(Some(shape)).take(COLUMNS).collect(),
     };
     let row = |planned: &PlannedItem| {
         let (item, shape) = (&planned.item, book.shape(&planned.item.shape).ok());
         let href = link(
-            &place.slug,
+            &url.slug,
             rights,
             item.id,
             planned.change == Some(wardroom_domain::change_sets::ChangeKind::Create),

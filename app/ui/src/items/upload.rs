@@ -10,10 +10,10 @@ async fn load_item_upload(slug: String) -> Result<bool, Failure> {
 }
 
 pub fn upload_page() -> AnyView {
-    page(|place| load_item_upload(place.slug), start)
+    page(|url| load_item_upload(url.slug), start)
 }
 
-fn start(_: &Place, can_import: bool) -> AnyView {
+fn start(_: &PageUrl, can_import: bool) -> AnyView {
     let action = match can_import {
         true => view! { <Form id="upload" action=uploads::UploadItems::PATH has_file=true>{uploads::file_field(UploadKind::Items)} <div class="actions"><Submit label="Preview" /></div></Form> }.into_any(),
         false => view! { <Callout tone=Tone::Warning>"Uploading a file needs the privilege Import items (import.items), which your roles do not give."</Callout> }.into_any(),

@@ -32,24 +32,24 @@ pub async fn assign_role(
 }
 
 pub fn list_page() -> AnyView {
-    page(|place| list_members(place.slug.clone(), place.listing()), list)
+    page(|url| list_members(url.slug.clone(), url.listing()), list)
 }
 
 /// The heading and tabs that the pages of user management share.
-pub fn section_header(place: &Place, actions: AnyView) -> AnyView {
+pub fn section_header(url: &PageUrl, actions: AnyView) -> AnyView {
     let tabs =
-        section_tabs(place, &[("Members", "members"), ("Invitations", "invitations"), ("Groups", "groups")]);
+        section_tabs(url, &[("Members", "members"), ("Invitations", "invitations"), ("Groups", "groups")]);
     view! { <PageHeader title="Members" about="Who is in the organization, and with which roles.">{actions}</PageHeader> {tabs} }.into_any()
 }
 
-fn list(place: &Place, MemberList { members, invitation, roles, groups }: MemberList) -> AnyView {
+fn list(url: &PageUrl, MemberList { members, invitation, roles, groups }: MemberList) -> AnyView {
     let file = |name: &str| {
-        let kept = place
+        let kept = url
             .query
             .iter()
             .filter(|(name, _)| name != "page")
             .map(|(name, value)| (name.as_str(), value.as_str()));
-        Place::link(&paths::section(&place.slug, name), kept)
+        PageUrl::link(&paths::section(&url.slug, name), kept)
     };
     let actions = view! {
         <DialogButton opens="upload" label="Upload" icon=icons::LuUpload />
@@ -60,7 +60,7 @@ fn list(place: &Place, MemberList { members, invitation, roles, groups }: Member
         "An export has the {} that this list finds. It leaves out pending invitations and shares.",
         text::count(members.position.total, "member")
     );
-    let (filters, slug) = (filters(&roles, groups), place.slug.clone());
+    let (filters, slug) = (filters(&roles, groups), url.slug.clone());
     let content = match members.rows.is_empty() {
         true => view! { <div class="card">{no_match()}</div> }.into_any(),
         false => view! {
@@ -72,8 +72,8 @@ fn list(place: &Place, MemberList { members, invitation, roles, groups }: Member
         .into_any(),
     };
     view! {
-        {section_header(place, actions.into_any())}
-        {invitations::form(&place.slug, invitation)}
+        {section_header(url, actions.into_any())}
+        {invitations::form(&url.slug, invitation)}
         <Search label="Search members" filters />
         {content}
         <p class="hint">{scope}</p>

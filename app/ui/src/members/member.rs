@@ -74,10 +74,10 @@ async fn remove_member(
 }
 
 pub fn member_page() -> AnyView {
-    page(|place| load_member(place.slug.clone(), place.id.clone(), place.listing()), member)
+    page(|url| load_member(url.slug.clone(), url.id.clone(), url.listing()), member)
 }
 
-fn member(place: &Place, page: MemberPage) -> AnyView {
+fn member(url: &PageUrl, page: MemberPage) -> AnyView {
     let MemberPage {
         rights,
         roles,
@@ -96,9 +96,9 @@ fn member(place: &Place, page: MemberPage) -> AnyView {
         .map_or_else(|| "never active".to_owned(), |active| format!("last active on {}", active.date()));
     let factor = if has_second_factor { "has a second factor" } else { "no second factor" };
     let about = format!("{} · joined on {} · {active} · {factor}", row.person.email, row.joined.date());
-    let trail = vec![("Members".to_owned(), paths::members(&place.slug))];
+    let trail = vec![("Members".to_owned(), paths::members(&url.slug))];
     let actions = locked.is_none().then(|| view! { {last_day(&row)} {suspension(&row)} <DialogButton opens="remove" label="Delete member" icon=icons::LuTrash2 /> });
-    let why = Place::link(&paths::section(&place.slug, "access"), [("who", row.person.email.as_str())]);
+    let why = PageUrl::link(&paths::section(&url.slug, "access"), [("who", row.person.email.as_str())]);
     let view_as = (!row.is_viewer).then(|| access::view_as_button(&row.person));
     let editor = match locked {
         Some(reason) => view! { <Callout>{reason}</Callout> {rights::roles_card(&rights)} }.into_any(),
@@ -106,18 +106,18 @@ fn member(place: &Place, page: MemberPage) -> AnyView {
             {end_time_dialog(&row, &roles)}
             {task.and_then(intended::parts).map(|parts| view! { <Card title="From their invitation" flush=true><ul class="rows"><li>{parts}</li></ul></Card> })}
             {roles_form(&row, roles)}
-            {removal_dialog(place, &row, owned_nodes, pending_invitations)}
+            {removal_dialog(url, &row, owned_nodes, pending_invitations)}
         }
         .into_any(),
     };
-    let group = |group: wardroom_domain::access::GroupRef| view! { <li><Who name=group.name detail="Group" href=paths::group(&place.slug, group.id) square=true /></li> };
+    let group = |group: wardroom_domain::access::GroupRef| view! { <li><Who name=group.name detail="Group" href=paths::group(&url.slug, group.id) square=true /></li> };
     let groups = (!rights.groups.is_empty()).then(|| rights.groups.into_iter().map(group).collect_view());
     view! {
         <PageHeader title=row.person.name.clone() about trail><a class="button" href=why>"Ask why"</a> {view_as} {actions}</PageHeader>
         {standing(&row).map(|words| view! { <Callout tone=Tone::Warning>{words}</Callout> })}
         {editor}
         {groups.map(|groups| view! { <Card title="Groups" flush=true><ul class="rows">{groups}</ul></Card> })}
-        {shares_card(place, shares, hidden_shares)}
+        {shares_card(url, shares, hidden_shares)}
         {rights::privileges_card(rights.privileges)}
     }
     .into_any()
@@ -205,19 +205,19 @@ fn end_time_dialog(row: &MemberRow, roles: &[RoleChoice]) -> AnyView {
     .into_any()
 }
 
-fn shares_card(place: &Place, shares: Page<NodeRow>, hidden: u64) -> AnyView {
+fn shares_card(url: &PageUrl, shares: Page<NodeRow>, hidden: u64) -> AnyView {
     let about = if hidden > 0 {
         format!("Besides {} that you cannot see.", text::count(hidden, "place"))
     } else {
         String::new()
     };
-    let table = teamspaces::reasons(place, shares)
+    let table = teamspaces::reasons(url, shares)
         .unwrap_or_else(|| view! { <Empty icon=icons::LuShare2 title="Nothing to show" advice="Shares are given on a teamspace, folder or board." /> }.into_any());
     view! { <Card title="Shared with them" about flush=true>{table}</Card> }.into_any()
 }
 
-fn removal_dialog(place: &Place, row: &MemberRow, owned_nodes: u64, invitations: u64) -> AnyView {
-    let (id, name, slug) = (row.person.id.to_string(), row.person.name.clone(), place.slug.clone());
+fn removal_dialog(url: &PageUrl, row: &MemberRow, owned_nodes: u64, invitations: u64) -> AnyView {
+    let (id, name, slug) = (row.person.id.to_string(), row.person.name.clone(), url.slug.clone());
     let warning = format!(
         "{name} ({}) loses access at once, along with their roles, groups and shares, and their seat is freed. \
          History keeps their name, and their account stays. This cannot be undone.",

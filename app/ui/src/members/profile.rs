@@ -11,16 +11,16 @@ async fn load_profile(slug: String, listing: Listing) -> Result<Profile, Failure
 }
 
 pub fn profile_page() -> AnyView {
-    page(|place| load_profile(place.slug.clone(), place.listing()), profile)
+    page(|url| load_profile(url.slug.clone(), url.listing()), profile)
 }
 
-fn profile(place: &Place, Profile { rights, reach, ask }: Profile) -> AnyView {
+fn profile(url: &PageUrl, Profile { rights, reach, ask }: Profile) -> AnyView {
     let person = &rights.row.person;
     let about = format!("{} · {}", person.name, person.email);
-    let reach = teamspaces::reasons(place, reach.nodes)
+    let reach = teamspaces::reasons(url, reach.nodes)
         .or_else(no_match)
         .unwrap_or_else(|| teamspaces::nothing_in_reach(false));
-    let why = paths::section(&place.slug, "me/why");
+    let why = paths::section(&url.slug, "me/why");
     view! {
         <PageHeader title="My profile" about>
             <a class="button accent" href=why><Icon icon=icons::LuScanSearch /> "Can I, and why?"</a>

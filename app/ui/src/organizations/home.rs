@@ -1,6 +1,6 @@
 use wardroom_domain::{
     members::Person,
-    organizations::{Home, Landing, Step},
+    organizations::{Home, Landing, SetupStep},
 };
 
 use crate::{members::whom_to_ask, prelude::*, teamspaces};
@@ -12,23 +12,23 @@ async fn load_landing(slug: String, listing: Listing) -> Result<Landing, Failure
 
 pub fn home_page() -> AnyView {
     page(
-        |place| load_landing(place.slug.clone(), place.listing()),
-        |place, landing| match landing {
-            Landing::Home(home) => self::home(place, *home),
-            Landing::Elsewhere(screen) => redirect(screen.path(&place.slug)),
+        |url| load_landing(url.slug.clone(), url.listing()),
+        |url, landing| match landing {
+            Landing::Home(home) => self::home(url, *home),
+            Landing::Elsewhere(screen) => redirect(screen.path(&url.slug)),
             Landing::NoScreen { suspended, ask } => no_screen(suspended, ask),
         },
     )
 }
 
-fn home(place: &Place, home: Home) -> AnyView {
-    let steps = (place.get("q").is_empty() && home.steps.iter().any(|(_, done)| !done)).then(|| {
+fn home(url: &PageUrl, home: Home) -> AnyView {
+    let steps = (url.get("q").is_empty() && home.steps.iter().any(|(_, done)| !done)).then(|| {
         let steps: Vec<AnyView> =
-            home.steps.iter().map(|&(step, done)| self::step(&place.slug, step, done)).collect();
+            home.steps.iter().map(|&(step, done)| self::step(&url.slug, step, done)).collect();
         view! { <Card title="Get started" flush=true><ol class="rows">{steps}</ol></Card> }
     });
     let reach = home.reach.map(|reach| {
-        teamspaces::sections(place, reach, teamspaces::cards(place, "Recent boards", home.recent).into_any())
+        teamspaces::sections(url, reach, teamspaces::cards(url, "Recent boards", home.recent).into_any())
     });
     view! {
         <PageHeader title=home.organization_name about=format!("Welcome, {}.", home.member_name) />
@@ -38,15 +38,15 @@ fn home(place: &Place, home: Home) -> AnyView {
     .into_any()
 }
 
-fn step(slug: &str, step: Step, done: bool) -> AnyView {
+fn step(slug: &str, step: SetupStep, done: bool) -> AnyView {
     let (title, detail, href) = match step {
-        Step::ChoosePlan => {
+        SetupStep::ChoosePlan => {
             ("Choose a plan", "Working with colleagues needs a plan with invitations.", paths::plan(slug))
         }
-        Step::Invite => {
+        SetupStep::Invite => {
             ("Invite colleagues", "They join as editors; you can add roles afterwards.", paths::members(slug))
         }
-        Step::CreateTeamspace => {
+        SetupStep::CreateTeamspace => {
             ("Create a teamspace", "It holds a team’s folders and boards.", paths::teamspaces(slug))
         }
     };

@@ -53,11 +53,11 @@ async fn limit_invitations(slug: String, on: bool) -> Result<Done, Failure> {
 
 #[server(endpoint = "organizations/delete")]
 async fn delete_organization(slug: String, confirmation: String, current: String) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
+    let context = RequestContext::current()?;
     service::organizations::delete(
-        &*visit.account().await?,
-        &*visit.actor(&slug).await?,
-        visit.client,
+        &*context.account().await?,
+        &*context.actor(&slug).await?,
+        context.client,
         &current,
         &confirmation,
     )
@@ -66,14 +66,14 @@ async fn delete_organization(slug: String, confirmation: String, current: String
 }
 
 pub fn data_page() -> AnyView {
-    page(|place| load_data(place.slug), data)
+    page(|url| load_data(url.slug), data)
 }
 
 pub fn settings_page() -> AnyView {
-    page(|place| load_settings(place.slug), settings)
+    page(|url| load_settings(url.slug), settings)
 }
 
-fn data(place: &Place, data: OrganizationData) -> AnyView {
+fn data(url: &PageUrl, data: OrganizationData) -> AnyView {
     let on_off = |on| if on { "On" } else { "Off" }.to_owned();
     let facts = [
         ("Name", data.organization.name),
@@ -90,7 +90,7 @@ fn data(place: &Place, data: OrganizationData) -> AnyView {
         .filter(|(_, value)| !value.is_empty())
         .map(|(name, value)| view! { <dt>{name}</dt> <dd>{value}</dd> })
         .collect_view();
-    let edit = data.can_edit.then(|| view! { <a class="button" href=paths::section(&place.slug, "settings")><Icon icon=icons::LuPencil /> "Edit"</a> });
+    let edit = data.can_edit.then(|| view! { <a class="button" href=paths::section(&url.slug, "settings")><Icon icon=icons::LuPencil /> "Edit"</a> });
     view! {
         <PageHeader title="Organization">{edit}</PageHeader>
         <Card title="Details"><dl class="facts">{facts}</dl></Card>
@@ -99,7 +99,7 @@ fn data(place: &Place, data: OrganizationData) -> AnyView {
     .into_any()
 }
 
-fn settings(_: &Place, page: SettingsPage) -> AnyView {
+fn settings(_: &PageUrl, page: SettingsPage) -> AnyView {
     let SettingsPage { data, members, members_without_second_factor: without, limit_invitations, can_delete } =
         page;
     let OrganizationData {

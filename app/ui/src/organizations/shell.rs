@@ -2,24 +2,23 @@ use leptos::wasm_bindgen::JsCast;
 use leptos_router::components::Outlet;
 use wardroom_domain::organizations::{OrganizationRef, Screen, Shell};
 
-use crate::{access::view_as_banner, accounts::SignOutButton, page::Session, prelude::*};
+use crate::{access::view_as_banner, accounts::SignOutButton, page::TabState, prelude::*};
 
 #[server(endpoint = "organizations/shell", input = Json)]
 async fn load_shell(slug: String) -> Result<Shell, Failure> {
-    let visit = Visit::current()?;
-    let actor = visit.actor(&slug).await?;
-    Ok(service::organizations::shell(visit.account_if_signed_in().await?.as_deref(), &actor).await?)
+    let context = RequestContext::current()?;
+    let actor = context.actor(&slug).await?;
+    Ok(service::organizations::shell(context.account_if_signed_in().await?.as_deref(), &actor).await?)
 }
 
 pub fn shell() -> AnyView {
-    let (place, session) = (Place::tracked(), Session::current());
-    let demo = session.demo;
+    let (url, tab_state) = (PageUrl::tracked(), TabState::current());
+    let demo = tab_state.demo;
     // Loaded again on every page, so that the sidebar follows changes to the member's roles.
-    let page = Memo::new(move |_| {
-        place.try_with(|place| (place.slug.clone(), place.path.clone())).unwrap_or_default()
-    });
+    let page =
+        Memo::new(move |_| url.try_with(|url| (url.slug.clone(), url.path.clone())).unwrap_or_default());
     let data = Resource::new(
-        move || (page.try_get().unwrap_or_default(), session.changes()),
+        move || (page.try_get().unwrap_or_default(), tab_state.changes()),
         |((slug, _), _)| load_shell(slug),
     );
     Effect::watch(move || page.try_get(), |_, _, _| close_menus(), false);
@@ -28,15 +27,15 @@ pub fn shell() -> AnyView {
         Suspend::new(async move {
             // The page beside it explains a refusal.
             let shell = data.await.ok();
-            let place = place.try_get_untracked().unwrap_or_default();
-            provide_context(place.clone());
-            shell.map_or_else(|| view! { <Logo /> }.into_any(), |shell| sidebar(&place, shell))
+            let url = url.try_get_untracked().unwrap_or_default();
+            provide_context(url.clone());
+            shell.map_or_else(|| view! { <Logo /> }.into_any(), |shell| sidebar(&url, shell))
         })
     };
     let banner = move || {
         Suspend::new(async move {
             let member = data.await.ok().and_then(|shell| shell.viewing_as);
-            provide_context(place.try_get_untracked().unwrap_or_default());
+            provide_context(url.try_get_untracked().unwrap_or_default());
             member.map(view_as_banner)
         })
     };
@@ -62,13 +61,13 @@ fn close_menus() {
     }
 }
 
-fn sidebar(place: &Place, shell: Shell) -> AnyView {
+fn sidebar(url: &PageUrl, shell: Shell) -> AnyView {
     let Shell { organization, plan, account, by_pass, screens, tasks, .. } = shell;
     let (administration, everyday): (Vec<Screen>, Vec<Screen>) = screens
         .into_iter()
         .partition(|screen| screen.privileges().iter().all(|privilege| privilege.is_administrative()));
     let entries = |screens: Vec<Screen>| {
-        screens.into_iter().map(|screen| entry(place, screen, tasks)).collect::<Vec<_>>()
+        screens.into_iter().map(|screen| entry(url, screen, tasks)).collect::<Vec<_>>()
     };
     let heading = (!administration.is_empty()).then(|| view! { <p class="nav-heading">"Administration"</p> });
     let (everyday, administration) = (entries(everyday), entries(administration));
@@ -105,7 +104,7 @@ fn sidebar(place: &Place, shell: Shell) -> AnyView {
     .into_any()
 }
 
-fn entry(place: &Place, screen: Screen, tasks: u64) -> AnyView {
+fn entry(url: &PageUrl, screen: Screen, tasks: u64) -> AnyView {
     // Besides its own, the sections of the URL for which the entry is the current one.
     let (label, icon, also): (_, _, &[&str]) = match screen {
         Screen::Home => ("Home", icons::LuHouse, &[]),
@@ -130,9 +129,9 @@ fn entry(place: &Place, screen: Screen, tasks: u64) -> AnyView {
     };
     let waiting = (screen == Screen::Tasks && tasks > 0)
         .then(|| view! { <Badge text=tasks.to_string() tone=Tone::Accent /> });
-    let href = screen.path(&place.slug);
+    let href = screen.path(&url.slug);
     let section = |path: &str| path.split('/').nth(3).unwrap_or_default().to_owned();
-    let here = section(&place.path);
+    let here = section(&url.path);
     let current = (here == section(&href) || also.contains(&here.as_str())).then_some("page");
     view! { <a href=href aria-current=current><Icon icon /> {label} {waiting}</a> }.into_any()
 }

@@ -2,9 +2,9 @@
 
 mod focus;
 mod loaded;
-mod place;
 mod refusal;
-mod session;
+mod tab;
+mod url;
 
 use std::{
     pin::Pin,
@@ -16,79 +16,79 @@ use std::{
 
 use leptos::{either::Either, prelude::*};
 use loaded::{Loaded, PageData};
-pub use place::Place;
 pub use refusal::{redirect, refusal};
-pub use session::Session;
+pub use tab::TabState;
+pub use url::PageUrl;
 
 use crate::reply::Failure;
 
 /// A page that shows what `load` returns, or the refusal. It loads again when its URL changes and
 /// after every form that succeeds, and shows the old data until the new is there.
-pub fn page<T, Loading>(load: fn(Place) -> Loading, show: fn(&Place, T) -> AnyView) -> AnyView
+pub fn page<T, Loading>(load: fn(PageUrl) -> Loading, show: fn(&PageUrl, T) -> AnyView) -> AnyView
 where
     T: PageData,
     Loading: Future<Output = Result<T, Failure>> + Send + 'static,
 {
-    loading(Place::tracked(), Session::changes, load, show)
+    loading(PageUrl::tracked(), TabState::changes, load, show)
 }
 
 /// A page that keeps itself up to date, and has state to lose. It loads again only when its path or the
 /// query parameter `parameter` changes, or when it asks to.
 pub fn steady_page<T, Loading>(
     parameter: &'static str,
-    load: fn(Place) -> Loading,
-    show: fn(&Place, T) -> AnyView,
+    load: fn(PageUrl) -> Loading,
+    show: fn(&PageUrl, T) -> AnyView,
 ) -> AnyView
 where
     T: PageData,
     Loading: Future<Output = Result<T, Failure>> + Send + 'static,
 {
-    let whole = Place::tracked();
-    let place = Memo::new(move |_| {
-        let mut place = whole.try_get().unwrap_or_default();
-        place.query.retain(|(name, _)| name == parameter);
-        place
+    let whole = PageUrl::tracked();
+    let url = Memo::new(move |_| {
+        let mut url = whole.try_get().unwrap_or_default();
+        url.query.retain(|(name, _)| name == parameter);
+        url
     });
-    loading(place, Session::reopenings, load, show)
+    loading(url, TabState::reopenings, load, show)
 }
 
 fn loading<T, Loading>(
-    place: Memo<Place>,
-    turn: fn(&Session) -> u64,
-    load: fn(Place) -> Loading,
-    show: fn(&Place, T) -> AnyView,
+    url: Memo<PageUrl>,
+    turn: fn(&TabState) -> u64,
+    load: fn(PageUrl) -> Loading,
+    show: fn(&PageUrl, T) -> AnyView,
 ) -> AnyView
 where
     T: PageData,
     Loading: Future<Output = Result<T, Failure>> + Send + 'static,
 {
-    let load = move |place| -> Pending<Loaded> {
-        let loading = load(place);
+    let load = move |url| -> Pending<Loaded> {
+        let loading = load(url);
         Box::pin(async move { Loaded::new(loading.await) })
     };
-    let show = move |place: &Place, loaded: Loaded| {
-        loaded.open().map_or_else(|Failure(problem)| refused(place, problem), |data| show(place, data))
+    let show = move |url: &PageUrl, loaded: Loaded| {
+        loaded.open().map_or_else(|Failure(problem)| refused(url, problem), |data| show(url, data))
     };
-    transition(place, turn, Box::new(load), Arc::new(show))
+    transition(url, turn, Box::new(load), Arc::new(show))
 }
 
 /// A refusal has a form, so it follows changes even where it stands in for a steady page.
-fn refused(place: &Place, problem: wardroom_domain::Problem) -> AnyView {
-    let (watched, session) = (Session::current(), Session::current());
-    Effect::watch(move || watched.changes(), move |_, _, _| session.reopen_page(), false);
-    refusal(place, problem)
+fn refused(url: &PageUrl, problem: wardroom_domain::Problem) -> AnyView {
+    let (watched, tab_state) = (TabState::current(), TabState::current());
+    Effect::watch(move || watched.changes(), move |_, _, _| tab_state.reopen_page(), false);
+    refusal(url, problem)
 }
 
 type Pending<T> = Pin<Box<dyn Future<Output = T> + Send>>;
-type Load = Box<dyn Fn(Place) -> Pending<Loaded> + Send + Sync>;
-type Show = Arc<dyn Fn(&Place, Loaded) -> AnyView + Send + Sync>;
+type Load = Box<dyn Fn(PageUrl) -> Pending<Loaded> + Send + Sync>;
+type Show = Arc<dyn Fn(&PageUrl, Loaded) -> AnyView + Send + Sync>;
 
 /// Apart from [`page`], so that it is compiled once rather than for every page.
-fn transition(place: Memo<Place>, turn: fn(&Session) -> u64, load: Load, show: Show) -> AnyView {
-    let session = Session::current();
+fn transition(url: Memo<PageUrl>, turn: fn(&TabState) -> u64, load: Load, show: Show) -> AnyView {
+    let tab_state = TabState::current();
     let data = Resource::new_str(
-        move || (place.try_get(), turn(&session)),
-        move |(place, _)| load(place.unwrap_or_default()),
+        move || (url.try_get(), turn(&tab_state)),
+        move |(url, _)| load(url.unwrap_or_default()),
     );
     // Changing sides makes Leptos build fresh elements instead of patching the old ones, which
     // would keep ticks and typed text that belong to the data before.
@@ -97,9 +97,9 @@ fn transition(place: Memo<Place>, turn: fn(&Session) -> u64, load: Load, show: S
         let (show, side) = (show.clone(), side.clone());
         Suspend::new(async move {
             let loaded = data.await;
-            let place = place.try_get_untracked().unwrap_or_default();
-            provide_context(place.clone());
-            let view = untrack(|| show(&place, loaded));
+            let url = url.try_get_untracked().unwrap_or_default();
+            provide_context(url.clone());
+            let view = untrack(|| show(&url, loaded));
             focus::carry_over();
             if side.fetch_not(Ordering::Relaxed) { Either::Left(view) } else { Either::Right(view) }
         })

@@ -8,29 +8,29 @@ use crate::{
     tasks::{Asking, request_button},
 };
 
-pub fn refusal(place: &Place, problem: Problem) -> AnyView {
+pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
     let (title, icon) = match problem.kind {
         ProblemKind::SignedOut => {
-            return redirect(Place::link("/login", [("next", place.with(&[]).as_str())]));
+            return redirect(PageUrl::link("/login", [("next", url.with(&[]).as_str())]));
         }
         ProblemKind::Forbidden => ("You do not have access", icons::LuLock),
         ProblemKind::NotFound => ("Nothing here", icons::LuCompass),
         _ => ("This page cannot be shown", icons::LuTriangleAlert),
     };
     respond(problem.kind.http_status(), None);
-    let inside = !place.slug.is_empty();
+    let inside = !url.slug.is_empty();
     // Offered for any link of this shape, so that the offer says nothing about what exists.
-    let names_node = matches!(place.path.split('/').nth(3), Some("teamspaces" | "folders" | "boards"))
-        && place.id.parse::<NodeId>().is_ok();
+    let names_node = matches!(url.path.split('/').nth(3), Some("teamspaces" | "folders" | "boards"))
+        && url.id.parse::<NodeId>().is_ok();
     let asking = problem.missing.map(Asking::Privilege);
     let asking = asking.or_else(|| {
-        (names_node && problem.kind == ProblemKind::NotFound).then(|| Asking::Node(place.id.clone()))
+        (names_node && problem.kind == ProblemKind::NotFound).then(|| Asking::Node(url.id.clone()))
     });
     let request = asking.map(|asking| request_button(asking, Tone::Accent));
     let Link { label, href } = problem.remedy.map(|link| *link).unwrap_or_else(|| match problem.kind {
-        ProblemKind::Invalid => Link { label: "Start again".to_owned(), href: place.path.clone() },
-        _ if inside && place.path != paths::home(&place.slug) => {
-            Link { label: "Go to Home".to_owned(), href: paths::home(&place.slug) }
+        ProblemKind::Invalid => Link { label: "Start again".to_owned(), href: url.path.clone() },
+        _ if inside && url.path != paths::home(&url.slug) => {
+            Link { label: "Go to Home".to_owned(), href: paths::home(&url.slug) }
         }
         _ => Link { label: "Go to the start".to_owned(), href: "/".to_owned() },
     });

@@ -14,10 +14,10 @@ async fn change_plan(slug: String, plan: String) -> Result<Done, Failure> {
 }
 
 pub fn plan_page() -> AnyView {
-    page(|place| load_plans(place.slug.clone(), place.listing()), plans)
+    page(|url| load_plans(url.slug.clone(), url.listing()), plans)
 }
 
-fn plans(place: &Place, PlanPage { seats, offered, reserved, statements }: PlanPage) -> AnyView {
+fn plans(url: &PageUrl, PlanPage { seats, offered, reserved, statements }: PlanPage) -> AnyView {
     let about = match reserved {
         true => "On this site the operator changes plans; ask whoever runs it. Wardroom takes no payment.",
         false => "A change holds at once. Wardroom takes no payment.",
@@ -35,7 +35,7 @@ fn plans(place: &Place, PlanPage { seats, offered, reserved, statements }: PlanP
                 {(!reserved).then(|| view! { <div class="actions"><Submit label="Change plan" /></div> })}
             </Form>
         </Card>
-        {super::statements::list(place, statements)}
+        {super::statements::list(url, statements)}
     }
     .into_any()
 }

@@ -12,12 +12,12 @@ async fn load_statement(slug: String, month: String, listing: Listing) -> Result
 }
 
 pub fn statement_page() -> AnyView {
-    page(|place| load_statement(place.slug.clone(), place.id.clone(), place.listing()), statement)
+    page(|url| load_statement(url.slug.clone(), url.id.clone(), url.listing()), statement)
 }
 
-pub fn list(place: &Place, statements: Page<Statement>) -> AnyView {
+pub fn list(url: &PageUrl, statements: Page<Statement>) -> AnyView {
     let row = |statement: Statement| {
-        let href = paths::section(&place.slug, &format!("statements/{}", statement.month.key()));
+        let href = paths::section(&url.slug, &format!("statements/{}", statement.month.key()));
         let open = statement.is_open.then(|| view! { " " <Badge text="So far" /> });
         view! { <tr><td><a class="name" href=href>{statement.month.name()}</a> {open}</td> <td class="amount">{statement.total()}</td></tr> }.into_any()
     };
@@ -26,7 +26,7 @@ pub fn list(place: &Place, statements: Page<Statement>) -> AnyView {
         .into_any()
 }
 
-fn statement(place: &Place, StatementPage { statement, entries }: StatementPage) -> AnyView {
+fn statement(url: &PageUrl, StatementPage { statement, entries }: StatementPage) -> AnyView {
     let (month, total) = (statement.month, statement.total());
     let line = |StatementLine { first_day, days, rate, cents }: StatementLine| {
         let last_day = first_day.plus((days.cast_signed() - 1) * Timestamp::DAY);
@@ -55,7 +55,7 @@ fn statement(place: &Place, StatementPage { statement, entries }: StatementPage)
     } else {
         "No payment is taken."
     };
-    let trail = vec![("Plan".to_owned(), paths::plan(&place.slug))];
+    let trail = vec![("Plan".to_owned(), paths::plan(&url.slug))];
     view! {
         <PageHeader title=format!("Statement for {}", month.name()) about trail />
         <Card title="Charges" about="Each day, in UTC, counts at its dearest moment." flush=true>

@@ -20,15 +20,15 @@ async fn start_teamspace_review(slug: String, teamspace: String) -> Result<Done,
 }
 
 pub fn list_page() -> AnyView {
-    page(|place| list_reviews(place.slug.clone(), place.listing()), list)
+    page(|url| list_reviews(url.slug.clone(), url.listing()), list)
 }
 
-fn list(place: &Place, ReviewList { reviews, roles }: ReviewList) -> AnyView {
+fn list(url: &PageUrl, ReviewList { reviews, roles }: ReviewList) -> AnyView {
     let row = |review: ReviewRow| {
         let (progress, (by, at)) = (super::progress(&review), review.started);
         view! {
             <tr>
-                <td><span class="lines"><a class="name" href=paths::review(&place.slug, review.id)>{review.title}</a> <span class="detail">{format!("Started by {by}")}</span></span></td>
+                <td><span class="lines"><a class="name" href=paths::review(&url.slug, review.id)>{review.title}</a> <span class="detail">{format!("Started by {by}")}</span></span></td>
                 <td class="quiet">{at.date()}</td>
                 <td>{progress}</td>
             </tr>
@@ -42,9 +42,9 @@ fn list(place: &Place, ReviewList { reviews, roles }: ReviewList) -> AnyView {
         .into_iter()
         .chain(roles.into_iter().map(|role| (role.key, role.name)))
         .collect();
-    let slug = place.slug.clone();
+    let slug = url.slug.clone();
     view! {
-        {access::section_header(place, actions.into_any())}
+        {access::section_header(url, actions.into_any())}
         <Search label="Search reviews" />
         <div class="card">{paged_table(&["Review", "Started", "State"], reviews, "review", row).or_else(no_match).unwrap_or_else(empty)}</div>
         <Dialog id="roles" title="Review roles" action=StartRoleReview::PATH>

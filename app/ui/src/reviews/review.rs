@@ -35,21 +35,21 @@ async fn cancel_review(slug: String, review: String) -> Result<Done, Failure> {
 }
 
 pub fn review_page() -> AnyView {
-    page(|place| load_review(place.slug.clone(), place.id.clone(), place.listing()), review)
+    page(|url| load_review(url.slug.clone(), url.id.clone(), url.listing()), review)
 }
 
-fn review(place: &Place, ReviewPage { row, items, can_decide, can_manage }: ReviewPage) -> AnyView {
+fn review(url: &PageUrl, ReviewPage { row, items, can_decide, can_manage }: ReviewPage) -> AnyView {
     let (id, progress) = (row.id, super::progress(&row));
     let signed = row.signed_off.as_ref().map(|(by, _)| format!(" Signed off by {by}.")).unwrap_or_default();
     let about = format!("Started by {} on {}.{signed}", row.started.0, row.started.1.date());
     let trail = vec![if can_manage { ("Reviews", "reviews") } else { ("Tasks", "tasks") }];
     let trail = trail
         .into_iter()
-        .map(|(label, section)| (label.to_owned(), paths::section(&place.slug, section)))
+        .map(|(label, section)| (label.to_owned(), paths::section(&url.slug, section)))
         .collect();
     let actions = can_manage.then(|| match row.signed_off {
         Some(_) => {
-            let href = Place::link(&paths::section(&place.slug, "review.csv"), [("review", place.id.as_str())]);
+            let href = PageUrl::link(&paths::section(&url.slug, "review.csv"), [("review", url.id.as_str())]);
             view! { <a class="button accent" href=href download><Icon icon=icons::LuDownload /> "Export the record"</a> }.into_any()
         }
         None => closing(id, row.undecided == 0),

@@ -42,10 +42,10 @@ async fn delete_role(slug: String, role: String, replacement: Option<String>) ->
 }
 
 pub fn editor_page() -> AnyView {
-    page(|place| load_role(place.slug, place.id), editor)
+    page(|url| load_role(url.slug, url.id), editor)
 }
 
-fn editor(place: &Place, editor: RoleEditor) -> AnyView {
+fn editor(url: &PageUrl, editor: RoleEditor) -> AnyView {
     let RoleEditor { row, version, includes, privileges, can_delete, can_reset, locked } = editor;
     let can_save = locked.is_none();
     let (can_delete, can_reset, copy) =
@@ -56,7 +56,7 @@ fn editor(place: &Place, editor: RoleEditor) -> AnyView {
         text::count(row.privileges, "privilege"),
         text::count(row.holders, "member"),
     );
-    let trail = vec![("Roles".to_owned(), paths::roles(&place.slug))];
+    let trail = vec![("Roles".to_owned(), paths::roles(&url.slug))];
     let dialogs = (
         can_reset.then(|| reset_dialog(&row, version.clone())),
         can_delete.then(|| deletion_dialog(&row, &includes)),

@@ -21,18 +21,18 @@ pub async fn create_role(
 }
 
 pub fn list_page() -> AnyView {
-    page(|place| list_roles(place.slug.clone(), place.listing()), list)
+    page(|url| list_roles(url.slug.clone(), url.listing()), list)
 }
 
-fn list(place: &Place, RoleList { roles, templates }: RoleList) -> AnyView {
+fn list(url: &PageUrl, RoleList { roles, templates }: RoleList) -> AnyView {
     let table = paged_table(&["Role", "Includes", "Privileges", "Held by"], roles, "role", |role| {
-        row(&place.slug, role)
+        row(&url.slug, role)
     })
     .or_else(no_match);
     let action =
         view! { <DialogButton opens="new-role" label="New role" tone=Tone::Accent icon=icons::LuPlus /> };
     view! {
-        {super::section_header(place, action.into_any())}
+        {super::section_header(url, action.into_any())}
         <Search label="Search roles" />
         <div class="card">{table}</div>
         {creation_dialog(templates)}

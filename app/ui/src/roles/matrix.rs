@@ -11,12 +11,12 @@ async fn load_matrix(slug: String, listing: Listing) -> Result<Matrix, Failure> 
 }
 
 pub fn matrix_page() -> AnyView {
-    page(|place| load_matrix(place.slug.clone(), place.listing()), matrix)
+    page(|url| load_matrix(url.slug.clone(), url.listing()), matrix)
 }
 
-fn matrix(place: &Place, Matrix { roles, rows }: Matrix) -> AnyView {
+fn matrix(url: &PageUrl, Matrix { roles, rows }: Matrix) -> AnyView {
     let width = (roles.rows.len() + 1).to_string();
-    let heading = |role: RoleRef| view! { <th scope="col"><a href=paths::role(&place.slug, &role.key)>{role.name.clone()}</a></th> };
+    let heading = |role: RoleRef| view! { <th scope="col"><a href=paths::role(&url.slug, &role.key)>{role.name.clone()}</a></th> };
     let mut lines = Vec::new();
     for area in rows.chunk_by(|a, b| a.0.area == b.0.area) {
         let label = area.first().map(|(info, _)| info.area.label());
@@ -37,7 +37,7 @@ fn matrix(place: &Place, Matrix { roles, rows }: Matrix) -> AnyView {
         .into_any(),
     };
     view! {
-        {super::section_header(place, ().into_any())}
+        {super::section_header(url, ().into_any())}
         <div class="toolbar">
             <Search label="Search privileges" />
             <p class="hint"><span class="mark own"></span> " its own  " <span class="mark"></span> " included or implied"</p>

@@ -13,9 +13,9 @@ use wardroom_domain::{privileges::PrivilegeInfo, roles::RoleChoice};
 
 use crate::prelude::*;
 
-fn section_header(place: &Place, actions: AnyView) -> AnyView {
+fn section_header(url: &PageUrl, actions: AnyView) -> AnyView {
     let tabs =
-        section_tabs(place, &[("Roles", "roles"), ("Matrix", "matrix"), ("Custom privileges", "privileges")]);
+        section_tabs(url, &[("Roles", "roles"), ("Matrix", "matrix"), ("Custom privileges", "privileges")]);
     let about = "A role is a set of privileges. Redefine any of them, or add your own.";
     view! { <PageHeader title="Roles" about>{actions}</PageHeader> {tabs} }.into_any()
 }

@@ -42,15 +42,15 @@ async fn delete_privilege(slug: String, key: String) -> Result<Done, Failure> {
 }
 
 pub fn privileges_page() -> AnyView {
-    page(|place| list_privileges(place.slug.clone(), place.listing()), list)
+    page(|url| list_privileges(url.slug.clone(), url.listing()), list)
 }
 
-fn list(place: &Place, privileges: Page<(PrivilegeInfo, Vec<RoleRef>)>) -> AnyView {
+fn list(url: &PageUrl, privileges: Page<(PrivilegeInfo, Vec<RoleRef>)>) -> AnyView {
     let advice = "A custom privilege stands for a right in another application. Wardroom assigns and explains it like any other.";
     let empty = || view! { <Empty icon=icons::LuKeyRound title="No custom privileges" advice /> }.into_any();
     let action = view! { <DialogButton opens="new-privilege" label="New privilege" tone=Tone::Accent icon=icons::LuPlus /> };
     view! {
-        {super::section_header(place, action.into_any())}
+        {super::section_header(url, action.into_any())}
         <Search label="Search privileges" />
         <div class="card">{paged_table(&["Privilege", "In the roles", ""], privileges, "privilege", row).or_else(no_match).unwrap_or_else(empty)}</div>
         <Dialog id="new-privilege" title="New privilege" action=CreatePrivilege::PATH>

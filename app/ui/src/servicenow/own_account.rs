@@ -22,11 +22,11 @@ async fn unlink_account(slug: String) -> Result<Done, Failure> {
 }
 
 pub fn own_account_page() -> AnyView {
-    page(|place| load_own_account(place.slug), own_account)
+    page(|page_url| load_own_account(page_url.slug), own_account)
 }
 
-fn own_account(place: &Place, OwnAccount { url, user }: OwnAccount) -> AnyView {
-    let trail = vec![("Changes".to_owned(), paths::section(&place.slug, "changes"))];
+fn own_account(page_url: &PageUrl, OwnAccount { url, user }: OwnAccount) -> AnyView {
+    let trail = vec![("Changes".to_owned(), paths::section(&page_url.slug, "changes"))];
     let linked = user.clone().map(|user| {
         view! {
             <Callout tone=Tone::Good>{format!("Your commits use the account {user}.")}</Callout>

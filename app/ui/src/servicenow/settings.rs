@@ -63,11 +63,11 @@ async fn disconnect_servicenow(slug: String) -> Result<Done, Failure> {
 }
 
 pub fn settings_page() -> AnyView {
-    page(|place| load_connection(place.slug), servicenow)
+    page(|page_url| load_connection(page_url.slug), servicenow)
 }
 
 fn servicenow(
-    place: &Place,
+    page_url: &PageUrl,
     ConnectionPage { connection, bindings, can_edit_shapes, can_take_roles }: ConnectionPage,
 ) -> AnyView {
     let content = match connection {
@@ -81,7 +81,7 @@ fn servicenow(
     };
     let row = |Binding { key, shape, table, bound, unbound }: Binding| {
         let name = match can_edit_shapes {
-            true => view! { <a class="name" href=paths::shape(&place.slug, &key)>{shape}</a> }.into_any(),
+            true => view! { <a class="name" href=paths::shape(&page_url.slug, &key)>{shape}</a> }.into_any(),
             false => view! { <span class="name">{shape}</span> }.into_any(),
         };
         let table = if table.is_empty() { "No table: it stays in Wardroom".to_owned() } else { table };
@@ -89,7 +89,7 @@ fn servicenow(
     };
     let rows = bindings.into_iter().map(row).collect();
     view! {
-        {connections::section_header(place, ().into_any())}
+        {connections::section_header(page_url, ().into_any())}
         {content}
         <Card title="Shapes and tables" about="A Shape Editor binds each shape to a table, and its fields to columns." flush=true>
             <Table headings=&["Shape", "In ServiceNow, besides the name", "In Wardroom only"] rows />

@@ -59,13 +59,13 @@ async fn save_relationship(
 }
 
 pub fn list_page() -> AnyView {
-    page(|place| list_shapes(place.slug), list)
+    page(|url| list_shapes(url.slug), list)
 }
 
-fn list(place: &Place, ShapesPage { book, version }: ShapesPage) -> AnyView {
+fn list(url: &PageUrl, ShapesPage { book, version }: ShapesPage) -> AnyView {
     let card = |shape: &Shape| {
         let detail = text::count(shape.fields_in_use().count() as u64, "field");
-        view! { <li class="card">{shaped(shape.look, shape.name.clone(), Some(paths::shape(&place.slug, &shape.key)), detail)}</li> }
+        view! { <li class="card">{shaped(shape.look, shape.name.clone(), Some(paths::shape(&url.slug, &shape.key)), detail)}</li> }
     };
     let section = |category: &Category| {
         let cards =

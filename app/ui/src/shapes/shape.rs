@@ -76,10 +76,10 @@ async fn save_field(
 }
 
 pub fn shape_page() -> AnyView {
-    page(|place| load_shape(place.slug, place.id), editor)
+    page(|url| load_shape(url.slug, url.id), editor)
 }
 
-fn editor(place: &Place, ShapePage { shape, categories, version, items }: ShapePage) -> AnyView {
+fn editor(url: &PageUrl, ShapePage { shape, categories, version, items }: ShapePage) -> AnyView {
     let row = |field: &shapes::Field| {
         let state = match (field.retired, field.in_panel) {
             (true, _) => Some(view! { <Badge text="Hidden; values kept" tone=Tone::Warning /> }),
@@ -105,7 +105,7 @@ fn editor(place: &Place, ShapePage { shape, categories, version, items }: ShapeP
         shaped(look, name.clone(), None, "How it looks now".to_owned()),
     );
     view! {
-        <PageHeader title about=format!("{} in the repository.", text::count(items, "item")) trail=vec![("Shapes".to_owned(), paths::section(&place.slug, "shapes"))]>
+        <PageHeader title about=format!("{} in the repository.", text::count(items, "item")) trail=vec![("Shapes".to_owned(), paths::section(&url.slug, "shapes"))]>
             <DialogButton opens="delete" label="Delete" icon=icons::LuTrash2 />
         </PageHeader>
         <Card title="Name and look">

@@ -1,6 +1,6 @@
 //! Setting up single sign-on.
 
-use wardroom_domain::sso::{PASS_HOURS, Provider, SsoPage};
+use wardroom_domain::sso::{Provider, SIGN_IN_HOURS, SsoPage};
 
 use crate::{
     connections::{facts, section_header},
@@ -43,15 +43,15 @@ async fn remove_sso(slug: String) -> Result<Done, Failure> {
 }
 
 pub fn settings_page() -> AnyView {
-    page(|place| load_sso(place.slug), sso)
+    page(|url| load_sso(url.slug), sso)
 }
 
 fn sso(
-    place: &Place,
+    url: &PageUrl,
     SsoPage { provider, sign_in_url, redirect_url, required, can_edit }: SsoPage,
 ) -> AnyView {
     let about = format!(
-        "Members sign in through your OpenID Connect provider, for {PASS_HOURS} hours at a time. That opens this organization only, and asking for a second factor is the provider’s task."
+        "Members sign in through your OpenID Connect provider, for {SIGN_IN_HOURS} hours at a time. That opens this organization only, and asking for a second factor is the provider’s task."
     );
     let mut known = vec![("Redirect URI", redirect_url)];
     if let Some(Provider { issuer, client_id, linked }) = provider.clone() {
@@ -66,9 +66,9 @@ fn sso(
     let controls = match provider {
         _ if !can_edit => view! { <Callout>"Only an admin can change this, since the provider can sign in as anyone."</Callout> }.into_any(),
         None => view! { <Form id="provider" action=ConfigureSso::PATH>{fields(None)} <div class="actions"><Submit label="Save" /></div></Form> }.into_any(),
-        Some(provider) => controls(place, provider),
+        Some(provider) => controls(url, provider),
     };
-    view! { {section_header(place, ().into_any())} <Card title="Provider" about>{facts(known)} {controls}</Card> {requirement} }.into_any()
+    view! { {section_header(url, ().into_any())} <Card title="Provider" about>{facts(known)} {controls}</Card> {requirement} }.into_any()
 }
 
 fn fields(present: Option<Provider>) -> AnyView {
@@ -84,10 +84,10 @@ fn fields(present: Option<Provider>) -> AnyView {
     .into_any()
 }
 
-fn controls(place: &Place, provider: Provider) -> AnyView {
+fn controls(url: &PageUrl, provider: Provider) -> AnyView {
     view! {
         <div class="actions">
-            <a class="button" href=paths::sso(&place.slug) rel="external">"Try it"</a>
+            <a class="button" href=paths::sso(&url.slug) rel="external">"Try it"</a>
             <DialogButton opens="provider" label="Edit" icon=icons::LuPencil />
             <DialogButton opens="reset" label="End all sign-ins" />
             <DialogButton opens="remove" label="Remove" icon=icons::LuUnplug />

@@ -6,26 +6,26 @@ use crate::prelude::*;
 async fn find_provider(organization: String, #[server(default)] next: String) -> Result<Done, Failure> {
     use wardroom_domain::Problem;
 
-    let (visit, slug) = (Visit::current()?, organization.trim().to_lowercase());
-    service::sso::check_offered(&visit.app, &slug)
+    let (context, slug) = (RequestContext::current()?, organization.trim().to_lowercase());
+    service::sso::check_offered(&context.app, &slug)
         .await
         .map_err(|error| Problem::invalid("organization", error.into_problem().message))?;
     let next = paths::local(&next).unwrap_or_default();
-    Ok(Done::default().then_reload(Place::link(&paths::sso(&slug), [("from", "form"), ("next", next)])))
+    Ok(Done::default().then_reload(PageUrl::link(&paths::sso(&slug), [("from", "form"), ("next", next)])))
 }
 
 pub fn find_provider_page() -> AnyView {
     page(|_| async { Ok(()) }, form)
 }
 
-fn form(place: &Place, (): ()) -> AnyView {
-    let next = place.get("next").to_owned();
+fn form(url: &PageUrl, (): ()) -> AnyView {
+    let next = url.get("next").to_owned();
     let slug = next
         .strip_prefix("/o/")
         .and_then(|rest| rest.split(['/', '?']).next())
         .unwrap_or_default()
         .to_owned();
-    let back = Place::link("/login", [("next", next.as_str())]);
+    let back = PageUrl::link("/login", [("next", next.as_str())]);
     view! {
         <Standalone>
             <div class="panel">

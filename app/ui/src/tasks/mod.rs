@@ -24,15 +24,15 @@ async fn load_tasks(slug: String, listing: Listing) -> Result<TasksPage, Failure
 }
 
 pub fn tasks_page() -> AnyView {
-    page(|place| load_tasks(place.slug.clone(), place.listing()), tasks)
+    page(|url| load_tasks(url.slug.clone(), url.listing()), tasks)
 }
 
-fn tasks(place: &Place, TasksPage { tasks, waiting }: TasksPage) -> AnyView {
+fn tasks(url: &PageUrl, TasksPage { tasks, waiting }: TasksPage) -> AnyView {
     let row = |task| match task {
-        Task::IntendedRole { ref member, .. } => intended_role(place, member.clone(), task),
-        Task::Request { id, member, message, wanted } => requests::row(place, id, member, message, wanted),
-        Task::Review(row) => review(place, row),
-        Task::Approval(row) => approval(place, row),
+        Task::IntendedRole { ref member, .. } => intended_role(url, member.clone(), task),
+        Task::Request { id, member, message, wanted } => requests::row(url, id, member, message, wanted),
+        Task::Review(row) => review(url, row),
+        Task::Approval(row) => approval(url, row),
     };
     let empty = || {
         view! { <Empty icon=icons::LuCircleCheck title="Nothing is waiting for you" advice="Decisions that are yours to make appear here." /> }.into_any()
@@ -46,7 +46,7 @@ fn tasks(place: &Place, TasksPage { tasks, waiting }: TasksPage) -> AnyView {
     .into_any()
 }
 
-fn approval(place: &Place, row: wardroom_domain::change_sets::SubmissionRow) -> AnyView {
+fn approval(url: &PageUrl, row: wardroom_domain::change_sets::SubmissionRow) -> AnyView {
     let (task, spoken) = (
         format!("Approve or reject {}", text::count(row.size, "change")),
         format!("Open the submission: {}", row.title),
@@ -55,30 +55,30 @@ fn approval(place: &Place, row: wardroom_domain::change_sets::SubmissionRow) -> 
         <tr>
             <td><Who name=row.title detail=format!("Submitted by {}", row.submitted_by) square=true /></td>
             <td><span class="name">{task}</span></td>
-            <td class="row-actions"><a class="button accent" href=paths::submission(&place.slug, row.id) aria-label=spoken>"Open"</a></td>
+            <td class="row-actions"><a class="button accent" href=paths::submission(&url.slug, row.id) aria-label=spoken>"Open"</a></td>
         </tr>
     }
     .into_any()
 }
 
-fn review(place: &Place, review: ReviewRow) -> AnyView {
+fn review(url: &PageUrl, review: ReviewRow) -> AnyView {
     let (progress, spoken) = (reviews::progress(&review), format!("Open the review: {}", review.title));
     let task = if review.undecided > 0 { "Keep or revoke each grant " } else { "Sign off the review " };
     view! {
         <tr>
             <td><Who name=review.title detail="Access review" square=true /></td>
             <td><span class="name">{task}</span> {progress}</td>
-            <td class="row-actions"><a class="button accent" href=paths::review(&place.slug, review.id) aria-label=spoken>"Open"</a></td>
+            <td class="row-actions"><a class="button accent" href=paths::review(&url.slug, review.id) aria-label=spoken>"Open"</a></td>
         </tr>
     }
     .into_any()
 }
 
-fn intended_role(place: &Place, member: Person, task: Task) -> AnyView {
+fn intended_role(url: &PageUrl, member: Person, task: Task) -> AnyView {
     let (words, buttons) = intended::parts(task).unzip();
     view! {
         <tr>
-            <td><Who name=member.name detail=member.email href=paths::member(&place.slug, member.id) /></td>
+            <td><Who name=member.name detail=member.email href=paths::member(&url.slug, member.id) /></td>
             <td>{words}</td>
             <td class="row-actions">{buttons}</td>
         </tr>

@@ -63,7 +63,7 @@ pub fn request_button(asking: Asking, tone: Tone) -> AnyView {
     .into_any()
 }
 
-pub(super) fn row(place: &Place, id: RequestId, member: Person, message: String, wanted: Wanted) -> AnyView {
+pub(super) fn row(url: &PageUrl, id: RequestId, member: Person, message: String, wanted: Wanted) -> AnyView {
     let spoken = format!("the request of {}", member.name);
     let form = |label: &'static str, grant: bool| {
         let spoken = spoken.clone();
@@ -78,7 +78,7 @@ pub(super) fn row(place: &Place, id: RequestId, member: Person, message: String,
     };
     let (asks, caution, grant) = match wanted {
         Wanted::Level { level, node, cap } => {
-            let asks = view! { {format!("Asks to be {} on the {} ", level.label(), node.kind)} <a href=paths::node(&place.slug, node.kind, node.id)>{node.name}</a> };
+            let asks = view! { {format!("Asks to be {} on the {} ", level.label(), node.kind)} <a href=paths::node(&url.slug, node.kind, node.id)>{node.name}</a> };
             (asks.into_any(), cap, form("Grant", true))
         }
         Wanted::Invitation { email, terms } => {

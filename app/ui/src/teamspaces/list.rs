@@ -13,40 +13,40 @@ async fn list_teamspaces(slug: String, listing: Listing) -> Result<Reach, Failur
 }
 
 pub fn list_page() -> AnyView {
-    page(|place| list_teamspaces(place.slug.clone(), place.listing()), list)
+    page(|url| list_teamspaces(url.slug.clone(), url.listing()), list)
 }
 
-fn list(place: &Place, reach: Reach) -> AnyView {
-    let (can_create, trash) = (reach.can_create_teamspace, paths::section(&place.slug, "trash"));
+fn list(url: &PageUrl, reach: Reach) -> AnyView {
+    let (can_create, trash) = (reach.can_create_teamspace, paths::section(&url.slug, "trash"));
     view! {
         <PageHeader title="Teamspaces" about="Where teams keep their folders and boards.">
             <a class="button" href=trash><Icon icon=icons::LuTrash2 /> "Trash"</a>
             {can_create.then(|| view! { <DialogButton opens="new-teamspace" label="New teamspace" tone=Tone::Accent icon=icons::LuPlus /> })}
         </PageHeader>
-        {sections(place, reach, ().into_any())}
+        {sections(url, reach, ().into_any())}
     }
     .into_any()
 }
 
 /// The search, then its results or else `first` and what the member can reach.
-pub fn sections(place: &Place, Reach { nodes, can_create_teamspace }: Reach, first: AnyView) -> AnyView {
-    let content = if !place.get("q").trim().is_empty() {
-        view! { <div class="card">{rows::contents(place, nodes).or_else(no_match)}</div> }.into_any()
+pub fn sections(url: &PageUrl, Reach { nodes, can_create_teamspace }: Reach, first: AnyView) -> AnyView {
+    let content = if !url.get("q").trim().is_empty() {
+        view! { <div class="card">{rows::contents(url, nodes).or_else(no_match)}</div> }.into_any()
     } else if nodes.rows.is_empty() {
         view! { <div class="card">{nothing_in_reach(can_create_teamspace)}</div> }.into_any()
     } else {
-        view! { {first} {entrances(place, nodes)} }.into_any()
+        view! { {first} {entrances(url, nodes)} }.into_any()
     };
     view! { <Search label="Search teamspaces, folders and boards" /> {content} {can_create_teamspace.then(new_teamspace_dialog)} }.into_any()
 }
 
-fn entrances(place: &Place, Page { rows, position }: Page<NodeRow>) -> AnyView {
+fn entrances(url: &PageUrl, Page { rows, position }: Page<NodeRow>) -> AnyView {
     let has_more = position.total > rows.len() as u64;
     let (teamspaces, single): (Vec<_>, Vec<_>) =
         rows.into_iter().partition(|row| row.node.kind == NodeKind::Teamspace);
     view! {
-        {cards(place, "My teamspaces", teamspaces)}
-        {cards(place, "Shared with me", single)}
+        {cards(url, "My teamspaces", teamspaces)}
+        {cards(url, "Shared with me", single)}
         {has_more.then(|| view! { <Pager position noun="result" /> })}
     }
     .into_any()

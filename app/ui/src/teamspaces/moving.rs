@@ -37,25 +37,25 @@ async fn transfer_node(slug: String, node: String, who: String) -> Result<Done, 
 }
 
 pub fn move_page() -> AnyView {
-    page(|place| load_destinations(place.slug.clone(), place.id.clone(), place.listing()), destinations)
+    page(|url| load_destinations(url.slug.clone(), url.id.clone(), url.listing()), destinations)
 }
 
-fn destinations(place: &Place, MovePage { node, trail, destinations }: MovePage) -> AnyView {
+fn destinations(url: &PageUrl, MovePage { node, trail, destinations }: MovePage) -> AnyView {
     let (id, title) = (node.id, format!("Move {}", node.name));
     let about =
         "It takes on the shares of its new place, and keeps its own. You see who gains and who loses first.";
     let table = paged_table(&["Destination", ""], destinations, "place", |(to, obstacle)| {
-        destination(place, id, to, obstacle)
+        destination(url, id, to, obstacle)
     });
     view! {
-        <PageHeader title about trail=rows::trail(&place.slug, trail.into_iter().chain([node])) />
+        <PageHeader title about trail=rows::trail(&url.slug, trail.into_iter().chain([node])) />
         <Search label="Search teamspaces and folders" />
         <div class="card">{table.or_else(no_match)}</div>
     }
     .into_any()
 }
 
-fn destination(place: &Place, node: NodeId, to: NodeRow, obstacle: Option<String>) -> AnyView {
+fn destination(url: &PageUrl, node: NodeId, to: NodeRow, obstacle: Option<String>) -> AnyView {
     let (id, spoken) = (to.node.id, format!("to {}", to.node.name));
     let action = match obstacle {
         Some(obstacle) => view! { <span class="detail">{obstacle}</span> }.into_any(),
@@ -68,11 +68,11 @@ fn destination(place: &Place, node: NodeId, to: NodeRow, obstacle: Option<String
         }
         .into_any(),
     };
-    view! { <tr><td>{rows::located(&place.slug, to.node, &to.location)}</td> <td class="verdict">{action}</td></tr> }.into_any()
+    view! { <tr><td>{rows::located(&url.slug, to.node, &to.location)}</td> <td class="verdict">{action}</td></tr> }.into_any()
 }
 
-pub fn transfer_button(place: &Place, node: &NodeRef) -> AnyView {
-    let (slug, id) = (place.slug.clone(), node.id);
+pub fn transfer_button(url: &PageUrl, node: &NodeRef) -> AnyView {
+    let (slug, id) = (url.slug.clone(), node.id);
     let hint = match node.kind {
         NodeKind::Teamspace => "Owning a teamspace gives no access; its shares do.",
         NodeKind::Folder => "If they are an Editor of the folder, owning it makes them its Admin.",

@@ -18,10 +18,10 @@ async fn load_node(slug: String, node: String, listing: Listing) -> Result<NodeP
 }
 
 pub fn node_page() -> AnyView {
-    page(|place| load_node(place.slug.clone(), place.id.clone(), place.listing()), node)
+    page(|url| load_node(url.slug.clone(), url.id.clone(), url.listing()), node)
 }
 
-fn node(place: &Place, page: NodePage) -> AnyView {
+fn node(url: &PageUrl, page: NodePage) -> AnyView {
     let NodePage {
         row,
         trail,
@@ -37,18 +37,18 @@ fn node(place: &Place, page: NodePage) -> AnyView {
     } = page;
     let (id, kind) = (row.node.id, row.node.kind);
     let (sharing, moving) =
-        (paths::sharing(&place.slug, kind, id), paths::section(&place.slug, &format!("move/{id}")));
+        (paths::sharing(&url.slug, kind, id), paths::section(&url.slug, &format!("move/{id}")));
     let dialogs = (
         can_edit.then(|| dialogs::edit(&row)),
         can_delete.then(|| trash::delete_dialog(&row.node)),
         can_create.then(|| [NodeKind::Folder, NodeKind::Board].map(|kind| dialogs::create(kind, Some(id)))),
     );
     let (title, about, itself) =
-        (row.node.name.clone(), row.description.clone(), paths::node(&place.slug, kind, id));
+        (row.node.name.clone(), row.description.clone(), paths::node(&url.slug, kind, id));
     let request =
         (row.level == Level::Viewer).then(|| request_button(Asking::Editing(id.to_string()), Tone::Plain));
     view! {
-        <PageHeader title about trail=rows::trail(&place.slug, trail)>
+        <PageHeader title about trail=rows::trail(&url.slug, trail)>
             {(kind == NodeKind::Board).then(|| view! { <a class="button" href=itself><Icon icon=icons::LuPresentation /> "Open the board"</a> })}
             {request}
             {can_edit.then(|| view! { <DialogButton opens="edit" label="Edit" icon=icons::LuPencil /> })}
@@ -56,15 +56,15 @@ fn node(place: &Place, page: NodePage) -> AnyView {
             {can_delete.then(|| view! { <DialogButton opens="delete" label="Delete" icon=icons::LuTrash2 /> })}
             {can_share.then(|| view! { <a class="button accent" href=sharing><Icon icon=icons::LuShare2 /> "Share"</a> })}
         </PageHeader>
-        {(kind != NodeKind::Board).then(|| contents(place, kind, children, can_create))}
+        {(kind != NodeKind::Board).then(|| contents(url, kind, children, can_create))}
         {guidelines::card(id, guidelines, can_set_guidelines)}
-        {details(place, row, can_transfer)}
+        {details(url, row, can_transfer)}
         {dialogs}
     }
     .into_any()
 }
 
-fn contents(place: &Place, kind: NodeKind, children: Page<NodeRow>, can_create: bool) -> AnyView {
+fn contents(url: &PageUrl, kind: NodeKind, children: Page<NodeRow>, can_create: bool) -> AnyView {
     let advice = if can_create {
         "Add a board, or a folder to keep boards in."
     } else {
@@ -80,13 +80,13 @@ fn contents(place: &Place, kind: NodeKind, children: Page<NodeRow>, can_create: 
     });
     view! {
         <div class="toolbar"><Search label="Search in here" /> <div class="actions">{buttons}</div></div>
-        <div class="card">{rows::contents(place, children).or_else(no_match).unwrap_or_else(empty)}</div>
+        <div class="card">{rows::contents(url, children).or_else(no_match).unwrap_or_else(empty)}</div>
     }
     .into_any()
 }
 
-fn details(place: &Place, row: NodeRow, can_transfer: bool) -> AnyView {
-    let transfer = can_transfer.then(|| moving::transfer_button(place, &row.node));
+fn details(url: &PageUrl, row: NodeRow, can_transfer: bool) -> AnyView {
+    let transfer = can_transfer.then(|| moving::transfer_button(url, &row.node));
     view! {
         <Card title=format!("About this {}", row.node.kind)>
             <dl class="facts">

@@ -53,10 +53,10 @@ pub fn trail(slug: &str, above: impl IntoIterator<Item = NodeRef>) -> Vec<(Strin
 }
 
 /// Nothing, if there are none.
-pub fn cards(place: &Place, heading: &'static str, rows: Vec<NodeRow>) -> Option<AnyView> {
+pub fn cards(url: &PageUrl, heading: &'static str, rows: Vec<NodeRow>) -> Option<AnyView> {
     let card = |row: NodeRow| {
         let detail = format!("{} · {} access", whereabouts(row.node.kind, &row.location), row.level.label());
-        view! { <li class="card">{thumbnail(&place.slug, &row.node)} {linked(&place.slug, row.node, detail)} <p class="excerpt">{row.description}</p></li> }
+        view! { <li class="card">{thumbnail(&url.slug, &row.node)} {linked(&url.slug, row.node, detail)} <p class="excerpt">{row.description}</p></li> }
     };
     (!rows.is_empty()).then(|| {
         view! { <section class="stack" aria-label=heading><h2>{heading}</h2> <ul class="cards">{rows.into_iter().map(card).collect_view()}</ul></section> }.into_any()
@@ -64,8 +64,8 @@ pub fn cards(place: &Place, heading: &'static str, rows: Vec<NodeRow>) -> Option
 }
 
 /// What is in a teamspace or folder, or what a search has found.
-pub(super) fn contents(place: &Place, nodes: Page<NodeRow>) -> Option<AnyView> {
-    let searching = !place.get("q").trim().is_empty();
+pub(super) fn contents(url: &PageUrl, nodes: Page<NodeRow>) -> Option<AnyView> {
+    let searching = !url.get("q").trim().is_empty();
     let row = |row: NodeRow| {
         let detail = match (searching, row.description.is_empty()) {
             (true, _) => whereabouts(row.node.kind, &row.location),
@@ -74,7 +74,7 @@ pub(super) fn contents(place: &Place, nodes: Page<NodeRow>) -> Option<AnyView> {
         };
         view! {
             <tr>
-                <td><div class="who pictured">{thumbnail(&place.slug, &row.node)} {linked(&place.slug, row.node, detail)}</div></td>
+                <td><div class="who pictured">{thumbnail(&url.slug, &row.node)} {linked(&url.slug, row.node, detail)}</div></td>
                 <td class="quiet minor">{row.owner}</td>
                 <td class="quiet minor">{row.updated.date()}</td>
                 <td class="minor"><Badge text=row.level.label() /></td>
@@ -86,9 +86,9 @@ pub(super) fn contents(place: &Place, nodes: Page<NodeRow>) -> Option<AnyView> {
 }
 
 /// Nodes with the reason for someone's level on each.
-pub fn reasons(place: &Place, nodes: Page<NodeRow>) -> Option<AnyView> {
+pub fn reasons(url: &PageUrl, nodes: Page<NodeRow>) -> Option<AnyView> {
     let row = |row: NodeRow| {
-        view! { <tr><td>{located(&place.slug, row.node, &row.location)}</td> <td><Badge text=row.level.label() /></td> <td>{row.why}</td></tr> }.into_any()
+        view! { <tr><td>{located(&url.slug, row.node, &row.location)}</td> <td><Badge text=row.level.label() /></td> <td>{row.why}</td></tr> }.into_any()
     };
     paged_table(&["Name", "Level", "Why"], nodes, "place", row)
 }

@@ -54,16 +54,16 @@ pub fn delete_dialog(node: &NodeRef) -> AnyView {
 }
 
 pub fn trash_page() -> AnyView {
-    page(|place| list_trash(place.slug.clone(), place.listing()), trash)
+    page(|url| list_trash(url.slug.clone(), url.listing()), trash)
 }
 
-fn trash(place: &Place, rows: Page<TrashRow>) -> AnyView {
+fn trash(url: &PageUrl, rows: Page<TrashRow>) -> AnyView {
     let about = format!("What you may restore. After {TRASH_DAYS} days it is deleted for good.");
     let empty = || {
         view! { <Empty icon=icons::LuTrash2 title="The trash is empty" advice="Deleted teamspaces, folders and boards wait here." /> }.into_any()
     };
     view! {
-        <PageHeader title="Trash" about trail=rows::trail(&place.slug, []) />
+        <PageHeader title="Trash" about trail=rows::trail(&url.slug, []) />
         <Search label="Search the trash" />
         <div class="card">{paged_table(&["Name", "Deleted", "Kept until", ""], rows, "result", row).or_else(no_match).unwrap_or_else(empty)}</div>
     }

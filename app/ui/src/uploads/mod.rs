@@ -13,9 +13,9 @@ use crate::prelude::*;
 
 #[cfg(feature = "ssr")]
 async fn try_out(slug: &str, kind: UploadKind) -> Result<Done, Failure> {
-    let visit = Visit::current()?;
-    let actor = visit.actor(slug).await?;
-    let (name, content) = visit.take_attachment().map(|file| (file.name, file.content)).unwrap_or_default();
+    let context = RequestContext::current()?;
+    let actor = context.actor(slug).await?;
+    let (name, content) = context.take_attachment().map(|file| (file.name, file.content)).unwrap_or_default();
     Ok(Done::default()
         .then(paths::upload(slug, service::uploads::try_out(&actor, kind, &name, content).await?)))
 }
@@ -73,10 +73,10 @@ pub fn file_field(kind: UploadKind) -> AnyView {
 }
 
 pub fn upload_page() -> AnyView {
-    page(|place| load_upload(place.slug.clone(), place.id.clone(), place.listing()), report)
+    page(|url| load_upload(url.slug.clone(), url.id.clone(), url.listing()), report)
 }
 
-fn report(place: &Place, page: UploadPage) -> AnyView {
+fn report(url: &PageUrl, page: UploadPage) -> AnyView {
     let UploadPage {
         kind,
         file_name,
@@ -122,7 +122,7 @@ fn report(place: &Place, page: UploadPage) -> AnyView {
         }
         _ => (format!("Preview of {file_name}"), "Applying this file would change nothing."),
     };
-    let (id, trail) = (place.id.clone(), vec![(section.to_owned(), screen.path(&place.slug))]);
+    let (id, trail) = (url.id.clone(), vec![(section.to_owned(), screen.path(&url.slug))]);
     let choices =
         totals.iter().map(|&(result, _)| (result.key().to_owned(), look(result, applied).0.to_owned()));
     let filters = vec![(

@@ -16,7 +16,9 @@ const MAPPED: &str = "=";
 /// `columns` are `c0`, `c1`, …, by their place in the file.
 #[cfg(feature = "ssr")]
 fn by_place(columns: &BTreeMap<String, String>) -> Vec<String> {
-    (0..columns.len()).map(|place| columns.get(&format!("c{place}")).cloned().unwrap_or_default()).collect()
+    (0..columns.len())
+        .map(|position| columns.get(&format!("c{position}")).cloned().unwrap_or_default())
+        .collect()
 }
 
 #[cfg(feature = "ssr")]
@@ -191,8 +193,8 @@ fn columns(form: &ReadingForm, holds: Holds, is_open: bool) -> AnyView {
         columns.len()
     );
     let targets = with("Leave it out", form.targets.clone());
-    let column = |(place, ((label, sample), key)): (usize, ((String, String), String))| {
-        view! { <Select name=format!("columns[c{place}]") label options=targets.clone() value=key hint=sample /> }
+    let column = |(position, ((label, sample), key)): (usize, ((String, String), String))| {
+        view! { <Select name=format!("columns[c{position}]") label options=targets.clone() value=key hint=sample /> }
     };
     let sheets = match form.sheets.as_slice() {
         [] | [_] => view! { <Hidden name="sheet" value=sheet /> }.into_any(),

@@ -7,7 +7,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
 use totp_rs::{Builder, Secret, Totp};
 use wardroom_domain::{Problem, accounts::Authenticator};
 
-use super::{AccountChange, Enrolled, factors::code_throttle, passwords::begin_confirmed_change};
+use super::{AccountTransaction, Enrolled, factors::code_throttle, passwords::begin_with_password};
 use crate::{
     Error, Result, Wardroom,
     kernel::principal::{Account, check_verified},
@@ -20,24 +20,24 @@ use crate::{
 /// Makes a secret for the security page to show. It counts for nothing until it is confirmed.
 pub async fn begin(account: &Account, client: IpAddr, password: &str) -> Result<()> {
     check_verified(&account.app, &account.row, "add a second factor")?;
-    let change = begin_confirmed_change(account, client, password).await?;
-    let account_id = change.row.id;
-    if authenticator::Entity::find_by_id(account_id).one(&change.db).await?.is_some_and(|row| row.confirmed) {
+    let tx = begin_with_password(account, client, password).await?;
+    let account_id = tx.row.id;
+    if authenticator::Entity::find_by_id(account_id).one(&tx.db).await?.is_some_and(|row| row.confirmed) {
         return Err(Problem::conflict("You have an authenticator app. Remove it first.").into());
     }
-    authenticator::Entity::delete_by_id(account_id).exec(&change.db).await?;
-    let sealed_secret = change.app.secret_key()?.seal(account_id, &crypto::random_bytes::<20>()?)?;
-    insert(&change.db, &[authenticator::Model { account_id, sealed_secret, confirmed: false, last_step: 0 }])
+    authenticator::Entity::delete_by_id(account_id).exec(&tx.db).await?;
+    let sealed_secret = tx.app.secret_key()?.seal(account_id, &crypto::random_bytes::<20>()?)?;
+    insert(&tx.db, &[authenticator::Model { account_id, sealed_secret, confirmed: false, last_step: 0 }])
         .await?;
-    change.commit("authenticator.begun", "Began to set up an authenticator app").await.map(drop)
+    tx.commit("authenticator.begun", "Began to set up an authenticator app").await.map(drop)
 }
 
 pub async fn confirm(account: &Account, code: &str) -> Result<Enrolled> {
     let throttle = code_throttle(account.row.identity());
     throttle.attempt(&account.app).await?;
-    let change = AccountChange::begin(&account.app, account.row.identity()).await?;
-    change.spend_code(code, false).await?;
-    let enrolled = change.commit_factors("authenticator.added", "Added an authenticator app").await?;
+    let tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
+    tx.spend_code(code, false).await?;
+    let enrolled = tx.commit_factors("authenticator.added", "Added an authenticator app").await?;
     throttle.forgive(&account.app).await?;
     Ok(enrolled)
 }
@@ -53,11 +53,11 @@ pub async fn cancel(account: &Account) -> Result<()> {
 }
 
 pub async fn remove(account: &Account, client: IpAddr, password: &str) -> Result<Identity> {
-    let change = begin_confirmed_change(account, client, password).await?;
-    if authenticator::Entity::delete_by_id(change.row.id).exec(&change.db).await?.rows_affected == 0 {
+    let tx = begin_with_password(account, client, password).await?;
+    if authenticator::Entity::delete_by_id(tx.row.id).exec(&tx.db).await?.rows_affected == 0 {
         return Err(Problem::not_found().into());
     }
-    Ok(change.commit_factors("authenticator.removed", "Removed the authenticator app").await?.identity)
+    Ok(tx.commit_factors("authenticator.removed", "Removed the authenticator app").await?.identity)
 }
 
 /// The address of an account whose secret the configured key cannot open. One secret is tried.
@@ -87,7 +87,7 @@ pub(super) async fn state(account: &Account) -> Result<Authenticator> {
     }
 }
 
-impl AccountChange {
+impl AccountTransaction {
     /// Accepts a code once, from an authenticator that is `confirmed` or one that is being set up.
     pub(super) async fn spend_code(&self, code: &str, confirmed: bool) -> Result<()> {
         let wrong =

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, accounts::Security};
 
-use super::{AccountChange, named_by_operator, passkeys, passwords::begin_confirmed_change, sign_ins};
+use super::{AccountTransaction, named_by_operator, passkeys, passwords::begin_with_password, sign_ins};
 use crate::{
     Result, Wardroom,
     identity::throttle::Throttle,
@@ -24,7 +24,7 @@ pub(super) const CHALLENGE_LIFETIME: i64 = 10 * 60;
 
 /// How far a correct password gets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Entry {
+pub enum PasswordOutcome {
     SignedIn(Identity),
     SecondStep(Challenge),
 }
@@ -36,7 +36,7 @@ pub struct Challenge {
     expires: Timestamp,
 }
 
-impl Entry {
+impl PasswordOutcome {
     pub(super) fn after_password(row: &account::Model, now: Timestamp) -> Self {
         match row.has_second_factor {
             true => {
@@ -64,14 +64,14 @@ pub async fn pass_challenge(app: &Wardroom, challenge: Option<Challenge>, code: 
     let throttle = code_throttle(identity);
     throttle.attempt(app).await?;
 
-    let change = AccountChange::begin(app, identity).await?;
-    let used = recovery_code::Entity::delete_by_id(code_hash(change.row.id, code)).exec(&change.db).await?;
+    let tx = AccountTransaction::begin(app, identity).await?;
+    let used = recovery_code::Entity::delete_by_id(code_hash(tx.row.id, code)).exec(&tx.db).await?;
     if used.rows_affected == 1 {
-        change.alert("A recovery code was used to sign in.").await?;
-        change.commit("recovery_code.used", "Signed in with a recovery code").await?;
+        tx.alert("A recovery code was used to sign in.").await?;
+        tx.commit("recovery_code.used", "Signed in with a recovery code").await?;
     } else {
-        change.spend_code(code, true).await?;
-        app.commit(change.db).await?;
+        tx.spend_code(code, true).await?;
+        app.commit(tx.db).await?;
     }
     throttle.forgive(app).await?;
     Ok(identity)
@@ -83,22 +83,22 @@ pub(super) fn code_throttle(identity: Identity) -> Throttle {
 
 /// Replaces all recovery codes.
 pub async fn new_recovery_codes(account: &Account, client: IpAddr, password: &str) -> Result<Vec<String>> {
-    let change = begin_confirmed_change(account, client, password).await?;
-    if !change.row.has_second_factor {
+    let tx = begin_with_password(account, client, password).await?;
+    if !tx.row.has_second_factor {
         return Err(Problem::conflict("Recovery codes stand in for a second factor. Add one first.").into());
     }
-    let codes = change.replace_recovery_codes(RECOVERY_CODES).await?;
-    change.commit("recovery_code.replaced", "Made new recovery codes").await?;
+    let codes = tx.replace_recovery_codes(RECOVERY_CODES).await?;
+    tx.commit("recovery_code.replaced", "Made new recovery codes").await?;
     Ok(codes)
 }
 
 /// For someone who has lost their factors and their recovery codes.
 pub async fn reset_factors_as_operator(app: &Wardroom, email: &str) -> Result<()> {
-    let mut change = AccountChange::begin(app, named_by_operator(app, email).await?.identity()).await?;
-    change.remove_factors().await?;
-    change.end_sign_ins().await?;
-    change.alert("The operator removed your second factors.").await?;
-    change.commit("factors.reset", "The operator removed all second factors").await.map(drop)
+    let mut tx = AccountTransaction::begin(app, named_by_operator(app, email).await?.identity()).await?;
+    tx.remove_factors().await?;
+    tx.end_sign_ins().await?;
+    tx.alert("The operator removed your second factors.").await?;
+    tx.commit("factors.reset", "The operator removed all second factors").await.map(drop)
 }
 
 /// `sign_in` is the id of the present one.
@@ -117,7 +117,7 @@ pub async fn security(account: &Account, sign_in: &str) -> Result<Security> {
     })
 }
 
-impl AccountChange {
+impl AccountTransaction {
     /// Commits the adding or removing of a factor. Gaining the first ends every sign-in, since none
     /// of them passed it.
     pub(super) async fn commit_factors(mut self, kind: &str, summary: &str) -> Result<Enrolled> {

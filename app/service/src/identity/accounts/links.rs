@@ -11,13 +11,13 @@ use wardroom_domain::{
     accounts::{AccountLink, Email, LinkPurpose},
 };
 
-use super::{AccountChange, Entry, Hasher, passwords::confirm_password};
+use super::{AccountTransaction, Hasher, PasswordOutcome, passwords::confirm_password};
 use crate::{
     Result, Wardroom,
     identity::throttle::{Throttle, network},
     kernel::{
         load,
-        outbox::{self, Letter},
+        outbox::{self, Message},
         principal::Account,
     },
     storage::{
@@ -41,8 +41,8 @@ pub async fn request_reset(app: &Wardroom, client: IpAddr, email: &str) -> Resul
     // One for each account that could have this mailbox. Those without an account are not sent.
     let unicode = Email::in_unicode(email.as_str());
     let spellings: BTreeSet<&str> = email.spellings().chain(unicode.as_deref()).collect();
-    let letters = spellings.into_iter().map(|spelling| (spelling.to_owned(), Letter::PasswordReset));
-    outbox::queue(&db, None, app.now(), letters.collect()).await?;
+    let messages = spellings.into_iter().map(|spelling| (spelling.to_owned(), Message::PasswordReset));
+    outbox::queue(&db, None, app.now(), messages.collect()).await?;
     app.commit(db).await
 }
 
@@ -51,9 +51,9 @@ pub async fn request_verification(account: &Account) -> Result<()> {
         return Err(Problem::conflict("Your address is confirmed already.").into());
     }
     mail_throttle(LinkPurpose::VerifyAddress, &account.row.email).attempt(&account.app).await?;
-    let change = AccountChange::begin(&account.app, account.row.identity()).await?;
-    change.write_to(&change.row.email, Letter::VerifyAddress { identity: change.row.identity() }).await?;
-    account.app.commit(change.db).await
+    let tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
+    tx.write_to(&tx.row.email, Message::VerifyAddress { identity: tx.row.identity() }).await?;
+    account.app.commit(tx.db).await
 }
 
 /// Nothing changes until the link in the mail to the new address is used.
@@ -66,11 +66,11 @@ pub async fn request_new_address(
     let email = Email::parse("email", email)?;
     confirm_password(account, client, password).await?;
     mail_throttle(LinkPurpose::ChangeAddress, &account.row.id.to_string()).attempt(&account.app).await?;
-    let change = AccountChange::begin(&account.app, account.row.identity()).await?;
-    change.check_can_move_to(email.as_str()).await?;
-    change.void_links(LinkPurpose::ChangeAddress).await?;
-    change.write_to(email.as_str(), Letter::ChangeAddress { identity: change.row.identity() }).await?;
-    change.commit("address.requested", &format!("Asked to change the address to {email}")).await?;
+    let tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
+    tx.check_can_move_to(email.as_str()).await?;
+    tx.void_links(LinkPurpose::ChangeAddress).await?;
+    tx.write_to(email.as_str(), Message::ChangeAddress { identity: tx.row.identity() }).await?;
+    tx.commit("address.requested", &format!("Asked to change the address to {email}")).await?;
     Ok(email)
 }
 
@@ -91,37 +91,40 @@ pub(crate) enum Confirmed {
 }
 
 /// Uses a link that proves the address, or a new one.
-pub(crate) async fn use_address_link(account: &Account, token: &str) -> Result<(AccountChange, Confirmed)> {
-    let mut change = AccountChange::begin(&account.app, account.row.identity()).await?;
-    let (link, purpose, _) = behind(&change.db, token, change.now).await?;
-    if link.account_id != change.row.id || purpose == LinkPurpose::ResetPassword {
+pub(crate) async fn use_address_link(
+    account: &Account,
+    token: &str,
+) -> Result<(AccountTransaction, Confirmed)> {
+    let mut tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
+    let (link, purpose, _) = behind(&tx.db, token, tx.now).await?;
+    if link.account_id != tx.row.id || purpose == LinkPurpose::ResetPassword {
         return Err(dead().into());
     }
-    change.void_links(purpose).await?;
+    tx.void_links(purpose).await?;
     if purpose == LinkPurpose::VerifyAddress {
-        change.row.verified_at = Some(change.now.0);
-        return Ok((change, Confirmed::SameAddress));
+        tx.row.verified_at = Some(tx.now.0);
+        return Ok((tx, Confirmed::SameAddress));
     }
-    change.check_can_move_to(&link.email).await?;
-    change.alert(&format!("The address of your account was changed to {}.", link.email)).await?;
-    let previous = std::mem::replace(&mut change.row.email, link.email);
-    change.row.verified_at = Some(change.now.0);
-    change.end_sign_ins().await?;
-    Ok((change, Confirmed::NewAddress { previous }))
+    tx.check_can_move_to(&link.email).await?;
+    tx.alert(&format!("The address of your account was changed to {}.", link.email)).await?;
+    let previous = std::mem::replace(&mut tx.row.email, link.email);
+    tx.row.verified_at = Some(tx.now.0);
+    tx.end_sign_ins().await?;
+    Ok((tx, Confirmed::NewAddress { previous }))
 }
 
 /// A second factor is still asked for afterwards, unless this is the first proof of the address.
-pub async fn reset_password(app: &Wardroom, token: &str, password: &str) -> Result<Entry> {
+pub async fn reset_password(app: &Wardroom, token: &str, password: &str) -> Result<PasswordOutcome> {
     let (_, purpose, row) = behind(&app.database().read(), token, app.now()).await?;
     if purpose != LinkPurpose::ResetPassword {
         return Err(dead().into());
     }
     let hash = app.extension::<Hasher>()?.hash_new(password, &[&row.name, &row.email]).await?;
-    let mut change = AccountChange::begin(app, row.identity()).await?;
-    change.set_password(hash).await?;
-    change.hand_to_owner().await?;
-    let entry = Entry::after_password(&change.row, change.now);
-    change.commit("password.reset", "Reset the password by mail").await?;
+    let mut tx = AccountTransaction::begin(app, row.identity()).await?;
+    tx.set_password(hash).await?;
+    tx.hand_to_owner().await?;
+    let entry = PasswordOutcome::after_password(&tx.row, tx.now);
+    tx.commit("password.reset", "Reset the password by mail").await?;
     Ok(entry)
 }
 
@@ -160,7 +163,7 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     Ok(())
 }
 
-impl AccountChange {
+impl AccountTransaction {
     async fn check_can_move_to(&self, email: &str) -> Result<()> {
         if load::account_by_address(&self.db, email).await?.is_some() {
             return Err(Problem::conflict(format!("{email} already has an account.")).at("email").into());

@@ -1,21 +1,22 @@
 //! Accounts: signing up and in, credentials, the address, and closing one.
 
 pub mod authenticator;
-mod change;
 mod factors;
 mod hasher;
 pub mod links;
 pub mod passkeys;
 mod passwords;
 pub mod sign_ins;
+mod transaction;
 
-pub(crate) use change::{AccountChange, record};
 pub use factors::{
-    Challenge, Enrolled, Entry, new_recovery_codes, pass_challenge, reset_factors_as_operator, security,
+    Challenge, Enrolled, PasswordOutcome, new_recovery_codes, pass_challenge, reset_factors_as_operator,
+    security,
 };
 pub(crate) use hasher::Hasher;
-pub(crate) use passwords::{begin_confirmed_change, confirm_password};
+pub(crate) use passwords::{begin_with_password, confirm_password};
 pub use passwords::{change_password, set_password_as_operator, sign_in, sign_in_as_operator};
+pub(crate) use transaction::{AccountTransaction, record};
 use wardroom_domain::{Problem, accounts::Email};
 
 use crate::{Result, Wardroom, kernel::load, storage::tables::account};

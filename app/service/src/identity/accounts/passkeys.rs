@@ -13,9 +13,9 @@ use webauthn_rs::prelude::{
 };
 
 use super::{
-    AccountChange, Enrolled,
+    AccountTransaction, Enrolled,
     factors::CHALLENGE_LIFETIME,
-    passwords::{begin_confirmed_change, confirm_password},
+    passwords::{begin_with_password, confirm_password},
 };
 use crate::{
     Error, Result, Wardroom,
@@ -88,28 +88,26 @@ pub async fn finish_registration(
         .finish_passkey_registration(&answer, &registration.state)
         .map_err(|_| refused())?;
 
-    let change = AccountChange::begin(app, registration.identity).await?;
+    let tx = AccountTransaction::begin(app, registration.identity).await?;
     let row = passkey::Model {
         credential_hash: crypto::sha256_hex(key.cred_id()),
-        account_id: change.row.id,
+        account_id: tx.row.id,
         name: registration.name,
         credential: serde_json::to_string(&key)?,
-        created_at: change.now.0,
+        created_at: tx.now.0,
         last_used_at: None,
     };
-    if insert_new(&change.db, &[row], &[passkey::Column::CredentialHash]).await? == 0 {
+    if insert_new(&tx.db, &[row], &[passkey::Column::CredentialHash]).await? == 0 {
         return Err(Problem::conflict("This passkey has been added before.").into());
     }
-    change.commit_factors("passkey.added", "Added a passkey").await
+    tx.commit_factors("passkey.added", "Added a passkey").await
 }
 
 pub async fn remove(account: &Account, client: IpAddr, password: &str, id: &str) -> Result<Identity> {
-    let change = begin_confirmed_change(account, client, password).await?;
-    let row = stored(&change.db, &change.row).await?.into_iter().find(|row| row.credential_hash == id);
-    passkey::Entity::delete_by_id(row.ok_or_else(Problem::not_found)?.credential_hash)
-        .exec(&change.db)
-        .await?;
-    Ok(change.commit_factors("passkey.removed", "Removed a passkey").await?.identity)
+    let tx = begin_with_password(account, client, password).await?;
+    let row = stored(&tx.db, &tx.row).await?.into_iter().find(|row| row.credential_hash == id);
+    passkey::Entity::delete_by_id(row.ok_or_else(Problem::not_found)?.credential_hash).exec(&tx.db).await?;
+    Ok(tx.commit_factors("passkey.removed", "Removed a passkey").await?.identity)
 }
 
 /// Names no account, so it tells nothing about any.
@@ -137,10 +135,10 @@ pub async fn finish_sign_in(
     let account =
         account::Entity::find_by_id(account_id).one(&app.database().read()).await?.ok_or_else(refused)?;
 
-    let change = AccountChange::begin(app, account.identity()).await?;
+    let tx = AccountTransaction::begin(app, account.identity()).await?;
     let row = passkey::Entity::find_by_id(crypto::sha256_hex(credential_id))
         .filter(passkey::Column::AccountId.eq(account_id));
-    let row = row.one(&change.db).await?.ok_or_else(refused)?;
+    let row = row.one(&tx.db).await?.ok_or_else(refused)?;
     let mut key = read(&row)?;
     let result = party
         .finish_discoverable_authentication_v2(&answer, authentication.state, &key)
@@ -148,10 +146,10 @@ pub async fn finish_sign_in(
     key.update_credential(&result);
     (passkey::Entity::update_many().filter(passkey::Column::CredentialHash.eq(row.credential_hash)))
         .col_expr(passkey::Column::Credential, Expr::val(serde_json::to_string(&key)?))
-        .col_expr(passkey::Column::LastUsedAt, Expr::val(change.now.0))
-        .exec(&change.db)
+        .col_expr(passkey::Column::LastUsedAt, Expr::val(tx.now.0))
+        .exec(&tx.db)
         .await?;
-    app.commit(change.db).await?;
+    app.commit(tx.db).await?;
     Ok(account.identity())
 }
 

@@ -7,7 +7,7 @@ use wardroom_domain::{
     accounts::{Email, PASSWORD_LIMIT},
 };
 
-use super::{AccountChange, Entry, Hasher, named_by_operator};
+use super::{AccountTransaction, Hasher, PasswordOutcome, named_by_operator};
 use crate::{
     Result, Wardroom,
     identity::throttle::{Throttle, network},
@@ -16,14 +16,14 @@ use crate::{
 };
 
 /// An unknown address and a wrong password get the same answer, after the same work.
-pub async fn sign_in(app: &Wardroom, client: IpAddr, email: &str, password: &str) -> Result<Entry> {
+pub async fn sign_in(app: &Wardroom, client: IpAddr, email: &str, password: &str) -> Result<PasswordOutcome> {
     let email = Email::parse("email", email)?;
     let wrong = Problem::invalid("password", "That address and password do not match.");
     // A browser turns a domain into Punycode before it sends the form.
     let unicode = Email::in_unicode(email.as_str());
     let spellings: Vec<&str> = email.spellings().chain(unicode.as_deref()).collect();
     let row = verify(app, client, email.as_str(), &spellings, password).await?;
-    Ok(Entry::after_password(&row.ok_or(wrong)?, app.now()))
+    Ok(PasswordOutcome::after_password(&row.ok_or(wrong)?, app.now()))
 }
 
 /// A sign-in with no credentials, for the demo.
@@ -41,20 +41,20 @@ pub async fn change_password(
     confirm_password(account, client, current).await?;
     let hash =
         account.app.extension::<Hasher>()?.hash_new(new, &[&account.row.name, &account.row.email]).await?;
-    let mut change = AccountChange::begin(&account.app, account.row.identity()).await?;
-    change.set_password(hash).await?;
-    change.alert("Your password was changed.").await?;
-    change.commit("password.set", "Changed the password").await
+    let mut tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
+    tx.set_password(hash).await?;
+    tx.alert("Your password was changed.").await?;
+    tx.commit("password.set", "Changed the password").await
 }
 
 /// The operator vouches for the address. Returns whether second factors from before that were removed.
 pub async fn set_password_as_operator(app: &Wardroom, email: &str, password: &str) -> Result<bool> {
     let row = named_by_operator(app, email).await?;
     let hash = app.extension::<Hasher>()?.hash_new(password, &[&row.name, &row.email]).await?;
-    let mut change = AccountChange::begin(app, row.identity()).await?;
-    change.set_password(hash).await?;
-    let removed_factors = change.hand_to_owner().await?;
-    change.commit("password.set", "The operator set a new password").await?;
+    let mut tx = AccountTransaction::begin(app, row.identity()).await?;
+    tx.set_password(hash).await?;
+    let removed_factors = tx.hand_to_owner().await?;
+    tx.commit("password.set", "The operator set a new password").await?;
     Ok(removed_factors)
 }
 
@@ -102,11 +102,11 @@ pub(crate) async fn confirm_password(account: &Account, client: IpAddr, password
     Ok(verify(&account.app, client, email, &[email], password).await?.map(drop).ok_or(wrong)?)
 }
 
-pub(crate) async fn begin_confirmed_change(
+pub(crate) async fn begin_with_password(
     account: &Account,
     client: IpAddr,
     password: &str,
-) -> Result<AccountChange> {
+) -> Result<AccountTransaction> {
     confirm_password(account, client, password).await?;
-    AccountChange::begin(&account.app, account.row.identity()).await
+    AccountTransaction::begin(&account.app, account.row.identity()).await
 }

@@ -3,7 +3,7 @@
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
 use wardroom_domain::{AccountId, Problem, Timestamp, accounts::SignInRow, text};
 
-use super::AccountChange;
+use super::AccountTransaction;
 
 use crate::{
     Result, Wardroom,
@@ -59,17 +59,17 @@ pub async fn delete(app: &Wardroom, id: &str) -> Result<()> {
 
 /// Ends the sign-in `which`, by its id in the list, or else all but the `current` one.
 pub async fn revoke(account: &Account, current: &str, which: Option<&str>) -> Result<u64> {
-    let change = AccountChange::begin(&account.app, account.row.identity()).await?;
+    let tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
     let theirs = sign_in::Entity::delete_many().filter(sign_in::Column::AccountId.eq(account.row.id));
     let chosen = match which {
         Some(id) => sign_in::Column::IdHash.eq(text::key("sign_in", id)?),
         None => sign_in::Column::IdHash.ne(crypto::sha256_hex(current)),
     };
-    let ended = theirs.filter(chosen).exec(&change.db).await?.rows_affected;
+    let ended = theirs.filter(chosen).exec(&tx.db).await?.rows_affected;
     if ended == 0 && which.is_some() {
         return Err(Problem::not_found().into());
     }
-    change.commit("sign_in.revoked", &format!("Ended {}", text::count(ended, "sign-in"))).await?;
+    tx.commit("sign_in.revoked", &format!("Ended {}", text::count(ended, "sign-in"))).await?;
     Ok(ended)
 }
 

@@ -11,7 +11,7 @@ use wardroom_domain::{Problem, ProblemKind, Timestamp, api_tokens::Scope, text};
 
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{actor::WayIn, cache::Cacheable, tenant::Tenant},
+    kernel::{actor::Authentication, cache::Cacheable, tenant::Tenant},
     storage::{
         crypto,
         tables::{api_token, organization},
@@ -79,7 +79,11 @@ pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result
         return Err(Problem::forbidden("The member whose token this is has been suspended.").into());
     }
     Ok(Actor {
-        way_in: WayIn::Token { id: token.id, name: token.name.clone(), sponsor: token.sponsor_id },
+        authentication: Authentication::Token {
+            id: token.id,
+            name: token.name.clone(),
+            sponsor: token.sponsor_id,
+        },
         ..actor
     })
 }

@@ -32,38 +32,38 @@ pub struct NewToken<'a> {
 
 /// Returns the token itself, of which only a hash is kept.
 pub async fn create(actor: &Actor, wanted: NewToken<'_>) -> Result<String> {
-    let change = actor.begin_change(PRIVILEGE).await?;
+    let tx = actor.begin_change(PRIVILEGE).await?;
     if wanted.scope.concerns_all_members() {
-        change.require(Privilege::ViewUserManagement).await?;
+        tx.require(Privilege::ViewUserManagement).await?;
     }
     let name = text::name("name", wanted.name)?;
     if !(1..=DAYS_LIMIT).contains(&wanted.days) {
         return Err(Problem::invalid("days", format!("A token lasts from 1 to {DAYS_LIMIT} days.")).into());
     }
-    if count(&change.db, change.find(api_token::Entity)).await? >= TOKEN_LIMIT {
+    if count(&tx.db, tx.find(api_token::Entity)).await? >= TOKEN_LIMIT {
         return Err(Problem::conflict(format!(
             "An organization can have up to {TOKEN_LIMIT} tokens. Revoke one."
         ))
         .into());
     }
     let secret = format!("{PREFIX}{}", hex::encode(crypto::random_bytes::<24>()?));
-    let expires = change.now.plus(i64::from(wanted.days) * Timestamp::DAY);
+    let expires = tx.now.plus(i64::from(wanted.days) * Timestamp::DAY);
     let event = Event::new("connection.token_created", format!("Created the token {name}"))
         .after(json!({ "scope": wanted.scope, "expires": expires.to_rfc3339() }));
     let row = api_token::Model {
-        organization_id: change.id(),
+        organization_id: tx.id(),
         id: new_id(),
         token_hash: crypto::sha256_hex(&secret),
         name,
         scope: wanted.scope.key().to_owned(),
-        member_id: (!change.is_operator()).then_some(change.member.id),
-        sponsor_id: change.sponsor(),
-        created_at: change.now.0,
+        member_id: (!tx.is_operator()).then_some(tx.member.id),
+        sponsor_id: tx.sponsor(),
+        created_at: tx.now.0,
         expires_at: expires.0,
         last_used_at: None,
     };
-    insert(&change.db, &[row]).await?;
-    change.commit(event).await?;
+    insert(&tx.db, &[row]).await?;
+    tx.commit(event).await?;
     Ok(secret)
 }
 
@@ -109,12 +109,12 @@ pub async fn page(actor: &Actor, listing: &Listing) -> Result<TokensPage> {
 
 /// Anyone's, since a token that has leaked cannot wait for its maker. Returns its name.
 pub async fn revoke(actor: &Actor, id: TokenId) -> Result<String> {
-    let change = actor.begin_change(PRIVILEGE).await?;
+    let tx = actor.begin_change(PRIVILEGE).await?;
     let which = api_token::Column::Id.eq(id.0);
-    let token = change.find(api_token::Entity).filter(which.clone()).one(&change.db).await?;
+    let token = tx.find(api_token::Entity).filter(which.clone()).one(&tx.db).await?;
     let token = token.ok_or_else(Problem::not_found)?;
-    change.delete(api_token::Entity).filter(which).exec(&change.db).await?;
+    tx.delete(api_token::Entity).filter(which).exec(&tx.db).await?;
     let event = Event::new("connection.token_revoked", format!("Revoked the token {}", token.name));
-    change.commit(event.before(json!({ "scope": token.scope }))).await?;
+    tx.commit(event.before(json!({ "scope": token.scope }))).await?;
     Ok(token.name)
 }

@@ -8,7 +8,8 @@ use serde_json::Value;
 use utoipa::ToSchema;
 use uuid::Uuid;
 use wardroom_domain::{
-    ItemId, NodeId, Problem, access::Action, change_sets::foresee, items::PlannedItem, privileges::Privilege,
+    ItemId, NodeId, Problem, access::Action, change_sets::planned_item, items::PlannedItem,
+    privileges::Privilege,
 };
 
 use super::{Slice, Window, moment};
@@ -162,7 +163,7 @@ pub async fn items(actor: &Actor, search: &str, window: &Window) -> Result<Slice
     let current = rows.data.into_iter().map(item::Model::read).collect::<Result<Vec<_>>>()?;
     let data = current
         .iter()
-        .filter_map(|item| foresee(item.id, Some(item), None))
+        .filter_map(|item| planned_item(item.id, Some(item), None))
         .map(|item| item.abridged(&book).into())
         .collect();
     Ok(Slice { data, next_cursor: rows.next_cursor })
@@ -172,7 +173,7 @@ pub async fn item(actor: &Actor, id: ItemId) -> Result<ItemDetails> {
     actor.require(Privilege::ViewItemDetails).await?;
     let item = change_sets::own_draft(actor)
         .await?
-        .foresee(actor, &[id])
+        .planned_items(actor, &[id])
         .await?
         .pop()
         .ok_or_else(Problem::not_found)?;

@@ -5,7 +5,7 @@ use wardroom_domain::{Problem, text};
 
 use super::{
     Kind, Query,
-    filter::{self, Path, Step},
+    filter::{self, Path, PathSegment},
     schema::{self, Attribute, ENTERPRISE, Type},
 };
 
@@ -123,9 +123,9 @@ fn paths(kind: Kind, names: &[String]) -> Vec<Path> {
 }
 
 /// Keeps only what the paths lead to, or only the rest.
-fn sift(document: &mut Document, paths: &[&[Step]], keep: bool) {
+fn sift(document: &mut Document, paths: &[&[PathSegment]], keep: bool) {
     document.retain(|name, value| {
-        let below: Vec<&[Step]> = paths
+        let below: Vec<&[PathSegment]> = paths
             .iter()
             .filter_map(|path| path.split_first())
             .filter(|(step, _)| step.attribute.name == name)

@@ -14,10 +14,10 @@ use super::{
 const LENGTH_LIMIT: usize = 2_000;
 
 /// From the resource down to an attribute.
-pub(super) type Path = Vec<Step>;
+pub(super) type Path = Vec<PathSegment>;
 
 #[derive(Clone, Debug)]
-pub(super) struct Step {
+pub(super) struct PathSegment {
     pub attribute: &'static Attribute,
     /// Which entries of a list.
     pub only: Vec<Term>,
@@ -186,7 +186,7 @@ fn resolve(scope: Scope, word: &str) -> Result<Path, Fault> {
     let step = |name: &str| {
         let attribute = schema::find(among, name).ok_or_else(|| Fault::UnknownAttribute(word.to_owned()))?;
         among = attribute.parts();
-        Ok(Step { attribute, only: Vec::new() })
+        Ok(PathSegment { attribute, only: Vec::new() })
     };
     names.into_iter().map(step).collect()
 }
@@ -195,7 +195,7 @@ pub(super) fn all_hold(terms: &[Term], document: &Document) -> bool {
     terms.iter().all(|term| leads_to(&term.path, term.equals.as_deref(), document))
 }
 
-fn leads_to(path: &[Step], wanted: Option<&str>, document: &Document) -> bool {
+fn leads_to(path: &[PathSegment], wanted: Option<&str>, document: &Document) -> bool {
     let Some((step, rest)) = path.split_first() else { return wanted.is_none() };
     let Some(held) = document.get(step.attribute.name) else { return false };
     let values = held.as_array().map_or(std::slice::from_ref(held), Vec::as_slice);
@@ -203,7 +203,7 @@ fn leads_to(path: &[Step], wanted: Option<&str>, document: &Document) -> bool {
         (Value::Object(entry), _) if !all_hold(&step.only, entry) => false,
         // `manager eq "id"` means its value.
         (Value::Object(entry), Some(_)) if rest.is_empty() => schema::find(step.attribute.parts(), "value")
-            .is_some_and(|attribute| leads_to(&[Step { attribute, only: Vec::new() }], wanted, entry)),
+            .is_some_and(|attribute| leads_to(&[PathSegment { attribute, only: Vec::new() }], wanted, entry)),
         (Value::Object(entry), _) => leads_to(rest, wanted, entry),
         (Value::String(held), Some(wanted)) => {
             held == wanted || (!step.attribute.case_exact && text::fold(held) == text::fold(wanted))

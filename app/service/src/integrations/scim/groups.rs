@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     Result,
-    kernel::{audit::Event, change::Change, load, tenant::Tenant},
+    kernel::{audit::Event, load, tenant::Tenant, transaction::Transaction},
     organization::groups,
     storage::tables::{group, group_member, member, scim_group, upsert},
 };
@@ -91,42 +91,40 @@ async fn add_members(tenant: &Tenant, resources: &mut [(Uuid, Document)]) -> Res
     Ok(())
 }
 
-pub(super) async fn create(mut change: Change, wanted: Document) -> Result<Document> {
-    let group = groups::add(&change, &free_name(&change, &wanted, None).await?).await?;
-    let (joined, _) = store(&mut change, &group, &Document::new(), &wanted).await?;
-    let resource = read(&change, GroupId(group.id), true).await?;
+pub(super) async fn create(mut tx: Transaction, wanted: Document) -> Result<Document> {
+    let group = groups::add(&tx, &free_name(&tx, &wanted, None).await?).await?;
+    let (joined, _) = store(&mut tx, &group, &Document::new(), &wanted).await?;
+    let resource = read(&tx, GroupId(group.id), true).await?;
     let event = Event::new("group.created", format!("Created the group {}", group.name));
-    change.commit(event.after(json!({ "key": group.key, "members": joined }))).await?;
+    tx.commit(event.after(json!({ "key": group.key, "members": joined }))).await?;
     Ok(resource)
 }
 
 pub(super) async fn edit(
-    mut change: Change,
+    mut tx: Transaction,
     id: GroupId,
     edited: impl FnOnce(&Document) -> Result<Document, Problem>,
 ) -> Result<Document> {
-    let (group, before) = (load::group(&change, id).await?, read(&change, id, true).await?);
+    let (group, before) = (load::group(&tx, id).await?, read(&tx, id, true).await?);
     let wanted = edited(&before)?;
-    groups::manageable_roles(&change, &group).await?;
-    let name = free_name(&change, &wanted, Some(&group)).await?;
-    groups::rename(&change, group.id, &name).await?;
-    let (joined, left) = store(&mut change, &group, &before, &wanted).await?;
+    groups::manageable_roles(&tx, &group).await?;
+    let name = free_name(&tx, &wanted, Some(&group)).await?;
+    groups::rename(&tx, group.id, &name).await?;
+    let (joined, left) = store(&mut tx, &group, &before, &wanted).await?;
     let state = |name: &str, document: &Document, members| json!({ "name": name, "external_id": document.get("externalId"), "members": members });
     let (was, is) = (state(&group.name, &before, left), state(&name, &wanted, joined));
     if was == is {
         return Ok(before);
     }
-    let resource = read(&change, id, true).await?;
-    change
-        .commit(Event::new("group.changed", format!("Changed the group {name}")).before(was).after(is))
-        .await?;
+    let resource = read(&tx, id, true).await?;
+    tx.commit(Event::new("group.changed", format!("Changed the group {name}")).before(was).after(is)).await?;
     Ok(resource)
 }
 
 /// Returns the addresses of those who joined, and of those who left. An id that is no member's is passed
 /// over: directories send those of people who have just been deleted.
 async fn store(
-    change: &mut Change,
+    tx: &mut Transaction,
     group: &group::Model,
     before: &Document,
     wanted: &Document,
@@ -137,26 +135,26 @@ async fn store(
             .collect::<BTreeSet<Uuid>>()
     };
     let (had, has) = (ids(before), ids(wanted));
-    let joining = change.find_among(member::Entity, member::Column::Id, &has - &had).await?;
-    let leaving = change.find_among(member::Entity, member::Column::Id, &had - &has).await?;
-    change.target_members(&[joining.as_slice(), &leaving].concat()).await?;
+    let joining = tx.find_among(member::Entity, member::Column::Id, &has - &had).await?;
+    let leaving = tx.find_among(member::Entity, member::Column::Id, &had - &has).await?;
+    tx.target_members(&[joining.as_slice(), &leaving].concat()).await?;
     let only_ids = |members: &[member::Model]| members.iter().map(|member| member.id).collect::<Vec<_>>();
-    groups::enrol(change, group.id, &only_ids(&joining)).await?;
-    groups::expel(change, group.id, &only_ids(&leaving)).await?;
+    groups::add_to_group(tx, group.id, &only_ids(&joining)).await?;
+    groups::remove_from_group(tx, group.id, &only_ids(&leaving)).await?;
     let row = scim_group::Model {
-        organization_id: change.id(),
+        organization_id: tx.id(),
         group_id: group.id,
         external_id: wanted.get("externalId").and_then(Value::as_str).map(str::to_owned),
-        modified_at: change.now.0,
+        modified_at: tx.now.0,
     };
-    upsert(&change.db, &[row]).await?;
+    upsert(&tx.db, &[row]).await?;
     let addresses = |members: Vec<member::Model>| members.into_iter().map(|member| member.email).collect();
     Ok((addresses(joining), addresses(leaving)))
 }
 
-async fn free_name(change: &Change, wanted: &Document, own: Option<&group::Model>) -> Result<String> {
+async fn free_name(tx: &Transaction, wanted: &Document, own: Option<&group::Model>) -> Result<String> {
     let name = text::name("displayName", text_of(wanted, "displayName").unwrap_or_default())?;
-    groups::unused_name(change, &name, own).await.map_err(|error| match error {
+    groups::unused_name(tx, &name, own).await.map_err(|error| match error {
         crate::Error::Refused(problem) => problem.at("uniqueness").into(),
         failure => failure,
     })

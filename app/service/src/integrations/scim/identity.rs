@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change, load, outbox, tenant::Tenant},
+    kernel::{audit::Event, load, outbox, tenant::Tenant, transaction::Transaction},
     storage::{
         database::Connection,
         tables::{account, insert_new, member, new_id},
@@ -74,13 +74,13 @@ pub(super) fn check_may_rename(actor: &Actor, before: &Document, wanted: &Docume
 }
 
 /// Leaves the acting member's membership to the organization, with no account of theirs behind it.
-pub(crate) async fn detach(change: Change) -> Result<Connection> {
-    (change.update(member::Entity).filter(member::Column::Id.eq(change.member.id)))
-        .col_expr(member::Column::AccountId, Expr::val(account_for(&change, None).await?.id))
-        .exec(&change.db)
+pub(crate) async fn detach(tx: Transaction) -> Result<Connection> {
+    (tx.update(member::Entity).filter(member::Column::Id.eq(tx.member.id)))
+        .col_expr(member::Column::AccountId, Expr::val(account_for(&tx, None).await?.id))
+        .exec(&tx.db)
         .await?;
-    let summary = format!("{} no longer has an account with that address", change.member.in_words());
-    change.finish(Event::new("member.detached", summary)).await
+    let summary = format!("{} no longer has an account with that address", tx.member.in_words());
+    tx.finish(Event::new("member.detached", summary)).await
 }
 
 /// The account with this address, which is created without credentials if there is none. Someone without an
@@ -89,7 +89,8 @@ pub(super) async fn account_for(tenant: &Tenant, address: Option<Email>) -> Resu
     let address =
         address.map_or_else(|| Email::parse("emails", &format!("{}@no-address.invalid", new_id())), Ok)?;
     // Not the directory's name for them, which other organizations would come to see.
-    let name = text::tamed(address.as_str().split('@').next().unwrap_or_default(), text::NAME_LIMIT, false);
+    let name =
+        text::sanitized(address.as_str().split('@').next().unwrap_or_default(), text::NAME_LIMIT, false);
     insert_new(&tenant.db, &[account::Model::new(&address, &name, tenant.now)], &[account::Column::Email])
         .await?;
     Ok(load::account_by_address(&tenant.db, address.as_str()).await?.ok_or_else(Problem::unavailable)?)

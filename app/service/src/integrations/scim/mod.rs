@@ -105,11 +105,11 @@ pub async fn read(actor: &Actor, kind: Kind, id: &str, query: &Query) -> Result<
 
 /// Returns the resource's URL too.
 pub async fn create(actor: &Actor, kind: Kind, body: &Value, query: &Query) -> Result<(String, Value)> {
-    let change = actor.begin_change(PRIVILEGE).await?;
+    let tx = actor.begin_change(PRIVILEGE).await?;
     let wanted = document::read(kind, body)?;
     let resource = match kind {
-        Kind::User => users::create(change, wanted).await?,
-        Kind::Group => groups::create(change, wanted).await?,
+        Kind::User => users::create(tx, wanted).await?,
+        Kind::Group => groups::create(tx, wanted).await?,
     };
     let location = resource["meta"]["location"].as_str().unwrap_or_default().to_owned();
     Ok((location, document::project(kind, resource, query)))
@@ -117,7 +117,7 @@ pub async fn create(actor: &Actor, kind: Kind, body: &Value, query: &Query) -> R
 
 /// All or nothing.
 pub async fn edit(actor: &Actor, kind: Kind, id: &str, edit: &Edit, query: &Query) -> Result<Value> {
-    let change = actor.begin_change(PRIVILEGE).await?;
+    let tx = actor.begin_change(PRIVILEGE).await?;
     let edited = |before: &Document| match edit {
         // Someone who is suspended stays so, and goes on reading so, unless the directory says otherwise.
         Edit::Replace(body) => document::read(kind, body).map(|mut wanted| {
@@ -132,8 +132,8 @@ pub async fn edit(actor: &Actor, kind: Kind, id: &str, edit: &Edit, query: &Quer
         Edit::Patch(body) => patch::apply(kind, before.clone(), body),
     };
     let resource = match kind {
-        Kind::User => users::edit(change, id.parse()?, edited).await?,
-        Kind::Group => groups::edit(change, id.parse()?, edited).await?,
+        Kind::User => users::edit(tx, id.parse()?, edited).await?,
+        Kind::Group => groups::edit(tx, id.parse()?, edited).await?,
     };
     Ok(document::project(kind, resource, query))
 }

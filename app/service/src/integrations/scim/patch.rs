@@ -8,7 +8,7 @@ use wardroom_domain::Problem;
 use super::{
     Kind,
     document::{self, Document},
-    filter::{self, Step},
+    filter::{self, PathSegment},
     schema::{self, Type},
 };
 
@@ -99,7 +99,7 @@ fn member<'a>(object: &'a Value, name: &str) -> &'a Value {
     found.map_or(&Value::Null, |(_, value)| value)
 }
 
-fn edit(document: &mut Document, verb: Verb, path: &[Step], sent: &Value) -> Result<(), Problem> {
+fn edit(document: &mut Document, verb: Verb, path: &[PathSegment], sent: &Value) -> Result<(), Problem> {
     let Some((step, rest)) = path.split_first() else { return Ok(()) };
     let (attribute, held) = (step.attribute, document.remove(step.attribute.name));
     let edited = match attribute.kind {
@@ -126,8 +126,8 @@ fn edit(document: &mut Document, verb: Verb, path: &[Step], sent: &Value) -> Res
 fn edit_entry(
     entry: &mut Document,
     verb: Verb,
-    step: &Step,
-    rest: &[Step],
+    step: &PathSegment,
+    rest: &[PathSegment],
     sent: &Value,
 ) -> Result<(), Problem> {
     if !rest.is_empty() {
@@ -140,7 +140,7 @@ fn edit_entry(
     for (attribute, value) in
         sent.iter().filter_map(|(name, value)| Some((schema::find(step.attribute.parts(), name)?, value)))
     {
-        edit(entry, verb, &[Step { attribute, only: Vec::new() }], value)?;
+        edit(entry, verb, &[PathSegment { attribute, only: Vec::new() }], value)?;
     }
     Ok(())
 }
@@ -148,8 +148,8 @@ fn edit_entry(
 fn edit_list(
     mut entries: Vec<Value>,
     verb: Verb,
-    step: &Step,
-    rest: &[Step],
+    step: &PathSegment,
+    rest: &[PathSegment],
     sent: &Value,
 ) -> Result<Vec<Value>, Problem> {
     let is_chosen =

@@ -27,17 +27,17 @@ pub async fn page(actor: &Actor) -> Result<ScimPage> {
 }
 
 pub async fn set_starting_role(actor: &Actor, role: &str) -> Result<()> {
-    let mut change = actor.begin_change(PRIVILEGE).await?;
-    change.require(super::PRIVILEGE).await?;
-    let role = starting_role(&change, &change.book().named("role", role)?.key)
-        .map_err(|problem| problem.at("role"))?;
+    let mut tx = actor.begin_change(PRIVILEGE).await?;
+    tx.require(super::PRIVILEGE).await?;
+    let role =
+        starting_role(&tx, &tx.book().named("role", role)?.key).map_err(|problem| problem.at("role"))?;
     let summary =
-        format!("Chose {} as the role of members from the directory", change.book().reference(&role).name);
+        format!("Chose {} as the role of members from the directory", tx.book().reference(&role).name);
     let event = Event::new("connection.starting_role_changed", summary)
-        .before(json!({ "role": change.organization.starting_role }))
+        .before(json!({ "role": tx.organization.starting_role }))
         .after(json!({ "role": role }));
-    change.edit_organization(|row| row.starting_role = role).await?;
-    change.commit(event).await
+    tx.edit_organization(|row| row.starting_role = role).await?;
+    tx.commit(event).await
 }
 
 /// Checked for every new member, since the role may have been redefined since it was chosen.

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, change::Change, load, outbox, tenant::Tenant},
+    kernel::{access, audit::Event, load, outbox, tenant::Tenant, transaction::Transaction},
     organization::{
         invitations,
         members::{self, Removal},
@@ -120,28 +120,28 @@ fn made_up(member: &member::Model) -> Value {
 }
 
 /// A member whom the directory does not know yet, and who has the address, is taken over as they are.
-pub(super) async fn create(mut change: Change, mut wanted: Document) -> Result<Document> {
-    check_user_name(&change, &wanted).await?;
+pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<Document> {
+    check_user_name(&tx, &wanted).await?;
     let address = address(&wanted);
-    let present = change
+    let present = tx
         .find_among(member::Entity, member::Column::Email, address.as_ref().map(Email::to_string))
         .await?
         .pop();
     let active = wanted
         .entry("active")
-        .or_insert(json!(present.as_ref().is_none_or(|it| !it.is_suspended(change.now))))
+        .or_insert(json!(present.as_ref().is_none_or(|it| !it.is_suspended(tx.now))))
         .as_bool();
     let mut details = json!(wanted);
     let (member, event) = match present {
         Some(member)
-            if change
+            if tx
                 .find_among(scim_user::Entity, scim_user::Column::MemberId, [member.id])
                 .await?
                 .is_empty() =>
         {
-            change.target_members(std::slice::from_ref(&member)).await?;
-            check_may_rename(&change, &read(&change, MemberId(member.id)).await?, &wanted)?;
-            let (kind, verb) = what_happens(&change, &member, active, "Took over");
+            tx.target_members(std::slice::from_ref(&member)).await?;
+            check_may_rename(&tx, &read(&tx, MemberId(member.id)).await?, &wanted)?;
+            let (kind, verb) = what_happens(&tx, &member, active, "Took over");
             let event =
                 Event::new(kind, format!("{verb} {}, now linked to the directory", member.in_words()));
             (member, event)
@@ -154,11 +154,11 @@ pub(super) async fn create(mut change: Change, mut wanted: Document) -> Result<D
             .into());
         }
         None => {
-            let role = settings::starting_role(&change, &change.organization.starting_role)?;
-            let account = account_for(&change, address).await?;
+            let role = settings::starting_role(&tx, &tx.organization.starting_role)?;
+            let account = account_for(&tx, address).await?;
             // The directory must not turn someone who was invited for less, or for a while, into more.
-            let terms = invitations::terms_for(&change, &account.email).await?.unwrap_or_default();
-            let (lesser, waiting) = terms.roles(change.book());
+            let terms = invitations::terms_for(&tx, &account.email).await?.unwrap_or_default();
+            let (lesser, waiting) = terms.roles(tx.book());
             let roles = if terms.limited { lesser } else { vec![TimedRole::for_good(&role)] };
             let (intended_role, intention) = Intention { roles: waiting, ..terms.intention }.columns()?;
             // Suspended until `store` has looked for a seat.
@@ -169,13 +169,13 @@ pub(super) async fn create(mut change: Change, mut wanted: Document) -> Result<D
                 ends_at: terms.ends.map(|ends| ends.0),
                 intended_role,
                 intention,
-                ..memberships::new_member(&change, &account, &name(&wanted)?)
+                ..memberships::new_member(&tx, &account, &name(&wanted)?)
             };
-            insert(&change.db, std::slice::from_ref(&member)).await?;
+            insert(&tx.db, std::slice::from_ref(&member)).await?;
             for role in &roles {
-                memberships::assign(&change, &[member.id], &role.key, role.ends).await?;
+                memberships::assign(&tx, &[member.id], &role.key, role.ends).await?;
             }
-            let roles: Vec<String> = roles.iter().map(|role| role.in_words(change.book())).collect();
+            let roles: Vec<String> = roles.iter().map(|role| role.in_words(tx.book())).collect();
             let mut summary = format!(
                 "Added {} as {}",
                 member.in_words(),
@@ -185,7 +185,7 @@ pub(super) async fn create(mut change: Change, mut wanted: Document) -> Result<D
                     text::list(&roles, "and")
                 }
             );
-            if let Some(got) = invitations::end_for(&change, member.id, &member.email).await? {
+            if let Some(got) = invitations::end_for(&tx, member.id, &member.email).await? {
                 summary += &terms.ends.map(|ends| format!(", until {ends}")).unwrap_or_default();
                 summary += ", which ends their invitation";
                 details["invitation"] = got;
@@ -193,33 +193,32 @@ pub(super) async fn create(mut change: Change, mut wanted: Document) -> Result<D
             (member, Event::new("member.provisioned", summary))
         }
     };
-    let resource = store(&change, member, &wanted).await?;
-    change.commit(event.after(details)).await?;
+    let resource = store(&tx, member, &wanted).await?;
+    tx.commit(event.after(details)).await?;
     Ok(resource)
 }
 
 pub(super) async fn edit(
-    mut change: Change,
+    mut tx: Transaction,
     id: MemberId,
     edited: impl FnOnce(&Document) -> Result<Document, Problem>,
 ) -> Result<Document> {
-    let (member, resource) = (load::member(&change, id).await?, read(&change, id).await?);
+    let (member, resource) = (load::member(&tx, id).await?, read(&tx, id).await?);
     let (before, wanted) = (super::document::read(Kind::User, &json!(resource))?, edited(&resource)?);
     if wanted == before {
         return Ok(resource);
     }
-    change.target_members(std::slice::from_ref(&member)).await?;
-    check_may_rename(&change, &before, &wanted)?;
+    tx.target_members(std::slice::from_ref(&member)).await?;
+    check_may_rename(&tx, &before, &wanted)?;
     // Only a new name is checked: a clash that has arisen otherwise must not stop a deactivation.
     if user_name(&wanted) != user_name(&before) {
-        check_user_name(&change, &wanted).await?;
+        check_user_name(&tx, &wanted).await?;
     }
-    let (kind, verb) =
-        what_happens(&change, &member, wanted.get("active").and_then(Value::as_bool), "Updated");
+    let (kind, verb) = what_happens(&tx, &member, wanted.get("active").and_then(Value::as_bool), "Updated");
     let event =
         Event::new(kind, format!("{verb} {}", member.in_words())).before(json!(before)).after(json!(wanted));
-    let resource = store(&change, member, &wanted).await?;
-    change.commit(event).await?;
+    let resource = store(&tx, member, &wanted).await?;
+    tx.commit(event).await?;
     Ok(resource)
 }
 
@@ -250,39 +249,37 @@ pub(super) async fn delete(actor: &Actor, id: MemberId) -> Result<()> {
 }
 
 /// The member must be new, or have been targeted.
-async fn store(change: &Change, mut member: member::Model, wanted: &Document) -> Result<Document> {
+async fn store(tx: &Transaction, mut member: member::Model, wanted: &Document) -> Result<Document> {
     // Their first address. Once they have one, it is their account's, and so not the directory's to change.
     if let Some(address) = address(wanted).filter(|_| outbox::is_undeliverable(&member.email))
-        && change.find_among(member::Entity, member::Column::Email, [address.to_string()]).await?.is_empty()
+        && tx.find_among(member::Entity, member::Column::Email, [address.to_string()]).await?.is_empty()
     {
-        let account = account_for(change, Some(address)).await?;
+        let account = account_for(tx, Some(address)).await?;
         (member.account_id, member.email) = (account.id, account.email);
     }
     let name = name(wanted)?;
-    (change.update(member::Entity).filter(member::Column::Id.eq(member.id)))
+    (tx.update(member::Entity).filter(member::Column::Id.eq(member.id)))
         .col_expr(member::Column::AccountId, Expr::val(member.account_id))
         .col_expr(member::Column::Email, Expr::val(&member.email))
         .col_expr(member::Column::SearchText, Expr::val(names::of_person(&name, &member.email)))
         .col_expr(member::Column::SortKey, Expr::val(names::sort_key(&name)))
         .col_expr(member::Column::Name, Expr::val(name))
-        .exec(&change.db)
+        .exec(&tx.db)
         .await?;
-    invitations::end_for(change, member.id, &member.email).await?;
-    if let Some(active) =
-        wanted.get("active").and_then(Value::as_bool).filter(|_| !has_ended(change, &member))
-    {
-        memberships::suspend(change, &member, !active).await?;
+    invitations::end_for(tx, member.id, &member.email).await?;
+    if let Some(active) = wanted.get("active").and_then(Value::as_bool).filter(|_| !has_ended(tx, &member)) {
+        memberships::suspend(tx, &member, !active).await?;
     }
     let row = scim_user::Model {
-        organization_id: change.id(),
+        organization_id: tx.id(),
         member_id: member.id,
         folded_user_name: user_name(wanted),
         document: serde_json::to_string(wanted)?,
         search_text: text::fold(&texts(&json!(wanted)).join("\n")),
-        modified_at: change.now.0,
+        modified_at: tx.now.0,
     };
-    upsert(&change.db, &[row]).await?;
-    read(change, MemberId(member.id)).await
+    upsert(&tx.db, &[row]).await?;
+    read(tx, MemberId(member.id)).await
 }
 
 fn texts(value: &Value) -> Vec<&str> {
@@ -304,6 +301,6 @@ fn name(document: &Document) -> Result<String, Problem> {
     ];
     text::name(
         "displayName",
-        &text::tamed(choices.into_iter().flatten().next().unwrap_or_default(), text::NAME_LIMIT, false),
+        &text::sanitized(choices.into_iter().flatten().next().unwrap_or_default(), text::NAME_LIMIT, false),
     )
 }

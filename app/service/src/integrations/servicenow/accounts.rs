@@ -23,7 +23,7 @@ pub(super) async fn of(tenant: &Tenant, member: Uuid) -> Result<Option<serviceno
 
 /// Someone who is no longer a Commit User can still see and remove what they stored.
 async fn require_own(actor: &Actor) -> Result<()> {
-    let has_one = actor.onlooker.is_none() && of(actor, actor.member.id).await?.is_some();
+    let has_one = actor.impersonator.is_none() && of(actor, actor.member.id).await?.is_some();
     if has_one { Ok(()) } else { actor.require(Privilege::PublishItems).await }
 }
 
@@ -38,7 +38,7 @@ pub async fn own_account(actor: &Actor) -> Result<OwnAccount> {
 /// `url` is the instance that the person was told that the password is for.
 pub async fn link(actor: &Actor, url: &str, user: &str, password: &str) -> Result<()> {
     actor.require(Privilege::PublishItems).await?;
-    actor.check_not_onlooking()?;
+    actor.check_not_impersonating()?;
     let username = text::line("user", "user name", user, SETTING_LIMIT)?;
     credentials::check_secret("password", password)?;
     let moved =
@@ -48,26 +48,25 @@ pub async fn link(actor: &Actor, url: &str, user: &str, password: &str) -> Resul
     let client = instance.client(actor)?.for_person(username.clone(), password.to_owned());
     instance.heed(actor, greet(&client).await).await?;
 
-    let change = actor.begin_change(Privilege::PublishItems).await?;
-    connection::stored(&change).await?.filter(|row| row.url == url).ok_or_else(moved)?;
+    let tx = actor.begin_change(Privilege::PublishItems).await?;
+    connection::stored(&tx).await?.filter(|row| row.url == url).ok_or_else(moved)?;
     let event = Event::new("connection.linked", format!("Linked their ServiceNow account {username}"));
-    let sealed_secret = actor.app.secret_key()?.seal(change.member.id, password.as_bytes())?;
+    let sealed_secret = actor.app.secret_key()?.seal(tx.member.id, password.as_bytes())?;
     let row = servicenow_account::Model {
-        organization_id: change.id(),
-        member_id: change.member.id,
+        organization_id: tx.id(),
+        member_id: tx.member.id,
         username,
         sealed_secret,
     };
-    upsert(&change.db, &[row]).await?;
-    change.commit(event).await
+    upsert(&tx.db, &[row]).await?;
+    tx.commit(event).await
 }
 
 pub async fn unlink(actor: &Actor) -> Result<()> {
-    let change = actor.begin_unauthorized_change().await?;
-    require_own(&change).await?;
-    let own = change
-        .delete(servicenow_account::Entity)
-        .filter(servicenow_account::Column::MemberId.eq(change.member.id));
-    own.exec(&change.db).await?;
-    change.commit(Event::new("connection.unlinked", "Unlinked their ServiceNow account")).await
+    let tx = actor.begin_unauthorized_change().await?;
+    require_own(&tx).await?;
+    let own =
+        tx.delete(servicenow_account::Entity).filter(servicenow_account::Column::MemberId.eq(tx.member.id));
+    own.exec(&tx.db).await?;
+    tx.commit(Event::new("connection.unlinked", "Unlinked their ServiceNow account")).await
 }

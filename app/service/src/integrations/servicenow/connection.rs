@@ -13,7 +13,7 @@ use wardroom_domain::{
     text,
 };
 
-use super::{RELATIONSHIP_TYPES, client::Client, fault::Fault, mirror, syncing::Standing};
+use super::{RELATIONSHIP_TYPES, client::Client, fault::Fault, mirror, syncing::SyncState};
 use crate::{
     Actor, Error, Result,
     integrations::credentials,
@@ -96,7 +96,7 @@ pub(super) async fn greet(client: &Client) -> Result<()> {
 /// secret is ever sent to an address that it was not entered for.
 pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
     actor.require(PRIVILEGE).await?;
-    actor.check_not_onlooking()?;
+    actor.check_not_impersonating()?;
     let url = actor.app.outbound().check("url", typed.url)?.origin().ascii_serialization();
     let user = text::line("user", "user name or client id", typed.user, SETTING_LIMIT)?;
     let present = stored(actor).await?.filter(|row| row.url == url);
@@ -112,40 +112,40 @@ pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
         None => greeted?,
     }
 
-    let change = actor.begin_change(PRIVILEGE).await?;
-    let before = stored(&change).await?;
+    let tx = actor.begin_change(PRIVILEGE).await?;
+    let before = stored(&tx).await?;
     let event = Event::new("connection.changed", format!("Connected ServiceNow at {url}"))
         .before(json!(
             before.as_ref().map(|row| json!({ "url": row.url, "method": row.method, "user": row.username }))
         ))
         .after(json!({ "url": url, "method": typed.method, "user": user }));
     if before.as_ref().is_some_and(|row| row.url != url) {
-        erase(&change).await?;
+        erase(&tx).await?;
     }
     let kept = before.filter(|row| row.url == url);
     let row = servicenow_connection::Model {
-        organization_id: change.id(),
+        organization_id: tx.id(),
         url,
         method: typed.method.key().to_owned(),
         username: user,
-        sealed_secret: actor.app.secret_key()?.seal(change.id(), secret.as_bytes())?,
-        sync: kept.as_ref().map_or_else(|| Ok(Standing::default()), Standing::of)?.restarted().store()?,
-        sync_due_at: change.now.0,
-        due_at: change.now.0,
+        sealed_secret: actor.app.secret_key()?.seal(tx.id(), secret.as_bytes())?,
+        sync: kept.as_ref().map_or_else(|| Ok(SyncState::default()), SyncState::of)?.restarted().store()?,
+        sync_due_at: tx.now.0,
+        due_at: tx.now.0,
         paused_until: 0,
         lease: kept.as_ref().and_then(|row| row.lease),
         leased_until: kept.map_or(0, |row| row.leased_until),
     };
-    upsert(&change.db, &[row]).await?;
-    change.commit(event).await
+    upsert(&tx.db, &[row]).await?;
+    tx.commit(event).await
 }
 
 /// What was mirrored stays, as Wardroom's own repository.
 pub async fn disconnect(actor: &Actor) -> Result<()> {
-    let change = actor.begin_change(PRIVILEGE).await?;
-    let url = required(&change).await?.url;
-    erase(&change).await?;
-    change.commit(Event::new("connection.removed", format!("Disconnected ServiceNow at {url}"))).await
+    let tx = actor.begin_change(PRIVILEGE).await?;
+    let url = required(&tx).await?.url;
+    erase(&tx).await?;
+    tx.commit(Event::new("connection.removed", format!("Disconnected ServiceNow at {url}"))).await
 }
 
 async fn erase(tenant: &Tenant) -> Result<()> {
@@ -166,32 +166,30 @@ async fn erase(tenant: &Tenant) -> Result<()> {
 
 /// Reads everything again, as soon as the instance allows.
 pub async fn sync_now(actor: &Actor) -> Result<()> {
-    let change = actor.begin_change(PRIVILEGE).await?;
-    let mut row = required(&change).await?;
-    (row.sync, row.sync_due_at, row.due_at) =
-        (Standing::of(&row)?.restarted().store()?, change.now.0, change.now.0);
-    upsert(&change.db, &[row]).await?;
-    change.commit(Event::new("connection.sync_ordered", "Started a sync with ServiceNow")).await
+    let tx = actor.begin_change(PRIVILEGE).await?;
+    let mut row = required(&tx).await?;
+    (row.sync, row.sync_due_at, row.due_at) = (SyncState::of(&row)?.restarted().store()?, tx.now.0, tx.now.0);
+    upsert(&tx.db, &[row]).await?;
+    tx.commit(Event::new("connection.sync_ordered", "Started a sync with ServiceNow")).await
 }
 
 /// Takes what no longer shows out of the mirror. `shown` is the number that the person saw.
 pub async fn forget_missing(actor: &Actor, shown: u64) -> Result<()> {
-    let change = actor.begin_change(PRIVILEGE).await?;
-    let missing = change
+    let tx = actor.begin_change(PRIVILEGE).await?;
+    let missing = tx
         .find(servicenow_record::Entity)
         .filter(servicenow_record::Column::Missing.eq(true))
-        .all(&change.db)
+        .all(&tx.db)
         .await?;
     if missing.len() as u64 != shown {
         return Err(Problem::conflict("A sync has changed this list. Look at it again.").into());
     }
-    mirror::drop_records(&change, &change.member.name, &missing).await?;
-    change
-        .commit(Event::new(
-            "connection.forgot",
-            format!("Forgot {} that ServiceNow no longer shows", text::count(shown, "record")),
-        ))
-        .await
+    mirror::drop_records(&tx, &tx.member.name, &missing).await?;
+    tx.commit(Event::new(
+        "connection.forgot",
+        format!("Forgot {} that ServiceNow no longer shows", text::count(shown, "record")),
+    ))
+    .await
 }
 
 pub async fn page(actor: &Actor) -> Result<ConnectionPage> {
@@ -220,7 +218,7 @@ pub async fn page(actor: &Actor) -> Result<ConnectionPage> {
 }
 
 async fn describe(actor: &Actor, row: servicenow_connection::Model) -> Result<Connection> {
-    let standing = Standing::of(&row)?;
+    let standing = SyncState::of(&row)?;
     let records = || actor.find(servicenow_record::Entity);
     let missing = || records().filter(servicenow_record::Column::Missing.eq(true));
     let items_of = |records: sea_orm::Select<servicenow_record::Entity>| {

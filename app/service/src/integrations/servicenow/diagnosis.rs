@@ -12,7 +12,7 @@ use crate::{Actor, Result, landscape::shapes};
 /// What is wrong, in sentences; none if all is well. It only reads, so it cannot tell what ACLs let be written.
 pub async fn test(actor: &Actor) -> Result<Vec<String>> {
     actor.require(Privilege::ViewCommunicationChannels).await?;
-    actor.check_not_onlooking()?;
+    actor.check_not_impersonating()?;
     let instance = connection::required(actor).await?;
     instance.check_not_paused(actor.now)?;
     instance.heed(actor, findings(actor, instance.client(actor)?).await).await

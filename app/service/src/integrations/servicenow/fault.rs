@@ -31,7 +31,7 @@ impl Fault {
         let json: Value = serde_json::from_slice(&reply.body).unwrap_or_default();
         let parts = ["/error/message", "/error/detail", "/error_description"]
             .map(|path| json.pointer(path)?.as_str());
-        let said = text::tamed(&parts.into_iter().flatten().collect::<Vec<_>>().join(": "), 300, false);
+        let said = text::sanitized(&parts.into_iter().flatten().collect::<Vec<_>>().join(": "), 300, false);
         let (status, is_theirs) = (reply.status.as_u16(), json.get("error").is_some());
         let shows = |words: &str| String::from_utf8_lossy(&reply.body).contains(words);
         match status {

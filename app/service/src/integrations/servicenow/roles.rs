@@ -25,7 +25,7 @@ const PREFIX: &str = "x_inpi_yd.";
 pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
     actor.require(Privilege::ViewCommunicationChannels).await?;
     actor.require(Privilege::ViewUserManagement).await?;
-    actor.check_not_onlooking()?;
+    actor.check_not_impersonating()?;
     let instance = connection::required(actor).await?;
     instance.check_not_paused(actor.now)?;
     // This table has the roles that people inherit from groups and from other roles too.
@@ -51,10 +51,10 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
             .to_owned()
     }));
 
-    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    change.require(Privilege::ViewCommunicationChannels).await?;
-    let earlier = change.find(servicenow_role::Entity).all(&change.db).await?;
-    let mut people = change
+    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    tx.require(Privilege::ViewCommunicationChannels).await?;
+    let earlier = tx.find(servicenow_role::Entity).all(&tx.db).await?;
+    let mut people = tx
         .find_among(member::Entity, member::Column::Email, held.keys().cloned().collect::<Vec<_>>())
         .await?;
     let strangers = (held.len() - people.len()) as u64;
@@ -62,13 +62,12 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
         format!("ServiceNow also names {} without a membership here.", text::count(strangers, "user"))
     }));
     people.extend(
-        change
-            .find_among(
-                member::Entity,
-                member::Column::Id,
-                earlier.iter().map(|row| row.member_id).collect::<Vec<_>>(),
-            )
-            .await?,
+        tx.find_among(
+            member::Entity,
+            member::Column::Id,
+            earlier.iter().map(|row| row.member_id).collect::<Vec<_>>(),
+        )
+        .await?,
     );
     people.sort_by_key(|member| member.id);
     people.dedup_by_key(|member| member.id);
@@ -77,7 +76,7 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
         earlier.iter().map(|row| (row.member_id, row.role_key.as_str())).collect();
     let (mut given, mut taken, mut touched) =
         (BTreeMap::<String, Vec<Uuid>>::new(), BTreeMap::<String, Vec<Uuid>>::new(), Vec::new());
-    for (member, subject) in people.iter().zip(access::subjects_of(&change, &people).await?) {
+    for (member, subject) in people.iter().zip(access::subjects_of(&tx, &people).await?) {
         let roles = match held.get(&member.email) {
             Some(None) => continue,
             Some(Some(roles)) => roles.clone(),
@@ -86,7 +85,7 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
         let gains: Vec<&str> = roles
             .iter()
             .copied()
-            .filter(|role| change.book().get(role).is_some() && !subject.is_assigned(role, change.now))
+            .filter(|role| tx.book().get(role).is_some() && !subject.is_assigned(role, tx.now))
             .collect();
         let had =
             earlier.range((member.id, "")..).take_while(|(id, _)| *id == member.id).map(|(_, role)| *role);
@@ -99,25 +98,25 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
     if touched.is_empty() {
         return Ok(("The roles are as ServiceNow has them.".to_owned(), notes));
     }
-    change.target_members(&touched).await?;
-    let before = memberships::assigned(&change, &touched).await?;
+    tx.target_members(&touched).await?;
+    let before = memberships::assigned(&tx, &touched).await?;
     for (role, ids) in &taken {
-        memberships::unassign(&change, ids, role).await?;
+        memberships::unassign(&tx, ids, role).await?;
     }
     for (role, ids) in &given {
-        memberships::assign(&change, ids, role, None).await?;
+        memberships::assign(&tx, ids, role, None).await?;
         let mark = |&member_id: &Uuid| servicenow_role::Model {
-            organization_id: change.id(),
+            organization_id: tx.id(),
             member_id,
             role_key: role.clone(),
         };
-        insert(&change.db, &ids.iter().map(mark).collect::<Vec<_>>()).await?;
+        insert(&tx.db, &ids.iter().map(mark).collect::<Vec<_>>()).await?;
     }
     let summary = format!("Took over the roles of {} from ServiceNow", memberships::in_words(&touched));
     let event = Event::new("member.roles_changed", &summary)
         .before(before)
-        .after(json!(memberships::assigned(&change, &touched).await?));
-    change.commit_once_confirmed(event).await?;
+        .after(json!(memberships::assigned(&tx, &touched).await?));
+    tx.commit_once_confirmed(event).await?;
     Ok((summary + ".", notes))
 }
 

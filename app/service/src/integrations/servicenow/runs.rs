@@ -12,8 +12,8 @@ use super::{
     client::Client,
     fault::{Attempt, Fault},
     mirror,
-    syncing::Standing,
-    worker::Shift,
+    syncing::SyncState,
+    worker::Lease,
     writing::{Outcome, Writer},
 };
 use crate::{
@@ -56,14 +56,14 @@ async fn client_for(
 }
 
 /// Goes on until the commit is done, or has to wait.
-pub(super) async fn advance(shift: &Shift, commit: commit::Model) -> Result<()> {
-    let fault = match steps(shift, &commit).await {
+pub(super) async fn advance(lease: &Lease, commit: commit::Model) -> Result<()> {
+    let fault = match steps(lease, &commit).await {
         Ok(()) => return Ok(()),
         Err(fault) => fault,
     };
-    let (tenant, mut row) = shift.begin().await?;
+    let (tenant, mut row) = lease.begin().await?;
     let Some(mut commit) = still_running(&tenant, &commit).await? else { return Ok(()) };
-    let pause = shift.pause_for(&mut row, &fault);
+    let pause = lease.pause_for(&mut row, &fault);
     commit.failures += i64::from(pause.is_none());
     commit.due_at = pause.unwrap_or(tenant.now.0 + (5 << commit.failures.min(FAILURE_LIMIT)));
     let stops = matches!(fault, Fault::Broken(_)) || commit.failures >= FAILURE_LIMIT;
@@ -74,7 +74,7 @@ pub(super) async fn advance(shift: &Shift, commit: commit::Model) -> Result<()> 
     commit.state = if stops { CommitState::Stopped } else { CommitState::Running }.key().to_owned();
     commit.trouble = Some(if stops { reason } else { format!("{reason} It will be tried again.") });
     upsert(&tenant.db, &[commit]).await?;
-    Shift::end(tenant, row, event).await
+    Lease::end(tenant, row, event).await
 }
 
 /// Someone may have given it up.
@@ -83,11 +83,11 @@ async fn still_running(tenant: &Tenant, commit: &commit::Model) -> Result<Option
     Ok(stored.filter(|stored| stored.state == CommitState::Running.key()))
 }
 
-async fn steps(shift: &Shift, commit: &commit::Model) -> Attempt<()> {
-    let (tenant, row) = shift.look().await?;
+async fn steps(lease: &Lease, commit: &commit::Model) -> Attempt<()> {
+    let (tenant, row) = lease.look().await?;
     let mut writer = Writer::new(client_for(&tenant, &row, commit).await?);
     loop {
-        let (tenant, _) = shift.look().await?;
+        let (tenant, _) = lease.look().await?;
         let Some(commit) = still_running(&tenant, commit).await? else { return Ok(()) };
         let own = tenant.find(commit_step::Entity).filter(commit_step::Column::CommitId.eq(commit.id));
         let Some(step) = own
@@ -95,7 +95,7 @@ async fn steps(shift: &Shift, commit: &commit::Model) -> Attempt<()> {
             .one(&tenant.db)
             .await?
         else {
-            return Ok(finish(shift, &commit).await?);
+            return Ok(finish(lease, &commit).await?);
         };
         let entry = match change_sets::stored_set(&tenant, commit.set_id).await? {
             Some(row) => ChangeSet { row, board: None }
@@ -107,17 +107,17 @@ async fn steps(shift: &Shift, commit: &commit::Model) -> Attempt<()> {
         };
         let outcome = match &entry {
             Some(entry) => {
-                writer.write(&tenant, entry, &Marker { shift, commit: &commit, step: &step }).await?
+                writer.write(&tenant, entry, &Marker { lease, commit: &commit, step: &step }).await?
             }
             None => Outcome::refused("Its board has been destroyed.".to_owned()),
         };
-        settle(shift, &commit, step, entry, outcome).await?;
+        settle(lease, &commit, step, entry, outcome).await?;
     }
 }
 
 /// The step that is being written.
 pub(super) struct Marker<'a> {
-    shift: &'a Shift,
+    lease: &'a Lease,
     commit: &'a commit::Model,
     step: &'a commit_step::Model,
 }
@@ -136,7 +136,7 @@ impl Marker<'_> {
 
     /// Call before each write. It also renews the lease, so that no other worker writes meanwhile.
     pub async fn mark_sent(&self) -> Attempt<()> {
-        let (tenant, row) = self.shift.begin().await?;
+        let (tenant, row) = self.lease.begin().await?;
         still_running(&tenant, self.commit)
             .await?
             .ok_or_else(|| Fault::Passing("It was given up.".to_owned()))?;
@@ -145,18 +145,18 @@ impl Marker<'_> {
             &[commit_step::Model { state: StepState::Sent.key().to_owned(), ..self.step.clone() }],
         )
         .await?;
-        Ok(Shift::end(tenant, row, None).await?)
+        Ok(Lease::end(tenant, row, None).await?)
     }
 }
 
 async fn settle(
-    shift: &Shift,
+    lease: &Lease,
     commit: &commit::Model,
     mut step: commit_step::Model,
     entry: Option<Entry>,
     outcome: Outcome,
 ) -> Result<()> {
-    let (tenant, row) = shift.begin().await?;
+    let (tenant, row) = lease.begin().await?;
     let Some(mut commit) = still_running(&tenant, commit).await? else { return Ok(()) };
     let Outcome { applied, seen, records, left, reason } = outcome;
     if let Some(entry) = entry {
@@ -176,7 +176,7 @@ async fn settle(
             item.and_then(|item| mirror::catching_up(&item, seen)).into_iter().collect(),
         )
         .await?;
-        let pass = Standing::of(&row)?.passes;
+        let pass = SyncState::of(&row)?.passes;
         let noted: Vec<_> = records
             .iter()
             .map(|(table, sys_id)| mirror::note(&tenant, table, sys_id, entry.subject, pass))
@@ -201,11 +201,11 @@ async fn settle(
     step.reason = reason.unwrap_or_default();
     upsert(&tenant.db, &[step]).await?;
     upsert(&tenant.db, &[commit]).await?;
-    Shift::end(tenant, row, None).await
+    Lease::end(tenant, row, None).await
 }
 
-async fn finish(shift: &Shift, commit: &commit::Model) -> Result<()> {
-    let (tenant, row) = shift.begin().await?;
+async fn finish(lease: &Lease, commit: &commit::Model) -> Result<()> {
+    let (tenant, row) = lease.begin().await?;
     let Some(commit) = still_running(&tenant, commit).await? else { return Ok(()) };
     let (applied, all) = (commit.applied, text::count(commit.total.cast_unsigned(), "change"));
     let event = Event::new(
@@ -213,5 +213,5 @@ async fn finish(shift: &Shift, commit: &commit::Model) -> Result<()> {
         format!("ServiceNow took {applied} of {all} of {}", commit.title),
     );
     release(&tenant, commit).await?;
-    Shift::end(tenant, row, Some(event)).await
+    Lease::end(tenant, row, Some(event)).await
 }

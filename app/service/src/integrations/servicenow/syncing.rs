@@ -14,7 +14,7 @@ use super::{
     fault::{Attempt, Fault},
     mirror::{self, Types, bound, columns},
     runs,
-    worker::Shift,
+    worker::Lease,
 };
 use crate::{
     Result,
@@ -33,10 +33,10 @@ const OVERLAP: i64 = 900;
 /// Stored as JSON: anything added later must be optional.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Standing {
+pub(super) struct SyncState {
     /// Counts the syncs that were begun.
     pub passes: i64,
-    pass: Option<Pass>,
+    pass: Option<SyncRound>,
     pub finished_at: Option<i64>,
     /// When the last sync that read every table began, when the last full one did, and for which bindings.
     covered: Option<(i64, i64, String)>,
@@ -45,7 +45,7 @@ pub(super) struct Standing {
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-struct Pass {
+struct SyncRound {
     started_at: i64,
     bindings: String,
     /// `None` for a full sync.
@@ -61,7 +61,7 @@ struct Pass {
     unreadable: Vec<(String, String)>,
 }
 
-impl Standing {
+impl SyncState {
     pub fn of(row: &servicenow_connection::Model) -> Result<Self> {
         Ok(serde_json::from_str(&row.sync)?)
     }
@@ -86,7 +86,7 @@ impl Standing {
     }
 
     /// The pass under way, or a new one.
-    fn resume(&mut self, book: &ShapeBook, now: i64) -> Pass {
+    fn resume(&mut self, book: &ShapeBook, now: i64) -> SyncRound {
         let bound_shapes = || book.shapes.iter().filter(|shape| !shape.table.is_empty());
         let bindings = crate::storage::crypto::sha256_hex(format!(
             "{:?}",
@@ -96,14 +96,14 @@ impl Standing {
             self.passes += 1;
             let recent =
                 self.covered.as_ref().filter(|(_, full, of)| now - full < Timestamp::DAY && *of == bindings);
-            Pass {
+            SyncRound {
                 started_at: now,
                 since: recent.map(|(last, ..)| last - OVERLAP),
                 left: bound_shapes().map(|shape| shape.key.clone()).chain([String::new()]).collect(),
                 table: RELATIONSHIP_TYPES.to_owned(),
                 limit: PAGE,
                 bindings,
-                ..Pass::default()
+                ..SyncRound::default()
             }
         })
     }
@@ -123,23 +123,23 @@ enum Piece {
 }
 
 /// Goes on until the sync is over, fails, or a commit wants its turn.
-pub(super) async fn advance(shift: &Shift) -> Result<()> {
+pub(super) async fn advance(lease: &Lease) -> Result<()> {
     let mut client = None;
     loop {
-        let (tenant, row) = shift.look().await?;
+        let (tenant, row) = lease.look().await?;
         if runs::next(&tenant).await?.is_some() {
             return Ok(());
         }
-        let (book, mut standing) = (shapes::load_book(&tenant).await?, Standing::of(&row)?);
+        let (book, mut standing) = (shapes::load_book(&tenant).await?, SyncState::of(&row)?);
         let (asked_in, mut pass) = (standing.passes, standing.resume(&book, tenant.now.0));
         let piece = match client.take().map_or_else(|| row.client(&tenant), Ok) {
             Ok(ready) => fetch(client.insert(ready), &tenant, &book, &mut pass, standing.passes).await,
             Err(error) => Err(Fault::Broken(error.into_problem().message)),
         };
 
-        let (tenant, mut row) = shift.begin().await?;
+        let (tenant, mut row) = lease.begin().await?;
         // Someone has started it afresh meanwhile.
-        if Standing::of(&row)?.passes != asked_in {
+        if SyncState::of(&row)?.passes != asked_in {
             return Ok(());
         }
         standing.trouble = None;
@@ -152,7 +152,7 @@ pub(super) async fn advance(shift: &Shift) -> Result<()> {
                 true
             }
             Err(fault) => {
-                row.sync_due_at = shift.pause_for(&mut row, &fault).unwrap_or(tenant.now.0 + INTERVAL / 5);
+                row.sync_due_at = lease.pause_for(&mut row, &fault).unwrap_or(tenant.now.0 + INTERVAL / 5);
                 // A page that takes too long is cancelled, and a smaller one may not be.
                 pass.limit =
                     if matches!(fault, Fault::Passing(_)) { (pass.limit / 2).max(50) } else { pass.limit };
@@ -160,15 +160,15 @@ pub(super) async fn advance(shift: &Shift) -> Result<()> {
                 false
             }
         };
-        row.sync = Standing { pass: Some(pass), ..standing }.store()?;
-        Shift::end(tenant, row, None).await?;
+        row.sync = SyncState { pass: Some(pass), ..standing }.store()?;
+        Lease::end(tenant, row, None).await?;
         if !goes_on {
             return Ok(());
         }
     }
 }
 
-impl Pass {
+impl SyncRound {
     /// Goes on to the next table.
     fn skip(&mut self) {
         match self.types {
@@ -193,7 +193,7 @@ async fn fetch(
     client: &Client,
     tenant: &Tenant,
     book: &ShapeBook,
-    pass: &mut Pass,
+    pass: &mut SyncRound,
     number: i64,
 ) -> Attempt<Piece> {
     if pass.types.is_none() {
@@ -226,7 +226,13 @@ async fn fetch(
     Ok(Piece::Absent(unmet, shown, deleted))
 }
 
-async fn store(tenant: &Tenant, book: &ShapeBook, pass: &mut Pass, number: i64, piece: Piece) -> Result<()> {
+async fn store(
+    tenant: &Tenant,
+    book: &ShapeBook,
+    pass: &mut SyncRound,
+    number: i64,
+    piece: Piece,
+) -> Result<()> {
     match piece {
         Piece::Types(types) => pass.types = Some(types),
         Piece::Page { rows, total, next } => {
@@ -266,8 +272,8 @@ async fn store(tenant: &Tenant, book: &ShapeBook, pass: &mut Pass, number: i64, 
 async fn finish(
     tenant: Tenant,
     mut row: servicenow_connection::Model,
-    mut standing: Standing,
-    pass: Pass,
+    mut standing: SyncState,
+    pass: SyncRound,
 ) -> Result<()> {
     let faults: Vec<String> = pass
         .unreadable
@@ -284,5 +290,5 @@ async fn finish(
         (Some(tenant.now.0), Some((pass.started_at, last_full, pass.bindings)));
     (row.sync, row.sync_due_at) = (standing.store()?, tenant.now.0 + INTERVAL);
     let summary = format!("Read {} from ServiceNow", text::count(pass.changed, "change"));
-    Shift::end(tenant, row, (pass.changed > 0).then(|| Event::new("connection.synced", summary))).await
+    Lease::end(tenant, row, (pass.changed > 0).then(|| Event::new("connection.synced", summary))).await
 }

@@ -14,8 +14,8 @@ use crate::{
     Error, Result, Wardroom,
     kernel::{
         audit::{self, Event},
-        change::Change,
         tenant::Tenant,
+        transaction::Transaction,
     },
     storage::tables::{new_id, organization, servicenow_connection, upsert},
 };
@@ -53,10 +53,10 @@ async fn start_due(app: &Wardroom, workers: &mut JoinSet<Result<()>>) -> Result<
     let due =
         due.order_by_asc(DueAt).limit((WORKERS - workers.len()) as u64).select_only().column(OrganizationId);
     for organization in due.into_tuple().all(&app.database().read()).await? {
-        let shift = Shift { app: app.clone(), organization, lease: new_id() };
-        if shift.claim().await? {
+        let lease = Lease { app: app.clone(), organization, lease: new_id() };
+        if lease.claim().await? {
             workers.spawn(async move {
-                shift.work().await.or_else(|error| match error {
+                lease.work().await.or_else(|error| match error {
                     Error::Refused(_) => Ok(()),
                     Error::Failed(_) => {
                         tracing::error!(cause = %error, %organization, "work for ServiceNow failed, and will be taken up again");
@@ -69,13 +69,13 @@ async fn start_due(app: &Wardroom, workers: &mut JoinSet<Result<()>>) -> Result<
     Ok(())
 }
 
-pub(super) struct Shift {
+pub(super) struct Lease {
     app: Wardroom,
     organization: Uuid,
     lease: Uuid,
 }
 
-impl Shift {
+impl Lease {
     async fn lock(&self) -> Result<Tenant> {
         Tenant::lock(&self.app, self.app.database().begin().await?, self.organization).await
     }
@@ -141,7 +141,7 @@ impl Shift {
     pub async fn end(tenant: Tenant, row: servicenow_connection::Model, event: Option<Event>) -> Result<()> {
         upsert(&tenant.db, &[row]).await?;
         match event {
-            Some(event) => Change::by_non_member(tenant, audit::SYSTEM).commit(event).await,
+            Some(event) => Transaction::by_non_member(tenant, audit::SYSTEM).commit(event).await,
             None => tenant.db.commit().await,
         }
     }

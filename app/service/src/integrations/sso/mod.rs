@@ -1,6 +1,6 @@
 //! Single sign-on through an organization's own OpenID provider.
 //!
-//! A provider can assert any address. So what it gives is a [`Pass`] for one membership, never an
+//! A provider can assert any address. So what it gives is a [`SsoSignIn`] for one membership, never an
 //! [`crate::identity::accounts::Account`]: it opens no other organization, and no credentials.
 
 mod protocol;
@@ -8,8 +8,8 @@ mod settings;
 mod signing_in;
 
 pub use settings::{Registration, configure, forget_links, page, remove, set_required};
-pub(crate) use signing_in::enter_by_pass;
-pub use signing_in::{Answer, Attempt, Pass, begin, check_offered, finish};
+pub(crate) use signing_in::enter_by_sso;
+pub use signing_in::{Answer, Attempt, SsoSignIn, begin, check_offered, finish};
 
 use crate::{Result, kernel::tenant::Tenant, storage::tables::sso_provider};
 

@@ -132,7 +132,7 @@ fn fault(what: &str, cause: &dyn Error) -> Problem {
     let last = std::iter::successors(cause.source(), |&cause| cause.source()).last().unwrap_or(cause);
     Problem::conflict(format!(
         "{what}: {}.",
-        text::tamed(&last.to_string(), 400, false).trim_end_matches('.')
+        text::sanitized(&last.to_string(), 400, false).trim_end_matches('.')
     ))
 }
 

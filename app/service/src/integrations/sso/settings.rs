@@ -15,7 +15,7 @@ use super::{protocol::Party, provider, redirect_url};
 use crate::{
     Actor, Result,
     integrations::credentials,
-    kernel::{actor::WayIn, audit::Event, change::Change, principal::check_verified},
+    kernel::{actor::Authentication, audit::Event, principal::check_verified, transaction::Transaction},
     storage::tables::{api_token, count, new_id, sso_link, sso_provider, upsert},
 };
 
@@ -53,21 +53,21 @@ pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
     }
     let client_id = text::line("client_id", "client id", typed.client_id, SETTING_LIMIT)?;
     credentials::check_secret("secret", typed.secret)?;
-    if actor.way_in == WayIn::Account {
+    if actor.authentication == Authentication::Account {
         check_verified(&actor.app, &actor.account().await?, "set up single sign-on")?;
     }
     Party::discover(&actor.app, &issuer, &client_id, typed.secret.to_owned(), redirect_url(actor)).await?;
 
-    let change = begin(actor).await?;
-    let sponsor_id = change.accountable();
-    let before = provider(&change).await?;
+    let tx = begin(actor).await?;
+    let sponsor_id = tx.accountable();
+    let before = provider(&tx).await?;
     let same = before.as_ref().filter(|row| row.issuer == issuer && row.client_id == client_id);
     if same.is_none() {
-        forget(&change).await?;
+        forget(&tx).await?;
     }
     let row = sso_provider::Model {
-        organization_id: change.id(),
-        sealed_secret: change.app.secret_key()?.seal(change.id(), typed.secret.as_bytes())?,
+        organization_id: tx.id(),
+        sealed_secret: tx.app.secret_key()?.seal(tx.id(), typed.secret.as_bytes())?,
         generation: same.map_or_else(new_id, |row| row.generation),
         sponsor_id,
         issuer,
@@ -77,59 +77,55 @@ pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
     let event = Event::new("connection.sso_configured", format!("Set up single sign-on with {}", row.issuer))
         .before(before.as_ref().map(snapshot).unwrap_or_default())
         .after(snapshot(&row));
-    upsert(&change.db, &[row]).await?;
-    change.commit(event).await
+    upsert(&tx.db, &[row]).await?;
+    tx.commit(event).await
 }
 
 /// Admins can still use their own credentials, so a provider that is down locks nobody out for good.
 pub async fn set_required(actor: &Actor, on: bool) -> Result<()> {
-    let mut change = begin(actor).await?;
-    present(&change).await?;
+    let mut tx = begin(actor).await?;
+    present(&tx).await?;
     let summary = if on { "Made single sign-on required" } else { "Made single sign-on optional" };
     let event = Event::new("connection.sso_required", summary)
-        .before(json!({ "required": change.organization.require_sso }))
+        .before(json!({ "required": tx.organization.require_sso }))
         .after(json!({ "required": on }));
-    change.edit_organization(|row| row.require_sso = on).await?;
-    change.commit(event).await
+    tx.edit_organization(|row| row.require_sso = on).await?;
+    tx.commit(event).await
 }
 
 /// Ends every sign-in through the provider. Each member is matched by address again.
 pub async fn forget_links(actor: &Actor) -> Result<()> {
-    let change = begin(actor).await?;
-    upsert(&change.db, &[sso_provider::Model { generation: new_id(), ..present(&change).await? }]).await?;
-    forget(&change).await?;
-    change.commit(Event::new("connection.sso_reset", "Ended every sign-in through single sign-on")).await
+    let tx = begin(actor).await?;
+    upsert(&tx.db, &[sso_provider::Model { generation: new_id(), ..present(&tx).await? }]).await?;
+    forget(&tx).await?;
+    tx.commit(Event::new("connection.sso_reset", "Ended every sign-in through single sign-on")).await
 }
 
 pub async fn remove(actor: &Actor) -> Result<()> {
-    let mut change = begin(actor).await?;
-    let summary = format!("Removed single sign-on with {}", present(&change).await?.issuer);
-    forget(&change).await?;
-    change.delete(sso_provider::Entity).exec(&change.db).await?;
-    change.edit_organization(|row| row.require_sso = false).await?;
-    change.commit(Event::new("connection.sso_removed", summary)).await
+    let mut tx = begin(actor).await?;
+    let summary = format!("Removed single sign-on with {}", present(&tx).await?.issuer);
+    forget(&tx).await?;
+    tx.delete(sso_provider::Entity).exec(&tx.db).await?;
+    tx.edit_organization(|row| row.require_sso = false).await?;
+    tx.commit(Event::new("connection.sso_removed", summary)).await
 }
 
 /// All that rests on the provider's word: who is who, and the tokens made on the strength of it.
-async fn forget(change: &Change) -> Result<()> {
-    change.delete(sso_link::Entity).exec(&change.db).await?;
-    change
-        .delete(api_token::Entity)
-        .filter(api_token::Column::SponsorId.is_not_null())
-        .exec(&change.db)
-        .await?;
+async fn forget(tx: &Transaction) -> Result<()> {
+    tx.delete(sso_link::Entity).exec(&tx.db).await?;
+    tx.delete(api_token::Entity).filter(api_token::Column::SponsorId.is_not_null()).exec(&tx.db).await?;
     Ok(())
 }
 
-async fn begin(actor: &Actor) -> Result<Change> {
-    let change = actor.begin_unauthorized_change().await?;
-    require_admin(&change).await?;
-    Ok(change)
+async fn begin(actor: &Actor) -> Result<Transaction> {
+    let tx = actor.begin_unauthorized_change().await?;
+    require_admin(&tx).await?;
+    Ok(tx)
 }
 
 async fn require_admin(actor: &Actor) -> Result<()> {
     actor.require(PRIVILEGE).await?;
-    actor.check_not_onlooking()?;
+    actor.check_not_impersonating()?;
     if actor.subject.is_admin(actor.now) {
         return Ok(());
     }

@@ -6,7 +6,7 @@ use sea_orm::{ColumnTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{
-    Problem, ProblemKind, Timestamp, accounts::Email, outbound::SETTING_LIMIT, sso::PASS_HOURS, text,
+    Problem, ProblemKind, Timestamp, accounts::Email, outbound::SETTING_LIMIT, sso::SIGN_IN_HOURS, text,
 };
 
 use super::{
@@ -17,7 +17,7 @@ use crate::{
     Actor, Result, Wardroom,
     identity::throttle::{Throttle, network},
     integrations::{credentials, scim},
-    kernel::{actor::WayIn, audit::Event, change::Change, tenant::Tenant},
+    kernel::{actor::Authentication, audit::Event, tenant::Tenant, transaction::Transaction},
     storage::tables::{count, insert, member, sso_link, sso_provider},
 };
 
@@ -42,7 +42,7 @@ pub struct Answer {
 
 /// A sign-in to one membership.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Pass {
+pub struct SsoSignIn {
     generation: Uuid,
     member: Uuid,
     expires: Timestamp,
@@ -64,7 +64,12 @@ pub async fn begin(app: &Wardroom, client: IpAddr, slug: &str) -> Result<(String
     ))
 }
 
-pub async fn finish(app: &Wardroom, slug: &str, attempt: Option<Attempt>, answer: &Answer) -> Result<Pass> {
+pub async fn finish(
+    app: &Wardroom,
+    slug: &str,
+    attempt: Option<Attempt>,
+    answer: &Answer,
+) -> Result<SsoSignIn> {
     let (tenant, provider) = offered(app, slug).await?;
     let is_awaited = |it: &Attempt| {
         it.generation == provider.generation && it.secrets.state == answer.state && tenant.now < it.expires
@@ -85,12 +90,12 @@ pub async fn finish(app: &Wardroom, slug: &str, attempt: Option<Attempt>, answer
     let tenant = Tenant::lock(app, app.database().begin().await?, tenant.id()).await?;
     super::provider(&tenant).await?.filter(|now| now.generation == provider.generation).ok_or_else(stale)?;
     let link = tenant.find(sso_link::Entity).filter(sso_link::Column::Subject.eq(&asserted.subject));
-    let expires = tenant.now.plus(PASS_HOURS * 3_600);
+    let expires = tenant.now.plus(SIGN_IN_HOURS * 3_600);
     let member = match link.one(&tenant.db).await? {
         Some(link) => link.member_id,
         None => link_by_address(tenant, asserted).await?,
     };
-    Ok(Pass { generation: provider.generation, member, expires })
+    Ok(SsoSignIn { generation: provider.generation, member, expires })
 }
 
 /// The first sign-in goes by address. Later ones go by the provider's own name for the person, so that
@@ -126,7 +131,7 @@ async fn link_by_address(
         "connection.sso_linked",
         format!("{} first signed in through single sign-on", member.in_words()),
     );
-    Change::by_non_member(tenant, &member.name).commit(event).await?;
+    Transaction::by_non_member(tenant, &member.name).commit(event).await?;
     Ok(member.id)
 }
 
@@ -148,14 +153,14 @@ async fn party(tenant: &Tenant, provider: &sso_provider::Model) -> Result<Party>
 
 /// `None` if the pass has run out, or is not for this organization as it is now. Asking for a second
 /// factor is the provider's task.
-pub(crate) async fn enter_by_pass(app: &Wardroom, slug: &str, pass: Pass) -> Result<Option<Actor>> {
+pub(crate) async fn enter_by_sso(app: &Wardroom, slug: &str, sign_in: SsoSignIn) -> Result<Option<Actor>> {
     let tenant = Tenant::by_slug(app, app.database().read(), slug).await?;
-    let Some(tenant) = tenant.filter(|tenant| tenant.now < pass.expires) else { return Ok(None) };
-    let member = tenant.find_among(member::Entity, member::Column::Id, [pass.member]).await?.pop();
-    let provider = provider(&tenant).await?.filter(|provider| provider.generation == pass.generation);
+    let Some(tenant) = tenant.filter(|tenant| tenant.now < sign_in.expires) else { return Ok(None) };
+    let member = tenant.find_among(member::Entity, member::Column::Id, [sign_in.member]).await?.pop();
+    let provider = provider(&tenant).await?.filter(|provider| provider.generation == sign_in.generation);
     let Some((member, provider)) = member.zip(provider) else { return Ok(None) };
     let actor = Actor {
-        way_in: WayIn::Pass { sponsor: provider.sponsor_id },
+        authentication: Authentication::Sso { sponsor: provider.sponsor_id },
         ..Actor::of_row(tenant, member).await?
     };
     actor.note_activity().await;

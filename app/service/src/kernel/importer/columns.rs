@@ -28,8 +28,8 @@ pub(super) struct Guessed {
     pub hints: Vec<String>,
 }
 
-pub(super) fn cells(rows: &[Row], place: usize) -> impl Iterator<Item = &Cell> {
-    rows.iter().filter_map(move |row| row.cells.get(place)).filter(|cell| !cell.is_empty())
+pub(super) fn cells(rows: &[Row], position: usize) -> impl Iterator<Item = &Cell> {
+    rows.iter().filter_map(move |row| row.cells.get(position)).filter(|cell| !cell.is_empty())
 }
 
 pub(super) fn guess(headings: &[String], rows: &[Row], schema: &Schema) -> Guessed {
@@ -42,25 +42,25 @@ pub(super) fn guess(headings: &[String], rows: &[Row], schema: &Schema) -> Guess
         hints: Vec::new(),
     };
     let mut meant: HashMap<usize, Vec<(usize, Guess)>> = HashMap::new();
-    for (place, heading) in headings.iter().enumerate() {
+    for (position, heading) in headings.iter().enumerate() {
         let is_evident = |guess: &Guess| {
             !guess.is_weak
-                || cells(rows, place)
+                || cells(rows, position)
                     .take(SAMPLE)
                     .any(|cell| schema.targets[guess.target].evidence.is_in(cell))
         };
         match by_key_or_label(heading, headings, schema) {
             Ok(Some(guess)) if is_evident(&guess) => {
-                meant.entry(guess.target).or_default().push((place, guess))
+                meant.entry(guess.target).or_default().push((position, guess))
             }
             Ok(_) => {}
-            Err(question) => guessed.questions.push((vec![place], question)),
+            Err(question) => guessed.questions.push((vec![position], question)),
         }
     }
     for (index, target) in schema.targets.iter().enumerate() {
         let mut rivals = meant.remove(&index).unwrap_or_default();
-        rivals.sort_by_cached_key(|(place, guess)| {
-            (!target.is_many && cells(rows, *place).next().is_none(), guess.rank())
+        rivals.sort_by_cached_key(|(position, guess)| {
+            (!target.is_many && cells(rows, *position).next().is_none(), guess.rank())
         });
         match rivals.as_slice() {
             [(first, one), (second, other), ..]
@@ -83,20 +83,20 @@ pub(super) fn guess(headings: &[String], rows: &[Row], schema: &Schema) -> Guess
                     "The {} could be in {one} or in {other}. Match one of them.",
                     target.label.to_lowercase()
                 );
-                guessed.questions.push((rivals.drain(..).map(|(place, _)| place).collect(), question));
+                guessed.questions.push((rivals.drain(..).map(|(position, _)| position).collect(), question));
             }
             _ if target.is_many => {}
             _ => rivals.truncate(1),
         }
-        for (place, guess) in rivals {
-            if guess.is_partial && headings[place].contains('(') {
+        for (position, guess) in rivals {
+            if guess.is_partial && headings[position].contains('(') {
                 guessed.hints.push(format!(
                     "{} was taken for {}, whatever its brackets say.",
-                    text::quoted(&headings[place]),
+                    text::quoted(&headings[position]),
                     target.label
                 ));
             }
-            (guessed.columns[place].target, guessed.columns[place].rank) =
+            (guessed.columns[position].target, guessed.columns[position].rank) =
                 (target.key.clone(), Some(guess.rank()));
         }
         if target.is_key
@@ -139,17 +139,17 @@ fn guess_by_content(guessed: &mut Guessed, rows: &[Row], target: &Target, holds:
             .iter()
             .any(|word| bare(&column.heading).contains(word))
     };
-    let fits = |&place: &usize| {
-        let column = &guessed.columns[place];
-        let sample: Vec<&Cell> = cells(rows, place).take(SAMPLE).collect();
+    let fits = |&position: &usize| {
+        let column = &guessed.columns[position];
+        let sample: Vec<&Cell> = cells(rows, position).take(SAMPLE).collect();
         let evident = sample.iter().filter(|cell| target.evidence.is_in(cell)).count();
         match target.evidence {
             Evidence::Address => !is_someone_elses(column) && evident > 0 && 2 * evident >= sample.len(),
             _ => holds == Holds::Items && guessed.columns.len() == 1 && column.target.is_empty(),
         }
     };
-    if let [place] = (0..guessed.columns.len()).filter(fits).collect::<Vec<_>>()[..] {
-        let column = &mut guessed.columns[place];
+    if let [position] = (0..guessed.columns.len()).filter(fits).collect::<Vec<_>>()[..] {
+        let column = &mut guessed.columns[position];
         column.target.clone_from(&target.key);
         guessed.hints.push(format!(
             "The column {} was taken for the {}.",
@@ -166,7 +166,7 @@ pub(super) fn same_meaning(first: &str, second: &str) -> String {
 /// The place of the column with this heading, or of `#3`.
 pub(super) fn place_of(written: &str, columns: &[Column]) -> Result<usize, Problem> {
     let with = |form: fn(&str) -> String| -> Vec<usize> {
-        (0..columns.len()).filter(|&place| form(&columns[place].heading) == form(written)).collect()
+        (0..columns.len()).filter(|&position| form(&columns[position].heading) == form(written)).collect()
     };
     let numbered = written
         .strip_prefix('#')
@@ -195,14 +195,15 @@ impl Guessed {
     /// What the person says of some columns, as place and target, takes the place of what was guessed for those
     /// columns and those targets.
     pub fn overrule(&mut self, said: &[(usize, String)]) {
-        for (place, column) in self.columns.iter_mut().enumerate() {
-            match said.iter().rfind(|(about, _)| *about == place) {
+        for (position, column) in self.columns.iter_mut().enumerate() {
+            match said.iter().rfind(|(about, _)| *about == position) {
                 Some((_, target)) if *target == column.target => {}
                 Some((_, target)) => (column.target, column.rank) = (target.clone(), None),
                 None if said.iter().any(|(_, target)| *target == column.target) => column.target.clear(),
                 None => {}
             }
         }
-        self.questions.retain(|(places, _)| said.iter().all(|(place, _)| !places.contains(place)));
+        self.questions
+            .retain(|(positions, _)| said.iter().all(|(position, _)| !positions.contains(position)));
     }
 }

@@ -12,7 +12,7 @@ use crate::storage::files::{PREAMBLE_LIMIT, Row};
 
 pub(crate) struct Header {
     /// Its place among the rows. `None` if the first rows are data already.
-    pub place: Option<usize>,
+    pub position: Option<usize>,
     /// Where the data begins.
     pub start: usize,
     /// How much of it is known.
@@ -26,22 +26,22 @@ pub(super) fn find(rows: &[Row], schemas: &[Schema]) -> Header {
     let widest = widths.iter().copied().max().unwrap_or_default();
     let first_wide = widths.iter().position(|&width| 4 * width >= 3 * widest).unwrap_or_default();
     let has_address = |row: &Row| row.filled().any(|(_, cell)| is_address(cell.text()));
-    let score = |place: usize| {
-        let best = schemas.iter().map(|schema| score(&rows[place], schema, place == first_wide)).max();
-        best.filter(|&score| !has_address(&rows[place]) && (score >= 2 || place == first_wide))
+    let score = |position: usize| {
+        let best = schemas.iter().map(|schema| score(&rows[position], schema, position == first_wide)).max();
+        best.filter(|&score| !has_address(&rows[position]) && (score >= 2 || position == first_wide))
             .unwrap_or_default()
     };
     let best = (0..widths.len())
         .rev()
-        .map(|place| (score(place), widths[place], place))
+        .map(|position| (score(position), widths[position], position))
         .max_by_key(|&(score, width, _)| (score, width));
     let is_of_people = schemas.iter().any(|schema| schema.holds == Holds::Members);
     match (best, rows.iter().take(widths.len()).position(has_address).filter(|_| is_of_people)) {
-        (Some((score @ 1.., width, place)), _) => {
-            Header { place: Some(place), start: place + 1, score, width }
+        (Some((score @ 1.., width, position)), _) => {
+            Header { position: Some(position), start: position + 1, score, width }
         }
-        (_, Some(start)) if start <= first_wide => Header { place: None, start, score: 0, width: widest },
-        _ => Header { place: Some(first_wide), start: first_wide + 1, score: 0, width: widest },
+        (_, Some(start)) if start <= first_wide => Header { position: None, start, score: 0, width: widest },
+        _ => Header { position: Some(first_wide), start: first_wide + 1, score: 0, width: widest },
     }
 }
 
@@ -72,6 +72,6 @@ pub(super) fn rate(name: &str, rows: &[Row], schemas: &[Schema]) -> impl Ord + u
         header.score >= 2 && !is_cover_word(name),
         header.score.min(6),
         name.is_empty().then_some((header.score, even, header.width)),
-        header.place.is_none(),
+        header.position.is_none(),
     )
 }

@@ -18,7 +18,8 @@ const FOOT: usize = 5;
 
 /// Why each such row is skipped, by its line.
 pub(super) fn skips(rows: &[Row], columns: &[Column], schema: &Schema) -> HashMap<u64, &'static str> {
-    let is_key = |&place: &usize| schema.target(&columns[place].target).is_some_and(|target| target.is_key);
+    let is_key =
+        |&position: &usize| schema.target(&columns[position].target).is_some_and(|target| target.is_key);
     let mut layout = Layout {
         rows,
         columns,
@@ -83,12 +84,12 @@ fn is_called_total(label: &str) -> bool {
 
 impl Layout<'_> {
     fn key<'a>(&self, row: &'a Row) -> Option<&'a Cell> {
-        self.keys.iter().filter_map(|&place| row.cells.get(place)).find(|cell| !cell.is_empty())
+        self.keys.iter().filter_map(|&position| row.cells.get(position)).find(|cell| !cell.is_empty())
     }
 
     /// Whether the cell says what its column's heading says.
-    fn repeats(&self, (place, cell): (usize, &Cell)) -> bool {
-        self.columns.get(place).is_some_and(|column| {
+    fn repeats(&self, (position, cell): (usize, &Cell)) -> bool {
+        self.columns.get(position).is_some_and(|column| {
             let meant = self.schema.guess(cell.text()).filter(|guess| !guess.is_weak);
             meant.is_some_and(|guess| self.schema.targets[guess.target].key == column.target)
                 || bare(cell.text()) == bare(&column.heading)
@@ -97,8 +98,9 @@ impl Layout<'_> {
 
     /// A second header in other words, or a row of units.
     fn is_labels(&self, row: &Row, is_at_top: bool) -> bool {
-        let is_key_repeated =
-            row.filled().any(|(place, cell)| self.keys.contains(&place) && self.repeats((place, cell)));
+        let is_key_repeated = row
+            .filled()
+            .any(|(position, cell)| self.keys.contains(&position) && self.repeats((position, cell)));
         if !is_key_repeated && !is_at_top {
             return false;
         }
@@ -160,10 +162,10 @@ impl Layout<'_> {
             (length <= SECTION_LIMIT).then(|| &above[index - length..]),
             (self.rows.len() - index <= FOOT).then_some(above),
         );
-        let totals = self.rows[index].filled().filter_map(|(place, cell)| Some((place, amount(cell)?)));
-        totals.filter(|&(_, total)| total != 0.0).any(|(place, total)| {
+        let totals = self.rows[index].filled().filter_map(|(position, cell)| Some((position, amount(cell)?)));
+        totals.filter(|&(_, total)| total != 0.0).any(|(position, total)| {
             let sum = |rows: &[Row]| {
-                rows.iter().filter(is_data).filter_map(|row| amount(row.cells.get(place)?)).sum::<f64>()
+                rows.iter().filter(is_data).filter_map(|row| amount(row.cells.get(position)?)).sum::<f64>()
             };
             // One row is its own sum, which shows nothing unless the row is called a total.
             let is_telling = |rows: &&[Row]| rows.len() > 1 || !self.rows[index].is_bold;

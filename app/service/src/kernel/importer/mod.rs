@@ -46,7 +46,7 @@ pub(crate) struct Sheet {
     pub memory: Option<Memory>,
     header: u64,
     /// The places of each target's columns, in the order in which they count.
-    places: HashMap<String, Vec<usize>>,
+    positions: HashMap<String, Vec<usize>>,
     skips: HashMap<u64, &'static str>,
 }
 
@@ -56,11 +56,11 @@ impl Sheet {
     }
 
     pub fn has(&self, target: &str) -> bool {
-        self.places.contains_key(target)
+        self.positions.contains_key(target)
     }
 
-    pub fn places(&self, target: &str) -> &[usize] {
-        self.places.get(target).map_or(&[], Vec::as_slice)
+    pub fn positions(&self, target: &str) -> &[usize] {
+        self.positions.get(target).map_or(&[], Vec::as_slice)
     }
 
     pub fn value_map(&self) -> ValueMap {
@@ -90,25 +90,31 @@ impl Sheet {
         row: &'a Row,
         target: &str,
     ) -> impl Iterator<Item = (usize, &'a Cell)> + use<'a> {
-        self.places(target)
+        self.positions(target)
             .iter()
-            .filter_map(|&place| Some((place, row.cells.get(place)?)))
+            .filter_map(|&position| Some((position, row.cells.get(position)?)))
             .filter(|(_, cell)| !cell.is_empty())
     }
 
     /// Of the first of those; empty if there is none. An error is never taken for text.
     pub fn text<'a>(&'a self, row: &'a Row, target: &str) -> Result<&'a str, Problem> {
-        self.cells(row, target).next().map_or(Ok(""), |(place, cell)| self.sound(place, cell).map(Cell::text))
+        self.cells(row, target)
+            .next()
+            .map_or(Ok(""), |(position, cell)| self.sound(position, cell).map(Cell::text))
     }
 
-    pub fn sound<'a>(&self, place: usize, cell: &'a Cell) -> Result<&'a Cell, Problem> {
-        if cell.is_error() { Err(fault(format!("{}.", self.error_in_words(place, cell)))) } else { Ok(cell) }
+    pub fn sound<'a>(&self, position: usize, cell: &'a Cell) -> Result<&'a Cell, Problem> {
+        if cell.is_error() {
+            Err(fault(format!("{}.", self.error_in_words(position, cell))))
+        } else {
+            Ok(cell)
+        }
     }
 
-    pub fn error_in_words(&self, place: usize, cell: &Cell) -> String {
+    pub fn error_in_words(&self, position: usize, cell: &Cell) -> String {
         format!(
             "The cell under {} shows an error ({})",
-            text::quoted(&self.columns[place].heading),
+            text::quoted(&self.columns[position].heading),
             cell.text()
         )
     }
@@ -116,7 +122,7 @@ impl Sheet {
     /// What a report calls the row: by this target, or else by its first cell.
     pub fn subject(&self, row: &Row, target: &str) -> String {
         let cell = self.cells(row, target).next().or_else(|| row.filled().next());
-        text::tamed(
+        text::sanitized(
             &one_line(cell.map_or("", |(_, cell)| cell.text())),
             wardroom_domain::shapes::ITEM_NAME_LIMIT,
             false,
@@ -125,11 +131,11 @@ impl Sheet {
 
     /// `values` has been through the rows.
     pub fn form(&self, values: &ValueMap) -> ReadingForm {
-        let short = |text: &str| text::tamed(text, 60, false);
-        let sample = |(place, column): (usize, &Column)| {
+        let short = |text: &str| text::sanitized(text, 60, false);
+        let sample = |(position, column): (usize, &Column)| {
             (
                 short(&column.heading),
-                self.data(place).next().map(|cell| short(cell.text())).unwrap_or_default(),
+                self.data(position).next().map(|cell| short(cell.text())).unwrap_or_default(),
             )
         };
         let values = values.met();
@@ -161,9 +167,9 @@ impl Sheet {
     }
 
     /// The filled cells of a column, in the rows that are data.
-    pub fn data(&self, place: usize) -> impl Iterator<Item = &Cell> {
+    pub fn data(&self, position: usize) -> impl Iterator<Item = &Cell> {
         let rows = self.grid.rows.iter().filter(|row| self.skip(row).is_none());
-        rows.filter_map(move |row| row.cells.get(place)).filter(|cell| !cell.is_empty())
+        rows.filter_map(move |row| row.cells.get(position)).filter(|cell| !cell.is_empty())
     }
 }
 

@@ -52,7 +52,7 @@ impl Sheet {
         }
         let unaided: Vec<String> = guessed.columns.iter().map(|column| column.target.clone()).collect();
         let questioned: Vec<usize> =
-            guessed.questions.iter().flat_map(|(places, _)| places.clone()).collect();
+            guessed.questions.iter().flat_map(|(positions, _)| positions.clone()).collect();
         if let Some((earlier, at)) = earlier {
             hints.extend(apply_memory(earlier, &mut reading, &mut guessed, &schema).then(|| {
                 format!("Columns and values are matched as for a file with these headings on {}.", at.date())
@@ -64,19 +64,21 @@ impl Sheet {
         let Guessed { columns, questions, hints: assumed } = guessed;
         hints.extend(assumed.into_iter().filter(|_| reading.columns == unaided));
         // Which column has the names can depend on the shape, which the next upload may not be told.
-        let follows_shape = |place: usize| {
+        let follows_shape = |position: usize| {
             !reading.shape.is_empty()
-                && columns[place].rank.is_some_and(|(is_weak, ..)| is_weak)
-                && columns[place].target == "name"
+                && columns[position].rank.is_some_and(|(is_weak, ..)| is_weak)
+                && columns[position].target == "name"
         };
-        let by_hand = |&place: &usize| {
-            columns[place].target != unaided[place] || questioned.contains(&place) || follows_shape(place)
+        let by_hand = |&position: &usize| {
+            columns[position].target != unaided[position]
+                || questioned.contains(&position)
+                || follows_shape(position)
         };
         let to_keep = Reading {
             holds: reading.holds,
             matches: (0..columns.len())
                 .filter(by_hand)
-                .map(|place| (name_of(place, &columns), columns[place].target.clone()))
+                .map(|position| (name_of(position, &columns), columns[position].target.clone()))
                 .collect(),
             values: reading.values.clone(),
             shape: reading.shape.clone(),
@@ -90,7 +92,7 @@ impl Sheet {
                 .map(|(_, question)| fault(question))
                 .or_else(|| obstacle(&columns, &schema, &grid)),
             memory: (is_news && header > 0).then_some(Memory { headings: fingerprint, reading: to_keep }),
-            places: places(&columns),
+            positions: positions(&columns),
             skips: layout::skips(&grid.rows, &columns, &schema),
             grid,
             schema,
@@ -104,8 +106,8 @@ impl Sheet {
     }
 
     fn note_what_is_left_out(&mut self) {
-        let is_unused = |(place, column): &(usize, &Column)| {
-            column.target.is_empty() && self.data(*place).next().is_some()
+        let is_unused = |(position, column): &(usize, &Column)| {
+            column.target.is_empty() && self.data(*position).next().is_some()
         };
         let unused: Vec<String> = self
             .columns
@@ -156,30 +158,30 @@ fn cut_header(
     hints: &mut Vec<String>,
 ) -> Result<(Vec<String>, u64), Problem> {
     let found = header::find(&grid.rows, schemas);
-    let (place, start) = match said {
+    let (position, start) = match said {
         _ if grid.rows.is_empty() => return Err(fault("The file is empty.")),
-        None => (found.place, found.start),
+        None => (found.position, found.start),
         Some(0) => (None, 0),
         Some(line) => {
-            let place = grid.rows.iter().position(|row| row.line == line);
-            let place = place.ok_or_else(|| {
+            let position = grid.rows.iter().position(|row| row.line == line);
+            let position = position.ok_or_else(|| {
                 Problem::invalid("header", format!("Line {line} is empty, so it cannot be the header."))
             })?;
-            (Some(place), place + 1)
+            (Some(position), position + 1)
         }
     };
     let above: Vec<Row> = grid.rows.drain(..start).collect();
-    let header = place.map(|place| &above[place]);
+    let header = position.map(|position| &above[position]);
     let width = match header {
         Some(header) if grid.separator.is_some() => header.width,
         _ => grid.rows.iter().chain(header).map(|row| row.cells.len()).max().unwrap_or_default(),
     };
-    let heading = |place: usize| match header
-        .and_then(|header| header.cells.get(place))
+    let heading = |position: usize| match header
+        .and_then(|header| header.cells.get(position))
         .filter(|cell| !cell.is_empty())
     {
         Some(cell) => super::one_line(cell.text()),
-        None => format!("Column {}", place + 1),
+        None => format!("Column {}", position + 1),
     };
     let headings: Vec<String> = (0..width).map(heading).collect();
     let line = header.map_or(0, |header| header.line);
@@ -187,7 +189,7 @@ fn cut_header(
         hints.push(format!("Line {line} was taken for the header, although none of its headings is known."));
     }
     // A title goes without saying, but rows as wide as the table could be data.
-    if above.iter().take(place.unwrap_or(start)).any(|row| width > 1 && row.filled().count() >= width) {
+    if above.iter().take(position.unwrap_or(start)).any(|row| width > 1 && row.filled().count() >= width) {
         grid.notes.push(format!(
             "The lines above line {} were not read.",
             grid.rows.first().map_or(line, |row| if line > 0 { line } else { row.line })
@@ -223,14 +225,16 @@ fn choose_schema<'a>(
         |key: &str| items.target(key).is_none() && reading.matches.iter().any(|(_, target)| target == key);
     let (as_items, as_dependencies) =
         (columns::guess(headings, rows, items), columns::guess(headings, rows, dependencies));
-    let place = |guessed: &Guessed, key: &str| guessed.columns.iter().position(|column| column.target == key);
+    let position =
+        |guessed: &Guessed, key: &str| guessed.columns.iter().position(|column| column.target == key);
     let has_ends =
-        ["source", "target"].iter().all(|key| is_said(key) || place(&as_dependencies, key).is_some());
-    let has_known_types = place(&as_dependencies, "type").zip(dependencies.target("type"));
-    let has_known_types = has_known_types
-        .is_some_and(|(place, target)| columns::cells(rows, place).any(|cell| target.evidence.is_in(cell)));
+        ["source", "target"].iter().all(|key| is_said(key) || position(&as_dependencies, key).is_some());
+    let has_known_types = position(&as_dependencies, "type").zip(dependencies.target("type"));
+    let has_known_types = has_known_types.is_some_and(|(position, target)| {
+        columns::cells(rows, position).any(|cell| target.evidence.is_in(cell))
+    });
     let has_names =
-        place(&as_items, "name").is_some() || reading.matches.iter().any(|(_, target)| target == "name");
+        position(&as_items, "name").is_some() || reading.matches.iter().any(|(_, target)| target == "name");
     Ok(if has_ends && (!has_names || has_known_types || is_said("source")) { dependencies } else { items })
 }
 
@@ -241,11 +245,11 @@ fn keep_given_shape(guessed: &mut Guessed, rows: &[Row], schema: &Schema) {
         schema.defaults.iter().any(|(_, name)| text::plain(name) == text::plain(cell.text()))
     };
     let is_foreign = |cell: &files::Cell| super::spellings::meaning("shape", cell.text()).is_some();
-    for (place, column) in guessed.columns.iter_mut().enumerate() {
+    for (position, column) in guessed.columns.iter_mut().enumerate() {
         let is_doubtful = column.target == "shape" && column.rank.is_some_and(|(is_weak, ..)| is_weak);
         if is_doubtful
-            && !columns::cells(rows, place).any(is_foreign)
-            && !columns::cells(rows, place).skip(1).all(is_own)
+            && !columns::cells(rows, position).any(is_foreign)
+            && !columns::cells(rows, position).skip(1).all(is_own)
         {
             column.target.clear();
         }
@@ -281,8 +285,8 @@ fn apply_reading(reading: &mut Reading, guessed: &mut Guessed, schema: &Schema) 
         }
     };
     let mut said = Vec::new();
-    for place in (0..guessed.columns.len()).filter(|_| !reading.columns.is_empty()) {
-        said.push((place, key(reading.columns.get(place).map_or("", String::as_str))?));
+    for position in (0..guessed.columns.len()).filter(|_| !reading.columns.is_empty()) {
+        said.push((position, key(reading.columns.get(position).map_or("", String::as_str))?));
     }
     for (heading, target) in std::mem::take(&mut reading.matches) {
         said.push((columns::place_of(&heading, &guessed.columns)?, key(&target)?));
@@ -297,18 +301,22 @@ fn apply_reading(reading: &mut Reading, guessed: &mut Guessed, schema: &Schema) 
 }
 
 /// Its heading, or its place if others have that too.
-fn name_of(place: usize, columns: &[Column]) -> String {
-    let heading = &columns[place].heading;
-    if columns::place_of(heading, columns) == Ok(place) { heading.clone() } else { format!("#{}", place + 1) }
+fn name_of(position: usize, columns: &[Column]) -> String {
+    let heading = &columns[position].heading;
+    if columns::place_of(heading, columns) == Ok(position) {
+        heading.clone()
+    } else {
+        format!("#{}", position + 1)
+    }
 }
 
-fn places(columns: &[Column]) -> HashMap<String, Vec<usize>> {
-    let mut places: HashMap<String, Vec<usize>> = HashMap::new();
-    for (place, column) in columns.iter().enumerate().filter(|(_, column)| !column.target.is_empty()) {
-        places.entry(column.target.clone()).or_default().push(place);
+fn positions(columns: &[Column]) -> HashMap<String, Vec<usize>> {
+    let mut positions: HashMap<String, Vec<usize>> = HashMap::new();
+    for (position, column) in columns.iter().enumerate().filter(|(_, column)| !column.target.is_empty()) {
+        positions.entry(column.target.clone()).or_default().push(position);
     }
-    places.values_mut().for_each(|places| places.sort_by_key(|&place| columns[place].rank));
-    places
+    positions.values_mut().for_each(|positions| positions.sort_by_key(|&position| columns[position].rank));
+    positions
 }
 
 fn obstacle(columns: &[Column], schema: &Schema, grid: &Grid) -> Option<Problem> {

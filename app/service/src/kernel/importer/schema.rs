@@ -123,25 +123,25 @@ impl Schema {
             spellings::all(holds.key()).any(|(listed, spelling)| listed == form && spelling.is_weak)
                 && holds == Holds::Members
         };
-        for (place, target) in targets.iter().enumerate() {
+        for (position, target) in targets.iter().enumerate() {
             if !target.is_by_key_only {
-                labels.entry(text::plain(&target.label)).or_insert(place);
-                add(bare(&target.label), (place, Way::Label, is_weak(&bare(&target.label))));
+                labels.entry(text::plain(&target.label)).or_insert(position);
+                add(bare(&target.label), (position, Way::Label, is_weak(&bare(&target.label))));
             }
-            add(bare(&target.key), (place, Way::Key, is_weak(&bare(&target.key))));
-            target.bound.iter().for_each(|column| add(bare(column), (place, Way::Bound, false)));
-            target.likely.iter().for_each(|heading| add(bare(heading), (place, Way::Likely, true)));
+            add(bare(&target.key), (position, Way::Key, is_weak(&bare(&target.key))));
+            target.bound.iter().for_each(|column| add(bare(column), (position, Way::Bound, false)));
+            target.likely.iter().for_each(|heading| add(bare(heading), (position, Way::Likely, true)));
             target
                 .weak
                 .iter()
-                .for_each(|heading| add(bare(heading), (place, Way::Spelling(usize::MAX / 2), true)));
+                .for_each(|heading| add(bare(heading), (position, Way::Spelling(usize::MAX / 2), true)));
         }
         for (form, spelling) in spellings::all(holds.key()) {
-            if let Some(place) = targets.iter().position(|target| target.key == spelling.meaning) {
+            if let Some(position) = targets.iter().position(|target| target.key == spelling.meaning) {
                 add(
                     form.clone(),
                     (
-                        place,
+                        position,
                         if spelling.beats_label { Way::Preferred } else { Way::Spelling(spelling.rank) },
                         spelling.is_weak,
                     ),

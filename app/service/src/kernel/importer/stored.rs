@@ -7,13 +7,13 @@ use wardroom_domain::{
 
 use crate::{
     Result,
-    kernel::{audit::Event, change::Change},
+    kernel::{audit::Event, transaction::Transaction},
     storage::tables::upload,
 };
 
 /// A file's changes, made but not committed.
 pub(crate) struct Prepared {
-    pub change: Change,
+    pub tx: Transaction,
     pub event: Event,
     pub report: Report,
 }

@@ -29,9 +29,9 @@ pub(crate) struct Dates {
 }
 
 impl Sheet {
-    pub fn numbers(&self, place: usize) -> Numbers {
+    pub fn numbers(&self, position: usize) -> Numbers {
         let (written, units): (Vec<String>, BTreeSet<Option<&str>>) = self
-            .data(place)
+            .data(position)
             .filter(|cell| cell.number().is_none())
             .map(|cell| bare_number(cell.text()))
             .unzip();
@@ -56,16 +56,16 @@ impl Sheet {
         let note = (units.len() > 1).then(|| {
             format!(
                 "The column {} has amounts in {}. They are taken as they are, and not converted.",
-                text::quoted(&self.columns[place].heading),
+                text::quoted(&self.columns[position].heading),
                 text::list(&units, "and")
             )
         });
         Numbers { said: self.reading.decimal, mark: self.reading.decimal.or(shown), note }
     }
 
-    pub fn dates(&self, place: usize) -> Dates {
+    pub fn dates(&self, position: usize) -> Dates {
         let written: Vec<(String, bool)> = self
-            .data(place)
+            .data(position)
             .filter(|cell| cell.date().is_none())
             .map(|cell| bare_date(cell.text()))
             .collect();
@@ -76,7 +76,7 @@ impl Sheet {
         let note = written.iter().any(|(_, is_short)| *is_short).then(|| {
             format!(
                 "Two-digit years under {} are read as 19{PIVOT_YEAR} to 20{}.",
-                text::quoted(&self.columns[place].heading),
+                text::quoted(&self.columns[position].heading),
                 PIVOT_YEAR - 1
             )
         });

@@ -9,7 +9,7 @@ use crate::storage::tables::Identity;
 /// Stored as JSON: a variant or field that was released must stay readable.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
-pub(crate) enum Letter {
+pub(crate) enum Message {
     Invitation {
         invitation: Uuid,
         organization: String,
@@ -56,7 +56,7 @@ pub(crate) enum Letter {
     },
 }
 
-impl Letter {
+impl Message {
     pub(super) fn invitation(&self) -> Option<Uuid> {
         match self {
             Self::Invitation { invitation, .. } => Some(*invitation),

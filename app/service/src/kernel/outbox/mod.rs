@@ -3,7 +3,7 @@ mod message;
 
 use std::collections::HashMap;
 
-pub(crate) use message::Letter;
+pub(crate) use message::Message;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select};
 use uuid::Uuid;
 use wardroom_domain::{Timestamp, invitations::Delivery};
@@ -29,15 +29,15 @@ pub(crate) async fn queue(
     db: &Connection,
     organization_id: Option<Uuid>,
     now: Timestamp,
-    letters: Vec<(String, Letter)>,
+    messages: Vec<(String, Message)>,
 ) -> Result<()> {
-    let row = |(recipient, letter): (String, Letter)| {
+    let row = |(recipient, message): (String, Message)| {
         Ok(mail::Model {
             id: new_id(),
             organization_id,
-            invitation_id: letter.invitation(),
+            invitation_id: message.invitation(),
             recipient,
-            letter: serde_json::to_string(&letter)?,
+            letter: serde_json::to_string(&message)?,
             state: QUEUED.to_owned(),
             attempts: 0,
             next_attempt_at: now.0,
@@ -46,7 +46,7 @@ pub(crate) async fn queue(
         })
     };
     let rows =
-        letters.into_iter().filter(|(to, _)| !is_undeliverable(to)).map(row).collect::<Result<Vec<_>>>()?;
+        messages.into_iter().filter(|(to, _)| !is_undeliverable(to)).map(row).collect::<Result<Vec<_>>>()?;
     insert(db, &rows).await
 }
 

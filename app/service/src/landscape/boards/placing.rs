@@ -27,7 +27,8 @@ async fn editable(actor: &Actor, board: NodeId) -> Result<ChangeSet> {
 pub async fn search(actor: &Actor, board: NodeId, listing: &Listing) -> Result<Page<PlannedItem>> {
     let (set, book) = (editable(actor, board).await?, shapes::load_book(actor).await?);
     let Page { rows, position } = Finder::new(actor, &book, Some(&set), listing)?.page(listing).await?;
-    let rows = set.foresee(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();
+    let rows =
+        set.planned_items(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();
     Ok(Page { rows, position })
 }
 

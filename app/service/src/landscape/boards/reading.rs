@@ -37,7 +37,7 @@ struct Head {
 
 async fn head(actor: &Actor, id: NodeId) -> Result<Head> {
     let path = visibility::visible_node(actor, id).await?;
-    let can_edit = actor.may(Action::BoardEdit, &path.facts) && actor.onlooker.is_none();
+    let can_edit = actor.may(Action::BoardEdit, &path.facts) && actor.impersonator.is_none();
     let (set, row) = (change_sets::set_of_board(actor, path).await?, storage::row(actor, id.0).await?);
     let shapes = actor.find(shape_book::Entity).select_only().column(shape_book::Column::Version);
     let shapes: Option<i64> = shapes.into_tuple().one(&actor.db).await?;
@@ -71,7 +71,7 @@ pub async fn changed_scene(actor: &Actor, id: NodeId, stamp: &str) -> Result<Opt
 
 async fn assemble(actor: &Actor, Head { set, row, can_edit, stamp }: Head) -> Result<Scene> {
     let (mut layout, mut book) = (storage::layout(actor, &row).await?, shapes::load_book(actor).await?);
-    let planned = set.foresee(actor, &layout.item_ids()).await?;
+    let planned = set.planned_items(actor, &layout.item_ids()).await?;
     let items: BTreeMap<_, _> =
         planned.into_iter().map(|planned| (planned.item.id, planned.abridged(&book))).collect();
     // An item that has been deleted or discarded leaves its element behind.

@@ -6,7 +6,7 @@ use uuid::Uuid;
 use wardroom_domain::{
     ItemId, NodeId, Problem, ProblemKind,
     access::Action,
-    boards::{ELEMENT_LIMIT, Edit, Layout, Step},
+    boards::{BoardStep, ELEMENT_LIMIT, Edit, Layout},
     change_sets::{ChangeKind, Intent},
     text,
 };
@@ -16,7 +16,7 @@ use crate::{
     Actor, Result,
     kernel::{audit::Event, visibility},
     landscape::{
-        change_sets::{self, Bench},
+        change_sets::{self, ProposalBatch},
         shapes,
     },
     storage::tables::board,
@@ -27,11 +27,11 @@ const EDIT_LIMIT: usize = 10 * ELEMENT_LIMIT;
 const EDITORS_REMEMBERED: usize = 100;
 
 /// All of the step or none. While the change set is frozen, the layout can still change.
-pub async fn save(actor: &Actor, id: NodeId, step: &Step) -> Result<()> {
-    let change = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&change, id, |_| Action::BoardEdit).await?;
+pub async fn save(actor: &Actor, id: NodeId, step: &BoardStep) -> Result<()> {
+    let tx = actor.begin_unauthorized_change().await?;
+    let path = visibility::node_for(&tx, id, |_| Action::BoardEdit).await?;
     if step.edits.iter().any(|edit| matches!(edit, Edit::SetIndicator(_) | Edit::RemoveIndicator(_))) {
-        visibility::node_for(&change, id, |_| Action::IndicatorEdit).await?;
+        visibility::node_for(&tx, id, |_| Action::IndicatorEdit).await?;
     }
     if step.edits.len() > EDIT_LIMIT {
         return Err(Problem::new(
@@ -40,37 +40,37 @@ pub async fn save(actor: &Actor, id: NodeId, step: &Step) -> Result<()> {
         )
         .into());
     }
-    let (mut set, mut row) =
-        (change_sets::set_of_board(&change, path).await?, storage::row(&change, id.0).await?);
+    let (mut set, mut row) = (change_sets::set_of_board(&tx, path).await?, storage::row(&tx, id.0).await?);
     if !note_step(&mut row, step)? {
         return Ok(());
     }
-    let (book, before) = (shapes::load_book(&change).await?, storage::layout(&change, &row).await?);
-    let mut bench =
-        Bench::load(&change, &book, &set, &step.edits.iter().filter_map(concern).collect::<Vec<_>>()).await?;
+    let (book, before) = (shapes::load_book(&tx).await?, storage::layout(&tx, &row).await?);
+    let mut batch =
+        ProposalBatch::load(&tx, &book, &set, &step.edits.iter().filter_map(concern).collect::<Vec<_>>())
+            .await?;
     let mut after = before.clone();
     for edit in &step.edits {
-        prepare(&mut bench, edit)?;
+        prepare(&mut batch, edit)?;
         after.apply(&book, edit)?;
     }
     if after.elements.len() > ELEMENT_LIMIT {
         let alive: HashSet<ItemId> =
-            set.foresee(&change, &before.item_ids()).await?.iter().map(|it| it.item.id).collect();
-        let is_left_behind = |id: ItemId| !alive.contains(&id) && bench.foresee(id).is_none();
+            set.planned_items(&tx, &before.item_ids()).await?.iter().map(|it| it.item.id).collect();
+        let is_left_behind = |id: ItemId| !alive.contains(&id) && batch.planned_item(id).is_none();
         after.elements.retain(|_, element| !element.item().is_some_and(is_left_behind));
         after.check_size()?;
     }
-    let event = match bench.is_touched() {
-        true => bench.save(&mut set).await?,
+    let event = match batch.is_touched() {
+        true => batch.save(&mut set).await?,
         false if after == before => return Ok(()),
         false => Event::new("board.edited", format!("{} on {}", summary(&before, &after), set.in_words())),
     };
-    storage::store(&change, row, &before, &after).await?;
-    change.commit(event).await
+    storage::store(&tx, row, &before, &after).await?;
+    tx.commit(event).await
 }
 
 /// Returns false for a step that has been saved before.
-fn note_step(row: &mut board::Model, step: &Step) -> Result<bool> {
+fn note_step(row: &mut board::Model, step: &BoardStep) -> Result<bool> {
     let mut editors: Vec<(Uuid, u64)> = serde_json::from_str(&row.editors)?;
     if editors.iter().any(|&(editor, last)| editor == step.editor && last >= step.number) {
         return Ok(false);
@@ -93,21 +93,23 @@ fn concern(edit: &Edit) -> Option<Intent> {
 }
 
 /// The part of an edit that concerns items and guidelines.
-fn prepare(bench: &mut Bench, edit: &Edit) -> Result<(), Problem> {
+fn prepare(batch: &mut ProposalBatch, edit: &Edit) -> Result<(), Problem> {
     let gone = || Problem::new(ProblemKind::NotFound, "The item no longer exists.");
     match edit {
-        Edit::Propose(intent) => bench
+        Edit::Propose(intent) => batch
             .apply(intent)
             .map(drop)
             .map_err(|it| if it.kind == ProblemKind::NotFound { gone() } else { it }),
-        Edit::Add(element) if element.item().is_some_and(|id| bench.foresee(id).is_none()) => Err(gone()),
-        Edit::Add(element) => bench.guidelines().check("text", &element.text),
-        Edit::Write(_, text) => bench.guidelines().check("text", text),
-        Edit::SetIndicator(indicator) => bench.guidelines().check("name", &indicator.name),
+        Edit::Add(element) if element.item().is_some_and(|id| batch.planned_item(id).is_none()) => {
+            Err(gone())
+        }
+        Edit::Add(element) => batch.guidelines().check("text", &element.text),
+        Edit::Write(_, text) => batch.guidelines().check("text", text),
+        Edit::SetIndicator(indicator) => batch.guidelines().check("name", &indicator.name),
         &Edit::Remove(id)
-            if bench.foresee(ItemId(id)).is_some_and(|it| it.change == Some(ChangeKind::Create)) =>
+            if batch.planned_item(ItemId(id)).is_some_and(|it| it.change == Some(ChangeKind::Create)) =>
         {
-            bench.apply(&Intent::Delete(ItemId(id))).map(drop)
+            batch.apply(&Intent::Delete(ItemId(id))).map(drop)
         }
         _ => Ok(()),
     }

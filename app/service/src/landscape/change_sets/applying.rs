@@ -6,7 +6,7 @@ use sea_orm::{ColumnTrait, QueryFilter};
 use uuid::Uuid;
 use wardroom_domain::{
     ItemId,
-    change_sets::{ChangeKind, Proposal, foresee, plan_dependency},
+    change_sets::{ChangeKind, Proposal, plan_dependency, planned_item},
     items::{Dependency, value},
     shapes::ShapeBook,
 };
@@ -85,7 +85,7 @@ impl Writer<'_> {
         let mut rows = Vec::new();
         for entry in batch {
             let was = current.get(&entry.item());
-            let planned = foresee(entry.item(), was, Some(&entry.proposal));
+            let planned = planned_item(entry.item(), was, Some(&entry.proposal));
             let Some(planned) = planned.filter(|planned| Some(&planned.item) != was) else { continue };
             let mut change = entry.proposal.clone();
             change.values.retain(|key, to| was.is_none_or(|was| value(&was.values, key) != to));

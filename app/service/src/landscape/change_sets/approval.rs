@@ -10,9 +10,9 @@ use wardroom_domain::{
 };
 
 use super::{
-    Author, ChangeSet, Entry, Selection,
+    ChangeSet, Entry, Proposer, Selection,
     approvers::{self, check_impartial, may_submit},
-    bench::spelled_out,
+    batch::spelled_out,
     committing::{carry_out, check_unobstructed},
     set::{empty_set, workable_set},
     submissions::Submission,
@@ -22,8 +22,8 @@ use crate::{
     kernel::{
         access,
         audit::Event,
-        change::Change,
-        outbox::{self, Letter},
+        outbox::{self, Message},
+        transaction::Transaction,
     },
     organization::memberships,
     storage::tables::{
@@ -42,60 +42,54 @@ pub async fn submit(
     to: &[String],
     note: &str,
 ) -> Result<SubmissionId> {
-    let change = actor.begin_unauthorized_change().await?;
-    let mut set = workable_set(&change, id).await?;
-    if !may_submit(&change, &set) {
+    let tx = actor.begin_unauthorized_change().await?;
+    let mut set = workable_set(&tx, id).await?;
+    if !may_submit(&tx, &set) {
         return Err(Problem::forbidden("You may not submit these changes.").into());
     }
-    set.check_revision(&change, revision)?;
+    set.check_revision(&tx, revision)?;
     let note = text::long("note", "note", note, text::DESCRIPTION_LIMIT)?;
-    check_unobstructed(&change, &Selection::All.entries(&change, &set).await?, "submitted").await?;
-    let approvers = chosen(&change, &set, to).await?;
+    check_unobstructed(&tx, &Selection::All.entries(&tx, &set).await?, "submitted").await?;
+    let approvers = chosen(&tx, &set, to).await?;
 
     let row = submission::Model {
-        organization_id: change.id(),
+        organization_id: tx.id(),
         id: new_id(),
         set_id: id.0,
         title: set.title(),
         size: set.row.size,
-        submitter: serde_json::to_string(&Author::of(&change.member))?,
-        authors: serde_json::to_string(&set.authors(&change).await?)?,
-        submitter_id: change.member.id,
-        submitted_at: change.now.0,
+        submitter: serde_json::to_string(&Proposer::of(&tx.member))?,
+        authors: serde_json::to_string(&set.authors(&tx).await?)?,
+        submitter_id: tx.member.id,
+        submitted_at: tx.now.0,
         state: SubmissionState::Pending.key().to_owned(),
         decided_by: None,
         decided_at: None,
         reason: String::new(),
         commit_id: None,
     };
-    insert(&change.db, std::slice::from_ref(&row)).await?;
-    keep_copy(&change, &set, &row).await?;
+    insert(&tx.db, std::slice::from_ref(&row)).await?;
+    keep_copy(&tx, &set, &row).await?;
     let named = |member: &member::Model| submission_approver::Model {
-        organization_id: change.id(),
+        organization_id: tx.id(),
         submission_id: row.id,
         member_id: member.id,
         name: member.name.clone(),
     };
-    insert(&change.db, &approvers.iter().map(named).collect::<Vec<_>>()).await?;
+    insert(&tx.db, &approvers.iter().map(named).collect::<Vec<_>>()).await?;
     if !note.is_empty() {
-        add_comment(&change, &row, &note).await?;
+        add_comment(&tx, &row, &note).await?;
     }
     set.row.frozen_by = Some(row.id);
-    set.advance(&change).await?;
+    set.advance(&tx).await?;
 
     let what = format!("{} of {}", text::count(set.size(), "change"), set.in_words());
-    let subject = format!("{} asks you to approve changes: {}", change.member.name, row.title);
-    tell(
-        &change,
-        &approvers,
-        &row,
-        subject,
-        format!("{} submitted {what} for approval. {note}", change.member.name),
-    )
-    .await?;
+    let subject = format!("{} asks you to approve changes: {}", tx.member.name, row.title);
+    tell(&tx, &approvers, &row, subject, format!("{} submitted {what} for approval. {note}", tx.member.name))
+        .await?;
     let event =
         Event::new("change.submitted", format!("Submitted {what} to {}", memberships::in_words(&approvers)));
-    change.commit(event).await?;
+    tx.commit(event).await?;
     Ok(SubmissionId(row.id))
 }
 
@@ -144,64 +138,63 @@ async fn keep_copy(actor: &Actor, set: &ChangeSet, submission: &submission::Mode
 
 /// Commits the changes. The same approver approving again gets the same commit.
 pub async fn approve(actor: &Actor, id: SubmissionId, remark: &str) -> Result<CommitRow> {
-    let change = actor.begin_unauthorized_change().await?;
-    let mut found = deciding(&change, id).await?;
-    let request = format!("approval by {}", change.member.id);
-    if let Some(earlier) = found.commit(&change).await?.filter(|commit| commit.request == request) {
+    let tx = actor.begin_unauthorized_change().await?;
+    let mut found = deciding(&tx, id).await?;
+    let request = format!("approval by {}", tx.member.id);
+    if let Some(earlier) = found.commit(&tx).await?.filter(|commit| commit.request == request) {
         return earlier.read();
     }
-    found.close(&change, SubmissionState::Approved, remark)?;
-    let entries = Selection::All.entries(&change, &found.set).await?;
-    found.check_still_as_submitted(&change, &entries).await?;
-    let commit = carry_out(&change, &mut found.set, &entries, request, true).await?;
+    found.close(&tx, SubmissionState::Approved, remark)?;
+    let entries = Selection::All.entries(&tx, &found.set).await?;
+    found.check_still_as_submitted(&tx, &entries).await?;
+    let commit = carry_out(&tx, &mut found.set, &entries, request, true).await?;
     found.row.commit_id = Some(commit.id.0);
-    conclude(change, found, "approved", spelled_out(&entries)).await?;
+    conclude(tx, found, "approved", spelled_out(&entries)).await?;
     Ok(commit)
 }
 
 /// The changes stay in their change set, to be reworked.
 pub async fn reject(actor: &Actor, id: SubmissionId, reason: &str) -> Result<()> {
-    let change = actor.begin_unauthorized_change().await?;
-    let mut found = deciding(&change, id).await?;
-    found.close(&change, SubmissionState::Rejected, reason)?;
+    let tx = actor.begin_unauthorized_change().await?;
+    let mut found = deciding(&tx, id).await?;
+    found.close(&tx, SubmissionState::Rejected, reason)?;
     if found.row.reason.is_empty() {
         return Err(Problem::invalid("reason", "Say why, so that the changes can be reworked.").into());
     }
-    found.set.advance(&change).await?;
-    conclude(change, found, "rejected", json!({ "reason": reason })).await
+    found.set.advance(&tx).await?;
+    conclude(tx, found, "rejected", json!({ "reason": reason })).await
 }
 
 /// By anyone who could have submitted it.
 pub async fn withdraw(actor: &Actor, id: SubmissionId) -> Result<()> {
-    let change = actor.begin_unauthorized_change().await?;
-    let mut found = Submission::open(&change, id).await?;
-    if !may_submit(&change, &found.set) {
+    let tx = actor.begin_unauthorized_change().await?;
+    let mut found = Submission::open(&tx, id).await?;
+    if !may_submit(&tx, &found.set) {
         return Err(Problem::forbidden("Only those who work on these changes can withdraw them.").into());
     }
-    found.close(&change, SubmissionState::Withdrawn, "")?;
-    found.set.advance(&change).await?;
-    conclude(change, found, "withdrew", json!(null)).await
+    found.close(&tx, SubmissionState::Withdrawn, "")?;
+    found.set.advance(&tx).await?;
+    conclude(tx, found, "withdrew", json!(null)).await
 }
 
 pub async fn comment(actor: &Actor, id: SubmissionId, comment: &str) -> Result<()> {
-    let change = actor.begin_unauthorized_change().await?;
-    let found = Submission::open(&change, id).await?;
+    let tx = actor.begin_unauthorized_change().await?;
+    let found = Submission::open(&tx, id).await?;
     let comment = text::long("comment", "comment", comment, text::DESCRIPTION_LIMIT)?;
     if comment.is_empty() {
         return Err(Problem::invalid("comment", "Write a comment.").into());
     }
-    if count(&change.db, found.comments(&change)).await? >= COMMENT_LIMIT {
+    if count(&tx.db, found.comments(&tx)).await? >= COMMENT_LIMIT {
         return Err(
             Problem::conflict(format!("A submission can have up to {COMMENT_LIMIT} comments.")).into()
         );
     }
-    add_comment(&change, &found.row, &comment).await?;
-    change
-        .commit(Event::new(
-            "change.commented",
-            format!("Commented on the submission of {}", found.set.in_words()),
-        ))
-        .await
+    add_comment(&tx, &found.row, &comment).await?;
+    tx.commit(Event::new(
+        "change.commented",
+        format!("Commented on the submission of {}", found.set.in_words()),
+    ))
+    .await
 }
 
 async fn deciding(actor: &Actor, id: SubmissionId) -> Result<Submission> {
@@ -262,17 +255,17 @@ impl Submission {
     }
 }
 
-async fn conclude(change: Change, found: Submission, verb: &str, detail: serde_json::Value) -> Result<()> {
+async fn conclude(tx: Transaction, found: Submission, verb: &str, detail: serde_json::Value) -> Result<()> {
     let Submission { row, set, .. } = found;
-    upsert(&change.db, std::slice::from_ref(&row)).await?;
+    upsert(&tx.db, std::slice::from_ref(&row)).await?;
     let (name, what) = (
-        &change.member.name,
+        &tx.member.name,
         format!("{} of {}", text::count(row.size.cast_unsigned(), "change"), set.in_words()),
     );
-    let mut submitter = change.find_among(member::Entity, member::Column::Id, [row.submitter_id]).await?;
-    submitter.retain(|member| member.id != change.member.id && !member.is_suspended(change.now));
+    let mut submitter = tx.find_among(member::Entity, member::Column::Id, [row.submitter_id]).await?;
+    submitter.retain(|member| member.id != tx.member.id && !member.is_suspended(tx.now));
     tell(
-        &change,
+        &tx,
         &submitter,
         &row,
         format!("{name} {verb} your changes: {}", row.title),
@@ -280,7 +273,7 @@ async fn conclude(change: Change, found: Submission, verb: &str, detail: serde_j
     )
     .await?;
     let summary = format!("{}{} {what}", verb[..1].to_uppercase(), &verb[1..]);
-    change.commit(Event::new("change.decided", summary).after(detail)).await
+    tx.commit(Event::new("change.decided", summary).after(detail)).await
 }
 
 async fn add_comment(actor: &Actor, submission: &submission::Model, comment: &str) -> Result<()> {
@@ -302,7 +295,7 @@ async fn tell(
     subject: String,
     text: String,
 ) -> Result<()> {
-    let letter = || Letter::Submission {
+    let message = || Message::Submission {
         organization: actor.organization.name.clone(),
         subject: subject.clone(),
         text: text.trim_end().to_owned(),
@@ -312,7 +305,7 @@ async fn tell(
         &actor.db,
         Some(actor.id()),
         actor.now,
-        members.iter().map(|member| (member.email.clone(), letter())).collect(),
+        members.iter().map(|member| (member.email.clone(), message())).collect(),
     )
     .await
 }

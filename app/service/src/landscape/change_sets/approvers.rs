@@ -10,7 +10,7 @@ use wardroom_domain::{
 };
 
 use super::{
-    Author, ChangeSet,
+    ChangeSet, Proposer,
     set::{PROPOSING, may_work_on, workable_set},
 };
 use crate::{
@@ -44,11 +44,11 @@ impl ChangeSet {
             .any(|who| permissions.iter().any(|&it| decide(who, it, &path, actor.now).is_allowed())))
     }
 
-    pub(super) async fn authors(&self, actor: &Actor) -> Result<Vec<Author>> {
+    pub(super) async fn authors(&self, actor: &Actor) -> Result<Vec<Proposer>> {
         let lists = self.proposals(actor).select_only().column(proposal::Column::Authors).distinct();
         let mut authors = Vec::new();
         for list in lists.into_tuple::<String>().all(&actor.db).await? {
-            authors.extend(serde_json::from_str::<Vec<Author>>(&list)?);
+            authors.extend(serde_json::from_str::<Vec<Proposer>>(&list)?);
         }
         authors.sort();
         authors.dedup();
@@ -58,10 +58,10 @@ impl ChangeSet {
 
 pub(super) fn check_impartial(
     approver: &member::Model,
-    submitter: &Author,
-    authors: &[Author],
+    submitter: &Proposer,
+    authors: &[Proposer],
 ) -> Result<(), Problem> {
-    let id = |author: &Author| MemberId(if author.is(approver) { approver.id } else { author.member });
+    let id = |author: &Proposer| MemberId(if author.is(approver) { approver.id } else { author.member });
     guards::may_approve(MemberId(approver.id), id(submitter), &authors.iter().map(id).collect::<Vec<_>>())
 }
 
@@ -81,7 +81,7 @@ pub(super) async fn eligible(actor: &Actor, set: &ChangeSet, search: &str) -> Re
         .all(&actor.db)
         .await?;
     let (subjects, authors, submitter) =
-        (access::subjects_of(actor, &holders).await?, set.authors(actor).await?, Author::of(&actor.member));
+        (access::subjects_of(actor, &holders).await?, set.authors(actor).await?, Proposer::of(&actor.member));
     let (permission, path) = set.approval();
     let able = holders.into_iter().zip(subjects).filter(|(member, subject)| {
         decide(subject, permission, path, actor.now).is_allowed()

@@ -11,7 +11,7 @@ use wardroom_domain::{
 };
 
 use super::{
-    ChangeSet, Entry, bench::spelled_out, names, obstacles, own_draft, repository_of, set::workable_set,
+    ChangeSet, Entry, batch::spelled_out, names, obstacles, own_draft, repository_of, set::workable_set,
 };
 use crate::{
     Actor, Result,
@@ -53,22 +53,22 @@ pub async fn commit(
     revision: i64,
     selection: Selection,
 ) -> Result<CommitRow> {
-    let change = actor.begin_unauthorized_change().await?;
-    let mut set = workable_set(&change, id).await?;
-    require_commit(&change, &set).await?;
-    let request = crypto::sha256_hex(format!("{} {selection:?}", change.member.id));
-    let earlier = (change.find(commit::Entity).filter(commit::Column::SetId.eq(id.0)))
+    let tx = actor.begin_unauthorized_change().await?;
+    let mut set = workable_set(&tx, id).await?;
+    require_commit(&tx, &set).await?;
+    let request = crypto::sha256_hex(format!("{} {selection:?}", tx.member.id));
+    let earlier = (tx.find(commit::Entity).filter(commit::Column::SetId.eq(id.0)))
         .filter(commit::Column::Revision.eq(revision))
         .filter(commit::Column::Request.eq(&request));
-    if let Some(earlier) = earlier.one(&change.db).await? {
+    if let Some(earlier) = earlier.one(&tx.db).await? {
         return earlier.read();
     }
-    set.check_revision(&change, revision)?;
-    let entries = selection.entries(&change, &set).await?;
-    let commit = carry_out(&change, &mut set, &entries, request, false).await?;
+    set.check_revision(&tx, revision)?;
+    let entries = selection.entries(&tx, &set).await?;
+    let commit = carry_out(&tx, &mut set, &entries, request, false).await?;
     let verb = if commit.state == CommitState::Done { "Committed" } else { "Began to commit" };
     let summary = format!("{verb} {} of {}", text::count(commit.total, "change"), set.in_words());
-    change.commit(Event::new("change.committed", summary).after(spelled_out(&entries))).await?;
+    tx.commit(Event::new("change.committed", summary).after(spelled_out(&entries))).await?;
     Ok(commit)
 }
 

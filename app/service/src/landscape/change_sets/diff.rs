@@ -51,7 +51,7 @@ pub(super) async fn diff(tenant: &Tenant, set: &ChangeSet, listing: &Listing, re
     let mut caveats = repository_of(tenant).await?.caveats(tenant, compared).await?;
     let ends: Vec<ItemId> =
         entries.iter().filter(|entry| entry.dependency.is_some()).flat_map(Entry::items).collect();
-    let ends = set.foresee(tenant, &ends).await?;
+    let ends = set.planned_items(tenant, &ends).await?;
     let name = |id: ItemId| ends.iter().find(|end| end.item.id == id).map(|end| end.item.name());
 
     let row = |entry: &Entry| {

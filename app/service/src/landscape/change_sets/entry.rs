@@ -25,13 +25,13 @@ use crate::{
 /// Stored as JSON. Either id marks the same person: leaving and joining again changes the first, and
 /// moving the organization to another installation changes the second.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) struct Author {
+pub(crate) struct Proposer {
     pub name: String,
     pub member: Uuid,
     pub account: Uuid,
 }
 
-impl Author {
+impl Proposer {
     pub fn of(member: &member::Model) -> Self {
         Self { name: member.name.clone(), member: member.id, account: member.account_id }
     }
@@ -41,7 +41,7 @@ impl Author {
     }
 }
 
-pub(crate) fn names<'a>(authors: impl IntoIterator<Item = &'a Author>) -> Vec<String> {
+pub(crate) fn names<'a>(authors: impl IntoIterator<Item = &'a Proposer>) -> Vec<String> {
     authors.into_iter().map(|author| &author.name).collect::<BTreeSet<_>>().into_iter().cloned().collect()
 }
 
@@ -50,7 +50,7 @@ pub(crate) struct Entry {
     pub subject: Uuid,
     pub proposal: Proposal,
     pub dependency: Option<Dependency>,
-    pub authors: Vec<Author>,
+    pub authors: Vec<Proposer>,
     pub refusal: Option<String>,
 }
 
@@ -66,7 +66,7 @@ impl Entry {
 
     pub fn credit(&mut self, member: &member::Model) {
         if !self.authors.iter().any(|author| author.is(member)) {
-            self.authors.push(Author::of(member));
+            self.authors.push(Proposer::of(member));
         }
     }
 

@@ -3,7 +3,7 @@
 mod applying;
 pub mod approval;
 mod approvers;
-mod bench;
+mod batch;
 mod committing;
 mod destination;
 mod diff;
@@ -17,11 +17,11 @@ mod tidying;
 
 pub(crate) use applying::{Credit, record};
 pub use approvers::approver_candidates;
-pub(crate) use bench::Bench;
+pub(crate) use batch::ProposalBatch;
 pub use committing::{Selection, commit, commit_draft};
 pub(crate) use destination::{ExternalRepository, Repository, repository_of};
 pub(crate) use diff::field_diffs;
-pub(crate) use entry::{Author, Entry, dependency_in_words, names};
+pub(crate) use entry::{Entry, Proposer, dependency_in_words, names};
 pub use explorer::{overview, page};
 pub(crate) use runs::release;
 pub use runs::{commit_page, commits, give_up, retry};

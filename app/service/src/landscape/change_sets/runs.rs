@@ -90,43 +90,42 @@ async fn steer(actor: &Actor, id: CommitId) -> Result<commit::Model> {
 
 /// Goes on from where it stands, with the account that it began with.
 pub async fn retry(actor: &Actor, id: CommitId) -> Result<()> {
-    let change = actor.begin_unauthorized_change().await?;
-    let row = steer(&change, id).await?;
+    let tx = actor.begin_unauthorized_change().await?;
+    let row = steer(&tx, id).await?;
     let event = Event::new("change.commit_retried", format!("Retried the commit of {}", row.title));
     let state = CommitState::Running.key().to_owned();
-    upsert(&change.db, &[commit::Model { state, failures: 0, due_at: 0, trouble: None, ..row }]).await?;
-    repository_of(&change).await?.resume(&change).await?;
-    change.commit(event).await
+    upsert(&tx.db, &[commit::Model { state, failures: 0, due_at: 0, trouble: None, ..row }]).await?;
+    repository_of(&tx).await?.resume(&tx).await?;
+    tx.commit(event).await
 }
 
 /// What has been written stays so; the rest is future state again.
 pub async fn give_up(actor: &Actor, id: CommitId) -> Result<()> {
-    let change = actor.begin_unauthorized_change().await?;
-    let row = steer(&change, id).await?;
+    let tx = actor.begin_unauthorized_change().await?;
+    let row = steer(&tx, id).await?;
     let steps = || commit_step::Column::CommitId.eq(id.0);
-    let sent = change
+    let sent = tx
         .find(commit_step::Entity)
         .filter(steps())
         .filter(commit_step::Column::State.eq(StepState::Sent.key()));
-    for step in sent.all(&change.db).await? {
+    for step in sent.all(&tx.db).await? {
         let doubt = "It was sent, but no answer came. Committing it again looks first whether it arrived.";
-        (change.update(proposal::Entity).filter(proposal::Column::SetId.eq(row.set_id)))
+        (tx.update(proposal::Entity).filter(proposal::Column::SetId.eq(row.set_id)))
             .filter(proposal::Column::SubjectId.eq(step.subject_id))
             .col_expr(proposal::Column::Refusal, Expr::val(doubt))
-            .exec(&change.db)
+            .exec(&tx.db)
             .await?;
     }
-    (change
-        .update(commit_step::Entity)
+    (tx.update(commit_step::Entity)
         .filter(steps())
         .filter(commit_step::Column::Position.gte(row.applied + row.refused)))
     .col_expr(commit_step::Column::State, Expr::val(StepState::GivenUp.key()))
-    .exec(&change.db)
+    .exec(&tx.db)
     .await?;
     let event = Event::new("change.commit_given_up", format!("Gave up the commit of {}", row.title));
-    release(&change, row).await?;
-    repository_of(&change).await?.resume(&change).await?;
-    change.commit(event).await
+    release(&tx, row).await?;
+    repository_of(&tx).await?.resume(&tx).await?;
+    tx.commit(event).await
 }
 
 /// Ends a commit, and opens its change set again.

@@ -7,7 +7,7 @@ use uuid::Uuid;
 use wardroom_domain::{
     ChangeSetId, ItemId, NodeId, Problem,
     access::Action,
-    change_sets::{CHANGE_SET_LIMIT, ChangeKind, foresee},
+    change_sets::{CHANGE_SET_LIMIT, ChangeKind, planned_item},
     items::PlannedItem,
     paths,
     privileges::Privilege,
@@ -119,13 +119,13 @@ impl ChangeSet {
     }
 
     /// These items as it would leave them, in their order. Those that do not exist are left out.
-    pub async fn foresee(&self, tenant: &Tenant, ids: &[ItemId]) -> Result<Vec<PlannedItem>> {
+    pub async fn planned_items(&self, tenant: &Tenant, ids: &[ItemId]) -> Result<Vec<PlannedItem>> {
         let current = repository::load_items(tenant, ids.to_vec()).await?;
         let entries = self.entries_about(tenant, &ids.iter().map(|id| id.0).collect::<Vec<_>>()).await?;
         let proposal = |id: ItemId| {
             entries.get(&id.0).filter(|entry| entry.dependency.is_none()).map(|entry| &entry.proposal)
         };
-        Ok(ids.iter().filter_map(|&id| foresee(id, current.get(&id), proposal(id))).collect())
+        Ok(ids.iter().filter_map(|&id| planned_item(id, current.get(&id), proposal(id))).collect())
     }
 
     pub async fn remove(&mut self, tenant: &Tenant, subjects: Vec<Uuid>) -> Result<()> {
@@ -182,7 +182,7 @@ pub(crate) async fn set_of_board(tenant: &Tenant, board: NodePath) -> Result<Cha
 pub(crate) async fn own_draft(actor: &Actor) -> Result<ChangeSet> {
     let stored = stored_set(actor, actor.member.id)
         .await?
-        .filter(|_| actor.onlooker.is_none() || may_commit_drafts(actor));
+        .filter(|_| actor.impersonator.is_none() || may_commit_drafts(actor));
     let row = stored.unwrap_or_else(|| empty_set(actor, actor.member.id, DRAFT));
     Ok(ChangeSet { row: change_set::Model { owner_name: actor.member.name.clone(), ..row }, board: None })
 }
@@ -212,7 +212,7 @@ pub(super) fn may_work_on(actor: &Actor, set: &ChangeSet) -> bool {
         Some(board) => actor.may(Action::BoardEdit, &board.facts),
         None => {
             may_commit_drafts(actor)
-                || (set.row.id == actor.member.id && may_propose(actor) && actor.onlooker.is_none())
+                || (set.row.id == actor.member.id && may_propose(actor) && actor.impersonator.is_none())
         }
     }
 }
@@ -227,7 +227,7 @@ pub(super) async fn workable_set(actor: &Actor, id: ChangeSetId) -> Result<Chang
         visibility::node_for(actor, NodeId(id.0), |_| Action::BoardEdit).await?;
     } else if id.0 == actor.member.id {
         actor.require(Privilege::CreateItems).await?;
-        return Err(Actor::beyond_onlooker().into());
+        return Err(Actor::impersonator_lacks_right().into());
     }
     Err(Problem::not_found().into())
 }

@@ -13,7 +13,7 @@ use wardroom_domain::{
 };
 
 use super::{
-    Author, ChangeSet,
+    ChangeSet, Proposer,
     approvers::{check_impartial, may_submit},
     diff::diff,
     names, repository_of,
@@ -58,11 +58,11 @@ impl Submission {
         actor.deciders().all(is_named) && actor.may(permission, path)
     }
 
-    pub fn submitter(&self) -> Result<Author> {
+    pub fn submitter(&self) -> Result<Proposer> {
         Ok(serde_json::from_str(&self.row.submitter)?)
     }
 
-    pub fn authors(&self) -> Result<Vec<Author>> {
+    pub fn authors(&self) -> Result<Vec<Proposer>> {
         Ok(serde_json::from_str(&self.row.authors)?)
     }
 
@@ -171,7 +171,7 @@ fn summary(row: submission::Model) -> Result<SubmissionRow> {
         title: row.title,
         size: row.size.cast_unsigned(),
         state: SubmissionState::parse("state", &row.state)?,
-        submitted_by: serde_json::from_str::<Author>(&row.submitter)?.name,
+        submitted_by: serde_json::from_str::<Proposer>(&row.submitter)?.name,
         submitted: Timestamp(row.submitted_at),
         decided_by: row.decided_by,
         decided: row.decided_at.map(Timestamp),

@@ -8,7 +8,7 @@ use wardroom_domain::{
     ChangeSetId, ItemId, NodeId, Problem, access::Action, change_sets::ChangeKind, items::value, paths, text,
 };
 
-use super::{Entry, Selection, bench::spelled_out, set::workable_set};
+use super::{Entry, Selection, batch::spelled_out, set::workable_set};
 use crate::{
     Actor, Result,
     kernel::{audit::Event, visibility},
@@ -19,24 +19,24 @@ use crate::{
 /// Returns how many were discarded: a new item takes its new dependencies with it. On a board, changes
 /// in which the member had no hand need `explorer.manage`.
 pub async fn discard(actor: &Actor, id: ChangeSetId, revision: i64, selection: Selection) -> Result<u64> {
-    let change = actor.begin_unauthorized_change().await?;
-    let mut set = workable_set(&change, id).await?;
-    set.check_revision(&change, revision)?;
-    let entries = selection.entries(&change, &set).await?;
-    let is_own = |entry: &Entry| entry.authors.iter().any(|author| author.is(&change.member));
+    let tx = actor.begin_unauthorized_change().await?;
+    let mut set = workable_set(&tx, id).await?;
+    set.check_revision(&tx, revision)?;
+    let entries = selection.entries(&tx, &set).await?;
+    let is_own = |entry: &Entry| entry.authors.iter().any(|author| author.is(&tx.member));
     if set.board.is_some() && !entries.iter().all(is_own) {
-        visibility::node_for(&change, NodeId(id.0), |_| Action::ExplorerManage).await?;
+        visibility::node_for(&tx, NodeId(id.0), |_| Action::ExplorerManage).await?;
     }
     let new: HashSet<ItemId> =
         entries.iter().filter(|entry| entry.proposal.kind == ChangeKind::Create).map(Entry::item).collect();
-    let mut loose = set.entries(&change, &[ChangeKind::Link]).await?;
+    let mut loose = set.entries(&tx, &[ChangeKind::Link]).await?;
     loose.retain(|link| link.items().iter().any(|end| new.contains(end)));
     let before = set.size();
-    set.remove(&change, entries.iter().chain(&loose).map(|entry| entry.subject).collect()).await?;
-    set.advance(&change).await?;
+    set.remove(&tx, entries.iter().chain(&loose).map(|entry| entry.subject).collect()).await?;
+    set.advance(&tx).await?;
     let discarded = before - set.size();
     let summary = format!("Discarded {} of {}", text::count(discarded, "change"), set.in_words());
-    change.commit(Event::new("change.discarded", summary).before(spelled_out(&entries))).await?;
+    tx.commit(Event::new("change.discarded", summary).before(spelled_out(&entries))).await?;
     Ok(discarded)
 }
 
@@ -51,12 +51,12 @@ pub async fn resolve(
     seen: &str,
     keep_proposed: bool,
 ) -> Result<()> {
-    let change = actor.begin_unauthorized_change().await?;
-    let mut set = workable_set(&change, id).await?;
-    set.check_revision(&change, revision)?;
+    let tx = actor.begin_unauthorized_change().await?;
+    let mut set = workable_set(&tx, id).await?;
+    set.check_revision(&tx, revision)?;
     let mut entry =
-        set.entries_about(&change, &[subject]).await?.remove(&subject).ok_or_else(Problem::not_found)?;
-    let item = repository::load_items(&change, vec![entry.item()])
+        set.entries_about(&tx, &[subject]).await?.remove(&subject).ok_or_else(Problem::not_found)?;
+    let item = repository::load_items(&tx, vec![entry.item()])
         .await?
         .remove(&entry.item())
         .ok_or_else(Problem::not_found)?;
@@ -73,11 +73,11 @@ pub async fn resolve(
     match entry.proposal.clone().resolve(field, &item.values, keep_proposed) {
         Some(proposal) => {
             (entry.proposal, entry.refusal) = (proposal, None);
-            entry.credit(&change.member);
-            upsert(&change.db, &[entry.row(&change, id.0)?]).await?;
+            entry.credit(&tx.member);
+            upsert(&tx.db, &[entry.row(&tx, id.0)?]).await?;
         }
-        None => set.remove(&change, vec![subject]).await?,
+        None => set.remove(&tx, vec![subject]).await?,
     }
-    set.advance(&change).await?;
-    change.commit(event).await
+    set.advance(&tx).await?;
+    tx.commit(event).await
 }

@@ -40,7 +40,7 @@ pub async fn page(actor: &Actor, id: ItemId, listing: &Listing) -> Result<ItemPa
 /// The form for a new item, and for one that is still new in the member's draft, needs only `create.items`.
 pub async fn form(actor: &Actor, id: Option<ItemId>, listing: &Listing) -> Result<ItemForm> {
     let draft = change_sets::own_draft(actor).await?;
-    let item = draft.foresee(actor, id.as_slice()).await?.pop();
+    let item = draft.planned_items(actor, id.as_slice()).await?.pop();
     let is_new = id.is_none() || item.as_ref().is_some_and(|item| item.change == Some(ChangeKind::Create));
     actor.require(if is_new { Privilege::CreateItems } else { Privilege::ViewItemEditor }).await?;
     let neighbours = match (id, &item) {
@@ -59,7 +59,7 @@ pub async fn history(actor: &Actor, id: ItemId, listing: &Listing) -> Result<His
         .filter(item_event::Column::ItemId.eq(id.0))
         .order_by_desc(item_event::Column::Id);
     let name = match (
-        change_sets::own_draft(actor).await?.foresee(actor, &[id]).await?.pop(),
+        change_sets::own_draft(actor).await?.planned_items(actor, &[id]).await?.pop(),
         events.clone().one(&actor.db).await?,
     ) {
         (Some(planned), _) => planned.item.name().to_owned(),
@@ -91,7 +91,7 @@ pub async fn history(actor: &Actor, id: ItemId, listing: &Listing) -> Result<His
 }
 
 pub(super) async fn one(tenant: &Tenant, set: &ChangeSet, id: ItemId) -> Result<PlannedItem> {
-    Ok(set.foresee(tenant, &[id]).await?.pop().ok_or_else(Problem::not_found)?)
+    Ok(set.planned_items(tenant, &[id]).await?.pop().ok_or_else(Problem::not_found)?)
 }
 
 /// The dependencies both ways, with those that the change set adds and removes. Of the other items it
@@ -108,7 +108,7 @@ async fn neighbours(tenant: &Tenant, set: &ChangeSet, id: ItemId) -> Result<Vec<
     }
     let other =
         |dependency: &Dependency| if dependency.source == id { dependency.target } else { dependency.source };
-    let others = set.foresee(tenant, &all.keys().map(other).collect::<Vec<_>>()).await?;
+    let others = set.planned_items(tenant, &all.keys().map(other).collect::<Vec<_>>()).await?;
     let others: HashMap<ItemId, Item> =
         others.into_iter().map(|planned| (planned.item.id, planned.item)).collect();
     let neighbour = |(dependency, change): (Dependency, Option<ChangeKind>)| {

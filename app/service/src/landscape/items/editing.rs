@@ -16,9 +16,9 @@ use wardroom_domain::{
 use super::{Finder, details::one};
 use crate::{
     Actor, Result,
-    kernel::change::Change,
+    kernel::transaction::Transaction,
     landscape::{
-        change_sets::{self, Bench, ChangeSet, Entry},
+        change_sets::{self, ChangeSet, Entry, ProposalBatch},
         shapes,
     },
     storage::tables::new_id,
@@ -32,7 +32,7 @@ pub enum Targets {
 }
 
 struct Draft {
-    change: Change,
+    tx: Transaction,
     set: ChangeSet,
     book: ShapeBook,
 }
@@ -42,33 +42,29 @@ impl Draft {
         Self::within(actor.begin_change(privilege).await?).await
     }
 
-    async fn within(change: Change) -> Result<Self> {
-        Ok(Self {
-            set: change_sets::own_draft(&change).await?,
-            book: shapes::load_book(&change).await?,
-            change,
-        })
+    async fn within(tx: Transaction) -> Result<Self> {
+        Ok(Self { set: change_sets::own_draft(&tx).await?, book: shapes::load_book(&tx).await?, tx })
     }
 
     async fn find(&self, targets: Targets) -> Result<Vec<PlannedItem>> {
         let mut ids = match targets {
             Targets::Ticked(ids) => ids,
             Targets::Matching(listing) => {
-                self.change.require(Privilege::ViewBrowse).await?;
+                self.tx.require(Privilege::ViewBrowse).await?;
                 // The list passes over a filter on a field that is gone, which here would widen the step.
                 if let (Some(shape), Some((key, _))) =
                     (listing.option("shape"), listing.option("where").and_then(|it| it.split_once('=')))
                 {
                     self.book.shape(shape)?.field(key)?;
                 }
-                Finder::new(&self.change, &self.book, Some(&self.set), &listing)?
+                Finder::new(&self.tx, &self.book, Some(&self.set), &listing)?
                     .ids(0, CHANGE_SET_LIMIT + 1)
                     .await?
             }
         };
         ids.sort();
         ids.dedup();
-        let found = self.set.foresee(&self.change, &ids).await?;
+        let found = self.set.planned_items(&self.tx, &ids).await?;
         match found.len() {
             length if length < ids.len() => Err(Problem::not_found().into()),
             0 => Err(Problem::invalid("items", "Tick at least one item.").into()),
@@ -78,13 +74,13 @@ impl Draft {
 
     /// All or none. Returns how many of them changed anything.
     async fn propose(mut self, intents: Vec<Intent>) -> Result<u64> {
-        self.set.check_open(&self.change)?;
-        let mut bench = Bench::load(&self.change, &self.book, &self.set, &intents).await?;
+        self.set.check_open(&self.tx)?;
+        let mut batch = ProposalBatch::load(&self.tx, &self.book, &self.set, &intents).await?;
         let changed =
-            intents.iter().map(|intent| bench.apply(intent).map(u64::from)).sum::<Result<u64, _>>()?;
-        if bench.is_touched() {
-            let event = bench.save(&mut self.set).await?;
-            self.change.commit(event).await?;
+            intents.iter().map(|intent| batch.apply(intent).map(u64::from)).sum::<Result<u64, _>>()?;
+        if batch.is_touched() {
+            let event = batch.save(&mut self.set).await?;
+            self.tx.commit(event).await?;
         }
         Ok(changed)
     }
@@ -103,9 +99,9 @@ pub async fn create(actor: &Actor, shape: &str, values: Values) -> Result<ItemId
 /// Returns whether there were any.
 pub async fn update(actor: &Actor, id: ItemId, mut values: Values, mut shown: Values) -> Result<bool> {
     let draft = Draft::within(actor.begin_unauthorized_change().await?).await?;
-    let item = draft.set.foresee(&draft.change, &[id]).await?.pop();
+    let item = draft.set.planned_items(&draft.tx, &[id]).await?.pop();
     let is_new = item.is_some_and(|item| item.change == Some(ChangeKind::Create));
-    draft.change.require(if is_new { Privilege::CreateItems } else { Privilege::EditItems }).await?;
+    draft.tx.require(if is_new { Privilege::CreateItems } else { Privilege::EditItems }).await?;
     for (key, value) in &mut shown {
         *value = text::long(key, "text", value, wardroom_domain::shapes::VALUE_LIMIT)?;
     }
@@ -138,10 +134,10 @@ pub async fn copy(actor: &Actor, targets: Targets, name: &str) -> Result<u64> {
 
 pub async fn delete(actor: &Actor, targets: Targets) -> Result<u64> {
     let draft = Draft::open(actor, Privilege::DeleteItems).await?;
-    draft.set.check_open(&draft.change)?;
+    draft.set.check_open(&draft.tx)?;
     let found = draft.find(targets).await?;
     let linked: HashSet<ItemId> =
-        draft.set.entries(&draft.change, &[ChangeKind::Link]).await?.iter().flat_map(Entry::items).collect();
+        draft.set.entries(&draft.tx, &[ChangeKind::Link]).await?.iter().flat_map(Entry::items).collect();
     let has_work = |it: &&PlannedItem| {
         it.change == Some(ChangeKind::Update) || (it.change.is_none() && linked.contains(&it.item.id))
     };
@@ -158,7 +154,7 @@ pub async fn delete(actor: &Actor, targets: Targets) -> Result<u64> {
 /// Takes back a deletion.
 pub async fn keep(actor: &Actor, id: ItemId) -> Result<()> {
     let draft = Draft::open(actor, Privilege::DeleteItems).await?;
-    one(&draft.change, &draft.set, id).await?;
+    one(&draft.tx, &draft.set, id).await?;
     draft.propose(vec![Intent::Keep(id)]).await.map(drop)
 }
 
@@ -183,7 +179,7 @@ pub async fn mass_update(actor: &Actor, targets: Targets, field: &str, typed: &s
 /// `other` is a name, or what a suggestion filled in. With `reversed`, the item is the target.
 pub async fn link(actor: &Actor, id: ItemId, kind: &str, reversed: bool, other: &str) -> Result<()> {
     let draft = Draft::open(actor, Privilege::EditItems).await?;
-    one(&draft.change, &draft.set, id).await?;
+    one(&draft.tx, &draft.set, id).await?;
     let other = choose(&draft, other).await?;
     let (source, target) = if reversed { (other, id) } else { (id, other) };
     draft.propose(vec![Intent::Link(Dependency { source, kind: kind.to_owned(), target })]).await.map(drop)
@@ -192,7 +188,7 @@ pub async fn link(actor: &Actor, id: ItemId, kind: &str, reversed: bool, other: 
 /// With `undo`, takes back the removal.
 pub async fn unlink(actor: &Actor, dependency: Dependency, undo: bool) -> Result<()> {
     let draft = Draft::open(actor, Privilege::EditItems).await?;
-    one(&draft.change, &draft.set, dependency.source).await?;
+    one(&draft.tx, &draft.set, dependency.source).await?;
     draft
         .propose(vec![if undo { Intent::Link(dependency) } else { Intent::Unlink(dependency) }])
         .await
@@ -204,7 +200,7 @@ pub async fn candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate>> {
     actor.require(Privilege::EditItems).await?;
     let (book, draft) = (shapes::load_book(actor).await?, change_sets::own_draft(actor).await?);
     let found = draft
-        .foresee(
+        .planned_items(
             actor,
             &Finder::new(actor, &book, Some(&draft), &Listing::searching(typed))?.ids(0, 8).await?,
         )
@@ -222,7 +218,7 @@ async fn choose(draft: &Draft, typed: &str) -> Result<ItemId> {
     if let Some(id) = typed.rsplit_once('#').and_then(|(_, id)| id.trim().parse().ok()) {
         return Ok(id);
     }
-    let finder = Finder::new(&draft.change, &draft.book, Some(&draft.set), &Listing::searching(typed))
+    let finder = Finder::new(&draft.tx, &draft.book, Some(&draft.set), &Listing::searching(typed))
         .map_err(|problem| problem.at("other"))?;
     let message = match finder.named(typed.trim()).ids(0, 2).await?.as_slice() {
         [only] => return Ok(*only),

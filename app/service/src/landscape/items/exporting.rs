@@ -128,7 +128,7 @@ impl Export {
             actor.app.database().snapshot().await?,
             actor.organization.clone(),
         );
-        let stamp = note_export(&tenant, Some(actor.member.id), actor.onlooker.is_none()).await?;
+        let stamp = note_export(&tenant, Some(actor.member.id), actor.impersonator.is_none()).await?;
         Self::load(&tenant, Some(&draft), listing, stamp).await
     }
 

@@ -76,9 +76,9 @@ async fn resolved(actor: &Actor, listing: &Listing) -> Result<Listing> {
 }
 
 pub async fn save_set(actor: &Actor, name: &str, shape: &str, columns: &[String]) -> Result<()> {
-    let change = actor.begin_change(Privilege::ViewExportTemplates).await?;
-    let (name, others) = (text::name("name", name)?, saved(&change).await?);
-    let known = available(&shapes::load_book(&change).await?, Some(shape).filter(|shape| !shape.is_empty()))?;
+    let tx = actor.begin_change(Privilege::ViewExportTemplates).await?;
+    let (name, others) = (text::name("name", name)?, saved(&tx).await?);
+    let known = available(&shapes::load_book(&tx).await?, Some(shape).filter(|shape| !shape.is_empty()))?;
     let columns: Vec<String> =
         known.into_iter().map(|(key, _)| key).filter(|key| columns.contains(key)).collect();
     if columns.is_empty() {
@@ -92,21 +92,21 @@ pub async fn save_set(actor: &Actor, name: &str, shape: &str, columns: &[String]
     }
     let event = Event::new("shape.columns_saved", format!("Saved the column set {name}"));
     let row = column_set::Model {
-        organization_id: change.id(),
+        organization_id: tx.id(),
         id: new_id(),
         name,
         shape: shape.to_owned(),
         columns: columns.join(","),
     };
-    insert(&change.db, &[row]).await?;
-    change.commit(event).await
+    insert(&tx.db, &[row]).await?;
+    tx.commit(event).await
 }
 
 pub async fn delete_set(actor: &Actor, id: ColumnSetId) -> Result<()> {
-    let change = actor.begin_change(Privilege::ViewExportTemplates).await?;
-    let set = saved(&change).await?.into_iter().find(|set| set.id == id).ok_or_else(Problem::not_found)?;
-    change.delete(column_set::Entity).filter(column_set::Column::Id.eq(id.0)).exec(&change.db).await?;
-    change.commit(Event::new("shape.columns_deleted", format!("Deleted the column set {}", set.name))).await
+    let tx = actor.begin_change(Privilege::ViewExportTemplates).await?;
+    let set = saved(&tx).await?.into_iter().find(|set| set.id == id).ok_or_else(Problem::not_found)?;
+    tx.delete(column_set::Entity).filter(column_set::Column::Id.eq(id.0)).exec(&tx.db).await?;
+    tx.commit(Event::new("shape.columns_deleted", format!("Deleted the column set {}", set.name))).await
 }
 
 async fn saved(tenant: &Tenant) -> Result<Vec<ColumnSet>> {

@@ -2,7 +2,7 @@
 
 use sea_orm::QuerySelect;
 use wardroom_domain::{
-    change_sets::foresee,
+    change_sets::planned_item,
     items::{Catalog, ItemList},
     paging::{Listing, Page},
     privileges::Privilege,
@@ -21,7 +21,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<ItemList> {
     let (book, draft) = (shapes::load_book(actor).await?, change_sets::own_draft(actor).await?);
     let Page { rows, position } = Finder::new(actor, &book, Some(&draft), listing)?.page(listing).await?;
     let rows =
-        draft.foresee(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();
+        draft.planned_items(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();
     Ok(ItemList { items: Page { rows, position }, book, rights: rights(actor), draft: draft.size() })
 }
 
@@ -41,7 +41,7 @@ pub async fn catalog(actor: &Actor, listing: &Listing) -> Result<Catalog> {
         let found = repository::load_items(actor, rows.clone()).await?;
         let rows = rows
             .into_iter()
-            .filter_map(|id| foresee(id, found.get(&id), None))
+            .filter_map(|id| planned_item(id, found.get(&id), None))
             .map(|planned| planned.abridged(&book))
             .collect();
         items = Some(Page { rows, position });

@@ -141,8 +141,8 @@ async fn edit(
     shown: Option<i64>,
     alter: impl FnOnce(&mut ShapeBook) -> Result<(), Problem>,
 ) -> Result<String> {
-    let change = actor.begin_change(Privilege::EditShapes).await?;
-    let (before, version) = load_versioned_book(&change).await?;
+    let tx = actor.begin_change(Privilege::EditShapes).await?;
+    let (before, version) = load_versioned_book(&tx).await?;
     if shown.is_some_and(|shown| shown != version) {
         let problem = Problem::conflict("Someone has changed the shapes since you opened this page.");
         return Err(problem
@@ -152,7 +152,7 @@ async fn edit(
     let mut book = before.clone();
     alter(&mut book)?;
     book.check_new_names(&before)?;
-    let after = store(&change, book).await?;
+    let after = store(&tx, book).await?;
     let Some(row) = differences(&before, &after).pop() else { return Ok("Nothing has changed.".to_owned()) };
     let verb = match row.result {
         RowResult::Added => "added",
@@ -160,13 +160,12 @@ async fn edit(
         _ => "changed",
     };
     let summary = format!("{} {verb}. {}", row.subject, row.detail).trim_end().to_owned();
-    change
-        .commit(
-            Event::new("shape.changed", &summary)
-                .before(only_in(&before, &after))
-                .after(only_in(&after, &before)),
-        )
-        .await?;
+    tx.commit(
+        Event::new("shape.changed", &summary)
+            .before(only_in(&before, &after))
+            .after(only_in(&after, &before)),
+    )
+    .await?;
     Ok(summary)
 }
 

@@ -6,15 +6,15 @@ use uuid::Uuid;
 use wardroom_domain::{
     Problem, ProblemKind, Timestamp,
     accounts::Email,
-    invitations::{WayIn, Welcome},
+    invitations::{JoinMethod, Welcome},
     paths, text,
 };
 
 use super::{Terms, arriving::admit, close};
 use crate::{
     Result, Wardroom,
-    identity::accounts::{AccountChange, Hasher},
-    kernel::{audit::Event, change::Change, load, principal::Account, tenant::Tenant},
+    identity::accounts::{AccountTransaction, Hasher},
+    kernel::{audit::Event, load, principal::Account, tenant::Tenant, transaction::Transaction},
     storage::{
         crypto,
         database::Connection,
@@ -38,10 +38,10 @@ pub async fn welcome(app: &Wardroom, token: &str, visitor: Option<&Account>) -> 
         .await?
         .is_some_and(|row| row.password_hash.is_some());
     let way_in = match visitor {
-        Some(visitor) if visitor.row.has_address(&invitation.email) => WayIn::Accept,
-        Some(visitor) => WayIn::OtherAccount(visitor.row.email.clone()),
-        None if has_password => WayIn::SignIn,
-        None => WayIn::SignUp,
+        Some(visitor) if visitor.row.has_address(&invitation.email) => JoinMethod::Accept,
+        Some(visitor) => JoinMethod::OtherAccount(visitor.row.email.clone()),
+        None if has_password => JoinMethod::SignIn,
+        None => JoinMethod::SignUp,
     };
     let organization = organization::Entity::find_by_id(invitation.organization_id).one(&db).await?;
     let tenant = Tenant::load(app, db, organization.ok_or_else(Problem::not_found)?).await?;
@@ -81,7 +81,7 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
             return Err(Problem::forbidden(message).into());
         }
     };
-    let mut joining = AccountChange::within(app, tenant.db, identity).await?;
+    let mut joining = AccountTransaction::within(app, tenant.db, identity).await?;
     joining.row.verified_at.get_or_insert(tenant.now.0);
     if let Some((name, hash)) = newcomer {
         joining.row.name = name;
@@ -91,17 +91,16 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
     (tenant.db, account) =
         joining.finish("invitation.accepted", &format!("Joined {}", tenant.organization.name)).await?;
 
-    let change = Change::by_non_member(tenant, &account.name);
-    close(&change, &[invitation.id], ACCEPTED).await?;
+    let tx = Transaction::by_non_member(tenant, &account.name);
+    close(&tx, &[invitation.id], ACCEPTED).await?;
     let present =
-        count(&change.db, change.find(member::Entity).filter(member::Column::AccountId.eq(account.id)))
-            .await?;
+        count(&tx.db, tx.find(member::Entity).filter(member::Column::AccountId.eq(account.id))).await?;
     // An account that goes by another spelling of the address can be a member already.
-    let got = if present == 0 { admit(&change, &account, &invitation).await? } else { json!({}) };
-    let slug = change.slug().to_owned();
+    let got = if present == 0 { admit(&tx, &account, &invitation).await? } else { json!({}) };
+    let slug = tx.slug().to_owned();
     let summary =
         format!("{} ({}) accepted the invitation of {}", account.name, account.email, invitation.invited_by);
-    change.commit(Event::new("member.joined", summary).after(got)).await?;
+    tx.commit(Event::new("member.joined", summary).after(got)).await?;
     Ok((account.identity(), slug))
 }
 

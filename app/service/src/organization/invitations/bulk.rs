@@ -14,7 +14,7 @@ use wardroom_domain::{
 use super::{Allowance, Invitee, Terms, close, pending::found, send};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change},
+    kernel::{audit::Event, transaction::Transaction},
     organization::groups::Catalogue,
     storage::tables::{PENDING, REVOKED, invitation, member},
 };
@@ -29,17 +29,17 @@ pub enum Selection {
 }
 
 impl Selection {
-    async fn rows(&self, change: &Change) -> Result<Vec<invitation::Model>> {
+    async fn rows(&self, tx: &Transaction) -> Result<Vec<invitation::Model>> {
         let (mut rows, shown) = match self {
             Self::Ticked(ids) => {
                 let ids: HashSet<_> = ids.iter().map(|id| id.0).collect();
-                let rows = change.find_among(invitation::Entity, invitation::Column::Id, ids.clone()).await?;
+                let rows = tx.find_among(invitation::Entity, invitation::Column::Id, ids.clone()).await?;
                 if rows.len() < ids.len() {
                     return Err(Problem::not_found().into());
                 }
                 (rows, ids.len() as u64)
             }
-            Self::Matching { listing, shown } => (found(change, listing)?.all(&change.db).await?, *shown),
+            Self::Matching { listing, shown } => (found(tx, listing)?.all(&tx.db).await?, *shown),
         };
         rows.retain(|row| row.state == PENDING);
         rows.sort_by(|a, b| a.email.cmp(&b.email));
@@ -56,19 +56,19 @@ impl Selection {
 
 /// Replaces each with a fresh one on the same terms. One that the actor could not send is left as it is.
 pub async fn resend_many(actor: &Actor, selection: &Selection) -> Result<Vec<Invited>> {
-    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let (rows, groups) = (selection.rows(&change).await?, Catalogue::load(&change).await?);
-    Allowance::of(&change).await?.check()?;
+    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let (rows, groups) = (selection.rows(&tx).await?, Catalogue::load(&tx).await?);
+    Allowance::of(&tx).await?.check()?;
     let addresses: Vec<String> = rows.iter().map(|row| row.email.clone()).collect();
-    let members = change.find_among(member::Entity, member::Column::Email, addresses).await?;
+    let members = tx.find_among(member::Entity, member::Column::Email, addresses).await?;
     let members: HashSet<String> = members.into_iter().map(|member| member.email).collect();
     let (mut invitees, mut results) = (Vec::new(), Vec::new());
     for row in rows {
         let (terms, email) = (Terms::of(&row)?, row.email);
-        let outcome = match terms.check(&change, &groups) {
+        let outcome = match terms.check(&tx, &groups) {
             Err(problem) => Outcome::Skipped(format!("{email}: {problem}")),
             _ if members.contains(&email) => Outcome::Skipped(format!("{email} is already a member.")),
-            _ if !change.now.is_before(terms.ends) => {
+            _ if !tx.now.is_before(terms.ends) => {
                 Outcome::Skipped(format!("The last day of {email} has passed."))
             }
             Ok(()) => Outcome::SentAgain,
@@ -77,25 +77,24 @@ pub async fn resend_many(actor: &Actor, selection: &Selection) -> Result<Vec<Inv
         results.push(Invited { address: email, outcome });
     }
     if !invitees.is_empty() {
-        send(&change, &invitees).await?;
+        send(&tx, &invitees).await?;
         let addresses: Vec<&str> = invitees.iter().map(|invitee| invitee.email.as_str()).collect();
-        change.commit(event("invitation.resent", "Resent", &addresses)).await?;
+        tx.commit(event("invitation.resent", "Resent", &addresses)).await?;
     }
     Ok(results)
 }
 
 /// Frees their seats and voids their links. Returns how many they were.
 pub async fn revoke_many(actor: &Actor, selection: &Selection) -> Result<u64> {
-    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let rows = selection.rows(&change).await?;
-    close(&change, &rows.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await?;
-    change
-        .commit(event(
-            "invitation.revoked",
-            "Revoked",
-            &rows.iter().map(|row| row.email.as_str()).collect::<Vec<_>>(),
-        ))
-        .await?;
+    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let rows = selection.rows(&tx).await?;
+    close(&tx, &rows.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await?;
+    tx.commit(event(
+        "invitation.revoked",
+        "Revoked",
+        &rows.iter().map(|row| row.email.as_str()).collect::<Vec<_>>(),
+    ))
+    .await?;
     Ok(rows.len() as u64)
 }
 

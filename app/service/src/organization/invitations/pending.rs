@@ -13,7 +13,7 @@ use wardroom_domain::{
 use super::{Terms, close, unanswered_with_id};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change, load, outbox, tenant::Tenant},
+    kernel::{audit::Event, load, outbox, tenant::Tenant, transaction::Transaction},
     organization::groups::Catalogue,
     storage::tables::{self, REVOKED, invitation, matching_address},
 };
@@ -60,19 +60,15 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<InvitationRow
 
 /// Frees the seat and voids the link. Returns the address.
 pub async fn revoke(actor: &Actor, id: InvitationId) -> Result<String> {
-    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let row = unanswered_with_id(&change, id).await?;
-    close(&change, &[row.id], REVOKED).await?;
-    change
-        .commit(Event::new("invitation.revoked", format!("Revoked the invitation of {}", row.email)))
-        .await?;
+    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let row = unanswered_with_id(&tx, id).await?;
+    close(&tx, &[row.id], REVOKED).await?;
+    tx.commit(Event::new("invitation.revoked", format!("Revoked the invitation of {}", row.email))).await?;
     Ok(row.email)
 }
 
-pub(crate) async fn revoke_sent_by(change: &Change, member: Uuid) -> Result<()> {
-    let theirs = load::unanswered_invitations(change)
-        .filter(invitation::Column::InviterId.eq(member))
-        .all(&change.db)
-        .await?;
-    close(change, &theirs.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await
+pub(crate) async fn revoke_sent_by(tx: &Transaction, member: Uuid) -> Result<()> {
+    let theirs =
+        load::unanswered_invitations(tx).filter(invitation::Column::InviterId.eq(member)).all(&tx.db).await?;
+    close(tx, &theirs.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await
 }

@@ -16,8 +16,8 @@ use crate::{
     Actor, Result,
     kernel::{
         audit::Event,
-        change::Change,
-        outbox::{self, Letter},
+        outbox::{self, Message},
+        transaction::Transaction,
         visibility,
     },
     organization::{groups::Catalogue, memberships, plans},
@@ -85,18 +85,18 @@ pub async fn invite(actor: &Actor, pasted: &str, role: &str) -> Result<Vec<Invit
 
 /// [`invite`], with all that an invitation can carry.
 pub async fn invite_with(actor: &Actor, pasted: &str, offer: Offer<'_>) -> Result<Vec<Invited>> {
-    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    Allowance::of(&change).await?.check()?;
-    let groups = Catalogue::load(&change).await?;
-    let terms = offer.terms(&change, &groups).await?;
+    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    Allowance::of(&tx).await?.check()?;
+    let groups = Catalogue::load(&tx).await?;
+    let terms = offer.terms(&tx, &groups).await?;
     let pieces = pieces(pasted)?;
 
     let parsed: Vec<Result<Email, Problem>> =
         pieces.iter().map(|piece| Email::parse("emails", piece)).collect();
     let addresses: Vec<String> = parsed.iter().flatten().map(Email::to_string).collect();
-    let members = change.find_among(member::Entity, member::Column::Email, addresses).await?;
+    let members = tx.find_among(member::Entity, member::Column::Email, addresses).await?;
     let suspended: HashMap<&str, bool> =
-        members.iter().map(|member| (&*member.email, member.is_suspended(change.now))).collect();
+        members.iter().map(|member| (&*member.email, member.is_suspended(tx.now))).collect();
 
     let mut results = Vec::new();
     let mut seen = HashSet::new();
@@ -125,30 +125,29 @@ pub async fn invite_with(actor: &Actor, pasted: &str, offer: Offer<'_>) -> Resul
             results.iter().filter_map(|result| result.outcome.skipped()).take(5).collect();
         return Err(Problem::invalid("emails", reasons.join(" ")).into());
     }
-    let mut earlier =
-        change.find_among(invitation::Entity, invitation::Column::Email, invited.clone()).await?;
+    let mut earlier = tx.find_among(invitation::Entity, invitation::Column::Email, invited.clone()).await?;
     earlier.retain(|row| row.state == PENDING);
     let (mut invitees, mut carried_over) = (Vec::new(), serde_json::Map::new());
     for Invited { address, outcome } in results.iter_mut().filter(|result| result.outcome == Outcome::Sent) {
         let mut own = terms.clone();
         if let Some(row) = earlier.iter().find(|row| row.email == *address) {
-            own = own.after(Terms::of(row)?, change.now);
+            own = own.after(Terms::of(row)?, tx.now);
             // What is carried over now comes on this inviter's word.
-            own.check(&change, &groups)?;
+            own.check(&tx, &groups)?;
             *outcome = Outcome::SentAgain;
             if (&own.intention, &own.shares, own.ends) != (&terms.intention, &terms.shares, terms.ends) {
-                let words = own.in_words(change.book(), &groups);
+                let words = own.in_words(tx.book(), &groups);
                 carried_over.insert(address.clone(), json!(words));
                 *outcome = Outcome::CarriedOver(words);
             }
         }
         invitees.push(Invitee { email: address.clone(), terms: own });
     }
-    send(&change, &invitees).await?;
+    send(&tx, &invitees).await?;
     let who = if let [only] = &*invited { only.clone() } else { format!("{} people", invited.len()) };
     let event = Event::new("invitation.sent", format!("Invited {who}"));
-    let words = terms.in_words(change.book(), &groups);
-    change
+    let words = terms.in_words(tx.book(), &groups);
+    tx
         .commit(event.after(
             json!({ "addresses": invited, "intended_role": terms.intention.first_role(), "terms": words, "carried_over": carried_over }),
         ))
@@ -158,13 +157,13 @@ pub async fn invite_with(actor: &Actor, pasted: &str, offer: Offer<'_>) -> Resul
 
 /// Replaces an invitation with a fresh one; the old link stops working. Returns the address.
 pub async fn resend(actor: &Actor, id: InvitationId) -> Result<String> {
-    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let old = unanswered_with_id(&change, id).await?;
-    Allowance::of(&change).await?.check()?;
+    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let old = unanswered_with_id(&tx, id).await?;
+    Allowance::of(&tx).await?.check()?;
     let terms = Terms::of(&old)?;
-    terms.check(&change, &Catalogue::load(&change).await?)?;
-    send(&change, &[Invitee { email: old.email.clone(), terms }]).await?;
-    change.commit(Event::new("invitation.resent", format!("Invited {} again", old.email))).await?;
+    terms.check(&tx, &Catalogue::load(&tx).await?)?;
+    send(&tx, &[Invitee { email: old.email.clone(), terms }]).await?;
+    tx.commit(Event::new("invitation.resent", format!("Invited {} again", old.email))).await?;
     Ok(old.email)
 }
 
@@ -184,12 +183,12 @@ fn pieces(pasted: &str) -> Result<Vec<&str>, Problem> {
 }
 
 /// Writes the invitations and their mail. Each replaces any that its address had.
-pub(crate) async fn send(change: &Change, invitees: &[Invitee]) -> Result<()> {
-    allowance::spend(change, invitees.len()).await?;
+pub(crate) async fn send(tx: &Transaction, invitees: &[Invitee]) -> Result<()> {
+    allowance::spend(tx, invitees.len()).await?;
     let addresses: Vec<String> = invitees.iter().map(|invitee| invitee.email.clone()).collect();
-    let mut earlier = change.find_among(invitation::Entity, invitation::Column::Email, addresses).await?;
+    let mut earlier = tx.find_among(invitation::Entity, invitation::Column::Email, addresses).await?;
     let mut today: HashMap<&str, usize> = HashMap::new();
-    for row in earlier.iter().filter(|row| row.created_at > change.now.0 - Timestamp::DAY) {
+    for row in earlier.iter().filter(|row| row.created_at > tx.now.0 - Timestamp::DAY) {
         *today.entry(&row.email).or_default() += 1;
     }
     if let Some((email, _)) = today.into_iter().find(|(_, sent)| *sent >= MAILS_PER_ADDRESS) {
@@ -198,41 +197,41 @@ pub(crate) async fn send(change: &Change, invitees: &[Invitee]) -> Result<()> {
         return Err(Problem::new(ProblemKind::Throttled, message).into());
     }
     earlier.retain(|row| row.state == PENDING);
-    close(change, &earlier.iter().map(|row| row.id).collect::<Vec<_>>(), REPLACED).await?;
+    close(tx, &earlier.iter().map(|row| row.id).collect::<Vec<_>>(), REPLACED).await?;
 
-    let (mut rows, mut letters) = (Vec::new(), Vec::new());
+    let (mut rows, mut messages) = (Vec::new(), Vec::new());
     for Invitee { email, terms } in invitees {
-        if let Some(ends) = terms.ends.filter(|&ends| ends <= change.now) {
+        if let Some(ends) = terms.ends.filter(|&ends| ends <= tx.now) {
             return Err(
                 Problem::conflict(format!("The last day of {email} was {ends}. Invite them anew.")).into()
             );
         }
         let row = terms.onto(invitation::Model {
-            organization_id: change.id(),
+            organization_id: tx.id(),
             id: new_id(),
             email: email.clone(),
             intended_role: None,
             terms: String::new(),
-            inviter_id: Some(change.member.id),
-            invited_by: change.member.name.clone(),
+            inviter_id: Some(tx.member.id),
+            invited_by: tx.member.name.clone(),
             state: PENDING.to_owned(),
-            created_at: change.now.0,
+            created_at: tx.now.0,
             expires_at: 0,
         })?;
-        let letter = Letter::Invitation {
+        let message = Message::Invitation {
             invitation: row.id,
-            organization: change.organization.name.clone(),
-            inviter: change.member.name.clone(),
-            inviter_email: change.member.email.clone(),
-            role: terms.role_in_words(change.book()),
+            organization: tx.organization.name.clone(),
+            inviter: tx.member.name.clone(),
+            inviter_email: tx.member.email.clone(),
+            role: terms.role_in_words(tx.book()),
             expires: Timestamp(row.expires_at),
             ends: terms.ends,
         };
         rows.push(row);
-        letters.push((email.clone(), letter));
+        messages.push((email.clone(), message));
     }
-    insert(&change.db, &rows).await?;
-    plans::check_seats(change).await?;
+    insert(&tx.db, &rows).await?;
+    plans::check_seats(tx).await?;
 
-    outbox::queue(&change.db, Some(change.id()), change.now, letters).await
+    outbox::queue(&tx.db, Some(tx.id()), tx.now, messages).await
 }

@@ -5,7 +5,7 @@ use sea_orm::{ColumnTrait, QueryFilter};
 use super::{Allowance, Invitee, Terms, send};
 use crate::{
     Result,
-    kernel::{change::Change, load},
+    kernel::{load, transaction::Transaction},
     organization::groups::Catalogue,
     storage::tables::{invitation, upsert},
 };
@@ -20,35 +20,33 @@ pub(crate) enum Invited {
 
 /// Also returns the terms that the address now has.
 pub(crate) async fn invite_with_shares(
-    change: &Change,
+    tx: &Transaction,
     email: &str,
     asked: &Terms,
 ) -> Result<(Invited, Terms)> {
-    let row = load::unanswered_invitations(change)
-        .filter(invitation::Column::Email.eq(email))
-        .one(&change.db)
-        .await?;
+    let row =
+        load::unanswered_invitations(tx).filter(invitation::Column::Email.eq(email)).one(&tx.db).await?;
     let earlier = match row {
-        Some(row) if change.now.0 < row.expires_at => {
+        Some(row) if tx.now.0 < row.expires_at => {
             let mut stored = Terms::of(&row)?;
             asked.shares.iter().try_for_each(|&share| stored.add_share(share))?;
-            upsert(&change.db, &[stored.onto(row)?]).await?;
+            upsert(&tx.db, &[stored.onto(row)?]).await?;
             return Ok((Invited::Already, stored));
         }
-        Some(row) => Some(Terms::of(&row)?).filter(|earlier| change.now.is_before(earlier.ends)),
+        Some(row) => Some(Terms::of(&row)?).filter(|earlier| tx.now.is_before(earlier.ends)),
         None => None,
     };
-    Allowance::of(change).await?.check()?;
+    Allowance::of(tx).await?.check()?;
     let (outcome, terms, groups) = match earlier {
         Some(earlier) => {
             // Unless it is limited, sharing says nothing about their role, so the invitation's own stands.
             let base = if asked.limited { asked } else { &earlier };
             let terms = Terms { shares: asked.shares.clone(), ends: asked.ends, ..base.clone() };
-            (Invited::Again, terms.after(earlier, change.now), Catalogue::load(change).await?)
+            (Invited::Again, terms.after(earlier, tx.now), Catalogue::load(tx).await?)
         }
         None => (Invited::Newly, asked.clone(), Catalogue::default()),
     };
-    terms.check(change, &groups)?;
-    send(change, &[Invitee { email: email.to_owned(), terms: terms.clone() }]).await?;
+    terms.check(tx, &groups)?;
+    send(tx, &[Invitee { email: email.to_owned(), terms: terms.clone() }]).await?;
     Ok((outcome, terms))
 }

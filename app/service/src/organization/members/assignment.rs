@@ -11,7 +11,7 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, change::Change, load},
+    kernel::{audit::Event, load, transaction::Transaction},
     organization::memberships,
     storage::tables::member,
 };
@@ -22,102 +22,98 @@ const BULK_LIMIT: usize = 20 * PAGE_SIZE as usize;
 /// Saves a form on which the roles `shown` were ticked when it was opened, and `ticked` are now.
 /// Only the difference is applied, so an old form cannot bring back a role that has ended since.
 pub async fn edit_roles(actor: &Actor, id: MemberId, shown: &[String], ticked: &[String]) -> Result<Person> {
-    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let members = [load::member(&change, id).await?];
+    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let members = [load::member(&tx, id).await?];
     let only_in = |these: &[String], not: &[String]| {
         these.iter().filter(|key| !not.contains(key)).cloned().collect::<Vec<_>>()
     };
-    let given = change.book().all_named("roles", &only_in(ticked, shown))?;
+    let given = tx.book().all_named("roles", &only_in(ticked, shown))?;
     let taken = only_in(shown, ticked)
         .into_iter()
-        .filter_map(|key| Some(change.book().get(&key)?.key.clone()))
+        .filter_map(|key| Some(tx.book().get(&key)?.key.clone()))
         .collect::<Vec<_>>();
 
-    change.target_members(&members).await?;
-    let before = memberships::assigned(&change, &members).await?;
+    tx.target_members(&members).await?;
+    let before = memberships::assigned(&tx, &members).await?;
     for role in &taken {
-        memberships::unassign(&change, &[id.0], role).await?;
+        memberships::unassign(&tx, &[id.0], role).await?;
     }
     for role in &given {
-        memberships::make_way_for(&change, &members, role).await?;
-        memberships::assign(&change, &[id.0], role, None).await?;
+        memberships::make_way_for(&tx, &members, role).await?;
+        memberships::assign(&tx, &[id.0], role, None).await?;
     }
     let event = Event::new(
         "member.roles_changed",
         format!("Changed the roles of {}", memberships::in_words(&members)),
     );
-    let event = event.before(before).after(memberships::assigned(&change, &members).await?);
-    change.commit_once_confirmed(event).await?;
+    let event = event.before(before).after(memberships::assigned(&tx, &members).await?);
+    tx.commit_once_confirmed(event).await?;
     Ok(members[0].person())
 }
 
 /// Gives all these members the role, until the end of the day `ends` or, if that is empty, for good.
 /// Returns what was done, in words.
 pub async fn give_role(actor: &Actor, ids: &[MemberId], role: &str, ends: &str) -> Result<String> {
-    let (change, members, role) = begin_bulk(actor, ids, role).await?;
-    let ends = Timestamp::from_end_date("ends", ends, change.now)?;
-    let before = memberships::assigned(&change, &members).await?;
-    let editor = change.book().reference(EDITOR).name;
-    let instead = match memberships::make_way_for(&change, &members, &role).await? {
+    let (tx, members, role) = begin_bulk(actor, ids, role).await?;
+    let ends = Timestamp::from_end_date("ends", ends, tx.now)?;
+    let before = memberships::assigned(&tx, &members).await?;
+    let editor = tx.book().reference(EDITOR).name;
+    let instead = match memberships::make_way_for(&tx, &members, &role).await? {
         0 => String::new(),
         all if all == members.len() => format!(", in place of {editor}"),
         some => format!(", for {some} in place of {editor}"),
     };
-    memberships::assign(&change, &members.iter().map(|member| member.id).collect::<Vec<_>>(), &role, ends)
+    memberships::assign(&tx, &members.iter().map(|member| member.id).collect::<Vec<_>>(), &role, ends)
         .await?;
     let until = ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
     let summary = format!(
         "Gave {} the role {}{until}{instead}",
         memberships::in_words(&members),
-        change.book().reference(&role).name
+        tx.book().reference(&role).name
     );
-    finish_bulk(change, &members, before, summary).await
+    finish_bulk(tx, &members, before, summary).await
 }
 
 /// Takes the role from all these members. What their groups carry stays.
 pub async fn take_role(actor: &Actor, ids: &[MemberId], role: &str) -> Result<String> {
-    let (change, members, role) = begin_bulk(actor, ids, role).await?;
-    let before = memberships::assigned(&change, &members).await?;
-    memberships::unassign(&change, &members.iter().map(|member| member.id).collect::<Vec<_>>(), &role)
-        .await?;
-    let summary = format!(
-        "Took the role {} from {}",
-        change.book().reference(&role).name,
-        memberships::in_words(&members)
-    );
-    finish_bulk(change, &members, before, summary).await
+    let (tx, members, role) = begin_bulk(actor, ids, role).await?;
+    let before = memberships::assigned(&tx, &members).await?;
+    memberships::unassign(&tx, &members.iter().map(|member| member.id).collect::<Vec<_>>(), &role).await?;
+    let summary =
+        format!("Took the role {} from {}", tx.book().reference(&role).name, memberships::in_words(&members));
+    finish_bulk(tx, &members, before, summary).await
 }
 
 async fn begin_bulk(
     actor: &Actor,
     ids: &[MemberId],
     role: &str,
-) -> Result<(Change, Vec<member::Model>, String)> {
-    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
+) -> Result<(Transaction, Vec<member::Model>, String)> {
+    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
     let ids: BTreeSet<Uuid> = ids.iter().map(|id| id.0).collect();
     if ids.is_empty() || ids.len() > BULK_LIMIT {
         let message =
             format!("Tick at least one member, and at most {}.", text::count(BULK_LIMIT as u64, "member"));
         return Err(Problem::invalid("members", message).into());
     }
-    let members = change.find_among(member::Entity, member::Column::Id, ids.clone()).await?;
+    let members = tx.find_among(member::Entity, member::Column::Id, ids.clone()).await?;
     if members.len() < ids.len() {
         return Err(Problem::not_found().into());
     }
-    let role = change.book().named("assigned", role)?.key.clone();
-    change.target_members(&members).await?;
-    Ok((change, members, role))
+    let role = tx.book().named("assigned", role)?.key.clone();
+    tx.target_members(&members).await?;
+    Ok((tx, members, role))
 }
 
 async fn finish_bulk(
-    change: Change,
+    tx: Transaction,
     members: &[member::Model],
     before: Value,
     summary: String,
 ) -> Result<String> {
     let event = Event::new("member.roles_changed", &summary)
         .before(before)
-        .after(memberships::assigned(&change, members).await?);
-    change.commit_once_confirmed(event).await?;
+        .after(memberships::assigned(&tx, members).await?);
+    tx.commit_once_confirmed(event).await?;
     Ok(summary)
 }

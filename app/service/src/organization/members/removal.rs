@@ -12,9 +12,9 @@ use crate::{
     kernel::{
         access::{self, SharesOf},
         audit::Event,
-        change::Change,
         load,
         principal::Account,
+        transaction::Transaction,
     },
     organization::{
         invitations, memberships,
@@ -38,96 +38,92 @@ pub struct Removal<'a> {
 /// Ends a membership, with its roles, groups and shares. History keeps the member's name, and their
 /// account is untouched.
 pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result<Person> {
-    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let leaver = load::member(&change, id).await?;
-    change.target_members(std::slice::from_ref(&leaver)).await?;
-    let shared = access::shares_in_force(&change)
-        .filter(SharesOf::Member(&access::subject_of(&change, &leaver).await?).condition());
-    let shared = shared.select_only().column(share::Column::NodeId).into_tuple().all(&change.db).await?;
-    change.watch_nodes(shared).await?;
-    let heir = match owns_anything(&change, &leaver).await? {
-        true => Some(chosen_heir(&mut change, &leaver, removal.heir).await?),
+    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let leaver = load::member(&tx, id).await?;
+    tx.target_members(std::slice::from_ref(&leaver)).await?;
+    let shared = access::shares_in_force(&tx)
+        .filter(SharesOf::Member(&access::subject_of(&tx, &leaver).await?).condition());
+    let shared = shared.select_only().column(share::Column::NodeId).into_tuple().all(&tx.db).await?;
+    tx.watch_nodes(shared).await?;
+    let heir = match owns_anything(&tx, &leaver).await? {
+        true => Some(chosen_heir(&mut tx, &leaver, removal.heir).await?),
         false => None,
     };
     if removal.revoke_invitations {
-        invitations::revoke_sent_by(&change, leaver.id).await?;
+        invitations::revoke_sent_by(&tx, leaver.id).await?;
     }
     let event =
-        erase(&change, &leaver, heir, Event::new("member.removed", format!("Removed {}", leaver.in_words())))
+        erase(&tx, &leaver, heir, Event::new("member.removed", format!("Removed {}", leaver.in_words())))
             .await?;
-    change.commit_once_confirmed(event).await?;
+    tx.commit_once_confirmed(event).await?;
     Ok(leaver.person())
 }
 
 /// Any member may leave, also one who is suspended or lacks a required second factor.
 /// Returns the organization's name.
 pub async fn leave(account: &Account, slug: &str) -> Result<String> {
-    let actor = Actor::look_in(account, slug).await?;
+    let actor = Actor::enter_unchecked(account, slug).await?;
     account.app.commit(depart(actor.begin_unauthorized_change().await?).await?).await?;
     Ok(actor.organization.name.clone())
 }
 
 /// The actor leaves. What they own passes to the longest-standing admin.
-pub(crate) async fn depart(change: Change) -> Result<Connection> {
-    let leaver = change.member.clone();
-    let mut others = access::admins_without_end(&change).await?;
+pub(crate) async fn depart(tx: Transaction) -> Result<Connection> {
+    let leaver = tx.member.clone();
+    let mut others = access::admins_without_end(&tx).await?;
     others.retain(|admin| admin.id != leaver.id);
-    guards::keep_an_admin(&access::subjects_of(&change, &others).await?)?;
-    let heir = if owns_anything(&change, &leaver).await? { others.into_iter().next() } else { None };
+    guards::keep_an_admin(&access::subjects_of(&tx, &others).await?)?;
+    let heir = if owns_anything(&tx, &leaver).await? { others.into_iter().next() } else { None };
     let event =
-        erase(&change, &leaver, heir, Event::new("member.left", format!("{} left", leaver.in_words())))
-            .await?;
-    change.finish(event).await
+        erase(&tx, &leaver, heir, Event::new("member.left", format!("{} left", leaver.in_words()))).await?;
+    tx.finish(event).await
 }
 
 /// A suspended member keeps their roles, groups and shares, but has nothing from them and takes no seat.
 pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Result<Person> {
-    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let member = load::member(&change, id).await?;
-    change.target_members(std::slice::from_ref(&member)).await?;
-    let was_suspended = member.is_suspended(change.now);
-    memberships::suspend(&change, &member, suspended).await?;
+    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let member = load::member(&tx, id).await?;
+    tx.target_members(std::slice::from_ref(&member)).await?;
+    let was_suspended = member.is_suspended(tx.now);
+    memberships::suspend(&tx, &member, suspended).await?;
     let (kind, verb) =
         if suspended { ("member.suspended", "Suspended") } else { ("member.restored", "Restored") };
     let event = Event::new(kind, format!("{verb} {}", member.in_words()));
-    change
-        .commit(event.before(json!({ "suspended": was_suspended })).after(json!({ "suspended": suspended })))
+    tx.commit(event.before(json!({ "suspended": was_suspended })).after(json!({ "suspended": suspended })))
         .await?;
     Ok(member.person())
 }
 
 /// After the day `ends` the member counts as suspended; if that is empty, they stay. Returns what was done, in words.
 pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<String> {
-    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let member = load::member(&change, id).await?;
-    let (before, after) =
-        (member.ends_at.map(Timestamp), Timestamp::from_end_date("ends", ends, change.now)?);
+    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let member = load::member(&tx, id).await?;
+    let (before, after) = (member.ends_at.map(Timestamp), Timestamp::from_end_date("ends", ends, tx.now)?);
     if before == after {
         return Ok("Nothing has changed".to_owned());
     }
-    change.target_members(std::slice::from_ref(&member)).await?;
-    memberships::end_on(&change, &[member.id], after).await?;
-    if member.is_suspended(change.now) {
-        plans::check_seats(&change).await?;
+    tx.target_members(std::slice::from_ref(&member)).await?;
+    memberships::end_on(&tx, &[member.id], after).await?;
+    if member.is_suspended(tx.now) {
+        plans::check_seats(&tx).await?;
     }
     let summary = match after {
         Some(ends) => format!("Set the last day of {} to {ends}", member.in_words()),
         None => format!("Removed the last day of {}", member.in_words()),
     };
     let snapshot = |ends: Option<Timestamp>| json!({ "ends": ends.map(Timestamp::to_rfc3339) });
-    change
-        .commit(
-            Event::new("member.last_day_changed", &summary).before(snapshot(before)).after(snapshot(after)),
-        )
-        .await?;
+    tx.commit(
+        Event::new("member.last_day_changed", &summary).before(snapshot(before)).after(snapshot(after)),
+    )
+    .await?;
     Ok(summary)
 }
 
-async fn owns_anything(change: &Change, member: &member::Model) -> Result<bool> {
-    Ok(count(&change.db, change.find(node::Entity).filter(node::Column::OwnerId.eq(member.id))).await? > 0)
+async fn owns_anything(tx: &Transaction, member: &member::Model) -> Result<bool> {
+    Ok(count(&tx.db, tx.find(node::Entity).filter(node::Column::OwnerId.eq(member.id))).await? > 0)
 }
 
-async fn chosen_heir(change: &mut Change, leaver: &member::Model, typed: &str) -> Result<member::Model> {
+async fn chosen_heir(tx: &mut Transaction, leaver: &member::Model, typed: &str) -> Result<member::Model> {
     let needed = || {
         Problem::invalid(
             "heir",
@@ -137,36 +133,36 @@ async fn chosen_heir(change: &mut Change, leaver: &member::Model, typed: &str) -
     if typed.trim().is_empty() {
         return Err(needed().into());
     }
-    let heir = match picker::choose(change, "heir", typed, Wanted::Members).await? {
-        Chosen::Member(heir) if heir.id != leaver.id && !heir.is_suspended(change.now) => heir,
+    let heir = match picker::choose(tx, "heir", typed, Wanted::Members).await? {
+        Chosen::Member(heir) if heir.id != leaver.id && !heir.is_suspended(tx.now) => heir,
         _ => return Err(needed().into()),
     };
     // Owning a folder can make its heir an Admin of it.
-    let folders = (change.find(node::Entity).select_only().column(node::Column::Id))
+    let folders = (tx.find(node::Entity).select_only().column(node::Column::Id))
         .filter(node::Column::OwnerId.eq(leaver.id))
         .filter(node::Column::Kind.eq(NodeKind::Folder.key()));
-    let folders: Vec<Uuid> = folders.into_tuple().all(&change.db).await?;
-    change.watch_members(std::slice::from_ref(&heir)).await?;
-    change.guard_nodes(folders).await?;
+    let folders: Vec<Uuid> = folders.into_tuple().all(&tx.db).await?;
+    tx.watch_members(std::slice::from_ref(&heir)).await?;
+    tx.guard_nodes(folders).await?;
     Ok(heir)
 }
 
 /// Passes on what they own and deletes the member. Returns `event` with the details.
 async fn erase(
-    change: &Change,
+    tx: &Transaction,
     leaver: &member::Model,
     heir: Option<member::Model>,
     event: Event,
 ) -> Result<Event> {
-    let roles: Vec<String> = access::subject_of(change, leaver)
+    let roles: Vec<String> = access::subject_of(tx, leaver)
         .await?
-        .grants(change.now)
+        .grants(tx.now)
         .map(|grant| grant.holding.role.clone())
         .collect();
     if let Some(heir) = &heir {
-        let owned = change.update(node::Entity).filter(node::Column::OwnerId.eq(leaver.id));
-        owned.col_expr(node::Column::OwnerId, Expr::val(heir.id)).exec(&change.db).await?;
+        let owned = tx.update(node::Entity).filter(node::Column::OwnerId.eq(leaver.id));
+        owned.col_expr(node::Column::OwnerId, Expr::val(heir.id)).exec(&tx.db).await?;
     }
-    change.delete(member::Entity).filter(member::Column::Id.eq(leaver.id)).exec(&change.db).await?;
+    tx.delete(member::Entity).filter(member::Column::Id.eq(leaver.id)).exec(&tx.db).await?;
     Ok(event.before(json!({ "roles": roles })).after(json!({ "heir": heir.map(|heir| heir.email) })))
 }

@@ -10,7 +10,7 @@ use wardroom_domain::{Timestamp, text};
 
 use crate::{
     Result,
-    kernel::{change::Change, tenant::Tenant},
+    kernel::{tenant::Tenant, transaction::Transaction},
     organization::plans,
     storage::{
         names,
@@ -19,21 +19,21 @@ use crate::{
 };
 
 /// The member must have been targeted. Restoring them lifts a last day that has passed.
-pub(crate) async fn suspend(change: &Change, member: &member::Model, suspended: bool) -> Result<()> {
-    let ends_at = member.ends_at.filter(|&ends| suspended || change.now.0 < ends);
-    (change.update(member::Entity).filter(member::Column::Id.eq(member.id)))
+pub(crate) async fn suspend(tx: &Transaction, member: &member::Model, suspended: bool) -> Result<()> {
+    let ends_at = member.ends_at.filter(|&ends| suspended || tx.now.0 < ends);
+    (tx.update(member::Entity).filter(member::Column::Id.eq(member.id)))
         .col_expr(member::Column::Suspended, Expr::val(suspended))
         .col_expr(member::Column::EndsAt, Expr::val(ends_at))
-        .exec(&change.db)
+        .exec(&tx.db)
         .await?;
-    if member.is_suspended(change.now) && !suspended { plans::check_seats(change).await } else { Ok(()) }
+    if member.is_suspended(tx.now) && !suspended { plans::check_seats(tx).await } else { Ok(()) }
 }
 
 /// The members must have been targeted. The caller sees to the seats of those whose last day had passed.
-pub(crate) async fn end_on(change: &Change, members: &[Uuid], ends: Option<Timestamp>) -> Result<()> {
+pub(crate) async fn end_on(tx: &Transaction, members: &[Uuid], ends: Option<Timestamp>) -> Result<()> {
     for batch in members.chunks(BATCH) {
-        let these = change.update(member::Entity).filter(member::Column::Id.is_in(batch.to_vec()));
-        these.col_expr(member::Column::EndsAt, Expr::val(ends.map(|ends| ends.0))).exec(&change.db).await?;
+        let these = tx.update(member::Entity).filter(member::Column::Id.is_in(batch.to_vec()));
+        these.col_expr(member::Column::EndsAt, Expr::val(ends.map(|ends| ends.0))).exec(&tx.db).await?;
     }
     Ok(())
 }

@@ -13,7 +13,7 @@ use wardroom_domain::{
 use super::intentions::{self, is_in_place_of_editor};
 use crate::{
     Actor, Result,
-    kernel::{access, change::Change},
+    kernel::{access, transaction::Transaction},
     organization::memberships,
     storage::tables::{BATCH, insert, member, member_role},
 };
@@ -39,40 +39,38 @@ pub(crate) fn role_choices(actor: &Actor, chosen: impl Fn(&str) -> bool) -> Vec<
 
 /// The members must have been targeted. An assignment that they had is replaced, end time and all.
 pub(crate) async fn assign(
-    change: &Change,
+    tx: &Transaction,
     members: &[Uuid],
     role: &str,
     ends: Option<Timestamp>,
 ) -> Result<()> {
-    unassign(change, members, role).await?;
+    unassign(tx, members, role).await?;
     let row = |&member_id: &Uuid| member_role::Model {
-        organization_id: change.id(),
+        organization_id: tx.id(),
         member_id,
         role_key: role.to_owned(),
         ends_at: ends.map(|ends| ends.0),
         warned: false,
     };
-    insert(&change.db, &members.iter().map(row).collect::<Vec<_>>()).await?;
-    intentions::revise(change, Some(members), |intention| {
-        intention.roles.retain(|intended| intended.key != role)
-    })
-    .await
+    insert(&tx.db, &members.iter().map(row).collect::<Vec<_>>()).await?;
+    intentions::revise(tx, Some(members), |intention| intention.roles.retain(|intended| intended.key != role))
+        .await
 }
 
-pub(crate) async fn unassign(change: &Change, members: &[Uuid], role: &str) -> Result<()> {
+pub(crate) async fn unassign(tx: &Transaction, members: &[Uuid], role: &str) -> Result<()> {
     for batch in members.chunks(BATCH) {
-        let of_role = change.delete(member_role::Entity).filter(member_role::Column::RoleKey.eq(role));
-        of_role.filter(member_role::Column::MemberId.is_in(batch.to_vec())).exec(&change.db).await?;
+        let of_role = tx.delete(member_role::Entity).filter(member_role::Column::RoleKey.eq(role));
+        of_role.filter(member_role::Column::MemberId.is_in(batch.to_vec())).exec(&tx.db).await?;
     }
     Ok(())
 }
 
 /// Each member's own roles, by address, for the audit log.
-pub(crate) async fn assigned(change: &Change, members: &[member::Model]) -> Result<Value> {
-    let subjects = access::subjects_of(change, members).await?;
+pub(crate) async fn assigned(tx: &Transaction, members: &[member::Model]) -> Result<Value> {
+    let subjects = access::subjects_of(tx, members).await?;
     let entry = |(member, subject): (&member::Model, &wardroom_domain::access::Subject)| {
         let own =
-            subject.grants(change.now).map(|grant| &grant.holding).filter(|holding| holding.group.is_none());
+            subject.grants(tx.now).map(|grant| &grant.holding).filter(|holding| holding.group.is_none());
         let words = own.map(|holding| match holding.ends {
             Some(ends) => format!("{} until {}", holding.role, ends.to_rfc3339()),
             None => holding.role.clone(),
@@ -83,12 +81,12 @@ pub(crate) async fn assigned(change: &Change, members: &[member::Model]) -> Resu
 }
 
 /// Call before giving `role` to these targeted members. Returns how many lose `editor` for it.
-pub(crate) async fn make_way_for(change: &Change, members: &[member::Model], role: &str) -> Result<usize> {
+pub(crate) async fn make_way_for(tx: &Transaction, members: &[member::Model], role: &str) -> Result<usize> {
     let mut meant = members.to_vec();
-    meant.retain(|member| is_in_place_of_editor(member, role, change.book()));
-    let subjects = access::subjects_of(change, &meant).await?;
-    let editors = subjects.iter().filter(|subject| subject.is_assigned(EDITOR, change.now));
+    meant.retain(|member| is_in_place_of_editor(member, role, tx.book()));
+    let subjects = access::subjects_of(tx, &meant).await?;
+    let editors = subjects.iter().filter(|subject| subject.is_assigned(EDITOR, tx.now));
     let editors: Vec<Uuid> = editors.map(|subject| subject.id.0).collect();
-    unassign(change, &editors, EDITOR).await?;
+    unassign(tx, &editors, EDITOR).await?;
     Ok(editors.len())
 }

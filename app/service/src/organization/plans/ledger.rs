@@ -13,7 +13,7 @@ use wardroom_domain::{
 use super::{last_days, seats};
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{actor::OPERATOR, audit::Event, change::Change, load, tenant::Tenant},
+    kernel::{actor::OPERATOR, audit::Event, load, tenant::Tenant, transaction::Transaction},
     storage::tables::{insert, invitation, organization, seat_entry},
 };
 
@@ -135,13 +135,13 @@ pub(crate) async fn reprice(app: &Wardroom) -> Result<()> {
                 == (&plan.name, plan.seat_price_cents, currency)
         };
         if !in_force(&tenant, tenant.now).await?.is_some_and(|entry| is_current(entry.rate())) {
-            let change = Change::by_non_member(
+            let tx = Transaction::by_non_member(
                 Tenant::lock(app, app.database().begin().await?, tenant.id()).await?,
                 OPERATOR,
             );
             let price =
                 json!({ "plan": plan.key, "seat_price_cents": plan.seat_price_cents, "currency": currency });
-            change.commit(Event::new("plan.repriced", "The terms of the plan changed").after(price)).await?;
+            tx.commit(Event::new("plan.repriced", "The terms of the plan changed").after(price)).await?;
         }
     }
     Ok(())

@@ -19,9 +19,9 @@ use crate::{
     kernel::{
         actor::OPERATOR,
         audit::Event,
-        change::{Author, Change},
         load,
         tenant::Tenant,
+        transaction::{Author, Transaction},
     },
     storage::tables::{count, member},
 };
@@ -39,31 +39,34 @@ pub async fn page(actor: &Actor, listing: &Listing) -> Result<PlanPage> {
 }
 
 pub async fn change(actor: &Actor, key: &str) -> Result<Plan> {
-    let change = actor.begin_change(Privilege::ViewBilling).await?;
-    if change.app.settings().plan_changes_reserved {
+    let tx = actor.begin_change(Privilege::ViewBilling).await?;
+    if tx.app.settings().plan_changes_reserved {
         return Err(
             Problem::forbidden("On this site only the operator changes plans. Ask whoever runs it.").into()
         );
     }
-    switch(change, key).await
+    switch(tx, key).await
 }
 
 pub async fn change_as_operator(app: &Wardroom, slug: &str, key: &str) -> Result<Plan> {
     let id = Tenant::as_operator(app, app.database().read(), slug).await?.id();
-    switch(Change::by_non_member(Tenant::lock(app, app.database().begin().await?, id).await?, OPERATOR), key)
-        .await
+    switch(
+        Transaction::by_non_member(Tenant::lock(app, app.database().begin().await?, id).await?, OPERATOR),
+        key,
+    )
+    .await
 }
 
-async fn switch<A: Author>(mut change: Change<A>, key: &str) -> Result<Plan> {
-    let tenant = change.tenant();
+async fn switch<A: Author>(mut tx: Transaction<A>, key: &str) -> Result<Plan> {
+    let tenant = tx.tenant();
     let (before, plan) = (current(tenant), tenant.app.settings().plans.named(key)?.clone());
     if plan.key == before.key {
         return Ok(plan);
     }
     plan.check_fits(seats(tenant).await?.used()).map_err(|problem| problem.at("plan"))?;
-    change.edit_organization(|row| row.plan.clone_from(&plan.key)).await?;
+    tx.edit_organization(|row| row.plan.clone_from(&plan.key)).await?;
     let event = Event::new("plan.changed", format!("Changed the plan from {} to {}", before.name, plan.name));
-    change.commit(event.before(json!({ "plan": before.key })).after(json!({ "plan": plan.key }))).await?;
+    tx.commit(event.before(json!({ "plan": before.key })).after(json!({ "plan": plan.key }))).await?;
     Ok(plan)
 }
 

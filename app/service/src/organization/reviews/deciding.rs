@@ -6,13 +6,13 @@ use wardroom_domain::{
     sharing::Grantee, text,
 };
 
-use super::{Standing, Target, known_to, reading, undecided};
+use super::{ReviewRights, Target, known_to, reading, undecided};
 use crate::{
     Actor, Result,
     kernel::{
         access::{self, SharesOf},
         audit::Event,
-        change::Change,
+        transaction::Transaction,
     },
     organization::{groups, memberships, sharing},
     storage::{
@@ -23,7 +23,7 @@ use crate::{
 
 /// Keeps or revokes these grants, all or none. Returns what was done, in words.
 pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: bool) -> Result<String> {
-    let (mut change, review) =
+    let (mut tx, review) =
         begin(actor, id, |standing| standing.decides, "Only those responsible decide in this review.")
             .await?;
     if items.is_empty() || items.len() > PAGE_SIZE as usize {
@@ -31,9 +31,9 @@ pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: b
             Problem::invalid("items", format!("Tick at least one grant, and at most {PAGE_SIZE}.")).into()
         );
     }
-    let rows = undecided(&change, id.0)
+    let rows = undecided(&tx, id.0)
         .filter(review_item::Column::Id.is_in(items.iter().map(|item| item.0)))
-        .all(&change.db)
+        .all(&tx.db)
         .await?;
     if rows.len() < items.len() {
         return Err(
@@ -43,17 +43,17 @@ pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: b
     let (mut decided, mut counts) = (serde_json::Map::new(), std::collections::BTreeMap::new());
     for row in &rows {
         let target: Target = serde_json::from_str(&row.target)?;
-        let verdict = apply(&mut change, &review, &target, keep).await?;
+        let verdict = apply(&mut tx, &review, &target, keep).await?;
         *counts.entry(verdict).or_default() += 1;
-        (change.update(review_item::Entity).filter(review_item::Column::Id.eq(row.id)))
+        (tx.update(review_item::Entity).filter(review_item::Column::Id.eq(row.id)))
             .col_expr(review_item::Column::Decision, Expr::val(verdict.key()))
-            .col_expr(review_item::Column::DecidedBy, Expr::val(change.member.in_words()))
-            .col_expr(review_item::Column::DecidedAt, Expr::val(change.now.0))
+            .col_expr(review_item::Column::DecidedBy, Expr::val(tx.member.in_words()))
+            .col_expr(review_item::Column::DecidedAt, Expr::val(tx.now.0))
             .col_expr(
                 review_item::Column::OwnAccess,
-                Expr::val(target.grantee().is_some_and(|grantee| change.subject.is(grantee))),
+                Expr::val(target.grantee().is_some_and(|grantee| tx.subject.is(grantee))),
             )
-            .exec(&change.db)
+            .exec(&tx.db)
             .await?;
         decided.insert(format!("{}: {}", row.holder, row.held), verdict.key().into());
     }
@@ -62,61 +62,59 @@ pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: b
         _ => format!("{}: {}", verdict.label(), text::count(count, "grant")),
     };
     let summary = counts.into_iter().map(part).collect::<Vec<_>>().join(". ");
-    change
-        .commit_once_confirmed(
-            Event::new("review.decided", format!("{summary} in the review: {}", review.title))
-                .after(decided.into()),
-        )
-        .await?;
+    tx.commit_once_confirmed(
+        Event::new("review.decided", format!("{summary} in the review: {}", review.title))
+            .after(decided.into()),
+    )
+    .await?;
     Ok(summary)
 }
 
 /// Closes the review for good. The audit event carries the hash of its export.
 pub async fn sign_off(actor: &Actor, id: ReviewId) -> Result<()> {
-    let (change, mut review) =
+    let (tx, mut review) =
         begin(actor, id, |standing| standing.manages, "Only a user manager signs a review off.").await?;
-    let left = count(&change.db, undecided(&change, id.0)).await?;
+    let left = count(&tx.db, undecided(&tx, id.0)).await?;
     if left > 0 {
         return Err(Problem::conflict(format!("Still to be decided: {}.", text::count(left, "grant"))).into());
     }
-    (review.signed_off_by, review.signed_off_at) = (Some(change.member.in_words()), Some(change.now.0));
-    (change.update(review::Entity).filter(review::Column::Id.eq(id.0)))
+    (review.signed_off_by, review.signed_off_at) = (Some(tx.member.in_words()), Some(tx.now.0));
+    (tx.update(review::Entity).filter(review::Column::Id.eq(id.0)))
         .col_expr(review::Column::SignedOffBy, Expr::val(review.signed_off_by.clone()))
         .col_expr(review::Column::SignedOffAt, Expr::val(review.signed_off_at))
-        .exec(&change.db)
+        .exec(&tx.db)
         .await?;
-    let record = crypto::sha256_hex(reading::record(&change, &review).await?);
-    change
-        .commit(
-            Event::new("review.signed_off", format!("Signed off the review: {}", review.title))
-                .after(json!({ "sha256": record })),
-        )
-        .await
+    let record = crypto::sha256_hex(reading::record(&tx, &review).await?);
+    tx.commit(
+        Event::new("review.signed_off", format!("Signed off the review: {}", review.title))
+            .after(json!({ "sha256": record })),
+    )
+    .await
 }
 
 /// Drops an open review. What it has revoked stays revoked.
 pub async fn cancel(actor: &Actor, id: ReviewId) -> Result<()> {
-    let (change, review) =
+    let (tx, review) =
         begin(actor, id, |standing| standing.manages, "Only a user manager cancels a review.").await?;
-    change.delete(review::Entity).filter(review::Column::Id.eq(id.0)).exec(&change.db).await?;
-    change.commit(Event::new("review.cancelled", format!("Cancelled the review: {}", review.title))).await
+    tx.delete(review::Entity).filter(review::Column::Id.eq(id.0)).exec(&tx.db).await?;
+    tx.commit(Event::new("review.cancelled", format!("Cancelled the review: {}", review.title))).await
 }
 
 async fn begin(
     actor: &Actor,
     id: ReviewId,
-    may: fn(Standing) -> bool,
+    may: fn(ReviewRights) -> bool,
     otherwise: &str,
-) -> Result<(Change, review::Model)> {
-    let change = actor.begin_unauthorized_change().await?;
-    let (review, standing) = known_to(&change, id).await?;
+) -> Result<(Transaction, review::Model)> {
+    let tx = actor.begin_unauthorized_change().await?;
+    let (review, standing) = known_to(&tx, id).await?;
     if !may(standing) {
         return Err(Problem::forbidden(otherwise).into());
     }
     if review.signed_off_at.is_some() {
         return Err(Problem::conflict("This review has been signed off, and cannot be changed.").into());
     }
-    Ok((change, review))
+    Ok((tx, review))
 }
 
 impl Target {
@@ -131,27 +129,27 @@ impl Target {
 }
 
 /// Revokes the grant unless it is to be kept.
-async fn apply(change: &mut Change, review: &review::Model, target: &Target, keep: bool) -> Result<Verdict> {
+async fn apply(tx: &mut Transaction, review: &review::Model, target: &Target, keep: bool) -> Result<Verdict> {
     let (member, role, group) = match target {
-        Target::Share { node, .. } => return apply_to_share(change, review, *node, target, keep).await,
+        Target::Share { node, .. } => return apply_to_share(tx, review, *node, target, keep).await,
         Target::Assignment { member, role } => (*member, Some(role), None),
         Target::Membership { member, group } => (*member, None, Some(*group)),
     };
-    let Some(member) = change.find_among(member::Entity, member::Column::Id, [member]).await?.pop() else {
+    let Some(member) = tx.find_among(member::Entity, member::Column::Id, [member]).await?.pop() else {
         return Ok(Verdict::Gone);
     };
-    let subject = access::subject_of(change, &member).await?;
+    let subject = access::subject_of(tx, &member).await?;
     // Vouching for a grant takes the same right as taking it away.
-    guards::may_touch_member(&change.subject, &subject, &member.name, change.now)?;
-    let exists = role.is_some_and(|role| subject.is_assigned(role, change.now))
+    guards::may_touch_member(&tx.subject, &subject, &member.name, tx.now)?;
+    let exists = role.is_some_and(|role| subject.is_assigned(role, tx.now))
         || group.is_some_and(|group| subject.group(GroupId(group)).is_some());
     if exists && !keep {
-        change.target_members(std::slice::from_ref(&member)).await?;
+        tx.target_members(std::slice::from_ref(&member)).await?;
         if let Some(role) = role {
-            memberships::unassign(change, &[member.id], role).await?;
+            memberships::unassign(tx, &[member.id], role).await?;
         }
         if let Some(group) = group {
-            groups::expel(change, group, &[member.id]).await?;
+            groups::remove_from_group(tx, group, &[member.id]).await?;
         }
     }
     Ok(match (exists, keep) {
@@ -162,7 +160,7 @@ async fn apply(change: &mut Change, review: &review::Model, target: &Target, kee
 }
 
 async fn apply_to_share(
-    change: &mut Change,
+    tx: &mut Transaction,
     review: &review::Model,
     node: Uuid,
     target: &Target,
@@ -170,19 +168,19 @@ async fn apply_to_share(
 ) -> Result<Verdict> {
     // One in the trash still counts, since its shares come back with it. One that has moved is
     // another teamspace's business.
-    let rows = change.find_among(node::Entity, node::Column::Id, [node]).await?;
-    let is_inside = access::load_paths(change, rows, SharesOf::Member(&change.subject))
+    let rows = tx.find_among(node::Entity, node::Column::Id, [node]).await?;
+    let is_inside = access::load_paths(tx, rows, SharesOf::Member(&tx.subject))
         .await?
         .iter()
         .any(|path| Some(path.teamspace()) == review.teamspace_id);
     let share = match target.grantee() {
-        Some(grantee) => sharing::held_by(change, node, grantee).one(&change.db).await?,
+        Some(grantee) => sharing::held_by(tx, node, grantee).one(&tx.db).await?,
         None => None,
     };
     Ok(match (share, target) {
         (None, _) => Verdict::Gone,
         _ if !is_inside => Verdict::Moved,
-        (Some(share), _) if !keep => sharing::withdraw(change, &share).await.map(|()| Verdict::Revoked)?,
+        (Some(share), _) if !keep => sharing::withdraw(tx, &share).await.map(|()| Verdict::Revoked)?,
         (Some(share), Target::Share { level, ends, .. })
             if (&share.level, share.ends_at) != (level, *ends) =>
         {

@@ -31,25 +31,25 @@ enum Target {
 
 /// What an actor is to one review.
 #[derive(Clone, Copy)]
-struct Standing {
+struct ReviewRights {
     decides: bool,
     manages: bool,
 }
 
 /// A review of a teamspace names what is in it, so only those who can see it see the review.
-async fn standing(actor: &Actor, review: &review::Model) -> Result<Standing> {
+async fn standing(actor: &Actor, review: &review::Model) -> Result<ReviewRights> {
     let is_manager = actor.may(Privilege::ViewUserManagement, &[]);
     let Some(teamspace) = review.teamspace_id else {
-        return Ok(Standing { decides: is_manager, manages: is_manager });
+        return Ok(ReviewRights { decides: is_manager, manages: is_manager });
     };
     let (sees, decides) = match visibility::visible_where(actor, node::Column::Id.eq(teamspace)).await? {
         Some(path) => (true, actor.may(Action::TeamspaceShare, &path.facts)),
         None => [actor.may(Privilege::ManageTeamspaces, &[]); 2].into(),
     };
-    Ok(Standing { decides, manages: is_manager && sees })
+    Ok(ReviewRights { decides, manages: is_manager && sees })
 }
 
-async fn known_to(actor: &Actor, id: ReviewId) -> Result<(review::Model, Standing)> {
+async fn known_to(actor: &Actor, id: ReviewId) -> Result<(review::Model, ReviewRights)> {
     let row = actor
         .find(review::Entity)
         .filter(review::Column::Id.eq(id.0))
@@ -57,7 +57,7 @@ async fn known_to(actor: &Actor, id: ReviewId) -> Result<(review::Model, Standin
         .await?
         .ok_or_else(Problem::not_found)?;
     match standing(actor, &row).await? {
-        Standing { decides: false, manages: false } => Err(Problem::not_found().into()),
+        ReviewRights { decides: false, manages: false } => Err(Problem::not_found().into()),
         standing => Ok((row, standing)),
     }
 }

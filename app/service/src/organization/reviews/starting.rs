@@ -14,7 +14,7 @@ use wardroom_domain::{
 use super::Target;
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, change::Change, visibility},
+    kernel::{access, audit::Event, transaction::Transaction, visibility},
     organization::sharing,
     storage::{
         names,
@@ -31,19 +31,18 @@ struct Grant {
 /// Every assignment of `role`, or of any role, and every membership of a group that carries it.
 /// A role that includes it counts as it.
 pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<ReviewId> {
-    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let role = role.map(|key| change.book().named("role", key)).transpose()?;
-    let roles = access::role_keys(&change, |other| {
-        role.is_none_or(|role| change.book().gives_role(&other.key, &role.key))
-    });
+    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let role = role.map(|key| tx.book().named("role", key)).transpose()?;
+    let roles =
+        access::role_keys(&tx, |other| role.is_none_or(|role| tx.book().gives_role(&other.key, &role.key)));
     let title = role.map_or_else(|| "All roles".to_owned(), |role| format!("The role {}", role.name));
 
-    let members = access::holders(&change, &roles, change.now).all(&change.db).await?;
+    let members = access::holders(&tx, &roles, tx.now).all(&tx.db).await?;
     let mut grants = Vec::new();
-    for (member, subject) in members.iter().zip(access::subjects_of(&change, &members).await?) {
-        let holder = member.in_words() + if member.is_suspended(change.now) { ", suspended" } else { "" };
+    for (member, subject) in members.iter().zip(access::subjects_of(&tx, &members).await?) {
+        let holder = member.in_words() + if member.is_suspended(tx.now) { ", suspended" } else { "" };
         let mut add = |held, target| grants.push(Grant { holder: holder.clone(), held, target });
-        let in_scope = || subject.grants(change.now).filter(|grant| roles.contains(&grant.holding.role));
+        let in_scope = || subject.grants(tx.now).filter(|grant| roles.contains(&grant.holding.role));
         for grant in in_scope().filter(|grant| grant.holding.group.is_none()) {
             add(
                 format!("Has {grant}"),
@@ -63,13 +62,13 @@ pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<Review
             }
         }
     }
-    start(change, title, None, grants).await
+    start(tx, title, None, grants).await
 }
 
 /// Every share in force on the teamspace or on anything in it, also in its trash. `teamspace` is a key or a name.
 pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<ReviewId> {
-    let change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let path = visibility::choose_node(&change, "teamspace", teamspace).await?;
+    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let path = visibility::choose_node(&tx, "teamspace", teamspace).await?;
     if path.kind != NodeKind::Teamspace {
         return Err(Problem::invalid(
             "teamspace",
@@ -77,28 +76,23 @@ pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<Revie
         )
         .into());
     }
-    let inside = change
+    let inside = tx
         .find(node::Entity)
-        .filter(access::is_within(&change, path.row.id))
+        .filter(access::is_within(&tx, path.row.id))
         .select_only()
         .column(node::Column::Id)
         .into_query();
-    let shares = access::shares_in_force(&change)
-        .filter(share::Column::NodeId.in_subquery(inside))
-        .all(&change.db)
-        .await?;
+    let shares =
+        access::shares_in_force(&tx).filter(share::Column::NodeId.in_subquery(inside)).all(&tx.db).await?;
     let node_ids: Vec<Uuid> = shares.iter().map(|row| row.node_id).collect();
-    let nodes: HashMap<Uuid, node::Model> = change
+    let nodes: HashMap<Uuid, node::Model> = tx
         .find_among(node::Entity, node::Column::Id, node_ids)
         .await?
         .into_iter()
         .map(|row| (row.id, row))
         .collect();
-    let holders: HashMap<Grantee, String> = sharing::grantees(&change, &shares)
-        .await?
-        .iter()
-        .map(|who| (who.grantee(), who.in_words()))
-        .collect();
+    let holders: HashMap<Grantee, String> =
+        sharing::grantees(&tx, &shares).await?.iter().map(|who| (who.grantee(), who.in_words())).collect();
     let grant = |row: &share::Model| {
         let share = row.facts()?;
         let (node, holder) =
@@ -117,11 +111,11 @@ pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<Revie
         })
     };
     let grants = shares.iter().map(grant).collect::<Result<_>>()?;
-    start(change, format!("The teamspace {}", path.row.name), Some(path.row.id), grants).await
+    start(tx, format!("The teamspace {}", path.row.name), Some(path.row.id), grants).await
 }
 
 async fn start(
-    change: Change,
+    tx: Transaction,
     title: String,
     teamspace_id: Option<Uuid>,
     grants: Vec<Grant>,
@@ -133,7 +127,7 @@ async fn start(
         ))
         .into());
     }
-    if count(&change.db, change.find(review::Entity).filter(review::Column::SignedOffAt.is_null())).await?
+    if count(&tx.db, tx.find(review::Entity).filter(review::Column::SignedOffAt.is_null())).await?
         >= OPEN_LIMIT
     {
         return Err(Problem::conflict(format!(
@@ -141,7 +135,7 @@ async fn start(
         ))
         .into());
     }
-    let (organization_id, id) = (change.id(), new_id());
+    let (organization_id, id) = (tx.id(), new_id());
     let item = |Grant { holder, held, target }| {
         let words = format!("{holder} {held}");
         Ok(review_item::Model {
@@ -162,7 +156,7 @@ async fn start(
     let items = grants.into_iter().map(item).collect::<Result<Vec<_>>>()?;
     let event = Event::new("review.started", format!("Started a review: {title}"))
         .after(json!({ "grants": items.len() }));
-    let (started_by, started_at) = (change.member.in_words(), change.now.0);
+    let (started_by, started_at) = (tx.member.in_words(), tx.now.0);
     let row = review::Model {
         organization_id,
         id,
@@ -173,8 +167,8 @@ async fn start(
         signed_off_by: None,
         signed_off_at: None,
     };
-    insert(&change.db, &[row]).await?;
-    insert(&change.db, &items).await?;
-    change.commit(event).await?;
+    insert(&tx.db, &[row]).await?;
+    insert(&tx.db, &items).await?;
+    tx.commit(event).await?;
     Ok(ReviewId(id))
 }

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, change::Change},
+    kernel::{access, audit::Event, transaction::Transaction},
     storage::{
         names::key_from_name,
         tables::{group_role, insert, insert_new, member_role},
@@ -33,8 +33,8 @@ pub struct RoleEdit<'a> {
 
 /// Adds a role: empty, or a copy of `template`.
 pub async fn create(actor: &Actor, name: &str, description: &str, template: Option<&str>) -> Result<RoleRef> {
-    let mut change = actor.begin_change(EDIT_ROLES).await?;
-    let mut book = change.book().clone();
+    let mut tx = actor.begin_change(EDIT_ROLES).await?;
+    let mut book = tx.book().clone();
     let name = unused_name(&book, name, None)?;
     let template = template.map(|key| book.named("template", key)).transpose()?;
     let role = Role {
@@ -47,16 +47,16 @@ pub async fn create(actor: &Actor, name: &str, description: &str, template: Opti
     let event = Event::new("role.created", format!("Created the role {}", role.name)).after(snapshot(&role));
     let created = RoleRef { key: role.key.clone(), name: role.name.clone() };
     book.put(role);
-    save_book(&mut change, book).await?;
-    change.commit(event).await?;
+    save_book(&mut tx, book).await?;
+    tx.commit(event).await?;
     Ok(created)
 }
 
 pub async fn update(actor: &Actor, key: &str, edit: RoleEdit<'_>) -> Result<RoleRef> {
-    let change = actor.begin_change(EDIT_ROLES).await?;
-    let book = change.book();
+    let tx = actor.begin_change(EDIT_ROLES).await?;
+    let book = tx.book();
     let before = book.get(key).ok_or_else(Problem::not_found)?;
-    check_unchanged(&change, before, edit.version)?;
+    check_unchanged(&tx, before, edit.version)?;
     let after = Role {
         key: before.key.clone(),
         name: unused_name(book, edit.name, Some(before))?,
@@ -64,83 +64,81 @@ pub async fn update(actor: &Actor, key: &str, edit: RoleEdit<'_>) -> Result<Role
         includes: book.all_named("includes", edit.includes)?.into_iter().collect(),
         privileges: PrivilegeSet::from_keys(edit.privileges),
     };
-    redefine(change, after, "role.changed", "Changed").await
+    redefine(tx, after, "role.changed", "Changed").await
 }
 
 /// Gives a default role its first definition back.
 pub async fn reset(actor: &Actor, key: &str, version: &str) -> Result<RoleRef> {
-    let change = actor.begin_change(EDIT_ROLES).await?;
-    let role = change.book().get(key).ok_or_else(Problem::not_found)?;
-    check_unchanged(&change, role, version)?;
+    let tx = actor.begin_change(EDIT_ROLES).await?;
+    let role = tx.book().get(key).ok_or_else(Problem::not_found)?;
+    check_unchanged(&tx, role, version)?;
     let not_default = || Problem::conflict(format!("{} is not a default role.", role.name));
     let mut default = defaults::roles().find(|default| default.key == role.key).ok_or_else(not_default)?;
-    unused_name(change.book(), &default.name, Some(role))?;
-    default.includes.retain(|included| change.book().get(included).is_some());
-    redefine(change, default, "role.reset", "Reset").await
+    unused_name(tx.book(), &default.name, Some(role))?;
+    default.includes.retain(|included| tx.book().get(included).is_some());
+    redefine(tx, default, "role.reset", "Reset").await
 }
 
 /// Whoever held the role, and whatever included it, gets `replacement` instead, or nothing.
 pub async fn delete(actor: &Actor, key: &str, replacement: Option<&str>) -> Result<RoleRef> {
-    let mut change = actor.begin_change(EDIT_ROLES).await?;
-    let mut book = change.book().clone();
+    let mut tx = actor.begin_change(EDIT_ROLES).await?;
+    let mut book = tx.book().clone();
     let role = book.get(key).ok_or_else(Problem::not_found)?.clone();
     let replacement =
         replacement.map(|key| book.named("replacement", key).map(|role| role.key.clone())).transpose()?;
     if replacement.as_ref() == Some(&role.key) {
         return Err(Problem::invalid("replacement", "A role cannot replace itself.").into());
     }
-    let holders =
-        access::holders(&change, std::slice::from_ref(&role.key), change.now).all(&change.db).await?;
-    change.watch_members(&holders).await?;
+    let holders = access::holders(&tx, std::slice::from_ref(&role.key), tx.now).all(&tx.db).await?;
+    tx.watch_members(&holders).await?;
     if let Some(replacement) = &replacement {
-        guards::may_hand_out(&change.subject, &book, replacement, change.now)?;
-        hand_over(&change, &role.key, replacement).await?;
+        guards::may_hand_out(&tx.subject, &book, replacement, tx.now)?;
+        hand_over(&tx, &role.key, replacement).await?;
     }
     book.remove(&role.key, replacement.as_deref());
-    save_book(&mut change, book).await?;
+    save_book(&mut tx, book).await?;
     let event = Event::new("role.deleted", format!("Deleted the role {}", role.name));
-    change
-        .commit_once_confirmed(event.before(snapshot(&role)).after(json!({ "replacement": replacement })))
+    tx.commit_once_confirmed(event.before(snapshot(&role)).after(json!({ "replacement": replacement })))
         .await?;
     Ok(RoleRef { key: role.key, name: role.name })
 }
 
-fn check_unchanged(change: &Change, role: &Role, seen: &str) -> Result<(), Problem> {
+fn check_unchanged(tx: &Transaction, role: &Role, seen: &str) -> Result<(), Problem> {
     if seen == version(role) {
         return Ok(());
     }
     let message = format!("Someone else changed {} while you were editing it. Nothing was saved.", role.name);
-    Err(Problem::conflict(message).with_remedy("See their version", paths::role(change.slug(), &role.key)))
+    Err(Problem::conflict(message).with_remedy("See their version", paths::role(tx.slug(), &role.key)))
 }
 
-async fn redefine(mut change: Change, after: Role, kind: &'static str, verb: &str) -> Result<RoleRef> {
-    let mut book = change.book().clone();
+async fn redefine(mut tx: Transaction, after: Role, kind: &'static str, verb: &str) -> Result<RoleRef> {
+    let mut book = tx.book().clone();
     let before = book.get(&after.key).map(snapshot).unwrap_or_default();
     let event =
         Event::new(kind, format!("{verb} the role {}", after.name)).before(before).after(snapshot(&after));
     let saved = RoleRef { key: after.key.clone(), name: after.name.clone() };
     book.put(after);
-    save_book(&mut change, book).await?;
-    change.commit_once_confirmed(event).await?;
+    save_book(&mut tx, book).await?;
+    tx.commit_once_confirmed(event).await?;
     Ok(saved)
 }
 
 /// Gives `to` to every member and group that has `from`. Someone with both keeps the later end.
-async fn hand_over(change: &Change, from: &str, to: &str) -> Result<()> {
+async fn hand_over(tx: &Transaction, from: &str, to: &str) -> Result<()> {
     let either = member_role::Column::RoleKey.is_in([from, to]);
-    let mut rows = change.find(member_role::Entity).filter(either.clone()).all(&change.db).await?;
+    let mut rows = tx.find(member_role::Entity).filter(either.clone()).all(&tx.db).await?;
     rows.sort_by_key(|row| (row.member_id, std::cmp::Reverse(row.ends_at.unwrap_or(i64::MAX))));
     rows.dedup_by_key(|row| row.member_id);
     rows.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
-    change.delete(member_role::Entity).filter(either).exec(&change.db).await?;
-    insert(&change.db, &rows).await?;
+    tx.delete(member_role::Entity).filter(either).exec(&tx.db).await?;
+    insert(&tx.db, &rows).await?;
 
     let mut carried =
-        change.find(group_role::Entity).filter(group_role::Column::RoleKey.eq(from)).all(&change.db).await?;
+        tx.find(group_role::Entity).filter(group_role::Column::RoleKey.eq(from)).all(&tx.db).await?;
     carried.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
     let key = [group_role::Column::OrganizationId, group_role::Column::GroupId, group_role::Column::RoleKey];
-    insert_new(&change.db, &carried, &key).await?;
-    redirect_intentions(change, from, Some(to)).await
+    insert_new(&tx.db, &carried, &key).await?;
+    redirect_intentions(tx, from, Some(to)).await
 }
 
 /// Two roles of one name could not be told apart on any screen.

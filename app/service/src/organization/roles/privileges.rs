@@ -37,8 +37,8 @@ pub async fn update(actor: &Actor, key: &str, label: &str, description: &str) ->
 }
 
 async fn save(actor: &Actor, key: &str, label: &str, description: &str, is_new: bool) -> Result<String> {
-    let mut change = actor.begin_change(EDIT_ROLES).await?;
-    let mut book = change.book().clone();
+    let mut tx = actor.begin_change(EDIT_ROLES).await?;
+    let mut book = tx.book().clone();
     let before = book.custom_privileges().find(|info| info.key == key).map(|info| json!(info));
     match (is_new, &before) {
         (true, Some(_)) => {
@@ -60,21 +60,20 @@ async fn save(actor: &Actor, key: &str, label: &str, description: &str, is_new: 
         .after(json!(info));
     let label = info.label.clone();
     book.put_privilege(info);
-    save_book(&mut change, book).await?;
-    change.commit(event).await?;
+    save_book(&mut tx, book).await?;
+    tx.commit(event).await?;
     Ok(label)
 }
 
 /// Also takes it from every role. Returns its label.
 pub async fn delete(actor: &Actor, key: &str) -> Result<String> {
-    let mut change = actor.begin_change(EDIT_ROLES).await?;
-    let mut book = change.book().clone();
+    let mut tx = actor.begin_change(EDIT_ROLES).await?;
+    let mut book = tx.book().clone();
     let removed = book.remove_privilege(key).ok_or_else(Problem::not_found)?;
-    save_book(&mut change, book).await?;
-    change
-        .commit_once_confirmed(
-            Event::new("privilege.deleted", format!("Deleted the privilege {key}")).before(json!(removed)),
-        )
-        .await?;
+    save_book(&mut tx, book).await?;
+    tx.commit_once_confirmed(
+        Event::new("privilege.deleted", format!("Deleted the privilege {key}")).before(json!(removed)),
+    )
+    .await?;
     Ok(removed.label)
 }

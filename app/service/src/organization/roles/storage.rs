@@ -7,8 +7,8 @@ use crate::{
     Result,
     kernel::{
         access,
-        change::{Author, Change},
         tenant::Tenant,
+        transaction::{Author, Transaction},
     },
     organization::{invitations, memberships::intentions},
     storage::tables::{custom_privilege, insert, role},
@@ -68,11 +68,11 @@ pub(super) async fn redirect_intentions(tenant: &Tenant, role: &str, to: Option<
 }
 
 /// The only way in which roles and custom privileges are written.
-pub(crate) async fn save_book<A: Author>(change: &mut Change<A>, after: RoleBook) -> Result<()> {
-    let tenant = change.tenant();
+pub(crate) async fn save_book<A: Author>(tx: &mut Transaction<A>, after: RoleBook) -> Result<()> {
+    let tenant = tx.tenant();
     let before = tenant.book();
     guards::check_roles(&after)?;
-    if let Some(actor) = change.acting_member() {
+    if let Some(actor) = tx.acting_member() {
         guards::may_define_roles(&actor.subject, before, &after, tenant.now)?;
     }
     let altered = access::role_keys(tenant, |role| {
@@ -80,10 +80,10 @@ pub(crate) async fn save_book<A: Author>(change: &mut Change<A>, after: RoleBook
         before.privileges(key) != after.privileges(key) || before.gives_admin(key) != after.gives_admin(key)
     });
     let reached = access::holders(tenant, &altered, tenant.now).all(&tenant.db).await?;
-    change.watch_members(&reached).await?;
+    tx.watch_members(&reached).await?;
 
-    write_roles(change.tenant(), &after).await?;
-    write_privileges(change.tenant(), &after).await?;
-    std::sync::Arc::make_mut(&mut change.tenant_mut().policy).roles = after;
+    write_roles(tx.tenant(), &after).await?;
+    write_privileges(tx.tenant(), &after).await?;
+    std::sync::Arc::make_mut(&mut tx.tenant_mut().policy).roles = after;
     Ok(())
 }

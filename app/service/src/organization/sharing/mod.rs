@@ -24,10 +24,10 @@ use crate::{
     kernel::{
         access::{self, NodePath},
         audit::Event,
-        change::Change,
         load,
-        outbox::{self, Letter},
+        outbox::{self, Message},
         tenant::Tenant,
+        transaction::Transaction,
         visibility,
     },
     organization::{
@@ -73,17 +73,17 @@ pub async fn share_or_invite(
     ends: &str,
     newcomer: Newcomer<'_>,
 ) -> Result<Shared> {
-    let mut change = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&change, node, Action::share).await?;
-    let (level, ends) = (Level::parse(level)?, Timestamp::from_end_date("ends", ends, change.now)?);
+    let mut tx = actor.begin_unauthorized_change().await?;
+    let path = visibility::node_for(&tx, node, Action::share).await?;
+    let (level, ends) = (Level::parse(level)?, Timestamp::from_end_date("ends", ends, tx.now)?);
     let who = match split_addresses(who)[..] {
         [address] if Email::parse("who", address).is_ok() && Email::parse("who", who).is_err() => address,
         _ => who,
     };
     if let Ok(email) = Email::parse("who", who)
-        && load::member_by_spelling(&change, &email).await?.is_none()
+        && load::member_by_spelling(&tx, &email).await?.is_none()
     {
-        let (instead, cap) = newcomers::share(change, &path, &email, (level, ends), newcomer).await?;
+        let (instead, cap) = newcomers::share(tx, &path, &email, (level, ends), newcomer).await?;
         let with = Candidate {
             value: email.to_string(),
             name: email.to_string(),
@@ -92,104 +92,101 @@ pub async fn share_or_invite(
         };
         return Ok(Shared { with, cap, instead: Some(instead) });
     }
-    let chosen = picker::choose(&change, "who", who, Wanted::MembersAndGroups).await?;
-    let event = give(&mut change, &path, &chosen, level, ends).await?;
+    let chosen = picker::choose(&tx, "who", who, Wanted::MembersAndGroups).await?;
+    let event = give(&mut tx, &path, &chosen, level, ends).await?;
     let shared = Shared {
-        cap: screen::cap(&change, &chosen, level, None).await?,
+        cap: screen::cap(&tx, &chosen, level, None).await?,
         with: chosen.candidate(),
         instead: None,
     };
-    change.commit_once_confirmed(event).await?;
+    tx.commit_once_confirmed(event).await?;
     Ok(shared)
 }
 
 /// The actor may share `path`. Writes the share and its mail, and returns the event. One that replaces
 /// a higher or longer share is watched, so that it can be previewed.
 pub(crate) async fn give(
-    change: &mut Change,
+    tx: &mut Transaction,
     path: &NodePath,
     chosen: &Chosen,
     level: Level,
     ends: Option<Timestamp>,
 ) -> Result<Event> {
     let mut given = Share { grantee: chosen.grantee(), level, ends };
-    given.ends = guards::share_end(&change.subject, &path.facts, &given, change.now)?;
-    let earlier = held_by(change, path.row.id, given.grantee).one(&change.db).await?;
+    given.ends = guards::share_end(&tx.subject, &path.facts, &given, tx.now)?;
+    let earlier = held_by(tx, path.row.id, given.grantee).one(&tx.db).await?;
     if let Some(earlier) = &earlier {
         let was = earlier.facts()?;
         if given.level < was.level || given.ends.is_some_and(|ends| ends.is_before(was.ends)) {
-            withdraw(change, earlier).await?;
+            withdraw(tx, earlier).await?;
         } else {
-            change.delete(share::Entity).filter(share::Column::Id.eq(earlier.id)).exec(&change.db).await?;
+            tx.delete(share::Entity).filter(share::Column::Id.eq(earlier.id)).exec(&tx.db).await?;
         }
     }
     // The mail about the share names its end, so one that is near needs no second mail.
     let row = share::Model {
-        warned: !change.now.plus(NOTICE).is_before(given.ends),
-        ..access::new_share(change, path.row.id, given)
+        warned: !tx.now.plus(NOTICE).is_before(given.ends),
+        ..access::new_share(tx, path.row.id, given)
     };
     let (before, after) = (earlier.map(|row| row.snapshot()).unwrap_or_default(), row.snapshot());
-    insert(&change.db, &[row]).await?;
+    insert(&tx.db, &[row]).await?;
     if before != after {
-        tell_recipients(change, path, chosen, given).await?;
+        tell_recipients(tx, path, chosen, given).await?;
     }
     let summary = format!("Shared {} with {} as {}", path.in_words(), chosen.in_words(), level.label());
     Ok(Event::new("share.given", summary).before(before).after(after))
 }
 
 /// Only those whose roles let them see it, since the mail names it.
-async fn tell_recipients(change: &Change, path: &NodePath, chosen: &Chosen, given: Share) -> Result<()> {
-    let (members, shared) = (
-        access::members_behind(change, vec![given.grantee]).await?,
-        access::with_all_shares(change, path).await?,
-    );
-    let subjects = access::subjects_of(change, &members).await?;
-    let letter = |(member, subject): (member::Model, &_)| {
-        let level = access(subject, &shared.facts, change.now)?.level?.min(given.level);
-        let letter = Letter::Shared {
-            organization: change.organization.name.clone(),
-            sharer: change.member.name.clone(),
+async fn tell_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, given: Share) -> Result<()> {
+    let (members, shared) =
+        (access::members_behind(tx, vec![given.grantee]).await?, access::with_all_shares(tx, path).await?);
+    let subjects = access::subjects_of(tx, &members).await?;
+    let message = |(member, subject): (member::Model, &_)| {
+        let level = access(subject, &shared.facts, tx.now)?.level?.min(given.level);
+        let message = Message::Shared {
+            organization: tx.organization.name.clone(),
+            sharer: tx.member.name.clone(),
             node: path.in_words(),
             with: if chosen.member().is_some() { "you".to_owned() } else { chosen.in_words() },
             level,
             ends: given.ends,
-            path: paths::node(change.slug(), path.kind, NodeId(path.row.id)),
+            path: paths::node(tx.slug(), path.kind, NodeId(path.row.id)),
         };
-        (member.id != change.member.id).then_some((member.email, letter))
+        (member.id != tx.member.id).then_some((member.email, message))
     };
     outbox::queue(
-        &change.db,
-        Some(change.id()),
-        change.now,
-        members.into_iter().zip(&subjects).filter_map(letter).collect(),
+        &tx.db,
+        Some(tx.id()),
+        tx.now,
+        members.into_iter().zip(&subjects).filter_map(message).collect(),
     )
     .await
 }
 
 /// Takes a share away. Also returns whether the actor can still open the sharing screen.
 pub async fn unshare(actor: &Actor, node: NodeId, id: ShareId) -> Result<(Candidate, bool)> {
-    let mut change = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&change, node, Action::share).await?;
-    let on_node = change.find(share::Entity).filter(share::Column::NodeId.eq(node.0));
-    let row =
-        on_node.filter(share::Column::Id.eq(id.0)).one(&change.db).await?.ok_or_else(Problem::not_found)?;
-    let holder = grantees(&change, std::slice::from_ref(&row)).await?.pop().ok_or_else(Problem::not_found)?;
-    withdraw(&mut change, &row).await?;
+    let mut tx = actor.begin_unauthorized_change().await?;
+    let path = visibility::node_for(&tx, node, Action::share).await?;
+    let on_node = tx.find(share::Entity).filter(share::Column::NodeId.eq(node.0));
+    let row = on_node.filter(share::Column::Id.eq(id.0)).one(&tx.db).await?.ok_or_else(Problem::not_found)?;
+    let holder = grantees(&tx, std::slice::from_ref(&row)).await?.pop().ok_or_else(Problem::not_found)?;
+    withdraw(&mut tx, &row).await?;
 
-    let still_shares = visibility::node_for(&change, node, Action::share).await.is_ok();
+    let still_shares = visibility::node_for(&tx, node, Action::share).await.is_ok();
     let event = Event::new(
         "share.removed",
         format!("Stopped sharing {} with {}", path.in_words(), holder.in_words()),
     );
-    change.commit_once_confirmed(event.before(row.snapshot())).await?;
+    tx.commit_once_confirmed(event.before(row.snapshot())).await?;
     Ok((holder.candidate(), still_shares))
 }
 
-pub(crate) async fn withdraw(change: &mut Change, row: &share::Model) -> Result<()> {
-    let holders = access::members_behind(change, vec![row.facts()?.grantee]).await?;
-    change.watch_members(&holders).await?;
-    teamspaces::watch_subtree(change, row.node_id).await?;
-    change.delete(share::Entity).filter(share::Column::Id.eq(row.id)).exec(&change.db).await?;
+pub(crate) async fn withdraw(tx: &mut Transaction, row: &share::Model) -> Result<()> {
+    let holders = access::members_behind(tx, vec![row.facts()?.grantee]).await?;
+    tx.watch_members(&holders).await?;
+    teamspaces::watch_subtree(tx, row.node_id).await?;
+    tx.delete(share::Entity).filter(share::Column::Id.eq(row.id)).exec(&tx.db).await?;
     Ok(())
 }
 

@@ -19,8 +19,9 @@ use crate::{
     kernel::{
         access::{self, NodePath},
         audit::Event,
-        change::Change,
-        load, visibility,
+        load,
+        transaction::Transaction,
+        visibility,
     },
     organization::{
         invitations::{self, Allowance, Invited, PromisedShare, Terms},
@@ -56,36 +57,33 @@ pub(crate) fn may_invite(actor: &Actor) -> bool {
 /// The actor may share `path`. Returns what was done, in words, and why their role leaves them with less than
 /// the share, if it does.
 pub(super) async fn share(
-    change: Change,
+    tx: Transaction,
     path: &NodePath,
     email: &Email,
     (level, ends): (Level, Option<Timestamp>),
     newcomer: Newcomer<'_>,
 ) -> Result<(String, Option<String>)> {
-    let share = PromisedShare::new(&change, path, level, ends)?;
+    let share = PromisedShare::new(&tx, path, level, ends)?;
     let mut terms = match newcomer.role {
-        "" if level == Level::Viewer
-            && change.organization.limit_invitations
-            && change.book().is_lesser(VIEWER) =>
-        {
-            Terms::for_role(&change, VIEWER, Some(true))?
+        "" if level == Level::Viewer && tx.organization.limit_invitations && tx.book().is_lesser(VIEWER) => {
+            Terms::for_role(&tx, VIEWER, Some(true))?
         }
         "" | EDITOR => Terms::default(),
-        lesser => Terms::for_role(&change, lesser, Some(true))?,
+        lesser => Terms::for_role(&tx, lesser, Some(true))?,
     };
     terms.ends = share.ends.filter(|_| newcomer.leaves);
     terms.add_share(share)?;
     let proposed = Proposed { email: email.to_string(), terms };
-    let is_invited = invitations::terms_for(&change, &proposed.email).await?.is_some();
-    let (summary, event, terms) = if is_invited || may_invite(&change) {
-        proposed.carry_out(&change, &path.in_words()).await?
+    let is_invited = invitations::terms_for(&tx, &proposed.email).await?.is_some();
+    let (summary, event, terms) = if is_invited || may_invite(&tx) {
+        proposed.carry_out(&tx, &path.in_words()).await?
     } else {
-        proposed.request(&change, path).await?
+        proposed.request(&tx, path).await?
     };
     let needed = if level == Level::Viewer { Privilege::ViewBoards } else { Privilege::EditBoards };
     let has_enough =
-        terms.roles(change.book()).0.iter().any(|role| change.book().privileges(&role.key).contains(needed));
-    change.commit(event).await?;
+        terms.roles(tx.book()).0.iter().any(|role| tx.book().privileges(&role.key).contains(needed));
+    tx.commit(event).await?;
     Ok((
         summary,
         (!has_enough).then(|| format!("Their role will leave them with less than {} access.", level.label())),
@@ -119,10 +117,10 @@ impl Proposed {
 
     /// Invites them or, if they have been invited or have joined meanwhile, adds the share. Returns what was
     /// done in words, its event, and the terms that they now have.
-    pub async fn carry_out(&self, change: &Change, place: &str) -> Result<(String, Event, Terms)> {
+    pub async fn carry_out(&self, tx: &Transaction, place: &str) -> Result<(String, Event, Terms)> {
         let Self { email, terms } = self;
-        if let Some(member) = load::member_by_spelling(change, &Email::parse("who", email)?).await? {
-            let (given, _) = invitations::give_shares(change, member.id, &terms.shares).await?;
+        if let Some(member) = load::member_by_spelling(tx, &Email::parse("who", email)?).await? {
+            let (given, _) = invitations::give_shares(tx, member.id, &terms.shares).await?;
             let summary = match given.is_empty() {
                 true => {
                     format!("{email} is a member by now, and the share that was asked for does not apply")
@@ -133,7 +131,7 @@ impl Proposed {
                 Event::new(if given.is_empty() { "request.declined" } else { "share.given" }, &summary);
             return Ok((summary, event, terms.clone()));
         }
-        let (outcome, terms) = invitations::invite_with_shares(change, email, terms).await?;
+        let (outcome, terms) = invitations::invite_with_shares(tx, email, terms).await?;
         let (kind, done) = match outcome {
             Invited::Already => {
                 ("invitation.changed", format!("Added a share to the invitation that {email} already has"))
@@ -144,16 +142,15 @@ impl Proposed {
             ),
             Invited::Newly => ("invitation.sent", format!("Invited {email}")),
         };
-        let summary =
-            format!("{done}: {} {}", self.share_in_words(place), self.terms_in_words(change, &terms));
+        let summary = format!("{done}: {} {}", self.share_in_words(place), self.terms_in_words(tx, &terms));
         let summary = summary.trim_end_matches('.').to_owned();
         Ok((summary.clone(), Event::new(kind, summary).after(json!({ "addresses": [email] })), terms))
     }
 
-    async fn request(&self, change: &Change, path: &NodePath) -> Result<(String, Event, Terms)> {
+    async fn request(&self, tx: &Transaction, path: &NodePath) -> Result<(String, Event, Terms)> {
         let theirs =
-            change.find(access_request::Entity).filter(access_request::Column::MemberId.eq(change.member.id));
-        let theirs = theirs.filter(access_request::Column::Invitee.ne("")).all(&change.db).await?;
+            tx.find(access_request::Entity).filter(access_request::Column::MemberId.eq(tx.member.id));
+        let theirs = theirs.filter(access_request::Column::Invitee.ne("")).all(&tx.db).await?;
         let is_same = |row: &&access_request::Model| {
             row.node_id == Some(path.row.id)
                 && serde_json::from_str::<Self>(&row.invitee).is_ok_and(|other| other.email == self.email)
@@ -166,16 +163,12 @@ impl Proposed {
             .into());
         }
         // A new id, so that nobody grants other terms than those that they saw.
-        change
-            .delete(access_request::Entity)
-            .filter(access_request::Column::Id.is_in(same))
-            .exec(&change.db)
-            .await?;
+        tx.delete(access_request::Entity).filter(access_request::Column::Id.is_in(same)).exec(&tx.db).await?;
         let row = access_request::Model {
             invitee: serde_json::to_string(self)?,
-            ..access_request::Model::by(&change.member, Some(path.row.id), change.now)
+            ..access_request::Model::by(&tx.member, Some(path.row.id), tx.now)
         };
-        insert(&change.db, &[row]).await?;
+        insert(&tx.db, &[row]).await?;
         let event = Event::new(
             "request.made",
             format!("Asked to invite {}, and to share {} with them", self.email, path.in_words()),
@@ -234,21 +227,19 @@ pub(super) async fn outlook(actor: &Actor) -> Result<(String, Vec<(String, Strin
 
 /// Takes a share out of an invitation, which itself stays. Returns the address.
 pub async fn unshare_invited(actor: &Actor, node: NodeId, id: InvitationId) -> Result<String> {
-    let change = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&change, node, Action::share).await?;
-    let row =
-        load::unanswered_invitations(&change).filter(invitation::Column::Id.eq(id.0)).one(&change.db).await?;
+    let tx = actor.begin_unauthorized_change().await?;
+    let path = visibility::node_for(&tx, node, Action::share).await?;
+    let row = load::unanswered_invitations(&tx).filter(invitation::Column::Id.eq(id.0)).one(&tx.db).await?;
     let row = row.ok_or_else(Problem::not_found)?;
     let (mut terms, email) = (Terms::of(&row)?, row.email.clone());
     terms
         .shares
         .remove(terms.shares.iter().position(|share| share.node == node.0).ok_or_else(Problem::not_found)?);
-    upsert(&change.db, &[terms.onto(row)?]).await?;
-    change
-        .commit(Event::new(
-            "invitation.changed",
-            format!("Took the share on {} out of the invitation of {email}", path.in_words()),
-        ))
-        .await?;
+    upsert(&tx.db, &[terms.onto(row)?]).await?;
+    tx.commit(Event::new(
+        "invitation.changed",
+        format!("Took the share on {} out of the invitation of {email}", path.in_words()),
+    ))
+    .await?;
     Ok(email)
 }

@@ -28,7 +28,7 @@ use crate::{
     },
 };
 
-struct Entry {
+struct ShareEntry {
     who: Chosen,
     level: Level,
     ends: Option<Timestamp>,
@@ -80,7 +80,7 @@ fn visible(trail: &[NodeRef], path: &NodePath, id: Uuid) -> Option<NodeRef> {
 
 /// Shares on the node, and those above it that are in force. An ended one stays listed where it
 /// was given, to be renewed or removed.
-async fn shared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec<Entry>> {
+async fn shared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec<ShareEntry>> {
     let ids: Vec<Uuid> = path.facts.iter().map(|node| node.id.0).collect();
     let shares = actor.find_among(share::Entity, share::Column::NodeId, ids).await?;
     let known: HashMap<Grantee, Chosen> =
@@ -93,7 +93,7 @@ async fn shared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec
             false if actor.now.is_before(share.ends) => ShareOrigin::Above(visible(trail, path, row.node_id)),
             false => continue,
         };
-        entries.extend(known.get(&share.grantee).map(|who| Entry {
+        entries.extend(known.get(&share.grantee).map(|who| ShareEntry {
             who: who.clone(),
             level: share.level,
             ends: share.ends,
@@ -104,7 +104,7 @@ async fn shared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec
 }
 
 /// Those who are Admin without a share saying so: managers of all teamspaces, and folders' owners.
-async fn unshared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec<Entry>> {
+async fn unshared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec<ShareEntry>> {
     let managing = access::roles_with(actor, Privilege::ManageTeamspaces);
     let owners = path.facts.iter().filter(|node| node.kind == NodeKind::Folder).map(|folder| folder.owner.0);
     let mut members = access::holders(actor, &managing, actor.now).all(&actor.db).await?;
@@ -117,12 +117,12 @@ async fn unshared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<V
             Source::Owner(folder) => (ShareOrigin::Owner(visible(trail, path, folder.id.0)), None),
             Source::Share(..) => return None,
         };
-        Some(Entry { who: Chosen::Member(member), level: Level::Admin, ends, origin })
+        Some(ShareEntry { who: Chosen::Member(member), level: Level::Admin, ends, origin })
     };
     Ok(members.into_iter().zip(&subjects).filter_map(entry).collect())
 }
 
-async fn rows(actor: &Actor, page: Page<Entry>) -> Result<Page<ShareRow>> {
+async fn rows(actor: &Actor, page: Page<ShareEntry>) -> Result<Page<ShareRow>> {
     let members: Vec<member::Model> =
         page.rows.iter().filter_map(|entry| entry.who.member().cloned()).collect();
     let subjects: HashMap<Grantee, Subject> = access::subjects_of(actor, &members)
@@ -131,7 +131,7 @@ async fn rows(actor: &Actor, page: Page<Entry>) -> Result<Page<ShareRow>> {
         .map(|subject| (Grantee::Member(subject.id), subject))
         .collect();
     let mut rows = Vec::new();
-    for Entry { who, level, ends, origin } in page.rows {
+    for ShareEntry { who, level, ends, origin } in page.rows {
         let cap = cap(actor, &who, level, subjects.get(&who.grantee())).await?;
         rows.push(ShareRow {
             who: who.candidate(),

@@ -71,7 +71,7 @@ pub(crate) async fn reach(actor: &Actor, listing: &Listing) -> Result<Reach> {
     }
     let searching = !listing.search.trim().is_empty();
     // Their own entrances are visible by definition, which spares the walk through all below them.
-    let mut found = if searching || actor.onlooker.is_some() {
+    let mut found = if searching || actor.impersonator.is_some() {
         visibility::visible_nodes(actor)
     } else {
         access::live_nodes(actor)

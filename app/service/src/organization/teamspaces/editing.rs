@@ -12,7 +12,7 @@ use wardroom_domain::{
 use super::{guidelines, new_node};
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, change::Change, visibility},
+    kernel::{access, audit::Event, transaction::Transaction, visibility},
     storage::{
         crypto,
         names::{self, key_from_name},
@@ -28,13 +28,13 @@ pub async fn create(
     name: &str,
     description: &str,
 ) -> Result<NodeRef> {
-    let change = actor.begin_unauthorized_change().await?;
+    let tx = actor.begin_unauthorized_change().await?;
     let (above, rules) = match parent {
         Some(parent) => {
-            let parent = visibility::node_for(&change, parent, |_| Action::create(kind)).await?;
-            (parent.kinds(), guidelines(&change, &parent).await?)
+            let parent = visibility::node_for(&tx, parent, |_| Action::create(kind)).await?;
+            (parent.kinds(), guidelines(&tx, &parent).await?)
         }
-        None => change.require(Privilege::ManageTeamspaces).await.map(|()| Default::default())?,
+        None => tx.require(Privilege::ManageTeamspaces).await.map(|()| Default::default())?,
     };
     kind.check_place(&above)?;
 
@@ -42,45 +42,44 @@ pub async fn create(
     let readable = key_from_name(&name, kind.key());
     let key = || crypto::random_token().map(|random| format!("{readable}-{}", &random[..6]));
     // A suffix only where the key is taken would tell of a node that its creator cannot see.
-    let first = if change.may(Privilege::ManageTeamspaces, &[]) { readable.clone() } else { key()? };
+    let first = if tx.may(Privilege::ManageTeamspaces, &[]) { readable.clone() } else { key()? };
     let mut row = node::Model {
         description,
         parent_id: parent.map(|parent| parent.0),
-        ..new_node(&change, kind, first, name, change.member.id)
+        ..new_node(&tx, kind, first, name, tx.member.id)
     };
     let unique = [node::Column::OrganizationId, node::Column::Key];
-    while insert_new(&change.db, std::slice::from_ref(&row), &unique).await? == 0 {
+    while insert_new(&tx.db, std::slice::from_ref(&row), &unique).await? == 0 {
         row.key = key()?;
     }
     if kind == NodeKind::Teamspace {
-        make_creator_admin(&change, NodeId(row.id)).await?;
+        make_creator_admin(&tx, NodeId(row.id)).await?;
     }
-    change
-        .commit(
-            Event::new("node.created", format!("Created the {kind} {}", row.name))
-                .after(json!({ "key": row.key })),
-        )
-        .await?;
+    tx.commit(
+        Event::new("node.created", format!("Created the {kind} {}", row.name))
+            .after(json!({ "key": row.key })),
+    )
+    .await?;
     Ok(NodeRef { id: NodeId(row.id), kind, name: row.name })
 }
 
 /// Like any share, it lasts no longer than the access of whoever gave it.
-async fn make_creator_admin(change: &Change, teamspace: NodeId) -> Result<()> {
-    let path = visibility::visible_node(change, teamspace).await?;
-    let ends = access_ends(&change.subject, &path.facts, Level::Admin, change.now);
-    let share = Share { grantee: Grantee::Member(change.member_id()), level: Level::Admin, ends };
-    insert(&change.db, &[access::new_share(change, teamspace.0, share)]).await
+async fn make_creator_admin(tx: &Transaction, teamspace: NodeId) -> Result<()> {
+    let path = visibility::visible_node(tx, teamspace).await?;
+    let ends = access_ends(&tx.subject, &path.facts, Level::Admin, tx.now);
+    let share = Share { grantee: Grantee::Member(tx.member_id()), level: Level::Admin, ends };
+    insert(&tx.db, &[access::new_share(tx, teamspace.0, share)]).await
 }
 
 pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) -> Result<NodeRef> {
-    let change = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&change, id, Action::edit).await?;
-    let (name, description) = checked_text(&guidelines(&change, &path).await?, name, description)?;
+    let tx = actor.begin_unauthorized_change().await?;
+    let path = visibility::node_for(&tx, id, Action::edit).await?;
+    let (name, description) = checked_text(&guidelines(&tx, &path).await?, name, description)?;
     let event = Event::new("node.changed", format!("Edited {}", path.in_words()))
         .before(json!({ "name": path.row.name, "description": path.row.description }))
         .after(json!({ "name": name, "description": description }));
     save(
-        &change,
+        &tx,
         node::Model {
             search_text: names::searchable(&name),
             sort_key: names::sort_key(&name),
@@ -90,7 +89,7 @@ pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) ->
         },
     )
     .await?;
-    change.commit(event).await?;
+    tx.commit(event).await?;
     Ok(NodeRef { name, ..path.reference() })
 }
 
@@ -102,19 +101,19 @@ pub async fn set_guidelines(
     forbidden_words: &str,
     enforcement: Enforcement,
 ) -> Result<()> {
-    let change = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&change, teamspace, |_| Action::TeamspaceEdit).await?;
+    let tx = actor.begin_unauthorized_change().await?;
+    let path = visibility::node_for(&tx, teamspace, |_| Action::TeamspaceEdit).await?;
     let after = Guidelines::parse(text, forbidden_words, enforcement)?;
     let event =
         Event::new("node.guidelines_changed", format!("Changed the guidelines of {}", path.in_words()));
     let event = event.before(json!(path.row.read_guidelines())).after(json!(after));
-    save(&change, path.row.with_guidelines(after)).await?;
-    change.commit(event).await
+    save(&tx, path.row.with_guidelines(after)).await?;
+    tx.commit(event).await
 }
 
-pub(super) async fn save(change: &Change, row: node::Model) -> Result<()> {
-    node::Entity::update(node::Model { updated_at: change.now.0, ..row }.into_active_model().reset_all())
-        .exec(&change.db)
+pub(super) async fn save(tx: &Transaction, row: node::Model) -> Result<()> {
+    node::Entity::update(node::Model { updated_at: tx.now.0, ..row }.into_active_model().reset_all())
+        .exec(&tx.db)
         .await?;
     Ok(())
 }

@@ -19,8 +19,8 @@ use crate::{
     Result,
     kernel::{
         access::{self, NodePath},
-        change::Change,
         tenant::Tenant,
+        transaction::Transaction,
     },
     storage::{
         names,
@@ -68,12 +68,11 @@ pub(crate) fn new_node(
 }
 
 /// Watches the node, and the folders in it, where ownership can make a level differ from the node's.
-pub(crate) async fn watch_subtree(change: &mut Change, root: Uuid) -> Result<()> {
-    let folders = access::live_nodes(change)
-        .filter(access::is_within(change, root))
+pub(crate) async fn watch_subtree(tx: &mut Transaction, root: Uuid) -> Result<()> {
+    let folders = access::live_nodes(tx)
+        .filter(access::is_within(tx, root))
         .filter(node::Column::Kind.eq(NodeKind::Folder.key()));
-    let mut ids: Vec<Uuid> =
-        folders.select_only().column(node::Column::Id).into_tuple().all(&change.db).await?;
+    let mut ids: Vec<Uuid> = folders.select_only().column(node::Column::Id).into_tuple().all(&tx.db).await?;
     ids.push(root);
-    change.watch_nodes(ids).await
+    tx.watch_nodes(ids).await
 }

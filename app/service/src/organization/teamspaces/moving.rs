@@ -27,8 +27,8 @@ use crate::{
     kernel::{
         access::{self, NodePath},
         audit::Event,
-        change::Change,
         tenant::Tenant,
+        transaction::Transaction,
         visibility,
     },
     organization::picker::{self, Chosen, Wanted},
@@ -46,7 +46,7 @@ pub async fn destinations(actor: &Actor, id: NodeId, listing: &Listing) -> Resul
         let masked = visibility::masked(actor, &path);
         visibility::require_allowed(actor, decide_leave(&actor.subject, &masked.facts, actor.now), &path)
             .await?;
-        return Err(Actor::beyond_onlooker().into());
+        return Err(Actor::impersonator_lacks_right().into());
     }
     let containers = paged(
         actor,
@@ -76,49 +76,46 @@ pub async fn destinations(actor: &Actor, id: NodeId, listing: &Listing) -> Resul
 
 /// Returns the node and its new parent.
 pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(NodeRef, NodeRef)> {
-    let mut change = actor.begin_unauthorized_change().await?;
+    let mut tx = actor.begin_unauthorized_change().await?;
     let (path, destination) =
-        (visibility::visible_node(&change, id).await?, visibility::visible_node(&change, destination).await?);
-    let lacking = if may_leave(&change, &path) && !change.may(Action::create(path.kind), &destination.facts) {
+        (visibility::visible_node(&tx, id).await?, visibility::visible_node(&tx, destination).await?);
+    let lacking = if may_leave(&tx, &path) && !tx.may(Action::create(path.kind), &destination.facts) {
         &destination
     } else {
         &path
     };
     visibility::require_allowed(
-        &change,
-        decide_move(&change.subject, &path.facts, &destination.facts, change.now),
+        &tx,
+        decide_move(&tx.subject, &path.facts, &destination.facts, tx.now),
         lacking,
     )
     .await?;
     let moved: Vec<_> = destination.facts.iter().chain(path.facts.last()).cloned().collect();
-    if guards::move_prolongs(&change.subject, &path.facts, &moved, change.now) {
+    if guards::move_prolongs(&tx.subject, &path.facts, &moved, tx.now) {
         return Err(
             Problem::forbidden("Your access to this ends, and moving it there would prolong that.").into()
         );
     }
-    check_contents(&change, &path, &destination).await?;
+    check_contents(&tx, &path, &destination).await?;
 
     for side in [&path, &destination] {
-        let reached =
-            access::members_reaching(&change, &access::with_all_shares(&change, side).await?.facts).await?;
-        change.watch_members(&reached).await?;
+        let reached = access::members_reaching(&tx, &access::with_all_shares(&tx, side).await?.facts).await?;
+        tx.watch_members(&reached).await?;
     }
-    watch_subtree(&mut change, id.0).await?;
-    save(&change, node::Model { parent_id: Some(destination.row.id), ..path.row.clone() }).await?;
+    watch_subtree(&mut tx, id.0).await?;
+    save(&tx, node::Model { parent_id: Some(destination.row.id), ..path.row.clone() }).await?;
     let from = path.facts.iter().rev().nth(1).map(|parent| &parent.name);
     let event = Event::new("node.moved", format!("Moved {} to {}", path.in_words(), destination.in_words()));
-    change
-        .commit_once_confirmed(
-            event.before(json!({ "parent": from })).after(json!({ "parent": destination.row.name })),
-        )
-        .await?;
+    tx.commit_once_confirmed(
+        event.before(json!({ "parent": from })).after(json!({ "parent": destination.row.name })),
+    )
+    .await?;
     Ok((path.reference(), destination.reference()))
 }
 
 /// All that moves along, also from the trash, must fit under the depth limit and the guidelines there.
-async fn check_contents(change: &Change, path: &NodePath, destination: &NodePath) -> Result<()> {
-    let contents =
-        change.find(node::Entity).filter(access::is_within(change, path.row.id)).all(&change.db).await?;
+async fn check_contents(tx: &Transaction, path: &NodePath, destination: &NodePath) -> Result<()> {
+    let contents = tx.find(node::Entity).filter(access::is_within(tx, path.row.id)).all(&tx.db).await?;
     let parents: HashMap<Uuid, Option<Uuid>> = contents
         .iter()
         .filter(|row| row.kind == NodeKind::Folder.key())
@@ -135,12 +132,12 @@ async fn check_contents(change: &Change, path: &NodePath, destination: &NodePath
         .into());
     }
     if path.teamspace() != destination.teamspace() {
-        let rules = guidelines(change, destination).await?;
+        let rules = guidelines(tx, destination).await?;
         let find = rules.finder();
         let mut found =
             contents.iter().find_map(|row| Some((row, find(&row.name).or_else(|| find(&row.description))?)));
         if found.is_none() && !rules.forbidden_words.is_empty() {
-            let drawn = forbidden_word(change, contents.iter().map(|row| row.id).collect(), &find).await?;
+            let drawn = forbidden_word(tx, contents.iter().map(|row| row.id).collect(), &find).await?;
             found =
                 drawn.and_then(|(board, word)| Some((contents.iter().find(|row| row.id == board)?, word)));
         }
@@ -156,34 +153,33 @@ async fn check_contents(change: &Change, path: &NodePath, destination: &NodePath
 }
 
 pub async fn owner_candidates(actor: &Actor, id: NodeId, typed: &str) -> Result<Vec<Candidate>> {
-    actor.check_not_onlooking()?;
+    actor.check_not_impersonating()?;
     transferable(actor, id).await?;
     Ok(picker::search(actor, typed, Wanted::Members).await?.iter().map(Chosen::candidate).collect())
 }
 
 /// `who` is a name or an address. Ownership alone gives no access.
 pub async fn transfer(actor: &Actor, id: NodeId, who: &str) -> Result<Person> {
-    let mut change = actor.begin_unauthorized_change().await?;
-    let path = transferable(&change, id).await?;
-    guards::may_make_owner(&change.subject, &path.facts, change.now)?;
-    let chosen = picker::choose(&change, "who", who, Wanted::Members).await?;
+    let mut tx = actor.begin_unauthorized_change().await?;
+    let path = transferable(&tx, id).await?;
+    guards::may_make_owner(&tx.subject, &path.facts, tx.now)?;
+    let chosen = picker::choose(&tx, "who", who, Wanted::Members).await?;
     let owner = chosen
         .member()
-        .filter(|member| !member.is_suspended(change.now))
+        .filter(|member| !member.is_suspended(tx.now))
         .ok_or_else(|| Problem::invalid("who", "Choose an active member."))?;
-    let both = change.find_among(member::Entity, member::Column::Id, [path.row.owner_id, owner.id]).await?;
-    change.watch_members(&both).await?;
-    change.guard_nodes(vec![id.0]).await?;
+    let both = tx.find_among(member::Entity, member::Column::Id, [path.row.owner_id, owner.id]).await?;
+    tx.watch_members(&both).await?;
+    tx.guard_nodes(vec![id.0]).await?;
 
-    save(&change, node::Model { owner_id: owner.id, ..path.row.clone() }).await?;
+    save(&tx, node::Model { owner_id: owner.id, ..path.row.clone() }).await?;
     let previous = both.iter().find(|member| member.id == path.row.owner_id).map(|member| &member.email);
     let event =
         Event::new("node.transferred", format!("Made {} the owner of {}", owner.in_words(), path.in_words()));
-    change
-        .commit_once_confirmed(
-            event.before(json!({ "owner": previous })).after(json!({ "owner": owner.email })),
-        )
-        .await?;
+    tx.commit_once_confirmed(
+        event.before(json!({ "owner": previous })).after(json!({ "owner": owner.email })),
+    )
+    .await?;
     Ok(owner.person())
 }
 

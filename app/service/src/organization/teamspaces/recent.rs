@@ -30,7 +30,7 @@ pub(crate) async fn note_visit(actor: &Actor, board: NodeId) {
 
 /// Only those that they can still see. What someone has looked at is not shown to an onlooker.
 pub(crate) async fn recent_boards(actor: &Actor) -> Result<Vec<NodeRow>> {
-    if actor.onlooker.is_some() {
+    if actor.impersonator.is_some() {
         return Ok(Vec::new());
     }
     let visits = actor.find(board_visit::Entity).filter(board_visit::Column::MemberId.eq(actor.member.id));

@@ -18,8 +18,8 @@ use crate::{
     kernel::{
         access::{self, NodePath},
         audit::{Event, SYSTEM},
-        change::Change,
         tenant::Tenant,
+        transaction::Transaction,
         visibility,
     },
     storage::tables::{count, matching, node},
@@ -27,16 +27,15 @@ use crate::{
 
 /// Puts the node in the trash with all that is in it. Returns it, and its parent if the actor can see that.
 pub async fn delete(actor: &Actor, id: NodeId) -> Result<(NodeRef, Option<NodeRef>)> {
-    let change = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&change, id, Action::delete).await?;
-    put(&change, id.0, change.now).await?;
-    let parent = visibility::trail(&change, &path).pop();
-    change
-        .commit(
-            Event::new("node.deleted", format!("Put {} in the trash", path.in_words()))
-                .before(json!({ "key": path.row.key })),
-        )
-        .await?;
+    let tx = actor.begin_unauthorized_change().await?;
+    let path = visibility::node_for(&tx, id, Action::delete).await?;
+    put(&tx, id.0, tx.now).await?;
+    let parent = visibility::trail(&tx, &path).pop();
+    tx.commit(
+        Event::new("node.deleted", format!("Put {} in the trash", path.in_words()))
+            .before(json!({ "key": path.row.key })),
+    )
+    .await?;
     Ok((path.reference(), parent))
 }
 
@@ -77,39 +76,37 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<TrashRow>> {
 }
 
 pub async fn restore(actor: &Actor, id: NodeId) -> Result<NodeRef> {
-    let change = actor.begin_unauthorized_change().await?;
-    let path = in_trash(&change, id).await?;
+    let tx = actor.begin_unauthorized_change().await?;
+    let path = in_trash(&tx, id).await?;
     if let Some(parent) = path.row.parent_id
-        && count(&change.db, access::live_nodes(&change).filter(node::Column::Id.eq(parent))).await? == 0
+        && count(&tx.db, access::live_nodes(&tx).filter(node::Column::Id.eq(parent))).await? == 0
     {
         return Err(
             Problem::conflict("What it was in is in the trash too, and has to be restored first.").into()
         );
     }
-    (change.update(node::Entity).filter(node::Column::TrashRoot.eq(id.0)))
+    (tx.update(node::Entity).filter(node::Column::TrashRoot.eq(id.0)))
         .col_expr(node::Column::TrashRoot, Expr::val(None::<Uuid>))
         .col_expr(node::Column::TrashedAt, Expr::val(None::<i64>))
-        .exec(&change.db)
+        .exec(&tx.db)
         .await?;
-    change
-        .commit(
-            Event::new("node.restored", format!("Restored {}", path.in_words()))
-                .after(json!({ "key": path.row.key })),
-        )
-        .await?;
+    tx.commit(
+        Event::new("node.restored", format!("Restored {}", path.in_words()))
+            .after(json!({ "key": path.row.key })),
+    )
+    .await?;
     Ok(path.reference())
 }
 
 pub async fn destroy(actor: &Actor, id: NodeId) -> Result<NodeRef> {
-    let change = actor.begin_unauthorized_change().await?;
-    let path = in_trash(&change, id).await?;
-    change.delete(node::Entity).filter(node::Column::Id.eq(id.0)).exec(&change.db).await?;
-    change
-        .commit(
-            Event::new("node.destroyed", format!("Deleted {} for good", path.in_words()))
-                .before(json!({ "key": path.row.key })),
-        )
-        .await?;
+    let tx = actor.begin_unauthorized_change().await?;
+    let path = in_trash(&tx, id).await?;
+    tx.delete(node::Entity).filter(node::Column::Id.eq(id.0)).exec(&tx.db).await?;
+    tx.commit(
+        Event::new("node.destroyed", format!("Deleted {} for good", path.in_words()))
+            .before(json!({ "key": path.row.key })),
+    )
+    .await?;
     Ok(path.reference())
 }
 
@@ -119,19 +116,19 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     let organizations = node::Entity::find().filter(node::Column::TrashRoot.is_not_null()).filter(old());
     let organizations = organizations.select_only().column(node::Column::OrganizationId).distinct();
     for organization in organizations.into_tuple::<Uuid>().all(&app.database().read()).await? {
-        let change = Change::by_non_member(
+        let tx = Transaction::by_non_member(
             Tenant::lock(app, app.database().begin().await?, organization).await?,
             SYSTEM,
         );
         let names: Vec<String> =
-            roots(&change).filter(old()).all(&change.db).await?.into_iter().map(|row| row.name).collect();
+            roots(&tx).filter(old()).all(&tx.db).await?.into_iter().map(|row| row.name).collect();
         if !names.is_empty() {
-            change.delete(node::Entity).filter(old()).exec(&change.db).await?;
+            tx.delete(node::Entity).filter(old()).exec(&tx.db).await?;
             let summary = format!(
                 "Emptied {} from the trash after {TRASH_DAYS} days",
                 text::count(names.len() as u64, "thing")
             );
-            change.commit(Event::new("node.destroyed", summary).before(json!({ "names": names }))).await?;
+            tx.commit(Event::new("node.destroyed", summary).before(json!({ "names": names }))).await?;
         }
     }
     Ok(())

@@ -58,12 +58,12 @@ pub struct Span {
 pub struct Decider<'a>(&'a Actor);
 
 /// One step of a path. The many boards of a folder share what is above them.
-struct Step {
+struct PathNode {
     facts: NodeFacts,
     parent: Option<Uuid>,
 }
 
-impl Cacheable for Step {
+impl Cacheable for PathNode {
     fn weight(&self) -> usize {
         size_of::<Self>() + self.facts.name.len() + size_of_val(self.facts.shares.as_slice())
     }
@@ -193,7 +193,7 @@ impl<'a> Decider<'a> {
         let unknown = || {
             Problem::invalid(
                 "resource",
-                format!("There is no {} {}.", text::tamed(kind, 20, false), text::quoted(id)),
+                format!("There is no {} {}.", text::sanitized(kind, 20, false), text::quoted(id)),
             )
         };
         if kind == "organization" {
@@ -229,7 +229,7 @@ impl<'a> Decider<'a> {
         Ok(if self.sees(&path[..1]) { path } else { visibility::masked_facts(actor, &path) })
     }
 
-    async fn step(&self, which: sea_orm::sea_query::Expr) -> Result<Option<Step>> {
+    async fn step(&self, which: sea_orm::sea_query::Expr) -> Result<Option<PathNode>> {
         let actor = self.0;
         let Some(row) = access::live_nodes(actor).filter(which).one(&actor.db).await? else {
             return Ok(None);
@@ -237,7 +237,7 @@ impl<'a> Decider<'a> {
         let shares =
             actor.find(share::Entity).filter(share::Column::NodeId.eq(row.id)).all(&actor.db).await?;
         let facts = row.facts(shares.iter().map(share::Model::facts).collect::<Result<_>>()?)?;
-        Ok(Some(Step { facts, parent: row.parent_id }))
+        Ok(Some(PathNode { facts, parent: row.parent_id }))
     }
 
     fn sees(&self, path: &[NodeFacts]) -> bool {

@@ -2,11 +2,11 @@
 
 mod check;
 pub mod decisions;
-mod explorer;
+mod inspector;
 mod view_as;
 mod warnings;
 
 pub use check::{Checker, Verdict};
-pub use explorer::{explore, explore_own, export_who_can, node_candidates};
+pub use inspector::{export_who_can, inspect, inspect_own, node_candidates};
 pub use view_as::{begin_viewing_as, end_viewing_as};
 pub(crate) use warnings::warn_of_ends;

@@ -11,24 +11,23 @@ use crate::{
 
 /// Records the beginning. The caller remembers the member, and passes them to [`Actor::viewing_as`].
 pub async fn begin_viewing_as(manager: &Actor, id: MemberId) -> Result<Person> {
-    let change = manager.begin_change(Privilege::ViewUserManagement).await?;
-    let member = load::member(&change, id).await?;
-    if member.id == change.member.id {
+    let tx = manager.begin_change(Privilege::ViewUserManagement).await?;
+    let member = load::member(&tx, id).await?;
+    if member.id == tx.member.id {
         return Err(Problem::conflict("This is how you see it already.").into());
     }
-    change
-        .commit(Event::new(
-            "view_as.began",
-            format!("Began to view the organization as {}", member.in_words()),
-        ))
-        .await?;
+    tx.commit(Event::new(
+        "view_as.began",
+        format!("Began to view the organization as {}", member.in_words()),
+    ))
+    .await?;
     Ok(member.person())
 }
 
 /// `manager` is the user manager as themselves.
 pub async fn end_viewing_as(manager: &Actor, id: MemberId) -> Result<()> {
-    let change = manager.begin_unauthorized_change().await?;
-    let member = change.find_among(member::Entity, member::Column::Id, [id.0]).await?.pop();
+    let tx = manager.begin_unauthorized_change().await?;
+    let member = tx.find_among(member::Entity, member::Column::Id, [id.0]).await?.pop();
     let whom = member.map_or_else(|| "a member who has left".to_owned(), |member| member.in_words());
-    change.commit(Event::new("view_as.ended", format!("Stopped viewing the organization as {whom}"))).await
+    tx.commit(Event::new("view_as.ended", format!("Stopped viewing the organization as {whom}"))).await
 }

@@ -13,7 +13,7 @@ use crate::{
     Result, Wardroom,
     kernel::{
         access::{self, SharesOf},
-        outbox::{self, Letter},
+        outbox::{self, Message},
         tenant::Tenant,
     },
     organization::sharing::NOTICE,
@@ -37,9 +37,9 @@ pub(crate) async fn warn_of_ends(app: &Wardroom) -> Result<()> {
     for organization in organizations {
         // Under the lock, so that of several instances only one finds them unwarned.
         let tenant = Tenant::lock(app, app.database().begin().await?, organization).await?;
-        let letters =
+        let messages =
             [about_shares(&tenant).await?, about_roles(&tenant).await?].into_iter().flatten().collect();
-        outbox::queue(&tenant.db, Some(organization), tenant.now, letters).await?;
+        outbox::queue(&tenant.db, Some(organization), tenant.now, messages).await?;
         app.commit(tenant.db).await?;
     }
     Ok(())
@@ -49,8 +49,8 @@ fn due<C: ColumnTrait>(ends: C, warned: C, now: Timestamp) -> Condition {
     Condition::all().add(ends.gt(now.0)).add(ends.lte(now.plus(NOTICE).0)).add(warned.eq(false))
 }
 
-fn letter(tenant: &Tenant, what: String, ends: Option<i64>, path: String) -> Letter {
-    Letter::Ending {
+fn message(tenant: &Tenant, what: String, ends: Option<i64>, path: String) -> Message {
+    Message::Ending {
         organization: tenant.organization.name.clone(),
         what,
         ends: Timestamp(ends.unwrap_or_default()),
@@ -58,7 +58,7 @@ fn letter(tenant: &Tenant, what: String, ends: Option<i64>, path: String) -> Let
     }
 }
 
-async fn about_shares(tenant: &Tenant) -> Result<Vec<(String, Letter)>> {
+async fn about_shares(tenant: &Tenant) -> Result<Vec<(String, Message)>> {
     let due = due(share::Column::EndsAt, share::Column::Warned, tenant.now);
     let shares = tenant.find(share::Entity).filter(due.clone()).all(&tenant.db).await?;
     tenant
@@ -67,7 +67,7 @@ async fn about_shares(tenant: &Tenant) -> Result<Vec<(String, Letter)>> {
         .col_expr(share::Column::Warned, Expr::val(true))
         .exec(&tenant.db)
         .await?;
-    let mut letters = Vec::new();
+    let mut messages = Vec::new();
     for row in shares {
         let Some(path) = access::paths_by_id(tenant, vec![row.node_id], SharesOf::Everyone).await?.pop()
         else {
@@ -78,9 +78,9 @@ async fn about_shares(tenant: &Tenant) -> Result<Vec<(String, Letter)>> {
         for (member, subject) in members.iter().zip(access::subjects_of(tenant, &members).await?) {
             if decide(&subject, Action::View, &path.facts, tenant.now).is_allowed() {
                 let what = format!("{} share on {}", share.level.label(), path.in_words());
-                letters.push((
+                messages.push((
                     member.email.clone(),
-                    letter(
+                    message(
                         tenant,
                         what,
                         row.ends_at,
@@ -90,10 +90,10 @@ async fn about_shares(tenant: &Tenant) -> Result<Vec<(String, Letter)>> {
             }
         }
     }
-    Ok(letters)
+    Ok(messages)
 }
 
-async fn about_roles(tenant: &Tenant) -> Result<Vec<(String, Letter)>> {
+async fn about_roles(tenant: &Tenant) -> Result<Vec<(String, Message)>> {
     let due = due(member_role::Column::EndsAt, member_role::Column::Warned, tenant.now);
     let assignments = tenant.find(member_role::Entity).filter(due.clone()).all(&tenant.db).await?;
     tenant
@@ -113,7 +113,7 @@ async fn about_roles(tenant: &Tenant) -> Result<Vec<(String, Letter)>> {
         let what = format!("role {}", tenant.book().reference(&row.role_key).name);
         Some((
             active.get(&row.member_id)?.clone(),
-            letter(tenant, what, row.ends_at, paths::home(tenant.slug())),
+            message(tenant, what, row.ends_at, paths::home(tenant.slug())),
         ))
     };
     Ok(assignments.into_iter().filter_map(warning).collect())

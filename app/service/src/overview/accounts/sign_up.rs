@@ -12,7 +12,7 @@ use crate::{
         accounts::{self, Hasher},
         throttle::{Throttle, network},
     },
-    kernel::outbox::{self, Letter},
+    kernel::outbox::{self, Message},
     overview::organizations,
     storage::tables::{Identity, account, insert_new},
 };
@@ -46,8 +46,8 @@ pub async fn sign_up(app: &Wardroom, client: IpAddr, form: SignUp<'_>) -> Result
     }
     accounts::record(&db, account.id, app.now(), "account.created", "Signed up").await?;
     if app.settings().verify_addresses {
-        let letter = Letter::VerifyAddress { identity: account.identity() };
-        outbox::queue(&db, None, app.now(), vec![(account.email.clone(), letter)]).await?;
+        let message = Message::VerifyAddress { identity: account.identity() };
+        outbox::queue(&db, None, app.now(), vec![(account.email.clone(), message)]).await?;
     }
     let slug = organizations::found(app, db, &account, &organization).await?;
     Ok((account.identity(), slug))

@@ -107,31 +107,27 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
             format!("An organization with the slug “{}” exists. Give the file another slug.", row.slug);
         return Err(Problem::conflict(message).into());
     }
-    let change = organizations::start(app, db, row, book, OPERATOR).await?;
+    let tx = organizations::start(app, db, row, book, OPERATOR).await?;
     let mut known = Known::default();
-    let (new_accounts, unconfirmed) = add_members(&change, &file, &mut known).await?;
-    add_groups(&change, &file, &mut known).await?;
-    import_nodes::add(&change, &file, &known).await?;
+    let (new_accounts, unconfirmed) = add_members(&tx, &file, &mut known).await?;
+    add_groups(&tx, &file, &mut known).await?;
+    import_nodes::add(&tx, &file, &known).await?;
     file.shapes.check().map_err(|problem| fault(format!("shapes: {problem}")))?;
-    crate::landscape::shapes::store(&change, file.shapes.clone()).await?;
-    records::write_tables(&change, std::mem::take(&mut file.records.tables)).await?;
-    name_refresh::refresh_organization(&change).await?;
-    plans::check_seats(&change).await?;
-    if change.organization.require_sso && crate::integrations::sso::provider(&change).await?.is_none() {
+    crate::landscape::shapes::store(&tx, file.shapes.clone()).await?;
+    records::write_tables(&tx, std::mem::take(&mut file.records.tables)).await?;
+    name_refresh::refresh_organization(&tx).await?;
+    plans::check_seats(&tx).await?;
+    if tx.organization.require_sso && crate::integrations::sso::provider(&tx).await?.is_none() {
         return Err(fault("organization: require_sso needs the provider, which is in records.").into());
     }
 
     let (members, nodes, shares) = (file.members.len(), file.nodes.len(), file.shares.len());
-    let event = Event::new(
-        "organization.imported",
-        format!("Imported the organization {}", change.organization.name),
-    );
+    let event =
+        Event::new("organization.imported", format!("Imported the organization {}", tx.organization.name));
     match is_unaltered {
-        true => change.commit_unrecorded().await?,
+        true => tx.commit_unrecorded().await?,
         false => {
-            change
-                .commit(event.after(json!({ "members": members, "nodes": nodes, "shares": shares })))
-                .await?
+            tx.commit(event.after(json!({ "members": members, "nodes": nodes, "shares": shares }))).await?
         }
     }
     Ok(Imported { slug: file.organization.slug, members, new_accounts, unconfirmed, nodes, shares })

@@ -9,7 +9,7 @@ use wardroom_domain::Timestamp;
 use super::{Mailer, mailer::SEND_TIMEOUT, templates::render};
 use crate::{
     Result, Wardroom,
-    kernel::outbox::{CANCELLED, FAILED, Letter, QUEUED, SENT},
+    kernel::outbox::{CANCELLED, FAILED, Message, QUEUED, SENT},
     storage::tables::mail,
 };
 
@@ -61,8 +61,8 @@ async fn claim(app: &Wardroom, row: &mail::Model) -> Result<bool> {
 }
 
 async fn deliver(app: &Wardroom, mailer: &Mailer, row: mail::Model) -> Result<()> {
-    let letter: Letter = serde_json::from_str(&row.letter)?;
-    let (state, error) = match render(app, letter, &row).await? {
+    let message: Message = serde_json::from_str(&row.letter)?;
+    let (state, error) = match render(app, message, &row).await? {
         None => (CANCELLED, row.last_error),
         Some(mail) => match mailer.send(row.id, mail).await {
             Ok(()) => (SENT, None),

@@ -2,12 +2,12 @@
 
 mod delivery;
 mod mailer;
-mod message;
 mod monitoring;
+mod rendered;
 mod templates;
 
 pub(crate) use delivery::sweep;
 pub use delivery::{deliver_due, run};
 pub use mailer::{Mailbox, Mailer, Sender};
-pub use message::Mail;
 pub use monitoring::{backlog_as_operator, list};
+pub use rendered::Mail;

@@ -11,7 +11,7 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result, Wardroom,
-    kernel::outbox::{self, CANCELLED, FAILED, Letter, QUEUED, SENT},
+    kernel::outbox::{self, CANCELLED, FAILED, Message, QUEUED, SENT},
     storage::tables::{self, count, mail, matching_address},
 };
 
@@ -53,12 +53,12 @@ pub async fn backlog_as_operator(app: &Wardroom) -> Result<(u64, u64)> {
 }
 
 /// Never the subject, which can name a board that the reader may not see.
-fn kind(letter: &str) -> &'static str {
-    match serde_json::from_str(letter) {
-        Ok(Letter::Invitation { .. }) => "Invitation",
-        Ok(Letter::Shared { .. }) => "Something was shared",
-        Ok(Letter::Ending { .. }) => "Access is about to end",
-        Ok(Letter::Submission { .. }) => "Approval",
+fn kind(message: &str) -> &'static str {
+    match serde_json::from_str(message) {
+        Ok(Message::Invitation { .. }) => "Invitation",
+        Ok(Message::Shared { .. }) => "Something was shared",
+        Ok(Message::Ending { .. }) => "Access is about to end",
+        Ok(Message::Submission { .. }) => "Approval",
         _ => "Notice",
     }
 }

@@ -6,13 +6,13 @@ use super::Mail;
 use crate::{
     Result, Wardroom,
     identity::accounts::links,
-    kernel::{outbox::Letter, principal::SECURITY_PAGE},
+    kernel::{outbox::Message, principal::SECURITY_PAGE},
     organization::invitations,
     storage::tables::mail,
 };
 
 /// `None` if there is no longer a reason to send it.
-pub(super) async fn render(app: &Wardroom, letter: Letter, row: &mail::Model) -> Result<Option<Mail>> {
+pub(super) async fn render(app: &Wardroom, message: Message, row: &mail::Model) -> Result<Option<Mail>> {
     let to = &row.recipient;
     let mail = |subject: &str, text: String, label: &str, path: String, footnote: String| Mail {
         to: to.clone(),
@@ -30,8 +30,8 @@ pub(super) async fn render(app: &Wardroom, letter: Letter, row: &mail::Model) ->
                 .await?
                 .map(|path| mail(subject, text, label, path, footnote)))
         };
-    match letter {
-        Letter::Invitation { invitation, organization, inviter, inviter_email, role, expires, ends } => {
+    match message {
+        Message::Invitation { invitation, organization, inviter, inviter_email, role, expires, ends } => {
             let path =
                 invitations::new_link(app, row.organization_id.unwrap_or_default(), invitation).await?;
             let subject = format!("{inviter} invited you to {organization} on Wardroom");
@@ -44,7 +44,7 @@ pub(super) async fn render(app: &Wardroom, letter: Letter, row: &mail::Model) ->
             );
             Ok(path.map(|path| mail(&subject, text, "Open the invitation", path, footnote)))
         }
-        Letter::VerifyAddress { identity } => {
+        Message::VerifyAddress { identity } => {
             let text = format!("An account on Wardroom was created with the address {to}.");
             account_link(
                 LinkPurpose::VerifyAddress,
@@ -55,7 +55,7 @@ pub(super) async fn render(app: &Wardroom, letter: Letter, row: &mail::Model) ->
             )
             .await
         }
-        Letter::ChangeAddress { identity } => {
+        Message::ChangeAddress { identity } => {
             let text = format!("An account on Wardroom is to have {to} as its new address.");
             account_link(
                 LinkPurpose::ChangeAddress,
@@ -66,7 +66,7 @@ pub(super) async fn render(app: &Wardroom, letter: Letter, row: &mail::Model) ->
             )
             .await
         }
-        Letter::PasswordReset => {
+        Message::PasswordReset => {
             let text = format!("A new password was asked for, for the Wardroom account {to}.");
             account_link(
                 LinkPurpose::ResetPassword,
@@ -77,7 +77,7 @@ pub(super) async fn render(app: &Wardroom, letter: Letter, row: &mail::Model) ->
             )
             .await
         }
-        Letter::Shared { organization, sharer, node, with, level, ends, path } => {
+        Message::Shared { organization, sharer, node, with, level, ends, path } => {
             let until = ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
             let text = format!(
                 "{sharer} shared {node} with {with}. That gives you {} access{until}.",
@@ -91,7 +91,7 @@ pub(super) async fn render(app: &Wardroom, letter: Letter, row: &mail::Model) ->
                 format!("You get this as a member of {organization}."),
             )))
         }
-        Letter::Ending { organization, what, ends, path } => {
+        Message::Ending { organization, what, ends, path } => {
             let text = format!("Your {what} in {organization} ends on {ends}.");
             let footnote = "If you need it for longer, ask whoever gave it to you.".to_owned();
             Ok(Some(mail(
@@ -102,14 +102,14 @@ pub(super) async fn render(app: &Wardroom, letter: Letter, row: &mail::Model) ->
                 footnote,
             )))
         }
-        Letter::Submission { organization, subject, text, path } => Ok(Some(mail(
+        Message::Submission { organization, subject, text, path } => Ok(Some(mail(
             &subject,
             text,
             "Open the submission",
             path,
             format!("You get this as a member of {organization}."),
         ))),
-        Letter::Alert { what_happened } => {
+        Message::Alert { what_happened } => {
             let footnote =
                 "If this was not you, reset your password at once and tell whoever runs the site.".to_owned();
             Ok(Some(mail(

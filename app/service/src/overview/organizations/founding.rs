@@ -9,7 +9,7 @@ use wardroom_domain::{
 use crate::{
     Result, Wardroom,
     identity::throttle::Throttle,
-    kernel::{audit::Event, change::Change, principal::Account, tenant::Tenant},
+    kernel::{audit::Event, principal::Account, tenant::Tenant, transaction::Transaction},
     organization::{
         groups,
         memberships::{self, TimedRole},
@@ -59,31 +59,31 @@ pub(crate) async fn found(
         row.slug = format!("{wanted}-{}", &crypto::random_token()?[..6]);
     }
 
-    let change = start(app, db, row, RoleBook::with_defaults(), &founder.name).await?;
-    crate::landscape::shapes::store(&change, ShapeBook::default()).await?;
+    let tx = start(app, db, row, RoleBook::with_defaults(), &founder.name).await?;
+    crate::landscape::shapes::store(&tx, ShapeBook::default()).await?;
     let mut groups = Vec::new();
     let mut carried = Vec::new();
     for (key, name, role) in defaults::GROUPS {
-        let group = groups::new_group(&change, key, name);
+        let group = groups::new_group(&tx, key, name);
         carried.push(group_role::Model {
-            organization_id: change.id(),
+            organization_id: tx.id(),
             group_id: group.id,
             role_key: role.to_owned(),
         });
         groups.push(group);
     }
-    insert(&change.db, &groups).await?;
-    insert(&change.db, &carried).await?;
+    insert(&tx.db, &groups).await?;
+    insert(&tx.db, &carried).await?;
     memberships::add(
-        &change,
-        &memberships::new_member(&change, founder, &founder.name),
+        &tx,
+        &memberships::new_member(&tx, founder, &founder.name),
         &[TimedRole::for_good(ADMIN)],
     )
     .await?;
 
-    let slug = change.slug().to_owned();
+    let slug = tx.slug().to_owned();
     let event = Event::new("organization.created", format!("Created the organization {name}"));
-    change.commit(event.after(json!({ "slug": slug, "plan": plan.key, "admin": founder.email }))).await?;
+    tx.commit(event.after(json!({ "slug": slug, "plan": plan.key, "admin": founder.email }))).await?;
     Ok(slug)
 }
 
@@ -94,8 +94,8 @@ pub(crate) async fn start(
     row: organization::Model,
     roles: RoleBook,
     author: &str,
-) -> Result<Change<Tenant>> {
-    let mut change = Change::by_non_member(Tenant::load(app, db, row).await?, author);
-    roles::save_book(&mut change, roles).await?;
-    Ok(change)
+) -> Result<Transaction<Tenant>> {
+    let mut tx = Transaction::by_non_member(Tenant::load(app, db, row).await?, author);
+    roles::save_book(&mut tx, roles).await?;
+    Ok(tx)
 }

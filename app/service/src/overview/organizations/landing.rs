@@ -3,7 +3,7 @@
 use wardroom_domain::{
     access::Action,
     accounts::AccountSummary,
-    organizations::{Home, Landing, OrganizationRef, Screen, Shell, Step},
+    organizations::{Home, Landing, OrganizationRef, Screen, SetupStep, Shell},
     paging::Listing,
 };
 
@@ -18,7 +18,7 @@ use crate::{
 pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
     let organization =
         OrganizationRef { slug: actor.slug().to_owned(), name: actor.organization.name.clone() };
-    let viewer = actor.onlooker.as_ref().unwrap_or(&actor.subject).id;
+    let viewer = actor.impersonator.as_ref().unwrap_or(&actor.subject).id;
     let viewer =
         if viewer == actor.member_id() { actor.member.clone() } else { load::member(actor, viewer).await? };
     let account = account.filter(|account| account.row.id == viewer.account_id);
@@ -39,7 +39,7 @@ pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
         by_pass: account.is_none(),
         screens: screens(actor),
         tasks: tasks::count(actor).await?,
-        viewing_as: actor.onlooker.is_some().then(|| actor.member.person()),
+        viewing_as: actor.impersonator.is_some().then(|| actor.member.person()),
     })
 }
 
@@ -71,13 +71,16 @@ async fn home(actor: &Actor, screens: &[Screen], listing: &Listing) -> Result<Ho
     };
     let mut steps = Vec::new();
     if screens.contains(&Screen::Plan) {
-        steps.push((Step::ChoosePlan, plans::current(actor).invitations));
+        steps.push((SetupStep::ChoosePlan, plans::current(actor).invitations));
     }
     if screens.contains(&Screen::Members) {
-        steps.push((Step::Invite, plans::seats(actor).await?.used() > 1));
+        steps.push((SetupStep::Invite, plans::seats(actor).await?.used() > 1));
     }
     if actor.may(Action::TeamspaceCreate, &[]) {
-        steps.push((Step::CreateTeamspace, reach.as_ref().is_some_and(|reach| !reach.nodes.rows.is_empty())));
+        steps.push((
+            SetupStep::CreateTeamspace,
+            reach.as_ref().is_some_and(|reach| !reach.nodes.rows.is_empty()),
+        ));
     }
     Ok(Home {
         member_name: actor.member.name.clone(),

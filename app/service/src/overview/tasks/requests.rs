@@ -40,7 +40,7 @@ const OFFERED: u64 = 500;
 
 /// `wanted` is `viewer` or `editor` on the node or, without a node, a privilege.
 pub async fn ask(actor: &Actor, node: Option<NodeId>, wanted: &str, message: &str) -> Result<()> {
-    actor.check_not_onlooking()?;
+    actor.check_not_impersonating()?;
     if actor.subject.is_suspended(actor.now) {
         return Err(actor.refusal("Your membership is suspended.".to_owned()).await?.into());
     }
@@ -60,31 +60,28 @@ pub async fn ask(actor: &Actor, node: Option<NodeId>, wanted: &str, message: &st
     let message = text::long("message", "message", message, MESSAGE_LIMIT)?;
     Throttle::new(&format!("requests by {}", actor.member.id), 20, 24 * 60).attempt(&actor.app).await?;
 
-    let change = actor.begin_unauthorized_change().await?;
+    let tx = actor.begin_unauthorized_change().await?;
     let same = match node {
         Some(node) => access_request::Column::NodeId.eq(node.0),
         None => access_request::Column::Wanted.eq(wanted),
     };
-    change
-        .delete(access_request::Entity)
-        .filter(access_request::Column::MemberId.eq(change.member.id))
+    tx.delete(access_request::Entity)
+        .filter(access_request::Column::MemberId.eq(tx.member.id))
         .filter(same)
         .filter(access_request::Column::Invitee.eq(""))
-        .exec(&change.db)
+        .exec(&tx.db)
         .await?;
     let row = access_request::Model {
         wanted: wanted.to_owned(),
         message,
-        ..access_request::Model::by(&change.member, node.map(|node| node.0), change.now)
+        ..access_request::Model::by(&tx.member, node.map(|node| node.0), tx.now)
     };
-    insert(&change.db, &[row]).await?;
-    change
-        .commit(Event::new("request.made", format!("Asked for {words}")).after(json!({ "node": node })))
-        .await
+    insert(&tx.db, &[row]).await?;
+    tx.commit(Event::new("request.made", format!("Asked for {words}")).after(json!({ "node": node }))).await
 }
 
 /// A request that the actor can decide.
-struct Open {
+struct OpenRequest {
     row: access_request::Model,
     asker: member::Model,
     path: Option<NodePath>,
@@ -93,7 +90,7 @@ struct Open {
 
 pub(super) async fn open(actor: &Actor) -> Result<Vec<Task>> {
     let rows = current(actor).order_by_desc(access_request::Column::Id).limit(OFFERED).all(&actor.db).await?;
-    let task = |open: Open| Task::Request {
+    let task = |open: OpenRequest| Task::Request {
         id: RequestId(open.row.id),
         member: open.asker.person(),
         message: open.row.message,
@@ -105,33 +102,26 @@ pub(super) async fn open(actor: &Actor) -> Result<Vec<Task>> {
 /// Grants the request, or declines it. A privilege is granted by giving `role`; a share lasts as
 /// long as the actor's own access. Returns what was done, in words.
 pub async fn settle(actor: &Actor, id: RequestId, grant: bool, role: &str) -> Result<String> {
-    let mut change = actor.begin_unauthorized_change().await?;
-    let rows = current(&change).filter(access_request::Column::Id.eq(id.0)).all(&change.db).await?;
-    let Open { asker, path, wanted, row } =
-        decidable(&change, rows).await?.pop().ok_or_else(Problem::not_found)?;
-    change
-        .delete(access_request::Entity)
-        .filter(access_request::Column::Id.eq(id.0))
-        .exec(&change.db)
-        .await?;
+    let mut tx = actor.begin_unauthorized_change().await?;
+    let rows = current(&tx).filter(access_request::Column::Id.eq(id.0)).all(&tx.db).await?;
+    let OpenRequest { asker, path, wanted, row } =
+        decidable(&tx, rows).await?.pop().ok_or_else(Problem::not_found)?;
+    tx.delete(access_request::Entity).filter(access_request::Column::Id.eq(id.0)).exec(&tx.db).await?;
     let event = match (grant, wanted, path) {
         (true, Wanted::Level { level, .. }, Some(path)) => {
-            let ends = access_ends(&change.subject, &path.facts, level, change.now);
-            sharing::give(&mut change, &path, &Chosen::Member(asker), level, ends).await?
+            let ends = access_ends(&tx.subject, &path.facts, level, tx.now);
+            sharing::give(&mut tx, &path, &Chosen::Member(asker), level, ends).await?
         }
         (true, Wanted::Invitation { .. }, Some(path)) => {
-            serde_json::from_str::<Proposed>(&row.invitee)?
-                .carry_out(&change, &place(&change, &path))
-                .await?
-                .1
+            serde_json::from_str::<Proposed>(&row.invitee)?.carry_out(&tx, &place(&tx, &path)).await?.1
         }
         (true, Wanted::Privilege { label, roles }, _) => {
             let role = roles
                 .iter()
                 .find(|offered| offered.key == role)
                 .ok_or_else(|| Problem::invalid("role", format!("Choose a role that gives {label}.")))?;
-            change.target_members(std::slice::from_ref(&asker)).await?;
-            memberships::assign(&change, &[asker.id], &role.key, None).await?;
+            tx.target_members(std::slice::from_ref(&asker)).await?;
+            memberships::assign(&tx, &[asker.id], &role.key, None).await?;
             Event::new(
                 "member.roles_changed",
                 format!("Gave {} the role {}, on request", asker.in_words(), role.name),
@@ -141,7 +131,7 @@ pub async fn settle(actor: &Actor, id: RequestId, grant: bool, role: &str) -> Re
         _ => Event::new("request.declined", format!("Declined the request of {}", asker.in_words())),
     };
     let summary = event.summary().to_owned();
-    change.commit_once_confirmed(event).await?;
+    tx.commit_once_confirmed(event).await?;
     Ok(summary)
 }
 
@@ -159,7 +149,7 @@ fn current(tenant: &Tenant) -> Select<access_request::Entity> {
 }
 
 /// Leaves out the actor's own, and those that have been met in some other way.
-async fn decidable(actor: &Actor, mut rows: Vec<access_request::Model>) -> Result<Vec<Open>> {
+async fn decidable(actor: &Actor, mut rows: Vec<access_request::Model>) -> Result<Vec<OpenRequest>> {
     rows.retain(|row| row.member_id != actor.member.id);
     let (asker_ids, node_ids): (Vec<Uuid>, Vec<Uuid>) =
         (rows.iter().map(|row| row.member_id).collect(), rows.iter().filter_map(|row| row.node_id).collect());
@@ -194,7 +184,7 @@ async fn decidable(actor: &Actor, mut rows: Vec<access_request::Model>) -> Resul
             })?,
             None => (None, wanted_privilege(actor, subject, &row.wanted)?),
         };
-        Some(Open { asker: asker.clone(), path, wanted, row })
+        Some(OpenRequest { asker: asker.clone(), path, wanted, row })
     };
     Ok(rows.into_iter().filter_map(open).collect())
 }

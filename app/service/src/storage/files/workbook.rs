@@ -88,7 +88,7 @@ fn collect(workbook: &mut Workbook<'_>, sheet: &str, rows: usize) -> Result<Grid
     let mut text_left = FILE_LIMIT;
     let (mut grid, mut row) = (Grid::default(), Row::default());
     while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(unreadable)? {
-        let (line, place) = (u64::from(cell.get_position().0) + 1, cell.get_position().1 as usize);
+        let (line, position) = (u64::from(cell.get_position().0) + 1, cell.get_position().1 as usize);
         if line != row.line {
             grid.add(std::mem::replace(&mut row, Row { line, ..Row::default() }))?;
             if grid.rows.len() >= rows {
@@ -101,12 +101,12 @@ fn collect(workbook: &mut Workbook<'_>, sheet: &str, rows: usize) -> Result<Grid
         };
         let cell = look.show(cell.get_value(), &options);
         text_left = text_left.checked_sub(cell.verbatim().len()).ok_or_else(too_large)?;
-        match place {
+        match position {
             _ if cell.is_empty() => {}
             COLUMN_LIMIT.. => return Err(too_wide(line)),
             _ => {
                 row.is_bold |= row.cells.is_empty() && look.is_bold;
-                put(&mut row, place, cell);
+                put(&mut row, position, cell);
             }
         }
     }
@@ -115,9 +115,9 @@ fn collect(workbook: &mut Workbook<'_>, sheet: &str, rows: usize) -> Result<Grid
     Ok(grid)
 }
 
-fn put(row: &mut Row, place: usize, cell: Cell) {
-    row.cells.resize(row.cells.len().max(place + 1), Cell::default());
-    row.cells[place] = cell;
+fn put(row: &mut Row, position: usize, cell: Cell) {
+    row.cells.resize(row.cells.len().max(position + 1), Cell::default());
+    row.cells[position] = cell;
     row.width = row.cells.len();
 }
 
@@ -187,20 +187,22 @@ fn digits(number: f64) -> String {
 }
 
 fn row_at(grid: &mut Grid, index: u32) -> Option<&mut Row> {
-    let place = grid.rows.binary_search_by_key(&(u64::from(index) + 1), |row| row.line).ok()?;
-    grid.rows.get_mut(place)
+    let position = grid.rows.binary_search_by_key(&(u64::from(index) + 1), |row| row.line).ok()?;
+    grid.rows.get_mut(position)
 }
 
 /// Finds the sums, and the formulas that a program wrote without working them out.
 fn read_formulas(workbook: &mut Workbook<'_>, sheet: &str, grid: &mut Grid) -> Result<(), Problem> {
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
     while let Some(cell) = cells.next_cell_with_formula().map_err(unreadable)? {
-        let (Some(formula), place @ ..COLUMN_LIMIT) = (&cell.formula, cell.pos.1 as usize) else { continue };
+        let (Some(formula), position @ ..COLUMN_LIMIT) = (&cell.formula, cell.pos.1 as usize) else {
+            continue;
+        };
         let Some(row) = row_at(grid, cell.pos.0) else { continue };
-        row.has_sum |= is_sum_of_column(formula, place);
+        row.has_sum |= is_sum_of_column(formula, position);
         if cell.value == DataRef::Empty {
-            let added = (place + 1).saturating_sub(row.cells.len());
-            put(row, place, Cell::new("a formula without a result", Some(Value::Error)));
+            let added = (position + 1).saturating_sub(row.cells.len());
+            put(row, position, Cell::new("a formula without a result", Some(Value::Error)));
             grid.count(added)?;
         }
     }
@@ -208,9 +210,9 @@ fn read_formulas(workbook: &mut Workbook<'_>, sheet: &str, grid: &mut Grid) -> R
 }
 
 /// `SUM(C2:C9)` in the column C, or any `SUBTOTAL`.
-fn is_sum_of_column(formula: &str, place: usize) -> bool {
+fn is_sum_of_column(formula: &str, position: usize) -> bool {
     let (formula, column) =
-        (formula.replace('$', ""), rust_xlsxwriter::utility::column_number_to_name(place as u16));
+        (formula.replace('$', ""), rust_xlsxwriter::utility::column_number_to_name(position as u16));
     let is_own = |end: &str| end.strip_prefix(&column).is_some_and(|line| line.parse::<u32>().is_ok());
     let sum = formula.strip_prefix("ROUND(").unwrap_or(&formula).strip_prefix("SUM(");
     let range = sum.and_then(|rest| {
@@ -229,17 +231,17 @@ fn is_sum_of_column(formula: &str, place: usize) -> bool {
 fn spread_merged(workbook: &mut Workbook<'_>, sheet: &str, grid: &mut Grid) -> Result<(), Problem> {
     let mut text_left = FILE_LIMIT;
     for range in workbook.merge_cells_by_sheet_name(sheet).map_err(unreadable)? {
-        let place = range.start.1 as usize;
+        let position = range.start.1 as usize;
         let Some(first) = row_at(grid, range.start.0) else { continue };
         first.spans |=
-            range.end.1 > range.start.1 && first.filled().next().is_some_and(|(at, _)| at == place);
-        let Some(cell) = first.cells.get(place).filter(|cell| !cell.is_empty()).cloned() else { continue };
+            range.end.1 > range.start.1 && first.filled().next().is_some_and(|(at, _)| at == position);
+        let Some(cell) = first.cells.get(position).filter(|cell| !cell.is_empty()).cloned() else { continue };
         let start = grid.rows.partition_point(|row| row.line <= u64::from(range.start.0) + 1);
         let end = grid.rows.partition_point(|row| row.line <= u64::from(range.end.0) + 1);
         for index in start..end {
             text_left = text_left.checked_sub(cell.verbatim().len()).ok_or_else(too_large)?;
-            grid.count((place + 1).saturating_sub(grid.rows[index].cells.len()))?;
-            put(&mut grid.rows[index], place, cell.clone());
+            grid.count((position + 1).saturating_sub(grid.rows[index].cells.len()))?;
+            put(&mut grid.rows[index], position, cell.clone());
         }
     }
     Ok(())

@@ -53,16 +53,16 @@ impl Xlsx {
         sheet
             .write_row_with_format(0, 0, &self.headings, &Format::new().set_bold())?
             .set_freeze_panes(1, 0)?;
-        for (place, heading) in (0..).zip(&self.headings) {
-            sheet.set_column_width(place, heading.chars().count().clamp(20, 40) as f64)?;
+        for (position, heading) in (0..).zip(&self.headings) {
+            sheet.set_column_width(position, heading.chars().count().clamp(20, 40) as f64)?;
             // So that `007`, typed into an empty cell, stays that.
-            if self.rows.iter().all(|row| matches!(row.get(usize::from(place)), Some(Written::Text(_)))) {
-                sheet.set_column_format(place, &as_text)?;
+            if self.rows.iter().all(|row| matches!(row.get(usize::from(position)), Some(Written::Text(_)))) {
+                sheet.set_column_format(position, &as_text)?;
             }
         }
         sheet.autofilter(0, 0, self.rows.len() as u32, self.headings.len().saturating_sub(1) as u16)?;
         for (line, row) in (1..).zip(self.rows) {
-            for (place, cell) in (0..).zip(row) {
+            for (position, cell) in (0..).zip(row) {
                 let (Written::Text(text) | Written::Number(text) | Written::Date(text)) = &cell;
                 let is_exact = text.bytes().filter(u8::is_ascii_digit).count() <= DIGITS;
                 // Spreadsheets disagree about the days before March 1900.
@@ -74,12 +74,12 @@ impl Xlsx {
                 match &cell {
                     _ if text.is_empty() => continue,
                     Written::Number(_) if let (true, Ok(number)) = (is_exact, text.parse::<f64>()) => {
-                        sheet.write_number(line, place, number)?
+                        sheet.write_number(line, position, number)?
                     }
                     Written::Date(_) if let Some(date) = date() => {
-                        sheet.write_datetime_with_format(line, place, date, &as_date)?
+                        sheet.write_datetime_with_format(line, position, date, &as_date)?
                     }
-                    _ => sheet.write_string_with_format(line, place, text, &as_text)?,
+                    _ => sheet.write_string_with_format(line, position, text, &as_text)?,
                 };
             }
         }

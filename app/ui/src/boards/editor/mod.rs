@@ -22,10 +22,10 @@ use super::{
     legend::legend,
     live::Live,
 };
-use crate::{change_sets::explorer_panel, page::Session, prelude::*};
+use crate::{change_sets::explorer_panel, page::TabState, prelude::*};
 
-pub fn editor(place: &Place, page: BoardPage) -> AnyView {
-    let live = Live::open(place, page.scene.clone());
+pub fn editor(url: &PageUrl, page: BoardPage) -> AnyView {
+    let live = Live::open(url, page.scene.clone());
     let editor = Editor::new(live.clone());
     Effect::new(move || {
         untrack(|| editor.fit());
@@ -53,12 +53,12 @@ pub fn editor(place: &Place, page: BoardPage) -> AnyView {
     let controls = view! {
         <span class="standing hydrated" role="status" aria-label="Saving">{standing}</span>
         <div class="switch hydrated">{state("Today", true)} {state("Future", false)}</div>
-        <a class="button" href=Place::link(&place.path, [("mode", "present")])><Icon icon=icons::LuPlay /> "Present"</a>
+        <a class="button" href=PageUrl::link(&url.path, [("mode", "present")])><Icon icon=icons::LuPlay /> "Present"</a>
     };
     view! {
         <div class="board" on:keydown=move |event| keys::history(editor, &event)>
-            {header(place, &page, editor.lens.into(), controls.into_any())}
-            <div class="board-body">{palette::palette(editor)} {scenery(editor)} {panel(editor, place, page.description.clone())}</div>
+            {header(url, &page, editor.lens.into(), controls.into_any())}
+            <div class="board-body">{palette::palette(editor)} {scenery(editor)} {panel(editor, url, page.description.clone())}</div>
             {keys::help()}
         </div>
     }
@@ -136,7 +136,7 @@ fn toolbar(editor: Editor) -> AnyView {
     .into_any()
 }
 
-fn panel(editor: Editor, place: &Place, description: String) -> AnyView {
+fn panel(editor: Editor, url: &PageUrl, description: String) -> AnyView {
     let tab = move |(which, label): (Tab, &'static str)| {
         let count =
             move || Some(editor.scene.read().changes).filter(|&count| which == Tab::Explorer && count > 0);
@@ -152,13 +152,13 @@ fn panel(editor: Editor, place: &Place, description: String) -> AnyView {
         (Tab::Indicators, "Indicators"),
         (Tab::Explorer, "Explorer"),
     ];
-    let (open, session) = (Memo::new(move |_| editor.tab.get()), Session::current());
+    let (open, tab_state) = (Memo::new(move |_| editor.tab.get()), TabState::current());
     Effect::watch(
         move || editor.scene.read().revision,
         move |now, before, _| {
             let is_asking = document().query_selector("dialog[open]").is_ok_and(|dialog| dialog.is_some());
             if Some(now) != before && open.get_untracked() == Tab::Explorer && !is_asking {
-                session.announce_change();
+                tab_state.announce_change();
             }
         },
         false,
@@ -171,7 +171,7 @@ fn panel(editor: Editor, place: &Place, description: String) -> AnyView {
         Tab::Explorer => untrack(explorer_panel),
     }
     };
-    let changes = paths::section(&place.slug, &format!("changes/{}", place.id));
+    let changes = paths::section(&url.slug, &format!("changes/{}", url.id));
     view! {
         <aside class="board-panel" class:wide=move || open.get() == Tab::Explorer aria-label="Panels">
             <div class="tabs hydrated">{tabs.map(tab)}</div>

@@ -12,7 +12,7 @@ use super::{
     fields::{Kind, kind},
     items::Mention,
     known::Known,
-    planning::{Planner, Step},
+    planning::{Planner, RowPlan},
     schema::{REVERSED, SOURCE, SOURCE_SHAPE, TARGET, TARGET_SHAPE, TYPE},
 };
 use crate::{
@@ -31,7 +31,7 @@ pub(super) fn subject(sheet: &Sheet, row: &Row, known: &Known) -> String {
     let end = |target| {
         let written = sheet.cells(row, target).next().map_or("", |(_, cell)| cell.text());
         let name = if let [only] = candidates(written, None, known)[..] { only.item.name() } else { written };
-        text::tamed(name, text::NAME_LIMIT, false)
+        text::sanitized(name, text::NAME_LIMIT, false)
     };
     format!("{} → {}", end(SOURCE), end(TARGET))
 }
@@ -47,10 +47,10 @@ fn candidates<'k>(written: &str, shape: Option<&str>, known: &'k Known) -> Vec<&
 }
 
 impl Planner<'_> {
-    pub fn dependency(&mut self, row: &Row, book: &ShapeBook, known: &Known) -> Result<Step, Problem> {
+    pub fn dependency(&mut self, row: &Row, book: &ShapeBook, known: &Known) -> Result<RowPlan, Problem> {
         let written = self.sheet.text(row, TYPE)?;
         let Some((relationship, is_reversed)) = self.relationship(written, book)? else {
-            return Ok(Step::Skip(format!(
+            return Ok(RowPlan::Skip(format!(
                 "No relationship type stands for {}. To bring these in, map the value.",
                 text::quoted(written)
             )));
@@ -61,13 +61,13 @@ impl Planner<'_> {
             let shape = match kind(book, shape, self.sheet.text(row, shape)?, &mut self.values)? {
                 Kind::Shape(shape) => Some(shape.key.as_str()),
                 Kind::Unsaid => None,
-                Kind::Skipped(reason) => return Ok(Step::Skip(reason)),
+                Kind::Skipped(reason) => return Ok(RowPlan::Skip(reason)),
             };
             ends.push(match candidates(written, shape, known)[..] {
                 _ if written.is_empty() => Err(fault(format!("It has no {end}."))),
                 [only] => Ok(&only.item),
                 [] if known.was_skipped(written) => {
-                    return Ok(Step::Skip(format!("Its {end} was skipped when the items were uploaded.")));
+                    return Ok(RowPlan::Skip(format!("Its {end} was skipped when the items were uploaded.")));
                 }
                 [] => Err(fault(format!(
                     "No item is named {}, or was uploaded with that id. Upload the items first.",
@@ -86,8 +86,8 @@ impl Planner<'_> {
         let words = format!("{} → {} → {}.", source.name(), relationship.name, target.name());
         // Several of another tool's relationships can come to one dependency, which is no fault.
         match self.mention(Mention::Dependency(dependency.clone()), row, false) {
-            Ok(()) => Ok(Step::Propose(Intent::Link(dependency), words)),
-            Err(repeat) => Ok(Step::Skip(repeat.message)),
+            Ok(()) => Ok(RowPlan::Propose(Intent::Link(dependency), words)),
+            Err(repeat) => Ok(RowPlan::Skip(repeat.message)),
         }
     }
 

@@ -106,22 +106,22 @@ impl<'a> Fields<'a> {
                     .iter()
                     .any(|shape| field_for(shape, target).is_some_and(|field| field.kind == kind))
             };
-            (0..sheet.columns.len()).filter(move |&place| has(&sheet.columns[place].target))
+            (0..sheet.columns.len()).filter(move |&position| has(&sheet.columns[position].target))
         };
         Self {
             sheet,
-            numbers: of_kind(FieldKind::Number).map(|place| (place, sheet.numbers(place))).collect(),
-            dates: of_kind(FieldKind::Date).map(|place| (place, sheet.dates(place))).collect(),
+            numbers: of_kind(FieldKind::Number).map(|position| (position, sheet.numbers(position))).collect(),
+            dates: of_kind(FieldKind::Date).map(|position| (position, sheet.dates(position))).collect(),
         }
     }
 
     /// What was assumed about numbers and dates, in the order of the columns.
     pub fn notes(&self) -> impl Iterator<Item = String> {
         (0..self.sheet.columns.len())
-            .flat_map(|place| {
+            .flat_map(|position| {
                 [
-                    self.numbers.get(&place).and_then(|each| each.note.clone()),
-                    self.dates.get(&place).and_then(|each| each.note.clone()),
+                    self.numbers.get(&position).and_then(|each| each.note.clone()),
+                    self.dates.get(&position).and_then(|each| each.note.clone()),
                 ]
             })
             .flatten()
@@ -144,11 +144,11 @@ impl<'a> Fields<'a> {
         map: &mut ValueMap,
     ) -> Result<Read, Problem> {
         let (mut read, mut foreign, mut refusal) = (Read::default(), Vec::new(), None);
-        for (place, cell) in row.filled() {
+        for (position, cell) in row.filled() {
             let Some(column) = self
                 .sheet
                 .columns
-                .get(place)
+                .get(position)
                 .filter(|column| !["", SHAPE, ID].contains(&column.target.as_str()))
             else {
                 continue;
@@ -164,10 +164,10 @@ impl<'a> Fields<'a> {
                 _ if is_stored => Ok(cell.verbatim().to_owned()),
                 true if field.key != NAME => {
                     read.remarks +=
-                        &format!(" {}, so that is left out.", self.sheet.error_in_words(place, cell));
+                        &format!(" {}, so that is left out.", self.sheet.error_in_words(position, cell));
                     continue;
                 }
-                _ => self.sheet.sound(place, cell).and_then(|cell| self.value(field, place, cell, map)),
+                _ => self.sheet.sound(position, cell).and_then(|cell| self.value(field, position, cell, map)),
             };
             // The later cells are still read, so that one preview offers every value to map.
             match outcome {
@@ -203,12 +203,18 @@ impl<'a> Fields<'a> {
     }
 
     /// Empty for a value that is to be left out.
-    fn value(&self, field: &Field, place: usize, cell: &Cell, map: &mut ValueMap) -> Result<String, Problem> {
-        let (target, written) = (&self.sheet.columns[place].target, cell.text());
+    fn value(
+        &self,
+        field: &Field,
+        position: usize,
+        cell: &Cell,
+        map: &mut ValueMap,
+    ) -> Result<String, Problem> {
+        let (target, written) = (&self.sheet.columns[position].target, cell.text());
         if let Some(mapped) = map.mapped(target, written) {
             return if mapped.is_empty() { Ok(mapped) } else { field.read(&mapped) };
         }
-        let typed = match (field.kind, self.numbers.get(&place), self.dates.get(&place)) {
+        let typed = match (field.kind, self.numbers.get(&position), self.dates.get(&position)) {
             (FieldKind::Text, ..) if field.key == NAME => return field.read(&one_line(written)),
             (FieldKind::Text, ..) => return field.read(written),
             (FieldKind::Number, Some(numbers), _) => numbers.read(cell),
@@ -240,7 +246,7 @@ fn choice(field: &Field, target: &str, cell: &Cell, map: &mut ValueMap) -> Resul
     field.read(written).or_else(|unknown| {
         let code = cell.number().unwrap_or(written);
         let coded =
-            field.codes.iter().position(|each| each == code).and_then(|place| field.choices.get(place));
+            field.codes.iter().position(|each| each == code).and_then(|position| field.choices.get(position));
         let only = |form: String| match field
             .choices
             .iter()

@@ -12,7 +12,7 @@ use wardroom_domain::{
 use super::{
     fields::{Kind, Read, kind},
     known::{Known, is_alias},
-    planning::{Planner, Step},
+    planning::{Planner, RowPlan},
     schema::{ID, SHAPE},
 };
 use crate::{
@@ -38,7 +38,7 @@ pub(super) enum Mention {
 }
 
 impl Planner<'_> {
-    pub fn item(&mut self, row: &Row, book: &ShapeBook, known: &Known) -> Result<Step, Problem> {
+    pub fn item(&mut self, row: &Row, book: &ShapeBook, known: &Known) -> Result<RowPlan, Problem> {
         let (id, name) = (self.sheet.text(row, ID)?, self.sheet.text(row, NAME)?);
         if self.has_own_ids && !id.is_empty() && id.parse::<ItemId>().is_err() {
             return Err(fault(format!(
@@ -51,7 +51,7 @@ impl Planner<'_> {
             && !self.sheet.reading.overwrite
             && id.parse().is_ok_and(|id| self.baseline.is_deleted(id))
         {
-            return Ok(Step::Skip("It has been deleted since this was exported.".to_owned()));
+            return Ok(RowPlan::Skip("It has been deleted since this was exported.".to_owned()));
         }
         let shape = match self.shape(row, book, own)? {
             Kind::Shape(shape) => shape,
@@ -60,7 +60,7 @@ impl Planner<'_> {
             }
             Kind::Skipped(reason) => {
                 self.aliases.extend(is_alias(id).then(|| (row.line, id.to_owned(), ItemId(Uuid::nil()))));
-                return Ok(Step::Skip(reason));
+                return Ok(RowPlan::Skip(reason));
             }
         };
         let (existing, is_by_id) = match own {
@@ -93,7 +93,7 @@ impl Planner<'_> {
         self.aliases.extend((own.is_none() && is_alias(id)).then(|| (row.line, id.to_owned(), item)));
         Ok(match existing {
             Some(planned) => self.change(planned, shape, read, is_by_id, own.is_some()),
-            None => Step::Propose(
+            None => RowPlan::Propose(
                 Intent::Create(Item { id: item, shape: shape.key.clone(), values: read.values }),
                 format!("{}.{}", shape.name, read.remarks),
             ),
@@ -125,8 +125,8 @@ impl Planner<'_> {
         let given = book.shape(&sheet.reading.shape).ok();
         // A column that was only taken for the shape does not overrule what was said for all rows.
         let is_guessed = || {
-            sheet.places(SHAPE).iter().all(|&place| {
-                !["shape", "shapename"].contains(&&*spellings::bare(&sheet.columns[place].heading))
+            sheet.positions(SHAPE).iter().all(|&position| {
+                !["shape", "shapename"].contains(&&*spellings::bare(&sheet.columns[position].heading))
             })
         };
         match (kind(book, SHAPE, written, &mut self.values), given) {
@@ -135,8 +135,8 @@ impl Planner<'_> {
             }
             (Ok(Kind::Unsaid), _) => {
                 let heading = || {
-                    sheet.places(NAME).iter().find_map(|&place| {
-                        let heading = text::plain(&sheet.columns[place].heading);
+                    sheet.positions(NAME).iter().find_map(|&position| {
+                        let heading = text::plain(&sheet.columns[position].heading);
                         book.shape_called(heading.strip_suffix(" name").unwrap_or(&heading)).ok()
                     })
                 };
@@ -188,7 +188,7 @@ impl Planner<'_> {
         Read { values, remarks }: Read,
         is_by_id: bool,
         is_own: bool,
-    ) -> Step {
+    ) -> RowPlan {
         let is_export = (is_own || self.baseline.is_stamped()) && !self.sheet.reading.overwrite;
         let (current, item) = (planned.current().filter(|_| is_export), planned.item.id);
         let (mut detail, mut changed, mut seen) = (format!("{}.", shape.name), Values::new(), Values::new());
@@ -214,6 +214,6 @@ impl Planner<'_> {
             }
             changed.insert(key, to);
         }
-        Step::Propose(Intent::Set { item, values: changed, seen }, detail + &remarks)
+        RowPlan::Propose(Intent::Set { item, values: changed, seen }, detail + &remarks)
     }
 }

@@ -53,7 +53,7 @@ impl Known {
         wanted.dedup();
 
         let (mut items, mut by_name) = (HashMap::new(), HashMap::<String, Vec<ItemId>>::new());
-        for planned in draft.foresee(actor, &wanted).await? {
+        for planned in draft.planned_items(actor, &wanted).await? {
             by_name.entry(text::plain(planned.item.name())).or_default().push(planned.item.id);
             items.insert(planned.item.id, planned);
         }

@@ -20,12 +20,12 @@ use super::{
 use crate::{
     Actor, Result,
     kernel::importer::{Sheet, ValueMap},
-    landscape::change_sets::{Bench, ChangeSet},
+    landscape::change_sets::{ChangeSet, ProposalBatch},
     storage::{files::Row, tables::item_alias},
 };
 
 /// What a row comes to, with its detail for the report.
-pub(super) enum Step {
+pub(super) enum RowPlan {
     Propose(Intent, String),
     Skip(String),
 }
@@ -50,7 +50,7 @@ impl<'a> Planner<'a> {
         let is_own = |cell: &crate::storage::files::Cell| {
             cell.text().len() == 36 && cell.text().parse::<ItemId>().is_ok()
         };
-        let has_own_ids = sheet.places(ID).iter().any(|&place| sheet.data(place).any(is_own));
+        let has_own_ids = sheet.positions(ID).iter().any(|&position| sheet.data(position).any(is_own));
         Ok(Self {
             sheet,
             baseline: Baseline::find(actor, sheet, book, &fields, has_own_ids).await?,
@@ -77,7 +77,7 @@ impl<'a> Planner<'a> {
         book: &'b ShapeBook,
         draft: &ChangeSet,
         rows: &[&Row],
-    ) -> Result<(Bench<'b>, Vec<item_alias::Model>)> {
+    ) -> Result<(ProposalBatch<'b>, Vec<item_alias::Model>)> {
         let sheet = self.sheet;
         let texts = |targets: &[&str]| -> Vec<&str> {
             rows.iter()
@@ -90,18 +90,23 @@ impl<'a> Planner<'a> {
             }
             _ => Known::load(actor, draft, texts(&[ID]), texts(&[NAME])).await?,
         };
-        let steps: Vec<Result<Step, Problem>> = rows.iter().map(|row| self.step(row, book, &known)).collect();
+        let steps: Vec<Result<RowPlan, Problem>> =
+            rows.iter().map(|row| self.step(row, book, &known)).collect();
         let intent =
-            |step: &Step| if let Step::Propose(intent, _) = step { Some(intent.clone()) } else { None };
-        let mut bench =
-            Bench::load(actor, book, draft, &steps.iter().flatten().filter_map(intent).collect::<Vec<_>>())
-                .await?;
+            |step: &RowPlan| if let RowPlan::Propose(intent, _) = step { Some(intent.clone()) } else { None };
+        let mut batch = ProposalBatch::load(
+            actor,
+            book,
+            draft,
+            &steps.iter().flatten().filter_map(intent).collect::<Vec<_>>(),
+        )
+        .await?;
         let mut aliases: HashMap<u64, (String, ItemId)> =
             self.aliases.drain(..).map(|(line, alias, item)| (line, (alias, item))).collect();
         for (row, step) in rows.iter().zip(steps) {
             let outcome = step.and_then(|step| match step {
-                Step::Skip(reason) => Ok((RowResult::Skipped, reason)),
-                Step::Propose(intent, detail) => match (bench.apply(&intent)?, intent) {
+                RowPlan::Skip(reason) => Ok((RowResult::Skipped, reason)),
+                RowPlan::Propose(intent, detail) => match (batch.apply(&intent)?, intent) {
                     (false, _) => Ok((RowResult::Unchanged, detail)),
                     (true, Intent::Create(_) | Intent::Link(_)) => Ok((RowResult::Added, detail)),
                     (true, _) => Ok((RowResult::Changed, detail)),
@@ -122,7 +127,7 @@ impl<'a> Planner<'a> {
             alias,
             item_id: item.0,
         };
-        Ok((bench, aliases.into_values().map(alias).collect()))
+        Ok((batch, aliases.into_values().map(alias).collect()))
     }
 
     pub fn into_report(mut self) -> Report {
@@ -139,9 +144,9 @@ impl<'a> Planner<'a> {
         });
     }
 
-    fn step(&mut self, row: &Row, book: &ShapeBook, known: &Known) -> Result<Step, Problem> {
+    fn step(&mut self, row: &Row, book: &ShapeBook, known: &Known) -> Result<RowPlan, Problem> {
         if let Some(reason) = self.sheet.skip(row) {
-            return Ok(Step::Skip(reason.to_owned()));
+            return Ok(RowPlan::Skip(reason.to_owned()));
         }
         self.sheet.check(row)?;
         match self.sheet.holds() {

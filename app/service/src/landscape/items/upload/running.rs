@@ -42,15 +42,14 @@ pub(crate) fn progress(row: &upload::Model, now: Timestamp) -> Option<u64> {
 }
 
 pub(crate) async fn start(actor: &Actor, row: upload::Model) -> Result<()> {
-    let change = actor.begin_change(Privilege::ImportItems).await?;
-    change_sets::own_draft(&change).await?.check_open(&change)?;
-    let silent =
-        upload::Column::ReportedAt.is_null().or(upload::Column::ReportedAt.lte(change.now.0 - SILENCE));
-    let claim = report_progress(&change, row.id, 0).filter(silent).filter(upload::Column::Applied.eq(false));
-    if claim.exec(&change.db).await?.rows_affected == 0 {
+    let tx = actor.begin_change(Privilege::ImportItems).await?;
+    change_sets::own_draft(&tx).await?.check_open(&tx)?;
+    let silent = upload::Column::ReportedAt.is_null().or(upload::Column::ReportedAt.lte(tx.now.0 - SILENCE));
+    let claim = report_progress(&tx, row.id, 0).filter(silent).filter(upload::Column::Applied.eq(false));
+    if claim.exec(&tx.db).await?.rows_affected == 0 {
         return Ok(());
     }
-    change.commit(Event::new("change.uploaded", format!("Began to upload {}", row.file_name))).await?;
+    tx.commit(Event::new("change.uploaded", format!("Began to upload {}", row.file_name))).await?;
 
     let tenant = Tenant::load(&actor.app, actor.app.database().read(), actor.organization.clone()).await?;
     let actor = Actor::within(tenant, actor.member.account_id).await?;
@@ -104,19 +103,19 @@ async fn apply_chunk(
     rows: &[&Row],
     upload: Option<Uuid>,
 ) -> Result<()> {
-    let change = actor.begin_change(Privilege::ImportItems).await?;
-    let (book, mut draft) = (shapes::load_book(&change).await?, change_sets::own_draft(&change).await?);
-    let (bench, aliases) = planner.plan(&change, &book, &draft, rows).await?;
+    let tx = actor.begin_change(Privilege::ImportItems).await?;
+    let (book, mut draft) = (shapes::load_book(&tx).await?, change_sets::own_draft(&tx).await?);
+    let (batch, aliases) = planner.plan(&tx, &book, &draft, rows).await?;
     let key = [item_alias::Column::OrganizationId, item_alias::Column::Alias, item_alias::Column::ItemId];
-    insert_new(&change.db, &aliases, &key).await?;
+    insert_new(&tx.db, &aliases, &key).await?;
     if let Some(upload) = upload {
-        report_progress(&change, upload, planner.report.rows.len()).exec(&change.db).await?;
+        report_progress(&tx, upload, planner.report.rows.len()).exec(&tx.db).await?;
     }
-    if !bench.is_touched() {
-        return change.into_transaction().commit().await;
+    if !batch.is_touched() {
+        return tx.into_transaction().commit().await;
     }
-    let event = bench.save(&mut draft).await?;
-    change.commit(event).await
+    let event = batch.save(&mut draft).await?;
+    tx.commit(event).await
 }
 
 fn report_progress(tenant: &Tenant, upload: Uuid, rows: usize) -> UpdateMany<upload::Entity> {

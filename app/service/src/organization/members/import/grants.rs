@@ -50,7 +50,7 @@ pub(super) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub async fn new(actor: &'a Actor, sheet: &'a Sheet) -> Result<Self> {
         let (catalogue, roles) = (Catalogue::load(actor).await?, actor.book().roles());
-        let dated = [ROLE_ENDS, LAST_DAY].into_iter().flat_map(|target| sheet.places(target));
+        let dated = [ROLE_ENDS, LAST_DAY].into_iter().flat_map(|target| sheet.positions(target));
         Ok(Self {
             actor,
             sheet,
@@ -62,7 +62,7 @@ impl<'a> Reader<'a> {
             catalogue,
             proposed: BTreeSet::new(),
             homeless: BTreeMap::new(),
-            dates: dated.map(|&place| (place, sheet.dates(place))).collect(),
+            dates: dated.map(|&position| (position, sheet.dates(position))).collect(),
         })
     }
 
@@ -84,9 +84,9 @@ impl<'a> Reader<'a> {
                 None => other_ends.push(TimedRole { key, ends: Some(ends) }),
             }
         }
-        let last_day = self.sheet.cells(row, LAST_DAY).next().map(|(place, cell)| {
-            let cell = self.sheet.sound(place, cell)?;
-            self.end(place, cell.date().unwrap_or(cell.text()))
+        let last_day = self.sheet.cells(row, LAST_DAY).next().map(|(position, cell)| {
+            let cell = self.sheet.sound(position, cell)?;
+            self.end(position, cell.date().unwrap_or(cell.text()))
         });
         Ok(Grants { roles, other_ends, groups, last_day: last_day.transpose()?, remark })
     }
@@ -197,11 +197,11 @@ impl<'a> Reader<'a> {
 
     /// Reads `admin 2031-03-27T23:59:59Z; auditor 2031-06-30`, or a date alone for all the row's roles.
     fn role_ends(&self, row: &Row, listed: &[TimedRole]) -> Result<Vec<(String, Timestamp)>, Problem> {
-        let Some((place, cell)) = self.sheet.cells(row, ROLE_ENDS).next() else { return Ok(Vec::new()) };
-        let written = cell.date().unwrap_or(self.sheet.sound(place, cell)?.text());
+        let Some((position, cell)) = self.sheet.cells(row, ROLE_ENDS).next() else { return Ok(Vec::new()) };
+        let written = cell.date().unwrap_or(self.sheet.sound(position, cell)?.text());
         if written.starts_with(|c: char| c.is_ascii_digit())
             && !listed.is_empty()
-            && let Ok(ends) = self.end(place, written)
+            && let Ok(ends) = self.end(position, written)
         {
             return Ok(listed.iter().map(|role| (role.key.clone(), ends)).collect());
         }
@@ -215,7 +215,7 @@ impl<'a> Reader<'a> {
             };
             let (roles, ends) = entry.rsplit_once(' ').ok_or_else(unreadable)?;
             let ends =
-                self.end(place, ends).map_err(|problem| fault(format!("{} {problem}", unreadable())))?;
+                self.end(position, ends).map_err(|problem| fault(format!("{} {problem}", unreadable())))?;
             all.extend(
                 self.roles.list(roles.trim_end_matches([':', ' ']))?.into_iter().map(|key| (key, ends)),
             );
@@ -224,14 +224,14 @@ impl<'a> Reader<'a> {
     }
 
     /// A moment, or the end of a day.
-    fn end(&self, place: usize, written: &str) -> Result<Timestamp, Problem> {
+    fn end(&self, position: usize, written: &str) -> Result<Timestamp, Problem> {
         if let Some(moment) = Timestamp::from_rfc3339(written) {
             return Ok(moment);
         }
         let refuse = |cause: &str| fault(format!("{} {cause}.", text::quoted(written)));
         let date = self
             .dates
-            .get(&place)
+            .get(&position)
             .ok_or_else(Problem::unavailable)?
             .read_text(written)
             .map_err(|cause| refuse(&cause))?;

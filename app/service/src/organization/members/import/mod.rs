@@ -35,12 +35,12 @@ pub async fn import(actor: &Actor, bytes: Vec<u8>, dry_run: bool) -> Result<Repo
 /// [`import`], saying how the file is to be read.
 pub async fn import_with(actor: &Actor, bytes: Vec<u8>, reading: Reading, dry_run: bool) -> Result<Report> {
     let sheet = read(actor, bytes, reading).await?;
-    let Prepared { change, event, mut report } = prepare(actor, &sheet, &mut sheet.value_map()).await?.0;
+    let Prepared { tx, event, mut report } = prepare(actor, &sheet, &mut sheet.value_map()).await?.0;
     match (dry_run, report.changes_anything()) {
         (true, _) => {}
-        (false, true) => change.commit(event).await?,
+        (false, true) => tx.commit(event).await?,
         // Nothing has happened, but a match may be there to remember.
-        (false, false) => change.into_transaction().commit().await?,
+        (false, false) => tx.into_transaction().commit().await?,
     }
     report.notes.extend(sheet.hints);
     Ok(report)
@@ -54,12 +54,12 @@ pub(crate) async fn read(actor: &Actor, bytes: Vec<u8>, reading: Reading) -> Res
 /// Also returns whether it is an export that members have changed since.
 pub(crate) async fn prepare(actor: &Actor, sheet: &Sheet, values: &mut ValueMap) -> Result<(Prepared, bool)> {
     sheet.obstacle.clone().map_or(Ok(()), Err)?;
-    let mut change = actor.begin_change(Privilege::ViewUserManagement).await?;
-    let seats = plans::seats(&change).await?;
-    let plan = Planner::new(&change, sheet, values).await?.plan();
-    plan.carry_out(&mut change).await?;
+    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let seats = plans::seats(&tx).await?;
+    let plan = Planner::new(&tx, sheet, values).await?.plan();
+    plan.carry_out(&mut tx).await?;
     if let Some(memory) = &sheet.memory {
-        memory.keep(&change, &change.db).await?;
+        memory.keep(&tx, &tx.db).await?;
     }
 
     let groups: Vec<String> = plan.new_groups.iter().map(|group| text::quoted(&group.name)).collect();
@@ -67,9 +67,9 @@ pub(crate) async fn prepare(actor: &Actor, sheet: &Sheet, values: &mut ValueMap)
     notes.extend((!groups.is_empty()).then(|| format!("New groups: {}.", text::some_of(&groups, 50, "and"))));
     let invited = plan.invitations.len() as u64;
     let is_above_intention =
-        |invitee: &&Invitee| !invitee.terms.limited && invitee.terms.intention.replaces_editor(change.book());
+        |invitee: &&Invitee| !invitee.terms.limited && invitee.terms.intention.replaces_editor(tx.book());
     if let editors @ 1.. = plan.invitations.iter().filter(is_above_intention).count() {
-        let editor = change.book().reference(EDITOR).name;
+        let editor = tx.book().reference(EDITOR).name;
         let invitations = text::count(editors as u64, "invitation");
         notes.push(format!(
             "With {invitations}, the person joins as {editor} and gets the lesser role only through Tasks. \
@@ -79,7 +79,7 @@ pub(crate) async fn prepare(actor: &Actor, sheet: &Sheet, values: &mut ValueMap)
     let report = Report {
         notes,
         rows: plan.rows,
-        effects: change.effects().await?,
+        effects: tx.effects().await?,
         seats: (invited > 0)
             .then(|| format!("{}. {}", text::count(invited, "invitation"), seats.outlook(invited))),
         remedy: plan.remedy,
@@ -96,7 +96,7 @@ pub(crate) async fn prepare(actor: &Actor, sheet: &Sheet, values: &mut ValueMap)
         );
     }
     Ok((
-        Prepared { event: Event::new("member.uploaded", summary).after(details.into()), change, report },
+        Prepared { event: Event::new("member.uploaded", summary).after(details.into()), tx, report },
         plan.is_outdated,
     ))
 }

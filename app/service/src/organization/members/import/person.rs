@@ -15,8 +15,8 @@ const ACCOUNT_DISABLED: u32 = 2;
 pub(super) fn address(sheet: &Sheet, row: &Row) -> Result<Email, Problem> {
     sheet.check(row)?;
     let (mut is_guest, mut last_resort) = (false, None);
-    for (place, cell) in sheet.cells(row, EMAIL) {
-        let written = sheet.sound(place, cell)?.text();
+    for (position, cell) in sheet.cells(row, EMAIL) {
+        let written = sheet.sound(position, cell)?.text();
         // Microsoft makes up a principal name for someone from outside. No mail reaches it.
         if written.to_ascii_uppercase().contains("#EXT#") {
             is_guest = true;
@@ -57,7 +57,7 @@ fn primary_proxy_address(list: &str) -> Option<&str> {
 pub(super) fn name(sheet: &Sheet, row: &Row) -> String {
     let part = |target| one_line(&decoded(sheet.text(row, target).unwrap_or_default()));
     let whole = Some(part(NAME)).filter(|name| !name.is_empty());
-    text::tamed(
+    text::sanitized(
         &whole.unwrap_or_else(|| format!("{} {}", part(FIRST_NAME), part(LAST_NAME))),
         text::NAME_LIMIT,
         false,
@@ -78,10 +78,10 @@ pub(super) fn reason_to_skip(
 ) -> Result<Option<String>, Problem> {
     let mut doubt = None;
     for target in [KIND, STATUS, ENABLED, DISABLED, ACCOUNT_CONTROL] {
-        for (place, cell) in sheet.cells(row, target) {
-            let written = sheet.sound(place, cell)?.text();
+        for (position, cell) in sheet.cells(row, target) {
+            let written = sheet.sound(position, cell)?.text();
             let evidence =
-                format!("{} is {}", text::quoted(&sheet.columns[place].heading), text::quoted(written));
+                format!("{} is {}", text::quoted(&sheet.columns[position].heading), text::quoted(written));
             let mapped = values.mapped(target, written);
             let state = match mapped.as_deref() {
                 Some("") => Some("active"),

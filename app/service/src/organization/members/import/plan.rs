@@ -17,9 +17,9 @@ use crate::{
     Actor, Result,
     kernel::{
         access,
-        change::Change,
         importer::{Sheet, ValueMap},
         load,
+        transaction::Transaction,
     },
     organization::{
         groups,
@@ -186,38 +186,38 @@ impl<'a> Planner<'a> {
 }
 
 impl Plan {
-    pub async fn carry_out(&self, change: &mut Change) -> Result<()> {
-        change.target_members(&self.changed).await?;
+    pub async fn carry_out(&self, tx: &mut Transaction) -> Result<()> {
+        tx.target_members(&self.changed).await?;
         for group in &self.new_groups {
-            groups::store_new(change, group.clone()).await?;
+            groups::store_new(tx, group.clone()).await?;
         }
         for (left, members) in &self.intentions {
-            memberships::intentions::revise(change, Some(members), |intention| intention.clone_from(left))
+            memberships::intentions::revise(tx, Some(members), |intention| intention.clone_from(left))
                 .await?;
         }
         for (group, members) in &self.leaves {
-            groups::expel(change, *group, members).await?;
+            groups::remove_from_group(tx, *group, members).await?;
         }
         for (group, members) in &self.joins {
-            groups::enrol(change, *group, members).await?;
+            groups::add_to_group(tx, *group, members).await?;
         }
         for (role, members) in &self.taken {
-            memberships::unassign(change, members, role).await?;
+            memberships::unassign(tx, members, role).await?;
         }
         for (role, members) in &self.given {
-            memberships::assign(change, members, &role.key, role.ends).await?;
+            memberships::assign(tx, members, &role.key, role.ends).await?;
         }
         for (ends, members) in &self.last_days {
-            memberships::end_on(change, members, *ends).await?;
+            memberships::end_on(tx, members, *ends).await?;
         }
-        if self.changed.iter().any(|member| member.ends_at.is_some_and(|ends| ends <= change.now.0)) {
-            plans::check_seats(change).await?;
+        if self.changed.iter().any(|member| member.ends_at.is_some_and(|ends| ends <= tx.now.0)) {
+            plans::check_seats(tx).await?;
         }
         let amended =
             self.amended.iter().map(|(row, terms)| terms.onto(row.clone())).collect::<Result<Vec<_>>>()?;
-        upsert(&change.db, &amended).await?;
+        upsert(&tx.db, &amended).await?;
         if !self.invitations.is_empty() {
-            invitations::send(change, &self.invitations).await?;
+            invitations::send(tx, &self.invitations).await?;
         }
         Ok(())
     }

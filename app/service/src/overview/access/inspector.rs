@@ -2,7 +2,7 @@
 
 use wardroom_domain::{
     Problem,
-    access::{Action, Answer, Explorer, Finding, Permission, decide},
+    access::{Action, Answer, Finding, Inspection, Permission, decide},
     members::Person,
     paging::{Listing, Page},
     privileges::{self, Privilege},
@@ -31,7 +31,7 @@ struct Question<'a> {
 
 /// The options are `action`, `node` (a key or a name) and `who` (an address or a name). Without
 /// `who`, it finds everyone who can.
-pub async fn explore(actor: &Actor, listing: &Listing) -> Result<Explorer> {
+pub async fn inspect(actor: &Actor, listing: &Listing) -> Result<Inspection> {
     actor.require(Privilege::ViewUserManagement).await?;
     let find = async {
         let question = Question::read(actor, listing).await?;
@@ -46,13 +46,13 @@ pub async fn explore(actor: &Actor, listing: &Listing) -> Result<Explorer> {
             }
         }
     };
-    explorer(actor, listing, find).await
+    inspection(actor, listing, find).await
 }
 
 /// The same "why?", about the actor themselves.
-pub async fn explore_own(actor: &Actor, listing: &Listing) -> Result<Explorer> {
+pub async fn inspect_own(actor: &Actor, listing: &Listing) -> Result<Inspection> {
     actor.require(Privilege::ViewUserDetails).await?;
-    explorer(actor, listing, async {
+    inspection(actor, listing, async {
         Question::read(actor, listing).await?.answer(actor, &actor.member).await
     })
     .await
@@ -94,11 +94,11 @@ pub async fn node_candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate
         .collect())
 }
 
-async fn explorer(
+async fn inspection(
     actor: &Actor,
     listing: &Listing,
     find: impl Future<Output = Result<Finding>>,
-) -> Result<Explorer> {
+) -> Result<Inspection> {
     let finding = match listing.option("action") {
         None => None,
         Some(_) => Some(match find.await {
@@ -118,7 +118,7 @@ async fn explorer(
     };
     let privileges =
         actor.book().privilege_catalogue().map(|info| (info.key, format!("Privilege: {}", info.label)));
-    Ok(Explorer { permissions: Action::ALL.iter().map(action).chain(privileges).collect(), finding })
+    Ok(Inspection { permissions: Action::ALL.iter().map(action).chain(privileges).collect(), finding })
 }
 
 impl<'a> Question<'a> {

@@ -15,7 +15,7 @@ use wardroom_domain::{Problem, ProblemKind, accounts::device_name};
 use wardroom_service::{
     Actor, Consent, Error, Wardroom,
     accounts::{Account, Identity},
-    sso::Pass,
+    sso::SsoSignIn,
 };
 
 use crate::reply::Failure;
@@ -24,7 +24,7 @@ use crate::reply::Failure;
 pub const IDENTITY_KEY: &str = "identity";
 pub const DEVICE_KEY: &str = "device";
 /// And its passes from organizations' own providers, by slug.
-pub const PASSES_KEY: &str = "passes";
+pub const SSO_SIGN_INS_KEY: &str = "passes";
 
 /// A file that came with a form.
 pub struct Attachment {
@@ -34,7 +34,7 @@ pub struct Attachment {
 
 /// The server puts one, in an `Arc`, into each request's extensions. A page and its sidebar load
 /// the account and the actor once between them; nothing outlives the request.
-pub struct Visit {
+pub struct RequestContext {
     pub app: Wardroom,
     pub client: IpAddr,
     /// Leptos runs loaders in tasks of their own, which would log without the request's id.
@@ -47,7 +47,7 @@ pub struct Visit {
     actor: OnceCell<Arc<Actor>>,
 }
 
-impl Visit {
+impl RequestContext {
     pub fn new(app: Wardroom, client: IpAddr, session: Session) -> Self {
         let (account, actor) = Default::default();
         Self {
@@ -73,13 +73,13 @@ impl Visit {
 
     /// It is missing only when the request has been cancelled.
     pub(crate) fn current() -> Result<Arc<Self>, Failure> {
-        let visit = with_context(|parts: &Parts| parts.extensions.get::<Arc<Self>>().cloned());
-        Ok(visit.flatten().ok_or_else(Problem::unavailable)?)
+        let context = with_context(|parts: &Parts| parts.extensions.get::<Arc<Self>>().cloned());
+        Ok(context.flatten().ok_or_else(Problem::unavailable)?)
     }
 
     pub async fn account(&self) -> Result<Arc<Account>, Failure> {
         let load = || async {
-            let identity = self.recall(IDENTITY_KEY).await?.ok_or_else(Problem::signed_out)?;
+            let identity = self.session_value(IDENTITY_KEY).await?.ok_or_else(Problem::signed_out)?;
             Ok::<_, Failure>(Arc::new(Account::resume(&self.app, identity).await?))
         };
         self.account.get_or_try_init(load).await.cloned()
@@ -99,22 +99,22 @@ impl Visit {
 
     /// The member as themselves, even while they view as someone else.
     pub(crate) async fn own_actor(&self, slug: &str) -> Result<Actor, Failure> {
-        if let Some(&pass) = self.passes().await?.get(slug)
-            && let Some(actor) = Actor::enter_by_pass(&self.app, slug, pass).await?
+        if let Some(&sign_in) = self.sso_sign_ins().await?.get(slug)
+            && let Some(actor) = Actor::enter_by_sso(&self.app, slug, sign_in).await?
         {
             return Ok(actor);
         }
         Ok(Actor::enter(&*self.account().await?, slug).await?)
     }
 
-    async fn passes(&self) -> Result<BTreeMap<String, Pass>, Failure> {
-        Ok(self.recall(PASSES_KEY).await?.unwrap_or_default())
+    async fn sso_sign_ins(&self) -> Result<BTreeMap<String, SsoSignIn>, Failure> {
+        Ok(self.session_value(SSO_SIGN_INS_KEY).await?.unwrap_or_default())
     }
 
     /// The member, in the first organization that a pass still opens.
-    pub(crate) async fn first_by_pass(&self) -> Result<Option<Actor>, Failure> {
-        for (slug, pass) in self.passes().await? {
-            if let Some(actor) = Actor::enter_by_pass(&self.app, &slug, pass).await? {
+    pub(crate) async fn first_sso_actor(&self) -> Result<Option<Actor>, Failure> {
+        for (slug, sign_in) in self.sso_sign_ins().await? {
+            if let Some(actor) = Actor::enter_by_sso(&self.app, &slug, sign_in).await? {
                 return Ok(Some(actor));
             }
         }
@@ -123,25 +123,25 @@ impl Visit {
 
     /// Whether they are signed in to anything at all.
     pub async fn check_known(&self) -> Result<(), Failure> {
-        if self.first_by_pass().await?.is_some() { Ok(()) } else { self.account().await.map(drop) }
+        if self.first_sso_actor().await?.is_some() { Ok(()) } else { self.account().await.map(drop) }
     }
 
     /// An account's sign-in keeps its id: a new one would prolong it, and a provider must not be able to.
-    pub async fn keep_pass(&self, slug: &str, pass: Pass) -> Result<(), Failure> {
+    pub async fn keep_sso_sign_in(&self, slug: &str, sign_in: SsoSignIn) -> Result<(), Failure> {
         if self.account_if_signed_in().await?.is_none() {
             self.session.remove_value(IDENTITY_KEY).await.map_err(broken)?;
             self.session.cycle_id().await.map_err(broken)?;
         }
         self.session.remove_value(&Self::view_as_key(slug)).await.map_err(broken)?;
-        let mut passes = self.passes().await?;
-        passes.insert(slug.to_owned(), pass);
-        self.remember(PASSES_KEY, passes).await
+        let mut sso_sign_ins = self.sso_sign_ins().await?;
+        sso_sign_ins.insert(slug.to_owned(), sign_in);
+        self.set_session_value(SSO_SIGN_INS_KEY, sso_sign_ins).await
     }
 
     pub async fn actor(&self, slug: &str) -> Result<Arc<Actor>, Failure> {
         let load = || async {
             let mut actor = self.own_actor(slug).await?;
-            if let Some(member) = self.recall(&Self::view_as_key(slug)).await? {
+            if let Some(member) = self.session_value(&Self::view_as_key(slug)).await? {
                 actor = actor.viewing_as(member).await?;
             }
             Ok::<_, Failure>(Arc::new(
@@ -162,12 +162,12 @@ impl Visit {
             with_context(|parts: &Parts| Some(device_name(parts.headers.get("user-agent")?.to_str().ok()?)));
         self.session.cycle_id().await.map_err(broken)?;
         self.session.clear().await;
-        self.remember(
+        self.set_session_value(
             DEVICE_KEY,
             format!("{} · {}", agent.flatten().unwrap_or_else(|| device_name("")), self.client),
         )
         .await?;
-        self.remember(IDENTITY_KEY, identity).await
+        self.set_session_value(IDENTITY_KEY, identity).await
     }
 
     pub(crate) async fn sign_out(&self) -> Result<(), Failure> {
@@ -179,17 +179,17 @@ impl Visit {
     }
 
     /// Keeps a value on the server for this browser's later requests.
-    pub async fn remember(&self, key: &str, value: impl Serialize) -> Result<(), Failure> {
+    pub async fn set_session_value(&self, key: &str, value: impl Serialize) -> Result<(), Failure> {
         self.session.insert(key, value).await.map_err(broken)
     }
 
-    pub(crate) async fn recall<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Failure> {
+    pub(crate) async fn session_value<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Failure> {
         self.session.get(key).await.map_err(broken)
     }
 
     /// For a value that may be used only once.
     pub async fn take<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Failure> {
-        let value = self.recall(key).await?;
+        let value = self.session_value(key).await?;
         if value.is_some() {
             self.session.remove_value(key).await.map_err(broken)?;
         }
@@ -199,7 +199,7 @@ impl Visit {
 
 /// The signed-in member of the organization `slug`.
 pub async fn actor(slug: &str) -> Result<Arc<Actor>, Failure> {
-    Visit::current()?.actor(slug).await
+    RequestContext::current()?.actor(slug).await
 }
 
 fn broken(cause: tower_sessions::session::Error) -> Failure {

@@ -4,7 +4,7 @@ use crate::reply::{Notice, Opening, Returned};
 
 /// What lasts from page to page in one tab.
 #[derive(Clone, Default)]
-pub struct Session {
+pub struct TabState {
     pub demo: bool,
     pub notice: ArcRwSignal<Option<Notice>>,
     pub recovery_codes: ArcRwSignal<Vec<String>>,
@@ -14,7 +14,7 @@ pub struct Session {
     reopenings: ArcRwSignal<u64>,
 }
 
-impl Session {
+impl TabState {
     pub fn open() -> Self {
         let Opening { demo, notice, returned, recovery_codes, token } =
             SharedValue::new(opening).into_inner();

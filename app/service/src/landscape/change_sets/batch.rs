@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use uuid::Uuid;
 use wardroom_domain::{
     ItemId, Problem,
-    change_sets::{ChangeKind, Intent, Proposal, foresee, plan_dependency, plan_item},
+    change_sets::{ChangeKind, Intent, Proposal, plan_dependency, plan_item, planned_item},
     items::{Dependency, Item, PlannedItem},
     shapes::{Field, FieldKind, ShapeBook},
     teamspaces::Guidelines,
@@ -26,7 +26,7 @@ use crate::{
 const DETAILED: usize = 20;
 
 /// What a batch of intents touches, in memory.
-pub(crate) struct Bench<'a> {
+pub(crate) struct ProposalBatch<'a> {
     actor: &'a Actor,
     book: &'a ShapeBook,
     guidelines: Guidelines,
@@ -37,7 +37,7 @@ pub(crate) struct Bench<'a> {
     touched: BTreeSet<Uuid>,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> ProposalBatch<'a> {
     pub async fn load(
         actor: &'a Actor,
         book: &'a ShapeBook,
@@ -83,8 +83,8 @@ impl<'a> Bench<'a> {
     }
 
     /// For an item that one of the loaded intents names.
-    pub fn foresee(&self, id: ItemId) -> Option<PlannedItem> {
-        foresee(id, self.items.get(&id), self.pending(id.0))
+    pub fn planned_item(&self, id: ItemId) -> Option<PlannedItem> {
+        planned_item(id, self.items.get(&id), self.pending(id.0))
     }
 
     pub fn is_touched(&self) -> bool {
@@ -122,11 +122,12 @@ impl<'a> Bench<'a> {
 
     fn set_dependency(&mut self, dependency: &Dependency, wanted: bool) -> Result<bool, Problem> {
         let id = dependency_id(dependency);
-        let (source, target) = match (self.foresee(dependency.source), self.foresee(dependency.target)) {
-            (Some(source), Some(target)) => (source, target),
-            _ if wanted => return Err(Problem::not_found()),
-            _ => return Ok(self.put(id, None, None)),
-        };
+        let (source, target) =
+            match (self.planned_item(dependency.source), self.planned_item(dependency.target)) {
+                (Some(source), Some(target)) => (source, target),
+                _ if wanted => return Err(Problem::not_found()),
+                _ => return Ok(self.put(id, None, None)),
+            };
         self.book.relationship(&dependency.kind)?;
         let exists = self.dependencies.contains(&id);
         if dependency.source == dependency.target && wanted && !exists {

@@ -11,7 +11,7 @@ use wardroom_domain::{
     impact::{self, Difference, Effect},
 };
 
-use super::{Author, Change};
+use super::{Author, Transaction};
 use crate::{
     Actor, Result,
     kernel::{
@@ -36,7 +36,7 @@ struct Watched {
     targeted: bool,
 }
 
-impl<A: Author> Change<A> {
+impl<A: Author> Transaction<A> {
     /// Call before changing these members, their roles or their groups.
     pub async fn target_members(&mut self, members: &[member::Model]) -> Result<()> {
         self.note_members(members, true).await

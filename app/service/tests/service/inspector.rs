@@ -21,7 +21,7 @@ async fn why_gives_the_chain_or_what_is_missing_and_who_can_grant_it(backend: Ba
     let cast = Cast::new(backend).await;
     let admin = cast.actor("admin").await;
     let why = async |who, action, node| {
-        answer(access::explore(&admin, &question(who, action, node)).await.unwrap())
+        answer(access::inspect(&admin, &question(who, action, node)).await.unwrap())
     };
     let chain = "Editor through the group Controlling, shared on the teamspace Finance until 1 January 2099, 00:00 UTC.";
     assert_eq!(why("Grouped", "board.edit", "Ledger").await, (chain.to_owned(), vec![]));
@@ -50,7 +50,7 @@ async fn asking_reveals_no_node_that_the_asker_cannot_see(backend: Backend) {
     .await;
     let (guest, hr) = (cast.actor("guest").await, cast.actor("hr").await);
     let own = async |node| {
-        json!(access::explore_own(&guest, &question("Admin", "view", node)).await.unwrap().finding)
+        json!(access::inspect_own(&guest, &question("Admin", "view", node)).await.unwrap().finding)
             .to_string()
     };
     assert_eq!(own("ledger").await.replace("ledger", "x"), own("nothing").await.replace("nothing", "x"));
@@ -65,7 +65,7 @@ async fn asking_reveals_no_node_that_the_asker_cannot_see(backend: Backend) {
     );
 
     let everyone =
-        json!(access::explore(&hr, &question("", "view", "roadmap")).await.unwrap().finding).to_string();
+        json!(access::inspect(&hr, &question("", "view", "roadmap")).await.unwrap().finding).to_string();
     assert!(everyone.contains("shared on the teamspace above") && !everyone.contains("Platform"));
 }
 

@@ -8,14 +8,14 @@ use wardroom_domain::{Problem, Timestamp};
 
 use crate::{
     Result, Wardroom,
-    kernel::outbox::{self, Letter},
+    kernel::outbox::{self, Message},
     storage::{
         database::Connection,
         tables::{Identity, account, account_event, insert, member, new_id, sign_in},
     },
 };
 
-pub(crate) struct AccountChange {
+pub(crate) struct AccountTransaction {
     pub app: Wardroom,
     pub db: Connection,
     /// Edit it here; finishing stores it.
@@ -23,7 +23,7 @@ pub(crate) struct AccountChange {
     pub now: Timestamp,
 }
 
-impl AccountChange {
+impl AccountTransaction {
     pub async fn begin(app: &Wardroom, identity: Identity) -> Result<Self> {
         Self::within(app, app.database().begin().await?, identity).await
     }
@@ -50,13 +50,13 @@ impl AccountChange {
         self.end_sign_ins().await
     }
 
-    pub async fn write_to(&self, recipient: &str, letter: Letter) -> Result<()> {
-        outbox::queue(&self.db, None, self.now, vec![(recipient.to_owned(), letter)]).await
+    pub async fn write_to(&self, recipient: &str, message: Message) -> Result<()> {
+        outbox::queue(&self.db, None, self.now, vec![(recipient.to_owned(), message)]).await
     }
 
     /// Tells the account's owner, in case it was not them.
     pub async fn alert(&self, what_happened: &str) -> Result<()> {
-        self.write_to(&self.row.email, Letter::Alert { what_happened: what_happened.to_owned() }).await
+        self.write_to(&self.row.email, Message::Alert { what_happened: what_happened.to_owned() }).await
     }
 
     /// In the order in which to lock them.

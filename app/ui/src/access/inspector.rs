@@ -1,5 +1,5 @@
 use wardroom_domain::{
-    access::{Answer, Explorer, Finding},
+    access::{Answer, Finding, Inspection},
     members::Person,
     paging::Page,
     sharing::Candidate,
@@ -8,13 +8,13 @@ use wardroom_domain::{
 use crate::{members::find_members, prelude::*};
 
 #[server(endpoint = "access/explore", input = Json)]
-async fn explore(slug: String, listing: Listing) -> Result<Explorer, Failure> {
-    Ok(service::access::explore(&*actor(&slug).await?, &listing).await?)
+async fn inspect(slug: String, listing: Listing) -> Result<Inspection, Failure> {
+    Ok(service::access::inspect(&*actor(&slug).await?, &listing).await?)
 }
 
 #[server(endpoint = "access/explore-own", input = Json)]
-async fn explore_own(slug: String, listing: Listing) -> Result<Explorer, Failure> {
-    Ok(service::access::explore_own(&*actor(&slug).await?, &listing).await?)
+async fn inspect_own(slug: String, listing: Listing) -> Result<Inspection, Failure> {
+    Ok(service::access::inspect_own(&*actor(&slug).await?, &listing).await?)
 }
 
 #[server(endpoint = "access/nodes", input = Json)]
@@ -22,33 +22,32 @@ pub async fn find_nodes(slug: String, typed: String) -> Result<Vec<Candidate>, F
     Ok(service::access::node_candidates(&*actor(&slug).await?, &typed).await?)
 }
 
-pub fn explorer_page() -> AnyView {
+pub fn inspector_page() -> AnyView {
     page(
-        |place| explore(place.slug.clone(), place.listing()),
-        |place, explorer| {
-            view! { {super::section_header(place, ().into_any())} {questions(place, explorer, true)} }
-                .into_any()
+        |url| inspect(url.slug.clone(), url.listing()),
+        |url, inspector| {
+            view! { {super::section_header(url, ().into_any())} {questions(url, inspector, true)} }.into_any()
         },
     )
 }
 
 pub fn why_page() -> AnyView {
     page(
-        |place| explore_own(place.slug.clone(), place.listing()),
-        |place, explorer| {
-            let trail = vec![("My profile".to_owned(), paths::profile(&place.slug))];
-            view! { <PageHeader title="Can I, and why?" trail /> {questions(place, explorer, false)} }
+        |url| inspect_own(url.slug.clone(), url.listing()),
+        |url, inspector| {
+            let trail = vec![("My profile".to_owned(), paths::profile(&url.slug))];
+            view! { <PageHeader title="Can I, and why?" trail /> {questions(url, inspector, false)} }
                 .into_any()
         },
     )
 }
 
-fn questions(place: &Place, Explorer { permissions, finding }: Explorer, about_others: bool) -> AnyView {
+fn questions(url: &PageUrl, Inspection { permissions, finding }: Inspection, about_others: bool) -> AnyView {
     let problem = finding.clone().and_then(Result::err);
-    let (for_nodes, for_members) = (place.slug.clone(), place.slug.clone());
+    let (for_nodes, for_members) = (url.slug.clone(), url.slug.clone());
     let result = finding.and_then(Result::ok).map(|finding| match finding {
         Finding::One(one) => answer(one, about_others),
-        Finding::All { doing, members } => everyone(place, doing, members),
+        Finding::All { doing, members } => everyone(url, doing, members),
     });
     view! {
         <Card title="Ask">
@@ -82,13 +81,13 @@ fn answer(Answer { doing, member, allowed, reason, ask }: Answer, about_others: 
         .into_any()
 }
 
-fn everyone(place: &Place, doing: String, members: Page<(Person, String)>) -> AnyView {
-    let export = Place::link(
-        &paths::section(&place.slug, "who-can.csv"),
-        ["action", "node"].map(|name| (name, place.get(name))),
+fn everyone(url: &PageUrl, doing: String, members: Page<(Person, String)>) -> AnyView {
+    let export = PageUrl::link(
+        &paths::section(&url.slug, "who-can.csv"),
+        ["action", "node"].map(|name| (name, url.get(name))),
     );
     let row = |(person, reason): (Person, String)| {
-        view! { <tr><td><Who name=person.name detail=person.email href=paths::member(&place.slug, person.id) /></td> <td>{reason}</td></tr> }.into_any()
+        view! { <tr><td><Who name=person.name detail=person.email href=paths::member(&url.slug, person.id) /></td> <td>{reason}</td></tr> }.into_any()
     };
     let nobody = || {
         view! { <Empty icon=icons::LuLock title="Nobody can" advice="Ask about one member to see what is missing." /> }.into_any()

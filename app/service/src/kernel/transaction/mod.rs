@@ -21,7 +21,7 @@ use crate::{
     Actor, Consent, Result, Wardroom,
     kernel::{
         access,
-        actor::WayIn,
+        actor::Authentication,
         audit::{self, Event},
         extensions::BoxFuture,
         tenant::Tenant,
@@ -36,7 +36,7 @@ use crate::{
 /// Runs inside every audited transaction, with its event's summary, so that no use case can forget it.
 pub(crate) struct BeforeCommit(pub for<'a> fn(&'a Tenant, &'a str) -> BoxFuture<'a, Result<()>>);
 
-pub(crate) struct Change<A = Actor> {
+pub(crate) struct Transaction<A = Actor> {
     author: A,
     author_name: String,
     watch: Watch,
@@ -44,15 +44,15 @@ pub(crate) struct Change<A = Actor> {
 
 impl Actor {
     /// Begins a change that needs `privilege`.
-    pub(crate) async fn begin_change(&self, privilege: Privilege) -> Result<Change> {
-        let change = self.begin_unauthorized_change().await?;
-        change.require(privilege).await?;
-        Ok(change)
+    pub(crate) async fn begin_change(&self, privilege: Privilege) -> Result<Transaction> {
+        let tx = self.begin_unauthorized_change().await?;
+        tx.require(privilege).await?;
+        Ok(tx)
     }
 
     /// The caller authorizes.
-    pub(crate) async fn begin_unauthorized_change(&self) -> Result<Change> {
-        self.check_not_onlooking()?;
+    pub(crate) async fn begin_unauthorized_change(&self) -> Result<Transaction> {
+        self.check_not_impersonating()?;
         self.bypass_cache();
         let db = self.app.database().begin().await?;
         let tenant = Tenant::lock(&self.app, db, self.id()).await?;
@@ -62,17 +62,18 @@ impl Actor {
             Self::of_member(tenant, self.member.id).await?
         };
         let mut author_name = author.member.name.clone();
-        if let WayIn::Token { id, name, .. } = &self.way_in {
+        if let Authentication::Token { id, name, .. } = &self.authentication {
             let kept = author.find_among(api_token::Entity, api_token::Column::Id, [*id]).await?;
             kept.first().ok_or_else(Problem::signed_out)?;
             author_name += &format!(" (token {name})");
         }
-        let author = Self { way_in: self.way_in.clone(), consent: self.consent.clone(), ..author };
-        Ok(Change { author, author_name, watch: Watch::default() })
+        let author =
+            Self { authentication: self.authentication.clone(), consent: self.consent.clone(), ..author };
+        Ok(Transaction { author, author_name, watch: Watch::default() })
     }
 }
 
-impl Change {
+impl Transaction {
     /// The actor is loaded under the lock, so a right that was revoked while this request waited is gone.
     pub async fn by_member(
         app: &Wardroom,
@@ -102,7 +103,7 @@ impl Change {
     }
 }
 
-impl Change<Tenant> {
+impl Transaction<Tenant> {
     /// A change by the operator, a founder or an invited person. `tenant` must be locked, or new.
     pub fn by_non_member(tenant: Tenant, name: &str) -> Self {
         Self { author: tenant, author_name: name.to_owned(), watch: Watch::default() }
@@ -115,7 +116,7 @@ impl Change<Tenant> {
     }
 }
 
-impl<A: Author> Change<A> {
+impl<A: Author> Transaction<A> {
     pub fn tenant(&self) -> &Tenant {
         self.author.tenant()
     }
@@ -194,7 +195,7 @@ impl<A: Author> Change<A> {
     }
 }
 
-impl<A> Deref for Change<A> {
+impl<A> Deref for Transaction<A> {
     type Target = A;
 
     fn deref(&self) -> &A {

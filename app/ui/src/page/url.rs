@@ -4,7 +4,7 @@ use wardroom_domain::paging::Listing;
 
 /// What a page's URL says.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Place {
+pub struct PageUrl {
     pub path: String,
     /// The organization; empty outside one.
     pub slug: String,
@@ -13,7 +13,7 @@ pub struct Place {
     pub query: Vec<(String, String)>,
 }
 
-impl Place {
+impl PageUrl {
     pub fn tracked() -> Memo<Self> {
         let (url, params) = (use_url(), use_params_map());
         Memo::new(move |_| {
