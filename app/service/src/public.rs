@@ -150,6 +150,11 @@ impl Wardroom {
 }
 
 impl Actor {
+    /// An organization that the account is not in answers as one that does not exist.
+    pub async fn enter(account: &accounts::Account, slug: &str) -> Result<Self> {
+        crate::identity::entering::enter(account, slug).await
+    }
+
     /// `None` if the sign-in has run out, or is not for this organization as it is now.
     pub async fn enter_by_sso(app: &Wardroom, slug: &str, sign_in: sso::SsoSignIn) -> Result<Option<Self>> {
         crate::integrations::sso::enter_by_sso(app, slug, sign_in).await

@@ -1,4 +1,5 @@
 //! Who someone is: accounts, passwords, second factors, sign-ins.
 
 pub(crate) mod accounts;
+pub(crate) mod entering;
 pub(crate) mod throttle;

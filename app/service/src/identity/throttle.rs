@@ -7,7 +7,7 @@ use wardroom_domain::{Problem, ProblemKind, Timestamp, text};
 
 use crate::{
     Error, Result, Wardroom,
-    storage::{crypto, database::Connection},
+    storage::{connection::Reader, crypto},
 };
 
 pub(crate) struct Throttle {
@@ -31,7 +31,7 @@ impl Throttle {
     }
 
     /// Adds attempts. If that passes the limit, returns the seconds until it lifts.
-    pub async fn count(&self, db: &Connection, now: Timestamp, attempts: u64) -> Result<Option<u64>> {
+    pub async fn count(&self, db: &Reader, now: Timestamp, attempts: u64) -> Result<Option<u64>> {
         const COUNT: &str = "
             INSERT INTO throttles (key_hash, attempts, window_ends_at) VALUES ($1, $4, $2)
             ON CONFLICT (key_hash) DO UPDATE SET
@@ -50,7 +50,7 @@ impl Throttle {
         Ok((counted > self.attempts).then(|| (window_ends - now.0).cast_unsigned()))
     }
 
-    pub async fn remaining(&self, db: &Connection, now: Timestamp) -> Result<u64> {
+    pub async fn remaining(&self, db: &Reader, now: Timestamp) -> Result<u64> {
         let sql = "SELECT attempts FROM throttles WHERE key_hash = $1 AND window_ends_at > $2";
         let row = db.query_one_raw(db.statement(sql, [self.key_hash.clone().into(), now.0.into()])).await?;
         let counted: i64 = row.map_or(Ok(0), |row| row.try_get_by_index(0))?;

@@ -1,8 +1,8 @@
 //! A signed-in member of one organization: the only way into its data from a request.
 
-use std::{ops::Deref, time::Duration};
+use std::ops::Deref;
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use uuid::Uuid;
 use wardroom_domain::{
     MemberId, Problem,
@@ -21,7 +21,7 @@ use crate::{
         access,
         cache::Cacheable,
         load,
-        principal::{Account, SECURITY_PAGE, check_verified},
+        principal::{Account, check_verified},
         tenant::Tenant,
     },
     storage::tables::{account, member},
@@ -29,9 +29,6 @@ use crate::{
 
 /// What the log calls whoever runs a command on the server.
 pub(crate) const OPERATOR: &str = "Operator";
-
-/// Seconds by which "last active" may lag, so that reading pages seldom writes.
-const ACTIVITY_PRECISION: i64 = 3_600;
 
 /// Whether a change that alters people's rights is shown to its author before it is saved.
 #[derive(Clone, Debug, Default)]
@@ -70,46 +67,8 @@ pub struct Actor {
 }
 
 impl Actor {
-    /// An organization that the account is not in answers as one that does not exist.
-    pub async fn enter(account: &Account, slug: &str) -> Result<Self> {
-        let actor = Self::enter_unchecked(account, slug).await?;
-        let name = &actor.organization.name;
-        actor.check_sso_not_required()?;
-        if actor.organization.require_second_factor && !account.row.has_second_factor {
-            let message = format!(
-                "{name} requires a second factor. Add an authenticator app or a passkey to your account."
-            );
-            return Err(Problem::forbidden(message).with_remedy("Add a second factor", SECURITY_PAGE).into());
-        }
-        if actor.member.unclaimed {
-            let claim = actor.update(member::Entity).col_expr(member::Column::Unclaimed, Expr::val(false));
-            let db = actor.app.database().write();
-            actor.note_in_passing(claim.filter(member::Column::Id.eq(actor.member.id)).exec(&db)).await;
-        }
-        actor.note_activity().await;
-        Ok(actor)
-    }
-
     pub fn with_consent(self, consent: Consent) -> Self {
         Self { consent, ..self }
-    }
-
-    /// For a write that is only a convenience: a page neither waits long for it nor fails with it.
-    pub(crate) async fn note_in_passing(&self, write: impl Future) {
-        if self.impersonator.is_none() {
-            in_passing(write).await;
-        }
-    }
-
-    pub(crate) async fn note_activity(&self) {
-        if !self.member.is_suspended(self.now)
-            && self.now.0 - self.member.last_active_at >= ACTIVITY_PRECISION
-        {
-            let seen =
-                self.update(member::Entity).col_expr(member::Column::LastActiveAt, Expr::val(self.now.0));
-            let db = self.app.database().write();
-            self.note_in_passing(seen.filter(member::Column::Id.eq(self.member.id)).exec(&db)).await;
-        }
     }
 
     pub(crate) async fn account(&self) -> Result<account::Model> {
@@ -290,10 +249,6 @@ impl Actor {
             people.iter().map(|person| format!("{} ({})", person.name, person.email)).collect();
         if names.is_empty() { String::new() } else { format!(" Ask {}.", text::list(&names, "or")) }
     }
-}
-
-pub(crate) async fn in_passing(write: impl Future) {
-    let _ = tokio::time::timeout(Duration::from_millis(250), write).await;
 }
 
 impl Deref for Actor {

@@ -8,10 +8,7 @@ use wardroom_domain::Timestamp;
 use crate::{
     Error, Location, Result, SecretKey, Settings,
     kernel::{cache::Cache, extensions::Extensions},
-    storage::{
-        database::{Connection, Database},
-        outbound::Outbound,
-    },
+    storage::{connection::Writer, database::Database, outbound::Outbound},
 };
 
 /// Cheap to clone. The database behind it is private to this crate.
@@ -68,7 +65,7 @@ impl Wardroom {
     }
 
     /// Commits a transaction that may have queued mail.
-    pub(crate) async fn commit(&self, transaction: Connection) -> Result<()> {
+    pub(crate) async fn commit(&self, transaction: Writer) -> Result<()> {
         transaction.commit().await?;
         self.0.mail_queued.notify_one();
         Ok(())

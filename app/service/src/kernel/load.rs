@@ -8,17 +8,17 @@ use crate::{
     Result,
     kernel::tenant::Tenant,
     storage::{
-        database::Connection,
+        connection::Reader,
         tables::{PENDING, account, group, group_member, invitation, member},
     },
 };
 
-pub(crate) async fn account_by_address(db: &Connection, email: &str) -> Result<Option<account::Model>> {
+pub(crate) async fn account_by_address(db: &Reader, email: &str) -> Result<Option<account::Model>> {
     Ok(account::Entity::find().filter(account::Column::Email.eq(email)).one(db).await?)
 }
 
 /// The account that goes by this spelling of the address, or else by the address.
-pub(crate) async fn account_by_spelling(db: &Connection, email: &Email) -> Result<Option<account::Model>> {
+pub(crate) async fn account_by_spelling(db: &Reader, email: &Email) -> Result<Option<account::Model>> {
     for spelling in email.spellings() {
         if let Some(row) = account_by_address(db, spelling).await? {
             return Ok(Some(row));

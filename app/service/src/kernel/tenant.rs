@@ -6,7 +6,7 @@ use std::sync::{
     atomic::{AtomicBool, Ordering},
 };
 
-use sea_orm::{ColumnTrait, DeleteMany, EntityTrait, QueryFilter, QuerySelect, Select, UpdateMany};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select};
 use uuid::Uuid;
 use wardroom_domain::{
     Problem, Timestamp,
@@ -21,14 +21,14 @@ use crate::{
     Result, Wardroom,
     kernel::cache::{Cache, CacheKey, Cacheable},
     storage::{
-        database::Connection,
+        connection::Reader,
         tables::{BATCH, Owned, custom_privilege, organization, role},
     },
 };
 
 pub struct Tenant {
     pub(crate) app: Wardroom,
-    pub(crate) db: Connection,
+    pub(crate) db: Reader,
     pub(crate) organization: organization::Model,
     pub(crate) policy: Arc<Policy>,
     /// The one moment at which this request or change is judged.
@@ -49,7 +49,7 @@ impl Cacheable for Policy {
 }
 
 impl Tenant {
-    pub(crate) async fn by_slug(app: &Wardroom, db: Connection, slug: &str) -> Result<Option<Self>> {
+    pub(crate) async fn by_slug(app: &Wardroom, db: Reader, slug: &str) -> Result<Option<Self>> {
         if check_slug("slug", slug).is_err() {
             return Ok(None);
         }
@@ -60,23 +60,12 @@ impl Tenant {
     }
 
     /// For commands, where an unknown slug is a typing mistake and no secret.
-    pub(crate) async fn as_operator(app: &Wardroom, db: Connection, slug: &str) -> Result<Self> {
+    pub(crate) async fn as_operator(app: &Wardroom, db: Reader, slug: &str) -> Result<Self> {
         let unknown = || Problem::invalid("slug", format!("There is no organization “{slug}”.")).into();
         Self::by_slug(app, db, slug).await?.ok_or_else(unknown)
     }
 
-    /// Takes the organization's lock inside the transaction `db`. Changes to one organization
-    /// queue here, so each sees all that the one before it did.
-    pub(crate) async fn lock(app: &Wardroom, db: Connection, id: Uuid) -> Result<Self> {
-        let organization = organization::Entity::find_by_id(id).lock_exclusive().one(&db).await?;
-        Self::load(app, db, organization.ok_or_else(Problem::not_found)?).await
-    }
-
-    pub(crate) async fn load(
-        app: &Wardroom,
-        db: Connection,
-        organization: organization::Model,
-    ) -> Result<Self> {
+    pub(crate) async fn load(app: &Wardroom, db: Reader, organization: organization::Model) -> Result<Self> {
         let mut tenant = Self::without_roles(app, db, organization);
         let load = async {
             Ok(Policy {
@@ -89,7 +78,7 @@ impl Tenant {
     }
 
     /// For reading what has nothing to do with rights: under it, nobody has any.
-    pub(crate) fn without_roles(app: &Wardroom, db: Connection, organization: organization::Model) -> Self {
+    pub(crate) fn without_roles(app: &Wardroom, db: Reader, organization: organization::Model) -> Self {
         let policy = Policy { roles: RoleBook::default(), strict_separation: organization.strict_separation };
         let (policy, has_written) = (Arc::new(policy), AtomicBool::new(false));
         Self { app: app.clone(), db, organization, policy, now: app.now(), has_written }
@@ -151,20 +140,11 @@ impl Tenant {
 
     /// A transaction has none, since it sees what others may never see.
     fn cache(&self) -> Option<&Cache> {
-        (matches!(self.db, Connection::Pool(_)) && !self.has_written.load(Ordering::Relaxed))
-            .then(|| self.app.cache())
+        (!self.db.is_in_transaction() && !self.has_written.load(Ordering::Relaxed)).then(|| self.app.cache())
     }
 
     pub(crate) fn find<E: Owned>(&self, _table: E) -> Select<E> {
         E::find().filter(E::ORGANIZATION.eq(self.id()))
-    }
-
-    pub(crate) fn update<E: Owned>(&self, _table: E) -> UpdateMany<E> {
-        E::update_many().filter(E::ORGANIZATION.eq(self.id()))
-    }
-
-    pub(crate) fn delete<E: Owned>(&self, _table: E) -> DeleteMany<E> {
-        E::delete_many().filter(E::ORGANIZATION.eq(self.id()))
     }
 
     /// The rows whose `column` is one of `values`, however many those are.

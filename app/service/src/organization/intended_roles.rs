@@ -175,7 +175,7 @@ pub(crate) async fn summary(actor: &Actor) -> Result<Vec<Waiting>> {
 
 /// Gives what the task showed, or dismisses it. `role` is the task's. Returns what was done, in words.
 pub async fn settle_intended_role(actor: &Actor, id: MemberId, role: &str, give: bool) -> Result<String> {
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let member = load::member(&tx, id).await?;
     if member.intended_role.as_deref() != Some(role) {
         return Err(Problem::conflict("This task has been settled or has changed. Reload the page.").into());
@@ -190,7 +190,7 @@ pub async fn settle_intended_role(actor: &Actor, id: MemberId, role: &str, give:
 /// Settles the tasks of everyone with this intended role, or with [`ANY_ROLE`]. `shown` is how many the
 /// person was told of.
 pub async fn settle_intended_roles(actor: &Actor, role: &str, shown: u64, give: bool) -> Result<String> {
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let (mut open, catalogue) = decidable(&tx, waiting(&tx)).await?;
     open.retain(|open| role == ANY_ROLE || open.key() == role);
     if open.is_empty() || open.len() as u64 != shown {

@@ -24,7 +24,7 @@ use crate::{
     },
     organization::plans,
     storage::{
-        database::Connection,
+        connection::Writer,
         tables::{account, count, member, organization},
     },
 };
@@ -66,7 +66,7 @@ async fn describe(actor: &Actor) -> Result<OrganizationData> {
 }
 
 pub async fn edit_data(actor: &Actor, name: &str, description: &str, contact: &str) -> Result<()> {
-    let mut tx = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewAdminSettings).await?;
     let typed = (
         text::name("name", name)?,
         text::description("description", description)?,
@@ -86,7 +86,7 @@ pub(crate) fn contact_address(typed: &str) -> Result<String, Problem> {
 }
 
 pub async fn set_strict_separation(actor: &Actor, on: bool) -> Result<()> {
-    let mut tx = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewAdminSettings).await?;
     let managers = access::holders(&tx, &access::roles_with(&tx, Privilege::ManageTeamspaces), tx.now)
         .all(&tx.db)
         .await?;
@@ -97,7 +97,7 @@ pub async fn set_strict_separation(actor: &Actor, on: bool) -> Result<()> {
 }
 
 pub async fn set_second_factor_required(actor: &Actor, on: bool) -> Result<()> {
-    let mut tx = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewAdminSettings).await?;
     if on && !tx.account().await?.has_second_factor {
         let locked_out =
             Problem::conflict("Add a second factor to your own account first, or this would lock you out.");
@@ -115,7 +115,7 @@ pub async fn set_second_factor_required(actor: &Actor, on: bool) -> Result<()> {
 
 /// Whether an invitation to a lesser role is limited to it, unless its sender says otherwise.
 pub async fn set_invitations_limited(actor: &Actor, on: bool) -> Result<()> {
-    let mut tx = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewAdminSettings).await?;
     if tx.organization.limit_invitations == on {
         return Ok(());
     }
@@ -145,7 +145,7 @@ pub async fn delete(
         return Err(Problem::signed_out().into());
     }
     confirm_password(account, client, password).await?;
-    let tx = actor.begin_change(Privilege::ViewAdminSettings).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewAdminSettings).await?;
     if !tx.subject.is_admin(tx.now) {
         return Err(tx.refusal("Only an admin can delete the organization.".to_owned()).await?.into());
     }
@@ -155,7 +155,7 @@ pub async fn delete(
     record.commit("organization.deleted", &summary).await.map(drop)
 }
 
-pub(crate) async fn erase(tx: Transaction) -> Result<Connection> {
-    organization::Entity::delete_by_id(tx.id()).exec(&tx.db).await?;
-    Ok(tx.into_transaction())
+pub(crate) async fn erase(tx: Transaction) -> Result<Writer> {
+    organization::Entity::delete_by_id(tx.id()).exec(tx.writer()).await?;
+    Ok(tx.into_writer())
 }

@@ -16,7 +16,7 @@ use wardroom_domain::{
 use super::exchange::format::{self, CustomPrivilege, FORMAT, RoleEntry, read_book, write_book};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, importer::Prepared},
+    kernel::{audit::Event, importer::Prepared, transaction::Transaction},
     landscape::shapes,
     organization::roles,
     storage::files,
@@ -63,7 +63,7 @@ fn file(book: &RoleBook, shapes: ShapeBook) -> File {
 /// The file replaces all roles and custom privileges. A role of the organization's own that it
 /// leaves out is deleted; a default role that it leaves out is reset.
 pub(crate) async fn prepare(actor: &Actor, bytes: &[u8]) -> Result<Prepared> {
-    let mut tx = actor.begin_change(Privilege::ViewAdminUpload).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewAdminUpload).await?;
     let read: File = format::read(bytes)?;
     let (before, after) = (tx.book().clone(), read_book(&read.privileges, &read.roles, &read.deleted_roles)?);
     let renamed = |role: &&Role| before.get(&role.key).is_none_or(|was| was.name != role.name);

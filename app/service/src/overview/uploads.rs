@@ -3,7 +3,7 @@
 //! only go into a draft, which is reviewed again, and the report becomes that of what was done.
 
 use sea_orm::{
-    ColumnTrait, EntityTrait, QueryFilter, UpdateMany,
+    ColumnTrait, EntityTrait, QueryFilter,
     sea_query::{Expr, ExprTrait},
 };
 use wardroom_domain::{
@@ -18,7 +18,10 @@ use wardroom_domain::{
 use super::data_model;
 use crate::{
     Actor, Error, Result, Wardroom,
-    kernel::importer::{Prepared, stored_form},
+    kernel::{
+        importer::{Prepared, stored_form},
+        transaction::{Transaction, bookkeeping},
+    },
     landscape::items,
     organization::members,
     storage::{
@@ -56,9 +59,9 @@ pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: 
         reported_at: None,
         created_at: actor.now.0,
     };
-    let db = actor.app.database().begin().await?;
+    let tx = Transaction::begin(actor, privilege(kind)).await?;
     let earlier = upload::Column::MemberId.eq(actor.member.id).and(upload::Column::Kind.eq(&row.kind));
-    if let Some(earlier) = actor.find(upload::Entity).filter(earlier.clone()).one(&db).await?
+    if let Some(earlier) = actor.find(upload::Entity).filter(earlier.clone()).one(&tx.db).await?
         && items::upload::progress(&earlier, actor.now).is_some()
     {
         let problem = Problem::conflict("Your last file is still being applied.");
@@ -69,9 +72,9 @@ pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: 
             )
             .into());
     }
-    actor.delete(upload::Entity).filter(earlier).exec(&db).await?;
-    insert(&db, std::slice::from_ref(&row)).await?;
-    db.commit().await?;
+    tx.delete(upload::Entity).filter(earlier).exec(tx.writer()).await?;
+    insert(tx.writer(), std::slice::from_ref(&row)).await?;
+    tx.commit_without_event().await?;
     Ok(UploadId(row.id))
 }
 
@@ -118,12 +121,10 @@ fn applied_before() -> Problem {
 async fn preview_again(actor: &Actor, row: upload::Model, kind: UploadKind, reading: Reading) -> Result<()> {
     let (report, form) = preview(actor, kind, row.content, reading).await?;
     let waiting = upload::Column::ReportedAt.is_null().and(upload::Column::Applied.eq(false));
-    let stored = (actor.update(upload::Entity).filter(upload::Column::Id.eq(row.id)).filter(waiting))
+    let previewed = (upload::Entity::update_many().filter(upload::Column::Id.eq(row.id)).filter(waiting))
         .col_expr(upload::Column::Report, Expr::val(report))
-        .col_expr(upload::Column::Matching, Expr::val(form))
-        .exec(&actor.app.database().write())
-        .await?;
-    if stored.rows_affected == 1 { Ok(()) } else { Err(too_late().into()) }
+        .col_expr(upload::Column::Matching, Expr::val(form));
+    if bookkeeping::update(actor, previewed).await? == 1 { Ok(()) } else { Err(too_late().into()) }
 }
 
 /// The report and the form, as they are stored. A table that cannot be applied as it is read still gets its form.
@@ -223,31 +224,23 @@ pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
     }
     let Prepared { tx, event, report } = prepare(actor, kind, &row).await?;
     let report = serde_json::to_string(&report)?;
-    let this = || -> UpdateMany<upload::Entity> {
-        actor
-            .update(upload::Entity)
-            .filter(upload::Column::Id.eq(id.0))
-            .filter(upload::Column::Applied.eq(false))
-    };
+    let this = upload::Column::Id.eq(id.0).and(upload::Column::Applied.eq(false));
     let (as_shown, rows) = if digest(&report, &row) == shown {
-        let applied = this()
+        let applied = tx
+            .update(upload::Entity)
+            .filter(this)
             .col_expr(upload::Column::Applied, Expr::val(true))
             .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()));
-        let rows = applied.exec(&tx.db).await?.rows_affected;
+        let rows = applied.exec(tx.writer()).await?.rows_affected;
         if rows == 1 {
             tx.commit(event).await?;
         }
         (true, rows)
     } else {
         drop(tx);
-        (
-            false,
-            this()
-                .col_expr(upload::Column::Report, Expr::val(report))
-                .exec(&actor.app.database().write())
-                .await?
-                .rows_affected,
-        )
+        let previewed =
+            upload::Entity::update_many().filter(this).col_expr(upload::Column::Report, Expr::val(report));
+        (false, bookkeeping::update(actor, previewed).await?)
     };
     if rows == 1 { Ok(as_shown) } else { Err(applied_before().into()) }
 }

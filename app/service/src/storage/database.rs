@@ -6,15 +6,14 @@ use std::{
 };
 
 use sea_orm::{
-    ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr, ExecResult,
-    IsolationLevel, QueryResult, SqliteTransactionMode, Statement, TransactionOptions, TransactionTrait,
-    Value,
+    ConnectOptions, ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr,
+    IsolationLevel, SqliteTransactionMode, Statement, TransactionOptions, TransactionTrait,
     sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous},
 };
 use sea_orm_migration::MigratorTrait;
-use wardroom_domain::shapes::Field;
 use wardroom_migrations::Migrator;
 
+use super::connection::{Reader, Writer};
 use crate::{Error, Result};
 
 const BUSY_TIMEOUT: Duration = Duration::from_secs(15);
@@ -94,24 +93,24 @@ impl Database {
         Ok(transaction.commit().await?)
     }
 
-    pub fn read(&self) -> Connection {
-        Connection::Pool(self.reader.clone())
+    pub fn read(&self) -> Reader {
+        Reader::pool(&self.reader)
     }
 
     /// For single statements outside any organization. Never use it while holding a transaction.
-    pub fn write(&self) -> Connection {
-        Connection::Pool(self.writer.clone())
+    pub fn write(&self) -> Writer {
+        Writer::pool(&self.writer)
     }
 
-    pub async fn begin(&self) -> Result<Connection> {
-        Ok(Connection::Transaction(Box::new(self.transaction().await?)))
+    pub async fn begin(&self) -> Result<Writer> {
+        Ok(Writer::transaction(self.transaction().await?))
     }
 
     /// A reader that sees one moment throughout.
-    pub async fn snapshot(&self) -> Result<Connection> {
+    pub async fn snapshot(&self) -> Result<Reader> {
         let postgres = self.reader.get_database_backend() == DbBackend::Postgres;
         let isolation = postgres.then_some(IsolationLevel::RepeatableRead);
-        Ok(Connection::Transaction(Box::new(self.reader.begin_with_config(isolation, None).await?)))
+        Ok(Reader::transaction(self.reader.begin_with_config(isolation, None).await?))
     }
 
     async fn transaction(&self) -> Result<DatabaseTransaction> {
@@ -168,65 +167,4 @@ async fn sqlite_pool(path: PathBuf, writes: bool) -> Result<DatabaseConnection> 
         }
     });
     Ok(sea_orm::Database::connect(options).await?)
-}
-
-/// One type for both, so that the same code loads for a page and inside a change.
-pub(crate) enum Connection {
-    Pool(DatabaseConnection),
-    /// Rolls back when dropped.
-    Transaction(Box<DatabaseTransaction>),
-}
-
-impl Connection {
-    pub async fn commit(self) -> Result<()> {
-        match self {
-            Self::Transaction(transaction) => Ok(transaction.commit().await?),
-            Self::Pool(_) => Err(Error::failed("there is no transaction to commit")),
-        }
-    }
-
-    /// SQL for a field's value in a column of JSON text. A field's key has no character that needs quoting.
-    pub fn json_text(&self, column: &str, field: &Field) -> String {
-        match self.get_database_backend() {
-            DbBackend::Postgres => format!("(CAST({column} AS json) ->> '{}')", field.key),
-            _ => format!("json_extract({column}, '$.\"{}\"')", field.key),
-        }
-    }
-
-    /// SQL that both databases understand, with parameters `$1`, `$2`, ….
-    pub fn statement(&self, sql: &str, values: impl IntoIterator<Item = Value>) -> Statement {
-        Statement::from_sql_and_values(self.get_database_backend(), sql, values)
-    }
-}
-
-macro_rules! on_either {
-    ($connection:expr, $inner:ident => $call:expr) => {
-        match $connection {
-            Connection::Pool($inner) => $call,
-            Connection::Transaction($inner) => $call,
-        }
-    };
-}
-
-#[async_trait::async_trait]
-impl ConnectionTrait for Connection {
-    fn get_database_backend(&self) -> DbBackend {
-        on_either!(self, inner => inner.get_database_backend())
-    }
-
-    async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
-        on_either!(self, inner => inner.execute_raw(statement).await)
-    }
-
-    async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
-        on_either!(self, inner => inner.execute_unprepared(sql).await)
-    }
-
-    async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
-        on_either!(self, inner => inner.query_one_raw(statement).await)
-    }
-
-    async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
-        on_either!(self, inner => inner.query_all_raw(statement).await)
-    }
 }

@@ -1,5 +1,6 @@
 //! What knows nothing of organizations: the database and its tables, secrets, files, outbound HTTP.
 
+pub(crate) mod connection;
 pub(crate) mod crypto;
 pub(crate) mod database;
 pub(crate) mod error;

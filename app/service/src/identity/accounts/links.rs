@@ -21,8 +21,8 @@ use crate::{
         principal::Account,
     },
     storage::{
+        connection::Reader,
         crypto,
-        database::Connection,
         tables::{Identity, account, account_link, insert},
     },
 };
@@ -191,7 +191,7 @@ impl AccountTransaction {
 }
 
 async fn behind(
-    db: &Connection,
+    db: &Reader,
     token: &str,
     now: Timestamp,
 ) -> Result<(account_link::Model, LinkPurpose, account::Model)> {

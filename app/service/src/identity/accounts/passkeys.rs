@@ -22,8 +22,8 @@ use crate::{
     identity::throttle::{Throttle, network},
     kernel::principal::{Account, check_verified},
     storage::{
+        connection::Reader,
         crypto,
-        database::Connection,
         tables::{Identity, account, insert_new, passkey},
     },
 };
@@ -163,7 +163,7 @@ pub(super) async fn list(account: &Account) -> Result<Vec<PasskeyRow>> {
     Ok(stored(&account.app.database().read(), &account.row).await?.into_iter().map(row).collect())
 }
 
-async fn stored(db: &Connection, account: &account::Model) -> Result<Vec<passkey::Model>> {
+async fn stored(db: &Reader, account: &account::Model) -> Result<Vec<passkey::Model>> {
     let theirs = passkey::Entity::find().filter(passkey::Column::AccountId.eq(account.id));
     Ok(theirs.order_by_asc(passkey::Column::CreatedAt).all(db).await?)
 }

@@ -10,14 +10,14 @@ use crate::{
     Result, Wardroom,
     kernel::outbox::{self, Message},
     storage::{
-        database::Connection,
+        connection::Writer,
         tables::{Identity, account, account_event, insert, member, new_id, sign_in},
     },
 };
 
 pub(crate) struct AccountTransaction {
     pub app: Wardroom,
-    pub db: Connection,
+    pub db: Writer,
     /// Edit it here; finishing stores it.
     pub row: account::Model,
     pub now: Timestamp,
@@ -29,7 +29,7 @@ impl AccountTransaction {
     }
 
     /// Refused if the credentials have changed since `identity` was established.
-    pub async fn within(app: &Wardroom, db: Connection, identity: Identity) -> Result<Self> {
+    pub async fn within(app: &Wardroom, db: Writer, identity: Identity) -> Result<Self> {
         let row = account::Entity::find_by_id(identity.account.0).lock_exclusive().one(&db).await?;
         let row = row.filter(|row| row.identity() == identity).ok_or_else(Problem::signed_out)?;
         Ok(Self { app: app.clone(), db, row, now: app.now() })
@@ -66,7 +66,7 @@ impl AccountTransaction {
     }
 
     /// Stores the account and the event, and hands the transaction back.
-    pub async fn finish(self, kind: &str, summary: &str) -> Result<(Connection, account::Model)> {
+    pub async fn finish(self, kind: &str, summary: &str) -> Result<(Writer, account::Model)> {
         account::Entity::update(self.row.clone().into_active_model().reset_all()).exec(&self.db).await?;
         record(&self.db, self.row.id, self.now, kind, summary).await?;
         Ok((self.db, self.row))
@@ -82,7 +82,7 @@ impl AccountTransaction {
 }
 
 pub(crate) async fn record(
-    db: &Connection,
+    db: &Writer,
     account_id: Uuid,
     now: Timestamp,
     kind: &str,

@@ -5,13 +5,13 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, api_tokens::Scope, text};
 
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{actor::Authentication, cache::Cacheable, tenant::Tenant},
+    kernel::{actor::Authentication, cache::Cacheable, tenant::Tenant, transaction::bookkeeping},
     storage::{
         crypto,
         tables::{api_token, organization},
@@ -61,9 +61,7 @@ pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result
     let requests = app.extension::<Rates>()?.count(token.id, tenant.now);
     check_rate(requests, app.settings().requests_per_minute, tenant.now)?;
     if requests == 1 {
-        let used = (tenant.update(api_token::Entity).filter(api_token::Column::Id.eq(token.id)))
-            .col_expr(api_token::Column::LastUsedAt, Expr::val(tenant.now.0));
-        crate::kernel::actor::in_passing(used.exec(&app.database().write())).await;
+        bookkeeping::note_token_use(&tenant, token.id).await;
     }
     if !Scope::parse("scope", &token.scope)?.covers(needed) {
         let message =

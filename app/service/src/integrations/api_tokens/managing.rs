@@ -13,7 +13,7 @@ use wardroom_domain::{
 use super::PREFIX;
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{audit::Event, tenant::Tenant},
+    kernel::{audit::Event, tenant::Tenant, transaction::Transaction},
     storage::{
         crypto,
         names::Search,
@@ -32,7 +32,7 @@ pub struct NewToken<'a> {
 
 /// Returns the token itself, of which only a hash is kept.
 pub async fn create(actor: &Actor, wanted: NewToken<'_>) -> Result<String> {
-    let tx = actor.begin_change(PRIVILEGE).await?;
+    let tx = Transaction::begin(actor, PRIVILEGE).await?;
     if wanted.scope.concerns_all_members() {
         tx.require(Privilege::ViewUserManagement).await?;
     }
@@ -62,7 +62,7 @@ pub async fn create(actor: &Actor, wanted: NewToken<'_>) -> Result<String> {
         expires_at: expires.0,
         last_used_at: None,
     };
-    insert(&tx.db, &[row]).await?;
+    insert(tx.writer(), &[row]).await?;
     tx.commit(event).await?;
     Ok(secret)
 }
@@ -109,11 +109,11 @@ pub async fn page(actor: &Actor, listing: &Listing) -> Result<TokensPage> {
 
 /// Anyone's, since a token that has leaked cannot wait for its maker. Returns its name.
 pub async fn revoke(actor: &Actor, id: TokenId) -> Result<String> {
-    let tx = actor.begin_change(PRIVILEGE).await?;
+    let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let which = api_token::Column::Id.eq(id.0);
     let token = tx.find(api_token::Entity).filter(which.clone()).one(&tx.db).await?;
     let token = token.ok_or_else(Problem::not_found)?;
-    tx.delete(api_token::Entity).filter(which).exec(&tx.db).await?;
+    tx.delete(api_token::Entity).filter(which).exec(tx.writer()).await?;
     let event = Event::new("connection.token_revoked", format!("Revoked the token {}", token.name));
     tx.commit(event.before(json!({ "scope": token.scope }))).await?;
     Ok(token.name)

@@ -147,7 +147,7 @@ async fn store(
         external_id: wanted.get("externalId").and_then(Value::as_str).map(str::to_owned),
         modified_at: tx.now.0,
     };
-    upsert(&tx.db, &[row]).await?;
+    upsert(tx.writer(), &[row]).await?;
     let addresses = |members: Vec<member::Model>| members.into_iter().map(|member| member.email).collect();
     Ok((addresses(joining), addresses(leaving)))
 }

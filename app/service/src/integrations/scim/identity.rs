@@ -11,9 +11,14 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, load, outbox, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        audit::Event,
+        load, outbox,
+        tenant::Tenant,
+        transaction::{LockedTenant, Transaction},
+    },
     storage::{
-        database::Connection,
+        connection::Writer,
         tables::{account, insert_new, member, new_id},
     },
 };
@@ -74,10 +79,10 @@ pub(super) fn check_may_rename(actor: &Actor, before: &Document, wanted: &Docume
 }
 
 /// Leaves the acting member's membership to the organization, with no account of theirs behind it.
-pub(crate) async fn detach(tx: Transaction) -> Result<Connection> {
+pub(crate) async fn detach(tx: Transaction) -> Result<Writer> {
     (tx.update(member::Entity).filter(member::Column::Id.eq(tx.member.id)))
         .col_expr(member::Column::AccountId, Expr::val(account_for(&tx, None).await?.id))
-        .exec(&tx.db)
+        .exec(tx.writer())
         .await?;
     let summary = format!("{} no longer has an account with that address", tx.member.in_words());
     tx.finish(Event::new("member.detached", summary)).await
@@ -85,14 +90,18 @@ pub(crate) async fn detach(tx: Transaction) -> Result<Connection> {
 
 /// The account with this address, which is created without credentials if there is none. Someone without an
 /// address gets one that nobody can receive mail at.
-pub(super) async fn account_for(tenant: &Tenant, address: Option<Email>) -> Result<account::Model> {
+pub(super) async fn account_for(tenant: &LockedTenant, address: Option<Email>) -> Result<account::Model> {
     let address =
         address.map_or_else(|| Email::parse("emails", &format!("{}@no-address.invalid", new_id())), Ok)?;
     // Not the directory's name for them, which other organizations would come to see.
     let name =
         text::sanitized(address.as_str().split('@').next().unwrap_or_default(), text::NAME_LIMIT, false);
-    insert_new(&tenant.db, &[account::Model::new(&address, &name, tenant.now)], &[account::Column::Email])
-        .await?;
+    insert_new(
+        tenant.writer(),
+        &[account::Model::new(&address, &name, tenant.now)],
+        &[account::Column::Email],
+    )
+    .await?;
     Ok(load::account_by_address(&tenant.db, address.as_str()).await?.ok_or_else(Problem::unavailable)?)
 }
 

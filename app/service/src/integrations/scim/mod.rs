@@ -21,7 +21,10 @@ use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, privileges::Privilege};
 
 use self::{document::Document, schema::Attribute};
-use crate::{Actor, Result, kernel::tenant::Tenant};
+use crate::{
+    Actor, Result,
+    kernel::{tenant::Tenant, transaction::Transaction},
+};
 
 const PRIVILEGE: Privilege = Privilege::ViewUserManagement;
 /// Resources on one page.
@@ -105,7 +108,7 @@ pub async fn read(actor: &Actor, kind: Kind, id: &str, query: &Query) -> Result<
 
 /// Returns the resource's URL too.
 pub async fn create(actor: &Actor, kind: Kind, body: &Value, query: &Query) -> Result<(String, Value)> {
-    let tx = actor.begin_change(PRIVILEGE).await?;
+    let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let wanted = document::read(kind, body)?;
     let resource = match kind {
         Kind::User => users::create(tx, wanted).await?,
@@ -117,7 +120,7 @@ pub async fn create(actor: &Actor, kind: Kind, body: &Value, query: &Query) -> R
 
 /// All or nothing.
 pub async fn edit(actor: &Actor, kind: Kind, id: &str, edit: &Edit, query: &Query) -> Result<Value> {
-    let tx = actor.begin_change(PRIVILEGE).await?;
+    let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let edited = |before: &Document| match edit {
         // Someone who is suspended stays so, and goes on reading so, unless the directory says otherwise.
         Edit::Replace(body) => document::read(kind, body).map(|mut wanted| {

@@ -6,7 +6,7 @@ use wardroom_domain::{Problem, guards, privileges::Privilege, scim::ScimPage};
 use super::base_url;
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, tenant::Tenant},
+    kernel::{access, audit::Event, tenant::Tenant, transaction::Transaction},
     storage::tables::{count, scim_group, scim_user},
 };
 
@@ -27,7 +27,7 @@ pub async fn page(actor: &Actor) -> Result<ScimPage> {
 }
 
 pub async fn set_starting_role(actor: &Actor, role: &str) -> Result<()> {
-    let mut tx = actor.begin_change(PRIVILEGE).await?;
+    let mut tx = Transaction::begin(actor, PRIVILEGE).await?;
     tx.require(super::PRIVILEGE).await?;
     let role =
         starting_role(&tx, &tx.book().named("role", role)?.key).map_err(|problem| problem.at("role"))?;

@@ -171,7 +171,7 @@ pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<
                 intention,
                 ..memberships::new_member(&tx, &account, &name(&wanted)?)
             };
-            insert(&tx.db, std::slice::from_ref(&member)).await?;
+            insert(tx.writer(), std::slice::from_ref(&member)).await?;
             for role in &roles {
                 memberships::assign(&tx, &[member.id], &role.key, role.ends).await?;
             }
@@ -264,7 +264,7 @@ async fn store(tx: &Transaction, mut member: member::Model, wanted: &Document) -
         .col_expr(member::Column::SearchText, Expr::val(names::of_person(&name, &member.email)))
         .col_expr(member::Column::SortKey, Expr::val(names::sort_key(&name)))
         .col_expr(member::Column::Name, Expr::val(name))
-        .exec(&tx.db)
+        .exec(tx.writer())
         .await?;
     invitations::end_for(tx, member.id, &member.email).await?;
     if let Some(active) = wanted.get("active").and_then(Value::as_bool).filter(|_| !has_ended(tx, &member)) {
@@ -278,7 +278,7 @@ async fn store(tx: &Transaction, mut member: member::Model, wanted: &Document) -
         search_text: text::fold(&texts(&json!(wanted)).join("\n")),
         modified_at: tx.now.0,
     };
-    upsert(&tx.db, &[row]).await?;
+    upsert(tx.writer(), &[row]).await?;
     read(tx, MemberId(member.id)).await
 }
 

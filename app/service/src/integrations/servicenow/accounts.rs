@@ -10,7 +10,7 @@ use super::connection::{self, greet};
 use crate::{
     Actor, Result,
     integrations::credentials,
-    kernel::{audit::Event, tenant::Tenant},
+    kernel::{audit::Event, tenant::Tenant, transaction::Transaction},
     storage::tables::{servicenow_account, upsert},
 };
 
@@ -48,7 +48,7 @@ pub async fn link(actor: &Actor, url: &str, user: &str, password: &str) -> Resul
     let client = instance.client(actor)?.for_person(username.clone(), password.to_owned());
     instance.heed(actor, greet(&client).await).await?;
 
-    let tx = actor.begin_change(Privilege::PublishItems).await?;
+    let tx = Transaction::begin(actor, Privilege::PublishItems).await?;
     connection::stored(&tx).await?.filter(|row| row.url == url).ok_or_else(moved)?;
     let event = Event::new("connection.linked", format!("Linked their ServiceNow account {username}"));
     let sealed_secret = actor.app.secret_key()?.seal(tx.member.id, password.as_bytes())?;
@@ -58,15 +58,14 @@ pub async fn link(actor: &Actor, url: &str, user: &str, password: &str) -> Resul
         username,
         sealed_secret,
     };
-    upsert(&tx.db, &[row]).await?;
+    upsert(tx.writer(), &[row]).await?;
     tx.commit(event).await
 }
 
 pub async fn unlink(actor: &Actor) -> Result<()> {
-    let tx = actor.begin_unauthorized_change().await?;
-    require_own(&tx).await?;
+    let (tx, ()) = Transaction::begin_if(actor, require_own).await?;
     let own =
         tx.delete(servicenow_account::Entity).filter(servicenow_account::Column::MemberId.eq(tx.member.id));
-    own.exec(&tx.db).await?;
+    own.exec(tx.writer()).await?;
     tx.commit(Event::new("connection.unlinked", "Unlinked their ServiceNow account")).await
 }

@@ -1,6 +1,6 @@
 //! Connecting and disconnecting, and the page that shows how it stands.
 
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait};
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait, sea_query::Expr};
 use serde_json::json;
 use wardroom_domain::{
     Problem, Timestamp,
@@ -17,7 +17,11 @@ use super::{RELATIONSHIP_TYPES, client::Client, fault::Fault, mirror, syncing::S
 use crate::{
     Actor, Error, Result,
     integrations::credentials,
-    kernel::{audit::Event, tenant::Tenant},
+    kernel::{
+        audit::{self, Event},
+        tenant::Tenant,
+        transaction::{LockedTenant, Transaction},
+    },
     landscape::shapes,
     storage::tables::{
         commit, count, item, servicenow_account, servicenow_connection, servicenow_record, upsert,
@@ -52,15 +56,13 @@ impl servicenow_connection::Model {
     /// Passes on the outcome of a request that someone is waiting for, and notes a pause that it asks for.
     pub(super) async fn heed<T>(&self, tenant: &Tenant, outcome: Result<T>) -> Result<T> {
         if let Err(Error::Refused(Problem { retry_after: Some(seconds), .. })) = &outcome {
-            (tenant
+            let tx = Transaction::begin_as_non_member(&tenant.app, tenant.id(), audit::SYSTEM).await?;
+            let this = tx
                 .update(servicenow_connection::Entity)
-                .filter(servicenow_connection::Column::Url.eq(&self.url)))
-            .col_expr(
-                servicenow_connection::Column::PausedUntil,
-                sea_orm::sea_query::Expr::val(tenant.app.now().plus(seconds.cast_signed()).0),
-            )
-            .exec(&tenant.app.database().write())
-            .await?;
+                .filter(servicenow_connection::Column::Url.eq(&self.url));
+            let until = Expr::val(tx.now.plus(seconds.cast_signed()).0);
+            this.col_expr(servicenow_connection::Column::PausedUntil, until).exec(tx.writer()).await?;
+            tx.commit_without_event().await?;
         }
         outcome
     }
@@ -112,7 +114,7 @@ pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
         None => greeted?,
     }
 
-    let tx = actor.begin_change(PRIVILEGE).await?;
+    let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let before = stored(&tx).await?;
     let event = Event::new("connection.changed", format!("Connected ServiceNow at {url}"))
         .before(json!(
@@ -136,19 +138,19 @@ pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
         lease: kept.as_ref().and_then(|row| row.lease),
         leased_until: kept.map_or(0, |row| row.leased_until),
     };
-    upsert(&tx.db, &[row]).await?;
+    upsert(tx.writer(), &[row]).await?;
     tx.commit(event).await
 }
 
 /// What was mirrored stays, as Wardroom's own repository.
 pub async fn disconnect(actor: &Actor) -> Result<()> {
-    let tx = actor.begin_change(PRIVILEGE).await?;
+    let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let url = required(&tx).await?.url;
     erase(&tx).await?;
     tx.commit(Event::new("connection.removed", format!("Disconnected ServiceNow at {url}"))).await
 }
 
-async fn erase(tenant: &Tenant) -> Result<()> {
+async fn erase(tenant: &LockedTenant) -> Result<()> {
     if count(
         &tenant.db,
         tenant.find(commit::Entity).filter(commit::Column::State.ne(CommitState::Done.key())),
@@ -160,22 +162,22 @@ async fn erase(tenant: &Tenant) -> Result<()> {
             Problem::conflict("A commit to this instance is not finished. Let it finish, or give it up.");
         return Err(problem.with_remedy("See the commits", paths::section(tenant.slug(), "commits")).into());
     }
-    tenant.delete(servicenow_connection::Entity).exec(&tenant.db).await?;
+    tenant.delete(servicenow_connection::Entity).exec(tenant.writer()).await?;
     Ok(())
 }
 
 /// Reads everything again, as soon as the instance allows.
 pub async fn sync_now(actor: &Actor) -> Result<()> {
-    let tx = actor.begin_change(PRIVILEGE).await?;
+    let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let mut row = required(&tx).await?;
     (row.sync, row.sync_due_at, row.due_at) = (SyncState::of(&row)?.restarted().store()?, tx.now.0, tx.now.0);
-    upsert(&tx.db, &[row]).await?;
+    upsert(tx.writer(), &[row]).await?;
     tx.commit(Event::new("connection.sync_ordered", "Started a sync with ServiceNow")).await
 }
 
 /// Takes what no longer shows out of the mirror. `shown` is the number that the person saw.
 pub async fn forget_missing(actor: &Actor, shown: u64) -> Result<()> {
-    let tx = actor.begin_change(PRIVILEGE).await?;
+    let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let missing = tx
         .find(servicenow_record::Entity)
         .filter(servicenow_record::Column::Missing.eq(true))

@@ -21,7 +21,7 @@ use super::{
 };
 use crate::{
     Result,
-    kernel::tenant::Tenant,
+    kernel::{tenant::Tenant, transaction::LockedTenant},
     landscape::{
         change_sets::{self, Credit, Entry},
         repository::{self, dependency_id},
@@ -171,7 +171,7 @@ pub(super) fn catching_up(item: &Item, mut values: Values) -> Option<Entry> {
 }
 
 /// Returns the number of entries.
-pub(super) async fn apply(tenant: &Tenant, by: &str, mut entries: Vec<Entry>) -> Result<u64> {
+pub(super) async fn apply(tenant: &LockedTenant, by: &str, mut entries: Vec<Entry>) -> Result<u64> {
     if !entries.is_empty() {
         entries.sort_by_key(|entry| (entry.proposal.kind, entry.subject));
         entries.dedup_by_key(|entry| (entry.proposal.kind, entry.subject));
@@ -183,7 +183,7 @@ pub(super) async fn apply(tenant: &Tenant, by: &str, mut entries: Vec<Entry>) ->
 /// Returns how many items changed. A table also lists the rows of its subclasses; one whose own class has
 /// a shape is left to that, and an item keeps the shape that it has.
 pub(super) async fn store_items(
-    tenant: &Tenant,
+    tenant: &LockedTenant,
     book: &ShapeBook,
     shape: &Shape,
     rows: &[Row],
@@ -229,13 +229,13 @@ pub(super) async fn store_items(
         }
         records.push(note(tenant, &shape.table, sys_id, subject, pass));
     }
-    upsert(&tenant.db, &records).await?;
+    upsert(tenant.writer(), &records).await?;
     apply(tenant, super::NAME, entries).await
 }
 
 /// Only those between two mirrored items.
 pub(super) async fn store_relationships(
-    tenant: &Tenant,
+    tenant: &LockedTenant,
     types: &Types,
     rows: &[Row],
     pass: i64,
@@ -264,7 +264,7 @@ pub(super) async fn store_relationships(
         .iter()
         .map(|(sys_id, each)| note(tenant, RELATIONSHIPS, sys_id, dependency_id(each), pass))
         .collect();
-    upsert(&tenant.db, &records).await?;
+    upsert(tenant.writer(), &records).await?;
     let stored = tenant
         .find_among(
             dependency::Entity,
@@ -290,13 +290,13 @@ fn about(kind: ChangeKind, dependency: Dependency) -> Entry {
 
 /// Takes the records out of the mirror. A dependency stays while another record stands for it.
 pub(super) async fn drop_records(
-    tenant: &Tenant,
+    tenant: &LockedTenant,
     by: &str,
     records: &[servicenow_record::Model],
 ) -> Result<u64> {
     for batch in records.chunks(BATCH) {
         let these = servicenow_record::Column::SysId.is_in(batch.iter().map(|record| record.sys_id.clone()));
-        tenant.delete(servicenow_record::Entity).filter(these).exec(&tenant.db).await?;
+        tenant.delete(servicenow_record::Entity).filter(these).exec(tenant.writer()).await?;
     }
     let mut gone: HashSet<Uuid> = records.iter().map(|record| record.subject_id).collect();
     for still in records_of(tenant, gone.iter().copied().collect()).await? {
@@ -325,10 +325,10 @@ pub(super) async fn drop_records(
 }
 
 /// Ends the ties of these items or dependencies to their records.
-pub(super) async fn forget(tenant: &Tenant, subjects: Vec<Uuid>) -> Result<()> {
+pub(super) async fn forget(tenant: &LockedTenant, subjects: Vec<Uuid>) -> Result<()> {
     for batch in subjects.chunks(BATCH) {
         let theirs = servicenow_record::Column::SubjectId.is_in(batch.to_vec());
-        tenant.delete(servicenow_record::Entity).filter(theirs).exec(&tenant.db).await?;
+        tenant.delete(servicenow_record::Entity).filter(theirs).exec(tenant.writer()).await?;
     }
     Ok(())
 }

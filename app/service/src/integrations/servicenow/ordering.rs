@@ -8,7 +8,10 @@ use wardroom_domain::change_sets::{ChangeKind, StepState};
 use super::{accounts, connection, mirror};
 use crate::{
     Actor, Result,
-    kernel::tenant::Tenant,
+    kernel::{
+        tenant::Tenant,
+        transaction::{LockedTenant, Transaction},
+    },
     landscape::{
         change_sets::{ChangeSet, Entry, Repository},
         repository, shapes,
@@ -62,16 +65,16 @@ impl Repository for ServiceNow {
 
     async fn take(
         &self,
-        actor: &Actor,
+        tx: &Transaction,
         commit: &mut commit::Model,
         set: &mut ChangeSet,
         entries: &[Entry],
     ) -> Result<()> {
-        let own = accounts::of(actor, actor.member.id).await?;
+        let own = accounts::of(tx, tx.member.id).await?;
         commit.credentials_of = own.as_ref().map(|own| own.member_id);
         commit.account = own.map_or_else(|| "the integration account".to_owned(), |own| own.username);
         let step = |(entry, position): (&Entry, i64)| commit_step::Model {
-            organization_id: actor.id(),
+            organization_id: tx.id(),
             commit_id: commit.id,
             position,
             subject_id: entry.subject,
@@ -80,12 +83,13 @@ impl Repository for ServiceNow {
             state: StepState::Waiting.key().to_owned(),
             reason: String::new(),
         };
-        insert(&actor.db, &entries.iter().zip(0..).map(step).collect::<Vec<_>>()).await?;
+        insert(tx.writer(), &entries.iter().zip(0..).map(step).collect::<Vec<_>>()).await?;
         set.row.frozen_by = Some(commit.id);
-        self.resume(actor).await
+        self.resume(tx).await
     }
 
-    async fn resume(&self, tenant: &Tenant) -> Result<()> {
-        upsert(&tenant.db, &[servicenow_connection::Model { due_at: tenant.now.0, ..self.0.clone() }]).await
+    async fn resume(&self, tenant: &LockedTenant) -> Result<()> {
+        upsert(tenant.writer(), &[servicenow_connection::Model { due_at: tenant.now.0, ..self.0.clone() }])
+            .await
     }
 }

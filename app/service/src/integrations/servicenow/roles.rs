@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event},
+    kernel::{access, audit::Event, transaction::Transaction},
     organization::memberships,
     storage::tables::{insert, member, servicenow_role},
 };
@@ -51,7 +51,7 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
             .to_owned()
     }));
 
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     tx.require(Privilege::ViewCommunicationChannels).await?;
     let earlier = tx.find(servicenow_role::Entity).all(&tx.db).await?;
     let mut people = tx
@@ -110,7 +110,7 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
             member_id,
             role_key: role.clone(),
         };
-        insert(&tx.db, &ids.iter().map(mark).collect::<Vec<_>>()).await?;
+        insert(tx.writer(), &ids.iter().map(mark).collect::<Vec<_>>()).await?;
     }
     let summary = format!("Took over the roles of {} from ServiceNow", memberships::in_words(&touched));
     let event = Event::new("member.roles_changed", &summary)

@@ -73,7 +73,7 @@ pub(super) async fn advance(lease: &Lease, commit: commit::Model) -> Result<()> 
     });
     commit.state = if stops { CommitState::Stopped } else { CommitState::Running }.key().to_owned();
     commit.trouble = Some(if stops { reason } else { format!("{reason} It will be tried again.") });
-    upsert(&tenant.db, &[commit]).await?;
+    upsert(tenant.writer(), &[commit]).await?;
     Lease::end(tenant, row, event).await
 }
 
@@ -141,7 +141,7 @@ impl Marker<'_> {
             .await?
             .ok_or_else(|| Fault::Passing("It was given up.".to_owned()))?;
         upsert(
-            &tenant.db,
+            tenant.writer(),
             &[commit_step::Model { state: StepState::Sent.key().to_owned(), ..self.step.clone() }],
         )
         .await?;
@@ -181,14 +181,14 @@ async fn settle(
             .iter()
             .map(|(table, sys_id)| mirror::note(&tenant, table, sys_id, entry.subject, pass))
             .collect();
-        upsert(&tenant.db, &noted).await?;
+        upsert(tenant.writer(), &noted).await?;
 
         if let Some(row) = change_sets::stored_set(&tenant, commit.set_id).await? {
             let mut set = ChangeSet { row, board: None };
             if reason.is_some() {
                 let stays =
                     Entry { proposal: left.unwrap_or(entry.proposal), refusal: reason.clone(), ..entry };
-                upsert(&tenant.db, &[stays.row(&tenant, set.row.id)?]).await?;
+                upsert(tenant.writer(), &[stays.row(&tenant, set.row.id)?]).await?;
             } else {
                 set.remove(&tenant, vec![entry.subject]).await?;
             }
@@ -199,8 +199,8 @@ async fn settle(
     (commit.failures, commit.trouble) = (0, None);
     step.state = if reason.is_some() { StepState::Refused } else { StepState::Done }.key().to_owned();
     step.reason = reason.unwrap_or_default();
-    upsert(&tenant.db, &[step]).await?;
-    upsert(&tenant.db, &[commit]).await?;
+    upsert(tenant.writer(), &[step]).await?;
+    upsert(tenant.writer(), &[commit]).await?;
     Lease::end(tenant, row, None).await
 }
 

@@ -18,7 +18,11 @@ use super::{
 };
 use crate::{
     Result,
-    kernel::{audit::Event, tenant::Tenant},
+    kernel::{
+        audit::Event,
+        tenant::Tenant,
+        transaction::{LockedTenant, Transaction},
+    },
     landscape::shapes,
     storage::tables::{servicenow_connection, servicenow_record, upsert},
 };
@@ -227,7 +231,7 @@ async fn fetch(
 }
 
 async fn store(
-    tenant: &Tenant,
+    tenant: &LockedTenant,
     book: &ShapeBook,
     pass: &mut SyncRound,
     number: i64,
@@ -260,7 +264,7 @@ async fn store(
                 (record.pass, record.missing) =
                     (number, shown.iter().all(|row| cell(row, "sys_id") != record.sys_id));
             }
-            upsert(&tenant.db, &records).await?;
+            upsert(tenant.writer(), &records).await?;
             records.retain(|record| record.missing && deleted.contains(&record.sys_id));
             pass.changed += mirror::drop_records(tenant, NAME, &records).await?;
         }
@@ -270,7 +274,7 @@ async fn store(
 }
 
 async fn finish(
-    tenant: Tenant,
+    tenant: Transaction<Tenant>,
     mut row: servicenow_connection::Model,
     mut standing: SyncState,
     pass: SyncRound,

@@ -76,8 +76,8 @@ pub(super) struct Lease {
 }
 
 impl Lease {
-    async fn lock(&self) -> Result<Tenant> {
-        Tenant::lock(&self.app, self.app.database().begin().await?, self.organization).await
+    async fn lock(&self) -> Result<Transaction<Tenant>> {
+        Transaction::begin_as_non_member(&self.app, self.organization, audit::SYSTEM).await
     }
 
     async fn claim(&self) -> Result<bool> {
@@ -116,11 +116,12 @@ impl Lease {
         }
     }
 
-    async fn held(&self, tenant: Tenant) -> Result<(Tenant, servicenow_connection::Model)> {
-        let row = connection::stored(&tenant).await?.filter(|row| row.lease == Some(self.lease));
+    /// The connection with its lease renewed, unless the lease has been lost.
+    async fn renewed(&self, tenant: &Tenant) -> Result<servicenow_connection::Model> {
+        let row = connection::stored(tenant).await?.filter(|row| row.lease == Some(self.lease));
         let row = row.ok_or_else(|| Problem::conflict("Another worker has taken over."))?;
         let leased_until = tenant.now.0 + LEASE;
-        Ok((tenant, servicenow_connection::Model { leased_until, ..row }))
+        Ok(servicenow_connection::Model { leased_until, ..row })
     }
 
     /// For reading. No transaction is open while a request is under way.
@@ -130,19 +131,25 @@ impl Lease {
             .one(&db)
             .await?
             .ok_or_else(Problem::not_found)?;
-        self.held(Tenant::without_roles(&self.app, db, row)).await
+        let tenant = Tenant::without_roles(&self.app, db, row);
+        self.renewed(&tenant).await.map(|row| (tenant, row))
     }
 
     /// Locks the organization, until [`Self::end`].
-    pub async fn begin(&self) -> Result<(Tenant, servicenow_connection::Model)> {
-        self.held(self.lock().await?).await
+    pub async fn begin(&self) -> Result<(Transaction<Tenant>, servicenow_connection::Model)> {
+        let tenant = self.lock().await?;
+        self.renewed(&tenant).await.map(|row| (tenant, row))
     }
 
-    pub async fn end(tenant: Tenant, row: servicenow_connection::Model, event: Option<Event>) -> Result<()> {
-        upsert(&tenant.db, &[row]).await?;
+    pub async fn end(
+        tenant: Transaction<Tenant>,
+        row: servicenow_connection::Model,
+        event: Option<Event>,
+    ) -> Result<()> {
+        upsert(tenant.writer(), &[row]).await?;
         match event {
-            Some(event) => Transaction::by_non_member(tenant, audit::SYSTEM).commit(event).await,
-            None => tenant.db.commit().await,
+            Some(event) => tenant.commit(event).await,
+            None => tenant.commit_without_event().await,
         }
     }
 

@@ -77,7 +77,7 @@ pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
     let event = Event::new("connection.sso_configured", format!("Set up single sign-on with {}", row.issuer))
         .before(before.as_ref().map(snapshot).unwrap_or_default())
         .after(snapshot(&row));
-    upsert(&tx.db, &[row]).await?;
+    upsert(tx.writer(), &[row]).await?;
     tx.commit(event).await
 }
 
@@ -96,7 +96,7 @@ pub async fn set_required(actor: &Actor, on: bool) -> Result<()> {
 /// Ends every sign-in through the provider. Each member is matched by address again.
 pub async fn forget_links(actor: &Actor) -> Result<()> {
     let tx = begin(actor).await?;
-    upsert(&tx.db, &[sso_provider::Model { generation: new_id(), ..present(&tx).await? }]).await?;
+    upsert(tx.writer(), &[sso_provider::Model { generation: new_id(), ..present(&tx).await? }]).await?;
     forget(&tx).await?;
     tx.commit(Event::new("connection.sso_reset", "Ended every sign-in through single sign-on")).await
 }
@@ -105,22 +105,20 @@ pub async fn remove(actor: &Actor) -> Result<()> {
     let mut tx = begin(actor).await?;
     let summary = format!("Removed single sign-on with {}", present(&tx).await?.issuer);
     forget(&tx).await?;
-    tx.delete(sso_provider::Entity).exec(&tx.db).await?;
+    tx.delete(sso_provider::Entity).exec(tx.writer()).await?;
     tx.edit_organization(|row| row.require_sso = false).await?;
     tx.commit(Event::new("connection.sso_removed", summary)).await
 }
 
 /// All that rests on the provider's word: who is who, and the tokens made on the strength of it.
 async fn forget(tx: &Transaction) -> Result<()> {
-    tx.delete(sso_link::Entity).exec(&tx.db).await?;
-    tx.delete(api_token::Entity).filter(api_token::Column::SponsorId.is_not_null()).exec(&tx.db).await?;
+    tx.delete(sso_link::Entity).exec(tx.writer()).await?;
+    tx.delete(api_token::Entity).filter(api_token::Column::SponsorId.is_not_null()).exec(tx.writer()).await?;
     Ok(())
 }
 
 async fn begin(actor: &Actor) -> Result<Transaction> {
-    let tx = actor.begin_unauthorized_change().await?;
-    require_admin(&tx).await?;
-    Ok(tx)
+    Ok(Transaction::begin_if(actor, require_admin).await?.0)
 }
 
 async fn require_admin(actor: &Actor) -> Result<()> {

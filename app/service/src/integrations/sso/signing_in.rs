@@ -17,7 +17,12 @@ use crate::{
     Actor, Result, Wardroom,
     identity::throttle::{Throttle, network},
     integrations::{credentials, scim},
-    kernel::{actor::Authentication, audit::Event, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        actor::Authentication,
+        audit::{self, Event},
+        tenant::Tenant,
+        transaction::{Transaction, bookkeeping},
+    },
     storage::tables::{count, insert, member, sso_link, sso_provider},
 };
 
@@ -87,7 +92,7 @@ pub async fn finish(
     let asserted = party(&tenant, &provider).await?.redeem(&answer.code, attempt.secrets).await?;
     text::line("subject", "subject from the provider", &asserted.subject, SETTING_LIMIT / 2)?;
 
-    let tenant = Tenant::lock(app, app.database().begin().await?, tenant.id()).await?;
+    let tenant = Transaction::begin_as_non_member(app, tenant.id(), audit::SYSTEM).await?;
     super::provider(&tenant).await?.filter(|now| now.generation == provider.generation).ok_or_else(stale)?;
     let link = tenant.find(sso_link::Entity).filter(sso_link::Column::Subject.eq(&asserted.subject));
     let expires = tenant.now.plus(SIGN_IN_HOURS * 3_600);
@@ -101,7 +106,7 @@ pub async fn finish(
 /// The first sign-in goes by address. Later ones go by the provider's own name for the person, so that
 /// someone who inherits the address does not inherit the membership.
 async fn link_by_address(
-    tenant: Tenant,
+    tenant: Transaction<Tenant>,
     Asserted { subject, email, email_verified }: Asserted,
 ) -> Result<Uuid> {
     let organization = &tenant.organization.name;
@@ -125,13 +130,16 @@ async fn link_by_address(
         );
         return Err(Problem::forbidden(message).into());
     }
-    insert(&tenant.db, &[sso_link::Model { organization_id: tenant.id(), member_id: member.id, subject }])
-        .await?;
+    insert(
+        tenant.writer(),
+        &[sso_link::Model { organization_id: tenant.id(), member_id: member.id, subject }],
+    )
+    .await?;
     let event = Event::new(
         "connection.sso_linked",
         format!("{} first signed in through single sign-on", member.in_words()),
     );
-    Transaction::by_non_member(tenant, &member.name).commit(event).await?;
+    tenant.with_author(&member.name).commit(event).await?;
     Ok(member.id)
 }
 
@@ -163,6 +171,6 @@ pub(crate) async fn enter_by_sso(app: &Wardroom, slug: &str, sign_in: SsoSignIn)
         authentication: Authentication::Sso { sponsor: provider.sponsor_id },
         ..Actor::of_row(tenant, member).await?
     };
-    actor.note_activity().await;
+    bookkeeping::note_activity(&actor).await;
     Ok(Some(actor))
 }

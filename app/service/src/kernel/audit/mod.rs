@@ -13,6 +13,7 @@ use crate::{
     Result,
     kernel::tenant::Tenant,
     storage::{
+        connection::Writer,
         crypto, names,
         tables::{audit_event, insert},
     },
@@ -53,6 +54,7 @@ impl Event {
 
 pub(crate) async fn append(
     tenant: &Tenant,
+    writer: &Writer,
     actor_id: Option<Uuid>,
     actor_name: &str,
     event: Event,
@@ -72,7 +74,7 @@ pub(crate) async fn append(
         hash: String::new(),
     };
     row.hash = chain_hash(&previous, &row);
-    insert(&tenant.db, &[row]).await
+    insert(writer, &[row]).await
 }
 
 async fn latest(tenant: &Tenant) -> Result<Option<audit_event::Model>> {

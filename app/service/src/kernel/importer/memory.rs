@@ -8,9 +8,9 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result, Wardroom,
+    kernel::transaction::Transaction,
     storage::{
         crypto,
-        database::Connection,
         tables::{upload_match, upsert},
     },
 };
@@ -48,25 +48,24 @@ impl Memory {
     }
 
     /// A match can turn a value into a role, so for members only an admin's is offered to others.
-    pub async fn keep(&self, actor: &Actor, db: &Connection) -> Result<()> {
+    pub async fn keep(&self, tx: &Transaction) -> Result<()> {
         let row = upload_match::Model {
-            organization_id: actor.id(),
+            organization_id: tx.id(),
             headings: self.headings.clone(),
-            member_id: actor.member.id,
+            member_id: tx.member.id,
             reading: serde_json::to_string(&self.reading)?,
-            shared: self.reading.holds != Some(Holds::Members) || actor.subject.is_admin(actor.now),
-            used_at: actor.now.0,
+            shared: self.reading.holds != Some(Holds::Members) || tx.subject.is_admin(tx.now),
+            used_at: tx.now.0,
         };
-        upsert(db, &[row]).await?;
-        let own = upload_match::Column::MemberId.eq(actor.member.id);
+        upsert(tx.writer(), &[row]).await?;
+        let own = upload_match::Column::MemberId.eq(tx.member.id);
         let oldest =
-            actor.find(upload_match::Entity).filter(own.clone()).order_by_desc(upload_match::Column::UsedAt);
-        let oldest = oldest.offset(KEPT).limit(KEPT).all(db).await?.into_iter().map(|row| row.headings);
-        actor
-            .delete(upload_match::Entity)
+            tx.find(upload_match::Entity).filter(own.clone()).order_by_desc(upload_match::Column::UsedAt);
+        let oldest = oldest.offset(KEPT).limit(KEPT).all(&tx.db).await?.into_iter().map(|row| row.headings);
+        tx.delete(upload_match::Entity)
             .filter(own)
             .filter(upload_match::Column::Headings.is_in(oldest))
-            .exec(db)
+            .exec(tx.writer())
             .await?;
         Ok(())
     }

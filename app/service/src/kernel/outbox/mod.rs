@@ -12,7 +12,7 @@ use crate::{
     Result,
     kernel::tenant::Tenant,
     storage::{
-        database::Connection,
+        connection::Writer,
         tables::{insert, mail, new_id},
     },
 };
@@ -26,7 +26,7 @@ pub(crate) const FAILED: &str = "failed";
 pub(crate) const CANCELLED: &str = "cancelled";
 
 pub(crate) async fn queue(
-    db: &Connection,
+    db: &Writer,
     organization_id: Option<Uuid>,
     now: Timestamp,
     messages: Vec<(String, Message)>,

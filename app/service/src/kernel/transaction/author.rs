@@ -1,10 +1,9 @@
 use crate::{Actor, kernel::tenant::Tenant};
 
 /// Who makes a change: a member, whose rights limit it, or someone who is not one (yet).
-pub(crate) trait Author {
+pub(crate) trait Author: Sync + 'static {
     fn tenant(&self) -> &Tenant;
     fn tenant_mut(&mut self) -> &mut Tenant;
-    fn into_tenant(self) -> Tenant;
     fn actor(&self) -> Option<&Actor>;
 }
 
@@ -15,10 +14,6 @@ impl Author for Actor {
 
     fn tenant_mut(&mut self) -> &mut Tenant {
         &mut self.tenant
-    }
-
-    fn into_tenant(self) -> Tenant {
-        self.tenant
     }
 
     fn actor(&self) -> Option<&Actor> {
@@ -32,10 +27,6 @@ impl Author for Tenant {
     }
 
     fn tenant_mut(&mut self) -> &mut Tenant {
-        self
-    }
-
-    fn into_tenant(self) -> Tenant {
         self
     }
 

@@ -14,7 +14,7 @@ use wardroom_domain::{
 use super::storage;
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, visibility},
+    kernel::{audit::Event, transaction::Transaction, visibility},
     landscape::{
         change_sets::{self, ProposalBatch},
         shapes,
@@ -28,8 +28,7 @@ const EDITORS_REMEMBERED: usize = 100;
 
 /// All of the step or none. While the change set is frozen, the layout can still change.
 pub async fn save(actor: &Actor, id: NodeId, step: &BoardStep) -> Result<()> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&tx, id, |_| Action::BoardEdit).await?;
+    let (tx, path) = Transaction::begin_on_node(actor, id, |_| Action::BoardEdit).await?;
     if step.edits.iter().any(|edit| matches!(edit, Edit::SetIndicator(_) | Edit::RemoveIndicator(_))) {
         visibility::node_for(&tx, id, |_| Action::IndicatorEdit).await?;
     }
@@ -61,7 +60,7 @@ pub async fn save(actor: &Actor, id: NodeId, step: &BoardStep) -> Result<()> {
         after.check_size()?;
     }
     let event = match batch.is_touched() {
-        true => batch.save(&mut set).await?,
+        true => batch.save(&tx, &mut set).await?,
         false if after == before => return Ok(()),
         false => Event::new("board.edited", format!("{} on {}", summary(&before, &after), set.in_words())),
     };

@@ -9,7 +9,7 @@ use wardroom_domain::{
 
 use crate::{
     Error, Result,
-    kernel::tenant::Tenant,
+    kernel::{tenant::Tenant, transaction::LockedTenant},
     storage::tables::{BATCH, board, board_element, upsert},
 };
 
@@ -46,18 +46,18 @@ pub(super) async fn layout(tenant: &Tenant, board: &board::Model) -> Result<Layo
 
 /// Writes only the elements that differ.
 pub(super) async fn store(
-    tenant: &Tenant,
+    tenant: &LockedTenant,
     mut board: board::Model,
     before: &Layout,
     after: &Layout,
 ) -> Result<()> {
     (board.revision, board.indicators) = (board.revision + 1, serde_json::to_string(&after.indicators)?);
-    upsert(&tenant.db, std::slice::from_ref(&board)).await?;
+    upsert(tenant.writer(), std::slice::from_ref(&board)).await?;
     let gone: Vec<Uuid> =
         before.elements.keys().copied().filter(|id| !after.elements.contains_key(id)).collect();
     for batch in gone.chunks(BATCH) {
         let on_it = tenant.delete(board_element::Entity).filter(board_element::Column::BoardId.eq(board.id));
-        on_it.filter(board_element::Column::Id.is_in(batch.to_vec())).exec(&tenant.db).await?;
+        on_it.filter(board_element::Column::Id.is_in(batch.to_vec())).exec(tenant.writer()).await?;
     }
     let row = |element: &Element| board_element::Model {
         organization_id: tenant.id(),
@@ -72,5 +72,5 @@ pub(super) async fn store(
         colour: element.colour.map(|colour| colour.key().to_owned()),
     };
     let changed = after.elements.values().filter(|element| before.elements.get(&element.id) != Some(element));
-    upsert(&tenant.db, &changed.map(row).collect::<Vec<_>>()).await
+    upsert(tenant.writer(), &changed.map(row).collect::<Vec<_>>()).await
 }

@@ -14,7 +14,7 @@ use wardroom_domain::{
 use super::{Entry, dependency_in_words, names};
 use crate::{
     Result,
-    kernel::tenant::Tenant,
+    kernel::transaction::LockedTenant,
     landscape::{
         repository::{self, dependencies_of, dependency_id, dependency_row, item_row, load_items},
         shapes,
@@ -38,7 +38,7 @@ impl<'a> From<&'a commit::Model> for Credit<'a> {
 }
 
 /// `entries` must be in the order of their kinds. What is already so is skipped.
-pub(crate) async fn record(tenant: &Tenant, credit: Credit<'_>, entries: &[Entry]) -> Result<()> {
+pub(crate) async fn record(tenant: &LockedTenant, credit: Credit<'_>, entries: &[Entry]) -> Result<()> {
     let book = shapes::load_book(tenant).await?;
     for same_kind in entries.chunk_by(|a, b| a.proposal.kind == b.proposal.kind) {
         for batch in same_kind.chunks(BATCH) {
@@ -51,15 +51,15 @@ pub(crate) async fn record(tenant: &Tenant, credit: Credit<'_>, entries: &[Entry
                     writer.set_dependencies(pairs.collect(), kind == ChangeKind::Link).await?;
                 }
             }
-            insert(&tenant.db, &writer.events).await?;
+            insert(tenant.writer(), &writer.events).await?;
         }
     }
     let revision = repository::revision(tenant).await? + 1;
-    upsert(&tenant.db, &[repository_revision::Model { organization_id: tenant.id(), revision }]).await
+    upsert(tenant.writer(), &[repository_revision::Model { organization_id: tenant.id(), revision }]).await
 }
 
 struct Writer<'a> {
-    tenant: &'a Tenant,
+    tenant: &'a LockedTenant,
     book: &'a ShapeBook,
     credit: Credit<'a>,
     events: Vec<item_event::Model>,
@@ -93,7 +93,7 @@ impl Writer<'_> {
             self.note(entry.item(), entry, &change)?;
             rows.push(item_row(self.tenant, &planned.item)?);
         }
-        upsert(&self.tenant.db, &rows).await
+        upsert(self.tenant.writer(), &rows).await
     }
 
     async fn delete_items(&mut self, batch: &[Entry]) -> Result<()> {
@@ -115,7 +115,7 @@ impl Writer<'_> {
         tenant
             .delete(item::Entity)
             .filter(item::Column::Id.is_in(ids.iter().map(|id| id.0)))
-            .exec(&tenant.db)
+            .exec(tenant.writer())
             .await?;
         Ok(())
     }
@@ -142,7 +142,7 @@ impl Writer<'_> {
             }
         }
         if wanted {
-            insert_new(&tenant.db, &rows, &[dependency::Column::OrganizationId, dependency::Column::Id])
+            insert_new(tenant.writer(), &rows, &[dependency::Column::OrganizationId, dependency::Column::Id])
                 .await?;
             return Ok(());
         }
@@ -150,7 +150,7 @@ impl Writer<'_> {
             tenant
                 .delete(dependency::Entity)
                 .filter(dependency::Column::Id.is_in(batch.to_vec()))
-                .exec(&tenant.db)
+                .exec(tenant.writer())
                 .await?;
         }
         Ok(())

@@ -42,11 +42,14 @@ pub async fn submit(
     to: &[String],
     note: &str,
 ) -> Result<SubmissionId> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let mut set = workable_set(&tx, id).await?;
-    if !may_submit(&tx, &set) {
-        return Err(Problem::forbidden("You may not submit these changes.").into());
-    }
+    let (tx, mut set) = Transaction::begin_if(actor, async |actor| {
+        let set = workable_set(actor, id).await?;
+        if !may_submit(actor, &set) {
+            return Err(Problem::forbidden("You may not submit these changes.").into());
+        }
+        Ok(set)
+    })
+    .await?;
     set.check_revision(&tx, revision)?;
     let note = text::long("note", "note", note, text::DESCRIPTION_LIMIT)?;
     check_unobstructed(&tx, &Selection::All.entries(&tx, &set).await?, "submitted").await?;
@@ -68,7 +71,7 @@ pub async fn submit(
         reason: String::new(),
         commit_id: None,
     };
-    insert(&tx.db, std::slice::from_ref(&row)).await?;
+    insert(tx.writer(), std::slice::from_ref(&row)).await?;
     keep_copy(&tx, &set, &row).await?;
     let named = |member: &member::Model| submission_approver::Model {
         organization_id: tx.id(),
@@ -76,7 +79,7 @@ pub async fn submit(
         member_id: member.id,
         name: member.name.clone(),
     };
-    insert(&tx.db, &approvers.iter().map(named).collect::<Vec<_>>()).await?;
+    insert(tx.writer(), &approvers.iter().map(named).collect::<Vec<_>>()).await?;
     if !note.is_empty() {
         add_comment(&tx, &row, &note).await?;
     }
@@ -114,13 +117,13 @@ async fn chosen(actor: &Actor, set: &ChangeSet, to: &[String]) -> Result<Vec<mem
     }
 }
 
-async fn keep_copy(actor: &Actor, set: &ChangeSet, submission: &submission::Model) -> Result<()> {
+async fn keep_copy(tx: &Transaction, set: &ChangeSet, submission: &submission::Model) -> Result<()> {
     let copy = change_set::Model {
         board_id: set.row.board_id,
         size: set.row.size,
-        ..empty_set(actor, submission.id, COPY)
+        ..empty_set(tx, submission.id, COPY)
     };
-    insert(&actor.db, &[copy]).await?;
+    insert(tx.writer(), &[copy]).await?;
     let columns = proposal::Column::iter()
         .map(|column| column.as_str())
         .filter(|name| *name != "set_id")
@@ -129,17 +132,15 @@ async fn keep_copy(actor: &Actor, set: &ChangeSet, submission: &submission::Mode
     let sql = format!(
         "INSERT INTO proposals (set_id, {columns}) SELECT $1, {columns} FROM proposals WHERE organization_id = $2 AND set_id = $3"
     );
-    actor
-        .db
-        .execute_raw(actor.db.statement(&sql, [submission.id.into(), actor.id().into(), set.row.id.into()]))
+    tx.writer()
+        .execute_raw(tx.db.statement(&sql, [submission.id.into(), tx.id().into(), set.row.id.into()]))
         .await?;
     Ok(())
 }
 
 /// Commits the changes. The same approver approving again gets the same commit.
 pub async fn approve(actor: &Actor, id: SubmissionId, remark: &str) -> Result<CommitRow> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let mut found = deciding(&tx, id).await?;
+    let (tx, mut found) = Transaction::begin_if(actor, async |actor| deciding(actor, id).await).await?;
     let request = format!("approval by {}", tx.member.id);
     if let Some(earlier) = found.commit(&tx).await?.filter(|commit| commit.request == request) {
         return earlier.read();
@@ -155,8 +156,7 @@ pub async fn approve(actor: &Actor, id: SubmissionId, remark: &str) -> Result<Co
 
 /// The changes stay in their change set, to be reworked.
 pub async fn reject(actor: &Actor, id: SubmissionId, reason: &str) -> Result<()> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let mut found = deciding(&tx, id).await?;
+    let (tx, mut found) = Transaction::begin_if(actor, async |actor| deciding(actor, id).await).await?;
     found.close(&tx, SubmissionState::Rejected, reason)?;
     if found.row.reason.is_empty() {
         return Err(Problem::invalid("reason", "Say why, so that the changes can be reworked.").into());
@@ -167,19 +167,21 @@ pub async fn reject(actor: &Actor, id: SubmissionId, reason: &str) -> Result<()>
 
 /// By anyone who could have submitted it.
 pub async fn withdraw(actor: &Actor, id: SubmissionId) -> Result<()> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let mut found = Submission::open(&tx, id).await?;
-    if !may_submit(&tx, &found.set) {
-        return Err(Problem::forbidden("Only those who work on these changes can withdraw them.").into());
-    }
+    let (tx, mut found) = Transaction::begin_if(actor, async |actor| {
+        let found = Submission::open(actor, id).await?;
+        if !may_submit(actor, &found.set) {
+            return Err(Problem::forbidden("Only those who work on these changes can withdraw them.").into());
+        }
+        Ok(found)
+    })
+    .await?;
     found.close(&tx, SubmissionState::Withdrawn, "")?;
     found.set.advance(&tx).await?;
     conclude(tx, found, "withdrew", json!(null)).await
 }
 
 pub async fn comment(actor: &Actor, id: SubmissionId, comment: &str) -> Result<()> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let found = Submission::open(&tx, id).await?;
+    let (tx, found) = Transaction::begin_if(actor, async |actor| Submission::open(actor, id).await).await?;
     let comment = text::long("comment", "comment", comment, text::DESCRIPTION_LIMIT)?;
     if comment.is_empty() {
         return Err(Problem::invalid("comment", "Write a comment.").into());
@@ -257,7 +259,7 @@ impl Submission {
 
 async fn conclude(tx: Transaction, found: Submission, verb: &str, detail: serde_json::Value) -> Result<()> {
     let Submission { row, set, .. } = found;
-    upsert(&tx.db, std::slice::from_ref(&row)).await?;
+    upsert(tx.writer(), std::slice::from_ref(&row)).await?;
     let (name, what) = (
         &tx.member.name,
         format!("{} of {}", text::count(row.size.cast_unsigned(), "change"), set.in_words()),
@@ -276,35 +278,35 @@ async fn conclude(tx: Transaction, found: Submission, verb: &str, detail: serde_
     tx.commit(Event::new("change.decided", summary).after(detail)).await
 }
 
-async fn add_comment(actor: &Actor, submission: &submission::Model, comment: &str) -> Result<()> {
+async fn add_comment(tx: &Transaction, submission: &submission::Model, comment: &str) -> Result<()> {
     let row = submission_comment::Model {
-        organization_id: actor.id(),
+        organization_id: tx.id(),
         id: new_id(),
         submission_id: submission.id,
-        author: actor.member.name.clone(),
-        at: actor.now.0,
+        author: tx.member.name.clone(),
+        at: tx.now.0,
         text: comment.to_owned(),
     };
-    insert(&actor.db, &[row]).await
+    insert(tx.writer(), &[row]).await
 }
 
 async fn tell(
-    actor: &Actor,
+    tx: &Transaction,
     members: &[member::Model],
     about: &submission::Model,
     subject: String,
     text: String,
 ) -> Result<()> {
     let message = || Message::Submission {
-        organization: actor.organization.name.clone(),
+        organization: tx.organization.name.clone(),
         subject: subject.clone(),
         text: text.trim_end().to_owned(),
-        path: paths::submission(actor.slug(), SubmissionId(about.id)),
+        path: paths::submission(tx.slug(), SubmissionId(about.id)),
     };
     outbox::queue(
-        &actor.db,
-        Some(actor.id()),
-        actor.now,
+        tx.writer(),
+        Some(tx.id()),
+        tx.now,
         members.iter().map(|member| (member.email.clone(), message())).collect(),
     )
     .await

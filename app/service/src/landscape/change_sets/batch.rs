@@ -17,7 +17,7 @@ use wardroom_domain::{
 use super::{ChangeSet, Entry, dependency_in_words};
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event},
+    kernel::{access, audit::Event, transaction::Transaction},
     landscape::repository::{self, dependency_id},
     storage::tables::{dependency, node, upsert},
 };
@@ -160,17 +160,17 @@ impl<'a> ProposalBatch<'a> {
     }
 
     /// Writes what changed, and returns the event that says so.
-    pub async fn save(self, set: &mut ChangeSet) -> Result<Event> {
+    pub async fn save(self, tx: &Transaction, set: &mut ChangeSet) -> Result<Event> {
         set.check_open(self.actor)?;
         let (kept, dropped): (Vec<Uuid>, Vec<Uuid>) =
             self.touched.iter().partition(|id| self.entries.contains_key(id));
         let kept: Vec<&Entry> = kept.iter().filter_map(|id| self.entries.get(id)).collect();
         let taken_back = dropped.len() as u64;
-        set.remove(self.actor, dropped).await?;
+        set.remove(tx, dropped).await?;
         set.row.size += kept.iter().filter(|entry| !self.stored.contains(&entry.subject)).count() as i64;
-        set.advance(self.actor).await?;
+        set.advance(tx).await?;
         let rows = kept.iter().map(|entry| entry.row(self.actor, set.row.id)).collect::<Result<Vec<_>>>()?;
-        upsert(&self.actor.db, &rows).await?;
+        upsert(tx.writer(), &rows).await?;
 
         let what = match kept.as_slice() {
             [] => format!("Took back {}", text::count(taken_back, "change")),

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, visibility},
+    kernel::{audit::Event, transaction::Transaction, visibility},
     landscape::shapes,
     storage::{
         crypto, names,
@@ -53,9 +53,12 @@ pub async fn commit(
     revision: i64,
     selection: Selection,
 ) -> Result<CommitRow> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let mut set = workable_set(&tx, id).await?;
-    require_commit(&tx, &set).await?;
+    let (tx, mut set) = Transaction::begin_if(actor, async |actor| {
+        let set = workable_set(actor, id).await?;
+        require_commit(actor, &set).await?;
+        Ok(set)
+    })
+    .await?;
     let request = crypto::sha256_hex(format!("{} {selection:?}", tx.member.id));
     let earlier = (tx.find(commit::Entity).filter(commit::Column::SetId.eq(id.0)))
         .filter(commit::Column::Revision.eq(revision))
@@ -84,26 +87,26 @@ pub async fn commit_draft(actor: &Actor) -> Result<Option<CommitRow>> {
 
 /// The caller has authorized it, and commits the transaction that `actor` is in.
 pub(super) async fn carry_out(
-    actor: &Actor,
+    tx: &Transaction,
     set: &mut ChangeSet,
     entries: &[Entry],
     request: String,
     by_approval: bool,
 ) -> Result<CommitRow> {
-    check_unobstructed(actor, entries, if by_approval { "approved" } else { "committed" }).await?;
+    check_unobstructed(tx, entries, if by_approval { "approved" } else { "committed" }).await?;
     let proposed_by = names(entries.iter().flat_map(|entry| &entry.authors)).join(", ");
     let mut row = commit::Model {
-        organization_id: actor.id(),
+        organization_id: tx.id(),
         id: new_id(),
         set_id: set.row.id,
         revision: set.row.revision,
         request,
         title: set.title(),
-        search_text: names::searchable(&format!("{} {proposed_by} {}", set.title(), actor.member.name)),
-        at: actor.now.0,
+        search_text: names::searchable(&format!("{} {proposed_by} {}", set.title(), tx.member.name)),
+        at: tx.now.0,
         proposed_by,
-        approved_by: by_approval.then(|| actor.member.name.clone()),
-        committed_by: actor.member.name.clone(),
+        approved_by: by_approval.then(|| tx.member.name.clone()),
+        committed_by: tx.member.name.clone(),
         state: CommitState::Running.key().to_owned(),
         total: entries.len() as i64,
         applied: 0,
@@ -114,10 +117,10 @@ pub(super) async fn carry_out(
         failures: 0,
         due_at: 0,
     };
-    insert(&actor.db, std::slice::from_ref(&row)).await?;
-    repository_of(actor).await?.take(actor, &mut row, set, entries).await?;
-    set.advance(actor).await?;
-    crate::storage::tables::upsert(&actor.db, std::slice::from_ref(&row)).await?;
+    insert(tx.writer(), std::slice::from_ref(&row)).await?;
+    repository_of(tx).await?.take(tx, &mut row, set, entries).await?;
+    set.advance(tx).await?;
+    crate::storage::tables::upsert(tx.writer(), std::slice::from_ref(&row)).await?;
     row.read()
 }
 

@@ -7,7 +7,11 @@ use wardroom_domain::change_sets::CommitState;
 use super::{ChangeSet, Credit, Entry, record};
 use crate::{
     Actor, Result,
-    kernel::{extensions::BoxFuture, tenant::Tenant},
+    kernel::{
+        extensions::BoxFuture,
+        tenant::Tenant,
+        transaction::{LockedTenant, Transaction},
+    },
     storage::tables::commit,
 };
 
@@ -27,7 +31,7 @@ pub(crate) trait Repository: Send + Sync {
     }
 
     /// A commit that it has taken and not finished is to go on, or has been given up.
-    async fn resume(&self, _: &Tenant) -> Result<()> {
+    async fn resume(&self, _: &LockedTenant) -> Result<()> {
         Ok(())
     }
 
@@ -35,7 +39,7 @@ pub(crate) trait Repository: Send + Sync {
     /// It updates `commit` and `set`; the caller stores both.
     async fn take(
         &self,
-        actor: &Actor,
+        tx: &Transaction,
         commit: &mut commit::Model,
         set: &mut ChangeSet,
         entries: &[Entry],
@@ -63,13 +67,13 @@ impl Repository for Embedded {
 
     async fn take(
         &self,
-        actor: &Actor,
+        tx: &Transaction,
         commit: &mut commit::Model,
         set: &mut ChangeSet,
         entries: &[Entry],
     ) -> Result<()> {
-        record(actor, Credit::from(&*commit), entries).await?;
-        set.remove(actor, entries.iter().map(|entry| entry.subject).collect()).await?;
+        record(tx, Credit::from(&*commit), entries).await?;
+        set.remove(tx, entries.iter().map(|entry| entry.subject).collect()).await?;
         (commit.state, commit.applied) = (CommitState::Done.key().to_owned(), commit.total);
         Ok(())
     }

@@ -11,7 +11,10 @@ use wardroom_domain::{
 use super::{ChangeSet, committing::require_commit, repository_of, set::workable_set, stored_set};
 use crate::{
     Actor, Error, Result,
-    kernel::{audit::Event, tenant::Tenant},
+    kernel::{
+        audit::Event,
+        transaction::{LockedTenant, Transaction},
+    },
     storage::tables::{commit, commit_step, matching, page, proposal, upsert},
 };
 
@@ -90,19 +93,17 @@ async fn steer(actor: &Actor, id: CommitId) -> Result<commit::Model> {
 
 /// Goes on from where it stands, with the account that it began with.
 pub async fn retry(actor: &Actor, id: CommitId) -> Result<()> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let row = steer(&tx, id).await?;
+    let (tx, row) = Transaction::begin_if(actor, async |actor| steer(actor, id).await).await?;
     let event = Event::new("change.commit_retried", format!("Retried the commit of {}", row.title));
     let state = CommitState::Running.key().to_owned();
-    upsert(&tx.db, &[commit::Model { state, failures: 0, due_at: 0, trouble: None, ..row }]).await?;
+    upsert(tx.writer(), &[commit::Model { state, failures: 0, due_at: 0, trouble: None, ..row }]).await?;
     repository_of(&tx).await?.resume(&tx).await?;
     tx.commit(event).await
 }
 
 /// What has been written stays so; the rest is future state again.
 pub async fn give_up(actor: &Actor, id: CommitId) -> Result<()> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let row = steer(&tx, id).await?;
+    let (tx, row) = Transaction::begin_if(actor, async |actor| steer(actor, id).await).await?;
     let steps = || commit_step::Column::CommitId.eq(id.0);
     let sent = tx
         .find(commit_step::Entity)
@@ -113,14 +114,14 @@ pub async fn give_up(actor: &Actor, id: CommitId) -> Result<()> {
         (tx.update(proposal::Entity).filter(proposal::Column::SetId.eq(row.set_id)))
             .filter(proposal::Column::SubjectId.eq(step.subject_id))
             .col_expr(proposal::Column::Refusal, Expr::val(doubt))
-            .exec(&tx.db)
+            .exec(tx.writer())
             .await?;
     }
     (tx.update(commit_step::Entity)
         .filter(steps())
         .filter(commit_step::Column::Position.gte(row.applied + row.refused)))
     .col_expr(commit_step::Column::State, Expr::val(StepState::GivenUp.key()))
-    .exec(&tx.db)
+    .exec(tx.writer())
     .await?;
     let event = Event::new("change.commit_given_up", format!("Gave up the commit of {}", row.title));
     release(&tx, row).await?;
@@ -129,11 +130,14 @@ pub async fn give_up(actor: &Actor, id: CommitId) -> Result<()> {
 }
 
 /// Ends a commit, and opens its change set again.
-pub(crate) async fn release(tenant: &Tenant, row: commit::Model) -> Result<()> {
+pub(crate) async fn release(tenant: &LockedTenant, row: commit::Model) -> Result<()> {
     if let Some(mut set) = stored_set(tenant, row.set_id).await?.map(|row| ChangeSet { row, board: None }) {
         set.row.frozen_by = None;
         set.advance(tenant).await?;
     }
-    upsert(&tenant.db, &[commit::Model { state: CommitState::Done.key().to_owned(), trouble: None, ..row }])
-        .await
+    upsert(
+        tenant.writer(),
+        &[commit::Model { state: CommitState::Done.key().to_owned(), trouble: None, ..row }],
+    )
+    .await
 }

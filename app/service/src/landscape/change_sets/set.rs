@@ -17,7 +17,7 @@ use wardroom_domain::{
 use super::Entry;
 use crate::{
     Actor, Result,
-    kernel::{access::NodePath, tenant::Tenant, visibility},
+    kernel::{access::NodePath, tenant::Tenant, transaction::LockedTenant, visibility},
     landscape::repository,
     storage::tables::{BATCH, BOARD, DRAFT, change_set, proposal, upsert},
 };
@@ -128,25 +128,25 @@ impl ChangeSet {
         Ok(ids.iter().filter_map(|&id| planned_item(id, current.get(&id), proposal(id))).collect())
     }
 
-    pub async fn remove(&mut self, tenant: &Tenant, subjects: Vec<Uuid>) -> Result<()> {
+    pub async fn remove(&mut self, tenant: &LockedTenant, subjects: Vec<Uuid>) -> Result<()> {
         for batch in subjects.chunks(BATCH) {
             let these = tenant.delete(proposal::Entity).filter(proposal::Column::SetId.eq(self.row.id));
             let removed =
-                these.filter(proposal::Column::SubjectId.is_in(batch.to_vec())).exec(&tenant.db).await?;
+                these.filter(proposal::Column::SubjectId.is_in(batch.to_vec())).exec(tenant.writer()).await?;
             self.row.size -= removed.rows_affected.cast_signed();
         }
         Ok(())
     }
 
     /// Stores its row as the next revision.
-    pub async fn advance(&mut self, tenant: &Tenant) -> Result<()> {
+    pub async fn advance(&mut self, tenant: &LockedTenant) -> Result<()> {
         if self.size() > CHANGE_SET_LIMIT {
             let message =
                 format!("A change set can hold up to {CHANGE_SET_LIMIT} changes. Have some committed first.");
             return Err(Problem::conflict(message).into());
         }
         (self.row.revision, self.row.updated_at) = (self.row.revision + 1, tenant.now.0);
-        upsert(&tenant.db, std::slice::from_ref(&self.row)).await
+        upsert(tenant.writer(), std::slice::from_ref(&self.row)).await
     }
 }
 

@@ -11,7 +11,7 @@ use wardroom_domain::{
 use super::{Entry, Selection, batch::spelled_out, set::workable_set};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, visibility},
+    kernel::{audit::Event, transaction::Transaction, visibility},
     landscape::repository,
     storage::tables::upsert,
 };
@@ -19,8 +19,7 @@ use crate::{
 /// Returns how many were discarded: a new item takes its new dependencies with it. On a board, changes
 /// in which the member had no hand need `explorer.manage`.
 pub async fn discard(actor: &Actor, id: ChangeSetId, revision: i64, selection: Selection) -> Result<u64> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let mut set = workable_set(&tx, id).await?;
+    let (tx, mut set) = Transaction::begin_if(actor, async |actor| workable_set(actor, id).await).await?;
     set.check_revision(&tx, revision)?;
     let entries = selection.entries(&tx, &set).await?;
     let is_own = |entry: &Entry| entry.authors.iter().any(|author| author.is(&tx.member));
@@ -51,8 +50,7 @@ pub async fn resolve(
     seen: &str,
     keep_proposed: bool,
 ) -> Result<()> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let mut set = workable_set(&tx, id).await?;
+    let (tx, mut set) = Transaction::begin_if(actor, async |actor| workable_set(actor, id).await).await?;
     set.check_revision(&tx, revision)?;
     let mut entry =
         set.entries_about(&tx, &[subject]).await?.remove(&subject).ok_or_else(Problem::not_found)?;
@@ -74,7 +72,7 @@ pub async fn resolve(
         Some(proposal) => {
             (entry.proposal, entry.refusal) = (proposal, None);
             entry.credit(&tx.member);
-            upsert(&tx.db, &[entry.row(&tx, id.0)?]).await?;
+            upsert(tx.writer(), &[entry.row(&tx, id.0)?]).await?;
         }
         None => set.remove(&tx, vec![subject]).await?,
     }

@@ -39,7 +39,7 @@ struct Draft {
 
 impl Draft {
     async fn open(actor: &Actor, privilege: Privilege) -> Result<Self> {
-        Self::within(actor.begin_change(privilege).await?).await
+        Self::within(Transaction::begin(actor, privilege).await?).await
     }
 
     async fn within(tx: Transaction) -> Result<Self> {
@@ -79,7 +79,7 @@ impl Draft {
         let changed =
             intents.iter().map(|intent| batch.apply(intent).map(u64::from)).sum::<Result<u64, _>>()?;
         if batch.is_touched() {
-            let event = batch.save(&mut self.set).await?;
+            let event = batch.save(&self.tx, &mut self.set).await?;
             self.tx.commit(event).await?;
         }
         Ok(changed)
@@ -98,10 +98,13 @@ pub async fn create(actor: &Actor, shape: &str, values: Values) -> Result<ItemId
 /// Only the values that differ from `shown` are proposed, so a stale form undoes nobody's work.
 /// Returns whether there were any.
 pub async fn update(actor: &Actor, id: ItemId, mut values: Values, mut shown: Values) -> Result<bool> {
-    let draft = Draft::within(actor.begin_unauthorized_change().await?).await?;
-    let item = draft.set.planned_items(&draft.tx, &[id]).await?.pop();
-    let is_new = item.is_some_and(|item| item.change == Some(ChangeKind::Create));
-    draft.tx.require(if is_new { Privilege::CreateItems } else { Privilege::EditItems }).await?;
+    let (tx, ()) = Transaction::begin_if(actor, async |actor| {
+        let item = change_sets::own_draft(actor).await?.planned_items(actor, &[id]).await?.pop();
+        let is_new = item.is_some_and(|item| item.change == Some(ChangeKind::Create));
+        actor.require(if is_new { Privilege::CreateItems } else { Privilege::EditItems }).await
+    })
+    .await?;
+    let draft = Draft::within(tx).await?;
     for (key, value) in &mut shown {
         *value = text::long(key, "text", value, wardroom_domain::shapes::VALUE_LIMIT)?;
     }

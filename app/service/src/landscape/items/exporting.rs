@@ -25,7 +25,7 @@ use crate::{
 };
 
 /// More than any list finds.
-const ALL: u64 = u32::MAX as u64;
+pub(crate) const ALL: u64 = u32::MAX as u64;
 
 /// The columns that an export can have, as key and label.
 pub(super) fn available(book: &ShapeBook, shape: Option<&str>) -> Result<Vec<(String, String)>, Problem> {

@@ -13,7 +13,7 @@ use wardroom_domain::{
 use super::exporting::{Export, Scope, available};
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{audit::Event, tenant::Tenant},
+    kernel::{audit::Event, tenant::Tenant, transaction::Transaction},
     landscape::shapes,
     storage::{
         names,
@@ -76,7 +76,7 @@ async fn resolved(actor: &Actor, listing: &Listing) -> Result<Listing> {
 }
 
 pub async fn save_set(actor: &Actor, name: &str, shape: &str, columns: &[String]) -> Result<()> {
-    let tx = actor.begin_change(Privilege::ViewExportTemplates).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewExportTemplates).await?;
     let (name, others) = (text::name("name", name)?, saved(&tx).await?);
     let known = available(&shapes::load_book(&tx).await?, Some(shape).filter(|shape| !shape.is_empty()))?;
     let columns: Vec<String> =
@@ -98,14 +98,14 @@ pub async fn save_set(actor: &Actor, name: &str, shape: &str, columns: &[String]
         shape: shape.to_owned(),
         columns: columns.join(","),
     };
-    insert(&tx.db, &[row]).await?;
+    insert(tx.writer(), &[row]).await?;
     tx.commit(event).await
 }
 
 pub async fn delete_set(actor: &Actor, id: ColumnSetId) -> Result<()> {
-    let tx = actor.begin_change(Privilege::ViewExportTemplates).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewExportTemplates).await?;
     let set = saved(&tx).await?.into_iter().find(|set| set.id == id).ok_or_else(Problem::not_found)?;
-    tx.delete(column_set::Entity).filter(column_set::Column::Id.eq(id.0)).exec(&tx.db).await?;
+    tx.delete(column_set::Entity).filter(column_set::Column::Id.eq(id.0)).exec(tx.writer()).await?;
     tx.commit(Event::new("shape.columns_deleted", format!("Deleted the column set {}", set.name))).await
 }
 

@@ -10,7 +10,11 @@ use wardroom_domain::{
 };
 
 use super::{differences, load_versioned_book, store};
-use crate::{Actor, Result, kernel::audit::Event, storage::names::key_from_name};
+use crate::{
+    Actor, Result,
+    kernel::{audit::Event, transaction::Transaction},
+    storage::names::key_from_name,
+};
 
 pub struct ShapeForm<'a> {
     pub name: &'a str,
@@ -141,7 +145,7 @@ async fn edit(
     shown: Option<i64>,
     alter: impl FnOnce(&mut ShapeBook) -> Result<(), Problem>,
 ) -> Result<String> {
-    let tx = actor.begin_change(Privilege::EditShapes).await?;
+    let tx = Transaction::begin(actor, Privilege::EditShapes).await?;
     let (before, version) = load_versioned_book(&tx).await?;
     if shown.is_some_and(|shown| shown != version) {
         let problem = Problem::conflict("Someone has changed the shapes since you opened this page.");

@@ -11,12 +11,12 @@ use wardroom_domain::{
 
 use crate::{
     Result,
-    kernel::tenant::Tenant,
+    kernel::{tenant::Tenant, transaction::LockedTenant},
     storage::tables::{COPY, change_set, count, dependency, item, proposal, shape_book, upsert},
 };
 
 /// Returns the book as it was stored. `tenant` must be locked.
-pub(crate) async fn store(tenant: &Tenant, mut book: ShapeBook) -> Result<ShapeBook> {
+pub(crate) async fn store(tenant: &LockedTenant, mut book: ShapeBook) -> Result<ShapeBook> {
     book.check()?;
     let (before, version) = load_versioned_book(tenant).await?;
     for old in &before.shapes {
@@ -45,7 +45,7 @@ pub(crate) async fn store(tenant: &Tenant, mut book: ShapeBook) -> Result<ShapeB
         version: version + 1,
         content: serde_json::to_string(&book)?,
     };
-    upsert(&tenant.db, &[row]).await?;
+    upsert(tenant.writer(), &[row]).await?;
     Ok(book)
 }
 

@@ -24,7 +24,7 @@ use crate::{
 };
 
 pub async fn create(actor: &Actor, name: &str) -> Result<GroupRef> {
-    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let row = add(&tx, &unused_name(&tx, name, None).await?).await?;
     let event = Event::new("group.created", format!("Created the group {}", row.name));
     tx.commit(event.after(json!({ "key": row.key }))).await?;
@@ -43,8 +43,12 @@ pub(crate) async fn store_new(tx: &Transaction, mut row: group::Model) -> Result
     }
     let readable = key_from_name(&row.name, "group");
     row.key.clone_from(&readable);
-    while insert_new(&tx.db, std::slice::from_ref(&row), &[group::Column::OrganizationId, group::Column::Key])
-        .await?
+    while insert_new(
+        tx.writer(),
+        std::slice::from_ref(&row),
+        &[group::Column::OrganizationId, group::Column::Key],
+    )
+    .await?
         == 0
     {
         row.key = format!("{readable}-{}", &crypto::random_token()?[..6]);
@@ -58,7 +62,7 @@ pub(crate) async fn rename(tx: &Transaction, id: Uuid, name: &str) -> Result<()>
         .col_expr(group::Column::Name, Expr::val(name))
         .col_expr(group::Column::SearchText, Expr::val(names::searchable(name)))
         .col_expr(group::Column::SortKey, Expr::val(names::sort_key(name)))
-        .exec(&tx.db)
+        .exec(tx.writer())
         .await?;
     Ok(())
 }
@@ -71,7 +75,7 @@ pub async fn update(
     shown: &[String],
     ticked: &[String],
 ) -> Result<GroupRef> {
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let group = load::group(&tx, id).await?;
     let name = unused_name(&tx, name, Some(&group)).await?;
     let before = manageable_roles(&tx, &group).await?;
@@ -83,13 +87,13 @@ pub async fn update(
     if after != before {
         let members = load::members_of(&tx, vec![id.0]).all(&tx.db).await?;
         tx.watch_members(&members).await?;
-        tx.delete(group_role::Entity).filter(group_role::Column::GroupId.eq(id.0)).exec(&tx.db).await?;
+        tx.delete(group_role::Entity).filter(group_role::Column::GroupId.eq(id.0)).exec(tx.writer()).await?;
         let row = |role: &String| group_role::Model {
             organization_id: tx.id(),
             group_id: id.0,
             role_key: role.clone(),
         };
-        insert(&tx.db, &after.iter().map(row).collect::<Vec<_>>()).await?;
+        insert(tx.writer(), &after.iter().map(row).collect::<Vec<_>>()).await?;
     }
     rename(&tx, id.0, &name).await?;
     let event = Event::new("group.changed", format!("Changed the group {name}"))
@@ -101,7 +105,7 @@ pub async fn update(
 
 /// Its members lose its roles and its shares.
 pub async fn delete(actor: &Actor, id: GroupId) -> Result<GroupRef> {
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let group = load::group(&tx, id).await?;
     if group.is_default() {
         return Err(Problem::conflict(format!(
@@ -114,7 +118,7 @@ pub async fn delete(actor: &Actor, id: GroupId) -> Result<GroupRef> {
     let members = load::members_of(&tx, vec![id.0]).all(&tx.db).await?;
     tx.target_members(&members).await?;
     watch_shares(&mut tx, id.0).await?;
-    tx.delete(group::Entity).filter(group::Column::Id.eq(id.0)).exec(&tx.db).await?;
+    tx.delete(group::Entity).filter(group::Column::Id.eq(id.0)).exec(tx.writer()).await?;
     memberships::intentions::revise(&tx, None, |intention| intention.groups.retain(|&group| group != id.0))
         .await?;
     let addresses: Vec<&str> = members.iter().map(|member| member.email.as_str()).collect();
@@ -125,7 +129,7 @@ pub async fn delete(actor: &Actor, id: GroupId) -> Result<GroupRef> {
 
 /// `who` is a name or an address.
 pub async fn add_member(actor: &Actor, id: GroupId, who: &str) -> Result<Person> {
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let group = load::group(&tx, id).await?;
     let member = picker::choose(&tx, "who", who, Wanted::Members)
         .await?
@@ -145,7 +149,7 @@ pub async fn add_member(actor: &Actor, id: GroupId, who: &str) -> Result<Person>
 }
 
 pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Result<Person> {
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let (group, member) = (load::group(&tx, id).await?, load::member(&tx, member).await?);
     tx.target_members(std::slice::from_ref(&member)).await?;
     if remove_from_group(&mut tx, group.id, &[member.id]).await? == 0 {
@@ -172,7 +176,7 @@ pub(crate) async fn add_to_group(tx: &mut Transaction, group_id: Uuid, members: 
         .collect();
     let key =
         [group_member::Column::OrganizationId, group_member::Column::GroupId, group_member::Column::MemberId];
-    insert_new(&tx.db, &rows, &key).await
+    insert_new(tx.writer(), &rows, &key).await
 }
 
 /// The members must have been targeted. Returns how many were in the group.
@@ -183,7 +187,7 @@ pub(crate) async fn remove_from_group(tx: &mut Transaction, group: Uuid, members
         let rows = tx.delete(group_member::Entity).filter(group_member::Column::GroupId.eq(group));
         removed += rows
             .filter(group_member::Column::MemberId.is_in(batch.to_vec()))
-            .exec(&tx.db)
+            .exec(tx.writer())
             .await?
             .rows_affected;
     }

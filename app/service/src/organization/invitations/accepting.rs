@@ -14,10 +14,16 @@ use super::{Terms, arriving::admit, close};
 use crate::{
     Result, Wardroom,
     identity::accounts::{AccountTransaction, Hasher},
-    kernel::{audit::Event, load, principal::Account, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        audit::Event,
+        load,
+        principal::Account,
+        tenant::Tenant,
+        transaction::{LockedTenant, Transaction},
+    },
     storage::{
+        connection::Reader,
         crypto,
-        database::Connection,
         tables::{
             ACCEPTED, Identity, PENDING, REPLACED, account, count, insert, insert_new, invitation,
             invitation_link, member, organization,
@@ -69,7 +75,7 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
         }
     };
 
-    let mut tenant = Tenant::lock(app, app.database().begin().await?, seen.organization_id).await?;
+    let tenant = Transaction::begin_as_non_member(app, seen.organization_id, &seen.email).await?;
     // Again under the lock, so that of two submissions only one finds it pending.
     let invitation = behind_link(&tenant.db, token, tenant.now).await?;
     let identity = match joiner {
@@ -81,17 +87,16 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
             return Err(Problem::forbidden(message).into());
         }
     };
-    let mut joining = AccountTransaction::within(app, tenant.db, identity).await?;
-    joining.row.verified_at.get_or_insert(tenant.now.0);
+    let joined = format!("Joined {}", tenant.organization.name);
+    let mut joining = AccountTransaction::within(app, tenant.into_writer(), identity).await?;
+    joining.row.verified_at.get_or_insert(joining.now.0);
     if let Some((name, hash)) = newcomer {
         joining.row.name = name;
         joining.set_password(hash).await?;
     }
-    let account;
-    (tenant.db, account) =
-        joining.finish("invitation.accepted", &format!("Joined {}", tenant.organization.name)).await?;
+    let (writer, account) = joining.finish("invitation.accepted", &joined).await?;
 
-    let tx = Transaction::by_non_member(tenant, &account.name);
+    let tx = Transaction::non_member_within(app, writer, seen.organization_id, &account.name).await?;
     close(&tx, &[invitation.id], ACCEPTED).await?;
     let present =
         count(&tx.db, tx.find(member::Entity).filter(member::Column::AccountId.eq(account.id))).await?;
@@ -105,9 +110,9 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
 }
 
 /// A new account, or an imported one that has no password yet: the link proves the address.
-async fn register(tenant: &Tenant, email: &str, token: &str) -> Result<Identity> {
+async fn register(tenant: &LockedTenant, email: &str, token: &str) -> Result<Identity> {
     let fresh = account::Model::new(&Email::parse("email", email)?, email, tenant.now);
-    insert_new(&tenant.db, &[fresh], &[account::Column::Email]).await?;
+    insert_new(tenant.writer(), &[fresh], &[account::Column::Email]).await?;
     let Some(row) =
         load::account_by_address(&tenant.db, email).await?.filter(|row| row.password_hash.is_none())
     else {
@@ -118,7 +123,7 @@ async fn register(tenant: &Tenant, email: &str, token: &str) -> Result<Identity>
 }
 
 /// The invitation, if it can be accepted. Otherwise the refusal says what to do next.
-async fn behind_link(db: &Connection, token: &str, now: Timestamp) -> Result<invitation::Model> {
+async fn behind_link(db: &Reader, token: &str, now: Timestamp) -> Result<invitation::Model> {
     let dead = |message: String| Problem::new(ProblemKind::NotFound, message);
     let row = match invitation_link::Entity::find_by_id(crypto::sha256_hex(token)).one(db).await? {
         Some(link) => {

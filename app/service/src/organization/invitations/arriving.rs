@@ -17,6 +17,7 @@ use crate::{
         access::{self, SharesOf},
         load,
         tenant::Tenant,
+        transaction::LockedTenant,
     },
     organization::{
         groups::Catalogue,
@@ -27,7 +28,7 @@ use crate::{
 
 /// Makes them a member. Returns what they got and did not get, for the audit log.
 pub(super) async fn admit(
-    tenant: &Tenant,
+    tenant: &LockedTenant,
     account: &account::Model,
     invitation: &invitation::Model,
 ) -> Result<Value> {
@@ -62,7 +63,7 @@ pub(super) async fn admit(
         group_id,
         member_id: member.id,
     };
-    insert(&tenant.db, &at_once.iter().map(joined).collect::<Vec<_>>()).await?;
+    insert(tenant.writer(), &at_once.iter().map(joined).collect::<Vec<_>>()).await?;
 
     let mut details = json!({ "roles": held.iter().map(|role| &role.key).collect::<Vec<_>>() });
     let (given, missed) = give_shares(tenant, member.id, &terms.shares).await?;
@@ -93,7 +94,7 @@ pub(crate) async fn terms_for(tenant: &Tenant, email: &str) -> Result<Option<Ter
 
 /// For a member who has come to have an invited address in another way, and would otherwise take two seats.
 /// What was shared with the address is theirs. Returns what they got and did not get, if there was an invitation.
-pub(crate) async fn end_for(tenant: &Tenant, member: Uuid, email: &str) -> Result<Option<Value>> {
+pub(crate) async fn end_for(tenant: &LockedTenant, member: Uuid, email: &str) -> Result<Option<Value>> {
     let theirs = load::unanswered_invitations(tenant)
         .filter(invitation::Column::Email.eq(email))
         .one(&tenant.db)
@@ -108,7 +109,7 @@ pub(crate) async fn end_for(tenant: &Tenant, member: Uuid, email: &str) -> Resul
 /// Each is cut down to what its giver has now, and replaces none. Returns in words those that were given, and
 /// those that were not.
 pub(crate) async fn give_shares(
-    tenant: &Tenant,
+    tenant: &LockedTenant,
     member: Uuid,
     promised: &[PromisedShare],
 ) -> Result<(Vec<String>, Vec<String>)> {
@@ -136,7 +137,7 @@ pub(crate) async fn give_shares(
         let share = subject(tenant, Some(promise.giver)).await?.filter(may_share).and_then(within_reach);
         let rows = Vec::from_iter(share.map(|share| access::new_share(tenant, promise.node, share)));
         let unique = [share::Column::OrganizationId, share::Column::MemberId, share::Column::NodeId];
-        match (share, insert_new(&tenant.db, &rows, &unique).await?) {
+        match (share, insert_new(tenant.writer(), &rows, &unique).await?) {
             (Some(share), 1) => {
                 let until = share.ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
                 given.push(format!("{} as {}{until}", path.in_words(), share.level.label()));

@@ -56,7 +56,7 @@ impl Selection {
 
 /// Replaces each with a fresh one on the same terms. One that the actor could not send is left as it is.
 pub async fn resend_many(actor: &Actor, selection: &Selection) -> Result<Vec<Invited>> {
-    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let (rows, groups) = (selection.rows(&tx).await?, Catalogue::load(&tx).await?);
     Allowance::of(&tx).await?.check()?;
     let addresses: Vec<String> = rows.iter().map(|row| row.email.clone()).collect();
@@ -86,7 +86,7 @@ pub async fn resend_many(actor: &Actor, selection: &Selection) -> Result<Vec<Inv
 
 /// Frees their seats and voids their links. Returns how many they were.
 pub async fn revoke_many(actor: &Actor, selection: &Selection) -> Result<u64> {
-    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let rows = selection.rows(&tx).await?;
     close(&tx, &rows.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await?;
     tx.commit(event(

@@ -26,7 +26,7 @@ pub(crate) use with_shares::{Invited, invite_with_shares};
 
 use crate::{
     Result,
-    kernel::{load, tenant::Tenant},
+    kernel::{load, tenant::Tenant, transaction::LockedTenant},
     storage::tables::{BATCH, invitation},
 };
 
@@ -38,10 +38,10 @@ async fn unanswered_with_id(tenant: &Tenant, id: InvitationId) -> Result<invitat
     Ok(row.ok_or_else(Problem::not_found)?)
 }
 
-async fn close(tenant: &Tenant, ids: &[Uuid], state: &str) -> Result<()> {
+async fn close(tenant: &LockedTenant, ids: &[Uuid], state: &str) -> Result<()> {
     for batch in ids.chunks(BATCH) {
         let update = tenant.update(invitation::Entity).col_expr(invitation::Column::State, Expr::val(state));
-        update.filter(invitation::Column::Id.is_in(batch.to_vec())).exec(&tenant.db).await?;
+        update.filter(invitation::Column::Id.is_in(batch.to_vec())).exec(tenant.writer()).await?;
     }
     Ok(())
 }

@@ -60,7 +60,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<InvitationRow
 
 /// Frees the seat and voids the link. Returns the address.
 pub async fn revoke(actor: &Actor, id: InvitationId) -> Result<String> {
-    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let row = unanswered_with_id(&tx, id).await?;
     close(&tx, &[row.id], REVOKED).await?;
     tx.commit(Event::new("invitation.revoked", format!("Revoked the invitation of {}", row.email))).await?;

@@ -85,7 +85,7 @@ pub async fn invite(actor: &Actor, pasted: &str, role: &str) -> Result<Vec<Invit
 
 /// [`invite`], with all that an invitation can carry.
 pub async fn invite_with(actor: &Actor, pasted: &str, offer: Offer<'_>) -> Result<Vec<Invited>> {
-    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     Allowance::of(&tx).await?.check()?;
     let groups = Catalogue::load(&tx).await?;
     let terms = offer.terms(&tx, &groups).await?;
@@ -157,7 +157,7 @@ pub async fn invite_with(actor: &Actor, pasted: &str, offer: Offer<'_>) -> Resul
 
 /// Replaces an invitation with a fresh one; the old link stops working. Returns the address.
 pub async fn resend(actor: &Actor, id: InvitationId) -> Result<String> {
-    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let old = unanswered_with_id(&tx, id).await?;
     Allowance::of(&tx).await?.check()?;
     let terms = Terms::of(&old)?;
@@ -230,8 +230,8 @@ pub(crate) async fn send(tx: &Transaction, invitees: &[Invitee]) -> Result<()> {
         rows.push(row);
         messages.push((email.clone(), message));
     }
-    insert(&tx.db, &rows).await?;
+    insert(tx.writer(), &rows).await?;
     plans::check_seats(tx).await?;
 
-    outbox::queue(&tx.db, Some(tx.id()), tx.now, messages).await
+    outbox::queue(tx.writer(), Some(tx.id()), tx.now, messages).await
 }

@@ -14,7 +14,7 @@ use wardroom_domain::{
 use super::LIFETIME;
 use crate::{
     Actor, Result,
-    kernel::{access::NodePath, load, tenant::Tenant},
+    kernel::{access::NodePath, load, tenant::Tenant, transaction::LockedTenant},
     organization::{
         groups::Catalogue,
         memberships::{Intention, TimedRole},
@@ -203,7 +203,7 @@ pub(super) fn privileges_of(roles: &[TimedRole], book: &RoleBook) -> PrivilegeSe
 }
 
 /// Points the invitations that intend `role` at another role, or at none.
-pub(crate) async fn redirect_role(tenant: &Tenant, role: &str, to: Option<&str>) -> Result<()> {
+pub(crate) async fn redirect_role(tenant: &LockedTenant, role: &str, to: Option<&str>) -> Result<()> {
     let could =
         Condition::any().add(invitation::Column::IntendedRole.eq(role)).add(invitation::Column::Terms.ne(""));
     let mut altered = Vec::new();
@@ -212,5 +212,5 @@ pub(crate) async fn redirect_role(tenant: &Tenant, role: &str, to: Option<&str>)
         terms.intention.redirect(role, to);
         altered.extend(Some(terms.onto(row.clone())?).filter(|new| *new != row));
     }
-    upsert(&tenant.db, &altered).await
+    upsert(tenant.writer(), &altered).await
 }

@@ -30,7 +30,7 @@ pub(crate) async fn invite_with_shares(
         Some(row) if tx.now.0 < row.expires_at => {
             let mut stored = Terms::of(&row)?;
             asked.shares.iter().try_for_each(|&share| stored.add_share(share))?;
-            upsert(&tx.db, &[stored.onto(row)?]).await?;
+            upsert(tx.writer(), &[stored.onto(row)?]).await?;
             return Ok((Invited::Already, stored));
         }
         Some(row) => Some(Terms::of(&row)?).filter(|earlier| tx.now.is_before(earlier.ends)),

@@ -22,7 +22,7 @@ const BULK_LIMIT: usize = 20 * PAGE_SIZE as usize;
 /// Saves a form on which the roles `shown` were ticked when it was opened, and `ticked` are now.
 /// Only the difference is applied, so an old form cannot bring back a role that has ended since.
 pub async fn edit_roles(actor: &Actor, id: MemberId, shown: &[String], ticked: &[String]) -> Result<Person> {
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let members = [load::member(&tx, id).await?];
     let only_in = |these: &[String], not: &[String]| {
         these.iter().filter(|key| !not.contains(key)).cloned().collect::<Vec<_>>()
@@ -89,7 +89,7 @@ async fn begin_bulk(
     ids: &[MemberId],
     role: &str,
 ) -> Result<(Transaction, Vec<member::Model>, String)> {
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let ids: BTreeSet<Uuid> = ids.iter().map(|id| id.0).collect();
     if ids.is_empty() || ids.len() > BULK_LIMIT {
         let message =

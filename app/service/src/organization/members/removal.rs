@@ -22,7 +22,7 @@ use crate::{
         plans,
     },
     storage::{
-        database::Connection,
+        connection::Writer,
         tables::{count, member, node, share},
     },
 };
@@ -38,7 +38,7 @@ pub struct Removal<'a> {
 /// Ends a membership, with its roles, groups and shares. History keeps the member's name, and their
 /// account is untouched.
 pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result<Person> {
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let leaver = load::member(&tx, id).await?;
     tx.target_members(std::slice::from_ref(&leaver)).await?;
     let shared = access::shares_in_force(&tx)
@@ -63,12 +63,12 @@ pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result
 /// Returns the organization's name.
 pub async fn leave(account: &Account, slug: &str) -> Result<String> {
     let actor = Actor::enter_unchecked(account, slug).await?;
-    account.app.commit(depart(actor.begin_unauthorized_change().await?).await?).await?;
+    account.app.commit(depart(Transaction::begin_self_service(&actor).await?).await?).await?;
     Ok(actor.organization.name.clone())
 }
 
 /// The actor leaves. What they own passes to the longest-standing admin.
-pub(crate) async fn depart(tx: Transaction) -> Result<Connection> {
+pub(crate) async fn depart(tx: Transaction) -> Result<Writer> {
     let leaver = tx.member.clone();
     let mut others = access::admins_without_end(&tx).await?;
     others.retain(|admin| admin.id != leaver.id);
@@ -81,7 +81,7 @@ pub(crate) async fn depart(tx: Transaction) -> Result<Connection> {
 
 /// A suspended member keeps their roles, groups and shares, but has nothing from them and takes no seat.
 pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Result<Person> {
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let member = load::member(&tx, id).await?;
     tx.target_members(std::slice::from_ref(&member)).await?;
     let was_suspended = member.is_suspended(tx.now);
@@ -96,7 +96,7 @@ pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Resu
 
 /// After the day `ends` the member counts as suspended; if that is empty, they stay. Returns what was done, in words.
 pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<String> {
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let member = load::member(&tx, id).await?;
     let (before, after) = (member.ends_at.map(Timestamp), Timestamp::from_end_date("ends", ends, tx.now)?);
     if before == after {
@@ -161,8 +161,8 @@ async fn erase(
         .collect();
     if let Some(heir) = &heir {
         let owned = tx.update(node::Entity).filter(node::Column::OwnerId.eq(leaver.id));
-        owned.col_expr(node::Column::OwnerId, Expr::val(heir.id)).exec(&tx.db).await?;
+        owned.col_expr(node::Column::OwnerId, Expr::val(heir.id)).exec(tx.writer()).await?;
     }
-    tx.delete(member::Entity).filter(member::Column::Id.eq(leaver.id)).exec(&tx.db).await?;
+    tx.delete(member::Entity).filter(member::Column::Id.eq(leaver.id)).exec(tx.writer()).await?;
     Ok(event.before(json!({ "roles": roles })).after(json!({ "heir": heir.map(|heir| heir.email) })))
 }

@@ -12,7 +12,7 @@ use wardroom_domain::{Timestamp, roles::RoleBook};
 
 use crate::{
     Result,
-    kernel::tenant::Tenant,
+    kernel::transaction::LockedTenant,
     storage::tables::{BATCH, member},
 };
 
@@ -86,7 +86,7 @@ impl Intention {
 
 /// Alters what waits for these members or, with `None`, for any.
 pub(crate) async fn revise(
-    tenant: &Tenant,
+    tenant: &LockedTenant,
     members: Option<&[Uuid]>,
     alter: impl Fn(&mut Intention),
 ) -> Result<()> {
@@ -109,7 +109,7 @@ pub(crate) async fn revise(
             (tenant.update(member::Entity).filter(member::Column::Id.is_in(batch.to_vec())))
                 .col_expr(member::Column::IntendedRole, Expr::val(role.clone()))
                 .col_expr(member::Column::Intention, Expr::val(&intention))
-                .exec(&tenant.db)
+                .exec(tenant.writer())
                 .await?;
         }
     }

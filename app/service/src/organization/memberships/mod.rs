@@ -10,7 +10,10 @@ use wardroom_domain::{Timestamp, text};
 
 use crate::{
     Result,
-    kernel::{tenant::Tenant, transaction::Transaction},
+    kernel::{
+        tenant::Tenant,
+        transaction::{LockedTenant, Transaction},
+    },
     organization::plans,
     storage::{
         names,
@@ -24,7 +27,7 @@ pub(crate) async fn suspend(tx: &Transaction, member: &member::Model, suspended:
     (tx.update(member::Entity).filter(member::Column::Id.eq(member.id)))
         .col_expr(member::Column::Suspended, Expr::val(suspended))
         .col_expr(member::Column::EndsAt, Expr::val(ends_at))
-        .exec(&tx.db)
+        .exec(tx.writer())
         .await?;
     if member.is_suspended(tx.now) && !suspended { plans::check_seats(tx).await } else { Ok(()) }
 }
@@ -33,7 +36,7 @@ pub(crate) async fn suspend(tx: &Transaction, member: &member::Model, suspended:
 pub(crate) async fn end_on(tx: &Transaction, members: &[Uuid], ends: Option<Timestamp>) -> Result<()> {
     for batch in members.chunks(BATCH) {
         let these = tx.update(member::Entity).filter(member::Column::Id.is_in(batch.to_vec()));
-        these.col_expr(member::Column::EndsAt, Expr::val(ends.map(|ends| ends.0))).exec(&tx.db).await?;
+        these.col_expr(member::Column::EndsAt, Expr::val(ends.map(|ends| ends.0))).exec(tx.writer()).await?;
     }
     Ok(())
 }
@@ -59,7 +62,7 @@ pub(crate) fn new_member(tenant: &Tenant, account: &account::Model, name: &str) 
 }
 
 /// Makes the account a member holding exactly `role`.
-pub(crate) async fn add(tenant: &Tenant, member: &member::Model, roles: &[TimedRole]) -> Result<()> {
+pub(crate) async fn add(tenant: &LockedTenant, member: &member::Model, roles: &[TimedRole]) -> Result<()> {
     let row = |role: &TimedRole| member_role::Model {
         organization_id: tenant.id(),
         member_id: member.id,
@@ -67,8 +70,8 @@ pub(crate) async fn add(tenant: &Tenant, member: &member::Model, roles: &[TimedR
         ends_at: role.ends.map(|ends| ends.0),
         warned: false,
     };
-    insert(&tenant.db, std::slice::from_ref(member)).await?;
-    insert(&tenant.db, &roles.iter().map(row).collect::<Vec<_>>()).await
+    insert(tenant.writer(), std::slice::from_ref(member)).await?;
+    insert(tenant.writer(), &roles.iter().map(row).collect::<Vec<_>>()).await
 }
 
 /// One member by name, or several by their number.

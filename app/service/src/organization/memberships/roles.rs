@@ -52,7 +52,7 @@ pub(crate) async fn assign(
         ends_at: ends.map(|ends| ends.0),
         warned: false,
     };
-    insert(&tx.db, &members.iter().map(row).collect::<Vec<_>>()).await?;
+    insert(tx.writer(), &members.iter().map(row).collect::<Vec<_>>()).await?;
     intentions::revise(tx, Some(members), |intention| intention.roles.retain(|intended| intended.key != role))
         .await
 }
@@ -60,7 +60,7 @@ pub(crate) async fn assign(
 pub(crate) async fn unassign(tx: &Transaction, members: &[Uuid], role: &str) -> Result<()> {
     for batch in members.chunks(BATCH) {
         let of_role = tx.delete(member_role::Entity).filter(member_role::Column::RoleKey.eq(role));
-        of_role.filter(member_role::Column::MemberId.is_in(batch.to_vec())).exec(&tx.db).await?;
+        of_role.filter(member_role::Column::MemberId.is_in(batch.to_vec())).exec(tx.writer()).await?;
     }
     Ok(())
 }

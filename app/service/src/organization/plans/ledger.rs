@@ -13,7 +13,13 @@ use wardroom_domain::{
 use super::{last_days, seats};
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{actor::OPERATOR, audit::Event, load, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        actor::OPERATOR,
+        audit::Event,
+        load,
+        tenant::Tenant,
+        transaction::{LockedTenant, Transaction},
+    },
     storage::tables::{insert, invitation, organization, seat_entry},
 };
 
@@ -67,7 +73,7 @@ async fn in_force(tenant: &Tenant, moment: Timestamp) -> Result<Option<seat_entr
 
 /// Records the present rate if it differs from the last. Invitations and memberships free their seats by
 /// running out, with no change to record it, so those moments are entered ahead of time.
-pub(crate) async fn update_ledger(tenant: &Tenant, reason: &str) -> Result<()> {
+pub(crate) async fn update_ledger(tenant: &LockedTenant, reason: &str) -> Result<()> {
     let (seats, last) = (seats(tenant).await?, in_force(tenant, tenant.now).await?);
     let expiries: Vec<(i64, i64)> =
         (load::open_invitations(tenant).select_only().column(invitation::Column::ExpiresAt))
@@ -119,8 +125,8 @@ pub(crate) async fn update_ledger(tenant: &Tenant, reason: &str) -> Result<()> {
     let ahead =
         tenant.find(seat_entry::Entity).filter(later.clone()).order_by_asc(seat_entry::Column::Sequence);
     if ahead.all(&tenant.db).await? != wanted {
-        tenant.delete(seat_entry::Entity).filter(later).exec(&tenant.db).await?;
-        insert(&tenant.db, &wanted).await?;
+        tenant.delete(seat_entry::Entity).filter(later).exec(tenant.writer()).await?;
+        insert(tenant.writer(), &wanted).await?;
     }
     Ok(())
 }
@@ -135,10 +141,7 @@ pub(crate) async fn reprice(app: &Wardroom) -> Result<()> {
                 == (&plan.name, plan.seat_price_cents, currency)
         };
         if !in_force(&tenant, tenant.now).await?.is_some_and(|entry| is_current(entry.rate())) {
-            let tx = Transaction::by_non_member(
-                Tenant::lock(app, app.database().begin().await?, tenant.id()).await?,
-                OPERATOR,
-            );
+            let tx = Transaction::begin_as_non_member(app, tenant.id(), OPERATOR).await?;
             let price =
                 json!({ "plan": plan.key, "seat_price_cents": plan.seat_price_cents, "currency": currency });
             tx.commit(Event::new("plan.repriced", "The terms of the plan changed").after(price)).await?;

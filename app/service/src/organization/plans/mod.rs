@@ -39,7 +39,7 @@ pub async fn page(actor: &Actor, listing: &Listing) -> Result<PlanPage> {
 }
 
 pub async fn change(actor: &Actor, key: &str) -> Result<Plan> {
-    let tx = actor.begin_change(Privilege::ViewBilling).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewBilling).await?;
     if tx.app.settings().plan_changes_reserved {
         return Err(
             Problem::forbidden("On this site only the operator changes plans. Ask whoever runs it.").into()
@@ -50,11 +50,7 @@ pub async fn change(actor: &Actor, key: &str) -> Result<Plan> {
 
 pub async fn change_as_operator(app: &Wardroom, slug: &str, key: &str) -> Result<Plan> {
     let id = Tenant::as_operator(app, app.database().read(), slug).await?.id();
-    switch(
-        Transaction::by_non_member(Tenant::lock(app, app.database().begin().await?, id).await?, OPERATOR),
-        key,
-    )
-    .await
+    switch(Transaction::begin_as_non_member(app, id, OPERATOR).await?, key).await
 }
 
 async fn switch<A: Author>(mut tx: Transaction<A>, key: &str) -> Result<Plan> {

@@ -53,7 +53,7 @@ pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: b
                 review_item::Column::OwnAccess,
                 Expr::val(target.grantee().is_some_and(|grantee| tx.subject.is(grantee))),
             )
-            .exec(&tx.db)
+            .exec(tx.writer())
             .await?;
         decided.insert(format!("{}: {}", row.holder, row.held), verdict.key().into());
     }
@@ -82,7 +82,7 @@ pub async fn sign_off(actor: &Actor, id: ReviewId) -> Result<()> {
     (tx.update(review::Entity).filter(review::Column::Id.eq(id.0)))
         .col_expr(review::Column::SignedOffBy, Expr::val(review.signed_off_by.clone()))
         .col_expr(review::Column::SignedOffAt, Expr::val(review.signed_off_at))
-        .exec(&tx.db)
+        .exec(tx.writer())
         .await?;
     let record = crypto::sha256_hex(reading::record(&tx, &review).await?);
     tx.commit(
@@ -96,7 +96,7 @@ pub async fn sign_off(actor: &Actor, id: ReviewId) -> Result<()> {
 pub async fn cancel(actor: &Actor, id: ReviewId) -> Result<()> {
     let (tx, review) =
         begin(actor, id, |standing| standing.manages, "Only a user manager cancels a review.").await?;
-    tx.delete(review::Entity).filter(review::Column::Id.eq(id.0)).exec(&tx.db).await?;
+    tx.delete(review::Entity).filter(review::Column::Id.eq(id.0)).exec(tx.writer()).await?;
     tx.commit(Event::new("review.cancelled", format!("Cancelled the review: {}", review.title))).await
 }
 
@@ -106,11 +106,14 @@ async fn begin(
     may: fn(ReviewRights) -> bool,
     otherwise: &str,
 ) -> Result<(Transaction, review::Model)> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let (review, standing) = known_to(&tx, id).await?;
-    if !may(standing) {
-        return Err(Problem::forbidden(otherwise).into());
-    }
+    let (tx, review) = Transaction::begin_if(actor, async |actor| {
+        let (review, standing) = known_to(actor, id).await?;
+        if !may(standing) {
+            return Err(Problem::forbidden(otherwise).into());
+        }
+        Ok(review)
+    })
+    .await?;
     if review.signed_off_at.is_some() {
         return Err(Problem::conflict("This review has been signed off, and cannot be changed.").into());
     }

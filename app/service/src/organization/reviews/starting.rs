@@ -31,7 +31,7 @@ struct Grant {
 /// Every assignment of `role`, or of any role, and every membership of a group that carries it.
 /// A role that includes it counts as it.
 pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<ReviewId> {
-    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let role = role.map(|key| tx.book().named("role", key)).transpose()?;
     let roles =
         access::role_keys(&tx, |other| role.is_none_or(|role| tx.book().gives_role(&other.key, &role.key)));
@@ -67,7 +67,7 @@ pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<Review
 
 /// Every share in force on the teamspace or on anything in it, also in its trash. `teamspace` is a key or a name.
 pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<ReviewId> {
-    let tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let path = visibility::choose_node(&tx, "teamspace", teamspace).await?;
     if path.kind != NodeKind::Teamspace {
         return Err(Problem::invalid(
@@ -167,8 +167,8 @@ async fn start(
         signed_off_by: None,
         signed_off_at: None,
     };
-    insert(&tx.db, &[row]).await?;
-    insert(&tx.db, &items).await?;
+    insert(tx.writer(), &[row]).await?;
+    insert(tx.writer(), &items).await?;
     tx.commit(event).await?;
     Ok(ReviewId(id))
 }

@@ -33,7 +33,7 @@ pub struct RoleEdit<'a> {
 
 /// Adds a role: empty, or a copy of `template`.
 pub async fn create(actor: &Actor, name: &str, description: &str, template: Option<&str>) -> Result<RoleRef> {
-    let mut tx = actor.begin_change(EDIT_ROLES).await?;
+    let mut tx = Transaction::begin(actor, EDIT_ROLES).await?;
     let mut book = tx.book().clone();
     let name = unused_name(&book, name, None)?;
     let template = template.map(|key| book.named("template", key)).transpose()?;
@@ -53,7 +53,7 @@ pub async fn create(actor: &Actor, name: &str, description: &str, template: Opti
 }
 
 pub async fn update(actor: &Actor, key: &str, edit: RoleEdit<'_>) -> Result<RoleRef> {
-    let tx = actor.begin_change(EDIT_ROLES).await?;
+    let tx = Transaction::begin(actor, EDIT_ROLES).await?;
     let book = tx.book();
     let before = book.get(key).ok_or_else(Problem::not_found)?;
     check_unchanged(&tx, before, edit.version)?;
@@ -69,7 +69,7 @@ pub async fn update(actor: &Actor, key: &str, edit: RoleEdit<'_>) -> Result<Role
 
 /// Gives a default role its first definition back.
 pub async fn reset(actor: &Actor, key: &str, version: &str) -> Result<RoleRef> {
-    let tx = actor.begin_change(EDIT_ROLES).await?;
+    let tx = Transaction::begin(actor, EDIT_ROLES).await?;
     let role = tx.book().get(key).ok_or_else(Problem::not_found)?;
     check_unchanged(&tx, role, version)?;
     let not_default = || Problem::conflict(format!("{} is not a default role.", role.name));
@@ -81,7 +81,7 @@ pub async fn reset(actor: &Actor, key: &str, version: &str) -> Result<RoleRef> {
 
 /// Whoever held the role, and whatever included it, gets `replacement` instead, or nothing.
 pub async fn delete(actor: &Actor, key: &str, replacement: Option<&str>) -> Result<RoleRef> {
-    let mut tx = actor.begin_change(EDIT_ROLES).await?;
+    let mut tx = Transaction::begin(actor, EDIT_ROLES).await?;
     let mut book = tx.book().clone();
     let role = book.get(key).ok_or_else(Problem::not_found)?.clone();
     let replacement =
@@ -130,14 +130,14 @@ async fn hand_over(tx: &Transaction, from: &str, to: &str) -> Result<()> {
     rows.sort_by_key(|row| (row.member_id, std::cmp::Reverse(row.ends_at.unwrap_or(i64::MAX))));
     rows.dedup_by_key(|row| row.member_id);
     rows.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
-    tx.delete(member_role::Entity).filter(either).exec(&tx.db).await?;
-    insert(&tx.db, &rows).await?;
+    tx.delete(member_role::Entity).filter(either).exec(tx.writer()).await?;
+    insert(tx.writer(), &rows).await?;
 
     let mut carried =
         tx.find(group_role::Entity).filter(group_role::Column::RoleKey.eq(from)).all(&tx.db).await?;
     carried.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
     let key = [group_role::Column::OrganizationId, group_role::Column::GroupId, group_role::Column::RoleKey];
-    insert_new(&tx.db, &carried, &key).await?;
+    insert_new(tx.writer(), &carried, &key).await?;
     redirect_intentions(tx, from, Some(to)).await
 }
 

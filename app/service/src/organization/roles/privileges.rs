@@ -12,7 +12,7 @@ use wardroom_domain::{
 use super::{EDIT_ROLES, save_book};
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event},
+    kernel::{access, audit::Event, transaction::Transaction},
     storage::names::Search,
 };
 
@@ -37,7 +37,7 @@ pub async fn update(actor: &Actor, key: &str, label: &str, description: &str) ->
 }
 
 async fn save(actor: &Actor, key: &str, label: &str, description: &str, is_new: bool) -> Result<String> {
-    let mut tx = actor.begin_change(EDIT_ROLES).await?;
+    let mut tx = Transaction::begin(actor, EDIT_ROLES).await?;
     let mut book = tx.book().clone();
     let before = book.custom_privileges().find(|info| info.key == key).map(|info| json!(info));
     match (is_new, &before) {
@@ -67,7 +67,7 @@ async fn save(actor: &Actor, key: &str, label: &str, description: &str, is_new: 
 
 /// Also takes it from every role. Returns its label.
 pub async fn delete(actor: &Actor, key: &str) -> Result<String> {
-    let mut tx = actor.begin_change(EDIT_ROLES).await?;
+    let mut tx = Transaction::begin(actor, EDIT_ROLES).await?;
     let mut book = tx.book().clone();
     let removed = book.remove_privilege(key).ok_or_else(Problem::not_found)?;
     save_book(&mut tx, book).await?;

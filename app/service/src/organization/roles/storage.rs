@@ -7,18 +7,17 @@ use crate::{
     Result,
     kernel::{
         access,
-        tenant::Tenant,
-        transaction::{Author, Transaction},
+        transaction::{Author, LockedTenant, Transaction},
     },
     organization::{invitations, memberships::intentions},
     storage::tables::{custom_privilege, insert, role},
 };
 
-async fn write_roles(tenant: &Tenant, after: &RoleBook) -> Result<()> {
+async fn write_roles(tenant: &LockedTenant, after: &RoleBook) -> Result<()> {
     let before = tenant.book();
     for gone in access::role_keys(tenant, |role| after.get(&role.key).is_none()) {
         // Assignments go with the role, so a later role of the same name starts with no holders.
-        tenant.delete(role::Entity).filter(role::Column::Key.eq(&gone)).exec(&tenant.db).await?;
+        tenant.delete(role::Entity).filter(role::Column::Key.eq(&gone)).exec(tenant.writer()).await?;
         redirect_intentions(tenant, &gone, None).await?;
     }
     let mut added = Vec::new();
@@ -40,13 +39,13 @@ async fn write_roles(tenant: &Tenant, after: &RoleBook) -> Result<()> {
             .col_expr(role::Column::Description, Expr::val(row.description))
             .col_expr(role::Column::Includes, Expr::val(row.includes))
             .col_expr(role::Column::Privileges, Expr::val(row.privileges))
-            .exec(&tenant.db)
+            .exec(tenant.writer())
             .await?;
     }
-    insert(&tenant.db, &added).await
+    insert(tenant.writer(), &added).await
 }
 
-async fn write_privileges(tenant: &Tenant, after: &RoleBook) -> Result<()> {
+async fn write_privileges(tenant: &LockedTenant, after: &RoleBook) -> Result<()> {
     if tenant.book().custom_privileges().eq(after.custom_privileges()) {
         return Ok(());
     }
@@ -57,12 +56,12 @@ async fn write_privileges(tenant: &Tenant, after: &RoleBook) -> Result<()> {
         description: info.description.clone(),
     };
     let rows: Vec<custom_privilege::Model> = after.custom_privileges().map(row).collect();
-    tenant.delete(custom_privilege::Entity).exec(&tenant.db).await?;
-    insert(&tenant.db, &rows).await
+    tenant.delete(custom_privilege::Entity).exec(tenant.writer()).await?;
+    insert(tenant.writer(), &rows).await
 }
 
 /// Points the invitations and new members for whom `role` was intended at another role, or at none.
-pub(super) async fn redirect_intentions(tenant: &Tenant, role: &str, to: Option<&str>) -> Result<()> {
+pub(super) async fn redirect_intentions(tenant: &LockedTenant, role: &str, to: Option<&str>) -> Result<()> {
     intentions::revise(tenant, None, |intention| intention.redirect(role, to)).await?;
     invitations::redirect_role(tenant, role, to).await
 }
@@ -82,8 +81,8 @@ pub(crate) async fn save_book<A: Author>(tx: &mut Transaction<A>, after: RoleBoo
     let reached = access::holders(tenant, &altered, tenant.now).all(&tenant.db).await?;
     tx.watch_members(&reached).await?;
 
-    write_roles(tx.tenant(), &after).await?;
-    write_privileges(tx.tenant(), &after).await?;
+    write_roles(tx, &after).await?;
+    write_privileges(tx, &after).await?;
     std::sync::Arc::make_mut(&mut tx.tenant_mut().policy).roles = after;
     Ok(())
 }

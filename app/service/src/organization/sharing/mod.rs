@@ -73,8 +73,7 @@ pub async fn share_or_invite(
     ends: &str,
     newcomer: Newcomer<'_>,
 ) -> Result<Shared> {
-    let mut tx = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&tx, node, Action::share).await?;
+    let (mut tx, path) = Transaction::begin_on_node(actor, node, Action::share).await?;
     let (level, ends) = (Level::parse(level)?, Timestamp::from_end_date("ends", ends, tx.now)?);
     let who = match split_addresses(who)[..] {
         [address] if Email::parse("who", address).is_ok() && Email::parse("who", who).is_err() => address,
@@ -120,7 +119,7 @@ pub(crate) async fn give(
         if given.level < was.level || given.ends.is_some_and(|ends| ends.is_before(was.ends)) {
             withdraw(tx, earlier).await?;
         } else {
-            tx.delete(share::Entity).filter(share::Column::Id.eq(earlier.id)).exec(&tx.db).await?;
+            tx.delete(share::Entity).filter(share::Column::Id.eq(earlier.id)).exec(tx.writer()).await?;
         }
     }
     // The mail about the share names its end, so one that is near needs no second mail.
@@ -129,7 +128,7 @@ pub(crate) async fn give(
         ..access::new_share(tx, path.row.id, given)
     };
     let (before, after) = (earlier.map(|row| row.snapshot()).unwrap_or_default(), row.snapshot());
-    insert(&tx.db, &[row]).await?;
+    insert(tx.writer(), &[row]).await?;
     if before != after {
         tell_recipients(tx, path, chosen, given).await?;
     }
@@ -156,7 +155,7 @@ async fn tell_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, giv
         (member.id != tx.member.id).then_some((member.email, message))
     };
     outbox::queue(
-        &tx.db,
+        tx.writer(),
         Some(tx.id()),
         tx.now,
         members.into_iter().zip(&subjects).filter_map(message).collect(),
@@ -166,8 +165,7 @@ async fn tell_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, giv
 
 /// Takes a share away. Also returns whether the actor can still open the sharing screen.
 pub async fn unshare(actor: &Actor, node: NodeId, id: ShareId) -> Result<(Candidate, bool)> {
-    let mut tx = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&tx, node, Action::share).await?;
+    let (mut tx, path) = Transaction::begin_on_node(actor, node, Action::share).await?;
     let on_node = tx.find(share::Entity).filter(share::Column::NodeId.eq(node.0));
     let row = on_node.filter(share::Column::Id.eq(id.0)).one(&tx.db).await?.ok_or_else(Problem::not_found)?;
     let holder = grantees(&tx, std::slice::from_ref(&row)).await?.pop().ok_or_else(Problem::not_found)?;
@@ -186,7 +184,7 @@ pub(crate) async fn withdraw(tx: &mut Transaction, row: &share::Model) -> Result
     let holders = access::members_behind(tx, vec![row.facts()?.grantee]).await?;
     tx.watch_members(&holders).await?;
     teamspaces::watch_subtree(tx, row.node_id).await?;
-    tx.delete(share::Entity).filter(share::Column::Id.eq(row.id)).exec(&tx.db).await?;
+    tx.delete(share::Entity).filter(share::Column::Id.eq(row.id)).exec(tx.writer()).await?;
     Ok(())
 }
 

@@ -21,7 +21,6 @@ use crate::{
         audit::Event,
         load,
         transaction::Transaction,
-        visibility,
     },
     organization::{
         invitations::{self, Allowance, Invited, PromisedShare, Terms},
@@ -163,12 +162,15 @@ impl Proposed {
             .into());
         }
         // A new id, so that nobody grants other terms than those that they saw.
-        tx.delete(access_request::Entity).filter(access_request::Column::Id.is_in(same)).exec(&tx.db).await?;
+        tx.delete(access_request::Entity)
+            .filter(access_request::Column::Id.is_in(same))
+            .exec(tx.writer())
+            .await?;
         let row = access_request::Model {
             invitee: serde_json::to_string(self)?,
             ..access_request::Model::by(&tx.member, Some(path.row.id), tx.now)
         };
-        insert(&tx.db, &[row]).await?;
+        insert(tx.writer(), &[row]).await?;
         let event = Event::new(
             "request.made",
             format!("Asked to invite {}, and to share {} with them", self.email, path.in_words()),
@@ -227,15 +229,14 @@ pub(super) async fn outlook(actor: &Actor) -> Result<(String, Vec<(String, Strin
 
 /// Takes a share out of an invitation, which itself stays. Returns the address.
 pub async fn unshare_invited(actor: &Actor, node: NodeId, id: InvitationId) -> Result<String> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&tx, node, Action::share).await?;
+    let (tx, path) = Transaction::begin_on_node(actor, node, Action::share).await?;
     let row = load::unanswered_invitations(&tx).filter(invitation::Column::Id.eq(id.0)).one(&tx.db).await?;
     let row = row.ok_or_else(Problem::not_found)?;
     let (mut terms, email) = (Terms::of(&row)?, row.email.clone());
     terms
         .shares
         .remove(terms.shares.iter().position(|share| share.node == node.0).ok_or_else(Problem::not_found)?);
-    upsert(&tx.db, &[terms.onto(row)?]).await?;
+    upsert(tx.writer(), &[terms.onto(row)?]).await?;
     tx.commit(Event::new(
         "invitation.changed",
         format!("Took the share on {} out of the invitation of {email}", path.in_words()),

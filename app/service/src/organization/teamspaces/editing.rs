@@ -28,14 +28,17 @@ pub async fn create(
     name: &str,
     description: &str,
 ) -> Result<NodeRef> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let (above, rules) = match parent {
-        Some(parent) => {
-            let parent = visibility::node_for(&tx, parent, |_| Action::create(kind)).await?;
-            (parent.kinds(), guidelines(&tx, &parent).await?)
-        }
-        None => tx.require(Privilege::ManageTeamspaces).await.map(|()| Default::default())?,
-    };
+    let (tx, (above, rules)) = Transaction::begin_if(actor, async |actor| {
+        let (above, rules) = match parent {
+            Some(parent) => {
+                let parent = visibility::node_for(actor, parent, |_| Action::create(kind)).await?;
+                (parent.kinds(), guidelines(actor, &parent).await?)
+            }
+            None => actor.require(Privilege::ManageTeamspaces).await.map(|()| Default::default())?,
+        };
+        Ok((above, rules))
+    })
+    .await?;
     kind.check_place(&above)?;
 
     let (name, description) = checked_text(&rules, name, description)?;
@@ -49,7 +52,7 @@ pub async fn create(
         ..new_node(&tx, kind, first, name, tx.member.id)
     };
     let unique = [node::Column::OrganizationId, node::Column::Key];
-    while insert_new(&tx.db, std::slice::from_ref(&row), &unique).await? == 0 {
+    while insert_new(tx.writer(), std::slice::from_ref(&row), &unique).await? == 0 {
         row.key = key()?;
     }
     if kind == NodeKind::Teamspace {
@@ -68,12 +71,11 @@ async fn make_creator_admin(tx: &Transaction, teamspace: NodeId) -> Result<()> {
     let path = visibility::visible_node(tx, teamspace).await?;
     let ends = access_ends(&tx.subject, &path.facts, Level::Admin, tx.now);
     let share = Share { grantee: Grantee::Member(tx.member_id()), level: Level::Admin, ends };
-    insert(&tx.db, &[access::new_share(tx, teamspace.0, share)]).await
+    insert(tx.writer(), &[access::new_share(tx, teamspace.0, share)]).await
 }
 
 pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) -> Result<NodeRef> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&tx, id, Action::edit).await?;
+    let (tx, path) = Transaction::begin_on_node(actor, id, Action::edit).await?;
     let (name, description) = checked_text(&guidelines(&tx, &path).await?, name, description)?;
     let event = Event::new("node.changed", format!("Edited {}", path.in_words()))
         .before(json!({ "name": path.row.name, "description": path.row.description }))
@@ -101,8 +103,7 @@ pub async fn set_guidelines(
     forbidden_words: &str,
     enforcement: Enforcement,
 ) -> Result<()> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&tx, teamspace, |_| Action::TeamspaceEdit).await?;
+    let (tx, path) = Transaction::begin_on_node(actor, teamspace, |_| Action::TeamspaceEdit).await?;
     let after = Guidelines::parse(text, forbidden_words, enforcement)?;
     let event =
         Event::new("node.guidelines_changed", format!("Changed the guidelines of {}", path.in_words()));
@@ -113,7 +114,7 @@ pub async fn set_guidelines(
 
 pub(super) async fn save(tx: &Transaction, row: node::Model) -> Result<()> {
     node::Entity::update(node::Model { updated_at: tx.now.0, ..row }.into_active_model().reset_all())
-        .exec(&tx.db)
+        .exec(tx.writer())
         .await?;
     Ok(())
 }

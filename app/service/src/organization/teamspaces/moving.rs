@@ -76,19 +76,23 @@ pub async fn destinations(actor: &Actor, id: NodeId, listing: &Listing) -> Resul
 
 /// Returns the node and its new parent.
 pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(NodeRef, NodeRef)> {
-    let mut tx = actor.begin_unauthorized_change().await?;
-    let (path, destination) =
-        (visibility::visible_node(&tx, id).await?, visibility::visible_node(&tx, destination).await?);
-    let lacking = if may_leave(&tx, &path) && !tx.may(Action::create(path.kind), &destination.facts) {
-        &destination
-    } else {
-        &path
-    };
-    visibility::require_allowed(
-        &tx,
-        decide_move(&tx.subject, &path.facts, &destination.facts, tx.now),
-        lacking,
-    )
+    let (mut tx, (path, destination)) = Transaction::begin_if(actor, async |actor| {
+        let (path, destination) =
+            (visibility::visible_node(actor, id).await?, visibility::visible_node(actor, destination).await?);
+        let lacking = if may_leave(actor, &path) && !actor.may(Action::create(path.kind), &destination.facts)
+        {
+            &destination
+        } else {
+            &path
+        };
+        visibility::require_allowed(
+            actor,
+            decide_move(&actor.subject, &path.facts, &destination.facts, actor.now),
+            lacking,
+        )
+        .await?;
+        Ok((path, destination))
+    })
     .await?;
     let moved: Vec<_> = destination.facts.iter().chain(path.facts.last()).cloned().collect();
     if guards::move_prolongs(&tx.subject, &path.facts, &moved, tx.now) {
@@ -160,8 +164,7 @@ pub async fn owner_candidates(actor: &Actor, id: NodeId, typed: &str) -> Result<
 
 /// `who` is a name or an address. Ownership alone gives no access.
 pub async fn transfer(actor: &Actor, id: NodeId, who: &str) -> Result<Person> {
-    let mut tx = actor.begin_unauthorized_change().await?;
-    let path = transferable(&tx, id).await?;
+    let (mut tx, path) = Transaction::begin_if(actor, async |actor| transferable(actor, id).await).await?;
     guards::may_make_owner(&tx.subject, &path.facts, tx.now)?;
     let chosen = picker::choose(&tx, "who", who, Wanted::Members).await?;
     let owner = chosen

@@ -1,31 +1,28 @@
 //! The boards that a member opened last.
 
-use sea_orm::{
-    ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect, sea_query::OnConflict,
-};
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
 use uuid::Uuid;
 use wardroom_domain::{NodeId, access::Action, teamspaces::NodeRow};
 
 use super::browsing::rows;
 use crate::{
     Actor, Result,
-    kernel::{access, visibility},
+    kernel::{access, transaction::bookkeeping, visibility},
     storage::tables::{board_visit, new_id},
 };
 
 const SHOWN: usize = 6;
 
 pub(crate) async fn note_visit(actor: &Actor, board: NodeId) {
-    use board_visit::Column::{MemberId, NodeId, OrganizationId, Turn};
     let visit = board_visit::Model {
         organization_id: actor.id(),
         member_id: actor.member.id,
         node_id: board.0,
         turn: new_id(),
     };
-    let again = OnConflict::columns([OrganizationId, MemberId, NodeId]).update_column(Turn).to_owned();
-    let note = board_visit::Entity::insert(visit.into_active_model()).on_conflict(again);
-    actor.note_in_passing(note.exec_without_returning(&actor.app.database().write())).await;
+    if actor.impersonator.is_none() {
+        bookkeeping::note(actor, visit).await;
+    }
 }
 
 /// Only those that they can still see. What someone has looked at is not shown to an onlooker.

@@ -19,7 +19,7 @@ use crate::{
         access::{self, NodePath},
         audit::{Event, SYSTEM},
         tenant::Tenant,
-        transaction::Transaction,
+        transaction::{LockedTenant, Transaction},
         visibility,
     },
     storage::tables::{count, matching, node},
@@ -27,8 +27,7 @@ use crate::{
 
 /// Puts the node in the trash with all that is in it. Returns it, and its parent if the actor can see that.
 pub async fn delete(actor: &Actor, id: NodeId) -> Result<(NodeRef, Option<NodeRef>)> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let path = visibility::node_for(&tx, id, Action::delete).await?;
+    let (tx, path) = Transaction::begin_on_node(actor, id, Action::delete).await?;
     put(&tx, id.0, tx.now).await?;
     let parent = visibility::trail(&tx, &path).pop();
     tx.commit(
@@ -40,14 +39,14 @@ pub async fn delete(actor: &Actor, id: NodeId) -> Result<(NodeRef, Option<NodeRe
 }
 
 /// What is in the trash already stays there on its own account.
-pub(crate) async fn put(tenant: &Tenant, root: Uuid, at: Timestamp) -> Result<()> {
+pub(crate) async fn put(tenant: &LockedTenant, root: Uuid, at: Timestamp) -> Result<()> {
     (tenant
         .update(node::Entity)
         .filter(access::is_within(tenant, root))
         .filter(node::Column::TrashRoot.is_null()))
     .col_expr(node::Column::TrashRoot, Expr::val(root))
     .col_expr(node::Column::TrashedAt, Expr::val(at.0))
-    .exec(&tenant.db)
+    .exec(tenant.writer())
     .await?;
     Ok(())
 }
@@ -76,8 +75,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<TrashRow>> {
 }
 
 pub async fn restore(actor: &Actor, id: NodeId) -> Result<NodeRef> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let path = in_trash(&tx, id).await?;
+    let (tx, path) = Transaction::begin_if(actor, async |actor| in_trash(actor, id).await).await?;
     if let Some(parent) = path.row.parent_id
         && count(&tx.db, access::live_nodes(&tx).filter(node::Column::Id.eq(parent))).await? == 0
     {
@@ -88,7 +86,7 @@ pub async fn restore(actor: &Actor, id: NodeId) -> Result<NodeRef> {
     (tx.update(node::Entity).filter(node::Column::TrashRoot.eq(id.0)))
         .col_expr(node::Column::TrashRoot, Expr::val(None::<Uuid>))
         .col_expr(node::Column::TrashedAt, Expr::val(None::<i64>))
-        .exec(&tx.db)
+        .exec(tx.writer())
         .await?;
     tx.commit(
         Event::new("node.restored", format!("Restored {}", path.in_words()))
@@ -99,9 +97,8 @@ pub async fn restore(actor: &Actor, id: NodeId) -> Result<NodeRef> {
 }
 
 pub async fn destroy(actor: &Actor, id: NodeId) -> Result<NodeRef> {
-    let tx = actor.begin_unauthorized_change().await?;
-    let path = in_trash(&tx, id).await?;
-    tx.delete(node::Entity).filter(node::Column::Id.eq(id.0)).exec(&tx.db).await?;
+    let (tx, path) = Transaction::begin_if(actor, async |actor| in_trash(actor, id).await).await?;
+    tx.delete(node::Entity).filter(node::Column::Id.eq(id.0)).exec(tx.writer()).await?;
     tx.commit(
         Event::new("node.destroyed", format!("Deleted {} for good", path.in_words()))
             .before(json!({ "key": path.row.key })),
@@ -116,14 +113,11 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     let organizations = node::Entity::find().filter(node::Column::TrashRoot.is_not_null()).filter(old());
     let organizations = organizations.select_only().column(node::Column::OrganizationId).distinct();
     for organization in organizations.into_tuple::<Uuid>().all(&app.database().read()).await? {
-        let tx = Transaction::by_non_member(
-            Tenant::lock(app, app.database().begin().await?, organization).await?,
-            SYSTEM,
-        );
+        let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
         let names: Vec<String> =
             roots(&tx).filter(old()).all(&tx.db).await?.into_iter().map(|row| row.name).collect();
         if !names.is_empty() {
-            tx.delete(node::Entity).filter(old()).exec(&tx.db).await?;
+            tx.delete(node::Entity).filter(old()).exec(tx.writer()).await?;
             let summary = format!(
                 "Emptied {} from the trash after {TRASH_DAYS} days",
                 text::count(names.len() as u64, "thing")

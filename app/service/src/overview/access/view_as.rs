@@ -5,13 +5,13 @@ use wardroom_domain::{MemberId, Problem, members::Person, privileges::Privilege}
 
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, load},
+    kernel::{audit::Event, load, transaction::Transaction},
     storage::tables::member,
 };
 
 /// Records the beginning. The caller remembers the member, and passes them to [`Actor::viewing_as`].
 pub async fn begin_viewing_as(manager: &Actor, id: MemberId) -> Result<Person> {
-    let tx = manager.begin_change(Privilege::ViewUserManagement).await?;
+    let tx = Transaction::begin(manager, Privilege::ViewUserManagement).await?;
     let member = load::member(&tx, id).await?;
     if member.id == tx.member.id {
         return Err(Problem::conflict("This is how you see it already.").into());
@@ -26,7 +26,7 @@ pub async fn begin_viewing_as(manager: &Actor, id: MemberId) -> Result<Person> {
 
 /// `manager` is the user manager as themselves.
 pub async fn end_viewing_as(manager: &Actor, id: MemberId) -> Result<()> {
-    let tx = manager.begin_unauthorized_change().await?;
+    let tx = Transaction::begin_self_service(manager).await?;
     let member = tx.find_among(member::Entity, member::Column::Id, [id.0]).await?.pop();
     let whom = member.map_or_else(|| "a member who has left".to_owned(), |member| member.in_words());
     tx.commit(Event::new("view_as.ended", format!("Stopped viewing the organization as {whom}"))).await

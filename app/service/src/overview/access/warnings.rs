@@ -13,8 +13,10 @@ use crate::{
     Result, Wardroom,
     kernel::{
         access::{self, SharesOf},
+        audit,
         outbox::{self, Message},
         tenant::Tenant,
+        transaction::{LockedTenant, Transaction},
     },
     organization::sharing::NOTICE,
     storage::tables::{member, member_role, share},
@@ -36,11 +38,11 @@ pub(crate) async fn warn_of_ends(app: &Wardroom) -> Result<()> {
     );
     for organization in organizations {
         // Under the lock, so that of several instances only one finds them unwarned.
-        let tenant = Tenant::lock(app, app.database().begin().await?, organization).await?;
+        let tenant = Transaction::begin_as_non_member(app, organization, audit::SYSTEM).await?;
         let messages =
             [about_shares(&tenant).await?, about_roles(&tenant).await?].into_iter().flatten().collect();
-        outbox::queue(&tenant.db, Some(organization), tenant.now, messages).await?;
-        app.commit(tenant.db).await?;
+        outbox::queue(tenant.writer(), Some(organization), tenant.now, messages).await?;
+        tenant.commit_without_event().await?;
     }
     Ok(())
 }
@@ -58,14 +60,14 @@ fn message(tenant: &Tenant, what: String, ends: Option<i64>, path: String) -> Me
     }
 }
 
-async fn about_shares(tenant: &Tenant) -> Result<Vec<(String, Message)>> {
+async fn about_shares(tenant: &LockedTenant) -> Result<Vec<(String, Message)>> {
     let due = due(share::Column::EndsAt, share::Column::Warned, tenant.now);
     let shares = tenant.find(share::Entity).filter(due.clone()).all(&tenant.db).await?;
     tenant
         .update(share::Entity)
         .filter(due)
         .col_expr(share::Column::Warned, Expr::val(true))
-        .exec(&tenant.db)
+        .exec(tenant.writer())
         .await?;
     let mut messages = Vec::new();
     for row in shares {
@@ -93,14 +95,14 @@ async fn about_shares(tenant: &Tenant) -> Result<Vec<(String, Message)>> {
     Ok(messages)
 }
 
-async fn about_roles(tenant: &Tenant) -> Result<Vec<(String, Message)>> {
+async fn about_roles(tenant: &LockedTenant) -> Result<Vec<(String, Message)>> {
     let due = due(member_role::Column::EndsAt, member_role::Column::Warned, tenant.now);
     let assignments = tenant.find(member_role::Entity).filter(due.clone()).all(&tenant.db).await?;
     tenant
         .update(member_role::Entity)
         .filter(due)
         .col_expr(member_role::Column::Warned, Expr::val(true))
-        .exec(&tenant.db)
+        .exec(tenant.writer())
         .await?;
     let ids: Vec<Uuid> = assignments.iter().map(|row| row.member_id).collect();
     let members = tenant.find_among(member::Entity, member::Column::Id, ids).await?;

@@ -57,7 +57,7 @@ async fn commit_everywhere(
         if before.unclaimed && before.email == account.email {
             continue;
         }
-        let tx = Transaction::by_member(&app, db, before.organization_id, account.id).await?;
+        let tx = Transaction::self_service_within(&app, db, before.organization_id, account.id).await?;
         if before.unclaimed {
             db = scim::detach(tx).await?;
             continue;
@@ -68,7 +68,7 @@ async fn commit_everywhere(
             .col_expr(member::Column::Email, Expr::val(&account.email))
             .col_expr(member::Column::SearchText, Expr::val(names::of_person(name, &account.email)))
             .col_expr(member::Column::SortKey, Expr::val(names::sort_key(name)))
-            .exec(&tx.db)
+            .exec(tx.writer())
             .await?;
         let mut summary = format!("{} is now {name} ({})", before.in_words(), account.email);
         let mut after = json!({ "name": name, "email": account.email });
@@ -93,7 +93,7 @@ pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result
     let memberships = tx.memberships().await?;
     let AccountTransaction { app, mut db, row, .. } = tx;
     for membership in memberships {
-        let tx = Transaction::by_member(&app, db, membership.organization_id, row.id).await?;
+        let tx = Transaction::self_service_within(&app, db, membership.organization_id, row.id).await?;
         let name = tx.organization.name.clone();
         db = match count(&tx.db, tx.find(member::Entity)).await? {
             _ if membership.unclaimed => scim::detach(tx).await?,

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     Error, Result, Wardroom,
-    kernel::{actor::OPERATOR, audit::Event, load, tenant::Tenant},
+    kernel::{actor::OPERATOR, audit::Event, load, transaction::LockedTenant},
     organization::{
         groups,
         memberships::{self, Intention},
@@ -115,7 +115,7 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
     file.shapes.check().map_err(|problem| fault(format!("shapes: {problem}")))?;
     crate::landscape::shapes::store(&tx, file.shapes.clone()).await?;
     records::write_tables(&tx, std::mem::take(&mut file.records.tables)).await?;
-    name_refresh::refresh_organization(&tx).await?;
+    name_refresh::refresh_organization(&tx, tx.writer()).await?;
     plans::check_seats(&tx).await?;
     if tx.organization.require_sso && crate::integrations::sso::provider(&tx).await?.is_none() {
         return Err(fault("organization: require_sso needs the provider, which is in records.").into());
@@ -134,7 +134,7 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
 }
 
 /// Returns how many accounts were new, and the addresses of the unconfirmed ones.
-async fn add_members(tenant: &Tenant, file: &File, known: &mut Known) -> Result<(u64, Vec<String>)> {
+async fn add_members(tenant: &LockedTenant, file: &File, known: &mut Known) -> Result<(u64, Vec<String>)> {
     let entries = &file.members;
     let emails = each("members", entries, |entry| Email::parse("email", &entry.email))?;
     let mut listed: HashMap<&Email, usize> = HashMap::new();
@@ -156,7 +156,7 @@ async fn add_members(tenant: &Tenant, file: &File, known: &mut Known) -> Result<
             account.email = stored.email;
         }
     }
-    let new_accounts = insert_new(&tenant.db, &wanted, &[account::Column::Email]).await?;
+    let new_accounts = insert_new(tenant.writer(), &wanted, &[account::Column::Email]).await?;
     let mut accounts = HashMap::new();
     for batch in wanted.chunks(BATCH) {
         let stored =
@@ -211,14 +211,14 @@ async fn add_members(tenant: &Tenant, file: &File, known: &mut Known) -> Result<
         known.members.entry(Email::parse("email", &member.email)?.to_string()).or_insert(member.id);
         Ok(member)
     })?;
-    insert(&tenant.db, &members).await?;
-    insert(&tenant.db, &assignments).await?;
+    insert(tenant.writer(), &members).await?;
+    insert(tenant.writer(), &assignments).await?;
     let unconfirmed =
         accounts.into_values().filter(|row| row.password_hash.is_some() && row.verified_at.is_none());
     Ok((new_accounts, unconfirmed.map(|row| row.email).collect::<BTreeSet<_>>().into_iter().collect()))
 }
 
-async fn add_groups(tenant: &Tenant, file: &File, known: &mut Known) -> Result<()> {
+async fn add_groups(tenant: &LockedTenant, file: &File, known: &mut Known) -> Result<()> {
     let (organization_id, listed) = (tenant.id(), &file.groups);
     let (mut carried, mut memberships) = (Vec::new(), Vec::new());
     let mut add = |entry: &format::Group| {
@@ -250,7 +250,7 @@ async fn add_groups(tenant: &Tenant, file: &File, known: &mut Known) -> Result<(
             members: Vec::new(),
         })?);
     }
-    insert(&tenant.db, &groups).await?;
-    insert(&tenant.db, &carried).await?;
-    insert(&tenant.db, &memberships).await
+    insert(tenant.writer(), &groups).await?;
+    insert(tenant.writer(), &carried).await?;
+    insert(tenant.writer(), &memberships).await
 }

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     Result,
-    kernel::{access, tenant::Tenant},
+    kernel::{access, transaction::LockedTenant},
     organization::teamspaces::{self, trash},
     storage::{
         files::fault,
@@ -48,7 +48,7 @@ impl Tree<'_> {
     }
 }
 
-pub(super) async fn add(tenant: &Tenant, file: &File, known: &Known) -> Result<()> {
+pub(super) async fn add(tenant: &LockedTenant, file: &File, known: &Known) -> Result<()> {
     let mut tree = Tree(HashMap::new());
     each("nodes", &file.nodes, |entry| {
         match tree.0.insert(&entry.key, (entry, file.records.node(&entry.key))) {
@@ -83,7 +83,7 @@ pub(super) async fn add(tenant: &Tenant, file: &File, known: &Known) -> Result<(
     })?;
     nodes.sort_by_key(|(depth, _)| *depth);
     let nodes: Vec<node::Model> = nodes.into_iter().map(|(_, row)| row).collect();
-    insert(&tenant.db, &nodes).await?;
+    insert(tenant.writer(), &nodes).await?;
     // The deepest first, as they must have been deleted.
     trashed.sort_by_key(|(depth, ..)| std::cmp::Reverse(*depth));
     for (_, id, at) in trashed {
@@ -112,5 +112,5 @@ pub(super) async fn add(tenant: &Tenant, file: &File, known: &Known) -> Result<(
             ..row
         })
     })?;
-    insert(&tenant.db, &shares).await
+    insert(tenant.writer(), &shares).await
 }

@@ -17,7 +17,7 @@ use wardroom_domain::{Problem, Timestamp, text};
 use super::format::File;
 use crate::{
     Error, Result,
-    kernel::tenant::Tenant,
+    kernel::{tenant::Tenant, transaction::LockedTenant},
     organization::memberships::Intention,
     storage::{
         files::fault,
@@ -67,7 +67,7 @@ macro_rules! carried {
             Ok(found)
         }
 
-        pub(super) async fn write_tables(tenant: &Tenant, mut tables: BTreeMap<String, Rows>) -> Result<()> {
+        pub(super) async fn write_tables(tenant: &LockedTenant, mut tables: BTreeMap<String, Rows>) -> Result<()> {
             $(write(tenant, tables::$table::Entity, &mut tables).await?;)*
             match tables.keys().next() {
                 Some(unknown) => Err(fault(format!("records: there is no table {}.", text::quoted(unknown))).into()),
@@ -194,7 +194,7 @@ async fn read<E: Owned>(tenant: &Tenant, table: E) -> Result<(String, Rows)> {
     ))
 }
 
-async fn write<E: Owned>(tenant: &Tenant, table: E, tables: &mut BTreeMap<String, Rows>) -> Result<()> {
+async fn write<E: Owned>(tenant: &LockedTenant, table: E, tables: &mut BTreeMap<String, Rows>) -> Result<()> {
     let name = table.table_name();
     let faulty = |cause: String| fault(format!("records: {name}: {cause}."));
     for batch in tables.remove(name).unwrap_or_default().chunks(tables::BATCH) {
@@ -219,7 +219,7 @@ async fn write<E: Owned>(tenant: &Tenant, table: E, tables: &mut BTreeMap<String
                 .values(std::iter::once(tenant.id().into()).chain(cells).map(Expr::val))
                 .map_err(Error::failed)?;
         }
-        tenant.db.execute(&statement).await.map_err(|cause| faulty(cause.to_string()))?;
+        tenant.writer().execute(&statement).await.map_err(|cause| faulty(cause.to_string()))?;
     }
     Ok(())
 }

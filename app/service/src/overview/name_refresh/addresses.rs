@@ -12,7 +12,7 @@ use crate::{
     Result, Wardroom,
     kernel::{load, tenant::Tenant},
     storage::{
-        database::Connection,
+        connection::{Reader, Writer},
         tables::{REPLACED, REVOKED, account, account_link, invitation, mail, member, upsert},
     },
 };
@@ -34,7 +34,7 @@ fn shown(spellings: &[String]) -> Vec<String> {
 }
 
 /// By address: confirmed accounts first, then the oldest.
-async fn spellings(db: &Connection) -> Result<BTreeMap<String, Vec<String>>> {
+async fn spellings(db: &Reader) -> Result<BTreeMap<String, Vec<String>>> {
     let stored = (account::Entity::find().select_only().column(account::Column::Email))
         .order_by_asc(account::Column::VerifiedAt.is_null())
         .order_by_asc(account::Column::Id);
@@ -45,7 +45,7 @@ async fn spellings(db: &Connection) -> Result<BTreeMap<String, Vec<String>>> {
     Ok(found)
 }
 
-pub(super) async fn rewrite_accounts(db: &Connection) -> Result<()> {
+pub(super) async fn rewrite_accounts(db: &Writer) -> Result<()> {
     for (address, spellings) in spellings(db).await? {
         if spellings.len() > 1 {
             let accounts = text::list(&shown(&spellings), "and");
@@ -64,19 +64,13 @@ pub(super) async fn rewrite_accounts(db: &Connection) -> Result<()> {
     Ok(())
 }
 
-async fn replace<E: EntityTrait>(
-    db: &Connection,
-    _: E,
-    column: E::Column,
-    from: &str,
-    to: &str,
-) -> Result<()> {
+async fn replace<E: EntityTrait>(db: &Writer, _: E, column: E::Column, from: &str, to: &str) -> Result<()> {
     E::update_many().filter(column.eq(from)).col_expr(column, Expr::val(to)).exec(db).await?;
     Ok(())
 }
 
 /// Of two invitations to one address one is left, and of one to a member's none, so that nobody takes two seats.
-pub(super) async fn rewrite_invitations(tenant: &Tenant) -> Result<()> {
+pub(super) async fn rewrite_invitations(tenant: &Tenant, db: &Writer) -> Result<()> {
     let pending = load::unanswered_invitations(tenant)
         .order_by_desc(invitation::Column::ExpiresAt)
         .all(&tenant.db)
@@ -93,12 +87,12 @@ pub(super) async fn rewrite_invitations(tenant: &Tenant) -> Result<()> {
     for mut row in pending {
         let address = canonical(&row.email);
         if members.contains(&address) {
-            upsert(&tenant.db, &[invitation::Model { state: REVOKED.to_owned(), ..row }]).await?;
+            upsert(db, &[invitation::Model { state: REVOKED.to_owned(), ..row }]).await?;
         } else if address != row.email {
             if !taken.insert(address.clone()) {
                 REPLACED.clone_into(&mut row.state);
             }
-            upsert(&tenant.db, &[invitation::Model { email: address, ..row }]).await?;
+            upsert(db, &[invitation::Model { email: address, ..row }]).await?;
         }
     }
     Ok(())

@@ -14,8 +14,8 @@ use crate::{
     kernel::tenant::Tenant,
     landscape::{change_sets::Entry, repository},
     storage::{
+        connection::Writer,
         crypto,
-        database::Connection,
         names::{of_person, searchable, sort_key},
         tables::{
             BATCH, audit_event, commit, group, item, member, name_form, node, organization, proposal,
@@ -36,24 +36,21 @@ pub(crate) async fn refresh(app: &Wardroom) -> Result<()> {
     if name_form::Entity::find().one(&app.database().read()).await?.as_ref() == Some(&current) {
         return Ok(());
     }
-    let mut db = app.database().begin().await?;
+    let db = app.database().begin().await?;
     // Of several instances that start together, one does it.
     if name_form::Entity::find().lock_exclusive().one(&db).await?.as_ref() == Some(&current) {
         return Ok(());
     }
     addresses::rewrite_accounts(&db).await?;
     for organization in organization::Entity::find().all(&db).await? {
-        let tenant = Tenant::without_roles(app, db, organization);
-        refresh_organization(&tenant).await?;
-        db = tenant.db;
+        refresh_organization(&Tenant::without_roles(app, db.reader(), organization), &db).await?;
     }
     upsert(&db, &[current]).await?;
     db.commit().await
 }
 
-pub(crate) async fn refresh_organization(tenant: &Tenant) -> Result<()> {
-    let db = &tenant.db;
-    addresses::rewrite_invitations(tenant).await?;
+pub(crate) async fn refresh_organization(tenant: &Tenant, db: &Writer) -> Result<()> {
+    addresses::rewrite_invitations(tenant, db).await?;
     rewrite(db, tenant.find(member::Entity), |row| {
         Ok(member::Model {
             search_text: of_person(&row.name, &row.email),
@@ -101,7 +98,7 @@ pub(crate) async fn refresh_organization(tenant: &Tenant) -> Result<()> {
 
 /// Goes through the rows a batch at a time, and stores those that come out different.
 async fn rewrite<E: EntityTrait<Model: PartialEq>>(
-    db: &Connection,
+    db: &Writer,
     rows: Select<E>,
     derive: impl Fn(E::Model) -> Result<E::Model>,
 ) -> Result<()> {

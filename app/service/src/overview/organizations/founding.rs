@@ -16,8 +16,8 @@ use crate::{
         roles,
     },
     storage::{
+        connection::Writer,
         crypto,
-        database::Connection,
         names::key_from_name,
         tables::{account, group_role, insert, insert_new, new_id, organization},
     },
@@ -34,7 +34,7 @@ pub async fn create(account: &Account, name: &str) -> Result<String> {
 /// Creates an organization with `founder` as its admin, and commits `db`. Returns its slug.
 pub(crate) async fn found(
     app: &Wardroom,
-    db: Connection,
+    db: Writer,
     founder: &account::Model,
     name: &str,
 ) -> Result<String> {
@@ -72,8 +72,8 @@ pub(crate) async fn found(
         });
         groups.push(group);
     }
-    insert(&tx.db, &groups).await?;
-    insert(&tx.db, &carried).await?;
+    insert(tx.writer(), &groups).await?;
+    insert(tx.writer(), &carried).await?;
     memberships::add(
         &tx,
         &memberships::new_member(&tx, founder, &founder.name),
@@ -90,12 +90,12 @@ pub(crate) async fn found(
 /// Begins the first change of an organization whose row has just been inserted.
 pub(crate) async fn start(
     app: &Wardroom,
-    db: Connection,
+    db: Writer,
     row: organization::Model,
     roles: RoleBook,
     author: &str,
 ) -> Result<Transaction<Tenant>> {
-    let mut tx = Transaction::by_non_member(Tenant::load(app, db, row).await?, author);
+    let mut tx = Transaction::non_member_within(app, db, row.id, author).await?;
     roles::save_book(&mut tx, roles).await?;
     Ok(tx)
 }

@@ -23,6 +23,7 @@ use crate::{
         access::{self, NodePath, SharesOf},
         audit::Event,
         tenant::Tenant,
+        transaction::Transaction,
     },
     organization::{
         memberships,
@@ -60,7 +61,7 @@ pub async fn ask(actor: &Actor, node: Option<NodeId>, wanted: &str, message: &st
     let message = text::long("message", "message", message, MESSAGE_LIMIT)?;
     Throttle::new(&format!("requests by {}", actor.member.id), 20, 24 * 60).attempt(&actor.app).await?;
 
-    let tx = actor.begin_unauthorized_change().await?;
+    let tx = Transaction::begin_self_service(actor).await?;
     let same = match node {
         Some(node) => access_request::Column::NodeId.eq(node.0),
         None => access_request::Column::Wanted.eq(wanted),
@@ -69,14 +70,14 @@ pub async fn ask(actor: &Actor, node: Option<NodeId>, wanted: &str, message: &st
         .filter(access_request::Column::MemberId.eq(tx.member.id))
         .filter(same)
         .filter(access_request::Column::Invitee.eq(""))
-        .exec(&tx.db)
+        .exec(tx.writer())
         .await?;
     let row = access_request::Model {
         wanted: wanted.to_owned(),
         message,
         ..access_request::Model::by(&tx.member, node.map(|node| node.0), tx.now)
     };
-    insert(&tx.db, &[row]).await?;
+    insert(tx.writer(), &[row]).await?;
     tx.commit(Event::new("request.made", format!("Asked for {words}")).after(json!({ "node": node }))).await
 }
 
@@ -102,11 +103,12 @@ pub(super) async fn open(actor: &Actor) -> Result<Vec<Task>> {
 /// Grants the request, or declines it. A privilege is granted by giving `role`; a share lasts as
 /// long as the actor's own access. Returns what was done, in words.
 pub async fn settle(actor: &Actor, id: RequestId, grant: bool, role: &str) -> Result<String> {
-    let mut tx = actor.begin_unauthorized_change().await?;
-    let rows = current(&tx).filter(access_request::Column::Id.eq(id.0)).all(&tx.db).await?;
-    let OpenRequest { asker, path, wanted, row } =
-        decidable(&tx, rows).await?.pop().ok_or_else(Problem::not_found)?;
-    tx.delete(access_request::Entity).filter(access_request::Column::Id.eq(id.0)).exec(&tx.db).await?;
+    let (mut tx, OpenRequest { asker, path, wanted, row }) = Transaction::begin_if(actor, async |actor| {
+        let rows = current(actor).filter(access_request::Column::Id.eq(id.0)).all(&actor.db).await?;
+        Ok(decidable(actor, rows).await?.pop().ok_or_else(Problem::not_found)?)
+    })
+    .await?;
+    tx.delete(access_request::Entity).filter(access_request::Column::Id.eq(id.0)).exec(tx.writer()).await?;
     let event = match (grant, wanted, path) {
         (true, Wanted::Level { level, .. }, Some(path)) => {
             let ends = access_ends(&tx.subject, &path.facts, level, tx.now);

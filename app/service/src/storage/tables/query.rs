@@ -13,13 +13,16 @@ use wardroom_domain::{
 
 use crate::{
     Result,
-    storage::{database::Connection, names::Search},
+    storage::{
+        connection::{Reader, Writer},
+        names::Search,
+    },
 };
 
 /// Rows or ids in one statement, well within both databases' limits on parameters.
 pub(crate) const BATCH: usize = 1_000;
 
-pub(crate) async fn insert<M: ModelTrait>(db: &Connection, rows: &[M]) -> Result<()> {
+pub(crate) async fn insert<M: ModelTrait>(db: &Writer, rows: &[M]) -> Result<()> {
     for batch in rows.chunks(BATCH) {
         db.execute(&insertion(batch)?).await?;
     }
@@ -28,7 +31,7 @@ pub(crate) async fn insert<M: ModelTrait>(db: &Connection, rows: &[M]) -> Result
 
 /// Inserts the rows that collide with none on `unique`, and returns how many those were.
 pub(crate) async fn insert_new<M: ModelTrait>(
-    db: &Connection,
+    db: &Writer,
     rows: &[M],
     unique: &[<M::Entity as EntityTrait>::Column],
 ) -> Result<u64> {
@@ -42,13 +45,19 @@ pub(crate) async fn insert_new<M: ModelTrait>(
 }
 
 /// Inserts the rows, or replaces those that have their primary keys.
-pub(crate) async fn upsert<M: ModelTrait>(db: &Connection, rows: &[M]) -> Result<()> {
+pub(crate) async fn upsert<M: ModelTrait>(db: &Writer, rows: &[M]) -> Result<()> {
     let keys = || <M::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
     for batch in rows.chunks(BATCH) {
-        let others = <M::Entity as EntityTrait>::Column::iter()
-            .filter(|column| keys().all(|key| key.as_str() != column.as_str()));
-        let mut statement = insertion(batch)?;
-        statement.on_conflict(OnConflict::columns(keys()).update_columns(others).to_owned());
+        let others: Vec<_> = <M::Entity as EntityTrait>::Column::iter()
+            .filter(|column| keys().all(|key| key.as_str() != column.as_str()))
+            .collect();
+        let (mut statement, mut conflict) = (insertion(batch)?, OnConflict::columns(keys()));
+        if others.is_empty() {
+            conflict.do_nothing()
+        } else {
+            conflict.update_columns(others)
+        };
+        statement.on_conflict(conflict);
         db.execute(&statement).await?;
     }
     Ok(())
@@ -64,7 +73,7 @@ fn insertion<M: ModelTrait>(rows: &[M]) -> Result<InsertStatement> {
     Ok(statement)
 }
 
-pub(crate) async fn count<E: EntityTrait>(db: &Connection, select: Select<E>) -> Result<u64> {
+pub(crate) async fn count<E: EntityTrait>(db: &Reader, select: Select<E>) -> Result<u64> {
     let mut query = select.select_only().expr(Func::count(Expr::col(Asterisk))).into_query();
     query.clear_order_by();
     let row = db.query_one(&query).await?;
@@ -73,7 +82,7 @@ pub(crate) async fn count<E: EntityTrait>(db: &Connection, select: Select<E>) ->
 
 /// `select` must be ordered; `tie_break` makes that order total, so no row is on two pages.
 pub(crate) async fn page<E: EntityTrait>(
-    db: &Connection,
+    db: &Reader,
     select: Select<E>,
     tie_break: E::Column,
     listing: &Listing,
@@ -84,7 +93,7 @@ pub(crate) async fn page<E: EntityTrait>(
 
 /// [`page`], for when the number of rows is known.
 pub(crate) async fn page_of<E: EntityTrait>(
-    db: &Connection,
+    db: &Reader,
     select: Select<E>,
     tie_break: E::Column,
     listing: &Listing,

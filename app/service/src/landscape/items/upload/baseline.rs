@@ -17,10 +17,10 @@ use wardroom_domain::{
 use super::{fields::Fields, schema::ID};
 use crate::{
     Actor, Result,
-    kernel::{actor::in_passing, importer::Sheet, tenant::Tenant},
+    kernel::{importer::Sheet, tenant::Tenant, transaction::bookkeeping},
     storage::{
         files::Row,
-        tables::{BATCH, insert_new, item_event, item_export},
+        tables::{BATCH, item_event, item_export},
     },
 };
 
@@ -51,18 +51,13 @@ pub(in crate::landscape::items) async fn note_export(
         .column(item_event::Column::Id)
         .order_by_desc(item_event::Column::Id);
     let latest_event: Uuid = latest.into_tuple().one(&tenant.db).await?.unwrap_or_default();
-    let row = [item_export::Model {
+    let row = item_export::Model {
         organization_id: tenant.id(),
         latest_event,
         member_id: member.unwrap_or_default(),
-    }];
+    };
     if is_recorded && !latest_event.is_nil() {
-        let key = [
-            item_export::Column::OrganizationId,
-            item_export::Column::LatestEvent,
-            item_export::Column::MemberId,
-        ];
-        in_passing(insert_new(&tenant.app.database().write(), &row, &key)).await;
+        bookkeeping::note(tenant, row).await;
     }
     Ok(format!("{} {latest_event}", tenant.id()))
 }

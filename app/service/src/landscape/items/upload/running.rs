@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use sea_orm::{
-    ColumnTrait, QueryFilter, UpdateMany,
+    ColumnTrait, EntityTrait, QueryFilter, UpdateMany,
     sea_query::{Expr, ExprTrait},
 };
 use uuid::Uuid;
@@ -21,6 +21,7 @@ use crate::{
         audit::Event,
         importer::{self, Sheet},
         tenant::Tenant,
+        transaction::{LockedTenant, Transaction, bookkeeping},
     },
     landscape::{change_sets, shapes},
     storage::{
@@ -42,11 +43,11 @@ pub(crate) fn progress(row: &upload::Model, now: Timestamp) -> Option<u64> {
 }
 
 pub(crate) async fn start(actor: &Actor, row: upload::Model) -> Result<()> {
-    let tx = actor.begin_change(Privilege::ImportItems).await?;
+    let tx = Transaction::begin(actor, Privilege::ImportItems).await?;
     change_sets::own_draft(&tx).await?.check_open(&tx)?;
     let silent = upload::Column::ReportedAt.is_null().or(upload::Column::ReportedAt.lte(tx.now.0 - SILENCE));
     let claim = report_progress(&tx, row.id, 0).filter(silent).filter(upload::Column::Applied.eq(false));
-    if claim.exec(&tx.db).await?.rows_affected == 0 {
+    if claim.exec(tx.writer()).await?.rows_affected == 0 {
         return Ok(());
     }
     tx.commit(Event::new("change.uploaded", format!("Began to upload {}", row.file_name))).await?;
@@ -65,20 +66,20 @@ pub(crate) async fn start(actor: &Actor, row: upload::Model) -> Result<()> {
 async fn run(actor: &Actor, row: upload::Model) -> Result<()> {
     let reading = importer::stored_form(&row)?.reading;
     let report = apply(actor, &super::read(actor, row.content, reading).await?, Some(row.id)).await?;
-    (actor.update(upload::Entity).filter(upload::Column::Id.eq(row.id)))
+    let done = (upload::Entity::update_many().filter(upload::Column::Id.eq(row.id)))
         .col_expr(upload::Column::Applied, Expr::val(true))
         .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()))
-        .col_expr(upload::Column::Report, Expr::val(serde_json::to_string(&report)?))
-        .exec(&actor.app.database().write())
-        .await?;
-    Ok(())
+        .col_expr(upload::Column::Report, Expr::val(serde_json::to_string(&report)?));
+    bookkeeping::update(actor, done).await.map(drop)
 }
 
 /// If a chunk is refused, as when the right to import is taken away, so are its rows and those of the later chunks.
 pub(super) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<Uuid>) -> Result<Report> {
     let mut planner = Planner::new(actor, sheet, &shapes::load_book(actor).await?).await?;
     if let Some(memory) = &sheet.memory {
-        memory.keep(actor, &actor.app.database().write()).await?;
+        let tx = Transaction::begin(actor, Privilege::ImportItems).await?;
+        memory.keep(&tx).await?;
+        tx.commit_without_event().await?;
     }
     let chunks = chunks::of(sheet);
     for (index, rows) in chunks.iter().enumerate() {
@@ -103,22 +104,22 @@ async fn apply_chunk(
     rows: &[&Row],
     upload: Option<Uuid>,
 ) -> Result<()> {
-    let tx = actor.begin_change(Privilege::ImportItems).await?;
+    let tx = Transaction::begin(actor, Privilege::ImportItems).await?;
     let (book, mut draft) = (shapes::load_book(&tx).await?, change_sets::own_draft(&tx).await?);
     let (batch, aliases) = planner.plan(&tx, &book, &draft, rows).await?;
     let key = [item_alias::Column::OrganizationId, item_alias::Column::Alias, item_alias::Column::ItemId];
-    insert_new(&tx.db, &aliases, &key).await?;
+    insert_new(tx.writer(), &aliases, &key).await?;
     if let Some(upload) = upload {
-        report_progress(&tx, upload, planner.report.rows.len()).exec(&tx.db).await?;
+        report_progress(&tx, upload, planner.report.rows.len()).exec(tx.writer()).await?;
     }
     if !batch.is_touched() {
-        return tx.into_transaction().commit().await;
+        return tx.commit_without_event().await;
     }
-    let event = batch.save(&mut draft).await?;
+    let event = batch.save(&tx, &mut draft).await?;
     tx.commit(event).await
 }
 
-fn report_progress(tenant: &Tenant, upload: Uuid, rows: usize) -> UpdateMany<upload::Entity> {
+fn report_progress(tenant: &LockedTenant, upload: Uuid, rows: usize) -> UpdateMany<upload::Entity> {
     (tenant.update(upload::Entity).filter(upload::Column::Id.eq(upload)))
         .col_expr(upload::Column::RowsDone, Expr::val(rows as i64))
         .col_expr(upload::Column::ReportedAt, Expr::val(tenant.now.0))

@@ -22,6 +22,7 @@ use crate::{
     kernel::{
         audit::Event,
         importer::{Prepared, Sheet, ValueMap},
+        transaction::Transaction,
     },
     organization::{invitations::Invitee, plans},
 };
@@ -40,7 +41,7 @@ pub async fn import_with(actor: &Actor, bytes: Vec<u8>, reading: Reading, dry_ru
         (true, _) => {}
         (false, true) => tx.commit(event).await?,
         // Nothing has happened, but a match may be there to remember.
-        (false, false) => tx.into_transaction().commit().await?,
+        (false, false) => tx.commit_without_event().await?,
     }
     report.notes.extend(sheet.hints);
     Ok(report)
@@ -54,12 +55,12 @@ pub(crate) async fn read(actor: &Actor, bytes: Vec<u8>, reading: Reading) -> Res
 /// Also returns whether it is an export that members have changed since.
 pub(crate) async fn prepare(actor: &Actor, sheet: &Sheet, values: &mut ValueMap) -> Result<(Prepared, bool)> {
     sheet.obstacle.clone().map_or(Ok(()), Err)?;
-    let mut tx = actor.begin_change(Privilege::ViewUserManagement).await?;
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let seats = plans::seats(&tx).await?;
     let plan = Planner::new(&tx, sheet, values).await?.plan();
     plan.carry_out(&mut tx).await?;
     if let Some(memory) = &sheet.memory {
-        memory.keep(&tx, &tx.db).await?;
+        memory.keep(&tx).await?;
     }
 
     let groups: Vec<String> = plan.new_groups.iter().map(|group| text::quoted(&group.name)).collect();

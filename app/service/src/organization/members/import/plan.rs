@@ -215,7 +215,7 @@ impl Plan {
         }
         let amended =
             self.amended.iter().map(|(row, terms)| terms.onto(row.clone())).collect::<Result<Vec<_>>>()?;
-        upsert(&tx.db, &amended).await?;
+        upsert(tx.writer(), &amended).await?;
         if !self.invitations.is_empty() {
             invitations::send(tx, &self.invitations).await?;
         }

@@ -1,0 +1,44 @@
+//! From a signed-in account to a member of one organization.
+
+use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+use wardroom_domain::Problem;
+
+use crate::{
+    Actor, Result,
+    kernel::{
+        audit::Event,
+        principal::{Account, SECURITY_PAGE},
+        transaction::{Transaction, bookkeeping},
+    },
+    storage::tables::member,
+};
+
+/// An organization that the account is not in answers as one that does not exist.
+pub(crate) async fn enter(account: &Account, slug: &str) -> Result<Actor> {
+    let actor = Actor::enter_unchecked(account, slug).await?;
+    let name = &actor.organization.name;
+    actor.check_sso_not_required()?;
+    if actor.organization.require_second_factor && !account.row.has_second_factor {
+        let message = format!(
+            "{name} requires a second factor. Add an authenticator app or a passkey to your account."
+        );
+        return Err(Problem::forbidden(message).with_remedy("Add a second factor", SECURITY_PAGE).into());
+    }
+    if actor.member.unclaimed {
+        bookkeeping::best_effort(claim(&actor)).await;
+    }
+    bookkeeping::note_activity(&actor).await;
+    Ok(actor)
+}
+
+/// A membership that a directory made becomes the person's own when they first open the organization.
+async fn claim(actor: &Actor) -> Result<()> {
+    let tx = Transaction::begin_self_service(actor).await?;
+    if !tx.member.unclaimed {
+        return Ok(());
+    }
+    let own = tx.update(member::Entity).filter(member::Column::Id.eq(tx.member.id));
+    own.col_expr(member::Column::Unclaimed, Expr::val(false)).exec(tx.writer()).await?;
+    let summary = format!("{} opened the organization for the first time", tx.member.in_words());
+    tx.commit(Event::new("member.claimed", summary)).await
+}

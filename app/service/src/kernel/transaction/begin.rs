@@ -1,0 +1,116 @@
+//! The ways to begin a [`Transaction`]. Each locks the organization, and says on whose authority it writes.
+//!
+//! The actor is loaded again under the lock, so a right that was revoked while the request waited is gone.
+
+use sea_orm::{EntityTrait, QuerySelect};
+use uuid::Uuid;
+use wardroom_domain::{NodeId, Problem, access::Action, privileges::Privilege, sharing::NodeKind};
+
+use super::{Transaction, watch::Watch};
+use crate::{
+    Actor, Result, Wardroom,
+    kernel::{access::NodePath, actor::Authentication, tenant::Tenant, visibility},
+    storage::{
+        connection::Writer,
+        tables::{api_token, organization},
+    },
+};
+
+impl Transaction {
+    /// For what needs a privilege.
+    pub async fn begin(actor: &Actor, privilege: Privilege) -> Result<Self> {
+        let tx = Self::lock_for(actor).await?;
+        tx.require(privilege).await?;
+        Ok(tx)
+    }
+
+    /// For what needs an action on a node. `action` chooses it by the node's kind.
+    pub async fn begin_on_node(
+        actor: &Actor,
+        id: NodeId,
+        action: fn(NodeKind) -> Action,
+    ) -> Result<(Self, NodePath)> {
+        let tx = Self::lock_for(actor).await?;
+        let path = visibility::node_for(&tx, id, action).await?;
+        Ok((tx, path))
+    }
+
+    /// For what has a rule of its own. `authorize` runs under the lock, with an actor that can only read, and
+    /// there is no transaction unless it succeeds. What it has loaded comes back too.
+    pub async fn begin_if<T>(
+        actor: &Actor,
+        authorize: impl AsyncFnOnce(&Actor) -> Result<T>,
+    ) -> Result<(Self, T)> {
+        let tx = Self::lock_for(actor).await?;
+        let loaded = authorize(&tx.author).await?;
+        Ok((tx, loaded))
+    }
+
+    /// For what every member may do about themselves, such as leaving or asking for access.
+    pub async fn begin_self_service(actor: &Actor) -> Result<Self> {
+        Self::lock_for(actor).await
+    }
+
+    /// [`Self::begin_self_service`], inside a database transaction that spans an account's organizations.
+    pub async fn self_service_within(
+        app: &Wardroom,
+        writer: Writer,
+        organization: Uuid,
+        account: Uuid,
+    ) -> Result<Self> {
+        let author = Actor::within(lock(app, &writer, organization).await?, account).await?;
+        Ok(Self { author_name: author.member.name.clone(), author, writer, watch: Watch::default() })
+    }
+
+    async fn lock_for(actor: &Actor) -> Result<Self> {
+        actor.check_not_impersonating()?;
+        actor.bypass_cache();
+        let writer = actor.app.database().begin().await?;
+        let tenant = lock(&actor.app, &writer, actor.id()).await?;
+        let author = if actor.is_operator() {
+            Actor::operator(tenant)
+        } else {
+            Actor::of_member(tenant, actor.member.id).await?
+        };
+        let mut author_name = author.member.name.clone();
+        if let Authentication::Token { id, name, .. } = &actor.authentication {
+            let kept = author.find_among(api_token::Entity, api_token::Column::Id, [*id]).await?;
+            kept.first().ok_or_else(Problem::signed_out)?;
+            author_name += &format!(" (token {name})");
+        }
+        let author =
+            Actor { authentication: actor.authentication.clone(), consent: actor.consent.clone(), ..author };
+        Ok(Self { author, author_name, writer, watch: Watch::default() })
+    }
+}
+
+impl Transaction<Tenant> {
+    /// For the operator, a worker, or someone who is not a member yet. No member's rights limit it. `author` is
+    /// what the audit log calls them.
+    pub async fn begin_as_non_member(app: &Wardroom, organization: Uuid, author: &str) -> Result<Self> {
+        Self::non_member_within(app, app.database().begin().await?, organization, author).await
+    }
+
+    /// Likewise, inside a database transaction that has begun already.
+    pub async fn non_member_within(
+        app: &Wardroom,
+        writer: Writer,
+        organization: Uuid,
+        author: &str,
+    ) -> Result<Self> {
+        let tenant = lock(app, &writer, organization).await?;
+        Ok(Self { author: tenant, author_name: author.to_owned(), writer, watch: Watch::default() })
+    }
+
+    /// For when it takes the lock to find out who the author is.
+    pub fn with_author(self, author: &str) -> Self {
+        Self { author_name: author.to_owned(), ..self }
+    }
+}
+
+/// Writes to one organization queue here, so each sees all that the one before it did.
+async fn lock(app: &Wardroom, writer: &Writer, id: Uuid) -> Result<Tenant> {
+    let db = writer.reader();
+    let organization = organization::Entity::find_by_id(id).lock_exclusive().one(&db).await?;
+    Tenant::load(app, db, organization.ok_or_else(Problem::not_found)?).await
+}

@@ -1,0 +1,60 @@
+//! Proof that an organization is locked, for functions that write whoever the author is.
+
+use std::ops::Deref;
+
+use sea_orm::{ColumnTrait, DeleteMany, QueryFilter, UpdateMany};
+
+use super::{Author, Transaction};
+use crate::{
+    kernel::tenant::Tenant,
+    storage::{connection::Writer, tables::Owned},
+};
+
+/// Any `&Transaction` coerces to it, and nothing else does.
+pub(crate) type LockedTenant = dyn Locked;
+
+pub(crate) trait Locked: Sync {
+    fn parts(&self) -> (&Tenant, &Writer);
+}
+
+impl<A: Author> Locked for Transaction<A> {
+    fn parts(&self) -> (&Tenant, &Writer) {
+        (self.tenant(), &self.writer)
+    }
+}
+
+impl Deref for LockedTenant {
+    type Target = Tenant;
+
+    fn deref(&self) -> &Tenant {
+        self.parts().0
+    }
+}
+
+impl LockedTenant {
+    pub fn writer(&self) -> &Writer {
+        self.parts().1
+    }
+
+    pub fn update<E: Owned>(&self, _table: E) -> UpdateMany<E> {
+        E::update_many().filter(E::ORGANIZATION.eq(self.id()))
+    }
+
+    pub fn delete<E: Owned>(&self, _table: E) -> DeleteMany<E> {
+        E::delete_many().filter(E::ORGANIZATION.eq(self.id()))
+    }
+}
+
+impl<A: Author> Transaction<A> {
+    pub fn writer(&self) -> &Writer {
+        &self.writer
+    }
+
+    pub fn update<E: Owned>(&self, table: E) -> UpdateMany<E> {
+        LockedTenant::update(self, table)
+    }
+
+    pub fn delete<E: Owned>(&self, table: E) -> DeleteMany<E> {
+        LockedTenant::delete(self, table)
+    }
+}
