@@ -1,6 +1,5 @@
 //! From a signed-in account to a member of one organization.
 
-use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
 use wardroom_domain::Problem;
 
 use crate::{
@@ -10,7 +9,6 @@ use crate::{
         principal::{Account, SECURITY_PAGE},
         transaction::{Transaction, bookkeeping},
     },
-    storage::tables::member,
 };
 
 /// An organization that the account is not in answers as one that does not exist.
@@ -37,8 +35,7 @@ async fn claim(actor: &Actor) -> Result<()> {
     if !tx.member.unclaimed {
         return Ok(());
     }
-    let own = tx.update(member::Entity).filter(member::Column::Id.eq(tx.member.id));
-    own.col_expr(member::Column::Unclaimed, Expr::val(false)).exec(tx.writer()).await?;
+    tx.claim_own_membership().await?;
     let summary = format!("{} opened the organization for the first time", tx.member.in_words());
     tx.commit(Event::new("member.claimed", summary)).await
 }

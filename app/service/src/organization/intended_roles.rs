@@ -19,7 +19,7 @@ use crate::{
     Actor, Result,
     kernel::{access, audit::Event, load, transaction::Transaction},
     organization::{
-        groups::{self, Catalogue},
+        groups::Catalogue,
         memberships::{self, Intention, TimedRole, intentions},
     },
     storage::tables::{matching, member},
@@ -213,7 +213,7 @@ async fn settle(
 ) -> Result<(String, Event)> {
     let rows: Vec<member::Model> = open.iter().map(|open| open.member.clone()).collect();
     let ids: Vec<Uuid> = rows.iter().map(|member| member.id).collect();
-    tx.target_members(&rows).await?;
+    let targeted = tx.target_members(&rows).await?;
     intentions::revise(tx, Some(&ids), |intention| *intention = Intention::default()).await?;
     let editors: Vec<Uuid> =
         open.iter().filter(|open| give && open.replaces_editor).map(|open| open.member.id).collect();
@@ -223,12 +223,12 @@ async fn settle(
             open.roles.iter().for_each(|role| roles.entry(role).or_default().push(open.member.id));
             open.groups.iter().for_each(|&group| joins.entry(group).or_default().push(open.member.id));
         }
-        memberships::unassign(tx, &editors, EDITOR).await?;
+        tx.unassign_role(&targeted.only(&editors)?, EDITOR).await?;
         for (role, members) in roles {
-            memberships::assign(tx, &members, &role.key, role.ends).await?;
+            memberships::assign(tx, &targeted.only(&members)?, &role.key, role.ends).await?;
         }
         for (group, members) in joins {
-            groups::add_to_group(tx, group, &members).await?;
+            memberships::join(tx, &targeted.only(&members)?, group).await?;
         }
     }
 

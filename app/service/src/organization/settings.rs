@@ -87,12 +87,9 @@ pub(crate) fn contact_address(typed: &str) -> Result<String, Problem> {
 
 pub async fn set_strict_separation(actor: &Actor, on: bool) -> Result<()> {
     let mut tx = Transaction::begin(actor, Privilege::ViewAdminSettings).await?;
-    let managers = access::holders(&tx, &access::roles_with(&tx, Privilege::ManageTeamspaces), tx.now)
-        .all(&tx.db)
-        .await?;
-    tx.watch_members(&managers).await?;
+
     let event = switched("strict_separation", "strict separation", tx.organization.strict_separation, on);
-    tx.edit_organization(|row| row.strict_separation = on).await?;
+    tx.set_strict_separation(on).await?;
     tx.commit_once_confirmed(event).await
 }
 

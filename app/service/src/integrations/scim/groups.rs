@@ -15,7 +15,7 @@ use super::{
 use crate::{
     Result,
     kernel::{audit::Event, load, tenant::Tenant, transaction::Transaction},
-    organization::groups,
+    organization::{groups, memberships},
     storage::tables::{group, group_member, member, scim_group, upsert},
 };
 
@@ -109,7 +109,7 @@ pub(super) async fn edit(
     let wanted = edited(&before)?;
     groups::manageable_roles(&tx, &group).await?;
     let name = free_name(&tx, &wanted, Some(&group)).await?;
-    groups::rename(&tx, group.id, &name).await?;
+    tx.rename_group(group.id, &name).await?;
     let (joined, left) = store(&mut tx, &group, &before, &wanted).await?;
     let state = |name: &str, document: &Document, members| json!({ "name": name, "external_id": document.get("externalId"), "members": members });
     let (was, is) = (state(&group.name, &before, left), state(&name, &wanted, joined));
@@ -137,10 +137,10 @@ async fn store(
     let (had, has) = (ids(before), ids(wanted));
     let joining = tx.find_among(member::Entity, member::Column::Id, &has - &had).await?;
     let leaving = tx.find_among(member::Entity, member::Column::Id, &had - &has).await?;
-    tx.target_members(&[joining.as_slice(), &leaving].concat()).await?;
+    let targeted = tx.target_members(&[joining.as_slice(), &leaving].concat()).await?;
     let only_ids = |members: &[member::Model]| members.iter().map(|member| member.id).collect::<Vec<_>>();
-    groups::add_to_group(tx, group.id, &only_ids(&joining)).await?;
-    groups::remove_from_group(tx, group.id, &only_ids(&leaving)).await?;
+    memberships::join(tx, &targeted.only(&only_ids(&joining))?, group.id).await?;
+    tx.remove_from_group(&targeted.only(&only_ids(&leaving))?, group.id).await?;
     let row = scim_group::Model {
         organization_id: tx.id(),
         group_id: group.id,

@@ -1,6 +1,5 @@
 //! Which person a User is: the names that they go by, and the account behind them.
 
-use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
 use serde_json::json;
 use wardroom_domain::{Problem, accounts::Email, text};
 
@@ -80,10 +79,8 @@ pub(super) fn check_may_rename(actor: &Actor, before: &Document, wanted: &Docume
 
 /// Leaves the acting member's membership to the organization, with no account of theirs behind it.
 pub(crate) async fn detach(tx: Transaction) -> Result<Writer> {
-    (tx.update(member::Entity).filter(member::Column::Id.eq(tx.member.id)))
-        .col_expr(member::Column::AccountId, Expr::val(account_for(&tx, None).await?.id))
-        .exec(tx.writer())
-        .await?;
+    let nobody = account_for(&tx, None).await?;
+    tx.set_own_identity(nobody.id, &tx.member.name, &tx.member.email).await?;
     let summary = format!("{} no longer has an account with that address", tx.member.in_words());
     tx.finish(Event::new("member.detached", summary)).await
 }

@@ -4,8 +4,7 @@
 use std::collections::HashMap;
 
 use sea_orm::{
-    ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect, QueryTrait,
-    sea_query::{Expr, LikeExpr},
+    ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect, QueryTrait, sea_query::LikeExpr,
 };
 use serde_json::{Value, json};
 use wardroom_domain::{MemberId, Problem, accounts::Email, guards, text};
@@ -27,7 +26,7 @@ use crate::{
     },
     storage::{
         names,
-        tables::{BATCH, count, insert, like_pattern, member, scim_user, upsert},
+        tables::{BATCH, count, like_pattern, member, scim_user, upsert},
     },
 };
 
@@ -139,7 +138,6 @@ pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<
                 .await?
                 .is_empty() =>
         {
-            tx.target_members(std::slice::from_ref(&member)).await?;
             check_may_rename(&tx, &read(&tx, MemberId(member.id)).await?, &wanted)?;
             let (kind, verb) = what_happens(&tx, &member, active, "Took over");
             let event =
@@ -171,9 +169,9 @@ pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<
                 intention,
                 ..memberships::new_member(&tx, &account, &name(&wanted)?)
             };
-            insert(tx.writer(), std::slice::from_ref(&member)).await?;
+            let targeted = tx.insert_member(&member).await?;
             for role in &roles {
-                memberships::assign(&tx, &[member.id], &role.key, role.ends).await?;
+                memberships::assign(&tx, &targeted, &role.key, role.ends).await?;
             }
             let roles: Vec<String> = roles.iter().map(|role| role.in_words(tx.book())).collect();
             let mut summary = format!(
@@ -193,7 +191,7 @@ pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<
             (member, Event::new("member.provisioned", summary))
         }
     };
-    let resource = store(&tx, member, &wanted).await?;
+    let resource = store(&mut tx, member, &wanted).await?;
     tx.commit(event.after(details)).await?;
     Ok(resource)
 }
@@ -208,7 +206,6 @@ pub(super) async fn edit(
     if wanted == before {
         return Ok(resource);
     }
-    tx.target_members(std::slice::from_ref(&member)).await?;
     check_may_rename(&tx, &before, &wanted)?;
     // Only a new name is checked: a clash that has arisen otherwise must not stop a deactivation.
     if user_name(&wanted) != user_name(&before) {
@@ -217,7 +214,7 @@ pub(super) async fn edit(
     let (kind, verb) = what_happens(&tx, &member, wanted.get("active").and_then(Value::as_bool), "Updated");
     let event =
         Event::new(kind, format!("{verb} {}", member.in_words())).before(json!(before)).after(json!(wanted));
-    let resource = store(&tx, member, &wanted).await?;
+    let resource = store(&mut tx, member, &wanted).await?;
     tx.commit(event).await?;
     Ok(resource)
 }
@@ -248,8 +245,8 @@ pub(super) async fn delete(actor: &Actor, id: MemberId) -> Result<()> {
     members::remove(actor, id, Removal { heir: &heir, revoke_invitations: false }).await.map(drop)
 }
 
-/// The member must be new, or have been targeted.
-async fn store(tx: &Transaction, mut member: member::Model, wanted: &Document) -> Result<Document> {
+async fn store(tx: &mut Transaction, mut member: member::Model, wanted: &Document) -> Result<Document> {
+    let targeted = tx.target_member(&member).await?;
     // Their first address. Once they have one, it is their account's, and so not the directory's to change.
     if let Some(address) = address(wanted).filter(|_| outbox::is_undeliverable(&member.email))
         && tx.find_among(member::Entity, member::Column::Email, [address.to_string()]).await?.is_empty()
@@ -257,15 +254,7 @@ async fn store(tx: &Transaction, mut member: member::Model, wanted: &Document) -
         let account = account_for(tx, Some(address)).await?;
         (member.account_id, member.email) = (account.id, account.email);
     }
-    let name = name(wanted)?;
-    (tx.update(member::Entity).filter(member::Column::Id.eq(member.id)))
-        .col_expr(member::Column::AccountId, Expr::val(member.account_id))
-        .col_expr(member::Column::Email, Expr::val(&member.email))
-        .col_expr(member::Column::SearchText, Expr::val(names::of_person(&name, &member.email)))
-        .col_expr(member::Column::SortKey, Expr::val(names::sort_key(&name)))
-        .col_expr(member::Column::Name, Expr::val(name))
-        .exec(tx.writer())
-        .await?;
+    tx.set_identity(&targeted, member.account_id, &name(wanted)?, &member.email).await?;
     invitations::end_for(tx, member.id, &member.email).await?;
     if let Some(active) = wanted.get("active").and_then(Value::as_bool).filter(|_| !has_ended(tx, &member)) {
         memberships::suspend(tx, &member, !active).await?;

@@ -98,13 +98,13 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
     if touched.is_empty() {
         return Ok(("The roles are as ServiceNow has them.".to_owned(), notes));
     }
-    tx.target_members(&touched).await?;
+    let targeted = tx.target_members(&touched).await?;
     let before = memberships::assigned(&tx, &touched).await?;
     for (role, ids) in &taken {
-        memberships::unassign(&tx, ids, role).await?;
+        tx.unassign_role(&targeted.only(ids)?, role).await?;
     }
     for (role, ids) in &given {
-        memberships::assign(&tx, ids, role, None).await?;
+        memberships::assign(&tx, &targeted.only(ids)?, role, None).await?;
         let mark = |&member_id: &Uuid| servicenow_role::Model {
             organization_id: tx.id(),
             member_id,

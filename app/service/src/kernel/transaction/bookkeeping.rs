@@ -9,7 +9,7 @@ use uuid::Uuid;
 use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
-    storage::tables::{self, Owned, api_token, board_visit, item_export, member, upload},
+    storage::tables::{self, Owned, Unguarded, api_token, board_visit, item_export, member, upload},
 };
 
 /// Seconds by which "last active" may lag, so that reading pages seldom writes.
@@ -18,7 +18,7 @@ const ACTIVITY_PRECISION: i64 = 3_600;
 const NOTE_TIMEOUT: Duration = Duration::from_millis(250);
 
 /// A table of such notes.
-pub(crate) trait Notes: Owned {}
+pub(crate) trait Notes: Owned + Unguarded {}
 
 impl Notes for board_visit::Entity {}
 impl Notes for item_export::Entity {}

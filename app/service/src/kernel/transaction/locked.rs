@@ -7,7 +7,10 @@ use sea_orm::{ColumnTrait, DeleteMany, QueryFilter, UpdateMany};
 use super::{Author, Transaction};
 use crate::{
     kernel::tenant::Tenant,
-    storage::{connection::Writer, tables::Owned},
+    storage::{
+        connection::Writer,
+        tables::{Owned, Unguarded},
+    },
 };
 
 /// Any `&Transaction` coerces to it, and nothing else does.
@@ -36,11 +39,11 @@ impl LockedTenant {
         self.parts().1
     }
 
-    pub fn update<E: Owned>(&self, _table: E) -> UpdateMany<E> {
+    pub fn update<E: Owned + Unguarded>(&self, _table: E) -> UpdateMany<E> {
         E::update_many().filter(E::ORGANIZATION.eq(self.id()))
     }
 
-    pub fn delete<E: Owned>(&self, _table: E) -> DeleteMany<E> {
+    pub fn delete<E: Owned + Unguarded>(&self, _table: E) -> DeleteMany<E> {
         E::delete_many().filter(E::ORGANIZATION.eq(self.id()))
     }
 }
@@ -50,11 +53,11 @@ impl<A: Author> Transaction<A> {
         &self.writer
     }
 
-    pub fn update<E: Owned>(&self, table: E) -> UpdateMany<E> {
+    pub fn update<E: Owned + Unguarded>(&self, table: E) -> UpdateMany<E> {
         LockedTenant::update(self, table)
     }
 
-    pub fn delete<E: Owned>(&self, table: E) -> DeleteMany<E> {
+    pub fn delete<E: Owned + Unguarded>(&self, table: E) -> DeleteMany<E> {
         LockedTenant::delete(self, table)
     }
 }

@@ -6,12 +6,14 @@ mod author;
 mod begin;
 pub(crate) mod bookkeeping;
 mod locked;
+mod rights;
 mod watch;
 
 use std::ops::Deref;
 
 pub(crate) use author::Author;
 pub(crate) use locked::LockedTenant;
+pub(crate) use rights::Targeted;
 use sea_orm::{ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, sea_query::Expr};
 use wardroom_domain::{
     Problem, guards,
@@ -74,16 +76,12 @@ impl<A: Author> Transaction<A> {
         self.author.tenant()
     }
 
-    /// For changes to the organization's row or its policy, which later steps must see.
-    pub fn tenant_mut(&mut self) -> &mut Tenant {
-        self.author.tenant_mut()
-    }
-
     pub async fn edit_organization(&mut self, edit: impl FnOnce(&mut organization::Model)) -> Result<()> {
         let tenant = self.author.tenant_mut();
         edit(&mut tenant.organization);
-        std::sync::Arc::make_mut(&mut tenant.policy).strict_separation =
-            tenant.organization.strict_separation;
+        if tenant.organization.strict_separation != tenant.policy.strict_separation {
+            return Err(Error::failed("strict separation is changed with set_strict_separation"));
+        }
         organization::Entity::update(tenant.organization.clone().into_active_model().reset_all())
             .exec(&self.writer)
             .await?;

@@ -37,12 +37,7 @@ struct Watched {
 }
 
 impl<A: Author> Transaction<A> {
-    /// Call before changing these members, their roles or their groups.
-    pub async fn target_members(&mut self, members: &[member::Model]) -> Result<()> {
-        self.note_members(members, true).await
-    }
-
-    /// Call before a change to a role, a group or a node that may reach these members.
+    /// For the preview of a change to a node or its shares, which may reach these members. Call it beforehand.
     pub async fn watch_members(&mut self, members: &[member::Model]) -> Result<()> {
         self.note_members(members, false).await
     }
@@ -61,7 +56,7 @@ impl<A: Author> Transaction<A> {
         self.watch_nodes(ids).await
     }
 
-    async fn note_members(&mut self, members: &[member::Model], targeted: bool) -> Result<()> {
+    pub(super) async fn note_members(&mut self, members: &[member::Model], targeted: bool) -> Result<()> {
         for (member, before) in members.iter().zip(access::subjects_of(self.tenant(), members).await?) {
             let first_seen = Watched { name: member.name.clone(), before, targeted };
             self.watch.members.entry(member.id).or_insert(first_seen).targeted |= targeted;

@@ -1,8 +1,7 @@
 use std::collections::BTreeSet;
 
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, sea_query::Expr};
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
 use serde_json::json;
-use uuid::Uuid;
 use wardroom_domain::{
     GroupId, MemberId, Problem, access::GroupRef, groups::GROUP_LIMIT, guards, members::Person,
     privileges::Privilege, text,
@@ -18,8 +17,8 @@ use crate::{
     },
     storage::{
         crypto,
-        names::{self, key_from_name},
-        tables::{BATCH, count, group, group_member, group_role, insert, insert_new, share},
+        names::key_from_name,
+        tables::{count, group, group_role},
     },
 };
 
@@ -43,28 +42,10 @@ pub(crate) async fn store_new(tx: &Transaction, mut row: group::Model) -> Result
     }
     let readable = key_from_name(&row.name, "group");
     row.key.clone_from(&readable);
-    while insert_new(
-        tx.writer(),
-        std::slice::from_ref(&row),
-        &[group::Column::OrganizationId, group::Column::Key],
-    )
-    .await?
-        == 0
-    {
+    while !tx.insert_group(&row).await? {
         row.key = format!("{readable}-{}", &crypto::random_token()?[..6]);
     }
     Ok(row)
-}
-
-/// The name must be unused, and the group manageable.
-pub(crate) async fn rename(tx: &Transaction, id: Uuid, name: &str) -> Result<()> {
-    (tx.update(group::Entity).filter(group::Column::Id.eq(id)))
-        .col_expr(group::Column::Name, Expr::val(name))
-        .col_expr(group::Column::SearchText, Expr::val(names::searchable(name)))
-        .col_expr(group::Column::SortKey, Expr::val(names::sort_key(name)))
-        .exec(tx.writer())
-        .await?;
-    Ok(())
 }
 
 /// Saves the name, and the difference between the roles `shown` on the form and those `ticked`.
@@ -85,17 +66,9 @@ pub async fn update(
     after.extend(before.iter().filter(|key| ticked.contains(key) || !shown.contains(key)).cloned());
 
     if after != before {
-        let members = load::members_of(&tx, vec![id.0]).all(&tx.db).await?;
-        tx.watch_members(&members).await?;
-        tx.delete(group_role::Entity).filter(group_role::Column::GroupId.eq(id.0)).exec(tx.writer()).await?;
-        let row = |role: &String| group_role::Model {
-            organization_id: tx.id(),
-            group_id: id.0,
-            role_key: role.clone(),
-        };
-        insert(tx.writer(), &after.iter().map(row).collect::<Vec<_>>()).await?;
+        tx.set_group_roles(id.0, &after).await?;
     }
-    rename(&tx, id.0, &name).await?;
+    tx.rename_group(id.0, &name).await?;
     let event = Event::new("group.changed", format!("Changed the group {name}"))
         .before(json!({ "name": group.name, "roles": before }))
         .after(json!({ "name": name, "roles": after }));
@@ -115,10 +88,7 @@ pub async fn delete(actor: &Actor, id: GroupId) -> Result<GroupRef> {
         .into());
     }
     let roles = manageable_roles(&tx, &group).await?;
-    let members = load::members_of(&tx, vec![id.0]).all(&tx.db).await?;
-    tx.target_members(&members).await?;
-    watch_shares(&mut tx, id.0).await?;
-    tx.delete(group::Entity).filter(group::Column::Id.eq(id.0)).exec(tx.writer()).await?;
+    let members = tx.delete_group(id.0).await?;
     memberships::intentions::revise(&tx, None, |intention| intention.groups.retain(|&group| group != id.0))
         .await?;
     let addresses: Vec<&str> = members.iter().map(|member| member.email.as_str()).collect();
@@ -136,8 +106,8 @@ pub async fn add_member(actor: &Actor, id: GroupId, who: &str) -> Result<Person>
         .member()
         .cloned()
         .ok_or_else(Problem::not_found)?;
-    tx.target_members(std::slice::from_ref(&member)).await?;
-    if add_to_group(&mut tx, group.id, &[member.id]).await? == 0 {
+    let targeted = tx.target_member(&member).await?;
+    if memberships::join(&mut tx, &targeted, group.id).await? == 0 {
         return Err(Problem::invalid("who", format!("{} is in this group already.", member.name)).into());
     }
     tx.commit_once_confirmed(Event::new(
@@ -151,8 +121,8 @@ pub async fn add_member(actor: &Actor, id: GroupId, who: &str) -> Result<Person>
 pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Result<Person> {
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let (group, member) = (load::group(&tx, id).await?, load::member(&tx, member).await?);
-    tx.target_members(std::slice::from_ref(&member)).await?;
-    if remove_from_group(&mut tx, group.id, &[member.id]).await? == 0 {
+    let targeted = tx.target_member(&member).await?;
+    if tx.remove_from_group(&targeted, group.id).await? == 0 {
         return Err(Problem::not_found().into());
     }
     tx.commit_once_confirmed(Event::new(
@@ -161,47 +131,6 @@ pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Resu
     ))
     .await?;
     Ok(member.person())
-}
-
-/// The members must have been targeted. Returns how many were not in the group before.
-pub(crate) async fn add_to_group(tx: &mut Transaction, group_id: Uuid, members: &[Uuid]) -> Result<u64> {
-    watch_shares(tx, group_id).await?;
-    memberships::intentions::revise(tx, Some(members), |intention| {
-        intention.groups.retain(|&id| id != group_id)
-    })
-    .await?;
-    let rows: Vec<_> = members
-        .iter()
-        .map(|&member_id| group_member::Model { organization_id: tx.id(), group_id, member_id })
-        .collect();
-    let key =
-        [group_member::Column::OrganizationId, group_member::Column::GroupId, group_member::Column::MemberId];
-    insert_new(tx.writer(), &rows, &key).await
-}
-
-/// The members must have been targeted. Returns how many were in the group.
-pub(crate) async fn remove_from_group(tx: &mut Transaction, group: Uuid, members: &[Uuid]) -> Result<u64> {
-    watch_shares(tx, group).await?;
-    let mut removed = 0;
-    for batch in members.chunks(BATCH) {
-        let rows = tx.delete(group_member::Entity).filter(group_member::Column::GroupId.eq(group));
-        removed += rows
-            .filter(group_member::Column::MemberId.is_in(batch.to_vec()))
-            .exec(tx.writer())
-            .await?
-            .rows_affected;
-    }
-    Ok(removed)
-}
-
-async fn watch_shares(tx: &mut Transaction, group: Uuid) -> Result<()> {
-    let shared = tx
-        .find(share::Entity)
-        .filter(share::Column::GroupId.eq(group))
-        .select_only()
-        .column(share::Column::NodeId);
-    let nodes = shared.into_tuple().all(&tx.db).await?;
-    tx.guard_nodes(nodes).await
 }
 
 /// The roles that the group carries, if the actor could hand out each. Otherwise even renaming it

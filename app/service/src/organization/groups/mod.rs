@@ -5,9 +5,7 @@ mod editing;
 mod reading;
 
 pub(crate) use catalogue::Catalogue;
-pub(crate) use editing::{
-    add, add_to_group, manageable_roles, remove_from_group, rename, store_new, unused_name,
-};
+pub(crate) use editing::{add, manageable_roles, store_new, unused_name};
 pub use editing::{add_member, create, delete, remove_member, update};
 pub use reading::{candidates, list, page};
 

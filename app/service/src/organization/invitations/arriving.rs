@@ -17,18 +17,18 @@ use crate::{
         access::{self, SharesOf},
         load,
         tenant::Tenant,
-        transaction::LockedTenant,
+        transaction::{LockedTenant, Transaction},
     },
     organization::{
         groups::Catalogue,
         memberships::{self, Intention},
     },
-    storage::tables::{REVOKED, account, group_member, insert, insert_new, invitation, member, share},
+    storage::tables::{REVOKED, account, group_member, insert_new, invitation, member, share},
 };
 
 /// Makes them a member. Returns what they got and did not get, for the audit log.
 pub(super) async fn admit(
-    tenant: &LockedTenant,
+    tenant: &Transaction<Tenant>,
     account: &account::Model,
     invitation: &invitation::Model,
 ) -> Result<Value> {
@@ -63,7 +63,7 @@ pub(super) async fn admit(
         group_id,
         member_id: member.id,
     };
-    insert(tenant.writer(), &at_once.iter().map(joined).collect::<Vec<_>>()).await?;
+    tenant.insert_rights(&at_once.iter().map(joined).collect::<Vec<_>>()).await?;
 
     let mut details = json!({ "roles": held.iter().map(|role| &role.key).collect::<Vec<_>>() });
     let (given, missed) = give_shares(tenant, member.id, &terms.shares).await?;

@@ -11,7 +11,11 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, load, transaction::Transaction},
+    kernel::{
+        audit::Event,
+        load,
+        transaction::{Targeted, Transaction},
+    },
     organization::memberships,
     storage::tables::member,
 };
@@ -33,14 +37,14 @@ pub async fn edit_roles(actor: &Actor, id: MemberId, shown: &[String], ticked: &
         .filter_map(|key| Some(tx.book().get(&key)?.key.clone()))
         .collect::<Vec<_>>();
 
-    tx.target_members(&members).await?;
+    let targeted = tx.target_members(&members).await?;
     let before = memberships::assigned(&tx, &members).await?;
     for role in &taken {
-        memberships::unassign(&tx, &[id.0], role).await?;
+        tx.unassign_role(&targeted, role).await?;
     }
     for role in &given {
-        memberships::make_way_for(&tx, &members, role).await?;
-        memberships::assign(&tx, &[id.0], role, None).await?;
+        memberships::make_way_for(&tx, &targeted, &members, role).await?;
+        memberships::assign(&tx, &targeted, role, None).await?;
     }
     let event = Event::new(
         "member.roles_changed",
@@ -54,17 +58,16 @@ pub async fn edit_roles(actor: &Actor, id: MemberId, shown: &[String], ticked: &
 /// Gives all these members the role, until the end of the day `ends` or, if that is empty, for good.
 /// Returns what was done, in words.
 pub async fn give_role(actor: &Actor, ids: &[MemberId], role: &str, ends: &str) -> Result<String> {
-    let (tx, members, role) = begin_bulk(actor, ids, role).await?;
+    let (tx, targeted, members, role) = begin_bulk(actor, ids, role).await?;
     let ends = Timestamp::from_end_date("ends", ends, tx.now)?;
     let before = memberships::assigned(&tx, &members).await?;
     let editor = tx.book().reference(EDITOR).name;
-    let instead = match memberships::make_way_for(&tx, &members, &role).await? {
+    let instead = match memberships::make_way_for(&tx, &targeted, &members, &role).await? {
         0 => String::new(),
         all if all == members.len() => format!(", in place of {editor}"),
         some => format!(", for {some} in place of {editor}"),
     };
-    memberships::assign(&tx, &members.iter().map(|member| member.id).collect::<Vec<_>>(), &role, ends)
-        .await?;
+    memberships::assign(&tx, &targeted, &role, ends).await?;
     let until = ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
     let summary = format!(
         "Gave {} the role {}{until}{instead}",
@@ -76,9 +79,9 @@ pub async fn give_role(actor: &Actor, ids: &[MemberId], role: &str, ends: &str) 
 
 /// Takes the role from all these members. What their groups carry stays.
 pub async fn take_role(actor: &Actor, ids: &[MemberId], role: &str) -> Result<String> {
-    let (tx, members, role) = begin_bulk(actor, ids, role).await?;
+    let (tx, targeted, members, role) = begin_bulk(actor, ids, role).await?;
     let before = memberships::assigned(&tx, &members).await?;
-    memberships::unassign(&tx, &members.iter().map(|member| member.id).collect::<Vec<_>>(), &role).await?;
+    tx.unassign_role(&targeted, &role).await?;
     let summary =
         format!("Took the role {} from {}", tx.book().reference(&role).name, memberships::in_words(&members));
     finish_bulk(tx, &members, before, summary).await
@@ -88,7 +91,7 @@ async fn begin_bulk(
     actor: &Actor,
     ids: &[MemberId],
     role: &str,
-) -> Result<(Transaction, Vec<member::Model>, String)> {
+) -> Result<(Transaction, Targeted, Vec<member::Model>, String)> {
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let ids: BTreeSet<Uuid> = ids.iter().map(|id| id.0).collect();
     if ids.is_empty() || ids.len() > BULK_LIMIT {
@@ -101,8 +104,8 @@ async fn begin_bulk(
         return Err(Problem::not_found().into());
     }
     let role = tx.book().named("assigned", role)?.key.clone();
-    tx.target_members(&members).await?;
-    Ok((tx, members, role))
+    let targeted = tx.target_members(&members).await?;
+    Ok((tx, targeted, members, role))
 }
 
 async fn finish_bulk(

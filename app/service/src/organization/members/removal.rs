@@ -40,7 +40,7 @@ pub struct Removal<'a> {
 pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result<Person> {
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let leaver = load::member(&tx, id).await?;
-    tx.target_members(std::slice::from_ref(&leaver)).await?;
+    let targeted = tx.target_member(&leaver).await?;
     let shared = access::shares_in_force(&tx)
         .filter(SharesOf::Member(&access::subject_of(&tx, &leaver).await?).condition());
     let shared = shared.select_only().column(share::Column::NodeId).into_tuple().all(&tx.db).await?;
@@ -52,9 +52,14 @@ pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result
     if removal.revoke_invitations {
         invitations::revoke_sent_by(&tx, leaver.id).await?;
     }
-    let event =
-        erase(&tx, &leaver, heir, Event::new("member.removed", format!("Removed {}", leaver.in_words())))
-            .await?;
+    let event = hand_over_property(
+        &tx,
+        &leaver,
+        heir,
+        Event::new("member.removed", format!("Removed {}", leaver.in_words())),
+    )
+    .await?;
+    tx.delete_members(&targeted).await?;
     tx.commit_once_confirmed(event).await?;
     Ok(leaver.person())
 }
@@ -74,8 +79,14 @@ pub(crate) async fn depart(tx: Transaction) -> Result<Writer> {
     others.retain(|admin| admin.id != leaver.id);
     guards::keep_an_admin(&access::subjects_of(&tx, &others).await?)?;
     let heir = if owns_anything(&tx, &leaver).await? { others.into_iter().next() } else { None };
-    let event =
-        erase(&tx, &leaver, heir, Event::new("member.left", format!("{} left", leaver.in_words()))).await?;
+    let event = hand_over_property(
+        &tx,
+        &leaver,
+        heir,
+        Event::new("member.left", format!("{} left", leaver.in_words())),
+    )
+    .await?;
+    tx.delete_own_membership().await?;
     tx.finish(event).await
 }
 
@@ -83,9 +94,8 @@ pub(crate) async fn depart(tx: Transaction) -> Result<Writer> {
 pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Result<Person> {
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let member = load::member(&tx, id).await?;
-    tx.target_members(std::slice::from_ref(&member)).await?;
     let was_suspended = member.is_suspended(tx.now);
-    memberships::suspend(&tx, &member, suspended).await?;
+    memberships::suspend(&mut tx, &member, suspended).await?;
     let (kind, verb) =
         if suspended { ("member.suspended", "Suspended") } else { ("member.restored", "Restored") };
     let event = Event::new(kind, format!("{verb} {}", member.in_words()));
@@ -102,8 +112,8 @@ pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<Str
     if before == after {
         return Ok("Nothing has changed".to_owned());
     }
-    tx.target_members(std::slice::from_ref(&member)).await?;
-    memberships::end_on(&tx, &[member.id], after).await?;
+    let targeted = tx.target_member(&member).await?;
+    tx.set_last_day(&targeted, after).await?;
     if member.is_suspended(tx.now) {
         plans::check_seats(&tx).await?;
     }
@@ -147,8 +157,8 @@ async fn chosen_heir(tx: &mut Transaction, leaver: &member::Model, typed: &str) 
     Ok(heir)
 }
 
-/// Passes on what they own and deletes the member. Returns `event` with the details.
-async fn erase(
+/// Passes on what they own. Returns `event` with the details.
+async fn hand_over_property(
     tx: &Transaction,
     leaver: &member::Model,
     heir: Option<member::Model>,
@@ -163,6 +173,6 @@ async fn erase(
         let owned = tx.update(node::Entity).filter(node::Column::OwnerId.eq(leaver.id));
         owned.col_expr(node::Column::OwnerId, Expr::val(heir.id)).exec(tx.writer()).await?;
     }
-    tx.delete(member::Entity).filter(member::Column::Id.eq(leaver.id)).exec(tx.writer()).await?;
+
     Ok(event.before(json!({ "roles": roles })).after(json!({ "heir": heir.map(|heir| heir.email) })))
 }

@@ -5,14 +5,14 @@
 
 use std::collections::BTreeMap;
 
-use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+use sea_orm::{ColumnTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{Timestamp, roles::RoleBook};
 
 use crate::{
     Result,
-    kernel::transaction::LockedTenant,
+    kernel::transaction::Transaction,
     storage::tables::{BATCH, member},
 };
 
@@ -86,14 +86,14 @@ impl Intention {
 
 /// Alters what waits for these members or, with `None`, for any.
 pub(crate) async fn revise(
-    tenant: &LockedTenant,
+    tx: &Transaction,
     members: Option<&[Uuid]>,
     alter: impl Fn(&mut Intention),
 ) -> Result<()> {
-    let waiting = || tenant.find(member::Entity).filter(member::Column::IntendedRole.is_not_null());
-    let mut rows = if members.is_none() { waiting().all(&tenant.db).await? } else { Vec::new() };
+    let waiting = || tx.find(member::Entity).filter(member::Column::IntendedRole.is_not_null());
+    let mut rows = if members.is_none() { waiting().all(&tx.db).await? } else { Vec::new() };
     for batch in members.unwrap_or_default().chunks(BATCH) {
-        rows.extend(waiting().filter(member::Column::Id.is_in(batch.to_vec())).all(&tenant.db).await?);
+        rows.extend(waiting().filter(member::Column::Id.is_in(batch.to_vec())).all(&tx.db).await?);
     }
     let mut altered: BTreeMap<_, Vec<Uuid>> = BTreeMap::new();
     for row in rows {
@@ -105,13 +105,7 @@ pub(crate) async fn revise(
         }
     }
     for ((role, intention), ids) in altered {
-        for batch in ids.chunks(BATCH) {
-            (tenant.update(member::Entity).filter(member::Column::Id.is_in(batch.to_vec())))
-                .col_expr(member::Column::IntendedRole, Expr::val(role.clone()))
-                .col_expr(member::Column::Intention, Expr::val(&intention))
-                .exec(tenant.writer())
-                .await?;
-        }
+        tx.set_intention(&ids, role.as_deref(), &intention).await?;
     }
     Ok(())
 }

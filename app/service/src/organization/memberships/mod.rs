@@ -3,8 +3,7 @@ pub(crate) mod intentions;
 mod roles;
 
 pub(crate) use intentions::{Intention, TimedRole};
-pub(crate) use roles::{assign, assigned, make_way_for, role_choices, roles_to_hand_out, unassign};
-use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+pub(crate) use roles::{assign, assigned, make_way_for, role_choices, roles_to_hand_out};
 use uuid::Uuid;
 use wardroom_domain::{Timestamp, text};
 
@@ -12,34 +11,14 @@ use crate::{
     Result,
     kernel::{
         tenant::Tenant,
-        transaction::{LockedTenant, Transaction},
+        transaction::{Targeted, Transaction},
     },
     organization::plans,
     storage::{
         names,
-        tables::{BATCH, account, insert, member, member_role, new_id},
+        tables::{account, member, member_role, new_id},
     },
 };
-
-/// The member must have been targeted. Restoring them lifts a last day that has passed.
-pub(crate) async fn suspend(tx: &Transaction, member: &member::Model, suspended: bool) -> Result<()> {
-    let ends_at = member.ends_at.filter(|&ends| suspended || tx.now.0 < ends);
-    (tx.update(member::Entity).filter(member::Column::Id.eq(member.id)))
-        .col_expr(member::Column::Suspended, Expr::val(suspended))
-        .col_expr(member::Column::EndsAt, Expr::val(ends_at))
-        .exec(tx.writer())
-        .await?;
-    if member.is_suspended(tx.now) && !suspended { plans::check_seats(tx).await } else { Ok(()) }
-}
-
-/// The members must have been targeted. The caller sees to the seats of those whose last day had passed.
-pub(crate) async fn end_on(tx: &Transaction, members: &[Uuid], ends: Option<Timestamp>) -> Result<()> {
-    for batch in members.chunks(BATCH) {
-        let these = tx.update(member::Entity).filter(member::Column::Id.is_in(batch.to_vec()));
-        these.col_expr(member::Column::EndsAt, Expr::val(ends.map(|ends| ends.0))).exec(tx.writer()).await?;
-    }
-    Ok(())
-}
 
 pub(crate) fn new_member(tenant: &Tenant, account: &account::Model, name: &str) -> member::Model {
     member::Model {
@@ -61,8 +40,12 @@ pub(crate) fn new_member(tenant: &Tenant, account: &account::Model, name: &str) 
     }
 }
 
-/// Makes the account a member holding exactly `role`.
-pub(crate) async fn add(tenant: &LockedTenant, member: &member::Model, roles: &[TimedRole]) -> Result<()> {
+/// Makes the account a member who holds exactly `roles`.
+pub(crate) async fn add(
+    tenant: &Transaction<Tenant>,
+    member: &member::Model,
+    roles: &[TimedRole],
+) -> Result<()> {
     let row = |role: &TimedRole| member_role::Model {
         organization_id: tenant.id(),
         member_id: member.id,
@@ -70,11 +53,29 @@ pub(crate) async fn add(tenant: &LockedTenant, member: &member::Model, roles: &[
         ends_at: role.ends.map(|ends| ends.0),
         warned: false,
     };
-    insert(tenant.writer(), std::slice::from_ref(member)).await?;
-    insert(tenant.writer(), &roles.iter().map(row).collect::<Vec<_>>()).await
+    tenant.insert_rights(std::slice::from_ref(member)).await?;
+    tenant.insert_rights(&roles.iter().map(row).collect::<Vec<_>>()).await
 }
 
 /// One member by name, or several by their number.
 pub(crate) fn in_words(members: &[member::Model]) -> String {
     if let [only] = members { only.in_words() } else { text::count(members.len() as u64, "member") }
+}
+
+/// Adds them to the group, which then no longer waits for them in Tasks. Returns how many were not in it before.
+pub(crate) async fn join(tx: &mut Transaction, members: &Targeted, group: Uuid) -> Result<u64> {
+    intentions::revise(tx, Some(&members.ids()), |intention| intention.groups.retain(|&id| id != group))
+        .await?;
+    tx.add_to_group(members, group).await
+}
+
+/// Restoring a member lifts a last day that has passed, and needs a free seat.
+pub(crate) async fn suspend(tx: &mut Transaction, member: &member::Model, suspended: bool) -> Result<()> {
+    let targeted = tx.target_member(member).await?;
+    tx.set_suspended(&targeted, suspended).await?;
+    if suspended || !member.is_suspended(tx.now) {
+        return Ok(());
+    }
+    tx.set_last_day(&targeted, member.ends_at.map(Timestamp).filter(|&ends| tx.now < ends)).await?;
+    plans::check_seats(tx).await
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::{Value, json};
 use uuid::Uuid;
 use wardroom_domain::{
@@ -13,9 +12,12 @@ use wardroom_domain::{
 use super::intentions::{self, is_in_place_of_editor};
 use crate::{
     Actor, Result,
-    kernel::{access, transaction::Transaction},
+    kernel::{
+        access,
+        transaction::{Targeted, Transaction},
+    },
     organization::memberships,
-    storage::tables::{BATCH, insert, member, member_role},
+    storage::tables::member,
 };
 
 pub(crate) fn roles_to_hand_out(actor: &Actor) -> Vec<String> {
@@ -37,34 +39,6 @@ pub(crate) fn role_choices(actor: &Actor, chosen: impl Fn(&str) -> bool) -> Vec<
     actor.book().roles().into_iter().map(choice).collect()
 }
 
-/// The members must have been targeted. An assignment that they had is replaced, end time and all.
-pub(crate) async fn assign(
-    tx: &Transaction,
-    members: &[Uuid],
-    role: &str,
-    ends: Option<Timestamp>,
-) -> Result<()> {
-    unassign(tx, members, role).await?;
-    let row = |&member_id: &Uuid| member_role::Model {
-        organization_id: tx.id(),
-        member_id,
-        role_key: role.to_owned(),
-        ends_at: ends.map(|ends| ends.0),
-        warned: false,
-    };
-    insert(tx.writer(), &members.iter().map(row).collect::<Vec<_>>()).await?;
-    intentions::revise(tx, Some(members), |intention| intention.roles.retain(|intended| intended.key != role))
-        .await
-}
-
-pub(crate) async fn unassign(tx: &Transaction, members: &[Uuid], role: &str) -> Result<()> {
-    for batch in members.chunks(BATCH) {
-        let of_role = tx.delete(member_role::Entity).filter(member_role::Column::RoleKey.eq(role));
-        of_role.filter(member_role::Column::MemberId.is_in(batch.to_vec())).exec(tx.writer()).await?;
-    }
-    Ok(())
-}
-
 /// Each member's own roles, by address, for the audit log.
 pub(crate) async fn assigned(tx: &Transaction, members: &[member::Model]) -> Result<Value> {
     let subjects = access::subjects_of(tx, members).await?;
@@ -80,13 +54,32 @@ pub(crate) async fn assigned(tx: &Transaction, members: &[member::Model]) -> Res
     Ok(json!(members.iter().zip(&subjects).map(entry).collect::<BTreeMap<_, _>>()))
 }
 
-/// Call before giving `role` to these targeted members. Returns how many lose `editor` for it.
-pub(crate) async fn make_way_for(tx: &Transaction, members: &[member::Model], role: &str) -> Result<usize> {
+/// Call before giving `role` to these members. Returns how many lose `editor` for it.
+pub(crate) async fn make_way_for(
+    tx: &Transaction,
+    targeted: &Targeted,
+    members: &[member::Model],
+    role: &str,
+) -> Result<usize> {
     let mut meant = members.to_vec();
     meant.retain(|member| is_in_place_of_editor(member, role, tx.book()));
     let subjects = access::subjects_of(tx, &meant).await?;
     let editors = subjects.iter().filter(|subject| subject.is_assigned(EDITOR, tx.now));
     let editors: Vec<Uuid> = editors.map(|subject| subject.id.0).collect();
-    unassign(tx, &editors, EDITOR).await?;
+    tx.unassign_role(&targeted.only(&editors)?, EDITOR).await?;
     Ok(editors.len())
+}
+
+/// Gives them the role, which then no longer waits for them in Tasks.
+pub(crate) async fn assign(
+    tx: &Transaction,
+    members: &Targeted,
+    role: &str,
+    ends: Option<Timestamp>,
+) -> Result<()> {
+    tx.assign_role(members, role, ends).await?;
+    intentions::revise(tx, Some(&members.ids()), |intention| {
+        intention.roles.retain(|intended| intended.key != role)
+    })
+    .await
 }

@@ -14,7 +14,7 @@ use crate::{
         audit::Event,
         transaction::Transaction,
     },
-    organization::{groups, memberships, sharing},
+    organization::sharing,
     storage::{
         crypto,
         tables::{count, member, node, review, review_item},
@@ -147,12 +147,12 @@ async fn apply(tx: &mut Transaction, review: &review::Model, target: &Target, ke
     let exists = role.is_some_and(|role| subject.is_assigned(role, tx.now))
         || group.is_some_and(|group| subject.group(GroupId(group)).is_some());
     if exists && !keep {
-        tx.target_members(std::slice::from_ref(&member)).await?;
+        let targeted = tx.target_member(&member).await?;
         if let Some(role) = role {
-            memberships::unassign(tx, &[member.id], role).await?;
+            tx.unassign_role(&targeted, role).await?;
         }
         if let Some(group) = group {
-            groups::remove_from_group(tx, group, &[member.id]).await?;
+            tx.remove_from_group(&targeted, group).await?;
         }
     }
     Ok(match (exists, keep) {

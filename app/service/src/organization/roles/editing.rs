@@ -1,4 +1,3 @@
-use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::json;
 use wardroom_domain::{
     Problem, guards, paths,
@@ -15,11 +14,8 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, transaction::Transaction},
-    storage::{
-        names::key_from_name,
-        tables::{group_role, insert, insert_new, member_role},
-    },
+    kernel::{audit::Event, transaction::Transaction},
+    storage::names::key_from_name,
 };
 
 pub struct RoleEdit<'a> {
@@ -89,11 +85,11 @@ pub async fn delete(actor: &Actor, key: &str, replacement: Option<&str>) -> Resu
     if replacement.as_ref() == Some(&role.key) {
         return Err(Problem::invalid("replacement", "A role cannot replace itself.").into());
     }
-    let holders = access::holders(&tx, std::slice::from_ref(&role.key), tx.now).all(&tx.db).await?;
-    tx.watch_members(&holders).await?;
+
     if let Some(replacement) = &replacement {
         guards::may_hand_out(&tx.subject, &book, replacement, tx.now)?;
-        hand_over(&tx, &role.key, replacement).await?;
+        tx.hand_over_role(&role.key, replacement).await?;
+        redirect_intentions(&tx, &role.key, Some(replacement)).await?;
     }
     book.remove(&role.key, replacement.as_deref());
     save_book(&mut tx, book).await?;
@@ -121,24 +117,6 @@ async fn redefine(mut tx: Transaction, after: Role, kind: &'static str, verb: &s
     save_book(&mut tx, book).await?;
     tx.commit_once_confirmed(event).await?;
     Ok(saved)
-}
-
-/// Gives `to` to every member and group that has `from`. Someone with both keeps the later end.
-async fn hand_over(tx: &Transaction, from: &str, to: &str) -> Result<()> {
-    let either = member_role::Column::RoleKey.is_in([from, to]);
-    let mut rows = tx.find(member_role::Entity).filter(either.clone()).all(&tx.db).await?;
-    rows.sort_by_key(|row| (row.member_id, std::cmp::Reverse(row.ends_at.unwrap_or(i64::MAX))));
-    rows.dedup_by_key(|row| row.member_id);
-    rows.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
-    tx.delete(member_role::Entity).filter(either).exec(tx.writer()).await?;
-    insert(tx.writer(), &rows).await?;
-
-    let mut carried =
-        tx.find(group_role::Entity).filter(group_role::Column::RoleKey.eq(from)).all(&tx.db).await?;
-    carried.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
-    let key = [group_role::Column::OrganizationId, group_role::Column::GroupId, group_role::Column::RoleKey];
-    insert_new(tx.writer(), &carried, &key).await?;
-    redirect_intentions(tx, from, Some(to)).await
 }
 
 /// Two roles of one name could not be told apart on any screen.

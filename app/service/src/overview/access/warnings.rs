@@ -95,15 +95,10 @@ async fn about_shares(tenant: &LockedTenant) -> Result<Vec<(String, Message)>> {
     Ok(messages)
 }
 
-async fn about_roles(tenant: &LockedTenant) -> Result<Vec<(String, Message)>> {
+async fn about_roles(tenant: &Transaction<Tenant>) -> Result<Vec<(String, Message)>> {
     let due = due(member_role::Column::EndsAt, member_role::Column::Warned, tenant.now);
     let assignments = tenant.find(member_role::Entity).filter(due.clone()).all(&tenant.db).await?;
-    tenant
-        .update(member_role::Entity)
-        .filter(due)
-        .col_expr(member_role::Column::Warned, Expr::val(true))
-        .exec(tenant.writer())
-        .await?;
+    tenant.mark_warned(due).await?;
     let ids: Vec<Uuid> = assignments.iter().map(|row| row.member_id).collect();
     let members = tenant.find_among(member::Entity, member::Column::Id, ids).await?;
     let active: std::collections::HashMap<Uuid, String> = members

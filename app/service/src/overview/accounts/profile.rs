@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
+use sea_orm::EntityTrait;
 use serde_json::json;
 use wardroom_domain::{Problem, text};
 
@@ -19,10 +19,7 @@ use crate::{
         transaction::Transaction,
     },
     organization::{invitations, members, settings},
-    storage::{
-        names,
-        tables::{Identity, account, count, member},
-    },
+    storage::tables::{Identity, account, count, member},
 };
 
 pub async fn rename(account: &Account, name: &str) -> Result<()> {
@@ -63,13 +60,7 @@ async fn commit_everywhere(
             continue;
         }
         let name = if renamed { &account.name } else { &before.name };
-        (tx.update(member::Entity).filter(member::Column::Id.eq(before.id)))
-            .col_expr(member::Column::Name, Expr::val(name))
-            .col_expr(member::Column::Email, Expr::val(&account.email))
-            .col_expr(member::Column::SearchText, Expr::val(names::of_person(name, &account.email)))
-            .col_expr(member::Column::SortKey, Expr::val(names::sort_key(name)))
-            .exec(tx.writer())
-            .await?;
+        tx.set_own_identity(account.id, name, &account.email).await?;
         let mut summary = format!("{} is now {name} ({})", before.in_words(), account.email);
         let mut after = json!({ "name": name, "email": account.email });
         if let Some(got) = invitations::end_for(&tx, before.id, &account.email).await? {

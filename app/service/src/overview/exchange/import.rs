@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     Error, Result, Wardroom,
-    kernel::{actor::OPERATOR, audit::Event, load, transaction::LockedTenant},
+    kernel::{actor::OPERATOR, audit::Event, load, tenant::Tenant, transaction::Transaction},
     organization::{
         groups,
         memberships::{self, Intention},
@@ -29,8 +29,7 @@ use crate::{
     storage::{
         files::fault,
         tables::{
-            BATCH, account, group_member, group_role, insert, insert_new, member, member_role, new_id,
-            organization,
+            BATCH, account, group_member, group_role, insert_new, member, member_role, new_id, organization,
         },
     },
 };
@@ -134,7 +133,11 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
 }
 
 /// Returns how many accounts were new, and the addresses of the unconfirmed ones.
-async fn add_members(tenant: &LockedTenant, file: &File, known: &mut Known) -> Result<(u64, Vec<String>)> {
+async fn add_members(
+    tenant: &Transaction<Tenant>,
+    file: &File,
+    known: &mut Known,
+) -> Result<(u64, Vec<String>)> {
     let entries = &file.members;
     let emails = each("members", entries, |entry| Email::parse("email", &entry.email))?;
     let mut listed: HashMap<&Email, usize> = HashMap::new();
@@ -211,14 +214,14 @@ async fn add_members(tenant: &LockedTenant, file: &File, known: &mut Known) -> R
         known.members.entry(Email::parse("email", &member.email)?.to_string()).or_insert(member.id);
         Ok(member)
     })?;
-    insert(tenant.writer(), &members).await?;
-    insert(tenant.writer(), &assignments).await?;
+    tenant.insert_rights(&members).await?;
+    tenant.insert_rights(&assignments).await?;
     let unconfirmed =
         accounts.into_values().filter(|row| row.password_hash.is_some() && row.verified_at.is_none());
     Ok((new_accounts, unconfirmed.map(|row| row.email).collect::<BTreeSet<_>>().into_iter().collect()))
 }
 
-async fn add_groups(tenant: &LockedTenant, file: &File, known: &mut Known) -> Result<()> {
+async fn add_groups(tenant: &Transaction<Tenant>, file: &File, known: &mut Known) -> Result<()> {
     let (organization_id, listed) = (tenant.id(), &file.groups);
     let (mut carried, mut memberships) = (Vec::new(), Vec::new());
     let mut add = |entry: &format::Group| {
@@ -250,7 +253,7 @@ async fn add_groups(tenant: &LockedTenant, file: &File, known: &mut Known) -> Re
             members: Vec::new(),
         })?);
     }
-    insert(tenant.writer(), &groups).await?;
-    insert(tenant.writer(), &carried).await?;
-    insert(tenant.writer(), &memberships).await
+    tenant.insert_rights(&groups).await?;
+    tenant.insert_rights(&carried).await?;
+    tenant.insert_rights(&memberships).await
 }

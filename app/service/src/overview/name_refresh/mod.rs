@@ -19,7 +19,7 @@ use crate::{
         names::{of_person, searchable, sort_key},
         tables::{
             BATCH, audit_event, commit, group, item, member, name_form, node, organization, proposal,
-            review_item, upsert,
+            review_item, upsert, upsert_unchecked,
         },
     },
 };
@@ -112,7 +112,7 @@ async fn rewrite<E: EntityTrait<Model: PartialEq>>(
         for row in &batch {
             changed.extend(Some(derive(row.clone())?).filter(|derived| derived != row));
         }
-        upsert(db, &changed).await?;
+        upsert_unchecked(db, &changed).await?;
         if batch.len() < BATCH {
             break;
         }

@@ -13,13 +13,12 @@ use crate::{
     organization::{
         groups,
         memberships::{self, TimedRole},
-        roles,
     },
     storage::{
         connection::Writer,
         crypto,
         names::key_from_name,
-        tables::{account, group_role, insert, insert_new, new_id, organization},
+        tables::{account, group_role, insert_new, new_id, organization},
     },
 };
 
@@ -72,8 +71,8 @@ pub(crate) async fn found(
         });
         groups.push(group);
     }
-    insert(tx.writer(), &groups).await?;
-    insert(tx.writer(), &carried).await?;
+    tx.insert_rights(&groups).await?;
+    tx.insert_rights(&carried).await?;
     memberships::add(
         &tx,
         &memberships::new_member(&tx, founder, &founder.name),
@@ -96,6 +95,6 @@ pub(crate) async fn start(
     author: &str,
 ) -> Result<Transaction<Tenant>> {
     let mut tx = Transaction::non_member_within(app, db, row.id, author).await?;
-    roles::save_book(&mut tx, roles).await?;
+    tx.store_roles(roles).await?;
     Ok(tx)
 }

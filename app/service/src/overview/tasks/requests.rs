@@ -122,8 +122,8 @@ pub async fn settle(actor: &Actor, id: RequestId, grant: bool, role: &str) -> Re
                 .iter()
                 .find(|offered| offered.key == role)
                 .ok_or_else(|| Problem::invalid("role", format!("Choose a role that gives {label}.")))?;
-            tx.target_members(std::slice::from_ref(&asker)).await?;
-            memberships::assign(&tx, &[asker.id], &role.key, None).await?;
+            let targeted = tx.target_member(&asker).await?;
+            memberships::assign(&tx, &targeted, &role.key, None).await?;
             Event::new(
                 "member.roles_changed",
                 format!("Gave {} the role {}, on request", asker.in_words(), role.name),

@@ -7,15 +7,14 @@ mod items;
 mod methods;
 mod organizations;
 mod query;
+mod writing;
 
 pub(crate) use accounts::*;
 pub(crate) use boards::*;
 pub(crate) use connections::*;
 pub(crate) use items::*;
 pub(crate) use organizations::*;
-pub(crate) use query::{
-    BATCH, count, insert, insert_new, like_pattern, matching, matching_address, page, page_of, upsert,
-};
+pub(crate) use query::{BATCH, count, like_pattern, matching, matching_address, page, page_of};
 use sea_orm::EntityTrait;
 
 /// A table whose rows each belong to one organization.
@@ -23,16 +22,31 @@ pub(crate) trait Owned: EntityTrait {
     const ORGANIZATION: Self::Column;
 }
 
-/// Declares an entity. `owned` puts `organization_id` first in its primary key.
+/// A table that any holder of a writer may write. The others say who holds which rights, and are written only
+/// by `kernel::transaction::rights`, so that the guards see every such change.
+pub(crate) trait Unguarded: EntityTrait {}
+
+/// Declares an entity. `owned` puts `organization_id` first in its primary key. `guarded` does too, and leaves
+/// out [`Unguarded`].
 macro_rules! table {
-    (owned $module:ident $name:literal ($($key:ident: $key_type:ty),*) { $($columns:tt)* }) => {
-        $crate::storage::tables::table!($module $name (organization_id: Uuid $(, $key: $key_type)*) { $($columns)* });
+    (owned $module:ident $($rest:tt)*) => {
+        $crate::storage::tables::table!(guarded $module $($rest)*);
+
+        impl $crate::storage::tables::Unguarded for $module::Entity {}
+    };
+    (guarded $module:ident $name:literal ($($key:ident: $key_type:ty),*) { $($columns:tt)* }) => {
+        $crate::storage::tables::table!(@entity $module $name (organization_id: Uuid $(, $key: $key_type)*) { $($columns)* });
 
         impl $crate::storage::tables::Owned for $module::Entity {
             const ORGANIZATION: Self::Column = $module::Column::OrganizationId;
         }
     };
-    ($module:ident $name:literal ($($key:ident: $key_type:ty),*) { $($column:ident: $type:ty),* $(,)? }) => {
+    ($module:ident $name:literal $($rest:tt)*) => {
+        $crate::storage::tables::table!(@entity $module $name $($rest)*);
+
+        impl $crate::storage::tables::Unguarded for $module::Entity {}
+    };
+    (@entity $module:ident $name:literal ($($key:ident: $key_type:ty),*) { $($column:ident: $type:ty),* $(,)? }) => {
         pub mod $module {
             use sea_orm::entity::prelude::*;
 
@@ -52,6 +66,9 @@ macro_rules! table {
 }
 pub use methods::Identity;
 use table;
+pub(crate) use writing::{
+    insert, insert_new, insert_new_unchecked, insert_unchecked, upsert, upsert_unchecked,
+};
 
 /// Ids sort by their time of creation, which keeps indexes compact.
 pub(crate) fn new_id() -> uuid::Uuid {

@@ -17,7 +17,7 @@ table!(organization "organizations" (id: Uuid) {
     created_at: i64,
 });
 
-table!(owned member "members" (id: Uuid) {
+table!(guarded member "members" (id: Uuid) {
     account_id: Uuid,
     name: String,
     email: String,
@@ -38,28 +38,28 @@ table!(owned custom_privilege "custom_privileges" (key: String) {
     description: String,
 });
 
-table!(owned role "roles" (key: String) {
+table!(guarded role "roles" (key: String) {
     name: String,
     description: String,
     includes: String,
     privileges: String,
 });
 
-table!(owned member_role "member_roles" (member_id: Uuid, role_key: String) {
+table!(guarded member_role "member_roles" (member_id: Uuid, role_key: String) {
     warned: bool,
     ends_at: Option<i64>,
 });
 
-table!(owned group "groups" (id: Uuid) {
+table!(guarded group "groups" (id: Uuid) {
     key: String,
     name: String,
     search_text: String,
     sort_key: Vec<u8>,
 });
 
-table!(owned group_role "group_roles" (group_id: Uuid, role_key: String) {});
+table!(guarded group_role "group_roles" (group_id: Uuid, role_key: String) {});
 
-table!(owned group_member "group_members" (group_id: Uuid, member_id: Uuid) {});
+table!(guarded group_member "group_members" (group_id: Uuid, member_id: Uuid) {});
 
 table!(owned node "nodes" (id: Uuid) {
     key: String,

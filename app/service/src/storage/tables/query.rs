@@ -1,9 +1,8 @@
 //! The shapes of query that all features use.
 
 use sea_orm::{
-    ColumnTrait, Condition, ConnectionTrait, EntityTrait, IdenStatic, Iterable, ModelTrait,
-    PrimaryKeyToColumn, QueryOrder, QuerySelect, QueryTrait, Select,
-    sea_query::{Asterisk, Expr, Func, InsertStatement, LikeExpr, OnConflict, Query},
+    ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryOrder, QuerySelect, QueryTrait, Select,
+    sea_query::{Asterisk, Expr, Func, LikeExpr},
 };
 use wardroom_domain::{
     accounts::Email,
@@ -13,65 +12,11 @@ use wardroom_domain::{
 
 use crate::{
     Result,
-    storage::{
-        connection::{Reader, Writer},
-        names::Search,
-    },
+    storage::{connection::Reader, names::Search},
 };
 
 /// Rows or ids in one statement, well within both databases' limits on parameters.
 pub(crate) const BATCH: usize = 1_000;
-
-pub(crate) async fn insert<M: ModelTrait>(db: &Writer, rows: &[M]) -> Result<()> {
-    for batch in rows.chunks(BATCH) {
-        db.execute(&insertion(batch)?).await?;
-    }
-    Ok(())
-}
-
-/// Inserts the rows that collide with none on `unique`, and returns how many those were.
-pub(crate) async fn insert_new<M: ModelTrait>(
-    db: &Writer,
-    rows: &[M],
-    unique: &[<M::Entity as EntityTrait>::Column],
-) -> Result<u64> {
-    let mut inserted = 0;
-    for batch in rows.chunks(BATCH) {
-        let mut statement = insertion(batch)?;
-        statement.on_conflict(OnConflict::columns(unique.iter().copied()).do_nothing().to_owned());
-        inserted += db.execute(&statement).await?.rows_affected();
-    }
-    Ok(inserted)
-}
-
-/// Inserts the rows, or replaces those that have their primary keys.
-pub(crate) async fn upsert<M: ModelTrait>(db: &Writer, rows: &[M]) -> Result<()> {
-    let keys = || <M::Entity as EntityTrait>::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
-    for batch in rows.chunks(BATCH) {
-        let others: Vec<_> = <M::Entity as EntityTrait>::Column::iter()
-            .filter(|column| keys().all(|key| key.as_str() != column.as_str()))
-            .collect();
-        let (mut statement, mut conflict) = (insertion(batch)?, OnConflict::columns(keys()));
-        if others.is_empty() {
-            conflict.do_nothing()
-        } else {
-            conflict.update_columns(others)
-        };
-        statement.on_conflict(conflict);
-        db.execute(&statement).await?;
-    }
-    Ok(())
-}
-
-fn insertion<M: ModelTrait>(rows: &[M]) -> Result<InsertStatement> {
-    let columns = <M::Entity as EntityTrait>::Column::iter;
-    let mut statement = Query::insert();
-    statement.into_table(M::Entity::default()).columns(columns());
-    for row in rows {
-        statement.values(columns().map(|column| Expr::val(row.get(column)))).map_err(crate::Error::failed)?;
-    }
-    Ok(statement)
-}
 
 pub(crate) async fn count<E: EntityTrait>(db: &Reader, select: Select<E>) -> Result<u64> {
     let mut query = select.select_only().expr(Func::count(Expr::col(Asterisk))).into_query();

@@ -187,7 +187,7 @@ impl<'a> Planner<'a> {
 
 impl Plan {
     pub async fn carry_out(&self, tx: &mut Transaction) -> Result<()> {
-        tx.target_members(&self.changed).await?;
+        let targeted = tx.target_members(&self.changed).await?;
         for group in &self.new_groups {
             groups::store_new(tx, group.clone()).await?;
         }
@@ -196,19 +196,19 @@ impl Plan {
                 .await?;
         }
         for (group, members) in &self.leaves {
-            groups::remove_from_group(tx, *group, members).await?;
+            tx.remove_from_group(&targeted.only(members)?, *group).await?;
         }
         for (group, members) in &self.joins {
-            groups::add_to_group(tx, *group, members).await?;
+            memberships::join(tx, &targeted.only(members)?, *group).await?;
         }
         for (role, members) in &self.taken {
-            memberships::unassign(tx, members, role).await?;
+            tx.unassign_role(&targeted.only(members)?, role).await?;
         }
         for (role, members) in &self.given {
-            memberships::assign(tx, members, &role.key, role.ends).await?;
+            memberships::assign(tx, &targeted.only(members)?, &role.key, role.ends).await?;
         }
         for (ends, members) in &self.last_days {
-            memberships::end_on(tx, members, *ends).await?;
+            tx.set_last_day(&targeted.only(members)?, *ends).await?;
         }
         if self.changed.iter().any(|member| member.ends_at.is_some_and(|ends| ends <= tx.now.0)) {
             plans::check_seats(tx).await?;

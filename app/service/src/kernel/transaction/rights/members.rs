@@ -1,0 +1,202 @@
+//! Changing members.
+
+use std::collections::BTreeSet;
+
+use sea_orm::{ColumnTrait, QueryFilter, UpdateMany, sea_query::Expr};
+use uuid::Uuid;
+use wardroom_domain::Timestamp;
+
+use crate::{
+    Error, Result,
+    kernel::transaction::{Author, Transaction},
+    storage::{
+        names,
+        tables::{BATCH, group_member, insert_new_unchecked, insert_unchecked, member, member_role},
+    },
+};
+
+/// Members whose rights the transaction has noted, to judge what it makes of them. Only
+/// [`Transaction::target_members`] gives one out.
+pub(crate) struct Targeted(BTreeSet<Uuid>);
+
+impl Targeted {
+    pub fn ids(&self) -> Vec<Uuid> {
+        self.0.iter().copied().collect()
+    }
+
+    /// Some of them. It fails for anyone who is not among them.
+    pub fn only(&self, ids: &[Uuid]) -> Result<Self> {
+        match ids.iter().find(|id| !self.0.contains(id)) {
+            Some(stray) => Err(Error::failed(format!("the member {stray} was not targeted"))),
+            None => Ok(Self(ids.iter().copied().collect())),
+        }
+    }
+
+    fn batches(&self) -> Vec<Vec<Uuid>> {
+        self.ids().chunks(BATCH).map(<[Uuid]>::to_vec).collect()
+    }
+}
+
+impl<A: Author> Transaction<A> {
+    /// The commit is refused unless the author may manage each of these members, as they were and as they end up.
+    pub async fn target_members(&mut self, members: &[member::Model]) -> Result<Targeted> {
+        self.note_members(members, true).await?;
+        Ok(Targeted(members.iter().map(|member| member.id).collect()))
+    }
+
+    pub async fn target_member(&mut self, member: &member::Model) -> Result<Targeted> {
+        self.target_members(std::slice::from_ref(member)).await
+    }
+
+    /// They start with no role and in no group.
+    pub async fn insert_member(&mut self, member: &member::Model) -> Result<Targeted> {
+        insert_unchecked(&self.writer, std::slice::from_ref(member)).await?;
+        self.target_member(member).await
+    }
+
+    /// An assignment that they had is replaced, end time and all.
+    pub async fn assign_role(&self, members: &Targeted, role: &str, ends: Option<Timestamp>) -> Result<()> {
+        self.unassign_role(members, role).await?;
+        let row = |&member_id: &Uuid| member_role::Model {
+            organization_id: self.tenant().id(),
+            member_id,
+            role_key: role.to_owned(),
+            ends_at: ends.map(|ends| ends.0),
+            warned: false,
+        };
+        insert_unchecked(&self.writer, &members.0.iter().map(row).collect::<Vec<_>>()).await
+    }
+
+    pub async fn unassign_role(&self, members: &Targeted, role: &str) -> Result<()> {
+        for batch in members.batches() {
+            let of_role =
+                self.delete_unchecked(member_role::Entity).filter(member_role::Column::RoleKey.eq(role));
+            of_role.filter(member_role::Column::MemberId.is_in(batch)).exec(&self.writer).await?;
+        }
+        Ok(())
+    }
+
+    /// Returns how many were not in the group before.
+    pub async fn add_to_group(&mut self, members: &Targeted, group_id: Uuid) -> Result<u64> {
+        use group_member::Column::{GroupId, MemberId, OrganizationId};
+        self.guard_shares_of(group_id).await?;
+        let row = |&member_id: &Uuid| group_member::Model {
+            organization_id: self.tenant().id(),
+            group_id,
+            member_id,
+        };
+        let rows: Vec<_> = members.0.iter().map(row).collect();
+        insert_new_unchecked(&self.writer, &rows, &[OrganizationId, GroupId, MemberId]).await
+    }
+
+    /// Returns how many were in the group.
+    pub async fn remove_from_group(&mut self, members: &Targeted, group: Uuid) -> Result<u64> {
+        self.guard_shares_of(group).await?;
+        let mut removed = 0;
+        for batch in members.batches() {
+            let of_group =
+                self.delete_unchecked(group_member::Entity).filter(group_member::Column::GroupId.eq(group));
+            let theirs = of_group.filter(group_member::Column::MemberId.is_in(batch));
+            removed += theirs.exec(&self.writer).await?.rows_affected;
+        }
+        Ok(removed)
+    }
+
+    pub async fn set_suspended(&self, members: &Targeted, suspended: bool) -> Result<()> {
+        self.update_members(members, |update| {
+            update.col_expr(member::Column::Suspended, Expr::val(suspended))
+        })
+        .await
+    }
+
+    pub async fn set_last_day(&self, members: &Targeted, ends: Option<Timestamp>) -> Result<()> {
+        let ends = ends.map(|ends| ends.0);
+        self.update_members(members, |update| update.col_expr(member::Column::EndsAt, Expr::val(ends))).await
+    }
+
+    /// The account behind the membership, and the name and address that it goes by.
+    pub async fn set_identity(
+        &self,
+        member: &Targeted,
+        account: Uuid,
+        name: &str,
+        email: &str,
+    ) -> Result<()> {
+        let set = |update: UpdateMany<member::Entity>| {
+            (update.col_expr(member::Column::AccountId, Expr::val(account)))
+                .col_expr(member::Column::Name, Expr::val(name))
+                .col_expr(member::Column::Email, Expr::val(email))
+                .col_expr(member::Column::SearchText, Expr::val(names::of_person(name, email)))
+                .col_expr(member::Column::SortKey, Expr::val(names::sort_key(name)))
+        };
+        self.update_members(member, set).await
+    }
+
+    /// With their roles, groups and shares.
+    pub async fn delete_members(&self, members: &Targeted) -> Result<()> {
+        for batch in members.batches() {
+            self.delete_unchecked(member::Entity)
+                .filter(member::Column::Id.is_in(batch))
+                .exec(&self.writer)
+                .await?;
+        }
+        Ok(())
+    }
+
+    /// What waits for them in Tasks. It gives no right, so it needs no handle.
+    pub async fn set_intention(&self, members: &[Uuid], role: Option<&str>, intention: &str) -> Result<()> {
+        let set = |update: UpdateMany<member::Entity>| {
+            (update.col_expr(member::Column::IntendedRole, Expr::val(role)))
+                .col_expr(member::Column::Intention, Expr::val(intention))
+        };
+        self.update_members(&Targeted(members.iter().copied().collect()), set).await
+    }
+
+    async fn update_members(
+        &self,
+        members: &Targeted,
+        set: impl Fn(UpdateMany<member::Entity>) -> UpdateMany<member::Entity>,
+    ) -> Result<()> {
+        for batch in members.batches() {
+            set(self.update_unchecked(member::Entity).filter(member::Column::Id.is_in(batch)))
+                .exec(&self.writer)
+                .await?;
+        }
+        Ok(())
+    }
+}
+
+/// What a member may do to their own membership, even while they are suspended. None of it adds a right.
+impl Transaction {
+    pub async fn set_own_identity(&self, account: Uuid, name: &str, email: &str) -> Result<()> {
+        self.set_identity(&self.own(), account, name, email).await
+    }
+
+    pub async fn claim_own_membership(&self) -> Result<()> {
+        self.update_members(&self.own(), |update| {
+            update.col_expr(member::Column::Unclaimed, Expr::val(false))
+        })
+        .await
+    }
+
+    pub async fn delete_own_membership(&self) -> Result<()> {
+        self.delete_members(&self.own()).await
+    }
+
+    fn own(&self) -> Targeted {
+        Targeted([self.member.id].into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_handle_narrows_to_its_own_members_and_to_no_others() {
+        let [ann, bo, cy] = [1, 2, 3].map(Uuid::from_u128);
+        let both = Targeted([ann, bo].into());
+        assert_eq!(both.only(&[bo]).unwrap().ids(), [bo]);
+        assert!(both.only(&[bo, cy]).is_err());
+    }
+}

@@ -1,0 +1,113 @@
+//! Changing what roles give.
+
+use std::sync::Arc;
+
+use sea_orm::{ColumnTrait, Condition, QueryFilter, sea_query::Expr};
+use wardroom_domain::{
+    guards,
+    privileges::{Privilege, PrivilegeInfo},
+    roles::{Role, RoleBook},
+};
+
+use crate::{
+    Result,
+    kernel::{
+        access,
+        transaction::{Author, Transaction},
+    },
+    storage::tables::{
+        custom_privilege, group_role, insert, insert_new_unchecked, insert_unchecked, member_role, role,
+        upsert_unchecked,
+    },
+};
+
+impl<A: Author> Transaction<A> {
+    /// Roles and custom privileges are written as one book. A role that is gone takes its assignments with it,
+    /// so a later role of the same name starts with no holders.
+    pub async fn store_roles(&mut self, after: RoleBook) -> Result<()> {
+        let before = self.tenant().policy.clone();
+        let before = &before.roles;
+        guards::check_roles(&after)?;
+        if let Some(actor) = self.acting_member() {
+            guards::may_define_roles(&actor.subject, before, &after, actor.now)?;
+        }
+        let altered = access::role_keys(self.tenant(), |Role { key, .. }| {
+            after.get(key).is_none()
+                || before.privileges(key) != after.privileges(key)
+                || before.gives_admin(key) != after.gives_admin(key)
+        });
+        self.watch_holders(&altered).await?;
+
+        let gone = access::role_keys(self.tenant(), |role| after.get(&role.key).is_none());
+        self.delete_unchecked(role::Entity).filter(role::Column::Key.is_in(gone)).exec(&self.writer).await?;
+        let row = |role: &Role| role::Model {
+            organization_id: self.tenant().id(),
+            key: role.key.clone(),
+            name: role.name.clone(),
+            description: role.description.clone(),
+            includes: role.includes.join(" "),
+            privileges: role.privileges.keys().collect::<Vec<_>>().join(" "),
+        };
+        let changed = after.roles().into_iter().filter(|&role| before.get(&role.key) != Some(role));
+        upsert_unchecked(&self.writer, &changed.map(row).collect::<Vec<_>>()).await?;
+        if !before.custom_privileges().eq(after.custom_privileges()) {
+            self.store_custom_privileges(&after).await?;
+        }
+        Arc::make_mut(&mut self.author.tenant_mut().policy).roles = after;
+        Ok(())
+    }
+
+    /// Gives `to` to every member and group that has `from`. Someone with both keeps the later end.
+    pub async fn hand_over_role(&mut self, from: &str, to: &str) -> Result<()> {
+        self.watch_holders(&[from.to_owned()]).await?;
+        let (tenant, either) = (self.tenant(), member_role::Column::RoleKey.is_in([from, to]));
+        let mut rows = tenant.find(member_role::Entity).filter(either.clone()).all(&tenant.db).await?;
+        rows.sort_by_key(|row| (row.member_id, std::cmp::Reverse(row.ends_at.unwrap_or(i64::MAX))));
+        rows.dedup_by_key(|row| row.member_id);
+        rows.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
+        self.delete_unchecked(member_role::Entity).filter(either).exec(&self.writer).await?;
+        insert_unchecked(&self.writer, &rows).await?;
+
+        let mut carried = tenant
+            .find(group_role::Entity)
+            .filter(group_role::Column::RoleKey.eq(from))
+            .all(&tenant.db)
+            .await?;
+        carried.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
+        let key =
+            [group_role::Column::OrganizationId, group_role::Column::GroupId, group_role::Column::RoleKey];
+        insert_new_unchecked(&self.writer, &carried, &key).await.map(drop)
+    }
+
+    /// Notes that the holders of these assignments have been told of their end.
+    pub async fn mark_warned(&self, assignments: Condition) -> Result<()> {
+        let these = self.update_unchecked(member_role::Entity).filter(assignments);
+        these.col_expr(member_role::Column::Warned, Expr::val(true)).exec(&self.writer).await?;
+        Ok(())
+    }
+
+    /// Strict separation withholds privileges from those who manage all teamspaces.
+    pub async fn set_strict_separation(&mut self, on: bool) -> Result<()> {
+        self.watch_holders(&access::roles_with(self.tenant(), Privilege::ManageTeamspaces)).await?;
+        Arc::make_mut(&mut self.author.tenant_mut().policy).strict_separation = on;
+        self.edit_organization(|row| row.strict_separation = on).await
+    }
+
+    async fn watch_holders(&mut self, roles: &[String]) -> Result<()> {
+        let tenant = self.tenant();
+        let holders = access::holders(tenant, roles, tenant.now).all(&tenant.db).await?;
+        self.watch_members(&holders).await
+    }
+
+    async fn store_custom_privileges(&self, book: &RoleBook) -> Result<()> {
+        let row = |info: &PrivilegeInfo| custom_privilege::Model {
+            organization_id: self.tenant().id(),
+            key: info.key.clone(),
+            label: info.label.clone(),
+            description: info.description.clone(),
+        };
+        let rows: Vec<custom_privilege::Model> = book.custom_privileges().map(row).collect();
+        self.delete(custom_privilege::Entity).exec(&self.writer).await?;
+        insert(&self.writer, &rows).await
+    }
+}
