@@ -94,10 +94,16 @@ pub(crate) fn masked(actor: &Actor, path: &NodePath) -> NodePath {
 
 pub(crate) fn masked_facts(actor: &Actor, facts: &[NodeFacts]) -> Vec<NodeFacts> {
     let mut masked = facts.to_vec();
-    for length in (1..facts.len()).filter(|&length| !actor.may(Action::View, &facts[..length])) {
-        "above".clone_into(&mut masked[length - 1].name);
-    }
+    access::hide_names(&mut masked, &hidden_depths(actor, facts));
     masked
+}
+
+/// Of the nodes above the last, those that the actor cannot see.
+pub(crate) fn hidden_depths(actor: &Actor, facts: &[NodeFacts]) -> Vec<usize> {
+    (1..facts.len())
+        .filter(|&length| !actor.may(Action::View, &facts[..length]))
+        .map(|length| length - 1)
+        .collect()
 }
 
 pub(crate) async fn search_nodes(actor: &Actor, condition: sea_orm::Condition) -> Result<Vec<NodePath>> {

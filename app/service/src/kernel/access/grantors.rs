@@ -8,10 +8,10 @@ use wardroom_domain::{
     access::{Action, Decision, Reason, Source, access, decide},
     members::Person,
     privileges::Privilege,
-    sharing::{Grantee, Level, NodeFacts},
+    sharing::{Grantee, Level},
 };
 
-use super::{NodePath, holders, roles_with, some_admins, subjects_of, with_all_shares};
+use super::{FullPath, NodePath, holders, roles_with, some_admins, subjects_of, with_all_shares};
 use crate::{
     Result,
     kernel::{load, tenant::Tenant},
@@ -30,9 +30,10 @@ fn by_name(members: Vec<member::Model>) -> Vec<member::Model> {
 }
 
 /// Everyone whom a share in force on the path reaches, and those who manage all teamspaces, by
-/// name. Their roles may still leave them nothing. The path must have everyone's shares.
-pub(crate) async fn members_reaching(tenant: &Tenant, path: &[NodeFacts]) -> Result<Vec<member::Model>> {
-    let shares = path.iter().flat_map(|node| &node.shares).filter(|share| tenant.now.is_before(share.ends));
+/// name. Their roles may still leave them nothing.
+pub(crate) async fn members_reaching(tenant: &Tenant, path: &FullPath) -> Result<Vec<member::Model>> {
+    let shares =
+        path.facts.iter().flat_map(|node| &node.shares).filter(|share| tenant.now.is_before(share.ends));
     let mut found = members_behind(tenant, shares.map(|share| share.grantee).collect()).await?;
     found.extend(
         holders(tenant, &roles_with(tenant, Privilege::ManageTeamspaces), tenant.now).all(&tenant.db).await?,
@@ -72,7 +73,7 @@ pub(crate) async fn grantors(
         _ => return some_admins(tenant).await,
     };
     let Some(path) = path else { return some_admins(tenant).await };
-    let mut facts = with_all_shares(tenant, path).await?.facts;
+    let mut facts = with_all_shares(tenant, path).await?.into_path().facts;
     // Admin is given on the teamspace only.
     facts.truncate(if needs == Level::Admin { 1 } else { facts.len() });
     let Some(action) = facts.last().map(|node| Action::share(node.kind)) else { return Ok(Vec::new()) };

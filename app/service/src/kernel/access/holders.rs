@@ -10,10 +10,9 @@ use wardroom_domain::{
     members::Person,
     privileges::Privilege,
     roles::Role,
-    sharing::NodeFacts,
 };
 
-use super::{members_reaching, subjects_of};
+use super::{FullPath, members_reaching, subjects_of};
 use crate::{
     Result,
     kernel::{load, tenant::Tenant},
@@ -47,13 +46,15 @@ pub(crate) fn holder_ids(tenant: &Tenant, roles: &[String], moment: Timestamp) -
     assigned
 }
 
-/// Everyone who may do this, by name, with the reason. `path` has everyone's shares.
+/// Everyone who may do this, by name, with the reason.  Without a path, in the organization.
 pub(crate) async fn members_allowed(
     tenant: &Tenant,
     permission: Permission<'_>,
-    path: &[NodeFacts],
+    path: Option<&FullPath>,
 ) -> Result<Vec<(member::Model, String)>> {
-    let members = if path.is_empty() {
+    let members = if let Some(path) = path {
+        members_reaching(tenant, path).await?
+    } else {
         let key = if permission == Action::TeamspaceCreate.into() {
             Privilege::ManageTeamspaces.key()
         } else {
@@ -61,12 +62,11 @@ pub(crate) async fn members_allowed(
         };
         let roles = role_keys(tenant, |role| tenant.book().privileges(&role.key).contains_key(key));
         holders(tenant, &roles, tenant.now).order_by_asc(member::Column::SortKey).all(&tenant.db).await?
-    } else {
-        members_reaching(tenant, path).await?
     };
+    let facts = path.map_or(&[][..], |path| &path.facts);
     let subjects = subjects_of(tenant, &members).await?;
     let reason = |(member, subject)| {
-        let decision = decide(subject, permission, path, tenant.now);
+        let decision = decide(subject, permission, facts, tenant.now);
         decision.is_allowed().then(|| (member, decision.to_string()))
     };
     Ok(members.into_iter().zip(&subjects).filter_map(reason).collect())

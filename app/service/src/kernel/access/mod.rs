@@ -10,7 +10,8 @@ pub(crate) use holders::{
     admins_without_end, holder_ids, holders, members_allowed, role_keys, roles_with, some_admins,
 };
 pub(crate) use nodes::{
-    NodePath, SharesOf, is_within, is_within_any, live_nodes, load_paths, new_share, path_where, paths_by_id,
-    shared_ids, shares_in_force, with_all_shares,
+    FullPath, NodePath, SharesOf, full_paths_by_id, hide_names, is_within, is_within_any, live_nodes,
+    load_full_paths, load_paths, new_share, path_where, paths_by_id, shared_ids, shares_in_force,
+    with_all_shares,
 };
 pub(crate) use subjects::{query_subjects, subject_of, subjects_of};

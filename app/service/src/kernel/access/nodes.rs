@@ -1,6 +1,6 @@
 //! Nodes with their ancestors and shares.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, ops::Deref};
 
 use sea_orm::{
     ColumnTrait, Condition, QueryFilter, QuerySelect, QueryTrait, Select,
@@ -27,12 +27,38 @@ pub(crate) enum SharesOf<'a> {
     Everyone,
 }
 
-/// A node, and the facts from its teamspace down to it.
+/// A node, and the facts from its teamspace down to it. It has the shares of the member for whom it was loaded,
+/// and says nothing of anyone else.
 #[derive(Clone)]
 pub(crate) struct NodePath {
     pub row: node::Model,
     pub kind: NodeKind,
     pub facts: Vec<NodeFacts>,
+}
+
+/// A path with everyone's shares: what any question about another member takes.
+#[derive(Clone)]
+pub(crate) struct FullPath(NodePath);
+
+impl Deref for FullPath {
+    type Target = NodePath;
+
+    fn deref(&self) -> &NodePath {
+        &self.0
+    }
+}
+
+impl FullPath {
+    /// It serves for any one member, too.
+    pub fn into_path(self) -> NodePath {
+        self.0
+    }
+
+    /// Hides the names of the nodes at these depths, and nothing that a decision rests on.
+    pub fn with_names_hidden(mut self, depths: &[usize]) -> Self {
+        hide_names(&mut self.0.facts, depths);
+        self
+    }
 }
 
 impl NodePath {
@@ -52,6 +78,10 @@ impl NodePath {
     pub fn kinds(&self) -> Vec<NodeKind> {
         self.facts.iter().map(|node| node.kind).collect()
     }
+}
+
+pub(crate) fn hide_names(facts: &mut [NodeFacts], depths: &[usize]) {
+    depths.iter().for_each(|&depth| "above".clone_into(&mut facts[depth].name));
 }
 
 impl SharesOf<'_> {
@@ -183,10 +213,16 @@ pub(crate) async fn path_where(
     Ok(load_paths(tenant, Vec::from_iter(row), whose).await?.pop())
 }
 
-/// The same path with everyone's shares, for questions about other members.
-pub(crate) async fn with_all_shares(tenant: &Tenant, path: &NodePath) -> Result<NodePath> {
-    Ok(load_paths(tenant, vec![path.row.clone()], SharesOf::Everyone)
-        .await?
-        .pop()
-        .ok_or_else(Problem::not_found)?)
+/// One for each row, in their order.
+pub(crate) async fn load_full_paths(tenant: &Tenant, rows: Vec<node::Model>) -> Result<Vec<FullPath>> {
+    Ok(load_paths(tenant, rows, SharesOf::Everyone).await?.into_iter().map(FullPath).collect())
+}
+
+/// Of those of these nodes that exist and are not in the trash.
+pub(crate) async fn full_paths_by_id(tenant: &Tenant, ids: Vec<Uuid>) -> Result<Vec<FullPath>> {
+    Ok(paths_by_id(tenant, ids, SharesOf::Everyone).await?.into_iter().map(FullPath).collect())
+}
+
+pub(crate) async fn with_all_shares(tenant: &Tenant, path: &NodePath) -> Result<FullPath> {
+    Ok(load_full_paths(tenant, vec![path.row.clone()]).await?.pop().ok_or_else(Problem::not_found)?)
 }

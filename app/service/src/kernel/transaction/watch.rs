@@ -15,7 +15,7 @@ use super::{Author, Transaction};
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, NodePath, SharesOf},
+        access::{self, FullPath},
         tenant::Tenant,
     },
     storage::tables::{member, node},
@@ -24,7 +24,7 @@ use crate::{
 #[derive(Default)]
 pub(super) struct Watch {
     members: BTreeMap<Uuid, Watched>,
-    nodes: BTreeMap<Uuid, NodePath>,
+    nodes: BTreeMap<Uuid, FullPath>,
     /// The change must not raise the actor's own access to the watched nodes.
     guards_own_access: bool,
 }
@@ -66,20 +66,15 @@ impl<A: Author> Transaction<A> {
 }
 
 /// Also of nodes in the trash, whose shares come back with them.
-async fn paths(tenant: &Tenant, ids: Vec<Uuid>) -> Result<Vec<NodePath>> {
-    access::load_paths(
-        tenant,
-        tenant.find_among(node::Entity, node::Column::Id, ids).await?,
-        SharesOf::Everyone,
-    )
-    .await
+async fn paths(tenant: &Tenant, ids: Vec<Uuid>) -> Result<Vec<FullPath>> {
+    access::load_full_paths(tenant, tenant.find_among(node::Entity, node::Column::Id, ids).await?).await
 }
 
 /// What was watched, with what has become of it. What is gone is missing from the maps.
 pub(super) struct Outcome<'a> {
     watch: &'a Watch,
     members: HashMap<Uuid, Subject>,
-    nodes: HashMap<Uuid, NodePath>,
+    nodes: HashMap<Uuid, FullPath>,
 }
 
 impl Watch {
@@ -123,7 +118,7 @@ impl Outcome<'_> {
 
     /// The effects in words that `viewer` may read, and a digest of all of them, named or not.
     pub(super) fn effects(&self, viewer: &Actor) -> (Vec<Effect>, String) {
-        let place = |path: &NodePath| match viewer.may(Action::View, &path.facts) {
+        let place = |path: &FullPath| match viewer.may(Action::View, &path.facts) {
             true => path.in_words(),
             false => "a place that you cannot see".to_owned(),
         };

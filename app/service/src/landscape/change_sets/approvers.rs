@@ -31,9 +31,10 @@ impl ChangeSet {
     /// Whether any of them has the right to.
     pub(super) async fn may_be_submitted_by(&self, actor: &Actor, subjects: &[Subject]) -> Result<bool> {
         let (permissions, path): (Vec<Permission<'_>>, _) = match &self.board {
-            Some(board) => {
-                (vec![Action::BoardSubmit.into()], access::with_all_shares(actor, board).await?.facts)
-            }
+            Some(board) => (
+                vec![Action::BoardSubmit.into()],
+                access::with_all_shares(actor, board).await?.into_path().facts,
+            ),
             None => (
                 PROPOSING.iter().chain(&[Privilege::PublishItems]).map(|&it| it.into()).collect(),
                 Vec::new(),
@@ -67,11 +68,9 @@ pub(super) fn check_impartial(
 
 /// Those who could approve it if `actor` submitted it now, by name.
 pub(super) async fn eligible(actor: &Actor, set: &ChangeSet, search: &str) -> Result<Vec<member::Model>> {
-    let set = match &set.board {
-        Some(board) => {
-            &ChangeSet { board: Some(access::with_all_shares(actor, board).await?), row: set.row.clone() }
-        }
-        None => set,
+    let board = match &set.board {
+        Some(board) => Some(access::with_all_shares(actor, board).await?),
+        None => None,
     };
     let holders = access::holders(actor, &access::roles_with(actor, Privilege::ApproveBoards), actor.now)
         .filter(load::is_active(actor.now));
@@ -82,7 +81,7 @@ pub(super) async fn eligible(actor: &Actor, set: &ChangeSet, search: &str) -> Re
         .await?;
     let (subjects, authors, submitter) =
         (access::subjects_of(actor, &holders).await?, set.authors(actor).await?, Proposer::of(&actor.member));
-    let (permission, path) = set.approval();
+    let (permission, path) = (set.approval().0, board.as_ref().map_or(&[][..], |board| &board.facts));
     let able = holders.into_iter().zip(subjects).filter(|(member, subject)| {
         decide(subject, permission, path, actor.now).is_allowed()
             && check_impartial(member, &submitter, &authors).is_ok()

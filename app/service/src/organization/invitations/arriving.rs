@@ -14,7 +14,7 @@ use super::{PromisedShare, Terms, close, terms::privileges_of};
 use crate::{
     Result,
     kernel::{
-        access::{self, SharesOf},
+        access::{self},
         load,
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
@@ -115,8 +115,7 @@ pub(crate) async fn give_shares(
 ) -> Result<(Vec<String>, Vec<String>)> {
     let (mut given, mut missed) = (Vec::new(), Vec::new());
     for promise in promised {
-        let Some(path) = access::paths_by_id(tenant, vec![promise.node], SharesOf::Everyone).await?.pop()
-        else {
+        let Some(path) = access::full_paths_by_id(tenant, vec![promise.node]).await?.pop() else {
             missed.push("something that has been deleted".to_owned());
             continue;
         };

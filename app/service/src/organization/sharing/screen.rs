@@ -18,7 +18,7 @@ use super::{grantees, newcomers};
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, NodePath},
+        access::{self, FullPath},
         load, visibility,
     },
     organization::picker::Chosen,
@@ -74,13 +74,13 @@ pub async fn screen(actor: &Actor, id: NodeId, listing: &Listing) -> Result<Shar
     })
 }
 
-fn visible(trail: &[NodeRef], path: &NodePath, id: Uuid) -> Option<NodeRef> {
+fn visible(trail: &[NodeRef], path: &FullPath, id: Uuid) -> Option<NodeRef> {
     trail.iter().cloned().chain([path.reference()]).find(|node| node.id.0 == id)
 }
 
 /// Shares on the node, and those above it that are in force. An ended one stays listed where it
 /// was given, to be renewed or removed.
-async fn shared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec<ShareEntry>> {
+async fn shared(actor: &Actor, path: &FullPath, trail: &[NodeRef]) -> Result<Vec<ShareEntry>> {
     let ids: Vec<Uuid> = path.facts.iter().map(|node| node.id.0).collect();
     let shares = actor.find_among(share::Entity, share::Column::NodeId, ids).await?;
     let known: HashMap<Grantee, Chosen> =
@@ -104,7 +104,7 @@ async fn shared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec
 }
 
 /// Those who are Admin without a share saying so: managers of all teamspaces, and folders' owners.
-async fn unshared(actor: &Actor, path: &NodePath, trail: &[NodeRef]) -> Result<Vec<ShareEntry>> {
+async fn unshared(actor: &Actor, path: &FullPath, trail: &[NodeRef]) -> Result<Vec<ShareEntry>> {
     let managing = access::roles_with(actor, Privilege::ManageTeamspaces);
     let owners = path.facts.iter().filter(|node| node.kind == NodeKind::Folder).map(|folder| folder.owner.0);
     let mut members = access::holders(actor, &managing, actor.now).all(&actor.db).await?;

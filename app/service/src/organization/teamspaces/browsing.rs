@@ -17,7 +17,7 @@ use super::{guidelines, moving, recent};
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, NodePath, SharesOf},
+        access::{self, FullPath, NodePath},
         visibility,
     },
     storage::tables::{self, matching, member, node},
@@ -101,11 +101,11 @@ pub(crate) async fn shared_with(
     )
     .all(&actor.db)
     .await?;
-    let (visible, hidden): (Vec<NodePath>, Vec<NodePath>) =
-        access::load_paths(actor, shared, SharesOf::Everyone)
-            .await?
-            .into_iter()
-            .partition(|path| actor.may(Action::View, &path.facts));
+    let (visible, hidden): (Vec<NodePath>, Vec<NodePath>) = access::load_full_paths(actor, shared)
+        .await?
+        .into_iter()
+        .map(FullPath::into_path)
+        .partition(|path| actor.may(Action::View, &path.facts));
     Ok((with_rows(actor, other, Page::cut(visible, listing)).await?, hidden.len() as u64))
 }
 

@@ -103,7 +103,7 @@ pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(
     check_contents(&tx, &path, &destination).await?;
 
     for side in [&path, &destination] {
-        let reached = access::members_reaching(&tx, &access::with_all_shares(&tx, side).await?.facts).await?;
+        let reached = access::members_reaching(&tx, &access::with_all_shares(&tx, side).await?).await?;
         tx.watch_members(&reached).await?;
     }
     watch_subtree(&mut tx, id.0).await?;

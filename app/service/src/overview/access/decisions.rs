@@ -17,7 +17,7 @@ use super::Verdict;
 use crate::{
     Actor, Error, Result,
     kernel::{
-        access::{self, SharesOf},
+        access::{self},
         cache::Cacheable,
         load, visibility,
     },
@@ -98,7 +98,16 @@ impl<'a> Decider<'a> {
         or_nothing(async {
             check_user(kind)?;
             let (permission, path) = (self.0.permission(action)?, self.resource(resource).await?);
-            let mut allowed = access::members_allowed(self.0, permission, &path).await?;
+            let path = match path.last() {
+                Some(node) => Some(
+                    access::full_paths_by_id(self.0, vec![node.id.0])
+                        .await?
+                        .pop()
+                        .ok_or_else(Problem::not_found)?,
+                ),
+                None => None,
+            };
+            let mut allowed = access::members_allowed(self.0, permission, path.as_ref()).await?;
             allowed.retain(|(member, _)| Some(member.id) > span.after);
             allowed.sort_by_key(|(member, _)| member.id);
             let found = |(member, _): (member::Model, _)| Found {
@@ -162,10 +171,11 @@ impl<'a> Decider<'a> {
             let batch = candidates.clone().filter(node::Column::Id.gt(after.unwrap_or_default()));
             let rows = batch.order_by_asc(node::Column::Id).limit(BATCH as u64).all(&actor.db).await?;
             after = rows.get(BATCH - 1).map(|last| last.id);
-            for path in access::load_paths(actor, rows, SharesOf::Everyone).await? {
+            for path in access::load_full_paths(actor, rows).await? {
                 if self.sees(&path.facts) && decide(subject, permission, &path.facts, actor.now).is_allowed()
                 {
-                    found.push(Found { handle: path.row.key, id: path.row.id, name: path.row.name });
+                    let row = path.into_path().row;
+                    found.push(Found { handle: row.key, id: row.id, name: row.name });
                 }
             }
             if after.is_none() || found.len() > span.limit {

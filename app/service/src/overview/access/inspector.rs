@@ -13,7 +13,7 @@ use wardroom_domain::{
 use crate::{
     Actor, Error, Result,
     kernel::{
-        access::{self, NodePath},
+        access::{self, FullPath, NodePath},
         visibility,
     },
     organization::picker::{self, Wanted},
@@ -25,8 +25,8 @@ use crate::{
 
 struct Question<'a> {
     permission: Permission<'a>,
-    /// With everyone's shares, and no name that the asker may not see.
-    path: Option<NodePath>,
+    /// With no name that the asker may not see.
+    path: Option<FullPath>,
 }
 
 /// The options are `action`, `node` (a key or a name) and `who` (an address or a name). Without
@@ -130,11 +130,13 @@ impl<'a> Question<'a> {
             (true, None) => {
                 return Err(Problem::invalid("node", "Choose the teamspace, folder or board.").into());
             }
-            (true, Some(typed)) => Some(visibility::masked(
-                actor,
-                &access::with_all_shares(actor, &visibility::choose_node(actor, "node", typed).await?)
-                    .await?,
-            )),
+            (true, Some(typed)) => {
+                let path =
+                    access::with_all_shares(actor, &visibility::choose_node(actor, "node", typed).await?)
+                        .await?;
+                let hidden = visibility::hidden_depths(actor, &path.facts);
+                Some(path.with_names_hidden(&hidden))
+            }
         };
         if let (Permission::Action(action), Some(path)) = (permission, &path)
             && !action.applies_to(Some(path.kind))
@@ -168,12 +170,12 @@ impl<'a> Question<'a> {
             member: member.person(),
             allowed: decision.is_allowed(),
             reason: decision.to_string(),
-            ask: access::grantors(actor, &decision, self.path.as_ref()).await?,
+            ask: access::grantors(actor, &decision, self.path.as_deref()).await?,
         }))
     }
 
     async fn who_can(&self, actor: &Actor) -> Result<Vec<(Person, String)>> {
-        let allowed = access::members_allowed(actor, self.permission, self.facts()).await?;
+        let allowed = access::members_allowed(actor, self.permission, self.path.as_ref()).await?;
         Ok(allowed.into_iter().map(|(member, reason)| (member.person(), reason)).collect())
     }
 }

@@ -12,7 +12,7 @@ use wardroom_domain::{
 use crate::{
     Result, Wardroom,
     kernel::{
-        access::{self, SharesOf},
+        access::{self},
         audit,
         outbox::{self, Message},
         tenant::Tenant,
@@ -71,8 +71,7 @@ async fn about_shares(tenant: &LockedTenant) -> Result<Vec<(String, Message)>> {
         .await?;
     let mut messages = Vec::new();
     for row in shares {
-        let Some(path) = access::paths_by_id(tenant, vec![row.node_id], SharesOf::Everyone).await?.pop()
-        else {
+        let Some(path) = access::full_paths_by_id(tenant, vec![row.node_id]).await?.pop() else {
             continue;
         };
         let share = row.facts()?;

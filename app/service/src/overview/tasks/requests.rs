@@ -20,7 +20,7 @@ use crate::{
     Actor, Result, Wardroom,
     identity::throttle::Throttle,
     kernel::{
-        access::{self, NodePath, SharesOf},
+        access::{self, FullPath, NodePath},
         audit::Event,
         tenant::Tenant,
         transaction::Transaction,
@@ -85,7 +85,7 @@ pub async fn ask(actor: &Actor, node: Option<NodeId>, wanted: &str, message: &st
 struct OpenRequest {
     row: access_request::Model,
     asker: member::Model,
-    path: Option<NodePath>,
+    path: Option<FullPath>,
     wanted: Wanted,
 }
 
@@ -159,7 +159,7 @@ async fn decidable(actor: &Actor, mut rows: Vec<access_request::Model>) -> Resul
     let subjects = access::subjects_of(actor, &askers).await?;
     let askers: HashMap<Uuid, (member::Model, Subject)> =
         askers.into_iter().zip(subjects).map(|pair| (pair.0.id, pair)).collect();
-    let paths: HashMap<Uuid, NodePath> = access::paths_by_id(actor, node_ids, SharesOf::Everyone)
+    let paths: HashMap<Uuid, FullPath> = access::full_paths_by_id(actor, node_ids)
         .await?
         .into_iter()
         .map(|path| (path.row.id, path))
@@ -196,7 +196,7 @@ fn place(actor: &Actor, path: &NodePath) -> String {
     if actor.may(Action::View, &path.facts) { path.in_words() } else { format!("a {}", path.kind) }
 }
 
-fn wanted_level(actor: &Actor, asker: &Subject, path: &NodePath, level: &str) -> Option<Wanted> {
+fn wanted_level(actor: &Actor, asker: &Subject, path: &FullPath, level: &str) -> Option<Wanted> {
     let level = Level::parse(level).ok()?;
     let has_it = access(asker, &path.facts, actor.now).is_some_and(|access| access.given >= level);
     (!has_it && actor.may(Action::share(path.kind), &path.facts)).then(|| Wanted::Level {
