@@ -5,7 +5,7 @@ use wardroom_domain::Problem;
 use crate::{
     Actor, Result,
     kernel::{
-        audit::Event,
+        audit::{Event, EventKind},
         principal::{Account, SECURITY_PAGE},
         transaction::{Transaction, bookkeeping},
     },
@@ -37,5 +37,5 @@ async fn claim(actor: &Actor) -> Result<()> {
     }
     tx.claim_own_membership().await?;
     let summary = format!("{} opened the organization for the first time", tx.member.in_words());
-    tx.commit(Event::new("member.claimed", summary)).await
+    tx.commit(Event::new(EventKind::MemberClaimed { member: actor.member_id() }, summary)).await
 }

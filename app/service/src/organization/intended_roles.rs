@@ -17,12 +17,17 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, load, transaction::Transaction},
+    kernel::{
+        access,
+        audit::{Event, EventKind},
+        load,
+        transaction::Transaction,
+    },
     organization::{
         groups::Catalogue,
         memberships::{self, Intention, TimedRole, intentions},
     },
-    storage::tables::{matching, member},
+    storage::tables::{matching, member, member_ids},
 };
 
 /// The oldest so many are listed at a time: every page counts them for the sidebar.
@@ -244,13 +249,17 @@ async fn settle(
         _ => "the roles and groups intended for each".to_owned(),
     };
     let (who, editor) = (memberships::in_words(&rows), tx.book().reference(EDITOR).name);
+    let members = member_ids(&rows);
     let (kind, mut summary) = match editors.len() {
-        _ if !give => ("member.intention_dismissed", format!("Did not give {who} {what}")),
-        0 => ("member.roles_changed", format!("Gave {who} {what}")),
+        _ if !give => (EventKind::IntentionDismissed { members }, format!("Did not give {who} {what}")),
+        0 => (EventKind::RolesChanged { members }, format!("Gave {who} {what}")),
         all if all == open.len() => {
-            ("member.roles_changed", format!("Gave {who} {what}, in place of {editor}"))
+            (EventKind::RolesChanged { members }, format!("Gave {who} {what}, in place of {editor}"))
         }
-        some => ("member.roles_changed", format!("Gave {who} {what}, for {some} in place of {editor}")),
+        some => (
+            EventKind::RolesChanged { members },
+            format!("Gave {who} {what}, for {some} in place of {editor}"),
+        ),
     };
     match open
         .iter()

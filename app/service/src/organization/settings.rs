@@ -17,7 +17,7 @@ use crate::{
     identity::accounts::{AccountTransaction, confirm_password},
     kernel::{
         access,
-        audit::Event,
+        audit::{Event, EventKind},
         load,
         principal::{Account, SECURITY_PAGE},
         transaction::Transaction,
@@ -73,7 +73,7 @@ pub async fn edit_data(actor: &Actor, name: &str, description: &str, contact: &s
         contact_address(contact)?,
     );
     let snapshot = |row: &organization::Model| json!({ "name": row.name, "description": row.description, "contact": row.contact });
-    let event = Event::new("organization.changed", "Edited the organization’s data")
+    let event = Event::new(EventKind::OrganizationChanged, "Edited the organization’s data")
         .before(snapshot(&tx.organization));
     tx.edit_organization(|row| (row.name, row.description, row.contact) = typed).await?;
     let event = event.after(snapshot(&tx.organization));
@@ -122,7 +122,7 @@ pub async fn set_invitations_limited(actor: &Actor, on: bool) -> Result<()> {
 
 fn switched(key: &str, words: &str, was: bool, is: bool) -> Event {
     let summary = format!("Turned {} {words}", if is { "on" } else { "off" });
-    Event::new("organization.setting_changed", summary).before(json!({ key: was })).after(json!({ key: is }))
+    Event::new(EventKind::SettingChanged, summary).before(json!({ key: was })).after(json!({ key: is }))
 }
 
 /// Deletes the organization with all that it owns. Its members' accounts stay.

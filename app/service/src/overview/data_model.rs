@@ -16,7 +16,11 @@ use wardroom_domain::{
 use super::exchange::format::{self, CustomPrivilege, FORMAT, RoleEntry, read_book, write_book};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, importer::Prepared, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        importer::Prepared,
+        transaction::Transaction,
+    },
     landscape::shapes,
     organization::roles,
     storage::files,
@@ -85,7 +89,7 @@ pub(crate) async fn prepare(actor: &Actor, bytes: &[u8]) -> Result<Prepared> {
     let mut rows =
         [differences(&before, &after), shapes::differences(&shapes_before, &shapes_after)].concat();
     rows.sort_by_key(|row| row.result);
-    let event = Event::new("data_model.uploaded", "Uploaded the data model")
+    let event = Event::new(EventKind::DataModelUploaded, "Uploaded the data model")
         .before(json!(file(&before, shapes_before)))
         .after(json!(file(&after, shapes_after)));
     roles::save_book(&mut tx, after).await?;

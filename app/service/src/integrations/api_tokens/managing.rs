@@ -13,7 +13,11 @@ use wardroom_domain::{
 use super::PREFIX;
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{audit::Event, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        tenant::Tenant,
+        transaction::Transaction,
+    },
     storage::{
         crypto,
         names::Search,
@@ -47,12 +51,14 @@ pub async fn create(actor: &Actor, wanted: NewToken<'_>) -> Result<String> {
         .into());
     }
     let secret = format!("{PREFIX}{}", hex::encode(crypto::random_bytes::<24>()?));
+    let id = new_id();
     let expires = tx.now.plus(i64::from(wanted.days) * Timestamp::DAY);
-    let event = Event::new("connection.token_created", format!("Created the token {name}"))
-        .after(json!({ "scope": wanted.scope, "expires": expires.to_rfc3339() }));
+    let event =
+        Event::new(EventKind::TokenCreated { token: TokenId(id) }, format!("Created the token {name}"))
+            .after(json!({ "scope": wanted.scope, "expires": expires.to_rfc3339() }));
     let row = api_token::Model {
         organization_id: tx.id(),
-        id: new_id(),
+        id,
         token_hash: crypto::sha256_hex(&secret),
         name,
         scope: wanted.scope.key().to_owned(),
@@ -114,7 +120,8 @@ pub async fn revoke(actor: &Actor, id: TokenId) -> Result<String> {
     let token = tx.find(api_token::Entity).filter(which.clone()).one(&tx.db).await?;
     let token = token.ok_or_else(Problem::not_found)?;
     tx.delete(api_token::Entity).filter(which).exec(tx.writer()).await?;
-    let event = Event::new("connection.token_revoked", format!("Revoked the token {}", token.name));
+    let event =
+        Event::new(EventKind::TokenRevoked { token: id }, format!("Revoked the token {}", token.name));
     tx.commit(event.before(json!({ "scope": token.scope }))).await?;
     Ok(token.name)
 }

@@ -14,7 +14,12 @@ use super::{
 };
 use crate::{
     Result,
-    kernel::{audit::Event, load, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        load,
+        tenant::Tenant,
+        transaction::Transaction,
+    },
     organization::{groups, memberships},
     storage::tables::{group, group_member, member, scim_group, upsert},
 };
@@ -95,7 +100,10 @@ pub(super) async fn create(mut tx: Transaction, wanted: Document) -> Result<Docu
     let group = groups::add(&tx, &free_name(&tx, &wanted, None).await?).await?;
     let (joined, _) = store(&mut tx, &group, &Document::new(), &wanted).await?;
     let resource = read(&tx, GroupId(group.id), true).await?;
-    let event = Event::new("group.created", format!("Created the group {}", group.name));
+    let event = Event::new(
+        EventKind::GroupCreated { group: GroupId(group.id) },
+        format!("Created the group {}", group.name),
+    );
     tx.commit(event.after(json!({ "key": group.key, "members": joined }))).await?;
     Ok(resource)
 }
@@ -117,7 +125,12 @@ pub(super) async fn edit(
         return Ok(before);
     }
     let resource = read(&tx, id, true).await?;
-    tx.commit(Event::new("group.changed", format!("Changed the group {name}")).before(was).after(is)).await?;
+    tx.commit(
+        Event::new(EventKind::GroupChanged { group: GroupId(group.id) }, format!("Changed the group {name}"))
+            .before(was)
+            .after(is),
+    )
+    .await?;
     Ok(resource)
 }
 

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     Actor, Result,
     kernel::{
-        audit::Event,
+        audit::{Event, EventKind},
         load, outbox,
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
@@ -82,7 +82,8 @@ pub(crate) async fn detach(tx: Transaction) -> Result<Writer> {
     let nobody = account_for(&tx, None).await?;
     tx.set_own_identity(nobody.id, &tx.member.name, &tx.member.email).await?;
     let summary = format!("{} no longer has an account with that address", tx.member.in_words());
-    tx.finish(Event::new("member.detached", summary)).await
+    let member = tx.member_id();
+    tx.finish(Event::new(EventKind::MemberDetached { member }, summary)).await
 }
 
 /// The account with this address, which is created without credentials if there is none. Someone without an

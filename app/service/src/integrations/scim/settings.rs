@@ -6,7 +6,12 @@ use wardroom_domain::{Problem, guards, privileges::Privilege, scim::ScimPage};
 use super::base_url;
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        access,
+        audit::{Event, EventKind},
+        tenant::Tenant,
+        transaction::Transaction,
+    },
     storage::tables::{count, scim_group, scim_user},
 };
 
@@ -33,7 +38,7 @@ pub async fn set_starting_role(actor: &Actor, role: &str) -> Result<()> {
         starting_role(&tx, &tx.book().named("role", role)?.key).map_err(|problem| problem.at("role"))?;
     let summary =
         format!("Chose {} as the role of members from the directory", tx.book().reference(&role).name);
-    let event = Event::new("connection.starting_role_changed", summary)
+    let event = Event::new(EventKind::StartingRoleChanged { role: role.clone() }, summary)
         .before(json!({ "role": tx.organization.starting_role }))
         .after(json!({ "role": role }));
     tx.edit_organization(|row| row.starting_role = role).await?;

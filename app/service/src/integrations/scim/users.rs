@@ -18,7 +18,13 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, load, outbox, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        access,
+        audit::{Event, EventKind},
+        load, outbox,
+        tenant::Tenant,
+        transaction::Transaction,
+    },
     organization::{
         invitations,
         members::{self, Removal},
@@ -188,7 +194,8 @@ pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<
                 summary += ", which ends their invitation";
                 details["invitation"] = got;
             }
-            (member, Event::new("member.provisioned", summary))
+            let event = Event::new(EventKind::MemberProvisioned { member: MemberId(member.id) }, summary);
+            (member, event)
         }
     };
     let resource = store(&mut tx, member, &wanted).await?;
@@ -229,11 +236,15 @@ fn what_happens(
     member: &member::Model,
     active: Option<bool>,
     otherwise: &'static str,
-) -> (&'static str, &'static str) {
+) -> (EventKind, &'static str) {
     match active.filter(|_| !has_ended(tenant, member)) {
-        Some(false) if !member.suspended => ("member.suspended", "Suspended"),
-        Some(true) if member.suspended => ("member.restored", "Restored"),
-        _ => ("member.provisioned", otherwise),
+        Some(false) if !member.suspended => {
+            (EventKind::MemberSuspended { member: MemberId(member.id) }, "Suspended")
+        }
+        Some(true) if member.suspended => {
+            (EventKind::MemberRestored { member: MemberId(member.id) }, "Restored")
+        }
+        _ => (EventKind::MemberProvisioned { member: MemberId(member.id) }, otherwise),
     }
 }
 

@@ -10,7 +10,11 @@ use super::connection::{self, greet};
 use crate::{
     Actor, Result,
     integrations::credentials,
-    kernel::{audit::Event, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        tenant::Tenant,
+        transaction::Transaction,
+    },
     storage::tables::{servicenow_account, upsert},
 };
 
@@ -50,7 +54,10 @@ pub async fn link(actor: &Actor, url: &str, user: &str, password: &str) -> Resul
 
     let tx = Transaction::begin(actor, Privilege::PublishItems).await?;
     connection::stored(&tx).await?.filter(|row| row.url == url).ok_or_else(moved)?;
-    let event = Event::new("connection.linked", format!("Linked their ServiceNow account {username}"));
+    let event = Event::new(
+        EventKind::ServiceNowAccountLinked { member: tx.member_id() },
+        format!("Linked their ServiceNow account {username}"),
+    );
     let sealed_secret = actor.app.secret_key()?.seal(tx.member.id, password.as_bytes())?;
     let row = servicenow_account::Model {
         organization_id: tx.id(),
@@ -67,5 +74,9 @@ pub async fn unlink(actor: &Actor) -> Result<()> {
     let own =
         tx.delete(servicenow_account::Entity).filter(servicenow_account::Column::MemberId.eq(tx.member.id));
     own.exec(tx.writer()).await?;
-    tx.commit(Event::new("connection.unlinked", "Unlinked their ServiceNow account")).await
+    tx.commit(Event::new(
+        EventKind::ServiceNowAccountUnlinked { member: actor.member_id() },
+        "Unlinked their ServiceNow account",
+    ))
+    .await
 }

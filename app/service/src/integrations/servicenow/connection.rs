@@ -18,7 +18,7 @@ use crate::{
     Actor, Error, Result,
     integrations::credentials,
     kernel::{
-        audit::{self, Event},
+        audit::{self, Event, EventKind},
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
     },
@@ -116,7 +116,7 @@ pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
 
     let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let before = stored(&tx).await?;
-    let event = Event::new("connection.changed", format!("Connected ServiceNow at {url}"))
+    let event = Event::new(EventKind::ServiceNowConnected, format!("Connected ServiceNow at {url}"))
         .before(json!(
             before.as_ref().map(|row| json!({ "url": row.url, "method": row.method, "user": row.username }))
         ))
@@ -147,7 +147,8 @@ pub async fn disconnect(actor: &Actor) -> Result<()> {
     let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let url = required(&tx).await?.url;
     erase(&tx).await?;
-    tx.commit(Event::new("connection.removed", format!("Disconnected ServiceNow at {url}"))).await
+    tx.commit(Event::new(EventKind::ServiceNowDisconnected, format!("Disconnected ServiceNow at {url}")))
+        .await
 }
 
 async fn erase(tenant: &LockedTenant) -> Result<()> {
@@ -172,7 +173,7 @@ pub async fn sync_now(actor: &Actor) -> Result<()> {
     let mut row = required(&tx).await?;
     (row.sync, row.sync_due_at, row.due_at) = (SyncState::of(&row)?.restarted().store()?, tx.now.0, tx.now.0);
     upsert(tx.writer(), &[row]).await?;
-    tx.commit(Event::new("connection.sync_ordered", "Started a sync with ServiceNow")).await
+    tx.commit(Event::new(EventKind::SyncOrdered, "Started a sync with ServiceNow")).await
 }
 
 /// Takes what no longer shows out of the mirror. `shown` is the number that the person saw.
@@ -188,7 +189,7 @@ pub async fn forget_missing(actor: &Actor, shown: u64) -> Result<()> {
     }
     mirror::drop_records(&tx, &tx.member.name, &missing).await?;
     tx.commit(Event::new(
-        "connection.forgot",
+        EventKind::MissingRecordsForgotten,
         format!("Forgot {} that ServiceNow no longer shows", text::count(shown, "record")),
     ))
     .await

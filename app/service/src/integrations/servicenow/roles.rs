@@ -13,9 +13,13 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, transaction::Transaction},
+    kernel::{
+        access,
+        audit::{Event, EventKind},
+        transaction::Transaction,
+    },
     organization::memberships,
-    storage::tables::{insert, member, servicenow_role},
+    storage::tables::{insert, member, member_ids, servicenow_role},
 };
 
 const PREFIX: &str = "x_inpi_yd.";
@@ -113,7 +117,7 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
         insert(tx.writer(), &ids.iter().map(mark).collect::<Vec<_>>()).await?;
     }
     let summary = format!("Took over the roles of {} from ServiceNow", memberships::in_words(&touched));
-    let event = Event::new("member.roles_changed", &summary)
+    let event = Event::new(EventKind::RolesChanged { members: member_ids(&touched) }, &summary)
         .before(before)
         .after(json!(memberships::assigned(&tx, &touched).await?));
     tx.commit_once_confirmed(event).await?;

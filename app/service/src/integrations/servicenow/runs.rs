@@ -3,6 +3,7 @@
 
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
 use wardroom_domain::{
+    CommitId,
     change_sets::{ChangeKind, CommitState, StepState},
     text,
 };
@@ -19,7 +20,10 @@ use super::{
 use crate::{
     Result,
     integrations::credentials,
-    kernel::{audit::Event, tenant::Tenant},
+    kernel::{
+        audit::{Event, EventKind},
+        tenant::Tenant,
+    },
     landscape::{
         change_sets::{self, ChangeSet, Credit, Entry, release},
         repository::{self, dependency_id},
@@ -69,7 +73,10 @@ pub(super) async fn advance(lease: &Lease, commit: commit::Model) -> Result<()> 
     let stops = matches!(fault, Fault::Broken(_)) || commit.failures >= FAILURE_LIMIT;
     let reason = fault.into_words()?;
     let event = stops.then(|| {
-        Event::new("change.commit_stopped", format!("The commit of {} stopped: {reason}", commit.title))
+        Event::new(
+            EventKind::CommitStopped { commit: CommitId(commit.id) },
+            format!("The commit of {} stopped: {reason}", commit.title),
+        )
     });
     commit.state = if stops { CommitState::Stopped } else { CommitState::Running }.key().to_owned();
     commit.trouble = Some(if stops { reason } else { format!("{reason} It will be tried again.") });
@@ -209,7 +216,7 @@ async fn finish(lease: &Lease, commit: &commit::Model) -> Result<()> {
     let Some(commit) = still_running(&tenant, commit).await? else { return Ok(()) };
     let (applied, all) = (commit.applied, text::count(commit.total.cast_unsigned(), "change"));
     let event = Event::new(
-        "change.commit_finished",
+        EventKind::CommitFinished { commit: CommitId(commit.id) },
         format!("ServiceNow took {applied} of {all} of {}", commit.title),
     );
     release(&tenant, commit).await?;

@@ -19,7 +19,7 @@ use super::{
 use crate::{
     Result,
     kernel::{
-        audit::Event,
+        audit::{Event, EventKind},
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
     },
@@ -294,5 +294,5 @@ async fn finish(
         (Some(tenant.now.0), Some((pass.started_at, last_full, pass.bindings)));
     (row.sync, row.sync_due_at) = (standing.store()?, tenant.now.0 + INTERVAL);
     let summary = format!("Read {} from ServiceNow", text::count(pass.changed, "change"));
-    Lease::end(tenant, row, (pass.changed > 0).then(|| Event::new("connection.synced", summary))).await
+    Lease::end(tenant, row, (pass.changed > 0).then(|| Event::new(EventKind::Synced, summary))).await
 }

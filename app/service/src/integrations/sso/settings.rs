@@ -15,7 +15,12 @@ use super::{protocol::Party, provider, redirect_url};
 use crate::{
     Actor, Result,
     integrations::credentials,
-    kernel::{actor::Authentication, audit::Event, principal::check_verified, transaction::Transaction},
+    kernel::{
+        actor::Authentication,
+        audit::{Event, EventKind},
+        principal::check_verified,
+        transaction::Transaction,
+    },
     storage::tables::{api_token, count, new_id, sso_link, sso_provider, upsert},
 };
 
@@ -74,7 +79,7 @@ pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
         client_id,
     };
     let snapshot = |row: &sso_provider::Model| json!({ "issuer": row.issuer, "client_id": row.client_id });
-    let event = Event::new("connection.sso_configured", format!("Set up single sign-on with {}", row.issuer))
+    let event = Event::new(EventKind::SsoConfigured, format!("Set up single sign-on with {}", row.issuer))
         .before(before.as_ref().map(snapshot).unwrap_or_default())
         .after(snapshot(&row));
     upsert(tx.writer(), &[row]).await?;
@@ -86,7 +91,7 @@ pub async fn set_required(actor: &Actor, on: bool) -> Result<()> {
     let mut tx = begin(actor).await?;
     present(&tx).await?;
     let summary = if on { "Made single sign-on required" } else { "Made single sign-on optional" };
-    let event = Event::new("connection.sso_required", summary)
+    let event = Event::new(EventKind::SsoRequired, summary)
         .before(json!({ "required": tx.organization.require_sso }))
         .after(json!({ "required": on }));
     tx.edit_organization(|row| row.require_sso = on).await?;
@@ -98,7 +103,7 @@ pub async fn forget_links(actor: &Actor) -> Result<()> {
     let tx = begin(actor).await?;
     upsert(tx.writer(), &[sso_provider::Model { generation: new_id(), ..present(&tx).await? }]).await?;
     forget(&tx).await?;
-    tx.commit(Event::new("connection.sso_reset", "Ended every sign-in through single sign-on")).await
+    tx.commit(Event::new(EventKind::SsoReset, "Ended every sign-in through single sign-on")).await
 }
 
 pub async fn remove(actor: &Actor) -> Result<()> {
@@ -107,7 +112,7 @@ pub async fn remove(actor: &Actor) -> Result<()> {
     forget(&tx).await?;
     tx.delete(sso_provider::Entity).exec(tx.writer()).await?;
     tx.edit_organization(|row| row.require_sso = false).await?;
-    tx.commit(Event::new("connection.sso_removed", summary)).await
+    tx.commit(Event::new(EventKind::SsoRemoved, summary)).await
 }
 
 /// All that rests on the provider's word: who is who, and the tokens made on the strength of it.

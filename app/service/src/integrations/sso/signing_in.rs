@@ -6,7 +6,8 @@ use sea_orm::{ColumnTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{
-    Problem, ProblemKind, Timestamp, accounts::Email, outbound::SETTING_LIMIT, sso::SIGN_IN_HOURS, text,
+    MemberId, Problem, ProblemKind, Timestamp, accounts::Email, outbound::SETTING_LIMIT, sso::SIGN_IN_HOURS,
+    text,
 };
 
 use super::{
@@ -19,7 +20,7 @@ use crate::{
     integrations::{credentials, scim},
     kernel::{
         actor::Authentication,
-        audit::{self, Event},
+        audit::{self, Event, EventKind},
         tenant::Tenant,
         transaction::{Transaction, bookkeeping},
     },
@@ -136,7 +137,7 @@ async fn link_by_address(
     )
     .await?;
     let event = Event::new(
-        "connection.sso_linked",
+        EventKind::SsoLinked { member: MemberId(member.id) },
         format!("{} first signed in through single sign-on", member.in_words()),
     );
     tenant.with_author(&member.name).commit(event).await?;

@@ -1,8 +1,10 @@
 //! The audit log: one event for each change, chained by hash within its organization.
 
+mod kind;
 mod log;
 mod verify;
 
+pub(crate) use kind::EventKind;
 pub use log::{export, log};
 use sea_orm::QueryOrder;
 use serde_json::{Value, json};
@@ -23,7 +25,7 @@ use crate::{
 pub(crate) const SYSTEM: &str = "Wardroom";
 
 pub(crate) struct Event {
-    kind: &'static str,
+    kind: EventKind,
     summary: String,
     before: Value,
     after: Value,
@@ -31,12 +33,12 @@ pub(crate) struct Event {
 
 impl Event {
     /// `summary` carries names, not ids, so that it still reads after they are deleted.
-    pub fn new(kind: &'static str, summary: impl Into<String>) -> Self {
+    pub fn new(kind: EventKind, summary: impl Into<String>) -> Self {
         Self { kind, summary: summary.into(), before: Value::Null, after: Value::Null }
     }
 
-    pub fn kind(&self) -> &str {
-        self.kind
+    pub fn kind(&self) -> &EventKind {
+        &self.kind
     }
 
     pub fn summary(&self) -> &str {
@@ -67,10 +69,10 @@ pub(crate) async fn append(
         at: tenant.now.0,
         actor_id,
         actor_name: actor_name.to_owned(),
-        kind: event.kind.to_owned(),
+        kind: event.kind.key().to_owned(),
         search_text: names::searchable(&format!("{actor_name} {}", event.summary)),
         summary: event.summary,
-        detail: json!({ "before": event.before, "after": event.after }).to_string(),
+        detail: json!({ "about": event.kind, "before": event.before, "after": event.after }).to_string(),
         hash: String::new(),
     };
     row.hash = chain_hash(&previous, &row);

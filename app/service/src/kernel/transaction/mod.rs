@@ -132,9 +132,8 @@ impl<A: Author> Transaction<A> {
 
     async fn record(&self, event: Event) -> Result<()> {
         self.tenant().app.extension::<BeforeCommit>()?.0(self, event.summary()).await?;
-        // Voids what any instance has cached of the organization. Nothing is cached of a board's layout,
-        // which changes with every drag.
-        if event.kind() != "board.edited" {
+        // A new revision voids what any instance has cached of the organization.
+        if event.kind().invalidates_cache() {
             (organization::Entity::update_many().filter(organization::Column::Id.eq(self.tenant().id())))
                 .col_expr(
                     organization::Column::Revision,

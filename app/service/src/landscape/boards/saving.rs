@@ -14,7 +14,11 @@ use wardroom_domain::{
 use super::storage;
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, transaction::Transaction, visibility},
+    kernel::{
+        audit::{Event, EventKind},
+        transaction::Transaction,
+        visibility,
+    },
     landscape::{
         change_sets::{self, ProposalBatch},
         shapes,
@@ -62,7 +66,10 @@ pub async fn save(actor: &Actor, id: NodeId, step: &BoardStep) -> Result<()> {
     let event = match batch.is_touched() {
         true => batch.save(&tx, &mut set).await?,
         false if after == before => return Ok(()),
-        false => Event::new("board.edited", format!("{} on {}", summary(&before, &after), set.in_words())),
+        false => Event::new(
+            EventKind::BoardEdited { node: id },
+            format!("{} on {}", summary(&before, &after), set.in_words()),
+        ),
     };
     storage::store(&tx, row, &before, &after).await?;
     tx.commit(event).await

@@ -21,7 +21,7 @@ use crate::{
     Actor, Result,
     kernel::{
         access,
-        audit::Event,
+        audit::{Event, EventKind},
         outbox::{self, Message},
         transaction::Transaction,
     },
@@ -90,8 +90,10 @@ pub async fn submit(
     let subject = format!("{} asks you to approve changes: {}", tx.member.name, row.title);
     tell(&tx, &approvers, &row, subject, format!("{} submitted {what} for approval. {note}", tx.member.name))
         .await?;
-    let event =
-        Event::new("change.submitted", format!("Submitted {what} to {}", memberships::in_words(&approvers)));
+    let event = Event::new(
+        EventKind::ChangesSubmitted { change_set: id, submission: SubmissionId(row.id) },
+        format!("Submitted {what} to {}", memberships::in_words(&approvers)),
+    );
     tx.commit(event).await?;
     Ok(SubmissionId(row.id))
 }
@@ -193,7 +195,7 @@ pub async fn comment(actor: &Actor, id: SubmissionId, comment: &str) -> Result<(
     }
     add_comment(&tx, &found.row, &comment).await?;
     tx.commit(Event::new(
-        "change.commented",
+        EventKind::SubmissionCommented { submission: id },
         format!("Commented on the submission of {}", found.set.in_words()),
     ))
     .await
@@ -259,6 +261,7 @@ impl Submission {
 
 async fn conclude(tx: Transaction, found: Submission, verb: &str, detail: serde_json::Value) -> Result<()> {
     let Submission { row, set, .. } = found;
+    let submission = SubmissionId(row.id);
     upsert(tx.writer(), std::slice::from_ref(&row)).await?;
     let (name, what) = (
         &tx.member.name,
@@ -275,7 +278,7 @@ async fn conclude(tx: Transaction, found: Submission, verb: &str, detail: serde_
     )
     .await?;
     let summary = format!("{}{} {what}", verb[..1].to_uppercase(), &verb[1..]);
-    tx.commit(Event::new("change.decided", summary).after(detail)).await
+    tx.commit(Event::new(EventKind::SubmissionDecided { submission }, summary).after(detail)).await
 }
 
 async fn add_comment(tx: &Transaction, submission: &submission::Model, comment: &str) -> Result<()> {

@@ -17,7 +17,11 @@ use wardroom_domain::{
 use super::{ChangeSet, Entry, dependency_in_words};
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, transaction::Transaction},
+    kernel::{
+        access,
+        audit::{Event, EventKind},
+        transaction::Transaction,
+    },
     landscape::repository::{self, dependency_id},
     storage::tables::{dependency, node, upsert},
 };
@@ -177,7 +181,11 @@ impl<'a> ProposalBatch<'a> {
             [only] => format!("Proposed a change to {}", only.proposal.name()),
             many => format!("Proposed {}", text::count(many.len() as u64, "change")),
         };
-        Ok(Event::new("change.proposed", format!("{what} in {}", set.in_words())).after(spelled_out(kept)))
+        Ok(Event::new(
+            EventKind::ChangesProposed { change_set: set.id() },
+            format!("{what} in {}", set.in_words()),
+        )
+        .after(spelled_out(kept)))
     }
 }
 

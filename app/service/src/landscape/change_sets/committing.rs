@@ -15,7 +15,11 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, transaction::Transaction, visibility},
+    kernel::{
+        audit::{Event, EventKind},
+        transaction::Transaction,
+        visibility,
+    },
     landscape::shapes,
     storage::{
         crypto, names,
@@ -71,7 +75,11 @@ pub async fn commit(
     let commit = carry_out(&tx, &mut set, &entries, request, false).await?;
     let verb = if commit.state == CommitState::Done { "Committed" } else { "Began to commit" };
     let summary = format!("{verb} {} of {}", text::count(commit.total, "change"), set.in_words());
-    tx.commit(Event::new("change.committed", summary).after(spelled_out(&entries))).await?;
+    tx.commit(
+        Event::new(EventKind::ChangesCommitted { change_set: id, commit: commit.id }, summary)
+            .after(spelled_out(&entries)),
+    )
+    .await?;
     Ok(commit)
 }
 

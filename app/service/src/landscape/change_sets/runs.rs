@@ -12,7 +12,7 @@ use super::{ChangeSet, committing::require_commit, repository_of, set::workable_
 use crate::{
     Actor, Error, Result,
     kernel::{
-        audit::Event,
+        audit::{Event, EventKind},
         transaction::{LockedTenant, Transaction},
     },
     storage::tables::{commit, commit_step, matching, page, proposal, upsert},
@@ -94,7 +94,8 @@ async fn steer(actor: &Actor, id: CommitId) -> Result<commit::Model> {
 /// Goes on from where it stands, with the account that it began with.
 pub async fn retry(actor: &Actor, id: CommitId) -> Result<()> {
     let (tx, row) = Transaction::begin_if(actor, async |actor| steer(actor, id).await).await?;
-    let event = Event::new("change.commit_retried", format!("Retried the commit of {}", row.title));
+    let event =
+        Event::new(EventKind::CommitRetried { commit: id }, format!("Retried the commit of {}", row.title));
     let state = CommitState::Running.key().to_owned();
     upsert(tx.writer(), &[commit::Model { state, failures: 0, due_at: 0, trouble: None, ..row }]).await?;
     repository_of(&tx).await?.resume(&tx).await?;
@@ -123,7 +124,8 @@ pub async fn give_up(actor: &Actor, id: CommitId) -> Result<()> {
     .col_expr(commit_step::Column::State, Expr::val(StepState::GivenUp.key()))
     .exec(tx.writer())
     .await?;
-    let event = Event::new("change.commit_given_up", format!("Gave up the commit of {}", row.title));
+    let event =
+        Event::new(EventKind::CommitGivenUp { commit: id }, format!("Gave up the commit of {}", row.title));
     release(&tx, row).await?;
     repository_of(&tx).await?.resume(&tx).await?;
     tx.commit(event).await

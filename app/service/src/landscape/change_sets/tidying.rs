@@ -11,7 +11,11 @@ use wardroom_domain::{
 use super::{Entry, Selection, batch::spelled_out, set::workable_set};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, transaction::Transaction, visibility},
+    kernel::{
+        audit::{Event, EventKind},
+        transaction::Transaction,
+        visibility,
+    },
     landscape::repository,
     storage::tables::upsert,
 };
@@ -35,7 +39,10 @@ pub async fn discard(actor: &Actor, id: ChangeSetId, revision: i64, selection: S
     set.advance(&tx).await?;
     let discarded = before - set.size();
     let summary = format!("Discarded {} of {}", text::count(discarded, "change"), set.in_words());
-    tx.commit(Event::new("change.discarded", summary).before(spelled_out(&entries))).await?;
+    tx.commit(
+        Event::new(EventKind::ChangesDiscarded { change_set: id }, summary).before(spelled_out(&entries)),
+    )
+    .await?;
     Ok(discarded)
 }
 
@@ -66,8 +73,9 @@ pub async fn resolve(
     }
     let kept = if keep_proposed { value(&entry.proposal.values, field) } else { value(&item.values, field) };
     let summary = format!("Resolved a conflict on {} in {}", item.name(), set.in_words());
-    let event =
-        Event::new("change.resolved", summary).before(json!({ field: seen })).after(json!({ field: kept }));
+    let event = Event::new(EventKind::ConflictResolved { change_set: id, item: item.id }, summary)
+        .before(json!({ field: seen }))
+        .after(json!({ field: kept }));
     match entry.proposal.clone().resolve(field, &item.values, keep_proposed) {
         Some(proposal) => {
             (entry.proposal, entry.refusal) = (proposal, None);

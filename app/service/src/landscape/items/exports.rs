@@ -13,7 +13,11 @@ use wardroom_domain::{
 use super::exporting::{Export, Scope, available};
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{audit::Event, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        tenant::Tenant,
+        transaction::Transaction,
+    },
     landscape::shapes,
     storage::{
         names,
@@ -90,10 +94,14 @@ pub async fn save_set(actor: &Actor, name: &str, shape: &str, columns: &[String]
     if others.len() >= COLUMN_SET_LIMIT {
         return Err(Problem::conflict(format!("There can be up to {COLUMN_SET_LIMIT} column sets.")).into());
     }
-    let event = Event::new("shape.columns_saved", format!("Saved the column set {name}"));
+    let id = new_id();
+    let event = Event::new(
+        EventKind::ColumnSetSaved { column_set: ColumnSetId(id) },
+        format!("Saved the column set {name}"),
+    );
     let row = column_set::Model {
         organization_id: tx.id(),
-        id: new_id(),
+        id,
         name,
         shape: shape.to_owned(),
         columns: columns.join(","),
@@ -106,7 +114,11 @@ pub async fn delete_set(actor: &Actor, id: ColumnSetId) -> Result<()> {
     let tx = Transaction::begin(actor, Privilege::ViewExportTemplates).await?;
     let set = saved(&tx).await?.into_iter().find(|set| set.id == id).ok_or_else(Problem::not_found)?;
     tx.delete(column_set::Entity).filter(column_set::Column::Id.eq(id.0)).exec(tx.writer()).await?;
-    tx.commit(Event::new("shape.columns_deleted", format!("Deleted the column set {}", set.name))).await
+    tx.commit(Event::new(
+        EventKind::ColumnSetDeleted { column_set: id },
+        format!("Deleted the column set {}", set.name),
+    ))
+    .await
 }
 
 async fn saved(tenant: &Tenant) -> Result<Vec<ColumnSet>> {

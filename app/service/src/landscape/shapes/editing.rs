@@ -12,7 +12,10 @@ use wardroom_domain::{
 use super::{differences, load_versioned_book, store};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        transaction::Transaction,
+    },
     storage::names::key_from_name,
 };
 
@@ -165,7 +168,7 @@ async fn edit(
     };
     let summary = format!("{} {verb}. {}", row.subject, row.detail).trim_end().to_owned();
     tx.commit(
-        Event::new("shape.changed", &summary)
+        Event::new(EventKind::ShapesChanged, &summary)
             .before(only_in(&before, &after))
             .after(only_in(&after, &before)),
     )

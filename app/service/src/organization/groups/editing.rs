@@ -10,7 +10,11 @@ use wardroom_domain::{
 use super::new_group;
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, load, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        load,
+        transaction::Transaction,
+    },
     organization::{
         memberships,
         picker::{self, Wanted},
@@ -25,7 +29,10 @@ use crate::{
 pub async fn create(actor: &Actor, name: &str) -> Result<GroupRef> {
     let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let row = add(&tx, &unused_name(&tx, name, None).await?).await?;
-    let event = Event::new("group.created", format!("Created the group {}", row.name));
+    let event = Event::new(
+        EventKind::GroupCreated { group: GroupId(row.id) },
+        format!("Created the group {}", row.name),
+    );
     tx.commit(event.after(json!({ "key": row.key }))).await?;
     Ok(row.reference())
 }
@@ -69,7 +76,7 @@ pub async fn update(
         tx.set_group_roles(id.0, &after).await?;
     }
     tx.rename_group(id.0, &name).await?;
-    let event = Event::new("group.changed", format!("Changed the group {name}"))
+    let event = Event::new(EventKind::GroupChanged { group: id }, format!("Changed the group {name}"))
         .before(json!({ "name": group.name, "roles": before }))
         .after(json!({ "name": name, "roles": after }));
     tx.commit_once_confirmed(event).await?;
@@ -92,7 +99,8 @@ pub async fn delete(actor: &Actor, id: GroupId) -> Result<GroupRef> {
     memberships::intentions::revise(&tx, None, |intention| intention.groups.retain(|&group| group != id.0))
         .await?;
     let addresses: Vec<&str> = members.iter().map(|member| member.email.as_str()).collect();
-    let event = Event::new("group.deleted", format!("Deleted the group {}", group.name));
+    let event =
+        Event::new(EventKind::GroupDeleted { group: id }, format!("Deleted the group {}", group.name));
     tx.commit_once_confirmed(event.before(json!({ "roles": roles, "members": addresses }))).await?;
     Ok(group.reference())
 }
@@ -111,7 +119,7 @@ pub async fn add_member(actor: &Actor, id: GroupId, who: &str) -> Result<Person>
         return Err(Problem::invalid("who", format!("{} is in this group already.", member.name)).into());
     }
     tx.commit_once_confirmed(Event::new(
-        "group.joined",
+        EventKind::GroupJoined { group: id, member: MemberId(member.id) },
         format!("Added {} to the group {}", member.in_words(), group.name),
     ))
     .await?;
@@ -126,7 +134,7 @@ pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Resu
         return Err(Problem::not_found().into());
     }
     tx.commit_once_confirmed(Event::new(
-        "group.left",
+        EventKind::GroupLeft { group: id, member: MemberId(member.id) },
         format!("Removed {} from the group {}", member.in_words(), group.name),
     ))
     .await?;

@@ -4,7 +4,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
-    Problem, ProblemKind, Timestamp,
+    InvitationId, MemberId, Problem, ProblemKind, Timestamp,
     accounts::Email,
     invitations::{JoinMethod, Welcome},
     paths, text,
@@ -15,7 +15,7 @@ use crate::{
     Result, Wardroom,
     identity::accounts::{AccountTransaction, Hasher},
     kernel::{
-        audit::Event,
+        audit::{Event, EventKind},
         load,
         principal::Account,
         tenant::Tenant,
@@ -25,8 +25,8 @@ use crate::{
         connection::Reader,
         crypto,
         tables::{
-            ACCEPTED, Identity, PENDING, REPLACED, account, count, insert, insert_new, invitation,
-            invitation_link, member, organization,
+            ACCEPTED, Identity, PENDING, REPLACED, account, insert, insert_new, invitation, invitation_link,
+            member, organization,
         },
     },
 };
@@ -99,13 +99,20 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
     let tx = Transaction::non_member_within(app, writer, seen.organization_id, &account.name).await?;
     close(&tx, &[invitation.id], ACCEPTED).await?;
     let present =
-        count(&tx.db, tx.find(member::Entity).filter(member::Column::AccountId.eq(account.id))).await?;
+        tx.find(member::Entity).filter(member::Column::AccountId.eq(account.id)).one(&tx.db).await?;
     // An account that goes by another spelling of the address can be a member already.
-    let got = if present == 0 { admit(&tx, &account, &invitation).await? } else { json!({}) };
+    let (member, got) = match present {
+        Some(member) => (MemberId(member.id), json!({})),
+        None => admit(&tx, &account, &invitation).await?,
+    };
     let slug = tx.slug().to_owned();
     let summary =
         format!("{} ({}) accepted the invitation of {}", account.name, account.email, invitation.invited_by);
-    tx.commit(Event::new("member.joined", summary).after(got)).await?;
+    tx.commit(
+        Event::new(EventKind::MemberJoined { member, invitation: InvitationId(invitation.id) }, summary)
+            .after(got),
+    )
+    .await?;
     Ok((account.identity(), slug))
 }
 

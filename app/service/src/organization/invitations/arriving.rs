@@ -31,7 +31,7 @@ pub(super) async fn admit(
     tenant: &Transaction<Tenant>,
     account: &account::Model,
     invitation: &invitation::Model,
-) -> Result<Value> {
+) -> Result<(MemberId, Value)> {
     let (terms, book) = (Terms::of(invitation)?, tenant.book());
     let (held, roles) = terms.roles(book);
     let groups = if terms.intention.groups.is_empty() {
@@ -78,7 +78,7 @@ pub(super) async fn admit(
             details[name] = json!(list);
         }
     }
-    Ok(details)
+    Ok((MemberId(member.id), details))
 }
 
 /// The terms of the invitation that this address could accept now.

@@ -14,7 +14,10 @@ use wardroom_domain::{
 use super::{Allowance, Invitee, Terms, close, pending::found, send};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        transaction::Transaction,
+    },
     organization::groups::Catalogue,
     storage::tables::{PENDING, REVOKED, invitation, member},
 };
@@ -77,9 +80,9 @@ pub async fn resend_many(actor: &Actor, selection: &Selection) -> Result<Vec<Inv
         results.push(Invited { address: email, outcome });
     }
     if !invitees.is_empty() {
-        send(&tx, &invitees).await?;
+        let invitations = send(&tx, &invitees).await?;
         let addresses: Vec<&str> = invitees.iter().map(|invitee| invitee.email.as_str()).collect();
-        tx.commit(event("invitation.resent", "Resent", &addresses)).await?;
+        tx.commit(event(EventKind::InvitationsResent { invitations }, "Resent", &addresses)).await?;
     }
     Ok(results)
 }
@@ -90,7 +93,7 @@ pub async fn revoke_many(actor: &Actor, selection: &Selection) -> Result<u64> {
     let rows = selection.rows(&tx).await?;
     close(&tx, &rows.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await?;
     tx.commit(event(
-        "invitation.revoked",
+        EventKind::InvitationsRevoked { invitations: rows.iter().map(|row| InvitationId(row.id)).collect() },
         "Revoked",
         &rows.iter().map(|row| row.email.as_str()).collect::<Vec<_>>(),
     ))
@@ -98,7 +101,7 @@ pub async fn revoke_many(actor: &Actor, selection: &Selection) -> Result<u64> {
     Ok(rows.len() as u64)
 }
 
-fn event(kind: &'static str, verb: &str, addresses: &[&str]) -> Event {
+fn event(kind: EventKind, verb: &str, addresses: &[&str]) -> Event {
     let what = if let [only] = addresses {
         format!("the invitation of {only}")
     } else {

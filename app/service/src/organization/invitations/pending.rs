@@ -13,7 +13,12 @@ use wardroom_domain::{
 use super::{Terms, close, unanswered_with_id};
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, load, outbox, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        load, outbox,
+        tenant::Tenant,
+        transaction::Transaction,
+    },
     organization::groups::Catalogue,
     storage::tables::{self, REVOKED, invitation, matching_address},
 };
@@ -63,7 +68,11 @@ pub async fn revoke(actor: &Actor, id: InvitationId) -> Result<String> {
     let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let row = unanswered_with_id(&tx, id).await?;
     close(&tx, &[row.id], REVOKED).await?;
-    tx.commit(Event::new("invitation.revoked", format!("Revoked the invitation of {}", row.email))).await?;
+    tx.commit(Event::new(
+        EventKind::InvitationsRevoked { invitations: vec![id] },
+        format!("Revoked the invitation of {}", row.email),
+    ))
+    .await?;
     Ok(row.email)
 }
 

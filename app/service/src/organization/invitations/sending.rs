@@ -15,7 +15,7 @@ use super::{Allowance, PromisedShare, Terms, allowance, close, unanswered_with_i
 use crate::{
     Actor, Result,
     kernel::{
-        audit::Event,
+        audit::{Event, EventKind},
         outbox::{self, Message},
         transaction::Transaction,
         visibility,
@@ -143,9 +143,9 @@ pub async fn invite_with(actor: &Actor, pasted: &str, offer: Offer<'_>) -> Resul
         }
         invitees.push(Invitee { email: address.clone(), terms: own });
     }
-    send(&tx, &invitees).await?;
+    let invitations = send(&tx, &invitees).await?;
     let who = if let [only] = &*invited { only.clone() } else { format!("{} people", invited.len()) };
-    let event = Event::new("invitation.sent", format!("Invited {who}"));
+    let event = Event::new(EventKind::InvitationsSent { invitations }, format!("Invited {who}"));
     let words = terms.in_words(tx.book(), &groups);
     tx
         .commit(event.after(
@@ -162,8 +162,12 @@ pub async fn resend(actor: &Actor, id: InvitationId) -> Result<String> {
     Allowance::of(&tx).await?.check()?;
     let terms = Terms::of(&old)?;
     terms.check(&tx, &Catalogue::load(&tx).await?)?;
-    send(&tx, &[Invitee { email: old.email.clone(), terms }]).await?;
-    tx.commit(Event::new("invitation.resent", format!("Invited {} again", old.email))).await?;
+    let invitations = send(&tx, &[Invitee { email: old.email.clone(), terms }]).await?;
+    tx.commit(Event::new(
+        EventKind::InvitationsResent { invitations },
+        format!("Invited {} again", old.email),
+    ))
+    .await?;
     Ok(old.email)
 }
 
@@ -183,7 +187,7 @@ fn pieces(pasted: &str) -> Result<Vec<&str>, Problem> {
 }
 
 /// Writes the invitations and their mail. Each replaces any that its address had.
-pub(crate) async fn send(tx: &Transaction, invitees: &[Invitee]) -> Result<()> {
+pub(crate) async fn send(tx: &Transaction, invitees: &[Invitee]) -> Result<Vec<InvitationId>> {
     allowance::spend(tx, invitees.len()).await?;
     let addresses: Vec<String> = invitees.iter().map(|invitee| invitee.email.clone()).collect();
     let mut earlier = tx.find_among(invitation::Entity, invitation::Column::Email, addresses).await?;
@@ -233,5 +237,6 @@ pub(crate) async fn send(tx: &Transaction, invitees: &[Invitee]) -> Result<()> {
     insert(tx.writer(), &rows).await?;
     plans::check_seats(tx).await?;
 
-    outbox::queue(tx.writer(), Some(tx.id()), tx.now, messages).await
+    outbox::queue(tx.writer(), Some(tx.id()), tx.now, messages).await?;
+    Ok(rows.iter().map(|row| InvitationId(row.id)).collect())
 }

@@ -1,6 +1,7 @@
 //! Getting a share to an address, whatever invitation it has had so far.
 
 use sea_orm::{ColumnTrait, QueryFilter};
+use wardroom_domain::InvitationId;
 
 use super::{Allowance, Invitee, Terms, send};
 use crate::{
@@ -12,10 +13,10 @@ use crate::{
 
 pub(crate) enum Invited {
     /// The shares were added to an open invitation, whose other terms stay.
-    Already,
+    Already(InvitationId),
     /// The new invitation also carries what an expired one did.
-    Again,
-    Newly,
+    Again(Vec<InvitationId>),
+    Newly(Vec<InvitationId>),
 }
 
 /// Also returns the terms that the address now has.
@@ -30,23 +31,25 @@ pub(crate) async fn invite_with_shares(
         Some(row) if tx.now.0 < row.expires_at => {
             let mut stored = Terms::of(&row)?;
             asked.shares.iter().try_for_each(|&share| stored.add_share(share))?;
+            let id = InvitationId(row.id);
             upsert(tx.writer(), &[stored.onto(row)?]).await?;
-            return Ok((Invited::Already, stored));
+            return Ok((Invited::Already(id), stored));
         }
         Some(row) => Some(Terms::of(&row)?).filter(|earlier| tx.now.is_before(earlier.ends)),
         None => None,
     };
     Allowance::of(tx).await?.check()?;
-    let (outcome, terms, groups) = match earlier {
+    let is_again = earlier.is_some();
+    let (terms, groups) = match earlier {
         Some(earlier) => {
             // Unless it is limited, sharing says nothing about their role, so the invitation's own stands.
             let base = if asked.limited { asked } else { &earlier };
             let terms = Terms { shares: asked.shares.clone(), ends: asked.ends, ..base.clone() };
-            (Invited::Again, terms.after(earlier, tx.now), Catalogue::load(tx).await?)
+            (terms.after(earlier, tx.now), Catalogue::load(tx).await?)
         }
-        None => (Invited::Newly, asked.clone(), Catalogue::default()),
+        None => (asked.clone(), Catalogue::default()),
     };
     terms.check(tx, &groups)?;
-    send(tx, &[Invitee { email: email.to_owned(), terms: terms.clone() }]).await?;
-    Ok((outcome, terms))
+    let invitations = send(tx, &[Invitee { email: email.to_owned(), terms: terms.clone() }]).await?;
+    Ok((if is_again { Invited::Again(invitations) } else { Invited::Newly(invitations) }, terms))
 }

@@ -12,12 +12,12 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::{
-        audit::Event,
+        audit::{Event, EventKind},
         load,
         transaction::{Targeted, Transaction},
     },
     organization::memberships,
-    storage::tables::member,
+    storage::tables::{member, member_ids},
 };
 
 /// Members in one bulk change.
@@ -47,7 +47,7 @@ pub async fn edit_roles(actor: &Actor, id: MemberId, shown: &[String], ticked: &
         memberships::assign(&tx, &targeted, role, None).await?;
     }
     let event = Event::new(
-        "member.roles_changed",
+        EventKind::RolesChanged { members: vec![id] },
         format!("Changed the roles of {}", memberships::in_words(&members)),
     );
     let event = event.before(before).after(memberships::assigned(&tx, &members).await?);
@@ -114,7 +114,7 @@ async fn finish_bulk(
     before: Value,
     summary: String,
 ) -> Result<String> {
-    let event = Event::new("member.roles_changed", &summary)
+    let event = Event::new(EventKind::RolesChanged { members: member_ids(members) }, &summary)
         .before(before)
         .after(memberships::assigned(&tx, members).await?);
     tx.commit_once_confirmed(event).await?;

@@ -11,7 +11,7 @@ use crate::{
     Actor, Result,
     kernel::{
         access::{self, SharesOf},
-        audit::Event,
+        audit::{Event, EventKind},
         load,
         principal::Account,
         transaction::Transaction,
@@ -56,7 +56,7 @@ pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result
         &tx,
         &leaver,
         heir,
-        Event::new("member.removed", format!("Removed {}", leaver.in_words())),
+        Event::new(EventKind::MemberRemoved { member: id }, format!("Removed {}", leaver.in_words())),
     )
     .await?;
     tx.delete_members(&targeted).await?;
@@ -83,7 +83,7 @@ pub(crate) async fn depart(tx: Transaction) -> Result<Writer> {
         &tx,
         &leaver,
         heir,
-        Event::new("member.left", format!("{} left", leaver.in_words())),
+        Event::new(EventKind::MemberLeft { member: tx.member_id() }, format!("{} left", leaver.in_words())),
     )
     .await?;
     tx.delete_own_membership().await?;
@@ -96,8 +96,11 @@ pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Resu
     let member = load::member(&tx, id).await?;
     let was_suspended = member.is_suspended(tx.now);
     memberships::suspend(&mut tx, &member, suspended).await?;
-    let (kind, verb) =
-        if suspended { ("member.suspended", "Suspended") } else { ("member.restored", "Restored") };
+    let (kind, verb) = if suspended {
+        (EventKind::MemberSuspended { member: id }, "Suspended")
+    } else {
+        (EventKind::MemberRestored { member: id }, "Restored")
+    };
     let event = Event::new(kind, format!("{verb} {}", member.in_words()));
     tx.commit(event.before(json!({ "suspended": was_suspended })).after(json!({ "suspended": suspended })))
         .await?;
@@ -123,7 +126,9 @@ pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<Str
     };
     let snapshot = |ends: Option<Timestamp>| json!({ "ends": ends.map(Timestamp::to_rfc3339) });
     tx.commit(
-        Event::new("member.last_day_changed", &summary).before(snapshot(before)).after(snapshot(after)),
+        Event::new(EventKind::LastDayChanged { member: id }, &summary)
+            .before(snapshot(before))
+            .after(snapshot(after)),
     )
     .await?;
     Ok(summary)

@@ -15,7 +15,7 @@ use crate::{
     Actor, Result, Wardroom,
     kernel::{
         actor::OPERATOR,
-        audit::Event,
+        audit::{Event, EventKind},
         load,
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
@@ -144,7 +144,8 @@ pub(crate) async fn reprice(app: &Wardroom) -> Result<()> {
             let tx = Transaction::begin_as_non_member(app, tenant.id(), OPERATOR).await?;
             let price =
                 json!({ "plan": plan.key, "seat_price_cents": plan.seat_price_cents, "currency": currency });
-            tx.commit(Event::new("plan.repriced", "The terms of the plan changed").after(price)).await?;
+            tx.commit(Event::new(EventKind::PlanRepriced, "The terms of the plan changed").after(price))
+                .await?;
         }
     }
     Ok(())

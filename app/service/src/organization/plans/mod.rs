@@ -18,7 +18,7 @@ use crate::{
     Actor, Result, Wardroom,
     kernel::{
         actor::OPERATOR,
-        audit::Event,
+        audit::{Event, EventKind},
         load,
         tenant::Tenant,
         transaction::{Author, Transaction},
@@ -61,7 +61,8 @@ async fn switch<A: Author>(mut tx: Transaction<A>, key: &str) -> Result<Plan> {
     }
     plan.check_fits(seats(tenant).await?.used()).map_err(|problem| problem.at("plan"))?;
     tx.edit_organization(|row| row.plan.clone_from(&plan.key)).await?;
-    let event = Event::new("plan.changed", format!("Changed the plan from {} to {}", before.name, plan.name));
+    let event =
+        Event::new(EventKind::PlanChanged, format!("Changed the plan from {} to {}", before.name, plan.name));
     tx.commit(event.before(json!({ "plan": before.key })).after(json!({ "plan": plan.key }))).await?;
     Ok(plan)
 }

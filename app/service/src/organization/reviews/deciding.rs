@@ -11,7 +11,7 @@ use crate::{
     Actor, Result,
     kernel::{
         access::{self, SharesOf},
-        audit::Event,
+        audit::{Event, EventKind},
         transaction::Transaction,
     },
     organization::sharing,
@@ -63,8 +63,11 @@ pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: b
     };
     let summary = counts.into_iter().map(part).collect::<Vec<_>>().join(". ");
     tx.commit_once_confirmed(
-        Event::new("review.decided", format!("{summary} in the review: {}", review.title))
-            .after(decided.into()),
+        Event::new(
+            EventKind::ReviewDecided { review: id, items: items.to_vec() },
+            format!("{summary} in the review: {}", review.title),
+        )
+        .after(decided.into()),
     )
     .await?;
     Ok(summary)
@@ -86,8 +89,11 @@ pub async fn sign_off(actor: &Actor, id: ReviewId) -> Result<()> {
         .await?;
     let record = crypto::sha256_hex(reading::record(&tx, &review).await?);
     tx.commit(
-        Event::new("review.signed_off", format!("Signed off the review: {}", review.title))
-            .after(json!({ "sha256": record })),
+        Event::new(
+            EventKind::ReviewSignedOff { review: id },
+            format!("Signed off the review: {}", review.title),
+        )
+        .after(json!({ "sha256": record })),
     )
     .await
 }
@@ -97,7 +103,11 @@ pub async fn cancel(actor: &Actor, id: ReviewId) -> Result<()> {
     let (tx, review) =
         begin(actor, id, |standing| standing.manages, "Only a user manager cancels a review.").await?;
     tx.delete(review::Entity).filter(review::Column::Id.eq(id.0)).exec(tx.writer()).await?;
-    tx.commit(Event::new("review.cancelled", format!("Cancelled the review: {}", review.title))).await
+    tx.commit(Event::new(
+        EventKind::ReviewCancelled { review: id },
+        format!("Cancelled the review: {}", review.title),
+    ))
+    .await
 }
 
 async fn begin(

@@ -14,7 +14,12 @@ use wardroom_domain::{
 use super::Target;
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, transaction::Transaction, visibility},
+    kernel::{
+        access,
+        audit::{Event, EventKind},
+        transaction::Transaction,
+        visibility,
+    },
     organization::sharing,
     storage::{
         names,
@@ -154,8 +159,9 @@ async fn start(
         })
     };
     let items = grants.into_iter().map(item).collect::<Result<Vec<_>>>()?;
-    let event = Event::new("review.started", format!("Started a review: {title}"))
-        .after(json!({ "grants": items.len() }));
+    let event =
+        Event::new(EventKind::ReviewStarted { review: ReviewId(id) }, format!("Started a review: {title}"))
+            .after(json!({ "grants": items.len() }));
     let (started_by, started_at) = (tx.member.in_words(), tx.now.0);
     let row = review::Model {
         organization_id,

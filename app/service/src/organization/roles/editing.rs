@@ -14,7 +14,10 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        transaction::Transaction,
+    },
     storage::names::key_from_name,
 };
 
@@ -40,7 +43,11 @@ pub async fn create(actor: &Actor, name: &str, description: &str, template: Opti
         includes: template.map(|role| role.includes.clone()).unwrap_or_default(),
         privileges: template.map(|role| role.privileges.clone()).unwrap_or_default(),
     };
-    let event = Event::new("role.created", format!("Created the role {}", role.name)).after(snapshot(&role));
+    let event = Event::new(
+        EventKind::RoleCreated { role: role.key.clone() },
+        format!("Created the role {}", role.name),
+    )
+    .after(snapshot(&role));
     let created = RoleRef { key: role.key.clone(), name: role.name.clone() };
     book.put(role);
     save_book(&mut tx, book).await?;
@@ -60,7 +67,7 @@ pub async fn update(actor: &Actor, key: &str, edit: RoleEdit<'_>) -> Result<Role
         includes: book.all_named("includes", edit.includes)?.into_iter().collect(),
         privileges: PrivilegeSet::from_keys(edit.privileges),
     };
-    redefine(tx, after, "role.changed", "Changed").await
+    redefine(tx, after, |role| EventKind::RoleChanged { role }, "Changed").await
 }
 
 /// Gives a default role its first definition back.
@@ -72,7 +79,7 @@ pub async fn reset(actor: &Actor, key: &str, version: &str) -> Result<RoleRef> {
     let mut default = defaults::roles().find(|default| default.key == role.key).ok_or_else(not_default)?;
     unused_name(tx.book(), &default.name, Some(role))?;
     default.includes.retain(|included| tx.book().get(included).is_some());
-    redefine(tx, default, "role.reset", "Reset").await
+    redefine(tx, default, |role| EventKind::RoleReset { role }, "Reset").await
 }
 
 /// Whoever held the role, and whatever included it, gets `replacement` instead, or nothing.
@@ -93,7 +100,10 @@ pub async fn delete(actor: &Actor, key: &str, replacement: Option<&str>) -> Resu
     }
     book.remove(&role.key, replacement.as_deref());
     save_book(&mut tx, book).await?;
-    let event = Event::new("role.deleted", format!("Deleted the role {}", role.name));
+    let event = Event::new(
+        EventKind::RoleDeleted { role: role.key.clone() },
+        format!("Deleted the role {}", role.name),
+    );
     tx.commit_once_confirmed(event.before(snapshot(&role)).after(json!({ "replacement": replacement })))
         .await?;
     Ok(RoleRef { key: role.key, name: role.name })
@@ -107,11 +117,17 @@ fn check_unchanged(tx: &Transaction, role: &Role, seen: &str) -> Result<(), Prob
     Err(Problem::conflict(message).with_remedy("See their version", paths::role(tx.slug(), &role.key)))
 }
 
-async fn redefine(mut tx: Transaction, after: Role, kind: &'static str, verb: &str) -> Result<RoleRef> {
+async fn redefine(
+    mut tx: Transaction,
+    after: Role,
+    kind: fn(String) -> EventKind,
+    verb: &str,
+) -> Result<RoleRef> {
     let mut book = tx.book().clone();
     let before = book.get(&after.key).map(snapshot).unwrap_or_default();
-    let event =
-        Event::new(kind, format!("{verb} the role {}", after.name)).before(before).after(snapshot(&after));
+    let event = Event::new(kind(after.key.clone()), format!("{verb} the role {}", after.name))
+        .before(before)
+        .after(snapshot(&after));
     let saved = RoleRef { key: after.key.clone(), name: after.name.clone() };
     book.put(after);
     save_book(&mut tx, book).await?;

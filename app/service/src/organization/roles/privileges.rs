@@ -12,7 +12,11 @@ use wardroom_domain::{
 use super::{EDIT_ROLES, save_book};
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, transaction::Transaction},
+    kernel::{
+        access,
+        audit::{Event, EventKind},
+        transaction::Transaction,
+    },
     storage::names::Search,
 };
 
@@ -53,8 +57,11 @@ async fn save(actor: &Actor, key: &str, label: &str, description: &str, is_new: 
         description: text::description("description", description)?,
         area: Area::Custom,
     };
-    let (kind, verb) =
-        if is_new { ("privilege.created", "Created") } else { ("privilege.changed", "Changed") };
+    let (kind, verb) = if is_new {
+        (EventKind::PrivilegeCreated { privilege: key.to_string() }, "Created")
+    } else {
+        (EventKind::PrivilegeChanged { privilege: key.to_string() }, "Changed")
+    };
     let event = Event::new(kind, format!("{verb} the privilege {key}"))
         .before(before.unwrap_or_default())
         .after(json!(info));
@@ -72,7 +79,11 @@ pub async fn delete(actor: &Actor, key: &str) -> Result<String> {
     let removed = book.remove_privilege(key).ok_or_else(Problem::not_found)?;
     save_book(&mut tx, book).await?;
     tx.commit_once_confirmed(
-        Event::new("privilege.deleted", format!("Deleted the privilege {key}")).before(json!(removed)),
+        Event::new(
+            EventKind::PrivilegeDeleted { privilege: key.to_string() },
+            format!("Deleted the privilege {key}"),
+        )
+        .before(json!(removed)),
     )
     .await?;
     Ok(removed.label)

@@ -23,7 +23,7 @@ use crate::{
     Actor, Result,
     kernel::{
         access::{self, NodePath},
-        audit::Event,
+        audit::{Event, EventKind},
         load,
         outbox::{self, Message},
         tenant::Tenant,
@@ -133,7 +133,9 @@ pub(crate) async fn give(
         tell_recipients(tx, path, chosen, given).await?;
     }
     let summary = format!("Shared {} with {} as {}", path.in_words(), chosen.in_words(), level.label());
-    Ok(Event::new("share.given", summary).before(before).after(after))
+    Ok(Event::new(EventKind::ShareGiven { node: NodeId(path.row.id), grantee: given.grantee }, summary)
+        .before(before)
+        .after(after))
 }
 
 /// Only those whose roles let them see it, since the mail names it.
@@ -173,7 +175,7 @@ pub async fn unshare(actor: &Actor, node: NodeId, id: ShareId) -> Result<(Candid
 
     let still_shares = visibility::node_for(&tx, node, Action::share).await.is_ok();
     let event = Event::new(
-        "share.removed",
+        EventKind::ShareRemoved { node, grantee: holder.grantee() },
         format!("Stopped sharing {} with {}", path.in_words(), holder.in_words()),
     );
     tx.commit_once_confirmed(event.before(row.snapshot())).await?;

@@ -5,20 +5,20 @@ use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use wardroom_domain::{
-    InvitationId, NodeId, Problem, Timestamp,
+    InvitationId, MemberId, NodeId, Problem, RequestId, Timestamp,
     access::Action,
     accounts::Email,
     guards,
     privileges::Privilege,
     roles::{EDITOR, VIEWER},
-    sharing::{InvitedShare, Level},
+    sharing::{Grantee, InvitedShare, Level},
 };
 
 use crate::{
     Actor, Result,
     kernel::{
         access::{self, NodePath},
-        audit::Event,
+        audit::{Event, EventKind},
         load,
         transaction::Transaction,
     },
@@ -75,7 +75,7 @@ pub(super) async fn share(
     let proposed = Proposed { email: email.to_string(), terms };
     let is_invited = invitations::terms_for(&tx, &proposed.email).await?.is_some();
     let (summary, event, terms) = if is_invited || may_invite(&tx) {
-        proposed.carry_out(&tx, &path.in_words()).await?
+        proposed.carry_out(&tx, NodeId(path.row.id), &path.in_words(), None).await?
     } else {
         proposed.request(&tx, path).await?
     };
@@ -116,7 +116,13 @@ impl Proposed {
 
     /// Invites them or, if they have been invited or have joined meanwhile, adds the share. Returns what was
     /// done in words, its event, and the terms that they now have.
-    pub async fn carry_out(&self, tx: &Transaction, place: &str) -> Result<(String, Event, Terms)> {
+    pub async fn carry_out(
+        &self,
+        tx: &Transaction,
+        node: NodeId,
+        place: &str,
+        request: Option<RequestId>,
+    ) -> Result<(String, Event, Terms)> {
         let Self { email, terms } = self;
         if let Some(member) = load::member_by_spelling(tx, &Email::parse("who", email)?).await? {
             let (given, _) = invitations::give_shares(tx, member.id, &terms.shares).await?;
@@ -126,20 +132,26 @@ impl Proposed {
                 }
                 false => format!("Shared {place} with {}, on request", member.in_words()),
             };
-            let event =
-                Event::new(if given.is_empty() { "request.declined" } else { "share.given" }, &summary);
+            let kind = match given.is_empty() {
+                true => EventKind::RequestDeclined { request },
+                false => EventKind::ShareGiven { node, grantee: Grantee::Member(MemberId(member.id)) },
+            };
+            let event = Event::new(kind, &summary);
             return Ok((summary, event, terms.clone()));
         }
         let (outcome, terms) = invitations::invite_with_shares(tx, email, terms).await?;
         let (kind, done) = match outcome {
-            Invited::Already => {
-                ("invitation.changed", format!("Added a share to the invitation that {email} already has"))
-            }
-            Invited::Again => (
-                "invitation.sent",
+            Invited::Already(invitation) => (
+                EventKind::InvitationChanged { invitation, node },
+                format!("Added a share to the invitation that {email} already has"),
+            ),
+            Invited::Again(invitations) => (
+                EventKind::InvitationsSent { invitations },
                 format!("Invited {email} again, with what their expired invitation carried"),
             ),
-            Invited::Newly => ("invitation.sent", format!("Invited {email}")),
+            Invited::Newly(invitations) => {
+                (EventKind::InvitationsSent { invitations }, format!("Invited {email}"))
+            }
         };
         let summary = format!("{done}: {} {}", self.share_in_words(place), self.terms_in_words(tx, &terms));
         let summary = summary.trim_end_matches('.').to_owned();
@@ -170,9 +182,10 @@ impl Proposed {
             invitee: serde_json::to_string(self)?,
             ..access_request::Model::by(&tx.member, Some(path.row.id), tx.now)
         };
+        let request = RequestId(row.id);
         insert(tx.writer(), &[row]).await?;
         let event = Event::new(
-            "request.made",
+            EventKind::RequestMade { request, member: tx.member_id() },
             format!("Asked to invite {}, and to share {} with them", self.email, path.in_words()),
         );
         let summary = format!(
@@ -238,7 +251,7 @@ pub async fn unshare_invited(actor: &Actor, node: NodeId, id: InvitationId) -> R
         .remove(terms.shares.iter().position(|share| share.node == node.0).ok_or_else(Problem::not_found)?);
     upsert(tx.writer(), &[terms.onto(row)?]).await?;
     tx.commit(Event::new(
-        "invitation.changed",
+        EventKind::InvitationChanged { invitation: id, node },
         format!("Took the share on {} out of the invitation of {email}", path.in_words()),
     ))
     .await?;

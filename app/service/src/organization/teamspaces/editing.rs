@@ -12,7 +12,12 @@ use wardroom_domain::{
 use super::{guidelines, new_node};
 use crate::{
     Actor, Result,
-    kernel::{access, audit::Event, transaction::Transaction, visibility},
+    kernel::{
+        access,
+        audit::{Event, EventKind},
+        transaction::Transaction,
+        visibility,
+    },
     storage::{
         crypto,
         names::{self, key_from_name},
@@ -59,8 +64,11 @@ pub async fn create(
         make_creator_admin(&tx, NodeId(row.id)).await?;
     }
     tx.commit(
-        Event::new("node.created", format!("Created the {kind} {}", row.name))
-            .after(json!({ "key": row.key })),
+        Event::new(
+            EventKind::NodeCreated { node: NodeId(row.id) },
+            format!("Created the {kind} {}", row.name),
+        )
+        .after(json!({ "key": row.key })),
     )
     .await?;
     Ok(NodeRef { id: NodeId(row.id), kind, name: row.name })
@@ -77,7 +85,7 @@ async fn make_creator_admin(tx: &Transaction, teamspace: NodeId) -> Result<()> {
 pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) -> Result<NodeRef> {
     let (tx, path) = Transaction::begin_on_node(actor, id, Action::edit).await?;
     let (name, description) = checked_text(&guidelines(&tx, &path).await?, name, description)?;
-    let event = Event::new("node.changed", format!("Edited {}", path.in_words()))
+    let event = Event::new(EventKind::NodeChanged { node: id }, format!("Edited {}", path.in_words()))
         .before(json!({ "name": path.row.name, "description": path.row.description }))
         .after(json!({ "name": name, "description": description }));
     save(
@@ -105,8 +113,10 @@ pub async fn set_guidelines(
 ) -> Result<()> {
     let (tx, path) = Transaction::begin_on_node(actor, teamspace, |_| Action::TeamspaceEdit).await?;
     let after = Guidelines::parse(text, forbidden_words, enforcement)?;
-    let event =
-        Event::new("node.guidelines_changed", format!("Changed the guidelines of {}", path.in_words()));
+    let event = Event::new(
+        EventKind::GuidelinesChanged { node: teamspace },
+        format!("Changed the guidelines of {}", path.in_words()),
+    );
     let event = event.before(json!(path.row.read_guidelines())).after(json!(after));
     save(&tx, path.row.with_guidelines(after)).await?;
     tx.commit(event).await

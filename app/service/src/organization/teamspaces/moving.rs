@@ -7,7 +7,7 @@ use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
-    NodeId, Problem,
+    MemberId, NodeId, Problem,
     access::{Action, decide_leave, decide_move, decide_transfer},
     guards,
     items::Values,
@@ -26,7 +26,7 @@ use crate::{
     Actor, Result,
     kernel::{
         access::{self, NodePath},
-        audit::Event,
+        audit::{Event, EventKind},
         tenant::Tenant,
         transaction::Transaction,
         visibility,
@@ -109,7 +109,10 @@ pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(
     watch_subtree(&mut tx, id.0).await?;
     save(&tx, node::Model { parent_id: Some(destination.row.id), ..path.row.clone() }).await?;
     let from = path.facts.iter().rev().nth(1).map(|parent| &parent.name);
-    let event = Event::new("node.moved", format!("Moved {} to {}", path.in_words(), destination.in_words()));
+    let event = Event::new(
+        EventKind::NodeMoved { node: id, parent: NodeId(destination.row.id) },
+        format!("Moved {} to {}", path.in_words(), destination.in_words()),
+    );
     tx.commit_once_confirmed(
         event.before(json!({ "parent": from })).after(json!({ "parent": destination.row.name })),
     )
@@ -177,8 +180,10 @@ pub async fn transfer(actor: &Actor, id: NodeId, who: &str) -> Result<Person> {
 
     save(&tx, node::Model { owner_id: owner.id, ..path.row.clone() }).await?;
     let previous = both.iter().find(|member| member.id == path.row.owner_id).map(|member| &member.email);
-    let event =
-        Event::new("node.transferred", format!("Made {} the owner of {}", owner.in_words(), path.in_words()));
+    let event = Event::new(
+        EventKind::NodeTransferred { node: id, owner: MemberId(owner.id) },
+        format!("Made {} the owner of {}", owner.in_words(), path.in_words()),
+    );
     tx.commit_once_confirmed(
         event.before(json!({ "owner": previous })).after(json!({ "owner": owner.email })),
     )

@@ -17,7 +17,7 @@ use crate::{
     Actor, Result, Wardroom,
     kernel::{
         access::{self, NodePath},
-        audit::{Event, SYSTEM},
+        audit::{Event, EventKind, SYSTEM},
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
         visibility,
@@ -31,7 +31,7 @@ pub async fn delete(actor: &Actor, id: NodeId) -> Result<(NodeRef, Option<NodeRe
     put(&tx, id.0, tx.now).await?;
     let parent = visibility::trail(&tx, &path).pop();
     tx.commit(
-        Event::new("node.deleted", format!("Put {} in the trash", path.in_words()))
+        Event::new(EventKind::NodeDeleted { node: id }, format!("Put {} in the trash", path.in_words()))
             .before(json!({ "key": path.row.key })),
     )
     .await?;
@@ -89,7 +89,7 @@ pub async fn restore(actor: &Actor, id: NodeId) -> Result<NodeRef> {
         .exec(tx.writer())
         .await?;
     tx.commit(
-        Event::new("node.restored", format!("Restored {}", path.in_words()))
+        Event::new(EventKind::NodeRestored { node: id }, format!("Restored {}", path.in_words()))
             .after(json!({ "key": path.row.key })),
     )
     .await?;
@@ -100,8 +100,11 @@ pub async fn destroy(actor: &Actor, id: NodeId) -> Result<NodeRef> {
     let (tx, path) = Transaction::begin_if(actor, async |actor| in_trash(actor, id).await).await?;
     tx.delete(node::Entity).filter(node::Column::Id.eq(id.0)).exec(tx.writer()).await?;
     tx.commit(
-        Event::new("node.destroyed", format!("Deleted {} for good", path.in_words()))
-            .before(json!({ "key": path.row.key })),
+        Event::new(
+            EventKind::NodesDestroyed { nodes: vec![id] },
+            format!("Deleted {} for good", path.in_words()),
+        )
+        .before(json!({ "key": path.row.key })),
     )
     .await?;
     Ok(path.reference())
@@ -114,15 +117,23 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     let organizations = organizations.select_only().column(node::Column::OrganizationId).distinct();
     for organization in organizations.into_tuple::<Uuid>().all(&app.database().read()).await? {
         let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
-        let names: Vec<String> =
-            roots(&tx).filter(old()).all(&tx.db).await?.into_iter().map(|row| row.name).collect();
+        let (nodes, names): (Vec<NodeId>, Vec<String>) = roots(&tx)
+            .filter(old())
+            .all(&tx.db)
+            .await?
+            .into_iter()
+            .map(|row| (NodeId(row.id), row.name))
+            .unzip();
         if !names.is_empty() {
             tx.delete(node::Entity).filter(old()).exec(tx.writer()).await?;
             let summary = format!(
                 "Emptied {} from the trash after {TRASH_DAYS} days",
                 text::count(names.len() as u64, "thing")
             );
-            tx.commit(Event::new("node.destroyed", summary).before(json!({ "names": names }))).await?;
+            tx.commit(
+                Event::new(EventKind::NodesDestroyed { nodes }, summary).before(json!({ "names": names })),
+            )
+            .await?;
         }
     }
     Ok(())

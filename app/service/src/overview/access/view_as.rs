@@ -5,7 +5,11 @@ use wardroom_domain::{MemberId, Problem, members::Person, privileges::Privilege}
 
 use crate::{
     Actor, Result,
-    kernel::{audit::Event, load, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        load,
+        transaction::Transaction,
+    },
     storage::tables::member,
 };
 
@@ -17,7 +21,7 @@ pub async fn begin_viewing_as(manager: &Actor, id: MemberId) -> Result<Person> {
         return Err(Problem::conflict("This is how you see it already.").into());
     }
     tx.commit(Event::new(
-        "view_as.began",
+        EventKind::ViewAsBegan { member: id },
         format!("Began to view the organization as {}", member.in_words()),
     ))
     .await?;
@@ -29,5 +33,9 @@ pub async fn end_viewing_as(manager: &Actor, id: MemberId) -> Result<()> {
     let tx = Transaction::begin_self_service(manager).await?;
     let member = tx.find_among(member::Entity, member::Column::Id, [id.0]).await?.pop();
     let whom = member.map_or_else(|| "a member who has left".to_owned(), |member| member.in_words());
-    tx.commit(Event::new("view_as.ended", format!("Stopped viewing the organization as {whom}"))).await
+    tx.commit(Event::new(
+        EventKind::ViewAsEnded { member: id },
+        format!("Stopped viewing the organization as {whom}"),
+    ))
+    .await
 }

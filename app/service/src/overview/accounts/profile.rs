@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use sea_orm::EntityTrait;
 use serde_json::json;
-use wardroom_domain::{Problem, text};
+use wardroom_domain::{MemberId, Problem, text};
 
 use crate::{
     Error, Result,
@@ -14,7 +14,7 @@ use crate::{
     },
     integrations::scim,
     kernel::{
-        audit::Event,
+        audit::{Event, EventKind},
         principal::{Account, check_verified},
         transaction::Transaction,
     },
@@ -67,7 +67,7 @@ async fn commit_everywhere(
             summary += ", which ends the invitation to that address";
             after["invitation"] = got;
         }
-        let event = Event::new("member.renamed", summary)
+        let event = Event::new(EventKind::MemberRenamed { member: MemberId(before.id) }, summary)
             .before(json!({ "name": before.name, "email": before.email }))
             .after(after);
         db = tx.finish(event).await?;

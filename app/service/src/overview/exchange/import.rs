@@ -19,7 +19,13 @@ use super::{
 };
 use crate::{
     Error, Result, Wardroom,
-    kernel::{actor::OPERATOR, audit::Event, load, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        actor::OPERATOR,
+        audit::{Event, EventKind},
+        load,
+        tenant::Tenant,
+        transaction::Transaction,
+    },
     organization::{
         groups,
         memberships::{self, Intention},
@@ -121,8 +127,10 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
     }
 
     let (members, nodes, shares) = (file.members.len(), file.nodes.len(), file.shares.len());
-    let event =
-        Event::new("organization.imported", format!("Imported the organization {}", tx.organization.name));
+    let event = Event::new(
+        EventKind::OrganizationImported,
+        format!("Imported the organization {}", tx.organization.name),
+    );
     match is_unaltered {
         true => tx.commit_unrecorded().await?,
         false => {

@@ -9,7 +9,12 @@ use wardroom_domain::{
 use crate::{
     Result, Wardroom,
     identity::throttle::Throttle,
-    kernel::{audit::Event, principal::Account, tenant::Tenant, transaction::Transaction},
+    kernel::{
+        audit::{Event, EventKind},
+        principal::Account,
+        tenant::Tenant,
+        transaction::Transaction,
+    },
     organization::{
         groups,
         memberships::{self, TimedRole},
@@ -81,7 +86,7 @@ pub(crate) async fn found(
     .await?;
 
     let slug = tx.slug().to_owned();
-    let event = Event::new("organization.created", format!("Created the organization {name}"));
+    let event = Event::new(EventKind::OrganizationCreated, format!("Created the organization {name}"));
     tx.commit(event.after(json!({ "slug": slug, "plan": plan.key, "admin": founder.email }))).await?;
     Ok(slug)
 }

@@ -7,7 +7,7 @@ use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Se
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
-    NodeId, Problem, RequestId, Timestamp,
+    MemberId, NodeId, Problem, RequestId, Timestamp,
     access::{Action, Permission, Subject, access, access_ends, decide},
     guards,
     privileges::{self, Privilege},
@@ -21,7 +21,7 @@ use crate::{
     identity::throttle::Throttle,
     kernel::{
         access::{self, FullPath, NodePath},
-        audit::Event,
+        audit::{Event, EventKind},
         tenant::Tenant,
         transaction::Transaction,
     },
@@ -77,8 +77,16 @@ pub async fn ask(actor: &Actor, node: Option<NodeId>, wanted: &str, message: &st
         message,
         ..access_request::Model::by(&tx.member, node.map(|node| node.0), tx.now)
     };
+    let request = RequestId(row.id);
     insert(tx.writer(), &[row]).await?;
-    tx.commit(Event::new("request.made", format!("Asked for {words}")).after(json!({ "node": node }))).await
+    tx.commit(
+        Event::new(
+            EventKind::RequestMade { request, member: actor.member_id() },
+            format!("Asked for {words}"),
+        )
+        .after(json!({ "node": node })),
+    )
+    .await
 }
 
 /// A request that the actor can decide.
@@ -115,7 +123,10 @@ pub async fn settle(actor: &Actor, id: RequestId, grant: bool, role: &str) -> Re
             sharing::give(&mut tx, &path, &Chosen::Member(asker), level, ends).await?
         }
         (true, Wanted::Invitation { .. }, Some(path)) => {
-            serde_json::from_str::<Proposed>(&row.invitee)?.carry_out(&tx, &place(&tx, &path)).await?.1
+            serde_json::from_str::<Proposed>(&row.invitee)?
+                .carry_out(&tx, NodeId(path.row.id), &place(&tx, &path), Some(id))
+                .await?
+                .1
         }
         (true, Wanted::Privilege { label, roles }, _) => {
             let role = roles
@@ -125,12 +136,15 @@ pub async fn settle(actor: &Actor, id: RequestId, grant: bool, role: &str) -> Re
             let targeted = tx.target_member(&asker).await?;
             memberships::assign(&tx, &targeted, &role.key, None).await?;
             Event::new(
-                "member.roles_changed",
+                EventKind::RolesChanged { members: vec![MemberId(asker.id)] },
                 format!("Gave {} the role {}, on request", asker.in_words(), role.name),
             )
             .after(json!({ "role": role.key }))
         }
-        _ => Event::new("request.declined", format!("Declined the request of {}", asker.in_words())),
+        _ => Event::new(
+            EventKind::RequestDeclined { request: Some(id) },
+            format!("Declined the request of {}", asker.in_words()),
+        ),
     };
     let summary = event.summary().to_owned();
     tx.commit_once_confirmed(event).await?;

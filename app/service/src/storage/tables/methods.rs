@@ -164,3 +164,7 @@ impl access_request::Model {
         }
     }
 }
+
+pub(crate) fn member_ids(members: &[member::Model]) -> Vec<MemberId> {
+    members.iter().map(|member| MemberId(member.id)).collect()
+}

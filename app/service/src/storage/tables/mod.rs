@@ -65,6 +65,7 @@ macro_rules! table {
     };
 }
 pub use methods::Identity;
+pub(crate) use methods::member_ids;
 use table;
 pub(crate) use writing::{
     insert, insert_new, insert_new_unchecked, insert_unchecked, upsert, upsert_unchecked,

@@ -9,7 +9,7 @@ use sea_orm::{
 };
 use uuid::Uuid;
 use wardroom_domain::{
-    Problem, Timestamp,
+    Problem, Timestamp, UploadId,
     privileges::Privilege,
     uploads::{Report, RowResult},
 };
@@ -18,7 +18,7 @@ use super::{Planner, chunks};
 use crate::{
     Actor, Error, Result,
     kernel::{
-        audit::Event,
+        audit::{Event, EventKind},
         importer::{self, Sheet},
         tenant::Tenant,
         transaction::{LockedTenant, Transaction, bookkeeping},
@@ -50,7 +50,11 @@ pub(crate) async fn start(actor: &Actor, row: upload::Model) -> Result<()> {
     if claim.exec(tx.writer()).await?.rows_affected == 0 {
         return Ok(());
     }
-    tx.commit(Event::new("change.uploaded", format!("Began to upload {}", row.file_name))).await?;
+    tx.commit(Event::new(
+        EventKind::ChangesUploaded { upload: UploadId(row.id) },
+        format!("Began to upload {}", row.file_name),
+    ))
+    .await?;
 
     let tenant = Tenant::load(&actor.app, actor.app.database().read(), actor.organization.clone()).await?;
     let actor = Actor::within(tenant, actor.member.account_id).await?;

@@ -20,11 +20,12 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::{
-        audit::Event,
+        audit::{Event, EventKind},
         importer::{Prepared, Sheet, ValueMap},
         transaction::Transaction,
     },
     organization::{invitations::Invitee, plans},
+    storage::tables::member_ids,
 };
 
 /// Applies the file with the actor's rights or, with `dry_run`, only reports what that would do.
@@ -97,7 +98,12 @@ pub(crate) async fn prepare(actor: &Actor, sheet: &Sheet, values: &mut ValueMap)
         );
     }
     Ok((
-        Prepared { event: Event::new("member.uploaded", summary).after(details.into()), tx, report },
+        Prepared {
+            event: Event::new(EventKind::MembersUploaded { members: member_ids(&plan.changed) }, summary)
+                .after(details.into()),
+            tx,
+            report,
+        },
         plan.is_outdated,
     ))
 }
