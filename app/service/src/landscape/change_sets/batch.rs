@@ -14,7 +14,7 @@ use wardroom_domain::{
     text,
 };
 
-use super::{ChangeSet, Entry, dependency_in_words};
+use super::{ChangeSet, Entry, LoadedItems, dependency_in_words};
 use crate::{
     Actor, Result,
     kernel::{
@@ -22,7 +22,7 @@ use crate::{
         audit::{Event, EventKind},
         transaction::Transaction,
     },
-    landscape::repository::{self, dependency_id},
+    landscape::repository::dependency_id,
     storage::tables::{dependency, node, upsert},
 };
 
@@ -48,14 +48,25 @@ impl<'a> ProposalBatch<'a> {
         set: &ChangeSet,
         intents: &[Intent],
     ) -> Result<Self> {
-        let items: Vec<ItemId> = intents.iter().flat_map(Intent::items).collect();
+        Self::load_beside(actor, book, set, intents, LoadedItems::default()).await
+    }
+
+    /// Reads only what `loaded` does not have yet.
+    pub async fn load_beside(
+        actor: &'a Actor,
+        book: &'a ShapeBook,
+        set: &ChangeSet,
+        intents: &[Intent],
+        mut loaded: LoadedItems,
+    ) -> Result<Self> {
+        loaded.add(actor, set, intents.iter().flat_map(Intent::items).collect()).await?;
+        let LoadedItems { items, mut entries, .. } = loaded;
         let link = |intent: &Intent| match intent {
             Intent::Link(dependency) | Intent::Unlink(dependency) => Some(dependency_id(dependency)),
             _ => None,
         };
         let links: Vec<Uuid> = intents.iter().filter_map(link).collect();
-        let subjects: Vec<Uuid> = items.iter().map(|id| id.0).chain(links.iter().copied()).collect();
-        let mut entries = set.entries_about(actor, &subjects).await?;
+        entries.extend(set.entries_about(actor, &links).await?);
         if intents.iter().any(|intent| matches!(intent, Intent::Delete(_))) {
             let links = set.entries(actor, &[ChangeKind::Link]).await?;
             entries.extend(links.into_iter().map(|entry| (entry.subject, entry)));
@@ -74,7 +85,7 @@ impl<'a> ProposalBatch<'a> {
             actor,
             book,
             guidelines: teamspace.map(|teamspace| teamspace.read_guidelines()).unwrap_or_default(),
-            items: repository::load_items(actor, items).await?,
+            items,
             dependencies: dependencies.into_iter().map(|row| row.id).collect(),
             stored: entries.keys().copied().collect(),
             entries,

@@ -11,8 +11,8 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    landscape::change_sets::ChangeSet,
-    storage::tables::{item, item_alias, proposal},
+    landscape::change_sets::{ChangeSet, LoadedItems},
+    storage::tables::item_alias,
 };
 
 /// In bytes, of another tool's id. A longer one is not kept.
@@ -25,8 +25,13 @@ pub(super) struct Known {
 }
 
 impl Known {
-    /// `ids` are Wardroom's own, or another tool's.
-    pub async fn load(actor: &Actor, draft: &ChangeSet, ids: Vec<&str>, names: Vec<&str>) -> Result<Self> {
+    /// `ids` are Wardroom's own, or another tool's. Also returns what it has read, for the proposals.
+    pub async fn load(
+        actor: &Actor,
+        draft: &ChangeSet,
+        ids: Vec<&str>,
+        names: Vec<&str>,
+    ) -> Result<(Self, LoadedItems)> {
         let mut wanted: Vec<ItemId> = ids.iter().filter_map(|id| id.parse().ok()).collect();
         let mut aliases: HashMap<String, Vec<ItemId>> = HashMap::new();
         let foreign = ids.into_iter().filter(|id| is_alias(id)).map(str::to_owned).collect::<Vec<_>>();
@@ -39,25 +44,14 @@ impl Known {
             names.into_iter().filter(|name| !name.is_empty()).flat_map(forms).collect();
         names.sort_unstable();
         names.dedup();
-        wanted.extend(
-            draft.entries_where(actor, proposal::Column::Likeness, &names).await?.into_keys().map(ItemId),
-        );
-        wanted.extend(
-            actor
-                .find_among(item::Entity, item::Column::Likeness, names)
-                .await?
-                .iter()
-                .map(|row| ItemId(row.id)),
-        );
-        wanted.sort_unstable();
-        wanted.dedup();
+        let loaded = LoadedItems::find(actor, draft, names, wanted).await?;
 
         let (mut items, mut by_name) = (HashMap::new(), HashMap::<String, Vec<ItemId>>::new());
-        for planned in draft.planned_items(actor, &wanted).await? {
+        for planned in loaded.all_planned() {
             by_name.entry(text::plain(planned.item.name())).or_default().push(planned.item.id);
             items.insert(planned.item.id, planned);
         }
-        Ok(Self { items, by_name, aliases })
+        Ok((Self { items, by_name, aliases }, loaded))
     }
 
     pub fn with_id(&self, id: &str) -> Option<&PlannedItem> {

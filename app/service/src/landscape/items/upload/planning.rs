@@ -84,7 +84,7 @@ impl<'a> Planner<'a> {
                 .flat_map(|row| targets.iter().filter_map(|target| sheet.text(row, target).ok()))
                 .collect()
         };
-        let known = match sheet.holds() {
+        let (known, loaded) = match sheet.holds() {
             Holds::Dependencies => {
                 Known::load(actor, draft, texts(&[SOURCE, TARGET]), texts(&[SOURCE, TARGET])).await?
             }
@@ -94,13 +94,8 @@ impl<'a> Planner<'a> {
             rows.iter().map(|row| self.step(row, book, &known)).collect();
         let intent =
             |step: &RowPlan| if let RowPlan::Propose(intent, _) = step { Some(intent.clone()) } else { None };
-        let mut batch = ProposalBatch::load(
-            actor,
-            book,
-            draft,
-            &steps.iter().flatten().filter_map(intent).collect::<Vec<_>>(),
-        )
-        .await?;
+        let intents: Vec<Intent> = steps.iter().flatten().filter_map(intent).collect();
+        let mut batch = ProposalBatch::load_beside(actor, book, draft, &intents, loaded).await?;
         let mut aliases: HashMap<u64, (String, ItemId)> =
             self.aliases.drain(..).map(|(line, alias, item)| (line, (alias, item))).collect();
         for (row, step) in rows.iter().zip(steps) {
