@@ -1,0 +1,4 @@
+mod connecting;
+mod reading;
+mod repositories;
+mod writing;

@@ -1,0 +1,84 @@
+use crate::fixtures::connected::*;
+
+#[apply(on_both_databases!)]
+async fn short_and_empty_pages_are_not_the_end(backend: Backend) {
+    let site = Connected::new(backend).await;
+    let ids: Vec<ItemId> =
+        (0..1_203).map(|number| site.add("cmdb_ci_linux_server", &format!("host-{number}"))).collect();
+    site.restrict("integration", |acl| acl.hidden = ids[3..1_200].iter().copied().map(sys_id).collect());
+    assert_eq!(
+        (site.sync().await.mirrored, site.repository("shape").await.remove(5)),
+        (6, "Server".to_owned())
+    );
+}
+
+#[apply(on_both_databases!)]
+async fn later_syncs_read_only_what_changed_and_keep_what_only_wardroom_has(backend: Backend) {
+    let site = Connected::new(backend).await;
+    let (wiki, server) = (site.add(APPLICATIONS, "Wiki"), site.add("cmdb_ci_server", "db-01"));
+    let (hosted, _twin) =
+        (site.relate(wiki, "Hosted on::Hosts", server), site.relate(wiki, "Hosted on::Hosts", server));
+    site.sync().await;
+    assert_eq!(site.neighbours(wiki).await, ["hosted-on db-01"]);
+    let actor = site.actor("committer").await;
+    set(&actor, wiki, "owner", "Ann").await;
+    set(&actor, wiki, "description", "Notes").await;
+    site.commit(&actor).await;
+
+    site.restrict("integration", |acl| acl.unreadable = ["short_description".into()].into());
+    site.cmdb.instance().edit(&sys_id(wiki), &[("name", "Wiki 2"), ("operational_status", "6")]);
+    site.cmdb.instance().edit(&hosted, &[("parent", &sys_id(server)), ("child", &sys_id(wiki))]);
+    site.work_after(301).await;
+    assert!(site.cmdb.instance().requests.last().unwrap().contains("sys_updated_on"));
+    let mut row = Vec::new();
+    for column in ["name", "status", "owner", "description"] {
+        row.push(site.repository(column).await.remove(1));
+    }
+    assert_eq!((row, site.neighbours(wiki).await.len()), (keys(&["Wiki 2", "Retired", "Ann", "Notes"]), 2));
+}
+
+#[apply(on_both_databases!)]
+async fn a_hidden_row_is_no_deletion_and_a_deleted_one_goes_only_on_evidence_or_by_hand(backend: Backend) {
+    let site = Connected::new(backend).await;
+    let [hidden, deleted, unproven] =
+        ["Hidden", "Deleted", "Unproven"].map(|name| site.add(APPLICATIONS, name));
+    site.sync().await;
+    site.restrict("integration", |acl| acl.hidden = [sys_id(hidden)].into());
+    site.cmdb.instance().remove(&sys_id(deleted));
+    assert_eq!(site.sync().await.missing, (1, keys(&["Hidden"])));
+    assert_eq!(site.repository("name").await, ["Hidden", "Unproven"]);
+
+    site.restrict("integration", |acl| *acl = Acl { closed: [APPLICATIONS.into()].into(), ..Acl::default() });
+    assert!(site.sync().await.trouble.unwrap().starts_with("cmdb_ci_business_app could not be read"));
+    site.restrict("integration", |acl| acl.closed = ["sys_audit_delete".into()].into());
+    site.cmdb.instance().remove(&sys_id(unproven));
+    assert_eq!(site.sync().await.missing, (1, keys(&["Unproven"])));
+    servicenow::forget_missing(&site.actor("admin").await, 1).await.unwrap();
+    assert_eq!(site.repository("name").await, ["Hidden"]);
+}
+
+#[tokio::test]
+async fn no_odd_reply_reads_as_an_empty_table_and_the_sync_goes_on_afterwards() {
+    let site = Connected::new(Backend::Sqlite).await;
+    site.add(APPLICATIONS, "Wiki");
+    site.sync().await;
+    let faults = [
+        (Fault::Hibernating, "hibernating"),
+        (Fault::Discarded, "discarded"),
+        (Fault::CutOff, "cut off"),
+        (Fault::Cancelled, "cancelled"),
+        (Fault::Down, "503"),
+    ];
+    for (fault, words) in faults {
+        let applications = site.cmdb.instance().requests.len() + 3;
+        site.cmdb.instance().faults.insert(applications, fault);
+        assert!(site.sync().await.trouble.unwrap().contains(words), "{fault:?}");
+        site.work_after(61).await;
+        let after = site.connection().await;
+        assert_eq!(
+            (after.trouble, after.syncing, after.mirrored, after.missing.0),
+            (None, None, 1, 0),
+            "{fault:?}"
+        );
+    }
+}

@@ -1,0 +1,4 @@
+mod dependency_uploads;
+mod editing;
+mod inventories;
+mod uploads;

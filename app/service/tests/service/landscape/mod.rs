@@ -1,0 +1,4 @@
+mod boards;
+mod change_sets;
+mod items;
+mod shapes;

@@ -1,0 +1,9 @@
+mod groups;
+mod invitations;
+mod members;
+mod plans;
+mod reviews;
+mod roles;
+mod settings;
+mod sharing;
+mod teamspaces;

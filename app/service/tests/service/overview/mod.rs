@@ -1,0 +1,5 @@
+mod exchange;
+mod inspector;
+mod requests;
+mod round_trips;
+mod uploads;

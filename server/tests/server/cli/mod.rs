@@ -1,0 +1,4 @@
+pub mod commands;
+pub mod faults;
+pub mod load;
+pub mod operating;
