@@ -10,7 +10,6 @@ mod access;
 mod accounts;
 mod api_tokens;
 mod app;
-mod areas;
 mod audit;
 pub mod boards;
 mod change_sets;
@@ -41,6 +40,7 @@ pub mod reply;
 pub mod request;
 mod reviews;
 mod roles;
+mod routes;
 mod scim;
 mod servicenow;
 mod shapes;
@@ -51,6 +51,6 @@ mod teamspaces;
 mod uploads;
 
 pub use app::App;
-pub use areas::fetch_present_area;
 #[cfg(feature = "ssr")]
 pub use released::visit;
+pub use routes::fetch_present_area;

@@ -1,9 +1,9 @@
 //! Understanding access: why, who can, and viewing as someone else.
 
-mod inspector;
+pub mod inspector;
 mod view_as;
 
-pub use inspector::{find_nodes, inspector_page, why_page};
+pub use inspector::find_nodes;
 pub use view_as::{view_as_banner, view_as_button};
 
 use crate::prelude::*;

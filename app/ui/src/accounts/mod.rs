@@ -1,16 +1,14 @@
 //! Signing up and in, the account, and its security.
 
-mod account;
-mod entry;
+pub mod account;
+pub mod entry;
 mod factors;
-mod links;
-mod security;
+pub mod links;
+pub mod security;
 
-pub use account::{SignOutButton, account_page};
-pub use entry::{NewPassword, second_step_page, sign_in_page, sign_up_page, start_page};
+pub use account::SignOutButton;
+pub use entry::NewPassword;
 pub use factors::RecoveryCodes;
-pub use links::{forgotten_page, link_page};
-pub use security::security_page;
 
 use crate::prelude::*;
 

@@ -1,7 +1,4 @@
 //! Groups.
 
-mod group;
-mod list;
-
-pub use group::group_page;
-pub use list::list_page;
+pub mod group;
+pub mod list;

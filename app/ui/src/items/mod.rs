@@ -1,20 +1,14 @@
 //! The item library.
 
-mod catalog;
+pub mod catalog;
 mod dependencies;
-mod exports;
-mod form;
-mod history;
-mod item;
-mod list;
+pub mod exports;
+pub mod form;
+pub mod history;
+pub mod item;
+pub mod list;
 mod rows;
-mod upload;
+pub mod upload;
 
-pub use catalog::catalog_page;
-pub use exports::exports_page;
-pub use form::{choices, form_page};
-pub use history::history_page;
-pub use item::item_page;
-pub use list::list_page;
+pub use form::choices;
 pub use rows::{planned_value, shown};
-pub use upload::upload_page;

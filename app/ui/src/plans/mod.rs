@@ -1,7 +1,4 @@
 //! The plan and its statements.
 
-mod plan;
-mod statements;
-
-pub use plan::plan_page;
-pub use statements::statement_page;
+pub mod plan;
+pub mod statements;

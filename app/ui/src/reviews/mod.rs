@@ -1,10 +1,8 @@
 //! Access reviews.
 
-mod list;
-mod review;
+pub mod list;
+pub mod review;
 
-pub use list::list_page;
-pub use review::review_page;
 use wardroom_domain::reviews::ReviewRow;
 
 use crate::prelude::*;

@@ -1,14 +1,10 @@
 //! Roles and privileges.
 
-mod editor;
-mod list;
-mod matrix;
-mod privileges;
+pub mod editor;
+pub mod list;
+pub mod matrix;
+pub mod privileges;
 
-pub use editor::editor_page;
-pub use list::list_page;
-pub use matrix::matrix_page;
-pub use privileges::privileges_page;
 use wardroom_domain::{privileges::PrivilegeInfo, roles::RoleChoice};
 
 use crate::prelude::*;

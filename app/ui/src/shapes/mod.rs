@@ -1,9 +1,7 @@
 //! The shape editor.
 
-mod list;
+pub mod list;
 mod marks;
-mod shape;
+pub mod shape;
 
-pub use list::list_page;
 pub use marks::{icon, mark, shaped};
-pub use shape::shape_page;

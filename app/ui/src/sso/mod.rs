@@ -1,7 +1,4 @@
 //! Single sign-on.
 
-mod settings;
-mod signing_in;
-
-pub use settings::settings_page;
-pub use signing_in::find_provider_page;
+pub mod settings;
+pub mod signing_in;
