@@ -58,7 +58,7 @@ impl Throttle {
     }
 
     /// Takes back an attempt that turned out to be honest.
-    pub async fn forgive(&self, app: &Wardroom) -> Result<()> {
+    pub async fn refund(&self, app: &Wardroom) -> Result<()> {
         let db = app.database().write();
         let sql = "UPDATE throttles SET attempts = attempts - 1 WHERE key_hash = $1 AND attempts > 0";
         db.execute_raw(db.statement(sql, [self.key_hash.clone().into()])).await?;

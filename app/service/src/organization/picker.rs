@@ -126,7 +126,7 @@ pub(crate) async fn choose(tenant: &Tenant, field: &str, typed: &str, wanted: Wa
     if Email::parse(field, typed).is_ok() {
         return Ok(Chosen::Member(load::member_by_address(tenant, field, typed).await?));
     }
-    let named = namesakes(tenant, typed, &words, wanted).await?;
+    let named = exact_matches(tenant, typed, &words, wanted).await?;
     let found = if named.is_empty() { search(tenant, typed, wanted).await? } else { named.clone() };
     match named.as_slice() {
         [only] if only.member().is_none_or(|member| !member.is_suspended(tenant.now)) => Ok(only.clone()),
@@ -142,7 +142,7 @@ pub(crate) async fn choose(tenant: &Tenant, field: &str, typed: &str, wanted: Wa
 }
 
 /// All whose whole name it is, however many others it is a part of. A suspended member may be the one meant.
-async fn namesakes(tenant: &Tenant, typed: &str, words: &Search, wanted: Wanted) -> Result<Vec<Chosen>> {
+async fn exact_matches(tenant: &Tenant, typed: &str, words: &Search, wanted: Wanted) -> Result<Vec<Chosen>> {
     let members = tenant.find(member::Entity).filter(matching(member::Column::SearchText, typed)?);
     let members = members.order_by_asc(member::Column::Email).all(&tenant.db).await?;
     let mut found: Vec<Chosen> = members.into_iter().map(Chosen::Member).collect();

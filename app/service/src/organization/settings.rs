@@ -88,7 +88,7 @@ pub(crate) fn contact_address(typed: &str) -> Result<String, Problem> {
 pub async fn set_strict_separation(actor: &Actor, on: bool) -> Result<()> {
     let mut tx = Transaction::begin(actor, Privilege::ViewAdminSettings).await?;
 
-    let event = switched("strict_separation", "strict separation", tx.organization.strict_separation, on);
+    let event = toggle_event("strict_separation", "strict separation", tx.organization.strict_separation, on);
     tx.set_strict_separation(on).await?;
     tx.commit_once_confirmed(event).await
 }
@@ -100,7 +100,7 @@ pub async fn set_second_factor_required(actor: &Actor, on: bool) -> Result<()> {
             Problem::conflict("Add a second factor to your own account first, or this would lock you out.");
         return Err(locked_out.with_remedy("Add one", SECURITY_PAGE).into());
     }
-    let event = switched(
+    let event = toggle_event(
         "require_second_factor",
         "the need for a second factor",
         tx.organization.require_second_factor,
@@ -117,10 +117,10 @@ pub async fn set_invitations_limited(actor: &Actor, on: bool) -> Result<()> {
         return Ok(());
     }
     tx.edit_organization(|row| row.limit_invitations = on).await?;
-    tx.commit(switched("limit_invitations", "limiting invitations to a lesser role", !on, on)).await
+    tx.commit(toggle_event("limit_invitations", "limiting invitations to a lesser role", !on, on)).await
 }
 
-fn switched(key: &str, words: &str, was: bool, is: bool) -> Event {
+fn toggle_event(key: &str, words: &str, was: bool, is: bool) -> Event {
     let summary = format!("Turned {} {words}", if is { "on" } else { "off" });
     Event::new(EventKind::SettingChanged, summary).before(json!({ key: was })).after(json!({ key: is }))
 }

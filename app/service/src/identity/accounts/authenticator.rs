@@ -38,7 +38,7 @@ pub async fn confirm(account: &Account, code: &str) -> Result<Enrolled> {
     let tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
     tx.spend_code(code, false).await?;
     let enrolled = tx.commit_factors("authenticator.added", "Added an authenticator app").await?;
-    throttle.forgive(&account.app).await?;
+    throttle.refund(&account.app).await?;
     Ok(enrolled)
 }
 

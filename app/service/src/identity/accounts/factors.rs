@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, accounts::Security};
 
-use super::{AccountTransaction, named_by_operator, passkeys, passwords::begin_with_password, sign_ins};
+use super::{AccountTransaction, account_for_operator, passkeys, passwords::begin_with_password, sign_ins};
 use crate::{
     Result, Wardroom,
     identity::throttle::Throttle,
@@ -73,7 +73,7 @@ pub async fn pass_challenge(app: &Wardroom, challenge: Option<Challenge>, code: 
         tx.spend_code(code, true).await?;
         app.commit(tx.db).await?;
     }
-    throttle.forgive(app).await?;
+    throttle.refund(app).await?;
     Ok(identity)
 }
 
@@ -94,7 +94,7 @@ pub async fn new_recovery_codes(account: &Account, client: IpAddr, password: &st
 
 /// For someone who has lost their factors and their recovery codes.
 pub async fn reset_factors_as_operator(app: &Wardroom, email: &str) -> Result<()> {
-    let mut tx = AccountTransaction::begin(app, named_by_operator(app, email).await?.identity()).await?;
+    let mut tx = AccountTransaction::begin(app, account_for_operator(app, email).await?.identity()).await?;
     tx.remove_factors().await?;
     tx.end_sign_ins().await?;
     tx.alert("The operator removed your second factors.").await?;
@@ -138,7 +138,7 @@ impl AccountTransaction {
     /// The address has been proved by someone who did not show the password. If that is the first
     /// proof, whoever registered it may have been someone else, so their factors go too. Returns
     /// whether there were any.
-    pub(super) async fn hand_to_owner(&mut self) -> Result<bool> {
+    pub(super) async fn verify_for_owner(&mut self) -> Result<bool> {
         if self.row.verified_at.is_some() {
             return Ok(false);
         }

@@ -52,7 +52,7 @@ pub async fn request_verification(account: &Account) -> Result<()> {
     }
     mail_throttle(LinkPurpose::VerifyAddress, &account.row.email).attempt(&account.app).await?;
     let tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
-    tx.write_to(&tx.row.email, Message::VerifyAddress { identity: tx.row.identity() }).await?;
+    tx.queue_mail(&tx.row.email, Message::VerifyAddress { identity: tx.row.identity() }).await?;
     account.app.commit(tx.db).await
 }
 
@@ -69,14 +69,14 @@ pub async fn request_new_address(
     let tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
     tx.check_can_move_to(email.as_str()).await?;
     tx.void_links(LinkPurpose::ChangeAddress).await?;
-    tx.write_to(email.as_str(), Message::ChangeAddress { identity: tx.row.identity() }).await?;
+    tx.queue_mail(email.as_str(), Message::ChangeAddress { identity: tx.row.identity() }).await?;
     tx.commit("address.requested", &format!("Asked to change the address to {email}")).await?;
     Ok(email)
 }
 
 /// Opening a link changes nothing: mail scanners open links too.
 pub async fn open(app: &Wardroom, token: &str, visitor: Option<&Account>) -> Result<AccountLink> {
-    let (link, purpose, _) = behind(&app.database().read(), token, app.now()).await?;
+    let (link, purpose, _) = load_link(&app.database().read(), token, app.now()).await?;
     Ok(AccountLink {
         purpose,
         email: link.email,
@@ -96,9 +96,9 @@ pub(crate) async fn use_address_link(
     token: &str,
 ) -> Result<(AccountTransaction, Confirmed)> {
     let mut tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
-    let (link, purpose, _) = behind(&tx.db, token, tx.now).await?;
+    let (link, purpose, _) = load_link(&tx.db, token, tx.now).await?;
     if link.account_id != tx.row.id || purpose == LinkPurpose::ResetPassword {
-        return Err(dead().into());
+        return Err(invalid_link().into());
     }
     tx.void_links(purpose).await?;
     if purpose == LinkPurpose::VerifyAddress {
@@ -115,17 +115,17 @@ pub(crate) async fn use_address_link(
 
 /// A second factor is still asked for afterwards, unless this is the first proof of the address.
 pub async fn reset_password(app: &Wardroom, token: &str, password: &str) -> Result<PasswordOutcome> {
-    let (_, purpose, row) = behind(&app.database().read(), token, app.now()).await?;
+    let (_, purpose, row) = load_link(&app.database().read(), token, app.now()).await?;
     if purpose != LinkPurpose::ResetPassword {
-        return Err(dead().into());
+        return Err(invalid_link().into());
     }
     let hash = app.extension::<Hasher>()?.hash_new(password, &[&row.name, &row.email]).await?;
     let mut tx = AccountTransaction::begin(app, row.identity()).await?;
     tx.set_password(hash).await?;
-    tx.hand_to_owner().await?;
-    let entry = PasswordOutcome::after_password(&tx.row, tx.now);
+    tx.verify_for_owner().await?;
+    let outcome = PasswordOutcome::after_password(&tx.row, tx.now);
     tx.commit("password.reset", "Reset the password by mail").await?;
-    Ok(entry)
+    Ok(outcome)
 }
 
 /// The path of a fresh link, unless the account has changed its credentials since it asked for one.
@@ -190,20 +190,21 @@ impl AccountTransaction {
     }
 }
 
-async fn behind(
+async fn load_link(
     db: &Reader,
     token: &str,
     now: Timestamp,
 ) -> Result<(account_link::Model, LinkPurpose, account::Model)> {
     let link = account_link::Entity::find_by_id(crypto::sha256_hex(token)).one(db).await?;
-    let link = link.filter(|link| now.0 < link.expires_at).ok_or_else(dead)?;
+    let link = link.filter(|link| now.0 < link.expires_at).ok_or_else(invalid_link)?;
     let row = account::Entity::find_by_id(link.account_id).one(db).await?;
-    let row = row.filter(|row| row.credentials_version == link.credentials_version).ok_or_else(dead)?;
+    let row =
+        row.filter(|row| row.credentials_version == link.credentials_version).ok_or_else(invalid_link)?;
     let purpose = serde_json::from_str(&link.purpose)?;
     Ok((link, purpose, row))
 }
 
-fn dead() -> Problem {
+fn invalid_link() -> Problem {
     let message = "This link has been used or has expired. Ask for a new one on your account page, or with “Forgot your password?”.";
     Problem::new(ProblemKind::NotFound, message)
 }

@@ -24,7 +24,7 @@ use crate::{Result, Wardroom, kernel::load, storage::tables::account};
 pub use crate::{kernel::principal::Account, storage::tables::Identity};
 
 /// For commands, where an unknown address is a typing mistake and no secret.
-async fn named_by_operator(app: &Wardroom, email: &str) -> Result<account::Model> {
+async fn account_for_operator(app: &Wardroom, email: &str) -> Result<account::Model> {
     let email = Email::parse("email", email)?;
     let unknown = Problem::invalid("email", format!("There is no account with the address {email}."));
     Ok(load::account_by_spelling(&app.database().read(), &email).await?.ok_or(unknown)?)

@@ -7,7 +7,7 @@ use wardroom_domain::{
     accounts::{Email, PASSWORD_LIMIT},
 };
 
-use super::{AccountTransaction, Hasher, PasswordOutcome, named_by_operator};
+use super::{AccountTransaction, Hasher, PasswordOutcome, account_for_operator};
 use crate::{
     Result, Wardroom,
     identity::throttle::{Throttle, network},
@@ -28,7 +28,7 @@ pub async fn sign_in(app: &Wardroom, client: IpAddr, email: &str, password: &str
 
 /// A sign-in with no credentials, for the demo.
 pub async fn sign_in_as_operator(app: &Wardroom, email: &str) -> Result<Identity> {
-    Ok(named_by_operator(app, email).await?.identity())
+    Ok(account_for_operator(app, email).await?.identity())
 }
 
 /// Ends every sign-in of the account; the returned identity starts the next.
@@ -49,11 +49,11 @@ pub async fn change_password(
 
 /// The operator vouches for the address. Returns whether second factors from before that were removed.
 pub async fn set_password_as_operator(app: &Wardroom, email: &str, password: &str) -> Result<bool> {
-    let row = named_by_operator(app, email).await?;
+    let row = account_for_operator(app, email).await?;
     let hash = app.extension::<Hasher>()?.hash_new(password, &[&row.name, &row.email]).await?;
     let mut tx = AccountTransaction::begin(app, row.identity()).await?;
     tx.set_password(hash).await?;
-    let removed_factors = tx.hand_to_owner().await?;
+    let removed_factors = tx.verify_for_owner().await?;
     tx.commit("password.set", "The operator set a new password").await?;
     Ok(removed_factors)
 }
@@ -87,7 +87,7 @@ async fn verify(
             .await?
         {
             for throttle in &throttles {
-                throttle.forgive(app).await?;
+                throttle.refund(app).await?;
             }
             return Ok(row);
         }

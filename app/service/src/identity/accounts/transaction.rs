@@ -50,13 +50,13 @@ impl AccountTransaction {
         self.end_sign_ins().await
     }
 
-    pub async fn write_to(&self, recipient: &str, message: Message) -> Result<()> {
+    pub async fn queue_mail(&self, recipient: &str, message: Message) -> Result<()> {
         outbox::queue(&self.db, None, self.now, vec![(recipient.to_owned(), message)]).await
     }
 
     /// Tells the account's owner, in case it was not them.
     pub async fn alert(&self, what_happened: &str) -> Result<()> {
-        self.write_to(&self.row.email, Message::Alert { what_happened: what_happened.to_owned() }).await
+        self.queue_mail(&self.row.email, Message::Alert { what_happened: what_happened.to_owned() }).await
     }
 
     /// In the order in which to lock them.

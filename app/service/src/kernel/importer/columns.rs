@@ -164,7 +164,7 @@ pub(super) fn same_meaning(first: &str, second: &str) -> String {
 }
 
 /// The place of the column with this heading, or of `#3`.
-pub(super) fn place_of(written: &str, columns: &[Column]) -> Result<usize, Problem> {
+pub(super) fn position_of(written: &str, columns: &[Column]) -> Result<usize, Problem> {
     let with = |form: fn(&str) -> String| -> Vec<usize> {
         (0..columns.len()).filter(|&position| form(&columns[position].heading) == form(written)).collect()
     };

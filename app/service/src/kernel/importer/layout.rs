@@ -14,7 +14,7 @@ use crate::storage::files::{Cell, Row};
 /// Rows that a subtotal is checked against, so that many rows with such names do not take quadratic time.
 const SECTION_LIMIT: usize = 200;
 /// Rows at the end that can be a table's foot.
-const FOOT: usize = 5;
+const FOOTER_ROWS: usize = 5;
 
 /// Why each such row is skipped, by its line.
 pub(super) fn skips(rows: &[Row], columns: &[Column], schema: &Schema) -> HashMap<u64, &'static str> {
@@ -25,9 +25,9 @@ pub(super) fn skips(rows: &[Row], columns: &[Column], schema: &Schema) -> HashMa
         columns,
         schema,
         keys: (0..columns.len()).filter(is_key).collect(),
-        is_bold_rare: 2 * rows.iter().filter(|row| row.is_bold && !is_alone(row)).count()
-            < rows.iter().filter(|row| !is_alone(row)).count(),
-        last_full: rows.iter().rposition(|row| !is_alone(row)),
+        is_bold_rare: 2 * rows.iter().filter(|row| row.is_bold && !has_one_cell(row)).count()
+            < rows.iter().filter(|row| !has_one_cell(row)).count(),
+        last_full: rows.iter().rposition(|row| !has_one_cell(row)),
         skips: HashMap::new(),
     };
     for (index, row) in rows.iter().enumerate() {
@@ -57,7 +57,7 @@ struct Layout<'a> {
     skips: HashMap<u64, &'static str>,
 }
 
-fn is_alone(row: &Row) -> bool {
+fn has_one_cell(row: &Row) -> bool {
     row.filled().nth(1).is_none()
 }
 
@@ -143,10 +143,11 @@ impl Layout<'_> {
             return false;
         }
         // An item can be called Count or Total Recall, but it then neither adds up nor ends the table with numbers alone.
-        let is_foot = |row: &Row| {
-            is_alone(row) || row.filled().next().is_some_and(|(_, cell)| is_called_total(cell.text()))
+        let is_footer = |row: &Row| {
+            has_one_cell(row) || row.filled().next().is_some_and(|(_, cell)| is_called_total(cell.text()))
         };
-        let ends_table = self.rows.len() - index <= FOOT && self.rows[index + 1..].iter().all(is_foot);
+        let ends_table =
+            self.rows.len() - index <= FOOTER_ROWS && self.rows[index + 1..].iter().all(is_footer);
         let is_plain = is_called_total(label)
             && (ends_table || bare(label).ends_with("total"))
             && (self.columns.len() > 1 || label.contains(':'));
@@ -160,7 +161,7 @@ impl Layout<'_> {
         let length = above.iter().rev().take(SECTION_LIMIT + 1).take_while(is_data).count();
         let (section, whole) = (
             (length <= SECTION_LIMIT).then(|| &above[index - length..]),
-            (self.rows.len() - index <= FOOT).then_some(above),
+            (self.rows.len() - index <= FOOTER_ROWS).then_some(above),
         );
         let totals = self.rows[index].filled().filter_map(|(position, cell)| Some((position, amount(cell)?)));
         totals.filter(|&(_, total)| total != 0.0).any(|(position, total)| {
@@ -176,7 +177,7 @@ impl Layout<'_> {
     /// One cell that is a rule, is merged across the table, is bold among plain ones, or is a sentence below the table.
     fn is_remark(&self, index: usize) -> bool {
         let row = &self.rows[index];
-        let Some((_, only)) = row.filled().next().filter(|(_, cell)| is_alone(row) && !cell.is_error())
+        let Some((_, only)) = row.filled().next().filter(|(_, cell)| has_one_cell(row) && !cell.is_error())
         else {
             return false;
         };

@@ -18,7 +18,7 @@ use crate::{
 /// Without being used.
 const LIFETIME: i64 = 400 * Timestamp::DAY;
 /// For each member.
-const KEPT: u64 = 100;
+const MEMBER_LIMIT: u64 = 100;
 
 /// What to remember of one file.
 pub(crate) struct Memory {
@@ -34,7 +34,7 @@ pub(super) fn fingerprint(headings: &[String], holds: Holds) -> String {
 }
 
 /// The member's own, or else the latest of a colleague, with when it was used.
-pub(super) async fn cached(actor: &Actor, headings: &str) -> Result<Option<(Reading, Timestamp)>> {
+pub(super) async fn load(actor: &Actor, headings: &str) -> Result<Option<(Reading, Timestamp)>> {
     let mut rows = actor.find_among(upload_match::Entity, upload_match::Column::Headings, [headings]).await?;
     rows.retain(|row| row.shared || row.member_id == actor.member.id);
     let best = rows.into_iter().max_by_key(|row| (row.member_id == actor.member.id, row.used_at));
@@ -61,7 +61,13 @@ impl Memory {
         let own = upload_match::Column::MemberId.eq(tx.member.id);
         let oldest =
             tx.find(upload_match::Entity).filter(own.clone()).order_by_desc(upload_match::Column::UsedAt);
-        let oldest = oldest.offset(KEPT).limit(KEPT).all(&tx.db).await?.into_iter().map(|row| row.headings);
+        let oldest = oldest
+            .offset(MEMBER_LIMIT)
+            .limit(MEMBER_LIMIT)
+            .all(&tx.db)
+            .await?
+            .into_iter()
+            .map(|row| row.headings);
         tx.delete(upload_match::Entity)
             .filter(own)
             .filter(upload_match::Column::Headings.is_in(oldest))

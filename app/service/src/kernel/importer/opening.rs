@@ -37,7 +37,7 @@ impl Sheet {
         let (headings, header) = cut_header(&mut grid, reading.header, &schemas, &mut hints)?;
 
         let fingerprint = memory::fingerprint(&headings, schemas[0].holds);
-        let earlier = if header == 0 { None } else { memory::cached(actor, &fingerprint).await? };
+        let earlier = if header == 0 { None } else { memory::load(actor, &fingerprint).await? };
         let had_memory = earlier.is_some();
         let is_wanted = |(earlier, _): &(Reading, _)| {
             reading.columns.is_empty() && reading.holds.is_none_or(|holds| Some(holds) == earlier.holds)
@@ -84,14 +84,15 @@ impl Sheet {
             shape: reading.shape.clone(),
             ..Reading::default()
         };
-        let is_news = had_memory || to_keep != Reading { holds: reading.holds, ..Reading::default() };
+        let should_remember = had_memory || to_keep != Reading { holds: reading.holds, ..Reading::default() };
         let mut sheet = Self {
             obstacle: questions
                 .into_iter()
                 .next()
                 .map(|(_, question)| fault(question))
                 .or_else(|| obstacle(&columns, &schema, &grid)),
-            memory: (is_news && header > 0).then_some(Memory { headings: fingerprint, reading: to_keep }),
+            memory: (should_remember && header > 0)
+                .then_some(Memory { headings: fingerprint, reading: to_keep }),
             positions: positions(&columns),
             skips: layout::skips(&grid.rows, &columns, &schema),
             grid,
@@ -261,7 +262,9 @@ fn apply_memory(earlier: Reading, reading: &mut Reading, guessed: &mut Guessed, 
     let exists = |key: &str| key.is_empty() || schema.target(key).is_some();
     let said = earlier.matches.into_iter().filter(|(_, target)| exists(target));
     let said: Vec<(usize, String)> = said
-        .filter_map(|(heading, target)| Some((columns::place_of(&heading, &guessed.columns).ok()?, target)))
+        .filter_map(|(heading, target)| {
+            Some((columns::position_of(&heading, &guessed.columns).ok()?, target))
+        })
         .collect();
     guessed.overrule(&said);
     let values: Vec<ValueMatch> = earlier.values.into_iter().filter(|value| exists(&value.field)).collect();
@@ -289,7 +292,7 @@ fn apply_reading(reading: &mut Reading, guessed: &mut Guessed, schema: &Schema) 
         said.push((position, key(reading.columns.get(position).map_or("", String::as_str))?));
     }
     for (heading, target) in std::mem::take(&mut reading.matches) {
-        said.push((columns::place_of(&heading, &guessed.columns)?, key(&target)?));
+        said.push((columns::position_of(&heading, &guessed.columns)?, key(&target)?));
     }
     guessed.overrule(&said);
     reading.columns = guessed.columns.iter().map(|column| column.target.clone()).collect();
@@ -303,7 +306,7 @@ fn apply_reading(reading: &mut Reading, guessed: &mut Guessed, schema: &Schema) 
 /// Its heading, or its place if others have that too.
 fn name_of(position: usize, columns: &[Column]) -> String {
     let heading = &columns[position].heading;
-    if columns::place_of(heading, columns) == Ok(position) {
+    if columns::position_of(heading, columns) == Ok(position) {
         heading.clone()
     } else {
         format!("#{}", position + 1)

@@ -56,8 +56,8 @@ fn entries() -> Vec<(&'static str, String, Spelling)> {
 /// Only its letters and digits, without case and accents, if it has any.
 pub(crate) fn bare(written: &str) -> String {
     let searchable = names::searchable(written);
-    let messages = searchable.replace(|c: char| !c.is_alphanumeric(), "");
-    if messages.is_empty() { searchable } else { messages }
+    let letters = searchable.replace(|c: char| !c.is_alphanumeric(), "");
+    if letters.is_empty() { searchable } else { letters }
 }
 
 pub(super) fn in_brackets(key: &str) -> String {

@@ -54,7 +54,7 @@ impl Transaction {
                 return Err(Problem::unconfirmed(Impact { effects, digest }).into());
             }
         }
-        self.conclude(event).await
+        self.record_and_commit(event).await
     }
 
     /// Checks the guards, and returns who would gain and lose what.
@@ -94,7 +94,7 @@ impl<A: Author> Transaction<A> {
 
     pub async fn commit(self, event: Event) -> Result<()> {
         self.check_guards().await?;
-        self.conclude(event).await
+        self.record_and_commit(event).await
     }
 
     /// All of [`Self::commit`] but its last step, for a transaction that spans organizations.
@@ -146,7 +146,7 @@ impl<A: Author> Transaction<A> {
         audit::append(self.tenant(), &self.writer, actor_id, &self.author_name, event).await
     }
 
-    async fn conclude(self, event: Event) -> Result<()> {
+    async fn record_and_commit(self, event: Event) -> Result<()> {
         self.record(event).await?;
         self.commit_writer().await
     }

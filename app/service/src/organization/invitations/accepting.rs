@@ -39,7 +39,7 @@ pub enum Joiner<'a> {
 /// Opening a link changes nothing: mail scanners open links too.
 pub async fn welcome(app: &Wardroom, token: &str, visitor: Option<&Account>) -> Result<Welcome> {
     let db = app.database().read();
-    let invitation = behind_link(&db, token, app.now()).await?;
+    let invitation = load_by_token(&db, token, app.now()).await?;
     let has_password = load::account_by_address(&db, &invitation.email)
         .await?
         .is_some_and(|row| row.password_hash.is_some());
@@ -65,7 +65,7 @@ pub async fn welcome(app: &Wardroom, token: &str, visitor: Option<&Account>) -> 
 
 /// Joins the inviting organization, holding `editor` or the lesser role that the invitation is limited to. Returns its slug too.
 pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(Identity, String)> {
-    let seen = behind_link(&app.database().read(), token, app.now()).await?;
+    let seen = load_by_token(&app.database().read(), token, app.now()).await?;
     let newcomer = match joiner {
         Joiner::SignedIn(_) => None,
         Joiner::New { name, password } => {
@@ -77,7 +77,7 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
 
     let tenant = Transaction::begin_as_non_member(app, seen.organization_id, &seen.email).await?;
     // Again under the lock, so that of two submissions only one finds it pending.
-    let invitation = behind_link(&tenant.db, token, tenant.now).await?;
+    let invitation = load_by_token(&tenant.db, token, tenant.now).await?;
     let identity = match joiner {
         Joiner::New { .. } => register(&tenant, &invitation.email, token).await?,
         Joiner::SignedIn(account) if account.row.has_address(&invitation.email) => account.row.identity(),
@@ -130,7 +130,7 @@ async fn register(tenant: &LockedTenant, email: &str, token: &str) -> Result<Ide
 }
 
 /// The invitation, if it can be accepted. Otherwise the refusal says what to do next.
-async fn behind_link(db: &Reader, token: &str, now: Timestamp) -> Result<invitation::Model> {
+async fn load_by_token(db: &Reader, token: &str, now: Timestamp) -> Result<invitation::Model> {
     let dead = |message: String| Problem::new(ProblemKind::NotFound, message);
     let row = match invitation_link::Entity::find_by_id(crypto::sha256_hex(token)).one(db).await? {
         Some(link) => {

@@ -43,7 +43,7 @@ pub async fn edit_roles(actor: &Actor, id: MemberId, shown: &[String], ticked: &
         tx.unassign_role(&targeted, role).await?;
     }
     for role in &given {
-        memberships::make_way_for(&tx, &targeted, &members, role).await?;
+        memberships::unassign_replaced_editor(&tx, &targeted, &members, role).await?;
         memberships::assign(&tx, &targeted, role, None).await?;
     }
     let event = Event::new(
@@ -62,7 +62,7 @@ pub async fn give_role(actor: &Actor, ids: &[MemberId], role: &str, ends: &str) 
     let ends = Timestamp::from_end_date("ends", ends, tx.now)?;
     let before = memberships::assigned(&tx, &members).await?;
     let editor = tx.book().reference(EDITOR).name;
-    let instead = match memberships::make_way_for(&tx, &targeted, &members, &role).await? {
+    let instead = match memberships::unassign_replaced_editor(&tx, &targeted, &members, &role).await? {
         0 => String::new(),
         all if all == members.len() => format!(", in place of {editor}"),
         some => format!(", for {some} in place of {editor}"),

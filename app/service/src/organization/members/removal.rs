@@ -52,7 +52,7 @@ pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result
     if removal.revoke_invitations {
         invitations::revoke_sent_by(&tx, leaver.id).await?;
     }
-    let event = hand_over_property(
+    let event = transfer_owned_nodes(
         &tx,
         &leaver,
         heir,
@@ -79,7 +79,7 @@ pub(crate) async fn depart(tx: Transaction) -> Result<Writer> {
     others.retain(|admin| admin.id != leaver.id);
     guards::keep_an_admin(&access::subjects_of(&tx, &others).await?)?;
     let heir = if owns_anything(&tx, &leaver).await? { others.into_iter().next() } else { None };
-    let event = hand_over_property(
+    let event = transfer_owned_nodes(
         &tx,
         &leaver,
         heir,
@@ -163,7 +163,7 @@ async fn chosen_heir(tx: &mut Transaction, leaver: &member::Model, typed: &str) 
 }
 
 /// Passes on what they own. Returns `event` with the details.
-async fn hand_over_property(
+async fn transfer_owned_nodes(
     tx: &Transaction,
     leaver: &member::Model,
     heir: Option<member::Model>,

@@ -14,17 +14,17 @@ use crate::{
     },
 };
 
-const KEPT_LIMIT: u64 = 30_000;
+const IN_MEMORY_LIMIT: u64 = 30_000;
 
 /// In the order of the list.
-struct Texts {
+struct SearchIndex {
     /// One line for each member.
     lines: String,
     /// Where each line ends, and whose it is.
     ends: Vec<(usize, Uuid)>,
 }
 
-impl Cacheable for Texts {
+impl Cacheable for SearchIndex {
     fn weight(&self) -> usize {
         self.lines.len() + size_of_val(self.ends.as_slice())
     }
@@ -38,7 +38,7 @@ pub(super) async fn total(tenant: &Tenant) -> Result<u64> {
 pub(super) async fn page(tenant: &Tenant, listing: &Listing) -> Result<Option<Page<member::Model>>> {
     let search = Search::new(&listing.search)?;
     let longest = search.words().iter().max_by_key(|word| word.len());
-    let (Some(longest), ..=KEPT_LIMIT) = (longest, total(tenant).await?) else { return Ok(None) };
+    let (Some(longest), ..=IN_MEMORY_LIMIT) = (longest, total(tenant).await?) else { return Ok(None) };
     let texts = tenant.cached("members' texts", "", load(tenant)).await?;
     let mut hits: Vec<usize> = memchr::memmem::find_iter(texts.lines.as_bytes(), longest)
         .map(|at| texts.ends.partition_point(|&(end, _)| end <= at))
@@ -55,12 +55,12 @@ pub(super) async fn page(tenant: &Tenant, listing: &Listing) -> Result<Option<Pa
     Ok(Some(Page { rows, position }))
 }
 
-async fn load(tenant: &Tenant) -> Result<Texts> {
+async fn load(tenant: &Tenant) -> Result<SearchIndex> {
     let columns = [member::Column::SearchText, member::Column::Id];
     let all = (tenant.find(member::Entity).select_only().columns(columns))
         .order_by_asc(member::Column::SortKey)
         .order_by_asc(member::Column::Id);
-    let mut texts = Texts { lines: String::new(), ends: Vec::new() };
+    let mut texts = SearchIndex { lines: String::new(), ends: Vec::new() };
     for (text, id) in all.into_tuple::<(String, Uuid)>().all(&tenant.db).await? {
         texts.lines += &(text + "\n");
         texts.ends.push((texts.lines.len(), id));

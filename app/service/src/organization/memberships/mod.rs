@@ -3,7 +3,7 @@ pub(crate) mod intentions;
 mod roles;
 
 pub(crate) use intentions::{Intention, TimedRole};
-pub(crate) use roles::{assign, assigned, make_way_for, role_choices, roles_to_hand_out};
+pub(crate) use roles::{assign, assigned, role_choices, roles_to_hand_out, unassign_replaced_editor};
 use uuid::Uuid;
 use wardroom_domain::{Timestamp, text};
 

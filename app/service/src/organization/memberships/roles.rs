@@ -55,7 +55,7 @@ pub(crate) async fn assigned(tx: &Transaction, members: &[member::Model]) -> Res
 }
 
 /// Call before giving `role` to these members. Returns how many lose `editor` for it.
-pub(crate) async fn make_way_for(
+pub(crate) async fn unassign_replaced_editor(
     tx: &Transaction,
     targeted: &Targeted,
     members: &[member::Model],

@@ -6,7 +6,7 @@ use wardroom_domain::{
     sharing::Grantee, text,
 };
 
-use super::{ReviewRights, Target, known_to, reading, undecided};
+use super::{ReviewRights, Target, load_with_rights, reading, undecided};
 use crate::{
     Actor, Result,
     kernel::{
@@ -24,8 +24,7 @@ use crate::{
 /// Keeps or revokes these grants, all or none. Returns what was done, in words.
 pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: bool) -> Result<String> {
     let (mut tx, review) =
-        begin(actor, id, |standing| standing.decides, "Only those responsible decide in this review.")
-            .await?;
+        begin(actor, id, |rights| rights.decides, "Only those responsible decide in this review.").await?;
     if items.is_empty() || items.len() > PAGE_SIZE as usize {
         return Err(
             Problem::invalid("items", format!("Tick at least one grant, and at most {PAGE_SIZE}.")).into()
@@ -76,7 +75,7 @@ pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: b
 /// Closes the review for good. The audit event carries the hash of its export.
 pub async fn sign_off(actor: &Actor, id: ReviewId) -> Result<()> {
     let (tx, mut review) =
-        begin(actor, id, |standing| standing.manages, "Only a user manager signs a review off.").await?;
+        begin(actor, id, |rights| rights.manages, "Only a user manager signs a review off.").await?;
     let left = count(&tx.db, undecided(&tx, id.0)).await?;
     if left > 0 {
         return Err(Problem::conflict(format!("Still to be decided: {}.", text::count(left, "grant"))).into());
@@ -101,7 +100,7 @@ pub async fn sign_off(actor: &Actor, id: ReviewId) -> Result<()> {
 /// Drops an open review. What it has revoked stays revoked.
 pub async fn cancel(actor: &Actor, id: ReviewId) -> Result<()> {
     let (tx, review) =
-        begin(actor, id, |standing| standing.manages, "Only a user manager cancels a review.").await?;
+        begin(actor, id, |rights| rights.manages, "Only a user manager cancels a review.").await?;
     tx.delete(review::Entity).filter(review::Column::Id.eq(id.0)).exec(tx.writer()).await?;
     tx.commit(Event::new(
         EventKind::ReviewCancelled { review: id },
@@ -117,8 +116,8 @@ async fn begin(
     otherwise: &str,
 ) -> Result<(Transaction, review::Model)> {
     let (tx, review) = Transaction::begin_if(actor, async |actor| {
-        let (review, standing) = known_to(actor, id).await?;
-        if !may(standing) {
+        let (review, rights) = load_with_rights(actor, id).await?;
+        if !may(rights) {
             return Err(Problem::forbidden(otherwise).into());
         }
         Ok(review)

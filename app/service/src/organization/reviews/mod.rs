@@ -37,7 +37,7 @@ struct ReviewRights {
 }
 
 /// A review of a teamspace names what is in it, so only those who can see it see the review.
-async fn standing(actor: &Actor, review: &review::Model) -> Result<ReviewRights> {
+async fn rights_in(actor: &Actor, review: &review::Model) -> Result<ReviewRights> {
     let is_manager = actor.may(Privilege::ViewUserManagement, &[]);
     let Some(teamspace) = review.teamspace_id else {
         return Ok(ReviewRights { decides: is_manager, manages: is_manager });
@@ -49,16 +49,16 @@ async fn standing(actor: &Actor, review: &review::Model) -> Result<ReviewRights>
     Ok(ReviewRights { decides, manages: is_manager && sees })
 }
 
-async fn known_to(actor: &Actor, id: ReviewId) -> Result<(review::Model, ReviewRights)> {
+async fn load_with_rights(actor: &Actor, id: ReviewId) -> Result<(review::Model, ReviewRights)> {
     let row = actor
         .find(review::Entity)
         .filter(review::Column::Id.eq(id.0))
         .one(&actor.db)
         .await?
         .ok_or_else(Problem::not_found)?;
-    match standing(actor, &row).await? {
+    match rights_in(actor, &row).await? {
         ReviewRights { decides: false, manages: false } => Err(Problem::not_found().into()),
-        standing => Ok((row, standing)),
+        rights => Ok((row, rights)),
     }
 }
 

@@ -6,7 +6,7 @@ use wardroom_domain::{
     reviews::{ReviewItem, ReviewList, ReviewPage, ReviewRow, Verdict},
 };
 
-use super::{items, known_to, standing, undecided};
+use super::{items, load_with_rights, rights, undecided};
 use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
@@ -22,7 +22,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<ReviewList> {
     let (search, sees_all) = (Search::new(&listing.search)?, actor.may(Privilege::ManageTeamspaces, &[]));
     let mut known = Vec::new();
     for review in actor.find(review::Entity).order_by_desc(review::Column::Id).all(&actor.db).await? {
-        if search.finds(&review.title) && (sees_all || standing(actor, &review).await?.manages) {
+        if search.finds(&review.title) && (sees_all || rights_in(actor, &review).await?.manages) {
             known.push(review);
         }
     }
@@ -36,7 +36,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<ReviewList> {
 
 /// The option `state` is `open` for only the undecided grants.
 pub async fn page(actor: &Actor, id: ReviewId, listing: &Listing) -> Result<ReviewPage> {
-    let (review, standing) = known_to(actor, id).await?;
+    let (review, rights) = load_with_rights(actor, id).await?;
     let found =
         if listing.option("state") == Some("open") { undecided(actor, id.0) } else { items(actor, id.0) };
     let found = found
@@ -55,8 +55,8 @@ pub async fn page(actor: &Actor, id: ReviewId, listing: &Listing) -> Result<Revi
     };
     Ok(ReviewPage {
         items: tables::page(&actor.db, found, review_item::Column::Id, listing).await?.map(item),
-        can_decide: standing.decides && review.signed_off_at.is_none(),
-        can_manage: standing.manages,
+        can_decide: rights.decides && review.signed_off_at.is_none(),
+        can_manage: rights.manages,
         row: row(actor, review).await?,
     })
 }
@@ -64,7 +64,7 @@ pub async fn page(actor: &Actor, id: ReviewId, listing: &Listing) -> Result<Revi
 /// The signed-off record, as CSV. It is the same bytes every time.
 pub async fn export(actor: &Actor, id: ReviewId) -> Result<Vec<u8>> {
     actor.require(Privilege::ViewUserManagement).await?;
-    match known_to(actor, id).await?.0 {
+    match load_with_rights(actor, id).await?.0 {
         review if review.signed_off_at.is_some() => record(actor, &review).await,
         _ => Err(Problem::conflict("A review is exported once it has been signed off.").into()),
     }
@@ -111,11 +111,11 @@ pub(crate) async fn waiting_for(actor: &Actor) -> Result<Vec<ReviewRow>> {
     for review in
         actor.find(review::Entity).filter(review::Column::SignedOffAt.is_null()).all(&actor.db).await?
     {
-        let standing = standing(actor, &review).await?;
-        if standing.decides || standing.manages {
+        let rights = rights_in(actor, &review).await?;
+        if rights.decides || rights.manages {
             let row = row(actor, review).await?;
             waiting.extend(
-                Some(row).filter(|row| if row.undecided > 0 { standing.decides } else { standing.manages }),
+                Some(row).filter(|row| if row.undecided > 0 { rights.decides } else { rights.manages }),
             );
         }
     }

@@ -130,7 +130,7 @@ pub(crate) async fn give(
     let (before, after) = (earlier.map(|row| row.snapshot()).unwrap_or_default(), row.snapshot());
     insert(tx.writer(), &[row]).await?;
     if before != after {
-        tell_recipients(tx, path, chosen, given).await?;
+        notify_recipients(tx, path, chosen, given).await?;
     }
     let summary = format!("Shared {} with {} as {}", path.in_words(), chosen.in_words(), level.label());
     Ok(Event::new(EventKind::ShareGiven { node: NodeId(path.row.id), grantee: given.grantee }, summary)
@@ -139,7 +139,7 @@ pub(crate) async fn give(
 }
 
 /// Only those whose roles let them see it, since the mail names it.
-async fn tell_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, given: Share) -> Result<()> {
+async fn notify_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, given: Share) -> Result<()> {
     let (members, shared) =
         (access::members_behind(tx, vec![given.grantee]).await?, access::with_all_shares(tx, path).await?);
     let subjects = access::subjects_of(tx, &members).await?;

@@ -8,7 +8,7 @@ use wardroom_domain::Problem;
 use super::{
     encoding::any_text,
     fault,
-    grid::{COLUMN_LIMIT, Cell, GLANCE, Grid, Row, too_wide},
+    grid::{COLUMN_LIMIT, Cell, Grid, Row, SAMPLE_ROWS, too_wide},
 };
 use crate::{Error, Result};
 
@@ -27,7 +27,7 @@ pub(super) fn read<Rating: Ord>(bytes: &[u8], rate: impl Fn(&[Row]) -> Rating) -
     if named.is_some() || first_line.starts_with("#TYPE ") {
         text.drain(..first_line.len());
     }
-    let rating = |&separator: &u8| collect(&text, separator, GLANCE).ok().map(|start| rate(&start.rows));
+    let rating = |&separator: &u8| collect(&text, separator, SAMPLE_ROWS).ok().map(|start| rate(&start.rows));
     let separator = named.or_else(|| SEPARATORS.into_iter().max_by_key(rating)).unwrap_or(b',');
     let mut grid = collect(&text, separator, usize::MAX)?;
     grid.separator = Some(separator);
@@ -55,7 +55,7 @@ fn collect(text: &str, separator: u8, rows: usize) -> Result<Grid, Problem> {
         let first_line = line + (source.len() - source.trim_start_matches('\n').len()) as u64;
         (start, line) = (end, line + source.matches('\n').count() as u64);
         // The reader would take all the rows up to the next quote for one cell.
-        if rows > GLANCE && source.trim().contains('\n') && !quotes_close_cells(source, separator) {
+        if rows > SAMPLE_ROWS && source.trim().contains('\n') && !quotes_close_cells(source, separator) {
             return Err(fault(format!("Line {first_line} opens a quote that is never closed.")));
         }
         if record.iter().skip(COLUMN_LIMIT).any(|cell| !cell.trim().is_empty()) {

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 /// Rows that may stand above the header, empty ones not counted.
 pub(crate) const PREAMBLE_LIMIT: usize = 30;
 /// Rows by which a sheet or a separator is judged.
-pub(super) const GLANCE: usize = PREAMBLE_LIMIT + 10;
+pub(super) const SAMPLE_ROWS: usize = PREAMBLE_LIMIT + 10;
 pub(super) const COLUMN_LIMIT: usize = 1_000;
 /// Empty ones between others included.
 const CELL_LIMIT: usize = 5_000_000;

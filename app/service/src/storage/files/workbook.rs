@@ -8,7 +8,7 @@ use wardroom_domain::{Problem, text, uploads::FILE_LIMIT};
 
 use super::{
     fault,
-    grid::{COLUMN_LIMIT, Cell, GLANCE, Grid, Row, Value, too_wide},
+    grid::{COLUMN_LIMIT, Cell, Grid, Row, SAMPLE_ROWS, Value, too_wide},
     workbook_writing::STAMP,
 };
 
@@ -41,8 +41,9 @@ pub(super) fn read<Rating: Ord>(
     };
     let names: Vec<String> = sheets.into_iter().filter(is_offered).map(|sheet| sheet.name).collect();
     let name = if wanted.is_empty() {
-        let mut rating =
-            |name: &&String| collect(&mut workbook, name, GLANCE).ok().map(|start| rate(name, &start.rows));
+        let mut rating = |name: &&String| {
+            collect(&mut workbook, name, SAMPLE_ROWS).ok().map(|start| rate(name, &start.rows))
+        };
         names
             .iter()
             .rev()
@@ -82,8 +83,8 @@ fn collect(workbook: &mut Workbook<'_>, sheet: &str, rows: usize) -> Result<Grid
     let date_system = if workbook.has_1904_epoch() { DateSystem::Date1904 } else { DateSystem::Date1900 };
     let options = FormatOptions { date_system, ..FormatOptions::default() };
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
-    let mut looks: Vec<Option<Look>> = cells.styles().iter().map(|_| None).collect();
-    let plain = Look::default();
+    let mut cell_styles: Vec<Option<CellStyle>> = cells.styles().iter().map(|_| None).collect();
+    let plain = CellStyle::default();
     // One shared string can stand in any number of cells.
     let mut text_left = FILE_LIMIT;
     let (mut grid, mut row) = (Grid::default(), Row::default());
@@ -95,17 +96,17 @@ fn collect(workbook: &mut Workbook<'_>, sheet: &str, rows: usize) -> Result<Grid
                 return Ok(grid);
             }
         }
-        let look = match looks.get_mut(style) {
-            Some(look) => look.get_or_insert_with(|| Look::of(&cells.styles()[style])),
+        let cell_style = match cell_styles.get_mut(style) {
+            Some(cell_style) => cell_style.get_or_insert_with(|| CellStyle::of(&cells.styles()[style])),
             None => &plain,
         };
-        let cell = look.show(cell.get_value(), &options);
+        let cell = cell_style.show(cell.get_value(), &options);
         text_left = text_left.checked_sub(cell.verbatim().len()).ok_or_else(too_large)?;
         match position {
             _ if cell.is_empty() => {}
             COLUMN_LIMIT.. => return Err(too_wide(line)),
             _ => {
-                row.is_bold |= row.cells.is_empty() && look.is_bold;
+                row.is_bold |= row.cells.is_empty() && cell_style.is_bold;
                 put(&mut row, position, cell);
             }
         }
@@ -122,13 +123,13 @@ fn put(row: &mut Row, position: usize, cell: Cell) {
 }
 
 #[derive(Default)]
-struct Look {
+struct CellStyle {
     /// `None` for General, and for the formats of dates that follow the reader's own region.
     format: Option<NumberFormat>,
     is_bold: bool,
 }
 
-impl Look {
+impl CellStyle {
     fn of(style: &Style) -> Self {
         let is_fixed = |format: &&calamine::NumberFormat| {
             !matches!(format.format_id, Some(14 | 22))

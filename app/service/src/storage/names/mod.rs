@@ -32,12 +32,12 @@ pub(crate) fn searchable(text: &str) -> String {
     let folded = CaseMapper::new().fold_string(&decomposed);
     let is_accent =
         |c: char| c == '\u{640}' || (is_combining_mark(c) && (c < '\u{900}' || accents.contains(c)));
-    let mut messages = folded.chars().filter(|&c| !is_accent(c)).nfc().peekable();
+    let mut letters = folded.chars().filter(|&c| !is_accent(c)).nfc().peekable();
     let mut bare = String::with_capacity(text.len());
-    while let Some(c) = messages.next() {
+    while let Some(c) = letters.next() {
         match c {
             // Whether a space stands between a family name and a given name is a matter of taste there.
-            ' ' if bare.ends_with(is_unspaced) && messages.peek().is_some_and(|&next| is_unspaced(next)) => {}
+            ' ' if bare.ends_with(is_unspaced) && letters.peek().is_some_and(|&next| is_unspaced(next)) => {}
             '\u{2010}'..='\u{2015}' => bare.push('-'),
             // Letters such as ł, ø and ı, whose mark is part of them.
             _ if !c.is_ascii() && script(c) == Script::Latin => match deunicode::deunicode_char(c) {

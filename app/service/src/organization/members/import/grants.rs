@@ -43,7 +43,7 @@ pub(super) struct Reader<'a> {
     /// Those, whether or not a row that names them is applied.
     pub proposed: BTreeSet<Uuid>,
     /// Departments that were left out, by their plain names.
-    pub homeless: BTreeMap<String, String>,
+    pub unmatched_departments: BTreeMap<String, String>,
     dates: BTreeMap<usize, Dates>,
 }
 
@@ -61,7 +61,7 @@ impl<'a> Reader<'a> {
             groups: catalogue.lookup(),
             catalogue,
             proposed: BTreeSet::new(),
-            homeless: BTreeMap::new(),
+            unmatched_departments: BTreeMap::new(),
             dates: dated.map(|&position| (position, sheet.dates(position))).collect(),
         })
     }
@@ -132,7 +132,7 @@ impl<'a> Reader<'a> {
                 Ok(Some(group)) => found.extend(group.filter(|id| !found.contains(id))),
                 Ok(None) => {
                     remark = format!(" No group stands for the department {}.", text::quoted(&name));
-                    self.homeless.entry(text::plain(&name)).or_insert(name);
+                    self.unmatched_departments.entry(text::plain(&name)).or_insert(name);
                 }
                 Err(problem) => drop(fault.get_or_insert(problem)),
             }

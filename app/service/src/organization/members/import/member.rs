@@ -129,12 +129,13 @@ impl Planner<'_> {
             return Err(unlisted(stray));
         }
         let is_listed = |key: &str| grants.roles.iter().any(|role| role.key == key);
-        let makes_way = grants
+        let replaces_editor = grants
             .roles
             .iter()
             .any(|role| intentions::is_in_place_of_editor(member, &role.key, actor.book()));
-        let goes = |key: &str| !is_listed(key) && (self.replaces(ROLES) || (key == EDITOR && makes_way));
-        let is_news = |role: &&TimedRole| {
+        let goes =
+            |key: &str| !is_listed(key) && (self.replaces(ROLES) || (key == EDITOR && replaces_editor));
+        let is_changed = |role: &&TimedRole| {
             !goes(&role.key)
                 && held(&role.key).is_none_or(|held| {
                     held.ends != role.ends && (role.ends.is_some() || self.replaces(ROLE_ENDS))
@@ -143,7 +144,7 @@ impl Planner<'_> {
         // A day names its last second, so an end earlier on that same day is not changed by naming the day.
         let is_new_day = |ends: Timestamp| subject.ends.is_none_or(|own| !own.is_same_day(ends));
         Ok(Difference {
-            given: grants.roles.iter().chain(&grants.other_ends).filter(is_news).cloned().collect(),
+            given: grants.roles.iter().chain(&grants.other_ends).filter(is_changed).cloned().collect(),
             taken: own.iter().map(|role| role.key.clone()).filter(|key| goes(key)).collect(),
             joins: grants.groups.iter().copied().filter(|&id| subject.group(GroupId(id)).is_none()).collect(),
             leaves: subject

@@ -121,11 +121,12 @@ impl<'a> Planner<'a> {
         }
         let new = self.reader.proposed.intersection(&self.used_groups);
         self.plan.new_groups = new.filter_map(|&id| self.reader.catalogue.get(id)).cloned().collect();
-        let homeless: Vec<String> = self.reader.homeless.values().map(|name| text::quoted(name)).collect();
-        if !homeless.is_empty() {
-            let homeless = text::some_of(&homeless, 10, "and");
+        let unmatched: Vec<String> =
+            self.reader.unmatched_departments.values().map(|name| text::quoted(name)).collect();
+        if !unmatched.is_empty() {
+            let unmatched = text::some_of(&unmatched, 10, "and");
             self.plan.notes.push(format!(
-                "Departments without a group are left out: {homeless}. Have the groups created, or map them."
+                "Departments without a group are left out: {unmatched}. Have the groups created, or map them."
             ));
         }
         self.plan
