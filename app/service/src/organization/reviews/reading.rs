@@ -1,3 +1,5 @@
+//! Listing, showing and exporting access reviews.
+
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
 use wardroom_domain::{
     Problem, ReviewId, ReviewItemId, Timestamp,
@@ -6,7 +8,7 @@ use wardroom_domain::{
     reviews::{ReviewItem, ReviewList, ReviewPage, ReviewRow, Verdict},
 };
 
-use super::{items, load_with_rights, rights, undecided};
+use super::{items, load_with_rights, rights_in, undecided};
 use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
