@@ -11,7 +11,7 @@ use crate::{
     },
 };
 
-/// An organization that the account is not in answers as one that does not exist.
+/// An organization that the account does not belong to gives the same error as one that does not exist.
 pub(crate) async fn enter(account: &Account, slug: &str) -> Result<Actor> {
     let actor = Actor::enter_unchecked(account, slug).await?;
     let name = &actor.organization.name;
@@ -29,7 +29,7 @@ pub(crate) async fn enter(account: &Account, slug: &str) -> Result<Actor> {
     Ok(actor)
 }
 
-/// A membership that a directory made becomes the person's own when they first open the organization.
+/// Marks a membership that a directory provisioned as claimed, when the person first opens the organization.
 async fn claim(actor: &Actor) -> Result<()> {
     let tx = Transaction::begin_self_service(actor).await?;
     if !tx.member.unclaimed {

@@ -27,16 +27,16 @@ use crate::{
     storage::tables::{account, member},
 };
 
-/// What the log calls whoever runs a command on the server.
+/// The author's name in the audit log for whoever runs a command on the server.
 pub(crate) const OPERATOR: &str = "Operator";
 
 /// Whether a change that alters people's rights is shown to its author before it is saved.
 #[derive(Clone, Debug, Default)]
 pub enum Consent {
-    /// No: for commands and programs.
+    /// Saved without a preview: for commands and programs.
     #[default]
     Given,
-    /// Yes, unless `confirmed` is the digest of exactly that preview.
+    /// Previewed first, unless `confirmed` is the digest of exactly that preview.
     Asked { confirmed: String },
 }
 
@@ -44,9 +44,9 @@ pub enum Consent {
 pub(crate) enum Authentication {
     /// With the account's own credentials, or by the operator's word.
     Account,
-    /// Through the organization's provider.
+    /// Through the organization's SSO provider. See [`Actor::sponsor`].
     Sso { sponsor: Uuid },
-    /// One that was made with a pass has that pass's sponsor.
+    /// With an API token. A token that was created during an SSO sign-in has that sign-in's sponsor.
     Token { id: Uuid, name: String, sponsor: Option<Uuid> },
 }
 
@@ -62,7 +62,7 @@ pub struct Actor {
     pub(crate) member: member::Model,
     pub(crate) subject: Subject,
     pub(crate) consent: Consent,
-    /// The user manager who is only viewing as this member.
+    /// The user manager who is viewing as this member, read-only.
     pub(crate) impersonator: Option<Subject>,
 }
 
@@ -78,7 +78,7 @@ impl Actor {
             .ok_or_else(Problem::signed_out)?)
     }
 
-    /// Without asking for a second factor.
+    /// Enters without checking whether the organization requires a second factor or single sign-on.
     pub(crate) async fn enter_unchecked(account: &Account, slug: &str) -> Result<Self> {
         let tenant = Tenant::by_slug(&account.app, account.app.database().read(), slug).await?;
         let actor = Self::within(tenant.ok_or_else(Problem::not_found)?, account.row.id).await?;
@@ -118,7 +118,7 @@ impl Actor {
         })
     }
 
-    /// An admin who is no member, for the operator's tokens. The guards hold for it as for any admin.
+    /// An admin who is not a member, for the operator's tokens. The guards apply to it as to any admin.
     pub(crate) fn operator(tenant: Tenant) -> Self {
         let member = member::Model {
             organization_id: tenant.id(),
@@ -150,7 +150,7 @@ impl Actor {
         }
     }
 
-    /// The account of the admin who chose the provider that vouched for them, if one did.
+    /// If an SSO provider vouched for the actor: the account of the admin who configured that provider.
     pub(crate) fn sponsor(&self) -> Option<Uuid> {
         match self.authentication {
             Authentication::Account => None,
@@ -159,7 +159,8 @@ impl Actor {
         }
     }
 
-    /// The account that answers for what they send to strangers. A provider can claim to be anyone.
+    /// The account held responsible for mail that the actor sends to outsiders. After an SSO sign-in it is the
+    /// sponsor, because a provider can claim to be anyone.
     pub(crate) fn accountable(&self) -> Uuid {
         self.sponsor().unwrap_or(self.member.account_id)
     }
@@ -177,12 +178,13 @@ impl Actor {
         self.deciders().all(|subject| decide(subject, permission, path, self.now).is_allowed())
     }
 
-    /// Those to whom something must be allowed for this actor to get it.
+    /// The member and any impersonator. The actor may do something only if all of them may.
     pub(crate) fn deciders(&self) -> impl Iterator<Item = &Subject> {
         std::iter::once(&self.subject).chain(&self.impersonator)
     }
 
-    /// Themselves again if they have lost the right to this, or the member is gone.
+    /// The actor, impersonating this member. Returns the actor unchanged if they have lost the right to impersonate,
+    /// or the member is gone.
     pub async fn viewing_as(self, id: MemberId) -> Result<Self> {
         let member = self.find_among(member::Entity, member::Column::Id, [id.0]).await?.pop();
         let Some(member) = member.filter(|_| self.may(Privilege::ViewUserManagement, &[])) else {

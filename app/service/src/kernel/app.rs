@@ -55,7 +55,7 @@ impl Wardroom {
         self.0.database.ping().await
     }
 
-    /// Waits for work under way, so that SQLite leaves a single whole file behind.
+    /// Waits for running queries, so that SQLite leaves a single complete file behind.
     pub async fn close(&self) -> Result<()> {
         self.0.database.close().await
     }
@@ -64,7 +64,7 @@ impl Wardroom {
         &self.0.database
     }
 
-    /// Commits a transaction that may have queued mail.
+    /// Commits, and wakes the mail sender in case the transaction queued mail.
     pub(crate) async fn commit(&self, transaction: Writer) -> Result<()> {
         transaction.commit().await?;
         self.0.mail_queued.notify_one();

@@ -1,8 +1,8 @@
-//! What has been read of an organization, kept in memory for as long as its revision stays the same.
+//! An in-memory cache of each organization's data, valid for as long as the organization's revision stays the same.
 //!
-//! It cannot be stale, on any instance: each request reads the organization's row first, each transaction
-//! replaces the revision, and a value is stored under a revision only if it was loaded after that revision was
-//! read. Values must not depend on the time.
+//! An entry is never stale, on any instance: each request reads the organization's row first, each transaction
+//! replaces the revision, and a value is stored under a revision only if it was loaded after that revision was read.
+//! Values must not depend on the time.
 
 use std::{
     any::Any,
@@ -14,8 +14,8 @@ use uuid::Uuid;
 
 use crate::storage::tables::organization;
 
-/// Roughly in bytes. When it is reached, the kind of value that is being added is evicted or, if that would
-/// free little, everything.
+/// Roughly in bytes. When the cache is full, it evicts the organization's values of the kind being added or, if that
+/// would free little, everything.
 const CAPACITY: usize = 10 << 20;
 
 #[derive(Default)]
@@ -39,11 +39,11 @@ struct Bucket {
     weight: usize,
 }
 
-/// The kind of value, and which one of that kind.
+/// The kind of value, and an id within that kind.
 pub(crate) type CacheKey = (&'static str, String);
 
 pub(crate) trait Cacheable: Any + Send + Sync {
-    /// Roughly, the bytes that it holds.
+    /// The value's approximate size in bytes.
     fn weight(&self) -> usize;
 }
 

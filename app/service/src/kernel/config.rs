@@ -19,13 +19,13 @@ pub struct Settings {
     pub plans: Plans,
     /// Anyone may found an organization.
     pub sign_up_open: bool,
-    /// From one network address.
+    /// The limit for each network address.
     pub sign_ups_per_hour: u32,
-    /// For each organization and for each account; `None` for no limit.
+    /// The limit for each organization and for each account; `None` for no limit.
     pub invitations_per_day: Option<u32>,
-    /// For each API token, on each instance.
+    /// The limit for each API token, on each instance.
     pub requests_per_minute: u32,
-    /// Mail reaches people, so addresses are to be confirmed.
+    /// Whether addresses must be confirmed, which needs a site that can send mail.
     pub verify_addresses: bool,
     /// Only the operator changes plans.
     pub plan_changes_reserved: bool,
@@ -33,7 +33,7 @@ pub struct Settings {
     pub secret_key: Option<SecretKey>,
     /// Hosts that tenants' URLs may name although they are not public.
     pub allowed_hosts: Vec<String>,
-    /// For a request to such a URL. ServiceNow itself gives up after 60 seconds.
+    /// The timeout of a request to a tenant's URL. ServiceNow itself gives up after 60 seconds.
     pub outbound_timeout: Duration,
     pub clock: Clock,
 }

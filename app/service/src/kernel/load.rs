@@ -1,4 +1,4 @@
-//! Looking up the rows that every floor needs: accounts, members, groups and invitations.
+//! Looking up the rows that every layer needs: accounts, members, groups and invitations.
 
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select};
 use uuid::Uuid;
@@ -17,7 +17,7 @@ pub(crate) async fn account_by_address(db: &Reader, email: &str) -> Result<Optio
     Ok(account::Entity::find().filter(account::Column::Email.eq(email)).one(db).await?)
 }
 
-/// The account that goes by this spelling of the address, or else by the address.
+/// The account stored under this particular spelling of the address or, failing that, under its normalized form.
 pub(crate) async fn account_by_spelling(db: &Reader, email: &Email) -> Result<Option<account::Model>> {
     for spelling in email.spellings() {
         if let Some(row) = account_by_address(db, spelling).await? {
@@ -39,7 +39,7 @@ pub(crate) async fn member_by_address(tenant: &Tenant, field: &str, email: &str)
     })?)
 }
 
-/// The member who goes by this spelling of the address, or else by the address.
+/// The member stored under this particular spelling of the address or, failing that, under its normalized form.
 pub(crate) async fn member_by_spelling(tenant: &Tenant, email: &Email) -> Result<Option<member::Model>> {
     let rows = tenant.find(member::Entity).filter(member::Column::Email.is_in(email.spellings()));
     Ok(rows.all(&tenant.db).await?.into_iter().min_by_key(|row| row.email == email.as_str()))
@@ -74,7 +74,7 @@ pub(crate) fn unanswered_invitations(tenant: &Tenant) -> Select<invitation::Enti
     tenant.find(invitation::Entity).filter(invitation::Column::State.eq(PENDING))
 }
 
-/// Those that can be accepted, and so take a seat.
+/// Invitations that can still be accepted, and so take a seat.
 pub(crate) fn open_invitations(tenant: &Tenant) -> Select<invitation::Entity> {
     unanswered_invitations(tenant).filter(invitation::Column::ExpiresAt.gt(tenant.now.0))
 }

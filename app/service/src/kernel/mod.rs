@@ -1,4 +1,4 @@
-//! What every use case stands on: the tenant, the actor, the facts for deciding, the write path, audit.
+//! What every use case builds on: the tenant, the actor, access facts, the write path and the audit log.
 
 pub(crate) mod access;
 pub(crate) mod actor;

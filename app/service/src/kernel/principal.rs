@@ -28,8 +28,8 @@ impl Account {
         Ok(Self { app: app.clone(), row })
     }
 
-    /// The slug of the organization to start in. Any directory can add anyone, so one that they have never
-    /// opened is only for those who have no other.
+    /// The slug of the organization to start in. Any directory can add anyone, so an organization that the person has
+    /// never opened is chosen only if they have no other.
     pub async fn first_organization(&self) -> Result<Option<String>> {
         let sql = "SELECT o.* FROM organizations o JOIN members m ON m.organization_id = o.id WHERE m.account_id = $1 \
             ORDER BY m.unclaimed, lower(o.name), o.slug LIMIT 1";
@@ -59,7 +59,7 @@ impl Account {
     }
 }
 
-/// Where mail can be sent, some things wait for proof of the address. `to` names the thing.
+/// On a site that sends mail, some actions need a verified address. `to` names the action in the refusal.
 pub(crate) fn check_verified(app: &Wardroom, row: &account::Model, to: &str) -> Result<(), Problem> {
     if row.verified_at.is_some() || !app.settings().verify_addresses {
         return Ok(());

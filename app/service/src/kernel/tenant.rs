@@ -31,9 +31,9 @@ pub struct Tenant {
     pub(crate) db: Reader,
     pub(crate) organization: organization::Model,
     pub(crate) policy: Arc<Policy>,
-    /// The one moment at which this request or change is judged.
+    /// The one moment at which this request or transaction is judged.
     pub(crate) now: Timestamp,
-    /// Set once this request has begun a change, after which its revision may be a past one.
+    /// Set once this request has begun a transaction, after which `organization.revision` may be out of date.
     pub(crate) has_written: AtomicBool,
 }
 
@@ -59,7 +59,7 @@ impl Tenant {
         }
     }
 
-    /// For commands, where an unknown slug is a typing mistake and no secret.
+    /// For operator commands, where the error may reveal that a slug is unknown.
     pub(crate) async fn as_operator(app: &Wardroom, db: Reader, slug: &str) -> Result<Self> {
         let unknown = || Problem::invalid("slug", format!("There is no organization “{slug}”.")).into();
         Self::by_slug(app, db, slug).await?.ok_or_else(unknown)
@@ -77,7 +77,7 @@ impl Tenant {
         Ok(tenant)
     }
 
-    /// For reading what has nothing to do with rights: under it, nobody has any.
+    /// A tenant with an empty policy, under which nobody has any right. It is for reads that involve no rights.
     pub(crate) fn without_roles(app: &Wardroom, db: Reader, organization: organization::Model) -> Self {
         let policy = Policy { roles: RoleBook::default(), strict_separation: organization.strict_separation };
         let (policy, has_written) = (Arc::new(policy), AtomicBool::new(false));
@@ -96,7 +96,7 @@ impl Tenant {
         &self.policy.roles
     }
 
-    /// An action, or a privilege that exists here.
+    /// Parses the key of an action, or of a privilege that exists in this organization.
     pub(crate) fn permission<'a>(&self, key: &'a str) -> Result<Permission<'a>, Problem> {
         match Permission::from_key(key) {
             Permission::Custom(_) if !self.book().knows_privilege(key) => Err(Problem::invalid(
@@ -107,7 +107,7 @@ impl Tenant {
         }
     }
 
-    /// What `load` gives, from the cache if it is there.
+    /// Returns the cached value, or awaits `load` and caches its result.
     pub(crate) async fn cached<T: Cacheable>(
         &self,
         kind: &'static str,
@@ -133,12 +133,12 @@ impl Tenant {
         }
     }
 
-    /// For a request that is about to write, so that it reads what it wrote.
+    /// Turns the cache off for a request that is about to write, so that it reads its own writes.
     pub(crate) fn bypass_cache(&self) {
         self.has_written.store(true, Ordering::Relaxed);
     }
 
-    /// A transaction has none, since it sees what others may never see.
+    /// `None` inside a transaction, whose reads may include writes that are never committed, and after a write.
     fn cache(&self) -> Option<&Cache> {
         (!self.db.is_in_transaction() && !self.has_written.load(Ordering::Relaxed)).then(|| self.app.cache())
     }

@@ -1,4 +1,4 @@
-//! The nodes that an actor can see. One that they cannot answers as one that does not exist.
+//! The nodes that an actor can see. Any other node gives the same error as one that does not exist.
 
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, Select, sea_query::Expr};
 use wardroom_domain::{
@@ -16,12 +16,12 @@ use crate::{
     storage::{names, tables::node},
 };
 
-/// The shares that deciding for this actor takes.
+/// Whose shares must be loaded to decide what this actor may do.
 pub(crate) fn own_shares(actor: &Actor) -> SharesOf<'_> {
     if actor.impersonator.is_some() { SharesOf::Everyone } else { SharesOf::Member(&actor.subject) }
 }
 
-/// For lists and search. It only proposes rows; the decision function has the last word on each.
+/// Candidate rows for lists and search. The caller must still check each with the decision function.
 pub(crate) fn visible_nodes(actor: &Actor) -> Select<node::Entity> {
     actor.deciders().fold(access::live_nodes(actor), |nodes, subject| reachable_by(actor, nodes, subject))
 }
@@ -73,7 +73,7 @@ pub(crate) async fn require_allowed(actor: &Actor, decision: Decision<'_>, path:
     Err(Problem::forbidden(format!("{decision}{}", Actor::ask(&grantors))).into())
 }
 
-/// The nodes above the last that the member can view, from the top.
+/// The breadcrumbs: the node's ancestors that the actor can view, from the top.
 pub(crate) fn trail(actor: &Actor, path: &NodePath) -> Vec<NodeRef> {
     (1..path.facts.len())
         .filter(|&length| actor.may(Action::View, &path.facts[..length]))
@@ -82,12 +82,12 @@ pub(crate) fn trail(actor: &Actor, path: &NodePath) -> Vec<NodeRef> {
         .collect()
 }
 
-/// `Finance / Closing`
+/// The breadcrumbs as text: `Finance / Closing`.
 pub(crate) fn location(actor: &Actor, path: &NodePath) -> String {
     trail(actor, path).into_iter().map(|node| node.name).collect::<Vec<_>>().join(" / ")
 }
 
-/// For explaining someone else's access: a node that the actor cannot see is only "above".
+/// The path with each ancestor that the actor cannot see renamed to "above", for explaining someone's access.
 pub(crate) fn masked(actor: &Actor, path: &NodePath) -> NodePath {
     NodePath { row: path.row.clone(), kind: path.kind, facts: masked_facts(actor, &path.facts) }
 }
@@ -98,7 +98,7 @@ pub(crate) fn masked_facts(actor: &Actor, facts: &[NodeFacts]) -> Vec<NodeFacts>
     masked
 }
 
-/// Of the nodes above the last, those that the actor cannot see.
+/// The depths of the ancestors that the actor cannot see.
 pub(crate) fn hidden_depths(actor: &Actor, facts: &[NodeFacts]) -> Vec<usize> {
     (1..facts.len())
         .filter(|&length| !actor.may(Action::View, &facts[..length]))

@@ -30,9 +30,9 @@ use crate::{
     storage::tables::{matching, member, member_ids},
 };
 
-/// The oldest so many are listed at a time: every page counts them for the sidebar.
+/// The most tasks listed at a time, oldest first. There is a limit because every page counts them for the sidebar.
 const OFFERED: u64 = 100;
-/// Stands for every intended role, in a step that settles many.
+/// Matches every intended role in [`settle_intended_roles`].
 pub const ANY_ROLE: &str = "*";
 
 /// What a member was meant to get, and does not have.
@@ -52,7 +52,8 @@ impl OpenIntention {
         catalogue: &Catalogue,
     ) -> Result<Self, Problem> {
         let mut intention = Intention::of(&member);
-        // Also a role whose end has passed: they were meant to have less, and now nothing.
+        // Computed before expired roles are dropped: the member was meant to have less than `editor`, and now
+        // nothing.
         let replaces_editor =
             intention.replaces_editor(actor.book()) && subject.is_assigned(EDITOR, actor.now);
         intention
@@ -125,7 +126,7 @@ fn waiting(actor: &Actor) -> Select<member::Entity> {
         .order_by_asc(member::Column::Id)
 }
 
-/// For each of these members, what is open, or why it is not for the actor to decide.
+/// For each of these members, the open intention, or why the actor may not decide on it.
 async fn judge(
     actor: &Actor,
     members: Vec<member::Model>,
@@ -157,13 +158,13 @@ pub(crate) async fn open(actor: &Actor, search: &str) -> Result<Vec<Task>> {
     Ok(open.iter().map(|open| open.task(actor, &catalogue)).collect())
 }
 
-/// For a member's own page.
+/// The task about this member, for the member's page.
 pub(crate) async fn task_about(actor: &Actor, member: &member::Model) -> Result<Option<Task>> {
     let (open, catalogue) = decidable(actor, waiting(actor).filter(member::Column::Id.eq(member.id))).await?;
     Ok(open.first().map(|open| open.task(actor, &catalogue)))
 }
 
-/// All that the actor can decide, by the role that was intended.
+/// Counts the tasks that the actor can decide, by intended role.
 pub(crate) async fn summary(actor: &Actor) -> Result<Vec<Waiting>> {
     let mut by_role: BTreeMap<String, Waiting> = BTreeMap::new();
     for open in decidable(actor, waiting(actor)).await?.0 {
@@ -178,7 +179,8 @@ pub(crate) async fn summary(actor: &Actor) -> Result<Vec<Waiting>> {
     Ok(by_role.into_values().collect())
 }
 
-/// Gives what the task showed, or dismisses it. `role` is the task's. Returns what was done, in words.
+/// Gives what the task showed, or dismisses it. `role` is the role that the task named. Returns what was done, in
+/// words.
 pub async fn settle_intended_role(actor: &Actor, id: MemberId, role: &str, give: bool) -> Result<String> {
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let member = load::member(&tx, id).await?;
@@ -192,8 +194,8 @@ pub async fn settle_intended_role(actor: &Actor, id: MemberId, role: &str, give:
     Ok(summary)
 }
 
-/// Settles the tasks of everyone with this intended role, or with [`ANY_ROLE`]. `shown` is how many the
-/// person was told of.
+/// Settles the tasks of everyone with this intended role, or with [`ANY_ROLE`]. `shown` is the number that the actor
+/// saw; if it has changed, nothing is done.
 pub async fn settle_intended_roles(actor: &Actor, role: &str, shown: u64, give: bool) -> Result<String> {
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let (mut open, catalogue) = decidable(&tx, waiting(&tx)).await?;

@@ -141,7 +141,8 @@ pub(crate) async fn choose(tenant: &Tenant, field: &str, typed: &str, wanted: Wa
     }
 }
 
-/// All whose whole name it is, however many others it is a part of. A suspended member may be the one meant.
+/// Everyone whose full name is `typed`, however many others match it in part. Suspended members are included, since
+/// one of them may be meant.
 async fn exact_matches(tenant: &Tenant, typed: &str, words: &Search, wanted: Wanted) -> Result<Vec<Chosen>> {
     let members = tenant.find(member::Entity).filter(matching(member::Column::SearchText, typed)?);
     let members = members.order_by_asc(member::Column::Email).all(&tenant.db).await?;

@@ -146,7 +146,7 @@ pub async fn delete(
     if !tx.subject.is_admin(tx.now) {
         return Err(tx.refusal("Only an admin can delete the organization.".to_owned()).await?.into());
     }
-    // Its own audit log goes with it, so the account's has the record.
+    // The organization's audit log is deleted with it, so the event goes into the account's history.
     let summary = format!("Deleted the organization {} ({})", tx.organization.name, tx.slug());
     let record = AccountTransaction::within(&actor.app, erase(tx).await?, account.row.identity()).await?;
     record.commit("organization.deleted", &summary).await.map(drop)

@@ -1,5 +1,5 @@
-//! What queries run on. Whether code can write shows in the type that it holds: there is no way from a
-//! [`Reader`] to a [`Writer`].
+//! The connections that queries run on. The type shows whether code can write: a [`Reader`] cannot be turned into a
+//! [`Writer`].
 
 use std::{ops::Deref, sync::Arc};
 
@@ -14,12 +14,12 @@ use crate::{Error, Result};
 #[derive(Clone)]
 enum Handle {
     Pool(DatabaseConnection),
-    /// Rolls back when the last one is dropped.
+    /// Rolls back when the last clone is dropped.
     Transaction(Arc<DatabaseTransaction>),
 }
 
-/// A pool or a transaction, so that the same code loads for a page and for a write. SeaORM takes any connection
-/// for any statement, so one that writes is refused when it is run.
+/// A pool or a transaction, so that the same code loads for a page and for a write. SeaORM takes any connection for
+/// any statement, so a statement that writes is refused at run time.
 #[derive(Clone)]
 pub(crate) struct Reader(Handle);
 
@@ -61,7 +61,7 @@ impl Writer {
         Self(Reader::transaction(transaction))
     }
 
-    /// Sees what this writer has written. It must be dropped before the commit.
+    /// A reader that sees what this writer has written. It must be dropped before the commit.
     pub fn reader(&self) -> Reader {
         self.0.clone()
     }
@@ -97,7 +97,7 @@ fn write_refused() -> DbErr {
     DbErr::Custom("a statement that writes was run on a reader".to_owned())
 }
 
-/// A write with `RETURNING` comes as a query.
+/// Refuses a statement that writes: with `RETURNING`, a write arrives through the query methods.
 fn only_reading(statement: Statement) -> Result<Statement, DbErr> {
     let reads = ["SELECT", "WITH"].iter().any(|verb| statement.sql.trim_start().starts_with(verb));
     if reads { Ok(statement) } else { Err(write_refused()) }

@@ -65,8 +65,8 @@ impl Database {
                 })?;
                 Self { reader: pool.clone(), writer: pool }
             }
-            // SQLite has one writer at a time. Queueing writers for a connection of their own keeps
-            // them from using up the readers' while they wait.
+            // SQLite has one writer at a time. Writers queue for a connection of their own, so that they do not tie
+            // up the readers' connections while they wait.
             Location::Sqlite(path) => {
                 let writer = sqlite_pool(path.clone(), true).await?;
                 Self { reader: sqlite_pool(path.clone(), false).await?, writer }
@@ -106,7 +106,7 @@ impl Database {
         Ok(Writer::transaction(self.transaction().await?))
     }
 
-    /// A reader that sees one moment throughout.
+    /// A reader that sees one consistent snapshot throughout.
     pub async fn snapshot(&self) -> Result<Reader> {
         let postgres = self.reader.get_database_backend() == DbBackend::Postgres;
         let isolation = postgres.then_some(IsolationLevel::RepeatableRead);
@@ -131,7 +131,8 @@ impl Database {
     }
 }
 
-/// Copies one moment of a Wardroom's database, which may be in use, into the empty file `to`. It migrates nothing.
+/// Copies a consistent snapshot of a Wardroom database, which may be in use, into the empty file `to`. It migrates
+/// nothing.
 pub async fn copy_sqlite(from: &Path, to: &Path) -> Result<()> {
     let (mut options, from) = (pool_options("sqlite://placeholder", 1), from.to_owned());
     options.map_sqlx_sqlite_opts(move |sqlite| sqlite.filename(&from).busy_timeout(BUSY_TIMEOUT));
@@ -153,7 +154,7 @@ fn pool_options(url: &str, size: u32) -> ConnectOptions {
 }
 
 async fn sqlite_pool(path: PathBuf, writes: bool) -> Result<DatabaseConnection> {
-    // The path is set apart from the URL, in which `?` and `%` would mean something.
+    // The path is passed separately from the URL, in which `?` and `%` would mean something.
     let mut options = pool_options("sqlite://placeholder", if writes { 1 } else { 4 });
     options.map_sqlx_sqlite_opts(move |sqlite| {
         let sqlite = sqlite.filename(&path).busy_timeout(BUSY_TIMEOUT).foreign_keys(true);

@@ -1,3 +1,5 @@
+//! The crate's error type, which tells a refused request from an internal failure.
+
 use std::fmt;
 
 use wardroom_domain::Problem;

@@ -1,4 +1,4 @@
-//! What knows nothing of organizations: the database and its tables, secrets, files, outbound HTTP.
+//! The lowest layer, which has no business rules: the database and its tables, secrets, files, outbound HTTP.
 
 pub(crate) mod connection;
 pub(crate) mod crypto;

@@ -1,6 +1,6 @@
-//! Requests to URLs that tenants give: https only, no redirects, no proxy, and no address that is not
-//! public, unless the operator allows that host. A name is checked as it is resolved for the connection,
-//! so it cannot change its answer in between.
+//! Requests to URLs that tenants give: https only, no redirects, no proxy, and no address that is not public, unless
+//! the operator allows that host. A host name is checked when it is resolved for the connection, so DNS rebinding
+//! cannot get around the check.
 
 use std::{error::Error, net::SocketAddr, sync::Arc, time::Duration};
 
@@ -32,7 +32,7 @@ pub(crate) struct Reply {
     pub body: Vec<u8>,
 }
 
-/// Why there is no reply, as a sentence. It may or may not have arrived.
+/// Why there is no reply, as a sentence. The request may or may not have arrived.
 #[derive(Debug)]
 pub(crate) struct NoReply(pub String);
 
@@ -53,7 +53,8 @@ impl Outbound {
         }
     }
 
-    /// What can be told without resolving it. Plain http is for allowed hosts on this machine only.
+    /// Checks a URL as far as is possible without resolving its host. Plain http is only for allowed hosts on this
+    /// machine.
     pub fn check(&self, field: &str, typed: &str) -> Result<Url, Problem> {
         let refuse = |fault: &str| Err(Problem::invalid(field, format!("{} {fault}.", text::quoted(typed))));
         let Ok(url) = Url::parse(&text::line(field, "URL", typed, 8 * SETTING_LIMIT)?) else {
@@ -107,7 +108,7 @@ pub(crate) async fn send(request: RequestBuilder) -> Result<Reply, NoReply> {
     send_expecting(request, REPLY_LIMIT).await
 }
 
-/// `limit` is for the reply, in bytes.
+/// `limit` is the largest reply to accept, in bytes.
 pub(crate) async fn send_expecting(request: RequestBuilder, limit: usize) -> Result<Reply, NoReply> {
     let failed = |cause: reqwest::Error| {
         NoReply(match (cause.is_timeout(), cause.is_connect()) {

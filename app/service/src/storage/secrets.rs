@@ -25,7 +25,7 @@ impl SecretKey {
         hex::encode(self.0)
     }
 
-    /// The result opens only for the same `owner`, so it cannot be copied to another row.
+    /// Encrypts a secret. It decrypts only for the same `owner`, so it cannot be copied to another row.
     pub(crate) fn seal(&self, owner: Uuid, secret: &[u8]) -> Result<String> {
         let nonce = crypto::random_bytes::<NONCE_BYTES>()?;
         let sealed =

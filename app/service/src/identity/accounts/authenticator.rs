@@ -17,7 +17,7 @@ use crate::{
     },
 };
 
-/// Makes a secret for the security page to show. It counts for nothing until it is confirmed.
+/// Generates a secret for the security page to show. It is not a second factor until [`confirm`] succeeds.
 pub async fn begin(account: &Account, client: IpAddr, password: &str) -> Result<()> {
     check_verified(&account.app, &account.row, "add a second factor")?;
     let tx = begin_with_password(account, client, password).await?;
@@ -60,7 +60,7 @@ pub async fn remove(account: &Account, client: IpAddr, password: &str) -> Result
     Ok(tx.commit_factors("authenticator.removed", "Removed the authenticator app").await?.identity)
 }
 
-/// The address of an account whose secret the configured key cannot open. One secret is tried.
+/// The address of an account whose secret the configured key cannot decrypt. Only one stored secret is tried.
 pub async fn unreadable_secret(app: &Wardroom) -> Result<Option<String>> {
     let db = app.database().read();
     match authenticator::Entity::find().one(&db).await? {
@@ -88,7 +88,8 @@ pub(super) async fn state(account: &Account) -> Result<Authenticator> {
 }
 
 impl AccountTransaction {
-    /// Accepts a code once, from an authenticator that is `confirmed` or one that is being set up.
+    /// Accepts a code at most once. `confirmed` says whether it must be from a confirmed authenticator or from one
+    /// that is being set up.
     pub(super) async fn spend_code(&self, code: &str, confirmed: bool) -> Result<()> {
         let wrong =
             || Problem::invalid("code", "That code is wrong, or has been used. Wait for the next one.");
@@ -106,7 +107,7 @@ impl AccountTransaction {
     }
 }
 
-/// Six digits every 30 seconds, and one step either way for clocks that differ.
+/// Six digits every 30 seconds. Codes one step early or late are accepted, to allow for clock skew.
 fn generator(app: &Wardroom, row: &authenticator::Model, email: &str) -> Result<Totp> {
     let secret = Secret::new(app.secret_key()?.open(row.account_id, &row.sealed_secret)?.into());
     Builder::new()

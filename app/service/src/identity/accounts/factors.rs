@@ -22,14 +22,14 @@ const RECOVERY_CODES: usize = 10;
 /// Seconds for the second step of signing in, or for answering a passkey prompt.
 pub(super) const CHALLENGE_LIFETIME: i64 = 10 * 60;
 
-/// How far a correct password gets.
+/// What follows a correct password: a sign-in, or a challenge for the second factor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PasswordOutcome {
     SignedIn(Identity),
     SecondStep(Challenge),
 }
 
-/// Proof of the password alone. It opens nothing until [`pass_challenge`] turns it into an identity.
+/// Proof of the password alone. It gives no access until [`pass_challenge`] turns it into an identity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Challenge {
     claimed: Identity,
@@ -51,7 +51,7 @@ impl PasswordOutcome {
 #[derive(Debug)]
 pub struct Enrolled {
     pub identity: Identity,
-    /// With the first factor only. They cannot be shown again.
+    /// Empty unless this is the account's first factor. The codes cannot be shown again.
     pub recovery_codes: Vec<String>,
 }
 
@@ -101,7 +101,7 @@ pub async fn reset_factors_as_operator(app: &Wardroom, email: &str) -> Result<()
     tx.commit("factors.reset", "The operator removed all second factors").await.map(drop)
 }
 
-/// `sign_in` is the id of the present one.
+/// `sign_in` is the id of the current sign-in.
 pub async fn security(account: &Account, sign_in: &str) -> Result<Security> {
     let (db, id) = (account.app.database().read(), account.row.id);
     let codes =
@@ -118,8 +118,8 @@ pub async fn security(account: &Account, sign_in: &str) -> Result<Security> {
 }
 
 impl AccountTransaction {
-    /// Commits the adding or removing of a factor. Gaining the first ends every sign-in, since none
-    /// of them passed it.
+    /// Commits the addition or removal of a factor. Adding the first factor ends every sign-in, since none of them
+    /// passed it. Removing the last one does too.
     pub(super) async fn commit_factors(mut self, kind: &str, summary: &str) -> Result<Enrolled> {
         let app =
             authenticator::Entity::find_by_id(self.row.id).filter(authenticator::Column::Confirmed.eq(true));
@@ -135,9 +135,8 @@ impl AccountTransaction {
         Ok(Enrolled { identity: self.commit(kind, summary).await?, recovery_codes })
     }
 
-    /// The address has been proved by someone who did not show the password. If that is the first
-    /// proof, whoever registered it may have been someone else, so their factors go too. Returns
-    /// whether there were any.
+    /// Marks the address as verified by someone who did not show the password. If it was unverified, someone else may
+    /// have registered the account, so its second factors are removed. Returns whether there were any.
     pub(super) async fn verify_for_owner(&mut self) -> Result<bool> {
         if self.row.verified_at.is_some() {
             return Ok(false);

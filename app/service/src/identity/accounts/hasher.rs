@@ -1,4 +1,4 @@
-//! argon2id, off the async threads and only a few at a time.
+//! Password hashing with argon2id, off the async threads and only a few hashes at a time.
 
 use std::{num::NonZero, sync::Arc, time::Duration};
 
@@ -19,14 +19,15 @@ pub(crate) struct Hasher {
 }
 
 impl Hasher {
-    /// Half the cores and at most four, at 19 MiB each: a flood of sign-ins leaves room for pages.
+    /// Runs one hash for every two cores and at most four, at 19 MiB each, so that a flood of sign-ins leaves
+    /// capacity for serving pages.
     pub fn new() -> Self {
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
         Self { slots: Arc::new(Semaphore::new((cores / 2).clamp(1, 4))) }
     }
 
-    /// Checks a new password's length and strength first. `known` is what a guesser would know
-    /// about its owner.
+    /// Checks a new password's length and strength, then hashes it. `known` is what a guesser would know about its
+    /// owner.
     pub async fn hash_new(&self, password: &str, known: &[&str]) -> Result<String> {
         check_password("password", password)?;
         let joined: Vec<String> = known.iter().map(|text| text.replace(' ', "")).collect();
@@ -59,8 +60,8 @@ impl Hasher {
         Ok(hash.map_err(|cause| Error::failed(cause.to_string()))?.to_string())
     }
 
-    /// Without a stored hash it does the same work and says no, so that the time taken does not
-    /// tell whether an account exists.
+    /// Without a stored hash it does the same work and returns `false`, so that the time taken does not tell whether
+    /// an account exists.
     pub async fn verify(&self, password: &str, stored: Option<&str>) -> Result<bool> {
         let Some(stored) = stored else { return self.hash(password).await.map(|_| false) };
         let stored = PasswordHash::new(stored).map_err(|cause| Error::failed(cause.to_string()))?;
@@ -75,7 +76,7 @@ impl Hasher {
         let slot =
             tokio::time::timeout(LONGEST_WAIT, self.slots.clone().acquire_owned()).await.map_err(busy)?;
         let slot = slot.map_err(Error::failed)?;
-        // The slot goes with the work, which runs on even if the request is cancelled.
+        // The permit moves into the task, because the task keeps running even if the request is cancelled.
         let task = tokio::task::spawn_blocking(move || (work(), slot).0);
         task.await.map_err(Error::failed)
     }

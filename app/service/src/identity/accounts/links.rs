@@ -1,7 +1,7 @@
-//! What a link in mail can do for an account: prove its address, change it, or reset the password.
+//! Links sent by mail: to verify an account's address, change it, or reset the password.
 //!
-//! Anyone can register an address that is not theirs. So proving or changing an address needs the
-//! link *and* a sign-in, and its real owner, who has only the link, takes the account by a reset.
+//! Anyone can register an address that is not theirs, so verifying or changing an address needs both the link and a
+//! sign-in. The real owner of the address, who has only the link, takes the account over by resetting the password.
 
 use std::{collections::BTreeSet, net::IpAddr};
 
@@ -31,14 +31,14 @@ pub(crate) fn lifetime_hours(purpose: LinkPurpose) -> i64 {
     if purpose == LinkPurpose::ResetPassword { 1 } else { 24 }
 }
 
-/// The same answer, after the same work, whether or not the address has an account: that is only
-/// looked up when the mail is about to be sent.
+/// Gives the same answer, after the same work, whether or not the address has an account. The account is only looked
+/// up when the mail is about to be sent.
 pub async fn request_reset(app: &Wardroom, client: IpAddr, email: &str) -> Result<()> {
     let email = Email::parse("email", email)?;
     Throttle::new(&format!("reset from {}", network(client)), 30, 60).attempt(app).await?;
     mail_throttle(LinkPurpose::ResetPassword, email.as_str()).attempt(app).await?;
     let db = app.database().begin().await?;
-    // One for each account that could have this mailbox. Those without an account are not sent.
+    // Queue one message for each spelling of the address. A message whose spelling has no account is not sent.
     let unicode = Email::in_unicode(email.as_str());
     let spellings: BTreeSet<&str> = email.spellings().chain(unicode.as_deref()).collect();
     let messages = spellings.into_iter().map(|spelling| (spelling.to_owned(), Message::PasswordReset));
@@ -90,7 +90,7 @@ pub(crate) enum Confirmed {
     NewAddress { previous: String },
 }
 
-/// Uses a link that proves the address, or a new one.
+/// Uses a link that verifies the current address or confirms a new one.
 pub(crate) async fn use_address_link(
     account: &Account,
     token: &str,
@@ -168,7 +168,7 @@ impl AccountTransaction {
         if load::account_by_address(&self.db, email).await?.is_some() {
             return Err(Problem::conflict(format!("{email} already has an account.")).at("email").into());
         }
-        // Otherwise someone could carry off the memberships that were meant for the address's owner.
+        // Otherwise someone could register another person's address, then keep the memberships meant for that person.
         if self.row.verified_at.is_none() && self.memberships().await?.iter().any(|member| member.imported) {
             let message = format!(
                 "An organization added you as {}. Confirm that address before you change it.",

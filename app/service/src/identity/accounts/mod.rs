@@ -1,4 +1,4 @@
-//! Accounts: signing up and in, credentials, the address, and closing one.
+//! Accounts: signing in, passwords, second factors and the email address.
 
 pub mod authenticator;
 mod factors;
@@ -23,7 +23,7 @@ use crate::{Result, Wardroom, kernel::load, storage::tables::account};
 
 pub use crate::{kernel::principal::Account, storage::tables::Identity};
 
-/// For commands, where an unknown address is a typing mistake and no secret.
+/// For operator commands, where the error may reveal that an address has no account.
 async fn account_for_operator(app: &Wardroom, email: &str) -> Result<account::Model> {
     let email = Email::parse("email", email)?;
     let unknown = Problem::invalid("email", format!("There is no account with the address {email}."));

@@ -1,5 +1,5 @@
-//! Passkeys (WebAuthn). The device verifies its user, so one signs in by itself and counts as a
-//! second factor.
+//! Passkeys (WebAuthn). The device verifies its user, so a passkey is enough to sign in and counts as a second
+//! factor.
 
 use std::net::IpAddr;
 
@@ -30,7 +30,8 @@ use crate::{
 
 const PASSKEY_LIMIT: usize = 20;
 
-/// The server's half of adding a passkey. The caller keeps it from the browser, and uses it once.
+/// The server-side state of a passkey registration. The caller must never send it to the browser, and must use it
+/// only once.
 #[derive(Serialize, Deserialize)]
 pub struct Registration {
     identity: Identity,
@@ -39,14 +40,14 @@ pub struct Registration {
     expires: Timestamp,
 }
 
-/// The same, for signing in.
+/// The server-side state of a passkey sign-in, to be handled like a [`Registration`].
 #[derive(Serialize, Deserialize)]
 pub struct Authentication {
     state: DiscoverableAuthentication,
     expires: Timestamp,
 }
 
-/// Returns the options for the browser, as JSON, too.
+/// Returns the options for the browser, as JSON, and the server-side state.
 pub async fn begin_registration(
     account: &Account,
     client: IpAddr,
@@ -110,7 +111,7 @@ pub async fn remove(account: &Account, client: IpAddr, password: &str, id: &str)
     Ok(tx.commit_factors("passkey.removed", "Removed a passkey").await?.identity)
 }
 
-/// Names no account, so it tells nothing about any.
+/// The challenge is not tied to an account, so it reveals nothing about which accounts exist.
 pub async fn begin_sign_in(app: &Wardroom, client: IpAddr) -> Result<(String, Authentication)> {
     Throttle::new(&format!("passkey from {}", network(client)), 300, 15).attempt(app).await?;
     let (challenge, state) =
@@ -176,7 +177,7 @@ fn refused() -> Problem {
     Problem::new(ProblemKind::Invalid, "That passkey was not accepted. Try again, or use your password.")
 }
 
-/// Browsers tie passkeys to a host name, so on a loopback address they are for `localhost`.
+/// Browsers tie passkeys to a host name, so on a loopback address they are registered for `localhost`.
 fn relying_party(app: &Wardroom) -> Result<Webauthn> {
     let mut origin = Url::parse(&app.settings().public_url).map_err(Error::failed)?;
     if matches!(origin.host_str(), Some("127.0.0.1" | "[::1]")) {

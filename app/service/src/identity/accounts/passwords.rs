@@ -31,7 +31,7 @@ pub async fn sign_in_as_operator(app: &Wardroom, email: &str) -> Result<Identity
     Ok(account_for_operator(app, email).await?.identity())
 }
 
-/// Ends every sign-in of the account; the returned identity starts the next.
+/// Ends every sign-in of the account. The caller starts a new one with the returned identity.
 pub async fn change_password(
     account: &Account,
     client: IpAddr,
@@ -47,7 +47,8 @@ pub async fn change_password(
     tx.commit("password.set", "Changed the password").await
 }
 
-/// The operator vouches for the address. Returns whether second factors from before that were removed.
+/// Also marks the address as verified, on the operator's word. If it was unverified, the account's second factors are
+/// removed; returns whether there were any.
 pub async fn set_password_as_operator(app: &Wardroom, email: &str, password: &str) -> Result<bool> {
     let row = account_for_operator(app, email).await?;
     let hash = app.extension::<Hasher>()?.hash_new(password, &[&row.name, &row.email]).await?;
@@ -95,7 +96,7 @@ async fn verify(
     Ok(None)
 }
 
-/// Asked before anything that someone at an unlocked screen should not be able to do.
+/// Asks for the password again, before anything that a passer-by at an unlocked screen must not be able to do.
 pub(crate) async fn confirm_password(account: &Account, client: IpAddr, password: &str) -> Result<()> {
     let wrong = Problem::invalid("current", "That is not your current password.");
     let email = account.row.email.as_str();

@@ -38,7 +38,7 @@ pub async fn create(
     Ok(insert_new(&app.database().write(), &[row], &[sign_in::Column::IdHash]).await? == 1)
 }
 
-/// Never inserts and never prolongs, so a request in flight cannot revive a sign-in that ended.
+/// Never inserts a row or extends its expiry, so a request in flight cannot revive a sign-in that has ended.
 pub async fn update(app: &Wardroom, id: &str, data: String) -> Result<()> {
     let update = sign_in::Entity::update_many().col_expr(sign_in::Column::Data, Expr::val(data));
     update.filter(sign_in::Column::IdHash.eq(crypto::sha256_hex(id))).exec(&app.database().write()).await?;
@@ -73,7 +73,7 @@ pub async fn revoke(account: &Account, current: &str, which: Option<&str>) -> Re
     Ok(ended)
 }
 
-/// The latest 50.
+/// The account's 50 newest unexpired sign-ins.
 pub(super) async fn list(account: &Account, current: &str) -> Result<Vec<SignInRow>> {
     let theirs = (sign_in::Entity::find().filter(sign_in::Column::AccountId.eq(account.row.id)))
         .filter(sign_in::Column::ExpiresAt.gt(account.app.now().0))

@@ -18,7 +18,7 @@ use crate::{
 pub(crate) struct AccountTransaction {
     pub app: Wardroom,
     pub db: Writer,
-    /// Edit it here; finishing stores it.
+    /// Callers edit this row in place, and [`Self::finish`] stores it.
     pub row: account::Model,
     pub now: Timestamp,
 }
@@ -35,7 +35,7 @@ impl AccountTransaction {
         Ok(Self { app: app.clone(), db, row, now: app.now() })
     }
 
-    /// Ends every sign-in, and voids every link in mail.
+    /// Ends every sign-in, and invalidates every link that was mailed for the account.
     pub async fn end_sign_ins(&mut self) -> Result<()> {
         self.row.credentials_version += 1;
         sign_in::Entity::delete_many()
@@ -54,25 +54,25 @@ impl AccountTransaction {
         outbox::queue(&self.db, None, self.now, vec![(recipient.to_owned(), message)]).await
     }
 
-    /// Tells the account's owner, in case it was not them.
+    /// Mails the account's owner about a change, in case someone else made it.
     pub async fn alert(&self, what_happened: &str) -> Result<()> {
         self.queue_mail(&self.row.email, Message::Alert { what_happened: what_happened.to_owned() }).await
     }
 
-    /// In the order in which to lock them.
+    /// The account's memberships, in the order in which their organizations must be locked.
     pub async fn memberships(&self) -> Result<Vec<member::Model>> {
         let theirs = member::Entity::find().filter(member::Column::AccountId.eq(self.row.id));
         Ok(theirs.order_by_asc(member::Column::OrganizationId).all(&self.db).await?)
     }
 
-    /// Stores the account and the event, and hands the transaction back.
+    /// Stores the account and the event, and returns the database transaction uncommitted.
     pub async fn finish(self, kind: &str, summary: &str) -> Result<(Writer, account::Model)> {
         account::Entity::update(self.row.clone().into_active_model().reset_all()).exec(&self.db).await?;
         record(&self.db, self.row.id, self.now, kind, summary).await?;
         Ok((self.db, self.row))
     }
 
-    /// Returns the identity under which the person can carry on.
+    /// Returns the account's current identity, with which the person can stay signed in.
     pub async fn commit(self, kind: &str, summary: &str) -> Result<Identity> {
         let app = self.app.clone();
         let (db, row) = self.finish(kind, summary).await?;

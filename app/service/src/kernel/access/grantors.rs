@@ -29,8 +29,8 @@ fn by_name(members: Vec<member::Model>) -> Vec<member::Model> {
         .collect()
 }
 
-/// Everyone whom a share in force on the path reaches, and those who manage all teamspaces, by
-/// name. Their roles may still leave them nothing.
+/// The members who have a share in force on the path, directly or through a group, or who manage all teamspaces,
+/// sorted by name. Their roles may still leave them without access.
 pub(crate) async fn members_reaching(tenant: &Tenant, path: &FullPath) -> Result<Vec<member::Model>> {
     let shares =
         path.facts.iter().flat_map(|node| &node.shares).filter(|share| tenant.now.is_before(share.ends));
@@ -41,7 +41,7 @@ pub(crate) async fn members_reaching(tenant: &Tenant, path: &FullPath) -> Result
     Ok(by_name(found))
 }
 
-/// These members, and the members of these groups.
+/// The grantees who are members, and the members of the grantees that are groups.
 pub(crate) async fn members_behind(tenant: &Tenant, grantees: Vec<Grantee>) -> Result<Vec<member::Model>> {
     let (mut members, mut groups) = (Vec::<Uuid>::new(), Vec::<Uuid>::new());
     for grantee in grantees {
@@ -67,7 +67,7 @@ pub(crate) async fn grantors(
         Reason::Holds(..) | Reason::Reaches { .. } | Reason::WrongTarget(..) | Reason::IntoItself => {
             return Ok(Vec::new());
         }
-        // With a high enough share, it is their roles that fall short.
+        // If the share is high enough, the member's roles are what is lacking, and the last arm names the admins.
         Reason::Below { needs, access } if access.is_none_or(|access| access.given < needs) => needs,
         Reason::CannotDelete(..) | Reason::Guideline(_) => Level::Admin,
         _ => return some_admins(tenant).await,

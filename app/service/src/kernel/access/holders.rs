@@ -46,7 +46,8 @@ pub(crate) fn holder_ids(tenant: &Tenant, roles: &[String], moment: Timestamp) -
     assigned
 }
 
-/// Everyone who may do this, by name, with the reason.  Without a path, in the organization.
+/// Everyone who has this permission, sorted by name, each with the reason. Without a path, the permission is checked
+/// for the organization.
 pub(crate) async fn members_allowed(
     tenant: &Tenant,
     permission: Permission<'_>,
@@ -72,14 +73,14 @@ pub(crate) async fn members_allowed(
     Ok(members.into_iter().zip(&subjects).filter_map(reason).collect())
 }
 
-/// The longest-standing few.
+/// Up to three active admins whose role and membership have no end date, the longest-standing first.
 pub(crate) async fn admins_without_end(tenant: &Tenant) -> Result<Vec<member::Model>> {
     let roles = role_keys(tenant, |role| tenant.book().gives_admin(&role.key));
     let active = holders(tenant, &roles, Timestamp(i64::MAX)).filter(load::is_active(Timestamp(i64::MAX)));
     Ok(active.order_by_asc(member::Column::Id).limit(3).all(&tenant.db).await?)
 }
 
-/// Whom to ask for a right.
+/// A few admins whom a member can ask for a right.
 pub(crate) async fn some_admins(tenant: &Tenant) -> Result<Vec<Person>> {
     Ok(admins_without_end(tenant).await?.iter().map(member::Model::person).collect())
 }

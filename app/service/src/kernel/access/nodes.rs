@@ -27,8 +27,8 @@ pub(crate) enum SharesOf<'a> {
     Everyone,
 }
 
-/// A node, and the facts from its teamspace down to it. It has the shares of the member for whom it was loaded,
-/// and says nothing of anyone else.
+/// A node, with the facts of each node from its teamspace down to it. Only the shares of the member for whom it was
+/// loaded are sure to be present, so it cannot answer questions about anyone else.
 #[derive(Clone)]
 pub(crate) struct NodePath {
     pub row: node::Model,
@@ -36,7 +36,7 @@ pub(crate) struct NodePath {
     pub facts: Vec<NodeFacts>,
 }
 
-/// A path with everyone's shares: what any question about another member takes.
+/// A path with everyone's shares, which any question about another member needs.
 #[derive(Clone)]
 pub(crate) struct FullPath(NodePath);
 
@@ -49,12 +49,12 @@ impl Deref for FullPath {
 }
 
 impl FullPath {
-    /// It serves for any one member, too.
+    /// A path with everyone's shares is also valid for any single member.
     pub fn into_path(self) -> NodePath {
         self.0
     }
 
-    /// Hides the names of the nodes at these depths, and nothing that a decision rests on.
+    /// Hides the names of the nodes at these depths. No decision depends on names.
     pub fn with_names_hidden(mut self, depths: &[usize]) -> Self {
         hide_names(&mut self.0.facts, depths);
         self
@@ -113,7 +113,7 @@ pub(crate) fn new_share(tenant: &Tenant, node_id: Uuid, share: Share) -> share::
     }
 }
 
-/// The nodes that are not in the trash. To everything but the trash, the others do not exist.
+/// The nodes that are not in the trash. Every feature but the trash treats trashed nodes as nonexistent.
 pub(crate) fn live_nodes(tenant: &Tenant) -> Select<node::Entity> {
     tenant.find(node::Entity).filter(node::Column::TrashRoot.is_null())
 }
@@ -132,7 +132,7 @@ pub(crate) fn shared_ids(tenant: &Tenant, subject: &Subject) -> SelectStatement 
         .into_query()
 }
 
-/// Whether a node is this one, or anywhere below it.
+/// An SQL condition: the node is `root`, or anywhere below it.
 pub(crate) fn is_within(tenant: &Tenant, root: Uuid) -> Expr {
     is_within_any(
         tenant,
@@ -193,7 +193,7 @@ pub(crate) async fn load_paths(
     rows.into_iter().map(path).collect()
 }
 
-/// The paths of those of these nodes that exist and are not in the trash.
+/// The paths of these nodes, skipping any that do not exist or are in the trash.
 pub(crate) async fn paths_by_id(
     tenant: &Tenant,
     ids: Vec<Uuid>,
@@ -213,12 +213,12 @@ pub(crate) async fn path_where(
     Ok(load_paths(tenant, Vec::from_iter(row), whose).await?.pop())
 }
 
-/// One for each row, in their order.
+/// One path for each row, in their order.
 pub(crate) async fn load_full_paths(tenant: &Tenant, rows: Vec<node::Model>) -> Result<Vec<FullPath>> {
     Ok(load_paths(tenant, rows, SharesOf::Everyone).await?.into_iter().map(FullPath).collect())
 }
 
-/// Of those of these nodes that exist and are not in the trash.
+/// The full paths of these nodes, skipping any that do not exist or are in the trash.
 pub(crate) async fn full_paths_by_id(tenant: &Tenant, ids: Vec<Uuid>) -> Result<Vec<FullPath>> {
     Ok(paths_by_id(tenant, ids, SharesOf::Everyone).await?.into_iter().map(FullPath).collect())
 }

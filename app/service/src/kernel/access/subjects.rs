@@ -69,7 +69,7 @@ pub(crate) async fn subject_of(tenant: &Tenant, member: &member::Model) -> Resul
     Ok(subjects_of(tenant, std::slice::from_ref(member)).await?.pop().ok_or_else(Problem::not_found)?)
 }
 
-/// One for each member, in their order.
+/// One subject for each member, in their order.
 pub(crate) async fn subjects_of(tenant: &Tenant, members: &[member::Model]) -> Result<Vec<Subject>> {
     let key = |id: Uuid| ("subject", id.to_string());
     let cached = members.iter().map(|member| tenant.cache_get::<Subject>(&key(member.id)));

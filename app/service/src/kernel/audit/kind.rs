@@ -8,7 +8,7 @@ use wardroom_domain::{
 
 macro_rules! kinds {
     ($($name:ident $key:literal $({ $($field:ident: $type:ty),* })?,)*) => {
-        /// Serializes as its ids alone. The keys and the fields' names are stored, and must not change.
+        /// Serializes as its ids alone. The keys are stored in the audit log, and must not change.
         #[derive(Serialize)]
         #[serde(untagged)]
         pub(crate) enum EventKind {
@@ -16,7 +16,7 @@ macro_rules! kinds {
         }
 
         impl EventKind {
-            /// The part before the dot is its area in the log's filter.
+            /// The stored key. The part before the dot is the event's area in the log's filter.
             pub fn key(&self) -> &'static str {
                 match self {
                     $(Self::$name { .. } => $key,)*
@@ -127,7 +127,7 @@ kinds! {
 }
 
 impl EventKind {
-    /// Nothing is cached of a board's layout, which changes with every drag.
+    /// Board edits keep the cache: a board's layout changes with every drag, and is never cached.
     pub fn invalidates_cache(&self) -> bool {
         !matches!(self, Self::BoardEdited { .. })
     }

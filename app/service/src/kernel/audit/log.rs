@@ -26,7 +26,7 @@ const EXPORT_LIMIT: u64 = 100_000;
 const FIELDS_SHOWN: usize = 20;
 const CHARACTERS_SHOWN: usize = 600;
 
-/// The search is for who and what. The options are `area`, and the dates `from` and `to`.
+/// The search matches the actor's name and the summary. The options are `area`, and the dates `from` and `to`.
 pub async fn log(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
     actor.require(Privilege::ViewMonitoring).await?;
     let found = filtered(actor, listing)?.order_by_desc(audit_event::Column::Sequence);
@@ -39,7 +39,7 @@ pub async fn log(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
     };
     let (last, head) =
         latest(actor).await?.map(|last| (last.sequence.cast_unsigned(), last.hash)).unwrap_or_default();
-    // Events are numbered without a gap, which spares counting them all.
+    // Events are numbered without gaps, so the last number is the total and no count is needed.
     let is_whole = listing.search.trim().is_empty()
         && ["area", "from", "to"].iter().all(|name| listing.option(name).is_none());
     let total = if is_whole { last } else { count(&actor.db, found.clone()).await? };
@@ -47,7 +47,7 @@ pub async fn log(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
     Ok(AuditLog { events: events.map(row), head })
 }
 
-/// The same events as CSV, oldest first, with their hashes.
+/// The events that [`log`] finds, as CSV, oldest first, with their hashes.
 pub async fn export(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
     actor.require(Privilege::ViewMonitoring).await?;
     let found = filtered(actor, listing)?;
@@ -103,7 +103,7 @@ fn filtered(actor: &Actor, listing: &Listing) -> Result<Select<audit_event::Enti
     Ok(found)
 }
 
-/// The fields that differ. Of two lists, only the entries that are not in both.
+/// The fields that differ between `before` and `after`. For lists, only the entries that are not in both are shown.
 fn changes(detail: &str) -> Vec<FieldChange> {
     let detail: Value = serde_json::from_str(detail).unwrap_or_default();
     let (before, after) = (&detail["before"], &detail["after"]);

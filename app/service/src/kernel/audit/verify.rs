@@ -16,8 +16,8 @@ pub struct Verified {
     pub head: String,
 }
 
-/// Refuses with the first event that does not fit. `known` is a hash noted earlier, outside the
-/// database: only with one does this notice a log that was cut short or rewritten whole.
+/// Fails at the first event that breaks the chain. `known` is a hash noted earlier, outside the database. Without it,
+/// a log that was truncated or entirely rewritten goes unnoticed.
 pub async fn verify_as_operator(app: &Wardroom, slug: &str, known: Option<&str>) -> Result<Verified> {
     let tenant = Tenant::as_operator(app, app.database().snapshot().await?, slug).await?;
     let broken = |fault: String| Err(Problem::conflict(fault).into());

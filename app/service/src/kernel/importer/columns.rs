@@ -10,7 +10,7 @@ use super::{
 };
 use crate::storage::files::{Cell, Row, fault};
 
-/// Rows in which a column must show the evidence for a weak heading.
+/// How many of a column's cells are searched for evidence that confirms a weak heading.
 const SAMPLE: usize = 2_000;
 
 pub(crate) struct Column {
@@ -23,7 +23,7 @@ pub(crate) struct Column {
 
 pub(super) struct Guessed {
     pub columns: Vec<Column>,
-    /// What only the person can settle, with the places of the columns that it is about.
+    /// Ambiguities that only the uploader can resolve, each with the indexes of the columns concerned.
     pub questions: Vec<(Vec<usize>, String)>,
     pub hints: Vec<String>,
 }
@@ -71,7 +71,7 @@ pub(super) fn guess(headings: &[String], rows: &[Row], schema: &Schema) -> Guess
                     .push((vec![*first, *second], same_meaning(&headings[*first], &headings[*second])));
                 rivals.clear();
             }
-            // `Email (private)` is no stand-in for `Email`.
+            // `Email (private)` is not a fallback for `Email`.
             [(_, best), ..] if target.is_many && target.is_key && !best.is_partial => {
                 rivals.retain(|(_, guess)| !guess.is_partial)
             }
@@ -132,7 +132,7 @@ fn by_key_or_label(heading: &str, headings: &[String], schema: &Schema) -> Resul
     Ok(guess)
 }
 
-/// The one column of addresses, or the only column.
+/// Matches a key target that no heading names: to the only column of addresses, or to the file's only column.
 fn guess_by_content(guessed: &mut Guessed, rows: &[Row], target: &Target, holds: Holds) {
     let is_someone_elses = |column: &Column| {
         ["manager", "supervisor", "vorgesetzt", "recovery", "alternate", "second"]
@@ -163,7 +163,7 @@ pub(super) fn same_meaning(first: &str, second: &str) -> String {
     format!("The columns {} and {} mean the same. Leave one out.", text::quoted(first), text::quoted(second))
 }
 
-/// The place of the column with this heading, or of `#3`.
+/// The index of the column with this heading, or with a number such as `#3`.
 pub(super) fn position_of(written: &str, columns: &[Column]) -> Result<usize, Problem> {
     let with = |form: fn(&str) -> String| -> Vec<usize> {
         (0..columns.len()).filter(|&position| form(&columns[position].heading) == form(written)).collect()
@@ -192,8 +192,8 @@ pub(super) fn position_of(written: &str, columns: &[Column]) -> Result<usize, Pr
 }
 
 impl Guessed {
-    /// What the person says of some columns, as place and target, takes the place of what was guessed for those
-    /// columns and those targets.
+    /// Applies the uploader's matches, given as column index and target. They replace the guesses for those columns
+    /// and those targets.
     pub fn overrule(&mut self, said: &[(usize, String)]) {
         for (position, column) in self.columns.iter_mut().enumerate() {
             match said.iter().rfind(|(about, _)| *about == position) {

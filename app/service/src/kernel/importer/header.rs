@@ -11,11 +11,11 @@ use super::{
 use crate::storage::files::{PREAMBLE_LIMIT, Row};
 
 pub(crate) struct Header {
-    /// Its place among the rows. `None` if the first rows are data already.
+    /// The header's index among the rows. `None` if the file starts with data.
     pub position: Option<usize>,
     /// Where the data begins.
     pub start: usize,
-    /// How much of it is known.
+    /// Higher the more of its headings are recognized.
     pub score: usize,
     width: usize,
 }
@@ -65,7 +65,7 @@ pub(super) fn rate(name: &str, rows: &[Row], schemas: &[Schema]) -> impl Ord + u
     let is_cover = !name.is_empty()
         && ((header.score <= 2 && is_cover_word(name))
             || (header.score <= 3 && 2 * about_itself.count() >= data.len()));
-    // Of equally good ones, a separator must split most rows as it does the header.
+    // Among equally good separators, prefer one that splits most rows into as many cells as the header.
     let even = data.iter().filter(|row| row.width >= header.width).count() * 2 >= data.len();
     (
         !rows.is_empty() && !is_cover,

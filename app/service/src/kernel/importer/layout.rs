@@ -1,4 +1,4 @@
-//! The rows below the header that are no data: labels, sums and remarks.
+//! Detecting the rows below the header that are not data: labels, sums and remarks.
 
 use std::collections::HashMap;
 
@@ -11,12 +11,12 @@ use super::{
 };
 use crate::storage::files::{Cell, Row};
 
-/// Rows that a subtotal is checked against, so that many rows with such names do not take quadratic time.
+/// The most rows that a subtotal is checked against, so that a file full of totals does not take quadratic time.
 const SECTION_LIMIT: usize = 200;
-/// Rows at the end that can be a table's foot.
+/// How many rows at the end can be the table's footer.
 const FOOTER_ROWS: usize = 5;
 
-/// Why each such row is skipped, by its line.
+/// The rows that are not data, by line, each with the reason to skip it.
 pub(super) fn skips(rows: &[Row], columns: &[Column], schema: &Schema) -> HashMap<u64, &'static str> {
     let is_key =
         |&position: &usize| schema.target(&columns[position].target).is_some_and(|target| target.is_key);
@@ -49,10 +49,10 @@ struct Layout<'a> {
     rows: &'a [Row],
     columns: &'a [Column],
     schema: &'a Schema,
-    /// The places of the columns without which a row says nothing.
+    /// The indexes of the key columns, without which a row means nothing.
     keys: Vec<usize>,
     is_bold_rare: bool,
-    /// The place of the last row with several cells.
+    /// The index of the last row with several filled cells.
     last_full: Option<usize>,
     skips: HashMap<u64, &'static str>,
 }
@@ -71,7 +71,7 @@ fn means(word: &str, meaning: &str) -> bool {
     spellings::meaning("layout", word) == Some(meaning)
 }
 
-/// `EUR`, or anything in brackets.
+/// Whether the cell is a unit: `EUR`, or anything in brackets.
 fn is_unit(cell: &Cell) -> bool {
     let unit = cell.text().trim_matches(['(', ')', '[', ']']);
     unit.len() + 2 <= cell.text().len() || matches!(bare_number(unit), (rest, Some(_)) if rest.is_empty())
@@ -96,7 +96,7 @@ impl Layout<'_> {
         })
     }
 
-    /// A second header in other words, or a row of units.
+    /// Whether the row is a second header in other words, or a row of units.
     fn is_labels(&self, row: &Row, is_at_top: bool) -> bool {
         let is_key_repeated = row
             .filled()
@@ -120,7 +120,8 @@ impl Layout<'_> {
         }
     }
 
-    /// It has a sum formula; or it looks like a total and adds up; or it is called one and has only numbers.
+    /// A row is a sum if it has a sum formula, or looks like a total and adds up, or is labelled as a total and
+    /// otherwise has only numbers.
     fn is_sum(&self, index: usize) -> bool {
         let row = &self.rows[index];
         if row.has_sum || index == self.skips.len() {
@@ -155,7 +156,7 @@ impl Layout<'_> {
         (is_plain && others == 0) || (others <= usize::from(has_total) && self.adds_up(index))
     }
 
-    /// Whether one of its numbers is the sum of its section or, at the end, of the whole column.
+    /// Whether one of the row's numbers is the sum of its section or, in the footer, of the whole column.
     fn adds_up(&self, index: usize) -> bool {
         let (above, is_data) = (&self.rows[..index], |row: &&Row| !self.skips.contains_key(&row.line));
         let length = above.iter().rev().take(SECTION_LIMIT + 1).take_while(is_data).count();
@@ -168,13 +169,14 @@ impl Layout<'_> {
             let sum = |rows: &[Row]| {
                 rows.iter().filter(is_data).filter_map(|row| amount(row.cells.get(position)?)).sum::<f64>()
             };
-            // One row is its own sum, which shows nothing unless the row is called a total.
+            // Matching a single row above proves nothing, unless this row is labelled as a total.
             let is_telling = |rows: &&[Row]| rows.len() > 1 || !self.rows[index].is_bold;
             section.into_iter().chain(whole).filter(is_telling).any(|rows| (sum(rows) - total).abs() < 0.011)
         })
     }
 
-    /// One cell that is a rule, is merged across the table, is bold among plain ones, or is a sentence below the table.
+    /// A remark is a row with one cell that is a horizontal rule, is merged across the table, is bold among plain
+    /// rows, or is a sentence below the table.
     fn is_remark(&self, index: usize) -> bool {
         let row = &self.rows[index];
         let Some((_, only)) = row.filled().next().filter(|(_, cell)| has_one_cell(row) && !cell.is_error())

@@ -15,9 +15,9 @@ use crate::{
     },
 };
 
-/// Without being used.
+/// How long remembered matches are kept after their last use.
 const LIFETIME: i64 = 400 * Timestamp::DAY;
-/// For each member.
+/// How many sets of headings are remembered for each member.
 const MEMBER_LIMIT: u64 = 100;
 
 /// What to remember of one file.
@@ -26,14 +26,14 @@ pub(crate) struct Memory {
     pub(super) reading: Reading,
 }
 
-/// The same for the same headings in any order. A file of members shares nothing with one of items.
+/// A hash of the headings that ignores their order. A file of members never shares one with a file of items.
 pub(super) fn fingerprint(headings: &[String], holds: Holds) -> String {
     let mut plain: Vec<String> = headings.iter().map(|heading| text::plain(heading)).collect();
     plain.sort();
     crypto::sha256_hex(format!("{}\n{}", holds == Holds::Members, plain.join("\n")))
 }
 
-/// The member's own, or else the latest of a colleague, with when it was used.
+/// The actor's own remembered matches or else a colleague's latest, with the time of their last use.
 pub(super) async fn load(actor: &Actor, headings: &str) -> Result<Option<(Reading, Timestamp)>> {
     let mut rows = actor.find_among(upload_match::Entity, upload_match::Column::Headings, [headings]).await?;
     rows.retain(|row| row.shared || row.member_id == actor.member.id);
@@ -42,12 +42,13 @@ pub(super) async fn load(actor: &Actor, headings: &str) -> Result<Option<(Readin
 }
 
 impl Memory {
-    /// By its key, however it was named.
+    /// Remembers the shape by its key, however the uploader named it.
     pub fn remember_shape(&mut self, key: &str) {
         key.clone_into(&mut self.reading.shape);
     }
 
-    /// A match can turn a value into a role, so for members only an admin's is offered to others.
+    /// Stores the matches. One can turn a value into a role, so matches for member files are offered to others only
+    /// if an admin made them.
     pub async fn keep(&self, tx: &Transaction) -> Result<()> {
         let row = upload_match::Model {
             organization_id: tx.id(),

@@ -32,20 +32,21 @@ use crate::{
 
 /// A table, with its columns matched.
 pub(crate) struct Sheet {
-    /// Its rows are those below the header. Its notes are the same however the matching came about.
+    /// Holds only the rows below the header. Its notes do not depend on whether columns were matched by guess or by
+    /// hand.
     pub grid: Grid,
     pub schema: Schema,
     pub columns: Vec<Column>,
-    /// With all that was worked out or remembered filled in.
+    /// The uploader's options, completed with everything that was guessed or remembered.
     pub reading: Reading,
-    /// What was assumed in matching it.
+    /// The assumptions made in matching the columns, for the uploader to read.
     pub hints: Vec<String>,
-    /// Why no row can be read as the columns are matched.
+    /// Why no row can be read with the current matching, if that is so.
     pub obstacle: Option<Problem>,
     /// Present if something was matched by hand, now or for an earlier file.
     pub memory: Option<Memory>,
     header: u64,
-    /// The places of each target's columns, in the order in which they count.
+    /// The indexes of each target's columns, the preferred one first.
     positions: HashMap<String, Vec<usize>>,
     skips: HashMap<u64, &'static str>,
 }
@@ -67,13 +68,13 @@ impl Sheet {
         ValueMap::new(&self.reading.values)
     }
 
-    /// Why the row is no data, if it is none.
+    /// Why the row is to be skipped, if it is not data.
     pub fn skip(&self, row: &Row) -> Option<&'static str> {
         self.skips.get(&row.line).copied()
     }
 
-    /// Whether its cells can be trusted to stand under their headings. In a workbook, cells beyond the header
-    /// are remarks; in text, they are a row split wrongly.
+    /// Checks that the row's cells line up with the headings. In a workbook, cells beyond the header are remarks; in
+    /// a text file, they mean that the row was split wrongly.
     pub fn check(&self, row: &Row) -> Result<(), Problem> {
         match &self.obstacle {
             Some(obstacle) => Err(obstacle.clone()),
@@ -84,7 +85,7 @@ impl Sheet {
         }
     }
 
-    /// The filled cells of a target's columns, with their places.
+    /// The filled cells of a target's columns, with their column indexes.
     pub fn cells<'a>(
         &'a self,
         row: &'a Row,
@@ -96,7 +97,7 @@ impl Sheet {
             .filter(|(_, cell)| !cell.is_empty())
     }
 
-    /// Of the first of those; empty if there is none. An error is never taken for text.
+    /// The text of the target's first filled cell, or empty if there is none. A cell that shows an error is refused.
     pub fn text<'a>(&'a self, row: &'a Row, target: &str) -> Result<&'a str, Problem> {
         self.cells(row, target)
             .next()
@@ -119,7 +120,7 @@ impl Sheet {
         )
     }
 
-    /// What a report calls the row: by this target, or else by its first cell.
+    /// The row's name in a report: its cell for this target, or else its first filled cell.
     pub fn subject(&self, row: &Row, target: &str) -> String {
         let cell = self.cells(row, target).next().or_else(|| row.filled().next());
         text::sanitized(
@@ -129,7 +130,8 @@ impl Sheet {
         )
     }
 
-    /// `values` has been through the rows.
+    /// The form for adjusting the matching. Call it after reading the rows with `values`, which collects the values
+    /// to map.
     pub fn form(&self, values: &ValueMap) -> ReadingForm {
         let short = |text: &str| text::sanitized(text, 60, false);
         let sample = |(position, column): (usize, &Column)| {
@@ -173,7 +175,7 @@ impl Sheet {
     }
 }
 
-/// A name that was wrapped to fit its cell.
+/// Joins the lines of a name that was wrapped to fit its cell.
 pub(crate) fn one_line(name: &str) -> String {
     if name.contains(['\n', '\r', '\t', '\u{b}', '\u{2028}']) {
         name.split_whitespace().collect::<Vec<_>>().join(" ")

@@ -1,4 +1,4 @@
-//! From a file and what was said about it, to a [`Sheet`].
+//! Builds a [`Sheet`] from a file and the uploader's options.
 
 use std::{collections::HashMap, sync::Arc};
 
@@ -63,7 +63,7 @@ impl Sheet {
 
         let Guessed { columns, questions, hints: assumed } = guessed;
         hints.extend(assumed.into_iter().filter(|_| reading.columns == unaided));
-        // Which column has the names can depend on the shape, which the next upload may not be told.
+        // Which column holds the names can depend on the shape, and the next upload may not specify a shape.
         let follows_shape = |position: usize| {
             !reading.shape.is_empty()
                 && columns[position].rank.is_some_and(|(is_weak, ..)| is_weak)
@@ -129,7 +129,7 @@ impl Sheet {
             .filter(|name| **name != self.grid.sheet)
             .map(|name| text::quoted(name))
             .collect();
-        // An export has one sheet that only says what it is.
+        // An export has one extra sheet that only describes it, which needs no note.
         if others.len() > usize::from(self.grid.stamp.is_some()) {
             let note = format!(
                 "Only the sheet {} was read, not {}.",
@@ -151,7 +151,8 @@ fn check_sizes(reading: &Reading) -> Result<(), Problem> {
         .try_for_each(|said| text::long("file", "value", said, 2 * text::NAME_LIMIT).map(drop))
 }
 
-/// Leaves the rows below the header. Returns the headings and their line, which is 0 if there is none.
+/// Removes the header and everything above it from `grid`. Returns the headings and their line, which is 0 if there
+/// is no header.
 fn cut_header(
     grid: &mut Grid,
     said: Option<u64>,
@@ -189,7 +190,7 @@ fn cut_header(
     if said.is_none() && found.score == 0 && line > 0 {
         hints.push(format!("Line {line} was taken for the header, although none of its headings is known."));
     }
-    // A title goes without saying, but rows as wide as the table could be data.
+    // Skipping a title needs no note, but rows as wide as the table could be data.
     if above.iter().take(position.unwrap_or(start)).any(|row| width > 1 && row.filled().count() >= width) {
         grid.notes.push(format!(
             "The lines above line {} were not read.",
@@ -207,7 +208,8 @@ fn cut_header(
     }
 }
 
-/// A file of dependencies has both ends. If it has names too, as Archi's does, its types must show it.
+/// A file holds dependencies if it has a source and a target column. If it also has names, as Archi's export does, it
+/// must have known relationship types as well.
 fn choose_schema<'a>(
     schemas: &'a [Schema],
     reading: &Reading,
@@ -239,8 +241,8 @@ fn choose_schema<'a>(
     Ok(if has_ends && (!has_names || has_known_types || is_said("source")) { dependencies } else { items })
 }
 
-/// With a shape for all rows, a column that is only called “Type” is left alone, unless it has another tool's
-/// names for shapes.
+/// When one shape is given for all rows, a column that is only called “Type” is left unmatched, unless its values are
+/// names of shapes, such as another tool's.
 fn keep_given_shape(guessed: &mut Guessed, rows: &[Row], schema: &Schema) {
     let is_own = |cell: &files::Cell| {
         schema.defaults.iter().any(|(_, name)| text::plain(name) == text::plain(cell.text()))
@@ -257,7 +259,7 @@ fn keep_given_shape(guessed: &mut Guessed, rows: &[Row], schema: &Schema) {
     }
 }
 
-/// What no longer fits is dropped. Returns whether anything was used.
+/// Applies the remembered matches, dropping those that no longer fit. Returns whether any was used.
 fn apply_memory(earlier: Reading, reading: &mut Reading, guessed: &mut Guessed, schema: &Schema) -> bool {
     let exists = |key: &str| key.is_empty() || schema.target(key).is_some();
     let said = earlier.matches.into_iter().filter(|(_, target)| exists(target));
@@ -278,7 +280,7 @@ fn apply_memory(earlier: Reading, reading: &mut Reading, guessed: &mut Guessed, 
     is_used
 }
 
-/// Leaves `reading` with every column, and with keys for what it named in other ways.
+/// Applies the uploader's matches, then normalizes `reading`: it lists every column, and names each target by key.
 fn apply_reading(reading: &mut Reading, guessed: &mut Guessed, schema: &Schema) -> Result<(), Problem> {
     let key = |written: &str| {
         if written.is_empty() {
@@ -303,7 +305,7 @@ fn apply_reading(reading: &mut Reading, guessed: &mut Guessed, schema: &Schema) 
     Ok(())
 }
 
-/// Its heading, or its place if others have that too.
+/// How to refer to a column: by its heading or, if that is ambiguous, by its number, as in `#3`.
 fn name_of(position: usize, columns: &[Column]) -> String {
     let heading = &columns[position].heading;
     if columns::position_of(heading, columns) == Ok(position) {

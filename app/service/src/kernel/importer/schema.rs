@@ -12,19 +12,19 @@ use crate::storage::files::{Cell, fault};
 pub(crate) struct Target {
     pub key: String,
     pub label: String,
-    /// The label is some other target's too, which a heading with it means.
+    /// Another target has the same label, and a heading with that label means the other target.
     pub is_by_key_only: bool,
-    /// What it is called in an outside repository.
+    /// The target's column names in an external repository.
     pub bound: Vec<String>,
-    /// Headings that may mean it, besides those in the table of spellings.
+    /// Headings that may mean this target, besides those in the table of spellings.
     pub weak: Vec<String>,
-    /// Likewise, but better than any other weak one.
+    /// Like `weak`, but preferred to any other weak heading.
     pub likely: Vec<String>,
-    /// A row says nothing without it.
+    /// A row means nothing without this target.
     pub is_key: bool,
     /// Several columns can be matched to it.
     pub is_many: bool,
-    /// Of two columns that mean it equally, neither is taken.
+    /// If two columns match equally well, neither is taken and the uploader is asked.
     pub is_strict: bool,
     pub evidence: Evidence,
     /// What its values can be mapped to, as value and label.
@@ -37,7 +37,7 @@ pub(crate) enum Evidence {
     #[default]
     Nothing,
     Address,
-    /// One of these, in its bare form.
+    /// One of these words, compared in their bare form.
     Word(HashSet<String>),
 }
 
@@ -62,7 +62,8 @@ impl Target {
     }
 }
 
-/// The ways in which a heading can name a target. A heading means the target that it names in the first way.
+/// The ways in which a heading can name a target, best first. A heading that names several targets means the one that
+/// it names in the best way.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Way {
     ExactLabel,
@@ -77,17 +78,17 @@ pub(super) enum Way {
 
 #[derive(Clone, Copy)]
 pub(super) struct Guess {
-    /// Its place among the targets.
+    /// An index into the schema's targets.
     pub target: usize,
     pub way: Way,
     pub is_weak: bool,
-    /// Only a part of the heading names it: `Cost (EUR)`.
+    /// Only a part of the heading names the target: `Cost (EUR)`.
     pub is_partial: bool,
 }
 
 impl Guess {
-    /// Of the columns that mean one target, the lowest is matched. An outside repository's own name for a field
-    /// is the surest: ServiceNow's “Status” is not its “Operational status”.
+    /// Of the columns that mean one target, the one with the lowest rank is matched. An external repository's own
+    /// name for a field is the surest: ServiceNow's “Status” is not its “Operational status”.
     pub fn rank(&self) -> (bool, bool, usize) {
         let way = match self.way {
             Way::Preferred => return (false, self.is_partial, 0),
@@ -103,7 +104,7 @@ impl Guess {
 pub(crate) struct Schema {
     pub holds: Holds,
     pub targets: Vec<Target>,
-    /// For rows that name none, as key and label.
+    /// The choices of shape or role for rows that name none, as key and label.
     pub defaults: Vec<(String, String)>,
     labels: HashMap<String, usize>,
     forms: HashMap<String, (usize, Way, bool)>,
@@ -118,7 +119,7 @@ impl Schema {
                 .and_modify(|known| *known = if entry.1 < known.1 { entry } else { *known })
                 .or_insert(entry);
         };
-        // For members, the table says which of a target's own names are weak.
+        // For members, the table of spellings says which of a target's own names are weak.
         let is_weak = |form: &String| {
             spellings::all(holds.key()).any(|(listed, spelling)| listed == form && spelling.is_weak)
                 && holds == Holds::Members
@@ -183,7 +184,7 @@ impl Schema {
         self.targets.iter().find(|target| target.key == key)
     }
 
-    /// By key, or as a heading would name it.
+    /// Finds a target by its key, or by anything that would name it as a heading.
     pub(super) fn target_called(&self, written: &str) -> Result<&Target, Problem> {
         let guessed =
             || self.guess(written).filter(|guess| !guess.is_partial).map(|guess| &self.targets[guess.target]);

@@ -4,7 +4,7 @@ use std::{collections::HashMap, sync::LazyLock};
 
 use crate::storage::names;
 
-/// The meaning of a value that is known, and stands for nothing here.
+/// The meaning of a value that is recognized but has no counterpart in Wardroom.
 pub(crate) const NOTHING: &str = "-";
 
 #[derive(Clone, Copy)]
@@ -53,7 +53,8 @@ fn entries() -> Vec<(&'static str, String, Spelling)> {
     entries
 }
 
-/// Only its letters and digits, without case and accents, if it has any.
+/// The form in which spellings are compared: only letters and digits, without case or accents. Text that has neither
+/// keeps its symbols.
 pub(crate) fn bare(written: &str) -> String {
     let searchable = names::searchable(written);
     let letters = searchable.replace(|c: char| !c.is_alphanumeric(), "");
@@ -68,12 +69,12 @@ pub(crate) fn meaning(list: &str, written: &str) -> Option<&'static str> {
     Some(LISTS.get(list)?.get(&bare(written))?.meaning)
 }
 
-/// `n/a`, or a dash.
+/// Whether the text stands for an empty cell, like `n/a` or a dash.
 pub(crate) fn is_placeholder(written: &str) -> bool {
     meaning("layout", written) == Some("placeholder")
 }
 
-/// Each in its bare form.
+/// Every spelling in `list`, in its [`bare`] form.
 pub(crate) fn all(list: &str) -> impl Iterator<Item = (&'static String, Spelling)> {
     LISTS.get(list).into_iter().flatten().map(|(form, spelling)| (form, *spelling))
 }

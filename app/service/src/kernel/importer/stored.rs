@@ -18,7 +18,7 @@ pub(crate) struct Prepared {
     pub report: Report,
 }
 
-/// An upload from before an upgrade has a [`MatchingForm`] there, or nothing.
+/// The upload's stored form. A row written by an earlier release holds a [`MatchingForm`] instead, or nothing.
 pub(crate) fn stored_form(row: &upload::Model) -> Result<ReadingForm> {
     Ok(match serde_json::from_str::<MatchingForm>(&row.matching) {
         Ok(earlier) => earlier.into(),

@@ -1,5 +1,5 @@
-//! Numbers and dates. A workbook's own cells say what they are; text is read the way that the person said or,
-//! failing that, the way that the other values of its column show.
+//! Reading numbers and dates. A workbook's cells carry their type. Text is read in the format that the uploader chose
+//! or, failing that, in the format that the column's other values show.
 
 use std::collections::BTreeSet;
 
@@ -14,14 +14,14 @@ use wardroom_domain::{
 use super::Sheet;
 use crate::storage::files::Cell;
 
-/// How one column writes its numbers. A fault is the rest of a sentence that begins with the value.
+/// How one column writes its numbers. An error from `read` is the rest of a sentence that begins with the value.
 pub(crate) struct Numbers {
     said: Option<DecimalMark>,
     mark: Option<DecimalMark>,
     pub note: Option<String>,
 }
 
-/// Likewise for dates.
+/// How one column writes its dates. Errors are worded as for [`Numbers`].
 pub(crate) struct Dates {
     said: Option<DateOrder>,
     order: Option<DateOrder>,
@@ -84,7 +84,7 @@ impl Sheet {
     }
 }
 
-/// A value that cannot be read the way that the person said casts doubt on what they said.
+/// Refuses a value that contradicts the format that the uploader chose, since the choice may be wrong.
 fn contradiction<Way: Copy + PartialEq>(
     said: Option<Way>,
     shown: &[Way],

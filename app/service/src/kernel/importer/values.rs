@@ -1,4 +1,4 @@
-//! Values that are none of their field's own: what the person has mapped them to, and which are left to map.
+//! Cell values that their field does not recognize: what the uploader has mapped them to, and which are left to map.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -7,7 +7,7 @@ use wardroom_domain::{
     uploads::{ValueMatch, ValueRow},
 };
 
-/// Values that can be mapped for one file, and that its form lists.
+/// The most values that the form lists for mapping, for one file.
 pub(super) const VALUE_LIMIT: usize = 300;
 
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub(crate) struct ValueMap {
 }
 
 impl ValueMap {
-    /// Of two matches for one value, the later holds.
+    /// If a value has two matches, the later one wins.
     pub(super) fn new(matches: &[ValueMatch]) -> Self {
         let mut map = Self::default();
         for each in matches {
@@ -41,14 +41,14 @@ impl ValueMap {
         self.find(field, written).is_some()
     }
 
-    /// What the person said that it stands for, which is empty if it is to be left out.
+    /// What the uploader mapped this value to. An empty string means that it is to be left out.
     pub fn mapped(&mut self, field: &str, written: &str) -> Option<String> {
         let found = self.find(field, written)?.clone();
         self.count(found.clone(), "Read it as it is");
         found.to
     }
 
-    /// Offers it for mapping. `unmapped` says what becomes of it until then.
+    /// Lists the value on the form for mapping. `unmapped` says what happens to it until it is mapped.
     pub fn offer(&mut self, field: &str, written: &str, unmapped: &str) {
         if written.chars().count() <= text::NAME_LIMIT && !written.contains(char::is_control) {
             self.count(ValueMatch { field: field.to_owned(), from: written.to_owned(), to: None }, unmapped);

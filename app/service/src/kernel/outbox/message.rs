@@ -17,7 +17,7 @@ pub(crate) enum Message {
         inviter_email: String,
         role: String,
         expires: Timestamp,
-        /// Of the membership.
+        /// When the membership ends.
         #[serde(default)]
         ends: Option<Timestamp>,
     },

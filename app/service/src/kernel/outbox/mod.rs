@@ -50,12 +50,12 @@ pub(crate) async fn queue(
     insert(db, &rows).await
 }
 
-/// As is the address of a member for whom a directory has given none.
+/// Whether this is the placeholder address of a member for whom a directory gave none.
 pub(crate) fn is_undeliverable(address: &str) -> bool {
     address.ends_with("@no-address.invalid")
 }
 
-/// Of the mail of each of these invitations.
+/// The delivery state of each of these invitations' mail.
 pub(crate) async fn deliveries(tenant: &Tenant, invitations: Vec<Uuid>) -> Result<HashMap<Uuid, Delivery>> {
     let rows =
         of_tenant(tenant).filter(mail::Column::InvitationId.is_in(invitations)).all(&tenant.db).await?;

@@ -1,6 +1,8 @@
+//! The two kinds of author that a [`Transaction`](super::Transaction) can have.
+
 use crate::{Actor, kernel::tenant::Tenant};
 
-/// Who makes a change: a member, whose rights limit it, or someone who is not one (yet).
+/// Who a transaction acts for: a member ([`Actor`]), whose rights limit it, or a non-member ([`Tenant`]).
 pub(crate) trait Author: Sync + 'static {
     fn tenant(&self) -> &Tenant;
     fn tenant_mut(&mut self) -> &mut Tenant;

@@ -17,14 +17,14 @@ use crate::{
 };
 
 impl Transaction {
-    /// For what needs a privilege.
+    /// Begins a transaction if the actor has this privilege.
     pub async fn begin(actor: &Actor, privilege: Privilege) -> Result<Self> {
         let tx = Self::lock_for(actor).await?;
         tx.require(privilege).await?;
         Ok(tx)
     }
 
-    /// For what needs an action on a node. `action` chooses it by the node's kind.
+    /// Begins a transaction if the actor may do an action on a node. `action` chooses the action by the node's kind.
     pub async fn begin_on_node(
         actor: &Actor,
         id: NodeId,
@@ -35,8 +35,8 @@ impl Transaction {
         Ok((tx, path))
     }
 
-    /// For what has a rule of its own. `authorize` runs under the lock, with an actor that can only read, and
-    /// there is no transaction unless it succeeds. What it has loaded comes back too.
+    /// Begins a transaction if `authorize` succeeds, and also returns what that loaded. `authorize` runs under the
+    /// lock, with an actor that can only read.
     pub async fn begin_if<T>(
         actor: &Actor,
         authorize: impl AsyncFnOnce(&Actor) -> Result<T>,
@@ -46,7 +46,8 @@ impl Transaction {
         Ok((tx, loaded))
     }
 
-    /// For what every member may do about themselves, such as leaving or asking for access.
+    /// Begins a transaction without checking a privilege, for what every member may do about themselves, such as
+    /// leaving or asking for access.
     pub async fn begin_self_service(actor: &Actor) -> Result<Self> {
         Self::lock_for(actor).await
     }
@@ -85,13 +86,13 @@ impl Transaction {
 }
 
 impl Transaction<Tenant> {
-    /// For the operator, a worker, or someone who is not a member yet. No member's rights limit it. `author` is
-    /// what the audit log calls them.
+    /// Begins a transaction for the operator, a worker, or someone who is not a member yet. No member's rights limit
+    /// it. `author` is their name in the audit log.
     pub async fn begin_as_non_member(app: &Wardroom, organization: Uuid, author: &str) -> Result<Self> {
         Self::non_member_within(app, app.database().begin().await?, organization, author).await
     }
 
-    /// Likewise, inside a database transaction that has begun already.
+    /// [`Self::begin_as_non_member`], inside a database transaction that has already begun.
     pub async fn non_member_within(
         app: &Wardroom,
         writer: Writer,
@@ -102,13 +103,13 @@ impl Transaction<Tenant> {
         Ok(Self { author: tenant, author_name: author.to_owned(), writer, watch: Watch::default() })
     }
 
-    /// For when it takes the lock to find out who the author is.
+    /// Replaces the author's name, for callers that only learn it under the lock.
     pub fn with_author(self, author: &str) -> Self {
         Self { author_name: author.to_owned(), ..self }
     }
 }
 
-/// Writes to one organization queue here, so each sees all that the one before it did.
+/// Locks the organization's row. Its transactions queue here, so each sees everything that the previous one wrote.
 async fn lock(app: &Wardroom, writer: &Writer, id: Uuid) -> Result<Tenant> {
     let db = writer.reader();
     let organization = organization::Entity::find_by_id(id).lock_exclusive().one(&db).await?;

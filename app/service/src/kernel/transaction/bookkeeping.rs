@@ -1,5 +1,5 @@
-//! The only writes to an organization that take no lock and leave no event: notes that no decision and no cached
-//! value rests on. Some are made while a page is read.
+//! The only writes to an organization that take no lock and leave no audit event: notes, such as "last active", on
+//! which no decision and no cached value depends. Some are written while a page is being served.
 
 use std::time::Duration;
 
@@ -14,10 +14,10 @@ use crate::{
 
 /// Seconds by which "last active" may lag, so that reading pages seldom writes.
 const ACTIVITY_PRECISION: i64 = 3_600;
-/// How long a page waits for a note. If it takes longer or fails, the note is not made.
+/// How long a page waits for a note to be written. A write that takes longer, or fails, is abandoned.
 const NOTE_TIMEOUT: Duration = Duration::from_millis(250);
 
-/// A table of such notes.
+/// A table that may be written without a transaction.
 pub(crate) trait Notes: Owned + Unguarded {}
 
 impl Notes for board_visit::Entity {}
@@ -29,7 +29,7 @@ pub(crate) async fn update<E: Notes>(tenant: &Tenant, query: UpdateMany<E>) -> R
     run(tenant, query).await
 }
 
-/// Inserts or replaces the row, if that is quick.
+/// Inserts or replaces the row, as a [`best_effort`] write.
 pub(crate) async fn note<M: ModelTrait<Entity: Notes>>(tenant: &Tenant, row: M) {
     best_effort(tables::upsert(&tenant.app.database().write(), &[row])).await;
 }
@@ -48,7 +48,7 @@ pub(crate) async fn note_token_use(tenant: &Tenant, token: Uuid) {
     best_effort(run(tenant, used.col_expr(api_token::Column::LastUsedAt, Expr::val(tenant.now.0)))).await;
 }
 
-/// For a write that a page neither waits long for nor fails with.
+/// Runs a write for at most [`NOTE_TIMEOUT`] and ignores its result, so that it cannot stall or fail a page.
 pub(crate) async fn best_effort(write: impl Future) {
     let _ = tokio::time::timeout(NOTE_TIMEOUT, write).await;
 }

@@ -1,4 +1,4 @@
-//! Proof that an organization is locked, for functions that write whoever the author is.
+//! Proof that an organization is locked, for functions that write on behalf of any kind of author.
 
 use std::ops::Deref;
 

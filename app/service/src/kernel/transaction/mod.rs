@@ -1,6 +1,5 @@
-//! The one write path: lock the organization, authorize, write, check the guards, append the audit event,
-//! commit. Mail is queued in the same transaction. A transaction that is dropped is rolled back, and a preview is
-//! just that.
+//! The one write path: lock the organization, authorize, write, check the guards, append the audit event, commit.
+//! Mail is queued in the same transaction. Dropping a transaction rolls it back, which is how previews work.
 
 mod author;
 mod begin;
@@ -32,11 +31,11 @@ use crate::{
     storage::{connection::Writer, crypto, tables::organization},
 };
 
-/// Runs inside every audited transaction, with its event's summary, so that no use case can forget it.
+/// A hook that runs inside every audited transaction, so that no use case can forget it. It gets the event's summary.
 pub(crate) struct BeforeCommit(pub for<'a> fn(&'a LockedTenant, &'a str) -> BoxFuture<'a, Result<()>>);
 
-/// It exists only once its author is authorized, and holds the only [`Writer`] for the organization. It reads
-/// as its author does.
+/// A write to one organization. It exists only once its author is authorized, and holds the only [`Writer`] for the
+/// organization. It derefs to its author, for reading.
 pub(crate) struct Transaction<A = Actor> {
     author: A,
     writer: Writer,
@@ -45,7 +44,7 @@ pub(crate) struct Transaction<A = Actor> {
 }
 
 impl Transaction {
-    /// Commits, unless the change alters someone's rights and the actor has yet to see how.
+    /// Commits, unless the transaction alters someone's rights and the actor has not yet confirmed a preview of that.
     pub async fn commit_once_confirmed(self, event: Event) -> Result<()> {
         let outcome = self.check_guards().await?;
         if let Consent::Asked { confirmed } = &self.consent {
@@ -64,7 +63,7 @@ impl Transaction {
 }
 
 impl Transaction<Tenant> {
-    /// For an organization that has arrived whole and unaltered, with its history: nothing happened to it.
+    /// Commits without an audit event, for an organization that was imported unaltered along with its history.
     pub async fn commit_unrecorded(self) -> Result<()> {
         self.check_guards().await?;
         self.commit_writer().await
@@ -97,14 +96,15 @@ impl<A: Author> Transaction<A> {
         self.record_and_commit(event).await
     }
 
-    /// All of [`Self::commit`] but its last step, for a transaction that spans organizations.
+    /// Like [`Self::commit`], but returns the database transaction uncommitted, for one that spans organizations.
     pub async fn finish(self, event: Event) -> Result<Writer> {
         self.check_guards().await?;
         self.record(event).await?;
         Ok(self.into_writer())
     }
 
-    /// For a write that is nobody's business to audit, such as a worker's progress. It cannot change a member.
+    /// Commits a write that needs no audit, such as a worker's progress. It skips the guards and keeps the cache, and
+    /// fails if any member was watched or targeted.
     pub async fn commit_without_event(self) -> Result<()> {
         if self.watch.has_members() {
             return Err(Error::failed("a change to members needs an audit event"));
@@ -112,7 +112,8 @@ impl<A: Author> Transaction<A> {
         self.commit_writer().await
     }
 
-    /// Skips the guards and the event: for when there is no organization left, or nothing has been written yet.
+    /// Returns the database transaction, skipping the guards and the event. Use it only if the organization has been
+    /// deleted, or none of its data has been written yet.
     pub fn into_writer(self) -> Writer {
         self.writer
     }
@@ -132,7 +133,7 @@ impl<A: Author> Transaction<A> {
 
     async fn record(&self, event: Event) -> Result<()> {
         self.tenant().app.extension::<BeforeCommit>()?.0(self, event.summary()).await?;
-        // A new revision voids what any instance has cached of the organization.
+        // A new revision invalidates what any instance has cached of the organization.
         if event.kind().invalidates_cache() {
             (organization::Entity::update_many().filter(organization::Column::Id.eq(self.tenant().id())))
                 .col_expr(

@@ -1,5 +1,5 @@
-//! Members' rights before and after a change. Judging the outcome rather than the steps makes one
-//! guard, and one preview, serve for assignments, groups, role edits and imports alike.
+//! Members' rights before and after a transaction. Judging the outcome rather than the steps makes one guard, and one
+//! preview, serve for assignments, groups, role edits and imports alike.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -25,24 +25,26 @@ use crate::{
 pub(super) struct Watch {
     members: BTreeMap<Uuid, Watched>,
     nodes: BTreeMap<Uuid, FullPath>,
-    /// The change must not raise the actor's own access to the watched nodes.
+    /// The transaction must not raise the actor's own access to the watched nodes.
     guards_own_access: bool,
 }
 
 struct Watched {
     name: String,
     before: Subject,
-    /// The change is aimed at them, rather than perhaps reaching them through a role or a group.
+    /// The transaction changes this member directly, rather than perhaps affecting them through a role or a group.
     targeted: bool,
 }
 
 impl<A: Author> Transaction<A> {
-    /// For the preview of a change to a node or its shares, which may reach these members. Call it beforehand.
+    /// Records these members' current rights, for the guards and the preview. Call it before a write that may affect
+    /// them indirectly, such as one to a node or its shares.
     pub async fn watch_members(&mut self, members: &[member::Model]) -> Result<()> {
         self.note_members(members, false).await
     }
 
-    /// Call before a change that may alter the watched members' levels on these nodes.
+    /// Records these nodes' current shares. Call it before a write that may alter the watched members' levels on
+    /// them.
     pub async fn watch_nodes(&mut self, ids: Vec<Uuid>) -> Result<()> {
         for path in paths(self.tenant(), ids).await? {
             self.watch.nodes.entry(path.row.id).or_insert(path);
@@ -50,7 +52,7 @@ impl<A: Author> Transaction<A> {
         Ok(())
     }
 
-    /// [`Self::watch_nodes`], for a change by which a user manager could help themselves to them.
+    /// Like [`Self::watch_nodes`], and also refuses the commit if it raises the actor's own access to a watched node.
     pub async fn guard_nodes(&mut self, ids: Vec<Uuid>) -> Result<()> {
         self.watch.guards_own_access = true;
         self.watch_nodes(ids).await
@@ -65,12 +67,12 @@ impl<A: Author> Transaction<A> {
     }
 }
 
-/// Also of nodes in the trash, whose shares come back with them.
+/// Includes nodes in the trash, because restoring one brings its shares back.
 async fn paths(tenant: &Tenant, ids: Vec<Uuid>) -> Result<Vec<FullPath>> {
     access::load_full_paths(tenant, tenant.find_among(node::Entity, node::Column::Id, ids).await?).await
 }
 
-/// What was watched, with what has become of it. What is gone is missing from the maps.
+/// The watched members and nodes, with their state after the writes. Deleted ones are missing from the maps.
 pub(super) struct Outcome<'a> {
     watch: &'a Watch,
     members: HashMap<Uuid, Subject>,
@@ -116,7 +118,7 @@ impl Outcome<'_> {
         Ok(())
     }
 
-    /// The effects in words that `viewer` may read, and a digest of all of them, named or not.
+    /// The effects in words that `viewer` may read, and a digest that also covers those that the words leave out.
     pub(super) fn effects(&self, viewer: &Actor) -> (Vec<Effect>, String) {
         let place = |path: &FullPath| match viewer.may(Action::View, &path.facts) {
             true => path.in_words(),
@@ -129,7 +131,7 @@ impl Outcome<'_> {
         let differences = self.watch.members.iter().filter_map(|(id, watched)| {
             let now_is = self.members.get(id);
             let mut difference = impact::of_privileges(&watched.before, now_is, viewer.now);
-            // A node on which the same happens as on one above it goes without saying.
+            // A node is left out if it has the same difference as one of its ancestors.
             let mut above: HashMap<Uuid, Difference> = HashMap::new();
             for (before, after, place) in &places {
                 let after = now_is.zip(after.map(|path| path.facts.as_slice()));

@@ -29,7 +29,7 @@ impl Catalogue {
         Ok(all)
     }
 
-    /// One that carries no role.
+    /// Adds a group that carries no role.
     pub fn add(&mut self, group: group::Model) {
         self.groups.insert(group.id, (group, Vec::new()));
     }
@@ -59,7 +59,7 @@ impl Catalogue {
         self.groups.get(&id).map_or(&[], |(_, roles)| roles)
     }
 
-    /// Whether its members get nothing from it that is not among `held`.
+    /// Whether the group's roles give nothing beyond `held`.
     pub fn adds_nothing(&self, id: Uuid, held: &PrivilegeSet, book: &RoleBook) -> bool {
         self.roles(id)
             .iter()

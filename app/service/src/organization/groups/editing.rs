@@ -1,3 +1,5 @@
+//! Creating, changing and deleting groups, and adding and removing their members.
+
 use std::collections::BTreeSet;
 
 use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
@@ -42,7 +44,7 @@ pub(crate) async fn add(tx: &Transaction, name: &str) -> Result<group::Model> {
     store_new(tx, new_group(tx, "", name)).await
 }
 
-/// Likewise, for a row whose id is in use already. It gets its key here.
+/// Like [`add`], for a row whose id the caller already refers to. The key is assigned here.
 pub(crate) async fn store_new(tx: &Transaction, mut row: group::Model) -> Result<group::Model> {
     if count(&tx.db, tx.find(group::Entity)).await? >= GROUP_LIMIT {
         return Err(Problem::conflict(format!("An organization can have up to {GROUP_LIMIT} groups.")).into());
@@ -141,8 +143,8 @@ pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Resu
     Ok(member.person())
 }
 
-/// The roles that the group carries, if the actor could hand out each. Otherwise even renaming it
-/// could trick an admin into adding someone.
+/// The roles that the group carries, if the actor could hand out each. Otherwise any change is refused, because even
+/// renaming the group could trick an admin into adding someone.
 pub(crate) async fn manageable_roles(tx: &Transaction, group: &group::Model) -> Result<BTreeSet<String>> {
     let carried =
         tx.find(group_role::Entity).filter(group_role::Column::GroupId.eq(group.id)).all(&tx.db).await?;

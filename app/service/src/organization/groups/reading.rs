@@ -1,3 +1,5 @@
+//! The list of groups, and a group's page.
+
 use std::collections::HashMap;
 
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};

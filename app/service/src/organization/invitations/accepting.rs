@@ -1,4 +1,4 @@
-//! The invited person's side. The link is their only authority.
+//! Accepting an invitation. The link is the invited person's only authorization.
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde_json::json;
@@ -63,7 +63,8 @@ pub async fn welcome(app: &Wardroom, token: &str, visitor: Option<&Account>) -> 
     })
 }
 
-/// Joins the inviting organization, holding `editor` or the lesser role that the invitation is limited to. Returns its slug too.
+/// Joins the inviting organization, holding `editor` or the lesser role that the invitation is limited to. Returns
+/// the account's identity and the organization's slug.
 pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(Identity, String)> {
     let seen = load_by_token(&app.database().read(), token, app.now()).await?;
     let newcomer = match joiner {
@@ -76,7 +77,7 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
     };
 
     let tenant = Transaction::begin_as_non_member(app, seen.organization_id, &seen.email).await?;
-    // Again under the lock, so that of two submissions only one finds it pending.
+    // Load the invitation again under the lock, so that of two submissions only one finds it pending.
     let invitation = load_by_token(&tenant.db, token, tenant.now).await?;
     let identity = match joiner {
         Joiner::New { .. } => register(&tenant, &invitation.email, token).await?,
@@ -116,7 +117,7 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
     Ok((account.identity(), slug))
 }
 
-/// A new account, or an imported one that has no password yet: the link proves the address.
+/// Creates an account, or takes over an imported one that has no password yet. The link proves the address.
 async fn register(tenant: &LockedTenant, email: &str, token: &str) -> Result<Identity> {
     let fresh = account::Model::new(&Email::parse("email", email)?, email, tenant.now);
     insert_new(tenant.writer(), &[fresh], &[account::Column::Email]).await?;
@@ -154,7 +155,7 @@ async fn load_by_token(db: &Reader, token: &str, now: Timestamp) -> Result<invit
     Err(problem.into())
 }
 
-/// The path of a fresh link, unless the invitation no longer stands.
+/// The path of a fresh link, unless the invitation can no longer be accepted.
 pub(crate) async fn new_link(
     app: &Wardroom,
     organization_id: Uuid,

@@ -26,7 +26,7 @@ use crate::{
     storage::tables::{REVOKED, account, group_member, insert_new, invitation, member, share},
 };
 
-/// Makes them a member. Returns what they got and did not get, for the audit log.
+/// Makes the account a member. Returns what they got and did not get, for the audit log.
 pub(super) async fn admit(
     tenant: &Transaction<Tenant>,
     account: &account::Model,
@@ -39,7 +39,7 @@ pub(super) async fn admit(
     } else {
         Catalogue::load(tenant).await?
     };
-    // A group can open teamspaces, so it is joined only on the word of someone who still manages members.
+    // A group can give access to teamspaces, so it is joined at once only if the inviter still manages members.
     let is_vouched_for = match subject(tenant, invitation.inviter_id).await? {
         Some(inviter) => decide(&inviter, Privilege::ViewUserManagement, &[], tenant.now).is_allowed(),
         None => false,
@@ -92,8 +92,8 @@ pub(crate) async fn terms_for(tenant: &Tenant, email: &str) -> Result<Option<Ter
         .transpose()
 }
 
-/// For a member who has come to have an invited address in another way, and would otherwise take two seats.
-/// What was shared with the address is theirs. Returns what they got and did not get, if there was an invitation.
+/// Revokes the invitation of an address that a member has acquired in another way, so that they do not take two
+/// seats. The member gets the invitation's shares. Returns what they got and did not get, if there was an invitation.
 pub(crate) async fn end_for(tenant: &LockedTenant, member: Uuid, email: &str) -> Result<Option<Value>> {
     let theirs = load::unanswered_invitations(tenant)
         .filter(invitation::Column::Email.eq(email))
@@ -106,8 +106,8 @@ pub(crate) async fn end_for(tenant: &LockedTenant, member: Uuid, email: &str) ->
     Ok(Some(json!({ "shares": given, "shares_not_given": missed })))
 }
 
-/// Each is cut down to what its giver has now, and replaces none. Returns in words those that were given, and
-/// those that were not.
+/// Gives the promised shares. Each is limited to its giver's current access, and none replaces an existing share.
+/// Returns, in words, the shares that were given and those that were not.
 pub(crate) async fn give_shares(
     tenant: &LockedTenant,
     member: Uuid,

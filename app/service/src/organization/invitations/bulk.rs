@@ -24,7 +24,7 @@ use crate::{
 
 pub enum Selection {
     Ticked(Vec<InvitationId>),
-    /// All that the list finds, which was `shown` many.
+    /// Every invitation that the list finds. `shown` is the number that the actor saw.
     Matching {
         listing: Listing,
         shown: u64,
@@ -57,7 +57,7 @@ impl Selection {
     }
 }
 
-/// Replaces each with a fresh one on the same terms. One that the actor could not send is left as it is.
+/// Replaces each invitation with a fresh one on the same terms, skipping those that the actor could not send.
 pub async fn resend_many(actor: &Actor, selection: &Selection) -> Result<Vec<Invited>> {
     let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let (rows, groups) = (selection.rows(&tx).await?, Catalogue::load(&tx).await?);
@@ -87,7 +87,7 @@ pub async fn resend_many(actor: &Actor, selection: &Selection) -> Result<Vec<Inv
     Ok(results)
 }
 
-/// Frees their seats and voids their links. Returns how many they were.
+/// Frees the invitations' seats and invalidates their links. Returns how many were revoked.
 pub async fn revoke_many(actor: &Actor, selection: &Selection) -> Result<u64> {
     let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let rows = selection.rows(&tx).await?;

@@ -1,4 +1,4 @@
-//! Inviting people, and their accepting.
+//! Sending, managing and accepting invitations.
 
 mod accepting;
 mod allowance;

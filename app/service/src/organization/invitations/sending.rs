@@ -1,3 +1,5 @@
+//! Inviting people: checking the form, writing the invitations and queueing their mail.
+
 use std::collections::{HashMap, HashSet};
 
 use serde_json::json;
@@ -24,7 +26,8 @@ use crate::{
     storage::tables::{PENDING, REPLACED, insert, invitation, member, new_id},
 };
 
-/// From one organization in 24 hours, so that resending cannot be used to pester someone.
+/// The most invitations to one address from one organization in 24 hours, so that resending cannot be used to pester
+/// someone.
 const MAILS_PER_ADDRESS: usize = 20;
 
 pub(crate) struct Invitee {
@@ -132,7 +135,7 @@ pub async fn invite_with(actor: &Actor, pasted: &str, offer: Offer<'_>) -> Resul
         let mut own = terms.clone();
         if let Some(row) = earlier.iter().find(|row| row.email == *address) {
             own = own.after(Terms::of(row)?, tx.now);
-            // What is carried over now comes on this inviter's word.
+            // The actor must also be allowed to give what is carried over from the earlier invitation.
             own.check(&tx, &groups)?;
             *outcome = Outcome::SentAgain;
             if (&own.intention, &own.shares, own.ends) != (&terms.intention, &terms.shares, terms.ends) {

@@ -22,20 +22,20 @@ use crate::{
     storage::tables::{invitation, upsert},
 };
 
-/// On one invitation.
+/// The most shares on one invitation.
 const SHARE_LIMIT: usize = 100;
 
 /// Stored as JSON: anything added later must be optional.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Terms {
-    /// As a directory has it. It fills in their form.
+    /// The person's name from a directory. It prefills their sign-up form.
     pub name: String,
     /// They join with the lesser ones of the intended roles, and never hold `editor`.
     pub limited: bool,
     /// When the membership is to end.
     pub ends: Option<Timestamp>,
-    /// When `editor` is to.
+    /// When the `editor` role is to end.
     pub editor_ends: Option<Timestamp>,
     pub intention: Intention,
     pub shares: Vec<PromisedShare>,
@@ -46,12 +46,12 @@ pub(crate) struct PromisedShare {
     pub node: Uuid,
     pub level: Level,
     pub ends: Option<Timestamp>,
-    /// The member whose access it rests on.
+    /// The member who promised the share, and whose own access limits it.
     pub giver: Uuid,
 }
 
 impl PromisedShare {
-    /// Under the guard for any share. The actor may share `path`.
+    /// Applies the same guard as for any share. The caller must have checked that the actor may share `path`.
     pub fn new(
         actor: &Actor,
         path: &NodePath,
@@ -65,7 +65,7 @@ impl PromisedShare {
 }
 
 impl Terms {
-    /// `limited` holds only where a role is a lesser one, and `editor` is not asked for too.
+    /// `limited` takes effect only if one of the roles is a lesser one, and `editor` is not among them.
     pub fn with_roles(mut roles: Vec<TimedRole>, limited: bool, book: &RoleBook) -> Self {
         let editor = roles.iter().position(|role| role.key == EDITOR).map(|place| roles.remove(place));
         let has_lesser = roles.iter().any(|role| book.is_lesser(&role.key));
@@ -77,7 +77,7 @@ impl Terms {
         }
     }
 
-    /// From a form's role. `limited` is `None` for the organization's default.
+    /// The terms for the role chosen on a form. `limited` is `None` for the organization's default.
     pub fn for_role(tenant: &Tenant, role: &str, limited: Option<bool>) -> Result<Self, Problem> {
         let role = tenant.book().named("role", if role.is_empty() { EDITOR } else { role })?;
         if limited == Some(true) && !tenant.book().is_lesser(&role.key) {
@@ -114,8 +114,8 @@ impl Terms {
         Ok(row)
     }
 
-    /// The roles that they join with, and those that then wait. A role that has come to give more than
-    /// `editor` since is no lesser one any more.
+    /// The roles that the person joins with, and those that then wait in Tasks. A role that has since been edited to
+    /// give more than `editor` no longer counts as a lesser one.
     pub fn roles(&self, book: &RoleBook) -> (Vec<TimedRole>, Vec<TimedRole>) {
         let intended = self.intention.roles.iter().filter(|role| book.get(&role.key).is_some()).cloned();
         if self.limited {
@@ -125,7 +125,7 @@ impl Terms {
         (vec![editor], intended.filter(|role| role.key != EDITOR).collect())
     }
 
-    /// `Viewer`: what they join as.
+    /// The roles that the person joins with, such as `Viewer`.
     pub fn role_in_words(&self, book: &RoleBook) -> String {
         match self.roles(book).0.iter().map(|role| role.in_words(book)).collect::<Vec<_>>() {
             none if none.is_empty() => "none".to_owned(),
@@ -142,7 +142,7 @@ impl Terms {
         groups.may_hand_out(actor, &self.intention.groups).map_err(|problem| problem.at("groups"))
     }
 
-    /// In place of any on the same node.
+    /// Replaces any share on the same node.
     pub fn add_share(&mut self, share: PromisedShare) -> Result<(), Problem> {
         self.shares.retain(|other| other.node != share.node);
         self.shares.push(share);
@@ -170,7 +170,8 @@ impl Terms {
         self
     }
 
-    /// Sentences on what will happen when they join. They name no node, which the reader may not see.
+    /// Describes what will happen when the person joins. It names no node, because the reader may not be allowed to
+    /// see it.
     pub fn in_words(&self, book: &RoleBook, groups: &Catalogue) -> String {
         let (held, waiting) = self.roles(book);
         let privileges = privileges_of(&held, book);

@@ -1,4 +1,4 @@
-//! Getting a share to an address, whatever invitation it has had so far.
+//! Inviting an address with shares, whether or not it has been invited before.
 
 use sea_orm::{ColumnTrait, QueryFilter};
 use wardroom_domain::InvitationId;
@@ -42,7 +42,7 @@ pub(crate) async fn invite_with_shares(
     let is_again = earlier.is_some();
     let (terms, groups) = match earlier {
         Some(earlier) => {
-            // Unless it is limited, sharing says nothing about their role, so the invitation's own stands.
+            // A share says nothing about the role unless it asks for a limited one, so the earlier role stays.
             let base = if asked.limited { asked } else { &earlier };
             let terms = Terms { shares: asked.shares.clone(), ends: asked.ends, ..base.clone() };
             (terms.after(earlier, tx.now), Catalogue::load(tx).await?)

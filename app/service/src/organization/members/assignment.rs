@@ -20,7 +20,7 @@ use crate::{
     storage::tables::{member, member_ids},
 };
 
-/// Members in one bulk change.
+/// The most members in one bulk change.
 const BULK_LIMIT: usize = 20 * PAGE_SIZE as usize;
 
 /// Saves a form on which the roles `shown` were ticked when it was opened, and `ticked` are now.

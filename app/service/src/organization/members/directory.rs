@@ -23,7 +23,7 @@ use crate::{
     storage::tables::{self, account, count, group, invitation, matching, member, node},
 };
 
-/// Groups in the list's filter. A group's own page links to the list filtered by it.
+/// The most groups that the list's filter offers. Any other group's page links to the list filtered by it.
 const GROUPS_OFFERED: u64 = 100;
 
 /// The options are `holding` (a role), `group`, `state` (`active`, `suspended`) and `sort`
@@ -108,7 +108,7 @@ pub(super) fn filtered(
         .order_by_asc(member::Column::SortKey))
 }
 
-/// `listing` is for their shares.
+/// `listing` is for the member's shares.
 pub async fn page(actor: &Actor, id: MemberId, listing: &Listing) -> Result<MemberPage> {
     actor.require(Privilege::ViewUserManagement).await?;
     let member = load::member(actor, id).await?;
@@ -136,7 +136,7 @@ pub async fn page(actor: &Actor, id: MemberId, listing: &Listing) -> Result<Memb
     })
 }
 
-/// The actor's own rights, and what they reach; `listing` is for the latter.
+/// The actor's own rights, and the nodes that they can reach. `listing` is for the nodes.
 pub async fn profile(actor: &Actor, listing: &Listing) -> Result<Profile> {
     actor.require(Privilege::ViewUserDetails).await?;
     Ok(Profile {

@@ -25,7 +25,7 @@ pub async fn export(actor: &Actor) -> Result<Vec<u8>> {
     export_csv(actor, &Listing::default()).await
 }
 
-/// Those that the list finds, in its order. Roles are keys.
+/// The members that the list finds, in its order, as CSV. Roles are written as keys.
 pub async fn export_csv(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
     let row = |Line { member, roles, groups, carried, role_ends, state, last_active, .. }| {
         [member.email, member.name, roles, groups, carried, role_ends, state, last_active]
@@ -35,7 +35,7 @@ pub async fn export_csv(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
     files::write_csv(header, lines(actor, listing, false).await?.into_iter().map(row))
 }
 
-/// Likewise as a workbook, with the names of roles, and with last days.
+/// Like [`export_csv`], but as a workbook, with the names of roles and with last days.
 pub async fn export_xlsx(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
     let lines = lines(actor, listing, true).await?;
     let (all, invited) =
@@ -158,14 +158,14 @@ impl Checksum {
         format!("{}-{}-{}", short(tenant.id()), short(cells.join("\n")), Self::of_member(subject, tenant.now))
     }
 
-    /// `None` for one from another organization.
+    /// `None` if the checksum is malformed or from another organization.
     pub fn read(tenant: &Tenant, written: &str) -> Option<Self> {
         let (cells, member) =
             written.strip_prefix(&short(tenant.id()))?.strip_prefix('-')?.split_once('-')?;
         Some(Self { cells: cells.to_owned(), member: member.to_owned() })
     }
 
-    /// The address, roles, groups, role ends and last day.
+    /// Whether these cells are as they were exported: the address, roles, groups, role ends and last day.
     pub fn is_of_cells(&self, cells: [&str; 5]) -> bool {
         self.cells == short(cells.join("\n"))
     }

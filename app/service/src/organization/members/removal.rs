@@ -29,9 +29,9 @@ use crate::{
 
 #[derive(Clone, Copy, Default)]
 pub struct Removal<'a> {
-    /// Who takes over what they own: a name or an address.
+    /// Who takes over the nodes that the member owns: a name or an address.
     pub heir: &'a str,
-    /// Also revoke the pending invitations that they sent.
+    /// Also revoke the pending invitations that the member sent.
     pub revoke_invitations: bool,
 }
 
@@ -162,7 +162,7 @@ async fn chosen_heir(tx: &mut Transaction, leaver: &member::Model, typed: &str) 
     Ok(heir)
 }
 
-/// Passes on what they own. Returns `event` with the details.
+/// Transfers the leaver's nodes to the heir. Returns `event` with the details added.
 async fn transfer_owned_nodes(
     tx: &Transaction,
     leaver: &member::Model,

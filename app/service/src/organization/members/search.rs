@@ -16,7 +16,7 @@ use crate::{
 
 const IN_MEMORY_LIMIT: u64 = 30_000;
 
-/// In the order of the list.
+/// The search texts of all members, in the order of the member list.
 struct SearchIndex {
     /// One line for each member.
     lines: String,
@@ -34,7 +34,8 @@ pub(super) async fn total(tenant: &Tenant) -> Result<u64> {
     Ok(*tenant.cached("members", "", count(&tenant.db, tenant.find(member::Entity))).await?)
 }
 
-/// `None` if it is for the database to search.
+/// Searches in memory. `None` if the search is empty or the organization is too large, so the database must be
+/// queried.
 pub(super) async fn page(tenant: &Tenant, listing: &Listing) -> Result<Option<Page<member::Model>>> {
     let search = Search::new(&listing.search)?;
     let longest = search.words().iter().max_by_key(|word| word.len());

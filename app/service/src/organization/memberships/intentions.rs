@@ -1,7 +1,7 @@
 //! What an invitation intended for a member but could not give, waiting for a user manager.
 //!
-//! A member's `intended_role` is null unless something waits. It has the first role, or is empty if only
-//! groups wait.
+//! A member's `intended_role` column is null if nothing is waiting. Otherwise it holds the first role, or an empty
+//! string if only groups are waiting.
 
 use std::collections::BTreeMap;
 
@@ -34,7 +34,7 @@ impl TimedRole {
     }
 }
 
-/// Stored as JSON, likewise.
+/// Stored as JSON: anything added later must be optional.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Intention {
@@ -74,7 +74,7 @@ impl Intention {
         !self.keeps_editor && self.roles.iter().any(|role| book.is_lesser(&role.key))
     }
 
-    /// For a role that is deleted, with or without a replacement.
+    /// Replaces the deleted role `from` with `to`, or drops it if there is no replacement.
     pub fn redirect(&mut self, from: &str, to: Option<&str>) {
         let to = to.filter(|&to| self.roles.iter().all(|role| role.key != to));
         self.roles.retain(|role| role.key != from || to.is_some());
@@ -84,7 +84,7 @@ impl Intention {
     }
 }
 
-/// Alters what waits for these members or, with `None`, for any.
+/// Alters the intentions of these members or, with `None`, of every member who has one.
 pub(crate) async fn revise(
     tx: &Transaction,
     members: Option<&[Uuid]>,
@@ -110,7 +110,7 @@ pub(crate) async fn revise(
     Ok(())
 }
 
-/// Whether giving them this role takes `editor` away, because it is the lesser one that they were invited to.
+/// Whether giving the member this role takes `editor` away, because it is the lesser role that they were invited to.
 pub(crate) fn is_in_place_of_editor(member: &member::Model, role: &str, book: &RoleBook) -> bool {
     let intention = Intention::of(member);
     !intention.keeps_editor

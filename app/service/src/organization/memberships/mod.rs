@@ -1,4 +1,4 @@
-//! The steps by which a member’s roles, groups and standing change, for every use case that does so.
+//! The steps by which a member’s roles, groups and suspension change, for every use case that does so.
 pub(crate) mod intentions;
 mod roles;
 
@@ -62,14 +62,14 @@ pub(crate) fn in_words(members: &[member::Model]) -> String {
     if let [only] = members { only.in_words() } else { text::count(members.len() as u64, "member") }
 }
 
-/// Adds them to the group, which then no longer waits for them in Tasks. Returns how many were not in it before.
+/// Adds the members to the group, and removes it from their intentions. Returns how many were not in it before.
 pub(crate) async fn join(tx: &mut Transaction, members: &Targeted, group: Uuid) -> Result<u64> {
     intentions::revise(tx, Some(&members.ids()), |intention| intention.groups.retain(|&id| id != group))
         .await?;
     tx.add_to_group(members, group).await
 }
 
-/// Restoring a member lifts a last day that has passed, and needs a free seat.
+/// Suspends or restores a member. Restoring clears a last day that has passed, and needs a free seat.
 pub(crate) async fn suspend(tx: &mut Transaction, member: &member::Model, suspended: bool) -> Result<()> {
     let targeted = tx.target_member(member).await?;
     tx.set_suspended(&targeted, suspended).await?;

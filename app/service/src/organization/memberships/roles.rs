@@ -54,7 +54,8 @@ pub(crate) async fn assigned(tx: &Transaction, members: &[member::Model]) -> Res
     Ok(json!(members.iter().zip(&subjects).map(entry).collect::<BTreeMap<_, _>>()))
 }
 
-/// Call before giving `role` to these members. Returns how many lose `editor` for it.
+/// Takes `editor` from those of these members for whom `role` replaces it, and returns how many they are. Call it
+/// before assigning `role`.
 pub(crate) async fn unassign_replaced_editor(
     tx: &Transaction,
     targeted: &Targeted,
@@ -70,7 +71,7 @@ pub(crate) async fn unassign_replaced_editor(
     Ok(editors.len())
 }
 
-/// Gives them the role, which then no longer waits for them in Tasks.
+/// Gives the members the role, and removes it from their intentions.
 pub(crate) async fn assign(
     tx: &Transaction,
     members: &Targeted,

@@ -51,7 +51,7 @@ fn months(tenant: &Tenant) -> Vec<Month> {
     backwards.take_while(|month| month.end().0 > tenant.organization.created_at).collect()
 }
 
-/// The entries of that time up to now, after the one in force when it began.
+/// The entries from `start` to `end` that are not in the future, preceded by the one in force at `start`.
 async fn between(tenant: &Tenant, start: Timestamp, end: Timestamp) -> Result<Vec<LedgerEntry>> {
     let during = tenant
         .find(seat_entry::Entity)
@@ -71,8 +71,8 @@ async fn in_force(tenant: &Tenant, moment: Timestamp) -> Result<Option<seat_entr
         .await?)
 }
 
-/// Records the present rate if it differs from the last. Invitations and memberships free their seats by
-/// running out, with no change to record it, so those moments are entered ahead of time.
+/// Records the present rate if it differs from the last. Invitations and memberships free their seats by expiring,
+/// with no transaction to record it, so those moments are entered ahead of time.
 pub(crate) async fn update_ledger(tenant: &LockedTenant, reason: &str) -> Result<()> {
     let (seats, last) = (seats(tenant).await?, in_force(tenant, tenant.now).await?);
     let expiries: Vec<(i64, i64)> =
@@ -131,7 +131,7 @@ pub(crate) async fn update_ledger(tenant: &LockedTenant, reason: &str) -> Result
     Ok(())
 }
 
-/// Enters what the operator has changed about the plans into every ledger that does not have it yet.
+/// Records the operator's changes to the plans in every ledger that does not have them yet.
 pub(crate) async fn reprice(app: &Wardroom) -> Result<()> {
     for organization in organization::Entity::find().all(&app.database().read()).await? {
         let tenant = Tenant::without_roles(app, app.database().read(), organization);

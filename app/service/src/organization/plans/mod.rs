@@ -77,7 +77,7 @@ pub(crate) async fn seats(tenant: &Tenant) -> Result<Seats> {
         .cached("last days", "", last_days(tenant))
         .await?
         .partition_point(|&ends| ends <= tenant.now.0.cast_unsigned());
-    // Which of them have expired depends on the time, so only that there are none can be cached.
+    // Which invitations have expired depends on the time, so only the number of unanswered ones is cached.
     let unanswered = tenant
         .cached("unanswered invitations", "", count(&tenant.db, load::unanswered_invitations(tenant)))
         .await?;
@@ -93,7 +93,7 @@ pub(crate) async fn seats(tenant: &Tenant) -> Result<Seats> {
     })
 }
 
-/// Of the members who are not suspended by hand, in order.
+/// The membership end times of the members who are not suspended by hand, in ascending order.
 async fn last_days(tenant: &Tenant) -> Result<Vec<u64>> {
     let ending = (tenant.find(member::Entity).select_only().column(member::Column::EndsAt))
         .filter(member::Column::EndsAt.is_not_null())
@@ -108,7 +108,7 @@ async fn last_days(tenant: &Tenant) -> Result<Vec<u64>> {
         .collect())
 }
 
-/// Call inside a change, after it has taken seats.
+/// Refuses if more seats are in use than the plan has. Call it inside the transaction, after taking seats.
 pub(crate) async fn check_seats(tenant: &Tenant) -> Result<()> {
     let seats = seats(tenant).await?;
     Ok(seats

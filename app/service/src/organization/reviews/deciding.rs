@@ -1,3 +1,5 @@
+//! Deciding on a review's grants, and signing off or cancelling the review.
+
 use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
 use serde_json::json;
 use uuid::Uuid;
@@ -178,8 +180,8 @@ async fn apply_to_share(
     target: &Target,
     keep: bool,
 ) -> Result<Verdict> {
-    // One in the trash still counts, since its shares come back with it. One that has moved is
-    // another teamspace's business.
+    // A node in the trash still counts, since restoring it brings its shares back. A node that has moved to another
+    // teamspace is outside this review.
     let rows = tx.find_among(node::Entity, node::Column::Id, [node]).await?;
     let is_inside = access::load_paths(tx, rows, SharesOf::Member(&tx.subject))
         .await?

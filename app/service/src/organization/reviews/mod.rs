@@ -29,14 +29,14 @@ enum Target {
     Share { node: Uuid, member: Option<Uuid>, group: Option<Uuid>, level: String, ends: Option<i64> },
 }
 
-/// What an actor is to one review.
+/// What an actor may do in one review.
 #[derive(Clone, Copy)]
 struct ReviewRights {
     decides: bool,
     manages: bool,
 }
 
-/// A review of a teamspace names what is in it, so only those who can see it see the review.
+/// A review of a teamspace names its contents, so only those who can see the teamspace see the review.
 async fn rights_in(actor: &Actor, review: &review::Model) -> Result<ReviewRights> {
     let is_manager = actor.may(Privilege::ViewUserManagement, &[]);
     let Some(teamspace) = review.teamspace_id else {

@@ -1,3 +1,5 @@
+//! Starting an access review, which lists the grants that exist at that moment.
+
 use std::collections::HashMap;
 
 use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait};
@@ -33,8 +35,8 @@ struct Grant {
     target: Target,
 }
 
-/// Every assignment of `role`, or of any role, and every membership of a group that carries it.
-/// A role that includes it counts as it.
+/// Reviews every assignment of `role`, or of any role, and every membership of a group that carries it. Roles that
+/// include `role` count too.
 pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<ReviewId> {
     let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let role = role.map(|key| tx.book().named("role", key)).transpose()?;
@@ -70,7 +72,8 @@ pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<Review
     start(tx, title, None, grants).await
 }
 
-/// Every share in force on the teamspace or on anything in it, also in its trash. `teamspace` is a key or a name.
+/// Reviews every share in force on the teamspace or on anything in it, including its trash. `teamspace` is a key or a
+/// name.
 pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<ReviewId> {
     let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let path = visibility::choose_node(&tx, "teamspace", teamspace).await?;

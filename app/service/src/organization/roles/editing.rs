@@ -1,3 +1,5 @@
+//! Creating, changing, resetting and deleting roles.
+
 use serde_json::json;
 use wardroom_domain::{
     Problem, guards, paths,
@@ -22,7 +24,7 @@ use crate::{
 };
 
 pub struct RoleEdit<'a> {
-    /// From the editor that the person saw.
+    /// The role's version when the editor was opened, to detect concurrent edits.
     pub version: &'a str,
     pub name: &'a str,
     pub description: &'a str,
@@ -145,7 +147,7 @@ fn unused_name(book: &RoleBook, name: &str, renamed: Option<&Role>) -> Result<St
     Ok(name)
 }
 
-/// Never a default's key, even if that role was deleted: files give those keys a meaning.
+/// Never returns a default role's key, even if that role was deleted, because files give those keys a meaning.
 fn unused_key(book: &RoleBook, name: &str) -> String {
     let wanted = key_from_name(name, "role");
     let mut key = wanted.clone();

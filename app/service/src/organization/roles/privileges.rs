@@ -20,7 +20,7 @@ use crate::{
     storage::names::Search,
 };
 
-/// Each with the roles that list it.
+/// The custom privileges, each with the roles that list it.
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<(PrivilegeInfo, Vec<RoleRef>)>> {
     actor.require(EDIT_ROLES).await?;
     let (book, search) = (actor.book(), Search::new(&listing.search)?);
@@ -72,7 +72,7 @@ async fn save(actor: &Actor, key: &str, label: &str, description: &str, is_new: 
     Ok(label)
 }
 
-/// Also takes it from every role. Returns its label.
+/// Also removes the privilege from every role. Returns its label.
 pub async fn delete(actor: &Actor, key: &str) -> Result<String> {
     let mut tx = Transaction::begin(actor, EDIT_ROLES).await?;
     let mut book = tx.book().clone();

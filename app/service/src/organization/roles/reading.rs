@@ -1,3 +1,5 @@
+//! The role list, the privilege matrix and the role editor's page.
+
 use std::collections::HashMap;
 
 use sea_orm::ConnectionTrait;
@@ -27,7 +29,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<RoleList> {
     })
 }
 
-/// The search is for privileges; the pages are of roles.
+/// The search filters the privileges, and the paging applies to the roles.
 pub async fn matrix(actor: &Actor, listing: &Listing) -> Result<Matrix> {
     actor.require(Privilege::ViewDataModelCustomization).await?;
     let (book, search) = (actor.book(), Search::new(&listing.search)?);
@@ -140,7 +142,7 @@ pub(super) fn snapshot(role: &Role) -> Value {
     json!({ "name": role.name, "description": role.description, "includes": role.includes, "privileges": privileges })
 }
 
-/// Changes whenever the role does.
+/// A hash that changes whenever the role does, to detect concurrent edits.
 pub(crate) fn version(role: &Role) -> String {
     crypto::sha256_hex(snapshot(role).to_string())[..16].to_owned()
 }

@@ -46,9 +46,9 @@ impl share::Model {
 #[derive(Debug)]
 pub struct Shared {
     pub with: Candidate,
-    /// Why their roles leave them with less than they were given, if they do.
+    /// Why the grantee's roles give them less than the share, if they do.
     pub cap: Option<String>,
-    /// For an address that is no member's: what was done instead, in words.
+    /// For an address that is not a member's: what was done instead, in words.
     pub instead: Option<String>,
 }
 
@@ -58,13 +58,13 @@ pub async fn candidates(actor: &Actor, node: NodeId, typed: &str) -> Result<Vec<
     Ok(picker::search(actor, typed, Wanted::MembersAndGroups).await?.iter().map(Chosen::candidate).collect())
 }
 
-/// Gives `who` a level on the node, in place of any share that they had on it. `ends` is a date or empty.
-/// An address that is no member's is invited with the share, or that is asked for.
+/// Gives `who` a level on the node, in place of any share that they had on it. `ends` is a date or empty. An address
+/// that is not a member's is invited with the share or, if the actor may not invite, an invitation is requested.
 pub async fn share(actor: &Actor, node: NodeId, who: &str, level: &str, ends: &str) -> Result<Shared> {
     share_or_invite(actor, node, who, level, ends, Newcomer::default()).await
 }
 
-/// [`share`], saying how someone joins whom it invites.
+/// [`share`], with options for how an invited person joins.
 pub async fn share_or_invite(
     actor: &Actor,
     node: NodeId,
@@ -102,8 +102,8 @@ pub async fn share_or_invite(
     Ok(shared)
 }
 
-/// The actor may share `path`. Writes the share and its mail, and returns the event. One that replaces
-/// a higher or longer share is watched, so that it can be previewed.
+/// Writes the share and its mail, and returns the event. The caller must have checked that the actor may share
+/// `path`. A share that replaces a higher or longer one is watched, so that the loss can be previewed.
 pub(crate) async fn give(
     tx: &mut Transaction,
     path: &NodePath,
@@ -122,7 +122,7 @@ pub(crate) async fn give(
             tx.delete(share::Entity).filter(share::Column::Id.eq(earlier.id)).exec(tx.writer()).await?;
         }
     }
-    // The mail about the share names its end, so one that is near needs no second mail.
+    // The mail about the share names its end, so a share that ends soon needs no separate warning.
     let row = share::Model {
         warned: !tx.now.plus(NOTICE).is_before(given.ends),
         ..access::new_share(tx, path.row.id, given)
@@ -138,7 +138,7 @@ pub(crate) async fn give(
         .after(after))
 }
 
-/// Only those whose roles let them see it, since the mail names it.
+/// Mails only the recipients whose roles let them see the node, since the mail names it.
 async fn notify_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, given: Share) -> Result<()> {
     let (members, shared) =
         (access::members_behind(tx, vec![given.grantee]).await?, access::with_all_shares(tx, path).await?);

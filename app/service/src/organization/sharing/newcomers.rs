@@ -1,4 +1,4 @@
-//! Sharing with an address that is not a member's. It invites them, with that share. For someone who may not
+//! Sharing with an address that is not a member's, which invites the person with that share. If the sharer may not
 //! invite, it becomes a request to those who may.
 
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
@@ -29,7 +29,7 @@ use crate::{
     storage::tables::{access_request, insert, invitation, upsert},
 };
 
-/// Requests to invite someone, open at a time for one member.
+/// The most open requests to invite someone that one member can have.
 const REQUEST_LIMIT: u64 = 50;
 
 /// How someone joins if sharing invites them.
@@ -41,7 +41,7 @@ pub struct Newcomer<'a> {
     pub leaves: bool,
 }
 
-/// Stored as JSON with a request.
+/// A proposed invitation. Stored as JSON with an access request.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Proposed {
     pub email: String,
@@ -53,8 +53,8 @@ pub(crate) fn may_invite(actor: &Actor) -> bool {
         && guards::may_hand_out(&actor.subject, actor.book(), EDITOR, actor.now).is_ok()
 }
 
-/// The actor may share `path`. Returns what was done, in words, and why their role leaves them with less than
-/// the share, if it does.
+/// The caller must have checked that the actor may share `path`. Returns what was done, in words, and a warning if
+/// the newcomer's role will give them less than the share.
 pub(super) async fn share(
     tx: Transaction,
     path: &NodePath,
@@ -90,7 +90,7 @@ pub(super) async fn share(
 }
 
 impl Proposed {
-    /// Whether the share would still hold.
+    /// Whether none of the proposed shares has expired.
     pub fn is_current(&self, now: Timestamp) -> bool {
         self.terms.shares.iter().all(|share| now.is_before(share.ends))
     }
@@ -173,7 +173,7 @@ impl Proposed {
             ))
             .into());
         }
-        // A new id, so that nobody grants other terms than those that they saw.
+        // Replace the request under a new id, so that nobody approves terms other than those that they saw.
         tx.delete(access_request::Entity)
             .filter(access_request::Column::Id.is_in(same))
             .exec(tx.writer())

@@ -145,7 +145,8 @@ async fn rows(actor: &Actor, page: Page<ShareEntry>) -> Result<Page<ShareRow>> {
     Ok(Page { rows, position: page.position })
 }
 
-/// Why roles leave a member, or some of a group, with less than `level`. `subject` saves loading the member's.
+/// Explains why roles give a member, or some members of a group, less than `level`. Pass the member's `subject`, if
+/// it is at hand, to save loading it.
 pub(super) async fn cap(
     actor: &Actor,
     who: &Chosen,
@@ -180,8 +181,8 @@ pub(super) async fn cap(
             .filter(|&moment| moment < u64::MAX)
             .collect::<Vec<_>>())
     };
-    // For each member who does not have the privilege for good, the moment from which they lack it.
-    // Memberships end with a day, so it is recalled for one.
+    // For each member who does not have the privilege for good, the moment from which they lack it. Memberships end
+    // at the end of a day, so the cache key includes the date.
     let moments =
         actor.cached("group's lack", format!("{group} {verb} {}", actor.now.iso_date()), moments).await?;
     let capped = moments.iter().filter(|&&moment| moment <= actor.now.0.cast_unsigned()).count() as u64;

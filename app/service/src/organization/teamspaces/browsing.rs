@@ -1,4 +1,4 @@
-//! Lists of nodes. A query only proposes rows; the decision function has the last word on each.
+//! Lists of nodes. A query only finds candidates, and each is then checked with the decision function.
 
 use std::collections::HashMap;
 
@@ -28,7 +28,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Reach> {
     reach(actor, listing).await
 }
 
-/// A search looks at all that is inside, however deep.
+/// A node with its children or, with a search, with all matching descendants.
 pub async fn page(actor: &Actor, id: NodeId, listing: &Listing) -> Result<NodePage> {
     let path = visibility::visible_node(actor, id).await?;
     let may = |action: Action| actor.may(action, &path.facts);
@@ -70,7 +70,7 @@ pub(crate) async fn reach(actor: &Actor, listing: &Listing) -> Result<Reach> {
         return Ok(Reach { nodes: Page::cut(Vec::new(), listing), can_create_teamspace });
     }
     let searching = !listing.search.trim().is_empty();
-    // Their own entrances are visible by definition, which spares the walk through all below them.
+    // Nodes shared with the actor are visible by definition, so the recursive query is not needed.
     let mut found = if searching || actor.impersonator.is_some() {
         visibility::visible_nodes(actor)
     } else {
@@ -109,7 +109,7 @@ pub(crate) async fn shared_with(
     Ok((with_rows(actor, other, Page::cut(visible, listing)).await?, hidden.len() as u64))
 }
 
-/// Backwards through the alphabet is also from large to small: teamspace, folder, board.
+/// Sorting the kinds in reverse alphabetical order gives teamspace, folder, board.
 fn in_order(nodes: Select<node::Entity>) -> Select<node::Entity> {
     nodes.order_by_desc(node::Column::Kind).order_by_asc(node::Column::SortKey)
 }
@@ -130,7 +130,7 @@ async fn with_rows(actor: &Actor, subject: &Subject, page: Page<NodePath>) -> Re
     Ok(Page { rows: rows(actor, subject, &page.rows).await?, position: page.position })
 }
 
-/// With the level of `subject` on each. The actor can see them all.
+/// One row for each path, with the level that `subject` has there. The actor must be able to see every path.
 pub(super) async fn rows(actor: &Actor, subject: &Subject, paths: &[NodePath]) -> Result<Vec<NodeRow>> {
     let owner_ids: Vec<Uuid> = paths.iter().map(|path| path.row.owner_id).collect();
     let owners = actor.find_among(member::Entity, member::Column::Id, owner_ids).await?;

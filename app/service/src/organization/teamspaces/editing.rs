@@ -1,3 +1,5 @@
+//! Creating and editing nodes, and setting a teamspace's guidelines.
+
 use sea_orm::{ActiveModelTrait, EntityTrait, IntoActiveModel};
 use serde_json::json;
 use wardroom_domain::{
@@ -49,7 +51,7 @@ pub async fn create(
     let (name, description) = checked_text(&rules, name, description)?;
     let readable = key_from_name(&name, kind.key());
     let key = || crypto::random_token().map(|random| format!("{readable}-{}", &random[..6]));
-    // A suffix only where the key is taken would tell of a node that its creator cannot see.
+    // Adding a suffix only when the key is taken would reveal a node that the creator cannot see.
     let first = if tx.may(Privilege::ManageTeamspaces, &[]) { readable.clone() } else { key()? };
     let mut row = node::Model {
         description,
@@ -74,7 +76,7 @@ pub async fn create(
     Ok(NodeRef { id: NodeId(row.id), kind, name: row.name })
 }
 
-/// Like any share, it lasts no longer than the access of whoever gave it.
+/// Like any share, the creator's lasts no longer than the access of whoever gave it.
 async fn make_creator_admin(tx: &Transaction, teamspace: NodeId) -> Result<()> {
     let path = visibility::visible_node(tx, teamspace).await?;
     let ends = access_ends(&tx.subject, &path.facts, Level::Admin, tx.now);
@@ -103,7 +105,7 @@ pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) ->
     Ok(NodeRef { name, ..path.reference() })
 }
 
-/// Forbidden words hold for what is written or moved in from now on; what is there stays.
+/// Forbidden words apply to what is written or moved in from now on. Existing content stays.
 pub async fn set_guidelines(
     actor: &Actor,
     teamspace: NodeId,

@@ -28,7 +28,7 @@ use crate::{
     },
 };
 
-/// Those of the teamspace that the node is in.
+/// The guidelines of the teamspace that the node is in.
 async fn guidelines(tenant: &Tenant, path: &NodePath) -> Result<Guidelines> {
     if path.kind == NodeKind::Teamspace {
         return Ok(path.row.read_guidelines());
@@ -38,7 +38,7 @@ async fn guidelines(tenant: &Tenant, path: &NodePath) -> Result<Guidelines> {
     Ok(teamspace.ok_or_else(Problem::not_found)?.read_guidelines())
 }
 
-/// `name` has been checked.
+/// The caller must have validated `name`.
 pub(crate) fn new_node(
     tenant: &Tenant,
     kind: NodeKind,

@@ -120,7 +120,7 @@ pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(
     Ok((path.reference(), destination.reference()))
 }
 
-/// All that moves along, also from the trash, must fit under the depth limit and the guidelines there.
+/// Checks the moved subtree, including its trashed nodes, against the depth limit and the destination's guidelines.
 async fn check_contents(tx: &Transaction, path: &NodePath, destination: &NodePath) -> Result<()> {
     let contents = tx.find(node::Entity).filter(access::is_within(tx, path.row.id)).all(&tx.db).await?;
     let parents: HashMap<Uuid, Option<Uuid>> = contents

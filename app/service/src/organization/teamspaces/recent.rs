@@ -25,7 +25,7 @@ pub(crate) async fn note_visit(actor: &Actor, board: NodeId) {
     }
 }
 
-/// Only those that they can still see. What someone has looked at is not shown to an onlooker.
+/// Only boards that the member can still see. An impersonator is shown none, since the history is private.
 pub(crate) async fn recent_boards(actor: &Actor) -> Result<Vec<NodeRow>> {
     if actor.impersonator.is_some() {
         return Ok(Vec::new());

@@ -1,5 +1,5 @@
-//! The trash. What is in it keeps its place and its shares, but gives nobody anything. It is seen,
-//! restored and destroyed by those who could delete it.
+//! The trash. A trashed node keeps its parent and its shares, but gives nobody access. Those who could delete it can
+//! see, restore and destroy it.
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select, sea_query::Expr};
 use serde_json::json;
@@ -38,7 +38,7 @@ pub async fn delete(actor: &Actor, id: NodeId) -> Result<(NodeRef, Option<NodeRe
     Ok((path.reference(), parent))
 }
 
-/// What is in the trash already stays there on its own account.
+/// Trashes `root` and its subtree. Nodes that are already in the trash keep their own trash root and time.
 pub(crate) async fn put(tenant: &LockedTenant, root: Uuid, at: Timestamp) -> Result<()> {
     (tenant
         .update(node::Entity)
@@ -110,7 +110,7 @@ pub async fn destroy(actor: &Actor, id: NodeId) -> Result<NodeRef> {
     Ok(path.reference())
 }
 
-/// Destroys what has been in the trash for too long. It stopped being restorable without this.
+/// Destroys what has been in the trash for too long. Such nodes cannot be restored even before this runs.
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     let old = || node::Column::TrashedAt.lte(oldest_kept(app.now()));
     let organizations = node::Entity::find().filter(node::Column::TrashRoot.is_not_null()).filter(old());

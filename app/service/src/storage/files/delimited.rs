@@ -23,7 +23,7 @@ pub(super) fn read<Rating: Ord>(bytes: &[u8], rate: impl Fn(&[Row]) -> Rating) -
         Some(&[separator, ..]) if separator.is_ascii() => Some(separator),
         _ => None,
     };
-    // PowerShell names the type of its objects there.
+    // PowerShell's `Export-Csv` writes a `#TYPE` line first.
     if named.is_some() || first_line.starts_with("#TYPE ") {
         text.drain(..first_line.len());
     }
@@ -54,7 +54,7 @@ fn collect(text: &str, separator: u8, rows: usize) -> Result<Grid, Problem> {
         let source = text.get(start..end).unwrap_or_default();
         let first_line = line + (source.len() - source.trim_start_matches('\n').len()) as u64;
         (start, line) = (end, line + source.matches('\n').count() as u64);
-        // The reader would take all the rows up to the next quote for one cell.
+        // After an unclosed quote, the reader would take all the rows up to the next quote for one cell.
         if rows > SAMPLE_ROWS && source.trim().contains('\n') && !quotes_close_cells(source, separator) {
             return Err(fault(format!("Line {first_line} opens a quote that is never closed.")));
         }

@@ -25,8 +25,8 @@ pub fn unicode_text(bytes: &[u8]) -> Result<Cow<'_, str>, Problem> {
     }
 }
 
-/// Also reads the legacy code pages that spreadsheets still save in, and returns the name of the
-/// one that it guessed, for the caller to disclose.
+/// Like [`unicode_text`], but also reads the legacy code pages that spreadsheets still save in, and returns the name
+/// of the one that it guessed, for the caller to disclose.
 pub(super) fn any_text(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static str>), Problem> {
     match unicode_text(bytes) {
         Ok(text) => Ok((text, None)),

@@ -7,14 +7,14 @@ use wardroom_domain::{Problem, text, uploads::ROW_LIMIT};
 use super::{check_size, delimited, fault, workbook};
 use crate::{Error, Result};
 
-/// Rows that may stand above the header, empty ones not counted.
+/// The most non-empty rows above the header.
 pub(crate) const PREAMBLE_LIMIT: usize = 30;
-/// Rows by which a sheet or a separator is judged.
+/// How many rows are read to rate a sheet or a separator.
 pub(super) const SAMPLE_ROWS: usize = PREAMBLE_LIMIT + 10;
 pub(super) const COLUMN_LIMIT: usize = 1_000;
-/// Empty ones between others included.
+/// The most cells in a file, including empty cells between filled ones.
 const CELL_LIMIT: usize = 5_000_000;
-/// As spreadsheets write them into CSV, in English, German, French, Spanish and Dutch.
+/// Error values as spreadsheets write them into CSV, in English, German, French, Spanish and Dutch.
 const ERRORS: &[&str] = &[
     "#N/A",
     "#REF!",
@@ -42,7 +42,7 @@ const ERRORS: &[&str] = &[
     "#WAARDE!",
 ];
 
-/// Files being read at once, which bounds the memory that uploads take.
+/// Limits how many files are read at once, which bounds the memory that uploads take.
 static READERS: Semaphore = Semaphore::const_new(2);
 
 #[derive(Clone, Default)]
@@ -51,7 +51,7 @@ pub(crate) struct Cell {
     value: Option<Box<Value>>,
 }
 
-/// What a workbook has behind what it shows.
+/// The typed value behind a workbook cell's text.
 #[derive(Clone)]
 pub(super) enum Value {
     /// With a decimal point.
@@ -62,13 +62,14 @@ pub(super) enum Value {
 }
 
 impl Cell {
-    /// Without the space and invisible marks that copying leaves around it.
+    /// Trims the whitespace and invisible characters that copying leaves around the text.
     pub(super) fn new(shown: &str, value: Option<Value>) -> Self {
         let shown = shown.trim_matches(|c: char| c.is_whitespace() || text::is_invisible(c) || c == '\u{1a}');
         Self { shown: shown.into(), value: value.map(Box::new) }
     }
 
-    /// Without what keeps a spreadsheet from taking text for a formula or a number: `'=1` and `="007"`.
+    /// The text, without the escapes that keep a spreadsheet from reading it as a formula or a number: `'=1` and
+    /// `="007"`.
     pub fn text(&self) -> &str {
         let quoted = self
             .shown
@@ -79,7 +80,7 @@ impl Cell {
         quoted.map(str::trim).or_else(marked).unwrap_or(&self.shown)
     }
 
-    /// With all of that.
+    /// The text with those escapes left in. See [`Self::text`].
     pub fn verbatim(&self) -> &str {
         &self.shown
     }
@@ -96,27 +97,27 @@ impl Cell {
             || (self.shown.starts_with('#') && ERRORS.contains(&&*self.shown))
     }
 
-    /// Of a workbook's number cell: with all its digits, however many are shown.
+    /// The value of a workbook's number cell, with all its digits, however many are shown.
     pub fn number(&self) -> Option<&str> {
         if let Some(Value::Number(number)) = self.value.as_deref() { Some(number) } else { None }
     }
 
-    /// Of a workbook's date cell.
+    /// The value of a workbook's date cell.
     pub fn date(&self) -> Option<&str> {
         if let Some(Value::Date(date)) = self.value.as_deref() { Some(date) } else { None }
     }
 }
 
-/// Never empty.
+/// A row with at least one filled cell.
 #[derive(Default)]
 pub(crate) struct Row {
-    /// As a spreadsheet or an editor numbers it.
+    /// The row's number, as a spreadsheet or an editor shows it.
     pub line: u64,
-    /// Up to the last that is filled.
+    /// The cells, up to the last filled one.
     pub cells: Vec<Cell>,
-    /// With the empty ones at its end.
+    /// The number of cells, including trailing empty ones.
     pub width: usize,
-    /// Its first cell is.
+    /// Its first filled cell is bold.
     pub is_bold: bool,
     /// Its first cell is merged with the next.
     pub spans: bool,
@@ -125,7 +126,7 @@ pub(crate) struct Row {
 }
 
 impl Row {
-    /// With their places.
+    /// The filled cells, with their column indexes.
     pub fn filled(&self) -> impl Iterator<Item = (usize, &Cell)> {
         self.cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty())
     }
@@ -139,10 +140,10 @@ pub(crate) struct Grid {
     pub encoding_is_guessed: bool,
     /// `None` for a workbook.
     pub separator: Option<u8>,
-    /// The one that was read, and all that a workbook shows.
+    /// The sheet that was read. `sheets` has all the visible ones.
     pub sheet: String,
     pub sheets: Vec<String>,
-    /// What [`super::Xlsx`] has left in a workbook.
+    /// The export marker that [`super::Xlsx`] wrote into the workbook, if any.
     pub stamp: Option<String>,
     cells: usize,
 }
@@ -180,8 +181,8 @@ pub(super) fn too_wide(line: u64) -> Problem {
     fault(format!("Line {line} has more than {COLUMN_LIMIT} columns."))
 }
 
-/// Reads with the separator, or the sheet unless one is named, whose first rows `rate` likes best. It also gets
-/// the sheet's name.
+/// Reads a file. `rate` gets a sheet's name and first rows, and the best-rated separator or sheet is used, unless
+/// `sheet` names one.
 pub(crate) async fn read_grid<Rating: Ord>(
     bytes: Vec<u8>,
     sheet: String,

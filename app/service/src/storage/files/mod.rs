@@ -1,4 +1,4 @@
-//! Reading the files that people bring, and writing those that they take away.
+//! Reading uploaded files, and writing exports.
 
 mod delimited;
 mod encoding;

@@ -1,4 +1,4 @@
-//! Reading xlsx. A cell is what the sheet shows.
+//! Reading xlsx. A cell's text is what a spreadsheet would display.
 
 use std::io::{Cursor, Read};
 
@@ -14,10 +14,10 @@ use super::{
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-/// In bytes, for the sheets' XML, which is read as a stream and is mostly markup.
+/// The limit in bytes on the sheets' XML, which is read as a stream and is mostly markup.
 const SHEETS_LIMIT: usize = 160 << 20;
 const SHEET_LIMIT: usize = 200;
-/// Spreadsheets allow no more.
+/// The longest number format that spreadsheets allow.
 const FORMAT_LIMIT: usize = 255;
 
 pub(super) fn read<Rating: Ord>(
@@ -78,14 +78,14 @@ pub(super) fn read<Rating: Ord>(
     Ok(grid)
 }
 
-/// Cell by cell: a whole range would take memory for every empty cell between two far corners.
+/// Reads cell by cell, because a whole range would take memory for every empty cell between two far corners.
 fn collect(workbook: &mut Workbook<'_>, sheet: &str, rows: usize) -> Result<Grid, Problem> {
     let date_system = if workbook.has_1904_epoch() { DateSystem::Date1904 } else { DateSystem::Date1900 };
     let options = FormatOptions { date_system, ..FormatOptions::default() };
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
     let mut cell_styles: Vec<Option<CellStyle>> = cells.styles().iter().map(|_| None).collect();
     let plain = CellStyle::default();
-    // One shared string can stand in any number of cells.
+    // Limit the total text, because one shared string can fill any number of cells.
     let mut text_left = FILE_LIMIT;
     let (mut grid, mut row) = (Grid::default(), Row::default());
     while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(unreadable)? {
@@ -172,7 +172,7 @@ impl CellStyle {
                     (0, 0, 0) => date.clone(),
                     _ => format!("{date} {hour:02}:{minute:02}:{second:02}"),
                 });
-                // Below one day it is a time of day.
+                // A value below one day is a time of day, not a date.
                 Cell::new(
                     &shown,
                     (moment.is_datetime() && moment.as_f64() >= 1.0).then_some(Value::Date(date)),
@@ -182,7 +182,7 @@ impl CellStyle {
     }
 }
 
-/// The 15 digits that a spreadsheet keeps.
+/// The number, rounded to the 15 significant digits that a spreadsheet keeps.
 fn digits(number: f64) -> String {
     format!("{number:.14e}").parse().unwrap_or(number).to_string()
 }
@@ -248,7 +248,7 @@ fn spread_merged(workbook: &mut Workbook<'_>, sheet: &str, grid: &mut Grid) -> R
     Ok(())
 }
 
-/// What the sheets have that takes another pass to read.
+/// Features of the sheets that take another pass to read.
 #[derive(Default)]
 struct Contents {
     has_formulas: bool,
@@ -256,9 +256,10 @@ struct Contents {
     has_hidden: bool,
 }
 
-/// Also checks the size by unpacking, since the sizes that an archive states can be false.
+/// Scans the archive for [`Contents`]. Also checks the size by unpacking, since the sizes that an archive states can
+/// be false.
 fn inspect(bytes: &[u8]) -> Result<Contents, Problem> {
-    /// Of one read's end, kept for a mark that straddles two.
+    /// Bytes kept from the end of each read, so that a marker that straddles two reads is found.
     const OVERLAP: usize = 16;
     let damaged = || fault("The workbook is damaged or cut short.");
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|_| damaged())?;

@@ -7,7 +7,7 @@ use crate::{Error, Result};
 
 /// The defined name that says what a workbook was exported from. Spreadsheets keep it when they save.
 pub(super) const STAMP: &str = "WardroomExport";
-/// A spreadsheet would round a number with more.
+/// A spreadsheet would round a number with more digits than this.
 const DIGITS: usize = 15;
 
 /// A value in its stored form.
@@ -55,7 +55,7 @@ impl Xlsx {
             .set_freeze_panes(1, 0)?;
         for (position, heading) in (0..).zip(&self.headings) {
             sheet.set_column_width(position, heading.chars().count().clamp(20, 40) as f64)?;
-            // So that `007`, typed into an empty cell, stays that.
+            // Format the column as text, so that `007` typed into an empty cell keeps its zeros.
             if self.rows.iter().all(|row| matches!(row.get(usize::from(position)), Some(Written::Text(_)))) {
                 sheet.set_column_format(position, &as_text)?;
             }

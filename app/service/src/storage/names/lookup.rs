@@ -1,4 +1,4 @@
-//! The roles or groups that a cell names.
+//! Resolving the roles or groups that a cell names.
 
 use std::collections::HashMap;
 
@@ -17,7 +17,7 @@ pub(crate) struct Lookup<T> {
 }
 
 impl<T: Clone + PartialEq> Lookup<T> {
-    /// `entries` are key, name and the thing.
+    /// Each entry is a key, a name and the value to return for them.
     pub fn new<'a>(what: &'static str, entries: impl IntoIterator<Item = (&'a str, &'a str, T)>) -> Self {
         let mut names = Self { what, by_key: HashMap::new(), by_name: HashMap::new() };
         for (key, name, thing) in entries {
@@ -63,7 +63,8 @@ impl<T: Clone + PartialEq> Lookup<T> {
         self.by_name.entry(text::plain(name)).or_default().push(thing);
     }
 
-    /// `preferred` if reading it gives this thing again, and otherwise its marked key.
+    /// How to write an entry in an export: `preferred` if that reads back as the same entry, and otherwise its key
+    /// with [`KEY_PREFIX`].
     pub fn spelling(&self, preferred: &str, key: &str) -> String {
         let reads_back = self.list(preferred).is_ok_and(|found| found.iter().eq(self.by_key.get(key)));
         if reads_back && !preferred.contains([';', '|']) {
@@ -73,7 +74,7 @@ impl<T: Clone + PartialEq> Lookup<T> {
         }
     }
 
-    /// One name or key. What could mean two things is refused.
+    /// Resolves one name or key. An ambiguous one is refused.
     pub fn find(&self, piece: &str) -> Result<Option<T>, Problem> {
         let named = self.named(piece);
         match (self.by_key.get(canonical_key(piece.strip_prefix(KEY_PREFIX).unwrap_or(piece))), named) {

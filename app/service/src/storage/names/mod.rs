@@ -20,7 +20,7 @@ use crate::Result;
 /// In bytes, well within what an index of PostgreSQL takes.
 const SORT_KEY_LIMIT: usize = 600;
 
-/// Without case, accents, apostrophes and invisible marks.
+/// The text in the form for searching: without case, accents, apostrophes and invisible marks.
 pub(crate) fn searchable(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase().replace(text::is_apostrophe, "");
@@ -36,7 +36,7 @@ pub(crate) fn searchable(text: &str) -> String {
     let mut bare = String::with_capacity(text.len());
     while let Some(c) = letters.next() {
         match c {
-            // Whether a space stands between a family name and a given name is a matter of taste there.
+            // In Chinese, Japanese and Korean, the space between a family name and a given name is optional.
             ' ' if bare.ends_with(is_unspaced) && letters.peek().is_some_and(|&next| is_unspaced(next)) => {}
             '\u{2010}'..='\u{2015}' => bare.push('-'),
             // Letters such as ł, ø and ı, whose mark is part of them.
@@ -64,8 +64,8 @@ pub(crate) fn of_person(name: &str, email: &str) -> String {
     searchable(&format!("{name} {email}{unicode}"))
 }
 
-/// Compared as bytes, it gives the order of Unicode's collation, with numbers by their value. Symbols before
-/// the first letter or digit do not count.
+/// A key whose byte order is Unicode's collation order, with numbers sorted by value. Symbols before the first letter
+/// or digit do not count.
 pub(crate) fn sort_key(name: &str) -> Vec<u8> {
     static COLLATOR: LazyLock<Option<CollatorBorrowed<'static>>> = LazyLock::new(|| {
         let mut preferences = CollatorPreferences::default();
@@ -90,7 +90,7 @@ impl Search {
         Ok(Self::of(&text::search("q", &typed.replace(text::is_invisible, ""))?))
     }
 
-    /// For text that needs no checking.
+    /// Like [`Self::new`], for text that needs no validation.
     pub fn of(text: &str) -> Self {
         let words = text.split(|c: char| c.is_whitespace() || ",;，、\"“”„<>".contains(c)).map(searchable);
         let mut words: Vec<String> = words.filter(|word| !word.is_empty()).collect();
@@ -98,7 +98,7 @@ impl Search {
         Self(words)
     }
 
-    /// Searchable, and sorted.
+    /// The words in their searchable form, sorted.
     pub fn words(&self) -> &[String] {
         &self.0
     }
@@ -111,7 +111,7 @@ impl Search {
         self.0.iter().all(|word| searchable.contains(word))
     }
 
-    /// Whether it is the whole of this name, rather than a part.
+    /// Whether the search is the whole of this name, rather than a part.
     pub fn is_all_of(&self, name: &str) -> bool {
         self.0 == Self::of(name).0
     }

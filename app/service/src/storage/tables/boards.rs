@@ -1,4 +1,4 @@
-//! What lies on boards.
+//! Boards and their elements.
 
 use super::table;
 

@@ -1,4 +1,4 @@
-//! Ties to other systems.
+//! Connections to other systems: ServiceNow, API tokens, SCIM and single sign-on.
 
 use super::table;
 

@@ -1,4 +1,4 @@
-//! What a row can say of itself, without a query.
+//! Methods on rows that need no query.
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
@@ -43,8 +43,8 @@ impl account::Model {
     }
 }
 
-/// What a sign-in remembers. Changing the account's credentials voids it, even if it was being
-/// written at that very moment.
+/// What a sign-in stores about its account. Changing the account's credentials invalidates it, even if the sign-in
+/// was being written at that very moment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Identity {
     pub account: AccountId,
@@ -52,7 +52,7 @@ pub struct Identity {
 }
 
 impl member::Model {
-    /// Also after their last day.
+    /// A member also counts as suspended after their last day.
     pub fn is_suspended(&self, now: Timestamp) -> bool {
         self.suspended || !now.is_before(self.ends_at.map(Timestamp))
     }
@@ -72,7 +72,7 @@ impl group::Model {
         GroupRef { id: GroupId(self.id), name: self.name.clone() }
     }
 
-    /// Organization files rely on these being there.
+    /// Organization files rely on the default groups existing.
     pub fn is_default(&self) -> bool {
         defaults::GROUPS.iter().any(|(key, ..)| *key == self.key)
     }

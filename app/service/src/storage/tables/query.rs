@@ -1,4 +1,4 @@
-//! The shapes of query that all features use.
+//! Query helpers for all features: counting, paging and searching.
 
 use sea_orm::{
     ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryOrder, QuerySelect, QueryTrait, Select,
@@ -15,7 +15,7 @@ use crate::{
     storage::{connection::Reader, names::Search},
 };
 
-/// Rows or ids in one statement, well within both databases' limits on parameters.
+/// The most rows or ids in one statement, well within both databases' limits on parameters.
 pub(crate) const BATCH: usize = 1_000;
 
 pub(crate) async fn count<E: EntityTrait>(db: &Reader, select: Select<E>) -> Result<u64> {
@@ -54,7 +54,7 @@ pub(crate) fn matching(column: impl ColumnTrait, search: &str) -> Result<Conditi
     Ok(containing(column, Search::new(search)?.words().iter().cloned()))
 }
 
-/// Likewise for a column that holds an address as it is.
+/// Like [`matching`], for a column that holds a plain email address.
 pub(crate) fn matching_address(column: impl ColumnTrait, search: &str) -> Result<Condition> {
     let stored =
         |word: &str| Email::parse("q", word).map_or_else(|_| text::plain(word), |email| email.to_string());

@@ -1,4 +1,4 @@
-//! Inserting rows, however many. The `_unchecked` forms take guarded tables too; a test says who may call them.
+//! Inserting rows, however many. The `_unchecked` forms take guarded tables too; a test restricts who may call them.
 
 use sea_orm::{
     ConnectionTrait, EntityTrait, IdenStatic, Iterable, ModelTrait, PrimaryKeyToColumn,

@@ -18,7 +18,7 @@ use crate::{
 };
 
 impl<A: Author> Transaction<A> {
-    /// It starts with no role and no member. Returns whether its key was free.
+    /// The group starts with no role and no member. Returns whether its key was free.
     pub async fn insert_group(&self, row: &group::Model) -> Result<bool> {
         let key = [group::Column::OrganizationId, group::Column::Key];
         Ok(insert_new_unchecked(&self.writer, std::slice::from_ref(row), &key).await? == 1)
@@ -47,7 +47,7 @@ impl<A: Author> Transaction<A> {
         insert_unchecked(&self.writer, &roles.iter().map(row).collect::<Vec<_>>()).await
     }
 
-    /// Returns those who were in it.
+    /// Returns the group's former members.
     pub async fn delete_group(&mut self, id: Uuid) -> Result<Vec<member::Model>> {
         let members = self.members_of(id).await?;
         self.target_members(&members).await?;
@@ -56,7 +56,7 @@ impl<A: Author> Transaction<A> {
         Ok(members)
     }
 
-    /// Joining or leaving a group changes one's level wherever it has a share.
+    /// Guards the nodes on which the group has a share: joining or leaving it changes a member's level there.
     pub(super) async fn guard_shares_of(&mut self, group: Uuid) -> Result<()> {
         let shares = self.tenant().find(share::Entity).filter(share::Column::GroupId.eq(group));
         let nodes =

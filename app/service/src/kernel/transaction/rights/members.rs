@@ -15,8 +15,8 @@ use crate::{
     },
 };
 
-/// Members whose rights the transaction has noted, to judge what it makes of them. Only
-/// [`Transaction::target_members`] gives one out.
+/// Members whose rights the transaction has recorded, so that the guards can compare them at the commit. It comes
+/// from [`Transaction::target_members`].
 pub(crate) struct Targeted(BTreeSet<Uuid>);
 
 impl Targeted {
@@ -24,7 +24,7 @@ impl Targeted {
         self.0.iter().copied().collect()
     }
 
-    /// Some of them. It fails for anyone who is not among them.
+    /// A handle for a subset of these members. Fails if an id is not among them.
     pub fn only(&self, ids: &[Uuid]) -> Result<Self> {
         match ids.iter().find(|id| !self.0.contains(id)) {
             Some(stray) => Err(Error::failed(format!("the member {stray} was not targeted"))),
@@ -48,13 +48,13 @@ impl<A: Author> Transaction<A> {
         self.target_members(std::slice::from_ref(member)).await
     }
 
-    /// They start with no role and in no group.
+    /// The new member starts with no role and in no group.
     pub async fn insert_member(&mut self, member: &member::Model) -> Result<Targeted> {
         insert_unchecked(&self.writer, std::slice::from_ref(member)).await?;
         self.target_member(member).await
     }
 
-    /// An assignment that they had is replaced, end time and all.
+    /// Replaces any existing assignment of the role, including its end time.
     pub async fn assign_role(&self, members: &Targeted, role: &str, ends: Option<Timestamp>) -> Result<()> {
         self.unassign_role(members, role).await?;
         let row = |&member_id: &Uuid| member_role::Model {
@@ -114,7 +114,7 @@ impl<A: Author> Transaction<A> {
         self.update_members(members, |update| update.col_expr(member::Column::EndsAt, Expr::val(ends))).await
     }
 
-    /// The account behind the membership, and the name and address that it goes by.
+    /// Sets the account behind the membership, and the member's name and address.
     pub async fn set_identity(
         &self,
         member: &Targeted,
@@ -132,7 +132,7 @@ impl<A: Author> Transaction<A> {
         self.update_members(member, set).await
     }
 
-    /// With their roles, groups and shares.
+    /// Also deletes their role assignments, group memberships and shares.
     pub async fn delete_members(&self, members: &Targeted) -> Result<()> {
         for batch in members.batches() {
             self.delete_unchecked(member::Entity)
@@ -143,7 +143,8 @@ impl<A: Author> Transaction<A> {
         Ok(())
     }
 
-    /// What waits for them in Tasks. It gives no right, so it needs no handle.
+    /// Stores the members' intended roles and groups, which wait in Tasks. That grants nothing, so it needs no
+    /// [`Targeted`].
     pub async fn set_intention(&self, members: &[Uuid], role: Option<&str>, intention: &str) -> Result<()> {
         let set = |update: UpdateMany<member::Entity>| {
             (update.col_expr(member::Column::IntendedRole, Expr::val(role)))

@@ -1,5 +1,5 @@
 //! The only code that writes who holds which rights. Each step either takes the [`Targeted`] handle, or finds and
-//! registers the members that it reaches. So the escalation guard and the preview see every one of them.
+//! registers the members that it reaches. So the escalation guard and the preview see every affected member.
 
 mod groups;
 mod members;
@@ -26,7 +26,7 @@ impl<A: Author> Transaction<A> {
 }
 
 impl Transaction<Tenant> {
-    /// New members, groups and their roles. No member is acting, so there are no rights to exceed.
+    /// Inserts members, groups and their roles. No member is acting, so there are no rights to exceed.
     pub async fn insert_rights<M: ModelTrait>(&self, rows: &[M]) -> Result<()> {
         insert_unchecked(&self.writer, rows).await
     }

@@ -22,8 +22,8 @@ use crate::{
 };
 
 impl<A: Author> Transaction<A> {
-    /// Roles and custom privileges are written as one book. A role that is gone takes its assignments with it,
-    /// so a later role of the same name starts with no holders.
+    /// Replaces all roles and custom privileges. Deleting a role deletes its assignments, so a later role of the same
+    /// name starts with no holders.
     pub async fn store_roles(&mut self, after: RoleBook) -> Result<()> {
         let before = self.tenant().policy.clone();
         let before = &before.roles;
@@ -79,7 +79,7 @@ impl<A: Author> Transaction<A> {
         insert_new_unchecked(&self.writer, &carried, &key).await.map(drop)
     }
 
-    /// Notes that the holders of these assignments have been told of their end.
+    /// Records that the holders of these assignments have been warned of their expiry.
     pub async fn mark_warned(&self, assignments: Condition) -> Result<()> {
         let these = self.update_unchecked(member_role::Entity).filter(assignments);
         these.col_expr(member_role::Column::Warned, Expr::val(true)).exec(&self.writer).await?;

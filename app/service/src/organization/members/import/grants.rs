@@ -29,7 +29,7 @@ pub(super) struct Grants {
     pub other_ends: Vec<TimedRole>,
     pub groups: Vec<Uuid>,
     pub last_day: Option<Timestamp>,
-    /// A sentence on a department that has no group.
+    /// A sentence for the report if the row's department has no group, and otherwise empty.
     pub remark: String,
 }
 
@@ -38,11 +38,11 @@ pub(super) struct Reader<'a> {
     sheet: &'a Sheet,
     roles: Lookup<String>,
     groups: Lookup<Uuid>,
-    /// With the groups that are to be created.
+    /// Includes the groups that are to be created.
     pub catalogue: Catalogue,
-    /// Those, whether or not a row that names them is applied.
+    /// The groups that are to be created, whether or not a row that names them is applied.
     pub proposed: BTreeSet<Uuid>,
-    /// Departments that were left out, by their plain names.
+    /// Departments that were left out because they have no group, by their plain names.
     pub unmatched_departments: BTreeMap<String, String>,
     dates: BTreeMap<usize, Dates>,
 }
@@ -71,7 +71,8 @@ impl<'a> Reader<'a> {
     }
 
     pub fn read(&mut self, row: &Row, values: &mut ValueMap) -> Result<Grants, Problem> {
-        // Both are read before either refuses, so that one preview offers every value to map.
+        // Roles and groups are both read before either error is returned, so that one preview offers every value to
+        // map.
         let (roles, groups) = (self.roles(row, values), self.groups(row, values));
         let (mut roles, (groups, remark)) = (roles?, groups?);
         let mut other_ends = Vec::new();
@@ -123,7 +124,7 @@ impl<'a> Reader<'a> {
                 .map(str::to_owned)
                 .collect()
         });
-        // Google Workspace has a path there, and `/` for none.
+        // Google Workspace writes the department as a path, and `/` for none.
         let department = one_line(decoded(sheet.text(row, DEPARTMENT)?).trim_start_matches('/'));
         let department = Some((DEPARTMENT, department))
             .filter(|(_, name)| name.contains(char::is_alphanumeric) && !spellings::is_placeholder(name));
@@ -223,7 +224,7 @@ impl<'a> Reader<'a> {
         Ok(all)
     }
 
-    /// A moment, or the end of a day.
+    /// Parses a timestamp, or a date, which means the end of that day.
     fn end(&self, position: usize, written: &str) -> Result<Timestamp, Problem> {
         if let Some(moment) = Timestamp::from_rfc3339(written) {
             return Ok(moment);
@@ -248,7 +249,7 @@ fn common_names(listed: &str) -> Option<Vec<String>> {
     listed.split(';').map(name).collect()
 }
 
-/// Google's groups go by their addresses, with spaces between.
+/// The groups in Google's format: their addresses, separated by spaces.
 fn addresses(listed: &str) -> Option<Vec<String>> {
     listed
         .split(' ')

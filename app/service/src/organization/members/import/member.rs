@@ -68,7 +68,8 @@ impl Planner<'_> {
         })
     }
 
-    /// A row that `is_disabled` never brings back someone whose last day has passed.
+    /// Plans the changes to a member. If the row `is_disabled`, its last day is ignored, so it cannot restore someone
+    /// whose last day has passed.
     pub fn member(
         &mut self,
         row: &Row,
@@ -141,7 +142,7 @@ impl Planner<'_> {
                     held.ends != role.ends && (role.ends.is_some() || self.replaces(ROLE_ENDS))
                 })
         };
-        // A day names its last second, so an end earlier on that same day is not changed by naming the day.
+        // A date means its last second. An existing end earlier on the same day counts as unchanged.
         let is_new_day = |ends: Timestamp| subject.ends.is_none_or(|own| !own.is_same_day(ends));
         Ok(Difference {
             given: grants.roles.iter().chain(&grants.other_ends).filter(is_changed).cloned().collect(),

@@ -1,5 +1,5 @@
-//! Members from a directory's export or a spreadsheet. New people are invited with what their row lists.
-//! Members get that on top of what they have or, if that is asked for, in its place. A second run changes nothing.
+//! Members from a directory's export or a spreadsheet. New people are invited with what their row lists. Existing
+//! members get it in addition to what they have or, on request, instead of it. A second run changes nothing.
 
 mod grants;
 mod member;
@@ -34,14 +34,14 @@ pub async fn import(actor: &Actor, bytes: Vec<u8>, dry_run: bool) -> Result<Repo
     import_with(actor, bytes, Reading::default(), dry_run).await
 }
 
-/// [`import`], saying how the file is to be read.
+/// [`import`], with options for how the file is to be read.
 pub async fn import_with(actor: &Actor, bytes: Vec<u8>, reading: Reading, dry_run: bool) -> Result<Report> {
     let sheet = read(actor, bytes, reading).await?;
     let Prepared { tx, event, mut report } = prepare(actor, &sheet, &mut sheet.value_map()).await?.0;
     match (dry_run, report.changes_anything()) {
         (true, _) => {}
         (false, true) => tx.commit(event).await?,
-        // Nothing has happened, but a match may be there to remember.
+        // No member has changed, but there may be column matches to remember.
         (false, false) => tx.commit_without_event().await?,
     }
     report.notes.extend(sheet.hints);
@@ -53,7 +53,8 @@ pub(crate) async fn read(actor: &Actor, bytes: Vec<u8>, reading: Reading) -> Res
     Sheet::read(actor, bytes, reading, vec![schema::load(actor).await?]).await
 }
 
-/// Also returns whether it is an export that members have changed since.
+/// Makes the file's changes without committing them. Also returns whether the file is an export whose members have
+/// changed since.
 pub(crate) async fn prepare(actor: &Actor, sheet: &Sheet, values: &mut ValueMap) -> Result<(Prepared, bool)> {
     sheet.obstacle.clone().map_or(Ok(()), Err)?;
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;

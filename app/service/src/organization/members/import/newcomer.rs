@@ -38,7 +38,7 @@ impl Planner<'_> {
         Ok((RowResult::Invited, words))
     }
 
-    /// While their link works it stays the same, and they get no second mail.
+    /// Updates a pending invitation. Unless it has expired, its link stays the same and no second mail is sent.
     pub fn invited(&mut self, mut row: invitation::Model, before: &Terms, grants: Grants) -> Outcome {
         let (actor, sheet) = (self.actor, self.sheet);
         let mut roles = grants.roles;
@@ -102,7 +102,7 @@ impl Planner<'_> {
             self.plan.invitations.push(Invitee { email: row.email, terms });
             return Ok((RowResult::Invited, words));
         }
-        // The groups now rest on this member's word.
+        // The actor becomes the inviter, because groups are joined on the inviter's authority.
         if terms.intention.groups != before.intention.groups {
             row.inviter_id = Some(actor.member.id);
         }
@@ -114,19 +114,20 @@ impl Planner<'_> {
         Ok((RowResult::Changed, words))
     }
 
-    /// Whether the file's column for this stands in place of what someone has.
+    /// Whether the file's column for `target` replaces what a person has, rather than adding to it.
     pub fn replaces(&self, target: &str) -> bool {
         self.sheet.reading.replace && self.sheet.has(target)
     }
 
-    /// Whether someone leaves this group unless their row lists it. A column of departments alone has no say
-    /// over groups that carry roles.
+    /// Whether someone leaves this group unless their row lists it. A department column alone never removes anyone
+    /// from a group that carries roles.
     pub fn is_replaced(&self, group: Uuid) -> bool {
         self.replaces(GROUPS) || (self.replaces(DEPARTMENT) && self.reader.catalogue.roles(group).is_empty())
     }
 }
 
-/// Everyone joins as `editor` unless they are limited, so that can be given an end without being listed.
+/// Applies the end times to the roles. Everyone joins as `editor` unless their invitation is limited, so `editor` can
+/// be given an end without being listed.
 fn with_ends(mut roles: Vec<TimedRole>, ends: Vec<TimedRole>) -> Result<Vec<TimedRole>, Problem> {
     for end in ends {
         match roles.iter_mut().find(|role| role.key == end.key) {

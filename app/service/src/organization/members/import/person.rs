@@ -1,4 +1,4 @@
-//! Whom a row is about, and whether their account is one to bring in.
+//! Whom a row is about, and whether their account should be imported.
 
 use wardroom_domain::{Problem, accounts::Email, invitations::split_addresses, items::notation, text};
 
@@ -8,10 +8,10 @@ use crate::{
     storage::files::{Row, fault},
 };
 
-/// In Active Directory's `userAccountControl`.
+/// The flag for a disabled account in Active Directory's `userAccountControl`.
 const ACCOUNT_DISABLED: u32 = 2;
 
-/// From the first of the address columns that has one.
+/// The person's address, from the first address column that has one.
 pub(super) fn address(sheet: &Sheet, row: &Row) -> Result<Email, Problem> {
     sheet.check(row)?;
     let (mut is_guest, mut last_resort) = (false, None);
@@ -53,7 +53,7 @@ fn primary_proxy_address(list: &str) -> Option<&str> {
     Some(&primary[..end.unwrap_or(primary.len())])
 }
 
-/// Empty if the row has none.
+/// The person's name, or empty if the row has none.
 pub(super) fn name(sheet: &Sheet, row: &Row) -> String {
     let part = |target| one_line(&decoded(sheet.text(row, target).unwrap_or_default()));
     let whole = Some(part(NAME)).filter(|name| !name.is_empty());
@@ -70,7 +70,7 @@ pub(super) fn decoded(written: &str) -> String {
     bytes.and_then(|bytes| String::from_utf8(bytes).ok()).unwrap_or_else(|| written.to_owned())
 }
 
-/// Why the account is not for bringing in, if it is not.
+/// Why the account should not be imported, if there is a reason.
 pub(super) fn reason_to_skip(
     sheet: &Sheet,
     row: &Row,
@@ -117,7 +117,7 @@ pub(super) fn reason_to_skip(
     doubt.map_or(Ok(None), Err)
 }
 
-/// `active`, `disabled` or `bot`.
+/// What the cell says about the account: `active`, `disabled` or `bot`.
 fn state(target: &str, written: &str) -> Option<&'static str> {
     let is_yes = notation::yes_or_no(written).ok().map(|answer| answer == "yes");
     let is_disabled = match target {

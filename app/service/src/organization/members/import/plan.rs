@@ -1,5 +1,5 @@
-//! What each row of a member upload asks for, and whether the actor may do it. The write path checks
-//! the guards again on the whole; asking here lets one bad row fail alone.
+//! What each row of a member upload asks for, and whether the actor may do it. The write path checks the guards again
+//! on the whole; checking here lets one bad row fail alone.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -61,7 +61,7 @@ pub(super) struct Planner<'a> {
     pub values: &'a mut ValueMap,
     pub reader: Reader<'a>,
     pub allowance: Allowance,
-    /// For new people whose row names none.
+    /// The role for new people whose row names none.
     pub default_role: Option<String>,
     pub default_last_day: Option<Timestamp>,
     /// The groups that applied rows name.
@@ -69,7 +69,7 @@ pub(super) struct Planner<'a> {
     pub plan: Plan,
     members: HashMap<String, (member::Model, Subject)>,
     invited: HashMap<String, (invitation::Model, Terms)>,
-    /// The line on which each address first stood.
+    /// The line on which each address first appeared.
     seen: HashMap<String, u64>,
 }
 

@@ -26,7 +26,7 @@ pub(super) const ACCOUNT_CONTROL: &str = "account_control";
 pub(super) const KIND: &str = "kind";
 pub(super) const CHECKSUM: &str = "checksum";
 
-/// Groups that the form offers for a value. Any other can be named on the command line, or in the file.
+/// The most groups that the form offers for a value. Any other can be named on the command line, or in the file.
 const GROUPS_OFFERED: u64 = 300;
 
 pub(super) async fn load(actor: &Actor) -> Result<Schema> {
