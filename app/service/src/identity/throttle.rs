@@ -7,7 +7,10 @@ use wardroom_domain::{Problem, ProblemKind, Timestamp, text};
 
 use crate::{
     Error, Result, Wardroom,
-    storage::{connection::Reader, crypto},
+    storage::{
+        connection::{Reader, Writer},
+        crypto,
+    },
 };
 
 pub(crate) struct Throttle {
@@ -30,8 +33,8 @@ impl Throttle {
         Err(Problem::new(ProblemKind::Throttled, message).into())
     }
 
-    /// Adds attempts. If that passes the limit, returns the seconds until it lifts.
-    pub async fn count(&self, db: &Reader, now: Timestamp, attempts: u64) -> Result<Option<u64>> {
+    /// Adds attempts. If the total exceeds the limit, returns the seconds until the window ends.
+    pub async fn count(&self, db: &Writer, now: Timestamp, attempts: u64) -> Result<Option<u64>> {
         const COUNT: &str = "
             INSERT INTO throttles (key_hash, attempts, window_ends_at) VALUES ($1, $4, $2)
             ON CONFLICT (key_hash) DO UPDATE SET
@@ -57,7 +60,7 @@ impl Throttle {
         Ok((self.attempts - counted).max(0).cast_unsigned())
     }
 
-    /// Takes back an attempt that turned out to be honest.
+    /// Uncounts an attempt that succeeded, so that only failures use up the limit.
     pub async fn refund(&self, app: &Wardroom) -> Result<()> {
         let db = app.database().write();
         let sql = "UPDATE throttles SET attempts = attempts - 1 WHERE key_hash = $1 AND attempts > 0";

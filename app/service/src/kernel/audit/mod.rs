@@ -1,4 +1,4 @@
-//! The audit log: one event for each change, chained by hash within its organization.
+//! The audit log: one event for each audited transaction, chained by hash within its organization.
 
 mod kind;
 mod log;
@@ -21,7 +21,7 @@ use crate::{
     },
 };
 
-/// What the log calls the author of what happens by itself in time.
+/// The author's name in the log for what Wardroom does by itself, such as emptying the trash.
 pub(crate) const SYSTEM: &str = "Wardroom";
 
 pub(crate) struct Event {
@@ -32,7 +32,7 @@ pub(crate) struct Event {
 }
 
 impl Event {
-    /// `summary` carries names, not ids, so that it still reads after they are deleted.
+    /// `summary` carries names, not ids, so that it still reads after the named things are deleted.
     pub fn new(kind: EventKind, summary: impl Into<String>) -> Self {
         Self { kind, summary: summary.into(), before: Value::Null, after: Value::Null }
     }
@@ -63,6 +63,7 @@ pub(crate) async fn append(
 ) -> Result<()> {
     let (sequence, previous) =
         latest(tenant).await?.map_or((1, String::new()), |last| (last.sequence + 1, last.hash));
+    tracing::debug!(organization = %tenant.id(), sequence, kind = event.kind.key(), about = %json!(event.kind), "audit event");
     let mut row = audit_event::Model {
         organization_id: tenant.id(),
         sequence,
@@ -72,7 +73,7 @@ pub(crate) async fn append(
         kind: event.kind.key().to_owned(),
         search_text: names::searchable(&format!("{actor_name} {}", event.summary)),
         summary: event.summary,
-        detail: json!({ "about": event.kind, "before": event.before, "after": event.after }).to_string(),
+        detail: json!({  "before": event.before, "after": event.after }).to_string(),
         hash: String::new(),
     };
     row.hash = chain_hash(&previous, &row);

@@ -1,16 +1,19 @@
-//! How many people a member may invite right now. The daily limits keep the service from being
-//! used for spam; they count for the organization and for the account, which could found many.
+//! How many people a member may invite right now. The daily limits keep the service from being used for spam; they
+//! apply both to the organization and to the account, which could create many organizations.
 
 use wardroom_domain::{Problem, ProblemKind, guards, paths, roles::EDITOR};
 
 use crate::{
-    Actor, Result, identity::throttle::Throttle, kernel::principal::check_verified, organization::plans,
+    Actor, Result,
+    identity::throttle::Throttle,
+    kernel::{principal::check_verified, transaction::Transaction},
+    organization::plans,
 };
 
 const MINUTES_A_DAY: u32 = 24 * 60;
 
 pub(crate) struct Allowance {
-    /// Why they can invite nobody at all.
+    /// Why the member cannot invite anyone at all.
     obstacle: Option<Problem>,
     seats: Option<u64>,
     plan_page: String,
@@ -33,7 +36,7 @@ impl Allowance {
     }
 
     pub async fn obstacle(actor: &Actor) -> Result<Option<Problem>> {
-        // Whoever answers for someone else was confirmed when they took that on.
+        // An SSO sponsor's address was verified when they configured the provider.
         let verified = match actor.app.settings().verify_addresses && actor.sponsor().is_none() {
             true => check_verified(&actor.app, &actor.account().await?, "invite anyone"),
             false => Ok(()),
@@ -60,11 +63,11 @@ impl Allowance {
     }
 }
 
-/// Counts invitations inside the change that sends them, so that one rolled back counts none.
-pub(super) async fn spend(actor: &Actor, invitations: usize) -> Result<()> {
-    for throttle in throttles(actor, actor.accountable()) {
-        let left = throttle.remaining(&actor.db, actor.now).await?;
-        if throttle.count(&actor.db, actor.now, invitations as u64).await?.is_some() {
+/// Counts invitations inside the transaction that sends them, so that a rollback uncounts them.
+pub(super) async fn spend(tx: &Transaction, invitations: usize) -> Result<()> {
+    for throttle in throttles(tx, tx.accountable()) {
+        let left = throttle.remaining(&tx.db, tx.now).await?;
+        if throttle.count(tx.writer(), tx.now, invitations as u64).await?.is_some() {
             return Err(daily_limit(left).into());
         }
     }
