@@ -34,7 +34,7 @@ fn data_model(
             <Card title="Upload" about="You see the differences, and who gains and loses what, before anything changes.">
                 <div class="actions"><DialogButton opens="upload" label="Upload a data model" icon=icons::LuUpload /></div>
             </Card>
-            {uploads::dialog(UploadKind::DataModel)}
+            <uploads::UploadDialog kind=UploadKind::DataModel />
         })}
     }
     .into_any()

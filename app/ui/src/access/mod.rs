@@ -4,7 +4,7 @@ pub mod inspector;
 mod view_as;
 
 pub use inspector::find_nodes;
-pub use view_as::{view_as_banner, view_as_button};
+pub use view_as::{ViewAsButton, view_as_banner};
 
 use crate::prelude::*;
 

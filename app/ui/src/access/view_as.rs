@@ -22,8 +22,9 @@ async fn end_view_as(slug: String) -> Result<Done, Failure> {
     Ok(Done::saying("You are yourself again.").then_reload(paths::member(&slug, member)))
 }
 
-pub fn view_as_button(member: &Person) -> AnyView {
-    let id = member.id.to_string();
+#[component]
+pub fn ViewAsButton(member: wardroom_domain::MemberId) -> impl IntoView {
+    let id = member.to_string();
     view! {
         <Form id="view-as" action=BeginViewAs::PATH inline=true>
             <Hidden name="member" value=id />

@@ -7,7 +7,7 @@ use leptos_router::NavigateOptions;
 use wardroom_domain::Problem;
 use web_sys::HtmlElement;
 
-use super::{Callout, Icon, Tone, impact::preview, submission::send};
+use super::{Callout, Icon, Tone, impact::ImpactDialog, submission::send};
 use crate::{
     page::{PageUrl, TabState},
     reply::{ACTION_FIELD, Done, FORM_FIELD},
@@ -86,20 +86,6 @@ pub fn Form(
         tab_state.returned(&id).map(|returned| (returned.fields, returned.problem)).unzip();
     let state = FormState::new(&id, typed, problem);
 
-    let alert = {
-        let state = state.clone();
-        move || {
-            state.problem_at_no_field().filter(|problem| problem.impact.is_none()).map(|problem| {
-                view! { <div role="alert" tabindex="-1"><Callout tone=Tone::Danger>{problem_text(problem)}</Callout></div> }
-            })
-        }
-    };
-    let preview = {
-        let state = state.clone();
-        move || {
-            state.problem.get().and_then(|problem| problem.impact).map(|impact| preview(&state.id, *impact))
-        }
-    };
     let navigate = cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate);
     let submit = {
         let (state, here) = (state.clone(), url.path.clone());
@@ -125,19 +111,39 @@ pub fn Form(
             });
         }
     };
-    let slug = (!url.slug.is_empty()).then(|| view! { <Hidden name="slug" value=url.slug.clone() /> });
+    let (for_alert, for_preview) = (state.clone(), state.clone());
 
     view! {
         <form id=id.clone() class=if inline { "inline" } else { "form" } method="post" enctype=has_file.then_some("multipart/form-data") action=url.with(&[]) on:submit=submit>
             <Hidden name=ACTION_FIELD value=action />
             <Hidden name=FORM_FIELD value=id.clone() />
-            {slug}
-            {alert}
+            {(!url.slug.is_empty()).then(|| view! { <Hidden name="slug" value=url.slug.clone() /> })}
+<FormError state=for_alert />
             <Provider value=state>{children()}</Provider>
-            {preview}
+            <FormPreview state=for_preview />
         </form>
     }
     .into_any()
+}
+
+/// A refusal that belongs to none of the form's fields.
+#[component]
+fn FormError(state: FormState) -> impl IntoView {
+    move || {
+        let problem = state.problem_at_no_field().filter(|problem| problem.impact.is_none())?;
+        Some(
+            view! { <div role="alert" tabindex="-1"><Callout tone=Tone::Danger>{problem_text(problem)}</Callout></div> },
+        )
+    }
+}
+
+/// Who would gain and lose what, when the server asks for a confirmation.
+#[component]
+fn FormPreview(state: FormState) -> impl IntoView {
+    move || {
+        let impact = *state.problem.get()?.impact?;
+        Some(view! { <ImpactDialog form=state.id.clone() impact /> })
+    }
 }
 
 /// The form stays pending until the next page replaces it, so that a double click acts once.

@@ -38,20 +38,28 @@ pub fn PageHeader(
     #[prop(optional)] trail: Vec<(String, String)>,
     #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
-    let crumb = |(label, href): (String, String)| view! { <li><a href=href>{label}</a><Icon icon=icons::LuChevronRight /></li> };
-    let trail = (!trail.is_empty()).then(|| {
-        view! { <nav class="trail" aria-label="Breadcrumbs"><ol>{trail.into_iter().map(crumb).collect_view()}</ol></nav> }
-    });
     view! {
         <Title text=title.clone() />
         <header class="page-header">
             <div>
-                {trail}
+                {(!trail.is_empty()).then(|| view! { <Breadcrumbs trail /> })}
                 <h1>{title}</h1>
                 {(!about.is_empty()).then(|| view! { <p class="about">{about}</p> })}
             </div>
             {children.map(|actions| view! { <div class="actions">{actions()}</div> })}
         </header>
+    }
+    .into_any()
+}
+
+#[component]
+fn Breadcrumbs(trail: Vec<(String, String)>) -> impl IntoView {
+    view! {
+        <nav class="trail" aria-label="Breadcrumbs">
+            <ol>
+                {trail.into_iter().map(|(label, href)| view! { <li><a href=href>{label}</a><Icon icon=icons::LuChevronRight /></li> }).collect_view()}
+            </ol>
+        </nav>
     }
     .into_any()
 }

@@ -79,14 +79,6 @@ pub fn Search(
         }
     };
     let has_filters = !filters.is_empty();
-    let filter = |(name, label, options): Filter| {
-        view! { <select id=format!("search-{name}") name=name aria-label=label>{option_list(options, url.get(name))}</select> }
-    };
-    let filters = filters.into_iter().map(filter).collect_view();
-    let date = |(name, label): (&'static str, &'static str)| {
-        view! { <label class="date">{label} <input id=format!("search-{name}") type="date" name=name value=url.get(name).to_owned() /></label> }
-    };
-    let dates = dates.then(|| [("from", "From"), ("to", "To")].map(date));
     view! {
         <form
             id="search"
@@ -104,12 +96,24 @@ pub fn Search(
                 <Icon icon=icons::LuSearch />
                 <input id="search-q" type="search" name="q" value=url.get("q").to_owned() placeholder=label aria-label=label autocomplete="off" />
             </div>
-            {filters}
-            {dates}
+            {filters.into_iter().map(|filter| view! { <FilterSelect filter /> }).collect_view()}
+{dates.then(|| view! { <DateFilter name="from" label="From" /> <DateFilter name="to" label="To" /> })}
             {has_filters.then(|| view! { <button type="submit" class="button unhydrated">"Filter"</button> })}
         </form>
     }
     .into_any()
+}
+
+#[component]
+fn FilterSelect(filter: Filter) -> impl IntoView {
+    let (name, label, options) = filter;
+    view! { <select id=format!("search-{name}") name=name aria-label=label>{option_list(options, PageUrl::current().get(name))}</select> }
+}
+
+#[component]
+fn DateFilter(name: &'static str, label: &'static str) -> impl IntoView {
+    let value = PageUrl::current().get(name).to_owned();
+    view! { <label class="date">{label} <input id=format!("search-{name}") type="date" name=name value=value /></label> }
 }
 
 #[component]

@@ -16,7 +16,7 @@ mod toast;
 pub use dialog::{Confirmation, Dialog, DialogActions, DialogButton, Menu, Overlay};
 pub use fields::{Check, Field, FileField, More, Select, TextArea, options};
 pub use form::{Baseline, Form, Hidden, Submit};
-pub use impact::effect_list;
+pub use impact::EffectList;
 pub use layout::{Callout, Card, Logo, PageHeader, Standalone, Tabs, Title, section_tabs};
 pub use lists::{Empty, Filter, Pager, Search, Table, no_match, paged_table, table_with};
 pub use marks::{Avatar, Badge, Icon, Tone, Who};

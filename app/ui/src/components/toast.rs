@@ -21,24 +21,26 @@ pub fn Toast() -> impl IntoView {
         shown.update_value(|count| *count += 1);
         latest.get().map(|notice| (shown.get_value(), notice))
     };
-    let toast = move |(_, Notice { message, details, is_problem }): (u64, Notice)| {
-        let notice = notice.clone();
-        let stays = is_problem || !details.is_empty();
-        let lines = details.into_iter().map(|line| view! { <li>{line}</li> }).collect_view();
-        let dismiss = view! {
-            <label class="dismiss">
-                <input type="checkbox" class="unseen" aria-label="Dismiss" on:change=move |_| notice.set(None) />
-                <Icon icon=icons::LuX />
-            </label>
-        };
-        view! {
-            <div class="toast" class:stays=stays class:danger=is_problem>
-                <Icon icon=if is_problem { icons::LuTriangleAlert } else { icons::LuCircleCheck } />
-                <div><p>{message}</p><ul>{lines}</ul></div>
-                {stays.then_some(dismiss)}
-            </div>
-        }
-        .into_any()
-    };
+    let toast = move |(_, content): (u64, Notice)| view! { <ToastMessage content current=notice.clone() /> };
     view! { <div class="toasts" role="status"><For each=current key=|(count, _)| *count children=toast /></div> }.into_any()
+}
+
+/// Dismissing it clears `current`.
+#[component]
+fn ToastMessage(content: Notice, current: ArcRwSignal<Option<Notice>>) -> impl IntoView {
+    let Notice { message, details, is_problem } = content;
+    let stays = is_problem || !details.is_empty();
+    view! {
+        <div class="toast" class:stays=stays class:danger=is_problem>
+            <Icon icon=if is_problem { icons::LuTriangleAlert } else { icons::LuCircleCheck } />
+            <div><p>{message}</p><ul>{details.into_iter().map(|line| view! { <li>{line}</li> }).collect_view()}</ul></div>
+            {stays.then(|| view! {
+                <label class="dismiss">
+                    <input type="checkbox" class="unseen" aria-label="Dismiss" on:change=move |_| current.set(None) />
+                    <Icon icon=icons::LuX />
+                </label>
+            })}
+        </div>
+    }
+    .into_any()
 }

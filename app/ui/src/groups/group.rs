@@ -1,6 +1,6 @@
 use wardroom_domain::{GroupId, groups::GroupPage, members::Person, paging::Page};
 
-use crate::{members::find_members, prelude::*, roles::role_checks};
+use crate::{members::find_members, prelude::*, roles::RoleChecks};
 
 #[server(endpoint = "groups/page", input = Json)]
 async fn load_group(slug: String, group: String, listing: Listing) -> Result<GroupPage, Failure> {
@@ -57,7 +57,7 @@ fn group(url: &PageUrl, GroupPage { row, roles, members, shares, can_delete }: G
             <Form id="group" action=UpdateGroup::PATH>
                 <Hidden name="group" value=id.to_string() />
                 <Field name="name" label="Name" value=name />
-                {role_checks("roles[]", "Roles", roles)}
+                <RoleChecks name="roles[]" legend="Roles" roles />
                 <div class="actions"><Submit label="Save group" /></div>
             </Form>
         </Card>

@@ -27,10 +27,9 @@ fn list(url: &PageUrl, groups: Page<GroupRow>) -> AnyView {
         }
         .into_any()
     };
-    let action =
-        view! { <DialogButton opens="new-group" label="New group" tone=Tone::Accent icon=icons::LuPlus /> };
+
     view! {
-        {members::section_header(url, action.into_any())}
+        <members::MembersHeader><DialogButton opens="new-group" label="New group" tone=Tone::Accent icon=icons::LuPlus /></members::MembersHeader>
         <Search label="Search groups" />
         <div class="card">{paged_table(&["Group", "Roles it carries"], groups, "group", row).or_else(no_match)}</div>
         <Dialog id="new-group" title="New group" action=CreateGroup::PATH>

@@ -50,7 +50,9 @@ async fn find_groups(slug: String, typed: String) -> Result<Vec<Candidate>, Fail
     Ok(service::groups::candidates(&*actor(&slug).await?, &typed).await?)
 }
 
-pub fn form(slug: &str, InvitationForm { seats, roles, obstacle, is_limited }: InvitationForm) -> AnyView {
+#[component]
+pub fn InviteCard(form: InvitationForm) -> impl IntoView {
+    let InvitationForm { seats, roles, obstacle, is_limited } = form;
     let options: Vec<(String, String)> = roles.into_iter().map(|role| (role.key, role.name)).collect();
     let editor = options.iter().find(|(key, _)| key == EDITOR).map_or("Editor", |(_, name)| name);
     let about = match is_limited {
@@ -61,7 +63,7 @@ pub fn form(slug: &str, InvitationForm { seats, roles, obstacle, is_limited }: I
             "Everyone joins as {editor}. Another role is kept as their intended role, for a user manager to give once they have joined."
         ),
     };
-    let (editor, slug) = (editor.to_owned(), slug.to_owned());
+    let (editor, slug) = (editor.to_owned(), PageUrl::current().slug);
     let typed = ArcRwSignal::new(String::new());
     let mirror = typed.clone();
     let outlook = match obstacle {

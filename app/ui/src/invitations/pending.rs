@@ -80,7 +80,7 @@ fn pending(url: &PageUrl, invitations: Page<InvitationRow>) -> AnyView {
         .or_else(no_match)
         .unwrap_or_else(empty);
     view! {
-        {members::section_header(url, ().into_any())}
+        <members::MembersHeader />
         <Search label="Search invitations" filters />
         <div class="stack ticking"><div class="card">{table}</div> {bar}</div>
     }

@@ -1,13 +1,16 @@
+//! The list of members.
+
 use leptos::wasm_bindgen::JsCast;
 use wardroom_domain::{
     access::GroupRef,
     members::{MemberList, MemberRow},
+    paging::Page,
     roles::RoleRef,
     uploads::UploadKind,
 };
 
-use super::rights::member_badges;
-use crate::{invitations, prelude::*, uploads};
+use super::rights::RoleBadges;
+use crate::{invitations::InviteCard, prelude::*, uploads::UploadDialog};
 
 #[server(endpoint = "members/list", input = Json)]
 async fn list_members(slug: String, listing: Listing) -> Result<MemberList, Failure> {
@@ -35,51 +38,44 @@ pub fn list_page() -> AnyView {
     page(|url| list_members(url.slug.clone(), url.listing()), list)
 }
 
-/// The heading and tabs that the pages of user management share.
-pub fn section_header(url: &PageUrl, actions: AnyView) -> AnyView {
-    let tabs =
-        section_tabs(url, &[("Members", "members"), ("Invitations", "invitations"), ("Groups", "groups")]);
-    view! { <PageHeader title="Members" about="Who is in the organization, and with which roles.">{actions}</PageHeader> {tabs} }.into_any()
-}
-
 fn list(url: &PageUrl, MemberList { members, invitation, roles, groups }: MemberList) -> AnyView {
-    let file = |name: &str| {
-        let kept = url
-            .query
-            .iter()
-            .filter(|(name, _)| name != "page")
-            .map(|(name, value)| (name.as_str(), value.as_str()));
-        PageUrl::link(&paths::section(&url.slug, name), kept)
-    };
-    let actions = view! {
-        <DialogButton opens="upload" label="Upload" icon=icons::LuUpload />
-        <a class="button" href=file("members.csv") download><Icon icon=icons::LuDownload /> "Export"</a>
-        <a class="button" href=file("members.xlsx") download><Icon icon=icons::LuFileSpreadsheet /> "Download for Excel"</a>
-    };
-    let scope = format!(
-        "An export has the {} that this list finds. It leaves out pending invitations and shares.",
-        text::count(members.position.total, "member")
-    );
-    let (filters, slug) = (filters(&roles, groups), url.slug.clone());
-    let content = match members.rows.is_empty() {
-        true => view! { <div class="card">{no_match()}</div> }.into_any(),
-        false => view! {
-            <Form id="bulk" action=AssignRole::PATH>
-                <div class="card">{paged_table(&["Member", "Roles", "Last active", ""], members, "member", |member| row(&slug, member))}</div>
-                {bulk_bar(roles)}
-            </Form>
-        }
-        .into_any(),
-    };
+    let found = text::count(members.position.total, "member");
     view! {
-        {section_header(url, actions.into_any())}
-        {invitations::form(&url.slug, invitation)}
-        <Search label="Search members" filters />
-        {content}
-        <p class="hint">{scope}</p>
-        {uploads::dialog(UploadKind::Members)}
+        <MembersHeader>
+            <DialogButton opens="upload" label="Upload" icon=icons::LuUpload />
+            <ExportLink file="members.csv" label="Export" icon=icons::LuDownload />
+            <ExportLink file="members.xlsx" label="Download for Excel" icon=icons::LuFileSpreadsheet />
+        </MembersHeader>
+        <InviteCard form=invitation />
+        <Search label="Search members" filters=filters(&roles, groups) />
+        {match members.rows.is_empty() {
+            true => view! { <div class="card">{no_match()}</div> }.into_any(),
+            false => view! { <MemberTable slug=url.slug.clone() members roles /> }.into_any(),
+        }}
+        <p class="hint">{format!("An export has the {found} that this list finds. It leaves out pending invitations and shares.")}</p>
+        <UploadDialog kind=UploadKind::Members />
     }
     .into_any()
+}
+
+/// The heading and tabs that the pages of user management share. Its children are the page's actions.
+#[component]
+pub fn MembersHeader(#[prop(optional)] children: Option<Children>) -> impl IntoView {
+    let sections = [("Members", "members"), ("Invitations", "invitations"), ("Groups", "groups")];
+    view! {
+        <PageHeader title="Members" about="Who is in the organization, and with which roles.">{children.map(|actions| actions())}</PageHeader>
+        {section_tabs(&PageUrl::current(), &sections)}
+    }
+    .into_any()
+}
+
+/// Downloads all that the list's search and filters find.
+#[component]
+fn ExportLink(file: &'static str, label: &'static str, icon: icondata_core::Icon) -> impl IntoView {
+    let url = PageUrl::current();
+    let query = url.query.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+    let href = PageUrl::link(&paths::section(&url.slug, file), query.filter(|(name, _)| *name != "page"));
+    view! { <a class="button" href=href download><Icon icon /> {label}</a> }
 }
 
 fn filters(roles: &[RoleRef], groups: Vec<GroupRef>) -> Vec<Filter> {
@@ -115,8 +111,42 @@ fn filters(roles: &[RoleRef], groups: Vec<GroupRef>) -> Vec<Filter> {
     ]
 }
 
+#[component]
+fn MemberTable(slug: String, members: Page<MemberRow>, roles: Vec<RoleRef>) -> impl IntoView {
+    let row = move |member: MemberRow| {
+        view! { <MemberTableRow href=paths::member(&slug, member.person.id) member /> }.into_any()
+    };
+    view! {
+        <Form id="bulk" action=AssignRole::PATH>
+            <div class="card">{paged_table(&["Member", "Roles", "Last active", ""], members, "member", row)}</div>
+            <BulkBar roles />
+        </Form>
+    }
+}
+
+#[component]
+fn MemberTableRow(href: String, member: MemberRow) -> impl IntoView {
+    let MemberRow { person, roles, suspended, ends, last_active, is_viewer, .. } = member;
+    let detail = if is_viewer { format!("{} · you", person.email) } else { person.email };
+    let (tick, manage) = (format!("Tick {}", person.name), format!("Manage {}", person.name));
+    view! {
+        <tr>
+            <td>
+                <div class="who">
+                    <Check name="members[]" value=person.id.to_string()><span class="unseen">{tick}</span></Check>
+                    <Who name=person.name detail href=href.clone() />
+                </div>
+            </td>
+            <td><RoleBadges roles suspended ends /></td>
+            <td class="quiet minor">{last_active.map_or_else(|| "Never".to_owned(), |active| active.date())}</td>
+            <td class="row-actions minor"><a class="button" href=href aria-label=manage>"Manage"</a></td>
+        </tr>
+    }
+}
+
 /// The stylesheet shows it once a member is ticked.
-fn bulk_bar(roles: Vec<RoleRef>) -> AnyView {
+#[component]
+fn BulkBar(roles: Vec<RoleRef>) -> impl IntoView {
     let roles: Vec<_> = roles.into_iter().map(|role| (role.key, role.name)).collect();
     view! {
         <div class="bulk-bar card">
@@ -140,26 +170,4 @@ fn tick_all(ticked: bool) {
     for element in (0..boxes.length()).filter_map(|index| boxes.item(index)) {
         element.unchecked_into::<web_sys::HtmlInputElement>().set_checked(ticked);
     }
-}
-
-fn row(slug: &str, member: MemberRow) -> AnyView {
-    let badges = member_badges(&member);
-    let (href, id) = (paths::member(slug, member.person.id), member.person.id.to_string());
-    let detail =
-        if member.is_viewer { format!("{} · you", member.person.email) } else { member.person.email };
-    let (tick, manage) = (format!("Tick {}", member.person.name), format!("Manage {}", member.person.name));
-    view! {
-        <tr>
-            <td>
-                <div class="who">
-                    <Check name="members[]" value=id><span class="unseen">{tick}</span></Check>
-                    <Who name=member.person.name detail href=href.clone() />
-                </div>
-            </td>
-            <td>{badges}</td>
-            <td class="quiet minor">{member.last_active.map_or_else(|| "Never".to_owned(), |active| active.date())}</td>
-            <td class="row-actions minor"><a class="button" href=href aria-label=manage>"Manage"</a></td>
-        </tr>
-    }
-    .into_any()
 }

@@ -1,10 +1,11 @@
 //! User management, and each member's own profile.
 
+mod dialogs;
 pub mod list;
 pub mod member;
 pub mod profile;
 mod rights;
 
-pub use list::section_header;
-pub use member::find_members;
-pub use profile::whom_to_ask;
+pub use dialogs::find_members;
+pub use list::MembersHeader;
+pub use profile::WhomToAsk;

@@ -1,8 +1,12 @@
 //! A member's own rights, each with its reason.
 
-use wardroom_domain::members::{Person, Profile};
+use wardroom_domain::{
+    members::{Person, Profile},
+    paging::Page,
+    teamspaces::NodeRow,
+};
 
-use super::rights;
+use super::rights::{PrivilegesCard, RolesCard};
 use crate::{prelude::*, teamspaces};
 
 #[server(endpoint = "members/profile", input = Json)]
@@ -15,31 +19,35 @@ pub fn profile_page() -> AnyView {
 }
 
 fn profile(url: &PageUrl, Profile { rights, reach, ask }: Profile) -> AnyView {
-    let person = &rights.row.person;
-    let about = format!("{} · {}", person.name, person.email);
-    let reach = teamspaces::reasons(url, reach.nodes)
-        .or_else(no_match)
-        .unwrap_or_else(|| teamspaces::nothing_in_reach(false));
-    let why = paths::section(&url.slug, "me/why");
+    let (person, why) = (&rights.row.person, paths::section(&url.slug, "me/why"));
     view! {
-        <PageHeader title="My profile" about>
+        <PageHeader title="My profile" about=format!("{} · {}", person.name, person.email)>
             <a class="button accent" href=why><Icon icon=icons::LuScanSearch /> "Can I, and why?"</a>
             <a class="button" href="/account"><Icon icon=icons::LuSettings /> "Your account"</a>
         </PageHeader>
-        {rights::roles_card(&rights)}
-        <Card title="What you can reach" about="Your level holds for everything inside, too." flush=true>{reach}</Card>
-        {rights::privileges_card(rights.privileges)}
-        {(!ask.is_empty()).then(|| whom_to_ask(ask))}
+        <RolesCard row=rights.row groups=rights.groups />
+        <ReachCard nodes=reach.nodes />
+        <PrivilegesCard privileges=rights.privileges />
+        {(!ask.is_empty()).then(|| view! { <WhomToAsk admins=ask /> })}
     }
     .into_any()
 }
 
-pub fn whom_to_ask(admins: Vec<Person>) -> AnyView {
+#[component]
+fn ReachCard(nodes: Page<NodeRow>) -> impl IntoView {
+    view! {
+        <Card title="What you can reach" about="Your level holds for everything inside, too." flush=true>
+            {teamspaces::reasons(&PageUrl::current(), nodes).or_else(no_match).unwrap_or_else(|| teamspaces::nothing_in_reach(false))}
+        </Card>
+    }
+}
+
+#[component]
+pub fn WhomToAsk(admins: Vec<Person>) -> impl IntoView {
     let entry = |admin: Person| view! { <li><Who name=admin.name detail=admin.email /></li> };
     view! {
         <Card title="Whom to ask" about="These admins can change your access." flush=true>
             <ul class="rows">{admins.into_iter().map(entry).collect_view()}</ul>
         </Card>
     }
-    .into_any()
 }

@@ -1,74 +1,82 @@
 //! A member's roles and privileges, as they and their managers both see them.
 
 use wardroom_domain::{
-    members::{HeldPrivilege, HeldRole, MemberRow, Rights},
+    Timestamp,
+    access::GroupRef,
+    members::{HeldPrivilege, HeldRole, MemberRow},
     roles::ADMIN,
 };
 
 use crate::{prelude::*, roles::privilege_label};
 
-/// Their roles, and whether they are suspended or will be.
-pub fn member_badges(row: &MemberRow) -> AnyView {
-    let standing = match row.ends {
-        _ if row.suspended => Some(("Suspended".to_owned(), Tone::Warning)),
+/// Whether the member is suspended or will be, then their roles. `ends` is the membership's last day.
+#[component]
+pub fn RoleBadges(roles: Vec<HeldRole>, suspended: bool, ends: Option<Timestamp>) -> impl IntoView {
+    let has_none = roles.is_empty();
+    let status = match ends {
+        _ if suspended => Some(("Suspended".to_owned(), Tone::Warning)),
         ends => ends.map(|ends| (format!("Member until {ends}"), Tone::Plain)),
-    };
-    role_badges(row.roles.clone(), standing)
-}
-
-pub fn role_badges(roles: Vec<HeldRole>, standing: Option<(String, Tone)>) -> AnyView {
-    let none = roles.is_empty().then(|| view! { <span class="quiet">"No roles"</span> });
-    let badge = |held: HeldRole| {
-        let tone = if held.role.key == ADMIN { Tone::Accent } else { Tone::Plain };
-        let group = held.group.map(|group| format!(" · group {group}")).unwrap_or_default();
-        let ends = held.ends.map(|ends| format!(" · until {ends}")).unwrap_or_default();
-        view! { <Badge text=format!("{}{group}{ends}", held.role.name) tone /> }
     };
     view! {
         <span class="badges">
-            {standing.map(|(text, tone)| view! { <Badge text tone /> })}
-            {roles.into_iter().map(badge).collect_view()}
-            {none}
+            {status.map(|(text, tone)| view! { <Badge text tone /> })}
+            {roles.into_iter().map(|held| view! { <RoleBadge held /> }).collect_view()}
+            {has_none.then(|| view! { <span class="quiet">"No roles"</span> })}
         </span>
     }
     .into_any()
 }
 
-pub fn roles_card(rights: &Rights) -> AnyView {
-    let groups: Vec<String> = rights.groups.iter().map(|group| group.name.clone()).collect();
+#[component]
+fn RoleBadge(held: HeldRole) -> impl IntoView {
+    let tone = if held.role.key == ADMIN { Tone::Accent } else { Tone::Plain };
+    let group = held.group.map(|group| format!(" · group {group}")).unwrap_or_default();
+    let ends = held.ends.map(|ends| format!(" · until {ends}")).unwrap_or_default();
+    view! { <Badge text=format!("{}{group}{ends}", held.role.name) tone /> }
+}
+
+#[component]
+pub fn RolesCard(row: MemberRow, groups: Vec<GroupRef>) -> impl IntoView {
+    let names: Vec<String> = groups.into_iter().map(|group| group.name).collect();
     let about =
-        if groups.is_empty() { String::new() } else { format!("Member of {}.", text::list(&groups, "and")) };
-    let badges = member_badges(&rights.row);
-    view! { <Card title="Roles" about>{badges}</Card> }.into_any()
+        if names.is_empty() { String::new() } else { format!("Member of {}.", text::list(&names, "and")) };
+    view! { <Card title="Roles" about><RoleBadges roles=row.roles suspended=row.suspended ends=row.ends /></Card> }
 }
 
-pub fn privileges_card(privileges: Vec<HeldPrivilege>) -> AnyView {
-    let mut rows = Vec::new();
-    for area in privileges.chunk_by(|a, b| a.info.area == b.info.area) {
-        let label = area.first().map(|first| first.info.area.label());
-        rows.push(view! { <tr class="group"><th colspan="2" scope="colgroup">{label}</th></tr> }.into_any());
-        rows.extend(area.iter().cloned().map(privilege_row));
+#[component]
+pub fn PrivilegesCard(privileges: Vec<HeldPrivilege>) -> impl IntoView {
+    let areas = privileges.chunk_by(|a, b| a.info.area == b.info.area).map(<[_]>::to_vec);
+    let rows: Vec<AnyView> = areas.map(|privileges| view! { <AreaRows privileges /> }.into_any()).collect();
+    view! {
+        <Card title="Privileges" about="Each with the role that gives it." flush=true>
+            {match rows.is_empty() {
+                true => view! { <Empty icon=icons::LuLock title="No privileges" advice="Privileges come with roles." /> }.into_any(),
+                false => view! { <Table headings=&["Privilege", "Given by"] rows /> }.into_any(),
+            }}
+        </Card>
     }
-    let body = match rows.is_empty() {
-        true => {
-            view! { <Empty icon=icons::LuLock title="No privileges" advice="Privileges come with roles." /> }
-                .into_any()
-        }
-        false => view! { <Table headings=&["Privilege", "Given by"] rows /> }.into_any(),
-    };
-    view! { <Card title="Privileges" about="Each with the role that gives it." flush=true>{body}</Card> }
-        .into_any()
 }
 
-fn privilege_row(held: HeldPrivilege) -> AnyView {
-    let withheld = held
-        .withheld
-        .then(|| view! { <span><Badge text="Withheld by strict separation" tone=Tone::Warning /></span> });
-    let sources = held.sources.into_iter().map(|source| view! { <span>{source}</span> }).collect_view();
+/// The privileges of one area, under its name.
+#[component]
+fn AreaRows(privileges: Vec<HeldPrivilege>) -> impl IntoView {
+    view! {
+        <tr class="group"><th colspan="2" scope="colgroup">{privileges.first().map(|first| first.info.area.label())}</th></tr>
+        {privileges.into_iter().map(|held| view! { <PrivilegeRow held /> }).collect_view()}
+    }
+}
+
+#[component]
+fn PrivilegeRow(held: HeldPrivilege) -> impl IntoView {
     view! {
         <tr>
             <td><span class="lines">{privilege_label(held.info)}</span></td>
-            <td><span class="lines">{sources} {withheld}</span></td>
+            <td>
+                <span class="lines">
+                    {held.sources.into_iter().map(|source| view! { <span>{source}</span> }).collect_view()}
+                    {held.withheld.then(|| view! { <span><Badge text="Withheld by strict separation" tone=Tone::Warning /></span> })}
+                </span>
+            </td>
         </tr>
     }
     .into_any()

@@ -3,7 +3,7 @@ use wardroom_domain::{
     organizations::{Home, Landing, SetupStep},
 };
 
-use crate::{members::whom_to_ask, prelude::*, teamspaces};
+use crate::{members::WhomToAsk, prelude::*, teamspaces};
 
 #[server(endpoint = "organizations/landing", input = Json)]
 async fn load_landing(slug: String, listing: Listing) -> Result<Landing, Failure> {
@@ -70,5 +70,5 @@ fn no_screen(suspended: bool, ask: Vec<Person>) -> AnyView {
             "You are a member here, but none of your roles opens a page in Wardroom.",
         ),
     };
-    view! { <PageHeader title about /> {whom_to_ask(ask)} }.into_any()
+    view! { <PageHeader title about /> <WhomToAsk admins=ask /> }.into_any()
 }

@@ -2,7 +2,7 @@
 
 use wardroom_domain::organizations::{OrganizationData, SettingsPage};
 
-use crate::{accounts::CurrentPassword, members::whom_to_ask, prelude::*};
+use crate::{accounts::CurrentPassword, members::WhomToAsk, prelude::*};
 
 #[server(endpoint = "organizations/data", input = Json)]
 async fn load_data(slug: String) -> Result<OrganizationData, Failure> {
@@ -94,7 +94,7 @@ fn data(url: &PageUrl, data: OrganizationData) -> AnyView {
     view! {
         <PageHeader title="Organization">{edit}</PageHeader>
         <Card title="Details"><dl class="facts">{facts}</dl></Card>
-        {whom_to_ask(data.admins)}
+        <WhomToAsk admins=data.admins />
     }
     .into_any()
 }

@@ -1,6 +1,6 @@
 use wardroom_domain::roles::{PrivilegeChoice, RoleChoice, RoleEditor, RoleRow};
 
-use super::{privilege_label, role_checks};
+use super::{RoleChecks, privilege_label};
 use crate::prelude::*;
 
 #[server(endpoint = "roles/editor", input = Json)]
@@ -80,7 +80,7 @@ fn editor(url: &PageUrl, editor: RoleEditor) -> AnyView {
             </Card>
             <Card title="Privileges" about="What everyone with this role may do.">{privilege_checks(privileges)}</Card>
             <Card title="Included roles" about="This role also has all their privileges, now and after they change.">
-                {role_checks("includes[]", "Included roles", includes)}
+                <RoleChecks name="includes[]" legend="Included roles" roles=includes />
             </Card>
             {can_save.then(|| view! { <div class="actions save-bar"><Submit label="Save role" /></div> })}
         </Form>

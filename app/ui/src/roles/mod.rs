@@ -23,7 +23,8 @@ pub fn privilege_label(info: PrivilegeInfo) -> AnyView {
 }
 
 /// Also sends, as `shown[]`, the roles that were ticked at first.
-pub fn role_checks(name: &'static str, legend: &'static str, roles: Vec<RoleChoice>) -> AnyView {
+#[component]
+pub fn RoleChecks(name: &'static str, legend: &'static str, roles: Vec<RoleChoice>) -> impl IntoView {
     let shown = roles.iter().filter(|role| role.chosen).map(|role| role.key.clone()).collect();
     let check = |role: RoleChoice| {
         view! {

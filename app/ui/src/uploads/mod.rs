@@ -40,7 +40,8 @@ async fn load_upload(slug: String, upload: String, listing: Listing) -> Result<U
     Ok(service::uploads::page(&*actor(&slug).await?, upload.parse()?, &listing).await?)
 }
 
-pub fn dialog(kind: UploadKind) -> AnyView {
+#[component]
+pub fn UploadDialog(kind: UploadKind) -> impl IntoView {
     let (title, action, about) = match kind {
         UploadKind::Members => (
             "Upload members",
@@ -155,7 +156,7 @@ fn report(url: &PageUrl, page: UploadPage) -> AnyView {
         {obstacle.map(|problem| view! { <Callout tone=Tone::Warning>{problem.message} {remedy(problem.remedy.map(|link| *link))}</Callout> })}
         {(!notes.is_empty()).then(|| view! { <Callout>{notes.join(" ")}</Callout> })}
         {lacking.filter(|_| !applied).map(|link| view! { <Callout tone=Tone::Warning>"Not everyone can be invited yet." {remedy(Some(link))}</Callout> })}
-        {(!effects.is_empty()).then(|| view! { <Card title="Who gains and who loses">{effect_list(effects)}</Card> })}
+        {(!effects.is_empty()).then(|| view! { <Card title="Who gains and who loses"><EffectList effects /></Card> })}
         {has_rows.then(|| view! { <p class="badges">{totals.into_iter().map(total).collect_view()}</p> })}
         {seats.filter(|_| !applied).map(|seats| view! { <p>{seats}</p> })}
     }
