@@ -31,11 +31,11 @@ impl Email {
             return Err(too_long());
         }
         match canonical(&spelling) {
-            address if is_sound(&address) => Ok(Self {
-                spelling: (spelling != address && is_sound(&spelling)).then_some(spelling),
+            address if is_valid(&address) => Ok(Self {
+                spelling: (spelling != address && is_valid(&spelling)).then_some(spelling),
                 address,
             }),
-            _ if is_sound(&spelling) => Ok(Self { address: spelling, spelling: None }),
+            _ if is_valid(&spelling) => Ok(Self { address: spelling, spelling: None }),
             address if address.is_empty() => Err(Problem::invalid(field, "Enter an email address.")),
             address if address.len() > Self::LIMIT => Err(too_long()),
             _ => Err(Problem::invalid(
@@ -75,7 +75,7 @@ fn canonical(lower_case: &str) -> String {
     }
 }
 
-fn is_sound(address: &str) -> bool {
+fn is_valid(address: &str) -> bool {
     // Quoted names and literal hosts are legal, but in a form they are mistakes or tricks.
     let plain = !address.chars().any(|c| c.is_whitespace() || text::is_control(c) || "\"<>[]".contains(c));
     let has_dotted_domain = address.rsplit_once('@').is_some_and(|(_, domain)| domain.contains('.'));

@@ -111,7 +111,8 @@ impl Scene {
     pub fn wires(&self, today: bool) -> Vec<Wire> {
         let end =
             |id: ItemId| self.layout.elements.get(&id.0).filter(|it| self.shows(it, today)).map(|it| it.area);
-        let is_doomed = |id| self.items.get(id).is_some_and(|it| it.change == Some(ChangeKind::Delete));
+        let is_to_be_deleted =
+            |id| self.items.get(id).is_some_and(|it| it.change == Some(ChangeKind::Delete));
         let mut lanes: BTreeMap<(ItemId, ItemId), i32> = BTreeMap::new();
         let mut wires = Vec::new();
         for Link { dependency, change } in &self.links {
@@ -120,7 +121,7 @@ impl Scene {
             let change = match *change {
                 Some(ChangeKind::Link) if today => continue,
                 _ if today => None,
-                None if is_doomed(source) || is_doomed(target) => Some(ChangeKind::Unlink),
+                None if is_to_be_deleted(source) || is_to_be_deleted(target) => Some(ChangeKind::Unlink),
                 change => change,
             };
             let taken = lanes.entry((*source.min(target), *source.max(target))).or_default();

@@ -11,7 +11,7 @@ pub fn split_addresses(pasted: &str) -> Vec<&str> {
         {
             // What stands before is the name, which may have commas, after any bare addresses.
             let unquoted: Vec<&str> = before.split('"').step_by(2).flat_map(|part| part.split(',')).collect();
-            let address = bare(address);
+            let address = trim_punctuation(address);
             for (place, part) in unquoted.iter().enumerate() {
                 // The last part is the name for certain, and a name may have dots.
                 let is_name = place + 1 == unquoted.len() || part.trim().contains(' ');
@@ -63,11 +63,11 @@ fn is_blank(c: char) -> bool {
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split_whitespace().map(bare)
+    text.split_whitespace().map(trim_punctuation)
 }
 
 /// Without the punctuation that prose and mail programs put around an address.
-fn bare(word: &str) -> &str {
+fn trim_punctuation(word: &str) -> &str {
     let is_around = |c: char| is_blank(c) || "\"'()[]<>‘’“”„«»".contains(c);
     let word = word.trim_start_matches(is_around).trim_end_matches(|c| c == '.' || is_around(c));
     word.strip_prefix("mailto:").unwrap_or(word)

@@ -80,7 +80,7 @@ pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: 
 
 /// Reads a file of items again, with other columns.
 pub async fn match_columns(actor: &Actor, id: UploadId, matching: Matching) -> Result<()> {
-    let (row, kind) = own(actor, id).await?;
+    let (row, kind) = own_upload(actor, id).await?;
     let Matching { columns, shape, decimal, order } = matching;
     let reading = Reading { columns, shape, decimal, order, ..unapplied_form(&row, kind)?.reading };
     preview_again(actor, row, kind, reading).await
@@ -89,7 +89,7 @@ pub async fn match_columns(actor: &Actor, id: UploadId, matching: Matching) -> R
 /// Makes a new preview with what the form now says, if that differs from what the present one was made with or
 /// `always`. Returns whether it differs.
 pub async fn read_again(actor: &Actor, id: UploadId, said: Reading, always: bool) -> Result<bool> {
-    let (row, kind) = own(actor, id).await?;
+    let (row, kind) = own_upload(actor, id).await?;
     let before = unapplied_form(&row, kind)?.reading;
     let reading = before.amended(said);
     let differs = reading != before;
@@ -174,7 +174,7 @@ fn digest(report: &str, row: &upload::Model) -> String {
 
 /// The option `result` filters the rows.
 pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<UploadPage> {
-    let (row, kind) = own(actor, id).await?;
+    let (row, kind) = own_upload(actor, id).await?;
     let mut report: Report = serde_json::from_str(&row.report)?;
     let (totals, digest) =
         (report.totals(), (!row.applied && report.changes_anything()).then(|| digest(&row.report, &row)));
@@ -210,7 +210,7 @@ pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<Uplo
 /// If not, the organization has changed since, and the upload has a
 /// new report to look at.
 pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
-    let (row, kind) = own(actor, id).await?;
+    let (row, kind) = own_upload(actor, id).await?;
 
     if row.applied {
         return Err(applied_before().into());
@@ -269,7 +269,7 @@ async fn prepare(actor: &Actor, kind: UploadKind, row: &upload::Model) -> Result
 }
 
 /// Only whoever uploaded it sees it, and only while they keep the right to.
-async fn own(actor: &Actor, id: UploadId) -> Result<(upload::Model, UploadKind)> {
+async fn own_upload(actor: &Actor, id: UploadId) -> Result<(upload::Model, UploadKind)> {
     actor.check_not_impersonating()?;
     let theirs = actor.find(upload::Entity).filter(upload::Column::MemberId.eq(actor.member.id));
     let row =

@@ -12,7 +12,7 @@ use wardroom_domain::{
     privileges::Privilege,
 };
 
-use super::{Slice, Window, moment};
+use super::{Slice, Window, rfc3339};
 use crate::{
     Actor, Result,
     kernel::{
@@ -150,7 +150,7 @@ pub async fn shares(actor: &Actor, node: NodeId, window: &Window) -> Result<Slic
         member: row.member_id,
         group: row.group_id,
         level: row.level,
-        ends_at: row.ends_at.map(moment),
+        ends_at: row.ends_at.map(rfc3339),
     }))
 }
 
@@ -205,7 +205,7 @@ pub async fn audit_events(actor: &Actor, window: &Window) -> Result<Slice<AuditE
         .await?;
     Ok(rows.map(|row| AuditEvent {
         sequence: row.sequence,
-        at: moment(row.at),
+        at: rfc3339(row.at),
         actor_id: row.actor_id,
         actor: row.actor_name,
         kind: row.kind,

@@ -78,6 +78,6 @@ impl<T> Slice<T> {
     }
 }
 
-fn moment(seconds: i64) -> String {
+fn rfc3339(seconds: i64) -> String {
     wardroom_domain::Timestamp(seconds).to_rfc3339()
 }

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 use wardroom_domain::{GroupId, MemberId, Problem, access::Subject, privileges::Privilege};
 
-use super::{Slice, Window, moment};
+use super::{Slice, Window, rfc3339};
 use crate::{
     Actor, Result,
     kernel::{access, load},
@@ -108,7 +108,7 @@ impl Member {
             suspended: subject.is_suspended(actor.now),
             roles: held.collect(),
             groups: subject.groups.iter().map(|group| group.id.0).collect(),
-            joined_at: moment(row.joined_at),
+            joined_at: rfc3339(row.joined_at),
         }
     }
 }
@@ -123,7 +123,7 @@ pub async fn invitations(actor: &Actor, window: &Window) -> Result<Slice<Invitat
         email: row.email,
         intended_role: row.intended_role,
         invited_by: row.invited_by,
-        expires_at: moment(row.expires_at),
+        expires_at: rfc3339(row.expires_at),
     }))
 }
 

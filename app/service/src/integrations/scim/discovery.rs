@@ -71,12 +71,12 @@ fn attribute(it: &Attribute) -> Value {
         }
     };
     described["name"] = json!(it.name);
-    described["multiValued"] = json!(it.many.is_some());
-    described["required"] = json!(it.naming);
+    described["multiValued"] = json!(it.max_values.is_some());
+    described["required"] = json!(it.is_identifier);
     described["caseExact"] = json!(it.case_exact);
     described["mutability"] = json!("readWrite");
     described["returned"] = json!("default");
-    described["uniqueness"] = json!(if it.naming { "server" } else { "none" });
+    described["uniqueness"] = json!(if it.is_identifier { "server" } else { "none" });
     described
 }
 

@@ -29,7 +29,7 @@ pub(super) fn read(kind: Kind, body: &Value) -> Result<Document, Problem> {
 
 pub(super) fn missing(kind: Kind, document: &Document) -> Option<&'static str> {
     let required =
-        kind.attributes().iter().filter(|attribute| attribute.naming).map(|attribute| attribute.name);
+        kind.attributes().iter().filter(|attribute| attribute.is_identifier).map(|attribute| attribute.name);
     required.into_iter().find(|name| text_of(document, name).is_none())
 }
 
@@ -53,7 +53,7 @@ fn parts(among: &'static [Attribute], sent: &Document) -> Result<Document, Probl
 /// `None` for the ways of saying "unset".
 pub(super) fn value(attribute: &Attribute, sent: &Value) -> Result<Option<Value>, Problem> {
     let all = sent.as_array().map_or(std::slice::from_ref(sent), Vec::as_slice);
-    let limit = attribute.many.unwrap_or(1);
+    let limit = attribute.max_values.unwrap_or(1);
     if all.len() > limit {
         return Err(Problem::invalid(
             "invalidValue",
@@ -62,7 +62,7 @@ pub(super) fn value(attribute: &Attribute, sent: &Value) -> Result<Option<Value>
     }
     let mut all =
         all.iter().filter_map(|sent| single(attribute, sent).transpose()).collect::<Result<Vec<_>, _>>()?;
-    Ok(if attribute.many.is_some() && !all.is_empty() { Some(Value::Array(all)) } else { all.pop() })
+    Ok(if attribute.max_values.is_some() && !all.is_empty() { Some(Value::Array(all)) } else { all.pop() })
 }
 
 fn single(attribute: &Attribute, sent: &Value) -> Result<Option<Value>, Problem> {
@@ -106,7 +106,11 @@ pub(super) fn project(kind: Kind, mut resource: Document, query: &Query) -> Valu
     let always: Vec<_> = ["id", "meta"].iter().filter_map(|name| resource.remove_entry(*name)).collect();
     for (names, keep) in [(&query.attributes, true), (&query.excluded_attributes, false)] {
         if !names.is_empty() {
-            sift(&mut resource, &paths(kind, names).iter().map(Vec::as_slice).collect::<Vec<_>>(), keep);
+            filter_attributes(
+                &mut resource,
+                &paths(kind, names).iter().map(Vec::as_slice).collect::<Vec<_>>(),
+                keep,
+            );
         }
     }
     let schemas: Vec<String> = [kind.urn()]
@@ -123,7 +127,7 @@ fn paths(kind: Kind, names: &[String]) -> Vec<Path> {
 }
 
 /// Keeps only what the paths lead to, or only the rest.
-fn sift(document: &mut Document, paths: &[&[PathSegment]], keep: bool) {
+fn filter_attributes(document: &mut Document, paths: &[&[PathSegment]], keep: bool) {
     document.retain(|name, value| {
         let below: Vec<&[PathSegment]> = paths
             .iter()
@@ -138,8 +142,8 @@ fn sift(document: &mut Document, paths: &[&[PathSegment]], keep: bool) {
             Value::Array(entries) => entries
                 .iter_mut()
                 .filter_map(Value::as_object_mut)
-                .for_each(|entry| sift(entry, &below, keep)),
-            Value::Object(entry) => sift(entry, &below, keep),
+                .for_each(|entry| filter_attributes(entry, &below, keep)),
+            Value::Object(entry) => filter_attributes(entry, &below, keep),
             _ => {}
         }
         value.as_object().is_none_or(|entry| !entry.is_empty())

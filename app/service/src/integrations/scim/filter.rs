@@ -38,7 +38,7 @@ enum Fault {
 /// Terms that must all hold.
 pub(super) fn parse(kind: Kind, filter: Option<&str>) -> Result<Vec<Term>, Problem> {
     let Some(filter) = filter else { return Ok(Vec::new()) };
-    whole(filter, |reader| reader.terms(Scope::Resource(kind))).map_err(|fault| {
+    parse_all(filter, |reader| reader.terms(Scope::Resource(kind))).map_err(|fault| {
         let cause = match fault {
             Fault::UnknownAttribute(name) => {
                 format!("{} is not an attribute of a {}", text::quoted(&name), kind.name())
@@ -51,7 +51,7 @@ pub(super) fn parse(kind: Kind, filter: Option<&str>) -> Result<Vec<Term>, Probl
 
 /// `None` for an attribute that is not stored.
 pub(super) fn path(kind: Kind, path: &str) -> Result<Option<Path>, Problem> {
-    match whole(path, |reader| reader.path(Scope::Resource(kind))) {
+    match parse_all(path, |reader| reader.path(Scope::Resource(kind))) {
         Ok(path) => Ok(Some(path)),
         Err(Fault::UnknownAttribute(_)) => Ok(None),
         Err(Fault::Malformed(cause)) => Err(Problem::invalid(
@@ -61,7 +61,7 @@ pub(super) fn path(kind: Kind, path: &str) -> Result<Option<Path>, Problem> {
     }
 }
 
-fn whole<T>(text: &str, read: impl FnOnce(&mut Reader) -> Result<T, Fault>) -> Result<T, Fault> {
+fn parse_all<T>(text: &str, read: impl FnOnce(&mut Reader) -> Result<T, Fault>) -> Result<T, Fault> {
     if text.len() > LENGTH_LIMIT {
         return Err(Fault::Malformed("it is longer than 2,000 bytes"));
     }
@@ -97,17 +97,17 @@ impl<'a> Reader<'a> {
 
     fn path(&mut self, scope: Scope) -> Result<Path, Fault> {
         let mut path = resolve(scope, self.word())?;
-        if let (true, Some(last)) = (self.sign('['), path.last_mut()) {
-            if last.attribute.many.is_none() {
+        if let (true, Some(last)) = (self.symbol('['), path.last_mut()) {
+            if last.attribute.max_values.is_none() {
                 return Err(Fault::Malformed("brackets follow a list only"));
             }
             let entry = Scope::Entry(last.attribute.parts());
             last.only = self.terms(entry)?;
             self.0 = self.0.trim_start();
-            if !self.sign(']') {
+            if !self.symbol(']') {
                 return Err(Fault::Malformed("a bracket is not closed, or holds more than eq and and"));
             }
-            if self.sign('.') {
+            if self.symbol('.') {
                 path.extend(resolve(entry, self.word())?);
             }
         }
@@ -154,8 +154,8 @@ impl<'a> Reader<'a> {
         is_there
     }
 
-    fn sign(&mut self, sign: char) -> bool {
-        self.0.strip_prefix(sign).map(|rest| self.0 = rest).is_some()
+    fn symbol(&mut self, symbol: char) -> bool {
+        self.0.strip_prefix(symbol).map(|rest| self.0 = rest).is_some()
     }
 }
 

@@ -51,12 +51,12 @@ pub enum Edit {
 }
 
 /// The standard's names for what is wrong with a request. A [`Problem`] carries one in place of a field.
-const FAULTS: [&str; 6] =
+const SCIM_TYPES: [&str; 6] =
     ["invalidFilter", "invalidPath", "invalidSyntax", "mutability", "noTarget", "uniqueness"];
 
 /// The status and the body that answer a refusal.
 pub fn error(problem: &Problem) -> (u16, Value) {
-    let (status, kind) = match problem.field.as_deref().filter(|field| FAULTS.contains(field)) {
+    let (status, kind) = match problem.field.as_deref().filter(|field| SCIM_TYPES.contains(field)) {
         Some("uniqueness") => (409, Some("uniqueness")),
         Some(kind) => (400, Some(kind)),
         None if problem.kind == ProblemKind::Invalid => (400, Some("invalidValue")),

@@ -35,7 +35,7 @@ pub(super) fn apply(kind: Kind, mut document: Document, body: &Value) -> Result<
         };
         visited += entries(&document);
         edit(&mut document, verb, &path, value)?;
-        if visited > VISIT_LIMIT || entries(&document) > path[0].attribute.many.unwrap_or(0) {
+        if visited > VISIT_LIMIT || entries(&document) > path[0].attribute.max_values.unwrap_or(0) {
             let message = format!(
                 "This makes {} too long, or works through it too often. Send fewer operations at a time.",
                 path[0].attribute.name
@@ -57,12 +57,12 @@ pub(super) fn apply(kind: Kind, mut document: Document, body: &Value) -> Result<
 
 fn operations(body: &Value) -> Result<Vec<(Verb, &str, &Value)>, Problem> {
     let malformed = |message: &str| Problem::invalid("invalidSyntax", message);
-    let listed = member(body, "Operations")
+    let listed = property(body, "Operations")
         .as_array()
         .ok_or_else(|| malformed("A patch has a list of Operations."))?;
     let mut operations = Vec::new();
     for operation in listed {
-        let verb = match member(operation, "op").as_str().map(str::to_ascii_lowercase).as_deref() {
+        let verb = match property(operation, "op").as_str().map(str::to_ascii_lowercase).as_deref() {
             Some("add") => Verb::Add,
             Some("replace") => Verb::Replace,
             Some("remove") => Verb::Remove,
@@ -73,7 +73,7 @@ fn operations(body: &Value) -> Result<Vec<(Verb, &str, &Value)>, Problem> {
         {
             return Err(malformed("add and replace need a value."));
         }
-        match (member(operation, "path"), member(operation, "value")) {
+        match (property(operation, "path"), property(operation, "value")) {
             (Value::String(path), value) if !path.is_empty() => operations.push((verb, path.as_str(), value)),
             (Value::Null | Value::String(_), _) if verb == Verb::Remove => {
                 return Err(Problem::invalid("noTarget", "remove needs a path."));
@@ -93,7 +93,7 @@ fn operations(body: &Value) -> Result<Vec<(Verb, &str, &Value)>, Problem> {
     Ok(operations)
 }
 
-fn member<'a>(object: &'a Value, name: &str) -> &'a Value {
+fn property<'a>(object: &'a Value, name: &str) -> &'a Value {
     let found =
         object.as_object().and_then(|object| object.iter().find(|(key, _)| key.eq_ignore_ascii_case(name)));
     found.map_or(&Value::Null, |(_, value)| value)
@@ -103,7 +103,7 @@ fn edit(document: &mut Document, verb: Verb, path: &[PathSegment], sent: &Value)
     let Some((step, rest)) = path.split_first() else { return Ok(()) };
     let (attribute, held) = (step.attribute, document.remove(step.attribute.name));
     let edited = match attribute.kind {
-        _ if attribute.many.is_some() => {
+        _ if attribute.max_values.is_some() => {
             let entries = if let Some(Value::Array(entries)) = held { entries } else { Vec::new() };
             Some(Value::Array(edit_list(entries, verb, step, rest, sent)?))
         }

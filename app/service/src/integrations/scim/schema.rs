@@ -16,9 +16,9 @@ pub(super) struct Attribute {
     pub name: &'static str,
     pub kind: Type,
     /// How many values it can have, if it is a list.
-    pub many: Option<usize>,
+    pub max_values: Option<usize>,
     /// It names the resource: required, and unique.
-    pub naming: bool,
+    pub is_identifier: bool,
     pub case_exact: bool,
 }
 
@@ -33,7 +33,7 @@ pub(super) fn find(among: &'static [Attribute], name: &str) -> Option<&'static A
 }
 
 const fn of(name: &'static str, kind: Type) -> Attribute {
-    Attribute { name, kind, many: None, naming: false, case_exact: false }
+    Attribute { name, kind, max_values: None, is_identifier: false, case_exact: false }
 }
 
 const fn text(name: &'static str) -> Attribute {
@@ -45,7 +45,7 @@ const fn exact(name: &'static str) -> Attribute {
 }
 
 const fn list(name: &'static str, limit: usize, parts: &'static [Attribute]) -> Attribute {
-    Attribute { many: Some(limit), ..of(name, Type::Complex(parts)) }
+    Attribute { max_values: Some(limit), ..of(name, Type::Complex(parts)) }
 }
 
 const PRIMARY: Attribute = of("primary", Type::Boolean);
@@ -83,7 +83,7 @@ pub(super) const EMPLOYMENT: &[Attribute] = &[
 pub(super) const USER: &[Attribute] = &[
     exact("id"),
     exact("externalId"),
-    Attribute { naming: true, ..text("userName") },
+    Attribute { is_identifier: true, ..text("userName") },
     of("name", Type::Complex(NAME)),
     text("displayName"),
     text("nickName"),
@@ -102,6 +102,6 @@ pub(super) const USER: &[Attribute] = &[
 pub(super) const GROUP: &[Attribute] = &[
     exact("id"),
     exact("externalId"),
-    Attribute { naming: true, ..text("displayName") },
+    Attribute { is_identifier: true, ..text("displayName") },
     list("members", 100_000, PERSON),
 ];

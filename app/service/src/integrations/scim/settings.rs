@@ -24,7 +24,7 @@ pub async fn page(actor: &Actor) -> Result<ScimPage> {
     Ok(ScimPage {
         url: base_url(actor),
         starting_role: chosen.clone(),
-        obstacle: check_harmless(actor, chosen).err().map(|problem| problem.message),
+        obstacle: check_not_administrative(actor, chosen).err().map(|problem| problem.message),
         roles: offered.iter().map(|key| actor.book().reference(key)).collect(),
         members: count(&actor.db, actor.find(scim_user::Entity)).await?,
         groups: count(&actor.db, actor.find(scim_group::Entity)).await?,
@@ -47,12 +47,12 @@ pub async fn set_starting_role(actor: &Actor, role: &str) -> Result<()> {
 
 /// Checked for every new member, since the role may have been redefined since it was chosen.
 pub(super) fn starting_role(actor: &Actor, key: &str) -> Result<String, Problem> {
-    check_harmless(actor, key)?;
+    check_not_administrative(actor, key)?;
     guards::may_hand_out(&actor.subject, actor.book(), key, actor.now)?;
     Ok(key.to_owned())
 }
 
-fn check_harmless(tenant: &Tenant, key: &str) -> Result<(), Problem> {
+fn check_not_administrative(tenant: &Tenant, key: &str) -> Result<(), Problem> {
     let book = tenant.book();
     let fault = match book.get(key) {
         None => "has been deleted",

@@ -52,7 +52,7 @@ pub(super) async fn list(
     let candidates = terms
         .iter()
         .filter_map(Term::wanted_text)
-        .fold(all, |all, wanted| all.filter(perhaps(tenant, wanted)));
+        .fold(all, |all, wanted| all.filter(prefilter(tenant, wanted)));
     let (mut total, mut page) = (0, Vec::new());
     for batch in candidates.all(&tenant.db).await?.chunks(BATCH) {
         for resource in resources(tenant, batch).await?.into_iter().filter(|it| filter::all_hold(terms, it)) {
@@ -64,7 +64,7 @@ pub(super) async fn list(
 }
 
 /// Narrows the members down to those who could have this text in this attribute.
-fn perhaps(tenant: &Tenant, (attribute, wanted): (&str, &str)) -> Condition {
+fn prefilter(tenant: &Tenant, (attribute, wanted): (&str, &str)) -> Condition {
     let folded = text::fold(wanted);
     let holding = |text: &str| LikeExpr::new(like_pattern(text)).escape('!');
     let (own, written) = match attribute {
@@ -96,7 +96,7 @@ async fn resources(tenant: &Tenant, members: &[member::Model]) -> Result<Vec<Doc
     let resource = |member: &member::Model| {
         let row = written.get(&member.id);
         let mut document: Document = row.map_or_else(
-            || serde_json::from_value(made_up(member)),
+            || serde_json::from_value(default_document(member)),
             |row| serde_json::from_str(&row.document),
         )?;
         if document.contains_key("active") {
@@ -113,7 +113,7 @@ async fn resources(tenant: &Tenant, members: &[member::Model]) -> Result<Vec<Doc
     members.iter().map(resource).collect()
 }
 
-fn made_up(member: &member::Model) -> Value {
+fn default_document(member: &member::Model) -> Value {
     let (given, family) = member.name.rsplit_once(' ').unwrap_or((&member.name, &member.name));
     json!({
         "userName": member.email,
@@ -145,7 +145,7 @@ pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<
                 .is_empty() =>
         {
             check_may_rename(&tx, &read(&tx, MemberId(member.id)).await?, &wanted)?;
-            let (kind, verb) = what_happens(&tx, &member, active, "Took over");
+            let (kind, verb) = event_kind_and_verb(&tx, &member, active, "Took over");
             let event =
                 Event::new(kind, format!("{verb} {}, now linked to the directory", member.in_words()));
             (member, event)
@@ -218,7 +218,8 @@ pub(super) async fn edit(
     if user_name(&wanted) != user_name(&before) {
         check_user_name(&tx, &wanted).await?;
     }
-    let (kind, verb) = what_happens(&tx, &member, wanted.get("active").and_then(Value::as_bool), "Updated");
+    let (kind, verb) =
+        event_kind_and_verb(&tx, &member, wanted.get("active").and_then(Value::as_bool), "Updated");
     let event =
         Event::new(kind, format!("{verb} {}", member.in_words())).before(json!(before)).after(json!(wanted));
     let resource = store(&mut tx, member, &wanted).await?;
@@ -231,7 +232,7 @@ fn has_ended(tenant: &Tenant, member: &member::Model) -> bool {
     member.ends_at.is_some_and(|ends| ends <= tenant.now.0)
 }
 
-fn what_happens(
+fn event_kind_and_verb(
     tenant: &Tenant,
     member: &member::Model,
     active: Option<bool>,

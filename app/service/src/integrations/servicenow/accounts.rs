@@ -6,7 +6,7 @@ use wardroom_domain::{
     Problem, outbound::SETTING_LIMIT, privileges::Privilege, servicenow::OwnAccount, text,
 };
 
-use super::connection::{self, greet};
+use super::connection::{self, check_credentials};
 use crate::{
     Actor, Result,
     integrations::credentials,
@@ -50,7 +50,7 @@ pub async fn link(actor: &Actor, url: &str, user: &str, password: &str) -> Resul
     let instance = Some(connection::required(actor).await?).filter(|row| row.url == url).ok_or_else(moved)?;
     instance.check_not_paused(actor.now)?;
     let client = instance.client(actor)?.for_person(username.clone(), password.to_owned());
-    instance.heed(actor, greet(&client).await).await?;
+    instance.note_rate_limit(actor, check_credentials(&client).await).await?;
 
     let tx = Transaction::begin(actor, Privilege::PublishItems).await?;
     connection::stored(&tx).await?.filter(|row| row.url == url).ok_or_else(moved)?;

@@ -137,8 +137,9 @@ impl Client {
             ("sysparm_offset", offset.to_string()),
             ("sysparm_limit", limit.to_string()),
         ];
-        let reply = self.send(Verb::GET, table, |request| shaped(request, columns).query(&paging)).await?;
-        let rows: Vec<Row> = result::<Vec<Value>>(&reply, 200)?.into_iter().map(flat).collect();
+        let reply =
+            self.send(Verb::GET, table, |request| with_columns(request, columns).query(&paging)).await?;
+        let rows: Vec<Row> = result::<Vec<Value>>(&reply, 200)?.into_iter().map(flatten_record).collect();
         let header = |name| reply.headers.get(name).and_then(|value| value.to_str().ok());
         let total = header("x-total-count").and_then(|total| total.parse::<u64>().ok());
         // ACLs remove rows after the limit is applied, so a short or empty page is not the end.
@@ -185,25 +186,30 @@ impl Client {
     /// `None` if it is missing or hidden.
     pub async fn get(&self, table: &str, id: &str, columns: &[&str]) -> Attempt<Option<Row>> {
         match result(
-            &self.send(Verb::GET, &format!("{table}/{id}"), |request| shaped(request, columns)).await?,
+            &self.send(Verb::GET, &format!("{table}/{id}"), |request| with_columns(request, columns)).await?,
             200,
         ) {
             Err(Fault::NotFound) => Ok(None),
-            other => other.map(|row| Some(flat(row))),
+            other => other.map(|row| Some(flatten_record(row))),
         }
     }
 
     /// Returns the record as it was stored, which is the only evidence of what was.
     pub async fn create(&self, table: &str, values: &Row, columns: &[&str]) -> Attempt<Row> {
-        result(&self.send(Verb::POST, table, |request| shaped(request, columns).json(values)).await?, 201)
-            .map(flat)
+        result(
+            &self.send(Verb::POST, table, |request| with_columns(request, columns).json(values)).await?,
+            201,
+        )
+        .map(flatten_record)
     }
 
     pub async fn update(&self, table: &str, id: &str, values: &Row, columns: &[&str]) -> Attempt<Row> {
         let reply = self
-            .send(Verb::PATCH, &format!("{table}/{id}"), |request| shaped(request, columns).json(values))
+            .send(Verb::PATCH, &format!("{table}/{id}"), |request| {
+                with_columns(request, columns).json(values)
+            })
             .await?;
-        result(&reply, 200).map(flat)
+        result(&reply, 200).map(flatten_record)
     }
 
     pub async fn delete(&self, table: &str, id: &str) -> Attempt<()> {
@@ -231,7 +237,7 @@ impl Client {
     }
 }
 
-fn shaped(request: RequestBuilder, columns: &[&str]) -> RequestBuilder {
+fn with_columns(request: RequestBuilder, columns: &[&str]) -> RequestBuilder {
     let fields = format!("sys_id,{}", columns.join(","));
     request.query(&[
         ("sysparm_fields", &*fields),
@@ -250,7 +256,7 @@ fn result<T: DeserializeOwned>(reply: &Reply, expected: u16) -> Attempt<T> {
     parsed.map(|envelope| envelope.result).ok_or_else(|| Fault::of(reply))
 }
 
-fn flat(record: Value) -> Row {
+fn flatten_record(record: Value) -> Row {
     let Value::Object(columns) = record else { return Row::new() };
     let text = |value: &Value| value.as_str().or_else(|| value.get("value")?.as_str()).map(str::to_owned);
     columns.into_iter().filter_map(|(column, value)| Some((column, text(&value)?))).collect()

@@ -54,7 +54,7 @@ impl servicenow_connection::Model {
     }
 
     /// Passes on the outcome of a request that someone is waiting for, and notes a pause that it asks for.
-    pub(super) async fn heed<T>(&self, tenant: &Tenant, outcome: Result<T>) -> Result<T> {
+    pub(super) async fn note_rate_limit<T>(&self, tenant: &Tenant, outcome: Result<T>) -> Result<T> {
         if let Err(Error::Refused(Problem { retry_after: Some(seconds), .. })) = &outcome {
             let tx = Transaction::begin_as_non_member(&tenant.app, tenant.id(), audit::SYSTEM).await?;
             let this = tx
@@ -87,7 +87,7 @@ pub struct Credentials<'a> {
 }
 
 /// Whether the instance answers to these credentials at all.
-pub(super) async fn greet(client: &Client) -> Result<()> {
+pub(super) async fn check_credentials(client: &Client) -> Result<()> {
     match client.list(RELATIONSHIP_TYPES, "", &["name"], 0, 1).await {
         Ok(_) | Err(Fault::Refused(_)) => Ok(()),
         Err(fault) => Err(fault.into_error()),
@@ -108,10 +108,11 @@ pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
         Some(row) => credentials::unseal(actor, actor.id(), &row.sealed_secret)?,
         None => credentials::check_secret("secret", typed.secret).map(|()| typed.secret.to_owned())?,
     };
-    let greeted = greet(&Client::new(&actor.app, &url, typed.method, user.clone(), secret.clone())).await;
+    let checked =
+        check_credentials(&Client::new(&actor.app, &url, typed.method, user.clone(), secret.clone())).await;
     match &present {
-        Some(row) => row.heed(actor, greeted).await?,
-        None => greeted?,
+        Some(row) => row.note_rate_limit(actor, checked).await?,
+        None => checked?,
     }
 
     let tx = Transaction::begin(actor, PRIVILEGE).await?;
@@ -221,7 +222,7 @@ pub async fn page(actor: &Actor) -> Result<ConnectionPage> {
 }
 
 async fn describe(actor: &Actor, row: servicenow_connection::Model) -> Result<Connection> {
-    let standing = SyncState::of(&row)?;
+    let state = SyncState::of(&row)?;
     let records = || actor.find(servicenow_record::Entity);
     let missing = || records().filter(servicenow_record::Column::Missing.eq(true));
     let items_of = |records: sea_orm::Select<servicenow_record::Entity>| {
@@ -237,11 +238,11 @@ async fn describe(actor: &Actor, row: servicenow_connection::Model) -> Result<Co
     let mirrored = count(&actor.db, items_of(records())).await?;
     Ok(Connection {
         method: Method::parse("method", &row.method)?,
-        synced: standing.finished_at.map(Timestamp),
-        syncing: standing
+        synced: state.finished_at.map(Timestamp),
+        syncing: state
             .progress()
             .or_else(|| (row.sync_due_at <= actor.now.0).then(|| ("Waiting to start".to_owned(), 0, 0))),
-        trouble: standing.trouble,
+        trouble: state.trouble,
         mirrored,
         local: count(&actor.db, actor.find(item::Entity)).await?.saturating_sub(mirrored),
         missing: (count(&actor.db, missing()).await?, names),

@@ -15,7 +15,7 @@ pub async fn test(actor: &Actor) -> Result<Vec<String>> {
     actor.check_not_impersonating()?;
     let instance = connection::required(actor).await?;
     instance.check_not_paused(actor.now)?;
-    instance.heed(actor, findings(actor, instance.client(actor)?).await).await
+    instance.note_rate_limit(actor, findings(actor, instance.client(actor)?).await).await
 }
 
 async fn findings(actor: &Actor, client: super::client::Client) -> Result<Vec<String>> {

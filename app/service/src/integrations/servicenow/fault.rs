@@ -17,7 +17,7 @@ pub(super) enum Fault {
     /// The record does not exist, or an ACL hides it.
     NotFound,
     /// Worth trying again. A write may have been carried out.
-    Passing(String),
+    Transient(String),
     /// No request is wanted for so many seconds.
     Throttled(i64),
     /// Nothing will work until someone corrects the settings.
@@ -48,15 +48,15 @@ impl Fault {
             300..400 => {
                 Self::Broken("The URL redirects elsewhere. Give the instance’s own address.".to_owned())
             }
-            _ if shows("Hibernating") => Self::Passing(
+            _ if shows("Hibernating") => Self::Transient(
                 "The instance is hibernating. Its owner wakes it on ServiceNow’s developer site.".to_owned(),
             ),
-            202 => Self::Passing("ServiceNow was too busy, and discarded the request.".to_owned()),
-            500.. => Self::Passing(format!("ServiceNow answered with the error {status}.")),
+            202 => Self::Transient("ServiceNow was too busy, and discarded the request.".to_owned()),
+            500.. => Self::Transient(format!("ServiceNow answered with the error {status}.")),
             _ if shows("Transaction cancelled") => {
-                Self::Passing("ServiceNow cancelled the request as too slow.".to_owned())
+                Self::Transient("ServiceNow cancelled the request as too slow.".to_owned())
             }
-            _ => Self::Passing(format!(
+            _ => Self::Transient(format!(
                 "The reply ({status}) is not one of ServiceNow’s Table API, or was cut off."
             )),
         }
@@ -65,7 +65,7 @@ impl Fault {
     /// A sentence for people. An internal fault is not for them, and is handed back.
     pub fn into_words(self) -> Result<String, Error> {
         Ok(match self {
-            Self::Refused(words) | Self::Passing(words) | Self::Broken(words) => words,
+            Self::Refused(words) | Self::Transient(words) | Self::Broken(words) => words,
             Self::NotFound => "The record is gone from ServiceNow, or hidden from this account.".to_owned(),
             Self::Throttled(seconds) => {
                 format!("ServiceNow’s rate limit is reached, and it asks to wait {seconds} seconds.")
@@ -85,7 +85,7 @@ impl Fault {
 
 impl From<NoReply> for Fault {
     fn from(NoReply(cause): NoReply) -> Self {
-        Self::Passing(format!("No answer from ServiceNow. {cause}"))
+        Self::Transient(format!("No answer from ServiceNow. {cause}"))
     }
 }
 

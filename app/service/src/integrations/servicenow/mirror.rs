@@ -113,12 +113,12 @@ impl Types {
     }
 }
 
-pub(super) fn note(
+pub(super) fn record_row(
     tenant: &Tenant,
     table: &str,
     sys_id: &str,
     subject_id: Uuid,
-    pass: i64,
+    round: i64,
 ) -> servicenow_record::Model {
     let (sys_id, table_name) = (sys_id.to_owned(), table.to_owned());
     servicenow_record::Model {
@@ -126,7 +126,7 @@ pub(super) fn note(
         sys_id,
         table_name,
         subject_id,
-        pass,
+        pass: round,
         missing: false,
     }
 }
@@ -164,7 +164,7 @@ fn entry(
 }
 
 /// The change that gives the item these values; `None` if it has them.
-pub(super) fn catching_up(item: &Item, mut values: Values) -> Option<Entry> {
+pub(super) fn update_entry(item: &Item, mut values: Values) -> Option<Entry> {
     values.retain(|key, to| value(&item.values, key) != to);
     let base = Values::from([(NAME.to_owned(), item.name().to_owned())]);
     (!values.is_empty()).then(|| entry(item.id.0, ChangeKind::Update, &item.shape, base, values, None))
@@ -187,7 +187,7 @@ pub(super) async fn store_items(
     book: &ShapeBook,
     shape: &Shape,
     rows: &[Row],
-    pass: i64,
+    round: i64,
 ) -> Result<u64> {
     let (known, fields) = (subjects(tenant, rows, &["sys_id"]).await?, bound(shape));
     let claimed = |row: &Row| {
@@ -220,14 +220,14 @@ pub(super) async fn store_items(
         let mut values = values(&fields, row);
         match current.get(&ItemId(subject)) {
             Some(item) if item.shape != shape.key => continue,
-            Some(item) => entries.extend(catching_up(item, values)),
+            Some(item) => entries.extend(update_entry(item, values)),
             None => {
                 values.retain(|_, value| !value.is_empty());
                 values.entry(NAME.to_owned()).or_insert_with(|| from_column(Field::name(), ""));
                 entries.push(entry(subject, ChangeKind::Create, &shape.key, Values::new(), values, None));
             }
         }
-        records.push(note(tenant, &shape.table, sys_id, subject, pass));
+        records.push(record_row(tenant, &shape.table, sys_id, subject, round));
     }
     upsert(tenant.writer(), &records).await?;
     apply(tenant, super::NAME, entries).await
@@ -238,7 +238,7 @@ pub(super) async fn store_relationships(
     tenant: &LockedTenant,
     types: &Types,
     rows: &[Row],
-    pass: i64,
+    round: i64,
 ) -> Result<u64> {
     let (known, before) =
         (subjects(tenant, rows, &["sys_id", "parent", "child"]).await?, shapes::load_book(tenant).await?);
@@ -262,7 +262,7 @@ pub(super) async fn store_relationships(
     let removed = drop_records(tenant, super::NAME, &repointed).await?;
     let records: Vec<_> = wanted
         .iter()
-        .map(|(sys_id, each)| note(tenant, RELATIONSHIPS, sys_id, dependency_id(each), pass))
+        .map(|(sys_id, each)| record_row(tenant, RELATIONSHIPS, sys_id, dependency_id(each), round))
         .collect();
     upsert(tenant.writer(), &records).await?;
     let stored = tenant
@@ -274,10 +274,12 @@ pub(super) async fn store_relationships(
         .await?;
     let stored: HashSet<Uuid> = stored.into_iter().map(|row| row.id).collect();
     let new = wanted.into_values().filter(|each| !stored.contains(&dependency_id(each)));
-    Ok(removed + apply(tenant, super::NAME, new.map(|each| about(ChangeKind::Link, each)).collect()).await?)
+    Ok(removed
+        + apply(tenant, super::NAME, new.map(|each| dependency_entry(ChangeKind::Link, each)).collect())
+            .await?)
 }
 
-fn about(kind: ChangeKind, dependency: Dependency) -> Entry {
+fn dependency_entry(kind: ChangeKind, dependency: Dependency) -> Entry {
     entry(
         dependency_id(&dependency),
         kind,
@@ -319,7 +321,11 @@ pub(super) async fn drop_records(
     apply(
         tenant,
         by,
-        links.into_iter().map(|row| about(ChangeKind::Unlink, row.read())).chain(deletions).collect(),
+        links
+            .into_iter()
+            .map(|row| dependency_entry(ChangeKind::Unlink, row.read()))
+            .chain(deletions)
+            .collect(),
     )
     .await
 }

@@ -5,10 +5,10 @@
 mod accounts;
 mod client;
 mod connection;
+mod destination;
 mod diagnosis;
 mod fault;
 mod mirror;
-mod ordering;
 mod roles;
 mod runs;
 mod syncing;
@@ -17,8 +17,8 @@ mod writing;
 
 pub use accounts::{link, own_account, unlink};
 pub use connection::{Credentials, connect, disconnect, forget_missing, page, sync_now};
+pub(crate) use destination::repository;
 pub use diagnosis::test;
-pub(crate) use ordering::repository;
 pub use roles::take_roles;
 pub use worker::{run, work_due};
 

@@ -38,7 +38,7 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
         .client(actor)?
         .list_all("sys_user_has_role", &format!("role.nameSTARTSWITH{PREFIX}"), &columns)
         .await;
-    let (rows, is_whole) = instance.heed(actor, answer.map_err(Fault::into_error)).await?;
+    let (rows, is_whole) = instance.note_rate_limit(actor, answer.map_err(Fault::into_error)).await?;
     let is_whole = is_whole
         && rows.iter().all(|row| {
             ["user.email", "user.active", "role.name"].iter().all(|column| row.contains_key(*column))

@@ -81,7 +81,7 @@ pub(super) async fn advance(lease: &Lease, commit: commit::Model) -> Result<()> 
     commit.state = if stops { CommitState::Stopped } else { CommitState::Running }.key().to_owned();
     commit.trouble = Some(if stops { reason } else { format!("{reason} It will be tried again.") });
     upsert(tenant.writer(), &[commit]).await?;
-    Lease::end(tenant, row, event).await
+    Lease::commit(tenant, row, event).await
 }
 
 /// Someone may have given it up.
@@ -91,10 +91,10 @@ async fn still_running(tenant: &Tenant, commit: &commit::Model) -> Result<Option
 }
 
 async fn steps(lease: &Lease, commit: &commit::Model) -> Attempt<()> {
-    let (tenant, row) = lease.look().await?;
+    let (tenant, row) = lease.read().await?;
     let mut writer = Writer::new(client_for(&tenant, &row, commit).await?);
     loop {
-        let (tenant, _) = lease.look().await?;
+        let (tenant, _) = lease.read().await?;
         let Some(commit) = still_running(&tenant, commit).await? else { return Ok(()) };
         let own = tenant.find(commit_step::Entity).filter(commit_step::Column::CommitId.eq(commit.id));
         let Some(step) = own
@@ -114,7 +114,7 @@ async fn steps(lease: &Lease, commit: &commit::Model) -> Attempt<()> {
         };
         let outcome = match &entry {
             Some(entry) => {
-                writer.write(&tenant, entry, &Marker { lease, commit: &commit, step: &step }).await?
+                writer.write(&tenant, entry, &StepMarker { lease, commit: &commit, step: &step }).await?
             }
             None => Outcome::refused("Its board has been destroyed.".to_owned()),
         };
@@ -123,13 +123,13 @@ async fn steps(lease: &Lease, commit: &commit::Model) -> Attempt<()> {
 }
 
 /// The step that is being written.
-pub(super) struct Marker<'a> {
+pub(super) struct StepMarker<'a> {
     lease: &'a Lease,
     commit: &'a commit::Model,
     step: &'a commit_step::Model,
 }
 
-impl Marker<'_> {
+impl StepMarker<'_> {
     /// An earlier attempt may have written.
     pub fn was_sent(&self) -> bool {
         self.step.state == StepState::Sent.key()
@@ -146,13 +146,13 @@ impl Marker<'_> {
         let (tenant, row) = self.lease.begin().await?;
         still_running(&tenant, self.commit)
             .await?
-            .ok_or_else(|| Fault::Passing("It was given up.".to_owned()))?;
+            .ok_or_else(|| Fault::Transient("It was given up.".to_owned()))?;
         upsert(
             tenant.writer(),
             &[commit_step::Model { state: StepState::Sent.key().to_owned(), ..self.step.clone() }],
         )
         .await?;
-        Ok(Lease::end(tenant, row, None).await?)
+        Ok(Lease::commit(tenant, row, None).await?)
     }
 }
 
@@ -180,13 +180,13 @@ async fn settle(
         mirror::apply(
             &tenant,
             NAME,
-            item.and_then(|item| mirror::catching_up(&item, seen)).into_iter().collect(),
+            item.and_then(|item| mirror::update_entry(&item, seen)).into_iter().collect(),
         )
         .await?;
-        let pass = SyncState::of(&row)?.passes;
+        let round = SyncState::of(&row)?.passes;
         let noted: Vec<_> = records
             .iter()
-            .map(|(table, sys_id)| mirror::note(&tenant, table, sys_id, entry.subject, pass))
+            .map(|(table, sys_id)| mirror::record_row(&tenant, table, sys_id, entry.subject, round))
             .collect();
         upsert(tenant.writer(), &noted).await?;
 
@@ -208,7 +208,7 @@ async fn settle(
     step.reason = reason.unwrap_or_default();
     upsert(tenant.writer(), &[step]).await?;
     upsert(tenant.writer(), &[commit]).await?;
-    Lease::end(tenant, row, None).await
+    Lease::commit(tenant, row, None).await
 }
 
 async fn finish(lease: &Lease, commit: &commit::Model) -> Result<()> {
@@ -220,5 +220,5 @@ async fn finish(lease: &Lease, commit: &commit::Model) -> Result<()> {
         format!("ServiceNow took {applied} of {all} of {}", commit.title),
     );
     release(&tenant, commit).await?;
-    Lease::end(tenant, row, Some(event)).await
+    Lease::commit(tenant, row, Some(event)).await
 }

@@ -80,13 +80,13 @@ impl SyncState {
     }
 
     pub fn progress(&self) -> Option<(String, u64, u64)> {
-        let pass = self.pass.as_ref()?;
-        let what = if pass.left.is_empty() {
+        let round = self.pass.as_ref()?;
+        let what = if round.left.is_empty() {
             "Looking for deletions".to_owned()
         } else {
-            format!("Reading {}", pass.table)
+            format!("Reading {}", round.table)
         };
-        Some((what, pass.offset.min(pass.total), pass.total))
+        Some((what, round.offset.min(round.total), round.total))
     }
 
     /// The pass under way, or a new one.
@@ -96,7 +96,7 @@ impl SyncState {
             "{:?}",
             bound_shapes().map(|it| (&it.key, &it.table, bound(it))).collect::<Vec<_>>()
         ));
-        self.pass.take().filter(|pass| pass.bindings == bindings).unwrap_or_else(|| {
+        self.pass.take().filter(|round| round.bindings == bindings).unwrap_or_else(|| {
             self.passes += 1;
             let recent =
                 self.covered.as_ref().filter(|(_, full, of)| now - full < Timestamp::DAY && *of == bindings);
@@ -114,7 +114,7 @@ impl SyncState {
 }
 
 /// What one request, or a few, brought.
-enum Piece {
+enum Fetched {
     Types(Types),
     Page {
         rows: Vec<Row>,
@@ -130,43 +130,46 @@ enum Piece {
 pub(super) async fn advance(lease: &Lease) -> Result<()> {
     let mut client = None;
     loop {
-        let (tenant, row) = lease.look().await?;
+        let (tenant, row) = lease.read().await?;
         if runs::next(&tenant).await?.is_some() {
             return Ok(());
         }
-        let (book, mut standing) = (shapes::load_book(&tenant).await?, SyncState::of(&row)?);
-        let (asked_in, mut pass) = (standing.passes, standing.resume(&book, tenant.now.0));
-        let piece = match client.take().map_or_else(|| row.client(&tenant), Ok) {
-            Ok(ready) => fetch(client.insert(ready), &tenant, &book, &mut pass, standing.passes).await,
+        let (book, mut state) = (shapes::load_book(&tenant).await?, SyncState::of(&row)?);
+        let (number_before, mut round) = (state.passes, state.resume(&book, tenant.now.0));
+        let fetched = match client.take().map_or_else(|| row.client(&tenant), Ok) {
+            Ok(ready) => fetch(client.insert(ready), &tenant, &book, &mut round, state.passes).await,
             Err(error) => Err(Fault::Broken(error.into_problem().message)),
         };
 
         let (tenant, mut row) = lease.begin().await?;
         // Someone has started it afresh meanwhile.
-        if SyncState::of(&row)?.passes != asked_in {
+        if SyncState::of(&row)?.passes != number_before {
             return Ok(());
         }
-        standing.trouble = None;
-        let goes_on = match piece {
-            Ok(Piece::End) => return finish(tenant, row, standing, pass).await,
-            Ok(piece) => store(&tenant, &book, &mut pass, standing.passes, piece).await.map(|()| true)?,
+        state.trouble = None;
+        let keep_going = match fetched {
+            Ok(Fetched::End) => return finish(tenant, row, state, round).await,
+            Ok(fetched) => store(&tenant, &book, &mut round, state.passes, fetched).await.map(|()| true)?,
             Err(fault @ (Fault::Refused(_) | Fault::NotFound)) => {
-                pass.unreadable.push((pass.table.clone(), fault.into_words()?));
-                pass.skip();
+                round.unreadable.push((round.table.clone(), fault.into_words()?));
+                round.next_table();
                 true
             }
             Err(fault) => {
                 row.sync_due_at = lease.pause_for(&mut row, &fault).unwrap_or(tenant.now.0 + INTERVAL / 5);
                 // A page that takes too long is cancelled, and a smaller one may not be.
-                pass.limit =
-                    if matches!(fault, Fault::Passing(_)) { (pass.limit / 2).max(50) } else { pass.limit };
-                standing.trouble = Some(fault.into_words()?);
+                round.limit = if matches!(fault, Fault::Transient(_)) {
+                    (round.limit / 2).max(50)
+                } else {
+                    round.limit
+                };
+                state.trouble = Some(fault.into_words()?);
                 false
             }
         };
-        row.sync = SyncState { pass: Some(pass), ..standing }.store()?;
-        Lease::end(tenant, row, None).await?;
-        if !goes_on {
+        row.sync = SyncState { pass: Some(round), ..state }.store()?;
+        Lease::commit(tenant, row, None).await?;
+        if !keep_going {
             return Ok(());
         }
     }
@@ -174,7 +177,7 @@ pub(super) async fn advance(lease: &Lease) -> Result<()> {
 
 impl SyncRound {
     /// Goes on to the next table.
-    fn skip(&mut self) {
+    fn next_table(&mut self) {
         match self.types {
             None => self.types = Some(Types::default()),
             Some(_) => drop(self.left.drain(..self.left.len().min(1))),
@@ -197,57 +200,58 @@ async fn fetch(
     client: &Client,
     tenant: &Tenant,
     book: &ShapeBook,
-    pass: &mut SyncRound,
+    round: &mut SyncRound,
     number: i64,
-) -> Attempt<Piece> {
-    if pass.types.is_none() {
-        return Types::fetch(client).await.map(Piece::Types);
+) -> Attempt<Fetched> {
+    if round.types.is_none() {
+        return Types::fetch(client).await.map(Fetched::Types);
     }
-    if let Some(key) = pass.left.first() {
+    if let Some(key) = round.left.first() {
         let (table, columns) = source(book, key);
-        pass.table = table.to_owned();
+        round.table = table.to_owned();
         let moment = |since| Timestamp(since).to_rfc3339().replace('T', " ").replace('Z', "");
-        let query = pass.since.map(|since| format!("sys_updated_on>={}", moment(since))).unwrap_or_default();
-        let batch = client.list(table, &query, &columns, pass.offset, pass.limit).await?;
-        return Ok(Piece::Page { rows: batch.rows, total: batch.total, next: batch.next });
+        let query = round.since.map(|since| format!("sys_updated_on>={}", moment(since))).unwrap_or_default();
+        let batch = client.list(table, &query, &columns, round.offset, round.limit).await?;
+        return Ok(Fetched::Page { rows: batch.rows, total: batch.total, next: batch.next });
     }
     let read = book.shapes.iter().map(|shape| shape.table.as_str()).chain([RELATIONSHIPS]);
-    let read = read
-        .filter(|table| pass.since.is_none() && pass.unreadable.iter().all(|(refused, _)| refused != table));
+    let read = read.filter(|table| {
+        round.since.is_none() && round.unreadable.iter().all(|(refused, _)| refused != table)
+    });
     let unmet = tenant.find(servicenow_record::Entity).filter(servicenow_record::Column::Pass.lt(number));
     let mut unmet =
         unmet.filter(servicenow_record::Column::TableName.is_in(read)).limit(IDS).all(&tenant.db).await?;
-    let Some(table) = unmet.first().map(|record| record.table_name.clone()) else { return Ok(Piece::End) };
+    let Some(table) = unmet.first().map(|record| record.table_name.clone()) else { return Ok(Fetched::End) };
     unmet.retain(|record| record.table_name == table);
     let ids: Vec<&str> = unmet.iter().map(|record| record.sys_id.as_str()).collect();
-    pass.table = table;
+    round.table = table;
     // Paging by offset skips rows when others are deleted meanwhile.
     let shown = client
-        .list(&pass.table, &format!("sys_idIN{}", ids.join(",")), &["sys_class_name"], 0, IDS)
+        .list(&round.table, &format!("sys_idIN{}", ids.join(",")), &["sys_class_name"], 0, IDS)
         .await?
         .rows;
     let deleted = client.deleted_among(&ids).await?;
-    Ok(Piece::Absent(unmet, shown, deleted))
+    Ok(Fetched::Absent(unmet, shown, deleted))
 }
 
 async fn store(
     tenant: &LockedTenant,
     book: &ShapeBook,
-    pass: &mut SyncRound,
+    round: &mut SyncRound,
     number: i64,
-    piece: Piece,
+    fetched: Fetched,
 ) -> Result<()> {
-    match piece {
-        Piece::Types(types) => pass.types = Some(types),
-        Piece::Page { rows, total, next } => {
-            pass.changed += match pass.left.first().and_then(|key| book.shape(key).ok()) {
+    match fetched {
+        Fetched::Types(types) => round.types = Some(types),
+        Fetched::Page { rows, total, next } => {
+            round.changed += match round.left.first().and_then(|key| book.shape(key).ok()) {
                 // The shapes have changed since the page was asked for; the next turn starts afresh.
                 _ if shapes::load_book(tenant).await?.shapes != book.shapes => return Ok(()),
                 Some(shape) => mirror::store_items(tenant, book, shape, &rows, number).await?,
                 None => {
                     mirror::store_relationships(
                         tenant,
-                        &pass.types.clone().unwrap_or_default(),
+                        &round.types.clone().unwrap_or_default(),
                         &rows,
                         number,
                     )
@@ -255,20 +259,20 @@ async fn store(
                 }
             };
             match next {
-                Some(next) => (pass.offset, pass.total) = (next, total.unwrap_or(next)),
-                None => pass.skip(),
+                Some(next) => (round.offset, round.total) = (next, total.unwrap_or(next)),
+                None => round.next_table(),
             }
         }
-        Piece::Absent(mut records, shown, deleted) => {
+        Fetched::Absent(mut records, shown, deleted) => {
             for record in &mut records {
                 (record.pass, record.missing) =
                     (number, shown.iter().all(|row| cell(row, "sys_id") != record.sys_id));
             }
             upsert(tenant.writer(), &records).await?;
             records.retain(|record| record.missing && deleted.contains(&record.sys_id));
-            pass.changed += mirror::drop_records(tenant, NAME, &records).await?;
+            round.changed += mirror::drop_records(tenant, NAME, &records).await?;
         }
-        Piece::End => {}
+        Fetched::End => {}
     }
     Ok(())
 }
@@ -276,23 +280,23 @@ async fn store(
 async fn finish(
     tenant: Transaction<Tenant>,
     mut row: servicenow_connection::Model,
-    mut standing: SyncState,
-    pass: SyncRound,
+    mut state: SyncState,
+    round: SyncRound,
 ) -> Result<()> {
-    let faults: Vec<String> = pass
+    let faults: Vec<String> = round
         .unreadable
         .iter()
         .map(|(table, reason)| format!("{table} could not be read: {reason}"))
         .collect();
-    let last_full = standing
+    let last_full = state
         .covered
         .as_ref()
-        .filter(|_| pass.since.is_some())
-        .map_or(pass.started_at, |(_, full, _)| *full);
-    standing.trouble = (!faults.is_empty()).then(|| faults.join(" "));
-    (standing.finished_at, standing.covered) =
-        (Some(tenant.now.0), Some((pass.started_at, last_full, pass.bindings)));
-    (row.sync, row.sync_due_at) = (standing.store()?, tenant.now.0 + INTERVAL);
-    let summary = format!("Read {} from ServiceNow", text::count(pass.changed, "change"));
-    Lease::end(tenant, row, (pass.changed > 0).then(|| Event::new(EventKind::Synced, summary))).await
+        .filter(|_| round.since.is_some())
+        .map_or(round.started_at, |(_, full, _)| *full);
+    state.trouble = (!faults.is_empty()).then(|| faults.join(" "));
+    (state.finished_at, state.covered) =
+        (Some(tenant.now.0), Some((round.started_at, last_full, round.bindings)));
+    (row.sync, row.sync_due_at) = (state.store()?, tenant.now.0 + INTERVAL);
+    let summary = format!("Read {} from ServiceNow", text::count(round.changed, "change"));
+    Lease::commit(tenant, row, (round.changed > 0).then(|| Event::new(EventKind::Synced, summary))).await
 }

@@ -53,7 +53,7 @@ async fn start_due(app: &Wardroom, workers: &mut JoinSet<Result<()>>) -> Result<
     let due =
         due.order_by_asc(DueAt).limit((WORKERS - workers.len()) as u64).select_only().column(OrganizationId);
     for organization in due.into_tuple().all(&app.database().read()).await? {
-        let lease = Lease { app: app.clone(), organization, lease: new_id() };
+        let lease = Lease { app: app.clone(), organization, id: new_id() };
         if lease.claim().await? {
             workers.spawn(async move {
                 lease.work().await.or_else(|error| match error {
@@ -72,7 +72,7 @@ async fn start_due(app: &Wardroom, workers: &mut JoinSet<Result<()>>) -> Result<
 pub(super) struct Lease {
     app: Wardroom,
     organization: Uuid,
-    lease: Uuid,
+    id: Uuid,
 }
 
 impl Lease {
@@ -86,12 +86,9 @@ impl Lease {
         else {
             return Ok(false);
         };
-        let row = servicenow_connection::Model {
-            lease: Some(self.lease),
-            leased_until: tenant.now.0 + LEASE,
-            ..row
-        };
-        Self::end(tenant, row, None).await.map(|()| true)
+        let row =
+            servicenow_connection::Model { lease: Some(self.id), leased_until: tenant.now.0 + LEASE, ..row };
+        Self::commit(tenant, row, None).await.map(|()| true)
     }
 
     async fn work(&self) -> Result<()> {
@@ -101,14 +98,14 @@ impl Lease {
             let due_at =
                 commit.as_ref().map_or(row.sync_due_at, |commit| commit.due_at).max(row.paused_until);
             if due_at > tenant.now.0 {
-                return Self::end(
+                return Self::commit(
                     tenant,
                     servicenow_connection::Model { due_at, lease: None, leased_until: 0, ..row },
                     None,
                 )
                 .await;
             }
-            Self::end(tenant, row, None).await?;
+            Self::commit(tenant, row, None).await?;
             match commit {
                 Some(commit) => runs::advance(self, commit).await?,
                 None => syncing::advance(self).await?,
@@ -118,14 +115,14 @@ impl Lease {
 
     /// The connection with its lease renewed, unless the lease has been lost.
     async fn renewed(&self, tenant: &Tenant) -> Result<servicenow_connection::Model> {
-        let row = connection::stored(tenant).await?.filter(|row| row.lease == Some(self.lease));
+        let row = connection::stored(tenant).await?.filter(|row| row.lease == Some(self.id));
         let row = row.ok_or_else(|| Problem::conflict("Another worker has taken over."))?;
         let leased_until = tenant.now.0 + LEASE;
         Ok(servicenow_connection::Model { leased_until, ..row })
     }
 
     /// For reading. No transaction is open while a request is under way.
-    pub async fn look(&self) -> Result<(Tenant, servicenow_connection::Model)> {
+    pub async fn read(&self) -> Result<(Tenant, servicenow_connection::Model)> {
         let db = self.app.database().read();
         let row = organization::Entity::find_by_id(self.organization)
             .one(&db)
@@ -141,7 +138,7 @@ impl Lease {
         self.renewed(&tenant).await.map(|row| (tenant, row))
     }
 
-    pub async fn end(
+    pub async fn commit(
         tenant: Transaction<Tenant>,
         row: servicenow_connection::Model,
         event: Option<Event>,

@@ -14,7 +14,7 @@ use super::{
     client::{Client, Row, cell, is_sys_id},
     fault::{Attempt, Fault},
     mirror::{self, CORRELATION, Types, bound, columns},
-    runs::Marker,
+    runs::StepMarker,
 };
 use crate::{
     kernel::tenant::Tenant,
@@ -63,7 +63,12 @@ impl Writer {
         Self { client, types: None }
     }
 
-    pub async fn write(&mut self, tenant: &Tenant, entry: &Entry, marker: &Marker<'_>) -> Attempt<Outcome> {
+    pub async fn write(
+        &mut self,
+        tenant: &Tenant,
+        entry: &Entry,
+        marker: &StepMarker<'_>,
+    ) -> Attempt<Outcome> {
         let written = match &entry.dependency {
             Some(dependency) => self.dependency(tenant, entry, dependency, marker).await,
             None => self.item(tenant, entry, marker).await,
@@ -74,7 +79,7 @@ impl Writer {
         }
     }
 
-    async fn item(&self, tenant: &Tenant, entry: &Entry, marker: &Marker<'_>) -> Attempt<Outcome> {
+    async fn item(&self, tenant: &Tenant, entry: &Entry, marker: &StepMarker<'_>) -> Attempt<Outcome> {
         let (book, proposal) = (shapes::load_book(tenant).await?, &entry.proposal);
         let shape = book.shape(&proposal.shape).map_err(|problem| Fault::Refused(problem.message))?;
         if proposal.kind == ChangeKind::Create {
@@ -124,10 +129,10 @@ impl Writer {
             marker.mark_sent().await?;
             row = self.client.update(&record.table_name, &record.sys_id, &patch, &columns(&fields)).await?;
         }
-        Ok(compared(shape, proposal, &row))
+        Ok(compare_with_stored(shape, proposal, &row))
     }
 
-    async fn create(&self, shape: &Shape, entry: &Entry, marker: &Marker<'_>) -> Attempt<Outcome> {
+    async fn create(&self, shape: &Shape, entry: &Entry, marker: &StepMarker<'_>) -> Attempt<Outcome> {
         let (fields, table) = (bound(shape), shape.table.as_str());
         let (id, correlation) =
             (entry.subject.simple().to_string(), format!("{CORRELATION}{}", entry.subject));
@@ -151,11 +156,14 @@ impl Writer {
             }
         };
         let sys_id = Some(cell(&row, "sys_id")).filter(|given| is_sys_id(given)).map_or(id, str::to_owned);
-        Ok(Outcome { records: vec![(table.to_owned(), sys_id)], ..compared(shape, &entry.proposal, &row) })
+        Ok(Outcome {
+            records: vec![(table.to_owned(), sys_id)],
+            ..compare_with_stored(shape, &entry.proposal, &row)
+        })
     }
 
     /// A record that does not show counts as deleted only if this step, or the instance's log, accounts for that.
-    async fn check_gone(&self, sys_id: &str, marker: &Marker<'_>) -> Attempt<()> {
+    async fn check_gone(&self, sys_id: &str, marker: &StepMarker<'_>) -> Attempt<()> {
         if marker.was_sent() || !self.client.deleted_among(&[sys_id]).await?.is_empty() {
             Ok(())
         } else {
@@ -169,7 +177,7 @@ impl Writer {
         item: &Item,
         record: &servicenow_record::Model,
         shows: bool,
-        marker: &Marker<'_>,
+        marker: &StepMarker<'_>,
     ) -> Attempt<()> {
         if shows {
             marker.mark_sent().await?;
@@ -194,7 +202,7 @@ impl Writer {
         tenant: &Tenant,
         entry: &Entry,
         dependency: &Dependency,
-        marker: &Marker<'_>,
+        marker: &StepMarker<'_>,
     ) -> Attempt<Outcome> {
         let (ends, wanted) = (entry.items(), entry.proposal.kind == ChangeKind::Link);
         if wanted && repository::load_items(tenant, ends.clone()).await?.len() < ends.len() {
@@ -262,7 +270,7 @@ impl Writer {
         Ok(Outcome { records, ..Outcome::done(entry) })
     }
 
-    async fn relate(&self, terms: &[(&str, &str); 3], marker: &Marker<'_>) -> Attempt<Row> {
+    async fn relate(&self, terms: &[(&str, &str); 3], marker: &StepMarker<'_>) -> Attempt<Row> {
         let id = marker.key();
         let earlier =
             if marker.was_sent() { self.client.get(RELATIONSHIPS, &id, &ENDS).await? } else { None };
@@ -297,7 +305,7 @@ fn body<'a>(fields: impl Iterator<Item = &'a Field>, values: &Values) -> Row {
 }
 
 /// Splits a proposal into what the record shows to have been stored, and the rest.
-fn compared(shape: &Shape, proposal: &Proposal, row: &Row) -> Outcome {
+fn compare_with_stored(shape: &Shape, proposal: &Proposal, row: &Row) -> Outcome {
     let fields = bound(shape);
     let (seen, mut applied) = (mirror::values(&fields, row), proposal.clone());
     let mut left =

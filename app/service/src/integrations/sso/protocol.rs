@@ -44,12 +44,12 @@ pub(super) struct Asserted {
     pub email_verified: Option<bool>,
 }
 
-pub(super) struct Party {
+pub(super) struct RelyingParty {
     client: Client,
     http: Http,
 }
 
-impl Party {
+impl RelyingParty {
     pub async fn discover(
         app: &Wardroom,
         issuer: &str,

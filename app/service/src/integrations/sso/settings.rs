@@ -11,7 +11,7 @@ use wardroom_domain::{
     text,
 };
 
-use super::{protocol::Party, provider, redirect_url};
+use super::{protocol::RelyingParty, provider, redirect_url};
 use crate::{
     Actor, Result,
     integrations::credentials,
@@ -61,14 +61,15 @@ pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
     if actor.authentication == Authentication::Account {
         check_verified(&actor.app, &actor.account().await?, "set up single sign-on")?;
     }
-    Party::discover(&actor.app, &issuer, &client_id, typed.secret.to_owned(), redirect_url(actor)).await?;
+    RelyingParty::discover(&actor.app, &issuer, &client_id, typed.secret.to_owned(), redirect_url(actor))
+        .await?;
 
     let tx = begin(actor).await?;
     let sponsor_id = tx.accountable();
     let before = provider(&tx).await?;
     let same = before.as_ref().filter(|row| row.issuer == issuer && row.client_id == client_id);
     if same.is_none() {
-        forget(&tx).await?;
+        delete_links_and_tokens(&tx).await?;
     }
     let row = sso_provider::Model {
         organization_id: tx.id(),
@@ -89,7 +90,7 @@ pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
 /// Admins can still use their own credentials, so a provider that is down locks nobody out for good.
 pub async fn set_required(actor: &Actor, on: bool) -> Result<()> {
     let mut tx = begin(actor).await?;
-    present(&tx).await?;
+    required_provider(&tx).await?;
     let summary = if on { "Made single sign-on required" } else { "Made single sign-on optional" };
     let event = Event::new(EventKind::SsoRequired, summary)
         .before(json!({ "required": tx.organization.require_sso }))
@@ -101,22 +102,23 @@ pub async fn set_required(actor: &Actor, on: bool) -> Result<()> {
 /// Ends every sign-in through the provider. Each member is matched by address again.
 pub async fn forget_links(actor: &Actor) -> Result<()> {
     let tx = begin(actor).await?;
-    upsert(tx.writer(), &[sso_provider::Model { generation: new_id(), ..present(&tx).await? }]).await?;
-    forget(&tx).await?;
+    upsert(tx.writer(), &[sso_provider::Model { generation: new_id(), ..required_provider(&tx).await? }])
+        .await?;
+    delete_links_and_tokens(&tx).await?;
     tx.commit(Event::new(EventKind::SsoReset, "Ended every sign-in through single sign-on")).await
 }
 
 pub async fn remove(actor: &Actor) -> Result<()> {
     let mut tx = begin(actor).await?;
-    let summary = format!("Removed single sign-on with {}", present(&tx).await?.issuer);
-    forget(&tx).await?;
+    let summary = format!("Removed single sign-on with {}", required_provider(&tx).await?.issuer);
+    delete_links_and_tokens(&tx).await?;
     tx.delete(sso_provider::Entity).exec(tx.writer()).await?;
     tx.edit_organization(|row| row.require_sso = false).await?;
     tx.commit(Event::new(EventKind::SsoRemoved, summary)).await
 }
 
 /// All that rests on the provider's word: who is who, and the tokens made on the strength of it.
-async fn forget(tx: &Transaction) -> Result<()> {
+async fn delete_links_and_tokens(tx: &Transaction) -> Result<()> {
     tx.delete(sso_link::Entity).exec(tx.writer()).await?;
     tx.delete(api_token::Entity).filter(api_token::Column::SponsorId.is_not_null()).exec(tx.writer()).await?;
     Ok(())
@@ -140,6 +142,6 @@ async fn require_admin(actor: &Actor) -> Result<()> {
         .into())
 }
 
-async fn present(actor: &Actor) -> Result<sso_provider::Model> {
+async fn required_provider(actor: &Actor) -> Result<sso_provider::Model> {
     Ok(provider(actor).await?.ok_or_else(|| Problem::conflict("Single sign-on is not set up."))?)
 }

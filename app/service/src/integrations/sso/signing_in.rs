@@ -11,7 +11,7 @@ use wardroom_domain::{
 };
 
 use super::{
-    protocol::{Asserted, Party, Secrets},
+    protocol::{Asserted, RelyingParty, Secrets},
     provider, redirect_url,
 };
 use crate::{
@@ -63,7 +63,7 @@ pub async fn begin(app: &Wardroom, client: IpAddr, slug: &str) -> Result<(String
     let (tenant, provider) = offered(app, slug).await?;
     // Generous, since a whole company can be behind one address in the morning.
     Throttle::new(&format!("single sign-on from {}", network(client)), 1_000, 10).attempt(app).await?;
-    let (url, secrets) = party(&tenant, &provider).await?.authorize();
+    let (url, secrets) = relying_party(&tenant, &provider).await?.authorize();
     Ok((
         url,
         Attempt { generation: provider.generation, secrets, expires: tenant.now.plus(ATTEMPT_MINUTES * 60) },
@@ -90,7 +90,7 @@ pub async fn finish(
         ))
         .into());
     }
-    let asserted = party(&tenant, &provider).await?.redeem(&answer.code, attempt.secrets).await?;
+    let asserted = relying_party(&tenant, &provider).await?.redeem(&answer.code, attempt.secrets).await?;
     text::line("subject", "subject from the provider", &asserted.subject, SETTING_LIMIT / 2)?;
 
     let tenant = Transaction::begin_as_non_member(app, tenant.id(), audit::SYSTEM).await?;
@@ -154,10 +154,16 @@ async fn offered(app: &Wardroom, slug: &str) -> Result<(Tenant, sso_provider::Mo
     Ok((tenant, provider))
 }
 
-async fn party(tenant: &Tenant, provider: &sso_provider::Model) -> Result<Party> {
+async fn relying_party(tenant: &Tenant, provider: &sso_provider::Model) -> Result<RelyingParty> {
     let secret = credentials::unseal(tenant, tenant.id(), &provider.sealed_secret)?;
-    Ok(Party::discover(&tenant.app, &provider.issuer, &provider.client_id, secret, redirect_url(tenant))
-        .await?)
+    Ok(RelyingParty::discover(
+        &tenant.app,
+        &provider.issuer,
+        &provider.client_id,
+        secret,
+        redirect_url(tenant),
+    )
+    .await?)
 }
 
 /// `None` if the pass has run out, or is not for this organization as it is now. Asking for a second

@@ -48,9 +48,13 @@ pub async fn save(actor: &Actor, id: NodeId, step: &BoardStep) -> Result<()> {
         return Ok(());
     }
     let (book, before) = (shapes::load_book(&tx).await?, storage::layout(&tx, &row).await?);
-    let mut batch =
-        ProposalBatch::load(&tx, &book, &set, &step.edits.iter().filter_map(concern).collect::<Vec<_>>())
-            .await?;
+    let mut batch = ProposalBatch::load(
+        &tx,
+        &book,
+        &set,
+        &step.edits.iter().filter_map(intent_to_load).collect::<Vec<_>>(),
+    )
+    .await?;
     let mut after = before.clone();
     for edit in &step.edits {
         prepare(&mut batch, edit)?;
@@ -89,7 +93,7 @@ fn note_step(row: &mut board::Model, step: &BoardStep) -> Result<bool> {
 }
 
 /// An intent that makes the bench load what the edit may touch.
-fn concern(edit: &Edit) -> Option<Intent> {
+fn intent_to_load(edit: &Edit) -> Option<Intent> {
     match edit {
         Edit::Propose(intent) => Some(intent.clone()),
         Edit::Add(element) => element.item().map(Intent::Keep),

@@ -12,8 +12,8 @@ use wardroom_domain::{
 use super::{
     ChangeSet, Entry, Proposer, Selection,
     approvers::{self, check_impartial, may_submit},
-    batch::spelled_out,
-    committing::{carry_out, check_unobstructed},
+    batch::audit_details,
+    committing::{check_unobstructed, start_commit},
     set::{empty_set, workable_set},
     submissions::Submission,
 };
@@ -88,8 +88,14 @@ pub async fn submit(
 
     let what = format!("{} of {}", text::count(set.size(), "change"), set.in_words());
     let subject = format!("{} asks you to approve changes: {}", tx.member.name, row.title);
-    tell(&tx, &approvers, &row, subject, format!("{} submitted {what} for approval. {note}", tx.member.name))
-        .await?;
+    notify(
+        &tx,
+        &approvers,
+        &row,
+        subject,
+        format!("{} submitted {what} for approval. {note}", tx.member.name),
+    )
+    .await?;
     let event = Event::new(
         EventKind::ChangesSubmitted { change_set: id, submission: SubmissionId(row.id) },
         format!("Submitted {what} to {}", memberships::in_words(&approvers)),
@@ -142,7 +148,8 @@ async fn keep_copy(tx: &Transaction, set: &ChangeSet, submission: &submission::M
 
 /// Commits the changes. The same approver approving again gets the same commit.
 pub async fn approve(actor: &Actor, id: SubmissionId, remark: &str) -> Result<CommitRow> {
-    let (tx, mut found) = Transaction::begin_if(actor, async |actor| deciding(actor, id).await).await?;
+    let (tx, mut found) =
+        Transaction::begin_if(actor, async |actor| open_for_decision(actor, id).await).await?;
     let request = format!("approval by {}", tx.member.id);
     if let Some(earlier) = found.commit(&tx).await?.filter(|commit| commit.request == request) {
         return earlier.read();
@@ -150,15 +157,16 @@ pub async fn approve(actor: &Actor, id: SubmissionId, remark: &str) -> Result<Co
     found.close(&tx, SubmissionState::Approved, remark)?;
     let entries = Selection::All.entries(&tx, &found.set).await?;
     found.check_still_as_submitted(&tx, &entries).await?;
-    let commit = carry_out(&tx, &mut found.set, &entries, request, true).await?;
+    let commit = start_commit(&tx, &mut found.set, &entries, request, true).await?;
     found.row.commit_id = Some(commit.id.0);
-    conclude(tx, found, "approved", spelled_out(&entries)).await?;
+    conclude(tx, found, "approved", audit_details(&entries)).await?;
     Ok(commit)
 }
 
 /// The changes stay in their change set, to be reworked.
 pub async fn reject(actor: &Actor, id: SubmissionId, reason: &str) -> Result<()> {
-    let (tx, mut found) = Transaction::begin_if(actor, async |actor| deciding(actor, id).await).await?;
+    let (tx, mut found) =
+        Transaction::begin_if(actor, async |actor| open_for_decision(actor, id).await).await?;
     found.close(&tx, SubmissionState::Rejected, reason)?;
     if found.row.reason.is_empty() {
         return Err(Problem::invalid("reason", "Say why, so that the changes can be reworked.").into());
@@ -201,7 +209,7 @@ pub async fn comment(actor: &Actor, id: SubmissionId, comment: &str) -> Result<(
     .await
 }
 
-async fn deciding(actor: &Actor, id: SubmissionId) -> Result<Submission> {
+async fn open_for_decision(actor: &Actor, id: SubmissionId) -> Result<Submission> {
     let found = Submission::open(actor, id).await?;
     check_impartial(&actor.member, &found.submitter()?, &found.authors()?)?;
     if !found.is_for(actor) {
@@ -224,12 +232,12 @@ impl Submission {
         if !self.set.may_be_submitted_by(actor, &access::subjects_of(actor, &submitter).await?).await? {
             return refuse(format!("{} may no longer submit these changes.", self.submitter()?.name));
         }
-        let doomed = entries
+        let to_delete = entries
             .iter()
             .filter(|entry| entry.proposal.kind == ChangeKind::Delete)
             .map(|entry| entry.subject);
         for event in actor
-            .find_among(item_event::Entity, item_event::Column::ItemId, doomed.collect::<Vec<_>>())
+            .find_among(item_event::Entity, item_event::Column::ItemId, to_delete.collect::<Vec<_>>())
             .await?
         {
             let change: Proposal = serde_json::from_str(&event.change)?;
@@ -269,7 +277,7 @@ async fn conclude(tx: Transaction, found: Submission, verb: &str, detail: serde_
     );
     let mut submitter = tx.find_among(member::Entity, member::Column::Id, [row.submitter_id]).await?;
     submitter.retain(|member| member.id != tx.member.id && !member.is_suspended(tx.now));
-    tell(
+    notify(
         &tx,
         &submitter,
         &row,
@@ -293,7 +301,7 @@ async fn add_comment(tx: &Transaction, submission: &submission::Model, comment: 
     insert(tx.writer(), &[row]).await
 }
 
-async fn tell(
+async fn notify(
     tx: &Transaction,
     members: &[member::Model],
     about: &submission::Model,

@@ -48,11 +48,11 @@ impl<'a> ProposalBatch<'a> {
         set: &ChangeSet,
         intents: &[Intent],
     ) -> Result<Self> {
-        Self::load_beside(actor, book, set, intents, LoadedItems::default()).await
+        Self::load_reusing(actor, book, set, intents, LoadedItems::default()).await
     }
 
     /// Reads only what `loaded` does not have yet.
-    pub async fn load_beside(
+    pub async fn load_reusing(
         actor: &'a Actor,
         book: &'a ShapeBook,
         set: &ChangeSet,
@@ -196,12 +196,12 @@ impl<'a> ProposalBatch<'a> {
             EventKind::ChangesProposed { change_set: set.id() },
             format!("{what} in {}", set.in_words()),
         )
-        .after(spelled_out(kept)))
+        .after(audit_details(kept)))
     }
 }
 
 /// The first few, for the audit log.
-pub(super) fn spelled_out<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Value {
+pub(super) fn audit_details<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Value {
     let line = |entry: &Entry| {
         let values =
             entry.proposal.values.iter().map(|(key, value)| format!("{key} = {}", text::quoted(value)));

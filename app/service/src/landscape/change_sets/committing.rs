@@ -11,7 +11,7 @@ use wardroom_domain::{
 };
 
 use super::{
-    ChangeSet, Entry, batch::spelled_out, names, obstacles, own_draft, repository_of, set::workable_set,
+    ChangeSet, Entry, batch::audit_details, names, obstacles, own_draft, repository_of, set::workable_set,
 };
 use crate::{
     Actor, Result,
@@ -72,12 +72,12 @@ pub async fn commit(
     }
     set.check_revision(&tx, revision)?;
     let entries = selection.entries(&tx, &set).await?;
-    let commit = carry_out(&tx, &mut set, &entries, request, false).await?;
+    let commit = start_commit(&tx, &mut set, &entries, request, false).await?;
     let verb = if commit.state == CommitState::Done { "Committed" } else { "Began to commit" };
     let summary = format!("{verb} {} of {}", text::count(commit.total, "change"), set.in_words());
     tx.commit(
         Event::new(EventKind::ChangesCommitted { change_set: id, commit: commit.id }, summary)
-            .after(spelled_out(&entries)),
+            .after(audit_details(&entries)),
     )
     .await?;
     Ok(commit)
@@ -94,7 +94,7 @@ pub async fn commit_draft(actor: &Actor) -> Result<Option<CommitRow>> {
 }
 
 /// The caller has authorized it, and commits the transaction that `actor` is in.
-pub(super) async fn carry_out(
+pub(super) async fn start_commit(
     tx: &Transaction,
     set: &mut ChangeSet,
     entries: &[Entry],

@@ -25,9 +25,14 @@ const NAMED: usize = 5;
 
 /// The option `kind` is a kind of change, or `blocked`. A change set that is only a `record` of the
 /// past is not compared with the repository.
-pub(super) async fn diff(tenant: &Tenant, set: &ChangeSet, listing: &Listing, record: bool) -> Result<Diff> {
+pub(super) async fn diff(
+    tenant: &Tenant,
+    set: &ChangeSet,
+    listing: &Listing,
+    is_historical: bool,
+) -> Result<Diff> {
     let book = shapes::load_book(tenant).await?;
-    let mut blocked = if record { HashMap::new() } else { blocked(tenant, &book, set).await? };
+    let mut blocked = if is_historical { HashMap::new() } else { blocked(tenant, &book, set).await? };
     let count = blocked.len() as u64;
     let found = set.proposals(tenant).filter(matching(proposal::Column::SearchText, &listing.search)?);
     let found = match listing.option("kind") {
@@ -44,7 +49,7 @@ pub(super) async fn diff(tenant: &Tenant, set: &ChangeSet, listing: &Listing, re
     let Page { rows, position } = page(&tenant.db, ordered, proposal::Column::SubjectId, listing).await?;
     let entries = rows.into_iter().map(Entry::read).collect::<Result<Vec<_>>>()?;
 
-    let compared: &[Entry] = if record { &[] } else { &entries };
+    let compared: &[Entry] = if is_historical { &[] } else { &entries };
     let current = repository::load_items(tenant, compared.iter().map(Entry::item).collect()).await?;
     let mut warnings = duplicates(tenant, &book, set, compared).await?;
     warnings.extend(dependents(tenant, &book, compared).await?);
@@ -62,7 +67,7 @@ pub(super) async fn diff(tenant: &Tenant, set: &ChangeSet, listing: &Listing, re
         let refusal = entry
             .refusal
             .as_ref()
-            .filter(|_| !record)
+            .filter(|_| !is_historical)
             .map(|reason| format!("The repository refused it: {reason}"));
         ChangeRow {
             subject: entry.subject,
@@ -173,9 +178,9 @@ async fn duplicates(
 
 /// For deletions: the dependencies that go with the item.
 async fn dependents(tenant: &Tenant, book: &ShapeBook, entries: &[Entry]) -> Result<HashMap<Uuid, String>> {
-    let doomed: Vec<ItemId> =
+    let to_delete: Vec<ItemId> =
         entries.iter().filter(|entry| entry.proposal.kind == ChangeKind::Delete).map(Entry::item).collect();
-    let going = repository::dependencies_of(tenant, &doomed).await?;
+    let going = repository::dependencies_of(tenant, &to_delete).await?;
     let ends =
         repository::load_items(tenant, going.iter().flat_map(|each| [each.source, each.target]).collect())
             .await?;
@@ -190,5 +195,5 @@ async fn dependents(tenant: &Tenant, book: &ShapeBook, entries: &[Entry]) -> Res
         words.extend((own.len() > words.len()).then(|| format!("and {} more", own.len() - words.len())));
         (!own.is_empty()).then(|| (id.0, format!("These dependencies go with it: {}.", words.join("; "))))
     };
-    Ok(doomed.iter().filter_map(warning).collect())
+    Ok(to_delete.iter().filter_map(warning).collect())
 }

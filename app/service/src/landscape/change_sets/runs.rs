@@ -43,7 +43,7 @@ async fn open(actor: &Actor, id: CommitId) -> Result<(commit::Model, bool)> {
         }
         other => Some(other?),
     };
-    let may_steer = match &set {
+    let may_manage = match &set {
         _ if actor.may(Privilege::ViewCommunicationChannels, &[]) => true,
         Some(set) => require_commit(actor, set).await.is_ok(),
         None => false,
@@ -51,12 +51,12 @@ async fn open(actor: &Actor, id: CommitId) -> Result<(commit::Model, bool)> {
     if set.is_none() && !actor.may(Privilege::ViewMonitoring, &[]) {
         return Err(Problem::not_found().into());
     }
-    Ok((row, may_steer))
+    Ok((row, may_manage))
 }
 
 /// The option `state` filters the steps.
 pub async fn commit_page(actor: &Actor, id: CommitId, listing: &Listing) -> Result<CommitPage> {
-    let (row, may_steer) = open(actor, id).await?;
+    let (row, may_manage) = open(actor, id).await?;
     let mut steps = actor.find(commit_step::Entity).filter(commit_step::Column::CommitId.eq(id.0));
     if let Some(state) = listing.option("state") {
         steps = steps.filter(commit_step::Column::State.eq(StepState::parse("state", state)?.key()));
@@ -73,12 +73,12 @@ pub async fn commit_page(actor: &Actor, id: CommitId, listing: &Listing) -> Resu
     Ok(CommitPage {
         steps: Page { rows: rows.into_iter().map(step).collect::<Result<_>>()?, position },
         account: row.account.clone(),
-        can_steer: may_steer && row.state != CommitState::Done.key(),
+        can_steer: may_manage && row.state != CommitState::Done.key(),
         row: row.read()?,
     })
 }
 
-async fn steer(actor: &Actor, id: CommitId) -> Result<commit::Model> {
+async fn manageable_commit(actor: &Actor, id: CommitId) -> Result<commit::Model> {
     match open(actor, id).await? {
         (_, false) => Err(Problem::forbidden(
             "Only those who may commit these changes, or manage Connections, can do this.",
@@ -93,7 +93,7 @@ async fn steer(actor: &Actor, id: CommitId) -> Result<commit::Model> {
 
 /// Goes on from where it stands, with the account that it began with.
 pub async fn retry(actor: &Actor, id: CommitId) -> Result<()> {
-    let (tx, row) = Transaction::begin_if(actor, async |actor| steer(actor, id).await).await?;
+    let (tx, row) = Transaction::begin_if(actor, async |actor| manageable_commit(actor, id).await).await?;
     let event =
         Event::new(EventKind::CommitRetried { commit: id }, format!("Retried the commit of {}", row.title));
     let state = CommitState::Running.key().to_owned();
@@ -104,7 +104,7 @@ pub async fn retry(actor: &Actor, id: CommitId) -> Result<()> {
 
 /// What has been written stays so; the rest is future state again.
 pub async fn give_up(actor: &Actor, id: CommitId) -> Result<()> {
-    let (tx, row) = Transaction::begin_if(actor, async |actor| steer(actor, id).await).await?;
+    let (tx, row) = Transaction::begin_if(actor, async |actor| manageable_commit(actor, id).await).await?;
     let steps = || commit_step::Column::CommitId.eq(id.0);
     let sent = tx
         .find(commit_step::Entity)

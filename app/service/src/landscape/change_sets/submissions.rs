@@ -36,10 +36,10 @@ impl Submission {
     pub async fn open(actor: &Actor, id: SubmissionId) -> Result<Self> {
         let row =
             actor.find(submission::Entity).filter(submission::Column::Id.eq(id.0)).one(&actor.db).await?;
-        Self::around(actor, row.ok_or_else(Problem::not_found)?).await
+        Self::from_row(actor, row.ok_or_else(Problem::not_found)?).await
     }
 
-    async fn around(actor: &Actor, row: submission::Model) -> Result<Self> {
+    async fn from_row(actor: &Actor, row: submission::Model) -> Result<Self> {
         let approvers = actor
             .find_among(submission_approver::Entity, submission_approver::Column::SubmissionId, [row.id])
             .await?;
@@ -157,7 +157,7 @@ fn names_member(actor: &Actor) -> Expr {
 async fn visible(actor: &Actor, rows: Select<submission::Entity>) -> Result<Vec<Submission>> {
     let mut found = Vec::new();
     for row in rows.all(&actor.db).await? {
-        match Submission::around(actor, row).await {
+        match Submission::from_row(actor, row).await {
             Err(Error::Refused(problem)) if problem.kind == ProblemKind::NotFound => {}
             other => found.push(other?),
         }

@@ -8,7 +8,7 @@ use wardroom_domain::{
     ChangeSetId, ItemId, NodeId, Problem, access::Action, change_sets::ChangeKind, items::value, paths, text,
 };
 
-use super::{Entry, Selection, batch::spelled_out, set::workable_set};
+use super::{Entry, Selection, batch::audit_details, set::workable_set};
 use crate::{
     Actor, Result,
     kernel::{
@@ -40,7 +40,7 @@ pub async fn discard(actor: &Actor, id: ChangeSetId, revision: i64, selection: S
     let discarded = before - set.size();
     let summary = format!("Discarded {} of {}", text::count(discarded, "change"), set.in_words());
     tx.commit(
-        Event::new(EventKind::ChangesDiscarded { change_set: id }, summary).before(spelled_out(&entries)),
+        Event::new(EventKind::ChangesDiscarded { change_set: id }, summary).before(audit_details(&entries)),
     )
     .await?;
     Ok(discarded)

@@ -49,6 +49,6 @@ pub async fn sign_up(app: &Wardroom, client: IpAddr, form: SignUp<'_>) -> Result
         let message = Message::VerifyAddress { identity: account.identity() };
         outbox::queue(&db, None, app.now(), vec![(account.email.clone(), message)]).await?;
     }
-    let slug = organizations::found(app, db, &account, &organization).await?;
+    let slug = organizations::create_with_admin(app, db, &account, &organization).await?;
     Ok((account.identity(), slug))
 }

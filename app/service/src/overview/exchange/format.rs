@@ -226,11 +226,11 @@ pub(crate) fn each<'a, E, T>(
         .collect()
 }
 
-pub(crate) fn twice(what: &str) -> Problem {
+pub(crate) fn listed_twice(what: &str) -> Problem {
     fault(format!("{} is listed twice.", text::quoted(what)))
 }
 
-pub(crate) fn moment(written: &str) -> Result<Timestamp, Problem> {
+pub(crate) fn parse_time(written: &str) -> Result<Timestamp, Problem> {
     Timestamp::from_rfc3339(written)
         .ok_or_else(|| fault(format!("{} is not a time like 2031-03-27T00:00:00Z.", text::quoted(written))))
 }
@@ -254,7 +254,7 @@ pub(crate) fn read_book(
             CustomPrivilege::Described { key, label, description } => (key, label, description.as_str()),
         };
         if !seen.insert(key) {
-            return Err(twice(key));
+            return Err(listed_twice(key));
         }
         book.put_privilege(PrivilegeInfo {
             key: text::key("key", key)?,
@@ -268,7 +268,7 @@ pub(crate) fn read_book(
     each("roles", roles, |entry| {
         let key = text::key("key", canonical_key(&entry.key))?;
         if !seen.insert(key.clone()) {
-            return Err(twice(&key));
+            return Err(listed_twice(&key));
         }
         let includes: BTreeSet<&str> = entry.includes.iter().map(|key| canonical_key(key)).collect();
         book.put(Role {

@@ -14,7 +14,7 @@ use wardroom_domain::{
 };
 
 use super::{
-    format::{self, File, each, moment, read_book, twice},
+    format::{self, File, each, listed_twice, parse_time, read_book},
     import_nodes, records,
 };
 use crate::{
@@ -157,7 +157,7 @@ async fn add_members(
         if listed[email] > 1 {
             account.email = email.spellings().next().unwrap_or_default().to_owned();
         }
-        if seen.insert(account.email.clone()) { Ok(account) } else { Err(twice(&account.email)) }
+        if seen.insert(account.email.clone()) { Ok(account) } else { Err(listed_twice(&account.email)) }
     })?;
     for (account, email) in wanted.iter_mut().zip(&emails).filter(|(_, email)| email.spellings().count() > 1)
     {
@@ -196,7 +196,7 @@ async fn add_members(
             joined_at,
             last_active_at,
             suspended: entry.suspended,
-            ends_at: entry.expires.as_deref().map(moment).transpose()?.map(|ends| ends.0),
+            ends_at: entry.expires.as_deref().map(parse_time).transpose()?.map(|ends| ends.0),
             imported: true,
             unclaimed: file.records.unclaimed.contains(&id),
             intended_role,
@@ -206,7 +206,7 @@ async fn add_members(
         let mut ends: HashMap<&str, &String> =
             entry.role_expires.iter().map(|(key, at)| (canonical_key(key), at)).collect();
         for role_key in tenant.book().all_named("roles", &entry.roles)? {
-            let ends_at = ends.remove(role_key.as_str()).map(|at| moment(at)).transpose()?.map(|at| at.0);
+            let ends_at = ends.remove(role_key.as_str()).map(|at| parse_time(at)).transpose()?.map(|at| at.0);
             assignments.push(member_role::Model {
                 organization_id: tenant.id(),
                 member_id: member.id,
@@ -237,7 +237,7 @@ async fn add_groups(tenant: &Transaction<Tenant>, file: &File, known: &mut Known
             groups::new_group(tenant, &text::key("key", &entry.key)?, &text::name("name", &entry.name)?);
         group.id = file.records.groups.get(&group.key).copied().unwrap_or(group.id);
         if known.groups.insert(group.key.clone(), group.id).is_some() {
-            return Err(twice(&group.key));
+            return Err(listed_twice(&group.key));
         }
         for role_key in tenant.book().all_named("roles", &entry.roles)? {
             carried.push(group_role::Model { organization_id, group_id: group.id, role_key });

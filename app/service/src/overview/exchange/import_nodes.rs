@@ -10,7 +10,7 @@ use wardroom_domain::{
 };
 
 use super::{
-    format::{File, Node, each, moment, twice},
+    format::{File, Node, each, listed_twice, parse_time},
     import::Known,
 };
 use crate::{
@@ -52,7 +52,7 @@ pub(super) async fn add(tenant: &LockedTenant, file: &File, known: &Known) -> Re
     let mut tree = Tree(HashMap::new());
     each("nodes", &file.nodes, |entry| {
         match tree.0.insert(&entry.key, (entry, file.records.node(&entry.key))) {
-            Some(_) => Err(twice(&entry.key)),
+            Some(_) => Err(listed_twice(&entry.key)),
             None => Ok(()),
         }
     })?;
@@ -78,7 +78,9 @@ pub(super) async fn add(tenant: &LockedTenant, file: &File, known: &Known) -> Re
             ..teamspaces::new_node(tenant, entry.kind, key, name, known.member(&entry.owner)?)
                 .with_guidelines(guidelines)
         };
-        trashed.extend(entry.trashed.as_deref().map(moment).transpose()?.map(|at| (above.len(), row.id, at)));
+        trashed.extend(
+            entry.trashed.as_deref().map(parse_time).transpose()?.map(|at| (above.len(), row.id, at)),
+        );
         Ok((above.len(), row))
     })?;
     nodes.sort_by_key(|(depth, _)| *depth);
@@ -105,7 +107,7 @@ pub(super) async fn add(tenant: &LockedTenant, file: &File, known: &Known) -> Re
                 node.key
             )));
         }
-        let ends = entry.expires.as_deref().map(moment).transpose()?;
+        let ends = entry.expires.as_deref().map(parse_time).transpose()?;
         let row = access::new_share(tenant, node_id, Share { grantee, level: entry.level, ends });
         Ok(share::Model {
             id: file.records.shares.get(&super::records::share_key(&row)).copied().unwrap_or(row.id),

@@ -32,11 +32,11 @@ pub async fn create(account: &Account, name: &str) -> Result<String> {
     account.app.settings().check_sign_up_open()?;
     let name = text::name("organization", name)?;
     Throttle::new(&format!("organization by {}", account.row.id), 10, 60).attempt(&account.app).await?;
-    found(&account.app, account.app.database().begin().await?, &account.row, &name).await
+    create_with_admin(&account.app, account.app.database().begin().await?, &account.row, &name).await
 }
 
 /// Creates an organization with `founder` as its admin, and commits `db`. Returns its slug.
-pub(crate) async fn found(
+pub(crate) async fn create_with_admin(
     app: &Wardroom,
     db: Writer,
     founder: &account::Model,

@@ -124,7 +124,7 @@ pub async fn settle(actor: &Actor, id: RequestId, grant: bool, role: &str) -> Re
         }
         (true, Wanted::Invitation { .. }, Some(path)) => {
             serde_json::from_str::<Proposed>(&row.invitee)?
-                .carry_out(&tx, NodeId(path.row.id), &place(&tx, &path), Some(id))
+                .carry_out(&tx, NodeId(path.row.id), &node_in_words(&tx, &path), Some(id))
                 .await?
                 .1
         }
@@ -192,7 +192,8 @@ async fn decidable(actor: &Actor, mut rows: Vec<access_request::Model>) -> Resul
                 let proposed = serde_json::from_str::<Proposed>(&row.invitee)
                     .ok()
                     .filter(|proposed| proposed.is_current(actor.now))?;
-                let terms = format!("{} {}", proposed.in_words(actor, &place(actor, path)), price.as_ref()?);
+                let terms =
+                    format!("{} {}", proposed.in_words(actor, &node_in_words(actor, path)), price.as_ref()?);
                 (Some(path.clone()), Wanted::Invitation { email: proposed.email, terms })
             }
             Some(node) => paths.get(&node).and_then(|path| {
@@ -206,7 +207,7 @@ async fn decidable(actor: &Actor, mut rows: Vec<access_request::Model>) -> Resul
 }
 
 /// Whoever may invite need not see what the asker shares.
-fn place(actor: &Actor, path: &NodePath) -> String {
+fn node_in_words(actor: &Actor, path: &NodePath) -> String {
     if actor.may(Action::View, &path.facts) { path.in_words() } else { format!("a {}", path.kind) }
 }
 

@@ -32,7 +32,7 @@ pub(super) struct Baseline {
     is_stamped: bool,
 }
 
-struct Change {
+struct ItemChange {
     id: Uuid,
     item: ItemId,
     proposal: Proposal,
@@ -101,7 +101,7 @@ impl Baseline {
 
         // How many more cells are unedited if the file is from before each change than if it is of today.
         let (mut gains, mut map) = (vec![0], sheet.value_map());
-        for Change { item, proposal, .. } in
+        for ItemChange { item, proposal, .. } in
             changes.iter().take_while(|change| change.proposal.kind != ChangeKind::Create)
         {
             let mut gain = i64::from(proposal.kind == ChangeKind::Delete);
@@ -128,9 +128,9 @@ impl Baseline {
         Ok(Self::before(changes, state))
     }
 
-    fn before(changes: Vec<Change>, state: Uuid) -> Self {
+    fn before(changes: Vec<ItemChange>, state: Uuid) -> Self {
         let (mut baseline, mut decided) = (Self::default(), HashSet::new());
-        for Change { id, item, proposal } in changes {
+        for ItemChange { id, item, proposal } in changes {
             if decided.insert(item) && proposal.kind == ChangeKind::Delete {
                 baseline.deleted.insert(item);
             }
@@ -162,9 +162,9 @@ impl Baseline {
 }
 
 /// Without those about dependencies.
-fn latest_first(events: Vec<item_event::Model>) -> Result<Vec<Change>> {
+fn latest_first(events: Vec<item_event::Model>) -> Result<Vec<ItemChange>> {
     let change = |row: item_event::Model| {
-        Ok(Change { id: row.id, item: ItemId(row.item_id), proposal: serde_json::from_str(&row.change)? })
+        Ok(ItemChange { id: row.id, item: ItemId(row.item_id), proposal: serde_json::from_str(&row.change)? })
     };
     let mut changes = events.into_iter().map(change).collect::<Result<Vec<_>>>()?;
     changes.retain(|change| !change.proposal.kind.is_about_dependency());

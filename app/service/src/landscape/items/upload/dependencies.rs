@@ -60,7 +60,7 @@ impl Planner<'_> {
             let written = self.sheet.text(row, end)?;
             let shape = match kind(book, shape, self.sheet.text(row, shape)?, &mut self.values)? {
                 Kind::Shape(shape) => Some(shape.key.as_str()),
-                Kind::Unsaid => None,
+                Kind::Unspecified => None,
                 Kind::Skipped(reason) => return Ok(RowPlan::Skip(reason)),
             };
             ends.push(match candidates(written, shape, known)[..] {
@@ -109,19 +109,21 @@ impl Planner<'_> {
         }
         match self.values.mapped(TYPE, written).as_deref() {
             Some("") => return Ok(None),
-            Some(mapped) => return own(mapped, book).map(Some).ok_or_else(|| unknown(mapped)),
+            Some(mapped) => return find_relationship(mapped, book).map(Some).ok_or_else(|| unknown(mapped)),
             None => {}
         }
-        if let Some(own) = own(written, book) {
+        if let Some(own) = find_relationship(written, book) {
             return Ok(Some(own));
         }
         let (forwards, backwards) = written.split_once("::").unwrap_or((written, ""));
         let (meaning, reverse) =
             (spellings::meaning("relationship", forwards), spellings::meaning("relationship", backwards));
         let turned = || {
-            reverse.and_then(|meaning| own(meaning, book)).map(|(found, is_reversed)| (found, !is_reversed))
+            reverse
+                .and_then(|meaning| find_relationship(meaning, book))
+                .map(|(found, is_reversed)| (found, !is_reversed))
         };
-        let spelt = meaning.map_or_else(turned, |meaning| own(meaning, book));
+        let spelt = meaning.map_or_else(turned, |meaning| find_relationship(meaning, book));
         let (unmapped, outcome) = match (spelt, meaning) {
             (Some((found, false)), _) => (format!("Read it as {}", found.name), Ok(spelt)),
             (Some((found, true)), _) => {
@@ -136,9 +138,9 @@ impl Planner<'_> {
 }
 
 /// By its key, its name or its reverse name, or by both names as ServiceNow writes them: `Runs on::Runs`.
-fn own<'b>(written: &str, book: &'b ShapeBook) -> Option<Directed<'b>> {
+fn find_relationship<'b>(written: &str, book: &'b ShapeBook) -> Option<Directed<'b>> {
     if let Some(rest) = written.strip_prefix(REVERSED) {
-        return own(rest, book).map(|(relationship, is_reversed)| (relationship, !is_reversed));
+        return find_relationship(rest, book).map(|(relationship, is_reversed)| (relationship, !is_reversed));
     }
     let (forwards, backwards) =
         written.split_once("::").map_or((bare(written), None), |(one, other)| (bare(one), Some(bare(other))));

@@ -20,7 +20,7 @@ use crate::{
 
 /// What a cell says about the shape.
 pub(super) enum Kind<'a> {
-    Unsaid,
+    Unspecified,
     Shape(&'a Shape),
     /// Rows of this kind are not for bringing in, for this reason.
     Skipped(String),
@@ -40,7 +40,7 @@ pub(super) fn kind<'a>(
         ))
     };
     match values.mapped(target, written).as_deref() {
-        _ if written.is_empty() => return Ok(Kind::Unsaid),
+        _ if written.is_empty() => return Ok(Kind::Unspecified),
         Some("") => {
             return Ok(Kind::Skipped(format!("{} is left out, as you chose.", text::quoted(written))));
         }

@@ -24,9 +24,9 @@ use crate::{
 };
 
 /// Another tool's id of this length is no row number, so it tells two items of one name apart.
-const DISTINCT: usize = 8;
+const DISTINCT_ID_LENGTH: usize = 8;
 /// One of this length is no other tool's too, so it still names the item after a renaming there.
-const UNIQUE: usize = 16;
+const UNIQUE_ID_LENGTH: usize = 16;
 
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Mention {
@@ -55,7 +55,7 @@ impl Planner<'_> {
         }
         let shape = match self.shape(row, book, own)? {
             Kind::Shape(shape) => shape,
-            Kind::Unsaid => {
+            Kind::Unspecified => {
                 return Err(fault("It has no shape. Add a column “shape”, or choose a shape for all rows."));
             }
             Kind::Skipped(reason) => {
@@ -82,7 +82,7 @@ impl Planner<'_> {
         )?;
 
         let item = existing.map_or_else(|| ItemId(new_id()), |planned| planned.item.id);
-        let is_distinct = own.is_none() && id.len() >= DISTINCT;
+        let is_distinct = own.is_none() && id.len() >= DISTINCT_ID_LENGTH;
         if own.is_none() && !name.is_empty() {
             self.mention(Mention::Label(shape.key.clone(), text::plain(name)), row, is_distinct)?;
         }
@@ -133,7 +133,7 @@ impl Planner<'_> {
             (Err(_), Some(given)) if is_guessed() && !self.values.is_mapped(SHAPE, written) => {
                 Ok(Kind::Shape(given))
             }
-            (Ok(Kind::Unsaid), _) => {
+            (Ok(Kind::Unspecified), _) => {
                 let heading = || {
                     sheet.positions(NAME).iter().find_map(|&position| {
                         let heading = text::plain(&sheet.columns[position].heading);
@@ -144,7 +144,7 @@ impl Planner<'_> {
                     .and_then(|planned| book.shape(&planned.item.shape).ok())
                     .or(given)
                     .or_else(heading)
-                    .map_or(Kind::Unsaid, Kind::Shape))
+                    .map_or(Kind::Unspecified, Kind::Shape))
             }
             (said, _) => said,
         }
@@ -163,13 +163,13 @@ impl Planner<'_> {
             [only] if named.iter().any(|planned| planned.item.id == only.item.id) => {
                 return Ok((Some(only), false));
             }
-            [only] if id.len() >= UNIQUE => return Ok((Some(only), true)),
+            [only] if id.len() >= UNIQUE_ID_LENGTH => return Ok((Some(only), true)),
             _ => {}
         }
         let is_anothers = |planned: &&PlannedItem| {
             self.seen.get(&Mention::Item(planned.item.id)).is_some_and(|&(_, is_distinct)| is_distinct)
         };
-        named.retain(|planned| id.len() < DISTINCT || !is_anothers(planned));
+        named.retain(|planned| id.len() < DISTINCT_ID_LENGTH || !is_anothers(planned));
         match named[..] {
             [] => Ok((None, false)),
             [only] => Ok((Some(only), false)),

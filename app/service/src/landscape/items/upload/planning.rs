@@ -95,7 +95,7 @@ impl<'a> Planner<'a> {
         let intent =
             |step: &RowPlan| if let RowPlan::Propose(intent, _) = step { Some(intent.clone()) } else { None };
         let intents: Vec<Intent> = steps.iter().flatten().filter_map(intent).collect();
-        let mut batch = ProposalBatch::load_beside(actor, book, draft, &intents, loaded).await?;
+        let mut batch = ProposalBatch::load_reusing(actor, book, draft, &intents, loaded).await?;
         let mut aliases: HashMap<u64, (String, ItemId)> =
             self.aliases.drain(..).map(|(line, alias, item)| (line, (alias, item))).collect();
         for (row, step) in rows.iter().zip(steps) {

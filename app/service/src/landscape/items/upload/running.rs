@@ -31,21 +31,22 @@ use crate::{
 };
 
 /// Seconds without progress after which an upload counts as cut off.
-const SILENCE: i64 = 60;
+const STALL_SECONDS: i64 = 60;
 /// A small file is finished before the answer.
 const WAIT: Duration = Duration::from_secs(2);
 
 /// The rows done so far, while it is being applied.
 pub(crate) fn progress(row: &upload::Model, now: Timestamp) -> Option<u64> {
     row.reported_at
-        .filter(|reported| !row.applied && now.0 - reported < SILENCE)
+        .filter(|reported| !row.applied && now.0 - reported < STALL_SECONDS)
         .map(|_| row.rows_done.cast_unsigned())
 }
 
 pub(crate) async fn start(actor: &Actor, row: upload::Model) -> Result<()> {
     let tx = Transaction::begin(actor, Privilege::ImportItems).await?;
     change_sets::own_draft(&tx).await?.check_open(&tx)?;
-    let silent = upload::Column::ReportedAt.is_null().or(upload::Column::ReportedAt.lte(tx.now.0 - SILENCE));
+    let silent =
+        upload::Column::ReportedAt.is_null().or(upload::Column::ReportedAt.lte(tx.now.0 - STALL_SECONDS));
     let claim = report_progress(&tx, row.id, 0).filter(silent).filter(upload::Column::Applied.eq(false));
     if claim.exec(tx.writer()).await?.rows_affected == 0 {
         return Ok(());
