@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Timestamp, TokenId, choice::choices, paging::Page};
 
-/// In one organization.
+/// The most tokens that one organization can have.
 pub const TOKEN_LIMIT: u64 = 200;
 pub const USUAL_DAYS: u32 = 365;
 pub const DAYS_LIMIT: u32 = 730;
@@ -21,7 +21,7 @@ impl Scope {
         self == needed || (self, needed) == (Self::Write, Self::Read)
     }
 
-    /// Whether it is of use only to someone who may manage members.
+    /// Whether the scope is of use only to someone who may manage members.
     pub fn concerns_all_members(self) -> bool {
         matches!(self, Self::Decisions | Self::Scim)
     }
@@ -32,7 +32,7 @@ pub struct TokenRow {
     pub id: TokenId,
     pub name: String,
     pub scope: Scope,
-    /// The member whose rights it has; `None` for one that the operator made.
+    /// The member whose rights the token has; `None` for a token that the operator made.
     pub holder: Option<String>,
     pub expires: Timestamp,
     pub has_expired: bool,
@@ -42,7 +42,7 @@ pub struct TokenRow {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TokensPage {
     pub tokens: Page<TokenRow>,
-    /// Those that the viewer can give a new token.
+    /// The scopes that the viewer can give a new token.
     pub scopes: Vec<Scope>,
     pub site: String,
 }

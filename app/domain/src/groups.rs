@@ -9,7 +9,7 @@ use crate::{
     roles::{RoleChoice, RoleRef},
 };
 
-/// Groups in one organization.
+/// The most groups that one organization can have.
 pub const GROUP_LIMIT: u64 = 5_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

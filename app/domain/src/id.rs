@@ -18,7 +18,7 @@ macro_rules! ids {
             }
         }
 
-        /// Text that is no id names nothing, and answers like an id that does not exist.
+        /// A malformed id gives the same error as an id that does not exist.
         impl FromStr for $name {
             type Err = Problem;
 

@@ -68,7 +68,7 @@ pub fn of_privileges(before: &Subject, after: Option<&Subject>, now: Timestamp) 
     difference
 }
 
-/// How a member's level on one node differs, with `@` where [`Difference::add_at`] names the node.
+/// How a member's level on one node differs. The text has `@` in place of the node; see [`Difference::add_at`].
 pub fn of_level(
     before: (&Subject, &[NodeFacts]),
     after: Option<(&Subject, &[NodeFacts])>,

@@ -16,7 +16,7 @@ use crate::{
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct HeldRole {
     pub role: RoleRef,
-    /// The group that carries it, unless it is assigned to the member.
+    /// The group that carries the role; `None` if it is assigned to the member directly.
     pub group: Option<String>,
     pub ends: Option<Timestamp>,
 }
@@ -35,7 +35,7 @@ impl From<&Grant> for HeldRole {
 pub struct MemberRow {
     pub person: Person,
     pub roles: Vec<HeldRole>,
-    /// Also after their last day.
+    /// Also true after the member's last day.
     pub suspended: bool,
     pub ends: Option<Timestamp>,
     pub joined: Timestamp,
@@ -55,14 +55,14 @@ pub struct MemberList {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct HeldPrivilege {
     pub info: PrivilegeInfo,
-    /// One line for each role that gives it.
+    /// One line for each role that gives the privilege.
     pub sources: Vec<String>,
-    /// Their roles give it, but strict separation takes it away.
+    /// The member's roles give the privilege, but strict separation withholds it.
     pub withheld: bool,
 }
 
 impl HeldPrivilege {
-    /// Every privilege that the member's roles give, each with how.
+    /// Every privilege that the member's roles give, each with its sources.
     pub fn all(subject: &Subject, book: &RoleBook, now: Timestamp) -> Vec<Self> {
         let source = |grant: &Grant, key: &str| {
             let (origin, implier) = book.origin(&grant.holding.role, key)?;
@@ -105,7 +105,7 @@ pub struct Rights {
 pub struct Profile {
     pub rights: Rights,
     pub reach: Reach,
-    /// Who can give them more.
+    /// The people who can give the member more rights.
     pub ask: Vec<Person>,
 }
 
@@ -113,17 +113,17 @@ pub struct Profile {
 pub struct MemberPage {
     pub rights: Rights,
     pub roles: Vec<RoleChoice>,
-    /// The role that their inviter meant them to have, while they do not.
+    /// The role that the inviter intended for the member, until the member has it.
     pub intended_role: Option<RoleRef>,
-    /// The task about that, if it is for the viewer to decide.
+    /// The task about the intended role, if the viewer can decide it.
     pub task: Option<crate::tasks::Task>,
     pub owned_nodes: u64,
-    /// What is shared with them, as far as the viewer can see it, and how many more nodes there are.
+    /// The nodes shared with the member that the viewer can see, and the number that the viewer cannot.
     pub shares: Page<crate::teamspaces::NodeRow>,
     pub hidden_shares: u64,
-    /// Those that they sent and that can still be accepted.
+    /// The number of invitations that the member sent and that can still be accepted.
     pub pending_invitations: u64,
     pub has_second_factor: bool,
-    /// Why the viewer cannot change them, if they cannot.
+    /// Why the viewer cannot change this member, if they cannot.
     pub locked: Option<String>,
 }

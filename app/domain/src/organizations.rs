@@ -129,18 +129,18 @@ impl Screen {
     }
 }
 
-/// What frames every page of an organization.
+/// The data for the layout around every page of an organization.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shell {
     pub organization: OrganizationRef,
     pub plan: String,
     pub account: AccountSummary,
-    /// They came through the organization's provider, and their account is not open.
+    /// The person has only an SSO sign-in, and is not signed in to their account.
     pub by_pass: bool,
-    /// Only those that the member may open.
+    /// The screens that the member may open.
     pub screens: Vec<Screen>,
     pub tasks: u64,
-    /// The member whose view a user manager is looking at.
+    /// The member whom a user manager is impersonating with "view as".
     pub viewing_as: Option<Person>,
 }
 
@@ -167,11 +167,11 @@ pub struct SettingsPage {
     pub can_delete: bool,
 }
 
-/// What a member finds at an organization's address.
+/// What a member sees at an organization's root URL.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Landing {
     Home(Box<Home>),
-    /// Their roles do not open Home, but this screen.
+    /// The member's roles do not open Home, so they are sent to this screen.
     Elsewhere(Screen),
     NoScreen {
         suspended: bool,
@@ -185,7 +185,7 @@ pub struct Home {
     pub organization_name: String,
     /// Absent if the member's roles do not open teamspaces.
     pub reach: Option<crate::teamspaces::Reach>,
-    /// The boards that they opened last.
+    /// The boards that the member opened last.
     pub recent: Vec<crate::teamspaces::NodeRow>,
     /// The steps of setting up that are open to the member, and whether each is done.
     pub steps: Vec<(SetupStep, bool)>,

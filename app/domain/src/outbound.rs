@@ -27,16 +27,16 @@ pub fn is_public(address: IpAddr) -> bool {
             (address.to_bits() ^ u32::from_be_bytes(network)) >> (32 - prefix) != 0
         }),
         IpAddr::V6(address) => match address.segments() {
-            // NAT64 stands for the IPv4 address at its end.
+            // A NAT64 address stands for the IPv4 address in its last 32 bits.
             [0x64, 0xff9b, 0, 0, 0, 0, ..] => is_public(Ipv4Addr::from_bits(address.to_bits() as u32).into()),
-            // Tunnels, which can lead anywhere, and documentation.
+            // The ranges for tunnels, which can lead anywhere, and for documentation.
             [0x2001, ..0x200 | 0xdb8, ..] | [0x2002, ..] | [0x3fff, ..0x1000, ..] => false,
             [first, ..] => (0x2000..0x4000).contains(&first),
         },
     }
 }
 
-/// Characters in a URL, a user name, a client id or a secret.
+/// The most characters in a URL, a user name, a client id or a secret.
 pub const SETTING_LIMIT: usize = 1_000;
 
 #[cfg(test)]

@@ -52,7 +52,7 @@ pub struct Position {
 }
 
 impl<T> Page<T> {
-    /// Cuts a page from a list that is whole in memory.
+    /// Takes one page from a list that is all in memory.
     pub fn cut(all: Vec<T>, listing: &Listing) -> Self {
         let total = all.len() as u64;
         let page = listing.page_within(total);

@@ -1,4 +1,4 @@
-//! Where the pages are. Refusals and mail link to them as well as the pages themselves.
+//! The URL paths of the pages. They are here because refusals and mail link to pages too.
 
 use crate::{ChangeSetId, GroupId, ItemId, MemberId, NodeId, SubmissionId, UploadId, sharing::NodeKind};
 
@@ -83,7 +83,7 @@ pub fn commit(slug: &str, commit: crate::CommitId) -> String {
     format!("/o/{slug}/commits/{commit}")
 }
 
-/// Leads to the organization's own provider.
+/// The path that redirects to the organization's single sign-on provider.
 pub fn sso(slug: &str) -> String {
     format!("/sso/{slug}")
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{ReviewId, ReviewItemId, Timestamp, choice::choices, paging::Page, roles::RoleRef};
 
-/// Grants in one review, and reviews that are open at once.
+/// The most grants in one review, and the most reviews that are open at once.
 pub const ITEM_LIMIT: usize = 100_000;
 pub const OPEN_LIMIT: u64 = 50;
 
@@ -39,9 +39,9 @@ pub struct ReviewItem {
     pub id: ReviewItemId,
     pub holder: String,
     pub held: String,
-    /// With who decided.
+    /// The verdict, and the name of the reviewer.
     pub verdict: Option<(Verdict, String)>,
-    /// They decided about their own access.
+    /// The reviewer decided about their own access.
     pub own_access: bool,
 }
 
@@ -50,6 +50,6 @@ pub struct ReviewPage {
     pub row: ReviewRow,
     pub items: Page<ReviewItem>,
     pub can_decide: bool,
-    /// Sign off, cancel and export.
+    /// Whether the viewer can sign off, cancel and export the review.
     pub can_manage: bool,
 }

@@ -11,7 +11,7 @@ pub struct ScimPage {
     /// Why the directory cannot create members at present.
     pub obstacle: Option<String>,
     pub roles: Vec<RoleRef>,
-    /// The members and groups that it has written.
+    /// How many members and groups the directory has written.
     pub members: u64,
     pub groups: u64,
 }

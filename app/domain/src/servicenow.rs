@@ -42,18 +42,18 @@ pub fn from_column(field: &Field, stored: &str) -> String {
 pub struct Connection {
     pub url: String,
     pub method: Method,
-    /// Or the client's id. The secret never leaves the server.
+    /// The user name, or the OAuth client id. The secret never leaves the server.
     pub user: String,
     pub synced: Option<Timestamp>,
     /// While a sync is under way: what it is reading, the rows done, and the rows in all.
     pub syncing: Option<(String, u64, u64)>,
     pub trouble: Option<String>,
-    /// Items that mirror a record, and items that are only in Wardroom.
+    /// The number of items that mirror a record, and the number that are only in Wardroom.
     pub mirrored: u64,
     pub local: u64,
-    /// Records that no longer show and may only be hidden: their number, and some of their names.
+    /// Records that ServiceNow no longer returns, but may only be hiding: their number, and some of their names.
     pub missing: (u64, Vec<String>),
-    /// Members who commit with credentials of their own.
+    /// The number of members who commit with credentials of their own.
     pub linked: u64,
 }
 

@@ -18,6 +18,6 @@ pub struct SsoPage {
 pub struct Provider {
     pub issuer: String,
     pub client_id: String,
-    /// The members who have signed in through it.
+    /// The number of members who have signed in through the provider.
     pub linked: u64,
 }

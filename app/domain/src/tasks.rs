@@ -17,28 +17,28 @@ pub struct TasksPage {
     pub waiting: Vec<Waiting>,
 }
 
-/// Everyone with one intended role, to be settled in one step.
+/// All members who wait for the same intended role, to be decided in one step.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Waiting {
-    /// Its key is empty for those for whom only groups wait.
+    /// The key is empty for members who wait only for groups.
     pub role: RoleRef,
     pub members: u64,
-    /// The name of `editor`, if any of them would lose it.
+    /// The name of the `editor` role, if any of these members would lose it.
     pub replaces: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Task {
-    /// Someone has joined whose invitation named roles or groups that it could not give.
+    /// A new member's invitation named roles or groups that it could not give.
     IntendedRole {
         member: Person,
-        /// The first; its key is empty if only groups wait.
+        /// The first intended role. Its key is empty if the member waits only for groups.
         role: RoleRef,
-        /// The privileges that it would add, in words.
+        /// The privileges that the member would gain, in words.
         gains: Vec<String>,
         /// Each role and group, in words.
         gets: Vec<String>,
-        /// The name of `editor`, if they would lose it.
+        /// The name of the `editor` role, if the member would lose it.
         replaces: Option<String>,
     },
     Request {
@@ -53,10 +53,11 @@ pub enum Task {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Wanted {
-    /// `cap` says why their roles would leave them with less.
+    /// A level on a node. `cap` says why the asker's roles would leave them with less.
     Level { level: Level, node: NodeRef, cap: Option<String> },
-    /// `roles` give it and can be handed out by the viewer; the smallest comes first.
+    /// A privilege. `roles` are those that give it and that the viewer can hand out, smallest first.
     Privilege { label: String, roles: Vec<RoleRef> },
-    /// For someone else, whom they may share with but not invite. `terms` has the share, the role and the price.
+    /// An invitation for someone whom the asker may share with but not invite. `terms` describes the share, the
+    /// role and the price.
     Invitation { email: String, terms: String },
 }

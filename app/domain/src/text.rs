@@ -5,11 +5,11 @@ use unicode_normalization::UnicodeNormalization;
 use crate::Problem;
 pub use crate::released::text::*;
 
-/// Characters in the name of a person, organization, role, group or node.
+/// The most characters in the name of a person, organization, role, group or node.
 pub const NAME_LIMIT: usize = 100;
 pub const DESCRIPTION_LIMIT: usize = 2_000;
 pub const SEARCH_LIMIT: usize = 254;
-/// Characters in the key of a role, privilege, group or node.
+/// The most characters in the key of a role, privilege, group or node.
 pub const KEY_LIMIT: usize = 64;
 
 /// A name: trimmed, on one line, not empty.
@@ -17,7 +17,7 @@ pub fn name(field: &str, text: &str) -> Result<String, Problem> {
     line(field, "name", text, NAME_LIMIT)
 }
 
-/// Like a name; messages call it `what`.
+/// Like [`name`], with its own limit. Error messages call the text `what`.
 pub fn line(field: &str, what: &str, text: &str, limit: usize) -> Result<String, Problem> {
     let name = checked(field, what, text.trim(), limit, false)?;
     if name.chars().all(|c| matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')) {
@@ -31,17 +31,17 @@ pub fn description(field: &str, text: &str) -> Result<String, Problem> {
     long(field, "description", text, DESCRIPTION_LIMIT)
 }
 
-/// Like a description; messages call it `what`.
+/// Like [`description`], with its own limit. Error messages call the text `what`.
 pub fn long(field: &str, what: &str, text: &str, limit: usize) -> Result<String, Problem> {
     checked(field, what, &text.trim().replace("\r\n", "\n"), limit, true)
 }
 
-/// A search, folded.
+/// Checks a search term, and returns it folded.
 pub fn search(field: &str, text: &str) -> Result<String, Problem> {
     checked(field, "search", &text.trim().replace('\t', " "), SEARCH_LIMIT, false).map(|text| fold(&text))
 }
 
-/// Text without regard to case, or to how its accents are encoded.
+/// Normalizes case and the encoding of accents, for comparing text.
 pub fn fold(text: &str) -> String {
     text.nfc().flat_map(char::to_lowercase).map(|c| if c == 'ς' { 'σ' } else { c }).collect()
 }
@@ -67,13 +67,14 @@ pub fn is_invisible(c: char) -> bool {
     matches!(c, '\u{ad}' | '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
 }
 
-/// Folded, without accents and apostrophes: for searching in the browser, which goes without the server's
+/// Folds the text, and drops accents and apostrophes. It is for searching in the browser, which lacks the server's
 /// Unicode tables.
 pub fn unaccented(text: &str) -> String {
     fold(text).nfd().filter(|&c| !matches!(c, '\u{300}'..='\u{36f}') && !is_apostrophe(c)).collect()
 }
 
-/// Likewise for sorting: accents and leading symbols do not count, and `vm2` comes before `vm10`.
+/// A sort key that needs no collation tables. Accents and leading symbols do not count, and `vm2` comes before
+/// `vm10`.
 pub fn rough_order(name: &str) -> String {
     let letters: Vec<char> = unaccented(name).chars().skip_while(|c| !c.is_alphanumeric()).collect();
     let padded = |run: &[char]| {
@@ -118,7 +119,7 @@ fn checked(field: &str, what: &str, text: &str, limit: usize, lines: bool) -> Re
     }
 }
 
-/// Besides the usual ones: line separators, and the overrides that make text read as other text.
+/// The usual control characters, plus line separators and the bidirectional overrides that can disguise text.
 pub(crate) fn is_control(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
@@ -153,7 +154,7 @@ pub fn list(items: &[String], conjunction: &str) -> String {
     }
 }
 
-/// Like [`list`], of the first `shown` only: `a, b and 7 more`.
+/// Like [`list`], but names only the first `shown` items: `a, b and 7 more`.
 pub fn some_of(items: &[String], shown: usize, conjunction: &str) -> String {
     match items.split_at_checked(shown) {
         Some((first, rest @ [_, _, ..])) => format!("{} {conjunction} {} more", first.join(", "), rest.len()),

@@ -29,7 +29,7 @@ impl Timestamp {
 
     pub fn from_rfc3339(text: &str) -> Option<Self> {
         let seconds = OffsetDateTime::parse(text, &Rfc3339).ok()?.unix_timestamp();
-        // An offset can push the moment past the years that can be written again.
+        // An offset can push the moment outside the years that RFC 3339 can write.
         let year = OffsetDateTime::from_unix_timestamp(seconds).ok()?.year();
         (year >= 0).then_some(Self(seconds))
     }

@@ -1,4 +1,4 @@
-//! What can be asked for.
+//! The actions and permissions that an access decision can be asked about.
 
 use crate::{privileges::Privilege, sharing::NodeKind};
 
@@ -42,7 +42,7 @@ actions! {
 }
 
 impl Action {
-    /// Whether it can be done on a node of this kind or, for `None`, on the organization.
+    /// Whether the action applies to a node of this kind or, for `None`, to the organization.
     pub fn applies_to(self, kind: Option<NodeKind>) -> bool {
         use NodeKind::{Board, Folder, Teamspace};
         match self {
@@ -88,7 +88,7 @@ impl Action {
         }
     }
 
-    /// Changing the name or description. Whoever may delete a folder may rename it.
+    /// The action that changes a node's name or description. Whoever may delete a folder may rename it.
     pub fn edit(kind: NodeKind) -> Self {
         match kind {
             NodeKind::Teamspace => Self::TeamspaceEdit,

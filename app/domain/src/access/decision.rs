@@ -22,7 +22,7 @@ pub enum Reason<'a> {
     Lacks(Permission<'a>),
     /// Strict separation withholds the privilege.
     Separated(Privilege),
-    /// It cannot be done on this kind of node, or on the organization.
+    /// The permission does not apply to this kind of node, or to the organization.
     WrongTarget(Permission<'a>, Option<NodeKind>),
     /// The member has less than the level needed, or nothing.
     Below {
@@ -37,7 +37,7 @@ pub enum Reason<'a> {
     IntoItself,
 }
 
-/// An answer. Its `Display` is the reason in plain words.
+/// The answer to an access question. Its `Display` is the reason in plain words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Decision<'a> {
     pub reason: Reason<'a>,
@@ -74,13 +74,13 @@ pub fn decide<'a>(
     Decision { reason, subject }
 }
 
-/// May the member take the last node of `path` from where it is, to wherever they may create it?
+/// May the member move the last node of `path` out of its parent? The destination is not checked.
 pub fn decide_leave<'a>(subject: &'a Subject, path: &'a [NodeFacts], now: Timestamp) -> Decision<'a> {
     let kind = path.last().map(|node| node.kind);
     let Some(kind @ (NodeKind::Folder | NodeKind::Board)) = kind else {
         return Decision { reason: Reason::WrongTarget(Permission::Custom("move"), kind), subject };
     };
-    // What is moved takes on other shares, so moving is a way of sharing.
+    // A moved node inherits other shares, so moving is a way of sharing.
     let is_sharing = kind == NodeKind::Folder || enforcement(path).only_admins_share;
     let delete = decide(subject, Action::delete(kind), path, now);
     if delete.is_allowed() && is_sharing { decide(subject, Action::share(kind), path, now) } else { delete }
@@ -176,7 +176,7 @@ impl<'a> Question<'a> {
         }
     }
 
-    /// Admin, where but for a guideline Editor would do.
+    /// Requires Admin for an action that would need only Editor without the guideline.
     fn admins_only(&self, guideline: &'static str) -> Reason<'a> {
         match self.level(Level::Admin) {
             Reason::Below { access: Some(access), .. } if access.level == Some(Level::Editor) => {
@@ -195,7 +195,7 @@ impl<'a> Question<'a> {
         }
     }
 
-    /// Editor on the parent always suffices; `on_node` is the level on the node itself that does.
+    /// Editor on the parent always suffices. `on_node` is the level on the node itself that also suffices, if any.
     fn deletion(&self, kind: NodeKind, on_node: Option<Level>) -> Reason<'a> {
         let parent = self.path.split_last().map_or(self.path, |(_, above)| above);
         if let Some(access) = access(self.subject, parent, self.now)

@@ -60,7 +60,7 @@ impl fmt::Display for Decision<'_> {
 }
 
 impl Subject {
-    /// Why they would have less than `level` even with a share of that level, if they would.
+    /// Why a share of `level` would give the member less than that level. `None` if it would give all of it.
     pub fn explain_cap(&self, level: Level, now: Timestamp) -> Option<String> {
         match self.level_cap(now) {
             None if self.is_suspended(now) => Some("No access while suspended".to_owned()),

@@ -19,9 +19,9 @@ pub enum Source<'a> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Access<'a> {
-    /// What the source gives.
+    /// The level that the source gives.
     pub given: Level,
-    /// What their roles leave of it.
+    /// The effective level: `given`, capped by the member's roles.
     pub level: Option<Level>,
     pub source: Source<'a>,
 }
@@ -73,7 +73,7 @@ pub fn access_ends(subject: &Subject, path: &[NodeFacts], level: Level, now: Tim
 }
 
 impl Subject {
-    /// The highest level that their roles let them have on any node.
+    /// The highest level that the member's roles allow on any node.
     pub fn level_cap(&self, now: Timestamp) -> Option<Level> {
         if self.grant_of(Privilege::EditBoards, now).is_some() {
             Some(Level::Admin)

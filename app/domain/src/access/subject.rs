@@ -39,7 +39,7 @@ pub struct MemberFacts {
     pub groups: Vec<GroupRef>,
 }
 
-/// A holding, with all that it gives worked out.
+/// A holding, with its role resolved to privileges.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Grant {
     pub holding: Holding,
@@ -48,11 +48,11 @@ pub struct Grant {
     pub is_admin: bool,
 }
 
-/// A member's facts under a policy. It holds for any moment: end times are applied when asked.
+/// A member's facts under a policy. It is valid for any moment, since end times are applied in each query.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Subject {
     pub id: MemberId,
-    /// By hand. [`Self::is_suspended`] also knows of their last day.
+    /// Whether the member was suspended by hand. [`Self::is_suspended`] also takes their last day into account.
     pub suspended: bool,
     /// When the membership ends.
     pub ends: Option<Timestamp>,
@@ -97,7 +97,7 @@ impl Subject {
         self.grants.iter().filter(move |grant| now.is_before(grant.holding.ends))
     }
 
-    /// Whether the role is assigned to them, rather than carried by a group or included in another.
+    /// Whether the role is assigned directly, rather than carried by a group or included in another role.
     pub fn is_assigned(&self, role: &str, now: Timestamp) -> bool {
         self.grants(now).any(|grant| grant.holding.group.is_none() && grant.holding.role == role)
     }
@@ -117,7 +117,7 @@ impl Subject {
             && self.grants(now).any(|grant| grant.privileges.contains(Privilege::ManageTeamspaces))
     }
 
-    /// The sum of their roles, before suspension and strict separation take anything away.
+    /// The privileges of all the member's roles, before suspension and strict separation take any away.
     pub fn assigned_privileges(&self, now: Timestamp) -> PrivilegeSet {
         let mut all = PrivilegeSet::default();
         for grant in self.grants(now) {
@@ -163,12 +163,12 @@ impl Subject {
         later.chain([now]).any(|moment| rights(self, moment) != rights(other, moment))
     }
 
-    /// The moments at which one of their roles ends, or the membership.
+    /// The moments at which the membership or one of the member's roles ends.
     pub fn end_times(&self) -> impl Iterator<Item = Timestamp> + '_ {
         self.grants.iter().filter_map(|grant| grant.holding.ends).chain(self.ends)
     }
 
-    /// Whether a share to `grantee` reaches them.
+    /// Whether a share to `grantee` applies to this member.
     pub fn is(&self, grantee: Grantee) -> bool {
         match grantee {
             Grantee::Member(member) => member == self.id,

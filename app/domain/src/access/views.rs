@@ -1,4 +1,4 @@
-//! "Why?" and "who can?", as the pages show them.
+//! The access inspector's answers to "why?" and "who can?", as the pages show them.
 
 use serde::{Deserialize, Serialize};
 
@@ -11,14 +11,14 @@ pub struct Answer {
     pub member: Person,
     pub allowed: bool,
     pub reason: String,
-    /// Who can give what is missing.
+    /// The people who can give the missing access.
     pub ask: Vec<Person>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Finding {
     One(Answer),
-    /// Everyone who can, each with the reason.
+    /// Every member who is allowed, each with the reason.
     All {
         doing: String,
         members: Page<(Person, String)>,

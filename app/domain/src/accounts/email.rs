@@ -1,3 +1,5 @@
+//! Parsing and normalizing email addresses.
+
 use std::{
     cmp::Ordering,
     fmt,
@@ -15,7 +17,7 @@ use crate::{Problem, text};
 #[derive(Clone, Debug)]
 pub struct Email {
     address: String,
-    /// As it was typed, but for case, if that is different.
+    /// The address as it was typed, in lower case. `None` if that is the same as `address`.
     spelling: Option<String>,
 }
 
@@ -49,8 +51,8 @@ impl Email {
         &self.address
     }
 
-    /// What to look it up by, in this order. Where two stored accounts have one address, one of them goes by
-    /// its own spelling of it.
+    /// The spellings to look an account up by, in order. Where two stored accounts normalize to the same address,
+    /// one of them keeps its own spelling.
     pub fn spellings(&self) -> impl Iterator<Item = &str> {
         self.spelling.as_deref().into_iter().chain([self.as_str()])
     }

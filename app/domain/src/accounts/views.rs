@@ -10,7 +10,7 @@ pub struct AccountSummary {
     pub name: String,
     pub email: String,
     pub verified: bool,
-    /// They cannot invite anyone until they have confirmed their address.
+    /// The person cannot invite anyone until they have confirmed their address.
     pub must_verify: bool,
     pub organizations: Vec<OrganizationRef>,
 }
@@ -19,7 +19,7 @@ pub struct AccountSummary {
 pub struct Security {
     pub authenticator: Authenticator,
     pub passkeys: Vec<PasskeyRow>,
-    /// Unused ones; `None` without a second factor.
+    /// The number of unused recovery codes; `None` without a second factor.
     pub recovery_codes: Option<u64>,
     pub sign_ins: Vec<SignInRow>,
     /// The latest changes to the account.
@@ -30,7 +30,7 @@ pub struct Security {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Authenticator {
     Off,
-    /// It counts once a code from it has been entered.
+    /// The authenticator takes effect once a code from it has been entered.
     BeingSetUp {
         secret: String,
         qr_svg: String,
@@ -63,16 +63,17 @@ pub enum LinkPurpose {
     ResetPassword,
 }
 
-/// What someone who opens such a link is shown.
+/// What is shown to someone who opens an account link from a mail.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct AccountLink {
     pub purpose: LinkPurpose,
     pub email: String,
-    /// They are signed in to the account that the link is for.
+    /// The visitor is signed in to the account that the link is for.
     pub is_owner: bool,
 }
 
-/// `Firefox on Windows`, from a `User-Agent`. Browsers name their ancestors too, so order matters.
+/// `Firefox on Windows`, from a `User-Agent`. That header also names the browsers that one derives from, so the
+/// order of the tables matters.
 pub fn device_name(user_agent: &str) -> String {
     const BROWSERS: &[(&str, &str)] = &[
         ("Edg", "Edge"),

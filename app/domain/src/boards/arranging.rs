@@ -12,7 +12,7 @@ const ROW: i32 = 140;
 const MARGIN: i32 = 2 * GRID;
 const SWEEPS: usize = 4;
 
-/// Arranges these items. Those in a frame stay in it, and it grows to hold them.
+/// Arranges the chosen items. Items in a frame stay in it, and the frame grows to hold them.
 pub fn arrange(scene: &Scene, chosen: &BTreeSet<Uuid>) -> Vec<Edit> {
     let frames = scene.layout.frames();
     let mut groups: BTreeMap<Option<usize>, Vec<&Element>> = BTreeMap::new();
@@ -23,7 +23,7 @@ pub fn arrange(scene: &Scene, chosen: &BTreeSet<Uuid>) -> Vec<Edit> {
     }
     let (mut edits, mut taken): (_, Vec<Rect>) =
         (Vec::new(), frames.iter().map(|frame| frame.area).collect());
-    // The loose items come last, when the frames have their sizes.
+    // Items outside any frame come last, once the frames have their final sizes.
     for (frame, mut items) in groups.into_iter().rev() {
         items.sort_by_key(|item| (item.area.x, item.area.y));
         let places = layered(scene, &items);
@@ -49,7 +49,7 @@ pub fn arrange(scene: &Scene, chosen: &BTreeSet<Uuid>) -> Vec<Edit> {
     edits
 }
 
-/// A place for each item, in their order, starting at the origin.
+/// A position for each item, in the order of `items`. The layout starts at the origin.
 fn layered(scene: &Scene, items: &[&Element]) -> Vec<Rect> {
     let index: BTreeMap<Uuid, usize> =
         items.iter().enumerate().map(|(index, item)| (item.id, index)).collect();

@@ -9,7 +9,7 @@ use crate::{
 };
 
 impl Scene {
-    /// All or none. Returns the edits that undo them; there are none if nothing changed.
+    /// Applies all of the edits or none. Returns the edits that undo them; there are none if nothing changed.
     pub fn perform(&mut self, edits: &[Edit]) -> Result<Vec<Edit>, Problem> {
         let mut next = self.clone();
         let mut undo = edits.iter().map(|edit| next.apply(edit)).collect::<Result<Vec<_>, _>>()?;
@@ -99,7 +99,7 @@ impl Scene {
     }
 }
 
-/// The proposal that would leave the item so.
+/// Reconstructs the proposal that produced this planned item.
 fn pending(planned: &PlannedItem) -> Option<Proposal> {
     let (kind, mut values) = (planned.change?, planned.item.values.clone());
     let base = match kind {

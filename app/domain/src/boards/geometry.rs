@@ -1,4 +1,4 @@
-//! Places on a board, in units that are pixels at 100%.
+//! Points, rectangles and curves on a board. One unit is one pixel at 100% zoom.
 
 use std::ops::{Add, Mul, Sub};
 
@@ -65,13 +65,13 @@ impl Rect {
         Self { x, y, width, height }
     }
 
-    /// The one with these opposite corners.
+    /// The rectangle with these opposite corners.
     pub fn spanning(a: Point, b: Point) -> Self {
         let ((ax, ay), (bx, by)) = (a.snapped(1), b.snapped(1));
         Self::new(ax.min(bx), ay.min(by), (ax - bx).abs(), (ay - by).abs())
     }
 
-    /// The smallest around all of them; `None` if there are none.
+    /// The bounding box of the rectangles; `None` if there are none.
     pub fn around(all: impl IntoIterator<Item = Self>) -> Option<Self> {
         all.into_iter().reduce(|a, b| {
             let (x, y) = (a.x.min(b.x), a.y.min(b.y));
@@ -134,7 +134,7 @@ impl Rect {
 pub struct Curve(pub [Point; 4]);
 
 impl Curve {
-    /// Between the sides that face each other. `lane` keeps curves between the same two apart.
+    /// A curve between the facing sides of two rectangles. `lane` separates curves that join the same pair.
     pub fn between(from: Rect, to: Rect, lane: i32) -> Self {
         let apart = to.centre() - from.centre();
         let gap_down = apart.y.abs() - f64::from(from.height + to.height) / 2.0;
@@ -145,7 +145,7 @@ impl Curve {
             true => (Point::new(0, apart.y.signum()), gap_down),
             false => (Point::new(apart.x.signum(), 0), gap_across),
         };
-        // Ends spread along their side, towards where they lead, so that they can be told apart.
+        // Each end shifts along its side towards the other end, so that curves on one side can be told apart.
         let lean = if upright { (apart.x / 8.0).clamp(-48.0, 48.0) } else { 0.0 };
         let aside = Point::new(way.y.abs(), way.x.abs());
         let port = |rect: Rect, sign: f64| {

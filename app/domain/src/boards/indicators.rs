@@ -13,9 +13,9 @@ use crate::{
     text,
 };
 
-/// On one board.
+/// The most indicators on one board.
 pub const INDICATOR_LIMIT: usize = 20;
-/// In one indicator.
+/// The most rules in one indicator.
 pub const RULE_LIMIT: usize = 20;
 
 choices!(Effect "a way to show an indicator" {
@@ -35,7 +35,7 @@ choices!(Test "a comparison" {
 });
 
 impl Test {
-    /// Those that make sense for a type of field.
+    /// The tests that make sense for a type of field.
     pub fn fitting(kind: FieldKind) -> &'static [Self] {
         match kind {
             FieldKind::Text => &[Self::Is, Self::Contains, Self::Any, Self::Empty],
@@ -96,11 +96,11 @@ impl Rule {
 pub struct Indicator {
     pub id: Uuid,
     pub name: String,
-    /// The key of a field in the Data Panel. It applies to every shape that has such a field.
+    /// The key of a field in the Data Panel. The indicator applies to every shape that has such a field.
     pub field: String,
     pub kind: FieldKind,
     pub effect: Effect,
-    /// The first that matches counts.
+    /// The first matching rule wins.
     pub rules: Vec<Rule>,
 }
 
@@ -122,7 +122,7 @@ impl Indicator {
         found
     }
 
-    /// A start for a new one, to be adjusted.
+    /// A new indicator for the field, with default rules for the user to adjust.
     pub fn suggested(id: Uuid, field: &Field) -> Self {
         use Colour::{Blue, Green, Grey, Orange, Purple, Red, Teal, Yellow};
         let tests: Vec<(Test, &str)> = match field.kind {

@@ -1,4 +1,4 @@
-//! What lies on a board, and the edits that change it. The browser and the server apply the same ones.
+//! What lies on a board, and the edits that change it. The browser and the server apply the same edits.
 
 use std::collections::BTreeMap;
 
@@ -14,14 +14,14 @@ use crate::{
     text,
 };
 
-/// Items, notes and frames on one board.
+/// The most items, notes and frames on one board.
 pub const ELEMENT_LIMIT: usize = 5_000;
 pub const NOTE_LIMIT: usize = 2_000;
 /// How far a board reaches from its middle, and how large an element can be.
 const EXTENT: i32 = 1_000_000;
 
 choices!(
-    /// In the order in which they are drawn.
+    /// The variants are in drawing order, from back to front.
     ElementKind "a kind of element" {
     Frame "frame" "Frame",
     Item "item" "Item",
@@ -29,7 +29,7 @@ choices!(
 });
 
 impl ElementKind {
-    /// The size of a new one, which an item always keeps.
+    /// The size of a new element of this kind. Items cannot be resized.
     pub fn area(self) -> Rect {
         match self {
             Self::Frame => Rect::new(0, 0, 640, 400),
@@ -41,14 +41,14 @@ impl ElementKind {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Element {
-    /// For an item, the item's: it lies on a board once at most.
+    /// For an item, this is the item's own id, so an item is on a board at most once.
     pub id: Uuid,
     pub kind: ElementKind,
     pub area: Rect,
     /// A note's text, or a frame's title.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub text: String,
-    /// A note's.
+    /// A note's colour.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub colour: Option<Colour>,
 }
@@ -82,7 +82,7 @@ impl Element {
     }
 }
 
-/// Each names one thing and says how that is to be, so edits to different things never collide.
+/// One edit to a board. It names one thing and gives its new state, so edits to different things never collide.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Edit {
     Add(Element),
@@ -90,7 +90,7 @@ pub enum Edit {
     Resize(Uuid, i32, i32),
     Write(Uuid, String),
     Paint(Uuid, Option<Colour>),
-    /// Takes it off the board. An item of the repository stays there; a new one is no longer proposed.
+    /// Takes the element off the board. A committed item stays in the repository; a new item is no longer proposed.
     Remove(Uuid),
     Propose(Intent),
     SetIndicator(Indicator),
@@ -113,7 +113,8 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Returns the edit that undoes it, if it changed anything here. Proposals are not its business.
+    /// Applies the edit and returns the edit that undoes it, or `None` if the layout did not change. Ignores
+    /// proposals.
     pub fn apply(&mut self, book: &ShapeBook, edit: &Edit) -> Result<Option<Edit>, Problem> {
         match *edit {
             Edit::Add(ref element) if !self.elements.contains_key(&element.id) => {
@@ -189,7 +190,7 @@ impl Layout {
         self.elements.values().filter_map(Element::item).collect()
     }
 
-    /// In the order in which a presentation steps through them: row by row, from left to right.
+    /// The frames in presentation order: row by row, from left to right.
     pub fn frames(&self) -> Vec<&Element> {
         let mut frames: Vec<&Element> =
             self.elements.values().filter(|it| it.kind == ElementKind::Frame).collect();

@@ -1,4 +1,4 @@
-//! A board with its items and dependencies, as one person gets it.
+//! A board with its items and dependencies, as one person sees it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,7 +18,7 @@ use crate::{
 pub struct BoardPage {
     pub node: NodeRef,
     pub description: String,
-    /// The nodes above that the viewer can see, from the top.
+    /// The ancestors that the viewer can see, from the top.
     pub trail: Vec<NodeRef>,
     pub can_share: bool,
     pub scene: Scene,
@@ -32,14 +32,14 @@ pub struct Link {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Scene {
-    /// Differs whenever anything in the scene may have.
+    /// A version tag that changes whenever anything in the scene may have changed.
     pub stamp: String,
     pub layout: Layout,
-    /// Those on the board, each with its name and the fields of its Data Panel.
+    /// The items on the board, each with its name and the fields of its Data Panel.
     pub items: BTreeMap<ItemId, PlannedItem>,
-    /// Those between items on the board, sorted.
+    /// The dependencies between items on the board, sorted.
     pub links: Vec<Link>,
-    /// For a viewer, only what the board uses.
+    /// For someone who cannot edit the board, this holds only the shapes and types that the board uses.
     pub book: ShapeBook,
     pub can_edit: bool,
     /// The board's change set: its revision, its size, and why it cannot change just now.
@@ -48,10 +48,10 @@ pub struct Scene {
     pub frozen: Option<String>,
 }
 
-/// How someone has chosen to look at a board. It is theirs alone.
+/// One person's view settings for a board. They do not affect anyone else.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Lens {
-    /// The current state, rather than the future one.
+    /// Show the current state, rather than the future one.
     pub today: bool,
     /// The indicators that are switched off.
     pub off: BTreeSet<Uuid>,
@@ -85,7 +85,7 @@ impl Wire {
 }
 
 impl Scene {
-    /// `None` for an item that does not exist in that state.
+    /// The item in the current state (`today`) or the future state. `None` if it does not exist in that state.
     pub fn item(&self, id: ItemId, today: bool) -> Option<(Item, Option<ChangeKind>)> {
         let planned = self.items.get(&id)?;
         match today {
@@ -99,7 +99,7 @@ impl Scene {
         element.item().is_none_or(|id| self.items.get(&id).is_some_and(exists))
     }
 
-    /// From the back to the front.
+    /// The elements to draw, from back to front.
     pub fn elements(&self, today: bool) -> Vec<&Element> {
         let mut shown: Vec<&Element> =
             self.layout.elements.values().filter(|it| self.shows(it, today)).collect();
@@ -107,7 +107,7 @@ impl Scene {
         shown
     }
 
-    /// A dependency of an item that is to be deleted shows as going too.
+    /// The dependencies to draw. Those of an item that is to be deleted are shown as to be removed too.
     pub fn wires(&self, today: bool) -> Vec<Wire> {
         let end =
             |id: ItemId| self.layout.elements.get(&id.0).filter(|it| self.shows(it, today)).map(|it| it.area);
@@ -136,7 +136,7 @@ impl Scene {
         self.layout.indicators.iter().filter(|indicator| !lens.off.contains(&indicator.id))
     }
 
-    /// Around everything, in either state, with room for titles and marks.
+    /// The bounding box of all elements in either state, with room for titles and marks.
     pub fn bounds(&self) -> Rect {
         let all = Rect::around(self.layout.elements.values().map(|element| element.area));
         all.unwrap_or(Rect::new(0, 0, 200, 100)).grown(40)

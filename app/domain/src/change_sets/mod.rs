@@ -21,7 +21,7 @@ pub use crate::{
     released::change_sets::*,
 };
 
-/// Proposals in one change set.
+/// The most proposals in one change set.
 pub const CHANGE_SET_LIMIT: u64 = 200_000;
 pub const APPROVER_LIMIT: usize = 20;
 
@@ -30,9 +30,9 @@ pub struct Proposal {
     pub kind: ChangeKind,
     /// The key of the item's shape, or of the dependency's relationship type.
     pub shape: String,
-    /// What the repository held when it was proposed: the name, and each field that changes or goes.
+    /// The repository's values when this was proposed: the name, and each field that is changed or deleted.
     pub base: Values,
-    /// What it is to hold. An empty value clears its field.
+    /// The proposed values. An empty value clears its field.
     pub values: Values,
 }
 
@@ -42,7 +42,7 @@ impl Proposal {
     }
 
     /// The fields that the repository has changed since this was proposed, and that committing
-    /// would overwrite. A field that already holds the proposed value is none of them.
+    /// would overwrite. A field that already holds the proposed value is not a conflict.
     pub fn conflicts<'a>(&'a self, current: &'a Values) -> Vec<&'a str> {
         let moved = |key: &&String| value(current, key) != value(&self.base, key);
         let keys: Vec<&String> = match self.kind {
@@ -59,7 +59,7 @@ impl Proposal {
         keys.into_iter().map(String::as_str).collect()
     }
 
-    /// Settles a conflict. For a deletion, any field settles all. `None` if nothing is left to propose.
+    /// Resolves the conflict on one field; for a deletion, on all fields. `None` if nothing is left to propose.
     pub fn resolve(mut self, key: &str, current: &Values, keep_proposed: bool) -> Option<Self> {
         match (self.kind, keep_proposed) {
             (ChangeKind::Delete, true) => self.base = current.clone(),
@@ -73,7 +73,7 @@ impl Proposal {
     }
 }
 
-/// The item as it would be. `None` if it neither exists nor is proposed.
+/// The item with the proposal applied. `None` if it neither exists nor is proposed.
 pub fn planned_item(id: ItemId, current: Option<&Item>, proposal: Option<&Proposal>) -> Option<PlannedItem> {
     let mut planned = match (current, proposal) {
         (Some(item), _) => PlannedItem { item: item.clone(), change: None, today: Values::new() },

@@ -1,4 +1,4 @@
-//! From what someone wants, and what is proposed already, to what is proposed next.
+//! Works out the next proposal from a user's intent and the pending proposal.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +9,7 @@ use crate::{
     shapes::{NAME, ShapeBook},
 };
 
-/// Each says how things are to be, so making it twice is the same as making it once.
+/// What a user wants to change. An intent describes the result, so applying it twice is the same as once.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Intent {
     Create(Item),

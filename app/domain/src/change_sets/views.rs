@@ -11,18 +11,18 @@ use crate::{
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ChangeRow {
-    /// The item or dependency.
+    /// The id of the item or dependency.
     pub subject: Uuid,
     pub kind: ChangeKind,
     pub title: String,
-    /// The name of its shape; empty for a dependency.
+    /// The name of the item's shape; empty for a dependency.
     pub shape: String,
     pub look: Option<Look>,
     pub fields: Vec<FieldDiff>,
     pub authors: Vec<String>,
-    /// Why it cannot be committed as it is.
+    /// Why the change cannot be committed as it is.
     pub obstacle: Option<String>,
-    /// Likely duplicates, dependencies that go with a deletion, and why a repository refused it.
+    /// Likely duplicates, dependencies that a deletion also removes, and why a repository refused the change.
     pub warnings: Vec<String>,
 }
 
@@ -30,7 +30,7 @@ pub struct ChangeRow {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Diff {
     pub rows: Page<ChangeRow>,
-    /// Changes in all, and those with an obstacle.
+    /// The total number of changes, and the number that have an obstacle.
     pub size: u64,
     pub blocked: u64,
 }
@@ -40,25 +40,25 @@ pub struct ChangeSetPage {
     pub id: ChangeSetId,
     pub title: String,
     pub board: Option<NodeRef>,
-    /// Forms send it back: they act on exactly what was shown.
+    /// Forms send the revision back, so that they act on exactly what was shown.
     pub revision: i64,
     pub diff: Diff,
-    /// Why it cannot change just now.
+    /// Why the change set cannot be edited at present.
     pub frozen: Option<String>,
-    /// The latest few.
+    /// The latest few submissions.
     pub submissions: Vec<SubmissionRow>,
     pub last_commit: Option<CommitRow>,
     /// Where a commit would go, and with whose account.
     pub destination: String,
-    /// The repository there takes a Commit User's own credentials.
+    /// Whether the destination accepts a Commit User's own credentials.
     pub takes_credentials: bool,
     /// Why the viewer cannot commit, if they cannot.
     pub no_commit: Option<String>,
     pub can_submit: bool,
-    /// Some of those who could approve it, and whether there are more.
+    /// Some of the members who could approve the change set, and whether there are more.
     pub approvers: Vec<Person>,
     pub more_approvers: bool,
-    /// What to do if there are none.
+    /// Advice to show if nobody could approve it.
     pub no_approver: Option<String>,
 }
 
@@ -74,9 +74,9 @@ pub struct ChangeSetRow {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Overview {
-    /// Those with changes that the viewer can work on; their own draft first.
+    /// The non-empty change sets that the viewer can work on, with their own draft first.
     pub sets: Page<ChangeSetRow>,
-    /// The latest that they submitted or were asked to approve.
+    /// The latest submissions that the viewer made or was asked to approve.
     pub submissions: Vec<SubmissionRow>,
 }
 
@@ -97,7 +97,7 @@ pub struct SubmissionRow {
     pub submitted: Timestamp,
     pub decided_by: Option<String>,
     pub decided: Option<Timestamp>,
-    /// Given with the decision.
+    /// The reason that was given with the decision.
     pub reason: String,
 }
 
@@ -112,7 +112,7 @@ pub struct Comment {
 pub struct SubmissionPage {
     pub row: SubmissionRow,
     pub board: Option<NodeRef>,
-    /// Present if the viewer can open it.
+    /// Present if the viewer can open the change set.
     pub change_set: Option<ChangeSetId>,
     pub proposed_by: Vec<String>,
     pub approvers: Vec<String>,
@@ -142,14 +142,14 @@ pub struct CommitRow {
     pub committed_by: String,
     pub total: u64,
     pub applied: u64,
-    /// By the repository. They stay future state.
+    /// The number of changes that the repository refused. They stay future state.
     pub refused: u64,
-    /// Why it is waiting or has stopped.
+    /// Why the commit is waiting or has stopped.
     pub trouble: Option<String>,
 }
 
 impl CommitRow {
-    /// A sentence about where it stands.
+    /// The commit's status, as a sentence.
     pub fn outcome(&self) -> String {
         let changes = |number| crate::text::count(number, "change");
         match (self.state, self.refused) {
@@ -173,7 +173,7 @@ impl CommitRow {
 }
 
 choices!(
-    /// Of one change in a commit to an outside repository.
+    /// The state of one change in a commit to an outside repository.
     StepState "a state of a change" {
     Waiting "waiting" "Waiting",
     Sent "sent" "Sent",
@@ -193,9 +193,9 @@ pub struct StepRow {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CommitPage {
     pub row: CommitRow,
-    /// In the outside repository. Empty for Wardroom's own, where a commit has no steps.
+    /// The account used in the outside repository. Empty for Wardroom's own, where a commit has no steps.
     pub account: String,
     pub steps: Page<StepRow>,
-    /// Retry it, or give it up.
+    /// Whether the viewer can retry the commit or give it up.
     pub can_steer: bool,
 }

@@ -77,7 +77,8 @@ pub fn may_change_member(
     may_touch_member(actor, before, name, now)?;
     let Some(after) = after.filter(|_| !actor.is_admin(now)) else { return Ok(()) };
 
-    // Both views count: strict separation can hide a new role, and lifting it can wake an old one.
+    // Check both assigned and effective privileges: strict separation can mask a new role, and lifting the
+    // separation can put an old role back into effect.
     let mut gained = after.assigned_privileges(now).without(&before.assigned_privileges(now));
     gained.add(&after.privileges(now).without(&before.privileges(now)));
     within_own(actor, &gained, after.is_assigned_admin(now), now)?;

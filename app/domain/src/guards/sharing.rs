@@ -7,7 +7,7 @@ use crate::{
 };
 
 /// Checks a share that the actor wants to give on the last node of `path`, and returns its end
-/// time: the one asked for, or the actor's own if that falls earlier on the same day.
+/// time: the one asked for, or the end of the actor's own access if that falls earlier on the same day.
 pub fn share_end(
     actor: &Subject,
     path: &[NodeFacts],
@@ -69,8 +69,7 @@ pub fn keep_own_access(
     Ok(())
 }
 
-/// Whether moving a node from one path to another would let the actor keep it for longer than they
-/// were given it.
+/// Whether moving a node from one path to another would prolong the actor's own access to it.
 pub fn move_prolongs(actor: &Subject, before: &[NodeFacts], after: &[NodeFacts], now: Timestamp) -> bool {
     let ends = |path, level| access_ends(actor, path, level, now);
     let held = access(actor, before, now).and_then(|access| access.level);
@@ -78,8 +77,8 @@ pub fn move_prolongs(actor: &Subject, before: &[NodeFacts], after: &[NodeFacts],
         .any(|level| ends(before, level).is_some_and(|limit| limit.is_before(ends(after, level))))
 }
 
-/// Owning a folder can give Admin with no end, so it cannot come from someone whose own Admin ends,
-/// unless it is theirs to pass on.
+/// Owning a folder can give Admin with no end. So an actor whose own Admin access ends cannot choose a folder's
+/// owner, unless they own the folder themselves.
 pub fn may_make_owner(actor: &Subject, path: &[NodeFacts], now: Timestamp) -> Result<(), Problem> {
     let others_folder =
         path.last().is_some_and(|node| node.kind == NodeKind::Folder && node.owner != actor.id);

@@ -1,5 +1,5 @@
-//! Addresses as people paste them. Mail libraries read a header, and refuse all of it for one
-//! stray word; here each piece gets its own result.
+//! Parsing pasted lists of addresses. Mail libraries refuse a whole header for one stray word; here each piece gets
+//! its own result.
 
 /// Splits pasted text at commas, semicolons, line breaks and spaces, and takes the address out of
 /// `Name <address>`. A piece that is no address is returned as it is, so that it can be reported.
@@ -9,7 +9,7 @@ pub fn split_addresses(pasted: &str) -> Vec<&str> {
         while let Some((before, rest)) = entry.split_once('<')
             && let Some((address, after)) = rest.split_once('>')
         {
-            // What stands before is the name, which may have commas, after any bare addresses.
+            // The text before `<` is any bare addresses, followed by the display name, which may contain commas.
             let unquoted: Vec<&str> = before.split('"').step_by(2).flat_map(|part| part.split(',')).collect();
             let address = trim_punctuation(address);
             for (place, part) in unquoted.iter().enumerate() {
@@ -48,12 +48,13 @@ fn split_outside_quotes(line: &str, separator: char) -> impl Iterator<Item = &st
     })
 }
 
-/// Rather than being part of a name: `ann.acme.example` has lost its `@`, but `J.R.` has not.
+/// Whether the word is meant as an address and not as part of a name. `ann.acme.example` is an address that has
+/// lost its `@`, but `J.R.` is not.
 fn is_meant_as_address(word: &str) -> bool {
     word.contains('@') || (word.contains('.') && !word.chars().any(char::is_uppercase))
 }
 
-/// `s.r.o`, `e.v`
+/// Whether the word is an abbreviation such as `s.r.o` or `e.v`.
 fn is_abbreviation(word: &str) -> bool {
     !word.contains('@') && word.split('.').all(|part| part.chars().count() <= 2)
 }
@@ -66,7 +67,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split_whitespace().map(trim_punctuation)
 }
 
-/// Without the punctuation that prose and mail programs put around an address.
+/// Strips the punctuation that prose and mail programs put around an address.
 fn trim_punctuation(word: &str) -> &str {
     let is_around = |c: char| is_blank(c) || "\"'()[]<>‘’“”„«»".contains(c);
     let word = word.trim_start_matches(is_around).trim_end_matches(|c| c == '.' || is_around(c));

@@ -9,18 +9,18 @@ pub use crate::released::invitations::*;
 use crate::{InvitationId, Problem, Timestamp, plans::Seats, roles::RoleRef};
 
 pub const LIFETIME_DAYS: i64 = 7;
-/// Addresses in one submission of the form, and characters in its field.
+/// The most addresses in one submission of the form, and the most characters in its field.
 pub const ADDRESS_LIMIT: usize = 200;
 pub const PASTE_LIMIT: usize = 50_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct InvitationForm {
     pub seats: Seats,
-    /// The roles that the viewer may intend.
+    /// The roles that the viewer may choose as an invitee's intended role.
     pub roles: Vec<RoleRef>,
     /// Why nobody can be invited at present.
     pub obstacle: Option<Problem>,
-    /// Whether an invitation to a lesser role is limited to it, unless the form says otherwise.
+    /// The form's default for whether an invitation to a lesser role gives only that role.
     pub is_limited: bool,
 }
 
@@ -36,7 +36,8 @@ pub enum Outcome {
     Sent,
     /// An invitation was pending; a new one replaced it.
     SentAgain,
-    /// Likewise, and kept its groups, shares or last day. This says what they now get.
+    /// A new invitation replaced a pending one, and kept its groups, shares or last day. The text says what the
+    /// invitee now gets.
     CarriedOver(String),
     Skipped(String),
 }
@@ -55,12 +56,12 @@ impl Outcome {
 pub enum Delivery {
     Queued,
     Sent,
-    /// It failed for this reason, and will be tried again.
+    /// Sending failed for this reason, and will be tried again.
     Retrying(String),
     Failed(String),
 }
 
-/// A mail of any kind, under Monitoring.
+/// A mail of any kind, as Monitoring lists it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct MailRow {
     pub recipient: String,
@@ -76,7 +77,7 @@ pub struct InvitationRow {
     pub id: InvitationId,
     pub email: String,
     pub intended_role: Option<RoleRef>,
-    /// What they get on joining, in words.
+    /// What the invitee gets on joining, in words.
     pub terms: String,
     pub invited_by: String,
     pub expires: Timestamp,
@@ -84,14 +85,14 @@ pub struct InvitationRow {
     pub delivery: Delivery,
 }
 
-/// What someone who opens a working link is shown.
+/// What is shown to someone who opens a valid invitation link.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Welcome {
     pub organization: String,
     pub invited_by: String,
     pub email: String,
     pub role: String,
-    /// As their inviter has it; may be empty.
+    /// The invitee's name as the inviter gave it; may be empty.
     pub name: String,
     /// When the membership is to end.
     pub ends: Option<Timestamp>,
@@ -103,8 +104,8 @@ pub enum JoinMethod {
     /// The address has no account that anyone can sign in to.
     SignUp,
     SignIn,
-    /// They are signed in with the invited address.
+    /// The visitor is signed in with the invited address.
     Accept,
-    /// They are signed in with this other address.
+    /// The visitor is signed in with this other address.
     OtherAccount(String),
 }

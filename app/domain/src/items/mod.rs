@@ -28,7 +28,7 @@ impl Item {
         value(&self.values, NAME)
     }
 
-    /// An empty value clears its field.
+    /// Sets the given values. An empty value clears its field.
     pub fn set(&mut self, values: &Values) {
         self.values.extend(values.clone());
         self.values.retain(|_, value| !value.is_empty());
@@ -44,7 +44,7 @@ pub struct Dependency {
 }
 
 choices!(
-    /// In the order in which a commit applies them.
+    /// The variants are in the order in which a commit applies them.
     ChangeKind "a kind of change" {
     Create "create" "New",
     Update "update" "Changed",
@@ -62,7 +62,7 @@ impl ChangeKind {
 /// An item as a change set would leave it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PlannedItem {
-    /// With its future values.
+    /// The item with its future values.
     pub item: Item,
     pub change: Option<ChangeKind>,
     /// Today's values of the fields that change.
@@ -70,14 +70,14 @@ pub struct PlannedItem {
 }
 
 impl PlannedItem {
-    /// As the repository has it; `None` for a new item.
+    /// The item as the repository has it; `None` for a new item.
     pub fn current(&self) -> Option<Item> {
         let mut item = (self.change != Some(ChangeKind::Create)).then(|| self.item.clone())?;
         item.set(&self.today);
         Some(item)
     }
 
-    /// Lists and boards carry the name and the Data Panel's fields. The rest is for the item's own page.
+    /// Keeps only the name and the Data Panel's fields, for lists and boards. The rest is for the item's own page.
     pub fn abridged(mut self, book: &ShapeBook) -> Self {
         let shape = book.shape(&self.item.shape).ok();
         let is_shown = |key: &String| {
@@ -99,7 +99,7 @@ impl PlannedItem {
     }
 }
 
-/// Names that differ only in case, spacing and punctuation have the same likeness.
+/// A key for finding duplicates: it is the same for names that differ only in case, spacing and punctuation.
 pub fn likeness(name: &str) -> String {
     let folded = text::fold(name);
     let letters = folded.replace(|c: char| !c.is_alphanumeric(), "");

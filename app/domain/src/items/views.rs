@@ -20,7 +20,7 @@ pub struct Rights {
     pub catalog: bool,
     pub details: bool,
     pub create: bool,
-    /// Opening the form; saving it needs `edit`.
+    /// Whether they may open the item form. Saving it needs `edit`.
     pub form: bool,
     pub edit: bool,
     pub copy: bool,
@@ -61,7 +61,7 @@ pub struct ItemForm {
     pub book: ShapeBook,
     /// `None` for a new item.
     pub item: Option<PlannedItem>,
-    /// With the item's dependencies.
+    /// The item's dependencies; `None` for a new item.
     pub neighbours: Option<Page<Neighbour>>,
     pub rights: Rights,
 }
@@ -112,7 +112,7 @@ pub struct ExportsPage {
     /// Sentences on which items an export has, and what it leaves out.
     pub scope: Vec<String>,
     pub can_export: bool,
-    /// Absent if the viewer may not use them.
+    /// The saved column sets; `None` if the viewer may not use them.
     pub saved: Option<Vec<ColumnSet>>,
 }
 
@@ -122,7 +122,7 @@ pub struct ExportsPage {
 pub struct Matching {
     /// For each column of the file: `name`, `shape`, `id`, a field's key, or empty to leave it out.
     pub columns: Vec<String>,
-    /// For rows that name none.
+    /// The default shape, for rows that name none.
     pub shape: String,
     pub decimal: Option<DecimalMark>,
     pub order: Option<DateOrder>,
@@ -144,6 +144,6 @@ pub struct FieldDiff {
     pub label: String,
     pub from: String,
     pub to: String,
-    /// What the repository holds now, if that is a conflict.
+    /// The repository's present value, if it conflicts with the proposal.
     pub conflict: Option<String>,
 }

@@ -9,7 +9,7 @@ pub use statements::{LedgerEntry, Month, Rate, Statement, StatementLine, Stateme
 
 use crate::{Problem, text};
 
-/// In cents. It keeps every total far inside 64 bits.
+/// The highest price of a seat, in cents. It keeps every total far inside 64 bits.
 const SEAT_PRICE_LIMIT: u64 = 100_000_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -128,7 +128,7 @@ pub struct Seats {
 }
 
 impl Seats {
-    /// What inviting so many would take and cost, in words.
+    /// The seats and the price of this many invitations, in words.
     pub fn outlook(&self, invitations: u64) -> String {
         let (seats, price) = (
             crate::text::count(invitations, "seat"),

@@ -88,9 +88,8 @@ pub struct Statement {
 }
 
 impl Statement {
-    /// Each day counts at its dearest moment, as its share of the month. Each line is rounded to
-    /// the nearest cent, so a whole month at one rate costs exactly seats times price.
-    /// `ledger` is in order of time.
+    /// Each day is charged at its highest rate, as its share of the month. Each line is rounded to the nearest
+    /// cent, so a whole month at one rate costs exactly seats times price. `ledger` must be in order of time.
     pub fn new(month: Month, ledger: &[LedgerEntry], now: Timestamp) -> Self {
         let mut lines: Vec<StatementLine> = Vec::new();
         let days = (0..month.days().cast_signed()).map(|day| month.start.plus(day * Timestamp::DAY));

@@ -17,7 +17,7 @@ pub struct PrivilegeInfo {
 }
 
 impl PrivilegeInfo {
-    /// What it is found by.
+    /// The text that a search matches against.
     pub fn search_text(&self) -> String {
         format!("{} {}", self.label, self.key)
     }

@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use super::Privilege;
 
-/// Built-in privileges as bits, since every decision tests them; custom ones by key.
+/// A set of privileges. Built-in ones are bits, since every decision tests them; custom ones are kept by key.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PrivilegeSet {
     built_in: u64,
@@ -77,7 +77,7 @@ impl PrivilegeSet {
         self
     }
 
-    /// The first few in words, for a message.
+    /// The first few privileges in words, for a message.
     pub fn in_words(&self) -> String {
         const NAMED: usize = 3;
         let mut words: Vec<String> = self.keys().take(NAMED).map(super::in_words).collect();

@@ -1,10 +1,10 @@
-//! What a change that waits to be confirmed would do to people’s rights.
+//! How an unconfirmed change would affect people’s rights.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-/// People named for each effect; the rest are counted.
+/// The most people that an effect lists by name; the rest are counted.
 const NAMED: usize = 12;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -24,7 +24,7 @@ pub struct Effect {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Impact {
     pub effects: Vec<Effect>,
-    /// Sent back to confirm. If the effects have changed by then, it no longer matches.
+    /// The form sends this back to confirm. It no longer matches if the effects have changed by then.
     pub digest: String,
 }
 
@@ -48,7 +48,7 @@ impl Effect {
 }
 
 impl Difference {
-    /// Adds a difference of levels, naming the node where that has `@`.
+    /// Adds a difference from [`crate::impact::of_level`], with `place` in place of its `@`.
     pub fn add_at(&mut self, of_level: &Self, place: &str) {
         self.gains.extend(of_level.gains.iter().map(|right| right.replacen('@', place, 1)));
         self.loses.extend(of_level.loses.iter().map(|right| right.replacen('@', place, 1)));

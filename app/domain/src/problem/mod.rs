@@ -16,9 +16,9 @@ pub enum ProblemKind {
     Forbidden,
     /// The thing does not exist, or the person cannot see it. The two are never told apart.
     NotFound,
-    /// The input is sound, but the present state or a guard does not allow it.
+    /// The input is valid, but the present state or a guard does not allow it.
     Conflict,
-    /// The change is sound, but its sender is first shown what it will do.
+    /// The change is valid, but its sender must first see and confirm its impact.
     Unconfirmed,
     TooLarge,
     Throttled,
@@ -54,13 +54,13 @@ pub struct Problem {
     pub message: String,
     /// The form field that the message belongs beside.
     pub field: Option<String>,
-    /// Where the person can put it right.
+    /// A link to where the person can fix the problem.
     pub remedy: Option<Box<Link>>,
     /// The key of a missing privilege, which the person can ask for.
     pub missing: Option<String>,
-    /// With [`ProblemKind::Unconfirmed`].
+    /// What the change would do. Set for [`ProblemKind::Unconfirmed`].
     pub impact: Option<Box<Impact>>,
-    /// With [`ProblemKind::Throttled`], for programs: in seconds.
+    /// How many seconds a program should wait, as for [`ProblemKind::Throttled`].
     #[serde(skip)]
     pub retry_after: Option<u64>,
 }

@@ -74,7 +74,7 @@ impl RoleBook {
         Some(removed)
     }
 
-    /// In the order in which people see them: the defaults, then the others by name.
+    /// All roles in display order: the defaults, then the others by name.
     pub fn roles(&self) -> Vec<&Role> {
         let mut roles: Vec<&Role> = self.roles.values().collect();
         roles.sort_by_cached_key(|role| {
@@ -123,7 +123,7 @@ impl RoleBook {
         self.reach(key).iter().any(|role| role.key == other)
     }
 
-    /// Whether it is another role than `editor`, and adds nothing to that.
+    /// Whether the role is not `editor`, and gives nothing that `editor` does not.
     pub fn is_lesser(&self, key: &str) -> bool {
         let adds = self.privileges(key).without(&self.privileges(super::EDITOR));
         self.get(key).is_some_and(|role| role.key != super::EDITOR)

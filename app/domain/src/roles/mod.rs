@@ -16,7 +16,7 @@ pub const EDITOR: &str = "editor";
 /// The lesser role that sharing offers first.
 pub const VIEWER: &str = "viewer";
 
-/// Roles in one organization, and custom privileges in one. Every request loads them.
+/// The most roles, and the most custom privileges, in one organization. Every request loads them all.
 pub const ROLE_LIMIT: usize = 500;
 pub const CUSTOM_PRIVILEGE_LIMIT: usize = 500;
 
@@ -28,7 +28,7 @@ pub struct Role {
     pub description: String,
     /// Keys of the roles whose privileges this one has too.
     pub includes: Vec<String>,
-    /// Its own, without included or implied ones.
+    /// The role's own privileges, without included or implied ones.
     pub privileges: PrivilegeSet,
 }
 

@@ -27,9 +27,9 @@ pub struct RoleRow {
     pub description: String,
     pub is_default: bool,
     pub includes: Vec<String>,
-    /// With included and implied ones.
+    /// The number of privileges, counting included and implied ones.
     pub privileges: u64,
-    /// Members who are assigned it, directly or through a group.
+    /// The number of members who hold the role, directly or through a group.
     pub holders: u64,
 }
 
@@ -43,11 +43,11 @@ pub struct RoleList {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PrivilegeChoice {
     pub info: PrivilegeInfo,
-    /// The role lists it itself.
+    /// The role lists the privilege directly.
     pub own: bool,
-    /// How the role has it otherwise, in words.
+    /// How the role inherits the privilege, in words.
     pub inherited: Option<String>,
-    /// Why the viewer cannot change it, if they cannot.
+    /// Why the viewer cannot add or remove the privilege, if they cannot.
     pub locked: Option<String>,
 }
 
@@ -72,10 +72,10 @@ pub enum Cell {
     Inherited,
 }
 
-/// Roles by privileges.
+/// A table of roles against privileges.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Matrix {
     pub roles: Page<RoleRef>,
-    /// With one cell for each role on the page.
+    /// One row for each privilege, with one cell for each role on the page.
     pub rows: Vec<(PrivilegeInfo, Vec<Cell>)>,
 }

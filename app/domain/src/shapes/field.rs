@@ -15,7 +15,7 @@ use crate::{
 /// The key under which an item's values hold its name.
 pub const NAME: &str = "name";
 pub const ITEM_NAME_LIMIT: usize = 255;
-/// Characters in a text field.
+/// The most characters in a text field.
 pub const VALUE_LIMIT: usize = 4_000;
 pub const CHOICE_LIMIT: usize = 100;
 /// Columns of an upload or export that are not fields.
@@ -41,13 +41,13 @@ pub struct Field {
     /// What an outside repository stores for each choice, if not its label.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub codes: Vec<String>,
-    /// Whether the Data Panel and the item list show it.
+    /// Whether the Data Panel and the item list show the field.
     #[serde(default)]
     pub in_panel: bool,
-    /// The column that it stands for in an outside repository; may be empty.
+    /// The field's column in an outside repository; may be empty.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub column: String,
-    /// It was removed while it had values. They are kept, and come back if it is restored.
+    /// The field was removed while it had values. The values are kept, and come back if it is restored.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub retired: bool,
 }
@@ -73,12 +73,12 @@ impl Field {
         &FIELD
     }
 
-    /// The name of its control in a form.
+    /// The name of the field's input in a form.
     pub fn control(&self) -> String {
         format!("values[{}]", self.key)
     }
 
-    /// One choice a line, as `Label` or `Label = code`.
+    /// Parses one choice per line, as `Label` or `Label = code`.
     pub fn set_choices(&mut self, lines: &str) {
         let lines = lines.lines().map(str::trim).filter(|line| !line.is_empty());
         let pairs = lines.map(|line| line.rsplit_once(" = ").unwrap_or((line, line)));
@@ -97,7 +97,8 @@ impl Field {
         self.choices.iter().enumerate().map(line).collect::<Vec<_>>().join("\n")
     }
 
-    /// What was typed, in the form in which it is stored. That has a point, so only a comma is in doubt.
+    /// Converts typed text to its stored form. A point is read as the decimal mark, as in the stored form, so only
+    /// text with a comma can be ambiguous.
     pub fn read(&self, typed: &str) -> Result<String, Problem> {
         let decimal = Notation::default().decimal.filter(|_| !typed.contains(','));
         self.read_as(typed, Notation { decimal, order: None })

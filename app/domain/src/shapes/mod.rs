@@ -14,7 +14,7 @@ pub use views::{ShapePage, ShapesPage};
 
 use crate::{Problem, text, values::Values};
 
-/// Of shapes, of categories and of relationship types, each.
+/// The most shapes in one book. The same limit applies to categories and to relationship types.
 pub const SHAPE_LIMIT: usize = 200;
 pub const FIELD_LIMIT: usize = 50;
 
@@ -42,10 +42,10 @@ pub struct Shape {
     pub name: String,
     pub category: String,
     pub look: Look,
-    /// The table that it stands for in an outside repository; may be empty.
+    /// The shape's table in an outside repository; may be empty.
     #[serde(default)]
     pub table: String,
-    /// Besides the name, which every item has.
+    /// The fields besides the name, which every item has.
     #[serde(default)]
     pub fields: Vec<Field>,
 }
@@ -67,7 +67,7 @@ impl ShapeBook {
         self.shapes.iter().find(|shape| shape.key == key).ok_or_else(unknown)
     }
 
-    /// By key or name, as people write it in a file.
+    /// Finds a shape by key or name, as people write it in a file.
     pub fn shape_called(&self, written: &str) -> Result<&Shape, Problem> {
         let folded = text::fold(written);
         let named = self.shapes.iter().find(|shape| text::fold(&shape.name) == folded);
@@ -81,14 +81,15 @@ impl ShapeBook {
         self.relationships.iter().find(|relationship| relationship.key == key).ok_or_else(unknown)
     }
 
-    /// The fields in use on one shape or, with `None`, on any. Of those that share a key, the first.
+    /// The fields in use on one shape or, with `None`, on any. Of fields that share a key, only the first is
+    /// listed.
     pub fn fields_of(&self, shape: Option<&str>) -> Vec<&Field> {
         let mut seen = BTreeSet::new();
         let shapes = self.shapes.iter().filter(|each| shape.is_none_or(|key| each.key == key));
         shapes.flat_map(Shape::fields_in_use).filter(|field| seen.insert(&field.key)).collect()
     }
 
-    /// No name is new since `before` that looks like another of its list. Those that were stored so may stay.
+    /// Refuses a name that is new since `before` and looks like another in the same list. Stored names may stay.
     pub fn check_new_names(&self, before: &Self) -> Result<(), Problem> {
         let had: BTreeSet<_> = before.names().into_iter().collect();
         let names = self.names();
@@ -103,7 +104,7 @@ impl ShapeBook {
         Ok(())
     }
 
-    /// Each name with its list: what that lists and, for fields, the shape.
+    /// Every name, with the list that it is in: the kind of entry and, for a field, its shape's key.
     fn names(&self) -> Vec<((&'static str, &str), &str)> {
         let mut names = Vec::new();
         names.extend(self.categories.iter().map(|each| (("categories", ""), &*each.name)));
@@ -115,7 +116,7 @@ impl ShapeBook {
         names
     }
 
-    /// Holds for every book that is stored, whichever form or file it came from.
+    /// Checks the rules that every stored book must keep, whichever form or file it came from.
     pub fn check(&self) -> Result<(), Problem> {
         distinct("categories", SHAPE_LIMIT, self.categories.iter().map(|each| (&each.key, &each.name)))?;
         distinct("shapes", SHAPE_LIMIT, self.shapes.iter().map(|each| (&each.key, &each.name)))?;
@@ -136,7 +137,7 @@ impl ShapeBook {
                 ));
             }
             identifier("table", &shape.table)?;
-            // Users, roles and scripts: binding one would hand them to whoever can edit items.
+            // System tables hold users, roles and scripts. Binding one would hand them to whoever can edit items.
             if shape.table.to_lowercase().starts_with("sys") {
                 return Err(Problem::invalid(
                     "table",
@@ -163,19 +164,19 @@ impl Shape {
         })
     }
 
-    /// Also for a field that is retired or gone.
+    /// A field's label, even if the field is retired. For a deleted field, its key.
     pub fn label_of<'a>(&'a self, key: &'a str) -> &'a str {
         let found = std::iter::once(Field::name()).chain(&self.fields).find(|field| field.key == key);
         found.map_or(key, |field| &field.label)
     }
 
-    /// What was typed, in the form in which it is stored.
+    /// Converts typed values to their stored form.
     pub fn read(&self, typed: &Values) -> Result<Values, Problem> {
         typed.iter().map(|(key, value)| Ok((key.clone(), self.field(key)?.read(value)?))).collect()
     }
 }
 
-/// The name of a table or column. It goes into URLs and queries, so its alphabet is narrow.
+/// Checks the name of a table or column. It goes into URLs and queries, so few characters are allowed.
 fn identifier(field: &str, name: &str) -> Result<(), Problem> {
     if name.len() <= 80 && name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_')) {
         return Ok(());

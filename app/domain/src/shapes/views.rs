@@ -1,3 +1,5 @@
+//! Shapes as the shape editor shows them.
+
 use serde::{Deserialize, Serialize};
 
 use super::{Category, Shape, ShapeBook};
@@ -14,6 +16,6 @@ pub struct ShapePage {
     pub shape: Shape,
     pub categories: Vec<Category>,
     pub version: i64,
-    /// In the repository.
+    /// The number of items of this shape in the repository.
     pub items: u64,
 }

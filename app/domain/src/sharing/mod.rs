@@ -9,7 +9,7 @@ pub use views::{Candidate, InvitedShare, ShareOrigin, ShareRow, Sharing};
 
 use crate::{GroupId, MemberId, NodeId, Problem, Timestamp, text};
 
-/// Folders within folders.
+/// How deep folders can be nested.
 pub const FOLDER_DEPTH_LIMIT: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -88,7 +88,7 @@ impl NodeKind {
         Ok(())
     }
 
-    /// Whether this kind of node can stand below `above`, the kinds from the teamspace down.
+    /// Whether this kind of node can be placed below `above`, the kinds of its ancestors from the teamspace down.
     pub fn check_place(self, above: &[Self]) -> Result<(), Problem> {
         let fault = match (self, above.last()) {
             (Self::Teamspace, None) => return Ok(()),
@@ -131,9 +131,9 @@ pub struct NodeFacts {
     pub kind: NodeKind,
     pub name: String,
     pub owner: MemberId,
-    /// At least those that reach the member in question.
+    /// The node's shares: at least those that apply to the member in question.
     pub shares: Vec<Share>,
-    /// Counts on a teamspace only.
+    /// Only a teamspace's value is used.
     pub enforcement: crate::teamspaces::Enforcement,
 }
 

@@ -21,9 +21,9 @@ pub enum ShareOrigin {
     Here(ShareId),
     /// A share on a node above; unnamed if the viewer cannot see that node.
     Above(Option<NodeRef>),
-    /// They own this folder, or one above; unnamed if the viewer cannot see it.
+    /// The member owns this folder, or one above; unnamed if the viewer cannot see it.
     Owner(Option<NodeRef>),
-    /// The name of their role that manages all teamspaces.
+    /// The name of the member's role that manages all teamspaces.
     Role(String),
 }
 
@@ -34,14 +34,14 @@ pub struct ShareRow {
     pub ends: Option<Timestamp>,
     pub has_ended: bool,
     pub origin: ShareOrigin,
-    /// Why they have less than `level`, if they do.
+    /// Why the member has less than `level`, if they do.
     pub cap: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Sharing {
     pub node: NodeRef,
-    /// The nodes above that the viewer can see, from the top.
+    /// The ancestors that the viewer can see, from the top.
     pub trail: Vec<NodeRef>,
     /// The levels that the viewer may give.
     pub levels: Vec<Level>,
@@ -50,9 +50,9 @@ pub struct Sharing {
     pub rows: Page<ShareRow>,
     /// Shares on this node that wait for someone to join.
     pub invited: Vec<InvitedShare>,
-    /// What sharing with an address that is no member's would do.
+    /// What sharing with a non-member's address would do, in words.
     pub about_newcomers: String,
-    /// The roles that they can join with, as key and label. The first is the default.
+    /// The roles that a newcomer can join with, as key and label. The first is the default.
     pub newcomer_roles: Vec<(String, String)>,
 }
 
@@ -62,6 +62,6 @@ pub struct InvitedShare {
     pub email: String,
     pub level: Level,
     pub ends: Option<Timestamp>,
-    /// The invitation has, and needs sending again.
+    /// The invitation has expired, and needs sending again.
     pub has_expired: bool,
 }

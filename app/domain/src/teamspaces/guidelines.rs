@@ -10,13 +10,13 @@ pub const FORBIDDEN_WORD_LIMIT: usize = 200;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Guidelines {
     pub text: String,
-    /// Words or phrases, for names and content.
+    /// Words or phrases that names and content must not contain.
     pub forbidden_words: Vec<String>,
     pub enforcement: Enforcement,
 }
 
 impl Guidelines {
-    /// `words` has commas or line breaks between them.
+    /// `words` is the forbidden words, separated by commas or line breaks.
     pub fn parse(text: &str, words: &str, enforcement: Enforcement) -> Result<Self, Problem> {
         let refuse = |message: String| Err(Problem::invalid("forbidden_words", message));
         let mut forbidden_words = Vec::new();
@@ -43,8 +43,8 @@ impl Guidelines {
         *self == Self::default()
     }
 
-    /// A test for texts that returns the first forbidden word in one. Words match whole, without
-    /// regard to case or punctuation.
+    /// Returns a function that finds the first forbidden word in a text. Words match whole, without regard to case
+    /// or punctuation.
     pub fn finder<'a>(&'a self) -> impl Fn(&str) -> Option<&'a str> {
         let patterns: Vec<(&str, String)> =
             self.forbidden_words.iter().map(|word| (word.as_str(), spaced(word))).collect();
@@ -64,7 +64,7 @@ impl Guidelines {
     }
 }
 
-/// Its words, folded, with one space between and around them. Invisible marks do not split a word.
+/// The text's words, folded, with one space between and around them. Invisible marks do not split a word.
 fn spaced(content: &str) -> String {
     let folded = text::fold(content)
         .replace(['\u{ad}', '\u{200b}', '\u{200c}', '\u{200d}', '\u{2060}', '\u{feff}'], "");

@@ -14,7 +14,7 @@ pub const TRASH_DAYS: i64 = 30;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NodeRow {
     pub node: NodeRef,
-    /// The names of the nodes above that the viewer can see, from the top.
+    /// The names of the ancestors that the viewer can see, from the top.
     pub location: String,
     pub description: String,
     pub owner: String,
@@ -35,10 +35,10 @@ pub struct Reach {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct NodePage {
     pub row: NodeRow,
-    /// The nodes above that the viewer can see, from the top.
+    /// The ancestors that the viewer can see, from the top.
     pub trail: Vec<NodeRef>,
     pub children: Page<NodeRow>,
-    /// Its teamspace's, if the viewer can see that teamspace.
+    /// The guidelines of the node's teamspace, if the viewer can see that teamspace.
     pub guidelines: Guidelines,
     pub can_create: bool,
     pub can_edit: bool,
@@ -53,7 +53,7 @@ pub struct NodePage {
 pub struct MovePage {
     pub node: NodeRef,
     pub trail: Vec<NodeRef>,
-    /// Each with why the node cannot go there, if it cannot.
+    /// Each destination, with the reason if the node cannot be moved there.
     pub destinations: Page<(NodeRow, Option<String>)>,
 }
 

@@ -1,4 +1,4 @@
-//! An uploaded file is first tried out, and its report shown; only confirming applies it.
+//! An uploaded file first gets a dry run, and its report is shown. Only confirming applies it.
 
 mod reading;
 
@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Link, impact::Effect, paging::Page};
 
-/// In bytes, also after unpacking.
+/// The largest file, in bytes. The limit also applies after unpacking.
 pub const FILE_LIMIT: usize = 20 << 20;
-/// Below the header.
+/// The most rows in a file, not counting the header.
 pub const ROW_LIMIT: usize = 100_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,7 +27,7 @@ pub enum RowResult {
     Deleted,
     Unchanged,
     Refused,
-    /// It is no data, or nothing that belongs here. That is no fault.
+    /// The row holds no data, or nothing that belongs in this upload. That is not an error.
     Skipped,
 }
 
@@ -47,7 +47,7 @@ impl RowResult {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ReportRow {
-    /// In the file, counted from 1 as a spreadsheet does.
+    /// The line in the file, counted from 1 as a spreadsheet does.
     pub line: Option<u64>,
     pub subject: String,
     pub result: RowResult,
@@ -60,10 +60,10 @@ pub struct Report {
     pub notes: Vec<String>,
     pub rows: Vec<ReportRow>,
     pub effects: Vec<Effect>,
-    /// The seats that its invitations take, and their price, in words.
+    /// The seats that the upload's invitations take, and their price, in words.
     #[serde(default)]
     pub seats: Option<String>,
-    /// Where to lift what keeps rows from being applied.
+    /// A link to where the person can fix what keeps rows from being applied.
     #[serde(default)]
     pub remedy: Option<Link>,
 }
@@ -90,7 +90,7 @@ pub struct UploadPage {
     pub kind: UploadKind,
     pub file_name: String,
     pub applied: bool,
-    /// Of this report; applying sends it back. `None` if there is nothing to apply.
+    /// The digest of this report, which the form sends back to apply it. `None` if there is nothing to apply.
     pub digest: Option<String>,
     pub notes: Vec<String>,
     pub totals: Vec<(RowResult, u64)>,
@@ -98,12 +98,12 @@ pub struct UploadPage {
     pub rows: Page<ReportRow>,
     pub seats: Option<String>,
     pub remedy: Option<Link>,
-    /// For a table, until it is applied.
+    /// How the file is read. Present for a spreadsheet, until it is applied.
     pub reading: Option<ReadingForm>,
     /// The part of `reading` that concerns the columns of items.
     pub matching: Option<crate::items::MatchingForm>,
-    /// The rows done so far, while it is being applied.
+    /// The number of rows done so far, while the upload is being applied.
     pub progress: Option<u64>,
-    /// Applying it began, and did not finish.
+    /// Applying the upload began, but did not finish.
     pub cut_off: bool,
 }

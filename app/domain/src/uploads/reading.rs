@@ -28,20 +28,20 @@ pub struct Reading {
     pub holds: Option<Holds>,
     /// The field for each column of the file, in order; empty to leave it out.
     pub columns: Vec<String>,
-    /// Likewise for only some: a heading or `#3`, and a field's key or label.
+    /// Like `columns`, but for only some of them. Each pair is a heading or `#3`, and a field's key or label.
     pub matches: Vec<(String, String)>,
     pub values: Vec<ValueMatch>,
     pub decimal: Option<DecimalMark>,
     pub order: Option<DateOrder>,
-    /// For rows that name none: the shape of an item, or the type of a dependency.
+    /// The default for rows that name none: the shape of an item, or the type of a dependency.
     pub shape: String,
-    /// Apply an export as it stands, also over what has changed since it was made.
+    /// Apply an exported file as it stands, overwriting what has changed since the export.
     pub overwrite: bool,
 
     pub create_groups: bool,
     /// Members end up with the roles and groups that are listed, rather than getting those on top.
     pub replace: bool,
-    /// For new people whose row names none.
+    /// The role of new people whose row names none.
     pub role: String,
     /// Whether new people join with a lesser role at once. `None` is the organization's default.
     pub limited: Option<bool>,
@@ -52,14 +52,15 @@ pub struct Reading {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ValueMatch {
     pub field: String,
-    /// As the file has it.
+    /// The value as the file has it.
     pub from: String,
-    /// Empty to leave it out, and `None` to read it as if nothing had been said.
+    /// The value to use instead. Empty leaves the value out, and `None` removes the mapping.
     pub to: Option<String>,
 }
 
 impl Reading {
-    /// This reading, with what a form now says. Columns are forgotten if they were another table's.
+    /// This reading, updated from a form. Column matches and value mappings are dropped if the form chose another
+    /// sheet, header line or kind of content.
     pub fn amended(&self, mut said: Self) -> Self {
         let is_said = |old: &&ValueMatch| {
             said.values.iter().any(|new| (&new.field, &new.from) == (&old.field, &old.from))
@@ -90,7 +91,7 @@ impl From<Matching> for Reading {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct ReadingForm {
-    /// With the sheet, what it holds and every column filled in.
+    /// The reading that was used, with the sheet, the kind of content and every column filled in.
     pub reading: Reading,
     pub sheets: Vec<String>,
     /// The line that was taken for the header; 0 for none.
@@ -103,22 +104,22 @@ pub struct ReadingForm {
     pub values: Vec<ValueRow>,
     /// What the values of each field among `values` can be mapped to.
     pub choices: Vec<(String, Vec<(String, String)>)>,
-    /// What was assumed in matching it.
+    /// What was assumed in matching the file's columns.
     pub hints: Vec<String>,
     /// Why nothing can be applied as it is read now.
     pub obstacle: Option<Problem>,
     /// For members: whether the organization limits invitations by default.
     pub is_limited: bool,
-    /// It is an export, and things have changed since.
+    /// The file is an export, and the data has changed since it was made.
     pub is_outdated: bool,
 }
 
-/// A value in the file that is none of its field's own.
+/// A value in the file that its field does not know.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ValueRow {
     pub value: ValueMatch,
     pub rows: u64,
-    /// What becomes of it if it is not mapped, in words.
+    /// What happens to the value if it is not mapped, in words.
     pub unmapped: String,
 }
 

@@ -1,5 +1,5 @@
-//! What other programs put around a number or a date: currencies, signs, times of day, names of days. Taking it
-//! off leaves what [`super::notation`] reads.
+//! Strips what other programs put around a number or a date: currencies, signs, times of day, names of days.
+//! [`super::notation`] reads what is left.
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -10,7 +10,7 @@ const CURRENCIES: &[&str] = &[
     "CNY", "INR", "CAD", "AUD", "NZD", "SEK", "NOK", "DKK", "PLN", "CZK", "HUF", "BRL", "MXN", "ZAR", "SGD",
     "HKD", "kr.", "kr", "zł", "Kč", "Fr.", "円", "%",
 ];
-/// In German, French, Spanish, Italian and Dutch, without accents, where the start is not the English one.
+/// Month names in German, French, Spanish, Italian and Dutch, without accents, where they differ from English.
 const MONTHS: [&[&str]; 12] = [
     &["januar", "janvier", "enero", "gennaio", "januari", "janner"],
     &["februar", "fevrier", "febrero", "febbraio", "februari"],
@@ -31,7 +31,7 @@ const DAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday",
 /// Two-digit years below this are in the 2000s, and the others in the 1900s.
 pub const PIVOT_YEAR: u8 = 70;
 
-/// The number alone, and its currency or percent sign. Brackets or a minus behind it make it negative.
+/// Splits off a number's currency or percent sign. Brackets or a trailing minus make the number negative.
 pub fn bare_number(written: &str) -> (String, Option<&'static str>) {
     let written: String = written.chars().filter(|&c| !text::is_invisible(c)).flat_map(half_width).collect();
     let (mut rest, mut signs, mut unit) = (written.trim(), 0, None);
@@ -57,12 +57,12 @@ fn without_currency(amount: &str) -> Option<(&'static str, &str)> {
         .find_map(|&unit| Some((unit, amount.strip_prefix(unit).or_else(|| amount.strip_suffix(unit))?)))
 }
 
-/// Not all of NFKC, which would make `10²` a hundred and two.
+/// Converts full-width characters only. Full NFKC would turn `10²` into `102`.
 fn half_width(c: char) -> Vec<char> {
     if ('\u{ff00}'..='\u{ffef}').contains(&c) { std::iter::once(c).nfkc().collect() } else { vec![c] }
 }
 
-/// The day alone, as it is written there, whatever the time zone. Also whether its year had two digits.
+/// The date without its time of day, ignoring any time zone. Also returns whether its year had two digits.
 pub fn bare_date(written: &str) -> (String, bool) {
     let written: String = written.chars().filter(|&c| !text::is_invisible(c)).flat_map(half_width).collect();
     let written = text::unaccented(&written).replace(['年', '月'], "-").replace('日', "");

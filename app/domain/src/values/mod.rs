@@ -5,10 +5,10 @@ pub mod notation;
 
 use std::collections::BTreeMap;
 
-/// By the key of their field. An item's name is among them.
+/// An item's values, by field key. The item's name is among them.
 pub type Values = BTreeMap<String, String>;
 
-/// Empty if there is none.
+/// The value for `key`; empty if there is none.
 pub fn value<'a>(values: &'a Values, key: &str) -> &'a str {
     values.get(key).map_or("", String::as_str)
 }

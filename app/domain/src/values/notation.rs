@@ -1,5 +1,5 @@
-//! Numbers, dates and yes or no, as people and spreadsheets write them. What could mean two things
-//! is never guessed. A fault is the rest of a sentence that begins with the value.
+//! Numbers, dates and yes or no, as people and spreadsheets write them. An ambiguous value is never guessed. An
+//! error is the rest of a sentence that begins with the value: "is not a date".
 
 use serde::{Deserialize, Serialize};
 
@@ -15,14 +15,14 @@ choices!(DateOrder "an order of day and month" {
     MonthFirst "month-first" "Month first: 03/27/2031",
 });
 
-/// `None` is not known.
+/// How numbers and dates are written. `None` means unknown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Notation {
     pub decimal: Option<DecimalMark>,
     pub order: Option<DateOrder>,
 }
 
-/// As in a form, whose number and date controls send the stored form.
+/// The notation of a form, whose number and date inputs send values as they are stored.
 impl Default for Notation {
     fn default() -> Self {
         Self { decimal: Some(DecimalMark::Point), order: None }
@@ -63,7 +63,7 @@ pub fn yes_or_no(written: &str) -> Result<String, String> {
     }
 }
 
-/// The marks that some of a column's values can only be read with.
+/// The decimal marks that a column gives evidence of: each is the only way to read one of its values.
 pub fn marks_shown<'a>(column: impl Iterator<Item = &'a str>) -> Vec<DecimalMark> {
     shown(column, DecimalMark::ALL, number_with)
 }

@@ -5,7 +5,7 @@ use wardroom_domain::{Problem, outbound::SETTING_LIMIT};
 
 use crate::{Error, Result, kernel::tenant::Tenant};
 
-/// `owner` is the organization, or the member whose own secret it is.
+/// Decrypts a stored secret. `owner` is the id of the organization, or of the member whose own secret it is.
 pub(crate) fn unseal(tenant: &Tenant, owner: Uuid, sealed: &str) -> Result<String> {
     if sealed.is_empty() {
         return Err(Problem::conflict(

@@ -1,4 +1,4 @@
-//! An organization’s ties to other systems.
+//! Integrations with other systems: API tokens, the REST API, SCIM, ServiceNow and single sign-on.
 
 pub(crate) mod api_tokens;
 pub(crate) mod credentials;

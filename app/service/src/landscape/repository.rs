@@ -29,7 +29,7 @@ pub(crate) fn search_text<'a>(values: impl Iterator<Item = &'a Values>) -> Strin
     names::searchable(&values.flat_map(Values::values).map(String::as_str).collect::<Vec<_>>().join(" "))
 }
 
-/// Grows with every change to the current state.
+/// The repository's revision, which grows with every write to the current state.
 pub(crate) async fn revision(tenant: &Tenant) -> Result<i64> {
     Ok(tenant.find(repository_revision::Entity).one(&tenant.db).await?.map_or(0, |row| row.revision))
 }
@@ -58,7 +58,7 @@ pub(crate) fn dependency_row(tenant: &Tenant, dependency: &Dependency) -> depend
     }
 }
 
-/// Those of these that are in the repository.
+/// Loads the items with these ids. Ids that are not in the repository are left out.
 pub(crate) async fn load_items(tenant: &Tenant, ids: Vec<ItemId>) -> Result<HashMap<ItemId, Item>> {
     let rows = tenant
         .find_among(item::Entity, item::Column::Id, ids.into_iter().map(|id| id.0).collect::<Vec<_>>())
@@ -66,7 +66,7 @@ pub(crate) async fn load_items(tenant: &Tenant, ids: Vec<ItemId>) -> Result<Hash
     rows.into_iter().map(|row| Ok((ItemId(row.id), row.read()?))).collect()
 }
 
-/// Every dependency that has one of these at either end, sorted.
+/// Every dependency that has one of these items at either end, sorted.
 pub(crate) async fn dependencies_of(tenant: &Tenant, ids: &[ItemId]) -> Result<Vec<Dependency>> {
     let ids: Vec<Uuid> = ids.iter().map(|id| id.0).collect();
     let mut rows = tenant.find_among(dependency::Entity, dependency::Column::SourceId, ids.clone()).await?;

@@ -35,7 +35,7 @@ struct File {
     roles: Vec<RoleEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     deleted_roles: Vec<String>,
-    /// Without it, the shapes stay as they are.
+    /// If absent, the shapes stay as they are.
     #[serde(default)]
     shapes: Option<ShapeBook>,
 }
@@ -53,7 +53,7 @@ pub async fn page(actor: &Actor) -> Result<DataModelPage> {
     })
 }
 
-/// Sorted, with one privilege a line, so that a change to it reads well as a diff.
+/// The data model as JSON. It is sorted, with one privilege per line, so that a change reads well as a diff.
 pub async fn download(actor: &Actor) -> Result<String> {
     actor.require(Privilege::ViewDataModelExchange).await?;
     Ok(serde_json::to_string_pretty(&file(actor.book(), shapes::load_book(actor).await?))? + "\n")

@@ -1,4 +1,4 @@
-//! What gathers from all the floors below, and what starts and sweeps them.
+//! The top layer: features that draw on several of the layers below, as well as startup and the periodic clean-up.
 
 pub(crate) mod access;
 pub(crate) mod accounts;

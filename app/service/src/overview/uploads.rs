@@ -1,6 +1,6 @@
-//! Uploads in the browser. The file is tried out and kept with its report for a day; confirming
-//! applies it only if it would still do exactly what the report says. Items are the exception: they
-//! only go into a draft, which is reviewed again, and the report becomes that of what was done.
+//! Uploads in the browser. The file gets a dry run, and is kept with its report for a day; confirming applies it
+//! only if it would still do exactly what the report says. Items are the exception: they only go into a draft,
+//! which is reviewed again, and the report is replaced by one of what was done.
 
 use sea_orm::{
     ColumnTrait, EntityTrait, QueryFilter,
@@ -39,7 +39,7 @@ pub fn privilege(kind: UploadKind) -> Privilege {
     }
 }
 
-/// Changes nothing but the member's one kept upload of this kind, which it replaces.
+/// Does a dry run of the file. It only stores the upload, which replaces the member's previous one of this kind.
 pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: Vec<u8>) -> Result<UploadId> {
     actor.require(privilege(kind)).await?;
     actor.check_not_impersonating()?;
@@ -86,8 +86,8 @@ pub async fn match_columns(actor: &Actor, id: UploadId, matching: Matching) -> R
     preview_again(actor, row, kind, reading).await
 }
 
-/// Makes a new preview with what the form now says, if that differs from what the present one was made with or
-/// `always`. Returns whether it differs.
+/// Makes a new preview if the form's options differ from those of the present one, or if `always` is set. Returns
+/// whether they differ.
 pub async fn read_again(actor: &Actor, id: UploadId, said: Reading, always: bool) -> Result<bool> {
     let (row, kind) = own_upload(actor, id).await?;
     let before = unapplied_form(&row, kind)?.reading;
@@ -127,7 +127,7 @@ async fn preview_again(actor: &Actor, row: upload::Model, kind: UploadKind, read
     if bookkeeping::update(actor, previewed).await? == 1 { Ok(()) } else { Err(too_late().into()) }
 }
 
-/// The report and the form, as they are stored. A table that cannot be applied as it is read still gets its form.
+/// The report and the form, as JSON to store. A file that cannot be applied as it is read still gets its form.
 async fn preview(
     actor: &Actor,
     kind: UploadKind,
@@ -206,9 +206,8 @@ pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<Uplo
     })
 }
 
-/// `shown` is the digest of the report that the person saw. Returns whether it was applied.
-/// If not, the organization has changed since, and the upload has a
-/// new report to look at.
+/// `shown` is the digest of the report that the person saw. Returns whether the upload was applied. If not, the
+/// organization has changed since, and the upload has a new report to look at.
 pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
     let (row, kind) = own_upload(actor, id).await?;
 
@@ -268,7 +267,7 @@ async fn prepare(actor: &Actor, kind: UploadKind, row: &upload::Model) -> Result
     Ok(members::prepare_import(actor, &sheet, &mut sheet.value_map()).await?.0)
 }
 
-/// Only whoever uploaded it sees it, and only while they keep the right to.
+/// Loads an upload. Only its uploader can see it, and only while they have the privilege for its kind.
 async fn own_upload(actor: &Actor, id: UploadId) -> Result<(upload::Model, UploadKind)> {
     actor.check_not_impersonating()?;
     let theirs = actor.find(upload::Entity).filter(upload::Column::MemberId.eq(actor.member.id));

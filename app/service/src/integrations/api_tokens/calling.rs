@@ -1,4 +1,4 @@
-//! From a token to an actor.
+//! Authenticating a request by its API token.
 
 use std::{
     collections::HashMap,
@@ -18,8 +18,8 @@ use crate::{
     },
 };
 
-/// Each token's requests in the present minute. Every instance counts its own, so that asking for a
-/// decision writes nothing.
+/// Each token's request count in the present minute. Every instance counts in its own memory, so that asking for a
+/// decision writes nothing to the database.
 #[derive(Default)]
 pub(crate) struct Rates(Mutex<(i64, HashMap<Uuid, u32>)>);
 
@@ -41,7 +41,7 @@ impl Cacheable for api_token::Model {
     }
 }
 
-/// Counts the request, too.
+/// Returns the actor for a token, and counts the request against the token's rate limit.
 pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result<Actor> {
     let unknown = || Problem::new(ProblemKind::SignedOut, "This token is unknown, or has been revoked.");
     let (db, hash) = (app.database().read(), crypto::sha256_hex(secret));

@@ -73,7 +73,7 @@ pub async fn create(actor: &Actor, wanted: NewToken<'_>) -> Result<String> {
     Ok(secret)
 }
 
-/// A token that belongs to no member, and so outlasts them all.
+/// Creates a token that belongs to no member, so it stays valid whoever leaves.
 pub async fn create_as_operator(app: &Wardroom, slug: &str, wanted: NewToken<'_>) -> Result<String> {
     if !wanted.scope.concerns_all_members() {
         return Err(Problem::invalid(
@@ -113,7 +113,7 @@ pub async fn page(actor: &Actor, listing: &Listing) -> Result<TokensPage> {
     })
 }
 
-/// Anyone's, since a token that has leaked cannot wait for its maker. Returns its name.
+/// Revokes any member's token, since a leaked token cannot wait for its creator. Returns the token's name.
 pub async fn revoke(actor: &Actor, id: TokenId) -> Result<String> {
     let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let which = api_token::Column::Id.eq(id.0);

@@ -1,5 +1,5 @@
-//! Tokens for programs. One that a member made acts as that member, with the rights that they have at
-//! each request; one that the operator made acts as an admin. Its scope narrows either.
+//! API tokens. A token that a member made acts as that member, with the rights that they have at each request; one
+//! that the operator made acts as an admin. In both cases the token's scope limits what it can do.
 
 mod calling;
 mod managing;

@@ -36,7 +36,7 @@ pub struct Node {
     pub owner: Uuid,
 }
 
-/// With a member or with a group.
+/// A share with a member or with a group.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Share {
     pub id: Uuid,
@@ -52,7 +52,7 @@ pub struct Share {
 pub struct Item {
     pub id: Uuid,
     pub shape: String,
-    /// By the key of their field; `name` is among them.
+    /// The item's values, by field key; `name` is among them.
     pub values: BTreeMap<String, String>,
     /// `create`, `update` or `delete` if the member's draft changes it; the values are then the future ones.
     pub planned: Option<String>,
@@ -69,7 +69,7 @@ pub struct Dependency {
 #[derive(Debug, Serialize, ToSchema)]
 pub struct ItemDetails {
     pub item: Item,
-    /// Both ways, as the repository has them.
+    /// The item's incoming and outgoing dependencies, as the repository has them.
     pub dependencies: Vec<Dependency>,
 }
 
@@ -88,7 +88,7 @@ pub struct AuditEvent {
     pub hash: String,
 }
 
-/// Those that the member can see. `search` is for names.
+/// The nodes that the member can see. `search` matches names.
 pub async fn nodes(
     actor: &Actor,
     search: &str,
@@ -134,7 +134,7 @@ impl Node {
     }
 }
 
-/// Those in force on the node itself.
+/// The shares in force on the node itself, without inherited ones.
 pub async fn shares(actor: &Actor, node: NodeId, window: &Window) -> Result<Slice<Share>> {
     visibility::node_for(actor, node, Action::share).await?;
     let rows = window
@@ -154,7 +154,7 @@ pub async fn shares(actor: &Actor, node: NodeId, window: &Window) -> Result<Slic
     }))
 }
 
-/// The repository as it is, with the fields that lists show.
+/// The committed items, with the fields that lists show.
 pub async fn items(actor: &Actor, search: &str, window: &Window) -> Result<Slice<Item>> {
     actor.require(Privilege::ViewBrowse).await?;
     let found = actor.find(item::Entity).filter(matching(item::Column::SearchText, search)?);
@@ -197,7 +197,7 @@ impl From<PlannedItem> for Item {
     }
 }
 
-/// Oldest first. The last `sequence` that a program has seen is a cursor to what has happened since.
+/// The audit log, oldest first. A program can pass the last `sequence` that it saw as the cursor for newer events.
 pub async fn audit_events(actor: &Actor, window: &Window) -> Result<Slice<AuditEvent>> {
     actor.require(Privilege::ViewMonitoring).await?;
     let rows = window

@@ -1,5 +1,5 @@
-//! What programs read: flat records, in the order of their ids, so that paging by cursor neither skips nor
-//! repeats one while others are added or removed. Each needs what the screen that shows it needs.
+//! The REST API's reads. Records are flat and ordered by id, so that paging by cursor neither skips nor repeats one
+//! while others are added or removed. Each read needs the same rights as the screen that shows its data.
 
 mod content;
 mod people;
@@ -22,7 +22,7 @@ pub struct Window {
     /// The `next_cursor` of the page before.
     #[param(nullable = false)]
     pub cursor: Option<String>,
-    /// Records on a page.
+    /// The most records on one page.
     #[param(minimum = 1, maximum = 1000, default = 100, nullable = false)]
     pub limit: Option<u64>,
 }
@@ -63,7 +63,7 @@ impl Window {
         Ok(self.cut(rows, |row| key(row).to_string())?)
     }
 
-    /// `data` starts after the cursor.
+    /// Cuts `data`, which must start after the cursor, down to one page.
     fn cut<T>(&self, mut data: Vec<T>, key: impl Fn(&T) -> String) -> Result<Slice<T>, Problem> {
         let limit = self.limit()? as usize;
         let next_cursor = data.get(limit - 1).filter(|_| data.len() > limit).map(key);

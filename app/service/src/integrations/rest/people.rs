@@ -28,7 +28,7 @@ pub struct Member {
 #[derive(Debug, Serialize, ToSchema)]
 pub struct HeldRole {
     pub role: String,
-    /// The group that carries it; null if it is assigned to the member.
+    /// The group that carries the role; null if it is assigned to the member directly.
     pub group: Option<Uuid>,
     #[schema(format = DateTime)]
     pub ends_at: Option<String>,
@@ -58,13 +58,13 @@ pub struct Role {
     pub name: String,
     pub description: String,
     pub includes: Vec<String>,
-    /// Its own, without those of the roles that it includes.
+    /// The role's own privileges, without those of the roles that it includes.
     pub privileges: Vec<String>,
-    /// To send back with an edit, which is refused if the role has changed meanwhile.
+    /// Send this back with an edit. The edit is refused if the role has changed meanwhile.
     pub version: String,
 }
 
-/// `search` is for names and addresses.
+/// `search` matches names and addresses.
 pub async fn members(
     actor: &Actor,
     search: &str,
@@ -113,7 +113,7 @@ impl Member {
     }
 }
 
-/// Those that are unanswered, also if they have expired.
+/// The unanswered invitations, including expired ones.
 pub async fn invitations(actor: &Actor, window: &Window) -> Result<Slice<Invitation>> {
     actor.require(Privilege::ViewUserManagement).await?;
     let rows =

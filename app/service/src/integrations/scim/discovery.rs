@@ -1,4 +1,4 @@
-//! What the server says about itself.
+//! SCIM's discovery endpoints: the service provider's configuration, resource types and schemas.
 
 use serde_json::{Value, json};
 use wardroom_domain::Problem;
@@ -26,7 +26,7 @@ pub fn configuration(actor: &Actor) -> Value {
     })
 }
 
-/// All of them, or the one with this id.
+/// All resource types, or the one with this id.
 pub fn resource_types(actor: &Actor, id: Option<&str>) -> Result<Value, Problem> {
     let described = |kind: Kind| {
         let extensions =

@@ -1,4 +1,4 @@
-//! Reading a document into the schema's spelling, and cutting one down for a reply.
+//! Normalizing an incoming document to the schema, and selecting the attributes of a reply.
 
 use serde_json::{Map, Value, json};
 use wardroom_domain::{Problem, text};
@@ -11,10 +11,10 @@ use super::{
 
 pub(super) type Document = Map<String, Value>;
 
-/// In characters.
+/// The most characters in a text attribute.
 const TEXT_LIMIT: usize = 500;
 
-/// A whole resource, without what is not stored or is the server's to set.
+/// Reads a whole resource. Drops attributes that are not stored, or that only the server sets.
 pub(super) fn read(kind: Kind, body: &Value) -> Result<Document, Problem> {
     let body = body
         .as_object()
@@ -33,7 +33,7 @@ pub(super) fn missing(kind: Kind, document: &Document) -> Option<&'static str> {
     required.into_iter().find(|name| text_of(document, name).is_none())
 }
 
-/// Unless it is blank.
+/// The text of an attribute; `None` if it is absent or blank.
 pub(super) fn text_of<'a>(document: &'a Document, name: &str) -> Option<&'a str> {
     document.get(name)?.as_str().filter(|text| !text.trim().is_empty())
 }
@@ -50,7 +50,7 @@ fn parts(among: &'static [Attribute], sent: &Document) -> Result<Document, Probl
     Ok(document)
 }
 
-/// `None` for the ways of saying "unset".
+/// Validates an attribute's value. `None` if it means "unset": null, an empty list or an empty object.
 pub(super) fn value(attribute: &Attribute, sent: &Value) -> Result<Option<Value>, Problem> {
     let all = sent.as_array().map_or(std::slice::from_ref(sent), Vec::as_slice);
     let limit = attribute.max_values.unwrap_or(1);
@@ -121,12 +121,12 @@ pub(super) fn project(kind: Kind, mut resource: Document, query: &Query) -> Valu
     Value::Object(resource)
 }
 
-/// No resource has as many attributes as are passed over here.
+/// Parses the first 100 names and ignores the rest. No resource has that many attributes.
 fn paths(kind: Kind, names: &[String]) -> Vec<Path> {
     names.iter().take(100).filter_map(|name| filter::path(kind, name).ok()?).collect()
 }
 
-/// Keeps only what the paths lead to, or only the rest.
+/// With `keep`, keeps only the attributes that the paths lead to. Without it, removes them.
 fn filter_attributes(document: &mut Document, paths: &[&[PathSegment]], keep: bool) {
     document.retain(|name, value| {
         let below: Vec<&[PathSegment]> = paths

@@ -10,20 +10,20 @@ use super::{
     schema::{self, Attribute, EMPLOYMENT, ENTERPRISE},
 };
 
-/// In bytes.
+/// The longest filter or path, in bytes.
 const LENGTH_LIMIT: usize = 2_000;
 
-/// From the resource down to an attribute.
+/// A path from the resource down to an attribute.
 pub(super) type Path = Vec<PathSegment>;
 
 #[derive(Clone, Debug)]
 pub(super) struct PathSegment {
     pub attribute: &'static Attribute,
-    /// Which entries of a list.
+    /// The conditions in brackets, which select entries of a list.
     pub only: Vec<Term>,
 }
 
-/// The path leads to this value or, without one, to anything.
+/// One condition of a filter: the path leads to the value `equals` or, if that is `None`, to any value.
 #[derive(Clone, Debug)]
 pub(super) struct Term {
     pub path: Path,
@@ -35,7 +35,7 @@ enum Fault {
     Malformed(&'static str),
 }
 
-/// Terms that must all hold.
+/// Parses a filter into terms that must all hold.
 pub(super) fn parse(kind: Kind, filter: Option<&str>) -> Result<Vec<Term>, Problem> {
     let Some(filter) = filter else { return Ok(Vec::new()) };
     parse_all(filter, |reader| reader.terms(Scope::Resource(kind))).map_err(|fault| {
@@ -49,7 +49,7 @@ pub(super) fn parse(kind: Kind, filter: Option<&str>) -> Result<Vec<Term>, Probl
     })
 }
 
-/// `None` for an attribute that is not stored.
+/// Parses a path. `None` for an attribute that is not stored.
 pub(super) fn path(kind: Kind, path: &str) -> Result<Option<Path>, Problem> {
     match parse_all(path, |reader| reader.path(Scope::Resource(kind))) {
         Ok(path) => Ok(Some(path)),
@@ -73,7 +73,7 @@ fn parse_all<T>(text: &str, read: impl FnOnce(&mut Reader) -> Result<T, Fault>) 
 #[derive(Clone, Copy)]
 enum Scope {
     Resource(Kind),
-    /// Inside brackets, where there can be no more of them.
+    /// Inside brackets, which cannot be nested.
     Entry(&'static [Attribute]),
 }
 
@@ -159,7 +159,8 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// `name.givenName`, with or without a schema's URN before it. The extension's attributes need none either.
+/// Resolves a name such as `name.givenName`. The schema's URN before it is optional, also for attributes of the
+/// enterprise extension.
 fn resolve(scope: Scope, word: &str) -> Result<Path, Fault> {
     if word.is_empty() {
         return Err(Fault::Malformed("an attribute is missing"));
@@ -201,7 +202,7 @@ fn leads_to(path: &[PathSegment], wanted: Option<&str>, document: &Document) -> 
     let values = held.as_array().map_or(std::slice::from_ref(held), Vec::as_slice);
     values.iter().any(|value| match (value, wanted) {
         (Value::Object(entry), _) if !all_hold(&step.only, entry) => false,
-        // `manager eq "id"` means its value.
+        // `manager eq "id"` is short for `manager.value eq "id"`.
         (Value::Object(entry), Some(_)) if rest.is_empty() => schema::find(step.attribute.parts(), "value")
             .is_some_and(|attribute| leads_to(&[PathSegment { attribute, only: Vec::new() }], wanted, entry)),
         (Value::Object(entry), _) => leads_to(rest, wanted, entry),
@@ -213,7 +214,7 @@ fn leads_to(path: &[PathSegment], wanted: Option<&str>, document: &Document) -> 
 }
 
 impl Term {
-    /// The resource's attribute, and the text that it or a part of it must have.
+    /// The top-level attribute that this term tests, and the text that it or one of its sub-attributes must have.
     pub fn wanted_text(&self) -> Option<(&'static str, &str)> {
         let (first, last) = (self.path.first()?, self.path.last()?);
         let text = match &self.equals {

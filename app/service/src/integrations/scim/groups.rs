@@ -1,4 +1,4 @@
-//! Every group is a Group. The roles that it carries, and its shares, are given in Wardroom.
+//! Groups as SCIM Group resources. A group's roles and shares are managed in Wardroom, not through SCIM.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -24,7 +24,7 @@ use crate::{
     storage::tables::{group, group_member, member, scim_group, upsert},
 };
 
-/// How many match, and `take` of them after the first `skip`.
+/// Returns the number of matching groups, and `take` of them after the first `skip`.
 pub(super) async fn list(
     tenant: &Tenant,
     terms: &[Term],
@@ -134,8 +134,8 @@ pub(super) async fn edit(
     Ok(resource)
 }
 
-/// Returns the addresses of those who joined, and of those who left. An id that is no member's is passed
-/// over: directories send those of people who have just been deleted.
+/// Returns the addresses of the members who joined, and of those who left. Unknown member ids are ignored, because
+/// directories send the ids of people who have just been deleted.
 async fn store(
     tx: &mut Transaction,
     group: &group::Model,

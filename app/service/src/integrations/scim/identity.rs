@@ -22,18 +22,19 @@ use crate::{
     },
 };
 
-/// In the form in which it is compared.
+/// The document's `userName`, folded for comparison.
 pub(super) fn user_name(document: &Document) -> String {
     text::fold(text_of(document, "userName").unwrap_or_default())
 }
 
-/// The first two, which is enough to tell whether there is exactly one.
+/// The first two users with this value, which is enough to tell whether there is exactly one.
 async fn users_with(tenant: &Tenant, attribute: &str, value: &str) -> Result<Vec<Document>> {
     let terms = filter::parse(Kind::User, Some(&format!("{attribute} eq {}", json!(value))))?;
     Ok(users::list(tenant, &terms, 0, 2).await?.1)
 }
 
-/// By what the directory says now, which for a member that it has not written is their own address.
+/// Finds the member whose SCIM `userName` or `emails` has this address. A member whom the directory has not written
+/// is found by their own address.
 pub(crate) async fn member_known_as(tenant: &Tenant, email: &Email) -> Result<Option<member::Model>> {
     let unicode = Email::in_unicode(email.as_str());
     let spellings: Vec<&str> = email.spellings().chain(unicode.as_deref()).collect();
@@ -77,7 +78,8 @@ pub(super) fn check_may_rename(actor: &Actor, before: &Document, wanted: &Docume
     Err(Problem::forbidden("Only an admin’s token can give a member another user name or address."))
 }
 
-/// Leaves the acting member's membership to the organization, with no account of theirs behind it.
+/// Unlinks the acting member's membership from their account. The organization keeps the membership, under a
+/// placeholder account.
 pub(crate) async fn detach(tx: Transaction) -> Result<Writer> {
     let nobody = account_for(&tx, None).await?;
     tx.set_own_identity(nobody.id, &tx.member.name, &tx.member.email).await?;
@@ -86,12 +88,12 @@ pub(crate) async fn detach(tx: Transaction) -> Result<Writer> {
     tx.finish(Event::new(EventKind::MemberDetached { member }, summary)).await
 }
 
-/// The account with this address, which is created without credentials if there is none. Someone without an
-/// address gets one that nobody can receive mail at.
+/// The account with this address, which is created without credentials if there is none. Someone without an address
+/// gets a placeholder address that cannot receive mail.
 pub(super) async fn account_for(tenant: &LockedTenant, address: Option<Email>) -> Result<account::Model> {
     let address =
         address.map_or_else(|| Email::parse("emails", &format!("{}@no-address.invalid", new_id())), Ok)?;
-    // Not the directory's name for them, which other organizations would come to see.
+    // The account does not get the directory's name for the person, because other organizations would see it.
     let name =
         text::sanitized(address.as_str().split('@').next().unwrap_or_default(), text::NAME_LIMIT, false);
     insert_new(

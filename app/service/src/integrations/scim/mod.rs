@@ -27,7 +27,7 @@ use crate::{
 };
 
 const PRIVILEGE: Privilege = Privilege::ViewUserManagement;
-/// Resources on one page.
+/// The most resources on one page.
 const PAGE_LIMIT: u64 = 1_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +50,7 @@ pub enum Edit {
     Patch(Value),
 }
 
-/// The standard's names for what is wrong with a request. A [`Problem`] carries one in place of a field.
+/// The standard's `scimType` error codes. A [`Problem`] carries one in its `field`.
 const SCIM_TYPES: [&str; 6] =
     ["invalidFilter", "invalidPath", "invalidSyntax", "mutability", "noTarget", "uniqueness"];
 
@@ -73,7 +73,7 @@ pub fn error_body(status: u16, kind: Option<&str>, detail: &str) -> Value {
     body
 }
 
-/// Of several kinds, the first's come first. A filter must suit at least one of them.
+/// Lists resources kind by kind, in the order of `kinds`. The filter must be valid for at least one kind.
 pub async fn list(actor: &Actor, kinds: &[Kind], query: &Query) -> Result<Value> {
     actor.require(PRIVILEGE).await?;
     let parsed =
@@ -106,7 +106,7 @@ pub async fn read(actor: &Actor, kind: Kind, id: &str, query: &Query) -> Result<
     Ok(document::project(kind, resource, query))
 }
 
-/// Returns the resource's URL too.
+/// Returns the new resource's URL, and the resource.
 pub async fn create(actor: &Actor, kind: Kind, body: &Value, query: &Query) -> Result<(String, Value)> {
     let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let wanted = document::read(kind, body)?;
@@ -118,11 +118,11 @@ pub async fn create(actor: &Actor, kind: Kind, body: &Value, query: &Query) -> R
     Ok((location, document::project(kind, resource, query)))
 }
 
-/// All or nothing.
+/// Replaces or patches a resource in one transaction.
 pub async fn edit(actor: &Actor, kind: Kind, id: &str, edit: &Edit, query: &Query) -> Result<Value> {
     let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let edited = |before: &Document| match edit {
-        // Someone who is suspended stays so, and goes on reading so, unless the directory says otherwise.
+        // A replacement without `active` keeps the present value, so a suspended user stays suspended.
         Edit::Replace(body) => document::read(kind, body).map(|mut wanted| {
             wanted.extend(
                 before

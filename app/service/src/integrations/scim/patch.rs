@@ -12,9 +12,10 @@ use super::{
     schema::{self, Type},
 };
 
-/// In one request, counting each attribute of an operation without a path.
+/// The most operations in one request. In an operation without a path, each attribute counts as one.
 const OPERATION_LIMIT: usize = 1_000;
-/// Entries of lists that they go through between them, while the organization is locked.
+/// The most list entries that one request's operations may visit in total, since the organization is locked
+/// meanwhile.
 const VISIT_LIMIT: usize = 1_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,7 +25,7 @@ enum Verb {
     Remove,
 }
 
-/// `document` has its `id`; the result has none.
+/// Applies a patch. `document` must have its `id`; the result has none.
 pub(super) fn apply(kind: Kind, mut document: Document, body: &Value) -> Result<Document, Problem> {
     let id = document.get("id").cloned();
     let mut visited = 0;
@@ -177,7 +178,7 @@ fn edit_list(
             let added: Vec<Value> = added.into_iter().filter(|entry| !present.contains(entry)).collect();
             entries.extend(added);
         }
-        // Entra ID lists those to remove as the value. Ignoring it would empty the whole group.
+        // Entra ID lists the entries to remove in `value`. Ignoring it would empty the whole group.
         (Verb::Remove, true, true) if !sent.is_null() => {
             let listed = listed()?;
             let identity = |entry: &Value| entry.get("value").unwrap_or(entry).clone();

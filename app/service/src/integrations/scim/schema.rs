@@ -1,4 +1,4 @@
-//! The attributes that are stored. Any other that a directory sends is ignored, passwords among them.
+//! The SCIM attributes that are stored. Any other that a directory sends is ignored, including passwords.
 
 pub(super) const ENTERPRISE: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:User";
 
@@ -17,7 +17,7 @@ pub(super) struct Attribute {
     pub kind: Type,
     /// How many values it can have, if it is a list.
     pub max_values: Option<usize>,
-    /// It names the resource: required, and unique.
+    /// The attribute names the resource, so it is required and unique.
     pub is_identifier: bool,
     pub case_exact: bool,
 }
@@ -79,7 +79,7 @@ pub(super) const EMPLOYMENT: &[Attribute] = &[
     of("manager", Type::Complex(PERSON)),
 ];
 
-/// The extension stands here as one complex attribute, which is how documents hold it.
+/// The enterprise extension is listed as one complex attribute, which is how documents hold it.
 pub(super) const USER: &[Attribute] = &[
     exact("id"),
     exact("externalId"),

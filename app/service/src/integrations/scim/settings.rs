@@ -45,7 +45,8 @@ pub async fn set_starting_role(actor: &Actor, role: &str) -> Result<()> {
     tx.commit(event).await
 }
 
-/// Checked for every new member, since the role may have been redefined since it was chosen.
+/// Checks that the actor may give new members this role. It runs for every new member, since the role may have been
+/// redefined since it was chosen.
 pub(super) fn starting_role(actor: &Actor, key: &str) -> Result<String, Problem> {
     check_not_administrative(actor, key)?;
     guards::may_hand_out(&actor.subject, actor.book(), key, actor.now)?;

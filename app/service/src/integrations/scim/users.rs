@@ -1,5 +1,5 @@
-//! Every member is a User. Of one that the directory has not written, the document is made up from the
-//! membership.
+//! Members as SCIM User resources. For a member whom the directory has not written, the document is derived from
+//! the membership.
 
 use std::collections::HashMap;
 
@@ -36,7 +36,7 @@ use crate::{
     },
 };
 
-/// How many match, and `take` of them after the first `skip`.
+/// Returns the number of matching users, and `take` of them after the first `skip`.
 pub(super) async fn list(
     tenant: &Tenant,
     terms: &[Term],
@@ -73,7 +73,7 @@ fn prefilter(tenant: &Tenant, (attribute, wanted): (&str, &str)) -> Condition {
             member::Column::Email.is_in([wanted.to_lowercase(), folded.clone()]),
             scim_user::Column::FoldedUserName.eq(&folded),
         ),
-        // The type of a made-up address is in no column.
+        // The `type` of an address in a derived document is in no column, so SQL cannot filter on it.
         "emails" if !wanted.contains('@') => return Condition::all(),
         _ => (
             member::Column::SearchText.like(holding(&names::searchable(wanted))),
@@ -124,7 +124,7 @@ fn default_document(member: &member::Model) -> Value {
     })
 }
 
-/// A member whom the directory does not know yet, and who has the address, is taken over as they are.
+/// Creates a user. If a member has the address and is not linked to the directory yet, links that member instead.
 pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<Document> {
     check_user_name(&tx, &wanted).await?;
     let address = address(&wanted);
@@ -160,12 +160,13 @@ pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<
         None => {
             let role = settings::starting_role(&tx, &tx.organization.starting_role)?;
             let account = account_for(&tx, address).await?;
-            // The directory must not turn someone who was invited for less, or for a while, into more.
+            // The directory must not give more than a pending invitation does, if that is limited in role or in
+            // time.
             let terms = invitations::terms_for(&tx, &account.email).await?.unwrap_or_default();
             let (lesser, waiting) = terms.roles(tx.book());
             let roles = if terms.limited { lesser } else { vec![TimedRole::for_good(&role)] };
             let (intended_role, intention) = Intention { roles: waiting, ..terms.intention }.columns()?;
-            // Suspended until `store` has looked for a seat.
+            // The member starts suspended. `store` activates them, which checks for a free seat.
             let member = member::Model {
                 imported: true,
                 unclaimed: true,
@@ -214,7 +215,7 @@ pub(super) async fn edit(
         return Ok(resource);
     }
     check_may_rename(&tx, &before, &wanted)?;
-    // Only a new name is checked: a clash that has arisen otherwise must not stop a deactivation.
+    // Only a changed user name is checked, so that an existing clash cannot block a deactivation.
     if user_name(&wanted) != user_name(&before) {
         check_user_name(&tx, &wanted).await?;
     }
@@ -227,7 +228,7 @@ pub(super) async fn edit(
     Ok(resource)
 }
 
-/// A last day that has passed is not the directory's to lift, so then `active` has no effect.
+/// Whether the member's last day has passed. The directory cannot undo that, so `active` then has no effect.
 fn has_ended(tenant: &Tenant, member: &member::Model) -> bool {
     member.ends_at.is_some_and(|ends| ends <= tenant.now.0)
 }
@@ -249,7 +250,7 @@ fn event_kind_and_verb(
     }
 }
 
-/// What they own passes to the longest-standing admin.
+/// Removes the member. The nodes that they own pass to the longest-standing admin.
 pub(super) async fn delete(actor: &Actor, id: MemberId) -> Result<()> {
     let heir = access::admins_without_end(actor).await?.into_iter().find(|admin| admin.id != id.0);
     guards::keep_an_admin(&access::subjects_of(actor, heir.as_slice()).await?)?;
@@ -259,7 +260,7 @@ pub(super) async fn delete(actor: &Actor, id: MemberId) -> Result<()> {
 
 async fn store(tx: &mut Transaction, mut member: member::Model, wanted: &Document) -> Result<Document> {
     let targeted = tx.target_member(&member).await?;
-    // Their first address. Once they have one, it is their account's, and so not the directory's to change.
+    // The directory can set only a member's first real address. After that, the address belongs to their account.
     if let Some(address) = address(wanted).filter(|_| outbox::is_undeliverable(&member.email))
         && tx.find_among(member::Entity, member::Column::Email, [address.to_string()]).await?.is_empty()
     {

@@ -39,7 +39,7 @@ pub async fn own_account(actor: &Actor) -> Result<OwnAccount> {
     })
 }
 
-/// `url` is the instance that the person was told that the password is for.
+/// Stores the member's own credentials. `url` is the instance that the form showed; it must still be connected.
 pub async fn link(actor: &Actor, url: &str, user: &str, password: &str) -> Result<()> {
     actor.require(Privilege::PublishItems).await?;
     actor.check_not_impersonating()?;

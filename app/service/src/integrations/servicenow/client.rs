@@ -1,5 +1,5 @@
-//! The Table API. It keeps no cookies, builds every URL itself, and takes nothing but the exact
-//! documented reply as success.
+//! A client for ServiceNow's Table API. It keeps no cookies, builds every URL itself, and takes nothing but the
+//! exact documented reply as success.
 
 use std::collections::BTreeMap;
 
@@ -15,27 +15,27 @@ use crate::{
     storage::outbound::{self, Reply},
 };
 
-/// By column. A column that the account may not read is absent, which is not the same as empty.
+/// A record's values, by column. A column that the account may not read is absent, which is not the same as empty.
 pub(super) type Row = BTreeMap<String, String>;
 
 pub(super) fn cell<'a>(row: &'a Row, column: &str) -> &'a str {
     row.get(column).map_or("", String::as_str)
 }
 
-/// Whether it can stand in a path or a query as it is.
+/// Whether the text looks like a `sys_id`, and so is safe in a path or a query without escaping.
 pub(super) fn is_sys_id(text: &str) -> bool {
     (1..=32).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
 }
 
 pub(super) struct Batch {
     pub rows: Vec<Row>,
-    /// For the whole query, with rows that ACLs hide.
+    /// The number of rows that the whole query matches, including those that ACLs hide.
     pub total: Option<u64>,
     /// The offset of the next page.
     pub next: Option<u64>,
 }
 
-/// Rows that a listing reads at most, so that an instance that never ends one cannot hold a worker.
+/// The most rows that one listing reads, so that an instance that pages forever cannot tie up a worker.
 const ROW_LIMIT: u64 = 5_000_000;
 
 pub(super) struct Client {
@@ -61,7 +61,7 @@ impl Client {
         }
     }
 
-    /// With OAuth, by the password grant of the organization's client.
+    /// Acts as a member instead. With OAuth, this uses the password grant of the organization's client.
     pub fn for_person(self, user: String, password: String) -> Self {
         Self { person: Some((user, password)), ..self }
     }
@@ -91,7 +91,7 @@ impl Client {
         }
     }
 
-    /// A token that has run out is renewed once; a 401 means that nothing was done.
+    /// Sends a request. An expired token is renewed and the request repeated once, which is safe after a 401.
     async fn send(
         &self,
         verb: Verb,
@@ -154,7 +154,7 @@ impl Client {
         Ok(Batch { rows, total, next: has_more.then_some(offset + limit) })
     }
 
-    /// For a small table, of up to 200,000 rows. Also returns whether ACLs hid none.
+    /// Reads all matching rows of a small table, up to 200,000. Also returns true if ACLs hid none of them.
     pub async fn list_all(&self, table: &str, query: &str, columns: &[&str]) -> Attempt<(Vec<Row>, bool)> {
         let (mut rows, mut offset) = (Vec::new(), 0);
         while offset < 200_000 && rows.len() < 200_000 {
@@ -183,7 +183,7 @@ impl Client {
         Ok(rows)
     }
 
-    /// `None` if it is missing or hidden.
+    /// `None` if the record is missing or hidden.
     pub async fn get(&self, table: &str, id: &str, columns: &[&str]) -> Attempt<Option<Row>> {
         match result(
             &self.send(Verb::GET, &format!("{table}/{id}"), |request| with_columns(request, columns)).await?,
@@ -194,7 +194,7 @@ impl Client {
         }
     }
 
-    /// Returns the record as it was stored, which is the only evidence of what was.
+    /// Returns the record as ServiceNow stored it, which is the only evidence of which values were accepted.
     pub async fn create(&self, table: &str, values: &Row, columns: &[&str]) -> Attempt<Row> {
         result(
             &self.send(Verb::POST, table, |request| with_columns(request, columns).json(values)).await?,
@@ -218,7 +218,7 @@ impl Client {
         if reply.status == 204 { Ok(()) } else { Err(Fault::of(&reply)) }
     }
 
-    /// Those of these records that ServiceNow's log of deletions names. An account that may not read it gets none.
+    /// The ids among `ids` that are in ServiceNow's log of deletions. Empty if the account may not read the log.
     pub async fn deleted_among(&self, ids: &[&str]) -> Attempt<Vec<String>> {
         match self
             .list("sys_audit_delete", &format!("documentkeyIN{}", ids.join(",")), &["documentkey"], 0, 1_000)

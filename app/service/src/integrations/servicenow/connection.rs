@@ -1,4 +1,4 @@
-//! Connecting and disconnecting, and the page that shows how it stands.
+//! Connecting and disconnecting, and the page that shows the connection's status.
 
 use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait, sea_query::Expr};
 use serde_json::json;
@@ -41,7 +41,7 @@ pub(super) async fn required(tenant: &Tenant) -> Result<servicenow_connection::M
 }
 
 impl servicenow_connection::Model {
-    /// As the integration account.
+    /// A client that acts as the integration account.
     pub(super) fn client(&self, tenant: &Tenant) -> Result<Client> {
         let secret = credentials::unseal(tenant, tenant.id(), &self.sealed_secret)?;
         Ok(Client::new(
@@ -53,7 +53,7 @@ impl servicenow_connection::Model {
         ))
     }
 
-    /// Passes on the outcome of a request that someone is waiting for, and notes a pause that it asks for.
+    /// Returns the outcome of an interactive request. If it hit the rate limit, stores the pause first.
     pub(super) async fn note_rate_limit<T>(&self, tenant: &Tenant, outcome: Result<T>) -> Result<T> {
         if let Err(Error::Refused(Problem { retry_after: Some(seconds), .. })) = &outcome {
             let tx = Transaction::begin_as_non_member(&tenant.app, tenant.id(), audit::SYSTEM).await?;
@@ -67,7 +67,7 @@ impl servicenow_connection::Model {
         outcome
     }
 
-    /// For a request that someone is waiting for.
+    /// Refuses an interactive request while the rate limit's pause lasts.
     pub(super) fn check_not_paused(&self, now: Timestamp) -> Result<()> {
         if self.paused_until > now.0 {
             Err(Fault::Throttled(self.paused_until - now.0).into_error())
@@ -86,7 +86,7 @@ pub struct Credentials<'a> {
     pub secret: &'a str,
 }
 
-/// Whether the instance answers to these credentials at all.
+/// Checks that the instance is reachable and accepts the credentials. A refusal by an ACL counts as success.
 pub(super) async fn check_credentials(client: &Client) -> Result<()> {
     match client.list(RELATIONSHIP_TYPES, "", &["name"], 0, 1).await {
         Ok(_) | Err(Fault::Refused(_)) => Ok(()),
@@ -94,8 +94,8 @@ pub(super) async fn check_credentials(client: &Client) -> Result<()> {
     }
 }
 
-/// Stored only once the instance has answered to them. Another instance starts afresh, so that no stored
-/// secret is ever sent to an address that it was not entered for.
+/// Stores the credentials once the instance has accepted them. Connecting to another instance erases the old
+/// connection, so that no stored secret is ever sent to a URL that it was not entered for.
 pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
     actor.require(PRIVILEGE).await?;
     actor.check_not_impersonating()?;
@@ -143,7 +143,7 @@ pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
     tx.commit(event).await
 }
 
-/// What was mirrored stays, as Wardroom's own repository.
+/// The mirrored items and dependencies stay, as Wardroom's own repository.
 pub async fn disconnect(actor: &Actor) -> Result<()> {
     let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let url = required(&tx).await?.url;
@@ -168,7 +168,7 @@ async fn erase(tenant: &LockedTenant) -> Result<()> {
     Ok(())
 }
 
-/// Reads everything again, as soon as the instance allows.
+/// Schedules a full sync, to start as soon as the instance's rate limit allows.
 pub async fn sync_now(actor: &Actor) -> Result<()> {
     let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let mut row = required(&tx).await?;
@@ -177,7 +177,7 @@ pub async fn sync_now(actor: &Actor) -> Result<()> {
     tx.commit(Event::new(EventKind::SyncOrdered, "Started a sync with ServiceNow")).await
 }
 
-/// Takes what no longer shows out of the mirror. `shown` is the number that the person saw.
+/// Removes the records that are marked as missing from the mirror. `shown` is the number that the person saw.
 pub async fn forget_missing(actor: &Actor, shown: u64) -> Result<()> {
     let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let missing = tx

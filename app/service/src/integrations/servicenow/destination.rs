@@ -1,4 +1,4 @@
-//! ServiceNow behind the repository's interface: a commit is taken as an order, for the worker to carry out.
+//! ServiceNow as a [`Repository`]. A commit is only queued here, and the worker carries it out.
 
 use std::collections::{HashMap, HashSet};
 

@@ -1,4 +1,4 @@
-//! The test button.
+//! The connection test: finds the tables, columns and relationship types that cannot be read.
 
 use wardroom_domain::{privileges::Privilege, text};
 
@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{Actor, Result, landscape::shapes};
 
-/// What is wrong, in sentences; none if all is well. It only reads, so it cannot tell what ACLs let be written.
+/// Returns one sentence for each problem found. The test only reads, so it cannot check the ACLs for writing.
 pub async fn test(actor: &Actor) -> Result<Vec<String>> {
     actor.require(Privilege::ViewCommunicationChannels).await?;
     actor.check_not_impersonating()?;

@@ -1,4 +1,4 @@
-//! What can go wrong with a request, by what is to be done about it.
+//! The ways in which a request to ServiceNow can fail, grouped by how to handle them.
 
 use serde_json::Value;
 use wardroom_domain::{Problem, Timestamp, text};
@@ -12,13 +12,13 @@ pub(super) type Attempt<T> = Result<T, Fault>;
 
 #[derive(Debug)]
 pub(super) enum Fault {
-    /// This request will not be met, and others may: an ACL, a business rule, an unknown table.
+    /// ServiceNow refused this request, but others may succeed: an ACL, a business rule, an unknown table.
     Refused(String),
     /// The record does not exist, or an ACL hides it.
     NotFound,
     /// Worth trying again. A write may have been carried out.
     Transient(String),
-    /// No request is wanted for so many seconds.
+    /// The rate limit is reached. No request may be sent for this many seconds.
     Throttled(i64),
     /// Nothing will work until someone corrects the settings.
     Broken(String),
@@ -26,7 +26,7 @@ pub(super) enum Fault {
 }
 
 impl Fault {
-    /// For any reply that is not exactly the success that was expected.
+    /// Classifies a reply that is not exactly the expected success.
     pub fn of(reply: &Reply) -> Self {
         let json: Value = serde_json::from_slice(&reply.body).unwrap_or_default();
         let parts = ["/error/message", "/error/detail", "/error_description"]
@@ -62,7 +62,7 @@ impl Fault {
         }
     }
 
-    /// A sentence for people. An internal fault is not for them, and is handed back.
+    /// The fault as a sentence for users. An internal fault is returned as an error instead.
     pub fn into_words(self) -> Result<String, Error> {
         Ok(match self {
             Self::Refused(words) | Self::Transient(words) | Self::Broken(words) => words,
@@ -74,7 +74,7 @@ impl Fault {
         })
     }
 
-    /// For a request that someone is waiting for.
+    /// The error to answer an interactive request with.
     pub fn into_error(self) -> Error {
         let retry_after =
             if let Self::Throttled(seconds) = self { Some(seconds.cast_unsigned()) } else { None };

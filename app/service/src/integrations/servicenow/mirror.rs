@@ -1,4 +1,4 @@
-//! From records to items and dependencies.
+//! Storing ServiceNow's records in the mirror, as items and dependencies.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -33,7 +33,8 @@ use crate::{
     },
 };
 
-/// Written to `correlation_id` before an item's id, in case the instance does not keep the `sys_id` that it is given.
+/// The prefix of an item's id in `correlation_id`. That column finds the record again if the instance does not keep
+/// the `sys_id` that it is given.
 pub(super) const CORRELATION: &str = "wardroom:";
 
 /// The name, and the fields that have a column.
@@ -48,7 +49,7 @@ pub(super) fn columns<'a>(fields: &[&'a Field]) -> Vec<&'a str> {
     fields.iter().map(|field| field.column.as_str()).collect()
 }
 
-/// Only of the columns that the row has.
+/// The row's values by field key. Fields whose column is absent from the row are left out.
 pub(super) fn values(fields: &[&Field], row: &Row) -> Values {
     fields
         .iter()
@@ -56,7 +57,7 @@ pub(super) fn values(fields: &[&Field], row: &Row) -> Values {
         .collect()
 }
 
-/// The instance's relationship types: both wordings, by `sys_id`.
+/// The instance's relationship types: name and reverse name, by `sys_id`.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Types(BTreeMap<String, (String, String)>);
 
@@ -79,7 +80,7 @@ impl Types {
         ))
     }
 
-    /// By both wordings or, failing that, by the first.
+    /// The `sys_id` of the type with the same name and reverse name or, failing that, with the same name.
     pub fn id_of(&self, book: &ShapeBook, key: &str) -> Option<&str> {
         let kind = book.relationship(key).ok()?;
         let alike = self.0.iter().filter(|(_, (name, _))| text::fold(name) == text::fold(&kind.name));
@@ -96,7 +97,7 @@ impl Types {
             .is_some_and(|((name, _), kind)| text::fold(name) == text::fold(&kind.name))
     }
 
-    /// Adds the type to the book if that lacks it and has room.
+    /// The book's key for a ServiceNow type. Adds the type to the book if it is missing and there is room.
     fn key_of(&self, book: &mut ShapeBook, id: &str) -> Option<String> {
         let (name, reverse) = self.0.get(id)?.clone();
         if let Some(known) =
@@ -163,14 +164,14 @@ fn entry(
     Entry { subject, proposal, dependency, authors: Vec::new(), refusal: None }
 }
 
-/// The change that gives the item these values; `None` if it has them.
+/// The update that gives the item these values; `None` if it has them already.
 pub(super) fn update_entry(item: &Item, mut values: Values) -> Option<Entry> {
     values.retain(|key, to| value(&item.values, key) != to);
     let base = Values::from([(NAME.to_owned(), item.name().to_owned())]);
     (!values.is_empty()).then(|| entry(item.id.0, ChangeKind::Update, &item.shape, base, values, None))
 }
 
-/// Returns the number of entries.
+/// Writes the entries to the mirror, with `by` as the committer. Returns the number of distinct entries.
 pub(super) async fn apply(tenant: &LockedTenant, by: &str, mut entries: Vec<Entry>) -> Result<u64> {
     if !entries.is_empty() {
         entries.sort_by_key(|entry| (entry.proposal.kind, entry.subject));
@@ -180,8 +181,8 @@ pub(super) async fn apply(tenant: &LockedTenant, by: &str, mut entries: Vec<Entr
     Ok(entries.len() as u64)
 }
 
-/// Returns how many items changed. A table also lists the rows of its subclasses; one whose own class has
-/// a shape is left to that, and an item keeps the shape that it has.
+/// Returns how many items changed. A table also lists the rows of its subclasses. A row whose own class has a shape
+/// is left for that shape, and an existing item never changes its shape.
 pub(super) async fn store_items(
     tenant: &LockedTenant,
     book: &ShapeBook,
@@ -233,7 +234,7 @@ pub(super) async fn store_items(
     apply(tenant, super::NAME, entries).await
 }
 
-/// Only those between two mirrored items.
+/// Mirrors the relationships whose two ends are mirrored items. Returns how many changes that made.
 pub(super) async fn store_relationships(
     tenant: &LockedTenant,
     types: &Types,
@@ -330,7 +331,7 @@ pub(super) async fn drop_records(
     .await
 }
 
-/// Ends the ties of these items or dependencies to their records.
+/// Deletes the rows that link these items or dependencies to ServiceNow records.
 pub(super) async fn forget(tenant: &LockedTenant, subjects: Vec<Uuid>) -> Result<()> {
     for batch in subjects.chunks(BATCH) {
         let theirs = servicenow_record::Column::SubjectId.is_in(batch.to_vec());

@@ -24,5 +24,5 @@ pub use worker::{run, work_due};
 
 const RELATIONSHIPS: &str = "cmdb_rel_ci";
 const RELATIONSHIP_TYPES: &str = "cmdb_rel_type";
-/// Who the history of an item names for what was changed there.
+/// The author that an item's history shows for changes made in ServiceNow.
 const NAME: &str = "ServiceNow";

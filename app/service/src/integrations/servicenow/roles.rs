@@ -24,8 +24,8 @@ use crate::{
 
 const PREFIX: &str = "x_inpi_yd.";
 
-/// Under the usual guards and preview. Only roles that came from ServiceNow are ever taken away, and only
-/// on an answer from which nothing was withheld. Returns what was done, and notes.
+/// Imports role assignments, under the usual guards and confirmation. Only roles that came from ServiceNow are ever
+/// taken away, and only if ACLs hid nothing in the reply. Returns a summary and notes.
 pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
     actor.require(Privilege::ViewCommunicationChannels).await?;
     actor.require(Privilege::ViewUserManagement).await?;
@@ -126,7 +126,7 @@ pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
 
 type Held<'a> = BTreeMap<String, Option<BTreeSet<&'a str>>>;
 
-/// `None` for an address that several users share.
+/// The roles held under each address, and notes. An address that several users share has `None`.
 fn by_address(rows: &[Row]) -> (Held<'_>, Vec<String>) {
     let (mut held, mut users) = (Held::new(), BTreeMap::new());
     for row in rows {

@@ -31,10 +31,11 @@ use crate::{
     storage::tables::{commit, commit_step, servicenow_connection, upsert},
 };
 
-/// Failures in a row before a commit stops and waits for a person; with the pauses, about an hour and a half.
+/// Consecutive failures after which a commit stops and waits for a person. With the backoff, they take about an
+/// hour and a half.
 const FAILURE_LIMIT: i64 = 10;
 
-/// The oldest that is under way.
+/// The oldest running commit.
 pub(super) async fn next(tenant: &Tenant) -> Result<Option<commit::Model>> {
     let running = tenant.find(commit::Entity).filter(commit::Column::State.eq(CommitState::Running.key()));
     Ok(running.order_by_asc(commit::Column::Id).one(&tenant.db).await?)
@@ -59,7 +60,7 @@ async fn client_for(
     Ok(client.for_person(own.username, password))
 }
 
-/// Goes on until the commit is done, or has to wait.
+/// Writes steps until the commit is done, or has to wait.
 pub(super) async fn advance(lease: &Lease, commit: commit::Model) -> Result<()> {
     let fault = match steps(lease, &commit).await {
         Ok(()) => return Ok(()),
@@ -84,7 +85,7 @@ pub(super) async fn advance(lease: &Lease, commit: commit::Model) -> Result<()> 
     Lease::commit(tenant, row, event).await
 }
 
-/// Someone may have given it up.
+/// Reloads the commit. `None` if it is no longer running, as when someone has given it up.
 async fn still_running(tenant: &Tenant, commit: &commit::Model) -> Result<Option<commit::Model>> {
     let stored = tenant.find_among(commit::Entity, commit::Column::Id, [commit.id]).await?.pop();
     Ok(stored.filter(|stored| stored.state == CommitState::Running.key()))
@@ -130,12 +131,12 @@ pub(super) struct StepMarker<'a> {
 }
 
 impl StepMarker<'_> {
-    /// An earlier attempt may have written.
+    /// Whether an earlier attempt may already have written this step.
     pub fn was_sent(&self) -> bool {
         self.step.state == StepState::Sent.key()
     }
 
-    /// The same in every attempt at this step, and in no other.
+    /// An idempotency key: the same in every attempt at this step, and different for every other step.
     pub fn key(&self) -> String {
         crate::storage::crypto::sha256_hex(format!("{} {}", self.commit.id, self.step.position))[..32]
             .to_owned()

@@ -1,5 +1,5 @@
-//! Reading the instance into the mirror, a page at a time. Where it stands is stored with each page, so it
-//! goes on after a crash or a rate limit.
+//! Reading the instance into the mirror, a page at a time. The sync state is stored with each page, so a sync
+//! resumes after a crash or a rate limit.
 //!
 //! ServiceNow answers for a hidden record as for a deleted one. So a record leaves the mirror only if the
 //! instance's log of deletions names it; otherwise it is marked as missing, for a person to decide.
@@ -28,9 +28,9 @@ use crate::{
 };
 
 const PAGE: u64 = 500;
-/// Ids in one query, which keeps its URL under 2,048 characters.
+/// The most ids in one query, which keeps its URL under 2,048 characters.
 const IDS: u64 = 40;
-/// In seconds: between syncs, and how far an incremental one reaches back before the last one began.
+/// In seconds: the time between syncs, and how far an incremental sync reaches back before the last one began.
 const INTERVAL: i64 = 300;
 const OVERLAP: i64 = 900;
 
@@ -38,11 +38,11 @@ const OVERLAP: i64 = 900;
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct SyncState {
-    /// Counts the syncs that were begun.
+    /// The number of sync rounds begun, which is also the number of the current round.
     pub passes: i64,
     pass: Option<SyncRound>,
     pub finished_at: Option<i64>,
-    /// When the last sync that read every table began, when the last full one did, and for which bindings.
+    /// When the last finished round began, when the last full round began, and the hash of the bindings used.
     covered: Option<(i64, i64, String)>,
     pub trouble: Option<String>,
 }
@@ -52,7 +52,7 @@ pub(super) struct SyncState {
 struct SyncRound {
     started_at: i64,
     bindings: String,
-    /// `None` for a full sync.
+    /// An incremental round reads the records updated since this time. `None` for a full round.
     since: Option<i64>,
     types: Option<Types>,
     /// The shapes still to be read, then an empty key for the relationships.
@@ -74,7 +74,7 @@ impl SyncState {
         Ok(serde_json::to_string(self)?)
     }
 
-    /// The next sync is a full one, from its start.
+    /// Resets the state, so that the next round is a full one from the start.
     pub fn restarted(self) -> Self {
         Self { passes: self.passes + 1, finished_at: self.finished_at, ..Self::default() }
     }
@@ -89,7 +89,7 @@ impl SyncState {
         Some((what, round.offset.min(round.total), round.total))
     }
 
-    /// The pass under way, or a new one.
+    /// The round under way, or a new one.
     fn resume(&mut self, book: &ShapeBook, now: i64) -> SyncRound {
         let bound_shapes = || book.shapes.iter().filter(|shape| !shape.table.is_empty());
         let bindings = crate::storage::crypto::sha256_hex(format!(
@@ -113,7 +113,7 @@ impl SyncState {
     }
 }
 
-/// What one request, or a few, brought.
+/// The result of one step of a round.
 enum Fetched {
     Types(Types),
     Page {
@@ -121,12 +121,13 @@ enum Fetched {
         total: Option<u64>,
         next: Option<u64>,
     },
-    /// Of records that a full sync did not meet: those asked for, those that showed after all, and those deleted.
+    /// A check of records that a full round did not see: the records checked, the rows that ServiceNow returned for
+    /// them after all, and the ids in its log of deletions.
     Absent(Vec<servicenow_record::Model>, Vec<Row>, Vec<String>),
     End,
 }
 
-/// Goes on until the sync is over, fails, or a commit wants its turn.
+/// Syncs until the round ends or fails, or until a commit is waiting.
 pub(super) async fn advance(lease: &Lease) -> Result<()> {
     let mut client = None;
     loop {
@@ -142,7 +143,7 @@ pub(super) async fn advance(lease: &Lease) -> Result<()> {
         };
 
         let (tenant, mut row) = lease.begin().await?;
-        // Someone has started it afresh meanwhile.
+        // Someone has restarted the sync meanwhile.
         if SyncState::of(&row)?.passes != number_before {
             return Ok(());
         }
@@ -157,7 +158,7 @@ pub(super) async fn advance(lease: &Lease) -> Result<()> {
             }
             Err(fault) => {
                 row.sync_due_at = lease.pause_for(&mut row, &fault).unwrap_or(tenant.now.0 + INTERVAL / 5);
-                // A page that takes too long is cancelled, and a smaller one may not be.
+                // ServiceNow cancels a request that takes too long, so try a smaller page.
                 round.limit = if matches!(fault, Fault::Transient(_)) {
                     (round.limit / 2).max(50)
                 } else {
@@ -186,7 +187,7 @@ impl SyncRound {
     }
 }
 
-/// Its table, and the columns to read. An empty key is the relationships'.
+/// The table and the columns to read for a shape's key. An empty key stands for the relationships.
 fn source<'a>(book: &'a ShapeBook, key: &str) -> (&'a str, Vec<&'a str>) {
     match book.shape(key) {
         Ok(shape) => {
@@ -225,7 +226,7 @@ async fn fetch(
     unmet.retain(|record| record.table_name == table);
     let ids: Vec<&str> = unmet.iter().map(|record| record.sys_id.as_str()).collect();
     round.table = table;
-    // Paging by offset skips rows when others are deleted meanwhile.
+    // Ask for these by id, because paging by offset skips rows when others are deleted meanwhile.
     let shown = client
         .list(&round.table, &format!("sys_idIN{}", ids.join(",")), &["sys_class_name"], 0, IDS)
         .await?
@@ -245,7 +246,7 @@ async fn store(
         Fetched::Types(types) => round.types = Some(types),
         Fetched::Page { rows, total, next } => {
             round.changed += match round.left.first().and_then(|key| book.shape(key).ok()) {
-                // The shapes have changed since the page was asked for; the next turn starts afresh.
+                // The shapes have changed since the page was fetched. Drop it; new bindings start a new round.
                 _ if shapes::load_book(tenant).await?.shapes != book.shapes => return Ok(()),
                 Some(shape) => mirror::store_items(tenant, book, shape, &rows, number).await?,
                 None => {

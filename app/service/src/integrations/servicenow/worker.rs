@@ -20,13 +20,13 @@ use crate::{
     storage::tables::{new_id, organization, servicenow_connection, upsert},
 };
 
-/// In seconds; longer than a write and the token before it can take.
+/// How long a lease lasts, in seconds. It is longer than a write and its token request can take together.
 const LEASE: i64 = 240;
 const POLL: Duration = Duration::from_secs(1);
-/// Organizations at once, so that a slow instance does not hold up the others.
+/// How many organizations are served at once, so that a slow instance does not hold up the others.
 const WORKERS: usize = 16;
 
-/// Works for as long as it is polled.
+/// Runs the workers until the future is dropped.
 pub async fn run(app: &Wardroom) {
     let mut workers = JoinSet::new();
     loop {
@@ -121,7 +121,8 @@ impl Lease {
         Ok(servicenow_connection::Model { leased_until, ..row })
     }
 
-    /// For reading. No transaction is open while a request is under way.
+    /// Loads the connection without a transaction, so that none is open during a request to ServiceNow. Fails if
+    /// the lease has been lost.
     pub async fn read(&self) -> Result<(Tenant, servicenow_connection::Model)> {
         let db = self.app.database().read();
         let row = organization::Entity::find_by_id(self.organization)
@@ -132,7 +133,7 @@ impl Lease {
         self.renewed(&tenant).await.map(|row| (tenant, row))
     }
 
-    /// Locks the organization, until [`Self::end`].
+    /// Begins a transaction that locks the organization until [`Self::commit`]. Fails if the lease has been lost.
     pub async fn begin(&self) -> Result<(Transaction<Tenant>, servicenow_connection::Model)> {
         let tenant = self.lock().await?;
         self.renewed(&tenant).await.map(|row| (tenant, row))

@@ -1,5 +1,5 @@
-//! Writing one change. Each begins by reading what is there, so doing it again after a crash writes only
-//! what is still missing; and each compares the reply with what it sent.
+//! Writing one change to ServiceNow. Each write first reads what is there, so a retry after a crash writes only
+//! what is still missing. Each write also compares the reply with what it sent.
 
 use wardroom_domain::{
     change_sets::{ChangeKind, Proposal},
@@ -36,9 +36,9 @@ pub(super) struct Outcome {
     pub applied: Option<Proposal>,
     /// The item's values as ServiceNow was last seen to hold them.
     pub seen: Values,
-    /// The table and `sys_id` of each record that stands for it.
+    /// The table and `sys_id` of each record that stands for the item or dependency.
     pub records: Vec<(String, String)>,
-    /// Why something stays future state, and what does if that is not all of it.
+    /// Why some or all of the change stays future state. If only a part stays, `left` is that part.
     pub reason: Option<String>,
     pub left: Option<Proposal>,
 }
@@ -162,7 +162,8 @@ impl Writer {
         })
     }
 
-    /// A record that does not show counts as deleted only if this step, or the instance's log, accounts for that.
+    /// A record that ServiceNow does not return may only be hidden. It counts as deleted only if this step was sent
+    /// before, or the instance's log of deletions names it.
     async fn check_gone(&self, sys_id: &str, marker: &StepMarker<'_>) -> Attempt<()> {
         if marker.was_sent() || !self.client.deleted_among(&[sys_id]).await?.is_empty() {
             Ok(())
@@ -185,7 +186,8 @@ impl Writer {
         } else {
             self.check_gone(&record.sys_id, marker).await?;
         }
-        // An instance may or may not have removed these by itself. They go second, in case the first is refused.
+        // The instance may or may not have removed the item's relationships itself. They are deleted after the
+        // item, in case its deletion is refused.
         let going = repository::dependencies_of(tenant, &[item.id]).await?;
         for relationship in mirror::records_of(tenant, going.iter().map(dependency_id).collect()).await? {
             marker.mark_sent().await?;
@@ -242,7 +244,8 @@ impl Writer {
                     Some(row) if !ENDS.iter().all(|column| row.contains_key(*column)) => {
                         return Err(Fault::Refused(UNCONFIRMED.to_owned()));
                     }
-                    // Otherwise someone has made it another relationship, which is not this change's to remove.
+                    // If the ends or the type differ, someone has repointed the record, and this change must not
+                    // remove it.
                     Some(row)
                         if (cell(&row, "parent"), cell(&row, "child")) == (parent, child)
                             && is_its_type(cell(&row, "type")) =>
@@ -290,7 +293,7 @@ impl Writer {
         if sys_id.is_some() && terms.iter().all(|(column, value)| cell(&row, column) == *value) {
             return Ok(row);
         }
-        // It stays future state, so a row left behind would be doubled by the next commit.
+        // The change stays future state, so the next commit would duplicate a row that is left behind.
         if let Some(sys_id) = sys_id {
             self.client.delete(RELATIONSHIPS, sys_id).await?;
         }

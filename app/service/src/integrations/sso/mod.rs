@@ -1,7 +1,7 @@
 //! Single sign-on through an organization's own OpenID provider.
 //!
-//! A provider can assert any address. So what it gives is a [`SsoSignIn`] for one membership, never an
-//! [`crate::identity::accounts::Account`]: it opens no other organization, and no credentials.
+//! A provider can assert any address. So signing in gives an [`SsoSignIn`] for one membership, never an
+//! [`crate::identity::accounts::Account`]: it opens no other organization, and none of the account's credentials.
 
 mod protocol;
 mod settings;

@@ -1,5 +1,5 @@
-//! OpenID Connect's authorization code flow with PKCE. Every request follows the rule for tenants' URLs,
-//! also to the endpoints that the provider's own document names.
+//! OpenID Connect's authorization code flow with PKCE. Every request passes the outbound check for tenants' URLs,
+//! including requests to the endpoints in the provider's discovery document.
 
 use std::{error::Error, pin::Pin};
 
@@ -28,7 +28,7 @@ type Client = CoreClient<
     EndpointMaybeSet,
 >;
 
-/// What the browser's return must match.
+/// The values that the provider's callback is checked against.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Secrets {
     pub state: String,
@@ -77,7 +77,7 @@ impl RelyingParty {
         Ok(Self { client, http })
     }
 
-    /// Where to send the browser.
+    /// Returns the provider's URL to send the browser to, and the secrets to keep for the callback.
     pub fn authorize(&self) -> (String, Secrets) {
         let (challenge, verifier) = PkceCodeChallenge::new_random_sha256();
         let (url, state, nonce) = (self.client)

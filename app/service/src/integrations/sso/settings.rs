@@ -1,4 +1,4 @@
-//! Choosing the provider. Whoever does can sign in as any member, so only an admin may.
+//! Configuring single sign-on. Whoever chooses the provider can sign in as any member, so only an admin may.
 
 use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::json;
@@ -48,8 +48,8 @@ pub async fn page(actor: &Actor) -> Result<SsoPage> {
     })
 }
 
-/// Stored once the provider's configuration has been read. Another issuer or client starts afresh, since
-/// its names for people mean something else.
+/// Stores the settings once the provider's discovery document has been read. A new issuer or client drops the links
+/// to members, since its subject ids mean something else.
 pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
     require_admin(actor).await?;
     let issuer = typed.issuer.trim().to_owned();
@@ -117,7 +117,8 @@ pub async fn remove(actor: &Actor) -> Result<()> {
     tx.commit(Event::new(EventKind::SsoRemoved, summary)).await
 }
 
-/// All that rests on the provider's word: who is who, and the tokens made on the strength of it.
+/// Deletes all that depends on the provider: the links from its subjects to members, and the API tokens that were
+/// made under an SSO sign-in.
 async fn delete_links_and_tokens(tx: &Transaction) -> Result<()> {
     tx.delete(sso_link::Entity).exec(tx.writer()).await?;
     tx.delete(api_token::Entity).filter(api_token::Column::SponsorId.is_not_null()).exec(tx.writer()).await?;

@@ -1,4 +1,4 @@
-//! To the provider and back.
+//! The SSO sign-in: the redirect to the provider, and its callback.
 
 use std::net::IpAddr;
 
@@ -104,8 +104,8 @@ pub async fn finish(
     Ok(SsoSignIn { generation: provider.generation, member, expires })
 }
 
-/// The first sign-in goes by address. Later ones go by the provider's own name for the person, so that
-/// someone who inherits the address does not inherit the membership.
+/// Links a first sign-in to a member by address. Later sign-ins match the provider's subject id, so that someone
+/// who inherits the address does not inherit the membership.
 async fn link_by_address(
     tenant: Transaction<Tenant>,
     Asserted { subject, email, email_verified }: Asserted,
@@ -166,8 +166,8 @@ async fn relying_party(tenant: &Tenant, provider: &sso_provider::Model) -> Resul
     .await?)
 }
 
-/// `None` if the pass has run out, or is not for this organization as it is now. Asking for a second
-/// factor is the provider's task.
+/// `None` if the SSO sign-in has expired, or is not for this organization's present provider and members. Asking
+/// for a second factor is the provider's task.
 pub(crate) async fn enter_by_sso(app: &Wardroom, slug: &str, sign_in: SsoSignIn) -> Result<Option<Actor>> {
     let tenant = Tenant::by_slug(app, app.database().read(), slug).await?;
     let Some(tenant) = tenant.filter(|tenant| tenant.now < sign_in.expires) else { return Ok(None) };

@@ -1,7 +1,7 @@
 //! Boards: reading them, saving steps, and finding items to place.
 //!
-//! An open board asks again and again whether its scene has changed, and is authorized each time. So
-//! instances need nothing between them but the database, and a revocation holds at the next question.
+//! An open board polls for changes to its scene, and each poll is authorized. So instances share nothing but the
+//! database, and a revocation takes effect at the next poll.
 
 mod placing;
 mod reading;

@@ -1,4 +1,4 @@
-//! Finding items of the repository to place on a board. It is for the board's editors.
+//! Finding items of the repository to place on a board. Only the board's editors may do so.
 
 use std::collections::BTreeSet;
 
@@ -23,7 +23,7 @@ async fn editable(actor: &Actor, board: NodeId) -> Result<ChangeSet> {
     change_sets::set_of_board(actor, visibility::node_for(actor, board, |_| Action::BoardEdit).await?).await
 }
 
-/// As the board's changes would leave them.
+/// Searches the items as the board's change set would leave them.
 pub async fn search(actor: &Actor, board: NodeId, listing: &Listing) -> Result<Page<PlannedItem>> {
     let (set, book) = (editable(actor, board).await?, shapes::load_book(actor).await?);
     let Page { rows, position } = Finder::new(actor, &book, Some(&set), listing)?.page(listing).await?;

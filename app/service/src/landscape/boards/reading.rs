@@ -1,4 +1,4 @@
-//! A board's scene. It holds the data on that board and no other.
+//! Reading a board's scene, which holds only the data that is on that board.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -26,8 +26,8 @@ use crate::{
     },
 };
 
-/// What is cheap to load, and tells whether the scene has changed. It is read before the rest, so that a
-/// change in between shows at the next question.
+/// The part of a scene that is cheap to load, and tells whether the scene has changed. It is read before the rest,
+/// so that a write in between shows at the next poll.
 struct Head {
     set: ChangeSet,
     row: board::Model,
@@ -63,7 +63,7 @@ pub async fn scene(actor: &Actor, id: NodeId) -> Result<Scene> {
     assemble(actor, head(actor, id).await?).await
 }
 
-/// `None` if the scene with this stamp still holds.
+/// `None` if the scene has not changed since `stamp`.
 pub async fn changed_scene(actor: &Actor, id: NodeId, stamp: &str) -> Result<Option<Scene>> {
     let head = head(actor, id).await?;
     if head.stamp == stamp { Ok(None) } else { assemble(actor, head).await.map(Some) }

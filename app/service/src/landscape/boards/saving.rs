@@ -26,11 +26,11 @@ use crate::{
     storage::tables::board,
 };
 
-/// Enough to bring back a full board with its dependencies.
+/// The most edits in one step: enough to restore a full board with its dependencies.
 const EDIT_LIMIT: usize = 10 * ELEMENT_LIMIT;
 const EDITORS_REMEMBERED: usize = 100;
 
-/// All of the step or none. While the change set is frozen, the layout can still change.
+/// Saves all of the step or none of it. While the change set is frozen, the layout can still change.
 pub async fn save(actor: &Actor, id: NodeId, step: &BoardStep) -> Result<()> {
     let (tx, path) = Transaction::begin_on_node(actor, id, |_| Action::BoardEdit).await?;
     if step.edits.iter().any(|edit| matches!(edit, Edit::SetIndicator(_) | Edit::RemoveIndicator(_))) {
@@ -92,7 +92,7 @@ fn note_step(row: &mut board::Model, step: &BoardStep) -> Result<bool> {
     Ok(true)
 }
 
-/// An intent that makes the bench load what the edit may touch.
+/// An intent that makes [`ProposalBatch::load`] load the items that the edit may touch.
 fn intent_to_load(edit: &Edit) -> Option<Intent> {
     match edit {
         Edit::Propose(intent) => Some(intent.clone()),
@@ -102,7 +102,7 @@ fn intent_to_load(edit: &Edit) -> Option<Intent> {
     }
 }
 
-/// The part of an edit that concerns items and guidelines.
+/// Applies the edit's proposal to the batch, and checks its item and its text against the batch and the guidelines.
 fn prepare(batch: &mut ProposalBatch, edit: &Edit) -> Result<(), Problem> {
     let gone = || Problem::new(ProblemKind::NotFound, "The item no longer exists.");
     match edit {

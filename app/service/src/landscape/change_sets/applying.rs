@@ -24,7 +24,7 @@ use crate::{
     },
 };
 
-/// Whom the history names, besides each change's authors.
+/// The people whom an item's history names, besides each change's authors.
 #[derive(Clone, Copy)]
 pub(crate) struct Credit<'a> {
     pub approved_by: Option<&'a str>,
@@ -37,7 +37,7 @@ impl<'a> From<&'a commit::Model> for Credit<'a> {
     }
 }
 
-/// `entries` must be in the order of their kinds. What is already so is skipped.
+/// Applies `entries`, which must be sorted by kind. Changes that would have no effect are skipped.
 pub(crate) async fn record(tenant: &LockedTenant, credit: Credit<'_>, entries: &[Entry]) -> Result<()> {
     let book = shapes::load_book(tenant).await?;
     for same_kind in entries.chunk_by(|a, b| a.proposal.kind == b.proposal.kind) {

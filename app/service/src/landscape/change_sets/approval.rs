@@ -146,7 +146,7 @@ async fn keep_copy(tx: &Transaction, set: &ChangeSet, submission: &submission::M
     Ok(())
 }
 
-/// Commits the changes. The same approver approving again gets the same commit.
+/// Approves and commits the changes. If the same approver repeats the request, it returns the same commit.
 pub async fn approve(actor: &Actor, id: SubmissionId, remark: &str) -> Result<CommitRow> {
     let (tx, mut found) =
         Transaction::begin_if(actor, async |actor| open_for_decision(actor, id).await).await?;
@@ -175,7 +175,7 @@ pub async fn reject(actor: &Actor, id: SubmissionId, reason: &str) -> Result<()>
     conclude(tx, found, "rejected", json!({ "reason": reason })).await
 }
 
-/// By anyone who could have submitted it.
+/// Anyone who could have submitted the change set may withdraw the submission.
 pub async fn withdraw(actor: &Actor, id: SubmissionId) -> Result<()> {
     let (tx, mut found) = Transaction::begin_if(actor, async |actor| {
         let found = Submission::open(actor, id).await?;
@@ -222,7 +222,8 @@ async fn open_for_decision(actor: &Actor, id: SubmissionId) -> Result<Submission
 }
 
 impl Submission {
-    /// That its submitter could still submit it, and that no deletion would take more with it than it did then.
+    /// Checks that the submitter could still submit the changes, and that no item to be deleted has gained a
+    /// dependency since the submission.
     async fn check_still_as_submitted(&self, actor: &Actor, entries: &[Entry]) -> Result<()> {
         let refuse = |reason: String| {
             Err(Problem::conflict(format!("Nothing was approved. {reason} It has to be submitted again."))

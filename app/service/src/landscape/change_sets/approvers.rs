@@ -20,7 +20,7 @@ use crate::{
 };
 
 impl ChangeSet {
-    /// What approving it takes, and on which path.
+    /// The permission needed to approve this change set, and the path to check it on.
     pub(super) fn approval(&self) -> (Permission<'static>, &[NodeFacts]) {
         match &self.board {
             Some(board) => (Action::BoardApprove.into(), &board.facts),
@@ -28,7 +28,7 @@ impl ChangeSet {
         }
     }
 
-    /// Whether any of them has the right to.
+    /// Whether any of `subjects` may submit this change set.
     pub(super) async fn may_be_submitted_by(&self, actor: &Actor, subjects: &[Subject]) -> Result<bool> {
         let (permissions, path): (Vec<Permission<'_>>, _) = match &self.board {
             Some(board) => (
@@ -66,7 +66,7 @@ pub(super) fn check_impartial(
     guards::may_approve(MemberId(approver.id), id(submitter), &authors.iter().map(id).collect::<Vec<_>>())
 }
 
-/// Those who could approve it if `actor` submitted it now, by name.
+/// The members who could approve the change set if `actor` submitted it now, sorted by name.
 pub(super) async fn eligible(actor: &Actor, set: &ChangeSet, search: &str) -> Result<Vec<member::Model>> {
     let board = match &set.board {
         Some(board) => Some(access::with_all_shares(actor, board).await?),
@@ -89,7 +89,7 @@ pub(super) async fn eligible(actor: &Actor, set: &ChangeSet, search: &str) -> Re
     Ok(able.map(|(member, _)| member).collect())
 }
 
-/// What to do when there is nobody.
+/// The advice to show when nobody could approve the change set.
 pub(super) async fn advice(actor: &Actor, set: &ChangeSet) -> Result<String> {
     let sharing = if set.board.is_some() {
         " Share the board with one, or have someone given that role."

@@ -29,7 +29,7 @@ use crate::{
 /// How many changes an audit event spells out.
 const DETAILED: usize = 20;
 
-/// What a batch of intents touches, in memory.
+/// The items, dependencies and proposals that a batch of intents touches, held in memory until it is saved.
 pub(crate) struct ProposalBatch<'a> {
     actor: &'a Actor,
     book: &'a ShapeBook,
@@ -51,7 +51,7 @@ impl<'a> ProposalBatch<'a> {
         Self::load_reusing(actor, book, set, intents, LoadedItems::default()).await
     }
 
-    /// Reads only what `loaded` does not have yet.
+    /// Like [`Self::load`], but reads only what `loaded` does not have yet.
     pub async fn load_reusing(
         actor: &'a Actor,
         book: &'a ShapeBook,
@@ -97,7 +97,7 @@ impl<'a> ProposalBatch<'a> {
         &self.guidelines
     }
 
-    /// For an item that one of the loaded intents names.
+    /// The item as the batch would leave it. Works only for an item that one of the loaded intents names.
     pub fn planned_item(&self, id: ItemId) -> Option<PlannedItem> {
         planned_item(id, self.items.get(&id), self.pending(id.0))
     }
@@ -106,7 +106,7 @@ impl<'a> ProposalBatch<'a> {
         !self.touched.is_empty()
     }
 
-    /// Returns whether it changed anything. A refusal changes nothing.
+    /// Returns whether the intent changed anything. A refused intent changes nothing.
     pub fn apply(&mut self, intent: &Intent) -> Result<bool, Problem> {
         let id = match intent {
             Intent::Link(dependency) => return self.set_dependency(dependency, true),
@@ -174,7 +174,7 @@ impl<'a> ProposalBatch<'a> {
         true
     }
 
-    /// Writes what changed, and returns the event that says so.
+    /// Writes the changed proposals, and returns the audit event for them.
     pub async fn save(self, tx: &Transaction, set: &mut ChangeSet) -> Result<Event> {
         set.check_open(self.actor)?;
         let (kept, dropped): (Vec<Uuid>, Vec<Uuid>) =
@@ -200,7 +200,7 @@ impl<'a> ProposalBatch<'a> {
     }
 }
 
-/// The first few, for the audit log.
+/// Describes the first few entries, for the audit log.
 pub(super) fn audit_details<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> Value {
     let line = |entry: &Entry| {
         let values =

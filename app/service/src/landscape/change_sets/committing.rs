@@ -30,12 +30,12 @@ use crate::{
 #[derive(Clone, Debug)]
 pub enum Selection {
     All,
-    /// By the id of their item or dependency.
+    /// Only the changes to the items and dependencies with these ids.
     Only(Vec<Uuid>),
 }
 
 impl Selection {
-    /// In the order in which a commit applies them.
+    /// The selected entries, in the order in which a commit applies them.
     pub(super) async fn entries(&self, actor: &Actor, set: &ChangeSet) -> Result<Vec<Entry>> {
         let mut entries: Vec<Entry> = match self {
             Self::All => set.entries(actor, ChangeKind::ALL).await?,
@@ -50,7 +50,7 @@ impl Selection {
     }
 }
 
-/// `revision` is the one that the person saw. The same request again returns the first one's commit.
+/// `revision` is the one that the person saw. Repeating a request returns the commit that it made the first time.
 pub async fn commit(
     actor: &Actor,
     id: ChangeSetId,
@@ -83,7 +83,7 @@ pub async fn commit(
     Ok(commit)
 }
 
-/// All of the member's own draft, whatever it holds. `None` if that is nothing.
+/// Commits all of the member's own draft, whatever its revision. `None` if the draft is empty.
 pub async fn commit_draft(actor: &Actor) -> Result<Option<CommitRow>> {
     let draft = own_draft(actor).await?;
     require_commit(actor, &draft).await?;
@@ -93,7 +93,7 @@ pub async fn commit_draft(actor: &Actor) -> Result<Option<CommitRow>> {
     commit(actor, draft.id(), draft.row.revision, Selection::All).await.map(Some)
 }
 
-/// The caller has authorized it, and commits the transaction that `actor` is in.
+/// Records a commit and hands its entries to the repository. The caller authorizes it, and commits `tx`.
 pub(super) async fn start_commit(
     tx: &Transaction,
     set: &mut ChangeSet,

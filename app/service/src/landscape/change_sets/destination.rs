@@ -25,18 +25,18 @@ pub(crate) trait Repository: Send + Sync {
         false
     }
 
-    /// What is worth knowing about some of these changes before they are committed, by subject.
+    /// Warnings to show before these changes are committed, by the id of their item or dependency.
     async fn caveats(&self, _: &Tenant, _: &[Entry]) -> Result<HashMap<Uuid, String>> {
         Ok(HashMap::new())
     }
 
-    /// A commit that it has taken and not finished is to go on, or has been given up.
+    /// Called when an unfinished commit to this repository is retried or given up.
     async fn resume(&self, _: &LockedTenant) -> Result<()> {
         Ok(())
     }
 
-    /// Takes over changes that have no obstacle, inside the transaction that orders the commit.
-    /// It updates `commit` and `set`; the caller stores both.
+    /// Applies or queues changes that have no obstacle, inside the transaction that creates the commit. It updates
+    /// `commit` and `set`; the caller stores both.
     async fn take(
         &self,
         tx: &Transaction,

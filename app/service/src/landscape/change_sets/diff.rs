@@ -23,8 +23,8 @@ use crate::{
 
 const NAMED: usize = 5;
 
-/// The option `kind` is a kind of change, or `blocked`. A change set that is only a `record` of the
-/// past is not compared with the repository.
+/// The option `kind` is a kind of change, or `blocked`. With `is_historical`, the change set is a record of the
+/// past, and is not compared with the repository.
 pub(super) async fn diff(
     tenant: &Tenant,
     set: &ChangeSet,
@@ -92,7 +92,8 @@ pub(super) async fn diff(
     })
 }
 
-/// Leaves out the new items, which are most of a large change set and have next to no obstacles.
+/// The obstacles in a change set, by subject. New items are not checked: they are most of a large change set, and
+/// hardly ever have an obstacle.
 async fn blocked(tenant: &Tenant, book: &ShapeBook, set: &ChangeSet) -> Result<HashMap<Uuid, String>> {
     let entries = set.entries(tenant, &[ChangeKind::Update, ChangeKind::Link, ChangeKind::Delete]).await?;
     let ends: Vec<Uuid> = entries
@@ -105,7 +106,7 @@ async fn blocked(tenant: &Tenant, book: &ShapeBook, set: &ChangeSet) -> Result<H
     obstacles::find(tenant, book, &entries, &created).await
 }
 
-/// In the order of the shape's fields.
+/// The fields that the proposal changes, in the order of the shape's fields.
 pub(crate) fn field_diffs(book: &ShapeBook, proposal: &Proposal, current: Option<&Values>) -> Vec<FieldDiff> {
     let conflicts = current.map(|current| proposal.conflicts(current)).unwrap_or_default();
     let mut keys: Vec<&str> = match proposal.kind {
@@ -135,7 +136,7 @@ pub(crate) fn field_diffs(book: &ShapeBook, proposal: &Proposal, current: Option
     keys.into_iter().map(diff).collect()
 }
 
-/// For new and renamed items: others with much the same name, in the repository or in this change set.
+/// Warns of new and renamed items whose name is much like another's, in the repository or in this change set.
 async fn duplicates(
     tenant: &Tenant,
     book: &ShapeBook,
@@ -176,7 +177,7 @@ async fn duplicates(
     Ok(named.iter().filter_map(warning).collect())
 }
 
-/// For deletions: the dependencies that go with the item.
+/// Warns of the dependencies that each deletion would also remove.
 async fn dependents(tenant: &Tenant, book: &ShapeBook, entries: &[Entry]) -> Result<HashMap<Uuid, String>> {
     let to_delete: Vec<ItemId> =
         entries.iter().filter(|entry| entry.proposal.kind == ChangeKind::Delete).map(Entry::item).collect();

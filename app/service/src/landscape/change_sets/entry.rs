@@ -22,8 +22,8 @@ use crate::{
     },
 };
 
-/// Stored as JSON. Either id marks the same person: leaving and joining again changes the first, and
-/// moving the organization to another installation changes the second.
+/// The author of a proposal, stored as JSON. A match on either id means the same person: leaving and joining again
+/// changes `member`, and moving the organization to another installation changes `account`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Proposer {
     pub name: String,
@@ -55,7 +55,7 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    /// For an entry that is about an item.
+    /// The item's id. Meaningful only for an entry that is about an item.
     pub fn item(&self) -> ItemId {
         ItemId(self.subject)
     }

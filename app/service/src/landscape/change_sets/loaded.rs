@@ -19,14 +19,14 @@ use crate::{
 
 #[derive(Default)]
 pub(crate) struct LoadedItems {
-    /// Those that have been looked for on both sides, whether found or not.
+    /// The ids that have been looked up in both the repository and the change set, whether found or not.
     complete: HashSet<ItemId>,
     pub(super) items: HashMap<ItemId, Item>,
     pub(super) entries: HashMap<Uuid, Entry>,
 }
 
 impl LoadedItems {
-    /// Those with one of these likenesses, now or as planned, and those with these ids.
+    /// Loads the items with these ids, and those whose current or planned name has one of these likenesses.
     pub async fn find(
         tenant: &Tenant,
         set: &ChangeSet,
@@ -53,13 +53,13 @@ impl LoadedItems {
         Ok(())
     }
 
-    /// As the change set would leave it. `None` if it does not exist, or has not been loaded.
+    /// The item as the change set would leave it. `None` if it does not exist, or has not been loaded.
     pub fn planned(&self, id: ItemId) -> Option<PlannedItem> {
         let entry = self.entries.get(&id.0).filter(|entry| entry.dependency.is_none());
         planned_item(id, self.items.get(&id), entry.map(|entry| &entry.proposal))
     }
 
-    /// In the order of their ids.
+    /// All loaded items as the change set would leave them, in the order of their ids.
     pub fn all_planned(&self) -> Vec<PlannedItem> {
         let mut ids: Vec<ItemId> = self.complete.iter().copied().collect();
         ids.sort_unstable();

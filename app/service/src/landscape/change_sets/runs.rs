@@ -1,4 +1,4 @@
-//! Commits as Monitoring shows them. One to an outside repository can be tried again, or given up.
+//! Commits as Monitoring shows them. A commit to an outside repository can be retried or given up.
 
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, sea_query::Expr};
 use wardroom_domain::{
@@ -28,7 +28,7 @@ pub async fn commits(actor: &Actor, listing: &Listing) -> Result<Page<CommitRow>
 }
 
 /// A commit is open to Monitoring and to those who work on its change set. Also returns whether the
-/// member may steer it: with the right to commit that change set, or to manage the connection.
+/// member may retry it or give it up, which takes the right to commit that change set or to manage connections.
 async fn open(actor: &Actor, id: CommitId) -> Result<(commit::Model, bool)> {
     let row = actor
         .find_among(commit::Entity, commit::Column::Id, [id.0])
@@ -91,7 +91,7 @@ async fn manageable_commit(actor: &Actor, id: CommitId) -> Result<commit::Model>
     }
 }
 
-/// Goes on from where it stands, with the account that it began with.
+/// Resumes the commit where it stopped, with the account that it began with.
 pub async fn retry(actor: &Actor, id: CommitId) -> Result<()> {
     let (tx, row) = Transaction::begin_if(actor, async |actor| manageable_commit(actor, id).await).await?;
     let event =
@@ -102,7 +102,7 @@ pub async fn retry(actor: &Actor, id: CommitId) -> Result<()> {
     tx.commit(event).await
 }
 
-/// What has been written stays so; the rest is future state again.
+/// Ends the commit early. Changes already written stay written, and the rest are future state again.
 pub async fn give_up(actor: &Actor, id: CommitId) -> Result<()> {
     let (tx, row) = Transaction::begin_if(actor, async |actor| manageable_commit(actor, id).await).await?;
     let steps = || commit_step::Column::CommitId.eq(id.0);
@@ -131,7 +131,7 @@ pub async fn give_up(actor: &Actor, id: CommitId) -> Result<()> {
     tx.commit(event).await
 }
 
-/// Ends a commit, and opens its change set again.
+/// Marks a commit as done, and unfreezes its change set.
 pub(crate) async fn release(tenant: &LockedTenant, row: commit::Model) -> Result<()> {
     if let Some(mut set) = stored_set(tenant, row.set_id).await?.map(|row| ChangeSet { row, board: None }) {
         set.row.frozen_by = None;

@@ -32,7 +32,7 @@ pub(super) const PROPOSING: [Privilege; 6] = [
     Privilege::MassUpdateItems,
 ];
 
-/// Its row is stored with its first change.
+/// A board's change set or a member's draft. Its row is not stored until it gets its first change.
 #[derive(Clone)]
 pub(crate) struct ChangeSet {
     pub row: change_set::Model,
@@ -73,7 +73,7 @@ impl ChangeSet {
         self.frozen().map(refusal).map_or(Ok(()), Err)
     }
 
-    /// That it is open, and still as the person saw it.
+    /// Checks that the change set is not frozen, and is still at the revision that the person saw.
     pub(super) fn check_revision(&self, tenant: &Tenant, shown: i64) -> Result<(), Problem> {
         self.check_open(tenant)?;
         if shown == self.row.revision {
@@ -87,7 +87,7 @@ impl ChangeSet {
         tenant.find(proposal::Entity).filter(proposal::Column::SetId.eq(self.row.id))
     }
 
-    /// In the order in which a commit applies them.
+    /// The entries of these kinds, in the order in which a commit applies them.
     pub async fn entries(&self, tenant: &Tenant, kinds: &[ChangeKind]) -> Result<Vec<Entry>> {
         let mut entries = Vec::new();
         for kind in kinds.iter().filter(|_| self.row.size > 0) {
@@ -118,7 +118,7 @@ impl ChangeSet {
         self.entries_where(tenant, proposal::Column::SubjectId, subjects).await
     }
 
-    /// These items as it would leave them, in their order. Those that do not exist are left out.
+    /// The items as the change set would leave them, in the order of `ids`. Items that do not exist are left out.
     pub async fn planned_items(&self, tenant: &Tenant, ids: &[ItemId]) -> Result<Vec<PlannedItem>> {
         let current = repository::load_items(tenant, ids.to_vec()).await?;
         let entries = self.entries_about(tenant, &ids.iter().map(|id| id.0).collect::<Vec<_>>()).await?;
@@ -138,7 +138,7 @@ impl ChangeSet {
         Ok(())
     }
 
-    /// Stores its row as the next revision.
+    /// Increments the revision and stores the row.
     pub async fn advance(&mut self, tenant: &LockedTenant) -> Result<()> {
         if self.size() > CHANGE_SET_LIMIT {
             let message =
@@ -168,7 +168,7 @@ pub(super) fn empty_set(tenant: &Tenant, id: Uuid, kind: &str) -> change_set::Mo
     }
 }
 
-/// The caller authorizes.
+/// The board's change set. The caller checks access.
 pub(crate) async fn set_of_board(tenant: &Tenant, board: NodePath) -> Result<ChangeSet> {
     if board.kind != NodeKind::Board {
         return Err(Problem::not_found().into());
@@ -178,7 +178,7 @@ pub(crate) async fn set_of_board(tenant: &Tenant, board: NodePath) -> Result<Cha
     Ok(ChangeSet { row, board: Some(board) })
 }
 
-/// The caller authorizes. To an onlooker who may not see others' drafts, it is empty.
+/// The member's draft. The caller checks access. An impersonator who may not see others' drafts gets an empty one.
 pub(crate) async fn own_draft(actor: &Actor) -> Result<ChangeSet> {
     let stored = stored_set(actor, actor.member.id)
         .await?
@@ -195,7 +195,7 @@ pub(super) fn may_commit_drafts(actor: &Actor) -> bool {
     actor.may(Privilege::PublishItems, &[]) && actor.may(Privilege::EditBoards, &[])
 }
 
-/// Any change set whose board, if it has one, the member can see. The caller authorizes.
+/// Finds any draft, or the change set of a board that the member can see. The caller checks further access.
 pub(super) async fn find_set(actor: &Actor, id: Uuid) -> Result<ChangeSet> {
     if id == actor.member.id {
         return own_draft(actor).await;

@@ -1,5 +1,5 @@
-//! Reading submissions. One is open to those who work on its change set, and to the approvers whom it
-//! names for as long as they could approve.
+//! Reading submissions. A submission is visible to those who work on its change set, and to its named approvers for
+//! as long as they have the right to approve.
 
 use sea_orm::{
     ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select, sea_query::Expr,
@@ -108,7 +108,7 @@ pub async fn submission_page(actor: &Actor, id: SubmissionId, listing: &Listing)
     })
 }
 
-/// The latest few. The caller authorizes.
+/// The change set's latest few submissions. The caller checks access.
 pub(super) async fn of_set(actor: &Actor, set: ChangeSetId) -> Result<Vec<SubmissionRow>> {
     let rows = actor.find(submission::Entity).filter(submission::Column::SetId.eq(set.0));
     rows.order_by_desc(submission::Column::Id)
@@ -120,7 +120,7 @@ pub(super) async fn of_set(actor: &Actor, set: ChangeSetId) -> Result<Vec<Submis
         .collect()
 }
 
-/// The latest that the member submitted or was asked to approve.
+/// The latest submissions that the member made or was asked to approve.
 pub(super) async fn involving(actor: &Actor) -> Result<Vec<SubmissionRow>> {
     let theirs =
         Condition::any().add(submission::Column::SubmitterId.eq(actor.member.id)).add(names_member(actor));

@@ -20,8 +20,8 @@ use crate::{
     storage::tables::upsert,
 };
 
-/// Returns how many were discarded: a new item takes its new dependencies with it. On a board, changes
-/// in which the member had no hand need `explorer.manage`.
+/// Returns how many changes were discarded, counting the new dependencies of a discarded new item. On a board,
+/// discarding changes of which the member is not an author needs `explorer.manage`.
 pub async fn discard(actor: &Actor, id: ChangeSetId, revision: i64, selection: Selection) -> Result<u64> {
     let (tx, mut set) = Transaction::begin_if(actor, async |actor| workable_set(actor, id).await).await?;
     set.check_revision(&tx, revision)?;

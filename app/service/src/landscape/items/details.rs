@@ -51,7 +51,7 @@ pub async fn form(actor: &Actor, id: Option<ItemId>, listing: &Listing) -> Resul
     Ok(ItemForm { book: shapes::load_book(actor).await?, item, neighbours, rights: rights(actor) })
 }
 
-/// Newest first, also for an item that has been deleted.
+/// The item's history, newest first. It also works for an item that has been deleted.
 pub async fn history(actor: &Actor, id: ItemId, listing: &Listing) -> Result<History> {
     actor.require(Privilege::AuditItems).await?;
     let events = actor
@@ -94,8 +94,8 @@ pub(super) async fn one(tenant: &Tenant, set: &ChangeSet, id: ItemId) -> Result<
     Ok(set.planned_items(tenant, &[id]).await?.pop().ok_or_else(Problem::not_found)?)
 }
 
-/// The dependencies both ways, with those that the change set adds and removes. Of the other items it
-/// gives only the name and shape.
+/// The item's dependencies in both directions, with those that the change set adds and removes. The items at the
+/// other end carry only their name and shape.
 async fn neighbours(tenant: &Tenant, set: &ChangeSet, id: ItemId) -> Result<Vec<Neighbour>> {
     let mut all: BTreeMap<Dependency, Option<ChangeKind>> =
         repository::dependencies_of(tenant, &[id]).await?.into_iter().map(|each| (each, None)).collect();

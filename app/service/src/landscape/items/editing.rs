@@ -24,10 +24,10 @@ use crate::{
     storage::tables::new_id,
 };
 
-/// Which items a step applies to.
+/// The items that a bulk edit applies to.
 pub enum Targets {
     Ticked(Vec<ItemId>),
-    /// All that the list finds, on every page.
+    /// All the items that the list finds, on every page.
     Matching(Listing),
 }
 
@@ -51,7 +51,8 @@ impl Draft {
             Targets::Ticked(ids) => ids,
             Targets::Matching(listing) => {
                 self.tx.require(Privilege::ViewBrowse).await?;
-                // The list passes over a filter on a field that is gone, which here would widen the step.
+                // The list ignores a filter on a field that no longer exists. Here that would widen the edit, so
+                // refuse.
                 if let (Some(shape), Some((key, _))) =
                     (listing.option("shape"), listing.option("where").and_then(|it| it.split_once('=')))
                 {
@@ -72,7 +73,7 @@ impl Draft {
         }
     }
 
-    /// All or none. Returns how many of them changed anything.
+    /// Proposes all of the intents or none. Returns how many of them changed anything.
     async fn propose(mut self, intents: Vec<Intent>) -> Result<u64> {
         self.set.check_open(&self.tx)?;
         let mut batch = ProposalBatch::load(&self.tx, &self.book, &self.set, &intents).await?;
@@ -198,7 +199,7 @@ pub async fn unlink(actor: &Actor, dependency: Dependency, undo: bool) -> Result
         .map(drop)
 }
 
-/// For the other end of a dependency.
+/// Suggests items for the other end of a dependency.
 pub async fn candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate>> {
     actor.require(Privilege::EditItems).await?;
     let (book, draft) = (shapes::load_book(actor).await?, change_sets::own_draft(actor).await?);

@@ -1,4 +1,4 @@
-//! Writing the committed items that a list finds.
+//! Writing the committed items that a list finds to CSV or xlsx.
 
 use std::collections::HashMap;
 
@@ -24,7 +24,7 @@ use crate::{
     },
 };
 
-/// More than any list finds.
+/// A limit that is higher than any list's length.
 pub(crate) const ALL: u64 = u32::MAX as u64;
 
 /// The columns that an export can have, as key and label.
@@ -97,7 +97,7 @@ impl Scope {
     }
 }
 
-/// In the list's order. The draft counts only for the filter by state.
+/// The committed items that the listing finds, in its order. The draft is used only for the `state` filter.
 async fn find(
     tenant: &Tenant,
     book: &ShapeBook,
@@ -116,7 +116,7 @@ pub(super) struct Export {
     keys: Vec<String>,
     items: Vec<Item>,
     stamp: String,
-    /// What it has and leaves out, in words.
+    /// What the export includes and leaves out, in words.
     scope: Vec<String>,
 }
 
@@ -132,12 +132,12 @@ impl Export {
         Self::load(&tenant, Some(&draft), listing, stamp).await
     }
 
-    /// `tenant` reads a snapshot.
+    /// `tenant` must read from a snapshot.
     pub async fn for_operator(tenant: &Tenant) -> Result<Self> {
         Self::load(tenant, None, &Listing::default(), note_export(tenant, None, true).await?).await
     }
 
-    /// No `columns[]` means all. One whose field has gone since it was saved is left out.
+    /// Without a `columns[]` option, all columns are exported. A column whose field no longer exists is left out.
     async fn load(
         tenant: &Tenant,
         draft: Option<&ChangeSet>,
@@ -157,7 +157,7 @@ impl Export {
         Ok(Self { scope: scope.in_words(tenant).await?, items, book, listing: listing.clone(), keys, stamp })
     }
 
-    /// `field` is the item's own for the column, if its shape has one.
+    /// `field` finds the column's field in the item's shape, if the shape has one.
     fn cell(&self, item: &Item, key: &str, field: impl Fn(&Shape) -> Option<&Field>) -> Written {
         let shape = self.book.shape(&item.shape).ok();
         match (key, shape.and_then(field)) {
@@ -172,7 +172,7 @@ impl Export {
         }
     }
 
-    /// Headed by the fields' keys.
+    /// The export as CSV, with the fields' keys as headings.
     pub fn csv(&self, for_spreadsheets: bool) -> Result<Vec<u8>> {
         let cells = |item: &Item| {
             self.keys
@@ -188,7 +188,7 @@ impl Export {
         })
     }
 
-    /// One column for each label, whichever key the label has in a row's shape.
+    /// The export as a workbook. Fields with the same label share a column, even if their keys differ by shape.
     pub async fn xlsx(self, actor: &Actor) -> Result<Vec<u8>> {
         let shapes = || {
             self.book

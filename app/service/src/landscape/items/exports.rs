@@ -52,7 +52,7 @@ pub async fn export(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
     Export::for_member(actor, &resolved(actor, listing).await?).await?.csv(true)
 }
 
-/// Likewise as a workbook, with typed cells under the fields' labels.
+/// Like [`export`], but as a workbook, with typed cells under the fields' labels.
 pub async fn export_xlsx(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
     Export::for_member(actor, &resolved(actor, listing).await?).await?.xlsx(actor).await
 }
@@ -64,7 +64,7 @@ pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<Vec<u8>> {
         .csv(false)
 }
 
-/// With a saved set's shape and columns in place of the set.
+/// The listing, with its `set` option replaced by the saved set's shape and columns.
 async fn resolved(actor: &Actor, listing: &Listing) -> Result<Listing> {
     actor.require(Privilege::ViewExports).await?;
     let Some(id) = listing.option("set") else { return Ok(listing.clone()) };

@@ -93,7 +93,7 @@ impl<'a> Finder<'a> {
             ("shape", _) => {
                 let mut shapes: Vec<_> = book.shapes.iter().collect();
                 shapes.sort_by_cached_key(|shape| names::sort_key(&shape.name));
-                // A key has no character that needs quoting.
+                // Shape keys have no character that needs escaping in SQL.
                 let ranks = shapes
                     .iter()
                     .enumerate()
@@ -108,7 +108,7 @@ impl<'a> Finder<'a> {
         Ok(finder)
     }
 
-    /// Only those with exactly this name, in any case.
+    /// Keeps only the items with exactly this name, ignoring case.
     pub fn named(mut self, name: &str) -> Self {
         self.require("sort_name =", text::fold(name));
         self
@@ -141,7 +141,7 @@ impl<'a> Finder<'a> {
         Ok(rows.iter().map(|row| row.try_get_by_index(0).map(ItemId)).collect::<Result<_, _>>()?)
     }
 
-    /// Those without a value come last.
+    /// All matching ids, sorted by the SQL expression `text`. Items without a value come last.
     async fn all_by_text(&self, text: &str, descending: bool) -> Result<Vec<ItemId>> {
         let (db, sql) = (&self.tenant.db, format!("SELECT id, {text} {} {}", self.from, self.order));
         let mut found = Vec::new();

@@ -25,7 +25,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<ItemList> {
     Ok(ItemList { items: Page { rows, position }, book, rights: rights(actor), draft: draft.size() })
 }
 
-/// Committed items only.
+/// The catalog, which shows committed items only.
 pub async fn catalog(actor: &Actor, listing: &Listing) -> Result<Catalog> {
     actor.require(Privilege::ViewCatalog).await?;
     let book = shapes::load_book(actor).await?;

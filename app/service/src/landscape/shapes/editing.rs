@@ -1,4 +1,4 @@
-//! The forms of the shape editor. Each that changes something existing names the version that it showed.
+//! The shape editor's forms. A form that changes an existing entry sends the version of the book that it showed.
 
 use serde_json::{Map, Value, json};
 use wardroom_domain::{
@@ -29,13 +29,13 @@ pub struct ShapeForm<'a> {
 pub struct FieldForm<'a> {
     pub label: &'a str,
     pub kind: FieldKind,
-    /// One a line.
+    /// One choice per line.
     pub choices: &'a str,
     pub in_panel: bool,
     pub column: &'a str,
 }
 
-/// Returns its key.
+/// Returns the new shape's key.
 pub async fn create_shape(actor: &Actor, name: &str, category: &str) -> Result<String> {
     let mut key = String::new();
     edit(actor, None, |book| {
@@ -99,7 +99,7 @@ pub async fn retire_field(actor: &Actor, of: &str, key: &str, version: i64) -> R
     edit(actor, Some(version), |book| remove(&mut shape(book, of)?.fields, |field| field.key == key)).await
 }
 
-/// An empty `key` adds one.
+/// An empty `key` adds a new entry.
 pub async fn save_category(actor: &Actor, key: &str, version: i64, name: &str) -> Result<String> {
     edit(actor, (!key.is_empty()).then_some(version), |book| {
         let name = text::name("name", name)?;
@@ -117,7 +117,7 @@ pub async fn delete_category(actor: &Actor, key: &str, version: i64) -> Result<S
     edit(actor, Some(version), |book| remove(&mut book.categories, |each| each.key == key)).await
 }
 
-/// An empty `key` adds one.
+/// An empty `key` adds a new entry.
 pub async fn save_relationship(
     actor: &Actor,
     key: &str,
@@ -176,7 +176,7 @@ async fn edit(
     Ok(summary)
 }
 
-/// The entries of one book that the other does not have exactly so.
+/// The entries of `book` that `other` lacks, or has in a different form.
 fn only_in(book: &ShapeBook, other: &ShapeBook) -> Value {
     let mut entries = Map::new();
     entries.extend(

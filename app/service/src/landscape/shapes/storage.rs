@@ -1,4 +1,4 @@
-//! Loading and storing the book of shapes. Storing never drops a value: what would is refused, and a
+//! Loading and storing the book of shapes. Storing never drops an item's value: a book that would is refused, and a
 //! field that is removed while it has values is retired instead.
 
 use sea_orm::{ColumnTrait, ConnectionTrait, QueryFilter, QuerySelect, QueryTrait, Select};
@@ -15,7 +15,7 @@ use crate::{
     storage::tables::{COPY, change_set, count, dependency, item, proposal, shape_book, upsert},
 };
 
-/// Returns the book as it was stored. `tenant` must be locked.
+/// Returns the book as it was stored, with any fields that were retired instead of removed.
 pub(crate) async fn store(tenant: &LockedTenant, mut book: ShapeBook) -> Result<ShapeBook> {
     book.check()?;
     let (before, version) = load_versioned_book(tenant).await?;

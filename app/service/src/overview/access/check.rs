@@ -19,7 +19,7 @@ pub struct Verdict {
     pub reason: String,
 }
 
-/// Each answer is for the organization as it is at that moment, however long the checker lives.
+/// Answers each question from the organization's state at that moment, however long the checker lives.
 pub struct Checker {
     app: Wardroom,
     slug: String,

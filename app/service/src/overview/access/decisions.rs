@@ -1,5 +1,5 @@
-//! Decisions for other applications, and the searches that go with them. A member's token asks with that
-//! member's eyes: they must manage members, and a node that they cannot see does not exist.
+//! Decisions for other applications (AuthZEN), and the searches that go with them. A member's token has that
+//! member's rights: they must manage members, and a node that they cannot see does not exist.
 
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ use crate::{
     storage::tables::{BATCH, member, node, share},
 };
 
-/// Batches of nodes that one page of a search looks through, however few of them it finds.
+/// The most batches of nodes that one page of a search scans, however few matches it finds.
 const BATCHES_A_PAGE: usize = 10;
 
 /// A subject or a resource, as the caller names it.
@@ -57,7 +57,7 @@ pub struct Span {
 
 pub struct Decider<'a>(&'a Actor);
 
-/// One step of a path. The many boards of a folder share what is above them.
+/// One node of a path. Nodes are cached singly, so the many boards of a folder share their ancestors.
 struct PathNode {
     facts: NodeFacts,
     parent: Option<Uuid>,
@@ -197,7 +197,7 @@ impl<'a> Decider<'a> {
         self.0.cached("subject named", id, load).await
     }
 
-    /// Empty for the organization.
+    /// The path to the resource; empty for the organization.
     async fn resource(&self, Named { kind, id }: Named<'_>) -> Result<Vec<NodeFacts>> {
         let actor = self.0;
         let unknown = || {
@@ -213,7 +213,7 @@ impl<'a> Decider<'a> {
         let kind = NodeKind::parse(kind)?;
         let load = async {
             let by_key = node::Column::Key.eq(text::key("resource", id).map_err(|_| unknown())?);
-            // The id first, so that nobody can give a node another's id for its key.
+            // Try the id first, so that nobody can shadow a node by using its id as another node's key.
             for which in id.parse::<Uuid>().ok().map(|id| node::Column::Id.eq(id)).into_iter().chain([by_key])
             {
                 if let Some(step) = self.step(which).await? {
@@ -256,7 +256,7 @@ impl<'a> Decider<'a> {
 }
 
 impl Findings {
-    /// `beyond` is where to go on if these are not too many.
+    /// The first `limit` results. `beyond` is the next cursor if none have to be cut off.
     fn first(mut found: Vec<Found>, limit: usize, beyond: Option<Uuid>) -> Self {
         let is_cut = found.len() > limit;
         found.truncate(limit);

@@ -1,4 +1,4 @@
-//! "Why?" and "who can?". Every answer is the decision function's own.
+//! The access inspector, which answers "why?" and "who can?". Every answer comes from the decision function.
 
 use wardroom_domain::{
     Problem,
@@ -25,7 +25,7 @@ use crate::{
 
 struct Question<'a> {
     permission: Permission<'a>,
-    /// With no name that the asker may not see.
+    /// The node's path, with the names that the asker may not see hidden.
     path: Option<FullPath>,
 }
 
@@ -49,7 +49,7 @@ pub async fn inspect(actor: &Actor, listing: &Listing) -> Result<Inspection> {
     inspection(actor, listing, find).await
 }
 
-/// The same "why?", about the actor themselves.
+/// Like [`inspect`], but about the actor's own access.
 pub async fn inspect_own(actor: &Actor, listing: &Listing) -> Result<Inspection> {
     actor.require(Privilege::ViewUserDetails).await?;
     inspection(actor, listing, async {
@@ -58,7 +58,7 @@ pub async fn inspect_own(actor: &Actor, listing: &Listing) -> Result<Inspection>
     .await
 }
 
-/// Everyone who can, as CSV.
+/// The answer to "who can?", as CSV.
 pub async fn export_who_can(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
     actor.require(Privilege::ViewUserManagement).await?;
     let question = Question::read(actor, listing).await?;

@@ -1,4 +1,4 @@
-//! The questions that people and programs ask about access, viewing as someone, and warnings of its end.
+//! Questions about access from people and programs, "view as", and warnings that access is about to end.
 
 mod check;
 pub mod decisions;

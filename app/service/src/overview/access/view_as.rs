@@ -1,5 +1,5 @@
-//! A user manager looks at the application as a member sees it. Nothing can be changed meanwhile,
-//! and everything must be allowed to both of them.
+//! Impersonation: a user manager views the application as a member sees it. Nothing can be changed meanwhile, and
+//! every read must be allowed to both the impersonator and the member.
 
 use wardroom_domain::{MemberId, Problem, members::Person, privileges::Privilege};
 
@@ -13,7 +13,7 @@ use crate::{
     storage::tables::member,
 };
 
-/// Records the beginning. The caller remembers the member, and passes them to [`Actor::viewing_as`].
+/// Records the start in the audit log. The caller remembers the member, and passes them to [`Actor::viewing_as`].
 pub async fn begin_viewing_as(manager: &Actor, id: MemberId) -> Result<Person> {
     let tx = Transaction::begin(manager, Privilege::ViewUserManagement).await?;
     let member = load::member(&tx, id).await?;
@@ -28,7 +28,7 @@ pub async fn begin_viewing_as(manager: &Actor, id: MemberId) -> Result<Person> {
     Ok(member.person())
 }
 
-/// `manager` is the user manager as themselves.
+/// Records the end in the audit log. `manager` is the impersonator, acting as themselves.
 pub async fn end_viewing_as(manager: &Actor, id: MemberId) -> Result<()> {
     let tx = Transaction::begin_self_service(manager).await?;
     let member = tx.find_among(member::Entity, member::Column::Id, [id.0]).await?.pop();

@@ -37,7 +37,7 @@ pub(crate) async fn warn_of_ends(app: &Wardroom) -> Result<()> {
             .await?,
     );
     for organization in organizations {
-        // Under the lock, so that of several instances only one finds them unwarned.
+        // The organization's lock ensures that only one of several instances sends each warning.
         let tenant = Transaction::begin_as_non_member(app, organization, audit::SYSTEM).await?;
         let messages =
             [about_shares(&tenant).await?, about_roles(&tenant).await?].into_iter().flatten().collect();

@@ -30,7 +30,7 @@ pub async fn rename(account: &Account, name: &str) -> Result<()> {
     commit_everywhere(tx, "name.changed", &summary, true).await.map(drop)
 }
 
-/// Uses a link that proves the address, or a new one.
+/// Redeems a link that confirms the account's present address, or a new one.
 pub async fn confirm_address(account: &Account, token: &str) -> Result<Identity> {
     match links::use_address_link(account, token).await? {
         (tx, Confirmed::SameAddress) => tx.commit("address.verified", "Confirmed the address").await,
@@ -41,7 +41,7 @@ pub async fn confirm_address(account: &Account, token: &str) -> Result<Identity>
     }
 }
 
-/// Commits, and copies the address, and with `renamed` the name, to each membership.
+/// Copies the account's address to each membership, and its name too if `renamed`. Then commits.
 async fn commit_everywhere(
     tx: AccountTransaction,
     kind: &str,
@@ -99,7 +99,8 @@ pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result
     app.commit(db).await
 }
 
-/// An imported membership was meant for the owner of the address, whoever has registered it.
+/// An imported membership is meant for the real owner of the address, who may not be the person who registered it.
+/// So an account that has one must have verified its address.
 async fn check_owns_memberships(tx: &AccountTransaction, to: &str) -> Result<()> {
     if tx.memberships().await?.iter().any(|member| member.imported) {
         check_verified(&tx.app, &tx.row, to)?;

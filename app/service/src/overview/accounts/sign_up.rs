@@ -24,7 +24,8 @@ pub struct SignUp<'a> {
     pub organization: &'a str,
 }
 
-/// Creates an account, an organization on the first plan, and its one admin. Returns the slug too.
+/// Creates an account, and an organization on the first plan with that account as its admin. Returns the account's
+/// identity and the organization's slug.
 pub async fn sign_up(app: &Wardroom, client: IpAddr, form: SignUp<'_>) -> Result<(Identity, String)> {
     app.settings().check_sign_up_open()?;
     let name = text::name("name", form.name)?;

@@ -22,8 +22,7 @@ use crate::{
 
 pub(crate) const FORMAT: u32 = 1;
 
-/// Reads the format number first, so that a newer file is called that instead of being faulted
-/// for its new fields.
+/// Reads the format number first, so that a newer file is refused for its version and not for its unknown fields.
 pub(crate) fn read<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Problem> {
     #[derive(Deserialize)]
     #[serde(expecting = "an object with a format number")]
@@ -58,7 +57,7 @@ pub(crate) struct File {
     pub nodes: Vec<Node>,
     #[serde(default)]
     pub shares: Vec<Share>,
-    /// Without it, the starting set.
+    /// If absent, the default shapes are used.
     #[serde(default)]
     pub shapes: ShapeBook,
     #[serde(default, skip_serializing_if = "Records::is_empty")]
@@ -66,7 +65,7 @@ pub(crate) struct File {
 }
 
 impl File {
-    /// Call it while `records.digest` is empty.
+    /// The hash of the whole file. Call it while `records.digest` is empty.
     pub fn digest(&self) -> crate::Result<String> {
         Ok(crate::storage::crypto::sha256_hex(serde_json::to_vec(self)?))
     }
@@ -137,7 +136,7 @@ pub(crate) struct Member {
     pub intended_role: Option<String>,
     #[serde(default)]
     pub suspended: bool,
-    /// From then on they count as suspended.
+    /// When the membership ends. From then on the member counts as suspended.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub expires: Option<String>,
 }
@@ -165,7 +164,7 @@ pub(crate) struct Node {
     pub owner: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub guidelines: Option<GuidelinesEntry>,
-    /// When it was put in the trash, with all that is in it.
+    /// When the node was put in the trash, with all that is in it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub trashed: Option<String>,
 }
@@ -212,7 +211,7 @@ pub(crate) struct Share {
     pub expires: Option<String>,
 }
 
-/// Reads every entry of a list, and puts the entry's place before the message of a refusal.
+/// Reads every entry of a list. A refusal's message is prefixed with the entry's position, as in `members[3]`.
 pub(crate) fn each<'a, E, T>(
     list: &str,
     entries: &'a [E],

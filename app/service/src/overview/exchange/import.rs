@@ -1,4 +1,4 @@
-//! Creating an organization from a file: all or nothing, under the same guards as any change.
+//! Creating an organization from a file, in one transaction and under the usual guards.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -44,9 +44,9 @@ use crate::{
 pub struct Imported {
     pub slug: String,
     pub members: usize,
-    /// They have no password yet.
+    /// The number of accounts created. They have no password yet.
     pub new_accounts: u64,
-    /// Accounts that someone signed up for without proving the address.
+    /// The addresses of existing accounts that someone signed up for without confirming the address.
     pub unconfirmed: Vec<String>,
     pub nodes: usize,
     pub shares: usize,
@@ -153,7 +153,7 @@ async fn add_members(
     let mut seen = HashSet::new();
     let mut wanted = each("members", &entries.iter().zip(&emails).collect::<Vec<_>>(), |(entry, email)| {
         let mut account = account::Model::new(email, &text::name("name", &entry.name)?, tenant.now);
-        // Two members whose addresses are one stay two, each with their own spelling.
+        // Two members whose addresses normalize to the same one stay separate, each with their own spelling.
         if listed[email] > 1 {
             account.email = email.spellings().next().unwrap_or_default().to_owned();
         }

@@ -30,7 +30,7 @@ impl Tree<'_> {
         self.0.get(key).copied().ok_or_else(|| fault(format!("There is no node {}.", text::quoted(key))))
     }
 
-    /// The kinds of the nodes above, from the top.
+    /// The kinds of the node's ancestors, from the top.
     fn above(&self, node: &Node) -> Result<Vec<NodeKind>, Problem> {
         let mut kinds = Vec::new();
         let mut parent = node.parent.as_deref();
@@ -86,7 +86,7 @@ pub(super) async fn add(tenant: &LockedTenant, file: &File, known: &Known) -> Re
     nodes.sort_by_key(|(depth, _)| *depth);
     let nodes: Vec<node::Model> = nodes.into_iter().map(|(_, row)| row).collect();
     insert(tenant.writer(), &nodes).await?;
-    // The deepest first, as they must have been deleted.
+    // Trash the deepest nodes first, which is the order in which they must have been deleted.
     trashed.sort_by_key(|(depth, ..)| std::cmp::Reverse(*depth));
     for (_, id, at) in trashed {
         trash::put(tenant, id, at).await?;

@@ -27,24 +27,24 @@ use crate::{
 
 type Rows = Vec<Map<String, Json>>;
 
-/// Ids by which one installation knows its sign-ins and accounts. An export omits them, and an import makes new ones.
+/// The columns with ids that are local to one installation. An export omits them, and an import makes new ones.
 const LOCAL: [(&str, &str); 2] = [("sso_providers", "generation"), ("sso_providers", "sponsor_id")];
-/// These go on naming what is gone.
+/// History tables, whose rows may refer to things that no longer exist.
 const HISTORIES: [&str; 3] = ["audit_events", "item_events", "item_exports"];
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Records {
-    /// Of the whole file as it was written, to tell a move from an edited copy.
+    /// The hash of the whole file as it was exported, to tell a move from an edited copy.
     pub digest: String,
     /// The ids by which rows refer to members (by address), and to groups and nodes (by key).
     pub members: BTreeMap<String, Uuid>,
     pub groups: BTreeMap<String, Uuid>,
     pub nodes: BTreeMap<String, Uuid>,
-    /// By the ids of their node and their holder.
+    /// The ids of shares, by the ids of their node and their grantee.
     pub shares: BTreeMap<String, Uuid>,
     pub unclaimed: BTreeSet<Uuid>,
-    /// By id: what waits for members, where their `intended_role` does not say it all.
+    /// By member id: the intended roles and groups, where `intended_role` alone does not describe them.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub intentions: BTreeMap<Uuid, Intention>,
     pub created_at: Option<i64>,
@@ -54,7 +54,7 @@ pub(crate) struct Records {
     pub tables: BTreeMap<String, Rows>,
 }
 
-/// Parents before children.
+/// Defines the export and import of the listed tables. List parent tables before their children.
 macro_rules! carried {
     ($($table:ident),*) => {
         pub fn carried_tables() -> Vec<&'static str> {
@@ -149,7 +149,7 @@ impl Records {
         Ok(())
     }
 
-    /// Every id in a row, also inside a column of JSON.
+    /// Every id that the rows refer to, including ids inside JSON columns. History tables are left out.
     fn referred(&self) -> HashSet<Uuid> {
         let present = self.tables.iter().filter(|(table, _)| !HISTORIES.contains(&table.as_str()));
         let texts = present.flat_map(|(_, rows)| rows).flat_map(Map::values).filter_map(Json::as_str);

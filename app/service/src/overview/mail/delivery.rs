@@ -13,12 +13,12 @@ use crate::{
     storage::tables::mail,
 };
 
-/// With the waits below, about a day.
+/// The most attempts to send one mail. With the backoff in `deliver`, they take about a day.
 const ATTEMPTS: i64 = 32;
 /// How often to look for retries, and for mail that another process queued.
 const POLL: Duration = Duration::from_secs(2);
 
-/// Forgets mail after 30 days, except what the list of invitations shows.
+/// Deletes mail after 30 days, except what the list of invitations shows.
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     let old = mail::Entity::delete_many()
         .filter(mail::Column::CreatedAt.lt(app.now().plus(-30 * Timestamp::DAY).0));
@@ -26,7 +26,7 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     Ok(())
 }
 
-/// Sends mail for as long as it is polled.
+/// Sends queued mail until the future is dropped.
 pub async fn run(app: &Wardroom, mailer: &Mailer) {
     loop {
         if let Err(cause) = deliver_due(app, mailer).await {
@@ -50,7 +50,7 @@ pub async fn deliver_due(app: &Wardroom, mailer: &Mailer) -> Result<()> {
     }
 }
 
-/// Takes the mail for longer than sending can last. Of several instances, only one succeeds.
+/// Leases the mail for longer than sending can take. Of several instances, only one succeeds.
 async fn claim(app: &Wardroom, row: &mail::Model) -> Result<bool> {
     let until = app.now().plus(2 * SEND_TIMEOUT.as_secs().cast_signed());
     let claim = (mail::Entity::update_many().filter(mail::Column::Id.eq(row.id)))

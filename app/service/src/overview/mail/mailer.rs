@@ -14,7 +14,7 @@ use uuid::Uuid;
 use super::Mail;
 use wardroom_domain::accounts::Email;
 
-/// For a whole conversation with the SMTP server.
+/// The time limit for a whole conversation with the SMTP server.
 pub(super) const SEND_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// The `From` of all mail, such as `Wardroom <wardroom@example.com>`.
@@ -117,7 +117,7 @@ impl Mailer {
                     tokio::fs::rename(&draft, &file).await
                 };
                 write.await.map_err(|cause| Undelivered::new(cause, false))?;
-                // The file is the delivery; a closed terminal does not undo it.
+                // The mail is delivered once the file is written, so a failure to print is ignored.
                 let _ = writeln!(
                     std::io::stdout(),
                     "Mail to {}, saved as {}\n  {}",
@@ -135,7 +135,7 @@ impl Mailer {
     }
 }
 
-/// With its domain in Punycode, which every server takes.
+/// The address with its domain in Punycode, which every server accepts.
 fn recipient(stored: &str) -> String {
     Email::parse("email", stored).map_or_else(|_| stored.to_owned(), |email| email.to_string())
 }

@@ -1,4 +1,4 @@
-//! Mail: its wording, the worker that sends what is in the outbox, and how that has fared.
+//! Mail: its templates, the worker that sends what is in the outbox, and the delivery status.
 
 mod delivery;
 mod mailer;

@@ -1,4 +1,4 @@
-//! How an organization's mail has fared. Mail about an account is its owner's, and is not listed.
+//! The delivery status of an organization's mail. Mail about an account is private to its owner, and is not listed.
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 use wardroom_domain::{
@@ -15,7 +15,7 @@ use crate::{
     storage::tables::{self, count, mail, matching_address},
 };
 
-/// The search is for recipients; the option is `state`.
+/// The search matches recipients, and the option `state` filters by delivery state.
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<MailRow>> {
     actor.require(Privilege::ViewMonitoring).await?;
     let found = outbox::of_tenant(actor)
@@ -45,14 +45,14 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<MailRow>> {
         .map(row))
 }
 
-/// How much is waiting, and how much has been given up, on the whole site.
+/// The number of queued mails and the number of failed ones, on the whole site.
 pub async fn backlog_as_operator(app: &Wardroom) -> Result<(u64, u64)> {
     let (db, with) =
         (app.database().read(), |state| mail::Entity::find().filter(mail::Column::State.eq(state)));
     Ok((count(&db, with(QUEUED)).await?, count(&db, with(FAILED)).await?))
 }
 
-/// Never the subject, which can name a board that the reader may not see.
+/// A label for the kind of message. The subject is never shown: it can name a board that the reader may not see.
 fn kind(message: &str) -> &'static str {
     match serde_json::from_str(message) {
         Ok(Message::Invitation { .. }) => "Invitation",

@@ -1,4 +1,4 @@
-//! The wording of each mail. Its link is made here, when it is sent.
+//! The wording of each mail. A mail's link is made here, at the time of sending.
 
 use wardroom_domain::{Link, accounts::LinkPurpose, text};
 
@@ -11,7 +11,7 @@ use crate::{
     storage::tables::mail,
 };
 
-/// `None` if there is no longer a reason to send it.
+/// `None` if there is no longer a reason to send the message.
 pub(super) async fn render(app: &Wardroom, message: Message, row: &mail::Model) -> Result<Option<Mail>> {
     let to = &row.recipient;
     let mail = |subject: &str, text: String, label: &str, path: String, footnote: String| Mail {

@@ -1,6 +1,6 @@
-//! Stored addresses that are not in the form in which addresses are compared.
+//! Rewriting stored addresses into the normalized form in which addresses are compared.
 //!
-//! Accounts are never merged. Where two have one address, one of them keeps its own spelling, and is
+//! Accounts are never merged. Where two normalize to the same address, one of them keeps its own spelling, and is
 //! found by that: see [`Email::spellings`].
 
 use std::collections::{BTreeMap, HashSet};
@@ -27,13 +27,13 @@ pub async fn duplicates_as_operator(app: &Wardroom) -> Result<Vec<Vec<String>>> 
     Ok(all.into_values().filter(|spellings| spellings.len() > 1).map(|spellings| shown(&spellings)).collect())
 }
 
-/// With what cannot be seen made visible.
+/// The spellings, with invisible characters escaped.
 fn shown(spellings: &[String]) -> Vec<String> {
     let visible = |c: char| if text::is_invisible(c) { c.escape_unicode().collect() } else { c.to_string() };
     spellings.iter().map(|spelling| spelling.chars().map(visible).collect()).collect()
 }
 
-/// By address: confirmed accounts first, then the oldest.
+/// The stored spellings of each normalized address: confirmed accounts first, then the oldest.
 async fn spellings(db: &Reader) -> Result<BTreeMap<String, Vec<String>>> {
     let stored = (account::Entity::find().select_only().column(account::Column::Email))
         .order_by_asc(account::Column::VerifiedAt.is_null())
@@ -69,7 +69,8 @@ async fn replace<E: EntityTrait>(db: &Writer, _: E, column: E::Column, from: &st
     Ok(())
 }
 
-/// Of two invitations to one address one is left, and of one to a member's none, so that nobody takes two seats.
+/// Normalizes the addresses of pending invitations, so that nobody takes two seats: of two invitations to one
+/// address only one stays, and an invitation to a member's address is revoked.
 pub(super) async fn rewrite_invitations(tenant: &Tenant, db: &Writer) -> Result<()> {
     let pending = load::unanswered_invitations(tenant)
         .order_by_desc(invitation::Column::ExpiresAt)

@@ -1,5 +1,5 @@
-//! Bringing the stored forms up to date: after an upgrade that changes their rules or Unicode's tables, and
-//! for the rows of an imported file.
+//! Recomputing sort keys, search text and normalized addresses: after an upgrade that changes their rules or
+//! Unicode's tables, and for the rows of an imported file.
 
 mod addresses;
 
@@ -24,12 +24,12 @@ use crate::{
     },
 };
 
-/// Raise it when the rules for a form change.
+/// Raise this when the rules for sort keys, search text or normalized addresses change.
 const RULES: u32 = 1;
-/// A sort key shifts with any change to the collation's tables, so a sample shows that they are others.
+/// Any change to the collation's tables shifts sort keys, so this sample's sort key detects such a change.
 const SAMPLE: &str = "aZ09 -_.äŁßİıœ αЖאعकก한あ山€🚀";
 
-/// Does nothing if the stored forms are this version's.
+/// Does nothing if the stored forms were computed with this version's rules and tables.
 pub(crate) async fn refresh(app: &Wardroom) -> Result<()> {
     let tables = crypto::sha256_hex([sort_key(SAMPLE), searchable(SAMPLE).into_bytes()].concat());
     let current = name_form::Model { id: 1, version: format!("{RULES} {tables}") };
@@ -37,7 +37,7 @@ pub(crate) async fn refresh(app: &Wardroom) -> Result<()> {
         return Ok(());
     }
     let db = app.database().begin().await?;
-    // Of several instances that start together, one does it.
+    // The lock ensures that only one of several instances that start together does the work.
     if name_form::Entity::find().lock_exclusive().one(&db).await?.as_ref() == Some(&current) {
         return Ok(());
     }

@@ -1,3 +1,5 @@
+//! Creating an organization, with its default roles, groups and shapes.
+
 use serde_json::json;
 use wardroom_domain::{
     Problem,
@@ -27,7 +29,7 @@ use crate::{
     },
 };
 
-/// A further organization for someone who has an account. Returns its slug.
+/// Creates another organization for someone who has an account. Returns its slug.
 pub async fn create(account: &Account, name: &str) -> Result<String> {
     account.app.settings().check_sign_up_open()?;
     let name = text::name("organization", name)?;
@@ -91,7 +93,7 @@ pub(crate) async fn create_with_admin(
     Ok(slug)
 }
 
-/// Begins the first change of an organization whose row has just been inserted.
+/// Begins the first transaction of an organization whose row has just been inserted.
 pub(crate) async fn start(
     app: &Wardroom,
     db: Writer,

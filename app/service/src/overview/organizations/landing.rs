@@ -14,7 +14,7 @@ use crate::{
     overview::tasks,
 };
 
-/// `account` is the one that is signed in, if any. Someone with only a pass sees nothing of theirs.
+/// `account` is the one that is signed in, if any. Someone with only an SSO sign-in sees nothing of their account.
 pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
     let organization =
         OrganizationRef { slug: actor.slug().to_owned(), name: actor.organization.name.clone() };
@@ -43,7 +43,7 @@ pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
     })
 }
 
-/// `listing` is for a search of all that they can see.
+/// `listing` searches all the nodes that the member can see.
 pub async fn landing(actor: &Actor, listing: &Listing) -> Result<Landing> {
     let screens = screens(actor);
     match screens.first() {

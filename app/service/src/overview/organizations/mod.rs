@@ -1,4 +1,4 @@
-//! Organizations: founding one, its settings, and the pages that frame it.
+//! Creating an organization, and its sidebar and landing page.
 
 mod founding;
 mod landing;

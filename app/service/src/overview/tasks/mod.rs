@@ -44,7 +44,7 @@ pub(crate) async fn count(actor: &Actor) -> Result<u64> {
     Ok(if could_have_any { all(actor, "").await?.len() as u64 } else { 0 })
 }
 
-/// In the whole organization, whoever may decide them.
+/// The number of undecided matters in the whole organization, regardless of who may decide them.
 async fn undecided(tenant: &Tenant) -> Result<u64> {
     let db = &tenant.db;
     Ok(tables::count(db, tenant.find(submission::Entity).filter(submission::Column::DecidedAt.is_null()))

@@ -36,7 +36,7 @@ use crate::{
 
 const MESSAGE_LIMIT: usize = 500;
 const LIFETIME: i64 = 30 * Timestamp::DAY;
-/// The latest so many are offered at a time: every page counts them for the sidebar.
+/// Only this many of the latest requests are offered, because every page counts them for the sidebar.
 const OFFERED: u64 = 500;
 
 /// `wanted` is `viewer` or `editor` on the node or, without a node, a privilege.
@@ -164,7 +164,7 @@ fn current(tenant: &Tenant) -> Select<access_request::Entity> {
         .filter(access_request::Column::CreatedAt.gt(tenant.now.plus(-LIFETIME).0))
 }
 
-/// Leaves out the actor's own, and those that have been met in some other way.
+/// The requests that the actor can decide. Leaves out their own, and those that have been met in another way.
 async fn decidable(actor: &Actor, mut rows: Vec<access_request::Model>) -> Result<Vec<OpenRequest>> {
     rows.retain(|row| row.member_id != actor.member.id);
     let (asker_ids, node_ids): (Vec<Uuid>, Vec<Uuid>) =
@@ -206,7 +206,7 @@ async fn decidable(actor: &Actor, mut rows: Vec<access_request::Model>) -> Resul
     Ok(rows.into_iter().filter_map(open).collect())
 }
 
-/// Whoever may invite need not see what the asker shares.
+/// The node in words. Someone who may invite cannot always see the node, and then gets only its kind.
 fn node_in_words(actor: &Actor, path: &NodePath) -> String {
     if actor.may(Action::View, &path.facts) { path.in_words() } else { format!("a {}", path.kind) }
 }
@@ -233,7 +233,7 @@ fn wanted_privilege(actor: &Actor, asker: &Subject, key: &str) -> Option<Wanted>
     roles.retain(|role| actor.book().privileges(role).contains_key(key));
     roles.sort_by_cached_key(|role| actor.book().privileges(role).len());
     let roles: Vec<_> = roles.iter().map(|role| actor.book().reference(role)).collect();
-    // An admin sees it even so, since they can make a role for it, or decline.
+    // An admin sees the request even if no role fits, since they can create one, or decline.
     (!roles.is_empty() || actor.subject.is_admin(actor.now))
         .then(|| Wanted::Privilege { label: privileges::in_words(key), roles })
 }

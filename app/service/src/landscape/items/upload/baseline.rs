@@ -1,7 +1,8 @@
 //! What the repository held when an uploaded file was exported, so that only what was edited is proposed.
 //!
-//! A state is named by its latest event; events sort by time. A workbook carries that name. A CSV has no place
-//! for it, so of the states in which anyone exported, the one is taken that leaves the fewest cells edited.
+//! A state of the repository is identified by the id of its latest item event; those ids sort by time. A workbook
+//! carries that id in its stamp. A CSV has no place for it, so its baseline is the exported state that leaves the
+//! fewest cells edited.
 
 use std::collections::{HashMap, HashSet};
 
@@ -99,7 +100,7 @@ impl Baseline {
         }
         let changes = latest_first(events)?;
 
-        // How many more cells are unedited if the file is from before each change than if it is of today.
+        // `gains[n]` is how many more cells match the state before the latest `n` changes than match today's state.
         let (mut gains, mut map) = (vec![0], sheet.value_map());
         for ItemChange { item, proposal, .. } in
             changes.iter().take_while(|change| change.proposal.kind != ChangeKind::Create)
@@ -143,7 +144,7 @@ impl Baseline {
         baseline
     }
 
-    /// `None` if it has not changed since.
+    /// The field's value at the time of the export. `None` if it has not changed since.
     pub fn value(&self, item: ItemId, key: &str) -> Option<&str> {
         self.exported.get(&item)?.get(key).map(String::as_str)
     }
@@ -161,7 +162,7 @@ impl Baseline {
     }
 }
 
-/// Without those about dependencies.
+/// Parses the events, newest first, and drops those about dependencies.
 fn latest_first(events: Vec<item_event::Model>) -> Result<Vec<ItemChange>> {
     let change = |row: item_event::Model| {
         Ok(ItemChange { id: row.id, item: ItemId(row.item_id), proposal: serde_json::from_str(&row.change)? })

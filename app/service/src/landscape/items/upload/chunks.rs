@@ -1,4 +1,4 @@
-//! Which rows share a transaction.
+//! Splitting an upload's rows into chunks, one for each transaction.
 
 use std::collections::HashMap;
 
@@ -10,7 +10,7 @@ use crate::{
     storage::{files::Row, names},
 };
 
-/// Rows in one transaction. Other writers get their turn in between.
+/// The most rows in one transaction. Other writers get their turn between chunks.
 const SIZE: usize = 2_000;
 
 /// Rows with neighbouring names go together, so that a transaction rewrites a few pages of each index of names

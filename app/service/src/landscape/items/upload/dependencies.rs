@@ -1,4 +1,4 @@
-//! A row about a dependency. Its ends are items that exist, or are in the member's draft.
+//! Planning a row about a dependency. Its ends are items in the repository or in the member's draft.
 
 use wardroom_domain::{
     Problem,
@@ -26,7 +26,7 @@ use crate::{
 /// A relationship type, and whether the dependency runs from the row's target to its source.
 type Directed<'a> = (&'a Relationship, bool);
 
-/// The two ends as the row has them, by name where they are known.
+/// The row's subject for the report: its two ends, by item name if known and otherwise as written.
 pub(super) fn subject(sheet: &Sheet, row: &Row, known: &Known) -> String {
     let end = |target| {
         let written = sheet.cells(row, target).next().map_or("", |(_, cell)| cell.text());
@@ -84,14 +84,14 @@ impl Planner<'_> {
         let (source, target) = if is_reversed { (ends[1], ends[0]) } else { (ends[0], ends[1]) };
         let dependency = Dependency { source: source.id, kind: relationship.key.clone(), target: target.id };
         let words = format!("{} → {} → {}.", source.name(), relationship.name, target.name());
-        // Several of another tool's relationships can come to one dependency, which is no fault.
+        // Several of another tool's relationships can map to one dependency, so a repeat is skipped, not refused.
         match self.mention(Mention::Dependency(dependency.clone()), row, false) {
             Ok(()) => Ok(RowPlan::Propose(Intent::Link(dependency), words)),
             Err(repeat) => Ok(RowPlan::Skip(repeat.message)),
         }
     }
 
-    /// `None` for one that is to be skipped.
+    /// The relationship type that a cell names. `None` if the row is to be skipped.
     fn relationship<'b>(
         &mut self,
         written: &str,
@@ -137,7 +137,7 @@ impl Planner<'_> {
     }
 }
 
-/// By its key, its name or its reverse name, or by both names as ServiceNow writes them: `Runs on::Runs`.
+/// Finds a type by its key, its name or its reverse name, or by both names as in ServiceNow: `Runs on::Runs`.
 fn find_relationship<'b>(written: &str, book: &'b ShapeBook) -> Option<Directed<'b>> {
     if let Some(rest) = written.strip_prefix(REVERSED) {
         return find_relationship(rest, book).map(|(relationship, is_reversed)| (relationship, !is_reversed));

@@ -1,4 +1,4 @@
-//! From a row's cells to a shape and the values of its fields.
+//! Reading a row's cells as a shape and the values of its fields.
 
 use std::collections::HashMap;
 
@@ -22,11 +22,11 @@ use crate::{
 pub(super) enum Kind<'a> {
     Unspecified,
     Shape(&'a Shape),
-    /// Rows of this kind are not for bringing in, for this reason.
+    /// Rows of this kind are not imported, for this reason.
     Skipped(String),
 }
 
-/// By its own name or key, by the table that it stands for, or as another tool calls it.
+/// Finds the shape that a cell names: by its name or key, by its table, or by another tool's name for it.
 pub(super) fn kind<'a>(
     book: &'a ShapeBook,
     target: &str,
@@ -202,7 +202,7 @@ impl<'a> Fields<'a> {
         refusal.map_or(Ok(read), Err)
     }
 
-    /// Empty for a value that is to be left out.
+    /// Reads one cell. Empty for a value that is to be left out.
     fn value(
         &self,
         field: &Field,
@@ -230,7 +230,7 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// `n/a`, or the dash that an accounting format shows.
+/// Whether the cell is a placeholder for no value: `n/a`, or the dash that an accounting format shows.
 fn is_nothing(cell: &Cell) -> bool {
     spellings::is_placeholder(cell.text())
         || matches!(bare_number(cell.text()), (rest, Some(_)) if rest == "-")
@@ -240,7 +240,8 @@ fn unmapped(cell: &Cell) -> &'static str {
     if is_nothing(cell) { "Read it as empty" } else { "Refuse the row" }
 }
 
-/// By its label, by the code that an outside repository has for it, or as another tool calls it.
+/// Finds the choice that a cell names: by its label, by its code in an outside repository, or by another tool's
+/// name for it.
 fn choice(field: &Field, target: &str, cell: &Cell, map: &mut ValueMap) -> Result<String, Problem> {
     let written = cell.text();
     field.read(written).or_else(|unknown| {

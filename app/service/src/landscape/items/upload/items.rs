@@ -1,4 +1,4 @@
-//! A row about an item: which item that is, and what changes.
+//! Planning a row about an item: which item it is, and what changes.
 
 use uuid::Uuid;
 use wardroom_domain::{
@@ -23,9 +23,9 @@ use crate::{
     },
 };
 
-/// Another tool's id of this length is no row number, so it tells two items of one name apart.
+/// Another tool's id of at least this length is not a row number, so it tells two items of one name apart.
 const DISTINCT_ID_LENGTH: usize = 8;
-/// One of this length is no other tool's too, so it still names the item after a renaming there.
+/// An id of at least this length cannot clash with a third tool's, so it identifies the item even if renamed.
 const UNIQUE_ID_LENGTH: usize = 16;
 
 #[derive(PartialEq, Eq, Hash)]
@@ -114,7 +114,8 @@ impl Planner<'_> {
         }
     }
 
-    /// The row's own, or that of the item with its id, or the one for all rows, or the one that heads the names.
+    /// The row's shape. In order of preference: the one that the row names, that of the item with the row's id, the
+    /// default for all rows, or the one in the heading of the name column.
     fn shape<'b>(
         &mut self,
         row: &Row,
@@ -123,7 +124,7 @@ impl Planner<'_> {
     ) -> Result<Kind<'b>, Problem> {
         let (sheet, written) = (self.sheet, self.sheet.text(row, SHAPE)?);
         let given = book.shape(&sheet.reading.shape).ok();
-        // A column that was only taken for the shape does not overrule what was said for all rows.
+        // A column that was only guessed to hold the shape does not overrule the default for all rows.
         let is_guessed = || {
             sheet.positions(SHAPE).iter().all(|&position| {
                 !["shape", "shapename"].contains(&&*spellings::bare(&sheet.columns[position].heading))
@@ -150,7 +151,8 @@ impl Planner<'_> {
         }
     }
 
-    /// For a row without an id of this organization's. Also returns whether it was found by another tool's id.
+    /// Finds the item for a row without one of this organization's ids. Also returns whether it was found by
+    /// another tool's id alone.
     fn match_foreign<'k>(
         &self,
         id: &str,
@@ -180,7 +182,7 @@ impl Planner<'_> {
         }
     }
 
-    /// A cell of an export that is still as it was exported changes nothing, whatever has happened since.
+    /// Plans an update. A cell that is still as it was exported changes nothing, whatever has happened since.
     fn change(
         &self,
         planned: &PlannedItem,

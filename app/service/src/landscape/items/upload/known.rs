@@ -15,7 +15,7 @@ use crate::{
     storage::tables::item_alias,
 };
 
-/// In bytes, of another tool's id. A longer one is not kept.
+/// The most bytes in an alias, which is another tool's id for an item. A longer one is not kept.
 pub(super) const ALIAS_LIMIT: usize = 200;
 
 pub(super) struct Known {
@@ -25,7 +25,7 @@ pub(super) struct Known {
 }
 
 impl Known {
-    /// `ids` are Wardroom's own, or another tool's. Also returns what it has read, for the proposals.
+    /// `ids` are Wardroom's own, or another tool's. Also returns the loaded items, for the proposal batch to reuse.
     pub async fn load(
         actor: &Actor,
         draft: &ChangeSet,
@@ -63,7 +63,7 @@ impl Known {
         self.among(self.by_name.get(&text::plain(name)), shape)
     }
 
-    /// Those that an earlier file gave this id.
+    /// The items that an earlier upload gave this id.
     pub fn aliased(&self, id: &str, shape: Option<&str>) -> Vec<&PlannedItem> {
         self.among(self.aliases.get(id), shape)
     }

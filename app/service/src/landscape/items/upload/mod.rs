@@ -26,7 +26,7 @@ use crate::{
     landscape::{change_sets, shapes},
 };
 
-/// For the upload's screen: whether the member may also import.
+/// Checks access to the upload screen, and returns whether the member may also import.
 pub async fn page(actor: &Actor) -> Result<bool> {
     actor.require(Privilege::ViewUpload).await?;
     Ok(actor.may(Privilege::ImportItems, &[]))
@@ -70,7 +70,7 @@ pub async fn import(actor: &Actor, bytes: Vec<u8>, matching: Matching, dry_run: 
     import_with(actor, bytes, matching.into(), dry_run).await
 }
 
-/// [`import`], with all that can be said about how the file is to be read.
+/// Like [`import`], with the full set of options for reading the file.
 pub async fn import_with(actor: &Actor, bytes: Vec<u8>, reading: Reading, dry_run: bool) -> Result<Report> {
     let sheet = read(actor, bytes, reading).await?;
     sheet.obstacle.clone().map_or(Ok(()), Err)?;

@@ -24,7 +24,7 @@ use crate::{
     storage::{files::Row, tables::item_alias},
 };
 
-/// What a row comes to, with its detail for the report.
+/// What to do with a row, with its detail for the report.
 pub(super) enum RowPlan {
     Propose(Intent, String),
     Skip(String),

@@ -1,5 +1,5 @@
-//! Applying a file, a chunk at a time. In the browser that goes on after the request has been answered.
-//! If it is cut off, applying it again finishes it.
+//! Applying a file, a chunk at a time. An upload from the browser continues in the background after the response.
+//! If it is cut off, applying the file again finishes it.
 
 use std::time::Duration;
 
@@ -32,10 +32,10 @@ use crate::{
 
 /// Seconds without progress after which an upload counts as cut off.
 const STALL_SECONDS: i64 = 60;
-/// A small file is finished before the answer.
+/// How long the request waits for the upload, so that a small file is finished before the response.
 const WAIT: Duration = Duration::from_secs(2);
 
-/// The rows done so far, while it is being applied.
+/// The number of rows done so far. `None` unless the upload is being applied.
 pub(crate) fn progress(row: &upload::Model, now: Timestamp) -> Option<u64> {
     row.reported_at
         .filter(|reported| !row.applied && now.0 - reported < STALL_SECONDS)
@@ -78,7 +78,8 @@ async fn run(actor: &Actor, row: upload::Model) -> Result<()> {
     bookkeeping::update(actor, done).await.map(drop)
 }
 
-/// If a chunk is refused, as when the right to import is taken away, so are its rows and those of the later chunks.
+/// If a chunk is refused, as when the right to import is revoked, its rows and all later ones are reported as
+/// refused.
 pub(super) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<Uuid>) -> Result<Report> {
     let mut planner = Planner::new(actor, sheet, &shapes::load_book(actor).await?).await?;
     if let Some(memory) = &sheet.memory {

@@ -21,9 +21,9 @@ pub(super) const TARGET: &str = "target";
 pub(super) const TYPE: &str = "type";
 pub(super) const SOURCE_SHAPE: &str = "source_shape";
 pub(super) const TARGET_SHAPE: &str = "target_shape";
-/// Before a relationship type's key: the dependency runs from the target to the source.
+/// A prefix to a relationship type's key: the dependency runs from the target to the source.
 pub(super) const REVERSED: char = '<';
-/// Marks a target that is whichever field has a label. No key has a space.
+/// The prefix of a target that matches fields by label. It cannot clash with a key, since no key has a space.
 const BY_LABEL: &str = "label ";
 
 /// The field of this shape that a target stands for.
