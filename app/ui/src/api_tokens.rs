@@ -40,7 +40,14 @@ fn tokens(url: &PageUrl, TokensPage { tokens, scopes, site }: TokensPage) -> Any
     let create =
         view! { <DialogButton opens="new-token" label="New token" tone=Tone::Accent icon=icons::LuPlus /> };
     let empty = || {
-        view! { <Empty icon=icons::LuKeyRound title="No tokens yet" advice="Create one for each program that calls Wardroom." /> }.into_any()
+        view! {
+            <Empty
+                icon=icons::LuKeyRound
+                title="No tokens yet"
+                advice="Create one for each program that calls Wardroom."
+            />
+        }
+        .into_any()
     };
     let table = paged_table(&["Token", "Valid", "Last use", ""], tokens, "token", row)
         .or_else(no_match)
@@ -54,13 +61,22 @@ fn tokens(url: &PageUrl, TokensPage { tokens, scopes, site }: TokensPage) -> Any
         <div class="card">{table}</div>
         <Card title="Where to use them" about="Send a token in the header “Authorization: Bearer TOKEN”.">
             {urls}
-            <div class="actions"><a class="button" href="/api/v1/reference" rel="external">"REST reference"</a></div>
+            <div class="actions">
+                <a class="button" href="/api/v1/reference" rel="external">
+                    "REST reference"
+                </a>
+            </div>
         </Card>
         <Dialog id="new-token" title="New token" action=CreateToken::PATH>
             <p>"It acts as you, with the rights that you have at each request, and ends if you leave."</p>
             <Field name="name" label="Name" hint="The audit log names it with everything that it changes." />
             <Select name="scope" label="What it is for" options=scopes />
-            <Select name="days" label="Expires after" options=options(LIFETIMES) value=USUAL_DAYS.to_string() />
+            <Select
+                name="days"
+                label="Expires after"
+                options=options(LIFETIMES)
+                value=USUAL_DAYS.to_string()
+            />
             <DialogActions label="Create token" />
         </Dialog>
     }
@@ -77,9 +93,16 @@ fn row(TokenRow { id, name, scope, holder, expires, has_expired, last_used }: To
     let (dialog, title) = (format!("revoke-{id}"), format!("Revoke {name}?"));
     view! {
         <tr>
-            <td><span class="lines"><span class="name">{name.clone()}</span> <span class="detail">{format!("{}, {holder}", scope.label())}</span></span></td>
+            <td>
+                <span class="lines">
+                    <span class="name">{name.clone()}</span>
+                    <span class="detail">{format!("{}, {holder}", scope.label())}</span>
+                </span>
+            </td>
             <td class="quiet">{expires}</td>
-            <td class="quiet">{last_used.map_or_else(|| "Never used".to_owned(), |at| format!("Used {at}"))}</td>
+            <td class="quiet">
+                {last_used.map_or_else(|| "Never used".to_owned(), |at| format!("Used {at}"))}
+            </td>
             <td class="row-actions">
                 <DialogButton opens=dialog.clone() label="Revoke" label_for=name.clone() />
                 <Dialog id=dialog title action=RevokeToken::PATH>
@@ -102,7 +125,9 @@ pub fn NewToken() -> impl IntoView {
             view! {
                 <Overlay id="token" title="Copy your token" close="I have copied it">
                     <p>"It is not shown again. Keep it as you would a password."</p>
-                    <p><code class="secret">{token}</code></p>
+                    <p>
+                        <code class="secret">{token}</code>
+                    </p>
                 </Overlay>
             }
         })

@@ -25,29 +25,51 @@ fn log(url: &PageUrl, AuditLog { events, head }: AuditLog) -> AnyView {
     let filters = vec![("area", "Filter by area", [options(&[("", "Any area")]), options(AREAS)].concat())];
     view! {
         <PageHeader title="Audit log" about="Every change: who made it, when, and what it was before.">
-            <a class="button" href=export download><Icon icon=icons::LuDownload /> "Export"</a>
+            <a class="button" href=export download>
+                <Icon icon=icons::LuDownload />
+                "Export"
+            </a>
         </PageHeader>
         {monitoring_tabs(url)}
         <Search label="Search who and what" filters dates=true />
-        <div class="card">{paged_table(&["What", "Who", "When"], events, "event", row).or_else(no_match)}</div>
-        <p class="hint">"Each event’s hash covers all before it. Keep the latest somewhere else to check the log against later: " <code>{head}</code></p>
+        <div class="card">
+            {paged_table(&["What", "Who", "When"], events, "event", row).or_else(no_match)}
+        </div>
+        <p class="hint">
+            "Each event’s hash covers all before it. Keep the latest somewhere else to check the log against later: "
+            <code>{head}</code>
+        </p>
     }
     .into_any()
 }
 
 fn row(AuditRow { sequence, at, actor, summary, changes }: AuditRow) -> AnyView {
     let change = |FieldChange { field, before, after }: FieldChange| {
-        view! { <dt>{field}</dt> <dd>{crate::change_sets::from_to(before, after)}</dd> }
+        view! {
+            <dt>{field}</dt>
+            <dd>{crate::change_sets::from_to(before, after)}</dd>
+        }
     };
     let what = match changes.is_empty() {
         true => summary.into_any(),
-        false => view! { <details><summary>{summary}</summary> <dl class="changes">{changes.into_iter().map(change).collect_view()}</dl></details> }.into_any(),
+        false => view! {
+            <details>
+                <summary>{summary}</summary>
+                <dl class="changes">{changes.into_iter().map(change).collect_view()}</dl>
+            </details>
+        }
+        .into_any(),
     };
     view! {
         <tr>
             <td>{what}</td>
             <td class="quiet">{actor}</td>
-            <td class="quiet"><span class="lines"><span>{at.to_string()}</span> <code>{format!("#{sequence}")}</code></span></td>
+            <td class="quiet">
+                <span class="lines">
+                    <span>{at.to_string()}</span>
+                    <code>{format!("#{sequence}")}</code>
+                </span>
+            </td>
         </tr>
     }
     .into_any()

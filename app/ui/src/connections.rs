@@ -7,7 +7,13 @@ pub fn section_header(url: &PageUrl, actions: AnyView) -> AnyView {
         url,
         &[("ServiceNow", "connections"), ("Tokens", "tokens"), ("SCIM", "scim"), ("Single sign-on", "sso")],
     );
-    view! { <PageHeader title="Connections" about="The other systems that this organization works with.">{actions}</PageHeader> {tabs} }.into_any()
+    view! {
+        <PageHeader title="Connections" about="The other systems that this organization works with.">
+            {actions}
+        </PageHeader>
+        {tabs}
+    }
+    .into_any()
 }
 
 /// Names with values, some of which are to be copied elsewhere.
@@ -18,7 +24,10 @@ pub fn facts(facts: Vec<(&'static str, String)>) -> AnyView {
         } else {
             value.into_any()
         };
-        view! { <dt>{name}</dt> <dd>{value}</dd> }
+        view! {
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+        }
     };
     view! { <dl class="facts">{facts.into_iter().map(fact).collect_view()}</dl> }.into_any()
 }

@@ -25,17 +25,33 @@ fn data_model(
     );
     view! {
         <PageHeader title="Data model" about="Your roles, privileges and shapes as one file." />
-        {can_download.then(|| view! {
-            <Card title="Download" about=contents>
-                <div class="actions"><a class="button" href=href download><Icon icon=icons::LuDownload /> "Download the data model"</a></div>
-            </Card>
-        })}
-        {can_upload.then(|| view! {
-            <Card title="Upload" about="You see the differences, and who gains and loses what, before anything changes.">
-                <div class="actions"><DialogButton opens="upload" label="Upload a data model" icon=icons::LuUpload /></div>
-            </Card>
-            <uploads::UploadDialog kind=UploadKind::DataModel />
-        })}
+        {can_download
+            .then(|| {
+                view! {
+                    <Card title="Download" about=contents>
+                        <div class="actions">
+                            <a class="button" href=href download>
+                                <Icon icon=icons::LuDownload />
+                                "Download the data model"
+                            </a>
+                        </div>
+                    </Card>
+                }
+            })}
+        {can_upload
+            .then(|| {
+                view! {
+                    <Card
+                        title="Upload"
+                        about="You see the differences, and who gains and loses what, before anything changes."
+                    >
+                        <div class="actions">
+                            <DialogButton opens="upload" label="Upload a data model" icon=icons::LuUpload />
+                        </div>
+                    </Card>
+                    <uploads::UploadDialog kind=UploadKind::DataModel />
+                }
+            })}
     }
     .into_any()
 }

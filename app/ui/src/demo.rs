@@ -18,7 +18,9 @@ pub fn personas_page(assets: Assets, personas: &'static [Persona]) -> String {
                 <Who name=persona.name detail=persona.about />
                 <form method="post" action="/demo/sign-in" class="inline">
                     <Hidden name="email" value=persona.email />
-                    <button type="submit" class="button">{format!("Sign in as {}", persona.role)}</button>
+                    <button type="submit" class="button">
+                        {format!("Sign in as {}", persona.role)}
+                    </button>
                 </form>
             </li>
         }
@@ -34,7 +36,11 @@ pub fn mailbox_page(assets: Assets, mails: Vec<Mail>) -> String {
         view! {
             <Card title=mail.subject about=format!("To {}", mail.to)>
                 {mail.paragraphs.into_iter().map(|text| view! { <p>{text}</p> }).collect_view()}
-                <div class="actions"><a class="button accent" href=mail.link.href>{mail.link.label}</a></div>
+                <div class="actions">
+                    <a class="button accent" href=mail.link.href>
+                        {mail.link.label}
+                    </a>
+                </div>
                 <p class="hint">{mail.footnote}</p>
             </Card>
         }
@@ -47,7 +53,12 @@ pub fn mailbox_page(assets: Assets, mails: Vec<Mail>) -> String {
         move || {
             if mails.is_empty() {
                 let advice = "Sign in as Admin and invite someone.";
-                return view! { <div class="card"><Empty icon=icons::LuMail title="No mail yet" advice /></div> }.into_any();
+                return view! {
+                    <div class="card">
+                        <Empty icon=icons::LuMail title="No mail yet" advice />
+                    </div>
+                }
+                .into_any();
             }
             mails.into_iter().rev().map(letter).collect_view().into_any()
         },

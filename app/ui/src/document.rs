@@ -36,7 +36,15 @@ pub fn document(assets: Assets) -> AnyView {
         let source = format!("import init, {{ hydrate }} from '{script}'; init({{ module_or_path: '{wasm}' }}).then(hydrate, console.warn);");
         view! { <script type="module" nonce=nonce inner_html=source></script> }
     });
-    frame(assets, view! { <MetaTags /> {start} }.into_any(), view! { <App /> }.into_any())
+    frame(
+        assets,
+        view! {
+            <MetaTags />
+            {start}
+        }
+        .into_any(),
+        view! { <App /> }.into_any(),
+    )
 }
 
 pub(crate) fn frame(assets: Assets, head: AnyView, body: AnyView) -> AnyView {

@@ -23,12 +23,22 @@ fn mail(url: &PageUrl, mails: Page<MailRow>) -> AnyView {
         options(&[("", "Any state"), ("queued", "Waiting"), ("failed", "Not delivered"), ("sent", "Sent")]),
     )];
     let empty = || {
-        view! { <Empty icon=icons::LuMail title="No mail" advice="Invitations and notices show here once they are written." /> }.into_any()
+        view! {
+            <Empty
+                icon=icons::LuMail
+                title="No mail"
+                advice="Invitations and notices show here once they are written."
+            />
+        }
+        .into_any()
     };
     let table =
         paged_table(&["To", "State", "Written"], mails, "mail", row).or_else(no_match).unwrap_or_else(empty);
     view! {
-        <PageHeader title="Mail" about="What this organization has sent. A failure is tried again at growing intervals, for about a day." />
+        <PageHeader
+            title="Mail"
+            about="What this organization has sent. A failure is tried again at growing intervals, for about a day."
+        />
         {crate::audit::monitoring_tabs(url)}
         <Search label="Search recipients" filters />
         <div class="card">{table}</div>
@@ -41,7 +51,12 @@ fn row(MailRow { recipient, kind, written, delivery, attempts, next_attempt }: M
         next_attempt.map(|at| format!("{} so far; the next at {at}", text::count(attempts, "attempt")));
     view! {
         <tr>
-            <td><span class="lines"><span class="name">{recipient}</span> <span class="detail">{kind}</span></span></td>
+            <td>
+                <span class="lines">
+                    <span class="name">{recipient}</span>
+                    <span class="detail">{kind}</span>
+                </span>
+            </td>
             <td>{delivery_state(delivery, next)}</td>
             <td class="quiet">{written.to_string()}</td>
         </tr>
@@ -61,5 +76,13 @@ pub fn delivery_state(delivery: Delivery, more: Option<String>) -> AnyView {
         .chain(more)
         .map(|line| view! { <span class="detail">{line}</span> })
         .collect_view();
-    view! { <span class="lines"><span><Badge text=state tone /></span> {details}</span> }.into_any()
+    view! {
+        <span class="lines">
+            <span>
+                <Badge text=state tone />
+            </span>
+            {details}
+        </span>
+    }
+    .into_any()
 }

@@ -13,7 +13,14 @@ pub fn onward(assets: Assets, url: String) -> String {
         "Your organization’s provider signs you in.",
         ("Go back", "/login"),
         move || {
-            view! { <div class="actions"><a class="button accent" href=url>"Continue"</a></div> }.into_any()
+            view! {
+                <div class="actions">
+                    <a class="button accent" href=url>
+                        "Continue"
+                    </a>
+                </div>
+            }
+            .into_any()
         },
     )
 }
@@ -36,8 +43,13 @@ pub(crate) fn page(
         let body = view! {
             <Standalone wide=true>
                 <header class="page-header">
-                    <div><h1>{title}</h1> <p class="about">{about}</p></div>
-                    <a class="button" href=href>{label}</a>
+                    <div>
+                        <h1>{title}</h1>
+                        <p class="about">{about}</p>
+                    </div>
+                    <a class="button" href=href>
+                        {label}
+                    </a>
                 </header>
                 {content()}
             </Standalone>

@@ -30,11 +30,21 @@ pub fn page(assets: Assets, document: &'static Value) -> String {
                     .copied()
                     .map(operation)
                     .collect();
-                view! { <Card title=tag flush=true>{tagged}</Card> }
+                view! {
+                    <Card title=tag flush=true>
+                        {tagged}
+                    </Card>
+                }
             };
             let sections = tags.into_iter().map(section).collect_view();
             let records: Vec<AnyView> = members(&document["components"]["schemas"]).map(record).collect();
-            view! { {sections} <Card title="Records" flush=true>{records}</Card> }.into_any()
+            view! {
+                {sections}
+                <Card title="Records" flush=true>
+                    {records}
+                </Card>
+            }
+            .into_any()
         },
     )
 }
@@ -46,15 +56,28 @@ fn operation((method, path, it): (&'static str, &'static str, &'static Value)) -
         parameters.map(|it| field(words(&it["name"]), &it["schema"], &it["description"], false)).collect();
     let content =
         |of: &'static Value| members(&of["content"]).next().map(|(_, content)| kind(&content["schema"]));
-    let answer = |(status, it): (&'static String, &'static Value)| view! { <dt>{status.as_str()}</dt> <dd>{content(it).unwrap_or_else(|| "No content".into_any())}</dd> };
+    let answer = |(status, it): (&'static String, &'static Value)| {
+        view! {
+            <dt>{status.as_str()}</dt>
+            <dd>{content(it).unwrap_or_else(|| "No content".into_any())}</dd>
+        }
+    };
     view! {
         <details class="entry">
-            <summary><span class="name">{words(&it["summary"])}</span> <code>{format!("{} {path}", method.to_uppercase())}</code></summary>
+            <summary>
+                <span class="name">{words(&it["summary"])}</span>
+                <code>{format!("{} {path}", method.to_uppercase())}</code>
+            </summary>
             {it["description"].as_str().map(prose)}
             <dl class="facts">
                 {parameters}
-                {content(&it["requestBody"]).map(|body| view! { <dt>"Body"</dt> <dd>{body}</dd> })}
-                {members(&it["responses"]).map(answer).collect_view()}
+                {content(&it["requestBody"])
+                    .map(|body| {
+                        view! {
+                            <dt>"Body"</dt>
+                            <dd>{body}</dd>
+                        }
+                    })} {members(&it["responses"]).map(answer).collect_view()}
             </dl>
         </details>
     }
@@ -82,7 +105,13 @@ fn fields(schema: &'static Value) -> AnyView {
 }
 
 fn field(name: &'static str, schema: &'static Value, description: &'static Value, required: bool) -> AnyView {
-    view! { <dt><code>{name}</code></dt> <dd>{kind(schema)} {(!required).then_some(", optional")} {description.as_str().map(prose)}</dd> }.into_any()
+    view! {
+        <dt>
+            <code>{name}</code>
+        </dt>
+        <dd>{kind(schema)} {(!required).then_some(", optional")} {description.as_str().map(prose)}</dd>
+    }
+    .into_any()
 }
 
 fn kind(schema: &'static Value) -> AnyView {
@@ -93,7 +122,11 @@ fn kind(schema: &'static Value) -> AnyView {
         .as_array()
         .map_or_else(|| vec![words(&schema["type"])], |types| types.iter().map(words).collect());
     match (types.contains(&"array"), schema.get("properties")) {
-        (true, _) => view! { "list of " {kind(&schema["items"])} }.into_any(),
+        (true, _) => view! {
+            "list of "
+            {kind(&schema["items"])}
+        }
+        .into_any(),
         (_, Some(_)) => fields(schema),
         _ => (types.join(" or ")
             + &schema["format"].as_str().map(|format| format!(" ({format})")).unwrap_or_default())

@@ -153,7 +153,11 @@ struct Page {
 impl ChooseView for Page {
     async fn choose(self) -> AnyView {
         match show(self).await {
-            Ok(page) => view! { <span hidden data-area=self.area></span> {page} }.into_any(),
+            Ok(page) => view! {
+                <span hidden data-area=self.area></span>
+                {page}
+            }
+            .into_any(),
             Err(_) => view! { <FetchFailed /> }.into_any(),
         }
     }
@@ -181,7 +185,9 @@ fn FetchFailed() -> impl IntoView {
     view! {
         <Callout tone=Tone::Warning>
             "This page could not be fetched: the connection failed, or Wardroom has been updated. "
-            <a href="" rel="external">"Load it again"</a>
+            <a href="" rel="external">
+                "Load it again"
+            </a>
         </Callout>
     }
 }

@@ -33,15 +33,33 @@ fn scim(
     );
     view! {
         {section_header(page_url, ().into_any())}
-        <Card title="Provisioning" about="Entra ID, Okta or another directory adds, suspends and removes members, and fills groups. Give it this URL, and a token that is for SCIM.">
+        <Card
+            title="Provisioning"
+            about="Entra ID, Okta or another directory adds, suspends and removes members, and fills groups. Give it this URL, and a token that is for SCIM."
+        >
             {facts(vec![("Tenant URL", url), ("Written so far", written)])}
-            <div class="actions"><a class="button" href=tokens>"Go to the tokens"</a></div>
+            <div class="actions">
+                <a class="button" href=tokens>
+                    "Go to the tokens"
+                </a>
+            </div>
         </Card>
-        <Card title="New members" about="They get no mail. They come in through single sign-on, or set a password with “Forgot your password?”.">
+        <Card
+            title="New members"
+            about="They get no mail. They come in through single sign-on, or set a password with “Forgot your password?”."
+        >
             {obstacle.map(|obstacle| view! { <Callout tone=Tone::Warning>{obstacle}</Callout> })}
             <Form id="starting-role" action=SetStartingRole::PATH>
-                <Select name="role" label="Starting role" options=roles value=starting_role hint="Administrative roles are not offered. For more, give roles to the directory’s groups." />
-                <div class="actions"><Submit label="Save" /></div>
+                <Select
+                    name="role"
+                    label="Starting role"
+                    options=roles
+                    value=starting_role
+                    hint="Administrative roles are not offered. For more, give roles to the directory’s groups."
+                />
+                <div class="actions">
+                    <Submit label="Save" />
+                </div>
             </Form>
         </Card>
     }

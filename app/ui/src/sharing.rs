@@ -80,7 +80,10 @@ fn sharing(url: &PageUrl, sharing: Sharing) -> AnyView {
     view! {
         <PageHeader title about trail=teamspaces::trail(&url.slug, trail.into_iter().chain([node])) />
         {form}
-        <div class="toolbar"><h2>"Who has access"</h2> <Search label="Search people and groups" /></div>
+        <div class="toolbar">
+            <h2>"Who has access"</h2>
+            <Search label="Search people and groups" />
+        </div>
         <div class="card">{table}</div>
         {invited}
     }
@@ -96,7 +99,13 @@ fn form(
 ) -> AnyView {
     let slug = url.slug.clone();
     let find = move |typed| find_recipients(slug.clone(), node.to_string(), typed);
-    let limit = own_access_ends.map(|ends| view! { <Callout>{format!("Your own access ends on {ends}. A share that you give cannot outlast it.")}</Callout> });
+    let limit = own_access_ends.map(|ends| {
+        view! {
+            <Callout>
+                {format!("Your own access ends on {ends}. A share that you give cannot outlast it.")}
+            </Callout>
+        }
+    });
     let meanings: Vec<String> =
         levels.iter().map(|level| format!("{}: {}.", level.label(), meaning(*level))).collect();
     view! {
@@ -112,10 +121,15 @@ fn form(
                     <legend>"If the address is not a member’s"</legend>
                     <div class="columns">
                         <Select name="role" label="They join as" options=roles hint=about />
-                        <Check name="leaves" value="true" checked=true><span>"Their membership ends with the share"</span> <span class="detail">"If the share has an end."</span></Check>
+                        <Check name="leaves" value="true" checked=true>
+                            <span>"Their membership ends with the share"</span>
+                            <span class="detail">"If the share has an end."</span>
+                        </Check>
                     </div>
                 </fieldset>
-                <div class="actions"><Submit label="Share" icon=icons::LuShare2 /></div>
+                <div class="actions">
+                    <Submit label="Share" icon=icons::LuShare2 />
+                </div>
             </Form>
         </Card>
     }
@@ -143,7 +157,12 @@ fn invited_card(node: NodeId, invited: Vec<InvitedShare>) -> Option<AnyView> {
         }
     };
     (!invited.is_empty()).then(|| {
-        view! { <Card title="Invited" about="They get their share when they join." flush=true><ul class="rows">{invited.into_iter().map(row).collect_view()}</ul></Card> }.into_any()
+        view! {
+            <Card title="Invited" about="They get their share when they join." flush=true>
+                <ul class="rows">{invited.into_iter().map(row).collect_view()}</ul>
+            </Card>
+        }
+        .into_any()
     })
 }
 
@@ -160,18 +179,38 @@ fn terms(levels: &[Level], level: Level, ends: Option<Timestamp>) -> AnyView {
         levels.iter().map(|level| (level.key().to_owned(), level.label().to_owned())).collect();
     view! {
         <Select name="level" label="Level" options value=level.key() />
-        <Field name="ends" label="Last day" kind="date" value=ends.map(Timestamp::iso_date).unwrap_or_default() hint="Optional; in UTC." optional=true />
+        <Field
+            name="ends"
+            label="Last day"
+            kind="date"
+            value=ends.map(Timestamp::iso_date).unwrap_or_default()
+            hint="Optional; in UTC."
+            optional=true
+        />
     }
     .into_any()
 }
 
 fn row(url: &PageUrl, node: NodeId, levels: &[Level], share: ShareRow) -> AnyView {
-    let link = |above: NodeRef| view! { {format!("the {} ", above.kind)} <a href=paths::node(&url.slug, above.kind, above.id)>{above.name}</a> };
+    let link = |above: NodeRef| {
+        view! {
+            {format!("the {} ", above.kind)}
+            <a href=paths::node(&url.slug, above.kind, above.id)>{above.name}</a>
+        }
+    };
     let source = match share.origin.clone() {
         ShareOrigin::Here(_) => "Shared here".into_any(),
-        ShareOrigin::Above(Some(above)) => view! { "Inherited from " {link(above)} }.into_any(),
+        ShareOrigin::Above(Some(above)) => view! {
+            "Inherited from "
+            {link(above)}
+        }
+        .into_any(),
         ShareOrigin::Above(None) => "Inherited from further up".into_any(),
-        ShareOrigin::Owner(Some(folder)) => view! { "Owns " {link(folder)} }.into_any(),
+        ShareOrigin::Owner(Some(folder)) => view! {
+            "Owns "
+            {link(folder)}
+        }
+        .into_any(),
         ShareOrigin::Owner(None) => "Owns a folder further up".into_any(),
         ShareOrigin::Role(role) => format!("The role {role} manages all teamspaces").into_any(),
     };
@@ -184,7 +223,9 @@ fn row(url: &PageUrl, node: NodeId, levels: &[Level], share: ShareRow) -> AnyVie
     let (until, tone) = if has_ended { ("Ended on", Tone::Warning) } else { ("Until", Tone::Plain) };
     view! {
         <tr>
-            <td><Who name=who.name detail=who.detail square=who.is_group /></td>
+            <td>
+                <Who name=who.name detail=who.detail square=who.is_group />
+            </td>
             <td>
                 <span class="lines">
                     <span class="badges">

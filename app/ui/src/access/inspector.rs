@@ -26,7 +26,11 @@ pub fn inspector_page() -> AnyView {
     page(
         |url| inspect(url.slug.clone(), url.listing()),
         |url, inspector| {
-            view! { {super::section_header(url, ().into_any())} {questions(url, inspector, true)} }.into_any()
+            view! {
+                {super::section_header(url, ().into_any())}
+                {questions(url, inspector, true)}
+            }
+            .into_any()
         },
     )
 }
@@ -36,8 +40,11 @@ pub fn why_page() -> AnyView {
         |url| inspect_own(url.slug.clone(), url.listing()),
         |url, inspector| {
             let trail = vec![("My profile".to_owned(), paths::profile(&url.slug))];
-            view! { <PageHeader title="Can I, and why?" trail /> {questions(url, inspector, false)} }
-                .into_any()
+            view! {
+                <PageHeader title="Can I, and why?" trail />
+                {questions(url, inspector, false)}
+            }
+            .into_any()
         },
     )
 }
@@ -53,13 +60,31 @@ fn questions(url: &PageUrl, Inspection { permissions, finding }: Inspection, abo
         <Card title="Ask">
             <Question problem>
                 <div class="columns">
-                    {about_others.then(|| view! {
-                        <Picker name="who" label="Member" hint="Leave it empty to find everyone who can." optional=true find=move |typed| find_members(for_members.clone(), typed) />
-                    })}
+                    {about_others
+                        .then(|| {
+                            view! {
+                                <Picker
+                                    name="who"
+                                    label="Member"
+                                    hint="Leave it empty to find everyone who can."
+                                    optional=true
+                                    find=move |typed| find_members(for_members.clone(), typed)
+                                />
+                            }
+                        })}
                     <Select name="action" label="Action or privilege" options=permissions value="view" />
-                    <Picker name="node" label="Teamspace, folder or board" hint="Not needed for a privilege." placeholder="Its name" optional=true find=move |typed| find_nodes(for_nodes.clone(), typed) />
+                    <Picker
+                        name="node"
+                        label="Teamspace, folder or board"
+                        hint="Not needed for a privilege."
+                        placeholder="Its name"
+                        optional=true
+                        find=move |typed| find_nodes(for_nodes.clone(), typed)
+                    />
                 </div>
-                <div class="actions"><Submit label="Explain" /></div>
+                <div class="actions">
+                    <Submit label="Explain" />
+                </div>
             </Question>
         </Card>
         {result}
@@ -73,12 +98,30 @@ fn answer(Answer { doing, member, allowed, reason, ask }: Answer, about_others: 
     let grantors = (!ask.is_empty()).then(|| {
         let people = ask
             .into_iter()
-            .map(|person| view! { <li><Who name=person.name detail=person.email /></li> })
+            .map(|person| {
+                view! {
+                    <li>
+                        <Who name=person.name detail=person.email />
+                    </li>
+                }
+            })
             .collect_view();
-        view! { <Card title="Who can grant it" flush=true><ul class="rows">{people}</ul></Card> }
+        view! {
+            <Card title="Who can grant it" flush=true>
+                <ul class="rows">{people}</ul>
+            </Card>
+        }
     });
-    view! { <div role="status"><Callout tone><h2>{verdict}</h2> <p>{reason}</p></Callout></div> {grantors} }
-        .into_any()
+    view! {
+        <div role="status">
+            <Callout tone>
+                <h2>{verdict}</h2>
+                <p>{reason}</p>
+            </Callout>
+        </div>
+        {grantors}
+    }
+    .into_any()
 }
 
 fn everyone(url: &PageUrl, doing: String, members: Page<(Person, String)>) -> AnyView {
@@ -87,17 +130,37 @@ fn everyone(url: &PageUrl, doing: String, members: Page<(Person, String)>) -> An
         ["action", "node"].map(|name| (name, url.get(name))),
     );
     let row = |(person, reason): (Person, String)| {
-        view! { <tr><td><Who name=person.name detail=person.email href=paths::member(&url.slug, person.id) /></td> <td>{reason}</td></tr> }.into_any()
+        view! {
+            <tr>
+                <td>
+                    <Who name=person.name detail=person.email href=paths::member(&url.slug, person.id) />
+                </td>
+                <td>{reason}</td>
+            </tr>
+        }
+        .into_any()
     };
     let nobody = || {
-        view! { <Empty icon=icons::LuLock title="Nobody can" advice="Ask about one member to see what is missing." /> }.into_any()
+        view! {
+            <Empty
+                icon=icons::LuLock
+                title="Nobody can"
+                advice="Ask about one member to see what is missing."
+            />
+        }
+        .into_any()
     };
     view! {
         <div class="toolbar">
             <h2>{format!("Who can {doing}")}</h2>
-            <a class="button" href=export download><Icon icon=icons::LuDownload /> "Export"</a>
+            <a class="button" href=export download>
+                <Icon icon=icons::LuDownload />
+                "Export"
+            </a>
         </div>
-        <div class="card">{paged_table(&["Member", "Why"], members, "member", row).unwrap_or_else(nobody)}</div>
+        <div class="card">
+            {paged_table(&["Member", "Why"], members, "member", row).unwrap_or_else(nobody)}
+        </div>
     }
     .into_any()
 }

@@ -11,6 +11,11 @@ use crate::prelude::*;
 /// The heading and tabs that the explorer and the reviews share.
 pub fn section_header(url: &PageUrl, actions: AnyView) -> AnyView {
     let tabs = section_tabs(url, &[("Explorer", "access"), ("Reviews", "reviews")]);
-    view! { <PageHeader title="Access" about="Who can do what, and why.">{actions}</PageHeader> {tabs} }
-        .into_any()
+    view! {
+        <PageHeader title="Access" about="Who can do what, and why.">
+            {actions}
+        </PageHeader>
+        {tabs}
+    }
+    .into_any()
 }

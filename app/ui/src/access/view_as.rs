@@ -38,8 +38,13 @@ pub fn view_as_banner(member: Person) -> AnyView {
     view! {
         <div class="view-as" role="region" aria-label="Viewing as someone else">
             <Icon icon=icons::LuEye />
-            <p><strong>{format!("You are viewing as {}.", member.name)}</strong> " Nothing can be changed, and you see only what you both may."</p>
-            <Form id="end-view-as" action=EndViewAs::PATH inline=true><Submit label="Stop viewing" tone=Tone::Plain /></Form>
+            <p>
+                <strong>{format!("You are viewing as {}.", member.name)}</strong>
+                " Nothing can be changed, and you see only what you both may."
+            </p>
+            <Form id="end-view-as" action=EndViewAs::PATH inline=true>
+                <Submit label="Stop viewing" tone=Tone::Plain />
+            </Form>
         </div>
     }
     .into_any()

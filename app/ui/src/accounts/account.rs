@@ -74,15 +74,24 @@ fn account(_: &PageUrl, account: AccountSummary) -> AnyView {
         <Card title="Name" about="All your organizations see it.">
             <Form id="rename" action=RenameAccount::PATH>
                 <Field name="name" label="Your name" value=name autocomplete="name" />
-                <div class="actions"><Submit label="Save name" tone=Tone::Plain /></div>
+                <div class="actions">
+                    <Submit label="Save name" tone=Tone::Plain />
+                </div>
             </Form>
         </Card>
         {address(email, verified)}
-        <Card title="Delete your account" about="You leave every organization. Their history keeps your name.">
-            <div class="actions"><DialogButton opens="delete" label="Delete account" icon=icons::LuTrash2 /></div>
+        <Card
+            title="Delete your account"
+            about="You leave every organization. Their history keeps your name."
+        >
+            <div class="actions">
+                <DialogButton opens="delete" label="Delete account" icon=icons::LuTrash2 />
+            </div>
         </Card>
         <Dialog id="delete" title="Delete your account?" action=DeleteAccount::PATH>
-            <p>"Organizations in which you are the only member are deleted, with all their teamspaces and boards. In the others, what you own passes to an admin. This cannot be undone."</p>
+            <p>
+                "Organizations in which you are the only member are deleted, with all their teamspaces and boards. In the others, what you own passes to an admin. This cannot be undone."
+            </p>
             <CurrentPassword />
             <DialogActions label="Delete account" tone=Tone::Danger />
         </Dialog>
@@ -93,7 +102,11 @@ fn account(_: &PageUrl, account: AccountSummary) -> AnyView {
 fn address(email: String, verified: bool) -> AnyView {
     let (state, tone) = if verified { ("Confirmed", Tone::Good) } else { ("Not confirmed", Tone::Warning) };
     let verify = (!verified).then(|| {
-        view! { <Form id="verify" action=RequestVerification::PATH inline=true><Submit label="Send a confirmation link" /></Form> }
+        view! {
+            <Form id="verify" action=RequestVerification::PATH inline=true>
+                <Submit label="Send a confirmation link" />
+            </Form>
+        }
     });
     view! {
         <Card title="Email address">
@@ -101,7 +114,12 @@ fn address(email: String, verified: bool) -> AnyView {
             <div class="actions">{verify} <DialogButton opens="address" label="Change address" /></div>
         </Card>
         <Dialog id="address" title="Change your address" action=RequestAddress::PATH>
-            <Field name="email" label="New address" kind="email" hint="It counts once you open the link that is sent to it." />
+            <Field
+                name="email"
+                label="New address"
+                kind="email"
+                hint="It counts once you open the link that is sent to it."
+            />
             <CurrentPassword />
             <DialogActions label="Send the link" />
         </Dialog>
@@ -122,7 +140,9 @@ fn organizations(all: Vec<OrganizationRef>) -> AnyView {
                 <DialogButton opens=dialog.clone() label="Leave" label_for=name />
                 <Dialog id=dialog title action=LeaveOrganization::PATH>
                     <Hidden name="slug" value=slug />
-                    <p>"You lose your roles, groups and shares there, and what you own passes to an admin. To come back you need a new invitation."</p>
+                    <p>
+                        "You lose your roles, groups and shares there, and what you own passes to an admin. To come back you need a new invitation."
+                    </p>
                     <DialogActions label="Leave" tone=Tone::Danger />
                 </Dialog>
             </li>
@@ -131,8 +151,9 @@ fn organizations(all: Vec<OrganizationRef>) -> AnyView {
     view! {
         <Card title="Organizations" about flush=true>
             <ul class="rows">
-                {all.into_iter().map(entry).collect_view()}
-                <li><DialogButton opens="new-organization" label="New organization" icon=icons::LuPlus /></li>
+                {all.into_iter().map(entry).collect_view()} <li>
+                    <DialogButton opens="new-organization" label="New organization" icon=icons::LuPlus />
+                </li>
             </ul>
         </Card>
         <Dialog id="new-organization" title="New organization" action=CreateOrganization::PATH>

@@ -134,7 +134,10 @@ fn sign_up_form(_: &PageUrl, (): ()) -> AnyView {
     view! {
         <Standalone>
             <div class="panel">
-                <PageHeader title="Create your organization" about="You will be its first member, and its admin." />
+                <PageHeader
+                    title="Create your organization"
+                    about="You will be its first member, and its admin."
+                />
                 <Form id="sign-up" action=SignUp::PATH>
                     <Field name="name" label="Your name" autocomplete="name" autofocus=true />
                     <Field name="email" label="Email address" kind="email" autocomplete="username" />
@@ -152,7 +155,13 @@ fn sign_up_form(_: &PageUrl, (): ()) -> AnyView {
 fn sign_in_form(url: &PageUrl, can_sign_up: bool) -> AnyView {
     let (next, passkey) = (url.get("next").to_owned(), passkey_button(url));
     let demo = TabState::current().demo.then(|| {
-        view! { <Callout tone=Tone::Accent>"This is a demo. " <a href="/demo" rel="external">"Sign in with one click"</a></Callout> }
+        view! {
+            <Callout tone=Tone::Accent>
+                "This is a demo. " <a href="/demo" rel="external">
+                    "Sign in with one click"
+                </a>
+            </Callout>
+        }
     });
     let provider = PageUrl::link("/login/sso", [("next", next.as_str())]);
     let about =
@@ -164,15 +173,33 @@ fn sign_in_form(url: &PageUrl, can_sign_up: bool) -> AnyView {
                 {demo}
                 <Form id="sign-in" action=SignIn::PATH>
                     <Hidden name="next" value=next />
-                    <Field name="email" label="Email address" kind="email" autocomplete="username" autofocus=true />
+                    <Field
+                        name="email"
+                        label="Email address"
+                        kind="email"
+                        autocomplete="username"
+                        autofocus=true
+                    />
                     <Field name="password" label="Password" kind="password" autocomplete="current-password" />
                     <Submit label="Sign in" />
                 </Form>
                 {passkey}
-                <a class="button" href=provider><Icon icon=icons::LuBuilding2 /> "Use single sign-on"</a>
-                <p class="aside"><a href="/forgot-password">"Forgot your password?"</a></p>
+                <a class="button" href=provider>
+                    <Icon icon=icons::LuBuilding2 />
+                    "Use single sign-on"
+                </a>
+                <p class="aside">
+                    <a href="/forgot-password">"Forgot your password?"</a>
+                </p>
             </div>
-            {can_sign_up.then(|| view! { <p class="aside">"New to Wardroom? " <a href="/signup">"Create an organization"</a></p> })}
+            {can_sign_up
+                .then(|| {
+                    view! {
+                        <p class="aside">
+                            "New to Wardroom? " <a href="/signup">"Create an organization"</a>
+                        </p>
+                    }
+                })}
         </Standalone>
     }
     .into_any()
@@ -186,7 +213,13 @@ fn second_step_form(url: &PageUrl, (): ()) -> AnyView {
                 <PageHeader title="One more step" about="Your account has a second factor." />
                 <Form id="second-step" action=PassSecondStep::PATH>
                     <Hidden name="next" value=next />
-                    <Field name="code" label="Code" hint="From your authenticator app, or one of your recovery codes." autocomplete="one-time-code" autofocus=true />
+                    <Field
+                        name="code"
+                        label="Code"
+                        hint="From your authenticator app, or one of your recovery codes."
+                        autocomplete="one-time-code"
+                        autofocus=true
+                    />
                     <Submit label="Continue" />
                 </Form>
                 {passkey}

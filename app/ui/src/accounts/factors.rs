@@ -114,18 +114,36 @@ fn with_password(
     action: &'static str,
 ) -> AnyView {
     view! {
-        <div class="actions"><DialogButton opens=id label /></div>
-        <Dialog id title=label action><p>{explanation}</p> <CurrentPassword /> <DialogActions label="Continue" /></Dialog>
+        <div class="actions">
+            <DialogButton opens=id label />
+        </div>
+        <Dialog id title=label action>
+            <p>{explanation}</p>
+            <CurrentPassword />
+            <DialogActions label="Continue" />
+        </Dialog>
     }
     .into_any()
 }
 
 pub fn authenticator(state: Authenticator) -> AnyView {
     let content = match state {
-        Authenticator::Off => with_password("add-app", "Set up an app", "Next you scan a code with the app.", BeginAuthenticator::PATH),
+        Authenticator::Off => with_password(
+            "add-app",
+            "Set up an app",
+            "Next you scan a code with the app.",
+            BeginAuthenticator::PATH,
+        ),
         Authenticator::On => view! {
-            <p><Badge text="On" tone=Tone::Good /></p>
-            {with_password("remove-app", "Remove the app", "Its codes will no longer sign you in.", RemoveAuthenticator::PATH)}
+            <p>
+                <Badge text="On" tone=Tone::Good />
+            </p>
+            {with_password(
+                "remove-app",
+                "Remove the app",
+                "Its codes will no longer sign you in.",
+                RemoveAuthenticator::PATH,
+            )}
         }
         .into_any(),
         Authenticator::BeingSetUp { secret, qr_svg } => view! {
@@ -135,15 +153,29 @@ pub fn authenticator(state: Authenticator) -> AnyView {
                     <p>"Scan this with your app, or type in the key " <code class="secret">{secret}</code></p>
                     <Form id="confirm-app" action=ConfirmAuthenticator::PATH>
                         <Field name="code" label="Code from the app" autocomplete="one-time-code" />
-                        <div class="actions"><Submit label="Turn on" /></div>
+                        <div class="actions">
+                            <Submit label="Turn on" />
+                        </div>
                     </Form>
-                    <div><Form id="cancel-app" action=CancelAuthenticator::PATH inline=true><Submit label="Cancel the set-up" tone=Tone::Plain /></Form></div>
+                    <div>
+                        <Form id="cancel-app" action=CancelAuthenticator::PATH inline=true>
+                            <Submit label="Cancel the set-up" tone=Tone::Plain />
+                        </Form>
+                    </div>
                 </div>
             </div>
         }
         .into_any(),
     };
-    view! { <Card title="Authenticator app" about="After your password, you enter a code that changes every 30 seconds.">{content}</Card> }.into_any()
+    view! {
+        <Card
+            title="Authenticator app"
+            about="After your password, you enter a code that changes every 30 seconds."
+        >
+            {content}
+        </Card>
+    }
+    .into_any()
 }
 
 pub fn passkeys(all: Vec<PasskeyRow>) -> AnyView {
@@ -153,7 +185,10 @@ pub fn passkeys(all: Vec<PasskeyRow>) -> AnyView {
         let (dialog, title, spoken) = (format!("remove-{id}"), format!("Remove {name}?"), name.clone());
         view! {
             <li>
-                <span class="lines"><span class="name">{name}</span> <span class="detail">{format!("Added on {}, {used}", added.date())}</span></span>
+                <span class="lines">
+                    <span class="name">{name}</span>
+                    <span class="detail">{format!("Added on {}, {used}", added.date())}</span>
+                </span>
                 <DialogButton opens=dialog.clone() label="Remove" label_for=spoken />
                 <Dialog id=dialog title action=RemovePasskey::PATH>
                     <Hidden name="passkey" value=id />
@@ -164,11 +199,16 @@ pub fn passkeys(all: Vec<PasskeyRow>) -> AnyView {
         }
     };
     view! {
-        <Card title="Passkeys" about="Sign in with your fingerprint, face or device PIN. A passkey counts as a second factor." flush=true>
+        <Card
+            title="Passkeys"
+            about="Sign in with your fingerprint, face or device PIN. A passkey counts as a second factor."
+            flush=true
+        >
             <ul class="rows">
-                {all.into_iter().map(row).collect_view()}
-                <li>
-                    <span class="hydrated"><DialogButton opens="add-passkey" label="Add a passkey" icon=icons::LuKeyRound /></span>
+                {all.into_iter().map(row).collect_view()} <li>
+                    <span class="hydrated">
+                        <DialogButton opens="add-passkey" label="Add a passkey" icon=icons::LuKeyRound />
+                    </span>
                     <span class="unhydrated quiet">"Adding a passkey needs JavaScript."</span>
                 </li>
             </ul>
@@ -191,7 +231,12 @@ pub fn recovery(left: u64) -> AnyView {
         "Your present codes will stop working.",
         NewRecoveryCodes::PATH,
     );
-    view! { <Card title="Recovery codes" about>{renew}</Card> }.into_any()
+    view! {
+        <Card title="Recovery codes" about>
+            {renew}
+        </Card>
+    }
+    .into_any()
 }
 
 /// Shows new recovery codes, once, above whatever page is there.
@@ -204,7 +249,18 @@ pub fn RecoveryCodes() -> impl IntoView {
             view! {
                 <Overlay id="recovery-codes" title="Save your recovery codes" close="I have saved them">
                     <p>"Each signs you in once if you lose your second factor. They are not shown again."</p>
-                    <ul class="codes">{codes.into_iter().map(|code| view! { <li><code class="secret">{code}</code></li> }).collect_view()}</ul>
+                    <ul class="codes">
+                        {codes
+                            .into_iter()
+                            .map(|code| {
+                                view! {
+                                    <li>
+                                        <code class="secret">{code}</code>
+                                    </li>
+                                }
+                            })
+                            .collect_view()}
+                    </ul>
                 </Overlay>
             }
         })

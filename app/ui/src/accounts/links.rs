@@ -51,7 +51,13 @@ fn forgotten(url: &PageUrl, (): ()) -> AnyView {
     let content = match url.get("sent") {
         "" => view! {
             <Form id="reset" action=RequestReset::PATH>
-                <Field name="email" label="Email address" kind="email" autocomplete="username" autofocus=true />
+                <Field
+                    name="email"
+                    label="Email address"
+                    kind="email"
+                    autocomplete="username"
+                    autofocus=true
+                />
                 <Submit label="Send the link" />
             </Form>
         }
@@ -61,10 +67,15 @@ fn forgotten(url: &PageUrl, (): ()) -> AnyView {
     view! {
         <Standalone>
             <div class="panel">
-                <PageHeader title="Reset your password" about="This also takes over an account that someone else made with your address." />
+                <PageHeader
+                    title="Reset your password"
+                    about="This also takes over an account that someone else made with your address."
+                />
                 {content}
             </div>
-            <p class="aside"><a href="/login">"Back to signing in"</a></p>
+            <p class="aside">
+                <a href="/login">"Back to signing in"</a>
+            </p>
         </Standalone>
     }
     .into_any()
@@ -97,13 +108,28 @@ fn link(url: &PageUrl, AccountLink { purpose, email, is_owner }: AccountLink) ->
         .into_any(),
         (_, false) => view! {
             <p>"Sign in to the account that asked for this link."</p>
-            <a class="button accent" href=sign_in>"Sign in to confirm"</a>
-            {(purpose == LinkPurpose::VerifyAddress).then(|| view! {
-                <p class="hint">"If you did not create it, " <a href="/forgot-password">"reset its password"</a> " to make it yours alone."</p>
-            })}
+            <a class="button accent" href=sign_in>
+                "Sign in to confirm"
+            </a>
+            {(purpose == LinkPurpose::VerifyAddress)
+                .then(|| {
+                    view! {
+                        <p class="hint">
+                            "If you did not create it, " <a href="/forgot-password">"reset its password"</a>
+                            " to make it yours alone."
+                        </p>
+                    }
+                })}
         }
         .into_any(),
     };
-    view! { <Standalone><div class="panel"><PageHeader title about /> {content}</div></Standalone> }
-        .into_any()
+    view! {
+        <Standalone>
+            <div class="panel">
+                <PageHeader title about />
+                {content}
+            </div>
+        </Standalone>
+    }
+    .into_any()
 }

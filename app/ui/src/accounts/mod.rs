@@ -18,7 +18,9 @@ fn frame(about: String, content: AnyView) -> AnyView {
         .map(|(label, href)| (label.to_owned(), href.to_owned()));
     view! {
         <Standalone wide=true>
-            <PageHeader title="Your account" about><SignOutButton /></PageHeader>
+            <PageHeader title="Your account" about>
+                <SignOutButton />
+            </PageHeader>
             <Tabs tabs=tabs.to_vec() />
             {content}
         </Standalone>

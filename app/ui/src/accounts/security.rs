@@ -42,28 +42,51 @@ pub fn security_page() -> AnyView {
 
 fn security(_: &PageUrl, security: Security) -> AnyView {
     let Security { authenticator, passkeys, recovery_codes, sign_ins, history } = security;
-    let event = |(at, summary): (Timestamp, String)| view! { <li><span class="lines">{summary}</span> <span class="detail">{at.to_string()}</span></li> };
+    let event = |(at, summary): (Timestamp, String)| {
+        view! {
+            <li>
+                <span class="lines">{summary}</span>
+                <span class="detail">{at.to_string()}</span>
+            </li>
+        }
+    };
     let content = view! {
         <Card title="Password" about="Changing it signs you out on your other devices.">
             <Form id="password" action=ChangePassword::PATH>
-                <div class="columns"><CurrentPassword /> <NewPassword label="New password" /></div>
-                <div class="actions"><Submit label="Change password" tone=Tone::Plain /></div>
+                <div class="columns">
+                    <CurrentPassword />
+                    <NewPassword label="New password" />
+                </div>
+                <div class="actions">
+                    <Submit label="Change password" tone=Tone::Plain />
+                </div>
             </Form>
         </Card>
         {factors::authenticator(authenticator)}
         {factors::passkeys(passkeys)}
         {recovery_codes.map(factors::recovery)}
         {self::sign_ins(sign_ins)}
-        {(!history.is_empty()).then(|| view! {
-            <Card title="Recent changes" flush=true><ul class="rows">{history.into_iter().map(event).collect_view()}</ul></Card>
-        })}
+        {(!history.is_empty())
+            .then(|| {
+                view! {
+                    <Card title="Recent changes" flush=true>
+                        <ul class="rows">{history.into_iter().map(event).collect_view()}</ul>
+                    </Card>
+                }
+            })}
     };
     super::frame("How you sign in, and where you are signed in.".to_owned(), content.into_any())
 }
 
 fn sign_ins(all: Vec<SignInRow>) -> AnyView {
     let end_others = (all.len() > 1).then(|| {
-        view! { <li><Form id="end-others" action=EndSignIns::PATH inline=true><Submit label="End all others" tone=Tone::Plain /></Form></li> }
+        view! {
+            <li>
+                <Form id="end-others" action=EndSignIns::PATH inline=true>
+                    <Submit label="End all others" tone=Tone::Plain />
+                </Form>
+            </li>
+        }
     });
     let row = |SignInRow { id, device, since, is_current }: SignInRow| {
         let spoken = device.clone();
@@ -77,7 +100,20 @@ fn sign_ins(all: Vec<SignInRow>) -> AnyView {
             }
             .into_any(),
         };
-        view! { <li><span class="lines"><span class="name">{device}</span> <span class="detail">{format!("Since {since}")}</span></span> {action}</li> }
+        view! {
+            <li>
+                <span class="lines">
+                    <span class="name">{device}</span>
+                    <span class="detail">{format!("Since {since}")}</span>
+                </span>
+                {action}
+            </li>
+        }
     };
-    view! { <Card title="Sign-ins" flush=true><ul class="rows">{all.into_iter().map(row).collect_view()} {end_others}</ul></Card> }.into_any()
+    view! {
+        <Card title="Sign-ins" flush=true>
+            <ul class="rows">{all.into_iter().map(row).collect_view()} {end_others}</ul>
+        </Card>
+    }
+    .into_any()
 }

@@ -22,8 +22,19 @@ pub fn tool(
         act: Callback<()>,
     ) -> AnyView {
         let pressed = move || pressed.map(|pressed| pressed.get().to_string());
-        view! { <button type="button" class="tool" aria-label=label.clone() title=label aria-pressed=pressed on:click=move |_| act.run(())><Icon icon /></button> }
-            .into_any()
+        view! {
+            <button
+                type="button"
+                class="tool"
+                aria-label=label.clone()
+                title=label
+                aria-pressed=pressed
+                on:click=move |_| act.run(())
+            >
+                <Icon icon />
+            </button>
+        }
+        .into_any()
     }
     build(icon, label.to_owned(), pressed, Callback::new(move |()| act()))
 }
@@ -31,8 +42,12 @@ pub fn tool(
 /// A button with words, outside any form.
 pub fn action(label: impl Into<String>, act: impl Fn() + Send + Sync + 'static) -> AnyView {
     fn build(label: String, act: Callback<()>) -> AnyView {
-        view! { <button type="button" class="button" on:click=move |_| act.run(())>{label}</button> }
-            .into_any()
+        view! {
+            <button type="button" class="button" on:click=move |_| act.run(())>
+                {label}
+            </button>
+        }
+        .into_any()
     }
     build(label.into(), Callback::new(move |()| act()))
 }
@@ -52,12 +67,26 @@ pub fn header(url: &PageUrl, page: &BoardPage, lens: Signal<Lens>, controls: Any
         (page.node.name.clone(), trail(&url.slug, page.trail.clone()), page.can_share);
     view! {
         <div class="board-header">
-            <button type="button" class="tool" popovertarget="sidebar" aria-label="Menu"><Icon icon=icons::LuMenu /></button>
+            <button type="button" class="tool" popovertarget="sidebar" aria-label="Menu">
+                <Icon icon=icons::LuMenu />
+            </button>
             <PageHeader title trail>
                 {controls}
-                <a class="tool" href=export download aria-label="Export as SVG" title="Export as SVG"><Icon icon=icons::LuDownload /></a>
-                <a class="button" href=details>"Details"</a>
-                {can_share.then(|| view! { <a class="button accent" href=sharing><Icon icon=icons::LuShare2 /> "Share"</a> })}
+                <a class="tool" href=export download aria-label="Export as SVG" title="Export as SVG">
+                    <Icon icon=icons::LuDownload />
+                </a>
+                <a class="button" href=details>
+                    "Details"
+                </a>
+                {can_share
+                    .then(|| {
+                        view! {
+                            <a class="button accent" href=sharing>
+                                <Icon icon=icons::LuShare2 />
+                                "Share"
+                            </a>
+                        }
+                    })}
             </PageHeader>
         </div>
     }
@@ -75,17 +104,34 @@ pub fn alerts(live: Live) -> AnyView {
                 format!("Keep this tab open: saving {} is tried again.", text::count(count as u64, "edit"))
             }
         };
-        let remedy =
-            problem.remedy.map(|link| view! { " " <a href=link.href target="_blank">{link.label}</a> });
+        let remedy = problem.remedy.map(|link| {
+            view! {
+                " "
+                <a href=link.href target="_blank">
+                    {link.label}
+                </a>
+            }
+        });
         Some(view! { <Callout tone=Tone::Warning>{problem.message} " " {outlook} {remedy}</Callout> })
     };
     let refused = move || {
         let alert = |message: String| {
             let (refusals, dismissed) = (refusals.clone(), message.clone());
             let dismiss = move || refusals.write().retain(|each| *each != dismissed);
-            view! { <Callout tone=Tone::Danger><p class="prose">{message}</p> {tool(icons::LuX, "Dismiss", None, dismiss)}</Callout> }
+            view! {
+                <Callout tone=Tone::Danger>
+                    <p class="prose">{message}</p>
+                    {tool(icons::LuX, "Dismiss", None, dismiss)}
+                </Callout>
+            }
         };
         refusals.get().into_iter().map(alert).collect_view()
     };
-    view! { <div class="alerts" role="alert">{trouble} {refused}</div> }.into_any()
+    view! {
+        <div class="alerts" role="alert">
+            {trouble}
+            {refused}
+        </div>
+    }
+    .into_any()
 }

@@ -57,10 +57,20 @@ fn swatch(effect: Effect, rule: &Rule) -> String {
 pub fn legend(scene: Signal<Scene>, lens: Signal<Lens>) -> AnyView {
     let all = Memo::new(move |_| sections(&scene.read(), &lens.read()));
     let entry = |(markup, words): (String, String)| {
-        view! { <li><svg class="drawing" viewBox="0 0 28 24" aria-hidden="true" inner_html=markup></svg> {words}</li> }
+        view! {
+            <li>
+                <svg class="drawing" viewBox="0 0 28 24" aria-hidden="true" inner_html=markup></svg>
+                {words}
+            </li>
+        }
     };
     let section = move |(heading, entries): Section| {
-        view! { <ul aria-label=heading.clone()><li class="name">{heading.clone()}</li> {entries.into_iter().map(entry).collect_view()}</ul> }
+        view! {
+            <ul aria-label=heading.clone()>
+                <li class="name">{heading.clone()}</li>
+                {entries.into_iter().map(entry).collect_view()}
+            </ul>
+        }
     };
     view! {
         <section class="legend" aria-label="Legend" tabindex="0" hidden=move || all.read().is_empty()>

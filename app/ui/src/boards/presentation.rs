@@ -58,13 +58,25 @@ pub fn presentation(opened: &PageUrl, page: BoardPage) -> AnyView {
     let show = Show { url, scene, lens, frame };
     let state = move |label: &'static str, value: &'static str| {
         let current = move || (lens.read().today == (value == "today")).then_some("true");
-        view! { <a href=move || show.link("state", value) aria-current=current>{label}</a> }
+        view! {
+            <a href=move || show.link("state", value) aria-current=current>
+                {label}
+            </a>
+        }
     };
-    let edit = page.scene.can_edit.then(
-        || view! { <a class="button" href=opened.path.clone()><Icon icon=icons::LuPencil /> "Edit"</a> },
-    );
-    let controls =
-        view! { <div class="switch">{state("Today", "today")} {state("Future", "")}</div> {edit} }.into_any();
+    let edit = page.scene.can_edit.then(|| {
+        view! {
+            <a class="button" href=opened.path.clone()>
+                <Icon icon=icons::LuPencil />
+                "Edit"
+            </a>
+        }
+    });
+    let controls = view! {
+        <div class="switch">{state("Today", "today")} {state("Future", "")}</div>
+        {edit}
+    }
+    .into_any();
     let about =
         (!page.description.is_empty()).then(|| view! { <p class="about">{page.description.clone()}</p> });
     let chosen = Memo::new(move |_| url.read().get("item").parse::<ItemId>().ok());
@@ -72,14 +84,10 @@ pub fn presentation(opened: &PageUrl, page: BoardPage) -> AnyView {
         <div class="board">
             {header(opened, &page, lens.into(), controls)}
             <div class="board-body">
-                {scenery(show, chosen, live)}
-                <aside class="board-panel" aria-label="About the board">
+                {scenery(show, chosen, live)} <aside class="board-panel" aria-label="About the board">
                     <div class="stack">
-                        {move || chosen.get().and_then(|id| details(show, id))}
-                        {about}
-                        {move || switches(show)}
-                        {legend(scene, lens.into())}
-                        {move || contents(show)}
+                        {move || chosen.get().and_then(|id| details(show, id))} {about}
+                        {move || switches(show)} {legend(scene, lens.into())} {move || contents(show)}
                     </div>
                 </aside>
             </div>
@@ -170,13 +178,30 @@ fn scenery(show: Show, chosen: Memo<Option<ItemId>>, live: Live) -> AnyView {
                 {stage.drawing(drawn.into())}
                 {stage.layer(Signal::stored((0, 0)), view! { <g inner_html=ring></g> }.into_any())}
             </div>
-            {move || is_empty().then(|| view! { <Empty icon=icons::LuPresentation title="This board is empty" advice="What its editors draw appears here." /> })}
+            {move || {
+                is_empty()
+                    .then(|| {
+                        view! {
+                            <Empty
+                                icon=icons::LuPresentation
+                                title="This board is empty"
+                                advice="What its editors draw appears here."
+                            />
+                        }
+                    })
+            }}
             {alerts(live)}
             <div class="tools">
                 <div class="group" hidden=move || frame.read().1 == 0>
-                    <a class="tool" href=move || show.step(-1) aria-label="Previous frame"><Icon icon=icons::LuChevronLeft /></a>
-                    <span class="position" aria-live="polite">{position}</span>
-                    <a class="tool" href=move || show.step(1) aria-label="Next frame"><Icon icon=icons::LuChevronRight /></a>
+                    <a class="tool" href=move || show.step(-1) aria-label="Previous frame">
+                        <Icon icon=icons::LuChevronLeft />
+                    </a>
+                    <span class="position" aria-live="polite">
+                        {position}
+                    </span>
+                    <a class="tool" href=move || show.step(1) aria-label="Next frame">
+                        <Icon icon=icons::LuChevronRight />
+                    </a>
                 </div>
                 {stage.zoom_buttons(fit)}
                 <div class="group hydrated">{tool(icons::LuMaximize2, "Full screen", None, full_screen)}</div>
@@ -192,7 +217,12 @@ fn details(show: Show, id: ItemId) -> Option<AnyView> {
     (planned.item, planned.change) = scene.item(id, today)?;
     planned.today.retain(|_, _| !today);
     let shape = scene.book.shape(&planned.item.shape).ok()?;
-    let fields = shape.fields_in_use().map(|field| view! { <dt>{field.label.clone()}</dt> <dd class="value">{planned_value(&planned, field)}</dd> });
+    let fields = shape.fields_in_use().map(|field| {
+        view! {
+            <dt>{field.label.clone()}</dt>
+            <dd class="value">{planned_value(&planned, field)}</dd>
+        }
+    });
     let dependency = |wire: wardroom_domain::boards::Wire| {
         let (ends, kind) = (&wire.link.dependency, scene.book.relationship(&wire.link.dependency.kind).ok()?);
         let (words, other) = match id {
@@ -202,16 +232,25 @@ fn details(show: Show, id: ItemId) -> Option<AnyView> {
         };
         let (name, href) =
             (scene.item(other, today)?.0.name().to_owned(), show.link("item", &other.to_string()));
-        Some(
-            view! { <dt>{words}</dt> <dd><a href=href>{name}</a> " " {wire.link.change.map(change_badge)}</dd> },
-        )
+        Some(view! {
+            <dt>{words}</dt>
+            <dd>
+                <a href=href>{name}</a>
+                " "
+                {wire.link.change.map(change_badge)}
+            </dd>
+        })
     };
     let (fields, dependencies) =
         (fields.collect_view(), scene.wires(today).into_iter().filter_map(dependency).collect_view());
     let title = shaped(shape.look, planned.item.name().to_owned(), None, shape.name.clone());
     let view = view! {
         <section class="stack chosen" aria-label="Item details">
-            <div class="spread">{title} <a class="tool" href=show.link("item", "") aria-label="Close the details"><Icon icon=icons::LuX /></a></div>
+            <div class="spread">
+                {title} <a class="tool" href=show.link("item", "") aria-label="Close the details">
+                    <Icon icon=icons::LuX />
+                </a>
+            </div>
             <div>{planned.change.map(change_badge)}</div>
             <dl class="facts">{fields} {dependencies}</dl>
         </section>
@@ -226,10 +265,24 @@ fn switches(show: Show) -> Option<AnyView> {
         let is_on = other.off.insert(indicator.id) || !other.off.remove(&indicator.id);
         let [_, (name, off)] = other.parameters();
         let spoken = format!("Switch {} {}", indicator.name, if is_on { "off" } else { "on" });
-        view! { <li><a class="toggle" class:on=is_on href=show.link(name, &off) aria-label=spoken>{indicator.name.clone()}</a></li> }
+        view! {
+            <li>
+                <a class="toggle" class:on=is_on href=show.link(name, &off) aria-label=spoken>
+                    {indicator.name.clone()}
+                </a>
+            </li>
+        }
     };
     let all: Vec<_> = scene.layout.indicators.iter().map(switch).collect();
-    (!all.is_empty()).then(|| view! { <section><h2>"Indicators"</h2> <ul>{all}</ul></section> }.into_any())
+    (!all.is_empty()).then(|| {
+        view! {
+            <section>
+                <h2>"Indicators"</h2>
+                <ul>{all}</ul>
+            </section>
+        }
+        .into_any()
+    })
 }
 
 /// The items in view, for the keyboard and for screen readers.
@@ -245,9 +298,21 @@ fn contents(show: Show) -> Option<AnyView> {
         text::count(items.len() as u64, "item")
     };
     let links: Vec<_> = (items.into_iter().take(LISTED))
-        .map(|(name, id)| view! { <li><a href=move || show.link("item", &id.to_string())>{name}</a></li> })
+        .map(|(name, id)| {
+            view! {
+                <li>
+                    <a href=move || show.link("item", &id.to_string())>{name}</a>
+                </li>
+            }
+        })
         .collect();
     (!links.is_empty()).then(|| {
-        view! { <details class="outline"><summary>{heading}</summary> <ul>{links}</ul></details> }.into_any()
+        view! {
+            <details class="outline">
+                <summary>{heading}</summary>
+                <ul>{links}</ul>
+            </details>
+        }
+        .into_any()
     })
 }

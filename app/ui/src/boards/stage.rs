@@ -209,7 +209,10 @@ impl Stage {
             move || near.get().map(|Rect { x, y, width, height }| format!("M{x} {y}h{width}v{height}H{x}z"));
         view! {
             <div class="layer" node_ref=node>
-                <svg class="drawing" viewBox=move || (!is_measured.get()).then(|| format!("{x} {y} {width} {height}"))>
+                <svg
+                    class="drawing"
+                    viewBox=move || (!is_measured.get()).then(|| format!("{x} {y} {width} {height}"))
+                >
                     <g transform=move || format!("scale({})", self.zoom.get())>
                         <path d=ground fill="transparent" pointer-events="none" />
                         {content}

@@ -34,7 +34,20 @@ fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer }: CommitPa
             StepState::Sent => Tone::Accent,
             StepState::Waiting | StepState::GivenUp => Tone::Plain,
         };
-        view! { <tr><td><span class="name">{title}</span> " " {change_badge(kind)}</td> <td><Badge text=state.label() tone /></td> <td class="quiet">{reason}</td></tr> }.into_any()
+        view! {
+            <tr>
+                <td>
+                    <span class="name">{title}</span>
+                    " "
+                    {change_badge(kind)}
+                </td>
+                <td>
+                    <Badge text=state.label() tone />
+                </td>
+                <td class="quiet">{reason}</td>
+            </tr>
+        }
+        .into_any()
     };
     let (id, is_stuck) = (row.id.to_string(), can_steer && row.trouble.is_some());
     let give_up = can_steer.then(|| {
@@ -42,27 +55,66 @@ fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer }: CommitPa
         view! {
             <Dialog id="give-up" title="Give up this commit?" action=GiveUpCommit::PATH>
                 <Hidden name="commit" value=id />
-                <p>"What has been written stays in the repository. The rest is future state again, and needs a new commit or approval."</p>
+                <p>
+                    "What has been written stays in the repository. The rest is future state again, and needs a new commit or approval."
+                </p>
                 <DialogActions label="Give up" tone=Tone::Danger />
             </Dialog>
         }
     });
     let table = (!account.is_empty()).then(|| {
-        let (state, label) = if url.get("state").is_empty() { ("refused", "Show only the refused") } else { ("", "Show all") };
-        let filter = (row.refused > 0).then(|| view! { <div class="actions"><a class="button" href=url.with(&[("state", state), ("page", "")])>{label}</a></div> });
-        view! { {filter} <div class="card">{paged_table(&["Change", "State", "Reason"], steps, "change", step).or_else(no_match)}</div> }
+        let (state, label) =
+            if url.get("state").is_empty() { ("refused", "Show only the refused") } else { ("", "Show all") };
+        let filter = (row.refused > 0).then(|| {
+            view! {
+                <div class="actions">
+                    <a class="button" href=url.with(&[("state", state), ("page", "")])>
+                        {label}
+                    </a>
+                </div>
+            }
+        });
+        view! {
+            {filter}
+            <div class="card">
+                {paged_table(&["Change", "State", "Reason"], steps, "change", step).or_else(no_match)}
+            </div>
+        }
     });
     let (title, about, state) =
         (format!("Commit: {}", row.title), row.at.to_string(), standing(row.clone(), false));
-    let outcome = state.is_none().then(|| view! { <dt>"Outcome"</dt> <dd>{row.outcome()}</dd> });
-    let account = (!account.is_empty()).then(|| view! { <dt>"Written with"</dt> <dd>{account}</dd> });
+    let outcome = state.is_none().then(|| {
+        view! {
+            <dt>"Outcome"</dt>
+            <dd>{row.outcome()}</dd>
+        }
+    });
+    let account = (!account.is_empty()).then(|| {
+        view! {
+            <dt>"Written with"</dt>
+            <dd>{account}</dd>
+        }
+    });
     view! {
         <PageHeader title about>
             {can_steer.then(|| view! { <DialogButton opens="give-up" label="Give up" /> })}
-            {is_stuck.then(|| view! { <Form id="retry" action=RetryCommit::PATH inline=true><Hidden name="commit" value=id /> <Submit label="Retry" icon=icons::LuRotateCw /></Form> })}
+            {is_stuck
+                .then(|| {
+                    view! {
+                        <Form id="retry" action=RetryCommit::PATH inline=true>
+                            <Hidden name="commit" value=id />
+                            <Submit label="Retry" icon=icons::LuRotateCw />
+                        </Form>
+                    }
+                })}
         </PageHeader>
         {state}
-        <Card title="Record"><dl class="facts">{outcome} <dt>"Who"</dt> <dd>{credits(row.proposed_by, row.approved_by, row.committed_by)}</dd> {account}</dl></Card>
+        <Card title="Record">
+            <dl class="facts">
+                {outcome} <dt>"Who"</dt>
+                <dd>{credits(row.proposed_by, row.approved_by, row.committed_by)}</dd> {account}
+            </dl>
+        </Card>
         {table}
         {give_up}
     }
@@ -72,9 +124,12 @@ fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer }: CommitPa
 /// Nothing for a commit that is wholly done. With `linked`, a hitch links to the commit's page.
 pub(super) fn standing(commit: CommitRow, linked: bool) -> Option<AnyView> {
     let words = format!("{} {}", commit.outcome(), commit.trouble.as_deref().unwrap_or_default());
-    let link = linked.then(
-        || view! { " " <a href=paths::commit(&PageUrl::current().slug, commit.id)>"See each change"</a> },
-    );
+    let link = linked.then(|| {
+        view! {
+            " "
+            <a href=paths::commit(&PageUrl::current().slug, commit.id)>"See each change"</a>
+        }
+    });
     match commit.state {
         CommitState::Running if commit.trouble.is_none() => Some(
             view! { <Progress label=words done=commit.applied + commit.refused total=commit.total /> }

@@ -20,7 +20,14 @@ fn commits(url: &PageUrl, commits: Page<CommitRow>) -> AnyView {
             .unwrap_or_else(|| view! { <span class="detail">{commit.outcome()}</span> }.into_any());
         view! {
             <tr>
-                <td><div class="lines"><a class="name" href=paths::commit(&url.slug, commit.id)>{commit.title}</a> {outcome}</div></td>
+                <td>
+                    <div class="lines">
+                        <a class="name" href=paths::commit(&url.slug, commit.id)>
+                            {commit.title}
+                        </a>
+                        {outcome}
+                    </div>
+                </td>
                 <td class="quiet">{credits(commit.proposed_by, commit.approved_by, commit.committed_by)}</td>
                 <td class="quiet">{commit.at.to_string()}</td>
             </tr>
@@ -28,13 +35,24 @@ fn commits(url: &PageUrl, commits: Page<CommitRow>) -> AnyView {
         .into_any()
     };
     let empty = || {
-        view! { <Empty icon=icons::LuGitCommitHorizontal title="No commits yet" advice="Every commit appears here, whether by hand or by approval." /> }.into_any()
+        view! {
+            <Empty
+                icon=icons::LuGitCommitHorizontal
+                title="No commits yet"
+                advice="Every commit appears here, whether by hand or by approval."
+            />
+        }
+        .into_any()
     };
     view! {
         <PageHeader title="Commits" about="What has gone into the repository, and who had a hand in it." />
         {monitoring_tabs(url)}
         <Search label="Search commits" />
-        <div class="card">{paged_table(&["Change set", "Who", "When"], commits, "commit", row).or_else(no_match).unwrap_or_else(empty)}</div>
+        <div class="card">
+            {paged_table(&["Change set", "Who", "When"], commits, "commit", row)
+                .or_else(no_match)
+                .unwrap_or_else(empty)}
+        </div>
     }
     .into_any()
 }

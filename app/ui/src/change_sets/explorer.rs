@@ -33,7 +33,16 @@ async fn resolve_conflict(
 pub(super) fn Explorer(diff: Diff, open: Option<(ChangeSetId, i64)>) -> impl IntoView {
     let Diff { rows, size, blocked } = diff;
     if size == 0 {
-        return view! { <div class="card"><Empty icon=icons::LuGitCompareArrows title="No changes" advice="What is proposed here appears in this list until it is committed or discarded." /></div> }.into_any();
+        return view! {
+            <div class="card">
+                <Empty
+                    icon=icons::LuGitCompareArrows
+                    title="No changes"
+                    advice="What is proposed here appears in this list until it is committed or discarded."
+                />
+            </div>
+        }
+        .into_any();
     }
     let ticked = TabState::current().returned(SELECTION).map(|returned| returned.fields).unwrap_or_default();
     let row = |row: ChangeRow| {
@@ -41,10 +50,28 @@ pub(super) fn Explorer(diff: Diff, open: Option<(ChangeSetId, i64)>) -> impl Int
         let subject = subject.to_string();
         let tick = open.map(|_| {
             let checked = ticked.iter().any(|(_, value)| *value == subject);
-            view! { <label class="check"><input type="checkbox" form=SELECTION name="changes[]" value=subject.clone() checked=checked aria-label=format!("Select {title}") /></label> }
+            view! {
+                <label class="check">
+                    <input
+                        type="checkbox"
+                        form=SELECTION
+                        name="changes[]"
+                        value=subject.clone()
+                        checked=checked
+                        aria-label=format!("Select {title}")
+                    />
+                </label>
+            }
         });
         let icon = look.map_or_else(
-            || view! { <span class="node-icon"><Icon icon=icons::LuWaypoints /></span> }.into_any(),
+            || {
+                view! {
+                    <span class="node-icon">
+                        <Icon icon=icons::LuWaypoints />
+                    </span>
+                }
+                .into_any()
+            },
             mark,
         );
         let detail = [shape, format!("by {}", authors.join(", "))]
@@ -56,20 +83,44 @@ pub(super) fn Explorer(diff: Diff, open: Option<(ChangeSetId, i64)>) -> impl Int
         let fields = field_list(fields, |field| conflict(field, kind, &subject, open));
         view! {
             <li class="change">
-                <div class="who">{tick} {icon} <span class="lines"><span class="name">{title}</span> <span class="detail">{detail}</span></span> {change_badge(kind)}</div>
+                <div class="who">
+                    {tick} {icon} <span class="lines">
+                        <span class="name">{title}</span>
+                        <span class="detail">{detail}</span>
+                    </span> {change_badge(kind)}
+                </div>
                 {fields}
                 {obstacle.map(|obstacle| view! { <Callout tone=Tone::Danger>{obstacle}</Callout> })}
-                {warnings.into_iter().map(|warning| view! { <Callout tone=Tone::Warning>{warning}</Callout> }).collect_view()}
+                {warnings
+                    .into_iter()
+                    .map(|warning| view! { <Callout tone=Tone::Warning>{warning}</Callout> })
+                    .collect_view()}
             </li>
         }
         .into_any()
     };
     let kinds =
         [options(&[("", "Any change"), ("blocked", "Conflicts")]), options(ChangeKind::OPTIONS)].concat();
-    let list = (!rows.rows.is_empty()).then(|| view! { <ul aria-label="Changes">{rows.rows.into_iter().map(row).collect::<Vec<_>>()}</ul> <Pager position=rows.position noun="change" /> }.into_any());
+    let list = (!rows.rows.is_empty()).then(|| {
+        view! {
+            <ul aria-label="Changes">{rows.rows.into_iter().map(row).collect::<Vec<_>>()}</ul>
+            <Pager position=rows.position noun="change" />
+        }
+        .into_any()
+    });
     let conflicts = PageUrl::current().with(&[("kind", "blocked"), ("page", ""), ("q", "")]);
     view! {
-        {(blocked > 0).then(|| view! { <Callout tone=Tone::Danger>{format!("{} cannot be committed before it is clear what should hold. ", text::count(blocked, "change"))} <a href=conflicts>"Show the conflicts"</a></Callout> })}
+        {(blocked > 0)
+            .then(|| {
+                view! {
+                    <Callout tone=Tone::Danger>
+                        {format!(
+                            "{} cannot be committed before it is clear what should hold. ",
+                            text::count(blocked, "change"),
+                        )} <a href=conflicts>"Show the conflicts"</a>
+                    </Callout>
+                }
+            })}
         <Search label="Search the changes" filters=vec![("kind", "Filter by kind of change", kinds)] />
         <div class="card explorer">{list.or_else(no_match)}</div>
     }
@@ -94,15 +145,28 @@ fn conflict(
         ("Keep the proposed value", "Take the repository’s")
     };
     let (key, subject) = (field.key.clone(), subject.to_owned());
-    let form = open.map(|(set, revision)| view! {
-        <Form id=format!("resolve-{subject}-{key}") action=ResolveConflict::PATH inline=true>
-            <Hidden name="set" value=set.to_string() />
-            <Hidden name="revision" value=revision.to_string() />
-            <Hidden name="subject" value=subject />
-            <Hidden name="field" value=key />
-            <Hidden name="seen" value=current />
-            <div class="actions"><Submit label=keep act="keep" tone=Tone::Plain /> <Submit label=drop act="drop" tone=Tone::Plain /></div>
-        </Form>
+    let form = open.map(|(set, revision)| {
+        view! {
+            <Form id=format!("resolve-{subject}-{key}") action=ResolveConflict::PATH inline=true>
+                <Hidden name="set" value=set.to_string() />
+                <Hidden name="revision" value=revision.to_string() />
+                <Hidden name="subject" value=subject />
+                <Hidden name="field" value=key />
+                <Hidden name="seen" value=current />
+                <div class="actions">
+                    <Submit label=keep act="keep" tone=Tone::Plain />
+                    <Submit label=drop act="drop" tone=Tone::Plain />
+                </div>
+            </Form>
+        }
     });
-    Some(view! { <div class="conflict"><p class="error">{words}</p> {form}</div> }.into_any())
+    Some(
+        view! {
+            <div class="conflict">
+                <p class="error">{words}</p>
+                {form}
+            </div>
+        }
+        .into_any(),
+    )
 }

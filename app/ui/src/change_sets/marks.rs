@@ -24,17 +24,39 @@ pub(super) fn state_badge(state: SubmissionState) -> AnyView {
 }
 
 pub fn from_to(from: String, to: String) -> AnyView {
-    let from =
-        (!from.is_empty()).then(|| view! { <del><span class="unseen">"before: "</span> {from}</del> " " });
-    let to = (!to.is_empty()).then(|| view! { <ins><span class="unseen">"after: "</span> {to}</ins> });
-    view! { {from} {to} }.into_any()
+    let from = (!from.is_empty()).then(|| {
+        view! {
+            <del>
+                <span class="unseen">"before: "</span>
+                {from}
+            </del>
+            " "
+        }
+    });
+    let to = (!to.is_empty()).then(|| {
+        view! {
+            <ins>
+                <span class="unseen">"after: "</span>
+                {to}
+            </ins>
+        }
+    });
+    view! {
+        {from}
+        {to}
+    }
+    .into_any()
 }
 
 /// `below` may add something under a field.
 pub fn field_list(fields: Vec<FieldDiff>, below: impl Fn(&FieldDiff) -> Option<AnyView>) -> Option<AnyView> {
     let field = |field: FieldDiff| {
         let more = below(&field);
-        view! { <dt>{field.label}</dt> <dd>{from_to(field.from, field.to)} {more}</dd> }.into_any()
+        view! {
+            <dt>{field.label}</dt>
+            <dd>{from_to(field.from, field.to)} {more}</dd>
+        }
+        .into_any()
     };
     (!fields.is_empty()).then(|| {
         view! { <dl class="changes">{fields.into_iter().map(field).collect::<Vec<_>>()}</dl> }.into_any()
@@ -51,7 +73,12 @@ pub fn credits(proposed_by: String, approved_by: Option<String>, committed_by: S
             format!("Committed by {committed_by}")
         }),
     ];
-    view! { <span class="lines">{lines.into_iter().flatten().map(|line| view! { <span>{line}</span> }).collect_view()}</span> }.into_any()
+    view! {
+        <span class="lines">
+            {lines.into_iter().flatten().map(|line| view! { <span>{line}</span> }).collect_view()}
+        </span>
+    }
+    .into_any()
 }
 
 pub fn draft_link() -> AnyView {
@@ -72,7 +99,11 @@ pub(super) fn submission_list(slug: &str, submissions: Vec<SubmissionRow>) -> Op
         view! {
             <li>
                 <span class="lines">
-                    <a class="name" href=paths::submission(slug, row.id)>{row.title}</a> <span class="detail">{detail}</span> <span class="detail">{verdict}</span>
+                    <a class="name" href=paths::submission(slug, row.id)>
+                        {row.title}
+                    </a>
+                    <span class="detail">{detail}</span>
+                    <span class="detail">{verdict}</span>
                 </span>
                 {state_badge(row.state)}
             </li>
@@ -80,6 +111,11 @@ pub(super) fn submission_list(slug: &str, submissions: Vec<SubmissionRow>) -> Op
     };
     let rows: Vec<_> = submissions.into_iter().map(row).collect();
     (!rows.is_empty()).then(|| {
-        view! { <Card title="Submissions" flush=true><ul class="rows">{rows}</ul></Card> }.into_any()
+        view! {
+            <Card title="Submissions" flush=true>
+                <ul class="rows">{rows}</ul>
+            </Card>
+        }
+        .into_any()
     })
 }

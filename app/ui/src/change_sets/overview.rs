@@ -18,20 +18,41 @@ fn overview(url: &PageUrl, Overview { sets, submissions }: Overview) -> AnyView 
     let row = |set: ChangeSetRow| {
         view! {
             <tr>
-                <td><Who name=set.title detail=set.location href=paths::changes(&url.slug, set.id) square=true /></td>
-                <td>{text::count(set.size, "change")} " " {set.frozen.then(|| view! { <Badge text="Frozen" tone=Tone::Accent /> })}</td>
+                <td>
+                    <Who
+                        name=set.title
+                        detail=set.location
+                        href=paths::changes(&url.slug, set.id)
+                        square=true
+                    />
+                </td>
+                <td>
+                    {text::count(set.size, "change")} " "
+                    {set.frozen.then(|| view! { <Badge text="Frozen" tone=Tone::Accent /> })}
+                </td>
                 <td class="quiet minor">{set.updated.to_string()}</td>
             </tr>
         }
         .into_any()
     };
     let empty = || {
-        view! { <Empty icon=icons::LuGitCompareArrows title="No open changes" advice="Edits on boards and in the item library gather here until they are committed." /> }.into_any()
+        view! {
+            <Empty
+                icon=icons::LuGitCompareArrows
+                title="No open changes"
+                advice="Edits on boards and in the item library gather here until they are committed."
+            />
+        }
+        .into_any()
     };
     view! {
         <PageHeader title="Changes" about="Future state on its way into the repository." />
         <Search label="Search change sets" />
-        <div class="card">{paged_table(&["Change set", "Holds", "Last edited"], sets, "change set", row).or_else(no_match).unwrap_or_else(empty)}</div>
+        <div class="card">
+            {paged_table(&["Change set", "Holds", "Last edited"], sets, "change set", row)
+                .or_else(no_match)
+                .unwrap_or_else(empty)}
+        </div>
         {submission_list(&url.slug, submissions)}
     }
     .into_any()

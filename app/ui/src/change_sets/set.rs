@@ -94,7 +94,12 @@ fn change_set(url: &PageUrl, page: ChangeSetPage, is_page: bool) -> AnyView {
         (row.state, paths::submission(&url.slug, row.id), row.decided_by.clone(), row.reason.clone())
     });
     let verdict = match latest {
-        Some((SubmissionState::Pending, href, ..)) => Some(view! { <Callout tone=Tone::Accent>"These changes are frozen until they are approved, rejected or withdrawn. " <a href=href>"Open the submission"</a></Callout> }.into_any()),
+        Some((SubmissionState::Pending, href, ..)) => Some(view! {
+            <Callout tone=Tone::Accent>
+                "These changes are frozen until they are approved, rejected or withdrawn. "
+                <a href=href>"Open the submission"</a>
+            </Callout>
+        }.into_any()),
         Some((SubmissionState::Rejected, _, Some(name), reason)) if size > 0 => Some(view! { <Callout tone=Tone::Warning>{format!("{name} rejected the last submission: {reason}")}</Callout> }.into_any()),
         _ => None,
     };
@@ -116,14 +121,26 @@ fn change_set(url: &PageUrl, page: ChangeSetPage, is_page: bool) -> AnyView {
     });
     let button = can_submit.then(|| view! { <DialogButton opens="submit" label="Submit for approval" tone=Tone::Accent icon=icons::LuSend /> });
     let heading = match is_page {
-        true => view! { <PageHeader title=page.title about trail>{button}</PageHeader> }.into_any(),
-        false => view! { <p class="hint">{about}</p> {button} }.into_any(),
+        true => view! {
+            <PageHeader title=page.title about trail>
+                {button}
+            </PageHeader>
+        }
+        .into_any(),
+        false => view! {
+            <p class="hint">{about}</p>
+            {button}
+        }
+        .into_any(),
     };
     view! {
         {heading}
         {verdict}
         {page.last_commit.filter(|_| size > 0).and_then(|commit| standing(commit, true))}
-        {page.no_approver.filter(|_| page.no_commit.is_some()).map(|advice| view! { <Callout tone=Tone::Warning>{advice}</Callout> })}
+        {page
+            .no_approver
+            .filter(|_| page.no_commit.is_some())
+            .map(|advice| view! { <Callout tone=Tone::Warning>{advice}</Callout> })}
         <Explorer diff=page.diff open />
         {selection}
         {submission_list(&url.slug, page.submissions)}
@@ -142,19 +159,38 @@ fn selection(
 ) -> AnyView {
     let all = text::count(size, "change");
     let can_commit = no_commit.is_none();
-    let account = (can_commit && takes_credentials)
-        .then(|| view! { " " <a href=paths::section(&PageUrl::current().slug, "me/servicenow")>"Your ServiceNow account"</a> });
+    let account = (can_commit && takes_credentials).then(|| {
+        view! {
+            " "
+            <a href=paths::section(&PageUrl::current().slug, "me/servicenow")>"Your ServiceNow account"</a>
+        }
+    });
     let note = no_commit.map_or(destination, |reason| format!("You cannot commit them yourself. {reason}"));
     view! {
         <Form id=SELECTION action=ActOnChanges::PATH>
             <Hidden name="set" value=set.to_string() />
             <Hidden name="revision" value=revision.to_string() />
             <div class="actions">
-                {can_commit.then(|| view! { <Submit label=format!("Commit all ({size})") act="commit-all" icon=icons::LuGitCommitHorizontal /> <Submit label="Commit the ticked" act="commit" tone=Tone::Plain /> })}
-                <DialogButton opens="discard" label="Discard" icon=icons::LuTrash2 />
+                {can_commit
+                    .then(|| {
+                        view! {
+                            <Submit
+                                label=format!("Commit all ({size})")
+                                act="commit-all"
+                                icon=icons::LuGitCommitHorizontal
+                            />
+                            <Submit label="Commit the ticked" act="commit" tone=Tone::Plain />
+                        }
+                    })} <DialogButton opens="discard" label="Discard" icon=icons::LuTrash2 />
                 <p class="hint outlook">{note} {account}</p>
             </div>
-            <Confirmation id="discard" title="Discard changes?" text=format!("This change set holds {all}. What you discard cannot be brought back, and a new item takes its new dependencies with it. The repository stays as it is.")>
+            <Confirmation
+                id="discard"
+                title="Discard changes?"
+                text=format!(
+                    "This change set holds {all}. What you discard cannot be brought back, and a new item takes its new dependencies with it. The repository stays as it is.",
+                )
+            >
                 <Submit label="Discard the ticked" act="discard" tone=Tone::Danger />
                 <Submit label="Discard all" act="discard-all" tone=Tone::Danger />
             </Confirmation>
@@ -172,14 +208,38 @@ fn submit_dialog(
     more: bool,
 ) -> AnyView {
     let (slug, checked) = (url.slug.clone(), approvers.len() == 1);
-    let approver = move |person: Person| view! { <Check name="approvers[]" value=person.email.clone() checked><span class="name">{person.name}</span> <span class="detail">{person.email}</span></Check> };
+    let approver = move |person: Person| {
+        view! {
+            <Check name="approvers[]" value=person.email.clone() checked>
+                <span class="name">{person.name}</span>
+                <span class="detail">{person.email}</span>
+            </Check>
+        }
+    };
     view! {
-        <Dialog id="submit" title=format!("Submit {} for approval", text::count(size, "change")) action=SubmitChanges::PATH>
+        <Dialog
+            id="submit"
+            title=format!("Submit {} for approval", text::count(size, "change"))
+            action=SubmitChanges::PATH
+        >
             <p>"They are frozen until someone decides. The first approval commits them."</p>
             <Hidden name="set" value=set.to_string() />
             <Hidden name="revision" value=revision.to_string() />
-            <fieldset class="checks"><legend>"Approvers"</legend> {approvers.into_iter().map(approver).collect_view()}</fieldset>
-            {more.then(|| view! { <Picker name="another" label="Another approver" optional=true find=move |typed| find_approvers(slug.clone(), set.to_string(), typed) /> })}
+            <fieldset class="checks">
+                <legend>"Approvers"</legend>
+                {approvers.into_iter().map(approver).collect_view()}
+            </fieldset>
+            {more
+                .then(|| {
+                    view! {
+                        <Picker
+                            name="another"
+                            label="Another approver"
+                            optional=true
+                            find=move |typed| find_approvers(slug.clone(), set.to_string(), typed)
+                        />
+                    }
+                })}
             <TextArea name="note" label="Note" optional=true />
             <DialogActions label="Submit" />
         </Dialog>

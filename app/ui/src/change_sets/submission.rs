@@ -63,28 +63,82 @@ fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
     } = page;
     let (id, changes) = (row.id, text::count(row.size, "change"));
     let which = move || view! { <Hidden name="submission" value=id.to_string() /> };
-    let comment = |Comment { author, at, text }: Comment| view! { <li class="stack"><Who name=author detail=at.to_string() /> <p class="prose">{text}</p></li> };
-    let decision = row.decided_by.zip(row.decided).map(
-        |(name, at)| view! { <dt>"Decided"</dt> <dd>{format!("By {name}, on {at}. {}", row.reason)}</dd> },
-    );
+    let comment = |Comment { author, at, text }: Comment| {
+        view! {
+            <li class="stack">
+                <Who name=author detail=at.to_string() />
+                <p class="prose">{text}</p>
+            </li>
+        }
+    };
+    let decision = row.decided_by.zip(row.decided).map(|(name, at)| {
+        view! {
+            <dt>"Decided"</dt>
+            <dd>{format!("By {name}, on {at}. {}", row.reason)}</dd>
+        }
+    });
     let may_follow = change_set.is_some();
-    let record = commit.clone().map(|commit| view! { <dt>"Commit"</dt> <dd>{commit.outcome()} {credits(commit.proposed_by, commit.approved_by, commit.committed_by)}</dd> });
-    let board = board.map(|board| view! { <a class="button" href=paths::node(&url.slug, board.kind, board.id)><Icon icon=icons::LuPresentation /> "Open the board"</a> });
-    let change_set = change_set
-        .map(|set| view! { <a class="button" href=paths::changes(&url.slug, set)>"Open the change set"</a> });
+    let record = commit.clone().map(|commit| {
+        view! {
+            <dt>"Commit"</dt>
+            <dd>{commit.outcome()} {credits(commit.proposed_by, commit.approved_by, commit.committed_by)}</dd>
+        }
+    });
+    let board = board.map(|board| {
+        view! {
+            <a class="button" href=paths::node(&url.slug, board.kind, board.id)>
+                <Icon icon=icons::LuPresentation />
+                "Open the board"
+            </a>
+        }
+    });
+    let change_set = change_set.map(|set| {
+        view! {
+            <a class="button" href=paths::changes(&url.slug, set)>
+                "Open the change set"
+            </a>
+        }
+    });
     view! {
-        <PageHeader title=format!("Submission: {}", row.title) trail=vec![("Changes".to_owned(), paths::section(&url.slug, "changes"))]>
+        <PageHeader
+            title=format!("Submission: {}", row.title)
+            trail=vec![("Changes".to_owned(), paths::section(&url.slug, "changes"))]
+        >
             {board}
             {change_set}
-            {can_withdraw.then(|| view! { <Form id="withdraw" action=WithdrawSubmission::PATH inline=true>{which()} <Submit label="Withdraw" tone=Tone::Plain /></Form> })}
-            {can_decide.then(|| view! { <DialogButton opens="reject" label="Reject" /> <DialogButton opens="approve" label="Approve" tone=Tone::Accent icon=icons::LuCheck /> })}
+            {can_withdraw
+                .then(|| {
+                    view! {
+                        <Form id="withdraw" action=WithdrawSubmission::PATH inline=true>
+                            {which()}
+                            <Submit label="Withdraw" tone=Tone::Plain />
+                        </Form>
+                    }
+                })}
+            {can_decide
+                .then(|| {
+                    view! {
+                        <DialogButton opens="reject" label="Reject" />
+                        <DialogButton opens="approve" label="Approve" tone=Tone::Accent icon=icons::LuCheck />
+                    }
+                })}
         </PageHeader>
         {commit.and_then(|commit| standing(commit, may_follow))}
         <Card title="Record">
             <dl class="facts">
-                <dt>"State"</dt> <dd>{state_badge(row.state)}</dd>
-                <dt>"Proposed by"</dt> <dd>{proposed_by.join(", ")}</dd>
-                <dt>"Submitted"</dt> <dd>{format!("By {}, on {}, to {}.", row.submitted_by, row.submitted, text::list(&approvers, "and"))}</dd>
+                <dt>"State"</dt>
+                <dd>{state_badge(row.state)}</dd>
+                <dt>"Proposed by"</dt>
+                <dd>{proposed_by.join(", ")}</dd>
+                <dt>"Submitted"</dt>
+                <dd>
+                    {format!(
+                        "By {}, on {}, to {}.",
+                        row.submitted_by,
+                        row.submitted,
+                        text::list(&approvers, "and"),
+                    )}
+                </dd>
                 {decision}
                 {record}
             </dl>
@@ -95,22 +149,31 @@ fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
             <Form id="comment" action=CommentOnSubmission::PATH>
                 {which()}
                 <TextArea name="comment" label="Your comment" />
-                <div class="actions"><Submit label="Comment" tone=Tone::Plain /></div>
+                <div class="actions">
+                    <Submit label="Comment" tone=Tone::Plain />
+                </div>
             </Form>
         </Card>
-        {can_decide.then(|| view! {
-            <Dialog id="approve" title=format!("Approve {changes}?") action=ApproveSubmission::PATH>
-                <p>"They are committed at once. " {destination}</p>
-                {which()}
-                <TextArea name="reason" label="Remark" optional=true />
-                <DialogActions label="Approve and commit" />
-            </Dialog>
-            <Dialog id="reject" title="Reject these changes?" action=RejectSubmission::PATH>
-                {which()}
-                <TextArea name="reason" label="Reason" hint="They stay future state, and can be reworked and submitted again." />
-                <DialogActions label="Reject" tone=Tone::Danger />
-            </Dialog>
-        })}
+        {can_decide
+            .then(|| {
+                view! {
+                    <Dialog id="approve" title=format!("Approve {changes}?") action=ApproveSubmission::PATH>
+                        <p>"They are committed at once. " {destination}</p>
+                        {which()}
+                        <TextArea name="reason" label="Remark" optional=true />
+                        <DialogActions label="Approve and commit" />
+                    </Dialog>
+                    <Dialog id="reject" title="Reject these changes?" action=RejectSubmission::PATH>
+                        {which()}
+                        <TextArea
+                            name="reason"
+                            label="Reason"
+                            hint="They stay future state, and can be reworked and submitted again."
+                        />
+                        <DialogActions label="Reject" tone=Tone::Danger />
+                    </Dialog>
+                }
+            })}
     }
     .into_any()
 }

@@ -33,7 +33,11 @@ pub fn Dialog(
     view! {
         <dialog id=dialog class="dialog" open=open aria-labelledby=heading.clone()>
             <h2 id=heading.clone()>{title}</h2>
-            <Provider value=context><Form id action has_file>{children()}</Form></Provider>
+            <Provider value=context>
+                <Form id action has_file>
+                    {children()}
+                </Form>
+            </Provider>
         </dialog>
     }
     .into_any()
@@ -53,7 +57,13 @@ pub fn Confirmation(
     view! {
         <dialog id=dialog.clone() class="dialog" aria-labelledby=heading.clone()>
             <h2 id=heading.clone()>{title}</h2>
-            <div class="form"><p>{text}</p> <div class="actions end" on:click=close>{close_button(dialog.clone(), "Cancel")} {children()}</div></div>
+            <div class="form">
+                <p>{text}</p>
+                <div class="actions end" on:click=close>
+                    {close_button(dialog.clone(), "Cancel")}
+                    {children()}
+                </div>
+            </div>
         </dialog>
     }
     .into_any()
@@ -72,7 +82,12 @@ pub fn DialogActions(
 fn close_button(dialog: String, label: &'static str) -> AnyView {
     let target = dialog.clone();
     let close = move |_| drop(find(&dialog).inspect(HtmlDialogElement::close));
-    view! { <button type="button" class="button" command="close" commandfor=target on:click=close>{label}</button> }.into_any()
+    view! {
+        <button type="button" class="button" command="close" commandfor=target on:click=close>
+            {label}
+        </button>
+    }
+    .into_any()
 }
 
 /// A dialog that is open from the moment it appears. `close` labels its way out.
@@ -94,7 +109,9 @@ pub fn Overlay(
     });
     view! {
         <dialog id=id class="dialog wide" open aria-labelledby=heading.clone()>
-            <h2 id=heading.clone() tabindex="-1" autofocus>{title}</h2>
+            <h2 id=heading.clone() tabindex="-1" autofocus>
+                {title}
+            </h2>
             <div class="stack">{children()} <div class="actions end">{button} {action}</div></div>
         </dialog>
     }
@@ -116,7 +133,15 @@ pub fn DialogButton(
     let (target, spoken) = (dialog.clone(), label_for.map(|row| format!("{label} {row}")));
     let open = move |_| drop(find(&dialog).map(|dialog| dialog.show_modal()));
     view! {
-        <button type="button" id=(!second).then(|| format!("{opens}-opener")) class=tone.class("button") aria-label=spoken command="show-modal" commandfor=target on:click=open>
+        <button
+            type="button"
+            id=(!second).then(|| format!("{opens}-opener"))
+            class=tone.class("button")
+            aria-label=spoken
+            command="show-modal"
+            commandfor=target
+            on:click=open
+        >
             {icon.map(|icon| view! { <Icon icon /> })}
             {label}
         </button>
@@ -132,7 +157,9 @@ pub fn Menu(id: &'static str, face: AnyView, children: Children) -> impl IntoVie
             {face}
             <Icon icon=icondata_lu::LuChevronsUpDown />
         </button>
-        <div id=id class="menu" popover="auto">{children()}</div>
+        <div id=id class="menu" popover="auto">
+            {children()}
+        </div>
     }
     .into_any()
 }

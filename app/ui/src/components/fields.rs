@@ -32,9 +32,13 @@ impl Frame {
         let notes = self.notes_id();
         let Self { state, id, name } = self;
         let error = move || {
-            state
-                .problem_at(&name)
-                .map(|problem| view! { <p class="error" role="alert">{problem_text(problem)}</p> })
+            state.problem_at(&name).map(|problem| {
+                view! {
+                    <p class="error" role="alert">
+                        {problem_text(problem)}
+                    </p>
+                }
+            })
         };
         view! {
             <div class="field">
@@ -115,7 +119,15 @@ pub fn TextArea(
 pub fn FileField(accept: &'static str, #[prop(into)] hint: String) -> impl IntoView {
     let frame = Frame::new("file");
     let input = view! {
-        <input id=frame.id.clone() type="file" name="file" accept=accept required aria-invalid=frame.invalid() aria-describedby=frame.notes_id() />
+        <input
+            id=frame.id.clone()
+            type="file"
+            name="file"
+            accept=accept
+            required
+            aria-invalid=frame.invalid()
+            aria-describedby=frame.notes_id()
+        />
     };
     frame.around("File".to_owned(), hint, input.into_any())
 }
@@ -128,7 +140,13 @@ pub fn More(summary: &'static str, fields: &'static [&'static str], children: Ch
     let at_fault = move || fields.iter().any(|name| state.problem_at(name).is_some());
     // Only ever opened from here, so that it does not close under the person's hands.
     let has_opened = Memo::new(move |was: Option<&bool>| was.copied().unwrap_or(is_filled) || at_fault());
-    view! { <details class="more" open=move || has_opened.try_get().unwrap_or_default()><summary>{summary}</summary> <div class="form">{children()}</div></details> }.into_any()
+    view! {
+        <details class="more" open=move || has_opened.try_get().unwrap_or_default()>
+            <summary>{summary}</summary>
+            <div class="form">{children()}</div>
+        </details>
+    }
+    .into_any()
 }
 
 /// Fixed choices, as value and label.
@@ -158,7 +176,11 @@ pub fn Select(
 pub(super) fn option_list(options: Vec<(String, String)>, chosen: &str) -> AnyView {
     let option = |(value, label): (String, String)| {
         let selected = value == chosen;
-        view! { <option value=value selected=selected>{label}</option> }
+        view! {
+            <option value=value selected=selected>
+                {label}
+            </option>
+        }
     };
     options.into_iter().map(option).collect_view().into_any()
 }
@@ -178,7 +200,13 @@ pub fn Check(
     let stand_in = (disabled && checked).then(|| view! { <super::Hidden name value=value.clone() /> });
     view! {
         <label class="check">
-            <input type=if radio { "radio" } else { "checkbox" } name=name value=value checked=checked disabled=disabled />
+            <input
+                type=if radio { "radio" } else { "checkbox" }
+                name=name
+                value=value
+                checked=checked
+                disabled=disabled
+            />
             <span class="lines">{children()}</span>
         </label>
         {stand_in}

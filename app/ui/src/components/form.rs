@@ -67,8 +67,19 @@ impl FormState {
 
 pub(super) fn problem_text(problem: Problem) -> AnyView {
     // Loaded afresh, since the remedy may be this very page.
-    let remedy = problem.remedy.map(|link| view! { " " <a href=link.href rel="external">{link.label}</a> });
-    view! { {problem.message} {remedy} }.into_any()
+    let remedy = problem.remedy.map(|link| {
+        view! {
+            " "
+            <a href=link.href rel="external">
+                {link.label}
+            </a>
+        }
+    });
+    view! {
+        {problem.message}
+        {remedy}
+    }
+    .into_any()
 }
 
 /// `action` is a server function's `PATH`; `id` is unique on the page. The organization's slug is
@@ -114,11 +125,18 @@ pub fn Form(
     let (for_alert, for_preview) = (state.clone(), state.clone());
 
     view! {
-        <form id=id.clone() class=if inline { "inline" } else { "form" } method="post" enctype=has_file.then_some("multipart/form-data") action=url.with(&[]) on:submit=submit>
+        <form
+            id=id.clone()
+            class=if inline { "inline" } else { "form" }
+            method="post"
+            enctype=has_file.then_some("multipart/form-data")
+            action=url.with(&[])
+            on:submit=submit
+        >
             <Hidden name=ACTION_FIELD value=action />
             <Hidden name=FORM_FIELD value=id.clone() />
             {(!url.slug.is_empty()).then(|| view! { <Hidden name="slug" value=url.slug.clone() /> })}
-<FormError state=for_alert />
+            <FormError state=for_alert />
             <Provider value=state>{children()}</Provider>
             <FormPreview state=for_preview />
         </form>
@@ -131,9 +149,11 @@ pub fn Form(
 fn FormError(state: FormState) -> impl IntoView {
     move || {
         let problem = state.problem_at_no_field().filter(|problem| problem.impact.is_none())?;
-        Some(
-            view! { <div role="alert" tabindex="-1"><Callout tone=Tone::Danger>{problem_text(problem)}</Callout></div> },
-        )
+        Some(view! {
+            <div role="alert" tabindex="-1">
+                <Callout tone=Tone::Danger>{problem_text(problem)}</Callout>
+            </div>
+        })
     }
 }
 
@@ -197,7 +217,15 @@ pub fn Submit(
     let FormState { id, pending, .. } = FormState::current();
     let spoken = label_for.filter(|row| !row.is_empty()).map(|row| format!("{label} {row}"));
     view! {
-        <button type="submit" id=format!("{id}-{}", act.unwrap_or("submit")) name=act.map(|_| "act") value=act class=tone.class("button") aria-label=spoken aria-busy=move || pending.get().then_some("true")>
+        <button
+            type="submit"
+            id=format!("{id}-{}", act.unwrap_or("submit"))
+            name=act.map(|_| "act")
+            value=act
+            class=tone.class("button")
+            aria-label=spoken
+            aria-busy=move || pending.get().then_some("true")
+        >
             {icon.map(|icon| view! { <Icon icon /> })}
             {label}
         </button>

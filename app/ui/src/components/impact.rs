@@ -65,10 +65,21 @@ fn unlisted(count: usize, noun: &str) -> Option<String> {
 pub(super) fn ImpactDialog(form: String, impact: Impact) -> impl IntoView {
     let Impact { effects, digest } = impact;
     let members = text::count(effects.iter().map(|effect| effect.count).sum(), "member");
-    let confirm = view! { <button type="submit" class="button accent" name=CONFIRMED_FIELD value=digest>"Confirm"</button> };
+    let confirm = view! {
+        <button type="submit" class="button accent" name=CONFIRMED_FIELD value=digest>
+            "Confirm"
+        </button>
+    };
     view! {
-        <Overlay id=format!("{form}-preview") title="Who gains and who loses" close="Back" action=confirm.into_any()>
-            <p class="quiet">{format!("This changes the rights of {members}. Nothing is saved until you confirm.")}</p>
+        <Overlay
+            id=format!("{form}-preview")
+            title="Who gains and who loses"
+            close="Back"
+            action=confirm.into_any()
+        >
+            <p class="quiet">
+                {format!("This changes the rights of {members}. Nothing is saved until you confirm.")}
+            </p>
             <EffectList effects />
         </Overlay>
     }

@@ -15,7 +15,15 @@ pub fn Title(#[prop(into)] text: String) -> impl IntoView {
 
 #[component]
 pub fn Logo() -> impl IntoView {
-    view! { <a class="logo" href="/"><span class="logo-mark"><Icon icon=icons::LuAnchor /></span> "Wardroom"</a> }.into_any()
+    view! {
+        <a class="logo" href="/">
+            <span class="logo-mark">
+                <Icon icon=icons::LuAnchor />
+            </span>
+            "Wardroom"
+        </a>
+    }
+    .into_any()
 }
 
 /// A page outside any organization.
@@ -23,7 +31,9 @@ pub fn Logo() -> impl IntoView {
 pub fn Standalone(#[prop(optional)] wide: bool, children: Children) -> impl IntoView {
     view! {
         <div class="standalone" class:wide=wide>
-            <header><Logo /></header>
+            <header>
+                <Logo />
+            </header>
             <main>{children()}</main>
         </div>
     }
@@ -42,8 +52,7 @@ pub fn PageHeader(
         <Title text=title.clone() />
         <header class="page-header">
             <div>
-                {(!trail.is_empty()).then(|| view! { <Breadcrumbs trail /> })}
-                <h1>{title}</h1>
+                {(!trail.is_empty()).then(|| view! { <Breadcrumbs trail /> })} <h1>{title}</h1>
                 {(!about.is_empty()).then(|| view! { <p class="about">{about}</p> })}
             </div>
             {children.map(|actions| view! { <div class="actions">{actions()}</div> })}
@@ -57,7 +66,17 @@ fn Breadcrumbs(trail: Vec<(String, String)>) -> impl IntoView {
     view! {
         <nav class="trail" aria-label="Breadcrumbs">
             <ol>
-                {trail.into_iter().map(|(label, href)| view! { <li><a href=href>{label}</a><Icon icon=icons::LuChevronRight /></li> }).collect_view()}
+                {trail
+                    .into_iter()
+                    .map(|(label, href)| {
+                        view! {
+                            <li>
+                                <a href=href>{label}</a>
+                                <Icon icon=icons::LuChevronRight />
+                            </li>
+                        }
+                    })
+                    .collect_view()}
             </ol>
         </nav>
     }
@@ -91,7 +110,13 @@ pub fn Callout(#[prop(optional)] tone: Tone, children: Children) -> impl IntoVie
         Tone::Good => icons::LuCircleCheck,
         Tone::Warning | Tone::Danger => icons::LuTriangleAlert,
     };
-    view! { <div class=tone.class("callout")><Icon icon /><div>{children()}</div></div> }.into_any()
+    view! {
+        <div class=tone.class("callout")>
+            <Icon icon />
+            <div>{children()}</div>
+        </div>
+    }
+    .into_any()
 }
 
 /// Sibling pages, as label and link.
@@ -100,10 +125,18 @@ pub fn Tabs(tabs: Vec<(String, String)>) -> impl IntoView {
     let here = PageUrl::current().path;
     let tab = |(label, href): (String, String)| {
         let current = (href == here).then_some("page");
-        view! { <a href=href aria-current=current>{label}</a> }
+        view! {
+            <a href=href aria-current=current>
+                {label}
+            </a>
+        }
     };
-    view! { <nav class="tabs" aria-label="Sections">{tabs.into_iter().map(tab).collect_view()}</nav> }
-        .into_any()
+    view! {
+        <nav class="tabs" aria-label="Sections">
+            {tabs.into_iter().map(tab).collect_view()}
+        </nav>
+    }
+    .into_any()
 }
 
 /// Tabs for pages directly below the organization, as label and the last part of the path.

@@ -23,12 +23,19 @@ pub fn Table(headings: &'static [&'static str], rows: Vec<AnyView>) -> impl Into
 /// A [`Table`] whose headings come from data.
 pub fn table_with(headings: Vec<String>, rows: Vec<AnyView>) -> AnyView {
     let heading = |heading: String| match heading.as_str() {
-        "" => view! { <th scope="col"><span class="unseen">"Actions"</span></th> }.into_any(),
+        "" => view! {
+            <th scope="col">
+                <span class="unseen">"Actions"</span>
+            </th>
+        }
+        .into_any(),
         _ => view! { <th scope="col">{heading}</th> }.into_any(),
     };
     view! {
         <table class="table">
-            <thead><tr>{headings.into_iter().map(heading).collect_view()}</tr></thead>
+            <thead>
+                <tr>{headings.into_iter().map(heading).collect_view()}</tr>
+            </thead>
             <tbody>{rows}</tbody>
         </table>
     }
@@ -47,7 +54,11 @@ pub fn paged_table<T>(
         Page { rows, position }: Page<AnyView>,
         noun: &'static str,
     ) -> AnyView {
-        view! { <Table headings rows /> <Pager position noun /> }.into_any()
+        view! {
+            <Table headings rows />
+            <Pager position noun />
+        }
+        .into_any()
     }
     (!page.rows.is_empty()).then(|| assemble(headings, page.map(row), noun))
 }
@@ -94,11 +105,32 @@ pub fn Search(
         >
             <div class="search-field">
                 <Icon icon=icons::LuSearch />
-                <input id="search-q" type="search" name="q" value=url.get("q").to_owned() placeholder=label aria-label=label autocomplete="off" />
+                <input
+                    id="search-q"
+                    type="search"
+                    name="q"
+                    value=url.get("q").to_owned()
+                    placeholder=label
+                    aria-label=label
+                    autocomplete="off"
+                />
             </div>
             {filters.into_iter().map(|filter| view! { <FilterSelect filter /> }).collect_view()}
-{dates.then(|| view! { <DateFilter name="from" label="From" /> <DateFilter name="to" label="To" /> })}
-            {has_filters.then(|| view! { <button type="submit" class="button unhydrated">"Filter"</button> })}
+            {dates
+                .then(|| {
+                    view! {
+                        <DateFilter name="from" label="From" />
+                        <DateFilter name="to" label="To" />
+                    }
+                })}
+            {has_filters
+                .then(|| {
+                    view! {
+                        <button type="submit" class="button unhydrated">
+                            "Filter"
+                        </button>
+                    }
+                })}
         </form>
     }
     .into_any()
@@ -107,13 +139,21 @@ pub fn Search(
 #[component]
 fn FilterSelect(filter: Filter) -> impl IntoView {
     let (name, label, options) = filter;
-    view! { <select id=format!("search-{name}") name=name aria-label=label>{option_list(options, PageUrl::current().get(name))}</select> }
+    view! {
+        <select id=format!("search-{name}") name=name aria-label=label>
+            {option_list(options, PageUrl::current().get(name))}
+        </select>
+    }
 }
 
 #[component]
 fn DateFilter(name: &'static str, label: &'static str) -> impl IntoView {
     let value = PageUrl::current().get(name).to_owned();
-    view! { <label class="date">{label} <input id=format!("search-{name}") type="date" name=name value=value /></label> }
+    view! {
+        <label class="date">
+            {label} <input id=format!("search-{name}") type="date" name=name value=value />
+        </label>
+    }
 }
 
 #[component]
@@ -122,7 +162,11 @@ pub fn Pager(position: Position, noun: &'static str) -> impl IntoView {
     let url = PageUrl::current();
     let step = |to: u64, id: &'static str, label: &'static str| {
         let number = if to == 1 { String::new() } else { to.to_string() };
-        view! { <a id=id class="button" href=url.with(&[("page", &number)])>{label}</a> }
+        view! {
+            <a id=id class="button" href=url.with(&[("page", &number)])>
+                {label}
+            </a>
+        }
     };
     let shown = match total > PAGE_SIZE {
         true => format!("{}–{} of ", (page - 1) * PAGE_SIZE + 1, total.min(page * PAGE_SIZE)),
@@ -148,7 +192,9 @@ pub fn Empty(
 ) -> impl IntoView {
     view! {
         <div class="empty">
-            <span class="empty-icon"><Icon icon /></span>
+            <span class="empty-icon">
+                <Icon icon />
+            </span>
             <p class="name">{title}</p>
             <p>{advice}</p>
             {children.map(|actions| actions())}
@@ -164,7 +210,9 @@ pub fn no_match() -> Option<AnyView> {
     narrowed.then(|| {
         view! {
             <Empty icon=icons::LuSearch title="Nothing matches" advice="Try fewer or other words.">
-                <a class="button" href=url.path>"Clear the search"</a>
+                <a class="button" href=url.path>
+                    "Clear the search"
+                </a>
             </Empty>
         }
         .into_any()

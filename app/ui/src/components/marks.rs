@@ -38,7 +38,12 @@ pub fn Avatar(#[prop(into)] name: String, #[prop(optional)] square: bool) -> imp
         letters.next().into_iter().chain(letters.next_back()).flat_map(char::to_uppercase).collect();
     let hue = name.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) % 6;
     let class = format!("avatar hue-{hue}{}", if square { " square" } else { "" });
-    view! { <span class=class aria-hidden="true">{initials}</span> }.into_any()
+    view! {
+        <span class=class aria-hidden="true">
+            {initials}
+        </span>
+    }
+    .into_any()
 }
 
 #[component]
@@ -55,7 +60,12 @@ pub fn Who(
     #[prop(optional)] square: bool,
 ) -> impl IntoView {
     let label = match href {
-        Some(href) => view! { <a class="name" href=href>{name.clone()}</a> }.into_any(),
+        Some(href) => view! {
+            <a class="name" href=href>
+                {name.clone()}
+            </a>
+        }
+        .into_any(),
         None => view! { <span class="name">{name.clone()}</span> }.into_any(),
     };
     view! {

@@ -127,7 +127,12 @@ fn picker(
                 choose(index);
             };
             view! {
-                <li id=option_id(index) role="option" aria-selected=(index == active).to_string() on:mousedown=pick>
+                <li
+                    id=option_id(index)
+                    role="option"
+                    aria-selected=(index == active).to_string()
+                    on:mousedown=pick
+                >
                     <Who name=candidate.name detail=candidate.detail square=candidate.is_group />
                 </li>
             }
@@ -159,7 +164,9 @@ fn picker(
                 on:keydown=steer
                 on:blur=leave
             />
-            <ul id=list.get_value() role="listbox" aria-label="Suggestions" hidden=move || !is_open()>{options}</ul>
+            <ul id=list.get_value() role="listbox" aria-label="Suggestions" hidden=move || !is_open()>
+                {options}
+            </ul>
         </div>
     };
     frame.around(label, hint, control.into_any())

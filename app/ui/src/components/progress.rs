@@ -18,7 +18,11 @@ pub fn Progress(#[prop(into)] label: String, done: u64, total: u64) -> impl Into
     view! {
         <div class="progress" role="status">
             <progress max=total.max(1) value=done aria-label=label.clone()></progress>
-            <p>{label} " " <a class="unhydrated" href=PageUrl::current().with(&[])>"Refresh"</a></p>
+            <p>
+                {label} " " <a class="unhydrated" href=PageUrl::current().with(&[])>
+                    "Refresh"
+                </a>
+            </p>
         </div>
     }
     .into_any()

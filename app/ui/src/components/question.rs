@@ -18,7 +18,12 @@ pub fn Question(problem: Option<Problem>, children: Children) -> impl IntoView {
         event.prevent_default();
         go();
     };
-    view! { <form id="question" class="form" method="get" action=url.path on:submit=submit><Provider value=state>{children()}</Provider></form> }.into_any()
+    view! {
+        <form id="question" class="form" method="get" action=url.path on:submit=submit>
+            <Provider value=state>{children()}</Provider>
+        </form>
+    }
+    .into_any()
 }
 
 /// Returns a function that puts the fields of the form `id` into this page's URL. It reads the

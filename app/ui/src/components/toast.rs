@@ -22,7 +22,12 @@ pub fn Toast() -> impl IntoView {
         latest.get().map(|notice| (shown.get_value(), notice))
     };
     let toast = move |(_, content): (u64, Notice)| view! { <ToastMessage content current=notice.clone() /> };
-    view! { <div class="toasts" role="status"><For each=current key=|(count, _)| *count children=toast /></div> }.into_any()
+    view! {
+        <div class="toasts" role="status">
+            <For each=current key=|(count, _)| *count children=toast />
+        </div>
+    }
+    .into_any()
 }
 
 /// Dismissing it clears `current`.
@@ -33,13 +38,24 @@ fn ToastMessage(content: Notice, current: ArcRwSignal<Option<Notice>>) -> impl I
     view! {
         <div class="toast" class:stays=stays class:danger=is_problem>
             <Icon icon=if is_problem { icons::LuTriangleAlert } else { icons::LuCircleCheck } />
-            <div><p>{message}</p><ul>{details.into_iter().map(|line| view! { <li>{line}</li> }).collect_view()}</ul></div>
-            {stays.then(|| view! {
-                <label class="dismiss">
-                    <input type="checkbox" class="unseen" aria-label="Dismiss" on:change=move |_| current.set(None) />
-                    <Icon icon=icons::LuX />
-                </label>
-            })}
+            <div>
+                <p>{message}</p>
+                <ul>{details.into_iter().map(|line| view! { <li>{line}</li> }).collect_view()}</ul>
+            </div>
+            {stays
+                .then(|| {
+                    view! {
+                        <label class="dismiss">
+                            <input
+                                type="checkbox"
+                                class="unseen"
+                                aria-label="Dismiss"
+                                on:change=move |_| current.set(None)
+                            />
+                            <Icon icon=icons::LuX />
+                        </label>
+                    }
+                })}
         </div>
     }
     .into_any()

@@ -50,20 +50,28 @@ fn group(url: &PageUrl, GroupPage { row, roles, members, shares, can_delete }: G
         (name.clone(), format!("Delete {name}?"), self::members(url, id, members));
     view! {
         <PageHeader title about trail>
-            {can_delete.then(|| view! { <DialogButton opens="delete" label="Delete group" icon=icons::LuTrash2 /> })}
+            {can_delete
+                .then(|| view! { <DialogButton opens="delete" label="Delete group" icon=icons::LuTrash2 /> })}
         </PageHeader>
         {members}
-        <Card title="Name and roles" about="Everyone in the group has these roles, for as long as they are in it.">
+        <Card
+            title="Name and roles"
+            about="Everyone in the group has these roles, for as long as they are in it."
+        >
             <Form id="group" action=UpdateGroup::PATH>
                 <Hidden name="group" value=id.to_string() />
                 <Field name="name" label="Name" value=name />
                 <RoleChecks name="roles[]" legend="Roles" roles />
-                <div class="actions"><Submit label="Save group" /></div>
+                <div class="actions">
+                    <Submit label="Save group" />
+                </div>
             </Form>
         </Card>
         <Dialog id="delete" title=question action=DeleteGroup::PATH>
             <Hidden name="group" value=id.to_string() />
-            <p>"Its members lose the roles that it carries and the shares that it was given. This cannot be undone."</p>
+            <p>
+                "Its members lose the roles that it carries and the shares that it was given. This cannot be undone."
+            </p>
             <DialogActions label="Delete group" tone=Tone::Danger />
         </Dialog>
     }
@@ -75,7 +83,9 @@ fn members(url: &PageUrl, group: GroupId, members: Page<Person>) -> AnyView {
         let spoken = name.clone();
         view! {
             <tr>
-                <td><Who name detail=email href=paths::member(&url.slug, id) /></td>
+                <td>
+                    <Who name detail=email href=paths::member(&url.slug, id) />
+                </td>
                 <td class="row-actions">
                     <Form id=format!("remove-{id}") action=RemoveFromGroup::PATH inline=true>
                         <Hidden name="group" value=group.to_string() />
@@ -88,7 +98,14 @@ fn members(url: &PageUrl, group: GroupId, members: Page<Person>) -> AnyView {
         .into_any()
     };
     let empty = || {
-        view! { <Empty icon=icons::LuUsers title="Nobody is in this group" advice="Add people here, or many at once by uploading members." /> }.into_any()
+        view! {
+            <Empty
+                icon=icons::LuUsers
+                title="Nobody is in this group"
+                advice="Add people here, or many at once by uploading members."
+            />
+        }
+        .into_any()
     };
     let table = paged_table(&["Member", ""], members, "member", row).or_else(no_match).unwrap_or_else(empty);
     let (slug, in_list) = (
@@ -99,7 +116,9 @@ fn members(url: &PageUrl, group: GroupId, members: Page<Person>) -> AnyView {
         <div class="toolbar">
             <Search label="Search in this group" />
             <div class="actions">
-                <a class="button" href=in_list>"Show with their roles"</a>
+                <a class="button" href=in_list>
+                    "Show with their roles"
+                </a>
                 <DialogButton opens="add" label="Add a member" tone=Tone::Accent icon=icons::LuPlus />
             </div>
         </div>

@@ -21,17 +21,32 @@ fn list(url: &PageUrl, groups: Page<GroupRow>) -> AnyView {
     let row = |GroupRow { group, roles, members }: GroupRow| {
         view! {
             <tr>
-                <td><Who name=group.name detail=text::count(members, "member") href=paths::group(&url.slug, group.id) square=true /></td>
-                <td><span class="badges">{roles.into_iter().map(|role| view! { <Badge text=role.name /> }).collect_view()}</span></td>
+                <td>
+                    <Who
+                        name=group.name
+                        detail=text::count(members, "member")
+                        href=paths::group(&url.slug, group.id)
+                        square=true
+                    />
+                </td>
+                <td>
+                    <span class="badges">
+                        {roles.into_iter().map(|role| view! { <Badge text=role.name /> }).collect_view()}
+                    </span>
+                </td>
             </tr>
         }
         .into_any()
     };
 
     view! {
-        <members::MembersHeader><DialogButton opens="new-group" label="New group" tone=Tone::Accent icon=icons::LuPlus /></members::MembersHeader>
+        <members::MembersHeader>
+            <DialogButton opens="new-group" label="New group" tone=Tone::Accent icon=icons::LuPlus />
+        </members::MembersHeader>
         <Search label="Search groups" />
-        <div class="card">{paged_table(&["Group", "Roles it carries"], groups, "group", row).or_else(no_match)}</div>
+        <div class="card">
+            {paged_table(&["Group", "Roles it carries"], groups, "group", row).or_else(no_match)}
+        </div>
         <Dialog id="new-group" title="New group" action=CreateGroup::PATH>
             <Field name="name" label="Name" hint="A group can carry roles, and be given shares." />
             <DialogActions label="Create group" />

@@ -67,19 +67,38 @@ pub fn InviteCard(form: InvitationForm) -> impl IntoView {
     let typed = ArcRwSignal::new(String::new());
     let mirror = typed.clone();
     let outlook = match obstacle {
-        Some(problem) => view! { {problem.message} {problem.remedy.map(|link| view! { " " <a href=link.href>{link.label}</a> })} }.into_any(),
+        Some(problem) => view! {
+            {problem.message}
+            {problem
+                .remedy
+                .map(|link| {
+                    view! {
+                        " "
+                        <a href=link.href>{link.label}</a>
+                    }
+                })}
+        }
+        .into_any(),
         None => (move || cost(&seats, &typed.get())).into_any(),
     };
     view! {
         <Card title="Invite colleagues" about>
             <Form id="invite" action=Invite::PATH>
                 <div class="columns lead">
-                    <TextArea name="emails" label="Email addresses" placeholder="One or many, as you would paste them" mirror />
+                    <TextArea
+                        name="emails"
+                        label="Email addresses"
+                        placeholder="One or many, as you would paste them"
+                        mirror
+                    />
                     <Select name="role" label="Role" options value=EDITOR />
                 </div>
                 {limit_check(is_limited, false, &editor)}
                 {extras(slug)}
-                <div class="actions"><Submit label="Send invitations" icon=icons::LuSend /> <p class="hint outlook">{outlook}</p></div>
+                <div class="actions">
+                    <Submit label="Send invitations" icon=icons::LuSend />
+                    <p class="hint outlook">{outlook}</p>
+                </div>
             </Form>
         </Card>
     }
@@ -98,7 +117,13 @@ pub fn limit_check(is_limited: bool, checked: bool, editor: &str) -> AnyView {
             "They join with only what you chose, if that gives less, as Viewer does.".to_owned(),
         ),
     };
-    view! { <Check name="limited" value=(!is_limited).to_string() checked><span>{name}</span> <span class="detail">{detail}</span></Check> }.into_any()
+    view! {
+        <Check name="limited" value=(!is_limited).to_string() checked>
+            <span>{name}</span>
+            <span class="detail">{detail}</span>
+        </Check>
+    }
+    .into_any()
 }
 
 fn extras(slug: String) -> AnyView {
@@ -108,11 +133,29 @@ fn extras(slug: String) -> AnyView {
     view! {
         <More summary="Groups, a share and a last day" fields=&["groups", "ends", "place"]>
             <div class="columns">
-                <Picker name="groups" label="Groups" placeholder="Names, with commas between" optional=true find=move |typed| find_groups(groups.clone(), typed) />
-                <Field name="ends" label="Member until" kind="date" hint="Their last day, in UTC." optional=true />
+                <Picker
+                    name="groups"
+                    label="Groups"
+                    placeholder="Names, with commas between"
+                    optional=true
+                    find=move |typed| find_groups(groups.clone(), typed)
+                />
+                <Field
+                    name="ends"
+                    label="Member until"
+                    kind="date"
+                    hint="Their last day, in UTC."
+                    optional=true
+                />
             </div>
             <div class="columns">
-                <Picker name="place" label="Share with them" placeholder="A teamspace, folder or board" optional=true find=move |typed| find_nodes(places.clone(), typed) />
+                <Picker
+                    name="place"
+                    label="Share with them"
+                    placeholder="A teamspace, folder or board"
+                    optional=true
+                    find=move |typed| find_nodes(places.clone(), typed)
+                />
                 <Select name="level" label="Share as" options=levels value="viewer" />
             </div>
         </More>

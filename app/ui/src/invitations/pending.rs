@@ -64,8 +64,14 @@ fn pending(url: &PageUrl, invitations: Page<InvitationRow>) -> AnyView {
     let members = paths::members(&url.slug);
     let empty = || {
         view! {
-            <Empty icon=icons::LuMail title="No pending invitations" advice="Invitations wait here until they are accepted.">
-                <a class="button" href=members>"Invite colleagues"</a>
+            <Empty
+                icon=icons::LuMail
+                title="No pending invitations"
+                advice="Invitations wait here until they are accepted."
+            >
+                <a class="button" href=members>
+                    "Invite colleagues"
+                </a>
             </Empty>
         }
         .into_any()
@@ -82,7 +88,10 @@ fn pending(url: &PageUrl, invitations: Page<InvitationRow>) -> AnyView {
     view! {
         <members::MembersHeader />
         <Search label="Search invitations" filters />
-        <div class="stack ticking"><div class="card">{table}</div> {bar}</div>
+        <div class="stack ticking">
+            <div class="card">{table}</div>
+            {bar}
+        </div>
     }
     .into_any()
 }
@@ -94,15 +103,39 @@ fn bulk_bar(url: &PageUrl, total: u64) -> AnyView {
         <div class="card bulk-bar" role="group" aria-label="For the ticked invitations">
             <Form id="bulk" action=ActOnInvitations::PATH>
                 <Hidden name="shown" value=total.to_string() />
-                {(total > 1).then(|| view! { <Check name="matching" value=query><span>{format!("Not only the ticked: all {total} invitations that this list finds")}</span></Check> })}
+                {(total > 1)
+                    .then(|| {
+                        view! {
+                            <Check name="matching" value=query>
+                                <span>
+                                    {format!(
+                                        "Not only the ticked: all {total} invitations that this list finds",
+                                    )}
+                                </span>
+                            </Check>
+                        }
+                    })}
                 <div class="actions">
                     <DialogButton opens="resend-all" label="Resend these" icon=icons::LuSend />
                     <DialogButton opens="revoke-all" label="Revoke these" icon=icons::LuTrash2 />
                 </div>
                 // Enter presses a form's first button, unless that is disabled.
                 <button type="submit" disabled hidden></button>
-                <Confirmation id="resend-all" title="Resend these invitations?" text="Each person gets a new link, and their earlier one stops working.".to_owned()><Submit label="Resend" act="resend" /></Confirmation>
-                <Confirmation id="revoke-all" title="Revoke these invitations?" text="Their links stop working, their seats are freed, and the groups and shares that they carry are forgotten.".to_owned()><Submit label="Revoke" act="revoke" tone=Tone::Danger /></Confirmation>
+                <Confirmation
+                    id="resend-all"
+                    title="Resend these invitations?"
+                    text="Each person gets a new link, and their earlier one stops working.".to_owned()
+                >
+                    <Submit label="Resend" act="resend" />
+                </Confirmation>
+                <Confirmation
+                    id="revoke-all"
+                    title="Revoke these invitations?"
+                    text="Their links stop working, their seats are freed, and the groups and shares that they carry are forgotten."
+                        .to_owned()
+                >
+                    <Submit label="Revoke" act="revoke" tone=Tone::Danger />
+                </Confirmation>
             </Form>
         </div>
     }
@@ -133,13 +166,18 @@ fn row(invitation: InvitationRow) -> AnyView {
         <tr>
             <td>
                 <div class="who">
-                    <label class="check"><input type="checkbox" form="bulk" name="invitations[]" value=id.to_string() /> <span class="unseen">{format!("Tick {email}")}</span></label>
+                    <label class="check">
+                        <input type="checkbox" form="bulk" name="invitations[]" value=id.to_string() />
+                        <span class="unseen">{format!("Tick {email}")}</span>
+                    </label>
                     <Who name=email detail=format!("By {invited_by}. {terms}") />
                 </div>
             </td>
             <td>{crate::mail::delivery_state(delivery, None)}</td>
             <td class="quiet">{validity}</td>
-            <td class="row-actions"><div class="actions end">{resend} {revoke}</div></td>
+            <td class="row-actions">
+                <div class="actions end">{resend} {revoke}</div>
+            </td>
         </tr>
     }
     .into_any()

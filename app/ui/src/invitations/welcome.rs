@@ -51,11 +51,20 @@ fn welcome(
             view! {
                 <Form id="accept" action=AcceptInvitation::PATH>
                     <Hidden name="token" value=token />
-                    {is_new.then(|| view! {
-                        <input hidden type="email" autocomplete="username" value=email />
-                        <Field name="name" label="Your name" value=name autocomplete="name" autofocus=true />
-                        <NewPassword label="Choose a password" />
-                    })}
+                    {is_new
+                        .then(|| {
+                            view! {
+                                <input hidden type="email" autocomplete="username" value=email />
+                                <Field
+                                    name="name"
+                                    label="Your name"
+                                    value=name
+                                    autocomplete="name"
+                                    autofocus=true
+                                />
+                                <NewPassword label="Choose a password" />
+                            }
+                        })}
                     <Submit label="Accept the invitation" />
                 </Form>
             }
@@ -63,18 +72,30 @@ fn welcome(
         }
         JoinMethod::SignIn => view! {
             <p>"This address already has an account."</p>
-            <a class="button accent" href=PageUrl::link("/login", [("next", here.as_str())])>"Sign in to accept"</a>
+            <a class="button accent" href=PageUrl::link("/login", [("next", here.as_str())])>
+                "Sign in to accept"
+            </a>
             <p class="hint">
-                "If you have forgotten the password, or never made that account, " <a href="/forgot-password">"reset it"</a>
-                ". Then open this link again."
+                "If you have forgotten the password, or never made that account, "
+                <a href="/forgot-password">"reset it"</a> ". Then open this link again."
             </p>
         }
         .into_any(),
         JoinMethod::OtherAccount(other) => view! {
-            <Callout tone=Tone::Warning>{format!("You are signed in as {other}. Sign out to accept as {email}.")}</Callout>
+            <Callout tone=Tone::Warning>
+                {format!("You are signed in as {other}. Sign out to accept as {email}.")}
+            </Callout>
             <SignOutButton next=here />
         }
         .into_any(),
     };
-    view! { <Standalone><div class="panel"><PageHeader title about /> {way_in}</div></Standalone> }.into_any()
+    view! {
+        <Standalone>
+            <div class="panel">
+                <PageHeader title about />
+                {way_in}
+            </div>
+        </Standalone>
+    }
+    .into_any()
 }

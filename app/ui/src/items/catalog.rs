@@ -20,12 +20,28 @@ pub fn catalog_page() -> AnyView {
 fn catalog(url: &PageUrl, Catalog { book, counts, items, rights }: Catalog) -> AnyView {
     let card = |shape: &Shape| {
         let count = counts.iter().find(|(key, _)| *key == shape.key).map_or(0, |(_, count)| *count);
-        view! { <li class="card">{shaped(shape.look, shape.name.clone(), Some(url.with(&[("shape", &shape.key)])), text::count(count, "item"))}</li> }
+        view! {
+            <li class="card">
+                {shaped(
+                    shape.look,
+                    shape.name.clone(),
+                    Some(url.with(&[("shape", &shape.key)])),
+                    text::count(count, "item"),
+                )}
+            </li>
+        }
     };
     let section = |category: &Category| {
         let cards: Vec<_> =
             book.shapes.iter().filter(|shape| shape.category == category.key).map(card).collect();
-        (!cards.is_empty()).then(|| view! { <section class="stack"><h2>{category.name.clone()}</h2> <ul class="cards">{cards}</ul></section> })
+        (!cards.is_empty()).then(|| {
+            view! {
+                <section class="stack">
+                    <h2>{category.name.clone()}</h2>
+                    <ul class="cards">{cards}</ul>
+                </section>
+            }
+        })
     };
     let content = match items {
         Some(items) => view! { <div class="card">{rows::table(url, &book, items, rights, false).or_else(no_match)}</div> }.into_any(),
@@ -33,7 +49,10 @@ fn catalog(url: &PageUrl, Catalog { book, counts, items, rights }: Catalog) -> A
     };
     view! {
         <PageHeader title="Catalog" about="Everything that has been committed to the repository." />
-        <Search label="Search the catalog" filters=vec![("shape", "Filter by shape", rows::shape_options(&book, "All categories"))] />
+        <Search
+            label="Search the catalog"
+            filters=vec![("shape", "Filter by shape", rows::shape_options(&book, "All categories"))]
+        />
         {content}
     }
     .into_any()

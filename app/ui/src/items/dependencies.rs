@@ -68,19 +68,39 @@ pub(super) fn card(
             shape.map(|shape| shape.name.clone()).unwrap_or_default(),
         );
         let undo = change == Some(ChangeKind::Unlink);
-        let button = rights.edit.then(|| view! {
-            <Form id=format!("{}-{}-{}", dependency.source, dependency.kind, dependency.target) action=UnlinkItems::PATH inline=true>
-                <Hidden name="source" value=dependency.source.to_string() />
-                <Hidden name="kind" value=dependency.kind />
-                <Hidden name="target" value=dependency.target.to_string() />
-                <Hidden name="undo" value=undo.to_string() />
-                <Submit label=if undo { "Keep" } else { "Remove" } tone=Tone::Plain label_for=name />
-            </Form>
+        let button = rights.edit.then(|| {
+            view! {
+                <Form
+                    id=format!("{}-{}-{}", dependency.source, dependency.kind, dependency.target)
+                    action=UnlinkItems::PATH
+                    inline=true
+                >
+                    <Hidden name="source" value=dependency.source.to_string() />
+                    <Hidden name="kind" value=dependency.kind />
+                    <Hidden name="target" value=dependency.target.to_string() />
+                    <Hidden name="undo" value=undo.to_string() />
+                    <Submit label=if undo { "Keep" } else { "Remove" } tone=Tone::Plain label_for=name />
+                </Form>
+            }
         });
-        view! { <tr><td>{wording.unwrap_or_default()} " " {change.map(change_badge)}</td> <td>{other}</td> <td class="row-actions">{button}</td></tr> }.into_any()
+        view! {
+            <tr>
+                <td>{wording.unwrap_or_default()} " " {change.map(change_badge)}</td>
+                <td>{other}</td>
+                <td class="row-actions">{button}</td>
+            </tr>
+        }
+        .into_any()
     };
     let table = paged_table(&["This item", "Other item", ""], neighbours, "link", row).unwrap_or_else(|| {
-        view! { <Empty icon=icons::LuWaypoints title="No dependencies" advice="Nothing depends on it, and it depends on nothing." /> }.into_any()
+        view! {
+            <Empty
+                icon=icons::LuWaypoints
+                title="No dependencies"
+                advice="Nothing depends on it, and it depends on nothing."
+            />
+        }
+        .into_any()
     });
     let both_ways = |each: &wardroom_domain::shapes::Relationship| {
         [
@@ -90,16 +110,30 @@ pub(super) fn card(
     };
     let (kinds, slug) = (book.relationships.iter().flat_map(both_ways).collect::<Vec<_>>(), url.slug.clone());
     view! {
-        <div class="toolbar"><h2>"Dependencies"</h2> {rights.edit.then(|| view! { <DialogButton opens="link" label="Add a dependency" icon=icons::LuPlus /> })}</div>
+        <div class="toolbar">
+            <h2>"Dependencies"</h2>
+            {rights
+                .edit
+                .then(|| view! { <DialogButton opens="link" label="Add a dependency" icon=icons::LuPlus /> })}
+        </div>
         <div class="card">{table}</div>
-        {rights.edit.then(|| view! {
-            <Dialog id="link" title="Add a dependency" action=LinkItems::PATH>
-                <Hidden name="item" value=item.to_string() />
-                <Select name="relationship" label="This item" options=kinds />
-                <Picker name="other" label="Other item" placeholder="Its name" find=move |typed| find_items(slug.clone(), typed) />
-                <DialogActions label="Add to my draft" />
-            </Dialog>
-        })}
+        {rights
+            .edit
+            .then(|| {
+                view! {
+                    <Dialog id="link" title="Add a dependency" action=LinkItems::PATH>
+                        <Hidden name="item" value=item.to_string() />
+                        <Select name="relationship" label="This item" options=kinds />
+                        <Picker
+                            name="other"
+                            label="Other item"
+                            placeholder="Its name"
+                            find=move |typed| find_items(slug.clone(), typed)
+                        />
+                        <DialogActions label="Add to my draft" />
+                    </Dialog>
+                }
+            })}
     }
     .into_any()
 }

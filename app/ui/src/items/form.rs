@@ -58,10 +58,23 @@ fn form(url: &PageUrl, ItemForm { book, item, neighbours, rights }: ItemForm) ->
                 .iter()
                 .find(|category| category.key == shape.category)
                 .map(|category| category.name.clone());
-            view! { <li class="card">{shaped(shape.look, shape.name.clone(), Some(url.with(&[("shape", &shape.key)])), category.unwrap_or_default())}</li> }
+            view! {
+                <li class="card">
+                    {shaped(
+                        shape.look,
+                        shape.name.clone(),
+                        Some(url.with(&[("shape", &shape.key)])),
+                        category.unwrap_or_default(),
+                    )}
+                </li>
+            }
         };
         let cards = book.shapes.iter().map(card).collect_view();
-        return view! { <PageHeader title="New item" about="Which shape does it have?" trail /> <ul class="cards">{cards}</ul> }.into_any();
+        return view! {
+            <PageHeader title="New item" about="Which shape does it have?" trail />
+            <ul class="cards">{cards}</ul>
+        }
+        .into_any();
     };
     let (title, action) = match &item {
         Some(planned) => (format!("Edit {}", planned.item.name()), UpdateItem::PATH),
@@ -82,7 +95,11 @@ fn form(url: &PageUrl, ItemForm { book, item, neighbours, rights }: ItemForm) ->
     let (id, values) =
         item.map(|planned| (planned.item.id.to_string(), planned.item.values)).unwrap_or_default();
     view! {
-        <PageHeader title about="What you save here goes into your draft. The repository changes only by commit or approval." trail />
+        <PageHeader
+            title
+            about="What you save here goes into your draft. The repository changes only by commit or approval."
+            trail
+        />
         {state}
         <Card title="Fields">
             <Form id="item" action>
@@ -90,9 +107,14 @@ fn form(url: &PageUrl, ItemForm { book, item, neighbours, rights }: ItemForm) ->
                 <Hidden name="shape" value=shape.key.clone() />
                 <Hidden name="then" value=then />
                 <div class="field-grid">
-                    {std::iter::once(shapes::Field::name()).chain(shape.fields_in_use()).map(|field| control(field, value(&values, &field.key).to_owned())).collect::<Vec<_>>()}
+                    {std::iter::once(shapes::Field::name())
+                        .chain(shape.fields_in_use())
+                        .map(|field| control(field, value(&values, &field.key).to_owned()))
+                        .collect::<Vec<_>>()}
                 </div>
-                <div class="actions"><Submit label="Save to my draft" /></div>
+                <div class="actions">
+                    <Submit label="Save to my draft" />
+                </div>
             </Form>
         </Card>
         {links}
@@ -130,5 +152,9 @@ fn control(field: &shapes::Field, value: String) -> AnyView {
             view! { <Field name label value optional=field.key != NAME /> }.into_any()
         }
     };
-    view! { {control} {baseline} }.into_any()
+    view! {
+        {control}
+        {baseline}
+    }
+    .into_any()
 }

@@ -33,7 +33,10 @@ fn history(url: &PageUrl, History { item, name, rows: events, rights }: History)
         };
         view! {
             <tr>
-                <td><span class="name">{what}</span> {field_list(event.fields, |_| None)}</td>
+                <td>
+                    <span class="name">{what}</span>
+                    {field_list(event.fields, |_| None)}
+                </td>
                 <td class="quiet">{credits(event.proposed_by, event.approved_by, event.committed_by)}</td>
                 <td class="quiet">{event.at.to_string()}</td>
             </tr>
@@ -41,11 +44,20 @@ fn history(url: &PageUrl, History { item, name, rows: events, rights }: History)
         .into_any()
     };
     let empty = || {
-        view! { <Empty icon=icons::LuHistory title="No history yet" advice="It begins with the item’s first commit." /> }.into_any()
+        view! {
+            <Empty
+                icon=icons::LuHistory
+                title="No history yet"
+                advice="It begins with the item’s first commit."
+            />
+        }
+        .into_any()
     };
     view! {
         <PageHeader title=format!("History of {name}") trail />
-        <div class="card">{paged_table(&["What", "Who", "When"], events, "change", row).unwrap_or_else(empty)}</div>
+        <div class="card">
+            {paged_table(&["What", "Who", "When"], events, "change", row).unwrap_or_else(empty)}
+        </div>
     }
     .into_any()
 }

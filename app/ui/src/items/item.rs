@@ -29,7 +29,12 @@ pub fn item_page() -> AnyView {
 
 fn item(url: &PageUrl, ItemPage { book, item: planned, neighbours, rights }: ItemPage) -> AnyView {
     let (id, change, shape) = (planned.item.id, planned.change, book.shape(&planned.item.shape).ok());
-    let fact = |field: &shapes::Field| view! { <dt>{field.label.clone()}</dt> <dd class="value">{rows::planned_value(&planned, field)}</dd> };
+    let fact = |field: &shapes::Field| {
+        view! {
+            <dt>{field.label.clone()}</dt>
+            <dd class="value">{rows::planned_value(&planned, field)}</dd>
+        }
+    };
     let facts = std::iter::once(shapes::Field::name())
         .chain(shape.iter().flat_map(|shape| shape.fields_in_use()))
         .map(fact)
@@ -38,14 +43,37 @@ fn item(url: &PageUrl, ItemPage { book, item: planned, neighbours, rights }: Ite
     let (is_new, is_doomed) = (change == Some(ChangeKind::Create), change == Some(ChangeKind::Delete));
     let (history, form) = (format!("{here}/history"), format!("{here}/edit"));
     view! {
-        <PageHeader title=planned.item.name() about=shape.map(|shape| shape.name.clone()).unwrap_or_default() trail=rows::trail(&url.slug, rights)>
-            {(rights.history && !is_new).then(|| view! { <a class="button" href=history><Icon icon=icons::LuHistory /> "History"</a> })}
+        <PageHeader
+            title=planned.item.name()
+            about=shape.map(|shape| shape.name.clone()).unwrap_or_default()
+            trail=rows::trail(&url.slug, rights)
+        >
+            {(rights.history && !is_new)
+                .then(|| {
+                    view! {
+                        <a class="button" href=history>
+                            <Icon icon=icons::LuHistory />
+                            "History"
+                        </a>
+                    }
+                })}
             {rights.copy.then(|| single(id, "copy", "Copy", icons::LuCopy))}
-            {(rights.delete && !is_new && !is_doomed).then(|| single(id, "delete", "Propose deleting", icons::LuTrash2))}
-            {(!is_doomed && if is_new { rights.create } else { rights.form }).then(|| view! { <a class="button accent" href=form><Icon icon=icons::LuPencil /> "Edit"</a> })}
+            {(rights.delete && !is_new && !is_doomed)
+                .then(|| single(id, "delete", "Propose deleting", icons::LuTrash2))}
+            {(!is_doomed && if is_new { rights.create } else { rights.form })
+                .then(|| {
+                    view! {
+                        <a class="button accent" href=form>
+                            <Icon icon=icons::LuPencil />
+                            "Edit"
+                        </a>
+                    }
+                })}
         </PageHeader>
         {state}
-        <Card title="Fields"><dl class="facts">{facts}</dl></Card>
+        <Card title="Fields">
+            <dl class="facts">{facts}</dl>
+        </Card>
         {dependencies::card(url, &book, id, neighbours, rights)}
     }
     .into_any()
@@ -55,7 +83,20 @@ fn item(url: &PageUrl, ItemPage { book, item: planned, neighbours, rights }: Ite
 pub(super) fn state(planned: &PlannedItem, rights: Rights) -> Option<AnyView> {
     let (change, id) = (planned.change?, planned.item.id);
     let keep = (change == ChangeKind::Delete && rights.delete).then(|| {
-        view! { <Form id="keep" action=KeepItem::PATH inline=true><Hidden name="item" value=id.to_string() /> <Submit label="Keep it" tone=Tone::Plain /></Form> }
+        view! {
+            <Form id="keep" action=KeepItem::PATH inline=true>
+                <Hidden name="item" value=id.to_string() />
+                <Submit label="Keep it" tone=Tone::Plain />
+            </Form>
+        }
     });
-    Some(view! { <Callout tone=Tone::Accent>{change_badge(change)} " This is future state: it is in your draft, not in the repository. " {draft_link()} " " {keep}</Callout> }.into_any())
+    Some(
+        view! {
+            <Callout tone=Tone::Accent>
+                {change_badge(change)} " This is future state: it is in your draft, not in the repository. "
+                {draft_link()} " " {keep}
+            </Callout>
+        }
+        .into_any(),
+    )
 }

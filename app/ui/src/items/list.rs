@@ -58,18 +58,60 @@ fn list(url: &PageUrl, ItemList { book, items, rights, draft }: ItemList) -> Any
     };
     view! {
         <PageHeader title="Items" about="Your landscape as it is today, with your own draft laid over it.">
-            {rights.export.then(|| view! { <a class="button" href=exports><Icon icon=icons::LuDownload /> "Export"</a> })}
-            {rights.upload.then(|| view! { <a class="button" href=upload><Icon icon=icons::LuUpload /> "Upload"</a> })}
-            {rights.create.then(|| view! { <a class="button accent" href=new><Icon icon=icons::LuPlus /> "New item"</a> })}
+            {rights
+                .export
+                .then(|| {
+                    view! {
+                        <a class="button" href=exports>
+                            <Icon icon=icons::LuDownload />
+                            "Export"
+                        </a>
+                    }
+                })}
+            {rights
+                .upload
+                .then(|| {
+                    view! {
+                        <a class="button" href=upload>
+                            <Icon icon=icons::LuUpload />
+                            "Upload"
+                        </a>
+                    }
+                })}
+            {rights
+                .create
+                .then(|| {
+                    view! {
+                        <a class="button accent" href=new>
+                            <Icon icon=icons::LuPlus />
+                            "New item"
+                        </a>
+                    }
+                })}
         </PageHeader>
-        {(draft > 0).then(|| view! { <Callout tone=Tone::Accent>{format!("Your draft holds {} that nobody has committed yet. ", text::count(draft, "change"))} {draft_link()}</Callout> })}
+        {(draft > 0)
+            .then(|| {
+                view! {
+                    <Callout tone=Tone::Accent>
+                        {format!(
+                            "Your draft holds {} that nobody has committed yet. ",
+                            text::count(draft, "change"),
+                        )} {draft_link()}
+                    </Callout>
+                }
+            })}
         <Search label="Search items" filters />
         <Form id="items" action=ActOnItems::PATH>
             {
                 let total = items.position.total;
                 let table = rows::table(&url, &book, items, rights, ticks).or_else(no_match);
                 view! {
-                    <div class="card">{table.unwrap_or_else(|| view! { <Empty icon=icons::LuBoxes title="No items yet" advice /> }.into_any())}</div>
+                    <div class="card">
+                        {table
+                            .unwrap_or_else(|| {
+                                view! { <Empty icon=icons::LuBoxes title="No items yet" advice /> }.into_any()
+                            })}
+                    </div>
                     {ticks.then(|| bulk_bar(&url, &book, rights, total))}
                 }
             }
@@ -128,17 +170,48 @@ fn bulk_bar(url: &PageUrl, book: &ShapeBook, rights: Rights, total: u64) -> AnyV
     let query = format!("?{}", url.with(&[("page", "")]).split_once('?').map_or("", |(_, query)| query));
     view! {
         <div class="card bulk-bar" role="group" aria-label="For the ticked items">
-            {(total > 1).then(|| view! { <Check name="matching" value=query><span>{format!("Not only the ticked: all {total} items that this list finds")}</span></Check> })}
-            {rights.mass_update.then(|| view! {
-                <div class="columns ends">
-                    <Select name="field" label="Field" options=fields />
-                    <Field name="value" label="New value" optional=true />
-                    <Submit label="Update" act="update" tone=Tone::Plain icon=icons::LuPencil />
-                </div>
-            })}
+            {(total > 1)
+                .then(|| {
+                    view! {
+                        <Check name="matching" value=query>
+                            <span>
+                                {format!("Not only the ticked: all {total} items that this list finds")}
+                            </span>
+                        </Check>
+                    }
+                })}
+            {rights
+                .mass_update
+                .then(|| {
+                    view! {
+                        <div class="columns ends">
+                            <Select name="field" label="Field" options=fields />
+                            <Field name="value" label="New value" optional=true />
+                            <Submit label="Update" act="update" tone=Tone::Plain icon=icons::LuPencil />
+                        </div>
+                    }
+                })}
             <div class="columns ends">
-                {rights.copy.then(|| view! { <Field name="name" label="Name of a single copy" optional=true /> <Submit label="Copy" act="copy" tone=Tone::Plain icon=icons::LuCopy /> })}
-                {rights.delete.then(|| view! { <Submit label="Propose deleting" act="delete" tone=Tone::Plain icon=icons::LuTrash2 /> })}
+                {rights
+                    .copy
+                    .then(|| {
+                        view! {
+                            <Field name="name" label="Name of a single copy" optional=true />
+                            <Submit label="Copy" act="copy" tone=Tone::Plain icon=icons::LuCopy />
+                        }
+                    })}
+                {rights
+                    .delete
+                    .then(|| {
+                        view! {
+                            <Submit
+                                label="Propose deleting"
+                                act="delete"
+                                tone=Tone::Plain
+                                icon=icons::LuTrash2
+                            />
+                        }
+                    })}
             </div>
         </div>
     }
@@ -152,5 +225,11 @@ pub(super) fn single(
     label: &'static str,
     icon: icondata_core::Icon,
 ) -> AnyView {
-    view! { <Form id=act action=ActOnItems::PATH inline=true><Hidden name="items[]" value=item.to_string() /> <Submit label act tone=Tone::Plain icon /></Form> }.into_any()
+    view! {
+        <Form id=act action=ActOnItems::PATH inline=true>
+            <Hidden name="items[]" value=item.to_string() />
+            <Submit label act tone=Tone::Plain icon />
+        </Form>
+    }
+    .into_any()
 }

@@ -84,14 +84,34 @@ pub(super) fn table(
             shape.map(|shape| shape.name.clone()).unwrap_or_default(),
         );
         let spoken = format!("Select {}", item.name());
-        let tick = ticks.then(|| view! { <Check name="items[]" value=item.id.to_string()><span class="unseen">{spoken}</span></Check> });
+        let tick = ticks.then(|| {
+            view! {
+                <Check name="items[]" value=item.id.to_string()>
+                    <span class="unseen">{spoken}</span>
+                </Check>
+            }
+        });
         let cells = fields
             .iter()
             .map(|field| view! { <td class="minor value">{planned_value(planned, field)}</td> })
             .collect_view();
-        view! { <tr><td><div class="who">{tick} {name} {planned.change.map(change_badge)}</div></td> {cells}</tr> }.into_any()
+        view! {
+            <tr>
+                <td>
+                    <div class="who">{tick} {name} {planned.change.map(change_badge)}</div>
+                </td>
+                {cells}
+            </tr>
+        }
+        .into_any()
     };
     let headings =
         std::iter::once("Name".to_owned()).chain(fields.iter().map(|field| field.label.clone())).collect();
-    (!items.rows.is_empty()).then(|| view! { {table_with(headings, items.rows.iter().map(row).collect())} <Pager position=items.position noun="item" /> }.into_any())
+    (!items.rows.is_empty()).then(|| {
+        view! {
+            {table_with(headings, items.rows.iter().map(row).collect())}
+            <Pager position=items.position noun="item" />
+        }
+        .into_any()
+    })
 }

@@ -57,7 +57,14 @@ pub fn LastDayAction(person: Person, ends: Option<Timestamp>) -> impl IntoView {
         <DialogButton opens="last-day" label="Last day" />
         <Dialog id="last-day" title=format!("The last day of {}", person.name) action=SetLastDay::PATH>
             <Hidden name="member" value=person.id.to_string() />
-            <Field name="ends" label="Member until" kind="date" value=ends.map(Timestamp::iso_date).unwrap_or_default() hint="In UTC. After it, they count as suspended and free their seat. Leave it empty for no end." optional=true />
+            <Field
+                name="ends"
+                label="Member until"
+                kind="date"
+                value=ends.map(Timestamp::iso_date).unwrap_or_default()
+                hint="In UTC. After it, they count as suspended and free their seat. Leave it empty for no end."
+                optional=true
+            />
             <DialogActions label="Save" />
         </Dialog>
     }
@@ -94,8 +101,20 @@ pub fn TimedRoleDialog(person: Person, roles: Vec<RoleChoice>) -> impl IntoView 
     view! {
         <Dialog id="end-time" title="A role for a limited time" action=AssignRole::PATH>
             <Hidden name="members[]" value=person.id.to_string() />
-            <Select name="assigned" label="Role" options value=first hint="One that they have, or a new one." />
-            <Field name="ends" label="Last day" kind="date" hint="In UTC. Leave it empty for no end." optional=true />
+            <Select
+                name="assigned"
+                label="Role"
+                options
+                value=first
+                hint="One that they have, or a new one."
+            />
+            <Field
+                name="ends"
+                label="Last day"
+                kind="date"
+                hint="In UTC. Leave it empty for no end."
+                optional=true
+            />
             <DialogActions label="Save" />
         </Dialog>
     }
@@ -113,14 +132,28 @@ pub fn RemovalDialog(person: Person, owned_nodes: u64, pending_invitations: u64)
         <Dialog id="remove" title=format!("Delete {name}?") action=RemoveMember::PATH>
             <Hidden name="member" value=id.to_string() />
             <p>{warning}</p>
-            {(owned_nodes > 0).then(|| view! {
-                <Picker name="heir" label="New owner of their work" hint=format!("Teamspaces, folders and boards that pass to them: {owned_nodes}.") find=move |typed| find_members(slug.clone(), typed) />
-            })}
-            {(pending_invitations > 0).then(|| view! {
-                <Check name="revoke_invitations" value="true">
-                    {format!("Also revoke the {} that they sent", text::count(pending_invitations, "pending invitation"))}
-                </Check>
-            })}
+            {(owned_nodes > 0)
+                .then(|| {
+                    view! {
+                        <Picker
+                            name="heir"
+                            label="New owner of their work"
+                            hint=format!("Teamspaces, folders and boards that pass to them: {owned_nodes}.")
+                            find=move |typed| find_members(slug.clone(), typed)
+                        />
+                    }
+                })}
+            {(pending_invitations > 0)
+                .then(|| {
+                    view! {
+                        <Check name="revoke_invitations" value="true">
+                            {format!(
+                                "Also revoke the {} that they sent",
+                                text::count(pending_invitations, "pending invitation"),
+                            )}
+                        </Check>
+                    }
+                })}
             <DialogActions label="Delete member" tone=Tone::Danger />
         </Dialog>
     }

@@ -52,7 +52,11 @@ fn list(url: &PageUrl, MemberList { members, invitation, roles, groups }: Member
             true => view! { <div class="card">{no_match()}</div> }.into_any(),
             false => view! { <MemberTable slug=url.slug.clone() members roles /> }.into_any(),
         }}
-        <p class="hint">{format!("An export has the {found} that this list finds. It leaves out pending invitations and shares.")}</p>
+        <p class="hint">
+            {format!(
+                "An export has the {found} that this list finds. It leaves out pending invitations and shares.",
+            )}
+        </p>
         <UploadDialog kind=UploadKind::Members />
     }
     .into_any()
@@ -63,7 +67,9 @@ fn list(url: &PageUrl, MemberList { members, invitation, roles, groups }: Member
 pub fn MembersHeader(#[prop(optional)] children: Option<Children>) -> impl IntoView {
     let sections = [("Members", "members"), ("Invitations", "invitations"), ("Groups", "groups")];
     view! {
-        <PageHeader title="Members" about="Who is in the organization, and with which roles.">{children.map(|actions| actions())}</PageHeader>
+        <PageHeader title="Members" about="Who is in the organization, and with which roles.">
+            {children.map(|actions| actions())}
+        </PageHeader>
         {section_tabs(&PageUrl::current(), &sections)}
     }
     .into_any()
@@ -75,7 +81,12 @@ fn ExportLink(file: &'static str, label: &'static str, icon: icondata_core::Icon
     let url = PageUrl::current();
     let query = url.query.iter().map(|(name, value)| (name.as_str(), value.as_str()));
     let href = PageUrl::link(&paths::section(&url.slug, file), query.filter(|(name, _)| *name != "page"));
-    view! { <a class="button" href=href download><Icon icon /> {label}</a> }
+    view! {
+        <a class="button" href=href download>
+            <Icon icon />
+            {label}
+        </a>
+    }
 }
 
 fn filters(roles: &[RoleRef], groups: Vec<GroupRef>) -> Vec<Filter> {
@@ -118,7 +129,9 @@ fn MemberTable(slug: String, members: Page<MemberRow>, roles: Vec<RoleRef>) -> i
     };
     view! {
         <Form id="bulk" action=AssignRole::PATH>
-            <div class="card">{paged_table(&["Member", "Roles", "Last active", ""], members, "member", row)}</div>
+            <div class="card">
+                {paged_table(&["Member", "Roles", "Last active", ""], members, "member", row)}
+            </div>
             <BulkBar roles />
         </Form>
     }
@@ -133,13 +146,23 @@ fn MemberTableRow(href: String, member: MemberRow) -> impl IntoView {
         <tr>
             <td>
                 <div class="who">
-                    <Check name="members[]" value=person.id.to_string()><span class="unseen">{tick}</span></Check>
+                    <Check name="members[]" value=person.id.to_string()>
+                        <span class="unseen">{tick}</span>
+                    </Check>
                     <Who name=person.name detail href=href.clone() />
                 </div>
             </td>
-            <td><RoleBadges roles suspended ends /></td>
-            <td class="quiet minor">{last_active.map_or_else(|| "Never".to_owned(), |active| active.date())}</td>
-            <td class="row-actions minor"><a class="button" href=href aria-label=manage>"Manage"</a></td>
+            <td>
+                <RoleBadges roles suspended ends />
+            </td>
+            <td class="quiet minor">
+                {last_active.map_or_else(|| "Never".to_owned(), |active| active.date())}
+            </td>
+            <td class="row-actions minor">
+                <a class="button" href=href aria-label=manage>
+                    "Manage"
+                </a>
+            </td>
         </tr>
     }
 }
@@ -151,14 +174,22 @@ fn BulkBar(roles: Vec<RoleRef>) -> impl IntoView {
     view! {
         <div class="bulk-bar card">
             <div class="columns">
-                <Select name="take" label="For the ticked members" options=options(&[("false", "Give"), ("true", "Take away")]) />
+                <Select
+                    name="take"
+                    label="For the ticked members"
+                    options=options(&[("false", "Give"), ("true", "Take away")])
+                />
                 <Select name="assigned" label="The role" options=roles value="viewer" />
                 <Field name="ends" label="Last day, if any" kind="date" optional=true />
             </div>
             <div class="actions">
                 <Submit label="Review the change" />
-                <button type="button" class="button hydrated" on:click=|_| tick_all(true)>"Tick all"</button>
-                <button type="button" class="button hydrated" on:click=|_| tick_all(false)>"Tick none"</button>
+                <button type="button" class="button hydrated" on:click=|_| tick_all(true)>
+                    "Tick all"
+                </button>
+                <button type="button" class="button hydrated" on:click=|_| tick_all(false)>
+                    "Tick none"
+                </button>
             </div>
         </div>
     }

@@ -41,19 +41,29 @@ fn member(_: &PageUrl, page: MemberPage) -> AnyView {
         page;
     let (row, person) = (&rights.row, || rights.row.person.clone());
     view! {
-        <MemberHeader row=row.clone() has_second_factor=page.has_second_factor can_manage=page.locked.is_none() />
+        <MemberHeader
+            row=row.clone()
+            has_second_factor=page.has_second_factor
+            can_manage=page.locked.is_none()
+        />
         <SuspensionNotice suspended=row.suspended ends=row.ends />
         {match page.locked {
-            Some(reason) => view! {
-                <Callout>{reason}</Callout>
-                <RolesCard row=row.clone() groups=rights.groups.clone() />
-            }.into_any(),
-            None => view! {
-                <TimedRoleDialog person=person() roles=roles.clone() />
-                <InvitationTask task />
-                <RolesForm row=row.clone() roles />
-                <RemovalDialog person=person() owned_nodes pending_invitations />
-            }.into_any(),
+            Some(reason) => {
+                view! {
+                    <Callout>{reason}</Callout>
+                    <RolesCard row=row.clone() groups=rights.groups.clone() />
+                }
+                    .into_any()
+            }
+            None => {
+                view! {
+                    <TimedRoleDialog person=person() roles=roles.clone() />
+                    <InvitationTask task />
+                    <RolesForm row=row.clone() roles />
+                    <RemovalDialog person=person() owned_nodes pending_invitations />
+                }
+                    .into_any()
+            }
         }}
         <GroupsCard groups=rights.groups />
         <SharesCard shares hidden=hidden_shares />
@@ -73,13 +83,18 @@ fn MemberHeader(row: MemberRow, has_second_factor: bool, can_manage: bool) -> im
     let why = PageUrl::link(&paths::section(&slug, "access"), [("who", person.email.as_str())]);
     view! {
         <PageHeader title=person.name.clone() about trail=vec![("Members".to_owned(), paths::members(&slug))]>
-            <a class="button" href=why>"Ask why"</a>
+            <a class="button" href=why>
+                "Ask why"
+            </a>
             {(!is_viewer).then(|| view! { <ViewAsButton member=person.id /> })}
-            {can_manage.then(|| view! {
-                <LastDayAction person=person.clone() ends />
-                <SuspendAction person suspended />
-                <DialogButton opens="remove" label="Delete member" icon=icons::LuTrash2 />
-            })}
+            {can_manage
+                .then(|| {
+                    view! {
+                        <LastDayAction person=person.clone() ends />
+                        <SuspendAction person suspended />
+                        <DialogButton opens="remove" label="Delete member" icon=icons::LuTrash2 />
+                    }
+                })}
         </PageHeader>
     }
 }
@@ -100,7 +115,15 @@ fn SuspensionNotice(suspended: bool, ends: Option<Timestamp>) -> impl IntoView {
 /// What their invitation intended, and still waits to be given.
 #[component]
 fn InvitationTask(task: Option<Task>) -> impl IntoView {
-    task.and_then(intended::parts).map(|parts| view! { <Card title="From their invitation" flush=true><ul class="rows"><li>{parts}</li></ul></Card> })
+    task.and_then(intended::parts).map(|parts| {
+        view! {
+            <Card title="From their invitation" flush=true>
+                <ul class="rows">
+                    <li>{parts}</li>
+                </ul>
+            </Card>
+        }
+    })
 }
 
 #[component]
@@ -109,12 +132,19 @@ fn RolesForm(row: MemberRow, roles: Vec<RoleChoice>) -> impl IntoView {
     let mut qualified = row.roles;
     qualified.retain(|held| held.group.is_some() || held.ends.is_some());
     view! {
-        <Card title="Roles" about="Their privileges are the sum of these roles and of those that their groups carry.">
+        <Card
+            title="Roles"
+            about="Their privileges are the sum of these roles and of those that their groups carry."
+        >
             <Form id="roles" action=EditRoles::PATH>
                 <Hidden name="member" value=row.person.id.to_string() />
-                {(!qualified.is_empty()).then(|| view! { <RoleBadges roles=qualified suspended=false ends=None /> })}
+                {(!qualified.is_empty())
+                    .then(|| view! { <RoleBadges roles=qualified suspended=false ends=None /> })}
                 <RoleChecks name="roles[]" legend="Roles" roles />
-                <div class="actions"><Submit label="Save roles" /> <DialogButton opens="end-time" label="Set an end time" /></div>
+                <div class="actions">
+                    <Submit label="Save roles" />
+                    <DialogButton opens="end-time" label="Set an end time" />
+                </div>
             </Form>
         </Card>
     }
@@ -123,8 +153,20 @@ fn RolesForm(row: MemberRow, roles: Vec<RoleChoice>) -> impl IntoView {
 #[component]
 fn GroupsCard(groups: Vec<GroupRef>) -> impl IntoView {
     let slug = PageUrl::current().slug;
-    let entry = move |group: GroupRef| view! { <li><Who name=group.name detail="Group" href=paths::group(&slug, group.id) square=true /></li> };
-    (!groups.is_empty()).then(|| view! { <Card title="Groups" flush=true><ul class="rows">{groups.into_iter().map(entry).collect_view()}</ul></Card> })
+    let entry = move |group: GroupRef| {
+        view! {
+            <li>
+                <Who name=group.name detail="Group" href=paths::group(&slug, group.id) square=true />
+            </li>
+        }
+    };
+    (!groups.is_empty()).then(|| {
+        view! {
+            <Card title="Groups" flush=true>
+                <ul class="rows">{groups.into_iter().map(entry).collect_view()}</ul>
+            </Card>
+        }
+    })
 }
 
 /// `hidden` counts the shares on places that the viewer cannot see.
@@ -136,7 +178,17 @@ fn SharesCard(shares: Page<NodeRow>, hidden: u64) -> impl IntoView {
     };
     view! {
         <Card title="Shared with them" about flush=true>
-            {teamspaces::reasons(&PageUrl::current(), shares).unwrap_or_else(|| view! { <Empty icon=icons::LuShare2 title="Nothing to show" advice="Shares are given on a teamspace, folder or board." /> }.into_any())}
+            {teamspaces::reasons(&PageUrl::current(), shares)
+                .unwrap_or_else(|| {
+                    view! {
+                        <Empty
+                            icon=icons::LuShare2
+                            title="Nothing to show"
+                            advice="Shares are given on a teamspace, folder or board."
+                        />
+                    }
+                        .into_any()
+                })}
         </Card>
     }
 }

@@ -22,8 +22,14 @@ fn profile(url: &PageUrl, Profile { rights, reach, ask }: Profile) -> AnyView {
     let (person, why) = (&rights.row.person, paths::section(&url.slug, "me/why"));
     view! {
         <PageHeader title="My profile" about=format!("{} · {}", person.name, person.email)>
-            <a class="button accent" href=why><Icon icon=icons::LuScanSearch /> "Can I, and why?"</a>
-            <a class="button" href="/account"><Icon icon=icons::LuSettings /> "Your account"</a>
+            <a class="button accent" href=why>
+                <Icon icon=icons::LuScanSearch />
+                "Can I, and why?"
+            </a>
+            <a class="button" href="/account">
+                <Icon icon=icons::LuSettings />
+                "Your account"
+            </a>
         </PageHeader>
         <RolesCard row=rights.row groups=rights.groups />
         <ReachCard nodes=reach.nodes />
@@ -37,14 +43,22 @@ fn profile(url: &PageUrl, Profile { rights, reach, ask }: Profile) -> AnyView {
 fn ReachCard(nodes: Page<NodeRow>) -> impl IntoView {
     view! {
         <Card title="What you can reach" about="Your level holds for everything inside, too." flush=true>
-            {teamspaces::reasons(&PageUrl::current(), nodes).or_else(no_match).unwrap_or_else(|| teamspaces::nothing_in_reach(false))}
+            {teamspaces::reasons(&PageUrl::current(), nodes)
+                .or_else(no_match)
+                .unwrap_or_else(|| teamspaces::nothing_in_reach(false))}
         </Card>
     }
 }
 
 #[component]
 pub fn WhomToAsk(admins: Vec<Person>) -> impl IntoView {
-    let entry = |admin: Person| view! { <li><Who name=admin.name detail=admin.email /></li> };
+    let entry = |admin: Person| {
+        view! {
+            <li>
+                <Who name=admin.name detail=admin.email />
+            </li>
+        }
+    };
     view! {
         <Card title="Whom to ask" about="These admins can change your access." flush=true>
             <ul class="rows">{admins.into_iter().map(entry).collect_view()}</ul>

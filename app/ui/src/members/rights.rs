@@ -40,7 +40,11 @@ pub fn RolesCard(row: MemberRow, groups: Vec<GroupRef>) -> impl IntoView {
     let names: Vec<String> = groups.into_iter().map(|group| group.name).collect();
     let about =
         if names.is_empty() { String::new() } else { format!("Member of {}.", text::list(&names, "and")) };
-    view! { <Card title="Roles" about><RoleBadges roles=row.roles suspended=row.suspended ends=row.ends /></Card> }
+    view! {
+        <Card title="Roles" about>
+            <RoleBadges roles=row.roles suspended=row.suspended ends=row.ends />
+        </Card>
+    }
 }
 
 #[component]
@@ -50,7 +54,16 @@ pub fn PrivilegesCard(privileges: Vec<HeldPrivilege>) -> impl IntoView {
     view! {
         <Card title="Privileges" about="Each with the role that gives it." flush=true>
             {match rows.is_empty() {
-                true => view! { <Empty icon=icons::LuLock title="No privileges" advice="Privileges come with roles." /> }.into_any(),
+                true => {
+                    view! {
+                        <Empty
+                            icon=icons::LuLock
+                            title="No privileges"
+                            advice="Privileges come with roles."
+                        />
+                    }
+                        .into_any()
+                }
                 false => view! { <Table headings=&["Privilege", "Given by"] rows /> }.into_any(),
             }}
         </Card>
@@ -61,7 +74,11 @@ pub fn PrivilegesCard(privileges: Vec<HeldPrivilege>) -> impl IntoView {
 #[component]
 fn AreaRows(privileges: Vec<HeldPrivilege>) -> impl IntoView {
     view! {
-        <tr class="group"><th colspan="2" scope="colgroup">{privileges.first().map(|first| first.info.area.label())}</th></tr>
+        <tr class="group">
+            <th colspan="2" scope="colgroup">
+                {privileges.first().map(|first| first.info.area.label())}
+            </th>
+        </tr>
         {privileges.into_iter().map(|held| view! { <PrivilegeRow held /> }).collect_view()}
     }
 }
@@ -70,11 +87,21 @@ fn AreaRows(privileges: Vec<HeldPrivilege>) -> impl IntoView {
 fn PrivilegeRow(held: HeldPrivilege) -> impl IntoView {
     view! {
         <tr>
-            <td><span class="lines">{privilege_label(held.info)}</span></td>
+            <td>
+                <span class="lines">{privilege_label(held.info)}</span>
+            </td>
             <td>
                 <span class="lines">
                     {held.sources.into_iter().map(|source| view! { <span>{source}</span> }).collect_view()}
-                    {held.withheld.then(|| view! { <span><Badge text="Withheld by strict separation" tone=Tone::Warning /></span> })}
+                    {held
+                        .withheld
+                        .then(|| {
+                            view! {
+                                <span>
+                                    <Badge text="Withheld by strict separation" tone=Tone::Warning />
+                                </span>
+                            }
+                        })}
                 </span>
             </td>
         </tr>

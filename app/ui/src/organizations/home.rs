@@ -25,7 +25,11 @@ fn home(url: &PageUrl, home: Home) -> AnyView {
     let steps = (url.get("q").is_empty() && home.steps.iter().any(|(_, done)| !done)).then(|| {
         let steps: Vec<AnyView> =
             home.steps.iter().map(|&(step, done)| self::step(&url.slug, step, done)).collect();
-        view! { <Card title="Get started" flush=true><ol class="rows">{steps}</ol></Card> }
+        view! {
+            <Card title="Get started" flush=true>
+                <ol class="rows">{steps}</ol>
+            </Card>
+        }
     });
     let reach = home.reach.map(|reach| {
         teamspaces::sections(url, reach, teamspaces::cards(url, "Recent boards", home.recent).into_any())
@@ -53,7 +57,12 @@ fn step(slug: &str, step: SetupStep, done: bool) -> AnyView {
     view! {
         <li class="step" class:done=done>
             <Icon icon=if done { icons::LuCircleCheck } else { icons::LuCircle } />
-            <span class="lines"><a class="name" href=href>{title}</a> <span class="detail">{detail}</span></span>
+            <span class="lines">
+                <a class="name" href=href>
+                    {title}
+                </a>
+                <span class="detail">{detail}</span>
+            </span>
             {done.then(|| view! { <Badge text="Done" tone=Tone::Good /> })}
         </li>
     }
@@ -70,5 +79,9 @@ fn no_screen(suspended: bool, ask: Vec<Person>) -> AnyView {
             "You are a member here, but none of your roles opens a page in Wardroom.",
         ),
     };
-    view! { <PageHeader title about /> <WhomToAsk admins=ask /> }.into_any()
+    view! {
+        <PageHeader title about />
+        <WhomToAsk admins=ask />
+    }
+    .into_any()
 }

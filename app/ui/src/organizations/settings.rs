@@ -88,12 +88,26 @@ fn data(url: &PageUrl, data: OrganizationData) -> AnyView {
     let facts = facts
         .into_iter()
         .filter(|(_, value)| !value.is_empty())
-        .map(|(name, value)| view! { <dt>{name}</dt> <dd>{value}</dd> })
+        .map(|(name, value)| {
+            view! {
+                <dt>{name}</dt>
+                <dd>{value}</dd>
+            }
+        })
         .collect_view();
-    let edit = data.can_edit.then(|| view! { <a class="button" href=paths::section(&url.slug, "settings")><Icon icon=icons::LuPencil /> "Edit"</a> });
+    let edit = data.can_edit.then(|| {
+        view! {
+            <a class="button" href=paths::section(&url.slug, "settings")>
+                <Icon icon=icons::LuPencil />
+                "Edit"
+            </a>
+        }
+    });
     view! {
         <PageHeader title="Organization">{edit}</PageHeader>
-        <Card title="Details"><dl class="facts">{facts}</dl></Card>
+        <Card title="Details">
+            <dl class="facts">{facts}</dl>
+        </Card>
         <WhomToAsk admins=data.admins />
     }
     .into_any()
@@ -130,18 +144,37 @@ fn settings(_: &PageUrl, page: SettingsPage) -> AnyView {
     ];
     let deletion = can_delete.then(|| deletion(organization.name.clone(), &organization.slug, members));
     view! {
-        <PageHeader title="Settings" about="The organization’s data, and rules that hold for everyone in it." />
+        <PageHeader
+            title="Settings"
+            about="The organization’s data, and rules that hold for everyone in it."
+        />
         <Card title="Organization data">
             <Form id="data" action=EditOrganization::PATH>
                 <div class="columns">
-                    <Field name="name" label="Name" value=organization.name hint="Links keep working when it changes." />
-                    <Field name="contact" label="Contact address" kind="email" value=contact hint="Optional. For members’ questions." optional=true />
+                    <Field
+                        name="name"
+                        label="Name"
+                        value=organization.name
+                        hint="Links keep working when it changes."
+                    />
+                    <Field
+                        name="contact"
+                        label="Contact address"
+                        kind="email"
+                        value=contact
+                        hint="Optional. For members’ questions."
+                        optional=true
+                    />
                 </div>
                 <TextArea name="description" label="Description" value=description optional=true />
-                <div class="actions"><Submit label="Save" /></div>
+                <div class="actions">
+                    <Submit label="Save" />
+                </div>
             </Form>
         </Card>
-        <Card title="Rules" flush=true><ul class="rows">{rules}</ul></Card>
+        <Card title="Rules" flush=true>
+            <ul class="rows">{rules}</ul>
+        </Card>
         {deletion}
     }
     .into_any()
@@ -152,7 +185,10 @@ fn switch(id: &'static str, name: &'static str, detail: String, on: bool, action
         if on { ("On", Tone::Good, "Turn off") } else { ("Off", Tone::Plain, "Turn on") };
     view! {
         <li>
-            <span class="lines"><span class="name">{name} " " <Badge text=state tone /></span> <span class="detail">{detail}</span></span>
+            <span class="lines">
+                <span class="name">{name} " " <Badge text=state tone /></span>
+                <span class="detail">{detail}</span>
+            </span>
             <Form id action inline=true>
                 <Hidden name="on" value=(!on).to_string() />
                 <Submit label tone=Tone::Plain label_for=name />
@@ -170,7 +206,9 @@ fn deletion(name: String, slug: &str, members: u64) -> AnyView {
     let label = format!("Type {slug} to confirm");
     view! {
         <Card title="Delete the organization" about="With everything in it.">
-            <div class="actions"><DialogButton opens="delete" label="Delete organization" icon=icons::LuTrash2 /></div>
+            <div class="actions">
+                <DialogButton opens="delete" label="Delete organization" icon=icons::LuTrash2 />
+            </div>
         </Card>
         <Dialog id="delete" title=format!("Delete {name}?") action=DeleteOrganization::PATH>
             <p>{warning}</p>

@@ -42,12 +42,23 @@ pub fn shell() -> AnyView {
     view! {
         <div class="shell">
             <header class="topbar">
-                <a class="skip" href="#main" rel="external">"Skip to the content"</a>
-                <button type="button" class="button" popovertarget="sidebar"><Icon icon=icons::LuMenu /> "Menu"</button>
+                <a class="skip" href="#main" rel="external">
+                    "Skip to the content"
+                </a>
+                <button type="button" class="button" popovertarget="sidebar">
+                    <Icon icon=icons::LuMenu />
+                    "Menu"
+                </button>
                 <Logo />
             </header>
-            <aside id="sidebar" class="sidebar" popover="auto"><Transition>{sidebar}</Transition></aside>
-            <main id="main" tabindex="-1">{demo.then(demo_banner)} <Transition>{banner}</Transition> <Outlet /></main>
+            <aside id="sidebar" class="sidebar" popover="auto">
+                <Transition>{sidebar}</Transition>
+            </aside>
+            <main id="main" tabindex="-1">
+                {demo.then(demo_banner)}
+                <Transition>{banner}</Transition>
+                <Outlet />
+            </main>
         </div>
     }
     .into_any()
@@ -86,18 +97,38 @@ fn sidebar(url: &PageUrl, shell: Shell) -> AnyView {
     let organization =
         view! { <Who name=organization.name detail=format!("{plan} plan") square=true /> }.into_any();
     let unconfirmed = account.must_verify.then(|| {
-        view! { <Callout tone=Tone::Warning>"Open the link in our mail to " <a href="/account">"confirm your address"</a> "."</Callout> }
+        view! {
+            <Callout tone=Tone::Warning>
+                "Open the link in our mail to " <a href="/account">"confirm your address"</a> "."
+            </Callout>
+        }
     });
     let person = view! { <Who name=account.name detail=account.email /> }.into_any();
     view! {
         <Menu id="organization-menu" face=organization>
             {others}
-            {(!by_pass).then(|| view! { <a href="/account"><Icon icon=icons::LuPlus /> "New organization"</a> })}
+            {(!by_pass)
+                .then(|| {
+                    view! {
+                        <a href="/account">
+                            <Icon icon=icons::LuPlus />
+                            "New organization"
+                        </a>
+                    }
+                })}
         </Menu>
         <nav aria-label="Main">{everyday} {heading} {administration}</nav>
         {unconfirmed}
         <Menu id="account-menu" face=person>
-            {(!by_pass).then(|| view! { <a href="/account"><Icon icon=icons::LuSettings /> "Your account"</a> })}
+            {(!by_pass)
+                .then(|| {
+                    view! {
+                        <a href="/account">
+                            <Icon icon=icons::LuSettings />
+                            "Your account"
+                        </a>
+                    }
+                })}
             <SignOutButton />
         </Menu>
     }
@@ -133,15 +164,26 @@ fn entry(url: &PageUrl, screen: Screen, tasks: u64) -> AnyView {
     let section = |path: &str| path.split('/').nth(3).unwrap_or_default().to_owned();
     let here = section(&url.path);
     let current = (here == section(&href) || also.contains(&here.as_str())).then_some("page");
-    view! { <a href=href aria-current=current><Icon icon /> {label} {waiting}</a> }.into_any()
+    view! {
+        <a href=href aria-current=current>
+            <Icon icon />
+            {label}
+            {waiting}
+        </a>
+    }
+    .into_any()
 }
 
 fn demo_banner() -> AnyView {
     view! {
         <p class="demo-banner">
             <span>"Demo: nothing here is kept."</span>
-            <a href="/demo" rel="external">"Switch person"</a>
-            <a href="/demo/mailbox" rel="external">"Mailbox"</a>
+            <a href="/demo" rel="external">
+                "Switch person"
+            </a>
+            <a href="/demo/mailbox" rel="external">
+                "Mailbox"
+            </a>
         </p>
     }
     .into_any()

@@ -104,6 +104,10 @@ fn transition(url: Memo<PageUrl>, turn: fn(&TabState) -> u64, load: Load, show: 
             if side.fetch_not(Ordering::Relaxed) { Either::Left(view) } else { Either::Right(view) }
         })
     };
-    view! { <Transition fallback=|| view! { <div class="loading" role="status" aria-label="Loading"></div> }>{content}</Transition> }
-        .into_any()
+    view! {
+        <Transition fallback=|| {
+            view! { <div class="loading" role="status" aria-label="Loading"></div> }
+        }>{content}</Transition>
+    }
+    .into_any()
 }

@@ -38,10 +38,16 @@ pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
     let body = view! {
         <Title text=title />
         <div class="empty refusal">
-            <span class="empty-icon"><Icon icon /></span>
+            <span class="empty-icon">
+                <Icon icon />
+            </span>
             <h1>{title}</h1>
             <p>{problem.message}</p>
-            <div class="actions">{request} <a class="button" href=href rel=rel>{label}</a></div>
+            <div class="actions">
+                {request} <a class="button" href=href rel=rel>
+                    {label}
+                </a>
+            </div>
         </div>
     };
     if inside { body.into_any() } else { view! { <Standalone>{body}</Standalone> }.into_any() }

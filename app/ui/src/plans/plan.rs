@@ -32,7 +32,14 @@ fn plans(url: &PageUrl, PlanPage { seats, offered, reserved, statements }: PlanP
                     <legend class="unseen">"Plan"</legend>
                     {offered.into_iter().map(|plan| offer(plan, &seats)).collect::<Vec<_>>()}
                 </fieldset>
-                {(!reserved).then(|| view! { <div class="actions"><Submit label="Change plan" /></div> })}
+                {(!reserved)
+                    .then(|| {
+                        view! {
+                            <div class="actions">
+                                <Submit label="Change plan" />
+                            </div>
+                        }
+                    })}
             </Form>
         </Card>
         {super::statements::list(url, statements)}
@@ -42,7 +49,14 @@ fn plans(url: &PageUrl, PlanPage { seats, offered, reserved, statements }: PlanP
 
 fn figures(seats: &Seats) -> AnyView {
     let figure = |label: &'static str, value: String, detail: String| {
-        view! { <div class="card"><dt>{label}</dt><dd class="figure">{value}</dd><dd class="detail">{detail}</dd></div> }.into_any()
+        view! {
+            <div class="card">
+                <dt>{label}</dt>
+                <dd class="figure">{value}</dd>
+                <dd class="detail">{detail}</dd>
+            </div>
+        }
+        .into_any()
     };
     let Seats { plan, currency, members, invitations } = seats;
     let used =
@@ -52,8 +66,7 @@ fn figures(seats: &Seats) -> AnyView {
     let price = format!("{} × {}", text::count(seats.used(), "seat"), money(currency, plan.seat_price_cents));
     view! {
         <dl class="figures">
-            {figure("Plan", plan.name.clone(), allowance(plan))}
-            {figure("Seats in use", used, taken_by)}
+            {figure("Plan", plan.name.clone(), allowance(plan))} {figure("Seats in use", used, taken_by)}
             {figure("Each month", money(currency, plan.monthly_cents(seats.used())), price)}
         </dl>
     }
@@ -75,8 +88,20 @@ fn offer(plan: Plan, seats: &Seats) -> AnyView {
     };
     view! {
         <Check name="plan" value=plan.key checked=current radio=true>
-            <span class="name">{plan.name} {current.then(|| view! { " " <Badge text="Current" tone=Tone::Accent /> })}</span>
-            <span><span class="figure">{price}</span> <span class="detail">" a seat, a month"</span></span>
+            <span class="name">
+                {plan.name}
+                {current
+                    .then(|| {
+                        view! {
+                            " "
+                            <Badge text="Current" tone=Tone::Accent />
+                        }
+                    })}
+            </span>
+            <span>
+                <span class="figure">{price}</span>
+                <span class="detail">" a seat, a month"</span>
+            </span>
             <span class="detail">{allowance}</span>
             <span class="detail">{outlook}</span>
         </Check>

@@ -18,12 +18,32 @@ pub fn statement_page() -> AnyView {
 pub fn list(url: &PageUrl, statements: Page<Statement>) -> AnyView {
     let row = |statement: Statement| {
         let href = paths::section(&url.slug, &format!("statements/{}", statement.month.key()));
-        let open = statement.is_open.then(|| view! { " " <Badge text="So far" /> });
-        view! { <tr><td><a class="name" href=href>{statement.month.name()}</a> {open}</td> <td class="amount">{statement.total()}</td></tr> }.into_any()
+        let open = statement.is_open.then(|| {
+            view! {
+                " "
+                <Badge text="So far" />
+            }
+        });
+        view! {
+            <tr>
+                <td>
+                    <a class="name" href=href>
+                        {statement.month.name()}
+                    </a>
+                    {open}
+                </td>
+                <td class="amount">{statement.total()}</td>
+            </tr>
+        }
+        .into_any()
     };
     let table = paged_table(&["Month", "Amount"], statements, "statement", row);
-    view! { <Card title="Statements" about="What each month’s seats come to." flush=true>{table}</Card> }
-        .into_any()
+    view! {
+        <Card title="Statements" about="What each month’s seats come to." flush=true>
+            {table}
+        </Card>
+    }
+    .into_any()
 }
 
 fn statement(url: &PageUrl, StatementPage { statement, entries }: StatementPage) -> AnyView {
@@ -38,18 +58,48 @@ fn statement(url: &PageUrl, StatementPage { statement, entries }: StatementPage)
             money(&rate.currency, rate.seat_price_cents),
             month.days()
         );
-        view! { <tr><td>{period}</td> <td>{rate.plan}</td> <td class="quiet">{sum}</td> <td class="amount">{money(&rate.currency, cents)}</td></tr> }.into_any()
+        view! {
+            <tr>
+                <td>{period}</td>
+                <td>{rate.plan}</td>
+                <td class="quiet">{sum}</td>
+                <td class="amount">{money(&rate.currency, cents)}</td>
+            </tr>
+        }
+        .into_any()
     };
     let mut rows: Vec<AnyView> = statement.lines.into_iter().map(line).collect();
     rows.push(
-        view! { <tr class="name"><td colspan="3">"Total"</td> <td class="amount">{total}</td></tr> }
-            .into_any(),
+        view! {
+            <tr class="name">
+                <td colspan="3">"Total"</td>
+                <td class="amount">{total}</td>
+            </tr>
+        }
+        .into_any(),
     );
     let entry = |LedgerEntry { at, rate, reason }: LedgerEntry| {
-        view! { <tr><td>{reason}</td> <td class="quiet">{at.to_string()}</td> <td>{rate.plan}</td> <td>{text::count(rate.seats, "seat")}</td></tr> }.into_any()
+        view! {
+            <tr>
+                <td>{reason}</td>
+                <td class="quiet">{at.to_string()}</td>
+                <td>{rate.plan}</td>
+                <td>{text::count(rate.seats, "seat")}</td>
+            </tr>
+        }
+        .into_any()
     };
     let ledger = paged_table(&["Change", "When", "Plan", "Seats after it"], entries, "change", entry)
-        .unwrap_or_else(|| view! { <Empty icon=icons::LuCreditCard title="No changes" advice="The plan and the seats stayed the same all month." /> }.into_any());
+        .unwrap_or_else(|| {
+            view! {
+                <Empty
+                    icon=icons::LuCreditCard
+                    title="No changes"
+                    advice="The plan and the seats stayed the same all month."
+                />
+            }
+            .into_any()
+        });
     let about = if statement.is_open {
         "Up to and including today. No payment is taken."
     } else {
@@ -61,7 +111,9 @@ fn statement(url: &PageUrl, StatementPage { statement, entries }: StatementPage)
         <Card title="Charges" about="Each day, in UTC, counts at its dearest moment." flush=true>
             <Table headings=&["Days", "Plan", "Sum", "Amount"] rows />
         </Card>
-        <Card title="Changes of seats and plan" flush=true>{ledger}</Card>
+        <Card title="Changes of seats and plan" flush=true>
+            {ledger}
+        </Card>
     }
     .into_any()
 }

@@ -28,7 +28,14 @@ fn list(url: &PageUrl, ReviewList { reviews, roles }: ReviewList) -> AnyView {
         let (progress, (by, at)) = (super::progress(&review), review.started);
         view! {
             <tr>
-                <td><span class="lines"><a class="name" href=paths::review(&url.slug, review.id)>{review.title}</a> <span class="detail">{format!("Started by {by}")}</span></span></td>
+                <td>
+                    <span class="lines">
+                        <a class="name" href=paths::review(&url.slug, review.id)>
+                            {review.title}
+                        </a>
+                        <span class="detail">{format!("Started by {by}")}</span>
+                    </span>
+                </td>
                 <td class="quiet">{at.date()}</td>
                 <td>{progress}</td>
             </tr>
@@ -37,7 +44,10 @@ fn list(url: &PageUrl, ReviewList { reviews, roles }: ReviewList) -> AnyView {
     };
     let advice = "In a review, those responsible keep or revoke each grant, and the signed-off record goes to your auditor.";
     let empty = || view! { <Empty icon=icons::LuListChecks title="No reviews yet" advice /> }.into_any();
-    let actions = view! { <DialogButton opens="roles" label="Review roles" /> <DialogButton opens="teamspace" label="Review a teamspace" /> };
+    let actions = view! {
+        <DialogButton opens="roles" label="Review roles" />
+        <DialogButton opens="teamspace" label="Review a teamspace" />
+    };
     let roles: Vec<_> = options(&[("", "All roles")])
         .into_iter()
         .chain(roles.into_iter().map(|role| (role.key, role.name)))
@@ -46,13 +56,28 @@ fn list(url: &PageUrl, ReviewList { reviews, roles }: ReviewList) -> AnyView {
     view! {
         {access::section_header(url, actions.into_any())}
         <Search label="Search reviews" />
-        <div class="card">{paged_table(&["Review", "Started", "State"], reviews, "review", row).or_else(no_match).unwrap_or_else(empty)}</div>
+        <div class="card">
+            {paged_table(&["Review", "Started", "State"], reviews, "review", row)
+                .or_else(no_match)
+                .unwrap_or_else(empty)}
+        </div>
         <Dialog id="roles" title="Review roles" action=StartRoleReview::PATH>
-            <Select name="role" label="Role" options=roles hint="Everyone who has it, directly or through a group. User managers decide." />
+            <Select
+                name="role"
+                label="Role"
+                options=roles
+                hint="Everyone who has it, directly or through a group. User managers decide."
+            />
             <DialogActions label="Start the review" />
         </Dialog>
         <Dialog id="teamspace" title="Review a teamspace" action=StartTeamspaceReview::PATH>
-            <Picker name="teamspace" label="Teamspace" placeholder="Its name" hint="Every share on it and in it. Its admins decide." find=move |typed| access::find_nodes(slug.clone(), typed) />
+            <Picker
+                name="teamspace"
+                label="Teamspace"
+                placeholder="Its name"
+                hint="Every share on it and in it. Its admins decide."
+                find=move |typed| access::find_nodes(slug.clone(), typed)
+            />
             <DialogActions label="Start the review" />
         </Dialog>
     }

@@ -50,7 +50,13 @@ fn review(url: &PageUrl, ReviewPage { row, items, can_decide, can_manage }: Revi
     let actions = can_manage.then(|| match row.signed_off {
         Some(_) => {
             let href = PageUrl::link(&paths::section(&url.slug, "review.csv"), [("review", url.id.as_str())]);
-            view! { <a class="button accent" href=href download><Icon icon=icons::LuDownload /> "Export the record"</a> }.into_any()
+            view! {
+                <a class="button accent" href=href download>
+                    <Icon icon=icons::LuDownload />
+                    "Export the record"
+                </a>
+            }
+            .into_any()
         }
         None => closing(id, row.undecided == 0),
     });
@@ -62,9 +68,19 @@ fn review(url: &PageUrl, ReviewPage { row, items, can_decide, can_manage }: Revi
     });
     let filters = vec![("state", "Filter by state", options(&[("", "All grants"), ("open", "Undecided")]))];
     view! {
-        <PageHeader title=format!("Review: {}", row.title) about trail>{actions}</PageHeader>
-        <div class="toolbar"><div class="wide"><Search label="Search the grants" filters /></div> {progress}</div>
-        <div class="card">{paged_table(&["Holder", "Grant", ""], items, "grant", |item| self::item(id, item, can_decide)).or_else(no_match)}</div>
+        <PageHeader title=format!("Review: {}", row.title) about trail>
+            {actions}
+        </PageHeader>
+        <div class="toolbar">
+            <div class="wide">
+                <Search label="Search the grants" filters />
+            </div>
+            {progress}
+        </div>
+        <div class="card">
+            {paged_table(&["Holder", "Grant", ""], items, "grant", |item| self::item(id, item, can_decide))
+                .or_else(no_match)}
+        </div>
         {keep_rest}
     }
     .into_any()
@@ -102,7 +118,15 @@ fn item(
                 Verdict::Moved | Verdict::Changed => (verdict.label(), Tone::Warning),
             };
             let by = format!("by {by}{}", if own_access { ", about their own access" } else { "" });
-            view! { <span class="lines"><span><Badge text tone /></span> <span class="detail">{by}</span></span> }.into_any()
+            view! {
+                <span class="lines">
+                    <span>
+                        <Badge text tone />
+                    </span>
+                    <span class="detail">{by}</span>
+                </span>
+            }
+            .into_any()
         }
         None if can_decide => {
             let button = |label: &str, keep| {
@@ -119,8 +143,14 @@ fn item(
         }
         None => view! { <Badge text="Undecided" /> }.into_any(),
     };
-    view! { <tr><td class="name">{holder}</td> <td>{held}</td> <td class="verdict">{state}</td></tr> }
-        .into_any()
+    view! {
+        <tr>
+            <td class="name">{holder}</td>
+            <td>{held}</td>
+            <td class="verdict">{state}</td>
+        </tr>
+    }
+    .into_any()
 }
 
 fn decision(

@@ -65,8 +65,12 @@ fn editor(url: &PageUrl, editor: RoleEditor) -> AnyView {
     view! {
         <PageHeader title about trail>
             {can_save.then(|| view! { <DialogButton opens="copy" label="Copy" icon=icons::LuCopy /> })}
-            {can_reset.then(|| view! { <DialogButton opens="reset" label="Reset to default" icon=icons::LuRotateCcw /> })}
-            {can_delete.then(|| view! { <DialogButton opens="delete" label="Delete role" icon=icons::LuTrash2 /> })}
+            {can_reset
+                .then(|| {
+                    view! { <DialogButton opens="reset" label="Reset to default" icon=icons::LuRotateCcw /> }
+                })}
+            {can_delete
+                .then(|| view! { <DialogButton opens="delete" label="Delete role" icon=icons::LuTrash2 /> })}
         </PageHeader>
         {locked.map(|reason| view! { <Callout>{reason}</Callout> })}
         <Form id="role" action=UpdateRole::PATH>
@@ -78,11 +82,23 @@ fn editor(url: &PageUrl, editor: RoleEditor) -> AnyView {
                     <TextArea name="description" label="Description" value=row.description optional=true />
                 </div>
             </Card>
-            <Card title="Privileges" about="What everyone with this role may do.">{privilege_checks(privileges)}</Card>
-            <Card title="Included roles" about="This role also has all their privileges, now and after they change.">
+            <Card title="Privileges" about="What everyone with this role may do.">
+                {privilege_checks(privileges)}
+            </Card>
+            <Card
+                title="Included roles"
+                about="This role also has all their privileges, now and after they change."
+            >
                 <RoleChecks name="includes[]" legend="Included roles" roles=includes />
             </Card>
-            {can_save.then(|| view! { <div class="actions save-bar"><Submit label="Save role" /></div> })}
+            {can_save
+                .then(|| {
+                    view! {
+                        <div class="actions save-bar">
+                            <Submit label="Save role" />
+                        </div>
+                    }
+                })}
         </Form>
         {dialogs}
         {copy}
@@ -92,21 +108,39 @@ fn editor(url: &PageUrl, editor: RoleEditor) -> AnyView {
 
 fn privilege_checks(privileges: Vec<PrivilegeChoice>) -> AnyView {
     let check = |choice: PrivilegeChoice| {
-        let inherited = choice
-            .inherited
-            .map(|how| view! { <span class="detail given"><Icon icon=icons::LuCheck /> {how}</span> });
+        let inherited = choice.inherited.map(|how| {
+            view! {
+                <span class="detail given">
+                    <Icon icon=icons::LuCheck />
+                    {how}
+                </span>
+            }
+        });
         let disabled = choice.locked.is_some();
-        let locked =
-            choice.locked.map(|why| view! { <span class="detail"><Icon icon=icons::LuLock /> {why}</span> });
+        let locked = choice.locked.map(|why| {
+            view! {
+                <span class="detail">
+                    <Icon icon=icons::LuLock />
+                    {why}
+                </span>
+            }
+        });
         view! {
             <Check name="privileges[]" value=choice.info.key.clone() checked=choice.own disabled>
-                {privilege_label(choice.info)} {inherited} {locked}
+                {privilege_label(choice.info)}
+                {inherited}
+                {locked}
             </Check>
         }
     };
     let area = |choices: &[PrivilegeChoice]| {
         let label = choices.first().map(|first| first.info.area.label());
-        view! { <fieldset class="checks"><legend>{label}</legend> {choices.iter().cloned().map(check).collect_view()}</fieldset> }
+        view! {
+            <fieldset class="checks">
+                <legend>{label}</legend>
+                {choices.iter().cloned().map(check).collect_view()}
+            </fieldset>
+        }
     };
     privileges.chunk_by(|a, b| a.info.area == b.info.area).map(area).collect_view().into_any()
 }
@@ -117,7 +151,11 @@ fn copy_dialog(row: &RoleRow) -> AnyView {
         <Dialog id="copy" title=format!("Copy {}", role.name) action=super::list::CreateRole::PATH>
             <Hidden name="template" value=role.key />
             <Hidden name="description" value=description />
-            <Field name="name" label="Name of the copy" hint="It has the privileges as last saved, and no holders." />
+            <Field
+                name="name"
+                label="Name of the copy"
+                hint="It has the privileges as last saved, and no holders."
+            />
             <DialogActions label="Create role" />
         </Dialog>
     }
@@ -130,7 +168,9 @@ fn reset_dialog(row: &RoleRow, version: String) -> AnyView {
         <Dialog id="reset" title=format!("Reset {}?", row.role.name) action=ResetRole::PATH>
             <Hidden name="role" value=key />
             <Baseline name="version" values=vec![version] />
-            <p>"Its name, description, privileges and included roles go back to how Wardroom defines them. Its holders keep it."</p>
+            <p>
+                "Its name, description, privileges and included roles go back to how Wardroom defines them. Its holders keep it."
+            </p>
             <DialogActions label="Reset role" tone=Tone::Danger />
         </Dialog>
     }
@@ -146,7 +186,12 @@ fn deletion_dialog(row: &RoleRow, others: &[RoleChoice]) -> AnyView {
         <Dialog id="delete" title=format!("Delete {}?", row.role.name) action=DeleteRole::PATH>
             <Hidden name="role" value=key />
             <p>{warning}</p>
-            <Select name="replacement" label="Replace it with" options hint="For the members, groups and roles that have it." />
+            <Select
+                name="replacement"
+                label="Replace it with"
+                options
+                hint="For the members, groups and roles that have it."
+            />
             <DialogActions label="Delete role" tone=Tone::Danger />
         </Dialog>
     }

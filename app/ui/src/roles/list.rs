@@ -46,14 +46,27 @@ fn row(slug: &str, row: RoleRow) -> AnyView {
             <td>
                 <span class="lines">
                     <span>
-                        <a class="name" href=paths::role(slug, &row.role.key)>{row.role.name.clone()}</a>
-                        " " <code>{row.role.key.clone()}</code>
-                        {(!row.is_default).then(|| view! { " " <Badge text="Custom" tone=Tone::Accent /> })}
+                        <a class="name" href=paths::role(slug, &row.role.key)>
+                            {row.role.name.clone()}
+                        </a>
+                        " "
+                        <code>{row.role.key.clone()}</code>
+                        {(!row.is_default)
+                            .then(|| {
+                                view! {
+                                    " "
+                                    <Badge text="Custom" tone=Tone::Accent />
+                                }
+                            })}
                     </span>
                     <span class="detail">{row.description}</span>
                 </span>
             </td>
-            <td class="minor"><span class="badges">{row.includes.into_iter().map(|text| view! { <Badge text /> }).collect_view()}</span></td>
+            <td class="minor">
+                <span class="badges">
+                    {row.includes.into_iter().map(|text| view! { <Badge text /> }).collect_view()}
+                </span>
+            </td>
             <td class="quiet">{text::count(row.privileges, "privilege")}</td>
             <td class="quiet">{text::count(row.holders, "member")}</td>
         </tr>
@@ -67,7 +80,12 @@ fn creation_dialog(templates: Vec<RoleRef>) -> AnyView {
     view! {
         <Dialog id="new-role" title="New role" action=CreateRole::PATH>
             <Field name="name" label="Name" />
-            <TextArea name="description" label="Description" hint="Optional. Shown wherever the role is assigned." optional=true />
+            <TextArea
+                name="description"
+                label="Description"
+                hint="Optional. Shown wherever the role is assigned."
+                optional=true
+            />
             <Select name="template" label="Start with" options />
             <DialogActions label="Create role" />
         </Dialog>

@@ -13,13 +13,31 @@ fn section_header(url: &PageUrl, actions: AnyView) -> AnyView {
     let tabs =
         section_tabs(url, &[("Roles", "roles"), ("Matrix", "matrix"), ("Custom privileges", "privileges")]);
     let about = "A role is a set of privileges. Redefine any of them, or add your own.";
-    view! { <PageHeader title="Roles" about>{actions}</PageHeader> {tabs} }.into_any()
+    view! {
+        <PageHeader title="Roles" about>
+            {actions}
+        </PageHeader>
+        {tabs}
+    }
+    .into_any()
 }
 
 /// Words first, with the key small beside them.
 pub fn privilege_label(info: PrivilegeInfo) -> AnyView {
-    let key = (info.key != info.label).then(|| view! { " " <code>{info.key}</code> });
-    view! { <span><span class="name">{info.label}</span> {key}</span> <span class="detail">{info.description}</span> }.into_any()
+    let key = (info.key != info.label).then(|| {
+        view! {
+            " "
+            <code>{info.key}</code>
+        }
+    });
+    view! {
+        <span>
+            <span class="name">{info.label}</span>
+            {key}
+        </span>
+        <span class="detail">{info.description}</span>
+    }
+    .into_any()
 }
 
 /// Also sends, as `shown[]`, the roles that were ticked at first.
@@ -34,6 +52,12 @@ pub fn RoleChecks(name: &'static str, legend: &'static str, roles: Vec<RoleChoic
             </Check>
         }
     };
-    view! { <Baseline name="shown[]" values=shown /> <fieldset class="checks"><legend class="unseen">{legend}</legend> {roles.into_iter().map(check).collect_view()}</fieldset> }
-        .into_any()
+    view! {
+        <Baseline name="shown[]" values=shown />
+        <fieldset class="checks">
+            <legend class="unseen">{legend}</legend>
+            {roles.into_iter().map(check).collect_view()}
+        </fieldset>
+    }
+    .into_any()
 }

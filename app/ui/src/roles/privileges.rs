@@ -52,9 +52,17 @@ fn list(url: &PageUrl, privileges: Page<(PrivilegeInfo, Vec<RoleRef>)>) -> AnyVi
     view! {
         {super::section_header(url, action.into_any())}
         <Search label="Search privileges" />
-        <div class="card">{paged_table(&["Privilege", "In the roles", ""], privileges, "privilege", row).or_else(no_match).unwrap_or_else(empty)}</div>
+        <div class="card">
+            {paged_table(&["Privilege", "In the roles", ""], privileges, "privilege", row)
+                .or_else(no_match)
+                .unwrap_or_else(empty)}
+        </div>
         <Dialog id="new-privilege" title="New privilege" action=CreatePrivilege::PATH>
-            <Field name="key" label="Key" hint="What applications ask for, such as export.payroll. It cannot be changed." />
+            <Field
+                name="key"
+                label="Key"
+                hint="What applications ask for, such as export.payroll. It cannot be changed."
+            />
             {words(String::new(), String::new())}
             <DialogActions label="Create privilege" />
         </Dialog>
@@ -76,8 +84,14 @@ fn row((info, roles): (PrivilegeInfo, Vec<RoleRef>)) -> AnyView {
     let question = format!("Delete {label}?");
     view! {
         <tr>
-            <td><span class="lines">{privilege_label(info)}</span></td>
-            <td><span class="badges">{roles.into_iter().map(|role| view! { <Badge text=role.name /> }).collect_view()}</span></td>
+            <td>
+                <span class="lines">{privilege_label(info)}</span>
+            </td>
+            <td>
+                <span class="badges">
+                    {roles.into_iter().map(|role| view! { <Badge text=role.name /> }).collect_view()}
+                </span>
+            </td>
             <td class="row-actions">
                 <div class="actions end">
                     <DialogButton opens=edit.clone() label="Edit" label_for=label.clone() />

@@ -71,27 +71,56 @@ fn servicenow(
     ConnectionPage { connection, bindings, can_edit_shapes, can_take_roles }: ConnectionPage,
 ) -> AnyView {
     let content = match connection {
-        Some(connection) => view! { {standing(connection)} {can_take_roles.then(roles)} }.into_any(),
+        Some(connection) => view! {
+            {standing(connection)}
+            {can_take_roles.then(roles)}
+        }.into_any(),
         None => view! {
-            <Card title="Connect ServiceNow" about="Its CMDB becomes the repository: Wardroom reads its items, and commits and approvals write there. Items that are here already stay in Wardroom only.">
-                <Form id="connect" action=ConnectServicenow::PATH>{fields(None)} <div class="actions"><Submit label="Connect" /></div></Form>
+            <Card
+                title="Connect ServiceNow"
+                about="Its CMDB becomes the repository: Wardroom reads its items, and commits and approvals write there. Items that are here already stay in Wardroom only."
+            >
+                <Form id="connect" action=ConnectServicenow::PATH>
+                    {fields(None)}
+                    <div class="actions">
+                        <Submit label="Connect" />
+                    </div>
+                </Form>
             </Card>
         }
         .into_any(),
     };
     let row = |Binding { key, shape, table, bound, unbound }: Binding| {
         let name = match can_edit_shapes {
-            true => view! { <a class="name" href=paths::shape(&page_url.slug, &key)>{shape}</a> }.into_any(),
+            true => view! {
+                <a class="name" href=paths::shape(&page_url.slug, &key)>
+                    {shape}
+                </a>
+            }
+            .into_any(),
             false => view! { <span class="name">{shape}</span> }.into_any(),
         };
         let table = if table.is_empty() { "No table: it stays in Wardroom".to_owned() } else { table };
-        view! { <tr><td><span class="lines">{name} <code>{table}</code></span></td> <td>{bound.join(", ")}</td> <td class="quiet">{unbound.join(", ")}</td></tr> }.into_any()
+        view! {
+            <tr>
+                <td>
+                    <span class="lines">{name} <code>{table}</code></span>
+                </td>
+                <td>{bound.join(", ")}</td>
+                <td class="quiet">{unbound.join(", ")}</td>
+            </tr>
+        }
+        .into_any()
     };
     let rows = bindings.into_iter().map(row).collect();
     view! {
         {connections::section_header(page_url, ().into_any())}
         {content}
-        <Card title="Shapes and tables" about="A Shape Editor binds each shape to a table, and its fields to columns." flush=true>
+        <Card
+            title="Shapes and tables"
+            about="A Shape Editor binds each shape to a table, and its fields to columns."
+            flush=true
+        >
             <Table headings=&["Shape", "In ServiceNow, besides the name", "In Wardroom only"] rows />
         </Card>
     }
@@ -108,12 +137,25 @@ fn fields(present: Option<(String, Method, String)>) -> AnyView {
     let (url, method, user) = present.unwrap_or((String::new(), Method::OAuth, String::new()));
     view! {
         <div class="columns">
-            <Field name="url" label="Instance URL" kind="url" value=url hint="Like https://acme.service-now.com" />
+            <Field
+                name="url"
+                label="Instance URL"
+                kind="url"
+                value=url
+                hint="Like https://acme.service-now.com"
+            />
             <Select name="method" label="Sign in with" options=options(Method::OPTIONS) value=method.key() />
         </div>
         <div class="columns">
             <Field name="user" label="Client id or user name" value=user />
-            <Field name="secret" label="Client secret or password" kind="password" autocomplete="new-password" hint optional=is_stored />
+            <Field
+                name="secret"
+                label="Client secret or password"
+                kind="password"
+                autocomplete="new-password"
+                hint
+                optional=is_stored
+            />
         </div>
     }
     .into_any()
@@ -132,15 +174,29 @@ fn standing(connection: Connection) -> AnyView {
         ("Last sync", synced.map_or_else(|| "None yet".to_owned(), |at| at.to_string())),
         ("Items", format!("{mirrored} from ServiceNow, {local} in Wardroom only")),
     ];
-    let facts = facts.map(|(name, value)| view! { <dt>{name}</dt> <dd>{value}</dd> });
+    let facts = facts.map(|(name, value)| {
+        view! {
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+        }
+    });
     let progress = syncing.filter(|_| trouble.is_none()).map(|(what, done, total)| {
         let label = if total > 0 { format!("{what}: {done} of {total} rows.") } else { format!("{what}.") };
         view! { <Progress label done total /> }
     });
-    let button = |id: &'static str, action: &'static str, label: &'static str| view! { <Form id action inline=true><Submit label tone=Tone::Plain /></Form> };
+    let button = |id: &'static str, action: &'static str, label: &'static str| {
+        view! {
+            <Form id action inline=true>
+                <Submit label tone=Tone::Plain />
+            </Form>
+        }
+    };
     let present = Some((url.clone(), method, user));
     view! {
-        <Card title="ServiceNow" about="Its CMDB is the repository. Changes there are read every five minutes, and everything once a day.">
+        <Card
+            title="ServiceNow"
+            about="Its CMDB is the repository. Changes there are read every five minutes, and everything once a day."
+        >
             <dl class="facts">{facts}</dl>
             {progress}
             {trouble.map(|trouble| view! { <Callout tone=Tone::Warning>{trouble}</Callout> })}
@@ -152,9 +208,16 @@ fn standing(connection: Connection) -> AnyView {
             </div>
         </Card>
         {(missing.0 > 0).then(|| unseen(missing.0, &missing.1))}
-        <Dialog id="connect" title="Edit the connection" action=ConnectServicenow::PATH>{fields(present)} <DialogActions label="Save" /></Dialog>
+        <Dialog id="connect" title="Edit the connection" action=ConnectServicenow::PATH>
+            {fields(present)}
+            <DialogActions label="Save" />
+        </Dialog>
         <Dialog id="disconnect" title="Disconnect ServiceNow?" action=DisconnectServicenow::PATH>
-            <p>{format!("All credentials for {url} are deleted. The items stay, as Wardroom’s own repository, and nothing changes in ServiceNow.")}</p>
+            <p>
+                {format!(
+                    "All credentials for {url} are deleted. The items stay, as Wardroom’s own repository, and nothing changes in ServiceNow.",
+                )}
+            </p>
             <DialogActions label="Disconnect" tone=Tone::Danger />
         </Dialog>
     }
@@ -168,11 +231,15 @@ fn unseen(count: u64, names: &[String]) -> AnyView {
     view! {
         <Card title=format!("ServiceNow no longer shows {records}") about>
             {among}
-            <div class="actions"><DialogButton opens="forget" label="Forget them" /></div>
+            <div class="actions">
+                <DialogButton opens="forget" label="Forget them" />
+            </div>
         </Card>
         <Dialog id="forget" title=format!("Forget {records}?") action=ForgetMissing::PATH>
             <Hidden name="shown" value=count.to_string() />
-            <p>"They leave the catalog and all boards, with their dependencies and the fields that only Wardroom has. Nothing changes in ServiceNow."</p>
+            <p>
+                "They leave the catalog and all boards, with their dependencies and the fields that only Wardroom has. Nothing changes in ServiceNow."
+            </p>
             <DialogActions label="Forget" tone=Tone::Danger />
         </Dialog>
     }
@@ -183,7 +250,11 @@ fn roles() -> AnyView {
     let about = "Members, matched by address, get the roles that their x_inpi_yd.* roles stand for. Roles given here stay. You see who gains and who loses first.";
     view! {
         <Card title="Roles from ServiceNow" about>
-            <Form id="roles" action=TakeRoles::PATH><div class="actions"><Submit label="Take over the roles" tone=Tone::Plain /></div></Form>
+            <Form id="roles" action=TakeRoles::PATH>
+                <div class="actions">
+                    <Submit label="Take over the roles" tone=Tone::Plain />
+                </div>
+            </Form>
         </Card>
     }
     .into_any()

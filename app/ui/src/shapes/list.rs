@@ -65,7 +65,11 @@ pub fn list_page() -> AnyView {
 fn list(url: &PageUrl, ShapesPage { book, version }: ShapesPage) -> AnyView {
     let card = |shape: &Shape| {
         let detail = text::count(shape.fields_in_use().count() as u64, "field");
-        view! { <li class="card">{shaped(shape.look, shape.name.clone(), Some(paths::shape(&url.slug, &shape.key)), detail)}</li> }
+        view! {
+            <li class="card">
+                {shaped(shape.look, shape.name.clone(), Some(paths::shape(&url.slug, &shape.key)), detail)}
+            </li>
+        }
     };
     let section = |category: &Category| {
         let cards =
@@ -73,7 +77,12 @@ fn list(url: &PageUrl, ShapesPage { book, version }: ShapesPage) -> AnyView {
         let (name, opens) = (category.name.clone(), format!("category-{}", category.key));
         view! {
             <section class="stack">
-                <div class="toolbar"><h2>{name.clone()}</h2> <div class="row-actions"><DialogButton opens label="Edit" label_for=format!("the category {name}") /></div></div>
+                <div class="toolbar">
+                    <h2>{name.clone()}</h2>
+                    <div class="row-actions">
+                        <DialogButton opens label="Edit" label_for=format!("the category {name}") />
+                    </div>
+                </div>
                 <ul class="cards">{cards}</ul>
                 {category_dialog(Some(category), version)}
             </section>
@@ -86,8 +95,14 @@ fn list(url: &PageUrl, ShapesPage { book, version }: ShapesPage) -> AnyView {
             <tr>
                 <td class="name">{name.clone()}</td>
                 <td>{each.reverse.clone()}</td>
-                <td><span class=format!("line-sample {}", each.line.key())></span> {each.line.label()}</td>
-                <td class="row-actions"><DialogButton opens label="Edit" label_for=name /> {relationship_dialog(Some(each), version)}</td>
+                <td>
+                    <span class=format!("line-sample {}", each.line.key())></span>
+                    {each.line.label()}
+                </td>
+                <td class="row-actions">
+                    <DialogButton opens label="Edit" label_for=name />
+                    {relationship_dialog(Some(each), version)}
+                </td>
             </tr>
         }
         .into_any()
@@ -98,13 +113,21 @@ fn list(url: &PageUrl, ShapesPage { book, version }: ShapesPage) -> AnyView {
     );
     let categories = category_options(&book.categories);
     view! {
-        <PageHeader title="Shapes" about="The kinds of item in your landscape, and the ways in which they depend on each other.">
+        <PageHeader
+            title="Shapes"
+            about="The kinds of item in your landscape, and the ways in which they depend on each other."
+        >
             <DialogButton opens="category-" label="New category" />
             <DialogButton opens="new-shape" label="New shape" tone=Tone::Accent icon=icons::LuPlus />
         </PageHeader>
         {sections}
-        <div class="toolbar"><h2>"Relationship types"</h2> <DialogButton opens="relationship-" label="New relationship type" /></div>
-        <div class="card"><Table headings=&["From source to target", "The other way", "Line", ""] rows /></div>
+        <div class="toolbar">
+            <h2>"Relationship types"</h2>
+            <DialogButton opens="relationship-" label="New relationship type" />
+        </div>
+        <div class="card">
+            <Table headings=&["From source to target", "The other way", "Line", ""] rows />
+        </div>
         <Dialog id="new-shape" title="New shape" action=CreateShape::PATH>
             <Field name="name" label="Name" />
             <Select name="category" label="Category" options=categories />
@@ -127,7 +150,14 @@ pub(super) fn save_or_remove(key: String, version: i64, removal: &'static str) -
         <Hidden name="key" value=key />
         <Baseline name="version" values=vec![version.to_string()] />
         <DialogActions label="Save" />
-        {exists.then(|| view! { <div class="actions removal"><Submit label=removal act="delete" tone=Tone::Plain icon=icons::LuTrash2 /></div> })}
+        {exists
+            .then(|| {
+                view! {
+                    <div class="actions removal">
+                        <Submit label=removal act="delete" tone=Tone::Plain icon=icons::LuTrash2 />
+                    </div>
+                }
+            })}
     }
     .into_any()
 }
@@ -136,7 +166,11 @@ fn category_dialog(category: Option<&Category>, version: i64) -> AnyView {
     let (key, name) =
         category.map(|category| (category.key.clone(), category.name.clone())).unwrap_or_default();
     view! {
-        <Dialog id=format!("category-{key}") title=if category.is_some() { "Edit the category" } else { "New category" } action=SaveCategory::PATH>
+        <Dialog
+            id=format!("category-{key}")
+            title=if category.is_some() { "Edit the category" } else { "New category" }
+            action=SaveCategory::PATH
+        >
             <Field name="name" label="Name" value=name />
             {save_or_remove(key, version, "Delete this category")}
         </Dialog>
@@ -149,7 +183,11 @@ fn relationship_dialog(each: Option<&Relationship>, version: i64) -> AnyView {
         .map(|each| (each.key.clone(), each.name.clone(), each.reverse.clone(), each.line.key()))
         .unwrap_or_default();
     view! {
-        <Dialog id=format!("relationship-{key}") title=if each.is_some() { "Edit the relationship type" } else { "New relationship type" } action=SaveRelationship::PATH>
+        <Dialog
+            id=format!("relationship-{key}")
+            title=if each.is_some() { "Edit the relationship type" } else { "New relationship type" }
+            action=SaveRelationship::PATH
+        >
             <Field name="name" label="From source to target" value=name hint="Such as “Hosted on”." />
             <Field name="reverse" label="The other way" value=reverse hint="Such as “Hosts”." />
             <Select name="line" label="Line" options=options(Line::OPTIONS) value=line />

@@ -26,14 +26,29 @@ pub fn icon(symbol: Symbol) -> icondata_core::Icon {
 
 pub fn mark(look: Look) -> AnyView {
     let class = format!("node-icon shape-mark {} {}", look.colour.key(), look.outline.key());
-    view! { <span class=class><Icon icon=icon(look.icon) /></span> }.into_any()
+    view! {
+        <span class=class>
+            <Icon icon=icon(look.icon) />
+        </span>
+    }
+    .into_any()
 }
 
 /// A name with a look beside it and a line below.
 pub fn shaped(look: Look, name: String, href: Option<String>, detail: String) -> AnyView {
     let name = match href {
-        Some(href) => view! { <a class="name" href=href>{name}</a> }.into_any(),
+        Some(href) => view! {
+            <a class="name" href=href>
+                {name}
+            </a>
+        }
+        .into_any(),
         None => view! { <span class="name">{name}</span> }.into_any(),
     };
-    view! { <span class="who">{mark(look)} <span class="lines">{name} <span class="detail">{detail}</span></span></span> }.into_any()
+    view! {
+        <span class="who">
+            {mark(look)} <span class="lines">{name} <span class="detail">{detail}</span></span>
+        </span>
+    }
+    .into_any()
 }

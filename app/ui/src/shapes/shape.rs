@@ -88,11 +88,21 @@ fn editor(url: &PageUrl, ShapePage { shape, categories, version, items }: ShapeP
         let (label, opens) = (if field.retired { "Restore" } else { "Edit" }, format!("field-{}", field.key));
         view! {
             <tr>
-                <td><span class="lines"><span class="name">{field.label.clone()}</span> <code>{field.key.clone()}</code></span></td>
+                <td>
+                    <span class="lines">
+                        <span class="name">{field.label.clone()}</span>
+                        <code>{field.key.clone()}</code>
+                    </span>
+                </td>
                 <td>{field.kind.label()}</td>
                 <td>{state}</td>
-                <td class="minor"><code>{field.column.clone()}</code></td>
-                <td class="row-actions"><DialogButton opens label label_for=field.label.clone() /> {field_dialog(&shape, Some(field), version)}</td>
+                <td class="minor">
+                    <code>{field.column.clone()}</code>
+                </td>
+                <td class="row-actions">
+                    <DialogButton opens label label_for=field.label.clone() />
+                    {field_dialog(&shape, Some(field), version)}
+                </td>
             </tr>
         }
         .into_any()
@@ -105,27 +115,68 @@ fn editor(url: &PageUrl, ShapePage { shape, categories, version, items }: ShapeP
         shaped(look, name.clone(), None, "How it looks now".to_owned()),
     );
     view! {
-        <PageHeader title about=format!("{} in the repository.", text::count(items, "item")) trail=vec![("Shapes".to_owned(), paths::section(&url.slug, "shapes"))]>
+        <PageHeader
+            title
+            about=format!("{} in the repository.", text::count(items, "item"))
+            trail=vec![("Shapes".to_owned(), paths::section(&url.slug, "shapes"))]
+        >
             <DialogButton opens="delete" label="Delete" icon=icons::LuTrash2 />
         </PageHeader>
         <Card title="Name and look">
-            {sample}
-            <Form id="shape" action=UpdateShape::PATH>
+            {sample} <Form id="shape" action=UpdateShape::PATH>
                 <Hidden name="shape" value=key />
                 <Baseline name="version" values=vec![version.to_string()] />
-                <div class="columns"><Field name="name" label="Name" value=name /> <Select name="category" label="Category" options=category_options(&categories) value=category /></div>
                 <div class="columns">
-                    <Select name="look[icon]" label="Icon" options=options(Symbol::OPTIONS) value=look.icon.key() />
-                    <Select name="look[colour]" label="Colour" options=options(Colour::OPTIONS) value=look.colour.key() />
-                    <Select name="look[outline]" label="Outline" options=options(Outline::OPTIONS) value=look.outline.key() />
+                    <Field name="name" label="Name" value=name />
+                    <Select
+                        name="category"
+                        label="Category"
+                        options=category_options(&categories)
+                        value=category
+                    />
                 </div>
-                <Field name="table" label="Repository table" value=table optional=true hint="The table that it stands for in an outside repository, such as cmdb_ci_server." />
-                <div class="actions"><Submit label="Save the shape" /></div>
+                <div class="columns">
+                    <Select
+                        name="look[icon]"
+                        label="Icon"
+                        options=options(Symbol::OPTIONS)
+                        value=look.icon.key()
+                    />
+                    <Select
+                        name="look[colour]"
+                        label="Colour"
+                        options=options(Colour::OPTIONS)
+                        value=look.colour.key()
+                    />
+                    <Select
+                        name="look[outline]"
+                        label="Outline"
+                        options=options(Outline::OPTIONS)
+                        value=look.outline.key()
+                    />
+                </div>
+                <Field
+                    name="table"
+                    label="Repository table"
+                    value=table
+                    optional=true
+                    hint="The table that it stands for in an outside repository, such as cmdb_ci_server."
+                />
+                <div class="actions">
+                    <Submit label="Save the shape" />
+                </div>
             </Form>
         </Card>
-        <div class="toolbar"><h2>"Fields"</h2> <DialogButton opens="field-" label="New field" icon=icons::LuPlus /></div>
-        <div class="card"><Table headings=&["Field", "Type", "Shown", "Column", ""] rows /></div>
-        <p class="hint">"Every item also has a name. No change to a field drops a stored value: a field that is removed while it has values is only hidden."</p>
+        <div class="toolbar">
+            <h2>"Fields"</h2>
+            <DialogButton opens="field-" label="New field" icon=icons::LuPlus />
+        </div>
+        <div class="card">
+            <Table headings=&["Field", "Type", "Shown", "Column", ""] rows />
+        </div>
+        <p class="hint">
+            "Every item also has a name. No change to a field drops a stored value: a field that is removed while it has values is only hidden."
+        </p>
         {new_field}
         <Dialog id="delete" title=format!("Delete the shape {}?", doomed.1) action=DeleteShape::PATH>
             <p>"Its look and its fields are deleted. That is possible only while no item has it."</p>
@@ -146,12 +197,29 @@ fn field_dialog(shape: &Shape, field: Option<&shapes::Field>, version: i64) -> A
     view! {
         <Dialog id=format!("field-{}", field.key) title action=SaveField::PATH>
             <Hidden name="shape" value=shape />
-            <div class="columns"><Field name="name" label="Label" value=field.label /> <Select name="kind" label="Type" options=options(FieldKind::OPTIONS) value=field.kind.key() /></div>
-            <div class="for-choice">
-                <TextArea name="choices" label="Choices" value=choices optional=true hint="One a line. “Operational = 1” also gives the code that an outside repository stores." />
+            <div class="columns">
+                <Field name="name" label="Label" value=field.label />
+                <Select name="kind" label="Type" options=options(FieldKind::OPTIONS) value=field.kind.key() />
             </div>
-            <Field name="column" label="Repository column" value=field.column optional=true hint="Without one, its values stay in Wardroom." />
-            <Check name="in_panel" value="true" checked=field.in_panel><span>"Show it in the Data Panel and in lists"</span></Check>
+            <div class="for-choice">
+                <TextArea
+                    name="choices"
+                    label="Choices"
+                    value=choices
+                    optional=true
+                    hint="One a line. “Operational = 1” also gives the code that an outside repository stores."
+                />
+            </div>
+            <Field
+                name="column"
+                label="Repository column"
+                value=field.column
+                optional=true
+                hint="Without one, its values stay in Wardroom."
+            />
+            <Check name="in_panel" value="true" checked=field.in_panel>
+                <span>"Show it in the Data Panel and in lists"</span>
+            </Check>
             {save_or_remove(field.key, version, "Remove this field")}
         </Dialog>
     }

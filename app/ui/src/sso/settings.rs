@@ -65,20 +65,47 @@ fn sso(
     let requirement = (can_edit && provider.is_some()).then(|| requirement(required));
     let controls = match provider {
         _ if !can_edit => view! { <Callout>"Only an admin can change this, since the provider can sign in as anyone."</Callout> }.into_any(),
-        None => view! { <Form id="provider" action=ConfigureSso::PATH>{fields(None)} <div class="actions"><Submit label="Save" /></div></Form> }.into_any(),
+        None => view! {
+            <Form id="provider" action=ConfigureSso::PATH>
+                {fields(None)}
+                <div class="actions">
+                    <Submit label="Save" />
+                </div>
+            </Form>
+        }.into_any(),
         Some(provider) => controls(url, provider),
     };
-    view! { {section_header(url, ().into_any())} <Card title="Provider" about>{facts(known)} {controls}</Card> {requirement} }.into_any()
+    view! {
+        {section_header(url, ().into_any())}
+        <Card title="Provider" about>
+            {facts(known)}
+            {controls}
+        </Card>
+        {requirement}
+    }
+    .into_any()
 }
 
 fn fields(present: Option<Provider>) -> AnyView {
     let (issuer, client_id) =
         present.map(|provider| (provider.issuer, provider.client_id)).unwrap_or_default();
     view! {
-        <Field name="issuer" label="Issuer URL" kind="url" value=issuer hint="Register a web application with the redirect URI at your provider, which then tells you these three." />
+        <Field
+            name="issuer"
+            label="Issuer URL"
+            kind="url"
+            value=issuer
+            hint="Register a web application with the redirect URI at your provider, which then tells you these three."
+        />
         <div class="columns">
             <Field name="client_id" label="Client id" value=client_id />
-            <Field name="secret" label="Client secret" kind="password" autocomplete="new-password" hint="It is stored encrypted, and never shown." />
+            <Field
+                name="secret"
+                label="Client secret"
+                kind="password"
+                autocomplete="new-password"
+                hint="It is stored encrypted, and never shown."
+            />
         </div>
     }
     .into_any()
@@ -87,18 +114,27 @@ fn fields(present: Option<Provider>) -> AnyView {
 fn controls(url: &PageUrl, provider: Provider) -> AnyView {
     view! {
         <div class="actions">
-            <a class="button" href=paths::sso(&url.slug) rel="external">"Try it"</a>
+            <a class="button" href=paths::sso(&url.slug) rel="external">
+                "Try it"
+            </a>
             <DialogButton opens="provider" label="Edit" icon=icons::LuPencil />
             <DialogButton opens="reset" label="End all sign-ins" />
             <DialogButton opens="remove" label="Remove" icon=icons::LuUnplug />
         </div>
-        <Dialog id="provider" title="Edit the provider" action=ConfigureSso::PATH>{fields(Some(provider))} <DialogActions label="Save" /></Dialog>
+        <Dialog id="provider" title="Edit the provider" action=ConfigureSso::PATH>
+            {fields(Some(provider))}
+            <DialogActions label="Save" />
+        </Dialog>
         <Dialog id="reset" title="End all sign-ins through the provider?" action=ResetSso::PATH>
-            <p>"Everyone signs in again, and is matched by address again. Tokens made after such a sign-in are revoked. Do this if someone has a new account at the provider."</p>
+            <p>
+                "Everyone signs in again, and is matched by address again. Tokens made after such a sign-in are revoked. Do this if someone has a new account at the provider."
+            </p>
             <DialogActions label="End them" tone=Tone::Danger />
         </Dialog>
         <Dialog id="remove" title="Remove single sign-on?" action=RemoveSso::PATH>
-            <p>"Every sign-in through the provider ends, and so do tokens made after one. Members without a password set one with “Forgot your password?”."</p>
+            <p>
+                "Every sign-in through the provider ends, and so do tokens made after one. Members without a password set one with “Forgot your password?”."
+            </p>
             <DialogActions label="Remove" tone=Tone::Danger />
         </Dialog>
     }
@@ -112,10 +148,16 @@ fn requirement(required: bool) -> AnyView {
         ("Optional", Tone::Plain, "Require it")
     };
     view! {
-        <Card title="Require single sign-on" about="Passwords and passkeys then no longer open this organization, from the next request on. Admins keep theirs, as the way back in.">
+        <Card
+            title="Require single sign-on"
+            about="Passwords and passkeys then no longer open this organization, from the next request on. Admins keep theirs, as the way back in."
+        >
             <Form id="require" action=RequireSso::PATH>
                 <Hidden name="on" value=(!required).to_string() />
-                <div class="actions"><Badge text=state tone /> <Submit label tone=Tone::Plain /></div>
+                <div class="actions">
+                    <Badge text=state tone />
+                    <Submit label tone=Tone::Plain />
+                </div>
             </Form>
         </Card>
     }

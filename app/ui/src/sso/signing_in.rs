@@ -29,14 +29,25 @@ fn form(url: &PageUrl, (): ()) -> AnyView {
     view! {
         <Standalone>
             <div class="panel">
-                <PageHeader title="Single sign-on" about="Sign in through your organization’s own provider." />
+                <PageHeader
+                    title="Single sign-on"
+                    about="Sign in through your organization’s own provider."
+                />
                 <Form id="find-provider" action=FindProvider::PATH>
                     <Hidden name="next" value=next />
-                    <Field name="organization" label="Organization" value=slug hint="Its name in links: acme in /o/acme." autofocus=true />
+                    <Field
+                        name="organization"
+                        label="Organization"
+                        value=slug
+                        hint="Its name in links: acme in /o/acme."
+                        autofocus=true
+                    />
                     <Submit label="Continue" />
                 </Form>
             </div>
-            <p class="aside"><a href=back>"Sign in with a password"</a></p>
+            <p class="aside">
+                <a href=back>"Sign in with a password"</a>
+            </p>
         </Standalone>
     }
     .into_any()

@@ -56,7 +56,13 @@ pub fn parts(task: Task) -> Option<(AnyView, AnyView)> {
     let give = if role.key.is_empty() { "Add to the group" } else { "Give the role" };
     let buttons = (button("Dismiss", Tone::Plain, false), button(give, Tone::Accent, true));
     Some((
-        view! { <span class="lines"><span class="name">{title}</span> <span class="detail">{effect}</span></span> }.into_any(),
+        view! {
+            <span class="lines">
+                <span class="name">{title}</span>
+                <span class="detail">{effect}</span>
+            </span>
+        }
+        .into_any(),
         view! { <div class="actions end">{buttons}</div> }.into_any(),
     ))
 }
@@ -90,26 +96,51 @@ pub fn summary(waiting: Vec<Waiting>) -> Option<AnyView> {
     };
     (total > 1).then(|| {
         let lines: Vec<AnyView> = waiting.into_iter().enumerate().map(one_role).chain(everyone).collect();
-        view! { <Card title="Intended roles" about="Settle them for everyone who has joined, with the groups that wait." flush=true><ul class="rows">{lines}</ul></Card> }.into_any()
+        view! {
+            <Card
+                title="Intended roles"
+                about="Settle them for everyone who has joined, with the groups that wait."
+                flush=true
+            >
+                <ul class="rows">{lines}</ul>
+            </Card>
+        }
+        .into_any()
     })
 }
 
 fn line(id: String, role: String, members: u64, title: String, effect: String) -> AnyView {
     let fields = |give: bool| {
         let role = role.clone();
-        move || view! { <Hidden name="role" value=role /> <Hidden name="shown" value=members.to_string() /> <Hidden name="give" value=give.to_string() /> }
+        move || {
+            view! {
+                <Hidden name="role" value=role />
+                <Hidden name="shown" value=members.to_string() />
+                <Hidden name="give" value=give.to_string() />
+            }
+        }
     };
     let (dismissing, giving, dialog, spoken) =
         (fields(false), fields(true), format!("dismiss-{id}"), format!("({title})"));
     let question = format!("{title}: they keep what they have now, and what was intended is forgotten.");
     view! {
         <li>
-            <span class="lines"><span class="name">{title}</span> <span class="detail">{effect}</span></span>
+            <span class="lines">
+                <span class="name">{title}</span>
+                <span class="detail">{effect}</span>
+            </span>
             <div class="actions end">
                 <DialogButton opens=dialog.clone() label="Dismiss all" label_for=spoken.clone() />
-                <Form id=format!("give-{id}") action=SettleIntendedRoles::PATH inline=true>{giving()} <Submit label="Give to all" label_for=spoken /></Form>
+                <Form id=format!("give-{id}") action=SettleIntendedRoles::PATH inline=true>
+                    {giving()}
+                    <Submit label="Give to all" label_for=spoken />
+                </Form>
             </div>
-            <Dialog id=dialog title="Dismiss these tasks?" action=SettleIntendedRoles::PATH>{dismissing()} <p>{question}</p> <DialogActions label="Dismiss" tone=Tone::Danger /></Dialog>
+            <Dialog id=dialog title="Dismiss these tasks?" action=SettleIntendedRoles::PATH>
+                {dismissing()}
+                <p>{question}</p>
+                <DialogActions label="Dismiss" tone=Tone::Danger />
+            </Dialog>
         </li>
     }
     .into_any()

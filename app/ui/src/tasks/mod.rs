@@ -35,13 +35,22 @@ fn tasks(url: &PageUrl, TasksPage { tasks, waiting }: TasksPage) -> AnyView {
         Task::Approval(row) => approval(url, row),
     };
     let empty = || {
-        view! { <Empty icon=icons::LuCircleCheck title="Nothing is waiting for you" advice="Decisions that are yours to make appear here." /> }.into_any()
+        view! {
+            <Empty
+                icon=icons::LuCircleCheck
+                title="Nothing is waiting for you"
+                advice="Decisions that are yours to make appear here."
+            />
+        }
+        .into_any()
     };
     view! {
         <PageHeader title="Tasks" about="What is waiting for your decision." />
         {intended::summary(waiting)}
         <Search label="Search tasks" />
-        <div class="card">{paged_table(&["About", "Task", ""], tasks, "task", row).or_else(no_match).unwrap_or_else(empty)}</div>
+        <div class="card">
+            {paged_table(&["About", "Task", ""], tasks, "task", row).or_else(no_match).unwrap_or_else(empty)}
+        </div>
     }
     .into_any()
 }
@@ -53,9 +62,17 @@ fn approval(url: &PageUrl, row: wardroom_domain::change_sets::SubmissionRow) -> 
     );
     view! {
         <tr>
-            <td><Who name=row.title detail=format!("Submitted by {}", row.submitted_by) square=true /></td>
-            <td><span class="name">{task}</span></td>
-            <td class="row-actions"><a class="button accent" href=paths::submission(&url.slug, row.id) aria-label=spoken>"Open"</a></td>
+            <td>
+                <Who name=row.title detail=format!("Submitted by {}", row.submitted_by) square=true />
+            </td>
+            <td>
+                <span class="name">{task}</span>
+            </td>
+            <td class="row-actions">
+                <a class="button accent" href=paths::submission(&url.slug, row.id) aria-label=spoken>
+                    "Open"
+                </a>
+            </td>
         </tr>
     }
     .into_any()
@@ -66,9 +83,18 @@ fn review(url: &PageUrl, review: ReviewRow) -> AnyView {
     let task = if review.undecided > 0 { "Keep or revoke each grant " } else { "Sign off the review " };
     view! {
         <tr>
-            <td><Who name=review.title detail="Access review" square=true /></td>
-            <td><span class="name">{task}</span> {progress}</td>
-            <td class="row-actions"><a class="button accent" href=paths::review(&url.slug, review.id) aria-label=spoken>"Open"</a></td>
+            <td>
+                <Who name=review.title detail="Access review" square=true />
+            </td>
+            <td>
+                <span class="name">{task}</span>
+                {progress}
+            </td>
+            <td class="row-actions">
+                <a class="button accent" href=paths::review(&url.slug, review.id) aria-label=spoken>
+                    "Open"
+                </a>
+            </td>
         </tr>
     }
     .into_any()
@@ -78,7 +104,9 @@ fn intended_role(url: &PageUrl, member: Person, task: Task) -> AnyView {
     let (words, buttons) = intended::parts(task).unzip();
     view! {
         <tr>
-            <td><Who name=member.name detail=member.email href=paths::member(&url.slug, member.id) /></td>
+            <td>
+                <Who name=member.name detail=member.email href=paths::member(&url.slug, member.id) />
+            </td>
             <td>{words}</td>
             <td class="row-actions">{buttons}</td>
         </tr>

@@ -41,22 +41,33 @@ pub enum Asking {
 /// A button and its dialog.
 pub fn request_button(asking: Asking, tone: Tone) -> AnyView {
     let label = if matches!(asking, Asking::Editing(_)) { "Request edit access" } else { "Request access" };
-    let fields = move || {
-        match asking {
+    let fields = move || match asking {
         Asking::Privilege(key) => view! { <Hidden name="wanted" value=key /> }.into_any(),
-        Asking::Editing(node) => view! { <Hidden name="node" value=node /> <Hidden name="wanted" value="editor" /> }.into_any(),
-        Asking::Node(node) => view! {
+        Asking::Editing(node) => view! {
             <Hidden name="node" value=node />
-            <Select name="wanted" label="You want to" options=options(&[("viewer", "View it"), ("editor", "Edit it")]) />
+            <Hidden name="wanted" value="editor" />
         }
         .into_any(),
-    }
+        Asking::Node(node) => view! {
+            <Hidden name="node" value=node />
+            <Select
+                name="wanted"
+                label="You want to"
+                options=options(&[("viewer", "View it"), ("editor", "Edit it")])
+            />
+        }
+        .into_any(),
     };
     view! {
         <DialogButton opens="request" label tone />
         <Dialog id="request" title=label action=AskForAccess::PATH>
             {fields()}
-            <TextArea name="message" label="What you need it for" hint="Optional. Those who can grant it read this." optional=true />
+            <TextArea
+                name="message"
+                label="What you need it for"
+                hint="Optional. Those who can grant it read this."
+                optional=true
+            />
             <DialogActions label="Send the request" />
         </Dialog>
     }
@@ -78,7 +89,10 @@ pub(super) fn row(url: &PageUrl, id: RequestId, member: Person, message: String,
     };
     let (asks, caution, grant) = match wanted {
         Wanted::Level { level, node, cap } => {
-            let asks = view! { {format!("Asks to be {} on the {} ", level.label(), node.kind)} <a href=paths::node(&url.slug, node.kind, node.id)>{node.name}</a> };
+            let asks = view! {
+                {format!("Asks to be {} on the {} ", level.label(), node.kind)}
+                <a href=paths::node(&url.slug, node.kind, node.id)>{node.name}</a>
+            };
             (asks.into_any(), cap, form("Grant", true))
         }
         Wanted::Invitation { email, terms } => {
@@ -95,7 +109,12 @@ pub(super) fn row(url: &PageUrl, id: RequestId, member: Person, message: String,
                 <Dialog id=dialog title=format!("Give {} a role", member.name) action=SettleRequest::PATH>
                     <Hidden name="request" value=id.to_string() />
                     <Hidden name="grant" value="true" />
-                    <Select name="role" label="Role" options hint="These give it. The first gives the least besides." />
+                    <Select
+                        name="role"
+                        label="Role"
+                        options
+                        hint="These give it. The first gives the least besides."
+                    />
                     <DialogActions label="Give the role" />
                 </Dialog>
             };
@@ -104,9 +123,19 @@ pub(super) fn row(url: &PageUrl, id: RequestId, member: Person, message: String,
     };
     view! {
         <tr>
-            <td><Who name=member.name detail=member.email /></td>
-            <td><span class="lines"><span class="name">{asks}</span> <span class="detail">{message}</span> <span class="detail caution">{caution}</span></span></td>
-            <td class="row-actions"><div class="actions end">{form("Decline", false)} {grant}</div></td>
+            <td>
+                <Who name=member.name detail=member.email />
+            </td>
+            <td>
+                <span class="lines">
+                    <span class="name">{asks}</span>
+                    <span class="detail">{message}</span>
+                    <span class="detail caution">{caution}</span>
+                </span>
+            </td>
+            <td class="row-actions">
+                <div class="actions end">{form("Decline", false)} {grant}</div>
+            </td>
         </tr>
     }
     .into_any()

@@ -43,23 +43,44 @@ pub fn card(teamspace: NodeId, guidelines: Guidelines, can_set: bool) -> Option<
     let enforced = enforced
         .into_iter()
         .flatten()
-        .map(|rule| view! { <p class="detail"><Icon icon=icons::LuLock /> {rule}</p> })
+        .map(|rule| {
+            view! {
+                <p class="detail">
+                    <Icon icon=icons::LuLock />
+                    {rule}
+                </p>
+            }
+        })
         .collect_view();
     let text = (!text.is_empty()).then(|| view! { <p class="prose">{text}</p> });
     Some(
-        view! { <Card title="Guidelines of the teamspace" about>{text} {enforced} {editor}</Card> }
-            .into_any(),
+        view! {
+            <Card title="Guidelines of the teamspace" about>
+                {text}
+                {enforced}
+                {editor}
+            </Card>
+        }
+        .into_any(),
     )
 }
 
 fn editor(teamspace: NodeId, Guidelines { text, forbidden_words, enforcement }: Guidelines) -> AnyView {
     let hint = "With commas between. They are refused in new names and content; what is there stays.";
     view! {
-        <div class="actions"><DialogButton opens="guidelines" label="Edit the guidelines" /></div>
+        <div class="actions">
+            <DialogButton opens="guidelines" label="Edit the guidelines" />
+        </div>
         <Dialog id="guidelines" title="Guidelines" action=SetGuidelines::PATH>
             <Hidden name="node" value=teamspace.to_string() />
             <TextArea name="text" label="What members should know" value=text optional=true />
-            <TextArea name="forbidden_words" label="Forbidden words" value=forbidden_words.join(", ") hint optional=true />
+            <TextArea
+                name="forbidden_words"
+                label="Forbidden words"
+                value=forbidden_words.join(", ")
+                hint
+                optional=true
+            />
             <div>
                 <Check name="only_admins_share" value="true" checked=enforcement.only_admins_share>
                     <span class="name">"Only admins may share"</span>

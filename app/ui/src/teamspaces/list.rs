@@ -20,8 +20,21 @@ fn list(url: &PageUrl, reach: Reach) -> AnyView {
     let (can_create, trash) = (reach.can_create_teamspace, paths::section(&url.slug, "trash"));
     view! {
         <PageHeader title="Teamspaces" about="Where teams keep their folders and boards.">
-            <a class="button" href=trash><Icon icon=icons::LuTrash2 /> "Trash"</a>
-            {can_create.then(|| view! { <DialogButton opens="new-teamspace" label="New teamspace" tone=Tone::Accent icon=icons::LuPlus /> })}
+            <a class="button" href=trash>
+                <Icon icon=icons::LuTrash2 />
+                "Trash"
+            </a>
+            {can_create
+                .then(|| {
+                    view! {
+                        <DialogButton
+                            opens="new-teamspace"
+                            label="New teamspace"
+                            tone=Tone::Accent
+                            icon=icons::LuPlus
+                        />
+                    }
+                })}
         </PageHeader>
         {sections(url, reach, ().into_any())}
     }
@@ -35,9 +48,18 @@ pub fn sections(url: &PageUrl, Reach { nodes, can_create_teamspace }: Reach, fir
     } else if nodes.rows.is_empty() {
         view! { <div class="card">{nothing_in_reach(can_create_teamspace)}</div> }.into_any()
     } else {
-        view! { {first} {entrances(url, nodes)} }.into_any()
+        view! {
+            {first}
+            {entrances(url, nodes)}
+        }
+        .into_any()
     };
-    view! { <Search label="Search teamspaces, folders and boards" /> {content} {can_create_teamspace.then(new_teamspace_dialog)} }.into_any()
+    view! {
+        <Search label="Search teamspaces, folders and boards" />
+        {content}
+        {can_create_teamspace.then(new_teamspace_dialog)}
+    }
+    .into_any()
 }
 
 fn entrances(url: &PageUrl, Page { rows, position }: Page<NodeRow>) -> AnyView {
@@ -60,7 +82,11 @@ pub fn nothing_in_reach(can_create: bool) -> AnyView {
             .into_any();
     }
     view! {
-        <Empty icon=icons::LuLayers title="No teamspaces yet" advice="Create one for each team, then share it with its people.">
+        <Empty
+            icon=icons::LuLayers
+            title="No teamspaces yet"
+            advice="Create one for each team, then share it with its people."
+        >
             <DialogButton opens="new-teamspace" label="Create the first" second=true />
         </Empty>
     }

@@ -68,7 +68,13 @@ fn destination(url: &PageUrl, node: NodeId, to: NodeRow, obstacle: Option<String
         }
         .into_any(),
     };
-    view! { <tr><td>{rows::located(&url.slug, to.node, &to.location)}</td> <td class="verdict">{action}</td></tr> }.into_any()
+    view! {
+        <tr>
+            <td>{rows::located(&url.slug, to.node, &to.location)}</td>
+            <td class="verdict">{action}</td>
+        </tr>
+    }
+    .into_any()
 }
 
 pub fn transfer_button(url: &PageUrl, node: &NodeRef) -> AnyView {
@@ -79,10 +85,17 @@ pub fn transfer_button(url: &PageUrl, node: &NodeRef) -> AnyView {
         NodeKind::Board => "If they are an Editor of the board, owning it lets them delete it.",
     };
     view! {
-        <div class="actions"><DialogButton opens="transfer" label="Transfer ownership" /></div>
+        <div class="actions">
+            <DialogButton opens="transfer" label="Transfer ownership" />
+        </div>
         <Dialog id="transfer" title=format!("Transfer {}", node.name) action=TransferNode::PATH>
             <Hidden name="node" value=id.to_string() />
-            <Picker name="who" label="New owner" hint find=move |typed| find_owners(slug.clone(), id.to_string(), typed) />
+            <Picker
+                name="who"
+                label="New owner"
+                hint
+                find=move |typed| find_owners(slug.clone(), id.to_string(), typed)
+            />
             <DialogActions label="Transfer" />
         </Dialog>
     }

@@ -49,12 +49,37 @@ fn node(url: &PageUrl, page: NodePage) -> AnyView {
         (row.level == Level::Viewer).then(|| request_button(Asking::Editing(id.to_string()), Tone::Plain));
     view! {
         <PageHeader title about trail=rows::trail(&url.slug, trail)>
-            {(kind == NodeKind::Board).then(|| view! { <a class="button" href=itself><Icon icon=icons::LuPresentation /> "Open the board"</a> })}
+            {(kind == NodeKind::Board)
+                .then(|| {
+                    view! {
+                        <a class="button" href=itself>
+                            <Icon icon=icons::LuPresentation />
+                            "Open the board"
+                        </a>
+                    }
+                })}
             {request}
             {can_edit.then(|| view! { <DialogButton opens="edit" label="Edit" icon=icons::LuPencil /> })}
-            {can_move.then(|| view! { <a class="button" href=moving><Icon icon=icons::LuFolderInput /> "Move"</a> })}
-            {can_delete.then(|| view! { <DialogButton opens="delete" label="Delete" icon=icons::LuTrash2 /> })}
-            {can_share.then(|| view! { <a class="button accent" href=sharing><Icon icon=icons::LuShare2 /> "Share"</a> })}
+            {can_move
+                .then(|| {
+                    view! {
+                        <a class="button" href=moving>
+                            <Icon icon=icons::LuFolderInput />
+                            "Move"
+                        </a>
+                    }
+                })}
+            {can_delete
+                .then(|| view! { <DialogButton opens="delete" label="Delete" icon=icons::LuTrash2 /> })}
+            {can_share
+                .then(|| {
+                    view! {
+                        <a class="button accent" href=sharing>
+                            <Icon icon=icons::LuShare2 />
+                            "Share"
+                        </a>
+                    }
+                })}
         </PageHeader>
         {(kind != NodeKind::Board).then(|| contents(url, kind, children, can_create))}
         {guidelines::card(id, guidelines, can_set_guidelines)}
@@ -79,7 +104,10 @@ fn contents(url: &PageUrl, kind: NodeKind, children: Page<NodeRow>, can_create: 
         }
     });
     view! {
-        <div class="toolbar"><Search label="Search in here" /> <div class="actions">{buttons}</div></div>
+        <div class="toolbar">
+            <Search label="Search in here" />
+            <div class="actions">{buttons}</div>
+        </div>
         <div class="card">{rows::contents(url, children).or_else(no_match).unwrap_or_else(empty)}</div>
     }
     .into_any()
@@ -90,10 +118,16 @@ fn details(url: &PageUrl, row: NodeRow, can_transfer: bool) -> AnyView {
     view! {
         <Card title=format!("About this {}", row.node.kind)>
             <dl class="facts">
-                <dt>"Owner"</dt> <dd>{row.owner}</dd>
-                <dt>"Changed"</dt> <dd>{row.updated.to_string()}</dd>
-                <dt>"Your access"</dt> <dd><Badge text=row.level.label() tone=Tone::Accent /></dd>
-                <dt>"Why"</dt> <dd>{row.why}</dd>
+                <dt>"Owner"</dt>
+                <dd>{row.owner}</dd>
+                <dt>"Changed"</dt>
+                <dd>{row.updated.to_string()}</dd>
+                <dt>"Your access"</dt>
+                <dd>
+                    <Badge text=row.level.label() tone=Tone::Accent />
+                </dd>
+                <dt>"Why"</dt>
+                <dd>{row.why}</dd>
             </dl>
             {transfer}
         </Card>

@@ -16,7 +16,9 @@ pub(super) fn title(kind: NodeKind, name: AnyView, detail: String) -> AnyView {
     };
     view! {
         <span class="who">
-            <span class=format!("node-icon of-{kind}")><Icon icon /></span>
+            <span class=format!("node-icon of-{kind}")>
+                <Icon icon />
+            </span>
             <span class="lines">{name} <span class="detail">{detail}</span></span>
         </span>
     }
@@ -32,7 +34,12 @@ fn thumbnail(slug: &str, node: &NodeRef) -> Option<AnyView> {
 fn linked(slug: &str, node: NodeRef, detail: String) -> AnyView {
     title(
         node.kind,
-        view! { <a class="name" href=paths::node(slug, node.kind, node.id)>{node.name}</a> }.into_any(),
+        view! {
+            <a class="name" href=paths::node(slug, node.kind, node.id)>
+                {node.name}
+            </a>
+        }
+        .into_any(),
         detail,
     )
 }
@@ -56,10 +63,21 @@ pub fn trail(slug: &str, above: impl IntoIterator<Item = NodeRef>) -> Vec<(Strin
 pub fn cards(url: &PageUrl, heading: &'static str, rows: Vec<NodeRow>) -> Option<AnyView> {
     let card = |row: NodeRow| {
         let detail = format!("{} · {} access", whereabouts(row.node.kind, &row.location), row.level.label());
-        view! { <li class="card">{thumbnail(&url.slug, &row.node)} {linked(&url.slug, row.node, detail)} <p class="excerpt">{row.description}</p></li> }
+        view! {
+            <li class="card">
+                {thumbnail(&url.slug, &row.node)} {linked(&url.slug, row.node, detail)}
+                <p class="excerpt">{row.description}</p>
+            </li>
+        }
     };
     (!rows.is_empty()).then(|| {
-        view! { <section class="stack" aria-label=heading><h2>{heading}</h2> <ul class="cards">{rows.into_iter().map(card).collect_view()}</ul></section> }.into_any()
+        view! {
+            <section class="stack" aria-label=heading>
+                <h2>{heading}</h2>
+                <ul class="cards">{rows.into_iter().map(card).collect_view()}</ul>
+            </section>
+        }
+        .into_any()
     })
 }
 
@@ -74,10 +92,16 @@ pub(super) fn contents(url: &PageUrl, nodes: Page<NodeRow>) -> Option<AnyView> {
         };
         view! {
             <tr>
-                <td><div class="who pictured">{thumbnail(&url.slug, &row.node)} {linked(&url.slug, row.node, detail)}</div></td>
+                <td>
+                    <div class="who pictured">
+                        {thumbnail(&url.slug, &row.node)} {linked(&url.slug, row.node, detail)}
+                    </div>
+                </td>
                 <td class="quiet minor">{row.owner}</td>
                 <td class="quiet minor">{row.updated.date()}</td>
-                <td class="minor"><Badge text=row.level.label() /></td>
+                <td class="minor">
+                    <Badge text=row.level.label() />
+                </td>
             </tr>
         }
         .into_any()
@@ -88,7 +112,16 @@ pub(super) fn contents(url: &PageUrl, nodes: Page<NodeRow>) -> Option<AnyView> {
 /// Nodes with the reason for someone's level on each.
 pub fn reasons(url: &PageUrl, nodes: Page<NodeRow>) -> Option<AnyView> {
     let row = |row: NodeRow| {
-        view! { <tr><td>{located(&url.slug, row.node, &row.location)}</td> <td><Badge text=row.level.label() /></td> <td>{row.why}</td></tr> }.into_any()
+        view! {
+            <tr>
+                <td>{located(&url.slug, row.node, &row.location)}</td>
+                <td>
+                    <Badge text=row.level.label() />
+                </td>
+                <td>{row.why}</td>
+            </tr>
+        }
+        .into_any()
     };
     paged_table(&["Name", "Level", "Why"], nodes, "place", row)
 }

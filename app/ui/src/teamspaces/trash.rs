@@ -46,7 +46,12 @@ pub fn delete_dialog(node: &NodeRef) -> AnyView {
     view! {
         <Dialog id="delete" title=format!("Delete {name}?") action=DeleteNode::PATH>
             <Hidden name="node" value=id.to_string() />
-            <p>{format!("{} is gone for everyone. It can be restored from the trash for {TRASH_DAYS} days.", with_contents(kind))}</p>
+            <p>
+                {format!(
+                    "{} is gone for everyone. It can be restored from the trash for {TRASH_DAYS} days.",
+                    with_contents(kind),
+                )}
+            </p>
             <DialogActions label=format!("Delete {kind}") tone=Tone::Danger />
         </Dialog>
     }
@@ -60,12 +65,23 @@ pub fn trash_page() -> AnyView {
 fn trash(url: &PageUrl, rows: Page<TrashRow>) -> AnyView {
     let about = format!("What you may restore. After {TRASH_DAYS} days it is deleted for good.");
     let empty = || {
-        view! { <Empty icon=icons::LuTrash2 title="The trash is empty" advice="Deleted teamspaces, folders and boards wait here." /> }.into_any()
+        view! {
+            <Empty
+                icon=icons::LuTrash2
+                title="The trash is empty"
+                advice="Deleted teamspaces, folders and boards wait here."
+            />
+        }
+        .into_any()
     };
     view! {
         <PageHeader title="Trash" about trail=rows::trail(&url.slug, []) />
         <Search label="Search the trash" />
-        <div class="card">{paged_table(&["Name", "Deleted", "Kept until", ""], rows, "result", row).or_else(no_match).unwrap_or_else(empty)}</div>
+        <div class="card">
+            {paged_table(&["Name", "Deleted", "Kept until", ""], rows, "result", row)
+                .or_else(no_match)
+                .unwrap_or_else(empty)}
+        </div>
     }
     .into_any()
 }
@@ -75,7 +91,13 @@ fn row(TrashRow { node, location, deleted, kept_until }: TrashRow) -> AnyView {
     let (dialog, spoken) = (format!("destroy-{id}"), name.clone());
     view! {
         <tr>
-            <td>{rows::title(kind, view! { <span class="name">{name.clone()}</span> }.into_any(), rows::whereabouts(kind, &location))}</td>
+            <td>
+                {rows::title(
+                    kind,
+                    view! { <span class="name">{name.clone()}</span> }.into_any(),
+                    rows::whereabouts(kind, &location),
+                )}
+            </td>
             <td class="quiet minor">{deleted.date()}</td>
             <td class="quiet">{kept_until.date()}</td>
             <td class="row-actions">

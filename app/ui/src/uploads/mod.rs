@@ -139,8 +139,15 @@ fn report(url: &PageUrl, page: UploadPage) -> AnyView {
         let (label, tone) = look(result, applied);
         view! {
             <tr>
-                <td><span class="lines"><span class="name">{subject}</span> <span class="detail">{line.map(|line| format!("Line {line}"))}</span></span></td>
-                <td><Badge text=label tone /></td>
+                <td>
+                    <span class="lines">
+                        <span class="name">{subject}</span>
+                        <span class="detail">{line.map(|line| format!("Line {line}"))}</span>
+                    </span>
+                </td>
+                <td>
+                    <Badge text=label tone />
+                </td>
                 <td>{detail}</td>
             </tr>
         }
@@ -150,13 +157,41 @@ fn report(url: &PageUrl, page: UploadPage) -> AnyView {
         reading.as_ref().map(|form| (form.obstacle.clone(), form.hints.clone())).unwrap_or_default();
     let (notes, has_rows) = ([hints, notes].concat(), !totals.is_empty() && obstacle.is_none());
     let remedy = |link: Option<Link>| {
-        link.map(|link| view! { " " <a href=link.href>{link.label}</a> ", then update this preview." })
+        link.map(|link| {
+            view! {
+                " "
+                <a href=link.href>{link.label}</a>
+                ", then update this preview."
+            }
+        })
     };
     let outcome = view! {
-        {obstacle.map(|problem| view! { <Callout tone=Tone::Warning>{problem.message} {remedy(problem.remedy.map(|link| *link))}</Callout> })}
+        {obstacle
+            .map(|problem| {
+                view! {
+                    <Callout tone=Tone::Warning>
+                        {problem.message} {remedy(problem.remedy.map(|link| *link))}
+                    </Callout>
+                }
+            })}
         {(!notes.is_empty()).then(|| view! { <Callout>{notes.join(" ")}</Callout> })}
-        {lacking.filter(|_| !applied).map(|link| view! { <Callout tone=Tone::Warning>"Not everyone can be invited yet." {remedy(Some(link))}</Callout> })}
-        {(!effects.is_empty()).then(|| view! { <Card title="Who gains and who loses"><EffectList effects /></Card> })}
+        {lacking
+            .filter(|_| !applied)
+            .map(|link| {
+                view! {
+                    <Callout tone=Tone::Warning>
+                        "Not everyone can be invited yet." {remedy(Some(link))}
+                    </Callout>
+                }
+            })}
+        {(!effects.is_empty())
+            .then(|| {
+                view! {
+                    <Card title="Who gains and who loses">
+                        <EffectList effects />
+                    </Card>
+                }
+            })}
         {has_rows.then(|| view! { <p class="badges">{totals.into_iter().map(total).collect_view()}</p> })}
         {seats.filter(|_| !applied).map(|seats| view! { <p>{seats}</p> })}
     }
@@ -167,16 +202,36 @@ fn report(url: &PageUrl, page: UploadPage) -> AnyView {
     };
     view! {
         <PageHeader title about trail>
-            {button.map(|digest| view! {
-                <Form id="apply" action=ApplyUpload::PATH inline=true><Hidden name="upload" value=id /> <Hidden name="shown" value=digest /> <Submit label="Apply" /></Form>
-            })}
+            {button
+                .map(|digest| {
+                    view! {
+                        <Form id="apply" action=ApplyUpload::PATH inline=true>
+                            <Hidden name="upload" value=id />
+                            <Hidden name="shown" value=digest />
+                            <Submit label="Apply" />
+                        </Form>
+                    }
+                })}
         </PageHeader>
-        {(applied && kind == UploadKind::Items).then(|| view! { <Callout tone=Tone::Accent>"The rows are future state until they are committed. " {crate::change_sets::draft_link()}</Callout> })}
+        {(applied && kind == UploadKind::Items)
+            .then(|| {
+                view! {
+                    <Callout tone=Tone::Accent>
+                        "The rows are future state until they are committed. "
+                        {crate::change_sets::draft_link()}
+                    </Callout>
+                }
+            })}
         {outcome}
-        {has_rows.then(|| view! {
-            <Search label="Search the rows" filters />
-            <div class="card">{paged_table(&["Row", "Result", "Detail"], rows, "row", row).or_else(no_match)}</div>
-        })}
+        {has_rows
+            .then(|| {
+                view! {
+                    <Search label="Search the rows" filters />
+                    <div class="card">
+                        {paged_table(&["Row", "Result", "Detail"], rows, "row", row).or_else(no_match)}
+                    </div>
+                }
+            })}
     }
     .into_any()
 }

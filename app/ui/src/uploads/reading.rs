@@ -136,12 +136,18 @@ pub fn form(
             {(holds == Holds::Members).then(|| about_people(&form))}
             {columns(&form, holds, is_open)}
             {values(&form)}
-            {form.is_outdated.then(|| view! {
-                <Check name="overwrite" value="true" checked=form.reading.overwrite>
-                    <span>"Overwrite what has changed since this was exported"</span>
-                    <span class="detail">"Otherwise only what was edited in the file is applied."</span>
-                </Check>
-            })}
+            {form
+                .is_outdated
+                .then(|| {
+                    view! {
+                        <Check name="overwrite" value="true" checked=form.reading.overwrite>
+                            <span>"Overwrite what has changed since this was exported"</span>
+                            <span class="detail">
+                                "Otherwise only what was edited in the file is applied."
+                            </span>
+                        </Check>
+                    }
+                })}
             {outcome}
             // Enter presses the first button, so that is the harmless one.
             <div class="actions">
@@ -168,15 +174,32 @@ fn about_people(ReadingForm { reading, defaults, is_limited, .. }: &ReadingForm)
             <div class="form">
                 <div class="checks">
                     <Check name="create_groups" value="true" checked=create_groups>
-                        <span>"Create the groups that the file names"</span> <span class="detail">"Also one for each department."</span>
+                        <span>"Create the groups that the file names"</span>
+                        <span class="detail">"Also one for each department."</span>
                     </Check>
                     <Check name="replace" value="true" checked=replace>
-                        <span>"Replace what members have"</span> <span class="detail">"They lose the roles and groups that their row does not list."</span>
+                        <span>"Replace what members have"</span>
+                        <span class="detail">
+                            "They lose the roles and groups that their row does not list."
+                        </span>
                     </Check>
                 </div>
                 <div class="columns">
-                    <Select name="role" label="Role of new people" options=roles value=role hint="Where their row names none." />
-                    <Field name="last_day" label="Last day of new people" kind="date" value=last_day hint="Optional; in UTC." optional=true />
+                    <Select
+                        name="role"
+                        label="Role of new people"
+                        options=roles
+                        value=role
+                        hint="Where their row names none."
+                    />
+                    <Field
+                        name="last_day"
+                        label="Last day of new people"
+                        kind="date"
+                        value=last_day
+                        hint="Optional; in UTC."
+                        optional=true
+                    />
                 </div>
                 {limit_check(is_limited, limited.is_some_and(|limited| limited != is_limited), &editor)}
             </div>
@@ -198,7 +221,15 @@ fn columns(form: &ReadingForm, holds: Holds, is_open: bool) -> AnyView {
     };
     let sheets = match form.sheets.as_slice() {
         [] | [_] => view! { <Hidden name="sheet" value=sheet /> }.into_any(),
-        all => view! { <Select name="sheet" label="Sheet" options={all.iter().map(|name| (name.clone(), name.clone())).collect()} value=sheet /> }.into_any(),
+        all => view! {
+            <Select
+                name="sheet"
+                label="Sheet"
+                options={all.iter().map(|name| (name.clone(), name.clone())).collect()}
+                value=sheet
+            />
+        }
+        .into_any(),
     };
     let kinds = match holds {
         Holds::Members => view! { <Hidden name="holds" value=holds.key() /> }.into_any(),
@@ -209,7 +240,12 @@ fn columns(form: &ReadingForm, holds: Holds, is_open: bool) -> AnyView {
                 "Type for rows without one"
             };
             view! {
-                <Select name="holds" label="The rows are" options=options(&Holds::OPTIONS[..2]) value=holds.key() />
+                <Select
+                    name="holds"
+                    label="The rows are"
+                    options=options(&Holds::OPTIONS[..2])
+                    value=holds.key()
+                />
                 <Select name="shape" label options=with("None", form.defaults.clone()) value=shape />
             }
             .into_any()
@@ -224,17 +260,40 @@ fn columns(form: &ReadingForm, holds: Holds, is_open: bool) -> AnyView {
         <details class="card disclosure" open=is_open>
             <summary>{summary}</summary>
             <div class="form">
-                <div class="field-grid narrow">{form.headings.iter().cloned().zip(columns).enumerate().map(column).collect_view()}</div>
+                <div class="field-grid narrow">
+                    {form.headings.iter().cloned().zip(columns).enumerate().map(column).collect_view()}
+                </div>
                 <div class="field-grid narrow ruled">
-                    {sheets}
-                    {kinds}
-                    <Field name="header" label="Line of the header" value=header.map(|line| line.to_string()).unwrap_or_default() hint=found optional=true />
-                    {(holds == Holds::Items).then(|| view! {
-                        <Select name="decimal" label="Decimal mark" options=with("As the file shows", options(DecimalMark::OPTIONS)) value=decimal.map_or("", DecimalMark::key) />
-                    })}
-                    {(holds != Holds::Dependencies).then(|| view! {
-                        <Select name="order" label="Dates" options=with("As the file shows", options(DateOrder::OPTIONS)) value=order.map_or("", DateOrder::key) />
-                    })}
+                    {sheets} {kinds}
+                    <Field
+                        name="header"
+                        label="Line of the header"
+                        value=header.map(|line| line.to_string()).unwrap_or_default()
+                        hint=found
+                        optional=true
+                    />
+                    {(holds == Holds::Items)
+                        .then(|| {
+                            view! {
+                                <Select
+                                    name="decimal"
+                                    label="Decimal mark"
+                                    options=with("As the file shows", options(DecimalMark::OPTIONS))
+                                    value=decimal.map_or("", DecimalMark::key)
+                                />
+                            }
+                        })}
+                    {(holds != Holds::Dependencies)
+                        .then(|| {
+                            view! {
+                                <Select
+                                    name="order"
+                                    label="Dates"
+                                    options=with("As the file shows", options(DateOrder::OPTIONS))
+                                    value=order.map_or("", DateOrder::key)
+                                />
+                            }
+                        })}
                 </div>
             </div>
         </details>
@@ -265,7 +324,13 @@ fn values(form: &ReadingForm) -> Option<AnyView> {
             (format!("{field}: {}", value.from), serde_json::json!([value.field, value.from]).to_string());
         view! {
             <Hidden name=format!("from[v{number}]") value=said />
-            <Select name=format!("to[v{number}]") label options=with(&unmapped, choices) value=chosen hint=text::count(rows, "row") />
+            <Select
+                name=format!("to[v{number}]")
+                label
+                options=with(&unmapped, choices)
+                value=chosen
+                hint=text::count(rows, "row")
+            />
         }
     };
     let refused =
@@ -279,7 +344,11 @@ fn values(form: &ReadingForm) -> Option<AnyView> {
         view! {
             <details class="card disclosure" open={refused > 0}>
                 <summary>{summary}</summary>
-                <div class="form"><div class="field-grid narrow">{form.values.iter().cloned().enumerate().map(value).collect_view()}</div></div>
+                <div class="form">
+                    <div class="field-grid narrow">
+                        {form.values.iter().cloned().enumerate().map(value).collect_view()}
+                    </div>
+                </div>
             </details>
         }
         .into_any()

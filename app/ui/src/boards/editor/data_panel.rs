@@ -62,7 +62,9 @@ pub fn panel(editor: Editor, description: String) -> AnyView {
             match subject {
             Subject::Nothing => view! {
                 <p class="about">{description.clone()}</p>
-                <p class="hint hydrated">"Select something to edit it. To draw a dependency, drag from a dot beside an item to another item."</p>
+                <p class="hint hydrated">
+                    "Select something to edit it. To draw a dependency, drag from a dot beside an item to another item."
+                </p>
             }
             .into_any(),
             Subject::Item(id, shape) => item(editor, id, &shape),
@@ -71,7 +73,11 @@ pub fn panel(editor: Editor, description: String) -> AnyView {
             Subject::Several(ids) => several(editor, &ids),
         }
         });
-        view! { <section class="stack chosen" aria-label="Data Panel">{content}</section> }
+        view! {
+            <section class="stack chosen" aria-label="Data Panel">
+                {content}
+            </section>
+        }
     };
     view! { <For each=current key=|(turn, _)| *turn children=content /> }.into_any()
 }
@@ -87,22 +93,30 @@ fn item(editor: Editor, id: ItemId, shape: &Shape) -> AnyView {
     let fields = fields
         .map(|field| LiveField { locked, ..item_field(editor, id, field.clone()) }.view(editor))
         .collect_view();
-    let actions = move || {
-        match change.get() {
+    let actions = move || match change.get() {
         Some(ChangeKind::Create) => action("Discard this new item", move || editor.remove()),
         change => view! {
             {action("Add its neighbours", move || editor.add_neighbours(id))}
             {action("Remove from the board", move || editor.remove())}
             {match change {
-                Some(ChangeKind::Delete) => action("Do not delete it", move || _ = editor.perform(vec![Edit::Propose(Intent::Keep(id))])),
+                Some(ChangeKind::Delete) => {
+                    action(
+                        "Do not delete it",
+                        move || _ = editor.perform(vec![Edit::Propose(Intent::Keep(id))]),
+                    )
+                }
                 _ => action("Propose deleting", move || editor.propose_deleting()),
             }}
         }
         .into_any(),
-    }
     };
     let title = shaped(shape.look, shape.name.clone(), None, String::new());
-    view! { <div class="spread">{title} {move || change.get().map(change_badge)}</div> {fields} <div class="actions">{actions}</div> }.into_any()
+    view! {
+        <div class="spread">{title} {move || change.get().map(change_badge)}</div>
+        {fields}
+        <div class="actions">{actions}</div>
+    }
+    .into_any()
 }
 
 fn item_field(editor: Editor, id: ItemId, field: shapes::Field) -> LiveField {
@@ -159,8 +173,13 @@ fn writing(editor: Editor, id: Uuid, kind: ElementKind) -> AnyView {
         LiveField::new("data-colour", "Colour", Control::Choice(options(Colour::OPTIONS)), colour, save)
             .view(editor)
     });
-    view! { <h2>{kind.label()}</h2> {text.view(editor)} {colour} <div class="actions">{action("Remove from the board", move || editor.remove())}</div> }
-        .into_any()
+    view! {
+        <h2>{kind.label()}</h2>
+        {text.view(editor)}
+        {colour}
+        <div class="actions">{action("Remove from the board", move || editor.remove())}</div>
+    }
+    .into_any()
 }
 
 fn name(editor: Editor, id: ItemId) -> String {
@@ -208,7 +227,10 @@ fn dependency(editor: Editor, chosen: Dependency) -> AnyView {
         None => action("Propose removing", move || editor.remove()),
     };
     view! {
-        <div class="spread"><h2>{ends}</h2> {move || change.get().map(change_badge)}</div>
+        <div class="spread">
+            <h2>{ends}</h2>
+            {move || change.get().map(change_badge)}
+        </div>
         {kind.view(editor)}
         <div class="actions">{action("Reverse", reverse)} {removal}</div>
     }
@@ -247,8 +269,7 @@ fn several(editor: Editor, ids: &[Uuid]) -> AnyView {
     view! {
         <h2>{text::count(ids.len() as u64, "element")}</h2>
         <div class="actions">
-            {connections} {existing}
-            {action("Arrange", move || editor.arrange())}
+            {connections} {existing} {action("Arrange", move || editor.arrange())}
             {action("Duplicate", move || editor.duplicate())}
             {action("Remove from the board", move || editor.remove())}
             {move || can_delete.get().then(|| action("Propose deleting", move || editor.propose_deleting()))}

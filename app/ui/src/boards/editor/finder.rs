@@ -36,7 +36,12 @@ pub fn finder(editor: Editor) -> AnyView {
         let (look, shape) =
             book.shape(&item.shape).map(|shape| (shape.look, shape.name.clone())).unwrap_or_default();
         let is_placed = move || editor.element(id.0).is_some();
-        let face = view! { {shaped(look, item.name().to_owned(), None, shape)} <span class="badge" hidden=move || !is_placed()>"On the board"</span> };
+        let face = view! {
+            {shaped(look, item.name().to_owned(), None, shape)}
+            <span class="badge" hidden=move || !is_placed()>
+                "On the board"
+            </span>
+        };
         view! { <li>{handle(editor, Stencil::Existing(id), "Place ", face.into_any())}</li> }
     };
     let results = move || {
@@ -53,12 +58,23 @@ pub fn finder(editor: Editor) -> AnyView {
                     }
                     _ => "Drag an item onto the board, or press it.".to_owned(),
                 };
-                view! { <p class="hint">{note}</p> <ul class="found">{rows.into_iter().map(row).collect_view()}</ul> }.into_any()
+                view! {
+                    <p class="hint">{note}</p>
+                    <ul class="found">{rows.into_iter().map(row).collect_view()}</ul>
+                }
+                .into_any()
             }
         })
     };
     view! {
-        <input id=FIELD type="search" placeholder="Search the repository" aria-label="Search the repository" autocomplete="off" on:input=move |event| typed.set(event_target_value(&event)) />
+        <input
+            id=FIELD
+            type="search"
+            placeholder="Search the repository"
+            aria-label="Search the repository"
+            autocomplete="off"
+            on:input=move |event| typed.set(event_target_value(&event))
+        />
         {results}
     }
     .into_any()

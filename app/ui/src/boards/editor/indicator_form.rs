@@ -13,9 +13,20 @@ use crate::{
 };
 
 fn select(label: String, options: Vec<(String, String)>, chosen: &str, choose: Callback<String>) -> AnyView {
-    let option = |(value, label): (String, String)| view! { <option prop:selected={value == chosen} value=value.clone()>{label}</option> };
+    let option = |(value, label): (String, String)| {
+        view! {
+            <option prop:selected={value == chosen} value=value.clone()>
+                {label}
+            </option>
+        }
+    };
     let options = options.into_iter().map(option).collect_view();
-    view! { <select aria-label=label on:change=move |event| choose.run(event_target_value(&event))>{options}</select> }.into_any()
+    view! {
+        <select aria-label=label on:change=move |event| choose.run(event_target_value(&event))>
+            {options}
+        </select>
+    }
+    .into_any()
 }
 
 pub fn form(editor: Editor, start: Indicator, close: impl Fn() + Copy + Send + Sync + 'static) -> AnyView {
@@ -73,16 +84,45 @@ pub fn form(editor: Editor, start: Indicator, close: impl Fn() + Copy + Send + S
     let field = select("Field".to_owned(), fields, &place_of(&start).unwrap_or(0).to_string(), choose_field);
     view! {
         <form class="stack" on:submit=save>
-            <label class="field"><span class="name">"Field"</span> {field}</label>
+            <label class="field">
+                <span class="name">"Field"</span>
+                {field}
+            </label>
             <label class="field">
                 <span class="name">"Name"</span>
-                <input type="text" prop:value=move || draft.get().name on:input=move |event| draft.write().name = event_target_value(&event) />
+                <input
+                    type="text"
+                    prop:value=move || draft.get().name
+                    on:input=move |event| draft.write().name = event_target_value(&event)
+                />
             </label>
-            <label class="field"><span class="name">"Shown as"</span> {move || select("Shown as".to_owned(), options(Effect::OPTIONS), effect.get().key(), choose_effect)}</label>
+            <label class="field">
+                <span class="name">"Shown as"</span>
+                {move || select(
+                    "Shown as".to_owned(),
+                    options(Effect::OPTIONS),
+                    effect.get().key(),
+                    choose_effect,
+                )}
+            </label>
             <p class="hint">"The first rule that matches counts."</p>
             {rules}
-            {move || error.get().map(|message| view! { <p class="error" role="alert">{message}</p> })}
-            <div class="actions"><button class="button accent">"Save indicator"</button> {action("Add a rule", add)} {action("Cancel", close)}</div>
+            {move || {
+                error
+                    .get()
+                    .map(|message| {
+                        view! {
+                            <p class="error" role="alert">
+                                {message}
+                            </p>
+                        }
+                    })
+            }}
+            <div class="actions">
+                <button class="button accent">"Save indicator"</button>
+                {action("Add a rule", add)}
+                {action("Cancel", close)}
+            </div>
         </form>
     }
     .into_any()
@@ -110,7 +150,15 @@ fn rule(draft: RwSignal<Indicator>, field: &shapes::Field, place: usize, rule: &
         Some(choices) => select(label("Value"), choices, &rule.value, set_value),
         None => {
             let kind = if field.kind == FieldKind::Date { "date" } else { "text" };
-            view! { <input type=kind aria-label=label("Value") prop:value=rule.value.clone() on:input=move |event| set_value.run(event_target_value(&event)) /> }.into_any()
+            view! {
+                <input
+                    type=kind
+                    aria-label=label("Value")
+                    prop:value=rule.value.clone()
+                    on:input=move |event| set_value.run(event_target_value(&event))
+                />
+            }
+            .into_any()
         }
     });
     let set_colour = edit(|rule, key| rule.colour = Colour::parse("colour", &key).unwrap_or(rule.colour));
@@ -122,5 +170,11 @@ fn rule(draft: RwSignal<Indicator>, field: &shapes::Field, place: usize, rule: &
     let remove = tool(icons::LuX, &format!("Remove rule {}", place + 1), None, move || {
         drop(draft.write().rules.remove(place))
     });
-    view! { <div class="rule"><div>{test} {value} {colour} {symbol}</div> {remove}</div> }.into_any()
+    view! {
+        <div class="rule">
+            <div>{test} {value} {colour} {symbol}</div>
+            {remove}
+        </div>
+    }
+    .into_any()
 }

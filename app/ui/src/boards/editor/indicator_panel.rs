@@ -20,11 +20,28 @@ pub fn panel(editor: Editor) -> AnyView {
         view! {
             <li class="spread">
                 <label class="check">
-                    <input type="checkbox" prop:checked=move || !editor.lens.read().off.contains(&id) on:change=switch />
-                    <span class="lines"><span class="name">{name.clone()}</span> <span class="detail">{indicator.effect.label()}</span></span>
+                    <input
+                        type="checkbox"
+                        prop:checked=move || !editor.lens.read().off.contains(&id)
+                        on:change=switch
+                    />
+                    <span class="lines">
+                        <span class="name">{name.clone()}</span>
+                        <span class="detail">{indicator.effect.label()}</span>
+                    </span>
                 </label>
-                {tool(icons::LuPencil, &format!("Edit {name}"), None, move || open.set(Some(indicator.clone())))}
-                {tool(icons::LuTrash2, &format!("Delete {name}"), None, move || _ = editor.perform(vec![Edit::RemoveIndicator(id)]))}
+                {tool(
+                    icons::LuPencil,
+                    &format!("Edit {name}"),
+                    None,
+                    move || open.set(Some(indicator.clone())),
+                )}
+                {tool(
+                    icons::LuTrash2,
+                    &format!("Delete {name}"),
+                    None,
+                    move || _ = editor.perform(vec![Edit::RemoveIndicator(id)]),
+                )}
             </li>
         }
     };
@@ -38,12 +55,20 @@ pub fn panel(editor: Editor) -> AnyView {
         match open.get() {
         Some(indicator) => untrack(|| form(editor, indicator, move || open.set(None))),
         None => view! {
-            <p class="hint">"An indicator shows a field’s value on every item, and follows it as it changes. Switching one off is for you alone."</p>
+            <p class="hint">
+                "An indicator shows a field’s value on every item, and follows it as it changes. Switching one off is for you alone."
+            </p>
             <ul>{move || all.get().into_iter().map(row).collect_view()}</ul>
             <div class="actions">{action("New indicator", begin)}</div>
         }
         .into_any(),
     }
     };
-    view! { <section class="stack chosen" aria-label="RTI Panel"><h2>"Realtime Indicators"</h2> {content}</section> }.into_any()
+    view! {
+        <section class="stack chosen" aria-label="RTI Panel">
+            <h2>"Realtime Indicators"</h2>
+            {content}
+        </section>
+    }
+    .into_any()
 }

@@ -28,14 +28,22 @@ const KEYS: &[(&str, &str)] = &[
 ];
 
 pub fn help() -> AnyView {
-    let row =
-        |&(keys, words): &(&'static str, &'static str)| view! { <dt><kbd>{keys}</kbd></dt> <dd>{words}</dd> };
+    let row = |&(keys, words): &(&'static str, &'static str)| {
+        view! {
+            <dt>
+                <kbd>{keys}</kbd>
+            </dt>
+            <dd>{words}</dd>
+        }
+    };
     view! {
         <dialog id="keys-dialog" class="dialog wide" aria-labelledby="keys-title">
             <h2 id="keys-title">"Keyboard shortcuts"</h2>
             <form method="dialog" class="form">
                 <dl class="facts keys">{KEYS.iter().map(row).collect_view()}</dl>
-                <div class="actions end"><button class="button">"Close"</button></div>
+                <div class="actions end">
+                    <button class="button">"Close"</button>
+                </div>
             </form>
         </dialog>
     }

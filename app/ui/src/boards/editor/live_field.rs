@@ -82,7 +82,13 @@ impl LiveField {
             }
             Control::Lines => view! { <textarea prop:value=shown on:input=input></textarea> }.into_any(),
             Control::Choice(choices) => {
-                let option = |(value, label): (String, String)| view! { <option value=value.clone() prop:selected=move || *shown.read() == value>{label}</option> };
+                let option = |(value, label): (String, String)| {
+                    view! {
+                        <option value=value.clone() prop:selected=move || *shown.read() == value>
+                            {label}
+                        </option>
+                    }
+                };
                 let choose = move |event| {
                     input(event);
                     commit();
@@ -97,8 +103,22 @@ impl LiveField {
                 <label for=id>{label}</label>
                 {control}
                 <div id=notes>
-                    {move || error.get().map(|message| view! { <p class="error" role="alert">{message}</p> })}
-                    {move || Some(hint.get()).filter(|hint| !hint.is_empty()).map(|hint| view! { <p class="hint">{hint}</p> })}
+                    {move || {
+                        error
+                            .get()
+                            .map(|message| {
+                                view! {
+                                    <p class="error" role="alert">
+                                        {message}
+                                    </p>
+                                }
+                            })
+                    }}
+                    {move || {
+                        Some(hint.get())
+                            .filter(|hint| !hint.is_empty())
+                            .map(|hint| view! { <p class="hint">{hint}</p> })
+                    }}
                 </div>
             </div>
         }

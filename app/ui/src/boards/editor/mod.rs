@@ -48,17 +48,28 @@ pub fn editor(url: &PageUrl, page: BoardPage) -> AnyView {
         };
     let state = move |label: &'static str, today: bool| {
         let pressed = move || (editor.lens.read().today == today).to_string();
-        view! { <button type="button" aria-pressed=pressed on:click=move |_| editor.show_state(today)>{label}</button> }
+        view! {
+            <button type="button" aria-pressed=pressed on:click=move |_| editor.show_state(today)>
+                {label}
+            </button>
+        }
     };
     let controls = view! {
-        <span class="standing hydrated" role="status" aria-label="Saving">{standing}</span>
+        <span class="standing hydrated" role="status" aria-label="Saving">
+            {standing}
+        </span>
         <div class="switch hydrated">{state("Today", true)} {state("Future", false)}</div>
-        <a class="button" href=PageUrl::link(&url.path, [("mode", "present")])><Icon icon=icons::LuPlay /> "Present"</a>
+        <a class="button" href=PageUrl::link(&url.path, [("mode", "present")])>
+            <Icon icon=icons::LuPlay />
+            "Present"
+        </a>
     };
     view! {
         <div class="board" on:keydown=move |event| keys::history(editor, &event)>
             {header(url, &page, editor.lens.into(), controls.into_any())}
-            <div class="board-body">{palette::palette(editor)} {scenery(editor)} {panel(editor, url, page.description.clone())}</div>
+            <div class="board-body">
+                {palette::palette(editor)} {scenery(editor)} {panel(editor, url, page.description.clone())}
+            </div>
             {keys::help()}
         </div>
     }
@@ -92,12 +103,29 @@ fn scenery(editor: Editor) -> AnyView {
             >
                 {overlay::layers(editor)}
             </div>
-            <p id="board-keys" class="unseen">"N and P step through the elements. The question mark lists all keys."</p>
-            <p class="unseen" aria-live="polite">{move || editor.selection_in_words()}</p>
-            {move || is_empty.get().then(|| view! { <Empty icon=icons::LuPresentation title="This board is empty" advice /> })}
+            <p id="board-keys" class="unseen">
+                "N and P step through the elements. The question mark lists all keys."
+            </p>
+            <p class="unseen" aria-live="polite">
+                {move || editor.selection_in_words()}
+            </p>
+            {move || {
+                is_empty
+                    .get()
+                    .then(|| {
+                        view! { <Empty icon=icons::LuPresentation title="This board is empty" advice /> }
+                    })
+            }}
             <div class="notices">
-                {move || frozen.get().map(|reason| view! { <Callout tone=Tone::Accent>{reason} " You can still tidy the board."</Callout> })}
-                {alerts(editor.live.get_value())}
+                {move || {
+                    frozen
+                        .get()
+                        .map(|reason| {
+                            view! {
+                                <Callout tone=Tone::Accent>{reason} " You can still tidy the board."</Callout>
+                            }
+                        })
+                }} {alerts(editor.live.get_value())}
             </div>
             {toolbar(editor)}
         </div>
@@ -116,18 +144,24 @@ fn toolbar(editor: Editor) -> AnyView {
     view! {
         <div class="tools hydrated">
             <div class="group">
-                {mode(icons::LuMousePointer2, "Select", Tool::Select)}
-                {mode(icons::LuHand, "Pan", Tool::Pan)}
+                {mode(icons::LuMousePointer2, "Select", Tool::Select)} {mode(icons::LuHand, "Pan", Tool::Pan)}
                 {mode(icons::LuSpline, "Draw dependencies", Tool::Connect)}
-                <select aria-label="Type of new dependencies" on:change=move |event| editor.relationship.set(event_target_value(&event))>
+                <select
+                    aria-label="Type of new dependencies"
+                    on:change=move |event| editor.relationship.set(event_target_value(&event))
+                >
                     {move || kinds.get().into_iter().map(kind).collect_view()}
                 </select>
             </div>
             <div class="group">
                 {tool(icons::LuUndo2, "Undo", None, move || editor.undo())}
                 {tool(icons::LuRedo2, "Redo", None, move || editor.redo())}
-                {tool(icons::LuMagnet, "Snap to the grid", Some(editor.snaps.into()), move || editor.snaps.update(|on| *on = !*on))}
-                {tool(icons::LuWorkflow, "Arrange automatically", None, move || editor.arrange())}
+                {tool(
+                    icons::LuMagnet,
+                    "Snap to the grid",
+                    Some(editor.snaps.into()),
+                    move || editor.snaps.update(|on| *on = !*on),
+                )} {tool(icons::LuWorkflow, "Arrange automatically", None, move || editor.arrange())}
                 {tool(icons::LuKeyboard, "Keyboard shortcuts", None, keys::show_help)}
             </div>
             {editor.stage.zoom_buttons(move || editor.fit())}
@@ -141,8 +175,21 @@ fn panel(editor: Editor, url: &PageUrl, description: String) -> AnyView {
         let count =
             move || Some(editor.scene.read().changes).filter(|&count| which == Tab::Explorer && count > 0);
         view! {
-            <button type="button" aria-pressed=move || (editor.tab.get() == which).to_string() on:click=move |_| editor.tab.set(which)>
-                {label} {move || count().map(|count| view! { " " <Badge text=count.to_string() tone=Tone::Accent /> })}
+            <button
+                type="button"
+                aria-pressed=move || (editor.tab.get() == which).to_string()
+                on:click=move |_| editor.tab.set(which)
+            >
+                {label}
+                {move || {
+                    count()
+                        .map(|count| {
+                            view! {
+                                " "
+                                <Badge text=count.to_string() tone=Tone::Accent />
+                            }
+                        })
+                }}
             </button>
         }
     };
@@ -163,13 +210,20 @@ fn panel(editor: Editor, url: &PageUrl, description: String) -> AnyView {
         },
         false,
     );
-    let content = move || {
-        match open.get() {
-        Tab::Data => view! { {data_panel::panel(editor, description.clone())} {legend(editor.scene, editor.lens.into())} {outline::outline(editor)} }.into_any(),
+    let content = move || match open.get() {
+        Tab::Data => view! {
+            {data_panel::panel(editor, description.clone())}
+            {legend(editor.scene, editor.lens.into())}
+            {outline::outline(editor)}
+        }
+        .into_any(),
         Tab::Repository => finder::finder(editor),
-        Tab::Indicators => view! { {indicator_panel::panel(editor)} {legend(editor.scene, editor.lens.into())} }.into_any(),
+        Tab::Indicators => view! {
+            {indicator_panel::panel(editor)}
+            {legend(editor.scene, editor.lens.into())}
+        }
+        .into_any(),
         Tab::Explorer => untrack(explorer_panel),
-    }
     };
     let changes = paths::section(&url.slug, &format!("changes/{}", url.id));
     view! {
@@ -177,7 +231,10 @@ fn panel(editor: Editor, url: &PageUrl, description: String) -> AnyView {
             <div class="tabs hydrated">{tabs.map(tab)}</div>
             <div class="stack">
                 <div class="unhydrated">
-                    <Callout>"Drawing starts as soon as the editor has loaded, and needs JavaScript. " <a href=changes>"The board’s changes"</a> " open without it."</Callout>
+                    <Callout>
+                        "Drawing starts as soon as the editor has loaded, and needs JavaScript. "
+                        <a href=changes>"The board’s changes"</a> " open without it."
+                    </Callout>
                 </div>
                 {content}
             </div>

@@ -29,7 +29,18 @@ pub fn outline(editor: Editor) -> AnyView {
             editor.toggle(id);
             editor.reveal();
         };
-        view! { <li><label class="check"><input type="checkbox" prop:checked=move || editor.selection.read().contains(&id) on:change=toggle /> {name}</label></li> }
+        view! {
+            <li>
+                <label class="check">
+                    <input
+                        type="checkbox"
+                        prop:checked=move || editor.selection.read().contains(&id)
+                        on:change=toggle
+                    />
+                    {name}
+                </label>
+            </li>
+        }
     };
     let more = move || {
         Some(found.read().0)
@@ -39,8 +50,15 @@ pub fn outline(editor: Editor) -> AnyView {
     view! {
         <details class="outline hydrated">
             <summary>"On this board"</summary>
-            <input type="search" placeholder="Find on this board" aria-label="Find on this board" on:input=move |event| typed.set(event_target_value(&event)) />
-            <ul><For each=move || found.get().1 key=Clone::clone children=row /></ul>
+            <input
+                type="search"
+                placeholder="Find on this board"
+                aria-label="Find on this board"
+                on:input=move |event| typed.set(event_target_value(&event))
+            />
+            <ul>
+                <For each=move || found.get().1 key=Clone::clone children=row />
+            </ul>
             <p class="hint">{more}</p>
         </details>
     }

@@ -41,9 +41,15 @@ pub fn layers(editor: Editor) -> AnyView {
     let stretched = move || {
         stretching.get().into_iter().map(|each| stretch(editor, each, offset.get())).collect::<String>()
     };
-    let following =
-        view! { <g inner_html=stretched></g> <g inner_html=move || gesture(editor).unwrap_or_default()></g> };
-    let moving = view! { <g inner_html=move || carried.get()></g> <g inner_html=move || rings(editor)></g> <g inner_html=move || grips(editor)></g> };
+    let following = view! {
+        <g inner_html=stretched></g>
+        <g inner_html=move || gesture(editor).unwrap_or_default()></g>
+    };
+    let moving = view! {
+        <g inner_html=move || carried.get()></g>
+        <g inner_html=move || rings(editor)></g>
+        <g inner_html=move || grips(editor)></g>
+    };
     view! {
         {stage.drawing(Signal::derive(move || with_ends_lifted(0)))}
         {stage.layer(Signal::stored((0, 0)), following.into_any())}

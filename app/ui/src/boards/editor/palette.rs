@@ -18,12 +18,33 @@ pub fn shapes(book: &ShapeBook) -> Vec<Shape> {
 pub fn palette(editor: Editor) -> AnyView {
     let all = Memo::new(move |_| shapes(&editor.scene.read().book));
     let entry = move |stencil, face: AnyView, name: String| {
-        handle(editor, stencil, "Add ", view! { {face} <span>{name}</span> }.into_any())
+        handle(
+            editor,
+            stencil,
+            "Add ",
+            view! {
+                {face}
+                <span>{name}</span>
+            }
+            .into_any(),
+        )
     };
-    let plain = |icon| view! { <span class="node-icon"><Icon icon /></span> }.into_any();
+    let plain = |icon| {
+        view! {
+            <span class="node-icon">
+                <Icon icon />
+            </span>
+        }
+        .into_any()
+    };
     view! {
         <div class="palette hydrated" role="group" aria-label="Palette">
-            {move || all.get().into_iter().map(|shape| entry(Stencil::Shape(shape.key), mark(shape.look), shape.name)).collect_view()}
+            {move || {
+                all.get()
+                    .into_iter()
+                    .map(|shape| entry(Stencil::Shape(shape.key), mark(shape.look), shape.name))
+                    .collect_view()
+            }}
             <hr />
             {entry(Stencil::Note, plain(icons::LuStickyNote), "Note".to_owned())}
             {entry(Stencil::Frame, plain(icons::LuFrame), "Frame".to_owned())}
@@ -68,8 +89,17 @@ pub fn handle(editor: Editor, stencil: Stencil, verb: &'static str, face: AnyVie
         }
     };
     view! {
-        <button type="button" class="stencil" on:pointerdown=press on:pointermove=slide on:pointerup=lift on:pointercancel=move |_| end() on:click=click>
-            <span class="unseen">{verb}</span> {face}
+        <button
+            type="button"
+            class="stencil"
+            on:pointerdown=press
+            on:pointermove=slide
+            on:pointerup=lift
+            on:pointercancel=move |_| end()
+            on:click=click
+        >
+            <span class="unseen">{verb}</span>
+            {face}
         </button>
     }
     .into_any()
