@@ -55,14 +55,14 @@ fn transplanted(endpoint: &Endpoint) -> Option<Endpoint> {
 async fn every_route_and_server_function_is_listed() {
     let site = Served::acme(Backend::Sqlite).await;
     let mut listed: BTreeSet<&str> =
-        endpoints::all(&site).await.iter().map(|endpoint| endpoint.route).collect();
-    let operations = program_endpoints::all(&Served::acme(Backend::Sqlite).await).await;
+        pages::all(&site).await.iter().map(|endpoint| endpoint.route).collect();
+    let operations = apis::all(&Served::acme(Backend::Sqlite).await).await;
     listed.extend(
         operations
             .iter()
             .map(|it| it.route)
-            .chain(program_endpoints::PUBLIC)
-            .chain(program_endpoints::UNKNOWN),
+            .chain(apis::PUBLIC)
+            .chain(apis::UNKNOWN),
     );
     let served: BTreeSet<&str> = site.paths.iter().map(String::as_str).collect();
     let differing: Vec<_> = served.symmetric_difference(&listed).collect();
@@ -72,7 +72,7 @@ async fn every_route_and_server_function_is_listed() {
 #[apply(on_both_databases!)]
 async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend: Backend) {
     let site = Served::acme(backend).await;
-    let endpoints = endpoints::all(&site).await;
+    let endpoints = pages::all(&site).await;
     let (stranger, foreigner) = (site.stranger(), site.stranger());
     let sign_up = json!({ "name": "Olga", "email": "olga@other.example", "password": PASSWORD, "organization": "Other" });
     foreigner.call("/api/accounts/sign-up", &sign_up).await;
@@ -154,7 +154,7 @@ async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend:
 #[apply(on_both_databases!)]
 async fn each_succeeds_for_an_admin_and_each_change_is_audited(backend: Backend) {
     let site = Served::acme(backend).await;
-    let (endpoints, admin) = (endpoints::all(&site).await, site.member("admin").await);
+    let (endpoints, admin) = (pages::all(&site).await, site.member("admin").await);
     let events = async || {
         site.state()
             .await
@@ -184,7 +184,7 @@ async fn each_succeeds_for_an_admin_and_each_change_is_audited(backend: Backend)
 #[apply(on_both_databases!)]
 async fn while_viewing_as_someone_no_page_or_form_changes_the_organization(backend: Backend) {
     let site = Served::acme(backend).await;
-    let (endpoints, admin) = (endpoints::all(&site).await, site.member("admin").await);
+    let (endpoints, admin) = (pages::all(&site).await, site.member("admin").await);
     let begin = json!({ "slug": "acme", "member": site.actor("admin.committer").await.member_id() });
     assert_eq!(admin.call("/api/access/begin-view-as", &begin).await.status, 200);
     let before = site.state().await;
@@ -213,7 +213,7 @@ async fn while_viewing_as_someone_no_page_or_form_changes_the_organization(backe
 #[tokio::test]
 async fn no_server_function_answers_get_or_another_site() {
     let site = Served::acme(Backend::Sqlite).await;
-    let (endpoints, admin) = (endpoints::all(&site).await, site.member("admin").await);
+    let (endpoints, admin) = (pages::all(&site).await, site.member("admin").await);
     let before = site.state().await;
     for endpoint in endpoints {
         let Call::Form(fields) = &endpoint.call else { continue };
