@@ -7,3 +7,4 @@ mod cli;
 mod endpoints;
 mod fixtures;
 mod http;
+mod released;
