@@ -161,7 +161,7 @@ impl Actor {
 
     /// The account held responsible for mail that the actor sends to outsiders. After an SSO sign-in it is the
     /// sponsor, because a provider can claim to be anyone.
-    pub(crate) fn accountable(&self) -> Uuid {
+    pub(crate) fn responsible_account(&self) -> Uuid {
         self.sponsor().unwrap_or(self.member.account_id)
     }
 
@@ -175,11 +175,11 @@ impl Actor {
 
     pub(crate) fn may<'a>(&'a self, permission: impl Into<Permission<'a>>, path: &'a [NodeFacts]) -> bool {
         let permission = permission.into();
-        self.deciders().all(|subject| decide(subject, permission, path, self.now).is_allowed())
+        self.subjects().all(|subject| decide(subject, permission, path, self.now).is_allowed())
     }
 
     /// The member and any impersonator. The actor may do something only if all of them may.
-    pub(crate) fn deciders(&self) -> impl Iterator<Item = &Subject> {
+    pub(crate) fn subjects(&self) -> impl Iterator<Item = &Subject> {
         std::iter::once(&self.subject).chain(&self.impersonator)
     }
 

@@ -1,4 +1,4 @@
-//! State and hooks of the higher layers, which the kernel carries without knowing their types.
+//! State and hooks of the higher floors, which the kernel carries without knowing their types.
 
 use std::{
     any::{Any, TypeId, type_name},

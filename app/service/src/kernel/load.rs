@@ -1,4 +1,4 @@
-//! Looking up the rows that every layer needs: accounts, members, groups and invitations.
+//! Looking up the rows that every floor needs: accounts, members, groups and invitations.
 
 use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select};
 use uuid::Uuid;

@@ -23,7 +23,7 @@ pub(crate) fn own_shares(actor: &Actor) -> SharesOf<'_> {
 
 /// Candidate rows for lists and search. The caller must still check each with the decision function.
 pub(crate) fn visible_nodes(actor: &Actor) -> Select<node::Entity> {
-    actor.deciders().fold(access::live_nodes(actor), |nodes, subject| reachable_by(actor, nodes, subject))
+    actor.subjects().fold(access::live_nodes(actor), |nodes, subject| reachable_by(actor, nodes, subject))
 }
 
 pub(crate) fn reachable_by(

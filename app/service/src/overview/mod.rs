@@ -1,4 +1,4 @@
-//! The top layer: features that draw on several of the layers below, as well as startup and the periodic clean-up.
+//! The top floor: features that draw on several of the floors below, as well as startup and the periodic clean-up.
 
 pub(crate) mod access;
 pub(crate) mod accounts;

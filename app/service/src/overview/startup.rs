@@ -1,4 +1,4 @@
-//! Putting the application together: the one place where upper layers register their extensions with the kernel.
+//! Putting the application together: the one place where upper floors register their extensions with the kernel.
 
 use crate::{
     Location, Result, Settings, Wardroom,

@@ -1,4 +1,4 @@
-//! The lowest layer, which has no business rules: the database and its tables, secrets, files, outbound HTTP.
+//! The lowest floor, which has no business rules: the database and its tables, secrets, files, outbound HTTP.
 
 pub(crate) mod connection;
 pub(crate) mod crypto;

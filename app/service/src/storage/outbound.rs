@@ -105,11 +105,11 @@ impl Outbound {
 }
 
 pub(crate) async fn send(request: RequestBuilder) -> Result<Reply, NoReply> {
-    send_expecting(request, REPLY_LIMIT).await
+    send_with_limit(request, REPLY_LIMIT).await
 }
 
 /// `limit` is the largest reply to accept, in bytes.
-pub(crate) async fn send_expecting(request: RequestBuilder, limit: usize) -> Result<Reply, NoReply> {
+pub(crate) async fn send_with_limit(request: RequestBuilder, limit: usize) -> Result<Reply, NoReply> {
     let failed = |cause: reqwest::Error| {
         NoReply(match (cause.is_timeout(), cause.is_connect()) {
             (true, _) => "It did not answer in time.".to_owned(),

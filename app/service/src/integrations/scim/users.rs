@@ -164,7 +164,7 @@ pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<
             // time.
             let terms = invitations::terms_for(&tx, &account.email).await?.unwrap_or_default();
             let (lesser, waiting) = terms.roles(tx.book());
-            let roles = if terms.limited { lesser } else { vec![TimedRole::for_good(&role)] };
+            let roles = if terms.limited { lesser } else { vec![TimedRole::permanent(&role)] };
             let (intended_role, intention) = Intention { roles: waiting, ..terms.intention }.columns()?;
             // The member starts suspended. `store` activates them, which checks for a free seat.
             let member = member::Model {
@@ -190,7 +190,7 @@ pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<
                     text::list(&roles, "and")
                 }
             );
-            if let Some(got) = invitations::end_for(&tx, member.id, &member.email).await? {
+            if let Some(got) = invitations::end_for_member(&tx, member.id, &member.email).await? {
                 summary += &terms.ends.map(|ends| format!(", until {ends}")).unwrap_or_default();
                 summary += ", which ends their invitation";
                 details["invitation"] = got;
@@ -252,7 +252,7 @@ fn event_kind_and_verb(
 
 /// Removes the member. The nodes that they own pass to the longest-standing admin.
 pub(super) async fn delete(actor: &Actor, id: MemberId) -> Result<()> {
-    let heir = access::admins_without_end(actor).await?.into_iter().find(|admin| admin.id != id.0);
+    let heir = access::permanent_admins(actor).await?.into_iter().find(|admin| admin.id != id.0);
     guards::keep_an_admin(&access::subjects_of(actor, heir.as_slice()).await?)?;
     let heir = heir.map(|admin| admin.email).unwrap_or_default();
     members::remove(actor, id, Removal { heir: &heir, revoke_invitations: false }).await.map(drop)
@@ -268,7 +268,7 @@ async fn store(tx: &mut Transaction, mut member: member::Model, wanted: &Documen
         (member.account_id, member.email) = (account.id, account.email);
     }
     tx.set_identity(&targeted, member.account_id, &name(wanted)?, &member.email).await?;
-    invitations::end_for(tx, member.id, &member.email).await?;
+    invitations::end_for_member(tx, member.id, &member.email).await?;
     if let Some(active) = wanted.get("active").and_then(Value::as_bool).filter(|_| !has_ended(tx, &member)) {
         memberships::suspend(tx, &member, !active).await?;
     }

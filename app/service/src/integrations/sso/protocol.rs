@@ -146,7 +146,7 @@ impl<'c> AsyncHttpClient<'c> for Http {
         Box::pin(async move {
             let (parts, body) = request.into_parts();
             let request = self.0.outbound().request(parts.method, &parts.uri.to_string())?;
-            let reply = outbound::send_expecting(request.headers(parts.headers).body(body), 1 << 20).await?;
+            let reply = outbound::send_with_limit(request.headers(parts.headers).body(body), 1 << 20).await?;
             let mut response = HttpResponse::new(reply.body);
             (*response.status_mut(), *response.headers_mut()) = (reply.status, reply.headers);
             Ok(response)

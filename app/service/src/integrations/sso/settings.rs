@@ -44,7 +44,7 @@ pub async fn page(actor: &Actor) -> Result<SsoPage> {
         sign_in_url: format!("{}{}", actor.app.settings().public_url, paths::sso(actor.slug())),
         redirect_url: redirect_url(actor),
         required: actor.organization.require_sso,
-        can_edit: actor.deciders().all(|subject| subject.is_admin(actor.now)),
+        can_edit: actor.subjects().all(|subject| subject.is_admin(actor.now)),
     })
 }
 
@@ -65,7 +65,7 @@ pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
         .await?;
 
     let tx = begin(actor).await?;
-    let sponsor_id = tx.accountable();
+    let sponsor_id = tx.responsible_account();
     let before = provider(&tx).await?;
     let same = before.as_ref().filter(|row| row.issuer == issuer && row.client_id == client_id);
     if same.is_none() {

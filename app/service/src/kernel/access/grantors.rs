@@ -34,7 +34,7 @@ fn by_name(members: Vec<member::Model>) -> Vec<member::Model> {
 pub(crate) async fn members_reaching(tenant: &Tenant, path: &FullPath) -> Result<Vec<member::Model>> {
     let shares =
         path.facts.iter().flat_map(|node| &node.shares).filter(|share| tenant.now.is_before(share.ends));
-    let mut found = members_behind(tenant, shares.map(|share| share.grantee).collect()).await?;
+    let mut found = members_of_grantees(tenant, shares.map(|share| share.grantee).collect()).await?;
     found.extend(
         holders(tenant, &roles_with(tenant, Privilege::ManageTeamspaces), tenant.now).all(&tenant.db).await?,
     );
@@ -42,7 +42,10 @@ pub(crate) async fn members_reaching(tenant: &Tenant, path: &FullPath) -> Result
 }
 
 /// The grantees who are members, and the members of the grantees that are groups.
-pub(crate) async fn members_behind(tenant: &Tenant, grantees: Vec<Grantee>) -> Result<Vec<member::Model>> {
+pub(crate) async fn members_of_grantees(
+    tenant: &Tenant,
+    grantees: Vec<Grantee>,
+) -> Result<Vec<member::Model>> {
     let (mut members, mut groups) = (Vec::<Uuid>::new(), Vec::<Uuid>::new());
     for grantee in grantees {
         match grantee {
@@ -82,7 +85,7 @@ pub(crate) async fn grantors(
     let admins = facts.iter().flat_map(|node| &node.shares).filter(|share| share.level == Level::Admin);
     let nearest =
         facts.iter().rev().map(|node| Grantee::Member(node.owner)).chain(admins.map(|share| share.grantee));
-    let mut members = members_behind(tenant, nearest.take(BATCH).collect()).await?;
+    let mut members = members_of_grantees(tenant, nearest.take(BATCH).collect()).await?;
     let managers = holders(tenant, &roles_with(tenant, Privilege::ManageTeamspaces), tenant.now)
         .filter(load::is_active(tenant.now));
     members.extend(managers.limit(NAMED as u64).all(&tenant.db).await?);

@@ -74,7 +74,7 @@ pub(crate) async fn members_allowed(
 }
 
 /// Up to three active admins whose role and membership have no end date, the longest-standing first.
-pub(crate) async fn admins_without_end(tenant: &Tenant) -> Result<Vec<member::Model>> {
+pub(crate) async fn permanent_admins(tenant: &Tenant) -> Result<Vec<member::Model>> {
     let roles = role_keys(tenant, |role| tenant.book().gives_admin(&role.key));
     let active = holders(tenant, &roles, Timestamp(i64::MAX)).filter(load::is_active(Timestamp(i64::MAX)));
     Ok(active.order_by_asc(member::Column::Id).limit(3).all(&tenant.db).await?)
@@ -82,5 +82,5 @@ pub(crate) async fn admins_without_end(tenant: &Tenant) -> Result<Vec<member::Mo
 
 /// A few admins whom a member can ask for a right.
 pub(crate) async fn some_admins(tenant: &Tenant) -> Result<Vec<Person>> {
-    Ok(admins_without_end(tenant).await?.iter().map(member::Model::person).collect())
+    Ok(permanent_admins(tenant).await?.iter().map(member::Model::person).collect())
 }

@@ -5,9 +5,9 @@ mod holders;
 mod nodes;
 mod subjects;
 
-pub(crate) use grantors::{grantors, members_behind, members_reaching};
+pub(crate) use grantors::{grantors, members_of_grantees, members_reaching};
 pub(crate) use holders::{
-    admins_without_end, holder_ids, holders, members_allowed, role_keys, roles_with, some_admins,
+    holder_ids, holders, members_allowed, permanent_admins, role_keys, roles_with, some_admins,
 };
 pub(crate) use nodes::{
     FullPath, NodePath, SharesOf, full_paths_by_id, hide_names, is_within, is_within_any, live_nodes,

@@ -6,7 +6,7 @@ use wardroom_domain::{Problem, text, uploads::Holds};
 
 use super::{
     schema::{Evidence, Guess, Schema, Target, Way},
-    spellings::bare,
+    spellings::normalize,
 };
 use crate::storage::files::{Cell, Row, fault};
 
@@ -137,7 +137,7 @@ fn guess_by_content(guessed: &mut Guessed, rows: &[Row], target: &Target, holds:
     let is_someone_elses = |column: &Column| {
         ["manager", "supervisor", "vorgesetzt", "recovery", "alternate", "second"]
             .iter()
-            .any(|word| bare(&column.heading).contains(word))
+            .any(|word| normalize(&column.heading).contains(word))
     };
     let fits = |&position: &usize| {
         let column = &guessed.columns[position];
@@ -172,7 +172,7 @@ pub(super) fn position_of(written: &str, columns: &[Column]) -> Result<usize, Pr
         .strip_prefix('#')
         .and_then(|number| number.parse::<usize>().ok())
         .filter(|number| (1..=columns.len()).contains(number));
-    let found = [with(str::to_owned), Vec::from_iter(numbered.map(|number| number - 1)), with(bare)];
+    let found = [with(str::to_owned), Vec::from_iter(numbered.map(|number| number - 1)), with(normalize)];
     match found.iter().find(|found| !found.is_empty()).map(Vec::as_slice) {
         Some(&[only]) => Ok(only),
         Some(&[first, ..]) => Err(fault(format!(

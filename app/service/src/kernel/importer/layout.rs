@@ -7,7 +7,7 @@ use wardroom_domain::items::{adornment::bare_number, notation};
 use super::{
     Column,
     schema::{Schema, is_address},
-    spellings::{self, bare},
+    spellings::{self, normalize},
 };
 use crate::storage::files::{Cell, Row};
 
@@ -92,7 +92,7 @@ impl Layout<'_> {
         self.columns.get(position).is_some_and(|column| {
             let meant = self.schema.guess(cell.text()).filter(|guess| !guess.is_weak);
             meant.is_some_and(|guess| self.schema.targets[guess.target].key == column.target)
-                || bare(cell.text()) == bare(&column.heading)
+                || normalize(cell.text()) == normalize(&column.heading)
         })
     }
 
@@ -150,7 +150,7 @@ impl Layout<'_> {
         let ends_table =
             self.rows.len() - index <= FOOTER_ROWS && self.rows[index + 1..].iter().all(is_footer);
         let is_plain = is_called_total(label)
-            && (ends_table || bare(label).ends_with("total"))
+            && (ends_table || normalize(label).ends_with("total"))
             && (self.columns.len() > 1 || label.contains(':'));
         let others = words.count();
         (is_plain && others == 0) || (others <= usize::from(has_total) && self.adds_up(index))

@@ -101,10 +101,10 @@ impl Sheet {
     pub fn text<'a>(&'a self, row: &'a Row, target: &str) -> Result<&'a str, Problem> {
         self.cells(row, target)
             .next()
-            .map_or(Ok(""), |(position, cell)| self.sound(position, cell).map(Cell::text))
+            .map_or(Ok(""), |(position, cell)| self.reject_error_cell(position, cell).map(Cell::text))
     }
 
-    pub fn sound<'a>(&self, position: usize, cell: &'a Cell) -> Result<&'a Cell, Problem> {
+    pub fn reject_error_cell<'a>(&self, position: usize, cell: &'a Cell) -> Result<&'a Cell, Problem> {
         if cell.is_error() {
             Err(fault(format!("{}.", self.error_in_words(position, cell))))
         } else {

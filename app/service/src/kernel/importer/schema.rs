@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use wardroom_domain::{Problem, text, uploads::Holds};
 
-use super::spellings::{self, bare, in_brackets};
+use super::spellings::{self, in_brackets, normalize};
 use crate::storage::files::{Cell, fault};
 
 /// Something that a column can be matched to.
@@ -46,7 +46,9 @@ impl Evidence {
         match self {
             Self::Nothing => true,
             Self::Address => is_address(cell.text()),
-            Self::Word(words) => words.contains(&bare(cell.text().split("::").next().unwrap_or_default())),
+            Self::Word(words) => {
+                words.contains(&normalize(cell.text().split("::").next().unwrap_or_default()))
+            }
         }
     }
 }
@@ -127,15 +129,15 @@ impl Schema {
         for (position, target) in targets.iter().enumerate() {
             if !target.is_by_key_only {
                 labels.entry(text::plain(&target.label)).or_insert(position);
-                add(bare(&target.label), (position, Way::Label, is_weak(&bare(&target.label))));
+                add(normalize(&target.label), (position, Way::Label, is_weak(&normalize(&target.label))));
             }
-            add(bare(&target.key), (position, Way::Key, is_weak(&bare(&target.key))));
-            target.bound.iter().for_each(|column| add(bare(column), (position, Way::Bound, false)));
-            target.likely.iter().for_each(|heading| add(bare(heading), (position, Way::Likely, true)));
+            add(normalize(&target.key), (position, Way::Key, is_weak(&normalize(&target.key))));
+            target.bound.iter().for_each(|column| add(normalize(column), (position, Way::Bound, false)));
+            target.likely.iter().for_each(|heading| add(normalize(heading), (position, Way::Likely, true)));
             target
                 .weak
                 .iter()
-                .for_each(|heading| add(bare(heading), (position, Way::Spelling(usize::MAX / 2), true)));
+                .for_each(|heading| add(normalize(heading), (position, Way::Spelling(usize::MAX / 2), true)));
         }
         for (form, spelling) in spellings::all(holds.key()) {
             if let Some(position) = targets.iter().position(|target| target.key == spelling.meaning) {
@@ -163,10 +165,12 @@ impl Schema {
             .and_then(|(_, rest)| rest.split_once(']'))
             .map(|(key, _)| in_brackets(key));
         let after = ["user.", "profile.", "name."].iter().find_map(|prefix| heading.strip_prefix(prefix));
-        let parts =
-            [before.map(bare), within, after.map(bare)].into_iter().flatten().map(|form| (form, true));
+        let parts = [before.map(normalize), within, after.map(normalize)]
+            .into_iter()
+            .flatten()
+            .map(|form| (form, true));
         let mut guess =
-            std::iter::once((bare(heading), false)).chain(parts).find_map(|(form, is_partial)| {
+            std::iter::once((normalize(heading), false)).chain(parts).find_map(|(form, is_partial)| {
                 self.forms.get(&form).map(|&(target, way, is_weak)| Guess {
                     target,
                     way,

@@ -37,7 +37,7 @@ fn entries() -> Vec<(&'static str, String, Spelling)> {
             (meaning, line) = start;
         }
         for written in line.split(',').map(str::trim).filter(|written| !written.is_empty()) {
-            let form = if written.starts_with('[') { in_brackets(written) } else { bare(written) };
+            let form = if written.starts_with('[') { in_brackets(written) } else { normalize(written) };
             entries.push((
                 list,
                 form,
@@ -55,18 +55,18 @@ fn entries() -> Vec<(&'static str, String, Spelling)> {
 
 /// The form in which spellings are compared: only letters and digits, without case or accents. Text that has neither
 /// keeps its symbols.
-pub(crate) fn bare(written: &str) -> String {
+pub(crate) fn normalize(written: &str) -> String {
     let searchable = names::searchable(written);
     let letters = searchable.replace(|c: char| !c.is_alphanumeric(), "");
     if letters.is_empty() { searchable } else { letters }
 }
 
 pub(super) fn in_brackets(key: &str) -> String {
-    format!("[{}", bare(key))
+    format!("[{}", normalize(key))
 }
 
 pub(crate) fn meaning(list: &str, written: &str) -> Option<&'static str> {
-    Some(LISTS.get(list)?.get(&bare(written))?.meaning)
+    Some(LISTS.get(list)?.get(&normalize(written))?.meaning)
 }
 
 /// Whether the text stands for an empty cell, like `n/a` or a dash.
@@ -74,7 +74,7 @@ pub(crate) fn is_placeholder(written: &str) -> bool {
     meaning("layout", written) == Some("placeholder")
 }
 
-/// Every spelling in `list`, in its [`bare`] form.
+/// Every spelling in `list`, in its [`normalize`] form.
 pub(crate) fn all(list: &str) -> impl Iterator<Item = (&'static String, Spelling)> {
     LISTS.get(list).into_iter().flatten().map(|(form, spelling)| (form, *spelling))
 }

@@ -125,9 +125,7 @@ impl<A: Author> Transaction<A> {
         if let Some(actor) = self.acting_member() {
             outcome.check(actor)?;
         }
-        guards::keep_an_admin(
-            &access::subjects_of(tenant, &access::admins_without_end(tenant).await?).await?,
-        )?;
+        guards::keep_an_admin(&access::subjects_of(tenant, &access::permanent_admins(tenant).await?).await?)?;
         Ok(outcome)
     }
 

@@ -55,7 +55,7 @@ impl Submission {
         let (permission, path) = self.set.approval();
         let is_named =
             |subject: &Subject| self.approvers.iter().any(|approver| approver.member_id == subject.id.0);
-        actor.deciders().all(is_named) && actor.may(permission, path)
+        actor.subjects().all(is_named) && actor.may(permission, path)
     }
 
     pub fn submitter(&self) -> Result<Proposer> {

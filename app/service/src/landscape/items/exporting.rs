@@ -19,7 +19,7 @@ use crate::{
         repository, shapes,
     },
     storage::{
-        files::{self, Written, Xlsx},
+        files::{self, ExportCell, Xlsx},
         tables::{count, dependency, item},
     },
 };
@@ -158,16 +158,16 @@ impl Export {
     }
 
     /// `field` finds the column's field in the item's shape, if the shape has one.
-    fn cell(&self, item: &Item, key: &str, field: impl Fn(&Shape) -> Option<&Field>) -> Written {
+    fn cell(&self, item: &Item, key: &str, field: impl Fn(&Shape) -> Option<&Field>) -> ExportCell {
         let shape = self.book.shape(&item.shape).ok();
         match (key, shape.and_then(field)) {
-            ("id", _) => Written::Text(item.id.to_string()),
-            ("shape", _) => Written::Text(shape.map_or(&item.shape, |shape| &shape.name).clone()),
-            (_, None) => Written::Text(String::new()),
+            ("id", _) => ExportCell::Text(item.id.to_string()),
+            ("shape", _) => ExportCell::Text(shape.map_or(&item.shape, |shape| &shape.name).clone()),
+            (_, None) => ExportCell::Text(String::new()),
             (_, Some(field)) => match (field.kind, value(&item.values, &field.key).to_owned()) {
-                (FieldKind::Number, number) => Written::Number(number),
-                (FieldKind::Date, date) => Written::Date(date),
-                (_, text) => Written::Text(text),
+                (FieldKind::Number, number) => ExportCell::Number(number),
+                (FieldKind::Date, date) => ExportCell::Date(date),
+                (_, text) => ExportCell::Text(text),
             },
         }
     }

@@ -22,8 +22,8 @@ pub(crate) struct Allowance {
 
 impl Allowance {
     pub async fn of(actor: &Actor) -> Result<Self> {
-        let (mut today, accountable) = (None::<u64>, actor.accountable());
-        for throttle in throttles(actor, accountable) {
+        let (mut today, responsible_account) = (None::<u64>, actor.responsible_account());
+        for throttle in throttles(actor, responsible_account) {
             let left = throttle.remaining(&actor.db, actor.now).await?;
             today = Some(today.map_or(left, |other| other.min(left)));
         }
@@ -65,7 +65,7 @@ impl Allowance {
 
 /// Counts invitations inside the transaction that sends them, so that a rollback uncounts them.
 pub(super) async fn spend(tx: &Transaction, invitations: usize) -> Result<()> {
-    for throttle in throttles(tx, tx.accountable()) {
+    for throttle in throttles(tx, tx.responsible_account()) {
         let left = throttle.remaining(&tx.db, tx.now).await?;
         if throttle.count(tx.writer(), tx.now, invitations as u64).await?.is_some() {
             return Err(daily_limit(left).into());

@@ -94,7 +94,11 @@ pub(crate) async fn terms_for(tenant: &Tenant, email: &str) -> Result<Option<Ter
 
 /// Revokes the invitation of an address that a member has acquired in another way, so that they do not take two
 /// seats. The member gets the invitation's shares. Returns what they got and did not get, if there was an invitation.
-pub(crate) async fn end_for(tenant: &LockedTenant, member: Uuid, email: &str) -> Result<Option<Value>> {
+pub(crate) async fn end_for_member(
+    tenant: &LockedTenant,
+    member: Uuid,
+    email: &str,
+) -> Result<Option<Value>> {
     let theirs = load::unanswered_invitations(tenant)
         .filter(invitation::Column::Email.eq(email))
         .one(&tenant.db)

@@ -12,7 +12,7 @@ mod with_shares;
 pub(crate) use accepting::new_link;
 pub use accepting::{Joiner, accept, welcome};
 pub(crate) use allowance::Allowance;
-pub(crate) use arriving::{end_for, give_shares, terms_for};
+pub(crate) use arriving::{end_for_member, give_shares, terms_for};
 pub use bulk::{Selection, resend_many, revoke_many};
 pub(crate) use pending::revoke_sent_by;
 pub use pending::{list, revoke};

@@ -88,7 +88,7 @@ impl Terms {
             return Err(Problem::invalid("role", message));
         }
         let limited = limited.unwrap_or(tenant.organization.limit_invitations);
-        Ok(Self::with_roles(vec![TimedRole::for_good(&role.key)], limited, tenant.book()))
+        Ok(Self::with_roles(vec![TimedRole::permanent(&role.key)], limited, tenant.book()))
     }
 
     pub fn of(row: &invitation::Model) -> Result<Self> {

@@ -14,7 +14,7 @@ use crate::{
     organization::groups::Catalogue,
     storage::{
         crypto,
-        files::{self, Written, Xlsx},
+        files::{self, ExportCell, Xlsx},
         names::Lookup,
         tables::{count, member},
     },
@@ -48,7 +48,7 @@ pub async fn export_xlsx(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
         "The checksum tells which those are. Leave it as it is.".to_owned(),
     ];
     let row = |Line { member, subject, roles, groups, carried, role_ends, state, last_active }| {
-        use Written::{Date, Text};
+        use ExportCell::{Date, Text};
         let last_day = subject.ends.map(Timestamp::iso_date).unwrap_or_default();
         let checksum =
             Checksum::write(actor, [&member.email, &roles, &groups, &role_ends, &last_day], &subject);

@@ -75,7 +75,7 @@ pub async fn leave(account: &Account, slug: &str) -> Result<String> {
 /// The actor leaves. What they own passes to the longest-standing admin.
 pub(crate) async fn depart(tx: Transaction) -> Result<Writer> {
     let leaver = tx.member.clone();
-    let mut others = access::admins_without_end(&tx).await?;
+    let mut others = access::permanent_admins(&tx).await?;
     others.retain(|admin| admin.id != leaver.id);
     guards::keep_an_admin(&access::subjects_of(&tx, &others).await?)?;
     let heir = if owns_anything(&tx, &leaver).await? { others.into_iter().next() } else { None };

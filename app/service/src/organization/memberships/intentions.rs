@@ -24,7 +24,7 @@ pub(crate) struct TimedRole {
 }
 
 impl TimedRole {
-    pub fn for_good(key: &str) -> Self {
+    pub fn permanent(key: &str) -> Self {
         Self { key: key.to_owned(), ends: None }
     }
 
@@ -47,7 +47,7 @@ pub(crate) struct Intention {
 impl Intention {
     pub fn of_role(role: Option<&str>) -> Self {
         Self {
-            roles: role.into_iter().filter(|key| !key.is_empty()).map(TimedRole::for_good).collect(),
+            roles: role.into_iter().filter(|key| !key.is_empty()).map(TimedRole::permanent).collect(),
             ..Self::default()
         }
     }

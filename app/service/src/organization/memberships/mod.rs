@@ -27,7 +27,7 @@ pub(crate) fn new_member(tenant: &Tenant, account: &account::Model, name: &str) 
         account_id: account.id,
         name: name.to_owned(),
         email: account.email.clone(),
-        search_text: names::of_person(name, &account.email),
+        search_text: names::person_search_text(name, &account.email),
         sort_key: names::sort_key(name),
         suspended: false,
         ends_at: None,

@@ -4,7 +4,7 @@ mod newcomers;
 mod screen;
 
 pub use newcomers::{Newcomer, unshare_invited};
-pub(crate) use newcomers::{Proposed, may_invite};
+pub(crate) use newcomers::{ProposedInvitation, may_invite};
 pub use screen::screen;
 use sea_orm::{ColumnTrait, QueryFilter, Select};
 use serde_json::{Value, json};
@@ -124,7 +124,7 @@ pub(crate) async fn give(
     }
     // The mail about the share names its end, so a share that ends soon needs no separate warning.
     let row = share::Model {
-        warned: !tx.now.plus(NOTICE).is_before(given.ends),
+        warned: !tx.now.plus(EXPIRY_WARNING_PERIOD).is_before(given.ends),
         ..access::new_share(tx, path.row.id, given)
     };
     let (before, after) = (earlier.map(|row| row.snapshot()).unwrap_or_default(), row.snapshot());
@@ -140,8 +140,10 @@ pub(crate) async fn give(
 
 /// Mails only the recipients whose roles let them see the node, since the mail names it.
 async fn notify_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, given: Share) -> Result<()> {
-    let (members, shared) =
-        (access::members_behind(tx, vec![given.grantee]).await?, access::with_all_shares(tx, path).await?);
+    let (members, shared) = (
+        access::members_of_grantees(tx, vec![given.grantee]).await?,
+        access::with_all_shares(tx, path).await?,
+    );
     let subjects = access::subjects_of(tx, &members).await?;
     let message = |(member, subject): (member::Model, &_)| {
         let level = access(subject, &shared.facts, tx.now)?.level?.min(given.level);
@@ -183,7 +185,7 @@ pub async fn unshare(actor: &Actor, node: NodeId, id: ShareId) -> Result<(Candid
 }
 
 pub(crate) async fn withdraw(tx: &mut Transaction, row: &share::Model) -> Result<()> {
-    let holders = access::members_behind(tx, vec![row.facts()?.grantee]).await?;
+    let holders = access::members_of_grantees(tx, vec![row.facts()?.grantee]).await?;
     tx.watch_members(&holders).await?;
     teamspaces::watch_subtree(tx, row.node_id).await?;
     tx.delete(share::Entity).filter(share::Column::Id.eq(row.id)).exec(tx.writer()).await?;
@@ -205,4 +207,4 @@ pub(crate) async fn grantees(tenant: &Tenant, shares: &[share::Model]) -> Result
     Ok(members.into_iter().map(Chosen::Member).chain(groups.into_iter().map(Chosen::Group)).collect())
 }
 
-pub(crate) const NOTICE: i64 = 7 * Timestamp::DAY;
+pub(crate) const EXPIRY_WARNING_PERIOD: i64 = 7 * Timestamp::DAY;

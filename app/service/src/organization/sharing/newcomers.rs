@@ -43,7 +43,7 @@ pub struct Newcomer<'a> {
 
 /// A proposed invitation. Stored as JSON with an access request.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Proposed {
+pub(crate) struct ProposedInvitation {
     pub email: String,
     terms: Terms,
 }
@@ -72,7 +72,7 @@ pub(super) async fn share(
     };
     terms.ends = share.ends.filter(|_| newcomer.leaves);
     terms.add_share(share)?;
-    let proposed = Proposed { email: email.to_string(), terms };
+    let proposed = ProposedInvitation { email: email.to_string(), terms };
     let is_invited = invitations::terms_for(&tx, &proposed.email).await?.is_some();
     let (summary, event, terms) = if is_invited || may_invite(&tx) {
         proposed.carry_out(&tx, NodeId(path.row.id), &path.in_words(), None).await?
@@ -89,7 +89,7 @@ pub(super) async fn share(
     ))
 }
 
-impl Proposed {
+impl ProposedInvitation {
     /// Whether none of the proposed shares has expired.
     pub fn is_current(&self, now: Timestamp) -> bool {
         self.terms.shares.iter().all(|share| now.is_before(share.ends))

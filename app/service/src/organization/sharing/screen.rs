@@ -58,7 +58,7 @@ pub async fn screen(actor: &Actor, id: NodeId, listing: &Listing) -> Result<Shar
         .filter(|&level| Some(level) <= own && path.kind.check_level(level).is_ok())
         .collect();
     let mut invited = newcomers::invited(actor, id).await?;
-    invited.retain(|share| search.finds_searchable(&names::of_person("", &share.email)));
+    invited.retain(|share| search.finds_searchable(&names::person_search_text("", &share.email)));
     let (about_newcomers, newcomer_roles) = newcomers::outlook(actor).await?;
     Ok(Sharing {
         invited,

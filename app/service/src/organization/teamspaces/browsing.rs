@@ -56,7 +56,7 @@ pub async fn page(actor: &Actor, id: NodeId, listing: &Listing) -> Result<NodePa
         can_delete: may(Action::delete(path.kind)),
         can_move: moving::may_leave(actor, &path),
         can_transfer: actor
-            .deciders()
+            .subjects()
             .all(|subject| decide_transfer(subject, &path.facts, actor.now).is_allowed()),
         can_set_guidelines: may(Action::TeamspaceEdit),
     })

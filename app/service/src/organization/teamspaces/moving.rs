@@ -36,7 +36,7 @@ use crate::{
 };
 
 pub(super) fn may_leave(actor: &Actor, path: &NodePath) -> bool {
-    actor.deciders().all(|subject| decide_leave(subject, &path.facts, actor.now).is_allowed())
+    actor.subjects().all(|subject| decide_leave(subject, &path.facts, actor.now).is_allowed())
 }
 
 /// The teamspaces and folders that the actor can see.

@@ -18,7 +18,7 @@ use crate::{
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
     },
-    organization::sharing::NOTICE,
+    organization::sharing::EXPIRY_WARNING_PERIOD,
     storage::tables::{member, member_role, share},
 };
 
@@ -48,7 +48,10 @@ pub(crate) async fn warn_of_ends(app: &Wardroom) -> Result<()> {
 }
 
 fn due<C: ColumnTrait>(ends: C, warned: C, now: Timestamp) -> Condition {
-    Condition::all().add(ends.gt(now.0)).add(ends.lte(now.plus(NOTICE).0)).add(warned.eq(false))
+    Condition::all()
+        .add(ends.gt(now.0))
+        .add(ends.lte(now.plus(EXPIRY_WARNING_PERIOD).0))
+        .add(warned.eq(false))
 }
 
 fn message(tenant: &Tenant, what: String, ends: Option<i64>, path: String) -> Message {
@@ -75,7 +78,7 @@ async fn about_shares(tenant: &LockedTenant) -> Result<Vec<(String, Message)>> {
             continue;
         };
         let share = row.facts()?;
-        let members = access::members_behind(tenant, vec![share.grantee]).await?;
+        let members = access::members_of_grantees(tenant, vec![share.grantee]).await?;
         for (member, subject) in members.iter().zip(access::subjects_of(tenant, &members).await?) {
             if decide(&subject, Action::View, &path.facts, tenant.now).is_allowed() {
                 let what = format!("{} share on {}", share.level.label(), path.in_words());

@@ -63,7 +63,7 @@ async fn commit_everywhere(
         tx.set_own_identity(account.id, name, &account.email).await?;
         let mut summary = format!("{} is now {name} ({})", before.in_words(), account.email);
         let mut after = json!({ "name": name, "email": account.email });
-        if let Some(got) = invitations::end_for(&tx, before.id, &account.email).await? {
+        if let Some(got) = invitations::end_for_member(&tx, before.id, &account.email).await? {
             summary += ", which ends the invitation to that address";
             after["invitation"] = got;
         }

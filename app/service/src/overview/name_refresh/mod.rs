@@ -16,7 +16,7 @@ use crate::{
     storage::{
         connection::Writer,
         crypto,
-        names::{of_person, searchable, sort_key},
+        names::{person_search_text, searchable, sort_key},
         tables::{
             BATCH, audit_event, commit, group, item, member, name_form, node, organization, proposal,
             review_item, upsert, upsert_unchecked,
@@ -53,7 +53,7 @@ pub(crate) async fn refresh_organization(tenant: &Tenant, db: &Writer) -> Result
     addresses::rewrite_invitations(tenant, db).await?;
     rewrite(db, tenant.find(member::Entity), |row| {
         Ok(member::Model {
-            search_text: of_person(&row.name, &row.email),
+            search_text: person_search_text(&row.name, &row.email),
             sort_key: sort_key(&row.name),
             ..row
         })

@@ -83,7 +83,7 @@ pub(crate) async fn create_with_admin(
     memberships::add(
         &tx,
         &memberships::new_member(&tx, founder, &founder.name),
-        &[TimedRole::for_good(ADMIN)],
+        &[TimedRole::permanent(ADMIN)],
     )
     .await?;
 

@@ -30,7 +30,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<Task>> {
     tasks.retain(|task| match task {
         Task::IntendedRole { .. } => true,
         Task::Request { member, .. } => {
-            search.finds_searchable(&names::of_person(&member.name, &member.email))
+            search.finds_searchable(&names::person_search_text(&member.name, &member.email))
         }
         Task::Approval(row) => search.finds(&format!("{} {}", row.title, row.submitted_by)),
         Task::Review(review) => search.finds(&review.title),

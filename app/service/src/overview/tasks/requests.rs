@@ -29,7 +29,7 @@ use crate::{
         memberships,
         picker::Chosen,
         plans,
-        sharing::{self, Proposed},
+        sharing::{self, ProposedInvitation},
     },
     storage::tables::{access_request, insert, member},
 };
@@ -123,7 +123,7 @@ pub async fn settle(actor: &Actor, id: RequestId, grant: bool, role: &str) -> Re
             sharing::give(&mut tx, &path, &Chosen::Member(asker), level, ends).await?
         }
         (true, Wanted::Invitation { .. }, Some(path)) => {
-            serde_json::from_str::<Proposed>(&row.invitee)?
+            serde_json::from_str::<ProposedInvitation>(&row.invitee)?
                 .carry_out(&tx, NodeId(path.row.id), &node_in_words(&tx, &path), Some(id))
                 .await?
                 .1
@@ -189,7 +189,7 @@ async fn decidable(actor: &Actor, mut rows: Vec<access_request::Model>) -> Resul
                 let path = paths.get(&node).filter(|path| {
                     decide(subject, Action::share(path.kind), &path.facts, actor.now).is_allowed()
                 })?;
-                let proposed = serde_json::from_str::<Proposed>(&row.invitee)
+                let proposed = serde_json::from_str::<ProposedInvitation>(&row.invitee)
                     .ok()
                     .filter(|proposed| proposed.is_current(actor.now))?;
                 let terms =

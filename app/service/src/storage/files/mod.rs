@@ -11,7 +11,7 @@ pub use encoding::unicode_text;
 pub(crate) use grid::{Cell, Grid, PREAMBLE_LIMIT, Row, read_grid};
 use serde::de::DeserializeOwned;
 use wardroom_domain::{Problem, uploads::FILE_LIMIT};
-pub(crate) use workbook_writing::{Written, Xlsx};
+pub(crate) use workbook_writing::{ExportCell, Xlsx};
 
 /// Reads JSON. An error names the place in the file, by path and by line.
 pub fn json<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Problem> {

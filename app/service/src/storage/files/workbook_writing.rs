@@ -11,13 +11,13 @@ pub(super) const STAMP: &str = "WardroomExport";
 const DIGITS: usize = 15;
 
 /// A value in its stored form.
-pub(crate) enum Written {
+pub(crate) enum ExportCell {
     Text(String),
     Number(String),
     Date(String),
 }
 
-impl Written {
+impl ExportCell {
     pub fn into_text(self) -> String {
         let (Self::Text(text) | Self::Number(text) | Self::Date(text)) = self;
         text
@@ -27,7 +27,7 @@ impl Written {
 pub(crate) struct Xlsx {
     pub sheet: &'static str,
     pub headings: Vec<String>,
-    pub rows: Vec<Vec<Written>>,
+    pub rows: Vec<Vec<ExportCell>>,
     /// Lines for a second sheet: what the first holds, and what it leaves out.
     pub about: Vec<String>,
     pub stamp: Option<String>,
@@ -56,14 +56,15 @@ impl Xlsx {
         for (position, heading) in (0..).zip(&self.headings) {
             sheet.set_column_width(position, heading.chars().count().clamp(20, 40) as f64)?;
             // Format the column as text, so that `007` typed into an empty cell keeps its zeros.
-            if self.rows.iter().all(|row| matches!(row.get(usize::from(position)), Some(Written::Text(_)))) {
+            if self.rows.iter().all(|row| matches!(row.get(usize::from(position)), Some(ExportCell::Text(_))))
+            {
                 sheet.set_column_format(position, &as_text)?;
             }
         }
         sheet.autofilter(0, 0, self.rows.len() as u32, self.headings.len().saturating_sub(1) as u16)?;
         for (line, row) in (1..).zip(self.rows) {
             for (position, cell) in (0..).zip(row) {
-                let (Written::Text(text) | Written::Number(text) | Written::Date(text)) = &cell;
+                let (ExportCell::Text(text) | ExportCell::Number(text) | ExportCell::Date(text)) = &cell;
                 let is_exact = text.bytes().filter(u8::is_ascii_digit).count() <= DIGITS;
                 // Spreadsheets disagree about the days before March 1900.
                 let date = || {
@@ -73,10 +74,10 @@ impl Xlsx {
                 };
                 match &cell {
                     _ if text.is_empty() => continue,
-                    Written::Number(_) if let (true, Ok(number)) = (is_exact, text.parse::<f64>()) => {
+                    ExportCell::Number(_) if let (true, Ok(number)) = (is_exact, text.parse::<f64>()) => {
                         sheet.write_number(line, position, number)?
                     }
-                    Written::Date(_) if let Some(date) = date() => {
+                    ExportCell::Date(_) if let Some(date) = date() => {
                         sheet.write_datetime_with_format(line, position, date, &as_date)?
                     }
                     _ => sheet.write_string_with_format(line, position, text, &as_text)?,

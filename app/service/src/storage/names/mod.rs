@@ -33,21 +33,22 @@ pub(crate) fn searchable(text: &str) -> String {
     let is_accent =
         |c: char| c == '\u{640}' || (is_combining_mark(c) && (c < '\u{900}' || accents.contains(c)));
     let mut letters = folded.chars().filter(|&c| !is_accent(c)).nfc().peekable();
-    let mut bare = String::with_capacity(text.len());
+    let mut normalize = String::with_capacity(text.len());
     while let Some(c) = letters.next() {
         match c {
             // In Chinese, Japanese and Korean, the space between a family name and a given name is optional.
-            ' ' if bare.ends_with(is_unspaced) && letters.peek().is_some_and(|&next| is_unspaced(next)) => {}
-            '\u{2010}'..='\u{2015}' => bare.push('-'),
+            ' ' if normalize.ends_with(is_unspaced)
+                && letters.peek().is_some_and(|&next| is_unspaced(next)) => {}
+            '\u{2010}'..='\u{2015}' => normalize.push('-'),
             // Letters such as ł, ø and ı, whose mark is part of them.
             _ if !c.is_ascii() && script(c) == Script::Latin => match deunicode::deunicode_char(c) {
-                Some(ascii) => bare += &ascii.to_ascii_lowercase(),
-                None => bare.push(c),
+                Some(ascii) => normalize += &ascii.to_ascii_lowercase(),
+                None => normalize.push(c),
             },
-            _ => bare.push(c),
+            _ => normalize.push(c),
         }
     }
-    bare
+    normalize
 }
 
 fn script(c: char) -> Script {
@@ -59,7 +60,7 @@ fn is_unspaced(c: char) -> bool {
 }
 
 /// A person is found by their name, and by either spelling of their address.
-pub(crate) fn of_person(name: &str, email: &str) -> String {
+pub(crate) fn person_search_text(name: &str, email: &str) -> String {
     let unicode = Email::in_unicode(email).map(|other| format!(" {other}")).unwrap_or_default();
     searchable(&format!("{name} {email}{unicode}"))
 }

@@ -126,7 +126,7 @@ impl<A: Author> Transaction<A> {
             (update.col_expr(member::Column::AccountId, Expr::val(account)))
                 .col_expr(member::Column::Name, Expr::val(name))
                 .col_expr(member::Column::Email, Expr::val(email))
-                .col_expr(member::Column::SearchText, Expr::val(names::of_person(name, email)))
+                .col_expr(member::Column::SearchText, Expr::val(names::person_search_text(name, email)))
                 .col_expr(member::Column::SortKey, Expr::val(names::sort_key(name)))
         };
         self.update_members(member, set).await

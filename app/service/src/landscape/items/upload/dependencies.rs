@@ -18,7 +18,7 @@ use super::{
 use crate::{
     kernel::importer::{
         Sheet,
-        spellings::{self, NOTHING, bare},
+        spellings::{self, NOTHING, normalize},
     },
     storage::files::{Row, fault},
 };
@@ -142,8 +142,9 @@ fn find_relationship<'b>(written: &str, book: &'b ShapeBook) -> Option<Directed<
     if let Some(rest) = written.strip_prefix(REVERSED) {
         return find_relationship(rest, book).map(|(relationship, is_reversed)| (relationship, !is_reversed));
     }
-    let (forwards, backwards) =
-        written.split_once("::").map_or((bare(written), None), |(one, other)| (bare(one), Some(bare(other))));
+    let (forwards, backwards) = written
+        .split_once("::")
+        .map_or((normalize(written), None), |(one, other)| (normalize(one), Some(normalize(other))));
     let only = |fits: &dyn Fn(&Relationship) -> bool| match book
         .relationships
         .iter()
@@ -153,10 +154,11 @@ fn find_relationship<'b>(written: &str, book: &'b ShapeBook) -> Option<Directed<
         [only] => Some(only),
         _ => None,
     };
-    let named = book.relationship(written).ok().or_else(|| only(&|each| bare(&each.name) == forwards));
+    let named = book.relationship(written).ok().or_else(|| only(&|each| normalize(&each.name) == forwards));
     let reversed = || {
         only(&|each| {
-            bare(&each.reverse) == forwards && backwards.as_ref().is_none_or(|name| bare(&each.name) == *name)
+            normalize(&each.reverse) == forwards
+                && backwards.as_ref().is_none_or(|name| normalize(&each.name) == *name)
         })
     };
     named.map(|found| (found, false)).or_else(|| reversed().map(|found| (found, true)))

@@ -13,7 +13,7 @@ use super::schema::{ID, SHAPE, field_for};
 use crate::{
     kernel::importer::{
         Dates, Numbers, Sheet, ValueMap, one_line,
-        spellings::{self, NOTHING, bare},
+        spellings::{self, NOTHING, normalize},
     },
     storage::files::{Cell, Row, fault},
 };
@@ -59,11 +59,11 @@ pub(super) fn kind<'a>(
         [only] => Some(only),
         _ => None,
     };
-    let (unknown, form) = (book.shape_called(written), bare(written));
+    let (unknown, form) = (book.shape_called(written), normalize(written));
     if let Some(shape) = unknown
         .clone()
         .ok()
-        .or_else(|| only(&|shape| bare(&shape.name) == form))
+        .or_else(|| only(&|shape| normalize(&shape.name) == form))
         .or_else(|| only(&|shape| shape.table == written))
     {
         return Ok(Kind::Shape(shape));
@@ -167,7 +167,10 @@ impl<'a> Fields<'a> {
                         &format!(" {}, so that is left out.", self.sheet.error_in_words(position, cell));
                     continue;
                 }
-                _ => self.sheet.sound(position, cell).and_then(|cell| self.value(field, position, cell, map)),
+                _ => self
+                    .sheet
+                    .reject_error_cell(position, cell)
+                    .and_then(|cell| self.value(field, position, cell, map)),
             };
             // The later cells are still read, so that one preview offers every value to map.
             match outcome {
@@ -251,17 +254,17 @@ fn choice(field: &Field, target: &str, cell: &Cell, map: &mut ValueMap) -> Resul
         let only = |form: String| match field
             .choices
             .iter()
-            .filter(|choice| bare(choice) == form)
+            .filter(|choice| normalize(choice) == form)
             .collect::<Vec<_>>()[..]
         {
             // Without its punctuation, `1.0` would be `10`, and `C++` would be `C`.
             [only] if form.len() > 2 && !form.contains(|c: char| c.is_ascii_digit()) => Some(only),
             _ => None,
         };
-        if let Some(own) = coded.or_else(|| only(bare(written))) {
+        if let Some(own) = coded.or_else(|| only(normalize(written))) {
             return Ok(own.clone());
         }
-        let spelt = spellings::meaning("choice", written).and_then(|meaning| only(bare(meaning)));
+        let spelt = spellings::meaning("choice", written).and_then(|meaning| only(normalize(meaning)));
         map.offer(
             target,
             written,

@@ -127,7 +127,7 @@ impl Planner<'_> {
         // A column that was only guessed to hold the shape does not overrule the default for all rows.
         let is_guessed = || {
             sheet.positions(SHAPE).iter().all(|&position| {
-                !["shape", "shapename"].contains(&&*spellings::bare(&sheet.columns[position].heading))
+                !["shape", "shapename"].contains(&&*spellings::normalize(&sheet.columns[position].heading))
             })
         };
         match (kind(book, SHAPE, written, &mut self.values), given) {

@@ -11,7 +11,7 @@ use wardroom_domain::{
 
 use crate::kernel::importer::{
     Evidence, Schema, Sheet, Target,
-    spellings::{self, bare},
+    spellings::{self, normalize},
 };
 
 pub(super) const SHAPE: &str = "shape";
@@ -100,7 +100,7 @@ fn field_target(key: &str, label: &str, fields: &[&Field]) -> Target {
     }
     let known = choices
         .iter()
-        .map(|choice| bare(choice))
+        .map(|choice| normalize(choice))
         .chain(spellings::all("choice").map(|(form, _)| form.clone()));
     Target {
         bound: fields.iter().map(|field| field.column.clone()).filter(|column| !column.is_empty()).collect(),
@@ -111,8 +111,11 @@ fn field_target(key: &str, label: &str, fields: &[&Field]) -> Target {
 }
 
 fn shape_target(book: &ShapeBook, key: &str, label: &str) -> Target {
-    let own =
-        book.shapes.iter().flat_map(|shape| [&shape.key, &shape.name, &shape.table]).map(|name| bare(name));
+    let own = book
+        .shapes
+        .iter()
+        .flat_map(|shape| [&shape.key, &shape.name, &shape.table])
+        .map(|name| normalize(name));
     Target {
         evidence: Evidence::Word(own.chain(spellings::all("shape").map(|(form, _)| form.clone())).collect()),
         choices: book.shapes.iter().map(|shape| (shape.key.clone(), shape.name.clone())).collect(),
@@ -130,7 +133,7 @@ pub(super) fn of_dependencies(book: &ShapeBook) -> Schema {
         .relationships
         .iter()
         .flat_map(|each| [&each.key, &each.name, &each.reverse])
-        .map(|name| bare(name));
+        .map(|name| normalize(name));
     let end = |key, label| Target { is_key: true, is_strict: true, ..Target::new(key, label) };
     let targets = vec![
         end(SOURCE, "Source"),

@@ -86,7 +86,7 @@ impl<'a> Reader<'a> {
             }
         }
         let last_day = self.sheet.cells(row, LAST_DAY).next().map(|(position, cell)| {
-            let cell = self.sheet.sound(position, cell)?;
+            let cell = self.sheet.reject_error_cell(position, cell)?;
             self.end(position, cell.date().unwrap_or(cell.text()))
         });
         Ok(Grants { roles, other_ends, groups, last_day: last_day.transpose()?, remark })
@@ -99,7 +99,7 @@ impl<'a> Reader<'a> {
             match self.roles.list(&values.mapped(ROLES, piece).unwrap_or_else(|| piece.to_owned())) {
                 Ok(keys) => roles.extend(
                     keys.iter()
-                        .map(|key| TimedRole::for_good(key))
+                        .map(|key| TimedRole::permanent(key))
                         .filter(|role| !roles.contains(role))
                         .collect::<Vec<_>>(),
                 ),
@@ -199,7 +199,7 @@ impl<'a> Reader<'a> {
     /// Reads `admin 2031-03-27T23:59:59Z; auditor 2031-06-30`, or a date alone for all the row's roles.
     fn role_ends(&self, row: &Row, listed: &[TimedRole]) -> Result<Vec<(String, Timestamp)>, Problem> {
         let Some((position, cell)) = self.sheet.cells(row, ROLE_ENDS).next() else { return Ok(Vec::new()) };
-        let written = cell.date().unwrap_or(self.sheet.sound(position, cell)?.text());
+        let written = cell.date().unwrap_or(self.sheet.reject_error_cell(position, cell)?.text());
         if written.starts_with(|c: char| c.is_ascii_digit())
             && !listed.is_empty()
             && let Ok(ends) = self.end(position, written)

@@ -25,7 +25,7 @@ impl Planner<'_> {
             return Ok((RowResult::Skipped, format!("Their last day was {ends}.")));
         }
         if grants.roles.is_empty() {
-            grants.roles.extend(self.default_role.as_deref().map(TimedRole::for_good));
+            grants.roles.extend(self.default_role.as_deref().map(TimedRole::permanent));
         }
         let roles = with_ends(grants.roles, grants.other_ends)?;
         let limited = reading.limited.unwrap_or(actor.organization.limit_invitations);
@@ -43,7 +43,7 @@ impl Planner<'_> {
         let (actor, sheet) = (self.actor, self.sheet);
         let mut roles = grants.roles;
         if roles.is_empty() && (self.replaces(ROLES) || before.intention.roles.is_empty()) {
-            roles.extend(self.default_role.as_deref().map(TimedRole::for_good));
+            roles.extend(self.default_role.as_deref().map(TimedRole::permanent));
         }
         if !self.replaces(ROLES) {
             let editor = (before.intention.keeps_editor || before.editor_ends.is_some())

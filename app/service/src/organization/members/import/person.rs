@@ -16,7 +16,7 @@ pub(super) fn address(sheet: &Sheet, row: &Row) -> Result<Email, Problem> {
     sheet.check(row)?;
     let (mut is_guest, mut last_resort) = (false, None);
     for (position, cell) in sheet.cells(row, EMAIL) {
-        let written = sheet.sound(position, cell)?.text();
+        let written = sheet.reject_error_cell(position, cell)?.text();
         // Microsoft makes up a principal name for someone from outside. No mail reaches it.
         if written.to_ascii_uppercase().contains("#EXT#") {
             is_guest = true;
@@ -79,7 +79,7 @@ pub(super) fn reason_to_skip(
     let mut doubt = None;
     for target in [KIND, STATUS, ENABLED, DISABLED, ACCOUNT_CONTROL] {
         for (position, cell) in sheet.cells(row, target) {
-            let written = sheet.sound(position, cell)?.text();
+            let written = sheet.reject_error_cell(position, cell)?.text();
             let evidence =
                 format!("{} is {}", text::quoted(&sheet.columns[position].heading), text::quoted(written));
             let mapped = values.mapped(target, written);
