@@ -81,7 +81,7 @@ fn undoing_each_step_gives_back_the_scene_before_it_and_redoing_the_one_after() 
 }
 
 #[test]
-fn today_shows_neither_new_things_nor_marks() {
+fn the_today_view_hides_proposed_items_and_change_marks() {
     let mut scene = scene(2, &[(1, 2)]);
     let edits = [Intent::Create(item(9, &[])), Intent::Link(dependency(9, 2)), Intent::Delete(ItemId(id(1)))];
     scene.perform(&[edits.map(Edit::Propose).to_vec(), vec![place(9)]].concat()).unwrap();
@@ -102,7 +102,7 @@ fn a_step_that_is_refused_changes_nothing() {
 }
 
 #[test]
-fn the_first_matching_rule_counts_and_numbers_compare_as_numbers() {
+fn an_indicator_uses_its_first_matching_rule_and_compares_numbers_numerically() {
     let mut cost = indicator("annual_cost");
     let rule =
         |test, value: &str, colour| Rule { test, value: value.to_owned(), colour, ..cost.rules[0].clone() };

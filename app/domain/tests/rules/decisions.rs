@@ -12,7 +12,7 @@ fn level(subject: &Subject, path: &[NodeFacts]) -> Option<Level> {
 }
 
 #[test]
-fn other_spellings_mean_the_same() {
+fn alias_keys_of_roles_and_privileges_are_accepted() {
     let editor = me(&["x_inpi_yd.editor"]);
     for key in ["view.export", "view.exports", "view_dashboard"] {
         assert!(decide(&editor, Permission::from_key(key), &[], NOW).is_allowed(), "{key}");
@@ -21,7 +21,7 @@ fn other_spellings_mean_the_same() {
 }
 
 #[test]
-fn implications_are_listed_in_full() {
+fn each_privilege_lists_its_transitive_implications() {
     for &privilege in Privilege::ALL {
         for further in privilege.implies().iter().flat_map(|implied| implied.implies()) {
             assert!(privilege.implies().contains(further), "{privilege} should list {further}");
@@ -94,7 +94,7 @@ fn anything_on_the_wrong_kind_of_node_is_denied_even_to_an_admin() {
 }
 
 #[test]
-fn moving_needs_delete_here_create_there_and_for_a_folder_sharing() {
+fn moving_needs_delete_at_the_source_create_at_the_target_and_share_for_a_folder() {
     let editor = me(&["editor"]);
     let elsewhere = |level| {
         let mut teamspace = path(&[(0, to_me(level))]).remove(0);
@@ -113,7 +113,7 @@ fn moving_needs_delete_here_create_there_and_for_a_folder_sharing() {
 }
 
 #[test]
-fn the_reason_is_the_chain_in_plain_words() {
+fn a_decisions_reason_names_the_chain_of_grants_in_plain_words() {
     let share = Share { grantee: Grantee::Group(CONTROLLING), level: Level::Editor, ends: Some(in_days(3)) };
     let path = path(&[(0, share)]);
     let chain = "Editor through the group Controlling, shared on the teamspace Finance until 3 March 2031";

@@ -54,7 +54,7 @@ const PIECES: &[&str] = &[
 ];
 
 #[test]
-fn no_text_makes_a_reader_panic_and_what_one_accepts_reads_the_same_again() {
+fn parsers_never_panic_on_random_text_and_accepted_values_round_trip() {
     let (mut random, mut accepted) = (fastrand::Rng::with_seed(9), [0; 3]);
     for _ in 0..60_000 {
         let typed: String = if random.u8(..8) == 0 {

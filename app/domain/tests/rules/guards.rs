@@ -28,7 +28,7 @@ fn gaining(key: &str, privilege: &str) -> RoleBook {
 }
 
 #[test]
-fn only_an_active_admin_without_an_end_time_keeps_the_organization() {
+fn an_organization_must_keep_an_active_admin_without_an_end_time() {
     let temporary = Subject::new(facts(ME, &[("admin", Some(in_days(900)))]), &policy());
     let suspended = Subject::new(MemberFacts { suspended: true, ..facts(ME, &[("admin", None)]) }, &policy());
     assert_refused(keep_an_admin([&temporary, &suspended, &me(&["hr"])]), "must keep an active admin");
@@ -67,7 +67,7 @@ fn editor_gains_no_administrative_privilege_even_through_a_role_it_includes() {
 }
 
 #[test]
-fn the_editor_locks_exactly_what_the_guards_would_refuse() {
+fn the_role_editor_locks_exactly_the_privileges_that_the_guards_would_refuse() {
     let book = policy().roles;
     for role in book.roles() {
         for &privilege in Privilege::ALL {
@@ -146,7 +146,7 @@ fn nobody_but_an_admin_changes_a_member_who_holds_more_even_a_suspended_one() {
 }
 
 #[test]
-fn lifting_strict_separation_from_oneself_is_handing_out() {
+fn nobody_gains_a_withheld_privilege_by_dropping_their_own_manager_role() {
     let mut strict = Policy { strict_separation: true, ..policy() };
     strict.roles.put(role("manager", &[], &["manage.teamspaces"]));
     let before = Subject::new(facts(ME, &[("hr", None), ("publisher", None), ("manager", None)]), &strict);

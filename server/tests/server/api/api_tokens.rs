@@ -40,7 +40,7 @@ async fn a_token_is_shown_once_stored_hashed_and_ends_when_revoked_expired_or_or
 }
 
 #[tokio::test]
-async fn requests_beyond_the_limit_get_429_until_the_time_that_it_names() {
+async fn requests_beyond_the_rate_limit_get_429_until_retry_after() {
     let settings = Settings { requests_per_minute: 3, ..Settings::default() };
     let site = Served::with(Backend::Sqlite, settings, None, wardroom_testbed::ACME).await;
     let (busy, calm) = (site.program("admin", Scope::Read).await, site.program("admin", Scope::Read).await);

@@ -78,7 +78,7 @@ async fn a_search_is_paged_to_its_end(backend: Backend) {
 }
 
 #[tokio::test]
-async fn a_batch_has_defaults_stops_when_told_and_denies_a_faulty_item() {
+async fn a_batch_applies_defaults_short_circuits_on_request_and_denies_a_faulty_item() {
     let site = Served::acme(Backend::Sqlite).await;
     let program = site.operators_program("acme", Scope::Decisions).await;
     let mut batch = question("viewer", "view", "board:roadmap");

@@ -321,7 +321,7 @@ async fn creating_and_listing_pass_oktas_acceptance_test_and_take_entras_bodies(
 }
 
 #[apply(on_both_databases!)]
-async fn it_never_reaches_an_account_or_another_organization(backend: Backend) {
+async fn scim_never_changes_an_account_or_another_organization(backend: Backend) {
     let directory = Directory::new(backend).await;
     let site = &directory.site;
     site.add_other().await;
@@ -356,7 +356,7 @@ async fn it_never_reaches_an_account_or_another_organization(backend: Backend) {
 }
 
 #[apply(on_both_databases!)]
-async fn the_guards_the_seats_and_the_starting_role_hold(backend: Backend) {
+async fn scim_obeys_the_guards_the_seat_limit_and_the_starting_role(backend: Backend) {
     let directory = Directory::new(backend).await;
     let (site, off) = (&directory.site, json!([{ "op": "replace", "value": { "active": false } }]));
     let (admin, rest) = (site.actor("admin").await, site.program("admin", Scope::Read).await);
@@ -422,7 +422,7 @@ async fn an_organization_learns_nothing_of_an_account_that_has_never_opened_it(b
 }
 
 #[tokio::test]
-async fn a_patch_that_is_unclear_too_much_work_or_makes_someone_another_is_refused() {
+async fn a_patch_that_is_ambiguous_too_costly_or_an_identity_takeover_is_refused() {
     let directory = Directory::new(Backend::Sqlite).await;
     let (site, group) =
         (&directory.site, directory.create("Groups", json!({ "displayName": "Sales" })).await);
@@ -482,7 +482,7 @@ async fn a_patch_that_is_unclear_too_much_work_or_makes_someone_another_is_refus
 
 /// Pieces of the grammar in any order get an answer or a refusal, never a failure.
 #[tokio::test]
-async fn random_filters_and_paths_never_break_it() {
+async fn random_scim_filters_and_paths_never_cause_a_server_error() {
     let directory = Directory::new(Backend::Sqlite).await;
     let (ada, mut random) = (directory.user("ada").await, fastrand::Rng::with_seed(8));
     let pieces = [
@@ -515,7 +515,7 @@ async fn random_filters_and_paths_never_break_it() {
 }
 
 #[apply(on_both_databases!)]
-async fn someone_invited_for_less_and_for_a_while_gets_no_more_from_the_directory(backend: Backend) {
+async fn provisioning_keeps_an_invitations_limited_role_and_last_day(backend: Backend) {
     let directory = Directory::new(backend).await;
     let site = &directory.site;
     let ends = site.app.now().plus(7 * Timestamp::DAY).iso_date();

@@ -52,7 +52,7 @@ pub async fn acme(backend: Backend) -> Testbed {
 }
 
 #[apply(on_both_databases!)]
-async fn acme_gives_every_answer_in_the_cases(backend: Backend) {
+async fn access_check_gives_the_expected_decision_for_every_acme_case(backend: Backend) {
     let bed = acme(backend).await;
     let cases: Vec<(&str, &str)> =
         DECISIONS.lines().skip(1).map(|line| line.rsplit_once('\t').unwrap()).collect();

@@ -107,7 +107,7 @@ async fn pages_are_answered_while_a_flood_of_sign_ins_still_waits(backend: Backe
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn every_entry_refuses_oversized_over_nested_and_malformed_input_under_a_memory_cap() {
+async fn every_endpoint_refuses_oversized_over_nested_and_malformed_input_under_a_memory_cap() {
     let site = Served::acme(Backend::Sqlite).await;
     let server = Running::start(&site.bed, "");
     server.limit(Resource::Data, Some(400 << 20));

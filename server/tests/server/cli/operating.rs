@@ -137,7 +137,7 @@ async fn a_backup_taken_under_writes_restores_to_a_site_that_works(backend: Back
 }
 
 #[apply(on_both_databases!)]
-async fn what_a_newer_version_has_migrated_is_refused_in_plain_words(backend: Backend) {
+async fn a_database_migrated_by_a_newer_version_is_refused_in_plain_words(backend: Backend) {
     let (bed, restored) = (acme(backend).await, Testbed::new(backend).await);
     bed.execute("INSERT INTO seaql_migrations VALUES ('m9999_future', 0)").await;
     assert!(run(&bed, "backup backup", "").ok);
@@ -171,7 +171,7 @@ fn still_has(now: &Value, then: &Value) -> bool {
 
 /// Each folder has a release's backups and export of one organization, and the hashes of its migrations.
 #[apply(on_both_databases!)]
-async fn what_each_release_stored_still_opens_whole(backend: Backend) {
+async fn backups_and_exports_of_every_release_still_open_without_loss(backend: Backend) {
     let root = wardroom_testbed::repository_root();
     let releases: Vec<_> = std::fs::read_dir(root.join("app/testbed/releases"))
         .unwrap()

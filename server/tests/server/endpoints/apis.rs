@@ -148,7 +148,7 @@ pub async fn all(site: &Served) -> Vec<Operation> {
 }
 
 #[tokio::test]
-async fn every_method_of_every_route_is_listed_and_rest_is_described_whole() {
+async fn every_api_operation_is_listed_and_openapi_describes_all_of_rest() {
     let site = Served::acme(Backend::Sqlite).await;
     let (operations, nobody) = (all(&site).await, site.holding(""));
     let listed: BTreeSet<String> =
@@ -187,7 +187,9 @@ async fn every_method_of_every_route_is_listed_and_rest_is_described_whole() {
 }
 
 #[apply(on_both_databases!)]
-async fn each_is_refused_without_the_token_the_scope_or_the_right_and_nothing_changes(backend: Backend) {
+async fn each_api_operation_is_refused_without_the_token_scope_or_right_and_changes_nothing(
+    backend: Backend,
+) {
     let site = Served::acme(backend).await;
     site.add_other().await;
     let (operations, signed_in) = (all(&site).await, site.member("admin").await);
@@ -234,7 +236,9 @@ async fn each_is_refused_without_the_token_the_scope_or_the_right_and_nothing_ch
 }
 
 #[apply(on_both_databases!)]
-async fn each_succeeds_with_its_scope_and_each_change_is_audited_with_the_token(backend: Backend) {
+async fn each_api_operation_succeeds_with_its_scope_and_each_change_is_audited_with_the_token(
+    backend: Backend,
+) {
     let site = Served::acme(backend).await;
     let (operations, mut programs) = (all(&site).await, Vec::new());
     for &scope in Scope::ALL {

@@ -54,23 +54,16 @@ fn transplanted(endpoint: &Endpoint) -> Option<Endpoint> {
 #[tokio::test]
 async fn every_route_and_server_function_is_listed() {
     let site = Served::acme(Backend::Sqlite).await;
-    let mut listed: BTreeSet<&str> =
-        pages::all(&site).await.iter().map(|endpoint| endpoint.route).collect();
+    let mut listed: BTreeSet<&str> = pages::all(&site).await.iter().map(|endpoint| endpoint.route).collect();
     let operations = apis::all(&Served::acme(Backend::Sqlite).await).await;
-    listed.extend(
-        operations
-            .iter()
-            .map(|it| it.route)
-            .chain(apis::PUBLIC)
-            .chain(apis::UNKNOWN),
-    );
+    listed.extend(operations.iter().map(|it| it.route).chain(apis::PUBLIC).chain(apis::UNKNOWN));
     let served: BTreeSet<&str> = site.paths.iter().map(String::as_str).collect();
     let differing: Vec<_> = served.symmetric_difference(&listed).collect();
     assert!(differing.is_empty(), "add these to endpoints.rs, or remove them from it: {differing:?}");
 }
 
 #[apply(on_both_databases!)]
-async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend: Backend) {
+async fn each_endpoint_is_refused_to_those_without_the_right_and_changes_nothing(backend: Backend) {
     let site = Served::acme(backend).await;
     let endpoints = pages::all(&site).await;
     let (stranger, foreigner) = (site.stranger(), site.stranger());
@@ -152,7 +145,7 @@ async fn each_is_refused_to_those_without_the_right_and_nothing_changes(backend:
 
 /// Without this, the refusals above could be down to requests that are merely malformed.
 #[apply(on_both_databases!)]
-async fn each_succeeds_for_an_admin_and_each_change_is_audited(backend: Backend) {
+async fn each_endpoint_succeeds_for_an_admin_and_each_change_is_audited(backend: Backend) {
     let site = Served::acme(backend).await;
     let (endpoints, admin) = (pages::all(&site).await, site.member("admin").await);
     let events = async || {

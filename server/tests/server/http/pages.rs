@@ -22,7 +22,7 @@ async fn a_refused_form_comes_back_as_typed_but_without_the_password() {
 }
 
 #[tokio::test]
-async fn success_redirects_and_is_confirmed_once() {
+async fn a_successful_form_redirects_and_shows_its_notice_once() {
     let site = Served::acme(Backend::Sqlite).await;
     let admin = site.member("admin").await;
     let reply = admin

@@ -94,7 +94,7 @@ async fn a_revocation_holds_at_the_very_next_request(backend: Backend) {
 }
 
 #[tokio::test]
-async fn signing_in_leads_on_only_within_the_site() {
+async fn signing_in_redirects_only_within_the_site() {
     let site = Served::acme(Backend::Sqlite).await;
     let browser = site.member("admin").await;
     for (next, expected) in
@@ -110,7 +110,7 @@ async fn signing_in_leads_on_only_within_the_site() {
 }
 
 #[tokio::test]
-async fn peoples_text_stays_text_on_a_board_and_in_its_export() {
+async fn user_text_is_escaped_on_a_board_and_in_its_export() {
     const MARKUP: &str = "\"><i>&\u{ffff}";
     let site = Served::acme(Backend::Sqlite).await;
     let (editor, board) = (site.member("editor").await, site.node("roadmap").await);
@@ -137,7 +137,7 @@ async fn peoples_text_stays_text_on_a_board_and_in_its_export() {
 }
 
 #[tokio::test]
-async fn peoples_text_stays_text_on_every_page() {
+async fn user_text_is_escaped_on_every_page() {
     const MARKUP: &str = "</title></textarea></script><i>\\\"'x";
     let names = ["Acme", "Admin", "Auditor", "Outsider", "Platform", "Migrations", "Roadmap", "Controlling"];
     let hostile = |file: String, name: &str| {

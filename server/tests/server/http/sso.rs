@@ -113,7 +113,9 @@ async fn an_answer_that_is_forged_replayed_or_about_someone_else_signs_nobody_in
 }
 
 #[apply(on_both_databases!)]
-async fn when_it_is_required_only_admins_get_in_otherwise_and_a_pass_can_be_ended(backend: Backend) {
+async fn when_sso_is_required_only_admins_get_in_without_it_and_an_sso_sign_in_can_be_ended(
+    backend: Backend,
+) {
     let (site, provider) = acme_with_provider(backend).await;
     let (admin, lead, actor) =
         (site.member("admin").await, site.member("lead").await, site.actor("admin").await);
@@ -164,7 +166,7 @@ async fn only_an_admin_chooses_the_provider_and_its_urls_follow_the_rule_for_ten
 }
 
 #[tokio::test]
-async fn an_address_that_the_directory_has_taken_from_someone_no_longer_leads_to_them() {
+async fn sso_no_longer_accepts_an_address_that_scim_has_replaced() {
     let (site, provider) = acme_with_provider(Backend::Sqlite).await;
     let (directory, browser) = (site.operators_program("acme", Scope::Scim).await, site.stranger());
     directory
@@ -189,7 +191,7 @@ async fn an_address_that_the_directory_has_taken_from_someone_no_longer_leads_to
 }
 
 #[tokio::test]
-async fn what_a_provider_lets_someone_do_is_not_charged_to_their_account_and_ends_with_it() {
+async fn a_token_made_in_an_sso_sign_in_spares_the_accounts_quota_and_ends_with_the_provider() {
     let settings = wardroom_service::Settings { invitations_per_day: Some(1), ..Default::default() };
     let site = Served::with(Backend::Sqlite, settings, None, wardroom_testbed::ACME).await;
     site.add_other().await;

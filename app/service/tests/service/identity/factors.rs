@@ -39,7 +39,7 @@ async fn challenge(cast: &Cast, name: &str) -> Option<Challenge> {
 }
 
 #[apply(on_both_databases!)]
-async fn a_code_is_needed_after_the_password_and_each_works_once(backend: Backend) {
+async fn a_second_factor_code_is_needed_after_the_password_and_works_only_once(backend: Backend) {
     let cast = Cast::new(backend).await;
     let lead = cast.with_password("lead").await;
     let before = accounts::sign_in_as_operator(&cast.app, &address("lead")).await.unwrap();
@@ -103,7 +103,9 @@ async fn the_database_holds_no_readable_secret_and_a_wrong_key_is_noticed(backen
 }
 
 #[apply(on_both_databases!)]
-async fn an_organization_can_require_a_second_factor_without_locking_out_who_asks(backend: Backend) {
+async fn an_organization_can_require_a_second_factor_unless_that_locks_out_the_acting_admin(
+    backend: Backend,
+) {
     let cast = Cast::new(backend).await;
     cast.add_twin().await;
     let admin = cast.actor("admin").await;

@@ -16,7 +16,7 @@ async fn with_mail(backend: Backend) -> Cast {
 }
 
 #[apply(on_both_databases!)]
-async fn where_mail_is_sent_inviting_waits_for_proof_of_the_address(backend: Backend) {
+async fn with_mail_configured_inviting_needs_a_confirmed_address(backend: Backend) {
     let cast = with_mail(backend).await;
     let (ann, other) = (cast.sign_up(ANN).await, cast.sign_up("bo@x.example").await);
     let admin = Actor::enter(&ann, "own").await.unwrap();
@@ -77,7 +77,7 @@ async fn a_password_must_be_hard_to_guess_also_for_someone_who_knows_its_owner()
 }
 
 #[apply(on_both_databases!)]
-async fn a_new_address_counts_once_proved_and_reaches_every_organization(backend: Backend) {
+async fn a_new_address_takes_effect_in_every_organization_once_confirmed(backend: Backend) {
     let cast = Cast::new(backend).await;
     cast.add_twin().await;
     let lead = cast.with_password("lead").await;

@@ -39,7 +39,7 @@ async fn the_log_shows_who_what_before_and_after_also_of_a_deleted_author(backen
 }
 
 #[apply(on_both_databases!)]
-async fn verifying_notices_an_altered_or_missing_event_and_with_a_known_hash_a_cut(backend: Backend) {
+async fn verification_detects_altered_and_missing_events_and_given_a_known_hash_truncation(backend: Backend) {
     let cast = with_history(backend).await;
     let verify = |known| audit::verify_as_operator(&cast.app, "acme", known);
     let whole = verify(None).await.unwrap();

@@ -164,7 +164,7 @@ async fn edits_to_different_things_made_at_once_all_stay(backend: Backend) {
 }
 
 #[apply(on_both_databases!)]
-async fn a_step_that_arrives_again_undoes_nothing_that_came_after_it(backend: Backend) {
+async fn a_resent_board_step_does_not_undo_later_steps(backend: Backend) {
     let cast = Cast::new(backend).await;
     let (editor, board, text) = (cast.actor("editor").await, cast.node("roadmap").await, Uuid::from_u128(1));
     let step =

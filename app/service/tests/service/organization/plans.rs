@@ -4,7 +4,7 @@ use wardroom_service::{Settings, invitations, members, plans};
 use crate::fixtures::cast::*;
 
 #[apply(on_both_databases!)]
-async fn the_statement_follows_every_change_of_seats_also_an_invitation_running_out(backend: Backend) {
+async fn the_billing_statement_follows_every_seat_change_including_expired_invitations(backend: Backend) {
     let cast = Cast::empty(backend).await;
     let month = Month::from_key("2040-04").unwrap();
     cast.app.settings().clock.advance(month.start.0 - cast.app.now().0 + 3_600);

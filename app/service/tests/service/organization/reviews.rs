@@ -14,7 +14,9 @@ async fn open(cast: &Cast, review: ReviewId, search: &str) -> Vec<ReviewItemId> 
 }
 
 #[apply(on_both_databases!)]
-async fn a_teamspaces_admins_decide_revocations_apply_and_the_signed_record_exports(backend: Backend) {
+async fn a_teamspaces_admins_decide_its_review_revocations_apply_and_the_signed_record_exports(
+    backend: Backend,
+) {
     let cast = Cast::new(backend).await;
     let (admin, lead) = (cast.actor("admin").await, cast.actor("lead").await);
     cast.refuses(

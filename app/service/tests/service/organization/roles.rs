@@ -24,7 +24,7 @@ async fn toggle(actor: &Actor, key: &str, toggled: &[&str]) -> Result<RoleRef> {
 }
 
 #[apply(on_both_databases!)]
-async fn a_redefined_default_reaches_everyone_who_has_it_until_it_is_reset(backend: Backend) {
+async fn a_redefined_default_role_applies_to_all_its_holders_until_it_is_reset(backend: Backend) {
     let cast = Cast::new(backend).await;
     let admin = cast.actor("admin").await;
     toggle(&admin, "viewer", &["audit.items"]).await.unwrap();

@@ -91,7 +91,7 @@ async fn the_creator_of_a_teamspace_gets_an_admin_share_and_what_is_inside_inher
 }
 
 #[apply(on_both_databases!)]
-async fn nodes_stand_only_where_they_belong(backend: Backend) {
+async fn a_node_needs_a_valid_parent_and_folders_nest_at_most_20_deep(backend: Backend) {
     let cast = Cast::new(backend).await;
     let (admin, mut parent) = (cast.actor("admin").await, cast.node("finance").await);
     cast.refuses(teamspaces::create(&admin, NodeKind::Board, None, "x", ""), Invalid, "belongs in").await;

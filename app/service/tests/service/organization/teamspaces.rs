@@ -103,7 +103,7 @@ async fn ownership_passes_with_a_preview_by_those_who_may_pass_it(backend: Backe
 }
 
 #[apply(on_both_databases!)]
-async fn the_trash_gives_nothing_and_gives_everything_back_for_thirty_days(backend: Backend) {
+async fn a_trashed_node_grants_no_access_and_can_be_restored_for_thirty_days(backend: Backend) {
     let cast = Cast::new(backend).await;
     let (lead, board, folder) =
         (cast.actor("lead").await, cast.node("crm-exit").await, cast.node("migrations").await);
@@ -202,7 +202,7 @@ async fn home_lists_the_boards_opened_last_that_can_still_be_seen(backend: Backe
 }
 
 #[apply(on_both_databases!)]
-async fn a_folder_of_ones_own_is_no_way_around_approval_nor_around_the_end_of_being_admin(backend: Backend) {
+async fn moving_into_ones_own_folder_neither_bypasses_approval_nor_prolongs_admin_access(backend: Backend) {
     let cast = Cast::new(backend).await;
     let (admin, editor) = (cast.actor("admin").await, cast.actor("editor").await);
     let (platform, finance, board) =

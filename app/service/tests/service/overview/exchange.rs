@@ -94,7 +94,7 @@ async fn a_faulty_file_imports_nothing_and_the_message_names_the_fault(backend: 
 }
 
 #[apply(on_both_databases!)]
-async fn edited_records_make_nobody_the_operator_and_orphan_nothing(backend: Backend) {
+async fn an_import_refuses_tampered_records_that_claim_the_operators_id_or_orphan_rows(backend: Backend) {
     let (cast, source) = (Cast::empty(backend).await, Cast::new(Backend::Sqlite).await);
     let export = source.export("acme").await;
     let ids = &export["records"]["members"];
@@ -133,7 +133,7 @@ async fn edited_records_make_nobody_the_operator_and_orphan_nothing(backend: Bac
 }
 
 #[apply(on_both_databases!)]
-async fn a_moved_provider_honours_no_earlier_sign_in_and_draws_on_no_account(backend: Backend) {
+async fn an_imported_sso_provider_keeps_neither_its_sign_in_generation_nor_its_sponsor(backend: Backend) {
     let id = "11111111-1111-1111-1111-111111111111";
     let provider = json!({
         "issuer": "https://id.example", "client_id": "a", "sealed_secret": "", "generation": id, "sponsor_id": id

@@ -17,7 +17,7 @@ fn answer(explorer: Explorer) -> (String, Vec<String>) {
 }
 
 #[apply(on_both_databases!)]
-async fn why_gives_the_chain_or_what_is_missing_and_who_can_grant_it(backend: Backend) {
+async fn the_inspector_gives_the_chain_of_grants_or_what_is_missing_and_who_can_grant_it(backend: Backend) {
     let cast = Cast::new(backend).await;
     let admin = cast.actor("admin").await;
     let why = async |who, action, node| {
@@ -43,7 +43,7 @@ async fn why_gives_the_chain_or_what_is_missing_and_who_can_grant_it(backend: Ba
 }
 
 #[apply(on_both_databases!)]
-async fn asking_reveals_no_node_that_the_asker_cannot_see(backend: Backend) {
+async fn the_inspector_reveals_no_node_that_the_asker_cannot_see(backend: Backend) {
     let cast = Cast::with(backend, |file| {
         push(&mut file["shares"], json!({ "node": "roadmap", "member": address("hr"), "level": "viewer" }))
     })

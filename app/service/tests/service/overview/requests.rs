@@ -20,7 +20,7 @@ async fn waiting(cast: &Cast, name: &str) -> Vec<(RequestId, Wanted)> {
 }
 
 #[apply(on_both_databases!)]
-async fn a_request_is_answered_alike_whatever_exists_and_reaches_only_those_who_can_grant_it(
+async fn an_access_request_hides_whether_the_node_exists_and_reaches_only_those_who_can_grant_it(
     backend: Backend,
 ) {
     let cast = Cast::new(backend).await;

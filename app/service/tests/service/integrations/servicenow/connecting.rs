@@ -26,7 +26,7 @@ async fn a_loopback_instance_gets_no_request_unless_the_operator_allows_it_and_a
 }
 
 #[tokio::test]
-async fn the_test_names_what_is_wrong() {
+async fn the_connection_test_names_each_problem() {
     let site = Connected::new(Backend::Sqlite).await;
     let admin = site.actor("admin").await;
     assert_eq!(servicenow::test(&admin).await.unwrap(), keys(&[]));

@@ -1,7 +1,7 @@
 use crate::fixtures::connected::*;
 
 #[apply(on_both_databases!)]
-async fn short_and_empty_pages_are_not_the_end(backend: Backend) {
+async fn a_sync_keeps_paging_past_short_and_empty_pages(backend: Backend) {
     let site = Connected::new(backend).await;
     let ids: Vec<ItemId> =
         (0..1_203).map(|number| site.add("cmdb_ci_linux_server", &format!("host-{number}"))).collect();
@@ -38,7 +38,7 @@ async fn later_syncs_read_only_what_changed_and_keep_what_only_wardroom_has(back
 }
 
 #[apply(on_both_databases!)]
-async fn a_hidden_row_is_no_deletion_and_a_deleted_one_goes_only_on_evidence_or_by_hand(backend: Backend) {
+async fn a_sync_keeps_hidden_rows_and_drops_deleted_ones_only_on_evidence_or_by_hand(backend: Backend) {
     let site = Connected::new(backend).await;
     let [hidden, deleted, unproven] =
         ["Hidden", "Deleted", "Unproven"].map(|name| site.add(APPLICATIONS, name));

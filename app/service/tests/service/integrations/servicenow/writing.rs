@@ -82,12 +82,12 @@ async fn after_a_crash_at_any_step_each_change_is_applied_exactly_once(backend: 
 }
 
 #[tokio::test]
-async fn so_it_is_after_a_lost_reply_from_an_instance_that_makes_up_its_own_ids() {
+async fn after_a_lost_reply_each_change_is_applied_exactly_once_even_if_servicenow_assigns_the_ids() {
     cut_at_every_step(Backend::Sqlite, Fault::CutOff, true).await;
 }
 
 #[tokio::test]
-async fn so_it_is_after_a_request_that_was_discarded() {
+async fn after_a_discarded_request_each_change_is_applied_exactly_once() {
     cut_at_every_step(Backend::Sqlite, Fault::Discarded, false).await;
 }
 
@@ -209,7 +209,7 @@ async fn a_commit_that_keeps_failing_stops_and_can_be_retried_or_given_up(backen
 }
 
 #[tokio::test]
-async fn a_request_that_times_out_is_tried_again_and_an_item_from_before_stays_in_wardroom() {
+async fn a_timed_out_request_is_retried_and_an_item_older_than_the_connection_stays_local() {
     let settings = wardroom_service::Settings {
         allowed_hosts: keys(&["127.0.0.1"]),
         outbound_timeout: std::time::Duration::from_secs(3),
@@ -265,7 +265,7 @@ async fn a_relationship_that_cannot_be_confirmed_is_neither_doubled_nor_called_r
 }
 
 #[tokio::test]
-async fn a_pause_that_a_test_of_the_connection_meets_holds_for_everything_else() {
+async fn a_rate_limit_hit_by_the_connection_test_pauses_all_requests() {
     let site = Connected::new(Backend::Sqlite).await;
     let admin = site.actor("admin").await;
     site.cmdb.instance().outage = Some(Fault::RateLimited(600));

@@ -167,8 +167,12 @@ async fn viewing_as_someone_opens_neither_their_draft_nor_their_submissions(back
     let id = change_sets::approval::submit(&editor, draft_id(&editor), 1, &[address("approver")], "")
         .await
         .unwrap();
-    let onlooker = cast.actor("admin").await.viewing_as(editor.member_id()).await.unwrap();
-    assert!(listed(&onlooker, Listing::default()).await.is_empty());
-    assert_refusal(change_sets::page(&onlooker, draft_id(&editor), &Listing::default()).await, Forbidden, "");
-    assert_refusal(change_sets::submission_page(&onlooker, id, &Listing::default()).await, NotFound, "");
+    let impersonator = cast.actor("admin").await.viewing_as(editor.member_id()).await.unwrap();
+    assert!(listed(&impersonator, Listing::default()).await.is_empty());
+    assert_refusal(
+        change_sets::page(&impersonator, draft_id(&editor), &Listing::default()).await,
+        Forbidden,
+        "",
+    );
+    assert_refusal(change_sets::submission_page(&impersonator, id, &Listing::default()).await, NotFound, "");
 }

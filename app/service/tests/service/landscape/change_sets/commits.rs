@@ -54,7 +54,7 @@ async fn a_field_that_the_repository_changed_is_a_conflict_until_someone_resolve
 }
 
 #[apply(on_both_databases!)]
-async fn a_dependency_needs_both_its_ends(backend: Backend) {
+async fn a_dependency_cannot_be_committed_without_both_its_items(backend: Backend) {
     let Landscape { cast, billing, .. } = Landscape::new(backend).await;
     let actor = cast.actor("committer").await;
     let wiki = create(&actor, "Wiki").await;
@@ -76,7 +76,7 @@ async fn a_dependency_needs_both_its_ends(backend: Backend) {
 }
 
 #[apply(on_both_databases!)]
-async fn the_explorer_warns_of_duplicates_and_of_dependencies_that_go_with_a_deletion(backend: Backend) {
+async fn a_drafts_diff_warns_of_duplicates_and_of_dependencies_that_go_with_a_deletion(backend: Backend) {
     let Landscape { cast, server, .. } = Landscape::new(backend).await;
     let actor = cast.actor("editor").await;
     create(&actor, "pay-roll").await;

@@ -88,7 +88,7 @@ async fn each_dependency_has_a_result_and_no_name_is_guessed() {
 }
 
 #[tokio::test]
-async fn items_with_columns_that_only_sound_like_ends_stay_items() {
+async fn an_item_file_with_columns_named_like_dependency_ends_is_still_read_as_items() {
     let (_cast, admin) = Cast::nord(Backend::Sqlite).await;
     for (file, name) in
         [("name,type,source,target\nFeed,Batch,SAP,DWH", "Feed"), ("name,from,to\nLease,2030,2031", "Lease")]

@@ -18,7 +18,7 @@ async fn after(files: Vec<Vec<u8>>, reading: Reading) -> (Vec<String>, Report) {
 }
 
 #[tokio::test]
-async fn each_sample_gives_its_right_result() {
+async fn each_sample_inventory_imports_to_the_expected_items() {
     let cases: [(&str, &str, &[&str], &str); 17] = [
         ("i-existing.csv i-foreign-id.csv", "", &["Billing|Application|Ann Lee|Invoices"], "Billing changed"),
         (
@@ -112,7 +112,7 @@ async fn each_sample_gives_its_right_result() {
 }
 
 #[tokio::test]
-async fn a_cell_is_what_the_sheet_shows() {
+async fn a_workbook_cell_is_read_as_the_sheet_displays_it() {
     let shown = |code: &str| Format::new().set_num_format(code);
     let file = workbook(|book| {
         let sheet = book.add_worksheet();
@@ -146,7 +146,7 @@ async fn a_cell_is_what_the_sheet_shows() {
 }
 
 #[tokio::test]
-async fn labels_sums_and_remarks_are_skipped_and_items_that_only_look_so_are_not() {
+async fn label_total_and_remark_rows_are_skipped_but_items_that_resemble_them_are_kept() {
     let cases = [
         ("name,annual_cost\n,EUR\nA,1\nB,2\n,3", "EUR skipped, A added, B added, 3 skipped"),
         ("name;annual_cost\nA;1,5\nB;2\nGesamt:;3,5", "A added, B added, Gesamt: skipped"),
@@ -249,7 +249,7 @@ async fn any_column_value_and_sheet_can_be_chosen_and_the_match_is_remembered(ba
 }
 
 #[apply(on_both_databases!)]
-async fn a_changed_match_is_previewed_rather_than_passed_over(backend: Backend) {
+async fn a_changed_column_match_needs_a_new_preview_before_it_is_applied(backend: Backend) {
     let cast = Cast::new(backend).await;
     let actor = cast.actor("committer").await;
     let file = "name,shape,owner,status\nWiki,Application,Ann,Humming\nShop,Application,Bo,";
@@ -272,7 +272,7 @@ async fn a_changed_match_is_previewed_rather_than_passed_over(backend: Backend) 
 }
 
 #[tokio::test]
-async fn of_several_columns_that_could_be_meant_the_right_one_is_taken_or_it_asks() {
+async fn among_candidate_columns_the_best_is_chosen_or_the_upload_is_refused_as_ambiguous() {
     let (cast, admin) = Cast::nord(Backend::Sqlite).await;
     let file = "Server name,Application,status,lifecycle,Owner (deputy)\nsrv-1,Billing,ACTIVE,endOfLife,Bo";
     cast.refuses(
@@ -288,7 +288,7 @@ async fn of_several_columns_that_could_be_meant_the_right_one_is_taken_or_it_ask
 }
 
 #[tokio::test]
-async fn labels_win_over_keys_except_in_the_own_csv() {
+async fn headings_match_field_labels_before_keys_except_in_wardrooms_own_csv() {
     let (cast, admin) = Cast::nord(Backend::Sqlite).await;
 
     for (shape, key, label) in [

@@ -77,7 +77,7 @@ async fn a_workbooks_dates_and_numbers_are_read_as_they_are_shown() {
 }
 
 #[apply(on_both_databases!)]
-async fn what_is_ambiguous_is_named_and_matching_the_columns_settles_it(backend: Backend) {
+async fn an_upload_reports_ambiguities_and_matching_the_columns_resolves_them(backend: Backend) {
     let cast = Cast::new(backend).await;
     let actor = cast.actor("committer").await;
     let id = uploads::try_out(&actor, UploadKind::Items, "list.csv", "System,Sunset\nWiki,03/04/2031".into())
@@ -158,7 +158,7 @@ async fn a_number_cell_keeps_its_value_beside_text_with_a_decimal_comma() {
 }
 
 #[tokio::test]
-async fn odd_spaces_a_bad_id_similar_headings_and_a_stray_byte_double_or_garble_nothing() {
+async fn odd_spaces_a_bad_id_similar_headings_and_a_stray_byte_cause_no_duplicate_or_garbled_item() {
     let Landscape { cast, billing, .. } = Landscape::new(Backend::Sqlite).await;
     let actor = cast.actor("committer").await;
     create(&actor, "Big Shop").await;

@@ -40,7 +40,7 @@ async fn a_contractor_reaches_one_board_for_a_month_and_nothing_else(backend: Ba
 }
 
 #[tokio::test]
-async fn only_a_lesser_role_limits_and_only_if_asked_or_made_the_default() {
+async fn an_invitation_is_limited_only_to_a_lesser_role_and_only_on_request_or_by_default() {
     let cast = Cast::new(Backend::Sqlite).await;
     let admin = cast.actor("admin").await;
     for role in ["editor", "approver", "admin"] {
@@ -62,7 +62,7 @@ async fn only_a_lesser_role_limits_and_only_if_asked_or_made_the_default() {
 }
 
 #[tokio::test]
-async fn a_limit_to_a_role_that_has_grown_or_gone_gives_nothing() {
+async fn an_invitation_limited_to_a_role_since_replaced_by_a_higher_one_grants_no_role() {
     let cast = Cast::new(Backend::Sqlite).await;
     let admin = cast.actor("admin").await;
     let offer = Offer { role: "reviewer", limited: Some(true), ..Offer::default() };
@@ -76,7 +76,9 @@ async fn a_limit_to_a_role_that_has_grown_or_gone_gives_nothing() {
 }
 
 #[apply(on_both_databases!)]
-async fn groups_that_add_no_privilege_apply_and_the_others_wait_in_the_same_task(backend: Backend) {
+async fn an_invitations_groups_apply_at_once_if_they_add_no_privilege_and_otherwise_wait_in_a_task(
+    backend: Backend,
+) {
     let cast = Cast::new(backend).await;
     let offer = Offer { groups: "Controlling, Admins", ..Offer::default() };
     cast.refuses(invitations::invite_with(&cast.actor("hr").await, NEW, offer), Forbidden, "Only an admin")
@@ -106,7 +108,7 @@ async fn groups_that_add_no_privilege_apply_and_the_others_wait_in_the_same_task
 }
 
 #[apply(on_both_databases!)]
-async fn what_its_giver_may_no_longer_give_does_not_apply(backend: Backend) {
+async fn an_invitation_grants_nothing_that_its_sender_may_no_longer_give(backend: Backend) {
     let cast = Cast::new(backend).await;
     let (admin, board) = (cast.actor("admin").await, cast.node("roadmap").await);
     sharing::share(&admin, board, "hr@acme.example", "editor", "").await.unwrap();

@@ -185,7 +185,7 @@ async fn of_two_invitations_racing_for_the_last_seat_one_wins(backend: Backend) 
 }
 
 #[apply(on_both_databases!)]
-async fn names_stay_text_in_mail(backend: Backend) {
+async fn names_are_escaped_in_mail(backend: Backend) {
     let cast = Cast::with(backend, |file| file["organization"]["name"] = json!("<b>Acme</b> & Sons")).await;
     invitations::invite(&cast.actor("admin").await, NEW, "").await.unwrap();
     let mail = cast.mail().await.remove(0);

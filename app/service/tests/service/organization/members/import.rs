@@ -97,7 +97,7 @@ async fn one_upload_brings_people_in_with_their_departments(backend: Backend) {
 }
 
 #[tokio::test]
-async fn several_roles_with_ends_wait_in_one_task_and_a_pending_invitation_follows_the_file() {
+async fn uploaded_roles_with_end_dates_wait_in_one_task_and_a_later_upload_updates_the_invitation() {
     let cast = Cast::new(Backend::Sqlite).await;
     let admin = cast.actor("admin").await;
     let limited = Reading {
@@ -134,7 +134,7 @@ async fn several_roles_with_ends_wait_in_one_task_and_a_pending_invitation_follo
 }
 
 #[apply(on_both_databases!)]
-async fn an_end_is_set_for_a_role_that_is_held_and_replacing_takes_the_rest_away(backend: Backend) {
+async fn an_upload_sets_end_dates_on_held_roles_and_replace_mode_removes_unlisted_access(backend: Backend) {
     let cast = Cast::new(backend).await;
     let (admin, replacing) = (cast.actor("admin").await, || Reading { replace: true, ..Reading::default() });
     let ending = "email,roles,role_ends\nlead@acme.example,editor,editor 2099-03-03\nviewer@acme.example,,Viewer 03.03.2099\nguest@acme.example,,admin 2099-03-03";
@@ -198,7 +198,7 @@ async fn an_upload_says_what_an_expired_invitation_carries_and_brings_back_nobod
 }
 
 #[tokio::test]
-async fn replacing_dismisses_what_waits_in_tasks_even_if_nothing_else_differs() {
+async fn replace_mode_dismisses_pending_role_tasks_even_if_nothing_else_differs() {
     let cast = Cast::new(Backend::Sqlite).await;
     let admin = cast.actor("admin").await;
     invitations::invite(&admin, "new@acme.example", "admin").await.unwrap();
@@ -213,7 +213,7 @@ async fn replacing_dismisses_what_waits_in_tasks_even_if_nothing_else_differs() 
 }
 
 #[tokio::test]
-async fn a_user_managers_match_is_not_applied_to_an_admins_file() {
+async fn a_user_managers_saved_column_match_is_not_applied_to_an_admins_upload() {
     let cast = Cast::new(Backend::Sqlite).await;
     let (hr, admin) = (cast.actor("hr").await, cast.actor("admin").await);
     let file = "email,Title\noutsider@acme.example,Clerk";
