@@ -6,7 +6,7 @@ use sea_orm::{EntityTrait, QuerySelect};
 use uuid::Uuid;
 use wardroom_domain::{NodeId, Problem, access::Action, privileges::Privilege, sharing::NodeKind};
 
-use super::{Transaction, watch::Watch};
+use super::Transaction;
 use crate::{
     Actor, Result, Wardroom,
     kernel::{access::NodePath, actor::Authentication, tenant::Tenant, visibility},
@@ -60,7 +60,8 @@ impl Transaction {
         account: Uuid,
     ) -> Result<Self> {
         let author = Actor::within(lock(app, &writer, organization).await?, account).await?;
-        Ok(Self { author_name: author.member.name.clone(), author, writer, watch: Watch::default() })
+        let name = author.member.name.clone();
+        Ok(Self::new(author, name, writer))
     }
 
     async fn lock_for(actor: &Actor) -> Result<Self> {
@@ -81,7 +82,7 @@ impl Transaction {
         }
         let author =
             Actor { authentication: actor.authentication.clone(), consent: actor.consent.clone(), ..author };
-        Ok(Self { author, author_name, writer, watch: Watch::default() })
+        Ok(Self::new(author, author_name, writer))
     }
 }
 
@@ -100,7 +101,7 @@ impl Transaction<Tenant> {
         author: &str,
     ) -> Result<Self> {
         let tenant = lock(app, &writer, organization).await?;
-        Ok(Self { author: tenant, author_name: author.to_owned(), writer, watch: Watch::default() })
+        Ok(Self::new(tenant, author.to_owned(), writer))
     }
 
     /// Replaces the author's name, for callers that only learn it under the lock.

@@ -6,9 +6,14 @@ mod begin;
 pub(crate) mod bookkeeping;
 mod locked;
 mod rights;
+#[cfg(test)]
+mod tests;
 mod watch;
 
-use std::ops::Deref;
+use std::{
+    ops::Deref,
+    sync::atomic::{AtomicBool, Ordering},
+};
 
 pub(crate) use author::Author;
 pub(crate) use locked::LockedTenant;
@@ -41,6 +46,8 @@ pub(crate) struct Transaction<A = Actor> {
     writer: Writer,
     author_name: String,
     watch: Watch,
+    /// It has written rights or settings, so the guards must run and the cache must go.
+    needs_event: AtomicBool,
 }
 
 impl Transaction {
@@ -71,11 +78,16 @@ impl Transaction<Tenant> {
 }
 
 impl<A: Author> Transaction<A> {
+    fn new(author: A, author_name: String, writer: Writer) -> Self {
+        Self { author, author_name, writer, watch: Watch::default(), needs_event: AtomicBool::new(false) }
+    }
+
     pub fn tenant(&self) -> &Tenant {
         self.author.tenant()
     }
 
     pub async fn edit_organization(&mut self, edit: impl FnOnce(&mut organization::Model)) -> Result<()> {
+        self.needs_event.store(true, Ordering::Relaxed);
         let tenant = self.author.tenant_mut();
         edit(&mut tenant.organization);
         if tenant.organization.strict_separation != tenant.policy.strict_separation {
@@ -104,10 +116,10 @@ impl<A: Author> Transaction<A> {
     }
 
     /// Commits a write that needs no audit, such as a worker's progress. It skips the guards and keeps the cache, and
-    /// fails if any member was watched or targeted.
+    /// fails if rights or settings were written.
     pub async fn commit_without_event(self) -> Result<()> {
-        if self.watch.has_members() {
-            return Err(Error::failed("a change to members needs an audit event"));
+        if self.needs_event.load(Ordering::Relaxed) {
+            return Err(Error::failed("a change to rights or settings needs an audit event"));
         }
         self.commit_writer().await
     }

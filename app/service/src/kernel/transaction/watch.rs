@@ -80,10 +80,6 @@ pub(super) struct Outcome<'a> {
 }
 
 impl Watch {
-    pub(super) fn has_members(&self) -> bool {
-        !self.members.is_empty()
-    }
-
     pub(super) async fn outcome(&self, tenant: &Tenant) -> Result<Outcome<'_>> {
         let (member_ids, node_ids): (Vec<Uuid>, Vec<Uuid>) =
             (self.members.keys().copied().collect(), self.nodes.keys().copied().collect());

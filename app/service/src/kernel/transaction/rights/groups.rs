@@ -21,7 +21,7 @@ impl<A: Author> Transaction<A> {
     /// The group starts with no role and no member. Returns whether its key was free.
     pub async fn insert_group(&self, row: &group::Model) -> Result<bool> {
         let key = [group::Column::OrganizationId, group::Column::Key];
-        Ok(insert_new_unchecked(&self.writer, std::slice::from_ref(row), &key).await? == 1)
+        Ok(insert_new_unchecked(self.rights_writer(), std::slice::from_ref(row), &key).await? == 1)
     }
 
     pub async fn rename_group(&self, id: Uuid, name: &str) -> Result<()> {
@@ -29,7 +29,7 @@ impl<A: Author> Transaction<A> {
             .col_expr(group::Column::Name, Expr::val(name))
             .col_expr(group::Column::SearchText, Expr::val(names::searchable(name)))
             .col_expr(group::Column::SortKey, Expr::val(names::sort_key(name)))
-            .exec(&self.writer)
+            .exec(self.rights_writer())
             .await?;
         Ok(())
     }
@@ -38,13 +38,13 @@ impl<A: Author> Transaction<A> {
         self.watch_members(&self.members_of(group_id).await?).await?;
         let carried =
             self.delete_unchecked(group_role::Entity).filter(group_role::Column::GroupId.eq(group_id));
-        carried.exec(&self.writer).await?;
+        carried.exec(self.rights_writer()).await?;
         let row = |role: &String| group_role::Model {
             organization_id: self.tenant().id(),
             group_id,
             role_key: role.clone(),
         };
-        insert_unchecked(&self.writer, &roles.iter().map(row).collect::<Vec<_>>()).await
+        insert_unchecked(self.rights_writer(), &roles.iter().map(row).collect::<Vec<_>>()).await
     }
 
     /// Returns the group's former members.
@@ -52,7 +52,10 @@ impl<A: Author> Transaction<A> {
         let members = self.members_of(id).await?;
         self.target_members(&members).await?;
         self.guard_shares_of(id).await?;
-        self.delete_unchecked(group::Entity).filter(group::Column::Id.eq(id)).exec(&self.writer).await?;
+        self.delete_unchecked(group::Entity)
+            .filter(group::Column::Id.eq(id))
+            .exec(self.rights_writer())
+            .await?;
         Ok(members)
     }
 

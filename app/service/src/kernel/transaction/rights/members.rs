@@ -50,7 +50,7 @@ impl<A: Author> Transaction<A> {
 
     /// The new member starts with no role and in no group.
     pub async fn insert_member(&mut self, member: &member::Model) -> Result<Targeted> {
-        insert_unchecked(&self.writer, std::slice::from_ref(member)).await?;
+        insert_unchecked(self.rights_writer(), std::slice::from_ref(member)).await?;
         self.target_member(member).await
     }
 
@@ -64,14 +64,14 @@ impl<A: Author> Transaction<A> {
             ends_at: ends.map(|ends| ends.0),
             warned: false,
         };
-        insert_unchecked(&self.writer, &members.0.iter().map(row).collect::<Vec<_>>()).await
+        insert_unchecked(self.rights_writer(), &members.0.iter().map(row).collect::<Vec<_>>()).await
     }
 
     pub async fn unassign_role(&self, members: &Targeted, role: &str) -> Result<()> {
         for batch in members.batches() {
             let of_role =
                 self.delete_unchecked(member_role::Entity).filter(member_role::Column::RoleKey.eq(role));
-            of_role.filter(member_role::Column::MemberId.is_in(batch)).exec(&self.writer).await?;
+            of_role.filter(member_role::Column::MemberId.is_in(batch)).exec(self.rights_writer()).await?;
         }
         Ok(())
     }
@@ -86,7 +86,7 @@ impl<A: Author> Transaction<A> {
             member_id,
         };
         let rows: Vec<_> = members.0.iter().map(row).collect();
-        insert_new_unchecked(&self.writer, &rows, &[OrganizationId, GroupId, MemberId]).await
+        insert_new_unchecked(self.rights_writer(), &rows, &[OrganizationId, GroupId, MemberId]).await
     }
 
     /// Returns how many were in the group.
@@ -97,7 +97,7 @@ impl<A: Author> Transaction<A> {
             let of_group =
                 self.delete_unchecked(group_member::Entity).filter(group_member::Column::GroupId.eq(group));
             let theirs = of_group.filter(group_member::Column::MemberId.is_in(batch));
-            removed += theirs.exec(&self.writer).await?.rows_affected;
+            removed += theirs.exec(self.rights_writer()).await?.rows_affected;
         }
         Ok(removed)
     }
@@ -137,7 +137,7 @@ impl<A: Author> Transaction<A> {
         for batch in members.batches() {
             self.delete_unchecked(member::Entity)
                 .filter(member::Column::Id.is_in(batch))
-                .exec(&self.writer)
+                .exec(self.rights_writer())
                 .await?;
         }
         Ok(())
@@ -160,7 +160,7 @@ impl<A: Author> Transaction<A> {
     ) -> Result<()> {
         for batch in members.batches() {
             set(self.update_unchecked(member::Entity).filter(member::Column::Id.is_in(batch)))
-                .exec(&self.writer)
+                .exec(self.rights_writer())
                 .await?;
         }
         Ok(())

@@ -5,6 +5,8 @@ mod groups;
 mod members;
 mod roles;
 
+use std::sync::atomic::Ordering;
+
 pub(crate) use members::Targeted;
 use sea_orm::{ColumnTrait, DeleteMany, ModelTrait, QueryFilter, UpdateMany};
 
@@ -12,10 +14,18 @@ use super::{Author, Transaction};
 use crate::{
     Result,
     kernel::tenant::Tenant,
-    storage::tables::{Owned, insert_unchecked},
+    storage::{
+        connection::Writer,
+        tables::{Owned, insert_unchecked},
+    },
 };
 
 impl<A: Author> Transaction<A> {
+    fn rights_writer(&self) -> &Writer {
+        self.needs_event.store(true, Ordering::Relaxed);
+        &self.writer
+    }
+
     fn update_unchecked<E: Owned>(&self, _table: E) -> UpdateMany<E> {
         E::update_many().filter(E::ORGANIZATION.eq(self.tenant().id()))
     }
@@ -28,6 +38,6 @@ impl<A: Author> Transaction<A> {
 impl Transaction<Tenant> {
     /// Inserts members, groups and their roles. No member is acting, so there are no rights to exceed.
     pub async fn insert_rights<M: ModelTrait>(&self, rows: &[M]) -> Result<()> {
-        insert_unchecked(&self.writer, rows).await
+        insert_unchecked(self.rights_writer(), rows).await
     }
 }

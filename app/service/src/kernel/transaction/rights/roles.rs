@@ -39,7 +39,10 @@ impl<A: Author> Transaction<A> {
         self.watch_holders(&altered).await?;
 
         let gone = access::role_keys(self.tenant(), |role| after.get(&role.key).is_none());
-        self.delete_unchecked(role::Entity).filter(role::Column::Key.is_in(gone)).exec(&self.writer).await?;
+        self.delete_unchecked(role::Entity)
+            .filter(role::Column::Key.is_in(gone))
+            .exec(self.rights_writer())
+            .await?;
         let row = |role: &Role| role::Model {
             organization_id: self.tenant().id(),
             key: role.key.clone(),
@@ -49,7 +52,7 @@ impl<A: Author> Transaction<A> {
             privileges: role.privileges.keys().collect::<Vec<_>>().join(" "),
         };
         let changed = after.roles().into_iter().filter(|&role| before.get(&role.key) != Some(role));
-        upsert_unchecked(&self.writer, &changed.map(row).collect::<Vec<_>>()).await?;
+        upsert_unchecked(self.rights_writer(), &changed.map(row).collect::<Vec<_>>()).await?;
         if !before.custom_privileges().eq(after.custom_privileges()) {
             self.store_custom_privileges(&after).await?;
         }
@@ -65,8 +68,8 @@ impl<A: Author> Transaction<A> {
         rows.sort_by_key(|row| (row.member_id, std::cmp::Reverse(row.ends_at.unwrap_or(i64::MAX))));
         rows.dedup_by_key(|row| row.member_id);
         rows.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
-        self.delete_unchecked(member_role::Entity).filter(either).exec(&self.writer).await?;
-        insert_unchecked(&self.writer, &rows).await?;
+        self.delete_unchecked(member_role::Entity).filter(either).exec(self.rights_writer()).await?;
+        insert_unchecked(self.rights_writer(), &rows).await?;
 
         let mut carried = tenant
             .find(group_role::Entity)
@@ -76,7 +79,7 @@ impl<A: Author> Transaction<A> {
         carried.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
         let key =
             [group_role::Column::OrganizationId, group_role::Column::GroupId, group_role::Column::RoleKey];
-        insert_new_unchecked(&self.writer, &carried, &key).await.map(drop)
+        insert_new_unchecked(self.rights_writer(), &carried, &key).await.map(drop)
     }
 
     /// Records that the holders of these assignments have been warned of their expiry.
@@ -107,7 +110,7 @@ impl<A: Author> Transaction<A> {
             description: info.description.clone(),
         };
         let rows: Vec<custom_privilege::Model> = book.custom_privileges().map(row).collect();
-        self.delete(custom_privilege::Entity).exec(&self.writer).await?;
-        insert(&self.writer, &rows).await
+        self.delete(custom_privilege::Entity).exec(self.rights_writer()).await?;
+        insert(self.rights_writer(), &rows).await
     }
 }

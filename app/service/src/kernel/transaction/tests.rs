@@ -1,0 +1,43 @@
+use wardroom_domain::{ProblemKind, privileges::Privilege, roles::ADMIN};
+use wardroom_testbed::ACME;
+
+use super::Transaction;
+use crate::{
+    Actor, Error, Location, Settings, Wardroom, exchange,
+    kernel::{
+        audit::{Event, EventKind},
+        load,
+    },
+};
+
+/// The actor who manages members and is no admin, and the folder that the database is in.
+async fn user_manager() -> (Actor, tempfile::TempDir) {
+    let folder = tempfile::tempdir().unwrap();
+    let app = Wardroom::open(&Location::Sqlite(folder.path().join("db.sqlite")), Settings::default())
+        .await
+        .unwrap();
+    exchange::import_as_operator(&app, ACME.as_bytes()).await.unwrap();
+    (Actor::impersonate_as_operator(&app, "acme", "hr@acme.example").await.unwrap(), folder)
+}
+
+/// Without any of the checks that a use case would make.
+async fn make_the_viewer_an_admin(actor: &Actor) -> Transaction {
+    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await.unwrap();
+    let viewer = load::member_by_address(&tx, "email", "viewer@acme.example").await.unwrap();
+    let targeted = tx.target_member(&viewer).await.unwrap();
+    tx.assign_role(&targeted, ADMIN, None).await.unwrap();
+    tx
+}
+
+#[tokio::test]
+async fn a_use_case_that_checks_nothing_still_cannot_commit_an_escalation() {
+    let (actor, _folder) = user_manager().await;
+    let event = Event::new(EventKind::RolesChanged { members: Vec::new() }, "Made an admin");
+    let guarded = make_the_viewer_an_admin(&actor).await.commit(event).await;
+    assert!(matches!(guarded, Err(Error::Refused(problem)) if problem.kind == ProblemKind::Forbidden));
+    let unaudited = make_the_viewer_an_admin(&actor).await.commit_without_event().await;
+    assert!(unaudited.unwrap_err().to_string().contains("needs an audit event"));
+
+    let viewer = Actor::impersonate_as_operator(&actor.app, "acme", "viewer@acme.example").await.unwrap();
+    assert!(!viewer.subject.is_admin(viewer.now));
+}
