@@ -15,7 +15,7 @@ use wardroom_service::access::{
     decisions::{Decider, Findings, Named, Span},
 };
 
-use super::{caller::Caller, errors::Answer};
+use super::{caller::Caller, errors::ApiResult};
 use crate::http::{Route, Site};
 
 /// Evaluations in a batch, and results on a page.
@@ -50,9 +50,9 @@ struct Question {
 }
 
 fn or_default<'de, T: Deserialize<'de> + Default, D: serde::Deserializer<'de>>(
-    sent: D,
+    deserializer: D,
 ) -> Result<T, D::Error> {
-    Option::deserialize(sent).map(Option::unwrap_or_default)
+    Option::deserialize(deserializer).map(Option::unwrap_or_default)
 }
 
 #[derive(Default, Deserialize)]
@@ -107,13 +107,13 @@ async fn metadata(State(site): State<Arc<Site>>) -> Json<Value> {
     }))
 }
 
-async fn evaluation(Caller(actor): Caller, Json(question): Json<Question>) -> Answer<Json<Value>> {
+async fn evaluation(Caller(actor): Caller, Json(question): Json<Question>) -> ApiResult<Json<Value>> {
     let decider = Decider::new(&actor).await?;
     let (subject, action, resource) = question.complete(&Item::NONE)?;
     Ok(Json(decision(decider.evaluate(subject, action, resource).await?)))
 }
 
-async fn evaluations(caller: Caller, Json(question): Json<Question>) -> Answer<Json<Value>> {
+async fn evaluations(caller: Caller, Json(question): Json<Question>) -> ApiResult<Json<Value>> {
     if question.evaluations.is_empty() {
         return evaluation(caller, Json(question)).await;
     }
@@ -132,32 +132,32 @@ async fn evaluations(caller: Caller, Json(question): Json<Question>) -> Answer<J
             Ok((subject, action, resource)) => decider.evaluate(subject, action, resource).await?,
             Err(problem) => Verdict { allowed: false, reason: problem.message },
         };
-        let settles = matches!(
+        let short_circuits = matches!(
             (question.options.evaluations_semantic, verdict.allowed),
             (Semantic::DenyOnFirstDeny, false) | (Semantic::PermitOnFirstPermit, true)
         );
         decisions.push(decision(verdict));
-        if settles {
+        if short_circuits {
             break;
         }
     }
     Ok(Json(json!({ "evaluations": decisions })))
 }
 
-async fn search_subject(Caller(actor): Caller, Json(question): Json<Question>) -> Answer<Json<Value>> {
+async fn search_subject(Caller(actor): Caller, Json(question): Json<Question>) -> ApiResult<Json<Value>> {
     let (decider, kind) = (Decider::new(&actor).await?, kind("subject", question.subject.as_ref())?);
     let (action, resource) =
         (action(question.action.as_ref())?, named("resource", question.resource.as_ref())?);
     Ok(results(kind, decider.subjects(kind, action, resource, question.page.span()?).await?))
 }
 
-async fn search_resource(Caller(actor): Caller, Json(question): Json<Question>) -> Answer<Json<Value>> {
+async fn search_resource(Caller(actor): Caller, Json(question): Json<Question>) -> ApiResult<Json<Value>> {
     let (decider, kind) = (Decider::new(&actor).await?, kind("resource", question.resource.as_ref())?);
     let (subject, action) = (named("subject", question.subject.as_ref())?, action(question.action.as_ref())?);
     Ok(results(kind, decider.resources(subject, action, kind, question.page.span()?).await?))
 }
 
-async fn search_action(Caller(actor): Caller, Json(question): Json<Question>) -> Answer<Json<Value>> {
+async fn search_action(Caller(actor): Caller, Json(question): Json<Question>) -> ApiResult<Json<Value>> {
     let decider = Decider::new(&actor).await?;
     let (subject, resource) =
         (named("subject", question.subject.as_ref())?, named("resource", question.resource.as_ref())?);

@@ -9,16 +9,16 @@ use axum::{
 use wardroom_domain::{Problem, ProblemKind, api_tokens::Scope};
 use wardroom_service::{Actor, api_tokens};
 
-use super::errors::Refusal;
+use super::errors::ApiError;
 use crate::http::Site;
 
 pub struct Caller(pub Actor);
 
 impl FromRequestParts<Arc<Site>> for Caller {
-    type Rejection = Refusal;
+    type Rejection = ApiError;
 
     /// The scope follows from the URL and the method, so no handler can forget to ask for it.
-    async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Refusal> {
+    async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, ApiError> {
         let needed = match parts.uri.path().split('/').nth(1) {
             Some("access") => Scope::Decisions,
             Some("scim") => Scope::Scim,

@@ -18,25 +18,25 @@ use wardroom_service::{Error, scim};
 
 pub const PROBLEM_TYPE: &str = "application/problem+json";
 
-pub type Answer<T> = Result<T, Refusal>;
+pub type ApiResult<T> = Result<T, ApiError>;
 
-/// A handler's refusal. [`in_each_dialect`] gives it its body.
+/// A handler's refusal. [`format_errors`] gives it its body.
 #[derive(Clone)]
-pub struct Refusal(pub Problem);
+pub struct ApiError(pub Problem);
 
-impl From<Problem> for Refusal {
+impl From<Problem> for ApiError {
     fn from(problem: Problem) -> Self {
         Self(problem)
     }
 }
 
-impl From<Error> for Refusal {
+impl From<Error> for ApiError {
     fn from(error: Error) -> Self {
         Self(error.into_problem())
     }
 }
 
-impl IntoResponse for Refusal {
+impl IntoResponse for ApiError {
     fn into_response(self) -> Response {
         (status(self.0.kind.http_status()), axum::Extension(self)).into_response()
     }
@@ -61,24 +61,24 @@ pub struct ProblemDetails {
 }
 
 /// Also for what the router and the extractors refuse by themselves.
-pub async fn in_each_dialect(request: Request, next: Next) -> Response {
+pub async fn format_errors(request: Request, next: Next) -> Response {
     let uri = request.uri().clone();
     let response = next.run(request).await;
-    if response.status().as_u16() >= 400 { reword(uri.path(), response).await } else { response }
+    if response.status().as_u16() >= 400 { format_error(uri.path(), response).await } else { response }
 }
 
-async fn reword(path: &str, response: Response) -> Response {
+async fn format_error(path: &str, response: Response) -> Response {
     let (mut parts, body) = response.into_parts();
-    let (problem, by_handler) = match parts.extensions.remove::<Refusal>() {
-        Some(Refusal(problem)) => (problem, true),
+    let (problem, by_handler) = match parts.extensions.remove::<ApiError>() {
+        Some(ApiError(problem)) => (problem, true),
         None => {
-            let said = to_bytes(body, super::BODY_LIMIT).await.unwrap_or_default();
+            let bytes = to_bytes(body, super::BODY_LIMIT).await.unwrap_or_default();
             let message = match parts.status {
                 StatusCode::METHOD_NOT_ALLOWED => "This URL does not take this method.".to_owned(),
                 StatusCode::PAYLOAD_TOO_LARGE => {
                     format!("A request can have up to {} MB.", super::BODY_LIMIT >> 20)
                 }
-                _ => text::sanitized(&String::from_utf8_lossy(&said), 500, false),
+                _ => text::sanitized(&String::from_utf8_lossy(&bytes), 500, false),
             };
             (Problem::new(ProblemKind::Invalid, message), false)
         }

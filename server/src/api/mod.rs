@@ -20,7 +20,7 @@ const BODY_LIMIT: usize = 4 << 20;
 pub(crate) fn routes() -> Vec<Route> {
     let unknown = ["/access/v1", "/api/v1", "/scim/v2"].map(|root| {
         let refuse = async || {
-            errors::Refusal(Problem {
+            errors::ApiError(Problem {
                 message: "There is nothing at this URL.".to_owned(),
                 ..Problem::not_found()
             })
@@ -33,5 +33,5 @@ pub(crate) fn routes() -> Vec<Route> {
 pub(crate) fn router() -> Router<Arc<Site>> {
     (routes().into_iter().fold(Router::new(), |router, (path, route)| router.route(&path, route)))
         .layer(DefaultBodyLimit::max(BODY_LIMIT))
-        .layer(middleware::from_fn(errors::in_each_dialect))
+        .layer(middleware::from_fn(errors::format_errors))
 }

@@ -15,7 +15,7 @@ use serde_json::Value;
 use wardroom_domain::Problem;
 use wardroom_service::scim::{self, Edit, Kind, Query, discovery};
 
-use super::{caller::Caller, errors::Answer};
+use super::{caller::Caller, errors::ApiResult};
 use crate::http::Route;
 
 pub struct Resource(pub Value);
@@ -39,11 +39,11 @@ pub fn routes() -> Vec<Route> {
         ("Schemas", discovery::schemas),
     ] {
         let one = move |Caller(actor), Path(id): Path<String>| async move {
-            Answer::Ok(Resource(describe(&actor, Some(&id))?))
+            ApiResult::Ok(Resource(describe(&actor, Some(&id))?))
         };
         routes.push((
             name.to_owned(),
-            get(move |Caller(actor)| async move { Answer::Ok(Resource(describe(&actor, None)?)) }),
+            get(move |Caller(actor)| async move { ApiResult::Ok(Resource(describe(&actor, None)?)) }),
         ));
         routes.push((format!("{name}/{{id}}"), get(one)));
     }
@@ -64,45 +64,45 @@ pub fn routes() -> Vec<Route> {
     routes.into_iter().map(|(name, route)| (format!("/scim/v2/{name}"), route)).collect()
 }
 
-async fn list(kind: Kind, Caller(actor): Caller, uri: Uri) -> Answer<Resource> {
-    Ok(Resource(scim::list(&actor, &[kind], &in_url(&uri)?).await?))
+async fn list(kind: Kind, Caller(actor): Caller, uri: Uri) -> ApiResult<Resource> {
+    Ok(Resource(scim::list(&actor, &[kind], &url_query(&uri)?).await?))
 }
 
-async fn search(kinds: &'static [Kind], Caller(actor): Caller, body: Bytes) -> Answer<Resource> {
+async fn search(kinds: &'static [Kind], Caller(actor): Caller, body: Bytes) -> ApiResult<Resource> {
     let body = json(&body)?;
-    let in_words = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let as_text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     let parameters =
         body.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null()).map(|(name, value)| {
             match value {
-                Value::Array(list) => (name.clone(), list.iter().map(in_words).collect::<Vec<_>>().join(",")),
-                other => (name.clone(), in_words(other)),
+                Value::Array(list) => (name.clone(), list.iter().map(as_text).collect::<Vec<_>>().join(",")),
+                other => (name.clone(), as_text(other)),
             }
         });
     let query = query(parameters)?;
     Ok(Resource(scim::list(&actor, kinds, &query).await?))
 }
 
-async fn read(kind: Kind, Caller(actor): Caller, Path(id): Path<String>, uri: Uri) -> Answer<Resource> {
-    Ok(Resource(scim::read(&actor, kind, &id, &in_url(&uri)?).await?))
+async fn read(kind: Kind, Caller(actor): Caller, Path(id): Path<String>, uri: Uri) -> ApiResult<Resource> {
+    Ok(Resource(scim::read(&actor, kind, &id, &url_query(&uri)?).await?))
 }
 
-async fn create(kind: Kind, Caller(actor): Caller, uri: Uri, body: Bytes) -> Answer<Response> {
-    let (location, resource) = scim::create(&actor, kind, &json(&body)?, &in_url(&uri)?).await?;
+async fn create(kind: Kind, Caller(actor): Caller, uri: Uri, body: Bytes) -> ApiResult<Response> {
+    let (location, resource) = scim::create(&actor, kind, &json(&body)?, &url_query(&uri)?).await?;
     Ok((StatusCode::CREATED, [(LOCATION, location)], Resource(resource)).into_response())
 }
 
 async fn edit(
     kind: Kind,
-    how: fn(Value) -> Edit,
+    make_edit: fn(Value) -> Edit,
     Caller(actor): Caller,
     Path(id): Path<String>,
     uri: Uri,
     body: Bytes,
-) -> Answer<Resource> {
-    Ok(Resource(scim::edit(&actor, kind, &id, &how(json(&body)?), &in_url(&uri)?).await?))
+) -> ApiResult<Resource> {
+    Ok(Resource(scim::edit(&actor, kind, &id, &make_edit(json(&body)?), &url_query(&uri)?).await?))
 }
 
-async fn delete(kind: Kind, Caller(actor): Caller, Path(id): Path<String>) -> Answer<StatusCode> {
+async fn delete(kind: Kind, Caller(actor): Caller, Path(id): Path<String>) -> ApiResult<StatusCode> {
     scim::delete(&actor, kind, &id).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -112,7 +112,7 @@ fn json(body: &[u8]) -> Result<Value, Problem> {
         .map_err(|cause| Problem::invalid("invalidSyntax", format!("The body is not JSON: {cause}.")))
 }
 
-fn in_url(uri: &Uri) -> Result<Query, Problem> {
+fn url_query(uri: &Uri) -> Result<Query, Problem> {
     query(form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes()).into_owned())
 }
 

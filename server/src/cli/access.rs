@@ -27,7 +27,7 @@ impl Command {
         let app = storage.open_existing().await?;
         let checker = Checker::as_operator(&app, &slug).await?;
         while let Some(line) = next_line()? {
-            let Verdict { allowed, reason } = answer(&checker, &line).await?;
+            let Verdict { allowed, reason } = check_line(&checker, &line).await?;
             match writeln!(std::io::stdout(), "{}\t{reason}", if allowed { "allow" } else { "deny" }) {
                 Err(error) if error.kind() == ErrorKind::BrokenPipe => break,
                 written => written?,
@@ -47,7 +47,7 @@ fn next_line() -> Result<Option<Vec<u8>>> {
     Ok((!line.is_empty()).then_some(line))
 }
 
-async fn answer(checker: &Checker, line: &[u8]) -> Result<Verdict> {
+async fn check_line(checker: &Checker, line: &[u8]) -> Result<Verdict> {
     let deny = |reason: &str| Ok(Verdict { allowed: false, reason: reason.to_owned() });
     if line.len() > LINE_LIMIT {
         return deny(&format!("A line has up to {LINE_LIMIT} bytes."));

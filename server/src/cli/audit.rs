@@ -3,7 +3,7 @@ use clap::Subcommand;
 use wardroom_domain::text::count;
 use wardroom_service::audit::{self, Verified};
 
-use super::settings::{Storage, given};
+use super::settings::{Storage, non_empty};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -25,7 +25,7 @@ impl Command {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         let Self::Verify { slug, known_hash } = self;
         let app = storage.open_existing().await?;
-        let Verified { events, head } = audit::verify_as_operator(&app, &slug, given(&known_hash))
+        let Verified { events, head } = audit::verify_as_operator(&app, &slug, non_empty(&known_hash))
             .await
             .context("the log is not verified")?;
         println!(

@@ -29,17 +29,17 @@ pub struct Restore {
 impl Backup {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         ensure!(!self.file.exists(), "{} exists already", self.file.display());
-        let draft = draft_of(&self.file)?;
+        let temp_file = temp_file_beside(&self.file)?;
         match storage.location()? {
             Location::Sqlite(database) => {
                 ensure!(database.exists(), "there is no database at {}", database.display());
-                wardroom_service::copy_sqlite(&database, draft.path()).await?;
+                wardroom_service::copy_sqlite(&database, temp_file.path()).await?;
             }
-            Location::Postgres(url) => {
-                run(postgres_program("pg_dump", &url)?.args(["--format=custom", "--file"]).arg(draft.path()))?
-            }
+            Location::Postgres(url) => run(postgres_program("pg_dump", &url)?
+                .args(["--format=custom", "--file"])
+                .arg(temp_file.path()))?,
         }
-        keep(draft, &self.file)?;
+        persist(temp_file, &self.file)?;
         println!("Wrote {}. It does not hold the secret key; keep that apart.", self.file.display());
         Ok(())
     }
@@ -55,11 +55,11 @@ impl Restore {
                     ensure!(!present.exists(), "{} exists; move it away first", present.display());
                 }
                 storage.create_data_dir()?;
-                let draft = draft_of(&database)?;
+                let temp_file = temp_file_beside(&database)?;
                 let unreadable =
                     || format!("{} is not a whole backup of a Wardroom on SQLite", self.file.display());
-                wardroom_service::copy_sqlite(&self.file, draft.path()).await.with_context(unreadable)?;
-                keep(draft, &database)?;
+                wardroom_service::copy_sqlite(&self.file, temp_file.path()).await.with_context(unreadable)?;
+                persist(temp_file, &database)?;
                 let opened = storage.open_existing().await;
                 if opened.is_err() {
                     for suffix in ["", "-wal", "-shm"] {
@@ -81,14 +81,14 @@ impl Restore {
 }
 
 /// Beside the file, and for its owner only. It gets the file's name once it is whole.
-fn draft_of(file: &Path) -> Result<NamedTempFile> {
+fn temp_file_beside(file: &Path) -> Result<NamedTempFile> {
     let folder = std::path::absolute(file)?.parent().map(Path::to_owned).unwrap_or_default();
     NamedTempFile::new_in(&folder).with_context(|| format!("cannot write to {}", folder.display()))
 }
 
-fn keep(draft: NamedTempFile, file: &Path) -> Result<()> {
-    draft.as_file().sync_all()?;
-    draft.persist_noclobber(file).map(drop).with_context(|| format!("cannot write {}", file.display()))
+fn persist(temp_file: NamedTempFile, file: &Path) -> Result<()> {
+    temp_file.as_file().sync_all()?;
+    temp_file.persist_noclobber(file).map(drop).with_context(|| format!("cannot write {}", file.display()))
 }
 
 /// The password goes by the environment, since every user of the machine can read arguments.

@@ -7,7 +7,7 @@ use wardroom_service::{Actor, Wardroom, change_sets, items};
 
 use super::{
     reading, report,
-    settings::{Storage, given, named, read_file},
+    settings::{Storage, named, non_empty, read_file},
 };
 
 #[derive(Args)]
@@ -80,10 +80,10 @@ impl Command {
     async fn run_on(self, app: &Wardroom) -> Result<()> {
         match self {
             Self::Import { member, file, shape, relationship, holds, options } => {
-                let holds = named("holds", given(&holds).map(|key| Holds::parse("", key)).transpose())?;
+                let holds = named("holds", non_empty(&holds).map(|key| Holds::parse("", key)).transpose())?;
                 let reading = Reading {
-                    holds: holds.or(given(&relationship).map(|_| Holds::Dependencies)),
-                    shape: given(&relationship).or(given(&shape)).unwrap_or_default().to_owned(),
+                    holds: holds.or(non_empty(&relationship).map(|_| Holds::Dependencies)),
+                    shape: non_empty(&relationship).or(non_empty(&shape)).unwrap_or_default().to_owned(),
                     ..options.reading()?
                 };
                 let (bytes, actor) = (read_file(&file, FILE_LIMIT)?, member.actor(app).await?);

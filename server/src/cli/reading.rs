@@ -7,7 +7,7 @@ use wardroom_domain::{
     uploads::{Reading, ValueMatch},
 };
 
-use super::settings::{given, named};
+use super::settings::{named, non_empty};
 
 #[derive(Args)]
 pub struct Options {
@@ -50,11 +50,13 @@ pub struct Options {
 impl Options {
     pub fn reading(&self) -> Result<Reading> {
         // A heading or a value may itself hold these marks, as in `Runs on::Runs`.
-        let column = |said: &String| {
-            said.rsplit_once('=').map(|(heading, field)| (heading.trim().to_owned(), field.trim().to_owned()))
+        let column = |argument: &String| {
+            argument
+                .rsplit_once('=')
+                .map(|(heading, field)| (heading.trim().to_owned(), field.trim().to_owned()))
         };
-        let value = |said: &String| {
-            let (field, rest) = said.split_once(':')?;
+        let value = |argument: &String| {
+            let (field, rest) = argument.split_once(':')?;
             let (from, to) = rest.rsplit_once('=')?;
             Some(ValueMatch {
                 field: field.trim().to_owned(),
@@ -62,20 +64,22 @@ impl Options {
                 to: Some(to.trim().to_owned()),
             })
         };
-        let matches = self.column.iter().filter(|said| !said.is_empty()).map(column).collect::<Option<_>>();
-        let values = self.value.iter().filter(|said| !said.is_empty()).map(value).collect::<Option<_>>();
+        let matches =
+            self.column.iter().filter(|argument| !argument.is_empty()).map(column).collect::<Option<_>>();
+        let values =
+            self.value.iter().filter(|argument| !argument.is_empty()).map(value).collect::<Option<_>>();
         Ok(Reading {
             matches: named("column", matches.ok_or("write it as HEADER=FIELD"))?,
             values: named("value", values.ok_or("write it as FIELD:FROM=TO"))?,
             sheet: self.sheet.clone().unwrap_or_default(),
-            header: named("header-line", given(&self.header_line).map(str::parse::<u64>).transpose())?,
+            header: named("header-line", non_empty(&self.header_line).map(str::parse::<u64>).transpose())?,
             decimal: named(
                 "decimal-mark",
-                given(&self.decimal_mark).map(|key| DecimalMark::parse("", key)).transpose(),
+                non_empty(&self.decimal_mark).map(|key| DecimalMark::parse("", key)).transpose(),
             )?,
             order: named(
                 "date-order",
-                given(&self.date_order).map(|key| DateOrder::parse("", key)).transpose(),
+                non_empty(&self.date_order).map(|key| DateOrder::parse("", key)).transpose(),
             )?,
             overwrite: self.overwrite,
             ..Reading::default()

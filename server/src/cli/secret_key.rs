@@ -9,7 +9,7 @@ use super::settings::{Storage, named};
 
 const FILE: &str = "secret.key";
 
-pub fn given_or_kept(given: Option<&str>, storage: &Storage) -> Result<SecretKey> {
+pub fn load_or_create(given: Option<&str>, storage: &Storage) -> Result<SecretKey> {
     if let Some(given) = given {
         return named("secret-key", given.parse());
     }
@@ -18,10 +18,10 @@ pub fn given_or_kept(given: Option<&str>, storage: &Storage) -> Result<SecretKey
     let read = || -> Result<SecretKey> {
         if !file.exists() {
             // Written whole before it gets its name, for an instance that starts at the same moment.
-            let mut draft = tempfile::NamedTempFile::new_in(&storage.data_dir)?;
-            writeln!(draft, "{}", SecretKey::generate()?.to_hex())?;
-            draft.as_file().sync_all()?;
-            let _ = draft.persist_noclobber(&file);
+            let mut temp_file = tempfile::NamedTempFile::new_in(&storage.data_dir)?;
+            writeln!(temp_file, "{}", SecretKey::generate()?.to_hex())?;
+            temp_file.as_file().sync_all()?;
+            let _ = temp_file.persist_noclobber(&file);
         }
         fs::read_to_string(&file)?.parse().map_err(anyhow::Error::msg)
     };

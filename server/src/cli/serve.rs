@@ -17,7 +17,7 @@ use wardroom_service::{
 
 use super::{
     secret_key,
-    settings::{Storage, given, named},
+    settings::{Storage, named, non_empty},
 };
 use crate::{
     demo,
@@ -27,7 +27,7 @@ use crate::{
 const DEFAULT_SENDER: &str = "Wardroom <wardroom@localhost>";
 const SWEEP_INTERVAL: Duration = Duration::from_secs(3_600);
 /// How long requests under way may take to finish after a signal to stop.
-const GRACE: Duration = Duration::from_secs(10);
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(10);
 
 #[derive(Args)]
 struct Listen {
@@ -49,7 +49,7 @@ impl Listen {
         };
         named(
             "allowed-hosts",
-            given(&self.allowed_hosts).into_iter().flat_map(|list| list.split(',')).map(host).collect(),
+            non_empty(&self.allowed_hosts).into_iter().flat_map(|list| list.split(',')).map(host).collect(),
         )
     }
 
@@ -127,8 +127,8 @@ pub struct Serve {
 
 impl Serve {
     pub async fn run(self, storage: &Storage) -> Result<()> {
-        let public_url = named("public-url", given(&self.public_url).map(origin).transpose())?;
-        let proxies = given(&self.trusted_proxies).into_iter().flat_map(|list| list.split(','));
+        let public_url = named("public-url", non_empty(&self.public_url).map(origin).transpose())?;
+        let proxies = non_empty(&self.trusted_proxies).into_iter().flat_map(|list| list.split(','));
         let trusted_proxies =
             named("trusted-proxies", proxies.map(|proxy| proxy.trim().parse::<IpAddr>()).collect())?;
         let plan_changes_reserved = match self.plan_changes.as_str() {
@@ -146,14 +146,14 @@ impl Serve {
             sign_ups_per_hour: named("sign-ups-per-hour", self.sign_ups_per_hour.parse())?,
             invitations_per_day: Some(named("invitations-per-day", self.invitations_per_day.parse())?),
             requests_per_minute: named("requests-per-minute", self.requests_per_minute.parse())?,
-            verify_addresses: given(&self.smtp_url).is_some(),
+            verify_addresses: non_empty(&self.smtp_url).is_some(),
             plan_changes_reserved,
             allowed_hosts: self.listen.allowed_hosts()?,
-            secret_key: Some(secret_key::given_or_kept(given(&self.secret_key), storage)?),
+            secret_key: Some(secret_key::load_or_create(non_empty(&self.secret_key), storage)?),
             ..Settings::default()
         };
         let sender: Sender = named("mail-from", self.mail_from.parse())?;
-        let mailer = match given(&self.smtp_url) {
+        let mailer = match non_empty(&self.smtp_url) {
             Some(url) => named("smtp-url", Mailer::smtp(sender, url))?,
             None => {
                 storage.create_data_dir().map(|()| Mailer::files(sender, storage.data_dir.join("mail")))?
@@ -174,13 +174,13 @@ impl Serve {
         let app = storage.open_or_create(Settings { public_url, ..settings }).await?;
         secret_key::check(&app).await?;
         let site = Site::new(app, trusted_proxies, None);
-        if let Some(wanted) = given(&self.metrics_listen) {
+        if let Some(wanted) = non_empty(&self.metrics_listen) {
             let listener = named("metrics-listen", TcpListener::bind(wanted).await)?;
             println!("Metrics are at http://{}/metrics", listener.local_addr()?);
             tokio::spawn(axum::serve(listener, http::metrics_router(site.clone())).into_future());
         }
         println!("Wardroom is listening on http://{address}");
-        if given(&self.smtp_url).is_none() {
+        if non_empty(&self.smtp_url).is_none() {
             println!(
                 "No SMTP server is set: mail goes to {}, and its links appear here.",
                 storage.data_dir.join("mail").display()
@@ -244,7 +244,7 @@ async fn serve(listener: TcpListener, site: Arc<Site>, mailer: &Mailer) -> Resul
     };
     tokio::select! {
         served = axum::serve(listener, service).with_graceful_shutdown(stop_signal()) => served?,
-        () = async { stop_signal().await; tokio::time::sleep(GRACE).await } => {}
+        () = async { stop_signal().await; tokio::time::sleep(SHUTDOWN_GRACE).await } => {}
         _ = async { tokio::join!(mail::run(&app, mailer), wardroom_service::servicenow::run(&app), sweep) } => {}
     }
     Ok(app.close().await?)

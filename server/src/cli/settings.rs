@@ -22,7 +22,7 @@ pub fn named<T>(flag: &str, checked: Result<T, impl Display>) -> Result<T> {
 }
 
 /// An empty variable counts as one that is not set.
-pub fn given(setting: &Option<String>) -> Option<&str> {
+pub fn non_empty(setting: &Option<String>) -> Option<&str> {
     setting.as_deref().filter(|value| !value.is_empty())
 }
 
@@ -69,10 +69,10 @@ impl Storage {
     pub async fn open_or_create(&self, settings: Settings) -> Result<Wardroom> {
         let (settings, location) =
             (Settings { plans: named("plans", self.plans())?, ..settings }, self.location()?);
-        if given(&self.database_url).is_none() {
+        if non_empty(&self.database_url).is_none() {
             self.create_data_dir()?;
         }
-        named(self.deciding_flag(), Wardroom::open(&location, settings).await)
+        named(self.location_flag(), Wardroom::open(&location, settings).await)
     }
 
     /// For commands that need data: a mistyped folder is reported instead of being created empty.
@@ -80,7 +80,7 @@ impl Storage {
         if let Location::Sqlite(file) = self.location()?
             && !file.exists()
         {
-            return named(self.deciding_flag(), Err(format!("there is no database at {}", file.display())));
+            return named(self.location_flag(), Err(format!("there is no database at {}", file.display())));
         }
         // The daily limit guards against strangers, not against the operator.
         self.open_or_create(Settings { invitations_per_day: None, ..Settings::default() }).await
@@ -96,18 +96,18 @@ impl Storage {
     }
 
     pub fn location(&self) -> Result<Location> {
-        match given(&self.database_url) {
+        match non_empty(&self.database_url) {
             Some(url) => named("database-url", Location::from_url(url)),
             None => Ok(Location::Sqlite(self.data_dir.join("wardroom.sqlite"))),
         }
     }
 
-    fn deciding_flag(&self) -> &'static str {
-        if given(&self.database_url).is_some() { "database-url" } else { "data-dir" }
+    fn location_flag(&self) -> &'static str {
+        if non_empty(&self.database_url).is_some() { "database-url" } else { "data-dir" }
     }
 
     fn plans(&self) -> Result<Plans> {
-        let Some(file) = given(&self.plans) else { return Ok(Plans::default()) };
+        let Some(file) = non_empty(&self.plans) else { return Ok(Plans::default()) };
         let plans: Plans = files::json(&read_file(file.as_ref(), PLANS_LIMIT)?)?;
         plans.check()?;
         Ok(plans)

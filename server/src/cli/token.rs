@@ -6,7 +6,7 @@ use wardroom_service::{
     api_tokens::{self, NewToken},
 };
 
-use super::settings::{Storage, given, named};
+use super::settings::{Storage, named, non_empty};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -41,9 +41,9 @@ impl Command {
         let Self::Create { slug, scope, name, days, member } = self;
         let scope = Scope::parse("scope", &scope).map_err(|_| "it is decisions, scim, read or write");
         let (scope, days) = (named("scope", scope)?, named("days", days.parse())?);
-        let wanted = NewToken { name: given(&name).unwrap_or(scope.key()), scope, days };
+        let wanted = NewToken { name: non_empty(&name).unwrap_or(scope.key()), scope, days };
         let app = storage.open_existing().await?;
-        let token = match given(&member) {
+        let token = match non_empty(&member) {
             Some(email) => {
                 api_tokens::create(&Actor::impersonate_as_operator(&app, &slug, email).await?, wanted).await?
             }

@@ -16,21 +16,21 @@ use wardroom_ui::request::RequestContext;
 
 use super::Site;
 
-pub async fn begin_visit(
+pub async fn add_request_context(
     State(site): State<Arc<Site>>,
     ConnectInfo(peer): ConnectInfo<SocketAddr>,
     session: Session,
     mut request: Request,
     next: Next,
 ) -> Response {
-    let client = address(peer.ip(), request.headers(), &site.trusted_proxies);
+    let client = client_ip(peer.ip(), request.headers(), &site.trusted_proxies);
     request.extensions_mut().insert(Arc::new(RequestContext::new(site.app.clone(), client, session)));
     next.run(request).await
 }
 
 /// Follows `X-Forwarded-For` from the right for as long as a trusted proxy vouches for the next
 /// entry. Anything further left is the client's own claim.
-fn address(peer: IpAddr, headers: &HeaderMap, trusted: &[IpAddr]) -> IpAddr {
+fn client_ip(peer: IpAddr, headers: &HeaderMap, trusted: &[IpAddr]) -> IpAddr {
     let forwarded = headers.get_all("x-forwarded-for").into_iter();
     let mut hops = forwarded.flat_map(|line| line.as_bytes().split(|&byte| byte == b',')).rev();
     let mut client = peer.to_canonical();
@@ -53,8 +53,8 @@ mod tests {
             "192.0.2.1, 192.0.2.2".parse().unwrap(),
         )]);
         let proxy: IpAddr = "127.0.0.1".parse().unwrap();
-        assert_eq!(address(proxy, &headers, &[]), proxy);
-        assert_eq!(address(proxy, &headers, &[proxy]).to_string(), "192.0.2.2");
-        assert_eq!(address(proxy, &HeaderMap::new(), &[proxy]), proxy);
+        assert_eq!(client_ip(proxy, &headers, &[]), proxy);
+        assert_eq!(client_ip(proxy, &headers, &[proxy]).to_string(), "192.0.2.2");
+        assert_eq!(client_ip(proxy, &HeaderMap::new(), &[proxy]), proxy);
     }
 }

@@ -39,9 +39,9 @@ pub fn routes() -> Vec<Route> {
 }
 
 /// `/o/{slug}/NAME`, saved as `SLUG-NAME`. `write` gets the query as a listing.
-fn route<Writing>(name: &'static str, write: fn(Arc<Actor>, Listing) -> Writing) -> Route
+fn route<Fut>(name: &'static str, write: fn(Arc<Actor>, Listing) -> Fut) -> Route
 where
-    Writing: Future<Output = Result<Vec<u8>>> + Send + 'static,
+    Fut: Future<Output = Result<Vec<u8>>> + Send + 'static,
 {
     let handler = async move |Extension(context): Extension<Arc<RequestContext>>,
                               Path(slug): Path<String>,
@@ -58,7 +58,7 @@ where
                 let disposition = format!("attachment; filename=\"{slug}-{name}\"");
                 ([(CONTENT_TYPE, media_type), (CONTENT_DISPOSITION, &disposition)], content).into_response()
             }
-            Err(failure) => refusal(&slug, failure),
+            Err(failure) => error_response(&slug, failure),
         }
     };
     (format!("/o/{{slug}}/{name}"), get(handler))
@@ -70,7 +70,7 @@ pub fn listing(uri: &Uri) -> Listing {
     Listing { search: listing.option("q").unwrap_or_default().to_owned(), ..listing }
 }
 
-pub fn refusal(slug: &str, Failure(problem): Failure) -> Response {
+pub fn error_response(slug: &str, Failure(problem): Failure) -> Response {
     if problem.kind != ProblemKind::SignedOut {
         return (functions::status(&problem), problem.message).into_response();
     }

@@ -23,7 +23,7 @@ use wardroom_ui::{
 use super::{pages, posted::Posted};
 
 /// A call from the browser's wasm.
-pub async fn answer(
+pub async fn handle(
     Extension(context): Extension<Arc<RequestContext>>,
     session: Session,
     request: Request,
@@ -36,7 +36,7 @@ pub async fn answer(
     match called.await {
         Ok(json) => {
             if let Ok(Done { reload: true, notice: Some(notice), .. }) = serde_json::from_slice(&json) {
-                pages::leave_notice(&session, notice).await;
+                pages::store_notice(&session, notice).await;
             }
             ([(CONTENT_TYPE, "application/json")], json).into_response()
         }

@@ -28,7 +28,7 @@ const DEFAULTS: [(&str, &str); 7] = [
 
 static POLICY: LazyLock<String> = LazyLock::new(|| content_security_policy(None));
 
-pub async fn secure(State(site): State<Arc<Site>>, mut response: Response) -> Response {
+pub async fn add_security_headers(State(site): State<Arc<Site>>, mut response: Response) -> Response {
     let headers = response.headers_mut();
     for (name, value) in DEFAULTS {
         headers.entry(name).or_insert(HeaderValue::from_static(value));

@@ -59,7 +59,7 @@ static PAGES: LazyLock<Vec<String>> = LazyLock::new(|| {
 fn routes(site: &Site) -> Vec<Route> {
     let pages = PAGES.iter().map(|path| (path.clone(), get(pages::show).post(pages::submit)));
     let functions = leptos::server_fn::axum::server_fn_paths()
-        .map(|(path, _)| (path.to_owned(), post(functions::answer)));
+        .map(|(path, _)| (path.to_owned(), post(functions::handle)));
     let assets =
         ["/assets/{file}", "/assets/{file}/{name}"].map(|path| (path.to_owned(), get(assets::serve)));
     pages
@@ -84,12 +84,12 @@ pub fn router(site: Arc<Site>) -> Result<Router> {
         routes(&site).into_iter().fold(Router::new(), |router, (path, route)| router.route(&path, route));
     Ok(routed
         .fallback(pages::show)
-        .layer(middleware::from_fn_with_state(site.clone(), client::begin_visit))
+        .layer(middleware::from_fn_with_state(site.clone(), client::add_request_context))
         .layer(sign_ins::layer(&site))
         .layer(CsrfLayer::new().add_trusted_origin(&site.app.settings().public_url)?)
         .merge(crate::api::router())
         .layer(CatchPanicLayer::new())
-        .layer(middleware::map_response_with_state(site.clone(), headers::secure))
+        .layer(middleware::map_response_with_state(site.clone(), headers::add_security_headers))
         .layer(CompressionLayer::new().quality(CompressionLevel::Fastest))
         .layer(middleware::from_fn_with_state(site.clone(), observation::observe))
         .with_state(site))

@@ -60,16 +60,16 @@ pub async fn submit(
         }
         Ok(Done { notice, go_to, .. }) => {
             if let Some(notice) = notice {
-                leave_notice(&session, notice).await;
+                store_notice(&session, notice).await;
             }
             let here = parts.uri.path_and_query().map(|here| here.as_str());
             Redirect::to(go_to.as_deref().or(here).and_then(paths::local).unwrap_or("/")).into_response()
         }
-        Err(problem) => send_back(&site, parts, form, fields, problem).await,
+        Err(problem) => render_problem(&site, parts, form, fields, problem).await,
     }
 }
 
-async fn send_back(
+async fn render_problem(
     site: &Site,
     parts: Parts,
     form: Option<String>,
@@ -91,7 +91,7 @@ async fn send_back(
 }
 
 /// Keeps a confirmation for the next page. Someone who is not signed in has no record to keep it in.
-pub async fn leave_notice(session: &Session, notice: Notice) {
+pub async fn store_notice(session: &Session, notice: Notice) {
     if !session.is_empty().await {
         let _ = session.insert(NOTICE_KEY, notice).await;
     }
@@ -106,12 +106,12 @@ async fn render(site: &Site, mut parts: Parts, opening: Opening) -> Response {
     parts.extensions.insert(Opening { demo: site.demo.is_some(), ..opening });
     // Whole pages rather than streamed ones: the status is true, and no part needs JavaScript.
     let renderer = leptos_axum::render_app_async(|| document(assets::urls()));
-    to_the_end(renderer(Request::from_parts(parts, Body::empty()))).await
+    render_to_completion(renderer(Request::from_parts(parts, Body::empty()))).await
 }
 
 /// Leptos frees a page's state only once its body has been read to the end. A task of its own does that even
 /// when the client goes away first.
-async fn to_the_end(rendering: impl Future<Output = Response> + Send + 'static) -> Response {
+async fn render_to_completion(rendering: impl Future<Output = Response> + Send + 'static) -> Response {
     let whole = async {
         let (head, body) = rendering.await.into_parts();
         match to_bytes(body, usize::MAX).await {
@@ -136,7 +136,7 @@ mod tests {
     async fn a_page_is_finished_although_its_client_has_gone() {
         let ((begin, begun), (resume, resumed), (finish, finished)) =
             (oneshot::channel(), oneshot::channel(), oneshot::channel());
-        let request = tokio::spawn(to_the_end(async {
+        let request = tokio::spawn(render_to_completion(async {
             begin.send(()).unwrap();
             resumed.await.unwrap();
             finish.send(()).unwrap();

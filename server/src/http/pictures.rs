@@ -38,7 +38,7 @@ fn route(name: &str, disposition: &'static str, draw: fn(&Scene, &Lens) -> Strin
                 ([(CONTENT_TYPE, "image/svg+xml"), (CONTENT_DISPOSITION, disposition)], draw(&scene, &lens))
                     .into_response()
             }
-            Err(failure) => downloads::refusal(&slug, failure),
+            Err(failure) => downloads::error_response(&slug, failure),
         }
     };
     (format!("/o/{{slug}}/boards/{{id}}/{name}"), get(handler))

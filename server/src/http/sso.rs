@@ -45,7 +45,7 @@ async fn begin(
             _ => Redirect::to(&url).into_response(),
         })
     };
-    begun.await.unwrap_or_else(refusal)
+    begun.await.unwrap_or_else(error_page)
 }
 
 async fn finish(
@@ -58,9 +58,9 @@ async fn finish(
         context.keep_sso_sign_in(&slug, sso::finish(&context.app, &slug, attempt, &answer).await?).await?;
         Ok(Redirect::to(&next.flatten().unwrap_or_else(|| paths::home(&slug))).into_response())
     };
-    finished.await.unwrap_or_else(refusal)
+    finished.await.unwrap_or_else(error_page)
 }
 
-fn refusal(Failure(problem): Failure) -> Response {
+fn error_page(Failure(problem): Failure) -> Response {
     (functions::status(&problem), Html(plain::not_signed_in(assets::urls(), problem.message))).into_response()
 }

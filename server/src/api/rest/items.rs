@@ -20,7 +20,7 @@ use wardroom_service::{
 };
 
 use super::{Created, Handlers, Search, created, done};
-use crate::api::{caller::Caller, errors::Answer};
+use crate::api::{caller::Caller, errors::ApiResult};
 
 pub fn handlers() -> Handlers {
     vec![
@@ -63,19 +63,19 @@ async fn list_items(
     Caller(actor): Caller,
     Query(search): Query<Search>,
     Query(window): Query<Window>,
-) -> Answer<Json<Slice<Item>>> {
+) -> ApiResult<Json<Slice<Item>>> {
     Ok(Json(rest::items(&actor, &search.q, &window).await?))
 }
 
 /// Plan a new item, in the member’s draft
 #[utoipa::path(post, path = "/api/v1/items", tag = "Items", request_body = NewItem, responses((status = CREATED, body = Created)))]
-async fn create_item(Caller(actor): Caller, Json(wanted): Json<NewItem>) -> Answer<Response> {
+async fn create_item(Caller(actor): Caller, Json(wanted): Json<NewItem>) -> ApiResult<Response> {
     Ok(created("items", items::create(&actor, &wanted.shape, wanted.values).await?))
 }
 
 /// Read an item, as the member’s draft would leave it
 #[utoipa::path(get, path = "/api/v1/items/{id}", tag = "Items", params(("id" = Uuid, Path)), responses((status = OK, body = ItemDetails)))]
-async fn read_item(Caller(actor): Caller, Path(id): Path<String>) -> Answer<Json<ItemDetails>> {
+async fn read_item(Caller(actor): Caller, Path(id): Path<String>) -> ApiResult<Json<ItemDetails>> {
     Ok(Json(rest::item(&actor, id.parse()?).await?))
 }
 
@@ -85,19 +85,19 @@ async fn change_item(
     Caller(actor): Caller,
     Path(id): Path<String>,
     Json(change): Json<ItemChange>,
-) -> Answer<StatusCode> {
+) -> ApiResult<StatusCode> {
     done(items::update(&actor, id.parse()?, change.values, BTreeMap::new()).await)
 }
 
 /// Plan to delete an item
 #[utoipa::path(delete, path = "/api/v1/items/{id}", tag = "Items", params(("id" = Uuid, Path)), responses((status = NO_CONTENT)))]
-async fn delete_item(Caller(actor): Caller, Path(id): Path<String>) -> Answer<StatusCode> {
+async fn delete_item(Caller(actor): Caller, Path(id): Path<String>) -> ApiResult<StatusCode> {
     done(items::delete(&actor, Targets::Ticked(vec![id.parse()?])).await)
 }
 
 /// Commit all of the member’s draft
 #[utoipa::path(post, path = "/api/v1/draft/commit", tag = "Items", responses((status = OK, body = Commit)))]
-async fn commit_draft(Caller(actor): Caller) -> Answer<Json<Commit>> {
+async fn commit_draft(Caller(actor): Caller) -> ApiResult<Json<Commit>> {
     let commit =
         change_sets::commit_draft(&actor).await?.ok_or_else(|| Problem::conflict("The draft is empty."))?;
     Ok(Json(Commit { id: commit.id.0, state: commit.state.key(), changes: commit.total }))

@@ -17,7 +17,7 @@ use wardroom_service::{
 };
 
 use super::{Created, Handlers, Search, created, done};
-use crate::api::{caller::Caller, errors::Answer};
+use crate::api::{caller::Caller, errors::ApiResult};
 
 pub fn handlers() -> Handlers {
     vec![
@@ -100,13 +100,13 @@ async fn list_members(
     Caller(actor): Caller,
     Query(search): Query<Search>,
     Query(window): Query<Window>,
-) -> Answer<Json<Slice<Member>>> {
+) -> ApiResult<Json<Slice<Member>>> {
     Ok(Json(rest::members(&actor, &search.q, None, &window).await?))
 }
 
 /// Read a member
 #[utoipa::path(get, path = "/api/v1/members/{id}", tag = "Members", params(("id" = Uuid, Path)), responses((status = OK, body = Member)))]
-async fn read_member(Caller(actor): Caller, Path(id): Path<String>) -> Answer<Json<Member>> {
+async fn read_member(Caller(actor): Caller, Path(id): Path<String>) -> ApiResult<Json<Member>> {
     Ok(Json(rest::member(&actor, id.parse()?).await?))
 }
 
@@ -116,7 +116,7 @@ async fn change_member(
     Caller(actor): Caller,
     Path(id): Path<String>,
     Json(change): Json<MemberChange>,
-) -> Answer<StatusCode> {
+) -> ApiResult<StatusCode> {
     done(members::set_suspended(&actor, id.parse()?, change.suspended).await)
 }
 
@@ -126,7 +126,7 @@ async fn remove_member(
     Caller(actor): Caller,
     Path(id): Path<String>,
     Query(Heir { heir }): Query<Heir>,
-) -> Answer<StatusCode> {
+) -> ApiResult<StatusCode> {
     done(members::remove(&actor, id.parse()?, Removal { heir: &heir, revoke_invitations: false }).await)
 }
 
@@ -136,13 +136,13 @@ async fn give_role(
     Caller(actor): Caller,
     Path((id, key)): Path<(String, String)>,
     Json(Assignment { ends }): Json<Assignment>,
-) -> Answer<StatusCode> {
+) -> ApiResult<StatusCode> {
     done(members::give_role(&actor, &[id.parse()?], &key, &ends.unwrap_or_default()).await)
 }
 
 /// Take a role from a member
 #[utoipa::path(delete, path = "/api/v1/members/{id}/roles/{key}", tag = "Members", params(("id" = Uuid, Path), ("key" = String, Path, example = "viewer")), responses((status = NO_CONTENT)))]
-async fn take_role(Caller(actor): Caller, Path((id, key)): Path<(String, String)>) -> Answer<StatusCode> {
+async fn take_role(Caller(actor): Caller, Path((id, key)): Path<(String, String)>) -> ApiResult<StatusCode> {
     done(members::take_role(&actor, &[id.parse()?], &key).await)
 }
 
@@ -151,7 +151,7 @@ async fn take_role(Caller(actor): Caller, Path((id, key)): Path<(String, String)
 async fn list_invitations(
     Caller(actor): Caller,
     Query(window): Query<Window>,
-) -> Answer<Json<Slice<Invitation>>> {
+) -> ApiResult<Json<Slice<Invitation>>> {
     Ok(Json(rest::invitations(&actor, &window).await?))
 }
 
@@ -160,7 +160,7 @@ async fn list_invitations(
 async fn invite(
     Caller(actor): Caller,
     Json(wanted): Json<NewInvitations>,
-) -> Answer<Json<Vec<InvitationResult>>> {
+) -> ApiResult<Json<Vec<InvitationResult>>> {
     let (role, ends) = (wanted.intended_role.unwrap_or_default(), wanted.ends.unwrap_or_default());
     let groups = wanted.groups.unwrap_or_default().join("\n");
     let offer = invitations::Offer {
@@ -180,25 +180,25 @@ async fn invite(
 
 /// Revoke an invitation
 #[utoipa::path(delete, path = "/api/v1/invitations/{id}", tag = "Invitations", params(("id" = Uuid, Path)), responses((status = NO_CONTENT)))]
-async fn revoke_invitation(Caller(actor): Caller, Path(id): Path<String>) -> Answer<StatusCode> {
+async fn revoke_invitation(Caller(actor): Caller, Path(id): Path<String>) -> ApiResult<StatusCode> {
     done(invitations::revoke(&actor, id.parse()?).await)
 }
 
 /// List the groups
 #[utoipa::path(get, path = "/api/v1/groups", tag = "Groups", params(Window), responses((status = OK, body = Slice<Group>)))]
-async fn list_groups(Caller(actor): Caller, Query(window): Query<Window>) -> Answer<Json<Slice<Group>>> {
+async fn list_groups(Caller(actor): Caller, Query(window): Query<Window>) -> ApiResult<Json<Slice<Group>>> {
     Ok(Json(rest::groups(&actor, None, &window).await?))
 }
 
 /// Create a group
 #[utoipa::path(post, path = "/api/v1/groups", tag = "Groups", request_body = NewGroup, responses((status = CREATED, body = Created)))]
-async fn create_group(Caller(actor): Caller, Json(wanted): Json<NewGroup>) -> Answer<Response> {
+async fn create_group(Caller(actor): Caller, Json(wanted): Json<NewGroup>) -> ApiResult<Response> {
     Ok(created("groups", groups::create(&actor, &wanted.name).await?.id))
 }
 
 /// Read a group
 #[utoipa::path(get, path = "/api/v1/groups/{id}", tag = "Groups", params(("id" = Uuid, Path)), responses((status = OK, body = Group)))]
-async fn read_group(Caller(actor): Caller, Path(id): Path<String>) -> Answer<Json<Group>> {
+async fn read_group(Caller(actor): Caller, Path(id): Path<String>) -> ApiResult<Json<Group>> {
     Ok(Json(rest::group(&actor, id.parse()?).await?))
 }
 
@@ -208,16 +208,16 @@ async fn change_group(
     Caller(actor): Caller,
     Path(id): Path<String>,
     Json(change): Json<GroupChange>,
-) -> Answer<StatusCode> {
-    let present = rest::group(&actor, id.parse()?).await?;
+) -> ApiResult<StatusCode> {
+    let current = rest::group(&actor, id.parse()?).await?;
     let (name, roles) =
-        (change.name.as_ref().unwrap_or(&present.name), change.roles.as_ref().unwrap_or(&present.roles));
-    done(groups::update(&actor, id.parse()?, name, &present.roles, roles).await)
+        (change.name.as_ref().unwrap_or(&current.name), change.roles.as_ref().unwrap_or(&current.roles));
+    done(groups::update(&actor, id.parse()?, name, &current.roles, roles).await)
 }
 
 /// Delete a group
 #[utoipa::path(delete, path = "/api/v1/groups/{id}", tag = "Groups", params(("id" = Uuid, Path)), responses((status = NO_CONTENT)))]
-async fn delete_group(Caller(actor): Caller, Path(id): Path<String>) -> Answer<StatusCode> {
+async fn delete_group(Caller(actor): Caller, Path(id): Path<String>) -> ApiResult<StatusCode> {
     done(groups::delete(&actor, id.parse()?).await)
 }
 
@@ -227,7 +227,7 @@ async fn list_group_members(
     Caller(actor): Caller,
     Path(id): Path<String>,
     Query(window): Query<Window>,
-) -> Answer<Json<Slice<Member>>> {
+) -> ApiResult<Json<Slice<Member>>> {
     Ok(Json(rest::members(&actor, "", Some(id.parse()?), &window).await?))
 }
 
@@ -236,7 +236,7 @@ async fn list_group_members(
 async fn add_to_group(
     Caller(actor): Caller,
     Path((id, member)): Path<(String, String)>,
-) -> Answer<StatusCode> {
+) -> ApiResult<StatusCode> {
     let member = rest::member(&actor, member.parse()?).await?;
     if member.groups.contains(&id.parse().map_err(|_| Problem::not_found())?) {
         return Ok(StatusCode::NO_CONTENT);
@@ -249,6 +249,6 @@ async fn add_to_group(
 async fn remove_from_group(
     Caller(actor): Caller,
     Path((id, member)): Path<(String, String)>,
-) -> Answer<StatusCode> {
+) -> ApiResult<StatusCode> {
     done(groups::remove_member(&actor, id.parse()?, member.parse()?).await)
 }

@@ -107,6 +107,6 @@ fn created(collection: &str, id: impl ToString) -> Response {
 }
 
 /// The answer to a change that has nothing to say.
-fn done<T>(outcome: wardroom_service::Result<T>) -> super::errors::Answer<StatusCode> {
+fn done<T>(outcome: wardroom_service::Result<T>) -> super::errors::ApiResult<StatusCode> {
     Ok(outcome.map(|_| StatusCode::NO_CONTENT)?)
 }

@@ -17,7 +17,7 @@ use wardroom_service::{
 };
 
 use super::{Created, Handlers, Search, created, done};
-use crate::api::{caller::Caller, errors::Answer};
+use crate::api::{caller::Caller, errors::ApiResult};
 
 pub fn handlers() -> Handlers {
     vec![
@@ -91,7 +91,7 @@ async fn list_nodes(
     Query(within): Query<Within>,
     Query(search): Query<Search>,
     Query(window): Query<Window>,
-) -> Answer<Json<Slice<Node>>> {
+) -> ApiResult<Json<Slice<Node>>> {
     Ok(Json(rest::nodes(&actor, &search.q, within.parent.map(NodeId), &window).await?))
 }
 
@@ -100,7 +100,7 @@ async fn list_nodes(
 async fn create_node(
     Caller(actor): Caller,
     Json(NewNode { kind, parent, name, description }): Json<NewNode>,
-) -> Answer<Response> {
+) -> ApiResult<Response> {
     let node = teamspaces::create(
         &actor,
         NodeKind::parse(&kind)?,
@@ -114,7 +114,7 @@ async fn create_node(
 
 /// Read a node
 #[utoipa::path(get, path = "/api/v1/nodes/{id}", tag = "Nodes", params(("id" = Uuid, Path)), responses((status = OK, body = Node)))]
-async fn read_node(Caller(actor): Caller, Path(id): Path<String>) -> Answer<Json<Node>> {
+async fn read_node(Caller(actor): Caller, Path(id): Path<String>) -> ApiResult<Json<Node>> {
     Ok(Json(rest::node(&actor, id.parse()?).await?))
 }
 
@@ -124,16 +124,16 @@ async fn change_node(
     Caller(actor): Caller,
     Path(id): Path<String>,
     Json(change): Json<NodeChange>,
-) -> Answer<StatusCode> {
-    let present = rest::node(&actor, id.parse()?).await?;
+) -> ApiResult<StatusCode> {
+    let current = rest::node(&actor, id.parse()?).await?;
     let (name, description) =
-        (change.name.unwrap_or(present.name), change.description.unwrap_or(present.description));
+        (change.name.unwrap_or(current.name), change.description.unwrap_or(current.description));
     done(teamspaces::update(&actor, id.parse()?, &name, &description).await)
 }
 
 /// Move a node to the trash
 #[utoipa::path(delete, path = "/api/v1/nodes/{id}", tag = "Nodes", params(("id" = Uuid, Path)), responses((status = NO_CONTENT)))]
-async fn delete_node(Caller(actor): Caller, Path(id): Path<String>) -> Answer<StatusCode> {
+async fn delete_node(Caller(actor): Caller, Path(id): Path<String>) -> ApiResult<StatusCode> {
     done(teamspaces::trash::delete(&actor, id.parse()?).await)
 }
 
@@ -143,7 +143,7 @@ async fn move_node(
     Caller(actor): Caller,
     Path(id): Path<String>,
     Json(destination): Json<Destination>,
-) -> Answer<StatusCode> {
+) -> ApiResult<StatusCode> {
     done(teamspaces::move_to(&actor, id.parse()?, NodeId(destination.parent)).await)
 }
 
@@ -153,7 +153,7 @@ async fn list_shares(
     Caller(actor): Caller,
     Path(id): Path<String>,
     Query(window): Query<Window>,
-) -> Answer<Json<Slice<Share>>> {
+) -> ApiResult<Json<Slice<Share>>> {
     Ok(Json(rest::shares(&actor, id.parse()?, &window).await?))
 }
 
@@ -166,7 +166,7 @@ async fn share(
     Caller(actor): Caller,
     Path(id): Path<String>,
     Json(wanted): Json<NewShare>,
-) -> Answer<Json<Shared>> {
+) -> ApiResult<Json<Shared>> {
     let shared =
         sharing::share(&actor, id.parse()?, &wanted.with, &wanted.level, &wanted.ends.unwrap_or_default())
             .await?;
@@ -175,6 +175,6 @@ async fn share(
 
 /// Take a share away
 #[utoipa::path(delete, path = "/api/v1/nodes/{id}/shares/{share}", tag = "Shares", params(("id" = Uuid, Path), ("share" = Uuid, Path)), responses((status = NO_CONTENT)))]
-async fn unshare(Caller(actor): Caller, Path((id, share)): Path<(String, String)>) -> Answer<StatusCode> {
+async fn unshare(Caller(actor): Caller, Path((id, share)): Path<(String, String)>) -> ApiResult<StatusCode> {
     done(sharing::unshare(&actor, id.parse()?, share.parse()?).await)
 }

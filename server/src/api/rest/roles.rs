@@ -15,7 +15,7 @@ use wardroom_service::{
 };
 
 use super::{Created, Handlers, created, done};
-use crate::api::{caller::Caller, errors::Answer};
+use crate::api::{caller::Caller, errors::ApiResult};
 
 pub fn handlers() -> Handlers {
     vec![
@@ -54,13 +54,13 @@ struct Replacement {
 
 /// List the roles
 #[utoipa::path(get, path = "/api/v1/roles", tag = "Roles", params(Window), responses((status = OK, body = Slice<Role>)))]
-async fn list_roles(Caller(actor): Caller, Query(window): Query<Window>) -> Answer<Json<Slice<Role>>> {
+async fn list_roles(Caller(actor): Caller, Query(window): Query<Window>) -> ApiResult<Json<Slice<Role>>> {
     Ok(Json(rest::roles(&actor, &window).await?))
 }
 
 /// Create a role
 #[utoipa::path(post, path = "/api/v1/roles", tag = "Roles", request_body = NewRole, responses((status = CREATED, body = Created)))]
-async fn create_role(Caller(actor): Caller, Json(wanted): Json<NewRole>) -> Answer<Response> {
+async fn create_role(Caller(actor): Caller, Json(wanted): Json<NewRole>) -> ApiResult<Response> {
     let role = roles::create(
         &actor,
         &wanted.name,
@@ -73,7 +73,7 @@ async fn create_role(Caller(actor): Caller, Json(wanted): Json<NewRole>) -> Answ
 
 /// Read a role
 #[utoipa::path(get, path = "/api/v1/roles/{key}", tag = "Roles", params(("key" = String, Path, example = "viewer")), responses((status = OK, body = Role)))]
-async fn read_role(Caller(actor): Caller, Path(key): Path<String>) -> Answer<Json<Role>> {
+async fn read_role(Caller(actor): Caller, Path(key): Path<String>) -> ApiResult<Json<Role>> {
     Ok(Json(rest::role(&actor, &key).await?))
 }
 
@@ -83,7 +83,7 @@ async fn redefine_role(
     Caller(actor): Caller,
     Path(key): Path<String>,
     Json(wanted): Json<RoleDefinition>,
-) -> Answer<StatusCode> {
+) -> ApiResult<StatusCode> {
     let RoleDefinition { version, name, description, includes, privileges } = &wanted;
     done(roles::update(&actor, &key, RoleEdit { version, name, description, includes, privileges }).await)
 }
@@ -94,7 +94,7 @@ async fn delete_role(
     Caller(actor): Caller,
     Path(key): Path<String>,
     Query(wanted): Query<Replacement>,
-) -> Answer<StatusCode> {
+) -> ApiResult<StatusCode> {
     done(roles::delete(&actor, &key, wanted.replacement.as_deref()).await)
 }
 
@@ -105,6 +105,6 @@ async fn delete_role(
 async fn list_audit_events(
     Caller(actor): Caller,
     Query(window): Query<Window>,
-) -> Answer<Json<Slice<AuditEvent>>> {
+) -> ApiResult<Json<Slice<AuditEvent>>> {
     Ok(Json(rest::audit_events(&actor, &window).await?))
 }
