@@ -18,7 +18,7 @@ use wardroom_service::access::{
 use super::{caller::Caller, errors::ApiResult};
 use crate::http::{Route, Site};
 
-/// Evaluations in a batch, and results on a page.
+/// The most evaluations in a batch, and the most results on a page.
 const LIMIT: usize = 1_000;
 
 pub fn routes() -> Vec<Route> {
@@ -40,7 +40,7 @@ struct Question {
     subject: Option<Entity>,
     action: Option<Action>,
     resource: Option<Entity>,
-    /// Read one by one, so that a faulty one spoils no other.
+    /// Parsed one by one, so that a malformed entry does not fail the others.
     #[serde(deserialize_with = "or_default")]
     evaluations: Vec<Value>,
     #[serde(deserialize_with = "or_default")]
@@ -171,7 +171,7 @@ impl Item {
 }
 
 impl Question {
-    /// The item, with the question's own parts as its defaults.
+    /// The item's subject, action and resource, each defaulting to the one at the top level of the request.
     fn complete<'a>(&'a self, item: &'a Item) -> Result<(Named<'a>, &'a str, Named<'a>), Problem> {
         Ok((
             named("subject", item.subject.as_ref().or(self.subject.as_ref()))?,

@@ -1,4 +1,4 @@
-//! Refusals, each in the form that its API's standard gives.
+//! API errors, each in the format that its API's standard prescribes.
 
 use axum::{
     Json,
@@ -20,7 +20,7 @@ pub const PROBLEM_TYPE: &str = "application/problem+json";
 
 pub type ApiResult<T> = Result<T, ApiError>;
 
-/// A handler's refusal. [`format_errors`] gives it its body.
+/// An error returned by a handler. [`format_errors`] writes its response body.
 #[derive(Clone)]
 pub struct ApiError(pub Problem);
 
@@ -60,7 +60,7 @@ pub struct ProblemDetails {
     missing_privilege: Option<String>,
 }
 
-/// Also for what the router and the extractors refuse by themselves.
+/// Middleware that formats every error response, including rejections by the router and the extractors.
 pub async fn format_errors(request: Request, next: Next) -> Response {
     let uri = request.uri().clone();
     let response = next.run(request).await;

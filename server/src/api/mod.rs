@@ -1,5 +1,5 @@
 //! The APIs for programs: decisions (AuthZEN), SCIM and REST. They take tokens and never cookies, so they
-//! stand outside the layers for sign-ins.
+//! are outside the session and CSRF layers.
 
 mod authzen;
 mod caller;
@@ -14,7 +14,7 @@ use wardroom_domain::Problem;
 
 use crate::http::{Route, Site};
 
-/// In bytes. It takes a SCIM group of 20,000 members.
+/// In bytes. Large enough for a SCIM group of 20,000 members.
 const BODY_LIMIT: usize = 4 << 20;
 
 pub(crate) fn routes() -> Vec<Route> {

@@ -37,7 +37,7 @@ impl Command {
     }
 }
 
-/// Of a line that is too long, only enough is kept to show that it is.
+/// Reads a line of standard input. An overlong line is truncated to one byte over the limit.
 fn next_line() -> Result<Option<Vec<u8>>> {
     let (mut input, mut line) = (std::io::stdin().lock(), Vec::new());
     input.by_ref().take(LINE_LIMIT as u64 + 1).read_until(b'\n', &mut line)?;

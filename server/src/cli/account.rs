@@ -64,7 +64,7 @@ fn read_password() -> std::io::Result<String> {
         return rpassword::prompt_password("New password: ");
     }
     let mut line = String::new();
-    // Enough for a password that is too long to be refused as that.
+    // Read well past the limit, so that an overlong password is refused rather than truncated.
     std::io::stdin().lock().take(8 * PASSWORD_LIMIT as u64).read_line(&mut line)?;
     Ok(line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']).to_owned())
 }

@@ -80,7 +80,7 @@ impl Restore {
     }
 }
 
-/// Beside the file, and for its owner only. It gets the file's name once it is whole.
+/// A temporary file in the folder of `file`, readable only by its owner. [`persist`] renames it once complete.
 fn temp_file_beside(file: &Path) -> Result<NamedTempFile> {
     let folder = std::path::absolute(file)?.parent().map(Path::to_owned).unwrap_or_default();
     NamedTempFile::new_in(&folder).with_context(|| format!("cannot write to {}", folder.display()))
@@ -91,7 +91,7 @@ fn persist(temp_file: NamedTempFile, file: &Path) -> Result<()> {
     temp_file.persist_noclobber(file).map(drop).with_context(|| format!("cannot write {}", file.display()))
 }
 
-/// The password goes by the environment, since every user of the machine can read arguments.
+/// Passes the password in the environment, since every user of the machine can read arguments.
 fn postgres_program(name: &str, url: &str) -> Result<Command> {
     let (mut command, mut url) = (Command::new(name), named("database-url", Url::parse(url))?);
     if let Some(password) = url.password() {

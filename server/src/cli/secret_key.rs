@@ -17,7 +17,7 @@ pub fn load_or_create(given: Option<&str>, storage: &Storage) -> Result<SecretKe
     let file = storage.data_dir.join(FILE);
     let read = || -> Result<SecretKey> {
         if !file.exists() {
-            // Written whole before it gets its name, for an instance that starts at the same moment.
+            // Write, then rename, so that an instance starting at the same moment never reads a partial key.
             let mut temp_file = tempfile::NamedTempFile::new_in(&storage.data_dir)?;
             writeln!(temp_file, "{}", SecretKey::generate()?.to_hex())?;
             temp_file.as_file().sync_all()?;

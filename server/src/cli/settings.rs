@@ -86,7 +86,7 @@ impl Storage {
         self.open_or_create(Settings { invitations_per_day: None, ..Settings::default() }).await
     }
 
-    /// Only its owner can read it: it holds password hashes and, in mail, working links.
+    /// Only the owner can read the folder: it holds password hashes, and mail with working links.
     pub fn create_data_dir(&self) -> Result<()> {
         let mut builder = DirBuilder::new();
         #[cfg(unix)]

@@ -1,5 +1,5 @@
 //! The files that the build script embedded. Their names carry a hash of their content, so
-//! browsers may keep them for good.
+//! browsers may cache them forever.
 
 use axum::{
     http::{

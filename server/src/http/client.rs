@@ -1,4 +1,4 @@
-//! Who is asking.
+//! Finds the client's IP address, and attaches a `RequestContext` to each request.
 
 use std::{
     net::{IpAddr, SocketAddr},

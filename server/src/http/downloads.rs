@@ -54,7 +54,7 @@ where
                     Some("xlsx") => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
                     _ => "application/json",
                 };
-                // The slug is an organization's, so it is safe in a header.
+                // The slug belongs to an existing organization, so it is safe in a header.
                 let disposition = format!("attachment; filename=\"{slug}-{name}\"");
                 ([(CONTENT_TYPE, media_type), (CONTENT_DISPOSITION, &disposition)], content).into_response()
             }

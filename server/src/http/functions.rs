@@ -1,4 +1,4 @@
-//! Calling server functions, with a true status on their refusals.
+//! Calls server functions, and gives their errors the matching HTTP status.
 
 use std::sync::Arc;
 
@@ -22,7 +22,7 @@ use wardroom_ui::{
 
 use super::{pages, posted::Posted};
 
-/// A call from the browser's wasm.
+/// Handles a server function call from the browser's wasm.
 pub async fn handle(
     Extension(context): Extension<Arc<RequestContext>>,
     session: Session,
@@ -50,7 +50,7 @@ pub fn status(problem: &Problem) -> StatusCode {
 
 /// Runs the server function at the request's path, and returns its JSON.
 pub async fn call(context: &RequestContext, mut parts: Parts, posted: Posted) -> Result<Bytes, Problem> {
-    // A visit of its own, so that a page rendered afterwards loads the account and the actor afresh.
+    // Use a separate `RequestContext`, so that a page rendered afterwards reloads the account and the actor.
     let confirmed = posted.field(CONFIRMED_FIELD).unwrap_or_default();
     parts.extensions.insert(Arc::new(context.submitting(confirmed, posted.attachment)));
     // For a caller that accepts HTML, Leptos would redirect and put the error into the URL.

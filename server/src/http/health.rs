@@ -1,4 +1,4 @@
-//! For load balancers and supervisors.
+//! Health checks for load balancers and supervisors.
 
 use std::{sync::Arc, time::Duration};
 
@@ -6,7 +6,7 @@ use axum::{extract::State, http::StatusCode, routing::get};
 
 use super::{Route, Site};
 
-/// For the database to answer in.
+/// How long the database has to answer.
 pub(super) const DATABASE_TIMEOUT: Duration = Duration::from_secs(3);
 
 pub fn routes() -> [Route; 2] {

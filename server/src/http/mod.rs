@@ -33,7 +33,7 @@ use wardroom_service::{Wardroom, mail::Mailbox};
 pub struct Site {
     pub app: Wardroom,
     pub trusted_proxies: Vec<IpAddr>,
-    /// Present under `wardroom demo` only, whose routes it switches on.
+    /// Set only under `wardroom demo`. It enables the demo's routes.
     pub demo: Option<Mailbox>,
     metrics: observation::Metrics,
 }
@@ -50,12 +50,12 @@ impl Site {
 
 pub(crate) type Route = (String, MethodRouter<Arc<Site>>);
 
-/// Listed once for the process: while Leptos lists routes, it loads no data for any request.
+/// Computed once per process, because Leptos suppresses data loading for all requests while it lists routes.
 static PAGES: LazyLock<Vec<String>> = LazyLock::new(|| {
     leptos_axum::generate_route_list(wardroom_ui::App).iter().map(|page| page.path().to_owned()).collect()
 });
 
-/// The router is built from this list and the APIs' alone, so that tests can walk all of it.
+/// The router is built only from this list and the API routes, so that tests can visit every route.
 fn routes(site: &Site) -> Vec<Route> {
     let pages = PAGES.iter().map(|path| (path.clone(), get(pages::show).post(pages::submit)));
     let functions = leptos::server_fn::axum::server_fn_paths()

@@ -70,7 +70,7 @@ impl Default for Metrics {
     }
 }
 
-/// A caller's own id is echoed, as AuthZEN asks.
+/// Logs and measures each request. A request id sent by the caller is echoed, as AuthZEN requires.
 pub async fn observe(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
     let id = request
         .headers()
@@ -94,7 +94,7 @@ pub async fn observe(State(site): State<Arc<Site>>, request: Request, next: Next
     response
 }
 
-/// For a listener of its own.
+/// The `/metrics` route, to be served on a separate listener.
 pub fn metrics_router(site: Arc<Site>) -> Router {
     Router::new().route("/metrics", get(metrics)).with_state(site)
 }

@@ -20,7 +20,7 @@ use wardroom_ui::{
 
 use super::{Site, assets, functions, posted::Posted};
 
-/// Where a sign-in's record keeps the confirmation for the next page.
+/// The session key of the notice to show on the next page.
 const NOTICE_KEY: &str = "notice";
 /// Fields that are never written back into a page.
 const SECRET_FIELDS: [&str; 4] = ["password", "current", "code", "secret"];
@@ -54,7 +54,7 @@ pub async fn submit(
             .map_err(|_| Problem::unavailable())
     };
     match outcome.await {
-        // A redirect would mean storing them until the next page.
+        // Render at once: a redirect would mean storing the recovery codes or the token in the session.
         Ok(Done { notice, recovery_codes, token, .. }) if !recovery_codes.is_empty() || token.is_some() => {
             render(&site, parts, Opening { notice, recovery_codes, token, ..Opening::default() }).await
         }
@@ -78,7 +78,7 @@ async fn render_problem(
 ) -> Response {
     let status = functions::status(&problem);
     fields.retain(|(name, _)| !SECRET_FIELDS.contains(&name.as_str()));
-    // The form of a thing that is gone is no longer on the page to show the problem.
+    // If the target is gone, so is its form, and the problem is shown as a notice instead.
     let opening = match form.filter(|_| problem.kind != ProblemKind::NotFound) {
         Some(form) => Opening { returned: Some(Returned { form, fields, problem }), ..Opening::default() },
         None => Opening { notice: Done::warning(problem.message).notice, ..Opening::default() },
@@ -90,7 +90,7 @@ async fn render_problem(
     response
 }
 
-/// Keeps a confirmation for the next page. Someone who is not signed in has no record to keep it in.
+/// Stores a notice for the next page. Does nothing if there is no session, as for someone not signed in.
 pub async fn store_notice(session: &Session, notice: Notice) {
     if !session.is_empty().await {
         let _ = session.insert(NOTICE_KEY, notice).await;
@@ -104,7 +104,7 @@ async fn render(site: &Site, mut parts: Parts, opening: Opening) -> Response {
     }
     parts.method = Method::GET;
     parts.extensions.insert(Opening { demo: site.demo.is_some(), ..opening });
-    // Whole pages rather than streamed ones: the status is true, and no part needs JavaScript.
+    // Render whole pages rather than streams, so that the status is accurate and no part needs JavaScript.
     let renderer = leptos_axum::render_app_async(|| document(assets::urls()));
     render_to_completion(renderer(Request::from_parts(parts, Body::empty()))).await
 }

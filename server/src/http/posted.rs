@@ -10,7 +10,7 @@ use wardroom_ui::request::{Attachment, RequestContext};
 
 /// In bytes, not counting a file.
 const BODY_LIMIT: usize = 1 << 20;
-/// One step on a board can bring back everything that was on it.
+/// A larger limit for saving a board, because one step can restore everything that was on it.
 const STEP_LIMIT: (&str, usize) = ("/api/boards/save", 16 << 20);
 const FILE_FIELD: &str = "file";
 /// A file that is too large is still read this far. A browser that is cut off while it sends shows
@@ -27,7 +27,7 @@ impl Posted {
     pub async fn read(context: &RequestContext, parts: &Parts, body: Body) -> Result<Self, Problem> {
         let media_type = parts.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
         if let Ok(boundary) = multer::parse_boundary(media_type.unwrap_or_default()) {
-            // Nobody unknown gets to fill the memory.
+            // Authenticate first, so that anonymous clients cannot fill the memory with uploads.
             context.check_known().await.map_err(|failure| failure.0)?;
             return Self::read_parts(body, boundary).await.map_err(|cause| match cause {
                 multer::Error::StreamSizeExceeded { .. } | multer::Error::FieldSizeExceeded { .. } => {

@@ -22,9 +22,9 @@ use wardroom_ui::request::{DEVICE_KEY, IDENTITY_KEY, SSO_SIGN_INS_KEY};
 
 use super::Site;
 
-/// From signing in: the store never prolongs a sign-in.
+/// Counted from signing in: the store never extends a session.
 const LIFETIME: Duration = Duration::days(30);
-/// Of a record that holds only a sign-in under way.
+/// The lifetime of a session that holds only an unfinished sign-in.
 const UNFINISHED_LIFETIME: Duration = Duration::minutes(30);
 
 pub fn layer(site: &Site) -> SessionManagerLayer<Store> {

@@ -16,7 +16,7 @@ use wardroom_ui::{plain, reply::Failure, request::RequestContext};
 
 use super::{Route, assets, functions};
 
-/// Where a sign-in's record keeps the attempt, and the page to go on to. There is one at a time.
+/// The session key of the current SSO attempt and the page to open afterwards. A session has one at a time.
 const ATTEMPT_KEY: &str = "sso-attempt";
 
 pub fn routes() -> [Route; 2] {
@@ -39,7 +39,7 @@ async fn begin(
         let (url, attempt) = sso::begin(&context.app, context.client, &slug).await?;
         context.set_session_value(ATTEMPT_KEY, (attempt, paths::local(&start.next))).await?;
         Ok(match start.from.as_str() {
-            // The pages' policy forbids a form to end on another site, even by way of redirects.
+            // The content security policy forbids a form submission to end on another site, even through redirects.
             "form" => ([(REFRESH, format!("0; url={url}"))], Html(plain::onward(assets::urls(), url)))
                 .into_response(),
             _ => Redirect::to(&url).into_response(),

@@ -1,4 +1,4 @@
-//! `docs/roles-and-privileges.md` is written from the code. `UPDATE_DOCS=1` writes it again.
+//! `docs/roles-and-privileges.md` is generated from the code. `UPDATE_DOCS=1` regenerates it.
 
 use wardroom_domain::{
     access::{Action, decide},

@@ -11,7 +11,7 @@ use wardroom_domain::{
 pub const NOW: Timestamp = Timestamp(1_930_089_600);
 pub const ME: MemberId = MemberId(Uuid::from_u128(1));
 pub const OTHER: MemberId = MemberId(Uuid::from_u128(2));
-/// Everyone is in it.
+/// A group that every test member belongs to.
 pub const CONTROLLING: GroupId = GroupId(Uuid::from_u128(3));
 
 pub fn in_days(days: i64) -> Timestamp {
@@ -28,7 +28,7 @@ pub fn role(key: &str, includes: &[&str], privileges: &[&str]) -> Role {
     }
 }
 
-/// The defaults, and `hr`: a user manager and role editor who is no admin.
+/// The default roles, plus `hr`: a user manager and role editor who is not an admin.
 pub fn policy() -> Policy {
     let mut roles = RoleBook::with_defaults();
     roles.put(role("hr", &["editor"], &["view.usermanagement", "view.datamodelcustomization"]));

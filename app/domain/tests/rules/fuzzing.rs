@@ -1,4 +1,4 @@
-//! The readers that are written by hand, on text pieced together at random.
+//! Fuzzes the hand-written parsers with randomly assembled text.
 
 use wardroom_domain::{
     Timestamp,

@@ -106,7 +106,7 @@ fn created(collection: &str, id: impl ToString) -> Response {
         .into_response()
 }
 
-/// The answer to a change that has nothing to say.
+/// Maps a successful change to 204 No Content.
 fn done<T>(outcome: wardroom_service::Result<T>) -> super::errors::ApiResult<StatusCode> {
     Ok(outcome.map(|_| StatusCode::NO_CONTENT)?)
 }

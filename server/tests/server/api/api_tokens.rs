@@ -1,4 +1,4 @@
-//! A token's life, and the REST API's paging and errors.
+//! The life cycle of an API token, and the REST API's paging and errors.
 
 use wardroom_service::{Settings, api_tokens, members};
 

@@ -46,7 +46,7 @@ impl Directory {
         each(&list["Resources"], "id")
     }
 
-    /// Nothing may change.
+    /// Asserts that the request is refused with this SCIM error, and changes nothing.
     async fn refuses(&self, status: u16, kind: Option<&str>, request: &str, body: Value) {
         let before = self.site.bed.dump(&["api_tokens"]).await;
         let error = self.program.expect(status, request, body).await;
@@ -90,7 +90,7 @@ async fn each_form_of_deactivation_suspends_at_once_and_is_reversible(backend: B
             assert_eq!(directory.find("Users", r#"userName eq "lead@acme.example""#).await, [id(&lead)]);
         }
     }
-    // Okta's custom apps put back all that they read.
+    // Okta's custom apps PUT back the whole resource that they read.
     let mut whole = directory.program.get(&lead).await;
     (whole["active"], whole["groups"]) = (json!(false), json!([]));
     directory.program.expect(200, &format!("PUT {lead}"), whole).await;
@@ -480,7 +480,7 @@ async fn a_patch_that_is_ambiguous_too_costly_or_an_identity_takeover_is_refused
     );
 }
 
-/// Pieces of the grammar in any order get an answer or a refusal, never a failure.
+/// Tokens of the filter grammar in any order get a result or a refusal, never a server error.
 #[tokio::test]
 async fn random_scim_filters_and_paths_never_cause_a_server_error() {
     let directory = Directory::new(Backend::Sqlite).await;

@@ -1,4 +1,4 @@
-//! The real binary.
+//! The commands of the real binary.
 
 use std::{
     io::Write,

@@ -125,7 +125,7 @@ async fn after_each_of_100_kills_nothing_acknowledged_is_lost_and_the_guards_hol
             }
         };
         let kill = async {
-            // Most rounds die among writes that have begun to succeed, and the others on their way there.
+            // Three rounds in four wait for an acknowledged write before the kill. The others do not wait.
             let before = acknowledged.lock().unwrap().len();
             while round % 4 > 0 && acknowledged.lock().unwrap().len() == before {
                 tokio::time::sleep(Duration::from_millis(2)).await;

@@ -13,7 +13,7 @@ use crate::{
 const FORM: &str = "application/x-www-form-urlencoded";
 const JSON: &str = "application/json";
 
-/// A few seconds here; `scripts/bench` runs it for five minutes.
+/// Runs for a few seconds by default; `scripts/bench` runs it for five minutes.
 #[apply(on_both_databases!)]
 async fn mixed_load_with_aborted_requests_brings_no_panic_no_hang_and_no_growth(backend: Backend) {
     let seconds = std::env::var("LOAD_SECONDS").map_or(6, |seconds| seconds.parse().unwrap());
@@ -144,7 +144,7 @@ async fn every_endpoint_refuses_oversized_over_nested_and_malformed_input_under_
     for (client, request) in &entries {
         let takes_no_input = client.attempt(request, FORM, b"").await.unwrap().status == 200;
         for (media_type, body) in &bad {
-            // One that is refused unread may find its connection closed.
+            // The server may close the connection when it refuses a body without reading it.
             let status = client
                 .attempt(request, media_type, body)
                 .await

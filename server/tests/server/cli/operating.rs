@@ -156,7 +156,7 @@ async fn the_operator_sets_how_large_an_organization_file_may_be() {
     assert!(run(&bed, "org import large --max-size 2", "").ok);
 }
 
-/// Whether `now` has all that `then` had. Later releases may add to it.
+/// Whether `now` contains everything in `then`. Later releases may add data.
 fn still_has(now: &Value, then: &Value) -> bool {
     match (now, then) {
         (Value::Object(now), Value::Object(then)) => {
@@ -206,7 +206,7 @@ async fn backups_and_exports_of_every_release_still_open_without_loss(backend: B
     }
 }
 
-/// A table that is added later must be carried, or be named here.
+/// A new table must be included in the export, or be listed here as an exception.
 #[apply(on_both_databases!)]
 async fn an_export_carries_every_table_that_an_organization_owns_to_the_other_database(backend: Backend) {
     const IN_THE_FILE_ITSELF: &str = "members custom_privileges roles member_roles groups group_roles group_members nodes shares shape_books";

@@ -1,10 +1,10 @@
-//! Every operation of the APIs, with a request that is sound, and the refusal of everyone else's.
+//! Every API operation with a valid request, and tests that unauthorized callers are refused.
 
 use std::collections::BTreeSet;
 
 use crate::fixtures::{browser::*, program::*};
 
-/// They say nothing about any organization, and need no token.
+/// Routes that reveal nothing about any organization, and need no token.
 pub const PUBLIC: [&str; 3] =
     ["/.well-known/authzen-configuration", "/api/v1/openapi.json", "/api/v1/reference"];
 pub const UNKNOWN: [&str; 3] = ["/access/v1/{*unknown}", "/api/v1/{*unknown}", "/scim/v2/{*unknown}"];
@@ -35,7 +35,7 @@ impl Operation {
     }
 }
 
-/// In an order in which Acme's `admin.committer` can make them all.
+/// All operations, ordered so that Acme's `admin.committer` can run them one after another.
 pub async fn all(site: &Served) -> Vec<Operation> {
     let own = site.program("admin.committer", Scope::Write).await;
     own.expect(200, "POST /api/v1/invitations", json!({ "emails": ["new@acme.example"] })).await;

@@ -22,7 +22,7 @@ async fn about_programs(site: &Served) -> Vec<Endpoint> {
         page("/o/{slug}/scim", MoreThanViewing, ""),
         page("/o/{slug}/sso", MoreThanViewing, ""),
         page("/login/sso", Nothing, ""),
-        // With a provider, these three are in `sso`.
+        // `http::sso` tests the next three endpoints with a provider configured.
         Endpoint { route: "/sso/{slug}", needs: Nothing, call: Call::Page("/sso/other".to_owned()) },
         Endpoint {
             route: "/sso/{slug}/callback",

@@ -1,4 +1,4 @@
-//! Every route and server function, with a request that is sound and who may make it.
+//! Every route and server function, with a valid request and who may make it.
 //! `refusals` fails if one is missing here.
 
 use wardroom_domain::{paging::Listing, plans::Month, sharing::ShareOrigin, uploads::UploadKind};
@@ -8,7 +8,7 @@ use crate::fixtures::browser::*;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Needs {
-    /// Anyone may; the request must change nothing.
+    /// Anyone may make the request, and it must change nothing.
     Nothing,
     /// A password or a link. The request has a wrong one, and gets this status.
     Secret(u16),
@@ -17,16 +17,16 @@ pub enum Needs {
     SignIn,
     /// A sign-in, and a password, code, link or state that the request lacks; it gets this status.
     SignInAnd(u16),
-    /// It is the admin's own, and nobody else knows of it.
+    /// The target belongs to the admin; everyone else gets 404.
     Ownership,
     Membership,
     /// A right without which one does not even learn that the thing exists.
     Responsibility,
-    /// A right that Acme's `shapes` lacks.
+    /// A right that Acme's member `shapes` lacks.
     Right,
     /// A right that Acme's `viewer` lacks too, although they can see the thing.
     MoreThanViewing,
-    /// The one right that Acme's `shapes` has.
+    /// The only right that Acme's member `shapes` has.
     Shapes,
 }
 
@@ -80,7 +80,7 @@ fn in_acme(mut fields: Value) -> Value {
     fields
 }
 
-/// In an order in which Acme's admin can make all the requests, one after another.
+/// All endpoints, ordered so that Acme's admin can call them one after another.
 pub async fn all(site: &Served) -> Vec<Endpoint> {
     let items = crate::endpoints::items::all(site).await;
     [

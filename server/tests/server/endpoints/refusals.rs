@@ -181,7 +181,7 @@ async fn while_viewing_as_someone_no_page_or_form_changes_the_organization(backe
     let begin = json!({ "slug": "acme", "member": site.actor("admin.committer").await.member_id() });
     assert_eq!(admin.call("/api/access/begin-view-as", &begin).await.status, 200);
     let before = site.state().await;
-    // These act on the manager's own account, whomever they are viewing as.
+    // These endpoints act on the impersonator's own account, whoever they are viewing as.
     let own = [
         "/api/accounts/",
         "/api/organizations/create",

@@ -1,4 +1,4 @@
-//! Addresses and passwords by mail.
+//! Confirming addresses and resetting passwords by mail.
 
 use wardroom_service::{
     Actor, Settings,

@@ -1,4 +1,4 @@
-//! Why, who can, and viewing as someone.
+//! The access inspector (why someone has access, and who can do what), and viewing as another member.
 
 use wardroom_domain::access::{Answer, Explorer, Finding};
 use wardroom_service::{access, members, plans, sharing, teamspaces};

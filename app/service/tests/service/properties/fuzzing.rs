@@ -1,4 +1,4 @@
-//! Sound files, damaged at random: each is read or refused, and never breaks anything.
+//! Valid files, damaged at random: each is read or refused, and never breaks anything.
 
 use wardroom_service::{Error, exchange, items, members};
 

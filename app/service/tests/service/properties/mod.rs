@@ -1,4 +1,4 @@
-//! Seeded random input, across all floors.
+//! Property tests on seeded random input, across all layers of the service.
 
 mod fuzzing;
 mod random_operations;

@@ -55,7 +55,7 @@ const OPERATIONS: [&str; 14] = [
 ];
 
 impl Model {
-    /// By address: what each member's roles give, and `admin` itself.
+    /// Each member's privileges by address, plus `admin` if they hold that role.
     fn holdings(&self) -> BTreeMap<String, Set> {
         let entry = |member: &Value| {
             let roles = self.roles(member, &self.now);

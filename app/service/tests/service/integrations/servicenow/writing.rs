@@ -17,7 +17,7 @@ async fn refusals(actor: &Actor) -> Vec<String> {
         .collect()
 }
 
-/// Orders a commit with one change of each kind, and returns the writes that it takes.
+/// Queues a commit with one change of each kind, and returns the writes that ServiceNow should receive.
 async fn order_everything(site: &Connected, actor: &Actor, round: usize) -> [&'static str; 6] {
     let [kept, doomed] = ["Kept", "Doomed"].map(|name| site.add(APPLICATIONS, &format!("{name} {round}")));
     site.relate(kept, "Uses::Used by", doomed);
@@ -42,7 +42,7 @@ async fn order_everything(site: &Connected, actor: &Actor, round: usize) -> [&'s
     ]
 }
 
-/// Meets each request of a commit with the fault in turn. [`Fault::Hangs`] stands for a crash: the request is
+/// Injects the fault into each request of a commit in turn. [`Fault::Hangs`] stands for a crash: the request is
 /// carried out, and the worker is dropped while it waits.
 async fn cut_at_every_step(backend: Backend, fault: Fault, ignores_ids: bool) {
     let site = Connected::new(backend).await;
@@ -250,7 +250,7 @@ async fn a_relationship_that_cannot_be_confirmed_is_neither_doubled_nor_called_r
     items::unlink(&actor, Dependency { source: wiki, kind: "depends_on".to_owned(), target: shop }, false)
         .await
         .unwrap();
-    // Retyped meanwhile, so that only reading the row itself can tell what it is.
+    // The relationship's type has changed meanwhile, so only reading the row itself can identify it.
     let other_type = site.cmdb.instance().named("Runs on::Runs")["sys_id"].clone();
     site.cmdb.instance().edit(&row, &[("type", &other_type)]);
     site.restrict("integration", |acl| acl.unreadable = ["child".into()].into());

@@ -1,4 +1,4 @@
-//! What an invitation carries, and what becomes of it.
+//! The roles, groups and shares that an invitation carries, and how they apply when it is accepted.
 
 use wardroom_domain::tasks::Task;
 use wardroom_service::{

@@ -27,7 +27,7 @@ async fn each_directorys_export_is_read_as_it_is() {
         ]
     );
 
-    // In each, a@ is to be invited and b@ is not.
+    // In each file, a@ should be invited and b@ should not.
     let layouts = [
         "userPrincipalName,mail,state,alternateEmailAddress,accountEnabled\na_x.example#EXT#@t.onmicrosoft.com,a@x.example,Hesse,c@y.example,True\nb@x.example,,,,False",
         "version:v1.0\nName [displayName] Required,User name [userPrincipalName] Required,Block sign in (Yes/No) [accountEnabled] Required\nA,a@x.example,No\nExample: Chris Green,b@x.example,No",
