@@ -1,12 +1,3 @@
-use std::process::ExitCode;
-
-#[tokio::main]
-async fn main() -> ExitCode {
-    match wardroom::cli::run().await {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("wardroom: {error:#}");
-            ExitCode::FAILURE
-        }
-    }
+fn main() -> std::process::ExitCode {
+    wardroom::cli::main()
 }

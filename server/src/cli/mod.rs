@@ -14,7 +14,7 @@ mod serve;
 mod settings;
 mod token;
 
-use std::io::IsTerminal;
+use std::{io::IsTerminal, process::ExitCode};
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
@@ -91,6 +91,19 @@ enum Command {
     /// Check the audit log
     #[command(subcommand)]
     Audit(audit::Command),
+}
+
+/// Not in `main.rs`: awaited from there, every command would be compiled a second time, after all else.
+#[tokio::main]
+#[inline(never)]
+pub async fn main() -> ExitCode {
+    match run().await {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("wardroom: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
 }
 
 pub async fn run() -> Result<()> {

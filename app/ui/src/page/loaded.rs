@@ -34,6 +34,8 @@ impl Loaded {
     pub fn open<T: PageData>(self) -> Result<T, Failure> {
         let outcome = match self {
             Self::Value(value, _) => value.downcast_ref().cloned(),
+            // The server only ever has values, and so needs no reader for each page's data.
+            Self::Json(_) if cfg!(feature = "ssr") => None,
             // From bytes, as server functions read it, so that one reader serves both.
             Self::Json(json) => serde_json::from_slice(json.as_bytes()).ok(),
         };
