@@ -5,6 +5,8 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # shellcheck disable=SC2034 # for the scripts that source this
 target_dir=$(mkdir -p "${CARGO_TARGET_DIR:-$root/target}" && cd "${CARGO_TARGET_DIR:-$root/target}" && pwd)
 export CARGO_TARGET_DIR=$target_dir
+leptosfmt=$target_dir/tools/bin/leptosfmt
+leptosfmt_version=0.1.33
 
 say() { echo "wardroom: $*" >&2; }
 
@@ -30,6 +32,13 @@ need_build_tools() {
   have cargo || fail "install Rust (https://rustup.rs), then run this again"
   have cc || install_packages "a C compiler" build-essential
   "$root/scripts/wasm-rustc" >/dev/null
+}
+
+need_leptosfmt() {
+  if [[ $("$leptosfmt" --version 2>/dev/null) != "leptosfmt $leptosfmt_version" ]]; then
+    say "installing leptosfmt into $target_dir/tools"
+    env -u CARGO_TARGET_DIR cargo install --locked --debug --force --root "$target_dir/tools" "leptosfmt@$leptosfmt_version"
+  fi
 }
 
 need_test_tools() {

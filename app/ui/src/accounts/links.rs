@@ -62,7 +62,10 @@ fn forgotten(url: &PageUrl, (): ()) -> AnyView {
             </Form>
         }
         .into_any(),
-        _ => view! { <Callout tone=Tone::Good>"If that address has an account, a link is on its way to it."</Callout> }.into_any(),
+        _ => {
+            let words = "If that address has an account, a link is on its way to it.";
+            view! { <Callout tone=Tone::Good>{words}</Callout> }.into_any()
+        }
     };
     view! {
         <Standalone>

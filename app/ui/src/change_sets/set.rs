@@ -94,13 +94,19 @@ fn change_set(url: &PageUrl, page: ChangeSetPage, is_page: bool) -> AnyView {
         (row.state, paths::submission(&url.slug, row.id), row.decided_by.clone(), row.reason.clone())
     });
     let verdict = match latest {
-        Some((SubmissionState::Pending, href, ..)) => Some(view! {
-            <Callout tone=Tone::Accent>
-                "These changes are frozen until they are approved, rejected or withdrawn. "
-                <a href=href>"Open the submission"</a>
-            </Callout>
-        }.into_any()),
-        Some((SubmissionState::Rejected, _, Some(name), reason)) if size > 0 => Some(view! { <Callout tone=Tone::Warning>{format!("{name} rejected the last submission: {reason}")}</Callout> }.into_any()),
+        Some((SubmissionState::Pending, href, ..)) => Some(
+            view! {
+                <Callout tone=Tone::Accent>
+                    "These changes are frozen until they are approved, rejected or withdrawn. "
+                    <a href=href>"Open the submission"</a>
+                </Callout>
+            }
+            .into_any(),
+        ),
+        Some((SubmissionState::Rejected, _, Some(name), reason)) if size > 0 => {
+            let words = format!("{name} rejected the last submission: {reason}");
+            Some(view! { <Callout tone=Tone::Warning>{words}</Callout> }.into_any())
+        }
         _ => None,
     };
     let mut trail = vec![("Changes".to_owned(), paths::section(&url.slug, "changes"))];
@@ -119,7 +125,9 @@ fn change_set(url: &PageUrl, page: ChangeSetPage, is_page: bool) -> AnyView {
     let selection = open.map(|_| {
         selection(id, revision, size, page.no_commit.clone(), page.destination, page.takes_credentials)
     });
-    let button = can_submit.then(|| view! { <DialogButton opens="submit" label="Submit for approval" tone=Tone::Accent icon=icons::LuSend /> });
+    let button = can_submit.then(|| {
+        view! { <DialogButton opens="submit" label="Submit for approval" tone=Tone::Accent icon=icons::LuSend /> }
+    });
     let heading = match is_page {
         true => view! {
             <PageHeader title=page.title about trail>

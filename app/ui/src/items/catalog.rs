@@ -44,7 +44,10 @@ fn catalog(url: &PageUrl, Catalog { book, counts, items, rights }: Catalog) -> A
         })
     };
     let content = match items {
-        Some(items) => view! { <div class="card">{rows::table(url, &book, items, rights, false).or_else(no_match)}</div> }.into_any(),
+        Some(items) => {
+            let table = rows::table(url, &book, items, rights, false).or_else(no_match);
+            view! { <div class="card">{table}</div> }.into_any()
+        }
         None => book.categories.iter().map(section).collect_view().into_any(),
     };
     view! {

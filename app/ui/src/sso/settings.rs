@@ -64,7 +64,10 @@ fn sso(
     }
     let requirement = (can_edit && provider.is_some()).then(|| requirement(required));
     let controls = match provider {
-        _ if !can_edit => view! { <Callout>"Only an admin can change this, since the provider can sign in as anyone."</Callout> }.into_any(),
+        _ if !can_edit => {
+            let words = "Only an admin can change this, since the provider can sign in as anyone.";
+            view! { <Callout>{words}</Callout> }.into_any()
+        }
         None => view! {
             <Form id="provider" action=ConfigureSso::PATH>
                 {fields(None)}
@@ -72,7 +75,8 @@ fn sso(
                     <Submit label="Save" />
                 </div>
             </Form>
-        }.into_any(),
+        }
+        .into_any(),
         Some(provider) => controls(url, provider),
     };
     view! {

@@ -97,7 +97,8 @@ impl LiveField {
                     .into_any()
             }
         };
-        let control = control.add_any_attr(view! { <{..} id=id.clone() disabled=locked aria-invalid=invalid aria-describedby=notes.clone() /> });
+        let attributes = view! { <{..} id=id.clone() disabled=locked aria-invalid=invalid aria-describedby=notes.clone() /> };
+        let control = control.add_any_attr(attributes);
         view! {
             <div class="field" on:focusout=move |_| _ = commit() on:keydown=key>
                 <label for=id>{label}</label>
