@@ -421,6 +421,24 @@ async fn an_organization_learns_nothing_of_an_account_that_has_never_opened_it(b
     );
 }
 
+#[apply(on_both_databases!)]
+async fn opening_an_organization_claims_the_directorys_membership_with_one_audit_event(backend: Backend) {
+    let directory = Directory::new(backend).await;
+    let (site, olga) = (&directory.site, directory.site.stranger());
+    let form = json!({ "name": "Olga", "email": "olga@other.example", "password": PASSWORD, "organization": "Other" });
+    olga.call("/api/accounts/sign-up", &form).await;
+    directory.create("Users", json!({ "userName": "olga@other.example" })).await;
+    let export = async || wardroom_service::exchange::export_as_operator(&site.app, "acme").await.unwrap();
+    assert_eq!(export().await.matches("member.claimed").count(), 0);
+    // The claim gives way if the database is busy, and is made at a later request.
+    for _ in 0..5 {
+        assert_eq!(olga.get("/o/acme").await.status, 200);
+    }
+    assert_eq!(export().await.matches("member.claimed").count(), 1);
+    olga.call("/api/accounts/rename", &json!({ "name": "Olga Known" })).await;
+    assert!(export().await.contains("Olga Known"));
+}
+
 #[tokio::test]
 async fn a_patch_that_is_ambiguous_too_costly_or_an_identity_takeover_is_refused() {
     let directory = Directory::new(Backend::Sqlite).await;

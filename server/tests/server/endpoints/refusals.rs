@@ -59,7 +59,7 @@ async fn every_route_and_server_function_is_listed() {
     listed.extend(operations.iter().map(|it| it.route).chain(apis::PUBLIC).chain(apis::UNKNOWN));
     let served: BTreeSet<&str> = site.paths.iter().map(String::as_str).collect();
     let differing: Vec<_> = served.symmetric_difference(&listed).collect();
-    assert!(differing.is_empty(), "add these to endpoints.rs, or remove them from it: {differing:?}");
+    assert!(differing.is_empty(), "add these to endpoints/pages.rs, or remove them from it: {differing:?}");
 }
 
 #[apply(on_both_databases!)]
