@@ -10,7 +10,7 @@ pub fn page(assets: Assets, document: &'static Value) -> String {
     plain::page(
         assets,
         "REST API",
-        words(&document["info"]["description"]),
+        text_of(&document["info"]["description"]),
         ("OpenAPI document", "/api/v1/openapi.json"),
         move || {
             let operations: Vec<(&str, &str, &Value)> = members(&document["paths"])
@@ -20,7 +20,7 @@ pub fn page(assets: Assets, document: &'static Value) -> String {
                         .filter_map(move |method| Some((method, path.as_str(), item.get(method)?)))
                 })
                 .collect();
-            let mut tags: Vec<&str> = operations.iter().map(|(.., it)| words(&it["tags"][0])).collect();
+            let mut tags: Vec<&str> = operations.iter().map(|(.., it)| text_of(&it["tags"][0])).collect();
             tags.sort_unstable();
             tags.dedup();
             let section = |tag: &'static str| {
@@ -53,7 +53,7 @@ fn operation((method, path, it): (&'static str, &'static str, &'static Value)) -
     let parameters =
         it["parameters"].as_array().into_iter().flatten().filter(|parameter| parameter["in"] == "query");
     let parameters: Vec<AnyView> =
-        parameters.map(|it| field(words(&it["name"]), &it["schema"], &it["description"], false)).collect();
+        parameters.map(|it| field(text_of(&it["name"]), &it["schema"], &it["description"], false)).collect();
     let content =
         |of: &'static Value| members(&of["content"]).next().map(|(_, content)| kind(&content["schema"]));
     let answer = |(status, it): (&'static String, &'static Value)| {
@@ -65,7 +65,7 @@ fn operation((method, path, it): (&'static str, &'static str, &'static Value)) -
     view! {
         <details class="entry">
             <summary>
-                <span class="name">{words(&it["summary"])}</span>
+                <span class="name">{text_of(&it["summary"])}</span>
                 <code>{format!("{} {path}", method.to_uppercase())}</code>
             </summary>
             {it["description"].as_str().map(prose)}
@@ -115,12 +115,12 @@ fn field(name: &'static str, schema: &'static Value, description: &'static Value
 }
 
 fn kind(schema: &'static Value) -> AnyView {
-    if let Some((_, name)) = words(&schema["$ref"]).rsplit_once('/') {
+    if let Some((_, name)) = text_of(&schema["$ref"]).rsplit_once('/') {
         return view! { <a href=format!("#{name}")>{name}</a> }.into_any();
     }
     let types = schema["type"]
         .as_array()
-        .map_or_else(|| vec![words(&schema["type"])], |types| types.iter().map(words).collect());
+        .map_or_else(|| vec![text_of(&schema["type"])], |types| types.iter().map(text_of).collect());
     match (types.contains(&"array"), schema.get("properties")) {
         (true, _) => view! {
             "list of "
@@ -146,6 +146,6 @@ fn members(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
     value.as_object().into_iter().flatten()
 }
 
-fn words(value: &Value) -> &str {
+fn text_of(value: &Value) -> &str {
     value.as_str().unwrap_or_default()
 }

@@ -129,10 +129,10 @@ impl RequestContext {
     /// An account's sign-in keeps its id: a new one would prolong it, and a provider must not be able to.
     pub async fn keep_sso_sign_in(&self, slug: &str, sign_in: SsoSignIn) -> Result<(), Failure> {
         if self.account_if_signed_in().await?.is_none() {
-            self.session.remove_value(IDENTITY_KEY).await.map_err(broken)?;
-            self.session.cycle_id().await.map_err(broken)?;
+            self.session.remove_value(IDENTITY_KEY).await.map_err(session_failure)?;
+            self.session.cycle_id().await.map_err(session_failure)?;
         }
-        self.session.remove_value(&Self::view_as_key(slug)).await.map_err(broken)?;
+        self.session.remove_value(&Self::view_as_key(slug)).await.map_err(session_failure)?;
         let mut sso_sign_ins = self.sso_sign_ins().await?;
         sso_sign_ins.insert(slug.to_owned(), sign_in);
         self.set_session_value(SSO_SIGN_INS_KEY, sso_sign_ins).await
@@ -160,7 +160,7 @@ impl RequestContext {
     pub async fn sign_in(&self, identity: Identity) -> Result<(), Failure> {
         let agent =
             with_context(|parts: &Parts| Some(device_name(parts.headers.get("user-agent")?.to_str().ok()?)));
-        self.session.cycle_id().await.map_err(broken)?;
+        self.session.cycle_id().await.map_err(session_failure)?;
         self.session.clear().await;
         self.set_session_value(
             DEVICE_KEY,
@@ -171,7 +171,7 @@ impl RequestContext {
     }
 
     pub(crate) async fn sign_out(&self) -> Result<(), Failure> {
-        self.session.flush().await.map_err(broken)
+        self.session.flush().await.map_err(session_failure)
     }
 
     pub(crate) fn sign_in_id(&self) -> String {
@@ -180,18 +180,18 @@ impl RequestContext {
 
     /// Keeps a value on the server for this browser's later requests.
     pub async fn set_session_value(&self, key: &str, value: impl Serialize) -> Result<(), Failure> {
-        self.session.insert(key, value).await.map_err(broken)
+        self.session.insert(key, value).await.map_err(session_failure)
     }
 
     pub(crate) async fn session_value<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Failure> {
-        self.session.get(key).await.map_err(broken)
+        self.session.get(key).await.map_err(session_failure)
     }
 
     /// For a value that may be used only once.
     pub async fn take<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Failure> {
         let value = self.session_value(key).await?;
         if value.is_some() {
-            self.session.remove_value(key).await.map_err(broken)?;
+            self.session.remove_value(key).await.map_err(session_failure)?;
         }
         Ok(value)
     }
@@ -202,6 +202,6 @@ pub async fn actor(slug: &str) -> Result<Arc<Actor>, Failure> {
     RequestContext::current()?.actor(slug).await
 }
 
-fn broken(cause: tower_sessions::session::Error) -> Failure {
+fn session_failure(cause: tower_sessions::session::Error) -> Failure {
     Error::Failed(cause.into()).into()
 }

@@ -7,7 +7,7 @@ use wardroom_domain::{
 };
 
 use super::drawing::{
-    paint::{pen, tag, token, wash},
+    paint::{icon_disc, pen, tag, wash},
     rect, stroke,
 };
 use crate::prelude::*;
@@ -49,7 +49,7 @@ fn swatch(effect: Effect, rule: &Rule) -> String {
             format!("<g {}>{}</g>", pen(rule.colour), rect(area, &format!(r#"rx="3" {}"#, wash(rule.colour))))
         }
         Effect::Border => rect(area, &format!(r#"rx="3" stroke-width="4" {}"#, pen(rule.colour))),
-        Effect::Symbol => token(rule.symbol, rule.colour, 14, 12),
+        Effect::Symbol => icon_disc(rule.symbol, rule.colour, 14, 12),
         Effect::Label => tag("Aa", rule.colour, 1, 12),
     }
 }

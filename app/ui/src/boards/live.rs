@@ -70,7 +70,7 @@ impl Live {
         let (started, state) = (live.clone(), live.state.clone());
         Effect::new(move || {
             started.state.update_value(|state| state.editor = new_id());
-            untrack(|| started.clone().keep_going());
+            untrack(|| started.clone().poll());
         });
         on_cleanup(move || state.update_value(|state| state.closed = true));
         live
@@ -83,7 +83,7 @@ impl Live {
             self.state.update_value(|state| (state.steps, state.diverged) = (state.steps + 1, true));
             let State { editor, steps, .. } = self.state.get_value();
             self.waiting.write().push_back(BoardStep { editor, number: steps, edits });
-            self.turn();
+            self.send_next();
         }
         Ok(undo)
     }
@@ -100,14 +100,14 @@ impl Live {
         }
     }
 
-    fn keep_going(self) {
-        self.turn();
+    fn poll(self) {
+        self.send_next();
         if !self.state.get_value().closed || !self.waiting.read_untracked().is_empty() {
-            set_timeout(move || self.keep_going(), TICK);
+            set_timeout(move || self.poll(), TICK);
         }
     }
 
-    fn turn(&self) {
+    fn send_next(&self) {
         let (state, now) = (self.state.get_value(), Date::now());
         let step = self.waiting.read_untracked().front().cloned();
         let is_due = match step {
@@ -131,13 +131,13 @@ impl Live {
                 None => changed_scene(slug, board, stamp).await,
             };
             if live.state.get_value().requests == request {
-                live.take(step, answer.map_err(|Failure(problem)| problem));
-                live.turn();
+                live.handle_answer(step, answer.map_err(|Failure(problem)| problem));
+                live.send_next();
             }
         });
     }
 
-    fn take(&self, step: Option<BoardStep>, answer: Result<Option<Scene>, Problem>) {
+    fn handle_answer(&self, step: Option<BoardStep>, answer: Result<Option<Scene>, Problem>) {
         use ProblemKind::{SignedOut, Throttled, Unavailable};
         let trouble = answer
             .as_ref()

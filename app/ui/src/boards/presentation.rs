@@ -15,7 +15,7 @@ use super::{
     live::Live,
     stage::Stage,
 };
-use crate::{change_sets::change_badge, items::planned_value, prelude::*, shapes::shaped};
+use crate::{change_sets::change_badge, items::planned_value, prelude::*, shapes::name_with_look};
 
 /// Items that the list beside the board names at once.
 const LISTED: usize = 200;
@@ -171,7 +171,7 @@ fn scenery(show: Show, chosen: Memo<Option<ItemId>>, live: Live) -> AnyView {
                 aria-label="Board"
                 on:wheel=move |event| stage.wheel(&event)
                 on:pointerdown=press
-                on:pointermove=move |event| _ = stage.pull(&event)
+                on:pointermove=move |event| _ = stage.drag(&event)
                 on:pointerup=lift
                 on:pointercancel=move |event| stage.release(&event)
             >
@@ -243,7 +243,7 @@ fn details(show: Show, id: ItemId) -> Option<AnyView> {
     };
     let (fields, dependencies) =
         (fields.collect_view(), scene.wires(today).into_iter().filter_map(dependency).collect_view());
-    let title = shaped(shape.look, planned.item.name().to_owned(), None, shape.name.clone());
+    let title = name_with_look(shape.look, planned.item.name().to_owned(), None, shape.name.clone());
     let view = view! {
         <section class="stack chosen" aria-label="Item details">
             <div class="spread">

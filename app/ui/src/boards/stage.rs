@@ -33,14 +33,14 @@ pub struct Stage {
     /// What shows before there is a camera.
     start: Rect,
     /// The pointers that hold the board, and where each was last.
-    fingers: StoredValue<Vec<(i32, Point)>>,
+    pointers: StoredValue<Vec<(i32, Point)>>,
 }
 
 impl Stage {
     pub fn new(start: Rect) -> Self {
         let camera = RwSignal::new(None::<Camera>);
         let zoom = Memo::new(move |_| camera.get().map_or(1.0, |camera| camera.zoom));
-        let stage = Self { node: NodeRef::new(), camera, zoom, start, fingers: StoredValue::default() };
+        let stage = Self { node: NodeRef::new(), camera, zoom, start, pointers: StoredValue::default() };
         Effect::new(move || {
             let Some((node, Camera { pan, zoom })) = stage.node.get().zip(camera.get()) else { return };
             let cell = f64::from(GRID) * zoom * 5_f64.powf((0.6 / zoom).log(5.0).ceil().max(0.0));
@@ -152,27 +152,27 @@ impl Stage {
     }
 
     pub fn grab(self, event: &ev::PointerEvent) {
-        self.fingers.write_value().push((event.pointer_id(), self.in_window(event)));
+        self.pointers.write_value().push((event.pointer_id(), self.in_window(event)));
     }
 
     /// One pointer pans, and two also zoom. Returns whether this one holds the board.
-    pub fn pull(self, event: &ev::PointerEvent) -> bool {
-        let mut fingers = self.fingers.get_value();
-        let Some(this) = fingers.iter().position(|(id, _)| *id == event.pointer_id()) else { return false };
+    pub fn drag(self, event: &ev::PointerEvent) -> bool {
+        let mut pointers = self.pointers.get_value();
+        let Some(this) = pointers.iter().position(|(id, _)| *id == event.pointer_id()) else { return false };
         let now = self.in_window(event);
-        let before = std::mem::replace(&mut fingers[this].1, now);
-        match fingers.iter().find(|(id, _)| *id != event.pointer_id()) {
+        let before = std::mem::replace(&mut pointers[this].1, now);
+        match pointers.iter().find(|(id, _)| *id != event.pointer_id()) {
             Some(&(_, other)) => {
                 self.zoom_around((now - other).length() / (before - other).length().max(1.0), other)
             }
             None => self.pan_by(now - before),
         }
-        self.fingers.set_value(fingers);
+        self.pointers.set_value(pointers);
         true
     }
 
     pub fn release(self, event: &ev::PointerEvent) {
-        self.fingers.write_value().retain(|(id, _)| *id != event.pointer_id());
+        self.pointers.write_value().retain(|(id, _)| *id != event.pointer_id());
     }
 
     /// The topmost element there. A frame is taken by its title or its edge, so that its inside stays free.

@@ -82,7 +82,7 @@ fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer }: CommitPa
         }
     });
     let (title, about, state) =
-        (format!("Commit: {}", row.title), row.at.to_string(), standing(row.clone(), false));
+        (format!("Commit: {}", row.title), row.at.to_string(), commit_status(row.clone(), false));
     let outcome = state.is_none().then(|| {
         view! {
             <dt>"Outcome"</dt>
@@ -122,7 +122,7 @@ fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer }: CommitPa
 }
 
 /// Nothing for a commit that is wholly done. With `linked`, a hitch links to the commit's page.
-pub(super) fn standing(commit: CommitRow, linked: bool) -> Option<AnyView> {
+pub(super) fn commit_status(commit: CommitRow, linked: bool) -> Option<AnyView> {
     let words = format!("{} {}", commit.outcome(), commit.trouble.as_deref().unwrap_or_default());
     let link = linked.then(|| {
         view! {

@@ -2,7 +2,7 @@
 
 use wardroom_domain::{change_sets::CommitRow, paging::Page};
 
-use super::{commit::standing, credits};
+use super::{commit::commit_status, credits};
 use crate::{audit::monitoring_tabs, prelude::*};
 
 #[server(endpoint = "commits/list", input = Json)]
@@ -16,7 +16,7 @@ pub fn commits_page() -> AnyView {
 
 fn commits(url: &PageUrl, commits: Page<CommitRow>) -> AnyView {
     let row = |commit: CommitRow| {
-        let outcome = standing(commit.clone(), false)
+        let outcome = commit_status(commit.clone(), false)
             .unwrap_or_else(|| view! { <span class="detail">{commit.outcome()}</span> }.into_any());
         view! {
             <tr>

@@ -8,7 +8,7 @@ use wardroom_domain::{
 };
 
 use super::{
-    commit::standing,
+    commit::commit_status,
     explorer::{Explorer, SELECTION},
     marks::submission_list,
 };
@@ -144,7 +144,7 @@ fn change_set(url: &PageUrl, page: ChangeSetPage, is_page: bool) -> AnyView {
     view! {
         {heading}
         {verdict}
-        {page.last_commit.filter(|_| size > 0).and_then(|commit| standing(commit, true))}
+        {page.last_commit.filter(|_| size > 0).and_then(|commit| commit_status(commit, true))}
         {page
             .no_approver
             .filter(|_| page.no_commit.is_some())

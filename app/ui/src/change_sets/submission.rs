@@ -2,7 +2,7 @@
 
 use wardroom_domain::change_sets::{Comment, SubmissionPage};
 
-use super::{commit::standing, credits, explorer::Explorer, marks::state_badge};
+use super::{commit::commit_status, credits, explorer::Explorer, marks::state_badge};
 use crate::prelude::*;
 
 #[server(endpoint = "submissions/page", input = Json)]
@@ -123,7 +123,7 @@ fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
                     }
                 })}
         </PageHeader>
-        {commit.and_then(|commit| standing(commit, may_follow))}
+        {commit.and_then(|commit| commit_status(commit, may_follow))}
         <Card title="Record">
             <dl class="facts">
                 <dt>"State"</dt>

@@ -9,7 +9,7 @@ use wardroom_domain::{
 };
 use web_sys::InputEvent;
 
-use super::{Icon, fields::option_list, question::follower};
+use super::{Icon, fields::option_list, question::query_navigator};
 use crate::{page::PageUrl, prelude::icons};
 
 const TYPING_PAUSE: Duration = Duration::from_millis(200);
@@ -74,7 +74,7 @@ pub fn Search(
     #[prop(optional)] dates: bool,
 ) -> impl IntoView {
     let url = PageUrl::current();
-    let go = follower("search", true);
+    let go = query_navigator("search", true);
     let timer = ArcStoredValue::new(None::<TimeoutHandle>);
     let after_pause = {
         let go = go.clone();

@@ -9,24 +9,24 @@ use wardroom_domain::sharing::Candidate;
 use super::{Who, fields::Frame};
 use crate::reply::Failure;
 
-type Finding = Pin<Box<dyn Future<Output = Result<Vec<Candidate>, Failure>>>>;
+type CandidatesFuture = Pin<Box<dyn Future<Output = Result<Vec<Candidate>, Failure>>>>;
 
 #[derive(Clone, Default)]
 struct Suggestions {
     found: Vec<Candidate>,
     active: usize,
-    is_steered: bool,
+    has_used_arrows: bool,
     /// Counts requests, so that a slow answer cannot replace a newer one or reopen the list.
     asked: u64,
 }
 
 impl Suggestions {
-    fn steer_to(&mut self, index: usize) {
-        (self.active, self.is_steered) = (index, true);
+    fn highlight(&mut self, index: usize) {
+        (self.active, self.has_used_arrows) = (index, true);
     }
 
-    fn is_toss_up(&self) -> bool {
-        !self.is_steered
+    fn is_ambiguous(&self) -> bool {
+        !self.has_used_arrows
             && matches!(&*self.found, [first, second, ..] if first.name.eq_ignore_ascii_case(&second.name))
     }
 
@@ -59,7 +59,7 @@ fn picker(
     hint: String,
     placeholder: &'static str,
     optional: bool,
-    find: Arc<dyn Fn(String) -> Finding + Send + Sync>,
+    find: Arc<dyn Fn(String) -> CandidatesFuture + Send + Sync>,
 ) -> AnyView {
     let frame = Frame::new(name);
     let list = StoredValue::new(format!("{}-options", frame.id));
@@ -93,15 +93,15 @@ fn picker(
         }
         state.try_update(Suggestions::close);
     };
-    let steer = move |event: KeyboardEvent| {
+    let on_key = move |event: KeyboardEvent| {
         let (count, active) =
             state.try_with_untracked(|state| (state.found.len(), state.active)).unwrap_or_default();
         match event.key().as_str() {
             _ if count == 0 => return,
-            "ArrowDown" => state.update(|state| state.steer_to((active + 1) % count)),
-            "ArrowUp" => state.update(|state| state.steer_to((active + count - 1) % count)),
+            "ArrowDown" => state.update(|state| state.highlight((active + 1) % count)),
+            "ArrowUp" => state.update(|state| state.highlight((active + count - 1) % count)),
             // Nobody has said which of the namesakes is meant, so the server is to ask.
-            "Enter" if state.with_untracked(Suggestions::is_toss_up) => {
+            "Enter" if state.with_untracked(Suggestions::is_ambiguous) => {
                 return state.update(Suggestions::close);
             }
             "Enter" => choose(active),
@@ -161,7 +161,7 @@ fn picker(
                 aria-invalid=frame.invalid()
                 aria-describedby=frame.notes_id()
                 on:input=suggest
-                on:keydown=steer
+                on:keydown=on_key
                 on:blur=leave
             />
             <ul id=list.get_value() role="listbox" aria-label="Suggestions" hidden=move || !is_open()>

@@ -13,7 +13,7 @@ use crate::page::PageUrl;
 pub fn Question(problem: Option<Problem>, children: Children) -> impl IntoView {
     let url = PageUrl::current();
     let (state, go) =
-        (FormState::new("question", Some(url.query.clone()), problem), follower("question", false));
+        (FormState::new("question", Some(url.query.clone()), problem), query_navigator("question", false));
     let submit = move |event: SubmitEvent| {
         event.prevent_default();
         go();
@@ -28,7 +28,7 @@ pub fn Question(problem: Option<Problem>, children: Children) -> impl IntoView {
 
 /// Returns a function that puts the fields of the form `id` into this page's URL. It reads the
 /// form that is on the page by then, which may be a newer one than was typed in.
-pub(super) fn follower(id: &'static str, replace: bool) -> impl Fn() + Clone + 'static {
+pub(super) fn query_navigator(id: &'static str, replace: bool) -> impl Fn() + Clone + 'static {
     let (path, navigate) =
         (PageUrl::current().path, cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate));
     move || {

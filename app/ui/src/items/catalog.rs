@@ -6,7 +6,7 @@ use wardroom_domain::{
 };
 
 use super::rows;
-use crate::{prelude::*, shapes::shaped};
+use crate::{prelude::*, shapes::name_with_look};
 
 #[server(endpoint = "items/catalog", input = Json)]
 async fn load_catalog(slug: String, listing: Listing) -> Result<Catalog, Failure> {
@@ -22,7 +22,7 @@ fn catalog(url: &PageUrl, Catalog { book, counts, items, rights }: Catalog) -> A
         let count = counts.iter().find(|(key, _)| *key == shape.key).map_or(0, |(_, count)| *count);
         view! {
             <li class="card">
-                {shaped(
+                {name_with_look(
                     shape.look,
                     shape.name.clone(),
                     Some(url.with(&[("shape", &shape.key)])),

@@ -10,7 +10,7 @@ use wardroom_domain::{
 };
 
 use super::rows;
-use crate::{change_sets::change_badge, prelude::*, shapes::shaped};
+use crate::{change_sets::change_badge, prelude::*, shapes::name_with_look};
 
 #[server(endpoint = "items/candidates", input = Json)]
 async fn find_items(slug: String, typed: String) -> Result<Vec<Candidate>, Failure> {
@@ -61,7 +61,7 @@ pub(super) fn card(
             .map(|each| if dependency.source == item { each.name.clone() } else { each.reverse.clone() });
         let (shape, name) = (book.shape(&other.shape).ok(), other.name().to_owned());
         let href = rows::link(&url.slug, rights, other.id, false);
-        let other = shaped(
+        let other = name_with_look(
             shape.map(|shape| shape.look).unwrap_or_default(),
             name.clone(),
             href,

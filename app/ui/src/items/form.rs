@@ -6,7 +6,7 @@ use wardroom_domain::{
 };
 
 use super::{dependencies, item::state, rows};
-use crate::{prelude::*, shapes::shaped};
+use crate::{prelude::*, shapes::name_with_look};
 
 #[server(endpoint = "items/form", input = Json)]
 async fn load_form(slug: String, item: String, listing: Listing) -> Result<ItemForm, Failure> {
@@ -60,7 +60,7 @@ fn form(url: &PageUrl, ItemForm { book, item, neighbours, rights }: ItemForm) ->
                 .map(|category| category.name.clone());
             view! {
                 <li class="card">
-                    {shaped(
+                    {name_with_look(
                         shape.look,
                         shape.name.clone(),
                         Some(url.with(&[("shape", &shape.key)])),

@@ -6,7 +6,7 @@ use wardroom_domain::{
     shapes,
 };
 
-use super::{dependencies, list::single, rows};
+use super::{dependencies, list::item_action_button, rows};
 use crate::{
     change_sets::{change_badge, draft_link},
     prelude::*,
@@ -40,7 +40,7 @@ fn item(url: &PageUrl, ItemPage { book, item: planned, neighbours, rights }: Ite
         .map(fact)
         .collect_view();
     let (here, state) = (paths::item(&url.slug, id), state(&planned, rights));
-    let (is_new, is_doomed) = (change == Some(ChangeKind::Create), change == Some(ChangeKind::Delete));
+    let (is_new, is_to_be_deleted) = (change == Some(ChangeKind::Create), change == Some(ChangeKind::Delete));
     let (history, form) = (format!("{here}/history"), format!("{here}/edit"));
     view! {
         <PageHeader
@@ -57,10 +57,10 @@ fn item(url: &PageUrl, ItemPage { book, item: planned, neighbours, rights }: Ite
                         </a>
                     }
                 })}
-            {rights.copy.then(|| single(id, "copy", "Copy", icons::LuCopy))}
-            {(rights.delete && !is_new && !is_doomed)
-                .then(|| single(id, "delete", "Propose deleting", icons::LuTrash2))}
-            {(!is_doomed && if is_new { rights.create } else { rights.form })
+            {rights.copy.then(|| item_action_button(id, "copy", "Copy", icons::LuCopy))}
+            {(rights.delete && !is_new && !is_to_be_deleted)
+                .then(|| item_action_button(id, "delete", "Propose deleting", icons::LuTrash2))}
+            {(!is_to_be_deleted && if is_new { rights.create } else { rights.form })
                 .then(|| {
                     view! {
                         <a class="button accent" href=form>

@@ -219,7 +219,7 @@ fn bulk_bar(url: &PageUrl, book: &ShapeBook, rights: Rights, total: u64) -> AnyV
 }
 
 /// A button that does one of the list's steps to one item.
-pub(super) fn single(
+pub(super) fn item_action_button(
     item: wardroom_domain::ItemId,
     act: &'static str,
     label: &'static str,

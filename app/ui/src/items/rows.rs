@@ -7,7 +7,7 @@ use wardroom_domain::{
     shapes::{self, FieldKind, ShapeBook},
 };
 
-use crate::{change_sets::change_badge, prelude::*, shapes::shaped};
+use crate::{change_sets::change_badge, prelude::*, shapes::name_with_look};
 
 /// Fields that a list of one shape has as columns.
 const COLUMNS: usize = 4;
@@ -77,7 +77,7 @@ pub(super) fn table(
             item.id,
             planned.change == Some(wardroom_domain::change_sets::ChangeKind::Create),
         );
-        let name = shaped(
+        let name = name_with_look(
             shape.map(|shape| shape.look).unwrap_or_default(),
             item.name().to_owned(),
             href,

@@ -54,7 +54,7 @@ where
 
 fn loading<T, Loading>(
     url: Memo<PageUrl>,
-    turn: fn(&TabState) -> u64,
+    reload_count: fn(&TabState) -> u64,
     load: fn(PageUrl) -> Loading,
     show: fn(&PageUrl, T) -> AnyView,
 ) -> AnyView
@@ -69,7 +69,7 @@ where
     let show = move |url: &PageUrl, loaded: Loaded| {
         loaded.open().map_or_else(|Failure(problem)| refused(url, problem), |data| show(url, data))
     };
-    transition(url, turn, Box::new(load), Arc::new(show))
+    transition(url, reload_count, Box::new(load), Arc::new(show))
 }
 
 /// A refusal has a form, so it follows changes even where it stands in for a steady page.
@@ -84,10 +84,10 @@ type Load = Box<dyn Fn(PageUrl) -> Pending<Loaded> + Send + Sync>;
 type Show = Arc<dyn Fn(&PageUrl, Loaded) -> AnyView + Send + Sync>;
 
 /// Apart from [`page`], so that it is compiled once rather than for every page.
-fn transition(url: Memo<PageUrl>, turn: fn(&TabState) -> u64, load: Load, show: Show) -> AnyView {
+fn transition(url: Memo<PageUrl>, reload_count: fn(&TabState) -> u64, load: Load, show: Show) -> AnyView {
     let tab_state = TabState::current();
     let data = Resource::new_str(
-        move || (url.try_get(), turn(&tab_state)),
+        move || (url.try_get(), reload_count(&tab_state)),
         move |(url, _)| load(url.unwrap_or_default()),
     );
     // Changing sides makes Leptos build fresh elements instead of patching the old ones, which

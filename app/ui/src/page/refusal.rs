@@ -5,7 +5,7 @@ use wardroom_domain::{Link, NodeId, Problem, ProblemKind};
 
 use crate::{
     prelude::*,
-    tasks::{Asking, request_button},
+    tasks::{RequestTarget, request_button},
 };
 
 pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
@@ -22,9 +22,9 @@ pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
     // Offered for any link of this shape, so that the offer says nothing about what exists.
     let names_node = matches!(url.path.split('/').nth(3), Some("teamspaces" | "folders" | "boards"))
         && url.id.parse::<NodeId>().is_ok();
-    let asking = problem.missing.map(Asking::Privilege);
+    let asking = problem.missing.map(RequestTarget::Privilege);
     let asking = asking.or_else(|| {
-        (names_node && problem.kind == ProblemKind::NotFound).then(|| Asking::Node(url.id.clone()))
+        (names_node && problem.kind == ProblemKind::NotFound).then(|| RequestTarget::Node(url.id.clone()))
     });
     let request = asking.map(|asking| request_button(asking, Tone::Accent));
     let Link { label, href } = problem.remedy.map(|link| *link).unwrap_or_else(|| match problem.kind {

@@ -72,7 +72,7 @@ fn servicenow(
 ) -> AnyView {
     let content = match connection {
         Some(connection) => view! {
-            {standing(connection)}
+            {connection_card(connection)}
             {can_take_roles.then(roles)}
         }.into_any(),
         None => view! {
@@ -161,7 +161,7 @@ fn fields(present: Option<(String, Method, String)>) -> AnyView {
     .into_any()
 }
 
-fn standing(connection: Connection) -> AnyView {
+fn connection_card(connection: Connection) -> AnyView {
     let Connection { url, method, user, synced, syncing, trouble, mirrored, local, missing, linked } =
         connection;
     let facts = [
@@ -207,7 +207,7 @@ fn standing(connection: Connection) -> AnyView {
                 <DialogButton opens="disconnect" label="Disconnect" icon=icons::LuUnplug />
             </div>
         </Card>
-        {(missing.0 > 0).then(|| unseen(missing.0, &missing.1))}
+        {(missing.0 > 0).then(|| missing_records_card(missing.0, &missing.1))}
         <Dialog id="connect" title="Edit the connection" action=ConnectServicenow::PATH>
             {fields(present)}
             <DialogActions label="Save" />
@@ -224,7 +224,7 @@ fn standing(connection: Connection) -> AnyView {
     .into_any()
 }
 
-fn unseen(count: u64, names: &[String]) -> AnyView {
+fn missing_records_card(count: u64, names: &[String]) -> AnyView {
     let records = text::count(count, "record");
     let among = (!names.is_empty()).then(|| view! { <p>{format!("Among them: {}.", names.join(", "))}</p> });
     let about = "They have been deleted there, or an ACL hides them; ServiceNow does not say which. They stay here until you decide.";

@@ -2,7 +2,7 @@
 
 use wardroom_domain::shapes::{Category, Line, Relationship, Shape, ShapesPage};
 
-use super::shaped;
+use super::name_with_look;
 use crate::prelude::*;
 
 #[server(endpoint = "shapes/list", input = Json)]
@@ -67,7 +67,12 @@ fn list(url: &PageUrl, ShapesPage { book, version }: ShapesPage) -> AnyView {
         let detail = text::count(shape.fields_in_use().count() as u64, "field");
         view! {
             <li class="card">
-                {shaped(shape.look, shape.name.clone(), Some(paths::shape(&url.slug, &shape.key)), detail)}
+                {name_with_look(
+                    shape.look,
+                    shape.name.clone(),
+                    Some(paths::shape(&url.slug, &shape.key)),
+                    detail,
+                )}
             </li>
         }
     };

@@ -35,7 +35,7 @@ pub fn mark(look: Look) -> AnyView {
 }
 
 /// A name with a look beside it and a line below.
-pub fn shaped(look: Look, name: String, href: Option<String>, detail: String) -> AnyView {
+pub fn name_with_look(look: Look, name: String, href: Option<String>, detail: String) -> AnyView {
     let name = match href {
         Some(href) => view! {
             <a class="name" href=href>

@@ -4,4 +4,4 @@ pub mod list;
 mod marks;
 pub mod shape;
 
-pub use marks::{icon, mark, shaped};
+pub use marks::{icon, mark, name_with_look};

@@ -6,7 +6,7 @@ use wardroom_domain::shapes::{self, Colour, FieldKind, Outline, Shape, ShapePage
 
 use super::{
     list::{category_options, save_or_remove},
-    shaped,
+    name_with_look,
 };
 use crate::prelude::*;
 
@@ -109,10 +109,10 @@ fn editor(url: &PageUrl, ShapePage { shape, categories, version, items }: ShapeP
     };
     let (rows, new_field) = (shape.fields.iter().map(row).collect(), field_dialog(&shape, None, version));
     let Shape { key, name, category, look, table, .. } = shape;
-    let (title, doomed, sample) = (
+    let (title, to_delete, sample) = (
         name.clone(),
         (key.clone(), name.clone()),
-        shaped(look, name.clone(), None, "How it looks now".to_owned()),
+        name_with_look(look, name.clone(), None, "How it looks now".to_owned()),
     );
     view! {
         <PageHeader
@@ -178,9 +178,9 @@ fn editor(url: &PageUrl, ShapePage { shape, categories, version, items }: ShapeP
             "Every item also has a name. No change to a field drops a stored value: a field that is removed while it has values is only hidden."
         </p>
         {new_field}
-        <Dialog id="delete" title=format!("Delete the shape {}?", doomed.1) action=DeleteShape::PATH>
+        <Dialog id="delete" title=format!("Delete the shape {}?", to_delete.1) action=DeleteShape::PATH>
             <p>"Its look and its fields are deleted. That is possible only while no item has it."</p>
-            <Hidden name="shape" value=doomed.0 />
+            <Hidden name="shape" value=to_delete.0 />
             <Hidden name="version" value=version.to_string() />
             <DialogActions label="Delete shape" tone=Tone::Danger />
         </Dialog>

@@ -3,7 +3,7 @@
 pub mod intended;
 mod requests;
 
-pub use requests::{Asking, request_button};
+pub use requests::{RequestTarget, request_button};
 use wardroom_domain::{
     members::Person,
     paging::Page,

@@ -31,7 +31,7 @@ async fn settle_request(
 }
 
 /// What to ask for.
-pub enum Asking {
+pub enum RequestTarget {
     Privilege(String),
     /// A node that may or may not exist, at a level of the asker's choice.
     Node(String),
@@ -39,16 +39,17 @@ pub enum Asking {
 }
 
 /// A button and its dialog.
-pub fn request_button(asking: Asking, tone: Tone) -> AnyView {
-    let label = if matches!(asking, Asking::Editing(_)) { "Request edit access" } else { "Request access" };
+pub fn request_button(asking: RequestTarget, tone: Tone) -> AnyView {
+    let label =
+        if matches!(asking, RequestTarget::Editing(_)) { "Request edit access" } else { "Request access" };
     let fields = move || match asking {
-        Asking::Privilege(key) => view! { <Hidden name="wanted" value=key /> }.into_any(),
-        Asking::Editing(node) => view! {
+        RequestTarget::Privilege(key) => view! { <Hidden name="wanted" value=key /> }.into_any(),
+        RequestTarget::Editing(node) => view! {
             <Hidden name="node" value=node />
             <Hidden name="wanted" value="editor" />
         }
         .into_any(),
-        Asking::Node(node) => view! {
+        RequestTarget::Node(node) => view! {
             <Hidden name="node" value=node />
             <Select
                 name="wanted"

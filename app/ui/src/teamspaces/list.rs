@@ -50,7 +50,7 @@ pub fn sections(url: &PageUrl, Reach { nodes, can_create_teamspace }: Reach, fir
     } else {
         view! {
             {first}
-            {entrances(url, nodes)}
+            {reachable_cards(url, nodes)}
         }
         .into_any()
     };
@@ -62,7 +62,7 @@ pub fn sections(url: &PageUrl, Reach { nodes, can_create_teamspace }: Reach, fir
     .into_any()
 }
 
-fn entrances(url: &PageUrl, Page { rows, position }: Page<NodeRow>) -> AnyView {
+fn reachable_cards(url: &PageUrl, Page { rows, position }: Page<NodeRow>) -> AnyView {
     let has_more = position.total > rows.len() as u64;
     let (teamspaces, single): (Vec<_>, Vec<_>) =
         rows.into_iter().partition(|row| row.node.kind == NodeKind::Teamspace);

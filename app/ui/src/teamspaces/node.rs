@@ -9,7 +9,7 @@ use wardroom_domain::{
 use super::{dialogs, guidelines, moving, rows, trash};
 use crate::{
     prelude::*,
-    tasks::{Asking, request_button},
+    tasks::{RequestTarget, request_button},
 };
 
 #[server(endpoint = "teamspaces/node", input = Json)]
@@ -45,8 +45,8 @@ fn node(url: &PageUrl, page: NodePage) -> AnyView {
     );
     let (title, about, itself) =
         (row.node.name.clone(), row.description.clone(), paths::node(&url.slug, kind, id));
-    let request =
-        (row.level == Level::Viewer).then(|| request_button(Asking::Editing(id.to_string()), Tone::Plain));
+    let request = (row.level == Level::Viewer)
+        .then(|| request_button(RequestTarget::Editing(id.to_string()), Tone::Plain));
     view! {
         <PageHeader title about trail=rows::trail(&url.slug, trail)>
             {(kind == NodeKind::Board)

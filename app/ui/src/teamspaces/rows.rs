@@ -45,12 +45,12 @@ fn linked(slug: &str, node: NodeRef, detail: String) -> AnyView {
 }
 
 /// `Board in Finance / Closing`
-pub(super) fn whereabouts(kind: NodeKind, location: &str) -> String {
+pub(super) fn kind_and_location(kind: NodeKind, location: &str) -> String {
     if location.is_empty() { kind.label().to_owned() } else { format!("{} in {location}", kind.label()) }
 }
 
 pub(super) fn located(slug: &str, node: NodeRef, location: &str) -> AnyView {
-    let detail = whereabouts(node.kind, location);
+    let detail = kind_and_location(node.kind, location);
     linked(slug, node, detail)
 }
 
@@ -62,7 +62,8 @@ pub fn trail(slug: &str, above: impl IntoIterator<Item = NodeRef>) -> Vec<(Strin
 /// Nothing, if there are none.
 pub fn cards(url: &PageUrl, heading: &'static str, rows: Vec<NodeRow>) -> Option<AnyView> {
     let card = |row: NodeRow| {
-        let detail = format!("{} · {} access", whereabouts(row.node.kind, &row.location), row.level.label());
+        let detail =
+            format!("{} · {} access", kind_and_location(row.node.kind, &row.location), row.level.label());
         view! {
             <li class="card">
                 {thumbnail(&url.slug, &row.node)} {linked(&url.slug, row.node, detail)}
@@ -86,7 +87,7 @@ pub(super) fn contents(url: &PageUrl, nodes: Page<NodeRow>) -> Option<AnyView> {
     let searching = !url.get("q").trim().is_empty();
     let row = |row: NodeRow| {
         let detail = match (searching, row.description.is_empty()) {
-            (true, _) => whereabouts(row.node.kind, &row.location),
+            (true, _) => kind_and_location(row.node.kind, &row.location),
             (false, true) => row.node.kind.label().to_owned(),
             (false, false) => row.description,
         };

@@ -95,7 +95,7 @@ fn row(TrashRow { node, location, deleted, kept_until }: TrashRow) -> AnyView {
                 {rows::title(
                     kind,
                     view! { <span class="name">{name.clone()}</span> }.into_any(),
-                    rows::whereabouts(kind, &location),
+                    rows::kind_and_location(kind, &location),
                 )}
             </td>
             <td class="quiet minor">{deleted.date()}</td>

@@ -15,7 +15,7 @@ const MAPPED: &str = "=";
 
 /// `columns` are `c0`, `c1`, …, by their place in the file.
 #[cfg(feature = "ssr")]
-fn by_place(columns: &BTreeMap<String, String>) -> Vec<String> {
+fn by_position(columns: &BTreeMap<String, String>) -> Vec<String> {
     (0..columns.len())
         .map(|position| columns.get(&format!("c{position}")).cloned().unwrap_or_default())
         .collect()
@@ -37,7 +37,7 @@ async fn match_columns(
     #[server(default)] order: String,
 ) -> Result<Done, Failure> {
     let (actor, (decimal, order)) = (actor(&slug).await?, notation(&decimal, &order)?);
-    let matching = wardroom_domain::items::Matching { columns: by_place(&columns), shape, decimal, order };
+    let matching = wardroom_domain::items::Matching { columns: by_position(&columns), shape, decimal, order };
     service::uploads::match_columns(&actor, upload.parse()?, matching).await?;
     Ok(Done::saying("The preview is up to date."))
 }
@@ -85,7 +85,7 @@ pub async fn apply_upload(
                 Problem::invalid("header", "Enter the number of a line, or 0 if the file has no header.")
             })?,
             holds: (!holds.is_empty()).then(|| Holds::parse("holds", &holds)).transpose()?,
-            columns: by_place(&columns),
+            columns: by_position(&columns),
             matches: Vec::new(),
             values: from.iter().filter_map(value).collect(),
             sheet,
@@ -159,7 +159,7 @@ pub fn form(
     .into_any()
 }
 
-fn with(none: &str, rest: Vec<(String, String)>) -> Vec<(String, String)> {
+fn with_empty_option(none: &str, rest: Vec<(String, String)>) -> Vec<(String, String)> {
     [options(&[("", none)]), rest].concat()
 }
 
@@ -167,7 +167,8 @@ fn about_people(ReadingForm { reading, defaults, is_limited, .. }: &ReadingForm)
     let Reading { create_groups, replace, role, limited, last_day, .. } = reading.clone();
     let editor =
         defaults.iter().find(|(key, _)| key == "editor").map_or("Editor", |(_, name)| name).to_owned();
-    let roles = with(&editor, defaults.iter().filter(|(key, _)| key != "editor").cloned().collect());
+    let roles =
+        with_empty_option(&editor, defaults.iter().filter(|(key, _)| key != "editor").cloned().collect());
     let is_limited = *is_limited;
     view! {
         <Card title="What the upload does">
@@ -215,7 +216,7 @@ fn columns(form: &ReadingForm, holds: Holds, is_open: bool) -> AnyView {
         columns.iter().filter(|key| !key.is_empty()).count(),
         columns.len()
     );
-    let targets = with("Leave it out", form.targets.clone());
+    let targets = with_empty_option("Leave it out", form.targets.clone());
     let column = |(position, ((label, sample), key)): (usize, ((String, String), String))| {
         view! { <Select name=format!("columns[c{position}]") label options=targets.clone() value=key hint=sample /> }
     };
@@ -246,7 +247,12 @@ fn columns(form: &ReadingForm, holds: Holds, is_open: bool) -> AnyView {
                     options=options(&Holds::OPTIONS[..2])
                     value=holds.key()
                 />
-                <Select name="shape" label options=with("None", form.defaults.clone()) value=shape />
+                <Select
+                    name="shape"
+                    label
+                    options=with_empty_option("None", form.defaults.clone())
+                    value=shape
+                />
             }
             .into_any()
         }
@@ -278,7 +284,10 @@ fn columns(form: &ReadingForm, holds: Holds, is_open: bool) -> AnyView {
                                 <Select
                                     name="decimal"
                                     label="Decimal mark"
-                                    options=with("As the file shows", options(DecimalMark::OPTIONS))
+                                    options=with_empty_option(
+                                        "As the file shows",
+                                        options(DecimalMark::OPTIONS),
+                                    )
                                     value=decimal.map_or("", DecimalMark::key)
                                 />
                             }
@@ -289,7 +298,10 @@ fn columns(form: &ReadingForm, holds: Holds, is_open: bool) -> AnyView {
                                 <Select
                                     name="order"
                                     label="Dates"
-                                    options=with("As the file shows", options(DateOrder::OPTIONS))
+                                    options=with_empty_option(
+                                        "As the file shows",
+                                        options(DateOrder::OPTIONS),
+                                    )
                                     value=order.map_or("", DateOrder::key)
                                 />
                             }
@@ -311,7 +323,7 @@ fn values(form: &ReadingForm) -> Option<AnyView> {
             .iter()
             .filter(|(key, _)| *key == value.field)
             .flat_map(|(_, choices)| choices.clone());
-        let mut choices: Vec<_> = with("Leave it out", choices.collect())
+        let mut choices: Vec<_> = with_empty_option("Leave it out", choices.collect())
             .into_iter()
             .map(|(to, label)| (format!("{MAPPED}{to}"), label))
             .collect();
@@ -327,7 +339,7 @@ fn values(form: &ReadingForm) -> Option<AnyView> {
             <Select
                 name=format!("to[v{number}]")
                 label
-                options=with(&unmapped, choices)
+                options=with_empty_option(&unmapped, choices)
                 value=chosen
                 hint=text::count(rows, "row")
             />

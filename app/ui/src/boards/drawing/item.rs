@@ -8,7 +8,7 @@ use wardroom_domain::{
 };
 
 use super::{
-    paint::{FAINT, INK, PAPER, change_mark, glyph, pen, tag, tag_width, token, wash},
+    paint::{FAINT, INK, PAPER, change_mark, glyph, icon_disc, pen, tag, tag_width, wash},
     words::{escaped, lines, wrapped},
 };
 
@@ -66,7 +66,7 @@ pub fn item(scene: &Scene, lens: &Lens, element: &Element) -> Option<String> {
         markup += &tag(&format!("{sign} {word}"), colour, -6, -4);
     }
     for ((_, rule), place) in with(Effect::Symbol).zip(0..) {
-        markup += &token(rule.symbol, rule.colour, 172 - 24 * place, 0);
+        markup += &icon_disc(rule.symbol, rule.colour, 172 - 24 * place, 0);
     }
     for ((indicator, rule), place) in with(Effect::Label).zip(0..) {
         let words = match value(&item.values, &indicator.field) {

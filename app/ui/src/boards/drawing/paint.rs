@@ -59,7 +59,7 @@ pub fn glyph(symbol: Symbol, x: i32, y: i32, size: i32) -> String {
 }
 
 /// An icon in a disc around this point.
-pub fn token(symbol: Symbol, colour: Colour, x: i32, y: i32) -> String {
+pub fn icon_disc(symbol: Symbol, colour: Colour, x: i32, y: i32) -> String {
     format!(
         r#"<g {}><circle cx="{x}" cy="{y}" r="11" {}/>{}</g>"#,
         pen(colour),

@@ -150,8 +150,8 @@ impl Editor {
         inside.chain(&selected).map(|element| element.id).collect()
     }
 
-    /// Shows the selection moved by so much. Nothing is saved until [`Self::set_down`].
-    pub fn carry(self, offset: (i32, i32)) {
+    /// Shows the selection moved by so much. Nothing is saved until [`Self::finish_move`].
+    pub fn preview_move(self, offset: (i32, i32)) {
         if self.lifted.read().is_empty() {
             self.lifted.set(self.carried());
         }
@@ -160,7 +160,7 @@ impl Editor {
         }
     }
 
-    pub fn set_down(self) {
+    pub fn finish_move(self) {
         let (lifted, offset) = (self.lifted.get(), self.offset.get());
         if lifted.is_empty() {
             return;
@@ -168,11 +168,11 @@ impl Editor {
         let moved =
             |element: Element| Edit::Move(element.id, element.area.x + offset.0, element.area.y + offset.1);
         self.perform(lifted.into_iter().filter_map(|id| self.element(id)).map(moved).collect());
-        self.let_go();
+        self.cancel_gesture();
     }
 
     /// Ends a gesture, and leaves things as they were.
-    pub fn let_go(self) {
+    pub fn cancel_gesture(self) {
         self.gesture.set(None);
         self.lifted.set(BTreeSet::new());
         self.offset.set((0, 0));

@@ -19,7 +19,7 @@ use crate::{
     change_sets::change_badge,
     items::{choices, shown},
     prelude::*,
-    shapes::shaped,
+    shapes::name_with_look,
 };
 
 /// The panel is built anew only when this changes, so that others' edits do not take the keyboard away.
@@ -110,7 +110,7 @@ fn item(editor: Editor, id: ItemId, shape: &Shape) -> AnyView {
         }
         .into_any(),
     };
-    let title = shaped(shape.look, shape.name.clone(), None, String::new());
+    let title = name_with_look(shape.look, shape.name.clone(), None, String::new());
     view! {
         <div class="spread">{title} {move || change.get().map(change_badge)}</div>
         {fields}

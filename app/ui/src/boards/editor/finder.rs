@@ -7,7 +7,7 @@ use super::{
     palette::handle,
     state::{Editor, Stencil},
 };
-use crate::{boards::calls::search_items, prelude::*, shapes::shaped};
+use crate::{boards::calls::search_items, prelude::*, shapes::name_with_look};
 
 const FIELD: &str = "repository-search";
 
@@ -37,7 +37,7 @@ pub fn finder(editor: Editor) -> AnyView {
             book.shape(&item.shape).map(|shape| (shape.look, shape.name.clone())).unwrap_or_default();
         let is_placed = move || editor.element(id.0).is_some();
         let face = view! {
-            {shaped(look, item.name().to_owned(), None, shape)}
+            {name_with_look(look, item.name().to_owned(), None, shape)}
             <span class="badge" hidden=move || !is_placed()>
                 "On the board"
             </span>

@@ -91,7 +91,7 @@ pub fn down(editor: Editor, event: &KeyboardEvent) {
         }
         ("d", true) => editor.duplicate(),
         (_, true) => return,
-        ("escape", _) if editor.gesture.read().is_some() => editor.let_go(),
+        ("escape", _) if editor.gesture.read().is_some() => editor.cancel_gesture(),
         ("escape", _) => editor.select(Vec::new()),
         ("enter" | "f2", _) => editor.edit_text(),
         ("delete" | "backspace", _) if shift => editor.propose_deleting(),
@@ -140,19 +140,19 @@ fn arrow(editor: Editor, (x, y): (i32, i32), fast: bool, resizes: bool) {
             };
             editor.perform(selected.iter().map(resize).collect());
         }
-        _ => editor.carry((editor.offset.get().0 + x * step, editor.offset.get().1 + y * step)),
+        _ => editor.preview_move((editor.offset.get().0 + x * step, editor.offset.get().1 + y * step)),
     }
 }
 
 pub fn up(editor: Editor, event: &KeyboardEvent) {
     if event.key() == " " || event.key().starts_with("Arrow") {
-        away(editor);
+        release_held_keys(editor);
     }
 }
 
-pub fn away(editor: Editor) {
+pub fn release_held_keys(editor: Editor) {
     // The board also loses the focus when its page goes.
     if editor.holds_space.try_set(false).is_none() && editor.gesture.read().is_none() {
-        editor.set_down();
+        editor.finish_move();
     }
 }

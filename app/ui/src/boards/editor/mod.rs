@@ -38,7 +38,7 @@ pub fn editor(url: &PageUrl, page: BoardPage) -> AnyView {
         });
         on_cleanup(move || listener.remove());
     });
-    let standing =
+    let save_status =
         move || match (editor.is_saving(), live.trouble.read().is_some(), live.refusals.read().is_empty()) {
             (true, true, _) => "Not saved yet",
             (true, ..) => "Saving…",
@@ -56,7 +56,7 @@ pub fn editor(url: &PageUrl, page: BoardPage) -> AnyView {
     };
     let controls = view! {
         <span class="standing hydrated" role="status" aria-label="Saving">
-            {standing}
+            {save_status}
         </span>
         <div class="switch hydrated">{state("Today", true)} {state("Future", false)}</div>
         <a class="button" href=PageUrl::link(&url.path, [("mode", "present")])>
@@ -92,14 +92,14 @@ fn scenery(editor: Editor) -> AnyView {
                 tabindex="0"
                 on:wheel=move |event| stage.wheel(&event)
                 on:pointerdown=move |event| pointer::press(editor, &event)
-                on:pointermove=move |event| pointer::slide(editor, &event)
+                on:pointermove=move |event| pointer::drag_or_hover(editor, &event)
                 on:pointerup=move |event| pointer::lift(editor, &event)
                 on:pointercancel=move |event| pointer::cancel(editor, &event)
                 on:dblclick=move |_| editor.edit_text()
                 on:contextmenu=|event| event.prevent_default()
                 on:keydown=move |event| keys::down(editor, &event)
                 on:keyup=move |event| keys::up(editor, &event)
-                on:blur=move |_| keys::away(editor)
+                on:blur=move |_| keys::release_held_keys(editor)
             >
                 {overlay::layers(editor)}
             </div>

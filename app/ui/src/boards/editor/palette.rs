@@ -63,7 +63,7 @@ pub fn handle(editor: Editor, stencil: Stencil, verb: &'static str, face: AnyVie
         pressed.set_value((event.button() == 0).then(|| on_screen(&event)));
         let _ = event_target::<web_sys::Element>(&event).set_pointer_capture(event.pointer_id());
     };
-    let slide = move |event: PointerEvent| {
+    let drag = move |event: PointerEvent| {
         let Some(from) = pressed.get_value() else { return };
         editor.pointer.set(editor.stage.locate(&event));
         if !dragged.get_value() && (on_screen(&event) - from).length() > 8.0 {
@@ -93,7 +93,7 @@ pub fn handle(editor: Editor, stencil: Stencil, verb: &'static str, face: AnyVie
             type="button"
             class="stencil"
             on:pointerdown=press
-            on:pointermove=slide
+            on:pointermove=drag
             on:pointerup=lift
             on:pointercancel=move |_| end()
             on:click=click

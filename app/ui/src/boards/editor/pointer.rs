@@ -77,7 +77,7 @@ pub fn press(editor: Editor, event: &PointerEvent) {
     stage.capture(event);
     editor.pointer.set(at);
     if event.button() != 0 || !event.is_primary() || cursor(editor) == "hand" {
-        editor.let_go();
+        editor.cancel_gesture();
         return stage.grab(event);
     }
     let hit = stage
@@ -114,8 +114,8 @@ fn press_on_nothing(editor: Editor, event: &PointerEvent, at: Point) -> Option<G
     Some(Gesture::Marquee(at))
 }
 
-pub fn slide(editor: Editor, event: &PointerEvent) {
-    if editor.stage.pull(event) {
+pub fn drag_or_hover(editor: Editor, event: &PointerEvent) {
+    if editor.stage.drag(event) {
         return;
     }
     let at = editor.stage.locate(event);
@@ -129,7 +129,7 @@ pub fn slide(editor: Editor, event: &PointerEvent) {
                 } else {
                     1
                 });
-                editor.carry((x - area.x, y - area.y));
+                editor.preview_move((x - area.x, y - area.y));
             }
         }
         Some(_) => editor.pointer.set(at),
@@ -156,7 +156,7 @@ pub fn lift(editor: Editor, event: &PointerEvent) {
     editor.pointer.set(at);
     match editor.gesture.get() {
         Some(Gesture::Move(id, _)) if editor.lifted.read().is_empty() => editor.select(vec![id]),
-        Some(Gesture::Move(..)) => editor.set_down(),
+        Some(Gesture::Move(..)) => editor.finish_move(),
         Some(Gesture::Marquee(from)) if (at - from).length() > editor.stage.units(SLACK) => {
             let (band, mut ids, scene) =
                 (Rect::spanning(from, at), editor.selection.get(), editor.scene.get());
@@ -187,5 +187,5 @@ pub fn lift(editor: Editor, event: &PointerEvent) {
 
 pub fn cancel(editor: Editor, event: &PointerEvent) {
     editor.stage.release(event);
-    editor.let_go();
+    editor.cancel_gesture();
 }

@@ -142,15 +142,15 @@ impl Editor {
     }
 
     pub fn undo(self) {
-        self.travel(self.undo, self.redo);
+        self.replay(self.undo, self.redo);
     }
 
     pub fn redo(self) {
-        self.travel(self.redo, self.undo);
+        self.replay(self.redo, self.undo);
     }
 
     /// Steps that no longer change anything, because they were refused or overtaken, are passed over.
-    fn travel(self, from: StoredValue<Vec<Vec<Edit>>>, to: StoredValue<Vec<Vec<Edit>>>) {
+    fn replay(self, from: StoredValue<Vec<Vec<Edit>>>, to: StoredValue<Vec<Vec<Edit>>>) {
         while let Some(edits) = from.try_update_value(Vec::pop).flatten() {
             match self.live.get_value().perform(edits.clone()) {
                 Ok(back) if back.is_empty() => continue,
