@@ -5,7 +5,7 @@ use crate::{
     prelude::*,
 };
 
-/// On the way to an organization's provider.
+/// A page that links on to an organization's single sign-on provider.
 pub fn onward(assets: Assets, url: String) -> String {
     page(
         assets,

@@ -24,7 +24,7 @@ impl FromServerFnError for Failure {
             ServerFnErrorErr::Args(cause) | ServerFnErrorErr::MissingArg(cause) => {
                 Problem::new(ProblemKind::Invalid, format!("The request could not be read: {cause}."))
             }
-            // On the server it is a request that did not parse; in the browser, a reply.
+            // On the server this error means that a request did not parse; in the browser, that a reply did not.
             ServerFnErrorErr::Deserialization(cause) if cfg!(feature = "ssr") => {
                 Problem::new(ProblemKind::Invalid, format!("The request could not be read: {cause}."))
             }
@@ -60,7 +60,7 @@ impl From<wardroom_service::Error> for Failure {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Notice {
     pub message: String,
-    /// If there are any, the toast stays until it is dismissed.
+    /// If there are any details, the toast stays until it is dismissed.
     pub details: Vec<String>,
     pub is_problem: bool,
 }
@@ -71,11 +71,11 @@ pub struct Done {
     pub notice: Option<Notice>,
     /// The page to show next; otherwise the present one, refreshed.
     pub go_to: Option<String>,
-    /// Load that page afresh, because who is looking, or at which organization, has changed.
+    /// Whether `go_to` needs a full page load, because the person or the organization has changed.
     pub reload: bool,
-    /// To be shown once, and stored nowhere.
+    /// New recovery codes, to be shown once and stored nowhere.
     pub recovery_codes: Vec<String>,
-    /// Likewise.
+    /// A new API token, to be shown once and stored nowhere.
     pub token: Option<String>,
     pub passkey: Option<PasskeyPrompt>,
 }
@@ -97,7 +97,7 @@ impl Done {
         }
     }
 
-    /// It did not go as asked, and the page has something new to show.
+    /// For an action that did not go as asked, but after which the page has something new to show.
     pub fn warning(message: impl Into<String>) -> Self {
         Self {
             notice: Some(Notice { message: message.into(), details: Vec::new(), is_problem: true }),

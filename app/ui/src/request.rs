@@ -20,10 +20,10 @@ use wardroom_service::{
 
 use crate::reply::Failure;
 
-/// Where a sign-in's record keeps its [`Identity`], and the browser and address that it came from.
+/// Session keys for the sign-in's [`Identity`], and for the browser and address that it came from.
 pub const IDENTITY_KEY: &str = "identity";
 pub const DEVICE_KEY: &str = "device";
-/// And its passes from organizations' own providers, by slug.
+/// The session key for SSO sign-ins, which are stored by organization slug.
 pub const SSO_SIGN_INS_KEY: &str = "passes";
 
 /// A file that came with a form.
@@ -32,7 +32,7 @@ pub struct Attachment {
     pub content: Vec<u8>,
 }
 
-/// The server puts one, in an `Arc`, into each request's extensions. A page and its sidebar load
+/// The server puts a context, in an `Arc`, into each request's extensions. A page and its sidebar load
 /// the account and the actor once between them; nothing outlives the request.
 pub struct RequestContext {
     pub app: Wardroom,
@@ -62,7 +62,7 @@ impl RequestContext {
         }
     }
 
-    /// The same visitor, for the server function behind a form.
+    /// A fresh context with the same session, for the server function behind a posted form.
     pub fn submitting(&self, confirmed: String, attachment: Option<Attachment>) -> Self {
         Self {
             confirmed,
@@ -71,7 +71,7 @@ impl RequestContext {
         }
     }
 
-    /// It is missing only when the request has been cancelled.
+    /// The current request's context. It is missing only when the request has been cancelled.
     pub(crate) fn current() -> Result<Arc<Self>, Failure> {
         let context = with_context(|parts: &Parts| parts.extensions.get::<Arc<Self>>().cloned());
         Ok(context.flatten().ok_or_else(Problem::unavailable)?)
@@ -92,7 +92,7 @@ impl RequestContext {
         }
     }
 
-    /// Where a sign-in's record keeps the member whom the person is viewing this organization as.
+    /// The session key for the member whom the person is viewing this organization as.
     pub(crate) fn view_as_key(slug: &str) -> String {
         format!("view-as {slug}")
     }
@@ -111,7 +111,7 @@ impl RequestContext {
         Ok(self.session_value(SSO_SIGN_INS_KEY).await?.unwrap_or_default())
     }
 
-    /// The member, in the first organization that a pass still opens.
+    /// The member, in the first organization for which an SSO sign-in is still valid.
     pub(crate) async fn first_sso_actor(&self) -> Result<Option<Actor>, Failure> {
         for (slug, sign_in) in self.sso_sign_ins().await? {
             if let Some(actor) = Actor::enter_by_sso(&self.app, &slug, sign_in).await? {
@@ -121,12 +121,13 @@ impl RequestContext {
         Ok(None)
     }
 
-    /// Whether they are signed in to anything at all.
+    /// Fails unless the visitor is signed in, to an account or through single sign-on.
     pub async fn check_known(&self) -> Result<(), Failure> {
         if self.first_sso_actor().await?.is_some() { Ok(()) } else { self.account().await.map(drop) }
     }
 
-    /// An account's sign-in keeps its id: a new one would prolong it, and a provider must not be able to.
+    /// Stores an SSO sign-in. A session that is signed in to an account keeps its id: a new id would prolong the
+    /// session, and a provider must not be able to do that.
     pub async fn keep_sso_sign_in(&self, slug: &str, sign_in: SsoSignIn) -> Result<(), Failure> {
         if self.account_if_signed_in().await?.is_none() {
             self.session.remove_value(IDENTITY_KEY).await.map_err(session_failure)?;
@@ -156,7 +157,7 @@ impl RequestContext {
         self.attachment.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
 
-    /// Starts a sign-in under a new id, so that an id planted beforehand is worth nothing.
+    /// Starts a sign-in under a new session id, to prevent session fixation.
     pub async fn sign_in(&self, identity: Identity) -> Result<(), Failure> {
         let agent =
             with_context(|parts: &Parts| Some(device_name(parts.headers.get("user-agent")?.to_str().ok()?)));
@@ -187,7 +188,7 @@ impl RequestContext {
         self.session.get(key).await.map_err(session_failure)
     }
 
-    /// For a value that may be used only once.
+    /// Reads and removes a session value that may be used only once.
     pub async fn take<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Failure> {
         let value = self.session_value(key).await?;
         if value.is_some() {

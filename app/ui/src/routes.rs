@@ -179,7 +179,7 @@ pub async fn fetch_present_area() -> Result<(), SplitLoaderError> {
     fetch(&marker.and_then(|marker| marker.get_attribute("data-area")).unwrap_or_default()).await
 }
 
-/// After an upgrade, the files of the version that this tab runs are gone.
+/// Shown when an area cannot be fetched, as after an upgrade, which removes the files of this tab's version.
 #[component]
 fn FetchFailed() -> impl IntoView {
     view! {

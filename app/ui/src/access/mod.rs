@@ -8,7 +8,7 @@ pub use view_as::{ViewAsButton, view_as_banner};
 
 use crate::prelude::*;
 
-/// The heading and tabs that the explorer and the reviews share.
+/// The heading and tabs that the inspector and the reviews share.
 pub fn section_header(url: &PageUrl, actions: AnyView) -> AnyView {
     let tabs = section_tabs(url, &[("Explorer", "access"), ("Reviews", "reviews")]);
     view! {

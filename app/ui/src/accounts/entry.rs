@@ -1,10 +1,10 @@
-//! The ways in.
+//! Signing up, and signing in with a password, a second factor or a passkey.
 
 use wardroom_domain::accounts::PASSWORD_MINIMUM;
 
 use crate::{page::TabState, prelude::*};
 
-/// Where the server keeps its half of a sign-in that is under way.
+/// Session keys for the server's state of a sign-in that is under way.
 #[cfg(feature = "ssr")]
 const CHALLENGE_KEY: &str = "challenge";
 #[cfg(feature = "ssr")]

@@ -8,7 +8,7 @@ use crate::{page::TabState, prelude::*};
 #[cfg(feature = "ssr")]
 const REGISTRATION_KEY: &str = "passkey-registration";
 
-/// Gaining or losing the last factor ends every sign-in, so this one starts afresh.
+/// Gaining the first factor or losing the last ends every sign-in, so this signs the browser in again.
 #[cfg(feature = "ssr")]
 async fn enrolled(
     context: &RequestContext,

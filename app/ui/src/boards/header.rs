@@ -93,7 +93,7 @@ pub fn header(url: &PageUrl, page: &BoardPage, lens: Signal<Lens>, controls: Any
     .into_any()
 }
 
-/// Lost contact, and whatever was refused.
+/// Alerts for a lost connection and for refused edits.
 pub fn alerts(live: Live) -> AnyView {
     let Live { trouble, refusals, waiting, .. } = live;
     let trouble = move || {

@@ -1,5 +1,5 @@
 //! Keeps an open board in step with the server. Edits show at once and wait in a queue; one request is
-//! under way at a time, so answers cannot overtake each other. It outlives its page until all is saved.
+//! under way at a time, so answers cannot overtake each other. The queue outlives its page until all is saved.
 
 use std::{collections::VecDeque, time::Duration};
 
@@ -17,7 +17,7 @@ use super::calls::{changed_scene, save_step};
 use crate::{page::TabState, prelude::*};
 
 const TICK: Duration = Duration::from_millis(100);
-/// In milliseconds: between two questions, and until a request counts as lost.
+/// In milliseconds: the pause between two polls, and the time until a request counts as lost.
 const PAUSE: f64 = 300.0;
 const REQUEST_TIMEOUT: f64 = 30_000.0;
 
@@ -50,7 +50,7 @@ struct State {
     asked_at: Option<f64>,
     not_before: f64,
     failures: i32,
-    /// The scene is not what the server last sent, so the next question asks for all of it.
+    /// The scene is not what the server last sent, so the next poll asks for the whole scene.
     diverged: bool,
     closed: bool,
 }
@@ -174,7 +174,7 @@ impl Live {
 
     fn show(&self, mut scene: Scene) {
         let waiting = self.waiting.read_untracked();
-        // One that no longer applies is refused by the server too, and reported then.
+        // A step that no longer applies is refused by the server too, and is reported then.
         waiting.iter().for_each(|step| drop(scene.perform(&step.edits)));
         self.state.update_value(|state| state.diverged = !waiting.is_empty());
         self.scene.set(scene);
@@ -193,7 +193,7 @@ impl Live {
     }
 }
 
-/// So that a refusal does not take what was typed with it.
+/// Quotes the text that was typed in a step, so that a refusal does not lose it.
 fn typed_in(step: &BoardStep) -> String {
     match step.edits.as_slice() {
         [Edit::Write(_, text)] => format!(" You wrote: {text}"),

@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{change_sets::change_badge, items::planned_value, prelude::*, shapes::name_with_look};
 
-/// Items that the list beside the board names at once.
+/// The most items that the list beside the board shows.
 const LISTED: usize = 200;
 
 #[derive(Clone, Copy)]
@@ -102,7 +102,7 @@ fn scenery(show: Show, chosen: Memo<Option<ItemId>>, live: Live) -> AnyView {
     let fit = move || stage.fit(frame.get_untracked().2, 1.6);
     let number = Memo::new(move |_| frame.read().0);
     Effect::new(move || {
-        // Reading it, since a memo that was never computed follows nothing.
+        // Read the memo, because a memo that was never computed tracks nothing.
         number.get();
         fit();
     });

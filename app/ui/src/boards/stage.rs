@@ -14,7 +14,7 @@ const ZOOM_RANGE: (f64, f64) = (0.02, 4.0);
 const ZOOM_STEP: f64 = 1.25;
 /// Pixels at the bottom that the toolbar covers.
 const TOOLBAR: f64 = 56.0;
-/// The figures of a large board, and the pixels around the window in which they are drawn.
+/// A board with more than `LARGE` figures draws only those within about `NEAR` pixels of the window.
 const LARGE: usize = 300;
 const NEAR: f64 = 800.0;
 
@@ -58,7 +58,7 @@ impl Stage {
         self.camera.get_untracked().unwrap_or(Camera { pan: Point::default(), zoom: 1.0 })
     }
 
-    /// Its corner on the screen, and its size.
+    /// The window's top left corner on the screen, and its size.
     fn window(self) -> (Point, Point) {
         let found = self.node.get_untracked().map(|node| node.get_bounding_client_rect());
         found.map(|it| (Point::new(it.x(), it.y()), Point::new(it.width(), it.height()))).unwrap_or_default()
@@ -81,7 +81,7 @@ impl Stage {
         Rect::spanning(self.on_board(Point::default()), self.on_board(self.window().1))
     }
 
-    /// So many pixels, in the board's units.
+    /// Converts pixels to the board's units.
     pub fn units(self, pixels: f64) -> f64 {
         pixels / self.camera().zoom
     }
@@ -90,7 +90,7 @@ impl Stage {
         let _ = self.node.get_untracked().map(|node| node.focus());
     }
 
-    /// Shows all of `area`, at no more than `closest`.
+    /// Shows all of `area`, at a zoom of at most `closest`.
     pub fn fit(self, area: Rect, closest: f64) {
         let Some(node) = self.node.try_get_untracked() else { return };
         // After a link within the site, a page is built before it is put into the document.
@@ -136,7 +136,7 @@ impl Stage {
         }
     }
 
-    /// Returns whether it was a key for zooming.
+    /// Zooms if `key` is a zoom key, and returns whether it was one.
     pub fn key(self, key: &str) -> bool {
         match key {
             "+" | "=" => self.zoom_by(ZOOM_STEP),
@@ -155,7 +155,7 @@ impl Stage {
         self.pointers.write_value().push((event.pointer_id(), self.in_window(event)));
     }
 
-    /// One pointer pans, and two also zoom. Returns whether this one holds the board.
+    /// One pointer pans, and two also zoom. Returns whether the event's pointer is holding the board.
     pub fn drag(self, event: &ev::PointerEvent) -> bool {
         let mut pointers = self.pointers.get_value();
         let Some(this) = pointers.iter().position(|(id, _)| *id == event.pointer_id()) else { return false };
@@ -175,7 +175,7 @@ impl Stage {
         self.pointers.write_value().retain(|(id, _)| *id != event.pointer_id());
     }
 
-    /// The topmost element there. A frame is taken by its title or its edge, so that its inside stays free.
+    /// The topmost element at `at`. A frame is hit only on its title or its edge, so that its inside stays free.
     pub fn element_at(self, scene: &Scene, today: bool, at: Point) -> Option<Uuid> {
         let edge = self.units(6.0).ceil() as i32;
         let is_hit = |kind, area: Rect| match kind {
@@ -192,7 +192,7 @@ impl Stage {
             .map(|element| element.id)
     }
 
-    /// `offset` moves it against the others, in the board's units.
+    /// One SVG layer. `offset` shifts it relative to the other layers, in the board's units.
     pub fn layer(self, offset: Signal<(i32, i32)>, content: AnyView) -> AnyView {
         let node = NodeRef::<Div>::new();
         Effect::new(move || {
@@ -202,7 +202,7 @@ impl Stage {
         });
         let is_measured = Memo::new(move |_| self.camera.read().is_some());
         let Rect { x, y, width, height } = self.start;
-        // Chromium merges what overlaps into one picture. Without a ground under them all, it compares every
+        // Chromium merges what overlaps into one picture. Without a background under all figures, it compares every
         // figure with every other, on each frame.
         let near = self.near();
         let ground =
@@ -227,7 +227,7 @@ impl Stage {
     fn near(self) -> Memo<Option<Rect>> {
         Memo::new(move |_| {
             self.camera.get().map(|_| {
-                // In steps, so that panning seldom changes it.
+                // Snapped to coarse steps, so that panning seldom changes the area.
                 let (window, step) = (self.visible(), self.units(NEAR) as i32);
                 let [(left, top), (right, bottom)] =
                     [window.corner(), window.corner() + window.size()].map(|corner| corner.snapped(step));
@@ -236,7 +236,7 @@ impl Stage {
         })
     }
 
-    /// Only a figure that has changed is built anew. Of a large board, only what is near the window is there.
+    /// The layer of figures. Only changed figures are rebuilt, and a large board draws only those near the window.
     pub fn drawing(self, all: Signal<Vec<Figure>>) -> AnyView {
         let near = self.near();
         let figures = Signal::derive(move || {

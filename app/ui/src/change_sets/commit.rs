@@ -121,7 +121,8 @@ fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer }: CommitPa
     .into_any()
 }
 
-/// Nothing for a commit that is wholly done. With `linked`, a hitch links to the commit's page.
+/// A progress bar or a warning; `None` for a commit that is wholly done. With `linked`, the warning links to the
+/// commit's page.
 pub(super) fn commit_status(commit: CommitRow, linked: bool) -> Option<AnyView> {
     let words = format!("{} {}", commit.outcome(), commit.trouble.as_deref().unwrap_or_default());
     let link = linked.then(|| {

@@ -28,7 +28,7 @@ async fn resolve_conflict(
     Ok(Done::saying("The conflict is resolved."))
 }
 
-/// With `open`, the change set and its revision, changes can be ticked and conflicts resolved.
+/// `open` is the change set and its revision. If it is given, changes can be ticked and conflicts resolved.
 #[component]
 pub(super) fn Explorer(diff: Diff, open: Option<(ChangeSetId, i64)>) -> impl IntoView {
     let Diff { rows, size, blocked } = diff;

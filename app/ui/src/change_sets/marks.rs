@@ -86,7 +86,7 @@ pub fn draft_link() -> AnyView {
         .into_any()
 }
 
-/// Nothing, if there are none.
+/// A card that lists the submissions, or `None` if there are none.
 pub(super) fn submission_list(slug: &str, submissions: Vec<SubmissionRow>) -> Option<AnyView> {
     let row = |row: SubmissionRow| {
         let detail = format!(

@@ -1,4 +1,4 @@
-//! A change set: its Explorer, and the ways out of it.
+//! A change set: its Explorer, and the forms to commit, submit or discard it.
 
 use wardroom_domain::{
     ChangeSetId,
@@ -79,7 +79,7 @@ pub fn set_page() -> AnyView {
     )
 }
 
-/// The same beside a board, whose id is that of its change set.
+/// The change set as a panel beside a board. A board and its change set have the same id.
 pub fn explorer_panel() -> AnyView {
     page(
         |url| load_set(url.slug.clone(), url.id.clone(), url.listing()),

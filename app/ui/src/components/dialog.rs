@@ -13,7 +13,7 @@ fn element_id(form: &str) -> String {
     format!("{form}-dialog")
 }
 
-/// For browsers that do not know the `command` attribute.
+/// Finds a dialog to open or close by script, as browsers without the `command` attribute need.
 fn find(id: &str) -> Option<HtmlDialogElement> {
     document().get_element_by_id(id)?.dyn_into().ok()
 }
@@ -52,7 +52,7 @@ pub fn Confirmation(
     children: Children,
 ) -> impl IntoView {
     let (dialog, heading) = (element_id(id), format!("{id}-title"));
-    // So that a refusal, which shows in the form, is not hidden behind it.
+    // Close on any button, so that the dialog does not hide a refusal shown in the form.
     let close = move |_| drop(find(&element_id(id)).inspect(HtmlDialogElement::close));
     view! {
         <dialog id=dialog.clone() class="dialog" aria-labelledby=heading.clone()>
@@ -90,7 +90,7 @@ fn close_button(dialog: String, label: &'static str) -> AnyView {
     .into_any()
 }
 
-/// A dialog that is open from the moment it appears. `close` labels its way out.
+/// A dialog that is open from the moment it appears. `close` is the label of its close button.
 #[component]
 pub fn Overlay(
     #[prop(into)] id: String,

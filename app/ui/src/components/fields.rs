@@ -88,7 +88,7 @@ pub fn TextArea(
     #[prop(optional, into)] hint: String,
     #[prop(optional)] placeholder: &'static str,
     #[prop(optional)] optional: bool,
-    /// Is told what the field holds.
+    /// A signal that is kept equal to the field's text.
     #[prop(optional)]
     mirror: Option<ArcRwSignal<String>>,
 ) -> impl IntoView {
@@ -132,13 +132,13 @@ pub fn FileField(accept: &'static str, #[prop(into)] hint: String) -> impl IntoV
     frame.around("File".to_owned(), hint, input.into_any())
 }
 
-/// Fields that most people can do without. It opens if one of `fields` was sent back filled in, or is at fault.
+/// A collapsed section of rarely needed fields. It opens if one of `fields` was sent back filled in, or has an error.
 #[component]
 pub fn More(summary: &'static str, fields: &'static [&'static str], children: Children) -> impl IntoView {
     let state = FormState::current();
     let is_filled = fields.iter().any(|name| !state.value(name, String::new()).is_empty());
     let at_fault = move || fields.iter().any(|name| state.problem_at(name).is_some());
-    // Only ever opened from here, so that it does not close under the person's hands.
+    // This only ever opens the section, so that it cannot close while someone is typing in it.
     let has_opened = Memo::new(move |was: Option<&bool>| was.copied().unwrap_or(is_filled) || at_fault());
     view! {
         <details class="more" open=move || has_opened.try_get().unwrap_or_default()>

@@ -1,4 +1,4 @@
-//! The one form. Without JavaScript it posts to its own page, and the server calls the server
+//! The form component. Without JavaScript it posts to its own page, and the server calls the server
 //! function; with JavaScript it calls that function itself. Either way a refusal appears beside
 //! its field and what was typed stays.
 
@@ -66,7 +66,7 @@ impl FormState {
 }
 
 pub(super) fn problem_text(problem: Problem) -> AnyView {
-    // Loaded afresh, since the remedy may be this very page.
+    // `rel="external"` forces a full page load, since the remedy may link to this very page.
     let remedy = problem.remedy.map(|link| {
         view! {
             " "
@@ -108,7 +108,7 @@ pub fn Form(
             tab_state.notice.set(None);
             spawn_local(async move {
                 let answer = send(action, &event, has_file).await;
-                // First, so that a new preview is a new dialog rather than the closed one patched.
+                // Clear the problem first, so that a new preview gets a new dialog instead of patching the closed one.
                 state.problem.set(None);
                 leptos::task::tick().await;
                 match answer {

@@ -9,7 +9,7 @@ use wardroom_domain::{
 use super::{Badge, Tone, dialog::Overlay};
 use crate::reply::CONFIRMED_FIELD;
 
-/// Effects, and rights in one effect, beyond these are counted instead of listed.
+/// The most effects, and the most rights in one effect, that are listed. The rest are only counted.
 const LISTED: usize = 40;
 
 #[component]

@@ -100,7 +100,7 @@ fn picker(
             _ if count == 0 => return,
             "ArrowDown" => state.update(|state| state.highlight((active + 1) % count)),
             "ArrowUp" => state.update(|state| state.highlight((active + count - 1) % count)),
-            // Nobody has said which of the namesakes is meant, so the server is to ask.
+            // Two suggestions have the same name and neither was picked, so submit the text and let the server ask.
             "Enter" if state.with_untracked(Suggestions::is_ambiguous) => {
                 return state.update(Suggestions::close);
             }

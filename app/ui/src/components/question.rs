@@ -1,4 +1,4 @@
-//! Forms that only ask. Their fields go into the URL, so an answer can be linked to.
+//! GET forms, which change nothing. Their fields go into the URL, so an answer can be linked to.
 
 use leptos::{context::Provider, ev::SubmitEvent, prelude::*, wasm_bindgen::JsCast};
 use leptos_router::NavigateOptions;
@@ -8,7 +8,7 @@ use web_sys::{FormData, HtmlFormElement, UrlSearchParams};
 use super::form::FormState;
 use crate::page::PageUrl;
 
-/// Its fields show what the URL says, and `problem` stands beside the one that it is about.
+/// A GET form whose fields show the URL's values. `problem` appears beside the field that it is about.
 #[component]
 pub fn Question(problem: Option<Problem>, children: Children) -> impl IntoView {
     let url = PageUrl::current();

@@ -15,7 +15,7 @@ use web_sys::{
 
 use crate::reply::{Done, Failure, PasskeyPrompt, unreachable_server};
 
-/// If the answer asks for a passkey, this also holds that conversation, and returns its end.
+/// Posts the form. If the answer asks for a passkey, prompts for one, posts it, and returns that second answer.
 pub(super) async fn send(action: &str, event: &SubmitEvent, has_file: bool) -> Result<Done, Problem> {
     let broken = |_| Problem::unavailable();
     let fields = FormData::new_with_form(&event_target::<HtmlFormElement>(event)).map_err(broken)?;
@@ -45,7 +45,7 @@ async fn post(action: &str, body: JsValue) -> Result<Done, Problem> {
     }
 }
 
-/// By name rather than through bindings, which web-sys still marks as unstable for these methods.
+/// Calls WebAuthn's methods by name, because web-sys still marks their bindings as unstable.
 async fn ask_for_passkey(prompt: &PasskeyPrompt) -> Result<String, JsValue> {
     let get = |object: &JsValue, name: &str| Reflect::get(object, &name.into());
     let call = |object: &JsValue, method: &str, argument: &JsValue| {

@@ -30,7 +30,7 @@ pub fn Toast() -> impl IntoView {
     .into_any()
 }
 
-/// Dismissing it clears `current`.
+/// One toast. Dismissing it clears `current`.
 #[component]
 fn ToastMessage(content: Notice, current: ArcRwSignal<Option<Notice>>) -> impl IntoView {
     let Notice { message, details, is_problem } = content;

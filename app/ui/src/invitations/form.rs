@@ -105,7 +105,7 @@ pub fn InviteCard(form: InvitationForm) -> impl IntoView {
     .into_any()
 }
 
-/// Ticking it departs from the organization's default, whichever that is.
+/// The checkbox that reverses the organization's default for limiting invitations, whichever that is.
 pub fn limit_check(is_limited: bool, checked: bool, editor: &str) -> AnyView {
     let (name, detail) = match is_limited {
         true => (

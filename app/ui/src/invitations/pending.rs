@@ -19,7 +19,8 @@ async fn revoke_invitation(slug: String, invitation: String) -> Result<Done, Fai
     Ok(Done::saying(format!("Revoked the invitation of {email}.")))
 }
 
-/// `matching` is the list's query, if the step is for all the `shown` that it finds.
+/// `matching` is the list's query, if the action is for all invitations that the list finds. `shown` is how many the
+/// page said that there are.
 #[server(endpoint = "invitations/act")]
 async fn act_on_invitations(
     slug: String,
@@ -96,7 +97,8 @@ fn pending(url: &PageUrl, invitations: Page<InvitationRow>) -> AnyView {
     .into_any()
 }
 
-/// The stylesheet shows it once an invitation is ticked. The rows have forms of their own, so it stands apart.
+/// The stylesheet shows this bar once an invitation is ticked. The rows have forms of their own, so the bar's form
+/// cannot enclose the table.
 fn bulk_bar(url: &PageUrl, total: u64) -> AnyView {
     let query = format!("?{}", url.with(&[("page", "")]).split_once('?').map_or("", |(_, query)| query));
     view! {

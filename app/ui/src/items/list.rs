@@ -13,7 +13,7 @@ async fn list_items(slug: String, listing: Listing) -> Result<ItemList, Failure>
     Ok(service::items::list(&*actor(&slug).await?, &listing).await?)
 }
 
-/// `matching` is the list's query, if the step is for all that it finds.
+/// `matching` is the list's query, if the action is for all items that the list finds.
 #[server(endpoint = "items/act")]
 async fn act_on_items(
     slug: String,
@@ -218,7 +218,7 @@ fn bulk_bar(url: &PageUrl, book: &ShapeBook, rights: Rights, total: u64) -> AnyV
     .into_any()
 }
 
-/// A button that does one of the list's steps to one item.
+/// A button that applies one of the list's bulk actions to one item.
 pub(super) fn item_action_button(
     item: wardroom_domain::ItemId,
     act: &'static str,

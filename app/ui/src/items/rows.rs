@@ -9,7 +9,7 @@ use wardroom_domain::{
 
 use crate::{change_sets::change_badge, prelude::*, shapes::name_with_look};
 
-/// Fields that a list of one shape has as columns.
+/// The most field columns in a list that is filtered to one shape.
 const COLUMNS: usize = 4;
 
 /// A stored value as people read it.
@@ -56,7 +56,7 @@ pub(super) fn shape_options(book: &ShapeBook, none: &str) -> Vec<(String, String
         .collect()
 }
 
-/// With `ticks` it must be built inside a form.
+/// The table of items, or `None` if there are none. With `ticks` it has checkboxes and must be built inside a form.
 pub(super) fn table(
     url: &PageUrl,
     book: &ShapeBook,

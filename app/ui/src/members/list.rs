@@ -167,7 +167,7 @@ fn MemberTableRow(href: String, member: MemberRow) -> impl IntoView {
     }
 }
 
-/// The stylesheet shows it once a member is ticked.
+/// The stylesheet shows this bar once a member is ticked.
 #[component]
 fn BulkBar(roles: Vec<RoleRef>) -> impl IntoView {
     let roles: Vec<_> = roles.into_iter().map(|role| (role.key, role.name)).collect();

@@ -112,7 +112,7 @@ fn SuspensionNotice(suspended: bool, ends: Option<Timestamp>) -> impl IntoView {
     Some(view! { <Callout tone=Tone::Warning>{words}</Callout> })
 }
 
-/// What their invitation intended, and still waits to be given.
+/// What the member's invitation intended for them and has not been given yet.
 #[component]
 fn InvitationTask(task: Option<Task>) -> impl IntoView {
     task.and_then(intended::parts).map(|parts| {
@@ -169,7 +169,7 @@ fn GroupsCard(groups: Vec<GroupRef>) -> impl IntoView {
     })
 }
 
-/// `hidden` counts the shares on places that the viewer cannot see.
+/// `hidden` counts the shares on teamspaces, folders and boards that the viewer cannot see.
 #[component]
 fn SharesCard(shares: Page<NodeRow>, hidden: u64) -> impl IntoView {
     let about = match hidden {

@@ -25,7 +25,7 @@ pub fn shell() -> AnyView {
 
     let sidebar = move || {
         Suspend::new(async move {
-            // The page beside it explains a refusal.
+            // A refusal is ignored here, because the page beside the sidebar explains it.
             let shell = data.await.ok();
             let url = url.try_get_untracked().unwrap_or_default();
             provide_context(url.clone());
@@ -136,7 +136,7 @@ fn sidebar(url: &PageUrl, shell: Shell) -> AnyView {
 }
 
 fn entry(url: &PageUrl, screen: Screen, tasks: u64) -> AnyView {
-    // Besides its own, the sections of the URL for which the entry is the current one.
+    // `also` lists the other URL sections in which this entry is marked as current.
     let (label, icon, also): (_, _, &[&str]) = match screen {
         Screen::Home => ("Home", icons::LuHouse, &[]),
         Screen::Teamspaces => ("Teamspaces", icons::LuLayers, &["folders", "boards", "move", "trash"]),

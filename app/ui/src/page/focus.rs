@@ -1,11 +1,11 @@
-//! Keeps the keyboard's place when a page is built afresh.
+//! Keeps the keyboard focus when a page is rebuilt.
 
 use leptos::{prelude::*, wasm_bindgen::JsCast};
 use web_sys::{HtmlElement, HtmlInputElement};
 
 const TICKS: usize = 16;
 
-/// Call just before the swap. The element with the same id gets the focus after it, and a search
+/// Call just before the page is replaced. The new element with the same id gets the focus, and a search
 /// field keeps what was typed while the results were on their way.
 pub fn carry_over() {
     if cfg!(not(feature = "hydrate")) {

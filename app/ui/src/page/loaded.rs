@@ -1,4 +1,4 @@
-//! What a loader returned, without its type. So the machinery around it is compiled once instead of for every
+//! What a loader returned, with its type erased. The loading code is then compiled once instead of for every
 //! page, which keeps the wasm small.
 
 use std::{any::Any, convert::Infallible, fmt, str::FromStr, sync::Arc};
@@ -14,9 +14,9 @@ impl<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static> PageData f
 
 #[derive(Clone)]
 pub enum Loaded {
-    /// With the function that writes it into the page.
+    /// The loader's result, and the function that serializes it into the page.
     Value(Arc<dyn Any + Send + Sync>, fn(&dyn Any) -> Option<String>),
-    /// As the browser finds it there.
+    /// The serialized result, as the browser finds it in the page.
     Json(Arc<str>),
 }
 
@@ -34,9 +34,9 @@ impl Loaded {
     pub fn open<T: PageData>(self) -> Result<T, Failure> {
         let outcome = match self {
             Self::Value(value, _) => value.downcast_ref().cloned(),
-            // The server only ever has values, and so needs no reader for each page's data.
+            // The server only ever has `Value`, so this keeps each page's deserializer out of its binary.
             Self::Json(_) if cfg!(feature = "ssr") => None,
-            // From bytes, as server functions read it, so that one reader serves both.
+            // Read from bytes, as server functions do, so that both share one compiled deserializer.
             Self::Json(json) => serde_json::from_slice(json.as_bytes()).ok(),
         };
         outcome.unwrap_or_else(|| Err(Problem::unavailable().into()))

@@ -72,7 +72,7 @@ where
     transition(url, reload_count, Box::new(load), Arc::new(show))
 }
 
-/// A refusal has a form, so it follows changes even where it stands in for a steady page.
+/// A refusal can hold a form, so it reloads after each change, even in place of a [`steady_page`].
 fn refused(url: &PageUrl, problem: wardroom_domain::Problem) -> AnyView {
     let (watched, tab_state) = (TabState::current(), TabState::current());
     Effect::watch(move || watched.changes(), move |_, _, _| tab_state.reopen_page(), false);
@@ -83,15 +83,15 @@ type Pending<T> = Pin<Box<dyn Future<Output = T> + Send>>;
 type Load = Box<dyn Fn(PageUrl) -> Pending<Loaded> + Send + Sync>;
 type Show = Arc<dyn Fn(&PageUrl, Loaded) -> AnyView + Send + Sync>;
 
-/// Apart from [`page`], so that it is compiled once rather than for every page.
+/// Separate from [`page`] and not generic, so that it is compiled once rather than for every page.
 fn transition(url: Memo<PageUrl>, reload_count: fn(&TabState) -> u64, load: Load, show: Show) -> AnyView {
     let tab_state = TabState::current();
     let data = Resource::new_str(
         move || (url.try_get(), reload_count(&tab_state)),
         move |(url, _)| load(url.unwrap_or_default()),
     );
-    // Changing sides makes Leptos build fresh elements instead of patching the old ones, which
-    // would keep ticks and typed text that belong to the data before.
+    // Alternating the `Either` makes Leptos build fresh elements instead of patching the old ones, which
+    // would keep ticks and typed text that belong to the previous data.
     let side = Arc::new(AtomicBool::new(false));
     let content = move || {
         let (show, side) = (show.clone(), side.clone());

@@ -19,7 +19,7 @@ pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
     };
     respond(problem.kind.http_status(), None);
     let inside = !url.slug.is_empty();
-    // Offered for any link of this shape, so that the offer says nothing about what exists.
+    // Requesting access is offered for any link of this shape, so that the offer does not reveal what exists.
     let names_node = matches!(url.path.split('/').nth(3), Some("teamspaces" | "folders" | "boards"))
         && url.id.parse::<NodeId>().is_ok();
     let asking = problem.missing.map(RequestTarget::Privilege);

@@ -29,7 +29,7 @@ impl PageUrl {
         })
     }
 
-    /// The place of the page that is being built.
+    /// The URL of the page that is being built.
     pub fn current() -> Self {
         use_context().unwrap_or_default()
     }

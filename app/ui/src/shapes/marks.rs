@@ -1,4 +1,4 @@
-//! A shape's look, small.
+//! A shape's look as a small icon.
 
 use wardroom_domain::shapes::{Look, Symbol};
 

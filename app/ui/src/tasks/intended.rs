@@ -17,7 +17,7 @@ async fn settle_intended_role(
     ))
 }
 
-/// `shown` is how many members the page said that it is about.
+/// `shown` is the number of members that the page said would be affected.
 #[server(endpoint = "tasks/intended-roles")]
 async fn settle_intended_roles(
     slug: String,
@@ -67,7 +67,7 @@ pub fn parts(task: Task) -> Option<(AnyView, AnyView)> {
     ))
 }
 
-/// Absent unless there is more than one to settle.
+/// A card for settling intended roles in bulk, or `None` unless more than one member is waiting.
 pub fn summary(waiting: Vec<Waiting>) -> Option<AnyView> {
     let total: u64 = waiting.iter().map(|each| each.members).sum();
     let everyone = (waiting.len() > 1).then(|| {

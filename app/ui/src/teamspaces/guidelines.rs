@@ -23,7 +23,7 @@ async fn set_guidelines(
     Ok(Done::saying("Saved the guidelines."))
 }
 
-/// Nothing, if there are none and the viewer cannot write any.
+/// The guidelines' card, or `None` if there are no guidelines and the viewer cannot write any.
 pub fn card(teamspace: NodeId, guidelines: Guidelines, can_set: bool) -> Option<AnyView> {
     if guidelines.is_empty() && !can_set {
         return None;

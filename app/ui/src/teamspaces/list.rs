@@ -41,7 +41,7 @@ fn list(url: &PageUrl, reach: Reach) -> AnyView {
     .into_any()
 }
 
-/// The search, then its results or else `first` and what the member can reach.
+/// The search field with its results. Without a search, `first` and the nodes that the member can reach.
 pub fn sections(url: &PageUrl, Reach { nodes, can_create_teamspace }: Reach, first: AnyView) -> AnyView {
     let content = if !url.get("q").trim().is_empty() {
         view! { <div class="card">{rows::contents(url, nodes).or_else(no_match)}</div> }.into_any()

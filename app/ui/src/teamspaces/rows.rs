@@ -44,7 +44,7 @@ fn linked(slug: &str, node: NodeRef, detail: String) -> AnyView {
     )
 }
 
-/// `Board in Finance / Closing`
+/// For example, `Board in Finance / Closing`.
 pub(super) fn kind_and_location(kind: NodeKind, location: &str) -> String {
     if location.is_empty() { kind.label().to_owned() } else { format!("{} in {location}", kind.label()) }
 }
@@ -59,7 +59,7 @@ pub fn trail(slug: &str, above: impl IntoIterator<Item = NodeRef>) -> Vec<(Strin
     [("Teamspaces".to_owned(), paths::teamspaces(slug))].into_iter().chain(crumbs).collect()
 }
 
-/// Nothing, if there are none.
+/// Nodes as cards under a heading, or `None` if there are no nodes.
 pub fn cards(url: &PageUrl, heading: &'static str, rows: Vec<NodeRow>) -> Option<AnyView> {
     let card = |row: NodeRow| {
         let detail =

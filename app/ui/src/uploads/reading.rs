@@ -10,10 +10,10 @@ use wardroom_domain::{
 
 use crate::{invitations::limit_check, prelude::*};
 
-/// In a value's list, what it is mapped to follows this mark. Nothing at all leaves it unmapped.
+/// The prefix of each option that maps a value; the target follows it. An empty option leaves the value unmapped.
 const MAPPED: &str = "=";
 
-/// `columns` are `c0`, `c1`, …, by their place in the file.
+/// The values of `columns` in the file's order. The keys are `c0`, `c1`, …, by position in the file.
 #[cfg(feature = "ssr")]
 fn by_position(columns: &BTreeMap<String, String>) -> Vec<String> {
     (0..columns.len())
@@ -149,7 +149,7 @@ pub fn form(
                     }
                 })}
             {outcome}
-            // Enter presses the first button, so that is the harmless one.
+            // Enter presses the first button, so the harmless preview comes first.
             <div class="actions">
                 <Submit label="Update the preview" act="preview" tone=Tone::Plain />
                 {can_apply.then(|| view! { <Submit label="Apply" /> })}
@@ -328,7 +328,7 @@ fn values(form: &ReadingForm) -> Option<AnyView> {
             .map(|(to, label)| (format!("{MAPPED}{to}"), label))
             .collect();
         let chosen = value.to.as_ref().map(|to| format!("{MAPPED}{to}")).unwrap_or_default();
-        // One that was mapped on the command line can be spelt in another way.
+        // A target that was set on the command line may be spelt differently from every choice, so it is added.
         choices.extend(
             value.to.filter(|_| choices.iter().all(|(to, _)| *to != chosen)).map(|to| (chosen.clone(), to)),
         );

@@ -77,6 +77,7 @@ pub fn item(scene: &Scene, lens: &Lens, element: &Element) -> Option<String> {
         let words = wrapped(&words, 13.0, 1).concat();
         markup += &tag(&words, rule.colour, 184 - tag_width(&words), 64 + 20 * place);
     }
-    // Last, because a transform cuts what the browser paints into pieces, and each piece costs on every frame.
+    // The icon comes last: its transform splits what the browser paints into pieces, and each piece costs time on every
+    // frame.
     Some(markup + &format!("<g {}>{}</g>", pen(look.colour), glyph(look.icon, 16, 21, 20)))
 }

@@ -27,7 +27,7 @@ pub struct Figure {
     pub key: u64,
     /// A dependency's two ends, or an element's id twice.
     pub ends: [Uuid; 2],
-    /// Roughly what it covers.
+    /// Roughly the area that the figure covers.
     pub area: Rect,
     pub markup: Arc<str>,
 }
@@ -40,7 +40,7 @@ impl Figure {
     }
 }
 
-/// From the back to the front. With `link`, each item leads to that URL followed by its id.
+/// The scene's figures, from back to front. With `link`, each item links to that URL followed by its id.
 pub fn figures(scene: &Scene, lens: &Lens, link: Option<&str>) -> Vec<Figure> {
     let figure = |element: &Element| {
         let content = match (element.kind, link) {

@@ -49,7 +49,7 @@ pub fn change_mark(kind: ChangeKind) -> (&'static str, &'static str, Colour) {
     }
 }
 
-/// An icon of `size` units, in the stroke of whatever it stands in.
+/// An icon of `size` units. It inherits the stroke of its parent element.
 pub fn glyph(symbol: Symbol, x: i32, y: i32, size: i32) -> String {
     format!(
         r#"<g transform="translate({x} {y}) scale({:.2})" stroke-width="2" stroke-linecap="round" stroke-linejoin="round">{}</g>"#,

@@ -1,6 +1,6 @@
 //! Text in SVG, which does not wrap by itself. Widths are estimated, so that the server draws the same.
 
-/// Safe in content and in a quoted attribute, of HTML and of XML.
+/// Escapes text for element content and for quoted attributes, in both HTML and XML.
 pub fn escaped(text: &str) -> String {
     let is_allowed = |c: &char| !matches!(c, '\u{fffe}' | '\u{ffff}') && (!c.is_control() || *c == '\n');
     html_escape::encode_double_quoted_attribute(&text.chars().filter(is_allowed).collect::<String>())
@@ -18,7 +18,7 @@ fn advance(c: char) -> f64 {
     }
 }
 
-/// In multiples of the font's size.
+/// The estimated width, in multiples of the font size.
 pub fn width(text: &str) -> f64 {
     text.chars().map(advance).sum()
 }
@@ -51,7 +51,7 @@ pub fn wrapped(text: &str, room: f64, most: usize) -> Vec<String> {
     rows
 }
 
-/// The first has its baseline at `y`.
+/// One `<text>` element per row. The first row has its baseline at `y`.
 pub fn lines(rows: &[String], x: i32, y: i32, spacing: i32) -> String {
     let line = |(row, down): (&String, i32)| {
         format!(r#"<text x="{x}" y="{}">{}</text>"#, y + down * spacing, escaped(row))

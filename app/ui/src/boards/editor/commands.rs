@@ -1,4 +1,4 @@
-//! What can be done, by pointer, key or button alike.
+//! The editor's commands, which the pointer, the keys and the buttons share.
 
 use std::collections::BTreeSet;
 
@@ -18,13 +18,13 @@ use crate::{
     prelude::*,
 };
 
-/// Neighbours that one press adds.
+/// The most neighbours that one press of the button adds.
 const NEIGHBOURS: usize = 30;
 /// The id of the Data Panel's first field.
 pub const FIRST_FIELD: &str = "data-name";
 
 impl Editor {
-    /// Without a point, wherever there is room near the middle of the window.
+    /// Puts the stencil on the board at `at`, or else where there is room near the middle of the window.
     pub fn put(self, stencil: Stencil, at: Option<Point>) {
         let (kind, scene) = (stencil.kind(), self.scene.get());
         let area = match at {
@@ -59,7 +59,7 @@ impl Editor {
         }
     }
 
-    /// Takes the keyboard to the name or text of what is selected.
+    /// Focuses the field for the selection's name or text.
     pub fn edit_text(self) {
         self.tab.set(Tab::Data);
         spawn_local(async {
@@ -95,7 +95,8 @@ impl Editor {
         }
     }
 
-    /// Takes the selection off the board. A dependency cannot be: it shows whenever its ends do.
+    /// Takes the selection off the board. A dependency shows whenever its ends do, so a selected dependency is proposed
+    /// for removal instead.
     pub fn remove(self) {
         let edits = match self.dependency.get() {
             Some(dependency) => vec![Edit::Propose(Intent::Unlink(dependency))],
@@ -107,7 +108,7 @@ impl Editor {
         }
     }
 
-    /// The selected items of the repository.
+    /// The selected items that are in the repository and not yet proposed for deletion.
     pub fn deletable(self) -> Vec<ItemId> {
         let is_open =
             |id: &ItemId| matches!(self.scene.read().change_of(*id), None | Some(ChangeKind::Update));
@@ -150,7 +151,7 @@ impl Editor {
         inside.chain(&selected).map(|element| element.id).collect()
     }
 
-    /// Shows the selection moved by so much. Nothing is saved until [`Self::finish_move`].
+    /// Shows the selection moved by `offset`. Nothing is saved until [`Self::finish_move`].
     pub fn preview_move(self, offset: (i32, i32)) {
         if self.lifted.read().is_empty() {
             self.lifted.set(self.carried());
@@ -178,7 +179,7 @@ impl Editor {
         self.offset.set((0, 0));
     }
 
-    /// The selection, if it has several items; otherwise the whole board.
+    /// Lays out the selection if it has several elements, and otherwise the whole board.
     pub fn arrange(self) {
         let (mut chosen, scene) = (self.carried(), self.scene.get());
         let is_all = chosen.len() < 2;

@@ -22,7 +22,7 @@ use crate::{
     shapes::name_with_look,
 };
 
-/// The panel is built anew only when this changes, so that others' edits do not take the keyboard away.
+/// What the panel shows. The panel is rebuilt only when this changes, so others' edits do not take away the focus.
 #[derive(Clone, PartialEq)]
 enum Subject {
     Nothing,
@@ -51,7 +51,7 @@ fn subject(editor: Editor) -> Option<Subject> {
 
 pub fn panel(editor: Editor, description: String) -> AnyView {
     let subject = Memo::new(move |_| subject(editor).unwrap_or(Subject::Nothing));
-    // Keyed, so that another subject gets fresh fields instead of the last one's, patched.
+    // Keyed, so that a new subject gets fresh fields. Leptos would otherwise patch the previous subject's fields.
     let turn = StoredValue::new(0_u64);
     let current = move || {
         *turn.write_value() += 1;

@@ -51,7 +51,7 @@ pub fn form(editor: Editor, start: Indicator, close: impl Fn() + Copy + Send + S
     let choose_effect = Callback::new(move |key: String| {
         draft.write().effect = Effect::parse("effect", &key).unwrap_or(Effect::Background)
     });
-    // Typing a value leaves this as it is, so the rows are not built anew under the keyboard.
+    // Typing a value does not change this memo, so the rows are not rebuilt while one has the focus.
     let structure = Memo::new(move |_| {
         draft.with(|it| (place_of(it), it.effect, it.rules.iter().map(|rule| rule.test).collect::<Vec<_>>()))
     });

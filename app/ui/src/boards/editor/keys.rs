@@ -56,7 +56,7 @@ pub fn show_help() {
         .map(|it| it.unchecked_into::<web_sys::HtmlDialogElement>().show_modal());
 }
 
-/// Undo and redo work anywhere but in a field, which has its own.
+/// Undo and redo work anywhere except in a text field, which has its own undo history.
 pub fn history(editor: Editor, event: &KeyboardEvent) {
     let in_field = event_target::<web_sys::Element>(event)
         .matches("input:not([type=checkbox]), textarea")
@@ -151,7 +151,7 @@ pub fn up(editor: Editor, event: &KeyboardEvent) {
 }
 
 pub fn release_held_keys(editor: Editor) {
-    // The board also loses the focus when its page goes.
+    // The board also loses the focus when its page is unmounted, and then the signals are already disposed.
     if editor.holds_space.try_set(false).is_none() && editor.gesture.read().is_none() {
         editor.finish_move();
     }

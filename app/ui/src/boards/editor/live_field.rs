@@ -39,7 +39,7 @@ impl LiveField {
 
     pub fn view(self, editor: Editor) -> AnyView {
         let Self { id, label, control, value, hint, locked, save } = self;
-        // These two outlive the field, to report what was typed if it goes before that is saved.
+        // These two signals outlive the field, so that unsaved text can be reported when the field is removed.
         let (draft, fault) = (ArcRwSignal::new(None::<String>), ArcRwSignal::new(None::<String>));
         let (typed, error) = (RwSignal::from(draft.clone()), RwSignal::from(fault.clone()));
         let (live, is_typing) = (editor.live.get_value(), editor.is_typing);

@@ -1,5 +1,5 @@
 //! The editor's three layers: what lies still, what follows the pointer, and what is being carried.
-//! During a drag only the middle one is painted again, and it holds just the dependencies that stretch.
+//! During a drag only the middle layer is repainted, and it holds just the dependencies that stretch.
 
 use std::collections::BTreeSet;
 

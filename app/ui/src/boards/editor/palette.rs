@@ -9,7 +9,7 @@ use wardroom_domain::{
 use super::state::{Editor, Gesture, Stencil};
 use crate::{prelude::*, shapes::mark};
 
-/// By category.
+/// All shapes, ordered by category.
 pub fn shapes(book: &ShapeBook) -> Vec<Shape> {
     let within = |key: String| book.shapes.iter().filter(move |shape| shape.category == key).cloned();
     book.categories.iter().flat_map(|category| within(category.key.clone())).collect()
@@ -82,7 +82,7 @@ pub fn handle(editor: Editor, stencil: Stencil, verb: &'static str, face: AnyVie
             editor.put(stencil.get_value(), Some(at));
         }
     };
-    // A click from the keyboard has no count.
+    // A click from the keyboard has a click count (`detail`) of 0.
     let click = move |event: leptos::ev::MouseEvent| {
         if event.detail() == 0 || dragged.try_get_value() == Some(false) {
             editor.put(stencil.get_value(), None);

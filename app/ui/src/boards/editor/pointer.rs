@@ -27,7 +27,7 @@ pub fn handles(editor: Editor) -> Vec<(Point, Gesture)> {
             _ => vec![(area.corner() + area.size(), Gesture::Resize(id))],
         }
     };
-    // Far out, handles would cover what they belong to.
+    // No handles when zoomed far out, where they would cover their element.
     let ids =
         only.into_iter().chain(editor.hovered.get().filter(|id| Some(*id) != only)).filter(|_| out < 40.0);
     ids.filter_map(|id| editor.element(id)).flat_map(of).collect()
@@ -72,7 +72,7 @@ pub fn cursor(editor: Editor) -> &'static str {
 
 pub fn press(editor: Editor, event: &PointerEvent) {
     let (stage, at) = (editor.stage, editor.stage.locate(event));
-    // First, so that a field that is being typed in saves to what is still selected.
+    // Move the focus first, so that a field that is being typed in saves before the selection changes.
     stage.focus();
     stage.capture(event);
     editor.pointer.set(at);

@@ -54,7 +54,7 @@ impl Stencil {
 /// What the pointer is doing while it is down.
 #[derive(Clone, PartialEq)]
 pub enum Gesture {
-    /// The element that was taken, and where.
+    /// The element that was pressed, and the point of the press.
     Move(Uuid, Point),
     Marquee(Point),
     Connect(Uuid),
@@ -71,9 +71,9 @@ pub struct Editor {
     pub tool: RwSignal<Tool>,
     pub tab: RwSignal<Tab>,
     pub snaps: RwSignal<bool>,
-    /// The key of the type of new dependencies; the first type if there is no such.
+    /// The key of the relationship type for new dependencies. If no type has this key, the first type is used.
     pub relationship: RwSignal<String>,
-    /// Elements in the order in which they were chosen, or else one dependency.
+    /// The selected elements, in the order of selection. Empty while a dependency is selected.
     pub selection: RwSignal<Vec<Uuid>>,
     pub dependency: RwSignal<Option<Dependency>>,
     pub hovered: RwSignal<Option<Uuid>>,
@@ -114,7 +114,7 @@ impl Editor {
         }
     }
 
-    /// One step, which can be undone. The caller shows a refusal.
+    /// Performs the edits as one step that can be undone. The caller shows a refusal.
     pub fn attempt(self, edits: Vec<Edit>) -> Result<(), Problem> {
         let proposes = edits.iter().any(|edit| matches!(edit, Edit::Propose(_)));
         let undo = self.live.get_value().perform(edits)?;
@@ -132,7 +132,7 @@ impl Editor {
         Ok(())
     }
 
-    /// Returns whether it was done.
+    /// Like [`Self::attempt`], but shows a refusal itself. Returns whether the edits were accepted.
     pub fn perform(self, edits: Vec<Edit>) -> bool {
         self.attempt(edits).map_err(|problem| self.refuse(problem.message)).is_ok()
     }
@@ -149,7 +149,8 @@ impl Editor {
         self.replay(self.redo, self.undo);
     }
 
-    /// Steps that no longer change anything, because they were refused or overtaken, are passed over.
+    /// Performs the latest step of `from` and pushes its inverse onto `to`. Skips steps that no longer change anything,
+    /// because they were refused or overtaken.
     fn replay(self, from: StoredValue<Vec<Vec<Edit>>>, to: StoredValue<Vec<Vec<Edit>>>) {
         while let Some(edits) = from.try_update_value(Vec::pop).flatten() {
             match self.live.get_value().perform(edits.clone()) {
@@ -174,7 +175,7 @@ impl Editor {
         self.scene.read().layout.elements.get(&id).cloned()
     }
 
-    /// Those of the selection that are still on the board.
+    /// The selected elements that are still on the board.
     pub fn selected(self) -> Vec<Element> {
         let scene = self.scene.read();
         self.selection.read().iter().filter_map(|id| scene.layout.elements.get(id).cloned()).collect()
