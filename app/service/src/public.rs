@@ -27,7 +27,6 @@ pub mod accounts {
     pub use self::PasswordOutcome as Entry;
 
     pub mod links {
-
         pub use crate::{identity::accounts::links::*, overview::accounts::confirm_address};
     }
 }

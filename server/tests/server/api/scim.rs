@@ -430,7 +430,7 @@ async fn opening_an_organization_claims_the_directorys_membership_with_one_audit
     directory.create("Users", json!({ "userName": "olga@other.example" })).await;
     let export = async || wardroom_service::exchange::export_as_operator(&site.app, "acme").await.unwrap();
     assert_eq!(export().await.matches("member.claimed").count(), 0);
-    // The claim gives way if the database is busy, and is made at a later request.
+    // A page waits only briefly for the claim, so several may begin one.
     for _ in 0..5 {
         assert_eq!(olga.get("/o/acme").await.status, 200);
     }

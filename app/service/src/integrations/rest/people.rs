@@ -7,11 +7,7 @@ use uuid::Uuid;
 use wardroom_domain::{GroupId, MemberId, Problem, access::Subject, privileges::Privilege};
 
 use super::{Slice, Window, rfc3339};
-use crate::{
-    Actor, Result,
-    kernel::{access, load},
-    storage::tables::{group, group_role, invitation, matching, member},
-};
+use crate::{Actor, Result, kernel::{access, load}, organization::roles, storage::tables::{group, group_role, invitation, matching, member}};
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Member {
@@ -165,7 +161,7 @@ impl From<&wardroom_domain::roles::Role> for Role {
             description: role.description.clone(),
             includes: role.includes.clone(),
             privileges: role.privileges.keys().map(str::to_owned).collect(),
-            version: crate::organization::roles::version(role),
+            version: roles::version(role),
         }
     }
 }

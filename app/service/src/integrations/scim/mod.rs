@@ -21,10 +21,7 @@ use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, privileges::Privilege};
 
 use self::{document::Document, schema::Attribute};
-use crate::{
-    Actor, Result,
-    kernel::{tenant::Tenant, transaction::Transaction},
-};
+use crate::{Actor, Result, kernel::{tenant::Tenant, transaction::Transaction}, organization::groups};
 
 const PRIVILEGE: Privilege = Privilege::ViewUserManagement;
 /// The most resources on one page.
@@ -145,7 +142,7 @@ pub async fn delete(actor: &Actor, kind: Kind, id: &str) -> Result<()> {
     actor.require(PRIVILEGE).await?;
     match kind {
         Kind::User => users::delete(actor, id.parse()?).await,
-        Kind::Group => crate::organization::groups::delete(actor, id.parse()?).await.map(drop),
+        Kind::Group => groups::delete(actor, id.parse()?).await.map(drop),
     }
 }
 

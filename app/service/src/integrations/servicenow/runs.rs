@@ -17,19 +17,7 @@ use super::{
     worker::Lease,
     writing::{Outcome, Writer},
 };
-use crate::{
-    Result,
-    integrations::credentials,
-    kernel::{
-        audit::{Event, EventKind},
-        tenant::Tenant,
-    },
-    landscape::{
-        change_sets::{self, ChangeSet, Credit, Entry, release},
-        repository::{self, dependency_id},
-    },
-    storage::tables::{commit, commit_step, servicenow_connection, upsert},
-};
+use crate::{Result, integrations::credentials, kernel::{audit::{Event, EventKind}, tenant::Tenant}, landscape::{change_sets::{self, ChangeSet, Credit, Entry, release}, repository::{self, dependency_id}}, storage::{crypto, tables::{commit, commit_step, servicenow_connection, upsert}}};
 
 /// Consecutive failures after which a commit stops and waits for a person. With the backoff, they take about an
 /// hour and a half.
@@ -138,7 +126,7 @@ impl StepMarker<'_> {
 
     /// An idempotency key: the same in every attempt at this step, and different for every other step.
     pub fn key(&self) -> String {
-        crate::storage::crypto::sha256_hex(format!("{} {}", self.commit.id, self.step.position))[..32]
+        crypto::sha256_hex(format!("{} {}", self.commit.id, self.step.position))[..32]
             .to_owned()
     }
 

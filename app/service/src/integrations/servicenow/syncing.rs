@@ -16,16 +16,7 @@ use super::{
     runs,
     worker::Lease,
 };
-use crate::{
-    Result,
-    kernel::{
-        audit::{Event, EventKind},
-        tenant::Tenant,
-        transaction::{LockedTenant, Transaction},
-    },
-    landscape::shapes,
-    storage::tables::{servicenow_connection, servicenow_record, upsert},
-};
+use crate::{Result, kernel::{audit::{Event, EventKind}, tenant::Tenant, transaction::{LockedTenant, Transaction}}, landscape::shapes, storage::{crypto, tables::{servicenow_connection, servicenow_record, upsert}}};
 
 const PAGE: u64 = 500;
 /// The most ids in one query, which keeps its URL under 2,048 characters.
@@ -92,7 +83,7 @@ impl SyncState {
     /// The round under way, or a new one.
     fn resume(&mut self, book: &ShapeBook, now: i64) -> SyncRound {
         let bound_shapes = || book.shapes.iter().filter(|shape| !shape.table.is_empty());
-        let bindings = crate::storage::crypto::sha256_hex(format!(
+        let bindings = crypto::sha256_hex(format!(
             "{:?}",
             bound_shapes().map(|it| (&it.key, &it.table, bound(it))).collect::<Vec<_>>()
         ));

@@ -13,19 +13,7 @@ use wardroom_domain::{
 use super::{
     ChangeSet, Entry, batch::audit_details, names, obstacles, own_draft, repository_of, set::workable_set,
 };
-use crate::{
-    Actor, Result,
-    kernel::{
-        audit::{Event, EventKind},
-        transaction::Transaction,
-        visibility,
-    },
-    landscape::shapes,
-    storage::{
-        crypto, names,
-        tables::{commit, insert, new_id},
-    },
-};
+use crate::{Actor, Result, kernel::{audit::{Event, EventKind}, transaction::Transaction, visibility}, landscape::shapes, storage::{crypto, names, tables::{self, commit, insert, new_id}}};
 
 #[derive(Clone, Debug)]
 pub enum Selection {
@@ -128,7 +116,7 @@ pub(super) async fn start_commit(
     insert(tx.writer(), std::slice::from_ref(&row)).await?;
     repository_of(tx).await?.take(tx, &mut row, set, entries).await?;
     set.advance(tx).await?;
-    crate::storage::tables::upsert(tx.writer(), std::slice::from_ref(&row)).await?;
+    tables::upsert(tx.writer(), std::slice::from_ref(&row)).await?;
     row.read()
 }
 

@@ -1,4 +1,5 @@
 //! The steps by which a member’s roles, groups and suspension change, for every use case that does so.
+
 pub(crate) mod intentions;
 mod roles;
 

@@ -10,15 +10,7 @@ use wardroom_domain::{
 };
 
 use super::intentions::{self, is_in_place_of_editor};
-use crate::{
-    Actor, Result,
-    kernel::{
-        access,
-        transaction::{Targeted, Transaction},
-    },
-    organization::memberships,
-    storage::tables::member,
-};
+use crate::{Actor, Result, kernel::{access, transaction::{Targeted, Transaction}}, storage::tables::member};
 
 pub(crate) fn roles_to_hand_out(actor: &Actor) -> Vec<String> {
     access::role_keys(actor, |role| {
@@ -28,7 +20,7 @@ pub(crate) fn roles_to_hand_out(actor: &Actor) -> Vec<String> {
 
 /// All roles, for a list of checkboxes.
 pub(crate) fn role_choices(actor: &Actor, chosen: impl Fn(&str) -> bool) -> Vec<RoleChoice> {
-    let available = memberships::roles_to_hand_out(actor);
+    let available = roles_to_hand_out(actor);
     let choice = |role: &Role| RoleChoice {
         key: role.key.clone(),
         name: role.name.clone(),

@@ -15,10 +15,7 @@ use wardroom_domain::{
 };
 
 use super::records::Records;
-use crate::{
-    Result,
-    storage::files::{self, fault},
-};
+use crate::{Result, storage::{crypto, files::{self, fault}}};
 
 pub(crate) const FORMAT: u32 = 1;
 
@@ -67,7 +64,7 @@ pub(crate) struct File {
 impl File {
     /// The hash of the whole file. Call it while `records.digest` is empty.
     pub fn digest(&self) -> crate::Result<String> {
-        Ok(crate::storage::crypto::sha256_hex(serde_json::to_vec(self)?))
+        Ok(crypto::sha256_hex(serde_json::to_vec(self)?))
     }
 }
 

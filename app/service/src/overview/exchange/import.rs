@@ -17,28 +17,7 @@ use super::{
     format::{self, File, each, listed_twice, parse_time, read_book},
     import_nodes, records,
 };
-use crate::{
-    Error, Result, Wardroom,
-    kernel::{
-        actor::OPERATOR,
-        audit::{Event, EventKind},
-        load,
-        tenant::Tenant,
-        transaction::Transaction,
-    },
-    organization::{
-        groups,
-        memberships::{self, Intention},
-        plans, settings,
-    },
-    overview::{name_refresh, organizations},
-    storage::{
-        files::fault,
-        tables::{
-            BATCH, account, group_member, group_role, insert_new, member, member_role, new_id, organization,
-        },
-    },
-};
+use crate::{Error, Result, Wardroom, integrations::sso, kernel::{actor::OPERATOR, audit::{Event, EventKind}, load, tenant::Tenant, transaction::Transaction}, landscape::shapes, organization::{groups, memberships::{self, Intention}, plans, settings}, overview::{name_refresh, organizations}, storage::{files::fault, tables::{BATCH, account, group_member, group_role, insert_new, member, member_role, new_id, organization}}};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Imported {
@@ -118,11 +97,11 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
     add_groups(&tx, &file, &mut known).await?;
     import_nodes::add(&tx, &file, &known).await?;
     file.shapes.check().map_err(|problem| fault(format!("shapes: {problem}")))?;
-    crate::landscape::shapes::store(&tx, file.shapes.clone()).await?;
+    shapes::store(&tx, file.shapes.clone()).await?;
     records::write_tables(&tx, std::mem::take(&mut file.records.tables)).await?;
     name_refresh::refresh_organization(&tx, tx.writer()).await?;
     plans::check_seats(&tx).await?;
-    if tx.organization.require_sso && crate::integrations::sso::provider(&tx).await?.is_none() {
+    if tx.organization.require_sso && sso::provider(&tx).await?.is_none() {
         return Err(fault("organization: require_sso needs the provider, which is in records.").into());
     }
 

@@ -8,26 +8,7 @@ use wardroom_domain::{
     text,
 };
 
-use crate::{
-    Result, Wardroom,
-    identity::throttle::Throttle,
-    kernel::{
-        audit::{Event, EventKind},
-        principal::Account,
-        tenant::Tenant,
-        transaction::Transaction,
-    },
-    organization::{
-        groups,
-        memberships::{self, TimedRole},
-    },
-    storage::{
-        connection::Writer,
-        crypto,
-        names::key_from_name,
-        tables::{account, group_role, insert_new, new_id, organization},
-    },
-};
+use crate::{Result, Wardroom, identity::throttle::Throttle, kernel::{audit::{Event, EventKind}, principal::Account, tenant::Tenant, transaction::Transaction}, landscape::shapes, organization::{groups, memberships::{self, TimedRole}}, storage::{connection::Writer, crypto, names::key_from_name, tables::{account, group_role, insert_new, new_id, organization}}};
 
 /// Creates another organization for someone who has an account. Returns its slug.
 pub async fn create(account: &Account, name: &str) -> Result<String> {
@@ -66,7 +47,7 @@ pub(crate) async fn create_with_admin(
     }
 
     let tx = start(app, db, row, RoleBook::with_defaults(), &founder.name).await?;
-    crate::landscape::shapes::store(&tx, ShapeBook::default()).await?;
+    shapes::store(&tx, ShapeBook::default()).await?;
     let mut groups = Vec::new();
     let mut carried = Vec::new();
     for (key, name, role) in defaults::GROUPS {
