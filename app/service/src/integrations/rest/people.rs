@@ -7,7 +7,12 @@ use uuid::Uuid;
 use wardroom_domain::{GroupId, MemberId, Problem, access::Subject, privileges::Privilege};
 
 use super::{Slice, Window, rfc3339};
-use crate::{Actor, Result, kernel::{access, load}, organization::roles, storage::tables::{group, group_role, invitation, matching, member}};
+use crate::{
+    Actor, Result,
+    kernel::{access, load},
+    organization::roles,
+    storage::tables::{group, group_role, invitation, matching, member},
+};
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Member {

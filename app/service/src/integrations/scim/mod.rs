@@ -21,7 +21,10 @@ use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, privileges::Privilege};
 
 use self::{document::Document, schema::Attribute};
-use crate::{Actor, Result, kernel::{tenant::Tenant, transaction::Transaction}, organization::groups};
+use crate::{
+    Actor, Result,
+    kernel::{tenant::Tenant, transaction::Transaction},
+};
 
 const PRIVILEGE: Privilege = Privilege::ViewUserManagement;
 /// The most resources on one page.
@@ -142,7 +145,7 @@ pub async fn delete(actor: &Actor, kind: Kind, id: &str) -> Result<()> {
     actor.require(PRIVILEGE).await?;
     match kind {
         Kind::User => users::delete(actor, id.parse()?).await,
-        Kind::Group => groups::delete(actor, id.parse()?).await.map(drop),
+        Kind::Group => crate::organization::groups::delete(actor, id.parse()?).await.map(drop),
     }
 }
 

@@ -17,7 +17,22 @@ use super::{
     worker::Lease,
     writing::{Outcome, Writer},
 };
-use crate::{Result, integrations::credentials, kernel::{audit::{Event, EventKind}, tenant::Tenant}, landscape::{change_sets::{self, ChangeSet, Credit, Entry, release}, repository::{self, dependency_id}}, storage::{crypto, tables::{commit, commit_step, servicenow_connection, upsert}}};
+use crate::{
+    Result,
+    integrations::credentials,
+    kernel::{
+        audit::{Event, EventKind},
+        tenant::Tenant,
+    },
+    landscape::{
+        change_sets::{self, ChangeSet, Credit, Entry, release},
+        repository::{self, dependency_id},
+    },
+    storage::{
+        crypto,
+        tables::{commit, commit_step, servicenow_connection, upsert},
+    },
+};
 
 /// Consecutive failures after which a commit stops and waits for a person. With the backoff, they take about an
 /// hour and a half.
@@ -126,8 +141,7 @@ impl StepMarker<'_> {
 
     /// An idempotency key: the same in every attempt at this step, and different for every other step.
     pub fn key(&self) -> String {
-        crypto::sha256_hex(format!("{} {}", self.commit.id, self.step.position))[..32]
-            .to_owned()
+        crypto::sha256_hex(format!("{} {}", self.commit.id, self.step.position))[..32].to_owned()
     }
 
     /// Call before each write. It also renews the lease, so that no other worker writes meanwhile.

@@ -16,7 +16,19 @@ use super::{
     runs,
     worker::Lease,
 };
-use crate::{Result, kernel::{audit::{Event, EventKind}, tenant::Tenant, transaction::{LockedTenant, Transaction}}, landscape::shapes, storage::{crypto, tables::{servicenow_connection, servicenow_record, upsert}}};
+use crate::{
+    Result,
+    kernel::{
+        audit::{Event, EventKind},
+        tenant::Tenant,
+        transaction::{LockedTenant, Transaction},
+    },
+    landscape::shapes,
+    storage::{
+        crypto,
+        tables::{servicenow_connection, servicenow_record, upsert},
+    },
+};
 
 const PAGE: u64 = 500;
 /// The most ids in one query, which keeps its URL under 2,048 characters.

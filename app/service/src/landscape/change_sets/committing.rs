@@ -13,7 +13,19 @@ use wardroom_domain::{
 use super::{
     ChangeSet, Entry, batch::audit_details, names, obstacles, own_draft, repository_of, set::workable_set,
 };
-use crate::{Actor, Result, kernel::{audit::{Event, EventKind}, transaction::Transaction, visibility}, landscape::shapes, storage::{crypto, names, tables::{self, commit, insert, new_id}}};
+use crate::{
+    Actor, Result,
+    kernel::{
+        audit::{Event, EventKind},
+        transaction::Transaction,
+        visibility,
+    },
+    landscape::shapes,
+    storage::{
+        crypto, names,
+        tables::{self, commit, insert, new_id},
+    },
+};
 
 #[derive(Clone, Debug)]
 pub enum Selection {

@@ -10,7 +10,14 @@ use wardroom_domain::{
 };
 
 use super::intentions::{self, is_in_place_of_editor};
-use crate::{Actor, Result, kernel::{access, transaction::{Targeted, Transaction}}, storage::tables::member};
+use crate::{
+    Actor, Result,
+    kernel::{
+        access,
+        transaction::{Targeted, Transaction},
+    },
+    storage::tables::member,
+};
 
 pub(crate) fn roles_to_hand_out(actor: &Actor) -> Vec<String> {
     access::role_keys(actor, |role| {

@@ -15,7 +15,13 @@ use wardroom_domain::{
 };
 
 use super::records::Records;
-use crate::{Result, storage::{crypto, files::{self, fault}}};
+use crate::{
+    Result,
+    storage::{
+        crypto,
+        files::{self, fault},
+    },
+};
 
 pub(crate) const FORMAT: u32 = 1;
 

@@ -17,7 +17,30 @@ use super::{
     format::{self, File, each, listed_twice, parse_time, read_book},
     import_nodes, records,
 };
-use crate::{Error, Result, Wardroom, integrations::sso, kernel::{actor::OPERATOR, audit::{Event, EventKind}, load, tenant::Tenant, transaction::Transaction}, landscape::shapes, organization::{groups, memberships::{self, Intention}, plans, settings}, overview::{name_refresh, organizations}, storage::{files::fault, tables::{BATCH, account, group_member, group_role, insert_new, member, member_role, new_id, organization}}};
+use crate::{
+    Error, Result, Wardroom,
+    integrations::sso,
+    kernel::{
+        actor::OPERATOR,
+        audit::{Event, EventKind},
+        load,
+        tenant::Tenant,
+        transaction::Transaction,
+    },
+    landscape::shapes,
+    organization::{
+        groups,
+        memberships::{self, Intention},
+        plans, settings,
+    },
+    overview::{name_refresh, organizations},
+    storage::{
+        files::fault,
+        tables::{
+            BATCH, account, group_member, group_role, insert_new, member, member_role, new_id, organization,
+        },
+    },
+};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Imported {

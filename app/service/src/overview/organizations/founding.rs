@@ -8,7 +8,27 @@ use wardroom_domain::{
     text,
 };
 
-use crate::{Result, Wardroom, identity::throttle::Throttle, kernel::{audit::{Event, EventKind}, principal::Account, tenant::Tenant, transaction::Transaction}, landscape::shapes, organization::{groups, memberships::{self, TimedRole}}, storage::{connection::Writer, crypto, names::key_from_name, tables::{account, group_role, insert_new, new_id, organization}}};
+use crate::{
+    Result, Wardroom,
+    identity::throttle::Throttle,
+    kernel::{
+        audit::{Event, EventKind},
+        principal::Account,
+        tenant::Tenant,
+        transaction::Transaction,
+    },
+    landscape::shapes,
+    organization::{
+        groups,
+        memberships::{self, TimedRole},
+    },
+    storage::{
+        connection::Writer,
+        crypto,
+        names::key_from_name,
+        tables::{account, group_role, insert_new, new_id, organization},
+    },
+};
 
 /// Creates another organization for someone who has an account. Returns its slug.
 pub async fn create(account: &Account, name: &str) -> Result<String> {

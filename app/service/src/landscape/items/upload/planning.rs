@@ -17,7 +17,15 @@ use super::{
     known::Known,
     schema::{ID, SOURCE, TARGET},
 };
-use crate::{Actor, Result, kernel::importer::{Sheet, ValueMap}, landscape::change_sets::{ChangeSet, ProposalBatch}, storage::{files::{self, Row}, tables::item_alias}};
+use crate::{
+    Actor, Result,
+    kernel::importer::{Sheet, ValueMap},
+    landscape::change_sets::{ChangeSet, ProposalBatch},
+    storage::{
+        files::{self, Row},
+        tables::item_alias,
+    },
+};
 
 /// What to do with a row, with its detail for the report.
 pub(super) enum RowPlan {
@@ -42,9 +50,7 @@ pub(super) struct Planner<'a> {
 impl<'a> Planner<'a> {
     pub async fn new(actor: &Actor, sheet: &'a Sheet, book: &ShapeBook) -> Result<Self> {
         let fields = Fields::new(sheet, book);
-        let is_own = |cell: &files::Cell| {
-            cell.text().len() == 36 && cell.text().parse::<ItemId>().is_ok()
-        };
+        let is_own = |cell: &files::Cell| cell.text().len() == 36 && cell.text().parse::<ItemId>().is_ok();
         let has_own_ids = sheet.positions(ID).iter().any(|&position| sheet.data(position).any(is_own));
         Ok(Self {
             sheet,
