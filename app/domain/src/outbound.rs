@@ -30,7 +30,7 @@ pub fn is_public(address: IpAddr) -> bool {
             // A NAT64 address stands for the IPv4 address in its last 32 bits.
             [0x64, 0xff9b, 0, 0, 0, 0, ..] => is_public(Ipv4Addr::from_bits(address.to_bits() as u32).into()),
             // The ranges for tunnels, which can lead anywhere, and for documentation.
-            [0x2001, ..0x200 | 0xdb8, ..] | [0x2002, ..] | [0x3fff, ..0x1000, ..] => false,
+            [0x2001, 0..0x200 | 0xdb8, ..] | [0x2002, ..] | [0x3fff, 0..0x1000, ..] => false,
             [first, ..] => (0x2000..0x4000).contains(&first),
         },
     }

@@ -32,7 +32,7 @@ pub fn personas_page(assets: Assets, personas: &'static [Persona]) -> String {
 }
 
 pub fn mailbox_page(assets: Assets, mails: Vec<Mail>) -> String {
-    let letter = |mail: Mail| {
+    let card = |mail: Mail| {
         view! {
             <Card title=mail.subject about=format!("To {}", mail.to)>
                 {mail.paragraphs.into_iter().map(|text| view! { <p>{text}</p> }).collect_view()}
@@ -60,7 +60,7 @@ pub fn mailbox_page(assets: Assets, mails: Vec<Mail>) -> String {
                 }
                 .into_any();
             }
-            mails.into_iter().rev().map(letter).collect_view().into_any()
+            mails.into_iter().rev().map(card).collect_view().into_any()
         },
     )
 }

@@ -1,5 +1,5 @@
+use serde_json::json;
 use wardroom_domain::{ProblemKind, privileges::Privilege, roles::ADMIN};
-use wardroom_testbed::ACME;
 
 use super::Transaction;
 use crate::{
@@ -16,7 +16,17 @@ async fn user_manager() -> (Actor, tempfile::TempDir) {
     let app = Wardroom::open(&Location::Sqlite(folder.path().join("db.sqlite")), Settings::default())
         .await
         .unwrap();
-    exchange::import_as_operator(&app, ACME.as_bytes()).await.unwrap();
+    let file = json!({
+        "format": 1,
+        "organization": { "slug": "acme", "name": "Acme", "plan": "enterprise" },
+        "roles": [{ "key": "hr", "name": "HR", "includes": ["editor"], "privileges": ["view.usermanagement"] }],
+        "members": [
+            { "email": "admin@acme.example", "name": "Ann", "roles": ["admin"] },
+            { "email": "hr@acme.example", "name": "Hal", "roles": ["hr"] },
+            { "email": "viewer@acme.example", "name": "Vi", "roles": ["viewer"] },
+        ],
+    });
+    exchange::import_as_operator(&app, file.to_string().as_bytes()).await.unwrap();
     (Actor::impersonate_as_operator(&app, "acme", "hr@acme.example").await.unwrap(), folder)
 }
 
