@@ -36,12 +36,6 @@ impl Held {
     }
 }
 
-impl Difference {
-    pub fn is_empty(&self) -> bool {
-        self.gains.is_empty() && self.loses.is_empty()
-    }
-}
-
 /// The privileges that differ between two states of a member. `None` is a member who is gone.
 pub fn of_privileges(before: &Subject, after: Option<&Subject>, now: Timestamp) -> Difference {
     if let Some(after) = after.filter(|after| before.is_suspended(now) && after.is_suspended(now)) {

@@ -3,12 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Dependency, Item, PlannedItem,
+    ChangeKind, Dependency, Item, PlannedItem,
     notation::{DateOrder, DecimalMark},
 };
 use crate::{
     ColumnSetId, ItemId, Timestamp,
-    change_sets::ChangeKind,
     paging::Page,
     shapes::{Shape, ShapeBook},
 };

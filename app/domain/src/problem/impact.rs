@@ -48,6 +48,10 @@ impl Effect {
 }
 
 impl Difference {
+    pub fn is_empty(&self) -> bool {
+        self.gains.is_empty() && self.loses.is_empty()
+    }
+
     /// Adds a difference from [`crate::impact::of_level`], with `place` in place of its `@`.
     pub fn add_at(&mut self, of_level: &Self, place: &str) {
         self.gains.extend(of_level.gains.iter().map(|right| right.replacen('@', place, 1)));
