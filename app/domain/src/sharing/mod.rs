@@ -134,7 +134,7 @@ pub struct NodeFacts {
     /// The node's shares: at least those that apply to the member in question.
     pub shares: Vec<Share>,
     /// Only a teamspace's value is used.
-    pub enforcement: crate::teamspaces::Enforcement,
+    pub enforcement: Enforcement,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
