@@ -30,7 +30,7 @@ install_packages() {
 
 need_build_tools() {
   have cargo || fail "install Rust (https://rustup.rs), then run this again"
-  have cc || install_packages "a C compiler" build-essential
+  { have cc && have make; } || install_packages "a C compiler and make" build-essential
   "$root/scripts/wasm-rustc" >/dev/null
 }
 
