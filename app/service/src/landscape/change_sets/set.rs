@@ -7,18 +7,17 @@ use uuid::Uuid;
 use wardroom_domain::{
     ChangeSetId, ItemId, NodeId, Problem,
     access::Action,
-    change_sets::{CHANGE_SET_LIMIT, ChangeKind, planned_item},
+    change_sets::{CHANGE_SET_LIMIT, ChangeKind},
     items::PlannedItem,
     paths,
     privileges::Privilege,
     sharing::NodeKind,
 };
 
-use super::Entry;
+use super::{Entry, LoadedItems};
 use crate::{
     Actor, Result,
     kernel::{access::NodePath, tenant::Tenant, transaction::LockedTenant, visibility},
-    landscape::repository,
     storage::tables::{BATCH, BOARD, DRAFT, change_set, proposal, upsert},
 };
 
@@ -120,12 +119,9 @@ impl ChangeSet {
 
     /// The items as the change set would leave them, in the order of `ids`. Items that do not exist are left out.
     pub async fn planned_items(&self, tenant: &Tenant, ids: &[ItemId]) -> Result<Vec<PlannedItem>> {
-        let current = repository::load_items(tenant, ids.to_vec()).await?;
-        let entries = self.entries_about(tenant, &ids.iter().map(|id| id.0).collect::<Vec<_>>()).await?;
-        let proposal = |id: ItemId| {
-            entries.get(&id.0).filter(|entry| entry.dependency.is_none()).map(|entry| &entry.proposal)
-        };
-        Ok(ids.iter().filter_map(|&id| planned_item(id, current.get(&id), proposal(id))).collect())
+        let mut loaded = LoadedItems::default();
+        loaded.add(tenant, self, ids.to_vec()).await?;
+        Ok(ids.iter().filter_map(|&id| loaded.planned(id)).collect())
     }
 
     pub async fn remove(&mut self, tenant: &LockedTenant, subjects: Vec<Uuid>) -> Result<()> {
