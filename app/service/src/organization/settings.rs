@@ -154,5 +154,5 @@ pub async fn delete(
 
 pub(crate) async fn erase(tx: Transaction) -> Result<Writer> {
     organization::Entity::delete_by_id(tx.id()).exec(tx.writer()).await?;
-    Ok(tx.into_writer())
+    tx.into_writer()
 }

@@ -112,22 +112,23 @@ impl<A: Author> Transaction<A> {
     pub async fn finish(self, event: Event) -> Result<Writer> {
         self.check_guards().await?;
         self.record(event).await?;
-        Ok(self.into_writer())
+        Ok(self.writer)
     }
 
     /// Commits a write that needs no audit, such as a worker's progress. It skips the guards and keeps the cache, and
     /// fails if rights or settings were written.
     pub async fn commit_without_event(self) -> Result<()> {
+        let app = self.tenant().app.clone();
+        app.commit(self.into_writer()?).await
+    }
+
+    /// Returns the database transaction uncommitted. It skips the guards, and so fails if rights or settings were
+    /// written.
+    pub fn into_writer(self) -> Result<Writer> {
         if self.needs_event.load(Ordering::Relaxed) {
             return Err(Error::failed("a change to rights or settings needs an audit event"));
         }
-        self.commit_writer().await
-    }
-
-    /// Returns the database transaction, skipping the guards and the event. Use it only if the organization has been
-    /// deleted, or none of its data has been written yet.
-    pub fn into_writer(self) -> Writer {
-        self.writer
+        Ok(self.writer)
     }
 
     async fn check_guards(&self) -> Result<Outcome<'_>> {
@@ -162,9 +163,14 @@ impl<A: Author> Transaction<A> {
         self.commit_writer().await
     }
 
+    /// Drops the author, whose reader would keep the transaction from being committed.
+    fn into_unchecked_writer(self) -> Writer {
+        self.writer
+    }
+
     async fn commit_writer(self) -> Result<()> {
         let app = self.tenant().app.clone();
-        app.commit(self.into_writer()).await
+        app.commit(self.into_unchecked_writer()).await
     }
 }
 

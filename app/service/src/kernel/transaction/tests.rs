@@ -3,11 +3,12 @@ use wardroom_domain::{ProblemKind, privileges::Privilege, roles::ADMIN};
 
 use super::Transaction;
 use crate::{
-    Actor, Error, Location, Settings, Wardroom, exchange,
+    Actor, Error, Location, Settings, Wardroom,
     kernel::{
         audit::{Event, EventKind},
         load,
     },
+    overview::exchange,
 };
 
 /// The actor who manages members and is no admin, and the folder that the database is in.
@@ -47,6 +48,7 @@ async fn a_use_case_that_checks_nothing_still_cannot_commit_an_escalation() {
     assert!(matches!(guarded, Err(Error::Refused(problem)) if problem.kind == ProblemKind::Forbidden));
     let unaudited = make_the_viewer_an_admin(&actor).await.commit_without_event().await;
     assert!(unaudited.unwrap_err().to_string().contains("needs an audit event"));
+    assert!(make_the_viewer_an_admin(&actor).await.into_writer().is_err());
 
     let viewer = Actor::impersonate_as_operator(&actor.app, "acme", "viewer@acme.example").await.unwrap();
     assert!(!viewer.subject.is_admin(viewer.now));

@@ -89,7 +89,7 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
         }
     };
     let joined = format!("Joined {}", tenant.organization.name);
-    let mut joining = AccountTransaction::within(app, tenant.into_writer(), identity).await?;
+    let mut joining = AccountTransaction::within(app, tenant.into_writer()?, identity).await?;
     joining.row.verified_at.get_or_insert(joining.now.0);
     if let Some((name, hash)) = newcomer {
         joining.row.name = name;
