@@ -10,7 +10,7 @@ use crate::prelude::*;
 
 /// The heading and tabs that the inspector and the reviews share.
 pub fn section_header(url: &PageUrl, actions: AnyView) -> AnyView {
-    let tabs = section_tabs(url, &[("Explorer", "access"), ("Reviews", "reviews")]);
+    let tabs = section_tabs(url, &[("Inspector", "access"), ("Reviews", "reviews")]);
     view! {
         <PageHeader title="Access" about="Who can do what, and why.">
             {actions}
