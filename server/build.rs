@@ -161,7 +161,7 @@ fn embed(out: &Path, url: &str, content: &[u8], release: bool) -> Result<String>
         gzip.write_all(content)?;
         let mut brotli = brotli::CompressorWriter::new(Vec::new(), 1 << 16, if release { 11 } else { 4 }, 22);
         brotli.write_all(content)?;
-        encodings.splice(..0, [("br", brotli.into_inner()), ("gzip", gzip.finish()?)]);
+        encodings = vec![("br", brotli.into_inner()), ("gzip", gzip.finish()?)];
     }
     let mut included = String::new();
     for (encoding, bytes) in encodings {
