@@ -64,7 +64,8 @@ fn outlasts(share: &Share, level: Level, source: Source<'_>) -> bool {
 
 /// The first moment, from `now` on, at which the member has less than `level`; `None` for never.
 pub fn access_ends(subject: &Subject, path: &[NodeFacts], level: Level, now: Timestamp) -> Option<Timestamp> {
-    let share_ends = path.iter().flat_map(|node| &node.shares).filter_map(|share| share.ends);
+    let own_shares = path.iter().flat_map(|node| &node.shares).filter(|share| subject.is(share.grantee));
+    let share_ends = own_shares.filter_map(|share| share.ends);
     let changes = share_ends.chain(subject.end_times()).filter(|&moment| moment > now);
     changes
         .chain([now])
