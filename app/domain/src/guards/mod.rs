@@ -6,7 +6,7 @@ mod roles;
 mod sharing;
 
 pub use delegation::{may_change_member, may_define_roles, may_edit_role, may_hand_out, may_touch_member};
-pub use roles::{check_permanent_roles, check_roles, is_permanent_role, privilege_lock};
+pub use roles::{check_permanent_roles, check_roles, is_permanent_role, may_include, privilege_lock};
 pub use sharing::{keep_own_access, may_make_owner, move_prolongs, share_end};
 
 use crate::{MemberId, Problem, access::Subject};

@@ -61,7 +61,22 @@ pub fn check_permanent_roles(book: &RoleBook) -> Result<(), Problem> {
 pub fn privilege_lock(book: &RoleBook, role: &str, privilege: Privilege) -> Option<&'static str> {
     if role == ADMIN && ADMIN_KEEPS.contains(&privilege) {
         Some(WHY_ADMIN_KEEPS)
-    } else if ADMIN_NEVER_HAS.contains(&privilege) && book.gives_role(ADMIN, role) {
+    } else {
+        why_never_gained(book, role, privilege)
+    }
+}
+
+/// Whether [`check_roles`] would let `role` include `other`.
+pub fn may_include(book: &RoleBook, role: &str, other: &str) -> bool {
+    !book.gives_role(other, role)
+        && book
+            .privileges(other)
+            .built_in()
+            .all(|privilege| why_never_gained(book, role, privilege).is_none())
+}
+
+fn why_never_gained(book: &RoleBook, role: &str, privilege: Privilege) -> Option<&'static str> {
+    if ADMIN_NEVER_HAS.contains(&privilege) && book.gives_role(ADMIN, role) {
         Some(WHY_ADMIN_NEVER_HAS)
     } else if privilege.is_administrative() && book.gives_role(EDITOR, role) {
         Some(WHY_EDITOR_NEVER_HAS)
@@ -96,7 +111,9 @@ fn check_references(book: &RoleBook) -> Result<(), Problem> {
         for included in &role.includes {
             book.named("includes", included)?;
         }
-        if let Some(last) = book.reach(&role.key).iter().find(|reached| reached.includes.contains(&role.key))
+        if book.includes_itself(&role.key)
+            && let Some(last) =
+                book.reach(&role.key).iter().find(|reached| reached.includes.contains(&role.key))
         {
             let through =
                 if last.key == role.key { String::new() } else { format!(" through {}", last.name) };

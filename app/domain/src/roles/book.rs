@@ -1,6 +1,9 @@
-use std::collections::{BTreeMap, BTreeSet};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::OnceLock,
+};
 
-use super::{ADMIN, Role, RoleRef, canonical_key, defaults};
+use super::{ADMIN, Role, RoleRef, canonical_key, closure::Closure, defaults};
 use crate::{
     Problem,
     privileges::{Privilege, PrivilegeInfo, PrivilegeSet},
@@ -8,11 +11,21 @@ use crate::{
 };
 
 /// All the roles and custom privileges of one organization.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct RoleBook {
     roles: BTreeMap<String, Role>,
     custom_privileges: BTreeMap<String, PrivilegeInfo>,
+    /// Emptied by [`Self::roles_mut`].
+    closure: OnceLock<Closure>,
 }
+
+impl PartialEq for RoleBook {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.roles, &self.custom_privileges) == (&other.roles, &other.custom_privileges)
+    }
+}
+
+impl Eq for RoleBook {}
 
 impl RoleBook {
     pub fn new(
@@ -22,7 +35,17 @@ impl RoleBook {
         Self {
             roles: roles.into_iter().map(|role| (role.key.clone(), role)).collect(),
             custom_privileges: custom_privileges.into_iter().map(|info| (info.key.clone(), info)).collect(),
+            closure: OnceLock::new(),
         }
+    }
+
+    fn roles_mut(&mut self) -> &mut BTreeMap<String, Role> {
+        self.closure.take();
+        &mut self.roles
+    }
+
+    fn closure(&self) -> &Closure {
+        self.closure.get_or_init(|| Closure::of(&self.roles))
     }
 
     pub fn with_defaults() -> Self {
@@ -46,14 +69,14 @@ impl RoleBook {
 
     /// Adds a role, or replaces the one with its key.
     pub fn put(&mut self, role: Role) {
-        self.roles.insert(role.key.clone(), role);
+        self.roles_mut().insert(role.key.clone(), role);
     }
 
     /// Removes a role. Roles that included it include `replacement` instead, if there is one.
     pub fn remove(&mut self, key: &str, replacement: Option<&str>) {
-        self.roles.remove(key);
+        self.roles_mut().remove(key);
         for role in
-            self.roles.values_mut().filter(|role| role.includes.iter().any(|included| included == key))
+            self.roles_mut().values_mut().filter(|role| role.includes.iter().any(|included| included == key))
         {
             role.includes.retain(|included| included != key && Some(included.as_str()) != replacement);
             role.includes.extend(replacement.filter(|&other| other != role.key).map(str::to_owned));
@@ -68,7 +91,7 @@ impl RoleBook {
     pub fn remove_privilege(&mut self, key: &str) -> Option<PrivilegeInfo> {
         let removed = self.custom_privileges.remove(key)?;
         let gone = PrivilegeSet::from_keys([key]);
-        for role in self.roles.values_mut() {
+        for role in self.roles_mut().values_mut() {
             role.privileges = role.privileges.without(&gone);
         }
         Some(removed)
@@ -111,16 +134,21 @@ impl RoleBook {
 
     /// Everything that holding the role gives: its own, included and implied privileges.
     pub fn privileges(&self, key: &str) -> PrivilegeSet {
-        let mut all = PrivilegeSet::default();
-        for role in self.reach(key) {
-            all.add(&role.privileges);
-        }
-        all.with_implied()
+        self.closure().privileges(canonical_key(key)).cloned().unwrap_or_default()
+    }
+
+    /// Whether holding the role gives the privilege with this key.
+    pub fn gives_privilege(&self, role: &str, privilege: &str) -> bool {
+        self.closure().privileges(canonical_key(role)).is_some_and(|all| all.contains_key(privilege))
     }
 
     /// Whether holding the role is holding `other`: it is that role, or includes it.
     pub fn gives_role(&self, key: &str, other: &str) -> bool {
-        self.reach(key).iter().any(|role| role.key == other)
+        self.get(key).is_some_and(|role| role.key == other || self.closure().includes(&role.key, other))
+    }
+
+    pub(crate) fn includes_itself(&self, key: &str) -> bool {
+        self.closure().includes(key, key)
     }
 
     /// Whether the role is not `editor`, and gives nothing that `editor` does not.
@@ -147,6 +175,18 @@ impl RoleBook {
             let implier = role.privileges.built_in().find(|own| own.implies().contains(&implied))?;
             Some((role, Some(implier)))
         })
+    }
+
+    /// An estimate of the bytes that the book takes in memory.
+    pub fn weight(&self) -> usize {
+        let role = |role: &Role| {
+            500 + role.description.len() + 50 * (role.includes.len() + 2 * role.privileges.custom().count())
+        };
+        self.roles
+            .values()
+            .map(role)
+            .chain(self.custom_privileges().map(|info| 200 + info.description.len()))
+            .sum()
     }
 
     pub fn reference(&self, key: &str) -> RoleRef {

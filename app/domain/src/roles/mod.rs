@@ -1,6 +1,7 @@
 //! Roles: named sets of privileges, which can include one another.
 
 mod book;
+mod closure;
 pub mod defaults;
 mod views;
 
@@ -16,7 +17,7 @@ pub const EDITOR: &str = "editor";
 /// The lesser role that sharing offers first.
 pub const VIEWER: &str = "viewer";
 
-/// The most roles, and the most custom privileges, in one organization. Every request loads them all.
+/// The most roles, and the most custom privileges,  in one organization.
 pub const ROLE_LIMIT: usize = 500;
 pub const CUSTOM_PRIVILEGE_LIMIT: usize = 500;
 

@@ -56,14 +56,8 @@ pub async fn editor(actor: &Actor, key: &str) -> Result<RoleEditor> {
     let book = actor.book();
     let role = book.get(key).ok_or_else(Problem::not_found)?;
     let include = |other: &Role| {
-        let mut tried = book.clone();
-        tried.put(Role {
-            includes: [role.includes.clone(), vec![other.key.clone()]].concat(),
-            ..role.clone()
-        });
         let chosen = role.includes.contains(&other.key);
-        let allowed = guards::check_permanent_roles(&tried).is_ok()
-            && !book.gives_role(&other.key, &role.key)
+        let allowed = guards::may_include(book, &role.key, &other.key)
             && guards::may_hand_out(&actor.subject, book, &other.key, actor.now).is_ok();
         RoleChoice {
             key: other.key.clone(),
@@ -90,7 +84,7 @@ fn privilege_choice(actor: &Actor, role: &Role, info: PrivilegeInfo) -> Privileg
     let book = actor.book();
     let own = role.privileges.contains_key(&info.key);
     let built_in = Privilege::from_key(&info.key);
-    let included = role.includes.iter().find(|other| book.privileges(other).contains_key(&info.key));
+    let included = role.includes.iter().find(|other| book.gives_privilege(other, &info.key));
     let implier =
         role.privileges.built_in().find(|other| built_in.is_some_and(|it| other.implies().contains(&it)));
     let inherited = match (included, implier) {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use wardroom_domain::{
-    Problem, Timestamp,
+    Problem, Timestamp, guards,
     privileges::{Area, PrivilegeInfo, PrivilegeSet},
     roles::{Role, RoleBook, canonical_key, defaults},
     shapes::ShapeBook,
@@ -282,6 +282,7 @@ pub(crate) fn read_book(
         });
         Ok(())
     })?;
+    guards::check_roles(&book)?;
     Ok(book)
 }
 
