@@ -17,6 +17,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0008_names", include_str!("m0008_names.sql")),
     Script("m0009_arrivals", include_str!("m0009_arrivals.sql")),
     Script("m0010_uploads", include_str!("m0010_uploads.sql")),
+    Script("m0011_index", include_str!("m0011_index.sql")),
 ];
 
 pub struct Migrator;

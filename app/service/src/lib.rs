@@ -18,6 +18,7 @@ pub use kernel::{
     actor::{Actor, Consent},
     app::Wardroom,
     config::{Clock, Settings},
+    index::IndexUsage,
 };
 pub use public::*;
 pub use storage::{

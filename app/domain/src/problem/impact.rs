@@ -4,9 +4,6 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-/// The most people that an effect lists by name; the rest are counted.
-const NAMED: usize = 12;
-
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Difference {
     pub gains: Vec<String>,
@@ -29,6 +26,9 @@ pub struct Impact {
 }
 
 impl Effect {
+    /// The most people that an effect lists by name; the rest are counted.
+    pub const NAMED: usize = 12;
+
     /// Groups people by what happens to them, the largest group first.
     pub fn group(people: impl IntoIterator<Item = (String, Difference)>) -> Vec<Self> {
         let mut groups: BTreeMap<Difference, Vec<String>> = BTreeMap::new();
@@ -38,7 +38,7 @@ impl Effect {
         let effect = |(difference, mut people): (Difference, Vec<String>)| {
             let count = people.len() as u64;
             people.sort();
-            people.truncate(NAMED);
+            people.truncate(Self::NAMED);
             Self { difference, people, count }
         };
         let mut effects: Vec<Self> = groups.into_iter().map(effect).collect();

@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use sea_orm::EntityTrait;
 use uuid::Uuid;
 use wardroom_domain::{
     MemberId, Problem,
@@ -19,7 +19,7 @@ use crate::{
     Result, Wardroom,
     kernel::{
         access,
-        cache::Cacheable,
+        index::{Index, Member},
         load,
         principal::{Account, check_verified},
         tenant::Tenant,
@@ -48,12 +48,6 @@ pub(crate) enum Authentication {
     Sso { sponsor: Uuid },
     /// With an API token. A token that was created during an SSO sign-in has that sign-in's sponsor.
     Token { id: Uuid, name: String, sponsor: Option<Uuid> },
-}
-
-impl Cacheable for member::Model {
-    fn weight(&self) -> usize {
-        size_of::<Self>() + 2 * self.search_text.len() + self.sort_key.len()
-    }
 }
 
 pub struct Actor {
@@ -96,18 +90,18 @@ impl Actor {
     }
 
     pub(crate) async fn within(tenant: Tenant, account: Uuid) -> Result<Self> {
-        let member =
-            tenant.find(member::Entity).filter(member::Column::AccountId.eq(account)).one(&tenant.db).await?;
-        Self::of_row(tenant, member.ok_or_else(Problem::not_found)?).await
+        let index = tenant.index().await?;
+        Self::of_indexed(tenant, &index, index.people.member_with_account(account))
     }
 
     pub(crate) async fn of_member(tenant: Tenant, id: Uuid) -> Result<Self> {
-        let member = tenant.cached("member", id, load::member(&tenant, MemberId(id))).await?;
-        Self::of_row(tenant, (*member).clone()).await
+        let index = tenant.index().await?;
+        Self::of_indexed(tenant, &index, index.people.members.with_id(id))
     }
 
-    pub(crate) async fn of_row(tenant: Tenant, member: member::Model) -> Result<Self> {
-        let subject = access::subject_of(&tenant, &member).await?;
+    fn of_indexed(tenant: Tenant, index: &Index, member: Option<&Member>) -> Result<Self> {
+        let member = member.ok_or_else(Problem::not_found)?;
+        let (member, subject) = (member.row.clone(), index.subject(member));
         Ok(Self {
             authentication: Authentication::Account,
             tenant,

@@ -3,12 +3,16 @@
 use std::{any::Any, sync::Arc};
 
 use tokio::sync::Notify;
+use uuid::Uuid;
 use wardroom_domain::Timestamp;
 
 use crate::{
     Error, Location, Result, SecretKey, Settings,
-    kernel::{cache::Cache, extensions::Extensions},
-    storage::{connection::Writer, database::Database, outbound::Outbound},
+    kernel::{
+        extensions::Extensions,
+        index::{IndexUsage, Indexes},
+    },
+    storage::{connection::Writer, database::Database, outbound::Outbound, shared_reads::SharedReads},
 };
 
 /// Cheap to clone. The database behind it is private to this crate.
@@ -16,13 +20,14 @@ use crate::{
 pub struct Wardroom(Arc<Shared>);
 
 struct Shared {
-    database: Database,
+    database: Arc<Database>,
     settings: Settings,
 
     outbound: Outbound,
     mail_queued: Notify,
     extensions: Extensions,
-    cache: Cache,
+    indexes: Indexes,
+    revisions: SharedReads<Option<(Uuid, i64)>>,
 }
 
 impl Wardroom {
@@ -32,13 +37,15 @@ impl Wardroom {
         settings: Settings,
         extensions: Extensions,
     ) -> Result<Self> {
+        let database = Arc::new(Database::open(location).await?);
         Ok(Self(Arc::new(Shared {
-            database: Database::open(location).await?,
+            indexes: Indexes::new(database.clone(), settings.index_memory),
+            database,
             outbound: Outbound::new(&settings.allowed_hosts, settings.outbound_timeout),
             settings,
             extensions,
             mail_queued: Notify::new(),
-            cache: Cache::default(),
+            revisions: SharedReads::default(),
         })))
     }
 
@@ -79,8 +86,17 @@ impl Wardroom {
         &self.0.outbound
     }
 
-    pub(crate) fn cache(&self) -> &Cache {
-        &self.0.cache
+    pub(crate) fn indexes(&self) -> &Indexes {
+        &self.0.indexes
+    }
+
+    pub fn index_usage(&self) -> IndexUsage {
+        self.0.indexes.usage()
+    }
+
+    /// Reads of an organization's id and revision, by its slug.
+    pub(crate) fn revisions(&self) -> &SharedReads<Option<(Uuid, i64)>> {
+        &self.0.revisions
     }
 
     pub(crate) fn extension<T: Any>(&self) -> Result<&T> {

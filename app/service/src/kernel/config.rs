@@ -35,6 +35,8 @@ pub struct Settings {
     pub allowed_hosts: Vec<String>,
     /// The timeout of a request to a tenant's URL. ServiceNow itself gives up after 60 seconds.
     pub outbound_timeout: Duration,
+    /// In bytes: how much memory the access indexes of all organizations may take together.
+    pub index_memory: usize,
     pub clock: Clock,
 }
 
@@ -52,6 +54,7 @@ impl Default for Settings {
             secret_key: None,
             allowed_hosts: Vec::new(),
             outbound_timeout: Duration::from_secs(70),
+            index_memory: 256 << 20,
             clock: Clock::default(),
         }
     }

@@ -1,15 +1,17 @@
 //! Looking up the rows that every floor needs: accounts, members, groups and invitations.
 
-use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, QueryTrait, Select};
-use uuid::Uuid;
-use wardroom_domain::{GroupId, MemberId, Problem, Timestamp, accounts::Email};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select};
+use wardroom_domain::{GroupId, MemberId, Problem, accounts::Email};
 
 use crate::{
     Result,
-    kernel::tenant::Tenant,
+    kernel::{
+        index::{Index, Member},
+        tenant::Tenant,
+    },
     storage::{
         connection::Reader,
-        tables::{PENDING, account, group, group_member, invitation, member},
+        tables::{PENDING, account, group, invitation, member},
     },
 };
 
@@ -28,45 +30,31 @@ pub(crate) async fn account_by_spelling(db: &Reader, email: &Email) -> Result<Op
 }
 
 pub(crate) async fn member(tenant: &Tenant, id: MemberId) -> Result<member::Model> {
-    let row = tenant.find(member::Entity).filter(member::Column::Id.eq(id.0)).one(&tenant.db).await?;
-    Ok(row.ok_or_else(Problem::not_found)?)
+    Ok(tenant.index().await?.people.members.with_id(id.0).ok_or_else(Problem::not_found)?.row.clone())
 }
 
 pub(crate) async fn member_by_address(tenant: &Tenant, field: &str, email: &str) -> Result<member::Model> {
+    Ok(addressed(&*tenant.index().await?, field, email)?.row.clone())
+}
+
+pub(crate) fn addressed<'a>(index: &'a Index, field: &str, email: &str) -> Result<&'a Member, Problem> {
     let email = Email::parse(field, email)?;
-    Ok(member_by_spelling(tenant, &email).await?.ok_or_else(|| {
-        Problem::invalid(field, format!("{email} is not a member of {}.", tenant.organization.name))
-    })?)
+    let unknown =
+        || Problem::invalid(field, format!("{email} is not a member of {}.", index.organization.name));
+    with_spelling(index, &email).ok_or_else(unknown)
 }
 
 /// The member stored under this particular spelling of the address or, failing that, under its normalized form.
 pub(crate) async fn member_by_spelling(tenant: &Tenant, email: &Email) -> Result<Option<member::Model>> {
-    let rows = tenant.find(member::Entity).filter(member::Column::Email.is_in(email.spellings()));
-    Ok(rows.all(&tenant.db).await?.into_iter().min_by_key(|row| row.email == email.as_str()))
+    Ok(with_spelling(&*tenant.index().await?, email).map(|member| member.row.clone()))
 }
 
-/// The opposite of [`member::Model::is_suspended`], for a query.
-pub(crate) fn is_active(now: Timestamp) -> Condition {
-    let ends = member::Column::EndsAt;
-    Condition::all()
-        .add(member::Column::Suspended.eq(false))
-        .add(Condition::any().add(ends.is_null()).add(ends.gt(now.0)))
+fn with_spelling<'a>(index: &'a Index, email: &Email) -> Option<&'a Member> {
+    email.spellings().find_map(|spelling| index.people.member_with_email(spelling))
 }
 
 pub(crate) async fn group(tenant: &Tenant, id: GroupId) -> Result<group::Model> {
-    Ok(tenant
-        .find(group::Entity)
-        .filter(group::Column::Id.eq(id.0))
-        .one(&tenant.db)
-        .await?
-        .ok_or_else(Problem::not_found)?)
-}
-
-pub(crate) fn members_of(tenant: &Tenant, groups: Vec<Uuid>) -> Select<member::Entity> {
-    let ids = tenant.find(group_member::Entity).select_only().column(group_member::Column::MemberId);
-    tenant.find(member::Entity).filter(
-        member::Column::Id.in_subquery(ids.filter(group_member::Column::GroupId.is_in(groups)).into_query()),
-    )
+    Ok(tenant.index().await?.people.groups.with_id(id.0).ok_or_else(Problem::not_found)?.row.clone())
 }
 
 /// Invitations that nobody has accepted or withdrawn, expired ones included.

@@ -1,13 +1,14 @@
-//! What every use case builds on: the tenant, the actor, access facts, the write path and the audit log.
+//! What every use case builds on: the tenant, the actor, the access index, the write path and the audit log.
 
 pub(crate) mod access;
 pub(crate) mod actor;
 pub(crate) mod app;
 pub(crate) mod audit;
-pub(crate) mod cache;
+
 pub(crate) mod config;
 pub(crate) mod extensions;
 pub(crate) mod importer;
+pub(crate) mod index;
 pub(crate) mod load;
 pub(crate) mod outbox;
 pub(crate) mod principal;

@@ -1,28 +1,24 @@
 //! One organization's data. Every query made through it is confined to that organization, so an id
 //! from another one is simply absent.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering},
-};
+use std::sync::Arc;
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, Select};
 use uuid::Uuid;
 use wardroom_domain::{
     Problem, Timestamp,
     access::{Permission, Policy},
     organizations::check_slug,
-    privileges::{Area, PrivilegeInfo, PrivilegeSet},
-    roles::{Role, RoleBook},
+    roles::RoleBook,
     text,
 };
 
 use crate::{
     Result, Wardroom,
-    kernel::cache::{Cache, CacheKey, Cacheable},
+    kernel::index::{Index, IndexView},
     storage::{
         connection::Reader,
-        tables::{BATCH, Owned, custom_privilege, organization, role},
+        tables::{BATCH, Owned, organization},
     },
 };
 
@@ -33,19 +29,7 @@ pub struct Tenant {
     pub(crate) policy: Arc<Policy>,
     /// The one moment at which this request or transaction is judged.
     pub(crate) now: Timestamp,
-    /// Set once this request has begun a transaction, after which `organization.revision` may be out of date.
-    pub(crate) has_written: AtomicBool,
-}
-
-impl Cacheable for Policy {
-    fn weight(&self) -> usize {
-        let roles = self
-            .roles
-            .roles()
-            .into_iter()
-            .map(|role| 300 + role.description.len() + 50 * role.privileges.custom().count());
-        roles.chain(self.roles.custom_privileges().map(|privilege| 200 + privilege.description.len())).sum()
-    }
+    pub(super) view: IndexView,
 }
 
 impl Tenant {
@@ -53,35 +37,55 @@ impl Tenant {
         if check_slug("slug", slug).is_err() {
             return Ok(None);
         }
-        match organization::Entity::find().filter(organization::Column::Slug.eq(slug)).one(&db).await? {
-            Some(organization) => Ok(Some(Self::load(app, db, organization).await?)),
+        let found = organization::Entity::find().filter(organization::Column::Slug.eq(slug));
+        if db.is_in_transaction() {
+            let Some(organization) = found.one(&db).await? else { return Ok(None) };
+            return Self::load(app, db, organization).await.map(Some);
+        }
+        let revision =
+            found.select_only().columns([organization::Column::Id, organization::Column::Revision]);
+        match app.revisions().read(slug, async { Ok(revision.into_tuple().one(&db).await?) }).await? {
+            Some((id, revision)) => Self::at_revision(app, id, revision).await.map(Some),
             None => Ok(None),
         }
+    }
+
+    /// If `db` is a transaction, it must be a snapshot or hold the organization's lock.
+    pub(crate) async fn load(app: &Wardroom, db: Reader, organization: organization::Model) -> Result<Self> {
+        if !db.is_in_transaction() {
+            return Self::at_revision(app, organization.id, organization.revision).await;
+        }
+        let (view, index) = IndexView::isolated(app.indexes(), &db, organization).await?;
+        Ok(Self::new(app, db, view, &index))
+    }
+
+    /// For a request that has just read the organization's revision.
+    pub(crate) async fn at_revision(app: &Wardroom, id: Uuid, revision: i64) -> Result<Self> {
+        let (view, index) = IndexView::following(app.indexes(), id, revision).await?;
+        Ok(Self::new(app, app.database().read(), view, &index))
+    }
+
+    fn new(app: &Wardroom, db: Reader, view: IndexView, index: &Index) -> Self {
+        let (organization, policy) = (index.organization.clone(), index.policy.clone());
+        Self { app: app.clone(), db, organization, policy, now: app.now(), view }
+    }
+
+    /// A tenant with an empty policy, under which nobody has any right. It is for reads that involve no rights.
+    pub(crate) fn without_roles(app: &Wardroom, db: Reader, organization: organization::Model) -> Self {
+        let policy = Policy { roles: RoleBook::default(), strict_separation: organization.strict_separation };
+        let view = IndexView::lazy(app.indexes());
+        Self { app: app.clone(), db, organization, policy: Arc::new(policy), now: app.now(), view }
+    }
+
+    /// In a transaction, it has all that the transaction has written so far.
+    pub(crate) async fn index(&self) -> Result<Arc<Index>> {
+        self.view.get(&self.db, &self.organization).await
     }
 
     /// For operator commands, where the error may reveal that a slug is unknown.
     pub(crate) async fn as_operator(app: &Wardroom, db: Reader, slug: &str) -> Result<Self> {
         let unknown = || Problem::invalid("slug", format!("There is no organization “{slug}”.")).into();
         Self::by_slug(app, db, slug).await?.ok_or_else(unknown)
-    }
-
-    pub(crate) async fn load(app: &Wardroom, db: Reader, organization: organization::Model) -> Result<Self> {
-        let mut tenant = Self::without_roles(app, db, organization);
-        let load = async {
-            Ok(Policy {
-                roles: load_book(&tenant).await?,
-                strict_separation: tenant.policy.strict_separation,
-            })
-        };
-        tenant.policy = tenant.cached("policy", "", load).await?;
-        Ok(tenant)
-    }
-
-    /// A tenant with an empty policy, under which nobody has any right. It is for reads that involve no rights.
-    pub(crate) fn without_roles(app: &Wardroom, db: Reader, organization: organization::Model) -> Self {
-        let policy = Policy { roles: RoleBook::default(), strict_separation: organization.strict_separation };
-        let (policy, has_written) = (Arc::new(policy), AtomicBool::new(false));
-        Self { app: app.clone(), db, organization, policy, now: app.now(), has_written }
     }
 
     pub(crate) fn id(&self) -> Uuid {
@@ -107,40 +111,20 @@ impl Tenant {
         }
     }
 
-    /// Returns the cached value, or awaits `load` and caches its result.
-    pub(crate) async fn cached<T: Cacheable>(
+    /// Awaits `count` once for each revision. It must not depend on the time, or on a write that has no audit event.
+    pub(crate) async fn cached_count(
         &self,
-        kind: &'static str,
-        which: impl Into<String>,
-        load: impl Future<Output = Result<T>>,
-    ) -> Result<Arc<T>> {
-        let key = (kind, which.into());
-        if let Some(known) = self.cache_get(&key) {
-            return Ok(known);
+        name: &'static str,
+        count: impl Future<Output = Result<u64>>,
+    ) -> Result<u64> {
+        if self.db.is_in_transaction() {
+            return count.await;
         }
-        let value = Arc::new(load.await?);
-        self.cache_insert(key, value.clone());
-        Ok(value)
-    }
-
-    pub(crate) fn cache_get<T: Cacheable>(&self, key: &CacheKey) -> Option<Arc<T>> {
-        self.cache()?.get(&self.organization, key)?.downcast().ok()
-    }
-
-    pub(crate) fn cache_insert(&self, key: CacheKey, value: Arc<dyn Cacheable>) {
-        if let Some(cache) = self.cache() {
-            cache.insert(&self.organization, key, value);
+        let index = self.index().await?;
+        match index.known_count(name) {
+            Some(known) => Ok(known),
+            None => count.await.inspect(|&count| index.remember_count(name, count)),
         }
-    }
-
-    /// Turns the cache off for a request that is about to write, so that it reads its own writes.
-    pub(crate) fn bypass_cache(&self) {
-        self.has_written.store(true, Ordering::Relaxed);
-    }
-
-    /// `None` inside a transaction, whose reads may include writes that are never committed, and after a write.
-    fn cache(&self) -> Option<&Cache> {
-        (!self.db.is_in_transaction() && !self.has_written.load(Ordering::Relaxed)).then(|| self.app.cache())
     }
 
     pub(crate) fn find<E: Owned>(&self, _table: E) -> Select<E> {
@@ -163,22 +147,4 @@ impl Tenant {
         }
         Ok(rows)
     }
-}
-
-async fn load_book(tenant: &Tenant) -> Result<RoleBook> {
-    let roles = tenant.find(role::Entity).all(&tenant.db).await?.into_iter().map(|row| Role {
-        includes: row.includes.split_whitespace().map(str::to_owned).collect(),
-        privileges: PrivilegeSet::from_keys(row.privileges.split_whitespace()),
-        key: row.key,
-        name: row.name,
-        description: row.description,
-    });
-    let privileges = tenant.find(custom_privilege::Entity).all(&tenant.db).await?;
-    let info = |row: custom_privilege::Model| PrivilegeInfo {
-        key: row.key,
-        label: row.label,
-        description: row.description,
-        area: Area::Custom,
-    };
-    Ok(RoleBook::new(roles, privileges.into_iter().map(info)))
 }

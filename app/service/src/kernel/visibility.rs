@@ -1,10 +1,9 @@
 //! The nodes that an actor can see. Any other node gives the same error as one that does not exist.
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, Select, sea_query::Expr};
+use uuid::Uuid;
 use wardroom_domain::{
     NodeId, Problem,
-    access::{Action, Decision, Subject, decide},
-    privileges::Privilege,
+    access::{Action, Decision, decide},
     sharing::{NodeFacts, NodeKind},
     teamspaces::NodeRef,
     text,
@@ -12,40 +11,35 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::access::{self, NodePath, SharesOf},
-    storage::{names, tables::node},
+    kernel::access::{self, NodePath, Nodes, SharesOf},
+    storage::names,
 };
 
-/// Whose shares must be loaded to decide what this actor may do.
+/// Whose shares are needed to decide what this actor may do.
 pub(crate) fn own_shares(actor: &Actor) -> SharesOf<'_> {
-    if actor.impersonator.is_some() { SharesOf::Everyone } else { SharesOf::Member(&actor.subject) }
+    actor
+        .impersonator
+        .as_ref()
+        .map_or(SharesOf::Member(&actor.subject), |other| SharesOf::Both(&actor.subject, other))
 }
 
-/// Candidate rows for lists and search. The caller must still check each with the decision function.
-pub(crate) fn visible_nodes(actor: &Actor) -> Select<node::Entity> {
-    actor.subjects().fold(access::live_nodes(actor), |nodes, subject| reachable_by(actor, nodes, subject))
+/// Candidates for lists and search. The caller must still check each with the decision function.
+pub(crate) async fn visible_nodes(actor: &Actor) -> Result<Nodes> {
+    Ok(actor.subjects().fold(Nodes::live(actor).await?, Nodes::reached_by))
 }
 
-pub(crate) fn reachable_by(
+/// The paths of those of these nodes that the actor can see, in their order.
+pub(crate) async fn visible_among(
     actor: &Actor,
-    nodes: Select<node::Entity>,
-    subject: &Subject,
-) -> Select<node::Entity> {
-    match subject.level_cap(actor.now) {
-        None => nodes.filter(Expr::cust("1 = 0")),
-        Some(_) if decide(subject, Privilege::ManageTeamspaces, &[], actor.now).is_allowed() => nodes,
-        Some(_) => nodes.filter(access::is_within_any(actor, access::shared_ids(actor, subject))),
-    }
-}
-
-pub(crate) async fn visible_where(actor: &Actor, which: Expr) -> Result<Option<NodePath>> {
-    Ok(access::path_where(actor, which, own_shares(actor))
-        .await?
-        .filter(|path| actor.may(Action::View, &path.facts)))
+    ids: impl IntoIterator<Item = Uuid>,
+) -> Result<Vec<NodePath>> {
+    let mut paths = access::paths_by_id(actor, ids.into_iter().collect(), own_shares(actor)).await?;
+    paths.retain(|path| actor.may(Action::View, &path.facts));
+    Ok(paths)
 }
 
 pub(crate) async fn visible_node(actor: &Actor, id: NodeId) -> Result<NodePath> {
-    Ok(visible_where(actor, node::Column::Id.eq(id.0)).await?.ok_or_else(Problem::not_found)?)
+    Ok(visible_among(actor, [id.0]).await?.pop().ok_or_else(Problem::not_found)?)
 }
 
 /// A visible node on which the member may do the action that fits its kind.
@@ -106,25 +100,21 @@ pub(crate) fn hidden_depths(actor: &Actor, facts: &[NodeFacts]) -> Vec<usize> {
         .collect()
 }
 
-pub(crate) async fn search_nodes(actor: &Actor, condition: sea_orm::Condition) -> Result<Vec<NodePath>> {
-    let found = visible_nodes(actor)
-        .filter(condition)
-        .order_by_desc(node::Column::Kind)
-        .order_by_asc(node::Column::SortKey)
-        .limit(8);
-    let mut paths = access::load_paths(actor, found.all(&actor.db).await?, own_shares(actor)).await?;
-    paths.retain(|path| actor.may(Action::View, &path.facts));
-    Ok(paths)
+/// The first few of these nodes, to offer as a choice.
+pub(crate) async fn first_few(actor: &Actor, nodes: &Nodes) -> Result<Vec<NodePath>> {
+    visible_among(actor, nodes.sorted().take(8).map(|(_, node)| node.id).collect::<Vec<_>>()).await
 }
 
 /// The visible node with this key, or the only one with this name.
 pub(crate) async fn choose_node(actor: &Actor, field: &str, typed: &str) -> Result<NodePath> {
     let searchable = names::searchable(&text::search(field, typed)?);
-    if let Some(path) = visible_where(actor, node::Column::Key.eq(typed.trim())).await? {
+    let visible = visible_nodes(actor).await?;
+    let tree = &visible.index.tree;
+    let with_key = tree.live_with_key(typed.trim()).and_then(|slot| tree.nodes.get(slot)).map(|node| node.id);
+    if let Some(path) = visible_among(actor, with_key).await?.pop() {
         return Ok(path);
     }
-    let mut named =
-        search_nodes(actor, sea_orm::Condition::all().add(node::Column::SearchText.eq(searchable))).await?;
+    let mut named = first_few(actor, &visible.named(&searchable)).await?;
     let message = match named.len() {
         0 => format!("You can see no teamspace, folder or board {}.", text::quoted(typed.trim())),
         1 => return Ok(named.remove(0)),

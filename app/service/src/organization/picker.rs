@@ -1,7 +1,7 @@
 //! Finding a member or a group from what someone typed. The picker's suggestions and the plain
 //! form without JavaScript both end here.
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::{ColumnTrait, QueryFilter};
 use wardroom_domain::{
     GroupId, MemberId, Problem,
     accounts::Email,
@@ -12,14 +12,19 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::{load, tenant::Tenant},
+    kernel::{
+        access::Members,
+        index::{MemberOrder, People},
+        load,
+        tenant::Tenant,
+    },
     storage::{
         names::Search,
-        tables::{group, matching, member},
+        tables::{group, member},
     },
 };
 
-const SUGGESTIONS: u64 = 8;
+const SUGGESTIONS: usize = 8;
 const GROUP_PREFIX: &str = "group:";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,6 +40,15 @@ pub(crate) enum Chosen {
 }
 
 impl Chosen {
+    pub fn of(people: &People, grantee: Grantee) -> Option<Self> {
+        match grantee {
+            Grantee::Member(id) => {
+                people.members.with_id(id.0).map(|member| Self::Member(member.row.clone()))
+            }
+            Grantee::Group(id) => people.groups.with_id(id.0).map(|group| Self::Group(group.row.clone())),
+        }
+    }
+
     pub fn grantee(&self) -> Grantee {
         match self {
             Self::Member(member) => Grantee::Member(MemberId(member.id)),
@@ -66,20 +80,6 @@ impl Chosen {
         }
     }
 
-    pub fn search_text(&self) -> &str {
-        match self {
-            Self::Member(member) => &member.search_text,
-            Self::Group(group) => &group.search_text,
-        }
-    }
-
-    pub fn sort_key(&self) -> &[u8] {
-        match self {
-            Self::Member(member) => &member.sort_key,
-            Self::Group(group) => &group.sort_key,
-        }
-    }
-
     fn name(&self) -> &str {
         match self {
             Self::Member(member) => &member.name,
@@ -96,15 +96,18 @@ pub async fn candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate>> {
 
 /// A few groups and active members that match.
 pub(crate) async fn search(tenant: &Tenant, typed: &str, wanted: Wanted) -> Result<Vec<Chosen>> {
-    let members = (tenant.find(member::Entity).filter(load::is_active(tenant.now)))
-        .filter(matching(member::Column::SearchText, typed)?)
-        .order_by_asc(member::Column::SortKey)
-        .limit(SUGGESTIONS);
-    let mut found: Vec<Chosen> = members.all(&tenant.db).await?.into_iter().map(Chosen::Member).collect();
+    let search = Search::new(typed)?;
+    let members = Members::all(tenant).await?.active().matching(&search);
+    let mut found: Vec<Chosen> =
+        members.by_name().take(SUGGESTIONS).map(|member| Chosen::Member(member.row.clone())).collect();
     if wanted == Wanted::MembersAndGroups {
-        let groups = tenant.find(group::Entity).filter(matching(group::Column::SearchText, typed)?);
-        let groups = groups.order_by_asc(group::Column::SortKey).limit(SUGGESTIONS / 2);
-        found.extend(groups.all(&tenant.db).await?.into_iter().map(Chosen::Group));
+        found.extend(
+            members
+                .index
+                .people
+                .groups_matching(&search, SUGGESTIONS / 2)
+                .map(|group| Chosen::Group(group.row.clone())),
+        );
     }
     Ok(found)
 }
@@ -126,7 +129,7 @@ pub(crate) async fn choose(tenant: &Tenant, field: &str, typed: &str, wanted: Wa
     if Email::parse(field, typed).is_ok() {
         return Ok(Chosen::Member(load::member_by_address(tenant, field, typed).await?));
     }
-    let named = exact_matches(tenant, typed, &words, wanted).await?;
+    let named = exact_matches(tenant, &words, wanted).await?;
     let found = if named.is_empty() { search(tenant, typed, wanted).await? } else { named.clone() };
     match named.as_slice() {
         [only] if only.member().is_none_or(|member| !member.is_suspended(tenant.now)) => Ok(only.clone()),
@@ -143,14 +146,17 @@ pub(crate) async fn choose(tenant: &Tenant, field: &str, typed: &str, wanted: Wa
 
 /// Everyone whose full name is `typed`, however many others match it in part. Suspended members are included, since
 /// one of them may be meant.
-async fn exact_matches(tenant: &Tenant, typed: &str, words: &Search, wanted: Wanted) -> Result<Vec<Chosen>> {
-    let members = tenant.find(member::Entity).filter(matching(member::Column::SearchText, typed)?);
-    let members = members.order_by_asc(member::Column::Email).all(&tenant.db).await?;
-    let mut found: Vec<Chosen> = members.into_iter().map(Chosen::Member).collect();
+async fn exact_matches(tenant: &Tenant, words: &Search, wanted: Wanted) -> Result<Vec<Chosen>> {
+    let members = Members::all(tenant).await?.matching(words);
+    let named = members.sorted(MemberOrder::Email).filter(|member| words.is_all_of(&member.row.name));
+    let mut found: Vec<Chosen> = named.map(|member| Chosen::Member(member.row.clone())).collect();
     if wanted == Wanted::MembersAndGroups {
-        let groups = tenant.find(group::Entity).filter(matching(group::Column::SearchText, typed)?);
-        found.extend(groups.all(&tenant.db).await?.into_iter().map(Chosen::Group));
+        let groups = members.index.people.groups_matching(words, usize::MAX);
+        found.extend(
+            groups
+                .filter(|group| words.is_all_of(&group.row.name))
+                .map(|group| Chosen::Group(group.row.clone())),
+        );
     }
-    found.retain(|chosen| words.is_all_of(chosen.name()));
     Ok(found)
 }

@@ -4,6 +4,7 @@ use std::net::IpAddr;
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
 use serde_json::json;
+use uuid::Uuid;
 use wardroom_domain::{
     Problem, Timestamp,
     accounts::Email,
@@ -16,16 +17,15 @@ use crate::{
     Actor, Result,
     identity::accounts::{AccountTransaction, confirm_password},
     kernel::{
-        access,
+        access::{self, Members},
         audit::{Event, EventKind},
-        load,
         principal::{Account, SECURITY_PAGE},
         transaction::Transaction,
     },
     organization::plans,
     storage::{
         connection::Writer,
-        tables::{account, count, member, organization},
+        tables::{account, member, organization},
     },
 };
 
@@ -36,15 +36,18 @@ pub async fn data(actor: &Actor) -> Result<OrganizationData> {
 
 pub async fn settings(actor: &Actor) -> Result<SettingsPage> {
     actor.require(Privilege::ViewAdminSettings).await?;
-    let active = || actor.find(member::Entity).filter(load::is_active(actor.now));
-    let theirs = active().select_only().column(member::Column::AccountId).into_query();
-    let without = account::Entity::find()
-        .filter(account::Column::Id.in_subquery(theirs))
-        .filter(account::Column::HasSecondFactor.eq(false));
+    let active = Members::all(actor).await?.active();
+    let secured = account::Entity::find()
+        .select_only()
+        .column(account::Column::Id)
+        .filter(account::Column::HasSecondFactor.eq(true));
+    let secured = (actor.find(member::Entity).select_only().column(member::Column::Id))
+        .filter(member::Column::AccountId.in_subquery(secured.into_query()));
+    let secured = active.clone().with_ids(secured.into_tuple::<Uuid>().all(&actor.db).await?);
     Ok(SettingsPage {
         data: describe(actor).await?,
-        members: count(&actor.db, active()).await?,
-        members_without_second_factor: count(&actor.db, without).await?,
+        members: active.len(),
+        members_without_second_factor: active.len() - secured.len(),
         limit_invitations: actor.organization.limit_invitations,
         can_delete: actor.subject.is_admin(actor.now),
     })

@@ -3,7 +3,10 @@
 use crate::{
     Location, Result, Settings, Wardroom,
     identity::accounts::Hasher,
-    integrations::{api_tokens::Rates, servicenow},
+    integrations::{
+        api_tokens::{Rates, TokenReads},
+        servicenow,
+    },
     kernel::{extensions::Extensions, transaction::BeforeCommit},
     landscape::change_sets::ExternalRepository,
     organization::plans,
@@ -13,7 +16,8 @@ pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Ward
     let extensions = Extensions::default()
         .with(Hasher::new())
         .with(Rates::default())
-        .with(BeforeCommit(|tenant, summary| Box::pin(plans::update_ledger(tenant, summary))))
+        .with(TokenReads::default())
+        .with(BeforeCommit(|tenant, event| Box::pin(plans::update_ledger(tenant, event))))
         .with(ExternalRepository(|tenant| Box::pin(servicenow::repository(tenant))));
     let app = Wardroom::connect(location, settings, extensions).await?;
     super::name_refresh::refresh(&app).await?;

@@ -23,7 +23,10 @@ enum Handle {
 #[derive(Clone)]
 pub(crate) struct Reader(Handle);
 
-pub(crate) struct Writer(Reader);
+pub(crate) struct Writer {
+    reader: Reader,
+    after_commit: Vec<Box<dyn FnOnce() + Send + Sync>>,
+}
 
 impl Reader {
     pub(super) fn pool(pool: &DatabaseConnection) -> Self {
@@ -54,25 +57,31 @@ impl Reader {
 
 impl Writer {
     pub(super) fn pool(pool: &DatabaseConnection) -> Self {
-        Self(Reader::pool(pool))
+        Self { reader: Reader::pool(pool), after_commit: Vec::new() }
     }
 
     pub(super) fn transaction(transaction: DatabaseTransaction) -> Self {
-        Self(Reader::transaction(transaction))
+        Self { reader: Reader::transaction(transaction), after_commit: Vec::new() }
     }
 
     /// A reader that sees what this writer has written. It must be dropped before the commit.
     pub fn reader(&self) -> Reader {
-        self.0.clone()
+        self.reader.clone()
+    }
+
+    pub fn after_commit(&mut self, hook: impl FnOnce() + Send + Sync + 'static) {
+        self.after_commit.push(Box::new(hook));
     }
 
     pub async fn commit(self) -> Result<()> {
-        let Handle::Transaction(shared) = self.0.0 else {
+        let Handle::Transaction(shared) = self.reader.0 else {
             return Err(Error::failed("there is no transaction to commit"));
         };
         let transaction =
             Arc::into_inner(shared).ok_or_else(|| Error::failed("the transaction is still being read"))?;
-        Ok(transaction.commit().await?)
+        transaction.commit().await?;
+        self.after_commit.into_iter().for_each(|hook| hook());
+        Ok(())
     }
 }
 
@@ -80,7 +89,7 @@ impl Deref for Writer {
     type Target = Reader;
 
     fn deref(&self) -> &Reader {
-        &self.0
+        &self.reader
     }
 }
 
@@ -129,23 +138,23 @@ impl ConnectionTrait for Reader {
 #[async_trait::async_trait]
 impl ConnectionTrait for Writer {
     fn get_database_backend(&self) -> DbBackend {
-        self.0.get_database_backend()
+        self.reader.get_database_backend()
     }
 
     async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
-        on_either!(self.0, inner => inner.execute_raw(statement).await)
+        on_either!(self.reader, inner => inner.execute_raw(statement).await)
     }
 
     async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
-        on_either!(self.0, inner => inner.execute_unprepared(sql).await)
+        on_either!(self.reader, inner => inner.execute_unprepared(sql).await)
     }
 
     async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
-        on_either!(self.0, inner => inner.query_one_raw(statement).await)
+        on_either!(self.reader, inner => inner.query_one_raw(statement).await)
     }
 
     async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
-        on_either!(self.0, inner => inner.query_all_raw(statement).await)
+        on_either!(self.reader, inner => inner.query_all_raw(statement).await)
     }
 }
 

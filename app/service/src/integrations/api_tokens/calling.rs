@@ -2,20 +2,17 @@
 
 use std::{
     collections::HashMap,
-    sync::{Mutex, PoisonError},
+    sync::{Arc, Mutex, PoisonError},
 };
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
+use sea_orm::{ConnectionTrait, FromQueryResult};
 use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, api_tokens::Scope, text};
 
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{actor::Authentication, cache::Cacheable, tenant::Tenant, transaction::bookkeeping},
-    storage::{
-        crypto,
-        tables::{api_token, organization},
-    },
+    kernel::{actor::Authentication, tenant::Tenant, transaction::bookkeeping},
+    storage::{crypto, shared_reads::SharedReads, tables::api_token},
 };
 
 /// Each token's request count in the present minute. Every instance counts in its own memory, so that asking for a
@@ -35,25 +32,23 @@ impl Rates {
     }
 }
 
-impl Cacheable for api_token::Model {
-    fn weight(&self) -> usize {
-        300 + self.name.len()
-    }
+/// Reads of a token and its organization's revision, by the token's hash.
+pub(crate) type TokenReads = SharedReads<Option<(Arc<api_token::Model>, i64)>>;
+
+async fn read(app: &Wardroom, hash: &str) -> Result<Option<(Arc<api_token::Model>, i64)>> {
+    let db = app.database().read();
+    let sql = "SELECT t.*, o.revision FROM api_tokens t JOIN organizations o ON o.id = t.organization_id WHERE t.token_hash = $1";
+    let Some(row) = db.query_one_raw(db.statement(sql, [hash.into()])).await? else { return Ok(None) };
+    Ok(Some((Arc::new(api_token::Model::from_query_result(&row, "")?), row.try_get("", "revision")?)))
 }
 
 /// Returns the actor for a token, and counts the request against the token's rate limit.
 pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result<Actor> {
     let unknown = || Problem::new(ProblemKind::SignedOut, "This token is unknown, or has been revoked.");
-    let (db, hash) = (app.database().read(), crypto::sha256_hex(secret));
-    let sql = "SELECT o.* FROM organizations o JOIN api_tokens t ON t.organization_id = o.id WHERE t.token_hash = $1";
-    let found = organization::Entity::find().from_raw_sql(db.statement(sql, [hash.as_str().into()]));
-    let organization = found.one(&db).await?.ok_or_else(unknown)?;
-    let tenant = Tenant::load(app, db, organization).await?;
-    let load = async {
-        let stored = tenant.find(api_token::Entity).filter(api_token::Column::TokenHash.eq(&hash));
-        Ok(stored.one(&tenant.db).await?.ok_or_else(unknown)?)
-    };
-    let token = tenant.cached("token", &hash, load).await?;
+    let hash = crypto::sha256_hex(secret);
+    let (token, revision) =
+        app.extension::<TokenReads>()?.read(&hash, read(app, &hash)).await?.ok_or_else(unknown)?;
+    let tenant = Tenant::at_revision(app, token.organization_id, revision).await?;
     if token.expires_at <= tenant.now.0 {
         let message = format!("This token expired on {}.", Timestamp(token.expires_at));
         return Err(Problem::new(ProblemKind::SignedOut, message).into());

@@ -4,8 +4,8 @@
 mod calling;
 mod managing;
 
-pub(crate) use calling::Rates;
 pub use calling::authenticate;
+pub(crate) use calling::{Rates, TokenReads};
 pub use managing::{NewToken, create, create_as_operator, page, revoke};
 
 /// Lets secret scanners, and people, tell what a token is.

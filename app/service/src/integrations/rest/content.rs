@@ -16,11 +16,14 @@ use super::{Slice, Window, rfc3339};
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, NodePath},
+        access::{self, NodePath, Nodes},
         visibility,
     },
     landscape::{change_sets, repository, shapes},
-    storage::tables::{audit_event, item, matching, node, share},
+    storage::{
+        names::Search,
+        tables::{audit_event, item, matching, share},
+    },
 };
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -97,19 +100,16 @@ pub async fn nodes(
 ) -> Result<Slice<Node>> {
     actor.require(Privilege::ViewBoards).await?;
     let found = match parent {
-        Some(parent) => access::live_nodes(actor)
-            .filter(node::Column::ParentId.eq(visibility::visible_node(actor, parent).await?.row.id)),
-        None => visibility::visible_nodes(actor),
+        Some(parent) => {
+            Nodes::live(actor).await?.children_of(visibility::visible_node(actor, parent).await?.row.id)
+        }
+        None => visibility::visible_nodes(actor).await?,
     };
-    let rows = window
-        .rows(actor, found.filter(matching(node::Column::SearchText, search)?), node::Column::Id, |row| {
-            row.id
-        })
-        .await?;
-    let paths = access::load_paths(actor, rows.data, visibility::own_shares(actor)).await?;
-    let data = paths
+    let found = found.matching(&Search::new(search)?);
+    let rows = window.first(found.after(window.after()?).map(|(_, node)| node.id), |&id| id)?;
+    let data = visibility::visible_among(actor, rows.data)
+        .await?
         .into_iter()
-        .filter(|path| actor.may(Action::View, &path.facts))
         .map(|path| Node::new(actor, path))
         .collect();
     Ok(Slice { data, next_cursor: rows.next_cursor })

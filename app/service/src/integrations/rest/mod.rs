@@ -9,6 +9,7 @@ pub use people::*;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, Select};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
+use uuid::Uuid;
 use wardroom_domain::Problem;
 
 use crate::{Result, kernel::tenant::Tenant};
@@ -61,6 +62,11 @@ impl Window {
         }
         let rows = select.order_by_asc(column).limit(self.limit()? + 1).all(&tenant.db).await?;
         Ok(self.cut(rows, |row| key(row).to_string())?)
+    }
+
+    /// One page of `rows`, which start after the cursor.
+    fn first<T>(&self, rows: impl Iterator<Item = T>, key: impl Fn(&T) -> Uuid) -> Result<Slice<T>, Problem> {
+        self.cut(rows.take(self.limit()? as usize + 1).collect(), |row| key(row).to_string())
     }
 
     /// Cuts `data`, which must start after the cursor, down to one page.

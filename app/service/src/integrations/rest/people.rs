@@ -9,9 +9,15 @@ use wardroom_domain::{GroupId, MemberId, Problem, access::Subject, privileges::P
 use super::{Slice, Window, rfc3339};
 use crate::{
     Actor, Result,
-    kernel::{access, load},
+    kernel::{
+        access::{self, Members},
+        load,
+    },
     organization::roles,
-    storage::tables::{group, group_role, invitation, matching, member},
+    storage::{
+        names::Search,
+        tables::{group, group_role, invitation, member},
+    },
 };
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -73,19 +79,13 @@ pub async fn members(
     window: &Window,
 ) -> Result<Slice<Member>> {
     actor.require(Privilege::ViewUserManagement).await?;
-    let all = match group {
-        Some(group) => load::members_of(actor, vec![load::group(actor, group).await?.id]),
-        None => actor.find(member::Entity),
-    };
-    let rows = window
-        .rows(actor, all.filter(matching(member::Column::SearchText, search)?), member::Column::Id, |row| {
-            row.id
-        })
-        .await?;
-    let subjects = access::subjects_of(actor, &rows.data).await?;
-    let data =
-        rows.data.into_iter().zip(&subjects).map(|(row, subject)| Member::new(actor, row, subject)).collect();
-    Ok(Slice { data, next_cursor: rows.next_cursor })
+    let mut found = Members::all(actor).await?;
+    if let Some(group) = group {
+        found = found.in_group(load::group(actor, group).await?.id);
+    }
+    let found = found.matching(&Search::new(search)?);
+    let rows = window.first(found.after(window.after()?), |member| member.row.id)?;
+    Ok(rows.map(|member| Member::new(actor, member.row.clone(), &found.index.subject(member))))
 }
 
 pub async fn member(actor: &Actor, id: MemberId) -> Result<Member> {

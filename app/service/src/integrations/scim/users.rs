@@ -3,10 +3,9 @@
 
 use std::collections::HashMap;
 
-use sea_orm::{
-    ColumnTrait, Condition, QueryFilter, QueryOrder, QuerySelect, QueryTrait, sea_query::LikeExpr,
-};
+use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, sea_query::LikeExpr};
 use serde_json::{Value, json};
+use uuid::Uuid;
 use wardroom_domain::{MemberId, Problem, accounts::Email, guards, text};
 
 use super::{
@@ -19,8 +18,9 @@ use super::{
 use crate::{
     Actor, Result,
     kernel::{
-        access,
+        access::{self, Members},
         audit::{Event, EventKind},
+        index::MemberOrder,
         load, outbox,
         tenant::Tenant,
         transaction::Transaction,
@@ -31,8 +31,8 @@ use crate::{
         memberships::{self, Intention, TimedRole},
     },
     storage::{
-        names,
-        tables::{BATCH, count, like_pattern, member, scim_user, upsert},
+        names::Search,
+        tables::{BATCH, like_pattern, member, scim_user, upsert},
     },
 };
 
@@ -43,18 +43,18 @@ pub(super) async fn list(
     skip: u64,
     take: u64,
 ) -> Result<(u64, Vec<Document>)> {
-    let all = tenant.find(member::Entity).order_by_asc(member::Column::Id);
+    let mut found = Members::all(tenant).await?;
     if terms.is_empty() {
-        let total = count(&tenant.db, all.clone()).await?;
-        let rows = all.offset(skip.min(total)).limit(take).all(&tenant.db).await?;
-        return Ok((total, resources(tenant, &rows).await?));
+        let page = found.index.people.members.slice(&found.slots, MemberOrder::Id, skip, take);
+        let rows: Vec<_> = page.into_iter().map(|(_, member)| member.row.clone()).collect();
+        return Ok((found.len(), resources(tenant, &rows).await?));
     }
-    let candidates = terms
-        .iter()
-        .filter_map(Term::wanted_text)
-        .fold(all, |all, wanted| all.filter(prefilter(tenant, wanted)));
+    for wanted in terms.iter().filter_map(Term::wanted_text) {
+        found = prefilter(tenant, found, wanted).await?;
+    }
+    let candidates: Vec<_> = found.after(None).map(|member| member.row.clone()).collect();
     let (mut total, mut page) = (0, Vec::new());
-    for batch in candidates.all(&tenant.db).await?.chunks(BATCH) {
+    for batch in candidates.chunks(BATCH) {
         for resource in resources(tenant, batch).await?.into_iter().filter(|it| filter::all_hold(terms, it)) {
             total += 1;
             page.extend((total > skip && total - skip <= take).then_some(resource));
@@ -64,25 +64,28 @@ pub(super) async fn list(
 }
 
 /// Narrows the members down to those who could have this text in this attribute.
-fn prefilter(tenant: &Tenant, (attribute, wanted): (&str, &str)) -> Condition {
-    let folded = text::fold(wanted);
-    let holding = |text: &str| LikeExpr::new(like_pattern(text)).escape('!');
-    let (own, written) = match attribute {
-        "id" => return Condition::all().add(member::Column::Id.is_in(wanted.parse::<uuid::Uuid>().ok())),
-        "userName" => (
-            member::Column::Email.is_in([wanted.to_lowercase(), folded.clone()]),
-            scim_user::Column::FoldedUserName.eq(&folded),
-        ),
-        // The `type` of an address in a derived document is in no column, so SQL cannot filter on it.
-        "emails" if !wanted.contains('@') => return Condition::all(),
+async fn prefilter(tenant: &Tenant, members: Members, (attribute, wanted): (&str, &str)) -> Result<Members> {
+    let (folded, people) = (text::fold(wanted), &members.index.people);
+    let (mut ids, written): (Vec<Uuid>, _) = match attribute {
+        "id" => return Ok(members.with_ids(wanted.parse().ok())),
+        "userName" => {
+            let own = [&wanted.to_lowercase(), &folded].map(|address| people.member_with_email(address));
+            (
+                own.into_iter().flatten().map(|member| member.row.id).collect(),
+                scim_user::Column::FoldedUserName.eq(&folded),
+            )
+        }
+        // The `type` of an address in a derived document is in no search text.
+        "emails" if !wanted.contains('@') => return Ok(members),
         _ => (
-            member::Column::SearchText.like(holding(&names::searchable(wanted))),
-            scim_user::Column::SearchText.like(holding(&folded)),
+            members.clone().matching(&Search::of(wanted)).after(None).map(|member| member.row.id).collect(),
+            scim_user::Column::SearchText.like(LikeExpr::new(like_pattern(&folded)).escape('!')),
         ),
     };
     let written =
         tenant.find(scim_user::Entity).select_only().column(scim_user::Column::MemberId).filter(written);
-    Condition::any().add(own).add(member::Column::Id.in_subquery(written.into_query()))
+    ids.extend(written.into_tuple::<Uuid>().all(&tenant.db).await?);
+    Ok(members.with_ids(ids))
 }
 
 pub(super) async fn read(tenant: &Tenant, id: MemberId) -> Result<Document> {

@@ -24,7 +24,7 @@ use crate::{
         tenant::Tenant,
         transaction::{Transaction, bookkeeping},
     },
-    storage::tables::{count, insert, member, sso_link, sso_provider},
+    storage::tables::{count, insert, sso_link, sso_provider},
 };
 
 const ATTEMPT_MINUTES: i64 = 15;
@@ -171,12 +171,12 @@ async fn relying_party(tenant: &Tenant, provider: &sso_provider::Model) -> Resul
 pub(crate) async fn enter_by_sso(app: &Wardroom, slug: &str, sign_in: SsoSignIn) -> Result<Option<Actor>> {
     let tenant = Tenant::by_slug(app, app.database().read(), slug).await?;
     let Some(tenant) = tenant.filter(|tenant| tenant.now < sign_in.expires) else { return Ok(None) };
-    let member = tenant.find_among(member::Entity, member::Column::Id, [sign_in.member]).await?.pop();
+    let member = tenant.index().await?.people.members.with_id(sign_in.member).map(|member| member.row.id);
     let provider = provider(&tenant).await?.filter(|provider| provider.generation == sign_in.generation);
     let Some((member, provider)) = member.zip(provider) else { return Ok(None) };
     let actor = Actor {
         authentication: Authentication::Sso { sponsor: provider.sponsor_id },
-        ..Actor::of_row(tenant, member).await?
+        ..Actor::of_member(tenant, member).await?
     };
     bookkeeping::note_activity(&actor).await;
     Ok(Some(actor))

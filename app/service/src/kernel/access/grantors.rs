@@ -1,64 +1,16 @@
-//! From a node to the people who have access to it, and those who can give it.
+//! From a denial to the people who can give what is missing.
 
-use std::collections::BTreeMap;
-
-use sea_orm::{QueryFilter, QuerySelect};
-use uuid::Uuid;
 use wardroom_domain::{
-    access::{Action, Decision, Reason, Source, access, decide},
+    access::{Action, Decision, Permission, Reason},
     members::Person,
     privileges::Privilege,
     sharing::{Grantee, Level},
 };
 
-use super::{FullPath, NodePath, holders, roles_with, some_admins, subjects_of, with_all_shares};
-use crate::{
-    Result,
-    kernel::{load, tenant::Tenant},
-    storage::tables::{BATCH, member},
-};
+use super::{Members, NodePath, some_admins, with_all_shares};
+use crate::{Result, kernel::tenant::Tenant};
 
 const NAMED: usize = 3;
-
-fn by_name(members: Vec<member::Model>) -> Vec<member::Model> {
-    members
-        .into_iter()
-        .map(|member| ((member.sort_key.clone(), member.id), member))
-        .collect::<BTreeMap<_, _>>()
-        .into_values()
-        .collect()
-}
-
-/// The members who have a share in force on the path, directly or through a group, or who manage all teamspaces,
-/// sorted by name. Their roles may still leave them without access.
-pub(crate) async fn members_reaching(tenant: &Tenant, path: &FullPath) -> Result<Vec<member::Model>> {
-    let shares =
-        path.facts.iter().flat_map(|node| &node.shares).filter(|share| tenant.now.is_before(share.ends));
-    let mut found = members_of_grantees(tenant, shares.map(|share| share.grantee).collect()).await?;
-    found.extend(
-        holders(tenant, &roles_with(tenant, Privilege::ManageTeamspaces), tenant.now).all(&tenant.db).await?,
-    );
-    Ok(by_name(found))
-}
-
-/// The grantees who are members, and the members of the grantees that are groups.
-pub(crate) async fn members_of_grantees(
-    tenant: &Tenant,
-    grantees: Vec<Grantee>,
-) -> Result<Vec<member::Model>> {
-    let (mut members, mut groups) = (Vec::<Uuid>::new(), Vec::<Uuid>::new());
-    for grantee in grantees {
-        match grantee {
-            Grantee::Member(member) => members.push(member.0),
-            Grantee::Group(group) => groups.push(group.0),
-        }
-    }
-    let mut found = tenant.find_among(member::Entity, member::Column::Id, members).await?;
-    for batch in groups.chunks(BATCH) {
-        found.extend(load::members_of(tenant, batch.to_vec()).all(&tenant.db).await?);
-    }
-    Ok(by_name(found))
-}
 
 /// A few people who can give what a denial says is missing.
 pub(crate) async fn grantors(
@@ -85,19 +37,10 @@ pub(crate) async fn grantors(
     let admins = facts.iter().flat_map(|node| &node.shares).filter(|share| share.level == Level::Admin);
     let nearest =
         facts.iter().rev().map(|node| Grantee::Member(node.owner)).chain(admins.map(|share| share.grantee));
-    let mut members = members_of_grantees(tenant, nearest.take(BATCH).collect()).await?;
-    let managers = holders(tenant, &roles_with(tenant, Privilege::ManageTeamspaces), tenant.now)
-        .filter(load::is_active(tenant.now));
-    members.extend(managers.limit(NAMED as u64).all(&tenant.db).await?);
-    let members = by_name(members);
-    let subjects = subjects_of(tenant, &members).await?;
-    let mut able: Vec<_> = members
-        .iter()
-        .zip(&subjects)
-        .filter(|(_, subject)| decide(subject, action, &facts, tenant.now).is_allowed())
-        .collect();
-    able.sort_by_key(|(_, subject)| {
-        access(subject, &facts, tenant.now).is_some_and(|access| matches!(access.source, Source::Manager(_)))
-    });
-    Ok(able.into_iter().take(NAMED).map(|(member, _)| member.person()).collect())
+    let all = Members::all(tenant).await?;
+    let permission = Permission::from(action);
+    let node = facts.last().map(|node| node.id.0);
+    let managers = all.clone().with_role_giving(Privilege::ManageTeamspaces).allowed(permission, node);
+    let others = all.covered_by(nearest).except(&managers).allowed(permission, node);
+    Ok(others.by_name().chain(managers.by_name()).take(NAMED).map(|member| member.row.person()).collect())
 }

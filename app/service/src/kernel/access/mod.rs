@@ -1,17 +1,17 @@
-//! Loading the facts that the decision function needs.
+//! The facts that the decision function needs, and the sets of members and nodes that lists start from.
 
 mod grantors;
 mod holders;
+mod members;
 mod nodes;
-mod subjects;
+mod paths;
 
-pub(crate) use grantors::{grantors, members_of_grantees, members_reaching};
-pub(crate) use holders::{
-    holder_ids, holders, members_allowed, permanent_admins, role_keys, roles_with, some_admins,
-};
-pub(crate) use nodes::{
-    FullPath, NodePath, SharesOf, full_paths_by_id, hide_names, is_within, is_within_any, live_nodes,
-    load_full_paths, load_paths, new_share, path_where, paths_by_id, shared_ids, shares_in_force,
+pub(crate) use super::index::SharesOf;
+pub(crate) use grantors::grantors;
+pub(crate) use holders::{permanent_admins, role_keys, some_admins};
+pub(crate) use members::{Members, subject_of, subjects_of};
+pub(crate) use nodes::Nodes;
+pub(crate) use paths::{
+    FullPath, NodePath, full_paths_by_id, hide_names, load_paths, new_share, paths_by_id, shares_in_force,
     with_all_shares,
 };
-pub(crate) use subjects::{query_subjects, subject_of, subjects_of};

@@ -127,8 +127,8 @@ kinds! {
 }
 
 impl EventKind {
-    /// Board edits keep the cache: a board's layout changes with every drag, and is never cached.
-    pub fn invalidates_cache(&self) -> bool {
+    /// Whether counts that were cached may be wrong afterwards. A board is edited with every drag, and none rests on it.
+    pub fn voids_counts(&self) -> bool {
         !matches!(self, Self::BoardEdited { .. })
     }
 }

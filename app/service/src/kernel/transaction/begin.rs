@@ -9,7 +9,7 @@ use wardroom_domain::{NodeId, Problem, access::Action, privileges::Privilege, sh
 use super::Transaction;
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{access::NodePath, actor::Authentication, tenant::Tenant, visibility},
+    kernel::{access::NodePath, actor::Authentication, index::IndexView, tenant::Tenant, visibility},
     storage::{
         connection::Writer,
         tables::{api_token, organization},
@@ -66,7 +66,7 @@ impl Transaction {
 
     async fn lock_for(actor: &Actor) -> Result<Self> {
         actor.check_not_impersonating()?;
-        actor.bypass_cache();
+
         let writer = actor.app.database().begin().await?;
         let tenant = lock(&actor.app, &writer, actor.id()).await?;
         let author = if actor.is_operator() {
@@ -90,6 +90,7 @@ impl Transaction<Tenant> {
     /// Begins a transaction for the operator, a worker, or someone who is not a member yet. No member's rights limit
     /// it. `author` is their name in the audit log.
     pub async fn begin_as_non_member(app: &Wardroom, organization: Uuid, author: &str) -> Result<Self> {
+        IndexView::warm_up(app.indexes(), organization).await?;
         Self::non_member_within(app, app.database().begin().await?, organization, author).await
     }
 

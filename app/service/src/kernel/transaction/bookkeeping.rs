@@ -1,14 +1,15 @@
-//! The only writes to an organization that take no lock and leave no audit event: notes, such as "last active", on
-//! which no decision and no cached value depends. Some are written while a page is being served.
+//! The writes to an organization that leave no audit event and wait for no lock: notes, such as "last active", on
+//! which no decision depends. Some are written while a page is being served.
 
 use std::time::Duration;
 
 use sea_orm::{ColumnTrait, EntityTrait, ModelTrait, QueryFilter, UpdateMany, sea_query::Expr};
 use uuid::Uuid;
 
+use super::Transaction;
 use crate::{
-    Actor, Result,
-    kernel::tenant::Tenant,
+    Actor, Error, Result, Wardroom,
+    kernel::{audit::SYSTEM, tenant::Tenant},
     storage::tables::{self, Owned, Unguarded, api_token, board_visit, item_export, member, upload},
 };
 
@@ -38,9 +39,20 @@ pub(crate) async fn note_activity(actor: &Actor) {
     if !actor.member.is_suspended(actor.now)
         && actor.now.0 - actor.member.last_active_at >= ACTIVITY_PRECISION
     {
-        let own = member::Entity::update_many().filter(member::Column::Id.eq(actor.member.id));
-        best_effort(run(actor, own.col_expr(member::Column::LastActiveAt, Expr::val(actor.now.0)))).await;
+        // In a task of its own, so that the page's giving up does not stop it halfway.
+        best_effort(tokio::spawn(store_activity(actor.app.clone(), actor.id(), actor.member.id))).await;
     }
+}
+
+/// Takes the lock after all, because lists sort by it and so the index holds it.
+async fn store_activity(app: Wardroom, organization: Uuid, member: Uuid) -> Result<()> {
+    let begin = Transaction::begin_as_non_member(&app, organization, SYSTEM);
+    let tx = tokio::time::timeout(NOTE_TIMEOUT, begin).await.map_err(Error::failed)??;
+    (tx.locked().update_unchecked(member::Entity).filter(member::Column::Id.eq(member)))
+        .col_expr(member::Column::LastActiveAt, Expr::val(tx.now.0))
+        .exec(tx.locked().indexed_writer(|touched| _ = touched.members.insert(member))?)
+        .await?;
+    tx.commit_without_event().await
 }
 
 pub(crate) async fn note_token_use(tenant: &Tenant, token: Uuid) {

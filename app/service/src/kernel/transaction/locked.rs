@@ -1,12 +1,13 @@
 //! Proof that an organization is locked, for functions that write on behalf of any kind of author.
 
-use std::ops::Deref;
+use std::{ops::Deref, sync::Arc};
 
 use sea_orm::{ColumnTrait, DeleteMany, QueryFilter, UpdateMany};
 
 use super::{Author, Transaction};
 use crate::{
-    kernel::tenant::Tenant,
+    Result,
+    kernel::{index::Index, tenant::Tenant},
     storage::{
         connection::Writer,
         tables::{Owned, Unguarded},
@@ -35,20 +36,36 @@ impl Deref for LockedTenant {
 }
 
 impl LockedTenant {
+    pub fn index_at_begin(&self) -> Result<Arc<Index>> {
+        self.view.at_begin()
+    }
+
     pub fn writer(&self) -> &Writer {
         self.parts().1
     }
 
-    pub fn update<E: Owned + Unguarded>(&self, _table: E) -> UpdateMany<E> {
+    pub fn update<E: Owned + Unguarded>(&self, table: E) -> UpdateMany<E> {
+        self.update_unchecked(table)
+    }
+
+    pub fn delete<E: Owned + Unguarded>(&self, table: E) -> DeleteMany<E> {
+        self.delete_unchecked(table)
+    }
+
+    pub(super) fn update_unchecked<E: Owned>(&self, _table: E) -> UpdateMany<E> {
         E::update_many().filter(E::ORGANIZATION.eq(self.id()))
     }
 
-    pub fn delete<E: Owned + Unguarded>(&self, _table: E) -> DeleteMany<E> {
+    pub(super) fn delete_unchecked<E: Owned>(&self, _table: E) -> DeleteMany<E> {
         E::delete_many().filter(E::ORGANIZATION.eq(self.id()))
     }
 }
 
 impl<A: Author> Transaction<A> {
+    pub fn locked(&self) -> &LockedTenant {
+        self
+    }
+
     pub fn writer(&self) -> &Writer {
         &self.writer
     }

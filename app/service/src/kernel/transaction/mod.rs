@@ -5,6 +5,7 @@ mod author;
 mod begin;
 pub(crate) mod bookkeeping;
 mod locked;
+mod outcome;
 mod rights;
 #[cfg(test)]
 mod tests;
@@ -12,18 +13,19 @@ mod watch;
 
 use std::{
     ops::Deref,
-    sync::atomic::{AtomicBool, Ordering},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 pub(crate) use author::Author;
 pub(crate) use locked::LockedTenant;
+use outcome::Outcome;
 pub(crate) use rights::Targeted;
-use sea_orm::{ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, sea_query::Expr};
-use wardroom_domain::{
-    Problem, guards,
-    impact::{Effect, Impact},
-};
-use watch::{Outcome, Watch};
+use sea_orm::{ActiveModelTrait, EntityTrait, IntoActiveModel};
+use wardroom_domain::{Problem, guards, impact::Effect};
+use watch::Watch;
 
 use crate::{
     Actor, Consent, Error, Result,
@@ -33,11 +35,11 @@ use crate::{
         extensions::BoxFuture,
         tenant::Tenant,
     },
-    storage::{connection::Writer, crypto, tables::organization},
+    storage::{blocking, connection::Writer, tables::organization},
 };
 
-/// A hook that runs inside every audited transaction, so that no use case can forget it. It gets the event's summary.
-pub(crate) struct BeforeCommit(pub for<'a> fn(&'a LockedTenant, &'a str) -> BoxFuture<'a, Result<()>>);
+/// A hook that runs inside every audited transaction, so that no use case can forget it.
+pub(crate) struct BeforeCommit(pub for<'a> fn(&'a LockedTenant, &'a Event) -> BoxFuture<'a, Result<()>>);
 
 /// A write to one organization. It exists only once its author is authorized, and holds the only [`Writer`] for the
 /// organization. It derefs to its author, for reading.
@@ -46,26 +48,32 @@ pub(crate) struct Transaction<A = Actor> {
     writer: Writer,
     author_name: String,
     watch: Watch,
-    /// It has written rights or settings, so the guards must run and the cache must go.
+    /// It has written rights or settings, so the guards must run .
     needs_event: AtomicBool,
 }
 
 impl Transaction {
     /// Commits, unless the transaction alters someone's rights and the actor has not yet confirmed a preview of that.
     pub async fn commit_once_confirmed(self, event: Event) -> Result<()> {
-        let outcome = self.check_guards().await?;
-        if let Consent::Asked { confirmed } = &self.consent {
-            let (effects, digest) = outcome.effects(&self.author);
-            if !effects.is_empty() && digest != *confirmed {
-                return Err(Problem::unconfirmed(Impact { effects, digest }).into());
-            }
+        let (outcome, viewer) = (self.check_guards().await?, self.subject.clone());
+        let confirmed = match &self.consent {
+            Consent::Asked { confirmed } if !outcome.watch.members.is_empty() => confirmed.clone(),
+            _ => return self.commit_checked(Some(event)).await,
+        };
+        let judge = move || (outcome.is_confirmed_by(&confirmed, &viewer), outcome, viewer);
+        let (is_confirmed, outcome, viewer) = blocking::run(judge).await?;
+        if is_confirmed {
+            return self.commit_checked(Some(event)).await;
         }
-        self.record_and_commit(event).await
+        // The preview is worked out with the lock released.
+        drop(self);
+        Err(Problem::unconfirmed(blocking::run(move || outcome.impact(&viewer)).await?).into())
     }
 
     /// Checks the guards, and returns who would gain and lose what.
     pub async fn effects(&self) -> Result<Vec<Effect>> {
-        Ok(self.check_guards().await?.effects(&self.author).0)
+        let (outcome, viewer) = (self.check_guards().await?, self.subject.clone());
+        blocking::run(move || outcome.impact(&viewer).effects).await
     }
 }
 
@@ -73,7 +81,7 @@ impl Transaction<Tenant> {
     /// Commits without an audit event, for an organization that was imported unaltered along with its history.
     pub async fn commit_unrecorded(self) -> Result<()> {
         self.check_guards().await?;
-        self.commit_writer().await
+        self.commit_checked(None).await
     }
 }
 
@@ -105,72 +113,75 @@ impl<A: Author> Transaction<A> {
 
     pub async fn commit(self, event: Event) -> Result<()> {
         self.check_guards().await?;
-        self.record_and_commit(event).await
+        self.commit_checked(Some(event)).await
     }
 
     /// Like [`Self::commit`], but returns the database transaction uncommitted, for one that spans organizations.
     pub async fn finish(self, event: Event) -> Result<Writer> {
         self.check_guards().await?;
-        self.record(event).await?;
+        self.record(Some(event)).await
+    }
+
+    /// Commits a write that needs no audit, such as a worker's progress. It skips the guards, and so fails if rights or
+    /// settings were written.
+    pub async fn commit_without_event(self) -> Result<()> {
+        self.check_needs_no_event()?;
+        self.commit_checked(None).await
+    }
+
+    /// Returns the database transaction uncommitted. Fails if anything has been written that the guards or the index
+    /// would have to see.
+    pub fn into_writer(self) -> Result<Writer> {
+        self.check_needs_no_event()?;
+        if self.tenant().view.is_touched()? {
+            return Err(Error::failed("a change to indexed rows needs a commit"));
+        }
         Ok(self.writer)
     }
 
-    /// Commits a write that needs no audit, such as a worker's progress. It skips the guards and keeps the cache, and
-    /// fails if rights or settings were written.
-    pub async fn commit_without_event(self) -> Result<()> {
-        let app = self.tenant().app.clone();
-        app.commit(self.into_writer()?).await
-    }
-
-    /// Returns the database transaction uncommitted. It skips the guards, and so fails if rights or settings were
-    /// written.
-    pub fn into_writer(self) -> Result<Writer> {
+    fn check_needs_no_event(&self) -> Result<()> {
         if self.needs_event.load(Ordering::Relaxed) {
             return Err(Error::failed("a change to rights or settings needs an audit event"));
         }
-        Ok(self.writer)
+        Ok(())
     }
 
-    async fn check_guards(&self) -> Result<Outcome<'_>> {
+    async fn check_guards(&self) -> Result<Outcome> {
         let tenant = self.tenant();
-        guards::check_roles(tenant.book())?;
-        let outcome = self.watch.outcome(tenant).await?;
+        let (before, after) = (tenant.view.at_begin()?, tenant.index().await?);
+        let may_lose_admins =
+            !(Arc::ptr_eq(&before.people, &after.people) && Arc::ptr_eq(&before.policy, &after.policy));
+        let outcome = Outcome { watch: self.watch.clone(), before, after, now: tenant.now };
         if let Some(actor) = self.acting_member() {
-            outcome.check(actor)?;
+            outcome.check(&actor.subject)?;
         }
-        guards::keep_an_admin(&access::subjects_of(tenant, &access::permanent_admins(tenant).await?).await?)?;
+        if may_lose_admins {
+            guards::keep_an_admin(
+                &access::subjects_of(tenant, &access::permanent_admins(tenant).await?).await?,
+            )?;
+        }
         Ok(outcome)
     }
 
-    async fn record(&self, event: Event) -> Result<()> {
-        self.tenant().app.extension::<BeforeCommit>()?.0(self, event.summary()).await?;
-        // A new revision invalidates what any instance has cached of the organization.
-        if event.kind().invalidates_cache() {
-            (organization::Entity::update_many().filter(organization::Column::Id.eq(self.tenant().id())))
-                .col_expr(
-                    organization::Column::Revision,
-                    Expr::val(i64::from_ne_bytes(crypto::random_bytes()?)),
-                )
-                .exec(&self.writer)
-                .await?;
+    /// Appends the event to the audit log, and what was written to the index's log.
+    async fn record(mut self, event: Option<Event>) -> Result<Writer> {
+        let is_new_revision = event.as_ref().is_some_and(|event| event.kind().voids_counts());
+        if let Some(event) = event {
+            self.tenant().app.extension::<BeforeCommit>()?.0(&self, &event).await?;
+            let actor_id =
+                self.acting_member().filter(|actor| !actor.is_operator()).map(|actor| actor.member.id);
+            audit::append(self.tenant(), &self.writer, actor_id, &self.author_name, event).await?;
         }
-        let actor_id = self.acting_member().filter(|actor| !actor.is_operator()).map(|actor| actor.member.id);
-        audit::append(self.tenant(), &self.writer, actor_id, &self.author_name, event).await
+        let tenant = self.author.tenant();
+        if is_new_revision || tenant.view.is_touched()? {
+            tenant.view.advance(&mut self.writer, tenant.organization.clone()).await?;
+        }
+        Ok(self.writer)
     }
 
-    async fn record_and_commit(self, event: Event) -> Result<()> {
-        self.record(event).await?;
-        self.commit_writer().await
-    }
-
-    /// Drops the author, whose reader would keep the transaction from being committed.
-    fn into_unchecked_writer(self) -> Writer {
-        self.writer
-    }
-
-    async fn commit_writer(self) -> Result<()> {
+    async fn commit_checked(self, event: Option<Event>) -> Result<()> {
         let app = self.tenant().app.clone();
-        app.commit(self.into_unchecked_writer()).await
+        app.commit(self.record(event).await?).await
     }
 }
 

@@ -1,6 +1,6 @@
 //! Who can approve a change set.
 
-use sea_orm::{QueryFilter, QueryOrder, QuerySelect};
+use sea_orm::QuerySelect;
 use wardroom_domain::{
     ChangeSetId, MemberId, Problem,
     access::{Action, Permission, Subject, decide},
@@ -15,8 +15,11 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    kernel::{access, load},
-    storage::tables::{matching, member, proposal},
+    kernel::access::{self, Members},
+    storage::{
+        names::Search,
+        tables::{member, proposal},
+    },
 };
 
 impl ChangeSet {
@@ -68,25 +71,12 @@ pub(super) fn check_impartial(
 
 /// The members who could approve the change set if `actor` submitted it now, sorted by name.
 pub(super) async fn eligible(actor: &Actor, set: &ChangeSet, search: &str) -> Result<Vec<member::Model>> {
-    let board = match &set.board {
-        Some(board) => Some(access::with_all_shares(actor, board).await?),
-        None => None,
-    };
-    let holders = access::holders(actor, &access::roles_with(actor, Privilege::ApproveBoards), actor.now)
-        .filter(load::is_active(actor.now));
-    let holders = holders
-        .filter(matching(member::Column::SearchText, search)?)
-        .order_by_asc(member::Column::SortKey)
-        .all(&actor.db)
-        .await?;
-    let (subjects, authors, submitter) =
-        (access::subjects_of(actor, &holders).await?, set.authors(actor).await?, Proposer::of(&actor.member));
-    let (permission, path) = (set.approval().0, board.as_ref().map_or(&[][..], |board| &board.facts));
-    let able = holders.into_iter().zip(subjects).filter(|(member, subject)| {
-        decide(subject, permission, path, actor.now).is_allowed()
-            && check_impartial(member, &submitter, &authors).is_ok()
-    });
-    Ok(able.map(|(member, _)| member).collect())
+    let (authors, submitter) = (set.authors(actor).await?, Proposer::of(&actor.member));
+    let holders =
+        Members::all(actor).await?.with_role_giving(Privilege::ApproveBoards).matching(&Search::new(search)?);
+    let mut able = holders.allowed(set.approval().0, set.board.as_ref().map(|board| board.row.id)).rows();
+    able.retain(|member| check_impartial(member, &submitter, &authors).is_ok());
+    Ok(able)
 }
 
 /// The advice to show when nobody could approve the change set.

@@ -18,7 +18,6 @@ use super::{ChangeSet, Entry, LoadedItems, dependency_in_words};
 use crate::{
     Actor, Result,
     kernel::{
-        access,
         audit::{Event, EventKind},
         transaction::Transaction,
     },
@@ -73,10 +72,7 @@ impl<'a> ProposalBatch<'a> {
         }
         let teamspace = match &set.board {
             Some(board) => {
-                access::live_nodes(actor)
-                    .filter(node::Column::Id.eq(board.teamspace()))
-                    .one(&actor.db)
-                    .await?
+                actor.find(node::Entity).filter(node::Column::Id.eq(board.teamspace())).one(&actor.db).await?
             }
             None => None,
         };

@@ -8,10 +8,7 @@ use wardroom_domain::{Problem, guards, privileges::PrivilegeSet, roles::RoleBook
 use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
-    storage::{
-        names::Lookup,
-        tables::{group, group_role},
-    },
+    storage::{names::Lookup, tables::group},
 };
 
 #[derive(Default)]
@@ -21,12 +18,13 @@ pub(crate) struct Catalogue {
 
 impl Catalogue {
     pub async fn load(tenant: &Tenant) -> Result<Self> {
-        let mut all = Self::default();
-        tenant.find(group::Entity).all(&tenant.db).await?.into_iter().for_each(|group| all.add(group));
-        for row in tenant.find(group_role::Entity).all(&tenant.db).await? {
-            all.groups.entry(row.group_id).and_modify(|(_, roles)| roles.push(row.role_key));
-        }
-        Ok(all)
+        let groups = &tenant.index().await?.people.groups;
+        Ok(Self {
+            groups: groups
+                .rows(groups.all())
+                .map(|group| (group.row.id, (group.row.clone(), group.roles.clone())))
+                .collect(),
+        })
     }
 
     /// Adds a group that carries no role.

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
 use serde_json::json;
 use wardroom_domain::{
     GroupId, MemberId, Problem, access::GroupRef, groups::GROUP_LIMIT, guards, members::Person,
@@ -23,8 +22,8 @@ use crate::{
     },
     storage::{
         crypto,
-        names::key_from_name,
-        tables::{count, group, group_role},
+        names::{Search, key_from_name},
+        tables::group,
     },
 };
 
@@ -46,7 +45,7 @@ pub(crate) async fn add(tx: &Transaction, name: &str) -> Result<group::Model> {
 
 /// Like [`add`], for a row whose id the caller already refers to. The key is assigned here.
 pub(crate) async fn store_new(tx: &Transaction, mut row: group::Model) -> Result<group::Model> {
-    if count(&tx.db, tx.find(group::Entity)).await? >= GROUP_LIMIT {
+    if tx.index().await?.people.groups.all().len() >= GROUP_LIMIT {
         return Err(Problem::conflict(format!("An organization can have up to {GROUP_LIMIT} groups.")).into());
     }
     let readable = key_from_name(&row.name, "group");
@@ -146,9 +145,9 @@ pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Resu
 /// The roles that the group carries, if the actor could hand out each. Otherwise any change is refused, because even
 /// renaming the group could trick an admin into adding someone.
 pub(crate) async fn manageable_roles(tx: &Transaction, group: &group::Model) -> Result<BTreeSet<String>> {
-    let carried =
-        tx.find(group_role::Entity).filter(group_role::Column::GroupId.eq(group.id)).all(&tx.db).await?;
-    let roles: BTreeSet<String> = carried.into_iter().map(|row| row.role_key).collect();
+    let index = tx.index().await?;
+    let roles: BTreeSet<String> =
+        index.people.groups.with_id(group.id).into_iter().flat_map(|group| group.roles.clone()).collect();
     if roles.iter().any(|role| guards::may_hand_out(&tx.subject, tx.book(), role, tx.now).is_err()) {
         return Err(Problem::forbidden(format!(
             "You cannot change the group {}, which gives more than you hold.",
@@ -166,9 +165,11 @@ pub(crate) async fn unused_name(
 ) -> Result<String> {
     let name = text::name("name", name)?;
     let plain = text::plain(&name);
-    let is_alike = |other: &String| text::plain(other) == plain;
-    let others = tx.find(group::Entity).select_only().column(group::Column::Name).into_tuple::<String>();
-    if !renamed.is_some_and(|group| is_alike(&group.name)) && others.all(&tx.db).await?.iter().any(is_alike) {
+    let is_alike = |group: &group::Model| text::plain(&group.name) == plain;
+    let (index, search) = (tx.index().await?, Search::of(&name));
+    if !renamed.is_some_and(is_alike)
+        && index.people.groups_matching(&search, usize::MAX).any(|group| is_alike(&group.row))
+    {
         return Err(Problem::invalid("name", format!("There is already a group named {name}.")).into());
     }
     Ok(name)

@@ -10,7 +10,7 @@ use wardroom_domain::{
     paths, text,
 };
 
-use super::{Terms, arriving::admit, close};
+use super::{Terms, arriving::admit};
 use crate::{
     Result, Wardroom,
     identity::accounts::{AccountTransaction, Hasher},
@@ -98,7 +98,7 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
     let (writer, account) = joining.finish("invitation.accepted", &joined).await?;
 
     let tx = Transaction::non_member_within(app, writer, seen.organization_id, &account.name).await?;
-    close(&tx, &[invitation.id], ACCEPTED).await?;
+    tx.locked().set_invitation_state(&[invitation.id], ACCEPTED).await?;
     let present =
         tx.find(member::Entity).filter(member::Column::AccountId.eq(account.id)).one(&tx.db).await?;
     // An account that goes by another spelling of the address can be a member already.

@@ -10,7 +10,7 @@ use wardroom_domain::{
     sharing::{Grantee, Share},
 };
 
-use super::{PromisedShare, Terms, close, terms::privileges_of};
+use super::{PromisedShare, Terms, terms::privileges_of};
 use crate::{
     Result,
     kernel::{
@@ -23,7 +23,7 @@ use crate::{
         groups::Catalogue,
         memberships::{self, Intention},
     },
-    storage::tables::{REVOKED, account, group_member, insert_new, invitation, member, share},
+    storage::tables::{REVOKED, account, group_member, invitation, member},
 };
 
 /// Makes the account a member. Returns what they got and did not get, for the audit log.
@@ -104,7 +104,7 @@ pub(crate) async fn end_for_member(
         .one(&tenant.db)
         .await?;
     let Some(row) = theirs else { return Ok(None) };
-    close(tenant, &[row.id], REVOKED).await?;
+    tenant.set_invitation_state(&[row.id], REVOKED).await?;
     let shares = if tenant.now.0 < row.expires_at { Terms::of(&row)?.shares } else { Vec::new() };
     let (given, missed) = give_shares(tenant, member, &shares).await?;
     Ok(Some(json!({ "shares": given, "shares_not_given": missed })))
@@ -138,10 +138,14 @@ pub(crate) async fn give_shares(
             })
         };
         let share = subject(tenant, Some(promise.giver)).await?.filter(may_share).and_then(within_reach);
-        let rows = Vec::from_iter(share.map(|share| access::new_share(tenant, promise.node, share)));
-        let unique = [share::Column::OrganizationId, share::Column::MemberId, share::Column::NodeId];
-        match (share, insert_new(tenant.writer(), &rows, &unique).await?) {
-            (Some(share), 1) => {
+        let is_given = match share {
+            Some(share) => {
+                tenant.insert_share_if_none(access::new_share(tenant, promise.node, share)).await?
+            }
+            None => false,
+        };
+        match share {
+            Some(share) if is_given => {
                 let until = share.ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
                 given.push(format!("{} as {}{until}", path.in_words(), share.level.label()));
             }

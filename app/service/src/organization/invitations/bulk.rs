@@ -11,7 +11,7 @@ use wardroom_domain::{
     text,
 };
 
-use super::{Allowance, Invitee, Terms, close, pending::found, send};
+use super::{Allowance, Invitee, Terms, pending::found, send};
 use crate::{
     Actor, Result,
     kernel::{
@@ -91,7 +91,7 @@ pub async fn resend_many(actor: &Actor, selection: &Selection) -> Result<Vec<Inv
 pub async fn revoke_many(actor: &Actor, selection: &Selection) -> Result<u64> {
     let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let rows = selection.rows(&tx).await?;
-    close(&tx, &rows.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await?;
+    tx.locked().set_invitation_state(&rows.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await?;
     tx.commit(event(
         EventKind::InvitationsRevoked { invitations: rows.iter().map(|row| InvitationId(row.id)).collect() },
         "Revoked",

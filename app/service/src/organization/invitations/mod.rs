@@ -16,18 +16,17 @@ pub(crate) use arriving::{end_for_member, give_shares, terms_for};
 pub use bulk::{Selection, resend_many, revoke_many};
 pub(crate) use pending::revoke_sent_by;
 pub use pending::{list, revoke};
-use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+use sea_orm::{ColumnTrait, QueryFilter};
 pub(crate) use sending::{Invitee, form, send};
 pub use sending::{Offer, invite, invite_with, resend};
 pub(crate) use terms::{PromisedShare, Terms, redirect_role};
-use uuid::Uuid;
 use wardroom_domain::{InvitationId, Problem, Timestamp, invitations::LIFETIME_DAYS};
 pub(crate) use with_shares::{Invited, invite_with_shares};
 
 use crate::{
     Result,
-    kernel::{load, tenant::Tenant, transaction::LockedTenant},
-    storage::tables::{BATCH, invitation},
+    kernel::{load, tenant::Tenant},
+    storage::tables::invitation,
 };
 
 const LIFETIME: i64 = LIFETIME_DAYS * Timestamp::DAY;
@@ -36,12 +35,4 @@ async fn unanswered_with_id(tenant: &Tenant, id: InvitationId) -> Result<invitat
     let row =
         load::unanswered_invitations(tenant).filter(invitation::Column::Id.eq(id.0)).one(&tenant.db).await?;
     Ok(row.ok_or_else(Problem::not_found)?)
-}
-
-async fn close(tenant: &LockedTenant, ids: &[Uuid], state: &str) -> Result<()> {
-    for batch in ids.chunks(BATCH) {
-        let update = tenant.update(invitation::Entity).col_expr(invitation::Column::State, Expr::val(state));
-        update.filter(invitation::Column::Id.is_in(batch.to_vec())).exec(tenant.writer()).await?;
-    }
-    Ok(())
 }

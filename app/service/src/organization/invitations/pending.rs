@@ -10,7 +10,7 @@ use wardroom_domain::{
     text,
 };
 
-use super::{Terms, close, unanswered_with_id};
+use super::{Terms, unanswered_with_id};
 use crate::{
     Actor, Result,
     kernel::{
@@ -67,7 +67,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<InvitationRow
 pub async fn revoke(actor: &Actor, id: InvitationId) -> Result<String> {
     let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let row = unanswered_with_id(&tx, id).await?;
-    close(&tx, &[row.id], REVOKED).await?;
+    tx.locked().set_invitation_state(&[row.id], REVOKED).await?;
     tx.commit(Event::new(
         EventKind::InvitationsRevoked { invitations: vec![id] },
         format!("Revoked the invitation of {}", row.email),
@@ -79,5 +79,5 @@ pub async fn revoke(actor: &Actor, id: InvitationId) -> Result<String> {
 pub(crate) async fn revoke_sent_by(tx: &Transaction, member: Uuid) -> Result<()> {
     let theirs =
         load::unanswered_invitations(tx).filter(invitation::Column::InviterId.eq(member)).all(&tx.db).await?;
-    close(tx, &theirs.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await
+    tx.locked().set_invitation_state(&theirs.iter().map(|row| row.id).collect::<Vec<_>>(), REVOKED).await
 }

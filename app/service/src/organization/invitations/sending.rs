@@ -13,7 +13,7 @@ use wardroom_domain::{
     text,
 };
 
-use super::{Allowance, PromisedShare, Terms, allowance, close, unanswered_with_id};
+use super::{Allowance, PromisedShare, Terms, allowance, unanswered_with_id};
 use crate::{
     Actor, Result,
     kernel::{
@@ -23,7 +23,7 @@ use crate::{
         visibility,
     },
     organization::{groups::Catalogue, memberships, plans},
-    storage::tables::{PENDING, REPLACED, insert, invitation, member, new_id},
+    storage::tables::{PENDING, REPLACED, invitation, member, new_id},
 };
 
 /// The most invitations to one address from one organization in 24 hours, so that resending cannot be used to pester
@@ -204,7 +204,7 @@ pub(crate) async fn send(tx: &Transaction, invitees: &[Invitee]) -> Result<Vec<I
         return Err(Problem::new(ProblemKind::Throttled, message).into());
     }
     earlier.retain(|row| row.state == PENDING);
-    close(tx, &earlier.iter().map(|row| row.id).collect::<Vec<_>>(), REPLACED).await?;
+    tx.locked().set_invitation_state(&earlier.iter().map(|row| row.id).collect::<Vec<_>>(), REPLACED).await?;
 
     let (mut rows, mut messages) = (Vec::new(), Vec::new());
     for Invitee { email, terms } in invitees {
@@ -237,7 +237,7 @@ pub(crate) async fn send(tx: &Transaction, invitees: &[Invitee]) -> Result<Vec<I
         rows.push(row);
         messages.push((email.clone(), message));
     }
-    insert(tx.writer(), &rows).await?;
+    tx.locked().store_invitations(&rows).await?;
     plans::check_seats(tx).await?;
 
     outbox::queue(tx.writer(), Some(tx.id()), tx.now, messages).await?;

@@ -19,7 +19,7 @@ use crate::{
         groups::Catalogue,
         memberships::{Intention, TimedRole},
     },
-    storage::tables::{invitation, upsert},
+    storage::tables::invitation,
 };
 
 /// The most shares on one invitation.
@@ -213,5 +213,5 @@ pub(crate) async fn redirect_role(tenant: &LockedTenant, role: &str, to: Option<
         terms.intention.redirect(role, to);
         altered.extend(Some(terms.onto(row.clone())?).filter(|new| *new != row));
     }
-    upsert(tenant.writer(), &altered).await
+    tenant.store_invitations(&altered).await
 }

@@ -8,7 +8,7 @@ use crate::{
     Result,
     kernel::{load, transaction::Transaction},
     organization::groups::Catalogue,
-    storage::tables::{invitation, upsert},
+    storage::tables::invitation,
 };
 
 pub(crate) enum Invited {
@@ -32,7 +32,7 @@ pub(crate) async fn invite_with_shares(
             let mut stored = Terms::of(&row)?;
             asked.shares.iter().try_for_each(|&share| stored.add_share(share))?;
             let id = InvitationId(row.id);
-            upsert(tx.writer(), &[stored.onto(row)?]).await?;
+            tx.locked().store_invitations(&[stored.onto(row)?]).await?;
             return Ok((Invited::Already(id), stored));
         }
         Some(row) => Some(Terms::of(&row)?).filter(|earlier| tx.now.is_before(earlier.ends)),

@@ -3,14 +3,13 @@
 
 use std::collections::HashMap;
 
-use sea_orm::QueryOrder;
 use uuid::Uuid;
 use wardroom_domain::{GroupId, Timestamp, access::Subject, paging::Listing, privileges::Privilege, text};
 
-use super::{directory::filtered, search};
+use super::directory::filtered;
 use crate::{
     Actor, Result,
-    kernel::{access, load, tenant::Tenant},
+    kernel::{access::Members, load, tenant::Tenant},
     organization::groups::Catalogue,
     storage::{
         crypto,
@@ -39,7 +38,7 @@ pub async fn export_csv(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
 pub async fn export_xlsx(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
     let lines = lines(actor, listing, true).await?;
     let (all, invited) =
-        (search::total(actor).await?, count(&actor.db, load::unanswered_invitations(actor)).await?);
+        (Members::all(actor).await?.len(), count(&actor.db, load::unanswered_invitations(actor)).await?);
     let about = vec![
         format!("Members of {}, exported on {}.", actor.organization.name, actor.now),
         format!("It has {} of {all}. The list’s search and filters leave out {}.", text::count(lines.len() as u64, "member"), all.saturating_sub(lines.len() as u64)),
@@ -95,8 +94,8 @@ struct Line {
 async fn lines(actor: &Actor, listing: &Listing, by_name: bool) -> Result<Vec<Line>> {
     actor.require(Privilege::ViewUserManagement).await?;
     let group = listing.option("group").map(str::parse::<GroupId>).transpose()?;
-    let members = filtered(actor, listing, group)?.order_by_asc(member::Column::Id).all(&actor.db).await?;
-    let subjects = access::subjects_of(actor, &members).await?;
+    let (found, order) = filtered(actor, listing, group).await?;
+    let members = found.sorted(order).map(|member| (member.row.clone(), found.index.subject(member)));
     let (roles, catalogue) = (actor.book().roles(), Catalogue::load(actor).await?);
     let (role_lookup, group_lookup) = (
         Lookup::new("role", roles.iter().map(|role| (&*role.key, &*role.name, &role.key))),
@@ -144,7 +143,7 @@ async fn lines(actor: &Actor, listing: &Listing, by_name: bool) -> Result<Vec<Li
             subject,
         }
     };
-    Ok(members.into_iter().zip(subjects).map(line).collect())
+    Ok(members.map(line).collect())
 }
 
 /// Tells whether a row has been edited since its export, and whether the member has changed.

@@ -5,7 +5,6 @@ mod directory;
 mod export;
 mod import;
 mod removal;
-mod search;
 
 pub use assignment::{edit_roles, give_role, take_role};
 pub use directory::{list, page, profile};

@@ -1,8 +1,6 @@
 //! Ending a membership, for good or for a while.
 
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, sea_query::Expr};
 use serde_json::json;
-use uuid::Uuid;
 use wardroom_domain::{
     MemberId, Problem, Timestamp, guards, members::Person, privileges::Privilege, sharing::NodeKind,
 };
@@ -10,7 +8,7 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, SharesOf},
+        access::{self, Members, Nodes},
         audit::{Event, EventKind},
         load,
         principal::Account,
@@ -21,10 +19,7 @@ use crate::{
         picker::{self, Chosen, Wanted},
         plans,
     },
-    storage::{
-        connection::Writer,
-        tables::{count, member, node, share},
-    },
+    storage::{connection::Writer, tables::member},
 };
 
 #[derive(Clone, Copy, Default)]
@@ -41,10 +36,8 @@ pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let leaver = load::member(&tx, id).await?;
     let targeted = tx.target_member(&leaver).await?;
-    let shared = access::shares_in_force(&tx)
-        .filter(SharesOf::Member(&access::subject_of(&tx, &leaver).await?).condition());
-    let shared = shared.select_only().column(share::Column::NodeId).into_tuple().all(&tx.db).await?;
-    tx.watch_nodes(shared).await?;
+    let subject = access::subject_of(&tx, &leaver).await?;
+    tx.watch_nodes(&Nodes::including_trash(&tx).await?.shared_with(&subject));
     let heir = match owns_anything(&tx, &leaver).await? {
         true => Some(chosen_heir(&mut tx, &leaver, removal.heir).await?),
         false => None,
@@ -135,7 +128,11 @@ pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<Str
 }
 
 async fn owns_anything(tx: &Transaction, member: &member::Model) -> Result<bool> {
-    Ok(count(&tx.db, tx.find(node::Entity).filter(node::Column::OwnerId.eq(member.id))).await? > 0)
+    Ok(!owned(tx, member).await?.is_empty())
+}
+
+async fn owned(tx: &Transaction, member: &member::Model) -> Result<Nodes> {
+    Ok(Nodes::including_trash(tx).await?.owned_by(member.id))
 }
 
 async fn chosen_heir(tx: &mut Transaction, leaver: &member::Model, typed: &str) -> Result<member::Model> {
@@ -153,12 +150,8 @@ async fn chosen_heir(tx: &mut Transaction, leaver: &member::Model, typed: &str) 
         _ => return Err(needed().into()),
     };
     // Owning a folder can make its heir an Admin of it.
-    let folders = (tx.find(node::Entity).select_only().column(node::Column::Id))
-        .filter(node::Column::OwnerId.eq(leaver.id))
-        .filter(node::Column::Kind.eq(NodeKind::Folder.key()));
-    let folders: Vec<Uuid> = folders.into_tuple().all(&tx.db).await?;
-    tx.watch_members(std::slice::from_ref(&heir)).await?;
-    tx.guard_nodes(folders).await?;
+    tx.watch_members(&Members::all(tx).await?.with_ids([heir.id]));
+    tx.guard_nodes(&owned(tx, leaver).await?.of_kind(NodeKind::Folder));
     Ok(heir)
 }
 
@@ -175,8 +168,7 @@ async fn transfer_owned_nodes(
         .map(|grant| grant.holding.role.clone())
         .collect();
     if let Some(heir) = &heir {
-        let owned = tx.update(node::Entity).filter(node::Column::OwnerId.eq(leaver.id));
-        owned.col_expr(node::Column::OwnerId, Expr::val(heir.id)).exec(tx.writer()).await?;
+        tx.locked().set_owner(&owned(tx, leaver).await?, heir.id).await?;
     }
 
     Ok(event.before(json!({ "roles": roles })).after(json!({ "heir": heir.map(|heir| heir.email) })))

@@ -1,6 +1,8 @@
-//! The ledger of seat changes. It is brought up to date before every commit, by a hook that `startup` sets.
+//! The ledger of seat changes. It is brought up to date before every commit that bears on it, by a hook that `startup` sets.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
+use std::sync::Arc;
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder};
 use serde_json::json;
 use wardroom_domain::{
     Problem, Timestamp,
@@ -10,17 +12,16 @@ use wardroom_domain::{
     text,
 };
 
-use super::{last_days, seats};
+use super::seats;
 use crate::{
     Actor, Result, Wardroom,
     kernel::{
         actor::OPERATOR,
         audit::{Event, EventKind},
-        load,
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
     },
-    storage::tables::{insert, invitation, organization, seat_entry},
+    storage::tables::{insert, organization, seat_entry},
 };
 
 pub async fn statement(actor: &Actor, month: &str, listing: &Listing) -> Result<StatementPage> {
@@ -73,26 +74,29 @@ async fn in_force(tenant: &Tenant, moment: Timestamp) -> Result<Option<seat_entr
 
 /// Records the present rate if it differs from the last. Invitations and memberships free their seats by expiring,
 /// with no transaction to record it, so those moments are entered ahead of time.
-pub(crate) async fn update_ledger(tenant: &LockedTenant, reason: &str) -> Result<()> {
-    let (seats, last) = (seats(tenant).await?, in_force(tenant, tenant.now).await?);
-    let expiries: Vec<(i64, i64)> =
-        (load::open_invitations(tenant).select_only().column(invitation::Column::ExpiresAt))
-            .expr(Expr::cust("count(*)"))
-            .group_by(invitation::Column::ExpiresAt)
-            .order_by_asc(invitation::Column::ExpiresAt)
-            .into_tuple()
-            .all(&tenant.db)
-            .await?;
-
-    let expired = |(at, count): (i64, i64)| {
-        (at, count, format!("{} expired", text::count(count.cast_unsigned(), "invitation")))
-    };
-    let mut freed: Vec<(i64, i64, String)> = expiries.into_iter().map(expired).collect();
-    for same in last_days(tenant).await?.chunk_by(u64::eq).filter(|same| same[0].cast_signed() > tenant.now.0)
+pub(crate) async fn update_ledger(tenant: &LockedTenant, event: &Event) -> Result<()> {
+    let (before, index) = (tenant.index_at_begin()?, tenant.index().await?);
+    let keeps_seats = (Arc::ptr_eq(&before.people, &index.people)
+        || before.people.last_days() == index.people.last_days())
+        && (Arc::ptr_eq(&before.invitations, &index.invitations) || before.invitations == index.invitations);
+    if keeps_seats
+        && before.organization.plan == tenant.organization.plan
+        && !matches!(event.kind(), EventKind::PlanRepriced)
     {
-        let reason = format!("{} ended", text::count(same.len() as u64, "membership"));
-        freed.push((same[0].cast_signed(), same.len() as i64, reason));
+        return Ok(());
     }
+    let (seats, last) = (seats(tenant).await?, in_force(tenant, tenant.now).await?);
+    let expiries = index.invitations.iter().map(|(&at, &count)| (at, count, "invitation", "expired"));
+    let last_days = index
+        .people
+        .last_days()
+        .into_iter()
+        .filter_map(|(at, count)| Some((at?, count, "membership", "ended")));
+    let mut freed: Vec<(i64, i64, String)> = (expiries.chain(last_days).filter(|(at, ..)| *at > tenant.now))
+        .map(|(at, count, what, verb)| {
+            (at.0, count.cast_signed(), format!("{} {verb}", text::count(count, what)))
+        })
+        .collect();
     freed.sort();
 
     let mut entry = seat_entry::Model {
@@ -103,7 +107,7 @@ pub(crate) async fn update_ledger(tenant: &LockedTenant, reason: &str) -> Result
         seats: seats.used().cast_signed(),
         seat_price_cents: seats.plan.seat_price_cents.cast_signed(),
         currency: seats.currency,
-        reason: reason.to_owned(),
+        reason: event.summary().to_owned(),
     };
     let (kept, mut wanted) = (entry.sequence, Vec::new());
     if last.is_none_or(|last| last.rate() != entry.rate()) {

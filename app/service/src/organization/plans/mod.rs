@@ -4,7 +4,6 @@ mod ledger;
 
 pub use ledger::statement;
 pub(crate) use ledger::{reprice, update_ledger};
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde_json::json;
 use wardroom_domain::{
     Problem,
@@ -19,11 +18,9 @@ use crate::{
     kernel::{
         actor::OPERATOR,
         audit::{Event, EventKind},
-        load,
         tenant::Tenant,
         transaction::{Author, Transaction},
     },
-    storage::tables::{count, member},
 };
 
 /// `listing` is for the statements.
@@ -72,40 +69,13 @@ pub(crate) fn current(tenant: &Tenant) -> Plan {
 }
 
 pub(crate) async fn seats(tenant: &Tenant) -> Result<Seats> {
-    let active = count(&tenant.db, tenant.find(member::Entity).filter(member::Column::Suspended.eq(false)));
-    let ended = tenant
-        .cached("last days", "", last_days(tenant))
-        .await?
-        .partition_point(|&ends| ends <= tenant.now.0.cast_unsigned());
-    // Which invitations have expired depends on the time, so only the number of unanswered ones is cached.
-    let unanswered = tenant
-        .cached("unanswered invitations", "", count(&tenant.db, load::unanswered_invitations(tenant)))
-        .await?;
+    let index = tenant.index().await?;
     Ok(Seats {
         plan: current(tenant),
         currency: tenant.app.settings().plans.currency.clone(),
-        members: tenant.cached("active members", "", active).await?.saturating_sub(ended as u64),
-        invitations: if *unanswered == 0 {
-            0
-        } else {
-            count(&tenant.db, load::open_invitations(tenant)).await?
-        },
+        members: index.people.active(tenant.now).len(),
+        invitations: index.invitations.range(tenant.now.plus(1)..).map(|(_, count)| count).sum(),
     })
-}
-
-/// The membership end times of the members who are not suspended by hand, in ascending order.
-async fn last_days(tenant: &Tenant) -> Result<Vec<u64>> {
-    let ending = (tenant.find(member::Entity).select_only().column(member::Column::EndsAt))
-        .filter(member::Column::EndsAt.is_not_null())
-        .filter(member::Column::Suspended.eq(false))
-        .order_by_asc(member::Column::EndsAt);
-    Ok(ending
-        .into_tuple::<i64>()
-        .all(&tenant.db)
-        .await?
-        .into_iter()
-        .map(|ends| ends.max(0).cast_unsigned())
-        .collect())
 }
 
 /// Refuses if more seats are in use than the plan has. Call it inside the transaction, after taking seats.

@@ -19,7 +19,7 @@ use crate::{
     organization::sharing,
     storage::{
         crypto,
-        tables::{count, member, node, review, review_item},
+        tables::{count, member, review, review_item},
     },
 };
 
@@ -182,8 +182,8 @@ async fn apply_to_share(
 ) -> Result<Verdict> {
     // A node in the trash still counts, since restoring it brings its shares back. A node that has moved to another
     // teamspace is outside this review.
-    let rows = tx.find_among(node::Entity, node::Column::Id, [node]).await?;
-    let is_inside = access::load_paths(tx, rows, SharesOf::Member(&tx.subject))
+
+    let is_inside = access::load_paths(tx, vec![node], SharesOf::Member(&tx.subject))
         .await?
         .iter()
         .any(|path| Some(path.teamspace()) == review.teamspace_id);

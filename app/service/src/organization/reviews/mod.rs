@@ -17,7 +17,7 @@ use wardroom_domain::{Problem, ReviewId, access::Action, privileges::Privilege};
 use crate::{
     Actor, Result,
     kernel::{tenant::Tenant, visibility},
-    storage::tables::{node, review, review_item},
+    storage::tables::{review, review_item},
 };
 
 /// Which grant an item is about. Stored as JSON: a released variant must stay readable.
@@ -42,7 +42,7 @@ async fn rights_in(actor: &Actor, review: &review::Model) -> Result<ReviewRights
     let Some(teamspace) = review.teamspace_id else {
         return Ok(ReviewRights { decides: is_manager, manages: is_manager });
     };
-    let (sees, decides) = match visibility::visible_where(actor, node::Column::Id.eq(teamspace)).await? {
+    let (sees, decides) = match visibility::visible_among(actor, [teamspace]).await?.pop() {
         Some(path) => (true, actor.may(Action::TeamspaceShare, &path.facts)),
         None => [actor.may(Privilege::ManageTeamspaces, &[]); 2].into(),
     };

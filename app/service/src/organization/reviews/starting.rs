@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, QueryTrait};
+use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
@@ -17,7 +17,7 @@ use super::Target;
 use crate::{
     Actor, Result,
     kernel::{
-        access,
+        access::{self, Members, Nodes},
         audit::{Event, EventKind},
         transaction::Transaction,
         visibility,
@@ -25,7 +25,7 @@ use crate::{
     organization::sharing,
     storage::{
         names,
-        tables::{count, insert, new_id, node, review, review_item, share},
+        tables::{count, insert, new_id, review, review_item, share},
     },
 };
 
@@ -44,9 +44,9 @@ pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<Review
         access::role_keys(&tx, |other| role.is_none_or(|role| tx.book().gives_role(&other.key, &role.key)));
     let title = role.map_or_else(|| "All roles".to_owned(), |role| format!("The role {}", role.name));
 
-    let members = access::holders(&tx, &roles, tx.now).all(&tx.db).await?;
+    let members = Members::all(&tx).await?.holding(|held| roles.iter().any(|role| role == held));
     let mut grants = Vec::new();
-    for (member, subject) in members.iter().zip(access::subjects_of(&tx, &members).await?) {
+    for (member, subject) in members.with_subjects() {
         let holder = member.in_words() + if member.is_suspended(tx.now) { ", suspended" } else { "" };
         let mut add = |held, target| grants.push(Grant { holder: holder.clone(), held, target });
         let in_scope = || subject.grants(tx.now).filter(|grant| roles.contains(&grant.holding.role));
@@ -84,27 +84,25 @@ pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<Revie
         )
         .into());
     }
-    let inside = tx
-        .find(node::Entity)
-        .filter(access::is_within(&tx, path.row.id))
-        .select_only()
-        .column(node::Column::Id)
-        .into_query();
-    let shares =
-        access::shares_in_force(&tx).filter(share::Column::NodeId.in_subquery(inside)).all(&tx.db).await?;
-    let node_ids: Vec<Uuid> = shares.iter().map(|row| row.node_id).collect();
-    let nodes: HashMap<Uuid, node::Model> = tx
-        .find_among(node::Entity, node::Column::Id, node_ids)
-        .await?
-        .into_iter()
-        .map(|row| (row.id, row))
-        .collect();
+    let inside = Nodes::including_trash(&tx).await?.within(path.row.id);
+    let tree = &inside.index.tree;
+    let in_force = inside
+        .slots
+        .iter()
+        .flat_map(|node| tree.shares(node))
+        .filter(|(share, _)| tx.now.is_before(share.ends));
+    let shares = tx
+        .find_among(share::Entity, share::Column::Id, in_force.map(|&(_, id)| id).collect::<Vec<_>>())
+        .await?;
     let holders: HashMap<Grantee, String> =
         sharing::grantees(&tx, &shares).await?.iter().map(|who| (who.grantee(), who.in_words())).collect();
     let grant = |row: &share::Model| {
         let share = row.facts()?;
-        let (node, holder) =
-            nodes.get(&row.node_id).zip(holders.get(&share.grantee)).ok_or_else(Problem::not_found)?;
+        let (node, holder) = tree
+            .nodes
+            .with_id(row.node_id)
+            .zip(holders.get(&share.grantee))
+            .ok_or_else(Problem::not_found)?;
         let until = share.ends.map(|ends| format!(", until {ends}")).unwrap_or_default();
         Ok(Grant {
             holder: holder.clone(),

@@ -1,8 +1,5 @@
 //! The role list, the privilege matrix and the role editor's page.
 
-use std::collections::HashMap;
-
-use sea_orm::ConnectionTrait;
 use serde_json::{Value, json};
 use wardroom_domain::{
     Problem, guards,
@@ -13,18 +10,18 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Result,
-    kernel::tenant::Tenant,
+    kernel::{access::Members, tenant::Tenant},
     storage::{crypto, names::Search},
 };
 
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<RoleList> {
     actor.require(Privilege::ViewDataModelCustomization).await?;
-    let (search, holders) = (Search::new(&listing.search)?, holder_counts(actor).await?);
+    let (search, members) = (Search::new(&listing.search)?, Members::all(actor).await?);
     let roles = actor.book().roles();
     let matches = |role: &&Role| search.finds(&format!("{} {}", role.name, role.key));
     let found: Vec<&Role> = roles.iter().copied().filter(matches).collect();
     Ok(RoleList {
-        roles: Page::cut(found, listing).map(|role| row(actor, role, &holders)),
+        roles: Page::cut(found, listing).map(|role| row(actor, role, &members)),
         templates: roles.iter().map(|role| actor.book().reference(&role.key)).collect(),
     })
 }
@@ -68,7 +65,7 @@ pub async fn editor(actor: &Actor, key: &str) -> Result<RoleEditor> {
         }
     };
     Ok(RoleEditor {
-        row: row(actor, role, &holder_counts(actor).await?),
+        row: row(actor, role, &Members::all(actor).await?),
         version: version(role),
         includes: book.roles().into_iter().filter(|other| other.key != role.key).map(include).collect(),
         privileges: book.privilege_catalogue().map(|info| privilege_choice(actor, role, info)).collect(),
@@ -100,7 +97,7 @@ fn privilege_choice(actor: &Actor, role: &Role, info: PrivilegeInfo) -> Privileg
     PrivilegeChoice { info, own, inherited, locked: locked.map(str::to_owned) }
 }
 
-fn row(tenant: &Tenant, role: &Role, holders: &HashMap<String, u64>) -> RoleRow {
+fn row(tenant: &Tenant, role: &Role, members: &Members) -> RoleRow {
     let book = tenant.book();
     RoleRow {
         role: book.reference(&role.key),
@@ -108,26 +105,8 @@ fn row(tenant: &Tenant, role: &Role, holders: &HashMap<String, u64>) -> RoleRow 
         is_default: defaults::rank(&role.key).is_some(),
         includes: role.includes.iter().map(|key| book.reference(key).name).collect(),
         privileges: book.privileges(&role.key).len() as u64,
-        holders: holders.get(&role.key).copied().unwrap_or(0),
+        holders: members.clone().holding(|held| held == role.key).len(),
     }
-}
-
-async fn holder_counts(tenant: &Tenant) -> Result<HashMap<String, u64>> {
-    const COUNTS: &str = "
-        SELECT role_key, count(*) FROM (
-            SELECT role_key, member_id FROM member_roles
-            WHERE organization_id = $1 AND (ends_at IS NULL OR ends_at > $2)
-            UNION
-            SELECT role_key, member_id FROM group_roles JOIN group_members USING (organization_id, group_id)
-            WHERE organization_id = $1
-        ) AS held GROUP BY role_key";
-    let rows = tenant
-        .db
-        .query_all_raw(tenant.db.statement(COUNTS, [tenant.id().into(), tenant.now.0.into()]))
-        .await?;
-    rows.iter()
-        .map(|row| Ok((row.try_get_by_index(0)?, row.try_get_by_index::<i64>(1)?.cast_unsigned())))
-        .collect()
 }
 
 /// A role as the audit log records it.

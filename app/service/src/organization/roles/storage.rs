@@ -4,14 +4,12 @@ use wardroom_domain::roles::RoleBook;
 
 use crate::{
     Result,
-    kernel::{access, transaction::Transaction},
+    kernel::transaction::Transaction,
     organization::{invitations, memberships::intentions},
 };
 
 pub(crate) async fn save_book(tx: &mut Transaction, after: RoleBook) -> Result<()> {
-    let gone = access::role_keys(tx, |role| after.get(&role.key).is_none());
-    tx.store_roles(after).await?;
-    for role in gone {
+    for role in tx.store_roles(after).await? {
         redirect_intentions(tx, &role, None).await?;
     }
     Ok(())

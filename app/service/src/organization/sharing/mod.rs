@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 use wardroom_domain::{
     NodeId, Problem, ShareId, Timestamp,
-    access::{Action, access},
+    access::{Action, Subject, access},
     accounts::Email,
     guards,
     invitations::split_addresses,
@@ -22,7 +22,7 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, NodePath},
+        access::{self, Members, NodePath, SharesOf},
         audit::{Event, EventKind},
         load,
         outbox::{self, Message},
@@ -34,7 +34,7 @@ use crate::{
         picker::{self, Chosen, Wanted},
         teamspaces,
     },
-    storage::tables::{group, insert, member, share},
+    storage::tables::{member, share},
 };
 
 impl share::Model {
@@ -93,11 +93,8 @@ pub async fn share_or_invite(
     }
     let chosen = picker::choose(&tx, "who", who, Wanted::MembersAndGroups).await?;
     let event = give(&mut tx, &path, &chosen, level, ends).await?;
-    let shared = Shared {
-        cap: screen::cap(&tx, &chosen, level, None).await?,
-        with: chosen.candidate(),
-        instead: None,
-    };
+    let shared =
+        Shared { cap: screen::cap(&tx, &chosen, level).await?, with: chosen.candidate(), instead: None };
     tx.commit_once_confirmed(event).await?;
     Ok(shared)
 }
@@ -119,7 +116,7 @@ pub(crate) async fn give(
         if given.level < was.level || given.ends.is_some_and(|ends| ends.is_before(was.ends)) {
             withdraw(tx, earlier).await?;
         } else {
-            tx.delete(share::Entity).filter(share::Column::Id.eq(earlier.id)).exec(tx.writer()).await?;
+            tx.locked().delete_share(earlier).await?;
         }
     }
     // The mail about the share names its end, so a share that ends soon needs no separate warning.
@@ -128,7 +125,7 @@ pub(crate) async fn give(
         ..access::new_share(tx, path.row.id, given)
     };
     let (before, after) = (earlier.map(|row| row.snapshot()).unwrap_or_default(), row.snapshot());
-    insert(tx.writer(), &[row]).await?;
+    tx.locked().insert_shares(&[row]).await?;
     if before != after {
         notify_recipients(tx, path, chosen, given).await?;
     }
@@ -140,13 +137,11 @@ pub(crate) async fn give(
 
 /// Mails only the recipients whose roles let them see the node, since the mail names it.
 async fn notify_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, given: Share) -> Result<()> {
-    let (members, shared) = (
-        access::members_of_grantees(tx, vec![given.grantee]).await?,
-        access::with_all_shares(tx, path).await?,
-    );
-    let subjects = access::subjects_of(tx, &members).await?;
-    let message = |(member, subject): (member::Model, &_)| {
-        let level = access(subject, &shared.facts, tx.now)?.level?.min(given.level);
+    let members = Members::all(tx).await?.covered_by([given.grantee]);
+    let node = members.index.tree.nodes.slot(path.row.id).ok_or_else(Problem::not_found)?;
+    let message = |(member, subject): (&member::Model, Subject)| {
+        let facts = members.index.tree.path(node, SharesOf::Member(&subject));
+        let level = access(&subject, &facts, tx.now)?.level?.min(given.level);
         let message = Message::Shared {
             organization: tx.organization.name.clone(),
             sharer: tx.member.name.clone(),
@@ -156,15 +151,10 @@ async fn notify_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, g
             ends: given.ends,
             path: paths::node(tx.slug(), path.kind, NodeId(path.row.id)),
         };
-        (member.id != tx.member.id).then_some((member.email, message))
+        (member.id != tx.member.id).then(|| (member.email.clone(), message))
     };
-    outbox::queue(
-        tx.writer(),
-        Some(tx.id()),
-        tx.now,
-        members.into_iter().zip(&subjects).filter_map(message).collect(),
-    )
-    .await
+    outbox::queue(tx.writer(), Some(tx.id()), tx.now, members.with_subjects().filter_map(message).collect())
+        .await
 }
 
 /// Takes a share away. Also returns whether the actor can still open the sharing screen.
@@ -185,11 +175,9 @@ pub async fn unshare(actor: &Actor, node: NodeId, id: ShareId) -> Result<(Candid
 }
 
 pub(crate) async fn withdraw(tx: &mut Transaction, row: &share::Model) -> Result<()> {
-    let holders = access::members_of_grantees(tx, vec![row.facts()?.grantee]).await?;
-    tx.watch_members(&holders).await?;
+    tx.watch_members(&Members::all(tx).await?.covered_by([row.facts()?.grantee]));
     teamspaces::watch_subtree(tx, row.node_id).await?;
-    tx.delete(share::Entity).filter(share::Column::Id.eq(row.id)).exec(tx.writer()).await?;
-    Ok(())
+    tx.locked().delete_share(row).await
 }
 
 pub(crate) fn held_by(tenant: &Tenant, node: Uuid, grantee: Grantee) -> Select<share::Entity> {
@@ -200,11 +188,9 @@ pub(crate) fn held_by(tenant: &Tenant, node: Uuid, grantee: Grantee) -> Select<s
 }
 
 pub(crate) async fn grantees(tenant: &Tenant, shares: &[share::Model]) -> Result<Vec<Chosen>> {
-    let member_ids: Vec<Uuid> = shares.iter().filter_map(|share| share.member_id).collect();
-    let group_ids: Vec<Uuid> = shares.iter().filter_map(|share| share.group_id).collect();
-    let members = tenant.find_among(member::Entity, member::Column::Id, member_ids).await?;
-    let groups = tenant.find_among(group::Entity, group::Column::Id, group_ids).await?;
-    Ok(members.into_iter().map(Chosen::Member).chain(groups.into_iter().map(Chosen::Group)).collect())
+    let people = &tenant.index().await?.people;
+    let known = |share: &share::Model| Chosen::of(people, share.facts().ok()?.grantee);
+    Ok(shares.iter().filter_map(known).collect())
 }
 
 pub(crate) const EXPIRY_WARNING_PERIOD: i64 = 7 * Timestamp::DAY;

@@ -26,7 +26,7 @@ use crate::{
         invitations::{self, Allowance, Invited, PromisedShare, Terms},
         plans,
     },
-    storage::tables::{access_request, insert, invitation, upsert},
+    storage::tables::{access_request, insert, invitation},
 };
 
 /// The most open requests to invite someone that one member can have.
@@ -234,9 +234,10 @@ pub(super) async fn outlook(actor: &Actor) -> Result<(String, Vec<(String, Strin
         ],
         false => vec![(String::new(), editor)],
     };
-    let lesser =
-        access::roles_with(actor, Privilege::ViewBoards).into_iter().filter(|key| book.is_lesser(key));
-    roles.extend(lesser.map(|key| (key.clone(), format!("{} only", book.reference(&key).name))));
+    let lesser = access::role_keys(actor, |role| {
+        book.gives_privilege(&role.key, Privilege::ViewBoards.key()) && book.is_lesser(&role.key)
+    });
+    roles.extend(lesser.into_iter().map(|key| (key.clone(), format!("{} only", book.reference(&key).name))));
     Ok((about, roles))
 }
 
@@ -249,7 +250,7 @@ pub async fn unshare_invited(actor: &Actor, node: NodeId, id: InvitationId) -> R
     terms
         .shares
         .remove(terms.shares.iter().position(|share| share.node == node.0).ok_or_else(Problem::not_found)?);
-    upsert(tx.writer(), &[terms.onto(row)?]).await?;
+    tx.locked().store_invitations(&[terms.onto(row)?]).await?;
     tx.commit(Event::new(
         EventKind::InvitationChanged { invitation: id, node },
         format!("Took the share on {} out of the invitation of {email}", path.in_words()),

@@ -1,56 +1,48 @@
 //! Everyone who has access to a node, direct and inherited, each with its source.
 
-use std::collections::HashMap;
-
-use sea_orm::QueryFilter;
 use uuid::Uuid;
 use wardroom_domain::{
-    NodeId, ShareId, Timestamp,
+    NodeId, ShareId,
     access::{Action, Source, Subject, access, access_ends},
-    paging::{Listing, Page},
+    paging::{Listing, PAGE_SIZE, Page, Position},
     privileges::Privilege,
-    sharing::{Grantee, Level, NodeKind, ShareOrigin, ShareRow, Sharing},
+    sharing::{Grantee, Level, NodeFacts, NodeKind, Share, ShareOrigin, ShareRow, Sharing},
     teamspaces::NodeRef,
     text,
 };
 
-use super::{grantees, newcomers};
+use super::newcomers;
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, FullPath},
-        load, visibility,
+        access::{self, Members, NodePath, SharesOf},
+        index::Index,
+        visibility,
     },
     organization::picker::Chosen,
-    storage::{
-        names::{self, Search},
-        tables::{member, share},
-    },
+    storage::names::{self, Search},
 };
 
-struct ShareEntry {
-    who: Chosen,
-    level: Level,
-    ends: Option<Timestamp>,
-    origin: ShareOrigin,
+/// What a row of the screen rests on.
+#[derive(Clone, Copy)]
+enum Basis {
+    /// A share with this id, on this node.
+    Share(Share, Uuid, Uuid),
+    /// A member who is Admin without a share saying so: a manager of all teamspaces, or a folder's owner.
+    Admin(Uuid),
 }
 
 pub async fn screen(actor: &Actor, id: NodeId, listing: &Listing) -> Result<Sharing> {
-    let path = access::with_all_shares(actor, &visibility::node_for(actor, id, Action::share).await?).await?;
+    let path = visibility::node_for(actor, id, Action::share).await?;
     let trail = visibility::trail(actor, &path);
 
-    let mut entries = shared(actor, &path, &trail).await?;
-    entries.extend(unshared(actor, &path, &trail).await?);
     let search = Search::new(&listing.search)?;
-    entries.retain(|entry| search.finds_searchable(entry.who.search_text()));
-    entries.sort_by_cached_key(|entry| {
-        let rank = match entry.origin {
-            ShareOrigin::Here(_) => 0,
-            ShareOrigin::Above(_) | ShareOrigin::Owner(_) => 1,
-            ShareOrigin::Role(_) => 2,
-        };
-        (rank, entry.who.sort_key().to_vec())
-    });
+    let members = Members::all(actor).await?;
+    let Page { rows: bases, position } = bases(actor, &members, &path, &search, listing);
+    let mut rows = Vec::new();
+    for basis in bases {
+        rows.extend(row(actor, &members.index, &path, &trail, basis).await?);
+    }
 
     let own = access(&actor.subject, &path.facts, actor.now).and_then(|access| access.level);
     let levels: Vec<Level> = Level::ALL
@@ -64,7 +56,7 @@ pub async fn screen(actor: &Actor, id: NodeId, listing: &Listing) -> Result<Shar
         invited,
         about_newcomers,
         newcomer_roles,
-        rows: rows(actor, Page::cut(entries, listing)).await?,
+        rows: Page { rows, position },
         own_access_ends: levels
             .last()
             .and_then(|&level| access_ends(&actor.subject, &path.facts, level, actor.now)),
@@ -74,118 +66,122 @@ pub async fn screen(actor: &Actor, id: NodeId, listing: &Listing) -> Result<Shar
     })
 }
 
-fn visible(trail: &[NodeRef], path: &FullPath, id: Uuid) -> Option<NodeRef> {
+fn visible(trail: &[NodeRef], path: &NodePath, id: Uuid) -> Option<NodeRef> {
     trail.iter().cloned().chain([path.reference()]).find(|node| node.id.0 == id)
 }
 
-/// Shares on the node, and those above it that are in force. An ended one stays listed where it
-/// was given, to be renewed or removed.
-async fn shared(actor: &Actor, path: &FullPath, trail: &[NodeRef]) -> Result<Vec<ShareEntry>> {
-    let ids: Vec<Uuid> = path.facts.iter().map(|node| node.id.0).collect();
-    let shares = actor.find_among(share::Entity, share::Column::NodeId, ids).await?;
-    let known: HashMap<Grantee, Chosen> =
-        grantees(actor, &shares).await?.into_iter().map(|who| (who.grantee(), who)).collect();
-    let mut entries = Vec::new();
-    for row in shares {
-        let share = row.facts()?;
-        let origin = match row.node_id == path.row.id {
-            true => ShareOrigin::Here(ShareId(row.id)),
-            false if actor.now.is_before(share.ends) => ShareOrigin::Above(visible(trail, path, row.node_id)),
-            false => continue,
-        };
-        entries.extend(known.get(&share.grantee).map(|who| ShareEntry {
-            who: who.clone(),
-            level: share.level,
-            ends: share.ends,
-            origin,
-        }));
+/// Shares on the node, then those above it and folders' owners, then managers, each by name. An ended share stays
+/// listed where it was given, to be renewed or removed.
+fn bases(
+    actor: &Actor,
+    members: &Members,
+    path: &NodePath,
+    search: &Search,
+    listing: &Listing,
+) -> Page<Basis> {
+    let Index { people, tree, .. } = &*members.index;
+    let managers = members.clone().with_role_giving(Privilege::ManageTeamspaces).active();
+    let mut found = Vec::new();
+    for node in &path.facts {
+        let is_here = node.id.0 == path.row.id;
+        let shares = tree.nodes.slot(node.id.0).map_or(&[][..], |slot| tree.shares(slot));
+        let listed = shares.iter().filter(|(share, _)| is_here || actor.now.is_before(share.ends));
+        found
+            .extend(listed.map(|&(share, id)| (!is_here, share.grantee, Basis::Share(share, id, node.id.0))));
     }
-    Ok(entries)
+    let owners = path.facts.iter().filter(|node| node.kind == NodeKind::Folder).map(|folder| folder.owner.0);
+    for (owner, subject) in members.clone().with_ids(owners).except(&managers).with_subjects() {
+        if access(&subject, &path_of(&members.index, path, &subject), actor.now)
+            .is_some_and(|access| matches!(access.source, Source::Owner(_)))
+        {
+            found.push((true, Grantee::Member(subject.id), Basis::Admin(owner.id)));
+        }
+    }
+    let named = |(is_above, grantee, basis)| {
+        let (sort_key, search_text) = match grantee {
+            Grantee::Member(id) => {
+                people.members.with_id(id.0).map(|it| (&it.row.sort_key, &it.row.search_text))?
+            }
+            Grantee::Group(id) => {
+                people.groups.with_id(id.0).map(|it| (&it.row.sort_key, &it.row.search_text))?
+            }
+        };
+        search.finds_searchable(search_text).then_some(((is_above, sort_key), basis))
+    };
+    let mut found: Vec<_> = found.into_iter().filter_map(named).collect();
+    found.sort_by_key(|&(order, _)| order);
+
+    let managers = managers.matching(search);
+    let total = found.len() as u64 + managers.len();
+    let position = Position { page: listing.page_within(total), total };
+    let all = found
+        .into_iter()
+        .map(|(_, basis)| basis)
+        .chain(managers.by_name().map(|member| Basis::Admin(member.row.id)));
+    Page {
+        rows: all.skip(((position.page - 1) * PAGE_SIZE) as usize).take(PAGE_SIZE as usize).collect(),
+        position,
+    }
 }
 
-/// Those who are Admin without a share saying so: managers of all teamspaces, and folders' owners.
-async fn unshared(actor: &Actor, path: &FullPath, trail: &[NodeRef]) -> Result<Vec<ShareEntry>> {
-    let managing = access::roles_with(actor, Privilege::ManageTeamspaces);
-    let owners = path.facts.iter().filter(|node| node.kind == NodeKind::Folder).map(|folder| folder.owner.0);
-    let mut members = access::holders(actor, &managing, actor.now).all(&actor.db).await?;
-    let owners: Vec<Uuid> = owners.filter(|owner| members.iter().all(|member| member.id != *owner)).collect();
-    members.extend(actor.find_among(member::Entity, member::Column::Id, owners).await?);
-    let subjects = access::subjects_of(actor, &members).await?;
-    let entry = |(member, subject): (member::Model, &Subject)| {
-        let (origin, ends) = match access(subject, &path.facts, actor.now)?.source {
+fn path_of(index: &Index, path: &NodePath, subject: &Subject) -> Vec<NodeFacts> {
+    index
+        .tree
+        .nodes
+        .slot(path.row.id)
+        .map(|node| index.tree.path(node, SharesOf::Member(subject)))
+        .unwrap_or_default()
+}
+
+async fn row(
+    actor: &Actor,
+    index: &Index,
+    path: &NodePath,
+    trail: &[NodeRef],
+    basis: Basis,
+) -> Result<Option<ShareRow>> {
+    let without_share = |id| {
+        let subject = index.subject(index.people.members.with_id(id)?);
+        let (origin, ends) = match access(&subject, &path_of(index, path, &subject), actor.now)?.source {
             Source::Manager(grant) => (ShareOrigin::Role(grant.role_name.clone()), grant.holding.ends),
             Source::Owner(folder) => (ShareOrigin::Owner(visible(trail, path, folder.id.0)), None),
             Source::Share(..) => return None,
         };
-        Some(ShareEntry { who: Chosen::Member(member), level: Level::Admin, ends, origin })
+        Some((Share { grantee: Grantee::Member(subject.id), level: Level::Admin, ends }, origin))
     };
-    Ok(members.into_iter().zip(&subjects).filter_map(entry).collect())
+    let found = match basis {
+        Basis::Share(share, id, node) if node == path.row.id => Some((share, ShareOrigin::Here(ShareId(id)))),
+        Basis::Share(share, _, node) => Some((share, ShareOrigin::Above(visible(trail, path, node)))),
+        Basis::Admin(member) => without_share(member),
+    };
+    let Some((Share { grantee, level, ends }, origin)) = found else { return Ok(None) };
+    let Some(who) = Chosen::of(&index.people, grantee) else { return Ok(None) };
+    let cap = cap(actor, &who, level).await?;
+    Ok(Some(ShareRow {
+        who: who.candidate(),
+        level,
+        ends,
+        has_ended: !actor.now.is_before(ends),
+        origin,
+        cap,
+    }))
 }
 
-async fn rows(actor: &Actor, page: Page<ShareEntry>) -> Result<Page<ShareRow>> {
-    let members: Vec<member::Model> =
-        page.rows.iter().filter_map(|entry| entry.who.member().cloned()).collect();
-    let subjects: HashMap<Grantee, Subject> = access::subjects_of(actor, &members)
-        .await?
-        .into_iter()
-        .map(|subject| (Grantee::Member(subject.id), subject))
-        .collect();
-    let mut rows = Vec::new();
-    for ShareEntry { who, level, ends, origin } in page.rows {
-        let cap = cap(actor, &who, level, subjects.get(&who.grantee())).await?;
-        rows.push(ShareRow {
-            who: who.candidate(),
-            level,
-            ends,
-            has_ended: !actor.now.is_before(ends),
-            origin,
-            cap,
-        });
-    }
-    Ok(Page { rows, position: page.position })
-}
-
-/// Explains why roles give a member, or some members of a group, less than `level`. Pass the member's `subject`, if
-/// it is at hand, to save loading it.
-pub(super) async fn cap(
-    actor: &Actor,
-    who: &Chosen,
-    level: Level,
-    subject: Option<&Subject>,
-) -> Result<Option<String>> {
-    let group = match (who, subject) {
-        (Chosen::Member(_), Some(subject)) => return Ok(subject.explain_cap(level, actor.now)),
-        (Chosen::Member(member), None) => {
+/// Explains why roles give a member, or some members of a group, less than `level`.
+pub(super) async fn cap(actor: &Actor, who: &Chosen, level: Level) -> Result<Option<String>> {
+    let group = match who {
+        Chosen::Member(member) => {
             return Ok(access::subject_of(actor, member).await?.explain_cap(level, actor.now));
         }
-        (Chosen::Group(group), _) => group.id,
+        Chosen::Group(group) => group.id,
     };
     let (privilege, verb) = if level == Level::Viewer {
         (Privilege::ViewBoards, "view")
     } else {
         (Privilege::EditBoards, "edit")
     };
-    let moments = async {
-        let active = load::members_of(actor, vec![group]).filter(load::is_active(actor.now));
-        let until = |subject: &Subject| {
-            let giving = subject.grants(Timestamp(0)).filter(|grant| grant.privileges.contains(privilege));
-            giving
-                .map(|grant| grant.holding.ends.map_or(u64::MAX, |ends| ends.0.cast_unsigned()))
-                .max()
-                .unwrap_or(0)
-        };
-        Ok(access::subjects_of(actor, &active.all(&actor.db).await?)
-            .await?
-            .iter()
-            .map(until)
-            .filter(|&moment| moment < u64::MAX)
-            .collect::<Vec<_>>())
-    };
-    // For each member who does not have the privilege for good, the moment from which they lack it. Memberships end
-    // at the end of a day, so the cache key includes the date.
-    let moments =
-        actor.cached("group's lack", format!("{group} {verb} {}", actor.now.iso_date()), moments).await?;
-    let capped = moments.iter().filter(|&&moment| moment <= actor.now.0.cast_unsigned()).count() as u64;
+    let active = Members::all(actor).await?.in_group(group).active();
+    let capped = active.len() - active.with_role_giving(privilege).len();
     Ok((capped > 0).then(|| {
         format!("Less for {}: their roles do not let them {verb} boards", text::count(capped, "member"))
     }))

@@ -1,9 +1,5 @@
-//! Lists of nodes. A query only finds candidates, and each is then checked with the decision function.
+//! Lists of nodes. The index only proposes candidates, and each is then checked with the decision function.
 
-use std::collections::HashMap;
-
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, Select};
-use uuid::Uuid;
 use wardroom_domain::{
     NodeId, Problem, Timestamp,
     access::{Action, Subject, access, decide, decide_transfer},
@@ -17,10 +13,10 @@ use super::{guidelines, moving, recent};
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, FullPath, NodePath},
+        access::{self, FullPath, NodePath, Nodes},
         visibility,
     },
-    storage::tables::{self, matching, member, node},
+    storage::names::Search,
 };
 
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<Reach> {
@@ -33,10 +29,8 @@ pub async fn page(actor: &Actor, id: NodeId, listing: &Listing) -> Result<NodePa
     let path = visibility::visible_node(actor, id).await?;
     let may = |action: Action| actor.may(action, &path.facts);
     let inside = match listing.search.trim() {
-        "" => access::live_nodes(actor).filter(node::Column::ParentId.eq(id.0)),
-        _ => {
-            access::live_nodes(actor).filter(access::is_within(actor, id.0)).filter(node::Column::Id.ne(id.0))
-        }
+        "" => Nodes::live(actor).await?.children_of(id.0),
+        _ => Nodes::live(actor).await?.below(id.0),
     };
     let sees_teamspace = actor.may(Action::View, &path.facts[..1]);
     if path.kind == NodeKind::Board {
@@ -69,21 +63,14 @@ pub(crate) async fn reach(actor: &Actor, listing: &Listing) -> Result<Reach> {
     if !actor.may(Privilege::ViewBoards, &[]) {
         return Ok(Reach { nodes: Page::cut(Vec::new(), listing), can_create_teamspace });
     }
-    let searching = !listing.search.trim().is_empty();
-    // Nodes shared with the actor are visible by definition, so the recursive query is not needed.
-    let mut found = if searching || actor.impersonator.is_some() {
-        visibility::visible_nodes(actor)
+    let visible = visibility::visible_nodes(actor).await?;
+    let found = if !listing.search.trim().is_empty() {
+        visible
+    } else if decide(&actor.subject, Privilege::ManageTeamspaces, &[], actor.now).is_allowed() {
+        visible.of_kind(NodeKind::Teamspace)
     } else {
-        access::live_nodes(actor)
+        visible.shared_with(&actor.subject)
     };
-    if !searching {
-        found = found.filter(
-            match decide(&actor.subject, Privilege::ManageTeamspaces, &[], actor.now).is_allowed() {
-                true => node::Column::ParentId.is_null(),
-                false => node::Column::Id.in_subquery(access::shared_ids(actor, &actor.subject)),
-            },
-        );
-    }
     Ok(Reach {
         nodes: with_rows(actor, &actor.subject, paged(actor, found, listing).await?).await?,
         can_create_teamspace,
@@ -96,34 +83,18 @@ pub(crate) async fn shared_with(
     other: &Subject,
     listing: &Listing,
 ) -> Result<(Page<NodeRow>, u64)> {
-    let shared = in_order(
-        access::live_nodes(actor).filter(node::Column::Id.in_subquery(access::shared_ids(actor, other))),
-    )
-    .all(&actor.db)
-    .await?;
-    let (visible, hidden): (Vec<NodePath>, Vec<NodePath>) = access::load_full_paths(actor, shared)
-        .await?
-        .into_iter()
-        .map(FullPath::into_path)
-        .partition(|path| actor.may(Action::View, &path.facts));
-    Ok((with_rows(actor, other, Page::cut(visible, listing)).await?, hidden.len() as u64))
+    let all = Nodes::live(actor).await?.shared_with(other);
+    let visible = actor.subjects().fold(all.clone(), Nodes::reached_by);
+    let Page { rows: ids, position } = visible.page(listing);
+    let mut rows: Vec<NodePath> =
+        access::full_paths_by_id(actor, ids).await?.into_iter().map(FullPath::into_path).collect();
+    rows.retain(|path| actor.may(Action::View, &path.facts));
+    Ok((with_rows(actor, other, Page { rows, position }).await?, all.len() - visible.len()))
 }
 
-/// Sorting the kinds in reverse alphabetical order gives teamspace, folder, board.
-fn in_order(nodes: Select<node::Entity>) -> Select<node::Entity> {
-    nodes.order_by_desc(node::Column::Kind).order_by_asc(node::Column::SortKey)
-}
-
-pub(super) async fn paged(
-    actor: &Actor,
-    nodes: Select<node::Entity>,
-    listing: &Listing,
-) -> Result<Page<NodePath>> {
-    let found = in_order(nodes.filter(matching(node::Column::SearchText, &listing.search)?));
-    let page = tables::page(&actor.db, found, node::Column::Id, listing).await?;
-    let mut paths = access::load_paths(actor, page.rows, visibility::own_shares(actor)).await?;
-    paths.retain(|path| actor.may(Action::View, &path.facts));
-    Ok(Page { rows: paths, position: page.position })
+pub(super) async fn paged(actor: &Actor, nodes: Nodes, listing: &Listing) -> Result<Page<NodePath>> {
+    let Page { rows, position } = nodes.matching(&Search::new(&listing.search)?).page(listing);
+    Ok(Page { rows: visibility::visible_among(actor, rows).await?, position })
 }
 
 async fn with_rows(actor: &Actor, subject: &Subject, page: Page<NodePath>) -> Result<Page<NodeRow>> {
@@ -132,9 +103,7 @@ async fn with_rows(actor: &Actor, subject: &Subject, page: Page<NodePath>) -> Re
 
 /// One row for each path, with the level that `subject` has there. The actor must be able to see every path.
 pub(super) async fn rows(actor: &Actor, subject: &Subject, paths: &[NodePath]) -> Result<Vec<NodeRow>> {
-    let owner_ids: Vec<Uuid> = paths.iter().map(|path| path.row.owner_id).collect();
-    let owners = actor.find_among(member::Entity, member::Column::Id, owner_ids).await?;
-    let owners: HashMap<Uuid, String> = owners.into_iter().map(|owner| (owner.id, owner.name)).collect();
+    let members = &actor.index().await?.people.members;
     let row = |path: &NodePath| {
         let path = visibility::masked(actor, path);
         let access = access(subject, &path.facts, actor.now)?;
@@ -142,7 +111,7 @@ pub(super) async fn rows(actor: &Actor, subject: &Subject, paths: &[NodePath]) -
             node: path.reference(),
             location: visibility::location(actor, &path),
             description: path.row.description.clone(),
-            owner: owners.get(&path.row.owner_id).cloned().unwrap_or_default(),
+            owner: members.with_id(path.row.owner_id).map(|owner| owner.row.name.clone()).unwrap_or_default(),
             updated: Timestamp(path.row.updated_at),
             level: access.level.unwrap_or(access.given),
             why: access.explain(subject),

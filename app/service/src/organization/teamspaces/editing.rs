@@ -1,6 +1,5 @@
 //! Creating and editing nodes, and setting a teamspace's guidelines.
 
-use sea_orm::{ActiveModelTrait, EntityTrait, IntoActiveModel};
 use serde_json::json;
 use wardroom_domain::{
     NodeId,
@@ -23,7 +22,7 @@ use crate::{
     storage::{
         crypto,
         names::{self, key_from_name},
-        tables::{insert, insert_new, node},
+        tables::node,
     },
 };
 
@@ -58,8 +57,7 @@ pub async fn create(
         parent_id: parent.map(|parent| parent.0),
         ..new_node(&tx, kind, first, name, tx.member.id)
     };
-    let unique = [node::Column::OrganizationId, node::Column::Key];
-    while insert_new(tx.writer(), std::slice::from_ref(&row), &unique).await? == 0 {
+    while !tx.locked().insert_node(&row).await? {
         row.key = key()?;
     }
     if kind == NodeKind::Teamspace {
@@ -81,7 +79,7 @@ async fn make_creator_admin(tx: &Transaction, teamspace: NodeId) -> Result<()> {
     let path = visibility::visible_node(tx, teamspace).await?;
     let ends = access_ends(&tx.subject, &path.facts, Level::Admin, tx.now);
     let share = Share { grantee: Grantee::Member(tx.member_id()), level: Level::Admin, ends };
-    insert(tx.writer(), &[access::new_share(tx, teamspace.0, share)]).await
+    tx.locked().insert_shares(&[access::new_share(tx, teamspace.0, share)]).await
 }
 
 pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) -> Result<NodeRef> {
@@ -90,17 +88,15 @@ pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) ->
     let event = Event::new(EventKind::NodeChanged { node: id }, format!("Edited {}", path.in_words()))
         .before(json!({ "name": path.row.name, "description": path.row.description }))
         .after(json!({ "name": name, "description": description }));
-    save(
-        &tx,
-        node::Model {
+    tx.locked()
+        .save_node(node::Model {
             search_text: names::searchable(&name),
             sort_key: names::sort_key(&name),
             name: name.clone(),
             description,
             ..path.row.clone()
-        },
-    )
-    .await?;
+        })
+        .await?;
     tx.commit(event).await?;
     Ok(NodeRef { name, ..path.reference() })
 }
@@ -120,15 +116,8 @@ pub async fn set_guidelines(
         format!("Changed the guidelines of {}", path.in_words()),
     );
     let event = event.before(json!(path.row.read_guidelines())).after(json!(after));
-    save(&tx, path.row.with_guidelines(after)).await?;
+    tx.locked().save_node(path.row.with_guidelines(after)).await?;
     tx.commit(event).await
-}
-
-pub(super) async fn save(tx: &Transaction, row: node::Model) -> Result<()> {
-    node::Entity::update(node::Model { updated_at: tx.now.0, ..row }.into_active_model().reset_all())
-        .exec(tx.writer())
-        .await?;
-    Ok(())
 }
 
 fn checked_text(rules: &Guidelines, name: &str, description: &str) -> Result<(String, String)> {

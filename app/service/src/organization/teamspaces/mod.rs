@@ -11,14 +11,14 @@ pub(crate) use browsing::{reach, shared_with};
 pub use editing::{create, set_guidelines, update};
 pub use moving::{destinations, move_to, owner_candidates, transfer};
 pub(crate) use recent::{note_visit, recent_boards};
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
+use sea_orm::{ColumnTrait, QueryFilter};
 use uuid::Uuid;
 use wardroom_domain::{Problem, sharing::NodeKind, teamspaces::Guidelines};
 
 use crate::{
     Result,
     kernel::{
-        access::{self, NodePath},
+        access::{NodePath, Nodes},
         tenant::Tenant,
         transaction::Transaction,
     },
@@ -69,10 +69,7 @@ pub(crate) fn new_node(
 
 /// Watches the node, and the folders in it, where ownership can make a level differ from the node's.
 pub(crate) async fn watch_subtree(tx: &mut Transaction, root: Uuid) -> Result<()> {
-    let folders = access::live_nodes(tx)
-        .filter(access::is_within(tx, root))
-        .filter(node::Column::Kind.eq(NodeKind::Folder.key()));
-    let mut ids: Vec<Uuid> = folders.select_only().column(node::Column::Id).into_tuple().all(&tx.db).await?;
-    ids.push(root);
-    tx.watch_nodes(ids).await
+    tx.watch_nodes(&Nodes::including_trash(tx).await?.with_ids([root]));
+    tx.watch_nodes(&Nodes::live(tx).await?.below(root).of_kind(NodeKind::Folder));
+    Ok(())
 }

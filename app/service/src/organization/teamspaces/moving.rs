@@ -1,9 +1,6 @@
 //! Giving a node another parent or another owner. Inherited access is computed from the path, so a
 //! move changes one row, and no grant of the old parent can stay behind.
 
-use std::collections::HashMap;
-
-use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
@@ -19,20 +16,20 @@ use wardroom_domain::{
 
 use super::{
     browsing::{paged, rows},
-    editing::save,
     guidelines, watch_subtree,
 };
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, NodePath},
+        access::{Members, NodePath, Nodes},
         audit::{Event, EventKind},
+        load,
         tenant::Tenant,
         transaction::Transaction,
         visibility,
     },
     organization::picker::{self, Chosen, Wanted},
-    storage::tables::{board, board_element, member, node, proposal},
+    storage::tables::{board, board_element, node, proposal},
 };
 
 pub(super) fn may_leave(actor: &Actor, path: &NodePath) -> bool {
@@ -48,12 +45,8 @@ pub async fn destinations(actor: &Actor, id: NodeId, listing: &Listing) -> Resul
             .await?;
         return Err(Actor::impersonator_lacks_right().into());
     }
-    let containers = paged(
-        actor,
-        visibility::visible_nodes(actor).filter(node::Column::Kind.ne(NodeKind::Board.key())),
-        listing,
-    )
-    .await?;
+    let containers =
+        paged(actor, visibility::visible_nodes(actor).await?.except_kind(NodeKind::Board), listing).await?;
     let obstacle = |destination: &NodePath| {
         let destination = visibility::masked(actor, destination);
         let decision = decide_move(&actor.subject, &path.facts, &destination.facts, actor.now);
@@ -103,11 +96,10 @@ pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(
     check_contents(&tx, &path, &destination).await?;
 
     for side in [&path, &destination] {
-        let reached = access::members_reaching(&tx, &access::with_all_shares(&tx, side).await?).await?;
-        tx.watch_members(&reached).await?;
+        tx.watch_members(&Members::all(&tx).await?.reaching(side.row.id));
     }
     watch_subtree(&mut tx, id.0).await?;
-    save(&tx, node::Model { parent_id: Some(destination.row.id), ..path.row.clone() }).await?;
+    tx.locked().save_node(node::Model { parent_id: Some(destination.row.id), ..path.row.clone() }).await?;
     let from = path.facts.iter().rev().nth(1).map(|parent| &parent.name);
     let event = Event::new(
         EventKind::NodeMoved { node: id, parent: NodeId(destination.row.id) },
@@ -122,28 +114,24 @@ pub async fn move_to(actor: &Actor, id: NodeId, destination: NodeId) -> Result<(
 
 /// Checks the moved subtree, including its trashed nodes, against the depth limit and the destination's guidelines.
 async fn check_contents(tx: &Transaction, path: &NodePath, destination: &NodePath) -> Result<()> {
-    let contents = tx.find(node::Entity).filter(access::is_within(tx, path.row.id)).all(&tx.db).await?;
-    let parents: HashMap<Uuid, Option<Uuid>> = contents
-        .iter()
-        .filter(|row| row.kind == NodeKind::Folder.key())
-        .map(|row| (row.id, row.parent_id))
-        .collect();
-    let depth = |&folder: &Uuid| {
-        std::iter::successors(Some(folder), |id| parents[id].filter(|parent| parents.contains_key(parent)))
-            .count()
+    let subtree = Nodes::including_trash(tx).await?.within(path.row.id);
+    let depth = |folder| {
+        subtree.index.tree.upwards(folder).take_while(|&above| subtree.slots.contains(above)).count()
     };
-    if destination.facts.len() - 1 + parents.keys().map(depth).max().unwrap_or(0) > FOLDER_DEPTH_LIMIT {
+    let deepest = subtree.clone().of_kind(NodeKind::Folder).slots.iter().map(depth).max();
+    if destination.facts.len() - 1 + deepest.unwrap_or(0) > FOLDER_DEPTH_LIMIT {
         return Err(Problem::conflict(format!(
             "There, folders would be nested more than {FOLDER_DEPTH_LIMIT} deep."
         ))
         .into());
     }
-    if path.teamspace() != destination.teamspace() {
-        let rules = guidelines(tx, destination).await?;
+    let rules = guidelines(tx, destination).await?;
+    if path.teamspace() != destination.teamspace() && !rules.forbidden_words.is_empty() {
+        let contents = tx.find_among(node::Entity, node::Column::Id, subtree.ids()).await?;
         let find = rules.finder();
         let mut found =
             contents.iter().find_map(|row| Some((row, find(&row.name).or_else(|| find(&row.description))?)));
-        if found.is_none() && !rules.forbidden_words.is_empty() {
+        if found.is_none() {
             let drawn = forbidden_word(tx, contents.iter().map(|row| row.id).collect(), &find).await?;
             found =
                 drawn.and_then(|(board, word)| Some((contents.iter().find(|row| row.id == board)?, word)));
@@ -174,12 +162,12 @@ pub async fn transfer(actor: &Actor, id: NodeId, who: &str) -> Result<Person> {
         .member()
         .filter(|member| !member.is_suspended(tx.now))
         .ok_or_else(|| Problem::invalid("who", "Choose an active member."))?;
-    let both = tx.find_among(member::Entity, member::Column::Id, [path.row.owner_id, owner.id]).await?;
-    tx.watch_members(&both).await?;
-    tx.guard_nodes(vec![id.0]).await?;
 
-    save(&tx, node::Model { owner_id: owner.id, ..path.row.clone() }).await?;
-    let previous = both.iter().find(|member| member.id == path.row.owner_id).map(|member| &member.email);
+    tx.watch_members(&Members::all(&tx).await?.with_ids([path.row.owner_id, owner.id]));
+    tx.guard_nodes(&Nodes::live(&tx).await?.with_ids([id.0]));
+
+    tx.locked().save_node(node::Model { owner_id: owner.id, ..path.row.clone() }).await?;
+    let previous = load::member(&tx, MemberId(path.row.owner_id)).await?.email;
     let event = Event::new(
         EventKind::NodeTransferred { node: id, owner: MemberId(owner.id) },
         format!("Made {} the owner of {}", owner.in_words(), path.in_words()),

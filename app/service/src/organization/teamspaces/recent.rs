@@ -2,12 +2,12 @@
 
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
 use uuid::Uuid;
-use wardroom_domain::{NodeId, access::Action, teamspaces::NodeRow};
+use wardroom_domain::{NodeId, teamspaces::NodeRow};
 
 use super::browsing::rows;
 use crate::{
     Actor, Result,
-    kernel::{access, transaction::bookkeeping, visibility},
+    kernel::{transaction::bookkeeping, visibility},
     storage::tables::{board_visit, new_id},
 };
 
@@ -37,9 +37,7 @@ pub(crate) async fn recent_boards(actor: &Actor) -> Result<Vec<NodeRow>> {
         .select_only()
         .column(board_visit::Column::NodeId);
     let ids: Vec<Uuid> = latest.into_tuple().all(&actor.db).await?;
-    let mut paths = access::paths_by_id(actor, ids.clone(), visibility::own_shares(actor)).await?;
-    paths.retain(|path| actor.may(Action::View, &path.facts));
-    paths.sort_by_key(|path| ids.iter().position(|&id| id == path.row.id));
+    let mut paths = visibility::visible_among(actor, ids).await?;
     paths.truncate(SHOWN);
     rows(actor, &actor.subject, &paths).await
 }

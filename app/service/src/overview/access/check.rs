@@ -1,6 +1,5 @@
 //! Answers for `wardroom access check`.
 
-use sea_orm::ColumnTrait;
 use wardroom_domain::{Problem, access::decide, text};
 
 use crate::{
@@ -10,7 +9,6 @@ use crate::{
         load,
         tenant::Tenant,
     },
-    storage::tables::node,
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,13 +45,12 @@ impl Checker {
         let facts = match node_key {
             None => Vec::new(),
             Some(key) => {
-                let which = node::Column::Key.eq(text::key("node", key)?);
+                let (index, key) = (tenant.index().await?, text::key("node", key)?);
                 let unknown =
                     || Problem::invalid("node", format!("There is no teamspace, folder or board “{key}”."));
-                access::path_where(&tenant, which, SharesOf::Member(&subject))
-                    .await?
-                    .ok_or_else(unknown)?
-                    .facts
+                index
+                    .tree
+                    .path(index.tree.live_with_key(&key).ok_or_else(unknown)?, SharesOf::Member(&subject))
             }
         };
         let decision = decide(&subject, permission, &facts, tenant.now);

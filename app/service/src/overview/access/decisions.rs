@@ -1,15 +1,12 @@
 //! Decisions for other applications (AuthZEN), and the searches that go with them. A member's token has that
 //! member's rights: they must manage members, and a node that they cannot see does not exist.
 
-use std::sync::Arc;
-
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
 use uuid::Uuid;
 use wardroom_domain::{
     Problem,
     access::{Action, Permission, Subject, decide},
     privileges::Privilege,
-    sharing::{FOLDER_DEPTH_LIMIT, NodeFacts, NodeKind},
+    sharing::{NodeFacts, NodeKind},
     text,
 };
 
@@ -17,15 +14,14 @@ use super::Verdict;
 use crate::{
     Actor, Error, Result,
     kernel::{
-        access::{self},
-        cache::Cacheable,
+        access::{self, Members, Nodes},
+        index::{Index, Member, SharesOf, Slot, Tree},
         load, visibility,
     },
-    storage::tables::{BATCH, member, node, share},
 };
 
-/// The most batches of nodes that one page of a search scans, however few matches it finds.
-const BATCHES_A_PAGE: usize = 10;
+/// The most nodes that one page of a search looks at, however few of them match.
+const NODES_A_PAGE: usize = 10_000;
 
 /// A subject or a resource, as the caller names it.
 #[derive(Clone, Copy)]
@@ -57,18 +53,6 @@ pub struct Span {
 
 pub struct Decider<'a>(&'a Actor);
 
-/// One node of a path. Nodes are cached singly, so the many boards of a folder share their ancestors.
-struct PathNode {
-    facts: NodeFacts,
-    parent: Option<Uuid>,
-}
-
-impl Cacheable for PathNode {
-    fn weight(&self) -> usize {
-        size_of::<Self>() + self.facts.name.len() + size_of_val(self.facts.shares.as_slice())
-    }
-}
-
 impl<'a> Decider<'a> {
     pub async fn new(actor: &'a Actor) -> Result<Self> {
         actor.require(Privilege::ViewUserManagement).await?;
@@ -77,15 +61,12 @@ impl<'a> Decider<'a> {
 
     /// Anything unknown is denied, with the reason.
     pub async fn evaluate(&self, subject: Named<'_>, action: &str, resource: Named<'_>) -> Result<Verdict> {
-        let verdict = async {
-            let (subject, path) = (self.subject(subject).await?, self.resource(resource).await?);
+        let index = self.0.index().await?;
+        let verdict = self.facts(&index, subject, resource).and_then(|(subject, path)| {
             let decision = decide(&subject, self.0.permission(action)?, &path, self.0.now);
             Ok(Verdict { allowed: decision.is_allowed(), reason: decision.to_string() })
-        };
-        match verdict.await {
-            Err(Error::Refused(problem)) => Ok(Verdict { allowed: false, reason: problem.message }),
-            other => other,
-        }
+        });
+        Ok(verdict.unwrap_or_else(|problem| Verdict { allowed: false, reason: problem.message }))
     }
 
     pub async fn subjects(
@@ -97,25 +78,22 @@ impl<'a> Decider<'a> {
     ) -> Result<Findings> {
         or_nothing(async {
             check_user(kind)?;
-            let (permission, path) = (self.0.permission(action)?, self.resource(resource).await?);
-            let path = match path.last() {
-                Some(node) => Some(
-                    access::full_paths_by_id(self.0, vec![node.id.0])
-                        .await?
-                        .pop()
-                        .ok_or_else(Problem::not_found)?,
-                ),
-                None => None,
+            let all = Members::all(self.0).await?;
+            let node = self
+                .resource(&all.index, resource)?
+                .and_then(|node| all.index.tree.nodes.get(node))
+                .map(|node| node.id);
+            let allowed = all.allowed(self.0.permission(action)?, node);
+            let found = |Member { row, .. }: &Member| Found {
+                handle: row.email.clone(),
+                id: row.id,
+                name: row.name.clone(),
             };
-            let mut allowed = access::members_allowed(self.0, permission, path.as_ref()).await?;
-            allowed.retain(|(member, _)| Some(member.id) > span.after);
-            allowed.sort_by_key(|(member, _)| member.id);
-            let found = |(member, _): (member::Model, _)| Found {
-                handle: member.email,
-                id: member.id,
-                name: member.name,
-            };
-            Ok(Findings::first(allowed.into_iter().map(found).collect(), span.limit, None))
+            Ok(Findings::first(
+                allowed.after(span.after).take(span.limit.saturating_add(1)).map(found).collect(),
+                span.limit,
+                None,
+            ))
         })
         .await
     }
@@ -128,9 +106,14 @@ impl<'a> Decider<'a> {
         span: Span,
     ) -> Result<Findings> {
         or_nothing(async {
-            let (subject, permission) = (self.subject(subject).await?, self.0.permission(action)?);
+            let visible = if self.0.is_operator() {
+                Nodes::live(self.0).await?
+            } else {
+                visibility::visible_nodes(self.0).await?
+            };
+            let (subject, permission) = (self.subject(&visible.index, subject)?, self.0.permission(action)?);
             if kind != "organization" {
-                return self.nodes(&subject, permission, NodeKind::parse(kind)?, span).await;
+                return Ok(self.nodes(visible, &subject, permission, NodeKind::parse(kind)?, span));
             }
             let (row, allowed) =
                 (&self.0.organization, decide(&subject, permission, &[], self.0.now).is_allowed());
@@ -143,7 +126,7 @@ impl<'a> Decider<'a> {
 
     pub async fn actions(&self, subject: Named<'_>, resource: Named<'_>) -> Result<Vec<String>> {
         or_nothing(async {
-            let (subject, path) = (self.subject(subject).await?, self.resource(resource).await?);
+            let (subject, path) = self.facts(&*self.0.index().await?, subject, resource)?;
             let actions = Action::ALL.iter().map(|action| action.key().to_owned());
             let all = actions.chain(self.0.book().privilege_catalogue().map(|privilege| privilege.key));
             Ok(all
@@ -153,53 +136,63 @@ impl<'a> Decider<'a> {
         .await
     }
 
-    async fn nodes(
+    fn nodes(
         &self,
+        visible: Nodes,
         subject: &Subject,
         permission: Permission<'_>,
         kind: NodeKind,
         span: Span,
-    ) -> Result<Findings> {
-        let actor = self.0;
+    ) -> Findings {
         if !matches!(permission, Permission::Action(action) if action.applies_to(Some(kind))) {
-            return Ok(Findings::default());
+            return Findings::default();
         }
-        let candidates = visibility::reachable_by(actor, access::live_nodes(actor), subject)
-            .filter(node::Column::Kind.eq(kind.key()));
-        let (mut found, mut after) = (Vec::new(), span.after);
-        for _ in 0..BATCHES_A_PAGE {
-            let batch = candidates.clone().filter(node::Column::Id.gt(after.unwrap_or_default()));
-            let rows = batch.order_by_asc(node::Column::Id).limit(BATCH as u64).all(&actor.db).await?;
-            after = rows.get(BATCH - 1).map(|last| last.id);
-            for path in access::load_full_paths(actor, rows).await? {
-                if self.sees(&path.facts) && decide(subject, permission, &path.facts, actor.now).is_allowed()
-                {
-                    let row = path.into_path().row;
-                    found.push(Found { handle: row.key, id: row.id, name: row.name });
-                }
+        let candidates = visible.of_kind(kind).reached_by(subject);
+        let (tree, mut found) = (&candidates.index.tree, Vec::new());
+        for (seen, (slot, node)) in (1..).zip(candidates.after(span.after)) {
+            if decide(subject, permission, &tree.path(slot, SharesOf::Member(subject)), self.0.now)
+                .is_allowed()
+                && self.sees(tree, slot)
+            {
+                found.push(Found { handle: node.key.to_string(), id: node.id, name: node.name.to_string() });
             }
-            if after.is_none() || found.len() > span.limit {
-                break;
+            if seen == NODES_A_PAGE || found.len() > span.limit {
+                return Findings::first(found, span.limit, Some(node.id));
             }
         }
-        Ok(Findings::first(found, span.limit, after))
+        Findings { found, next: None }
     }
 
-    async fn subject(&self, Named { kind, id }: Named<'_>) -> Result<Arc<Subject>> {
+    /// The subject, and the path to the resource without the names that the caller may not see.
+    fn facts(
+        &self,
+        index: &Index,
+        subject: Named<'_>,
+        resource: Named<'_>,
+    ) -> Result<(Subject, Vec<NodeFacts>), Problem> {
+        let (subject, tree) = (self.subject(index, subject)?, &index.tree);
+        let Some(node) = self.resource(index, resource)? else { return Ok((subject, Vec::new())) };
+        let mut path = tree.path(node, SharesOf::Member(&subject));
+        if !self.0.is_operator() {
+            access::hide_names(
+                &mut path,
+                &visibility::hidden_depths(self.0, &tree.path(node, visibility::own_shares(self.0))),
+            );
+        }
+        Ok((subject, path))
+    }
+
+    fn subject(&self, index: &Index, Named { kind, id }: Named<'_>) -> Result<Subject, Problem> {
         check_user(kind)?;
-        let load = async {
-            let member = match id.parse() {
-                Ok(id) => load::member(self.0, id).await?,
-                Err(_) => load::member_by_address(self.0, "subject", id).await?,
-            };
-            Ok(access::query_subjects(self.0, &[member]).await?.pop().ok_or_else(Problem::not_found)?)
+        let member = match id.parse() {
+            Ok(id) => index.people.members.with_id(id).ok_or_else(Problem::not_found)?,
+            Err(_) => load::addressed(index, "subject", id)?,
         };
-        self.0.cached("subject named", id, load).await
+        Ok(index.subject(member))
     }
 
-    /// The path to the resource; empty for the organization.
-    async fn resource(&self, Named { kind, id }: Named<'_>) -> Result<Vec<NodeFacts>> {
-        let actor = self.0;
+    /// `None` for the organization.
+    fn resource(&self, index: &Index, Named { kind, id }: Named<'_>) -> Result<Option<Slot>, Problem> {
         let unknown = || {
             Problem::invalid(
                 "resource",
@@ -207,51 +200,20 @@ impl<'a> Decider<'a> {
             )
         };
         if kind == "organization" {
-            let is_this_one = id == actor.slug() || id.parse() == Ok(actor.id());
-            return if is_this_one { Ok(Vec::new()) } else { Err(unknown().into()) };
+            let is_this_one = id == self.0.slug() || id.parse() == Ok(self.0.id());
+            return if is_this_one { Ok(None) } else { Err(unknown()) };
         }
-        let kind = NodeKind::parse(kind)?;
-        let load = async {
-            let by_key = node::Column::Key.eq(text::key("resource", id).map_err(|_| unknown())?);
-            // Try the id first, so that nobody can shadow a node by using its id as another node's key.
-            for which in id.parse::<Uuid>().ok().map(|id| node::Column::Id.eq(id)).into_iter().chain([by_key])
-            {
-                if let Some(step) = self.step(which).await? {
-                    return Ok(step);
-                }
-            }
-            Err(unknown().into())
-        };
-        let mut step = actor.cached("node named", id, load).await?;
-        let mut path = vec![step.facts.clone()];
-        while let Some(parent) = step.parent {
-            // Reads that race with moves could piece together a loop.
-            if path.len() > FOLDER_DEPTH_LIMIT + 1 {
-                return Err(unknown().into());
-            }
-            let load = async { Ok(self.step(node::Column::Id.eq(parent)).await?.ok_or_else(unknown)?) };
-            step = actor.cached("node above", parent, load).await?;
-            path.insert(0, step.facts.clone());
-        }
-        if path.last().is_none_or(|node| node.kind != kind) || !self.sees(&path) {
-            return Err(unknown().into());
-        }
-        Ok(if self.sees(&path[..1]) { path } else { visibility::masked_facts(actor, &path) })
+        let (kind, tree) = (NodeKind::parse(kind)?, &index.tree);
+        // Try the id first, so that nobody can shadow a node by using its id as another node's key.
+        let by_id = id.parse().ok().and_then(|id| tree.live_with_id(id));
+        let node = by_id.or_else(|| tree.live_with_key(&text::key("resource", id).ok()?));
+        node.filter(|&node| tree.of_kind(kind).contains(node) && self.sees(tree, node))
+            .map(Some)
+            .ok_or_else(unknown)
     }
 
-    async fn step(&self, which: sea_orm::sea_query::Expr) -> Result<Option<PathNode>> {
-        let actor = self.0;
-        let Some(row) = access::live_nodes(actor).filter(which).one(&actor.db).await? else {
-            return Ok(None);
-        };
-        let shares =
-            actor.find(share::Entity).filter(share::Column::NodeId.eq(row.id)).all(&actor.db).await?;
-        let facts = row.facts(shares.iter().map(share::Model::facts).collect::<Result<_>>()?)?;
-        Ok(Some(PathNode { facts, parent: row.parent_id }))
-    }
-
-    fn sees(&self, path: &[NodeFacts]) -> bool {
-        self.0.is_operator() || self.0.may(Action::View, path)
+    fn sees(&self, tree: &Tree, node: Slot) -> bool {
+        self.0.is_operator() || self.0.may(Action::View, &tree.path(node, visibility::own_shares(self.0)))
     }
 }
 

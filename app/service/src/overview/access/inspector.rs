@@ -4,7 +4,7 @@ use wardroom_domain::{
     Problem,
     access::{Action, Answer, Finding, Inspection, Permission, decide},
     members::Person,
-    paging::{Listing, Page},
+    paging::Listing,
     privileges::{self, Privilege},
     sharing::{Candidate, NodeFacts, NodeKind},
     text,
@@ -13,14 +13,12 @@ use wardroom_domain::{
 use crate::{
     Actor, Error, Result,
     kernel::{
-        access::{self, FullPath, NodePath},
+        access::{self, FullPath, Members, NodePath},
+        index::{Index, Member, MemberOrder},
         visibility,
     },
     organization::picker::{self, Wanted},
-    storage::{
-        files,
-        tables::{matching, member, node},
-    },
+    storage::{files, names::Search, tables::member},
 };
 
 struct Question<'a> {
@@ -36,10 +34,14 @@ pub async fn inspect(actor: &Actor, listing: &Listing) -> Result<Inspection> {
     let find = async {
         let question = Question::read(actor, listing).await?;
         match listing.option("who") {
-            None => Ok(Finding::All {
-                members: Page::cut(question.who_can(actor).await?, listing),
-                doing: question.doing(),
-            }),
+            None => {
+                let allowed = question.who_can(actor).await?;
+                let members = allowed.page(MemberOrder::Name, listing);
+                Ok(Finding::All {
+                    members: members.map(|member| question.reason(actor, &allowed.index, member)),
+                    doing: question.doing(),
+                })
+            }
             Some(who) => {
                 let chosen = picker::choose(actor, "who", who, Wanted::Members).await?;
                 question.answer(actor, chosen.member().ok_or_else(Problem::not_found)?).await
@@ -67,9 +69,10 @@ pub async fn export_who_can(actor: &Actor, listing: &Listing) -> Result<Vec<u8>>
     let row = |(person, reason): (Person, String)| {
         [person.email, person.name, action.to_owned(), node.unwrap_or_default().to_owned(), reason]
     };
+    let allowed = question.who_can(actor).await?;
     files::write_csv(
         ["email", "name", "action", "node", "reason"],
-        question.who_can(actor).await?.into_iter().map(row),
+        allowed.by_name().map(|member| row(question.reason(actor, &allowed.index, member))),
     )
 }
 
@@ -87,11 +90,8 @@ pub async fn node_candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate
         );
         Candidate { value: path.row.key, name: path.row.name, detail, is_group: true }
     };
-    Ok(visibility::search_nodes(actor, matching(node::Column::SearchText, typed)?)
-        .await?
-        .into_iter()
-        .map(candidate)
-        .collect())
+    let found = visibility::visible_nodes(actor).await?.matching(&Search::new(typed)?);
+    Ok(visibility::first_few(actor, &found).await?.into_iter().map(candidate).collect())
 }
 
 async fn inspection(
@@ -174,8 +174,14 @@ impl<'a> Question<'a> {
         }))
     }
 
-    async fn who_can(&self, actor: &Actor) -> Result<Vec<(Person, String)>> {
-        let allowed = access::members_allowed(actor, self.permission, self.path.as_ref()).await?;
-        Ok(allowed.into_iter().map(|(member, reason)| (member.person(), reason)).collect())
+    async fn who_can(&self, actor: &Actor) -> Result<Members> {
+        Ok(Members::all(actor).await?.allowed(self.permission, self.path.as_ref().map(|path| path.row.id)))
+    }
+
+    fn reason(&self, actor: &Actor, index: &Index, member: &Member) -> (Person, String) {
+        (
+            member.row.person(),
+            decide(&index.subject(member), self.permission, self.facts(), actor.now).to_string(),
+        )
     }
 }

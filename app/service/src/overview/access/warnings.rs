@@ -1,18 +1,14 @@
 //! Tells people a week before a role or a share of theirs ends. Only the warning needs this job:
 //! access ends on time without it.
 
-use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, sea_query::Expr};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect};
 use uuid::Uuid;
-use wardroom_domain::{
-    Timestamp,
-    access::{Action, decide},
-    paths,
-};
+use wardroom_domain::{Timestamp, access::Action, paths};
 
 use crate::{
     Result, Wardroom,
     kernel::{
-        access::{self},
+        access::{self, Members},
         audit,
         outbox::{self, Message},
         tenant::Tenant,
@@ -66,32 +62,25 @@ fn message(tenant: &Tenant, what: String, ends: Option<i64>, path: String) -> Me
 async fn about_shares(tenant: &LockedTenant) -> Result<Vec<(String, Message)>> {
     let due = due(share::Column::EndsAt, share::Column::Warned, tenant.now);
     let shares = tenant.find(share::Entity).filter(due.clone()).all(&tenant.db).await?;
-    tenant
-        .update(share::Entity)
-        .filter(due)
-        .col_expr(share::Column::Warned, Expr::val(true))
-        .exec(tenant.writer())
-        .await?;
+    tenant.mark_shares_warned(due).await?;
     let mut messages = Vec::new();
     for row in shares {
         let Some(path) = access::full_paths_by_id(tenant, vec![row.node_id]).await?.pop() else {
             continue;
         };
         let share = row.facts()?;
-        let members = access::members_of_grantees(tenant, vec![share.grantee]).await?;
-        for (member, subject) in members.iter().zip(access::subjects_of(tenant, &members).await?) {
-            if decide(&subject, Action::View, &path.facts, tenant.now).is_allowed() {
-                let what = format!("{} share on {}", share.level.label(), path.in_words());
-                messages.push((
-                    member.email.clone(),
-                    message(
-                        tenant,
-                        what,
-                        row.ends_at,
-                        paths::node(tenant.slug(), path.kind, path.reference().id),
-                    ),
-                ));
-            }
+        let holders = Members::all(tenant).await?.covered_by([share.grantee]);
+        for member in holders.allowed(Action::View.into(), Some(row.node_id)).rows() {
+            let what = format!("{} share on {}", share.level.label(), path.in_words());
+            messages.push((
+                member.email.clone(),
+                message(
+                    tenant,
+                    what,
+                    row.ends_at,
+                    paths::node(tenant.slug(), path.kind, path.reference().id),
+                ),
+            ));
         }
     }
     Ok(messages)

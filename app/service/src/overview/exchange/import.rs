@@ -102,6 +102,7 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
         )
         .map_err(located)?,
         revision: 0,
+        sequence: 0,
         plan: app.settings().plans.named(&file.organization.plan)?.key.clone(),
         strict_separation: file.organization.strict_separation,
         created_at: file.records.created_at.unwrap_or(app.now().0),
@@ -123,6 +124,7 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
     shapes::store(&tx, file.shapes.clone()).await?;
     records::write_tables(&tx, std::mem::take(&mut file.records.tables)).await?;
     name_refresh::refresh_organization(&tx, tx.writer()).await?;
+    tx.locked().note_imported_invitations()?;
     plans::check_seats(&tx).await?;
     if tx.organization.require_sso && sso::provider(&tx).await?.is_none() {
         return Err(fault("organization: require_sso needs the provider, which is in records.").into());

@@ -16,10 +16,10 @@ use super::{
 use crate::{
     Result,
     kernel::{access, transaction::LockedTenant},
-    organization::teamspaces::{self, trash},
+    organization::teamspaces::{self},
     storage::{
         files::fault,
-        tables::{insert, node, share},
+        tables::{node, share},
     },
 };
 
@@ -85,11 +85,11 @@ pub(super) async fn add(tenant: &LockedTenant, file: &File, known: &Known) -> Re
     })?;
     nodes.sort_by_key(|(depth, _)| *depth);
     let nodes: Vec<node::Model> = nodes.into_iter().map(|(_, row)| row).collect();
-    insert(tenant.writer(), &nodes).await?;
+    tenant.insert_nodes(&nodes).await?;
     // Trash the deepest nodes first, which is the order in which they must have been deleted.
     trashed.sort_by_key(|(depth, ..)| std::cmp::Reverse(*depth));
     for (_, id, at) in trashed {
-        trash::put(tenant, id, at).await?;
+        tenant.trash(id, at).await?;
     }
 
     let mut seen = HashSet::new();
@@ -114,5 +114,5 @@ pub(super) async fn add(tenant: &LockedTenant, file: &File, known: &Known) -> Re
             ..row
         })
     })?;
-    insert(tenant.writer(), &shares).await
+    tenant.insert_shares(&shares).await
 }

@@ -13,7 +13,7 @@ use crate::{
     kernel::{load, tenant::Tenant},
     storage::{
         connection::{Reader, Writer},
-        tables::{REPLACED, REVOKED, account, account_link, invitation, mail, member, upsert},
+        tables::{REPLACED, REVOKED, account, account_link, invitation, mail, member, upsert_unchecked},
     },
 };
 
@@ -88,12 +88,12 @@ pub(super) async fn rewrite_invitations(tenant: &Tenant, db: &Writer) -> Result<
     for mut row in pending {
         let address = canonical(&row.email);
         if members.contains(&address) {
-            upsert(db, &[invitation::Model { state: REVOKED.to_owned(), ..row }]).await?;
+            upsert_unchecked(db, &[invitation::Model { state: REVOKED.to_owned(), ..row }]).await?;
         } else if address != row.email {
             if !taken.insert(address.clone()) {
                 REPLACED.clone_into(&mut row.state);
             }
-            upsert(db, &[invitation::Model { email: address, ..row }]).await?;
+            upsert_unchecked(db, &[invitation::Model { email: address, ..row }]).await?;
         }
     }
     Ok(())

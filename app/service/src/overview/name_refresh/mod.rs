@@ -45,6 +45,9 @@ pub(crate) async fn refresh(app: &Wardroom) -> Result<()> {
     for organization in organization::Entity::find().all(&db).await? {
         refresh_organization(&Tenant::without_roles(app, db.reader(), organization), &db).await?;
     }
+    // No entry in the log leads to this revision, so an instance that is running loads its indexes anew.
+    let revision = Expr::val(i64::from_ne_bytes(crypto::random_bytes()?));
+    organization::Entity::update_many().col_expr(organization::Column::Revision, revision).exec(&db).await?;
     upsert(&db, &[current]).await?;
     db.commit().await
 }

@@ -60,6 +60,7 @@ pub(crate) async fn create_with_admin(
         limit_invitations: false,
         starting_role: wardroom_domain::roles::EDITOR.to_owned(),
         revision: 0,
+        sequence: 0,
         created_at: app.now().0,
     };
     while insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {

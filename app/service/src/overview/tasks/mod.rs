@@ -40,7 +40,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<Task>> {
 
 pub(crate) async fn count(actor: &Actor) -> Result<u64> {
     let could_have_any = actor.may(Privilege::ViewTasks, &[])
-        && *actor.cached("undecided matters", "", undecided(actor)).await? > 0;
+        && actor.cached_count("undecided matters", undecided(actor)).await? > 0;
     Ok(if could_have_any { all(actor, "").await?.len() as u64 } else { 0 })
 }
 

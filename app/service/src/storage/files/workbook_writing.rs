@@ -3,7 +3,7 @@
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, XlsxError};
 use wardroom_domain::Problem;
 
-use crate::{Error, Result};
+use crate::{Error, Result, storage::blocking};
 
 /// The defined name that says what a workbook was exported from. Spreadsheets keep it when they save.
 pub(super) const STAMP: &str = "WardroomExport";
@@ -35,7 +35,7 @@ pub(crate) struct Xlsx {
 
 impl Xlsx {
     pub async fn write(self) -> Result<Vec<u8>> {
-        let written = tokio::task::spawn_blocking(move || self.build()).await.map_err(Error::failed)?;
+        let written = blocking::run(move || self.build()).await?;
         written.map_err(|cause| match cause {
             XlsxError::RowColumnLimitError | XlsxError::MaxStringLengthExceeded => Problem::conflict(
                 "This is more than a workbook can hold. Filter the list, or export it as CSV.",

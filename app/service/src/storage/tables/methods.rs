@@ -3,14 +3,14 @@
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{
-    AccountId, CommitId, GroupId, ItemId, MemberId, NodeId, Problem, Timestamp,
+    AccountId, CommitId, GroupId, ItemId, MemberId, Problem, Timestamp,
     access::GroupRef,
     accounts::Email,
     change_sets::{CommitRow, CommitState},
     items::{Dependency, Item},
     members::Person,
     roles::defaults,
-    sharing::{Grantee, Level, NodeFacts, NodeKind, Share},
+    sharing::{Grantee, Level, Share},
     teamspaces::{Enforcement, Guidelines},
 };
 
@@ -88,17 +88,6 @@ impl share::Model {
 }
 
 impl node::Model {
-    pub fn facts(&self, shares: Vec<Share>) -> Result<NodeFacts> {
-        Ok(NodeFacts {
-            id: NodeId(self.id),
-            kind: NodeKind::parse(&self.kind)?,
-            name: self.name.clone(),
-            owner: MemberId(self.owner_id),
-            shares,
-            enforcement: self.enforcement(),
-        })
-    }
-
     pub fn enforcement(&self) -> Enforcement {
         Enforcement { only_admins_share: self.only_admins_share, approval_required: self.approval_required }
     }

@@ -22,8 +22,8 @@ pub(crate) trait Owned: EntityTrait {
     const ORGANIZATION: Self::Column;
 }
 
-/// A table that any holder of a writer may write. The others say who holds which rights, and are written only
-/// by `kernel::transaction::rights`, so that the guards see every such change.
+/// A table that any holder of a writer may write. The others are in the access index, and are written only by
+/// `kernel::transaction::rights`, so that the guards and the index see every change to them.
 pub(crate) trait Unguarded: EntityTrait {}
 
 /// Declares an entity. `owned` puts `organization_id` first in its primary key. `guarded` does too, and leaves

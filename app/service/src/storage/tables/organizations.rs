@@ -14,7 +14,14 @@ table!(organization "organizations" (id: Uuid) {
     limit_invitations: bool,
     starting_role: String,
     revision: i64,
+    sequence: i64,
     created_at: i64,
+});
+
+table!(owned index_change "index_changes" (sequence: i64) {
+    previous_revision: i64,
+    revision: i64,
+    touched: String,
 });
 
 table!(guarded member "members" (id: Uuid) {
@@ -33,7 +40,7 @@ table!(guarded member "members" (id: Uuid) {
     last_active_at: i64,
 });
 
-table!(owned custom_privilege "custom_privileges" (key: String) {
+table!(guarded custom_privilege "custom_privileges" (key: String) {
     label: String,
     description: String,
 });
@@ -61,7 +68,7 @@ table!(guarded group_role "group_roles" (group_id: Uuid, role_key: String) {});
 
 table!(guarded group_member "group_members" (group_id: Uuid, member_id: Uuid) {});
 
-table!(owned node "nodes" (id: Uuid) {
+table!(guarded node "nodes" (id: Uuid) {
     key: String,
     kind: String,
     name: String,
@@ -79,7 +86,7 @@ table!(owned node "nodes" (id: Uuid) {
     approval_required: bool,
 });
 
-table!(owned share "shares" (id: Uuid) {
+table!(guarded share "shares" (id: Uuid) {
     node_id: Uuid,
     member_id: Option<Uuid>,
     group_id: Option<Uuid>,
@@ -94,7 +101,7 @@ pub(crate) const ACCEPTED: &str = "accepted";
 pub(crate) const REVOKED: &str = "revoked";
 pub(crate) const REPLACED: &str = "replaced";
 
-table!(owned invitation "invitations" (id: Uuid) {
+table!(guarded invitation "invitations" (id: Uuid) {
     email: String,
     intended_role: Option<String>,
     terms: String,

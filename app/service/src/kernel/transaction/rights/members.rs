@@ -6,9 +6,13 @@ use sea_orm::{ColumnTrait, QueryFilter, UpdateMany, sea_query::Expr};
 use uuid::Uuid;
 use wardroom_domain::Timestamp;
 
+use super::indexed::noting;
 use crate::{
     Error, Result,
-    kernel::transaction::{Author, Transaction},
+    kernel::{
+        index::Touched,
+        transaction::{Author, Transaction},
+    },
     storage::{
         names,
         tables::{BATCH, group_member, insert_new_unchecked, insert_unchecked, member, member_role},
@@ -32,6 +36,10 @@ impl Targeted {
         }
     }
 
+    fn noting(&self) -> impl FnOnce(&mut Touched) {
+        |touched| touched.members.extend(&self.0)
+    }
+
     fn batches(&self) -> Vec<Vec<Uuid>> {
         self.ids().chunks(BATCH).map(<[Uuid]>::to_vec).collect()
     }
@@ -40,7 +48,7 @@ impl Targeted {
 impl<A: Author> Transaction<A> {
     /// The commit is refused unless the author may manage each of these members, as they were and as they end up.
     pub async fn target_members(&mut self, members: &[member::Model]) -> Result<Targeted> {
-        self.note_members(members, true).await?;
+        self.note_targets(members.iter().map(|member| member.id)).await?;
         Ok(Targeted(members.iter().map(|member| member.id).collect()))
     }
 
@@ -50,7 +58,8 @@ impl<A: Author> Transaction<A> {
 
     /// The new member starts with no role and in no group.
     pub async fn insert_member(&mut self, member: &member::Model) -> Result<Targeted> {
-        insert_unchecked(self.rights_writer(), std::slice::from_ref(member)).await?;
+        let rows = std::slice::from_ref(member);
+        insert_unchecked(self.rights_writer(noting(rows))?, rows).await?;
         self.target_member(member).await
     }
 
@@ -64,14 +73,19 @@ impl<A: Author> Transaction<A> {
             ends_at: ends.map(|ends| ends.0),
             warned: false,
         };
-        insert_unchecked(self.rights_writer(), &members.0.iter().map(row).collect::<Vec<_>>()).await
+        insert_unchecked(
+            self.rights_writer(members.noting())?,
+            &members.0.iter().map(row).collect::<Vec<_>>(),
+        )
+        .await
     }
 
     pub async fn unassign_role(&self, members: &Targeted, role: &str) -> Result<()> {
+        let writer = self.rights_writer(members.noting())?;
         for batch in members.batches() {
             let of_role =
                 self.delete_unchecked(member_role::Entity).filter(member_role::Column::RoleKey.eq(role));
-            of_role.filter(member_role::Column::MemberId.is_in(batch)).exec(self.rights_writer()).await?;
+            of_role.filter(member_role::Column::MemberId.is_in(batch)).exec(writer).await?;
         }
         Ok(())
     }
@@ -86,18 +100,24 @@ impl<A: Author> Transaction<A> {
             member_id,
         };
         let rows: Vec<_> = members.0.iter().map(row).collect();
-        insert_new_unchecked(self.rights_writer(), &rows, &[OrganizationId, GroupId, MemberId]).await
+        insert_new_unchecked(
+            self.rights_writer(members.noting())?,
+            &rows,
+            &[OrganizationId, GroupId, MemberId],
+        )
+        .await
     }
 
     /// Returns how many were in the group.
     pub async fn remove_from_group(&mut self, members: &Targeted, group: Uuid) -> Result<u64> {
         self.guard_shares_of(group).await?;
         let mut removed = 0;
+        let writer = self.rights_writer(members.noting())?;
         for batch in members.batches() {
             let of_group =
                 self.delete_unchecked(group_member::Entity).filter(group_member::Column::GroupId.eq(group));
             let theirs = of_group.filter(group_member::Column::MemberId.is_in(batch));
-            removed += theirs.exec(self.rights_writer()).await?.rows_affected;
+            removed += theirs.exec(writer).await?.rows_affected;
         }
         Ok(removed)
     }
@@ -134,10 +154,11 @@ impl<A: Author> Transaction<A> {
 
     /// Also deletes their role assignments, group memberships and shares.
     pub async fn delete_members(&self, members: &Targeted) -> Result<()> {
+        let writer = self.rights_writer(members.noting())?;
         for batch in members.batches() {
             self.delete_unchecked(member::Entity)
                 .filter(member::Column::Id.is_in(batch))
-                .exec(self.rights_writer())
+                .exec(writer)
                 .await?;
         }
         Ok(())
@@ -158,9 +179,10 @@ impl<A: Author> Transaction<A> {
         members: &Targeted,
         set: impl Fn(UpdateMany<member::Entity>) -> UpdateMany<member::Entity>,
     ) -> Result<()> {
+        let writer = self.rights_writer(members.noting())?;
         for batch in members.batches() {
             set(self.update_unchecked(member::Entity).filter(member::Column::Id.is_in(batch)))
-                .exec(self.rights_writer())
+                .exec(writer)
                 .await?;
         }
         Ok(())

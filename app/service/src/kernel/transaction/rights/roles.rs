@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sea_orm::{ColumnTrait, Condition, QueryFilter, sea_query::Expr};
 use wardroom_domain::{
-    guards,
+    Timestamp, guards,
     privileges::{Privilege, PrivilegeInfo},
     roles::{Role, RoleBook},
 };
@@ -12,19 +12,22 @@ use wardroom_domain::{
 use crate::{
     Result,
     kernel::{
-        access,
+        access::{self, Members},
         transaction::{Author, Transaction},
     },
-    storage::tables::{
-        custom_privilege, group_role, insert, insert_new_unchecked, insert_unchecked, member_role, role,
-        upsert_unchecked,
+    storage::{
+        connection::Writer,
+        tables::{
+            custom_privilege, group_role, insert_new_unchecked, insert_unchecked, member_role, role,
+            upsert_unchecked,
+        },
     },
 };
 
 impl<A: Author> Transaction<A> {
     /// Replaces all roles and custom privileges. Deleting a role deletes its assignments, so a later role of the same
-    /// name starts with no holders.
-    pub async fn store_roles(&mut self, after: RoleBook) -> Result<()> {
+    /// name starts with no holders. Returns the keys of the deleted roles.
+    pub async fn store_roles(&mut self, after: RoleBook) -> Result<Vec<String>> {
         let before = self.tenant().policy.clone();
         let before = &before.roles;
         guards::check_roles(&after)?;
@@ -36,12 +39,13 @@ impl<A: Author> Transaction<A> {
                 || before.privileges(key) != after.privileges(key)
                 || before.gives_admin(key) != after.gives_admin(key)
         });
-        self.watch_holders(&altered).await?;
+        self.watch_members(
+            &Members::all(self.tenant()).await?.holding(|role| altered.iter().any(|key| key == role)),
+        );
 
         let gone = access::role_keys(self.tenant(), |role| after.get(&role.key).is_none());
-        self.delete_unchecked(role::Entity)
-            .filter(role::Column::Key.is_in(gone))
-            .exec(self.rights_writer())
+        (self.delete_unchecked(role::Entity).filter(role::Column::Key.is_in(&gone)))
+            .exec(self.holders_writer(|role| gone.iter().any(|key| key == role)).await?)
             .await?;
         let row = |role: &Role| role::Model {
             organization_id: self.tenant().id(),
@@ -52,24 +56,25 @@ impl<A: Author> Transaction<A> {
             privileges: role.privileges.keys().collect::<Vec<_>>().join(" "),
         };
         let changed = after.roles().into_iter().filter(|&role| before.get(&role.key) != Some(role));
-        upsert_unchecked(self.rights_writer(), &changed.map(row).collect::<Vec<_>>()).await?;
+        upsert_unchecked(self.roles_writer()?, &changed.map(row).collect::<Vec<_>>()).await?;
         if !before.custom_privileges().eq(after.custom_privileges()) {
             self.store_custom_privileges(&after).await?;
         }
         Arc::make_mut(&mut self.author.tenant_mut().policy).roles = after;
-        Ok(())
+        Ok(gone)
     }
 
     /// Gives `to` to every member and group that has `from`. Someone with both keeps the later end.
     pub async fn hand_over_role(&mut self, from: &str, to: &str) -> Result<()> {
-        self.watch_holders(&[from.to_owned()]).await?;
+        self.watch_members(&Members::all(self.tenant()).await?.holding(|role| role == from));
+        let writer = self.holders_writer(|role| role == from).await?;
         let (tenant, either) = (self.tenant(), member_role::Column::RoleKey.is_in([from, to]));
         let mut rows = tenant.find(member_role::Entity).filter(either.clone()).all(&tenant.db).await?;
         rows.sort_by_key(|row| (row.member_id, std::cmp::Reverse(row.ends_at.unwrap_or(i64::MAX))));
         rows.dedup_by_key(|row| row.member_id);
         rows.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
-        self.delete_unchecked(member_role::Entity).filter(either).exec(self.rights_writer()).await?;
-        insert_unchecked(self.rights_writer(), &rows).await?;
+        self.delete_unchecked(member_role::Entity).filter(either).exec(writer).await?;
+        insert_unchecked(writer, &rows).await?;
 
         let mut carried = tenant
             .find(group_role::Entity)
@@ -79,7 +84,7 @@ impl<A: Author> Transaction<A> {
         carried.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
         let key =
             [group_role::Column::OrganizationId, group_role::Column::GroupId, group_role::Column::RoleKey];
-        insert_new_unchecked(self.rights_writer(), &carried, &key).await.map(drop)
+        insert_new_unchecked(writer, &carried, &key).await.map(drop)
     }
 
     /// Records that the holders of these assignments have been warned of their expiry.
@@ -91,15 +96,23 @@ impl<A: Author> Transaction<A> {
 
     /// Strict separation withholds privileges from those who manage all teamspaces.
     pub async fn set_strict_separation(&mut self, on: bool) -> Result<()> {
-        self.watch_holders(&access::roles_with(self.tenant(), Privilege::ManageTeamspaces)).await?;
+        self.watch_members(&Members::all(self.tenant()).await?.with_role_giving(Privilege::ManageTeamspaces));
         Arc::make_mut(&mut self.author.tenant_mut().policy).strict_separation = on;
         self.edit_organization(|row| row.strict_separation = on).await
     }
 
-    async fn watch_holders(&mut self, roles: &[String]) -> Result<()> {
-        let tenant = self.tenant();
-        let holders = access::holders(tenant, roles, tenant.now).all(&tenant.db).await?;
-        self.watch_members(&holders).await
+    fn roles_writer(&self) -> Result<&Writer> {
+        self.rights_writer(|touched| touched.roles = true)
+    }
+
+    /// The writer, for every assignment of these roles, ended or not, and every group that carries one.
+    async fn holders_writer(&self, roles: impl Fn(&str) -> bool) -> Result<&Writer> {
+        let people = &self.tenant().index().await?.people;
+        let (members, groups) = (people.assigned(&roles, Timestamp(i64::MIN)), people.carrying(&roles));
+        self.rights_writer(|touched| {
+            touched.members.extend(people.members.rows(&members).map(|member| member.row.id));
+            touched.groups.extend(people.groups.rows(&groups).map(|group| group.row.id));
+        })
     }
 
     async fn store_custom_privileges(&self, book: &RoleBook) -> Result<()> {
@@ -110,7 +123,7 @@ impl<A: Author> Transaction<A> {
             description: info.description.clone(),
         };
         let rows: Vec<custom_privilege::Model> = book.custom_privileges().map(row).collect();
-        self.delete(custom_privilege::Entity).exec(self.rights_writer()).await?;
-        insert(self.rights_writer(), &rows).await
+        self.delete_unchecked(custom_privilege::Entity).exec(self.roles_writer()?).await?;
+        insert_unchecked(self.roles_writer()?, &rows).await
     }
 }

@@ -29,7 +29,7 @@ use crate::{
     },
     storage::{
         files::{Row, fault},
-        tables::{group, invitation, member, upsert},
+        tables::{group, invitation, member},
     },
 };
 
@@ -216,7 +216,7 @@ impl Plan {
         }
         let amended =
             self.amended.iter().map(|(row, terms)| terms.onto(row.clone())).collect::<Result<Vec<_>>>()?;
-        upsert(tx.writer(), &amended).await?;
+        tx.locked().store_invitations(&amended).await?;
         if !self.invitations.is_empty() {
             invitations::send(tx, &self.invitations).await?;
         }

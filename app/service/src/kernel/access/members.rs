@@ -1,0 +1,157 @@
+//! A set of members, narrowed step by step, and members' subjects.
+
+use std::sync::Arc;
+
+use roaring::MultiOps;
+use uuid::Uuid;
+use wardroom_domain::{
+    Problem, Timestamp,
+    access::{Permission, Subject, decide},
+    paging::{Listing, Page},
+    privileges::Privilege,
+    sharing::Grantee,
+};
+
+use crate::{
+    Result,
+    kernel::{
+        index::{Index, Member, MemberOrder, Set, SharesOf, classes},
+        tenant::Tenant,
+    },
+    storage::{names::Search, tables::member},
+};
+
+#[derive(Clone)]
+pub(crate) struct Members {
+    pub index: Arc<Index>,
+    pub slots: Set,
+    now: Timestamp,
+}
+
+impl Members {
+    pub async fn all(tenant: &Tenant) -> Result<Self> {
+        let index = tenant.index().await?;
+        Ok(Self { slots: index.people.members.all().clone(), index, now: tenant.now })
+    }
+
+    /// Judges the steps that follow at another moment than the request's.
+    pub fn at(self, now: Timestamp) -> Self {
+        Self { now, ..self }
+    }
+
+    fn only(mut self, set: impl FnOnce(&Index, Timestamp) -> Set) -> Self {
+        self.slots &= set(&self.index, self.now);
+        self
+    }
+
+    /// `other` must come from the same index.
+    pub fn except(mut self, other: &Self) -> Self {
+        self.slots -= &other.slots;
+        self
+    }
+
+    pub fn with_ids(self, ids: impl IntoIterator<Item = Uuid>) -> Self {
+        self.only(|index, _| index.people.members.slots(ids))
+    }
+
+    /// Those who are neither suspended nor past their last day.
+    pub fn active(self) -> Self {
+        self.only(|index, now| index.people.active(now))
+    }
+
+    pub fn in_group(self, group: Uuid) -> Self {
+        self.only(|index, _| index.people.in_group(group).clone())
+    }
+
+    /// Those to whom a share with one of these grantees applies.
+    pub fn covered_by(self, grantees: impl IntoIterator<Item = Grantee>) -> Self {
+        self.only(|index, _| index.people.covered_by(grantees))
+    }
+
+    /// Those who have one of these roles, directly or through a group, whether they are suspended or not.
+    pub fn holding(self, roles: impl Fn(&str) -> bool) -> Self {
+        self.only(|index, now| index.people.holding(roles, now))
+    }
+
+    /// Those with a role that gives the privilege. Suspension or strict separation may still withhold it.
+    pub fn with_role_giving(self, privilege: Privilege) -> Self {
+        self.only(|index, now| holding_privilege(index, privilege, now))
+    }
+
+    /// Those who have a share in force on the node or above it, or who manage all teamspaces. Their roles may still
+    /// leave them without access.
+    pub fn reaching(self, node: Uuid) -> Self {
+        self.only(|index, now| {
+            let path = index.tree.nodes.slot(node).into_iter().flat_map(|node| index.tree.upwards(node));
+            let in_force =
+                path.flat_map(|node| index.tree.shares(node)).filter(|(share, _)| now.is_before(share.ends));
+            index.people.covered_by(in_force.map(|(share, _)| share.grantee))
+                | holding_privilege(index, Privilege::ManageTeamspaces, now)
+        })
+    }
+
+    /// Those who have the permission on the node or, without one, in the organization. The decision function is asked
+    /// once for each class of members.
+    pub fn allowed(self, permission: Permission<'_>, node: Option<Uuid>) -> Self {
+        let candidates = node.into_iter().fold(self, Self::reaching);
+        let Self { index, slots, now } = &candidates;
+        let node = index.tree.nodes.slots(node);
+        let is_allowed = |class: &Set| {
+            index.people.members.rows(class).next().is_some_and(|member| {
+                let subject = index.subject(member);
+                let path = node.min().map(|node| index.tree.path(node, SharesOf::Member(&subject)));
+                decide(&subject, permission, &path.unwrap_or_default(), *now).is_allowed()
+            })
+        };
+        Self { slots: classes(&[index], slots, &node).into_iter().filter(is_allowed).union(), ..candidates }
+    }
+
+    pub fn matching(self, search: &Search) -> Self {
+        Self { slots: self.index.people.members.matching(search, &self.slots), ..self }
+    }
+
+    pub fn len(&self) -> u64 {
+        self.slots.len()
+    }
+
+    pub fn sorted(&self, order: MemberOrder) -> impl Iterator<Item = &Member> {
+        self.index.people.members.sorted(&self.slots, order).map(|(_, member)| member)
+    }
+
+    pub fn by_name(&self) -> impl Iterator<Item = &Member> {
+        self.sorted(MemberOrder::Name)
+    }
+
+    /// In the order of their ids, starting after `id`.
+    pub fn after(&self, id: Option<Uuid>) -> impl Iterator<Item = &Member> {
+        self.index.people.members.after(&self.slots, id).map(|(_, member)| member)
+    }
+
+    pub fn page(&self, order: MemberOrder, listing: &Listing) -> Page<&Member> {
+        self.index.people.members.page(&self.slots, order, listing).map(|(_, member)| member)
+    }
+
+    /// Sorted by name.
+    pub fn rows(&self) -> Vec<member::Model> {
+        self.by_name().map(|member| member.row.clone()).collect()
+    }
+
+    /// Sorted by name.
+    pub fn with_subjects(&self) -> impl Iterator<Item = (&member::Model, Subject)> {
+        self.by_name().map(|member| (&member.row, self.index.subject(member)))
+    }
+}
+
+fn holding_privilege(index: &Index, privilege: Privilege, now: Timestamp) -> Set {
+    index.people.holding(|role| index.policy.roles.gives_privilege(role, privilege.key()), now)
+}
+
+pub(crate) async fn subject_of(tenant: &Tenant, member: &member::Model) -> Result<Subject> {
+    Ok(subjects_of(tenant, std::slice::from_ref(member)).await?.pop().ok_or_else(Problem::not_found)?)
+}
+
+/// One subject for each member, in their order. One who has just joined or left has no role and no group.
+pub(crate) async fn subjects_of(tenant: &Tenant, members: &[member::Model]) -> Result<Vec<Subject>> {
+    let index = tenant.index().await?;
+    Ok(members.iter().map(|member| index.subject_or_blank(member)).collect())
+}

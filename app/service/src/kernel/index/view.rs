@@ -1,0 +1,144 @@
+//! The index as one request or one transaction sees it.
+
+use std::{
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
+
+use uuid::Uuid;
+
+use super::{Index, Indexes, Touched, log, rows};
+use crate::{
+    Error, Result,
+    storage::{
+        connection::{Reader, Writer},
+        tables::organization,
+    },
+};
+
+/// Work that lasts longer than this asks the database again whether other instances have written.
+const TRUSTED_FOR: Duration = Duration::from_secs(1);
+
+pub(crate) struct IndexView {
+    indexes: Indexes,
+    state: Mutex<State>,
+}
+
+enum State {
+    /// Outside a transaction: the index, and when the database last confirmed it.
+    Following(Option<(Arc<Index>, Instant)>),
+    Isolated(Isolated),
+}
+
+/// Inside a transaction or a snapshot.
+struct Isolated {
+    at_begin: Arc<Index>,
+    latest: Arc<Index>,
+    /// What the transaction has written since `latest`, and before it.
+    unread: Touched,
+    read: Touched,
+}
+
+impl IndexView {
+    /// Loads nothing until the index is asked for.
+    pub fn lazy(indexes: &Indexes) -> Self {
+        Self { indexes: indexes.clone(), state: Mutex::new(State::Following(None)) }
+    }
+
+    /// For a request that has just read the organization's `revision`.
+    pub async fn following(
+        indexes: &Indexes,
+        organization: Uuid,
+        revision: i64,
+    ) -> Result<(Self, Arc<Index>)> {
+        let index = indexes.at_least(organization, Some(revision)).await?;
+        let state = Mutex::new(State::Following(Some((index.clone(), Instant::now()))));
+        Ok((Self { indexes: indexes.clone(), state }, index))
+    }
+
+    /// For a snapshot, or a transaction that has locked the organization.
+    pub async fn isolated(
+        indexes: &Indexes,
+        db: &Reader,
+        organization: organization::Model,
+    ) -> Result<(Self, Arc<Index>)> {
+        let index = indexes.within(db, organization).await?;
+        let (unread, read) = Default::default();
+        let isolated = Isolated { at_begin: index.clone(), latest: index.clone(), unread, read };
+        Ok((Self { indexes: indexes.clone(), state: Mutex::new(State::Isolated(isolated)) }, index))
+    }
+
+    /// Loads the index before a transaction, so that it need not be loaded under the lock.
+    pub async fn warm_up(indexes: &Indexes, organization: Uuid) -> Result<()> {
+        if indexes.newest(organization).is_none() {
+            indexes.at_least(organization, None).await?;
+        }
+        Ok(())
+    }
+
+    /// The index, with all that this transaction has written, or all that this instance has committed.
+    pub async fn get(&self, db: &Reader, organization: &organization::Model) -> Result<Arc<Index>> {
+        let behind = match &*self.lock() {
+            State::Following(Some((index, confirmed))) if confirmed.elapsed() < TRUSTED_FOR => {
+                let is_later =
+                    |newest: &Arc<Index>| newest.organization.sequence > index.organization.sequence;
+                return Ok(self
+                    .indexes
+                    .newest(organization.id)
+                    .filter(is_later)
+                    .unwrap_or_else(|| index.clone()));
+            }
+            State::Following(_) => None,
+            State::Isolated(own) if own.unread.is_empty() && own.latest.organization == *organization => {
+                return Ok(own.latest.clone());
+            }
+            State::Isolated(own) => Some((own.latest.clone(), own.unread.clone())),
+        };
+        let index = match behind {
+            Some((latest, unread)) => rows::with_touched(db, latest, organization.clone(), &unread).await?,
+            None => self.indexes.at_least(organization.id, None).await?,
+        };
+        match &mut *self.lock() {
+            State::Following(confirmed) => *confirmed = Some((index.clone(), Instant::now())),
+            State::Isolated(own) => {
+                own.latest = index.clone();
+                own.read.add(std::mem::take(&mut own.unread));
+            }
+        }
+        Ok(index)
+    }
+
+    /// The index as it was when the transaction began.
+    pub fn at_begin(&self) -> Result<Arc<Index>> {
+        self.in_transaction(|own| own.at_begin.clone())
+    }
+
+    /// Notes what the transaction has just written.
+    pub fn touch(&self, note: impl FnOnce(&mut Touched)) -> Result<()> {
+        self.in_transaction(|own| note(&mut own.unread))
+    }
+
+    pub fn is_touched(&self) -> Result<bool> {
+        self.in_transaction(|own| !(own.unread.is_empty() && own.read.is_empty()))
+    }
+
+    /// Logs what the transaction has touched under a new revision, and has the index kept once it commits.
+    pub async fn advance(&self, db: &mut Writer, mut organization: organization::Model) -> Result<()> {
+        let index = self.get(db, &organization).await?;
+        log::append(db, &mut organization, &self.in_transaction(|own| own.read.clone())?).await?;
+        let (indexes, index) = (self.indexes.clone(), Arc::new(index.with(organization, Default::default())));
+        db.after_commit(move || indexes.keep(index, None));
+        Ok(())
+    }
+
+    fn in_transaction<T>(&self, with: impl FnOnce(&mut Isolated) -> T) -> Result<T> {
+        match &mut *self.lock() {
+            State::Isolated(own) => Ok(with(own)),
+            State::Following(_) => Err(Error::failed("the index is not that of a transaction")),
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,103 @@
+//! Changing nodes and shares. The caller has authorized it, and watches those whom it affects.
+
+use sea_orm::{ColumnTrait, Condition, QueryFilter, UpdateMany, sea_query::Expr};
+use uuid::Uuid;
+use wardroom_domain::Timestamp;
+
+use super::indexed::noting;
+use crate::{
+    Result,
+    kernel::{access::Nodes, transaction::LockedTenant},
+    storage::tables::{BATCH, insert_new_unchecked, insert_unchecked, node, share, upsert_unchecked},
+};
+
+impl LockedTenant {
+    /// Parents must come before their children.
+    pub async fn insert_nodes(&self, rows: &[node::Model]) -> Result<()> {
+        insert_unchecked(self.indexed_writer(noting(rows))?, rows).await
+    }
+
+    /// Returns whether its key was free.
+    pub async fn insert_node(&self, row: &node::Model) -> Result<bool> {
+        let (rows, key) = (std::slice::from_ref(row), [node::Column::OrganizationId, node::Column::Key]);
+        Ok(insert_new_unchecked(self.indexed_writer(noting(rows))?, rows, &key).await? == 1)
+    }
+
+    pub async fn save_node(&self, row: node::Model) -> Result<()> {
+        let rows = [node::Model { updated_at: self.now.0, ..row }];
+        upsert_unchecked(self.indexed_writer(noting(&rows))?, &rows).await
+    }
+
+    pub async fn set_owner(&self, nodes: &Nodes, owner: Uuid) -> Result<()> {
+        let ids = nodes.ids();
+        self.update_nodes(&ids, &ids, |update| update.col_expr(node::Column::OwnerId, Expr::val(owner))).await
+    }
+
+    /// Trashes `root` and its subtree. Nodes that are already in the trash keep their own trash root and time.
+    pub async fn trash(&self, root: Uuid, at: Timestamp) -> Result<()> {
+        self.mark_trash(&Nodes::live(self).await?.within(root).ids(), root, Some(at)).await
+    }
+
+    /// Restores `root`, and what went into the trash with it.
+    pub async fn restore(&self, root: Uuid) -> Result<()> {
+        let mut nodes = Nodes::including_trash(self).await?.within(root);
+        nodes.slots -= nodes.index.tree.subtrees(&nodes.clone().below(root).trash_roots().slots);
+        self.mark_trash(&nodes.ids(), root, None).await
+    }
+
+    /// Also deletes all that is below them.
+    pub async fn delete_nodes(&self, ids: &[Uuid]) -> Result<()> {
+        for batch in ids.chunks(BATCH) {
+            let these = self.delete_unchecked(node::Entity).filter(node::Column::Id.is_in(batch.to_vec()));
+            these.exec(self.indexed_writer(|touched| touched.nodes.extend(batch))?).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn insert_shares(&self, rows: &[share::Model]) -> Result<()> {
+        insert_unchecked(self.indexed_writer(noting(rows))?, rows).await
+    }
+
+    /// Inserts a member's share, unless they have one on that node. Returns whether it did.
+    pub async fn insert_share_if_none(&self, row: share::Model) -> Result<bool> {
+        let (rows, unique) =
+            ([row], [share::Column::OrganizationId, share::Column::MemberId, share::Column::NodeId]);
+        Ok(insert_new_unchecked(self.indexed_writer(noting(&rows))?, &rows, &unique).await? == 1)
+    }
+
+    pub async fn delete_share(&self, row: &share::Model) -> Result<()> {
+        let this = self.delete_unchecked(share::Entity).filter(share::Column::Id.eq(row.id));
+        this.exec(self.indexed_writer(noting(std::slice::from_ref(row)))?).await?;
+        Ok(())
+    }
+
+    /// Records that the holders of these shares have been warned of their expiry, which the index does not hold.
+    pub async fn mark_shares_warned(&self, shares: Condition) -> Result<()> {
+        let these = self.update_unchecked(share::Entity).filter(shares);
+        these.col_expr(share::Column::Warned, Expr::val(true)).exec(self.writer()).await?;
+        Ok(())
+    }
+
+    async fn mark_trash(&self, ids: &[Uuid], root: Uuid, at: Option<Timestamp>) -> Result<()> {
+        let mark = |update: UpdateMany<node::Entity>| {
+            (update.col_expr(node::Column::TrashRoot, Expr::val(at.map(|_| root))))
+                .col_expr(node::Column::TrashedAt, Expr::val(at.map(|at| at.0)))
+        };
+        self.update_nodes(ids, &[root], mark).await
+    }
+
+    async fn update_nodes(
+        &self,
+        ids: &[Uuid],
+        noted: &[Uuid],
+        set: impl Fn(UpdateMany<node::Entity>) -> UpdateMany<node::Entity>,
+    ) -> Result<()> {
+        let writer = self.indexed_writer(|touched| touched.nodes.extend(noted))?;
+        for batch in ids.chunks(BATCH) {
+            set(self.update_unchecked(node::Entity).filter(node::Column::Id.is_in(batch.to_vec())))
+                .exec(writer)
+                .await?;
+        }
+        Ok(())
+    }
+}
