@@ -1,5 +1,6 @@
 //! Property tests on seeded random input, across all layers of the service.
 
 mod fuzzing;
+mod index;
 mod random_operations;
 mod random_organizations;
