@@ -206,3 +206,27 @@ fn nobody_approves_what_they_made_or_submitted() {
     assert_refused(may_approve(ME, OTHER, &[OTHER, ME]), "made or submitted");
     assert_eq!(may_approve(ME, OTHER, &[OTHER]), Ok(()));
 }
+
+#[test]
+fn on_random_books_what_a_role_gives_and_may_include_agrees_with_walking_and_trying() {
+    let mut random = fastrand::Rng::with_seed(14);
+    let (mut book, mut refused) = (RoleBook::with_defaults(), 0);
+    let keys: Vec<String> = book.roles().iter().map(|role| role.key.clone()).collect();
+    for _ in 0..300 {
+        let [key, other] = [(); 2].map(|()| &keys[random.usize(..keys.len())]);
+        let (mut tried, mut role) = (book.clone(), book.get(key).unwrap().clone());
+        role.includes.push(other.clone());
+        tried.put(role);
+        for key in &keys {
+            let mut walked = PrivilegeSet::default();
+            tried.reach(key).iter().for_each(|reached| walked.add(&reached.privileges));
+            assert_eq!(tried.privileges(key), walked.with_implied());
+        }
+        assert_eq!(may_include(&book, key, other), check_roles(&tried).is_ok(), "{key} with {other}");
+        match check_roles(&tried) {
+            Ok(()) => book = tried,
+            Err(_) => refused += 1,
+        }
+    }
+    assert!((30..270).contains(&refused), "{refused}");
+}
