@@ -18,6 +18,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0009_arrivals", include_str!("m0009_arrivals.sql")),
     Script("m0010_uploads", include_str!("m0010_uploads.sql")),
     Script("m0011_index", include_str!("m0011_index.sql")),
+    Script("m0012_turns", include_str!("m0012_turns.sql")),
 ];
 
 pub struct Migrator;

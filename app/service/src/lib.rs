@@ -22,7 +22,8 @@ pub use kernel::{
 };
 pub use public::*;
 pub use storage::{
+    budget::Turn,
     database::{Location, copy_sqlite},
-    error::{Error, Result},
+    error::{Error, Result, watching_commits},
     secrets::SecretKey,
 };

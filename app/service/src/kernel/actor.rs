@@ -74,7 +74,7 @@ impl Actor {
 
     /// Enters without checking whether the organization requires a second factor or single sign-on.
     pub(crate) async fn enter_unchecked(account: &Account, slug: &str) -> Result<Self> {
-        let tenant = Tenant::by_slug(&account.app, account.app.database().read(), slug).await?;
+        let tenant = Tenant::by_slug(&account.app, slug).await?;
         let actor = Self::within(tenant.ok_or_else(Problem::not_found)?, account.row.id).await?;
         if actor.member.imported {
             check_verified(&account.app, &account.row, &format!("open {}", actor.organization.name))?;
@@ -84,7 +84,7 @@ impl Actor {
 
     /// Acts with a member's rights without their credentials, for commands with `--as`.
     pub async fn impersonate_as_operator(app: &Wardroom, slug: &str, email: &str) -> Result<Self> {
-        let tenant = Tenant::as_operator(app, app.database().read(), slug).await?;
+        let tenant = Tenant::as_operator(app, slug).await?;
         let account = load::member_by_address(&tenant, "as", email).await?.account_id;
         Self::within(tenant, account).await
     }

@@ -12,7 +12,9 @@ use crate::{
         extensions::Extensions,
         index::{IndexUsage, Indexes},
     },
-    storage::{connection::Writer, database::Database, outbound::Outbound, shared_reads::SharedReads},
+    storage::{
+        budget::Budget, connection::Writer, database::Database, outbound::Outbound, shared_reads::SharedReads,
+    },
 };
 
 /// Cheap to clone. The database behind it is private to this crate.
@@ -26,6 +28,7 @@ struct Shared {
     outbound: Outbound,
     mail_queued: Notify,
     extensions: Extensions,
+    budget: Budget,
     indexes: Indexes,
     revisions: SharedReads<Option<(Uuid, i64)>>,
 }
@@ -39,6 +42,7 @@ impl Wardroom {
     ) -> Result<Self> {
         let database = Arc::new(Database::open(location).await?);
         Ok(Self(Arc::new(Shared {
+            budget: Budget::new(settings.work_memory),
             indexes: Indexes::new(database.clone(), settings.index_memory),
             database,
             outbound: Outbound::new(&settings.allowed_hosts, settings.outbound_timeout),
@@ -84,6 +88,10 @@ impl Wardroom {
 
     pub(crate) fn outbound(&self) -> &Outbound {
         &self.0.outbound
+    }
+
+    pub(crate) fn budget(&self) -> &Budget {
+        &self.0.budget
     }
 
     pub(crate) fn indexes(&self) -> &Indexes {

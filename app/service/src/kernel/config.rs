@@ -37,6 +37,8 @@ pub struct Settings {
     pub outbound_timeout: Duration,
     /// In bytes: how much memory the access indexes of all organizations may take together.
     pub index_memory: usize,
+    /// In bytes: how much memory uploads, exports, large commits and pictures may take together.
+    pub work_memory: usize,
     pub clock: Clock,
 }
 
@@ -55,6 +57,7 @@ impl Default for Settings {
             allowed_hosts: Vec::new(),
             outbound_timeout: Duration::from_secs(70),
             index_memory: 256 << 20,
+            work_memory: 512 << 20,
             clock: Clock::default(),
         }
     }

@@ -4,6 +4,7 @@ pub(crate) mod access;
 pub(crate) mod actor;
 pub(crate) mod app;
 pub(crate) mod audit;
+pub(crate) mod gate;
 
 pub(crate) mod config;
 pub(crate) mod extensions;

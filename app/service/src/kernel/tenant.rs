@@ -14,8 +14,11 @@ use wardroom_domain::{
 };
 
 use crate::{
-    Result, Wardroom,
-    kernel::index::{Index, IndexView},
+    Result, Turn, Wardroom,
+    kernel::{
+        gate::{self, TenantGate},
+        index::{Index, IndexView},
+    },
     storage::{
         connection::Reader,
         tables::{BATCH, Owned, organization},
@@ -33,18 +36,19 @@ pub struct Tenant {
 }
 
 impl Tenant {
-    pub(crate) async fn by_slug(app: &Wardroom, db: Reader, slug: &str) -> Result<Option<Self>> {
+    pub(crate) async fn by_slug(app: &Wardroom, slug: &str) -> Result<Option<Self>> {
         if check_slug("slug", slug).is_err() {
             return Ok(None);
         }
         let found = organization::Entity::find().filter(organization::Column::Slug.eq(slug));
-        if db.is_in_transaction() {
-            let Some(organization) = found.one(&db).await? else { return Ok(None) };
-            return Self::load(app, db, organization).await.map(Some);
-        }
+
         let revision =
             found.select_only().columns([organization::Column::Id, organization::Column::Revision]);
-        match app.revisions().read(slug, async { Ok(revision.into_tuple().one(&db).await?) }).await? {
+        match app
+            .revisions()
+            .read(slug, async { Ok(revision.into_tuple().one(&app.database().read()).await?) })
+            .await?
+        {
             Some((id, revision)) => Self::at_revision(app, id, revision).await.map(Some),
             None => Ok(None),
         }
@@ -65,8 +69,23 @@ impl Tenant {
         Ok(Self::new(app, app.database().read(), view, &index))
     }
 
+    /// The organization as it is at one moment, at which no commit is half written.
+    pub(crate) async fn snapshot(&self) -> Result<Self> {
+        loop {
+            let db = self.app.database().snapshot().await?;
+            let organization =
+                organization::Entity::find_by_id(self.id()).one(&db).await?.ok_or_else(Problem::not_found)?;
+            if organization.applying_commit.is_none() {
+                return Self::load(&self.app, db, organization).await;
+            }
+            drop(db);
+            gate::finish_commit(&self.app, self.id()).await?;
+        }
+    }
+
     fn new(app: &Wardroom, db: Reader, view: IndexView, index: &Index) -> Self {
         let (organization, policy) = (index.organization.clone(), index.policy.clone());
+        let db = db.behind(TenantGate::new(app, &organization));
         Self { app: app.clone(), db, organization, policy, now: app.now(), view }
     }
 
@@ -74,6 +93,7 @@ impl Tenant {
     pub(crate) fn without_roles(app: &Wardroom, db: Reader, organization: organization::Model) -> Self {
         let policy = Policy { roles: RoleBook::default(), strict_separation: organization.strict_separation };
         let view = IndexView::lazy(app.indexes());
+        let db = db.behind(TenantGate::new(app, &organization));
         Self { app: app.clone(), db, organization, policy: Arc::new(policy), now: app.now(), view }
     }
 
@@ -83,9 +103,9 @@ impl Tenant {
     }
 
     /// For operator commands, where the error may reveal that a slug is unknown.
-    pub(crate) async fn as_operator(app: &Wardroom, db: Reader, slug: &str) -> Result<Self> {
+    pub(crate) async fn as_operator(app: &Wardroom, slug: &str) -> Result<Self> {
         let unknown = || Problem::invalid("slug", format!("There is no organization “{slug}”.")).into();
-        Self::by_slug(app, db, slug).await?.ok_or_else(unknown)
+        Self::by_slug(app, slug).await?.ok_or_else(unknown)
     }
 
     pub(crate) fn id(&self) -> Uuid {
@@ -94,6 +114,12 @@ impl Tenant {
 
     pub fn slug(&self) -> &str {
         &self.organization.slug
+    }
+
+    /// Waits until about this many bytes are free for large work, and it is the organization's turn. Uploads and commits
+    /// do this by themselves. Never ask while holding another turn.
+    pub async fn turn(&self, bytes: usize) -> Result<Turn> {
+        self.app.budget().turn(self.id(), bytes).await
     }
 
     pub(crate) fn book(&self) -> &RoleBook {

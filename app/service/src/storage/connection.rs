@@ -7,8 +7,13 @@ use sea_orm::{
     ConnectionTrait, DatabaseConnection, DatabaseTransaction, DbBackend, DbErr, ExecResult, QueryResult,
     Statement, Value,
 };
+use tokio::sync::OwnedMutexGuard;
 use wardroom_domain::shapes::Field;
 
+use super::{
+    busy::{is_disk_full, until_not_busy},
+    error::note_commit,
+};
 use crate::{Error, Result};
 
 #[derive(Clone)]
@@ -16,7 +21,18 @@ enum Handle {
     Pool(DatabaseConnection),
     /// Rolls back when the last clone is dropped.
     Transaction(Arc<DatabaseTransaction>),
+    Gated(DatabaseConnection, Arc<dyn Gate>),
 }
+
+/// Decides when the queries of a reader may run.
+#[async_trait::async_trait]
+pub(crate) trait Gate: Send + Sync {
+    async fn query(&self, pool: &DatabaseConnection, statement: Statement)
+    -> Result<Vec<QueryResult>, DbErr>;
+}
+
+/// An organization's turn to write, on this instance.
+pub(crate) type WriteTurn = OwnedMutexGuard<()>;
 
 /// A pool or a transaction, so that the same code loads for a page and for a write. SeaORM takes any connection for
 /// any statement, so a statement that writes is refused at run time.
@@ -25,6 +41,7 @@ pub(crate) struct Reader(Handle);
 
 pub(crate) struct Writer {
     reader: Reader,
+    turn: Option<WriteTurn>,
     after_commit: Vec<Box<dyn FnOnce() + Send + Sync>>,
 }
 
@@ -35,6 +52,14 @@ impl Reader {
 
     pub(super) fn transaction(transaction: DatabaseTransaction) -> Self {
         Self(Handle::Transaction(Arc::new(transaction)))
+    }
+
+    /// A transaction has its connection already, and stays as it is.
+    pub fn behind(self, gate: impl Gate + 'static) -> Self {
+        match self.0 {
+            Handle::Pool(pool) | Handle::Gated(pool, _) => Self(Handle::Gated(pool, Arc::new(gate))),
+            Handle::Transaction(_) => self,
+        }
     }
 
     pub fn is_in_transaction(&self) -> bool {
@@ -57,16 +82,21 @@ impl Reader {
 
 impl Writer {
     pub(super) fn pool(pool: &DatabaseConnection) -> Self {
-        Self { reader: Reader::pool(pool), after_commit: Vec::new() }
+        Self { reader: Reader::pool(pool), turn: None, after_commit: Vec::new() }
     }
 
     pub(super) fn transaction(transaction: DatabaseTransaction) -> Self {
-        Self { reader: Reader::transaction(transaction), after_commit: Vec::new() }
+        Self { reader: Reader::transaction(transaction), turn: None, after_commit: Vec::new() }
     }
 
     /// A reader that sees what this writer has written. It must be dropped before the commit.
     pub fn reader(&self) -> Reader {
         self.reader.clone()
+    }
+
+    /// Holds the turn until the transaction ends.
+    pub fn during(self, turn: WriteTurn) -> Self {
+        Self { turn: Some(turn), ..self }
     }
 
     pub fn after_commit(&mut self, hook: impl FnOnce() + Send + Sync + 'static) {
@@ -79,8 +109,13 @@ impl Writer {
         };
         let transaction =
             Arc::into_inner(shared).ok_or_else(|| Error::failed("the transaction is still being read"))?;
-        transaction.commit().await?;
+        let outcome = transaction.commit().await;
+        if !outcome.as_ref().is_err_and(is_disk_full) {
+            note_commit();
+        }
+        outcome?;
         self.after_commit.into_iter().for_each(|hook| hook());
+        drop(self.turn);
         Ok(())
     }
 }
@@ -96,8 +131,20 @@ impl Deref for Writer {
 macro_rules! on_either {
     ($reader:expr, $inner:ident => $call:expr) => {
         match &$reader.0 {
-            Handle::Pool($inner) => $call,
+            Handle::Pool($inner) | Handle::Gated($inner, _) => $call,
             Handle::Transaction($inner) => $call,
+        }
+    };
+}
+
+/// Outside a transaction, each statement has to get the write lock by itself.
+macro_rules! writing {
+    ($writer:expr, $method:ident, $statement:expr) => {
+        match &$writer.reader.0 {
+            Handle::Transaction(transaction) => transaction.$method($statement).await,
+            Handle::Pool(pool) | Handle::Gated(pool, _) => {
+                until_not_busy(|| pool.$method($statement.clone())).await
+            }
         }
     };
 }
@@ -127,11 +174,19 @@ impl ConnectionTrait for Reader {
     }
 
     async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
-        on_either!(self, inner => inner.query_one_raw(only_reading(statement)?).await)
+        match &self.0 {
+            Handle::Gated(pool, gate) => {
+                Ok(gate.query(pool, only_reading(statement)?).await?.into_iter().next())
+            }
+            _ => on_either!(self, inner => inner.query_one_raw(only_reading(statement)?).await),
+        }
     }
 
     async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
-        on_either!(self, inner => inner.query_all_raw(only_reading(statement)?).await)
+        match &self.0 {
+            Handle::Gated(pool, gate) => gate.query(pool, only_reading(statement)?).await,
+            _ => on_either!(self, inner => inner.query_all_raw(only_reading(statement)?).await),
+        }
     }
 }
 
@@ -142,7 +197,7 @@ impl ConnectionTrait for Writer {
     }
 
     async fn execute_raw(&self, statement: Statement) -> Result<ExecResult, DbErr> {
-        on_either!(self.reader, inner => inner.execute_raw(statement).await)
+        writing!(self, execute_raw, statement)
     }
 
     async fn execute_unprepared(&self, sql: &str) -> Result<ExecResult, DbErr> {
@@ -150,11 +205,11 @@ impl ConnectionTrait for Writer {
     }
 
     async fn query_one_raw(&self, statement: Statement) -> Result<Option<QueryResult>, DbErr> {
-        on_either!(self.reader, inner => inner.query_one_raw(statement).await)
+        writing!(self, query_one_raw, statement)
     }
 
     async fn query_all_raw(&self, statement: Statement) -> Result<Vec<QueryResult>, DbErr> {
-        on_either!(self.reader, inner => inner.query_all_raw(statement).await)
+        writing!(self, query_all_raw, statement)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::{
     path::{Path, PathBuf},
+    sync::Arc,
     time::Duration,
 };
 
@@ -11,12 +12,30 @@ use sea_orm::{
     sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous},
 };
 use sea_orm_migration::MigratorTrait;
+use tokio::sync::{Mutex, Semaphore};
+use uuid::Uuid;
 use wardroom_migrations::Migrator;
 
 use super::connection::{Reader, Writer};
-use crate::{Error, Result};
+use crate::{
+    Error, Result,
+    storage::{
+        busy::{BUSY_TIMEOUT, until_not_busy},
+        connection::WriteTurn,
+        keyed::Keyed,
+    },
+};
 
-const BUSY_TIMEOUT: Duration = Duration::from_secs(15);
+/// For each pool but SQLite's writers, of which there is one.
+const CONNECTIONS: u32 = 8;
+/// How many of the readers' connections one organization may use at a time.
+const READS_PER_ORGANIZATION: usize = 4;
+/// In bytes. SQLite's write-ahead log is cut back to this once it has been copied into the database.
+const WAL_LIMIT: u64 = 16 << 20;
+/// A lock is waited for this long. A transaction whose instance neither speaks nor listens is ended by the server, so
+/// that a frozen instance gives up its locks.
+const POSTGRES_LIMITS: &str = "SET LOCAL lock_timeout = '10s'; SET LOCAL idle_in_transaction_session_timeout = '30s'; \
+SET LOCAL tcp_user_timeout = '30s'";
 /// "Wardroom" in ASCII: the advisory lock under which instances take turns to migrate.
 const MIGRATION_LOCK: i64 = 0x5761_7264_726f_6f6d;
 
@@ -46,32 +65,30 @@ impl Location {
 pub(crate) struct Database {
     reader: DatabaseConnection,
     writer: DatabaseConnection,
+    /// SQLite's write-ahead log.
+    wal: Option<PathBuf>,
+    /// An organization's transactions queue here, so that they take one connection between them.
+    write_turns: Keyed<Uuid, Mutex<()>>,
+    read_turns: Keyed<Uuid, Semaphore>,
 }
 
 impl Database {
     pub async fn open(location: &Location) -> Result<Self> {
-        let database = match location {
-            Location::Postgres(url) => {
-                let mut options = pool_options(url, 16);
-                // While the server is down, this is how long each request waits for its error.
-                options
-                    .acquire_timeout(Duration::from_secs(5))
-                    .test_before_acquire_if_idle_for(Duration::from_secs(1));
-                let pool = sea_orm::Database::connect(options).await.map_err(|cause| match cause {
-                    DbErr::Conn(cause) if cause.to_string().contains(url) => {
-                        Error::failed("the URL is malformed")
-                    }
-                    other => other.into(),
-                })?;
-                Self { reader: pool.clone(), writer: pool }
-            }
-            // SQLite has one writer at a time. Writers queue for a connection of their own, so that they do not tie
-            // up the readers' connections while they wait.
+        // Writers have connections of their own, so that they do not tie up the readers' while they wait.
+        let (writer, reader, wal) = match location {
+            Location::Postgres(url) => (postgres_pool(url).await?, postgres_pool(url).await?, None),
             Location::Sqlite(path) => {
-                let writer = sqlite_pool(path.clone(), true).await?;
-                Self { reader: sqlite_pool(path.clone(), false).await?, writer }
+                let mut wal = path.clone().into_os_string();
+                wal.push("-wal");
+                (
+                    sqlite_pool(path.clone(), true).await?,
+                    sqlite_pool(path.clone(), false).await?,
+                    Some(wal.into()),
+                )
             }
         };
+        let database =
+            Self { reader, writer, wal, write_turns: Keyed::default(), read_turns: Keyed::default() };
         database.migrate().await?;
         Ok(database)
     }
@@ -80,7 +97,9 @@ impl Database {
         let transaction = self.transaction().await?;
         if transaction.get_database_backend() == DbBackend::Postgres {
             transaction
-                .execute_unprepared(&format!("SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
+                .execute_unprepared(&format!(
+                    "SET LOCAL lock_timeout = 0; SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"
+                ))
                 .await?;
         }
         let known: Vec<String> = Migrator::migrations().iter().map(|it| it.name().to_owned()).collect();
@@ -106,6 +125,26 @@ impl Database {
         Ok(Writer::transaction(self.transaction().await?))
     }
 
+    /// Waits until this instance's earlier transactions for the organization have ended. They take turns in the order of
+    /// their arrival, and so do organizations, since each has only one waiting for a connection.
+    pub async fn write_turn(&self, organization: Uuid) -> Result<WriteTurn> {
+        let turn = tokio::time::timeout(BUSY_TIMEOUT, self.write_turns.get(organization).lock_owned());
+        turn.await.map_err(|_| Error::busy("This organization has too many changes waiting."))
+    }
+
+    /// A permit of it is needed for each of the organization's queries.
+    pub fn read_turns(&self, organization: Uuid) -> Arc<Semaphore> {
+        self.read_turns.get_or(organization, || Semaphore::new(READS_PER_ORGANIZATION))
+    }
+
+    /// Empties SQLite's write-ahead log if it has grown large. Without this it would stay so until the next write.
+    pub async fn shrink_log(&self) -> Result<()> {
+        if self.wal.as_ref().and_then(|wal| wal.metadata().ok()).is_some_and(|file| file.len() > WAL_LIMIT) {
+            self.writer.execute_unprepared("PRAGMA wal_checkpoint(TRUNCATE)").await?;
+        }
+        Ok(())
+    }
+
     /// A reader that sees one consistent snapshot throughout.
     pub async fn snapshot(&self) -> Result<Reader> {
         let postgres = self.reader.get_database_backend() == DbBackend::Postgres;
@@ -116,8 +155,12 @@ impl Database {
     async fn transaction(&self) -> Result<DatabaseTransaction> {
         // A deferred SQLite transaction that reads and then writes fails at once under contention.
         let mode = Some(SqliteTransactionMode::Immediate);
-        let options = TransactionOptions { sqlite_transaction_mode: mode, ..Default::default() };
-        Ok(self.writer.begin_with_options(options).await?)
+        let options = || TransactionOptions { sqlite_transaction_mode: mode, ..Default::default() };
+        let transaction = until_not_busy(|| self.writer.begin_with_options(options())).await?;
+        if transaction.get_database_backend() == DbBackend::Postgres {
+            transaction.execute_unprepared(POSTGRES_LIMITS).await?;
+        }
+        Ok(transaction)
     }
 
     pub async fn ping(&self) -> Result<()> {
@@ -153,9 +196,19 @@ fn pool_options(url: &str, size: u32) -> ConnectOptions {
     options
 }
 
+async fn postgres_pool(url: &str) -> Result<DatabaseConnection> {
+    let mut options = pool_options(url, CONNECTIONS);
+    // While the server is down, this is how long each request waits for its error.
+    options.acquire_timeout(Duration::from_secs(5)).test_before_acquire_if_idle_for(Duration::from_secs(1));
+    sea_orm::Database::connect(options).await.map_err(|cause| match cause {
+        DbErr::Conn(cause) if cause.to_string().contains(url) => Error::failed("the URL is malformed"),
+        other => other.into(),
+    })
+}
+
 async fn sqlite_pool(path: PathBuf, writes: bool) -> Result<DatabaseConnection> {
     // The path is passed separately from the URL, in which `?` and `%` would mean something.
-    let mut options = pool_options("sqlite://placeholder", if writes { 1 } else { 4 });
+    let mut options = pool_options("sqlite://placeholder", if writes { 1 } else { CONNECTIONS });
     options.map_sqlx_sqlite_opts(move |sqlite| {
         let sqlite = sqlite.filename(&path).busy_timeout(BUSY_TIMEOUT).foreign_keys(true);
         if writes {
@@ -163,6 +216,9 @@ async fn sqlite_pool(path: PathBuf, writes: bool) -> Result<DatabaseConnection> 
                 .create_if_missing(true)
                 .journal_mode(SqliteJournalMode::Wal)
                 .synchronous(SqliteSynchronous::Full)
+                .pragma("journal_size_limit", WAL_LIMIT.to_string())
+                // Set last, so that opening still waits long. See `until_not_busy`.
+                .pragma("busy_timeout", "1")
         } else {
             sqlite.pragma("query_only", "on")
         }

@@ -1,10 +1,24 @@
 //! The crate's error type, which tells a refused request from an internal failure.
 
-use std::fmt;
+use std::{cell::Cell, fmt};
 
-use wardroom_domain::Problem;
+use wardroom_domain::{Problem, ProblemKind};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+tokio::task_local! {
+static HAS_WRITTEN: Cell<bool>;
+}
+
+/// Runs a request so that, if it fails once it has asked the database to commit, [`Error::into_problem`] says that
+/// the change may have been saved.
+pub async fn watching_commits<T>(request: impl Future<Output = T>) -> T {
+    HAS_WRITTEN.scope(Cell::new(false), request).await
+}
+
+pub(super) fn note_commit() {
+    let _ = HAS_WRITTEN.try_with(|has_written| has_written.set(true));
+}
 
 #[derive(Debug)]
 pub enum Error {
@@ -19,13 +33,25 @@ impl Error {
         Self::Failed(cause.into())
     }
 
+    /// A request that waited too long for its turn, and has changed nothing.
+    pub(crate) fn busy(why: &str) -> Self {
+        Problem::new(ProblemKind::Unavailable, format!("{why} Nothing was changed. Try again in a moment."))
+            .into()
+    }
+
     /// What to tell the sender. A failure's cause goes to the log instead.
     pub fn into_problem(self) -> Problem {
         match self {
             Self::Refused(problem) => problem,
             Self::Failed(cause) => {
                 tracing::error!(%cause, "a request failed");
-                Problem::unavailable()
+                match HAS_WRITTEN.try_with(Cell::get) {
+                    Ok(true) => Problem::new(
+                        ProblemKind::Unavailable,
+                        "Wardroom could not finish this, but your change may have been saved. Check before you try again.",
+                    ),
+                    _ => Problem::unavailable(),
+                }
             }
         }
     }

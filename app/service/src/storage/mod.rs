@@ -1,6 +1,8 @@
 //! The lowest floor, which has no business rules: the database and its tables, secrets, files, outbound HTTP.
 
 pub(crate) mod blocking;
+pub(crate) mod budget;
+pub(crate) mod busy;
 pub(crate) mod connection;
 pub(crate) mod crypto;
 pub(crate) mod database;

@@ -82,7 +82,7 @@ pub async fn create_as_operator(app: &Wardroom, slug: &str, wanted: NewToken<'_>
         )
         .into());
     }
-    create(&Actor::operator(Tenant::as_operator(app, app.database().read(), slug).await?), wanted).await
+    create(&Actor::operator(Tenant::as_operator(app, slug).await?), wanted).await
 }
 
 pub async fn page(actor: &Actor, listing: &Listing) -> Result<TokensPage> {

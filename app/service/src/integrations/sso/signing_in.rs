@@ -149,7 +149,7 @@ async fn offered(app: &Wardroom, slug: &str) -> Result<(Tenant, sso_provider::Mo
         let message = format!("No organization {} has single sign-on.", text::quoted(slug));
         Problem::new(ProblemKind::NotFound, message).with_remedy("Sign in another way", "/login")
     };
-    let tenant = Tenant::by_slug(app, app.database().read(), slug).await?.ok_or_else(none)?;
+    let tenant = Tenant::by_slug(app, slug).await?.ok_or_else(none)?;
     let provider = provider(&tenant).await?.ok_or_else(none)?;
     Ok((tenant, provider))
 }
@@ -169,7 +169,7 @@ async fn relying_party(tenant: &Tenant, provider: &sso_provider::Model) -> Resul
 /// `None` if the SSO sign-in has expired, or is not for this organization's present provider and members. Asking
 /// for a second factor is the provider's task.
 pub(crate) async fn enter_by_sso(app: &Wardroom, slug: &str, sign_in: SsoSignIn) -> Result<Option<Actor>> {
-    let tenant = Tenant::by_slug(app, app.database().read(), slug).await?;
+    let tenant = Tenant::by_slug(app, slug).await?;
     let Some(tenant) = tenant.filter(|tenant| tenant.now < sign_in.expires) else { return Ok(None) };
     let member = tenant.index().await?.people.members.with_id(sign_in.member).map(|member| member.row.id);
     let provider = provider(&tenant).await?.filter(|provider| provider.generation == sign_in.generation);

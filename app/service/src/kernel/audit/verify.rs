@@ -19,7 +19,7 @@ pub struct Verified {
 /// Fails at the first event that breaks the chain. `known` is a hash noted earlier, outside the database. Without it,
 /// a log that was truncated or entirely rewritten goes unnoticed.
 pub async fn verify_as_operator(app: &Wardroom, slug: &str, known: Option<&str>) -> Result<Verified> {
-    let tenant = Tenant::as_operator(app, app.database().snapshot().await?, slug).await?;
+    let tenant = Tenant::as_operator(app, slug).await?.snapshot().await?;
     let broken = |fault: String| Err(Problem::conflict(fault).into());
     let (mut verified, mut missing) = (Verified { events: 0, head: String::new() }, known);
     let mut after = i64::MIN;

@@ -15,7 +15,10 @@ use super::{
 };
 use crate::{
     Actor, Result,
-    storage::files::{self, Grid, Row, fault},
+    storage::{
+        blocking,
+        files::{self, Grid, Row, fault},
+    },
 };
 
 impl Sheet {
@@ -46,7 +49,7 @@ impl Sheet {
         reading.holds = reading.holds.or(earlier.as_ref().and_then(|(earlier, _)| earlier.holds));
         let schema = choose_schema(&schemas, &reading, &headings, &grid.rows)?.clone();
 
-        let mut guessed = columns::guess(&headings, &grid.rows, &schema);
+        let mut guessed = blocking::in_place(|| columns::guess(&headings, &grid.rows, &schema));
         if !reading.shape.is_empty() {
             keep_given_shape(&mut guessed, &grid.rows, &schema);
         }
@@ -94,7 +97,7 @@ impl Sheet {
             memory: (should_remember && header > 0)
                 .then_some(Memory { headings: fingerprint, reading: to_keep }),
             positions: positions(&columns),
-            skips: layout::skips(&grid.rows, &columns, &schema),
+            skips: blocking::in_place(|| layout::skips(&grid.rows, &columns, &schema)),
             grid,
             schema,
             columns,

@@ -2,18 +2,19 @@
 //!
 //! The actor is loaded again under the lock, so a right that was revoked while the request waited is gone.
 
-use sea_orm::{EntityTrait, QuerySelect};
 use uuid::Uuid;
 use wardroom_domain::{NodeId, Problem, access::Action, privileges::Privilege, sharing::NodeKind};
 
-use super::Transaction;
+use super::{
+    Transaction,
+    locking::{begin_in_turn, begin_locked, lock},
+};
 use crate::{
     Actor, Result, Wardroom,
-    kernel::{access::NodePath, actor::Authentication, index::IndexView, tenant::Tenant, visibility},
-    storage::{
-        connection::Writer,
-        tables::{api_token, organization},
+    kernel::{
+        access::NodePath, actor::Authentication, audit::SYSTEM, index::IndexView, tenant::Tenant, visibility,
     },
+    storage::{connection::Writer, tables::api_token},
 };
 
 impl Transaction {
@@ -67,8 +68,7 @@ impl Transaction {
     async fn lock_for(actor: &Actor) -> Result<Self> {
         actor.check_not_impersonating()?;
 
-        let writer = actor.app.database().begin().await?;
-        let tenant = lock(&actor.app, &writer, actor.id()).await?;
+        let (writer, tenant) = begin_locked(&actor.app, actor.id()).await?;
         let author = if actor.is_operator() {
             Actor::operator(tenant)
         } else {
@@ -91,7 +91,14 @@ impl Transaction<Tenant> {
     /// it. `author` is their name in the audit log.
     pub async fn begin_as_non_member(app: &Wardroom, organization: Uuid, author: &str) -> Result<Self> {
         IndexView::warm_up(app.indexes(), organization).await?;
-        Self::non_member_within(app, app.database().begin().await?, organization, author).await
+        let (writer, tenant) = begin_locked(app, organization).await?;
+        Ok(Self::new(tenant, author.to_owned(), writer))
+    }
+
+    /// Begins one step of the staged commit for which all other transactions wait.
+    pub async fn begin_commit_step(app: &Wardroom, organization: Uuid) -> Result<Self> {
+        let (writer, tenant) = begin_in_turn(app, organization).await?;
+        Ok(Self::new(tenant, SYSTEM.to_owned(), writer))
     }
 
     /// [`Self::begin_as_non_member`], inside a database transaction that has already begun.
@@ -109,11 +116,4 @@ impl Transaction<Tenant> {
     pub fn with_author(self, author: &str) -> Self {
         Self { author_name: author.to_owned(), ..self }
     }
-}
-
-/// Locks the organization's row. Its transactions queue here, so each sees everything that the previous one wrote.
-async fn lock(app: &Wardroom, writer: &Writer, id: Uuid) -> Result<Tenant> {
-    let db = writer.reader();
-    let organization = organization::Entity::find_by_id(id).lock_exclusive().one(&db).await?;
-    Tenant::load(app, db, organization.ok_or_else(Problem::not_found)?).await
 }

@@ -5,6 +5,7 @@ mod author;
 mod begin;
 pub(crate) mod bookkeeping;
 mod locked;
+mod locking;
 mod outcome;
 mod rights;
 #[cfg(test)]
@@ -17,6 +18,7 @@ use std::{
         Arc,
         atomic::{AtomicBool, Ordering},
     },
+    time::Duration,
 };
 
 pub(crate) use author::Author;
@@ -53,6 +55,12 @@ pub(crate) struct Transaction<A = Actor> {
 }
 
 impl Transaction {
+    /// Call it between the transactions of large work. On SQLite, another process gets the write lock only by finding it
+    /// free.
+    pub async fn pause() {
+        tokio::time::sleep(Duration::from_millis(2)).await;
+    }
+
     /// Commits, unless the transaction alters someone's rights and the actor has not yet confirmed a preview of that.
     pub async fn commit_once_confirmed(self, event: Event) -> Result<()> {
         let (outcome, viewer) = (self.check_guards().await?, self.subject.clone());

@@ -25,7 +25,7 @@ pub struct Checker {
 
 impl Checker {
     pub async fn as_operator(app: &Wardroom, slug: &str) -> Result<Self> {
-        Tenant::as_operator(app, app.database().read(), slug).await?;
+        Tenant::as_operator(app, slug).await?;
         Ok(Self { app: app.clone(), slug: slug.to_owned() })
     }
 
@@ -38,7 +38,7 @@ impl Checker {
     }
 
     async fn decide(&self, email: &str, key: &str, node_key: Option<&str>) -> Result<Verdict> {
-        let tenant = Tenant::as_operator(&self.app, self.app.database().read(), &self.slug).await?;
+        let tenant = Tenant::as_operator(&self.app, &self.slug).await?;
         let subject =
             access::subject_of(&tenant, &load::member_by_address(&tenant, "email", email).await?).await?;
         let permission = tenant.permission(key)?;

@@ -34,7 +34,7 @@ impl Names {
 }
 
 pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<String> {
-    let tenant = Tenant::as_operator(app, app.database().snapshot().await?, slug).await?;
+    let tenant = Tenant::as_operator(app, slug).await?.snapshot().await?;
     let members = tenant.find(member::Entity).all(&tenant.db).await?;
     let groups = tenant.find(group::Entity).all(&tenant.db).await?;
     let nodes = tenant.find(node::Entity).all(&tenant.db).await?;

@@ -103,6 +103,8 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
         .map_err(located)?,
         revision: 0,
         sequence: 0,
+        applying_commit: None,
+        staged_commits: 0,
         plan: app.settings().plans.named(&file.organization.plan)?.key.clone(),
         strict_separation: file.organization.strict_separation,
         created_at: file.records.created_at.unwrap_or(app.now().0),

@@ -61,6 +61,8 @@ pub(crate) async fn create_with_admin(
         starting_role: wardroom_domain::roles::EDITOR.to_owned(),
         revision: 0,
         sequence: 0,
+        applying_commit: None,
+        staged_commits: 0,
         created_at: app.now().0,
     };
     while insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {

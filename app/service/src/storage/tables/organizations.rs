@@ -1,5 +1,7 @@
 //! Organizations and what they own.
 
+use uuid::Uuid;
+
 use super::table;
 
 table!(organization "organizations" (id: Uuid) {
@@ -15,6 +17,8 @@ table!(organization "organizations" (id: Uuid) {
     starting_role: String,
     revision: i64,
     sequence: i64,
+    applying_commit: Option<Uuid>,
+    staged_commits: i64,
     created_at: i64,
 });
 
@@ -147,6 +151,7 @@ table!(owned upload "uploads" (id: Uuid) {
     matching: String,
     rows_done: i64,
     reported_at: Option<i64>,
+    resumptions: i64,
     created_at: i64,
 });
 

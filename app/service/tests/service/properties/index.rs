@@ -220,7 +220,7 @@ fn levels(model: &Model) -> BTreeSet<(&str, &str, usize)> {
         .flat_map(|member| model.list("nodes").iter().map(move |node| (member, node)));
     let level = |(member, node): (_, _)| {
         (
-            text(&Value::get(member, "email").unwrap()),
+            text(Value::get(member, "email").unwrap()),
             text(Value::get(node, "key").unwrap()),
             model.level(member, node),
         )

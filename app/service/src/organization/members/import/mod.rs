@@ -25,7 +25,7 @@ use crate::{
         transaction::Transaction,
     },
     organization::{invitations::Invitee, plans},
-    storage::tables::member_ids,
+    storage::{blocking, files, tables::member_ids},
 };
 
 /// Applies the file with the actor's rights or, with `dry_run`, only reports what that would do.
@@ -36,6 +36,7 @@ pub async fn import(actor: &Actor, bytes: Vec<u8>, dry_run: bool) -> Result<Repo
 
 /// [`import`], with options for how the file is to be read.
 pub async fn import_with(actor: &Actor, bytes: Vec<u8>, reading: Reading, dry_run: bool) -> Result<Report> {
+    let _turn = actor.turn(files::memory_for(&bytes)).await?;
     let sheet = read(actor, bytes, reading).await?;
     let Prepared { tx, event, mut report } = prepare(actor, &sheet, &mut sheet.value_map()).await?.0;
     match (dry_run, report.changes_anything()) {
@@ -59,7 +60,8 @@ pub(crate) async fn prepare(actor: &Actor, sheet: &Sheet, values: &mut ValueMap)
     sheet.obstacle.clone().map_or(Ok(()), Err)?;
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let seats = plans::seats(&tx).await?;
-    let plan = Planner::new(&tx, sheet, values).await?.plan();
+    let planner = Planner::new(&tx, sheet, values).await?;
+    let plan = blocking::in_place(|| planner.plan());
     plan.carry_out(&mut tx).await?;
     if let Some(memory) = &sheet.memory {
         memory.keep(&tx).await?;
