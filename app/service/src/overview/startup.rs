@@ -1,5 +1,6 @@
 //! Putting the application together: the one place where upper floors register their extensions with the kernel.
 
+use super::receiving::Senders;
 use crate::{
     Location, Result, Settings, Wardroom,
     identity::accounts::Hasher,
@@ -7,8 +8,8 @@ use crate::{
         api_tokens::{Rates, TokenReads},
         servicenow,
     },
-    kernel::{extensions::Extensions, transaction::BeforeCommit},
-    landscape::change_sets::ExternalRepository,
+    kernel::{extensions::Extensions, gate::FinishCommit, transaction::BeforeCommit},
+    landscape::change_sets::{self, CommitWriters, ExternalRepository},
     organization::plans,
 };
 
@@ -16,6 +17,9 @@ pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Ward
     let extensions = Extensions::default()
         .with(Hasher::new())
         .with(Rates::default())
+        .with(Senders::default())
+        .with(CommitWriters::default())
+        .with(FinishCommit(|app, organization| Box::pin(change_sets::finish_commit(app, organization))))
         .with(TokenReads::default())
         .with(BeforeCommit(|tenant, event| Box::pin(plans::update_ledger(tenant, event))))
         .with(ExternalRepository(|tenant| Box::pin(servicenow::repository(tenant))));

@@ -38,7 +38,16 @@ async fn act_on_changes(
         .collect::<Result<_, _>>()?;
     let selection = if act.ends_with("-all") { Selection::All } else { Selection::Only(ticked) };
     Ok(Done::saying(match act.trim_end_matches("-all") {
-        "commit" => change_sets::commit(&actor, set.parse()?, revision, selection).await?.outcome(),
+        "commit" => {
+            let commit = change_sets::commit(&actor, set.parse()?, revision, selection).await?;
+            // The change set's page would wait for a staged commit. The commit's own shows its progress.
+            if commit.state == wardroom_domain::change_sets::CommitState::Running
+                && commit.total > change_sets::STAGED_ABOVE
+            {
+                return Ok(Done::saying(commit.outcome()).then(paths::commit(&slug, commit.id)));
+            }
+            commit.outcome()
+        }
         "discard" => format!(
             "Discarded {}.",
             text::count(change_sets::discard(&actor, set.parse()?, revision, selection).await?, "change")

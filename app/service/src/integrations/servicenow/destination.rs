@@ -65,7 +65,7 @@ impl Repository for ServiceNow {
 
     async fn take(
         &self,
-        tx: &Transaction,
+        tx: &mut Transaction,
         commit: &mut commit::Model,
         set: &mut ChangeSet,
         entries: &[Entry],

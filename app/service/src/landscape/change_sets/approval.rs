@@ -13,8 +13,10 @@ use super::{
     ChangeSet, Entry, Proposer, Selection,
     approvers::{self, check_impartial, may_submit},
     batch::audit_details,
-    committing::{check_unobstructed, start_commit},
+    checking::{self, Checked, check_unobstructed},
+    committing::start_commit,
     set::{empty_set, workable_set},
+    staging,
     submissions::Submission,
 };
 use crate::{
@@ -148,19 +150,26 @@ async fn keep_copy(tx: &Transaction, set: &ChangeSet, submission: &submission::M
 
 /// Approves and commits the changes. If the same approver repeats the request, it returns the same commit.
 pub async fn approve(actor: &Actor, id: SubmissionId, remark: &str) -> Result<CommitRow> {
-    let (tx, mut found) =
+    actor.check_not_impersonating()?;
+    let seen = open_for_decision(actor, id).await?;
+    let mut early = match seen.row.decided_by {
+        None => Checked::early(actor, &seen.set, &Selection::All, "approved").await?,
+        Some(_) => None,
+    };
+    let (mut tx, mut found) =
         Transaction::begin_if(actor, async |actor| open_for_decision(actor, id).await).await?;
     let request = format!("approval by {}", tx.member.id);
     if let Some(earlier) = found.commit(&tx).await?.filter(|commit| commit.request == request) {
         return earlier.read();
     }
     found.close(&tx, SubmissionState::Approved, remark)?;
-    let entries = Selection::All.entries(&tx, &found.set).await?;
+    let entries = checking::entries(&tx, &mut early, &found.set, &Selection::All, "approved").await?;
     found.check_still_as_submitted(&tx, &entries).await?;
-    let commit = start_commit(&tx, &mut found.set, &entries, request, true).await?;
+    let commit = start_commit(&mut tx, &mut found.set, &entries, request, true).await?;
     found.row.commit_id = Some(commit.id.0);
     conclude(tx, found, "approved", audit_details(&entries)).await?;
-    Ok(commit)
+    drop((entries, early));
+    staging::follow(actor, commit).await
 }
 
 /// The changes stay in their change set, to be reworked.

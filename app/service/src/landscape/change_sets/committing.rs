@@ -11,7 +11,12 @@ use wardroom_domain::{
 };
 
 use super::{
-    ChangeSet, Entry, batch::audit_details, names, obstacles, own_draft, repository_of, set::workable_set,
+    ChangeSet, Entry,
+    batch::audit_details,
+    checking::{self, Checked},
+    names, own_draft, repository_of,
+    set::workable_set,
+    staging,
 };
 use crate::{
     Actor, Result,
@@ -20,7 +25,6 @@ use crate::{
         transaction::Transaction,
         visibility,
     },
-    landscape::shapes,
     storage::{
         crypto, names,
         tables::{self, commit, insert, new_id},
@@ -57,12 +61,14 @@ pub async fn commit(
     revision: i64,
     selection: Selection,
 ) -> Result<CommitRow> {
-    let (tx, mut set) = Transaction::begin_if(actor, async |actor| {
-        let set = workable_set(actor, id).await?;
-        require_commit(actor, &set).await?;
-        Ok(set)
-    })
-    .await?;
+    actor.check_not_impersonating()?;
+    let seen = committable_set(actor, id).await?;
+    let mut early = match seen.check_revision(actor, revision) {
+        Ok(()) => Checked::early(actor, &seen, &selection, "committed").await?,
+        Err(_) => None,
+    };
+    let (mut tx, mut set) =
+        Transaction::begin_if(actor, async |actor| committable_set(actor, id).await).await?;
     let request = crypto::sha256_hex(format!("{} {selection:?}", tx.member.id));
     let earlier = (tx.find(commit::Entity).filter(commit::Column::SetId.eq(id.0)))
         .filter(commit::Column::Revision.eq(revision))
@@ -71,8 +77,8 @@ pub async fn commit(
         return earlier.read();
     }
     set.check_revision(&tx, revision)?;
-    let entries = selection.entries(&tx, &set).await?;
-    let commit = start_commit(&tx, &mut set, &entries, request, false).await?;
+    let entries = checking::entries(&tx, &mut early, &set, &selection, "committed").await?;
+    let commit = start_commit(&mut tx, &mut set, &entries, request, false).await?;
     let verb = if commit.state == CommitState::Done { "Committed" } else { "Began to commit" };
     let summary = format!("{verb} {} of {}", text::count(commit.total, "change"), set.in_words());
     tx.commit(
@@ -80,7 +86,14 @@ pub async fn commit(
             .after(audit_details(&entries)),
     )
     .await?;
-    Ok(commit)
+    drop((entries, early));
+    staging::follow(actor, commit).await
+}
+
+async fn committable_set(actor: &Actor, id: ChangeSetId) -> Result<ChangeSet> {
+    let set = workable_set(actor, id).await?;
+    require_commit(actor, &set).await?;
+    Ok(set)
 }
 
 /// Commits all of the member's own draft, whatever its revision. `None` if the draft is empty.
@@ -93,15 +106,15 @@ pub async fn commit_draft(actor: &Actor) -> Result<Option<CommitRow>> {
     commit(actor, draft.id(), draft.row.revision, Selection::All).await.map(Some)
 }
 
-/// Records a commit and hands its entries to the repository. The caller authorizes it, and commits `tx`.
+/// Records a commit and hands its entries to the repository. The caller authorizes and checks it, commits `tx`, and
+/// calls [`staging::follow`].
 pub(super) async fn start_commit(
-    tx: &Transaction,
+    tx: &mut Transaction,
     set: &mut ChangeSet,
     entries: &[Entry],
     request: String,
     by_approval: bool,
 ) -> Result<CommitRow> {
-    check_unobstructed(tx, entries, if by_approval { "approved" } else { "committed" }).await?;
     let proposed_by = names(entries.iter().flat_map(|entry| &entry.authors)).join(", ");
     let mut row = commit::Model {
         organization_id: tx.id(),
@@ -130,18 +143,6 @@ pub(super) async fn start_commit(
     set.advance(tx).await?;
     tables::upsert(tx.writer(), std::slice::from_ref(&row)).await?;
     row.read()
-}
-
-pub(super) async fn check_unobstructed(actor: &Actor, entries: &[Entry], done: &str) -> Result<()> {
-    let found = obstacles::find(actor, &shapes::load_book(actor).await?, entries, &[]).await?;
-    let Some((entry, obstacle)) = entries.iter().find_map(|entry| Some((entry, found.get(&entry.subject)?)))
-    else {
-        return Ok(());
-    };
-    let others =
-        if found.len() > 1 { format!(" There are {} such changes.", found.len()) } else { String::new() };
-    Err(Problem::conflict(format!("Nothing was {done}. {}: {obstacle}{others}", entry.proposal.name()))
-        .into())
 }
 
 pub(super) async fn require_commit(actor: &Actor, set: &ChangeSet) -> Result<()> {

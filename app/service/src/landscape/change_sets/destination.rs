@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use uuid::Uuid;
 use wardroom_domain::change_sets::CommitState;
 
-use super::{ChangeSet, Credit, Entry, record};
+use super::{ChangeSet, Credit, Entry, record, staging};
 use crate::{
     Actor, Result,
     kernel::{
@@ -39,7 +39,7 @@ pub(crate) trait Repository: Send + Sync {
     /// `commit` and `set`; the caller stores both.
     async fn take(
         &self,
-        tx: &Transaction,
+        tx: &mut Transaction,
         commit: &mut commit::Model,
         set: &mut ChangeSet,
         entries: &[Entry],
@@ -67,11 +67,14 @@ impl Repository for Embedded {
 
     async fn take(
         &self,
-        tx: &Transaction,
+        tx: &mut Transaction,
         commit: &mut commit::Model,
         set: &mut ChangeSet,
         entries: &[Entry],
     ) -> Result<()> {
+        if set.size() > staging::STAGED_ABOVE && entries.len() as u64 == set.size() {
+            return staging::begin(tx, commit, set).await;
+        }
         record(tx, Credit::from(&*commit), entries).await?;
         set.remove(tx, entries.iter().map(|entry| entry.subject).collect()).await?;
         (commit.state, commit.applied) = (CommitState::Done.key().to_owned(), commit.total);

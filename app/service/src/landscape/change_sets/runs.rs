@@ -73,7 +73,9 @@ pub async fn commit_page(actor: &Actor, id: CommitId, listing: &Listing) -> Resu
     Ok(CommitPage {
         steps: Page { rows: rows.into_iter().map(step).collect::<Result<_>>()?, position },
         account: row.account.clone(),
-        can_steer: may_manage && row.state != CommitState::Done.key(),
+        can_steer: may_manage
+            && actor.organization.applying_commit != Some(row.id)
+            && row.state != CommitState::Done.key(),
         row: row.read()?,
     })
 }

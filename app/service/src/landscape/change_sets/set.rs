@@ -18,7 +18,10 @@ use super::{Entry, LoadedItems};
 use crate::{
     Actor, Result,
     kernel::{access::NodePath, tenant::Tenant, transaction::LockedTenant, visibility},
-    storage::tables::{BATCH, BOARD, DRAFT, change_set, proposal, upsert},
+    storage::{
+        blocking,
+        tables::{BATCH, BOARD, DRAFT, change_set, proposal, upsert},
+    },
 };
 
 /// Whoever holds one of these has a draft.
@@ -92,7 +95,8 @@ impl ChangeSet {
         for kind in kinds.iter().filter(|_| self.row.size > 0) {
             let rows =
                 self.proposals(tenant).filter(proposal::Column::Kind.eq(kind.key())).all(&tenant.db).await?;
-            entries.extend(rows.into_iter().map(Entry::read).collect::<Result<Vec<_>>>()?);
+            let read = || rows.into_iter().map(Entry::read).collect::<Result<Vec<_>>>();
+            entries.extend(if self.size() > BATCH as u64 { blocking::in_place(read) } else { read() }?);
         }
         entries.sort_by_key(|entry| (entry.proposal.kind, entry.subject));
         Ok(entries)

@@ -1,2 +1,3 @@
 mod approval;
 mod commits;
+mod staging;
