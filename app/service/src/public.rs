@@ -132,13 +132,21 @@ pub mod teamspaces {
 }
 
 pub mod uploads {
-    pub use crate::overview::uploads::*;
+    pub use crate::overview::{
+        receiving::{turn_to_send, turn_to_send_as_member},
+        uploads::*,
+    };
 }
 
 impl Wardroom {
     /// Connects, and brings the schema and the stored forms of names up to date.
     pub async fn open(location: &Location, settings: Settings) -> Result<Self> {
         crate::overview::startup::open(location, settings).await
+    }
+
+    /// Takes up the commits and uploads that were cut off, and shrinks SQLite's log. Call it every few seconds.
+    pub async fn recover(&self) -> Result<()> {
+        crate::overview::sweeper::recover(self).await
     }
 
     /// Enters new prices, warns of access that is about to end, and deletes what has run out.

@@ -9,13 +9,14 @@ use std::{
 use axum::http::request::Parts;
 use leptos::prelude::with_context;
 use serde::{Serialize, de::DeserializeOwned};
-use tokio::sync::OnceCell;
+use tokio::sync::{OnceCell, OwnedSemaphorePermit};
 use tower_sessions::Session;
 use wardroom_domain::{Problem, ProblemKind, accounts::device_name};
 use wardroom_service::{
     Actor, Consent, Error, Wardroom,
     accounts::{Account, Identity},
     sso::SsoSignIn,
+    uploads,
 };
 
 use crate::reply::Failure;
@@ -124,6 +125,14 @@ impl RequestContext {
     /// Fails unless the visitor is signed in, to an account or through single sign-on.
     pub async fn check_known(&self) -> Result<(), Failure> {
         if self.first_sso_actor().await?.is_some() { Ok(()) } else { self.account().await.map(drop) }
+    }
+
+    /// Like [`Self::check_known`], and waits until few enough of the visitor's other files are in memory.
+    pub async fn turn_to_send_a_file(&self) -> Result<OwnedSemaphorePermit, Failure> {
+        Ok(match self.first_sso_actor().await? {
+            Some(actor) => uploads::turn_to_send_as_member(&actor).await?,
+            None => uploads::turn_to_send(&*self.account().await?).await?,
+        })
     }
 
     /// Stores an SSO sign-in. A session that is signed in to an account keeps its id: a new id would prolong the

@@ -5,6 +5,7 @@ use axum::{
     http::{header::CONTENT_TYPE, request::Parts},
 };
 use multer::{Constraints, Multipart, SizeLimit};
+use tokio::sync::OwnedSemaphorePermit;
 use wardroom_domain::{Problem, ProblemKind, uploads::FILE_LIMIT};
 use wardroom_ui::request::{Attachment, RequestContext};
 
@@ -21,6 +22,8 @@ pub struct Posted {
     /// Form fields, URL-encoded however they came, or a loader's JSON.
     pub text: String,
     pub attachment: Option<Attachment>,
+    /// Held for as long as a file is in memory.
+    _receiving: Option<OwnedSemaphorePermit>,
 }
 
 impl Posted {
@@ -28,8 +31,8 @@ impl Posted {
         let media_type = parts.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
         if let Ok(boundary) = multer::parse_boundary(media_type.unwrap_or_default()) {
             // Authenticate first, so that anonymous clients cannot fill the memory with uploads.
-            context.check_known().await.map_err(|failure| failure.0)?;
-            return Self::read_parts(body, boundary).await.map_err(|cause| match cause {
+            let receiving = context.turn_to_send_a_file().await.map_err(|failure| failure.0)?;
+            return Self::read_parts(body, boundary, receiving).await.map_err(|cause| match cause {
                 multer::Error::StreamSizeExceeded { .. } | multer::Error::FieldSizeExceeded { .. } => {
                     too_large("A file", FILE_LIMIT)
                 }
@@ -43,10 +46,14 @@ impl Posted {
         let bytes = to_bytes(body, limit).await.map_err(|_| too_large("A request", limit))?;
         let text = String::from_utf8(bytes.into())
             .map_err(|_| Problem::new(ProblemKind::Invalid, "The request is not UTF-8 text."))?;
-        Ok(Self { text, attachment: None })
+        Ok(Self { text, attachment: None, _receiving: None })
     }
 
-    async fn read_parts(body: Body, boundary: String) -> Result<Self, multer::Error> {
+    async fn read_parts(
+        body: Body,
+        boundary: String,
+        receiving: OwnedSemaphorePermit,
+    ) -> Result<Self, multer::Error> {
         let limits = SizeLimit::new()
             .whole_stream(DRAIN_LIMIT)
             .per_field(BODY_LIMIT as u64)
@@ -56,7 +63,7 @@ impl Posted {
             boundary,
             Constraints::new().size_limit(limits),
         );
-        let mut posted = Self { text: String::new(), attachment: None };
+        let mut posted = Self { text: String::new(), attachment: None, _receiving: Some(receiving) };
         while let Some(mut part) = parts.next_field().await? {
             let name = part.name().unwrap_or_default().to_owned();
             if name == FILE_FIELD {

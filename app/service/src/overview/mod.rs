@@ -7,6 +7,7 @@ pub(crate) mod exchange;
 pub(crate) mod mail;
 pub(crate) mod name_refresh;
 pub(crate) mod organizations;
+pub(crate) mod receiving;
 pub(crate) mod startup;
 pub(crate) mod sweeper;
 pub(crate) mod tasks;

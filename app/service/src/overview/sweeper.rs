@@ -1,4 +1,4 @@
-//! The periodic clean-up.
+//! Periodic work: taking up what was cut off, and cleaning up.
 
 use super::{access, mail, tasks::requests, uploads};
 use crate::{
@@ -8,8 +8,15 @@ use crate::{
         throttle,
     },
     kernel::importer,
+    landscape::{change_sets, items},
     organization::{plans, teamspaces::trash},
 };
+
+pub(crate) async fn recover(app: &Wardroom) -> Result<()> {
+    // One that fails must not keep the others from running.
+    let (log, uploads) = (app.database().shrink_log().await, items::upload::resume(app).await);
+    change_sets::resume_commits(app).await.and(uploads).and(log)
+}
 
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     plans::reprice(app).await?;

@@ -25,7 +25,7 @@ use crate::{
     landscape::items,
     organization::members,
     storage::{
-        crypto, files,
+        blocking, crypto, files,
         names::Search,
         tables::{insert, new_id, upload},
     },
@@ -57,6 +57,7 @@ pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: 
         matching,
         rows_done: 0,
         reported_at: None,
+        resumptions: 0,
         created_at: actor.now.0,
     };
     let tx = Transaction::begin(actor, privilege(kind)).await?;
@@ -134,6 +135,7 @@ async fn preview(
     content: Vec<u8>,
     reading: Reading,
 ) -> Result<(String, String)> {
+    let _turn = actor.turn(files::memory_for(&content)).await?;
     let (report, form) = match kind {
         UploadKind::DataModel => {
             return Ok((
@@ -165,7 +167,7 @@ async fn preview(
             )
         }
     };
-    Ok((serde_json::to_string(&report)?, serde_json::to_string(&form)?))
+    blocking::in_place(move || Ok((serde_json::to_string(&report)?, serde_json::to_string(&form)?)))
 }
 
 fn digest(report: &str, row: &upload::Model) -> String {
@@ -175,7 +177,7 @@ fn digest(report: &str, row: &upload::Model) -> String {
 /// The option `result` filters the rows.
 pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<UploadPage> {
     let (row, kind) = own_upload(actor, id).await?;
-    let mut report: Report = serde_json::from_str(&row.report)?;
+    let mut report: Report = blocking::in_place(|| serde_json::from_str(&row.report))?;
     let (totals, digest) =
         (report.totals(), (!row.applied && report.changes_anything()).then(|| digest(&row.report, &row)));
     let (search, result) = (Search::new(&listing.search)?, listing.option("result"));
@@ -221,6 +223,7 @@ pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
         }
         return Ok(as_shown);
     }
+    let _turn = actor.turn(files::memory_for(&row.content)).await?;
     let Prepared { tx, event, report } = prepare(actor, kind, &row).await?;
     let report = serde_json::to_string(&report)?;
     let this = upload::Column::Id.eq(id.0).and(upload::Column::Applied.eq(false));

@@ -272,3 +272,29 @@ async fn a_role_with_an_end_time_is_not_made_permanent_by_an_upload(backend: Bac
     assert_eq!(results(&report), expected);
     assert!(cast.export("acme").await.to_string().contains(r#"{"publisher":"2099-03-03T23:59:59Z"}"#));
 }
+
+#[apply(on_both_databases!)]
+async fn an_upload_whose_instance_stopped_says_so_and_is_taken_up_again_a_few_times(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let actor = cast.actor("editor").await;
+    let file = b"name,shape\nLedger,Application".to_vec();
+    let id = uploads::try_out(&actor, UploadKind::Items, "items.csv", file).await.unwrap();
+    let page = async || uploads::page(&cast.actor("editor").await, id, &Listing::default()).await.unwrap();
+    let stop = async |resumptions: u8| {
+        let silent_since = cast.app.now().0 - 10;
+        cast.bed
+            .execute(&format!("UPDATE uploads SET reported_at = {silent_since}, resumptions = {resumptions}"))
+            .await;
+        assert!(page().await.cut_off && page().await.progress.is_none());
+        cast.app.recover().await.unwrap();
+    };
+    stop(3).await;
+    assert!(page().await.cut_off);
+
+    stop(2).await;
+    while !page().await.applied {
+        assert!(!page().await.cut_off);
+    }
+    assert!(page().await.notes.iter().any(|note| note.contains("taken up again")));
+    assert_eq!(cast.bed.query("SELECT sort_name FROM proposals").await, ["ledger"]);
+}

@@ -13,7 +13,7 @@ mod schema;
 
 pub(super) use baseline::note_export;
 use planning::Planner;
-pub(crate) use running::{progress, start};
+pub(crate) use running::{progress, resume, start};
 use wardroom_domain::{
     items::Matching,
     privileges::Privilege,
@@ -24,6 +24,7 @@ use crate::{
     Actor, Result,
     kernel::importer::Sheet,
     landscape::{change_sets, shapes},
+    storage::files,
 };
 
 /// Checks access to the upload screen, and returns whether the member may also import.
@@ -72,6 +73,7 @@ pub async fn import(actor: &Actor, bytes: Vec<u8>, matching: Matching, dry_run: 
 
 /// Like [`import`], with the full set of options for reading the file.
 pub async fn import_with(actor: &Actor, bytes: Vec<u8>, reading: Reading, dry_run: bool) -> Result<Report> {
+    let _turn = actor.turn(files::memory_for(&bytes)).await?;
     let sheet = read(actor, bytes, reading).await?;
     sheet.obstacle.clone().map_or(Ok(()), Err)?;
     let mut report = if dry_run {

@@ -1,12 +1,13 @@
 //! Applying a file, a chunk at a time. An upload from the browser continues in the background after the response.
-//! If it is cut off, applying the file again finishes it.
+//! If it is cut off, a worker takes it up again, and so does applying the file again.
 
 use std::time::Duration;
 
 use sea_orm::{
-    ColumnTrait, EntityTrait, QueryFilter, UpdateMany,
+    ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect, UpdateMany,
     sea_query::{Expr, ExprTrait},
 };
+use tokio::task::JoinSet;
 use uuid::Uuid;
 use wardroom_domain::{
     Problem, Timestamp, UploadId,
@@ -16,22 +17,26 @@ use wardroom_domain::{
 
 use super::{Planner, chunks};
 use crate::{
-    Actor, Error, Result,
+    Actor, Error, Result, Wardroom,
     kernel::{
-        audit::{Event, EventKind},
+        audit::{Event, EventKind, SYSTEM},
         importer::{self, Sheet},
         tenant::Tenant,
         transaction::{LockedTenant, Transaction, bookkeeping},
     },
     landscape::{change_sets, shapes},
     storage::{
-        files::Row,
+        blocking,
+        files::{self, Row},
         tables::{insert_new, item_alias, upload},
     },
 };
 
-/// Seconds without progress after which an upload counts as cut off.
-const STALL_SECONDS: i64 = 60;
+/// Seconds without a sign of life after which an upload counts as cut off.
+const STALL_SECONDS: i64 = 8;
+const HEARTBEAT: Duration = Duration::from_secs(2);
+/// A file that has been cut off this often may be the cause of that, and is left to its uploader.
+const RESUMPTION_LIMIT: i64 = 3;
 /// How long the request waits for the upload, so that a small file is finished before the response.
 const WAIT: Duration = Duration::from_secs(2);
 
@@ -57,24 +62,74 @@ pub(crate) async fn start(actor: &Actor, row: upload::Model) -> Result<()> {
     ))
     .await?;
 
-    let tenant = Tenant::load(&actor.app, actor.app.database().read(), actor.organization.clone()).await?;
-    let actor = Actor::within(tenant, actor.member.account_id).await?;
-    let running = tokio::spawn(async move {
-        if let Err(cause) = run(&actor, row).await {
-            tracing::error!(%cause, "an upload of items was cut off");
-        }
-    });
-    let _ = tokio::time::timeout(WAIT, running).await;
+    let actor = Actor::of_member(
+        Tenant::at_revision(&actor.app, actor.id(), actor.organization.revision).await?,
+        actor.member.id,
+    )
+    .await?;
+    let _ = tokio::time::timeout(WAIT, tokio::spawn(run_with_heartbeat(actor, row))).await;
     Ok(())
 }
 
+/// Takes up, in the background, the uploads whose instance has stopped.
+pub(crate) async fn resume(app: &Wardroom) -> Result<()> {
+    let silent = || {
+        (Condition::all().add(Expr::cust("reported_at IS NOT NULL AND NOT applied")))
+            .add(upload::Column::ReportedAt.lte(app.now().0 - STALL_SECONDS))
+            .add(upload::Column::Resumptions.lt(RESUMPTION_LIMIT))
+    };
+    let found =
+        upload::Entity::find().select_only().columns([upload::Column::OrganizationId, upload::Column::Id]);
+    for (organization, id) in
+        found.filter(silent()).into_tuple::<(Uuid, Uuid)>().all(&app.database().read()).await?
+    {
+        let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
+        let claim = report_progress(&tx, id, 0)
+            .filter(silent())
+            .col_expr(upload::Column::Resumptions, Expr::cust("resumptions + 1"));
+        let (is_claimed, revision) =
+            (claim.exec(tx.writer()).await?.rows_affected == 1, tx.organization.revision);
+        tx.commit_without_event().await?;
+        let tenant = Tenant::at_revision(app, organization, revision).await?;
+        if is_claimed
+            && let Some(row) = tenant.find_among(upload::Entity, upload::Column::Id, [id]).await?.pop()
+        {
+            tokio::spawn(run_with_heartbeat(Actor::of_member(tenant, row.member_id).await?, row));
+        }
+    }
+    Ok(())
+}
+
+async fn run_with_heartbeat(actor: Actor, row: upload::Model) {
+    let (tenant, id) =
+        (Tenant::without_roles(&actor.app, actor.app.database().read(), actor.organization.clone()), row.id);
+    // In a task of its own, since reading a file keeps this one busy. Dropping the set ends it.
+    let mut heartbeat = JoinSet::new();
+    heartbeat.spawn(async move {
+        loop {
+            tokio::time::sleep(HEARTBEAT).await;
+            let alive = (upload::Entity::update_many().filter(upload::Column::Id.eq(id)))
+                .col_expr(upload::Column::ReportedAt, Expr::val(tenant.app.now().0));
+            let _ = bookkeeping::update(&tenant, alive).await;
+        }
+    });
+    if let Err(cause) = run(&actor, row).await {
+        tracing::error!(%cause, "an upload of items was cut off");
+    }
+}
+
 async fn run(actor: &Actor, row: upload::Model) -> Result<()> {
+    let _turn = actor.turn(files::memory_for(&row.content)).await?;
     let reading = importer::stored_form(&row)?.reading;
-    let report = apply(actor, &super::read(actor, row.content, reading).await?, Some(row.id)).await?;
+    let mut report = apply(actor, &super::read(actor, row.content, reading).await?, Some(row.id)).await?;
+    if row.reported_at.is_some() {
+        report.notes.push("This upload was cut off and taken up again. Rows that had been applied by then count as unchanged.".to_owned());
+    }
+    let report = blocking::in_place(move || serde_json::to_string(&report))?;
     let done = (upload::Entity::update_many().filter(upload::Column::Id.eq(row.id)))
         .col_expr(upload::Column::Applied, Expr::val(true))
         .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()))
-        .col_expr(upload::Column::Report, Expr::val(serde_json::to_string(&report)?));
+        .col_expr(upload::Column::Report, Expr::val(report));
     bookkeeping::update(actor, done).await.map(drop)
 }
 
@@ -100,6 +155,7 @@ pub(super) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<Uuid>) ->
             }
             other => other?,
         }
+        Transaction::pause().await;
     }
     Ok(planner.into_report())
 }
