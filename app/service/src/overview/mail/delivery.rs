@@ -4,6 +4,7 @@
 use std::time::Duration;
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, sea_query::Expr};
+use uuid::Uuid;
 use wardroom_domain::Timestamp;
 
 use super::{Mailer, mailer::SEND_TIMEOUT, templates::render};
@@ -36,14 +37,23 @@ pub async fn run(app: &Wardroom, mailer: &Mailer) {
     }
 }
 
-/// Tries every mail that is due, once.
+/// Tries every mail that is due, once. Mail about accounts goes first, and then organizations take turns.
 pub async fn deliver_due(app: &Wardroom, mailer: &Mailer) -> Result<()> {
+    let (db, owner, mut last_served) = (app.database().read(), mail::Column::OrganizationId, Uuid::nil());
     loop {
         let due = (mail::Entity::find().filter(mail::Column::State.eq(QUEUED)))
             .filter(mail::Column::NextAttemptAt.lte(app.now().0))
+            .order_by_asc(owner)
             .order_by_asc(mail::Column::NextAttemptAt)
             .order_by_asc(mail::Column::Id);
-        let Some(row) = due.one(&app.database().read()).await? else { return Ok(()) };
+        let mut next = None;
+        for whose in [owner.is_null(), owner.gt(last_served), owner.is_not_null()] {
+            if next.is_none() {
+                next = due.clone().filter(whose).one(&db).await?;
+            }
+        }
+        let Some(row) = next else { return Ok(()) };
+        last_served = row.organization_id.unwrap_or(last_served);
         if claim(app, &row).await? {
             deliver(app, mailer, row).await?;
         }

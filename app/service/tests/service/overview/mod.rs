@@ -1,5 +1,6 @@
 mod exchange;
 mod inspector;
+mod mail;
 mod requests;
 mod round_trips;
 mod uploads;
