@@ -50,8 +50,8 @@ pub fn routes() -> Vec<Route> {
     for kinds in [&[Kind::User], &[Kind::Group]] {
         let (kind, name) = (kinds[0], format!("{}s", kinds[0].name()));
         let one = get(move |caller, id, uri| read(kind, caller, id, uri))
-            .put(move |caller, id, uri, body| edit(kind, Edit::Replace, caller, id, uri, body))
-            .patch(move |caller, id, uri, body| edit(kind, Edit::Patch, caller, id, uri, body))
+            .put(move |caller, id, uri, body| replace(kind, caller, id, uri, body))
+            .patch(move |caller, id, uri, body| patch(kind, caller, id, uri, body))
             .delete(move |caller, id| delete(kind, caller, id));
         routes.push((format!("{name}/{{id}}"), one));
         routes.push((format!("{name}/.search"), post(move |caller, body| search(kinds, caller, body))));
@@ -91,15 +91,25 @@ async fn create(kind: Kind, Caller(actor): Caller, uri: Uri, body: Bytes) -> Api
     Ok((StatusCode::CREATED, [(LOCATION, location)], Resource(resource)).into_response())
 }
 
-async fn edit(
+async fn replace(
     kind: Kind,
-    make_edit: fn(Value) -> Edit,
     Caller(actor): Caller,
     Path(id): Path<String>,
     uri: Uri,
     body: Bytes,
 ) -> ApiResult<Resource> {
-    Ok(Resource(scim::edit(&actor, kind, &id, &make_edit(json(&body)?), &url_query(&uri)?).await?))
+    Ok(Resource(scim::edit(&actor, kind, &id, &Edit::Replace(json(&body)?), &url_query(&uri)?).await?))
+}
+
+async fn patch(
+    kind: Kind,
+    Caller(actor): Caller,
+    Path(id): Path<String>,
+    uri: Uri,
+    body: Bytes,
+) -> ApiResult<Response> {
+    let patched = scim::patch(&actor, kind, &id, json(&body)?, &url_query(&uri)?).await?;
+    Ok(patched.map_or(StatusCode::NO_CONTENT.into_response(), |resource| Resource(resource).into_response()))
 }
 
 async fn delete(kind: Kind, Caller(actor): Caller, Path(id): Path<String>) -> ApiResult<StatusCode> {

@@ -552,3 +552,30 @@ async fn provisioning_keeps_an_invitations_limited_role_and_last_day(backend: Ba
     let restored = directory.patch(&ada, json!([{ "op": "replace", "path": "active", "value": true }])).await;
     assert_eq!(restored["active"], false);
 }
+
+#[tokio::test]
+async fn a_patch_of_a_large_group_keeps_the_others_and_lists_them_only_if_asked() {
+    let mut file: Value = serde_json::from_str(wardroom_testbed::ACME).unwrap();
+    let many: Vec<String> = (0..1_002).map(|number| format!("m{number}@acme.example")).collect();
+    file["members"]
+        .as_array_mut()
+        .unwrap()
+        .extend(many.iter().map(|email| json!({ "email": email, "name": email })));
+    file["groups"].as_array_mut().unwrap().push(json!({ "key": "all", "name": "All", "members": many }));
+    let site = Served::with(Backend::Sqlite, Default::default(), None, &file.to_string()).await;
+    let directory = site.operators_program("acme", Scope::Scim).await;
+    let found = directory.get("/scim/v2/Groups?filter=displayName+eq+%22All%22").await;
+    let (group, leaver) =
+        (found["Resources"][0]["id"].as_str().unwrap(), &found["Resources"][0]["members"][7]["value"]);
+    let patch = |operation: Value| json!({ "Operations": [operation] });
+
+    let leave = patch(json!({ "op": "remove", "path": format!("members[value eq {leaver}]") }));
+    assert_eq!(directory.send(&format!("PATCH /scim/v2/Groups/{group}"), &leave).await.status, 204);
+    let left = each(&directory.get(&format!("/scim/v2/Groups/{group}")).await["members"], "value");
+    assert!(left.len() == 1_001 && left.iter().all(|id| id != leaver));
+
+    let join = patch(json!({ "op": "add", "path": "members", "value": [{ "value": leaver }] }));
+    let joined =
+        directory.expect(200, &format!("PATCH /scim/v2/Groups/{group}?attributes=members"), join).await;
+    assert_eq!(joined["members"], found["Resources"][0]["members"]);
+}

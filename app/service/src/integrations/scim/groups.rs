@@ -15,6 +15,7 @@ use super::{
 use crate::{
     Result,
     kernel::{
+        access::Members,
         audit::{Event, EventKind},
         load,
         tenant::Tenant,
@@ -47,7 +48,7 @@ pub(super) async fn list(
     let total = matching.len() as u64;
     let mut page: Vec<_> = matching.into_iter().skip(skip.min(total) as usize).take(take as usize).collect();
     if with_members {
-        add_members(tenant, &mut page).await?;
+        add_members(tenant, &mut page, None).await?;
     }
     Ok((total, page.into_iter().map(|(_, resource)| resource).collect()))
 }
@@ -55,7 +56,7 @@ pub(super) async fn list(
 pub(super) async fn read(tenant: &Tenant, id: GroupId, with_members: bool) -> Result<Document> {
     let mut found = resources(tenant, &[load::group(tenant, id).await?]).await?;
     if with_members {
-        add_members(tenant, &mut found).await?;
+        add_members(tenant, &mut found, None).await?;
     }
     Ok(found.pop().ok_or_else(Problem::not_found)?.1)
 }
@@ -79,19 +80,18 @@ async fn resources(tenant: &Tenant, groups: &[group::Model]) -> Result<Vec<(Uuid
     Ok(groups.iter().map(resource).collect())
 }
 
-async fn add_members(tenant: &Tenant, resources: &mut [(Uuid, Document)]) -> Result<()> {
-    let ids: Vec<Uuid> = resources.iter().map(|(id, _)| *id).collect();
-    let mut rows = tenant.find_among(group_member::Entity, group_member::Column::GroupId, ids).await?;
-    rows.sort_by_key(|row| row.member_id);
-    let mut members: HashMap<Uuid, Vec<Value>> = HashMap::new();
-    for row in rows {
-        members
-            .entry(row.group_id)
-            .or_default()
-            .push(json!({ "value": row.member_id, "$ref": Kind::User.location(tenant, row.member_id) }));
-    }
-    for (id, resource) in resources {
-        resource.insert("members".to_owned(), json!(members.remove(id).unwrap_or_default()));
+/// With `among`, only those of these members who are in the group.
+async fn add_members(
+    tenant: &Tenant,
+    resources: &mut [(Uuid, Document)],
+    among: Option<&[Uuid]>,
+) -> Result<()> {
+    let all =
+        among.into_iter().fold(Members::all(tenant).await?, |all, ids| all.with_ids(ids.iter().copied()));
+    for (group, resource) in resources {
+        let entry = |id: Uuid| json!({ "value": id, "$ref": Kind::User.location(tenant, id) });
+        let members = all.clone().in_group(*group).after(None).map(|member| entry(member.row.id)).collect();
+        resource.insert("members".to_owned(), Value::Array(members));
     }
     Ok(())
 }
@@ -108,12 +108,17 @@ pub(super) async fn create(mut tx: Transaction, wanted: Document) -> Result<Docu
     Ok(resource)
 }
 
+/// If `edited` can affect only the members `among`, the others are not loaded.
 pub(super) async fn edit(
     mut tx: Transaction,
     id: GroupId,
+    among: Option<&[Uuid]>,
     edited: impl FnOnce(&Document) -> Result<Document, Problem>,
-) -> Result<Document> {
-    let (group, before) = (load::group(&tx, id).await?, read(&tx, id, true).await?);
+) -> Result<()> {
+    let group = load::group(&tx, id).await?;
+    let mut found = resources(&tx, std::slice::from_ref(&group)).await?;
+    add_members(&tx, &mut found, among).await?;
+    let before = found.pop().ok_or_else(Problem::not_found)?.1;
     let wanted = edited(&before)?;
     groups::manageable_roles(&tx, &group).await?;
     let name = free_name(&tx, &wanted, Some(&group)).await?;
@@ -122,16 +127,14 @@ pub(super) async fn edit(
     let state = |name: &str, document: &Document, members| json!({ "name": name, "external_id": document.get("externalId"), "members": members });
     let (was, is) = (state(&group.name, &before, left), state(&name, &wanted, joined));
     if was == is {
-        return Ok(before);
+        return Ok(());
     }
-    let resource = read(&tx, id, true).await?;
     tx.commit(
         Event::new(EventKind::GroupChanged { group: GroupId(group.id) }, format!("Changed the group {name}"))
             .before(was)
             .after(is),
     )
-    .await?;
-    Ok(resource)
+    .await
 }
 
 /// Returns the addresses of the members who joined, and of those who left. Unknown member ids are ignored, because

@@ -18,17 +18,20 @@ pub(crate) use identity::{detach, member_known_as};
 use serde_json::{Value, json};
 pub use settings::{page, set_starting_role};
 use uuid::Uuid;
-use wardroom_domain::{Problem, ProblemKind, Timestamp, privileges::Privilege};
+use wardroom_domain::{GroupId, Problem, ProblemKind, Timestamp, privileges::Privilege};
 
 use self::{document::Document, schema::Attribute};
 use crate::{
     Actor, Result,
     kernel::{tenant::Tenant, transaction::Transaction},
+    landscape::items::ALL,
 };
 
 const PRIVILEGE: Privilege = Privilege::ViewUserManagement;
 /// The most resources on one page.
 const PAGE_LIMIT: u64 = 1_000;
+/// The most members of a group with which a patch is answered unasked.
+const LARGE_GROUP: u64 = 1_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -120,6 +123,35 @@ pub async fn create(actor: &Actor, kind: Kind, body: &Value, query: &Query) -> R
 
 /// Replaces or patches a resource in one transaction.
 pub async fn edit(actor: &Actor, kind: Kind, id: &str, edit: &Edit, query: &Query) -> Result<Value> {
+    let user = store(actor, kind, id, edit).await?;
+    answer(actor, kind, id, user, query).await
+}
+
+/// Like [`edit`] with a patch, but `None` in place of a large group, unless `query` names attributes. Directories
+/// patch a group once for each member who joins it, and do not read the answer.
+pub async fn patch(actor: &Actor, kind: Kind, id: &str, body: Value, query: &Query) -> Result<Option<Value>> {
+    let user = store(actor, kind, id, &Edit::Patch(body)).await?;
+    let is_asked_for = !(query.attributes.is_empty() && query.excluded_attributes.is_empty());
+    if kind == Kind::Group
+        && !is_asked_for
+        && actor.index().await?.people.in_group(id.parse::<GroupId>()?.0).len() > LARGE_GROUP
+    {
+        return Ok(None);
+    }
+    answer(actor, kind, id, user, query).await.map(Some)
+}
+
+/// A group is read once the lock has been released.
+async fn answer(actor: &Actor, kind: Kind, id: &str, user: Option<Document>, query: &Query) -> Result<Value> {
+    let resource = match user {
+        Some(user) => user,
+        None => groups::read(actor, id.parse()?, document::wants(kind, query, "members")).await?,
+    };
+    Ok(document::project(kind, resource, query))
+}
+
+/// Returns the resource if it is a user.
+async fn store(actor: &Actor, kind: Kind, id: &str, edit: &Edit) -> Result<Option<Document>> {
     let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let edited = |before: &Document| match edit {
         // A replacement without `active` keeps the present value, so a suspended user stays suspended.
@@ -134,11 +166,15 @@ pub async fn edit(actor: &Actor, kind: Kind, id: &str, edit: &Edit, query: &Quer
         }),
         Edit::Patch(body) => patch::apply(kind, before.clone(), body),
     };
-    let resource = match kind {
-        Kind::User => users::edit(tx, id.parse()?, edited).await?,
-        Kind::Group => groups::edit(tx, id.parse()?, edited).await?,
-    };
-    Ok(document::project(kind, resource, query))
+    match (kind, edit) {
+        (Kind::User, _) => users::edit(tx, id.parse()?, edited).await.map(Some),
+        (Kind::Group, Edit::Replace(_)) => groups::edit(tx, id.parse()?, None, edited).await.map(|()| None),
+        (Kind::Group, Edit::Patch(body)) => {
+            // A patch that cannot be read is refused when it is applied.
+            let among = patch::members_named(body).unwrap_or_default();
+            groups::edit(tx, id.parse()?, among.as_deref(), edited).await.map(|()| None)
+        }
+    }
 }
 
 pub async fn delete(actor: &Actor, kind: Kind, id: &str) -> Result<()> {

@@ -3,14 +3,16 @@
 use std::collections::HashSet;
 
 use serde_json::{Value, json};
+use uuid::Uuid;
 use wardroom_domain::Problem;
 
 use super::{
     Kind,
     document::{self, Document},
-    filter::{self, PathSegment},
+    filter::{self, PathSegment, Term},
     schema::{self, Type},
 };
+use crate::Result;
 
 /// The most operations in one request. In an operation without a path, each attribute counts as one.
 const OPERATION_LIMIT: usize = 1_000;
@@ -54,6 +56,38 @@ pub(super) fn apply(kind: Kind, mut document: Document, body: &Value) -> Result<
         return Err(Problem::invalid("mutability", format!("{name} is required, so it cannot be removed.")));
     }
     document::read(kind, &Value::Object(document))
+}
+
+/// The ids of the only members whom a patch of a group can add or remove. `None` if it could affect any, as a
+/// replacement does.
+pub(super) fn members_named(body: &Value) -> Result<Option<Vec<Uuid>>, Problem> {
+    let mut named = Vec::new();
+    for (verb, path, value) in operations(body)? {
+        let Some(path) = filter::path(Kind::Group, path)?.filter(|path| path[0].attribute.name == "members")
+        else {
+            continue;
+        };
+        match (verb, path.as_slice()) {
+            (Verb::Add | Verb::Remove, [members]) if members.only.is_empty() && !value.is_null() => {
+                let listed = document::value(members.attribute, value)?.unwrap_or_default();
+                named.extend(
+                    listed
+                        .as_array()
+                        .into_iter()
+                        .flatten()
+                        .filter_map(|entry| entry["value"].as_str()?.parse::<Uuid>().ok()),
+                );
+            }
+            (Verb::Remove, [members]) => {
+                match members.only.iter().filter_map(Term::wanted_text).find(|&(name, _)| name == "value") {
+                    Some((_, id)) => named.extend(id.parse::<Uuid>().ok()),
+                    None => return Ok(None),
+                }
+            }
+            _ => return Ok(None),
+        }
+    }
+    Ok(Some(named))
 }
 
 fn operations(body: &Value) -> Result<Vec<(Verb, &str, &Value)>, Problem> {
