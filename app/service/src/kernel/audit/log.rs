@@ -1,8 +1,8 @@
 //! Reading the log.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, io::Write};
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, Select};
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, Select};
 use serde_json::Value;
 use wardroom_domain::{
     Problem, Timestamp,
@@ -17,7 +17,7 @@ use crate::{
     Actor, Result,
     storage::{
         files,
-        tables::{self, audit_event, count, matching},
+        tables::{self, BATCH, audit_event, count, matching},
     },
 };
 
@@ -49,6 +49,12 @@ pub async fn log(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
 
 /// The events that [`log`] finds, as CSV, oldest first, with their hashes.
 pub async fn export(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
+    let mut file = Vec::new();
+    export_to(actor, listing, &mut file).await.map(|()| file)
+}
+
+/// [`export`], without holding the file in memory.
+pub async fn export_to(actor: &Actor, listing: &Listing, out: &mut (dyn Write + Send)) -> Result<()> {
     actor.require(Privilege::ViewMonitoring).await?;
     let found = filtered(actor, listing)?;
     if count(&actor.db, found.clone()).await? > EXPORT_LIMIT {
@@ -70,11 +76,21 @@ pub async fn export(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
             row.hash,
         ]
     };
-    let rows = found.order_by_asc(audit_event::Column::Sequence).all(&actor.db).await?;
-    files::write_csv(
+    files::begin_csv(
+        out,
         ["sequence", "at", "actor_id", "actor", "kind", "summary", "detail", "hash"],
-        rows.into_iter().map(line),
-    )
+        true,
+    )?;
+    let (batches, mut written) = (found.order_by_asc(audit_event::Column::Sequence).limit(BATCH as u64), 0);
+    loop {
+        let rows = batches.clone().filter(audit_event::Column::Sequence.gt(written)).all(&actor.db).await?;
+        let is_last = rows.len() < BATCH;
+        written = rows.last().map_or(written, |row| row.sequence);
+        files::append_csv(out, rows.into_iter().map(line))?;
+        if is_last {
+            return Ok(());
+        }
+    }
 }
 
 fn filtered(actor: &Actor, listing: &Listing) -> Result<Select<audit_event::Entity>> {

@@ -5,7 +5,7 @@ mod log;
 mod verify;
 
 pub(crate) use kind::EventKind;
-pub use log::{export, log};
+pub use log::{export, export_to, log};
 use sea_orm::QueryOrder;
 use serde_json::{Value, json};
 use uuid::Uuid;

@@ -1,6 +1,6 @@
 //! Writing the committed items that a list finds to CSV or xlsx.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, io::Write};
 
 use wardroom_domain::{
     ItemId, Problem,
@@ -20,7 +20,7 @@ use crate::{
     },
     storage::{
         files::{self, ExportCell, Xlsx},
-        tables::{count, dependency, item},
+        tables::{BATCH, count, dependency, item},
     },
 };
 
@@ -103,48 +103,44 @@ async fn find(
     book: &ShapeBook,
     draft: Option<&ChangeSet>,
     listing: &Listing,
-) -> Result<Vec<Item>> {
+) -> Result<Vec<ItemId>> {
     let draft = draft.filter(|_| listing.option("state").is_some());
-    let ids: Vec<ItemId> = Finder::new(tenant, book, draft, listing)?.ids(0, ALL).await?;
-    let mut items = repository::load_items(tenant, ids.clone()).await?;
-    Ok(ids.iter().filter_map(|id| items.remove(id)).collect())
+    Finder::new(tenant, book, draft, listing)?.ids(0, ALL).await
 }
 
 pub(super) struct Export {
     book: ShapeBook,
     listing: Listing,
     keys: Vec<String>,
-    items: Vec<Item>,
+    /// A snapshot.
+    tenant: Tenant,
+    items: Vec<ItemId>,
     stamp: String,
-    /// What the export includes and leaves out, in words.
-    scope: Vec<String>,
+    scope: Scope,
 }
 
 impl Export {
     pub async fn for_member(actor: &Actor, listing: &Listing) -> Result<Self> {
         let draft = change_sets::own_draft(actor).await?;
-        let tenant = Tenant::without_roles(
-            &actor.app,
-            actor.app.database().snapshot().await?,
-            actor.organization.clone(),
-        );
+        let tenant = actor.snapshot().await?;
         let stamp = note_export(&tenant, Some(actor.member.id), actor.impersonator.is_none()).await?;
-        Self::load(&tenant, Some(&draft), listing, stamp).await
+        Self::load(tenant, Some(&draft), listing, stamp).await
     }
 
     /// `tenant` must read from a snapshot.
-    pub async fn for_operator(tenant: &Tenant) -> Result<Self> {
-        Self::load(tenant, None, &Listing::default(), note_export(tenant, None, true).await?).await
+    pub async fn for_operator(tenant: Tenant) -> Result<Self> {
+        let stamp = note_export(&tenant, None, true).await?;
+        Self::load(tenant, None, &Listing::default(), stamp).await
     }
 
     /// Without a `columns[]` option, all columns are exported. A column whose field no longer exists is left out.
     async fn load(
-        tenant: &Tenant,
+        tenant: Tenant,
         draft: Option<&ChangeSet>,
         listing: &Listing,
         stamp: String,
     ) -> Result<Self> {
-        let book = shapes::load_book(tenant).await?;
+        let book = shapes::load_book(&tenant).await?;
         let wanted: Vec<&String> =
             listing.options.iter().filter(|(name, _)| name == "columns[]").map(|(_, key)| key).collect();
         let keys = available(&book, listing.option("shape"))?.into_iter().map(|(key, _)| key);
@@ -152,9 +148,14 @@ impl Export {
         if keys.is_empty() {
             return Err(Problem::invalid("columns", "None of these columns exists.").into());
         }
-        let items = find(tenant, &book, draft, listing).await?;
+        let items = find(&tenant, &book, draft, listing).await?;
         let scope = Scope::with(items.len() as u64, &book, listing, draft.map_or(0, ChangeSet::size))?;
-        Ok(Self { scope: scope.in_words(tenant).await?, items, book, listing: listing.clone(), keys, stamp })
+        Ok(Self { tenant, scope, items, book, listing: listing.clone(), keys, stamp })
+    }
+
+    async fn load_items(&self, ids: &[ItemId]) -> Result<impl Iterator<Item = Item>> {
+        let mut items = repository::load_items(&self.tenant, ids.to_vec()).await?;
+        Ok(ids.iter().filter_map(move |id| items.remove(id)))
     }
 
     /// `field` finds the column's field in the item's shape, if the shape has one.
@@ -172,20 +173,20 @@ impl Export {
         }
     }
 
-    /// The export as CSV, with the fields' keys as headings.
-    pub fn csv(&self, for_spreadsheets: bool) -> Result<Vec<u8>> {
+    /// Writes the export as CSV, a batch at a time, with the fields' keys as headings.
+    pub async fn csv(&self, for_spreadsheets: bool, out: &mut (dyn Write + Send)) -> Result<()> {
         let cells = |item: &Item| {
             self.keys
                 .iter()
                 .map(|key| self.cell(item, key, |shape| shape.field(key).ok()).into_text())
                 .collect::<Vec<_>>()
         };
-        let file = files::write_csv(&self.keys, self.items.iter().map(cells))?;
-        Ok(if for_spreadsheets {
-            file
-        } else {
-            file.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&file).to_vec()
-        })
+        files::begin_csv(out, &self.keys, for_spreadsheets)?;
+        for batch in self.items.chunks(BATCH) {
+            let items = self.load_items(batch).await?;
+            files::append_csv(out, items.map(|item| cells(&item)))?;
+        }
+        Ok(())
     }
 
     /// The export as a workbook. Fields with the same label share a column, even if their keys differ by shape.
@@ -234,8 +235,12 @@ impl Export {
             };
             columns.iter().zip(&by_shape).map(cell).collect()
         };
+        let mut rows = Vec::new();
+        for batch in self.items.chunks(BATCH) {
+            rows.extend(self.load_items(batch).await?.map(|item| cells(&item)));
+        }
         let mut about = vec![format!("Items of {}, exported on {}.", actor.organization.name, actor.now)];
-        about.extend(self.scope.iter().cloned());
+        about.extend(self.scope.in_words(&self.tenant).await?);
         let unchosen = available(&self.book, self.listing.option("shape"))?
             .into_iter()
             .filter(|(key, _)| !self.keys.contains(key));
@@ -245,10 +250,7 @@ impl Export {
                 .then(|| format!("Columns that were not chosen: {}.", text::some_of(&unchosen, 100, "and"))),
         );
         about.push("Edit cells or add rows, and upload this file. Only what you edit is proposed; an emptied cell leaves its field alone.".to_owned());
-        let (headings, rows) = (
-            columns.iter().map(|(_, label, _)| (*label).to_owned()).collect(),
-            self.items.iter().map(cells).collect(),
-        );
+        let (headings, rows) = (columns.iter().map(|(_, label, _)| (*label).to_owned()).collect(), rows);
         Xlsx { sheet: "Items", headings, rows, about, stamp: Some(self.stamp.clone()) }.write().await
     }
 }

@@ -1,6 +1,8 @@
 //! The repository as CSV or xlsx, and saved sets of columns. An export holds committed items only, and can be
 //! uploaded again.
 
+use std::io::Write;
+
 use sea_orm::{ColumnTrait, QueryFilter};
 use wardroom_domain::{
     ColumnSetId, Problem,
@@ -49,7 +51,13 @@ pub async fn page_for(actor: &Actor, listing: &Listing) -> Result<ExportsPage> {
 
 /// The options are the list's filters and any number of `columns[]`, or `set` for a saved set.
 pub async fn export(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
-    Export::for_member(actor, &resolved(actor, listing).await?).await?.csv(true)
+    let mut file = Vec::new();
+    export_to(actor, listing, &mut file).await.map(|()| file)
+}
+
+/// [`export`], without holding the file in memory.
+pub async fn export_to(actor: &Actor, listing: &Listing, out: &mut (dyn Write + Send)) -> Result<()> {
+    Export::for_member(actor, &resolved(actor, listing).await?).await?.csv(true, out).await
 }
 
 /// Like [`export`], but as a workbook, with typed cells under the fields' labels.
@@ -59,9 +67,8 @@ pub async fn export_xlsx(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
 
 /// Every item with every field, for programs: without a byte-order mark.
 pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<Vec<u8>> {
-    Export::for_operator(&Tenant::as_operator(app, app.database().snapshot().await?, slug).await?)
-        .await?
-        .csv(false)
+    let (snapshot, mut file) = (Tenant::as_operator(app, slug).await?.snapshot().await?, Vec::new());
+    Export::for_operator(snapshot).await?.csv(false, &mut file).await.map(|()| file)
 }
 
 /// The listing, with its `set` option replaced by the saved set's shape and columns.

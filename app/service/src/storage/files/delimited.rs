@@ -1,6 +1,6 @@
 //! CSV and its relatives.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, io::Write};
 
 use csv::{ReaderBuilder, StringRecord};
 use wardroom_domain::Problem;
@@ -111,16 +111,36 @@ pub(crate) fn write_csv(
     header: impl IntoIterator<Item = impl AsRef<[u8]>>,
     rows: impl Iterator<Item = impl IntoIterator<Item = String>>,
 ) -> Result<Vec<u8>> {
-    let mut writer = csv::WriterBuilder::new()
-        .quote_style(csv::QuoteStyle::Always)
-        .from_writer("\u{feff}".as_bytes().to_vec());
+    let mut file = Vec::new();
+    begin_csv(&mut file, header, true)?;
+    append_csv(&mut file, rows).map(|()| file)
+}
+
+/// [`write_csv`] in parts. Spreadsheets need the byte-order mark to read UTF-8.
+pub(crate) fn begin_csv(
+    out: &mut dyn Write,
+    header: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    with_mark: bool,
+) -> Result<()> {
+    out.write_all(if with_mark { "\u{feff}" } else { "" }.as_bytes()).map_err(Error::failed)?;
+    let mut writer = csv_writer(out);
     writer.write_record(header).map_err(Error::failed)?;
+    writer.flush().map_err(Error::failed)
+}
+
+pub(crate) fn append_csv(
+    out: &mut dyn Write,
+    rows: impl Iterator<Item = impl IntoIterator<Item = String>>,
+) -> Result<()> {
+    let mut writer = csv_writer(out);
     for row in rows {
-        writer
-            .write_record(
-                row.into_iter().map(|cell| if looks_like_formula(&cell) { format!("'{cell}") } else { cell }),
-            )
-            .map_err(Error::failed)?;
+        let cells =
+            row.into_iter().map(|cell| if looks_like_formula(&cell) { format!("'{cell}") } else { cell });
+        writer.write_record(cells).map_err(Error::failed)?;
     }
-    writer.into_inner().map_err(|cause| Error::failed(cause.to_string()))
+    writer.flush().map_err(Error::failed)
+}
+
+fn csv_writer(out: &mut dyn Write) -> csv::Writer<&mut dyn Write> {
+    csv::WriterBuilder::new().quote_style(csv::QuoteStyle::Always).from_writer(out)
 }
