@@ -1,3 +1,4 @@
 pub mod pages;
+mod pictures;
 pub mod security;
 pub mod sso;
