@@ -1,18 +1,16 @@
 //! `backup` and `restore`. SQLite copies itself; PostgreSQL has its own programs for it.
 
-use std::{
-    fs::File,
-    path::{Path, PathBuf},
-    process::Command,
-};
+use std::{fs::File, path::PathBuf, process::Command};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use tempfile::NamedTempFile;
 use url::Url;
 use wardroom_service::Location;
 
-use super::settings::{Storage, named};
+use super::{
+    settings::{Storage, named},
+    unfinished::Unfinished,
+};
 
 #[derive(Args)]
 pub struct Backup {
@@ -29,17 +27,17 @@ pub struct Restore {
 impl Backup {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         ensure!(!self.file.exists(), "{} exists already", self.file.display());
-        let temp_file = temp_file_beside(&self.file)?;
+        let unfinished = Unfinished::beside(&self.file)?;
         match storage.location()? {
             Location::Sqlite(database) => {
                 ensure!(database.exists(), "there is no database at {}", database.display());
-                wardroom_service::copy_sqlite(&database, temp_file.path()).await?;
+                wardroom_service::copy_sqlite(&database, unfinished.path()).await?;
             }
             Location::Postgres(url) => run(postgres_program("pg_dump", &url)?
                 .args(["--format=custom", "--file"])
-                .arg(temp_file.path()))?,
+                .arg(unfinished.path()))?,
         }
-        persist(temp_file, &self.file)?;
+        unfinished.finish(&self.file)?;
         println!("Wrote {}. It does not hold the secret key; keep that apart.", self.file.display());
         Ok(())
     }
@@ -55,11 +53,13 @@ impl Restore {
                     ensure!(!present.exists(), "{} exists; move it away first", present.display());
                 }
                 storage.create_data_dir()?;
-                let temp_file = temp_file_beside(&database)?;
+                let unfinished = Unfinished::beside(&database)?;
                 let unreadable =
                     || format!("{} is not a whole backup of a Wardroom on SQLite", self.file.display());
-                wardroom_service::copy_sqlite(&self.file, temp_file.path()).await.with_context(unreadable)?;
-                persist(temp_file, &database)?;
+                wardroom_service::copy_sqlite(&self.file, unfinished.path())
+                    .await
+                    .with_context(unreadable)?;
+                unfinished.finish(&database)?;
                 let opened = storage.open_existing().await;
                 if opened.is_err() {
                     for suffix in ["", "-wal", "-shm"] {
@@ -78,17 +78,6 @@ impl Restore {
         println!("Restored {}.", self.file.display());
         Ok(())
     }
-}
-
-/// A temporary file in the folder of `file`, readable only by its owner. [`persist`] renames it once complete.
-fn temp_file_beside(file: &Path) -> Result<NamedTempFile> {
-    let folder = std::path::absolute(file)?.parent().map(Path::to_owned).unwrap_or_default();
-    NamedTempFile::new_in(&folder).with_context(|| format!("cannot write to {}", folder.display()))
-}
-
-fn persist(temp_file: NamedTempFile, file: &Path) -> Result<()> {
-    temp_file.as_file().sync_all()?;
-    temp_file.persist_noclobber(file).map(drop).with_context(|| format!("cannot write {}", file.display()))
 }
 
 /// Passes the password in the environment, since every user of the machine can read arguments.

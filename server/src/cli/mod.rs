@@ -13,6 +13,7 @@ mod secret_key;
 mod serve;
 mod settings;
 mod token;
+mod unfinished;
 
 use std::{io::IsTerminal, process::ExitCode};
 
@@ -48,7 +49,7 @@ enum Command {
     ///
     /// GET /healthz answers 200 once it is ready. Without --smtp-url, mail is written to
     /// <data-dir>/mail and its link is printed here.
-    Serve(serve::Serve),
+    Serve(Box<serve::Serve>),
 
     /// Serve a throw-away sample organization on loopback
     ///
@@ -94,10 +95,15 @@ enum Command {
 }
 
 /// Not in `main.rs`: awaited from there, every command would be compiled a second time, after all else.
-#[tokio::main]
 #[inline(never)]
-pub async fn main() -> ExitCode {
-    match run().await {
+pub fn main() -> ExitCode {
+    let outcome = tokio::runtime::Runtime::new().map_err(Into::into).and_then(|runtime| {
+        let outcome = runtime.block_on(run());
+        // Dropping it would wait without limit for work in the background, such as reading a large file.
+        runtime.shutdown_timeout(std::time::Duration::from_millis(100));
+        outcome
+    });
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("wardroom: {error:#}");
