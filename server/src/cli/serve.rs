@@ -8,7 +8,7 @@ use std::{
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
-use tokio::net::TcpListener;
+use tokio::{net::TcpListener, time::Instant};
 use url::Url;
 use wardroom_service::{
     Location, SecretKey, Settings, Wardroom,
@@ -21,13 +21,19 @@ use super::{
 };
 use crate::{
     demo,
-    http::{self, Site},
+    http::{
+        self, Site,
+        connections::{self, SILENCE_LIMIT},
+    },
 };
 
 const DEFAULT_SENDER: &str = "Wardroom <wardroom@localhost>";
 const SWEEP_INTERVAL: Duration = Duration::from_secs(3_600);
 /// How long requests under way may take to finish after a signal to stop.
-const SHUTDOWN_GRACE: Duration = Duration::from_secs(10);
+const SHUTDOWN_GRACE: Duration = Duration::from_millis(9_500);
+/// How long the database then has to close. Together they stay within ten seconds.
+const CLOSING_GRACE: Duration = Duration::from_millis(300);
+const RECOVERY_INTERVAL: Duration = Duration::from_secs(2);
 
 #[derive(Args)]
 struct Listen {
@@ -115,6 +121,16 @@ pub struct Serve {
     #[arg(default_value_t = Settings::default().requests_per_minute.to_string())]
     requests_per_minute: String,
 
+    /// How many MB the organizations' access indexes may take; the one unused for longest is dropped first
+    #[arg(long, env = "WARDROOM_INDEX_MEMORY", value_name = "MB")]
+    #[arg(default_value_t = (Settings::default().index_memory >> 20).to_string())]
+    index_memory: String,
+
+    /// How many MB uploads, exports and pictures may take at a time; beyond that they wait their turn
+    #[arg(long, env = "WARDROOM_WORK_MEMORY", value_name = "MB")]
+    #[arg(default_value_t = (Settings::default().work_memory >> 20).to_string())]
+    work_memory: String,
+
     /// Who changes plans: members (with view.billing), or operator (with `wardroom org set-plan`)
     #[arg(long, env = "WARDROOM_PLAN_CHANGES", default_value = "members", value_name = "WHO")]
     plan_changes: String,
@@ -146,6 +162,8 @@ impl Serve {
             sign_ups_per_hour: named("sign-ups-per-hour", self.sign_ups_per_hour.parse())?,
             invitations_per_day: Some(named("invitations-per-day", self.invitations_per_day.parse())?),
             requests_per_minute: named("requests-per-minute", self.requests_per_minute.parse())?,
+            index_memory: named("index-memory", megabytes(&self.index_memory))?,
+            work_memory: named("work-memory", megabytes(&self.work_memory))?,
             verify_addresses: non_empty(&self.smtp_url).is_some(),
             plan_changes_reserved,
             allowed_hosts: self.listen.allowed_hosts()?,
@@ -177,7 +195,12 @@ impl Serve {
         if let Some(wanted) = non_empty(&self.metrics_listen) {
             let listener = named("metrics-listen", TcpListener::bind(wanted).await)?;
             println!("Metrics are at http://{}/metrics", listener.local_addr()?);
-            tokio::spawn(axum::serve(listener, http::metrics_router(site.clone())).into_future());
+            tokio::spawn(connections::serve(
+                listener,
+                http::metrics_router(site.clone()),
+                SILENCE_LIMIT,
+                std::future::pending(),
+            ));
         }
         println!("Wardroom is listening on http://{address}");
         if non_empty(&self.smtp_url).is_none() {
@@ -221,6 +244,10 @@ impl Demo {
     }
 }
 
+fn megabytes(text: &str) -> Result<usize> {
+    text.parse::<usize>()?.checked_mul(1 << 20).context("it is too large")
+}
+
 /// `https://wardroom.example.com`, with no path: every route is at the root.
 fn origin(text: &str) -> Result<String> {
     let url = Url::parse(text).context("expected a URL like https://wardroom.example.com")?;
@@ -232,8 +259,19 @@ fn origin(text: &str) -> Result<String> {
 
 async fn serve(listener: TcpListener, site: Arc<Site>, mailer: &Mailer) -> Result<()> {
     let app = site.app.clone();
-    let service = http::router(site)?.into_make_service_with_connect_info::<SocketAddr>();
-    let listener = axum::serve::ListenerExt::tap_io(listener, |stream| drop(stream.set_nodelay(true)));
+    let router = http::router(site)?;
+    let recover = async {
+        let mut has_failed = false;
+        loop {
+            match app.recover().await {
+                Err(cause) if !std::mem::replace(&mut has_failed, true) => {
+                    tracing::warn!(%cause, "work that was cut off could not be taken up")
+                }
+                outcome => has_failed = outcome.is_err(),
+            }
+            tokio::time::sleep(RECOVERY_INTERVAL).await;
+        }
+    };
     let sweep = async {
         loop {
             if let Err(cause) = app.sweep().await {
@@ -242,12 +280,21 @@ async fn serve(listener: TcpListener, site: Arc<Site>, mailer: &Mailer) -> Resul
             tokio::time::sleep(SWEEP_INTERVAL).await;
         }
     };
+    let workers = async {
+        tokio::join!(mail::run(&app, mailer), wardroom_service::servicenow::run(&app), sweep, recover)
+    };
+    let mut deadline = None;
+    let stop = async {
+        stop_signal().await;
+        deadline = Some(Instant::now() + SHUTDOWN_GRACE + CLOSING_GRACE);
+    };
     tokio::select! {
-        served = axum::serve(listener, service).with_graceful_shutdown(stop_signal()) => served?,
+        () = connections::serve(listener, router, SILENCE_LIMIT, stop) => {}
         () = async { stop_signal().await; tokio::time::sleep(SHUTDOWN_GRACE).await } => {}
-        _ = async { tokio::join!(mail::run(&app, mailer), wardroom_service::servicenow::run(&app), sweep) } => {}
+        _ = workers => {}
     }
-    Ok(app.close().await?)
+    // A query that is still running then is cut off, which loses nothing that was committed.
+    Ok(tokio::time::timeout_at(deadline.unwrap_or_else(Instant::now), app.close()).await.unwrap_or(Ok(()))?)
 }
 
 async fn stop_signal() {

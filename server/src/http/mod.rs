@@ -2,6 +2,7 @@
 
 pub(crate) mod assets;
 mod client;
+pub(crate) mod connections;
 mod demo;
 mod downloads;
 mod functions;
@@ -21,7 +22,10 @@ use std::{
 
 use anyhow::Result;
 use axum::{
-    Router, middleware,
+    Router,
+    extract::Request,
+    middleware::{self, Next},
+    response::Response,
     routing::{MethodRouter, get, post},
 };
 pub use observation::metrics_router;
@@ -88,9 +92,15 @@ pub fn router(site: Arc<Site>) -> Result<Router> {
         .layer(sign_ins::layer(&site))
         .layer(CsrfLayer::new().add_trusted_origin(&site.app.settings().public_url)?)
         .merge(crate::api::router())
+        .layer(middleware::from_fn(watch_commits))
         .layer(CatchPanicLayer::new())
         .layer(middleware::map_response_with_state(site.clone(), headers::add_security_headers))
         .layer(CompressionLayer::new().quality(CompressionLevel::Fastest))
         .layer(middleware::from_fn_with_state(site.clone(), observation::observe))
         .with_state(site))
+}
+
+/// A 503 then says so if the request's change may have been saved all the same.
+async fn watch_commits(request: Request, next: Next) -> Response {
+    wardroom_service::watching_commits(next.run(request)).await
 }

@@ -2,7 +2,10 @@
 //! which can hold a link's token.
 
 use std::{
-    sync::{Arc, atomic::AtomicU64},
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
     time::Instant,
 };
 
@@ -41,6 +44,8 @@ pub struct Metrics {
     database_up: Gauge,
     mail_waiting: Gauge<u64, AtomicU64>,
     mail_failed: Gauge<u64, AtomicU64>,
+    index_bytes: Gauge<u64, AtomicU64>,
+    index_loads: Counter,
 }
 
 impl Default for Metrics {
@@ -52,6 +57,8 @@ impl Default for Metrics {
             database_up: Gauge::default(),
             mail_waiting: Gauge::default(),
             mail_failed: Gauge::default(),
+            index_bytes: Gauge::default(),
+            index_loads: Counter::default(),
         };
         it.registry.register("requests", "Requests answered", it.requests.clone());
         it.registry.register("request_seconds", "Time until the answer began", it.durations.clone());
@@ -66,6 +73,8 @@ impl Default for Metrics {
             "Mail that was given up, on the whole site",
             it.mail_failed.clone(),
         );
+        it.registry.register("index_bytes", "Estimated size of the access indexes", it.index_bytes.clone());
+        it.registry.register("index_loads", "Access indexes that were loaded whole", it.index_loads.clone());
         it
     }
 }
@@ -108,6 +117,9 @@ async fn metrics(State(site): State<Arc<Site>>) -> Response {
         metrics.mail_waiting.set(waiting);
         metrics.mail_failed.set(failed);
     }
+    let indexes = site.app.index_usage();
+    metrics.index_bytes.set(indexes.bytes);
+    metrics.index_loads.inner().store(indexes.full_loads, Ordering::Relaxed);
     match encode(&mut text, &metrics.registry) {
         Ok(()) => ([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text)
             .into_response(),

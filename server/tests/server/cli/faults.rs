@@ -22,10 +22,6 @@ use crate::{
     fixtures::{browser::*, process::*, program::question},
 };
 
-async fn create_group(client: &Client, name: &str) -> Reply {
-    client.json("POST /api/v1/groups", json!({ "name": name })).await
-}
-
 #[tokio::test(flavor = "multi_thread")]
 async fn two_instances_migrate_once_share_sign_ins_and_revocations_and_split_the_work() {
     let (bed, cmdb) = (Testbed::new(Backend::Postgres).await, StandIn::start().await);

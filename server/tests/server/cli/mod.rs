@@ -1,4 +1,5 @@
 pub mod commands;
+pub mod fairness;
 pub mod faults;
 pub mod load;
 pub mod operating;
