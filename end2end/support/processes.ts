@@ -16,6 +16,15 @@ async function stop(child: ChildProcess): Promise<void> {
   if (child.exitCode === null && child.kill()) await once(child, "exit");
 }
 
+/** A port on loopback that the system has just found free. */
+export async function freePort(): Promise<number> {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), "close");
+  return port;
+}
+
 /** Runs a script or module in the tests' own Python environment, and returns its output. */
 export async function python(...args: string[]): Promise<string> {
   const env = { OAUTHLIB_INSECURE_TRANSPORT: "1", PYTHONDONTWRITEBYTECODE: "1" };
@@ -94,10 +103,7 @@ export class Smtp {
   ) {}
 
   static async start(maildir: string): Promise<Smtp> {
-    const probe = createServer().listen(0, "127.0.0.1");
-    await once(probe, "listening");
-    const { port } = probe.address() as AddressInfo;
-    await once(probe.close(), "close");
+    const port = await freePort();
 
     const args = [
       "-m",
