@@ -2,6 +2,7 @@ use leptos::wasm_bindgen::JsCast;
 use leptos_router::components::Outlet;
 use wardroom_domain::organizations::{OrganizationRef, Screen, Shell};
 
+use crate::page::awaited;
 use crate::{access::view_as_banner, accounts::SignOutButton, page::TabState, prelude::*};
 
 #[server(endpoint = "organizations/shell", input = Json)]
@@ -23,21 +24,17 @@ pub fn shell() -> AnyView {
     );
     Effect::watch(move || page.try_get(), |_, _, _| close_menus(), false);
 
-    let sidebar = move || {
-        Suspend::new(async move {
-            // A refusal is ignored here, because the page beside the sidebar explains it.
-            let shell = data.await.ok();
-            let url = url.try_get_untracked().unwrap_or_default();
-            provide_context(url.clone());
-            shell.map_or_else(|| view! { <Logo /> }.into_any(), |shell| sidebar(&url, shell))
-        })
+    let sidebar = move || async move {
+        // A refusal is ignored here, because the page beside the sidebar explains it.
+        let shell = data.await.ok();
+        let url = url.try_get_untracked().unwrap_or_default();
+        provide_context(url.clone());
+        shell.map_or_else(|| view! { <Logo /> }.into_any(), |shell| sidebar(&url, shell))
     };
-    let banner = move || {
-        Suspend::new(async move {
-            let member = data.await.ok().and_then(|shell| shell.viewing_as);
-            provide_context(url.try_get_untracked().unwrap_or_default());
-            member.map(view_as_banner)
-        })
+    let banner = move || async move {
+        let member = data.await.ok().and_then(|shell| shell.viewing_as);
+        provide_context(url.try_get_untracked().unwrap_or_default());
+        member.map(view_as_banner)
     };
     view! {
         <div class="shell">
@@ -52,11 +49,11 @@ pub fn shell() -> AnyView {
                 <Logo />
             </header>
             <aside id="sidebar" class="sidebar" popover="auto">
-                <Transition>{sidebar}</Transition>
+                <Transition>{awaited(sidebar)}</Transition>
             </aside>
             <main id="main" tabindex="-1">
                 {demo.then(demo_banner)}
-                <Transition>{banner}</Transition>
+                <Transition>{awaited(banner)}</Transition>
                 <Outlet />
             </main>
         </div>

@@ -1,5 +1,6 @@
 //! How a page loads and shows its data.
 
+mod awaited;
 mod focus;
 mod loaded;
 mod refusal;
@@ -14,6 +15,7 @@ use std::{
     },
 };
 
+pub use awaited::awaited;
 use leptos::{either::Either, prelude::*};
 use loaded::{Loaded, PageData};
 pub use refusal::{redirect, refusal};
@@ -95,19 +97,19 @@ fn transition(url: Memo<PageUrl>, reload_count: fn(&TabState) -> u64, load: Load
     let side = Arc::new(AtomicBool::new(false));
     let content = move || {
         let (show, side) = (show.clone(), side.clone());
-        Suspend::new(async move {
+        async move {
             let loaded = data.await;
             let url = url.try_get_untracked().unwrap_or_default();
             provide_context(url.clone());
             let view = untrack(|| show(&url, loaded));
             focus::carry_over();
             if side.fetch_not(Ordering::Relaxed) { Either::Left(view) } else { Either::Right(view) }
-        })
+        }
     };
     view! {
         <Transition fallback=|| {
             view! { <div class="loading" role="status" aria-label="Loading"></div> }
-        }>{content}</Transition>
+        }>{awaited(content)}</Transition>
     }
     .into_any()
 }
