@@ -3,6 +3,7 @@
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
 use wardroom_domain::{Problem, accounts::AccountSummary, organizations::OrganizationRef};
 
+use crate::storage::shared_reads::SharedReads;
 use crate::{
     Result, Wardroom,
     storage::{
@@ -15,6 +16,11 @@ pub(crate) const ACCOUNT_PAGE: &str = "/account";
 
 pub(crate) const SECURITY_PAGE: &str = "/account/security";
 
+/// Reads of an account, by its id.
+pub(crate) type AccountReads = SharedReads<Option<account::Model>>;
+/// Reads of the organizations that an account belongs to, by its id.
+pub(crate) type MembershipReads = SharedReads<Vec<OrganizationRef>>;
+
 /// A signed-in person.
 pub struct Account {
     pub(crate) app: Wardroom,
@@ -23,7 +29,9 @@ pub struct Account {
 
 impl Account {
     pub async fn resume(app: &Wardroom, identity: Identity) -> Result<Self> {
-        let row = account::Entity::find_by_id(identity.account.0).one(&app.database().read()).await?;
+        let id = identity.account.0;
+        let read = async { Ok(account::Entity::find_by_id(id).one(&app.database().read()).await?) };
+        let row = app.extension::<AccountReads>()?.read(&id.to_string(), read).await?;
         let row = row.filter(|row| row.identity() == identity).ok_or_else(Problem::signed_out)?;
         Ok(Self { app: app.clone(), row })
     }
@@ -38,7 +46,7 @@ impl Account {
         Ok(first.one(&db).await?.map(|row| row.slug))
     }
 
-    pub async fn summary(&self) -> Result<AccountSummary> {
+    async fn organizations(&self) -> Result<Vec<OrganizationRef>> {
         let joined = (member::Entity::find().select_only().column(member::Column::OrganizationId))
             .filter(member::Column::AccountId.eq(self.row.id));
         let rows =
@@ -49,6 +57,12 @@ impl Account {
         organizations.sort_by_cached_key(|organization| {
             (names::sort_key(&organization.name), organization.slug.clone())
         });
+        Ok(organizations)
+    }
+
+    pub async fn summary(&self) -> Result<AccountSummary> {
+        let reads = self.app.extension::<MembershipReads>()?;
+        let organizations = reads.read(&self.row.id.to_string(), self.organizations()).await?;
         Ok(AccountSummary {
             name: self.row.name.clone(),
             email: self.row.email.clone(),

@@ -1,6 +1,8 @@
 //! Putting the application together: the one place where upper floors register their extensions with the kernel.
 
 use super::receiving::Senders;
+use crate::identity::accounts::sign_ins::SignInReads;
+use crate::kernel::principal::{AccountReads, MembershipReads};
 use crate::{
     Location, Result, Settings, Wardroom,
     identity::accounts::Hasher,
@@ -21,6 +23,9 @@ pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Ward
         .with(CommitWriters::default())
         .with(FinishCommit(|app, organization| Box::pin(change_sets::finish_commit(app, organization))))
         .with(TokenReads::default())
+        .with(SignInReads::default())
+        .with(AccountReads::default())
+        .with(MembershipReads::default())
         .with(BeforeCommit(|tenant, event| Box::pin(plans::update_ledger(tenant, event))))
         .with(ExternalRepository(|tenant| Box::pin(servicenow::repository(tenant))));
     let app = Wardroom::connect(location, settings, extensions).await?;

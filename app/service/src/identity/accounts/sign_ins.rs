@@ -5,6 +5,7 @@ use wardroom_domain::{AccountId, Problem, Timestamp, accounts::SignInRow, text};
 
 use super::AccountTransaction;
 
+use crate::storage::shared_reads::SharedReads;
 use crate::{
     Result, Wardroom,
     kernel::principal::Account,
@@ -14,6 +15,7 @@ use crate::{
     },
 };
 
+#[derive(Clone)]
 pub struct Stored {
     pub data: String,
     pub expires: Timestamp,
@@ -45,11 +47,16 @@ pub async fn update(app: &Wardroom, id: &str, data: String) -> Result<()> {
     Ok(())
 }
 
+/// Reads of a sign-in, by the hash of its id.
+pub(crate) type SignInReads = SharedReads<Option<Stored>>;
+
 pub async fn load(app: &Wardroom, id: &str) -> Result<Option<Stored>> {
-    let current = sign_in::Entity::find_by_id(crypto::sha256_hex(id))
-        .filter(sign_in::Column::ExpiresAt.gt(app.now().0));
-    let row = current.one(&app.database().read()).await?;
-    Ok(row.map(|row| Stored { data: row.data, expires: Timestamp(row.expires_at) }))
+    let hash = crypto::sha256_hex(id);
+    let read = async {
+        let row = sign_in::Entity::find_by_id(&hash).one(&app.database().read()).await?;
+        Ok(row.map(|row| Stored { data: row.data, expires: Timestamp(row.expires_at) }))
+    };
+    Ok(app.extension::<SignInReads>()?.read(&hash, read).await?.filter(|stored| stored.expires > app.now()))
 }
 
 pub async fn delete(app: &Wardroom, id: &str) -> Result<()> {
