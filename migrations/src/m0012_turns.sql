@@ -10,3 +10,9 @@ CREATE INDEX uploads_running ON uploads (reported_at) WHERE reported_at IS NOT N
 
 -- Organizations take turns to have their mail sent.
 CREATE INDEX mails_in_turn ON mails (state, organization_id, next_attempt_at, id);
+
+-- A closed organization is being imported or erased, and exists for nobody else. An import that stops renewing
+-- `importing_until` is erased too.
+ALTER TABLE organizations ADD COLUMN closed_at bigint;
+ALTER TABLE organizations ADD COLUMN importing_until bigint;
+CREATE INDEX organizations_closed ON organizations (id) WHERE closed_at IS NOT NULL;

@@ -144,7 +144,7 @@ impl Wardroom {
         crate::overview::startup::open(location, settings).await
     }
 
-    /// Takes up the commits and uploads that were cut off, and shrinks SQLite's log. Call it every few seconds.
+    /// Takes up the commits, uploads and deletions that were cut off, and shrinks SQLite's log. Call it every few seconds.
     pub async fn recover(&self) -> Result<()> {
         crate::overview::sweeper::recover(self).await
     }

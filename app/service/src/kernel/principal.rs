@@ -40,7 +40,7 @@ impl Account {
     /// never opened is chosen only if they have no other.
     pub async fn first_organization(&self) -> Result<Option<String>> {
         let sql = "SELECT o.* FROM organizations o JOIN members m ON m.organization_id = o.id WHERE m.account_id = $1 \
-            ORDER BY m.unclaimed, lower(o.name), o.slug LIMIT 1";
+            AND o.closed_at IS NULL ORDER BY m.unclaimed, lower(o.name), o.slug LIMIT 1";
         let db = self.app.database().read();
         let first = organization::Entity::find().from_raw_sql(db.statement(sql, [self.row.id.into()]));
         Ok(first.one(&db).await?.map(|row| row.slug))
@@ -51,7 +51,8 @@ impl Account {
             .filter(member::Column::AccountId.eq(self.row.id));
         let rows =
             organization::Entity::find().filter(organization::Column::Id.in_subquery(joined.into_query()));
-        let rows = rows.all(&self.app.database().read()).await?;
+        let rows =
+            rows.filter(organization::Column::ClosedAt.is_null()).all(&self.app.database().read()).await?;
         let mut organizations: Vec<OrganizationRef> =
             rows.into_iter().map(|row| OrganizationRef { slug: row.slug, name: row.name }).collect();
         organizations.sort_by_cached_key(|organization| {

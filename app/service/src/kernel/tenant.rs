@@ -40,7 +40,9 @@ impl Tenant {
         if check_slug("slug", slug).is_err() {
             return Ok(None);
         }
-        let found = organization::Entity::find().filter(organization::Column::Slug.eq(slug));
+        let found = organization::Entity::find()
+            .filter(organization::Column::Slug.eq(slug))
+            .filter(organization::Column::ClosedAt.is_null());
 
         let revision =
             found.select_only().columns([organization::Column::Id, organization::Column::Revision]);

@@ -13,6 +13,8 @@ use wardroom_domain::{
     text,
 };
 
+use crate::Wardroom;
+use crate::kernel::transaction::erasing;
 use crate::{
     Actor, Result,
     identity::accounts::{AccountTransaction, confirm_password},
@@ -23,10 +25,7 @@ use crate::{
         transaction::Transaction,
     },
     organization::plans,
-    storage::{
-        connection::Writer,
-        tables::{account, member, organization},
-    },
+    storage::tables::{account, member, organization},
 };
 
 pub async fn data(actor: &Actor) -> Result<OrganizationData> {
@@ -151,11 +150,16 @@ pub async fn delete(
     }
     // The organization's audit log is deleted with it, so the event goes into the account's history.
     let summary = format!("Deleted the organization {} ({})", tx.organization.name, tx.slug());
-    let record = AccountTransaction::within(&actor.app, erase(tx).await?, account.row.identity()).await?;
-    record.commit("organization.deleted", &summary).await.map(drop)
+    let record = AccountTransaction::within(&actor.app, tx.close().await?, account.row.identity()).await?;
+    record.commit("organization.deleted", &summary).await?;
+    erase(&actor.app, actor.id()).await;
+    Ok(())
 }
 
-pub(crate) async fn erase(tx: Transaction) -> Result<Writer> {
-    organization::Entity::delete_by_id(tx.id()).exec(tx.writer()).await?;
-    tx.into_writer()
+/// Removes what a closed organization held. The organization is gone for everyone already, and a worker finishes this
+/// if it fails, so the caller is not told of that.
+pub(crate) async fn erase(app: &Wardroom, organization: Uuid) {
+    if let Err(cause) = erasing::erase(app, organization).await {
+        tracing::warn!(%cause, "erasing an organization was cut off");
+    }
 }

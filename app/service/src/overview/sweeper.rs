@@ -1,6 +1,7 @@
 //! Periodic work: taking up what was cut off, and cleaning up.
 
 use super::{access, mail, tasks::requests, uploads};
+use crate::kernel::transaction::erasing;
 use crate::{
     Result, Wardroom,
     identity::{
@@ -15,7 +16,8 @@ use crate::{
 pub(crate) async fn recover(app: &Wardroom) -> Result<()> {
     // One that fails must not keep the others from running.
     let (log, uploads) = (app.database().shrink_log().await, items::upload::resume(app).await);
-    change_sets::resume_commits(app).await.and(uploads).and(log)
+    let commits = change_sets::resume_commits(app).await;
+    erasing::resume(app).await.and(commits).and(uploads).and(log)
 }
 
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {

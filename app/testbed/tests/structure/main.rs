@@ -135,7 +135,7 @@ fn a_writer_outside_the_write_path_is_a_listed_exception() {
         "overview/mail/delivery.rs",
         // An organization is inserted before it can be locked.
         "overview/accounts/sign_up.rs",
-        "overview/exchange/import.rs",
+        "overview/exchange/steps.rs",
         "overview/organizations/founding.rs",
         // Across all organizations: deleting what has expired, and the refresh of names.
         "kernel/importer/memory.rs",

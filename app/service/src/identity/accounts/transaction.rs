@@ -1,11 +1,15 @@
 //! The write path for an account: lock it, change it, record the event, commit.
 
+use sea_orm::QueryTrait;
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect,
 };
 use uuid::Uuid;
 use wardroom_domain::{Problem, Timestamp};
 
+use crate::Error;
+use crate::storage::tables::is_open;
+use crate::storage::tables::organization;
 use crate::{
     Result, Wardroom,
     kernel::outbox::{self, Message},
@@ -60,8 +64,18 @@ impl AccountTransaction {
     }
 
     /// The account's memberships, in the order in which their organizations must be locked.
+    /// Refused while one is being imported, since a change to the account could not reach that.
     pub async fn memberships(&self) -> Result<Vec<member::Model>> {
         let theirs = member::Entity::find().filter(member::Column::AccountId.eq(self.row.id));
+        let importing = (organization::Entity::find().select_only().column(organization::Column::Id))
+            .filter(organization::Column::ClosedAt.is_not_null())
+            .filter(organization::Column::ImportingUntil.gt(0_i64));
+        let arriving =
+            theirs.clone().filter(member::Column::OrganizationId.in_subquery(importing.into_query()));
+        if arriving.one(&self.db).await?.is_some() {
+            return Err(Error::busy("An organization that you belong to is being imported."));
+        }
+        let theirs = theirs.filter(is_open(member::Column::OrganizationId));
         Ok(theirs.order_by_asc(member::Column::OrganizationId).all(&self.db).await?)
     }
 

@@ -37,7 +37,8 @@ pub(crate) type TokenReads = SharedReads<Option<(Arc<api_token::Model>, i64)>>;
 
 async fn read(app: &Wardroom, hash: &str) -> Result<Option<(Arc<api_token::Model>, i64)>> {
     let db = app.database().read();
-    let sql = "SELECT t.*, o.revision FROM api_tokens t JOIN organizations o ON o.id = t.organization_id WHERE t.token_hash = $1";
+    let sql = "SELECT t.*, o.revision FROM api_tokens t JOIN organizations o ON o.id = t.organization_id \
+               WHERE t.token_hash = $1 AND o.closed_at IS NULL";
     let Some(row) = db.query_one_raw(db.statement(sql, [hash.into()])).await? else { return Ok(None) };
     Ok(Some((Arc::new(api_token::Model::from_query_result(&row, "")?), row.try_get("", "revision")?)))
 }

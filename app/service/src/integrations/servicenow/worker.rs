@@ -10,6 +10,7 @@ use uuid::Uuid;
 use wardroom_domain::Problem;
 
 use super::{connection, fault::Fault, runs, syncing};
+use crate::storage::tables::is_open;
 use crate::{
     Error, Result, Wardroom,
     kernel::{
@@ -49,7 +50,8 @@ async fn start_due(app: &Wardroom, workers: &mut JoinSet<Result<()>>) -> Result<
     use servicenow_connection::Column::{DueAt, LeasedUntil, OrganizationId};
     let due = servicenow_connection::Entity::find()
         .filter(DueAt.lte(app.now().0))
-        .filter(LeasedUntil.lte(app.now().0));
+        .filter(LeasedUntil.lte(app.now().0))
+        .filter(is_open(OrganizationId));
     let due =
         due.order_by_asc(DueAt).limit((WORKERS - workers.len()) as u64).select_only().column(OrganizationId);
     for organization in due.into_tuple().all(&app.database().read()).await? {

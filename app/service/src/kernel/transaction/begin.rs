@@ -5,10 +5,12 @@
 use uuid::Uuid;
 use wardroom_domain::{NodeId, Problem, access::Action, privileges::Privilege, sharing::NodeKind};
 
+use super::locking::State;
 use super::{
     Transaction,
     locking::{begin_in_turn, begin_locked, lock},
 };
+use crate::kernel::actor::OPERATOR;
 use crate::{
     Actor, Result, Wardroom,
     kernel::{
@@ -60,7 +62,7 @@ impl Transaction {
         organization: Uuid,
         account: Uuid,
     ) -> Result<Self> {
-        let author = Actor::within(lock(app, &writer, organization).await?, account).await?;
+        let author = Actor::within(lock(app, &writer, organization, State::Open).await?, account).await?;
         let name = author.member.name.clone();
         Ok(Self::new(author, name, writer))
     }
@@ -97,8 +99,14 @@ impl Transaction<Tenant> {
 
     /// Begins one step of the staged commit for which all other transactions wait.
     pub async fn begin_commit_step(app: &Wardroom, organization: Uuid) -> Result<Self> {
-        let (writer, tenant) = begin_in_turn(app, organization).await?;
+        let (writer, tenant) = begin_in_turn(app, organization, State::Open).await?;
         Ok(Self::new(tenant, SYSTEM.to_owned(), writer))
+    }
+
+    /// Begins one step of the import of an organization, which is closed until the last.
+    pub async fn begin_import_step(app: &Wardroom, organization: Uuid) -> Result<Self> {
+        let (writer, tenant) = begin_in_turn(app, organization, State::Importing).await?;
+        Ok(Self::new(tenant, OPERATOR.to_owned(), writer))
     }
 
     /// [`Self::begin_as_non_member`], inside a database transaction that has already begun.
@@ -108,7 +116,7 @@ impl Transaction<Tenant> {
         organization: Uuid,
         author: &str,
     ) -> Result<Self> {
-        let tenant = lock(app, &writer, organization).await?;
+        let tenant = lock(app, &writer, organization, State::Open).await?;
         Ok(Self::new(tenant, author.to_owned(), writer))
     }
 

@@ -4,6 +4,7 @@
 mod author;
 mod begin;
 pub(crate) mod bookkeeping;
+pub(crate) mod erasing;
 mod locked;
 mod locking;
 mod outcome;
@@ -50,7 +51,7 @@ pub(crate) struct Transaction<A = Actor> {
     writer: Writer,
     author_name: String,
     watch: Watch,
-    /// It has written rights or settings, so the guards must run .
+    /// It has written rights or settings, so the guards must run.
     needs_event: AtomicBool,
 }
 
@@ -86,6 +87,14 @@ impl Transaction {
 }
 
 impl Transaction<Tenant> {
+    /// Commits a step of an import. The guards judge the whole, in the transaction that opens the organization.
+    pub async fn commit_import_step(self) -> Result<()> {
+        if self.organization.importing_until.is_none() {
+            return Err(Error::failed("the organization is not being imported"));
+        }
+        self.commit_checked(None).await
+    }
+
     /// Commits without an audit event, for an organization that was imported unaltered along with its history.
     pub async fn commit_unrecorded(self) -> Result<()> {
         self.check_guards().await?;
@@ -157,8 +166,8 @@ impl<A: Author> Transaction<A> {
     async fn check_guards(&self) -> Result<Outcome> {
         let tenant = self.tenant();
         let (before, after) = (tenant.view.at_begin()?, tenant.index().await?);
-        let may_lose_admins =
-            !(Arc::ptr_eq(&before.people, &after.people) && Arc::ptr_eq(&before.policy, &after.policy));
+        let may_lose_admins = before.organization.closed_at.is_some()
+            || !(Arc::ptr_eq(&before.people, &after.people) && Arc::ptr_eq(&before.policy, &after.policy));
         let outcome = Outcome { watch: self.watch.clone(), before, after, now: tenant.now };
         if let Some(actor) = self.acting_member() {
             outcome.check(&actor.subject)?;

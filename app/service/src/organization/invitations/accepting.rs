@@ -11,6 +11,7 @@ use wardroom_domain::{
 };
 
 use super::{Terms, arriving::admit};
+use crate::storage::tables::is_open;
 use crate::{
     Result, Wardroom,
     identity::accounts::{AccountTransaction, Hasher},
@@ -135,7 +136,10 @@ async fn load_by_token(db: &Reader, token: &str, now: Timestamp) -> Result<invit
     let dead = |message: String| Problem::new(ProblemKind::NotFound, message);
     let row = match invitation_link::Entity::find_by_id(crypto::sha256_hex(token)).one(db).await? {
         Some(link) => {
-            invitation::Entity::find_by_id((link.organization_id, link.invitation_id)).one(db).await?
+            invitation::Entity::find_by_id((link.organization_id, link.invitation_id))
+                .filter(is_open(invitation::Column::OrganizationId))
+                .one(db)
+                .await?
         }
         None => None,
     };

@@ -80,6 +80,7 @@ pub(crate) async fn update_ledger(tenant: &LockedTenant, event: &Event) -> Resul
         || before.people.last_days() == index.people.last_days())
         && (Arc::ptr_eq(&before.invitations, &index.invitations) || before.invitations == index.invitations);
     if keeps_seats
+        && before.organization.closed_at.is_none()
         && before.organization.plan == tenant.organization.plan
         && !matches!(event.kind(), EventKind::PlanRepriced)
     {
@@ -137,7 +138,11 @@ pub(crate) async fn update_ledger(tenant: &LockedTenant, event: &Event) -> Resul
 
 /// Records the operator's changes to the plans in every ledger that does not have them yet.
 pub(crate) async fn reprice(app: &Wardroom) -> Result<()> {
-    for organization in organization::Entity::find().all(&app.database().read()).await? {
+    for organization in organization::Entity::find()
+        .filter(organization::Column::ClosedAt.is_null())
+        .all(&app.database().read())
+        .await?
+    {
         let tenant = Tenant::without_roles(app, app.database().read(), organization);
         let (plan, currency) = (super::current(&tenant), &app.settings().plans.currency);
         let is_current = |rate: Rate| {

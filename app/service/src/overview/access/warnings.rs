@@ -5,6 +5,7 @@ use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect};
 use uuid::Uuid;
 use wardroom_domain::{Timestamp, access::Action, paths};
 
+use crate::storage::tables::is_open;
 use crate::{
     Result, Wardroom,
     kernel::{
@@ -21,12 +22,14 @@ use crate::{
 pub(crate) async fn warn_of_ends(app: &Wardroom) -> Result<()> {
     let (db, now) = (app.database().read(), app.now());
     let shares = share::Entity::find().select_only().column(share::Column::OrganizationId).distinct();
+    let shares = shares.filter(is_open(share::Column::OrganizationId));
     let mut organizations: Vec<Uuid> =
         shares.filter(due(share::Column::EndsAt, share::Column::Warned, now)).into_tuple().all(&db).await?;
     let roles =
         member_role::Entity::find().select_only().column(member_role::Column::OrganizationId).distinct();
     organizations.extend(
         roles
+            .filter(is_open(member_role::Column::OrganizationId))
             .filter(due(member_role::Column::EndsAt, member_role::Column::Warned, now))
             .into_tuple::<Uuid>()
             .all(&db)

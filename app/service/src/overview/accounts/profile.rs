@@ -6,6 +6,7 @@ use sea_orm::EntityTrait;
 use serde_json::json;
 use wardroom_domain::{MemberId, Problem, text};
 
+use crate::kernel::transaction::erasing;
 use crate::{
     Error, Result,
     identity::accounts::{
@@ -83,20 +84,29 @@ pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result
     check_owns_memberships(&tx, "delete the account").await?;
     let memberships = tx.memberships().await?;
     let AccountTransaction { app, mut db, row, .. } = tx;
+    let mut closed = Vec::new();
     for membership in memberships {
         let tx = Transaction::self_service_within(&app, db, membership.organization_id, row.id).await?;
         let name = tx.organization.name.clone();
         db = match count(&tx.db, tx.find(member::Entity)).await? {
             _ if membership.unclaimed => scim::detach(tx).await?,
-            1 => settings::erase(tx).await?,
+            1 => {
+                closed.push(tx.id());
+                tx.close().await?
+            }
             _ => members::depart(tx).await.map_err(|error| match error {
                 Error::Refused(problem) => Problem::new(problem.kind, format!("{name}: {problem}")).into(),
                 failure => failure,
             })?,
         };
     }
+    erasing::release_account(&db, row.id).await?;
     account::Entity::delete_by_id(row.id).exec(&db).await?;
-    app.commit(db).await
+    app.commit(db).await?;
+    for organization in closed {
+        settings::erase(&app, organization).await;
+    }
+    Ok(())
 }
 
 /// An imported membership is meant for the real owner of the address, who may not be the person who registered it.

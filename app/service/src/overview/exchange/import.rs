@@ -1,4 +1,4 @@
-//! Creating an organization from a file, in one transaction and under the usual guards.
+//! Creating an organization from a file, whole or not at all and under the usual guards.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -12,7 +12,9 @@ use wardroom_domain::{
     roles::{canonical_key, defaults},
     text,
 };
+use wardroom_domain::{Timestamp, roles::RoleBook};
 
+use super::steps::Steps;
 use super::{
     format::{self, File, each, listed_twice, parse_time, read_book},
     import_nodes, records,
@@ -21,11 +23,9 @@ use crate::{
     Error, Result, Wardroom,
     integrations::sso,
     kernel::{
-        actor::OPERATOR,
         audit::{Event, EventKind},
         load,
         tenant::Tenant,
-        transaction::Transaction,
     },
     landscape::shapes,
     organization::{
@@ -33,7 +33,7 @@ use crate::{
         memberships::{self, Intention},
         plans, settings,
     },
-    overview::{name_refresh, organizations},
+    overview::name_refresh,
     storage::{
         files::fault,
         tables::{
@@ -105,27 +105,38 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
         sequence: 0,
         applying_commit: None,
         staged_commits: 0,
+        closed_at: None,
+        importing_until: None,
         plan: app.settings().plans.named(&file.organization.plan)?.key.clone(),
         strict_separation: file.organization.strict_separation,
         created_at: file.records.created_at.unwrap_or(app.now().0),
     };
     let book = read_book(&file.privileges, &file.roles, &file.deleted_roles)?;
 
-    let db = app.database().begin().await?;
-    if insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {
-        let message =
-            format!("An organization with the slug “{}” exists. Give the file another slug.", row.slug);
-        return Err(Problem::conflict(message).into());
-    }
-    let tx = organizations::start(app, db, row, book, OPERATOR).await?;
-    let mut known = Known::default();
-    let (new_accounts, unconfirmed) = add_members(&tx, &file, &mut known).await?;
-    add_groups(&tx, &file, &mut known).await?;
-    import_nodes::add(&tx, &file, &known).await?;
     file.shapes.check().map_err(|problem| fault(format!("shapes: {problem}")))?;
+    let steps = Steps::reserve(app, row).await?;
+    let imported = write(&steps, file, book, is_unaltered).await;
+    if imported.is_err() {
+        steps.abandon().await;
+    }
+    imported
+}
+
+async fn write(steps: &Steps, mut file: File, book: RoleBook, is_unaltered: bool) -> Result<Imported> {
+    let mut tx = steps.begin().await?;
+    tx.store_roles(book).await?;
     shapes::store(&tx, file.shapes.clone()).await?;
-    records::write_tables(&tx, std::mem::take(&mut file.records.tables)).await?;
-    name_refresh::refresh_organization(&tx, tx.writer()).await?;
+    tx.commit_import_step().await?;
+
+    let (tenant, mut known) = (steps.tenant().await?, Known::default());
+    let (new_accounts, unconfirmed) = add_members(steps, &tenant, &file, &mut known).await?;
+    add_groups(steps, &tenant, &file, &mut known).await?;
+    import_nodes::add(steps, &tenant, &file, &known).await?;
+    records::write_tables(&tenant, &steps.writer(), std::mem::take(&mut file.records.tables)).await?;
+    name_refresh::refresh_organization(&tenant, &steps.writer()).await?;
+
+    let mut tx = steps.begin().await?;
+    tx.edit_organization(|row| (row.closed_at, row.importing_until) = (None, None)).await?;
     tx.locked().note_imported_invitations()?;
     plans::check_seats(&tx).await?;
     if tx.organization.require_sso && sso::provider(&tx).await?.is_none() {
@@ -148,7 +159,8 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
 
 /// Returns how many accounts were new, and the addresses of the unconfirmed ones.
 async fn add_members(
-    tenant: &Transaction<Tenant>,
+    steps: &Steps,
+    tenant: &Tenant,
     file: &File,
     known: &mut Known,
 ) -> Result<(u64, Vec<String>)> {
@@ -158,7 +170,8 @@ async fn add_members(
     emails.iter().for_each(|email| *listed.entry(email).or_default() += 1);
     let mut seen = HashSet::new();
     let mut wanted = each("members", &entries.iter().zip(&emails).collect::<Vec<_>>(), |(entry, email)| {
-        let mut account = account::Model::new(email, &text::name("name", &entry.name)?, tenant.now);
+        let mut account =
+            account::Model::new(email, &text::name("name", &entry.name)?, Timestamp(steps.began));
         // Two members whose addresses normalize to the same one stay separate, each with their own spelling.
         if listed[email] > 1 {
             account.email = email.spellings().next().unwrap_or_default().to_owned();
@@ -173,9 +186,9 @@ async fn add_members(
             account.email = stored.email;
         }
     }
-    let new_accounts = insert_new(tenant.writer(), &wanted, &[account::Column::Email]).await?;
-    let mut accounts = HashMap::new();
+    let (mut new_accounts, mut accounts) = (0, HashMap::new());
     for batch in wanted.chunks(BATCH) {
+        new_accounts += insert_new(&steps.writer(), batch, &[account::Column::Email]).await?;
         let stored =
             account::Entity::find().filter(account::Column::Email.is_in(batch.iter().map(|row| &row.email)));
         accounts.extend(stored.all(&tenant.db).await?.into_iter().map(|row| (row.email.clone(), row)));
@@ -228,14 +241,14 @@ async fn add_members(
         known.members.entry(Email::parse("email", &member.email)?.to_string()).or_insert(member.id);
         Ok(member)
     })?;
-    tenant.insert_rights(&members).await?;
-    tenant.insert_rights(&assignments).await?;
+    steps.write(&members, async |tx, rows| tx.insert_rights(rows).await).await?;
+    steps.write(&assignments, async |tx, rows| tx.insert_rights(rows).await).await?;
     let unconfirmed =
         accounts.into_values().filter(|row| row.password_hash.is_some() && row.verified_at.is_none());
     Ok((new_accounts, unconfirmed.map(|row| row.email).collect::<BTreeSet<_>>().into_iter().collect()))
 }
 
-async fn add_groups(tenant: &Transaction<Tenant>, file: &File, known: &mut Known) -> Result<()> {
+async fn add_groups(steps: &Steps, tenant: &Tenant, file: &File, known: &mut Known) -> Result<()> {
     let (organization_id, listed) = (tenant.id(), &file.groups);
     let (mut carried, mut memberships) = (Vec::new(), Vec::new());
     let mut add = |entry: &format::Group| {
@@ -267,7 +280,7 @@ async fn add_groups(tenant: &Transaction<Tenant>, file: &File, known: &mut Known
             members: Vec::new(),
         })?);
     }
-    tenant.insert_rights(&groups).await?;
-    tenant.insert_rights(&carried).await?;
-    tenant.insert_rights(&memberships).await
+    steps.write(&groups, async |tx, rows| tx.insert_rights(rows).await).await?;
+    steps.write(&carried, async |tx, rows| tx.insert_rights(rows).await).await?;
+    steps.write(&memberships, async |tx, rows| tx.insert_rights(rows).await).await
 }

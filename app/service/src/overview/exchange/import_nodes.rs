@@ -9,13 +9,15 @@ use wardroom_domain::{
     text,
 };
 
+use super::steps::Steps;
 use super::{
     format::{File, Node, each, listed_twice, parse_time},
     import::Known,
 };
+use crate::kernel::tenant::Tenant;
 use crate::{
     Result,
-    kernel::{access, transaction::LockedTenant},
+    kernel::access,
     organization::teamspaces::{self},
     storage::{
         files::fault,
@@ -48,7 +50,7 @@ impl Tree<'_> {
     }
 }
 
-pub(super) async fn add(tenant: &LockedTenant, file: &File, known: &Known) -> Result<()> {
+pub(super) async fn add(steps: &Steps, tenant: &Tenant, file: &File, known: &Known) -> Result<()> {
     let mut tree = Tree(HashMap::new());
     each("nodes", &file.nodes, |entry| {
         match tree.0.insert(&entry.key, (entry, file.records.node(&entry.key))) {
@@ -85,11 +87,13 @@ pub(super) async fn add(tenant: &LockedTenant, file: &File, known: &Known) -> Re
     })?;
     nodes.sort_by_key(|(depth, _)| *depth);
     let nodes: Vec<node::Model> = nodes.into_iter().map(|(_, row)| row).collect();
-    tenant.insert_nodes(&nodes).await?;
+    steps.write(&nodes, async |tx, rows| tx.locked().insert_nodes(rows).await).await?;
     // Trash the deepest nodes first, which is the order in which they must have been deleted.
     trashed.sort_by_key(|(depth, ..)| std::cmp::Reverse(*depth));
     for (_, id, at) in trashed {
-        tenant.trash(id, at).await?;
+        let tx = steps.begin().await?;
+        tx.locked().trash(id, at).await?;
+        tx.commit_import_step().await?;
     }
 
     let mut seen = HashSet::new();
@@ -114,5 +118,5 @@ pub(super) async fn add(tenant: &LockedTenant, file: &File, known: &Known) -> Re
             ..row
         })
     })?;
-    tenant.insert_shares(&shares).await
+    steps.write(&shares, async |tx, rows| tx.locked().insert_shares(rows).await).await
 }

@@ -5,6 +5,7 @@ pub(super) mod format;
 mod import;
 mod import_nodes;
 mod records;
+mod steps;
 
 pub use export::export_as_operator;
 pub use import::{Imported, import_as_operator};

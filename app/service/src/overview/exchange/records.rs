@@ -15,9 +15,10 @@ use uuid::Uuid;
 use wardroom_domain::{Problem, Timestamp, text};
 
 use super::format::File;
+use crate::storage::connection::Writer;
 use crate::{
     Error, Result,
-    kernel::{tenant::Tenant, transaction::LockedTenant},
+    kernel::{tenant::Tenant, transaction::Transaction},
     organization::memberships::Intention,
     storage::{
         files::fault,
@@ -67,8 +68,8 @@ macro_rules! carried {
             Ok(found)
         }
 
-        pub(super) async fn write_tables(tenant: &LockedTenant, mut tables: BTreeMap<String, Rows>) -> Result<()> {
-            $(write(tenant, tables::$table::Entity, &mut tables).await?;)*
+        pub(super) async fn write_tables(tenant: &Tenant, db: &Writer, mut tables: BTreeMap<String, Rows>) -> Result<()> {
+            $(write(tenant, db,  tables::$table::Entity, &mut tables).await?;)*
             match tables.keys().next() {
                 Some(unknown) => Err(fault(format!("records: there is no table {}.", text::quoted(unknown))).into()),
                 None => Ok(()),
@@ -194,7 +195,12 @@ async fn read<E: Owned>(tenant: &Tenant, table: E) -> Result<(String, Rows)> {
     ))
 }
 
-async fn write<E: Owned>(tenant: &LockedTenant, table: E, tables: &mut BTreeMap<String, Rows>) -> Result<()> {
+async fn write<E: Owned>(
+    tenant: &Tenant,
+    db: &Writer,
+    table: E,
+    tables: &mut BTreeMap<String, Rows>,
+) -> Result<()> {
     let name = table.table_name();
     let faulty = |cause: String| fault(format!("records: {name}: {cause}."));
     for batch in tables.remove(name).unwrap_or_default().chunks(tables::BATCH) {
@@ -219,7 +225,8 @@ async fn write<E: Owned>(tenant: &LockedTenant, table: E, tables: &mut BTreeMap<
                 .values(std::iter::once(tenant.id().into()).chain(cells).map(Expr::val))
                 .map_err(Error::failed)?;
         }
-        tenant.writer().execute(&statement).await.map_err(|cause| faulty(cause.to_string()))?;
+        db.execute(&statement).await.map_err(|cause| faulty(cause.to_string()))?;
+        Transaction::pause().await;
     }
     Ok(())
 }

@@ -3,11 +3,13 @@
 
 use std::time::Duration;
 
+use sea_orm::Condition;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryOrder, sea_query::Expr};
 use uuid::Uuid;
 use wardroom_domain::Timestamp;
 
 use super::{Mailer, mailer::SEND_TIMEOUT, templates::render};
+use crate::storage::tables::is_open;
 use crate::{
     Result, Wardroom,
     kernel::outbox::{CANCELLED, FAILED, Message, QUEUED, SENT},
@@ -47,7 +49,12 @@ pub async fn deliver_due(app: &Wardroom, mailer: &Mailer) -> Result<()> {
             .order_by_asc(mail::Column::NextAttemptAt)
             .order_by_asc(mail::Column::Id);
         let mut next = None;
-        for whose in [owner.is_null(), owner.gt(last_served), owner.is_not_null()] {
+        let open = || Condition::all().add(is_open(owner));
+        for whose in [
+            Condition::all().add(owner.is_null()),
+            open().add(owner.gt(last_served)),
+            open().add(owner.is_not_null()),
+        ] {
             if next.is_none() {
                 next = due.clone().filter(whose).one(&db).await?;
             }

@@ -14,7 +14,6 @@ use crate::{
     kernel::{
         audit::{Event, EventKind},
         principal::Account,
-        tenant::Tenant,
         transaction::Transaction,
     },
     landscape::shapes,
@@ -63,13 +62,16 @@ pub(crate) async fn create_with_admin(
         sequence: 0,
         applying_commit: None,
         staged_commits: 0,
+        closed_at: None,
+        importing_until: None,
         created_at: app.now().0,
     };
     while insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {
         row.slug = format!("{wanted}-{}", &crypto::random_token()?[..6]);
     }
 
-    let tx = start(app, db, row, RoleBook::with_defaults(), &founder.name).await?;
+    let mut tx = Transaction::non_member_within(app, db, row.id, &founder.name).await?;
+    tx.store_roles(RoleBook::with_defaults()).await?;
     shapes::store(&tx, ShapeBook::default()).await?;
     let mut groups = Vec::new();
     let mut carried = Vec::new();
@@ -95,17 +97,4 @@ pub(crate) async fn create_with_admin(
     let event = Event::new(EventKind::OrganizationCreated, format!("Created the organization {name}"));
     tx.commit(event.after(json!({ "slug": slug, "plan": plan.key, "admin": founder.email }))).await?;
     Ok(slug)
-}
-
-/// Begins the first transaction of an organization whose row has just been inserted.
-pub(crate) async fn start(
-    app: &Wardroom,
-    db: Writer,
-    row: organization::Model,
-    roles: RoleBook,
-    author: &str,
-) -> Result<Transaction<Tenant>> {
-    let mut tx = Transaction::non_member_within(app, db, row.id, author).await?;
-    tx.store_roles(roles).await?;
-    Ok(tx)
 }

@@ -19,6 +19,8 @@ table!(organization "organizations" (id: Uuid) {
     sequence: i64,
     applying_commit: Option<Uuid>,
     staged_commits: i64,
+    closed_at: Option<i64>,
+    importing_until: Option<i64>,
     created_at: i64,
 });
 

@@ -1,5 +1,6 @@
 //! Query helpers for all features: counting, paging and searching.
 
+use sea_orm::QueryFilter;
 use sea_orm::{
     ColumnTrait, Condition, ConnectionTrait, EntityTrait, QueryOrder, QuerySelect, QueryTrait, Select,
     sea_query::{Asterisk, Expr, Func, LikeExpr},
@@ -70,4 +71,11 @@ fn containing(column: impl ColumnTrait, words: impl Iterator<Item = String>) -> 
 /// Matches text that contains `word`. The escape character is `!`.
 pub(crate) fn like_pattern(word: &str) -> String {
     format!("%{}%", word.replace('!', "!!").replace('%', "!%").replace('_', "!_"))
+}
+
+/// For queries across organizations: `organization` is not being imported or erased.
+pub(crate) fn is_open(organization: impl ColumnTrait) -> Expr {
+    use super::organization::{Column, Entity};
+    let closed = Entity::find().select_only().column(Column::Id).filter(Column::ClosedAt.is_not_null());
+    organization.not_in_subquery(sea_orm::QueryTrait::into_query(closed))
 }
