@@ -13,6 +13,8 @@ use wardroom_domain::{
     text,
 };
 
+use crate::kernel::transaction::LockedTenant;
+use crate::storage::tables::is_open;
 use crate::{
     Actor, Result, Wardroom,
     kernel::{
@@ -24,6 +26,11 @@ use crate::{
     },
     storage::{names::Search, tables::node},
 };
+
+/// The time of deletion given to what has been destroyed, while its rows are being removed.
+const DESTROYED: Timestamp = Timestamp(0);
+/// The most nodes that one transaction removes.
+const STEP: usize = 200;
 
 /// Puts the node in the trash with all that is in it. Returns it, and its parent if the actor can see that.
 pub async fn delete(actor: &Actor, id: NodeId) -> Result<(NodeRef, Option<NodeRef>)> {
@@ -87,7 +94,7 @@ pub async fn restore(actor: &Actor, id: NodeId) -> Result<NodeRef> {
 
 pub async fn destroy(actor: &Actor, id: NodeId) -> Result<NodeRef> {
     let (tx, path) = Transaction::begin_if(actor, async |actor| in_trash(actor, id).await).await?;
-    tx.locked().delete_nodes(&[id.0]).await?;
+    let is_gone = destroy_or_mark(&tx, &[id.0]).await?;
     tx.commit(
         Event::new(
             EventKind::NodesDestroyed { nodes: vec![id] },
@@ -96,6 +103,9 @@ pub async fn destroy(actor: &Actor, id: NodeId) -> Result<NodeRef> {
         .before(json!({ "key": path.row.key })),
     )
     .await?;
+    if !is_gone && let Err(cause) = remove_destroyed(&actor.app, actor.id()).await {
+        tracing::warn!(%cause, "what was destroyed is left for the next sweep");
+    }
     Ok(path.reference())
 }
 
@@ -103,15 +113,23 @@ pub async fn destroy(actor: &Actor, id: NodeId) -> Result<NodeRef> {
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     let old = || node::Column::TrashedAt.lte(oldest_kept(app.now()));
     let organizations = node::Entity::find().filter(node::Column::TrashRoot.is_not_null()).filter(old());
-    let organizations = organizations.select_only().column(node::Column::OrganizationId).distinct();
+    let organizations = organizations
+        .filter(is_open(node::Column::OrganizationId))
+        .select_only()
+        .column(node::Column::OrganizationId)
+        .distinct();
     for organization in organizations.into_tuple::<Uuid>().all(&app.database().read()).await? {
         let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
         let roots = Nodes::including_trash(&tx).await?.trash_roots();
-        let expired = roots.after(None).filter(|(_, node)| !is_restorable(&tx, node.trashed_at));
+        let expired = roots
+            .after(None)
+            .filter(|(_, node)| !is_restorable(&tx, node.trashed_at) && node.trashed_at != Some(DESTROYED));
         let (nodes, names): (Vec<NodeId>, Vec<&str>) =
             expired.map(|(_, node)| (NodeId(node.id), &*node.name)).unzip();
-        if !names.is_empty() {
-            tx.locked().delete_nodes(&nodes.iter().map(|node| node.0).collect::<Vec<_>>()).await?;
+        if names.is_empty() {
+            drop(tx);
+        } else {
+            destroy_or_mark(&tx, &nodes.iter().map(|node| node.0).collect::<Vec<_>>()).await?;
             let summary = format!(
                 "Emptied {} from the trash after {TRASH_DAYS} days",
                 text::count(names.len() as u64, "thing")
@@ -120,6 +138,39 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
                 Event::new(EventKind::NodesDestroyed { nodes }, summary).before(json!({ "names": names })),
             )
             .await?;
+        }
+        remove_destroyed(app, organization).await?;
+    }
+    Ok(())
+}
+
+/// Returns whether they are gone. If they hold too much for one transaction, they are left to [`remove_destroyed`].
+async fn destroy_or_mark(tx: &LockedTenant, roots: &[Uuid]) -> Result<bool> {
+    let nodes = Nodes::including_trash(tx).await?;
+    let is_small = roots.iter().map(|&root| nodes.clone().within(root).len()).sum::<u64>() <= STEP as u64;
+    match is_small {
+        true => tx.delete_nodes(roots).await?,
+        false => tx.expire_trash(roots, DESTROYED).await?,
+    }
+    Ok(is_small)
+}
+
+/// Removes the deepest nodes first, so that no deletion cascades to another node.
+async fn remove_destroyed(app: &Wardroom, organization: Uuid) -> Result<()> {
+    let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
+    let nodes = Nodes::including_trash(&tx).await?;
+    drop(tx);
+    let roots = nodes.clone().trash_roots();
+    for (_, root) in roots.after(None).filter(|(_, node)| node.trashed_at == Some(DESTROYED)) {
+        let subtree = nodes.clone().within(root.id);
+        let mut found: Vec<_> = subtree.after(None).collect();
+        found.sort_by_cached_key(|&(slot, _)| std::cmp::Reverse(nodes.index.tree.upwards(slot).count()));
+        let ids: Vec<Uuid> = found.iter().map(|(_, node)| node.id).collect();
+        for step in ids.chunks(STEP) {
+            let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
+            tx.locked().delete_nodes(step).await?;
+            tx.commit_without_event().await?;
+            Transaction::pause().await;
         }
     }
     Ok(())

@@ -45,6 +45,12 @@ impl LockedTenant {
         self.mark_trash(&nodes.ids(), root, None).await
     }
 
+    /// Makes what is in the trash too old to be restored.
+    pub async fn expire_trash(&self, roots: &[Uuid], at: Timestamp) -> Result<()> {
+        self.update_nodes(roots, roots, |update| update.col_expr(node::Column::TrashedAt, Expr::val(at.0)))
+            .await
+    }
+
     /// Also deletes all that is below them.
     pub async fn delete_nodes(&self, ids: &[Uuid]) -> Result<()> {
         for batch in ids.chunks(BATCH) {
