@@ -4,9 +4,21 @@ ALTER TABLE organizations ADD COLUMN applying_commit uuid;
 ALTER TABLE organizations ADD COLUMN staged_commits bigint NOT NULL DEFAULT 0;
 CREATE INDEX organizations_applying ON organizations (id) WHERE applying_commit IS NOT NULL;
 
--- How often a worker has taken the upload up again after it was cut off.
-ALTER TABLE uploads ADD COLUMN resumptions bigint NOT NULL DEFAULT 0;
-CREATE INDEX uploads_running ON uploads (reported_at) WHERE reported_at IS NOT NULL AND NOT applied;
+-- An upload that is being applied, or was cut off. It is apart from the file, which each report of progress would
+-- otherwise write again. `resumptions` is how often a worker has taken it up.
+CREATE TABLE upload_runs (
+    organization_id uuid NOT NULL,
+    upload_id uuid NOT NULL,
+    rows_done bigint NOT NULL,
+    reported_at bigint NOT NULL,
+    resumptions bigint NOT NULL,
+    PRIMARY KEY (organization_id, upload_id),
+    FOREIGN KEY (organization_id, upload_id) REFERENCES uploads ON DELETE CASCADE
+);
+INSERT INTO upload_runs
+SELECT organization_id, id, rows_done, reported_at, 0 FROM uploads WHERE reported_at IS NOT NULL AND NOT applied;
+ALTER TABLE uploads DROP COLUMN rows_done;
+ALTER TABLE uploads DROP COLUMN reported_at;
 
 -- Organizations take turns to have their mail sent.
 CREATE INDEX mails_in_turn ON mails (state, organization_id, next_attempt_at, id);

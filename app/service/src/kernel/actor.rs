@@ -89,6 +89,19 @@ impl Actor {
         Self::within(tenant, account).await
     }
 
+    /// The actor as they are now, if they may write with this privilege. It is for working out a change before the lock.
+    pub(crate) async fn reloaded_with(&self, privilege: Privilege) -> Result<Self> {
+        self.check_not_impersonating()?;
+        let tenant = Tenant::by_id(&self.app, self.id()).await?;
+        let actor = if self.is_operator() {
+            Self::operator(tenant)
+        } else {
+            Self::of_member(tenant, self.member.id).await?
+        };
+        actor.require(privilege).await?;
+        Ok(Self { authentication: self.authentication.clone(), consent: self.consent.clone(), ..actor })
+    }
+
     pub(crate) async fn within(tenant: Tenant, account: Uuid) -> Result<Self> {
         let index = tenant.index().await?;
         Self::of_indexed(tenant, &index, index.people.member_with_account(account))

@@ -56,6 +56,12 @@ impl Tenant {
         }
     }
 
+    pub(crate) async fn by_id(app: &Wardroom, id: Uuid) -> Result<Self> {
+        let db = app.database().read();
+        let row = organization::Entity::find_by_id(id).one(&db).await?.ok_or_else(Problem::not_found)?;
+        Self::load(app, db, row).await
+    }
+
     /// If `db` is a transaction, it must be a snapshot or hold the organization's lock.
     pub(crate) async fn load(app: &Wardroom, db: Reader, organization: organization::Model) -> Result<Self> {
         if !db.is_in_transaction() {

@@ -15,7 +15,7 @@ use crate::{
 
 pub(crate) async fn recover(app: &Wardroom) -> Result<()> {
     // One that fails must not keep the others from running.
-    let (log, uploads) = (app.database().shrink_log().await, items::upload::resume(app).await);
+    let (log, uploads) = (app.database().shrink_log().await, uploads::resume(app).await);
     let commits = change_sets::resume_commits(app).await;
     erasing::resume(app).await.and(commits).and(uploads).and(log)
 }

@@ -17,7 +17,7 @@ use std::collections::HashMap;
 pub(crate) use columns::Column;
 pub(crate) use memory::{Memory, sweep};
 pub(crate) use schema::{Evidence, Schema, Target};
-pub(crate) use stored::{Prepared, stored_form};
+pub(crate) use stored::{Prepared, report_progress, stored_form};
 pub(crate) use typed::{Dates, Numbers};
 pub(crate) use values::ValueMap;
 use wardroom_domain::{

@@ -7,6 +7,7 @@ use sea_orm::{ColumnTrait, EntityTrait, ModelTrait, QueryFilter, UpdateMany, sea
 use uuid::Uuid;
 
 use super::Transaction;
+use crate::storage::tables::upload_run;
 use crate::{
     Actor, Error, Result, Wardroom,
     kernel::{audit::SYSTEM, tenant::Tenant},
@@ -24,6 +25,7 @@ pub(crate) trait Notes: Owned + Unguarded {}
 impl Notes for board_visit::Entity {}
 impl Notes for item_export::Entity {}
 impl Notes for upload::Entity {}
+impl Notes for upload_run::Entity {}
 
 /// Confines `query` to the organization, and returns how many rows it changed.
 pub(crate) async fn update<E: Notes>(tenant: &Tenant, query: UpdateMany<E>) -> Result<u64> {

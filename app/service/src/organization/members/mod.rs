@@ -9,7 +9,10 @@ mod removal;
 pub use assignment::{edit_roles, give_role, take_role};
 pub use directory::{list, page, profile};
 pub use export::{export, export_csv, export_xlsx};
+pub(crate) use import::{
+    apply_in_steps as import_in_steps, is_one_step, prepare as prepare_import, preview as preview_import,
+    read as read_import,
+};
 pub use import::{import, import_with};
-pub(crate) use import::{prepare as prepare_import, read as read_import};
 pub(crate) use removal::depart;
 pub use removal::{Removal, leave, remove, set_last_day, set_suspended};

@@ -90,9 +90,7 @@ impl Steps {
 
     /// The organization as far as it has been written, for reading.
     pub async fn tenant(&self) -> Result<Tenant> {
-        let db = self.app.database().read();
-        let row = organization::Entity::find_by_id(self.id).one(&db).await?.ok_or_else(Problem::not_found)?;
-        Tenant::load(&self.app, db, row).await
+        Tenant::by_id(&self.app, self.id).await
     }
 
     /// Each of its statements is a transaction. It is for tables that the access index does not hold.

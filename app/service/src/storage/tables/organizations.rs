@@ -151,10 +151,13 @@ table!(owned upload "uploads" (id: Uuid) {
     report: String,
     applied: bool,
     matching: String,
-    rows_done: i64,
-    reported_at: Option<i64>,
-    resumptions: i64,
     created_at: i64,
+});
+
+table!(owned upload_run "upload_runs" (upload_id: Uuid) {
+    rows_done: i64,
+    reported_at: i64,
+    resumptions: i64,
 });
 
 table!(owned board_visit "board_visits" (member_id: Uuid, node_id: Uuid) {

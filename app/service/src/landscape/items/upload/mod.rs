@@ -1,6 +1,7 @@
 //! Items or dependencies from a spreadsheet, into the member's draft. A row with the id, or else the name and
 //! shape, of an existing item changes that item, so a second run adds nothing. An empty cell leaves its field alone.
 
+mod applying;
 mod baseline;
 mod chunks;
 mod dependencies;
@@ -8,12 +9,13 @@ mod fields;
 mod items;
 mod known;
 mod planning;
-mod running;
+
 mod schema;
 
+pub(crate) use applying::apply;
 pub(super) use baseline::note_export;
 use planning::Planner;
-pub(crate) use running::{progress, resume, start};
+
 use wardroom_domain::{
     items::Matching,
     privileges::Privilege,
@@ -33,7 +35,7 @@ pub async fn page(actor: &Actor) -> Result<bool> {
     Ok(actor.may(Privilege::ImportItems, &[]))
 }
 
-async fn read(actor: &Actor, bytes: Vec<u8>, reading: Reading) -> Result<Sheet> {
+pub(crate) async fn read(actor: &Actor, bytes: Vec<u8>, reading: Reading) -> Result<Sheet> {
     actor.require(Privilege::ImportItems).await?;
     let book = shapes::load_book(actor).await?;
     let schemas = vec![schema::of_items(&book, &reading.shape), schema::of_dependencies(&book)];
@@ -80,7 +82,7 @@ pub async fn import_with(actor: &Actor, bytes: Vec<u8>, reading: Reading, dry_ru
         plan_all(actor, &sheet).await?.into_report()
     } else {
         change_sets::own_draft(actor).await?.check_open(actor)?;
-        running::apply(actor, &sheet, None).await?
+        apply(actor, &sheet, None).await?
     };
     report.notes.extend(sheet.hints);
     Ok(report)

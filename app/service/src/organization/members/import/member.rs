@@ -101,16 +101,16 @@ impl Planner<'_> {
         }
         if left != waiting {
             words += " What waits for them in Tasks, and is not listed, is dismissed.";
-            self.plan.intentions.entry(left).or_default().push(member.id);
+            self.changes.intentions.entry(left).or_default().push(member.id);
         }
         let words = words.trim_start().to_owned();
-        let (Difference { given, taken, joins, leaves, last_day }, plan) = (difference, &mut self.plan);
-        given.into_iter().for_each(|role| plan.given.entry(role).or_default().push(member.id));
-        taken.into_iter().for_each(|role| plan.taken.entry(role).or_default().push(member.id));
-        joins.into_iter().for_each(|group| plan.joins.entry(group).or_default().push(member.id));
-        leaves.into_iter().for_each(|group| plan.leaves.entry(group).or_default().push(member.id));
-        last_day.into_iter().for_each(|ends| plan.last_days.entry(ends).or_default().push(member.id));
-        plan.changed.push(member);
+        let (Difference { given, taken, joins, leaves, last_day }, changes) = (difference, &mut self.changes);
+        given.into_iter().for_each(|role| changes.given.entry(role).or_default().push(member.id));
+        taken.into_iter().for_each(|role| changes.taken.entry(role).or_default().push(member.id));
+        joins.into_iter().for_each(|group| changes.joins.entry(group).or_default().push(member.id));
+        leaves.into_iter().for_each(|group| changes.leaves.entry(group).or_default().push(member.id));
+        last_day.into_iter().for_each(|ends| changes.last_days.entry(ends).or_default().push(member.id));
+        changes.changed.push(member);
         Ok((RowResult::Changed, words))
     }
 

@@ -34,7 +34,7 @@ impl Planner<'_> {
         terms.check(actor, &self.reader.catalogue)?;
         self.allowance.take_one()?;
         let words = terms.in_words(actor.book(), &self.reader.catalogue);
-        self.plan.invitations.push(Invitee { email: email.to_string(), terms });
+        self.changes.invitations.push(Invitee { email: email.to_string(), terms });
         Ok((RowResult::Invited, words))
     }
 
@@ -99,7 +99,7 @@ impl Planner<'_> {
                 "Their earlier invitation has expired. {}",
                 terms.in_words(actor.book(), &self.reader.catalogue)
             );
-            self.plan.invitations.push(Invitee { email: row.email, terms });
+            self.changes.invitations.push(Invitee { email: row.email, terms });
             return Ok((RowResult::Invited, words));
         }
         // The actor becomes the inviter, because groups are joined on the inviter's authority.
@@ -110,7 +110,7 @@ impl Planner<'_> {
             "Their pending invitation changes. {}",
             terms.in_words(actor.book(), &self.reader.catalogue)
         );
-        self.plan.amended.push((row, terms));
+        self.changes.amended.push((row, terms));
         Ok((RowResult::Changed, words))
     }
 

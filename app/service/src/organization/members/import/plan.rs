@@ -1,9 +1,10 @@
 //! What each row of a member upload asks for, and whether the actor may do it. The write path checks the guards again
 //! on the whole; checking here lets one bad row fail alone.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::BTreeMap;
+use std::collections::HashMap;
 
-use uuid::Uuid;
+use sea_orm::{ColumnTrait, QueryFilter};
 use wardroom_domain::{
     Link, Problem, Timestamp,
     access::Subject,
@@ -11,27 +12,26 @@ use wardroom_domain::{
     text,
     uploads::{ReportRow, RowResult},
 };
+use wardroom_domain::{impact::Effect, plans::Seats, roles::EDITOR, uploads::Report};
 
-use super::{grants::Reader, person, schema::EMAIL};
+use super::{changes::Changes, grants::Reader, person, schema::EMAIL};
 use crate::{
     Actor, Result,
     kernel::{
         access,
         importer::{Sheet, ValueMap},
         load,
-        transaction::Transaction,
     },
-    organization::{
-        groups,
-        invitations::{self, Allowance, Invitee, Terms},
-        memberships::{self, Intention, TimedRole},
-        plans,
-    },
+    organization::invitations::{Allowance, Terms},
     storage::{
+        blocking,
         files::{Row, fault},
-        tables::{group, invitation, member},
+        tables::{BATCH, invitation, member},
     },
 };
+
+/// The most people whom one transaction invites or changes.
+pub(super) const STEP: usize = 400;
 
 pub(super) type Outcome = Result<(RowResult, String), Problem>;
 
@@ -41,18 +41,8 @@ pub(super) struct Plan {
     pub notes: Vec<String>,
     pub remedy: Option<Link>,
     pub is_outdated: bool,
-    pub new_groups: Vec<group::Model>,
-    pub changed: Vec<member::Model>,
-    pub given: BTreeMap<TimedRole, Vec<Uuid>>,
-    pub taken: BTreeMap<String, Vec<Uuid>>,
-    pub joins: BTreeMap<Uuid, Vec<Uuid>>,
-    pub leaves: BTreeMap<Uuid, Vec<Uuid>>,
-    pub last_days: BTreeMap<Option<Timestamp>, Vec<Uuid>>,
-    /// What is left waiting in Tasks for these members.
-    pub intentions: BTreeMap<Intention, Vec<Uuid>>,
-    pub invitations: Vec<Invitee>,
-    /// Pending invitations that get other terms, and no new mail.
-    pub amended: Vec<(invitation::Model, Terms)>,
+    /// One for each transaction, and never none.
+    pub steps: Vec<Changes>,
 }
 
 pub(super) struct Planner<'a> {
@@ -64,8 +54,8 @@ pub(super) struct Planner<'a> {
     /// The role for new people whose row names none.
     pub default_role: Option<String>,
     pub default_last_day: Option<Timestamp>,
-    /// The groups that applied rows name.
-    pub used_groups: BTreeSet<Uuid>,
+    /// The step that is being filled.
+    pub changes: Changes,
     pub plan: Plan,
     members: HashMap<String, (member::Model, Subject)>,
     invited: HashMap<String, (invitation::Model, Terms)>,
@@ -73,14 +63,29 @@ pub(super) struct Planner<'a> {
     seen: HashMap<String, u64>,
 }
 
+pub(super) async fn make(actor: &Actor, sheet: &Sheet, values: &mut ValueMap) -> Result<Plan> {
+    sheet.obstacle.clone().map_or(Ok(()), Err)?;
+    let planner = Planner::new(actor, sheet, values).await?;
+    Ok(blocking::in_place(|| planner.plan()))
+}
+
 impl<'a> Planner<'a> {
-    pub async fn new(actor: &'a Actor, sheet: &'a Sheet, values: &'a mut ValueMap) -> Result<Self> {
-        let listed = sheet.grid.rows.iter().filter_map(|row| person::address(sheet, row).ok());
-        let listed: Vec<String> =
-            listed.flat_map(|email| email.spellings().map(str::to_owned).collect::<Vec<_>>()).collect();
-        let members = actor.find_among(member::Entity, member::Column::Email, listed).await?;
+    async fn new(actor: &'a Actor, sheet: &'a Sheet, values: &'a mut ValueMap) -> Result<Self> {
+        let listed: Vec<String> = blocking::in_place(|| {
+            let listed = sheet.grid.rows.iter().filter_map(|row| person::address(sheet, row).ok());
+            listed.flat_map(|email| email.spellings().map(str::to_owned).collect::<Vec<_>>()).collect()
+        });
+        let members = actor.find_among(member::Entity, member::Column::Email, listed.clone()).await?;
         let subjects = access::subjects_of(actor, &members).await?;
-        let pending = load::unanswered_invitations(actor).all(&actor.db).await?;
+        let mut pending = Vec::new();
+        for batch in listed.chunks(BATCH) {
+            pending.extend(
+                load::unanswered_invitations(actor)
+                    .filter(invitation::Column::Email.is_in(batch))
+                    .all(&actor.db)
+                    .await?,
+            );
+        }
         let (reader, role) = (Reader::new(actor, sheet).await?, &sheet.reading.role);
         Ok(Self {
             actor,
@@ -93,7 +98,7 @@ impl<'a> Planner<'a> {
             default_last_day: Timestamp::from_end_date("last_day", &sheet.reading.last_day, actor.now)?,
             reader,
             allowance: Allowance::of(actor).await?,
-            used_groups: BTreeSet::new(),
+            changes: Changes::default(),
             plan: Plan::default(),
             members: members.into_iter().zip(subjects).map(|pair| (pair.0.email.clone(), pair)).collect(),
             invited: pending
@@ -104,9 +109,12 @@ impl<'a> Planner<'a> {
         })
     }
 
-    pub fn plan(mut self) -> Plan {
+    fn plan(mut self) -> Plan {
         let sheet = self.sheet;
         for row in &sheet.grid.rows {
+            if self.changes.rows.len() == STEP {
+                self.end_step();
+            }
             let email = person::address(sheet, row);
             let subject = match (&email, person::name(sheet, row)) {
                 (Ok(email), _) => email.to_string(),
@@ -117,10 +125,14 @@ impl<'a> Planner<'a> {
                 self.plan.remedy = problem.remedy.map(|link| *link).or(self.plan.remedy.take());
                 (RowResult::Refused, problem.message)
             });
+            if matches!(result, RowResult::Invited | RowResult::Changed) {
+                self.changes.rows.push(self.plan.rows.len());
+            }
             self.plan.rows.push(ReportRow { line: Some(row.line), subject, result, detail });
         }
-        let new = self.reader.proposed.intersection(&self.used_groups);
-        self.plan.new_groups = new.filter_map(|&id| self.reader.catalogue.get(id)).cloned().collect();
+        if self.plan.steps.is_empty() || !self.changes.rows.is_empty() {
+            self.end_step();
+        }
         let unmatched: Vec<String> =
             self.reader.unmatched_departments.values().map(|name| text::quoted(name)).collect();
         if !unmatched.is_empty() {
@@ -130,6 +142,13 @@ impl<'a> Planner<'a> {
             ));
         }
         self.plan
+    }
+
+    fn end_step(&mut self) {
+        let mut changes = std::mem::take(&mut self.changes);
+        let new = self.reader.proposed.intersection(&changes.groups);
+        changes.new_groups = new.filter_map(|&id| self.reader.catalogue.get(id)).cloned().collect();
+        self.plan.steps.push(changes);
     }
 
     fn row(&mut self, row: &Row, email: Result<Email, Problem>) -> Outcome {
@@ -180,46 +199,40 @@ impl<'a> Planner<'a> {
             (None, _) => self.newcomer(&email, person::name(self.sheet, row), grants)?,
         };
         if result != RowResult::Skipped {
-            self.used_groups.extend(groups);
+            self.changes.groups.extend(groups);
         }
         Ok((result, detail + &remark))
     }
 }
 
 impl Plan {
-    pub async fn carry_out(&self, tx: &mut Transaction) -> Result<()> {
-        let targeted = tx.target_members(&self.changed).await?;
-        for group in &self.new_groups {
-            groups::store_new(tx, group.clone()).await?;
+    /// `seats` are those from before any of it was carried out.
+    pub fn into_report(self, actor: &Actor, sheet: &Sheet, seats: &Seats, effects: Vec<Effect>) -> Report {
+        let mut notes = [sheet.grid.notes.clone(), self.notes].concat();
+        let groups: BTreeMap<_, _> = self
+            .steps
+            .iter()
+            .flat_map(|step| &step.new_groups)
+            .map(|group| (group.id, &group.name))
+            .collect();
+        let groups: Vec<String> = groups.into_values().map(|name| text::quoted(name)).collect();
+        notes.extend(
+            (!groups.is_empty()).then(|| format!("New groups: {}.", text::some_of(&groups, 50, "and"))),
+        );
+        let terms = || self.steps.iter().flat_map(|step| &step.invitations).map(|invitee| &invitee.terms);
+        let is_above_intention =
+            |terms: &&Terms| !terms.limited && terms.intention.replaces_editor(actor.book());
+        if let editors @ 1.. = terms().filter(is_above_intention).count() {
+            let editor = actor.book().reference(EDITOR).name;
+            let invitations = text::count(editors as u64, "invitation");
+            notes.push(format!(
+                "With {invitations}, the person joins as {editor} and gets the lesser role only through Tasks. \
+                 To give it at once, limit the invitations."
+            ));
         }
-        for (left, members) in &self.intentions {
-            memberships::intentions::revise(tx, Some(members), |intention| intention.clone_from(left))
-                .await?;
-        }
-        for (group, members) in &self.leaves {
-            tx.remove_from_group(&targeted.only(members)?, *group).await?;
-        }
-        for (group, members) in &self.joins {
-            memberships::join(tx, &targeted.only(members)?, *group).await?;
-        }
-        for (role, members) in &self.taken {
-            tx.unassign_role(&targeted.only(members)?, role).await?;
-        }
-        for (role, members) in &self.given {
-            memberships::assign(tx, &targeted.only(members)?, &role.key, role.ends).await?;
-        }
-        for (ends, members) in &self.last_days {
-            tx.set_last_day(&targeted.only(members)?, *ends).await?;
-        }
-        if self.changed.iter().any(|member| member.ends_at.is_some_and(|ends| ends <= tx.now.0)) {
-            plans::check_seats(tx).await?;
-        }
-        let amended =
-            self.amended.iter().map(|(row, terms)| terms.onto(row.clone())).collect::<Result<Vec<_>>>()?;
-        tx.locked().store_invitations(&amended).await?;
-        if !self.invitations.is_empty() {
-            invitations::send(tx, &self.invitations).await?;
-        }
-        Ok(())
+        let invited = terms().count() as u64;
+        let seats = (invited > 0)
+            .then(|| format!("{}. {}", text::count(invited, "invitation"), seats.outlook(invited)));
+        Report { notes, rows: self.rows, effects, seats, remedy: self.remedy }
     }
 }

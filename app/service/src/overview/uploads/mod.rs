@@ -2,8 +2,11 @@
 //! only if it would still do exactly what the report says. Items are the exception: they only go into a draft,
 //! which is reviewed again, and the report is replaced by one of what was done.
 
+mod running;
+
+pub(crate) use running::resume;
 use sea_orm::{
-    ColumnTrait, EntityTrait, QueryFilter,
+    ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait,
     sea_query::{Expr, ExprTrait},
 };
 use wardroom_domain::{
@@ -27,9 +30,10 @@ use crate::{
     storage::{
         blocking, crypto, files,
         names::Search,
-        tables::{insert, new_id, upload},
+        tables::{insert, new_id, upload, upload_run},
     },
 };
+use crate::{kernel::audit::Event, storage::tables::count};
 
 pub fn privilege(kind: UploadKind) -> Privilege {
     match kind {
@@ -55,22 +59,18 @@ pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: 
         report,
         applied: false,
         matching,
-        rows_done: 0,
-        reported_at: None,
-        resumptions: 0,
+
         created_at: actor.now.0,
     };
     let tx = Transaction::begin(actor, privilege(kind)).await?;
     let earlier = upload::Column::MemberId.eq(actor.member.id).and(upload::Column::Kind.eq(&row.kind));
-    if let Some(earlier) = actor.find(upload::Entity).filter(earlier.clone()).one(&tx.db).await?
-        && items::upload::progress(&earlier, actor.now).is_some()
+    let earlier_id = tx.find(upload::Entity).filter(earlier.clone()).select_only().column(upload::Column::Id);
+    if let Some(id) = earlier_id.into_tuple().one(&tx.db).await?
+        && running::load(&tx, id).await?.is_some_and(|run| running::progress(&run, tx.now).is_some())
     {
         let problem = Problem::conflict("Your last file is still being applied.");
         return Err(problem
-            .with_remedy(
-                "See its progress",
-                wardroom_domain::paths::upload(actor.slug(), UploadId(earlier.id)),
-            )
+            .with_remedy("See its progress", wardroom_domain::paths::upload(actor.slug(), UploadId(id)))
             .into());
     }
     tx.delete(upload::Entity).filter(earlier).exec(tx.writer()).await?;
@@ -94,7 +94,7 @@ pub async fn read_again(actor: &Actor, id: UploadId, said: Reading, always: bool
     let before = unapplied_form(&row, kind)?.reading;
     let reading = before.amended(said);
     let differs = reading != before;
-    if differs && row.reported_at.is_some() {
+    if differs && running::load(actor, row.id).await?.is_some() {
         return Err(too_late().into());
     }
     if differs || always {
@@ -121,7 +121,9 @@ fn applied_before() -> Problem {
 
 async fn preview_again(actor: &Actor, row: upload::Model, kind: UploadKind, reading: Reading) -> Result<()> {
     let (report, form) = preview(actor, kind, row.content, reading).await?;
-    let waiting = upload::Column::ReportedAt.is_null().and(upload::Column::Applied.eq(false));
+    let begun = actor.find(upload_run::Entity).select_only().column(upload_run::Column::UploadId);
+    let waiting =
+        upload::Column::Id.not_in_subquery(begun.into_query()).and(upload::Column::Applied.eq(false));
     let previewed = (upload::Entity::update_many().filter(upload::Column::Id.eq(row.id)).filter(waiting))
         .col_expr(upload::Column::Report, Expr::val(report))
         .col_expr(upload::Column::Matching, Expr::val(form));
@@ -147,10 +149,10 @@ async fn preview(
         UploadKind::Members => {
             let sheet = members::read_import(actor, content, reading).await?;
             let mut values = sheet.value_map();
-            let (report, is_outdated, obstacle) = match members::prepare_import(actor, &sheet, &mut values)
+            let (report, is_outdated, obstacle) = match members::preview_import(actor, &sheet, &mut values)
                 .await
             {
-                Ok((prepared, is_outdated)) => (prepared.report, is_outdated, None),
+                Ok((report, is_outdated)) => (report, is_outdated, None),
                 Err(Error::Refused(problem)) => {
                     (Report { notes: sheet.grid.notes.clone(), ..Report::default() }, false, Some(problem))
                 }
@@ -176,6 +178,8 @@ fn digest(report: &str, row: &upload::Model) -> String {
 
 /// The option `result` filters the rows.
 pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<UploadPage> {
+    // Read before the upload, so that one which finishes in between does not look as if it had not begun.
+    let run = running::load(actor, id.0).await?;
     let (row, kind) = own_upload(actor, id).await?;
     let mut report: Report = blocking::in_place(|| serde_json::from_str(&row.report))?;
     let (totals, digest) =
@@ -184,11 +188,9 @@ pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<Uplo
     report
         .rows
         .retain(|row| result.is_none_or(|result| row.result.key() == result) && search.finds(&row.subject));
-    let progress = items::upload::progress(&row, actor.now);
-    let is_open = kind != UploadKind::DataModel
-        && !row.applied
-        && row.reported_at.is_none()
-        && !row.matching.is_empty();
+    let run = run.filter(|_| !row.applied);
+    let progress = run.as_ref().and_then(|run| running::progress(run, actor.now));
+    let is_open = kind != UploadKind::DataModel && !row.applied && run.is_none() && !row.matching.is_empty();
     let reading = is_open.then(|| stored_form(&row)).transpose()?;
     Ok(UploadPage {
         kind,
@@ -197,7 +199,7 @@ pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<Uplo
         seats: report.seats,
         remedy: report.remedy,
         progress,
-        cut_off: !row.applied && progress.is_none() && row.reported_at.is_some(),
+        cut_off: progress.is_none() && run.is_some(),
         file_name: row.file_name,
         applied: row.applied,
         digest,
@@ -216,35 +218,38 @@ pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
     if row.applied {
         return Err(applied_before().into());
     }
-    if kind == UploadKind::Items {
+    if kind == UploadKind::Items || running::load(actor, row.id).await?.is_some() {
         let as_shown = digest(&row.report, &row) == shown;
         if as_shown {
-            items::upload::start(actor, row).await?;
+            running::start(actor, kind, row).await?;
         }
         return Ok(as_shown);
     }
-    let _turn = actor.turn(files::memory_for(&row.content)).await?;
-    let Prepared { tx, event, report } = prepare(actor, kind, &row).await?;
-    let report = serde_json::to_string(&report)?;
+    let turn = actor.turn(files::memory_for(&row.content)).await?;
+    let (report, whole) = prepare(actor, kind, &row).await?;
+    let report = blocking::in_place(move || serde_json::to_string(&report))?;
     let this = upload::Column::Id.eq(id.0).and(upload::Column::Applied.eq(false));
-    let (as_shown, rows) = if digest(&report, &row) == shown {
-        let applied = tx
-            .update(upload::Entity)
-            .filter(this)
-            .col_expr(upload::Column::Applied, Expr::val(true))
-            .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()));
-        let rows = applied.exec(tx.writer()).await?.rows_affected;
-        if rows == 1 {
-            tx.commit(event).await?;
-        }
-        (true, rows)
-    } else {
-        drop(tx);
+    if digest(&report, &row) != shown {
+        drop(whole);
         let previewed =
             upload::Entity::update_many().filter(this).col_expr(upload::Column::Report, Expr::val(report));
-        (false, bookkeeping::update(actor, previewed).await?)
+        return if bookkeeping::update(actor, previewed).await? == 1 {
+            Ok(false)
+        } else {
+            Err(applied_before().into())
+        };
+    }
+    let Some((tx, event)) = whole else {
+        drop(turn);
+        return running::start(actor, kind, row).await.map(|()| true);
     };
-    if rows == 1 { Ok(as_shown) } else { Err(applied_before().into()) }
+    let applied = (tx.update(upload::Entity).filter(this))
+        .col_expr(upload::Column::Applied, Expr::val(true))
+        .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()));
+    if applied.exec(tx.writer()).await?.rows_affected == 0 {
+        return Err(applied_before().into());
+    }
+    tx.commit(event).await.map(|()| true)
 }
 
 pub async fn is_running(actor: &Actor, id: UploadId) -> Result<bool> {
@@ -252,7 +257,9 @@ pub async fn is_running(actor: &Actor, id: UploadId) -> Result<bool> {
         .find(upload::Entity)
         .filter(upload::Column::MemberId.eq(actor.member.id))
         .filter(upload::Column::Id.eq(id.0));
-    Ok(row.one(&actor.db).await?.is_some_and(|row| items::upload::progress(&row, actor.now).is_some()))
+    let run = running::load(actor, id.0).await?;
+    Ok(run.is_some_and(|run| running::progress(&run, actor.now).is_some())
+        && count(&actor.db, row).await? == 1)
 }
 
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
@@ -262,12 +269,22 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     Ok(())
 }
 
-async fn prepare(actor: &Actor, kind: UploadKind, row: &upload::Model) -> Result<Prepared> {
-    if kind == UploadKind::DataModel {
-        return data_model::prepare(actor, &row.content).await;
-    }
-    let sheet = members::read_import(actor, row.content.clone(), stored_form(row)?.reading).await?;
-    Ok(members::prepare_import(actor, &sheet, &mut sheet.value_map()).await?.0)
+/// What the file would do now, and the transaction that has done it, unless it is too large for one.
+async fn prepare(
+    actor: &Actor,
+    kind: UploadKind,
+    row: &upload::Model,
+) -> Result<(Report, Option<(Transaction, Event)>)> {
+    let Prepared { tx, event, report } = if kind == UploadKind::DataModel {
+        data_model::prepare(actor, &row.content).await?
+    } else {
+        let sheet = members::read_import(actor, row.content.clone(), stored_form(row)?.reading).await?;
+        if !members::is_one_step(&sheet) {
+            return Ok((members::preview_import(actor, &sheet, &mut sheet.value_map()).await?.0, None));
+        }
+        members::prepare_import(actor, &sheet).await?
+    };
+    Ok((report, Some((tx, event))))
 }
 
 /// Loads an upload. Only its uploader can see it, and only while they have the privilege for its kind.
