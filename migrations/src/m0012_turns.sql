@@ -28,3 +28,12 @@ CREATE INDEX mails_in_turn ON mails (state, organization_id, next_attempt_at, id
 ALTER TABLE organizations ADD COLUMN closed_at bigint;
 ALTER TABLE organizations ADD COLUMN importing_until bigint;
 CREATE INDEX organizations_closed ON organizations (id) WHERE closed_at IS NOT NULL;
+
+-- A review whose grants are being written or removed, a few at a time. Nobody sees it.
+CREATE TABLE hidden_reviews (
+    organization_id uuid NOT NULL,
+    review_id uuid NOT NULL,
+    hidden_at bigint NOT NULL,
+    PRIMARY KEY (organization_id, review_id),
+    FOREIGN KEY (organization_id, review_id) REFERENCES reviews ON DELETE CASCADE
+);

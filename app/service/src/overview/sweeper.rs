@@ -2,6 +2,7 @@
 
 use super::{access, mail, tasks::requests, uploads};
 use crate::kernel::transaction::erasing;
+use crate::organization::reviews;
 use crate::{
     Result, Wardroom,
     identity::{
@@ -9,7 +10,7 @@ use crate::{
         throttle,
     },
     kernel::importer,
-    landscape::{change_sets, items},
+    landscape::change_sets,
     organization::{plans, teamspaces::trash},
 };
 
@@ -24,6 +25,7 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     plans::reprice(app).await?;
     access::warn_of_ends(app).await?;
     trash::sweep(app).await?;
+    reviews::sweep(app).await?;
     requests::sweep(app).await?;
     links::sweep(app).await?;
     mail::sweep(app).await?;

@@ -8,6 +8,7 @@ use wardroom_domain::{
     sharing::Grantee, text,
 };
 
+use super::hiding;
 use super::{ReviewRights, Target, load_with_rights, reading, undecided};
 use crate::{
     Actor, Result,
@@ -76,19 +77,23 @@ pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: b
 
 /// Closes the review for good. The audit event carries the hash of its export.
 pub async fn sign_off(actor: &Actor, id: ReviewId) -> Result<()> {
-    let (tx, mut review) =
-        begin(actor, id, |rights| rights.manages, "Only a user manager signs a review off.").await?;
+    let (may, otherwise) = (|rights: ReviewRights| rights.manages, "Only a user manager signs a review off.");
+    // Decisions are final, so once all are made the export can be hashed without the lock.
+    let (tx, mut review) = begin(actor, id, may, otherwise).await?;
     let left = count(&tx.db, undecided(&tx, id.0)).await?;
     if left > 0 {
         return Err(Problem::conflict(format!("Still to be decided: {}.", text::count(left, "grant"))).into());
     }
     (review.signed_off_by, review.signed_off_at) = (Some(tx.member.in_words()), Some(tx.now.0));
+    drop(tx);
+    let record = crypto::sha256_hex(reading::record(actor, &review).await?);
+    let (tx, _) = begin(actor, id, may, otherwise).await?;
     (tx.update(review::Entity).filter(review::Column::Id.eq(id.0)))
         .col_expr(review::Column::SignedOffBy, Expr::val(review.signed_off_by.clone()))
         .col_expr(review::Column::SignedOffAt, Expr::val(review.signed_off_at))
         .exec(tx.writer())
         .await?;
-    let record = crypto::sha256_hex(reading::record(&tx, &review).await?);
+
     tx.commit(
         Event::new(
             EventKind::ReviewSignedOff { review: id },
@@ -103,12 +108,14 @@ pub async fn sign_off(actor: &Actor, id: ReviewId) -> Result<()> {
 pub async fn cancel(actor: &Actor, id: ReviewId) -> Result<()> {
     let (tx, review) =
         begin(actor, id, |rights| rights.manages, "Only a user manager cancels a review.").await?;
-    tx.delete(review::Entity).filter(review::Column::Id.eq(id.0)).exec(tx.writer()).await?;
+    hiding::hide(&tx, id.0).await?;
     tx.commit(Event::new(
         EventKind::ReviewCancelled { review: id },
         format!("Cancelled the review: {}", review.title),
     ))
-    .await
+    .await?;
+    hiding::discard(actor, id.0).await;
+    Ok(())
 }
 
 async fn begin(

@@ -2,11 +2,13 @@
 //! responsible; for a teamspace, its admins. A revocation applies at once, under the usual guards.
 
 mod deciding;
+mod hiding;
 mod reading;
 mod starting;
 
 pub use deciding::{cancel, decide, sign_off};
-pub(crate) use reading::waiting_for;
+pub(crate) use hiding::{is_shown, sweep};
+pub(crate) use reading::{awaiting, waiting_for};
 pub use reading::{export, list, page};
 use sea_orm::{ColumnTrait, QueryFilter, Select};
 use serde::{Deserialize, Serialize};
@@ -50,8 +52,7 @@ async fn rights_in(actor: &Actor, review: &review::Model) -> Result<ReviewRights
 }
 
 async fn load_with_rights(actor: &Actor, id: ReviewId) -> Result<(review::Model, ReviewRights)> {
-    let row = actor
-        .find(review::Entity)
+    let row = reviews(actor)
         .filter(review::Column::Id.eq(id.0))
         .one(&actor.db)
         .await?
@@ -60,6 +61,14 @@ async fn load_with_rights(actor: &Actor, id: ReviewId) -> Result<(review::Model,
         ReviewRights { decides: false, manages: false } => Err(Problem::not_found().into()),
         rights => Ok((row, rights)),
     }
+}
+
+fn reviews(tenant: &Tenant) -> Select<review::Entity> {
+    tenant.find(review::Entity).filter(is_shown(tenant, review::Column::Id))
+}
+
+pub(crate) fn open(tenant: &Tenant) -> Select<review::Entity> {
+    reviews(tenant).filter(review::Column::SignedOffAt.is_null())
 }
 
 fn items(tenant: &Tenant, review: Uuid) -> Select<review_item::Entity> {

@@ -1,6 +1,6 @@
 //! Listing, showing and exporting access reviews.
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
+use sea_orm::{QueryFilter, QueryOrder};
 use wardroom_domain::{
     Problem, ReviewId, ReviewItemId, Timestamp,
     paging::{Listing, Page},
@@ -8,6 +8,7 @@ use wardroom_domain::{
     reviews::{ReviewItem, ReviewList, ReviewPage, ReviewRow, Verdict},
 };
 
+use super::ReviewRights;
 use super::{items, load_with_rights, rights_in, undecided};
 use crate::{
     Actor, Result,
@@ -23,7 +24,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<ReviewList> {
     actor.require(Privilege::ViewUserManagement).await?;
     let (search, sees_all) = (Search::new(&listing.search)?, actor.may(Privilege::ManageTeamspaces, &[]));
     let mut known = Vec::new();
-    for review in actor.find(review::Entity).order_by_desc(review::Column::Id).all(&actor.db).await? {
+    for review in super::reviews(actor).order_by_desc(review::Column::Id).all(&actor.db).await? {
         if search.finds(&review.title) && (sees_all || rights_in(actor, &review).await?.manages) {
             known.push(review);
         }
@@ -108,20 +109,27 @@ pub(super) async fn record(tenant: &Tenant, review: &review::Model) -> Result<Ve
 }
 
 /// Open reviews in which the actor has grants to decide, or which are ready for them to sign off.
-pub(crate) async fn waiting_for(actor: &Actor) -> Result<Vec<ReviewRow>> {
+pub(crate) async fn awaiting(actor: &Actor) -> Result<Vec<review::Model>> {
     let mut waiting = Vec::new();
-    for review in
-        actor.find(review::Entity).filter(review::Column::SignedOffAt.is_null()).all(&actor.db).await?
-    {
-        let rights = rights_in(actor, &review).await?;
-        if rights.decides || rights.manages {
-            let row = row(actor, review).await?;
-            waiting.extend(
-                Some(row).filter(|row| if row.undecided > 0 { rights.decides } else { rights.manages }),
-            );
-        }
+    for review in super::open(actor).all(&actor.db).await? {
+        let is_theirs = match rights_in(actor, &review).await? {
+            ReviewRights { decides, manages } if decides == manages => decides,
+            ReviewRights { decides, .. } => {
+                decides == undecided(actor, review.id).one(&actor.db).await?.is_some()
+            }
+        };
+        waiting.extend(is_theirs.then_some(review));
     }
     Ok(waiting)
+}
+
+/// [`awaiting`], with the counts of their grants.
+pub(crate) async fn waiting_for(actor: &Actor) -> Result<Vec<ReviewRow>> {
+    let mut rows = Vec::new();
+    for review in awaiting(actor).await? {
+        rows.push(row(actor, review).await?);
+    }
+    Ok(rows)
 }
 
 async fn row(tenant: &Tenant, review: review::Model) -> Result<ReviewRow> {

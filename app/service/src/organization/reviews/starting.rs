@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
@@ -14,6 +13,8 @@ use wardroom_domain::{
 };
 
 use super::Target;
+use super::hiding;
+use crate::storage::blocking;
 use crate::{
     Actor, Result,
     kernel::{
@@ -38,45 +39,52 @@ struct Grant {
 /// Reviews every assignment of `role`, or of any role, and every membership of a group that carries it. Roles that
 /// include `role` count too.
 pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<ReviewId> {
-    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
-    let role = role.map(|key| tx.book().named("role", key)).transpose()?;
-    let roles =
-        access::role_keys(&tx, |other| role.is_none_or(|role| tx.book().gives_role(&other.key, &role.key)));
+    let actor = &actor.reloaded_with(Privilege::ViewUserManagement).await?;
+    let role = role.map(|key| actor.book().named("role", key)).transpose()?;
+    let roles = access::role_keys(actor, |other| {
+        role.is_none_or(|role| actor.book().gives_role(&other.key, &role.key))
+    });
     let title = role.map_or_else(|| "All roles".to_owned(), |role| format!("The role {}", role.name));
 
-    let members = Members::all(&tx).await?.holding(|held| roles.iter().any(|role| role == held));
+    let members = Members::all(actor).await?.holding(|held| roles.iter().any(|role| role == held));
     let mut grants = Vec::new();
-    for (member, subject) in members.with_subjects() {
-        let holder = member.in_words() + if member.is_suspended(tx.now) { ", suspended" } else { "" };
-        let mut add = |held, target| grants.push(Grant { holder: holder.clone(), held, target });
-        let in_scope = || subject.grants(tx.now).filter(|grant| roles.contains(&grant.holding.role));
-        for grant in in_scope().filter(|grant| grant.holding.group.is_none()) {
-            add(
-                format!("Has {grant}"),
-                Target::Assignment { member: member.id, role: grant.holding.role.clone() },
-            );
-        }
-        for group in &subject.groups {
-            let carried: Vec<String> = in_scope()
-                .filter(|grant| grant.holding.group.as_ref() == Some(group))
-                .map(|grant| grant.role_name.clone())
-                .collect();
-            if !carried.is_empty() {
+    blocking::in_place(|| {
+        for (member, subject) in members.with_subjects() {
+            let holder = member.in_words() + if member.is_suspended(actor.now) { ", suspended" } else { "" };
+            let mut add = |held, target| grants.push(Grant { holder: holder.clone(), held, target });
+            let in_scope = || subject.grants(actor.now).filter(|grant| roles.contains(&grant.holding.role));
+            for grant in in_scope().filter(|grant| grant.holding.group.is_none()) {
                 add(
-                    format!("Is in the group {}, which carries {}", group.name, text::list(&carried, "and")),
-                    Target::Membership { member: member.id, group: group.id.0 },
+                    format!("Has {grant}"),
+                    Target::Assignment { member: member.id, role: grant.holding.role.clone() },
                 );
             }
+            for group in &subject.groups {
+                let carried: Vec<String> = in_scope()
+                    .filter(|grant| grant.holding.group.as_ref() == Some(group))
+                    .map(|grant| grant.role_name.clone())
+                    .collect();
+                if !carried.is_empty() {
+                    add(
+                        format!(
+                            "Is in the group {}, which carries {}",
+                            group.name,
+                            text::list(&carried, "and")
+                        ),
+                        Target::Membership { member: member.id, group: group.id.0 },
+                    );
+                }
+            }
         }
-    }
-    start(tx, title, None, grants).await
+    });
+    start(actor, title, None, grants).await
 }
 
 /// Reviews every share in force on the teamspace or on anything in it, including its trash. `teamspace` is a key or a
 /// name.
 pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<ReviewId> {
-    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
-    let path = visibility::choose_node(&tx, "teamspace", teamspace).await?;
+    let actor = &actor.reloaded_with(Privilege::ViewUserManagement).await?;
+    let path = visibility::choose_node(actor, "teamspace", teamspace).await?;
     if path.kind != NodeKind::Teamspace {
         return Err(Problem::invalid(
             "teamspace",
@@ -84,18 +92,18 @@ pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<Revie
         )
         .into());
     }
-    let inside = Nodes::including_trash(&tx).await?.within(path.row.id);
+    let inside = Nodes::including_trash(actor).await?.within(path.row.id);
     let tree = &inside.index.tree;
     let in_force = inside
         .slots
         .iter()
         .flat_map(|node| tree.shares(node))
-        .filter(|(share, _)| tx.now.is_before(share.ends));
-    let shares = tx
+        .filter(|(share, _)| actor.now.is_before(share.ends));
+    let shares = actor
         .find_among(share::Entity, share::Column::Id, in_force.map(|&(_, id)| id).collect::<Vec<_>>())
         .await?;
     let holders: HashMap<Grantee, String> =
-        sharing::grantees(&tx, &shares).await?.iter().map(|who| (who.grantee(), who.in_words())).collect();
+        sharing::grantees(actor, &shares).await?.iter().map(|who| (who.grantee(), who.in_words())).collect();
     let grant = |row: &share::Model| {
         let share = row.facts()?;
         let (node, holder) = tree
@@ -117,11 +125,11 @@ pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<Revie
         })
     };
     let grants = shares.iter().map(grant).collect::<Result<_>>()?;
-    start(tx, format!("The teamspace {}", path.row.name), Some(path.row.id), grants).await
+    start(actor, format!("The teamspace {}", path.row.name), Some(path.row.id), grants).await
 }
 
 async fn start(
-    tx: Transaction,
+    actor: &Actor,
     title: String,
     teamspace_id: Option<Uuid>,
     grants: Vec<Grant>,
@@ -133,15 +141,8 @@ async fn start(
         ))
         .into());
     }
-    if count(&tx.db, tx.find(review::Entity).filter(review::Column::SignedOffAt.is_null())).await?
-        >= OPEN_LIMIT
-    {
-        return Err(Problem::conflict(format!(
-            "{OPEN_LIMIT} reviews are open. Sign off or cancel one first."
-        ))
-        .into());
-    }
-    let (organization_id, id) = (tx.id(), new_id());
+    check_room(actor).await?;
+    let (organization_id, id) = (actor.id(), new_id());
     let item = |Grant { holder, held, target }| {
         let words = format!("{holder} {held}");
         Ok(review_item::Model {
@@ -159,11 +160,11 @@ async fn start(
             own_access: false,
         })
     };
-    let items = grants.into_iter().map(item).collect::<Result<Vec<_>>>()?;
+    let items = blocking::in_place(|| grants.into_iter().map(item).collect::<Result<Vec<_>>>())?;
     let event =
         Event::new(EventKind::ReviewStarted { review: ReviewId(id) }, format!("Started a review: {title}"))
             .after(json!({ "grants": items.len() }));
-    let (started_by, started_at) = (tx.member.in_words(), tx.now.0);
+    let (started_by, started_at) = (actor.member.in_words(), actor.now.0);
     let row = review::Model {
         organization_id,
         id,
@@ -174,8 +175,30 @@ async fn start(
         signed_off_by: None,
         signed_off_at: None,
     };
+    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     insert(tx.writer(), &[row]).await?;
-    insert(tx.writer(), &items).await?;
-    tx.commit(event).await?;
-    Ok(ReviewId(id))
+    hiding::hide(&tx, id).await?;
+    tx.commit_without_event().await?;
+    let started = async {
+        hiding::fill(actor, &items).await?;
+        let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
+        check_room(&tx).await?;
+        hiding::show(&tx, id).await?;
+        tx.commit(event).await
+    };
+    let started = started.await;
+    if started.is_err() {
+        hiding::discard(actor, id).await;
+    }
+    started.map(|()| ReviewId(id))
+}
+
+async fn check_room(actor: &Actor) -> Result<()> {
+    if count(&actor.db, super::open(actor)).await? >= OPEN_LIMIT {
+        return Err(Problem::conflict(format!(
+            "{OPEN_LIMIT} reviews are open. Sign off or cancel one first."
+        ))
+        .into());
+    }
+    Ok(())
 }

@@ -9,12 +9,14 @@ use sea_orm::{
     QueryOrder, Value,
     sea_query::{Expr, Query},
 };
+use sea_orm::{Condition, QueryFilter};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 use uuid::Uuid;
 use wardroom_domain::{Problem, Timestamp, text};
 
 use super::format::File;
+use crate::organization::reviews;
 use crate::storage::connection::Writer;
 use crate::{
     Error, Result,
@@ -172,8 +174,15 @@ fn columns<E: Owned>() -> impl Iterator<Item = E::Column> {
 }
 
 async fn read<E: Owned>(tenant: &Tenant, table: E) -> Result<(String, Rows)> {
-    let sorted =
-        E::PrimaryKey::iter().fold(tenant.find(table), |rows, key| rows.order_by_asc(key.into_column()));
+    let review = match table.table_name() {
+        "reviews" => Some(reviews::is_shown(tenant, tables::review::Column::Id)),
+        "review_items" => Some(reviews::is_shown(tenant, tables::review_item::Column::ReviewId)),
+        _ => None,
+    };
+    let sorted = E::PrimaryKey::iter()
+        .fold(tenant.find(table).filter(Condition::all().add_option(review)), |rows, key| {
+            rows.order_by_asc(key.into_column())
+        });
     let cell = |row: &E::Model, column: E::Column| {
         let value = match row.get(column) {
             _ if column.as_str() == "sealed_secret" => json!(""),

@@ -16,7 +16,7 @@ use crate::{
     organization::{intended_roles, reviews},
     storage::{
         names::{self, Search},
-        tables::{self, access_request, member, review, submission},
+        tables::{self, access_request, member, submission},
     },
 };
 
@@ -41,7 +41,13 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<Task>> {
 pub(crate) async fn count(actor: &Actor) -> Result<u64> {
     let could_have_any = actor.may(Privilege::ViewTasks, &[])
         && actor.cached_count("undecided matters", undecided(actor)).await? > 0;
-    Ok(if could_have_any { all(actor, "").await?.len() as u64 } else { 0 })
+    if !could_have_any {
+        return Ok(0);
+    }
+    let others = change_sets::waiting_for(actor).await?.len()
+        + requests::open(actor).await?.len()
+        + intended_roles::open(actor, "").await?.len();
+    Ok((others + reviews::awaiting(actor).await?.len()) as u64)
 }
 
 /// The number of undecided matters in the whole organization, regardless of who may decide them.
@@ -50,8 +56,7 @@ async fn undecided(tenant: &Tenant) -> Result<u64> {
     Ok(tables::count(db, tenant.find(submission::Entity).filter(submission::Column::DecidedAt.is_null()))
         .await?
         + tables::count(db, tenant.find(access_request::Entity)).await?
-        + tables::count(db, tenant.find(review::Entity).filter(review::Column::SignedOffAt.is_null()))
-            .await?
+        + tables::count(db, reviews::open(tenant)).await?
         + tables::count(db, tenant.find(member::Entity).filter(member::Column::IntendedRole.is_not_null()))
             .await?)
 }

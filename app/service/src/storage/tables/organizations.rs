@@ -1,7 +1,5 @@
 //! Organizations and what they own.
 
-use uuid::Uuid;
-
 use super::table;
 
 table!(organization "organizations" (id: Uuid) {
@@ -180,6 +178,10 @@ table!(owned review "reviews" (id: Uuid) {
     started_at: i64,
     signed_off_by: Option<String>,
     signed_off_at: Option<i64>,
+});
+
+table!(owned hidden_review "hidden_reviews" (review_id: Uuid) {
+    hidden_at: i64,
 });
 
 table!(owned review_item "review_items" (id: Uuid) {

@@ -1,0 +1,88 @@
+//! Writing and removing a review's grants in small transactions. The review is hidden meanwhile, so it appears and
+//! disappears whole.
+
+use sea_orm::sea_query::ExprTrait;
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait, sea_query::Expr};
+use uuid::Uuid;
+use wardroom_domain::Problem;
+
+use crate::{
+    Result, Wardroom,
+    kernel::{
+        audit::SYSTEM,
+        tenant::Tenant,
+        transaction::{LockedTenant, Transaction},
+    },
+    storage::tables::{hidden_review, insert, is_open, review, review_item},
+};
+
+/// The most grants in one transaction.
+const STEP: usize = 400;
+/// Seconds after which a hidden review counts as left behind.
+const ABANDONED_AFTER: i64 = 3_600;
+
+/// `review` is a column that holds a review's id.
+pub(crate) fn is_shown(tenant: &Tenant, review: impl ColumnTrait) -> Expr {
+    let hidden = tenant.find(hidden_review::Entity).select_only().column(hidden_review::Column::ReviewId);
+    review.not_in_subquery(hidden.into_query())
+}
+
+pub(super) async fn hide(tenant: &LockedTenant, review_id: Uuid) -> Result<()> {
+    insert(
+        tenant.writer(),
+        &[hidden_review::Model { organization_id: tenant.id(), review_id, hidden_at: tenant.now.0 }],
+    )
+    .await
+}
+
+pub(super) async fn show(tenant: &LockedTenant, review: Uuid) -> Result<()> {
+    let this = tenant.delete(hidden_review::Entity).filter(hidden_review::Column::ReviewId.eq(review));
+    let recent = this.filter(hidden_review::Column::HiddenAt.gt(tenant.now.0 - ABANDONED_AFTER));
+    match recent.exec(tenant.writer()).await?.rows_affected {
+        0 => Err(Problem::conflict("Starting the review took too long. Start it again.").into()),
+        _ => Ok(()),
+    }
+}
+
+pub(super) async fn fill(tenant: &Tenant, grants: &[review_item::Model]) -> Result<()> {
+    for grants in grants.chunks(STEP) {
+        let tx = Transaction::begin_as_non_member(&tenant.app, tenant.id(), SYSTEM).await?;
+        insert(tx.writer(), grants).await?;
+        tx.commit_without_event().await?;
+        Transaction::pause().await;
+    }
+    Ok(())
+}
+
+/// Removes a hidden review. What is left after a failure stays hidden, and is swept.
+pub(super) async fn discard(tenant: &Tenant, review: Uuid) {
+    if let Err(cause) = remove(&tenant.app, tenant.id(), review).await {
+        tracing::warn!(%cause, "a hidden review is left for the next sweep");
+    }
+}
+
+pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
+    let old = (hidden_review::Entity::find().filter(is_open(hidden_review::Column::OrganizationId)))
+        .filter(hidden_review::Column::HiddenAt.lte(app.now().0 - ABANDONED_AFTER));
+    for row in old.all(&app.database().read()).await? {
+        remove(app, row.organization_id, row.review_id).await?;
+    }
+    Ok(())
+}
+
+async fn remove(app: &Wardroom, organization: Uuid, review: Uuid) -> Result<()> {
+    loop {
+        let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
+        let is_hidden = is_shown(&tx, review_item::Column::ReviewId).not();
+        let some = super::items(&tx, review).filter(is_hidden).select_only().column(review_item::Column::Id);
+        let ids: Vec<Uuid> = some.limit(STEP as u64).into_tuple().all(&tx.db).await?;
+        if ids.is_empty() {
+            let this = tx.delete(review::Entity).filter(review::Column::Id.eq(review));
+            this.filter(is_shown(&tx, review::Column::Id).not()).exec(tx.writer()).await?;
+            return tx.commit_without_event().await;
+        }
+        tx.delete(review_item::Entity).filter(review_item::Column::Id.is_in(ids)).exec(tx.writer()).await?;
+        tx.commit_without_event().await?;
+        Transaction::pause().await;
+    }
+}
