@@ -3,4 +3,5 @@ mod inspector;
 mod mail;
 mod requests;
 mod round_trips;
+mod steps;
 mod uploads;

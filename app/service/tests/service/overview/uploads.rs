@@ -282,9 +282,9 @@ async fn an_upload_whose_instance_stopped_says_so_and_is_taken_up_again_a_few_ti
     let page = async || uploads::page(&cast.actor("editor").await, id, &Listing::default()).await.unwrap();
     let stop = async |resumptions: u8| {
         let silent_since = cast.app.now().0 - 10;
-        cast.bed
-            .execute(&format!("UPDATE uploads SET reported_at = {silent_since}, resumptions = {resumptions}"))
-            .await;
+        cast.bed.execute("DELETE FROM upload_runs").await;
+        let run = format!("SELECT organization_id, id, 0, {silent_since}, {resumptions} FROM uploads");
+        cast.bed.execute(&format!("INSERT INTO upload_runs {run}")).await;
         assert!(page().await.cut_off && page().await.progress.is_none());
         cast.app.recover().await.unwrap();
     };

@@ -1,0 +1,173 @@
+//! Large work is done in small transactions. Each kind is cut off midway here, and must be whole or absent.
+
+use wardroom_domain::uploads::{RowResult, UploadKind};
+use wardroom_service::{accounts, members, organizations, reviews, teamspaces::trash, uploads};
+
+use crate::fixtures::sheets::*;
+
+const PEOPLE: usize = 1_300;
+
+fn large() -> Value {
+    let mut file = acme();
+    let admin = address("admin");
+    push(&mut file["nodes"], json!({ "key": "bulk", "kind": "teamspace", "name": "Bulk", "owner": admin }));
+    for n in 0..PEOPLE {
+        push(
+            &mut file["members"],
+            json!({ "email": address(&format!("p{n}")), "name": "P", "roles": ["viewer"] }),
+        );
+        let board =
+            json!({ "key": format!("b{n}"), "kind": "board", "name": "B", "parent": "bulk", "owner": admin });
+        push(&mut file["nodes"], board);
+    }
+    file
+}
+
+async fn count(cast: &Cast, rows: &str) -> usize {
+    cast.bed.query(&format!("SELECT CAST(count(*) AS text) FROM {rows}")).await[0].parse().unwrap()
+}
+
+/// Drops `work`, as a crash would, once there are some of these rows.
+async fn cut_off<T>(cast: &Cast, work: impl Future<Output = T>, rows: &str) {
+    tokio::select! {
+        _ = work => panic!("it finished before there were {rows}"),
+        () = async { while count(cast, rows).await == 0 {} } => {}
+    }
+}
+
+#[apply(on_both_databases!)]
+async fn an_import_that_is_cut_off_or_refused_late_is_seen_by_nobody_and_leaves_nothing(backend: Backend) {
+    let cast = Cast::empty(backend).await;
+    let account = cast.sign_up(&address("admin")).await;
+    let (own, before) = (account.summary().await.unwrap().organizations, cast.bed.dump(&["throttles"]).await);
+    let mut file = large();
+    file["organization"]["slug"] = json!("large");
+
+    cut_off(&cast, cast.import(&file), "nodes").await;
+    assert_eq!(account.summary().await.unwrap().organizations, own);
+    assert_refusal(Actor::enter(&account, "large").await.map(drop), NotFound, "");
+    assert_refusal(cast.import(&file).await, Conflict, "is being imported");
+    cast.app.recover().await.unwrap();
+    assert!(count(&cast, "members").await > PEOPLE, "an import that may still be running is left alone");
+    cast.wait_days(1);
+    cast.app.recover().await.unwrap();
+    assert_eq!(cast.bed.dump(&["throttles"]).await, before);
+
+    let mut faulty = file.clone();
+    push(&mut faulty["shares"], json!({ "node": "nowhere", "member": address("p1"), "level": "viewer" }));
+    assert_refusal(cast.import(&faulty).await, Invalid, "nowhere");
+    assert_eq!(cast.bed.dump(&["throttles"]).await, before);
+
+    cast.import(&file).await.unwrap();
+    assert_eq!(account.summary().await.unwrap().organizations.len(), 2);
+}
+
+#[apply(on_both_databases!)]
+async fn a_deleted_organization_is_gone_at_once_though_erasing_it_is_cut_off(backend: Backend) {
+    let cast = Cast::with(backend, |file| *file = large()).await;
+    let (account, admin) = (cast.with_password("admin").await, cast.actor("admin").await);
+    let deleting = organizations::delete(&account, &admin, CLIENT, PASSWORD, "acme");
+    cut_off(&cast, deleting, "organizations WHERE closed_at IS NOT NULL").await;
+    assert!(count(&cast, "members").await > 0);
+    assert!(account.summary().await.unwrap().organizations.is_empty());
+    assert_refusal(organizations::edit_data(&admin, "Back", "", "").await, NotFound, "");
+
+    cast.app.sweep().await.unwrap();
+    accounts::delete(&account, CLIENT, PASSWORD).await.unwrap();
+    cast.import(&acme()).await.unwrap();
+    cast.app.recover().await.unwrap();
+    assert_eq!(cast.bed.query("SELECT slug FROM organizations").await, ["acme"]);
+    assert_eq!(count(&cast, "members").await, acme()["members"].as_array().unwrap().len());
+}
+
+#[apply(on_both_databases!)]
+async fn what_is_destroyed_cannot_be_restored_though_removing_it_is_cut_off(backend: Backend) {
+    let cast = Cast::with(backend, |file| *file = large()).await;
+    let (admin, bulk) = (cast.actor("admin").await, cast.node("bulk").await);
+    trash::delete(&admin, bulk).await.unwrap();
+    cut_off(&cast, trash::destroy(&admin, bulk), "nodes WHERE trashed_at = 0").await;
+    assert_refusal(trash::restore(&admin, bulk).await, NotFound, "");
+
+    let history = cast.history().await;
+    cast.app.sweep().await.unwrap();
+    assert_eq!(count(&cast, "nodes").await, acme()["nodes"].as_array().unwrap().len());
+    assert_eq!(cast.history().await, history);
+}
+
+#[apply(on_both_databases!)]
+async fn a_review_appears_with_all_its_grants_or_not_at_all(backend: Backend) {
+    let cast = Cast::with(backend, |file| *file = large()).await;
+    let (admin, before) = (cast.actor("admin").await, cast.export("acme").await);
+    let listed = async || reviews::list(&admin, &Listing::default()).await.unwrap().reviews.rows;
+    cut_off(&cast, reviews::start_for_roles(&admin, None), "review_items").await;
+    assert!(listed().await.is_empty());
+    assert_eq!(cast.export("acme").await, before);
+    cast.wait_days(1);
+    cast.app.sweep().await.unwrap();
+    assert_eq!(count(&cast, "reviews").await, 0);
+
+    let review = reviews::start_for_roles(&admin, None).await.unwrap();
+    assert!(listed().await[0].grants > PEOPLE as u64);
+    reviews::cancel(&admin, review).await.unwrap();
+    assert_eq!((count(&cast, "reviews").await, count(&cast, "review_items").await), (0, 0));
+}
+
+fn promotions() -> Vec<u8> {
+    let rows = (0..PEOPLE).map(|n| format!("{},reviewer,Crew\n", address(&format!("p{n}"))));
+    ("email,roles,groups\n".to_owned() + &rows.collect::<String>()).into()
+}
+
+fn with_new_groups() -> Reading {
+    Reading { create_groups: true, ..Reading::default() }
+}
+
+const PROMOTED: &str =
+    "members m JOIN member_roles r ON r.member_id = m.id WHERE m.name = 'P' AND role_key = 'reviewer'";
+
+#[apply(on_both_databases!)]
+async fn a_long_file_of_members_does_what_its_preview_says(backend: Backend) {
+    let cast = Cast::with(backend, |file| *file = large()).await;
+    let (admin, before) = (cast.actor("admin").await, cast.state().await);
+    let preview = members::import_with(&admin, promotions(), with_new_groups(), true).await.unwrap();
+    assert_eq!(preview.effects.iter().map(|effect| effect.count).collect::<Vec<_>>(), [PEOPLE as u64]);
+    assert_eq!(cast.state().await, before);
+
+    assert_eq!(upload_members(&admin, promotions(), with_new_groups()).await, preview);
+    assert_eq!((count(&cast, PROMOTED).await, count(&cast, "groups WHERE name = 'Crew'").await), (PEOPLE, 1));
+}
+
+#[apply(on_both_databases!)]
+async fn a_long_file_of_members_stops_when_its_uploader_loses_the_right(backend: Backend) {
+    let cast = Cast::with(backend, |file| *file = large()).await;
+    let (admin, other) = (cast.actor("admin").await, cast.actor("admin.committer").await);
+    let (report, ()) = tokio::join!(upload_members(&admin, promotions(), with_new_groups()), async {
+        while count(&cast, PROMOTED).await == 0 {}
+        members::set_suspended(&other, admin.member_id(), true).await.unwrap();
+    });
+    let rows = |result| report.rows.iter().filter(|row| row.result == result).count();
+    let promoted = count(&cast, PROMOTED).await;
+    assert!(promoted < PEOPLE);
+    assert_eq!((rows(RowResult::Changed), rows(RowResult::Refused)), (promoted, PEOPLE - promoted));
+}
+
+#[apply(on_both_databases!)]
+async fn a_long_upload_of_members_is_taken_up_again_as_far_as_it_still_does_what_was_confirmed(
+    backend: Backend,
+) {
+    let cast = Cast::with(backend, |file| *file = large()).await;
+    let admin = cast.actor("admin").await;
+    let id = uploads::try_out(&admin, UploadKind::Members, "people.csv", promotions()).await.unwrap();
+    uploads::read_again(&admin, id, with_new_groups(), true).await.unwrap();
+    let last = cast.id(&format!("p{}", PEOPLE - 1)).await;
+    cast.set_roles(&admin, last, &keys(&["reviewer"])).await.unwrap();
+    cast.bed.execute("INSERT INTO upload_runs SELECT organization_id, id, 0, 0, 0 FROM uploads").await;
+
+    cast.app.recover().await.unwrap();
+    let page =
+        async || uploads::page(&admin, id, &Listing::default().with("result", "refused")).await.unwrap();
+    while !page().await.applied {
+        assert!(!page().await.cut_off);
+    }
+    assert!(page().await.rows.rows[0].detail.contains("no longer do what its preview said"));
+    assert_eq!(count(&cast, PROMOTED).await, 1_200 + 1);
+}
