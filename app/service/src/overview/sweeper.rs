@@ -26,6 +26,7 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     access::warn_of_ends(app).await?;
     trash::sweep(app).await?;
     reviews::sweep(app).await?;
+    change_sets::sweep_copies(app).await?;
     requests::sweep(app).await?;
     links::sweep(app).await?;
     mail::sweep(app).await?;

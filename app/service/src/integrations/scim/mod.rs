@@ -24,7 +24,6 @@ use self::{document::Document, schema::Attribute};
 use crate::{
     Actor, Result,
     kernel::{tenant::Tenant, transaction::Transaction},
-    landscape::items::ALL,
 };
 
 const PRIVILEGE: Privilege = Privilege::ViewUserManagement;

@@ -1,7 +1,6 @@
 //! Submitting a change set, and deciding on it. It stays frozen in between, so an approval covers
 //! exactly the revision that was submitted.
 
-use sea_orm::{ConnectionTrait, IdenStatic, Iterable};
 use serde_json::json;
 use wardroom_domain::{
     ChangeSetId, Problem, SubmissionId,
@@ -9,13 +8,14 @@ use wardroom_domain::{
     paths, text,
 };
 
+use super::copies;
 use super::{
     ChangeSet, Entry, Proposer, Selection,
     approvers::{self, check_impartial, may_submit},
     batch::audit_details,
-    checking::{self, Checked, check_unobstructed},
+    checking::{self, Checked},
     committing::start_commit,
-    set::{empty_set, workable_set},
+    set::workable_set,
     staging,
     submissions::Submission,
 };
@@ -29,8 +29,8 @@ use crate::{
     },
     organization::memberships,
     storage::tables::{
-        COPY, change_set, count, insert, item_event, member, new_id, proposal, submission,
-        submission_approver, submission_comment, upsert,
+        count, insert, item_event, member, new_id, submission, submission_approver, submission_comment,
+        upsert,
     },
 };
 
@@ -44,27 +44,30 @@ pub async fn submit(
     to: &[String],
     note: &str,
 ) -> Result<SubmissionId> {
-    let (tx, mut set) = Transaction::begin_if(actor, async |actor| {
-        let set = workable_set(actor, id).await?;
-        if !may_submit(actor, &set) {
-            return Err(Problem::forbidden("You may not submit these changes.").into());
-        }
-        Ok(set)
-    })
-    .await?;
-    set.check_revision(&tx, revision)?;
+    actor.check_not_impersonating()?;
+    let (seen, submission_id) = (submittable_set(actor, id).await?, new_id());
+    seen.check_revision(actor, revision)?;
     let note = text::long("note", "note", note, text::DESCRIPTION_LIMIT)?;
-    check_unobstructed(&tx, &Selection::All.entries(&tx, &set).await?, "submitted").await?;
-    let approvers = chosen(&tx, &set, to).await?;
+    // Whatever is read before the lock holds under it, because the revision is checked again there.
+    let mut early = Checked::early(actor, &seen, &Selection::All, "submitted").await?;
+    let authors = seen.authors(actor).await?;
+    if let Some(early) = &early {
+        chosen(actor, &seen, &authors, to).await?;
+        copies::make_in_steps(actor, &seen, submission_id, &early.entries).await?;
+    }
 
+    let (tx, mut set) = Transaction::begin_if(actor, async |actor| submittable_set(actor, id).await).await?;
+    set.check_revision(&tx, revision)?;
+    let checked = checking::entries(&tx, &mut early, &set, &Selection::All, "submitted").await?;
+    let approvers = chosen(&tx, &set, &authors, to).await?;
     let row = submission::Model {
         organization_id: tx.id(),
-        id: new_id(),
+        id: submission_id,
         set_id: id.0,
         title: set.title(),
         size: set.row.size,
         submitter: serde_json::to_string(&Proposer::of(&tx.member))?,
-        authors: serde_json::to_string(&set.authors(&tx).await?)?,
+        authors: serde_json::to_string(&authors)?,
         submitter_id: tx.member.id,
         submitted_at: tx.now.0,
         state: SubmissionState::Pending.key().to_owned(),
@@ -74,7 +77,7 @@ pub async fn submit(
         commit_id: None,
     };
     insert(tx.writer(), std::slice::from_ref(&row)).await?;
-    keep_copy(&tx, &set, &row).await?;
+    copies::make(&tx, &set, row.id).await?;
     let named = |member: &member::Model| submission_approver::Model {
         organization_id: tx.id(),
         submission_id: row.id,
@@ -103,11 +106,25 @@ pub async fn submit(
         format!("Submitted {what} to {}", memberships::in_words(&approvers)),
     );
     tx.commit(event).await?;
+    drop((checked, early));
     Ok(SubmissionId(row.id))
 }
 
-async fn chosen(actor: &Actor, set: &ChangeSet, to: &[String]) -> Result<Vec<member::Model>> {
-    let mut eligible = approvers::eligible(actor, set, "").await?;
+async fn submittable_set(actor: &Actor, id: ChangeSetId) -> Result<ChangeSet> {
+    let set = workable_set(actor, id).await?;
+    if !may_submit(actor, &set) {
+        return Err(Problem::forbidden("You may not submit these changes.").into());
+    }
+    Ok(set)
+}
+
+async fn chosen(
+    actor: &Actor,
+    set: &ChangeSet,
+    authors: &[Proposer],
+    to: &[String],
+) -> Result<Vec<member::Model>> {
+    let mut eligible = approvers::eligible(actor, set, authors, "").await?;
     let to: Vec<String> =
         to.iter().map(|address| text::fold(address.trim())).filter(|address| !address.is_empty()).collect();
     let refuse = |message: String| Err(Problem::invalid("approvers", message).into());
@@ -125,27 +142,6 @@ async fn chosen(actor: &Actor, set: &ChangeSet, to: &[String]) -> Result<Vec<mem
         )),
         None => Ok(eligible),
     }
-}
-
-async fn keep_copy(tx: &Transaction, set: &ChangeSet, submission: &submission::Model) -> Result<()> {
-    let copy = change_set::Model {
-        board_id: set.row.board_id,
-        size: set.row.size,
-        ..empty_set(tx, submission.id, COPY)
-    };
-    insert(tx.writer(), &[copy]).await?;
-    let columns = proposal::Column::iter()
-        .map(|column| column.as_str())
-        .filter(|name| *name != "set_id")
-        .collect::<Vec<_>>()
-        .join(", ");
-    let sql = format!(
-        "INSERT INTO proposals (set_id, {columns}) SELECT $1, {columns} FROM proposals WHERE organization_id = $2 AND set_id = $3"
-    );
-    tx.writer()
-        .execute_raw(tx.db.statement(&sql, [submission.id.into(), tx.id().into(), set.row.id.into()]))
-        .await?;
-    Ok(())
 }
 
 /// Approves and commits the changes. If the same approver repeats the request, it returns the same commit.

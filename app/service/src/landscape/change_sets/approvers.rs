@@ -70,12 +70,17 @@ pub(super) fn check_impartial(
 }
 
 /// The members who could approve the change set if `actor` submitted it now, sorted by name.
-pub(super) async fn eligible(actor: &Actor, set: &ChangeSet, search: &str) -> Result<Vec<member::Model>> {
-    let (authors, submitter) = (set.authors(actor).await?, Proposer::of(&actor.member));
+pub(super) async fn eligible(
+    actor: &Actor,
+    set: &ChangeSet,
+    authors: &[Proposer],
+    search: &str,
+) -> Result<Vec<member::Model>> {
+    let submitter = Proposer::of(&actor.member);
     let holders =
         Members::all(actor).await?.with_role_giving(Privilege::ApproveBoards).matching(&Search::new(search)?);
     let mut able = holders.allowed(set.approval().0, set.board.as_ref().map(|board| board.row.id)).rows();
-    able.retain(|member| check_impartial(member, &submitter, &authors).is_ok());
+    able.retain(|member| check_impartial(member, &submitter, authors).is_ok());
     Ok(able)
 }
 
@@ -99,7 +104,8 @@ pub async fn approver_candidates(actor: &Actor, id: ChangeSetId, typed: &str) ->
         detail: member.email,
         is_group: false,
     };
-    Ok(eligible(actor, &workable_set(actor, id).await?, typed)
+    let set = workable_set(actor, id).await?;
+    Ok(eligible(actor, &set, &set.authors(actor).await?, typed)
         .await?
         .into_iter()
         .take(8)

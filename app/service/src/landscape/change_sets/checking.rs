@@ -9,11 +9,11 @@ use crate::{
 };
 
 /// About what a change takes in memory while it is checked.
-const BYTES_A_CHANGE: usize = 3_000;
+pub(super) const BYTES_A_CHANGE: usize = 3_000;
 
 /// Changes that had no obstacle.
 pub(super) struct Checked {
-    entries: Vec<Entry>,
+    pub entries: Vec<Entry>,
     /// Those of the change set and of the repository, read before the changes were.
     revisions: (i64, i64),
     _turn: Turn,
@@ -74,7 +74,7 @@ async fn load_unobstructed(
     Ok(entries)
 }
 
-pub(super) async fn check_unobstructed(actor: &Actor, entries: &[Entry], done: &str) -> Result<()> {
+async fn check_unobstructed(actor: &Actor, entries: &[Entry], done: &str) -> Result<()> {
     let found = obstacles::find(actor, &shapes::load_book(actor).await?, entries, &[]).await?;
     let Some((entry, obstacle)) = entries.iter().find_map(|entry| Some((entry, found.get(&entry.subject)?)))
     else {

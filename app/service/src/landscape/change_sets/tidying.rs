@@ -9,6 +9,8 @@ use wardroom_domain::{
 };
 
 use super::{Entry, Selection, batch::audit_details, set::workable_set};
+use super::{STAGED_ABOVE, checking::BYTES_A_CHANGE};
+use crate::Error;
 use crate::{
     Actor, Result,
     kernel::{
@@ -20,19 +22,60 @@ use crate::{
     storage::tables::upsert,
 };
 
+/// The most changes that one transaction discards of a large set.
+const STEP: usize = 400;
+
 /// Returns how many changes were discarded, counting the new dependencies of a discarded new item. On a board,
 /// discarding changes of which the member is not an author needs `explorer.manage`.
+///
+/// A large set is discarded in steps, dependencies first, so that what is left at any moment is sound. It stops if
+/// someone else changes the set meanwhile.
 pub async fn discard(actor: &Actor, id: ChangeSetId, revision: i64, selection: Selection) -> Result<u64> {
+    actor.check_not_impersonating()?;
+    let seen = workable_set(actor, id).await?;
+    if seen.size() <= STAGED_ABOVE {
+        return discard_at_once(actor, id, revision, selection).await;
+    }
+    seen.check_revision(actor, revision)?;
+    let turn = actor.turn(seen.size() as usize * BYTES_A_CHANGE).await?;
+    let mut entries = selection.entries(actor, &seen).await?;
+    check_may_discard(actor, &seen, &entries).await?;
+    entries.sort_by_key(|entry| entry.proposal.kind != ChangeKind::Link);
+    let subjects: Vec<Uuid> = entries.into_iter().map(|entry| entry.subject).collect();
+    drop(turn);
+    let mut discarded = 0;
+    for (revision, step) in (revision..).zip(subjects.chunks(STEP)) {
+        discarded += match discard_at_once(actor, id, revision, Selection::Only(step.to_vec())).await {
+            Err(Error::Refused(problem)) if discarded > 0 => {
+                let message = format!(
+                    "Discarded {}, and then the changes or your rights changed. The rest are still there.",
+                    text::count(discarded, "change")
+                );
+                return Err(Problem { message, ..problem }.into());
+            }
+            other => other?,
+        };
+        Transaction::pause().await;
+    }
+    Ok(discarded)
+}
+
+async fn check_may_discard(actor: &Actor, set: &ChangeSet, entries: &[Entry]) -> Result<()> {
+    let is_own = |entry: &Entry| entry.authors.iter().any(|author| author.is(&actor.member));
+    if set.board.is_some() && !entries.iter().all(is_own) {
+        visibility::node_for(actor, NodeId(set.row.id), |_| Action::ExplorerManage).await?;
+    }
+    Ok(())
+}
+
+async fn discard_at_once(actor: &Actor, id: ChangeSetId, revision: i64, selection: Selection) -> Result<u64> {
     let (tx, mut set) = Transaction::begin_if(actor, async |actor| workable_set(actor, id).await).await?;
     set.check_revision(&tx, revision)?;
     let entries = selection.entries(&tx, &set).await?;
-    let is_own = |entry: &Entry| entry.authors.iter().any(|author| author.is(&tx.member));
-    if set.board.is_some() && !entries.iter().all(is_own) {
-        visibility::node_for(&tx, NodeId(id.0), |_| Action::ExplorerManage).await?;
-    }
+    check_may_discard(&tx, &set, &entries).await?;
     let new: HashSet<ItemId> =
         entries.iter().filter(|entry| entry.proposal.kind == ChangeKind::Create).map(Entry::item).collect();
-    let mut loose = set.entries(&tx, &[ChangeKind::Link]).await?;
+    let mut loose = if new.is_empty() { Vec::new() } else { set.entries(&tx, &[ChangeKind::Link]).await? };
     loose.retain(|link| link.items().iter().any(|end| new.contains(end)));
     let before = set.size();
     set.remove(&tx, entries.iter().chain(&loose).map(|entry| entry.subject).collect()).await?;

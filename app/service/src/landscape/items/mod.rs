@@ -11,7 +11,6 @@ pub mod upload;
 
 pub use details::{form, history, page};
 pub use editing::{Targets, candidates, copy, create, delete, keep, link, mass_update, unlink, update};
-pub(crate) use exporting::ALL;
 pub(crate) use finding::Finder;
 pub use lists::{catalog, list};
 use wardroom_domain::{items::Rights, privileges::Privilege};

@@ -4,5 +4,5 @@ mod founding;
 mod landing;
 
 pub use founding::create;
-pub(crate) use founding::{create_with_admin, start};
+pub(crate) use founding::create_with_admin;
 pub use landing::{landing, shell};

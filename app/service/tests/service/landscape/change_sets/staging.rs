@@ -75,3 +75,30 @@ async fn a_large_change_set_is_checked_whole_before_any_of_it_is_approved() {
     assert_eq!((commit.state, commit.applied), (CommitState::Done, 1_800));
     assert_eq!(approval::approve(&approver, submission, "").await.unwrap().id, commit.id);
 }
+
+#[apply(on_both_databases!)]
+async fn a_large_draft_is_submitted_with_a_whole_copy_and_can_be_discarded(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let editor = cast.actor("editor").await;
+    propose_many(&editor).await;
+    let (id, to) = (draft_id(&editor), [address("approver")]);
+    let rows = async || cast.bed.query("SELECT CAST(count(*) AS text) FROM proposals").await;
+    let revision = async || draft(&editor).await.revision;
+
+    let first = revision().await;
+    tokio::select! {
+        _ = approval::submit(&editor, id, first, &to, "") => panic!("it was not cut off"),
+        () = async { while rows().await == ["1799"] {} } => {}
+    }
+    cast.wait_days(1);
+    cast.app.sweep().await.unwrap();
+    assert_eq!(rows().await, ["1799"]);
+
+    let submission = approval::submit(&editor, id, first, &to, "").await.unwrap();
+    approval::withdraw(&editor, submission).await.unwrap();
+    assert_eq!(change_sets::discard(&editor, id, revision().await, Selection::All).await.unwrap(), 1_799);
+    assert_eq!(draft(&editor).await.diff.size, 0);
+    cast.wait_days(1);
+    cast.app.sweep().await.unwrap();
+    assert_eq!(rows().await, ["1799"]);
+}
