@@ -108,11 +108,13 @@ async fn a_large_commit_that_is_killed_halfway_is_finished_by_whoever_comes_next
     let bed = acme(backend).await;
     let rows: String = (0..3_000).map(|number| format!("Server {number},Server\n")).collect();
     std::fs::write(bed.folder().join("items.csv"), format!("name,shape\n{rows}")).unwrap();
-    assert!(run(&bed, "items import acme items.csv --as committer@acme.example", "").ok);
+    assert!(run(&bed, "items import acme items.csv --as admin.committer@acme.example", "").ok);
     let server = Running::start(&bed, "");
-    let program = server.holding(&token(&bed, "write", "committer"));
-    let _request = program.begin(&program.bytes("POST /api/v1/draft/commit", "application/json", b"")).await;
-    while bed.query("SELECT state FROM commits WHERE applied > 0").await.is_empty() {}
+    let program = server.holding(&token(&bed, "write", "admin.committer"));
+    tokio::select! {
+    reply = program.json("POST /api/v1/draft/commit", Value::Null) => panic!("it was answered first: {reply:?}"),
+    () = async { while bed.query("SELECT state FROM commits WHERE applied > 0").await.is_empty() {} } => {}
+    }
     drop(server);
     assert_eq!(bed.query("SELECT state FROM commits").await, ["running"]);
 
