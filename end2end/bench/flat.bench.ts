@@ -146,6 +146,8 @@ async function works(site: Site): Promise<[Work, Record<string, Work>]> {
     "REST nodes": page(api, (round) => `/api/v1/nodes?q=${broad(round)}`, " plan "),
     "SCIM users": page(scim, "/scim/v2/Users?startIndex=1500", "member"),
     "SCIM user by name": page(scim, `/scim/v2/Users?filter=userName+eq+%22${address("big", 14)}%22`, eve),
+    "SCIM user by external id": (round: number) =>
+      scim.send(`GET /scim/v2/Users?filter=externalId+eq+%22id${round}%22`),
     "SCIM group by name": page(
       scim,
       "/scim/v2/Groups?excludedAttributes=members&filter=displayName+eq+%22Everybody%22",

@@ -37,3 +37,7 @@ CREATE TABLE hidden_reviews (
     PRIMARY KEY (organization_id, review_id),
     FOREIGN KEY (organization_id, review_id) REFERENCES reviews ON DELETE CASCADE
 );
+
+-- The document's `externalId`, by which directories look a user up. The refresh of names fills it in.
+ALTER TABLE scim_users ADD COLUMN lookup_id text;
+CREATE INDEX scim_users_by_lookup_id ON scim_users (organization_id, lookup_id);

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait};
 use serde_json::{Value, json};
 use uuid::Uuid;
 use wardroom_domain::{GroupId, Problem, text};
@@ -12,6 +11,7 @@ use super::{
     document::{Document, entries, text_of},
     filter::{self, Term},
 };
+use crate::storage::names;
 use crate::{
     Result,
     kernel::{
@@ -22,7 +22,7 @@ use crate::{
         transaction::Transaction,
     },
     organization::{groups, memberships},
-    storage::tables::{group, group_member, member, scim_group, upsert},
+    storage::tables::{group, member, scim_group, upsert},
 };
 
 /// Returns the number of matching groups, and `take` of them after the first `skip`.
@@ -37,16 +37,31 @@ pub(super) async fn list(
         .iter()
         .cloned()
         .partition(|term| term.path.first().is_some_and(|step| step.attribute.name == "members"));
-    let mut found = tenant.find(group::Entity).order_by_asc(group::Column::Id);
+    let index = tenant.index().await?;
+    let groups = &index.people.groups;
+    let mut found: Vec<&group::Model> =
+        groups.after(groups.all(), None).map(|(_, group)| &group.row).collect();
     for (_, member) in about_members.iter().filter_map(Term::wanted_text) {
-        let joined = tenant.find(group_member::Entity).select_only().column(group_member::Column::GroupId);
-        let joined = joined.filter(group_member::Column::MemberId.is_in(member.parse::<Uuid>().ok()));
-        found = found.filter(group::Column::Id.in_subquery(joined.into_query()));
+        let member = member
+            .parse()
+            .ok()
+            .and_then(|id| index.people.members.with_id(id))
+            .map(|member| index.subject(member));
+        found.retain(|group| member.as_ref().is_some_and(|member| member.group(GroupId(group.id)).is_some()));
     }
-    let mut matching = resources(tenant, &found.all(&tenant.db).await?).await?;
-    matching.retain(|(_, resource)| filter::all_hold(&others, resource));
-    let total = matching.len() as u64;
-    let mut page: Vec<_> = matching.into_iter().skip(skip.min(total) as usize).take(take as usize).collect();
+    for (_, name) in
+        others.iter().filter_map(Term::wanted_text).filter(|(attribute, _)| *attribute == "displayName")
+    {
+        let name = names::searchable(name);
+        found.retain(|group| group.search_text == name);
+    }
+    if !others.is_empty() {
+        let mut candidates = resources(tenant, &found).await?.into_iter();
+        found.retain(|_| candidates.next().is_some_and(|(_, resource)| filter::all_hold(&others, &resource)));
+    }
+    let total = found.len() as u64;
+    let shown: Vec<_> = found.into_iter().skip(skip.min(total) as usize).take(take as usize).collect();
+    let mut page = resources(tenant, &shown).await?;
     if with_members {
         add_members(tenant, &mut page, None).await?;
     }
@@ -54,14 +69,14 @@ pub(super) async fn list(
 }
 
 pub(super) async fn read(tenant: &Tenant, id: GroupId, with_members: bool) -> Result<Document> {
-    let mut found = resources(tenant, &[load::group(tenant, id).await?]).await?;
+    let mut found = resources(tenant, &[&load::group(tenant, id).await?]).await?;
     if with_members {
         add_members(tenant, &mut found, None).await?;
     }
     Ok(found.pop().ok_or_else(Problem::not_found)?.1)
 }
 
-async fn resources(tenant: &Tenant, groups: &[group::Model]) -> Result<Vec<(Uuid, Document)>> {
+async fn resources(tenant: &Tenant, groups: &[&group::Model]) -> Result<Vec<(Uuid, Document)>> {
     let ids: Vec<Uuid> = groups.iter().map(|group| group.id).collect();
     let written = tenant.find_among(scim_group::Entity, scim_group::Column::GroupId, ids).await?;
     let written: HashMap<_, _> = written.iter().map(|row| (row.group_id, row)).collect();
@@ -77,7 +92,7 @@ async fn resources(tenant: &Tenant, groups: &[group::Model]) -> Result<Vec<(Uuid
             Kind::Group.resource(tenant, group.id, document, created, row.map_or(0, |row| row.modified_at)),
         )
     };
-    Ok(groups.iter().map(resource).collect())
+    Ok(groups.iter().copied().map(resource).collect())
 }
 
 /// With `among`, only those of these members who are in the group.
@@ -116,7 +131,7 @@ pub(super) async fn edit(
     edited: impl FnOnce(&Document) -> Result<Document, Problem>,
 ) -> Result<()> {
     let group = load::group(&tx, id).await?;
-    let mut found = resources(&tx, std::slice::from_ref(&group)).await?;
+    let mut found = resources(&tx, &[&group]).await?;
     add_members(&tx, &mut found, among).await?;
     let before = found.pop().ok_or_else(Problem::not_found)?.1;
     let wanted = edited(&before)?;

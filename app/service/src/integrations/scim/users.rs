@@ -75,6 +75,7 @@ async fn prefilter(tenant: &Tenant, members: Members, (attribute, wanted): (&str
                 scim_user::Column::FoldedUserName.eq(&folded),
             )
         }
+        "externalId" => (Vec::new(), scim_user::Column::LookupId.eq(wanted)),
         // The `type` of an address in a derived document is in no search text.
         "emails" if !wanted.contains('@') => return Ok(members),
         _ => (
@@ -279,6 +280,7 @@ async fn store(tx: &mut Transaction, mut member: member::Model, wanted: &Documen
         organization_id: tx.id(),
         member_id: member.id,
         folded_user_name: user_name(wanted),
+        lookup_id: text_of(wanted, "externalId").map(str::to_owned),
         document: serde_json::to_string(wanted)?,
         search_text: text::fold(&texts(&json!(wanted)).join("\n")),
         modified_at: tx.now.0,

@@ -169,8 +169,9 @@ impl Records {
 }
 
 fn columns<E: Owned>() -> impl Iterator<Item = E::Column> {
-    // A sort key holds for one version of the collation only; an import makes its own.
-    E::Column::iter().filter(|column| ![E::ORGANIZATION.as_str(), "sort_key"].contains(&column.as_str()))
+    // An import derives these anew. A sort key holds for one version of the collation only.
+    E::Column::iter()
+        .filter(|column| ![E::ORGANIZATION.as_str(), "sort_key", "lookup_id"].contains(&column.as_str()))
 }
 
 async fn read<E: Owned>(tenant: &Tenant, table: E) -> Result<(String, Rows)> {

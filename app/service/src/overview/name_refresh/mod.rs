@@ -9,6 +9,7 @@ use sea_orm::{
     sea_query::{Expr, ExprTrait},
 };
 
+use crate::storage::tables::scim_user;
 use crate::{
     Result, Wardroom,
     kernel::tenant::Tenant,
@@ -25,7 +26,7 @@ use crate::{
 };
 
 /// Raise this when the rules for sort keys, search text or normalized addresses change.
-const RULES: u32 = 1;
+const RULES: u32 = 2;
 /// Any change to the collation's tables shifts sort keys, so this sample's sort key detects such a change.
 const SAMPLE: &str = "aZ09 -_.äŁßİıœ αЖאعकก한あ山€🚀";
 
@@ -84,6 +85,11 @@ pub(crate) async fn refresh_organization(tenant: &Tenant, db: &Writer) -> Result
     rewrite(db, tenant.find(review_item::Entity), |row| {
         let words = format!("{} {}", row.holder, row.held);
         Ok(review_item::Model { search_text: searchable(&words), sort_key: sort_key(&words), ..row })
+    })
+    .await?;
+    rewrite(db, tenant.find(scim_user::Entity), |row| {
+        let document: serde_json::Value = serde_json::from_str(&row.document).unwrap_or_default();
+        Ok(scim_user::Model { lookup_id: document["externalId"].as_str().map(str::to_owned), ..row })
     })
     .await?;
     rewrite(db, tenant.find(commit::Entity), |row| {

@@ -42,6 +42,7 @@ table!(owned api_token "api_tokens" (id: Uuid) {
 
 table!(owned scim_user "scim_users" (member_id: Uuid) {
     folded_user_name: String,
+    lookup_id: Option<String>,
     document: String,
     search_text: String,
     modified_at: i64,
