@@ -50,17 +50,25 @@ export async function rate(
   seconds: number,
 ): Promise<number> {
   const formatted = requests.map(({ path, headers, body }) => {
-    const table = Object.entries({ ...headers, "content-type": "application/json" }).map(
-      ([name, value]) => `["${name}"]="${value}"`,
-    );
-    return `wrk.format("${body ? "POST" : "GET"}", "${path}", {${table}}${body ? `, [[${JSON.stringify(body)} ]]` : ""})`;
+    const content = body ? JSON.stringify(body) : "";
+    const lines = Object.entries({
+      ...headers,
+      host: new URL(url).host,
+      "content-type": "application/json",
+      "content-length": Buffer.byteLength(content),
+    }).map(([name, value]) => `${name}: ${value}`);
+    return [`${body ? "POST" : "GET"} ${path} HTTP/1.1`, ...lines, "", content].join("\t");
   });
-  const script = join(folder, "requests.lua");
+  // The requests are data: a script with this many constants does not load, and wrk would then ask for `/`.
+  const [script, data] = [join(folder, "requests.lua"), join(folder, "requests.txt")];
+  await writeFile(data, formatted.join("\n"));
   await writeFile(
     script,
-    `local all, n = {}, 0\nfunction init() all = {${formatted.join(",\n")}} end\nfunction request() n = n % #all + 1 return all[n] end`,
+    `local all, n = {}, 0
+     function init() for line in io.lines([[${data}]]) do all[#all + 1] = line:gsub("\\t", "\\r\\n") end end
+     function request() n = n % #all + 1 return all[n] end`,
   );
-  const { stdout } = await promisify(execFile)("wrk", [
+  const { stdout, stderr } = await promisify(execFile)("wrk", [
     "-t1",
     `-c${connections}`,
     `-d${seconds}s`,
@@ -70,6 +78,7 @@ export async function rate(
     script,
     url,
   ]);
+  expect(stderr).toBe("");
   expect(stdout).not.toMatch(/Non-2xx|Socket errors/);
   return Number(stdout.match(/Requests\/sec:\s*([\d.]+)/)?.[1]);
 }
