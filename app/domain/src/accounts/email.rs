@@ -28,7 +28,10 @@ impl Email {
     pub fn parse(field: &str, typed: &str) -> Result<Self, Problem> {
         let too_long =
             || Problem::invalid(field, format!("An address has up to {} characters.", Self::LIMIT));
-        let spelling = typed.trim().nfc().collect::<String>().to_lowercase();
+        let spelling = match typed.trim() {
+            ascii if ascii.is_ascii() => ascii.to_ascii_lowercase(),
+            other => other.nfc().collect::<String>().to_lowercase(),
+        };
         if spelling.len() > 4 * Self::LIMIT {
             return Err(too_long());
         }
@@ -66,6 +69,13 @@ impl Email {
 }
 
 fn canonical(lower_case: &str) -> String {
+    // Nothing below changes such an address, and most are like it.
+    if lower_case
+        .bytes()
+        .all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'@' | b'.' | b'-' | b'_' | b'+'))
+    {
+        return lower_case.to_owned();
+    }
     let invisible = CodePointSetData::new::<DefaultIgnorableCodePoint>();
     let visible = lower_case.chars().filter(|&c| !invisible.contains(c));
     let unified = visible.map(|c| if c != '`' && text::is_apostrophe(c) { '\'' } else { c });
