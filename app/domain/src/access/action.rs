@@ -1,5 +1,6 @@
 //! The actions and permissions that an access decision can be asked about.
 
+use crate::sharing::Level;
 use crate::{privileges::Privilege, sharing::NodeKind};
 
 macro_rules! actions {
@@ -42,6 +43,11 @@ actions! {
 }
 
 impl Action {
+    /// Nobody with a lower level on a node may do this to it. Searches use it to find their candidates.
+    pub fn least_level(self) -> Level {
+        if matches!(self, Self::View | Self::BoardApprove) { Level::Viewer } else { Level::Editor }
+    }
+
     /// Whether the action applies to a node of this kind or, for `None`, to the organization.
     pub fn applies_to(self, kind: Option<NodeKind>) -> bool {
         use NodeKind::{Board, Folder, Teamspace};

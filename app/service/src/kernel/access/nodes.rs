@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use uuid::Uuid;
+use wardroom_domain::sharing::Level;
 use wardroom_domain::{
     Timestamp,
     access::{Subject, decide},
@@ -93,11 +94,16 @@ impl Nodes {
 
     /// Those on which the member has any level.
     pub fn reached_by(self, subject: &Subject) -> Self {
+        self.reached_at(subject, Level::Viewer)
+    }
+
+    /// Those on which the member has at least `level`, which is Viewer or Editor.
+    pub fn reached_at(self, subject: &Subject, level: Level) -> Self {
         let now = self.now;
         self.narrowed(|slots, tree| match subject.level_cap(now) {
             _ if decide(subject, Privilege::ManageTeamspaces, &[], now).is_allowed() => {}
-            Some(_) => *slots &= tree.subtrees(&tree.shared_with(subject, now)),
-            None => slots.clear(),
+            Some(cap) if cap >= level => *slots &= tree.subtrees(&tree.shared_at(subject, level, now)),
+            _ => slots.clear(),
         })
     }
 

@@ -203,7 +203,7 @@ impl People {
             (member, text)
         });
         for Change { slot, old, new } in
-            self.members.apply(members.collect(), &self.members.slots(rows.gone_members))
+            self.members.apply(members.collect::<Vec<_>>(), &self.members.slots(rows.gone_members))
         {
             if let Some(old) = old {
                 self.standings.remove(old.standing.clone(), slot);
@@ -221,7 +221,7 @@ impl People {
             (group, text)
         });
         for Change { slot, old, new } in
-            self.groups.apply(groups.collect(), &self.groups.slots(rows.gone_groups))
+            self.groups.apply(groups.collect::<Vec<_>>(), &self.groups.slots(rows.gone_groups))
         {
             old.iter()
                 .flat_map(|old| &old.roles)

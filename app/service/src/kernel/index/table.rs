@@ -158,11 +158,12 @@ impl<T: Row> Table<T> {
     }
 
     /// Adds or replaces `rows`, each with its search text, and removes the slots in `gone`.
-    pub(super) fn apply(&mut self, rows: Vec<(T, String)>, gone: &Set) -> Vec<Change<T>> {
+    pub(super) fn apply(&mut self, rows: Vec<(impl Into<Arc<T>>, String)>, gone: &Set) -> Vec<Change<T>> {
         let (mut changes, mut texts) = (Vec::new(), BTreeMap::new());
         let mut free = self.rows.len() as Slot..;
         let written = rows.into_iter().filter_map(|(row, text)| {
-            Some((self.slot(row.id()).or_else(|| free.next())?, Some(Arc::new(row)), text))
+            let row: Arc<T> = row.into();
+            Some((self.slot(row.id()).or_else(|| free.next())?, Some(row), text))
         });
         for (slot, new, text) in written.chain(gone.iter().map(|slot| (slot, None, String::new()))) {
             changes.push(Change { slot, old: self.rows.get(slot as usize).cloned().flatten(), new });
@@ -257,7 +258,8 @@ mod tests {
             let gone = &gone - &written;
             plain.retain(|id, _| !gone.contains(id));
             plain.extend(written.iter().map(|&id| (id, format!("é{} {}", random.u8(..), random.u8(..9)))));
-            let rows = written.iter().map(|id| (Named(*id, plain[id].clone()), plain[id].clone())).collect();
+            let rows: Vec<_> =
+                written.iter().map(|id| (Named(*id, plain[id].clone()), plain[id].clone())).collect();
             table.apply(rows, &table.slots(gone));
 
             let one_in = [1, 2, 50][round % 3];

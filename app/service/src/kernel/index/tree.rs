@@ -9,6 +9,7 @@ use std::{
 use imbl::{OrdMap, OrdSet};
 use roaring::MultiOps;
 use uuid::Uuid;
+use wardroom_domain::sharing::Level;
 use wardroom_domain::{
     MemberId, NodeId, Timestamp,
     access::Subject,
@@ -74,7 +75,7 @@ pub(crate) struct Tree {
 #[derive(Default)]
 pub(super) struct TreeRows {
     /// Each with its search text.
-    pub nodes: Vec<(Node, String)>,
+    pub nodes: Vec<(Arc<Node>, String)>,
     pub gone_nodes: Vec<Uuid>,
     /// By node: shares by their id, with `None` for one that is gone.
     pub shares: BTreeMap<Uuid, Vec<(Uuid, Option<Share>)>>,
@@ -87,7 +88,7 @@ impl TreeRows {
 }
 
 impl Node {
-    pub(super) fn with_search_text(row: node::Model) -> Result<(Self, String)> {
+    pub(super) fn with_search_text(row: node::Model) -> Result<(Arc<Self>, String)> {
         let node = Self {
             id: row.id,
             kind: NodeKind::parse(&row.kind)?,
@@ -99,7 +100,7 @@ impl Node {
             name: row.name.into(),
             sort_key: row.sort_key.into(),
         };
-        Ok((node, row.search_text))
+        Ok((Arc::new(node), row.search_text))
     }
 }
 
@@ -176,6 +177,15 @@ impl Tree {
         grantees(subject).map(in_force).union()
     }
 
+    /// Those of [`Self::shared_with`] on which one of the shares, ended or not, is of at least this level.
+    pub fn shared_at(&self, subject: &Subject, level: Level, now: Timestamp) -> Set {
+        let shared = self.shared_with(subject, now);
+        let suffices = |&node: &Slot| {
+            self.shares_of(node, SharesOf::Member(subject)).iter().any(|share| share.level >= level)
+        };
+        if level == Level::Viewer { shared } else { shared.into_iter().filter(suffices).collect() }
+    }
+
     /// The facts of each node from the teamspace down to this one. Empty if there is no such node.
     pub fn path(&self, node: Slot, whose: SharesOf<'_>) -> Vec<NodeFacts> {
         let facts = |slot: Slot| {
@@ -236,7 +246,7 @@ impl Tree {
         }
     }
 
-    fn change_nodes(&mut self, rows: Vec<(Node, String)>, gone: &Set) {
+    fn change_nodes(&mut self, rows: Vec<(Arc<Node>, String)>, gone: &Set) {
         if rows.is_empty() && gone.is_empty() {
             return;
         }

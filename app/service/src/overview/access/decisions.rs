@@ -144,10 +144,12 @@ impl<'a> Decider<'a> {
         kind: NodeKind,
         span: Span,
     ) -> Findings {
-        if !matches!(permission, Permission::Action(action) if action.applies_to(Some(kind))) {
-            return Findings::default();
-        }
-        let candidates = visible.of_kind(kind).reached_by(subject);
+        let candidates = match permission {
+            Permission::Action(action) if action.applies_to(Some(kind)) => {
+                visible.of_kind(kind).reached_at(subject, action.least_level())
+            }
+            _ => return Findings::default(),
+        };
         let (tree, mut found) = (&candidates.index.tree, Vec::new());
         for (seen, (slot, node)) in (1..).zip(candidates.after(span.after)) {
             if decide(subject, permission, &tree.path(slot, SharesOf::Member(subject)), self.0.now)

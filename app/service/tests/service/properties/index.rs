@@ -237,7 +237,7 @@ async fn check_searches(app: &Wardroom, model: &Model, levels: &BTreeSet<(&str, 
             .filter(move |&&(.., level)| level >= least)
             .map(|&(email, key, _)| format!("{email} {key}"))
     };
-    let (mut by_node, mut by_member) = ([Set::new(), Set::new()], Set::new());
+    let (mut by_node, mut by_member) = ([Set::new(), Set::new()], [Set::new(), Set::new()]);
     for node in model.list("nodes") {
         let edit = if node["kind"] == "board" { "board.edit" } else { "board.create" };
         for (found, action) in by_node.iter_mut().zip(["view", edit]) {
@@ -247,13 +247,19 @@ async fn check_searches(app: &Wardroom, model: &Model, levels: &BTreeSet<(&str, 
     }
     for email in model.list("members").iter().map(|member| text(&member["email"])) {
         for kind in ["teamspace", "folder", "board"] {
-            let nodes =
-                decider.resources(Named { kind: "user", id: email }, "view", kind, ALL).await.unwrap().found;
-            by_member.extend(nodes.iter().map(|node| format!("{email} {}", node.handle)));
+            let edit = if kind == "board" { "board.edit" } else { "board.create" };
+            for (found, action) in by_member.iter_mut().zip(["view", edit]) {
+                let nodes = decider
+                    .resources(Named { kind: "user", id: email }, action, kind, ALL)
+                    .await
+                    .unwrap()
+                    .found;
+                found.extend(nodes.iter().map(|node| format!("{email} {}", node.handle)));
+            }
         }
     }
     assert_eq!(by_node, [having(1).collect(), having(2).collect()], "who can, after {story}");
-    assert_eq!(by_member, by_node[0], "what each can see, after {story}");
+    assert_eq!(by_member, by_node, "what each can see and edit, after {story}");
 }
 
 /// Returns whether a class of several members was previewed.
