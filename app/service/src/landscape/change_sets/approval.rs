@@ -124,17 +124,21 @@ async fn chosen(
     authors: &[Proposer],
     to: &[String],
 ) -> Result<Vec<member::Model>> {
-    let mut eligible = approvers::eligible(actor, set, authors, "").await?;
+    let all = access::Members::all(actor).await?;
     let to: Vec<String> =
         to.iter().map(|address| text::fold(address.trim())).filter(|address| !address.is_empty()).collect();
     let refuse = |message: String| Err(Problem::invalid("approvers", message).into());
-    if eligible.is_empty() {
+    if approvers::eligible(actor, set, authors, all.clone(), 1).is_empty() {
         return Err(Problem::conflict(approvers::advice(actor, set).await?).into());
     }
     if !(1..=APPROVER_LIMIT).contains(&to.len()) {
         return refuse(format!("Choose at least one approver, and up to {APPROVER_LIMIT}."));
     }
-    eligible.retain(|member| to.contains(&member.email));
+    let named = to
+        .iter()
+        .filter_map(|address| all.index.people.member_with_email(address))
+        .map(|member| member.row.id);
+    let eligible = approvers::eligible(actor, set, authors, all.clone().with_ids(named), APPROVER_LIMIT);
     match to.iter().find(|address| eligible.iter().all(|member| member.email != **address)) {
         Some(unfit) => refuse(format!(
             "{} is not an Approval User who can see these changes and had no hand in them.",

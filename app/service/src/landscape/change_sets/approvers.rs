@@ -69,19 +69,23 @@ pub(super) fn check_impartial(
     guards::may_approve(MemberId(approver.id), id(submitter), &authors.iter().map(id).collect::<Vec<_>>())
 }
 
-/// The members who could approve the change set if `actor` submitted it now, sorted by name.
-pub(super) async fn eligible(
+/// The members who could approve the change set if `actor` submitted it now: the first `most` by name, of those who
+/// are `among` some.
+pub(super) fn eligible(
     actor: &Actor,
     set: &ChangeSet,
     authors: &[Proposer],
-    search: &str,
-) -> Result<Vec<member::Model>> {
-    let submitter = Proposer::of(&actor.member);
-    let holders =
-        Members::all(actor).await?.with_role_giving(Privilege::ApproveBoards).matching(&Search::new(search)?);
-    let mut able = holders.allowed(set.approval().0, set.board.as_ref().map(|board| board.row.id)).rows();
-    able.retain(|member| check_impartial(member, &submitter, authors).is_ok());
-    Ok(able)
+    among: Members,
+    most: usize,
+) -> Vec<member::Model> {
+    let (submitter, holders) =
+        (Proposer::of(&actor.member), among.with_role_giving(Privilege::ApproveBoards));
+    let able = holders.allowed(set.approval().0, set.board.as_ref().map(|board| board.row.id));
+    let impartial = able
+        .by_name()
+        .map(|member| &member.row)
+        .filter(|row| check_impartial(row, &submitter, authors).is_ok());
+    impartial.take(most).cloned().collect()
 }
 
 /// The advice to show when nobody could approve the change set.
@@ -105,12 +109,8 @@ pub async fn approver_candidates(actor: &Actor, id: ChangeSetId, typed: &str) ->
         is_group: false,
     };
     let set = workable_set(actor, id).await?;
-    Ok(eligible(actor, &set, &set.authors(actor).await?, typed)
-        .await?
-        .into_iter()
-        .take(8)
-        .map(candidate)
-        .collect())
+    let matching = Members::all(actor).await?.matching(&Search::new(typed)?);
+    Ok(eligible(actor, &set, &set.authors(actor).await?, matching, 8).into_iter().map(candidate).collect())
 }
 
 pub(super) fn may_submit(actor: &Actor, set: &ChangeSet) -> bool {

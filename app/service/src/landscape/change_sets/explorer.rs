@@ -17,6 +17,7 @@ use super::{
     set::{may_work_on, workable_set},
     submissions,
 };
+use crate::kernel::access::Members;
 use crate::{
     Actor, Error, Result,
     kernel::{
@@ -34,7 +35,17 @@ const APPROVERS_SHOWN: usize = 12;
 pub async fn page(actor: &Actor, id: ChangeSetId, listing: &Listing) -> Result<ChangeSetPage> {
     let set = workable_set(actor, id).await?;
     let can_submit = set.size() > 0 && set.frozen().is_none() && may_submit(actor, &set);
-    let approvers = if can_submit { approvers::eligible(actor, &set, "").await? } else { Vec::new() };
+    let approvers = if can_submit {
+        approvers::eligible(
+            actor,
+            &set,
+            &set.authors(actor).await?,
+            Members::all(actor).await?,
+            APPROVERS_SHOWN + 1,
+        )
+    } else {
+        Vec::new()
+    };
     let commits = actor.find(commit::Entity).filter(commit::Column::SetId.eq(id.0));
     let repository = repository_of(actor).await?;
     Ok(ChangeSetPage {

@@ -8,6 +8,7 @@ use wardroom_domain::{
     ChangeSetId, ItemId, NodeId, Problem, access::Action, change_sets::ChangeKind, items::value, paths, text,
 };
 
+use super::ChangeSet;
 use super::{Entry, Selection, batch::audit_details, set::workable_set};
 use super::{STAGED_ABOVE, checking::BYTES_A_CHANGE};
 use crate::Error;
