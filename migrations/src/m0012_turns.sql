@@ -41,3 +41,7 @@ CREATE TABLE hidden_reviews (
 -- The document's `externalId`, by which directories look a user up. The refresh of names fills it in.
 ALTER TABLE scim_users ADD COLUMN lookup_id text;
 CREATE INDEX scim_users_by_lookup_id ON scim_users (organization_id, lookup_id);
+
+-- For counting the events of an area, and the members who have a second factor.
+CREATE INDEX audit_events_by_kind ON audit_events (organization_id, kind, sequence);
+CREATE INDEX accounts_with_second_factor ON accounts (id) WHERE has_second_factor;

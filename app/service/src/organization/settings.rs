@@ -2,6 +2,7 @@
 
 use std::net::IpAddr;
 
+use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
 use serde_json::json;
 use uuid::Uuid;
@@ -39,7 +40,7 @@ pub async fn settings(actor: &Actor) -> Result<SettingsPage> {
     let secured = account::Entity::find()
         .select_only()
         .column(account::Column::Id)
-        .filter(account::Column::HasSecondFactor.eq(true));
+        .filter(Expr::col(account::Column::HasSecondFactor));
     let secured = (actor.find(member::Entity).select_only().column(member::Column::Id))
         .filter(member::Column::AccountId.in_subquery(secured.into_query()));
     let secured = active.clone().with_ids(secured.into_tuple::<Uuid>().all(&actor.db).await?);

@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeSet, io::Write};
 
+use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, Select};
 use serde_json::Value;
 use wardroom_domain::{
@@ -22,6 +23,8 @@ use crate::{
 };
 
 const EXPORT_LIMIT: u64 = 100_000;
+/// An area is common if it has one in this many events.
+const COMMON: u64 = 50;
 /// How much of an event the page shows; the export has all of it.
 const FIELDS_SHOWN: usize = 20;
 const CHARACTERS_SHOWN: usize = 600;
@@ -42,8 +45,18 @@ pub async fn log(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
     // Events are numbered without gaps, so the last number is the total and no count is needed.
     let is_whole = listing.search.trim().is_empty()
         && ["area", "from", "to"].iter().all(|name| listing.option(name).is_none());
-    let total = if is_whole { last } else { count(&actor.db, found.clone()).await? };
-    let events = tables::page_of(&actor.db, found, audit_event::Column::Sequence, listing, total).await?;
+    let (db, order) = (&actor.db, audit_event::Column::Sequence);
+    let events = match listing.option("area") {
+        _ if is_whole => tables::page_of(db, found, order, listing, last).await?,
+        None => tables::page(db, found, order, listing).await?,
+        Some(area) => {
+            let by_index = found.clone().filter(kinds_around(area));
+            let total = count(db, by_index.clone()).await?;
+            // Going back through the log soon fills a page with a common area, and sorts nothing.
+            tables::page_of(db, if total * COMMON < last { by_index } else { found }, order, listing, total)
+                .await?
+        }
+    };
     Ok(AuditLog { events: events.map(row), head })
 }
 
@@ -91,6 +104,11 @@ pub async fn export_to(actor: &Actor, listing: &Listing, out: &mut (dyn Write + 
             return Ok(());
         }
     }
+}
+
+/// A range of the index that has all kinds of this area. Its ends are letters, which every collation sorts alike.
+fn kinds_around(area: &str) -> Expr {
+    audit_event::Column::Kind.between(area.to_owned(), format!("{area}zz"))
 }
 
 fn filtered(actor: &Actor, listing: &Listing) -> Result<Select<audit_event::Entity>> {

@@ -33,6 +33,13 @@ pub(crate) async fn page<E: EntityTrait>(
     tie_break: E::Column,
     listing: &Listing,
 ) -> Result<Page<E::Model>> {
+    if listing.page_within(u64::MAX) == 1 {
+        let rows = page_of(db, select.clone(), tie_break, listing, PAGE_SIZE).await?.rows;
+        // A first page that is not full has all the rows, which saves a search its second scan.
+        let total =
+            if (rows.len() as u64) < PAGE_SIZE { rows.len() as u64 } else { count(db, select).await? };
+        return Ok(Page { rows, position: Position { page: 1, total } });
+    }
     let total = count(db, select.clone()).await?;
     page_of(db, select, tie_break, listing, total).await
 }
