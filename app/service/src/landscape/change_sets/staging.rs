@@ -66,7 +66,10 @@ pub(crate) async fn finish(app: &Wardroom, organization: Uuid) -> Result<()> {
     let (turn, app) = (app.extension::<CommitWriters>()?.0.get(organization).lock_owned().await, app.clone());
     let steps = async move {
         let _turn = turn;
+        let mut done = 0;
         while step(&app, organization).await? {
+            done += 1;
+            app.database().note_growth(&["items", "dependencies"], done).await?;
             Transaction::pause().await;
         }
         Ok(())

@@ -45,10 +45,11 @@ pub(super) async fn show(tenant: &LockedTenant, review: Uuid) -> Result<()> {
 }
 
 pub(super) async fn fill(tenant: &Tenant, grants: &[review_item::Model]) -> Result<()> {
-    for grants in grants.chunks(STEP) {
+    for (done, grants) in (1..).zip(grants.chunks(STEP)) {
         let tx = Transaction::begin_as_non_member(&tenant.app, tenant.id(), SYSTEM).await?;
         insert(tx.writer(), grants).await?;
         tx.commit_without_event().await?;
+        tenant.app.database().note_growth(&["review_items"], done).await?;
         Transaction::pause().await;
     }
     Ok(())

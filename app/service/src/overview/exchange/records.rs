@@ -213,7 +213,7 @@ async fn write<E: Owned>(
 ) -> Result<()> {
     let name = table.table_name();
     let faulty = |cause: String| fault(format!("records: {name}: {cause}."));
-    for batch in tables.remove(name).unwrap_or_default().chunks(tables::BATCH) {
+    for (done, batch) in (1..).zip(tables.remove(name).unwrap_or_default().chunks(tables::BATCH)) {
         let present: Vec<E::Column> =
             columns::<E>().filter(|column| batch[0].contains_key(column.as_str())).collect();
         let mut statement = Query::insert();
@@ -236,6 +236,7 @@ async fn write<E: Owned>(
                 .map_err(Error::failed)?;
         }
         db.execute(&statement).await.map_err(|cause| faulty(cause.to_string()))?;
+        tenant.app.database().note_growth(&[name], done).await?;
         Transaction::pause().await;
     }
     Ok(())

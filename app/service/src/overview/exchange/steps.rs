@@ -4,6 +4,7 @@
 use std::time::Duration;
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, sea_query::Expr};
+use sea_orm::{EntityName, ModelTrait};
 use tokio::task::JoinSet;
 use uuid::Uuid;
 use wardroom_domain::Problem;
@@ -75,15 +76,16 @@ impl Steps {
     }
 
     /// Runs `write` on a few of the rows at a time, each in a transaction.
-    pub async fn write<T>(
+    pub async fn write<T: ModelTrait>(
         &self,
         rows: &[T],
         write: impl AsyncFn(&Transaction<Tenant>, &[T]) -> Result<()>,
     ) -> Result<()> {
-        for rows in rows.chunks(STEP) {
+        for (done, rows) in (1..).zip(rows.chunks(STEP)) {
             let tx = self.begin().await?;
             write(&tx, rows).await?;
             tx.commit_import_step().await?;
+            self.app.database().note_growth(&[T::Entity::default().table_name()], done).await?;
         }
         Ok(())
     }

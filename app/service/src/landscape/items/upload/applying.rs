@@ -43,6 +43,7 @@ pub(crate) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<Uuid>) ->
             }
             other => other?,
         }
+        actor.app.database().note_growth(&["proposals", "item_aliases"], index + 1).await?;
         Transaction::pause().await;
     }
     Ok(planner.into_report())

@@ -61,6 +61,7 @@ pub(crate) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<(Uuid, &R
             }
             Err(failure) => return Err(failure),
         }
+        actor.app.database().note_growth(&["invitations", "member_roles", "group_members"], done + 1).await?;
         Transaction::pause().await;
     }
     Ok(plan.into_report(actor, sheet, &seats, effects))

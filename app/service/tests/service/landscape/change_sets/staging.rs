@@ -102,3 +102,18 @@ async fn a_large_draft_is_submitted_with_a_whole_copy_and_can_be_discarded(backe
     cast.app.sweep().await.unwrap();
     assert_eq!(rows().await, ["1799"]);
 }
+
+#[tokio::test]
+async fn postgres_knows_a_large_draft_and_its_items_without_waiting_for_autovacuum() {
+    let cast = Cast::new(Backend::Postgres).await;
+    let committer = cast.actor("committer").await;
+    let sql = "SELECT relname::text FROM pg_class WHERE relname IN ('items', 'proposals') AND reltuples >= 1600 ORDER BY 1";
+    for table in ["items", "proposals"] {
+        cast.bed.execute(&format!("ALTER TABLE {table} SET (autovacuum_enabled = false)")).await;
+    }
+    let items: String = (0..1_700).map(|n| format!("Server {n},Server\n")).collect();
+    upload_items(&committer, format!("name,shape\n{items}"), Reading::default()).await;
+    assert_eq!(cast.bed.query(sql).await, ["proposals"]);
+    commit_draft(&committer).await.unwrap();
+    assert_eq!(cast.bed.query(sql).await, ["items", "proposals"]);
+}
