@@ -124,7 +124,8 @@ for (const database of DATABASES) {
     });
     await beside(database, "commit them", write, async () => {
       expect(JSON.parse((await api.send("POST /api/v1/draft/commit")).text)).toMatchObject({
-        state: "done", changes: 100_000,
+        state: "done",
+        changes: 100_000,
       });
     });
   });
