@@ -1,8 +1,13 @@
 // What one organization's large work costs, and what it costs another on the same server.
 
+import { execFile } from "node:child_process";
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
+import { promisify } from "node:util";
 import { expect } from "../support/fixtures.ts";
 import { PASSWORD } from "../support/person.ts";
+import { binary } from "../support/processes.ts";
 import { address, type Company, company, times } from "./company.ts";
 import { percentile, report } from "./figures.ts";
 import { peakMegabytes } from "./load.ts";
@@ -78,7 +83,7 @@ function withDatedShares(file: Company): Company {
 }
 
 for (const database of DATABASES) {
-  test(`another organization during large work on ${database}`, async ({ serve }) => {
+  test(`another organization during large work on ${database}`, async ({ folder, serve }) => {
     const site = await serve(database, withDatedShares(company(slug, 20_000)), company("small", 50));
     const [admin, api, neighbour] = [
       await site.browser(slug, 0),
@@ -114,20 +119,43 @@ for (const database of DATABASES) {
       expect((await admin.post("teamspaces/move", move)).text).toContain("Editor on the folder deep0");
     });
 
-    await beside(database, "upload 100,000 rows", write, async () => {
-      const page = JSON.parse((await admin.upload("uploads/items", slug, inventory(100_000))).text).go_to;
-      const upload = page.split("/").at(-1);
+    const upload = async (kind: string, file: string): Promise<void> => {
+      const upload = JSON.parse((await admin.upload(`uploads/${kind}`, slug, file)).text)
+        .go_to.split("/")
+        .at(-1);
       const state = async () =>
         JSON.parse((await admin.send("POST /api/uploads/page", { slug, upload, listing: {} })).text);
       await admin.submit("uploads/apply", { slug, upload, shown: (await state()).digest });
       while (!(await state()).applied) await setTimeout(1_000);
-    });
+    };
+    await beside(database, "upload 100,000 rows", write, () => upload("items", inventory(100_000)));
     await beside(database, "commit them", write, async () => {
       expect(JSON.parse((await api.send("POST /api/v1/draft/commit")).text)).toMatchObject({
         state: "done",
         changes: 100_000,
       });
     });
+    await beside(database, "give 19,000 members a role by upload", write, async () => {
+      await upload(
+        "members",
+        ["email,roles", ...times(19_000, (n) => `${address(slug, 1_000 + n)},reviewer`)].join("\n"),
+      );
+      expect((await admin.send("GET /o/big/members?holding=reviewer")).text).toMatch(/19,?000 members/);
+    });
+    await beside(database, "start and cancel a review of all roles", write, async () => {
+      const review = JSON.parse((await admin.submit("reviews/start-for-roles", { slug })).text)
+        .go_to.split("/")
+        .at(-1);
+      await admin.submit("reviews/cancel", { slug, review });
+    });
+    await beside(database, "delete the organization", write, () =>
+      admin.submit("organizations/delete", { slug, confirmation: slug, current: PASSWORD }),
+    );
+    const file = join(folder, "again.json");
+    await writeFile(file, JSON.stringify(company(slug, 20_000)));
+    await beside(database, "import it again", write, () =>
+      promisify(execFile)(binary, ["org", "import", file, ...site.storage]),
+    );
   });
 
   test(`large and tangled organizations on ${database}`, async ({ serve }) => {
