@@ -2,6 +2,7 @@
 //! only if it would still do exactly what the report says. Items are the exception: they only go into a draft,
 //! which is reviewed again, and the report is replaced by one of what was done.
 
+mod packing;
 mod running;
 
 pub(crate) use running::resume;
@@ -55,8 +56,8 @@ pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: 
         member_id: actor.member.id,
         kind: serde_json::to_string(&kind)?,
         file_name: text::name("file", file_name).unwrap_or_else(|_| "the file".to_owned()),
-        content,
-        report,
+        content: packing::pack(&content)?,
+        report: packing::pack_report(&report)?,
         applied: false,
         matching,
 
@@ -125,7 +126,7 @@ async fn preview_again(actor: &Actor, row: upload::Model, kind: UploadKind, read
     let waiting =
         upload::Column::Id.not_in_subquery(begun.into_query()).and(upload::Column::Applied.eq(false));
     let previewed = (upload::Entity::update_many().filter(upload::Column::Id.eq(row.id)).filter(waiting))
-        .col_expr(upload::Column::Report, Expr::val(report))
+        .col_expr(upload::Column::Report, Expr::val(packing::pack_report(&report)?))
         .col_expr(upload::Column::Matching, Expr::val(form));
     if bookkeeping::update(actor, previewed).await? == 1 { Ok(()) } else { Err(too_late().into()) }
 }
@@ -231,8 +232,9 @@ pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
     let this = upload::Column::Id.eq(id.0).and(upload::Column::Applied.eq(false));
     if digest(&report, &row) != shown {
         drop(whole);
-        let previewed =
-            upload::Entity::update_many().filter(this).col_expr(upload::Column::Report, Expr::val(report));
+        let previewed = upload::Entity::update_many()
+            .filter(this)
+            .col_expr(upload::Column::Report, Expr::val(packing::pack_report(&report)?));
         return if bookkeeping::update(actor, previewed).await? == 1 {
             Ok(false)
         } else {
@@ -295,5 +297,5 @@ async fn own_upload(actor: &Actor, id: UploadId) -> Result<(upload::Model, Uploa
         theirs.filter(upload::Column::Id.eq(id.0)).one(&actor.db).await?.ok_or_else(Problem::not_found)?;
     let kind = serde_json::from_str(&row.kind)?;
     actor.require(privilege(kind)).await?;
-    Ok((row, kind))
+    Ok((packing::unpacked(row)?, kind))
 }

@@ -11,7 +11,7 @@ use wardroom_domain::{
     uploads::{Report, UploadKind},
 };
 
-use super::{applied_before, privilege};
+use super::{applied_before, packing, privilege};
 use crate::{
     Actor, Result, Wardroom,
     kernel::{
@@ -106,7 +106,8 @@ pub(crate) async fn resume(app: &Wardroom) -> Result<()> {
         let tenant = Tenant::by_id(app, run.organization_id).await?;
         if let Some(row) = tenant.find_among(upload::Entity, upload::Column::Id, [run.upload_id]).await?.pop()
         {
-            tokio::spawn(run_with_heartbeat(Actor::of_member(tenant, row.member_id).await?, row, true));
+            let actor = Actor::of_member(tenant, row.member_id).await?;
+            tokio::spawn(run_with_heartbeat(actor, packing::unpacked(row)?, true));
         }
     }
     Ok(())
@@ -144,7 +145,7 @@ async fn run(actor: &Actor, row: upload::Model, was_cut_off: bool) -> Result<()>
     if was_cut_off {
         report.notes.push("This upload was cut off and taken up again. Rows that had been applied by then count as unchanged.".to_owned());
     }
-    let report = blocking::in_place(move || serde_json::to_string(&report))?;
+    let report = packing::pack_report(&blocking::in_place(move || serde_json::to_string(&report))?)?;
     let tx = Transaction::begin_as_non_member(&actor.app, actor.id(), SYSTEM).await?;
     (tx.update(upload::Entity).filter(upload::Column::Id.eq(row.id)))
         .col_expr(upload::Column::Applied, Expr::val(true))

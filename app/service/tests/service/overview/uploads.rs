@@ -298,3 +298,19 @@ async fn an_upload_whose_instance_stopped_says_so_and_is_taken_up_again_a_few_ti
     assert!(page().await.notes.iter().any(|note| note.contains("taken up again")));
     assert_eq!(cast.bed.query("SELECT sort_name FROM proposals").await, ["ledger"]);
 }
+
+#[tokio::test]
+async fn an_upload_that_an_earlier_release_stored_uncompressed_is_applied() {
+    let cast = Cast::new(Backend::Sqlite).await;
+    let (admin, file) = (cast.actor("admin").await, "email,roles\nviewer@acme.example,reviewer\n");
+    let id = uploads::try_out(&admin, UploadKind::Members, "people.csv", file.into()).await.unwrap();
+    let report =
+        json!(members::import(&admin, file.into(), true).await.unwrap()).to_string().replace('\'', "''");
+    cast.bed
+        .execute(&format!("UPDATE uploads SET content = CAST('{file}' AS blob), report = '{report}'"))
+        .await;
+    assert_eq!(uploads::page(&admin, id, &Listing::default()).await.unwrap().rows.rows.len(), 1);
+    // The first attempt may only renew the preview, whose fields are in another order here.
+    assert!(apply_upload(&admin, id).await.unwrap() || apply_upload(&admin, id).await.unwrap());
+    assert_eq!(cast.roles("viewer").await, ["viewer", "reviewer"]);
+}
