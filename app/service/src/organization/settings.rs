@@ -1,6 +1,6 @@
 //! An organization's data and settings, and deleting it.
 
-use std::net::IpAddr;
+use std::{net::IpAddr, time::Duration};
 
 use sea_orm::sea_query::Expr;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
@@ -28,6 +28,8 @@ use crate::{
     organization::plans,
     storage::tables::{account, member, organization},
 };
+
+const ERASING_WAIT: Duration = Duration::from_secs(5);
 
 pub async fn data(actor: &Actor) -> Result<OrganizationData> {
     actor.require(Privilege::ViewOrganizationData).await?;
@@ -157,10 +159,10 @@ pub async fn delete(
     Ok(())
 }
 
-/// Removes what a closed organization held. The organization is gone for everyone already, and a worker finishes this
-/// if it fails, so the caller is not told of that.
+/// Begins to remove what a closed organization held. It is gone for everyone already, and a worker does the rest if
+/// this fails or takes long, so the caller is not told of that.
 pub(crate) async fn erase(app: &Wardroom, organization: Uuid) {
-    if let Err(cause) = erasing::erase(app, organization).await {
+    if let Ok(Err(cause)) = tokio::time::timeout(ERASING_WAIT, erasing::erase(app, organization)).await {
         tracing::warn!(%cause, "erasing an organization was cut off");
     }
 }
