@@ -28,10 +28,11 @@ async fn a_large_commit_lets_other_organizations_write_and_is_seen_whole_on_ever
     let is_done = async || !cast.bed.query("SELECT state FROM commits WHERE state = 'done'").await.is_empty();
     // One actor throughout, who came in before the commit began.
     let reader = Actor::impersonate_as_operator(&second, "acme", &address("admin")).await.unwrap();
+    let total = async || items::list(&reader, &Listing::default()).await.unwrap().items.position.total;
+    let mut totals = BTreeSet::from([total().await]);
     let read = async {
-        let mut totals = BTreeSet::new();
         while !totals.contains(&900) {
-            totals.insert(items::list(&reader, &Listing::default()).await.unwrap().items.position.total);
+            totals.insert(total().await);
         }
         totals
     };
