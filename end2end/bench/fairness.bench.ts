@@ -128,7 +128,9 @@ for (const database of DATABASES) {
       await admin.submit("uploads/apply", { slug, upload, shown: (await state()).digest });
       while (!(await state()).applied) await setTimeout(1_000);
     };
-    await beside(database, "upload 100,000 rows", write, () => upload("items", inventory(100_000)));
+    // Made beforehand, since the probe shares this thread.
+    const items = inventory(100_000);
+    await beside(database, "upload 100,000 rows", write, () => upload("items", items));
     await beside(database, "commit them", write, async () => {
       expect(JSON.parse((await api.send("POST /api/v1/draft/commit")).text)).toMatchObject({
         state: "done",
