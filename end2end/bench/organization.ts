@@ -1,14 +1,14 @@
 // A generated organization. At scale 1 it has 10,000 members, 500 groups, 200 teamspaces of 10 folders with
 // 50 boards each, and 100,000 audit events. The same scale always gives the same file.
 
+import { times } from "./company.ts";
+
 export const ADMIN = "member0@big.example";
 
 const GIVEN = ["Ada", "Ben", "Cleo", "Dev", "Eva", "Finn", "Gita", "Hugo", "Ines", "Jon"];
 
 export function organization(slug: string, scale: number): string {
   const [members, groups, teamspaces] = [10_000 * scale, 500 * scale, 200 * scale];
-  const times = <T>(count: number, make: (n: number) => T): T[] =>
-    Array.from({ length: count }, (_, n) => make(n));
   const email = (n: number): string => `member${n % members}@big.example`;
   const roles = (n: number): string[] =>
     n < 5 ? ["admin"] : [n % 5 ? "editor" : "viewer", ...(n % 20 === 1 ? ["publisher"] : [])];
