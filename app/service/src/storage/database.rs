@@ -137,20 +137,16 @@ impl Database {
         self.read_turns.get_or(organization, || Semaphore::new(READS_PER_ORGANIZATION))
     }
 
-    /// Call it between the steps of work that fills these tables, with the number of steps done. It refreshes their
-    /// statistics each time that number doubles.
-    pub async fn note_growth(&self, tables: &[&str], steps: usize) -> Result<()> {
-        if steps >= 4 && steps.is_power_of_two() { self.analyze(tables).await } else { Ok(()) }
-    }
-
     /// PostgreSQL takes an organization or a change set that its statistics do not know for a row or two, and then reads
     /// all of it for each list of ids. Its own refresh comes minutes later, or never if the table is large.
-    /// Never call this while holding a transaction.
-    pub async fn analyze(&self, tables: &[&str]) -> Result<()> {
-        if self.writer.get_database_backend() == DbBackend::Postgres {
-            self.writer.execute_unprepared(&format!("ANALYZE (SKIP_LOCKED) {}", tables.join(", "))).await?;
+    /// Never call this while holding a transaction. Work goes on if it fails, only more slowly.
+    pub async fn analyze(&self, tables: &[&str]) {
+        if self.writer.get_database_backend() == DbBackend::Postgres
+            && let Err(cause) =
+                self.writer.execute_unprepared(&format!("ANALYZE (SKIP_LOCKED) {}", tables.join(", "))).await
+        {
+            tracing::warn!(%cause, "the database’s statistics could not be refreshed");
         }
-        Ok(())
     }
 
     /// Empties SQLite's write-ahead log if it has grown large. Without this it would stay so until the next write.

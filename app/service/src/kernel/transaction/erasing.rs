@@ -8,7 +8,10 @@ use sea_orm::{
 use uuid::Uuid;
 use wardroom_domain::sharing::NodeKind;
 
-use super::Transaction;
+use super::{
+    Transaction,
+    steps::{Pace, STEP},
+};
 use crate::{
     Result, Wardroom,
     storage::{
@@ -16,9 +19,6 @@ use crate::{
         tables::{self, account, member, node, organization},
     },
 };
-
-/// The most rows that one statement names.
-const STEP: u64 = 400;
 
 impl Transaction {
     /// Closes the organization and frees its slug. Call [`erase`] once the returned transaction has been committed.
@@ -129,10 +129,11 @@ fn unused_accounts(created_at: i64) -> Expr {
         .and(Expr::exists(memberships.into_query()).not())
 }
 
-async fn delete_in_steps<E: EntityTrait>(app: &Wardroom, which: Expr, step: u64) -> Result<()> {
+async fn delete_in_steps<E: EntityTrait>(app: &Wardroom, which: Expr, step: usize) -> Result<()> {
+    let mut pace = Pace::new(app);
     let keys = || E::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
     let last_of_step =
-        keys().fold(E::find().filter(which.clone()), QueryOrder::order_by_asc).offset(step - 1);
+        keys().fold(E::find().filter(which.clone()), QueryOrder::order_by_asc).offset(step as u64 - 1);
     loop {
         let last = last_of_step.clone().one(&app.database().read()).await?;
         let up_to = last.as_ref().map(|last| {
@@ -143,6 +144,6 @@ async fn delete_in_steps<E: EntityTrait>(app: &Wardroom, which: Expr, step: u64)
         if last.is_none() {
             return Ok(());
         }
-        Transaction::pause().await;
+        pace.rest().await;
     }
 }

@@ -9,6 +9,7 @@ mod locked;
 mod locking;
 mod outcome;
 mod rights;
+pub(crate) mod steps;
 #[cfg(test)]
 mod tests;
 mod watch;
@@ -19,7 +20,6 @@ use std::{
         Arc,
         atomic::{AtomicBool, Ordering},
     },
-    time::Duration,
 };
 
 pub(crate) use author::Author;
@@ -56,12 +56,6 @@ pub(crate) struct Transaction<A = Actor> {
 }
 
 impl Transaction {
-    /// Call it between the transactions of large work. On SQLite, another process gets the write lock only by finding it
-    /// free.
-    pub async fn pause() {
-        tokio::time::sleep(Duration::from_millis(2)).await;
-    }
-
     /// Commits, unless the transaction alters someone's rights and the actor has not yet confirmed a preview of that.
     pub async fn commit_once_confirmed(self, event: Event) -> Result<()> {
         let (outcome, viewer) = (self.check_guards().await?, self.subject.clone());

@@ -31,7 +31,9 @@ impl Checked {
             return Ok(None);
         }
         let _turn = actor.turn(set.size() as usize * BYTES_A_CHANGE).await?;
-        actor.app.database().analyze(&["proposals", "items"]).await?;
+        if !matches!(selection, Selection::Only(ticked) if ticked.len() as u64 <= STAGED_ABOVE) {
+            actor.app.database().analyze(&["proposals", "items"]).await;
+        }
         let revisions = (set.row.revision, repository::revision(actor).await?);
         match load_unobstructed(actor, set, selection, done).await {
             Ok(entries) => Ok(Some(Self { entries, revisions, _turn })),

@@ -16,15 +16,13 @@ use crate::{
     kernel::{
         audit::SYSTEM,
         tenant::Tenant,
-        transaction::{LockedTenant, Transaction},
+        transaction::{
+            LockedTenant, Transaction,
+            steps::{self, ABANDONED_AFTER, Pace, STEP},
+        },
     },
     storage::tables::{COPY, change_set, insert, is_open, proposal, submission},
 };
-
-/// The most changes in one transaction.
-const STEP: usize = 400;
-/// Seconds after which a copy without a submission counts as left behind.
-const ABANDONED_AFTER: i64 = 3_600;
 
 /// Copies the set, unless [`make_in_steps`] has. The caller has checked that the set is unchanged since.
 pub(super) async fn make(tenant: &LockedTenant, set: &ChangeSet, id: Uuid) -> Result<()> {
@@ -41,6 +39,7 @@ pub(super) async fn make_in_steps(
     id: Uuid,
     entries: &[Entry],
 ) -> Result<()> {
+    let mut pace = Pace::new(&tenant.app);
     for (step, entries) in entries.chunks(STEP).enumerate() {
         let tx = Transaction::begin_as_non_member(&tenant.app, tenant.id(), SYSTEM).await?;
         if step == 0 {
@@ -48,7 +47,7 @@ pub(super) async fn make_in_steps(
         }
         copy(&tx, set, id, Some(entries)).await?;
         tx.commit_without_event().await?;
-        Transaction::pause().await;
+        pace.rest().await;
     }
     Ok(())
 }
@@ -85,25 +84,14 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
         .filter(UpdatedAt.lte(app.now().0 - ABANDONED_AFTER))
         .filter(Expr::exists(submitted.into_query()).not());
     for row in left.all(&app.database().read()).await? {
-        remove(app, ChangeSet { row, board: None }).await?;
+        remove(app, row.organization_id, row.id).await?;
     }
     Ok(())
 }
 
-async fn remove(app: &Wardroom, mut copy: ChangeSet) -> Result<()> {
-    loop {
-        let tx = Transaction::begin_as_non_member(app, copy.row.organization_id, SYSTEM).await?;
-        let some = copy.proposals(&tx).select_only().column(proposal::Column::SubjectId).limit(STEP as u64);
-        let subjects: Vec<Uuid> = some.into_tuple().all(&tx.db).await?;
-        if subjects.is_empty() {
-            tx.delete(change_set::Entity)
-                .filter(change_set::Column::Id.eq(copy.row.id))
-                .exec(tx.writer())
-                .await?;
-            return tx.commit_without_event().await;
-        }
-        copy.remove(&tx, subjects).await?;
-        tx.commit_without_event().await?;
-        Transaction::pause().await;
-    }
+async fn remove(app: &Wardroom, organization: Uuid, copy: Uuid) -> Result<()> {
+    let changes = proposal::Column::SetId.eq(copy);
+    steps::remove(app, organization, proposal::Entity, proposal::Column::SubjectId, changes).await?;
+    let id = change_set::Column::Id;
+    steps::remove(app, organization, change_set::Entity, id, id.eq(copy)).await
 }

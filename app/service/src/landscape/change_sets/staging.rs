@@ -20,7 +20,10 @@ use crate::{
     kernel::{
         audit::{Event, EventKind},
         tenant::Tenant,
-        transaction::Transaction,
+        transaction::{
+            Transaction,
+            steps::{Pace, STEP},
+        },
     },
     storage::{
         keyed::Keyed,
@@ -30,8 +33,6 @@ use crate::{
 
 /// A commit of a whole change set with more changes than this is staged.
 pub const STAGED_ABOVE: u64 = 1_000;
-/// The most changes in one step.
-const STEP: u64 = 400;
 /// How long a browser waits for the commit before it is shown the progress.
 const WAIT: Duration = Duration::from_secs(2);
 
@@ -66,11 +67,9 @@ pub(crate) async fn finish(app: &Wardroom, organization: Uuid) -> Result<()> {
     let (turn, app) = (app.extension::<CommitWriters>()?.0.get(organization).lock_owned().await, app.clone());
     let steps = async move {
         let _turn = turn;
-        let mut done = 0;
+        let mut pace = Pace::filling(&app, &["items", "dependencies"]);
         while step(&app, organization).await? {
-            done += 1;
-            app.database().note_growth(&["items", "dependencies"], done).await?;
-            Transaction::pause().await;
+            pace.rest().await;
         }
         Ok(())
     };
@@ -128,7 +127,7 @@ async fn next_entries(tenant: &Tenant, set: &ChangeSet) -> Result<Vec<Entry>> {
         let rows = set
             .proposals(tenant)
             .filter(proposal::Column::Kind.eq(kind.key()))
-            .limit(STEP)
+            .limit(STEP as u64)
             .all(&tenant.db)
             .await?;
         if !rows.is_empty() {

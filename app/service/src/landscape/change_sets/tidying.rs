@@ -16,15 +16,15 @@ use crate::{
     Actor, Result,
     kernel::{
         audit::{Event, EventKind},
-        transaction::Transaction,
+        transaction::{
+            Transaction,
+            steps::{Pace, STEP},
+        },
         visibility,
     },
     landscape::repository,
     storage::tables::upsert,
 };
-
-/// The most changes that one transaction discards of a large set.
-const STEP: usize = 400;
 
 /// Returns how many changes were discarded, counting the new dependencies of a discarded new item. On a board,
 /// discarding changes of which the member is not an author needs `explorer.manage`.
@@ -44,7 +44,7 @@ pub async fn discard(actor: &Actor, id: ChangeSetId, revision: i64, selection: S
     entries.sort_by_key(|entry| entry.proposal.kind != ChangeKind::Link);
     let subjects: Vec<Uuid> = entries.into_iter().map(|entry| entry.subject).collect();
     drop(turn);
-    let mut discarded = 0;
+    let (mut discarded, mut pace) = (0, Pace::new(&actor.app));
     for (revision, step) in (revision..).zip(subjects.chunks(STEP)) {
         discarded += match discard_at_once(actor, id, revision, Selection::Only(step.to_vec())).await {
             Err(Error::Refused(problem)) if discarded > 0 => {
@@ -56,7 +56,7 @@ pub async fn discard(actor: &Actor, id: ChangeSetId, revision: i64, selection: S
             }
             other => other?,
         };
-        Transaction::pause().await;
+        pace.rest().await;
     }
     Ok(discarded)
 }

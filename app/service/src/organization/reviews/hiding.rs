@@ -11,15 +11,13 @@ use crate::{
     kernel::{
         audit::SYSTEM,
         tenant::Tenant,
-        transaction::{LockedTenant, Transaction},
+        transaction::{
+            LockedTenant, Transaction,
+            steps::{self, ABANDONED_AFTER, Pace, STEP},
+        },
     },
     storage::tables::{hidden_review, insert, is_open, review, review_item},
 };
-
-/// The most grants in one transaction.
-const STEP: usize = 400;
-/// Seconds after which a hidden review counts as left behind.
-const ABANDONED_AFTER: i64 = 3_600;
 
 /// `review` is a column that holds a review's id.
 pub(crate) fn is_shown(tenant: &Tenant, review: impl ColumnTrait) -> Expr {
@@ -45,19 +43,19 @@ pub(super) async fn show(tenant: &LockedTenant, review: Uuid) -> Result<()> {
 }
 
 pub(super) async fn fill(tenant: &Tenant, grants: &[review_item::Model]) -> Result<()> {
-    for (done, grants) in (1..).zip(grants.chunks(STEP)) {
+    let mut pace = Pace::filling(&tenant.app, &["review_items"]);
+    for grants in grants.chunks(STEP) {
         let tx = Transaction::begin_as_non_member(&tenant.app, tenant.id(), SYSTEM).await?;
         insert(tx.writer(), grants).await?;
         tx.commit_without_event().await?;
-        tenant.app.database().note_growth(&["review_items"], done).await?;
-        Transaction::pause().await;
+        pace.rest().await;
     }
     Ok(())
 }
 
 /// Removes a hidden review. What is left after a failure stays hidden, and is swept.
 pub(super) async fn discard(tenant: &Tenant, review: Uuid) {
-    if let Err(cause) = remove(&tenant.app, tenant.id(), review).await {
+    if let Err(cause) = remove(tenant, review).await {
         tracing::warn!(%cause, "a hidden review is left for the next sweep");
     }
 }
@@ -66,24 +64,14 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     let old = (hidden_review::Entity::find().filter(is_open(hidden_review::Column::OrganizationId)))
         .filter(hidden_review::Column::HiddenAt.lte(app.now().0 - ABANDONED_AFTER));
     for row in old.all(&app.database().read()).await? {
-        remove(app, row.organization_id, row.review_id).await?;
+        remove(&Tenant::by_id(app, row.organization_id).await?, row.review_id).await?;
     }
     Ok(())
 }
 
-async fn remove(app: &Wardroom, organization: Uuid, review: Uuid) -> Result<()> {
-    loop {
-        let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
-        let is_hidden = is_shown(&tx, review_item::Column::ReviewId).not();
-        let some = super::items(&tx, review).filter(is_hidden).select_only().column(review_item::Column::Id);
-        let ids: Vec<Uuid> = some.limit(STEP as u64).into_tuple().all(&tx.db).await?;
-        if ids.is_empty() {
-            let this = tx.delete(review::Entity).filter(review::Column::Id.eq(review));
-            this.filter(is_shown(&tx, review::Column::Id).not()).exec(tx.writer()).await?;
-            return tx.commit_without_event().await;
-        }
-        tx.delete(review_item::Entity).filter(review_item::Column::Id.is_in(ids)).exec(tx.writer()).await?;
-        tx.commit_without_event().await?;
-        Transaction::pause().await;
-    }
+async fn remove(tenant: &Tenant, review: Uuid) -> Result<()> {
+    let (app, of_review, id) = (&tenant.app, review_item::Column::ReviewId, review::Column::Id);
+    let grants = of_review.eq(review).and(is_shown(tenant, of_review).not());
+    steps::remove(app, tenant.id(), review_item::Entity, review_item::Column::Id, grants).await?;
+    steps::remove(app, tenant.id(), review::Entity, id, id.eq(review).and(is_shown(tenant, id).not())).await
 }

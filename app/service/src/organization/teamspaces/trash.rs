@@ -13,7 +13,6 @@ use wardroom_domain::{
     text,
 };
 
-use crate::kernel::transaction::LockedTenant;
 use crate::storage::tables::is_open;
 use crate::{
     Actor, Result, Wardroom,
@@ -21,7 +20,7 @@ use crate::{
         access::{self, NodePath, Nodes},
         audit::{Event, EventKind, SYSTEM},
         tenant::Tenant,
-        transaction::Transaction,
+        transaction::{LockedTenant, Transaction, steps::Pace},
         visibility,
     },
     storage::{names::Search, tables::node},
@@ -160,7 +159,7 @@ async fn remove_destroyed(app: &Wardroom, organization: Uuid) -> Result<()> {
     let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
     let nodes = Nodes::including_trash(&tx).await?;
     drop(tx);
-    let roots = nodes.clone().trash_roots();
+    let (roots, mut pace) = (nodes.clone().trash_roots(), Pace::new(app));
     for (_, root) in roots.after(None).filter(|(_, node)| node.trashed_at == Some(DESTROYED)) {
         let subtree = nodes.clone().within(root.id);
         let mut found: Vec<_> = subtree.after(None).collect();
@@ -170,7 +169,7 @@ async fn remove_destroyed(app: &Wardroom, organization: Uuid) -> Result<()> {
             let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
             tx.locked().delete_nodes(step).await?;
             tx.commit_without_event().await?;
-            Transaction::pause().await;
+            pace.rest().await;
         }
     }
     Ok(())

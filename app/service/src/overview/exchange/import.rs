@@ -26,6 +26,7 @@ use crate::{
         audit::{Event, EventKind},
         load,
         tenant::Tenant,
+        transaction::steps::{Pace, STEP},
     },
     landscape::shapes,
     organization::{
@@ -36,9 +37,7 @@ use crate::{
     overview::name_refresh,
     storage::{
         files::fault,
-        tables::{
-            BATCH, account, group_member, group_role, insert_new, member, member_role, new_id, organization,
-        },
+        tables::{account, group_member, group_role, insert_new, member, member_role, new_id, organization},
     },
 };
 
@@ -187,11 +186,13 @@ async fn add_members(
         }
     }
     let (mut new_accounts, mut accounts) = (0, HashMap::new());
-    for batch in wanted.chunks(BATCH) {
+    let mut pace = Pace::new(&tenant.app);
+    for batch in wanted.chunks(STEP) {
         new_accounts += insert_new(&steps.writer(), batch, &[account::Column::Email]).await?;
         let stored =
             account::Entity::find().filter(account::Column::Email.is_in(batch.iter().map(|row| &row.email)));
         accounts.extend(stored.all(&tenant.db).await?.into_iter().map(|row| (row.email.clone(), row)));
+        pace.rest().await;
     }
 
     let mut assignments = Vec::new();

@@ -14,10 +14,9 @@ use super::{
     format::{File, Node, each, listed_twice, parse_time},
     import::Known,
 };
-use crate::kernel::tenant::Tenant;
 use crate::{
     Result,
-    kernel::access,
+    kernel::{access, tenant::Tenant, transaction::steps::Pace},
     organization::teamspaces::{self},
     storage::{
         files::fault,
@@ -90,10 +89,12 @@ pub(super) async fn add(steps: &Steps, tenant: &Tenant, file: &File, known: &Kno
     steps.write(&nodes, async |tx, rows| tx.locked().insert_nodes(rows).await).await?;
     // Trash the deepest nodes first, which is the order in which they must have been deleted.
     trashed.sort_by_key(|(depth, ..)| std::cmp::Reverse(*depth));
+    let mut pace = Pace::new(&tenant.app);
     for (_, id, at) in trashed {
         let tx = steps.begin().await?;
         tx.locked().trash(id, at).await?;
         tx.commit_import_step().await?;
+        pace.rest().await;
     }
 
     let mut seen = HashSet::new();

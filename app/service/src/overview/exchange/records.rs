@@ -20,7 +20,10 @@ use crate::organization::reviews;
 use crate::storage::connection::Writer;
 use crate::{
     Error, Result,
-    kernel::{tenant::Tenant, transaction::Transaction},
+    kernel::{
+        tenant::Tenant,
+        transaction::steps::{Pace, STEP},
+    },
     organization::memberships::Intention,
     storage::{
         files::fault,
@@ -213,7 +216,9 @@ async fn write<E: Owned>(
 ) -> Result<()> {
     let name = table.table_name();
     let faulty = |cause: String| fault(format!("records: {name}: {cause}."));
-    for (done, batch) in (1..).zip(tables.remove(name).unwrap_or_default().chunks(tables::BATCH)) {
+    let filled = [name];
+    let mut pace = Pace::filling(&tenant.app, &filled);
+    for batch in tables.remove(name).unwrap_or_default().chunks(STEP) {
         let present: Vec<E::Column> =
             columns::<E>().filter(|column| batch[0].contains_key(column.as_str())).collect();
         let mut statement = Query::insert();
@@ -236,8 +241,7 @@ async fn write<E: Owned>(
                 .map_err(Error::failed)?;
         }
         db.execute(&statement).await.map_err(|cause| faulty(cause.to_string()))?;
-        tenant.app.database().note_growth(&[name], done).await?;
-        Transaction::pause().await;
+        pace.rest().await;
     }
     Ok(())
 }

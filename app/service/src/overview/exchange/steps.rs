@@ -13,7 +13,10 @@ use crate::{
     Result, Wardroom,
     kernel::{
         tenant::Tenant,
-        transaction::{Transaction, erasing},
+        transaction::{
+            Transaction, erasing,
+            steps::{Pace, STEP},
+        },
     },
     storage::{
         connection::Writer,
@@ -24,8 +27,6 @@ use crate::{
 /// Seconds without a sign of life after which an import counts as cut off.
 const LEASE: i64 = 60;
 const HEARTBEAT: Duration = Duration::from_secs(5);
-/// The most rows in one transaction.
-const STEP: usize = 400;
 
 pub(super) struct Steps {
     app: Wardroom,
@@ -71,7 +72,6 @@ impl Steps {
     }
 
     pub async fn begin(&self) -> Result<Transaction<Tenant>> {
-        Transaction::pause().await;
         Transaction::begin_import_step(&self.app, self.id).await
     }
 
@@ -81,11 +81,13 @@ impl Steps {
         rows: &[T],
         write: impl AsyncFn(&Transaction<Tenant>, &[T]) -> Result<()>,
     ) -> Result<()> {
-        for (done, rows) in (1..).zip(rows.chunks(STEP)) {
+        let table = [T::Entity::default().table_name()];
+        let mut pace = Pace::filling(&self.app, &table);
+        for rows in rows.chunks(STEP) {
             let tx = self.begin().await?;
             write(&tx, rows).await?;
             tx.commit_import_step().await?;
-            self.app.database().note_growth(&[T::Entity::default().table_name()], done).await?;
+            pace.rest().await;
         }
         Ok(())
     }

@@ -12,7 +12,7 @@ use crate::{
     Actor, Error, Result,
     kernel::{
         importer::{self, Sheet},
-        transaction::Transaction,
+        transaction::{Transaction, steps::Pace},
     },
     landscape::{change_sets, shapes},
     storage::{
@@ -31,6 +31,7 @@ pub(crate) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<Uuid>) ->
         tx.commit_without_event().await?;
     }
     let chunks = chunks::of(sheet);
+    let mut pace = Pace::filling(&actor.app, &["proposals", "item_aliases"]);
     for (index, rows) in chunks.iter().enumerate() {
         let done = planner.report.rows.len();
         match apply_chunk(actor, &mut planner, rows, upload).await {
@@ -43,8 +44,7 @@ pub(crate) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<Uuid>) ->
             }
             other => other?,
         }
-        actor.app.database().note_growth(&["proposals", "item_aliases"], index + 1).await?;
-        Transaction::pause().await;
+        pace.rest().await;
     }
     Ok(planner.into_report())
 }

@@ -6,14 +6,12 @@ use wardroom_domain::{shapes::NAME, text, uploads::Holds};
 
 use super::schema::{ID, SOURCE};
 use crate::{
-    kernel::importer::Sheet,
+    kernel::{importer::Sheet, transaction::steps::STEP},
     storage::{blocking, files::Row, names},
 };
 
 /// How many rows with neighbouring names keep the order that they have in the file.
 const NEIGHBOURS: usize = 2_000;
-/// The most rows in one transaction. Other writers get their turn between chunks.
-const SIZE: usize = 400;
 
 /// Rows with neighbouring names go together, so that a transaction rewrites a few pages of each index of names
 /// and not all of them. Rows with one name or one id keep the file's order, so the first of them still wins.
@@ -29,5 +27,5 @@ pub(super) fn of<'a>(sheet: &'a Sheet) -> Vec<Vec<&'a Row>> {
     };
     blocking::in_place(|| rows.sort_by_cached_key(key));
     rows.chunks_mut(NEIGHBOURS).for_each(|neighbours| neighbours.sort_by_key(|row| row.line));
-    rows.chunks(SIZE).map(<[_]>::to_vec).collect()
+    rows.chunks(STEP).map(<[_]>::to_vec).collect()
 }

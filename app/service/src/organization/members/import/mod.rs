@@ -20,6 +20,7 @@ use wardroom_domain::{
 
 use crate::{
     Actor, Error, Result,
+    kernel::transaction::steps::STEP,
     kernel::{
         importer::{Prepared, Sheet},
         transaction::Transaction,
@@ -62,7 +63,7 @@ pub(crate) async fn read(actor: &Actor, bytes: Vec<u8>, reading: Reading) -> Res
 
 /// A short file is planned and applied in one transaction.
 pub(crate) fn is_one_step(sheet: &Sheet) -> bool {
-    sheet.grid.rows.len() <= plan::STEP
+    sheet.grid.rows.len() <= STEP
 }
 
 /// Makes the changes of a file that [`is_one_step`], without committing them.

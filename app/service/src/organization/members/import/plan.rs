@@ -21,6 +21,7 @@ use crate::{
         access,
         importer::{Sheet, ValueMap},
         load,
+        transaction::steps::STEP,
     },
     organization::invitations::{Allowance, Terms},
     storage::{
@@ -29,9 +30,6 @@ use crate::{
         tables::{BATCH, invitation, member},
     },
 };
-
-/// The most people whom one transaction invites or changes.
-pub(super) const STEP: usize = 400;
 
 pub(super) type Outcome = Result<(RowResult, String), Problem>;
 

@@ -15,7 +15,7 @@ use crate::{
     Actor, Error, Result,
     kernel::{
         importer::{self, Sheet, ValueMap},
-        transaction::Transaction,
+        transaction::{Transaction, steps::Pace},
     },
     organization::plans,
 };
@@ -24,14 +24,14 @@ use crate::{
 pub(crate) async fn preview(actor: &Actor, sheet: &Sheet, values: &mut ValueMap) -> Result<(Report, bool)> {
     let actor = &actor.reloaded_with(Privilege::ViewUserManagement).await?;
     let (seats, plan) = (plans::seats(actor).await?, plan::make(actor, sheet, values).await?);
-    let mut effects = Vec::new();
+    let (mut effects, mut pace) = (Vec::new(), Pace::new(&actor.app));
     for changes in &plan.steps {
         let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
         changes.check_current(&tx).await?;
         changes.carry_out(&mut tx, &plan.rows, &mut BTreeSet::new()).await?;
         merge(&mut effects, tx.effects().await?);
         drop(tx);
-        Transaction::pause().await;
+        pace.rest().await;
     }
     let is_outdated = plan.is_outdated;
     Ok((plan.into_report(actor, sheet, &seats, effects), is_outdated))
@@ -49,6 +49,7 @@ pub(crate) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<(Uuid, &R
         tx.commit_without_event().await?;
     }
     let (mut effects, mut created) = (Vec::new(), BTreeSet::new());
+    let mut pace = Pace::filling(&actor.app, &["invitations", "member_roles", "group_members"]);
     for done in 0..plan.steps.len() {
         match apply_step(actor, &plan.steps[done], &plan.rows, upload, &mut created).await {
             Ok(more) => merge(&mut effects, more),
@@ -61,8 +62,7 @@ pub(crate) async fn apply(actor: &Actor, sheet: &Sheet, upload: Option<(Uuid, &R
             }
             Err(failure) => return Err(failure),
         }
-        actor.app.database().note_growth(&["invitations", "member_roles", "group_members"], done + 1).await?;
-        Transaction::pause().await;
+        pace.rest().await;
     }
     Ok(plan.into_report(actor, sheet, &seats, effects))
 }
