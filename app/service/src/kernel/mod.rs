@@ -4,15 +4,15 @@ pub(crate) mod access;
 pub(crate) mod actor;
 pub(crate) mod app;
 pub(crate) mod audit;
-pub(crate) mod gate;
-
 pub(crate) mod config;
 pub(crate) mod extensions;
+pub(crate) mod gate;
 pub(crate) mod importer;
 pub(crate) mod index;
 pub(crate) mod load;
 pub(crate) mod outbox;
 pub(crate) mod principal;
+pub(crate) mod rounds;
 pub(crate) mod tenant;
 pub(crate) mod transaction;
 pub(crate) mod visibility;

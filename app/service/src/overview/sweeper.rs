@@ -15,23 +15,32 @@ use crate::{
 };
 
 pub(crate) async fn recover(app: &Wardroom) -> Result<()> {
-    // One that fails must not keep the others from running.
-    let (log, uploads) = (app.database().shrink_log().await, uploads::resume(app).await);
-    let commits = change_sets::resume_commits(app).await;
-    erasing::resume(app).await.and(commits).and(uploads).and(log)
+    first_failure([
+        app.database().shrink_log().await,
+        uploads::resume(app).await,
+        change_sets::resume_commits(app).await,
+        erasing::resume(app).await,
+    ])
 }
 
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
-    plans::reprice(app).await?;
-    access::warn_of_ends(app).await?;
-    trash::sweep(app).await?;
-    reviews::sweep(app).await?;
-    change_sets::sweep_copies(app).await?;
-    requests::sweep(app).await?;
-    links::sweep(app).await?;
-    mail::sweep(app).await?;
-    uploads::sweep(app).await?;
-    importer::sweep(app).await?;
-    sign_ins::sweep(app).await?;
-    throttle::sweep(app).await
+    first_failure([
+        plans::reprice(app).await,
+        access::warn_of_ends(app).await,
+        trash::sweep(app).await,
+        reviews::sweep(app).await,
+        change_sets::sweep_copies(app).await,
+        requests::sweep(app).await,
+        links::sweep(app).await,
+        mail::sweep(app).await,
+        uploads::sweep(app).await,
+        importer::sweep(app).await,
+        sign_ins::sweep(app).await,
+        throttle::sweep(app).await,
+    ])
+}
+
+/// All have run by now, so one that fails does not keep the others from running.
+fn first_failure(outcomes: impl IntoIterator<Item = Result<()>>) -> Result<()> {
+    outcomes.into_iter().collect()
 }

@@ -14,6 +14,7 @@ use super::{
 };
 use crate::{
     Result, Wardroom,
+    kernel::rounds,
     storage::{
         connection::Writer,
         tables::{self, account, member, node, organization},
@@ -47,10 +48,8 @@ pub(crate) async fn release_account(db: &Writer, account: Uuid) -> Result<()> {
 /// Erases the organizations whose deletion or import was cut off.
 pub(crate) async fn resume(app: &Wardroom) -> Result<()> {
     let closed = organization::Entity::find().filter(organization::Column::ClosedAt.is_not_null());
-    for row in closed.all(&app.database().read()).await? {
-        erase_abandoned(app, &row).await?;
-    }
-    Ok(())
+    let closed = closed.all(&app.database().read()).await?;
+    rounds::for_each(closed, async |row| erase_abandoned(app, &row).await.map(drop)).await
 }
 
 /// Erases the organization if it is closed and nobody is importing it. Returns whether it did.

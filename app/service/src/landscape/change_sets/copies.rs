@@ -15,13 +15,14 @@ use crate::{
     Result, Wardroom,
     kernel::{
         audit::SYSTEM,
+        rounds,
         tenant::Tenant,
         transaction::{
             LockedTenant, Transaction,
             steps::{self, ABANDONED_AFTER, Pace, STEP},
         },
     },
-    storage::tables::{COPY, change_set, insert, is_open, proposal, submission},
+    storage::tables::{COPY, change_set, insert, proposal, submission},
 };
 
 /// Copies the set, unless [`make_in_steps`] has. The caller has checked that the set is unchanged since.
@@ -80,13 +81,12 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
                 .equals((change_set::Entity, OrganizationId)),
         )
         .filter(Expr::col((submission::Entity, submission::Column::Id)).equals((change_set::Entity, Id)));
-    let left = (change_set::Entity::find().filter(Kind.eq(COPY)).filter(is_open(OrganizationId)))
+    let left = change_set::Entity::find()
+        .filter(Kind.eq(COPY))
         .filter(UpdatedAt.lte(app.now().0 - ABANDONED_AFTER))
         .filter(Expr::exists(submitted.into_query()).not());
-    for row in left.all(&app.database().read()).await? {
-        remove(app, row.organization_id, row.id).await?;
-    }
-    Ok(())
+    let left = left.all(&app.database().read()).await?;
+    rounds::for_each(left, |row| remove(app, row.organization_id, row.id)).await
 }
 
 async fn remove(app: &Wardroom, organization: Uuid, copy: Uuid) -> Result<()> {

@@ -19,6 +19,7 @@ use crate::{
     Actor, Consent, Error, Result, Wardroom,
     kernel::{
         audit::{Event, EventKind},
+        rounds,
         tenant::Tenant,
         transaction::{
             Transaction,
@@ -79,16 +80,8 @@ pub(crate) async fn finish(app: &Wardroom, organization: Uuid) -> Result<()> {
 /// Finishes the commits whose instance may have stopped.
 pub(crate) async fn resume(app: &Wardroom) -> Result<()> {
     let applying = organization::Entity::find().filter(organization::Column::ApplyingCommit.is_not_null());
-    for id in applying
-        .select_only()
-        .column(organization::Column::Id)
-        .into_tuple()
-        .all(&app.database().read())
-        .await?
-    {
-        finish(app, id).await?;
-    }
-    Ok(())
+    let ids = applying.select_only().column(organization::Column::Id).into_tuple();
+    rounds::for_each(ids.all(&app.database().read()).await?, |id| finish(app, id)).await
 }
 
 /// Returns whether anything is left. A step starts from what is stored, so several instances may take part.

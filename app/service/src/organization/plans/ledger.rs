@@ -18,6 +18,7 @@ use crate::{
     kernel::{
         actor::OPERATOR,
         audit::{Event, EventKind},
+        rounds,
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
     },
@@ -138,11 +139,8 @@ pub(crate) async fn update_ledger(tenant: &LockedTenant, event: &Event) -> Resul
 
 /// Records the operator's changes to the plans in every ledger that does not have them yet.
 pub(crate) async fn reprice(app: &Wardroom) -> Result<()> {
-    for organization in organization::Entity::find()
-        .filter(organization::Column::ClosedAt.is_null())
-        .all(&app.database().read())
-        .await?
-    {
+    let all = organization::Entity::find().all(&app.database().read()).await?;
+    rounds::for_each(all, async |organization| {
         let tenant = Tenant::without_roles(app, app.database().read(), organization);
         let (plan, currency) = (super::current(&tenant), &app.settings().plans.currency);
         let is_current = |rate: Rate| {
@@ -156,8 +154,9 @@ pub(crate) async fn reprice(app: &Wardroom) -> Result<()> {
             tx.commit(Event::new(EventKind::PlanRepriced, "The terms of the plan changed").after(price))
                 .await?;
         }
-    }
-    Ok(())
+        Ok(())
+    })
+    .await
 }
 
 impl seat_entry::Model {

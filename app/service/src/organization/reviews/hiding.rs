@@ -10,13 +10,14 @@ use crate::{
     Result, Wardroom,
     kernel::{
         audit::SYSTEM,
+        rounds,
         tenant::Tenant,
         transaction::{
             LockedTenant, Transaction,
             steps::{self, ABANDONED_AFTER, Pace, STEP},
         },
     },
-    storage::tables::{hidden_review, insert, is_open, review, review_item},
+    storage::tables::{hidden_review, insert, review, review_item},
 };
 
 /// `review` is a column that holds a review's id.
@@ -61,12 +62,12 @@ pub(super) async fn discard(tenant: &Tenant, review: Uuid) {
 }
 
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
-    let old = (hidden_review::Entity::find().filter(is_open(hidden_review::Column::OrganizationId)))
+    let old = hidden_review::Entity::find()
         .filter(hidden_review::Column::HiddenAt.lte(app.now().0 - ABANDONED_AFTER));
-    for row in old.all(&app.database().read()).await? {
-        remove(&Tenant::by_id(app, row.organization_id).await?, row.review_id).await?;
-    }
-    Ok(())
+    rounds::for_each(old.all(&app.database().read()).await?, async |row| {
+        remove(&Tenant::by_id(app, row.organization_id).await?, row.review_id).await
+    })
+    .await
 }
 
 async fn remove(tenant: &Tenant, review: Uuid) -> Result<()> {

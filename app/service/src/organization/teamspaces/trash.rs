@@ -13,12 +13,12 @@ use wardroom_domain::{
     text,
 };
 
-use crate::storage::tables::is_open;
 use crate::{
     Actor, Result, Wardroom,
     kernel::{
         access::{self, NodePath, Nodes},
         audit::{Event, EventKind, SYSTEM},
+        rounds,
         tenant::Tenant,
         transaction::{LockedTenant, Transaction, steps::Pace},
         visibility,
@@ -112,12 +112,8 @@ pub async fn destroy(actor: &Actor, id: NodeId) -> Result<NodeRef> {
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
     let old = || node::Column::TrashedAt.lte(oldest_kept(app.now()));
     let organizations = node::Entity::find().filter(node::Column::TrashRoot.is_not_null()).filter(old());
-    let organizations = organizations
-        .filter(is_open(node::Column::OrganizationId))
-        .select_only()
-        .column(node::Column::OrganizationId)
-        .distinct();
-    for organization in organizations.into_tuple::<Uuid>().all(&app.database().read()).await? {
+    let organizations = organizations.select_only().column(node::Column::OrganizationId).distinct();
+    rounds::for_each(organizations.into_tuple().all(&app.database().read()).await?, async |organization| {
         let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
         let roots = Nodes::including_trash(&tx).await?.trash_roots();
         let expired = roots
@@ -138,9 +134,9 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
             )
             .await?;
         }
-        remove_destroyed(app, organization).await?;
-    }
-    Ok(())
+        remove_destroyed(app, organization).await
+    })
+    .await
 }
 
 /// Returns whether they are gone. If they hold too much for one transaction, they are left to [`remove_destroyed`].

@@ -5,13 +5,13 @@ use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect};
 use uuid::Uuid;
 use wardroom_domain::{Timestamp, access::Action, paths};
 
-use crate::storage::tables::is_open;
 use crate::{
     Result, Wardroom,
     kernel::{
         access::{self, Members},
         audit,
         outbox::{self, Message},
+        rounds,
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
     },
@@ -22,28 +22,26 @@ use crate::{
 pub(crate) async fn warn_of_ends(app: &Wardroom) -> Result<()> {
     let (db, now) = (app.database().read(), app.now());
     let shares = share::Entity::find().select_only().column(share::Column::OrganizationId).distinct();
-    let shares = shares.filter(is_open(share::Column::OrganizationId));
     let mut organizations: Vec<Uuid> =
         shares.filter(due(share::Column::EndsAt, share::Column::Warned, now)).into_tuple().all(&db).await?;
     let roles =
         member_role::Entity::find().select_only().column(member_role::Column::OrganizationId).distinct();
     organizations.extend(
         roles
-            .filter(is_open(member_role::Column::OrganizationId))
             .filter(due(member_role::Column::EndsAt, member_role::Column::Warned, now))
             .into_tuple::<Uuid>()
             .all(&db)
             .await?,
     );
-    for organization in organizations {
+    rounds::for_each(organizations, async |organization| {
         // The organization's lock ensures that only one of several instances sends each warning.
         let tenant = Transaction::begin_as_non_member(app, organization, audit::SYSTEM).await?;
         let messages =
             [about_shares(&tenant).await?, about_roles(&tenant).await?].into_iter().flatten().collect();
         outbox::queue(tenant.writer(), Some(organization), tenant.now, messages).await?;
-        tenant.commit_without_event().await?;
-    }
-    Ok(())
+        tenant.commit_without_event().await
+    })
+    .await
 }
 
 fn due<C: ColumnTrait>(ends: C, warned: C, now: Timestamp) -> Condition {

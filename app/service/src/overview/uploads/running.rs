@@ -16,7 +16,7 @@ use crate::{
     Actor, Result, Wardroom,
     kernel::{
         audit::{Event, EventKind, SYSTEM},
-        importer,
+        importer, rounds,
         tenant::Tenant,
         transaction::{Transaction, bookkeeping},
     },
@@ -24,7 +24,7 @@ use crate::{
     organization::members,
     storage::{
         blocking, files,
-        tables::{count, is_open, upload, upload_run, upsert},
+        tables::{count, upload, upload_run, upsert},
     },
 };
 
@@ -85,14 +85,14 @@ pub(super) async fn start(actor: &Actor, kind: UploadKind, row: upload::Model) -
 
 /// Takes up, in the background, the uploads whose instance has stopped.
 pub(crate) async fn resume(app: &Wardroom) -> Result<()> {
-    use upload_run::Column::{OrganizationId, ReportedAt, Resumptions};
-    let silent = (upload_run::Entity::find().filter(is_open(OrganizationId)))
+    use upload_run::Column::{ReportedAt, Resumptions};
+    let silent = upload_run::Entity::find()
         .filter(ReportedAt.lte(app.now().0 - STALL_SECONDS))
         .filter(Resumptions.lt(RESUMPTION_LIMIT));
-    for run in silent.all(&app.database().read()).await? {
+    rounds::for_each(silent.all(&app.database().read()).await?, async |run| {
         let tx = Transaction::begin_as_non_member(app, run.organization_id, SYSTEM).await?;
         if load(&tx, run.upload_id).await?.as_ref() != Some(&run) {
-            continue;
+            return Ok(());
         }
         let claimed = upload_run::Model {
             rows_done: 0,
@@ -101,7 +101,6 @@ pub(crate) async fn resume(app: &Wardroom) -> Result<()> {
             ..run
         };
         upsert(tx.writer(), &[claimed]).await?;
-
         tx.commit_without_event().await?;
         let tenant = Tenant::by_id(app, run.organization_id).await?;
         if let Some(row) = tenant.find_among(upload::Entity, upload::Column::Id, [run.upload_id]).await?.pop()
@@ -109,8 +108,9 @@ pub(crate) async fn resume(app: &Wardroom) -> Result<()> {
             let actor = Actor::of_member(tenant, row.member_id).await?;
             tokio::spawn(run_with_heartbeat(actor, packing::unpacked(row)?, true));
         }
-    }
-    Ok(())
+        Ok(())
+    })
+    .await
 }
 
 async fn run_with_heartbeat(actor: Actor, row: upload::Model, was_cut_off: bool) {
