@@ -92,13 +92,17 @@ impl Actor {
     /// The actor as they are now, if they may write with this privilege. It is for working out a change before the lock.
     pub(crate) async fn reloaded_with(&self, privilege: Privilege) -> Result<Self> {
         self.check_not_impersonating()?;
-        let tenant = Tenant::by_id(&self.app, self.id()).await?;
-        let actor = if self.is_operator() {
-            Self::operator(tenant)
-        } else {
-            Self::of_member(tenant, self.member.id).await?
-        };
+        let actor = self.anew(Tenant::by_id(&self.app, self.id()).await?).await?;
         actor.require(privilege).await?;
+        Ok(actor)
+    }
+
+    /// The same person, signed in the same way, with the rights that they have in `tenant`.
+    pub(crate) async fn anew(&self, tenant: Tenant) -> Result<Self> {
+        let actor = match self.is_operator() {
+            true => Self::operator(tenant),
+            false => Self::of_member(tenant, self.member.id).await?,
+        };
         Ok(Self { authentication: self.authentication.clone(), consent: self.consent.clone(), ..actor })
     }
 

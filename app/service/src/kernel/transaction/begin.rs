@@ -69,21 +69,14 @@ impl Transaction {
 
     async fn lock_for(actor: &Actor) -> Result<Self> {
         actor.check_not_impersonating()?;
-
         let (writer, tenant) = begin_locked(&actor.app, actor.id()).await?;
-        let author = if actor.is_operator() {
-            Actor::operator(tenant)
-        } else {
-            Actor::of_member(tenant, actor.member.id).await?
-        };
+        let author = actor.anew(tenant).await?;
         let mut author_name = author.member.name.clone();
         if let Authentication::Token { id, name, .. } = &actor.authentication {
             let kept = author.find_among(api_token::Entity, api_token::Column::Id, [*id]).await?;
             kept.first().ok_or_else(Problem::signed_out)?;
             author_name += &format!(" (token {name})");
         }
-        let author =
-            Actor { authentication: actor.authentication.clone(), consent: actor.consent.clone(), ..author };
         Ok(Self::new(author, author_name, writer))
     }
 }

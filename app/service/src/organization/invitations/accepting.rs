@@ -27,7 +27,7 @@ use crate::{
         crypto,
         tables::{
             ACCEPTED, Identity, PENDING, REPLACED, account, insert, insert_new, invitation, invitation_link,
-            member, organization,
+            member,
         },
     },
 };
@@ -50,8 +50,7 @@ pub async fn welcome(app: &Wardroom, token: &str, visitor: Option<&Account>) -> 
         None if has_password => JoinMethod::SignIn,
         None => JoinMethod::SignUp,
     };
-    let organization = organization::Entity::find_by_id(invitation.organization_id).one(&db).await?;
-    let tenant = Tenant::load(app, db, organization.ok_or_else(Problem::not_found)?).await?;
+    let tenant = Tenant::by_id(app, invitation.organization_id).await?;
     let terms = Terms::of(&invitation)?;
     Ok(Welcome {
         role: terms.role_in_words(tenant.book()),
