@@ -7,9 +7,10 @@ mod running;
 
 pub(crate) use running::resume;
 use sea_orm::{
-    ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait,
+    ColumnTrait, EntityTrait, Iterable, QueryFilter, QuerySelect, QueryTrait, Select,
     sea_query::{Expr, ExprTrait},
 };
+use uuid::Uuid;
 use wardroom_domain::{
     Problem, Timestamp, UploadId,
     items::{Matching, MatchingForm},
@@ -23,18 +24,18 @@ use super::data_model;
 use crate::{
     Actor, Error, Result, Wardroom,
     kernel::{
+        audit::Event,
         importer::{Prepared, stored_form},
-        transaction::{Transaction, bookkeeping},
+        transaction::{LockedTenant, Transaction, bookkeeping},
     },
     landscape::items,
     organization::members,
     storage::{
         blocking, crypto, files,
         names::Search,
-        tables::{insert, new_id, upload, upload_run},
+        tables::{count, insert, new_id, upload, upload_run},
     },
 };
-use crate::{kernel::audit::Event, storage::tables::count};
 
 pub fn privilege(kind: UploadKind) -> Privilege {
     match kind {
@@ -60,7 +61,6 @@ pub async fn try_out(actor: &Actor, kind: UploadKind, file_name: &str, content: 
         report: packing::pack_report(&report)?,
         applied: false,
         matching,
-
         created_at: actor.now.0,
     };
     let tx = Transaction::begin(actor, privilege(kind)).await?;
@@ -181,7 +181,7 @@ fn digest(report: &str, row: &upload::Model) -> String {
 pub async fn page(actor: &Actor, id: UploadId, listing: &Listing) -> Result<UploadPage> {
     // Read before the upload, so that one which finishes in between does not look as if it had not begun.
     let run = running::load(actor, id.0).await?;
-    let (row, kind) = own_upload(actor, id).await?;
+    let (row, kind) = own_report(actor, id).await?;
     let mut report: Report = blocking::in_place(|| serde_json::from_str(&row.report))?;
     let (totals, digest) =
         (report.totals(), (!row.applied && report.changes_anything()).then(|| digest(&row.report, &row)));
@@ -245,12 +245,7 @@ pub async fn apply(actor: &Actor, id: UploadId, shown: &str) -> Result<bool> {
         drop(turn);
         return running::start(actor, kind, row).await.map(|()| true);
     };
-    let applied = (tx.update(upload::Entity).filter(this))
-        .col_expr(upload::Column::Applied, Expr::val(true))
-        .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()));
-    if applied.exec(tx.writer()).await?.rows_affected == 0 {
-        return Err(applied_before().into());
-    }
+    mark_applied(&tx, id.0, None).await?;
     tx.commit(event).await.map(|()| true)
 }
 
@@ -289,10 +284,38 @@ async fn prepare(
     Ok((report, Some((tx, event))))
 }
 
-/// Loads an upload. Only its uploader can see it, and only while they have the privilege for its kind.
+/// Drops the file, and replaces the report if there is a newer one.
+async fn mark_applied(tx: &LockedTenant, id: Uuid, packed_report: Option<String>) -> Result<()> {
+    let this = upload::Column::Id.eq(id).and(upload::Column::Applied.eq(false));
+    let applied = (tx.update(upload::Entity).filter(this))
+        .col_expr(upload::Column::Applied, Expr::val(true))
+        .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()))
+        .apply_if(packed_report, |update, report| update.col_expr(upload::Column::Report, Expr::val(report)));
+    match applied.exec(tx.writer()).await?.rows_affected {
+        0 => Err(applied_before().into()),
+        _ => Ok(()),
+    }
+}
+
 async fn own_upload(actor: &Actor, id: UploadId) -> Result<(upload::Model, UploadKind)> {
+    load_own(actor, id, actor.find(upload::Entity)).await
+}
+
+/// [`own_upload`] without the file, for a page that is asked for again and again.
+async fn own_report(actor: &Actor, id: UploadId) -> Result<(upload::Model, UploadKind)> {
+    let others = upload::Column::iter().filter(|column| !matches!(column, upload::Column::Content));
+    let rows = actor.find(upload::Entity).select_only().columns(others);
+    load_own(actor, id, rows.expr_as(Expr::val(Vec::<u8>::new()), "content")).await
+}
+
+/// Only its uploader can see an upload, and only while they have the privilege for its kind.
+async fn load_own(
+    actor: &Actor,
+    id: UploadId,
+    rows: Select<upload::Entity>,
+) -> Result<(upload::Model, UploadKind)> {
     actor.check_not_impersonating()?;
-    let theirs = actor.find(upload::Entity).filter(upload::Column::MemberId.eq(actor.member.id));
+    let theirs = rows.filter(upload::Column::MemberId.eq(actor.member.id));
     let row =
         theirs.filter(upload::Column::Id.eq(id.0)).one(&actor.db).await?.ok_or_else(Problem::not_found)?;
     let kind = serde_json::from_str(&row.kind)?;

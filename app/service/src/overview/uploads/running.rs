@@ -11,7 +11,7 @@ use wardroom_domain::{
     uploads::{Report, UploadKind},
 };
 
-use super::{applied_before, packing, privilege};
+use super::{applied_before, mark_applied, packing, privilege};
 use crate::{
     Actor, Result, Wardroom,
     kernel::{
@@ -147,12 +147,7 @@ async fn run(actor: &Actor, row: upload::Model, was_cut_off: bool) -> Result<()>
     }
     let report = packing::pack_report(&blocking::in_place(move || serde_json::to_string(&report))?)?;
     let tx = Transaction::begin_as_non_member(&actor.app, actor.id(), SYSTEM).await?;
-    (tx.update(upload::Entity).filter(upload::Column::Id.eq(row.id)))
-        .col_expr(upload::Column::Applied, Expr::val(true))
-        .col_expr(upload::Column::Content, Expr::val(Vec::<u8>::new()))
-        .col_expr(upload::Column::Report, Expr::val(report))
-        .exec(tx.writer())
-        .await?;
+    mark_applied(&tx, row.id, Some(report)).await?;
     tx.delete(upload_run::Entity).filter(upload_run::Column::UploadId.eq(row.id)).exec(tx.writer()).await?;
     tx.commit_without_event().await
 }
