@@ -19,6 +19,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0010_uploads", include_str!("m0010_uploads.sql")),
     Script("m0011_index", include_str!("m0011_index.sql")),
     Script("m0012_turns", include_str!("m0012_turns.sql")),
+    Script("m0013_edits", include_str!("m0013_edits.sql")),
 ];
 
 pub struct Migrator;

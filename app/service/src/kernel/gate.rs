@@ -26,12 +26,17 @@ pub(crate) const COMMIT_TIMEOUT: Duration = Duration::from_secs(60);
 /// No number of commits is this.
 const UNSETTLED: i64 = -1;
 
-/// Writes what is left of the organization's staged commit, or waits for whoever on this instance is doing that. So
-/// after a crash, the first who needs the repository finishes the commit.
-pub(crate) struct FinishCommit(pub for<'a> fn(&'a Wardroom, Uuid) -> BoxFuture<'a, Result<()>>);
+/// Writes what is left of the organization's staged commit and of its edits of members, or waits for whoever on this
+/// instance is doing that. So after a crash, the first who needs them finishes them.
+pub(crate) struct FinishWriting(pub for<'a> fn(&'a Wardroom, Uuid) -> BoxFuture<'a, Result<()>>);
 
-pub(crate) async fn finish_commit(app: &Wardroom, organization: Uuid) -> Result<()> {
-    app.extension::<FinishCommit>()?.0(app, organization).await
+pub(crate) async fn finish_writing(app: &Wardroom, organization: Uuid) -> Result<()> {
+    app.extension::<FinishWriting>()?.0(app, organization).await
+}
+
+/// Whether nothing that the organization has committed is still being written.
+pub(crate) fn is_settled(organization: &organization::Model) -> bool {
+    organization.applying_commit.is_none() && !organization.has_unwritten_edits
 }
 
 pub(super) struct TenantGate {
@@ -89,7 +94,7 @@ impl Gate for TenantGate {
                 let failed = |cause: &dyn std::fmt::Display| {
                     DbErr::Custom(format!("waiting for a large commit: {cause}"))
                 };
-                let finished = timeout(COMMIT_TIMEOUT, finish_commit(&self.app, self.organization)).await;
+                let finished = timeout(COMMIT_TIMEOUT, finish_writing(&self.app, self.organization)).await;
                 finished.map_err(|cause| failed(&cause))?.map_err(|cause| failed(&cause))?;
                 None
             } else {

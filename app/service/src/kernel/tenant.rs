@@ -77,17 +77,17 @@ impl Tenant {
         Ok(Self::new(app, app.database().read(), view, &index))
     }
 
-    /// The organization as it is at one moment, at which no commit is half written.
+    /// The organization as it is at one moment, at which nothing is half written.
     pub(crate) async fn snapshot(&self) -> Result<Self> {
         loop {
             let db = self.app.database().snapshot().await?;
             let organization =
                 organization::Entity::find_by_id(self.id()).one(&db).await?.ok_or_else(Problem::not_found)?;
-            if organization.applying_commit.is_none() {
+            if gate::is_settled(&organization) {
                 return Self::load(&self.app, db, organization).await;
             }
             drop(db);
-            gate::finish_commit(&self.app, self.id()).await?;
+            gate::finish_writing(&self.app, self.id()).await?;
         }
     }
 

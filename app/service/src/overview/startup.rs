@@ -1,5 +1,7 @@
 //! Putting the application together: the one place where upper floors register their extensions with the kernel.
 
+use uuid::Uuid;
+
 use super::receiving::Senders;
 use crate::identity::accounts::sign_ins::SignInReads;
 use crate::kernel::principal::{AccountReads, MembershipReads};
@@ -10,7 +12,14 @@ use crate::{
         api_tokens::{Rates, TokenReads},
         servicenow,
     },
-    kernel::{extensions::Extensions, gate::FinishCommit, transaction::BeforeCommit},
+    kernel::{
+        extensions::Extensions,
+        gate::FinishWriting,
+        transaction::{
+            BeforeCommit,
+            edits::{self, EditWriters},
+        },
+    },
     landscape::change_sets::{self, CommitWriters, ExternalRepository},
     organization::plans,
 };
@@ -21,7 +30,8 @@ pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Ward
         .with(Rates::default())
         .with(Senders::default())
         .with(CommitWriters::default())
-        .with(FinishCommit(|app, organization| Box::pin(change_sets::finish_commit(app, organization))))
+        .with(EditWriters::default())
+        .with(FinishWriting(|app, organization| Box::pin(finish_writing(app, organization))))
         .with(TokenReads::default())
         .with(SignInReads::default())
         .with(AccountReads::default())
@@ -31,4 +41,9 @@ pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Ward
     let app = Wardroom::connect(location, settings, extensions).await?;
     super::name_refresh::refresh(&app).await?;
     Ok(app)
+}
+
+async fn finish_writing(app: &Wardroom, organization: Uuid) -> Result<()> {
+    edits::finish(app, organization).await?;
+    change_sets::finish_commit(app, organization).await
 }

@@ -1,7 +1,7 @@
 //! Periodic work: taking up what was cut off, and cleaning up.
 
 use super::{access, mail, tasks::requests, uploads};
-use crate::kernel::transaction::erasing;
+use crate::kernel::transaction::{edits, erasing};
 use crate::organization::reviews;
 use crate::{
     Result, Wardroom,
@@ -18,6 +18,7 @@ pub(crate) async fn recover(app: &Wardroom) -> Result<()> {
     first_failure([
         app.database().shrink_log().await,
         uploads::resume(app).await,
+        edits::resume(app).await,
         change_sets::resume_commits(app).await,
         erasing::resume(app).await,
     ])

@@ -73,6 +73,21 @@ impl Members {
         self.only(|index, now| index.people.holding(roles, now))
     }
 
+    /// Those to whom the role is assigned directly, even if that has ended.
+    pub fn ever_assigned(self, role: &str) -> Self {
+        self.only(|index, _| index.people.assigned(|key| key == role, Timestamp(i64::MIN)))
+    }
+
+    /// Those for whom a role or a group waits, in sets of those who wait for the same.
+    pub fn by_intention(&self) -> impl Iterator<Item = Self> {
+        let parts = self.index.people.by_intention().map(|waiting| self.part(waiting & &self.slots));
+        parts.filter(|part| !part.slots.is_empty())
+    }
+
+    fn part(&self, slots: Set) -> Self {
+        Self { index: self.index.clone(), slots, now: self.now }
+    }
+
     /// Those with a role that gives the privilege. Suspension or strict separation may still withhold it.
     pub fn with_role_giving(self, privilege: Privilege) -> Self {
         self.only(|index, now| holding_privilege(index, privilege, now))
@@ -112,6 +127,15 @@ impl Members {
 
     pub fn len(&self) -> u64 {
         self.slots.len()
+    }
+
+    /// In no particular order.
+    pub fn ids(&self) -> Vec<Uuid> {
+        self.index.people.members.rows(&self.slots).map(|member| member.row.id).collect()
+    }
+
+    pub fn any(&self) -> Option<&Member> {
+        self.index.people.members.get(self.slots.min()?)
     }
 
     pub fn sorted(&self, order: MemberOrder) -> impl Iterator<Item = &Member> {

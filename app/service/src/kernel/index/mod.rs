@@ -4,6 +4,7 @@
 //! change. It supplies the facts for decisions and the candidates for lists, and judges nothing itself.
 
 mod classes;
+mod edits;
 mod log;
 mod people;
 mod registry;
@@ -21,6 +22,7 @@ use std::{
 };
 
 pub(crate) use classes::classes;
+pub(crate) use edits::{BulkEdit, Edit};
 pub(crate) use people::{Group, GroupOrder, Member, MemberOrder, People};
 pub use registry::IndexUsage;
 pub(crate) use registry::Indexes;
@@ -72,7 +74,26 @@ impl Index {
         if !(rows.tree.is_empty() && gone_grantees.is_empty()) {
             Arc::make_mut(&mut next.tree).apply(rows.tree, &gone_grantees);
         }
-        next
+        next.edited(&rows.edits)
+    }
+
+    fn edited(mut self, edits: &[BulkEdit]) -> Self {
+        for BulkEdit { edit, members } in edits {
+            if self.can_make(edit) {
+                let people = Arc::make_mut(&mut self.people);
+                people.edit(edit, &people.members.slots(members.iter().copied()));
+            }
+        }
+        self
+    }
+
+    /// False if the edit gives a role or a group that has been deleted since.
+    pub fn can_make(&self, edit: &Edit) -> bool {
+        match edit {
+            Edit::Join { group } => self.people.groups.slot(*group).is_some(),
+            Edit::Assign { role, .. } => self.policy.roles.get(role).is_some(),
+            _ => true,
+        }
     }
 
     pub fn subject(&self, member: &Member) -> Subject {

@@ -12,6 +12,7 @@ use wardroom_domain::{
 };
 
 use super::{
+    Edit,
     sets::{Set, Sets},
     table::{Change, Row, Table},
 };
@@ -20,6 +21,7 @@ use crate::storage::{
     tables::{group, member},
 };
 
+#[derive(Clone)]
 pub(crate) struct Member {
     pub row: member::Model,
     standing: Arc<Standing>,
@@ -66,6 +68,8 @@ pub(crate) struct People {
     pub(super) standings: Sets<Arc<Standing>>,
     members_by_group: Sets<Uuid>,
     groups_by_role: Sets<String>,
+    /// The members for whom something waits, by their columns `intended_role` and `intention`.
+    intentions: Sets<(String, String)>,
 }
 
 /// Members and groups as they are stored now, and the ids of those that no longer are.
@@ -98,6 +102,10 @@ impl Member {
         let standing =
             Arc::new(Standing { suspended: row.suspended, ends: row.ends_at.map(Timestamp), roles });
         Self { row, standing, groups }
+    }
+
+    fn intention(&self) -> Option<(String, String)> {
+        Some((self.row.intended_role.clone()?, self.row.intention.clone()))
     }
 }
 
@@ -135,6 +143,22 @@ impl People {
             standing.roles.iter().any(|(key, ends)| moment.is_before(*ends) && roles(key))
         };
         self.standings.union_where(has_one)
+    }
+
+    /// The members to whom the role is assigned directly, by the end of that, which may have passed.
+    pub fn assignments(&self, role: &str) -> BTreeMap<Option<Timestamp>, Set> {
+        let mut by_end = BTreeMap::<_, Set>::new();
+        for (standing, members) in self.standings.iter() {
+            if let Some((_, ends)) = standing.roles.iter().find(|(key, _)| key == role) {
+                *by_end.entry(*ends).or_default() |= members;
+            }
+        }
+        by_end
+    }
+
+    /// The members for whom a role or a group waits, in sets of those who wait for the same.
+    pub fn by_intention(&self) -> impl Iterator<Item = &Set> {
+        self.intentions.iter().map(|(_, members)| members)
     }
 
     /// The groups that carry one of these roles.
@@ -207,10 +231,12 @@ impl People {
         {
             if let Some(old) = old {
                 self.standings.remove(old.standing.clone(), slot);
+                old.intention().into_iter().for_each(|key| self.intentions.remove(key, slot));
                 old.groups.iter().for_each(|&group| self.members_by_group.remove(group, slot));
             }
             if let Some(new) = new {
                 self.standings.insert(new.standing.clone(), slot);
+                new.intention().into_iter().for_each(|key| self.intentions.insert(key, slot));
                 new.groups.iter().for_each(|&group| self.members_by_group.insert(group, slot));
             }
         }
@@ -229,6 +255,42 @@ impl People {
             new.iter()
                 .flat_map(|new| &new.roles)
                 .for_each(|role| self.groups_by_role.insert(role.clone(), slot));
+        }
+    }
+
+    pub(super) fn edit(&mut self, edit: &Edit, members: &Set) {
+        match edit {
+            &Edit::Join { group } => {
+                self.members.edit(&(members - self.in_group(group)), |member| member.groups.push(group));
+                self.members_by_group.edit(group, |inside| *inside |= members);
+            }
+            &Edit::Leave { group } => {
+                self.members.edit(members, |member| member.groups.retain(|&id| id != group));
+                self.members_by_group.edit(group, |inside| *inside -= members);
+            }
+            Edit::Assign { role, ends } => self.set_assignment(members, role, Some(*ends)),
+            Edit::Unassign { role } => self.set_assignment(members, role, None),
+            Edit::Intend { role, intention } => {
+                self.intentions.take(members);
+                if let Some(role) = role {
+                    self.intentions.edit((role.clone(), intention.clone()), |waiting| *waiting |= members);
+                }
+                self.members.edit(members, |Member { row, .. }| {
+                    (row.intended_role, row.intention) = (role.clone(), intention.clone());
+                });
+            }
+        }
+    }
+
+    /// `assigned` has the assignment's end, or is `None` to take the role away.
+    fn set_assignment(&mut self, members: &Set, role: &str, assigned: Option<Option<Timestamp>>) {
+        for (old, alike) in self.standings.take(members) {
+            let mut roles: Vec<_> = old.roles.iter().filter(|(key, _)| key != role).cloned().collect();
+            roles.extend(assigned.map(|ends| (role.to_owned(), ends)));
+            roles.sort();
+            let new = Arc::new(Standing { roles, suspended: old.suspended, ends: old.ends });
+            self.members.edit(&alike, |member| member.standing = new.clone());
+            self.standings.edit(new, |holders| *holders |= alike);
         }
     }
 

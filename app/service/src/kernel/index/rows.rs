@@ -13,7 +13,7 @@ use wardroom_domain::{
     roles::{Role, RoleBook},
 };
 
-use super::{Group, Index, Member, Node, Touched, people::PeopleRows, tree::TreeRows};
+use super::{BulkEdit, Group, Index, Member, Node, Touched, people::PeopleRows, tree::TreeRows};
 use crate::{
     Result,
     storage::{
@@ -21,7 +21,7 @@ use crate::{
         connection::Reader,
         tables::{
             BATCH, Owned, PENDING, custom_privilege, group, group_member, group_role, invitation, member,
-            member_role, node, organization, role, share,
+            member_role, node, organization, role, share, unwritten_edit,
         },
     },
 };
@@ -32,10 +32,12 @@ pub(super) struct Rows {
     pub invitations: Option<BTreeMap<Timestamp, u64>>,
     pub people: PeopleRows,
     pub tree: TreeRows,
+    /// What is true of the members, although their rows may not say so yet.
+    pub edits: Vec<BulkEdit>,
 }
 
 pub(super) async fn load_all(db: &Reader, organization: organization::Model) -> Result<Arc<Index>> {
-    let rows = Source { db, organization: organization.id }.rows(None).await?;
+    let rows = Source { db, organization: &organization }.rows(None).await?;
     let empty = Index::empty(organization.clone());
     blocking::run(move || Arc::new(empty.with(organization, rows))).await
 }
@@ -46,14 +48,14 @@ pub(super) async fn with_touched(
     organization: organization::Model,
     touched: &Touched,
 ) -> Result<Arc<Index>> {
-    let rows = Source { db, organization: organization.id }.rows(Some(touched)).await?;
+    let rows = Source { db, organization: &organization }.rows(Some(touched)).await?;
     let apply = move || Arc::new(known.with(organization, rows));
     if touched.ids() > BATCH { blocking::run(apply).await } else { Ok(apply()) }
 }
 
 struct Source<'a> {
     db: &'a Reader,
-    organization: Uuid,
+    organization: &'a organization::Model,
 }
 
 /// Reads rows a batch at a time, so that a large table is never in memory in its stored form.
@@ -94,7 +96,7 @@ impl<E: Owned> Batches<E> {
 
 impl Source<'_> {
     fn find<E: Owned>(&self) -> Select<E> {
-        E::find().filter(E::ORGANIZATION.eq(self.organization))
+        E::find().filter(E::ORGANIZATION.eq(self.organization.id))
     }
 
     /// The rows whose `column` is one of `ids`, by that column.
@@ -125,6 +127,10 @@ impl Source<'_> {
         self.groups(only.map(|touched| &touched.groups), &mut rows.people).await?;
         self.nodes(only.map(|touched| &touched.nodes), &mut rows.tree).await?;
         self.shares(only.map(|touched| &touched.shares), &mut rows.tree).await?;
+        if self.organization.has_unwritten_edits && !rows.people.members.is_empty() {
+            let stored = self.find::<unwritten_edit::Entity>().order_by_asc(unwritten_edit::Column::Place);
+            rows.edits = BulkEdit::read(&stored.all(self.db).await?)?;
+        }
         Ok(rows)
     }
 

@@ -52,6 +52,14 @@ impl<K: Ord + Clone> Sets<K> {
         self.edit(key, |set| _ = set.remove(slot));
     }
 
+    /// Removes the slots from every set, and returns which keys had which of them.
+    pub fn take(&mut self, slots: &Set) -> Vec<(K, Set)> {
+        let having = self.iter().filter(|(_, set)| !set.is_disjoint(slots));
+        let taken: Vec<(K, Set)> = having.map(|(key, set)| (key.clone(), set & slots)).collect();
+        taken.iter().for_each(|(key, part)| self.edit(key.clone(), |set| *set -= part));
+        taken
+    }
+
     pub fn clear(&mut self, key: &K) {
         self.0.remove(key);
     }

@@ -15,6 +15,9 @@ use crate::storage::names::Search;
 /// A set up to this size is sorted when it is needed. A larger one is picked out of the whole table's order.
 const SORTED_DIRECTLY: u64 = 256;
 
+/// About how many rows a binary search looks at.
+const ROWS_A_SEARCH: u64 = 16;
+
 pub(crate) trait Row {
     type Order: Copy + PartialEq + 'static;
     /// The first is by id.
@@ -81,7 +84,20 @@ impl<T: Row> Table<T> {
     }
 
     pub fn slots(&self, ids: impl IntoIterator<Item = Uuid>) -> Set {
-        ids.into_iter().filter_map(|id| self.slot(id)).collect()
+        let mut ids: Vec<Uuid> = ids.into_iter().collect();
+        if (ids.len() as u64) * ROWS_A_SEARCH < self.all.len() {
+            return ids.into_iter().filter_map(|id| self.slot(id)).collect();
+        }
+        ids.sort_unstable();
+        let mut ids = ids.into_iter().peekable();
+        let is_wanted = |(_, row): &(Slot, &T)| {
+            while ids.next_if(|&id| id < row.id()).is_some() {}
+            ids.peek() == Some(&row.id())
+        };
+        self.with_rows(self.order(T::ORDERS[0]).iter().copied())
+            .filter(is_wanted)
+            .map(|(slot, _)| slot)
+            .collect()
     }
 
     pub fn with_id(&self, id: Uuid) -> Option<&T> {
@@ -185,6 +201,20 @@ impl<T: Row> Table<T> {
             _ = if new.is_some() { self.all.insert(*slot) } else { self.all.remove(*slot) };
         }
         changes
+    }
+
+    /// Alters the rows in a way that bears on neither their orders nor their search texts.
+    pub(super) fn edit(&mut self, set: &Set, edit: impl Fn(&mut T))
+    where
+        T: Clone,
+    {
+        for slot in set {
+            if let Some(Some(row)) = self.rows.get_mut(slot as usize) {
+                self.weight -= row.weight();
+                edit(Arc::make_mut(row));
+                self.weight += row.weight();
+            }
+        }
     }
 
     /// The order after the changes, which have not been made yet.

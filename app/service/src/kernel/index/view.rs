@@ -7,7 +7,7 @@ use std::{
 
 use uuid::Uuid;
 
-use super::{Index, Indexes, Touched, log, rows};
+use super::{BulkEdit, Index, Indexes, Touched, log, rows};
 use crate::{
     Error, Result,
     storage::{
@@ -37,6 +37,22 @@ struct Isolated {
     /// What the transaction has written since `latest`, and before it.
     unread: Touched,
     read: Touched,
+    /// What it has stored for writing later, and how much of that `latest` has.
+    edits: Vec<BulkEdit>,
+    edits_made: usize,
+}
+
+impl Isolated {
+    fn is_current(&self, organization: &organization::Model) -> bool {
+        self.unread.is_empty()
+            && self.edits_made == self.edits.len()
+            && self.latest.organization == *organization
+    }
+
+    /// The edits to make once the unread rows have been read. A member's row has none of them.
+    fn edits_to_make(&self) -> Vec<BulkEdit> {
+        self.edits[if self.unread.members.is_empty() { self.edits_made } else { 0 }..].to_vec()
+    }
 }
 
 impl IndexView {
@@ -63,8 +79,9 @@ impl IndexView {
         organization: organization::Model,
     ) -> Result<(Self, Arc<Index>)> {
         let index = indexes.within(db, organization).await?;
-        let (unread, read) = Default::default();
-        let isolated = Isolated { at_begin: index.clone(), latest: index.clone(), unread, read };
+        let (unread, read, edits, edits_made) = Default::default();
+        let isolated =
+            Isolated { at_begin: index.clone(), latest: index.clone(), unread, read, edits, edits_made };
         Ok((Self { indexes: indexes.clone(), state: Mutex::new(State::Isolated(isolated)) }, index))
     }
 
@@ -89,19 +106,22 @@ impl IndexView {
                     .unwrap_or_else(|| index.clone()));
             }
             State::Following(_) => None,
-            State::Isolated(own) if own.unread.is_empty() && own.latest.organization == *organization => {
+            State::Isolated(own) if own.is_current(organization) => {
                 return Ok(own.latest.clone());
             }
-            State::Isolated(own) => Some((own.latest.clone(), own.unread.clone())),
+            State::Isolated(own) => Some((own.latest.clone(), own.unread.clone(), own.edits_to_make())),
         };
         let index = match behind {
-            Some((latest, unread)) => rows::with_touched(db, latest, organization.clone(), &unread).await?,
+            Some((latest, unread, edits)) => {
+                let read = rows::with_touched(db, latest, organization.clone(), &unread).await?;
+                if edits.is_empty() { read } else { Arc::new(Arc::unwrap_or_clone(read).edited(&edits)) }
+            }
             None => self.indexes.at_least(organization.id, None).await?,
         };
         match &mut *self.lock() {
             State::Following(confirmed) => *confirmed = Some((index.clone(), Instant::now())),
             State::Isolated(own) => {
-                own.latest = index.clone();
+                (own.latest, own.edits_made) = (index.clone(), own.edits.len());
                 own.read.add(std::mem::take(&mut own.unread));
             }
         }
@@ -116,6 +136,18 @@ impl IndexView {
     /// Notes what the transaction has just written.
     pub fn touch(&self, note: impl FnOnce(&mut Touched)) -> Result<()> {
         self.in_transaction(|own| note(&mut own.unread))
+    }
+
+    /// Notes what the transaction has stored for writing later.
+    pub fn defer(&self, edit: BulkEdit) -> Result<()> {
+        self.in_transaction(|own| {
+            own.read.members.extend(&edit.members);
+            own.edits.push(edit);
+        })
+    }
+
+    pub fn has_deferred(&self) -> Result<bool> {
+        self.in_transaction(|own| !own.edits.is_empty())
     }
 
     pub fn is_touched(&self) -> Result<bool> {

@@ -90,8 +90,8 @@ impl Transaction<Tenant> {
         Ok(Self::new(tenant, author.to_owned(), writer))
     }
 
-    /// Begins one step of the staged commit for which all other transactions wait.
-    pub async fn begin_commit_step(app: &Wardroom, organization: Uuid) -> Result<Self> {
+    /// Begins one step of a staged commit, or of writing edits: work for which all other transactions wait.
+    pub async fn begin_awaited_step(app: &Wardroom, organization: Uuid) -> Result<Self> {
         let (writer, tenant) = begin_in_turn(app, organization, State::Open).await?;
         Ok(Self::new(tenant, SYSTEM.to_owned(), writer))
     }

@@ -32,16 +32,16 @@ pub(super) async fn lock(app: &Wardroom, writer: &Writer, id: Uuid, state: State
     Tenant::load(app, db, organization.ok_or_else(Problem::not_found)?).await
 }
 
-/// Begins a database transaction that holds the organization's lock, once no commit is half written.
+/// Begins a database transaction that holds the organization's lock, once nothing is half written.
 pub(super) async fn begin_locked(app: &Wardroom, id: Uuid) -> Result<(Writer, Tenant)> {
     loop {
         let (writer, tenant) = begin_in_turn(app, id, State::Open).await?;
-        if tenant.organization.applying_commit.is_none() {
+        if gate::is_settled(&tenant.organization) {
             return Ok((writer, tenant));
         }
         drop((writer, tenant));
-        let finished = tokio::time::timeout(COMMIT_TIMEOUT, gate::finish_commit(app, id)).await;
-        finished.map_err(|_| Error::busy("A large commit is being written."))??;
+        let finished = tokio::time::timeout(COMMIT_TIMEOUT, gate::finish_writing(app, id)).await;
+        finished.map_err(|_| Error::busy("A large commit or change is being written."))??;
     }
 }
 

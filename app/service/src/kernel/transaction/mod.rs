@@ -18,14 +18,14 @@ use std::{
     ops::Deref,
     sync::{
         Arc,
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicBool, AtomicUsize, Ordering},
     },
 };
 
 pub(crate) use author::Author;
 pub(crate) use locked::LockedTenant;
 use outcome::Outcome;
-pub(crate) use rights::Targeted;
+pub(crate) use rights::{Targeted, edits};
 use sea_orm::{ActiveModelTrait, EntityTrait, IntoActiveModel};
 use wardroom_domain::{Problem, guards, impact::Effect};
 use watch::Watch;
@@ -53,6 +53,9 @@ pub(crate) struct Transaction<A = Actor> {
     watch: Watch,
     /// It has written rights or settings, so the guards must run.
     needs_event: AtomicBool,
+    may_defer_edits: bool,
+    /// Each member counts once for each edit.
+    members_edited: AtomicUsize,
 }
 
 impl Transaction {
@@ -98,7 +101,8 @@ impl Transaction<Tenant> {
 
 impl<A: Author> Transaction<A> {
     fn new(author: A, author_name: String, writer: Writer) -> Self {
-        Self { author, author_name, writer, watch: Watch::default(), needs_event: AtomicBool::new(false) }
+        let (watch, needs_event, may_defer_edits, members_edited) = Default::default();
+        Self { author, author_name, writer, watch, needs_event, may_defer_edits, members_edited }
     }
 
     pub fn tenant(&self) -> &Tenant {
@@ -183,16 +187,26 @@ impl<A: Author> Transaction<A> {
                 self.acting_member().filter(|actor| !actor.is_operator()).map(|actor| actor.member.id);
             audit::append(self.tenant(), &self.writer, actor_id, &self.author_name, event).await?;
         }
+        if self.tenant().view.has_deferred()? {
+            self.edit_organization(|row| row.has_unwritten_edits = true).await?;
+        }
         let tenant = self.author.tenant();
-        if is_new_revision || tenant.view.is_touched()? {
+        let is_edited = tenant.organization != tenant.view.at_begin()?.organization;
+        if is_new_revision || is_edited || tenant.view.is_touched()? {
             tenant.view.advance(&mut self.writer, tenant.organization.clone()).await?;
         }
         Ok(self.writer)
     }
 
     async fn commit_checked(self, event: Option<Event>) -> Result<()> {
-        let app = self.tenant().app.clone();
-        app.commit(self.record(event).await?).await
+        let tenant = self.tenant();
+        let (app, id, has_deferred) = (tenant.app.clone(), tenant.id(), tenant.view.has_deferred()?);
+        // Boxed, or its large state would be part of every use case that commits.
+        app.commit(Box::pin(self.record(event)).await?).await?;
+        if has_deferred && let Err(cause) = edits::finish(&app, id).await {
+            tracing::warn!(%cause, "edits of members are left for a worker to write");
+        }
+        Ok(())
     }
 }
 

@@ -1,14 +1,9 @@
 //! Which members and nodes a transaction may affect. Its commit compares their rights before and after.
 
-use uuid::Uuid;
-
 use super::{Author, Transaction};
-use crate::{
-    Result,
-    kernel::{
-        access::{Members, Nodes},
-        index::Set,
-    },
+use crate::kernel::{
+    access::{Members, Nodes},
+    index::Set,
 };
 
 /// Slots of the transaction's index.
@@ -40,10 +35,8 @@ impl<A: Author> Transaction<A> {
         self.watch_nodes(nodes);
     }
 
-    pub(super) async fn note_targets(&mut self, members: impl Iterator<Item = Uuid>) -> Result<()> {
-        let slots = self.tenant().index().await?.people.members.slots(members);
-        self.watch.members |= &slots;
-        self.watch.targeted |= slots;
-        Ok(())
+    pub(super) fn note_targets(&mut self, members: &Members) {
+        self.watch_members(members);
+        self.watch.targeted |= &members.slots;
     }
 }

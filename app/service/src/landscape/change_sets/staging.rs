@@ -86,7 +86,7 @@ pub(crate) async fn resume(app: &Wardroom) -> Result<()> {
 
 /// Returns whether anything is left. A step starts from what is stored, so several instances may take part.
 async fn step(app: &Wardroom, organization: Uuid) -> Result<bool> {
-    let mut tx = Transaction::begin_commit_step(app, organization).await?;
+    let mut tx = Transaction::begin_awaited_step(app, organization).await?;
     let Some(id) = tx.organization.applying_commit else { return Ok(false) };
     let mut commit = stored_commit(&tx, id).await?;
     let mut set =

@@ -96,10 +96,11 @@ pub async fn delete(actor: &Actor, id: GroupId) -> Result<GroupRef> {
         .into());
     }
     let roles = manageable_roles(&tx, &group).await?;
+    tx.allow_deferred_edits();
     let members = tx.delete_group(id.0).await?;
     memberships::intentions::revise(&tx, None, |intention| intention.groups.retain(|&group| group != id.0))
         .await?;
-    let addresses: Vec<&str> = members.iter().map(|member| member.email.as_str()).collect();
+    let addresses: Vec<&str> = members.by_name().map(|member| member.row.email.as_str()).collect();
     let event =
         Event::new(EventKind::GroupDeleted { group: id }, format!("Deleted the group {}", group.name));
     tx.commit_once_confirmed(event.before(json!({ "roles": roles, "members": addresses }))).await?;

@@ -3,17 +3,14 @@
 //! A member's `intended_role` column is null if nothing is waiting. Otherwise it holds the first role, or an empty
 //! string if only groups are waiting.
 
-use std::collections::BTreeMap;
-
-use sea_orm::{ColumnTrait, QueryFilter};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 use wardroom_domain::{Timestamp, roles::RoleBook};
 
 use crate::{
     Result,
-    kernel::transaction::Transaction,
-    storage::tables::{BATCH, member},
+    kernel::{access::Members, transaction::Transaction},
+    storage::tables::member,
 };
 
 /// Stored as JSON: anything added later must be optional.
@@ -90,22 +87,19 @@ pub(crate) async fn revise(
     members: Option<&[Uuid]>,
     alter: impl Fn(&mut Intention),
 ) -> Result<()> {
-    let waiting = || tx.find(member::Entity).filter(member::Column::IntendedRole.is_not_null());
-    let mut rows = if members.is_none() { waiting().all(&tx.db).await? } else { Vec::new() };
-    for batch in members.unwrap_or_default().chunks(BATCH) {
-        rows.extend(waiting().filter(member::Column::Id.is_in(batch.to_vec())).all(&tx.db).await?);
+    let all = Members::all(tx).await?;
+    if all.by_intention().next().is_none() {
+        return Ok(());
     }
-    let mut altered: BTreeMap<_, Vec<Uuid>> = BTreeMap::new();
-    for row in rows {
-        let mut intention = Intention::of(&row);
+    let named = members.into_iter().fold(all, |all, ids| all.with_ids(ids.iter().copied()));
+    for alike in named.by_intention() {
+        let Some(row) = alike.any().map(|member| &member.row) else { continue };
+        let mut intention = Intention::of(row);
         alter(&mut intention);
-        let columns = intention.columns()?;
-        if columns != (row.intended_role, row.intention) {
-            altered.entry(columns).or_default().push(row.id);
+        let (role, intention) = intention.columns()?;
+        if (&role, &intention) != (&row.intended_role, &row.intention) {
+            tx.set_intention(&alike, role, intention).await?;
         }
-    }
-    for ((role, intention), ids) in altered {
-        tx.set_intention(&ids, role.as_deref(), &intention).await?;
     }
     Ok(())
 }

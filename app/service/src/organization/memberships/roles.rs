@@ -77,9 +77,9 @@ pub(crate) async fn assign(
     role: &str,
     ends: Option<Timestamp>,
 ) -> Result<()> {
-    tx.assign_role(members, role, ends).await?;
     intentions::revise(tx, Some(&members.ids()), |intention| {
         intention.roles.retain(|intended| intended.key != role)
     })
-    .await
+    .await?;
+    tx.assign_role(members, role, ends).await
 }

@@ -95,6 +95,7 @@ pub async fn delete(actor: &Actor, key: &str, replacement: Option<&str>) -> Resu
         return Err(Problem::invalid("replacement", "A role cannot replace itself.").into());
     }
 
+    tx.allow_deferred_edits();
     if let Some(replacement) = &replacement {
         guards::may_hand_out(&tx.subject, &book, replacement, tx.now)?;
         tx.hand_over_role(&role.key, replacement).await?;

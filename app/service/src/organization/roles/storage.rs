@@ -9,6 +9,7 @@ use crate::{
 };
 
 pub(crate) async fn save_book(tx: &mut Transaction, after: RoleBook) -> Result<()> {
+    tx.allow_deferred_edits();
     for role in tx.store_roles(after).await? {
         redirect_intentions(tx, &role, None).await?;
     }

@@ -104,6 +104,7 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
         sequence: 0,
         applying_commit: None,
         staged_commits: 0,
+        has_unwritten_edits: false,
         closed_at: None,
         importing_until: None,
         plan: app.settings().plans.named(&file.organization.plan)?.key.clone(),

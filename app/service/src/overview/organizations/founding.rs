@@ -62,6 +62,7 @@ pub(crate) async fn create_with_admin(
         sequence: 0,
         applying_commit: None,
         staged_commits: 0,
+        has_unwritten_edits: false,
         closed_at: None,
         importing_until: None,
         created_at: app.now().0,

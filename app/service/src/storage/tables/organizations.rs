@@ -17,6 +17,7 @@ table!(organization "organizations" (id: Uuid) {
     sequence: i64,
     applying_commit: Option<Uuid>,
     staged_commits: i64,
+    has_unwritten_edits: bool,
     closed_at: Option<i64>,
     importing_until: Option<i64>,
     created_at: i64,
@@ -26,6 +27,11 @@ table!(owned index_change "index_changes" (sequence: i64) {
     previous_revision: i64,
     revision: i64,
     touched: String,
+});
+
+table!(guarded unwritten_edit "unwritten_edits" (place: i64) {
+    edit: String,
+    members: Vec<u8>,
 });
 
 table!(guarded member "members" (id: Uuid) {

@@ -16,7 +16,7 @@ use crate::{
     storage::{
         connection::Writer,
         names,
-        tables::{group, group_role, insert_new_unchecked, insert_unchecked, member},
+        tables::{group, group_role, insert_new_unchecked, insert_unchecked},
     },
 };
 
@@ -52,9 +52,9 @@ impl<A: Author> Transaction<A> {
     }
 
     /// Returns the group's former members.
-    pub async fn delete_group(&mut self, id: Uuid) -> Result<Vec<member::Model>> {
-        let members = Members::all(self.tenant()).await?.in_group(id).rows();
-        self.target_members(&members).await?;
+    pub async fn delete_group(&mut self, id: Uuid) -> Result<Members> {
+        let members = Members::all(self.tenant()).await?.in_group(id);
+        self.note_targets(&members);
         self.guard_shares_of(id).await?;
         self.delete_unchecked(group::Entity)
             .filter(group::Column::Id.eq(id))

@@ -10,12 +10,13 @@ use super::indexed::noting;
 use crate::{
     Error, Result,
     kernel::{
-        index::Touched,
+        access::Members,
+        index::{Edit, Touched},
         transaction::{Author, Transaction},
     },
     storage::{
         names,
-        tables::{BATCH, group_member, insert_new_unchecked, insert_unchecked, member, member_role},
+        tables::{BATCH, insert_unchecked, member},
     },
 };
 
@@ -48,8 +49,15 @@ impl Targeted {
 impl<A: Author> Transaction<A> {
     /// The commit is refused unless the author may manage each of these members, as they were and as they end up.
     pub async fn target_members(&mut self, members: &[member::Model]) -> Result<Targeted> {
-        self.note_targets(members.iter().map(|member| member.id)).await?;
-        Ok(Targeted(members.iter().map(|member| member.id).collect()))
+        let ids = members.iter().map(|member| member.id);
+        self.note_targets(&Members::all(self.tenant()).await?.with_ids(ids.clone()));
+        Ok(Targeted(ids.collect()))
+    }
+
+    /// Like [`Self::target_members`], for a set of the transaction's index.
+    pub fn target_all(&mut self, members: &Members) -> Targeted {
+        self.note_targets(members);
+        Targeted(members.ids().into_iter().collect())
     }
 
     pub async fn target_member(&mut self, member: &member::Model) -> Result<Targeted> {
@@ -65,61 +73,26 @@ impl<A: Author> Transaction<A> {
 
     /// Replaces any existing assignment of the role, including its end time.
     pub async fn assign_role(&self, members: &Targeted, role: &str, ends: Option<Timestamp>) -> Result<()> {
-        self.unassign_role(members, role).await?;
-        let row = |&member_id: &Uuid| member_role::Model {
-            organization_id: self.tenant().id(),
-            member_id,
-            role_key: role.to_owned(),
-            ends_at: ends.map(|ends| ends.0),
-            warned: false,
-        };
-        insert_unchecked(
-            self.rights_writer(members.noting())?,
-            &members.0.iter().map(row).collect::<Vec<_>>(),
-        )
-        .await
+        self.edit_members(Edit::Assign { role: role.to_owned(), ends }, members.ids()).await
     }
 
     pub async fn unassign_role(&self, members: &Targeted, role: &str) -> Result<()> {
-        let writer = self.rights_writer(members.noting())?;
-        for batch in members.batches() {
-            let of_role =
-                self.delete_unchecked(member_role::Entity).filter(member_role::Column::RoleKey.eq(role));
-            of_role.filter(member_role::Column::MemberId.is_in(batch)).exec(writer).await?;
-        }
-        Ok(())
+        self.edit_members(Edit::Unassign { role: role.to_owned() }, members.ids()).await
     }
 
     /// Returns how many were not in the group before.
-    pub async fn add_to_group(&mut self, members: &Targeted, group_id: Uuid) -> Result<u64> {
-        use group_member::Column::{GroupId, MemberId, OrganizationId};
-        self.guard_shares_of(group_id).await?;
-        let row = |&member_id: &Uuid| group_member::Model {
-            organization_id: self.tenant().id(),
-            group_id,
-            member_id,
-        };
-        let rows: Vec<_> = members.0.iter().map(row).collect();
-        insert_new_unchecked(
-            self.rights_writer(members.noting())?,
-            &rows,
-            &[OrganizationId, GroupId, MemberId],
-        )
-        .await
+    pub async fn add_to_group(&mut self, members: &Targeted, group: Uuid) -> Result<u64> {
+        self.guard_shares_of(group).await?;
+        let named = Members::all(self.tenant()).await?.with_ids(members.ids());
+        let joining = named.clone().except(&named.in_group(group));
+        self.edit_members(Edit::Join { group }, joining.ids()).await.map(|()| joining.len())
     }
 
     /// Returns how many were in the group.
     pub async fn remove_from_group(&mut self, members: &Targeted, group: Uuid) -> Result<u64> {
         self.guard_shares_of(group).await?;
-        let mut removed = 0;
-        let writer = self.rights_writer(members.noting())?;
-        for batch in members.batches() {
-            let of_group =
-                self.delete_unchecked(group_member::Entity).filter(group_member::Column::GroupId.eq(group));
-            let theirs = of_group.filter(group_member::Column::MemberId.is_in(batch));
-            removed += theirs.exec(writer).await?.rows_affected;
-        }
-        Ok(removed)
+        let leaving = Members::all(self.tenant()).await?.with_ids(members.ids()).in_group(group);
+        self.edit_members(Edit::Leave { group }, leaving.ids()).await.map(|()| leaving.len())
     }
 
     pub async fn set_suspended(&self, members: &Targeted, suspended: bool) -> Result<()> {
@@ -166,12 +139,13 @@ impl<A: Author> Transaction<A> {
 
     /// Stores the members' intended roles and groups, which wait in Tasks. That grants nothing, so it needs no
     /// [`Targeted`].
-    pub async fn set_intention(&self, members: &[Uuid], role: Option<&str>, intention: &str) -> Result<()> {
-        let set = |update: UpdateMany<member::Entity>| {
-            (update.col_expr(member::Column::IntendedRole, Expr::val(role)))
-                .col_expr(member::Column::Intention, Expr::val(intention))
-        };
-        self.update_members(&Targeted(members.iter().copied().collect()), set).await
+    pub async fn set_intention(
+        &self,
+        members: &Members,
+        role: Option<String>,
+        intention: String,
+    ) -> Result<()> {
+        self.edit_members(Edit::Intend { role, intention }, members.ids()).await
     }
 
     async fn update_members(

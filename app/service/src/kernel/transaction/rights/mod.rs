@@ -2,6 +2,7 @@
 //! registers the members that it reaches. So the escalation guard and the preview see every affected member.
 //! Each step also lists the rows that it writes, for the access index.
 
+pub(crate) mod edits;
 mod groups;
 mod indexed;
 mod members;

@@ -13,6 +13,7 @@ use crate::{
     Result,
     kernel::{
         access::{self, Members},
+        index::Edit,
         transaction::{Author, Transaction},
     },
     storage::{
@@ -44,8 +45,12 @@ impl<A: Author> Transaction<A> {
         );
 
         let gone = access::role_keys(self.tenant(), |role| after.get(&role.key).is_none());
+        for role in &gone {
+            let holders = Members::all(self.tenant()).await?.ever_assigned(role);
+            self.edit_members(Edit::Unassign { role: role.clone() }, holders.ids()).await?;
+        }
         (self.delete_unchecked(role::Entity).filter(role::Column::Key.is_in(&gone)))
-            .exec(self.holders_writer(|role| gone.iter().any(|key| key == role)).await?)
+            .exec(self.carriers_writer(|role| gone.iter().any(|key| key == role)).await?)
             .await?;
         let row = |role: &Role| role::Model {
             organization_id: self.tenant().id(),
@@ -66,16 +71,19 @@ impl<A: Author> Transaction<A> {
 
     /// Gives `to` to every member and group that has `from`. Someone with both keeps the later end.
     pub async fn hand_over_role(&mut self, from: &str, to: &str) -> Result<()> {
-        self.watch_members(&Members::all(self.tenant()).await?.holding(|role| role == from));
-        let writer = self.holders_writer(|role| role == from).await?;
-        let (tenant, either) = (self.tenant(), member_role::Column::RoleKey.is_in([from, to]));
-        let mut rows = tenant.find(member_role::Entity).filter(either.clone()).all(&tenant.db).await?;
-        rows.sort_by_key(|row| (row.member_id, std::cmp::Reverse(row.ends_at.unwrap_or(i64::MAX))));
-        rows.dedup_by_key(|row| row.member_id);
-        rows.iter_mut().for_each(|row| to.clone_into(&mut row.role_key));
-        self.delete_unchecked(member_role::Entity).filter(either).exec(writer).await?;
-        insert_unchecked(writer, &rows).await?;
+        let all = Members::all(self.tenant()).await?;
+        self.watch_members(&all.clone().holding(|role| role == from));
+        let (people, kept) = (&all.index.people, all.index.people.assignments(to));
+        for (ends, mut holders) in people.assignments(from) {
+            let lasts_as_long = |other: Option<Timestamp>| other.is_none_or(|other| !other.is_before(ends));
+            kept.iter()
+                .filter(|(other, _)| lasts_as_long(**other))
+                .for_each(|(_, keepers)| holders -= keepers);
+            let ids = people.members.rows(&holders).map(|member| member.row.id).collect();
+            self.edit_members(Edit::Assign { role: to.to_owned(), ends }, ids).await?;
+        }
 
+        let (tenant, writer) = (self.tenant(), self.carriers_writer(|role| role == from).await?);
         let mut carried = tenant
             .find(group_role::Entity)
             .filter(group_role::Column::RoleKey.eq(from))
@@ -105,13 +113,12 @@ impl<A: Author> Transaction<A> {
         self.rights_writer(|touched| touched.roles = true)
     }
 
-    /// The writer, for every assignment of these roles, ended or not, and every group that carries one.
-    async fn holders_writer(&self, roles: impl Fn(&str) -> bool) -> Result<&Writer> {
+    /// The writer, for every group that carries one of these roles.
+    async fn carriers_writer(&self, roles: impl Fn(&str) -> bool) -> Result<&Writer> {
         let people = &self.tenant().index().await?.people;
-        let (members, groups) = (people.assigned(&roles, Timestamp(i64::MIN)), people.carrying(&roles));
+        let groups = people.carrying(roles);
         self.rights_writer(|touched| {
-            touched.members.extend(people.members.rows(&members).map(|member| member.row.id));
-            touched.groups.extend(people.groups.rows(&groups).map(|group| group.row.id));
+            touched.groups.extend(people.groups.rows(&groups).map(|group| group.row.id))
         })
     }
 
