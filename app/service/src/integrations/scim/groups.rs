@@ -2,18 +2,18 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::{Value, json};
 use uuid::Uuid;
 use wardroom_domain::{GroupId, Problem, text};
 
 use super::{
-    Kind,
+    Kind, PRIVILEGE,
     document::{Document, entries, text_of},
     filter::{self, Term},
 };
-use crate::storage::names;
 use crate::{
-    Result,
+    Actor, Error, Result,
     kernel::{
         access::Members,
         audit::{Event, EventKind},
@@ -22,7 +22,10 @@ use crate::{
         transaction::Transaction,
     },
     organization::{groups, memberships},
-    storage::tables::{group, member, scim_group, upsert},
+    storage::{
+        names,
+        tables::{group, scim_group, upsert},
+    },
 };
 
 /// Returns the number of matching groups, and `take` of them after the first `skip`.
@@ -55,101 +58,153 @@ pub(super) async fn list(
         let name = names::searchable(name);
         found.retain(|group| group.search_text == name);
     }
+    for (_, id) in
+        others.iter().filter_map(Term::wanted_text).filter(|(attribute, _)| *attribute == "externalId")
+    {
+        let written = tenant.find(scim_group::Entity).filter(scim_group::Column::ExternalId.eq(id));
+        let written = written.all(&tenant.db).await?;
+        found.retain(|group| written.iter().any(|row| row.group_id == group.id));
+    }
     if !others.is_empty() {
-        let mut candidates = resources(tenant, &found).await?.into_iter();
-        found.retain(|_| candidates.next().is_some_and(|(_, resource)| filter::all_hold(&others, &resource)));
+        let mut candidates = resources(tenant, &found, false).await?.into_iter();
+        found.retain(|_| candidates.next().is_some_and(|resource| filter::all_hold(&others, &resource)));
     }
     let total = found.len() as u64;
     let shown: Vec<_> = found.into_iter().skip(skip.min(total) as usize).take(take as usize).collect();
-    let mut page = resources(tenant, &shown).await?;
-    if with_members {
-        add_members(tenant, &mut page, None).await?;
-    }
-    Ok((total, page.into_iter().map(|(_, resource)| resource).collect()))
+    Ok((total, resources(tenant, &shown, with_members).await?))
 }
 
 pub(super) async fn read(tenant: &Tenant, id: GroupId, with_members: bool) -> Result<Document> {
-    let mut found = resources(tenant, &[&load::group(tenant, id).await?]).await?;
-    if with_members {
-        add_members(tenant, &mut found, None).await?;
-    }
-    Ok(found.pop().ok_or_else(Problem::not_found)?.1)
+    let mut found = resources(tenant, &[&load::group(tenant, id).await?], with_members).await?;
+    Ok(found.pop().ok_or_else(Problem::not_found)?)
 }
 
-async fn resources(tenant: &Tenant, groups: &[&group::Model]) -> Result<Vec<(Uuid, Document)>> {
+async fn resources(tenant: &Tenant, groups: &[&group::Model], with_members: bool) -> Result<Vec<Document>> {
     let ids: Vec<Uuid> = groups.iter().map(|group| group.id).collect();
     let written = tenant.find_among(scim_group::Entity, scim_group::Column::GroupId, ids).await?;
     let written: HashMap<_, _> = written.iter().map(|row| (row.group_id, row)).collect();
-    let resource = |group: &group::Model| {
+    let all = Members::all(tenant).await?;
+    let whole = |group: &&group::Model| {
         let row = written.get(&group.id);
-        let mut document = Document::from_iter([("displayName".to_owned(), json!(group.name))]);
-        document.extend(
-            row.and_then(|row| row.external_id.as_ref()).map(|id| ("externalId".to_owned(), json!(id))),
-        );
-        let created = group.id.get_timestamp().map_or(0, |made| made.to_unix().0.cast_signed());
-        (
-            group.id,
-            Kind::Group.resource(tenant, group.id, document, created, row.map_or(0, |row| row.modified_at)),
-        )
+        let external_id = row.and_then(|row| row.external_id.as_deref());
+        let mut document = resource(tenant, group, external_id, row.map_or(0, |row| row.modified_at));
+        if with_members {
+            add_members(tenant, &mut document, &all.clone().in_group(group.id));
+        }
+        document
     };
-    Ok(groups.iter().copied().map(resource).collect())
+    Ok(groups.iter().map(whole).collect())
 }
 
-/// With `among`, only those of these members who are in the group.
-async fn add_members(
-    tenant: &Tenant,
-    resources: &mut [(Uuid, Document)],
-    among: Option<&[Uuid]>,
-) -> Result<()> {
-    let all =
-        among.into_iter().fold(Members::all(tenant).await?, |all, ids| all.with_ids(ids.iter().copied()));
-    for (group, resource) in resources {
-        let entry = |id: Uuid| json!({ "value": id, "$ref": Kind::User.location(tenant, id) });
-        let members = all.clone().in_group(*group).after(None).map(|member| entry(member.row.id)).collect();
-        resource.insert("members".to_owned(), Value::Array(members));
-    }
-    Ok(())
+fn resource(tenant: &Tenant, group: &group::Model, external_id: Option<&str>, modified: i64) -> Document {
+    let mut document = Document::from_iter([("displayName".to_owned(), json!(group.name))]);
+    document.extend(external_id.map(|id| ("externalId".to_owned(), json!(id))));
+    let created = group.id.get_timestamp().map_or(0, |made| made.to_unix().0.cast_signed());
+    Kind::Group.resource(tenant, group.id, document, created, modified)
 }
 
-pub(super) async fn create(mut tx: Transaction, wanted: Document) -> Result<Document> {
-    let group = groups::add(&tx, &free_name(&tx, &wanted, None).await?).await?;
-    let (joined, _) = store(&mut tx, &group, &Document::new(), &wanted).await?;
-    let resource = read(&tx, GroupId(group.id), true).await?;
-    let event = Event::new(
-        EventKind::GroupCreated { group: GroupId(group.id) },
-        format!("Created the group {}", group.name),
-    );
+fn add_members(tenant: &Tenant, resource: &mut Document, members: &Members) {
+    let entry = |id: Uuid| json!({ "value": id, "$ref": Kind::User.location(tenant, id) });
+    resource.insert("members".to_owned(), members.after(None).map(|member| entry(member.row.id)).collect());
+}
+
+pub(super) async fn create(actor: &Actor, wanted: Document) -> Result<Document> {
+    let change = Change::between(&Document::new(), &wanted)?;
+    let mut tx = Transaction::begin(actor, PRIVILEGE).await?;
+    let group = groups::add(&tx, &free_name(&tx, &change.name, None).await?).await?;
+    let (joined, _) = store(&mut tx, &group, &change).await?;
+    let id = GroupId(group.id);
+    let event =
+        Event::new(EventKind::GroupCreated { group: id }, format!("Created the group {}", group.name));
     tx.commit(event.after(json!({ "key": group.key, "members": joined }))).await?;
-    Ok(resource)
+    read(actor, id, true).await
 }
 
-/// If `edited` can affect only the members `among`, the others are not loaded.
+/// What a request does to a group.
+struct Change {
+    name: String,
+    external_id: Option<String>,
+    joining: Vec<Uuid>,
+    leaving: Vec<Uuid>,
+}
+
+impl Change {
+    fn between(before: &Document, wanted: &Document) -> Result<Self, Problem> {
+        let ids = |document| {
+            let listed =
+                entries(document, "members").filter_map(|entry| text_of(entry, "value")?.parse().ok());
+            listed.collect::<BTreeSet<Uuid>>()
+        };
+        let (had, has) = (ids(before), ids(wanted));
+        Ok(Self {
+            name: text::name("displayName", text_of(wanted, "displayName").unwrap_or_default())?,
+            external_id: wanted.get("externalId").and_then(Value::as_str).map(str::to_owned),
+            joining: has.difference(&had).copied().collect(),
+            leaving: had.difference(&has).copied().collect(),
+        })
+    }
+}
+
+/// A group as an edit finds it.
+struct Found {
+    group: group::Model,
+    external_id: Option<String>,
+    members: Members,
+}
+
+impl Found {
+    /// With `among`, only those of these members who are in the group.
+    async fn load(tenant: &Tenant, id: GroupId, among: Option<&[Uuid]>) -> Result<Self> {
+        let inside = Members::all(tenant).await?.in_group(id.0);
+        let written = tenant.find_among(scim_group::Entity, scim_group::Column::GroupId, [id.0]).await?.pop();
+        Ok(Self {
+            group: load::group(tenant, id).await?,
+            external_id: written.and_then(|row| row.external_id),
+            members: among.into_iter().fold(inside, |all, ids| all.with_ids(ids.iter().copied())),
+        })
+    }
+
+    fn is_like(&self, other: &Self) -> bool {
+        let ids = |found: &Self| found.members.after(None).map(|member| member.row.id).collect::<Vec<_>>();
+        (&self.group, &self.external_id) == (&other.group, &other.external_id) && ids(self) == ids(other)
+    }
+
+    fn change(
+        &self,
+        tenant: &Tenant,
+        edited: impl Fn(&Document) -> Result<Document, Problem>,
+    ) -> Result<Change> {
+        let mut before = resource(tenant, &self.group, self.external_id.as_deref(), 0);
+        add_members(tenant, &mut before, &self.members);
+        Ok(Change::between(&before, &edited(&before)?)?)
+    }
+}
+
+/// If `edited` can affect only the members `among`, the others are not loaded. The change is worked out before the
+/// lock, and again under it only if the group has changed meanwhile.
 pub(super) async fn edit(
-    mut tx: Transaction,
+    actor: &Actor,
     id: GroupId,
     among: Option<&[Uuid]>,
-    edited: impl FnOnce(&Document) -> Result<Document, Problem>,
+    edited: impl Fn(&Document) -> Result<Document, Problem>,
 ) -> Result<()> {
-    let group = load::group(&tx, id).await?;
-    let mut found = resources(&tx, &[&group]).await?;
-    add_members(&tx, &mut found, among).await?;
-    let before = found.pop().ok_or_else(Problem::not_found)?.1;
-    let wanted = edited(&before)?;
-    groups::manageable_roles(&tx, &group).await?;
-    let name = free_name(&tx, &wanted, Some(&group)).await?;
-    tx.rename_group(group.id, &name).await?;
-    let (joined, left) = store(&mut tx, &group, &before, &wanted).await?;
-    let state = |name: &str, document: &Document, members| json!({ "name": name, "external_id": document.get("externalId"), "members": members });
-    let (was, is) = (state(&group.name, &before, left), state(&name, &wanted, joined));
+    let seen = Found::load(actor, id, among).await?;
+    let early = seen.change(actor, &edited);
+    let mut tx = Transaction::begin(actor, PRIVILEGE).await?;
+    let found = Found::load(&tx, id, among).await?;
+    let change = if found.is_like(&seen) { early? } else { found.change(&tx, &edited)? };
+    groups::manageable_roles(&tx, &found.group).await?;
+    let name = free_name(&tx, &change.name, Some(&found.group)).await?;
+    tx.rename_group(id.0, &name).await?;
+    let (joined, left) = store(&mut tx, &found.group, &change).await?;
+    let state = |name: &str, external_id, members| json!({ "name": name, "external_id": external_id, "members": members });
+    let (was, is) =
+        (state(&found.group.name, found.external_id, left), state(&name, change.external_id, joined));
     if was == is {
         return Ok(());
     }
-    tx.commit(
-        Event::new(EventKind::GroupChanged { group: GroupId(group.id) }, format!("Changed the group {name}"))
-            .before(was)
-            .after(is),
-    )
-    .await
+    let event = Event::new(EventKind::GroupChanged { group: id }, format!("Changed the group {name}"));
+    tx.commit(event.before(was).after(is)).await
 }
 
 /// Returns the addresses of the members who joined, and of those who left. Unknown member ids are ignored, because
@@ -157,36 +212,29 @@ pub(super) async fn edit(
 async fn store(
     tx: &mut Transaction,
     group: &group::Model,
-    before: &Document,
-    wanted: &Document,
+    change: &Change,
 ) -> Result<(Vec<String>, Vec<String>)> {
-    let ids = |document| {
-        entries(document, "members")
-            .filter_map(|entry| text_of(entry, "value")?.parse().ok())
-            .collect::<BTreeSet<Uuid>>()
-    };
-    let (had, has) = (ids(before), ids(wanted));
-    let joining = tx.find_among(member::Entity, member::Column::Id, &has - &had).await?;
-    let leaving = tx.find_among(member::Entity, member::Column::Id, &had - &has).await?;
-    let targeted = tx.target_members(&[joining.as_slice(), &leaving].concat()).await?;
-    let only_ids = |members: &[member::Model]| members.iter().map(|member| member.id).collect::<Vec<_>>();
-    memberships::join(tx, &targeted.only(&only_ids(&joining))?, group.id).await?;
-    tx.remove_from_group(&targeted.only(&only_ids(&leaving))?, group.id).await?;
+    let all = Members::all(tx).await?;
+    let [joining, leaving] =
+        [&change.joining, &change.leaving].map(|ids| all.clone().with_ids(ids.iter().copied()));
+    let (joiners, leavers) = (tx.target_all(&joining), tx.target_all(&leaving));
+    tx.allow_deferred_edits();
+    memberships::join(tx, &joiners, group.id).await?;
+    tx.remove_from_group(&leavers, group.id).await?;
     let row = scim_group::Model {
         organization_id: tx.id(),
         group_id: group.id,
-        external_id: wanted.get("externalId").and_then(Value::as_str).map(str::to_owned),
+        external_id: change.external_id.clone(),
         modified_at: tx.now.0,
     };
     upsert(tx.writer(), &[row]).await?;
-    let addresses = |members: Vec<member::Model>| members.into_iter().map(|member| member.email).collect();
+    let addresses = |members: Members| members.after(None).map(|member| member.row.email.clone()).collect();
     Ok((addresses(joining), addresses(leaving)))
 }
 
-async fn free_name(tx: &Transaction, wanted: &Document, own: Option<&group::Model>) -> Result<String> {
-    let name = text::name("displayName", text_of(wanted, "displayName").unwrap_or_default())?;
-    groups::unused_name(tx, &name, own).await.map_err(|error| match error {
-        crate::Error::Refused(problem) => problem.at("uniqueness").into(),
+async fn free_name(tx: &Transaction, name: &str, own: Option<&group::Model>) -> Result<String> {
+    groups::unused_name(tx, name, own).await.map_err(|error| match error {
+        Error::Refused(problem) => problem.at("uniqueness").into(),
         failure => failure,
     })
 }

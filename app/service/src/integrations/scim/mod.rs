@@ -1,7 +1,7 @@
 //! SCIM 2.0: a directory runs one organization's members and groups.
 //!
-//! Resources are JSON documents, shaped by the tables in `schema`. A write reads the document under the
-//! organization's lock, edits it, and applies the difference with the steps that the screens use. What the
+//! Resources are JSON documents, shaped by the tables in `schema`. A write reads the document, edits it,
+//! and applies the difference with the steps that the screens use. What the
 //! directory says about a person is kept beside the membership, and never reaches their account.
 
 pub mod discovery;
@@ -110,11 +110,11 @@ pub async fn read(actor: &Actor, kind: Kind, id: &str, query: &Query) -> Result<
 
 /// Returns the new resource's URL, and the resource.
 pub async fn create(actor: &Actor, kind: Kind, body: &Value, query: &Query) -> Result<(String, Value)> {
-    let tx = Transaction::begin(actor, PRIVILEGE).await?;
+    check_may_write(actor).await?;
     let wanted = document::read(kind, body)?;
     let resource = match kind {
-        Kind::User => users::create(tx, wanted).await?,
-        Kind::Group => groups::create(tx, wanted).await?,
+        Kind::User => users::create(Transaction::begin(actor, PRIVILEGE).await?, wanted).await?,
+        Kind::Group => groups::create(actor, wanted).await?,
     };
     let location = resource["meta"]["location"].as_str().unwrap_or_default().to_owned();
     Ok((location, document::project(kind, resource, query)))
@@ -151,7 +151,7 @@ async fn answer(actor: &Actor, kind: Kind, id: &str, user: Option<Document>, que
 
 /// Returns the resource if it is a user.
 async fn store(actor: &Actor, kind: Kind, id: &str, edit: &Edit) -> Result<Option<Document>> {
-    let tx = Transaction::begin(actor, PRIVILEGE).await?;
+    check_may_write(actor).await?;
     let edited = |before: &Document| match edit {
         // A replacement without `active` keeps the present value, so a suspended user stays suspended.
         Edit::Replace(body) => document::read(kind, body).map(|mut wanted| {
@@ -166,14 +166,24 @@ async fn store(actor: &Actor, kind: Kind, id: &str, edit: &Edit) -> Result<Optio
         Edit::Patch(body) => patch::apply(kind, before.clone(), body),
     };
     match (kind, edit) {
-        (Kind::User, _) => users::edit(tx, id.parse()?, edited).await.map(Some),
-        (Kind::Group, Edit::Replace(_)) => groups::edit(tx, id.parse()?, None, edited).await.map(|()| None),
+        (Kind::User, _) => {
+            users::edit(Transaction::begin(actor, PRIVILEGE).await?, id.parse()?, edited).await.map(Some)
+        }
+        (Kind::Group, Edit::Replace(_)) => {
+            groups::edit(actor, id.parse()?, None, edited).await.map(|()| None)
+        }
         (Kind::Group, Edit::Patch(body)) => {
             // A patch that cannot be read is refused when it is applied.
             let among = patch::members_named(body).unwrap_or_default();
-            groups::edit(tx, id.parse()?, among.as_deref(), edited).await.map(|()| None)
+            groups::edit(actor, id.parse()?, among.as_deref(), edited).await.map(|()| None)
         }
     }
+}
+
+/// Refuses before a request is read. The transaction checks again.
+async fn check_may_write(actor: &Actor) -> Result<()> {
+    actor.check_not_impersonating()?;
+    actor.require(PRIVILEGE).await
 }
 
 pub async fn delete(actor: &Actor, kind: Kind, id: &str) -> Result<()> {
