@@ -1,8 +1,7 @@
 //! The roles and groups that invitations intended, waiting for a user manager.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, Select};
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
@@ -18,40 +17,44 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::{
-        access,
+        access::Members,
         audit::{Event, EventKind},
+        index::MemberOrder,
         load,
         transaction::Transaction,
     },
     organization::{
         groups::Catalogue,
-        memberships::{self, Intention, TimedRole, intentions},
+        memberships::{self, Intention, TimedRole},
     },
-    storage::tables::{matching, member, member_ids},
+    storage::{names::Search, tables::member},
 };
 
 /// The most tasks listed at a time, oldest first. There is a limit because every page counts them for the sidebar.
-const OFFERED: u64 = 100;
+const OFFERED: usize = 100;
 /// Matches every intended role in [`settle_intended_roles`].
 pub const ANY_ROLE: &str = "*";
 
-/// What a member was meant to get, and does not have.
+/// What some members were meant to get, and do not have. It is the same for each of them.
 struct OpenIntention {
+    members: Members,
+    /// One of them, who stands for all.
     member: member::Model,
     subject: Subject,
     roles: Vec<TimedRole>,
     groups: Vec<Uuid>,
+    catalogue: Catalogue,
     replaces_editor: bool,
 }
 
 impl OpenIntention {
-    fn new(
-        actor: &Actor,
-        member: member::Model,
-        subject: Subject,
-        catalogue: &Catalogue,
-    ) -> Result<Self, Problem> {
+    /// Fails with the reason if the actor may not decide on it.
+    fn new(actor: &Actor, members: Members) -> Result<Self, Problem> {
+        let one = members.any().ok_or_else(Problem::not_found)?;
+        let (member, subject) = (one.row.clone(), members.index.subject(one));
         let mut intention = Intention::of(&member);
+        let catalogue =
+            Catalogue::of(intention.groups.iter().filter_map(|&id| members.index.people.groups.with_id(id)));
         // Computed before expired roles are dropped: the member was meant to have less than `editor`, and now
         // nothing.
         let replaces_editor =
@@ -65,17 +68,19 @@ impl OpenIntention {
         }
         catalogue.may_hand_out(actor, &intention.groups)?;
         guards::may_touch_member(&actor.subject, &subject, &member.name, actor.now)?;
-        Ok(Self { member, subject, roles: intention.roles, groups: intention.groups, replaces_editor })
+        let Intention { roles, groups, .. } = intention;
+        Ok(Self { members, member, subject, roles, groups, catalogue, replaces_editor })
     }
 
-    fn is_editor_by_group(&self, actor: &Actor, catalogue: &Catalogue) -> bool {
+    fn is_editor_by_group(&self, actor: &Actor) -> bool {
         let held = self
             .subject
             .grants(actor.now)
             .map(|grant| &grant.holding)
             .filter(|holding| holding.group.is_some());
-        let mut carried =
-            held.map(|holding| &holding.role).chain(self.groups.iter().flat_map(|&id| catalogue.roles(id)));
+        let mut carried = held
+            .map(|holding| &holding.role)
+            .chain(self.groups.iter().flat_map(|&id| self.catalogue.roles(id)));
         carried.any(|role| actor.book().gives_role(role, EDITOR))
     }
 
@@ -84,14 +89,14 @@ impl OpenIntention {
     }
 
     /// `the role Viewer`, `the group Sales`
-    fn in_words(&self, actor: &Actor, catalogue: &Catalogue) -> Vec<String> {
+    fn in_words(&self, actor: &Actor) -> Vec<String> {
         let roles = self.roles.iter().map(|role| format!("the role {}", role.in_words(actor.book())));
-        roles.chain(catalogue.in_words(&self.groups)).collect()
+        roles.chain(self.catalogue.in_words(&self.groups)).collect()
     }
 
-    fn task(&self, actor: &Actor, catalogue: &Catalogue) -> Task {
+    fn task(&self, actor: &Actor) -> Task {
         let (book, mut gains) = (actor.book(), PrivilegeSet::default());
-        let carried = self.groups.iter().flat_map(|&id| catalogue.roles(id));
+        let carried = self.groups.iter().flat_map(|&id| self.catalogue.roles(id));
         self.roles
             .iter()
             .map(|role| &role.key)
@@ -106,72 +111,68 @@ impl OpenIntention {
                 .filter(|info| gains.contains_key(&info.key))
                 .map(|info| info.label)
                 .collect(),
-            gets: self.in_words(actor, catalogue),
+            gets: self.in_words(actor),
             replaces: self.replaces_editor.then(|| {
                 book.reference(EDITOR).name
-                    + if self.is_editor_by_group(actor, catalogue) {
-                        ", which a group still gives them"
-                    } else {
-                        ""
-                    }
+                    + if self.is_editor_by_group(actor) { ", which a group still gives them" } else { "" }
             }),
         }
     }
 }
 
-fn waiting(actor: &Actor) -> Select<member::Entity> {
-    let keys = memberships::roles_to_hand_out(actor).into_iter().chain([String::new()]);
-    (actor.find(member::Entity).filter(member::Column::IntendedRole.is_in(keys)))
-        .order_by_asc(member::Column::JoinedAt)
-        .order_by_asc(member::Column::Id)
-}
-
-/// For each of these members, the open intention, or why the actor may not decide on it.
-async fn judge(
-    actor: &Actor,
-    members: Vec<member::Model>,
-) -> Result<(Vec<Result<OpenIntention, Problem>>, Catalogue)> {
-    let has_groups = members.iter().any(|member| !member.intention.is_empty());
-    let catalogue = if has_groups { Catalogue::load(actor).await? } else { Catalogue::default() };
-    let subjects = access::subjects_of(actor, &members).await?;
-    let judged = members
-        .into_iter()
-        .zip(subjects)
-        .map(|(member, subject)| OpenIntention::new(actor, member, subject, &catalogue));
-    Ok((judged.collect(), catalogue))
-}
-
-async fn decidable(
-    actor: &Actor,
-    members: Select<member::Entity>,
-) -> Result<(Vec<OpenIntention>, Catalogue)> {
-    if !actor.may(Privilege::ViewUserManagement, &[]) {
-        return Ok(Default::default());
+/// The members who wait for groups, or first for a role that the actor may hand out.
+async fn waiting(actor: &Actor) -> Result<Members> {
+    let mut waiting = Members::all(actor).await?.waiting();
+    if waiting.len() == 0 || !actor.may(Privilege::ViewUserManagement, &[]) {
+        return Ok(waiting.with_ids([]));
     }
-    let (judged, catalogue) = judge(actor, members.all(&actor.db).await?).await?;
-    Ok((judged.into_iter().flatten().collect(), catalogue))
+    let keys = memberships::roles_to_hand_out(actor);
+    for alike in waiting.clone().by_intention() {
+        let role = alike.any().and_then(|member| member.row.intended_role.as_ref());
+        if role.is_some_and(|role| !role.is_empty() && !keys.contains(role)) {
+            waiting = waiting.except(&alike);
+        }
+    }
+    Ok(waiting)
+}
+
+/// All that the actor can decide, for whole classes of members.
+async fn decidable(actor: &Actor) -> Result<Vec<OpenIntention>> {
+    let waiting = waiting(actor).await?;
+    let classes = waiting.by_intention().flat_map(|same| {
+        same.alike(&same.any().map(|member| Intention::of(&member.row).groups).unwrap_or_default())
+    });
+    Ok(classes.filter_map(|class| OpenIntention::new(actor, class).ok()).collect())
+}
+
+/// Those of the oldest that the actor can decide, each about one member.
+fn offered(actor: &Actor, waiting: &Members) -> impl Iterator<Item = OpenIntention> {
+    waiting.each(MemberOrder::FirstJoined, OFFERED).filter_map(|alone| OpenIntention::new(actor, alone).ok())
 }
 
 pub(crate) async fn open(actor: &Actor, search: &str) -> Result<Vec<Task>> {
-    let found = waiting(actor).filter(matching(member::Column::SearchText, search)?).limit(OFFERED);
-    let (open, catalogue) = decidable(actor, found).await?;
-    Ok(open.iter().map(|open| open.task(actor, &catalogue)).collect())
+    let found = waiting(actor).await?.matching(&Search::new(search)?);
+    Ok(offered(actor, &found).map(|open| open.task(actor)).collect())
+}
+
+/// How many tasks [`open`] lists without a search.
+pub(crate) async fn count_open(actor: &Actor) -> Result<usize> {
+    Ok(offered(actor, &waiting(actor).await?).count())
 }
 
 /// The task about this member, for the member's page.
 pub(crate) async fn task_about(actor: &Actor, member: &member::Model) -> Result<Option<Task>> {
-    let (open, catalogue) = decidable(actor, waiting(actor).filter(member::Column::Id.eq(member.id))).await?;
-    Ok(open.first().map(|open| open.task(actor, &catalogue)))
+    Ok(offered(actor, &waiting(actor).await?.with_ids([member.id])).next().map(|open| open.task(actor)))
 }
 
 /// Counts the tasks that the actor can decide, by intended role.
 pub(crate) async fn summary(actor: &Actor) -> Result<Vec<Waiting>> {
     let mut by_role: BTreeMap<String, Waiting> = BTreeMap::new();
-    for open in decidable(actor, waiting(actor)).await?.0 {
+    for open in decidable(actor).await? {
         let role = actor.book().reference(open.key());
         let entry =
             by_role.entry(open.key().to_owned()).or_insert(Waiting { role, members: 0, replaces: None });
-        entry.members += 1;
+        entry.members += open.members.len();
         if open.replaces_editor {
             entry.replaces = Some(actor.book().reference(EDITOR).name);
         }
@@ -187,9 +188,8 @@ pub async fn settle_intended_role(actor: &Actor, id: MemberId, role: &str, give:
     if member.intended_role.as_deref() != Some(role) {
         return Err(Problem::conflict("This task has been settled or has changed. Reload the page.").into());
     }
-    let (judged, catalogue) = judge(&tx, vec![member]).await?;
-    let open = judged.into_iter().collect::<Result<Vec<_>, _>>()?;
-    let (summary, event) = settle(&mut tx, &open, &catalogue, give).await?;
+    let open = OpenIntention::new(&tx, Members::all(&tx).await?.with_ids([member.id]))?;
+    let (summary, event) = settle(&mut tx, &[open], give).await?;
     tx.commit(event).await?;
     Ok(summary)
 }
@@ -198,82 +198,85 @@ pub async fn settle_intended_role(actor: &Actor, id: MemberId, role: &str, give:
 /// saw; if it has changed, nothing is done.
 pub async fn settle_intended_roles(actor: &Actor, role: &str, shown: u64, give: bool) -> Result<String> {
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
-    let (mut open, catalogue) = decidable(&tx, waiting(&tx)).await?;
+    let mut open = decidable(&tx).await?;
     open.retain(|open| role == ANY_ROLE || open.key() == role);
-    if open.is_empty() || open.len() as u64 != shown {
+    let people = headcount(&open);
+    if people == 0 || people != shown {
         let message = format!(
             "Nothing was done: by now this is about {}. Reload the page.",
-            text::count(open.len() as u64, "member")
+            text::count(people, "member")
         );
         return Err(Problem::conflict(message).into());
     }
-    let (summary, event) = settle(&mut tx, &open, &catalogue, give).await?;
+    let (summary, event) = settle(&mut tx, &open, give).await?;
     tx.commit_once_confirmed(event).await?;
     Ok(summary)
 }
 
-async fn settle(
-    tx: &mut Transaction,
-    open: &[OpenIntention],
-    catalogue: &Catalogue,
-    give: bool,
-) -> Result<(String, Event)> {
-    let rows: Vec<member::Model> = open.iter().map(|open| open.member.clone()).collect();
-    let ids: Vec<Uuid> = rows.iter().map(|member| member.id).collect();
-    let targeted = tx.target_members(&rows).await?;
-    intentions::revise(tx, Some(&ids), |intention| *intention = Intention::default()).await?;
-    let editors: Vec<Uuid> =
-        open.iter().filter(|open| give && open.replaces_editor).map(|open| open.member.id).collect();
+fn headcount<'a>(open: impl IntoIterator<Item = &'a OpenIntention>) -> u64 {
+    open.into_iter().map(|open| open.members.len()).sum()
+}
+
+async fn settle(tx: &mut Transaction, open: &[OpenIntention], give: bool) -> Result<(String, Event)> {
+    tx.allow_deferred_edits();
+    let (mut roles, mut joins) = (BTreeMap::<_, Vec<Uuid>>::new(), BTreeMap::<_, Vec<Uuid>>::new());
+    let (mut everyone, mut editors) = (Vec::new(), Vec::new());
+    for open in open {
+        let ids = open.members.ids();
+        open.roles.iter().for_each(|role| roles.entry(role).or_default().extend(&ids));
+        open.groups.iter().for_each(|&group| joins.entry(group).or_default().extend(&ids));
+        editors.extend(ids.iter().filter(|_| open.replaces_editor));
+        everyone.extend(ids);
+    }
+    let members = Members::all(tx).await?.with_ids(everyone);
+    let targeted = tx.target_all(&members);
+    tx.set_intention(&members, None, String::new()).await?;
     if give {
-        let (mut roles, mut joins) = (BTreeMap::<_, Vec<Uuid>>::new(), BTreeMap::<_, Vec<Uuid>>::new());
-        for open in open {
-            open.roles.iter().for_each(|role| roles.entry(role).or_default().push(open.member.id));
-            open.groups.iter().for_each(|&group| joins.entry(group).or_default().push(open.member.id));
-        }
         tx.unassign_role(&targeted.only(&editors)?, EDITOR).await?;
         for (role, members) in roles {
-            memberships::assign(tx, &targeted.only(&members)?, &role.key, role.ends).await?;
+            tx.assign_role(&targeted.only(&members)?, &role.key, role.ends).await?;
         }
         for (group, members) in joins {
-            memberships::join(tx, &targeted.only(&members)?, group).await?;
+            tx.add_to_group(&targeted.only(&members)?, group).await?;
         }
     }
+    let summary = summary_of_settling(tx, open, give);
+    let members = targeted.ids().into_iter().map(MemberId).collect();
+    let kind =
+        if give { EventKind::RolesChanged { members } } else { EventKind::IntentionDismissed { members } };
+    let mut each = serde_json::Map::new();
+    for open in open {
+        let got = json!(open.in_words(tx));
+        each.extend(open.members.after(None).map(|member| (member.row.email.clone(), got.clone())));
+    }
+    let role = open.first().map(OpenIntention::key).filter(|&key| open.iter().all(|open| open.key() == key));
+    let mut after = json!({ "role": role, "given": give });
+    after["members"] = each.into();
+    Ok((summary.clone(), Event::new(kind, summary).after(after)))
+}
 
-    let each: BTreeMap<&str, Vec<String>> =
-        open.iter().map(|open| (&*open.member.email, open.in_words(tx, catalogue))).collect();
-    let mut all: Vec<String> = each.values().flatten().cloned().collect();
-    all.sort();
-    all.dedup();
+fn summary_of_settling(actor: &Actor, open: &[OpenIntention], give: bool) -> String {
+    let (people, editor) = (headcount(open), actor.book().reference(EDITOR).name);
+    let all = Vec::from_iter(open.iter().flat_map(|open| open.in_words(actor)).collect::<BTreeSet<_>>());
     let what = match all.as_slice() {
         [] => "nothing, since nothing that was intended is left to give".to_owned(),
         [only] => only.replacen("the ", "the intended ", 1),
-        _ if open.len() == 1 => format!("what was intended: {}", text::list(&all, "and")),
+        _ if people == 1 => format!("what was intended: {}", text::list(&all, "and")),
         _ => "the roles and groups intended for each".to_owned(),
     };
-    let (who, editor) = (memberships::in_words(&rows), tx.book().reference(EDITOR).name);
-    let members = member_ids(&rows);
-    let (kind, mut summary) = match editors.len() {
-        _ if !give => (EventKind::IntentionDismissed { members }, format!("Did not give {who} {what}")),
-        0 => (EventKind::RolesChanged { members }, format!("Gave {who} {what}")),
-        all if all == open.len() => {
-            (EventKind::RolesChanged { members }, format!("Gave {who} {what}, in place of {editor}"))
-        }
-        some => (
-            EventKind::RolesChanged { members },
-            format!("Gave {who} {what}, for {some} in place of {editor}"),
-        ),
+    let who = match open {
+        [only] if people == 1 => only.member.in_words(),
+        _ => text::count(people, "member"),
     };
-    match open
-        .iter()
-        .filter(|open| give && open.replaces_editor && open.is_editor_by_group(tx, catalogue))
-        .count()
-    {
-        0 => {}
-        still => {
-            summary += &format!("; a group still gives {editor} to {}", text::count(still as u64, "member"))
-        }
+    let replaced = || open.iter().filter(|open| open.replaces_editor);
+    let summary = match headcount(replaced()) {
+        _ if !give => return format!("Did not give {who} {what}"),
+        0 => format!("Gave {who} {what}"),
+        all if all == people => format!("Gave {who} {what}, in place of {editor}"),
+        some => format!("Gave {who} {what}, for {some} in place of {editor}"),
+    };
+    match headcount(replaced().filter(|open| open.is_editor_by_group(actor))) {
+        0 => summary,
+        still => format!("{summary}; a group still gives {editor} to {}", text::count(still, "member")),
     }
-    let role = open.first().map(OpenIntention::key).filter(|&key| open.iter().all(|open| open.key() == key));
-    let event = Event::new(kind, &summary).after(json!({ "role": role, "given": give, "members": each }));
-    Ok((summary, event))
 }

@@ -15,7 +15,7 @@ use wardroom_domain::{
 use crate::{
     Result,
     kernel::{
-        index::{Index, Member, MemberOrder, Set, SharesOf, classes},
+        index::{Index, Member, MemberOrder, Set, SharesOf, classes, split},
         tenant::Tenant,
     },
     storage::{names::Search, tables::member},
@@ -82,6 +82,24 @@ impl Members {
     pub fn by_intention(&self) -> impl Iterator<Item = Self> {
         let parts = self.index.people.by_intention().map(|waiting| self.part(waiting & &self.slots));
         parts.filter(|part| !part.slots.is_empty())
+    }
+
+    /// Those for whom a role or a group waits.
+    pub fn waiting(self) -> Self {
+        self.only(|index, _| index.people.by_intention().union())
+    }
+
+    /// In sets of those who have the same privileges, and are in the same of these groups.
+    pub fn alike(&self, groups: &[Uuid]) -> Vec<Self> {
+        let mut classes = classes(&[&self.index], &self.slots, &Set::new());
+        groups.iter().for_each(|&group| split(&mut classes, self.index.people.in_group(group)));
+        classes.into_iter().map(|class| self.part(class)).collect()
+    }
+
+    /// The first `most` in this order, each alone.
+    pub fn each(&self, order: MemberOrder, most: usize) -> impl Iterator<Item = Self> {
+        let first = self.index.people.members.sorted(&self.slots, order).take(most);
+        first.map(|(slot, _)| self.part(Set::from([slot])))
     }
 
     fn part(&self, slots: Set) -> Self {
@@ -153,11 +171,6 @@ impl Members {
 
     pub fn page(&self, order: MemberOrder, listing: &Listing) -> Page<&Member> {
         self.index.people.members.page(&self.slots, order, listing).map(|(_, member)| member)
-    }
-
-    /// Sorted by name.
-    pub fn rows(&self) -> Vec<member::Model> {
-        self.by_name().map(|member| member.row.clone()).collect()
     }
 
     /// Sorted by name.

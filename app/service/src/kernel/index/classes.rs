@@ -50,7 +50,8 @@ pub(crate) fn classes(indexes: &[&Index], members: &Set, nodes: &Set) -> Vec<Set
     classes
 }
 
-fn split(classes: &mut Vec<Set>, by: &Set) {
+/// Divides each class into those who are in `by` and those who are not.
+pub(crate) fn split(classes: &mut Vec<Set>, by: &Set) {
     for place in 0..classes.len() {
         let class = &mut classes[place];
         if !class.is_disjoint(by) && !class.is_subset(by) {

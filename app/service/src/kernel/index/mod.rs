@@ -21,7 +21,7 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-pub(crate) use classes::classes;
+pub(crate) use classes::{classes, split};
 pub(crate) use edits::{BulkEdit, Edit};
 pub(crate) use people::{Group, GroupOrder, Member, MemberOrder, People};
 pub use registry::IndexUsage;

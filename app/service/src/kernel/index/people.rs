@@ -50,6 +50,7 @@ pub(crate) enum MemberOrder {
     Name,
     Email,
     Account,
+    FirstJoined,
     LastJoined,
     LastActive,
     LongestIdle,
@@ -303,7 +304,7 @@ impl Row for Member {
     type Order = MemberOrder;
     const ORDERS: &[MemberOrder] = {
         use MemberOrder::*;
-        &[Id, Name, Email, Account, LastJoined, LastActive, LongestIdle]
+        &[Id, Name, Email, Account, FirstJoined, LastJoined, LastActive, LongestIdle]
     };
 
     fn id(&self) -> Uuid {
@@ -318,6 +319,7 @@ impl Row for Member {
             MemberOrder::Name => by_name(),
             MemberOrder::Email => one.email.cmp(&other.email),
             MemberOrder::Account => one.account_id.cmp(&other.account_id),
+            MemberOrder::FirstJoined => one.joined_at.cmp(&other.joined_at),
             MemberOrder::LastJoined => other.joined_at.cmp(&one.joined_at).then_with(by_name),
             MemberOrder::LastActive => other.last_active_at.cmp(&one.last_active_at).then_with(by_name),
             MemberOrder::LongestIdle => one.last_active_at.cmp(&other.last_active_at).then_with(by_name),

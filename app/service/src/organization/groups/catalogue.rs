@@ -7,7 +7,7 @@ use wardroom_domain::{Problem, guards, privileges::PrivilegeSet, roles::RoleBook
 
 use crate::{
     Actor, Result,
-    kernel::tenant::Tenant,
+    kernel::{index::Group, tenant::Tenant},
     storage::{names::Lookup, tables::group},
 };
 
@@ -19,12 +19,14 @@ pub(crate) struct Catalogue {
 impl Catalogue {
     pub async fn load(tenant: &Tenant) -> Result<Self> {
         let groups = &tenant.index().await?.people.groups;
-        Ok(Self {
-            groups: groups
-                .rows(groups.all())
-                .map(|group| (group.row.id, (group.row.clone(), group.roles.clone())))
-                .collect(),
-        })
+        Ok(Self::of(groups.rows(groups.all())))
+    }
+
+    /// Of these groups only.
+    pub fn of<'a>(groups: impl Iterator<Item = &'a Group>) -> Self {
+        Self {
+            groups: groups.map(|group| (group.row.id, (group.row.clone(), group.roles.clone()))).collect(),
+        }
     }
 
     /// Adds a group that carries no role.

@@ -16,7 +16,7 @@ use crate::{
     organization::{intended_roles, reviews},
     storage::{
         names::{self, Search},
-        tables::{self, access_request, member, submission},
+        tables::{self, access_request, submission},
     },
 };
 
@@ -39,26 +39,25 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<Task>> {
 }
 
 pub(crate) async fn count(actor: &Actor) -> Result<u64> {
-    let could_have_any = actor.may(Privilege::ViewTasks, &[])
-        && actor.cached_count("undecided matters", undecided(actor)).await? > 0;
-    if !could_have_any {
+    if !actor.may(Privilege::ViewTasks, &[]) {
         return Ok(0);
     }
-    let others = change_sets::waiting_for(actor).await?.len()
-        + requests::open(actor).await?.len()
-        + intended_roles::open(actor, "").await?.len();
-    Ok((others + reviews::awaiting(actor).await?.len()) as u64)
+    let mut tasks = intended_roles::count_open(actor).await?;
+    if actor.cached_count("undecided matters", undecided(actor)).await? > 0 {
+        tasks += change_sets::waiting_for(actor).await?.len()
+            + requests::open(actor).await?.len()
+            + reviews::awaiting(actor).await?.len();
+    }
+    Ok(tasks as u64)
 }
 
-/// The number of undecided matters in the whole organization, regardless of who may decide them.
+/// The number of undecided submissions, requests and reviews, regardless of who may decide them.
 async fn undecided(tenant: &Tenant) -> Result<u64> {
     let db = &tenant.db;
     Ok(tables::count(db, tenant.find(submission::Entity).filter(submission::Column::DecidedAt.is_null()))
         .await?
         + tables::count(db, tenant.find(access_request::Entity)).await?
-        + tables::count(db, reviews::open(tenant)).await?
-        + tables::count(db, tenant.find(member::Entity).filter(member::Column::IntendedRole.is_not_null()))
-            .await?)
+        + tables::count(db, reviews::open(tenant)).await?)
 }
 
 async fn all(actor: &Actor, search: &str) -> Result<Vec<Task>> {
