@@ -20,6 +20,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0011_index", include_str!("m0011_index.sql")),
     Script("m0012_turns", include_str!("m0012_turns.sql")),
     Script("m0013_edits", include_str!("m0013_edits.sql")),
+    Script("m0014_mailings", include_str!("m0014_mailings.sql")),
 ];
 
 pub struct Migrator;

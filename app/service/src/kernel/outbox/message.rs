@@ -7,7 +7,7 @@ use wardroom_domain::{Timestamp, sharing::Level};
 use crate::storage::tables::Identity;
 
 /// Stored as JSON: a variant or field that was released must stay readable.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Message {
     Invitation {

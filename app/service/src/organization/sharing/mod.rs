@@ -1,8 +1,10 @@
 //! Giving, changing and taking away shares.
 
+mod mailing;
 mod newcomers;
 mod screen;
 
+pub(crate) use mailing::{tell_holders, write_mailings};
 pub use newcomers::{Newcomer, unshare_invited};
 pub(crate) use newcomers::{ProposedInvitation, may_invite};
 pub use screen::screen;
@@ -11,7 +13,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 use wardroom_domain::{
     NodeId, Problem, ShareId, Timestamp,
-    access::{Action, Subject, access},
+    access::Action,
     accounts::Email,
     guards,
     invitations::split_addresses,
@@ -22,10 +24,10 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, Members, NodePath, SharesOf},
+        access::{self, Members, NodePath},
         audit::{Event, EventKind},
         load,
-        outbox::{self, Message},
+        outbox::Message,
         tenant::Tenant,
         transaction::Transaction,
         visibility,
@@ -34,7 +36,7 @@ use crate::{
         picker::{self, Chosen, Wanted},
         teamspaces,
     },
-    storage::tables::{member, share},
+    storage::tables::share,
 };
 
 impl share::Model {
@@ -135,26 +137,17 @@ pub(crate) async fn give(
         .after(after))
 }
 
-/// Mails only the recipients whose roles let them see the node, since the mail names it.
 async fn notify_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, given: Share) -> Result<()> {
-    let members = Members::all(tx).await?.covered_by([given.grantee]);
-    let node = members.index.tree.nodes.slot(path.row.id).ok_or_else(Problem::not_found)?;
-    let message = |(member, subject): (&member::Model, Subject)| {
-        let facts = members.index.tree.path(node, SharesOf::Member(&subject));
-        let level = access(&subject, &facts, tx.now)?.level?.min(given.level);
-        let message = Message::Shared {
-            organization: tx.organization.name.clone(),
-            sharer: tx.member.name.clone(),
-            node: path.in_words(),
-            with: if chosen.member().is_some() { "you".to_owned() } else { chosen.in_words() },
-            level,
-            ends: given.ends,
-            path: paths::node(tx.slug(), path.kind, NodeId(path.row.id)),
-        };
-        (member.id != tx.member.id).then(|| (member.email.clone(), message))
+    let message = Message::Shared {
+        organization: tx.organization.name.clone(),
+        sharer: tx.member.name.clone(),
+        node: path.in_words(),
+        with: if chosen.member().is_some() { "you".to_owned() } else { chosen.in_words() },
+        level: given.level,
+        ends: given.ends,
+        path: paths::node(tx.slug(), path.kind, NodeId(path.row.id)),
     };
-    outbox::queue(tx.writer(), Some(tx.id()), tx.now, members.with_subjects().filter_map(message).collect())
-        .await
+    tell_holders(tx, path.row.id, given.grantee, Some(tx.member.id), &message).await
 }
 
 /// Takes a share away. Also returns whether the actor can still open the sharing screen.

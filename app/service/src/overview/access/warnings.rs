@@ -1,23 +1,28 @@
 //! Tells people a week before a role or a share of theirs ends. Only the warning needs this job:
 //! access ends on time without it.
 
-use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QuerySelect};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, QueryOrder, QuerySelect};
 use uuid::Uuid;
-use wardroom_domain::{Timestamp, access::Action, paths};
+use wardroom_domain::{Timestamp, paths};
 
 use crate::{
     Result, Wardroom,
     kernel::{
-        access::{self, Members},
-        audit,
+        access, audit,
         outbox::{self, Message},
         rounds,
         tenant::Tenant,
-        transaction::{LockedTenant, Transaction},
+        transaction::{
+            LockedTenant, Transaction,
+            steps::{Pace, STEP},
+        },
     },
-    organization::sharing::EXPIRY_WARNING_PERIOD,
-    storage::tables::{member, member_role, share},
+    organization::sharing::{self, EXPIRY_WARNING_PERIOD},
+    storage::tables::{member_role, share},
 };
+
+/// Each can be a mail to all of a small group.
+const SHARES_A_STEP: u64 = 20;
 
 pub(crate) async fn warn_of_ends(app: &Wardroom) -> Result<()> {
     let (db, now) = (app.database().read(), app.now());
@@ -34,14 +39,20 @@ pub(crate) async fn warn_of_ends(app: &Wardroom) -> Result<()> {
             .await?,
     );
     rounds::for_each(organizations, async |organization| {
-        // The organization's lock ensures that only one of several instances sends each warning.
-        let tenant = Transaction::begin_as_non_member(app, organization, audit::SYSTEM).await?;
-        let messages =
-            [about_shares(&tenant).await?, about_roles(&tenant).await?].into_iter().flatten().collect();
-        outbox::queue(tenant.writer(), Some(organization), tenant.now, messages).await?;
-        tenant.commit_without_event().await
+        let mut pace = Pace::new(app);
+        while warn_some(app, organization).await? {
+            pace.rest().await;
+        }
+        Ok(())
     })
     .await
+}
+
+/// Returns whether any warning was due. The organization's lock ensures that only one of several instances sends each.
+async fn warn_some(app: &Wardroom, organization: Uuid) -> Result<bool> {
+    let tx = Transaction::begin_as_non_member(app, organization, audit::SYSTEM).await?;
+    let was_due = warn_of_shares(&tx).await? || warn_of_roles(&tx).await?;
+    tx.commit_without_event().await.map(|()| was_due)
 }
 
 fn due<C: ColumnTrait>(ends: C, warned: C, now: Timestamp) -> Condition {
@@ -60,50 +71,41 @@ fn message(tenant: &Tenant, what: String, ends: Option<i64>, path: String) -> Me
     }
 }
 
-async fn about_shares(tenant: &LockedTenant) -> Result<Vec<(String, Message)>> {
+async fn warn_of_shares(tenant: &LockedTenant) -> Result<bool> {
     let due = due(share::Column::EndsAt, share::Column::Warned, tenant.now);
-    let shares = tenant.find(share::Entity).filter(due.clone()).all(&tenant.db).await?;
-    tenant.mark_shares_warned(due).await?;
-    let mut messages = Vec::new();
-    for row in shares {
+    let shares = tenant.find(share::Entity).filter(due).order_by_asc(share::Column::Id).limit(SHARES_A_STEP);
+    let shares = shares.all(&tenant.db).await?;
+    tenant
+        .mark_shares_warned(Condition::all().add(share::Column::Id.is_in(shares.iter().map(|row| row.id))))
+        .await?;
+    for row in &shares {
         let Some(path) = access::full_paths_by_id(tenant, vec![row.node_id]).await?.pop() else {
             continue;
         };
         let share = row.facts()?;
-        let holders = Members::all(tenant).await?.covered_by([share.grantee]);
-        for member in holders.allowed(Action::View.into(), Some(row.node_id)).rows() {
-            let what = format!("{} share on {}", share.level.label(), path.in_words());
-            messages.push((
-                member.email.clone(),
-                message(
-                    tenant,
-                    what,
-                    row.ends_at,
-                    paths::node(tenant.slug(), path.kind, path.reference().id),
-                ),
-            ));
-        }
+        let what = format!("{} share on {}", share.level.label(), path.in_words());
+        let message =
+            message(tenant, what, row.ends_at, paths::node(tenant.slug(), path.kind, path.reference().id));
+        sharing::tell_holders(tenant, row.node_id, share.grantee, None, &message).await?;
     }
-    Ok(messages)
+    Ok(!shares.is_empty())
 }
 
-async fn about_roles(tenant: &Transaction<Tenant>) -> Result<Vec<(String, Message)>> {
+async fn warn_of_roles(tenant: &Transaction<Tenant>) -> Result<bool> {
     let due = due(member_role::Column::EndsAt, member_role::Column::Warned, tenant.now);
-    let assignments = tenant.find(member_role::Entity).filter(due.clone()).all(&tenant.db).await?;
-    tenant.mark_warned(due).await?;
-    let ids: Vec<Uuid> = assignments.iter().map(|row| row.member_id).collect();
-    let members = tenant.find_among(member::Entity, member::Column::Id, ids).await?;
-    let active: std::collections::HashMap<Uuid, String> = members
-        .into_iter()
-        .filter(|member| !member.is_suspended(tenant.now))
-        .map(|member| (member.id, member.email))
-        .collect();
+    let some =
+        tenant.find(member_role::Entity).filter(due.clone()).limit(STEP as u64).all(&tenant.db).await?;
+    // All that is due for these members, of which the limit may have cut off a part.
+    let theirs = due.add(member_role::Column::MemberId.is_in(some.iter().map(|row| row.member_id)));
+    let assignments = tenant.find(member_role::Entity).filter(theirs.clone()).all(&tenant.db).await?;
+    tenant.mark_warned(theirs).await?;
+    let index = tenant.index().await?;
     let warning = |row: member_role::Model| {
+        let member = &index.people.members.with_id(row.member_id)?.row;
         let what = format!("role {}", tenant.book().reference(&row.role_key).name);
-        Some((
-            active.get(&row.member_id)?.clone(),
-            message(tenant, what, row.ends_at, paths::home(tenant.slug())),
-        ))
+        let message = message(tenant, what, row.ends_at, paths::home(tenant.slug()));
+        (!member.is_suspended(tenant.now)).then(|| (member.email.clone(), message))
     };
-    Ok(assignments.into_iter().filter_map(warning).collect())
+    let warnings = assignments.into_iter().filter_map(warning).collect();
+    outbox::queue(tenant.writer(), Some(tenant.id()), tenant.now, warnings).await.map(|()| !some.is_empty())
 }

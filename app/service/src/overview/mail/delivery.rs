@@ -9,11 +9,11 @@ use uuid::Uuid;
 use wardroom_domain::Timestamp;
 
 use super::{Mailer, mailer::SEND_TIMEOUT, templates::render};
-use crate::storage::tables::is_open;
 use crate::{
     Result, Wardroom,
     kernel::outbox::{CANCELLED, FAILED, Message, QUEUED, SENT},
-    storage::tables::mail,
+    organization::sharing::write_mailings,
+    storage::tables::{is_open, mail},
 };
 
 /// The most attempts to send one mail. With the backoff in `deliver`, they take about a day.
@@ -31,16 +31,32 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
 
 /// Sends queued mail until the future is dropped.
 pub async fn run(app: &Wardroom, mailer: &Mailer) {
-    loop {
-        if let Err(cause) = deliver_due(app, mailer).await {
-            tracing::error!(%cause, "the outbox could not be worked through");
+    // Apart from sending, since a mailing waits for its organization's lock.
+    let writing = async {
+        loop {
+            if let Err(cause) = write_mailings(app).await {
+                tracing::error!(%cause, "a mailing could not be written");
+            }
+            tokio::time::sleep(POLL).await;
         }
-        let _ = tokio::time::timeout(POLL, app.mail_queued().notified()).await;
-    }
+    };
+    let sending = async {
+        loop {
+            if let Err(cause) = send_due(app, mailer).await {
+                tracing::error!(%cause, "the outbox could not be worked through");
+            }
+            let _ = tokio::time::timeout(POLL, app.mail_queued().notified()).await;
+        }
+    };
+    tokio::join!(writing, sending);
 }
 
 /// Tries every mail that is due, once. Mail about accounts goes first, and then organizations take turns.
 pub async fn deliver_due(app: &Wardroom, mailer: &Mailer) -> Result<()> {
+    write_mailings(app).await.and(send_due(app, mailer).await)
+}
+
+async fn send_due(app: &Wardroom, mailer: &Mailer) -> Result<()> {
     let (db, owner, mut last_served) = (app.database().read(), mail::Column::OrganizationId, Uuid::nil());
     loop {
         let due = (mail::Entity::find().filter(mail::Column::State.eq(QUEUED)))

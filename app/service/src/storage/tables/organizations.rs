@@ -208,3 +208,11 @@ table!(owned upload_match "upload_matches" (headings: String, member_id: Uuid) {
     shared: bool,
     used_at: i64,
 });
+
+table!(owned mailing "mailings" (id: Uuid) {
+    group_id: Uuid,
+    node_id: Uuid,
+    sender_id: Option<Uuid>,
+    letter: String,
+    last_member_id: Option<Uuid>,
+});
