@@ -21,6 +21,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0012_turns", include_str!("m0012_turns.sql")),
     Script("m0013_edits", include_str!("m0013_edits.sql")),
     Script("m0014_mailings", include_str!("m0014_mailings.sql")),
+    Script("m0015_audit_search", include_str!("m0015_audit_search.sql")),
 ];
 
 pub struct Migrator;

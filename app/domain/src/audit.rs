@@ -44,6 +44,9 @@ pub struct AuditRow {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct AuditLog {
     pub events: Page<AuditRow>,
+    /// The search finds more events than were counted.
+    #[serde(default)]
+    pub has_more: bool,
     /// The hash of the latest event, which vouches for all before it.
     pub head: String,
 }

@@ -1,12 +1,15 @@
 //! The audit log.
 
-use wardroom_domain::audit::{AREAS, AuditLog, AuditRow, FieldChange};
+use wardroom_domain::{
+    audit::{AREAS, AuditLog, AuditRow, FieldChange},
+    paging::Page,
+};
 
 use crate::prelude::*;
 
 #[server(endpoint = "audit/log", input = Json)]
 async fn load_log(slug: String, listing: Listing) -> Result<AuditLog, Failure> {
-    Ok(service::audit::log(&*actor(&slug).await?, &listing).await?)
+    Ok(service::audit::browse(&*actor(&slug).await?, &listing).await?)
 }
 
 pub fn log_page() -> AnyView {
@@ -17,12 +20,20 @@ pub fn monitoring_tabs(url: &PageUrl) -> AnyView {
     section_tabs(url, &[("Audit log", "audit"), ("Commits", "commits"), ("Mail", "mail")])
 }
 
-fn log(url: &PageUrl, AuditLog { events, head }: AuditLog) -> AnyView {
+fn log(url: &PageUrl, AuditLog { events, has_more, head }: AuditLog) -> AnyView {
     let export = PageUrl::link(
         &paths::section(&url.slug, "audit.csv"),
         ["q", "area", "from", "to"].map(|name| (name, url.get(name))),
     );
     let filters = vec![("area", "Filter by area", [options(&[("", "Any area")]), options(AREAS)].concat())];
+    let Page { rows, position } = events.map(row);
+    let table = (!rows.is_empty()).then(|| {
+        view! {
+            <Table headings=&["What", "Who", "When"] rows />
+            <Pager position noun="event" has_more />
+        }
+        .into_any()
+    });
     view! {
         <PageHeader title="Audit log" about="Every change: who made it, when, and what it was before.">
             <a class="button" href=export download>
@@ -32,9 +43,7 @@ fn log(url: &PageUrl, AuditLog { events, head }: AuditLog) -> AnyView {
         </PageHeader>
         {monitoring_tabs(url)}
         <Search label="Search who and what" filters dates=true />
-        <div class="card">
-            {paged_table(&["What", "Who", "When"], events, "event", row).or_else(no_match)}
-        </div>
+        <div class="card">{table.or_else(no_match)}</div>
         <p class="hint">
             "Each event’s hash covers all before it. Keep the latest somewhere else to check the log against later: "
             <code>{head}</code>

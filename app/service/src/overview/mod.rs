@@ -2,6 +2,7 @@
 
 pub(crate) mod access;
 pub(crate) mod accounts;
+mod audit_indexing;
 pub(crate) mod data_model;
 pub(crate) mod exchange;
 pub(crate) mod mail;

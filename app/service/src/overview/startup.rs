@@ -13,6 +13,7 @@ use crate::{
         servicenow,
     },
     kernel::{
+        audit::features::Lagging,
         extensions::Extensions,
         gate::FinishWriting,
         transaction::{
@@ -27,6 +28,7 @@ use crate::{
 pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Wardroom> {
     let extensions = Extensions::default()
         .with(Hasher::new())
+        .with(Lagging::default())
         .with(Rates::default())
         .with(Senders::default())
         .with(CommitWriters::default())

@@ -1,6 +1,6 @@
 //! Periodic work: taking up what was cut off, and cleaning up.
 
-use super::{access, mail, tasks::requests, uploads};
+use super::{access, audit_indexing, mail, tasks::requests, uploads};
 use crate::kernel::transaction::{edits, erasing};
 use crate::organization::reviews;
 use crate::{
@@ -21,6 +21,7 @@ pub(crate) async fn recover(app: &Wardroom) -> Result<()> {
         edits::resume(app).await,
         change_sets::resume_commits(app).await,
         erasing::resume(app).await,
+        audit_indexing::catch_up(app).await,
     ])
 }
 
@@ -38,6 +39,7 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
         importer::sweep(app).await,
         sign_ins::sweep(app).await,
         throttle::sweep(app).await,
+        audit_indexing::sweep(app).await,
     ])
 }
 

@@ -156,8 +156,9 @@ fn DateFilter(name: &'static str, label: &'static str) -> impl IntoView {
     }
 }
 
+/// With `has_more`, there are more rows than were counted.
 #[component]
-pub fn Pager(position: Position, noun: &'static str) -> impl IntoView {
+pub fn Pager(position: Position, noun: &'static str, #[prop(optional)] has_more: bool) -> impl IntoView {
     let Position { page, total } = position;
     let url = PageUrl::current();
     let step = |to: u64, id: &'static str, label: &'static str| {
@@ -174,7 +175,7 @@ pub fn Pager(position: Position, noun: &'static str) -> impl IntoView {
     };
     view! {
         <div class="pager">
-            <span>{shown + &text::count(total, noun)}</span>
+            <span>{shown + if has_more { "more than " } else { "" } + &text::count(total, noun)}</span>
             {(page > 1).then(|| step(page - 1, "page-previous", "Previous"))}
             {(page * PAGE_SIZE < total).then(|| step(page + 1, "page-next", "Next"))}
         </div>

@@ -2,37 +2,59 @@
 
 use std::{collections::BTreeSet, io::Write};
 
-use sea_orm::sea_query::Expr;
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, Select};
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde_json::Value;
 use wardroom_domain::{
     Problem, Timestamp,
-    audit::{AREAS, AuditLog, AuditRow, FieldChange},
-    paging::Listing,
+    audit::{AuditLog, AuditRow, FieldChange},
+    paging::{Listing, PAGE_SIZE, Page},
     privileges::Privilege,
-    text,
 };
 
-use super::latest;
+use super::{finding::Filter, latest};
 use crate::{
     Actor, Result,
     storage::{
         files,
-        tables::{self, BATCH, audit_event, count, matching},
+        tables::{self, BATCH, audit_event, count},
     },
 };
 
 const EXPORT_LIMIT: u64 = 100_000;
-/// An area is common if it has one in this many events.
-const COMMON: u64 = 50;
+/// How many events a search counts, from the first on its page.
+const COUNTED_AHEAD: u64 = 1_000;
 /// How much of an event the page shows; the export has all of it.
 const FIELDS_SHOWN: usize = 20;
 const CHARACTERS_SHOWN: usize = 600;
 
 /// The search matches the actor's name and the summary. The options are `area`, and the dates `from` and `to`.
 pub async fn log(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
+    counting_ahead(actor, listing, u64::MAX).await
+}
+
+/// Like [`log`], but a search stops counting some pages after the one that is shown, so that its time does not grow with
+/// the log.
+pub async fn browse(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
+    counting_ahead(actor, listing, COUNTED_AHEAD).await
+}
+
+async fn counting_ahead(actor: &Actor, listing: &Listing, ahead: u64) -> Result<AuditLog> {
     actor.require(Privilege::ViewMonitoring).await?;
-    let found = filtered(actor, listing)?.order_by_desc(audit_event::Column::Sequence);
+    let (filter, sequence) = (Filter::new(actor, listing)?, audit_event::Column::Sequence);
+    let (last, head) = latest(actor).await?.map(|last| (last.sequence, last.hash)).unwrap_or_default();
+    let all = actor.find(audit_event::Entity).order_by_desc(sequence);
+    let (events, has_more) = if filter.finds_all() {
+        // Events are numbered without gaps, so the last number is the total and no count is needed.
+        (tables::page_of(&actor.db, all, sequence, listing, last.cast_unsigned()).await?, false)
+    } else {
+        let counted = listing.page.saturating_sub(1).saturating_mul(PAGE_SIZE).saturating_add(ahead);
+        let counted = counted.min(u32::MAX.into()) as usize;
+        let mut found = filter.newest(actor, last, counted + 1).await?;
+        let has_more = found.len() > counted;
+        found.truncate(counted);
+        let Page { rows, position } = Page::cut(found, listing);
+        (Page { rows: all.filter(sequence.is_in(rows)).all(&actor.db).await?, position }, has_more)
+    };
     let row = |row: audit_event::Model| AuditRow {
         sequence: row.sequence,
         at: Timestamp(row.at),
@@ -40,24 +62,7 @@ pub async fn log(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
         actor: row.actor_name,
         summary: row.summary,
     };
-    let (last, head) =
-        latest(actor).await?.map(|last| (last.sequence.cast_unsigned(), last.hash)).unwrap_or_default();
-    // Events are numbered without gaps, so the last number is the total and no count is needed.
-    let is_whole = listing.search.trim().is_empty()
-        && ["area", "from", "to"].iter().all(|name| listing.option(name).is_none());
-    let (db, order) = (&actor.db, audit_event::Column::Sequence);
-    let events = match listing.option("area") {
-        _ if is_whole => tables::page_of(db, found, order, listing, last).await?,
-        None => tables::page(db, found, order, listing).await?,
-        Some(area) => {
-            let by_index = found.clone().filter(kinds_around(area));
-            let total = count(db, by_index.clone()).await?;
-            // Going back through the log soon fills a page with a common area, and sorts nothing.
-            tables::page_of(db, if total * COMMON < last { by_index } else { found }, order, listing, total)
-                .await?
-        }
-    };
-    Ok(AuditLog { events: events.map(row), head })
+    Ok(AuditLog { events: events.map(row), has_more, head })
 }
 
 /// The events that [`log`] finds, as CSV, oldest first, with their hashes.
@@ -69,7 +74,7 @@ pub async fn export(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
 /// [`export`], without holding the file in memory.
 pub async fn export_to(actor: &Actor, listing: &Listing, out: &mut (dyn Write + Send)) -> Result<()> {
     actor.require(Privilege::ViewMonitoring).await?;
-    let found = filtered(actor, listing)?;
+    let found = Filter::new(actor, listing)?.events;
     if count(&actor.db, found.clone()).await? > EXPORT_LIMIT {
         return Err(Problem::conflict(format!(
             "An export has up to {EXPORT_LIMIT} events. Narrow it by date."
@@ -104,37 +109,6 @@ pub async fn export_to(actor: &Actor, listing: &Listing, out: &mut (dyn Write + 
             return Ok(());
         }
     }
-}
-
-/// A range of the index that has all kinds of this area. Its ends are letters, which every collation sorts alike.
-fn kinds_around(area: &str) -> Expr {
-    audit_event::Column::Kind.between(area.to_owned(), format!("{area}zz"))
-}
-
-fn filtered(actor: &Actor, listing: &Listing) -> Result<Select<audit_event::Entity>> {
-    let mut found =
-        actor.find(audit_event::Entity).filter(matching(audit_event::Column::SearchText, &listing.search)?);
-    if let Some(area) = listing.option("area") {
-        let (area, _) = AREAS
-            .iter()
-            .find(|(key, _)| *key == area)
-            .ok_or_else(|| Problem::invalid("area", format!("There is no area {}.", text::quoted(area))))?;
-        found = found.filter(audit_event::Column::Kind.starts_with(format!("{area}.")));
-    }
-    let day = |name: &str| {
-        let start = |date| {
-            Timestamp::from_rfc3339(&format!("{date}T00:00:00Z"))
-                .ok_or_else(|| Problem::invalid(name, format!("{} is not a date.", text::quoted(date))))
-        };
-        listing.option(name).map(start).transpose()
-    };
-    if let Some(from) = day("from")? {
-        found = found.filter(audit_event::Column::At.gte(from.0));
-    }
-    if let Some(to) = day("to")? {
-        found = found.filter(audit_event::Column::At.lt(to.plus(Timestamp::DAY).0));
-    }
-    Ok(found)
 }
 
 /// The fields that differ between `before` and `after`. For lists, only the entries that are not in both are shown.

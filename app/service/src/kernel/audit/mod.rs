@@ -1,11 +1,13 @@
 //! The audit log: one event for each audited transaction, chained by hash within its organization.
 
+pub(crate) mod features;
+mod finding;
 mod kind;
 mod log;
 mod verify;
 
 pub(crate) use kind::EventKind;
-pub use log::{export, export_to, log};
+pub use log::{browse, export, export_to, log};
 use sea_orm::QueryOrder;
 use serde_json::{Value, json};
 use uuid::Uuid;
@@ -64,6 +66,9 @@ pub(crate) async fn append(
     let (sequence, previous) =
         latest(tenant).await?.map_or((1, String::new()), |last| (last.sequence + 1, last.hash));
     tracing::debug!(organization = %tenant.id(), sequence, kind = event.kind.key(), about = %json!(event.kind), "audit event");
+    if sequence % features::LAG == 0 {
+        features::Lagging::note(tenant)?;
+    }
     let mut row = audit_event::Model {
         organization_id: tenant.id(),
         sequence,

@@ -86,6 +86,7 @@ pub(crate) async fn erase(app: &Wardroom, id: Uuid) -> Result<()> {
         invitation_link,
         invitation,
         audit_event,
+        audit_feature,
         seat_entry,
         access_request,
         review_item,

@@ -9,7 +9,7 @@ use sea_orm::{
     sea_query::{Expr, ExprTrait},
 };
 
-use crate::storage::tables::scim_user;
+use super::audit_indexing;
 use crate::{
     Result, Wardroom,
     kernel::tenant::Tenant,
@@ -20,7 +20,7 @@ use crate::{
         names::{person_search_text, searchable, sort_key},
         tables::{
             BATCH, audit_event, commit, group, item, member, name_form, node, organization, proposal,
-            review_item, upsert, upsert_unchecked,
+            review_item, scim_user, upsert, upsert_unchecked,
         },
     },
 };
@@ -96,6 +96,7 @@ pub(crate) async fn refresh_organization(tenant: &Tenant, db: &Writer) -> Result
         Ok(commit::Model { search_text: searchable(&row.search_text), ..row })
     })
     .await?;
+    audit_indexing::forget(db, tenant.id()).await?;
     rewrite(db, tenant.find(audit_event::Entity), |row| {
         Ok(audit_event::Model {
             search_text: searchable(&format!("{} {}", row.actor_name, row.summary)),

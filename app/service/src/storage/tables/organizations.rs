@@ -138,6 +138,14 @@ table!(owned audit_event "audit_events" (sequence: i64) {
     hash: String,
 });
 
+table!(owned audit_feature "audit_features" (feature: i64, span: i64) {
+    blocks: Vec<u8>,
+});
+
+table!(owned audit_index "audit_indexes" () {
+    last_sequence: i64,
+});
+
 table!(owned seat_entry "seat_ledger" (sequence: i64) {
     at: i64,
     plan: String,
