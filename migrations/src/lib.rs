@@ -22,6 +22,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0013_edits", include_str!("m0013_edits.sql")),
     Script("m0014_mailings", include_str!("m0014_mailings.sql")),
     Script("m0015_audit_search", include_str!("m0015_audit_search.sql")),
+    Script("m0016_addresses", include_str!("m0016_addresses.sql")),
 ];
 
 pub struct Migrator;

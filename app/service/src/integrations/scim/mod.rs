@@ -17,6 +17,7 @@ mod users;
 pub(crate) use identity::{detach, member_known_as};
 use serde_json::{Value, json};
 pub use settings::{page, set_starting_role};
+pub(crate) use users::index_addresses;
 use uuid::Uuid;
 use wardroom_domain::{GroupId, Problem, ProblemKind, Timestamp, privileges::Privilege};
 

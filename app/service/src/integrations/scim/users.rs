@@ -1,9 +1,9 @@
 //! Members as SCIM User resources. For a member whom the directory has not written, the document is derived from
 //! the membership.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
-use sea_orm::{ColumnTrait, QueryFilter, QuerySelect, sea_query::LikeExpr};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::LikeExpr};
 use serde_json::{Value, json};
 use uuid::Uuid;
 use wardroom_domain::{MemberId, Problem, accounts::Email, guards, text};
@@ -31,8 +31,9 @@ use crate::{
         memberships::{self, Intention, TimedRole},
     },
     storage::{
+        connection::Writer,
         names::Search,
-        tables::{BATCH, like_pattern, member, scim_user, upsert},
+        tables::{BATCH, insert, like_pattern, member, scim_address, scim_user, upsert},
     },
 };
 
@@ -66,18 +67,21 @@ pub(super) async fn list(
 /// Narrows the members down to those who could have this text in this attribute.
 async fn prefilter(tenant: &Tenant, members: Members, (attribute, wanted): (&str, &str)) -> Result<Members> {
     let (folded, people) = (text::fold(wanted), &members.index.people);
+    let own = || {
+        let found = [&wanted.to_lowercase(), &folded].map(|address| people.member_with_email(address));
+        found.into_iter().flatten().map(|member| member.row.id)
+    };
     let (mut ids, written): (Vec<Uuid>, _) = match attribute {
         "id" => return Ok(members.with_ids(wanted.parse().ok())),
-        "userName" => {
-            let own = [&wanted.to_lowercase(), &folded].map(|address| people.member_with_email(address));
-            (
-                own.into_iter().flatten().map(|member| member.row.id).collect(),
-                scim_user::Column::FoldedUserName.eq(&folded),
-            )
-        }
+        "userName" => (own().collect(), scim_user::Column::FoldedUserName.eq(&folded)),
         "externalId" => (Vec::new(), scim_user::Column::LookupId.eq(wanted)),
         // The `type` of an address in a derived document is in no search text.
         "emails" if !wanted.contains('@') => return Ok(members),
+        "emails" => {
+            let written = tenant.find(scim_address::Entity).filter(scim_address::Column::Address.eq(&folded));
+            let written = written.all(&tenant.db).await?.into_iter().map(|row| row.member_id);
+            return Ok(members.clone().with_ids(own().chain(written)));
+        }
         _ => (
             members.clone().matching(&Search::of(wanted)).after(None).map(|member| member.row.id).collect(),
             scim_user::Column::SearchText.like(LikeExpr::new(like_pattern(&folded)).escape('!')),
@@ -285,8 +289,26 @@ async fn store(tx: &mut Transaction, mut member: member::Model, wanted: &Documen
         search_text: text::fold(&texts(&json!(wanted)).join("\n")),
         modified_at: tx.now.0,
     };
-    upsert(tx.writer(), &[row]).await?;
+    upsert(tx.writer(), std::slice::from_ref(&row)).await?;
+    index_addresses(tx, tx.writer(), &[row]).await?;
     read(tx, MemberId(member.id)).await
+}
+
+/// Stores by which addresses these users are found, in place of what was stored.
+pub(crate) async fn index_addresses(tenant: &Tenant, db: &Writer, users: &[scim_user::Model]) -> Result<()> {
+    (scim_address::Entity::delete_many().filter(scim_address::Column::OrganizationId.eq(tenant.id())))
+        .filter(scim_address::Column::MemberId.is_in(users.iter().map(|user| user.member_id)))
+        .exec(db)
+        .await?;
+    let mut rows = Vec::new();
+    for &scim_user::Model { organization_id, member_id, ref document, .. } in users {
+        let document: Value = serde_json::from_str(document).unwrap_or_default();
+        let addresses =
+            texts(&document["emails"]).into_iter().filter(|text| text.contains('@')).map(text::fold);
+        let distinct = addresses.collect::<BTreeSet<_>>().into_iter();
+        rows.extend(distinct.map(|address| scim_address::Model { organization_id, member_id, address }));
+    }
+    insert(db, &rows).await
 }
 
 fn texts(value: &Value) -> Vec<&str> {

@@ -5,14 +5,17 @@ mod addresses;
 
 pub use addresses::duplicates_as_operator;
 use sea_orm::{
-    EntityTrait, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, QueryOrder, QuerySelect, Select,
+    ColumnTrait, EntityTrait, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, QueryOrder, QuerySelect,
+    Select,
     sea_query::{Expr, ExprTrait},
 };
+use uuid::Uuid;
 
 use super::audit_indexing;
 use crate::{
     Result, Wardroom,
-    kernel::tenant::Tenant,
+    integrations::scim,
+    kernel::{tenant::Tenant, transaction::steps::STEP},
     landscape::{change_sets::Entry, repository},
     storage::{
         connection::Writer,
@@ -26,7 +29,7 @@ use crate::{
 };
 
 /// Raise this when the rules for sort keys, search text or normalized addresses change.
-const RULES: u32 = 2;
+const RULES: u32 = 3;
 /// Any change to the collation's tables shifts sort keys, so this sample's sort key detects such a change.
 const SAMPLE: &str = "aZ09 -_.äŁßİıœ αЖאعकก한あ山€🚀";
 
@@ -92,6 +95,7 @@ pub(crate) async fn refresh_organization(tenant: &Tenant, db: &Writer) -> Result
         Ok(scim_user::Model { lookup_id: document["externalId"].as_str().map(str::to_owned), ..row })
     })
     .await?;
+    index_addresses(tenant, db).await?;
     rewrite(db, tenant.find(commit::Entity), |row| {
         Ok(commit::Model { search_text: searchable(&row.search_text), ..row })
     })
@@ -104,6 +108,17 @@ pub(crate) async fn refresh_organization(tenant: &Tenant, db: &Writer) -> Result
         })
     })
     .await
+}
+
+async fn index_addresses(tenant: &Tenant, db: &Writer) -> Result<()> {
+    let (id, mut after) = (scim_user::Column::MemberId, Uuid::nil());
+    loop {
+        let users = tenant.find(scim_user::Entity).filter(id.gt(after)).order_by_asc(id).limit(STEP as u64);
+        let users = users.all(db).await?;
+        let Some(last) = users.last() else { return Ok(()) };
+        after = last.member_id;
+        scim::index_addresses(tenant, db, &users).await?;
+    }
 }
 
 /// Goes through the rows a batch at a time, and stores those that come out different.

@@ -48,6 +48,8 @@ table!(owned scim_user "scim_users" (member_id: Uuid) {
     modified_at: i64,
 });
 
+table!(owned scim_address "scim_addresses" (member_id: Uuid, address: String) {});
+
 table!(owned scim_group "scim_groups" (group_id: Uuid) {
     external_id: Option<String>,
     modified_at: i64,
