@@ -23,6 +23,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0014_mailings", include_str!("m0014_mailings.sql")),
     Script("m0015_audit_search", include_str!("m0015_audit_search.sql")),
     Script("m0016_addresses", include_str!("m0016_addresses.sql")),
+    Script("m0017_second_factors", include_str!("m0017_second_factors.sql")),
 ];
 
 pub struct Migrator;

@@ -145,6 +145,7 @@ impl Actor {
             intention: String::new(),
             imported: false,
             unclaimed: false,
+            has_second_factor: false,
             joined_at: 0,
             last_active_at: 0,
         };

@@ -2,8 +2,7 @@
 
 use std::{net::IpAddr, time::Duration};
 
-use sea_orm::sea_query::Expr;
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
+use sea_orm::{ColumnTrait, QueryFilter, sea_query::ExprTrait};
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
@@ -14,19 +13,17 @@ use wardroom_domain::{
     text,
 };
 
-use crate::Wardroom;
-use crate::kernel::transaction::erasing;
 use crate::{
-    Actor, Result,
+    Actor, Result, Wardroom,
     identity::accounts::{AccountTransaction, confirm_password},
     kernel::{
         access::{self, Members},
         audit::{Event, EventKind},
         principal::{Account, SECURITY_PAGE},
-        transaction::Transaction,
+        transaction::{Transaction, erasing},
     },
     organization::plans,
-    storage::tables::{account, member, organization},
+    storage::tables::{count, member, organization},
 };
 
 const ERASING_WAIT: Duration = Duration::from_secs(5);
@@ -38,18 +35,15 @@ pub async fn data(actor: &Actor) -> Result<OrganizationData> {
 
 pub async fn settings(actor: &Actor) -> Result<SettingsPage> {
     actor.require(Privilege::ViewAdminSettings).await?;
-    let active = Members::all(actor).await?.active();
-    let secured = account::Entity::find()
-        .select_only()
-        .column(account::Column::Id)
-        .filter(Expr::col(account::Column::HasSecondFactor));
-    let secured = (actor.find(member::Entity).select_only().column(member::Column::Id))
-        .filter(member::Column::AccountId.in_subquery(secured.into_query()));
-    let secured = active.clone().with_ids(secured.into_tuple::<Uuid>().all(&actor.db).await?);
+    use member::Column::{EndsAt, HasSecondFactor, Suspended, Unclaimed};
+    let active = Members::all(actor).await?.active().len();
+    let secured = (actor.find(member::Entity).filter(HasSecondFactor.eq(true)))
+        .filter(Suspended.eq(false).and(Unclaimed.eq(false)))
+        .filter(EndsAt.is_null().or(EndsAt.gt(actor.now.0)));
     Ok(SettingsPage {
         data: describe(actor).await?,
-        members: active.len(),
-        members_without_second_factor: active.len() - secured.len(),
+        members: active,
+        members_without_second_factor: active.saturating_sub(count(&actor.db, secured).await?),
         limit_invitations: actor.organization.limit_invitations,
         can_delete: actor.subject.is_admin(actor.now),
     })

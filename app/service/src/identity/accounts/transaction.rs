@@ -1,21 +1,21 @@
 //! The write path for an account: lock it, change it, record the event, commit.
 
-use sea_orm::QueryTrait;
 use sea_orm::{
     ActiveModelTrait, ColumnTrait, EntityTrait, IntoActiveModel, QueryFilter, QueryOrder, QuerySelect,
+    QueryTrait,
 };
 use uuid::Uuid;
 use wardroom_domain::{Problem, Timestamp};
 
-use crate::Error;
-use crate::storage::tables::is_open;
-use crate::storage::tables::organization;
 use crate::{
-    Result, Wardroom,
-    kernel::outbox::{self, Message},
+    Error, Result, Wardroom,
+    kernel::{
+        outbox::{self, Message},
+        transaction::bookkeeping,
+    },
     storage::{
         connection::Writer,
-        tables::{Identity, account, account_event, insert, member, new_id, sign_in},
+        tables::{Identity, account, account_event, insert, is_open, member, new_id, organization, sign_in},
     },
 };
 
@@ -82,6 +82,7 @@ impl AccountTransaction {
     /// Stores the account and the event, and returns the database transaction uncommitted.
     pub async fn finish(self, kind: &str, summary: &str) -> Result<(Writer, account::Model)> {
         account::Entity::update(self.row.clone().into_active_model().reset_all()).exec(&self.db).await?;
+        bookkeeping::note_second_factor(&self.db, &self.row).await?;
         record(&self.db, self.row.id, self.now, kind, summary).await?;
         Ok((self.db, self.row))
     }

@@ -7,11 +7,15 @@ use sea_orm::{ColumnTrait, EntityTrait, ModelTrait, QueryFilter, UpdateMany, sea
 use uuid::Uuid;
 
 use super::Transaction;
-use crate::storage::tables::upload_run;
 use crate::{
     Actor, Error, Result, Wardroom,
     kernel::{audit::SYSTEM, tenant::Tenant},
-    storage::tables::{self, Owned, Unguarded, api_token, board_visit, item_export, member, upload},
+    storage::{
+        connection::Writer,
+        tables::{
+            self, Owned, Unguarded, account, api_token, board_visit, item_export, member, upload, upload_run,
+        },
+    },
 };
 
 /// Seconds by which "last active" may lag, so that reading pages seldom writes.
@@ -60,6 +64,16 @@ async fn store_activity(app: Wardroom, organization: Uuid, member: Uuid) -> Resu
 pub(crate) async fn note_token_use(tenant: &Tenant, token: Uuid) {
     let used = api_token::Entity::update_many().filter(api_token::Column::Id.eq(token));
     best_effort(run(tenant, used.col_expr(api_token::Column::LastUsedAt, Expr::val(tenant.now.0)))).await;
+}
+
+/// Copies to the account's memberships whether it has a second factor, in the account's own transaction.
+pub(crate) async fn note_second_factor(db: &Writer, account: &account::Model) -> Result<()> {
+    (member::Entity::update_many().filter(member::Column::AccountId.eq(account.id)))
+        .filter(member::Column::HasSecondFactor.ne(account.has_second_factor))
+        .col_expr(member::Column::HasSecondFactor, Expr::val(account.has_second_factor))
+        .exec(db)
+        .await?;
+    Ok(())
 }
 
 /// Runs a write for at most [`NOTE_TIMEOUT`] and ignores its result, so that it cannot stall or fail a page.

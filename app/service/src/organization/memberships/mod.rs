@@ -36,6 +36,7 @@ pub(crate) fn new_member(tenant: &Tenant, account: &account::Model, name: &str) 
         intention: String::new(),
         imported: false,
         unclaimed: false,
+        has_second_factor: account.has_second_factor,
         joined_at: tenant.now.0,
         last_active_at: 0,
     }

@@ -46,6 +46,8 @@ table!(guarded member "members" (id: Uuid) {
     intention: String,
     imported: bool,
     unclaimed: bool,
+    // Only for counting in the database. The access index is not told when it changes.
+    has_second_factor: bool,
     joined_at: i64,
     last_active_at: i64,
 });

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use sea_orm::{ColumnTrait, QueryFilter, UpdateMany, sea_query::Expr};
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QueryTrait, UpdateMany, sea_query::Expr};
 use uuid::Uuid;
 use wardroom_domain::Timestamp;
 
@@ -16,7 +16,7 @@ use crate::{
     },
     storage::{
         names,
-        tables::{BATCH, insert_unchecked, member},
+        tables::{BATCH, account, insert_unchecked, member},
     },
 };
 
@@ -115,8 +115,10 @@ impl<A: Author> Transaction<A> {
         name: &str,
         email: &str,
     ) -> Result<()> {
+        let secured = account::Entity::find_by_id(account).filter(account::Column::HasSecondFactor.eq(true));
         let set = |update: UpdateMany<member::Entity>| {
             (update.col_expr(member::Column::AccountId, Expr::val(account)))
+                .col_expr(member::Column::HasSecondFactor, Expr::exists(secured.clone().into_query()))
                 .col_expr(member::Column::Name, Expr::val(name))
                 .col_expr(member::Column::Email, Expr::val(email))
                 .col_expr(member::Column::SearchText, Expr::val(names::person_search_text(name, email)))
