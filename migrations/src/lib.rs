@@ -24,6 +24,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0015_audit_search", include_str!("m0015_audit_search.sql")),
     Script("m0016_addresses", include_str!("m0016_addresses.sql")),
     Script("m0017_second_factors", include_str!("m0017_second_factors.sql")),
+    Script("m0018_reviews", include_str!("m0018_reviews.sql")),
 ];
 
 pub struct Migrator;

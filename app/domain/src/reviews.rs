@@ -52,4 +52,7 @@ pub struct ReviewPage {
     pub can_decide: bool,
     /// Whether the viewer can sign off, cancel and export the review.
     pub can_manage: bool,
+    /// While the review is being started: how many of its grants have been listed.
+    #[serde(default)]
+    pub listed_so_far: Option<u64>,
 }

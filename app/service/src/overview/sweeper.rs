@@ -2,7 +2,6 @@
 
 use super::{access, audit_indexing, mail, tasks::requests, uploads};
 use crate::kernel::transaction::{edits, erasing};
-use crate::organization::reviews;
 use crate::{
     Result, Wardroom,
     identity::{
@@ -11,7 +10,7 @@ use crate::{
     },
     kernel::importer,
     landscape::change_sets,
-    organization::{plans, teamspaces::trash},
+    organization::{plans, reviews, teamspaces::trash},
 };
 
 pub(crate) async fn recover(app: &Wardroom) -> Result<()> {
@@ -20,6 +19,7 @@ pub(crate) async fn recover(app: &Wardroom) -> Result<()> {
         uploads::resume(app).await,
         edits::resume(app).await,
         change_sets::resume_commits(app).await,
+        reviews::resume(app).await,
         erasing::resume(app).await,
         audit_indexing::catch_up(app).await,
     ])

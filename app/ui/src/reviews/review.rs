@@ -38,7 +38,10 @@ pub fn review_page() -> AnyView {
     page(|url| load_review(url.slug.clone(), url.id.clone(), url.listing()), review)
 }
 
-fn review(url: &PageUrl, ReviewPage { row, items, can_decide, can_manage }: ReviewPage) -> AnyView {
+fn review(
+    url: &PageUrl,
+    ReviewPage { row, items, can_decide, can_manage, listed_so_far }: ReviewPage,
+) -> AnyView {
     let (id, progress) = (row.id, super::progress(&row));
     let signed = row.signed_off.as_ref().map(|(by, _)| format!(" Signed off by {by}.")).unwrap_or_default();
     let about = format!("Started by {} on {}.{signed}", row.started.0, row.started.1.date());
@@ -47,6 +50,14 @@ fn review(url: &PageUrl, ReviewPage { row, items, can_decide, can_manage }: Revi
         .into_iter()
         .map(|(label, section)| (label.to_owned(), paths::section(&url.slug, section)))
         .collect();
+    if let Some(done) = listed_so_far {
+        let label = format!("Listing the grants: {done} of {}. You can leave this page.", row.grants);
+        return view! {
+            <PageHeader title=format!("Review: {}", row.title) about trail />
+            <Progress label done total=row.grants />
+        }
+        .into_any();
+    }
     let actions = can_manage.then(|| match row.signed_off {
         Some(_) => {
             let href = PageUrl::link(&paths::section(&url.slug, "review.csv"), [("review", url.id.as_str())]);

@@ -1,6 +1,9 @@
 //! Deciding on a review's grants, and signing off or cancelling the review.
 
-use sea_orm::{ColumnTrait, QueryFilter, sea_query::Expr};
+use sea_orm::{
+    ColumnTrait, QueryFilter,
+    sea_query::{Expr, ExprTrait},
+};
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
@@ -20,7 +23,7 @@ use crate::{
     organization::sharing,
     storage::{
         crypto,
-        tables::{count, member, review, review_item},
+        tables::{count, member, review, review_count, review_item},
     },
 };
 
@@ -59,6 +62,13 @@ pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: b
             .await?;
         decided.insert(format!("{}: {}", row.holder, row.held), verdict.key().into());
     }
+    (tx.update(review_count::Entity).filter(review_count::Column::ReviewId.eq(id.0)))
+        .col_expr(
+            review_count::Column::Undecided,
+            Expr::col(review_count::Column::Undecided).sub(rows.len() as i64),
+        )
+        .exec(tx.writer())
+        .await?;
     let part = |(verdict, count): (Verdict, u64)| match verdict {
         Verdict::Kept | Verdict::Revoked => format!("{} {}", verdict.label(), text::count(count, "grant")),
         _ => format!("{}: {}", verdict.label(), text::count(count, "grant")),

@@ -1,5 +1,5 @@
-//! Writing and removing a review's grants in small transactions. The review is hidden meanwhile, so it appears and
-//! disappears whole.
+//! A review is hidden while its grants are written or removed in small transactions, so it appears and disappears
+//! whole.
 
 use sea_orm::sea_query::ExprTrait;
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait, sea_query::Expr};
@@ -9,15 +9,14 @@ use wardroom_domain::Problem;
 use crate::{
     Result, Wardroom,
     kernel::{
-        audit::SYSTEM,
         rounds,
         tenant::Tenant,
         transaction::{
-            LockedTenant, Transaction,
-            steps::{self, ABANDONED_AFTER, Pace, STEP},
+            LockedTenant,
+            steps::{self, ABANDONED_AFTER},
         },
     },
-    storage::tables::{hidden_review, insert, review, review_item},
+    storage::tables::{hidden_review, review, review_item, review_start, upsert},
 };
 
 /// `review` is a column that holds a review's id.
@@ -27,7 +26,7 @@ pub(crate) fn is_shown(tenant: &Tenant, review: impl ColumnTrait) -> Expr {
 }
 
 pub(super) async fn hide(tenant: &LockedTenant, review_id: Uuid) -> Result<()> {
-    insert(
+    upsert(
         tenant.writer(),
         &[hidden_review::Model { organization_id: tenant.id(), review_id, hidden_at: tenant.now.0 }],
     )
@@ -41,17 +40,6 @@ pub(super) async fn show(tenant: &LockedTenant, review: Uuid) -> Result<()> {
         0 => Err(Problem::conflict("Starting the review took too long. Start it again.").into()),
         _ => Ok(()),
     }
-}
-
-pub(super) async fn fill(tenant: &Tenant, grants: &[review_item::Model]) -> Result<()> {
-    let mut pace = Pace::filling(&tenant.app, &["review_items"]);
-    for grants in grants.chunks(STEP) {
-        let tx = Transaction::begin_as_non_member(&tenant.app, tenant.id(), SYSTEM).await?;
-        insert(tx.writer(), grants).await?;
-        tx.commit_without_event().await?;
-        pace.rest().await;
-    }
-    Ok(())
 }
 
 /// Removes a hidden review. What is left after a failure stays hidden, and is swept.
@@ -71,8 +59,14 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
 }
 
 async fn remove(tenant: &Tenant, review: Uuid) -> Result<()> {
-    let (app, of_review, id) = (&tenant.app, review_item::Column::ReviewId, review::Column::Id);
-    let grants = of_review.eq(review).and(is_shown(tenant, of_review).not());
-    steps::remove(app, tenant.id(), review_item::Entity, review_item::Column::Id, grants).await?;
+    let (app, id, start) = (&tenant.app, review::Column::Id, review_start::Column::ReviewId);
+    steps::remove(app, tenant.id(), review_start::Entity, start, start.eq(review)).await?;
+    remove_grants(tenant, review).await?;
     steps::remove(app, tenant.id(), review::Entity, id, id.eq(review).and(is_shown(tenant, id).not())).await
+}
+
+pub(super) async fn remove_grants(tenant: &Tenant, review: Uuid) -> Result<()> {
+    let of_review = review_item::Column::ReviewId;
+    let grants = of_review.eq(review).and(is_shown(tenant, of_review).not());
+    steps::remove(&tenant.app, tenant.id(), review_item::Entity, review_item::Column::Id, grants).await
 }

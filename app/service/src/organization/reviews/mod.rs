@@ -2,6 +2,7 @@
 //! responsible; for a teamspace, its admins. A revocation applies at once, under the usual guards.
 
 mod deciding;
+mod grants;
 mod hiding;
 mod reading;
 mod starting;
@@ -12,6 +13,7 @@ pub(crate) use reading::{awaiting, waiting_for};
 pub use reading::{export, list, page};
 use sea_orm::{ColumnTrait, QueryFilter, Select};
 use serde::{Deserialize, Serialize};
+pub(crate) use starting::resume;
 pub use starting::{start_for_roles, start_for_teamspace};
 use uuid::Uuid;
 use wardroom_domain::{Problem, ReviewId, access::Action, privileges::Privilege};
@@ -19,7 +21,10 @@ use wardroom_domain::{Problem, ReviewId, access::Action, privileges::Privilege};
 use crate::{
     Actor, Result,
     kernel::{tenant::Tenant, visibility},
-    storage::tables::{review, review_item},
+    storage::{
+        connection::Writer,
+        tables::{count, insert, review, review_count, review_item},
+    },
 };
 
 /// Which grant an item is about. Stored as JSON: a released variant must stay readable.
@@ -77,4 +82,16 @@ fn items(tenant: &Tenant, review: Uuid) -> Select<review_item::Entity> {
 
 fn undecided(tenant: &Tenant, review: Uuid) -> Select<review_item::Entity> {
     items(tenant, review).filter(review_item::Column::Decision.is_null())
+}
+
+/// Counts the grants of reviews that have been imported.
+pub(crate) async fn count_imported(tenant: &Tenant, db: &Writer) -> Result<()> {
+    for review::Model { organization_id, id: review_id, .. } in
+        tenant.find(review::Entity).all(&tenant.db).await?
+    {
+        let grants = count(&tenant.db, items(tenant, review_id)).await?.cast_signed();
+        let undecided = count(&tenant.db, undecided(tenant, review_id)).await?.cast_signed();
+        insert(db, &[review_count::Model { organization_id, review_id, grants, undecided }]).await?;
+    }
+    Ok(())
 }

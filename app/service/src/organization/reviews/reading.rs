@@ -8,15 +8,14 @@ use wardroom_domain::{
     reviews::{ReviewItem, ReviewList, ReviewPage, ReviewRow, Verdict},
 };
 
-use super::ReviewRights;
-use super::{items, load_with_rights, rights_in, undecided};
+use super::{ReviewRights, items, load_with_rights, rights_in, starting, undecided};
 use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
     storage::{
         files,
         names::Search,
-        tables::{self, count, matching, review, review_item},
+        tables::{self, matching, review, review_count, review_item},
     },
 };
 
@@ -39,9 +38,15 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<ReviewList> {
 
 /// The option `state` is `open` for only the undecided grants.
 pub async fn page(actor: &Actor, id: ReviewId, listing: &Listing) -> Result<ReviewPage> {
+    if let Some(page) = being_started(actor, id).await? {
+        return Ok(page);
+    }
     let (review, rights) = load_with_rights(actor, id).await?;
-    let found =
-        if listing.option("state") == Some("open") { undecided(actor, id.0) } else { items(actor, id.0) };
+    let row = row(actor, review).await?;
+    let (found, total) = match listing.option("state") {
+        Some("open") => (undecided(actor, id.0), row.undecided),
+        _ => (items(actor, id.0), row.grants),
+    };
     let found = found
         .filter(matching(review_item::Column::SearchText, &listing.search)?)
         .order_by_asc(review_item::Column::SortKey);
@@ -56,12 +61,34 @@ pub async fn page(actor: &Actor, id: ReviewId, listing: &Listing) -> Result<Revi
             .zip(row.decided_by),
         own_access: row.own_access,
     };
+    let items = match listing.search.trim() {
+        "" => tables::page_of(&actor.db, found, review_item::Column::Id, listing, total).await?,
+        _ => tables::page(&actor.db, found, review_item::Column::Id, listing).await?,
+    };
     Ok(ReviewPage {
-        items: tables::page(&actor.db, found, review_item::Column::Id, listing).await?.map(item),
-        can_decide: rights.decides && review.signed_off_at.is_none(),
+        items: items.map(item),
+        can_decide: rights.decides && row.signed_off.is_none(),
         can_manage: rights.manages,
-        row: row(actor, review).await?,
+        listed_so_far: None,
+        row,
     })
+}
+
+/// The progress of a review that is still hidden, for the member who is starting it.
+async fn being_started(actor: &Actor, id: ReviewId) -> Result<Option<ReviewPage>> {
+    let run = starting::under_way(actor, id.0).await?;
+    let Some(run) = run.filter(|run| run.member_id == actor.member.id && actor.impersonator.is_none()) else {
+        return Ok(None);
+    };
+    actor.require(Privilege::ViewUserManagement).await?;
+    let review = actor.find_among(review::Entity, review::Column::Id, [id.0]).await?.pop();
+    Ok(Some(ReviewPage {
+        row: row(actor, review.ok_or_else(Problem::not_found)?).await?,
+        items: Page::cut(Vec::new(), &Listing::default()),
+        can_decide: false,
+        can_manage: true,
+        listed_so_far: Some(run.written.cast_unsigned()),
+    }))
 }
 
 /// The signed-off record, as CSV. It is the same bytes every time.
@@ -133,10 +160,13 @@ pub(crate) async fn waiting_for(actor: &Actor) -> Result<Vec<ReviewRow>> {
 }
 
 async fn row(tenant: &Tenant, review: review::Model) -> Result<ReviewRow> {
+    let counts =
+        tenant.find_among(review_count::Entity, review_count::Column::ReviewId, [review.id]).await?.pop();
+    let (grants, undecided) = counts.map_or((0, 0), |counts| (counts.grants, counts.undecided));
     Ok(ReviewRow {
         id: ReviewId(review.id),
-        grants: count(&tenant.db, items(tenant, review.id)).await?,
-        undecided: count(&tenant.db, undecided(tenant, review.id)).await?,
+        grants: grants.cast_unsigned(),
+        undecided: undecided.cast_unsigned(),
         title: review.title,
         started: (review.started_by, Timestamp(review.started_at)),
         signed_off: review.signed_off_by.zip(review.signed_off_at.map(Timestamp)),

@@ -1,204 +1,204 @@
-//! Starting an access review, which lists the grants that exist at that moment.
+//! Starting an access review. It stays hidden while its grants are written in steps. If that is cut off, a worker
+//! starts it anew in the same member's name.
 
-use std::collections::HashMap;
+use std::time::Duration;
 
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use serde_json::json;
+use tracing::Instrument;
 use uuid::Uuid;
-use wardroom_domain::{
-    Problem, ReviewId,
-    privileges::Privilege,
-    reviews::{ITEM_LIMIT, OPEN_LIMIT},
-    sharing::{Grantee, NodeKind},
-    text,
-};
+use wardroom_domain::{Problem, ReviewId, privileges::Privilege, reviews::OPEN_LIMIT, sharing::NodeKind};
 
-use super::Target;
-use super::hiding;
-use crate::storage::blocking;
+use super::{
+    grants::{self, Scope},
+    hiding,
+};
 use crate::{
-    Actor, Result,
+    Actor, Consent, Error, Result, Wardroom,
     kernel::{
-        access::{self, Members, Nodes},
-        audit::{Event, EventKind},
-        transaction::Transaction,
+        audit::{Event, EventKind, SYSTEM},
+        rounds,
+        tenant::Tenant,
+        transaction::{
+            LockedTenant, Transaction,
+            steps::{Pace, STEP},
+        },
         visibility,
     },
-    organization::sharing,
-    storage::{
-        names,
-        tables::{count, insert, new_id, review, review_item, share},
-    },
+    storage::tables::{count, insert, new_id, review, review_count, review_item, review_start, upsert},
 };
 
-struct Grant {
-    holder: String,
-    held: String,
-    target: Target,
-}
+const PRIVILEGE: Privilege = Privilege::ViewUserManagement;
+/// How long a browser waits for the review before it is shown the progress.
+const WAIT: Duration = Duration::from_secs(2);
+/// Seconds without a step after which starting counts as cut off.
+const STALL_SECONDS: i64 = 30;
+/// A review that has been cut off this often may be the cause of that, and is left to be swept.
+const RESUMPTION_LIMIT: i64 = 3;
 
 /// Reviews every assignment of `role`, or of any role, and every membership of a group that carries it. Roles that
 /// include `role` count too.
 pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<ReviewId> {
-    let actor = &actor.reloaded_with(Privilege::ViewUserManagement).await?;
-    let role = role.map(|key| actor.book().named("role", key)).transpose()?;
-    let roles = access::role_keys(actor, |other| {
-        role.is_none_or(|role| actor.book().gives_role(&other.key, &role.key))
-    });
-    let title = role.map_or_else(|| "All roles".to_owned(), |role| format!("The role {}", role.name));
-
-    let members = Members::all(actor).await?.holding(|held| roles.iter().any(|role| role == held));
-    let mut grants = Vec::new();
-    blocking::in_place(|| {
-        for (member, subject) in members.with_subjects() {
-            let holder = member.in_words() + if member.is_suspended(actor.now) { ", suspended" } else { "" };
-            let mut add = |held, target| grants.push(Grant { holder: holder.clone(), held, target });
-            let in_scope = || subject.grants(actor.now).filter(|grant| roles.contains(&grant.holding.role));
-            for grant in in_scope().filter(|grant| grant.holding.group.is_none()) {
-                add(
-                    format!("Has {grant}"),
-                    Target::Assignment { member: member.id, role: grant.holding.role.clone() },
-                );
-            }
-            for group in &subject.groups {
-                let carried: Vec<String> = in_scope()
-                    .filter(|grant| grant.holding.group.as_ref() == Some(group))
-                    .map(|grant| grant.role_name.clone())
-                    .collect();
-                if !carried.is_empty() {
-                    add(
-                        format!(
-                            "Is in the group {}, which carries {}",
-                            group.name,
-                            text::list(&carried, "and")
-                        ),
-                        Target::Membership { member: member.id, group: group.id.0 },
-                    );
-                }
-            }
-        }
-    });
-    start(actor, title, None, grants).await
+    start(actor.reloaded_with(PRIVILEGE).await?, Scope::Roles(role.map(str::to_owned))).await
 }
 
 /// Reviews every share in force on the teamspace or on anything in it, including its trash. `teamspace` is a key or a
 /// name.
 pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<ReviewId> {
-    let actor = &actor.reloaded_with(Privilege::ViewUserManagement).await?;
-    let path = visibility::choose_node(actor, "teamspace", teamspace).await?;
+    let actor = actor.reloaded_with(PRIVILEGE).await?;
+    let path = visibility::choose_node(&actor, "teamspace", teamspace).await?;
     if path.kind != NodeKind::Teamspace {
-        return Err(Problem::invalid(
-            "teamspace",
-            format!("{} is a {}. Choose a teamspace.", path.row.name, path.kind),
-        )
-        .into());
+        let message = format!("{} is a {}. Choose a teamspace.", path.row.name, path.kind);
+        return Err(Problem::invalid("teamspace", message).into());
     }
-    let inside = Nodes::including_trash(actor).await?.within(path.row.id);
-    let tree = &inside.index.tree;
-    let in_force = inside
-        .slots
-        .iter()
-        .flat_map(|node| tree.shares(node))
-        .filter(|(share, _)| actor.now.is_before(share.ends));
-    let shares = actor
-        .find_among(share::Entity, share::Column::Id, in_force.map(|&(_, id)| id).collect::<Vec<_>>())
-        .await?;
-    let holders: HashMap<Grantee, String> =
-        sharing::grantees(actor, &shares).await?.iter().map(|who| (who.grantee(), who.in_words())).collect();
-    let grant = |row: &share::Model| {
-        let share = row.facts()?;
-        let (node, holder) = tree
-            .nodes
-            .with_id(row.node_id)
-            .zip(holders.get(&share.grantee))
-            .ok_or_else(Problem::not_found)?;
-        let until = share.ends.map(|ends| format!(", until {ends}")).unwrap_or_default();
-        Ok(Grant {
-            holder: holder.clone(),
-            held: format!("Is {} on the {} {}{until}", share.level.label(), node.kind, node.name),
-            target: Target::Share {
-                node: row.node_id,
-                member: row.member_id,
-                group: row.group_id,
-                level: row.level.clone(),
-                ends: row.ends_at,
-            },
-        })
-    };
-    let grants = shares.iter().map(grant).collect::<Result<_>>()?;
-    start(actor, format!("The teamspace {}", path.row.name), Some(path.row.id), grants).await
+    start(actor, Scope::Teamspace(path.row.id)).await
 }
 
-async fn start(
-    actor: &Actor,
-    title: String,
-    teamspace_id: Option<Uuid>,
-    grants: Vec<Grant>,
-) -> Result<ReviewId> {
-    if grants.is_empty() || grants.len() > ITEM_LIMIT {
-        return Err(Problem::conflict(format!(
-            "A review has 1 to {ITEM_LIMIT} grants; this would have {}.",
-            grants.len()
-        ))
-        .into());
-    }
-    check_room(actor).await?;
-    let (organization_id, id) = (actor.id(), new_id());
-    let item = |Grant { holder, held, target }| {
-        let words = format!("{holder} {held}");
-        Ok(review_item::Model {
-            organization_id,
-            id: new_id(),
-            review_id: id,
-            search_text: names::searchable(&words),
-            sort_key: names::sort_key(&words),
-            holder,
-            held,
-            target: serde_json::to_string(&target)?,
-            decision: None,
-            decided_by: None,
-            decided_at: None,
-            own_access: false,
-        })
+/// A program waits until the review is whole.
+async fn start(actor: Actor, scope: Scope) -> Result<ReviewId> {
+    let id = new_id();
+    let (title, items) = grants::list(&actor, &scope, id).await?;
+    check_room(&actor).await?;
+    let (role_key, teamspace_id) = match scope {
+        Scope::Roles(role) => (role, None),
+        Scope::Teamspace(teamspace) => (None, Some(teamspace)),
     };
-    let items = blocking::in_place(|| grants.into_iter().map(item).collect::<Result<Vec<_>>>())?;
-    let event =
-        Event::new(EventKind::ReviewStarted { review: ReviewId(id) }, format!("Started a review: {title}"))
-            .after(json!({ "grants": items.len() }));
-    let (started_by, started_at) = (actor.member.in_words(), actor.now.0);
     let row = review::Model {
-        organization_id,
+        organization_id: actor.id(),
         id,
         title,
         teamspace_id,
-        started_by,
-        started_at,
+        started_by: actor.member.in_words(),
+        started_at: actor.now.0,
         signed_off_by: None,
         signed_off_at: None,
     };
-    let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
-    insert(tx.writer(), &[row]).await?;
-    hiding::hide(&tx, id).await?;
-    tx.commit_without_event().await?;
-    let started = async {
-        hiding::fill(actor, &items).await?;
-        let tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
-        check_room(&tx).await?;
-        hiding::show(&tx, id).await?;
-        tx.commit(event).await
+    let tx = Transaction::begin(&actor, PRIVILEGE).await?;
+    let run = review_start::Model {
+        organization_id: tx.id(),
+        review_id: id,
+        member_id: tx.member.id,
+        role_key,
+        written: 0,
+        reported_at: tx.now.0,
+        resumptions: 0,
     };
-    let started = started.await;
-    if started.is_err() {
-        hiding::discard(actor, id).await;
+    describe(&tx, &row, items.len()).await?;
+    hiding::hide(&tx, id).await?;
+    insert(tx.writer(), std::slice::from_ref(&run)).await?;
+    tx.commit_without_event().await?;
+
+    let is_program = matches!(actor.consent, Consent::Given);
+    let work = async move { settle(&actor, &run, fill(&actor, &run, &row.title, &items).await).await };
+    if is_program {
+        work.await?;
+    } else if let Ok(finished) = tokio::time::timeout(WAIT, tokio::spawn(work.in_current_span())).await {
+        finished.map_err(Error::failed)??;
     }
-    started.map(|()| ReviewId(id))
+    Ok(ReviewId(id))
+}
+
+async fn describe(tx: &LockedTenant, row: &review::Model, grants: usize) -> Result<()> {
+    upsert(tx.writer(), std::slice::from_ref(row)).await?;
+    let (review_id, grants) = (row.id, grants as i64);
+    upsert(
+        tx.writer(),
+        &[review_count::Model { organization_id: tx.id(), review_id, grants, undecided: grants }],
+    )
+    .await
+}
+
+async fn fill(
+    actor: &Actor,
+    run: &review_start::Model,
+    title: &str,
+    items: &[review_item::Model],
+) -> Result<()> {
+    let (mut pace, mut written) = (Pace::filling(&actor.app, &["review_items"]), 0);
+    for some in items.chunks(STEP) {
+        let tx = Transaction::begin_as_non_member(&actor.app, actor.id(), SYSTEM).await?;
+        check_still_own(&tx, run).await?;
+        written += some.len() as i64;
+        insert(tx.writer(), some).await?;
+        upsert(tx.writer(), &[review_start::Model { written, reported_at: tx.now.0, ..run.clone() }]).await?;
+        tx.commit_without_event().await?;
+        pace.rest().await;
+    }
+    let tx = Transaction::begin(actor, PRIVILEGE).await?;
+    check_still_own(&tx, run).await?;
+    check_room(&tx).await?;
+    hiding::show(&tx, run.review_id).await?;
+    let kind = EventKind::ReviewStarted { review: ReviewId(run.review_id) };
+    tx.commit(Event::new(kind, format!("Started a review: {title}")).after(json!({ "grants": written })))
+        .await
+}
+
+/// Removes a review that could not be started, unless a worker has taken it up meanwhile.
+async fn settle(tenant: &Tenant, run: &review_start::Model, outcome: Result<()>) -> Result<()> {
+    if outcome.is_err() && check_still_own(tenant, run).await.is_ok() {
+        hiding::discard(tenant, run.review_id).await;
+    }
+    outcome
+}
+
+pub(super) async fn under_way(tenant: &Tenant, review: Uuid) -> Result<Option<review_start::Model>> {
+    Ok(tenant.find_among(review_start::Entity, review_start::Column::ReviewId, [review]).await?.pop())
+}
+
+async fn check_still_own(tenant: &Tenant, run: &review_start::Model) -> Result<()> {
+    match under_way(tenant, run.review_id).await? {
+        Some(stored) if stored.resumptions == run.resumptions => Ok(()),
+        _ => Err(Problem::conflict("Starting the review took too long. Look for it in the list.").into()),
+    }
 }
 
 async fn check_room(actor: &Actor) -> Result<()> {
     if count(&actor.db, super::open(actor)).await? >= OPEN_LIMIT {
-        return Err(Problem::conflict(format!(
-            "{OPEN_LIMIT} reviews are open. Sign off or cancel one first."
-        ))
-        .into());
+        let message = format!("{OPEN_LIMIT} reviews are open. Sign off or cancel one first.");
+        return Err(Problem::conflict(message).into());
     }
     Ok(())
+}
+
+/// Takes up the reviews whose instance has stopped.
+pub(crate) async fn resume(app: &Wardroom) -> Result<()> {
+    let silent = (review_start::Entity::find()
+        .filter(review_start::Column::Resumptions.lt(RESUMPTION_LIMIT)))
+    .filter(review_start::Column::ReportedAt.lte(app.now().0 - STALL_SECONDS));
+    rounds::for_each(silent.all(&app.database().read()).await?, async |seen| {
+        let tx = Transaction::begin_as_non_member(app, seen.organization_id, SYSTEM).await?;
+        if under_way(&tx, seen.review_id).await?.as_ref() != Some(&seen) {
+            return Ok(());
+        }
+        let run = review_start::Model {
+            written: 0,
+            reported_at: tx.now.0,
+            resumptions: seen.resumptions + 1,
+            ..seen
+        };
+        upsert(tx.writer(), std::slice::from_ref(&run)).await?;
+        // Anew, so that it does not count as left behind.
+        hiding::hide(&tx, run.review_id).await?;
+        tx.commit_without_event().await?;
+        let tenant = Tenant::by_id(app, run.organization_id).await?;
+        settle(&tenant, &run, start_anew(&tenant, &run).await).await
+    })
+    .await
+}
+
+async fn start_anew(tenant: &Tenant, run: &review_start::Model) -> Result<()> {
+    hiding::remove_grants(tenant, run.review_id).await?;
+    let actor = Actor::of_member(Tenant::by_id(&tenant.app, tenant.id()).await?, run.member_id).await?;
+    let row = actor.find_among(review::Entity, review::Column::Id, [run.review_id]).await?.pop();
+    let row = row.ok_or_else(Problem::not_found)?;
+    let scope = row.teamspace_id.map_or_else(|| Scope::Roles(run.role_key.clone()), Scope::Teamspace);
+    let (title, items) = grants::list(&actor, &scope, row.id).await?;
+    let (tx, row) = (
+        Transaction::begin(&actor, PRIVILEGE).await?,
+        review::Model { title, started_at: actor.now.0, ..row },
+    );
+    check_still_own(&tx, run).await?;
+    describe(&tx, &row, items.len()).await?;
+    tx.commit_without_event().await?;
+    fill(&actor, run, &row.title, &items).await
 }

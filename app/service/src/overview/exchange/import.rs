@@ -32,7 +32,7 @@ use crate::{
     organization::{
         groups,
         memberships::{self, Intention},
-        plans, settings,
+        plans, reviews, settings,
     },
     overview::name_refresh,
     storage::{
@@ -133,6 +133,7 @@ async fn write(steps: &Steps, mut file: File, book: RoleBook, is_unaltered: bool
     add_groups(steps, &tenant, &file, &mut known).await?;
     import_nodes::add(steps, &tenant, &file, &known).await?;
     records::write_tables(&tenant, &steps.writer(), std::mem::take(&mut file.records.tables)).await?;
+    reviews::count_imported(&tenant, &steps.writer()).await?;
     name_refresh::refresh_organization(&tenant, &steps.writer()).await?;
 
     let mut tx = steps.begin().await?;

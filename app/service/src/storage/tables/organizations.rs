@@ -200,6 +200,19 @@ table!(owned hidden_review "hidden_reviews" (review_id: Uuid) {
     hidden_at: i64,
 });
 
+table!(owned review_count "review_counts" (review_id: Uuid) {
+    grants: i64,
+    undecided: i64,
+});
+
+table!(owned review_start "review_starts" (review_id: Uuid) {
+    member_id: Uuid,
+    role_key: Option<String>,
+    written: i64,
+    reported_at: i64,
+    resumptions: i64,
+});
+
 table!(owned review_item "review_items" (id: Uuid) {
     review_id: Uuid,
     holder: String,
