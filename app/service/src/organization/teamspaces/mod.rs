@@ -1,6 +1,7 @@
 //! Teamspaces, folders and boards.
 
 mod browsing;
+mod destroying;
 mod editing;
 mod moving;
 mod recent;

@@ -3,7 +3,6 @@
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use serde_json::json;
-use uuid::Uuid;
 use wardroom_domain::{
     NodeId, Problem, Timestamp,
     access::Action,
@@ -13,6 +12,7 @@ use wardroom_domain::{
     text,
 };
 
+use super::destroying::{DESTROYED, destroy_or_mark, remove_destroyed};
 use crate::{
     Actor, Result, Wardroom,
     kernel::{
@@ -20,16 +20,11 @@ use crate::{
         audit::{Event, EventKind, SYSTEM},
         rounds,
         tenant::Tenant,
-        transaction::{LockedTenant, Transaction, steps::Pace},
+        transaction::Transaction,
         visibility,
     },
     storage::{names::Search, tables::node},
 };
-
-/// The time of deletion given to what has been destroyed, while its rows are being removed.
-const DESTROYED: Timestamp = Timestamp(0);
-/// The most nodes that one transaction removes.
-const STEP: usize = 200;
 
 /// Puts the node in the trash with all that is in it. Returns it, and its parent if the actor can see that.
 pub async fn delete(actor: &Actor, id: NodeId) -> Result<(NodeRef, Option<NodeRef>)> {
@@ -137,38 +132,6 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
         remove_destroyed(app, organization).await
     })
     .await
-}
-
-/// Returns whether they are gone. If they hold too much for one transaction, they are left to [`remove_destroyed`].
-async fn destroy_or_mark(tx: &LockedTenant, roots: &[Uuid]) -> Result<bool> {
-    let nodes = Nodes::including_trash(tx).await?;
-    let is_small = roots.iter().map(|&root| nodes.clone().within(root).len()).sum::<u64>() <= STEP as u64;
-    match is_small {
-        true => tx.delete_nodes(roots).await?,
-        false => tx.expire_trash(roots, DESTROYED).await?,
-    }
-    Ok(is_small)
-}
-
-/// Removes the deepest nodes first, so that no deletion cascades to another node.
-async fn remove_destroyed(app: &Wardroom, organization: Uuid) -> Result<()> {
-    let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
-    let nodes = Nodes::including_trash(&tx).await?;
-    drop(tx);
-    let (roots, mut pace) = (nodes.clone().trash_roots(), Pace::new(app));
-    for (_, root) in roots.after(None).filter(|(_, node)| node.trashed_at == Some(DESTROYED)) {
-        let subtree = nodes.clone().within(root.id);
-        let mut found: Vec<_> = subtree.after(None).collect();
-        found.sort_by_cached_key(|&(slot, _)| std::cmp::Reverse(nodes.index.tree.upwards(slot).count()));
-        let ids: Vec<Uuid> = found.iter().map(|(_, node)| node.id).collect();
-        for step in ids.chunks(STEP) {
-            let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
-            tx.locked().delete_nodes(step).await?;
-            tx.commit_without_event().await?;
-            pace.rest().await;
-        }
-    }
-    Ok(())
 }
 
 fn oldest_kept(now: Timestamp) -> i64 {
