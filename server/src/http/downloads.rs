@@ -27,20 +27,22 @@ use super::{Route, functions};
 /// In bytes: estimates of what an export takes in memory while it is written, at its largest.
 const IN_BATCHES: usize = 32 << 20;
 const WHOLE: usize = 96 << 20;
-const WORKBOOK: usize = 400 << 20;
 /// A larger file waits for its client in the folder for temporary files.
 const KEPT_IN_MEMORY: usize = 1 << 20;
 
 pub fn routes() -> Vec<Route> {
     vec![
-        route("members.csv", WHOLE, |actor, listing| {
-            whole(async move { members::export_csv(&actor, &listing).await })
+        route("members.csv", IN_BATCHES, |actor, listing| async move {
+            let mut file = spooled_tempfile(KEPT_IN_MEMORY);
+            members::export_csv_to(&actor, &listing, &mut file).await.map(|()| file)
         }),
-        route("members.xlsx", WHOLE, |actor, listing| {
-            whole(async move { members::export_xlsx(&actor, &listing).await })
+        route("members.xlsx", IN_BATCHES, |actor, listing| async move {
+            let mut file = spooled_tempfile(KEPT_IN_MEMORY);
+            members::export_xlsx_to(&actor, &listing, &mut file).await.map(|()| file)
         }),
-        route("items.xlsx", WORKBOOK, |actor, listing| {
-            whole(async move { items::exports::export_xlsx(&actor, &listing).await })
+        route("items.xlsx", IN_BATCHES, |actor, listing| async move {
+            let mut file = spooled_tempfile(KEPT_IN_MEMORY);
+            items::exports::export_xlsx_to(&actor, &listing, &mut file).await.map(|()| file)
         }),
         route("items.csv", IN_BATCHES, |actor, listing| async move {
             let mut file = spooled_tempfile(KEPT_IN_MEMORY);

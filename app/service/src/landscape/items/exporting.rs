@@ -190,7 +190,7 @@ impl Export {
     }
 
     /// The export as a workbook. Fields with the same label share a column, even if their keys differ by shape.
-    pub async fn xlsx(self, actor: &Actor) -> Result<Vec<u8>> {
+    pub async fn xlsx(self, actor: &Actor, out: &mut (dyn Write + Send)) -> Result<()> {
         let shapes = || {
             self.book
                 .shapes
@@ -235,9 +235,11 @@ impl Export {
             };
             columns.iter().zip(&by_shape).map(cell).collect()
         };
-        let mut rows = Vec::new();
+        let mut workbook =
+            Xlsx::new("Items", &columns.iter().map(|&(_, label, _)| label).collect::<Vec<_>>())?;
         for batch in self.items.chunks(BATCH) {
-            rows.extend(self.load_items(batch).await?.map(|item| cells(&item)));
+            let items = self.load_items(batch).await?;
+            workbook.append(items.map(|item| cells(&item)))?;
         }
         let mut about = vec![format!("Items of {}, exported on {}.", actor.organization.name, actor.now)];
         about.extend(self.scope.in_words(&self.tenant).await?);
@@ -250,7 +252,6 @@ impl Export {
                 .then(|| format!("Columns that were not chosen: {}.", text::some_of(&unchosen, 100, "and"))),
         );
         about.push("Edit cells or add rows, and upload this file. Only what you edit is proposed; an emptied cell leaves its field alone.".to_owned());
-        let (headings, rows) = (columns.iter().map(|(_, label, _)| (*label).to_owned()).collect(), rows);
-        Xlsx { sheet: "Items", headings, rows, about, stamp: Some(self.stamp.clone()) }.write().await
+        workbook.finish(&about, &self.stamp, out)
     }
 }

@@ -62,7 +62,13 @@ pub async fn export_to(actor: &Actor, listing: &Listing, out: &mut (dyn Write + 
 
 /// Like [`export`], but as a workbook, with typed cells under the fields' labels.
 pub async fn export_xlsx(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
-    Export::for_member(actor, &resolved(actor, listing).await?).await?.xlsx(actor).await
+    let mut file = Vec::new();
+    export_xlsx_to(actor, listing, &mut file).await.map(|()| file)
+}
+
+/// [`export_xlsx`], without holding the file in memory.
+pub async fn export_xlsx_to(actor: &Actor, listing: &Listing, out: &mut (dyn Write + Send)) -> Result<()> {
+    Export::for_member(actor, &resolved(actor, listing).await?).await?.xlsx(actor, out).await
 }
 
 /// Every item with every field, for programs: without a byte-order mark.

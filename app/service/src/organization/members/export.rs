@@ -1,7 +1,7 @@
 //! Members in the forms that the upload reads. Their roles are those assigned to the member themselves, so
 //! uploading the file again changes nothing.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, io::Write};
 
 use uuid::Uuid;
 use wardroom_domain::{GroupId, Timestamp, access::Subject, paging::Listing, privileges::Privilege, text};
@@ -12,7 +12,7 @@ use crate::{
     kernel::{access::Members, load, tenant::Tenant},
     organization::groups::Catalogue,
     storage::{
-        crypto,
+        blocking, crypto,
         files::{self, ExportCell, Xlsx},
         names::Lookup,
         tables::{count, member},
@@ -26,26 +26,43 @@ pub async fn export(actor: &Actor) -> Result<Vec<u8>> {
 
 /// The members that the list finds, in its order, as CSV. Roles are written as keys.
 pub async fn export_csv(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
+    let mut file = Vec::new();
+    export_csv_to(actor, listing, &mut file).await.map(|()| file)
+}
+
+/// [`export_csv`], without holding the file in memory.
+pub async fn export_csv_to(actor: &Actor, listing: &Listing, out: &mut (dyn Write + Send)) -> Result<()> {
     let row = |Line { member, roles, groups, carried, role_ends, state, last_active, .. }| {
         [member.email, member.name, roles, groups, carried, role_ends, state, last_active]
     };
     let header =
         ["email", "name", "roles", "groups", "roles_from_groups", "role_ends", "state", "last_active"];
-    files::write_csv(header, lines(actor, listing, false).await?.into_iter().map(row))
+    with_lines(actor, listing, false, |_, lines| {
+        files::begin_csv(out, header, true)?;
+        files::append_csv(out, lines.map(row))
+    })
+    .await
 }
 
 /// Like [`export_csv`], but as a workbook, with the names of roles and with last days.
 pub async fn export_xlsx(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
-    let lines = lines(actor, listing, true).await?;
+    let mut file = Vec::new();
+    export_xlsx_to(actor, listing, &mut file).await.map(|()| file)
+}
+
+/// [`export_xlsx`], without holding the file in memory.
+pub async fn export_xlsx_to(actor: &Actor, listing: &Listing, out: &mut (dyn Write + Send)) -> Result<()> {
     let (all, invited) =
         (Members::all(actor).await?.len(), count(&actor.db, load::unanswered_invitations(actor)).await?);
-    let about = vec![
+    let about = |found: u64| {
+        [
         format!("Members of {}, exported on {}.", actor.organization.name, actor.now),
-        format!("It has {} of {all}. The list’s search and filters leave out {}.", text::count(lines.len() as u64, "member"), all.saturating_sub(lines.len() as u64)),
+        format!("It has {} of {all}. The list’s search and filters leave out {}.", text::count(found, "member"), all.saturating_sub(found)),
         format!("Also left out: {}, shares, and roles that wait in Tasks.", text::count(invited, "pending invitation")),
         "Edit Roles, Groups, Role ends or Last day, and upload this file. Only the rows that you edit are applied.".to_owned(),
         "The checksum tells which those are. Leave it as it is.".to_owned(),
-    ];
+    ]
+    };
     let row = |Line { member, subject, roles, groups, carried, role_ends, state, last_active }| {
         use ExportCell::{Date, Text};
         let last_day = subject.ends.map(Timestamp::iso_date).unwrap_or_default();
@@ -76,8 +93,12 @@ pub async fn export_xlsx(actor: &Actor, listing: &Listing) -> Result<Vec<u8>> {
         "Last active",
         "Wardroom checksum",
     ];
-    let (headings, rows) = (headings.map(str::to_owned).into(), lines.into_iter().map(row).collect());
-    Xlsx { sheet: "Members", headings, rows, about, stamp: Some("members".to_owned()) }.write().await
+    with_lines(actor, listing, true, |found, lines| {
+        let mut workbook = Xlsx::new("Members", &headings)?;
+        workbook.append(lines.map(row))?;
+        workbook.finish(&about(found), "members", out)
+    })
+    .await
 }
 
 struct Line {
@@ -91,11 +112,16 @@ struct Line {
     last_active: String,
 }
 
-async fn lines(actor: &Actor, listing: &Listing, by_name: bool) -> Result<Vec<Line>> {
+/// Gives `write` the number of members that the list finds, and a line for each as it asks for them.
+async fn with_lines(
+    actor: &Actor,
+    listing: &Listing,
+    by_name: bool,
+    write: impl FnOnce(u64, &mut dyn Iterator<Item = Line>) -> Result<()>,
+) -> Result<()> {
     actor.require(Privilege::ViewUserManagement).await?;
     let group = listing.option("group").map(str::parse::<GroupId>).transpose()?;
     let (found, order) = filtered(actor, listing, group).await?;
-    let members = found.sorted(order).map(|member| (member.row.clone(), found.index.subject(member)));
     let (roles, catalogue) = (actor.book().roles(), Catalogue::load(actor).await?);
     let (role_lookup, group_lookup) = (
         Lookup::new("role", roles.iter().map(|role| (&*role.key, &*role.name, &role.key))),
@@ -143,7 +169,8 @@ async fn lines(actor: &Actor, listing: &Listing, by_name: bool) -> Result<Vec<Li
             subject,
         }
     };
-    Ok(members.map(line).collect())
+    let members = found.sorted(order).map(|member| (member.row.clone(), found.index.subject(member)));
+    blocking::in_place(|| write(found.len(), &mut members.map(line)))
 }
 
 /// Tells whether a row has been edited since its export, and whether the member has changed.

@@ -8,7 +8,7 @@ mod removal;
 
 pub use assignment::{edit_roles, give_role, take_role};
 pub use directory::{list, page, profile};
-pub use export::{export, export_csv, export_xlsx};
+pub use export::{export, export_csv, export_csv_to, export_xlsx, export_xlsx_to};
 pub(crate) use import::{
     apply_in_steps as import_in_steps, is_one_step, prepare as prepare_import, preview as preview_import,
     read as read_import,
