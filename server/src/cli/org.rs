@@ -1,4 +1,7 @@
-use std::{io::Write, path::PathBuf};
+use std::{
+    io::{IsTerminal, Write},
+    path::PathBuf,
+};
 
 use anyhow::{Context, Result};
 use clap::Subcommand;
@@ -48,8 +51,9 @@ impl Command {
             Self::Import { file, max_size } => {
                 let bytes = read_file(&file, usize::from(max_size) << 20)?;
                 let app = storage.open_or_create(Settings::default()).await?;
-                let imported =
-                    exchange::import_as_operator(&app, &bytes).await.context("nothing was imported")?;
+                let imported = exchange::import_with_progress_as_operator(&app, &bytes, show_progress).await;
+                overwrite_line("");
+                let imported = imported.context("nothing was imported")?;
                 println!(
                     "Imported {}: {}, {} and {}.",
                     imported.slug,
@@ -87,5 +91,16 @@ impl Command {
                 Ok(app.close().await?)
             }
         }
+    }
+}
+
+fn show_progress(table: &str, done: usize, total: usize) {
+    overwrite_line(&format!("Writing {}: {done} of {total}", table.replace('_', " ")));
+}
+
+/// Only on a terminal, so that a script's output stays as it is.
+fn overwrite_line(text: &str) {
+    if std::io::stderr().is_terminal() {
+        eprint!("\r\x1b[K{text}");
     }
 }

@@ -14,10 +14,10 @@ use wardroom_domain::{
 };
 use wardroom_domain::{Timestamp, roles::RoleBook};
 
-use super::steps::Steps;
 use super::{
     format::{self, File, each, listed_twice, parse_time, read_book},
     import_nodes, records,
+    steps::{Progress, Steps},
 };
 use crate::{
     Error, Result, Wardroom,
@@ -80,6 +80,15 @@ impl Known {
 
 /// Sends no mail, and leaves existing accounts as they are.
 pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported> {
+    import_with_progress_as_operator(app, bytes, |_, _, _| ()).await
+}
+
+/// [`import_as_operator`], for a file that takes a while.
+pub async fn import_with_progress_as_operator(
+    app: &Wardroom,
+    bytes: &[u8],
+    progress: Progress,
+) -> Result<Imported> {
     let mut file: File = format::read(bytes)?;
     file.records.check(&file, app.now())?;
     let written = std::mem::take(&mut file.records.digest);
@@ -114,7 +123,7 @@ pub async fn import_as_operator(app: &Wardroom, bytes: &[u8]) -> Result<Imported
     let book = read_book(&file.privileges, &file.roles, &file.deleted_roles)?;
 
     file.shapes.check().map_err(|problem| fault(format!("shapes: {problem}")))?;
-    let steps = Steps::reserve(app, row).await?;
+    let steps = Steps::reserve(app, row, progress).await?;
     let imported = write(&steps, file, book, is_unaltered).await;
     if imported.is_err() {
         steps.abandon().await;
@@ -132,7 +141,7 @@ async fn write(steps: &Steps, mut file: File, book: RoleBook, is_unaltered: bool
     let (new_accounts, unconfirmed) = add_members(steps, &tenant, &file, &mut known).await?;
     add_groups(steps, &tenant, &file, &mut known).await?;
     import_nodes::add(steps, &tenant, &file, &known).await?;
-    records::write_tables(&tenant, &steps.writer(), std::mem::take(&mut file.records.tables)).await?;
+    records::write_tables(&tenant, steps, std::mem::take(&mut file.records.tables)).await?;
     reviews::count_imported(&tenant, &steps.writer()).await?;
     name_refresh::refresh_organization(&tenant, &steps.writer()).await?;
 
@@ -189,7 +198,8 @@ async fn add_members(
     }
     let (mut new_accounts, mut accounts) = (0, HashMap::new());
     let mut pace = Pace::new(&tenant.app);
-    for batch in wanted.chunks(STEP) {
+    for (done, batch) in wanted.chunks(STEP).enumerate() {
+        (steps.progress)("accounts", done * STEP, wanted.len());
         new_accounts += insert_new(&steps.writer(), batch, &[account::Column::Email]).await?;
         let stored =
             account::Entity::find().filter(account::Column::Email.is_in(batch.iter().map(|row| &row.email)));

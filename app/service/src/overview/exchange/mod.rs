@@ -8,5 +8,6 @@ mod records;
 mod steps;
 
 pub use export::export_as_operator;
-pub use import::{Imported, import_as_operator};
+pub use import::{Imported, import_as_operator, import_with_progress_as_operator};
 pub use records::carried_tables;
+pub use steps::Progress;

@@ -15,16 +15,14 @@ use serde_json::{Map, Value as Json, json};
 use uuid::Uuid;
 use wardroom_domain::{Problem, Timestamp, text};
 
-use super::format::File;
-use crate::organization::reviews;
-use crate::storage::connection::Writer;
+use super::{format::File, steps::Steps};
 use crate::{
     Error, Result,
     kernel::{
         tenant::Tenant,
         transaction::steps::{Pace, STEP},
     },
-    organization::memberships::Intention,
+    organization::{memberships::Intention, reviews},
     storage::{
         files::fault,
         tables::{self, Owned, new_id},
@@ -73,8 +71,8 @@ macro_rules! carried {
             Ok(found)
         }
 
-        pub(super) async fn write_tables(tenant: &Tenant, db: &Writer, mut tables: BTreeMap<String, Rows>) -> Result<()> {
-            $(write(tenant, db,  tables::$table::Entity, &mut tables).await?;)*
+        pub(super) async fn write_tables(tenant: &Tenant, steps: &Steps, mut tables: BTreeMap<String, Rows>) -> Result<()> {
+            $(write(tenant, steps, tables::$table::Entity, &mut tables).await?;)*
             match tables.keys().next() {
                 Some(unknown) => Err(fault(format!("records: there is no table {}.", text::quoted(unknown))).into()),
                 None => Ok(()),
@@ -210,7 +208,7 @@ async fn read<E: Owned>(tenant: &Tenant, table: E) -> Result<(String, Rows)> {
 
 async fn write<E: Owned>(
     tenant: &Tenant,
-    db: &Writer,
+    steps: &Steps,
     table: E,
     tables: &mut BTreeMap<String, Rows>,
 ) -> Result<()> {
@@ -218,7 +216,9 @@ async fn write<E: Owned>(
     let faulty = |cause: String| fault(format!("records: {name}: {cause}."));
     let filled = [name];
     let mut pace = Pace::filling(&tenant.app, &filled);
-    for batch in tables.remove(name).unwrap_or_default().chunks(STEP) {
+    let rows = tables.remove(name).unwrap_or_default();
+    for (done, batch) in rows.chunks(STEP).enumerate() {
+        (steps.progress)(name, done * STEP, rows.len());
         let present: Vec<E::Column> =
             columns::<E>().filter(|column| batch[0].contains_key(column.as_str())).collect();
         let mut statement = Query::insert();
@@ -240,7 +240,7 @@ async fn write<E: Owned>(
                 .values(std::iter::once(tenant.id().into()).chain(cells).map(Expr::val))
                 .map_err(Error::failed)?;
         }
-        db.execute(&statement).await.map_err(|cause| faulty(cause.to_string()))?;
+        steps.writer().execute(&statement).await.map_err(|cause| faulty(cause.to_string()))?;
         pace.rest().await;
     }
     Ok(())

@@ -28,7 +28,11 @@ use crate::{
 const LEASE: i64 = 60;
 const HEARTBEAT: Duration = Duration::from_secs(5);
 
+/// Is told which table is being written, how many of its rows are done, and how many it has.
+pub type Progress = fn(&str, usize, usize);
+
 pub(super) struct Steps {
+    pub progress: Progress,
     app: Wardroom,
     id: Uuid,
     /// Also the time of creation of the accounts that it makes, by which they are found if it fails.
@@ -38,7 +42,7 @@ pub(super) struct Steps {
 
 impl Steps {
     /// Inserts the organization, closed. What a failed import has left under its slug is erased first.
-    pub async fn reserve(app: &Wardroom, row: organization::Model) -> Result<Self> {
+    pub async fn reserve(app: &Wardroom, row: organization::Model, progress: Progress) -> Result<Self> {
         let (id, began) = (row.id, app.now().0);
         let holder = organization::Entity::find().filter(organization::Column::Slug.eq(&row.slug));
         if let Some(holder) = holder.one(&app.database().read()).await?
@@ -68,7 +72,7 @@ impl Steps {
                 let _ = set_lease(&beating, id, beating.now().0 + LEASE).await;
             }
         });
-        Ok(Self { app: app.clone(), id, began, heartbeat })
+        Ok(Self { progress, app: app.clone(), id, began, heartbeat })
     }
 
     pub async fn begin(&self) -> Result<Transaction<Tenant>> {
@@ -83,9 +87,10 @@ impl Steps {
     ) -> Result<()> {
         let table = [T::Entity::default().table_name()];
         let mut pace = Pace::filling(&self.app, &table);
-        for rows in rows.chunks(STEP) {
+        for (done, some) in rows.chunks(STEP).enumerate() {
+            (self.progress)(table[0], done * STEP, rows.len());
             let tx = self.begin().await?;
-            write(&tx, rows).await?;
+            write(&tx, some).await?;
             tx.commit_import_step().await?;
             pace.rest().await;
         }
