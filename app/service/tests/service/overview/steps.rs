@@ -3,37 +3,7 @@
 use wardroom_domain::uploads::{RowResult, UploadKind};
 use wardroom_service::{accounts, members, organizations, reviews, teamspaces::trash, uploads};
 
-use crate::fixtures::sheets::*;
-
-const PEOPLE: usize = 1_300;
-
-fn large() -> Value {
-    let mut file = acme();
-    let admin = address("admin");
-    push(&mut file["nodes"], json!({ "key": "bulk", "kind": "teamspace", "name": "Bulk", "owner": admin }));
-    for n in 0..PEOPLE {
-        push(
-            &mut file["members"],
-            json!({ "email": address(&format!("p{n}")), "name": "P", "roles": ["viewer"] }),
-        );
-        let board =
-            json!({ "key": format!("b{n}"), "kind": "board", "name": "B", "parent": "bulk", "owner": admin });
-        push(&mut file["nodes"], board);
-    }
-    file
-}
-
-async fn count(cast: &Cast, rows: &str) -> usize {
-    cast.bed.query(&format!("SELECT CAST(count(*) AS text) FROM {rows}")).await[0].parse().unwrap()
-}
-
-/// Drops `work`, as a crash would, once there are some of these rows.
-async fn cut_off<T>(cast: &Cast, work: impl Future<Output = T>, rows: &str) {
-    tokio::select! {
-        _ = work => panic!("it finished before there were {rows}"),
-        () = async { while count(cast, rows).await == 0 {} } => {}
-    }
-}
+use crate::fixtures::{large::*, sheets::*};
 
 #[apply(on_both_databases!)]
 async fn an_import_that_is_cut_off_or_refused_late_is_seen_by_nobody_and_leaves_nothing(backend: Backend) {
