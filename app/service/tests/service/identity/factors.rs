@@ -126,6 +126,23 @@ async fn an_organization_can_require_a_second_factor_unless_that_locks_out_the_a
 }
 
 #[apply(on_both_databases!)]
+async fn settings_count_the_active_members_without_a_second_factor_in_each_organization(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let admin = cast.actor("admin").await;
+    let secured = async |actor| {
+        let page = organizations::settings(actor).await.unwrap();
+        page.members - page.members_without_second_factor
+    };
+    let (lead, ..) = add_authenticator(&cast, cast.with_password("lead").await).await;
+    add_authenticator(&cast, cast.with_password("editor").await).await;
+    let twin = cast.add_twin().await;
+    members::set_suspended(&admin, cast.id("editor").await, true).await.unwrap();
+    assert_eq!((secured(&admin).await, secured(&twin).await), (1, 2));
+    authenticator::remove(&lead, CLIENT, PASSWORD).await.unwrap();
+    assert_eq!((secured(&admin).await, secured(&twin).await), (0, 1));
+}
+
+#[apply(on_both_databases!)]
 async fn one_can_end_ones_own_sign_ins_and_nobody_elses(backend: Backend) {
     let cast = Cast::new(backend).await;
     for (name, cookie) in [("lead", "a"), ("lead", "b"), ("lead", "c"), ("guest", "d")] {

@@ -1,1 +1,3 @@
 mod audit;
+mod audit_search;
+mod edits;

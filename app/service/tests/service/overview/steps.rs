@@ -1,7 +1,11 @@
 //! Large work is done in small transactions. Each kind is cut off midway here, and must be whole or absent.
 
-use wardroom_domain::uploads::{RowResult, UploadKind};
-use wardroom_service::{accounts, members, organizations, reviews, teamspaces::trash, uploads};
+use uuid::Uuid;
+use wardroom_domain::{
+    boards::{BoardStep, Edit, Element, ElementKind, Rect},
+    uploads::{RowResult, UploadKind},
+};
+use wardroom_service::{accounts, boards, members, organizations, reviews, teamspaces::trash, uploads};
 
 use crate::fixtures::{large::*, sheets::*};
 
@@ -80,6 +84,54 @@ async fn a_review_appears_with_all_its_grants_or_not_at_all(backend: Backend) {
     assert!(listed().await[0].grants > PEOPLE as u64);
     reviews::cancel(&admin, review).await.unwrap();
     assert_eq!((count(&cast, "reviews").await, count(&cast, "review_items").await), (0, 0));
+}
+
+#[apply(on_both_databases!)]
+async fn a_review_that_is_cut_off_shows_its_starter_the_progress_and_is_taken_up_again(backend: Backend) {
+    let cast = Cast::with(backend, |file| *file = large()).await;
+    let (admin, all) = (cast.actor("admin").await, Listing::default());
+    cut_off(&cast, reviews::start_for_roles(&admin, Some("viewer")), "review_items").await;
+    let id = cast.bed.id("reviews", "acme", "title", "The role Viewer").await.parse().unwrap();
+    assert_refusal(reviews::page(&cast.actor("hr").await, id, &all).await, NotFound, "");
+    cast.app.recover().await.unwrap();
+    let page = reviews::page(&admin, id, &all).await.unwrap();
+    assert!((1..=page.row.grants).contains(&page.listed_so_far.unwrap()));
+
+    members::take_role(&admin, &[cast.id("p0").await], "viewer").await.unwrap();
+    cast.app.settings().clock.advance(60);
+    cast.app.recover().await.unwrap();
+    let whole = reviews::page(&cast.actor("hr").await, id, &all).await.unwrap();
+    assert_eq!((whole.listed_so_far, whole.row.grants), (None, page.row.grants - 1));
+    assert_eq!(count(&cast, "review_items").await as u64, whole.row.grants);
+    assert_eq!(cast.history().await.last().unwrap(), "Admin: Started a review: The role Viewer");
+
+    reviews::decide(&admin, id, &[whole.items.rows[0].id], true).await.unwrap();
+    let mut file = cast.export("acme").await;
+    file["organization"]["slug"] = json!("copy");
+    cast.import(&file).await.unwrap();
+    for slug in ["acme", "copy"] {
+        let admin = Actor::impersonate_as_operator(&cast.app, slug, &address("admin")).await.unwrap();
+        let row = reviews::page(&admin, id, &all).await.unwrap().row;
+        assert_eq!((row.grants, row.undecided), (whole.row.grants, whole.row.grants - 1));
+    }
+}
+
+#[apply(on_both_databases!)]
+async fn a_board_with_very_much_on_it_is_emptied_in_steps_and_its_neighbour_is_left_alone(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let (admin, full) = (cast.actor("admin").await, cast.node("roadmap").await);
+    let note = |id| Edit::Add(Element::new(Uuid::from_u128(id), ElementKind::Note, Rect::default()));
+    for (board, notes) in [(full, 2_500), (cast.node("crm-exit").await, 3)] {
+        let step = BoardStep { editor: Uuid::now_v7(), number: 1, edits: (1..=notes).map(note).collect() };
+        boards::save(&admin, board, &step).await.unwrap();
+    }
+    trash::delete(&admin, full).await.unwrap();
+    let half_emptied =
+        "boards b WHERE (SELECT count(*) FROM board_elements WHERE board_id = b.id) BETWEEN 4 AND 2499";
+    cut_off(&cast, trash::destroy(&admin, full), half_emptied).await;
+    assert_refusal(trash::restore(&admin, full).await, NotFound, "");
+    cast.app.sweep().await.unwrap();
+    assert_eq!((count(&cast, "boards").await, count(&cast, "board_elements").await), (1, 3));
 }
 
 fn promotions() -> Vec<u8> {

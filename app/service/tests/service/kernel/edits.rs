@@ -1,0 +1,150 @@
+//! A change to the roles or groups of very many members holds whole at once, though it is written in steps.
+
+use wardroom_service::{
+    Actor, Settings, Wardroom, groups, members, roles,
+    scim::{self, Edit, Kind, Query},
+    tasks,
+};
+
+use crate::fixtures::large::*;
+
+const CREW: &str = "group_members m JOIN groups g ON g.id = m.group_id WHERE g.name = 'Crew'";
+
+async fn admin_on(app: &Wardroom) -> Actor {
+    Actor::impersonate_as_operator(app, "acme", &address("admin")).await.unwrap()
+}
+
+async fn listed(app: &Wardroom, option: &str, value: &str) -> usize {
+    let list = members::list(&admin_on(app).await, &Listing::default().with(option, value)).await.unwrap();
+    list.members.position.total as usize
+}
+
+async fn people(cast: &Cast) -> Vec<Value> {
+    let file = cast.export("acme").await;
+    (0..PEOPLE).map(|n| file["records"]["members"][address(&format!("p{n}"))].clone()).collect()
+}
+
+fn crew(members: &[Value]) -> Edit {
+    let members: Vec<Value> = members.iter().map(|id| json!({ "value": id })).collect();
+    Edit::Replace(json!({ "displayName": "Crew", "members": members }))
+}
+
+#[apply(on_both_databases!)]
+async fn another_instance_sees_a_large_group_filled_all_at_once_while_its_rows_are_still_being_written(
+    backend: Backend,
+) {
+    let cast = Cast::with(backend, |file| *file = large()).await;
+    let (admin, people) = (cast.actor("admin").await, people(&cast).await);
+    let group = groups::create(&admin, "Crew").await.unwrap().id.to_string();
+    let second = cast.another_instance(Settings::default()).await;
+    assert_eq!(listed(&second, "group", &group).await, 0);
+    let put = async |actor, members| {
+        scim::edit(actor, Kind::Group, &group, &crew(members), &Query::default()).await
+    };
+
+    let hr = cast.actor("hr").await;
+    let with_an_admin = [&people[..], &[json!(admin.member_id())]].concat();
+    cast.refuses(put(&hr, &with_an_admin), Forbidden, "Only an admin").await;
+
+    let (filled, ()) = tokio::join!(put(&admin, &people), async {
+        while count(&cast, "unwritten_edits").await + count(&cast, CREW).await == 0 {}
+        assert_eq!(listed(&second, "group", &group).await, PEOPLE);
+    });
+    assert_eq!(filled.unwrap()["members"].as_array().unwrap().len(), PEOPLE);
+    assert_eq!((count(&cast, CREW).await, count(&cast, "unwritten_edits").await), (PEOPLE, 0));
+
+    put(&admin, &people[..7]).await.unwrap();
+    assert_eq!((count(&cast, CREW).await, listed(&second, "group", &group).await), (7, 7));
+    assert_eq!(cast.history().await.iter().filter(|event| event.contains("Changed the group")).count(), 2);
+}
+
+#[apply(on_both_databases!)]
+async fn edits_that_a_crash_left_unwritten_hold_and_are_finished_by_a_worker_a_change_or_an_export(
+    backend: Backend,
+) {
+    let cast = Cast::new(backend).await;
+    let (viewer, gone) = (cast.id("viewer").await, uuid::Uuid::now_v7());
+    for (finisher, role) in ["reviewer", "shape_editor", "copy_items"].into_iter().enumerate() {
+        let ids = hex::encode([viewer.0.into_bytes(), gone.into_bytes()].concat());
+        let ids = if backend == Backend::Sqlite { format!("x'{ids}'") } else { format!("'\\x{ids}'") };
+        let stored = |place, role| {
+            let edit = json!({ "kind": "assign", "role": role, "ends": null });
+            format!("INSERT INTO unwritten_edits SELECT id, {place}, '{edit}', {ids} FROM organizations;")
+        };
+        let flag = "UPDATE organizations SET has_unwritten_edits = true";
+        cast.bed.execute(&[&stored(0, role), &stored(400, "deleted"), flag].join(" ")).await;
+        assert!(cast.roles("viewer").await.contains(&role.to_owned()));
+
+        let rows = format!(
+            "member_roles r JOIN members m ON m.id = member_id WHERE name = 'Viewer' AND role_key = '{role}'"
+        );
+        assert_eq!(count(&cast, &rows).await, 0);
+        match finisher {
+            0 => cast.app.recover().await.unwrap(),
+            1 => _ = groups::create(&cast.actor("admin").await, "Crew").await.unwrap(),
+            _ => _ = cast.export("acme").await,
+        }
+        assert_eq!((count(&cast, &rows).await, count(&cast, "unwritten_edits").await), (1, 0));
+    }
+}
+
+#[apply(on_both_databases!)]
+async fn a_role_with_very_many_holders_is_replaced_as_previewed_and_each_keeps_the_later_end(
+    backend: Backend,
+) {
+    let cast = Cast::with(backend, |file| {
+        *file = large();
+        push(&mut file["roles"], json!({ "key": "old", "name": "Old", "privileges": ["view.contacts"] }));
+        let people =
+            file["members"].as_array_mut().unwrap().iter_mut().filter(|member| member["name"] == "P");
+        for (n, member) in people.enumerate() {
+            member["roles"] = if n < 2 { json!(["old", "reviewer"]) } else { json!(["old"]) };
+            let ending = ["old", "reviewer", "old"].get(n);
+            member["role_expires"] =
+                ending.map_or(json!({}), |&role| json!({ role: "2100-01-01T00:00:00Z" }));
+        }
+    })
+    .await;
+    let reviewers = listed(&cast.app, "holding", "reviewer").await;
+    let preview = cast.preview(roles::delete(&cast.asking("admin", "").await, "old", Some("reviewer"))).await;
+    assert_eq!(preview.effects.iter().map(|effect| effect.count).sum::<u64>(), PEOPLE as u64);
+    roles::delete(&cast.asking("admin", &preview.digest).await, "old", Some("reviewer")).await.unwrap();
+
+    for app in [&cast.app, &cast.another_instance(Settings::default()).await] {
+        assert_eq!(listed(app, "holding", "reviewer").await, reviewers + PEOPLE - 2);
+    }
+    let ending = "SELECT email FROM members m JOIN member_roles r ON member_id = m.id WHERE name = 'P' AND r.ends_at > 0";
+    assert_eq!(cast.bed.query(ending).await, [address("p2")]);
+}
+
+#[apply(on_both_databases!)]
+async fn very_many_intended_roles_are_counted_and_settled_in_one_change(backend: Backend) {
+    let cast = Cast::with(backend, |file| {
+        *file = large();
+        let people =
+            file["members"].as_array_mut().unwrap().iter_mut().filter(|member| member["name"] == "P");
+        for (n, member) in people.enumerate() {
+            member["roles"] = json!([if n == 0 { "admin" } else { "editor" }]);
+            member["intended_role"] = json!(if n < 100 { "view_browse" } else { "viewer" });
+        }
+    })
+    .await;
+    let waiting = async |name| {
+        let page = tasks::page(&cast.actor(name).await, &Listing::default()).await.unwrap();
+        page.waiting.iter().map(|waiting| waiting.members as usize).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        (waiting("admin").await, waiting("hr").await),
+        (vec![100, PEOPLE - 100], vec![99, PEOPLE - 100])
+    );
+    let (admin, editors) = (cast.actor("admin").await, listed(&cast.app, "holding", "editor").await);
+    let done = tasks::settle_intended_roles(&admin, "viewer", PEOPLE as u64 - 100, true).await.unwrap();
+    assert_eq!(done, "Gave 1200 members the intended role Viewer, in place of Editor");
+
+    assert_eq!(waiting("admin").await, [100]);
+    assert_eq!(count(&cast, "members WHERE intended_role IS NOT NULL").await, 100);
+    for app in [&cast.app, &cast.another_instance(Settings::default()).await] {
+        assert_eq!(listed(app, "holding", "editor").await, editors - 1_200);
+    }
+    assert_eq!(cast.roles("p100").await, ["viewer"]);
+}
