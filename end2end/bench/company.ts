@@ -6,6 +6,7 @@ export interface Member {
   name: string;
   roles: string[];
   suspended?: boolean;
+  intended_role?: string;
 }
 
 export interface Node {
@@ -32,7 +33,7 @@ export interface Company {
   groups: { key: string; name: string; members: string[] }[];
   nodes: Node[];
   shares: Share[];
-  records: { tables: object };
+  records: { tables: object; members?: Record<string, string> };
 }
 
 const GIVEN = ["Ada", "Ben", "Cleo", "Dev", "Eva", "Finn", "Gita", "Hugo", "Ines", "Jon"];
@@ -103,5 +104,45 @@ export function company(slug: string, size: number): Company {
     nodes: nodes.flat(),
     shares: shares.flat(),
     records: { tables: { audit_events: times(5 * size, event) } },
+  };
+}
+
+/** The company after a year of use: a directory has written everyone, every tenth member has a role waiting, and
+ * there is one open invitation for each ten members. */
+export function livedIn(file: Company): Company {
+  const now = Math.floor(Date.now() / 1000);
+  const id = (n: number): string => `01900000-0000-7000-8000-${String(n).padStart(12, "0")}`;
+  const user = ({ email, name }: Member, n: number): object => ({
+    member_id: id(n),
+    folded_user_name: email,
+    document: JSON.stringify({
+      userName: email,
+      displayName: name,
+      emails: [{ value: email, type: "work" }],
+    }),
+    search_text: `${email}\n${name.toLowerCase()}`,
+    modified_at: now,
+  });
+  const invitation = (n: number): object => ({
+    id: id(n),
+    email: `invited${n}@elsewhere.example`,
+    invited_by: "Ada",
+    state: "pending",
+    created_at: now,
+    expires_at: now + 86_400 * (1 + (n % 6)),
+  });
+  return {
+    ...file,
+    members: file.members.map((member, n) =>
+      n % 10 === 3 ? { ...member, intended_role: "approver" } : member,
+    ),
+    records: {
+      members: Object.fromEntries(file.members.map(({ email }, n) => [email, id(n)])),
+      tables: {
+        ...file.records.tables,
+        scim_users: file.members.map(user),
+        invitations: times(file.members.length / 10, invitation),
+      },
+    },
   };
 }

@@ -8,7 +8,7 @@ import { promisify } from "node:util";
 import { expect } from "../support/fixtures.ts";
 import { PASSWORD } from "../support/person.ts";
 import { binary } from "../support/processes.ts";
-import { address, type Company, company, times } from "./company.ts";
+import { address, type Company, company, type Member, times } from "./company.ts";
 import { percentile, report } from "./figures.ts";
 import { peakMegabytes } from "./load.ts";
 import { type Answer, Client, DATABASES, type Database, test } from "./site.ts";
@@ -82,9 +82,19 @@ function withDatedShares(file: Company): Company {
   };
 }
 
+function withIntendedRoles(file: Company): Company {
+  const intending = (member: Member, n: number): Member =>
+    n < 1_000 ? member : { ...member, intended_role: "shape_editor" };
+  return { ...file, members: file.members.map(intending) };
+}
+
 for (const database of DATABASES) {
   test(`another organization during large work on ${database}`, async ({ folder, serve }) => {
-    const site = await serve(database, withDatedShares(company(slug, 20_000)), company("small", 50));
+    const site = await serve(
+      database,
+      withIntendedRoles(withDatedShares(company(slug, 20_000))),
+      company("small", 50),
+    );
     const [admin, api, neighbour] = [
       await site.browser(slug, 0),
       site.program(slug, "write"),
@@ -148,8 +158,35 @@ for (const database of DATABASES) {
       const review = JSON.parse((await admin.submit("reviews/start-for-roles", { slug })).text)
         .go_to.split("/")
         .at(-1);
+      while ((await admin.send(`GET /o/big/reviews/${review}`)).text.includes("Listing the grants"))
+        await setTimeout(500);
       await admin.submit("reviews/cancel", { slug, review });
     });
+
+    const directory = site.program(slug, "scim");
+    const everybody = await directory.send(`GET /scim/v2/Groups/${await api.id("groups", "", "everybody")}`);
+    const crew = JSON.stringify({ displayName: "Crew", members: JSON.parse(everybody.text).members });
+    const group = JSON.parse((await directory.send("POST /scim/v2/Groups", { displayName: "Crew" })).text).id;
+    await beside(database, "put 20,000 members in a group by SCIM", write, async () => {
+      const target = `PUT /scim/v2/Groups/${group}?excludedAttributes=members`;
+      expect((await directory.attempt(target, crew)).status).toBe(200);
+    });
+    await beside(database, "share with that group, until the mails are written", write, async () => {
+      await admin.submit("sharing/share", {
+        slug,
+        node: move.destination,
+        who: "group:crew",
+        level: "viewer",
+      });
+      await setTimeout(5_000);
+    });
+    await beside(database, "delete that group", write, () => admin.submit("groups/delete", { slug, group }));
+    await beside(database, "replace a role that 19,000 hold", write, () =>
+      admin.submit("roles/delete", { slug, role: "reviewer", replacement: "view_browse" }),
+    );
+    await beside(database, "give 19,000 members their intended role", write, () =>
+      admin.submit("tasks/intended-roles", { slug, role: "*", shown: "19000", give: "true" }),
+    );
     await beside(database, "delete the organization", write, () =>
       admin.submit("organizations/delete", { slug, confirmation: slug, current: PASSWORD }),
     );

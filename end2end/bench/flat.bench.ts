@@ -2,7 +2,7 @@
 // repeated, so nothing is answered from what an earlier request left behind.
 
 import { expect } from "../support/fixtures.ts";
-import { address, company } from "./company.ts";
+import { address, company, livedIn } from "./company.ts";
 import { percentile, report } from "./figures.ts";
 import { type Answer, DATABASES, type Site, test } from "./site.ts";
 
@@ -55,6 +55,8 @@ async function works(site: Site): Promise<[Work, Record<string, Work>]> {
     () =>
       scim.send(`PATCH /scim/v2/Groups/${everybody}`, { schemas: [PATCH], Operations: [operation] });
   const made: string[] = [];
+  const review = JSON.parse((await admin.submit("reviews/start-for-roles", { slug })).text).go_to;
+  await expect(() => page(admin, review, "Revoke")(0)).toPass({ timeout: 60_000 });
 
   const all: Record<string, Work> = {};
   for (const [who, client] of Object.entries({ Admin: admin, Member: member })) {
@@ -127,6 +129,13 @@ async function works(site: Site): Promise<[Work, Record<string, Work>]> {
     "Audit log": page(admin, "/o/big/audit", "Family"),
     "Audit log, searched": page(admin, (round) => `/o/big/audit?q=plan+${9_100 + round}`, "Plan 91"),
     "Audit log, by area": page(admin, "/o/big/audit?area=share", "Shared"),
+    "Audit log, searched broadly": page(admin, "/o/big/audit?q=board", "of more than"),
+    "Audit log, by date": page(admin, "/o/big/audit?to=2023-11-14", "Plan "),
+    Reviews: page(admin, "/o/big/reviews", "All roles"),
+    "A review": page(admin, review, "Revoke"),
+    "A review, undecided": page(admin, `${review}?state=open`, "Revoke"),
+    "A review, searched": page(admin, (round) => `${review}?q=member${700 + round}%40`, "member7"),
+    "A statement": page(admin, `/o/big/statements/${new Date().toISOString().slice(0, 7)}`, "Enterprise"),
     "AuthZEN resource search": search("resource", {
       subject: user,
       action: { name: "view" },
@@ -148,6 +157,13 @@ async function works(site: Site): Promise<[Work, Record<string, Work>]> {
     "SCIM user by name": page(scim, `/scim/v2/Users?filter=userName+eq+%22${address("big", 14)}%22`, eve),
     "SCIM user by external id": (round: number) =>
       scim.send(`GET /scim/v2/Users?filter=externalId+eq+%22id${round}%22`),
+    "SCIM user by address": page(
+      scim,
+      `/scim/v2/Users?filter=emails[type+eq+%22work%22].value+eq+%22${address("big", 14)}%22`,
+      eve,
+    ),
+    "SCIM group by external id": (round: number) =>
+      scim.send(`GET /scim/v2/Groups?filter=externalId+eq+%22id${round}%22`),
     "SCIM group by name": page(
       scim,
       "/scim/v2/Groups?excludedAttributes=members&filter=displayName+eq+%22Everybody%22",
@@ -205,7 +221,8 @@ async function works(site: Site): Promise<[Work, Record<string, Work>]> {
 for (const database of DATABASES) {
   test(`flat in size on ${database}`, async ({ serve }) => {
     const sites = [];
-    for (const size of [2_000, 20_000]) sites.push(await works(await serve(database, company("big", size))));
+    for (const size of [2_000, 20_000])
+      sites.push(await works(await serve(database, livedIn(company("big", size)))));
     const atFullSize: Record<string, number> = {};
     for (const name of Object.keys(sites[0]?.[1] ?? {})) {
       const times: number[][] = [[], []];
