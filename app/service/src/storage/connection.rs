@@ -156,7 +156,19 @@ fn write_refused() -> DbErr {
 /// Refuses a statement that writes: with `RETURNING`, a write arrives through the query methods.
 fn only_reading(statement: Statement) -> Result<Statement, DbErr> {
     let reads = ["SELECT", "WITH"].iter().any(|verb| statement.sql.trim_start().starts_with(verb));
-    if reads { Ok(statement) } else { Err(write_refused()) }
+    if reads { Ok(with_plain_limit(statement)) } else { Err(write_refused()) }
+}
+
+/// SQLite plans a statement anew on each run if its `LIMIT` is a parameter, as it is in each of SeaORM's `one`.
+fn with_plain_limit(mut statement: Statement) -> Statement {
+    if let Some(values) = &mut statement.values
+        && statement.sql.ends_with(" LIMIT ?")
+        && values.0.pop_if(|limit| matches!(limit, Value::BigUnsigned(Some(1)))).is_some()
+    {
+        statement.sql.pop();
+        statement.sql.push('1');
+    }
+    statement
 }
 
 #[async_trait::async_trait]
@@ -216,6 +228,17 @@ impl ConnectionTrait for Writer {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_limit_of_one_row_is_no_parameter() {
+        let limited = |rows| {
+            let query = sea_orm::sea_query::Query::select().expr(7).limit(rows).take();
+            let statement = with_plain_limit(DbBackend::Sqlite.build(&query));
+            (statement.sql, statement.values.unwrap().0.len())
+        };
+        assert_eq!(limited(1), ("SELECT ? LIMIT 1".to_owned(), 1));
+        assert_eq!(limited(50), ("SELECT ? LIMIT ?".to_owned(), 2));
+    }
 
     #[tokio::test]
     async fn a_reader_inside_a_transaction_sees_its_writes_and_makes_none() {

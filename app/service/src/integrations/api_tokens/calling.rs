@@ -5,14 +5,14 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use sea_orm::{ConnectionTrait, FromQueryResult};
+use sea_orm::ConnectionTrait;
 use uuid::Uuid;
 use wardroom_domain::{Problem, ProblemKind, Timestamp, api_tokens::Scope, text};
 
 use crate::{
     Actor, Result, Wardroom,
     kernel::{actor::Authentication, tenant::Tenant, transaction::bookkeeping},
-    storage::{crypto, shared_reads::SharedReads, tables::api_token},
+    storage::{crypto, shared_reads::SharedReads},
 };
 
 /// Each token's request count in the present minute. Every instance counts in its own memory, so that asking for a
@@ -32,24 +32,51 @@ impl Rates {
     }
 }
 
-/// Reads of a token and its organization's revision, by the token's hash.
-pub(crate) type TokenReads = SharedReads<Option<(Arc<api_token::Model>, i64)>>;
+/// What a request needs to know of its token.
+pub(crate) struct Token {
+    id: Uuid,
+    organization_id: Uuid,
+    name: String,
+    scope: String,
+    member_id: Option<Uuid>,
+    sponsor_id: Option<Uuid>,
+    expires_at: i64,
+    /// Its organization's.
+    revision: i64,
+}
 
-async fn read(app: &Wardroom, hash: &str) -> Result<Option<(Arc<api_token::Model>, i64)>> {
+/// Reads of a token, by its hash.
+pub(crate) type TokenReads = SharedReads<Option<Arc<Token>>>;
+
+async fn read(app: &Wardroom, hash: &str) -> Result<Option<Arc<Token>>> {
     let db = app.database().read();
-    let sql = "SELECT t.*, o.revision FROM api_tokens t JOIN organizations o ON o.id = t.organization_id \
-               WHERE t.token_hash = $1 AND o.closed_at IS NULL";
+    // Without the cast, SQLite would plan the statement anew for each value.
+    let sql = "SELECT t.id, t.organization_id, t.name, t.scope, t.member_id, t.sponsor_id, t.expires_at, o.revision \
+               FROM api_tokens t JOIN organizations o ON o.id = t.organization_id \
+               WHERE t.token_hash = CAST($1 AS text) AND o.closed_at IS NULL";
     let Some(row) = db.query_one_raw(db.statement(sql, [hash.into()])).await? else { return Ok(None) };
-    Ok(Some((Arc::new(api_token::Model::from_query_result(&row, "")?), row.try_get("", "revision")?)))
+    let (id, organization_id, name, scope, member_id, sponsor_id, expires_at, revision) =
+        row.try_get_many_by_index()?;
+    Ok(Some(Arc::new(Token {
+        id,
+        organization_id,
+        name,
+        scope,
+        member_id,
+        sponsor_id,
+        expires_at,
+        revision,
+    })))
 }
 
 /// Returns the actor for a token, and counts the request against the token's rate limit.
 pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result<Actor> {
     let unknown = || Problem::new(ProblemKind::SignedOut, "This token is unknown, or has been revoked.");
     let hash = crypto::sha256_hex(secret);
-    let (token, revision) =
-        app.extension::<TokenReads>()?.read(&hash, read(app, &hash)).await?.ok_or_else(unknown)?;
-    let tenant = Tenant::at_revision(app, token.organization_id, revision).await?;
+    // Boxed, since most requests get another's result and would only carry its large state around.
+    let own_read = async { Box::pin(read(app, &hash)).await };
+    let token = app.extension::<TokenReads>()?.read(&hash, own_read).await?.ok_or_else(unknown)?;
+    let tenant = Tenant::at_revision(app, token.organization_id, token.revision).await?;
     if token.expires_at <= tenant.now.0 {
         let message = format!("This token expired on {}.", Timestamp(token.expires_at));
         return Err(Problem::new(ProblemKind::SignedOut, message).into());
@@ -57,7 +84,7 @@ pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result
     let requests = app.extension::<Rates>()?.count(token.id, tenant.now);
     check_rate(requests, app.settings().requests_per_minute, tenant.now)?;
     if requests == 1 {
-        bookkeeping::note_token_use(&tenant, token.id).await;
+        Box::pin(bookkeeping::note_token_use(&tenant, token.id)).await;
     }
     if !Scope::parse("scope", &token.scope)?.covers(needed) {
         let message =

@@ -82,7 +82,7 @@ impl Indexes {
             return Ok(index);
         }
         // In a task of its own, so that a long load is not begun anew for each client that gives up.
-        let update = self.clone().update(organization, revision);
+        let update = Box::pin(self.clone().update(organization, revision));
         tokio::spawn(update.in_current_span()).await.map_err(Error::failed)?
     }
 

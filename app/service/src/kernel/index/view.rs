@@ -27,7 +27,7 @@ pub(crate) struct IndexView {
 enum State {
     /// Outside a transaction: the index, and when the database last confirmed it.
     Following(Option<(Arc<Index>, Instant)>),
-    Isolated(Isolated),
+    Isolated(Box<Isolated>),
 }
 
 /// Inside a transaction or a snapshot.
@@ -82,7 +82,7 @@ impl IndexView {
         let (unread, read, edits, edits_made) = Default::default();
         let isolated =
             Isolated { at_begin: index.clone(), latest: index.clone(), unread, read, edits, edits_made };
-        Ok((Self { indexes: indexes.clone(), state: Mutex::new(State::Isolated(isolated)) }, index))
+        Ok((Self { indexes: indexes.clone(), state: Mutex::new(State::Isolated(Box::new(isolated))) }, index))
     }
 
     /// Loads the index before a transaction, so that it need not be loaded under the lock.
@@ -93,7 +93,8 @@ impl IndexView {
         Ok(())
     }
 
-    /// The index, with all that this transaction has written, or all that this instance has committed.
+    /// The index, with all that this transaction has written, or all that this instance has committed. Reading rows is
+    /// boxed, because every request awaits this and its size would be theirs.
     pub async fn get(&self, db: &Reader, organization: &organization::Model) -> Result<Arc<Index>> {
         let behind = match &*self.lock() {
             State::Following(Some((index, confirmed))) if confirmed.elapsed() < TRUSTED_FOR => {
@@ -113,7 +114,7 @@ impl IndexView {
         };
         let index = match behind {
             Some((latest, unread, edits)) => {
-                let read = rows::with_touched(db, latest, organization.clone(), &unread).await?;
+                let read = Box::pin(rows::with_touched(db, latest, organization.clone(), &unread)).await?;
                 if edits.is_empty() { read } else { Arc::new(Arc::unwrap_or_clone(read).edited(&edits)) }
             }
             None => self.indexes.at_least(organization.id, None).await?,
