@@ -5,6 +5,7 @@
 
 mod classes;
 mod edits;
+mod hints;
 mod log;
 mod people;
 mod registry;

@@ -112,13 +112,11 @@ impl Member {
 
 impl People {
     pub fn member_with_account(&self, account: Uuid) -> Option<&Member> {
-        self.members
-            .get(self.members.find(MemberOrder::Account, |member| member.row.account_id.cmp(&account))?)
+        self.members.get(self.members.find(MemberOrder::Account, &account, |member| &member.row.account_id)?)
     }
 
     pub fn member_with_email(&self, email: &str) -> Option<&Member> {
-        self.members
-            .get(self.members.find(MemberOrder::Email, |member| member.row.email.as_str().cmp(email))?)
+        self.members.get(self.members.find(MemberOrder::Email, email, |member| member.row.email.as_str())?)
     }
 
     /// Up to `most` groups, by name.
@@ -307,8 +305,8 @@ impl Row for Member {
         &[Id, Name, Email, Account, FirstJoined, LastJoined, LastActive, LongestIdle]
     };
 
-    fn id(&self) -> Uuid {
-        self.row.id
+    fn id(&self) -> &Uuid {
+        &self.row.id
     }
 
     fn compare(&self, other: &Self, order: MemberOrder) -> Ordering {
@@ -336,8 +334,8 @@ impl Row for Group {
     type Order = GroupOrder;
     const ORDERS: &[GroupOrder] = &[GroupOrder::Id, GroupOrder::Name];
 
-    fn id(&self) -> Uuid {
-        self.row.id
+    fn id(&self) -> &Uuid {
+        &self.row.id
     }
 
     fn compare(&self, other: &Self, order: GroupOrder) -> Ordering {

@@ -1,12 +1,13 @@
 //! Rows of one kind, numbered, sorted in several orders and searchable.
 
-use std::{cmp::Ordering, collections::BTreeMap, sync::Arc};
+use std::{cmp::Ordering, collections::BTreeMap, hash::Hash, sync::Arc};
 
 use imbl::Vector;
 use uuid::Uuid;
 use wardroom_domain::paging::{Listing, PAGE_SIZE, Page, Position};
 
 use super::{
+    hints::Hints,
     sets::{Set, Slot},
     texts::Texts,
 };
@@ -23,7 +24,7 @@ pub(crate) trait Row {
     /// The first is by id.
     const ORDERS: &[Self::Order];
 
-    fn id(&self) -> Uuid;
+    fn id(&self) -> &Uuid;
     /// Rows that are equal here are sorted by id.
     fn compare(&self, other: &Self, order: Self::Order) -> Ordering;
     /// An estimate of the bytes that the row takes, with its entries in the orders and sets.
@@ -36,6 +37,7 @@ pub(crate) struct Table<T> {
     /// The slots in each of [`Row::ORDERS`].
     orders: Vec<Arc<[Slot]>>,
     texts: Texts,
+    hints: Hints,
     weight: usize,
 }
 
@@ -48,12 +50,13 @@ pub(super) struct Change<T> {
 
 impl<T> Clone for Table<T> {
     fn clone(&self) -> Self {
-        let Self { rows, all, orders, texts, weight } = self;
+        let Self { rows, all, orders, texts, hints, weight } = self;
         Self {
             rows: rows.clone(),
             all: all.clone(),
             orders: orders.clone(),
             texts: texts.clone(),
+            hints: hints.clone(),
             weight: *weight,
         }
     }
@@ -62,12 +65,13 @@ impl<T> Clone for Table<T> {
 impl<T: Row> Default for Table<T> {
     fn default() -> Self {
         let orders = vec![Arc::default(); T::ORDERS.len()];
-        Self { rows: Vector::new(), all: Set::new(), orders, texts: Texts::default(), weight: 0 }
+        let (rows, all, texts, hints) = Default::default();
+        Self { rows, all, orders, texts, hints, weight: 0 }
     }
 }
 
 fn total_order<T: Row>(one: &T, other: &T, order: T::Order) -> Ordering {
-    one.compare(other, order).then_with(|| one.id().cmp(&other.id()))
+    one.compare(other, order).then_with(|| one.id().cmp(other.id()))
 }
 
 impl<T: Row> Table<T> {
@@ -80,7 +84,7 @@ impl<T: Row> Table<T> {
     }
 
     pub fn slot(&self, id: Uuid) -> Option<Slot> {
-        self.find(T::ORDERS[0], |row| row.id().cmp(&id))
+        self.find(T::ORDERS[0], &id, T::id)
     }
 
     pub fn slots(&self, ids: impl IntoIterator<Item = Uuid>) -> Set {
@@ -91,8 +95,8 @@ impl<T: Row> Table<T> {
         ids.sort_unstable();
         let mut ids = ids.into_iter().peekable();
         let is_wanted = |(_, row): &(Slot, &T)| {
-            while ids.next_if(|&id| id < row.id()).is_some() {}
-            ids.peek() == Some(&row.id())
+            while ids.next_if(|&id| id < *row.id()).is_some() {}
+            ids.peek() == Some(row.id())
         };
         self.with_rows(self.order(T::ORDERS[0]).iter().copied())
             .filter(is_wanted)
@@ -104,11 +108,19 @@ impl<T: Row> Table<T> {
         self.get(self.slot(id)?)
     }
 
-    /// A binary search. `compare` tells how a row stands to the wanted one in that order.
-    pub fn find(&self, order: T::Order, compare: impl Fn(&T) -> Ordering) -> Option<Slot> {
-        let slots = self.order(order);
-        let found = slots.binary_search_by(|&slot| self.get(slot).map_or(Ordering::Less, &compare));
-        found.ok().map(|position| slots[position])
+    /// The row with this key. `key_of` must be what the order sorts by, and differ from row to row.
+    pub fn find<K: Ord + Hash + ?Sized>(
+        &self,
+        order: T::Order,
+        key: &K,
+        key_of: impl Fn(&T) -> &K,
+    ) -> Option<Slot> {
+        let compare = |slot: Slot| self.get(slot).map_or(Ordering::Less, |row| key_of(row).cmp(key));
+        let search = || {
+            let slots = self.order(order);
+            slots.binary_search_by(|&slot| compare(slot)).ok().map(|position| slots[position])
+        };
+        self.hints.find(key, |slot| compare(slot).is_eq(), search)
     }
 
     /// In no particular order.
@@ -130,7 +142,7 @@ impl<T: Row> Table<T> {
 
     /// The rows in the order of their ids, starting after `id`.
     pub fn after<'a>(&'a self, set: &'a Set, id: Option<Uuid>) -> impl Iterator<Item = (Slot, &'a T)> {
-        let is_passed = move |slot: &Slot| self.get(*slot).map(T::id) <= id;
+        let is_passed = move |slot: &Slot| self.get(*slot).map(T::id) <= id.as_ref();
         let start = self.order(T::ORDERS[0]).partition_point(is_passed);
         self.with_rows(self.sorted_slots(set, T::ORDERS[0], start).skip_while(is_passed))
     }
@@ -170,7 +182,7 @@ impl<T: Row> Table<T> {
     }
 
     pub(super) fn weight(&self) -> usize {
-        self.weight + size_of::<usize>() * self.rows.len()
+        self.weight + self.hints.weight() + size_of::<usize>() * self.rows.len()
     }
 
     /// Adds or replaces `rows`, each with its search text, and removes the slots in `gone`.
@@ -179,7 +191,7 @@ impl<T: Row> Table<T> {
         let mut free = self.rows.len() as Slot..;
         let written = rows.into_iter().filter_map(|(row, text)| {
             let row: Arc<T> = row.into();
-            Some((self.slot(row.id()).or_else(|| free.next())?, Some(row), text))
+            Some((self.slot(*row.id()).or_else(|| free.next())?, Some(row), text))
         });
         for (slot, new, text) in written.chain(gone.iter().map(|slot| (slot, None, String::new()))) {
             changes.push(Change { slot, old: self.rows.get(slot as usize).cloned().flatten(), new });
@@ -200,6 +212,7 @@ impl<T: Row> Table<T> {
             }
             _ = if new.is_some() { self.all.insert(*slot) } else { self.all.remove(*slot) };
         }
+        self.hints.make_room(self.rows.len());
         changes
     }
 
@@ -262,8 +275,8 @@ mod tests {
         type Order = bool;
         const ORDERS: &[bool] = &[false, true];
 
-        fn id(&self) -> Uuid {
-            self.0
+        fn id(&self) -> &Uuid {
+            &self.0
         }
 
         fn compare(&self, other: &Self, by_name: bool) -> Ordering {
@@ -290,7 +303,11 @@ mod tests {
             plain.extend(written.iter().map(|&id| (id, format!("é{} {}", random.u8(..), random.u8(..9)))));
             let rows: Vec<_> =
                 written.iter().map(|id| (Named(*id, plain[id].clone()), plain[id].clone())).collect();
-            table.apply(rows, &table.slots(gone));
+            table.apply(rows, &table.slots(gone.clone()));
+
+            for id in plain.keys().chain(&gone) {
+                assert_eq!(table.with_id(*id).map(|row| &row.1), plain.get(id));
+            }
 
             let one_in = [1, 2, 50][round % 3];
             let mut chosen: Vec<_> = plain.iter().filter(|(id, _)| id.as_u128() % one_in == 0).collect();

@@ -120,9 +120,7 @@ impl Tree {
     }
 
     pub fn live_with_key(&self, key: &str) -> Option<Slot> {
-        self.nodes
-            .find(NodeOrder::Key, |node| (*node.key).cmp(key))
-            .filter(|&slot| !self.trashed.contains(slot))
+        self.nodes.find(NodeOrder::Key, key, |node| &*node.key).filter(|&slot| !self.trashed.contains(slot))
     }
 
     pub fn trash_roots(&self) -> &Set {
@@ -328,8 +326,8 @@ impl Row for Node {
     type Order = NodeOrder;
     const ORDERS: &[NodeOrder] = &[NodeOrder::Id, NodeOrder::Key, NodeOrder::KindAndName];
 
-    fn id(&self) -> Uuid {
-        self.id
+    fn id(&self) -> &Uuid {
+        &self.id
     }
 
     fn compare(&self, other: &Self, order: NodeOrder) -> Ordering {
