@@ -13,8 +13,10 @@ use super::{
 };
 use crate::storage::names::Search;
 
-/// A set up to this size is sorted when it is needed. A larger one is picked out of the whole table's order.
+/// A set is sorted when it is needed if it has up to this many rows, or one in this many of its table's. A larger one is
+/// picked out of the whole table's order.
 const SORTED_DIRECTLY: u64 = 256;
+const SPARSE: u64 = 100;
 
 /// About how many rows a binary search looks at.
 const ROWS_A_SEARCH: u64 = 16;
@@ -151,8 +153,7 @@ impl<T: Row> Table<T> {
     pub fn slice<'a>(&'a self, set: &'a Set, order: T::Order, skip: u64, take: u64) -> Vec<(Slot, &'a T)> {
         let (skip, take) = (skip.min(set.len()) as usize, take as usize);
         // Where every row is in the set, a place in the set is a place in the order.
-        let (start, skip) =
-            if set.len() > SORTED_DIRECTLY && *set == self.all { (skip, 0) } else { (0, skip) };
+        let (start, skip) = if !self.is_few(set) && *set == self.all { (skip, 0) } else { (0, skip) };
         self.with_rows(self.sorted_slots(set, order, start).skip(skip).take(take)).collect()
     }
 
@@ -164,13 +165,17 @@ impl<T: Row> Table<T> {
     /// May leave out the rows before the place `start` in the whole table's order.
     fn sorted_slots<'a>(&'a self, set: &'a Set, order: T::Order, start: usize) -> impl Iterator<Item = Slot> {
         let (mut few, mut many) = (Vec::new(), &self.order(order)[start..]);
-        if set.len() <= SORTED_DIRECTLY {
+        if self.is_few(set) {
             (few, many) = (self.with_rows(set.iter()).collect(), &[]);
             few.sort_unstable_by(|(_, one), (_, other)| total_order(*one, *other, order));
         }
         let bounds = set.min().unwrap_or_default()..=set.max().unwrap_or_default();
         let picked = many.iter().copied().filter(move |slot| bounds.contains(slot) && set.contains(*slot));
         few.into_iter().map(|(slot, _)| slot).chain(picked.take(set.len() as usize))
+    }
+
+    fn is_few(&self, set: &Set) -> bool {
+        set.len() <= SORTED_DIRECTLY.max(self.all.len() / SPARSE)
     }
 
     fn with_rows(&self, slots: impl Iterator<Item = Slot>) -> impl Iterator<Item = (Slot, &T)> {
