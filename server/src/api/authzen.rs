@@ -7,7 +7,7 @@ use axum::{
     extract::State,
     routing::{get, post},
 };
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use wardroom_domain::{Problem, text};
 use wardroom_service::access::{
@@ -95,6 +95,24 @@ struct Paging {
     token: Option<String>,
 }
 
+#[derive(Serialize)]
+struct Decision {
+    context: Context,
+    decision: bool,
+}
+
+#[derive(Serialize)]
+struct Context {
+    reason: String,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Decisions {
+    One(Decision),
+    Batch { evaluations: Vec<Decision> },
+}
+
 async fn metadata(State(site): State<Arc<Site>>) -> Json<Value> {
     let root = &site.app.settings().public_url;
     Json(json!({
@@ -107,13 +125,13 @@ async fn metadata(State(site): State<Arc<Site>>) -> Json<Value> {
     }))
 }
 
-async fn evaluation(Caller(actor): Caller, Json(question): Json<Question>) -> ApiResult<Json<Value>> {
+async fn evaluation(Caller(actor): Caller, Json(question): Json<Question>) -> ApiResult<Json<Decisions>> {
     let decider = Decider::new(&actor).await?;
     let (subject, action, resource) = question.complete(&Item::NONE)?;
-    Ok(Json(decision(decider.evaluate(subject, action, resource).await?)))
+    Ok(Json(Decisions::One(decision(decider.evaluate(subject, action, resource).await?))))
 }
 
-async fn evaluations(caller: Caller, Json(question): Json<Question>) -> ApiResult<Json<Value>> {
+async fn evaluations(caller: Caller, Json(question): Json<Question>) -> ApiResult<Json<Decisions>> {
     if question.evaluations.is_empty() {
         return evaluation(caller, Json(question)).await;
     }
@@ -141,7 +159,7 @@ async fn evaluations(caller: Caller, Json(question): Json<Question>) -> ApiResul
             break;
         }
     }
-    Ok(Json(json!({ "evaluations": decisions })))
+    Ok(Json(Decisions::Batch { evaluations: decisions }))
 }
 
 async fn search_subject(Caller(actor): Caller, Json(question): Json<Question>) -> ApiResult<Json<Value>> {
@@ -211,8 +229,8 @@ fn action(action: Option<&Action>) -> Result<&str, Problem> {
     required("action", "name", action.and_then(|action| action.name.as_ref()))
 }
 
-fn decision(Verdict { allowed, reason }: Verdict) -> Value {
-    json!({ "decision": allowed, "context": { "reason": reason } })
+fn decision(Verdict { allowed, reason }: Verdict) -> Decision {
+    Decision { decision: allowed, context: Context { reason } }
 }
 
 fn results(kind: &str, Findings { found, next }: Findings) -> Json<Value> {

@@ -32,6 +32,5 @@ pub(crate) fn routes() -> Vec<Route> {
 
 pub(crate) fn router() -> Router<Arc<Site>> {
     (routes().into_iter().fold(Router::new(), |router, (path, route)| router.route(&path, route)))
-        .layer(DefaultBodyLimit::max(BODY_LIMIT))
-        .layer(middleware::from_fn(errors::format_errors))
+        .layer((middleware::from_fn(errors::format_errors), DefaultBodyLimit::max(BODY_LIMIT)))
 }

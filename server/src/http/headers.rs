@@ -1,21 +1,16 @@
 //! The security headers of every response.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::LazyLock;
 
-use axum::{
-    extract::State,
-    http::{
-        HeaderValue,
-        header::{CONTENT_SECURITY_POLICY, STRICT_TRANSPORT_SECURITY},
-    },
-    response::Response,
+use axum::http::{
+    HeaderMap, HeaderName, HeaderValue,
+    header::{CONTENT_SECURITY_POLICY, STRICT_TRANSPORT_SECURITY},
 };
 use wardroom_ui::document::content_security_policy;
 
 use super::Site;
 
-/// Each applies unless the handler has set its own.
-const DEFAULTS: [(&str, &str); 7] = [
+const FIXED: [(&str, &str); 7] = [
     ("cache-control", "no-store"),
     ("cross-origin-opener-policy", "same-origin"),
     ("cross-origin-resource-policy", "same-origin"),
@@ -26,16 +21,19 @@ const DEFAULTS: [(&str, &str); 7] = [
     ("x-frame-options", "DENY"),
 ];
 
-static POLICY: LazyLock<String> = LazyLock::new(|| content_security_policy(None));
+/// Each applies unless the handler has set its own.
+static DEFAULTS: LazyLock<Vec<(HeaderName, HeaderValue)>> = LazyLock::new(|| {
+    let fixed = FIXED.map(|(name, value)| (HeaderName::from_static(name), value));
+    let policy = (CONTENT_SECURITY_POLICY, &*content_security_policy(None).leak());
+    fixed.into_iter().chain([policy]).map(|(name, value)| (name, HeaderValue::from_static(value))).collect()
+});
 
-pub async fn add_security_headers(State(site): State<Arc<Site>>, mut response: Response) -> Response {
-    let headers = response.headers_mut();
-    for (name, value) in DEFAULTS {
-        headers.entry(name).or_insert(HeaderValue::from_static(value));
+pub fn add_security_headers(site: &Site, headers: &mut HeaderMap) {
+    headers.reserve(DEFAULTS.len() + 3);
+    for (name, value) in &*DEFAULTS {
+        headers.entry(name).or_insert_with(|| value.clone());
     }
-    headers.entry(CONTENT_SECURITY_POLICY).or_insert_with(|| HeaderValue::from_static(&POLICY));
     if site.is_https() {
         headers.insert(STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000"));
     }
-    response
 }

@@ -23,15 +23,17 @@ use std::{
 use anyhow::Result;
 use axum::{
     Router,
-    extract::Request,
+    body::Body,
+    extract::{Request, State},
     middleware::{self, Next},
     response::Response,
     routing::{MethodRouter, get, post},
 };
+use observation::Observation;
 pub use observation::metrics_router;
-use tower_http::{
-    CompressionLevel, catch_panic::CatchPanicLayer, compression::CompressionLayer, csrf::CsrfLayer,
-};
+use tower::ServiceExt;
+use tower_http::{CompressionLevel, catch_panic::CatchPanic, compression::CompressionLayer, csrf::CsrfLayer};
+use tracing::Instrument;
 use wardroom_service::{Wardroom, mail::Mailbox};
 
 pub struct Site {
@@ -86,21 +88,32 @@ pub fn paths(site: &Site) -> Vec<String> {
 pub fn router(site: Arc<Site>) -> Result<Router> {
     let routed =
         routes(&site).into_iter().fold(Router::new(), |router, (path, route)| router.route(&path, route));
+    // Each call of `layer` boxes the routes once more, and each request clones the boxes. So layers go in as tuples.
+    let for_browsers = (
+        CsrfLayer::new().add_trusted_origin(&site.app.settings().public_url)?,
+        sign_ins::layer(&site),
+        middleware::from_fn_with_state(site.clone(), client::add_request_context),
+    );
+    let for_all = (
+        CompressionLayer::new().quality(CompressionLevel::Fastest),
+        middleware::from_fn_with_state(site.clone(), around_every_request),
+    );
     Ok(routed
         .fallback(pages::show)
-        .layer(middleware::from_fn_with_state(site.clone(), client::add_request_context))
-        .layer(sign_ins::layer(&site))
-        .layer(CsrfLayer::new().add_trusted_origin(&site.app.settings().public_url)?)
+        .layer(for_browsers)
         .merge(crate::api::router())
-        .layer(middleware::from_fn(watch_commits))
-        .layer(CatchPanicLayer::new())
-        .layer(middleware::map_response_with_state(site.clone(), headers::add_security_headers))
-        .layer(CompressionLayer::new().quality(CompressionLevel::Fastest))
-        .layer(middleware::from_fn_with_state(site.clone(), observation::observe))
+        .layer(for_all)
         .with_state(site))
 }
 
-/// A 503 then says so if the request's change may have been saved all the same.
-async fn watch_commits(request: Request, next: Next) -> Response {
-    wardroom_service::watching_commits(next.run(request)).await
+/// One middleware for all of this, since each would cost every request its own allocations.
+async fn around_every_request(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
+    let observation = Observation::begin(&request);
+    // A 503 then says so if the request's change may have been saved all the same.
+    let answering = wardroom_service::watching_commits(CatchPanic::new(next).oneshot(request));
+    let Ok(response) = answering.instrument(observation.span()).await;
+    let mut response = response.map(Body::new);
+    headers::add_security_headers(&site, response.headers_mut());
+    observation.finish(&site.metrics, &mut response);
+    response
 }

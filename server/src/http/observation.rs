@@ -2,8 +2,9 @@
 //! which can hold a link's token.
 
 use std::{
+    hash::{BuildHasher, RandomState},
     sync::{
-        Arc,
+        Arc, LazyLock,
         atomic::{AtomicU64, Ordering},
     },
     time::Instant,
@@ -12,8 +13,7 @@ use std::{
 use axum::{
     Router,
     extract::{MatchedPath, Request, State},
-    http::{HeaderValue, StatusCode, header::CONTENT_TYPE},
-    middleware::Next,
+    http::{HeaderName, HeaderValue, Method, StatusCode, header::CONTENT_TYPE},
     response::{IntoResponse, Response},
     routing::get,
 };
@@ -27,13 +27,14 @@ use prometheus_client::{
     },
     registry::Registry,
 };
-use tracing::Instrument;
+use tracing::{Level, Span};
+use uuid::Uuid;
 use wardroom_domain::text;
 use wardroom_service::mail;
 
 use super::Site;
 
-const REQUEST_ID: &str = "x-request-id";
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 type Labels<const N: usize> = [(&'static str, String); N];
 
@@ -79,28 +80,63 @@ impl Default for Metrics {
     }
 }
 
-/// Logs and measures each request. A request id sent by the caller is echoed, as AuthZEN requires.
-pub async fn observe(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
-    let id = request
-        .headers()
-        .get(REQUEST_ID)
-        .cloned()
-        .or_else(|| HeaderValue::try_from(uuid::Uuid::now_v7().to_string()).ok());
-    let logged_id =
-        text::sanitized(id.as_ref().and_then(|id| id.to_str().ok()).unwrap_or_default(), 64, false);
-    let route = request.extensions().get::<MatchedPath>().map_or("unknown", MatchedPath::as_str).to_owned();
-    let (method, began) = (request.method().clone(), Instant::now());
-    let span = tracing::error_span!("request", id = logged_id);
-    let mut response = next.run(request).instrument(span.clone()).await;
-    let (status, seconds) = (response.status().as_u16(), began.elapsed().as_secs_f64());
-    span.in_scope(|| match status {
-        500.. => tracing::warn!(target: "requests", %method, route, status, seconds),
-        _ => tracing::info!(target: "requests", %method, route, status, seconds),
-    });
-    site.metrics.durations.get_or_create(&[("route", route.clone())]).observe(seconds);
-    site.metrics.requests.get_or_create(&[("route", route), ("status", status.to_string())]).inc();
-    response.headers_mut().extend(id.map(|id| (axum::http::HeaderName::from_static(REQUEST_ID), id)));
-    response
+/// A request that is being logged and measured.
+pub struct Observation {
+    id: Option<HeaderValue>,
+    route: Option<MatchedPath>,
+    method: Method,
+    began: Instant,
+    span: Span,
+}
+
+impl Observation {
+    /// A request id sent by the caller is echoed, as AuthZEN requires.
+    pub fn begin(request: &Request) -> Self {
+        let (id, span) = match request.headers().get(REQUEST_ID) {
+            Some(id) => {
+                (Some(id.clone()), span(&text::sanitized(id.to_str().unwrap_or_default(), 64, false)))
+            }
+            None => {
+                let mut buffer = Uuid::encode_buffer();
+                let id = &*new_id().hyphenated().encode_lower(&mut buffer);
+                (HeaderValue::from_str(id).ok(), span(id))
+            }
+        };
+        let route = request.extensions().get().cloned();
+        Self { id, route, method: request.method().clone(), began: Instant::now(), span }
+    }
+
+    pub fn span(&self) -> Span {
+        self.span.clone()
+    }
+
+    pub fn finish(self, metrics: &Metrics, response: &mut Response) {
+        let Self { id, route, method, began, span } = self;
+        let route = route.as_ref().map_or("unknown", MatchedPath::as_str);
+        let (status, seconds) = (response.status().as_u16(), began.elapsed().as_secs_f64());
+        if status >= 500 {
+            span.in_scope(|| tracing::warn!(target: "requests", %method, route, status, seconds));
+        } else if tracing::enabled!(target: "requests", Level::INFO) {
+            span.in_scope(|| tracing::info!(target: "requests", %method, route, status, seconds));
+        }
+        let route = [("route", route.to_owned())];
+        metrics.durations.get_or_create(&route).observe(seconds);
+        let [route] = route;
+        metrics.requests.get_or_create(&[route, ("status", response.status().as_str().to_owned())]).inc();
+        response.headers_mut().extend(id.map(|id| (REQUEST_ID, id)));
+    }
+}
+
+fn span(id: &str) -> Span {
+    tracing::error_span!("request", id)
+}
+
+/// A keyed hash of a counter, which takes no system call and does not tell how many requests there are.
+fn new_id() -> Uuid {
+    static KEY: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+    static ISSUED: AtomicU64 = AtomicU64::new(0);
+    let high = KEY.hash_one(ISSUED.fetch_add(1, Ordering::Relaxed));
+    Uuid::from_u64_pair(high, KEY.hash_one(high))
 }
 
 /// The `/metrics` route, to be served on a separate listener.
