@@ -101,7 +101,7 @@ impl RoleBook {
     pub fn roles(&self) -> Vec<&Role> {
         let mut roles: Vec<&Role> = self.roles.values().collect();
         roles.sort_by_cached_key(|role| {
-            (defaults::rank(&role.key).unwrap_or(usize::MAX), text::rough_order(&role.name))
+            defaults::rank(&role.key).ok_or_else(|| text::rough_order(&role.name))
         });
         roles
     }
