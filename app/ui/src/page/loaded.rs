@@ -46,8 +46,8 @@ impl Loaded {
 impl fmt::Display for Loaded {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Value(value, write) => f.write_str(&write(&**value).unwrap_or_default()),
-            Self::Json(json) => f.write_str(json),
+            Self::Value(value, write) => f.write_str(&swap_quotes(write(&**value).unwrap_or_default())),
+            Self::Json(json) => f.write_str(&swap_quotes(String::from(&**json))),
         }
     }
 }
@@ -56,6 +56,16 @@ impl FromStr for Loaded {
     type Err = Infallible;
 
     fn from_str(json: &str) -> Result<Self, Infallible> {
-        Ok(Self::Json(json.into()))
+        Ok(Self::Json(swap_quotes(json.to_owned()).into()))
     }
+}
+
+/// Leptos writes the text into a string of JavaScript, where each `"` takes a slow escape and a backtick takes none.
+/// Swapping twice gives the text back.
+fn swap_quotes(text: String) -> String {
+    let mut bytes = text.into_bytes();
+    for byte in &mut bytes {
+        *byte ^= if matches!(*byte, b'"' | b'`') { b'"' ^ b'`' } else { 0 };
+    }
+    String::from_utf8(bytes).unwrap_or_default()
 }
