@@ -107,7 +107,7 @@ export function company(slug: string, size: number): Company {
   };
 }
 
-/** The company after a year of use: a directory has written everyone, every tenth member has a role waiting, and
+/** The company after a year of use: a directory has added everyone, every tenth member has a role waiting, and
  * there is one open invitation for each ten members. */
 export function livedIn(file: Company): Company {
   const now = Math.floor(Date.now() / 1000);
@@ -131,6 +131,15 @@ export function livedIn(file: Company): Company {
     created_at: now,
     expires_at: now + 86_400 * (1 + (n % 6)),
   });
+  const seat = (n: number): object => ({
+    sequence: n + 1,
+    at: now - 600 + Math.floor(n / 50),
+    plan: "Enterprise",
+    seats: n + 1,
+    seat_price_cents: 2_400,
+    currency: "€",
+    reason: `Added member ${n}`,
+  });
   return {
     ...file,
     members: file.members.map((member, n) =>
@@ -140,6 +149,7 @@ export function livedIn(file: Company): Company {
       members: Object.fromEntries(file.members.map(({ email }, n) => [email, id(n)])),
       tables: {
         ...file.records.tables,
+        seat_ledger: times(file.members.length, seat),
         scim_users: file.members.map(user),
         invitations: times(file.members.length / 10, invitation),
       },

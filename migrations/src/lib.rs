@@ -25,6 +25,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0016_addresses", include_str!("m0016_addresses.sql")),
     Script("m0017_second_factors", include_str!("m0017_second_factors.sql")),
     Script("m0018_reviews", include_str!("m0018_reviews.sql")),
+    Script("m0019_ledger", include_str!("m0019_ledger.sql")),
 ];
 
 pub struct Migrator;

@@ -22,7 +22,7 @@ use crate::{
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
     },
-    storage::tables::{insert, organization, seat_entry},
+    storage::tables::{self, insert, organization, seat_entry},
 };
 
 pub async fn statement(actor: &Actor, month: &str, listing: &Listing) -> Result<StatementPage> {
@@ -30,17 +30,20 @@ pub async fn statement(actor: &Actor, month: &str, listing: &Listing) -> Result<
     let month = Month::from_key(month)
         .filter(|month| months(actor).contains(month))
         .ok_or_else(Problem::not_found)?;
-    let mut entries = between(actor, month.start, month.end()).await?;
-    let statement = Statement::new(month, &entries, actor.now);
-    entries.retain(|entry| entry.at >= month.start);
-    entries.reverse();
-    Ok(StatementPage { statement, entries: Page::cut(entries, listing) })
+    let statement =
+        Statement::new(month, &deciding_entries(actor, month.start, month.end()).await?, actor.now);
+    let (at, sequence) = (seat_entry::Column::At, seat_entry::Column::Sequence);
+    let during =
+        actor.find(seat_entry::Entity).filter(at.between(month.start.0, actor.now.0.min(month.end().0 - 1)));
+    let entries =
+        tables::page(&actor.db, during.order_by_desc(at).order_by_desc(sequence), sequence, listing).await?;
+    Ok(StatementPage { statement, entries: entries.map(entry) })
 }
 
 pub(super) async fn statements(tenant: &Tenant, listing: &Listing) -> Result<Page<Statement>> {
     let page = Page::cut(months(tenant), listing);
     let ledger = match (page.rows.last(), page.rows.first()) {
-        (Some(earliest), Some(latest)) => between(tenant, earliest.start, latest.end()).await?,
+        (Some(earliest), Some(latest)) => deciding_entries(tenant, earliest.start, latest.end()).await?,
         _ => Vec::new(),
     };
     Ok(page.map(|month| Statement::new(month, &ledger, tenant.now)))
@@ -53,15 +56,27 @@ fn months(tenant: &Tenant) -> Vec<Month> {
     backwards.take_while(|month| month.end().0 > tenant.organization.created_at).collect()
 }
 
-/// The entries from `start` to `end` that are not in the future, preceded by the one in force at `start`.
-async fn between(tenant: &Tenant, start: Timestamp, end: Timestamp) -> Result<Vec<LedgerEntry>> {
-    let during = tenant
-        .find(seat_entry::Entity)
-        .filter(seat_entry::Column::At.between(start.0, tenant.now.0.min(end.0 - 1)));
-    let during = during.order_by_asc(seat_entry::Column::Sequence).all(&tenant.db).await?;
-    let entry =
-        |row: seat_entry::Model| LedgerEntry { at: Timestamp(row.at), rate: row.rate(), reason: row.reason };
-    Ok(in_force(tenant, start.plus(-1)).await?.into_iter().chain(during).map(entry).collect())
+/// All that statements need of the ledger, however many entries a day has: for each day from `start` until `end` or
+/// today, the one in force as it began and the dearest that followed.
+async fn deciding_entries(tenant: &Tenant, start: Timestamp, end: Timestamp) -> Result<Vec<LedgerEntry>> {
+    // Each `+ 0` makes a database choose the index by day.
+    let sql = "WITH RECURSIVE days (day) AS (SELECT CAST($2 AS bigint) UNION ALL SELECT day + 1 FROM days WHERE day < $3) \
+        SELECT * FROM seat_ledger WHERE organization_id = $1 AND sequence IN ( \
+            SELECT (SELECT sequence FROM seat_ledger WHERE organization_id = $1 AND at <= day * 86400 \
+                ORDER BY at DESC, sequence DESC LIMIT 1) FROM days \
+            UNION SELECT (SELECT sequence FROM seat_ledger \
+                WHERE organization_id = $1 AND at / 86400 = day + 0 AND at % 86400 > 0 AND at + 0 <= $4 \
+                ORDER BY seats * CAST(seat_price_cents AS numeric) DESC, sequence DESC LIMIT 1) FROM days \
+        ) ORDER BY sequence";
+    let [first, last] = [start.0, tenant.now.0.min(end.0 - 1)].map(|moment| moment / Timestamp::DAY);
+    let values = [tenant.id().into(), first.into(), last.into(), tenant.now.0.into()];
+    let rows =
+        seat_entry::Entity::find().from_raw_sql(tenant.db.statement(sql, values)).all(&tenant.db).await?;
+    Ok(rows.into_iter().map(entry).collect())
+}
+
+fn entry(row: seat_entry::Model) -> LedgerEntry {
+    LedgerEntry { at: Timestamp(row.at), rate: row.rate(), reason: row.reason }
 }
 
 async fn in_force(tenant: &Tenant, moment: Timestamp) -> Result<Option<seat_entry::Model>> {

@@ -1,4 +1,4 @@
-use wardroom_domain::plans::Month;
+use wardroom_domain::plans::{LedgerEntry, Month, Rate, Statement};
 use wardroom_service::{Settings, invitations, members, plans};
 
 use crate::fixtures::cast::*;
@@ -67,4 +67,39 @@ async fn a_new_price_enters_the_ledger_by_itself_and_once(backend: Backend) {
             [1..],
         ["3000 The terms of the plan changed"]
     );
+}
+
+#[apply(on_both_databases!)]
+async fn a_statement_from_a_few_entries_a_day_equals_that_from_the_whole_ledger(backend: Backend) {
+    let (mut rng, month) = (fastrand::Rng::with_seed(14), Month::from_key("2024-02").unwrap());
+    let mut at = month.start.plus(-3 * Timestamp::DAY);
+    // Steps of whole hours put several entries on one moment, and some at midnight.
+    let entry = |_| {
+        at = at.plus(3_600 * [0, 0, 1, 6, 6, 50][rng.usize(..6)]);
+        let rate = Rate {
+            plan: "Express".to_owned(),
+            seats: rng.u64(1..5),
+            seat_price_cents: 600 * rng.u64(1..3),
+            currency: "€".to_owned(),
+        };
+        LedgerEntry { at, rate, reason: String::new() }
+    };
+    let ledger: Vec<LedgerEntry> = (0..120).map(entry).collect();
+    let row = |(sequence, LedgerEntry { at, rate, .. }): (i64, &LedgerEntry)| {
+        json!({
+            "sequence": sequence, "at": at.0, "plan": rate.plan, "seats": rate.seats,
+            "seat_price_cents": rate.seat_price_cents, "currency": rate.currency, "reason": "",
+        })
+    };
+    let tables = json!({ "seat_ledger": (1..).zip(&ledger).map(row).collect::<Value>() });
+    let cast = Cast::with(backend, |file| {
+        file["records"] = json!({ "created_at": 1_700_000_000, "tables": tables })
+    })
+    .await;
+    let page = plans::statement(&cast.actor("admin").await, "2024-02", &Listing::default()).await.unwrap();
+    assert_eq!(page.statement, Statement::new(month, &ledger, cast.app.now()));
+    assert!(page.statement.lines.len() > 5);
+    let during: Vec<_> =
+        ledger.into_iter().rev().filter(|entry| (month.start..month.end()).contains(&entry.at)).collect();
+    assert_eq!((page.entries.position.total, &page.entries.rows[..]), (during.len() as u64, &during[..50]));
 }
