@@ -3,12 +3,13 @@
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
 use wardroom_domain::{Problem, accounts::AccountSummary, organizations::OrganizationRef};
 
-use crate::storage::shared_reads::SharedReads;
 use crate::{
     Result, Wardroom,
+    kernel::index::IndexView,
     storage::{
         names,
-        tables::{Identity, account, member, organization},
+        shared_reads::SharedReads,
+        tables::{Identity, account, is_open, member, organization},
     },
 };
 
@@ -59,6 +60,17 @@ impl Account {
             (names::sort_key(&organization.name), organization.slug.clone())
         });
         Ok(organizations)
+    }
+
+    /// Call it before a transaction that spans the account's organizations, which would otherwise load their indexes
+    /// while it holds its locks.
+    pub(crate) async fn warm_up_organizations(&self) -> Result<()> {
+        let theirs = member::Entity::find().filter(member::Column::AccountId.eq(self.row.id));
+        let theirs = theirs.filter(is_open(member::Column::OrganizationId));
+        for membership in theirs.all(&self.app.database().read()).await? {
+            IndexView::warm_up(self.app.indexes(), membership.organization_id).await?;
+        }
+        Ok(())
     }
 
     pub async fn summary(&self) -> Result<AccountSummary> {

@@ -6,7 +6,6 @@ use sea_orm::EntityTrait;
 use serde_json::json;
 use wardroom_domain::{MemberId, Problem, text};
 
-use crate::kernel::transaction::erasing;
 use crate::{
     Error, Result,
     identity::accounts::{
@@ -17,13 +16,14 @@ use crate::{
     kernel::{
         audit::{Event, EventKind},
         principal::{Account, check_verified},
-        transaction::Transaction,
+        transaction::{Transaction, erasing},
     },
     organization::{invitations, members, settings},
     storage::tables::{Identity, account, count, member},
 };
 
 pub async fn rename(account: &Account, name: &str) -> Result<()> {
+    account.warm_up_organizations().await?;
     let mut tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
     check_owns_memberships(&tx, "change your name").await?;
     tx.row.name = text::name("name", name)?;
@@ -33,6 +33,7 @@ pub async fn rename(account: &Account, name: &str) -> Result<()> {
 
 /// Redeems a link that confirms the account's present address, or a new one.
 pub async fn confirm_address(account: &Account, token: &str) -> Result<Identity> {
+    account.warm_up_organizations().await?;
     match links::use_address_link(account, token).await? {
         (tx, Confirmed::SameAddress) => tx.commit("address.verified", "Confirmed the address").await,
         (tx, Confirmed::NewAddress { previous }) => {
@@ -80,6 +81,7 @@ async fn commit_everywhere(
 /// Leaves every organization, and deletes those that have no other member. If one of them would be
 /// left without an admin, nothing happens.
 pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result<()> {
+    account.warm_up_organizations().await?;
     let tx = begin_with_password(account, client, password).await?;
     check_owns_memberships(&tx, "delete the account").await?;
     let memberships = tx.memberships().await?;
