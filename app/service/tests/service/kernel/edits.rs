@@ -1,5 +1,6 @@
 //! A change to the roles or groups of very many members holds whole at once, though it is written in steps.
 
+use fastrand::Rng;
 use wardroom_service::{
     Actor, Settings, Wardroom, groups, members, roles,
     scim::{self, Edit, Kind, Query},
@@ -147,4 +148,62 @@ async fn very_many_intended_roles_are_counted_and_settled_in_one_change(backend:
         assert_eq!(listed(app, "holding", "editor").await, editors - 1_200);
     }
     assert_eq!(cast.roles("p100").await, ["viewer"]);
+}
+
+/// What an instance's index says of those whom the edits are about.
+async fn answers(app: &Wardroom, group: &str, page: u64) -> String {
+    let admin = admin_on(app).await;
+    let mut said = format!("{:?}", tasks::page(&admin, &Listing::default()).await.unwrap());
+    for (option, value) in
+        [("group", group), ("holding", "extra"), ("holding", "viewer"), ("holding", "reviewer")]
+    {
+        let listing = Listing { page, ..Listing::default().with(option, value) };
+        said += &format!("{:?}", members::list(&admin, &listing).await.unwrap().members);
+    }
+    said
+}
+
+#[apply(on_both_databases!)]
+async fn after_random_large_edits_an_index_that_made_them_in_memory_equals_one_that_is_loaded(
+    backend: Backend,
+) {
+    let mut rng = Rng::with_seed(14);
+    let cast = Cast::with(backend, |file| {
+        *file = large();
+        push(&mut file["roles"], json!({ "key": "extra", "name": "extra" }));
+        for member in
+            file["members"].as_array_mut().unwrap().iter_mut().filter(|member| member["name"] == "P")
+        {
+            member["roles"] = json!(["extra", rng.choice(["viewer", "editor", "reviewer"])]);
+            member["role_expires"] = json!({ "extra": format!("210{}-01-01T00:00:00Z", rng.u8(..3)) });
+            member["intended_role"] = json!(rng.choice(["extra", "viewer", "reviewer"]));
+            member["suspended"] = json!(rng.u8(..20) == 0);
+        }
+    })
+    .await;
+    let (second, people) = (cast.another_instance(Settings::default()).await, people(&cast).await);
+    let group = groups::create(&cast.actor("admin").await, "Crew").await.unwrap().id.to_string();
+    for step in ["fill", "replace", "fill", "settle", "fill"] {
+        let admin = admin_on(if rng.bool() { &cast.app } else { &second }).await;
+        match step {
+            "fill" => {
+                let in_twenty = if count(&cast, CREW).await > 1_000 { 1 } else { 19 };
+                let chosen: Vec<Value> =
+                    people.iter().filter(|_| rng.u8(..20) < in_twenty).cloned().collect();
+                scim::edit(&admin, Kind::Group, &group, &crew(&chosen), &Query::default()).await.unwrap();
+            }
+            "replace" => {
+                roles::delete(&admin, "extra", Some("reviewer")).await.unwrap();
+                roles::create(&admin, "extra", "", None).await.unwrap();
+            }
+            _ => {
+                _ = tasks::settle_intended_roles(&admin, tasks::ANY_ROLE, PEOPLE as u64, true).await.unwrap()
+            }
+        }
+        let page = rng.u64(1..9);
+        let fresh = answers(&cast.another_instance(Settings::default()).await, &group, page).await;
+        for app in [&cast.app, &second] {
+            assert_eq!(answers(app, &group, page).await, fresh, "after {step}");
+        }
+    }
 }
