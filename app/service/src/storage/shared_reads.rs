@@ -7,6 +7,10 @@ use tokio::sync::OnceCell;
 use super::keyed::Keyed;
 use crate::{Error, Result};
 
+/// How often a read lets other tasks run before it begins. On a busy server more requests then share it, and on an idle one
+/// that takes microseconds.
+const GATHERING_YIELDS: usize = 8;
+
 /// A caller only ever gets the result of a read that began after it asked, so this is as fresh as a read of its own.
 pub(crate) struct SharedReads<T>(Keyed<String, Queue<T>>);
 
@@ -31,6 +35,9 @@ impl<T: Clone> SharedReads<T> {
         let shared = next().clone();
         let read = async || {
             let _turn = queue.reading.lock().await;
+            for _ in 0..GATHERING_YIELDS {
+                tokio::task::yield_now().await;
+            }
             *next() = Arc::default();
             read.await.map_err(|cause| cause.to_string())
         };
@@ -61,6 +68,10 @@ mod tests {
         };
         let (mut first, mut leaver, mut third, mut fourth) =
             (pin!(ask()), Box::pin(ask()), pin!(ask()), pin!(ask()));
+        tokio::select! { biased;
+            _ = &mut first => panic!("nothing was answered yet"),
+            () = async { while begun.load(Relaxed) == 0 { tokio::task::yield_now().await } } => {}
+        }
         tokio::select! { biased;
             _ = async { tokio::join!(biased; &mut first, &mut leaver, &mut third, &mut fourth) } => panic!("nothing was answered yet"),
             () = async {} => drop(leaver),
