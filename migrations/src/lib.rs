@@ -26,6 +26,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0017_second_factors", include_str!("m0017_second_factors.sql")),
     Script("m0018_reviews", include_str!("m0018_reviews.sql")),
     Script("m0019_ledger", include_str!("m0019_ledger.sql")),
+    Script("m0020_inviters", include_str!("m0020_inviters.sql")),
 ];
 
 pub struct Migrator;
