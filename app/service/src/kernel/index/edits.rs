@@ -6,7 +6,7 @@ use wardroom_domain::Timestamp;
 
 use crate::{Result, storage::tables::unwritten_edit};
 
-/// Each sets one thing about a member, so making a list of them again, or only its end, changes nothing.
+/// Each sets one thing, so making a list of them again, or only its end, changes nothing.
 ///
 /// Stored as JSON: a released variant must stay readable.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,6 +31,14 @@ pub(crate) enum Edit {
         role: Option<String>,
         intention: String,
     },
+    /// Names no member. It follows the edit that has emptied the group, so that nothing large cascades from it.
+    DeleteGroup {
+        group: Uuid,
+    },
+    /// Likewise, after the role has been unassigned.
+    DeleteRole {
+        role: String,
+    },
 }
 
 #[derive(Clone)]
@@ -54,7 +62,8 @@ impl BulkEdit {
             edit: edit.clone(),
             members: members.iter().flat_map(|id| id.into_bytes()).collect(),
         };
-        Ok((place..).step_by(size).zip(self.members.chunks(size)).map(row).collect())
+        let parts = self.members.chunks(size).chain(self.members.is_empty().then_some(&[][..]));
+        Ok((place..).step_by(size).zip(parts).map(row).collect())
     }
 
     /// Reads rows in the order of their places, and joins neighbours that have the same edit.

@@ -80,9 +80,18 @@ impl Index {
 
     fn edited(mut self, edits: &[BulkEdit]) -> Self {
         for BulkEdit { edit, members } in edits {
-            if self.can_make(edit) {
-                let people = Arc::make_mut(&mut self.people);
-                people.edit(edit, &people.members.slots(members.iter().copied()));
+            match edit {
+                &Edit::DeleteGroup { group } => {
+                    let mut rows = Rows::default();
+                    rows.people.gone_groups.push(group);
+                    self = self.with(self.organization.clone(), rows);
+                }
+                Edit::DeleteRole { role } => Arc::make_mut(&mut self.policy).roles.remove(role, None),
+                _ if self.can_make(edit) => {
+                    let people = Arc::make_mut(&mut self.people);
+                    people.edit(edit, &people.members.slots(members.iter().copied()));
+                }
+                _ => {}
             }
         }
         self

@@ -269,6 +269,7 @@ impl People {
             }
             Edit::Assign { role, ends } => self.set_assignment(members, role, Some(*ends)),
             Edit::Unassign { role } => self.set_assignment(members, role, None),
+            Edit::DeleteGroup { .. } | Edit::DeleteRole { .. } => {}
             Edit::Intend { role, intention } => {
                 self.intentions.take(members);
                 if let Some(role) = role {

@@ -127,7 +127,7 @@ impl Source<'_> {
         self.groups(only.map(|touched| &touched.groups), &mut rows.people).await?;
         self.nodes(only.map(|touched| &touched.nodes), &mut rows.tree).await?;
         self.shares(only.map(|touched| &touched.shares), &mut rows.tree).await?;
-        if self.organization.has_unwritten_edits && !rows.people.members.is_empty() {
+        if self.organization.has_unwritten_edits && (rows.roles.is_some() || !rows.people.is_empty()) {
             let stored = self.find::<unwritten_edit::Entity>().order_by_asc(unwritten_edit::Column::Place);
             rows.edits = BulkEdit::read(&stored.all(self.db).await?)?;
         }

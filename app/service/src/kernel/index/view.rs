@@ -49,9 +49,9 @@ impl Isolated {
             && self.latest.organization == *organization
     }
 
-    /// The edits to make once the unread rows have been read. A member's row has none of them.
+    /// The edits to make once the unread rows have been read. Those have none of them.
     fn edits_to_make(&self) -> Vec<BulkEdit> {
-        self.edits[if self.unread.members.is_empty() { self.edits_made } else { 0 }..].to_vec()
+        self.edits[if self.unread.is_empty() { self.edits_made } else { 0 }..].to_vec()
     }
 }
 

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use wardroom_service::{
     Actor, Settings, Wardroom, groups, members, roles,
     scim::{self, Edit, Kind, Query},
-    tasks,
+    sharing, tasks,
 };
 
 use crate::fixtures::large::*;
@@ -31,7 +31,7 @@ fn crew(members: &[Value]) -> Edit {
 }
 
 #[apply(on_both_databases!)]
-async fn another_instance_sees_a_large_group_filled_all_at_once_while_its_rows_are_still_being_written(
+async fn another_instance_sees_a_large_group_filled_and_deleted_at_once_while_its_rows_are_being_written(
     backend: Backend,
 ) {
     let cast = Cast::with(backend, |file| *file = large()).await;
@@ -57,6 +57,20 @@ async fn another_instance_sees_a_large_group_filled_all_at_once_while_its_rows_a
     put(&admin, &people[..7]).await.unwrap();
     assert_eq!((count(&cast, CREW).await, listed(&second, "group", &group).await), (7, 7));
     assert_eq!(cast.history().await.iter().filter(|event| event.contains("Changed the group")).count(), 2);
+
+    put(&admin, &people).await.unwrap();
+    sharing::share(&admin, cast.node("bulk").await, "group:crew", "viewer", "").await.unwrap();
+    assert!(cast.may("p0", "view bulk").await);
+    let (deleted, ()) = tokio::join!(groups::delete(&admin, group.parse().unwrap()), async {
+        while count(&cast, "unwritten_edits").await == 0 && count(&cast, CREW).await == PEOPLE {}
+        for app in [&cast.app, &second] {
+            let page = groups::page(&admin_on(app).await, group.parse().unwrap(), &Listing::default()).await;
+            assert_refusal(page, NotFound, "");
+        }
+    });
+    assert_eq!(deleted.unwrap().name, "Crew");
+    assert!(!cast.may("p0", "view bulk").await);
+    assert_eq!(count(&cast, "groups WHERE name = 'Crew'").await, 0);
 }
 
 #[apply(on_both_databases!)]
@@ -116,6 +130,7 @@ async fn a_role_with_very_many_holders_is_replaced_as_previewed_and_each_keeps_t
     }
     let ending = "SELECT email FROM members m JOIN member_roles r ON member_id = m.id WHERE name = 'P' AND r.ends_at > 0";
     assert_eq!(cast.bed.query(ending).await, [address("p2")]);
+    assert_eq!(count(&cast, "roles WHERE key = 'old'").await, 0);
 }
 
 #[apply(on_both_databases!)]

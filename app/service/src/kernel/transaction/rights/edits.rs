@@ -25,8 +25,8 @@ use crate::{
     storage::{
         keyed::Keyed,
         tables::{
-            BATCH, group_member, insert_new_unchecked, insert_unchecked, member, member_role, organization,
-            unwritten_edit,
+            BATCH, group, group_member, insert_new_unchecked, insert_unchecked, member, member_role,
+            organization, role, unwritten_edit,
         },
     },
 };
@@ -46,15 +46,33 @@ impl<A: Author> Transaction<A> {
     }
 
     pub(super) async fn edit_members(&self, edit: Edit, members: Vec<Uuid>) -> Result<()> {
+        let is_deferred = self.would_defer(members.len());
         let place = self.members_edited.fetch_add(members.len(), Ordering::Relaxed);
         if members.is_empty() {
             return Ok(());
         }
-        if !self.may_defer_edits || place + members.len() <= AT_ONCE {
+        if !is_deferred {
             self.rights_writer(|touched| touched.members.extend(&members))?;
-            return write(self, &edit, &members).await;
+            return Box::pin(write(self, &edit, &members)).await;
         }
-        let bulk = BulkEdit { edit, members };
+        self.defer(BulkEdit { edit, members }, place).await
+    }
+
+    /// Whether an edit of this many members would be written after the commit.
+    pub(super) fn would_defer(&self, members: usize) -> bool {
+        self.may_defer_edits && self.members_edited.load(Ordering::Relaxed) + members > AT_ONCE
+    }
+
+    /// Deletes a group or a role once the edits before this have been written. The caller tells the index.
+    pub(super) async fn delete_after_edits(&self, deletion: Edit) -> Result<()> {
+        if !self.tenant().view.has_deferred()? {
+            return Box::pin(write(self, &deletion, &[])).await;
+        }
+        let place = self.members_edited.fetch_add(1, Ordering::Relaxed);
+        self.defer(BulkEdit { edit: deletion, members: Vec::new() }, place).await
+    }
+
+    async fn defer(&self, bulk: BulkEdit, place: usize) -> Result<()> {
         insert_unchecked(self.rights_writer(|_| ())?, &bulk.rows(self.tenant().id(), place, STEP)?).await?;
         self.tenant().view.defer(bulk)
     }
@@ -62,7 +80,7 @@ impl<A: Author> Transaction<A> {
 
 async fn write(tx: &LockedTenant, edit: &Edit, members: &[Uuid]) -> Result<()> {
     let (organization_id, db) = (tx.id(), tx.writer());
-    for batch in members.chunks(BATCH) {
+    for batch in members.chunks(BATCH).chain(members.is_empty().then_some(members)) {
         let ids = || batch.iter().copied();
         let unassign = |role: &str| {
             let of_role =
@@ -91,6 +109,12 @@ async fn write(tx: &LockedTenant, edit: &Edit, members: &[Uuid]) -> Result<()> {
                     warned: false,
                 };
                 insert_unchecked(db, &ids().map(row).collect::<Vec<_>>()).await?;
+            }
+            &Edit::DeleteGroup { group } => {
+                tx.delete_unchecked(group::Entity).filter(group::Column::Id.eq(group)).exec(db).await?;
+            }
+            Edit::DeleteRole { role } => {
+                tx.delete_unchecked(role::Entity).filter(role::Column::Key.eq(role)).exec(db).await?;
             }
             Edit::Unassign { role } => _ = unassign(role).await?,
             Edit::Intend { role, intention } => {

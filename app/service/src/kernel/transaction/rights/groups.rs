@@ -11,12 +11,13 @@ use crate::{
     Result,
     kernel::{
         access::{Members, Nodes},
+        index::Edit,
         transaction::{Author, Transaction},
     },
     storage::{
         connection::Writer,
         names,
-        tables::{group, group_role, insert_new_unchecked, insert_unchecked},
+        tables::{group, group_role, insert_new_unchecked, insert_unchecked, share},
     },
 };
 
@@ -56,11 +57,12 @@ impl<A: Author> Transaction<A> {
         let members = Members::all(self.tenant()).await?.in_group(id);
         self.note_targets(&members);
         self.guard_shares_of(id).await?;
-        self.delete_unchecked(group::Entity)
-            .filter(group::Column::Id.eq(id))
-            .exec(self.group_writer(id)?)
-            .await?;
-        Ok(members)
+        if self.would_defer(members.len() as usize) {
+            self.edit_members(Edit::Leave { group: id }, members.ids()).await?;
+        }
+        let shares = self.delete_unchecked(share::Entity).filter(share::Column::GroupId.eq(id));
+        shares.exec(self.group_writer(id)?).await?;
+        self.delete_after_edits(Edit::DeleteGroup { group: id }).await.map(|()| members)
     }
 
     /// Guards the nodes on which the group has a share: joining or leaving it changes a member's level there.

@@ -48,10 +48,11 @@ impl<A: Author> Transaction<A> {
         for role in &gone {
             let holders = Members::all(self.tenant()).await?.ever_assigned(role);
             self.edit_members(Edit::Unassign { role: role.clone() }, holders.ids()).await?;
+            (self.delete_unchecked(group_role::Entity).filter(group_role::Column::RoleKey.eq(role)))
+                .exec(self.carriers_writer(|carried| carried == role).await?)
+                .await?;
+            self.delete_after_edits(Edit::DeleteRole { role: role.clone() }).await?;
         }
-        (self.delete_unchecked(role::Entity).filter(role::Column::Key.is_in(&gone)))
-            .exec(self.carriers_writer(|role| gone.iter().any(|key| key == role)).await?)
-            .await?;
         let row = |role: &Role| role::Model {
             organization_id: self.tenant().id(),
             key: role.key.clone(),
