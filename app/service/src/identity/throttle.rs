@@ -25,9 +25,11 @@ impl Throttle {
         Self { key_hash: crypto::sha256_hex(key), attempts: attempts.into(), minutes: minutes.into() }
     }
 
-    /// Counts first and checks after, so that parallel attempts cannot slip past together.
+    /// Counts first and checks after, so that parallel attempts cannot slip past together. An attempt that is refused is
+    /// uncounted again.
     pub async fn attempt(&self, app: &Wardroom) -> Result<()> {
         let Some(seconds) = self.count(&app.database().write(), app.now(), 1).await? else { return Ok(()) };
+        self.refund(app).await?;
         let message =
             format!("Too many attempts. Try again in {}.", text::count(seconds.div_ceil(60), "minute"));
         Err(Problem::new(ProblemKind::Throttled, message).into())
@@ -67,6 +69,24 @@ impl Throttle {
         db.execute_raw(db.statement(sql, [self.key_hash.clone().into()])).await?;
         Ok(())
     }
+}
+
+/// Counts an attempt against all of the throttles or, if one refuses it, against none.
+pub(crate) async fn attempt_all(app: &Wardroom, throttles: &[Throttle]) -> Result<()> {
+    for (passed, throttle) in throttles.iter().enumerate() {
+        if let Err(refusal) = throttle.attempt(app).await {
+            refund_all(app, &throttles[..passed]).await?;
+            return Err(refusal);
+        }
+    }
+    Ok(())
+}
+
+pub(crate) async fn refund_all(app: &Wardroom, throttles: &[Throttle]) -> Result<()> {
+    for throttle in throttles {
+        throttle.refund(app).await?;
+    }
+    Ok(())
 }
 
 /// One subscriber has a whole /64 of IPv6 addresses, so that counts as one client.

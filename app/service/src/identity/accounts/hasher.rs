@@ -7,7 +7,10 @@ use argon2::{
     password_hash::{PasswordHasher, PasswordVerifier, phc::PasswordHash},
 };
 use tokio::sync::Semaphore;
-use wardroom_domain::{Problem, ProblemKind, accounts::check_password};
+use wardroom_domain::{
+    Problem, ProblemKind,
+    accounts::{PASSWORD_LIMIT, check_password},
+};
 use zxcvbn::Score;
 
 use crate::{Error, Result};
@@ -63,6 +66,9 @@ impl Hasher {
     /// Without a stored hash it does the same work and returns `false`, so that the time taken does not tell whether
     /// an account exists.
     pub async fn verify(&self, password: &str, stored: Option<&str>) -> Result<bool> {
+        if password.chars().count() > PASSWORD_LIMIT {
+            return Ok(false);
+        }
         let Some(stored) = stored else { return self.hash(password).await.map(|_| false) };
         let stored = PasswordHash::new(stored).map_err(|cause| Error::failed(cause.to_string()))?;
         let password = password.to_owned();

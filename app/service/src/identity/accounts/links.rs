@@ -14,7 +14,7 @@ use wardroom_domain::{
 use super::{AccountTransaction, Hasher, PasswordOutcome, passwords::confirm_password};
 use crate::{
     Result, Wardroom,
-    identity::throttle::{Throttle, network},
+    identity::throttle::{self, Throttle, network},
     kernel::{
         load,
         outbox::{self, Message},
@@ -35,8 +35,9 @@ pub(crate) fn lifetime_hours(purpose: LinkPurpose) -> i64 {
 /// up when the mail is about to be sent.
 pub async fn request_reset(app: &Wardroom, client: IpAddr, email: &str) -> Result<()> {
     let email = Email::parse("email", email)?;
-    Throttle::new(&format!("reset from {}", network(client)), 30, 60).attempt(app).await?;
-    mail_throttle(LinkPurpose::ResetPassword, email.as_str()).attempt(app).await?;
+    let from_client = Throttle::new(&format!("reset from {}", network(client)), 30, 60);
+    throttle::attempt_all(app, &[from_client, mail_throttle(LinkPurpose::ResetPassword, email.as_str())])
+        .await?;
     let db = app.database().begin().await?;
     // Queue one message for each spelling of the address. A message whose spelling has no account is not sent.
     let unicode = Email::in_unicode(email.as_str());

@@ -2,15 +2,12 @@
 
 use std::net::IpAddr;
 
-use wardroom_domain::{
-    Problem,
-    accounts::{Email, PASSWORD_LIMIT},
-};
+use wardroom_domain::{Problem, accounts::Email};
 
 use super::{AccountTransaction, Hasher, PasswordOutcome, account_for_operator};
 use crate::{
     Result, Wardroom,
-    identity::throttle::{Throttle, network},
+    identity::throttle::{self, Throttle, network},
     kernel::{load, principal::Account},
     storage::tables::{Identity, account},
 };
@@ -59,7 +56,8 @@ pub async fn set_password_as_operator(app: &Wardroom, email: &str, password: &st
     Ok(removed_factors)
 }
 
-/// The first account that goes by one of `spellings` and has this password. Only failures count against the limits.
+/// The first account that goes by one of `spellings` and has this password. Only a password that was checked and is
+/// wrong counts against the limits.
 async fn verify(
     app: &Wardroom,
     client: IpAddr,
@@ -67,29 +65,35 @@ async fn verify(
     spellings: &[&str],
     password: &str,
 ) -> Result<Option<account::Model>> {
-    let network = network(client);
+    let mut rows = Vec::new();
+    for spelling in spellings {
+        rows.push(load::account_by_address(&app.database().read(), spelling).await?);
+    }
+    // Guesses at an earlier password do not count against a new one, so a reset lifts the lock.
+    let versions = rows.iter().flatten().map(|row| row.credentials_version).sum::<i64>();
+    let (network, target) = (network(client), format!("{email} {versions}"));
     // The tight limit is for each client and address, so one stranger cannot lock a person out.
     let throttles = [
+        Throttle::new(&format!("password from {network} for {target}"), 10, 15),
         Throttle::new(&format!("password from {network}"), 100, 15),
-        Throttle::new(&format!("password from {network} for {email}"), 10, 15),
-        Throttle::new(&format!("password for {email}"), 100, 60),
+        Throttle::new(&format!("password for {target}"), 100, 60),
     ];
-    for throttle in &throttles {
-        throttle.attempt(app).await?;
+    throttle::attempt_all(app, &throttles).await?;
+    let outcome = first_with_password(app, rows, password).await;
+    if !matches!(outcome, Ok(None)) {
+        throttle::refund_all(app, &throttles).await?;
     }
-    if password.chars().count() > PASSWORD_LIMIT {
-        return Ok(None);
-    }
-    for spelling in spellings {
-        let row = load::account_by_address(&app.database().read(), spelling).await?;
-        if app
-            .extension::<Hasher>()?
-            .verify(password, row.as_ref().and_then(|row| row.password_hash.as_deref()))
-            .await?
-        {
-            for throttle in &throttles {
-                throttle.refund(app).await?;
-            }
+    outcome
+}
+
+async fn first_with_password(
+    app: &Wardroom,
+    rows: Vec<Option<account::Model>>,
+    password: &str,
+) -> Result<Option<account::Model>> {
+    for row in rows {
+        let stored = row.as_ref().and_then(|row| row.password_hash.as_deref());
+        if app.extension::<Hasher>()?.verify(password, stored).await? {
             return Ok(row);
         }
     }

@@ -169,3 +169,23 @@ async fn an_imported_membership_can_be_neither_used_nor_carried_off_without_proo
     )
     .await;
 }
+
+#[apply(on_both_databases!)]
+async fn a_reset_lifts_the_lock_and_attempts_that_were_not_checked_do_not_count(backend: Backend) {
+    let (cast, email) = (Cast::new(backend).await, address("lead"));
+    cast.with_password("lead").await;
+    cast.with_password("editor").await;
+    for attempt in 0..115 {
+        let kind = if attempt < 10 { Invalid } else { Throttled };
+        assert_refusal(accounts::sign_in(&cast.app, CLIENT, &email, "a wrong guess").await, kind, "");
+    }
+    accounts::sign_in(&cast.app, CLIENT, &address("editor"), PASSWORD).await.unwrap();
+    accounts::sign_in(&cast.app, "127.0.0.2".parse().unwrap(), &email, PASSWORD).await.unwrap();
+
+    for attempt in 0..35 {
+        assert_eq!(links::request_reset(&cast.app, CLIENT, &email).await.is_ok(), attempt < 5);
+    }
+    links::request_reset(&cast.app, CLIENT, &address("editor")).await.unwrap();
+    links::reset_password(&cast.app, &cast.token(&email).await, NEW_PASSWORD).await.unwrap();
+    accounts::sign_in(&cast.app, CLIENT, &email, NEW_PASSWORD).await.unwrap();
+}
