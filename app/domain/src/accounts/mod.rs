@@ -16,7 +16,7 @@ use crate::Problem;
 pub const PASSWORD_MINIMUM: usize = 8;
 pub const PASSWORD_LIMIT: usize = 256;
 
-/// Whether a password has an allowed length. It is taken exactly as typed.
+/// Whether a password has an allowed length. Spaces count.
 pub fn check_password(field: &str, password: &str) -> Result<(), Problem> {
     match password.chars().count() {
         PASSWORD_MINIMUM..=PASSWORD_LIMIT => Ok(()),

@@ -7,6 +7,7 @@ use argon2::{
     password_hash::{PasswordHasher, PasswordVerifier, phc::PasswordHash},
 };
 use tokio::sync::Semaphore;
+use unicode_normalization::UnicodeNormalization;
 use wardroom_domain::{
     Problem, ProblemKind,
     accounts::{PASSWORD_LIMIT, check_password},
@@ -29,9 +30,10 @@ impl Hasher {
         Self { slots: Arc::new(Semaphore::new((cores / 2).clamp(1, 4))) }
     }
 
-    /// Checks a new password's length and strength, then hashes it. `known` is what a guesser would know about its
+    /// Checks a new password's length and strength, then hashes it in NFC. `known` is what a guesser would know about its
     /// owner.
     pub async fn hash_new(&self, password: &str, known: &[&str]) -> Result<String> {
+        let password = &password.nfc().collect::<String>();
         check_password("password", password)?;
         let joined: Vec<String> = known.iter().map(|text| text.replace(' ', "")).collect();
         let words = known
@@ -66,9 +68,20 @@ impl Hasher {
     /// Without a stored hash it does the same work and returns `false`, so that the time taken does not tell whether
     /// an account exists.
     pub async fn verify(&self, password: &str, stored: Option<&str>) -> Result<bool> {
-        if password.chars().count() > PASSWORD_LIMIT {
-            return Ok(false);
+        // Earlier releases hashed a password as it was typed, which on most keyboards is one of the two normal forms.
+        let mut forms = vec![password.nfc().collect::<String>()];
+        for form in [password.to_owned(), password.nfd().collect()] {
+            forms.extend((!forms.contains(&form)).then_some(form));
         }
+        for form in forms.iter().filter(|form| form.chars().count() <= PASSWORD_LIMIT) {
+            if self.verify_exactly(form, stored).await? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    async fn verify_exactly(&self, password: &str, stored: Option<&str>) -> Result<bool> {
         let Some(stored) = stored else { return self.hash(password).await.map(|_| false) };
         let stored = PasswordHash::new(stored).map_err(|cause| Error::failed(cause.to_string()))?;
         let password = password.to_owned();
@@ -102,6 +115,23 @@ mod tests {
         assert!(hasher.verify("correct horse", Some(&hash)).await.unwrap());
         assert!(!hasher.verify("correct horse ", Some(&hash)).await.unwrap());
         assert!(!hasher.verify("correct horse", None).await.unwrap());
+    }
+
+    #[tokio::test]
+    async fn a_password_matches_however_its_accents_are_composed_also_under_an_earlier_hash() {
+        let (hasher, composed, decomposed) = (
+            Hasher::new(),
+            "caf\u{e9} tracteur \u{e0} v\u{e9}lo",
+            "cafe\u{301} tracteur a\u{300} ve\u{301}lo",
+        );
+        let mixed = "caf\u{e9} tracteur a\u{300} v\u{e9}lo";
+        for hash in [hasher.hash_new(mixed, &[]).await.unwrap(), hasher.hash(decomposed).await.unwrap()] {
+            for typed in [composed, decomposed, mixed] {
+                assert!(hasher.verify(typed, Some(&hash)).await.unwrap(), "{typed:?}");
+            }
+            assert!(!hasher.verify("cafe tracteur a velo", Some(&hash)).await.unwrap());
+        }
+        assert!(hasher.verify(mixed, Some(&hasher.hash(mixed).await.unwrap())).await.unwrap());
     }
 
     #[tokio::test]
