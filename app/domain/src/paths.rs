@@ -88,6 +88,11 @@ pub fn sso(slug: &str) -> String {
     format!("/sso/{slug}")
 }
 
+/// Where someone accepts or declines a membership that the organization's directory made.
+pub fn join(slug: &str) -> String {
+    format!("/join/{slug}")
+}
+
 pub fn invite(token: &str) -> String {
     format!("/invite/{token}")
 }

@@ -16,7 +16,10 @@ pub mod access {
 
 pub mod accounts {
     pub use crate::{
-        identity::accounts::*,
+        identity::{
+            accounts::*,
+            entering::{accept_membership, offered_membership},
+        },
         overview::{
             accounts::{SignUp, delete, rename, sign_up},
             name_refresh::duplicates_as_operator,

@@ -77,6 +77,7 @@ pages! {
         "forgot-password" => accounts::links::forgotten_page,
         "confirm/:id" => accounts::links::link_page,
         "invite/:id" => invitations::welcome::welcome_page,
+        "join/:id" => accounts::joining::join_page,
         "account" => accounts::account::account_page,
         "account/security" => accounts::security::security_page,
     }

@@ -13,6 +13,9 @@ pub struct AccountSummary {
     /// The person cannot invite anyone until they have confirmed their address.
     pub must_verify: bool,
     pub organizations: Vec<OrganizationRef>,
+    /// Those whose directory has added the person, who has not accepted that yet.
+    #[serde(default)]
+    pub offers: Vec<OrganizationRef>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! A signed-in person, before they enter an organization.
 
-use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, QueryTrait};
+use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
 use wardroom_domain::{Problem, accounts::AccountSummary, organizations::OrganizationRef};
 
 use crate::{
@@ -19,8 +19,8 @@ pub(crate) const SECURITY_PAGE: &str = "/account/security";
 
 /// Reads of an account, by its id.
 pub(crate) type AccountReads = SharedReads<Option<account::Model>>;
-/// Reads of the organizations that an account belongs to, by its id.
-pub(crate) type MembershipReads = SharedReads<Vec<OrganizationRef>>;
+/// Reads of the organizations that an account belongs to, by its id, each with whether it waits to be accepted.
+pub(crate) type MembershipReads = SharedReads<Vec<(OrganizationRef, bool)>>;
 
 /// A signed-in person.
 pub struct Account {
@@ -38,7 +38,7 @@ impl Account {
     }
 
     /// The slug of the organization to start in. Any directory can add anyone, so an organization that the person has
-    /// never opened is chosen only if they have no other.
+    /// not accepted is chosen only if they have no other.
     pub async fn first_organization(&self) -> Result<Option<String>> {
         let sql = "SELECT o.* FROM organizations o JOIN members m ON m.organization_id = o.id WHERE m.account_id = $1 \
             AND o.closed_at IS NULL ORDER BY m.unclaimed, lower(o.name), o.slug LIMIT 1";
@@ -47,16 +47,15 @@ impl Account {
         Ok(first.one(&db).await?.map(|row| row.slug))
     }
 
-    async fn organizations(&self) -> Result<Vec<OrganizationRef>> {
-        let joined = (member::Entity::find().select_only().column(member::Column::OrganizationId))
-            .filter(member::Column::AccountId.eq(self.row.id));
-        let rows =
-            organization::Entity::find().filter(organization::Column::Id.in_subquery(joined.into_query()));
-        let rows =
-            rows.filter(organization::Column::ClosedAt.is_null()).all(&self.app.database().read()).await?;
-        let mut organizations: Vec<OrganizationRef> =
-            rows.into_iter().map(|row| OrganizationRef { slug: row.slug, name: row.name }).collect();
-        organizations.sort_by_cached_key(|organization| {
+    async fn organizations(&self) -> Result<Vec<(OrganizationRef, bool)>> {
+        let sql = "SELECT o.slug, o.name, m.unclaimed FROM organizations o JOIN members m ON m.organization_id = o.id \
+            WHERE m.account_id = $1 AND o.closed_at IS NULL";
+        let (db, mut organizations) = (self.app.database().read(), Vec::new());
+        for row in db.query_all_raw(db.statement(sql, [self.row.id.into()])).await? {
+            let (slug, name, unclaimed) = row.try_get_many_by_index()?;
+            organizations.push((OrganizationRef { slug, name }, unclaimed));
+        }
+        organizations.sort_by_cached_key(|(organization, _)| {
             (names::sort_key(&organization.name), organization.slug.clone())
         });
         Ok(organizations)
@@ -75,13 +74,15 @@ impl Account {
 
     pub async fn summary(&self) -> Result<AccountSummary> {
         let reads = self.app.extension::<MembershipReads>()?;
-        let organizations = reads.read(&self.row.id.to_string(), self.organizations()).await?;
+        let all = reads.read(&self.row.id.to_string(), self.organizations()).await?;
+        let those = |waiting: bool| all.iter().filter(|it| it.1 == waiting).map(|it| it.0.clone()).collect();
         Ok(AccountSummary {
             name: self.row.name.clone(),
             email: self.row.email.clone(),
             verified: self.row.verified_at.is_some(),
             must_verify: check_verified(&self.app, &self.row, "").is_err(),
-            organizations,
+            organizations: those(false),
+            offers: those(true),
         })
     }
 }

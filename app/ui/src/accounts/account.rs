@@ -67,9 +67,10 @@ pub fn account_page() -> AnyView {
 }
 
 fn account(_: &PageUrl, account: AccountSummary) -> AnyView {
-    let AccountSummary { name, email, verified, organizations, .. } = account;
+    let AccountSummary { name, email, verified, organizations, offers, .. } = account;
     let about = format!("{name} · {email}");
     let content = view! {
+        {super::joining::offers(offers)}
         {self::organizations(organizations)}
         <Card title="Name" about="All your organizations see it.">
             <Form id="rename" action=RenameAccount::PATH>

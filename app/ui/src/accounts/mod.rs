@@ -3,6 +3,7 @@
 pub mod account;
 pub mod entry;
 mod factors;
+pub mod joining;
 pub mod links;
 pub mod security;
 

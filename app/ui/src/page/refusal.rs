@@ -9,6 +9,9 @@ use crate::{
 };
 
 pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
+    if let Some(link) = problem.remedy.as_ref().filter(|link| link.href == paths::join(&url.slug)) {
+        return redirect(PageUrl::link(&link.href, [("next", url.with(&[]).as_str())]));
+    }
     let (title, icon) = match problem.kind {
         ProblemKind::SignedOut => {
             return redirect(PageUrl::link("/login", [("next", url.with(&[]).as_str())]));

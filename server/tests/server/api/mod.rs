@@ -1,3 +1,4 @@
 pub mod api_tokens;
 pub mod authzen;
+mod directories;
 pub mod scim;

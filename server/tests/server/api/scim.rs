@@ -6,63 +6,9 @@ use wardroom_service::{
     roles, scim,
 };
 
-use crate::fixtures::{browser::*, program::*};
+use crate::fixtures::{browser::*, directory::*, program::*};
 
 const ENTERPRISE: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:User";
-
-struct Directory {
-    site: Served,
-    program: Program,
-}
-
-impl Directory {
-    async fn new(backend: Backend) -> Self {
-        let site = Served::acme(backend).await;
-        Self { program: site.operators_program("acme", Scope::Scim).await, site }
-    }
-
-    /// Returns the resource's path.
-    async fn create(&self, kind: &str, body: Value) -> String {
-        let made = self.program.expect(201, &format!("POST /scim/v2/{kind}?aadOptscim062020"), body).await;
-        format!("/scim/v2/{kind}/{}", made["id"].as_str().unwrap())
-    }
-
-    async fn user(&self, name: &str) -> String {
-        self.create("Users", json!({ "userName": format!("{name}@acme.example") })).await
-    }
-
-    /// Returns the resource as it reads afterwards.
-    async fn patch(&self, path: &str, operations: Value) -> Value {
-        let reply =
-            self.program.expect(200, &format!("PATCH {path}"), json!({ "Operations": operations })).await;
-        assert_eq!(reply, self.program.get(path).await);
-        reply
-    }
-
-    async fn find(&self, kind: &str, filter: &str) -> Vec<String> {
-        let list =
-            self.program.get(&format!("/scim/v2/{kind}?{}", urlencoded(&json!({ "filter": filter })))).await;
-        assert_eq!(list["totalResults"], list["Resources"].as_array().unwrap().len());
-        each(&list["Resources"], "id")
-    }
-
-    /// Asserts that the request is refused with this SCIM error, and changes nothing.
-    async fn refuses(&self, status: u16, kind: Option<&str>, request: &str, body: Value) {
-        let before = self.site.bed.dump(&["api_tokens"]).await;
-        let error = self.program.expect(status, request, body).await;
-        assert_eq!(
-            (error["status"].as_str(), error["scimType"].as_str()),
-            (Some(status.to_string().as_str()), kind),
-            "{error}"
-        );
-        assert!(error["detail"].is_string() && error["schemas"][0].as_str().unwrap().ends_with(":Error"));
-        assert_eq!(self.site.bed.dump(&["api_tokens"]).await, before);
-    }
-}
-
-fn id(path: &str) -> &str {
-    path.rsplit('/').next().unwrap()
-}
 
 #[apply(on_both_databases!)]
 async fn each_form_of_deactivation_suspends_at_once_and_is_reversible(backend: Backend) {
@@ -404,39 +350,6 @@ async fn scim_obeys_the_guards_the_seat_limit_and_the_starting_role(backend: Bac
             .unwrap()
             .contains("seat")
     );
-}
-
-#[apply(on_both_databases!)]
-async fn an_organization_learns_nothing_of_an_account_that_has_never_opened_it(backend: Backend) {
-    let directory = Directory::new(backend).await;
-    let (site, olga) = (&directory.site, directory.site.stranger());
-    olga.call("/api/accounts/sign-up", &json!({ "name": "Olga", "email": "olga@other.example", "password": PASSWORD, "organization": "Other" })).await;
-    let added = directory.create("Users", json!({ "userName": "olga@other.example" })).await;
-    assert_eq!(olga.get("/").await.header("location"), "/o/other");
-    assert_eq!(olga.call("/api/accounts/rename", &json!({ "name": "Olga Secret" })).await.status, 200);
-    assert_eq!(olga.call("/api/accounts/delete", &json!({ "current": PASSWORD })).await.status, 200);
-    directory.program.get(&added).await;
-    assert!(
-        !wardroom_service::exchange::export_as_operator(&site.app, "acme").await.unwrap().contains("Secret")
-    );
-}
-
-#[apply(on_both_databases!)]
-async fn opening_an_organization_claims_the_directorys_membership_with_one_audit_event(backend: Backend) {
-    let directory = Directory::new(backend).await;
-    let (site, olga) = (&directory.site, directory.site.stranger());
-    let form = json!({ "name": "Olga", "email": "olga@other.example", "password": PASSWORD, "organization": "Other" });
-    olga.call("/api/accounts/sign-up", &form).await;
-    directory.create("Users", json!({ "userName": "olga@other.example" })).await;
-    let export = async || wardroom_service::exchange::export_as_operator(&site.app, "acme").await.unwrap();
-    assert_eq!(export().await.matches("member.claimed").count(), 0);
-    // A page waits only briefly for the claim, so several may begin one.
-    for _ in 0..5 {
-        assert_eq!(olga.get("/o/acme").await.status, 200);
-    }
-    assert_eq!(export().await.matches("member.claimed").count(), 1);
-    olga.call("/api/accounts/rename", &json!({ "name": "Olga Known" })).await;
-    assert!(export().await.contains("Olga Known"));
 }
 
 #[tokio::test]

@@ -181,6 +181,18 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
         page("/login", Nothing, ""),
         page("/invite/{id}", Secret(404), "0123456789abcdef0123456789abcdef"),
         page("/account", SignIn, ""),
+        // `api::directories` tests these three with a membership that waits.
+        page("/join/{id}", SignInAnd(404), "twin"),
+        Endpoint {
+            route: "/api/accounts/offer",
+            needs: SignInAnd(404),
+            call: Call::Load(json!({ "slug": "twin" })),
+        },
+        Endpoint {
+            route: "/api/accounts/answer-offer",
+            needs: SignInAnd(404),
+            call: Call::Form(json!({ "slug": "twin" })),
+        },
         page("/o/{slug}", Membership, ""),
         page("/o/{slug}/me", Right, ""),
         page("/o/{slug}/members", MoreThanViewing, ""),

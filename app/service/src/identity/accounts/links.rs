@@ -170,7 +170,7 @@ impl AccountTransaction {
             return Err(Problem::conflict(format!("{email} already has an account.")).at("email").into());
         }
         // Otherwise someone could register another person's address, then keep the memberships meant for that person.
-        if self.row.verified_at.is_none() && self.memberships().await?.iter().any(|member| member.imported) {
+        if self.row.verified_at.is_none() && self.holds_imported_membership().await? {
             let message = format!(
                 "An organization added you as {}. Confirm that address before you change it.",
                 self.row.email

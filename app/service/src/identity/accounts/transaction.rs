@@ -79,6 +79,11 @@ impl AccountTransaction {
         Ok(theirs.order_by_asc(member::Column::OrganizationId).all(&self.db).await?)
     }
 
+    /// One that the person has not accepted does not count: any directory can add anyone, and it stays with the address.
+    pub async fn holds_imported_membership(&self) -> Result<bool> {
+        Ok(self.memberships().await?.iter().any(|member| member.imported && !member.unclaimed))
+    }
+
     /// Stores the account and the event, and returns the database transaction uncommitted.
     pub async fn finish(self, kind: &str, summary: &str) -> Result<(Writer, account::Model)> {
         account::Entity::update(self.row.clone().into_active_model().reset_all()).exec(&self.db).await?;

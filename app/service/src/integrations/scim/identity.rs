@@ -11,7 +11,6 @@ use super::{
 use crate::{
     Actor, Result,
     kernel::{
-        audit::{Event, EventKind},
         load, outbox,
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
@@ -78,14 +77,12 @@ pub(super) fn check_may_rename(actor: &Actor, before: &Document, wanted: &Docume
     Err(Problem::forbidden("Only an admin’s token can give a member another user name or address."))
 }
 
-/// Unlinks the acting member's membership from their account. The organization keeps the membership, under a
-/// placeholder account.
-pub(crate) async fn detach(tx: Transaction) -> Result<Writer> {
-    let nobody = account_for(&tx, None).await?;
-    tx.set_own_identity(nobody.id, &tx.member.name, &tx.member.email).await?;
-    let summary = format!("{} no longer has an account with that address", tx.member.in_words());
-    let member = tx.member_id();
-    tx.finish(Event::new(EventKind::MemberDetached { member }, summary)).await
+/// Unlinks the acting member's account from a membership that they have not accepted. The organization keeps it, under a
+/// new account for `address` or a placeholder, and its log says nothing: it is not to learn that there was an account.
+pub(crate) async fn detach(tx: Transaction, address: Option<Email>) -> Result<Writer> {
+    let successor = account_for(&tx, address).await?;
+    tx.set_own_identity(successor.id, &tx.member.name, &tx.member.email).await?;
+    tx.finish_unrecorded().await
 }
 
 /// The account with this address, which is created without credentials if there is none. Someone without an address

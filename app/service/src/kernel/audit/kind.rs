@@ -33,7 +33,6 @@ kinds! {
     MemberJoined "member.joined" { member: MemberId, invitation: InvitationId },
     MemberProvisioned "member.provisioned" { member: MemberId },
     MemberClaimed "member.claimed" { member: MemberId },
-    MemberDetached "member.detached" { member: MemberId },
     MemberRenamed "member.renamed" { member: MemberId },
     MemberSuspended "member.suspended" { member: MemberId },
     MemberRestored "member.restored" { member: MemberId },

@@ -137,6 +137,12 @@ impl<A: Author> Transaction<A> {
         self.record(Some(event)).await
     }
 
+    /// Like [`Self::finish`], for a change that gives nobody a right and that the organization must not learn of.
+    pub async fn finish_unrecorded(self) -> Result<Writer> {
+        self.check_guards().await?;
+        self.record(None).await
+    }
+
     /// Commits a write that needs no audit, such as a worker's progress. It skips the guards, and so fails if rights or
     /// settings were written.
     pub async fn commit_without_event(self) -> Result<()> {

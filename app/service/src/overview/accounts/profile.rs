@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use sea_orm::EntityTrait;
 use serde_json::json;
-use wardroom_domain::{MemberId, Problem, text};
+use wardroom_domain::{MemberId, Problem, accounts::Email, text};
 
 use crate::{
     Error, Result,
@@ -58,7 +58,7 @@ async fn commit_everywhere(
         }
         let tx = Transaction::self_service_within(&app, db, before.organization_id, account.id).await?;
         if before.unclaimed {
-            db = scim::detach(tx).await?;
+            db = scim::detach(tx, Email::parse("email", &before.email).ok()).await?;
             continue;
         }
         let name = if renamed { &account.name } else { &before.name };
@@ -91,7 +91,7 @@ pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result
         let tx = Transaction::self_service_within(&app, db, membership.organization_id, row.id).await?;
         let name = tx.organization.name.clone();
         db = match count(&tx.db, tx.find(member::Entity)).await? {
-            _ if membership.unclaimed => scim::detach(tx).await?,
+            _ if membership.unclaimed => scim::detach(tx, None).await?,
             1 => {
                 closed.push(tx.id());
                 tx.close().await?
@@ -114,7 +114,7 @@ pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result
 /// An imported membership is meant for the real owner of the address, who may not be the person who registered it.
 /// So an account that has one must have verified its address.
 async fn check_owns_memberships(tx: &AccountTransaction, to: &str) -> Result<()> {
-    if tx.memberships().await?.iter().any(|member| member.imported) {
+    if tx.holds_imported_membership().await? {
         check_verified(&tx.app, &tx.row, to)?;
     }
     Ok(())

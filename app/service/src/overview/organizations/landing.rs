@@ -30,6 +30,7 @@ pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
             verified: true,
             must_verify: false,
             organizations: vec![organization.clone()],
+            offers: Vec::new(),
         },
     };
     Ok(Shell {
