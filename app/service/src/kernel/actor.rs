@@ -24,7 +24,7 @@ use crate::{
         principal::{Account, check_verified},
         tenant::Tenant,
     },
-    storage::tables::{account, member},
+    storage::tables::{Identity, account, member},
 };
 
 /// The author's name in the audit log for whoever runs a command on the server.
@@ -56,6 +56,8 @@ pub struct Actor {
     pub(crate) member: member::Model,
     pub(crate) subject: Subject,
     pub(crate) consent: Consent,
+    /// The credentials that the person signed in with, if they were their account's. Each write checks them again.
+    pub(crate) identity: Option<Identity>,
     /// The user manager who is viewing as this member, read-only.
     pub(crate) impersonator: Option<Subject>,
 }
@@ -79,7 +81,7 @@ impl Actor {
         if actor.member.imported {
             check_verified(&account.app, &account.row, &format!("open {}", actor.organization.name))?;
         }
-        Ok(actor)
+        Ok(Self { identity: Some(account.row.identity()), ..actor })
     }
 
     /// Acts with a member's rights without their credentials, for commands with `--as`.
@@ -103,7 +105,12 @@ impl Actor {
             true => Self::operator(tenant),
             false => Self::of_member(tenant, self.member.id).await?,
         };
-        Ok(Self { authentication: self.authentication.clone(), consent: self.consent.clone(), ..actor })
+        Ok(Self {
+            authentication: self.authentication.clone(),
+            consent: self.consent.clone(),
+            identity: self.identity,
+            ..actor
+        })
     }
 
     pub(crate) async fn within(tenant: Tenant, account: Uuid) -> Result<Self> {
@@ -125,6 +132,7 @@ impl Actor {
             member,
             subject,
             consent: Consent::Given,
+            identity: None,
             impersonator: None,
         })
     }
@@ -158,6 +166,7 @@ impl Actor {
             member,
             subject,
             consent: Consent::Given,
+            identity: None,
             impersonator: None,
         }
     }

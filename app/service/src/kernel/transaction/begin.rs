@@ -1,6 +1,6 @@
 //! The ways to begin a [`Transaction`]. Each locks the organization, and says on whose authority it writes.
 //!
-//! The actor is loaded again under the lock, so a right that was revoked while the request waited is gone.
+//! The actor is loaded again under the lock, so a right or a sign-in that ended while the request waited is gone.
 
 use uuid::Uuid;
 use wardroom_domain::{NodeId, Problem, access::Action, privileges::Privilege, sharing::NodeKind};
@@ -71,6 +71,11 @@ impl Transaction {
         actor.check_not_impersonating()?;
         let (writer, tenant) = begin_locked(&actor.app, actor.id()).await?;
         let author = actor.anew(tenant).await?;
+        if let Some(identity) = actor.identity
+            && author.account().await?.identity() != identity
+        {
+            return Err(Problem::signed_out().into());
+        }
         let mut author_name = author.member.name.clone();
         if let Authentication::Token { id, name, .. } = &actor.authentication {
             let kept = author.find_among(api_token::Entity, api_token::Column::Id, [*id]).await?;

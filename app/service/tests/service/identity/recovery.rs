@@ -189,3 +189,11 @@ async fn a_reset_lifts_the_lock_and_attempts_that_were_not_checked_do_not_count(
     links::reset_password(&cast.app, &cast.token(&email).await, NEW_PASSWORD).await.unwrap();
     accounts::sign_in(&cast.app, CLIENT, &email, NEW_PASSWORD).await.unwrap();
 }
+
+#[apply(on_both_databases!)]
+async fn a_request_that_began_before_a_new_password_writes_nothing_after_it(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let under_way = Actor::enter(&cast.with_password("admin").await, "acme").await.unwrap();
+    cast.with_password("admin").await;
+    cast.refuses(invitations::invite(&under_way, ANN, ""), SignedOut, "Sign in").await;
+}
