@@ -21,7 +21,10 @@ pub mod accounts {
             entering::{accept_membership, offered_membership},
         },
         overview::{
-            accounts::{SignUp, delete, rename, sign_up},
+            accounts::{
+                NewPassword, SignUp, change_password, change_password_with, delete, recover_as_operator,
+                rename, set_password_as_operator, sign_up,
+            },
             name_refresh::duplicates_as_operator,
         },
     };
@@ -30,7 +33,10 @@ pub mod accounts {
     pub use self::PasswordOutcome as Entry;
 
     pub mod links {
-        pub use crate::{identity::accounts::links::*, overview::accounts::confirm_address};
+        pub use crate::{
+            identity::accounts::links::*,
+            overview::accounts::{ResetChoices, confirm_address, open, reset_password, reset_password_with},
+        };
     }
 }
 

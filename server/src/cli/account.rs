@@ -2,7 +2,7 @@ use std::io::{BufRead, IsTerminal, Read};
 
 use anyhow::{Context, Result};
 use clap::Subcommand;
-use wardroom_domain::accounts::PASSWORD_LIMIT;
+use wardroom_domain::{accounts::PASSWORD_LIMIT, text};
 use wardroom_service::accounts;
 
 use super::settings::Storage;
@@ -11,10 +11,16 @@ use super::settings::Storage;
 pub enum Command {
     /// Set an account's password, and end its sign-ins
     ///
-    /// The password is the first line of standard input. On a terminal it is not shown.
+    /// The password is the first line of standard input. On a terminal it is not shown. If the address had never
+    /// been confirmed, this also ends the account's second factors and API tokens, the single sign-on that it set up, and
+    /// its open invitations.
     SetPassword {
         /// The account's address
         email: String,
+
+        /// End its API tokens in any case, as for an account that was broken into
+        #[arg(long)]
+        end_tokens: bool,
     },
 
     /// Remove an account's authenticator app, passkeys and recovery codes, and end its sign-ins
@@ -35,14 +41,12 @@ impl Command {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         let app = storage.open_existing().await?;
         match self {
-            Self::SetPassword { email } => {
+            Self::SetPassword { email, end_tokens } => {
                 let password = read_password().context("cannot read the password")?;
-                let removed_factors = accounts::set_password_as_operator(&app, &email, &password).await?;
+                let ended = accounts::recover_as_operator(&app, &email, &password, end_tokens).await?.ended;
                 println!("The password of {} is set.", email.trim());
-                if removed_factors {
-                    println!(
-                        "Its second factors are removed: whoever added them had never confirmed the address."
-                    );
+                if !ended.is_empty() {
+                    println!("That also ended {}.", text::list(&ended, "and"));
                 }
             }
             Self::Duplicates => {

@@ -7,8 +7,8 @@ mod views;
 #[cfg(not(target_arch = "wasm32"))]
 pub use email::Email;
 pub use views::{
-    AccountLink, AccountSummary, Authenticator, LinkPurpose, OrganizationRef, PasskeyRow, Security,
-    SignInRow, device_name,
+    AccountLink, AccountSummary, Authenticator, LinkPurpose, OrganizationRef, OwnToken, PasskeyRow,
+    ResetEffects, Security, SignInRow, device_name,
 };
 
 use crate::Problem;

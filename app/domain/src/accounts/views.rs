@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Timestamp;
+use crate::{Timestamp, TokenId, api_tokens::Scope};
 
 /// The signed-in person, as the shell and the account page show them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,6 +25,8 @@ pub struct Security {
     /// The number of unused recovery codes; `None` without a second factor.
     pub recovery_codes: Option<u64>,
     pub sign_ins: Vec<SignInRow>,
+    #[serde(default)]
+    pub tokens: Vec<OwnToken>,
     /// The latest changes to the account.
     pub history: Vec<(Timestamp, String)>,
 }
@@ -57,6 +59,17 @@ pub struct SignInRow {
     pub is_current: bool,
 }
 
+/// An API token that acts as the account's member in one organization.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct OwnToken {
+    pub id: TokenId,
+    pub name: String,
+    pub scope: Scope,
+    pub organization: OrganizationRef,
+    pub expires: Timestamp,
+    pub last_used: Option<Timestamp>,
+}
+
 /// What a link in a mail about an account is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -73,6 +86,19 @@ pub struct AccountLink {
     pub email: String,
     /// The visitor is signed in to the account that the link is for.
     pub is_owner: bool,
+    #[serde(default)]
+    pub reset: ResetEffects,
+}
+
+/// What a new password by mail does besides, so that the page can say it beforehand.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ResetEffects {
+    /// The address has never been confirmed, so someone else may have made the account.
+    pub takes_over: bool,
+    /// In words: what ends.
+    pub ends: Vec<String>,
+    /// The organization whose directory made the account, and which the person can join in the same step.
+    pub joins: Option<OrganizationRef>,
 }
 
 /// `Firefox on Windows`, from a `User-Agent`. That header also names the browsers that one derives from, so the

@@ -1,9 +1,12 @@
 //! Asking for a password reset, and the page behind every link about an account.
 
-use wardroom_domain::accounts::{AccountLink, LinkPurpose};
+use wardroom_domain::accounts::{AccountLink, LinkPurpose, ResetEffects};
 
 use super::NewPassword;
 use crate::prelude::*;
+
+/// The `act` of a reset that joins no organization.
+const ALONE: &str = "alone";
 
 #[server(endpoint = "accounts/request-reset")]
 async fn request_reset(email: String) -> Result<Done, Failure> {
@@ -20,10 +23,20 @@ async fn load_link(token: String) -> Result<AccountLink, Failure> {
 }
 
 #[server(endpoint = "accounts/reset-password")]
-async fn reset_password(token: String, password: String) -> Result<Done, Failure> {
+async fn reset_password(
+    token: String,
+    password: String,
+    #[server(default)] keep_tokens: bool,
+    join: Option<String>,
+    #[server(default)] act: String,
+) -> Result<Done, Failure> {
+    use service::accounts::links::{ResetChoices, reset_password_with};
+
     let context = RequestContext::current()?;
-    let entry = service::accounts::links::reset_password(&context.app, &token, &password).await?;
-    super::entry::enter(&context, entry, "", Done::saying("Your new password is set.")).await
+    let choices = ResetChoices { keep_tokens, join: if act == ALONE { Some("") } else { join.as_deref() } };
+    let set = reset_password_with(&context.app, &token, &password, choices).await?;
+    let done = Done::saying("Your new password is set.").with_details(super::ended(&set.ended));
+    super::entry::enter(&context, set.outcome, "", done).await
 }
 
 #[server(endpoint = "accounts/confirm-address")]
@@ -84,7 +97,7 @@ fn forgotten(url: &PageUrl, (): ()) -> AnyView {
     .into_any()
 }
 
-fn link(url: &PageUrl, AccountLink { purpose, email, is_owner }: AccountLink) -> AnyView {
+fn link(url: &PageUrl, AccountLink { purpose, email, is_owner, reset }: AccountLink) -> AnyView {
     let (token, sign_in) = (url.id.clone(), PageUrl::link("/login", [("next", url.path.as_str())]));
     let title = match purpose {
         LinkPurpose::ResetPassword => "Choose a new password",
@@ -93,15 +106,7 @@ fn link(url: &PageUrl, AccountLink { purpose, email, is_owner }: AccountLink) ->
     };
     let about = email.clone();
     let content = match (purpose, is_owner) {
-        (LinkPurpose::ResetPassword, _) => view! {
-            <Form id="reset" action=ResetPassword::PATH>
-                <Hidden name="token" value=token />
-                <input hidden type="email" autocomplete="username" value=email />
-                <NewPassword label="New password" />
-                <Submit label="Set the password" />
-            </Form>
-        }
-        .into_any(),
+        (LinkPurpose::ResetPassword, _) => reset_form(token, email, reset),
         (_, true) => view! {
             <Form id="confirm" action=ConfirmAddress::PATH>
                 <Hidden name="token" value=token />
@@ -133,6 +138,56 @@ fn link(url: &PageUrl, AccountLink { purpose, email, is_owner }: AccountLink) ->
                 {content}
             </div>
         </Standalone>
+    }
+    .into_any()
+}
+
+fn reset_form(
+    token: String,
+    email: String,
+    ResetEffects { takes_over, ends, joins }: ResetEffects,
+) -> AnyView {
+    let may_keep_tokens = !takes_over && !ends.is_empty();
+    let warning = (!ends.is_empty()).then(|| {
+        let why = match takes_over {
+            true => "This address has never been confirmed, so someone else may have made the account. A new password removes",
+            false => "Someone else may have known the old password, so a new one also ends",
+        };
+        let words = format!("{why} {}.", text::some_of(&ends, 10, "and"));
+        view! { <Callout tone=Tone::Warning>{words}</Callout> }
+    });
+    let buttons = move || {
+        match joins {
+        Some(organization) => view! {
+            <p>{format!("The directory of {} ({}) made this account for you.", organization.name, organization.slug)}</p>
+            <Hidden name="join" value=organization.slug />
+            <Submit label="Set the password and join" />
+            <Submit label="Only set the password" tone=Tone::Plain act=ALONE />
+        }
+        .into_any(),
+        None => view! {
+            <Hidden name="act" value=ALONE />
+            <Submit label="Set the password" />
+        }
+        .into_any(),
+    }
+    };
+    view! {
+        {warning}
+        <Form id="reset" action=ResetPassword::PATH>
+            <Hidden name="token" value=token />
+            <input hidden type="email" autocomplete="username" value=email />
+            <NewPassword label="New password" />
+            {may_keep_tokens
+                .then(|| {
+                    view! {
+                        <Check name="keep_tokens" value="true">
+                            "I only forgot it. Keep my API tokens."
+                        </Check>
+                    }
+                })}
+            {buttons()}
+        </Form>
     }
     .into_any()
 }

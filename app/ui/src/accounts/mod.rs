@@ -34,3 +34,9 @@ fn frame(about: String, content: AnyView) -> AnyView {
 pub fn CurrentPassword() -> impl IntoView {
     view! { <Field name="current" label="Current password" kind="password" autocomplete="current-password" /> }
 }
+
+/// The details of a confirmation: what a new password has ended.
+#[cfg(feature = "ssr")]
+fn ended(what: &[String]) -> Vec<String> {
+    Vec::from_iter((!what.is_empty()).then(|| format!("That also ended {}.", text::some_of(what, 10, "and"))))
+}

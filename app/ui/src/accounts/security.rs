@@ -2,7 +2,7 @@
 
 use wardroom_domain::{
     Timestamp,
-    accounts::{Security, SignInRow},
+    accounts::{OwnToken, Security, SignInRow},
 };
 
 use super::{CurrentPassword, NewPassword, factors};
@@ -15,13 +15,25 @@ async fn load_security() -> Result<Security, Failure> {
 }
 
 #[server(endpoint = "accounts/change-password")]
-async fn change_password(current: String, password: String) -> Result<Done, Failure> {
+async fn change_password(
+    current: String,
+    password: String,
+    #[server(default)] end_tokens: bool,
+) -> Result<Done, Failure> {
     let context = RequestContext::current()?;
-    let identity =
-        service::accounts::change_password(&*context.account().await?, context.client, &current, &password)
-            .await?;
-    context.sign_in(identity).await?;
-    Ok(Done::saying("Password changed. You are signed out everywhere else."))
+    let (account, client) = (context.account().await?, context.client);
+    let set =
+        service::accounts::change_password_with(&account, client, &current, &password, end_tokens).await?;
+    context.sign_in(set.identity()).await?;
+    Ok(Done::saying("Password changed. You are signed out everywhere else.")
+        .with_details(super::ended(&set.ended)))
+}
+
+#[server(endpoint = "accounts/revoke-token")]
+async fn revoke_own_token(slug: String, token: String) -> Result<Done, Failure> {
+    let account = RequestContext::current()?.account().await?;
+    let name = service::api_tokens::revoke_own(&account, &slug, token.parse()?).await?;
+    Ok(Done::saying(format!("Revoked the token {name}.")))
 }
 
 #[server(endpoint = "accounts/end-sign-ins")]
@@ -41,7 +53,8 @@ pub fn security_page() -> AnyView {
 }
 
 fn security(_: &PageUrl, security: Security) -> AnyView {
-    let Security { authenticator, passkeys, recovery_codes, sign_ins, history } = security;
+    let Security { authenticator, passkeys, recovery_codes, sign_ins, tokens, history } = security;
+    let token_count = tokens.len() as u64;
     let event = |(at, summary): (Timestamp, String)| {
         view! {
             <li>
@@ -57,6 +70,7 @@ fn security(_: &PageUrl, security: Security) -> AnyView {
                     <CurrentPassword />
                     <NewPassword label="New password" />
                 </div>
+                {(token_count > 0).then(|| offer_to_end(token_count))}
                 <div class="actions">
                     <Submit label="Change password" tone=Tone::Plain />
                 </div>
@@ -66,6 +80,7 @@ fn security(_: &PageUrl, security: Security) -> AnyView {
         {factors::passkeys(passkeys)}
         {recovery_codes.map(factors::recovery)}
         {self::sign_ins(sign_ins)}
+        {(token_count > 0).then(|| self::tokens(tokens))}
         {(!history.is_empty())
             .then(|| {
                 view! {
@@ -113,6 +128,48 @@ fn sign_ins(all: Vec<SignInRow>) -> AnyView {
     view! {
         <Card title="Sign-ins" flush=true>
             <ul class="rows">{all.into_iter().map(row).collect_view()} {end_others}</ul>
+        </Card>
+    }
+    .into_any()
+}
+
+fn offer_to_end(tokens: u64) -> AnyView {
+    view! {
+        <Check name="end_tokens" value="true">
+            <span class="name">{format!("Also end my {}", text::count(tokens, "API token"))}</span>
+            <span class="detail">
+                "Do this if someone else may have known the password. Programs that use them stop working."
+            </span>
+        </Check>
+    }
+    .into_any()
+}
+
+fn tokens(all: Vec<OwnToken>) -> AnyView {
+    let row = |OwnToken { id, name, scope, organization, expires, last_used }: OwnToken| {
+        let used =
+            last_used.map_or_else(|| "never used".to_owned(), |at| format!("last used on {}", at.date()));
+        let detail = format!("{} · {} · until {}, {used}", organization.name, scope.label(), expires.date());
+        let (dialog, title, spoken) = (format!("revoke-{id}"), format!("Revoke {name}?"), name.clone());
+        view! {
+            <li>
+                <span class="lines">
+                    <span class="name">{name}</span>
+                    <span class="detail">{detail}</span>
+                </span>
+                <DialogButton opens=dialog.clone() label="Revoke" label_for=spoken />
+                <Dialog id=dialog title action=RevokeOwnToken::PATH>
+                    <Hidden name="slug" value=organization.slug />
+                    <Hidden name="token" value=id.to_string() />
+                    <p>"Whatever uses it is refused from its next request on."</p>
+                    <DialogActions label="Revoke" tone=Tone::Danger />
+                </Dialog>
+            </li>
+        }
+    };
+    view! {
+        <Card title="API tokens" about="Programs that hold one of these act as you, without your password." flush=true>
+            <ul class="rows">{all.into_iter().map(row).collect_view()}</ul>
         </Card>
     }
     .into_any()

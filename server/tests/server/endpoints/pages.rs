@@ -288,6 +288,7 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
         form("/api/accounts/remove-authenticator", SignInAnd(422), wrong()),
         form("/api/accounts/remove-passkey", SignInAnd(422), wrong()),
         form("/api/accounts/new-recovery-codes", SignInAnd(422), wrong()),
+        form("/api/accounts/revoke-token", SignInAnd(404), json!({ "token": member })),
         form("/api/accounts/delete", SignInAnd(422), wrong()),
         form("/api/accounts/begin-authenticator", SignIn, right()),
         form("/api/accounts/cancel-authenticator", SignIn, json!({})),

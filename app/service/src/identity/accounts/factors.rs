@@ -37,7 +37,7 @@ pub struct Challenge {
 }
 
 impl PasswordOutcome {
-    pub(super) fn after_password(row: &account::Model, now: Timestamp) -> Self {
+    pub(crate) fn after_password(row: &account::Model, now: Timestamp) -> Self {
         match row.has_second_factor {
             true => {
                 Self::SecondStep(Challenge { claimed: row.identity(), expires: now.plus(CHALLENGE_LIFETIME) })
@@ -113,6 +113,7 @@ pub async fn security(account: &Account, sign_in: &str) -> Result<Security> {
         passkeys: passkeys::list(account).await?,
         recovery_codes: account.row.has_second_factor.then_some(codes),
         sign_ins: sign_ins::list(account, sign_in).await?,
+        tokens: super::own_tokens(&db, id, account.app.now()).await?,
         history: events.into_iter().map(|event| (Timestamp(event.at), event.summary)).collect(),
     })
 }
@@ -135,19 +136,7 @@ impl AccountTransaction {
         Ok(Enrolled { identity: self.commit(kind, summary).await?, recovery_codes })
     }
 
-    /// Marks the address as verified by someone who did not show the password. If it was unverified, someone else may
-    /// have registered the account, so its second factors are removed. Returns whether there were any.
-    pub(super) async fn verify_for_owner(&mut self) -> Result<bool> {
-        if self.row.verified_at.is_some() {
-            return Ok(false);
-        }
-        self.row.verified_at = Some(self.now.0);
-        let had_factors = self.row.has_second_factor;
-        self.remove_factors().await?;
-        Ok(had_factors)
-    }
-
-    async fn remove_factors(&mut self) -> Result<()> {
+    pub(crate) async fn remove_factors(&mut self) -> Result<()> {
         authenticator::Entity::delete_by_id(self.row.id).exec(&self.db).await?;
         passkey::Entity::delete_many()
             .filter(passkey::Column::AccountId.eq(self.row.id))

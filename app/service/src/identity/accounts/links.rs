@@ -8,10 +8,10 @@ use std::{collections::BTreeSet, net::IpAddr};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter};
 use wardroom_domain::{
     Problem, ProblemKind, Timestamp,
-    accounts::{AccountLink, Email, LinkPurpose},
+    accounts::{Email, LinkPurpose},
 };
 
-use super::{AccountTransaction, Hasher, PasswordOutcome, passwords::confirm_password};
+use super::{AccountTransaction, passwords::confirm_password};
 use crate::{
     Result, Wardroom,
     identity::throttle::{self, Throttle, network},
@@ -75,16 +75,6 @@ pub async fn request_new_address(
     Ok(email)
 }
 
-/// Opening a link changes nothing: mail scanners open links too.
-pub async fn open(app: &Wardroom, token: &str, visitor: Option<&Account>) -> Result<AccountLink> {
-    let (link, purpose, _) = load_link(&app.database().read(), token, app.now()).await?;
-    Ok(AccountLink {
-        purpose,
-        email: link.email,
-        is_owner: visitor.is_some_and(|visitor| visitor.row.id == link.account_id),
-    })
-}
-
 /// What using a link has done to the account, for the caller to commit.
 pub(crate) enum Confirmed {
     SameAddress,
@@ -112,21 +102,6 @@ pub(crate) async fn use_address_link(
     tx.row.verified_at = Some(tx.now.0);
     tx.end_sign_ins().await?;
     Ok((tx, Confirmed::NewAddress { previous }))
-}
-
-/// A second factor is still asked for afterwards, unless this is the first proof of the address.
-pub async fn reset_password(app: &Wardroom, token: &str, password: &str) -> Result<PasswordOutcome> {
-    let (_, purpose, row) = load_link(&app.database().read(), token, app.now()).await?;
-    if purpose != LinkPurpose::ResetPassword {
-        return Err(invalid_link().into());
-    }
-    let hash = app.extension::<Hasher>()?.hash_new(password, &[&row.name, &row.email]).await?;
-    let mut tx = AccountTransaction::begin(app, row.identity()).await?;
-    tx.set_password(hash).await?;
-    tx.verify_for_owner().await?;
-    let outcome = PasswordOutcome::after_password(&tx.row, tx.now);
-    tx.commit("password.reset", "Reset the password by mail").await?;
-    Ok(outcome)
 }
 
 /// The path of a fresh link, unless the account has changed its credentials since it asked for one.
@@ -191,7 +166,7 @@ impl AccountTransaction {
     }
 }
 
-async fn load_link(
+pub(crate) async fn load_link(
     db: &Reader,
     token: &str,
     now: Timestamp,
@@ -205,7 +180,7 @@ async fn load_link(
     Ok((link, purpose, row))
 }
 
-fn invalid_link() -> Problem {
+pub(crate) fn invalid_link() -> Problem {
     let message = "This link has been used or has expired. Ask for a new one on your account page, or with “Forgot your password?”.";
     Problem::new(ProblemKind::NotFound, message)
 }

@@ -7,6 +7,7 @@ pub mod links;
 pub mod passkeys;
 mod passwords;
 pub mod sign_ins;
+mod tokens;
 mod transaction;
 
 pub use factors::{
@@ -15,7 +16,8 @@ pub use factors::{
 };
 pub(crate) use hasher::Hasher;
 pub(crate) use passwords::{begin_with_password, confirm_password};
-pub use passwords::{change_password, set_password_as_operator, sign_in, sign_in_as_operator};
+pub use passwords::{sign_in, sign_in_as_operator};
+pub(crate) use tokens::own_tokens;
 pub(crate) use transaction::{AccountTransaction, record};
 use wardroom_domain::{Problem, accounts::Email};
 
@@ -24,7 +26,7 @@ use crate::{Result, Wardroom, kernel::load, storage::tables::account};
 pub use crate::{kernel::principal::Account, storage::tables::Identity};
 
 /// For operator commands, where the error may reveal that an address has no account.
-async fn account_for_operator(app: &Wardroom, email: &str) -> Result<account::Model> {
+pub(crate) async fn account_for_operator(app: &Wardroom, email: &str) -> Result<account::Model> {
     let email = Email::parse("email", email)?;
     let unknown = Problem::invalid("email", format!("There is no account with the address {email}."));
     Ok(load::account_by_spelling(&app.database().read(), &email).await?.ok_or(unknown)?)

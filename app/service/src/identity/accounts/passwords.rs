@@ -28,34 +28,6 @@ pub async fn sign_in_as_operator(app: &Wardroom, email: &str) -> Result<Identity
     Ok(account_for_operator(app, email).await?.identity())
 }
 
-/// Ends every sign-in of the account. The caller starts a new one with the returned identity.
-pub async fn change_password(
-    account: &Account,
-    client: IpAddr,
-    current: &str,
-    new: &str,
-) -> Result<Identity> {
-    confirm_password(account, client, current).await?;
-    let hash =
-        account.app.extension::<Hasher>()?.hash_new(new, &[&account.row.name, &account.row.email]).await?;
-    let mut tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
-    tx.set_password(hash).await?;
-    tx.alert("Your password was changed.").await?;
-    tx.commit("password.set", "Changed the password").await
-}
-
-/// Also marks the address as verified, on the operator's word. If it was unverified, the account's second factors are
-/// removed; returns whether there were any.
-pub async fn set_password_as_operator(app: &Wardroom, email: &str, password: &str) -> Result<bool> {
-    let row = account_for_operator(app, email).await?;
-    let hash = app.extension::<Hasher>()?.hash_new(password, &[&row.name, &row.email]).await?;
-    let mut tx = AccountTransaction::begin(app, row.identity()).await?;
-    tx.set_password(hash).await?;
-    let removed_factors = tx.verify_for_owner().await?;
-    tx.commit("password.set", "The operator set a new password").await?;
-    Ok(removed_factors)
-}
-
 /// The first account that goes by one of `spellings` and has this password. Only a password that was checked and is
 /// wrong counts against the limits.
 async fn verify(

@@ -1,6 +1,6 @@
 //! Making, listing and revoking tokens.
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
+use sea_orm::{ColumnTrait, Condition, QueryFilter, QueryOrder};
 use serde_json::json;
 use wardroom_domain::{
     Problem, Timestamp, TokenId,
@@ -15,6 +15,7 @@ use crate::{
     Actor, Result, Wardroom,
     kernel::{
         audit::{Event, EventKind},
+        principal::Account,
         tenant::Tenant,
         transaction::Transaction,
     },
@@ -115,8 +116,21 @@ pub async fn page(actor: &Actor, listing: &Listing) -> Result<TokensPage> {
 
 /// Revokes any member's token, since a leaked token cannot wait for its creator. Returns the token's name.
 pub async fn revoke(actor: &Actor, id: TokenId) -> Result<String> {
-    let tx = Transaction::begin(actor, PRIVILEGE).await?;
-    let which = api_token::Column::Id.eq(id.0);
+    delete(Transaction::begin(actor, PRIVILEGE).await?, id, Condition::all()).await
+}
+
+/// Revokes a token that acts as the account's member, which takes no privilege. Returns the token's name.
+pub async fn revoke_own(account: &Account, slug: &str, id: TokenId) -> Result<String> {
+    let tx = Transaction::begin_self_service(&Actor::enter_unchecked(account, slug).await?).await?;
+    if tx.member.unclaimed {
+        return Err(Problem::not_found().into());
+    }
+    let own = Condition::all().add(api_token::Column::MemberId.eq(tx.member.id));
+    delete(tx, id, own).await
+}
+
+async fn delete(tx: Transaction, id: TokenId, among: Condition) -> Result<String> {
+    let which = among.add(api_token::Column::Id.eq(id.0));
     let token = tx.find(api_token::Entity).filter(which.clone()).one(&tx.db).await?;
     let token = token.ok_or_else(Problem::not_found)?;
     tx.delete(api_token::Entity).filter(which).exec(tx.writer()).await?;

@@ -6,7 +6,7 @@ mod managing;
 
 pub use calling::authenticate;
 pub(crate) use calling::{Rates, TokenReads};
-pub use managing::{NewToken, create, create_as_operator, page, revoke};
+pub use managing::{NewToken, create, create_as_operator, page, revoke, revoke_own};
 
 /// Lets secret scanners, and people, tell what a token is.
 const PREFIX: &str = "wr_";

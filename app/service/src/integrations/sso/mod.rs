@@ -7,6 +7,7 @@ mod protocol;
 mod settings;
 mod signing_in;
 
+pub(crate) use settings::erase;
 pub use settings::{Registration, configure, forget_links, page, remove, set_required};
 pub(crate) use signing_in::enter_by_sso;
 pub use signing_in::{Answer, Attempt, SsoSignIn, begin, check_offered, finish};

@@ -111,10 +111,14 @@ pub async fn forget_links(actor: &Actor) -> Result<()> {
 pub async fn remove(actor: &Actor) -> Result<()> {
     let mut tx = begin(actor).await?;
     let summary = format!("Removed single sign-on with {}", required_provider(&tx).await?.issuer);
-    delete_links_and_tokens(&tx).await?;
-    tx.delete(sso_provider::Entity).exec(tx.writer()).await?;
-    tx.edit_organization(|row| row.require_sso = false).await?;
+    erase(&mut tx).await?;
     tx.commit(Event::new(EventKind::SsoRemoved, summary)).await
+}
+
+pub(crate) async fn erase(tx: &mut Transaction) -> Result<()> {
+    delete_links_and_tokens(tx).await?;
+    tx.delete(sso_provider::Entity).exec(tx.writer()).await?;
+    tx.edit_organization(|row| row.require_sso = false).await
 }
 
 /// Deletes all that depends on the provider: the links from its subjects to members, and the API tokens that were

@@ -103,6 +103,7 @@ kinds! {
 
     TokenCreated "connection.token_created" { token: TokenId },
     TokenRevoked "connection.token_revoked" { token: TokenId },
+    CredentialsEnded "connection.credentials_ended" { member: MemberId, tokens: Vec<TokenId> },
     StartingRoleChanged "connection.starting_role_changed" { role: String },
     SsoConfigured "connection.sso_configured",
     SsoRequired "connection.sso_required",

@@ -1,3 +1,4 @@
 pub mod accounts;
 pub mod factors;
 pub mod recovery;
+mod takeover;
