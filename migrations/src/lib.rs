@@ -27,6 +27,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0018_reviews", include_str!("m0018_reviews.sql")),
     Script("m0019_ledger", include_str!("m0019_ledger.sql")),
     Script("m0020_inviters", include_str!("m0020_inviters.sql")),
+    Script("m0021_notices", include_str!("m0021_notices.sql")),
 ];
 
 pub struct Migrator;

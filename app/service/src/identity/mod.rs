@@ -2,4 +2,5 @@
 
 pub(crate) mod accounts;
 pub(crate) mod entering;
+pub(crate) mod mail_budget;
 pub(crate) mod throttle;

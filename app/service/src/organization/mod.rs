@@ -5,6 +5,7 @@ pub(crate) mod intended_roles;
 pub(crate) mod invitations;
 pub(crate) mod members;
 pub(crate) mod memberships;
+pub(crate) mod notices;
 pub(crate) mod picker;
 pub(crate) mod plans;
 pub(crate) mod reviews;

@@ -78,7 +78,7 @@ async fn submit_changes(
     let id =
         service::change_sets::approval::submit(&*actor(&slug).await?, set.parse()?, revision, &to, &note)
             .await?;
-    Ok(Done::saying("Submitted. The approvers get a mail and a task.").then(paths::submission(&slug, id)))
+    Ok(Done::saying("Submitted. It is now a task for the approvers.").then(paths::submission(&slug, id)))
 }
 
 pub fn set_page() -> AnyView {

@@ -14,7 +14,10 @@ use wardroom_domain::{
 use super::{AccountTransaction, passwords::confirm_password};
 use crate::{
     Result, Wardroom,
-    identity::throttle::{self, Throttle, network},
+    identity::{
+        mail_budget::MailBudget,
+        throttle::{self, Throttle, network},
+    },
     kernel::{
         load,
         outbox::{self, Message},
@@ -66,9 +69,15 @@ pub async fn request_new_address(
 ) -> Result<Email> {
     let email = Email::parse("email", email)?;
     confirm_password(account, client, password).await?;
-    mail_throttle(LinkPurpose::ChangeAddress, &account.row.id.to_string()).attempt(&account.app).await?;
+    let keys = [account.row.id.to_string(), email.to_string()];
+    throttle::attempt_all(&account.app, &keys.map(|key| mail_throttle(LinkPurpose::ChangeAddress, &key)))
+        .await?;
     let tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
     tx.check_can_move_to(email.as_str()).await?;
+    if MailBudget::of(&account.app, &[account.row.id]).spend(&tx.db, 1).await? == 0 {
+        let message = "You have reached the daily limit on mail to new addresses. Try again tomorrow.";
+        return Err(Problem::new(ProblemKind::Throttled, message).into());
+    }
     tx.void_links(LinkPurpose::ChangeAddress).await?;
     tx.queue_mail(email.as_str(), Message::ChangeAddress { identity: tx.row.identity() }).await?;
     tx.commit("address.requested", &format!("Asked to change the address to {email}")).await?;

@@ -18,7 +18,7 @@ pub(crate) use hasher::Hasher;
 pub(crate) use passwords::{begin_with_password, confirm_password};
 pub use passwords::{sign_in, sign_in_as_operator};
 pub(crate) use tokens::own_tokens;
-pub(crate) use transaction::{AccountTransaction, record};
+pub(crate) use transaction::{AccountTransaction, alert, record};
 use wardroom_domain::{Problem, accounts::Email};
 
 use crate::{Result, Wardroom, kernel::load, storage::tables::account};

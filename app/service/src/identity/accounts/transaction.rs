@@ -9,8 +9,10 @@ use wardroom_domain::{Problem, Timestamp};
 
 use crate::{
     Error, Result, Wardroom,
+    identity::throttle::Throttle,
     kernel::{
         outbox::{self, Message},
+        principal::check_verified,
         transaction::bookkeeping,
     },
     storage::{
@@ -60,7 +62,7 @@ impl AccountTransaction {
 
     /// Mails the account's owner about a change, in case someone else made it.
     pub async fn alert(&self, what_happened: &str) -> Result<()> {
-        self.queue_mail(&self.row.email, Message::Alert { what_happened: what_happened.to_owned() }).await
+        alert(&self.app, &self.db, &self.row, what_happened).await
     }
 
     /// The account's memberships, in the order in which their organizations must be locked.
@@ -110,4 +112,19 @@ pub(crate) async fn record(
 ) -> Result<()> {
     let (kind, summary) = (kind.to_owned(), summary.to_owned());
     insert(db, &[account_event::Model { id: new_id(), account_id, at: now.0, kind, summary }]).await
+}
+
+/// An address that is not confirmed may be a stranger's, so it gets few of these.
+pub(crate) async fn alert(
+    app: &Wardroom,
+    db: &Writer,
+    row: &account::Model,
+    what_happened: &str,
+) -> Result<()> {
+    let throttle = Throttle::new(&format!("alerts for {}", row.email), 5, 24 * 60);
+    if check_verified(app, row, "").is_err() && throttle.count(db, app.now(), 1).await?.is_some() {
+        return Ok(());
+    }
+    let message = Message::Alert { what_happened: what_happened.to_owned() };
+    outbox::queue(db, None, app.now(), vec![(row.email.clone(), message)]).await
 }

@@ -25,11 +25,33 @@ pub(crate) const FAILED: &str = "failed";
 
 pub(crate) const CANCELLED: &str = "cancelled";
 
+/// Mail to members goes through `organization::notices`, which decides who may get it.
 pub(crate) async fn queue(
     db: &Writer,
     organization_id: Option<Uuid>,
     now: Timestamp,
     messages: Vec<(String, Message)>,
+) -> Result<()> {
+    store(db, organization_id, now, messages, None).await
+}
+
+/// Lists the messages as failed, without an attempt to send them.
+pub(crate) async fn withhold(
+    db: &Writer,
+    organization_id: Uuid,
+    now: Timestamp,
+    messages: Vec<(String, Message)>,
+    reason: &str,
+) -> Result<()> {
+    store(db, Some(organization_id), now, messages, Some(reason)).await
+}
+
+async fn store(
+    db: &Writer,
+    organization_id: Option<Uuid>,
+    now: Timestamp,
+    messages: Vec<(String, Message)>,
+    refusal: Option<&str>,
 ) -> Result<()> {
     let row = |(recipient, message): (String, Message)| {
         Ok(mail::Model {
@@ -38,10 +60,10 @@ pub(crate) async fn queue(
             invitation_id: message.invitation(),
             recipient,
             letter: serde_json::to_string(&message)?,
-            state: QUEUED.to_owned(),
+            state: if refusal.is_some() { FAILED } else { QUEUED }.to_owned(),
             attempts: 0,
             next_attempt_at: now.0,
-            last_error: None,
+            last_error: refusal.map(str::to_owned),
             created_at: now.0,
         })
     };

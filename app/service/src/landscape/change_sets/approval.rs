@@ -24,10 +24,13 @@ use crate::{
     kernel::{
         access,
         audit::{Event, EventKind},
-        outbox::{self, Message},
+        outbox::Message,
         transaction::Transaction,
     },
-    organization::memberships,
+    organization::{
+        memberships,
+        notices::{self, Voucher},
+    },
     storage::tables::{
         count, insert, item_event, member, new_id, submission, submission_approver, submission_comment,
         upsert,
@@ -324,11 +327,6 @@ async fn notify(
         text: text.trim_end().to_owned(),
         path: paths::submission(tx.slug(), SubmissionId(about.id)),
     };
-    outbox::queue(
-        tx.writer(),
-        Some(tx.id()),
-        tx.now,
-        members.iter().map(|member| (member.email.clone(), message())).collect(),
-    )
-    .await
+    let mails = members.iter().map(|member| (member, message())).collect();
+    notices::send(tx, Voucher::of(tx).await?, mails).await
 }

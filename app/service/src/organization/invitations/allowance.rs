@@ -1,16 +1,13 @@
-//! How many people a member may invite right now. The daily limits keep the service from being used for spam; they
-//! apply both to the organization and to the account, which could create many organizations.
+//! How many people a member may invite right now.
 
 use wardroom_domain::{Problem, ProblemKind, guards, paths, roles::EDITOR};
 
 use crate::{
     Actor, Result,
-    identity::throttle::Throttle,
+    identity::mail_budget::MailBudget,
     kernel::{principal::check_verified, transaction::Transaction},
     organization::plans,
 };
-
-const MINUTES_A_DAY: u32 = 24 * 60;
 
 pub(crate) struct Allowance {
     /// Why the member cannot invite anyone at all.
@@ -22,16 +19,11 @@ pub(crate) struct Allowance {
 
 impl Allowance {
     pub async fn of(actor: &Actor) -> Result<Self> {
-        let (mut today, responsible_account) = (None::<u64>, actor.responsible_account());
-        for throttle in throttles(actor, responsible_account) {
-            let left = throttle.remaining(&actor.db, actor.now).await?;
-            today = Some(today.map_or(left, |other| other.min(left)));
-        }
         Ok(Self {
             obstacle: Self::obstacle(actor).await?,
             seats: plans::seats(actor).await?.free(),
             plan_page: paths::plan(actor.slug()),
-            today,
+            today: budget(actor).left(&actor.db).await?,
         })
     }
 
@@ -65,20 +57,14 @@ impl Allowance {
 
 /// Counts invitations inside the transaction that sends them, so that a rollback uncounts them.
 pub(super) async fn spend(tx: &Transaction, invitations: usize) -> Result<()> {
-    for throttle in throttles(tx, tx.responsible_account()) {
-        let left = throttle.remaining(&tx.db, tx.now).await?;
-        if throttle.count(tx.writer(), tx.now, invitations as u64).await?.is_some() {
-            return Err(daily_limit(left).into());
-        }
+    match budget(tx).spend(tx.writer(), invitations as u64).await? {
+        granted if granted < invitations as u64 => Err(daily_limit(granted).into()),
+        _ => Ok(()),
     }
-    Ok(())
 }
 
-fn throttles(actor: &Actor, account: uuid::Uuid) -> Vec<Throttle> {
-    let throttle = |limit| {
-        [actor.id(), account].map(|id| Throttle::new(&format!("invitations by {id}"), limit, MINUTES_A_DAY))
-    };
-    actor.app.settings().invitations_per_day.into_iter().flat_map(throttle).collect()
+fn budget(actor: &Actor) -> MailBudget {
+    MailBudget::of(&actor.app, &[actor.id(), actor.responsible_account()])
 }
 
 fn daily_limit(left: u64) -> Problem {

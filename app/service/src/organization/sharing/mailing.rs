@@ -12,13 +12,14 @@ use crate::{
         access::{Members, SharesOf},
         audit::SYSTEM,
         index::Member,
-        outbox::{self, Message},
+        outbox::Message,
         rounds,
         transaction::{
             LockedTenant, Transaction,
             steps::{Pace, STEP},
         },
     },
+    organization::notices::{self, Voucher},
     storage::tables::{insert, mailing, new_id, upsert},
 };
 
@@ -31,11 +32,12 @@ pub(crate) async fn tell_holders(
     node: Uuid,
     grantee: Grantee,
     sender: Option<Uuid>,
+    voucher: Voucher,
     message: &Message,
 ) -> Result<()> {
     let holders = Members::all(tx).await?.covered_by([grantee]);
     let (Grantee::Group(GroupId(group_id)), true) = (grantee, holders.len() > AT_ONCE) else {
-        return queue(tx, holders.by_name().collect(), node, sender, message).await;
+        return queue(tx, holders.by_name().collect(), node, sender, voucher, message).await;
     };
     let row = mailing::Model {
         organization_id: tx.id(),
@@ -43,31 +45,34 @@ pub(crate) async fn tell_holders(
         group_id,
         node_id: node,
         sender_id: sender,
+        vouched_by: voucher.0,
         letter: serde_json::to_string(message)?,
         last_member_id: None,
     };
     insert(tx.writer(), &[row]).await
 }
 
-async fn queue(
+async fn queue<'a>(
     tx: &LockedTenant,
-    members: Vec<&Member>,
+    members: Vec<&'a Member>,
     node: Uuid,
     sender: Option<Uuid>,
+    voucher: Voucher,
     message: &Message,
 ) -> Result<()> {
     let index = tx.index().await?;
     let Some(node) = index.tree.live_with_id(node) else { return Ok(()) };
-    let theirs = |member: &Member| {
+    let theirs = |member: &'a Member| {
         let subject = index.subject(member);
         let held = access(&subject, &index.tree.path(node, SharesOf::Member(&subject)), tx.now)?.level?;
         let mut message = message.clone();
         if let Message::Shared { level, .. } = &mut message {
             *level = held.min(*level);
         }
-        (Some(member.row.id) != sender).then(|| (member.row.email.clone(), message))
+        (Some(member.row.id) != sender).then_some((&member.row, message))
     };
-    outbox::queue(tx.writer(), Some(tx.id()), tx.now, members.into_iter().filter_map(theirs).collect()).await
+    let mails = members.into_iter().filter_map(theirs).collect();
+    notices::send(tx, voucher, mails).await
 }
 
 /// Turns all mailings into mails.
@@ -91,7 +96,15 @@ async fn step(app: &Wardroom, organization: Uuid, mailing: Uuid) -> Result<bool>
     let group = Members::all(&tx).await?.in_group(row.group_id);
     let next: Vec<&Member> = group.after(row.last_member_id).take(STEP).collect();
     let last_member_id = next.get(STEP - 1).map(|member| member.row.id);
-    queue(&tx, next, row.node_id, row.sender_id, &serde_json::from_str(&row.letter)?).await?;
+    queue(
+        &tx,
+        next,
+        row.node_id,
+        row.sender_id,
+        Voucher(row.vouched_by),
+        &serde_json::from_str(&row.letter)?,
+    )
+    .await?;
     if last_member_id.is_some() {
         upsert(tx.writer(), &[mailing::Model { last_member_id, ..row }]).await?;
     } else {

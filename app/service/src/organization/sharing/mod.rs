@@ -32,6 +32,7 @@ use crate::{
         transaction::Transaction,
         visibility,
     },
+    organization::notices::Voucher,
     organization::{
         picker::{self, Chosen, Wanted},
         teamspaces,
@@ -147,7 +148,7 @@ async fn notify_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, g
         ends: given.ends,
         path: paths::node(tx.slug(), path.kind, NodeId(path.row.id)),
     };
-    tell_holders(tx, path.row.id, given.grantee, Some(tx.member.id), &message).await
+    tell_holders(tx, path.row.id, given.grantee, Some(tx.member.id), Voucher::of(tx).await?, &message).await
 }
 
 /// Takes a share away. Also returns whether the actor can still open the sharing screen.

@@ -9,7 +9,7 @@ use crate::{
     Result, Wardroom,
     kernel::{
         access, audit,
-        outbox::{self, Message},
+        outbox::Message,
         rounds,
         tenant::Tenant,
         transaction::{
@@ -17,7 +17,10 @@ use crate::{
             steps::{Pace, STEP},
         },
     },
-    organization::sharing::{self, EXPIRY_WARNING_PERIOD},
+    organization::{
+        notices::{self, Voucher},
+        sharing::{self, EXPIRY_WARNING_PERIOD},
+    },
     storage::tables::{member_role, share},
 };
 
@@ -78,6 +81,7 @@ async fn warn_of_shares(tenant: &LockedTenant) -> Result<bool> {
     tenant
         .mark_shares_warned(Condition::all().add(share::Column::Id.is_in(shares.iter().map(|row| row.id))))
         .await?;
+    let voucher = Voucher::of_organization(tenant).await?;
     for row in &shares {
         let Some(path) = access::full_paths_by_id(tenant, vec![row.node_id]).await?.pop() else {
             continue;
@@ -86,7 +90,7 @@ async fn warn_of_shares(tenant: &LockedTenant) -> Result<bool> {
         let what = format!("{} share on {}", share.level.label(), path.in_words());
         let message =
             message(tenant, what, row.ends_at, paths::node(tenant.slug(), path.kind, path.reference().id));
-        sharing::tell_holders(tenant, row.node_id, share.grantee, None, &message).await?;
+        sharing::tell_holders(tenant, row.node_id, share.grantee, None, voucher, &message).await?;
     }
     Ok(!shares.is_empty())
 }
@@ -104,8 +108,8 @@ async fn warn_of_roles(tenant: &Transaction<Tenant>) -> Result<bool> {
         let member = &index.people.members.with_id(row.member_id)?.row;
         let what = format!("role {}", tenant.book().reference(&row.role_key).name);
         let message = message(tenant, what, row.ends_at, paths::home(tenant.slug()));
-        (!member.is_suspended(tenant.now)).then(|| (member.email.clone(), message))
+        (!member.is_suspended(tenant.now)).then_some((member, message))
     };
     let warnings = assignments.into_iter().filter_map(warning).collect();
-    outbox::queue(tenant.writer(), Some(tenant.id()), tenant.now, warnings).await.map(|()| !some.is_empty())
+    notices::send(tenant, Voucher::of_organization(tenant).await?, warnings).await.map(|()| !some.is_empty())
 }

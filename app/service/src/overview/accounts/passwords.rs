@@ -13,17 +13,12 @@ use crate::{
     Result, Wardroom,
     identity::{
         accounts::{
-            AccountTransaction, Hasher, PasswordOutcome, account_for_operator, confirm_password,
+            self, AccountTransaction, Hasher, PasswordOutcome, account_for_operator, confirm_password,
             links::{invalid_link, load_link},
         },
         entering,
     },
-    kernel::{
-        outbox::{self, Message},
-        principal::Account,
-        tenant::Tenant,
-        transaction::Transaction,
-    },
+    kernel::{principal::Account, tenant::Tenant, transaction::Transaction},
     storage::tables::{Identity, account, is_open, member},
 };
 
@@ -209,8 +204,7 @@ async fn set(
             true => alert.to_owned(),
             false => format!("{alert} That also ended {}.", text::some_of(&ended, 20, "and")),
         };
-        outbox::queue(&db, None, app.now(), vec![(row.email.clone(), Message::Alert { what_happened })])
-            .await?;
+        accounts::alert(app, &db, &row, &what_happened).await?;
     }
     app.commit(db).await?;
     Ok(NewPassword {

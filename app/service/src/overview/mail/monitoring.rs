@@ -45,11 +45,12 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<MailRow>> {
         .map(row))
 }
 
-/// The number of queued mails and the number of failed ones, on the whole site.
+/// The number of queued mails and the number of those that were tried and failed, on the whole site.
 pub async fn backlog_as_operator(app: &Wardroom) -> Result<(u64, u64)> {
     let (db, with) =
         (app.database().read(), |state| mail::Entity::find().filter(mail::Column::State.eq(state)));
-    Ok((count(&db, with(QUEUED)).await?, count(&db, with(FAILED)).await?))
+    let tried = with(FAILED).filter(mail::Column::Attempts.gt(0_i64));
+    Ok((count(&db, with(QUEUED)).await?, count(&db, tried).await?))
 }
 
 /// A label for the kind of message. The subject is never shown: it can name a board that the reader may not see.

@@ -236,6 +236,7 @@ table!(owned mailing "mailings" (id: Uuid) {
     group_id: Uuid,
     node_id: Uuid,
     sender_id: Option<Uuid>,
+    vouched_by: Option<Uuid>,
     letter: String,
     last_member_id: Option<Uuid>,
 });

@@ -1,6 +1,7 @@
 mod groups;
 mod invitations;
 mod members;
+mod notices;
 mod plans;
 mod reviews;
 mod roles;

@@ -1,0 +1,93 @@
+//! Mail to members. It has the organization's own words, and a directory can make anyone a member. So mail to someone
+//! who has not consented is treated as an invitation is: it needs a confirmed account that answers for it, and room in
+//! the daily budget.
+
+use std::collections::HashSet;
+
+use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
+use uuid::Uuid;
+
+use crate::{
+    Actor, Result,
+    identity::mail_budget::MailBudget,
+    kernel::{
+        access,
+        outbox::{self, Message},
+        tenant::Tenant,
+        transaction::LockedTenant,
+    },
+    storage::tables::{BATCH, account, member},
+};
+
+const UNCONFIRMED: &str =
+    "Not sent: they have not accepted their membership, and the sender’s address is not confirmed.";
+const OVER_BUDGET: &str =
+    "Not sent: they have not accepted their membership, and the daily limit on such mail is reached.";
+
+/// The confirmed account that answers for mail, if there is one.
+#[derive(Clone, Copy)]
+pub(crate) struct Voucher(pub Option<Uuid>);
+
+impl Voucher {
+    pub async fn of(actor: &Actor) -> Result<Self> {
+        if actor.is_operator() {
+            return Self::of_organization(actor).await;
+        }
+        // An SSO sponsor's address was confirmed when they configured the provider.
+        let account = actor.responsible_account();
+        let is_confirmed = actor.sponsor().is_some() || unconfirmed(actor, vec![account]).await?.is_empty();
+        Ok(Self(is_confirmed.then_some(account)))
+    }
+
+    /// For mail that no member sends: a long-standing admin.
+    pub async fn of_organization(tenant: &Tenant) -> Result<Self> {
+        let admins = access::permanent_admins(tenant).await?;
+        let accounts: Vec<Uuid> = admins.iter().filter(|it| !it.unclaimed).map(|it| it.account_id).collect();
+        let doubtful = unconfirmed(tenant, accounts.clone()).await?;
+        Ok(Self(accounts.into_iter().find(|account| !doubtful.contains(account))))
+    }
+}
+
+/// Queues the mails. One that may not be sent is listed as failed, with the reason.
+pub(crate) async fn send(
+    tx: &LockedTenant,
+    voucher: Voucher,
+    mut notices: Vec<(&member::Model, Message)>,
+) -> Result<()> {
+    notices.retain(|(member, _)| !outbox::is_undeliverable(&member.email));
+    // The operator answers for the members of an organization file. A founder may have given someone else's address.
+    let self_made =
+        notices.iter().filter(|(member, _)| !member.imported).map(|(member, _)| member.account_id);
+    let self_made: Vec<Uuid> = self_made.collect();
+    let doubtful = unconfirmed(tx, self_made).await?;
+    let (mut unasked, mut allowed) = (Vec::new(), Vec::new());
+    for (member, message) in notices {
+        let has_consented = !member.unclaimed && !doubtful.contains(&member.account_id);
+        if has_consented { &mut allowed } else { &mut unasked }.push((member.email.clone(), message));
+    }
+    let (room, reason) = match voucher.0 {
+        Some(account) if !unasked.is_empty() => {
+            let budget = MailBudget::of(&tx.app, &[tx.id(), account]);
+            (budget.spend(tx.writer(), unasked.len() as u64).await?, OVER_BUDGET)
+        }
+        _ => (0, UNCONFIRMED),
+    };
+    allowed.extend(unasked.drain(..room as usize));
+    outbox::queue(tx.writer(), Some(tx.id()), tx.now, allowed).await?;
+    outbox::withhold(tx.writer(), tx.id(), tx.now, unasked, reason).await
+}
+
+/// Those of the accounts that have yet to confirm their address, on a site that asks for that.
+async fn unconfirmed(tenant: &Tenant, accounts: Vec<Uuid>) -> Result<HashSet<Uuid>> {
+    let mut found = HashSet::new();
+    if !tenant.app.settings().verify_addresses {
+        return Ok(found);
+    }
+    for batch in accounts.chunks(BATCH) {
+        let these = (account::Entity::find().select_only().column(account::Column::Id))
+            .filter(account::Column::Id.is_in(batch.to_vec()))
+            .filter(account::Column::VerifiedAt.is_null());
+        found.extend(these.into_tuple::<Uuid>().all(&tenant.db).await?);
+    }
+    Ok(found)
+}
