@@ -12,6 +12,10 @@ pub const ACTION_FIELD: &str = "_action";
 pub const FORM_FIELD: &str = "_form";
 /// Carries the digest of the preview that the person confirmed.
 pub const CONFIRMED_FIELD: &str = "_confirmed";
+/// Carries [`Opening::signed_in_as`].
+pub const OPENED_AS_FIELD: &str = "_as";
+pub(crate) const SOMEONE_ELSE: &str = "Nothing was saved: since this page was opened, this browser has signed in as someone else. \
+    Sign in again in another tab and retry, or reload the page to go on as them.";
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Failure(pub Problem);
@@ -137,6 +141,9 @@ pub struct Returned {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Opening {
     pub demo: bool,
+    /// Whom the browser was signed in as. The page's changes are refused if they would be made as someone else.
+    #[serde(default)]
+    pub signed_in_as: String,
     pub notice: Option<Notice>,
     pub returned: Option<Returned>,
     pub token: Option<String>,

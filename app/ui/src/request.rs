@@ -3,7 +3,7 @@
 use std::{
     collections::BTreeMap,
     net::IpAddr,
-    sync::{Arc, Mutex, PoisonError},
+    sync::{Arc, Mutex, OnceLock, PoisonError},
 };
 
 use axum::http::request::Parts;
@@ -19,7 +19,7 @@ use wardroom_service::{
     uploads,
 };
 
-use crate::reply::Failure;
+use crate::reply::{Failure, SOMEONE_ELSE};
 
 /// Session keys for the sign-in's [`Identity`], and for the browser and address that it came from.
 pub const IDENTITY_KEY: &str = "identity";
@@ -43,6 +43,8 @@ pub struct RequestContext {
     session: Session,
     /// The digest of the preview that the person confirmed.
     confirmed: String,
+    /// What [`Self::signed_in_as`] gave when the page behind this request was opened; empty if that is not known.
+    opened_as: OnceLock<String>,
     attachment: Mutex<Option<Attachment>>,
     account: OnceCell<Arc<Account>>,
     actor: OnceCell<Arc<Actor>>,
@@ -57,6 +59,7 @@ impl RequestContext {
             span: tracing::Span::current(),
             session,
             confirmed: String::new(),
+            opened_as: OnceLock::new(),
             attachment: Mutex::default(),
             account,
             actor,
@@ -78,7 +81,33 @@ impl RequestContext {
         Ok(context.flatten().ok_or_else(Problem::unavailable)?)
     }
 
+    /// The ids of the account and of the members that this browser is signed in as, with spaces between.
+    pub async fn signed_in_as(&self) -> Result<String, Failure> {
+        let account = self.session_value::<Identity>(IDENTITY_KEY).await?.map(|it| it.account.to_string());
+        let members = self.sso_sign_ins().await?.into_values().map(|sign_in| sign_in.member().to_string());
+        Ok(account.into_iter().chain(members).collect::<Vec<_>>().join(" "))
+    }
+
+    /// Has the request refused if it would act as someone whom the page was not opened as. Tabs share one cookie, so
+    /// signing in in one changes who the others are.
+    pub fn act_only_as(&self, opened_as: String) {
+        let _ = self.opened_as.set(opened_as);
+    }
+
+    fn check_opened_as(&self, any_of: &[String]) -> Result<(), Failure> {
+        let opened_as = self.opened_as.get().map_or("", String::as_str);
+        if opened_as.is_empty() || opened_as.split(' ').any(|id| any_of.iter().any(|it| it == id)) {
+            return Ok(());
+        }
+        Err(Problem::conflict(SOMEONE_ELSE).into())
+    }
+
     pub async fn account(&self) -> Result<Arc<Account>, Failure> {
+        let account = self.any_account().await?;
+        self.check_opened_as(&[account.id().to_string()]).map(|()| account)
+    }
+
+    async fn any_account(&self) -> Result<Arc<Account>, Failure> {
         let load = || async {
             let identity = self.session_value(IDENTITY_KEY).await?.ok_or_else(Problem::signed_out)?;
             Ok::<_, Failure>(Arc::new(Account::resume(&self.app, identity).await?))
@@ -100,12 +129,22 @@ impl RequestContext {
 
     /// The member as themselves, even while they view as someone else.
     pub(crate) async fn own_actor(&self, slug: &str) -> Result<Actor, Failure> {
-        if let Some(&sign_in) = self.sso_sign_ins().await?.get(slug)
-            && let Some(actor) = Actor::enter_by_sso(&self.app, slug, sign_in).await?
-        {
-            return Ok(actor);
+        let by_sso = match self.sso_sign_ins().await?.get(slug) {
+            Some(&sign_in) => Actor::enter_by_sso(&self.app, slug, sign_in).await?,
+            None => None,
+        };
+        let actor = match by_sso {
+            Some(actor) => actor,
+            None => match Actor::enter(&*self.any_account().await?, slug).await {
+                Ok(actor) => actor,
+                // That someone else has signed in explains more than that they are not a member.
+                Err(refusal) => return Err(self.account().await.err().unwrap_or_else(|| refusal.into())),
+            },
+        };
+        if self.opened_as.get().is_some() {
+            self.check_opened_as(&[actor.account_id().to_string(), actor.member_id().to_string()])?;
         }
-        Ok(Actor::enter(&*self.account().await?, slug).await?)
+        Ok(actor)
     }
 
     async fn sso_sign_ins(&self) -> Result<BTreeMap<String, SsoSignIn>, Failure> {

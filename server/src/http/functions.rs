@@ -16,7 +16,7 @@ use axum::{
 use tower_sessions::Session;
 use wardroom_domain::{Problem, ProblemKind};
 use wardroom_ui::{
-    reply::{CONFIRMED_FIELD, Done, Failure},
+    reply::{CONFIRMED_FIELD, Done, Failure, OPENED_AS_FIELD},
     request::RequestContext,
 };
 
@@ -52,7 +52,12 @@ pub fn status(problem: &Problem) -> StatusCode {
 pub async fn call(context: &RequestContext, mut parts: Parts, posted: Posted) -> Result<Bytes, Problem> {
     // Use a separate `RequestContext`, so that a page rendered afterwards reloads the account and the actor.
     let confirmed = posted.field(CONFIRMED_FIELD).unwrap_or_default();
-    parts.extensions.insert(Arc::new(context.submitting(confirmed, posted.attachment)));
+    let opened_as = posted.field(OPENED_AS_FIELD);
+    let context = context.submitting(confirmed, posted.attachment);
+    if let Some(opened_as) = opened_as {
+        context.act_only_as(opened_as);
+    }
+    parts.extensions.insert(Arc::new(context));
     // For a caller that accepts HTML, Leptos would redirect and put the error into the URL.
     parts.headers.remove(ACCEPT);
     let response =

@@ -103,7 +103,11 @@ async fn render(site: &Site, mut parts: Parts, opening: Opening) -> Response {
         return StatusCode::BAD_REQUEST.into_response();
     }
     parts.method = Method::GET;
-    parts.extensions.insert(Opening { demo: site.demo.is_some(), ..opening });
+    let signed_in_as = match parts.extensions.get::<Arc<RequestContext>>() {
+        Some(context) => context.signed_in_as().await.unwrap_or_default(),
+        None => String::new(),
+    };
+    parts.extensions.insert(Opening { demo: site.demo.is_some(), signed_in_as, ..opening });
     // Render whole pages rather than streams, so that the status is accurate and no part needs JavaScript.
     let renderer = leptos_axum::render_app_async(|| document(assets::urls()));
     render_to_completion(renderer(Request::from_parts(parts, Body::empty()))).await

@@ -5,7 +5,7 @@ use std::ops::Deref;
 use sea_orm::EntityTrait;
 use uuid::Uuid;
 use wardroom_domain::{
-    MemberId, Problem,
+    AccountId, MemberId, Problem,
     access::{Holding, MemberFacts, Permission, Subject, decide},
     members::Person,
     paths,
@@ -192,6 +192,10 @@ impl Actor {
 
     pub fn member_id(&self) -> MemberId {
         self.subject.id
+    }
+
+    pub fn account_id(&self) -> AccountId {
+        AccountId(self.member.account_id)
     }
 
     pub(crate) fn may<'a>(&'a self, permission: impl Into<Permission<'a>>, path: &'a [NodeFacts]) -> bool {

@@ -1,7 +1,7 @@
 //! A signed-in person, before they enter an organization.
 
 use sea_orm::{ColumnTrait, ConnectionTrait, EntityTrait, QueryFilter};
-use wardroom_domain::{Problem, accounts::AccountSummary, organizations::OrganizationRef};
+use wardroom_domain::{AccountId, Problem, accounts::AccountSummary, organizations::OrganizationRef};
 
 use crate::{
     Result, Wardroom,
@@ -35,6 +35,10 @@ impl Account {
         let row = app.extension::<AccountReads>()?.read(&id.to_string(), read).await?;
         let row = row.filter(|row| row.identity() == identity).ok_or_else(Problem::signed_out)?;
         Ok(Self { app: app.clone(), row })
+    }
+
+    pub fn id(&self) -> AccountId {
+        AccountId(self.row.id)
     }
 
     /// The slug of the organization to start in. Any directory can add anyone, so an organization that the person has

@@ -22,7 +22,13 @@ pub async fn changed_scene(slug: String, board: String, stamp: String) -> Result
 }
 
 #[server(endpoint = "boards/save", input = Json)]
-pub async fn save_step(slug: String, board: String, step: BoardStep) -> Result<(), Failure> {
+pub async fn save_step(
+    slug: String,
+    board: String,
+    step: BoardStep,
+    #[server(default)] opened_as: String,
+) -> Result<(), Failure> {
+    RequestContext::current()?.act_only_as(opened_as);
     Ok(service::boards::save(&*actor(&slug).await?, board.parse()?, &step).await?)
 }
 

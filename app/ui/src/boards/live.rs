@@ -14,7 +14,7 @@ use wardroom_domain::{
 use web_sys::js_sys::{Date, Math};
 
 use super::calls::{changed_scene, save_step};
-use crate::{page::TabState, prelude::*};
+use crate::{page::TabState, prelude::*, reply::SOMEONE_ELSE};
 
 const TICK: Duration = Duration::from_millis(100);
 /// In milliseconds: the pause between two polls, and the time until a request counts as lost.
@@ -127,7 +127,9 @@ impl Live {
             let stamp =
                 if state.diverged { String::new() } else { live.scene.read_untracked().stamp.clone() };
             let answer = match step.clone() {
-                Some(step) => save_step(slug, board, step).await.map(|()| None),
+                Some(step) => {
+                    save_step(slug, board, step, live.tab_state.signed_in_as.clone()).await.map(|()| None)
+                }
                 None => changed_scene(slug, board, stamp).await,
             };
             if live.state.get_value().requests == request {
@@ -142,7 +144,7 @@ impl Live {
         let trouble = answer
             .as_ref()
             .err()
-            .filter(|it| matches!(it.kind, Unavailable | Throttled | SignedOut))
+            .filter(|it| matches!(it.kind, Unavailable | Throttled | SignedOut) || it.message == SOMEONE_ELSE)
             .cloned();
         self.state.update_value(|state| {
             state.failures = if trouble.is_some() { state.failures + 1 } else { 0 };

@@ -10,7 +10,7 @@ use web_sys::HtmlElement;
 use super::{Callout, Icon, Tone, impact::ImpactDialog, submission::send};
 use crate::{
     page::{PageUrl, TabState},
-    reply::{ACTION_FIELD, Done, FORM_FIELD},
+    reply::{ACTION_FIELD, Done, FORM_FIELD, OPENED_AS_FIELD},
 };
 
 /// What a form shares with its fields.
@@ -95,7 +95,7 @@ pub fn Form(
     let (url, tab_state) = (PageUrl::current(), TabState::current());
     let (typed, problem) =
         tab_state.returned(&id).map(|returned| (returned.fields, returned.problem)).unzip();
-    let state = FormState::new(&id, typed, problem);
+    let (state, opened_as) = (FormState::new(&id, typed, problem), tab_state.signed_in_as.clone());
 
     let navigate = cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate);
     let submit = {
@@ -135,6 +135,7 @@ pub fn Form(
         >
             <Hidden name=ACTION_FIELD value=action />
             <Hidden name=FORM_FIELD value=id.clone() />
+            {(!opened_as.is_empty()).then(|| view! { <Hidden name=OPENED_AS_FIELD value=opened_as /> })}
             {(!url.slug.is_empty()).then(|| view! { <Hidden name="slug" value=url.slug.clone() /> })}
             <FormError state=for_alert />
             <Provider value=state>{children()}</Provider>

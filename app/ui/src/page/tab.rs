@@ -6,6 +6,7 @@ use crate::reply::{Notice, Opening, Returned};
 #[derive(Clone, Default)]
 pub struct TabState {
     pub demo: bool,
+    pub signed_in_as: String,
     pub notice: ArcRwSignal<Option<Notice>>,
     pub recovery_codes: ArcRwSignal<Vec<String>>,
     pub token: ArcRwSignal<Option<String>>,
@@ -16,10 +17,11 @@ pub struct TabState {
 
 impl TabState {
     pub fn open() -> Self {
-        let Opening { demo, notice, returned, recovery_codes, token } =
+        let Opening { demo, signed_in_as, notice, returned, recovery_codes, token } =
             SharedValue::new(opening).into_inner();
         Self {
             demo,
+            signed_in_as,
             notice: ArcRwSignal::new(notice),
             recovery_codes: ArcRwSignal::new(recovery_codes),
             token: ArcRwSignal::new(token),

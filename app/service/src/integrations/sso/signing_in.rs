@@ -54,6 +54,12 @@ pub struct SsoSignIn {
     expires: Timestamp,
 }
 
+impl SsoSignIn {
+    pub fn member(&self) -> MemberId {
+        MemberId(self.member)
+    }
+}
+
 pub async fn check_offered(app: &Wardroom, slug: &str) -> Result<()> {
     offered(app, slug).await.map(drop)
 }
