@@ -28,6 +28,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0019_ledger", include_str!("m0019_ledger.sql")),
     Script("m0020_inviters", include_str!("m0020_inviters.sql")),
     Script("m0021_notices", include_str!("m0021_notices.sql")),
+    Script("m0022_destinations", include_str!("m0022_destinations.sql")),
 ];
 
 pub struct Migrator;

@@ -88,6 +88,9 @@ pub struct AccountLink {
     pub is_owner: bool,
     #[serde(default)]
     pub reset: ResetEffects,
+    /// The page that the person was on their way to; empty if there is none.
+    #[serde(default)]
+    pub next: String,
 }
 
 /// What a new password by mail does besides, so that the page can say it beforehand.

@@ -63,6 +63,7 @@ async fn sign_up(
     email: String,
     password: String,
     organization: String,
+    #[server(default)] next: String,
 ) -> Result<Done, Failure> {
     let context = RequestContext::current()?;
     let form = service::accounts::SignUp {
@@ -73,7 +74,10 @@ async fn sign_up(
     };
     let (identity, slug) = service::accounts::sign_up(&context.app, context.client, form).await?;
     context.sign_in(identity).await?;
-    Ok(Done::saying("Your organization is ready.").then_reload(paths::home(&slug)))
+    // A new account is in no other organization, so only an invitation is worth going back to.
+    let invitation = paths::local(&next).filter(|next| next.starts_with(&paths::invite("")));
+    Ok(Done::saying("Your organization is ready.")
+        .then_reload(invitation.map_or_else(|| paths::home(&slug), str::to_owned)))
 }
 
 #[server(endpoint = "accounts/sign-in")]
@@ -130,7 +134,8 @@ pub fn second_step_page() -> AnyView {
     page(|_| async { Ok(()) }, second_step_form)
 }
 
-fn sign_up_form(_: &PageUrl, (): ()) -> AnyView {
+fn sign_up_form(url: &PageUrl, (): ()) -> AnyView {
+    let (next, sign_in) = (url.get("next").to_owned(), url.onward("/login"));
     view! {
         <Standalone>
             <div class="panel">
@@ -139,6 +144,7 @@ fn sign_up_form(_: &PageUrl, (): ()) -> AnyView {
                     about="You will be its first member, and its admin."
                 />
                 <Form id="sign-up" action=SignUp::PATH>
+                    <Hidden name="next" value=next />
                     <Field name="name" label="Your name" autocomplete="name" autofocus=true />
                     <Field name="email" label="Email address" kind="email" autocomplete="username" />
                     <NewPassword label="Password" />
@@ -146,7 +152,7 @@ fn sign_up_form(_: &PageUrl, (): ()) -> AnyView {
                     <Submit label="Create organization" />
                 </Form>
             </div>
-            <p class="aside">"Already have an account? " <a href="/login">"Sign in"</a></p>
+            <p class="aside">"Already have an account? " <a href=sign_in>"Sign in"</a></p>
         </Standalone>
     }
     .into_any()
@@ -163,7 +169,8 @@ fn sign_in_form(url: &PageUrl, can_sign_up: bool) -> AnyView {
             </Callout>
         }
     });
-    let provider = PageUrl::link("/login/sso", [("next", next.as_str())]);
+    let [provider, forgotten, sign_up] =
+        ["/login/sso", "/forgot-password", "/signup"].map(|path| url.onward(path));
     let about =
         if url.get("after") == "deletion" { "Your account has been deleted." } else { "Welcome back." };
     view! {
@@ -189,15 +196,13 @@ fn sign_in_form(url: &PageUrl, can_sign_up: bool) -> AnyView {
                     "Use single sign-on"
                 </a>
                 <p class="aside">
-                    <a href="/forgot-password">"Forgot your password?"</a>
+                    <a href=forgotten>"Forgot your password?"</a>
                 </p>
             </div>
             {can_sign_up
                 .then(|| {
                     view! {
-                        <p class="aside">
-                            "New to Wardroom? " <a href="/signup">"Create an organization"</a>
-                        </p>
+                        <p class="aside">"New to Wardroom? " <a href=sign_up>"Create an organization"</a></p>
                     }
                 })}
         </Standalone>

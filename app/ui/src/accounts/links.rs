@@ -9,10 +9,10 @@ use crate::prelude::*;
 const ALONE: &str = "alone";
 
 #[server(endpoint = "accounts/request-reset")]
-async fn request_reset(email: String) -> Result<Done, Failure> {
-    let context = RequestContext::current()?;
-    service::accounts::links::request_reset(&context.app, context.client, &email).await?;
-    Ok(Done::default().then("/forgot-password?sent=1"))
+async fn request_reset(email: String, #[server(default)] next: String) -> Result<Done, Failure> {
+    let (context, next) = (RequestContext::current()?, paths::local(&next).unwrap_or_default());
+    service::accounts::links::request_reset_leading_to(&context.app, context.client, &email, next).await?;
+    Ok(Done::default().then(PageUrl::link("/forgot-password", [("sent", "1"), ("next", next)])))
 }
 
 #[server(endpoint = "accounts/link", input = Json)]
@@ -29,6 +29,7 @@ async fn reset_password(
     #[server(default)] keep_tokens: bool,
     join: Option<String>,
     #[server(default)] act: String,
+    #[server(default)] next: String,
 ) -> Result<Done, Failure> {
     use service::accounts::links::{ResetChoices, reset_password_with};
 
@@ -36,7 +37,7 @@ async fn reset_password(
     let choices = ResetChoices { keep_tokens, join: if act == ALONE { Some("") } else { join.as_deref() } };
     let set = reset_password_with(&context.app, &token, &password, choices).await?;
     let done = Done::saying("Your new password is set.").with_details(super::ended(&set.ended));
-    super::entry::enter(&context, set.outcome, "", done).await
+    super::entry::enter(&context, set.outcome, &next, done).await
 }
 
 #[server(endpoint = "accounts/confirm-address")]
@@ -61,9 +62,11 @@ pub fn link_page() -> AnyView {
 }
 
 fn forgotten(url: &PageUrl, (): ()) -> AnyView {
+    let (next, back) = (url.get("next").to_owned(), url.onward("/login"));
     let content = match url.get("sent") {
         "" => view! {
             <Form id="reset" action=RequestReset::PATH>
+                <Hidden name="next" value=next />
                 <Field
                     name="email"
                     label="Email address"
@@ -90,14 +93,14 @@ fn forgotten(url: &PageUrl, (): ()) -> AnyView {
                 {content}
             </div>
             <p class="aside">
-                <a href="/login">"Back to signing in"</a>
+                <a href=back>"Back to signing in"</a>
             </p>
         </Standalone>
     }
     .into_any()
 }
 
-fn link(url: &PageUrl, AccountLink { purpose, email, is_owner, reset }: AccountLink) -> AnyView {
+fn link(url: &PageUrl, AccountLink { purpose, email, is_owner, reset, next }: AccountLink) -> AnyView {
     let (token, sign_in) = (url.id.clone(), PageUrl::link("/login", [("next", url.path.as_str())]));
     let title = match purpose {
         LinkPurpose::ResetPassword => "Choose a new password",
@@ -106,7 +109,7 @@ fn link(url: &PageUrl, AccountLink { purpose, email, is_owner, reset }: AccountL
     };
     let about = email.clone();
     let content = match (purpose, is_owner) {
-        (LinkPurpose::ResetPassword, _) => reset_form(token, email, reset),
+        (LinkPurpose::ResetPassword, _) => reset_form(token, email, next, reset),
         (_, true) => view! {
             <Form id="confirm" action=ConfirmAddress::PATH>
                 <Hidden name="token" value=token />
@@ -145,6 +148,7 @@ fn link(url: &PageUrl, AccountLink { purpose, email, is_owner, reset }: AccountL
 fn reset_form(
     token: String,
     email: String,
+    next: String,
     ResetEffects { takes_over, ends, joins }: ResetEffects,
 ) -> AnyView {
     let may_keep_tokens = !takes_over && !ends.is_empty();
@@ -156,10 +160,15 @@ fn reset_form(
         let words = format!("{why} {}.", text::some_of(&ends, 10, "and"));
         view! { <Callout tone=Tone::Warning>{words}</Callout> }
     });
-    let buttons = move || {
-        match joins {
+    let buttons = move || match joins {
         Some(organization) => view! {
-            <p>{format!("The directory of {} ({}) made this account for you.", organization.name, organization.slug)}</p>
+            <p>
+                {format!(
+                    "The directory of {} ({}) made this account for you.",
+                    organization.name,
+                    organization.slug,
+                )}
+            </p>
             <Hidden name="join" value=organization.slug />
             <Submit label="Set the password and join" />
             <Submit label="Only set the password" tone=Tone::Plain act=ALONE />
@@ -170,12 +179,12 @@ fn reset_form(
             <Submit label="Set the password" />
         }
         .into_any(),
-    }
     };
     view! {
         {warning}
         <Form id="reset" action=ResetPassword::PATH>
             <Hidden name="token" value=token />
+            <Hidden name="next" value=next />
             <input hidden type="email" autocomplete="username" value=email />
             <NewPassword label="New password" />
             {may_keep_tokens

@@ -52,7 +52,7 @@ pub fn security_page() -> AnyView {
     page(|_| load_security(), security)
 }
 
-fn security(_: &PageUrl, security: Security) -> AnyView {
+fn security(url: &PageUrl, security: Security) -> AnyView {
     let Security { authenticator, passkeys, recovery_codes, sign_ins, tokens, history } = security;
     let token_count = tokens.len() as u64;
     let event = |(at, summary): (Timestamp, String)| {
@@ -63,7 +63,16 @@ fn security(_: &PageUrl, security: Security) -> AnyView {
             </li>
         }
     };
+    let way_back = paths::local(url.get("next")).filter(|_| recovery_codes.is_some()).map(|next| {
+        let next = next.to_owned();
+        view! {
+            <Callout tone=Tone::Good>
+                "You have a second factor. " <a href=next>"Go on to where you were"</a>
+            </Callout>
+        }
+    });
     let content = view! {
+        {way_back}
         <Card title="Password" about="Changing it signs you out on your other devices.">
             <Form id="password" action=ChangePassword::PATH>
                 <div class="columns">
@@ -136,7 +145,7 @@ fn sign_ins(all: Vec<SignInRow>) -> AnyView {
 fn offer_to_end(tokens: u64) -> AnyView {
     view! {
         <Check name="end_tokens" value="true">
-            <span class="name">{format!("Also end my {}", text::count(tokens, "API token"))}</span>
+            <span class="name">{format!("Also end my API tokens ({tokens})")}</span>
             <span class="detail">
                 "Do this if someone else may have known the password. Programs that use them stop working."
             </span>
@@ -168,7 +177,11 @@ fn tokens(all: Vec<OwnToken>) -> AnyView {
         }
     };
     view! {
-        <Card title="API tokens" about="Programs that hold one of these act as you, without your password." flush=true>
+        <Card
+            title="API tokens"
+            about="Programs that hold one of these act as you, without your password."
+            flush=true
+        >
             <ul class="rows">{all.into_iter().map(row).collect_view()}</ul>
         </Card>
     }

@@ -70,7 +70,7 @@ pub(super) fn problem_text(problem: Problem) -> AnyView {
     let remedy = problem.remedy.map(|link| {
         view! {
             " "
-            <a href=link.href rel="external">
+            <a href=PageUrl::current().remedy(link.href) rel="external">
                 {link.label}
             </a>
         }

@@ -77,7 +77,7 @@ fn welcome(
             </a>
             <p class="hint">
                 "If you have forgotten the password, or never made that account, "
-                <a href="/forgot-password">"reset it"</a> ". Then open this link again."
+                <a href=url.onward("/forgot-password")>"reset it"</a> "."
             </p>
         }
         .into_any(),

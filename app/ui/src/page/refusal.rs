@@ -10,7 +10,7 @@ use crate::{
 
 pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
     if let Some(link) = problem.remedy.as_ref().filter(|link| link.href == paths::join(&url.slug)) {
-        return redirect(PageUrl::link(&link.href, [("next", url.with(&[]).as_str())]));
+        return redirect(url.onward(&link.href));
     }
     let (title, icon) = match problem.kind {
         ProblemKind::SignedOut => {
@@ -37,6 +37,7 @@ pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
         }
         _ => Link { label: "Go to the start".to_owned(), href: "/".to_owned() },
     });
+    let href = url.remedy(href);
     let rel = href.starts_with(&paths::sso("")).then_some("external");
     let body = view! {
         <Title text=title />

@@ -1,6 +1,6 @@
 use leptos::prelude::*;
 use leptos_router::hooks::{use_params_map, use_url};
-use wardroom_domain::paging::Listing;
+use wardroom_domain::{paging::Listing, paths};
 
 /// What a page's URL says.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -59,6 +59,22 @@ impl PageUrl {
         let kept = self.query.iter().map(|(name, value)| (name.as_str(), value.as_str()));
         let kept = kept.filter(|(name, _)| changes.iter().all(|(changed, _)| changed != name));
         Self::link(&self.path, kept.chain(changes.iter().copied()))
+    }
+
+    /// `path`, leading on afterwards to where the visitor is going: the page that `next` names, or else this one unless
+    /// it is a step of signing in.
+    pub fn onward(&self, path: &str) -> String {
+        let is_a_step =
+            ["/login", "/signup", "/forgot-password"].iter().any(|step| self.path.starts_with(step));
+        let next = if is_a_step { self.get("next").to_owned() } else { self.with(&[]) };
+        Self::link(path, [("next", next.as_str())])
+    }
+
+    /// A remedy's link. One that has the visitor sign in, or add a second factor, leads back afterwards.
+    pub fn remedy(&self, href: String) -> String {
+        let interrupts = ["/login", "/account/security"].contains(&href.as_str())
+            || (href.starts_with(&paths::sso("")) && !href.contains('?'));
+        if interrupts { self.onward(&href) } else { href }
     }
 
     pub fn link<'a>(path: &str, query: impl IntoIterator<Item = (&'a str, &'a str)>) -> String {

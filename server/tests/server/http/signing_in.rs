@@ -40,3 +40,45 @@ async fn no_form_acts_as_someone_who_signed_in_after_it_was_opened(backend: Back
     let own = json!({ "name": "Same Person", "_as": opened_as });
     assert_eq!(earlier.call("/api/accounts/rename", &own).await.status, 200);
 }
+
+#[apply(on_both_databases!)]
+async fn the_link_that_someone_came_by_survives_a_reset_in_another_browser_and_is_not_stored(
+    backend: Backend,
+) {
+    let site = Served::acme(backend).await;
+    for (next, lands_on) in
+        [("/invite/0123abcd?a=1&b=2", "/invite/0123abcd?a=1&b=2"), ("//a.example", "/o/acme")]
+    {
+        let (laptop, phone, query) = (site.stranger(), site.stranger(), urlencoded(&json!({ "next": next })));
+        let login = laptop.get(&format!("/login?{query}")).await.body;
+        for way in ["/forgot-password", "/login/sso", "/signup"] {
+            assert!(login.contains(&format!("{way}?{query}")), "{way}");
+            assert_eq!(hidden(&laptop.get(&format!("{way}?{query}")).await.body, "next"), next);
+        }
+        laptop
+            .call("/api/accounts/request-reset", &json!({ "email": "lead@acme.example", "next": next }))
+            .await;
+        let token = site.token("lead@acme.example").await;
+        assert!(!site.state().await.concat().contains("0123abcd"));
+
+        let page = format!("/confirm/{token}");
+        let next = hidden(&phone.get(&page).await.body, "next");
+        let fields = json!({ "token": token, "password": PASSWORD, "next": next });
+        let reset = phone.submit(&page, "reset", "/api/accounts/reset-password", &fields).await;
+        assert_eq!(reset.header("location"), lands_on);
+    }
+}
+
+#[tokio::test]
+async fn a_refusal_that_asks_for_another_way_in_leads_back_to_its_page() {
+    let site = Served::acme(Backend::Sqlite).await;
+    let lead = site.member("lead").await;
+    for (setting, way) in [("require_second_factor", "/account/security"), ("require_sso", "/sso/acme")] {
+        site.bed.execute(&format!("UPDATE organizations SET {setting} = true")).await;
+        assert!(lead.get("/o/acme/me").await.body.contains(&format!("{way}?next=%2Fo%2Facme%2Fme")), "{way}");
+    }
+    let late = json!({ "code": "000000", "next": "/o/acme/me" });
+    let page = "/login/second-step?next=/o/acme/me";
+    let reply = site.stranger().submit(page, "second-step", "/api/accounts/second-step", &late).await;
+    assert!(reply.body.contains("/login?next=%2Fo%2Facme%2Fme"));
+}

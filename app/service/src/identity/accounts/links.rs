@@ -15,6 +15,7 @@ use super::{AccountTransaction, passwords::confirm_password};
 use crate::{
     Result, Wardroom,
     identity::{
+        destination,
         mail_budget::MailBudget,
         throttle::{self, Throttle, network},
     },
@@ -37,6 +38,11 @@ pub(crate) fn lifetime_hours(purpose: LinkPurpose) -> i64 {
 /// Gives the same answer, after the same work, whether or not the address has an account. The account is only looked
 /// up when the mail is about to be sent.
 pub async fn request_reset(app: &Wardroom, client: IpAddr, email: &str) -> Result<()> {
+    request_reset_leading_to(app, client, email, "").await
+}
+
+/// Like [`request_reset`]. The link leads on to the path `next`, in whichever browser it is opened.
+pub async fn request_reset_leading_to(app: &Wardroom, client: IpAddr, email: &str, next: &str) -> Result<()> {
     let email = Email::parse("email", email)?;
     let from_client = Throttle::new(&format!("reset from {}", network(client)), 30, 60);
     throttle::attempt_all(app, &[from_client, mail_throttle(LinkPurpose::ResetPassword, email.as_str())])
@@ -45,7 +51,8 @@ pub async fn request_reset(app: &Wardroom, client: IpAddr, email: &str) -> Resul
     // Queue one message for each spelling of the address. A message whose spelling has no account is not sent.
     let unicode = Email::in_unicode(email.as_str());
     let spellings: BTreeSet<&str> = email.spellings().chain(unicode.as_deref()).collect();
-    let messages = spellings.into_iter().map(|spelling| (spelling.to_owned(), Message::PasswordReset));
+    let message = Message::PasswordReset { destination: destination::seal(app, next) };
+    let messages = spellings.into_iter().map(|spelling| (spelling.to_owned(), message.clone()));
     outbox::queue(&db, None, app.now(), messages.collect()).await?;
     app.commit(db).await
 }
@@ -119,6 +126,7 @@ pub(crate) async fn new_link(
     purpose: LinkPurpose,
     email: &str,
     asked_by: Option<Identity>,
+    destination: String,
 ) -> Result<Option<String>> {
     let db = app.database().write();
     let row = match asked_by {
@@ -137,6 +145,7 @@ pub(crate) async fn new_link(
         email: email.to_owned(),
         credentials_version: row.credentials_version,
         expires_at: app.now().plus(lifetime_hours(purpose) * 3_600).0,
+        destination,
     };
     insert(&db, &[link]).await?;
     Ok(Some(format!("/confirm/{token}")))

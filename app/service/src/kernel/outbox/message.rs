@@ -27,7 +27,11 @@ pub(crate) enum Message {
     ChangeAddress {
         identity: Identity,
     },
-    PasswordReset,
+    PasswordReset {
+        /// Encrypted: the page to show afterwards.
+        #[serde(default)]
+        destination: String,
+    },
     Shared {
         organization: String,
         sharer: String,

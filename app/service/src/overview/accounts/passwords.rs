@@ -16,7 +16,7 @@ use crate::{
             self, AccountTransaction, Hasher, PasswordOutcome, account_for_operator, confirm_password,
             links::{invalid_link, load_link},
         },
-        entering,
+        destination, entering,
     },
     kernel::{principal::Account, tenant::Tenant, transaction::Transaction},
     storage::tables::{Identity, account, is_open, member},
@@ -84,6 +84,7 @@ pub async fn open(app: &Wardroom, token: &str, visitor: Option<&Account>) -> Res
     Ok(AccountLink {
         purpose,
         is_owner: visitor.is_some_and(|visitor| visitor.row.id == link.account_id),
+        next: destination::open(app, &link.destination),
         email: link.email,
         reset,
     })

@@ -21,12 +21,16 @@ pub(super) async fn render(app: &Wardroom, message: Message, row: &mail::Model) 
         link: Link { label: label.to_owned(), href: app.settings().public_url.clone() + &path },
         footnote,
     };
+    let destination = match &message {
+        Message::PasswordReset { destination } => destination.clone(),
+        _ => String::new(),
+    };
     let account_link =
         async |purpose, identity, subject: &str, text: String, label: &str| -> Result<Option<Mail>> {
             let hours = text::count(links::lifetime_hours(purpose).cast_unsigned(), "hour");
             let footnote =
                 format!("The link works once, for {hours}. If you did not ask for it, ignore this mail.");
-            Ok(links::new_link(app, purpose, to, identity)
+            Ok(links::new_link(app, purpose, to, identity, destination.clone())
                 .await?
                 .map(|path| mail(subject, text, label, path, footnote)))
         };
@@ -66,7 +70,7 @@ pub(super) async fn render(app: &Wardroom, message: Message, row: &mail::Model) 
             )
             .await
         }
-        Message::PasswordReset => {
+        Message::PasswordReset { .. } => {
             let text = format!("A new password was asked for, for the Wardroom account {to}.");
             account_link(
                 LinkPurpose::ResetPassword,

@@ -45,6 +45,7 @@ table!(account_link "account_links" (token_hash: String) {
     email: String,
     credentials_version: i64,
     expires_at: i64,
+    destination: String,
 });
 
 table!(authenticator "authenticators" (account_id: Uuid) {
