@@ -8,6 +8,7 @@ use std::{
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
+use ipnet::IpNet;
 use tokio::{net::TcpListener, time::Instant};
 use url::Url;
 use wardroom_service::{
@@ -94,7 +95,8 @@ pub struct Serve {
     #[arg(long, env = "WARDROOM_MAIL_FROM", default_value = DEFAULT_SENDER, value_name = "SENDER")]
     mail_from: String,
 
-    /// Reverse proxies whose X-Forwarded-For header is believed, as IP addresses with commas between
+    /// Reverse proxies whose X-Forwarded-For header is believed, as IP addresses or ranges like 10.0.0.0/8, with commas
+    /// between
     #[arg(long, env = "WARDROOM_TRUSTED_PROXIES", value_name = "ADDRESSES")]
     trusted_proxies: Option<String>,
 
@@ -145,8 +147,7 @@ impl Serve {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         let public_url = named("public-url", non_empty(&self.public_url).map(origin).transpose())?;
         let proxies = non_empty(&self.trusted_proxies).into_iter().flat_map(|list| list.split(','));
-        let trusted_proxies =
-            named("trusted-proxies", proxies.map(|proxy| proxy.trim().parse::<IpAddr>()).collect())?;
+        let trusted_proxies = named("trusted-proxies", proxies.map(str::trim).map(range).collect())?;
         let plan_changes_reserved = match self.plan_changes.as_str() {
             "members" => false,
             "operator" => true,
@@ -191,7 +192,7 @@ impl Serve {
         });
         let app = storage.open_or_create(Settings { public_url, ..settings }).await?;
         secret_key::check(&app).await?;
-        let site = Site::new(app, trusted_proxies, None);
+        let site = Site::behind(app, trusted_proxies);
         if let Some(wanted) = non_empty(&self.metrics_listen) {
             let listener = named("metrics-listen", TcpListener::bind(wanted).await)?;
             println!("Metrics are at http://{}/metrics", listener.local_addr()?);
@@ -242,6 +243,13 @@ impl Demo {
         println!("The Wardroom demo is listening on {public_url}/demo");
         serve(listener, Site::new(app, Vec::new(), Some(mailbox)), &mailer).await
     }
+}
+
+fn range(text: &str) -> Result<IpNet> {
+    let single = text.parse::<IpAddr>().map(|address| IpNet::from(address.to_canonical()));
+    single
+        .or_else(|_| text.parse())
+        .map_err(|_| anyhow!("“{text}” is neither an IP address nor a range like 10.0.0.0/8"))
 }
 
 fn megabytes(text: &str) -> Result<usize> {

@@ -29,6 +29,7 @@ use axum::{
     response::Response,
     routing::{MethodRouter, get, post},
 };
+use ipnet::IpNet;
 use observation::Observation;
 pub use observation::metrics_router;
 use tower::ServiceExt;
@@ -39,6 +40,7 @@ use wardroom_service::{Wardroom, mail::Mailbox};
 pub struct Site {
     pub app: Wardroom,
     pub trusted_proxies: Vec<IpAddr>,
+    trusted_ranges: Vec<IpNet>,
     /// Set only under `wardroom demo`. It enables the demo's routes.
     pub demo: Option<Mailbox>,
     metrics: observation::Metrics,
@@ -46,7 +48,23 @@ pub struct Site {
 
 impl Site {
     pub fn new(app: Wardroom, trusted_proxies: Vec<IpAddr>, demo: Option<Mailbox>) -> Arc<Self> {
-        Arc::new(Self { app, trusted_proxies, demo, metrics: Default::default() })
+        Arc::new(Self { app, trusted_proxies, trusted_ranges: Vec::new(), demo, metrics: Default::default() })
+    }
+
+    /// A site whose proxies can have any address within these ranges.
+    pub fn behind(app: Wardroom, trusted_ranges: Vec<IpNet>) -> Arc<Self> {
+        Arc::new(Self {
+            app,
+            trusted_proxies: Vec::new(),
+            trusted_ranges,
+            demo: None,
+            metrics: Default::default(),
+        })
+    }
+
+    fn trusts(&self, proxy: IpAddr) -> bool {
+        self.trusted_proxies.contains(&proxy)
+            || self.trusted_ranges.iter().any(|range| range.contains(&proxy))
     }
 
     fn is_https(&self) -> bool {

@@ -250,3 +250,16 @@ async fn an_export_carries_every_table_that_an_organization_owns_to_the_other_da
     });
     assert_eq!(owned, [""; 0]);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn behind_a_range_of_proxies_each_client_has_a_throttle_of_its_own() {
+    let bed = Testbed::new(Backend::Sqlite).await;
+    let server = Running::start(&bed, "--trusted-proxies ::1,127.0.0.0/8 --sign-ups-per-hour 1");
+    for (name, from, status) in
+        [("a", "192.0.2.1:4001", 200), ("b", "192.0.2.2:4002", 200), ("c", "192.0.2.1:4003", 429)]
+    {
+        let client = Client { header: format!("X-Forwarded-For: {from}\r\n"), ..server.client.clone() };
+        let form = json!({ "name": name, "email": format!("{name}@x.example"), "password": PASSWORD, "organization": name });
+        assert_eq!(client.form("/api/accounts/sign-up", form).await.status, status);
+    }
+}
