@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use axum::http::{
     HeaderMap, HeaderName, HeaderValue,
-    header::{CONTENT_SECURITY_POLICY, STRICT_TRANSPORT_SECURITY},
+    header::{CONTENT_SECURITY_POLICY, SET_COOKIE, STRICT_TRANSPORT_SECURITY},
 };
 use wardroom_ui::document::content_security_policy;
 
@@ -35,5 +35,12 @@ pub fn add_security_headers(site: &Site, headers: &mut HeaderMap) {
     }
     if site.is_https() {
         headers.insert(STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000"));
+        // tower-sessions leaves `Secure` off the cookie that removes a session's, and browsers then ignore that.
+        if let Some(cookie) = headers.get_mut(SET_COOKIE)
+            && let Some(text) = cookie.to_str().ok().filter(|text| !text.contains("; Secure"))
+            && let Ok(secure) = HeaderValue::from_str(&format!("{text}; Secure"))
+        {
+            *cookie = secure;
+        }
     }
 }

@@ -54,7 +54,8 @@ async fn the_cookie_is_hidden_from_scripts_and_secure_under_https() {
             ACME,
         )
         .await;
-        let reply = site.member("admin").await.call("/api/accounts/sign-in", &credentials()).await;
+        let browser = site.member("admin").await;
+        let reply = browser.call("/api/accounts/sign-in", &credentials()).await;
         let cookie = reply.header("set-cookie");
         assert!(cookie.contains("HttpOnly") && cookie.contains("SameSite=Lax"), "{cookie}");
         let marks = [
@@ -63,6 +64,10 @@ async fn the_cookie_is_hidden_from_scripts_and_secure_under_https() {
             !reply.header("strict-transport-security").is_empty(),
         ];
         assert_eq!(marks, [secure; 3], "{cookie}");
+        let signed_out = browser.call("/api/accounts/sign-out", &json!({})).await;
+        let removal = signed_out.header("set-cookie");
+        assert!(removal.contains("Max-Age=0") && removal.contains("Path=/"), "{removal}");
+        assert_eq!(removal.contains("Secure"), secure, "{removal}");
     }
 }
 
