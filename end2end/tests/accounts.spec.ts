@@ -121,7 +121,13 @@ test("a passkey signs in by itself, serves as the second step, and stops when re
   const url = server.url.replace("127.0.0.1", "localhost");
   const devtools = await ann.page.context().newCDPSession(ann.page);
   await devtools.send("WebAuthn.enable");
-  await devtools.send("WebAuthn.addVirtualAuthenticator", {
+  // As in Safari 17 with a password manager's extension: nothing converts to or from JSON.
+  await ann.page.addInitScript(`
+    delete PublicKeyCredential.parseCreationOptionsFromJSON;
+    delete PublicKeyCredential.parseRequestOptionsFromJSON;
+    PublicKeyCredential.prototype.toJSON = () => { throw new TypeError("Illegal invocation"); };
+  `);
+  const { authenticatorId } = await devtools.send("WebAuthn.addVirtualAuthenticator", {
     options: {
       protocol: "ctap2",
       transport: "internal",
@@ -146,6 +152,10 @@ test("a passkey signs in by itself, serves as the second step, and stops when re
   const replayed = await ann.page.request.post((await sent).url(), { data: (await sent).postData() });
   expect(replayed.status(), "an answer to an earlier challenge").toBe(422);
 
+  // An update of the authenticator turns on the backup flags of the passkeys that it has.
+  const [{ credentialId }] = (await devtools.send("WebAuthn.getCredentials", { authenticatorId })).credentials;
+  const backedUp = { authenticatorId, credentialId, backupEligibility: true, backupState: true };
+  await devtools.send("WebAuthn.setCredentialProperties", backedUp);
   await ann.signIn(ANN);
   await ann.isOn("One more step");
   await ann.press("Use a passkey");

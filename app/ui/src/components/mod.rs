@@ -7,9 +7,11 @@ mod impact;
 mod layout;
 mod lists;
 mod marks;
+mod passkey;
 mod picker;
 mod progress;
 mod question;
+mod script;
 mod submission;
 mod toast;
 

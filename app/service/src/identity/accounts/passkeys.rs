@@ -140,7 +140,7 @@ pub async fn finish_sign_in(
     let row = passkey::Entity::find_by_id(crypto::sha256_hex(credential_id))
         .filter(passkey::Column::AccountId.eq(account_id));
     let row = row.one(&tx.db).await?.ok_or_else(refused)?;
-    let mut key = read(&row)?;
+    let mut key = read_as_of(&row, &answer)?;
     let result = party
         .finish_discoverable_authentication_v2(&answer, authentication.state, &key)
         .map_err(|_| refused())?;
@@ -171,6 +171,19 @@ async fn stored(db: &Reader, account: &account::Model) -> Result<Vec<passkey::Mo
 
 fn read(row: &passkey::Model) -> Result<Passkey> {
     Ok(serde_json::from_str(&row.credential)?)
+}
+
+/// The stored key, with the answer's word on whether it can be backed up. Authenticators change that for existing keys,
+/// which webauthn-rs would refuse. Wardroom takes passkeys of both kinds, and the signature covers the flag.
+fn read_as_of(row: &passkey::Model, answer: &PublicKeyCredential) -> Result<Passkey> {
+    const FLAGS_AT: usize = 32;
+    const BACKUP_ELIGIBLE: u8 = 0x08;
+    let mut stored: serde_json::Value = serde_json::from_str(&row.credential)?;
+    let flags = answer.response.authenticator_data.get(FLAGS_AT);
+    if let Some((eligible, flags)) = stored.pointer_mut("/cred/backup_eligible").zip(flags) {
+        *eligible = json!(flags & BACKUP_ELIGIBLE != 0);
+    }
+    Ok(serde_json::from_value(stored)?)
 }
 
 fn refused() -> Problem {
