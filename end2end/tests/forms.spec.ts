@@ -155,3 +155,13 @@ test("a page whose part of the wasm cannot be fetched says so, and works without
   await expect(admin.page.locator("html[data-hydrated]")).toHaveCount(0);
   expect(admin.errors.splice(0).filter((error) => !/404|split|WebAssembly/.test(error))).toEqual([]);
 });
+
+test("a proxy's own refusal of a large request names the cause @javascript", async ({ demo, newPerson }) => {
+  const admin = await newPerson();
+  await admin.play(demo.url, "Admin");
+  await admin.open(`${demo.url}/account`);
+  await admin.page.route("**/api/accounts/rename", (route) =>
+    route.fulfill({ status: 413, contentType: "text/html", body: "<h1>413 Request Entity Too Large</h1>" }),
+  );
+  await admin.isRefusedBy(413, "Save name", "larger than the server in front of Wardroom lets through");
+});

@@ -1,7 +1,7 @@
 //! Sending a form from the browser, and following the answer.
 
 use leptos::{ev::SubmitEvent, prelude::*, server_fn::request::browser::Request, wasm_bindgen::JsValue};
-use wardroom_domain::Problem;
+use wardroom_domain::{Problem, ProblemKind};
 use web_sys::{FormData, HtmlFormElement, UrlSearchParams};
 
 use super::passkey;
@@ -33,6 +33,21 @@ async fn post(action: &str, body: JsValue) -> Result<Done, Problem> {
     let text = response.text().await.map_err(|_| unreachable_server())?;
     match serde_json::from_str(&text) {
         Ok(Failure(problem)) => Err(problem),
-        Err(_) => serde_json::from_str(&text).map_err(|_| Problem::unavailable()),
+        Err(_) => serde_json::from_str(&text).map_err(|_| from_proxy(response.status())),
+    }
+}
+
+/// An answer that is not Wardroom's own.
+fn from_proxy(status: u16) -> Problem {
+    match status {
+        413 => Problem::new(
+            ProblemKind::TooLarge,
+            "This is larger than the server in front of Wardroom lets through. Send less at a time, or ask whoever runs the site to raise its limit.",
+        ),
+        502 | 504 => Problem::new(
+            ProblemKind::Unavailable,
+            "No answer came from Wardroom, but your change may have been saved. Check before you try again.",
+        ),
+        _ => Problem::unavailable(),
     }
 }
