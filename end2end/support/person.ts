@@ -105,9 +105,9 @@ export class Person {
     await this.press("Preview", this.dialog);
   }
 
-  async download(link: string): Promise<string> {
+  async download(link: string, within: Locator = this.main): Promise<string> {
     const started = this.page.waitForEvent("download");
-    await this.main.getByRole("link", { name: link }).click();
+    await within.getByRole("link", { name: link }).click();
     return readFile(await (await started).path(), "utf8");
   }
 

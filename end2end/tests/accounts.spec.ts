@@ -89,8 +89,17 @@ test("an authenticator app, recovery codes, and an organization that requires th
   await ann.press("Turn on");
   await expect(ann.dialog.getByRole("listitem")).toHaveCount(10);
   const recoveryCode = await ann.dialog.getByRole("listitem").first().innerText();
+  const codes = (await ann.dialog.getByRole("listitem").allInnerTexts()).join("\n");
+  for (const _ of [1, 2, 3]) await ann.page.keyboard.press("Escape");
+  expect(await ann.download("Download", ann.dialog)).toBe(`${codes}\n`);
+  if (ann.javascript) {
+    await ann.page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+    await ann.press("Copy", ann.dialog);
+    await expect(ann.dialog).toContainText("Copied.");
+    expect(await ann.page.evaluate("navigator.clipboard.readText()")).toBe(codes);
+  }
   await ann.press("I have saved them", ann.dialog);
-  await ann.open(`${server.url}/o/acme/settings`);
+  await ann.follow("Go on to where you were", "Settings");
   await ann.save("Turn on Require a second factor", "A second factor is now required.");
 
   for (const code of [app.generate({ timestamp: Date.now() + 30_000 }), recoveryCode]) {

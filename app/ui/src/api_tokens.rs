@@ -122,12 +122,16 @@ pub fn NewToken() -> impl IntoView {
     let token = TabState::current().token;
     let show = move || {
         token.get().map(|token| {
+            let text = token.clone();
             view! {
-                <Overlay id="token" title="Copy your token" close="I have copied it">
+                <Overlay id="token" title="Copy your token" close="I have copied it" once=true>
                     <p>"It is not shown again. Keep it as you would a password."</p>
                     <p>
                         <code class="secret">{token}</code>
                     </p>
+                    <div class="actions">
+                        <CopyButton text />
+                    </div>
                 </Overlay>
             }
         })

@@ -246,8 +246,16 @@ pub fn RecoveryCodes() -> impl IntoView {
     let show = move || {
         let codes = codes.get();
         (!codes.is_empty()).then(|| {
+            let text = codes.join("\n");
+            // The codes have nothing but digits, letters and hyphens.
+            let file = format!("data:text/plain;charset=utf-8,{}%0A", codes.join("%0A"));
             view! {
-                <Overlay id="recovery-codes" title="Save your recovery codes" close="I have saved them">
+                <Overlay
+                    id="recovery-codes"
+                    title="Save your recovery codes"
+                    close="I have saved them"
+                    once=true
+                >
                     <p>"Each signs you in once if you lose your second factor. They are not shown again."</p>
                     <ul class="codes">
                         {codes
@@ -261,6 +269,13 @@ pub fn RecoveryCodes() -> impl IntoView {
                             })
                             .collect_view()}
                     </ul>
+                    <div class="actions">
+                        <a class="button" href=file download="wardroom-recovery-codes.txt">
+                            <Icon icon=icons::LuDownload />
+                            "Download"
+                        </a>
+                        <CopyButton text />
+                    </div>
                 </Overlay>
             }
         })

@@ -97,6 +97,9 @@ pub fn Overlay(
     title: &'static str,
     close: &'static str,
     #[prop(optional)] action: Option<AnyView>,
+    /// Only the button closes it, since what it shows is not shown again.
+    #[prop(optional)]
+    once: bool,
     children: Children,
 ) -> impl IntoView {
     let (dialog, heading) = (id.clone(), format!("{id}-title"));
@@ -107,8 +110,21 @@ pub fn Overlay(
             let _ = dialog.show_modal();
         }
     });
+    // For browsers without `closedby`.
+    let hold_escape = move |event: leptos::ev::KeyboardEvent| {
+        if once && event.key() == "Escape" {
+            event.prevent_default();
+        }
+    };
     view! {
-        <dialog id=id class="dialog wide" open aria-labelledby=heading.clone()>
+        <dialog
+            id=id
+            class="dialog wide"
+            open
+            closedby=once.then_some("none")
+            aria-labelledby=heading.clone()
+            on:keydown=hold_escape
+        >
             <h2 id=heading.clone() tabindex="-1" autofocus>
                 {title}
             </h2>

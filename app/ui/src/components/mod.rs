@@ -1,5 +1,6 @@
 //! The shared components. Pages compose these and bring little CSS of their own.
 
+mod copy;
 mod dialog;
 mod fields;
 mod form;
@@ -15,6 +16,7 @@ mod script;
 mod submission;
 mod toast;
 
+pub use copy::CopyButton;
 pub use dialog::{Confirmation, Dialog, DialogActions, DialogButton, Menu, Overlay};
 pub use fields::{Check, Field, FileField, More, Select, TextArea, options};
 pub use form::{Baseline, Form, Hidden, Submit};
