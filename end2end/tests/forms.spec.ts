@@ -165,3 +165,13 @@ test("a proxy's own refusal of a large request names the cause @javascript", asy
   );
   await admin.isRefusedBy(413, "Save name", "larger than the server in front of Wardroom lets through");
 });
+
+test("the sidebar on a phone has a button that closes it", async ({ demo, newPerson }) => {
+  const admin = await newPerson();
+  await admin.page.setViewportSize({ width: 390, height: 800 });
+  await admin.play(demo.url, "Admin");
+  const sidebar = admin.page.locator("#sidebar");
+  await admin.page.getByRole("button", { name: "Menu" }).click();
+  await admin.press("Close", sidebar);
+  await expect(sidebar).toBeHidden();
+});

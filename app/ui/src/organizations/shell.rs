@@ -49,6 +49,11 @@ pub fn shell() -> AnyView {
                 <Logo />
             </header>
             <aside id="sidebar" class="sidebar" popover="auto">
+                // iOS before 18.3 does not close a popover on a tap outside it.
+                <button type="button" class="button close" popovertarget="sidebar" popovertargetaction="hide">
+                    <Icon icon=icons::LuX />
+                    "Close"
+                </button>
                 <Transition>{awaited(sidebar)}</Transition>
             </aside>
             <main id="main" tabindex="-1">
