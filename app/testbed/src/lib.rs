@@ -2,9 +2,11 @@
 
 #![allow(clippy::expect_used, clippy::panic, reason = "a test bed that cannot be set up fails the test")]
 
+pub mod certificates;
 mod postgres;
 pub mod provider;
 pub mod servicenow;
+pub mod smtp;
 
 use std::path::{Path, PathBuf};
 

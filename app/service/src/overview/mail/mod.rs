@@ -4,6 +4,7 @@ mod delivery;
 mod mailer;
 mod monitoring;
 mod rendered;
+mod smtp;
 mod templates;
 
 pub(crate) use delivery::sweep;
@@ -11,3 +12,4 @@ pub use delivery::{deliver_due, run};
 pub use mailer::{Mailbox, Mailer, Sender};
 pub use monitoring::{backlog_as_operator, list};
 pub use rendered::Mail;
+pub use smtp::OAuthClient;

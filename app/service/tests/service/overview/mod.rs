@@ -3,5 +3,6 @@ mod inspector;
 mod mail;
 mod requests;
 mod round_trips;
+mod smtp;
 mod steps;
 mod uploads;
