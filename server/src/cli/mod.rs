@@ -5,6 +5,7 @@ mod account;
 mod audit;
 mod backup;
 mod items;
+mod mail;
 mod members;
 mod org;
 mod reading;
@@ -73,6 +74,10 @@ enum Command {
     #[command(subcommand)]
     Account(account::Command),
 
+    /// Try the settings for mail
+    #[command(subcommand)]
+    Mail(Box<mail::Command>),
+
     /// Ask who may do what
     #[command(subcommand)]
     Access(access::Command),
@@ -137,6 +142,7 @@ pub async fn run() -> Result<()> {
         Command::Members(command) => command.run(&storage).await,
         Command::Items(command) => command.run(&storage).await,
         Command::Account(command) => command.run(&storage).await,
+        Command::Mail(command) => command.run().await,
         Command::Access(command) => command.run(&storage).await,
     }
 }

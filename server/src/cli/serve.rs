@@ -10,13 +10,13 @@ use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use ipnet::IpNet;
 use tokio::{net::TcpListener, time::Instant};
-use url::Url;
 use wardroom_service::{
     Location, SecretKey, Settings, Wardroom,
-    mail::{self, Mailbox, Mailer, Sender},
+    mail::{self, Mailbox, Mailer},
 };
 
 use super::{
+    mail::{DEFAULT_SENDER, MailSettings},
     secret_key,
     settings::{Storage, named, non_empty},
 };
@@ -28,7 +28,6 @@ use crate::{
     },
 };
 
-const DEFAULT_SENDER: &str = "Wardroom <wardroom@localhost>";
 const SWEEP_INTERVAL: Duration = Duration::from_secs(3_600);
 /// How long requests under way may take to finish after a signal to stop.
 const SHUTDOWN_GRACE: Duration = Duration::from_millis(9_500);
@@ -82,18 +81,8 @@ pub struct Serve {
     #[command(flatten)]
     listen: Listen,
 
-    /// Where people reach the site; links in mail start with it, and https makes cookies Secure
-    /// [default: http:// and the listening address]
-    #[arg(long, env = "WARDROOM_PUBLIC_URL", value_name = "URL")]
-    public_url: Option<String>,
-
-    /// The mail server: smtps://USER:PASSWORD@HOST, smtp://HOST:587?tls=required or smtp://HOST:25
-    #[arg(long, env = "WARDROOM_SMTP_URL", hide_env_values = true, value_name = "URL")]
-    smtp_url: Option<String>,
-
-    /// The sender of all mail
-    #[arg(long, env = "WARDROOM_MAIL_FROM", default_value = DEFAULT_SENDER, value_name = "SENDER")]
-    mail_from: String,
+    #[command(flatten)]
+    mail: MailSettings,
 
     /// Reverse proxies whose X-Forwarded-For header is believed, as IP addresses or ranges like 10.0.0.0/8, with commas
     /// between
@@ -145,7 +134,7 @@ pub struct Serve {
 
 impl Serve {
     pub async fn run(self, storage: &Storage) -> Result<()> {
-        let public_url = named("public-url", non_empty(&self.public_url).map(origin).transpose())?;
+        let public_url = self.mail.public_url()?;
         let proxies = non_empty(&self.trusted_proxies).into_iter().flat_map(|list| list.split(','));
         let trusted_proxies = named("trusted-proxies", proxies.map(str::trim).map(range).collect())?;
         let plan_changes_reserved = match self.plan_changes.as_str() {
@@ -158,6 +147,8 @@ impl Serve {
             "closed" => false,
             _ => return named("sign-up", Err("it is open or closed")),
         };
+        let smtp = self.mail.smtp()?;
+        let has_smtp = smtp.is_some();
         let settings = Settings {
             sign_up_open,
             sign_ups_per_hour: named("sign-ups-per-hour", self.sign_ups_per_hour.parse())?,
@@ -165,19 +156,22 @@ impl Serve {
             requests_per_minute: named("requests-per-minute", self.requests_per_minute.parse())?,
             index_memory: named("index-memory", megabytes(&self.index_memory))?,
             work_memory: named("work-memory", megabytes(&self.work_memory))?,
-            verify_addresses: non_empty(&self.smtp_url).is_some(),
+            verify_addresses: has_smtp,
             plan_changes_reserved,
             allowed_hosts: self.listen.allowed_hosts()?,
             secret_key: Some(secret_key::load_or_create(non_empty(&self.secret_key), storage)?),
             ..Settings::default()
         };
-        let sender: Sender = named("mail-from", self.mail_from.parse())?;
-        let mailer = match non_empty(&self.smtp_url) {
-            Some(url) => named("smtp-url", Mailer::smtp(sender, url))?,
+        let mailer = match smtp {
+            Some(mailer) => mailer,
             None => {
+                let sender = self.mail.sender()?;
                 storage.create_data_dir().map(|()| Mailer::files(sender, storage.data_dir.join("mail")))?
             }
         };
+        for warning in mailer.warnings() {
+            tracing::warn!("{warning}");
+        }
 
         let listener = self.listen.bind(false).await?;
         let address = listener.local_addr()?;
@@ -204,7 +198,7 @@ impl Serve {
             ));
         }
         println!("Wardroom is listening on http://{address}");
-        if non_empty(&self.smtp_url).is_none() {
+        if !has_smtp {
             println!(
                 "No SMTP server is set: mail goes to {}, and its links appear here.",
                 storage.data_dir.join("mail").display()
@@ -254,15 +248,6 @@ fn range(text: &str) -> Result<IpNet> {
 
 fn megabytes(text: &str) -> Result<usize> {
     text.parse::<usize>()?.checked_mul(1 << 20).context("it is too large")
-}
-
-/// `https://wardroom.example.com`, with no path: every route is at the root.
-fn origin(text: &str) -> Result<String> {
-    let url = Url::parse(text).context("expected a URL like https://wardroom.example.com")?;
-    ensure!(matches!(url.scheme(), "http" | "https"), "it must start with http:// or https://");
-    let origin = url.origin().ascii_serialization();
-    ensure!(url.as_str() == format!("{origin}/"), "it must have no path, query or credentials");
-    Ok(origin)
 }
 
 async fn serve(listener: TcpListener, site: Arc<Site>, mailer: &Mailer) -> Result<()> {

@@ -16,7 +16,7 @@ pub struct Ran {
     pub err: String,
 }
 
-fn run_with(bed: &Testbed, variables: &[(&str, &str)], arguments: &str, input: &[u8]) -> Ran {
+pub fn run_with(bed: &Testbed, variables: &[(&str, &str)], arguments: &str, input: &[u8]) -> Ran {
     let mut command = Command::new(env!("CARGO_BIN_EXE_wardroom"));
     command
         .args(arguments.split(' '))

@@ -2,4 +2,5 @@ pub mod commands;
 pub mod fairness;
 pub mod faults;
 pub mod load;
+mod mail;
 pub mod operating;
