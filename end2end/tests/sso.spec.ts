@@ -31,6 +31,12 @@ test("a provider signs members in to its own organization, and to nothing else",
   const [ada, mallory, visitor] = [await newPerson(), await newPerson(), await newPerson()];
   await ada.signUp(server.url, "Ada Byron", "ada@first.example", "First");
   await setUp(ada);
+  await ada.main.getByRole("link", { name: "Test the sign-in" }).click();
+  await atProvider(ada, "ada@first.example");
+  await expect(ada.main).toContainText("This person would sign in as Ada Byron");
+  await expect(ada.row("email_verified")).toContainText("true");
+  if (ada.javascript) await inspect(ada, "sso-test");
+  await ada.follow("Back to the settings", "Connections");
   await ada.save("Require it", "Single sign-on is required now.");
   if (ada.javascript) await inspect(ada, "sso");
 

@@ -29,6 +29,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0020_inviters", include_str!("m0020_inviters.sql")),
     Script("m0021_notices", include_str!("m0021_notices.sql")),
     Script("m0022_destinations", include_str!("m0022_destinations.sql")),
+    Script("m0023_providers", include_str!("m0023_providers.sql")),
 ];
 
 pub struct Migrator;

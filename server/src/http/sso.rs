@@ -16,8 +16,9 @@ use wardroom_ui::{plain, reply::Failure, request::RequestContext};
 
 use super::{Route, assets, functions};
 
-/// The session key of the current SSO attempt and the page to open afterwards. A session has one at a time.
-const ATTEMPT_KEY: &str = "sso-attempt";
+/// The session key of the sign-ins under way, and how many are kept: a browser that restores its tabs begins one in each.
+const ATTEMPTS_KEY: &str = "sso-attempts";
+const ATTEMPT_LIMIT: usize = 20;
 
 pub fn routes() -> [Route; 2] {
     [("/sso/{slug}".to_owned(), get(begin)), ("/sso/{slug}/callback".to_owned(), get(finish))]
@@ -28,6 +29,13 @@ pub fn routes() -> [Route; 2] {
 struct Start {
     next: String,
     from: String,
+    test: String,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Explanation {
+    error_description: String,
 }
 
 async fn begin(
@@ -36,8 +44,14 @@ async fn begin(
     Query(start): Query<Start>,
 ) -> Response {
     let begun = async {
-        let (url, attempt) = sso::begin(&context.app, context.client, &slug).await?;
-        context.set_session_value(ATTEMPT_KEY, (attempt, paths::local(&start.next))).await?;
+        let (url, attempt) = match start.test.as_str() {
+            "" => sso::begin(&context.app, context.client, &slug).await?,
+            _ => sso::begin_test(&*context.actor(&slug).await?, context.client).await?,
+        };
+        let mut attempts: Vec<Attempt> = context.take(ATTEMPTS_KEY).await?.unwrap_or_default();
+        attempts.insert(0, attempt.leading_to(&context.app, &start.next));
+        attempts.truncate(ATTEMPT_LIMIT);
+        context.set_session_value(ATTEMPTS_KEY, attempts).await?;
         Ok(match start.from.as_str() {
             // The content security policy forbids a form submission to end on another site, even through redirects.
             "form" => ([(REFRESH, format!("0; url={url}"))], Html(plain::onward(assets::urls(), url)))
@@ -45,22 +59,60 @@ async fn begin(
             _ => Redirect::to(&url).into_response(),
         })
     };
-    begun.await.unwrap_or_else(error_page)
+    begun.await.unwrap_or_else(|failure| error_page(failure, &start.next))
 }
 
 async fn finish(
     Extension(context): Extension<Arc<RequestContext>>,
     Path(slug): Path<String>,
-    Query(answer): Query<Answer>,
+    Query(mut answer): Query<Answer>,
+    Query(Explanation { error_description }): Query<Explanation>,
 ) -> Response {
-    let finished = async {
-        let (attempt, next) = context.take::<(Attempt, Option<String>)>(ATTEMPT_KEY).await?.unzip();
-        context.keep_sso_sign_in(&slug, sso::finish(&context.app, &slug, attempt, &answer).await?).await?;
-        Ok(Redirect::to(&next.flatten().unwrap_or_else(|| paths::home(&slug))).into_response())
+    if !error_description.is_empty() {
+        answer.error = format!("{}: {error_description}", answer.error);
+    }
+    let attempt = match take_attempt(&context, &answer).await {
+        Ok(attempt) => attempt,
+        Err(failure) => return error_page(failure, ""),
     };
-    finished.await.unwrap_or_else(error_page)
+    let next = attempt.as_ref().map(|attempt| attempt.next(&context.app)).unwrap_or_default();
+    let finished = async {
+        match attempt {
+            Some(attempt) if attempt.is_test() => {
+                let report = sso::finish_test(&*context.actor(&slug).await?, attempt, &answer).await?;
+                Ok(Html(plain::sso_test(assets::urls(), &slug, report)).into_response())
+            }
+            attempt => {
+                context
+                    .keep_sso_sign_in(&slug, sso::finish(&context.app, &slug, attempt, &answer).await?)
+                    .await?;
+                Ok(Redirect::to(paths::local(&next).unwrap_or(&paths::home(&slug))).into_response())
+            }
+        }
+    };
+    finished.await.unwrap_or_else(|failure| error_page(failure, &next))
 }
 
-fn error_page(Failure(problem): Failure) -> Response {
-    (functions::status(&problem), Html(plain::not_signed_in(assets::urls(), problem.message))).into_response()
+/// Each is used once. An answer to none of them leaves them all.
+async fn take_attempt(context: &RequestContext, answer: &Answer) -> Result<Option<Attempt>, Failure> {
+    let attempts: Vec<Attempt> = context.take(ATTEMPTS_KEY).await?.unwrap_or_default();
+    let (mut answered, others): (Vec<_>, Vec<_>) =
+        attempts.into_iter().partition(|it| it.is_answered_by(answer));
+    if !others.is_empty() {
+        context.set_session_value(ATTEMPTS_KEY, others).await?;
+    }
+    Ok(answered.pop())
+}
+
+fn error_page(Failure(problem): Failure, next: &str) -> Response {
+    let status = functions::status(&problem);
+    (
+        status,
+        Html(plain::not_signed_in_for(
+            assets::urls(),
+            problem.message,
+            paths::local(next).unwrap_or_default(),
+        )),
+    )
+        .into_response()
 }

@@ -1,6 +1,6 @@
 //! Setting up single sign-on.
 
-use wardroom_domain::sso::{Provider, SIGN_IN_HOURS, SsoPage};
+use wardroom_domain::sso::{EMAIL_CLAIM, Provider, SIGN_IN_HOURS, SsoPage};
 
 use crate::{
     connections::{facts, section_header},
@@ -17,11 +17,17 @@ async fn configure_sso(
     slug: String,
     issuer: String,
     client_id: String,
-    secret: String,
+    #[server(default)] secret: String,
+    address_claim: Option<String>,
+    #[server(default)] trust_unverified: bool,
 ) -> Result<Done, Failure> {
     let typed = service::sso::Registration { issuer: &issuer, client_id: &client_id, secret: &secret };
-    service::sso::configure(&*actor(&slug).await?, typed).await?;
-    Ok(Done::saying("Saved the provider. Try it before you require it."))
+    let matching = (address_claim.is_some() || trust_unverified).then(|| service::sso::Matching {
+        address_claim: address_claim.as_deref().unwrap_or_default(),
+        trust_unverified,
+    });
+    service::sso::configure_with(&*actor(&slug).await?, typed, matching).await?;
+    Ok(Done::saying("Saved the provider. Test it before you require it."))
 }
 
 #[server(endpoint = "sso/require")]
@@ -54,10 +60,12 @@ fn sso(
         "Members sign in through your OpenID Connect provider, for {SIGN_IN_HOURS} hours at a time. That opens this organization only, and asking for a second factor is the provider’s task."
     );
     let mut known = vec![("Redirect URI", redirect_url)];
-    if let Some(Provider { issuer, client_id, linked }) = provider.clone() {
+    if let Some(Provider { issuer, client_id, linked, address_claim, trust_unverified }) = provider.clone() {
         known.extend([
             ("Issuer", issuer),
             ("Client id", client_id),
+            ("Address claim", address_claim),
+            ("Unverified addresses", if trust_unverified { "Trusted" } else { "Refused" }.to_owned()),
             ("Sign-in link", sign_in_url),
             ("Used by", text::count(linked, "member")),
         ]);
@@ -91,8 +99,15 @@ fn sso(
 }
 
 fn fields(present: Option<Provider>) -> AnyView {
-    let (issuer, client_id) =
-        present.map(|provider| (provider.issuer, provider.client_id)).unwrap_or_default();
+    let is_stored = present.is_some();
+    let hint = match is_stored {
+        true => "Leave it empty to keep it, unless the issuer or the client changes.",
+        false => "It is stored encrypted, and never shown.",
+    };
+    let (issuer, client_id, claim, trust) = match present {
+        Some(it) => (it.issuer, it.client_id, it.address_claim, it.trust_unverified),
+        None => (String::new(), String::new(), EMAIL_CLAIM.to_owned(), false),
+    };
     view! {
         <Field
             name="issuer"
@@ -108,9 +123,23 @@ fn fields(present: Option<Provider>) -> AnyView {
                 label="Client secret"
                 kind="password"
                 autocomplete="new-password"
-                hint="It is stored encrypted, and never shown."
+                hint
+                optional=is_stored
             />
         </div>
+        <Field
+            name="address_claim"
+            label="Address claim"
+            value=claim
+            optional=true
+            hint="A first sign-in finds its member by this claim: usually email, or preferred_username for Entra ID and upn for AD FS. People must not be able to change it themselves."
+        />
+        <Check name="trust_unverified" value="true" checked=trust>
+            <span class="name">"Trust unverified addresses"</span>
+            <span class="detail">
+                "For a provider that calls everyone unverified, as authentik does. Only if nobody can choose their own address there."
+            </span>
+        </Check>
     }
     .into_any()
 }
@@ -118,8 +147,8 @@ fn fields(present: Option<Provider>) -> AnyView {
 fn controls(url: &PageUrl, provider: Provider) -> AnyView {
     view! {
         <div class="actions">
-            <a class="button" href=paths::sso(&url.slug) rel="external">
-                "Try it"
+            <a class="button" href=format!("{}?test=1", paths::sso(&url.slug)) rel="external">
+                "Test the sign-in"
             </a>
             <DialogButton opens="provider" label="Edit" icon=icons::LuPencil />
             <DialogButton opens="reset" label="End all sign-ins" />

@@ -7,7 +7,7 @@ use wardroom_testbed::provider::{Provider, SECRET};
 
 use crate::fixtures::{browser::*, program::*};
 
-async fn configure(admin: &Actor, provider: &Provider) -> wardroom_service::Result<()> {
+pub async fn configure(admin: &Actor, provider: &Provider) -> wardroom_service::Result<()> {
     sso::configure(
         admin,
         sso::Registration { issuer: &provider.issuer, client_id: "wardroom", secret: SECRET },
@@ -15,15 +15,33 @@ async fn configure(admin: &Actor, provider: &Provider) -> wardroom_service::Resu
     .await
 }
 
-async fn acme_with_provider(backend: Backend) -> (Served, Provider) {
+pub async fn acme_with_provider(backend: Backend) -> (Served, Provider) {
     let (site, provider) = (Served::acme(backend).await, Provider::start(Value::Null).await);
     configure(&site.actor("admin").await, &provider).await.unwrap();
     (site, provider)
 }
 
 /// The URL to which the provider would send the browser back, asserting `name` with these claims changed.
-async fn way_back(browser: &Browser, provider: &Provider, slug: &str, name: &str, changed: Value) -> String {
-    let begun = browser.get(&format!("/sso/{slug}?next=/o/{slug}/me")).await;
+pub async fn way_back(
+    browser: &Browser,
+    provider: &Provider,
+    slug: &str,
+    name: &str,
+    changed: Value,
+) -> String {
+    let start = format!("/sso/{slug}?next=/o/{slug}/me");
+    format!("/sso/{slug}/callback?{}", answer(browser, provider, &start, name, changed).await)
+}
+
+/// The query of that URL, for a sign-in that begins at `start`.
+pub async fn answer(
+    browser: &Browser,
+    provider: &Provider,
+    start: &str,
+    name: &str,
+    changed: Value,
+) -> String {
+    let begun = browser.get(start).await;
     let query = begun.header("location").strip_prefix(&format!("{}/authorize?", provider.issuer)).unwrap();
     let asked: HashMap<String, String> = form_urlencoded::parse(query.as_bytes()).into_owned().collect();
     assert_eq!(asked["code_challenge_method"], "S256");
@@ -32,10 +50,7 @@ async fn way_back(browser: &Browser, provider: &Provider, slug: &str, name: &str
         "sub": name, "email": format!("{name}@acme.example"),
     });
     claims.as_object_mut().unwrap().extend(changed.as_object().cloned().unwrap_or_default());
-    format!(
-        "/sso/{slug}/callback?{}",
-        urlencoded(&json!({ "state": asked["state"], "code": claims.to_string() }))
-    )
+    urlencoded(&json!({ "state": asked["state"], "code": claims.to_string() }))
 }
 
 async fn signed_in(site: &Served, provider: &Provider, slug: &str, name: &str) -> Browser {

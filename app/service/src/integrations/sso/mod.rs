@@ -3,14 +3,20 @@
 //! A provider can assert any address. So signing in gives an [`SsoSignIn`] for one membership, never an
 //! [`crate::identity::accounts::Account`]: it opens no other organization, and none of the account's credentials.
 
+mod address;
 mod protocol;
 mod settings;
 mod signing_in;
+mod testing;
+mod token;
 
 pub(crate) use settings::erase;
-pub use settings::{Registration, configure, forget_links, page, remove, set_required};
+pub use settings::{
+    Matching, Registration, configure, configure_with, forget_links, page, remove, set_required,
+};
 pub(crate) use signing_in::enter_by_sso;
 pub use signing_in::{Answer, Attempt, SsoSignIn, begin, check_offered, finish};
+pub use testing::{begin_test, finish_test};
 
 use crate::{Result, kernel::tenant::Tenant, storage::tables::sso_provider};
 

@@ -7,11 +7,14 @@ use wardroom_domain::{
     outbound::SETTING_LIMIT,
     paths,
     privileges::Privilege,
-    sso::{Provider, SsoPage},
+    sso::{EMAIL_CLAIM, Provider, SsoPage},
     text,
 };
 
-use super::{protocol::RelyingParty, provider, redirect_url};
+use super::{
+    protocol::{Client, DISCOVERY_PATH, RelyingParty},
+    provider, redirect_url,
+};
 use crate::{
     Actor, Result,
     integrations::credentials,
@@ -25,11 +28,21 @@ use crate::{
 };
 
 const PRIVILEGE: Privilege = Privilege::ViewCommunicationChannels;
+/// In characters. AD FS names claims by URL.
+const CLAIM_LIMIT: usize = 200;
 
 pub struct Registration<'a> {
     pub issuer: &'a str,
     pub client_id: &'a str,
     pub secret: &'a str,
+}
+
+/// How a first sign-in finds its member.
+#[derive(Clone, Copy)]
+pub struct Matching<'a> {
+    /// The claim that has the member's address; empty for `email`.
+    pub address_claim: &'a str,
+    pub trust_unverified: bool,
 }
 
 pub async fn page(actor: &Actor) -> Result<SsoPage> {
@@ -39,6 +52,8 @@ pub async fn page(actor: &Actor) -> Result<SsoPage> {
         provider: provider(actor).await?.map(|row| Provider {
             issuer: row.issuer,
             client_id: row.client_id,
+            address_claim: row.address_claim,
+            trust_unverified: row.trust_unverified,
             linked,
         }),
         sign_in_url: format!("{}{}", actor.app.settings().public_url, paths::sso(actor.slug())),
@@ -51,18 +66,41 @@ pub async fn page(actor: &Actor) -> Result<SsoPage> {
 /// Stores the settings once the provider's discovery document has been read. A new issuer or client drops the links
 /// to members, since its subject ids mean something else.
 pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
+    configure_with(actor, typed, None).await
+}
+
+/// Like [`configure`]. Without `matching`, the same provider keeps its own. The secret may be empty for the same provider.
+pub async fn configure_with(
+    actor: &Actor,
+    typed: Registration<'_>,
+    matching: Option<Matching<'_>>,
+) -> Result<()> {
     require_admin(actor).await?;
-    let issuer = typed.issuer.trim().to_owned();
-    if actor.app.outbound().check("issuer", &issuer).map(|url| url.query().or(url.fragment()).is_some())? {
+    let issuer = typed.issuer.trim().trim_end_matches(DISCOVERY_PATH);
+    if actor.app.outbound().check("issuer", issuer).map(|url| url.query().or(url.fragment()).is_some())? {
         return Err(Problem::invalid("issuer", "An issuer has no query and no fragment.").into());
     }
     let client_id = text::line("client_id", "client id", typed.client_id, SETTING_LIMIT)?;
-    credentials::check_secret("secret", typed.secret)?;
+    let stored = provider(actor).await?.filter(|row| row.issuer == issuer && row.client_id == client_id);
+    let secret = match stored.as_ref().filter(|_| typed.secret.is_empty()) {
+        Some(row) => credentials::unseal(actor, actor.id(), &row.sealed_secret)?,
+        None => credentials::check_secret("secret", typed.secret).map(|()| typed.secret.to_owned())?,
+    };
+    let (address_claim, trust_unverified) = match (matching, stored) {
+        (Some(Matching { address_claim, trust_unverified }), _) => {
+            let claim = if address_claim.trim().is_empty() { EMAIL_CLAIM } else { address_claim };
+            (text::line("address_claim", "claim", claim, CLAIM_LIMIT)?, trust_unverified)
+        }
+        (None, Some(row)) => (row.address_claim, row.trust_unverified),
+        (None, None) => (EMAIL_CLAIM.to_owned(), false),
+    };
     if actor.authentication == Authentication::Account {
         check_verified(&actor.app, &actor.account().await?, "set up single sign-on")?;
     }
-    RelyingParty::discover(&actor.app, &issuer, &client_id, typed.secret.to_owned(), redirect_url(actor))
-        .await?;
+    let client = Client { id: client_id.clone(), secret: secret.clone(), redirect_url: redirect_url(actor) };
+    let party = RelyingParty::discover(&actor.app, issuer, client).await?;
+    party.check_keys().await?;
+    let issuer = party.issuer;
 
     let tx = begin(actor).await?;
     let sponsor_id = tx.responsible_account();
@@ -73,13 +111,22 @@ pub async fn configure(actor: &Actor, typed: Registration<'_>) -> Result<()> {
     }
     let row = sso_provider::Model {
         organization_id: tx.id(),
-        sealed_secret: tx.app.secret_key()?.seal(tx.id(), typed.secret.as_bytes())?,
+        sealed_secret: tx.app.secret_key()?.seal(tx.id(), secret.as_bytes())?,
         generation: same.map_or_else(new_id, |row| row.generation),
         sponsor_id,
         issuer,
         client_id,
+        address_claim,
+        trust_unverified,
     };
-    let snapshot = |row: &sso_provider::Model| json!({ "issuer": row.issuer, "client_id": row.client_id });
+    let snapshot = |row: &sso_provider::Model| {
+        json!({
+            "issuer": row.issuer,
+            "client_id": row.client_id,
+            "address_claim": row.address_claim,
+            "trust_unverified": row.trust_unverified,
+        })
+    };
     let event = Event::new(EventKind::SsoConfigured, format!("Set up single sign-on with {}", row.issuer))
         .before(before.as_ref().map(snapshot).unwrap_or_default())
         .after(snapshot(&row));
@@ -133,7 +180,7 @@ async fn begin(actor: &Actor) -> Result<Transaction> {
     Ok(Transaction::begin_if(actor, require_admin).await?.0)
 }
 
-async fn require_admin(actor: &Actor) -> Result<()> {
+pub(super) async fn require_admin(actor: &Actor) -> Result<()> {
     actor.require(PRIVILEGE).await?;
     actor.check_not_impersonating()?;
     if actor.subject.is_admin(actor.now) {

@@ -61,6 +61,8 @@ table!(owned sso_provider "sso_providers" () {
     sealed_secret: String,
     generation: Uuid,
     sponsor_id: Uuid,
+    address_claim: String,
+    trust_unverified: bool,
 });
 
 table!(owned sso_link "sso_links" (member_id: Uuid) {
