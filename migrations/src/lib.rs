@@ -30,6 +30,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0021_notices", include_str!("m0021_notices.sql")),
     Script("m0022_destinations", include_str!("m0022_destinations.sql")),
     Script("m0023_providers", include_str!("m0023_providers.sql")),
+    Script("m0024_directories", include_str!("m0024_directories.sql")),
 ];
 
 pub struct Migrator;

@@ -77,3 +77,84 @@ async fn declining_ends_the_membership(backend: Backend) {
     assert_eq!((declined.status, olga.get("/o/acme").await.status), (200, 404));
     assert_eq!(directory.find("Users", &format!("userName eq \"{OLGA}\"")).await, [""; 0]);
 }
+
+fn replace(values: Value) -> Value {
+    json!([{ "op": "replace", "value": values }])
+}
+
+/// The status of Acme's pages for whoever reads the mail to this address, once they have accepted what is offered.
+async fn opens_by_reset(site: &Served, email: &str) -> u16 {
+    let browser = site.stranger();
+    site.deliver_mail().await;
+    browser.call("/api/accounts/request-reset", &json!({ "email": email })).await;
+    let reset = json!({ "token": site.token(email).await, "password": PASSWORD });
+    assert_eq!(browser.call("/api/accounts/reset-password", &reset).await.status, 200);
+    browser.call("/api/accounts/answer-offer", &json!({ "slug": "acme" })).await;
+    browser.get("/o/acme/me").await.status
+}
+
+#[apply(on_both_databases!)]
+async fn a_membership_follows_its_address_and_the_old_one_can_pass_to_someone_else(backend: Backend) {
+    let directory = Directory::new(backend).await;
+    let (site, decisions) =
+        (&directory.site, directory.site.operators_program("acme", Scope::Decisions).await);
+    let signed_in = site.member("lead").await;
+    for (name, user) in [
+        ("eve", directory.user("eve").await),
+        ("lead", format!("/scim/v2/Users/{}", site.member_id("lead").await)),
+    ] {
+        let (old, new) = (format!("{name}@acme.example"), format!("{name}.new@acme.example"));
+        directory.patch(&user, replace(json!({ "userName": new, "emails": [{ "value": new }] }))).await;
+        let may = async |email: &str| decisions.allows(email, "view.boards", "organization:acme").await;
+        assert_eq!((may(&old).await, may(&new).await), (false, true));
+        assert_eq!((opens_by_reset(site, &old).await, opens_by_reset(site, &new).await), (404, 200));
+        assert_eq!(site.member_id(&format!("{name}.new")).await, id(&user));
+        assert_ne!(directory.user(name).await, user);
+    }
+    assert_ne!(signed_in.get("/o/acme/me").await.status, 200);
+    assert_eq!(
+        site.bed.query("SELECT recipient FROM mails WHERE letter LIKE '%moved%'").await,
+        ["lead@acme.example"]
+    );
+
+    let clash = json!({ "Operations": replace(json!({ "emails": [{ "value": "editor@acme.example" }] })) });
+    directory
+        .refuses(409, Some("uniqueness"), &format!("PATCH {}", directory.user("zed").await), clash)
+        .await;
+}
+
+#[apply(on_both_databases!)]
+async fn entra_deletes_a_user_through_any_token_and_the_new_name_opens_nothing(backend: Backend) {
+    let (site, provider) = crate::http::sso::acme_with_provider(backend).await;
+    let managing = "privileges = 'view.usermanagement view.communicationchannels', includes = 'editor'";
+    site.bed.execute(&format!("UPDATE roles SET {managing} WHERE key = 'auditor'")).await;
+    let directory = Directory { program: site.program("auditor", Scope::Scim).await, site };
+    let site = &directory.site;
+    let eve = json!({ "userName": "eve@acme.example", "emails": [{ "value": "eve@acme.example" }] });
+    let (leaver, browser) = (directory.create("Users", eve.clone()).await, site.member("eve").await);
+    let renamed = "5f2c1d9e8b7a46c3a0d4e6f708192a3beve";
+    let deletion = json!([
+        { "op": "Replace", "path": "active", "value": "False" },
+        { "op": "Replace", "path": "userName", "value": format!("{renamed}@acme.example") },
+    ]);
+    assert_eq!(directory.patch(&leaver, deletion.clone()).await["active"], false);
+    assert_eq!(browser.get("/o/acme/me").await.status, 403);
+
+    directory.patch(&leaver, replace(json!({ "active": true }))).await;
+    let signs_in = async |name| {
+        let browser = site.stranger();
+        browser
+            .get(&crate::http::sso::way_back(&browser, &provider, "acme", name, Value::Null).await)
+            .await
+            .status
+            == 303
+    };
+    assert!(!signs_in(renamed).await);
+    assert_eq!(site.member_id("eve").await, id(&leaver));
+    directory.patch(&leaver, replace(json!({ "userName": "eve@acme.example" }))).await;
+
+    directory.patch(&leaver, deletion).await;
+    let successor = directory.create("Users", eve).await;
+    assert_eq!(site.member_id("eve").await, id(&successor));
+    assert!(successor != leaver && signs_in("eve").await);
+}

@@ -184,25 +184,13 @@ async fn only_an_admin_chooses_the_provider_and_its_urls_follow_the_rule_for_ten
 async fn sso_no_longer_accepts_an_address_that_scim_has_replaced() {
     let (site, provider) = acme_with_provider(Backend::Sqlite).await;
     let (directory, browser) = (site.operators_program("acme", Scope::Scim).await, site.stranger());
-    directory
-        .expect(
-            200,
-            &format!("PUT /scim/v2/Users/{}", site.member_id("lead").await),
-            json!({ "userName": "new@acme.example" }),
-        )
-        .await;
+    let renamed = json!({ "userName": "new@acme.example", "displayName": "Lead" });
+    directory.expect(200, &format!("PUT /scim/v2/Users/{}", site.member_id("lead").await), renamed).await;
     assert_eq!(
         browser.get(&way_back(&browser, &provider, "acme", "lead", Value::Null).await).await.status,
         403
     );
-    assert!(
-        signed_in(&site, &provider, "acme", "new")
-            .await
-            .get("/o/acme/me")
-            .await
-            .body
-            .contains("lead@acme.example")
-    );
+    assert!(signed_in(&site, &provider, "acme", "new").await.get("/o/acme/me").await.body.contains("Lead"));
 }
 
 #[tokio::test]

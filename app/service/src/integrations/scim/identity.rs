@@ -1,6 +1,9 @@
 //! Which person a User is: the names that they go by, and the account behind them.
 
+use std::collections::BTreeSet;
+
 use serde_json::json;
+use uuid::Uuid;
 use wardroom_domain::{Problem, accounts::Email, text};
 
 use super::{
@@ -17,7 +20,7 @@ use crate::{
     },
     storage::{
         connection::Writer,
-        tables::{account, insert_new, member, new_id},
+        tables::{account, insert_new, member, new_id, scim_user},
     },
 };
 
@@ -26,10 +29,10 @@ pub(super) fn user_name(document: &Document) -> String {
     text::fold(text_of(document, "userName").unwrap_or_default())
 }
 
-/// The first two users with this value, which is enough to tell whether there is exactly one.
+/// The first few users with this value.
 async fn users_with(tenant: &Tenant, attribute: &str, value: &str) -> Result<Vec<Document>> {
     let terms = filter::parse(Kind::User, Some(&format!("{attribute} eq {}", json!(value))))?;
-    Ok(users::list(tenant, &terms, 0, 2).await?.1)
+    Ok(users::list(tenant, &terms, 0, 20).await?.1)
 }
 
 /// Finds the member whose SCIM `userName` or `emails` has this address. A member whom the directory has not written
@@ -42,19 +45,34 @@ pub(crate) async fn member_known_as(tenant: &Tenant, email: &Email) -> Result<Op
         .flat_map(|attribute| spellings.iter().map(move |&spelling| (attribute, spelling)))
         .collect();
     for (attribute, spelling) in ways {
-        match users_with(tenant, attribute, spelling).await?.as_slice() {
-            [] => {}
-            [only] => {
-                return load::member(tenant, text_of(only, "id").unwrap_or_default().parse()?)
-                    .await
-                    .map(Some);
-            }
+        let mut found = Vec::new();
+        for user in users_with(tenant, attribute, spelling).await? {
+            let member = load::member(tenant, text_of(&user, "id").unwrap_or_default().parse()?).await?;
+            let vouched = written(tenant, member.id).await?.as_ref().and_then(vouched_names);
+            found.extend(vouched.is_none_or(|names| names.contains(&text::fold(spelling))).then_some(member));
+        }
+        // A leaver's record may still list an address that has passed to someone else.
+        if found.iter().any(|member| !member.suspended) {
+            found.retain(|member| !member.suspended);
+        }
+        match found.len() {
+            0 => {}
+            1 => return Ok(found.pop()),
             _ => {
                 return Err(Problem::conflict(format!("Several members go by {email}. Ask an admin.")).into());
             }
         }
     }
     Ok(None)
+}
+
+/// What the directory has written about the member.
+pub(super) async fn written(tenant: &Tenant, member: Uuid) -> Result<Option<scim_user::Model>> {
+    Ok(tenant.find_among(scim_user::Entity, scim_user::Column::MemberId, [member]).await?.pop())
+}
+
+fn vouched_names(row: &scim_user::Model) -> Option<BTreeSet<String>> {
+    row.vouched_names.as_deref().map(|names| serde_json::from_str(names).unwrap_or_default())
 }
 
 pub(super) async fn check_user_name(tenant: &Tenant, wanted: &Document) -> Result<()> {
@@ -65,16 +83,35 @@ pub(super) async fn check_user_name(tenant: &Tenant, wanted: &Document) -> Resul
     Err(Problem::invalid("uniqueness", format!("There is already a user {}.", text::quoted(name))).into())
 }
 
-/// Whoever can give a member another name can sign in as them, and have all that was shared with them.
-pub(super) fn check_may_rename(actor: &Actor, before: &Document, wanted: &Document) -> Result<(), Problem> {
+/// Whoever can give a member another name can sign in as them, and have all that was shared with them. So that takes an
+/// admin's token. Another may do it while deactivating, as Entra ID does to a leaver, but the new name then opens nothing.
+/// Returns the value of `vouched_names`.
+pub(super) fn check_may_rename(
+    actor: &Actor,
+    row: Option<&scim_user::Model>,
+    before: &Document,
+    wanted: &Document,
+) -> Result<Option<String>> {
     let names = |document| {
         let addresses = entries(document, "emails").filter_map(|entry| text_of(entry, "value"));
-        addresses.map(text::fold).chain([user_name(document)]).collect::<std::collections::BTreeSet<_>>()
+        addresses.map(text::fold).chain([user_name(document)]).collect::<BTreeSet<_>>()
     };
-    if actor.subject.is_admin(actor.now) || names(wanted).is_subset(&names(before)) {
-        return Ok(());
+    let vouched = row.and_then(vouched_names).unwrap_or_else(|| names(before));
+    if actor.subject.is_admin(actor.now) || names(wanted).is_subset(&vouched) {
+        return Ok(None);
     }
-    Err(Problem::forbidden("Only an admin’s token can give a member another user name or address."))
+    if is_deactivated(wanted) || names(wanted).is_subset(&names(before)) {
+        return Ok(Some(serde_json::to_string(&vouched)?));
+    }
+    Err(only_an_admin().into())
+}
+
+pub(super) fn only_an_admin() -> Problem {
+    Problem::forbidden("Only an admin’s token can give a member another user name or address.")
+}
+
+pub(super) fn is_deactivated(document: &Document) -> bool {
+    document.get("active") == Some(&json!(false))
 }
 
 /// Unlinks the acting member's account from a membership that they have not accepted. The organization keeps it, under a

@@ -9,6 +9,7 @@ mod document;
 mod filter;
 mod groups;
 mod identity;
+mod moving;
 mod patch;
 mod schema;
 mod settings;

@@ -6,14 +6,14 @@ use std::collections::{BTreeSet, HashMap};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect, sea_query::LikeExpr};
 use serde_json::{Value, json};
 use uuid::Uuid;
-use wardroom_domain::{MemberId, Problem, accounts::Email, guards, text};
+use wardroom_domain::{MemberId, Problem, guards, text};
 
 use super::{
     Kind,
     document::{Document, text_of},
     filter::{self, Term},
-    identity::{account_for, address, check_may_rename, check_user_name, user_name},
-    settings,
+    identity::{account_for, address, check_may_rename, check_user_name, user_name, written},
+    moving, settings,
 };
 use crate::{
     Actor, Result,
@@ -21,7 +21,7 @@ use crate::{
         access::{self, Members},
         audit::{Event, EventKind},
         index::MemberOrder,
-        load, outbox,
+        load,
         tenant::Tenant,
         transaction::Transaction,
     },
@@ -136,34 +136,31 @@ fn default_document(member: &member::Model) -> Value {
 pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<Document> {
     check_user_name(&tx, &wanted).await?;
     let address = address(&wanted);
-    let present = tx
-        .find_among(member::Entity, member::Column::Email, address.as_ref().map(Email::to_string))
-        .await?
-        .pop();
+    let mut present = match &address {
+        Some(address) => load::member_by_spelling(&tx, address).await?,
+        None => None,
+    };
+    let mut gave_way = String::new();
+    if let Some(holder) = present.clone()
+        && written(&tx, holder.id).await?.is_some()
+    {
+        if !moving::make_way(&mut tx, &holder).await? {
+            return Err(moving::taken(&holder).into());
+        }
+        (present, gave_way) = (None, format!("; the address was that of {}", holder.name));
+    }
     let active = wanted
         .entry("active")
         .or_insert(json!(present.as_ref().is_none_or(|it| !it.is_suspended(tx.now))))
         .as_bool();
     let mut details = json!(wanted);
-    let (member, event) = match present {
-        Some(member)
-            if tx
-                .find_among(scim_user::Entity, scim_user::Column::MemberId, [member.id])
-                .await?
-                .is_empty() =>
-        {
-            check_may_rename(&tx, &read(&tx, MemberId(member.id)).await?, &wanted)?;
+    let (member, event, vouched_names) = match present {
+        Some(member) => {
+            let vouched_names = check_may_rename(&tx, None, &read(&tx, MemberId(member.id)).await?, &wanted)?;
             let (kind, verb) = event_kind_and_verb(&tx, &member, active, "Took over");
             let event =
                 Event::new(kind, format!("{verb} {}, now linked to the directory", member.in_words()));
-            (member, event)
-        }
-        Some(member) => {
-            return Err(Problem::invalid(
-                "uniqueness",
-                format!("Another user has the address {}.", member.email),
-            )
-            .into());
+            (member, event, vouched_names)
         }
         None => {
             let role = settings::starting_role(&tx, &tx.organization.starting_role)?;
@@ -203,11 +200,12 @@ pub(super) async fn create(mut tx: Transaction, mut wanted: Document) -> Result<
                 summary += ", which ends their invitation";
                 details["invitation"] = got;
             }
-            let event = Event::new(EventKind::MemberProvisioned { member: MemberId(member.id) }, summary);
-            (member, event)
+            let event =
+                Event::new(EventKind::MemberProvisioned { member: MemberId(member.id) }, summary + &gave_way);
+            (member, event, None)
         }
     };
-    let resource = store(&mut tx, member, &wanted).await?;
+    let resource = store(&mut tx, member, &wanted, vouched_names).await?;
     tx.commit(event.after(details)).await?;
     Ok(resource)
 }
@@ -222,16 +220,18 @@ pub(super) async fn edit(
     if wanted == before {
         return Ok(resource);
     }
-    check_may_rename(&tx, &before, &wanted)?;
+    let row = written(&tx, member.id).await?;
+    let vouched_names = check_may_rename(&tx, row.as_ref(), &before, &wanted)?;
     // Only a changed user name is checked, so that an existing clash cannot block a deactivation.
     if user_name(&wanted) != user_name(&before) {
         check_user_name(&tx, &wanted).await?;
     }
     let (kind, verb) =
         event_kind_and_verb(&tx, &member, wanted.get("active").and_then(Value::as_bool), "Updated");
-    let event =
-        Event::new(kind, format!("{verb} {}", member.in_words())).before(json!(before)).after(json!(wanted));
-    let resource = store(&mut tx, member, &wanted).await?;
+    let moved = moving::follow(&mut tx, member.clone(), (&before, row.is_some()), &wanted).await?;
+    let summary = format!("{verb} {}{}", member.in_words(), moving::in_words(&member, &moved));
+    let event = Event::new(kind, summary).before(json!(before)).after(json!(wanted));
+    let resource = store(&mut tx, moved, &wanted, vouched_names).await?;
     tx.commit(event).await?;
     Ok(resource)
 }
@@ -266,15 +266,13 @@ pub(super) async fn delete(actor: &Actor, id: MemberId) -> Result<()> {
     members::remove(actor, id, Removal { heir: &heir, revoke_invitations: false }).await.map(drop)
 }
 
-async fn store(tx: &mut Transaction, mut member: member::Model, wanted: &Document) -> Result<Document> {
+async fn store(
+    tx: &mut Transaction,
+    member: member::Model,
+    wanted: &Document,
+    vouched_names: Option<String>,
+) -> Result<Document> {
     let targeted = tx.target_member(&member).await?;
-    // The directory can set only a member's first real address. After that, the address belongs to their account.
-    if let Some(address) = address(wanted).filter(|_| outbox::is_undeliverable(&member.email))
-        && tx.find_among(member::Entity, member::Column::Email, [address.to_string()]).await?.is_empty()
-    {
-        let account = account_for(tx, Some(address)).await?;
-        (member.account_id, member.email) = (account.id, account.email);
-    }
     tx.set_identity(&targeted, member.account_id, &name(wanted)?, &member.email).await?;
     invitations::end_for_member(tx, member.id, &member.email).await?;
     if let Some(active) = wanted.get("active").and_then(Value::as_bool).filter(|_| !has_ended(tx, &member)) {
@@ -288,6 +286,7 @@ async fn store(tx: &mut Transaction, mut member: member::Model, wanted: &Documen
         document: serde_json::to_string(wanted)?,
         search_text: text::fold(&texts(&json!(wanted)).join("\n")),
         modified_at: tx.now.0,
+        vouched_names,
     };
     upsert(tx.writer(), std::slice::from_ref(&row)).await?;
     index_addresses(tx, tx.writer(), &[row]).await?;

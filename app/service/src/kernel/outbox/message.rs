@@ -54,6 +54,11 @@ pub(crate) enum Message {
         text: String,
         path: String,
     },
+    /// The directory has given the member another address.
+    Moved {
+        organization: String,
+        to: String,
+    },
     /// Something happened to the account's credentials.
     Alert {
         what_happened: String,

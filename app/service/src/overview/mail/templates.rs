@@ -113,6 +113,19 @@ pub(super) async fn render(app: &Wardroom, message: Message, row: &mail::Model) 
             path,
             format!("You get this as a member of {organization}."),
         ))),
+        Message::Moved { organization, to: new } => {
+            let text = format!(
+                "The directory of {organization} now has the address {new} for you, so your membership has moved from {to} to that. Single sign-on works as before. To use a password, sign in as {new}; “Forgot your password?” sets the first one."
+            );
+            let footnote = format!("If that is not your address, tell an admin of {organization}.");
+            Ok(Some(mail(
+                &format!("Your address in {organization} has changed"),
+                text,
+                "Sign in",
+                "/login".to_owned(),
+                footnote,
+            )))
+        }
         Message::Alert { what_happened } => {
             let footnote =
                 "If this was not you, reset your password at once and tell whoever runs the site.".to_owned();

@@ -46,6 +46,7 @@ table!(owned scim_user "scim_users" (member_id: Uuid) {
     document: String,
     search_text: String,
     modified_at: i64,
+    vouched_names: Option<String>,
 });
 
 table!(owned scim_address "scim_addresses" (member_id: Uuid, address: String) {});

@@ -127,6 +127,15 @@ impl<A: Author> Transaction<A> {
         self.update_members(member, set).await
     }
 
+    /// The membership waits for the owner of its address to prove that, and to accept.
+    pub async fn set_unclaimed(&self, member: &Targeted) -> Result<()> {
+        self.update_members(member, |update| {
+            (update.col_expr(member::Column::Unclaimed, Expr::val(true)))
+                .col_expr(member::Column::Imported, Expr::val(true))
+        })
+        .await
+    }
+
     /// Also deletes their role assignments, group memberships and shares.
     pub async fn delete_members(&self, members: &Targeted) -> Result<()> {
         let writer = self.rights_writer(members.noting())?;
