@@ -361,8 +361,8 @@ async fn a_patch_that_is_ambiguous_too_costly_or_an_identity_takeover_is_refused
     let (site, group) =
         (&directory.site, directory.create("Groups", json!({ "displayName": "Sales" })).await);
     let lead = format!("PATCH /scim/v2/Users/{}", site.member_id("lead").await);
-    let mut heavy = vec![json!({ "op": "add", "path": "members", "value": vec!["a"; 20_000] })];
-    heavy.extend(vec![json!({ "op": "remove", "path": "members[value eq \"b\"]" }); 60]);
+    let mut heavy = vec![json!({ "op": "replace", "path": "members", "value": vec!["a"; 20_000] })];
+    heavy.extend(vec![json!({ "op": "remove", "path": "members[value sw \"b\"]" }); 60]);
     directory
         .refuses(400, Some("invalidValue"), &format!("PATCH {group}"), json!({ "Operations": heavy }))
         .await;
@@ -421,7 +421,7 @@ async fn random_scim_filters_and_paths_never_cause_a_server_error() {
     let (ada, mut random) = (directory.user("ada").await, fastrand::Rng::with_seed(8));
     let pieces = [
         "emails", "name", "manager", "active", "value", "type", ENTERPRISE, ":", ".", "[", "]", " eq ",
-        " and ", "\"", "\\", "é", "\0", " ", "\"work\"",
+        " and ", "\"", "\\", "é", "\0", " ", "\"work\"", "(", ")", " or ", "not", " pr", "members",
     ];
     let values = [
         json!("x"),
@@ -481,6 +481,21 @@ async fn a_patch_of_a_large_group_keeps_the_others_and_lists_them_only_if_asked(
     let site = Served::with(Backend::Sqlite, Default::default(), None, &file.to_string()).await;
     let directory = site.operators_program("acme", Scope::Scim).await;
     let found = directory.get("/scim/v2/Groups?filter=displayName+eq+%22All%22").await;
+    let one_by_one = |op: &str| {
+        let members = found["Resources"][0]["members"].as_array().unwrap().iter();
+        let operations =
+            members.map(|it| json!({ "op": op, "path": "members", "value": [{ "value": it["value"] }] }));
+        json!({ "Operations": operations.collect::<Vec<_>>() })
+    };
+    // authentik sends an operation for each member.
+    let whole =
+        format!("PATCH /scim/v2/Groups/{}?attributes=members", found["Resources"][0]["id"].as_str().unwrap());
+    assert!(each(&directory.expect(200, &whole, one_by_one("remove")).await["members"], "value").is_empty());
+    assert_eq!(
+        directory.expect(200, &whole, one_by_one("add")).await["members"],
+        found["Resources"][0]["members"]
+    );
+
     let (group, leaver) =
         (found["Resources"][0]["id"].as_str().unwrap(), &found["Resources"][0]["members"][7]["value"]);
     let patch = |operation: Value| json!({ "Operations": [operation] });
@@ -494,4 +509,54 @@ async fn a_patch_of_a_large_group_keeps_the_others_and_lists_them_only_if_asked(
     let joined =
         directory.expect(200, &format!("PATCH /scim/v2/Groups/{group}?attributes=members"), join).await;
     assert_eq!(joined["members"], found["Resources"][0]["members"]);
+}
+
+#[apply(on_both_databases!)]
+async fn a_removal_in_any_form_removes_whom_it_names_or_is_refused(backend: Backend) {
+    let directory = Directory::new(backend).await;
+    let group = directory.create("Groups", json!({ "displayName": "Sales" })).await;
+    let (a, b, c) = (directory.user("a").await, directory.user("b").await, directory.user("c").await);
+    let (a, b, c) = (id(&a), id(&b), id(&c));
+    let everyone = json!({ "op": "replace", "path": "members", "value": [a, b, c] });
+    let by_path = |path: String| json!({ "op": "remove", "path": path });
+    let by_value = |value: Value| json!({ "op": "remove", "path": "members", "value": value });
+    for (removal, left) in [
+        (by_path(format!(r#"members[value eq "{a}" or value eq "{b}"]"#)), vec![c]),
+        (by_path(format!(r#"members[value eq "{a}" and type eq "User"]"#)), vec![b, c]),
+        (by_path(format!(r#"members[value eq "{a}" and type eq "Group"]"#)), vec![a, b, c]),
+        (by_path(format!(r#"members[(value eq "{}")]"#, a.to_uppercase())), vec![b, c]),
+        (
+            by_path(format!(r#"members[not (value eq "{a}") and value ne "{}"]"#, b.to_uppercase())),
+            vec![a, b],
+        ),
+        (by_path(format!("members[value eq '{a}']")), vec![b, c]),
+        (by_path(format!(r#"members[value eq "{a}"].value"#)), vec![b, c]),
+        (
+            by_path(format!(r#"urn:ietf:params:scim:schemas:core:2.0:Group:members[$ref ew "{a}"]"#)),
+            vec![b, c],
+        ),
+        (by_path(r#"members[display sw "B@"]"#.to_owned()), vec![a, c]),
+        (by_path("members[value pr]".to_owned()), vec![]),
+        (by_value(json!([{ "Value": a.to_uppercase() }, b])), vec![c]),
+        (by_value(json!({ "$ref": format!("https://x.example/Users/{a}") })), vec![b, c]),
+    ] {
+        directory.patch(&group, json!([everyone])).await;
+        assert_eq!(
+            each(&directory.patch(&group, json!([removal])).await["members"], "value"),
+            left,
+            "{removal}"
+        );
+    }
+    for (kind, operation) in [
+        ("invalidPath", by_path(format!(r#"members[id eq "{b}"]"#))),
+        ("invalidPath", by_path(format!(r#"member[value eq "{b}"]"#))),
+        ("invalidValue", by_path(r#"members[value eq "b@acme.example"]"#.to_owned())),
+        ("invalidValue", by_value(json!([{ "id": b }]))),
+        ("invalidValue", json!({ "op": "add", "path": "members", "value": [{ "value": id(&group) }] })),
+        ("noTarget", json!({ "op": "replace", "path": r#"members[display co "z"].value"#, "value": a })),
+    ] {
+        directory
+            .refuses(400, Some(kind), &format!("PATCH {group}"), json!({ "Operations": [operation] }))
+            .await;
+    }
 }

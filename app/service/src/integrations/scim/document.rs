@@ -4,8 +4,8 @@ use serde_json::{Map, Value, json};
 use wardroom_domain::{Problem, text};
 
 use super::{
-    Kind, Query,
-    filter::{self, Path, PathSegment},
+    Kind, Query, filter,
+    matching::{Path, PathSegment},
     schema::{self, Attribute, ENTERPRISE, Type},
 };
 

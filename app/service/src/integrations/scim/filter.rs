@@ -1,52 +1,57 @@
-//! Paths and filters, in the part of the grammar that directories use: `eq`, `and`, and a condition in
-//! brackets. Libraries for the whole grammar refuse what Entra ID sends, such as values without quotes.
+//! Reading paths and filters. The brackets of a path take the whole grammar of RFC 7644. A list's filter takes `eq` and
+//! `and`, which an index can answer. Libraries for the grammar refuse what Entra ID sends, such as values without quotes.
 
-use serde_json::Value;
 use wardroom_domain::{Problem, text};
 
 use super::{
     Kind,
-    document::Document,
+    matching::{Comparison, Condition, Path, PathSegment, Term},
     schema::{self, Attribute, EMPLOYMENT, ENTERPRISE},
 };
 
 /// The longest filter or path, in bytes.
 const LENGTH_LIMIT: usize = 2_000;
 
-/// A path from the resource down to an attribute.
-pub(super) type Path = Vec<PathSegment>;
-
-#[derive(Clone, Debug)]
-pub(super) struct PathSegment {
-    pub attribute: &'static Attribute,
-    /// The conditions in brackets, which select entries of a list.
-    pub only: Vec<Term>,
-}
-
-/// One condition of a filter: the path leads to the value `equals` or, if that is `None`, to any value.
-#[derive(Clone, Debug)]
-pub(super) struct Term {
-    pub path: Path,
-    pub equals: Option<String>,
-}
+/// The deepest that parentheses nest.
+const DEPTH_LIMIT: usize = 10;
 
 enum Fault {
     UnknownAttribute(String),
+    /// Within brackets, where it cannot be ignored without choosing the wrong entries.
+    UnknownInBrackets(String),
     Malformed(&'static str),
 }
 
 /// Parses a filter into terms that must all hold.
 pub(super) fn parse(kind: Kind, filter: Option<&str>) -> Result<Vec<Term>, Problem> {
     let Some(filter) = filter else { return Ok(Vec::new()) };
-    parse_all(filter, |reader| reader.terms(Scope::Resource(kind))).map_err(|fault| {
-        let cause = match fault {
-            Fault::UnknownAttribute(name) => {
+    let terms = |reader: &mut Reader| {
+        let terms = reader.condition(Scope::Resource(kind), 0)?.into_terms();
+        let terms = terms.ok_or(Fault::Malformed("only eq and and are supported"))?;
+        let asks_more_of_members = |step: &PathSegment| {
+            let within = step.only.clone().and_then(Condition::into_terms).unwrap_or_default();
+            step.attribute.name == "members"
+                && within.iter().any(|term| term.path[0].attribute.name != "value")
+        };
+        match terms.iter().flat_map(|term| &term.path).any(asks_more_of_members) {
+            true => Err(Fault::Malformed("groups are found by their members’ value only")),
+            false => Ok(terms),
+        }
+    };
+    parse_all(filter, terms).map_err(|fault| {
+        Problem::invalid("invalidFilter", format!("The filter cannot be used: {}.", fault.in_words(kind)))
+    })
+}
+
+impl Fault {
+    fn in_words(self, kind: Kind) -> String {
+        match self {
+            Self::UnknownAttribute(name) | Self::UnknownInBrackets(name) => {
                 format!("{} is not an attribute of a {}", text::quoted(&name), kind.name())
             }
-            Fault::Malformed(cause) => cause.to_owned(),
-        };
-        Problem::invalid("invalidFilter", format!("The filter cannot be used: {cause}."))
-    })
+            Self::Malformed(cause) => cause.to_owned(),
+        }
+    }
 }
 
 /// Parses a path. `None` for an attribute that is not stored.
@@ -54,9 +59,9 @@ pub(super) fn path(kind: Kind, path: &str) -> Result<Option<Path>, Problem> {
     match parse_all(path, |reader| reader.path(Scope::Resource(kind))) {
         Ok(path) => Ok(Some(path)),
         Err(Fault::UnknownAttribute(_)) => Ok(None),
-        Err(Fault::Malformed(cause)) => Err(Problem::invalid(
+        Err(fault) => Err(Problem::invalid(
             "invalidPath",
-            format!("The path {} cannot be used: {cause}.", text::quoted(path)),
+            format!("The path {} cannot be used: {}.", text::quoted(path), fault.in_words(kind)),
         )),
     }
 }
@@ -67,7 +72,7 @@ fn parse_all<T>(text: &str, read: impl FnOnce(&mut Reader) -> Result<T, Fault>) 
     }
     let mut reader = Reader(text);
     let read = read(&mut reader)?;
-    if reader.0.trim().is_empty() { Ok(read) } else { Err(Fault::Malformed("only eq and and are supported")) }
+    if reader.0.trim().is_empty() { Ok(read) } else { Err(Fault::Malformed("something follows its end")) }
 }
 
 #[derive(Clone, Copy)]
@@ -80,19 +85,43 @@ enum Scope {
 struct Reader<'a>(&'a str);
 
 impl<'a> Reader<'a> {
-    fn terms(&mut self, scope: Scope) -> Result<Vec<Term>, Fault> {
-        let mut terms = Vec::new();
+    fn condition(&mut self, scope: Scope, depth: usize) -> Result<Condition, Fault> {
+        let mut any = Vec::new();
         loop {
-            let path = self.path(scope)?;
-            let equals = if self.keyword("eq") { Some(self.literal()?) } else { None };
-            if equals.is_none() && path.last().is_none_or(|step| step.only.is_empty()) {
-                return Err(Fault::Malformed("only eq and and are supported"));
+            let mut all = vec![self.operand(scope, depth)?];
+            while self.keyword("and") {
+                all.push(self.operand(scope, depth)?);
             }
-            terms.push(Term { path, equals });
-            if !self.keyword("and") {
-                return Ok(terms);
+            any.push(Condition::All(all));
+            if !self.keyword("or") {
+                return Ok(if any.len() == 1 { any.remove(0) } else { Condition::Any(any) });
             }
         }
+    }
+
+    fn operand(&mut self, scope: Scope, depth: usize) -> Result<Condition, Fault> {
+        if depth > DEPTH_LIMIT {
+            return Err(Fault::Malformed("it nests more than ten deep"));
+        }
+        if self.keyword("not") {
+            return Ok(Condition::Not(Box::new(self.operand(scope, depth + 1)?)));
+        }
+        if self.symbol('(') {
+            let inner = self.condition(scope, depth + 1)?;
+            return if self.symbol(')') {
+                Ok(inner)
+            } else {
+                Err(Fault::Malformed("a parenthesis is not closed"))
+            };
+        }
+        let path = self.path(scope)?;
+        let comparison = Comparison::ALL.into_iter().find(|(word, _)| self.keyword(word));
+        let test = match comparison {
+            Some((_, comparison)) => Some((comparison, self.literal()?)),
+            None if self.keyword("pr") || path.last().is_some_and(|step| step.only.is_some()) => None,
+            None => return Err(Fault::Malformed("an attribute is compared with nothing")),
+        };
+        Ok(Condition::Term(Term { path, test }))
     }
 
     fn path(&mut self, scope: Scope) -> Result<Path, Fault> {
@@ -101,11 +130,17 @@ impl<'a> Reader<'a> {
             if last.attribute.max_values.is_none() {
                 return Err(Fault::Malformed("brackets follow a list only"));
             }
+            let only =
+                self.condition(Scope::Entry(last.attribute.filterable_parts()), 0).map_err(
+                    |fault| match fault {
+                        Fault::UnknownAttribute(name) => Fault::UnknownInBrackets(name),
+                        other => other,
+                    },
+                );
             let entry = Scope::Entry(last.attribute.parts());
-            last.only = self.terms(entry)?;
-            self.0 = self.0.trim_start();
+            last.only = Some(only?);
             if !self.symbol(']') {
-                return Err(Fault::Malformed("a bracket is not closed, or holds more than eq and and"));
+                return Err(Fault::Malformed("a bracket is not closed"));
             }
             if self.symbol('.') {
                 path.extend(resolve(entry, self.word())?);
@@ -128,6 +163,7 @@ impl<'a> Reader<'a> {
             Some(self.word())
                 .filter(|word| !word.is_empty())
                 .ok_or(Fault::Malformed("a value is missing"))?
+                .trim_matches('\'')
                 .to_owned()
         };
         if literal.contains('\0') {
@@ -141,7 +177,7 @@ impl<'a> Reader<'a> {
         let text = self.0.trim_start();
         let word;
         (word, self.0) =
-            text.split_at(text.find(|c: char| c.is_whitespace() || "[]".contains(c)).unwrap_or(text.len()));
+            text.split_at(text.find(|c: char| c.is_whitespace() || "[]()".contains(c)).unwrap_or(text.len()));
         word
     }
 
@@ -155,7 +191,7 @@ impl<'a> Reader<'a> {
     }
 
     fn symbol(&mut self, symbol: char) -> bool {
-        self.0.strip_prefix(symbol).map(|rest| self.0 = rest).is_some()
+        self.0.trim_start().strip_prefix(symbol).map(|rest| self.0 = rest).is_some()
     }
 }
 
@@ -187,42 +223,7 @@ fn resolve(scope: Scope, word: &str) -> Result<Path, Fault> {
     let step = |name: &str| {
         let attribute = schema::find(among, name).ok_or_else(|| Fault::UnknownAttribute(word.to_owned()))?;
         among = attribute.parts();
-        Ok(PathSegment { attribute, only: Vec::new() })
+        Ok(PathSegment { attribute, only: None })
     };
     names.into_iter().map(step).collect()
-}
-
-pub(super) fn all_hold(terms: &[Term], document: &Document) -> bool {
-    terms.iter().all(|term| leads_to(&term.path, term.equals.as_deref(), document))
-}
-
-fn leads_to(path: &[PathSegment], wanted: Option<&str>, document: &Document) -> bool {
-    let Some((step, rest)) = path.split_first() else { return wanted.is_none() };
-    let Some(held) = document.get(step.attribute.name) else { return false };
-    let values = held.as_array().map_or(std::slice::from_ref(held), Vec::as_slice);
-    values.iter().any(|value| match (value, wanted) {
-        (Value::Object(entry), _) if !all_hold(&step.only, entry) => false,
-        // `manager eq "id"` is short for `manager.value eq "id"`.
-        (Value::Object(entry), Some(_)) if rest.is_empty() => schema::find(step.attribute.parts(), "value")
-            .is_some_and(|attribute| leads_to(&[PathSegment { attribute, only: Vec::new() }], wanted, entry)),
-        (Value::Object(entry), _) => leads_to(rest, wanted, entry),
-        (Value::String(held), Some(wanted)) => {
-            held == wanted || (!step.attribute.case_exact && text::fold(held) == text::fold(wanted))
-        }
-        (other, wanted) => wanted.is_none_or(|wanted| other.to_string().eq_ignore_ascii_case(wanted)),
-    })
-}
-
-impl Term {
-    /// The top-level attribute that this term tests, and the text that it or one of its sub-attributes must have.
-    pub fn wanted_text(&self) -> Option<(&'static str, &str)> {
-        let (first, last) = (self.path.first()?, self.path.last()?);
-        let text = match &self.equals {
-            Some(text) => {
-                Some(text.as_str()).filter(|_| !matches!(last.attribute.kind, schema::Type::Boolean))?
-            }
-            None => last.only.iter().find_map(Self::wanted_text)?.1,
-        };
-        Some((first.attribute.name, text))
-    }
 }

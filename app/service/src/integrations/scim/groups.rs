@@ -10,13 +10,14 @@ use wardroom_domain::{GroupId, Problem, text};
 use super::{
     Kind, PRIVILEGE,
     document::{Document, entries, text_of},
-    filter::{self, Term},
+    matching::{self, Term},
 };
 use crate::{
     Actor, Error, Result,
     kernel::{
         access::Members,
         audit::{Event, EventKind},
+        index::Member,
         load,
         tenant::Tenant,
         transaction::Transaction,
@@ -24,7 +25,7 @@ use crate::{
     organization::{groups, memberships},
     storage::{
         names,
-        tables::{group, scim_group, upsert},
+        tables::{group, member, scim_group, upsert},
     },
 };
 
@@ -67,7 +68,7 @@ pub(super) async fn list(
     }
     if !others.is_empty() {
         let mut candidates = resources(tenant, &found, false).await?.into_iter();
-        found.retain(|_| candidates.next().is_some_and(|resource| filter::all_hold(&others, &resource)));
+        found.retain(|_| candidates.next().is_some_and(|resource| matching::all_hold(&others, &resource)));
     }
     let total = found.len() as u64;
     let shown: Vec<_> = found.into_iter().skip(skip.min(total) as usize).take(take as usize).collect();
@@ -131,17 +132,24 @@ struct Change {
 impl Change {
     fn between(before: &Document, wanted: &Document) -> Result<Self, Problem> {
         let ids = |document| {
-            let listed =
-                entries(document, "members").filter_map(|entry| text_of(entry, "value")?.parse().ok());
-            listed.collect::<BTreeSet<Uuid>>()
+            let listed = entries(document, "members").filter_map(|entry| member_id(entry).transpose());
+            listed.collect::<Result<BTreeSet<Uuid>, Problem>>()
         };
-        let (had, has) = (ids(before), ids(wanted));
+        let (had, has) = (ids(before)?, ids(wanted)?);
         Ok(Self {
             name: text::name("displayName", text_of(wanted, "displayName").unwrap_or_default())?,
             external_id: wanted.get("externalId").and_then(Value::as_str).map(str::to_owned),
             joining: has.difference(&had).copied().collect(),
             leaving: had.difference(&has).copied().collect(),
         })
+    }
+}
+
+/// Whom an entry of `members` names. `None` for a value that is nobody's id.
+pub(super) fn member_id(entry: &Document) -> Result<Option<Uuid>, Problem> {
+    match text_of(entry, "value").or_else(|| text_of(entry, "$ref")?.rsplit('/').next()) {
+        Some(id) if !id.contains('@') => Ok(id.trim().parse().ok()),
+        _ => Err(Problem::invalid("invalidValue", "An entry of members needs a user’s id as its value.")),
     }
 }
 
@@ -175,7 +183,12 @@ impl Found {
         edited: impl Fn(&Document) -> Result<Document, Problem>,
     ) -> Result<Change> {
         let mut before = resource(tenant, &self.group, self.external_id.as_deref(), 0);
-        add_members(tenant, &mut before, &self.members);
+        // With what a path's condition may ask about.
+        let entry = |member: &Member| {
+            let member::Model { id, name, .. } = &member.row;
+            json!({ "value": id, "$ref": Kind::User.location(tenant, *id), "display": name, "type": "User" })
+        };
+        before.insert("members".to_owned(), self.members.after(None).map(entry).collect());
         Ok(Change::between(&before, &edited(&before)?)?)
     }
 }
@@ -217,6 +230,13 @@ async fn store(
     let all = Members::all(tx).await?;
     let [joining, leaving] =
         [&change.joining, &change.leaving].map(|ids| all.clone().with_ids(ids.iter().copied()));
+    if change.joining.iter().any(|&id| all.index.people.groups.with_id(id).is_some()) {
+        return Err(Problem::invalid(
+            "invalidValue",
+            "A group cannot be a member of a group. Send its users.",
+        )
+        .into());
+    }
     let (joiners, leavers) = (tx.target_all(&joining), tx.target_all(&leaving));
     tx.allow_deferred_edits();
     memberships::join(tx, &joiners, group.id).await?;

@@ -9,6 +9,7 @@ mod document;
 mod filter;
 mod groups;
 mod identity;
+mod matching;
 mod moving;
 mod patch;
 mod schema;

@@ -26,6 +26,11 @@ impl Attribute {
     pub fn parts(&self) -> &'static [Self] {
         if let Type::Complex(parts) = self.kind { parts } else { &[] }
     }
+
+    /// A condition can also ask what a group's entry does not store.
+    pub fn filterable_parts(&self) -> &'static [Self] {
+        if self.name == "members" { MEMBER } else { self.parts() }
+    }
 }
 
 pub(super) fn find(among: &'static [Attribute], name: &str) -> Option<&'static Attribute> {
@@ -51,6 +56,7 @@ const fn list(name: &'static str, limit: usize, parts: &'static [Attribute]) -> 
 const PRIMARY: Attribute = of("primary", Type::Boolean);
 const CONTACT: &[Attribute] = &[text("value"), text("display"), text("type"), PRIMARY];
 const PERSON: &[Attribute] = &[exact("value"), Attribute { case_exact: true, ..of("$ref", Type::Reference) }];
+const MEMBER: &[Attribute] = &[PERSON[0], PERSON[1], text("display"), text("type")];
 const NAME: &[Attribute] = &[
     text("formatted"),
     text("familyName"),

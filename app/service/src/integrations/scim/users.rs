@@ -11,8 +11,8 @@ use wardroom_domain::{MemberId, Problem, guards, text};
 use super::{
     Kind,
     document::{Document, text_of},
-    filter::{self, Term},
     identity::{account_for, address, check_may_rename, check_user_name, user_name, written},
+    matching::{self, Term},
     moving, settings,
 };
 use crate::{
@@ -56,7 +56,8 @@ pub(super) async fn list(
     let candidates: Vec<_> = found.after(None).map(|member| member.row.clone()).collect();
     let (mut total, mut page) = (0, Vec::new());
     for batch in candidates.chunks(BATCH) {
-        for resource in resources(tenant, batch).await?.into_iter().filter(|it| filter::all_hold(terms, it)) {
+        for resource in resources(tenant, batch).await?.into_iter().filter(|it| matching::all_hold(terms, it))
+        {
             total += 1;
             page.extend((total > skip && total - skip <= take).then_some(resource));
         }
