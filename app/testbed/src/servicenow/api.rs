@@ -51,7 +51,9 @@ impl Instance {
             return failure(403, "User Not Authorized", "Failed API level ACL Validation");
         }
         if id.is_some_and(|id| {
-            acl.hidden.contains(id) || self.records.get(id).is_none_or(|record| !belongs(record, table))
+            acl.hidden.contains(id)
+                || acl.filtered.contains(id)
+                || self.records.get(id).is_none_or(|record| !belongs(record, table))
         }) {
             return failure(
                 404,
@@ -118,6 +120,8 @@ impl Instance {
             {
                 None
             }
+            _ if self.refuses_credentials => None,
+            "password" if self.refuses_password_grant => None,
             "client_credentials" => Some("integration"),
             "password" if field("password") == SECRET => Some(field("username")),
             _ => None,
@@ -140,7 +144,7 @@ impl Instance {
             ("Basic", pair) => {
                 let pair = String::from_utf8(BASE64_STANDARD.decode(pair).ok()?).ok()?;
                 pair.split_once(':')
-                    .filter(|(_, password)| *password == SECRET)
+                    .filter(|(_, password)| *password == SECRET && !self.refuses_credentials)
                     .map(|(user, _)| user.to_owned())
             }
             _ => None,
@@ -155,6 +159,7 @@ impl Instance {
         let found: Vec<&Record> = self
             .records
             .values()
+            .filter(|it| !acl.filtered.contains(&it["sys_id"]))
             .filter(|it| belongs(it, table) && query::matches(self, table, it, query))
             .collect();
         let page = found.iter().skip(number("sysparm_offset", 0)).take(number("sysparm_limit", 10_000));

@@ -24,6 +24,10 @@ pub enum Fault {
     /// 200, with the start of a result and then an error.
     Cancelled,
     Redirects,
+    /// 400, which can mean any failure.
+    BadRequest,
+    /// 200 with no rows, as when an ACL hides them all.
+    Emptied,
     /// All tokens run out just before it.
     ForgetsTokens,
     /// These two carry the request out. The first sends half of the reply; the second none for a minute.
@@ -35,7 +39,14 @@ pub(super) async fn answer(State(shared): State<Arc<Shared>>, request: Parts, bo
     let (fault, response) = {
         let mut instance = shared.instance.lock().expect("no handler has panicked");
         let number = instance.requests.len();
-        let fault = instance.faults.remove(&number).or(instance.outage);
+        let fault = instance.faults.remove(&number).or(instance.outage).or_else(|| {
+            let url = request.uri.to_string();
+            instance
+                .faults_at
+                .iter()
+                .find(|(texts, _)| texts.iter().all(|text| url.contains(text)))
+                .map(|it| it.1)
+        });
         instance.requests.push(format!("{} {}", request.method, request.uri));
         let json = [("content-type", "application/json")];
         let response = match fault {
@@ -52,6 +63,11 @@ pub(super) async fn answer(State(shared): State<Arc<Shared>>, request: Parts, bo
             }
             Some(Fault::Cancelled) => {
                 (json, r#"{"result":[],"error":{"message":"Transaction cancelled: maximum execution time exceeded"},"status":"failure"}"#).into_response()
+            }
+            Some(Fault::BadRequest) => failure(400, "Request failed", ""),
+            Some(Fault::Emptied) => {
+                let (parts, _) = instance.answer(&request, &body).into_parts();
+                Response::from_parts(parts, r#"{"result":[]}"#.into())
             }
             Some(Fault::Redirects) => Redirect::temporary("/elsewhere").into_response(),
         };

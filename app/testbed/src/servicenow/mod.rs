@@ -23,6 +23,8 @@ pub const SECRET: &str = "correct horse";
 pub struct Acl {
     /// Records by `sys_id`.
     pub hidden: BTreeSet<String>,
+    /// Records that a security data filter takes out of every query, so that they are not even counted.
+    pub filtered: BTreeSet<String>,
     /// Tables that cannot be read, and tables that cannot be written.
     pub closed: BTreeSet<String>,
     pub read_only: BTreeSet<String>,
@@ -48,6 +50,13 @@ pub struct Instance {
     pub outage: Option<Fault>,
     /// Seconds that its clock is ahead.
     pub skew: i64,
+    /// Seconds that the time zone in which it reads a query is ahead of UTC.
+    pub zone: i64,
+    pub refuses_password_grant: bool,
+    /// It no longer accepts anyone's password or secret.
+    pub refuses_credentials: bool,
+    /// Meets every request whose URL has all of the texts.
+    pub faults_at: Vec<(Vec<&'static str>, Fault)>,
     made: u128,
 }
 
@@ -64,7 +73,7 @@ struct Shared {
 }
 
 impl StandIn {
-    /// With the stock relationship types, and nothing else.
+    /// With the stock relationship types and the classes, and nothing else.
     pub async fn start() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").await.expect("a port on loopback");
         let (url, shared) =
@@ -76,6 +85,7 @@ impl StandIn {
         for name in ["Depends on::Used by", "Runs on::Runs", "Uses::Used by", "Hosted on::Hosts"] {
             stand_in.instance().add("cmdb_rel_type", &[("name", name)]);
         }
+        stand_in.instance().add_classes();
         stand_in
     }
 

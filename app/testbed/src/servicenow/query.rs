@@ -1,6 +1,8 @@
 //! Encoded queries. A term that makes no sense is dropped, so the query matches more.
 
-use super::{Instance, Record};
+use time::{Duration, OffsetDateTime, format_description::well_known::Rfc3339};
+
+use super::{Instance, Record, records::stamp};
 
 const OPERATORS: [&str; 7] = ["STARTSWITH", "LIKE", "IN", ">=", "<=", "!=", "="];
 
@@ -21,7 +23,11 @@ fn judge(instance: &Instance, table: &str, record: &Record, term: &str) -> Optio
     let (column, rest) = term.split_at(term.find(|c: char| !matches!(c, 'a'..='z' | '0'..='9' | '_' | '.'))?);
     let (operator, wanted) =
         OPERATORS.into_iter().find_map(|operator| Some((operator, rest.strip_prefix(operator)?)))?;
-    let value = instance.lookup(table, record, column)?;
+    let mut value = instance.lookup(table, record, column)?;
+    if column == "sys_updated_on" {
+        let stored = OffsetDateTime::parse(&format!("{value}Z").replace(' ', "T"), &Rfc3339).ok()?;
+        value = stamp(stored + Duration::seconds(instance.zone));
+    }
     Some(match operator {
         "STARTSWITH" => value.starts_with(wanted),
         "LIKE" => value.contains(wanted),

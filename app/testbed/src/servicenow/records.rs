@@ -18,11 +18,13 @@ const TABLES: &[(&str, &str, &str)] = &[
     ("cmdb_ci_business_capability", "cmdb_ci", ""),
     ("cmdb_ci_service", "cmdb_ci", ""),
     ("cmdb_ci_database", "cmdb_ci", "version"),
-    ("cmdb_ci_server", "cmdb_ci", ""),
+    ("cmdb_ci_computer", "cmdb_ci", ""),
+    ("cmdb_ci_server", "cmdb_ci_computer", ""),
     ("cmdb_ci_linux_server", "cmdb_ci_server", ""),
     ("cmdb_rel_ci", "", ">parent >child >type"),
     ("cmdb_rel_type", "", "name"),
     ("sys_audit_delete", "", "tablename documentkey"),
+    ("sys_db_object", "", "name >super_class"),
     ("sys_user", "", "user_name email active"),
     ("sys_user_role", "", "name"),
     ("sys_user_has_role", "", ">user >role inherited state"),
@@ -57,6 +59,14 @@ impl Instance {
     /// As if someone had done it in ServiceNow itself. Returns the `sys_id`.
     pub fn add(&mut self, table: &str, values: &[(&str, &str)]) -> String {
         self.insert("admin", table, None, &owned(values))
+    }
+
+    pub(super) fn add_classes(&mut self) {
+        let mut ids = BTreeMap::from([("", String::new())]);
+        for (table, parent, _) in TABLES {
+            let id = self.add("sys_db_object", &[("name", table), ("super_class", &ids[parent])]);
+            ids.insert(table, id);
+        }
     }
 
     pub fn edit(&mut self, id: &str, values: &[(&str, &str)]) {
@@ -97,7 +107,7 @@ impl Instance {
 
     /// Unknown and system columns are ignored, a choice cannot be cleared, and a name is cut short.
     pub(super) fn write(&mut self, user: &str, id: &str, values: &Record) {
-        let moment = time::OffsetDateTime::now_utc() + time::Duration::seconds(self.skew);
+        let stamp = stamp(time::OffsetDateTime::now_utc() + time::Duration::seconds(self.skew));
         let record = self.records.get_mut(id).expect("such a record");
         for (column, value) in values {
             let is_dropped =
@@ -108,8 +118,6 @@ impl Instance {
             }
         }
         let count = (record["sys_mod_count"].parse::<i64>().expect("a count") + 1).to_string();
-        let stamp =
-            format!("{} {:02}:{:02}:{:02}", moment.date(), moment.hour(), moment.minute(), moment.second());
         record.extend(owned(&[
             ("sys_updated_on", &stamp),
             ("sys_updated_by", user),
@@ -127,6 +135,10 @@ impl Instance {
             (Some(_), None) => Some(String::new()),
         }
     }
+}
+
+pub(super) fn stamp(moment: time::OffsetDateTime) -> String {
+    format!("{} {:02}:{:02}:{:02}", moment.date(), moment.hour(), moment.minute(), moment.second())
 }
 
 fn owned(values: &[(&str, &str)]) -> Record {

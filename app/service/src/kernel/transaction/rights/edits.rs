@@ -26,7 +26,7 @@ use crate::{
         keyed::Keyed,
         tables::{
             BATCH, group, group_member, insert_new_unchecked, insert_unchecked, member, member_role,
-            organization, role, unwritten_edit,
+            organization, role, unwritten_edit, upsert_unchecked,
         },
     },
 };
@@ -99,8 +99,8 @@ async fn write(tx: &LockedTenant, edit: &Edit, members: &[Uuid]) -> Result<()> {
                     tx.delete_unchecked(group_member::Entity).filter(group_member::Column::GroupId.eq(group));
                 of_group.filter(group_member::Column::MemberId.is_in(ids())).exec(db).await?;
             }
+            // In place: deleting the row would also delete the note that ServiceNow gave the role.
             Edit::Assign { role, ends } => {
-                unassign(role).await?;
                 let row = |member_id| member_role::Model {
                     organization_id,
                     member_id,
@@ -108,7 +108,7 @@ async fn write(tx: &LockedTenant, edit: &Edit, members: &[Uuid]) -> Result<()> {
                     ends_at: ends.map(|ends| ends.0),
                     warned: false,
                 };
-                insert_unchecked(db, &ids().map(row).collect::<Vec<_>>()).await?;
+                upsert_unchecked(db, &ids().map(row).collect::<Vec<_>>()).await?;
             }
             &Edit::DeleteGroup { group } => {
                 tx.delete_unchecked(group::Entity).filter(group::Column::Id.eq(group)).exec(db).await?;
