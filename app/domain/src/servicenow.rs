@@ -48,6 +48,9 @@ pub struct Connection {
     /// While a sync is under way: what it is reading, the rows done, and the rows in all.
     pub syncing: Option<(String, u64, u64)>,
     pub trouble: Option<String>,
+    /// By table: how many rows ServiceNow counts but does not send.
+    #[serde(default)]
+    pub withheld: Vec<(String, u64)>,
     /// The number of items that mirror a record, and the number that are only in Wardroom.
     pub mirrored: u64,
     pub local: u64,

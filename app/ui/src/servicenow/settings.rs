@@ -162,8 +162,19 @@ fn fields(present: Option<(String, Method, String)>) -> AnyView {
 }
 
 fn connection_card(connection: Connection) -> AnyView {
-    let Connection { url, method, user, synced, syncing, trouble, mirrored, local, missing, linked } =
-        connection;
+    let Connection {
+        url,
+        method,
+        user,
+        synced,
+        syncing,
+        trouble,
+        withheld,
+        mirrored,
+        local,
+        missing,
+        linked,
+    } = connection;
     let facts = [
         ("Instance", url.clone()),
         (
@@ -174,12 +185,10 @@ fn connection_card(connection: Connection) -> AnyView {
         ("Last sync", synced.map_or_else(|| "None yet".to_owned(), |at| at.to_string())),
         ("Items", format!("{mirrored} from ServiceNow, {local} in Wardroom only")),
     ];
-    let facts = facts.map(|(name, value)| {
-        view! {
-            <dt>{name}</dt>
-            <dd>{value}</dd>
-        }
-    });
+    let withheld: Vec<String> =
+        withheld.iter().map(|(table, rows)| format!("{} of {table}", text::count(*rows, "row"))).collect();
+    let withheld = (!withheld.is_empty()).then(|| ("Hidden by ServiceNow", text::list(&withheld, "and")));
+    let facts = connections::facts(facts.into_iter().chain(withheld).collect());
     let progress = syncing.filter(|_| trouble.is_none()).map(|(what, done, total)| {
         let label = if total > 0 { format!("{what}: {done} of {total} rows.") } else { format!("{what}.") };
         view! { <Progress label done total /> }
@@ -197,7 +206,7 @@ fn connection_card(connection: Connection) -> AnyView {
             title="ServiceNow"
             about="Its CMDB is the repository. Changes there are read every five minutes, and everything once a day."
         >
-            <dl class="facts">{facts}</dl>
+            {facts}
             {progress}
             {trouble.map(|trouble| view! { <Callout tone=Tone::Warning>{trouble}</Callout> })}
             <div class="actions">

@@ -7,7 +7,7 @@ use reqwest::{Method as Verb, RequestBuilder, header::ACCEPT};
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::Value;
 use tokio::sync::Mutex;
-use wardroom_domain::servicenow::Method;
+use wardroom_domain::{Timestamp, servicenow::Method};
 
 use super::fault::{Attempt, Fault};
 use crate::{
@@ -25,6 +25,11 @@ pub(super) fn cell<'a>(row: &'a Row, column: &str) -> &'a str {
 /// Whether the text looks like a `sys_id`, and so is safe in a path or a query without escaping.
 pub(super) fn is_sys_id(text: &str) -> bool {
     (1..=32).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_alphanumeric())
+}
+
+/// A query for the records that were updated at this time or later.
+pub(super) fn updated_since(moment: Timestamp) -> String {
+    format!("sys_updated_on>={}", moment.to_rfc3339().replace('T', " ").replace('Z', ""))
 }
 
 pub(super) struct Batch {
@@ -80,9 +85,9 @@ impl Client {
         let json: Value = serde_json::from_slice(&reply.body).unwrap_or_default();
         match (json["access_token"].as_str(), Fault::of(&reply)) {
             (Some(token), _) if reply.status == 200 => Ok(token.to_owned()),
-            (_, Fault::Refused(_) | Fault::NotFound | Fault::Broken(_)) if reply.status.is_client_error() => Err(Fault::Broken(
+            (_, Fault::Refused(_) | Fault::NotFound | Fault::Unauthorized(_)) if reply.status.is_client_error() => Err(Fault::Unauthorized(
                 match self.person {
-                    Some(_) => "ServiceNow gives no token for this user name and password.",
+                    Some(_) => "ServiceNow gives no token for this user name and password. If they are right, the instance may have disabled OAuth’s password grant.",
                     None => "ServiceNow gives no token for this client id and secret. Check them, and that the client credentials grant is enabled.",
                 }
                 .to_owned(),

@@ -13,7 +13,7 @@ use wardroom_domain::{
     text,
 };
 
-use super::{RELATIONSHIP_TYPES, client::Client, fault::Fault, mirror, syncing::SyncState};
+use super::{RELATIONSHIP_TYPES, client::Client, fault::Fault, mirror, rounds::SyncState};
 use crate::{
     Actor, Error, Result,
     integrations::credentials,
@@ -132,7 +132,7 @@ pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
         method: typed.method.key().to_owned(),
         username: user,
         sealed_secret: actor.app.secret_key()?.seal(tx.id(), secret.as_bytes())?,
-        sync: kept.as_ref().map_or_else(|| Ok(SyncState::default()), SyncState::of)?.restarted().store()?,
+        sync: kept.as_ref().map(SyncState::of).unwrap_or_default().restarted().store()?,
         sync_due_at: tx.now.0,
         due_at: tx.now.0,
         paused_until: 0,
@@ -172,7 +172,7 @@ async fn erase(tenant: &LockedTenant) -> Result<()> {
 pub async fn sync_now(actor: &Actor) -> Result<()> {
     let tx = Transaction::begin(actor, PRIVILEGE).await?;
     let mut row = required(&tx).await?;
-    (row.sync, row.sync_due_at, row.due_at) = (SyncState::of(&row)?.restarted().store()?, tx.now.0, tx.now.0);
+    (row.sync, row.sync_due_at, row.due_at) = (SyncState::of(&row).restarted().store()?, tx.now.0, tx.now.0);
     upsert(tx.writer(), &[row]).await?;
     tx.commit(Event::new(EventKind::SyncOrdered, "Started a sync with ServiceNow")).await
 }
@@ -222,7 +222,7 @@ pub async fn page(actor: &Actor) -> Result<ConnectionPage> {
 }
 
 async fn describe(actor: &Actor, row: servicenow_connection::Model) -> Result<Connection> {
-    let state = SyncState::of(&row)?;
+    let state = SyncState::of(&row);
     let records = || actor.find(servicenow_record::Entity);
     let missing = || records().filter(servicenow_record::Column::Missing.eq(true));
     let items_of = |records: sea_orm::Select<servicenow_record::Entity>| {
@@ -243,6 +243,7 @@ async fn describe(actor: &Actor, row: servicenow_connection::Model) -> Result<Co
             .progress()
             .or_else(|| (row.sync_due_at <= actor.now.0).then(|| ("Waiting to start".to_owned(), 0, 0))),
         trouble: state.trouble,
+        withheld: state.withheld.into_iter().collect(),
         mirrored,
         local: count(&actor.db, actor.find(item::Entity)).await?.saturating_sub(mirrored),
         missing: (count(&actor.db, missing()).await?, names),

@@ -20,6 +20,8 @@ pub(super) enum Fault {
     Transient(String),
     /// The rate limit is reached. No request may be sent for this many seconds.
     Throttled(i64),
+    /// The credentials are refused. Trying them again can get the user locked.
+    Unauthorized(String),
     /// Nothing will work until someone corrects the settings.
     Broken(String),
     Internal(Error),
@@ -42,7 +44,7 @@ impl Fault {
                     .and_then(|wait| wait.to_str().ok()?.trim().parse::<i64>().ok());
                 Self::Throttled(wait.unwrap_or(60).clamp(1, Timestamp::DAY))
             }
-            401 => Self::Broken(format!("ServiceNow does not accept the credentials ({said}).")),
+            401 => Self::Unauthorized(format!("ServiceNow does not accept the credentials ({said}).")),
             404 if is_theirs => Self::NotFound,
             400..500 if is_theirs => Self::Refused(format!("{said}.")),
             300..400 => {
@@ -65,7 +67,10 @@ impl Fault {
     /// The fault as a sentence for users. An internal fault is returned as an error instead.
     pub fn into_words(self) -> Result<String, Error> {
         Ok(match self {
-            Self::Refused(words) | Self::Transient(words) | Self::Broken(words) => words,
+            Self::Refused(words)
+            | Self::Transient(words)
+            | Self::Unauthorized(words)
+            | Self::Broken(words) => words,
             Self::NotFound => "The record is gone from ServiceNow, or hidden from this account.".to_owned(),
             Self::Throttled(seconds) => {
                 format!("ServiceNow’s rate limit is reached, and it asks to wait {seconds} seconds.")

@@ -16,8 +16,9 @@ use wardroom_domain::{
 
 use super::{
     RELATIONSHIP_TYPES, RELATIONSHIPS,
+    classes::Classes,
     client::{Client, Row, cell, is_sys_id},
-    fault::Attempt,
+    fault::{Attempt, Fault},
 };
 use crate::{
     Result,
@@ -68,16 +69,17 @@ impl Types {
             let wordings = (text::name("name", name).ok()?, text::name("name", reverse).ok()?);
             is_sys_id(cell(row, "sys_id")).then(|| (cell(row, "sys_id").to_owned(), wordings))
         };
-        Ok(Self(
-            client
-                .list_all(RELATIONSHIP_TYPES, "", &["name"])
-                .await?
-                .0
-                .iter()
-                .filter_map(read)
-                .take(2_000)
-                .collect(),
-        ))
+        let (rows, _) = client.list_all(RELATIONSHIP_TYPES, "", &["name"]).await?;
+        let types: BTreeMap<_, _> = rows.iter().filter_map(read).take(2_000).collect();
+        // Every instance has some, so an ACL has emptied the answer.
+        if types.is_empty() {
+            return Err(Fault::Refused("ServiceNow shows no relationship types to this account.".to_owned()));
+        }
+        Ok(Self(types))
+    }
+
+    pub fn knows(&self, id: &str) -> bool {
+        self.0.contains_key(id)
     }
 
     /// The `sys_id` of the type with the same name and reverse name or, failing that, with the same name.
@@ -181,12 +183,13 @@ pub(super) async fn apply(tenant: &LockedTenant, by: &str, mut entries: Vec<Entr
     Ok(entries.len() as u64)
 }
 
-/// Returns how many items changed. A table also lists the rows of its subclasses. A row whose own class has a shape
-/// is left for that shape, and an existing item never changes its shape.
+/// Returns how many items changed. A table also lists the rows of its subclasses. A row that belongs to a nearer table
+/// is left for that one's shape, and an existing item never changes its shape.
 pub(super) async fn store_items(
     tenant: &LockedTenant,
     book: &ShapeBook,
     shape: &Shape,
+    classes: &Classes,
     rows: &[Row],
     round: i64,
 ) -> Result<u64> {
@@ -205,8 +208,7 @@ pub(super) async fn store_items(
     let mut found: BTreeMap<&str, (Uuid, &Row)> = BTreeMap::new();
     for row in rows.iter().filter(|row| is_sys_id(cell(row, "sys_id"))) {
         let (sys_id, class) = (cell(row, "sys_id"), cell(row, "sys_class_name"));
-        let is_for_another =
-            !class.is_empty() && class != shape.table && book.shapes.iter().any(|other| other.table == class);
+        let is_for_another = classes.table_of(book, class).is_some_and(|table| table != shape.table);
         let subject = match known.get(sys_id) {
             Some(record) => record.subject_id,
             None if is_for_another || found.contains_key(sys_id) => continue,
@@ -247,6 +249,10 @@ pub(super) async fn store_relationships(
     for row in rows.iter().filter(|row| {
         is_sys_id(cell(row, "sys_id")) && ["parent", "child", "type"].iter().all(|it| row.contains_key(*it))
     }) {
+        // A type that is hidden today is no sign that the relationship has changed.
+        if !types.knows(cell(row, "type")) {
+            continue;
+        }
         let end = |column| known.get(cell(row, column)).map(|record| ItemId(record.subject_id));
         let dependency = end("parent").zip(end("child")).and_then(|(source, target)| {
             Some(Dependency { source, kind: types.key_of(&mut book, cell(row, "type"))?, target })

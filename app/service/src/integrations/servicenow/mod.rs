@@ -3,6 +3,7 @@
 //! stay in Wardroom.
 
 mod accounts;
+mod classes;
 mod client;
 mod connection;
 mod destination;
@@ -10,6 +11,7 @@ mod diagnosis;
 mod fault;
 mod mirror;
 mod roles;
+mod rounds;
 mod runs;
 mod syncing;
 mod worker;

@@ -13,7 +13,7 @@ use super::{
     client::Client,
     fault::{Attempt, Fault},
     mirror,
-    syncing::SyncState,
+    rounds::SyncState,
     worker::Lease,
     writing::{Outcome, Writer},
 };
@@ -74,7 +74,8 @@ pub(super) async fn advance(lease: &Lease, commit: commit::Model) -> Result<()> 
     let pause = lease.pause_for(&mut row, &fault);
     commit.failures += i64::from(pause.is_none());
     commit.due_at = pause.unwrap_or(tenant.now.0 + (5 << commit.failures.min(FAILURE_LIMIT)));
-    let stops = matches!(fault, Fault::Broken(_)) || commit.failures >= FAILURE_LIMIT;
+    let stops =
+        matches!(fault, Fault::Unauthorized(_) | Fault::Broken(_)) || commit.failures >= FAILURE_LIMIT;
     let reason = fault.into_words()?;
     let event = stops.then(|| {
         Event::new(
@@ -186,7 +187,7 @@ async fn settle(
             item.and_then(|item| mirror::update_entry(&item, seen)).into_iter().collect(),
         )
         .await?;
-        let round = SyncState::of(&row)?.passes;
+        let round = SyncState::of(&row).passes;
         let noted: Vec<_> = records
             .iter()
             .map(|(table, sys_id)| mirror::record_row(&tenant, table, sys_id, entry.subject, round))

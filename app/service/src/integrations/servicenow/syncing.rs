@@ -5,14 +5,15 @@
 //! instance's log of deletions names it; otherwise it is marked as missing, for a person to decide.
 
 use sea_orm::{ColumnTrait, QueryFilter, QuerySelect};
-use serde::{Deserialize, Serialize};
-use wardroom_domain::{Timestamp, shapes::ShapeBook, text};
+use wardroom_domain::{shapes::ShapeBook, text};
 
 use super::{
-    NAME, RELATIONSHIP_TYPES, RELATIONSHIPS,
-    client::{Client, Row, cell},
+    NAME, RELATIONSHIPS,
+    classes::Classes,
+    client::{Client, Row, cell, updated_since},
     fault::{Attempt, Fault},
     mirror::{self, Types, bound, columns},
+    rounds::{SyncRound, SyncState},
     runs,
     worker::Lease,
 };
@@ -24,97 +25,16 @@ use crate::{
         transaction::{LockedTenant, Transaction},
     },
     landscape::shapes,
-    storage::{
-        crypto,
-        tables::{servicenow_connection, servicenow_record, upsert},
-    },
+    storage::tables::{servicenow_connection, servicenow_record, upsert},
 };
 
-const PAGE: u64 = 500;
 /// The most ids in one query, which keeps its URL under 2,048 characters.
 const IDS: u64 = 40;
-/// In seconds: the time between syncs, and how far an incremental sync reaches back before the last one began.
+/// In seconds: the time between syncs.
 const INTERVAL: i64 = 300;
-const OVERLAP: i64 = 900;
-
-/// Stored as JSON: anything added later must be optional.
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub(super) struct SyncState {
-    /// The number of sync rounds begun, which is also the number of the current round.
-    pub passes: i64,
-    pass: Option<SyncRound>,
-    pub finished_at: Option<i64>,
-    /// When the last finished round began, when the last full round began, and the hash of the bindings used.
-    covered: Option<(i64, i64, String)>,
-    pub trouble: Option<String>,
-}
-
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
-struct SyncRound {
-    started_at: i64,
-    bindings: String,
-    /// An incremental round reads the records updated since this time. `None` for a full round.
-    since: Option<i64>,
-    types: Option<Types>,
-    /// The shapes still to be read, then an empty key for the relationships.
-    left: Vec<String>,
-    table: String,
-    offset: u64,
-    total: u64,
-    limit: u64,
-    changed: u64,
-    unreadable: Vec<(String, String)>,
-}
-
-impl SyncState {
-    pub fn of(row: &servicenow_connection::Model) -> Result<Self> {
-        Ok(serde_json::from_str(&row.sync)?)
-    }
-
-    pub fn store(&self) -> Result<String> {
-        Ok(serde_json::to_string(self)?)
-    }
-
-    /// Resets the state, so that the next round is a full one from the start.
-    pub fn restarted(self) -> Self {
-        Self { passes: self.passes + 1, finished_at: self.finished_at, ..Self::default() }
-    }
-
-    pub fn progress(&self) -> Option<(String, u64, u64)> {
-        let round = self.pass.as_ref()?;
-        let what = if round.left.is_empty() {
-            "Looking for deletions".to_owned()
-        } else {
-            format!("Reading {}", round.table)
-        };
-        Some((what, round.offset.min(round.total), round.total))
-    }
-
-    /// The round under way, or a new one.
-    fn resume(&mut self, book: &ShapeBook, now: i64) -> SyncRound {
-        let bound_shapes = || book.shapes.iter().filter(|shape| !shape.table.is_empty());
-        let bindings = crypto::sha256_hex(format!(
-            "{:?}",
-            bound_shapes().map(|it| (&it.key, &it.table, bound(it))).collect::<Vec<_>>()
-        ));
-        self.pass.take().filter(|round| round.bindings == bindings).unwrap_or_else(|| {
-            self.passes += 1;
-            let recent =
-                self.covered.as_ref().filter(|(_, full, of)| now - full < Timestamp::DAY && *of == bindings);
-            SyncRound {
-                started_at: now,
-                since: recent.map(|(last, ..)| last - OVERLAP),
-                left: bound_shapes().map(|shape| shape.key.clone()).chain([String::new()]).collect(),
-                table: RELATIONSHIP_TYPES.to_owned(),
-                limit: PAGE,
-                bindings,
-                ..SyncRound::default()
-            }
-        })
-    }
-}
+/// In seconds: how long refused credentials are left alone before they get a second and last try.
+const SECOND_TRY: i64 = 3_600;
+const NEVER: i64 = i64::MAX;
 
 /// The result of one step of a round.
 enum Fetched {
@@ -138,26 +58,41 @@ pub(super) async fn advance(lease: &Lease) -> Result<()> {
         if runs::next(&tenant).await?.is_some() {
             return Ok(());
         }
-        let (book, mut state) = (shapes::load_book(&tenant).await?, SyncState::of(&row)?);
+        let (book, mut state) = (shapes::load_book(&tenant).await?, SyncState::of(&row));
         let (number_before, mut round) = (state.passes, state.resume(&book, tenant.now.0));
         let fetched = match client.take().map_or_else(|| row.client(&tenant), Ok) {
-            Ok(ready) => fetch(client.insert(ready), &tenant, &book, &mut round, state.passes).await,
+            Ok(ready) => {
+                fetch(client.insert(ready), &tenant, &book, &mut round, state.passes, &mut state.classes)
+                    .await
+            }
             Err(error) => Err(Fault::Broken(error.into_problem().message)),
         };
 
         let (tenant, mut row) = lease.begin().await?;
         // Someone has restarted the sync meanwhile.
-        if SyncState::of(&row)?.passes != number_before {
+        if SyncState::of(&row).passes != number_before {
             return Ok(());
         }
+        let refusals = std::mem::take(&mut state.refusals);
         state.trouble = None;
         let keep_going = match fetched {
             Ok(Fetched::End) => return finish(tenant, row, state, round).await,
-            Ok(fetched) => store(&tenant, &book, &mut round, state.passes, fetched).await.map(|()| true)?,
+            Ok(fetched) => store(&tenant, &book, &mut round, &state, fetched).await.map(|()| true)?,
             Err(fault @ (Fault::Refused(_) | Fault::NotFound)) => {
-                round.unreadable.push((round.table.clone(), fault.into_words()?));
-                round.next_table();
+                round.give_up_table(fault.into_words()?);
                 true
+            }
+            // ServiceNow locks a user after a few failed logins, however far apart they are.
+            Err(Fault::Unauthorized(words)) => {
+                let (due_at, plan) = match refusals {
+                    0 => (tenant.now.0 + SECOND_TRY, "Wardroom tries once more in an hour"),
+                    _ => (NEVER, "Wardroom has stopped trying"),
+                };
+                (row.sync_due_at, state.refusals) = (due_at, refusals + 1);
+                state.trouble = Some(format!(
+                    "{words} {plan}, so that the user is not locked. Edit the connection, or press “Sync now”."
+                ));
+                false
             }
             Err(fault) => {
                 row.sync_due_at = lease.pause_for(&mut row, &fault).unwrap_or(tenant.now.0 + INTERVAL / 5);
@@ -167,26 +102,16 @@ pub(super) async fn advance(lease: &Lease) -> Result<()> {
                 } else {
                     round.limit
                 };
-                state.trouble = Some(fault.into_words()?);
+                (state.trouble, state.refusals) = (Some(fault.into_words()?), refusals);
                 false
             }
         };
-        row.sync = SyncState { pass: Some(round), ..state }.store()?;
+        state.pass = Some(round);
+        row.sync = state.store()?;
         Lease::commit(tenant, row, None).await?;
         if !keep_going {
             return Ok(());
         }
-    }
-}
-
-impl SyncRound {
-    /// Goes on to the next table.
-    fn next_table(&mut self) {
-        match self.types {
-            None => self.types = Some(Types::default()),
-            Some(_) => drop(self.left.drain(..self.left.len().min(1))),
-        }
-        (self.offset, self.total) = (0, 0);
     }
 }
 
@@ -206,6 +131,7 @@ async fn fetch(
     book: &ShapeBook,
     round: &mut SyncRound,
     number: i64,
+    classes: &mut Classes,
 ) -> Attempt<Fetched> {
     if round.types.is_none() {
         return Types::fetch(client).await.map(Fetched::Types);
@@ -213,15 +139,13 @@ async fn fetch(
     if let Some(key) = round.left.first() {
         let (table, columns) = source(book, key);
         round.table = table.to_owned();
-        let moment = |since| Timestamp(since).to_rfc3339().replace('T', " ").replace('Z', "");
-        let query = round.since.map(|since| format!("sys_updated_on>={}", moment(since))).unwrap_or_default();
+        let query = round.since(table).map(updated_since).unwrap_or_default();
         let batch = client.list(table, &query, &columns, round.offset, round.limit).await?;
+        classes.learn(client, book, &batch.rows).await?;
         return Ok(Fetched::Page { rows: batch.rows, total: batch.total, next: batch.next });
     }
     let read = book.shapes.iter().map(|shape| shape.table.as_str()).chain([RELATIONSHIPS]);
-    let read = read.filter(|table| {
-        round.since.is_none() && round.unreadable.iter().all(|(refused, _)| refused != table)
-    });
+    let read = read.filter(|table| round.has_read_all_of(table));
     let unmet = tenant.find(servicenow_record::Entity).filter(servicenow_record::Column::Pass.lt(number));
     let mut unmet =
         unmet.filter(servicenow_record::Column::TableName.is_in(read)).limit(IDS).all(&tenant.db).await?;
@@ -242,16 +166,19 @@ async fn store(
     tenant: &LockedTenant,
     book: &ShapeBook,
     round: &mut SyncRound,
-    number: i64,
+    state: &SyncState,
     fetched: Fetched,
 ) -> Result<()> {
+    let number = state.passes;
     match fetched {
         Fetched::Types(types) => round.types = Some(types),
         Fetched::Page { rows, total, next } => {
-            round.changed += match round.left.first().and_then(|key| book.shape(key).ok()) {
+            let changed = match round.left.first().and_then(|key| book.shape(key).ok()) {
                 // The shapes have changed since the page was fetched. Drop it; new bindings start a new round.
                 _ if shapes::load_book(tenant).await?.shapes != book.shapes => return Ok(()),
-                Some(shape) => mirror::store_items(tenant, book, shape, &rows, number).await?,
+                Some(shape) => {
+                    mirror::store_items(tenant, book, shape, &state.classes, &rows, number).await?
+                }
                 None => {
                     mirror::store_relationships(
                         tenant,
@@ -262,10 +189,7 @@ async fn store(
                     .await?
                 }
             };
-            match next {
-                Some(next) => (round.offset, round.total) = (next, total.unwrap_or(next)),
-                None => round.next_table(),
-            }
+            round.note_page(rows.len() as u64, changed, total, next);
         }
         Fetched::Absent(mut records, shown, deleted) => {
             for record in &mut records {
@@ -287,20 +211,9 @@ async fn finish(
     mut state: SyncState,
     round: SyncRound,
 ) -> Result<()> {
-    let faults: Vec<String> = round
-        .unreadable
-        .iter()
-        .map(|(table, reason)| format!("{table} could not be read: {reason}"))
-        .collect();
-    let last_full = state
-        .covered
-        .as_ref()
-        .filter(|_| round.since.is_some())
-        .map_or(round.started_at, |(_, full, _)| *full);
-    state.trouble = (!faults.is_empty()).then(|| faults.join(" "));
-    (state.finished_at, state.covered) =
-        (Some(tenant.now.0), Some((round.started_at, last_full, round.bindings)));
+    let changed = round.changed;
+    state.finish(round, tenant.now.0);
     (row.sync, row.sync_due_at) = (state.store()?, tenant.now.0 + INTERVAL);
-    let summary = format!("Read {} from ServiceNow", text::count(round.changed, "change"));
-    Lease::commit(tenant, row, (round.changed > 0).then(|| Event::new(EventKind::Synced, summary))).await
+    let summary = format!("Read {} from ServiceNow", text::count(changed, "change"));
+    Lease::commit(tenant, row, (changed > 0).then(|| Event::new(EventKind::Synced, summary))).await
 }

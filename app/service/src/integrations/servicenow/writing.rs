@@ -252,6 +252,9 @@ impl Writer {
                     {
                         ids.push(known.to_owned())
                     }
+                    Some(row) if self.types.as_ref().is_none_or(|types| !types.knows(cell(&row, "type"))) => {
+                        return Err(Fault::Refused(UNCONFIRMED.to_owned()));
+                    }
                     Some(_) => {}
                     None => self.check_gone(known, marker).await?,
                 }

@@ -82,3 +82,75 @@ async fn no_odd_reply_reads_as_an_empty_table_and_the_sync_goes_on_afterwards() 
         );
     }
 }
+
+#[apply(on_both_databases!)]
+async fn relationship_types_that_fail_to_come_take_no_dependency_away(backend: Backend) {
+    let site = Connected::new(backend).await;
+    let (wiki, server) = (site.add(APPLICATIONS, "Wiki"), site.add("cmdb_ci_server", "db-01"));
+    site.relate(wiki, "Hosted on::Hosts", server);
+    site.sync().await;
+    for fault in [Fault::Emptied, Fault::BadRequest] {
+        site.cmdb.instance().faults_at = vec![(vec!["cmdb_rel_type"], fault)];
+        assert!(site.sync().await.trouble.unwrap().starts_with("cmdb_rel_type could not be read"));
+        assert_eq!(site.neighbours(wiki).await, ["hosted-on db-01"]);
+    }
+    site.relate(wiki, "Runs on::Runs", server);
+    site.work_after(2_000).await;
+    site.cmdb.instance().faults_at.clear();
+    let hosted = site.cmdb.instance().named("Hosted on::Hosts")["sys_id"].clone();
+    site.restrict("integration", |acl| acl.hidden = [hosted].into());
+    site.work_after(301).await;
+    assert_eq!((site.neighbours(wiki).await.len(), site.connection().await.trouble), (2, None));
+}
+
+#[apply(on_both_databases!)]
+async fn a_table_that_fails_on_a_later_page_is_read_again_and_the_warning_stays_until_then(backend: Backend) {
+    for fault in [Fault::BadRequest, Fault::Emptied] {
+        let site = Connected::new(backend).await;
+        let servers: Vec<ItemId> =
+            (0..520).map(|number| site.add("cmdb_ci_server", &format!("host-{number}"))).collect();
+        site.relate(servers[0], "Depends on::Used by", servers[519]);
+        site.cmdb.instance().faults_at = vec![(vec!["cmdb_ci_server", "sysparm_offset=500"], fault)];
+        site.work_after(2_000).await;
+        site.sync().await;
+        if fault == Fault::BadRequest {
+            site.work_after(301).await;
+        }
+        let meanwhile = site.connection().await;
+        assert_eq!(meanwhile.mirrored, 500);
+        assert!(meanwhile.trouble.is_some() || meanwhile.withheld == [("cmdb_ci_server".to_owned(), 20)]);
+
+        site.cmdb.instance().faults_at.clear();
+        site.work_after(301).await;
+        let after = site.connection().await;
+        assert_eq!((after.mirrored, after.trouble, after.withheld), (520, None, vec![]), "{fault:?}");
+        assert_eq!(site.neighbours(servers[0]).await, ["depends_on host-519"]);
+    }
+}
+
+#[apply(on_both_databases!)]
+async fn refused_credentials_are_tried_twice_and_then_only_when_someone_asks(backend: Backend) {
+    let site = Connected::new(backend).await;
+    site.cmdb.instance().refuses_credentials = true;
+    let before = site.cmdb.instance().requests.len();
+    for seconds in [301, 61, 61, 3_600, 3_600, 86_400] {
+        site.work_after(seconds).await;
+    }
+    assert_eq!(site.cmdb.instance().requests.len() - before, 2);
+    assert!(site.connection().await.trouble.unwrap().contains("has stopped trying"));
+    site.cmdb.instance().refuses_credentials = false;
+    assert_eq!(site.sync().await.trouble, None);
+}
+
+#[apply(on_both_databases!)]
+async fn a_record_of_a_subclass_gets_the_shape_of_its_nearest_bound_ancestor(backend: Backend) {
+    let site = Connected::new(backend).await;
+    // The shape that is read first is bound to the class above that of servers.
+    let book = serde_json::to_string(&wardroom_domain::shapes::ShapeBook::default()).unwrap();
+    let book = book.replace(APPLICATIONS, "cmdb_ci_computer");
+    site.bed.execute(&format!("DELETE FROM shape_books; INSERT INTO shape_books (organization_id, version, content) SELECT id, 1, '{book}' FROM organizations")).await;
+    site.add("cmdb_ci_linux_server", "linux-01");
+    site.add("cmdb_ci_computer", "pc-01");
+    site.sync().await;
+    assert_eq!(site.repository("shape").await, ["Server", "Application"]);
+}
