@@ -1,4 +1,5 @@
 mod connecting;
 mod reading;
 mod repositories;
+mod roles;
 mod writing;

@@ -1,0 +1,57 @@
+//! Taking roles from ServiceNow.
+
+use wardroom_service::{members, roles};
+
+use crate::fixtures::connected::*;
+
+#[apply(on_both_databases!)]
+async fn roles_follow_servicenow_while_local_roles_and_the_guards_hold(backend: Backend) {
+    let site = Connected::new(backend).await;
+    let admin = site.actor("admin").await;
+    site.refuses(servicenow::take_roles(&admin), Conflict, "names nobody").await;
+    let grant = |name: &str, role: &str, inherited: &str| {
+        let mut instance = site.cmdb.instance();
+        let user = instance.add("sys_user", &[("email", &address(name).to_uppercase()), ("active", "true")]);
+        let role = instance.add("sys_user_role", &[("name", role)]);
+        instance.add(
+            "sys_user_has_role",
+            &[("user", &user), ("role", &role), ("inherited", inherited), ("state", "active")],
+        )
+    };
+    let (publish, local) =
+        (grant("viewer", "x_inpi_yd.publish", "true"), grant("editor", "x_inpi_yd.editor", "false"));
+    let boss = grant("outsider", "x_inpi_yd.admin", "false");
+    grant("guest", "admin", "false");
+    grant("nobody", "x_inpi_yd.viewer", "false");
+    site.restrict("integration", |acl| acl.unreadable = ["user.active".into(), "active".into()].into());
+    servicenow::take_roles(&admin).await.unwrap();
+    assert_eq!(site.roles("outsider").await, ["editor"], "they may have been deactivated");
+    site.restrict("integration", |acl| acl.unreadable.clear());
+    let shown = site.preview(servicenow::take_roles(&site.asking("admin", "").await)).await;
+    assert!(
+        effects(&shown.effects).contains(&"Viewer: +Commit changes".to_owned()) && shown.effects.len() == 2
+    );
+    servicenow::take_roles(&site.asking("admin", &shown.digest).await).await.unwrap();
+    assert_eq!(
+        (site.roles("viewer").await, site.roles("guest").await),
+        (keys(&["viewer", "publisher"]), keys(&["editor"]))
+    );
+
+    site.restrict("integration", |acl| acl.hidden = [publish.clone()].into());
+    assert!(servicenow::take_roles(&admin).await.unwrap().1[0].contains("no role was taken away"));
+    servicenow::disconnect(&admin).await.unwrap();
+    servicenow::connect(&admin, oauth(&site.cmdb.url)).await.unwrap();
+    for row in [publish, local] {
+        site.cmdb.instance().remove(&row);
+    }
+    servicenow::take_roles(&admin).await.unwrap();
+    assert_eq!(
+        (site.roles("viewer").await, site.roles("editor").await),
+        (keys(&["viewer"]), keys(&["editor"]))
+    );
+
+    let last = site.actor("outsider").await;
+    members::take_role(&last, &[admin.member_id(), site.id("admin.committer").await], "admin").await.unwrap();
+    site.cmdb.instance().remove(&boss);
+    site.refuses(servicenow::take_roles(&last), Conflict, "must keep an active admin").await;
+}
