@@ -31,6 +31,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0022_destinations", include_str!("m0022_destinations.sql")),
     Script("m0023_providers", include_str!("m0023_providers.sql")),
     Script("m0024_directories", include_str!("m0024_directories.sql")),
+    Script("m0025_servicenow_roles", include_str!("m0025_servicenow_roles.sql")),
 ];
 
 pub struct Migrator;

@@ -137,6 +137,7 @@ pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
         due_at: tx.now.0,
         paused_until: 0,
         lease: kept.as_ref().and_then(|row| row.lease),
+        roles_followed_by: kept.as_ref().and_then(|row| row.roles_followed_by),
         leased_until: kept.map_or(0, |row| row.leased_until),
     };
     upsert(tx.writer(), &[row]).await?;

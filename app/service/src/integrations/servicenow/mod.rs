@@ -3,6 +3,7 @@
 //! stay in Wardroom.
 
 mod accounts;
+mod assignments;
 mod classes;
 mod client;
 mod connection;

@@ -1,13 +1,13 @@
 //! Giving members the roles that their `x_inpi_yd.*` roles in ServiceNow stand for.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashMap};
 
 use serde_json::json;
 use uuid::Uuid;
-use wardroom_domain::{Problem, accounts::Email, privileges::Privilege, roles::canonical_key, text};
+use wardroom_domain::{Problem, privileges::Privilege, text};
 
 use super::{
-    client::{Row, cell},
+    assignments::{Absence, Assignments, Held, PREFIX},
     connection,
     fault::Fault,
 };
@@ -19,137 +19,154 @@ use crate::{
         transaction::Transaction,
     },
     organization::memberships,
-    storage::tables::{insert, member, member_ids, servicenow_role},
+    storage::tables::{member, member_ids, servicenow_role, upsert},
 };
 
-const PREFIX: &str = "x_inpi_yd.";
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Occasion {
+    /// A person sees what is taken away, and so may also decide what ServiceNow leaves unexplained.
+    Asked,
+    Scheduled,
+}
 
 /// Imports role assignments, under the usual guards and confirmation. Only roles that came from ServiceNow are ever
 /// taken away, and only if ACLs hid nothing in the reply. Returns a summary and notes.
 pub async fn take_roles(actor: &Actor) -> Result<(String, Vec<String>)> {
+    take(actor, Occasion::Asked).await
+}
+
+pub(super) async fn take(actor: &Actor, occasion: Occasion) -> Result<(String, Vec<String>)> {
     actor.require(Privilege::ViewCommunicationChannels).await?;
     actor.require(Privilege::ViewUserManagement).await?;
     actor.check_not_impersonating()?;
     let instance = connection::required(actor).await?;
     instance.check_not_paused(actor.now)?;
-    // This table has the roles that people inherit from groups and from other roles too.
-    let columns = ["user", "user.email", "user.active", "role.name", "state"];
-    let answer = instance
-        .client(actor)?
-        .list_all("sys_user_has_role", &format!("role.nameSTARTSWITH{PREFIX}"), &columns)
-        .await;
-    let (rows, is_whole) = instance.note_rate_limit(actor, answer.map_err(Fault::into_error)).await?;
-    let is_whole = is_whole
-        && rows.iter().all(|row| {
-            ["user.email", "user.active", "role.name"].iter().all(|column| row.contains_key(*column))
-        });
-    let (held, mut notes) = by_address(&rows);
-    if held.is_empty() {
-        return Err(Problem::conflict(format!(
-            "ServiceNow names nobody with an {PREFIX}* role, so nothing was changed. Can the integration account read sys_user_has_role and sys_user?"
-        ))
-        .into());
-    }
-    notes.extend((!is_whole).then(|| {
-        "ACLs hide part of the answer, so no role was taken away, and some may not have been given."
-            .to_owned()
-    }));
+    let marks = actor.find(servicenow_role::Entity).all(&actor.db).await?;
+    let sources: Vec<&str> = marks.iter().flat_map(|mark| mark.sources.split_whitespace()).collect();
+    let answer = Assignments::fetch(&instance.client(actor)?, &sources).await;
+    let answer = instance.note_rate_limit(actor, answer.map_err(Fault::into_error)).await?;
 
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     tx.require(Privilege::ViewCommunicationChannels).await?;
-    let earlier = tx.find(servicenow_role::Entity).all(&tx.db).await?;
-    let mut people = tx
-        .find_among(member::Entity, member::Column::Email, held.keys().cloned().collect::<Vec<_>>())
-        .await?;
-    let strangers = (held.len() - people.len()) as u64;
-    notes.extend((strangers > 0).then(|| {
-        format!("ServiceNow also names {} without a membership here.", text::count(strangers, "user"))
-    }));
-    people.extend(
-        tx.find_among(
-            member::Entity,
-            member::Column::Id,
-            earlier.iter().map(|row| row.member_id).collect::<Vec<_>>(),
-        )
-        .await?,
-    );
-    people.sort_by_key(|member| member.id);
-    people.dedup_by_key(|member| member.id);
-
-    let earlier: BTreeSet<(Uuid, &str)> =
-        earlier.iter().map(|row| (row.member_id, row.role_key.as_str())).collect();
-    let (mut given, mut taken, mut touched) =
-        (BTreeMap::<String, Vec<Uuid>>::new(), BTreeMap::<String, Vec<Uuid>>::new(), Vec::new());
-    for (member, subject) in people.iter().zip(access::subjects_of(&tx, &people).await?) {
-        let roles = match held.get(&member.email) {
-            Some(None) => continue,
-            Some(Some(roles)) => roles.clone(),
-            None => BTreeSet::new(),
-        };
-        let gains: Vec<&str> = roles
-            .iter()
-            .copied()
-            .filter(|role| tx.book().get(role).is_some() && !subject.is_assigned(role, tx.now))
-            .collect();
-        let had =
-            earlier.range((member.id, "")..).take_while(|(id, _)| *id == member.id).map(|(_, role)| *role);
-        let losses: Vec<&str> = had.filter(|role| is_whole && !roles.contains(role)).collect();
-        touched.extend((gains.len() + losses.len() > 0).then(|| member.clone()));
-        for (roles, list) in [(gains, &mut given), (losses, &mut taken)] {
-            roles.into_iter().for_each(|role| list.entry(role.to_owned()).or_default().push(member.id));
+    let plan = Plan::make(&tx, &answer, occasion).await?;
+    let notes = plan.notes(&answer);
+    if plan.touched.is_empty() {
+        if answer.held.is_empty() {
+            return Err(Problem::conflict(format!(
+                "ServiceNow names nobody with an {PREFIX}* role, so nothing was changed. Can the integration account read sys_user_has_role and sys_user?"
+            ))
+            .into());
         }
+        upsert(tx.writer(), &plan.marks).await?;
+        tx.commit_without_event().await?;
+        let is_as_there = answer.is_whole && plan.hidden.is_empty() && plan.unexplained.is_empty();
+        let summary =
+            if is_as_there { "The roles are as ServiceNow has them." } else { "No role was changed." };
+        return Ok((summary.to_owned(), notes));
     }
-    if touched.is_empty() {
-        return Ok(("The roles are as ServiceNow has them.".to_owned(), notes));
-    }
-    let targeted = tx.target_members(&touched).await?;
-    let before = memberships::assigned(&tx, &touched).await?;
-    for (role, ids) in &taken {
+    let targeted = tx.target_members(&plan.touched).await?;
+    let before = memberships::assigned(&tx, &plan.touched).await?;
+    for (role, ids) in &plan.taken {
         tx.unassign_role(&targeted.only(ids)?, role).await?;
     }
-    for (role, ids) in &given {
+    for (role, ids) in &plan.given {
         memberships::assign(&tx, &targeted.only(ids)?, role, None).await?;
-        let mark = |&member_id: &Uuid| servicenow_role::Model {
-            organization_id: tx.id(),
-            member_id,
-            role_key: role.clone(),
-        };
-        insert(tx.writer(), &ids.iter().map(mark).collect::<Vec<_>>()).await?;
     }
-    let summary = format!("Took over the roles of {} from ServiceNow", memberships::in_words(&touched));
-    let event = Event::new(EventKind::RolesChanged { members: member_ids(&touched) }, &summary)
+    upsert(tx.writer(), &plan.marks).await?;
+    let when = if occasion == Occasion::Scheduled { ", on the schedule" } else { "" };
+    let summary =
+        format!("Took over the roles of {} from ServiceNow{when}", memberships::in_words(&plan.touched));
+    let event = Event::new(EventKind::RolesChanged { members: member_ids(&plan.touched) }, &summary)
         .before(before)
-        .after(json!(memberships::assigned(&tx, &touched).await?));
+        .after(json!(memberships::assigned(&tx, &plan.touched).await?));
     tx.commit_once_confirmed(event).await?;
     Ok((summary + ".", notes))
 }
 
-type Held<'a> = BTreeMap<String, Option<BTreeSet<&'a str>>>;
+#[derive(Default)]
+struct Plan {
+    touched: Vec<member::Model>,
+    /// The members, by role.
+    given: BTreeMap<String, Vec<Uuid>>,
+    taken: BTreeMap<String, Vec<Uuid>>,
+    /// The notes of which roles came from ServiceNow, where they are new or have changed.
+    marks: Vec<servicenow_role::Model>,
+    /// In words: roles that stay although the answer lacks them.
+    hidden: Vec<String>,
+    unexplained: Vec<String>,
+    strangers: u64,
+}
 
-/// The roles held under each address, and notes. An address that several users share has `None`.
-fn by_address(rows: &[Row]) -> (Held<'_>, Vec<String>) {
-    let (mut held, mut users) = (Held::new(), BTreeMap::new());
-    for row in rows {
-        let (name, is_in_force) = (
-            cell(row, "role.name"),
-            matches!(cell(row, "state"), "" | "active") && cell(row, "user.active") == "true",
-        );
-        let Some(email) =
-            Email::parse("email", cell(row, "user.email")).ok().filter(|_| name != canonical_key(name))
-        else {
-            continue;
-        };
-        let roles = held.entry(email.to_string()).or_insert_with(|| Some(BTreeSet::new()));
-        if *users.entry(email.to_string()).or_insert(cell(row, "user")) != cell(row, "user") {
-            *roles = None;
+impl Plan {
+    async fn make(tx: &Transaction, answer: &Assignments, occasion: Occasion) -> Result<Self> {
+        let mut earlier = HashMap::<Uuid, BTreeMap<String, String>>::new();
+        for mark in tx.find(servicenow_role::Entity).all(&tx.db).await? {
+            earlier.entry(mark.member_id).or_default().insert(mark.role_key, mark.sources);
         }
-        roles.iter_mut().for_each(|roles| roles.extend(is_in_force.then(|| canonical_key(name))));
+        let index = tx.index().await?;
+        let named: Vec<_> =
+            answer.held.keys().filter_map(|email| index.people.member_with_email(email)).collect();
+        let mut plan = Self { strangers: (answer.held.len() - named.len()) as u64, ..Self::default() };
+        let marked = earlier.keys().filter_map(|&id| index.people.members.with_id(id));
+        let people: BTreeMap<Uuid, _> =
+            named.into_iter().chain(marked).map(|it| (it.row.id, it.row.clone())).collect();
+        let people: Vec<member::Model> = people.into_values().collect();
+        // An answer that names nobody is more likely to have been emptied.
+        let takes_unexplained = occasion == Occasion::Asked && !answer.held.is_empty();
+
+        let nothing = Some(Held::new());
+        for (member, subject) in people.iter().zip(access::subjects_of(tx, &people).await?) {
+            let Some(roles) = answer.held.get(&member.email).unwrap_or(&nothing) else { continue };
+            let (had, mut changes) = (earlier.remove(&member.id).unwrap_or_default(), false);
+            for (role, ids) in roles.iter().filter(|(role, _)| tx.book().get(role).is_some()) {
+                let (is_new, sources) =
+                    (!subject.is_assigned(role, tx.now), Vec::from_iter(ids.iter().cloned()).join(" "));
+                if is_new {
+                    plan.given.entry(role.clone()).or_default().push(member.id);
+                    changes = true;
+                }
+                if is_new || had.get(role).is_some_and(|known| *known != sources) {
+                    let (member_id, role_key) = (member.id, role.clone());
+                    plan.marks.push(servicenow_role::Model {
+                        organization_id: tx.id(),
+                        member_id,
+                        role_key,
+                        sources,
+                    });
+                }
+            }
+            for (role, sources) in
+                had.iter().filter(|(role, _)| answer.is_whole && !roles.contains_key(*role))
+            {
+                let in_words = || format!("{} of {}", tx.book().reference(role).name, member.in_words());
+                match answer.explain(sources) {
+                    Absence::Hidden => plan.hidden.push(in_words()),
+                    Absence::Unexplained if !takes_unexplained => plan.unexplained.push(in_words()),
+                    Absence::Unexplained | Absence::Revoked => {
+                        plan.taken.entry(role.clone()).or_default().push(member.id);
+                        changes = true;
+                    }
+                }
+            }
+            plan.touched.extend(changes.then(|| member.clone()));
+        }
+        Ok(plan)
     }
-    let shared = held.iter().filter(|(_, roles)| roles.is_none()).take(20);
-    let notes = shared
-        .map(|(email, _)| {
+
+    fn notes(&self, answer: &Assignments) -> Vec<String> {
+        let shared = answer.held.iter().filter(|(_, roles)| roles.is_none()).take(20);
+        let shared = shared.map(|(email, _)| {
             format!("Several users in ServiceNow have the address {email}, so it was left alone.")
-        })
-        .collect();
-    (held, notes)
+        });
+        let kept = |roles: &[String], why: &str| {
+            (!roles.is_empty()).then(|| format!("{why}: {}.", text::some_of(roles, 10, "and")))
+        };
+        let others = [
+            (!answer.is_whole).then(|| "ACLs hide part of the answer, so no role was taken away, and some may not have been given.".to_owned()),
+            kept(&self.hidden, "ServiceNow no longer shows these but has not logged their deletion, so they are probably hidden, and stay until you take them away on the member’s page"),
+            kept(&self.unexplained, "ServiceNow no longer shows these, and sys_audit_delete does not say whether they were revoked. They stay until someone presses “Take over the roles”"),
+            (self.strangers > 0).then(|| format!("ServiceNow also names {} without a membership here.", text::count(self.strangers, "user"))),
+        ];
+        shared.chain(others.into_iter().flatten()).collect()
+    }
 }

@@ -13,6 +13,7 @@ table!(owned servicenow_connection "servicenow_connections" () {
     paused_until: i64,
     lease: Option<Uuid>,
     leased_until: i64,
+    roles_followed_by: Option<Uuid>,
 });
 
 table!(owned servicenow_account "servicenow_accounts" (member_id: Uuid) {
@@ -27,7 +28,9 @@ table!(owned servicenow_record "servicenow_records" (sys_id: String) {
     missing: bool,
 });
 
-table!(owned servicenow_role "servicenow_roles" (member_id: Uuid, role_key: String) {});
+table!(owned servicenow_role "servicenow_roles" (member_id: Uuid, role_key: String) {
+    sources: String,
+});
 
 table!(owned api_token "api_tokens" (id: Uuid) {
     token_hash: String,

@@ -55,3 +55,53 @@ async fn roles_follow_servicenow_while_local_roles_and_the_guards_hold(backend: 
     site.cmdb.instance().remove(&boss);
     site.refuses(servicenow::take_roles(&last), Conflict, "must keep an active admin").await;
 }
+
+/// Returns the id of the assignment.
+fn make_commit_user(site: &Connected, name: &str) -> String {
+    let mut instance = site.cmdb.instance();
+    let user = instance.add("sys_user", &[("email", &address(name)), ("active", "true")]);
+    let role = instance.add("sys_user_role", &[("name", "x_inpi_yd.publish")]);
+    instance.add("sys_user_has_role", &[("user", &user), ("role", &role), ("state", "active")])
+}
+
+#[apply(on_both_databases!)]
+async fn a_role_is_still_revoked_after_it_has_been_assigned_again_here(backend: Backend) {
+    let site = Connected::new(backend).await;
+    let (admin, names) = (site.actor("admin").await, ["viewer", "auditor", "guest"]);
+    let assignments = names.map(|name| make_commit_user(&site, name));
+    servicenow::take_roles(&admin).await.unwrap();
+    members::give_role(
+        &admin,
+        &[site.id("auditor").await, site.id("guest").await],
+        "publisher",
+        &site.date_in(9),
+    )
+    .await
+    .unwrap();
+    roles::delete(&admin, "auditor", Some("publisher")).await.unwrap();
+    assignments.iter().for_each(|id| site.cmdb.instance().remove(id));
+    servicenow::take_roles(&admin).await.unwrap();
+    for name in names {
+        assert!(!site.may(name, "publish.items").await, "{name}");
+    }
+}
+
+#[apply(on_both_databases!)]
+async fn an_assignment_that_a_data_filter_hides_is_not_taken_for_revoked(backend: Backend) {
+    let site = Connected::new(backend).await;
+    let admin = site.actor("admin").await;
+    let [hidden, revoked, _] = ["viewer", "guest", "lead"].map(|name| make_commit_user(&site, name));
+    servicenow::take_roles(&admin).await.unwrap();
+    site.restrict("integration", |acl| acl.filtered = [hidden].into());
+    site.cmdb.instance().remove(&revoked);
+    servicenow::take_roles(&admin).await.unwrap();
+    assert_eq!(
+        (site.may("viewer", "publish.items").await, site.may("guest", "publish.items").await),
+        (true, false)
+    );
+    let (summary, notes) = servicenow::take_roles(&admin).await.unwrap();
+    assert!(
+        summary == "No role was changed." && notes[0].contains("Commit User of Viewer"),
+        "{summary} {notes:?}"
+    );
+}
