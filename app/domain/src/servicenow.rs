@@ -58,6 +58,18 @@ pub struct Connection {
     pub missing: (u64, Vec<String>),
     /// The number of members who commit with credentials of their own.
     pub linked: u64,
+    /// `None` unless roles follow ServiceNow by themselves.
+    #[serde(default)]
+    pub roles: Option<RoleSchedule>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RoleSchedule {
+    /// The member with whose rights it runs; `None` if they have gone.
+    pub by: Option<String>,
+    pub last: Option<Timestamp>,
+    /// What the last run left undone.
+    pub notes: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

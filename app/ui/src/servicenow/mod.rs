@@ -1,4 +1,5 @@
 //! ServiceNow as the repository.
 
 pub mod own_account;
+mod roles;
 pub mod settings;

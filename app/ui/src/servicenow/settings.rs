@@ -50,12 +50,6 @@ async fn forget_missing(slug: String, shown: u64) -> Result<Done, Failure> {
     Ok(Done::saying(format!("Forgot {}.", text::count(shown, "record"))))
 }
 
-#[server(endpoint = "servicenow/roles")]
-async fn take_roles(slug: String) -> Result<Done, Failure> {
-    let (done, notes) = service::servicenow::take_roles(&*actor(&slug).await?).await?;
-    Ok(Done::saying(done).with_details(notes))
-}
-
 #[server(endpoint = "servicenow/disconnect")]
 async fn disconnect_servicenow(slug: String) -> Result<Done, Failure> {
     service::servicenow::disconnect(&*actor(&slug).await?).await?;
@@ -71,10 +65,14 @@ fn servicenow(
     ConnectionPage { connection, bindings, can_edit_shapes, can_take_roles }: ConnectionPage,
 ) -> AnyView {
     let content = match connection {
-        Some(connection) => view! {
-            {connection_card(connection)}
-            {can_take_roles.then(roles)}
-        }.into_any(),
+        Some(connection) => {
+            let roles = can_take_roles.then(|| super::roles::card(connection.roles.clone()));
+            view! {
+                {connection_card(connection)}
+                {roles}
+            }
+            .into_any()
+        }
         None => view! {
             <Card
                 title="Connect ServiceNow"
@@ -251,20 +249,6 @@ fn missing_records_card(count: u64, names: &[String]) -> AnyView {
             </p>
             <DialogActions label="Forget" tone=Tone::Danger />
         </Dialog>
-    }
-    .into_any()
-}
-
-fn roles() -> AnyView {
-    let about = "Members, matched by address, get the roles that their x_inpi_yd.* roles stand for. Roles given here stay. You see who gains and who loses first.";
-    view! {
-        <Card title="Roles from ServiceNow" about>
-            <Form id="roles" action=TakeRoles::PATH>
-                <div class="actions">
-                    <Submit label="Take over the roles" tone=Tone::Plain />
-                </div>
-            </Form>
-        </Card>
     }
     .into_any()
 }

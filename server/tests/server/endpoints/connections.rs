@@ -87,6 +87,7 @@ async fn about_servicenow(site: &Served) -> Vec<Endpoint> {
         form("/api/servicenow/sync", MoreThanViewing, json!({})),
         form("/api/servicenow/forget", MoreThanViewing, json!({ "shown": "0" })),
         form("/api/servicenow/roles", MoreThanViewing, json!({})),
+        form("/api/servicenow/follow-roles", MoreThanViewing, json!({ "on": "true" })),
         form(
             "/api/servicenow/link",
             MoreThanViewing,

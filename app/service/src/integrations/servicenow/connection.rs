@@ -8,7 +8,7 @@ use wardroom_domain::{
     outbound::SETTING_LIMIT,
     paths,
     privileges::Privilege,
-    servicenow::{Binding, Connection, ConnectionPage, Method},
+    servicenow::{Binding, Connection, ConnectionPage, Method, RoleSchedule},
     shapes::{Field, Shape},
     text,
 };
@@ -237,7 +237,19 @@ async fn describe(actor: &Actor, row: servicenow_connection::Model) -> Result<Co
     };
     let names = named.into_iter().map(|row| Ok(row.read()?.name().to_owned())).collect::<Result<_>>()?;
     let mirrored = count(&actor.db, items_of(records())).await?;
+    let index = actor.index().await?;
+    let schedule = |member| RoleSchedule {
+        by: index.people.members.with_id(member).map(|member| member.row.name.clone()),
+        last: state.roles_taken.as_ref().map(|(at, _)| Timestamp(*at)),
+        notes: state
+            .roles_taken
+            .clone()
+            .filter(|_| actor.may(Privilege::ViewUserManagement, &[]))
+            .unwrap_or_default()
+            .1,
+    };
     Ok(Connection {
+        roles: row.roles_followed_by.map(schedule),
         method: Method::parse("method", &row.method)?,
         synced: state.finished_at.map(Timestamp),
         syncing: state

@@ -14,6 +14,7 @@ mod mirror;
 mod roles;
 mod rounds;
 mod runs;
+mod schedule;
 mod syncing;
 mod worker;
 mod writing;
@@ -23,6 +24,8 @@ pub use connection::{Credentials, connect, disconnect, forget_missing, page, syn
 pub(crate) use destination::repository;
 pub use diagnosis::test;
 pub use roles::take_roles;
+pub use schedule::follow_roles;
+pub(crate) use schedule::{follows_as, stop_following_as};
 pub use worker::{run, work_due};
 
 const RELATIONSHIPS: &str = "cmdb_rel_ci";

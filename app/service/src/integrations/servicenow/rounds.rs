@@ -37,6 +37,8 @@ pub(super) struct SyncState {
     pub classes: Classes,
     /// How often in a row the credentials were refused.
     pub refusals: u32,
+    /// When roles last followed on the schedule, and the notes from that.
+    pub roles_taken: Option<(i64, Vec<String>)>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -9,7 +9,7 @@ use tokio::task::JoinSet;
 use uuid::Uuid;
 use wardroom_domain::Problem;
 
-use super::{connection, fault::Fault, runs, syncing};
+use super::{connection, fault::Fault, runs, schedule, syncing};
 use crate::storage::tables::is_open;
 use crate::{
     Error, Result, Wardroom,
@@ -110,7 +110,10 @@ impl Lease {
             Self::commit(tenant, row, None).await?;
             match commit {
                 Some(commit) => runs::advance(self, commit).await?,
-                None => syncing::advance(self).await?,
+                None => {
+                    syncing::advance(self).await?;
+                    schedule::run_if_due(self).await?;
+                }
             }
         }
     }

@@ -114,6 +114,7 @@ kinds! {
     ServiceNowDisconnected "connection.removed",
     ServiceNowAccountLinked "connection.linked" { member: MemberId },
     ServiceNowAccountUnlinked "connection.unlinked" { member: MemberId },
+    RolesFollowed "connection.roles_followed",
     SyncOrdered "connection.sync_ordered",
     Synced "connection.synced",
     MissingRecordsForgotten "connection.forgot",

@@ -7,7 +7,7 @@ use wardroom_domain::{TokenId, text};
 use crate::{
     Result, Wardroom,
     identity::accounts::own_tokens,
-    integrations::sso,
+    integrations::{servicenow, sso},
     kernel::{
         audit::{Event, EventKind},
         load,
@@ -90,6 +90,7 @@ pub(super) async fn end(
 struct WaysIn {
     provider: bool,
     invitations: u64,
+    role_schedule: bool,
 }
 
 impl WaysIn {
@@ -98,6 +99,7 @@ impl WaysIn {
         Ok(Self {
             provider: sso::provider(tenant).await?.is_some_and(|row| row.sponsor_id == member.account_id),
             invitations: count(&tenant.db, sent).await?,
+            role_schedule: servicenow::follows_as(tenant, member.id).await?,
         })
     }
 
@@ -107,6 +109,7 @@ impl WaysIn {
             self.provider.then(|| format!("single sign-on to {name}")),
             (self.invitations > 0)
                 .then(|| format!("{} to {name}", text::count(self.invitations, "open invitation"))),
+            self.role_schedule.then(|| format!("the schedule on which {name} takes roles from ServiceNow")),
         ];
         all.into_iter().flatten().collect()
     }
@@ -114,6 +117,9 @@ impl WaysIn {
     async fn end(&self, tx: &mut Transaction, member: Uuid) -> Result<()> {
         if self.provider {
             sso::erase(tx).await?;
+        }
+        if self.role_schedule {
+            servicenow::stop_following_as(tx.locked(), member).await?;
         }
         if self.invitations > 0 {
             invitations::revoke_sent_by(tx, member).await?;

@@ -105,3 +105,36 @@ async fn an_assignment_that_a_data_filter_hides_is_not_taken_for_revoked(backend
         "{summary} {notes:?}"
     );
 }
+
+#[apply(on_both_databases!)]
+async fn roles_follow_on_a_schedule_within_the_rights_of_whoever_chose_that(backend: Backend) {
+    let site = Connected::new(backend).await;
+    let (admin, commits) = (site.actor("admin").await, async |name| site.may(name, "publish.items").await);
+    let notes = async || site.connection().await.roles.unwrap().notes.concat();
+    let first = make_commit_user(&site, "viewer");
+    site.work_after(901).await;
+    assert!(!commits("viewer").await, "it is off until someone chooses it");
+    let shown = site.preview(servicenow::follow_roles(&site.asking("admin", "").await, true)).await;
+    servicenow::follow_roles(&site.asking("admin", &shown.digest).await, true).await.unwrap();
+
+    let second = make_commit_user(&site, "guest");
+    make_commit_user(&site, "lead");
+    site.cmdb.instance().remove(&first);
+    site.work_after(901).await;
+    assert_eq!((commits("viewer").await, commits("guest").await), (false, true));
+    assert!(site.history().await.pop().unwrap().ends_with("on the schedule"));
+
+    site.restrict("integration", |acl| acl.closed = ["sys_audit_delete".into()].into());
+    site.cmdb.instance().remove(&second);
+    site.work_after(901).await;
+    assert!(commits("guest").await && notes().await.contains("Commit User of Guest"));
+    servicenow::take_roles(&admin).await.unwrap();
+    assert!(!commits("guest").await);
+
+    make_commit_user(&site, "outsider");
+    let other = site.actor("admin.committer").await;
+    members::take_role(&other, &[admin.member_id()], "admin").await.unwrap();
+    site.work_after(901).await;
+    let page = servicenow::page(&other).await.unwrap().connection.unwrap();
+    assert!(!commits("outsider").await && page.roles.unwrap().notes[0].starts_with("No role was changed"));
+}
