@@ -66,12 +66,28 @@ impl Reader {
         matches!(self.0, Handle::Transaction(_))
     }
 
-    /// SQL for a field's value in a column of JSON text. A field's key has no character that needs quoting.
+    /// SQL for a field's value in a column of JSON text; null if the column cannot be read. A field's key has no character
+    /// that needs quoting.
     pub fn json_text(&self, column: &str, field: &Field) -> String {
+        let key = &field.key;
         match self.get_database_backend() {
-            DbBackend::Postgres => format!("(CAST({column} AS json) ->> '{}')", field.key),
-            _ => format!("json_extract({column}, '$.\"{}\"')", field.key),
+            DbBackend::Postgres => {
+                // PostgreSQL 15 cannot try a cast, so this spells out an object of texts that it takes.
+                let text = r#"[ \t\r\n]*"([^"\\\x01-\x1f]|\\["\\/bfnrt]|\\u(?!0000|[dD][89a-fA-F])[0-9a-fA-F]{4})*"[ \t\r\n]*"#;
+                let object = format!(r"^\{{{text}:{text}(,{text}:{text})*\}}$");
+                format!("(CASE WHEN {column} ~ '{object}' THEN CAST({column} AS json) ->> '{key}' END)")
+            }
+            _ => format!("(CASE WHEN json_valid({column}) THEN json_extract({column}, '$.\"{key}\"') END)"),
         }
+    }
+
+    /// SQL for a text as a number; null if it is none, as a value from another system may be.
+    pub fn number(&self, text: &str) -> String {
+        let is_number = match self.get_database_backend() {
+            DbBackend::Postgres => format!("{text} ~ '^-?[0-9]{{1,200}}([.][0-9]{{1,200}})?$'"),
+            _ => format!("{text} NOT GLOB '*[^0-9.-]*' AND json_valid({text})"),
+        };
+        format!("CASE WHEN {is_number} THEN CAST({text} AS double precision) END")
     }
 
     /// SQL that both databases understand, with parameters `$1`, `$2`, ….

@@ -33,7 +33,7 @@ use crate::{
     storage::{
         connection::Writer,
         names::Search,
-        tables::{BATCH, insert, like_pattern, member, scim_address, scim_user, upsert},
+        tables::{BATCH, insert, like_pattern, member, readable, scim_address, scim_user, upsert},
     },
 };
 
@@ -104,10 +104,11 @@ async fn resources(tenant: &Tenant, members: &[member::Model]) -> Result<Vec<Doc
     let written: HashMap<_, _> = written.iter().map(|row| (row.member_id, row)).collect();
     let resource = |member: &member::Model| {
         let row = written.get(&member.id);
-        let mut document: Document = row.map_or_else(
-            || serde_json::from_value(default_document(member)),
-            |row| serde_json::from_str(&row.document),
-        )?;
+        let mut document: Document =
+            match row.and_then(|row| readable("scim_users.document", member.id, &row.document)) {
+                Some(document) => document,
+                None => serde_json::from_value(default_document(member))?,
+            };
         if document.contains_key("active") {
             document.insert("active".to_owned(), json!(!member.is_suspended(tenant.now)));
         }

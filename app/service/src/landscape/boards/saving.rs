@@ -23,7 +23,7 @@ use crate::{
         change_sets::{self, ProposalBatch},
         shapes,
     },
-    storage::tables::board,
+    storage::tables::{board, readable},
 };
 
 /// The most edits in one step: enough to restore a full board with its dependencies.
@@ -81,7 +81,7 @@ pub async fn save(actor: &Actor, id: NodeId, step: &BoardStep) -> Result<()> {
 
 /// Returns false for a step that has been saved before.
 fn note_step(row: &mut board::Model, step: &BoardStep) -> Result<bool> {
-    let mut editors: Vec<(Uuid, u64)> = serde_json::from_str(&row.editors)?;
+    let mut editors: Vec<(Uuid, u64)> = readable("boards.editors", row.id, &row.editors).unwrap_or_default();
     if editors.iter().any(|&(editor, last)| editor == step.editor && last >= step.number) {
         return Ok(false);
     }

@@ -10,7 +10,7 @@ use wardroom_domain::{
 use crate::{
     Error, Result,
     kernel::{tenant::Tenant, transaction::LockedTenant},
-    storage::tables::{BATCH, board, board_element, upsert},
+    storage::tables::{BATCH, board, board_element, readable, upsert},
 };
 
 pub(super) async fn row(tenant: &Tenant, id: Uuid) -> Result<board::Model> {
@@ -40,7 +40,7 @@ pub(super) async fn layout(tenant: &Tenant, board: &board::Model) -> Result<Layo
     };
     Ok(Layout {
         elements: on_it.all(&tenant.db).await?.into_iter().map(read).collect::<Result<_>>()?,
-        indicators: serde_json::from_str(&board.indicators)?,
+        indicators: readable("boards.indicators", board.id, &board.indicators).unwrap_or_default(),
     })
 }
 

@@ -18,7 +18,7 @@ use crate::{
     landscape::repository::search_text,
     storage::{
         names,
-        tables::{member, proposal},
+        tables::{damaged, member, proposal, readable},
     },
 };
 
@@ -72,6 +72,8 @@ impl Entry {
 
     pub fn read(row: proposal::Model) -> Result<Self> {
         let ends = row.source_id.zip(row.target_id);
+        let values =
+            |column, text| readable(column, row.subject_id, text).unwrap_or_else(|| damaged(&row.sort_name));
         Ok(Self {
             subject: row.subject_id,
             dependency: ends.map(|(source, target)| Dependency {
@@ -82,10 +84,10 @@ impl Entry {
             proposal: Proposal {
                 kind: ChangeKind::parse("kind", &row.kind)?,
                 shape: row.shape,
-                base: serde_json::from_str(&row.base)?,
-                values: serde_json::from_str(&row.fields)?,
+                base: values("proposals.base", &row.base),
+                values: values("proposals.fields", &row.fields),
             },
-            authors: serde_json::from_str(&row.authors)?,
+            authors: readable("proposals.authors", row.subject_id, &row.authors).unwrap_or_default(),
             refusal: row.refusal,
         })
     }

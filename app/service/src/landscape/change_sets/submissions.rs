@@ -23,7 +23,7 @@ use super::{
 use crate::{
     Actor, Error, Result,
     kernel::access::NodePath,
-    storage::tables::{commit, submission, submission_approver, submission_comment},
+    storage::tables::{commit, readable, submission, submission_approver, submission_comment},
 };
 
 pub(super) struct Submission {
@@ -171,7 +171,9 @@ fn summary(row: submission::Model) -> Result<SubmissionRow> {
         title: row.title,
         size: row.size.cast_unsigned(),
         state: SubmissionState::parse("state", &row.state)?,
-        submitted_by: serde_json::from_str::<Proposer>(&row.submitter)?.name,
+        submitted_by: readable::<Proposer>("submissions.submitter", row.id, &row.submitter)
+            .map(|it| it.name)
+            .unwrap_or_default(),
         submitted: Timestamp(row.submitted_at),
         decided_by: row.decided_by,
         decided: row.decided_at.map(Timestamp),

@@ -63,7 +63,9 @@ pub async fn history(actor: &Actor, id: ItemId, listing: &Listing) -> Result<His
         events.clone().one(&actor.db).await?,
     ) {
         (Some(planned), _) => planned.item.name().to_owned(),
-        (None, Some(deletion)) => serde_json::from_str::<Proposal>(&deletion.change)?.name().to_owned(),
+        (None, Some(deletion)) => {
+            change_of(&deletion).map(|change| change.name().to_owned()).unwrap_or_default()
+        }
         (None, None) => return Err(Problem::not_found().into()),
     };
     let (book, Page { rows, position }) = (
@@ -71,8 +73,8 @@ pub async fn history(actor: &Actor, id: ItemId, listing: &Listing) -> Result<His
         tables::page(&actor.db, events, item_event::Column::At, listing).await?,
     );
     let row = |event: item_event::Model| {
-        let change: Proposal = serde_json::from_str(&event.change)?;
-        Ok(HistoryRow {
+        let change = change_of(&event)?;
+        Some(HistoryRow {
             at: Timestamp(event.at),
             kind: change.kind,
             title: change.name().to_owned(),
@@ -85,9 +87,13 @@ pub async fn history(actor: &Actor, id: ItemId, listing: &Listing) -> Result<His
     Ok(History {
         item: id,
         name,
-        rows: Page { rows: rows.into_iter().map(row).collect::<Result<_>>()?, position },
+        rows: Page { rows: rows.into_iter().filter_map(row).collect(), position },
         rights: rights(actor),
     })
+}
+
+fn change_of(event: &item_event::Model) -> Option<Proposal> {
+    tables::readable("item_events.change", event.id, &event.change)
 }
 
 pub(super) async fn one(tenant: &Tenant, set: &ChangeSet, id: ItemId) -> Result<PlannedItem> {

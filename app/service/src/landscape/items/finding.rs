@@ -81,7 +81,7 @@ impl<'a> Finder<'a> {
         let (key, direction) = sort.strip_prefix('-').map_or((sort, "ASC"), |key| (key, "DESC"));
         let first = match (key, field(key).filter(|_| key != "name")) {
             (_, Some(field)) if field.kind == FieldKind::Number => {
-                format!("CAST({} AS double precision) {direction} NULLS LAST, ", finder.value_of(field))
+                format!("{} {direction} NULLS LAST, ", tenant.db.number(&finder.value_of(field)))
             }
             (_, Some(field)) if field.kind == FieldKind::Date => {
                 format!("{} {direction} NULLS LAST, ", finder.value_of(field))

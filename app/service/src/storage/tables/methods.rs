@@ -7,9 +7,10 @@ use wardroom_domain::{
     access::GroupRef,
     accounts::Email,
     change_sets::{CommitRow, CommitState},
-    items::{Dependency, Item},
+    items::{Dependency, Item, Values},
     members::Person,
     roles::defaults,
+    shapes::NAME,
     sharing::{Grantee, Level, Share},
     teamspaces::{Enforcement, Guidelines},
 };
@@ -17,7 +18,7 @@ use wardroom_domain::{
 use super::organizations::access_request;
 use crate::{
     Result,
-    storage::tables::{account, commit, dependency, group, item, member, new_id, node, share},
+    storage::tables::{account, commit, dependency, group, item, member, new_id, node, readable, share},
 };
 
 impl account::Model {
@@ -108,9 +109,16 @@ impl node::Model {
     }
 }
 
+/// What shows in place of fields that cannot be read.
+pub(crate) fn damaged(name: &str) -> Values {
+    Values::from([(NAME.to_owned(), format!("{name} (its fields cannot be read)"))])
+}
+
 impl item::Model {
     pub fn read(self) -> Result<Item> {
-        Ok(Item { id: ItemId(self.id), values: serde_json::from_str(&self.fields)?, shape: self.shape })
+        let values =
+            readable("items.fields", self.id, &self.fields).unwrap_or_else(|| damaged(&self.sort_name));
+        Ok(Item { id: ItemId(self.id), values, shape: self.shape })
     }
 }
 

@@ -7,6 +7,7 @@ mod items;
 mod methods;
 mod organizations;
 mod query;
+mod stored;
 mod writing;
 
 pub(crate) use accounts::*;
@@ -16,6 +17,7 @@ pub(crate) use items::*;
 pub(crate) use organizations::*;
 pub(crate) use query::{BATCH, count, is_open, like_pattern, matching, matching_address, page, page_of};
 use sea_orm::EntityTrait;
+pub(crate) use stored::readable;
 
 /// A table whose rows each belong to one organization.
 pub(crate) trait Owned: EntityTrait {
@@ -65,7 +67,7 @@ macro_rules! table {
     };
 }
 pub use methods::Identity;
-pub(crate) use methods::member_ids;
+pub(crate) use methods::{damaged, member_ids};
 use table;
 pub(crate) use writing::{
     insert, insert_new, insert_new_unchecked, insert_unchecked, upsert, upsert_unchecked,

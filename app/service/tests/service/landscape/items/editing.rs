@@ -171,3 +171,35 @@ async fn an_organizations_file_carries_its_items_drafts_and_submissions(backend:
     change_sets::approval::approve(&elsewhere.actor("approver").await, id, "").await.unwrap();
     assert_eq!(elsewhere.repository("owner").await, ["Bo", "", "Ann"]);
 }
+
+#[apply(on_both_databases!)]
+async fn one_bad_row_takes_no_list_down_however_it_is_sorted(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let actor = cast.actor("committer").await;
+    for (name, cost) in [("Bad", "1"), ("Cheap \"é\\", "9"), ("Dear", "10.5"), ("Odd", "777")] {
+        set(&actor, create(&actor, name).await, "annual_cost", cost).await;
+    }
+    commit_draft(&actor).await.unwrap();
+    create(&actor, "Draft").await;
+    cast.bed.execute("UPDATE items SET fields = replace(fields, '777', 'n/a')").await;
+    for broken in ["{", "[1]", r#"{"name":7}"#, r#"{"name":"\ud800"}"#] {
+        for (table, name) in [("items", "bad"), ("proposals", "draft")] {
+            cast.bed
+                .execute(&format!("UPDATE {table} SET fields = '{broken}' WHERE sort_name = '{name}'"))
+                .await;
+        }
+        let sorted = |by: &str| Listing {
+            options: [("shape", "application"), ("sort", by)]
+                .map(|(name, value)| (name.to_owned(), value.to_owned()))
+                .into(),
+            ..Listing::default()
+        };
+        let names = async |by| {
+            let rows = items::list(&actor, &sorted(by)).await.unwrap().items.rows;
+            rows.iter().map(|row| row.item.name().split(' ').next().unwrap().to_owned()).collect::<Vec<_>>()
+        };
+        assert_eq!(names("annual_cost").await, ["Cheap", "Dear", "bad", "draft", "Odd"], "{broken}");
+        assert_eq!(names("owner").await.len(), 5);
+        assert_eq!(draft(&actor).await.diff.rows.rows.len(), 1);
+    }
+}
