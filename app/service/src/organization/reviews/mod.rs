@@ -30,7 +30,7 @@ use crate::{
 /// Which grant an item is about. Stored as JSON: a released variant must stay readable.
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
-enum Target {
+pub(crate) enum Target {
     Assignment { member: Uuid, role: String },
     Membership { member: Uuid, group: Uuid },
     Share { node: Uuid, member: Option<Uuid>, group: Option<Uuid>, level: String, ends: Option<i64> },

@@ -1,5 +1,6 @@
 //! A whole organization, or its data model, as a JSON file. `docs/organization-file.md` describes both.
 
+mod columns;
 mod export;
 pub(super) mod format;
 mod import;

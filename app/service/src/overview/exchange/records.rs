@@ -123,8 +123,18 @@ impl Records {
         self.tables.is_empty()
     }
 
-    /// Refuses ids and times that an export of `file` cannot have had.
+    /// Refuses values, ids and times that an export of `file` cannot have had.
     pub fn check(&self, file: &File, now: Timestamp) -> Result<(), Problem> {
+        for (table, rows) in &self.tables {
+            for (place, row) in rows.iter().enumerate() {
+                for (column, text) in row.iter().filter_map(|(column, value)| Some((column, value.as_str()?)))
+                {
+                    super::columns::check(table, column, text).map_err(|cause| {
+                        fault(format!("records.tables.{table}[{place}].{column}: {cause}"))
+                    })?;
+                }
+            }
+        }
         // A day ahead allows for the clock of the machine that wrote it.
         if self.created_at.is_some_and(|at| !(0..=now.0 + 86_400).contains(&at)) {
             return Err(fault("records.created_at: It must be between 1970 and now."));

@@ -121,8 +121,9 @@ async fn an_import_refuses_tampered_records_that_claim_the_operators_id_or_orpha
         copy
     };
     let mut referring = export.clone();
-    referring["records"]["tables"]["proposals"] =
-        json!([{ "authors": json!([ids[address("viewer")]]).to_string() }]);
+    let author =
+        json!({ "name": "Viewer", "member": ids[address("viewer")], "account": ids[address("viewer")] });
+    referring["records"]["tables"]["proposals"] = json!([{ "authors": json!([author]).to_string() }]);
     cast.refuses(
         cast.import(&renamed(&referring)),
         Invalid,
@@ -161,4 +162,32 @@ async fn a_file_saved_on_windows_reads_the_same_and_a_legacy_code_page_is_named(
     let (cast, latin1) =
         (Cast::empty(Backend::Sqlite).await, text.chars().map(|c| c as u8).collect::<Vec<u8>>());
     cast.refuses(exchange::import_as_operator(&cast.app, &latin1), Invalid, "Line 1 is not UTF-8").await;
+}
+
+#[apply(on_both_databases!)]
+async fn an_import_refuses_a_row_that_could_not_be_read_and_names_its_place(backend: Backend) {
+    use crate::fixtures::landscape::{commit_draft, create};
+
+    let (cast, source) = (Cast::empty(backend).await, Cast::new(Backend::Sqlite).await);
+    let actor = source.actor("committer").await;
+    for name in ["One", "Two"] {
+        create(&actor, name).await;
+    }
+    commit_draft(&actor).await.unwrap();
+    create(&actor, "Three").await;
+    let export = source.export("acme").await;
+    for (table, row, column, text) in [
+        ("items", 1, "fields", "{\"name\": "),
+        ("items", 0, "fields", "{\"name\": 7}"),
+        ("items", 0, "sort_name", "a\0"),
+        ("proposals", 0, "authors", "{}"),
+        ("proposals", 0, "kind", "merge"),
+        ("item_events", 1, "change", "null"),
+        ("commits", 0, "state", "lost"),
+    ] {
+        let mut file = export.clone();
+        file["records"]["tables"][table][row][column] = json!(text);
+        cast.refuses(cast.import(&file), Invalid, &format!("records.tables.{table}[{row}].{column}: ")).await;
+    }
+    cast.import(&export).await.unwrap();
 }
