@@ -3,6 +3,7 @@
 #![allow(clippy::expect_used, clippy::panic, reason = "a test bed that cannot be set up fails the test")]
 
 pub mod certificates;
+pub mod pooler;
 mod postgres;
 pub mod provider;
 pub mod servicenow;

@@ -212,6 +212,7 @@ async fn postgres_pool(url: &str) -> Result<DatabaseConnection> {
     let mut options = pool_options(url, CONNECTIONS);
     // While the server is down, this is how long each request waits for its error.
     options.acquire_timeout(Duration::from_secs(5)).test_before_acquire_if_idle_for(Duration::from_secs(1));
+    options.map_sqlx_postgres_opts(super::postgres::corrections(url)?);
     sea_orm::Database::connect(options).await.map_err(|cause| match cause {
         DbErr::Conn(cause) if cause.to_string().contains(url) => Error::failed("the URL is malformed"),
         other => other.into(),

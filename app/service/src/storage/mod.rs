@@ -11,6 +11,7 @@ pub(crate) mod files;
 pub(crate) mod keyed;
 pub(crate) mod names;
 pub(crate) mod outbound;
+mod postgres;
 pub(crate) mod secrets;
 pub(crate) mod shared_reads;
 pub(crate) mod tables;

@@ -4,3 +4,4 @@ pub mod faults;
 pub mod load;
 mod mail;
 pub mod operating;
+mod postgres;
