@@ -8,6 +8,7 @@ mod items;
 mod mail;
 mod members;
 mod org;
+mod postgres;
 mod reading;
 mod report;
 mod secret_key;
