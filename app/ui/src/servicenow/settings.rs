@@ -172,6 +172,7 @@ fn connection_card(connection: Connection) -> AnyView {
         local,
         missing,
         linked,
+        ..
     } = connection;
     let facts = [
         ("Instance", url.clone()),

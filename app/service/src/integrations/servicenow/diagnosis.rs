@@ -77,8 +77,7 @@ async fn findings(actor: &Actor, client: Client) -> Result<Vec<String>> {
 async fn reads_times_as_utc(client: &Client) -> Attempt<bool> {
     let rows = client.list(RELATIONSHIP_TYPES, "", &["sys_updated_on"], 0, 20).await?.rows;
     let dated = |row: &Row| {
-        let changed =
-            Timestamp::parse_rfc3339(&format!("{}Z", cell(row, "sys_updated_on").replace(' ', "T")));
+        let changed = Timestamp::from_rfc3339(&format!("{}Z", cell(row, "sys_updated_on").replace(' ', "T")));
         Some((cell(row, "sys_id").to_owned(), changed?)).filter(|(id, _)| is_sys_id(id))
     };
     let Some((id, changed)) = rows.iter().find_map(dated) else { return Ok(true) };
