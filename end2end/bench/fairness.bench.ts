@@ -171,7 +171,7 @@ for (const database of DATABASES) {
       const target = `PUT /scim/v2/Groups/${group}?excludedAttributes=members`;
       expect((await directory.attempt(target, crew)).status).toBe(200);
     });
-    await beside(database, "share with that group, until the mails are written", write, async () => {
+    await beside(database, "share with that group, and five seconds of its mail", write, async () => {
       await admin.submit("sharing/share", {
         slug,
         node: move.destination,

@@ -86,6 +86,10 @@ impl Indexes {
         tokio::spawn(update.in_current_span()).await.map_err(Error::failed)?
     }
 
+    pub(super) async fn present_revision(&self, id: Uuid) -> Result<Option<i64>> {
+        Ok(organization::Entity::find_by_id(id).one(&self.0.database.read()).await?.map(|row| row.revision))
+    }
+
     /// The index as a transaction or a snapshot sees it. It is not kept, since it may hold what is never committed.
     pub(super) async fn within(&self, db: &Reader, organization: organization::Model) -> Result<Arc<Index>> {
         self.catch_up(db, self.newest(organization.id), organization).await

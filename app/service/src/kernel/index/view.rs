@@ -85,12 +85,10 @@ impl IndexView {
         Ok((Self { indexes: indexes.clone(), state: Mutex::new(State::Isolated(Box::new(isolated))) }, index))
     }
 
-    /// Loads the index before a transaction, so that it need not be loaded under the lock.
+    /// Brings the index up to date before a transaction. What is read under the lock holds up other writers, and is not kept
+    /// unless the transaction makes a new revision, so each step of large work would read it again.
     pub async fn warm_up(indexes: &Indexes, organization: Uuid) -> Result<()> {
-        if indexes.newest(organization).is_none() {
-            indexes.at_least(organization, None).await?;
-        }
-        Ok(())
+        indexes.at_least(organization, indexes.present_revision(organization).await?).await.map(drop)
     }
 
     /// The index, with all that this transaction has written, or all that this instance has committed. Reading rows is

@@ -97,6 +97,7 @@ impl Transaction<Tenant> {
 
     /// Begins one step of a staged commit, or of writing edits: work for which all other transactions wait.
     pub async fn begin_awaited_step(app: &Wardroom, organization: Uuid) -> Result<Self> {
+        IndexView::warm_up(app.indexes(), organization).await?;
         let (writer, tenant) = begin_in_turn(app, organization, State::Open).await?;
         Ok(Self::new(tenant, SYSTEM.to_owned(), writer))
     }

@@ -222,3 +222,20 @@ async fn after_random_large_edits_an_index_that_made_them_in_memory_equals_one_t
         }
     }
 }
+
+#[apply(on_both_databases!)]
+async fn an_instance_that_helps_with_the_steps_loads_the_index_once(backend: Backend) {
+    let cast = Cast::with(backend, |file| *file = large()).await;
+    let (admin, people) = (cast.actor("admin").await, people(&cast).await);
+    let group = groups::create(&admin, "Crew").await.unwrap().id.to_string();
+    let (second, edit, query) =
+        (cast.another_instance(Settings::default()).await, crew(&people), Query::default());
+    let (filled, ()) = tokio::join!(scim::edit(&admin, Kind::Group, &group, &edit, &query), async {
+        while count(&cast, CREW).await < PEOPLE {
+            second.recover().await.unwrap();
+        }
+    });
+    filled.unwrap();
+    assert_eq!(listed(&second, "group", &group).await, PEOPLE);
+    assert_eq!(second.index_usage().full_loads, 1);
+}
