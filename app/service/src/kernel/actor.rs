@@ -67,11 +67,31 @@ impl Actor {
         Self { consent, ..self }
     }
 
-    pub(crate) async fn account(&self) -> Result<account::Model> {
-        Ok(account::Entity::find_by_id(self.member.account_id)
-            .one(&self.db)
-            .await?
-            .ok_or_else(Problem::signed_out)?)
+    /// `None` until the membership is accepted. A directory can give a membership anyone's address, so before that the
+    /// account is a stranger's to the member's tokens and single sign-on.
+    pub(crate) async fn account(&self) -> Result<Option<account::Model>> {
+        if self.member.unclaimed { Ok(None) } else { self.addressed_account().await.map(Some) }
+    }
+
+    /// The account that the membership is for, accepted or not.
+    pub(super) async fn addressed_account(&self) -> Result<account::Model> {
+        let found = account::Entity::find_by_id(self.member.account_id).one(&self.db).await?;
+        Ok(found.ok_or_else(Problem::signed_out)?)
+    }
+
+    /// Why the actor may not do something that needs a confirmed address. An SSO sponsor's address was confirmed when
+    /// they configured the provider.
+    pub(crate) async fn unconfirmed(&self, to: &str) -> Result<Option<Problem>> {
+        if !self.app.settings().verify_addresses || self.sponsor().is_some() {
+            return Ok(None);
+        }
+        Ok(match self.account().await? {
+            Some(account) => check_verified(&self.app, &account, to).err(),
+            None => Some(Problem::forbidden(format!(
+                "{} has to accept their membership before they can {to}.",
+                self.member.email
+            ))),
+        })
     }
 
     /// Enters without checking whether the organization requires a second factor or single sign-on.
@@ -183,7 +203,12 @@ impl Actor {
     /// The account held responsible for mail that the actor sends to outsiders. After an SSO sign-in it is the
     /// sponsor, because a provider can claim to be anyone.
     pub(crate) fn responsible_account(&self) -> Uuid {
-        self.sponsor().unwrap_or(self.member.account_id)
+        self.sponsor().unwrap_or_else(|| self.quota_key())
+    }
+
+    /// Whose quotas the actor uses up: the account's, or those of the membership until that is accepted.
+    pub(crate) fn quota_key(&self) -> Uuid {
+        if self.member.unclaimed { self.member.id } else { self.member.account_id }
     }
 
     pub(crate) fn is_operator(&self) -> bool {

@@ -33,10 +33,7 @@ impl Voucher {
         if actor.is_operator() {
             return Self::of_organization(actor).await;
         }
-        // An SSO sponsor's address was confirmed when they configured the provider.
-        let account = actor.responsible_account();
-        let is_confirmed = actor.sponsor().is_some() || unconfirmed(actor, vec![account]).await?.is_empty();
-        Ok(Self(is_confirmed.then_some(account)))
+        Ok(Self(actor.unconfirmed("send mail").await?.is_none().then(|| actor.responsible_account())))
     }
 
     /// For mail that no member sends: a long-standing admin.

@@ -94,7 +94,7 @@ pub async fn set_strict_separation(actor: &Actor, on: bool) -> Result<()> {
 
 pub async fn set_second_factor_required(actor: &Actor, on: bool) -> Result<()> {
     let mut tx = Transaction::begin(actor, Privilege::ViewAdminSettings).await?;
-    if on && !tx.account().await?.has_second_factor {
+    if on && tx.account().await?.is_some_and(|account| !account.has_second_factor) {
         let locked_out =
             Problem::conflict("Add a second factor to your own account first, or this would lock you out.");
         return Err(locked_out.with_remedy("Add one", SECURITY_PAGE).into());

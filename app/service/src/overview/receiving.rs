@@ -17,7 +17,7 @@ pub async fn turn_to_send(account: &Account) -> Result<OwnedSemaphorePermit> {
 
 /// [`turn_to_send`], after single sign-on.
 pub async fn turn_to_send_as_member(actor: &Actor) -> Result<OwnedSemaphorePermit> {
-    turn(&actor.app, actor.member.account_id).await
+    turn(&actor.app, actor.quota_key()).await
 }
 
 async fn turn(app: &Wardroom, account: Uuid) -> Result<OwnedSemaphorePermit> {

@@ -158,3 +158,28 @@ async fn entra_deletes_a_user_through_any_token_and_the_new_name_opens_nothing(b
     assert_eq!(site.member_id("eve").await, id(&successor));
     assert!(successor != leaver && signs_in("eve").await);
 }
+
+#[apply(on_both_databases!)]
+async fn a_membership_that_is_moved_to_a_strangers_address_borrows_nothing_of_their_account(
+    backend: Backend,
+) {
+    let settings = Settings { verify_addresses: true, ..Settings::default() };
+    let site = Served::with(backend, settings, None, wardroom_testbed::ACME).await;
+    let own = format!("/scim/v2/Users/{}", site.member_id("admin").await);
+    let api = site.program("admin", Scope::Write).await;
+    let directory = Directory { program: site.program("admin", Scope::Scim).await, site };
+    let (site, olga) = (&directory.site, directory.site.stranger());
+    let form = json!({ "name": "Olga", "email": OLGA, "password": PASSWORD, "organization": "Other" });
+    olga.call("/api/accounts/sign-up", &form).await;
+    let link = json!({ "token": site.token(OLGA).await });
+    assert_eq!(olga.call("/api/accounts/confirm-address", &link).await.status, 200);
+
+    for address in [OLGA, "nobody@other.example"] {
+        directory
+            .patch(&own, replace(json!({ "userName": address, "emails": [{ "value": address }] })))
+            .await;
+        let refusal =
+            api.expect(403, "POST /api/v1/invitations", json!({ "emails": ["new@acme.example"] })).await;
+        assert!(refusal.to_string().contains("has to accept their membership"), "{refusal}");
+    }
+}

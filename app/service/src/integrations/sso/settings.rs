@@ -19,9 +19,7 @@ use crate::{
     Actor, Result,
     integrations::credentials,
     kernel::{
-        actor::Authentication,
         audit::{Event, EventKind},
-        principal::check_verified,
         transaction::Transaction,
     },
     storage::tables::{api_token, count, new_id, sso_link, sso_provider, upsert},
@@ -94,8 +92,8 @@ pub async fn configure_with(
         (None, Some(row)) => (row.address_claim, row.trust_unverified),
         (None, None) => (EMAIL_CLAIM.to_owned(), false),
     };
-    if actor.authentication == Authentication::Account {
-        check_verified(&actor.app, &actor.account().await?, "set up single sign-on")?;
+    if let Some(problem) = actor.unconfirmed("set up single sign-on").await? {
+        return Err(problem.into());
     }
     let client = Client { id: client_id.clone(), secret: secret.clone(), redirect_url: redirect_url(actor) };
     let party = RelyingParty::discover(&actor.app, issuer, client).await?;

@@ -72,7 +72,7 @@ impl Transaction {
         let (writer, tenant) = begin_locked(&actor.app, actor.id()).await?;
         let author = actor.anew(tenant).await?;
         if let Some(identity) = actor.identity
-            && author.account().await?.identity() != identity
+            && author.addressed_account().await?.identity() != identity
         {
             return Err(Problem::signed_out().into());
         }

@@ -3,10 +3,7 @@
 use wardroom_domain::{Problem, ProblemKind, guards, paths, roles::EDITOR};
 
 use crate::{
-    Actor, Result,
-    identity::mail_budget::MailBudget,
-    kernel::{principal::check_verified, transaction::Transaction},
-    organization::plans,
+    Actor, Result, identity::mail_budget::MailBudget, kernel::transaction::Transaction, organization::plans,
 };
 
 pub(crate) struct Allowance {
@@ -28,12 +25,7 @@ impl Allowance {
     }
 
     pub async fn obstacle(actor: &Actor) -> Result<Option<Problem>> {
-        // An SSO sponsor's address was verified when they configured the provider.
-        let verified = match actor.app.settings().verify_addresses && actor.sponsor().is_none() {
-            true => check_verified(&actor.app, &actor.account().await?, "invite anyone"),
-            false => Ok(()),
-        };
-        Ok(check_rights(actor).and(verified).err())
+        Ok(check_rights(actor).err().or(actor.unconfirmed("invite anyone").await?))
     }
 
     pub fn check(&self) -> Result<(), Problem> {
