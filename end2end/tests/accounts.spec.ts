@@ -1,7 +1,8 @@
+import { join } from "node:path";
 import { Secret, TOTP } from "otpauth";
 import { expect, test } from "../support/fixtures.ts";
 import { PASSWORD } from "../support/person.ts";
-import { linkIn } from "../support/processes.ts";
+import { linkIn, readMail } from "../support/processes.ts";
 
 const ANN = "ann@acme.example";
 const NEW_PASSWORD = "amber kettle meadow";
@@ -162,13 +163,37 @@ test("a passkey signs in by itself, serves as the second step, and stops when re
   expect(replayed.status(), "an answer to an earlier challenge").toBe(422);
 
   // An update of the authenticator turns on the backup flags of the passkeys that it has.
-  const [{ credentialId }] = (await devtools.send("WebAuthn.getCredentials", { authenticatorId })).credentials;
+  const { credentials } = await devtools.send("WebAuthn.getCredentials", { authenticatorId });
+  const credentialId = credentials[0]?.credentialId ?? "";
   const backedUp = { authenticatorId, credentialId, backupEligibility: true, backupState: true };
   await devtools.send("WebAuthn.setCredentialProperties", backedUp);
   await ann.signIn(ANN);
   await ann.isOn("One more step");
   await ann.press("Use a passkey");
   await ann.isOn("Acme");
+
+  // After a reset it has to follow the new password once.
+  const latestLink = async (count: number) => {
+    const mails = () => readMail(join(server.folder, "wardroom-data/mail"));
+    const links = async () => (await mails()).map(linkIn).filter((link) => link.includes("/confirm/"));
+    await expect.poll(links).toHaveLength(count);
+    return String((await links()).at(-1)).replace("127.0.0.1", "localhost");
+  };
+  await ann.page.request.post(`${url}/api/accounts/request-verification`);
+  await ann.confirmAddress(await latestLink(1));
+  const elsewhere = (await newPerson()).page.request;
+  await elsewhere.post(`${url}/api/accounts/request-reset`, { form: { email: ANN } });
+  const token = (await latestLink(2)).split("/").at(-1) ?? "";
+  await elsewhere.post(`${url}/api/accounts/reset-password`, { form: { token, password: PASSWORD } });
+  await ann.open(`${url}/login`);
+  await ann.isRefusedBy(422, "Use a passkey", "The password has been reset");
+  await ann.signIn(ANN);
+  await ann.isOn("One more step");
+  for (const isLast of [false, true]) {
+    await ann.press("Use a passkey");
+    await ann.isOn("Acme");
+    if (!isLast) await ann.signOut();
+  }
   await ann.open(`${url}/account/security`);
   await ann.answer("Remove Laptop", password, "Remove passkey");
   await ann.isTold("Removed the passkey.");

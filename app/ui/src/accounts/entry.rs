@@ -112,9 +112,9 @@ async fn begin_passkey_sign_in() -> Result<Done, Failure> {
 #[server(endpoint = "accounts/finish-passkey-sign-in")]
 async fn finish_passkey_sign_in(answer: String, #[server(default)] next: String) -> Result<Done, Failure> {
     let context = RequestContext::current()?;
+    let (challenge, begun) = (context.session_value(CHALLENGE_KEY).await?, context.take(PASSKEY_KEY).await?);
     let identity =
-        service::accounts::passkeys::finish_sign_in(&context.app, context.take(PASSKEY_KEY).await?, &answer)
-            .await?;
+        service::accounts::passkeys::finish_sign_in_after(&context.app, challenge, begun, &answer).await?;
     enter(&context, service::accounts::PasswordOutcome::SignedIn(identity), &next, Done::default()).await
 }
 

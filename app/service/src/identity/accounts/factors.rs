@@ -36,6 +36,12 @@ pub struct Challenge {
     expires: Timestamp,
 }
 
+impl Challenge {
+    pub(super) fn claimed_at(self, now: Timestamp) -> Option<Identity> {
+        (now < self.expires).then_some(self.claimed)
+    }
+}
+
 impl PasswordOutcome {
     pub(crate) fn after_password(row: &account::Model, now: Timestamp) -> Self {
         match row.has_second_factor {
@@ -60,7 +66,7 @@ pub async fn pass_challenge(app: &Wardroom, challenge: Option<Challenge>, code: 
     let over = || {
         Problem::new(ProblemKind::SignedOut, "This sign-in has run out.").with_remedy("Start again", "/login")
     };
-    let identity = challenge.filter(|challenge| app.now() < challenge.expires).ok_or_else(over)?.claimed;
+    let identity = challenge.and_then(|challenge| challenge.claimed_at(app.now())).ok_or_else(over)?;
     let throttle = code_throttle(identity);
     throttle.attempt(app).await?;
 

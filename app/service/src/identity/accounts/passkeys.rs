@@ -14,7 +14,7 @@ use webauthn_rs::prelude::{
 
 use super::{
     AccountTransaction, Enrolled,
-    factors::CHALLENGE_LIFETIME,
+    factors::{CHALLENGE_LIFETIME, Challenge},
     passwords::{begin_with_password, confirm_password},
 };
 use crate::{
@@ -97,6 +97,7 @@ pub async fn finish_registration(
         credential: serde_json::to_string(&key)?,
         created_at: tx.now.0,
         last_used_at: None,
+        needs_password: false,
     };
     if insert_new(&tx.db, &[row], &[passkey::Column::CredentialHash]).await? == 0 {
         return Err(Problem::conflict("This passkey has been added before.").into());
@@ -127,6 +128,16 @@ pub async fn finish_sign_in(
     authentication: Option<Authentication>,
     answer: &str,
 ) -> Result<Identity> {
+    finish_sign_in_after(app, None, authentication, answer).await
+}
+
+/// Like [`finish_sign_in`], for a browser that may have given the password first.
+pub async fn finish_sign_in_after(
+    app: &Wardroom,
+    challenge: Option<Challenge>,
+    authentication: Option<Authentication>,
+    answer: &str,
+) -> Result<Identity> {
     let authentication = authentication.filter(|begun| app.now() < begun.expires);
     let (authentication, answer) =
         authentication.zip(serde_json::from_str::<PublicKeyCredential>(answer).ok()).ok_or_else(refused)?;
@@ -144,14 +155,30 @@ pub async fn finish_sign_in(
     let result = party
         .finish_discoverable_authentication_v2(&answer, authentication.state, &key)
         .map_err(|_| refused())?;
+    if row.needs_password && challenge.and_then(|it| it.claimed_at(tx.now)) != Some(account.identity()) {
+        let message = "The password has been reset since this passkey was last used. Sign in with the password, and then use the passkey.";
+        return Err(Problem::new(ProblemKind::Invalid, message).into());
+    }
     key.update_credential(&result);
     (passkey::Entity::update_many().filter(passkey::Column::CredentialHash.eq(row.credential_hash)))
         .col_expr(passkey::Column::Credential, Expr::val(serde_json::to_string(&key)?))
         .col_expr(passkey::Column::LastUsedAt, Expr::val(tx.now.0))
+        .col_expr(passkey::Column::NeedsPassword, Expr::val(false))
         .exec(&tx.db)
         .await?;
     app.commit(tx.db).await?;
     Ok(account.identity())
+}
+
+impl AccountTransaction {
+    /// Whoever knew the old password could add a passkey. So none signs in by itself until it has followed the new one.
+    pub async fn tie_passkeys_to_password(&self) -> Result<()> {
+        (passkey::Entity::update_many().filter(passkey::Column::AccountId.eq(self.row.id)))
+            .col_expr(passkey::Column::NeedsPassword, Expr::val(true))
+            .exec(&self.db)
+            .await?;
+        Ok(())
+    }
 }
 
 pub(super) async fn list(account: &Account) -> Result<Vec<PasskeyRow>> {

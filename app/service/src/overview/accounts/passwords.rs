@@ -177,6 +177,7 @@ async fn set(
     tx.set_password(hash).await?;
     if occasion != Occasion::Change {
         tx.row.verified_at.get_or_insert(tx.now.0);
+        tx.tie_passkeys_to_password().await?;
     }
     if reach == Reach::Everything {
         ended.extend(tx.row.has_second_factor.then(|| legacy::FACTORS.to_owned()));

@@ -64,6 +64,7 @@ table!(passkey "passkeys" (credential_hash: String) {
     credential: String,
     created_at: i64,
     last_used_at: Option<i64>,
+    needs_password: bool,
 });
 
 table!(name_form "name_forms" (id: i64) {
