@@ -183,3 +183,27 @@ async fn a_membership_that_is_moved_to_a_strangers_address_borrows_nothing_of_th
         assert!(refusal.to_string().contains("has to accept their membership"), "{refusal}");
     }
 }
+
+#[apply(on_both_databases!)]
+async fn an_account_can_move_to_an_address_that_a_directory_has_added(backend: Backend) {
+    let directory = Directory::new(backend).await;
+    let (site, olga) = (&directory.site, directory.site.stranger());
+    let form = json!({ "name": "Olga", "email": OLGA, "password": PASSWORD, "organization": "Other" });
+    olga.call("/api/accounts/sign-up", &form).await;
+    directory.user("new").await;
+    directory.user("newer").await;
+    let move_to = async |email: &str| {
+        let asked =
+            olga.call("/api/accounts/request-address", &json!({ "email": email, "current": PASSWORD })).await;
+        assert_eq!(asked.status, 200, "{}", asked.body);
+        olga.call("/api/accounts/confirm-address", &json!({ "token": site.token(email).await })).await.status
+    };
+    let before = all_of_acme(site).await;
+    assert_eq!(move_to("new@acme.example").await, 200);
+    assert_eq!(all_of_acme(site).await, before);
+    assert!(olga.get("/join/acme").await.body.contains("Accept and join"));
+
+    assert_eq!(move_to("newer@acme.example").await, 409, "Acme has added both");
+    olga.call("/api/accounts/answer-offer", &json!({ "slug": "acme", "act": "decline" })).await;
+    assert_eq!(move_to("newer@acme.example").await, 200);
+}

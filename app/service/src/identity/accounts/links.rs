@@ -27,7 +27,7 @@ use crate::{
     storage::{
         connection::Reader,
         crypto,
-        tables::{Identity, account, account_link, insert},
+        tables::{Identity, account, account_link, insert, member},
     },
 };
 
@@ -159,7 +159,9 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
 
 impl AccountTransaction {
     async fn check_can_move_to(&self, email: &str) -> Result<()> {
-        if load::account_by_address(&self.db, email).await?.is_some() {
+        if let Some(holder) = load::account_by_address(&self.db, email).await?
+            && !is_placeholder(&self.db, &holder).await?
+        {
             return Err(Problem::conflict(format!("{email} already has an account.")).at("email").into());
         }
         // Otherwise someone could register another person's address, then keep the memberships meant for that person.
@@ -182,6 +184,13 @@ impl AccountTransaction {
             .await?;
         Ok(())
     }
+}
+
+/// Whether the account is only what a directory made to hold the memberships that it offers to an address.
+pub(crate) async fn is_placeholder(db: &Reader, row: &account::Model) -> Result<bool> {
+    let settled = (member::Entity::find().filter(member::Column::AccountId.eq(row.id)))
+        .filter(member::Column::Unclaimed.eq(false));
+    Ok(row.password_hash.is_none() && settled.one(db).await?.is_none())
 }
 
 pub(crate) async fn load_link(

@@ -15,6 +15,7 @@ use crate::{
     integrations::scim,
     kernel::{
         audit::{Event, EventKind},
+        load,
         principal::{Account, check_verified},
         transaction::{Transaction, erasing},
     },
@@ -38,9 +39,37 @@ pub async fn confirm_address(account: &Account, token: &str) -> Result<Identity>
         (tx, Confirmed::SameAddress) => tx.commit("address.verified", "Confirmed the address").await,
         (tx, Confirmed::NewAddress { previous }) => {
             let summary = format!("Changed the address from {previous} to {}", tx.row.email);
-            commit_everywhere(tx, "address.changed", &summary, false).await
+            commit_everywhere(Box::pin(replace_placeholder(tx)).await?, "address.changed", &summary, false)
+                .await
         }
     }
+}
+
+/// If directories have offered memberships to the account's new address, the account takes the offers over.
+async fn replace_placeholder(tx: AccountTransaction) -> Result<AccountTransaction> {
+    let Some(holder) = load::account_by_address(&tx.db, &tx.row.email).await? else { return Ok(tx) };
+    let own = tx.memberships().await?;
+    let AccountTransaction { app, db, row, now } = tx;
+    let placeholder = AccountTransaction::within(&app, db, holder.identity()).await?;
+    if !links::is_placeholder(&placeholder.db, &placeholder.row).await? {
+        return Err(Problem::conflict(format!("{} already has an account.", row.email)).into());
+    }
+    let (offers, mut db) = (placeholder.memberships().await?, placeholder.db);
+    for offer in offers {
+        let tx = Transaction::self_service_within(&app, db, offer.organization_id, holder.id).await?;
+        if own.iter().any(|it| it.organization_id == offer.organization_id) {
+            let message = format!(
+                "{} has a membership for each of the two addresses. Leave or decline the one that you have, or ask its admins to remove the other.",
+                tx.organization.name
+            );
+            return Err(Problem::conflict(message).into());
+        }
+        tx.set_own_identity(row.id, &offer.name, &row.email).await?;
+        db = tx.finish_unrecorded().await?;
+    }
+    erasing::release_account(&db, holder.id).await?;
+    account::Entity::delete_by_id(holder.id).exec(&db).await?;
+    Ok(AccountTransaction { app, db, row, now })
 }
 
 /// Copies the account's address to each membership, and its name too if `renamed`. Then commits.
