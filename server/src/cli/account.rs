@@ -43,10 +43,16 @@ impl Command {
         match self {
             Self::SetPassword { email, end_tokens } => {
                 let password = read_password().context("cannot read the password")?;
-                let ended = accounts::recover_as_operator(&app, &email, &password, end_tokens).await?.ended;
+                let set = accounts::recover_as_operator(&app, &email, &password, end_tokens).await?;
                 println!("The password of {} is set.", email.trim());
-                if !ended.is_empty() {
-                    println!("That also ended {}.", text::list(&ended, "and"));
+                if !set.ended.is_empty() {
+                    println!("That also ended {}.", text::list(&set.ended, "and"));
+                }
+                if let Some(organization) = set.joined {
+                    println!(
+                        "That also accepted the membership of {}, whose directory made the account.",
+                        organization.slug
+                    );
                 }
             }
             Self::Duplicates => {

@@ -43,15 +43,18 @@ pub async fn accept_membership(account: &Account, slug: &str) -> Result<String> 
     let actor = Actor::enter_unchecked(account, slug).await?;
     let tx = Transaction::begin_self_service(&actor).await?;
     if tx.member.unclaimed {
-        account.app.commit(claim(tx).await?).await?;
+        account.app.commit(claim(tx, false).await?).await?;
     }
     Ok(actor.organization.name.clone())
 }
 
 /// Returns the database transaction uncommitted.
-pub(crate) async fn claim(tx: Transaction) -> Result<Writer> {
+pub(crate) async fn claim(tx: Transaction, by_operator: bool) -> Result<Writer> {
     tx.claim_own_membership().await?;
-    let summary = format!("{} accepted the membership", tx.member.in_words());
+    let summary = match by_operator {
+        true => format!("The operator accepted the membership for {}", tx.member.in_words()),
+        false => format!("{} accepted the membership", tx.member.in_words()),
+    };
     let event = Event::new(EventKind::MemberClaimed { member: tx.member_id() }, summary);
     tx.finish(event).await
 }

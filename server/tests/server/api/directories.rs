@@ -1,6 +1,6 @@
 //! What a directory does to the people whom it names: consent, and addresses that change hands.
 
-use wardroom_service::{Settings, exchange};
+use wardroom_service::{Settings, accounts, exchange};
 
 use crate::fixtures::{browser::*, directory::*, program::*};
 
@@ -206,4 +206,13 @@ async fn an_account_can_move_to_an_address_that_a_directory_has_added(backend: B
     assert_eq!(move_to("newer@acme.example").await, 409, "Acme has added both");
     olga.call("/api/accounts/answer-offer", &json!({ "slug": "acme", "act": "decline" })).await;
     assert_eq!(move_to("newer@acme.example").await, 200);
+}
+
+#[apply(on_both_databases!)]
+async fn the_log_names_the_operator_who_accepted_for_someone(backend: Backend) {
+    let directory = Directory::new(backend).await;
+    directory.user("new").await;
+    let set = accounts::recover_as_operator(&directory.site.app, "new@acme.example", PASSWORD, false).await;
+    assert_eq!(set.unwrap().joined.unwrap().slug, "acme");
+    assert!(all_of_acme(&directory.site).await.contains("The operator accepted the membership for"));
 }

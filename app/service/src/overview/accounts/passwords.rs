@@ -28,6 +28,8 @@ pub struct NewPassword {
     pub outcome: PasswordOutcome,
     /// In words: what has ended besides the sign-ins.
     pub ended: Vec<String>,
+    /// The organization whose directory made the account, if its membership has been accepted along the way.
+    pub joined: Option<OrganizationRef>,
     identity: Identity,
 }
 
@@ -198,7 +200,10 @@ async fn set(
         } else if let Some(organization) = joins.as_ref().filter(|_| membership.unclaimed) {
             let tx = Transaction::self_service_within(app, db, membership.organization_id, row.id).await?;
             let is_it = tx.slug() == organization.slug;
-            db = if is_it { Box::pin(entering::claim(tx)).await? } else { tx.into_writer()? };
+            db = match is_it {
+                true => Box::pin(entering::claim(tx, occasion == Occasion::Operator)).await?,
+                false => tx.into_writer()?,
+            };
         }
     }
     if occasion == Occasion::Change || !ended.is_empty() {
@@ -212,6 +217,7 @@ async fn set(
     Ok(NewPassword {
         outcome: PasswordOutcome::after_password(&row, app.now()),
         ended,
+        joined: joins,
         identity: row.identity(),
     })
 }
