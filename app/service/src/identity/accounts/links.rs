@@ -61,7 +61,10 @@ pub async fn request_verification(account: &Account) -> Result<()> {
     if account.row.verified_at.is_some() {
         return Err(Problem::conflict("Your address is confirmed already.").into());
     }
-    mail_throttle(LinkPurpose::VerifyAddress, &account.row.email).attempt(&account.app).await?;
+    // The address may be a stranger's.
+    Throttle::new(&format!("confirmations for {}", account.row.email), 5, 24 * 60)
+        .attempt(&account.app)
+        .await?;
     let tx = AccountTransaction::begin(&account.app, account.row.identity()).await?;
     tx.queue_mail(&tx.row.email, Message::VerifyAddress { identity: tx.row.identity() }).await?;
     account.app.commit(tx.db).await

@@ -197,3 +197,16 @@ async fn a_request_that_began_before_a_new_password_writes_nothing_after_it(back
     cast.with_password("admin").await;
     cast.refuses(invitations::invite(&under_way, ANN, ""), SignedOut, "Sign in").await;
 }
+
+#[apply(on_both_databases!)]
+async fn whoever_signs_up_with_an_address_can_have_it_mailed_only_five_more_times_a_day(backend: Backend) {
+    let cast = with_mail(backend).await;
+    let ann = cast.sign_up(ANN).await;
+    for _ in 0..5 {
+        links::request_verification(&ann).await.unwrap();
+        cast.app.settings().clock.advance(3_601);
+    }
+    cast.refuses(links::request_verification(&ann), Throttled, "Too many attempts").await;
+    cast.wait_days(1);
+    links::request_verification(&ann).await.unwrap();
+}
