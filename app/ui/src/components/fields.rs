@@ -61,6 +61,9 @@ pub fn Field(
     #[prop(default = "off")] autocomplete: &'static str,
     #[prop(optional)] optional: bool,
     #[prop(optional)] autofocus: bool,
+    /// The `act` of the button that Enter presses in this field, in a form that has several.
+    #[prop(optional)]
+    act: Option<&'static str>,
 ) -> impl IntoView {
     let frame = Frame::new(&name);
     let value = frame.state.value(&name, value);
@@ -73,6 +76,7 @@ pub fn Field(
             autocomplete=autocomplete
             required=!optional
             autofocus=autofocus
+            data-button=act.map(|act| frame.state.button_id(act))
             aria-invalid=frame.invalid()
             aria-describedby=frame.notes_id()
         />

@@ -7,7 +7,7 @@ use leptos_router::NavigateOptions;
 use wardroom_domain::Problem;
 use web_sys::HtmlElement;
 
-use super::{Callout, Icon, Tone, impact::ImpactDialog, submission::send};
+use super::{Callout, Icon, Tone, gestures, impact::ImpactDialog, submission::send};
 use crate::{
     page::{PageUrl, TabState},
     reply::{ACTION_FIELD, Done, FORM_FIELD, OPENED_AS_FIELD},
@@ -42,6 +42,11 @@ impl FormState {
     pub fn register(&self, name: &str) -> String {
         self.fields.update_value(|fields| fields.push(name.to_owned()));
         format!("{}-{name}", self.id)
+    }
+
+    /// The id of the button that sends `act`.
+    pub fn button_id(&self, act: &str) -> String {
+        format!("{}-{act}", self.id)
     }
 
     pub fn value(&self, name: &str, initial: String) -> String {
@@ -132,6 +137,8 @@ pub fn Form(
             enctype=has_file.then_some("multipart/form-data")
             action=url.with(&[])
             on:submit=submit
+            on:click=gestures::ignore_second_click
+            on:keydown=gestures::press_button_of_field
         >
             <Hidden name=ACTION_FIELD value=action />
             <Hidden name=FORM_FIELD value=id.clone() />
@@ -214,13 +221,21 @@ pub fn Submit(
     /// Sent as the field `act`, by a form that has several buttons.
     #[prop(optional)]
     act: Option<&'static str>,
+    /// Whether Enter in a field may press it. That is so unless it is dangerous, or one of several.
+    #[prop(optional)]
+    on_enter: Option<bool>,
 ) -> impl IntoView {
-    let FormState { id, pending, .. } = FormState::current();
+    let state = FormState::current();
+    let (id, pending) = (state.button_id(act.unwrap_or("submit")), state.pending);
+    // Enter presses a form's first button, unless that is disabled.
+    let guard = (!on_enter.unwrap_or(tone != Tone::Danger && act.is_none()))
+        .then(|| view! { <button type="submit" disabled hidden></button> });
     let spoken = label_for.filter(|row| !row.is_empty()).map(|row| format!("{label} {row}"));
     view! {
+        {guard}
         <button
             type="submit"
-            id=format!("{id}-{}", act.unwrap_or("submit"))
+            id=id
             name=act.map(|_| "act")
             value=act
             class=tone.class("button")

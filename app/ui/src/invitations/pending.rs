@@ -121,8 +121,6 @@ fn bulk_bar(url: &PageUrl, total: u64) -> AnyView {
                     <DialogButton opens="resend-all" label="Resend these" icon=icons::LuSend />
                     <DialogButton opens="revoke-all" label="Revoke these" icon=icons::LuTrash2 />
                 </div>
-                // Enter presses a form's first button, unless that is disabled.
-                <button type="submit" disabled hidden></button>
                 <Confirmation
                     id="resend-all"
                     title="Resend these invitations?"

@@ -8,6 +8,9 @@ use wardroom_domain::{
 use super::rows;
 use crate::{change_sets::draft_link, prelude::*};
 
+/// What Enter sends without JavaScript, which cannot tell in which field it was pressed.
+const ENTERED: &str = "entered";
+
 #[server(endpoint = "items/list", input = Json)]
 async fn list_items(slug: String, listing: Listing) -> Result<ItemList, Failure> {
     Ok(service::items::list(&*actor(&slug).await?, &listing).await?)
@@ -30,7 +33,17 @@ async fn act_on_items(
         Some((_, query)) => Targets::Matching(PageUrl::listing_in(query)),
         None => Targets::Ticked(items.iter().map(|id| id.parse()).collect::<Result<_, _>>()?),
     };
-    let (count, what) = match act.as_str() {
+    let act = match (act.as_str(), name.trim().is_empty(), value.trim().is_empty()) {
+        (ENTERED, false, true) => "copy",
+        (ENTERED, true, false) => "update",
+        (ENTERED, ..) => {
+            return Err(
+                wardroom_domain::Problem::invalid("act", "Press the button for what you want to do.").into()
+            );
+        }
+        (act, ..) => act,
+    };
+    let (count, what) = match act {
         "copy" => (items::copy(&actor, targets, &name).await?, "copied"),
         "delete" => (items::delete(&actor, targets).await?, "marked for deletion"),
         _ => (items::mass_update(&actor, targets, &field, &value).await?, "changed"),
@@ -170,6 +183,7 @@ fn bulk_bar(url: &PageUrl, book: &ShapeBook, rights: Rights, total: u64) -> AnyV
     let query = format!("?{}", url.with(&[("page", "")]).split_once('?').map_or("", |(_, query)| query));
     view! {
         <div class="card bulk-bar" role="group" aria-label="For the ticked items">
+            <button type="submit" name="act" value=ENTERED hidden></button>
             {(total > 1)
                 .then(|| {
                     view! {
@@ -186,7 +200,7 @@ fn bulk_bar(url: &PageUrl, book: &ShapeBook, rights: Rights, total: u64) -> AnyV
                     view! {
                         <div class="columns ends">
                             <Select name="field" label="Field" options=fields />
-                            <Field name="value" label="New value" optional=true />
+                            <Field name="value" label="New value" optional=true act="update" />
                             <Submit label="Update" act="update" tone=Tone::Plain icon=icons::LuPencil />
                         </div>
                     }
@@ -196,7 +210,7 @@ fn bulk_bar(url: &PageUrl, book: &ShapeBook, rights: Rights, total: u64) -> AnyV
                     .copy
                     .then(|| {
                         view! {
-                            <Field name="name" label="Name of a single copy" optional=true />
+                            <Field name="name" label="Name of a single copy" optional=true act="copy" />
                             <Submit label="Copy" act="copy" tone=Tone::Plain icon=icons::LuCopy />
                         }
                     })}

@@ -183,7 +183,7 @@ fn BulkBar(roles: Vec<RoleRef>) -> impl IntoView {
                 <Field name="ends" label="Last day, if any" kind="date" optional=true />
             </div>
             <div class="actions">
-                <Submit label="Review the change" />
+                <Submit label="Review the change" on_enter=false />
                 <button type="button" class="button hydrated" on:click=|_| tick_all(true)>
                     "Tick all"
                 </button>

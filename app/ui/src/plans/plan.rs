@@ -36,7 +36,7 @@ fn plans(url: &PageUrl, PlanPage { seats, offered, reserved, statements }: PlanP
                     .then(|| {
                         view! {
                             <div class="actions">
-                                <Submit label="Change plan" />
+                                <Submit label="Change plan" on_enter=false />
                             </div>
                         }
                     })}

@@ -149,9 +149,8 @@ pub fn form(
                     }
                 })}
             {outcome}
-            // Enter presses the first button, so the harmless preview comes first.
             <div class="actions">
-                <Submit label="Update the preview" act="preview" tone=Tone::Plain />
+                <Submit label="Update the preview" act="preview" tone=Tone::Plain on_enter=true />
                 {can_apply.then(|| view! { <Submit label="Apply" /> })}
             </div>
         </Form>
