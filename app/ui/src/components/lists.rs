@@ -97,7 +97,8 @@ pub fn Search(
             role="search"
             method="get"
             action=url.path.clone()
-            on:input=after_pause
+            on:input=after_pause.clone()
+            on:compositionend=move |event| after_pause(event.into())
             on:submit=move |event| {
                 event.prevent_default();
                 go();

@@ -6,7 +6,7 @@ use std::{pin::Pin, sync::Arc};
 use leptos::{ev::KeyboardEvent, prelude::*, task::spawn_local, wasm_bindgen::JsCast};
 use wardroom_domain::sharing::Candidate;
 
-use super::{Who, fields::Frame};
+use super::{Who, fields::Frame, is_composing};
 use crate::reply::Failure;
 
 type CandidatesFuture = Pin<Box<dyn Future<Output = Result<Vec<Candidate>, Failure>>>>;
@@ -97,7 +97,7 @@ fn picker(
         let (count, active) =
             state.try_with_untracked(|state| (state.found.len(), state.active)).unwrap_or_default();
         match event.key().as_str() {
-            _ if count == 0 => return,
+            _ if count == 0 || is_composing(&event) => return,
             "ArrowDown" => state.update(|state| state.highlight((active + 1) % count)),
             "ArrowUp" => state.update(|state| state.highlight((active + count - 1) % count)),
             // Two suggestions have the same name and neither was picked, so submit the text and let the server ask.

@@ -70,7 +70,7 @@ impl LiveField {
         let is_line = matches!(control, Control::Line(_));
         let key = move |event: KeyboardEvent| {
             let leaves =
-                event.key() == "Escape" || (event.key() == "Enter" && is_line && !event.is_composing());
+                !is_composing(&event) && (event.key() == "Escape" || (event.key() == "Enter" && is_line));
             if leaves && commit() {
                 editor.stage.focus();
             }
