@@ -20,7 +20,9 @@ use crate::{
 #[component]
 pub fn App() -> impl IntoView {
     provide_meta_context();
-    provide_context(TabState::open());
+    let tab_state = TabState::open();
+    page::guard_leaving(&tab_state.unsaved);
+    provide_context(tab_state);
     let not_found = || page::refusal(&PageUrl::default(), Problem::not_found());
 
     view! {

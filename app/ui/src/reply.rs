@@ -14,6 +14,10 @@ pub const FORM_FIELD: &str = "_form";
 pub const CONFIRMED_FIELD: &str = "_confirmed";
 /// Carries [`Opening::signed_in_as`].
 pub const OPENED_AS_FIELD: &str = "_as";
+/// Carries a random text that is new each time that a form is shown, so that sending it again does not act again.
+pub const ONCE_FIELD: &str = "_once";
+/// Before a field's name, for the value that the form was opened with.
+pub const WAS_PREFIX: &str = "_was.";
 pub(crate) const SOMEONE_ELSE: &str = "Nothing was saved: since this page was opened, this browser has signed in as someone else. \
     Sign in again in another tab and retry, or reload the page to go on as them.";
 

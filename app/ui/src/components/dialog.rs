@@ -1,7 +1,7 @@
 //! Dialogs and menus, on the browser's own `<dialog>` and popover, so they open without JavaScript.
 
 use leptos::{context::Provider, prelude::*, wasm_bindgen::JsCast};
-use web_sys::HtmlDialogElement;
+use web_sys::{HtmlDialogElement, HtmlFormElement};
 
 use super::{Form, Icon, Submit, Tone};
 use crate::page::TabState;
@@ -81,7 +81,14 @@ pub fn DialogActions(
 
 fn close_button(dialog: String, label: &'static str) -> AnyView {
     let target = dialog.clone();
-    let close = move |_| drop(find(&dialog).inspect(HtmlDialogElement::close));
+    // The button gives up what was typed in the dialog; Escape keeps it.
+    let close = move |_| {
+        let Some(dialog) = find(&dialog) else { return };
+        if let Ok(Some(form)) = dialog.query_selector("form") {
+            form.unchecked_into::<HtmlFormElement>().reset();
+        }
+        dialog.close();
+    };
     view! {
         <button type="button" class="button" command="close" commandfor=target on:click=close>
             {label}

@@ -117,7 +117,11 @@ pub fn Form(
                 state.problem.set(None);
                 leptos::task::tick().await;
                 match answer {
-                    Ok(done) => follow(done, &here, &tab_state, navigate),
+                    Ok(done) => {
+                        focus_if_lost(&state.button_id("submit"));
+                        tab_state.unsaved.forget_form(&here, &state.id);
+                        follow(done, &here, &tab_state, navigate);
+                    }
                     Err(problem) => {
                         state.pending.set(false);
                         state.problem.set(Some(problem));
@@ -180,10 +184,21 @@ fn follow(done: Done, here: &str, tab_state: &TabState, navigate: impl Fn(&str, 
     tab_state.token.set(done.token);
     match done.go_to {
         Some(path) if done.reload => return drop(window().location().assign(&path)),
-        Some(path) if path != here => navigate(&path, NavigateOptions::default()),
+        Some(path) if path != here => {
+            tab_state.unsaved.set_aside();
+            navigate(&path, NavigateOptions::default());
+        }
         _ => tab_state.announce_change(),
     }
     tab_state.notice.set(done.notice);
+}
+
+/// A preview that had the focus takes it along when it goes.
+fn focus_if_lost(id: &str) {
+    let is_lost = document().active_element().is_none_or(|focused| focused.tag_name() == "BODY");
+    if let Some(button) = document().get_element_by_id(id).filter(|_| is_lost) {
+        let _ = button.unchecked_into::<HtmlElement>().focus();
+    }
 }
 
 fn focus_problem(form: &str) {

@@ -1,10 +1,13 @@
 //! How a page loads and shows its data.
 
 mod awaited;
+mod control;
 mod focus;
+mod leaving;
 mod loaded;
 mod refusal;
 mod tab;
+mod unsaved;
 mod url;
 
 use std::{
@@ -16,6 +19,7 @@ use std::{
 };
 
 pub use awaited::awaited;
+pub use leaving::guard_leaving;
 use leptos::{either::Either, prelude::*};
 use loaded::{Loaded, PageData};
 pub use refusal::{redirect, refusal};
@@ -23,6 +27,8 @@ pub use tab::TabState;
 pub use url::PageUrl;
 
 use crate::reply::Failure;
+
+const TICKS_TO_SWAP: usize = 16;
 
 /// A page that shows what `load` returns, or the refusal. It loads again when its URL changes and
 /// after every form that succeeds, and shows the old data until the new is there.
@@ -88,21 +94,22 @@ type Show = Arc<dyn Fn(&PageUrl, Loaded) -> AnyView + Send + Sync>;
 /// Separate from [`page`] and not generic, so that it is compiled once rather than for every page.
 fn transition(url: Memo<PageUrl>, reload_count: fn(&TabState) -> u64, load: Load, show: Show) -> AnyView {
     let tab_state = TabState::current();
+    let unsaved = tab_state.unsaved.clone();
     let data = Resource::new_str(
         move || (url.try_get(), reload_count(&tab_state)),
         move |(url, _)| load(url.unwrap_or_default()),
     );
     // Alternating the `Either` makes Leptos build fresh elements instead of patching the old ones, which
-    // would keep ticks and typed text that belong to the previous data.
+    // would leave ticks and typed text in the controls of other rows.
     let side = Arc::new(AtomicBool::new(false));
     let content = move || {
-        let (show, side) = (show.clone(), side.clone());
+        let (show, side, unsaved) = (show.clone(), side.clone(), unsaved.clone());
         async move {
             let loaded = data.await;
             let url = url.try_get_untracked().unwrap_or_default();
             provide_context(url.clone());
             let view = untrack(|| show(&url, loaded));
-            focus::carry_over();
+            carry_over(unsaved);
             if side.fetch_not(Ordering::Relaxed) { Either::Left(view) } else { Either::Right(view) }
         }
     };
@@ -112,4 +119,20 @@ fn transition(url: Memo<PageUrl>, reload_count: fn(&TabState) -> u64, load: Load
         }>{awaited(content)}</Transition>
     }
     .into_any()
+}
+
+/// Call it just before the page is replaced, to have the input and the focus on the new one.
+fn carry_over(unsaved: unsaved::Unsaved) {
+    if cfg!(not(feature = "hydrate")) {
+        return;
+    }
+    let (input, focus) = (unsaved.lift(), focus::Focus::note());
+    leptos::task::spawn_local(async move {
+        // Leptos swaps a few microtasks from now, which is still before the next keystroke.
+        for _ in 0..TICKS_TO_SWAP {
+            leptos::task::tick().await;
+        }
+        unsaved.put_back(input);
+        focus.into_iter().for_each(focus::Focus::restore);
+    });
 }

@@ -1,5 +1,6 @@
 use leptos::prelude::*;
 
+use super::unsaved::Unsaved;
 use crate::reply::{Notice, Opening, Returned};
 
 /// What lasts from page to page in one tab.
@@ -10,6 +11,7 @@ pub struct TabState {
     pub notice: ArcRwSignal<Option<Notice>>,
     pub recovery_codes: ArcRwSignal<Vec<String>>,
     pub token: ArcRwSignal<Option<String>>,
+    pub unsaved: Unsaved,
     returned: ArcStoredValue<Option<Returned>>,
     changes: ArcRwSignal<u64>,
     reopenings: ArcRwSignal<u64>,
