@@ -6,7 +6,7 @@ use wardroom_domain::{
 };
 
 use super::{change_badge, field_list};
-use crate::{page::TabState, prelude::*, shapes::mark};
+use crate::{prelude::*, shapes::mark};
 
 /// The form that the Explorer's checkboxes belong to.
 pub(super) const SELECTION: &str = "selection";
@@ -44,25 +44,12 @@ pub(super) fn Explorer(diff: Diff, open: Option<(ChangeSetId, i64)>) -> impl Int
         }
         .into_any();
     }
-    let ticked = TabState::current().returned(SELECTION).map(|returned| returned.fields).unwrap_or_default();
     let row = |row: ChangeRow| {
         let ChangeRow { subject, kind, title, shape, look, fields, authors, obstacle, warnings } = row;
         let subject = subject.to_string();
-        let tick = open.map(|_| {
-            let checked = ticked.iter().any(|(_, value)| *value == subject);
-            view! {
-                <label class="check">
-                    <input
-                        type="checkbox"
-                        form=SELECTION
-                        name="changes[]"
-                        value=subject.clone()
-                        checked=checked
-                        aria-label=format!("Select {title}")
-                    />
-                </label>
-            }
-        });
+        let label = format!("Select {title}");
+        let tick =
+            open.map(|_| view! { <Tick form=SELECTION name="changes[]" value=subject.clone() label /> });
         let icon = look.map_or_else(
             || {
                 view! {

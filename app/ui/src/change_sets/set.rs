@@ -187,6 +187,7 @@ fn selection(
         <Form id=SELECTION action=ActOnChanges::PATH>
             <Hidden name="set" value=set.to_string() />
             <Hidden name="revision" value=revision.to_string() />
+            <TickedElsewhere form=SELECTION noun="change" />
             <div class="actions">
                 {can_commit
                     .then(|| {

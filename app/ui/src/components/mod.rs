@@ -15,6 +15,7 @@ mod progress;
 mod question;
 mod script;
 mod submission;
+mod ticks;
 mod toast;
 
 pub use copy::CopyButton;
@@ -29,4 +30,5 @@ pub use marks::{Avatar, Badge, Icon, Tone, Who};
 pub use picker::Picker;
 pub use progress::Progress;
 pub use question::Question;
+pub use ticks::{Tick, TickedElsewhere};
 pub use toast::Toast;

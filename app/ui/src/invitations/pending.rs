@@ -105,6 +105,7 @@ fn bulk_bar(url: &PageUrl, total: u64) -> AnyView {
         <div class="card bulk-bar" role="group" aria-label="For the ticked invitations">
             <Form id="bulk" action=ActOnInvitations::PATH>
                 <Hidden name="shown" value=total.to_string() />
+                <TickedElsewhere form="bulk" noun="invitation" />
                 {(total > 1)
                     .then(|| {
                         view! {
@@ -166,10 +167,12 @@ fn row(invitation: InvitationRow) -> AnyView {
         <tr>
             <td>
                 <div class="who">
-                    <label class="check">
-                        <input type="checkbox" form="bulk" name="invitations[]" value=id.to_string() />
-                        <span class="unseen">{format!("Tick {email}")}</span>
-                    </label>
+                    <Tick
+                        form="bulk"
+                        name="invitations[]"
+                        value=id.to_string()
+                        label=format!("Tick {email}")
+                    />
                     <Who name=email detail=format!("By {invited_by}. {terms}") />
                 </div>
             </td>

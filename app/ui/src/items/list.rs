@@ -37,9 +37,11 @@ async fn act_on_items(
         (ENTERED, false, true) => "copy",
         (ENTERED, true, false) => "update",
         (ENTERED, ..) => {
-            return Err(
-                wardroom_domain::Problem::invalid("act", "Press the button for what you want to do.").into()
-            );
+            return Err(wardroom_domain::Problem::invalid(
+                "act",
+                "Press the button for what you want to do.",
+            )
+            .into());
         }
         (act, ..) => act,
     };
@@ -184,6 +186,7 @@ fn bulk_bar(url: &PageUrl, book: &ShapeBook, rights: Rights, total: u64) -> AnyV
     view! {
         <div class="card bulk-bar" role="group" aria-label="For the ticked items">
             <button type="submit" name="act" value=ENTERED hidden></button>
+            <TickedElsewhere form="items" noun="item" />
             {(total > 1)
                 .then(|| {
                     view! {

@@ -56,7 +56,7 @@ pub(super) fn shape_options(book: &ShapeBook, none: &str) -> Vec<(String, String
         .collect()
 }
 
-/// The table of items, or `None` if there are none. With `ticks` it has checkboxes and must be built inside a form.
+/// The table of items, or `None` if there are none. With `ticks` it has checkboxes for the form `items`.
 pub(super) fn table(
     url: &PageUrl,
     book: &ShapeBook,
@@ -83,14 +83,9 @@ pub(super) fn table(
             href,
             shape.map(|shape| shape.name.clone()).unwrap_or_default(),
         );
-        let spoken = format!("Select {}", item.name());
-        let tick = ticks.then(|| {
-            view! {
-                <Check name="items[]" value=item.id.to_string()>
-                    <span class="unseen">{spoken}</span>
-                </Check>
-            }
-        });
+        let label = format!("Select {}", item.name());
+        let tick =
+            ticks.then(|| view! { <Tick form="items" name="items[]" value=item.id.to_string() label /> });
         let cells = fields
             .iter()
             .map(|field| view! { <td class="minor value">{planned_value(planned, field)}</td> })

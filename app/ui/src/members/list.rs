@@ -10,7 +10,7 @@ use wardroom_domain::{
 };
 
 use super::rights::RoleBadges;
-use crate::{invitations::InviteCard, prelude::*, uploads::UploadDialog};
+use crate::{invitations::InviteCard, page::TabState, prelude::*, uploads::UploadDialog};
 
 #[server(endpoint = "members/list", input = Json)]
 async fn list_members(slug: String, listing: Listing) -> Result<MemberList, Failure> {
@@ -146,9 +146,7 @@ fn MemberTableRow(href: String, member: MemberRow) -> impl IntoView {
         <tr>
             <td>
                 <div class="who">
-                    <Check name="members[]" value=person.id.to_string()>
-                        <span class="unseen">{tick}</span>
-                    </Check>
+                    <Tick form="bulk" name="members[]" value=person.id.to_string() label=tick />
                     <Who name=person.name detail href=href.clone() />
                 </div>
             </td>
@@ -170,9 +168,15 @@ fn MemberTableRow(href: String, member: MemberRow) -> impl IntoView {
 /// The stylesheet shows this bar once a member is ticked.
 #[component]
 fn BulkBar(roles: Vec<RoleRef>) -> impl IntoView {
+    let (unsaved, path) = (TabState::current().unsaved, PageUrl::current().path);
+    let tick_none = move |_| {
+        unsaved.untick(&path, "bulk");
+        tick_all(false);
+    };
     let roles: Vec<_> = roles.into_iter().map(|role| (role.key, role.name)).collect();
     view! {
         <div class="bulk-bar card">
+            <TickedElsewhere form="bulk" noun="member" />
             <div class="columns">
                 <Select
                     name="take"
@@ -187,7 +191,7 @@ fn BulkBar(roles: Vec<RoleRef>) -> impl IntoView {
                 <button type="button" class="button hydrated" on:click=|_| tick_all(true)>
                     "Tick all"
                 </button>
-                <button type="button" class="button hydrated" on:click=|_| tick_all(false)>
+                <button type="button" class="button hydrated" on:click=tick_none>
                     "Tick none"
                 </button>
             </div>
