@@ -1,6 +1,9 @@
 use leptos::wasm_bindgen::JsCast;
 use leptos_router::components::Outlet;
-use wardroom_domain::organizations::{OrganizationRef, Screen, Shell};
+use wardroom_domain::{
+    ProblemKind,
+    organizations::{OrganizationRef, Screen, Shell},
+};
 
 use crate::page::awaited;
 use crate::{access::view_as_banner, accounts::SignOutButton, page::TabState, prelude::*};
@@ -22,17 +25,32 @@ pub fn shell() -> AnyView {
         move || (page.try_get().unwrap_or_default(), tab_state.changes()),
         |((slug, _), _)| load_shell(slug),
     );
+    // While the server cannot be reached, the shell stays as it was. Any other refusal is for the page to explain.
+    let latest = StoredValue::new(None::<Shell>);
+    let loaded = move || async move {
+        let loaded = data.await;
+        let slug = url.try_with_untracked(|url| url.slug.clone());
+        let shell = match loaded {
+            Err(Failure(problem)) if problem.kind == ProblemKind::Unavailable => {
+                latest.try_get_value().flatten().filter(|it| Some(&it.organization.slug) == slug.as_ref())
+            }
+            other => other.ok(),
+        };
+        if cfg!(feature = "hydrate") {
+            latest.try_set_value(shell.clone());
+        }
+        shell
+    };
     Effect::watch(move || page.try_get(), |_, _, _| close_menus(), false);
 
     let sidebar = move || async move {
-        // A refusal is ignored here, because the page beside the sidebar explains it.
-        let shell = data.await.ok();
+        let shell = loaded().await;
         let url = url.try_get_untracked().unwrap_or_default();
         provide_context(url.clone());
         shell.map_or_else(|| view! { <Logo /> }.into_any(), |shell| sidebar(&url, shell))
     };
     let banner = move || async move {
-        let member = data.await.ok().and_then(|shell| shell.viewing_as);
+        let member = loaded().await.and_then(|shell| shell.viewing_as);
         provide_context(url.try_get_untracked().unwrap_or_default());
         member.map(view_as_banner)
     };

@@ -3,6 +3,7 @@
 use leptos_router::NavigateOptions;
 use wardroom_domain::{Link, NodeId, Problem, ProblemKind};
 
+use super::TabState;
 use crate::{
     prelude::*,
     tasks::{RequestTarget, request_button},
@@ -38,6 +39,7 @@ pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
         _ => Link { label: "Go to the start".to_owned(), href: "/".to_owned() },
     });
     let href = url.remedy(href);
+    let retry = (problem.kind == ProblemKind::Unavailable).then(|| retry_button(url));
     let rel = href.starts_with(&paths::sso("")).then_some("external");
     let body = view! {
         <Title text=title />
@@ -48,13 +50,33 @@ pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
             <h1>{title}</h1>
             <p>{problem.message}</p>
             <div class="actions">
-                {request} <a class="button" href=href rel=rel>
+                {request} {retry} <a class="button" href=href rel=rel>
                     {label}
                 </a>
             </div>
         </div>
     };
     if inside { body.into_any() } else { view! { <Standalone>{body}</Standalone> }.into_any() }
+}
+
+/// With JavaScript it loads only the data again, which keeps what was typed. It does so by itself when the network is back.
+fn retry_button(url: &PageUrl) -> AnyView {
+    let (on_click, on_online) = (TabState::current(), TabState::current());
+    Effect::new(move || {
+        let tab_state = on_online.clone();
+        let listener = window_event_listener(leptos::ev::online, move |_| tab_state.announce_change());
+        on_cleanup(move || listener.remove());
+    });
+    let retry = move |event: leptos::ev::MouseEvent| {
+        event.prevent_default();
+        on_click.announce_change();
+    };
+    view! {
+        <a class="button accent" href=url.with(&[]) on:click=retry>
+            "Try again"
+        </a>
+    }
+    .into_any()
 }
 
 /// Sends the visitor on, with or without JavaScript.
