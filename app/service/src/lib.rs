@@ -19,6 +19,7 @@ pub use kernel::{
     app::Wardroom,
     config::{Clock, Settings},
     index::IndexUsage,
+    shown::Shown,
 };
 pub use public::*;
 pub use storage::{

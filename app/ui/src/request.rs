@@ -13,7 +13,7 @@ use tokio::sync::{OnceCell, OwnedSemaphorePermit};
 use tower_sessions::Session;
 use wardroom_domain::{Problem, ProblemKind, accounts::device_name};
 use wardroom_service::{
-    Actor, Consent, Error, Wardroom,
+    Actor, Consent, Error, Shown, Wardroom,
     accounts::{Account, Identity},
     sso::SsoSignIn,
     uploads,
@@ -43,6 +43,7 @@ pub struct RequestContext {
     session: Session,
     /// The digest of the preview that the person confirmed.
     confirmed: String,
+    shown: Shown,
     /// What [`Self::signed_in_as`] gave when the page behind this request was opened; empty if that is not known.
     opened_as: OnceLock<String>,
     attachment: Mutex<Option<Attachment>>,
@@ -59,6 +60,7 @@ impl RequestContext {
             span: tracing::Span::current(),
             session,
             confirmed: String::new(),
+            shown: Shown::default(),
             opened_as: OnceLock::new(),
             attachment: Mutex::default(),
             account,
@@ -73,6 +75,11 @@ impl RequestContext {
             attachment: Mutex::new(attachment),
             ..Self::new(self.app.clone(), self.client, self.session.clone())
         }
+    }
+
+    /// With what the edit form behind the request showed when it was opened.
+    pub fn having_seen(self, shown: Shown) -> Self {
+        Self { shown, ..self }
     }
 
     /// The current request's context. It is missing only when the request has been cancelled.
@@ -194,7 +201,9 @@ impl RequestContext {
                 actor = actor.viewing_as(member).await?;
             }
             Ok::<_, Failure>(Arc::new(
-                actor.with_consent(Consent::Asked { confirmed: self.confirmed.clone() }),
+                actor
+                    .with_consent(Consent::Asked { confirmed: self.confirmed.clone() })
+                    .having_seen(self.shown.clone()),
             ))
         };
         let first = self.actor.get_or_try_init(load).await?;

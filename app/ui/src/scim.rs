@@ -49,7 +49,7 @@ fn scim(
             about="They get no mail. They come in through single sign-on, or set a password with “Forgot your password?”."
         >
             {obstacle.map(|obstacle| view! { <Callout tone=Tone::Warning>{obstacle}</Callout> })}
-            <Form id="starting-role" action=SetStartingRole::PATH>
+            <Form id="starting-role" action=SetStartingRole::PATH edit=true>
                 <Select
                     name="role"
                     label="Starting role"

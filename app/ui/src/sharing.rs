@@ -254,7 +254,7 @@ fn actions(node: NodeId, id: ShareId, levels: &[Level], share: ShareRow) -> AnyV
                 <Submit label="Remove" tone=Tone::Plain label_for=name />
             </Form>
         </div>
-        <Dialog id=dialog title action=Share::PATH>
+        <Dialog id=dialog title action=Share::PATH edit=true>
             <Hidden name="node" value=node.to_string() />
             <Hidden name="who" value=share.who.value />
             <div class="columns">{terms(&levels, share.level, share.ends)}</div>

@@ -16,7 +16,7 @@ use axum::{
 use tower_sessions::Session;
 use wardroom_domain::{Problem, ProblemKind};
 use wardroom_ui::{
-    reply::{CONFIRMED_FIELD, Done, Failure, OPENED_AS_FIELD},
+    reply::{CONFIRMED_FIELD, Done, Failure, OPENED_AS_FIELD, WAS_PREFIX},
     request::RequestContext,
 };
 
@@ -53,7 +53,9 @@ pub async fn call(context: &RequestContext, mut parts: Parts, posted: Posted) ->
     // Use a separate `RequestContext`, so that a page rendered afterwards reloads the account and the actor.
     let confirmed = posted.field(CONFIRMED_FIELD).unwrap_or_default();
     let opened_as = posted.field(OPENED_AS_FIELD);
-    let context = context.submitting(confirmed, posted.attachment);
+    let was = |(name, value): (String, String)| Some((name.strip_prefix(WAS_PREFIX)?.to_owned(), value));
+    let shown = posted.fields().into_iter().filter_map(was).collect();
+    let context = context.submitting(confirmed, posted.attachment).having_seen(shown);
     if let Some(opened_as) = opened_as {
         context.act_only_as(opened_as);
     }

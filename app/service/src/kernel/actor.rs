@@ -22,6 +22,7 @@ use crate::{
         index::{Index, Member},
         load,
         principal::{Account, check_verified},
+        shown::Shown,
         tenant::Tenant,
     },
     storage::tables::{Identity, account, member},
@@ -56,6 +57,7 @@ pub struct Actor {
     pub(crate) member: member::Model,
     pub(crate) subject: Subject,
     pub(crate) consent: Consent,
+    pub(crate) shown: Shown,
     /// The credentials that the person signed in with, if they were their account's. Each write checks them again.
     pub(crate) identity: Option<Identity>,
     /// The user manager who is viewing as this member, read-only.
@@ -65,6 +67,11 @@ pub struct Actor {
 impl Actor {
     pub fn with_consent(self, consent: Consent) -> Self {
         Self { consent, ..self }
+    }
+
+    /// For the request of an edit form.
+    pub fn having_seen(self, shown: Shown) -> Self {
+        Self { shown, ..self }
     }
 
     /// `None` until the membership is accepted. A directory can give a membership anyone's address, so before that the
@@ -128,6 +135,7 @@ impl Actor {
         Ok(Self {
             authentication: self.authentication.clone(),
             consent: self.consent.clone(),
+            shown: self.shown.clone(),
             identity: self.identity,
             ..actor
         })
@@ -152,6 +160,7 @@ impl Actor {
             member,
             subject,
             consent: Consent::Given,
+            shown: Shown::default(),
             identity: None,
             impersonator: None,
         })
@@ -186,6 +195,7 @@ impl Actor {
             member,
             subject,
             consent: Consent::Given,
+            shown: Shown::default(),
             identity: None,
             impersonator: None,
         }

@@ -13,6 +13,7 @@ pub(crate) mod load;
 pub(crate) mod outbox;
 pub(crate) mod principal;
 pub(crate) mod rounds;
+pub(crate) mod shown;
 pub(crate) mod tenant;
 pub(crate) mod transaction;
 pub(crate) mod visibility;

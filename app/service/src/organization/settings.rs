@@ -66,10 +66,11 @@ async fn describe(actor: &Actor) -> Result<OrganizationData> {
 
 pub async fn edit_data(actor: &Actor, name: &str, description: &str, contact: &str) -> Result<()> {
     let mut tx = Transaction::begin(actor, Privilege::ViewAdminSettings).await?;
+    let (shown, present) = (&tx.shown, &tx.organization);
     let typed = (
-        text::name("name", name)?,
-        text::description("description", description)?,
-        contact_address(contact)?,
+        text::name("name", shown.merge("name", name, &present.name)?)?,
+        text::description("description", shown.merge("description", description, &present.description)?)?,
+        contact_address(shown.merge("contact", contact, &present.contact)?)?,
     );
     let snapshot = |row: &organization::Model| json!({ "name": row.name, "description": row.description, "contact": row.contact });
     let event = Event::new(EventKind::OrganizationChanged, "Edited the organization’s data")

@@ -25,6 +25,7 @@ pub fn Dialog(
     #[prop(into)] title: String,
     action: &'static str,
     #[prop(optional)] has_file: bool,
+    #[prop(optional)] edit: bool,
     children: Children,
 ) -> impl IntoView {
     let open = TabState::current().returned(&id).is_some();
@@ -34,7 +35,7 @@ pub fn Dialog(
         <dialog id=dialog class="dialog" open=open aria-labelledby=heading.clone()>
             <h2 id=heading.clone()>{title}</h2>
             <Provider value=context>
-                <Form id action has_file>
+                <Form id action has_file edit>
                     {children()}
                 </Form>
             </Provider>

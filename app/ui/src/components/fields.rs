@@ -11,12 +11,19 @@ pub(super) struct Frame {
     pub state: FormState,
     pub id: String,
     name: String,
+    baseline: Option<AnyView>,
 }
 
 impl Frame {
     pub fn new(name: &str) -> Self {
         let state = FormState::current();
-        Self { id: state.register(name), state, name: name.to_owned() }
+        Self { id: state.register(name), state, name: name.to_owned(), baseline: None }
+    }
+
+    /// The value for the control to start with. `initial` is the stored one.
+    pub fn start_with(&mut self, initial: String) -> String {
+        self.baseline = self.state.baseline(&self.name, &initial);
+        self.state.value(&self.name, initial)
     }
 
     pub fn invalid(&self) -> impl Fn() -> Option<&'static str> + Send + use<> {
@@ -30,7 +37,7 @@ impl Frame {
 
     pub fn around(self, label: String, hint: String, control: AnyView) -> AnyView {
         let notes = self.notes_id();
-        let Self { state, id, name } = self;
+        let Self { state, id, name, baseline } = self;
         let error = move || {
             state.problem_at(&name).map(|problem| {
                 view! {
@@ -44,6 +51,7 @@ impl Frame {
             <div class="field">
                 <label for=id>{label}</label>
                 {control}
+                {baseline}
                 <div id=notes>{error} {(!hint.is_empty()).then(|| view! { <p class="hint">{hint}</p> })}</div>
             </div>
         }
@@ -65,8 +73,8 @@ pub fn Field(
     #[prop(optional)]
     act: Option<&'static str>,
 ) -> impl IntoView {
-    let frame = Frame::new(&name);
-    let value = frame.state.value(&name, value);
+    let mut frame = Frame::new(&name);
+    let value = if kind == "password" { frame.state.value(&name, value) } else { frame.start_with(value) };
     let input = view! {
         <input
             id=frame.id.clone()
@@ -96,8 +104,8 @@ pub fn TextArea(
     #[prop(optional)]
     mirror: Option<ArcRwSignal<String>>,
 ) -> impl IntoView {
-    let frame = Frame::new(&name);
-    let value = frame.state.value(&name, value);
+    let mut frame = Frame::new(&name);
+    let value = frame.start_with(value);
     // On the server, Leptos writes the children of a textarea without escaping them.
     let escaped = html_escape::encode_text(&value).into_owned();
     let mirror = mirror.unwrap_or_default();
@@ -167,8 +175,8 @@ pub fn Select(
     #[prop(optional, into)] value: String,
     #[prop(optional, into)] hint: String,
 ) -> impl IntoView {
-    let frame = Frame::new(&name);
-    let chosen = frame.state.value(&name, value);
+    let mut frame = Frame::new(&name);
+    let chosen = frame.start_with(value);
     let select = view! {
         <select id=frame.id.clone() name=name aria-invalid=frame.invalid() aria-describedby=frame.notes_id()>
             {option_list(options, &chosen)}
@@ -199,7 +207,9 @@ pub fn Check(
     #[prop(optional)] radio: bool,
     children: Children,
 ) -> impl IntoView {
-    let checked = FormState::current().is_checked(name, &value, checked);
+    let state = FormState::current();
+    let baseline = (!name.ends_with("[]")).then(|| state.baseline(name, &checked.to_string()));
+    let checked = state.is_checked(name, &value, checked);
     // Browsers leave disabled controls out of a submission, which would read as unticking them.
     let stand_in = (disabled && checked).then(|| view! { <super::Hidden name value=value.clone() /> });
     view! {
@@ -214,6 +224,7 @@ pub fn Check(
             <span class="lines">{children()}</span>
         </label>
         {stand_in}
+        {baseline}
     }
     .into_any()
 }

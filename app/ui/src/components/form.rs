@@ -4,13 +4,13 @@
 
 use leptos::{context::Provider, ev::SubmitEvent, prelude::*, task::spawn_local, wasm_bindgen::JsCast};
 use leptos_router::NavigateOptions;
-use wardroom_domain::Problem;
+use wardroom_domain::{Problem, ProblemKind};
 use web_sys::HtmlElement;
 
 use super::{Callout, Icon, Tone, gestures, impact::ImpactDialog, submission::send};
 use crate::{
     page::{PageUrl, TabState},
-    reply::{ACTION_FIELD, Done, FORM_FIELD, OPENED_AS_FIELD},
+    reply::{ACTION_FIELD, Done, FORM_FIELD, OPENED_AS_FIELD, WAS_PREFIX},
 };
 
 /// What a form shares with its fields.
@@ -23,6 +23,7 @@ pub(super) struct FormState {
     pending: ArcRwSignal<bool>,
     /// The fields that show their own errors.
     fields: ArcStoredValue<Vec<String>>,
+    is_edit: bool,
 }
 
 impl FormState {
@@ -52,6 +53,26 @@ impl FormState {
     pub fn value(&self, name: &str, initial: String) -> String {
         let typed = self.typed.iter().flatten().find(|(field, _)| field == name);
         typed.map_or(initial, |(_, value)| value.clone())
+    }
+
+    /// In a form that edits something, a hidden field with the value that `name` was opened with. It is left out once a
+    /// conflict has been shown, so that saving again replaces the other value.
+    pub fn baseline(&self, name: &str, initial: &str) -> Option<AnyView> {
+        if !self.is_edit {
+            return None;
+        }
+        let (state, field, name) = (self.clone(), format!("{WAS_PREFIX}{name}"), name.to_owned());
+        let value = match &self.typed {
+            Some(typed) => typed.iter().find(|(sent, _)| *sent == field)?.1.clone(),
+            None => initial.to_owned(),
+        };
+        let is_spent = ArcMemo::new(move |was: Option<&bool>| {
+            was == Some(&true) || state.problem_at(&name).is_some_and(|it| it.kind == ProblemKind::Conflict)
+        });
+        Some(
+            view! { <input type="hidden" name=field value=value disabled=move || is_spent.get() /> }
+                .into_any(),
+        )
     }
 
     pub fn is_checked(&self, name: &str, value: &str, initial: bool) -> bool {
@@ -88,19 +109,22 @@ pub(super) fn problem_text(problem: Problem) -> AnyView {
 }
 
 /// `action` is a server function's `PATH`; `id` is unique on the page. The organization's slug is
-/// sent along. `inline` is for a form that is only a button.
+/// sent along. `inline` is for a form that is only a button. With `edit`, each field also sends the value that it was
+/// opened with, which the use case finds in its actor.
 #[component]
 pub fn Form(
     action: &'static str,
     #[prop(into)] id: String,
     #[prop(optional)] inline: bool,
     #[prop(optional)] has_file: bool,
+    #[prop(optional)] edit: bool,
     children: Children,
 ) -> impl IntoView {
     let (url, tab_state) = (PageUrl::current(), TabState::current());
     let (typed, problem) =
         tab_state.returned(&id).map(|returned| (returned.fields, returned.problem)).unzip();
-    let (state, opened_as) = (FormState::new(&id, typed, problem), tab_state.signed_in_as.clone());
+    let state = FormState { is_edit: edit, ..FormState::new(&id, typed, problem) };
+    let opened_as = tab_state.signed_in_as.clone();
 
     let navigate = cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate);
     let submit = {

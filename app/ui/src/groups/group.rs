@@ -58,7 +58,7 @@ fn group(url: &PageUrl, GroupPage { row, roles, members, shares, can_delete }: G
             title="Name and roles"
             about="Everyone in the group has these roles, for as long as they are in it."
         >
-            <Form id="group" action=UpdateGroup::PATH>
+            <Form id="group" action=UpdateGroup::PATH edit=true>
                 <Hidden name="group" value=id.to_string() />
                 <Field name="name" label="Name" value=name />
                 <RoleChecks name="roles[]" legend="Roles" roles />

@@ -55,7 +55,12 @@ async fn remove_member(
 pub fn LastDayAction(person: Person, ends: Option<Timestamp>) -> impl IntoView {
     view! {
         <DialogButton opens="last-day" label="Last day" />
-        <Dialog id="last-day" title=format!("The last day of {}", person.name) action=SetLastDay::PATH>
+        <Dialog
+            id="last-day"
+            title=format!("The last day of {}", person.name)
+            action=SetLastDay::PATH
+            edit=true
+        >
             <Hidden name="member" value=person.id.to_string() />
             <Field
                 name="ends"

@@ -149,7 +149,7 @@ fn settings(_: &PageUrl, page: SettingsPage) -> AnyView {
             about="The organization’s data, and rules that hold for everyone in it."
         />
         <Card title="Organization data">
-            <Form id="data" action=EditOrganization::PATH>
+            <Form id="data" action=EditOrganization::PATH edit=true>
                 <div class="columns">
                     <Field
                         name="name"

@@ -97,7 +97,7 @@ fn row((info, roles): (PrivilegeInfo, Vec<RoleRef>)) -> AnyView {
                     <DialogButton opens=edit.clone() label="Edit" label_for=label.clone() />
                     <DialogButton opens=delete.clone() label="Delete" label_for=label.clone() />
                 </div>
-                <Dialog id=edit title=format!("Edit {key}") action=UpdatePrivilege::PATH>
+                <Dialog id=edit title=format!("Edit {key}") action=UpdatePrivilege::PATH edit=true>
                     <Hidden name="key" value=key />
                     {words(label, description)}
                     <DialogActions label="Save" />

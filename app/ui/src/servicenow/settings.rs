@@ -78,7 +78,7 @@ fn servicenow(
                 title="Connect ServiceNow"
                 about="Its CMDB becomes the repository: Wardroom reads its items, and commits and approvals write there. Items that are here already stay in Wardroom only."
             >
-                <Form id="connect" action=ConnectServicenow::PATH>
+                <Form id="connect" action=ConnectServicenow::PATH edit=true>
                     {fields(None)}
                     <div class="actions">
                         <Submit label="Connect" />
@@ -216,7 +216,7 @@ fn connection_card(connection: Connection) -> AnyView {
             </div>
         </Card>
         {(missing.0 > 0).then(|| missing_records_card(missing.0, &missing.1))}
-        <Dialog id="connect" title="Edit the connection" action=ConnectServicenow::PATH>
+        <Dialog id="connect" title="Edit the connection" action=ConnectServicenow::PATH edit=true>
             {fields(present)}
             <DialogActions label="Save" />
         </Dialog>

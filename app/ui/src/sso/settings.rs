@@ -77,7 +77,7 @@ fn sso(
             view! { <Callout>{words}</Callout> }.into_any()
         }
         None => view! {
-            <Form id="provider" action=ConfigureSso::PATH>
+            <Form id="provider" action=ConfigureSso::PATH edit=true>
                 {fields(None)}
                 <div class="actions">
                     <Submit label="Save" />
@@ -154,7 +154,7 @@ fn controls(url: &PageUrl, provider: Provider) -> AnyView {
             <DialogButton opens="reset" label="End all sign-ins" />
             <DialogButton opens="remove" label="Remove" icon=icons::LuUnplug />
         </div>
-        <Dialog id="provider" title="Edit the provider" action=ConfigureSso::PATH>
+        <Dialog id="provider" title="Edit the provider" action=ConfigureSso::PATH edit=true>
             {fields(Some(provider))}
             <DialogActions label="Save" />
         </Dialog>

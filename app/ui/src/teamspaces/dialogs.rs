@@ -50,7 +50,7 @@ pub fn create(kind: NodeKind, parent: Option<NodeId>) -> AnyView {
 pub fn edit(row: &NodeRow) -> AnyView {
     let NodeRow { node, description, .. } = row.clone();
     view! {
-        <Dialog id="edit" title=format!("Edit the {}", node.kind) action=UpdateNode::PATH>
+        <Dialog id="edit" title=format!("Edit the {}", node.kind) action=UpdateNode::PATH edit=true>
             <Hidden name="node" value=node.id.to_string() />
             {fields(node.name, description)}
             <DialogActions label="Save" />

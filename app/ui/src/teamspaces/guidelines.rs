@@ -71,7 +71,7 @@ fn editor(teamspace: NodeId, Guidelines { text, forbidden_words, enforcement }: 
         <div class="actions">
             <DialogButton opens="guidelines" label="Edit the guidelines" />
         </div>
-        <Dialog id="guidelines" title="Guidelines" action=SetGuidelines::PATH>
+        <Dialog id="guidelines" title="Guidelines" action=SetGuidelines::PATH edit=true>
             <Hidden name="node" value=teamspace.to_string() />
             <TextArea name="text" label="What members should know" value=text optional=true />
             <TextArea

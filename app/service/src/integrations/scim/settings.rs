@@ -34,6 +34,7 @@ pub async fn page(actor: &Actor) -> Result<ScimPage> {
 pub async fn set_starting_role(actor: &Actor, role: &str) -> Result<()> {
     let mut tx = Transaction::begin(actor, PRIVILEGE).await?;
     tx.require(super::PRIVILEGE).await?;
+    tx.shown.check("role", role, &tx.organization.starting_role)?;
     let role =
         starting_role(&tx, &tx.book().named("role", role)?.key).map_err(|problem| problem.at("role"))?;
     let summary =

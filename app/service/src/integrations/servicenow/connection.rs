@@ -101,7 +101,13 @@ pub async fn connect(actor: &Actor, typed: Credentials<'_>) -> Result<()> {
     actor.check_not_impersonating()?;
     let url = actor.app.outbound().check("url", typed.url)?.origin().ascii_serialization();
     let user = text::line("user", "user name or client id", typed.user, SETTING_LIMIT)?;
-    let present = stored(actor).await?.filter(|row| row.url == url);
+    let present = stored(actor).await?;
+    if let Some(row) = &present {
+        actor.shown.check("url", &url, &row.url)?;
+        actor.shown.check("method", typed.method.key(), &row.method)?;
+        actor.shown.check("user", &user, &row.username)?;
+    }
+    let present = present.filter(|row| row.url == url);
     present.iter().try_for_each(|row| row.check_not_paused(actor.now))?;
     let same = present.as_ref().filter(|row| (&*row.method, &row.username) == (typed.method.key(), &user));
     let secret = match same.filter(|_| typed.secret.is_empty()) {

@@ -79,7 +79,17 @@ pub async fn configure_with(
         return Err(Problem::invalid("issuer", "An issuer has no query and no fragment.").into());
     }
     let client_id = text::line("client_id", "client id", typed.client_id, SETTING_LIMIT)?;
-    let stored = provider(actor).await?.filter(|row| row.issuer == issuer && row.client_id == client_id);
+    let (present, mut matching) = (provider(actor).await?, matching);
+    if let Some(row) = &present {
+        actor.shown.check("issuer", issuer, &row.issuer)?;
+        actor.shown.check("client_id", &client_id, &row.client_id)?;
+        if let Some(typed) = &mut matching {
+            actor.shown.check("address_claim", typed.address_claim, &row.address_claim)?;
+            typed.trust_unverified =
+                actor.shown.merge_tick("trust_unverified", typed.trust_unverified, row.trust_unverified);
+        }
+    }
+    let stored = present.filter(|row| row.issuer == issuer && row.client_id == client_id);
     let secret = match stored.as_ref().filter(|_| typed.secret.is_empty()) {
         Some(row) => credentials::unseal(actor, actor.id(), &row.sealed_secret)?,
         None => credentials::check_secret("secret", typed.secret).map(|()| typed.secret.to_owned())?,

@@ -66,7 +66,7 @@ pub async fn update(
 ) -> Result<GroupRef> {
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let group = load::group(&tx, id).await?;
-    let name = unused_name(&tx, name, Some(&group)).await?;
+    let name = unused_name(&tx, tx.shown.merge("name", name, &group.name)?, Some(&group)).await?;
     let before = manageable_roles(&tx, &group).await?;
     let added: Vec<String> = ticked.iter().filter(|key| !shown.contains(key)).cloned().collect();
     let mut after = tx.book().all_named("roles", &added)?;

@@ -104,7 +104,9 @@ pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Resu
 pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<String> {
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let member = load::member(&tx, id).await?;
-    let (before, after) = (member.ends_at.map(Timestamp), Timestamp::from_end_date("ends", ends, tx.now)?);
+    let before = member.ends_at.map(Timestamp);
+    tx.shown.check("ends", ends, &before.map(Timestamp::iso_date).unwrap_or_default())?;
+    let after = Timestamp::from_end_date("ends", ends, tx.now)?;
     if before == after {
         return Ok("Nothing has changed".to_owned());
     }

@@ -43,7 +43,8 @@ pub async fn update(actor: &Actor, key: &str, label: &str, description: &str) ->
 async fn save(actor: &Actor, key: &str, label: &str, description: &str, is_new: bool) -> Result<String> {
     let mut tx = Transaction::begin(actor, EDIT_ROLES).await?;
     let mut book = tx.book().clone();
-    let before = book.custom_privileges().find(|info| info.key == key).map(|info| json!(info));
+    let present = tx.book().custom_privileges().find(|info| info.key == key).cloned();
+    let before = present.as_ref().map(|info| json!(info));
     match (is_new, &before) {
         (true, Some(_)) => {
             return Err(Problem::invalid("key", format!("There is already a privilege “{key}”.")).into());
@@ -51,6 +52,13 @@ async fn save(actor: &Actor, key: &str, label: &str, description: &str, is_new: 
         (false, None) => return Err(Problem::not_found().into()),
         _ => {}
     }
+    let (label, description) = match &present {
+        Some(it) => (
+            tx.shown.merge("label", label, &it.label)?,
+            tx.shown.merge("description", description, &it.description)?,
+        ),
+        None => (label, description),
+    };
     let info = PrivilegeInfo {
         key: text::key("key", key)?,
         label: text::name("label", label)?,

@@ -95,11 +95,35 @@ pub async fn share_or_invite(
         return Ok(Shared { with, cap, instead: Some(instead) });
     }
     let chosen = picker::choose(&tx, "who", who, Wanted::MembersAndGroups).await?;
+    check_as_shown(&tx, &path, &chosen, level, ends).await?;
     let event = give(&mut tx, &path, &chosen, level, ends).await?;
     let shared =
         Shared { cap: screen::cap(&tx, &chosen, level).await?, with: chosen.candidate(), instead: None };
     tx.commit_once_confirmed(event).await?;
     Ok(shared)
+}
+
+/// The form that changes a share must not bring back what someone has taken away meanwhile.
+async fn check_as_shown(
+    tx: &Transaction,
+    path: &NodePath,
+    chosen: &Chosen,
+    level: Level,
+    ends: Option<Timestamp>,
+) -> Result<()> {
+    if !tx.shown.has("level") {
+        return Ok(());
+    }
+    let present = held_by(tx, path.row.id, chosen.grantee()).one(&tx.db).await?;
+    let gone = || {
+        Problem::conflict(
+            "Someone has removed this share since you opened the page. Share again if you mean to.",
+        )
+    };
+    let present = present.ok_or_else(gone)?.facts()?;
+    let day = |ends: Option<Timestamp>| ends.map(Timestamp::iso_date).unwrap_or_default();
+    tx.shown.check("level", level.key(), present.level.key())?;
+    Ok(tx.shown.check("ends", &day(ends), &day(present.ends))?)
 }
 
 /// Writes the share and its mail, and returns the event. The caller must have checked that the actor may share

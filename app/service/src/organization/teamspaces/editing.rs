@@ -84,6 +84,8 @@ async fn make_creator_admin(tx: &Transaction, teamspace: NodeId) -> Result<()> {
 
 pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) -> Result<NodeRef> {
     let (tx, path) = Transaction::begin_on_node(actor, id, Action::edit).await?;
+    let name = tx.shown.merge("name", name, &path.row.name)?;
+    let description = tx.shown.merge("description", description, &path.row.description)?;
     let (name, description) = checked_text(&guidelines(&tx, &path).await?, name, description)?;
     let event = Event::new(EventKind::NodeChanged { node: id }, format!("Edited {}", path.in_words()))
         .before(json!({ "name": path.row.name, "description": path.row.description }))
@@ -110,12 +112,29 @@ pub async fn set_guidelines(
     enforcement: Enforcement,
 ) -> Result<()> {
     let (tx, path) = Transaction::begin_on_node(actor, teamspace, |_| Action::TeamspaceEdit).await?;
-    let after = Guidelines::parse(text, forbidden_words, enforcement)?;
+    let (shown, before) = (&tx.shown, path.row.read_guidelines());
+    let (Enforcement { only_admins_share, approval_required }, was) = (enforcement, before.enforcement);
+    let after = Guidelines::parse(
+        shown.merge("text", text, &before.text)?,
+        shown.merge("forbidden_words", forbidden_words, &before.forbidden_words.join(", "))?,
+        Enforcement {
+            only_admins_share: shown.merge_tick(
+                "only_admins_share",
+                only_admins_share,
+                was.only_admins_share,
+            ),
+            approval_required: shown.merge_tick(
+                "approval_required",
+                approval_required,
+                was.approval_required,
+            ),
+        },
+    )?;
     let event = Event::new(
         EventKind::GuidelinesChanged { node: teamspace },
         format!("Changed the guidelines of {}", path.in_words()),
     );
-    let event = event.before(json!(path.row.read_guidelines())).after(json!(after));
+    let event = event.before(json!(before)).after(json!(after));
     tx.locked().save_node(path.row.with_guidelines(after)).await?;
     tx.commit(event).await
 }
