@@ -33,6 +33,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0024_directories", include_str!("m0024_directories.sql")),
     Script("m0025_servicenow_roles", include_str!("m0025_servicenow_roles.sql")),
     Script("m0026_passkeys_after_a_reset", include_str!("m0026_passkeys_after_a_reset.sql")),
+    Script("m0027_form_answers", include_str!("m0027_form_answers.sql")),
 ];
 
 pub struct Migrator;

@@ -94,6 +94,10 @@ pub mod members {
     pub use crate::organization::{members::*, picker::candidates};
 }
 
+pub mod once {
+    pub use crate::kernel::transaction::once::{Answer, new_nonce, run};
+}
+
 pub mod organizations {
     pub use crate::{organization::settings::*, overview::organizations::*};
 }

@@ -20,7 +20,7 @@ use wardroom_ui::{
     request::RequestContext,
 };
 
-use super::{pages, posted::Posted};
+use super::{pages, posted::Posted, repeats};
 
 /// Handles a server function call from the browser's wasm.
 pub async fn handle(
@@ -49,7 +49,16 @@ pub fn status(problem: &Problem) -> StatusCode {
 }
 
 /// Runs the server function at the request's path, and returns its JSON.
-pub async fn call(context: &RequestContext, mut parts: Parts, posted: Posted) -> Result<Bytes, Problem> {
+pub async fn call(context: &RequestContext, parts: Parts, posted: Posted) -> Result<Bytes, Problem> {
+    let key = repeats::key(parts.uri.path(), &posted);
+    let running = run(context, parts, posted);
+    match key {
+        Some(key) => repeats::once(&context.app, &key, running).await,
+        None => running.await,
+    }
+}
+
+async fn run(context: &RequestContext, mut parts: Parts, posted: Posted) -> Result<Bytes, Problem> {
     // Use a separate `RequestContext`, so that a page rendered afterwards reloads the account and the actor.
     let confirmed = posted.field(CONFIRMED_FIELD).unwrap_or_default();
     let opened_as = posted.field(OPENED_AS_FIELD);

@@ -12,6 +12,7 @@ mod observation;
 mod pages;
 mod pictures;
 mod posted;
+mod repeats;
 mod sign_ins;
 mod sso;
 

@@ -1,7 +1,7 @@
 //! Periodic work: taking up what was cut off, and cleaning up.
 
 use super::{access, audit_indexing, mail, tasks::requests, uploads};
-use crate::kernel::transaction::{edits, erasing};
+use crate::kernel::transaction::{edits, erasing, once};
 use crate::{
     Result, Wardroom,
     identity::{
@@ -39,6 +39,7 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
         importer::sweep(app).await,
         sign_ins::sweep(app).await,
         throttle::sweep(app).await,
+        once::sweep(app).await,
         audit_indexing::sweep(app).await,
     ])
 }

@@ -7,10 +7,14 @@ use leptos_router::NavigateOptions;
 use wardroom_domain::{Problem, ProblemKind};
 use web_sys::HtmlElement;
 
-use super::{Callout, Icon, Tone, gestures, impact::ImpactDialog, submission::send};
+use super::{
+    Callout, Icon, Tone, gestures,
+    impact::ImpactDialog,
+    submission::{new_nonce, send},
+};
 use crate::{
     page::{PageUrl, TabState},
-    reply::{ACTION_FIELD, Done, FORM_FIELD, OPENED_AS_FIELD, WAS_PREFIX},
+    reply::{ACTION_FIELD, Done, FORM_FIELD, ONCE_FIELD, OPENED_AS_FIELD, WAS_PREFIX},
 };
 
 /// What a form shares with its fields.
@@ -170,6 +174,7 @@ pub fn Form(
         >
             <Hidden name=ACTION_FIELD value=action />
             <Hidden name=FORM_FIELD value=id.clone() />
+            <Hidden name=ONCE_FIELD value=state.value(ONCE_FIELD, new_nonce()) />
             {(!opened_as.is_empty()).then(|| view! { <Hidden name=OPENED_AS_FIELD value=opened_as /> })}
             {(!url.slug.is_empty()).then(|| view! { <Hidden name="slug" value=url.slug.clone() /> })}
             <FormError state=for_alert />

@@ -7,6 +7,15 @@ use web_sys::{FormData, HtmlFormElement, UrlSearchParams};
 use super::passkey;
 use crate::reply::{Done, Failure, unreachable_server};
 
+#[cfg(feature = "ssr")]
+pub(super) use wardroom_service::once::new_nonce;
+
+#[cfg(not(feature = "ssr"))]
+pub(super) fn new_nonce() -> String {
+    let random = || web_sys::js_sys::Math::random().to_bits();
+    format!("{:x}{:x}", random(), random())
+}
+
 /// Posts the form. If the answer asks for a passkey, prompts for one, posts it, and returns that second answer.
 pub(super) async fn send(action: &str, event: &SubmitEvent, has_file: bool) -> Result<Done, Problem> {
     let broken = |_| Problem::unavailable();
@@ -46,7 +55,7 @@ fn from_proxy(status: u16) -> Problem {
         ),
         502 | 504 => Problem::new(
             ProblemKind::Unavailable,
-            "No answer came from Wardroom, but your change may have been saved. Check before you try again.",
+            "No answer came from Wardroom, so your change may or may not have been saved. Try again: it counts only once.",
         ),
         _ => Problem::unavailable(),
     }

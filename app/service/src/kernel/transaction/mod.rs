@@ -7,6 +7,7 @@ pub(crate) mod bookkeeping;
 pub(crate) mod erasing;
 mod locked;
 mod locking;
+pub(crate) mod once;
 mod outcome;
 mod rights;
 pub(crate) mod steps;
@@ -192,6 +193,7 @@ impl<A: Author> Transaction<A> {
             let actor_id =
                 self.acting_member().filter(|actor| !actor.is_operator()).map(|actor| actor.member.id);
             audit::append(self.tenant(), &self.writer, actor_id, &self.author_name, event).await?;
+            once::store_mark(&self.writer, self.tenant().now).await?;
         }
         if self.tenant().view.has_deferred()? {
             self.edit_organization(|row| row.has_unwritten_edits = true).await?;

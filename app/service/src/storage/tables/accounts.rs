@@ -67,6 +67,11 @@ table!(passkey "passkeys" (credential_hash: String) {
     needs_password: bool,
 });
 
+table!(form_answer "form_answers" (key_hash: String) {
+    answer: Option<String>,
+    expires_at: i64,
+});
+
 table!(name_form "name_forms" (id: i64) {
     version: String,
 });
