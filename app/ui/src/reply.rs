@@ -12,6 +12,8 @@ pub const ACTION_FIELD: &str = "_action";
 pub const FORM_FIELD: &str = "_form";
 /// Carries the digest of the preview that the person confirmed.
 pub const CONFIRMED_FIELD: &str = "_confirmed";
+/// Carries the `act` of the button that led to that preview.
+pub const CONFIRMED_ACT_FIELD: &str = "_confirmed_act";
 /// Carries [`Opening::signed_in_as`].
 pub const OPENED_AS_FIELD: &str = "_as";
 /// Carries a random text that is new each time that a form is shown, so that sending it again does not act again.

@@ -49,7 +49,8 @@ pub fn status(problem: &Problem) -> StatusCode {
 }
 
 /// Runs the server function at the request's path, and returns its JSON.
-pub async fn call(context: &RequestContext, parts: Parts, posted: Posted) -> Result<Bytes, Problem> {
+pub async fn call(context: &RequestContext, parts: Parts, mut posted: Posted) -> Result<Bytes, Problem> {
+    posted.restore_act();
     let key = repeats::key(parts.uri.path(), &posted);
     let running = run(context, parts, posted);
     match key {

@@ -7,7 +7,10 @@ use axum::{
 use multer::{Constraints, Multipart, SizeLimit};
 use tokio::sync::OwnedSemaphorePermit;
 use wardroom_domain::{Problem, ProblemKind, uploads::FILE_LIMIT};
-use wardroom_ui::request::{Attachment, RequestContext};
+use wardroom_ui::{
+    reply::{CONFIRMED_ACT_FIELD, CONFIRMED_FIELD},
+    request::{Attachment, RequestContext},
+};
 
 /// In bytes, not counting a file.
 const BODY_LIMIT: usize = 1 << 20;
@@ -85,6 +88,14 @@ impl Posted {
             }
         }
         Ok(posted)
+    }
+
+    /// Confirming a preview stands for the button that led to it.
+    pub fn restore_act(&mut self) {
+        let is_confirmation = self.field(CONFIRMED_FIELD).is_some() && self.field("act").is_none();
+        if let Some(act) = self.field(CONFIRMED_ACT_FIELD).filter(|act| is_confirmation && !act.is_empty()) {
+            form_urlencoded::Serializer::new(&mut self.text).append_pair("act", &act);
+        }
     }
 
     pub fn fields(&self) -> Vec<(String, String)> {

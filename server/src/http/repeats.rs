@@ -6,7 +6,7 @@ use wardroom_service::{
     Wardroom,
     once::{self, Answer},
 };
-use wardroom_ui::reply::{CONFIRMED_FIELD, Done, ONCE_FIELD};
+use wardroom_ui::reply::{CONFIRMED_ACT_FIELD, CONFIRMED_FIELD, Done, ONCE_FIELD};
 
 use super::posted::Posted;
 
@@ -16,7 +16,7 @@ pub fn key(path: &str, posted: &Posted) -> Option<String> {
     posted.field(ONCE_FIELD).filter(|nonce| !nonce.is_empty() && posted.attachment.is_none())?;
     let mut fields = posted.fields();
     // Whoever tries again starts at the form, not at the preview that they confirmed.
-    fields.retain(|(name, _)| name != CONFIRMED_FIELD);
+    fields.retain(|(name, _)| ![CONFIRMED_FIELD, CONFIRMED_ACT_FIELD].contains(&name.as_str()));
     fields.sort();
     Some(format!("{path} {fields:?}"))
 }

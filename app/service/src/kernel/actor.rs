@@ -7,6 +7,7 @@ use uuid::Uuid;
 use wardroom_domain::{
     AccountId, MemberId, Problem,
     access::{Holding, MemberFacts, Permission, Subject, decide},
+    impact::Impact,
     members::Person,
     paths,
     privileges::Privilege,
@@ -25,7 +26,10 @@ use crate::{
         shown::Shown,
         tenant::Tenant,
     },
-    storage::tables::{Identity, account, member},
+    storage::{
+        crypto,
+        tables::{Identity, account, member},
+    },
 };
 
 /// The author's name in the audit log for whoever runs a command on the server.
@@ -219,6 +223,18 @@ impl Actor {
     /// Whose quotas the actor uses up: the account's, or those of the membership until that is accepted.
     pub(crate) fn quota_key(&self) -> Uuid {
         if self.member.unclaimed { self.member.id } else { self.member.account_id }
+    }
+
+    /// Has a person in a browser confirm this first. Programs and commands are not asked.
+    pub(crate) fn ask_first(&self, question: String) -> Result<(), Problem> {
+        let digest = crypto::sha256_hex(&question);
+        match &self.consent {
+            Consent::Asked { confirmed } if *confirmed != digest => Err(Problem {
+                message: question,
+                ..Problem::unconfirmed(Impact { effects: Vec::new(), digest })
+            }),
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn is_operator(&self) -> bool {

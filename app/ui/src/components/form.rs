@@ -14,7 +14,10 @@ use super::{
 };
 use crate::{
     page::{PageUrl, TabState},
-    reply::{ACTION_FIELD, Done, FORM_FIELD, ONCE_FIELD, OPENED_AS_FIELD, WAS_PREFIX},
+    reply::{
+        ACTION_FIELD, CONFIRMED_ACT_FIELD, CONFIRMED_FIELD, Done, FORM_FIELD, ONCE_FIELD, OPENED_AS_FIELD,
+        WAS_PREFIX,
+    },
 };
 
 /// What a form shares with its fields.
@@ -28,12 +31,17 @@ pub(super) struct FormState {
     /// The fields that show their own errors.
     fields: ArcStoredValue<Vec<String>>,
     is_edit: bool,
+    /// That of the button that was pressed last.
+    act: ArcStoredValue<String>,
 }
 
 impl FormState {
     pub fn new(id: &str, typed: Option<Vec<(String, String)>>, problem: Option<Problem>) -> Self {
-        Self { id: id.to_owned(), typed, problem: ArcRwSignal::new(problem), ..Self::default() }
+        let state = Self { id: id.to_owned(), typed, problem: ArcRwSignal::new(problem), ..Self::default() };
+        state.act.set_value(state.value("act", state.value(CONFIRMED_ACT_FIELD, String::new())));
+        state
     }
+
     pub fn current() -> Self {
         let state = use_context();
         debug_assert!(
@@ -137,6 +145,10 @@ pub fn Form(
             event.prevent_default();
             let (Some(navigate), false) = (navigate.clone(), state.pending.get_untracked()) else { return };
             let (state, tab_state, here) = (state.clone(), tab_state.clone(), here.clone());
+            let pressed = |name| event.submitter().and_then(|button| button.get_attribute(name));
+            if pressed("name").as_deref() != Some(CONFIRMED_FIELD) {
+                state.act.set_value(pressed("value").unwrap_or_default());
+            }
             state.pending.set(true);
             tab_state.notice.set(None);
             spawn_local(async move {
@@ -202,8 +214,9 @@ fn FormError(state: FormState) -> impl IntoView {
 #[component]
 fn FormPreview(state: FormState) -> impl IntoView {
     move || {
-        let impact = *state.problem.get()?.impact?;
-        Some(view! { <ImpactDialog form=state.id.clone() impact /> })
+        let Problem { impact, message, .. } = state.problem.get()?;
+        let (impact, act) = (*impact?, state.act.get_value());
+        Some(view! { <ImpactDialog form=state.id.clone() act impact question=message /> })
     }
 }
 

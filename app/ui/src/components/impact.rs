@@ -6,8 +6,8 @@ use wardroom_domain::{
     text,
 };
 
-use super::{Badge, Tone, dialog::Overlay};
-use crate::reply::CONFIRMED_FIELD;
+use super::{Badge, Hidden, Tone, dialog::Overlay};
+use crate::reply::{CONFIRMED_ACT_FIELD, CONFIRMED_FIELD};
 
 /// The most effects, and the most rights in one effect, that are listed. The rest are only counted.
 const LISTED: usize = 40;
@@ -60,27 +60,32 @@ fn unlisted(count: usize, noun: &str) -> Option<String> {
     (count > LISTED).then(|| format!("and {}", text::count((count - LISTED) as u64, noun)))
 }
 
-/// Stands inside the form `form`, so that confirming submits that form again.
+/// Stands inside the form `form`, so that confirming submits that form again, as the button `act` did. An impact without
+/// effects on rights is about `question`.
 #[component]
-pub(super) fn ImpactDialog(form: String, impact: Impact) -> impl IntoView {
+pub(super) fn ImpactDialog(form: String, act: String, impact: Impact, question: String) -> impl IntoView {
     let Impact { effects, digest } = impact;
     let members = text::count(effects.iter().map(|effect| effect.count).sum(), "member");
+    let (title, tone, content) = match effects.is_empty() {
+        true => ("Are you sure?", Tone::Danger, view! { <p>{question}</p> }.into_any()),
+        false => {
+            let about = format!("This changes the rights of {members}. Nothing is saved until you confirm.");
+            let list = view! {
+                <p class="quiet">{about}</p>
+                <EffectList effects />
+            };
+            ("Who gains and who loses", Tone::Accent, list.into_any())
+        }
+    };
     let confirm = view! {
-        <button type="submit" class="button accent" name=CONFIRMED_FIELD value=digest>
+        <Hidden name=CONFIRMED_ACT_FIELD value=act />
+        <button type="submit" class=tone.class("button") name=CONFIRMED_FIELD value=digest>
             "Confirm"
         </button>
     };
     view! {
-        <Overlay
-            id=format!("{form}-preview")
-            title="Who gains and who loses"
-            close="Back"
-            action=confirm.into_any()
-        >
-            <p class="quiet">
-                {format!("This changes the rights of {members}. Nothing is saved until you confirm.")}
-            </p>
-            <EffectList effects />
+        <Overlay id=format!("{form}-preview") title close="Back" action=confirm.into_any()>
+            {content}
         </Overlay>
     }
     .into_any()

@@ -45,12 +45,19 @@ async fn act_on_items(
         }
         (act, ..) => act,
     };
-    let (count, what) = match act {
-        "copy" => (items::copy(&actor, targets, &name).await?, "copied"),
-        "delete" => (items::delete(&actor, targets).await?, "marked for deletion"),
-        _ => (items::mass_update(&actor, targets, &field, &value).await?, "changed"),
-    };
-    Ok(Done::saying(format!("{} {what} in your draft.", text::count(count, "item"))))
+    let in_draft = |count, what| format!("{} {what} in your draft.", text::count(count, "item"));
+    Ok(Done::saying(match act {
+        "copy" => in_draft(items::copy(&actor, targets, &name).await?, "copied"),
+        "delete" => {
+            let items::Deleted { marked, discarded } = items::delete_or_discard(&actor, targets).await?;
+            let sentences = [
+                (discarded > 0).then(|| format!("Discarded {}.", text::count(discarded, "new item"))),
+                (marked > 0 || discarded == 0).then(|| in_draft(marked, "marked for deletion")),
+            ];
+            sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
+        }
+        _ => in_draft(items::mass_update(&actor, targets, &field, &value).await?, "changed"),
+    }))
 }
 
 pub fn list_page() -> AnyView {

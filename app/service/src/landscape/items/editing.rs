@@ -136,7 +136,19 @@ pub async fn copy(actor: &Actor, targets: Targets, name: &str) -> Result<u64> {
     draft.propose(intents).await
 }
 
+pub struct Deleted {
+    /// Items of the repository, whose deletion is now proposed.
+    pub marked: u64,
+    /// Items that were only in the draft, and are gone.
+    pub discarded: u64,
+}
+
 pub async fn delete(actor: &Actor, targets: Targets) -> Result<u64> {
+    delete_or_discard(actor, targets).await.map(|deleted| deleted.marked + deleted.discarded)
+}
+
+/// Like [`delete`], and tells the two outcomes apart.
+pub async fn delete_or_discard(actor: &Actor, targets: Targets) -> Result<Deleted> {
     let draft = Draft::open(actor, Privilege::DeleteItems).await?;
     draft.set.check_open(&draft.tx)?;
     let found = draft.find(targets).await?;
@@ -152,7 +164,19 @@ pub async fn delete(actor: &Actor, targets: Targets) -> Result<u64> {
         );
         return Err(Problem::conflict(message).into());
     }
-    draft.propose(found.iter().map(|planned| Intent::Delete(planned.item.id)).collect()).await
+    let new = found.iter().filter(|it| it.change == Some(ChangeKind::Create));
+    let new: Vec<String> = new.map(|it| it.item.name().to_owned()).collect();
+    let discarded = new.len() as u64;
+    if discarded > 0 {
+        draft.tx.ask_first(format!(
+            "This discards {} for good: {}. What is only in your draft cannot be brought back.",
+            text::count(discarded, "new item"),
+            text::some_of(&new, 5, "and")
+        ))?;
+    }
+    let changed =
+        draft.propose(found.iter().map(|planned| Intent::Delete(planned.item.id)).collect()).await?;
+    Ok(Deleted { marked: changed.saturating_sub(discarded), discarded })
 }
 
 /// Takes back a deletion.

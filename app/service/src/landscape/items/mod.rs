@@ -10,7 +10,10 @@ mod lists;
 pub mod upload;
 
 pub use details::{form, history, page};
-pub use editing::{Targets, candidates, copy, create, delete, keep, link, mass_update, unlink, update};
+pub use editing::{
+    Deleted, Targets, candidates, copy, create, delete, delete_or_discard, keep, link, mass_update, unlink,
+    update,
+};
 pub(crate) use finding::Finder;
 pub use lists::{catalog, list};
 use wardroom_domain::{items::Rights, privileges::Privilege};
