@@ -42,6 +42,9 @@ pub struct ChangeSetPage {
     pub board: Option<NodeRef>,
     /// Forms send the revision back, so that they act on exactly what was shown.
     pub revision: i64,
+    /// An id that sorts after all that the repository held when the page was read.
+    #[serde(default)]
+    pub shown_at: uuid::Uuid,
     pub diff: Diff,
     /// Why the change set cannot be edited at present.
     pub frozen: Option<String>,

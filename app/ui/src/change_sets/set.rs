@@ -1,5 +1,6 @@
 //! A change set: its Explorer, and the forms to commit, submit or discard it.
 
+use uuid::Uuid;
 use wardroom_domain::{
     ChangeSetId,
     change_sets::{ChangeSetPage, SubmissionState},
@@ -29,6 +30,7 @@ async fn act_on_changes(
     revision: i64,
     act: String,
     #[server(default)] changes: Vec<String>,
+    shown_at: Option<Uuid>,
 ) -> Result<Done, Failure> {
     use service::change_sets::{self, Selection};
     let actor = actor(&slug).await?;
@@ -39,7 +41,8 @@ async fn act_on_changes(
     let selection = if act.ends_with("-all") { Selection::All } else { Selection::Only(ticked) };
     Ok(Done::saying(match act.trim_end_matches("-all") {
         "commit" => {
-            let commit = change_sets::commit(&actor, set.parse()?, revision, selection).await?;
+            let commit =
+                change_sets::commit_as_shown(&actor, set.parse()?, revision, selection, shown_at).await?;
             // The change set's page would wait for a staged commit. The commit's own shows its progress.
             if commit.state == wardroom_domain::change_sets::CommitState::Running
                 && commit.total > change_sets::STAGED_ABOVE
@@ -132,7 +135,14 @@ fn change_set(url: &PageUrl, page: ChangeSetPage, is_page: bool) -> AnyView {
     let submit =
         can_submit.then(|| submit_dialog(url, id, revision, size, page.approvers, page.more_approvers));
     let selection = open.map(|_| {
-        selection(id, revision, size, page.no_commit.clone(), page.destination, page.takes_credentials)
+        selection(
+            id,
+            (revision, page.shown_at),
+            size,
+            page.no_commit.clone(),
+            page.destination,
+            page.takes_credentials,
+        )
     });
     let button = can_submit.then(|| {
         view! { <DialogButton opens="submit" label="Submit for approval" tone=Tone::Accent icon=icons::LuSend /> }
@@ -168,7 +178,7 @@ fn change_set(url: &PageUrl, page: ChangeSetPage, is_page: bool) -> AnyView {
 
 fn selection(
     set: ChangeSetId,
-    revision: i64,
+    (revision, shown_at): (i64, Uuid),
     size: u64,
     no_commit: Option<String>,
     destination: String,
@@ -187,6 +197,7 @@ fn selection(
         <Form id=SELECTION action=ActOnChanges::PATH>
             <Hidden name="set" value=set.to_string() />
             <Hidden name="revision" value=revision.to_string() />
+            <Baseline name="shown_at" values=vec![shown_at.to_string()] />
             <TickedElsewhere form=SELECTION noun="change" />
             <div class="actions">
                 {can_commit

@@ -4,7 +4,7 @@
 use serde_json::json;
 use wardroom_domain::{
     ChangeSetId, Problem, SubmissionId,
-    change_sets::{APPROVER_LIMIT, ChangeKind, CommitRow, Proposal, SubmissionState},
+    change_sets::{APPROVER_LIMIT, CommitRow, SubmissionState},
     paths, text,
 };
 
@@ -15,6 +15,7 @@ use super::{
     batch::audit_details,
     checking::{self, Checked},
     committing::start_commit,
+    late_links,
     set::workable_set,
     staging,
     submissions::Submission,
@@ -32,8 +33,7 @@ use crate::{
         notices::{self, Voucher},
     },
     storage::tables::{
-        count, insert, item_event, member, new_id, submission, submission_approver, submission_comment,
-        upsert,
+        count, insert, member, new_id, submission, submission_approver, submission_comment, upsert,
     },
 };
 
@@ -245,24 +245,10 @@ impl Submission {
         if !self.set.may_be_submitted_by(actor, &access::subjects_of(actor, &submitter).await?).await? {
             return refuse(format!("{} may no longer submit these changes.", self.submitter()?.name));
         }
-        let to_delete = entries
-            .iter()
-            .filter(|entry| entry.proposal.kind == ChangeKind::Delete)
-            .map(|entry| entry.subject);
-        for event in actor
-            .find_among(item_event::Entity, item_event::Column::ItemId, to_delete.collect::<Vec<_>>())
-            .await?
-        {
-            let change: Proposal = serde_json::from_str(&event.change)?;
-            // Ids sort by their time of creation.
-            if event.id > self.row.id && change.kind == ChangeKind::Link {
-                return refuse(format!(
-                    "A deletion would now also take the dependency {} with it.",
-                    change.name()
-                ));
-            }
+        match late_links::find(actor, entries, self.row.id).await?.first() {
+            Some(link) => refuse(format!("A deletion would now also take the dependency {link} with it.")),
+            None => Ok(()),
         }
-        Ok(())
     }
 
     fn close(&mut self, actor: &Actor, state: SubmissionState, reason: &str) -> Result<(), Problem> {

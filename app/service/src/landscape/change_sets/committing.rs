@@ -14,7 +14,7 @@ use super::{
     ChangeSet, Entry,
     batch::audit_details,
     checking::{self, Checked},
-    names, own_draft, repository_of,
+    late_links, names, own_draft, repository_of,
     set::workable_set,
     staging,
 };
@@ -61,6 +61,18 @@ pub async fn commit(
     revision: i64,
     selection: Selection,
 ) -> Result<CommitRow> {
+    commit_as_shown(actor, id, revision, selection, None).await
+}
+
+/// Like [`commit`], and asks first if a deletion would take a dependency with it that is newer than the page with this
+/// `shown_at`.
+pub async fn commit_as_shown(
+    actor: &Actor,
+    id: ChangeSetId,
+    revision: i64,
+    selection: Selection,
+    shown_at: Option<Uuid>,
+) -> Result<CommitRow> {
     actor.check_not_impersonating()?;
     let seen = committable_set(actor, id).await?;
     let mut early = match seen.check_revision(actor, revision) {
@@ -78,6 +90,14 @@ pub async fn commit(
     }
     set.check_revision(&tx, revision)?;
     let entries = checking::entries(&tx, &mut early, &set, &selection, "committed").await?;
+    if let Some(shown_at) = shown_at
+        && let unseen @ [_, ..] = &late_links::find(&tx, &entries, shown_at).await?[..]
+    {
+        tx.ask_first(format!(
+            "Since you opened this page, what you delete has gained dependencies. They would go with it: {}.",
+            text::some_of(unseen, 20, "and")
+        ))?;
+    }
     let commit = start_commit(&mut tx, &mut set, &entries, request, false).await?;
     let verb = if commit.state == CommitState::Done { "Committed" } else { "Began to commit" };
     let summary = format!("{verb} {} of {}", text::count(commit.total, "change"), set.in_words());

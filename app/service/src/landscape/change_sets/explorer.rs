@@ -26,7 +26,7 @@ use crate::{
     },
     storage::{
         names::Search,
-        tables::{COPY, change_set, commit, member},
+        tables::{COPY, change_set, commit, member, new_id},
     },
 };
 
@@ -53,6 +53,7 @@ pub async fn page(actor: &Actor, id: ChangeSetId, listing: &Listing) -> Result<C
         title: if id.0 == actor.member.id { "Your draft".to_owned() } else { set.title() },
         board: set.board.as_ref().map(NodePath::reference),
         revision: set.row.revision,
+        shown_at: new_id(),
         diff: diff(actor, &set, listing, false).await?,
         frozen: set.frozen(),
         submissions: submissions::of_set(actor, id).await?,
