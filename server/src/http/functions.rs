@@ -22,6 +22,9 @@ use wardroom_ui::{
 
 use super::{pages, posted::Posted, repeats};
 
+/// The forms whose fields are named after those of a shape.
+const ITEM_FORMS: [&str; 2] = ["/api/items/create", "/api/items/update"];
+
 /// Handles a server function call from the browser's wasm.
 pub async fn handle(
     Extension(context): Extension<Arc<RequestContext>>,
@@ -51,6 +54,9 @@ pub fn status(problem: &Problem) -> StatusCode {
 /// Runs the server function at the request's path, and returns its JSON.
 pub async fn call(context: &RequestContext, parts: Parts, mut posted: Posted) -> Result<Bytes, Problem> {
     posted.restore_act();
+    if ITEM_FORMS.contains(&parts.uri.path()) {
+        posted.encode_leading_digits_of_field_keys();
+    }
     let key = repeats::key(parts.uri.path(), &posted);
     let running = run(context, parts, posted);
     match key {

@@ -98,6 +98,23 @@ impl Posted {
         }
     }
 
+    /// The arguments' parser takes what begins with a digit, as in `values[24x7]`, for a position in a list. It decodes a
+    /// name only after that, so an encoded digit passes.
+    pub fn encode_leading_digits_of_field_keys(&mut self) {
+        let encoded = |(name, value): (String, String)| {
+            let escape = |text: &str| form_urlencoded::byte_serialize(text.as_bytes()).collect::<String>();
+            match name.split_once('[') {
+                Some((map @ ("values" | "shown"), key))
+                    if key.starts_with(|first: char| first.is_ascii_digit()) =>
+                {
+                    format!("{map}[%3{}={}", escape(key), escape(&value))
+                }
+                _ => format!("{}={}", escape(&name), escape(&value)),
+            }
+        };
+        self.text = self.fields().into_iter().map(encoded).collect::<Vec<_>>().join("&");
+    }
+
     pub fn fields(&self) -> Vec<(String, String)> {
         form_urlencoded::parse(self.text.as_bytes()).into_owned().collect()
     }
