@@ -28,7 +28,7 @@ pub async fn assign_role(
     let actor = actor(&slug).await?;
     let members = members.iter().map(|id| id.parse()).collect::<Result<Vec<_>, _>>()?;
     let done = match take {
-        true => service::members::take_role(&actor, &members, &assigned).await?,
+        true => service::members::take_role_after(&actor, &members, &assigned, &ends).await?,
         false => service::members::give_role(&actor, &members, &assigned, &ends).await?,
     };
     Ok(Done::saying(format!("{done}.")))

@@ -12,6 +12,7 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::{
+        access,
         audit::{Event, EventKind},
         load,
         transaction::{Targeted, Transaction},
@@ -84,6 +85,27 @@ pub async fn take_role(actor: &Actor, ids: &[MemberId], role: &str) -> Result<St
     tx.unassign_role(&targeted, &role).await?;
     let summary =
         format!("Took the role {} from {}", tx.book().reference(&role).name, memberships::in_words(&members));
+    finish_bulk(tx, &members, before, summary).await
+}
+
+/// Like [`take_role`], at the end of the day `ends` unless that is empty. Nobody gains the role, or keeps it for longer.
+pub async fn take_role_after(actor: &Actor, ids: &[MemberId], role: &str, ends: &str) -> Result<String> {
+    let Some(ends) = Timestamp::from_end_date("ends", ends, actor.now)? else {
+        return take_role(actor, ids, role).await;
+    };
+    let (mut tx, _, mut members, role) = begin_bulk(actor, ids, role).await?;
+    let mut subjects = access::subjects_of(&tx, &members).await?.into_iter();
+    members.retain(|_| subjects.next().is_some_and(|subject| subject.is_assigned(&role, ends)));
+    let name = tx.book().reference(&role).name;
+    if members.is_empty() {
+        let message = format!("None of them has been given {name} for longer than {}.", ends.date());
+        return Err(Problem::conflict(message).at("ends").into());
+    }
+    let (before, targeted) =
+        (memberships::assigned(&tx, &members).await?, tx.target_members(&members).await?);
+    tx.assign_role(&targeted, &role, Some(ends)).await?;
+    let summary =
+        format!("Set the role {name} of {} to end on {}", memberships::in_words(&members), ends.date());
     finish_bulk(tx, &members, before, summary).await
 }
 

@@ -6,7 +6,7 @@ mod export;
 mod import;
 mod removal;
 
-pub use assignment::{edit_roles, give_role, take_role};
+pub use assignment::{edit_roles, give_role, take_role, take_role_after};
 pub use directory::{list, page, profile};
 pub use export::{export, export_csv, export_csv_to, export_xlsx, export_xlsx_to};
 pub(crate) use import::{
