@@ -62,6 +62,12 @@ pub struct Relationship {
 }
 
 impl ShapeBook {
+    /// Whether the filter `term`, which is `KEY=VALUE`, means anything for this shape.
+    pub fn has_term(&self, shape: &str, term: &str) -> bool {
+        let read = |(key, value)| self.shape(shape).and_then(|shape| shape.field(key)?.read(value));
+        term.split_once('=').map(read).is_some_and(|value| value.is_ok())
+    }
+
     pub fn shape(&self, key: &str) -> Result<&Shape, Problem> {
         let unknown = || Problem::invalid("shape", format!("There is no shape {}.", text::quoted(key)));
         self.shapes.iter().find(|shape| shape.key == key).ok_or_else(unknown)

@@ -65,6 +65,11 @@ pub fn list_page() -> AnyView {
 }
 
 fn list(url: &PageUrl, ItemList { book, items, rights, draft }: ItemList) -> AnyView {
+    // The list has dropped a filter that is left over from another shape, and so do its links and forms.
+    let (shape, mut url) = (url.get("shape"), url.clone());
+    url.query.retain(|(name, term)| name != "where" || book.has_term(shape, term));
+    provide_context(url.clone());
+    let url = &url;
     let section = |name| paths::section(&url.slug, name);
     let (upload, exports) = (
         section("upload"),
@@ -171,6 +176,10 @@ fn filters(url: &PageUrl, book: &ShapeBook, has_draft: bool) -> Vec<Filter> {
                 .map(|(sign, way)| (format!("{sign}{}", field.key), format!("{}, {way}", field.label))),
         );
     }
+    let term = url.get("where");
+    if terms.iter().all(|(listed, _)| listed != term) {
+        terms.push((term.to_owned(), term.replacen('=', ": ", 1)));
+    }
     let states = options(&[
         ("", "Any state"),
         ("any", "In my draft"),
@@ -180,7 +189,11 @@ fn filters(url: &PageUrl, book: &ShapeBook, has_draft: bool) -> Vec<Filter> {
     ]);
     let mut filters = vec![("shape", "Filter by shape", rows::shape_options(book, "Any shape"))];
     filters.extend((terms.len() > 1).then_some(("where", "Filter by value", terms)));
-    filters.extend(has_draft.then_some(("state", "Filter by state", states)));
+    filters.extend((has_draft || !url.get("state").is_empty()).then_some((
+        "state",
+        "Filter by state",
+        states,
+    )));
     filters.push(("sort", "Sort by", orders));
     filters
 }

@@ -15,11 +15,13 @@ use crate::{
     storage::tables::item,
 };
 
-/// See [`Finder::new`] for the options.
+/// See [`Finder::new`] for the options. A `where` that is left over from another shape is dropped.
 pub async fn list(actor: &Actor, listing: &Listing) -> Result<ItemList> {
     actor.require(Privilege::ViewBrowse).await?;
     let (book, draft) = (shapes::load_book(actor).await?, change_sets::own_draft(actor).await?);
-    let Page { rows, position } = Finder::new(actor, &book, Some(&draft), listing)?.page(listing).await?;
+    let (shape, mut listing) = (listing.option("shape").unwrap_or_default(), listing.clone());
+    listing.options.retain(|(name, term)| name != "where" || book.has_term(shape, term));
+    let Page { rows, position } = Finder::new(actor, &book, Some(&draft), &listing)?.page(&listing).await?;
     let rows =
         draft.planned_items(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();
     Ok(ItemList { items: Page { rows, position }, book, rights: rights(actor), draft: draft.size() })
