@@ -66,6 +66,14 @@ impl Reader {
         matches!(self.0, Handle::Transaction(_))
     }
 
+    /// An id as SQL, for a list that may be too long for parameters.
+    pub fn id_literal(&self, id: uuid::Uuid) -> String {
+        match self.get_database_backend() {
+            DbBackend::Postgres => format!("'{id}'"),
+            _ => format!("x'{}'", id.simple()),
+        }
+    }
+
     /// SQL for a field's value in a column of JSON text; null if the column cannot be read. A field's key has no character
     /// that needs quoting.
     pub fn json_text(&self, column: &str, field: &Field) -> String {

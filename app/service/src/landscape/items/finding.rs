@@ -1,18 +1,20 @@
 //! Searching, filtering and sorting items as a change set would leave them.
 
 use sea_orm::{ConnectionTrait, Value};
+use tokio::sync::OnceCell;
 use wardroom_domain::{
     ItemId, Problem,
     change_sets::ChangeKind,
+    items::Values,
     paging::{Listing, PAGE_SIZE, Page, Position},
     shapes::{Field, FieldKind, ShapeBook},
     text,
 };
 
 use crate::{
-    Result,
+    Error, Result,
     kernel::tenant::Tenant,
-    landscape::change_sets::ChangeSet,
+    landscape::{change_sets::ChangeSet, repository},
     storage::{
         names::{self, Search},
         tables::like_pattern,
@@ -38,6 +40,9 @@ pub(crate) struct Finder<'a> {
     /// order it differently, so it is sorted here.
     by_text: Option<(String, bool)>,
     values: Vec<Value>,
+    /// The search, if the change set may have replaced values that it finds.
+    recheck: Option<Search>,
+    rechecked_from: OnceCell<String>,
 }
 
 impl<'a> Finder<'a> {
@@ -51,17 +56,21 @@ impl<'a> Finder<'a> {
         listing: &Listing,
     ) -> Result<Self, Problem> {
         let set = set.filter(|set| set.size() > 0);
+        let search = Search::new(&listing.search)?;
         let mut finder = Self {
             tenant,
             from: format!("FROM ({}) AS listed WHERE 1 = 1", if set.is_some() { FUTURE } else { CURRENT }),
             order: String::new(),
             by_text: None,
             values: std::iter::once(tenant.id()).chain(set.map(|set| set.row.id)).map(Value::from).collect(),
+            recheck: None,
+            rechecked_from: OnceCell::new(),
         };
-        for word in Search::new(&listing.search)?.words() {
+        for word in search.words() {
             finder.require("search_text LIKE", like_pattern(word));
             finder.from += " ESCAPE '!'";
         }
+        finder.recheck = (set.is_some() && !search.words().is_empty()).then_some(search);
         let shape = listing.option("shape").map(|key| book.shape(key)).transpose()?;
         if let Some(shape) = shape {
             finder.require("shape =", shape.key.clone());
@@ -128,6 +137,34 @@ impl<'a> Finder<'a> {
         )
     }
 
+    /// The stored text of a changed item has its old values and its new ones. This leaves out the items that only the old
+    /// ones match.
+    async fn source(&self) -> Result<&str> {
+        let Some(search) = &self.recheck else { return Ok(&self.from) };
+        let narrowed = async || {
+            let (db, sql) =
+                (&self.tenant.db, format!("SELECT id, fields, proposed {} AND change = 'update'", self.from));
+            let mut replaced = Vec::new();
+            for row in db.query_all_raw(db.statement(&sql, self.values.clone())).await? {
+                let mut values = Values::new();
+                for column in [1_usize, 2] {
+                    values.extend(
+                        serde_json::from_str::<Values>(&row.try_get_by_index::<String>(column)?)
+                            .unwrap_or_default(),
+                    );
+                }
+                if !search.finds_searchable(&repository::search_text([&values].into_iter())) {
+                    replaced.push(db.id_literal(row.try_get_by_index(0)?));
+                }
+            }
+            Ok::<_, Error>(match replaced.is_empty() {
+                true => self.from.clone(),
+                false => format!("{} AND id NOT IN ({})", self.from, replaced.join(", ")),
+            })
+        };
+        Ok(self.rechecked_from.get_or_try_init(narrowed).await?)
+    }
+
     pub async fn ids(&self, offset: u64, limit: u64) -> Result<Vec<ItemId>> {
         if let Some((text, descending)) = &self.by_text {
             let all = self.all_by_text(text, *descending).await?.into_iter();
@@ -135,7 +172,7 @@ impl<'a> Finder<'a> {
         }
         let (db, sql) = (
             &self.tenant.db,
-            format!("SELECT id {} {} LIMIT {limit} OFFSET {offset}", self.from, self.order),
+            format!("SELECT id {} {} LIMIT {limit} OFFSET {offset}", self.source().await?, self.order),
         );
         let rows = db.query_all_raw(db.statement(&sql, self.values.clone())).await?;
         Ok(rows.iter().map(|row| row.try_get_by_index(0).map(ItemId)).collect::<Result<_, _>>()?)
@@ -143,7 +180,8 @@ impl<'a> Finder<'a> {
 
     /// All matching ids, sorted by the SQL expression `text`. Items without a value come last.
     async fn all_by_text(&self, text: &str, descending: bool) -> Result<Vec<ItemId>> {
-        let (db, sql) = (&self.tenant.db, format!("SELECT id, {text} {} {}", self.from, self.order));
+        let (db, sql) =
+            (&self.tenant.db, format!("SELECT id, {text} {} {}", self.source().await?, self.order));
         let mut found = Vec::new();
         for row in db.query_all_raw(db.statement(&sql, self.values.clone())).await? {
             let key = row.try_get_by_index::<Option<String>>(1)?.as_deref().map(names::sort_key);
@@ -157,9 +195,8 @@ impl<'a> Finder<'a> {
 
     pub async fn count(&self) -> Result<u64> {
         let db = &self.tenant.db;
-        let row = db
-            .query_one_raw(db.statement(&format!("SELECT COUNT(*) {}", self.from), self.values.clone()))
-            .await?;
+        let sql = format!("SELECT COUNT(*) {}", self.source().await?);
+        let row = db.query_one_raw(db.statement(&sql, self.values.clone())).await?;
         Ok(row.map_or(Ok(0), |row| row.try_get_by_index::<i64>(0))?.cast_unsigned())
     }
 
