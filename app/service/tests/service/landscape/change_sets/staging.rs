@@ -18,6 +18,16 @@ async fn propose_many(actor: &Actor) {
 
 #[apply(on_both_databases!)]
 async fn a_large_commit_lets_other_organizations_write_and_is_seen_whole_on_every_instance(backend: Backend) {
+    // On a busy machine the neighbour can sleep through all the steps. Were they one transaction, no run would see two.
+    for _ in 0..5 {
+        if steps_seen_beside_a_commit(backend).await > 1 {
+            return;
+        }
+    }
+    panic!("the neighbour never wrote between two steps");
+}
+
+async fn steps_seen_beside_a_commit(backend: Backend) -> usize {
     let cast = Cast::new(backend).await;
     let (committer, neighbour) = (cast.actor("committer").await, cast.add_twin().await);
     let second = cast.another_instance(Settings::default()).await;
@@ -49,10 +59,10 @@ async fn a_large_commit_lets_other_organizations_write_and_is_seen_whole_on_ever
     let commit = commit.unwrap();
     assert_eq!((commit.state, commit.applied, commit.total), (CommitState::Done, 1_799, 1_799));
     assert_eq!(totals, BTreeSet::from([0, 900]));
-    assert!(steps_between.len() > 1, "{steps_between:?}");
     assert_eq!(cast.bed.query("SELECT kind FROM dependencies").await.len(), 899);
     assert_eq!(draft(&committer).await.diff.size, 0);
     create(&committer, "The draft is open again").await;
+    steps_between.len()
 }
 
 #[tokio::test]
