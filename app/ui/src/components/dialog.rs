@@ -26,6 +26,7 @@ pub fn Dialog(
     action: &'static str,
     #[prop(optional)] has_file: bool,
     #[prop(optional)] edit: bool,
+    #[prop(optional)] repeatable: bool,
     children: Children,
 ) -> impl IntoView {
     let open = TabState::current().returned(&id).is_some();
@@ -35,7 +36,7 @@ pub fn Dialog(
         <dialog id=dialog class="dialog" open=open aria-labelledby=heading.clone()>
             <h2 id=heading.clone()>{title}</h2>
             <Provider value=context>
-                <Form id action has_file edit>
+                <Form id action has_file edit repeatable>
                     {children()}
                 </Form>
             </Provider>

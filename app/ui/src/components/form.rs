@@ -130,6 +130,9 @@ pub fn Form(
     #[prop(optional)] inline: bool,
     #[prop(optional)] has_file: bool,
     #[prop(optional)] edit: bool,
+    /// Sending it again replaces what it did before, so it needs no nonce.
+    #[prop(optional)]
+    repeatable: bool,
     children: Children,
 ) -> impl IntoView {
     let (url, tab_state) = (PageUrl::current(), TabState::current());
@@ -137,6 +140,9 @@ pub fn Form(
         tab_state.returned(&id).map(|returned| (returned.fields, returned.problem)).unzip();
     let state = FormState { is_edit: edit, ..FormState::new(&id, typed, problem) };
     let opened_as = tab_state.signed_in_as.clone();
+    // The answer to someone who is signed out brings a cookie, which its repeat would lack.
+    let nonce = (!repeatable && !opened_as.is_empty())
+        .then(|| view! { <Hidden name=ONCE_FIELD value=state.value(ONCE_FIELD, new_nonce()) /> });
 
     let navigate = cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate);
     let submit = {
@@ -186,7 +192,7 @@ pub fn Form(
         >
             <Hidden name=ACTION_FIELD value=action />
             <Hidden name=FORM_FIELD value=id.clone() />
-            <Hidden name=ONCE_FIELD value=state.value(ONCE_FIELD, new_nonce()) />
+            {nonce}
             {(!opened_as.is_empty()).then(|| view! { <Hidden name=OPENED_AS_FIELD value=opened_as /> })}
             {(!url.slug.is_empty()).then(|| view! { <Hidden name="slug" value=url.slug.clone() /> })}
             <FormError state=for_alert />

@@ -61,7 +61,7 @@ pub fn request_button(asking: RequestTarget, tone: Tone) -> AnyView {
     };
     view! {
         <DialogButton opens="request" label tone />
-        <Dialog id="request" title=label action=AskForAccess::PATH>
+        <Dialog id="request" title=label action=AskForAccess::PATH repeatable=true>
             {fields()}
             <TextArea
                 name="message"
