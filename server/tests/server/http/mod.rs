@@ -1,3 +1,4 @@
+mod forms;
 pub mod pages;
 mod pictures;
 mod providers;

@@ -203,3 +203,25 @@ async fn one_bad_row_takes_no_list_down_however_it_is_sorted(backend: Backend) {
         assert_eq!(draft(&actor).await.diff.rows.rows.len(), 1);
     }
 }
+
+#[apply(on_both_databases!)]
+async fn a_search_sees_the_drafts_values_and_not_those_that_it_replaces(backend: Backend) {
+    let Landscape { cast, billing, .. } = Landscape::new(backend).await;
+    let editor = cast.actor("editor").await;
+    set(&editor, billing, "owner", "Zoe").await;
+    for (words, found) in [("ann", vec!["Payroll"]), ("zoe billing", vec!["~Billing"]), ("ann zoe", vec![])] {
+        assert_eq!(listed(&editor, Listing::searching(words)).await, found, "{words}");
+    }
+    assert_eq!(items::list(&editor, &Listing::searching("ann")).await.unwrap().items.position.total, 1);
+    assert_eq!(listed(&cast.actor("lead").await, Listing::searching("ann")).await, ["Billing", "Payroll"]);
+}
+
+#[apply(on_both_databases!)]
+async fn a_filter_that_the_shape_cannot_have_is_dropped(backend: Backend) {
+    let Landscape { cast, .. } = Landscape::new(backend).await;
+    let editor = cast.actor("editor").await;
+    for term in ["status=Not one of its choices", "annual_cost=900", "nonsense"] {
+        let listing = Listing::default().with("shape", "server").with("where", term);
+        assert_eq!(listed(&editor, listing).await, ["db-01"], "{term}");
+    }
+}

@@ -371,3 +371,21 @@ async fn a_last_day_is_not_lifted_by_its_holder_nor_given_to_the_last_admin() {
     )
     .await;
 }
+
+#[apply(on_both_databases!)]
+async fn a_role_that_is_taken_with_a_last_day_ends_on_it_and_nobody_gains(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let admin = cast.actor("admin").await;
+    let ids = [cast.id("editor").await, cast.id("lead").await, cast.id("viewer").await];
+    let day = |days: i64| cast.app.now().plus(days * wardroom_domain::Timestamp::DAY).iso_date();
+    members::give_role(&admin, &ids[1..2], "editor", &day(1)).await.unwrap();
+    let done = members::take_role_after(&admin, &ids, "editor", &day(5)).await.unwrap();
+    assert!(done.starts_with("Set the role Editor of Editor"), "{done}");
+    cast.refuses(members::take_role_after(&admin, &ids, "editor", &day(9)), Conflict, "None of them").await;
+
+    let holders = async || [cast.roles("editor").await, cast.roles("lead").await, cast.roles("viewer").await];
+    cast.wait_days(3);
+    assert_eq!(holders().await, [keys(&["editor"]), keys(&[]), keys(&["viewer"])]);
+    cast.wait_days(3);
+    assert_eq!(holders().await, [keys(&[]), keys(&[]), keys(&["viewer"])]);
+}
