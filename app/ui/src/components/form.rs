@@ -149,6 +149,9 @@ pub fn Form(
         let (state, here) = (state.clone(), url.path.clone());
         move |event: SubmitEvent| {
             event.prevent_default();
+            if gestures::is_from_guard(&event) {
+                return;
+            }
             let (Some(navigate), false) = (navigate.clone(), state.pending.get_untracked()) else { return };
             let (state, tab_state, here) = (state.clone(), tab_state.clone(), here.clone());
             let pressed = |name| event.submitter().and_then(|button| button.get_attribute(name));
@@ -290,9 +293,7 @@ pub fn Submit(
 ) -> impl IntoView {
     let state = FormState::current();
     let (id, pending) = (state.button_id(act.unwrap_or("submit")), state.pending);
-    // Enter presses a form's first button, unless that is disabled.
-    let guard = (!on_enter.unwrap_or(tone != Tone::Danger && act.is_none()))
-        .then(|| view! { <button type="submit" disabled hidden></button> });
+    let guard = (!on_enter.unwrap_or(tone != Tone::Danger && act.is_none())).then(gestures::enter_guard);
     let spoken = label_for.filter(|row| !row.is_empty()).map(|row| format!("{label} {row}"));
     view! {
         {guard}
