@@ -4,7 +4,7 @@
 
 use leptos::prelude::*;
 
-use super::form::{FormState, problem_text};
+use super::{form::problem_text, form_state::FormState};
 
 /// The label, hint and error around a control, and the attributes that tie them together.
 pub(super) struct Frame {

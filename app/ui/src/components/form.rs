@@ -4,104 +4,20 @@
 
 use leptos::{context::Provider, ev::SubmitEvent, prelude::*, task::spawn_local, wasm_bindgen::JsCast};
 use leptos_router::NavigateOptions;
-use wardroom_domain::{Problem, ProblemKind};
+use wardroom_domain::Problem;
 use web_sys::HtmlElement;
 
 use super::{
-    Callout, Icon, Tone, gestures,
+    Callout, Icon, Tone,
+    form_state::FormState,
+    gestures,
     impact::ImpactDialog,
     submission::{new_nonce, send},
 };
 use crate::{
     page::{PageUrl, TabState},
-    reply::{
-        ACTION_FIELD, CONFIRMED_ACT_FIELD, CONFIRMED_FIELD, Done, FORM_FIELD, ONCE_FIELD, OPENED_AS_FIELD,
-        WAS_PREFIX,
-    },
+    reply::{ACTION_FIELD, CONFIRMED_FIELD, Done, FORM_FIELD, ONCE_FIELD, OPENED_AS_FIELD},
 };
-
-/// What a form shares with its fields.
-#[derive(Clone, Default)]
-pub(super) struct FormState {
-    id: String,
-    /// What was typed, if the server sent the form back.
-    typed: Option<Vec<(String, String)>>,
-    problem: ArcRwSignal<Option<Problem>>,
-    pending: ArcRwSignal<bool>,
-    /// The fields that show their own errors.
-    fields: ArcStoredValue<Vec<String>>,
-    is_edit: bool,
-    /// That of the button that was pressed last.
-    act: ArcStoredValue<String>,
-}
-
-impl FormState {
-    pub fn new(id: &str, typed: Option<Vec<(String, String)>>, problem: Option<Problem>) -> Self {
-        let state = Self { id: id.to_owned(), typed, problem: ArcRwSignal::new(problem), ..Self::default() };
-        state.act.set_value(state.value("act", state.value(CONFIRMED_ACT_FIELD, String::new())));
-        state
-    }
-
-    pub fn current() -> Self {
-        let state = use_context();
-        debug_assert!(
-            state.is_some(),
-            "build a field inside its Form, or it loses its errors and what was typed"
-        );
-        state.unwrap_or_default()
-    }
-
-    /// Takes charge of the errors for `name`, and returns the id for its element.
-    pub fn register(&self, name: &str) -> String {
-        self.fields.update_value(|fields| fields.push(name.to_owned()));
-        format!("{}-{name}", self.id)
-    }
-
-    /// The id of the button that sends `act`.
-    pub fn button_id(&self, act: &str) -> String {
-        format!("{}-{act}", self.id)
-    }
-
-    pub fn value(&self, name: &str, initial: String) -> String {
-        let typed = self.typed.iter().flatten().find(|(field, _)| field == name);
-        typed.map_or(initial, |(_, value)| value.clone())
-    }
-
-    /// In a form that edits something, a hidden field with the value that `name` was opened with. It is left out once a
-    /// conflict has been shown, so that saving again replaces the other value.
-    pub fn baseline(&self, name: &str, initial: &str) -> Option<AnyView> {
-        if !self.is_edit {
-            return None;
-        }
-        let (state, field, name) = (self.clone(), format!("{WAS_PREFIX}{name}"), name.to_owned());
-        let value = match &self.typed {
-            Some(typed) => typed.iter().find(|(sent, _)| *sent == field)?.1.clone(),
-            None => initial.to_owned(),
-        };
-        let is_spent = ArcMemo::new(move |was: Option<&bool>| {
-            was == Some(&true) || state.problem_at(&name).is_some_and(|it| it.kind == ProblemKind::Conflict)
-        });
-        Some(
-            view! { <input type="hidden" name=field value=value disabled=move || is_spent.get() /> }
-                .into_any(),
-        )
-    }
-
-    pub fn is_checked(&self, name: &str, value: &str, initial: bool) -> bool {
-        self.typed
-            .as_ref()
-            .map_or(initial, |typed| typed.iter().any(|(field, sent)| field == name && sent == value))
-    }
-
-    pub fn problem_at(&self, name: &str) -> Option<Problem> {
-        self.problem.get().filter(|problem| problem.field.as_deref() == Some(name))
-    }
-
-    fn problem_at_no_field(&self) -> Option<Problem> {
-        let is_shown = |field: &String| self.fields.with_value(|fields| fields.contains(field));
-        self.problem.get().filter(|problem| !problem.field.as_ref().is_some_and(is_shown))
-    }
-}
 
 pub(super) fn problem_text(problem: Problem) -> AnyView {
     // `rel="external"` forces a full page load, since the remedy may link to this very page.

@@ -4,6 +4,7 @@ mod copy;
 mod dialog;
 mod fields;
 mod form;
+mod form_state;
 mod gestures;
 mod impact;
 mod layout;

@@ -5,7 +5,7 @@ use leptos_router::NavigateOptions;
 use wardroom_domain::Problem;
 use web_sys::{FormData, HtmlFormElement, UrlSearchParams};
 
-use super::form::FormState;
+use super::form_state::FormState;
 use crate::page::PageUrl;
 
 /// A GET form whose fields show the URL's values. `problem` appears beside the field that it is about.
