@@ -65,6 +65,8 @@ pub struct Problem {
     pub retry_after: Option<u64>,
 }
 
+const OVERTAKEN: &str = "since you opened the page. Save again to replace that with yours.";
+
 impl Problem {
     pub fn new(kind: ProblemKind, message: impl Into<String>) -> Self {
         Self {
@@ -83,6 +85,17 @@ impl Problem {
             impact: Some(Box::new(impact)),
             ..Self::new(ProblemKind::Unconfirmed, "Nothing is saved until you confirm.")
         }
+    }
+
+    /// Saving `field` would replace a value that the form has not shown.
+    pub fn overtaken(field: &str, quoted: Option<String>) -> Self {
+        let what =
+            quoted.map_or_else(|| "cleared this".to_owned(), |value| format!("changed this to {value}"));
+        Self::conflict(format!("Someone has {what} {OVERTAKEN}")).at(field)
+    }
+
+    pub fn is_overtaken(&self) -> bool {
+        self.message.ends_with(OVERTAKEN)
     }
 
     pub fn invalid(field: &str, message: impl Into<String>) -> Self {

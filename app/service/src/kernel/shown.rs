@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use wardroom_domain::{Problem, text};
 
 /// The values by the names of their fields. A field that is missing is saved as it was typed, as programs have it.
+/// After a conflict, the form sends its message in place of the value.
 #[derive(Clone, Debug, Default)]
 pub struct Shown(BTreeMap<String, String>);
 
@@ -35,16 +36,9 @@ impl Shown {
 
     /// Refused if saving `typed` would undo a change. It is for fields that make sense only together.
     pub(crate) fn check(&self, field: &str, typed: &str, present: &str) -> Result<(), Problem> {
-        if self.0.get(field).is_none_or(|was| is_same(was, present)) || is_same(typed, present) {
-            return Ok(());
-        }
-        let what = match present {
-            "" => "cleared this".to_owned(),
-            _ => format!("changed this to {}", text::quoted(present)),
-        };
-        let message =
-            format!("Someone has {what} since you opened the page. Save again to replace that with yours.");
-        Err(Problem::conflict(message).at(field))
+        let conflict = Problem::overtaken(field, (!present.is_empty()).then(|| text::quoted(present)));
+        let has_seen = |was: &String| is_same(was, present) || *was == conflict.message;
+        if self.0.get(field).is_none_or(has_seen) || is_same(typed, present) { Ok(()) } else { Err(conflict) }
     }
 
     pub(crate) fn has(&self, field: &str) -> bool {

@@ -1,7 +1,7 @@
 //! What a form shares with its fields.
 
 use leptos::prelude::*;
-use wardroom_domain::{Problem, ProblemKind};
+use wardroom_domain::Problem;
 
 use crate::reply::{CONFIRMED_ACT_FIELD, WAS_PREFIX};
 
@@ -51,8 +51,8 @@ impl FormState {
         typed.map_or(initial, |(_, value)| value.clone())
     }
 
-    /// In a form that edits something, a hidden field with the value that `name` was opened with. It is left out once a
-    /// conflict has been shown, so that saving again replaces the other value.
+    /// In a form that edits something, a hidden field with the value that `name` was opened with. Once a conflict has
+    /// been shown it holds that, so that saving again replaces the value in it, and no later one.
     pub fn baseline(&self, name: &str, initial: &str) -> Option<AnyView> {
         if !self.is_edit {
             return None;
@@ -62,13 +62,11 @@ impl FormState {
             Some(typed) => typed.iter().find(|(sent, _)| *sent == field)?.1.clone(),
             None => initial.to_owned(),
         };
-        let is_spent = ArcMemo::new(move |was: Option<&bool>| {
-            was == Some(&true) || state.problem_at(&name).is_some_and(|it| it.kind == ProblemKind::Conflict)
+        let seen = ArcMemo::new(move |earlier: Option<&String>| {
+            let conflict = state.problem_at(&name).filter(Problem::is_overtaken);
+            conflict.map_or_else(|| earlier.unwrap_or(&value).clone(), |conflict| conflict.message)
         });
-        Some(
-            view! { <input type="hidden" name=field value=value disabled=move || is_spent.get() /> }
-                .into_any(),
-        )
+        Some(view! { <input type="hidden" name=field value=move || seen.get() /> }.into_any())
     }
 
     pub fn is_checked(&self, name: &str, value: &str, initial: bool) -> bool {

@@ -82,6 +82,13 @@ async fn an_old_tab_saves_only_what_was_changed_in_it(backend: Backend) {
 
     let clash = save(json!({ "description": "Mine" })).await;
     assert_eq!((clash.status, &read(&clash)["field"]), (409, &json!("description")));
+    organizations::edit_data(&actor, "Acme Ltd", "Later\nin two lines", "").await.unwrap();
+    let again = async |clash: &Reply| {
+        save(json!({ "description": "Mine", "_was.description": read(clash)["message"] })).await
+    };
+    let later = again(&clash).await;
+    assert_eq!((later.status, again(&later).await.status), (409, 200));
+    organizations::edit_data(&actor, "Acme Ltd", "Theirs\nin two lines", "").await.unwrap();
     let seen = json!({ "description": "Mine", "_was.description": "Theirs\r\nin two lines" });
     assert_eq!(save(seen).await.status, 200);
     assert_eq!(site.bed.query(stored).await, ["Acme Ltd: Mine"]);
