@@ -39,7 +39,10 @@ test("deleting a new item asks first", async ({ demo, newPerson }) => {
   await admin.isTold("Discarded 1 new item. 1 item marked for deletion in your draft.");
 });
 
-test("an old tab keeps a colleague's change, and shows a conflict before it replaces one", async ({ demo, newPerson }) => {
+test("an old tab keeps a colleague's change, and shows a conflict before it replaces one", async ({
+  demo,
+  newPerson,
+}) => {
   const [mine, theirs] = [await newPerson(), await newPerson()];
   const saves = async (person: Person, fields: Record<string, string>) => {
     await person.fill(fields);
@@ -59,7 +62,10 @@ test("an old tab keeps a colleague's change, and shows a conflict before it repl
   await expect(theirs.main.getByLabel("Name", { exact: true })).toHaveValue("Harborline AG");
 });
 
-test("typing outlives other forms, Back and a network cut, and leaving it warns @javascript", async ({ demo, newPerson }) => {
+test("typing outlives other forms, Back and a network cut, and leaving it warns @javascript", async ({
+  demo,
+  newPerson,
+}) => {
   const admin = await newPerson();
   const { page } = admin;
   await admin.play(demo.url, "Admin");
@@ -104,7 +110,9 @@ test("a form whose answer was lost counts once @javascript", async ({ demo, newP
   await admin.play(demo.url, "Admin");
   await admin.open(`${demo.url}/o/harborline/items/new?shape=server`);
   await admin.fill({ Name: "Only once" });
-  await admin.page.route("**/api/items/create", (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await admin.page.route("**/api/items/create", (route) => route.fetch().then(() => route.abort()), {
+    times: 1,
+  });
   await admin.press("Save to my draft");
   await expect(admin.main.getByRole("alert")).toContainText("could not be reached");
   await admin.save("Save to my draft", "The new item is in your draft.");
@@ -116,7 +124,11 @@ test("a form whose answer was lost counts once @javascript", async ({ demo, newP
 test("ticks count on every page of a list @javascript", async ({ demo, newPerson }) => {
   const committer = await newPerson();
   await committer.play(demo.url, "Commit User");
-  await addServers(committer, demo.url, Array.from({ length: 52 }, (_, number) => `host-${10 + number}`));
+  await addServers(
+    committer,
+    demo.url,
+    Array.from({ length: 52 }, (_, number) => `host-${10 + number}`),
+  );
   await committer.open(`${demo.url}/o/harborline/changes/draft`);
   await committer.tick("Select host-10").check();
   await committer.follow("Next", "Your draft");
@@ -142,18 +154,29 @@ test("the second click of a slow double click misses the next row", async ({ dem
   await expect(rows.first().getByRole("button", { name: "Revoke" })).toHaveCSS("animation-name", "settle");
 });
 
-test("an input method's Enter only confirms its text, and a long URL wraps @javascript", async ({ demo, newPerson }) => {
+test("an input method's Enter only confirms its text, and a long URL wraps @javascript", async ({
+  demo,
+  newPerson,
+}) => {
   const admin = await newPerson();
   await admin.play(demo.url, "Admin");
   await admin.open(`${demo.url}/o/harborline/groups`);
   await admin.follow("Platform Team");
   const devtools = await admin.page.context().newCDPSession(admin.page);
   const compose = (text: string) =>
-    devtools.send("Input.imeSetComposition", { text, selectionStart: text.length, selectionEnd: text.length });
+    devtools.send("Input.imeSetComposition", {
+      text,
+      selectionStart: text.length,
+      selectionEnd: text.length,
+    });
   await admin.press("Add a member");
   await compose("ha");
   await expect(admin.dialog.getByRole("option").first()).toBeVisible();
-  await devtools.send("Input.dispatchKeyEvent", { type: "rawKeyDown", key: "Enter", windowsVirtualKeyCode: 229 });
+  await devtools.send("Input.dispatchKeyEvent", {
+    type: "rawKeyDown",
+    key: "Enter",
+    windowsVirtualKeyCode: 229,
+  });
   await devtools.send("Input.insertText", { text: "ha" });
   await expect(admin.dialog.getByRole("combobox")).toHaveValue("ha");
   await admin.press("Cancel", admin.dialog);
@@ -165,11 +188,69 @@ test("an input method's Enter only confirms its text, and a long URL wraps @java
   const message = `https://example.com/${"a".repeat(180)}`;
   const viewer = await newPerson();
   await viewer.play(demo.url, "Viewer");
-  await viewer.page.request.post(`${demo.url}/api/requests/ask`, { form: { slug: "harborline", wanted: "view.billing", message } });
+  await viewer.page.request.post(`${demo.url}/api/requests/ask`, {
+    form: { slug: "harborline", wanted: "view.billing", message },
+  });
   await admin.open(`${demo.url}/o/harborline/tasks`);
   const grant = admin.row(message).getByRole("button", { name: "Grant" });
   await grant.scrollIntoViewIfNeeded();
   expect(await admin.page.evaluate(() => document.documentElement.scrollWidth)).toBe(1280);
-  const { x, width } = await grant.boundingBox();
-  expect(x + width).toBeLessThan(1280);
+  expect(await grant.evaluate((button) => button.getBoundingClientRect().right)).toBeLessThan(1280);
+});
+
+test("input never turns up where it was not meant @javascript", async ({ demo, newPerson }) => {
+  const admin = await newPerson();
+  await admin.play(demo.url, "Admin");
+  await admin.navigate("Items");
+  await admin.tick("Select Driver App").check();
+  await admin.tick("Not only the ticked").check();
+  await admin.search("Search items", "driver app");
+  await expect(admin.main.locator("tbody tr")).toHaveCount(1);
+  await admin.search("Search items", "");
+  await expect(admin.tick("Not only the ticked")).not.toBeChecked();
+  await admin.fill({ "New value": "10.1.1.1" });
+  await admin.main.getByLabel("Filter by shape").selectOption("Application");
+  await expect(admin.main.getByLabel("New value")).toHaveValue("");
+
+  await admin.follow("New item", "New Application");
+  await admin.fill({ Name: "Abandoned" });
+  await admin.page.goBack();
+  await admin.isOn("Items");
+  await admin.follow("New item", "New Application");
+  await expect(admin.main.getByLabel("Name", { exact: true })).toHaveValue("");
+
+  await admin.fill({ Name: "Unsaved" });
+  await admin.page.locator("[popovertarget=account-menu]").click();
+  const asked = admin.page.waitForEvent("dialog").then((dialog) => dialog.dismiss());
+  await admin.page.getByRole("button", { name: "Sign out" }).click();
+  await asked;
+  await admin.page.keyboard.press("Escape");
+  await admin.save("Save to my draft", "The new item is in your draft.");
+});
+
+test("a tick that is out of sight is not committed once its change set has changed @javascript", async ({
+  demo,
+  newPerson,
+}) => {
+  const committer = await newPerson();
+  await committer.play(demo.url, "Commit User");
+  await addServers(committer, demo.url, ["one", "two"]);
+  await committer.open(`${demo.url}/o/harborline/changes/draft`);
+  await committer.tick("Select one").check();
+  await addServers(committer, demo.url, ["three"]);
+  await committer.search("Search the changes", "three");
+  await expect(committer.main).toContainText("Also ticked");
+  await committer.isRefused(409, () => committer.press("Commit the ticked"));
+});
+
+test("a board's Explorer keeps its ticks behind another panel @javascript", async ({ demo, newPerson }) => {
+  const admin = await newPerson();
+  await admin.play(demo.url, "Admin");
+  await admin.follow("Target landscape");
+  const explorer = admin.main.getByRole("button", { name: /^Explorer/ });
+  await explorer.click();
+  await admin.tick("Select").first().check();
+  await admin.press("Indicators");
+  await explorer.click();
+  await expect(admin.tick("Select").first()).toBeChecked();
 });

@@ -26,7 +26,7 @@ async fn end_view_as(slug: String) -> Result<Done, Failure> {
 pub fn ViewAsButton(member: wardroom_domain::MemberId) -> impl IntoView {
     let id = member.to_string();
     view! {
-        <Form id="view-as" action=BeginViewAs::PATH inline=true>
+        <Form id="view-as" action=BeginViewAs::PATH leaves=true inline=true>
             <Hidden name="member" value=id />
             <Submit label="View as" tone=Tone::Plain icon=icons::LuEye />
         </Form>

@@ -169,7 +169,7 @@ fn organizations(all: Vec<OrganizationRef>) -> AnyView {
 #[component]
 pub fn SignOutButton(#[prop(optional, into)] next: String) -> impl IntoView {
     view! {
-        <Form id="sign-out" action=SignOut::PATH inline=true>
+        <Form id="sign-out" action=SignOut::PATH leaves=true inline=true>
             <Hidden name="next" value=next />
             <Submit label="Sign out" tone=Tone::Plain icon=icons::LuLogOut />
         </Form>

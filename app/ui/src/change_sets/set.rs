@@ -13,7 +13,7 @@ use super::{
     explorer::{Explorer, SELECTION},
     marks::submission_list,
 };
-use crate::prelude::*;
+use crate::{page::TabState, prelude::*};
 
 /// `set` is an id, or `draft` for the member's own.
 #[server(endpoint = "changes/page", input = Json)]
@@ -93,6 +93,10 @@ pub fn set_page() -> AnyView {
 
 /// The change set as a panel beside a board. A board and its change set have the same id.
 pub fn explorer_panel() -> AnyView {
+    if cfg!(feature = "hydrate") {
+        let unsaved = TabState::current().unsaved;
+        on_cleanup(move || unsaved.set_aside());
+    }
     page(
         |url| load_set(url.slug.clone(), url.id.clone(), url.listing()),
         |url, set| change_set(url, set, false),

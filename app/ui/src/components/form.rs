@@ -15,7 +15,7 @@ use super::{
     submission::{new_nonce, send},
 };
 use crate::{
-    page::{PageUrl, TabState},
+    page::{PageUrl, TabState, may_leave},
     reply::{ACTION_FIELD, CONFIRMED_FIELD, Done, FORM_FIELD, ONCE_FIELD, OPENED_AS_FIELD},
 };
 
@@ -49,6 +49,9 @@ pub fn Form(
     /// Sending it again replaces what it did before, so it needs no nonce.
     #[prop(optional)]
     repeatable: bool,
+    /// It loads a new document, so it asks about unsaved work first.
+    #[prop(optional)]
+    leaves: bool,
     children: Children,
 ) -> impl IntoView {
     let (url, tab_state) = (PageUrl::current(), TabState::current());
@@ -65,7 +68,7 @@ pub fn Form(
         let (state, here) = (state.clone(), url.path.clone());
         move |event: SubmitEvent| {
             event.prevent_default();
-            if gestures::is_from_guard(&event) {
+            if gestures::is_from_guard(&event) || (leaves && !may_leave(&tab_state.unsaved)) {
                 return;
             }
             let (Some(navigate), false) = (navigate.clone(), state.pending.get_untracked()) else { return };
@@ -150,9 +153,13 @@ fn follow(done: Done, here: &str, tab_state: &TabState, navigate: impl Fn(&str, 
     tab_state.recovery_codes.set(done.recovery_codes);
     tab_state.token.set(done.token);
     match done.go_to {
-        Some(path) if done.reload => return drop(window().location().assign(&path)),
+        Some(path) if done.reload => {
+            tab_state.unsaved.give_up();
+            return drop(window().location().assign(&path));
+        }
         Some(path) if path != here => {
             tab_state.unsaved.set_aside();
+            tab_state.unsaved.forget_page(&path);
             navigate(&path, NavigateOptions::default());
         }
         _ => tab_state.announce_change(),

@@ -106,7 +106,7 @@ fn form(url: &PageUrl, ItemForm { book, item, neighbours, rights }: ItemForm) ->
                 <Hidden name="item" value=id />
                 <Hidden name="shape" value=shape.key.clone() />
                 <Hidden name="then" value=then />
-                <div class="field-grid">
+                <div class="field-grid" data-scope=shape.key.clone()>
                     {std::iter::once(shapes::Field::name())
                         .chain(shape.fields_in_use())
                         .map(|field| control(field, value(&values, &field.key).to_owned()))

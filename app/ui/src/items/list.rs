@@ -8,7 +8,7 @@ use wardroom_domain::{
 use super::rows;
 use crate::{change_sets::draft_link, prelude::*};
 
-/// What Enter sends without JavaScript, which cannot tell in which field it was pressed.
+/// What Enter sends without JavaScript, which cannot tell in which field it was pressed. So it only ever copies.
 const ENTERED: &str = "entered";
 
 #[server(endpoint = "items/list", input = Json)]
@@ -33,17 +33,16 @@ async fn act_on_items(
         Some((_, query)) => Targets::Matching(PageUrl::listing_in(query)),
         None => Targets::Ticked(items.iter().map(|id| id.parse()).collect::<Result<_, _>>()?),
     };
-    let act = match (act.as_str(), name.trim().is_empty(), value.trim().is_empty()) {
-        (ENTERED, false, true) => "copy",
-        (ENTERED, true, false) => "update",
-        (ENTERED, ..) => {
+    let act = match act.as_str() {
+        ENTERED if name.trim().is_empty() => {
             return Err(wardroom_domain::Problem::invalid(
                 "act",
                 "Press the button for what you want to do.",
             )
             .into());
         }
-        (act, ..) => act,
+        ENTERED => "copy",
+        act => act,
     };
     let in_draft = |count, what| format!("{} {what} in your draft.", text::count(count, "item"));
     Ok(Done::saying(match act {
@@ -204,7 +203,12 @@ fn bulk_bar(url: &PageUrl, book: &ShapeBook, rights: Rights, total: u64) -> AnyV
         fields.into_iter().map(|field| (field.key.clone(), field.label.clone())).collect();
     let query = format!("?{}", url.with(&[("page", "")]).split_once('?').map_or("", |(_, query)| query));
     view! {
-        <div class="card bulk-bar" role="group" aria-label="For the ticked items">
+        <div
+            class="card bulk-bar"
+            role="group"
+            aria-label="For the ticked items"
+            data-scope=url.get("shape").to_owned()
+        >
             <button type="submit" name="act" value=ENTERED hidden></button>
             <TickedElsewhere form="items" noun="item" />
             {(total > 1)

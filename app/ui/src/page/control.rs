@@ -14,6 +14,8 @@ const SETTLED: &str = "data-settled";
 pub struct Key {
     pub path: String,
     pub form: String,
+    /// The `data-scope` around it, for a form whose fields mean something else under another query.
+    pub scope: String,
     pub name: String,
     /// The value of a checkbox or a radio button; otherwise empty.
     pub choice: String,
@@ -65,6 +67,13 @@ impl Control {
         Key {
             path: self.url().split('?').next().unwrap_or_default().to_owned(),
             form: attribute(&self.form, "id"),
+            scope: self
+                .element
+                .closest("[data-scope]")
+                .ok()
+                .flatten()
+                .map(|it| attribute(&it, "data-scope"))
+                .unwrap_or_default(),
             name: attribute(&self.element, "name"),
             choice: if self.is_checkable() { attribute(&self.element, "value") } else { String::new() },
         }

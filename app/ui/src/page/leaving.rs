@@ -14,14 +14,15 @@ pub fn guard_leaving(unsaved: &Unsaved) {
     }
     let (on_click, on_unload, on_history) = (unsaved.clone(), unsaved.clone(), unsaved.clone());
     window_event_listener(ev::click, move |event| {
-        let here = location_pathname().unwrap_or_default();
-        if path_followed(&event).is_none_or(|path| path == here) {
+        let Some(path) = path_followed(&event).filter(|path| Some(path) != location_pathname().as_ref())
+        else {
             return;
-        }
-        if would_lose_work(&on_click) && window().confirm_with_message(QUESTION) == Ok(false) {
-            event.prevent_default();
+        };
+        if may_leave(&on_click) {
+            on_click.give_up();
+            on_click.forget_page(&path);
         } else {
-            on_click.forget_page(&here);
+            event.prevent_default();
         }
     });
     window_event_listener(ev::beforeunload, move |event| {
@@ -31,6 +32,11 @@ pub fn guard_leaving(unsaved: &Unsaved) {
     });
     // Back and Forward cannot be refused, so the work waits for the person's return.
     window_event_listener(ev::popstate, move |_| on_history.set_aside());
+}
+
+/// Asks, if there is anything to lose.
+pub fn may_leave(unsaved: &Unsaved) -> bool {
+    !would_lose_work(unsaved) || window().confirm_with_message(QUESTION) != Ok(false)
 }
 
 /// What is typed on the way in, as on the sign-in page, is no work.

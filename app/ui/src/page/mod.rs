@@ -19,7 +19,7 @@ use std::{
 };
 
 pub use awaited::awaited;
-pub use leaving::guard_leaving;
+pub use leaving::{guard_leaving, may_leave};
 use leptos::{either::Either, prelude::*};
 use loaded::{Loaded, PageData};
 pub use refusal::{redirect, refusal};

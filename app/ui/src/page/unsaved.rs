@@ -2,13 +2,15 @@
 //! this carries the input over.
 
 use leptos::{prelude::*, wasm_bindgen::JsCast};
-use web_sys::HtmlDialogElement;
+use web_sys::{Element, HtmlDialogElement};
 
 use super::control::{Control, Key, attribute, in_document, is_settled, select_all, settle};
 use crate::reply::{ONCE_FIELD, WAS_PREFIX};
 
 /// The hidden field of a form that is refused as a whole if anything has changed.
 const VERSION_FIELD: &str = "version";
+/// The hidden fields that say as of when a list was shown. A ticked row that is out of sight holds them back.
+const AS_OF_FIELDS: [&str; 2] = ["revision", "shown_at"];
 /// The mark on a control whose value someone else has changed while it was being edited.
 const OVERTAKEN: &str = "data-overtaken";
 
@@ -41,11 +43,12 @@ impl Edit {
         let own = [format!("{WAS_PREFIX}{}", key.name), key.name.replacen("values[", "shown[", 1)];
         let hidden = select_all(&control.form, "[type=hidden]").into_iter();
         let hidden = hidden.map(|field| (attribute(&field, "name"), attribute(&field, "value")));
-        let is_own = |name: &String| *name != key.name && own.contains(name);
+        let belongs = |name: &String| {
+            [[ONCE_FIELD, VERSION_FIELD], AS_OF_FIELDS].as_flattened().contains(&&**name)
+                || (*name != key.name && own.contains(name))
+        };
         Self {
-            hidden: hidden
-                .filter(|(name, _)| [ONCE_FIELD, VERSION_FIELD].contains(&&**name) || is_own(name))
-                .collect(),
+            hidden: hidden.filter(|(name, _)| belongs(name)).collect(),
             url: control.url(),
             state: control.state(),
             initial: (!control.element.has_attribute(OVERTAKEN)).then(|| control.initial()),
@@ -67,13 +70,29 @@ impl Edit {
         if is_overtaken {
             let _ = control.element.set_attribute(OVERTAKEN, "");
         }
-        for field in select_all(&control.form, "[type=hidden]") {
+        self.put_hidden_into(&control.form, |name| {
+            !AS_OF_FIELDS.contains(&name) && (is_overtaken || name != VERSION_FIELD)
+        });
+    }
+
+    fn put_hidden_into(&self, form: &Element, is_wanted: impl Fn(&str) -> bool) {
+        for field in select_all(form, "[type=hidden]") {
             let name = attribute(&field, "name");
-            let kept = self.hidden.iter().find(|(kept, _)| *kept == name);
-            if let Some((_, value)) = kept.filter(|_| is_overtaken || name != VERSION_FIELD) {
+            if let Some((_, value)) = self.hidden.iter().find(|(kept, _)| *kept == name && is_wanted(kept)) {
                 let _ = field.set_attribute("value", value);
             }
         }
+    }
+
+    /// Its form, if that is in the document.
+    fn form(&self) -> Option<Element> {
+        let form = document().get_element_by_id(&self.key.form)?;
+        (attribute(&form, "action").split('?').next() == Some(&self.key.path)).then_some(form)
+    }
+
+    /// Whether a control that its form no longer has is gone for good, rather than on another page of a list.
+    fn is_void_in(&self, form: &Element) -> bool {
+        !self.is_tick || attribute(form, "action") == self.url
     }
 }
 
@@ -100,9 +119,11 @@ impl Unsaved {
                 edits.remove(at).put_into(&control);
             }
         }
-        // A ticked row that the same page of the same list no longer has is gone.
-        let url_of = |form: &str| document().get_element_by_id(form).map(|form| attribute(&form, "action"));
-        edits.retain(|edit| !edit.is_tick || url_of(&edit.key.form).as_ref() != Some(&edit.url));
+        edits.retain(|edit| edit.form().is_none_or(|form| !edit.is_void_in(&form)));
+        // The oldest comes last, and counts.
+        for (edit, form) in edits.iter().rev().filter_map(|edit| Some((edit, edit.form()?))) {
+            edit.put_hidden_into(&form, |name| AS_OF_FIELDS.contains(&name));
+        }
         self.0.set(edits);
         for dialog in open_dialogs.iter().filter_map(|id| document().get_element_by_id(id)) {
             if !dialog.has_attribute("open") {
@@ -124,8 +145,14 @@ impl Unsaved {
         self.0.update(|edits| edits.retain(|edit| edit.key.path != path || edit.key.form != form));
     }
 
-    pub(super) fn forget_page(&self, path: &str) {
+    /// Gives up the edits of the page that is shown.
+    pub fn give_up(&self) {
         in_document("main form").iter().for_each(settle);
+        self.forget_page(&location_pathname().unwrap_or_default());
+    }
+
+    /// Only Back and Forward return to edits. Whoever arrives otherwise would take them for what is stored.
+    pub fn forget_page(&self, path: &str) {
         self.0.update(|edits| edits.retain(|edit| edit.key.path != path));
     }
 
