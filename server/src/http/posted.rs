@@ -25,6 +25,8 @@ pub struct Posted {
     /// Form fields, URL-encoded however they came, or a loader's JSON.
     pub text: String,
     pub attachment: Option<Attachment>,
+    /// It is JSON, and can be far larger than any form, so it is not searched for fields.
+    is_board_step: bool,
     /// Held for as long as a file is in memory.
     _receiving: Option<OwnedSemaphorePermit>,
 }
@@ -42,14 +44,15 @@ impl Posted {
                 _ => Problem::new(ProblemKind::Invalid, "The upload was cut short, or is malformed."),
             });
         }
-        let limit = match parts.uri.path() == STEP_LIMIT.0 {
+        let is_board_step = parts.uri.path() == STEP_LIMIT.0;
+        let limit = match is_board_step {
             true => context.check_known().await.map(|()| STEP_LIMIT.1).map_err(|failure| failure.0)?,
             false => BODY_LIMIT,
         };
         let bytes = to_bytes(body, limit).await.map_err(|_| too_large("A request", limit))?;
         let text = String::from_utf8(bytes.into())
             .map_err(|_| Problem::new(ProblemKind::Invalid, "The request is not UTF-8 text."))?;
-        Ok(Self { text, attachment: None, _receiving: None })
+        Ok(Self { text, attachment: None, is_board_step, _receiving: None })
     }
 
     async fn read_parts(
@@ -66,7 +69,8 @@ impl Posted {
             boundary,
             Constraints::new().size_limit(limits),
         );
-        let mut posted = Self { text: String::new(), attachment: None, _receiving: Some(receiving) };
+        let mut posted =
+            Self { text: String::new(), attachment: None, is_board_step: false, _receiving: Some(receiving) };
         while let Some(mut part) = parts.next_field().await? {
             let name = part.name().unwrap_or_default().to_owned();
             if name == FILE_FIELD {
@@ -115,14 +119,16 @@ impl Posted {
         self.text = self.fields().into_iter().map(encoded).collect::<Vec<_>>().join("&");
     }
 
+    fn pairs(&self) -> form_urlencoded::Parse<'_> {
+        form_urlencoded::parse(if self.is_board_step { b"" } else { self.text.as_bytes() })
+    }
+
     pub fn fields(&self) -> Vec<(String, String)> {
-        form_urlencoded::parse(self.text.as_bytes()).into_owned().collect()
+        self.pairs().into_owned().collect()
     }
 
     pub fn field(&self, name: &str) -> Option<String> {
-        form_urlencoded::parse(self.text.as_bytes())
-            .find(|(field, _)| field == name)
-            .map(|(_, value)| value.into_owned())
+        self.pairs().find(|(field, _)| field == name).map(|(_, value)| value.into_owned())
     }
 }
 
