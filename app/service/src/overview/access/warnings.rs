@@ -78,6 +78,9 @@ async fn warn_of_shares(tenant: &LockedTenant) -> Result<bool> {
     let due = due(share::Column::EndsAt, share::Column::Warned, tenant.now);
     let shares = tenant.find(share::Entity).filter(due).order_by_asc(share::Column::Id).limit(SHARES_A_STEP);
     let shares = shares.all(&tenant.db).await?;
+    if shares.is_empty() {
+        return Ok(false);
+    }
     tenant
         .mark_shares_warned(Condition::all().add(share::Column::Id.is_in(shares.iter().map(|row| row.id))))
         .await?;
@@ -92,13 +95,16 @@ async fn warn_of_shares(tenant: &LockedTenant) -> Result<bool> {
             message(tenant, what, row.ends_at, paths::node(tenant.slug(), path.kind, path.reference().id));
         sharing::tell_holders(tenant, row.node_id, share.grantee, None, voucher, &message).await?;
     }
-    Ok(!shares.is_empty())
+    Ok(true)
 }
 
 async fn warn_of_roles(tenant: &Transaction<Tenant>) -> Result<bool> {
     let due = due(member_role::Column::EndsAt, member_role::Column::Warned, tenant.now);
     let some =
         tenant.find(member_role::Entity).filter(due.clone()).limit(STEP as u64).all(&tenant.db).await?;
+    if some.is_empty() {
+        return Ok(false);
+    }
     // All that is due for these members, of which the limit may have cut off a part.
     let theirs = due.add(member_role::Column::MemberId.is_in(some.iter().map(|row| row.member_id)));
     let assignments = tenant.find(member_role::Entity).filter(theirs.clone()).all(&tenant.db).await?;
@@ -111,5 +117,5 @@ async fn warn_of_roles(tenant: &Transaction<Tenant>) -> Result<bool> {
         (!member.is_suspended(tenant.now)).then_some((member, message))
     };
     let warnings = assignments.into_iter().filter_map(warning).collect();
-    notices::send(tenant, Voucher::of_organization(tenant).await?, warnings).await.map(|()| !some.is_empty())
+    notices::send(tenant, Voucher::of_organization(tenant).await?, warnings).await.map(|()| true)
 }
