@@ -180,8 +180,7 @@ pub fn authenticator(state: Authenticator) -> AnyView {
 
 pub fn passkeys(all: Vec<PasskeyRow>) -> AnyView {
     let row = |PasskeyRow { id, name, added, last_used }: PasskeyRow| {
-        let used =
-            last_used.map_or_else(|| "never used".to_owned(), |used| format!("last used on {}", used.date()));
+        let used = super::last_use(last_used);
         let (dialog, title, spoken) = (format!("remove-{id}"), format!("Remove {name}?"), name.clone());
         view! {
             <li>

@@ -40,3 +40,7 @@ pub fn CurrentPassword() -> impl IntoView {
 fn ended(what: &[String]) -> Vec<String> {
     Vec::from_iter((!what.is_empty()).then(|| format!("That also ended {}.", text::some_of(what, 10, "and"))))
 }
+
+fn last_use(at: Option<wardroom_domain::Timestamp>) -> String {
+    at.map_or_else(|| "never used".to_owned(), |at| format!("last used on {}", at.date()))
+}

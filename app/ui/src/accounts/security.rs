@@ -156,8 +156,7 @@ fn offer_to_end(tokens: u64) -> AnyView {
 
 fn tokens(all: Vec<OwnToken>) -> AnyView {
     let row = |OwnToken { id, name, scope, organization, expires, last_used }: OwnToken| {
-        let used =
-            last_used.map_or_else(|| "never used".to_owned(), |at| format!("last used on {}", at.date()));
+        let used = super::last_use(last_used);
         let detail = format!("{} · {} · until {}, {used}", organization.name, scope.label(), expires.date());
         let (dialog, title, spoken) = (format!("revoke-{id}"), format!("Revoke {name}?"), name.clone());
         view! {

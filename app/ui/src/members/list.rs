@@ -10,7 +10,12 @@ use wardroom_domain::{
 };
 
 use super::rights::RoleBadges;
-use crate::{invitations::InviteCard, page::TabState, prelude::*, uploads::UploadDialog};
+use crate::{
+    invitations::InviteCard,
+    page::{TabState, in_document},
+    prelude::*,
+    uploads::UploadDialog,
+};
 
 #[server(endpoint = "members/list", input = Json)]
 async fn list_members(slug: String, listing: Listing) -> Result<MemberList, Failure> {
@@ -201,8 +206,7 @@ fn BulkBar(roles: Vec<RoleRef>) -> impl IntoView {
 }
 
 fn tick_all(ticked: bool) {
-    let Ok(boxes) = document().query_selector_all("#bulk td input") else { return };
-    for element in (0..boxes.length()).filter_map(|index| boxes.item(index)) {
+    for element in in_document("#bulk td input") {
         element.unchecked_into::<web_sys::HtmlInputElement>().set_checked(ticked);
     }
 }

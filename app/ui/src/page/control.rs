@@ -31,12 +31,17 @@ pub(super) fn select_all(within: &Element, selector: &str) -> Vec<Element> {
     (0..found.length()).filter_map(|index| found.item(index)).map(JsCast::unchecked_into).collect()
 }
 
-pub(super) fn in_document(selector: &str) -> Vec<Element> {
+pub fn in_document(selector: &str) -> Vec<Element> {
     document().document_element().map(|root| select_all(&root, selector)).unwrap_or_default()
 }
 
 pub(super) fn attribute(element: &Element, name: &str) -> String {
     element.get_attribute(name).unwrap_or_default()
+}
+
+/// The path of the page that the form is on.
+pub(super) fn path_of(form: &Element) -> String {
+    attribute(form, "action").split('?').next().unwrap_or_default().to_owned()
 }
 
 /// From now on, the form's input is neither kept nor warned of.
@@ -65,7 +70,7 @@ impl Control {
 
     pub fn key(&self) -> Key {
         Key {
-            path: self.url().split('?').next().unwrap_or_default().to_owned(),
+            path: path_of(&self.form),
             form: attribute(&self.form, "id"),
             scope: self
                 .element

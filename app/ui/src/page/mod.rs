@@ -19,6 +19,7 @@ use std::{
 };
 
 pub use awaited::awaited;
+pub use control::in_document;
 pub use leaving::{guard_leaving, may_leave};
 use leptos::{either::Either, prelude::*};
 use loaded::{Loaded, PageData};

@@ -4,7 +4,7 @@
 use leptos::{prelude::*, wasm_bindgen::JsCast};
 use web_sys::{Element, HtmlDialogElement};
 
-use super::control::{Control, Key, attribute, in_document, is_settled, select_all, settle};
+use super::control::{Control, Key, attribute, in_document, is_settled, path_of, select_all, settle};
 use crate::reply::{ONCE_FIELD, WAS_PREFIX};
 
 /// The hidden field of a form that is refused as a whole if anything has changed.
@@ -87,7 +87,7 @@ impl Edit {
     /// Its form, if that is in the document.
     fn form(&self) -> Option<Element> {
         let form = document().get_element_by_id(&self.key.form)?;
-        (attribute(&form, "action").split('?').next() == Some(&self.key.path)).then_some(form)
+        (path_of(&form) == self.key.path).then_some(form)
     }
 
     /// Whether a control that its form no longer has is gone for good, rather than on another page of a list.
