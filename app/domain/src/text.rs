@@ -140,9 +140,31 @@ pub fn sanitized(text: &str, limit: usize, lines: bool) -> String {
     text.replace("\r\n", "\n").trim().chars().map(tame).take(limit).collect::<String>().trim().to_owned()
 }
 
-/// `1 seat`, `3 seats`
+/// `1 seat`, `3 seats`, `12,000 seats`
 pub fn count(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+    format!("{} {noun}{}", self::number(number), if number == 1 { "" } else { "s" })
+}
+
+/// `12,000`
+pub fn number(number: u64) -> String {
+    grouped(&number.to_string())
+}
+
+/// A stored number as people read it: `-12,000.5`. Four digits stay together, since they are often a year or a port.
+pub fn decimal(stored: &str) -> String {
+    let (sign, rest) = stored.split_at(usize::from(stored.starts_with('-')));
+    let (whole, fraction) = rest.split_at(rest.find('.').unwrap_or(rest.len()));
+    let is_long = whole.len() > 4 && whole.bytes().all(|byte| byte.is_ascii_digit());
+    if is_long { format!("{sign}{}{fraction}", grouped(whole)) } else { stored.to_owned() }
+}
+
+fn grouped(digits: &str) -> String {
+    let mut text = String::new();
+    for (place, digit) in digits.chars().enumerate() {
+        text.extend((place > 0 && (digits.len() - place).is_multiple_of(3)).then_some(','));
+        text.push(digit);
+    }
+    text
 }
 
 /// `a, b and c`, with `and` or `or` as the conjunction.
@@ -198,6 +220,14 @@ mod tests {
     fn the_rough_order_ignores_accents_and_leading_symbols_and_counts_numbers() {
         let sorted = ["Ärztedaten", "🚀 Booster", "İzmir", "vm2", "vm10", "Zebra"];
         assert!(sorted.map(rough_order).is_sorted());
+    }
+
+    #[test]
+    fn thousands_are_set_apart() {
+        assert_eq!([0, 999, 1_000, 1_234_567].map(number), ["0", "999", "1,000", "1,234,567"]);
+        assert_eq!(count(12_000, "seat"), "12,000 seats");
+        let stored = ["8080", "-1250000.12345", "12000", "0.123456", "about 12000"];
+        assert_eq!(stored.map(decimal), ["8080", "-1,250,000.12345", "12,000", "0.123456", "about 12000"]);
     }
 
     #[test]

@@ -1,8 +1,8 @@
 use anyhow::{Context, Result};
 use clap::Subcommand;
-use wardroom_domain::text::count;
 use wardroom_service::audit::{self, Verified};
 
+use super::report::count;
 use super::settings::{Storage, non_empty};
 
 #[derive(Subcommand)]

@@ -94,11 +94,9 @@ impl Command {
             }
             Self::Commit(member) => {
                 let commit = change_sets::commit_draft(&member.actor(app).await?).await?;
-                println!(
-                    "{}",
-                    commit
-                        .map_or_else(|| "The draft holds no changes.".to_owned(), |commit| commit.outcome())
-                );
+                // In bare digits, as in `report::count`.
+                let outcome = commit.map(|commit| commit.outcome().replace(',', ""));
+                println!("{}", outcome.as_deref().unwrap_or("The draft holds no changes."));
                 Ok(())
             }
             Self::Export { slug } => {

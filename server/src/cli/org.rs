@@ -5,9 +5,9 @@ use std::{
 
 use anyhow::{Context, Result};
 use clap::Subcommand;
-use wardroom_domain::text::count;
 use wardroom_service::{Settings, exchange, plans};
 
+use super::report::count;
 use super::settings::{Storage, read_file};
 
 const MAX_MEGABYTES: u16 = 500;

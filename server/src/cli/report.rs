@@ -1,12 +1,17 @@
-//! Printing what an upload did.
+//! Printing what a command did.
 
 use std::io::{BufWriter, Write};
 
 use anyhow::{Result, bail};
 use wardroom_domain::{
-    text::count,
+    text,
     uploads::{Report, RowResult},
 };
+
+/// Like [`text::count`], in bare digits, since scripts read what commands print.
+pub fn count(number: u64, noun: &str) -> String {
+    text::count(number, noun).replace(',', "")
+}
 
 /// Rows go to standard output, and notes and totals to standard error. It fails if a row was refused.
 pub fn print(report: &Report, dry_run: bool) -> Result<()> {

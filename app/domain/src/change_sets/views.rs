@@ -155,21 +155,22 @@ impl CommitRow {
     /// The commit's status, as a sentence.
     pub fn outcome(&self) -> String {
         let changes = |number| crate::text::count(number, "change");
+        let applied = crate::text::number(self.applied);
         match (self.state, self.refused) {
             (CommitState::Done, refused) if self.applied + refused < self.total => {
-                format!("The commit was given up after {} of {}.", self.applied, changes(self.total))
+                format!("The commit was given up after {applied} of {}.", changes(self.total))
             }
             (CommitState::Done, 0) => format!("Committed {}.", changes(self.applied)),
             (CommitState::Done, refused) => format!(
-                "Committed {} of {}. The repository refused {refused}; what it refused stays future state.",
-                self.applied,
-                changes(self.total)
+                "Committed {applied} of {}. The repository refused {}; what it refused stays future state.",
+                changes(self.total),
+                crate::text::number(refused)
             ),
             (CommitState::Running, _) => {
-                format!("Committing {}: {} done so far.", changes(self.total), self.applied)
+                format!("Committing {}: {applied} done so far.", changes(self.total))
             }
             (CommitState::Stopped, _) => {
-                format!("The commit stopped after {} of {}.", self.applied, changes(self.total))
+                format!("The commit stopped after {applied} of {}.", changes(self.total))
             }
         }
     }

@@ -29,9 +29,10 @@ impl Plan {
     pub fn check_fits(&self, seats_used: u64) -> Result<(), Problem> {
         match self.seats {
             Some(limit) if seats_used > limit => Err(Problem::conflict(format!(
-                "{} has {}, and this would use {seats_used}. Free {} first, or choose a larger plan.",
+                "{} has {}, and this would use {}. Free {} first, or choose a larger plan.",
                 self.name,
                 text::count(limit, "seat"),
+                text::number(seats_used),
                 text::count(seats_used - limit, "seat"),
             ))),
             _ => Ok(()),
@@ -134,10 +135,10 @@ impl Seats {
             crate::text::count(invitations, "seat"),
             money(&self.currency, self.plan.monthly_cents(invitations)),
         );
-        let limit = self.plan.seats.map(|limit| format!(" of {limit}")).unwrap_or_default();
+        let limit = self.plan.seats.map(|limit| format!(" of {}", text::number(limit))).unwrap_or_default();
         format!(
             "That takes {seats} and adds {price} a month. Seats in use then: {}{limit}.",
-            self.used() + invitations
+            text::number(self.used() + invitations)
         )
     }
 
@@ -161,9 +162,9 @@ pub struct PlanPage {
     pub statements: crate::paging::Page<Statement>,
 }
 
-/// `€12`, `€12.50`
+/// `€12`, `€1,200.50`
 pub fn money(currency: &str, cents: u64) -> String {
-    match (cents / 100, cents % 100) {
+    match (text::number(cents / 100), cents % 100) {
         (whole, 0) => format!("{currency}{whole}"),
         (whole, part) => format!("{currency}{whole}.{part:02}"),
     }
@@ -183,6 +184,6 @@ mod tests {
 
     #[test]
     fn cents_are_shown_only_when_there_are_some() {
-        assert_eq!([money("€", 1_200), money("€", 1_205)], ["€12", "€12.05"]);
+        assert_eq!([money("€", 1_200), money("€", 24_000_005)], ["€12", "€240,000.05"]);
     }
 }

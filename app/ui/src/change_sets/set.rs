@@ -208,7 +208,7 @@ fn selection(
                     .then(|| {
                         view! {
                             <Submit
-                                label=format!("Commit all ({size})")
+                                label=format!("Commit all ({})", text::number(size))
                                 act="commit-all"
                                 icon=icons::LuGitCommitHorizontal
                             />

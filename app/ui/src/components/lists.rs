@@ -171,7 +171,11 @@ pub fn Pager(position: Position, noun: &'static str, #[prop(optional)] has_more:
         }
     };
     let shown = match total > PAGE_SIZE {
-        true => format!("{}–{} of ", (page - 1) * PAGE_SIZE + 1, total.min(page * PAGE_SIZE)),
+        true => format!(
+            "{}–{} of ",
+            text::number((page - 1) * PAGE_SIZE + 1),
+            text::number(total.min(page * PAGE_SIZE))
+        ),
         false => String::new(),
     };
     view! {

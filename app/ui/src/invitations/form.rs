@@ -182,7 +182,9 @@ fn cost(seats: &Seats, typed: &str) -> String {
         ),
     };
     match seats.plan.seats {
-        Some(limit) => format!("{effect} {} of {limit} seats are in use.", seats.used()),
+        Some(limit) => {
+            format!("{effect} {} of {} seats are in use.", text::number(seats.used()), text::number(limit))
+        }
         None => format!("{effect} In use: {}.", text::count(seats.used(), "seat")),
     }
 }

@@ -112,7 +112,7 @@ fn bulk_bar(url: &PageUrl, total: u64) -> AnyView {
                             <Check name="matching" value=query>
                                 <span>
                                     {format!(
-                                        "Not only the ticked: all {total} invitations that this list finds",
+                                        "Not only the ticked: all {} that this list finds", text::count(total, "invitation"),
                                     )}
                                 </span>
                             </Check>

@@ -216,7 +216,7 @@ fn bulk_bar(url: &PageUrl, book: &ShapeBook, rights: Rights, total: u64) -> AnyV
                     view! {
                         <Check name="matching" value=query>
                             <span>
-                                {format!("Not only the ticked: all {total} items that this list finds")}
+                                {format!("Not only the ticked: all {} that this list finds", text::count(total, "item"))}
                             </span>
                         </Check>
                     }

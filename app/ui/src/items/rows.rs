@@ -17,6 +17,7 @@ pub fn shown(field: &shapes::Field, stored: &str) -> String {
     match (field.kind, stored) {
         (FieldKind::YesNo, "yes") => "Yes".to_owned(),
         (FieldKind::YesNo, "no") => "No".to_owned(),
+        (FieldKind::Number, _) => text::decimal(stored),
         _ => stored.to_owned(),
     }
 }

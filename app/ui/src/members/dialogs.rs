@@ -143,7 +143,7 @@ pub fn RemovalDialog(person: Person, owned_nodes: u64, pending_invitations: u64)
                         <Picker
                             name="heir"
                             label="New owner of their work"
-                            hint=format!("Teamspaces, folders and boards that pass to them: {owned_nodes}.")
+                            hint=format!("Teamspaces, folders and boards that pass to them: {}.", text::number(owned_nodes))
                             find=move |typed| find_members(slug.clone(), typed)
                         />
                     }

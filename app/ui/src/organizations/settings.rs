@@ -122,7 +122,9 @@ fn settings(_: &PageUrl, page: SettingsPage) -> AnyView {
     let separation =
         "Nobody who manages all teamspaces can commit or approve, whatever other roles they hold.".to_owned();
     let factor = format!(
-        "Members need an authenticator app or a passkey to open the organization. Without one at present: {without} of {members}."
+        "Members need an authenticator app or a passkey to open the organization. Without one at present: {} of {}.",
+        text::number(without),
+        text::number(members),
     );
     let limit = "Someone invited to a role that gives less than Editor joins with only that role, unless their inviter says otherwise.".to_owned();
     let rules = [

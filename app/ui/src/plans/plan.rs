@@ -59,8 +59,8 @@ fn figures(seats: &Seats) -> AnyView {
         .into_any()
     };
     let Seats { plan, currency, members, invitations } = seats;
-    let used =
-        plan.seats.map_or_else(|| seats.used().to_string(), |limit| format!("{} of {limit}", seats.used()));
+    let limit = plan.seats.map(|limit| format!(" of {}", text::number(limit)));
+    let used = text::number(seats.used()) + &limit.unwrap_or_default();
     let taken_by =
         format!("{}, {}", text::count(*members, "member"), text::count(*invitations, "invitation"));
     let price = format!("{} × {}", text::count(seats.used(), "seat"), money(currency, plan.seat_price_cents));

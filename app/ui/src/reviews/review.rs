@@ -51,7 +51,11 @@ fn review(
         .map(|(label, section)| (label.to_owned(), paths::section(&url.slug, section)))
         .collect();
     if let Some(done) = listed_so_far {
-        let label = format!("Listing the grants: {done} of {}. You can leave this page.", row.grants);
+        let label = format!(
+            "Listing the grants: {} of {}. You can leave this page.",
+            text::number(done),
+            text::number(row.grants)
+        );
         return view! {
             <PageHeader title=format!("Review: {}", row.title) about trail />
             <Progress label done total=row.grants />

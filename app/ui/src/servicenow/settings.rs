@@ -189,7 +189,11 @@ fn connection_card(connection: Connection) -> AnyView {
     let withheld = (!withheld.is_empty()).then(|| ("Hidden by ServiceNow", text::list(&withheld, "and")));
     let facts = connections::facts(facts.into_iter().chain(withheld).collect());
     let progress = syncing.filter(|_| trouble.is_none()).map(|(what, done, total)| {
-        let label = if total > 0 { format!("{what}: {done} of {total} rows.") } else { format!("{what}.") };
+        let label = if total > 0 {
+            format!("{what}: {} of {}.", text::number(done), text::count(total, "row"))
+        } else {
+            format!("{what}.")
+        };
         view! { <Progress label done total /> }
     });
     let button = |id: &'static str, action: &'static str, label: &'static str| {

@@ -75,7 +75,7 @@ pub fn summary(waiting: Vec<Waiting>) -> Option<AnyView> {
             "all".to_owned(),
             "*".to_owned(),
             total,
-            format!("All {total}"),
+            format!("All {}", text::number(total)),
             "Each gets what was intended for them.".to_owned(),
         )
     });

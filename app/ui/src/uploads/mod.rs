@@ -68,7 +68,10 @@ pub fn file_field(kind: UploadKind) -> AnyView {
     let size = FILE_LIMIT >> 20;
     let (accept, hint) = match kind {
         UploadKind::DataModel => (".json", format!("JSON as downloaded here, up to {size} MB.")),
-        _ => (".csv,.tsv,.txt,.xlsx", format!("CSV, TSV or xlsx, up to {size} MB and {ROW_LIMIT} rows.")),
+        _ => (
+            ".csv,.tsv,.txt,.xlsx",
+            format!("CSV, TSV or xlsx, up to {size} MB and {}.", text::count(ROW_LIMIT as u64, "row")),
+        ),
     };
     view! { <FileField accept hint /> }.into_any()
 }
@@ -103,7 +106,11 @@ fn report(url: &PageUrl, page: UploadPage) -> AnyView {
         let total: u64 = totals.iter().map(|(_, count)| count).sum();
         return view! {
             <PageHeader title=format!("Applying {file_name}") about="It goes on if you leave this page." />
-            <Progress label=format!("{done} of {total} rows are done.") done total />
+            <Progress
+                label=format!("{} of {} rows are done.", text::number(done), text::number(total))
+                done
+                total
+            />
         }
         .into_any();
     }
@@ -133,7 +140,7 @@ fn report(url: &PageUrl, page: UploadPage) -> AnyView {
     )];
     let total = |(result, count): (RowResult, u64)| {
         let (label, tone) = look(result, applied);
-        view! { <Badge text=format!("{label}: {count}") tone /> }
+        view! { <Badge text=format!("{label}: {}", text::number(count)) tone /> }
     };
     let row = |ReportRow { line, subject, result, detail }: ReportRow| {
         let (label, tone) = look(result, applied);
