@@ -1,4 +1,4 @@
-//! Moments in time, to the second, always shown in UTC so that server and browser agree.
+//! Moments in time, to the second. They are written in UTC, unless a page gives its reader's offset.
 
 use std::fmt;
 
@@ -67,6 +67,18 @@ impl Timestamp {
         format!("{day} {month} {year}")
     }
 
+    /// `27 March 2031, 14:05`, on a clock that is `offset` seconds ahead of UTC.
+    pub fn on_clock(self, offset: i64) -> String {
+        let shifted = self.plus(offset);
+        let (hour, minute, _) = shifted.utc().to_hms();
+        format!("{}, {hour:02}:{minute:02}{}", shifted.date(), if offset == 0 { " UTC" } else { "" })
+    }
+
+    /// Whether it stands for a last day, which ends at the same moment for everyone.
+    pub fn is_end_of_day(self) -> bool {
+        self.0.rem_euclid(Self::DAY) == Self::DAY - 1
+    }
+
     fn utc(self) -> OffsetDateTime {
         OffsetDateTime::from_unix_timestamp(self.0).unwrap_or(OffsetDateTime::UNIX_EPOCH)
     }
@@ -75,10 +87,7 @@ impl Timestamp {
 /// The date, with the time unless it is the end of that day.
 impl fmt::Display for Timestamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.utc().to_hms() {
-            (23, 59, 59) => f.write_str(&self.date()),
-            (hour, minute, _) => write!(f, "{}, {hour:02}:{minute:02} UTC", self.date()),
-        }
+        f.write_str(&if self.is_end_of_day() { self.date() } else { self.on_clock(0) })
     }
 }
 
@@ -93,6 +102,7 @@ mod tests {
         assert_eq!(ends.to_rfc3339(), "2031-03-27T23:59:59Z");
         assert_eq!(ends.to_string(), "27 March 2031");
         assert_eq!(noon.to_string(), "27 March 2031, 12:00 UTC");
+        assert_eq!(ends.on_clock(19_800), "28 March 2031, 05:29");
     }
 
     #[test]

@@ -151,6 +151,10 @@ pub mod uploads {
     };
 }
 
+pub mod zones {
+    pub use crate::storage::zones::{is_known, offset};
+}
+
 impl Wardroom {
     /// Connects, and brings the schema and the stored forms of names up to date.
     pub async fn open(location: &Location, settings: Settings) -> Result<Self> {

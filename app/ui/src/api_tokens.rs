@@ -88,7 +88,7 @@ fn row(TokenRow { id, name, scope, holder, expires, has_expired, last_used }: To
     let expires = if has_expired {
         view! { <Badge text="Expired" tone=Tone::Warning /> }.into_any()
     } else {
-        format!("Until {}", expires.date()).into_any()
+        format!("Until {}", clock::day(expires)).into_any()
     };
     let (dialog, title) = (format!("revoke-{id}"), format!("Revoke {name}?"));
     view! {
@@ -101,7 +101,8 @@ fn row(TokenRow { id, name, scope, holder, expires, has_expired, last_used }: To
             </td>
             <td class="quiet">{expires}</td>
             <td class="quiet">
-                {last_used.map_or_else(|| "Never used".to_owned(), |at| format!("Used {at}"))}
+                {last_used
+                    .map_or_else(|| "Never used".to_owned(), |at| format!("Used {}", clock::moment(at)))}
             </td>
             <td class="row-actions">
                 <DialogButton opens=dialog.clone() label="Revoke" label_for=name.clone() />

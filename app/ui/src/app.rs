@@ -22,6 +22,10 @@ pub fn App() -> impl IntoView {
     provide_meta_context();
     let tab_state = TabState::open();
     page::guard_leaving(&tab_state.unsaved);
+    if clock::tell_server() && !tab_state.signed_in_as.is_empty() {
+        let tab_state = tab_state.clone();
+        request_animation_frame(move || tab_state.announce_change());
+    }
     provide_context(tab_state);
     let not_found = || page::refusal(&PageUrl::default(), Problem::not_found());
 

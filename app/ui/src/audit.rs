@@ -13,7 +13,7 @@ async fn load_log(slug: String, listing: Listing) -> Result<AuditLog, Failure> {
 }
 
 pub fn log_page() -> AnyView {
-    page(|url| load_log(url.slug.clone(), url.listing()), log)
+    page(|url| load_log(url.slug.clone(), url.listing().with("zone", &clock::zone())), log)
 }
 
 pub fn monitoring_tabs(url: &PageUrl) -> AnyView {
@@ -21,10 +21,10 @@ pub fn monitoring_tabs(url: &PageUrl) -> AnyView {
 }
 
 fn log(url: &PageUrl, AuditLog { events, has_more, head }: AuditLog) -> AnyView {
-    let export = PageUrl::link(
-        &paths::section(&url.slug, "audit.csv"),
-        ["q", "area", "from", "to"].map(|name| (name, url.get(name))),
-    );
+    let zone = clock::zone();
+    let filters = ["q", "area", "from", "to"].map(|name| (name, url.get(name)));
+    let export =
+        PageUrl::link(&paths::section(&url.slug, "audit.csv"), filters.into_iter().chain([("zone", &*zone)]));
     let filters = vec![("area", "Filter by area", [options(&[("", "Any area")]), options(AREAS)].concat())];
     let Page { rows, position } = events.map(row);
     let table = (!rows.is_empty()).then(|| {
@@ -44,6 +44,7 @@ fn log(url: &PageUrl, AuditLog { events, has_more, head }: AuditLog) -> AnyView 
         {monitoring_tabs(url)}
         <Search label="Search who and what" filters dates=true />
         <div class="card">{table.or_else(no_match)}</div>
+        <p class="hint">{format!("Times and dates are those of {zone}.")}</p>
         <p class="hint">
             "Each event’s hash covers all before it. Keep the latest somewhere else to check the log against later: "
             <code>{head}</code>
@@ -75,7 +76,7 @@ fn row(AuditRow { sequence, at, actor, summary, changes }: AuditRow) -> AnyView 
             <td class="quiet">{actor}</td>
             <td class="quiet">
                 <span class="lines">
-                    <span>{at.to_string()}</span>
+                    <span>{clock::moment(at)}</span>
                     <code>{format!("#{sequence}")}</code>
                 </span>
             </td>

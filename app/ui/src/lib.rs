@@ -13,6 +13,7 @@ mod app;
 mod audit;
 pub mod boards;
 mod change_sets;
+mod clock;
 mod components;
 mod connections;
 mod data_model;

@@ -47,8 +47,8 @@ fn mail(url: &PageUrl, mails: Page<MailRow>) -> AnyView {
 }
 
 fn row(MailRow { recipient, kind, written, delivery, attempts, next_attempt }: MailRow) -> AnyView {
-    let next =
-        next_attempt.map(|at| format!("{} so far; the next at {at}", text::count(attempts, "attempt")));
+    let next = next_attempt
+        .map(|at| format!("{} so far; the next on {}", text::count(attempts, "attempt"), clock::moment(at)));
     view! {
         <tr>
             <td>
@@ -58,7 +58,7 @@ fn row(MailRow { recipient, kind, written, delivery, attempts, next_attempt }: M
                 </span>
             </td>
             <td>{delivery_state(delivery, next)}</td>
-            <td class="quiet">{written.to_string()}</td>
+            <td class="quiet">{clock::moment(written)}</td>
         </tr>
     }
     .into_any()

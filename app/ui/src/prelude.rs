@@ -9,6 +9,7 @@ pub use wardroom_domain::{paging::Listing, paths, text};
 #[cfg(feature = "ssr")]
 pub use wardroom_service as service;
 
+pub(crate) use crate::clock;
 #[cfg(feature = "ssr")]
 pub use crate::request::{RequestContext, actor};
 pub use crate::{

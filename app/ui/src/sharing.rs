@@ -102,7 +102,7 @@ fn form(
     let limit = own_access_ends.map(|ends| {
         view! {
             <Callout>
-                {format!("Your own access ends on {ends}. A share that you give cannot outlast it.")}
+                {format!("Your own access ends on {}. A share that you give cannot outlast it.", clock::end(ends))}
             </Callout>
         }
     });
@@ -138,7 +138,7 @@ fn form(
 
 fn invited_card(node: NodeId, invited: Vec<InvitedShare>) -> Option<AnyView> {
     let row = move |InvitedShare { invitation, email, level, ends, has_expired }| {
-        let until = ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
+        let until = ends.map(|ends| format!(" until {}", clock::end(ends))).unwrap_or_default();
         let detail = format!(
             "{}{until}{}",
             level.label(),
@@ -230,7 +230,7 @@ fn row(url: &PageUrl, node: NodeId, levels: &[Level], share: ShareRow) -> AnyVie
                 <span class="lines">
                     <span class="badges">
                         <Badge text=level.label() tone=if has_ended { Tone::Plain } else { Tone::Accent } />
-                        {ends.map(|ends| view! { <Badge text=format!("{until} {ends}") tone /> })}
+                        {ends.map(|ends| view! { <Badge text=format!("{until} {}", clock::end(ends)) tone /> })}
                     </span>
                     {cap.map(|cap| view! { <span class="detail caution">{cap}</span> })}
                 </span>

@@ -15,3 +15,4 @@ mod postgres;
 pub(crate) mod secrets;
 pub(crate) mod shared_reads;
 pub(crate) mod tables;
+pub(crate) mod zones;

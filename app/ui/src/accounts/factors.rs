@@ -186,7 +186,7 @@ pub fn passkeys(all: Vec<PasskeyRow>) -> AnyView {
             <li>
                 <span class="lines">
                     <span class="name">{name}</span>
-                    <span class="detail">{format!("Added on {}, {used}", added.date())}</span>
+                    <span class="detail">{format!("Added on {}, {used}", clock::day(added))}</span>
                 </span>
                 <DialogButton opens=dialog.clone() label="Remove" label_for=spoken />
                 <Dialog id=dialog title action=RemovePasskey::PATH>

@@ -42,5 +42,5 @@ fn ended(what: &[String]) -> Vec<String> {
 }
 
 fn last_use(at: Option<wardroom_domain::Timestamp>) -> String {
-    at.map_or_else(|| "never used".to_owned(), |at| format!("last used on {}", at.date()))
+    at.map_or_else(|| "never used".to_owned(), |at| format!("last used on {}", clock::day(at)))
 }

@@ -59,7 +59,7 @@ fn security(url: &PageUrl, security: Security) -> AnyView {
         view! {
             <li>
                 <span class="lines">{summary}</span>
-                <span class="detail">{at.to_string()}</span>
+                <span class="detail">{clock::moment(at)}</span>
             </li>
         }
     };
@@ -128,7 +128,7 @@ fn sign_ins(all: Vec<SignInRow>) -> AnyView {
             <li>
                 <span class="lines">
                     <span class="name">{device}</span>
-                    <span class="detail">{format!("Since {since}")}</span>
+                    <span class="detail">{format!("Since {}", clock::moment(since))}</span>
                 </span>
                 {action}
             </li>
@@ -157,7 +157,8 @@ fn offer_to_end(tokens: u64) -> AnyView {
 fn tokens(all: Vec<OwnToken>) -> AnyView {
     let row = |OwnToken { id, name, scope, organization, expires, last_used }: OwnToken| {
         let used = super::last_use(last_used);
-        let detail = format!("{} · {} · until {}, {used}", organization.name, scope.label(), expires.date());
+        let detail =
+            format!("{} · {} · until {}, {used}", organization.name, scope.label(), clock::day(expires));
         let (dialog, title, spoken) = (format!("revoke-{id}"), format!("Revoke {name}?"), name.clone());
         view! {
             <li>

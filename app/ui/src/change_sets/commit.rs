@@ -82,7 +82,7 @@ fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer }: CommitPa
         }
     });
     let (title, about, state) =
-        (format!("Commit: {}", row.title), row.at.to_string(), commit_status(row.clone(), false));
+        (format!("Commit: {}", row.title), clock::moment(row.at), commit_status(row.clone(), false));
     let outcome = state.is_none().then(|| {
         view! {
             <dt>"Outcome"</dt>

@@ -29,7 +29,7 @@ fn commits(url: &PageUrl, commits: Page<CommitRow>) -> AnyView {
                     </div>
                 </td>
                 <td class="quiet">{credits(commit.proposed_by, commit.approved_by, commit.committed_by)}</td>
-                <td class="quiet">{commit.at.to_string()}</td>
+                <td class="quiet">{clock::moment(commit.at)}</td>
             </tr>
         }
         .into_any()

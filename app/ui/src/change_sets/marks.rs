@@ -93,7 +93,7 @@ pub(super) fn submission_list(slug: &str, submissions: Vec<SubmissionRow>) -> Op
             "{}, submitted by {} on {}",
             text::count(row.size, "change"),
             row.submitted_by,
-            row.submitted
+            clock::moment(row.submitted)
         );
         let verdict = row.decided_by.map(|name| format!("By {name}. {}", row.reason));
         view! {

@@ -30,7 +30,7 @@ fn overview(url: &PageUrl, Overview { sets, submissions }: Overview) -> AnyView 
                     {text::count(set.size, "change")} " "
                     {set.frozen.then(|| view! { <Badge text="Frozen" tone=Tone::Accent /> })}
                 </td>
-                <td class="quiet minor">{set.updated.to_string()}</td>
+                <td class="quiet minor">{clock::moment(set.updated)}</td>
             </tr>
         }
         .into_any()

@@ -66,7 +66,7 @@ fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
     let comment = |Comment { author, at, text }: Comment| {
         view! {
             <li class="stack">
-                <Who name=author detail=at.to_string() />
+                <Who name=author detail=clock::moment(at) />
                 <p class="prose">{text}</p>
             </li>
         }
@@ -74,7 +74,7 @@ fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
     let decision = row.decided_by.zip(row.decided).map(|(name, at)| {
         view! {
             <dt>"Decided"</dt>
-            <dd>{format!("By {name}, on {at}. {}", row.reason)}</dd>
+            <dd>{format!("By {name}, on {}. {}", clock::moment(at), row.reason)}</dd>
         }
     });
     let may_follow = change_set.is_some();
@@ -135,7 +135,7 @@ fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
                     {format!(
                         "By {}, on {}, to {}.",
                         row.submitted_by,
-                        row.submitted,
+                        clock::moment(row.submitted),
                         text::list(&approvers, "and"),
                     )}
                 </dd>

@@ -147,10 +147,9 @@ fn row(invitation: InvitationRow) -> AnyView {
     let InvitationRow { id, email, terms, invited_by, expires, has_expired, delivery, .. } = invitation;
 
     let validity = match has_expired {
-        true => {
-            view! { <Badge text=format!("Expired on {}", expires.date()) tone=Tone::Warning /> }.into_any()
-        }
-        false => format!("Works until {}", expires.date()).into_any(),
+        true => view! { <Badge text=format!("Expired on {}", clock::day(expires)) tone=Tone::Warning /> }
+            .into_any(),
+        false => format!("Works until {}", clock::day(expires)).into_any(),
     };
     let button = |label: &'static str, action: &'static str| {
         let email = email.clone();

@@ -38,7 +38,7 @@ fn history(url: &PageUrl, History { item, name, rows: events, rights }: History)
                     {field_list(event.fields, |_| None)}
                 </td>
                 <td class="quiet">{credits(event.proposed_by, event.approved_by, event.committed_by)}</td>
-                <td class="quiet">{event.at.to_string()}</td>
+                <td class="quiet">{clock::moment(event.at)}</td>
             </tr>
         }
         .into_any()

@@ -159,7 +159,7 @@ fn MemberTableRow(href: String, member: MemberRow) -> impl IntoView {
                 <RoleBadges roles suspended ends />
             </td>
             <td class="quiet minor">
-                {last_active.map_or_else(|| "Never".to_owned(), |active| active.date())}
+                {last_active.map_or_else(|| "Never".to_owned(), clock::day)}
             </td>
             <td class="row-actions minor">
                 <a class="button" href=href aria-label=manage>

@@ -76,10 +76,10 @@ fn member(_: &PageUrl, page: MemberPage) -> AnyView {
 fn MemberHeader(row: MemberRow, has_second_factor: bool, can_manage: bool) -> impl IntoView {
     let (MemberRow { person, joined, last_active, suspended, ends, is_viewer, .. }, slug) =
         (row, PageUrl::current().slug);
-    let active =
-        last_active.map_or_else(|| "never active".to_owned(), |at| format!("last active on {}", at.date()));
+    let active = last_active
+        .map_or_else(|| "never active".to_owned(), |at| format!("last active on {}", clock::day(at)));
     let factor = if has_second_factor { "has a second factor" } else { "no second factor" };
-    let about = format!("{} · joined on {} · {active} · {factor}", person.email, joined.date());
+    let about = format!("{} · joined on {} · {active} · {factor}", person.email, clock::day(joined));
     let why = PageUrl::link(&paths::section(&slug, "access"), [("who", person.email.as_str())]);
     view! {
         <PageHeader title=person.name.clone() about trail=vec![("Members".to_owned(), paths::members(&slug))]>
@@ -103,7 +103,7 @@ fn MemberHeader(row: MemberRow, has_second_factor: bool, can_manage: bool) -> im
 #[component]
 fn SuspensionNotice(suspended: bool, ends: Option<Timestamp>) -> impl IntoView {
     let nothing = "This member is suspended: their roles and shares give them nothing.";
-    let words = match (suspended, ends) {
+    let words = match (suspended, ends.map(clock::end)) {
         (true, Some(ends)) => format!("{nothing} Last day: {ends}."),
         (true, None) => nothing.to_owned(),
         (false, Some(ends)) => format!("Their last day is {ends}. After it, they count as suspended."),

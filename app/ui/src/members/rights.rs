@@ -15,7 +15,7 @@ pub fn RoleBadges(roles: Vec<HeldRole>, suspended: bool, ends: Option<Timestamp>
     let has_none = roles.is_empty();
     let status = match ends {
         _ if suspended => Some(("Suspended".to_owned(), Tone::Warning)),
-        ends => ends.map(|ends| (format!("Member until {ends}"), Tone::Plain)),
+        ends => ends.map(|ends| (format!("Member until {}", clock::end(ends)), Tone::Plain)),
     };
     view! {
         <span class="badges">
@@ -31,7 +31,7 @@ pub fn RoleBadges(roles: Vec<HeldRole>, suspended: bool, ends: Option<Timestamp>
 fn RoleBadge(held: HeldRole) -> impl IntoView {
     let tone = if held.role.key == ADMIN { Tone::Accent } else { Tone::Plain };
     let group = held.group.map(|group| format!(" · group {group}")).unwrap_or_default();
-    let ends = held.ends.map(|ends| format!(" · until {ends}")).unwrap_or_default();
+    let ends = held.ends.map(|ends| format!(" · until {}", clock::end(ends))).unwrap_or_default();
     view! { <Badge text=format!("{}{group}{ends}", held.role.name) tone /> }
 }
 

@@ -80,7 +80,7 @@ fn data(url: &PageUrl, data: OrganizationData) -> AnyView {
         ("Slug", data.organization.slug),
         ("Description", data.description),
         ("Contact", data.contact),
-        ("Created", data.created.date()),
+        ("Created", clock::day(data.created)),
         ("Plan", data.plan),
         ("Strict separation", on_off(data.strict_separation)),
         ("Second factor required", on_off(data.require_second_factor)),

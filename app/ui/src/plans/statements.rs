@@ -82,7 +82,7 @@ fn statement(url: &PageUrl, StatementPage { statement, entries }: StatementPage)
         view! {
             <tr>
                 <td>{reason}</td>
-                <td class="quiet">{at.to_string()}</td>
+                <td class="quiet">{clock::moment(at)}</td>
                 <td>{rate.plan}</td>
                 <td>{text::count(rate.seats, "seat")}</td>
             </tr>

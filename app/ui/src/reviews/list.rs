@@ -36,7 +36,7 @@ fn list(url: &PageUrl, ReviewList { reviews, roles }: ReviewList) -> AnyView {
                         <span class="detail">{format!("Started by {by}")}</span>
                     </span>
                 </td>
-                <td class="quiet">{at.date()}</td>
+                <td class="quiet">{clock::day(at)}</td>
                 <td>{progress}</td>
             </tr>
         }

@@ -9,9 +9,11 @@ use crate::prelude::*;
 
 pub fn progress(review: &ReviewRow) -> AnyView {
     let (text, tone) = match (&review.signed_off, review.undecided) {
-        (Some((_, at)), _) => (format!("Signed off on {}", at.date()), Tone::Good),
+        (Some((_, at)), _) => (format!("Signed off on {}", clock::day(*at)), Tone::Good),
         (None, 0) => ("Ready to sign off".to_owned(), Tone::Accent),
-        (None, left) => (format!("{left} of {} to decide", review.grants), Tone::Warning),
+        (None, left) => {
+            (format!("{} of {} to decide", text::number(left), text::number(review.grants)), Tone::Warning)
+        }
     };
     view! { <Badge text tone /> }.into_any()
 }

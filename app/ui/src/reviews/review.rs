@@ -44,7 +44,7 @@ fn review(
 ) -> AnyView {
     let (id, progress) = (row.id, super::progress(&row));
     let signed = row.signed_off.as_ref().map(|(by, _)| format!(" Signed off by {by}.")).unwrap_or_default();
-    let about = format!("Started by {} on {}.{signed}", row.started.0, row.started.1.date());
+    let about = format!("Started by {} on {}.{signed}", row.started.0, clock::day(row.started.1));
     let trail = vec![if can_manage { ("Reviews", "reviews") } else { ("Tasks", "tasks") }];
     let trail = trail
         .into_iter()

@@ -24,8 +24,10 @@ pub(super) fn card(schedule: Option<RoleSchedule>) -> AnyView {
         (schedule.is_some(), if schedule.is_some() { "Stop following" } else { "Follow every 15 minutes" });
     let state = schedule.map(|RoleSchedule { by, last, notes }| {
         let by = by.unwrap_or_else(|| "someone who has gone".to_owned());
-        let last =
-            last.map_or_else(|| "It has not run yet.".to_owned(), |at| format!("It last ran on {at}."));
+        let last = last.map_or_else(
+            || "It has not run yet.".to_owned(),
+            |at| format!("It last ran on {}.", clock::moment(at)),
+        );
         view! {
             <p>
                 <Badge text="Following" tone=Tone::Good />

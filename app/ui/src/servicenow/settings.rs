@@ -181,7 +181,7 @@ fn connection_card(connection: Connection) -> AnyView {
             format!("{user}, by {}", if method == Method::OAuth { "OAuth" } else { "Basic" }),
         ),
         ("Own accounts", format!("Linked by {}", text::count(linked, "Commit User"))),
-        ("Last sync", synced.map_or_else(|| "None yet".to_owned(), |at| at.to_string())),
+        ("Last sync", synced.map_or_else(|| "None yet".to_owned(), clock::moment)),
         ("Items", format!("{mirrored} from ServiceNow, {local} in Wardroom only")),
     ];
     let withheld: Vec<String> =

@@ -121,7 +121,7 @@ fn details(url: &PageUrl, row: NodeRow, can_transfer: bool) -> AnyView {
                 <dt>"Owner"</dt>
                 <dd>{row.owner}</dd>
                 <dt>"Changed"</dt>
-                <dd>{row.updated.to_string()}</dd>
+                <dd>{clock::moment(row.updated)}</dd>
                 <dt>"Your access"</dt>
                 <dd>
                     <Badge text=row.level.label() tone=Tone::Accent />

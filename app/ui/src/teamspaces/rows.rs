@@ -99,7 +99,7 @@ pub(super) fn contents(url: &PageUrl, nodes: Page<NodeRow>) -> Option<AnyView> {
                     </div>
                 </td>
                 <td class="quiet minor">{row.owner}</td>
-                <td class="quiet minor">{row.updated.date()}</td>
+                <td class="quiet minor">{clock::day(row.updated)}</td>
                 <td class="minor">
                     <Badge text=row.level.label() />
                 </td>

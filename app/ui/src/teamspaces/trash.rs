@@ -98,8 +98,8 @@ fn row(TrashRow { node, location, deleted, kept_until }: TrashRow) -> AnyView {
                     rows::kind_and_location(kind, &location),
                 )}
             </td>
-            <td class="quiet minor">{deleted.date()}</td>
-            <td class="quiet">{kept_until.date()}</td>
+            <td class="quiet minor">{clock::day(deleted)}</td>
+            <td class="quiet">{clock::day(kept_until)}</td>
             <td class="row-actions">
                 <div class="actions end">
                     <Form id=format!("restore-{id}") action=RestoreNode::PATH inline=true>

@@ -6,7 +6,7 @@ use sea_orm::{
     ColumnTrait, ConnectionTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
     sea_query::{Asterisk, Query, UnionType},
 };
-use wardroom_domain::{Problem, Timestamp, audit::AREAS, paging::Listing, text};
+use wardroom_domain::{Problem, audit::AREAS, paging::Listing, text};
 
 use super::features::{self, LAG, Lagging, Wanted};
 use crate::{
@@ -15,6 +15,7 @@ use crate::{
     storage::{
         names::Search,
         tables::{audit_event, matching},
+        zones,
     },
 };
 
@@ -30,23 +31,20 @@ pub(super) struct Filter {
 }
 
 impl Filter {
-    /// The search matches the actor's name and the summary. The options are `area`, and the dates `from` and `to`.
+    /// The search matches the actor's name and the summary. The options are `area`, and the dates `from` and `to`
+    /// with their `zone`.
     pub fn new(tenant: &Tenant, listing: &Listing) -> Result<Self> {
         let known = |area| {
             let key = AREAS.iter().map(|&(key, _)| key).find(|&key| key == area);
             key.ok_or_else(|| Problem::invalid("area", format!("There is no area {}.", text::quoted(area))))
         };
-        let day = |name: &str| {
-            let start = |date| {
-                Timestamp::from_rfc3339(&format!("{date}T00:00:00Z"))
-                    .ok_or_else(|| Problem::invalid(name, format!("{} is not a date.", text::quoted(date))))
-            };
-            listing.option(name).map(start).transpose()
+        let day = |name| {
+            listing.option(name).map(|date| zones::day(name, date, listing.option("zone"))).transpose()
         };
         let (area, from, to) = (listing.option("area").map(known).transpose()?, day("from")?, day("to")?);
-        let times = from.or(to).map(|_| {
-            from.map_or(i64::MIN, |from| from.0)..=to.map_or(i64::MAX, |to| to.plus(Timestamp::DAY).0 - 1)
-        });
+        let (first, last) =
+            (from.map_or(i64::MIN, |(first, _)| first.0), to.map_or(i64::MAX, |(_, last)| last.0));
+        let times = from.or(to).map(|_| first..=last);
         let events = (tenant
             .find(audit_event::Entity)
             .filter(matching(audit_event::Column::SearchText, &listing.search)?))

@@ -27,7 +27,8 @@ const COUNTED_AHEAD: u64 = 1_000;
 const FIELDS_SHOWN: usize = 20;
 const CHARACTERS_SHOWN: usize = 600;
 
-/// The search matches the actor's name and the summary. The options are `area`, and the dates `from` and `to`.
+/// The search matches the actor's name and the summary. The options are `area`, and the dates `from` and `to`
+/// with their `zone`.
 pub async fn log(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
     counting_ahead(actor, listing, u64::MAX).await
 }
