@@ -1,13 +1,15 @@
 //! Dialogs and menus, on the browser's own `<dialog>` and popover, so they open without JavaScript.
 
 use leptos::{context::Provider, prelude::*, wasm_bindgen::JsCast};
+use leptos_router::{NavigateOptions, hooks};
 use web_sys::{HtmlDialogElement, HtmlFormElement};
 
 use super::{Form, Icon, Submit, Tone};
-use crate::page::TabState;
+use crate::page::{PageUrl, TabState};
 
+/// The dialog around a form: its element's id, and whether it is `linked`.
 #[derive(Clone, Default)]
-struct DialogId(String);
+struct Around(String, bool);
 
 fn element_id(form: &str) -> String {
     format!("{form}-dialog")
@@ -27,13 +29,25 @@ pub fn Dialog(
     #[prop(optional)] has_file: bool,
     #[prop(optional)] edit: bool,
     #[prop(optional)] repeatable: bool,
+    /// A link to `#ID-dialog` opens it, which takes neither JavaScript nor a recent browser.
+    #[prop(optional)]
+    linked: bool,
+    #[prop(optional)] wide: bool,
     children: Children,
 ) -> impl IntoView {
     let open = TabState::current().returned(&id).is_some();
     let (dialog, heading) = (element_id(&id), format!("{id}-title"));
-    let context = DialogId(dialog.clone());
+    let context = Around(dialog.clone(), linked);
+    if linked && cfg!(feature = "hydrate") {
+        open_when_linked_to(dialog.clone());
+    }
     view! {
-        <dialog id=dialog class="dialog" open=open aria-labelledby=heading.clone()>
+        <dialog
+            id=dialog
+            class=if wide { "dialog wide" } else { "dialog" }
+            open=open
+            aria-labelledby=heading.clone()
+        >
             <h2 id=heading.clone()>{title}</h2>
             <Provider value=context>
                 <Form id action has_file edit repeatable>
@@ -43,6 +57,27 @@ pub fn Dialog(
         </dialog>
     }
     .into_any()
+}
+
+/// The fragment is then dropped, or the dialog would open again each time that the page is built.
+fn open_when_linked_to(dialog: String) {
+    let (hash, navigate, here) =
+        (hooks::use_location().hash, hooks::use_navigate(), PageUrl::current().with(&[]));
+    Effect::new(move || {
+        if hash.try_get().is_some_and(|hash| hash.trim_start_matches('#') == dialog) {
+            let (dialog, navigate, here) = (dialog.clone(), navigate.clone(), here.clone());
+            request_animation_frame(move || {
+                show(&dialog);
+                navigate(&here, NavigateOptions { replace: true, scroll: false, ..Default::default() });
+            });
+        }
+    });
+}
+
+fn show(id: &str) {
+    if let Some(dialog) = find(id).filter(|dialog| !dialog.open()) {
+        let _ = dialog.show_modal();
+    }
 }
 
 /// A last question inside a form. Its children are that form's buttons.
@@ -77,8 +112,25 @@ pub fn DialogActions(
     #[prop(into)] label: String,
     #[prop(default = Tone::Accent)] tone: Tone,
 ) -> impl IntoView {
-    let DialogId(dialog) = use_context().unwrap_or_default();
-    view! { <div class="actions end">{close_button(dialog, "Cancel")} <Submit label tone /></div> }.into_any()
+    let Around(dialog, linked) = use_context().unwrap_or_default();
+    let cancel = close_button(dialog, "Cancel");
+    let cancel = if linked {
+        or_link(cancel, PageUrl::current().with(&[]), Tone::Plain, "Cancel".into_any())
+    } else {
+        cancel
+    };
+    view! { <div class="actions end">{cancel} <Submit label tone /></div> }.into_any()
+}
+
+/// Until the wasm runs, a link stands in for the button.
+fn or_link(button: AnyView, href: String, tone: Tone, face: AnyView) -> AnyView {
+    view! {
+        <span class="hydrated contents">{button}</span>
+        <a class=tone.class("button unhydrated") role="button" href=href>
+            {face}
+        </a>
+    }
+    .into_any()
 }
 
 fn close_button(dialog: String, label: &'static str) -> AnyView {
@@ -153,11 +205,25 @@ pub fn DialogButton(
     /// Another button on the page opens the same dialog, and has the id.
     #[prop(optional)]
     second: bool,
+    /// The dialog is `linked`.
+    #[prop(optional)]
+    linked: bool,
 ) -> impl IntoView {
     let dialog = element_id(&opens);
     let (target, spoken) = (dialog.clone(), label_for.map(|row| format!("{label} {row}")));
-    let open = move |_| drop(find(&dialog).map(|dialog| dialog.show_modal()));
-    view! {
+    let href = format!("#{dialog}");
+    let open = move |event: leptos::ev::MouseEvent| {
+        event.prevent_default();
+        show(&dialog);
+    };
+    let face = || {
+        view! {
+            {icon.map(|icon| view! { <Icon icon /> })}
+            <span>{label.clone()}</span>
+        }
+        .into_any()
+    };
+    let button = view! {
         <button
             type="button"
             id=(!second).then(|| format!("{opens}-opener"))
@@ -167,11 +233,11 @@ pub fn DialogButton(
             commandfor=target
             on:click=open
         >
-            {icon.map(|icon| view! { <Icon icon /> })}
-            {label}
+            {face()}
         </button>
     }
-    .into_any()
+    .into_any();
+    if linked { or_link(button, href, tone, face()) } else { button }
 }
 
 /// A button showing `face`, which opens its children as a menu.
