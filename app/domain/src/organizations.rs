@@ -103,6 +103,35 @@ impl Screen {
         }
     }
 
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Home => "Home",
+            Self::Teamspaces => "Teamspaces",
+            Self::Items => "Items",
+            Self::Catalog => "Catalog",
+            Self::Upload => "Upload items",
+            Self::Exports => "Export items",
+            Self::Changes => "Changes",
+            Self::Shapes => "Shapes",
+            Self::Tasks => "Tasks",
+            Self::Profile => "My profile",
+            Self::Organization => "Organization",
+            Self::Members => "Members",
+            Self::Roles => "Roles",
+            Self::DataModel => "Data model",
+            Self::Access => "Access",
+            Self::Connections => "Connections",
+            Self::Monitoring => "Monitoring",
+            Self::Plan => "Plan",
+            Self::Settings => "Settings",
+        }
+    }
+
+    /// Whether it is in Administration, rather than among the screens for everyday work.
+    pub fn is_administrative(self) -> bool {
+        self.privileges().iter().all(|privilege| privilege.is_administrative())
+    }
+
     pub fn path(self, slug: &str) -> String {
         use crate::paths;
         match self {
@@ -142,6 +171,11 @@ pub struct Shell {
     pub tasks: u64,
     /// The member whom a user manager is impersonating with "view as".
     pub viewing_as: Option<Person>,
+    /// The member's first few teamspaces.
+    #[serde(default)]
+    pub teamspaces: Vec<crate::teamspaces::NodeRef>,
+    #[serde(default)]
+    pub suspended: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -36,7 +36,7 @@ pub fn ViewAsButton(member: wardroom_domain::MemberId) -> impl IntoView {
 
 pub fn view_as_banner(member: Person) -> AnyView {
     view! {
-        <div class="view-as" role="region" aria-label="Viewing as someone else">
+        <div class="banner view-as" role="region" aria-label="Viewing as someone else">
             <Icon icon=icons::LuEye />
             <p>
                 <strong>{format!("You are viewing as {}.", member.name)}</strong>

@@ -6,7 +6,7 @@ use super::CurrentPassword;
 use crate::prelude::*;
 
 #[server(endpoint = "accounts/page", input = Json)]
-async fn load_account() -> Result<AccountSummary, Failure> {
+pub async fn load_account() -> Result<AccountSummary, Failure> {
     Ok(RequestContext::current()?.account().await?.summary().await?)
 }
 
@@ -167,9 +167,12 @@ fn organizations(all: Vec<OrganizationRef>) -> AnyView {
 
 /// `next` is the page to show afterwards, if not the sign-in page.
 #[component]
-pub fn SignOutButton(#[prop(optional, into)] next: String) -> impl IntoView {
+pub fn SignOutButton(
+    #[prop(optional, into)] next: String,
+    #[prop(default = "sign-out")] id: &'static str,
+) -> impl IntoView {
     view! {
-        <Form id="sign-out" action=SignOut::PATH leaves=true inline=true>
+        <Form id action=SignOut::PATH leaves=true inline=true>
             <Hidden name="next" value=next />
             <Submit label="Sign out" tone=Tone::Plain icon=icons::LuLogOut />
         </Form>

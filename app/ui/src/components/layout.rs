@@ -119,6 +119,23 @@ pub fn Callout(#[prop(optional)] tone: Tone, children: Children) -> impl IntoVie
     .into_any()
 }
 
+/// A link that looks like a button.
+#[component]
+pub fn LinkButton(
+    #[prop(into)] href: String,
+    #[prop(into)] label: String,
+    #[prop(optional)] tone: Tone,
+    #[prop(optional)] icon: Option<icondata_core::Icon>,
+) -> impl IntoView {
+    view! {
+        <a class=tone.class("button") href=href>
+            {icon.map(|icon| view! { <Icon icon /> })}
+            {label}
+        </a>
+    }
+    .into_any()
+}
+
 /// Sibling pages, as label and link.
 #[component]
 pub fn Tabs(tabs: Vec<(String, String)>) -> impl IntoView {

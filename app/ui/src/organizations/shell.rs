@@ -1,18 +1,38 @@
+//! The layout around every page of an organization.
+
 use leptos::wasm_bindgen::JsCast;
 use leptos_router::components::Outlet;
-use wardroom_domain::{
-    ProblemKind,
-    organizations::{OrganizationRef, Screen, Shell},
-};
+use wardroom_domain::{ProblemKind, accounts::AccountSummary, organizations::Shell};
 
-use crate::page::awaited;
-use crate::{access::view_as_banner, accounts::SignOutButton, page::TabState, prelude::*};
+use super::{banners, sidebar};
+use crate::{
+    accounts::account::load_account,
+    page::{TabState, awaited},
+    prelude::*,
+};
 
 #[server(endpoint = "organizations/shell", input = Json)]
 async fn load_shell(slug: String) -> Result<Shell, Failure> {
     let context = RequestContext::current()?;
     let actor = context.actor(&slug).await?;
     Ok(service::organizations::shell(context.account_if_signed_in().await?.as_deref(), &actor).await?)
+}
+
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+enum Visitor {
+    Member(Box<Shell>),
+    /// Signed in, but not let into this organization. The page says why.
+    Outsider(AccountSummary),
+    Unknown,
+}
+
+/// `None` while the server cannot be reached; the shell then stays as it was.
+async fn load_visitor(slug: String) -> Option<Visitor> {
+    match load_shell(slug).await {
+        Ok(shell) => Some(Visitor::Member(Box::new(shell))),
+        Err(Failure(problem)) if problem.kind == ProblemKind::Unavailable => None,
+        Err(_) => Some(load_account().await.map_or(Visitor::Unknown, Visitor::Outsider)),
+    }
 }
 
 pub fn shell() -> AnyView {
@@ -23,36 +43,41 @@ pub fn shell() -> AnyView {
         Memo::new(move |_| url.try_with(|url| (url.slug.clone(), url.path.clone())).unwrap_or_default());
     let data = Resource::new(
         move || (page.try_get().unwrap_or_default(), tab_state.changes()),
-        |((slug, _), _)| load_shell(slug),
+        |((slug, _), _)| load_visitor(slug),
     );
-    // While the server cannot be reached, the shell stays as it was. Any other refusal is for the page to explain.
     let latest = StoredValue::new(None::<Shell>);
     let loaded = move || async move {
-        let loaded = data.await;
-        let slug = url.try_with_untracked(|url| url.slug.clone());
-        let shell = match loaded {
-            Err(Failure(problem)) if problem.kind == ProblemKind::Unavailable => {
-                latest.try_get_value().flatten().filter(|it| Some(&it.organization.slug) == slug.as_ref())
-            }
-            other => other.ok(),
-        };
-        if cfg!(feature = "hydrate") {
-            latest.try_set_value(shell.clone());
+        let (visitor, url) = (data.await, url.try_get_untracked().unwrap_or_default());
+        let earlier = || latest.try_get_value().flatten().filter(|it| it.organization.slug == url.slug);
+        let visitor = visitor.or_else(|| Some(Visitor::Member(Box::new(earlier()?))));
+        if let (true, Some(Visitor::Member(shell))) = (cfg!(feature = "hydrate"), &visitor) {
+            latest.try_set_value(Some((**shell).clone()));
         }
-        shell
+        provide_context(url.clone());
+        (visitor, url)
     };
     Effect::watch(move || page.try_get(), |_, _, _| close_menus(), false);
 
-    let sidebar = move || async move {
-        let shell = loaded().await;
-        let url = url.try_get_untracked().unwrap_or_default();
-        provide_context(url.clone());
-        shell.map_or_else(|| view! { <Logo /> }.into_any(), |shell| sidebar(&url, shell))
+    let place = ArcStoredValue::new(sidebar::Place::Work);
+    let sidebar = move || {
+        let place = place.clone();
+        async move {
+            match loaded().await {
+                (Some(Visitor::Member(shell)), url) => {
+                    place.set_value(place.get_value().after_opening(&url, &shell.screens));
+                    sidebar::of_member(&url, *shell, place.get_value())
+                }
+                (Some(Visitor::Outsider(account)), _) => sidebar::of_outsider(account),
+                _ => view! { <Logo /> }.into_any(),
+            }
+        }
     };
     let banner = move || async move {
-        let member = loaded().await.and_then(|shell| shell.viewing_as);
-        provide_context(url.try_get_untracked().unwrap_or_default());
-        member.map(view_as_banner)
+        match loaded().await.0? {
+            Visitor::Member(shell) => banners::of_member(*shell),
+            Visitor::Outsider(account) => Some(banners::of_outsider(&account.email)),
+            Visitor::Unknown => None,
+        }
     };
     view! {
         <div class="shell">
@@ -75,7 +100,7 @@ pub fn shell() -> AnyView {
                 <Transition>{awaited(sidebar)}</Transition>
             </aside>
             <main id="main" tabindex="-1">
-                {demo.then(demo_banner)}
+                {demo.then(banners::demo)}
                 <Transition>{awaited(banner)}</Transition>
                 <Outlet />
             </main>
@@ -90,121 +115,4 @@ fn close_menus() {
             break;
         }
     }
-}
-
-fn sidebar(url: &PageUrl, shell: Shell) -> AnyView {
-    let Shell { organization, plan, account, by_pass, screens, tasks, .. } = shell;
-    let (administration, everyday): (Vec<Screen>, Vec<Screen>) = screens
-        .into_iter()
-        .partition(|screen| screen.privileges().iter().all(|privilege| privilege.is_administrative()));
-    let entries = |screens: Vec<Screen>| {
-        screens.into_iter().map(|screen| entry(url, screen, tasks)).collect::<Vec<_>>()
-    };
-    let heading = (!administration.is_empty()).then(|| view! { <p class="nav-heading">"Administration"</p> });
-    let (everyday, administration) = (entries(everyday), entries(administration));
-    let switch = |other: OrganizationRef| {
-        let current = (other.slug == organization.slug).then(|| view! { <Icon icon=icons::LuCheck /> });
-        view! {
-            <a href=paths::home(&other.slug)>
-                <Avatar name=other.name.clone() square=true />
-                <span class="name">{other.name.clone()}</span>
-                {current}
-            </a>
-        }
-        .into_any()
-    };
-    let others: Vec<AnyView> = account.organizations.into_iter().map(switch).collect();
-    let organization =
-        view! { <Who name=organization.name detail=format!("{plan} plan") square=true /> }.into_any();
-    let unconfirmed = account.must_verify.then(|| {
-        view! {
-            <Callout tone=Tone::Warning>
-                "Open the link in our mail to " <a href="/account">"confirm your address"</a> "."
-            </Callout>
-        }
-    });
-    let person = view! { <Who name=account.name detail=account.email /> }.into_any();
-    view! {
-        <Menu id="organization-menu" face=organization>
-            {others}
-            {(!by_pass)
-                .then(|| {
-                    view! {
-                        <a href="/account">
-                            <Icon icon=icons::LuPlus />
-                            "New organization"
-                        </a>
-                    }
-                })}
-        </Menu>
-        <nav aria-label="Main">{everyday} {heading} {administration}</nav>
-        {unconfirmed}
-        <Menu id="account-menu" face=person>
-            {(!by_pass)
-                .then(|| {
-                    view! {
-                        <a href="/account">
-                            <Icon icon=icons::LuSettings />
-                            "Your account"
-                        </a>
-                    }
-                })}
-            <SignOutButton />
-        </Menu>
-    }
-    .into_any()
-}
-
-fn entry(url: &PageUrl, screen: Screen, tasks: u64) -> AnyView {
-    // `also` lists the other URL sections in which this entry is marked as current.
-    let (label, icon, also): (_, _, &[&str]) = match screen {
-        Screen::Home => ("Home", icons::LuHouse, &[]),
-        Screen::Teamspaces => ("Teamspaces", icons::LuLayers, &["folders", "boards", "move", "trash"]),
-        Screen::Access => ("Access", icons::LuScanSearch, &["reviews"]),
-        Screen::Monitoring => ("Monitoring", icons::LuActivity, &["commits", "mail"]),
-        Screen::Connections => ("Connections", icons::LuPlug, &["tokens", "scim", "sso"]),
-        Screen::Items => ("Items", icons::LuBoxes, &[]),
-        Screen::Catalog => ("Catalog", icons::LuBookOpen, &[]),
-        Screen::Upload => ("Upload items", icons::LuUpload, &[]),
-        Screen::Exports => ("Export items", icons::LuDownload, &[]),
-        Screen::Changes => ("Changes", icons::LuGitCompareArrows, &["submissions"]),
-        Screen::Shapes => ("Shapes", icons::LuShapes, &[]),
-        Screen::Profile => ("My profile", icons::LuCircleUser, &[]),
-        Screen::Members => ("Members", icons::LuUsers, &["invitations", "groups"]),
-        Screen::Roles => ("Roles", icons::LuShieldCheck, &["matrix", "privileges"]),
-        Screen::Plan => ("Plan", icons::LuCreditCard, &["statements"]),
-        Screen::Tasks => ("Tasks", icons::LuListChecks, &[]),
-        Screen::Organization => ("Organization", icons::LuBuilding2, &[]),
-        Screen::DataModel => ("Data model", icons::LuFileJson, &[]),
-        Screen::Settings => ("Settings", icons::LuSettings, &[]),
-    };
-    let waiting = (screen == Screen::Tasks && tasks > 0)
-        .then(|| view! { <Badge text=tasks.to_string() tone=Tone::Accent /> });
-    let href = screen.path(&url.slug);
-    let section = |path: &str| path.split('/').nth(3).unwrap_or_default().to_owned();
-    let here = section(&url.path);
-    let current = (here == section(&href) || also.contains(&here.as_str())).then_some("page");
-    view! {
-        <a href=href aria-current=current>
-            <Icon icon />
-            {label}
-            {waiting}
-        </a>
-    }
-    .into_any()
-}
-
-fn demo_banner() -> AnyView {
-    view! {
-        <p class="demo-banner">
-            <span>"Demo: nothing here is kept."</span>
-            <a href="/demo" rel="external">
-                "Switch person"
-            </a>
-            <a href="/demo/mailbox" rel="external">
-                "Mailbox"
-            </a>
-        </p>
-    }
-    .into_any()
 }

@@ -6,7 +6,7 @@ use wardroom_domain::{
     paging::{Listing, Page},
     privileges::Privilege,
     sharing::NodeKind,
-    teamspaces::{NodePage, NodeRow, Reach},
+    teamspaces::{NodePage, NodeRef, NodeRow, Reach},
 };
 
 use super::{guidelines, moving, recent};
@@ -75,6 +75,19 @@ pub(crate) async fn reach(actor: &Actor, listing: &Listing) -> Result<Reach> {
         nodes: with_rows(actor, &actor.subject, paged(actor, found, listing).await?).await?,
         can_create_teamspace,
     })
+}
+
+/// For the sidebar: the teamspaces that are shared with the member and then, for those who manage all, the others.
+pub(crate) async fn first_teamspaces(actor: &Actor) -> Result<Vec<NodeRef>> {
+    const SHOWN: usize = 8;
+    let all = Nodes::live(actor).await?.of_kind(NodeKind::Teamspace);
+    let first = |nodes: &Nodes| nodes.sorted().take(SHOWN).map(|(_, node)| node.id).collect::<Vec<_>>();
+    let mut ids = first(&all.clone().shared_with(&actor.subject));
+    if actor.may(Privilege::ManageTeamspaces, &[]) {
+        ids.extend(first(&all).into_iter().filter(|id| !ids.contains(id)).collect::<Vec<_>>());
+        ids.truncate(SHOWN);
+    }
+    Ok(visibility::visible_among(actor, ids).await?.iter().map(NodePath::reference).collect())
 }
 
 /// The nodes shared with another member that the actor can see too, and the number of the others.

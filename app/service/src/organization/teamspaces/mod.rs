@@ -7,8 +7,8 @@ mod moving;
 mod recent;
 pub mod trash;
 
+pub(crate) use browsing::{first_teamspaces, reach, shared_with};
 pub use browsing::{list, page};
-pub(crate) use browsing::{reach, shared_with};
 pub use editing::{create, set_guidelines, update};
 pub use moving::{destinations, move_to, owner_candidates, transfer};
 pub(crate) use recent::{note_visit, recent_boards};

@@ -41,6 +41,8 @@ pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
         screens: screens(actor),
         tasks: tasks::count(actor).await?,
         viewing_as: actor.impersonator.is_some().then(|| actor.member.person()),
+        teamspaces: teamspaces::first_teamspaces(actor).await?,
+        suspended: actor.subject.is_suspended(actor.now),
     })
 }
 
