@@ -34,6 +34,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0025_servicenow_roles", include_str!("m0025_servicenow_roles.sql")),
     Script("m0026_passkeys_after_a_reset", include_str!("m0026_passkeys_after_a_reset.sql")),
     Script("m0027_form_answers", include_str!("m0027_form_answers.sql")),
+    Script("m0028_former_members", include_str!("m0028_former_members.sql")),
 ];
 
 pub struct Migrator;

@@ -114,6 +114,12 @@ impl Problem {
         Self::new(ProblemKind::NotFound, "This does not exist, or it has not been shared with you.")
     }
 
+    /// It does not name the organization, whose name may have changed since.
+    pub fn membership_ended() -> Self {
+        let message = "You are no longer a member of this organization. To come back, ask one of its admins for a new invitation.";
+        Self::new(ProblemKind::NotFound, message).with_remedy("Your organizations", "/account")
+    }
+
     pub fn signed_out() -> Self {
         Self::new(ProblemKind::SignedOut, "Sign in to continue.").with_remedy("Sign in", "/login")
     }

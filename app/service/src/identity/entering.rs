@@ -1,20 +1,29 @@
 //! From a signed-in account to a member of one organization.
 
-use wardroom_domain::{Problem, organizations::OrganizationRef, paths};
+use wardroom_domain::{Problem, ProblemKind, organizations::OrganizationRef, paths};
 
 use crate::{
-    Actor, Result,
+    Actor, Error, Result,
     kernel::{
         audit::{Event, EventKind},
         principal::{Account, SECURITY_PAGE},
+        tenant::Tenant,
         transaction::{Transaction, bookkeeping},
     },
-    storage::connection::Writer,
+    storage::{connection::Writer, tables::former_member},
 };
 
-/// An organization that the account does not belong to gives the same error as one that does not exist.
+/// An organization that the account does not belong to gives the same error as one that does not exist, unless
+/// it once did.
 pub(crate) async fn enter(account: &Account, slug: &str) -> Result<Actor> {
-    let actor = Actor::enter_unchecked(account, slug).await?;
+    let actor = match Actor::enter_unchecked(account, slug).await {
+        Err(Error::Refused(problem))
+            if problem.kind == ProblemKind::NotFound && was_member(account, slug).await? =>
+        {
+            return Err(Problem::membership_ended().into());
+        }
+        other => other?,
+    };
     let name = &actor.organization.name;
     actor.check_sso_not_required()?;
     if actor.member.unclaimed {
@@ -29,6 +38,12 @@ pub(crate) async fn enter(account: &Account, slug: &str) -> Result<Actor> {
     }
     bookkeeping::note_activity(&actor).await;
     Ok(actor)
+}
+
+async fn was_member(account: &Account, slug: &str) -> Result<bool> {
+    let Some(tenant) = Tenant::by_slug(&account.app, slug).await? else { return Ok(false) };
+    let rows = tenant.find_among(former_member::Entity, former_member::Column::AccountId, [account.row.id]);
+    Ok(!rows.await?.is_empty())
 }
 
 /// The organization, if its directory has added the account and the person has not accepted that yet.

@@ -17,6 +17,10 @@ pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
         ProblemKind::SignedOut => {
             return redirect(PageUrl::link("/login", [("next", url.with(&[]).as_str())]));
         }
+        _ if problem == Problem::membership_ended() => ("Your membership has ended", icons::LuDoorOpen),
+        _ if problem.remedy.as_ref().is_some_and(|link| link.href == "/account/security") => {
+            ("You need a second factor", icons::LuKeyRound)
+        }
         ProblemKind::Forbidden => ("You do not have access", icons::LuLock),
         ProblemKind::NotFound => ("Nothing here", icons::LuCompass),
         _ => ("This page cannot be shown", icons::LuTriangleAlert),
@@ -30,7 +34,8 @@ pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
     let asking = asking.or_else(|| {
         (names_node && problem.kind == ProblemKind::NotFound).then(|| RequestTarget::Node(url.id.clone()))
     });
-    let request = asking.map(|asking| request_button(asking, Tone::Accent));
+    let has_remedy = problem.remedy.is_some();
+    let request = asking.filter(|_| !has_remedy).map(|asking| request_button(asking, Tone::Accent));
     let Link { label, href } = problem.remedy.map(|link| *link).unwrap_or_else(|| match problem.kind {
         ProblemKind::Invalid => Link { label: "Start again".to_owned(), href: url.path.clone() },
         _ if inside && url.path != paths::home(&url.slug) => {
@@ -50,7 +55,8 @@ pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
             <h1>{title}</h1>
             <p>{problem.message}</p>
             <div class="actions">
-                {request} {retry} <a class="button" href=href rel=rel>
+                {request} {retry}
+                <a class=if has_remedy { "button accent" } else { "button" } href=href rel=rel>
                     {label}
                 </a>
             </div>

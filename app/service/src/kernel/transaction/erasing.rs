@@ -92,6 +92,7 @@ pub(crate) async fn erase(app: &Wardroom, id: Uuid) -> Result<()> {
         review_item,
         board_element,
         board_visit,
+        former_member,
         proposal,
         submission_comment,
         submission,

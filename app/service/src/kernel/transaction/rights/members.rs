@@ -16,7 +16,7 @@ use crate::{
     },
     storage::{
         names,
-        tables::{BATCH, account, insert_unchecked, member},
+        tables::{BATCH, account, former_member, insert_new, insert_unchecked, member},
     },
 };
 
@@ -138,7 +138,21 @@ impl<A: Author> Transaction<A> {
 
     /// Also deletes their role assignments, group memberships and shares.
     pub async fn delete_members(&self, members: &Targeted) -> Result<()> {
+        let leavers = Members::all(self.tenant()).await?.with_ids(members.ids());
+        let accepted = leavers.after(None).map(|member| &member.row).filter(|row| !row.unclaimed);
+        let former: Vec<_> = accepted
+            .map(|row| former_member::Model {
+                organization_id: row.organization_id,
+                account_id: row.account_id,
+            })
+            .collect();
         let writer = self.rights_writer(members.noting())?;
+        insert_new(
+            writer,
+            &former,
+            &[former_member::Column::OrganizationId, former_member::Column::AccountId],
+        )
+        .await?;
         for batch in members.batches() {
             self.delete_unchecked(member::Entity)
                 .filter(member::Column::Id.is_in(batch))
