@@ -6,6 +6,7 @@
 pub mod access;
 pub mod accounts;
 pub mod api_tokens;
+pub mod appointing;
 pub mod audit;
 pub mod boards;
 pub mod change_sets;

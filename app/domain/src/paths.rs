@@ -27,6 +27,11 @@ pub fn members(slug: &str) -> String {
     format!("/o/{slug}/members")
 }
 
+/// The list of members, with the dialog for inviting open.
+pub fn inviting(slug: &str) -> String {
+    format!("/o/{slug}/members#invite-dialog")
+}
+
 pub fn member(slug: &str, member: MemberId) -> String {
     format!("/o/{slug}/members/{member}")
 }
@@ -41,6 +46,11 @@ pub fn roles(slug: &str) -> String {
 
 pub fn role(slug: &str, key: &str) -> String {
     format!("/o/{slug}/roles/{key}")
+}
+
+/// Where a member learns which role gives a privilege, and asks for it or gives it.
+pub fn right(slug: &str, privilege: &str) -> String {
+    format!("/o/{slug}/rights/{privilege}")
 }
 
 pub fn plan(slug: &str) -> String {

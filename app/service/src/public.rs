@@ -44,6 +44,10 @@ pub mod api_tokens {
     pub use crate::integrations::api_tokens::*;
 }
 
+pub mod appointing {
+    pub use crate::organization::appointing::*;
+}
+
 pub mod audit {
     pub use crate::kernel::audit::*;
 }

@@ -108,6 +108,7 @@ pages! {
         "data-model" => data_model::data_model_page,
         "access" => access::inspector::inspector_page,
         "me/why" => access::inspector::why_page,
+        "rights/:id" => access::appointing::right_page,
         "reviews" => reviews::list::list_page,
         "reviews/:id" => reviews::review::review_page,
         "organization" => organizations::settings::data_page,

@@ -13,6 +13,8 @@ pub struct Answer {
     pub reason: String,
     /// The people who can give the missing access.
     pub ask: Vec<Person>,
+    /// The key of the privilege that is missing, if that is the reason.
+    pub missing: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use uuid::Uuid;
 
 use super::ChangeKind;
 use crate::{
-    ChangeSetId, CommitId, SubmissionId, Timestamp, choice::choices, items::FieldDiff, paging::Page,
+    ChangeSetId, CommitId, Link, SubmissionId, Timestamp, choice::choices, items::FieldDiff, paging::Page,
     person::Person, shapes::Look, sharing::NodeRef,
 };
 
@@ -63,6 +63,9 @@ pub struct ChangeSetPage {
     pub more_approvers: bool,
     /// Advice to show if nobody could approve it.
     pub no_approver: Option<String>,
+    /// Where the viewer can get the right to commit, and where they can appoint an approver.
+    pub commit_remedy: Option<Link>,
+    pub approver_remedy: Option<Link>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

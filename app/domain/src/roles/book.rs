@@ -142,6 +142,14 @@ impl RoleBook {
         self.closure().privileges(canonical_key(role)).is_some_and(|all| all.contains_key(privilege))
     }
 
+    /// The roles that give the privilege, starting with the one that gives the least besides.
+    pub fn giving(&self, privilege: &str) -> Vec<RoleRef> {
+        let mut roles = self.roles();
+        roles.retain(|role| self.gives_privilege(&role.key, privilege));
+        roles.sort_by_cached_key(|role| self.privileges(&role.key).len());
+        roles.into_iter().map(|role| self.reference(&role.key)).collect()
+    }
+
     /// Whether holding the role is holding `other`: it is that role, or includes it.
     pub fn gives_role(&self, key: &str, other: &str) -> bool {
         self.get(key).is_some_and(|role| role.key == other || self.closure().includes(&role.key, other))

@@ -13,7 +13,6 @@ use wardroom_domain::{
     privileges::Privilege,
     roles::ADMIN,
     sharing::NodeFacts,
-    text,
 };
 
 use crate::{
@@ -294,38 +293,6 @@ impl Actor {
 
     pub fn person(&self) -> Person {
         self.member.person()
-    }
-
-    /// A refusal names the missing privilege and who can grant it.
-    pub(crate) async fn require(&self, privilege: Privilege) -> Result<()> {
-        if self.may(privilege, &[]) {
-            return Ok(());
-        }
-        if decide(&self.subject, privilege, &[], self.now).is_allowed() {
-            return Err(Self::impersonator_lacks_right().into());
-        }
-        let can_ask =
-            !self.subject.is_suspended(self.now) && !self.subject.is_separated_from(privilege, self.now);
-        let missing = if self.subject.is_suspended(self.now) {
-            format!("Your membership of {} is suspended.", self.organization.name)
-        } else if self.subject.is_separated_from(privilege, self.now) {
-            decide(&self.subject, privilege, &[], self.now).to_string()
-        } else {
-            format!("You need the privilege {privilege} for this.")
-        };
-        Err(Problem { missing: can_ask.then(|| privilege.key().to_owned()), ..self.refusal(missing).await? }
-            .into())
-    }
-
-    pub(crate) async fn refusal(&self, reason: String) -> Result<Problem> {
-        Ok(Problem::forbidden(reason + &Self::ask(&access::some_admins(self).await?)))
-    }
-
-    /// A sentence to follow a refusal, if there is anyone to ask.
-    pub(crate) fn ask(people: &[Person]) -> String {
-        let names: Vec<String> =
-            people.iter().map(|person| format!("{} ({})", person.name, person.email)).collect();
-        if names.is_empty() { String::new() } else { format!(" Ask {}.", text::list(&names, "or")) }
     }
 }
 

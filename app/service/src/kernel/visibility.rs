@@ -3,7 +3,7 @@
 use uuid::Uuid;
 use wardroom_domain::{
     NodeId, Problem,
-    access::{Action, Decision, decide},
+    access::{Action, Decision, Permission, Reason, decide},
     sharing::{NodeFacts, NodeKind},
     teamspaces::NodeRef,
     text,
@@ -63,8 +63,11 @@ pub(crate) async fn require_allowed(actor: &Actor, decision: Decision<'_>, path:
     if decision.is_allowed() {
         return Ok(());
     }
+    if let Reason::Lacks(Permission::Privilege(privilege)) | Reason::Separated(privilege) = decision.reason {
+        return Err(actor.refusal_for_lack_of(privilege, decision.to_string()).await?.into());
+    }
     let grantors = access::grantors(actor, &decision, Some(path)).await?;
-    Err(Problem::forbidden(format!("{decision}{}", Actor::ask(&grantors))).into())
+    Err(Problem::forbidden(format!("{decision}{}", actor.ask(grantors))).into())
 }
 
 /// The breadcrumbs: the node's ancestors that the actor can view, from the top.

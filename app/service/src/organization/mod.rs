@@ -1,5 +1,6 @@
 //! Who is in an organization, and what they may do there.
 
+pub(crate) mod appointing;
 pub(crate) mod groups;
 pub(crate) mod intended_roles;
 pub(crate) mod invitations;

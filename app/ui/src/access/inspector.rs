@@ -53,7 +53,7 @@ fn questions(url: &PageUrl, Inspection { permissions, finding }: Inspection, abo
     let problem = finding.clone().and_then(Result::err);
     let (for_nodes, for_members) = (url.slug.clone(), url.slug.clone());
     let result = finding.and_then(Result::ok).map(|finding| match finding {
-        Finding::One(one) => answer(one, about_others),
+        Finding::One(one) => answer(url, one, about_others),
         Finding::All { doing, members } => everyone(url, doing, members),
     });
     view! {
@@ -92,7 +92,14 @@ fn questions(url: &PageUrl, Inspection { permissions, finding }: Inspection, abo
     .into_any()
 }
 
-fn answer(Answer { doing, member, allowed, reason, ask }: Answer, about_others: bool) -> AnyView {
+fn answer(url: &PageUrl, answer: Answer, about_others: bool) -> AnyView {
+    let Answer { doing, member, allowed, reason, mut ask, missing } = answer;
+    ask.retain(|person| person.id != member.id);
+    let remedy = missing.map(|key| {
+        let href = PageUrl::link(&paths::right(&url.slug, &key), [("who", member.email.as_str())]);
+        let label = if about_others { "See which role gives it" } else { "See how to get it" };
+        view! { <LinkButton href=url.onward(&href) label /> }
+    });
     let (can, tone) = if allowed { ("can", Tone::Good) } else { ("cannot", Tone::Warning) };
     let verdict = format!("{} {can} {doing}.", if about_others { &member.name } else { "You" });
     let grantors = (!ask.is_empty()).then(|| {
@@ -117,6 +124,7 @@ fn answer(Answer { doing, member, allowed, reason, ask }: Answer, about_others: 
             <Callout tone>
                 <h2>{verdict}</h2>
                 <p>{reason}</p>
+                <div class="actions">{remedy}</div>
             </Callout>
         </div>
         {grantors}

@@ -1,8 +1,10 @@
 //! Understanding access: why, who can, and viewing as someone else.
 
+pub mod appointing;
 pub mod inspector;
 mod view_as;
 
+pub use appointing::MissingRights;
 pub use inspector::find_nodes;
 pub use view_as::{ViewAsButton, view_as_banner};
 

@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 use wardroom_domain::{
-    ChangeSetId,
+    ChangeSetId, Link,
     change_sets::{ChangeSetPage, SubmissionState},
     members::Person,
     sharing::Candidate,
@@ -143,13 +143,21 @@ fn change_set(url: &PageUrl, page: ChangeSetPage, is_page: bool) -> AnyView {
             id,
             (revision, page.shown_at),
             size,
-            page.no_commit.clone(),
+            (page.no_commit.clone(), page.commit_remedy),
             page.destination,
             page.takes_credentials,
         )
     });
     let button = can_submit.then(|| {
         view! { <DialogButton opens="submit" label="Submit for approval" tone=Tone::Accent icon=icons::LuSend /> }
+    });
+    let no_approver = page.no_approver.filter(|_| page.no_commit.is_some()).map(|advice| {
+        view! {
+            <Callout tone=Tone::Warning>
+                <p>{advice}</p>
+                <div class="actions">{remedy_button(page.approver_remedy)}</div>
+            </Callout>
+        }
     });
     let heading = match is_page {
         true => view! {
@@ -168,10 +176,7 @@ fn change_set(url: &PageUrl, page: ChangeSetPage, is_page: bool) -> AnyView {
         {heading}
         {verdict}
         {page.last_commit.filter(|_| size > 0).and_then(|commit| commit_status(commit, true))}
-        {page
-            .no_approver
-            .filter(|_| page.no_commit.is_some())
-            .map(|advice| view! { <Callout tone=Tone::Warning>{advice}</Callout> })}
+        {no_approver}
         <Explorer diff=page.diff open />
         {selection}
         {submission_list(&url.slug, page.submissions)}
@@ -184,7 +189,7 @@ fn selection(
     set: ChangeSetId,
     (revision, shown_at): (i64, Uuid),
     size: u64,
-    no_commit: Option<String>,
+    (no_commit, remedy): (Option<String>, Option<Link>),
     destination: String,
     takes_credentials: bool,
 ) -> AnyView {
@@ -214,7 +219,8 @@ fn selection(
                             />
                             <Submit label="Commit the ticked" act="commit" tone=Tone::Plain />
                         }
-                    })} <DialogButton opens="discard" label="Discard" icon=icons::LuTrash2 />
+                    })} {remedy_button(remedy)}
+                <DialogButton opens="discard" label="Discard" icon=icons::LuTrash2 />
                 <p class="hint outlook">{note} {account}</p>
             </div>
             <Confirmation
@@ -230,6 +236,11 @@ fn selection(
         </Form>
     }
     .into_any()
+}
+
+fn remedy_button(remedy: Option<Link>) -> Option<AnyView> {
+    let Link { label, href } = remedy?;
+    Some(view! { <LinkButton href=PageUrl::current().remedy(href) label /> }.into_any())
 }
 
 fn submit_dialog(

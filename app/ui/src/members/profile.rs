@@ -51,7 +51,7 @@ fn ReachCard(nodes: Page<NodeRow>) -> impl IntoView {
 }
 
 #[component]
-pub fn WhomToAsk(admins: Vec<Person>) -> impl IntoView {
+pub fn WhomToAsk(admins: Vec<Person>, #[prop(default = "Whom to ask")] title: &'static str) -> impl IntoView {
     let entry = |admin: Person| {
         view! {
             <li>
@@ -60,7 +60,7 @@ pub fn WhomToAsk(admins: Vec<Person>) -> impl IntoView {
         }
     };
     view! {
-        <Card title="Whom to ask" about="These admins can change your access." flush=true>
+        <Card title about="These admins can change a member’s access." flush=true>
             <ul class="rows">{admins.into_iter().map(entry).collect_view()}</ul>
         </Card>
     }

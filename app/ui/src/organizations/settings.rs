@@ -108,7 +108,7 @@ fn data(url: &PageUrl, data: OrganizationData) -> AnyView {
         <Card title="Details">
             <dl class="facts">{facts}</dl>
         </Card>
-        <WhomToAsk admins=data.admins />
+        <WhomToAsk admins=data.admins title="Admins" />
     }
     .into_any()
 }

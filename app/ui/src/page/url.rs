@@ -67,12 +67,15 @@ impl PageUrl {
         let is_a_step =
             ["/login", "/signup", "/forgot-password"].iter().any(|step| self.path.starts_with(step));
         let next = if is_a_step { self.get("next").to_owned() } else { self.with(&[]) };
-        Self::link(path, [("next", next.as_str())])
+        let link = Self::link(path, [("next", next.as_str())]);
+        if path.contains('?') { link.replace("?next=", "&next=") } else { link }
     }
 
-    /// A remedy's link. One that has the visitor sign in, or add a second factor, leads back afterwards.
+    /// A remedy's link. One that has the visitor sign in, add a second factor or get a role leads back
+    /// afterwards.
     pub fn remedy(&self, href: String) -> String {
         let interrupts = ["/login", "/account/security"].contains(&href.as_str())
+            || href.starts_with(&paths::right(&self.slug, ""))
             || (href.starts_with(&paths::sso("")) && !href.contains('?'));
         if interrupts { self.onward(&href) } else { href }
     }

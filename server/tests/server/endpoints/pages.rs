@@ -233,6 +233,13 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
         page("/o/{slug}/reviews", MoreThanViewing, ""),
         page("/o/{slug}/reviews/{id}", Responsibility, &review.to_string()),
         page("/o/{slug}/review.csv", MoreThanViewing, &format!("?review={signed}")),
+        page("/o/{slug}/rights/{id}", Membership, "copy.items"),
+        load("/api/rights/page", Membership, json!({ "privilege": "copy.items", "listing": {} })),
+        form(
+            "/api/rights/give",
+            MoreThanViewing,
+            json!({ "privilege": "copy.items", "who": "lead@acme.example", "role": "copy_items" }),
+        ),
         page("/o/{slug}/trash", Right, ""),
         page("/o/{slug}/move/{id}", MoreThanViewing, &board),
         load("/api/access/explore", MoreThanViewing, list()),

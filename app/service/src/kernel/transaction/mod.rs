@@ -185,14 +185,18 @@ impl<A: Author> Transaction<A> {
         Ok(outcome)
     }
 
+    /// Appends an event to the audit log. A change of several parts logs all but the last, which it commits with.
+    pub async fn log(&self, event: Event) -> Result<()> {
+        self.tenant().app.extension::<BeforeCommit>()?.0(self, &event).await?;
+        let actor_id = self.acting_member().filter(|actor| !actor.is_operator()).map(|actor| actor.member.id);
+        audit::append(self.tenant(), &self.writer, actor_id, &self.author_name, event).await
+    }
+
     /// Appends the event to the audit log, and what was written to the index's log.
     async fn record(mut self, event: Option<Event>) -> Result<Writer> {
         let is_new_revision = event.as_ref().is_some_and(|event| event.kind().voids_counts());
         if let Some(event) = event {
-            self.tenant().app.extension::<BeforeCommit>()?.0(&self, &event).await?;
-            let actor_id =
-                self.acting_member().filter(|actor| !actor.is_operator()).map(|actor| actor.member.id);
-            audit::append(self.tenant(), &self.writer, actor_id, &self.author_name, event).await?;
+            self.log(event).await?;
             once::store_mark(&self.writer, self.tenant().now).await?;
         }
         if self.tenant().view.has_deferred()? {

@@ -2,9 +2,9 @@
 
 use sea_orm::QuerySelect;
 use wardroom_domain::{
-    ChangeSetId, MemberId, Problem,
+    ChangeSetId, Link, MemberId, Problem,
     access::{Action, Permission, Subject, decide},
-    guards,
+    guards, paths,
     privileges::Privilege,
     sharing::{Candidate, NodeFacts},
 };
@@ -88,17 +88,21 @@ pub(super) fn eligible(
     impartial.take(most).cloned().collect()
 }
 
-/// The advice to show when nobody could approve the change set.
-pub(super) async fn advice(actor: &Actor, set: &ChangeSet) -> Result<String> {
-    let sharing = if set.board.is_some() {
-        " Share the board with one, or have someone given that role."
-    } else {
-        " Have someone given that role."
-    };
-    Ok(format!(
-        "Nobody can approve this yet: it takes an Approval User who can see these changes and had no hand in them.{sharing}{}",
-        Actor::ask(&access::some_admins(actor).await?)
-    ))
+/// The advice to show when nobody could approve the change set, and a link if the actor can appoint someone.
+pub(super) async fn advice(actor: &Actor, set: &ChangeSet) -> Result<(String, Option<Link>)> {
+    let key = Privilege::ApproveBoards.key();
+    let reason = "Nobody can approve this yet: it takes an Approval User who can see these changes and had no hand in them.";
+    if actor.may(Privilege::ViewUserManagement, &[])
+        && (actor.subject.is_admin(actor.now) || actor.may(Privilege::ApproveBoards, &[]))
+    {
+        let board = set.board.as_ref().map(|board| format!("?board={}", board.row.id)).unwrap_or_default();
+        let link =
+            Link { label: "Appoint an approver".to_owned(), href: paths::right(actor.slug(), key) + &board };
+        return Ok((reason.to_owned(), Some(link)));
+    }
+    let way = if set.board.is_some() { "Share the board with one, or have" } else { "Have" };
+    let ask = actor.ask(access::some_admins(actor).await?);
+    Ok((format!("{reason} {way} someone given that role.{ask}"), None))
 }
 
 pub async fn approver_candidates(actor: &Actor, id: ChangeSetId, typed: &str) -> Result<Vec<Candidate>> {

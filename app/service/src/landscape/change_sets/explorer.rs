@@ -48,6 +48,13 @@ pub async fn page(actor: &Actor, id: ChangeSetId, listing: &Listing) -> Result<C
     };
     let commits = actor.find(commit::Entity).filter(commit::Column::SetId.eq(id.0));
     let repository = repository_of(actor).await?;
+    let no_commit = match require_commit(actor, &set).await {
+        Err(Error::Refused(problem)) => Some(problem),
+        other => other.map(|()| None)?,
+    };
+    let advice =
+        if can_submit && approvers.is_empty() { Some(approvers::advice(actor, &set).await?) } else { None };
+    let (no_approver, approver_remedy) = advice.unzip();
     Ok(ChangeSetPage {
         id,
         title: if id.0 == actor.member.id { "Your draft".to_owned() } else { set.title() },
@@ -65,16 +72,11 @@ pub async fn page(actor: &Actor, id: ChangeSetId, listing: &Listing) -> Result<C
             .transpose()?,
         destination: repository.destination(actor).await?,
         takes_credentials: repository.takes_credentials(),
-        no_commit: match require_commit(actor, &set).await {
-            Err(Error::Refused(problem)) => Some(problem.message),
-            other => other.map(|()| None)?,
-        },
+        commit_remedy: no_commit.as_ref().and_then(|problem| problem.remedy.as_deref().cloned()),
+        no_commit: no_commit.map(|problem| problem.message),
         can_submit,
-        no_approver: if can_submit && approvers.is_empty() {
-            Some(approvers::advice(actor, &set).await?)
-        } else {
-            None
-        },
+        no_approver,
+        approver_remedy: approver_remedy.flatten(),
         more_approvers: approvers.len() > APPROVERS_SHOWN,
         approvers: approvers.iter().take(APPROVERS_SHOWN).map(member::Model::person).collect(),
     })

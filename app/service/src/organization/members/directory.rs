@@ -121,11 +121,7 @@ pub async fn profile(actor: &Actor, listing: &Listing) -> Result<Profile> {
     Ok(Profile {
         rights: rights(actor, &actor.member, &actor.subject),
         reach: teamspaces::reach(actor, listing).await?,
-        ask: access::some_admins(actor)
-            .await?
-            .into_iter()
-            .filter(|admin| admin.id != actor.member_id())
-            .collect(),
+        ask: actor.others(access::some_admins(actor).await?),
     })
 }
 

@@ -4,7 +4,9 @@ pub(crate) mod intentions;
 mod roles;
 
 pub(crate) use intentions::{Intention, TimedRole};
-pub(crate) use roles::{assign, assigned, role_choices, roles_to_hand_out, unassign_replaced_editor};
+pub(crate) use roles::{
+    assign, assigned, role_choices, roles_to_give_for, roles_to_hand_out, unassign_replaced_editor,
+};
 use uuid::Uuid;
 use wardroom_domain::{Timestamp, text};
 

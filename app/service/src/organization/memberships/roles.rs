@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use uuid::Uuid;
 use wardroom_domain::{
     Timestamp, guards,
-    roles::{EDITOR, Role, RoleChoice},
+    roles::{EDITOR, Role, RoleChoice, RoleRef},
 };
 
 use super::intentions::{self, is_in_place_of_editor};
@@ -23,6 +23,13 @@ pub(crate) fn roles_to_hand_out(actor: &Actor) -> Vec<String> {
     access::role_keys(actor, |role| {
         guards::may_hand_out(&actor.subject, actor.book(), &role.key, actor.now).is_ok()
     })
+}
+
+/// Those that give this privilege, the smallest first.
+pub(crate) fn roles_to_give_for(actor: &Actor, privilege: &str) -> Vec<RoleRef> {
+    let (mut roles, available) = (actor.book().giving(privilege), roles_to_hand_out(actor));
+    roles.retain(|role| available.contains(&role.key));
+    roles
 }
 
 /// All roles, for a list of checkboxes.

@@ -3,7 +3,7 @@
 use serde_json::json;
 use wardroom_domain::{
     Problem, guards, paths,
-    privileges::PrivilegeSet,
+    privileges::{PrivilegeInfo, PrivilegeSet},
     roles::{Role, RoleBook, RoleRef, defaults},
     text,
 };
@@ -35,26 +35,45 @@ pub struct RoleEdit<'a> {
 /// Adds a role: empty, or a copy of `template`.
 pub async fn create(actor: &Actor, name: &str, description: &str, template: Option<&str>) -> Result<RoleRef> {
     let mut tx = Transaction::begin(actor, EDIT_ROLES).await?;
-    let mut book = tx.book().clone();
-    let name = unused_name(&book, name, None)?;
+    let book = tx.book();
+    let name = unused_name(book, name, None)?;
     let template = template.map(|key| book.named("template", key)).transpose()?;
     let role = Role {
-        key: unused_key(&book, &name),
+        key: unused_key(book, &name),
         name,
         description: text::description("description", description)?,
         includes: template.map(|role| role.includes.clone()).unwrap_or_default(),
         privileges: template.map(|role| role.privileges.clone()).unwrap_or_default(),
     };
+    let (created, event) = add(&mut tx, role).await?;
+    tx.commit(event).await?;
+    Ok(created)
+}
+
+/// Adds a role that gives only this privilege, and is named after it.
+pub(crate) async fn add_for(tx: &mut Transaction, privilege: &PrivilegeInfo) -> Result<(RoleRef, Event)> {
+    tx.require(EDIT_ROLES).await?;
+    let name = unused_name(tx.book(), &privilege.label, None).map_err(|problem| {
+        Problem::conflict(format!("{problem} Add the privilege to it, or rename it."))
+            .with_remedy("Open Roles", paths::roles(tx.slug()))
+    })?;
+    let (description, privileges) =
+        (privilege.description.clone(), PrivilegeSet::from_keys([&privilege.key]));
+    add(tx, Role { key: unused_key(tx.book(), &name), name, description, includes: Vec::new(), privileges })
+        .await
+}
+
+async fn add(tx: &mut Transaction, role: Role) -> Result<(RoleRef, Event)> {
     let event = Event::new(
         EventKind::RoleCreated { role: role.key.clone() },
         format!("Created the role {}", role.name),
     )
     .after(snapshot(&role));
     let created = RoleRef { key: role.key.clone(), name: role.name.clone() };
+    let mut book = tx.book().clone();
     book.put(role);
-    save_book(&mut tx, book).await?;
-    tx.commit(event).await?;
-    Ok(created)
+    save_book(tx, book).await?;
+    Ok((created, event))
 }
 
 pub async fn update(actor: &Actor, key: &str, edit: RoleEdit<'_>) -> Result<RoleRef> {

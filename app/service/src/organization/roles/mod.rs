@@ -5,6 +5,7 @@ pub mod privileges;
 mod reading;
 mod storage;
 
+pub(crate) use editing::add_for;
 pub use editing::{RoleEdit, create, delete, reset, update};
 pub(crate) use reading::version;
 pub use reading::{editor, list, matrix};

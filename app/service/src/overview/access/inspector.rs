@@ -2,6 +2,7 @@
 
 use wardroom_domain::{
     Problem,
+    access::Reason,
     access::{Action, Answer, Finding, Inspection, Permission, decide},
     members::Person,
     paging::Listing,
@@ -171,6 +172,11 @@ impl<'a> Question<'a> {
             allowed: decision.is_allowed(),
             reason: decision.to_string(),
             ask: access::grantors(actor, &decision, self.path.as_deref()).await?,
+            missing: if let Reason::Lacks(privilege) = decision.reason {
+                Some(privilege.key().to_owned())
+            } else {
+                None
+            },
         }))
     }
 

@@ -229,10 +229,7 @@ fn wanted_privilege(actor: &Actor, asker: &Subject, key: &str) -> Option<Wanted>
     {
         return None;
     }
-    let mut roles = memberships::roles_to_hand_out(actor);
-    roles.retain(|role| actor.book().privileges(role).contains_key(key));
-    roles.sort_by_cached_key(|role| actor.book().privileges(role).len());
-    let roles: Vec<_> = roles.iter().map(|role| actor.book().reference(role)).collect();
+    let roles = memberships::roles_to_give_for(actor, key);
     // An admin sees the request even if no role fits, since they can create one, or decline.
     (!roles.is_empty() || actor.subject.is_admin(actor.now))
         .then(|| Wanted::Privilege { label: privileges::in_words(key), roles })
