@@ -8,6 +8,7 @@ use super::{
 };
 use crate::{
     ColumnSetId, ItemId, Timestamp,
+    appointing::MissingRight,
     paging::Page,
     shapes::{Shape, ShapeBook},
 };
@@ -37,6 +38,8 @@ pub struct ItemList {
     pub rights: Rights,
     /// The number of changes in the viewer's draft.
     pub draft: u64,
+    #[serde(default)]
+    pub missing: Vec<MissingRight>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,6 +48,8 @@ pub struct ItemPage {
     pub item: PlannedItem,
     pub neighbours: Page<Neighbour>,
     pub rights: Rights,
+    #[serde(default)]
+    pub missing: Vec<MissingRight>,
 }
 
 /// The other end of one of an item's dependencies.

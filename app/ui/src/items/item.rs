@@ -8,6 +8,7 @@ use wardroom_domain::{
 
 use super::{dependencies, list::item_action_button, rows};
 use crate::{
+    access::MissingRights,
     change_sets::{change_badge, draft_link},
     prelude::*,
 };
@@ -27,7 +28,7 @@ pub fn item_page() -> AnyView {
     page(|url| load_item(url.slug.clone(), url.id.clone(), url.listing()), item)
 }
 
-fn item(url: &PageUrl, ItemPage { book, item: planned, neighbours, rights }: ItemPage) -> AnyView {
+fn item(url: &PageUrl, ItemPage { book, item: planned, neighbours, rights, missing }: ItemPage) -> AnyView {
     let (id, change, shape) = (planned.item.id, planned.change, book.shape(&planned.item.shape).ok());
     let fact = |field: &shapes::Field| {
         view! {
@@ -70,6 +71,7 @@ fn item(url: &PageUrl, ItemPage { book, item: planned, neighbours, rights }: Ite
                     }
                 })}
         </PageHeader>
+        <MissingRights rights=missing />
         {state}
         <Card title="Fields">
             <dl class="facts">{facts}</dl>

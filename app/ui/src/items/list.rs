@@ -6,7 +6,7 @@ use wardroom_domain::{
 };
 
 use super::rows;
-use crate::{change_sets::draft_link, prelude::*};
+use crate::{access::MissingRights, change_sets::draft_link, prelude::*};
 
 /// What Enter sends without JavaScript, which cannot tell in which field it was pressed. So it only ever copies.
 const ENTERED: &str = "entered";
@@ -63,7 +63,7 @@ pub fn list_page() -> AnyView {
     page(|url| list_items(url.slug.clone(), url.listing()), list)
 }
 
-fn list(url: &PageUrl, ItemList { book, items, rights, draft }: ItemList) -> AnyView {
+fn list(url: &PageUrl, ItemList { book, items, rights, draft, missing }: ItemList) -> AnyView {
     // The list has dropped a filter that is left over from another shape, and so do its links and forms.
     let (shape, mut url) = (url.get("shape"), url.clone());
     url.query.retain(|(name, term)| name != "where" || book.has_term(shape, term));
@@ -126,6 +126,7 @@ fn list(url: &PageUrl, ItemList { book, items, rights, draft }: ItemList) -> Any
                     </Callout>
                 }
             })}
+        <MissingRights rights=missing />
         <Search label="Search items" filters />
         <Form id="items" action=ActOnItems::PATH>
             {
@@ -216,7 +217,10 @@ fn bulk_bar(url: &PageUrl, book: &ShapeBook, rights: Rights, total: u64) -> AnyV
                     view! {
                         <Check name="matching" value=query>
                             <span>
-                                {format!("Not only the ticked: all {} that this list finds", text::count(total, "item"))}
+                                {format!(
+                                    "Not only the ticked: all {} that this list finds",
+                                    text::count(total, "item"),
+                                )}
                             </span>
                         </Check>
                     }

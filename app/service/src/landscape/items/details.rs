@@ -34,6 +34,12 @@ pub async fn page(actor: &Actor, id: ItemId, listing: &Listing) -> Result<ItemPa
         neighbours: Page::cut(neighbours(actor, &draft, id).await?, listing),
         book: shapes::load_book(actor).await?,
         rights: rights(actor),
+        missing: actor.missing(&[
+            Privilege::EditItems,
+            Privilege::CopyItems,
+            Privilege::DeleteItems,
+            Privilege::AuditItems,
+        ]),
     })
 }
 

@@ -24,7 +24,16 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<ItemList> {
     let Page { rows, position } = Finder::new(actor, &book, Some(&draft), &listing)?.page(&listing).await?;
     let rows =
         draft.planned_items(actor, &rows).await?.into_iter().map(|planned| planned.abridged(&book)).collect();
-    Ok(ItemList { items: Page { rows, position }, book, rights: rights(actor), draft: draft.size() })
+    let missing = actor.missing(&[
+        Privilege::ViewItemDetails,
+        Privilege::CreateItems,
+        Privilege::CopyItems,
+        Privilege::MassUpdateItems,
+        Privilege::DeleteItems,
+        Privilege::ImportItems,
+        Privilege::ViewExports,
+    ]);
+    Ok(ItemList { items: Page { rows, position }, book, rights: rights(actor), draft: draft.size(), missing })
 }
 
 /// The catalog, which shows committed items only.
