@@ -107,6 +107,12 @@ impl Plans {
         })
     }
 
+    /// The cheapest plan that has invitations and room for this many seats.
+    pub fn cheapest_for(&self, seats: u64) -> Option<&Plan> {
+        let fitting = self.plans.iter().filter(|plan| plan.invitations && plan.check_fits(seats).is_ok());
+        fitting.min_by_key(|plan| plan.seat_price_cents)
+    }
+
     /// An organization's plan. One that is no longer on offer keeps its members but takes no more.
     pub fn current(&self, key: &str) -> Plan {
         self.named(key).cloned().unwrap_or_else(|_| Plan {

@@ -1,6 +1,6 @@
 //! How many people a member may invite right now.
 
-use wardroom_domain::{Problem, ProblemKind, guards, paths, roles::EDITOR};
+use wardroom_domain::{Problem, ProblemKind, guards, roles::EDITOR};
 
 use crate::{
     Actor, Result, identity::mail_budget::MailBudget, kernel::transaction::Transaction, organization::plans,
@@ -10,21 +10,33 @@ pub(crate) struct Allowance {
     /// Why the member cannot invite anyone at all.
     obstacle: Option<Problem>,
     seats: Option<u64>,
-    plan_page: String,
+    /// The refusal for when they have run out.
+    no_seat: Problem,
     today: Option<u64>,
 }
 
 impl Allowance {
     pub async fn of(actor: &Actor) -> Result<Self> {
+        let seats = plans::seats(actor).await?;
+        let no_seat = Problem::conflict("No seat is left on the plan.");
         Ok(Self {
             obstacle: Self::obstacle(actor).await?,
-            seats: plans::seats(actor).await?.free(),
-            plan_page: paths::plan(actor.slug()),
+            seats: seats.free(),
+            no_seat: plans::pointing_to_plan(
+                actor,
+                no_seat,
+                seats.plan.seats.unwrap_or_default().max(seats.used()) + 1,
+            ),
             today: budget(actor).left(&actor.db).await?,
         })
     }
 
     pub async fn obstacle(actor: &Actor) -> Result<Option<Problem>> {
+        let seats = plans::seats(actor).await?;
+        if !seats.plan.invitations {
+            let problem = Problem::conflict(format!("The {} plan has no invitations.", seats.plan.name));
+            return Ok(Some(plans::pointing_to_plan(actor, problem, seats.used() + 1)));
+        }
         Ok(check_rights(actor).err().or(actor.unconfirmed("invite anyone").await?))
     }
 
@@ -36,8 +48,7 @@ impl Allowance {
     pub fn take_one(&mut self) -> Result<(), Problem> {
         self.check()?;
         if self.seats == Some(0) {
-            return Err(Problem::conflict("No seat is left on the plan.")
-                .with_remedy("See the plans", &self.plan_page));
+            return Err(self.no_seat.clone());
         }
         if self.today == Some(0) {
             return Err(daily_limit(0));
@@ -67,12 +78,6 @@ fn daily_limit(left: u64) -> Problem {
 }
 
 fn check_rights(actor: &Actor) -> Result<(), Problem> {
-    let plan = plans::current(actor);
-    if !plan.invitations {
-        let message =
-            format!("The {} plan has no invitations. Move to a larger plan to invite colleagues.", plan.name);
-        return Err(Problem::conflict(message).with_remedy("See the plans", paths::plan(actor.slug())));
-    }
     guards::may_hand_out(&actor.subject, actor.book(), EDITOR, actor.now).map_err(|problem| {
         Problem::forbidden(format!(
             "Invited people become {}. {problem}",

@@ -9,7 +9,7 @@ use wardroom_domain::{
     Problem,
     paging::Listing,
     paths,
-    plans::{Plan, PlanPage, Seats},
+    plans::{Plan, PlanPage, Seats, money},
     privileges::Privilege,
 };
 
@@ -84,5 +84,15 @@ pub(crate) async fn check_seats(tenant: &Tenant) -> Result<()> {
     Ok(seats
         .plan
         .check_fits(seats.used())
-        .map_err(|problem| problem.with_remedy("See the plans", paths::plan(tenant.slug())))?)
+        .map_err(|problem| pointing_to_plan(tenant, problem, seats.used()))?)
+}
+
+/// Adds to a refusal which plan would allow this many seats.
+pub(crate) fn pointing_to_plan(tenant: &Tenant, mut problem: Problem, seats: u64) -> Problem {
+    let plans = &tenant.app.settings().plans;
+    if let Some(plan) = plans.cheapest_for(seats) {
+        let price = money(&plans.currency, plan.seat_price_cents);
+        problem.message += &format!(" {} allows it, for {price} a seat and month.", plan.name);
+    }
+    problem.with_remedy("See the plans", paths::plan(tenant.slug()))
 }
