@@ -41,6 +41,8 @@ pub struct MemberRow {
     pub joined: Timestamp,
     pub last_active: Option<Timestamp>,
     pub is_viewer: bool,
+    #[serde(default)]
+    pub groups: Vec<GroupRef>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

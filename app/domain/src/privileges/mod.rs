@@ -1,8 +1,10 @@
 //! Privileges: the smallest rights. Members get them only through roles.
 
+mod abilities;
 mod built_in;
 mod set;
 
+pub use abilities::{AREAS_BY_WEIGHT, abilities, main_abilities};
 pub use built_in::{Area, Privilege};
 use serde::{Deserialize, Serialize};
 pub use set::PrivilegeSet;

@@ -142,6 +142,12 @@ impl RoleBook {
         self.closure().privileges(canonical_key(role)).is_some_and(|all| all.contains_key(privilege))
     }
 
+    /// The main things that these privileges allow, as sentences about `who`.
+    pub fn abilities(&self, who: &str, held: &PrivilegeSet) -> Vec<String> {
+        let infos: Vec<_> = self.privilege_catalogue().filter(|info| held.contains_key(&info.key)).collect();
+        crate::privileges::main_abilities(who, &infos)
+    }
+
     /// The roles that give the privilege, starting with the one that gives the least besides.
     pub fn giving(&self, privilege: &str) -> Vec<RoleRef> {
         let mut roles = self.roles();

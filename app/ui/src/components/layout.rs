@@ -103,6 +103,27 @@ pub fn Card(
     .into_any()
 }
 
+/// A line of a flush card that opens to its children.
+#[component]
+pub fn Disclosure(
+    name: &'static str,
+    words: String,
+    #[prop(optional)] open: bool,
+    children: Children,
+) -> impl IntoView {
+    view! {
+        <details class="line" open=open>
+            <summary>
+                <span class="quiet">{name}</span>
+                <span>{words}</span>
+                <Icon icon=icons::LuChevronDown />
+            </summary>
+            {children()}
+        </details>
+    }
+    .into_any()
+}
+
 #[component]
 pub fn Callout(#[prop(optional)] tone: Tone, children: Children) -> impl IntoView {
     let icon = match tone {
@@ -139,7 +160,9 @@ pub fn LinkButton(
 /// Sibling pages, as label and link.
 #[component]
 pub fn Tabs(tabs: Vec<(String, String)>) -> impl IntoView {
-    let here = PageUrl::current().path;
+    let url = PageUrl::current();
+    let here = PageUrl::link(&url.path, [("tab", url.get("tab"))]);
+    let here = if tabs.iter().any(|(_, href)| *href == here) { here } else { url.path };
     let tab = |(label, href): (String, String)| {
         let current = (href == here).then_some("page");
         view! {
@@ -154,6 +177,27 @@ pub fn Tabs(tabs: Vec<(String, String)>) -> impl IntoView {
         </nav>
     }
     .into_any()
+}
+
+/// Tabs within one page, as label and value of the parameter `tab`. The first has none.
+pub fn page_tabs(url: &PageUrl, parts: &[(&str, &str)]) -> AnyView {
+    let tab = |&(label, key): &(&str, &str)| (label.to_owned(), PageUrl::link(&url.path, [("tab", key)]));
+    view! { <Tabs tabs=parts.iter().map(tab).collect() /> }.into_any()
+}
+
+/// The facts that a page starts with: each has a label, a value and a line below.
+#[component]
+pub fn Summary(facts: Vec<(&'static str, String, String)>) -> impl IntoView {
+    let fact = |(label, value, detail): (&'static str, String, String)| {
+        view! {
+            <div>
+                <dt>{label}</dt>
+                <dd class="name">{value}</dd>
+                <dd class="detail">{detail}</dd>
+            </div>
+        }
+    };
+    view! { <dl class="card summary">{facts.into_iter().map(fact).collect_view()}</dl> }.into_any()
 }
 
 /// Tabs for pages directly below the organization, as label and the last part of the path.

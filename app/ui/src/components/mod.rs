@@ -25,7 +25,10 @@ pub use fields::{Check, Field, FileField, More, Select, TextArea, options};
 pub use form::{Baseline, Form, Hidden, Submit};
 pub use gestures::is_composing;
 pub use impact::EffectList;
-pub use layout::{Callout, Card, LinkButton, Logo, PageHeader, Standalone, Tabs, Title, section_tabs};
+pub use layout::{
+    Callout, Card, Disclosure, LinkButton, Logo, PageHeader, Standalone, Summary, Tabs, Title, page_tabs,
+    section_tabs,
+};
 pub use lists::{Empty, Filter, Pager, Search, Table, no_match, paged_table, table_with};
 pub use marks::{Avatar, Badge, Icon, Tone, Who};
 pub use picker::Picker;

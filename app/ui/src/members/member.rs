@@ -1,7 +1,7 @@
 //! One member, for a user manager.
 
 use wardroom_domain::{
-    Timestamp,
+    MemberId, Timestamp,
     access::GroupRef,
     members::{MemberPage, MemberRow},
     paging::Page,
@@ -11,10 +11,14 @@ use wardroom_domain::{
 };
 
 use super::{
+    bulk::JoinDialog,
     dialogs::{LastDayAction, RemovalDialog, SuspendAction, TimedRoleDialog},
-    rights::{PrivilegesCard, RoleBadges, RolesCard},
+    rights::{AbilitiesCard, RoleBadges},
 };
-use crate::{access::ViewAsButton, prelude::*, roles::RoleChecks, tasks::intended, teamspaces};
+use crate::{
+    access::ViewAsButton, groups::LeaveGroupButton, prelude::*, roles::RoleChecks, tasks::intended,
+    teamspaces,
+};
 
 #[server(endpoint = "members/page", input = Json)]
 async fn load_member(slug: String, member: String, listing: Listing) -> Result<MemberPage, Failure> {
@@ -36,56 +40,75 @@ pub fn member_page() -> AnyView {
     page(|url| load_member(url.slug.clone(), url.id.clone(), url.listing()), member)
 }
 
-fn member(_: &PageUrl, page: MemberPage) -> AnyView {
-    let MemberPage { rights, roles, task, owned_nodes, shares, hidden_shares, pending_invitations, .. } =
-        page;
-    let (row, person) = (&rights.row, || rights.row.person.clone());
+fn member(url: &PageUrl, page: MemberPage) -> AnyView {
+    let MemberPage {
+        rights,
+        roles,
+        task,
+        owned_nodes,
+        shares,
+        hidden_shares,
+        pending_invitations,
+        locked,
+        ..
+    } = page;
+    let (row, can_manage) = (rights.row, locked.is_none());
+    let (person, suspended) = (row.person.clone(), row.suspended);
+    let facts = summary(&row, shares.position.total + hidden_shares, page.has_second_factor);
+    let content = match url.get("tab") {
+        "groups" => view! { <GroupsCard member=person.id groups=rights.groups can_manage /> }.into_any(),
+        "shares" => view! { <SharesCard shares hidden=hidden_shares /> }.into_any(),
+        "privileges" => {
+            view! { <AbilitiesCard who="They" privileges=rights.privileges suspended /> }.into_any()
+        }
+        _ if can_manage => view! {
+            <TimedRoleDialog person=person.clone() roles=roles.clone() />
+            <RolesForm row=row.clone() roles />
+        }
+        .into_any(),
+        _ => view! { <RoleBadges roles=row.roles.clone() suspended ends=row.ends /> }.into_any(),
+    };
+    let tabs = [("Roles", ""), ("Groups", "groups"), ("Shares", "shares"), ("Privileges", "privileges")];
     view! {
-        <MemberHeader
-            row=row.clone()
-            has_second_factor=page.has_second_factor
-            can_manage=page.locked.is_none()
-        />
-        <SuspensionNotice suspended=row.suspended ends=row.ends />
-        {match page.locked {
-            Some(reason) => {
-                view! {
-                    <Callout>{reason}</Callout>
-                    <RolesCard row=row.clone() groups=rights.groups.clone() />
-                }
-                    .into_any()
-            }
-            None => {
-                view! {
-                    <TimedRoleDialog person=person() roles=roles.clone() />
-                    <InvitationTask task />
-                    <RolesForm row=row.clone() roles />
-                    <RemovalDialog person=person() owned_nodes pending_invitations />
-                }
-                    .into_any()
-            }
-        }}
-        <GroupsCard groups=rights.groups />
-        <SharesCard shares hidden=hidden_shares />
-        <PrivilegesCard privileges=rights.privileges />
+        <MemberHeader row=row.clone() can_manage />
+        <SuspensionNotice suspended ends=row.ends />
+        {locked.map(|reason| view! { <Callout>{reason}</Callout> })}
+        <Summary facts />
+        <InvitationTask task=task.filter(|_| can_manage) />
+        {page_tabs(url, &tabs)}
+        {content}
+        {can_manage.then(|| view! { <RemovalDialog person owned_nodes pending_invitations /> })}
     }
     .into_any()
 }
 
+fn summary(row: &MemberRow, shares: u64, has_second_factor: bool) -> Vec<(&'static str, String, String)> {
+    let named = |mut names: Vec<String>| {
+        names.dedup();
+        if names.is_empty() { "None".to_owned() } else { text::some_of(&names, 2, "and") }
+    };
+    let factor = if has_second_factor { "Has a second factor" } else { "No second factor" };
+    let through_groups = row.roles.iter().filter(|held| held.group.is_some()).count() as u64;
+    let through_groups =
+        if through_groups == 0 { String::new() } else { format!("{through_groups} through a group") };
+    let mut roles: Vec<String> = row.roles.iter().map(|held| held.role.name.clone()).collect();
+    roles.sort();
+    vec![
+        ("Roles", named(roles), through_groups),
+        ("Groups", named(row.groups.iter().map(|group| group.name.clone()).collect()), String::new()),
+        ("Shared with them", text::count(shares, "place"), String::new()),
+        ("Last active", row.last_active.map_or_else(|| "Never".to_owned(), clock::day), factor.to_owned()),
+    ]
+}
+
 #[component]
-fn MemberHeader(row: MemberRow, has_second_factor: bool, can_manage: bool) -> impl IntoView {
-    let (MemberRow { person, joined, last_active, suspended, ends, is_viewer, .. }, slug) =
-        (row, PageUrl::current().slug);
-    let active = last_active
-        .map_or_else(|| "never active".to_owned(), |at| format!("last active on {}", clock::day(at)));
-    let factor = if has_second_factor { "has a second factor" } else { "no second factor" };
-    let about = format!("{} · joined on {} · {active} · {factor}", person.email, clock::day(joined));
+fn MemberHeader(row: MemberRow, can_manage: bool) -> impl IntoView {
+    let (MemberRow { person, joined, suspended, ends, is_viewer, .. }, slug) = (row, PageUrl::current().slug);
+    let about = format!("{} · joined on {}", person.email, clock::day(joined));
     let why = PageUrl::link(&paths::section(&slug, "access"), [("who", person.email.as_str())]);
     view! {
         <PageHeader title=person.name.clone() about trail=vec![("Members".to_owned(), paths::members(&slug))]>
-            <a class="button" href=why>
-                "Ask why"
-            </a>
+            <LinkButton href=why label="Ask why" />
             {(!is_viewer).then(|| view! { <ViewAsButton member=person.id /> })}
             {can_manage
                 .then(|| {
@@ -151,22 +174,33 @@ fn RolesForm(row: MemberRow, roles: Vec<RoleChoice>) -> impl IntoView {
 }
 
 #[component]
-fn GroupsCard(groups: Vec<GroupRef>) -> impl IntoView {
+fn GroupsCard(member: MemberId, groups: Vec<GroupRef>, can_manage: bool) -> impl IntoView {
     let slug = PageUrl::current().slug;
-    let entry = move |group: GroupRef| {
+    let entry = |GroupRef { id, name }| {
+        let href = paths::group(&slug, id);
         view! {
             <li>
-                <Who name=group.name detail="Group" href=paths::group(&slug, group.id) square=true />
+                <Who name=name.clone() detail="Group" href square=true />
+                {can_manage.then(|| view! { <LeaveGroupButton group=id member spoken=name /> })}
             </li>
         }
     };
-    (!groups.is_empty()).then(|| {
+    let entries: Vec<_> = groups.into_iter().map(entry).collect();
+    let about =
+        if entries.is_empty() { "They are in none." } else { "They have each one’s roles and shares." };
+    let add = can_manage.then(|| {
         view! {
-            <Card title="Groups" flush=true>
-                <ul class="rows">{groups.into_iter().map(entry).collect_view()}</ul>
-            </Card>
+            <li>
+                <DialogButton opens="join" label="Add to a group" icon=icons::LuPlus />
+            </li>
         }
-    })
+    });
+    view! {
+        <Card title="Groups" about flush=true>
+            <ul class="rows">{entries} {add}</ul>
+        </Card>
+        {can_manage.then(|| view! { <JoinDialog member /> })}
+    }
 }
 
 /// `hidden` counts the shares on teamspaces, folders and boards that the viewer cannot see.

@@ -8,4 +8,4 @@ mod rights;
 
 pub use dialogs::find_members;
 pub use list::MembersHeader;
-pub use profile::WhomToAsk;
+pub use profile::{AskLine, WhomToAsk};

@@ -2,8 +2,8 @@
 
 use wardroom_domain::{
     Timestamp,
-    access::GroupRef,
-    members::{HeldPrivilege, HeldRole, MemberRow},
+    members::{HeldPrivilege, HeldRole},
+    privileges::{AREAS_BY_WEIGHT, Area, abilities},
     roles::ADMIN,
 };
 
@@ -35,52 +35,37 @@ fn RoleBadge(held: HeldRole) -> impl IntoView {
     view! { <Badge text=format!("{}{group}{ends}", held.role.name) tone /> }
 }
 
+/// What the member can do, in a sentence or two for each area. Each opens to its privileges and their sources.
 #[component]
-pub fn RolesCard(row: MemberRow, groups: Vec<GroupRef>) -> impl IntoView {
-    let names: Vec<String> = groups.into_iter().map(|group| group.name).collect();
-    let about =
-        if names.is_empty() { String::new() } else { format!("Member of {}.", text::list(&names, "and")) };
+pub fn AbilitiesCard(who: &'static str, privileges: Vec<HeldPrivilege>, suspended: bool) -> impl IntoView {
+    let in_effect = privileges.iter().filter(|held| !held.withheld);
+    let in_effect: Vec<_> = in_effect.map(|held| held.info.clone()).collect();
+    let area = |area: Area| {
+        let rows = privileges.iter().filter(|held| held.info.area == area).cloned();
+        let rows: Vec<AnyView> = rows.map(|held| view! { <PrivilegeRow held /> }.into_any()).collect();
+        let words = Some(abilities(who, area, &in_effect)).filter(|words| !words.is_empty());
+        let words = words.unwrap_or_else(|| "Strict separation withholds all of this.".to_owned());
+        (!rows.is_empty()).then(|| {
+            view! {
+                <Disclosure name=area.label() words>
+                    <Table headings=&["Privilege", "Given by"] rows />
+                </Disclosure>
+            }
+        })
+    };
+    let areas: Vec<_> = AREAS_BY_WEIGHT.into_iter().filter_map(area).collect();
+    let nothing = areas.is_empty().then(|| {
+        view! { <Empty icon=icons::LuLock title="No privileges" advice="Privileges come with roles." /> }
+    });
+    let title =
+        format!("What {} can do{}", who.to_lowercase(), if suspended { ", once restored" } else { "" });
     view! {
-        <Card title="Roles" about>
-            <RoleBadges roles=row.roles suspended=row.suspended ends=row.ends />
+        <Card title about="Open a line for its privileges, and the role that gives each." flush=true>
+            {areas}
+            {nothing}
         </Card>
     }
-}
-
-#[component]
-pub fn PrivilegesCard(privileges: Vec<HeldPrivilege>) -> impl IntoView {
-    let areas = privileges.chunk_by(|a, b| a.info.area == b.info.area).map(<[_]>::to_vec);
-    let rows: Vec<AnyView> = areas.map(|privileges| view! { <AreaRows privileges /> }.into_any()).collect();
-    view! {
-        <Card title="Privileges" about="Each with the role that gives it." flush=true>
-            {match rows.is_empty() {
-                true => {
-                    view! {
-                        <Empty
-                            icon=icons::LuLock
-                            title="No privileges"
-                            advice="Privileges come with roles."
-                        />
-                    }
-                        .into_any()
-                }
-                false => view! { <Table headings=&["Privilege", "Given by"] rows /> }.into_any(),
-            }}
-        </Card>
-    }
-}
-
-/// The privileges of one area, under its name.
-#[component]
-fn AreaRows(privileges: Vec<HeldPrivilege>) -> impl IntoView {
-    view! {
-        <tr class="group">
-            <th colspan="2" scope="colgroup">
-                {privileges.first().map(|first| first.info.area.label())}
-            </th>
-        </tr>
-        {privileges.into_iter().map(|held| view! { <PrivilegeRow held /> }).collect_view()}
-    }
+    .into_any()
 }
 
 #[component]

@@ -156,11 +156,12 @@ impl Unsaved {
         self.0.update(|edits| edits.retain(|edit| edit.key.path != path));
     }
 
-    /// Whether leaving the page would lose work, be it of a form that a lost connection hides.
+    /// Whether leaving the page would lose work, be it of a form that a lost connection or another tab of the
+    /// page hides.
     pub(super) fn has_work(&self, path: &str) -> bool {
         let is_hidden = |edit: &Edit| edit.is_work && edit.key.path == path;
         Control::all().iter().any(|control| control.holds_work() && control.is_edited())
-            || (!in_document(".refusal").is_empty()
+            || (!in_document(".refusal, .tabs [href*='?tab=']").is_empty()
                 && self.0.with_untracked(|edits| edits.iter().any(is_hidden)))
     }
 

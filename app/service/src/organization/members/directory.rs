@@ -142,5 +142,6 @@ fn row(actor: &Actor, member: &member::Model, subject: &Subject) -> MemberRow {
         joined: Timestamp(member.joined_at),
         last_active: (member.last_active_at != 0).then_some(Timestamp(member.last_active_at)),
         is_viewer: member.id == actor.member.id,
+        groups: subject.groups.clone(),
     }
 }
