@@ -2,3 +2,5 @@
 
 pub mod group;
 pub mod list;
+
+pub use group::LeaveGroupButton;

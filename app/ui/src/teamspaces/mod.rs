@@ -10,4 +10,4 @@ pub mod trash;
 
 pub use dialogs::new_teamspace_dialog;
 pub use list::{nothing_in_reach, sections};
-pub use rows::{cards, reasons, trail};
+pub use rows::{cards, located, reasons, trail};

@@ -49,7 +49,7 @@ pub(super) fn kind_and_location(kind: NodeKind, location: &str) -> String {
     if location.is_empty() { kind.label().to_owned() } else { format!("{} in {location}", kind.label()) }
 }
 
-pub(super) fn located(slug: &str, node: NodeRef, location: &str) -> AnyView {
+pub fn located(slug: &str, node: NodeRef, location: &str) -> AnyView {
     let detail = kind_and_location(node.kind, location);
     linked(slug, node, detail)
 }

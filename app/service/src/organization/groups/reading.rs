@@ -2,7 +2,8 @@
 
 use wardroom_domain::{
     GroupId, Problem,
-    groups::{GroupPage, GroupRow},
+    access::Action,
+    groups::{GroupPage, GroupRow, GroupShare},
     paging::{Listing, Page},
     privileges::Privilege,
     sharing::{Candidate, Grantee},
@@ -11,8 +12,9 @@ use wardroom_domain::{
 use crate::{
     Actor, Result,
     kernel::{
-        access::Members,
+        access::{self, FullPath, Members},
         index::{Group, GroupOrder, Index, MemberOrder},
+        visibility,
     },
     organization::memberships,
     storage::names::Search,
@@ -39,7 +41,7 @@ pub async fn candidates(actor: &Actor, typed: &str) -> Result<Vec<Candidate>> {
     Ok(index.people.groups_matching(&search, 8).map(candidate).collect())
 }
 
-/// `listing` is for its members.
+/// `listing` is for its members or, with the option `tab=shares`, for its shares.
 pub async fn page(actor: &Actor, id: GroupId, listing: &Listing) -> Result<GroupPage> {
     actor.require(Privilege::ViewUserManagement).await?;
     let found = Members::all(actor).await?.in_group(id.0).matching(&Search::new(&listing.search)?);
@@ -50,7 +52,32 @@ pub async fn page(actor: &Actor, id: GroupId, listing: &Listing) -> Result<Group
         members: found.page(MemberOrder::Name, listing).map(|member| member.row.person()),
         shares: found.index.tree.ever_shared_with(Grantee::Group(id)).len(),
         can_delete: !group.row.is_default(),
+        places: if listing.option("tab") == Some("shares") {
+            Some(places(actor, id, listing).await?)
+        } else {
+            None
+        },
         row,
+    })
+}
+
+async fn places(actor: &Actor, id: GroupId, listing: &Listing) -> Result<Page<GroupShare>> {
+    let (grantee, mut nodes) = (Grantee::Group(id), visibility::visible_nodes(actor).await?);
+    nodes.slots &= nodes.index.tree.ever_shared_with(grantee);
+    let Page { rows, position } = nodes.page(listing);
+    let share = |path: &FullPath| {
+        let share = path.facts.last()?.shares.iter().find(|share| share.grantee == grantee)?;
+        actor.may(Action::View, &path.facts).then(|| GroupShare {
+            node: path.reference(),
+            location: visibility::location(actor, path),
+            level: share.level,
+            ends: share.ends,
+            has_ended: !actor.now.is_before(share.ends),
+        })
+    };
+    Ok(Page {
+        rows: access::full_paths_by_id(actor, rows).await?.iter().filter_map(share).collect(),
+        position,
     })
 }
 
