@@ -5,6 +5,7 @@ use wardroom_domain::scim::ScimPage;
 use crate::{
     connections::{facts, section_header},
     prelude::*,
+    roles::RoleSelect,
 };
 
 #[server(endpoint = "scim/page", input = Json)]
@@ -50,7 +51,7 @@ fn scim(
         >
             {obstacle.map(|obstacle| view! { <Callout tone=Tone::Warning>{obstacle}</Callout> })}
             <Form id="starting-role" action=SetStartingRole::PATH edit=true>
-                <Select
+                <RoleSelect
                     name="role"
                     label="Starting role"
                     options=roles

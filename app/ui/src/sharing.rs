@@ -6,7 +6,7 @@ use wardroom_domain::{
     teamspaces::NodeRef,
 };
 
-use crate::{prelude::*, teamspaces};
+use crate::{prelude::*, roles::RoleSelect, teamspaces};
 
 #[server(endpoint = "sharing/screen", input = Json)]
 async fn load_sharing(slug: String, node: String, listing: Listing) -> Result<Sharing, Failure> {
@@ -120,7 +120,7 @@ fn form(
                 <fieldset class="subsection">
                     <legend>"If the address is not a member’s"</legend>
                     <div class="columns">
-                        <Select name="role" label="They join as" options=roles hint=about />
+                        <RoleSelect name="role" label="They join as" options=roles hint=about />
                         <Check name="leaves" value="true" checked=true>
                             <span>"Their membership ends with the share"</span>
                             <span class="detail">"If the share has an end."</span>

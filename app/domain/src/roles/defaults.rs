@@ -108,6 +108,14 @@ pub fn roles() -> impl Iterator<Item = Role> {
     })
 }
 
+/// Whether it is one of the default roles that add a single right on items. Pickers fold those away.
+pub fn is_single_privilege(key: &str) -> bool {
+    matches!(
+        key,
+        "create_items" | "copy_items" | "delete_items" | "edit_items" | "massupdate_items" | "view_browse"
+    )
+}
+
 /// Where a default role stands among the others; `None` for an organization's own.
 pub fn rank(key: &str) -> Option<usize> {
     ROLES.iter().position(|role| role.key == key)

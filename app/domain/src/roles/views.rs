@@ -31,6 +31,9 @@ pub struct RoleRow {
     pub privileges: u64,
     /// The number of members who hold the role, directly or through a group.
     pub holders: u64,
+    /// The main things that it allows, in sentences.
+    #[serde(default)]
+    pub abilities: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

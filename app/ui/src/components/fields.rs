@@ -174,12 +174,19 @@ pub fn Select(
     options: Vec<(String, String)>,
     #[prop(optional, into)] value: String,
     #[prop(optional, into)] hint: String,
+    /// Rarely needed options, which stand last under their heading.
+    #[prop(optional)]
+    rare: (&'static str, Vec<(String, String)>),
 ) -> impl IntoView {
     let mut frame = Frame::new(&name);
     let chosen = frame.start_with(value);
+    let (heading, rare) = rare;
+    let rare =
+        (!rare.is_empty()).then(|| view! { <optgroup label=heading>{option_list(rare, &chosen)}</optgroup> });
     let select = view! {
         <select id=frame.id.clone() name=name aria-invalid=frame.invalid() aria-describedby=frame.notes_id()>
             {option_list(options, &chosen)}
+            {rare}
         </select>
     };
     frame.around(label, hint, select.into_any())
@@ -195,6 +202,11 @@ pub(super) fn option_list(options: Vec<(String, String)>, chosen: &str) -> AnyVi
         }
     };
     options.into_iter().map(option).collect_view().into_any()
+}
+
+/// Whether a [`Check`] of the present form starts out ticked.
+pub fn is_ticked(name: &str, value: &str, stored: bool) -> bool {
+    FormState::current().is_checked(name, value, stored)
 }
 
 /// A checkbox, or with `radio` a radio button, whose children describe it. Name a list `roles[]`.

@@ -21,7 +21,7 @@ mod toast;
 
 pub use copy::CopyButton;
 pub use dialog::{Confirmation, Dialog, DialogActions, DialogButton, Menu, Overlay};
-pub use fields::{Check, Field, FileField, More, Select, TextArea, options};
+pub use fields::{Check, Field, FileField, More, Select, TextArea, is_ticked, options};
 pub use form::{Baseline, Form, Hidden, Submit};
 pub use gestures::is_composing;
 pub use impact::EffectList;

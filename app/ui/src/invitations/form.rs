@@ -5,7 +5,7 @@ use wardroom_domain::{
     sharing::{Candidate, Level},
 };
 
-use crate::{access::find_nodes, prelude::*};
+use crate::{access::find_nodes, prelude::*, roles::RoleSelect};
 
 #[server(endpoint = "invitations/send")]
 async fn invite(
@@ -91,7 +91,7 @@ pub fn InviteCard(form: InvitationForm) -> impl IntoView {
                         placeholder="One or many, as you would paste them"
                         mirror
                     />
-                    <Select name="role" label="Role" options value=EDITOR />
+                    <RoleSelect name="role" label="Role" options value=EDITOR />
                 </div>
                 {limit_check(is_limited, false, &editor)}
                 {extras(slug)}

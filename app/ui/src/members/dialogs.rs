@@ -3,7 +3,7 @@
 use wardroom_domain::{Timestamp, members::Person, roles::RoleChoice, sharing::Candidate};
 
 use super::list::AssignRole;
-use crate::prelude::*;
+use crate::{prelude::*, roles::RoleSelect};
 
 #[server(endpoint = "members/candidates", input = Json)]
 pub async fn find_members(slug: String, typed: String) -> Result<Vec<Candidate>, Failure> {
@@ -106,7 +106,7 @@ pub fn TimedRoleDialog(person: Person, roles: Vec<RoleChoice>) -> impl IntoView 
     view! {
         <Dialog id="end-time" title="A role for a limited time" action=AssignRole::PATH>
             <Hidden name="members[]" value=person.id.to_string() />
-            <Select
+            <RoleSelect
                 name="assigned"
                 label="Role"
                 options

@@ -1,6 +1,6 @@
 use wardroom_domain::reviews::{ReviewList, ReviewRow};
 
-use crate::{access, prelude::*};
+use crate::{access, prelude::*, roles::RoleSelect};
 
 #[server(endpoint = "reviews/list", input = Json)]
 async fn list_reviews(slug: String, listing: Listing) -> Result<ReviewList, Failure> {
@@ -62,7 +62,7 @@ fn list(url: &PageUrl, ReviewList { reviews, roles }: ReviewList) -> AnyView {
                 .unwrap_or_else(empty)}
         </div>
         <Dialog id="roles" title="Review roles" action=StartRoleReview::PATH>
-            <Select
+            <RoleSelect
                 name="role"
                 label="Role"
                 options=roles

@@ -1,7 +1,7 @@
 use wardroom_domain::roles::{PrivilegeChoice, RoleChoice, RoleEditor, RoleRow};
 
 use super::{RoleChecks, privilege_label};
-use crate::prelude::*;
+use crate::{prelude::*, roles::RoleSelect};
 
 #[server(endpoint = "roles/editor", input = Json)]
 async fn load_role(slug: String, role: String) -> Result<RoleEditor, Failure> {
@@ -72,6 +72,7 @@ fn editor(url: &PageUrl, editor: RoleEditor) -> AnyView {
             {can_delete
                 .then(|| view! { <DialogButton opens="delete" label="Delete role" icon=icons::LuTrash2 /> })}
         </PageHeader>
+        <p class="about">{row.abilities.join(" ")}</p>
         {locked.map(|reason| view! { <Callout>{reason}</Callout> })}
         <Form id="role" action=UpdateRole::PATH>
             <Hidden name="role" value=row.role.key />
@@ -186,7 +187,7 @@ fn deletion_dialog(row: &RoleRow, others: &[RoleChoice]) -> AnyView {
         <Dialog id="delete" title=format!("Delete {}?", row.role.name) action=DeleteRole::PATH>
             <Hidden name="role" value=key />
             <p>{warning}</p>
-            <Select
+            <RoleSelect
                 name="replacement"
                 label="Replace it with"
                 options

@@ -1,6 +1,9 @@
-use wardroom_domain::roles::{RoleList, RoleRef, RoleRow};
+use wardroom_domain::{
+    paging::Page,
+    roles::{RoleList, RoleRef, RoleRow, defaults::is_single_privilege},
+};
 
-use crate::prelude::*;
+use crate::{prelude::*, roles::RoleSelect};
 
 #[server(endpoint = "roles/list", input = Json)]
 async fn list_roles(slug: String, listing: Listing) -> Result<RoleList, Failure> {
@@ -25,50 +28,69 @@ pub fn list_page() -> AnyView {
 }
 
 fn list(url: &PageUrl, RoleList { roles, templates }: RoleList) -> AnyView {
-    let table = paged_table(&["Role", "Includes", "Privileges", "Held by"], roles, "role", |role| {
-        row(&url.slug, role)
-    })
-    .or_else(no_match);
+    // Unless they are searched for, the roles for a single privilege are folded away below the others.
+    let Page { rows, position } = roles;
+    let is_folded = |row: &RoleRow| url.get("q").is_empty() && is_single_privilege(&row.role.key);
+    let (single, rows): (Vec<_>, Vec<_>) = rows.into_iter().partition(is_folded);
+    let names: Vec<String> = single.iter().map(|row| row.role.name.clone()).collect();
+    let table = |rows: Vec<RoleRow>| {
+        let rows: Vec<AnyView> = rows.into_iter().map(|role| row(&url.slug, role)).collect();
+        (!rows.is_empty())
+            .then(|| view! { <Table headings=&["Role", "What it is for", "Held by"] rows /> }.into_any())
+    };
+    let single = table(single).map(|table| {
+        view! {
+            <div class="card">
+                <Disclosure name="Single privileges" words=text::list(&names, "and")>
+                    {table}
+                </Disclosure>
+            </div>
+        }
+    });
+    let pager = (position.total > 0).then(|| view! { <Pager position noun="role" /> });
+    let table = table(rows).or_else(no_match);
     let action =
         view! { <DialogButton opens="new-role" label="New role" tone=Tone::Accent icon=icons::LuPlus /> };
     view! {
         {super::section_header(url, action.into_any())}
         <Search label="Search roles" />
         <div class="card">{table}</div>
+        {single}
+        {pager}
         {creation_dialog(templates)}
     }
     .into_any()
 }
 
 fn row(slug: &str, row: RoleRow) -> AnyView {
+    let RoleRow { role, description, is_default, includes, privileges, holders, abilities } = row;
+    let purpose = [description, abilities.join(" ")].into_iter().find(|words| !words.is_empty());
+    let included = if includes.is_empty() {
+        String::new()
+    } else {
+        format!(", with those of {}", text::some_of(&includes, 3, "and"))
+    };
     view! {
         <tr>
-            <td>
+            <td class="narrow">
                 <span class="lines">
                     <span>
-                        <a class="name" href=paths::role(slug, &row.role.key)>
-                            {row.role.name.clone()}
+                        <a class="name" href=paths::role(slug, &role.key)>
+                            {role.name}
                         </a>
                         " "
-                        <code>{row.role.key.clone()}</code>
-                        {(!row.is_default)
-                            .then(|| {
-                                view! {
-                                    " "
-                                    <Badge text="Custom" tone=Tone::Accent />
-                                }
-                            })}
+                        {(!is_default).then(|| view! { <Badge text="Custom" tone=Tone::Accent /> })}
                     </span>
-                    <span class="detail">{row.description}</span>
+                    <code>{role.key.clone()}</code>
                 </span>
             </td>
-            <td class="minor">
-                <span class="badges">
-                    {row.includes.into_iter().map(|text| view! { <Badge text /> }).collect_view()}
+            <td>
+                <span class="lines">
+                    <span>{purpose.unwrap_or_else(|| "Nothing yet.".to_owned())}</span>
+                    <span class="detail">{text::count(privileges, "privilege") + &included}</span>
                 </span>
             </td>
-            <td class="quiet">{text::count(row.privileges, "privilege")}</td>
-            <td class="quiet">{text::count(row.holders, "member")}</td>
+            <td class="quiet">{text::count(holders, "member")}</td>
         </tr>
     }
     .into_any()
@@ -86,7 +108,7 @@ fn creation_dialog(templates: Vec<RoleRef>) -> AnyView {
                 hint="Optional. Shown wherever the role is assigned."
                 optional=true
             />
-            <Select name="template" label="Start with" options />
+            <RoleSelect name="template" label="Start with" options />
             <DialogActions label="Create role" />
         </Dialog>
     }

@@ -5,9 +5,14 @@ pub mod list;
 pub mod matrix;
 pub mod privileges;
 
-use wardroom_domain::{privileges::PrivilegeInfo, roles::RoleChoice};
+use wardroom_domain::{
+    privileges::PrivilegeInfo,
+    roles::{RoleChoice, defaults::is_single_privilege},
+};
 
 use crate::prelude::*;
+
+const SINGLE: &str = "Roles for a single privilege";
 
 fn section_header(url: &PageUrl, actions: AnyView) -> AnyView {
     let tabs =
@@ -52,12 +57,40 @@ pub fn RoleChecks(name: &'static str, legend: &'static str, roles: Vec<RoleChoic
             </Check>
         }
     };
+    let (single, main): (Vec<_>, Vec<_>) = roles.into_iter().partition(|role| is_single_privilege(&role.key));
+    let open = single.iter().any(|role| is_ticked(name, &role.key, role.chosen));
+    let single = (!single.is_empty()).then(|| {
+        view! {
+            <details class="more" open=open>
+                <summary>{SINGLE}</summary>
+                <fieldset class="checks">
+                    <legend class="unseen">{SINGLE}</legend>
+                    {single.into_iter().map(check).collect_view()}
+                </fieldset>
+            </details>
+        }
+    });
     view! {
         <Baseline name="shown[]" values=shown />
         <fieldset class="checks">
             <legend class="unseen">{legend}</legend>
-            {roles.into_iter().map(check).collect_view()}
+            {main.into_iter().map(check).collect_view()}
         </fieldset>
+        {single}
     }
     .into_any()
+}
+
+/// `options` are keys of roles, with their names.
+#[component]
+pub fn RoleSelect(
+    #[prop(default = "role")] name: &'static str,
+    #[prop(default = "Role")] label: &'static str,
+    options: Vec<(String, String)>,
+    #[prop(optional, into)] value: String,
+    #[prop(optional, into)] hint: String,
+) -> impl IntoView {
+    let (single, options): (Vec<_>, Vec<_>) =
+        options.into_iter().partition(|(key, _)| is_single_privilege(key));
+    view! { <Select name label options value hint rare=(SINGLE, single) /> }
 }

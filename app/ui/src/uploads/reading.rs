@@ -8,7 +8,7 @@ use wardroom_domain::{
     uploads::{Holds, Reading, ReadingForm, ValueRow},
 };
 
-use crate::{invitations::limit_check, prelude::*};
+use crate::{invitations::limit_check, prelude::*, roles::RoleSelect};
 
 /// The prefix of each option that maps a value; the target follows it. An empty option leaves the value unmapped.
 const MAPPED: &str = "=";
@@ -185,7 +185,7 @@ fn about_people(ReadingForm { reading, defaults, is_limited, .. }: &ReadingForm)
                     </Check>
                 </div>
                 <div class="columns">
-                    <Select
+                    <RoleSelect
                         name="role"
                         label="Role of new people"
                         options=roles

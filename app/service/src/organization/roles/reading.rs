@@ -105,6 +105,7 @@ fn row(tenant: &Tenant, role: &Role, members: &Members) -> RoleRow {
         is_default: defaults::rank(&role.key).is_some(),
         includes: role.includes.iter().map(|key| book.reference(key).name).collect(),
         privileges: book.privileges(&role.key).len() as u64,
+        abilities: book.abilities("Holders", &book.privileges(&role.key)),
         holders: members.clone().holding(|held| held == role.key).len(),
     }
 }
