@@ -1,4 +1,4 @@
-use wardroom_domain::{groups::GroupRow, paging::Page};
+use wardroom_domain::{groups::GroupRow, paging::Page, sharing::Candidate};
 
 use crate::{members, prelude::*};
 
@@ -11,6 +11,11 @@ async fn list_groups(slug: String, listing: Listing) -> Result<Page<GroupRow>, F
 async fn create_group(slug: String, name: String) -> Result<Done, Failure> {
     let group = service::groups::create(&*actor(&slug).await?, &name).await?;
     Ok(Done::saying(format!("Created the group {}.", group.name)).then(paths::group(&slug, group.id)))
+}
+
+#[server(endpoint = "groups/candidates", input = Json)]
+pub async fn find_groups(slug: String, typed: String) -> Result<Vec<Candidate>, Failure> {
+    Ok(service::groups::candidates(&*actor(&slug).await?, &typed).await?)
 }
 
 pub fn list_page() -> AnyView {

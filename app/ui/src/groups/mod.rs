@@ -4,3 +4,4 @@ pub mod group;
 pub mod list;
 
 pub use group::LeaveGroupButton;
+pub use list::find_groups;

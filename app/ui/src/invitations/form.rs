@@ -2,10 +2,10 @@ use wardroom_domain::{
     invitations::{InvitationForm, split_addresses},
     plans::{Seats, money},
     roles::EDITOR,
-    sharing::{Candidate, Level},
+    sharing::Level,
 };
 
-use crate::{access::find_nodes, prelude::*, roles::RoleSelect};
+use crate::{access::find_nodes, groups::find_groups, prelude::*, roles::RoleSelect};
 
 #[server(endpoint = "invitations/send")]
 async fn invite(
@@ -43,11 +43,6 @@ async fn invite(
     let sent = results.iter().filter(|result| result.outcome.skipped().is_none()).count();
     Ok(Done::saying(format!("Invited {sent} of {}.", results.len()))
         .with_details(results.iter().map(line).collect()))
-}
-
-#[server(endpoint = "groups/candidates", input = Json)]
-async fn find_groups(slug: String, typed: String) -> Result<Vec<Candidate>, Failure> {
-    Ok(service::groups::candidates(&*actor(&slug).await?, &typed).await?)
 }
 
 #[component]

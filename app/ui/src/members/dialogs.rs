@@ -2,7 +2,7 @@
 
 use wardroom_domain::{Timestamp, members::Person, roles::RoleChoice, sharing::Candidate};
 
-use super::list::AssignRole;
+use super::bulk::AssignRole;
 use crate::{prelude::*, roles::RoleSelect};
 
 #[server(endpoint = "members/candidates", input = Json)]
@@ -143,7 +143,10 @@ pub fn RemovalDialog(person: Person, owned_nodes: u64, pending_invitations: u64)
                         <Picker
                             name="heir"
                             label="New owner of their work"
-                            hint=format!("Teamspaces, folders and boards that pass to them: {}.", text::number(owned_nodes))
+                            hint=format!(
+                                "Teamspaces, folders and boards that pass to them: {}.",
+                                text::number(owned_nodes),
+                            )
                             find=move |typed| find_members(slug.clone(), typed)
                         />
                     }

@@ -1,6 +1,5 @@
 //! The list of members.
 
-use leptos::wasm_bindgen::JsCast;
 use wardroom_domain::{
     access::GroupRef,
     members::{MemberList, MemberRow},
@@ -9,34 +8,15 @@ use wardroom_domain::{
     uploads::UploadKind,
 };
 
-use super::rights::RoleBadges;
-use crate::{
-    invitations::InviteCard,
-    page::{TabState, in_document},
-    prelude::*,
-    uploads::UploadDialog,
+use super::{
+    bulk::{ActOnMembers, BulkBar},
+    rights::RoleBadges,
 };
+use crate::{invitations::InviteCard, prelude::*, uploads::UploadDialog};
 
 #[server(endpoint = "members/list", input = Json)]
 async fn list_members(slug: String, listing: Listing) -> Result<MemberList, Failure> {
     Ok(service::members::list(&*actor(&slug).await?, &listing).await?)
-}
-
-#[server(endpoint = "members/assign")]
-pub async fn assign_role(
-    slug: String,
-    #[server(default)] members: Vec<String>,
-    assigned: String,
-    #[server(default)] take: bool,
-    #[server(default)] ends: String,
-) -> Result<Done, Failure> {
-    let actor = actor(&slug).await?;
-    let members = members.iter().map(|id| id.parse()).collect::<Result<Vec<_>, _>>()?;
-    let done = match take {
-        true => service::members::take_role_after(&actor, &members, &assigned, &ends).await?,
-        false => service::members::give_role(&actor, &members, &assigned, &ends).await?,
-    };
-    Ok(Done::saying(format!("{done}.")))
 }
 
 pub fn list_page() -> AnyView {
@@ -133,7 +113,7 @@ fn MemberTable(slug: String, members: Page<MemberRow>, roles: Vec<RoleRef>) -> i
         view! { <MemberTableRow href=paths::member(&slug, member.person.id) member /> }.into_any()
     };
     view! {
-        <Form id="bulk" action=AssignRole::PATH>
+        <Form id="bulk" action=ActOnMembers::PATH>
             <div class="card">
                 {paged_table(&["Member", "Roles", "Last active", ""], members, "member", row)}
             </div>
@@ -167,46 +147,5 @@ fn MemberTableRow(href: String, member: MemberRow) -> impl IntoView {
                 </a>
             </td>
         </tr>
-    }
-}
-
-/// The stylesheet shows this bar once a member is ticked.
-#[component]
-fn BulkBar(roles: Vec<RoleRef>) -> impl IntoView {
-    let (unsaved, path) = (TabState::current().unsaved, PageUrl::current().path);
-    let tick_none = move |_| {
-        unsaved.untick(&path, "bulk");
-        tick_all(false);
-    };
-    let roles: Vec<_> = roles.into_iter().map(|role| (role.key, role.name)).collect();
-    view! {
-        <div class="bulk-bar card">
-            <TickedElsewhere form="bulk" noun="member" />
-            <div class="columns">
-                <Select
-                    name="take"
-                    label="For the ticked members"
-                    options=options(&[("false", "Give"), ("true", "Take away")])
-                />
-                <Select name="assigned" label="The role" options=roles value="viewer" />
-                <Field name="ends" label="Last day, if any" kind="date" optional=true />
-            </div>
-            <div class="actions">
-                <Submit label="Review the change" on_enter=false />
-                <button type="button" class="button hydrated" on:click=|_| tick_all(true)>
-                    "Tick all"
-                </button>
-                <button type="button" class="button hydrated" on:click=tick_none>
-                    "Tick none"
-                </button>
-            </div>
-        </div>
-    }
-    .into_any()
-}
-
-fn tick_all(ticked: bool) {
-    for element in in_document("#bulk td input") {
-        element.unchecked_into::<web_sys::HtmlInputElement>().set_checked(ticked);
     }
 }

@@ -1,5 +1,6 @@
 //! User management, and each member's own profile.
 
+mod bulk;
 mod dialogs;
 pub mod list;
 pub mod member;

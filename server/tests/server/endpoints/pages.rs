@@ -354,6 +354,11 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
         form("/api/groups/remove-member", MoreThanViewing, json!({ "group": group, "member": grouped })),
         form("/api/groups/delete", MoreThanViewing, json!({ "group": group })),
         form("/api/members/assign", MoreThanViewing, json!({ "members": [member], "assigned": "approver" })),
+        form(
+            "/api/members/act",
+            MoreThanViewing,
+            json!({ "members": [member], "change": "join", "group": "viewers" }),
+        ),
         form("/api/members/suspend", MoreThanViewing, json!({ "member": grouped, "suspended": "true" })),
         load("/api/accounts/start", Nothing, json!({})),
         load("/api/accounts/page", SignIn, json!({})),

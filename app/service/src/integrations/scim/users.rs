@@ -251,10 +251,10 @@ fn event_kind_and_verb(
 ) -> (EventKind, &'static str) {
     match active.filter(|_| !has_ended(tenant, member)) {
         Some(false) if !member.suspended => {
-            (EventKind::MemberSuspended { member: MemberId(member.id) }, "Suspended")
+            (EventKind::MemberSuspended { members: vec![MemberId(member.id)] }, "Suspended")
         }
         Some(true) if member.suspended => {
-            (EventKind::MemberRestored { member: MemberId(member.id) }, "Restored")
+            (EventKind::MemberRestored { members: vec![MemberId(member.id)] }, "Restored")
         }
         _ => (EventKind::MemberProvisioned { member: MemberId(member.id) }, otherwise),
     }

@@ -34,8 +34,8 @@ kinds! {
     MemberProvisioned "member.provisioned" { member: MemberId },
     MemberClaimed "member.claimed" { member: MemberId },
     MemberRenamed "member.renamed" { member: MemberId },
-    MemberSuspended "member.suspended" { member: MemberId },
-    MemberRestored "member.restored" { member: MemberId },
+    MemberSuspended "member.suspended" { members: Vec<MemberId> },
+    MemberRestored "member.restored" { members: Vec<MemberId> },
     LastDayChanged "member.last_day_changed" { member: MemberId },
     RolesChanged "member.roles_changed" { members: Vec<MemberId> },
     IntentionDismissed "member.intention_dismissed" { members: Vec<MemberId> },
@@ -50,8 +50,8 @@ kinds! {
 
     GroupCreated "group.created" { group: GroupId },
     GroupChanged "group.changed" { group: GroupId },
-    GroupJoined "group.joined" { group: GroupId, member: MemberId },
-    GroupLeft "group.left" { group: GroupId, member: MemberId },
+    GroupJoined "group.joined" { group: GroupId, members: Vec<MemberId> },
+    GroupLeft "group.left" { group: GroupId, members: Vec<MemberId> },
     GroupDeleted "group.deleted" { group: GroupId },
 
     RoleCreated "role.created" { role: String },

@@ -121,7 +121,7 @@ pub async fn add_member(actor: &Actor, id: GroupId, who: &str) -> Result<Person>
         return Err(Problem::invalid("who", format!("{} is in this group already.", member.name)).into());
     }
     tx.commit_once_confirmed(Event::new(
-        EventKind::GroupJoined { group: id, member: MemberId(member.id) },
+        EventKind::GroupJoined { group: id, members: vec![MemberId(member.id)] },
         format!("Added {} to the group {}", member.in_words(), group.name),
     ))
     .await?;
@@ -136,7 +136,7 @@ pub async fn remove_member(actor: &Actor, id: GroupId, member: MemberId) -> Resu
         return Err(Problem::not_found().into());
     }
     tx.commit_once_confirmed(Event::new(
-        EventKind::GroupLeft { group: id, member: MemberId(member.id) },
+        EventKind::GroupLeft { group: id, members: vec![MemberId(member.id)] },
         format!("Removed {} from the group {}", member.in_words(), group.name),
     ))
     .await?;

@@ -1,13 +1,7 @@
 //! Giving members roles, and taking them away.
 
-use std::collections::BTreeSet;
-
 use serde_json::Value;
-use uuid::Uuid;
-use wardroom_domain::{
-    MemberId, Problem, Timestamp, members::Person, paging::PAGE_SIZE, privileges::Privilege, roles::EDITOR,
-    text,
-};
+use wardroom_domain::{MemberId, Problem, Timestamp, members::Person, privileges::Privilege, roles::EDITOR};
 
 use crate::{
     Actor, Result,
@@ -20,9 +14,6 @@ use crate::{
     organization::memberships,
     storage::tables::{member, member_ids},
 };
-
-/// The most members in one bulk change.
-const BULK_LIMIT: usize = 20 * PAGE_SIZE as usize;
 
 /// Saves a form on which the roles `shown` were ticked when it was opened, and `ticked` are now.
 /// Only the difference is applied, so an old form cannot bring back a role that has ended since.
@@ -114,17 +105,7 @@ async fn begin_bulk(
     ids: &[MemberId],
     role: &str,
 ) -> Result<(Transaction, Targeted, Vec<member::Model>, String)> {
-    let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
-    let ids: BTreeSet<Uuid> = ids.iter().map(|id| id.0).collect();
-    if ids.is_empty() || ids.len() > BULK_LIMIT {
-        let message =
-            format!("Tick at least one member, and at most {}.", text::count(BULK_LIMIT as u64, "member"));
-        return Err(Problem::invalid("members", message).into());
-    }
-    let members = tx.find_among(member::Entity, member::Column::Id, ids.clone()).await?;
-    if members.len() < ids.len() {
-        return Err(Problem::not_found().into());
-    }
+    let (mut tx, members) = super::bulk::begin(actor, ids).await?;
     let role = tx.book().named("assigned", role)?.key.clone();
     let targeted = tx.target_members(&members).await?;
     Ok((tx, targeted, members, role))

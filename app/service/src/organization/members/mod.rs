@@ -1,12 +1,14 @@
 //! User management.
 
 mod assignment;
+mod bulk;
 mod directory;
 mod export;
 mod import;
 mod removal;
 
 pub use assignment::{edit_roles, give_role, take_role, take_role_after};
+pub use bulk::{set_all_suspended, set_in_group};
 pub use directory::{list, page, profile};
 pub use export::{export, export_csv, export_csv_to, export_xlsx, export_xlsx_to};
 pub(crate) use import::{

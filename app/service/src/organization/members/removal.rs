@@ -90,9 +90,9 @@ pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Resu
     let was_suspended = member.is_suspended(tx.now);
     memberships::suspend(&mut tx, &member, suspended).await?;
     let (kind, verb) = if suspended {
-        (EventKind::MemberSuspended { member: id }, "Suspended")
+        (EventKind::MemberSuspended { members: vec![id] }, "Suspended")
     } else {
-        (EventKind::MemberRestored { member: id }, "Restored")
+        (EventKind::MemberRestored { members: vec![id] }, "Restored")
     };
     let event = Event::new(kind, format!("{verb} {}", member.in_words()));
     tx.commit(event.before(json!({ "suspended": was_suspended })).after(json!({ "suspended": suspended })))
