@@ -46,11 +46,14 @@ pub fn PageHeader(
     #[prop(into)] title: String,
     #[prop(optional, into)] about: String,
     #[prop(optional)] trail: Vec<(String, String)>,
+    /// On a phone it keeps to one line, on which the lesser actions are only their icons.
+    #[prop(optional)]
+    compact: bool,
     #[prop(optional)] children: Option<Children>,
 ) -> impl IntoView {
     view! {
         <Title text=title.clone() />
-        <header class="page-header">
+        <header class=if compact { "page-header compact" } else { "page-header" }>
             <div>
                 {(!trail.is_empty()).then(|| view! { <Breadcrumbs trail /> })} <h1>{title}</h1>
                 {(!about.is_empty()).then(|| view! { <p class="about">{about}</p> })}

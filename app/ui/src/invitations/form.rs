@@ -1,4 +1,5 @@
 use wardroom_domain::{
+    Problem,
     invitations::{InvitationForm, split_addresses},
     plans::{Seats, money},
     roles::EDITOR,
@@ -46,7 +47,7 @@ async fn invite(
 }
 
 #[component]
-pub fn InviteCard(form: InvitationForm) -> impl IntoView {
+pub fn InviteDialog(form: InvitationForm) -> impl IntoView {
     let InvitationForm { seats, roles, obstacle, is_limited } = form;
     let options: Vec<(String, String)> = roles.into_iter().map(|role| (role.key, role.name)).collect();
     let editor = options.iter().find(|(key, _)| key == EDITOR).map_or("Editor", |(_, name)| name);
@@ -62,40 +63,28 @@ pub fn InviteCard(form: InvitationForm) -> impl IntoView {
     let typed = ArcRwSignal::new(String::new());
     let mirror = typed.clone();
     let outlook = match obstacle {
-        Some(problem) => view! {
-            {problem.message}
-            {problem
-                .remedy
-                .map(|link| {
-                    view! {
-                        " "
-                        <a href=link.href>{link.label}</a>
-                    }
-                })}
+        Some(Problem { message, remedy, .. }) => view! {
+            <Callout tone=Tone::Warning>
+                {message} " " {remedy.map(|link| view! { <a href=link.href>{link.label}</a> })}
+            </Callout>
         }
         .into_any(),
-        None => (move || cost(&seats, &typed.get())).into_any(),
+        None => view! { <p class="hint">{move || cost(&seats, &typed.get())}</p> }.into_any(),
     };
     view! {
-        <Card title="Invite colleagues" about>
-            <Form id="invite" action=Invite::PATH>
-                <div class="columns lead">
-                    <TextArea
-                        name="emails"
-                        label="Email addresses"
-                        placeholder="One or many, as you would paste them"
-                        mirror
-                    />
-                    <RoleSelect name="role" label="Role" options value=EDITOR />
-                </div>
-                {limit_check(is_limited, false, &editor)}
-                {extras(slug)}
-                <div class="actions">
-                    <Submit label="Send invitations" icon=icons::LuSend />
-                    <p class="hint outlook">{outlook}</p>
-                </div>
-            </Form>
-        </Card>
+        <Dialog id="invite" title="Invite colleagues" action=Invite::PATH linked=true wide=true>
+            <TextArea
+                name="emails"
+                label="Email addresses"
+                placeholder="One or many, as you would paste them"
+                mirror
+            />
+            <RoleSelect options value=EDITOR hint=about />
+            {limit_check(is_limited, false, &editor)}
+            {extras(slug)}
+            {outlook}
+            <DialogActions label="Send invitations" />
+        </Dialog>
     }
     .into_any()
 }

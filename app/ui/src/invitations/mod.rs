@@ -4,4 +4,4 @@ mod form;
 pub mod pending;
 pub mod welcome;
 
-pub use form::{InviteCard, limit_check};
+pub use form::{InviteDialog, limit_check};

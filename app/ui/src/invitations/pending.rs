@@ -62,7 +62,7 @@ pub fn pending_page() -> AnyView {
 }
 
 fn pending(url: &PageUrl, invitations: Page<InvitationRow>) -> AnyView {
-    let members = paths::members(&url.slug);
+    let members = paths::inviting(&url.slug);
     let empty = || {
         view! {
             <Empty
@@ -77,6 +77,7 @@ fn pending(url: &PageUrl, invitations: Page<InvitationRow>) -> AnyView {
         }
         .into_any()
     };
+    let inviting = paths::inviting(&url.slug);
     let bar = (!invitations.rows.is_empty()).then(|| bulk_bar(url, invitations.position.total));
     let filters = vec![(
         "state",
@@ -87,7 +88,9 @@ fn pending(url: &PageUrl, invitations: Page<InvitationRow>) -> AnyView {
         .or_else(no_match)
         .unwrap_or_else(empty);
     view! {
-        <members::MembersHeader />
+        <members::MembersHeader>
+            <LinkButton href=inviting label="Invite" tone=Tone::Accent icon=icons::LuUserPlus />
+        </members::MembersHeader>
         <Search label="Search invitations" filters />
         <div class="stack ticking">
             <div class="card">{table}</div>
@@ -112,7 +115,8 @@ fn bulk_bar(url: &PageUrl, total: u64) -> AnyView {
                             <Check name="matching" value=query>
                                 <span>
                                     {format!(
-                                        "Not only the ticked: all {} that this list finds", text::count(total, "invitation"),
+                                        "Not only the ticked: all {} that this list finds",
+                                        text::count(total, "invitation"),
                                     )}
                                 </span>
                             </Check>

@@ -2,7 +2,7 @@
 
 use wardroom_domain::{
     access::GroupRef,
-    members::{MemberList, MemberRow},
+    members::{HeldRole, MemberList, MemberRow},
     paging::Page,
     roles::RoleRef,
     uploads::UploadKind,
@@ -12,7 +12,7 @@ use super::{
     bulk::{ActOnMembers, BulkBar},
     rights::RoleBadges,
 };
-use crate::{invitations::InviteCard, prelude::*, uploads::UploadDialog};
+use crate::{invitations::InviteDialog, prelude::*, uploads::UploadDialog};
 
 #[server(endpoint = "members/list", input = Json)]
 async fn list_members(slug: String, listing: Listing) -> Result<MemberList, Failure> {
@@ -30,8 +30,14 @@ fn list(url: &PageUrl, MemberList { members, invitation, roles, groups }: Member
             <DialogButton opens="upload" label="Upload" icon=icons::LuUpload />
             <ExportLink file="members.csv" label="Export" icon=icons::LuDownload />
             <ExportLink file="members.xlsx" label="Download for Excel" icon=icons::LuFileSpreadsheet />
+            <DialogButton
+                opens="invite"
+                label="Invite"
+                tone=Tone::Accent
+                icon=icons::LuUserPlus
+                linked=true
+            />
         </MembersHeader>
-        <InviteCard form=invitation />
         <Search label="Search members" filters=filters(&roles, groups) />
         {match members.rows.is_empty() {
             true => view! { <div class="card">{no_match()}</div> }.into_any(),
@@ -42,6 +48,7 @@ fn list(url: &PageUrl, MemberList { members, invitation, roles, groups }: Member
                 "An export has the {found} that this list finds. It leaves out pending invitations and shares.",
             )}
         </p>
+        <InviteDialog form=invitation />
         <UploadDialog kind=UploadKind::Members />
     }
     .into_any()
@@ -52,7 +59,7 @@ fn list(url: &PageUrl, MemberList { members, invitation, roles, groups }: Member
 pub fn MembersHeader(#[prop(optional)] children: Option<Children>) -> impl IntoView {
     let sections = [("Members", "members"), ("Invitations", "invitations"), ("Groups", "groups")];
     view! {
-        <PageHeader title="Members" about="Who is in the organization, and with which roles.">
+        <PageHeader title="Members" compact=true>
             {children.map(|actions| actions())}
         </PageHeader>
         {section_tabs(&PageUrl::current(), &sections)}
@@ -69,7 +76,7 @@ fn ExportLink(file: &'static str, label: &'static str, icon: icondata_core::Icon
     view! {
         <a class="button" href=href download>
             <Icon icon />
-            {label}
+            <span>{label}</span>
         </a>
     }
 }
@@ -114,8 +121,8 @@ fn MemberTable(slug: String, members: Page<MemberRow>, roles: Vec<RoleRef>) -> i
     };
     view! {
         <Form id="bulk" action=ActOnMembers::PATH>
-            <div class="card">
-                {paged_table(&["Member", "Roles", "Last active", ""], members, "member", row)}
+            <div class="card dense members">
+                {paged_table(&["Member", "Roles", "Groups", "Last active"], members, "member", row)}
             </div>
             <BulkBar roles />
         </Form>
@@ -124,28 +131,35 @@ fn MemberTable(slug: String, members: Page<MemberRow>, roles: Vec<RoleRef>) -> i
 
 #[component]
 fn MemberTableRow(href: String, member: MemberRow) -> impl IntoView {
-    let MemberRow { person, roles, suspended, ends, last_active, is_viewer, .. } = member;
+    let MemberRow { person, roles, suspended, ends, last_active, is_viewer, groups, .. } = member;
+    let groups: Vec<String> = groups.into_iter().map(|group| group.name).collect();
     let detail = if is_viewer { format!("{} · you", person.email) } else { person.email };
-    let (tick, manage) = (format!("Tick {}", person.name), format!("Manage {}", person.name));
+    let tick = format!("Tick {}", person.name);
     view! {
         <tr>
             <td>
                 <div class="who">
                     <Tick form="bulk" name="members[]" value=person.id.to_string() label=tick />
-                    <Who name=person.name detail href=href.clone() />
+                    <Who name=person.name detail href />
                 </div>
             </td>
             <td>
-                <RoleBadges roles suspended ends />
+                <RoleBadges roles=each_once(roles) suspended ends />
             </td>
-            <td class="quiet minor">
-                {last_active.map_or_else(|| "Never".to_owned(), clock::day)}
-            </td>
-            <td class="row-actions minor">
-                <a class="button" href=href aria-label=manage>
-                    "Manage"
-                </a>
-            </td>
+            <td class="quiet">{(!groups.is_empty()).then(|| text::some_of(&groups, 2, "and"))}</td>
+            <td class="quiet minor">{last_active.map_or_else(|| "Never".to_owned(), clock::day)}</td>
         </tr>
     }
+}
+
+/// Each role as it lasts longest. The groups have a column of their own.
+fn each_once(held: Vec<HeldRole>) -> Vec<HeldRole> {
+    let mut roles: Vec<HeldRole> = Vec::new();
+    for held in held {
+        match roles.iter_mut().find(|known| known.role.key == held.role.key) {
+            Some(known) => known.ends = known.ends.zip(held.ends).map(|(one, other)| one.max(other)),
+            None => roles.push(HeldRole { group: None, ..held }),
+        }
+    }
+    roles
 }
