@@ -223,6 +223,29 @@ pub struct Home {
     pub recent: Vec<crate::teamspaces::NodeRow>,
     /// The steps of setting up that are open to the member, and whether each is done.
     pub steps: Vec<(SetupStep, bool)>,
+    /// What waits for the member, or on their behalf.
+    #[serde(default)]
+    pub waiting: Vec<LinkRow>,
+    /// The member's roles and groups, in words.
+    #[serde(default)]
+    pub standing: String,
+    /// Whom to ask for a share, if the member has none.
+    #[serde(default)]
+    pub ask: Vec<Person>,
+}
+
+/// A line that leads to a page.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LinkRow {
+    pub name: String,
+    pub detail: String,
+    pub href: String,
+}
+
+impl LinkRow {
+    pub fn new(name: impl Into<String>, detail: impl Into<String>, href: String) -> Self {
+        Self { name: name.into(), detail: detail.into(), href }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -230,4 +253,7 @@ pub enum SetupStep {
     ChoosePlan,
     Invite,
     CreateTeamspace,
+    ConfirmAddress,
+    DrawBoard,
+    AppointApprover,
 }

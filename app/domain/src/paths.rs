@@ -65,6 +65,11 @@ pub fn teamspaces(slug: &str) -> String {
     format!("/o/{slug}/teamspaces")
 }
 
+/// The list of teamspaces, with the dialog for a new one open.
+pub fn new_teamspace(slug: &str) -> String {
+    format!("/o/{slug}/teamspaces#new-teamspace-dialog")
+}
+
 pub fn node(slug: &str, kind: NodeKind, node: NodeId) -> String {
     format!("/o/{slug}/{kind}s/{node}")
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use leptos::{ev::Event, prelude::*, wasm_bindgen::JsCast};
 use wardroom_domain::{
+    organizations::LinkRow,
     paging::{PAGE_SIZE, Page, Position},
     text,
 };
@@ -61,6 +62,24 @@ pub fn paged_table<T>(
         .into_any()
     }
     (!page.rows.is_empty()).then(|| assemble(headings, page.map(row), noun))
+}
+
+#[component]
+pub fn LinkRows(rows: Vec<LinkRow>) -> impl IntoView {
+    let row = |LinkRow { name, detail, href }| {
+        view! {
+            <li class="linked">
+                <span class="lines">
+                    <a class="name" href=href>
+                        {name}
+                    </a>
+                    <span class="detail">{detail}</span>
+                </span>
+                <Icon icon=icons::LuChevronRight />
+            </li>
+        }
+    };
+    view! { <ul class="rows">{rows.into_iter().map(row).collect_view()}</ul> }.into_any()
 }
 
 /// A filter beside the search: its parameter, its label, and its options as value and label.

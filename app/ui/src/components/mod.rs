@@ -29,7 +29,7 @@ pub use layout::{
     Callout, Card, Disclosure, LinkButton, Logo, PageHeader, Standalone, Summary, Tabs, Title, page_tabs,
     section_tabs,
 };
-pub use lists::{Empty, Filter, Pager, Search, Table, no_match, paged_table, table_with};
+pub use lists::{Empty, Filter, LinkRows, Pager, Search, Table, no_match, paged_table, table_with};
 pub use marks::{Avatar, Badge, Icon, Tone, Who};
 pub use picker::Picker;
 pub use progress::Progress;

@@ -37,7 +37,12 @@ pub fn new_teamspace_dialog() -> AnyView {
 
 pub fn create(kind: NodeKind, parent: Option<NodeId>) -> AnyView {
     view! {
-        <Dialog id=format!("new-{kind}") title=format!("New {kind}") action=CreateNode::PATH>
+        <Dialog
+            id=format!("new-{kind}")
+            title=format!("New {kind}")
+            action=CreateNode::PATH
+            linked=parent.is_none()
+        >
             <Hidden name="kind" value=kind.key() />
             {parent.map(|parent| view! { <Hidden name="parent" value=parent.to_string() /> })}
             {fields(String::new(), String::new())}

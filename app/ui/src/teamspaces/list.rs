@@ -43,6 +43,7 @@ fn list(url: &PageUrl, reach: Reach) -> AnyView {
 
 /// The search field with its results. Without a search, `first` and the nodes that the member can reach.
 pub fn sections(url: &PageUrl, Reach { nodes, can_create_teamspace }: Reach, first: AnyView) -> AnyView {
+    let has_any = !nodes.rows.is_empty() || !url.get("q").is_empty();
     let content = if !url.get("q").trim().is_empty() {
         view! { <div class="card">{rows::contents(url, nodes).or_else(no_match)}</div> }.into_any()
     } else if nodes.rows.is_empty() {
@@ -55,7 +56,7 @@ pub fn sections(url: &PageUrl, Reach { nodes, can_create_teamspace }: Reach, fir
         .into_any()
     };
     view! {
-        <Search label="Search teamspaces, folders and boards" />
+        {has_any.then(|| view! { <Search label="Search teamspaces, folders and boards" /> })}
         {content}
         {can_create_teamspace.then(new_teamspace_dialog)}
     }
@@ -77,7 +78,7 @@ fn reachable_cards(url: &PageUrl, Page { rows, position }: Page<NodeRow>) -> Any
 /// With `can_create`, the page must have [`new_teamspace_dialog`].
 pub fn nothing_in_reach(can_create: bool) -> AnyView {
     if !can_create {
-        let advice = "When a colleague shares a teamspace, a folder or a board with you, it appears here.";
+        let advice = "When a colleague shares a teamspace, a folder or a board with you, it appears here. If you have been sent a link, open it: you can ask for access there.";
         return view! { <Empty icon=icons::LuLayers title="Nothing is shared with you yet" advice /> }
             .into_any();
     }

@@ -36,5 +36,5 @@ pub(crate) use set::{ChangeSet, may_propose, own_draft, set_of_board, stored_set
 pub use staging::STAGED_ABOVE;
 pub(crate) use staging::{CommitWriters, finish as finish_commit, resume as resume_commits};
 pub use submissions::submission_page;
-pub(crate) use submissions::waiting_for;
+pub(crate) use submissions::{count_undecided, waiting_for};
 pub use tidying::{discard, resolve};

@@ -1,12 +1,12 @@
 //! The sidebar and the first page, which every member gets in some form.
 
 use wardroom_domain::{
-    access::Action,
     accounts::AccountSummary,
-    organizations::{Home, Landing, OrganizationRef, Screen, SetupStep, Shell},
+    organizations::{Landing, OrganizationRef, Screen, Shell},
     paging::Listing,
 };
 
+use super::home;
 use crate::{
     Actor, Result,
     kernel::{access, load, principal::Account},
@@ -50,7 +50,7 @@ pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
 pub async fn landing(actor: &Actor, listing: &Listing) -> Result<Landing> {
     let screens = screens(actor);
     match screens.first() {
-        Some(Screen::Home) => Ok(Landing::Home(Box::new(home(actor, &screens, listing).await?))),
+        Some(Screen::Home) => Ok(Landing::Home(Box::new(home::load(actor, &screens, listing).await?))),
         Some(&screen) => Ok(Landing::Elsewhere(screen)),
         None => Ok(Landing::NoScreen {
             suspended: actor.subject.is_suspended(actor.now),
@@ -59,37 +59,10 @@ pub async fn landing(actor: &Actor, listing: &Listing) -> Result<Landing> {
     }
 }
 
-fn screens(actor: &Actor) -> Vec<Screen> {
+pub(crate) fn screens(actor: &Actor) -> Vec<Screen> {
     let opens = |screen: &Screen| screen.privileges().iter().any(|&privilege| actor.may(privilege, &[]));
     // The list of items has buttons for these two.
     let is_needless =
         |screen: &Screen| matches!(screen, Screen::Upload | Screen::Exports) && opens(&Screen::Items);
     Screen::ALL.iter().copied().filter(|screen| opens(screen) && !is_needless(screen)).collect()
-}
-
-async fn home(actor: &Actor, screens: &[Screen], listing: &Listing) -> Result<Home> {
-    let reach = match screens.contains(&Screen::Teamspaces) {
-        true => Some(teamspaces::reach(actor, listing).await?),
-        false => None,
-    };
-    let mut steps = Vec::new();
-    if screens.contains(&Screen::Plan) {
-        steps.push((SetupStep::ChoosePlan, plans::current(actor).invitations));
-    }
-    if screens.contains(&Screen::Members) {
-        steps.push((SetupStep::Invite, plans::seats(actor).await?.used() > 1));
-    }
-    if actor.may(Action::TeamspaceCreate, &[]) {
-        steps.push((
-            SetupStep::CreateTeamspace,
-            reach.as_ref().is_some_and(|reach| !reach.nodes.rows.is_empty()),
-        ));
-    }
-    Ok(Home {
-        member_name: actor.member.name.clone(),
-        organization_name: actor.organization.name.clone(),
-        reach,
-        steps,
-        recent: teamspaces::recent_boards(actor).await?,
-    })
 }

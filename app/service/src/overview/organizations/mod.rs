@@ -1,6 +1,7 @@
 //! Creating an organization, and its sidebar and landing page.
 
 mod founding;
+mod home;
 mod landing;
 
 pub use founding::create;

@@ -4,9 +4,13 @@ pub mod requests;
 
 use sea_orm::{ColumnTrait, QueryFilter};
 use wardroom_domain::{
+    ReviewId,
+    organizations::LinkRow,
     paging::{Listing, Page},
+    paths,
     privileges::Privilege,
     tasks::{Task, TasksPage},
+    text,
 };
 
 use crate::{
@@ -49,6 +53,40 @@ pub(crate) async fn count(actor: &Actor) -> Result<u64> {
             + reviews::awaiting(actor).await?.len();
     }
     Ok(tasks as u64)
+}
+
+/// The tasks in a few lines, for Home.
+pub(crate) async fn overview(actor: &Actor) -> Result<Vec<LinkRow>> {
+    const NAMED: usize = 3;
+    if !actor.may(Privilege::ViewTasks, &[]) {
+        return Ok(Vec::new());
+    }
+    let (slug, mut rows) = (actor.slug(), Vec::new());
+    let counted = |count: usize, noun: &str, detail: &str| {
+        (count > 0)
+            .then(|| LinkRow::new(text::count(count as u64, noun), detail, paths::section(slug, "tasks")))
+    };
+    if actor.cached_count("undecided matters", undecided(actor)).await? > 0 {
+        let approvals = change_sets::waiting_for(actor).await?.into_iter().map(|row| {
+            let detail =
+                format!("Approve or reject {} from {}.", text::count(row.size, "change"), row.submitted_by);
+            LinkRow::new(row.title, detail, paths::submission(slug, row.id))
+        });
+        let reviews = reviews::awaiting(actor).await?.into_iter().map(|row| {
+            LinkRow::new(
+                row.title,
+                "An access review for you to finish.",
+                paths::review(slug, ReviewId(row.id)),
+            )
+        });
+        rows.extend(approvals.chain(reviews));
+        let more = rows.drain(NAMED.min(rows.len())..).count();
+        rows.extend(counted(more, "more task", "Approvals and reviews."));
+        rows.extend(counted(requests::open(actor).await?.len(), "request", "Colleagues ask for access."));
+    }
+    let intended = intended_roles::count_open(actor).await?;
+    rows.extend(counted(intended, "new member", "Waiting for the role or group that they were invited to."));
+    Ok(rows)
 }
 
 /// The number of undecided submissions, requests and reviews, regardless of who may decide them.
