@@ -97,6 +97,12 @@ pub struct Welcome {
     /// When the membership is to end.
     pub ends: Option<Timestamp>,
     pub way_in: JoinMethod,
+    /// The organization's description.
+    #[serde(default)]
+    pub about: String,
+    /// What accepting would give, as headings with their lines.
+    #[serde(default)]
+    pub access: Vec<(String, Vec<String>)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

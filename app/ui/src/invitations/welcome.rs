@@ -37,13 +37,20 @@ pub fn welcome_page() -> AnyView {
     page(|url| load_welcome(url.id), welcome)
 }
 
-fn welcome(
-    url: &PageUrl,
-    Welcome { organization, invited_by, email, role, name, ends, way_in }: Welcome,
-) -> AnyView {
+fn welcome(url: &PageUrl, welcome: Welcome) -> AnyView {
+    let Welcome { organization, invited_by, email, role, name, ends, way_in, about: description, access } =
+        welcome;
+    let description = (!description.is_empty()).then(|| (format!("About {organization}"), vec![description]));
+    let part = |(heading, lines): (String, Vec<String>)| {
+        view! {
+            <dt>{heading}</dt>
+            {lines.into_iter().map(|line| view! { <dd>{line}</dd> }).collect_view()}
+        }
+    };
+    let terms: Vec<_> = description.into_iter().chain(access).map(part).collect();
     let (token, here) = (url.id.clone(), url.path.clone());
     let title = format!("Join {organization}");
-    let until = ends.map(|ends| format!(", until {ends}")).unwrap_or_default();
+    let until = ends.map(|ends| format!(", until {}", clock::end(ends))).unwrap_or_default();
     let about = format!("{invited_by} invited {email} to join with the role {role}{until}.");
     let way_in = match way_in {
         JoinMethod::SignUp | JoinMethod::Accept => {
@@ -93,6 +100,7 @@ fn welcome(
         <Standalone>
             <div class="panel">
                 <PageHeader title about />
+                <dl class="terms">{terms}</dl>
                 {way_in}
             </div>
         </Standalone>

@@ -10,7 +10,7 @@ use wardroom_domain::{
     paths, text,
 };
 
-use super::{Terms, arriving::admit};
+use super::{Terms, arriving::admit, outlook};
 use crate::storage::tables::is_open;
 use crate::{
     Result, Wardroom,
@@ -53,6 +53,8 @@ pub async fn welcome(app: &Wardroom, token: &str, visitor: Option<&Account>) -> 
     let tenant = Tenant::by_id(app, invitation.organization_id).await?;
     let terms = Terms::of(&invitation)?;
     Ok(Welcome {
+        access: outlook::access_in_words(&tenant, &invitation, &terms).await?,
+        about: tenant.organization.description.clone(),
         role: terms.role_in_words(tenant.book()),
         name: terms.name,
         ends: terms.ends,

@@ -14,7 +14,7 @@ use super::{PromisedShare, Terms, terms::privileges_of};
 use crate::{
     Result,
     kernel::{
-        access::{self},
+        access::{self, FullPath},
         load,
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
@@ -32,23 +32,9 @@ pub(super) async fn admit(
     account: &account::Model,
     invitation: &invitation::Model,
 ) -> Result<(MemberId, Value)> {
-    let (terms, book) = (Terms::of(invitation)?, tenant.book());
-    let (held, roles) = terms.roles(book);
-    let groups = if terms.intention.groups.is_empty() {
-        Catalogue::default()
-    } else {
-        Catalogue::load(tenant).await?
-    };
-    // A group can give access to teamspaces, so it is joined at once only if the inviter still manages members.
-    let is_vouched_for = match subject(tenant, invitation.inviter_id).await? {
-        Some(inviter) => decide(&inviter, Privilege::ViewUserManagement, &[], tenant.now).is_allowed(),
-        None => false,
-    };
-    let privileges = privileges_of(&held, book);
-    let (at_once, waiting): (Vec<Uuid>, Vec<Uuid>) =
-        (terms.intention.groups.iter().filter(|&&id| groups.get(id).is_some()))
-            .partition(|&&id| is_vouched_for && groups.adds_nothing(id, &privileges, book));
-
+    let terms = Terms::of(invitation)?;
+    let (held, roles) = terms.roles(tenant.book());
+    let (groups, at_once, waiting) = sorted_groups(tenant, invitation, &terms).await?;
     let (intended_role, intention) =
         Intention { roles, groups: waiting, keeps_editor: terms.intention.keeps_editor }.columns()?;
     let member = member::Model {
@@ -79,6 +65,28 @@ pub(super) async fn admit(
         }
     }
     Ok((MemberId(member.id), details))
+}
+
+/// The invitation's groups that the newcomer joins at once, and those that wait for a user manager.
+pub(super) async fn sorted_groups(
+    tenant: &Tenant,
+    invitation: &invitation::Model,
+    terms: &Terms,
+) -> Result<(Catalogue, Vec<Uuid>, Vec<Uuid>)> {
+    let groups = if terms.intention.groups.is_empty() {
+        Catalogue::default()
+    } else {
+        Catalogue::load(tenant).await?
+    };
+    // A group can give access to teamspaces, so it is joined at once only if the inviter still manages members.
+    let is_vouched_for = match subject(tenant, invitation.inviter_id).await? {
+        Some(inviter) => decide(&inviter, Privilege::ViewUserManagement, &[], tenant.now).is_allowed(),
+        None => false,
+    };
+    let privileges = privileges_of(&terms.roles(tenant.book()).0, tenant.book());
+    let (at_once, waiting) = (terms.intention.groups.iter().filter(|&&id| groups.get(id).is_some()))
+        .partition(|&&id| is_vouched_for && groups.adds_nothing(id, &privileges, tenant.book()));
+    Ok((groups, at_once, waiting))
 }
 
 /// The terms of the invitation that this address could accept now.
@@ -123,21 +131,7 @@ pub(crate) async fn give_shares(
             missed.push("something that has been deleted".to_owned());
             continue;
         };
-        let may_share = |giver: &Subject| {
-            giver.id.0 != member
-                && decide(giver, Action::share(path.kind), &path.facts, tenant.now).is_allowed()
-        };
-        let within_reach = |giver: Subject| {
-            let level = access(&giver, &path.facts, tenant.now)?.level?.min(promise.level);
-            let ends =
-                promise.ends.into_iter().chain(access_ends(&giver, &path.facts, level, tenant.now)).min();
-            tenant.now.is_before(ends).then_some(Share {
-                grantee: Grantee::Member(MemberId(member)),
-                level,
-                ends,
-            })
-        };
-        let share = subject(tenant, Some(promise.giver)).await?.filter(may_share).and_then(within_reach);
+        let share = within_reach(tenant, &path, promise, member).await?;
         let is_given = match share {
             Some(share) => {
                 tenant.insert_share_if_none(access::new_share(tenant, promise.node, share)).await?
@@ -153,6 +147,28 @@ pub(crate) async fn give_shares(
         }
     }
     Ok((given, missed))
+}
+
+/// The share for `member` as far as its giver may still give it.
+pub(super) async fn within_reach(
+    tenant: &Tenant,
+    path: &FullPath,
+    promise: &PromisedShare,
+    member: Uuid,
+) -> Result<Option<Share>> {
+    let may_share = |giver: &Subject| {
+        giver.id.0 != member && decide(giver, Action::share(path.kind), &path.facts, tenant.now).is_allowed()
+    };
+    let limited = |giver: Subject| {
+        let level = access(&giver, &path.facts, tenant.now)?.level?.min(promise.level);
+        let ends = promise.ends.into_iter().chain(access_ends(&giver, &path.facts, level, tenant.now)).min();
+        tenant.now.is_before(ends).then_some(Share {
+            grantee: Grantee::Member(MemberId(member)),
+            level,
+            ends,
+        })
+    };
+    Ok(subject(tenant, Some(promise.giver)).await?.filter(may_share).and_then(limited))
 }
 
 async fn subject(tenant: &Tenant, member: Option<Uuid>) -> Result<Option<Subject>> {

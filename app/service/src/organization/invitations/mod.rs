@@ -4,6 +4,7 @@ mod accepting;
 mod allowance;
 mod arriving;
 mod bulk;
+mod outlook;
 mod pending;
 mod sending;
 mod terms;
