@@ -129,6 +129,9 @@ pub struct SubmissionPage {
     pub destination: String,
     pub can_decide: bool,
     pub can_withdraw: bool,
+    /// How many changes there are of each kind that occurs.
+    #[serde(default)]
+    pub totals: Vec<(ChangeKind, u64)>,
 }
 
 choices!(CommitState "a state of a commit" {

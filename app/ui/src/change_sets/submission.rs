@@ -1,6 +1,6 @@
 //! A submission: the revision that was submitted, its comments, and the decision.
 
-use wardroom_domain::change_sets::{Comment, SubmissionPage};
+use wardroom_domain::change_sets::{ChangeKind, Comment, SubmissionPage};
 
 use super::{commit::commit_status, credits, explorer::Explorer, marks::state_badge};
 use crate::prelude::*;
@@ -47,6 +47,16 @@ pub fn submission_page() -> AnyView {
     page(|url| load_submission(url.slug.clone(), url.id.clone(), url.listing()), submission)
 }
 
+fn plural(kind: ChangeKind) -> &'static str {
+    match kind {
+        ChangeKind::Create => "New items",
+        ChangeKind::Update => "Changed items",
+        ChangeKind::Delete => "Deleted items",
+        ChangeKind::Link => "New dependencies",
+        ChangeKind::Unlink => "Removed dependencies",
+    }
+}
+
 fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
     let SubmissionPage {
         row,
@@ -60,8 +70,15 @@ fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
         destination,
         can_decide,
         can_withdraw,
+        totals,
     } = page;
     let (id, changes) = (row.id, text::count(row.size, "change"));
+    let conflicts = match diff.blocked {
+        0 => String::new(),
+        blocked => format!("{} in conflict", text::number(blocked)),
+    };
+    let of_kinds = totals.into_iter().map(|(kind, count)| (plural(kind), text::number(count), String::new()));
+    let facts: Vec<_> = [("In all", changes.clone(), conflicts)].into_iter().chain(of_kinds).collect();
     let which = move || view! { <Hidden name="submission" value=id.to_string() /> };
     let comment = |Comment { author, at, text }: Comment| {
         view! {
@@ -123,6 +140,7 @@ fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
                     }
                 })}
         </PageHeader>
+        <Summary facts />
         {commit.and_then(|commit| commit_status(commit, may_follow))}
         <Card title="Record">
             <dl class="facts">

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, sea_query::Expr};
+use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect, sea_query::Expr};
 use uuid::Uuid;
 use wardroom_domain::{
     ItemId,
@@ -90,6 +90,16 @@ pub(super) async fn diff(
         size: set.size(),
         blocked: count,
     })
+}
+
+pub(super) async fn totals(tenant: &Tenant, set: &ChangeSet) -> Result<Vec<(ChangeKind, u64)>> {
+    let kind = proposal::Column::Kind;
+    let counts = set.proposals(tenant).select_only().column(kind).expr(Expr::cust("COUNT(*)")).group_by(kind);
+    let counts: HashMap<String, i64> = counts.into_tuple().all(&tenant.db).await?.into_iter().collect();
+    Ok(ChangeKind::ALL
+        .iter()
+        .filter_map(|&kind| Some((kind, counts.get(kind.key())?.cast_unsigned())))
+        .collect())
 }
 
 /// The obstacles in a change set, by subject. New items are not checked: they are most of a large change set, and

@@ -15,7 +15,7 @@ use wardroom_domain::{
 use super::{
     ChangeSet, Proposer,
     approvers::{check_impartial, may_submit},
-    diff::diff,
+    diff::{diff, totals},
     names, repository_of,
     set::{find_set, may_work_on},
     stored_set,
@@ -95,6 +95,7 @@ pub async fn submission_page(actor: &Actor, id: SubmissionId, listing: &Listing)
         change_set: may_work_on(actor, &found.set).then(|| found.set.id()),
         proposed_by: names(&found.authors()?),
         approvers,
+        totals: totals(actor, &copy).await?,
         diff: diff(actor, &copy, listing, !is_pending).await?,
         comments: comments
             .into_iter()
