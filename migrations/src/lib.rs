@@ -35,6 +35,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0026_passkeys_after_a_reset", include_str!("m0026_passkeys_after_a_reset.sql")),
     Script("m0027_form_answers", include_str!("m0027_form_answers.sql")),
     Script("m0028_former_members", include_str!("m0028_former_members.sql")),
+    Script("m0029_commits_of_events", include_str!("m0029_commits_of_events.sql")),
 ];
 
 pub struct Migrator;

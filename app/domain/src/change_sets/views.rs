@@ -208,4 +208,6 @@ pub struct CommitPage {
     pub steps: Page<StepRow>,
     /// Whether the viewer can retry the commit or give it up.
     pub can_steer: bool,
+    /// What a finished commit wrote into Wardroom's own repository.
+    pub changes: Option<Page<ChangeRow>>,
 }

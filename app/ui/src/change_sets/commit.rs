@@ -2,7 +2,7 @@
 
 use wardroom_domain::change_sets::{CommitPage, CommitRow, CommitState, StepRow, StepState};
 
-use super::{change_badge, credits};
+use super::{change_badge, credits, explorer::change_list, marks::past_badge};
 use crate::prelude::*;
 
 #[server(endpoint = "commits/page", input = Json)]
@@ -26,7 +26,7 @@ pub fn commit_page() -> AnyView {
     page(|url| load_commit(url.slug.clone(), url.id.clone(), url.listing()), commit)
 }
 
-fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer }: CommitPage) -> AnyView {
+fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer, changes }: CommitPage) -> AnyView {
     let step = |StepRow { kind, title, state, reason }: StepRow| {
         let tone = match state {
             StepState::Done => Tone::Good,
@@ -81,6 +81,12 @@ fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer }: CommitPa
             </div>
         }
     });
+    let changes = changes.and_then(|changes| change_list(changes, None, past_badge)).map(|list| {
+        view! {
+            <p class="hint">"The list includes the dependencies that went with deleted items."</p>
+            <div class="card explorer">{list}</div>
+        }
+    });
     let (title, about, state) =
         (format!("Commit: {}", row.title), clock::moment(row.at), commit_status(row.clone(), false));
     let outcome = state.is_none().then(|| {
@@ -116,6 +122,7 @@ fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer }: CommitPa
             </dl>
         </Card>
         {table}
+        {changes}
         {give_up}
     }
     .into_any()

@@ -3,6 +3,7 @@
 use wardroom_domain::{
     ChangeSetId,
     change_sets::{ChangeKind, ChangeRow, Diff, FieldDiff},
+    paging::Page,
 };
 
 use super::{change_badge, field_list};
@@ -44,6 +45,34 @@ pub(super) fn Explorer(diff: Diff, open: Option<(ChangeSetId, i64)>) -> impl Int
         }
         .into_any();
     }
+    let kinds =
+        [options(&[("", "Any change"), ("blocked", "Conflicts")]), options(ChangeKind::OPTIONS)].concat();
+    let list = change_list(rows, open, change_badge);
+    let conflicts = PageUrl::current().with(&[("kind", "blocked"), ("page", ""), ("q", "")]);
+    view! {
+        {(blocked > 0)
+            .then(|| {
+                view! {
+                    <Callout tone=Tone::Danger>
+                        {format!(
+                            "{} cannot be committed before it is clear what should hold. ",
+                            text::count(blocked, "change"),
+                        )} <a href=conflicts>"Show the conflicts"</a>
+                    </Callout>
+                }
+            })}
+        <Search label="Search the changes" filters=vec![("kind", "Filter by kind of change", kinds)] />
+        <div class="card explorer">{list.or_else(no_match)}</div>
+    }
+    .into_any()
+}
+
+/// `None` if there are no rows.
+pub(super) fn change_list(
+    rows: Page<ChangeRow>,
+    open: Option<(ChangeSetId, i64)>,
+    badge: fn(ChangeKind) -> AnyView,
+) -> Option<AnyView> {
     let row = |row: ChangeRow| {
         let ChangeRow { subject, kind, title, shape, look, fields, authors, obstacle, warnings } = row;
         let subject = subject.to_string();
@@ -74,7 +103,7 @@ pub(super) fn Explorer(diff: Diff, open: Option<(ChangeSetId, i64)>) -> impl Int
                     {tick} {icon} <span class="lines">
                         <span class="name">{title}</span>
                         <span class="detail">{detail}</span>
-                    </span> {change_badge(kind)}
+                    </span> {badge(kind)}
                 </div>
                 {fields}
                 {obstacle.map(|obstacle| view! { <Callout tone=Tone::Danger>{obstacle}</Callout> })}
@@ -86,32 +115,13 @@ pub(super) fn Explorer(diff: Diff, open: Option<(ChangeSetId, i64)>) -> impl Int
         }
         .into_any()
     };
-    let kinds =
-        [options(&[("", "Any change"), ("blocked", "Conflicts")]), options(ChangeKind::OPTIONS)].concat();
-    let list = (!rows.rows.is_empty()).then(|| {
+    (!rows.rows.is_empty()).then(|| {
         view! {
             <ul aria-label="Changes">{rows.rows.into_iter().map(row).collect::<Vec<_>>()}</ul>
             <Pager position=rows.position noun="change" />
         }
         .into_any()
-    });
-    let conflicts = PageUrl::current().with(&[("kind", "blocked"), ("page", ""), ("q", "")]);
-    view! {
-        {(blocked > 0)
-            .then(|| {
-                view! {
-                    <Callout tone=Tone::Danger>
-                        {format!(
-                            "{} cannot be committed before it is clear what should hold. ",
-                            text::count(blocked, "change"),
-                        )} <a href=conflicts>"Show the conflicts"</a>
-                    </Callout>
-                }
-            })}
-        <Search label="Search the changes" filters=vec![("kind", "Filter by kind of change", kinds)] />
-        <div class="card explorer">{list.or_else(no_match)}</div>
-    }
-    .into_any()
+    })
 }
 
 fn conflict(

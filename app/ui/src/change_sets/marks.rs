@@ -5,12 +5,28 @@ use wardroom_domain::change_sets::{ChangeKind, FieldDiff, SubmissionRow, Submiss
 use crate::prelude::*;
 
 pub fn change_badge(kind: ChangeKind) -> AnyView {
+    badge(kind, kind.label())
+}
+
+/// For a change that has been committed.
+pub(super) fn past_badge(kind: ChangeKind) -> AnyView {
+    let label = match kind {
+        ChangeKind::Create => "Created",
+        ChangeKind::Update => "Changed",
+        ChangeKind::Delete => "Deleted",
+        ChangeKind::Link => "Dependency added",
+        ChangeKind::Unlink => "Dependency removed",
+    };
+    badge(kind, label)
+}
+
+fn badge(kind: ChangeKind, label: &str) -> AnyView {
     let (sign, tone) = match kind {
         ChangeKind::Create | ChangeKind::Link => ('+', Tone::Good),
         ChangeKind::Update => ('~', Tone::Warning),
         ChangeKind::Delete | ChangeKind::Unlink => ('−', Tone::Danger),
     };
-    view! { <Badge text=format!("{sign} {}", kind.label()) tone /> }.into_any()
+    view! { <Badge text=format!("{sign} {label}") tone /> }.into_any()
 }
 
 pub(super) fn state_badge(state: SubmissionState) -> AnyView {

@@ -178,7 +178,8 @@ pub(super) async fn apply(tenant: &LockedTenant, by: &str, mut entries: Vec<Entr
     if !entries.is_empty() {
         entries.sort_by_key(|entry| (entry.proposal.kind, entry.subject));
         entries.dedup_by_key(|entry| (entry.proposal.kind, entry.subject));
-        change_sets::record(tenant, Credit { approved_by: None, committed_by: by }, &entries).await?;
+        change_sets::record(tenant, Credit { approved_by: None, committed_by: by, commit: None }, &entries)
+            .await?;
     }
     Ok(entries.len() as u64)
 }

@@ -29,11 +29,16 @@ use crate::{
 pub(crate) struct Credit<'a> {
     pub approved_by: Option<&'a str>,
     pub committed_by: &'a str,
+    pub commit: Option<Uuid>,
 }
 
 impl<'a> From<&'a commit::Model> for Credit<'a> {
     fn from(commit: &'a commit::Model) -> Self {
-        Self { approved_by: commit.approved_by.as_deref(), committed_by: &commit.committed_by }
+        Self {
+            approved_by: commit.approved_by.as_deref(),
+            committed_by: &commit.committed_by,
+            commit: Some(commit.id),
+        }
     }
 }
 
@@ -66,7 +71,8 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn note(&mut self, item: ItemId, entry: &Entry, change: &Proposal) -> Result<()> {
+    /// With `is_listed`, the event stands for the change on its commit's page.
+    fn note(&mut self, item: ItemId, entry: &Entry, change: &Proposal, is_listed: bool) -> Result<()> {
         self.events.push(item_event::Model {
             organization_id: self.tenant.id(),
             item_id: item.0,
@@ -76,6 +82,7 @@ impl Writer<'_> {
             proposed_by: names(&entry.authors).join(", "),
             approved_by: self.credit.approved_by.map(str::to_owned),
             committed_by: self.credit.committed_by.to_owned(),
+            commit_id: self.credit.commit.filter(|_| is_listed),
         });
         Ok(())
     }
@@ -90,7 +97,7 @@ impl Writer<'_> {
             let mut change = entry.proposal.clone();
             change.values.retain(|key, to| was.is_none_or(|was| value(&was.values, key) != to));
             change.base.extend(planned.today);
-            self.note(entry.item(), entry, &change)?;
+            self.note(entry.item(), entry, &change, true)?;
             rows.push(item_row(self.tenant, &planned.item)?);
         }
         upsert(self.tenant.writer(), &rows).await
@@ -109,7 +116,12 @@ impl Writer<'_> {
         let current = load_items(tenant, ids.clone()).await?;
         for entry in batch {
             if let Some(item) = current.get(&entry.item()) {
-                self.note(item.id, entry, &Proposal { base: item.values.clone(), ..entry.proposal.clone() })?;
+                self.note(
+                    item.id,
+                    entry,
+                    &Proposal { base: item.values.clone(), ..entry.proposal.clone() },
+                    true,
+                )?;
             }
         }
         tenant
@@ -136,8 +148,8 @@ impl Writer<'_> {
             };
             let title = dependency_in_words(self.book, source.name(), &dependency.kind, target.name());
             if let Some(change) = plan_dependency(&dependency.kind, title, stored.contains(id), wanted) {
-                self.note(source.id, entry, &change)?;
-                self.note(target.id, entry, &change)?;
+                self.note(source.id, entry, &change, true)?;
+                self.note(target.id, entry, &change, false)?;
                 rows.push(dependency_row(tenant, dependency));
             }
         }

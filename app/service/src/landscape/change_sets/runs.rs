@@ -8,7 +8,7 @@ use wardroom_domain::{
     privileges::Privilege,
 };
 
-use super::{ChangeSet, committing::require_commit, repository_of, set::workable_set, stored_set};
+use super::{ChangeSet, committed, committing::require_commit, repository_of, set::workable_set, stored_set};
 use crate::{
     Actor, Error, Result,
     kernel::{
@@ -70,7 +70,13 @@ pub async fn commit_page(actor: &Actor, id: CommitId, listing: &Listing) -> Resu
             reason: row.reason,
         })
     };
+    // The items' history cannot be read while a large commit is being written.
+    let changes = match row.account.is_empty() && row.state == CommitState::Done.key() {
+        true => Some(committed::changes(actor, &row, listing).await?),
+        false => None,
+    };
     Ok(CommitPage {
+        changes,
         steps: Page { rows: rows.into_iter().map(step).collect::<Result<_>>()?, position },
         account: row.account.clone(),
         can_steer: may_manage

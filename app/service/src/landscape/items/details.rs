@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
 use wardroom_domain::{
     ItemId, Problem, Timestamp,
-    change_sets::{ChangeKind, Proposal},
+    change_sets::ChangeKind,
     items::{Dependency, History, HistoryRow, Item, ItemForm, ItemPage, Neighbour, PlannedItem},
     paging::{Listing, Page},
     privileges::Privilege,
@@ -17,7 +17,7 @@ use crate::{
     Actor, Result,
     kernel::tenant::Tenant,
     landscape::{
-        change_sets::{self, ChangeSet, field_diffs},
+        change_sets::{self, ChangeSet, change_of, field_diffs},
         repository, shapes,
     },
     storage::{
@@ -96,10 +96,6 @@ pub async fn history(actor: &Actor, id: ItemId, listing: &Listing) -> Result<His
         rows: Page { rows: rows.into_iter().filter_map(row).collect(), position },
         rights: rights(actor),
     })
-}
-
-fn change_of(event: &item_event::Model) -> Option<Proposal> {
-    tables::readable("item_events.change", event.id, &event.change)
 }
 
 pub(super) async fn one(tenant: &Tenant, set: &ChangeSet, id: ItemId) -> Result<PlannedItem> {

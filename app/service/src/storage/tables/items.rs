@@ -120,6 +120,7 @@ table!(owned item_event "item_events" (item_id: Uuid, id: Uuid) {
     proposed_by: String,
     approved_by: Option<String>,
     committed_by: String,
+    commit_id: Option<Uuid>,
 });
 
 table!(owned column_set "column_sets" (id: Uuid) {
