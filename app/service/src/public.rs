@@ -122,6 +122,10 @@ pub mod scim {
     pub use crate::integrations::scim::*;
 }
 
+pub mod search {
+    pub use crate::overview::search::*;
+}
+
 pub mod servicenow {
     pub use crate::integrations::servicenow::*;
 }

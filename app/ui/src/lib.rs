@@ -43,6 +43,7 @@ mod reviews;
 mod roles;
 mod routes;
 mod scim;
+mod search;
 mod servicenow;
 mod shapes;
 mod sharing;

@@ -83,6 +83,7 @@ pages! {
     }
     everyday in Organization {
         "" => organizations::home::home_page,
+        "search" => search::search_page,
         "tasks" => tasks::tasks_page,
         "teamspaces" => teamspaces::list::list_page,
         "trash" => teamspaces::trash::trash_page,

@@ -9,6 +9,7 @@ pub(crate) mod mail;
 pub(crate) mod name_refresh;
 pub(crate) mod organizations;
 pub(crate) mod receiving;
+pub(crate) mod search;
 pub(crate) mod startup;
 pub(crate) mod sweeper;
 pub(crate) mod tasks;

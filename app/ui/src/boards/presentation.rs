@@ -144,6 +144,7 @@ fn scenery(show: Show, chosen: Memo<Option<ItemId>>, live: Live) -> AnyView {
     Effect::new(move || {
         let listener = window_event_listener(ev::keydown, move |event| match event.key().as_str() {
             _ if event.ctrl_key() || event.meta_key() || event.alt_key() => {}
+            _ if !crate::page::in_document("dialog[open]").is_empty() => {}
             "ArrowRight" | "PageDown" => go(show.step(1)),
             "ArrowLeft" | "PageUp" => go(show.step(-1)),
             "Escape" if !url.read().get("item").is_empty() => go(show.link("item", "")),

@@ -9,6 +9,7 @@ use crate::{
     accounts::account::load_account,
     page::{TabState, awaited},
     prelude::*,
+    search::Palette,
 };
 
 #[server(endpoint = "organizations/shell", input = Json)]
@@ -104,6 +105,7 @@ pub fn shell() -> AnyView {
                 <Transition>{awaited(banner)}</Transition>
                 <Outlet />
             </main>
+            <Palette url />
         </div>
     }
     .into_any()

@@ -6,7 +6,7 @@ use wardroom_domain::{
     teamspaces::NodeRef,
 };
 
-use crate::{accounts::SignOutButton, prelude::*};
+use crate::{accounts::SignOutButton, prelude::*, search::SearchButton};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Place {
@@ -32,10 +32,14 @@ impl Place {
 
 pub fn of_member(url: &PageUrl, shell: Shell, place: Place) -> AnyView {
     let Shell { organization, plan, account, by_pass, screens, tasks, teamspaces, .. } = shell;
-    let (here, elsewhere): (Vec<Screen>, Vec<Screen>) =
+    let (mut here, elsewhere): (Vec<Screen>, Vec<Screen>) =
         screens.iter().partition(|&&screen| Place::of(screen) == place);
-    let entries = here.into_iter().filter(|&screen| screen != Screen::Organization);
-    let entries: Vec<AnyView> = entries.map(|screen| entry(url, screen, tasks)).collect();
+    here.retain(|&screen| screen != Screen::Organization);
+    here.sort_by_key(|screen| (*screen != Screen::Home, *screen != Screen::Tasks));
+    // A teamspace that has a link of its own is marked there.
+    let is_listed = teamspaces.iter().any(|node| url.id == node.id.to_string());
+    let entry = |screen| entry(&url.slug, screen, !is_listed && is_current(url, screen), tasks);
+    let entries: Vec<AnyView> = here.into_iter().map(entry).collect();
     let other_place =
         |label: &str, icon| elsewhere.first().map(|screen| link(screen.path(&url.slug), icon, label));
     let navigation = match place {
@@ -46,8 +50,7 @@ pub fn of_member(url: &PageUrl, shell: Shell, place: Place) -> AnyView {
         .into_any(),
         Place::Administration => view! {
             <nav aria-label="Main">
-                {other_place("Back to work", icons::LuArrowLeft)}
-                <p class="nav-heading">"Administration"</p>
+                {other_place("Back to work", icons::LuArrowLeft)} <p class="nav-heading">"Administration"</p>
                 {entries}
             </nav>
         }
@@ -64,6 +67,7 @@ pub fn of_member(url: &PageUrl, shell: Shell, place: Place) -> AnyView {
             {about}
             {create}
         </Menu>
+        <SearchButton slug=url.slug.clone() />
         <div class="places">{navigation}</div>
         {account_menu(account, !by_pass)}
     }
@@ -124,11 +128,11 @@ fn account_menu(account: AccountSummary, has_account: bool) -> AnyView {
     .into_any()
 }
 
-fn entry(url: &PageUrl, screen: Screen, tasks: u64) -> AnyView {
+fn entry(slug: &str, screen: Screen, is_current: bool, tasks: u64) -> AnyView {
     let waiting = (screen == Screen::Tasks && tasks > 0)
         .then(|| view! { <Badge text=text::number(tasks) tone=Tone::Accent /> }.into_any());
     let face = view! { <Icon icon=look(screen).0 /> }.into_any();
-    anchor(screen.path(&url.slug), face, screen.label().to_owned(), is_current(url, screen), waiting)
+    anchor(screen.path(slug), face, screen.label().to_owned(), is_current, waiting)
 }
 
 fn link(href: String, icon: icondata_core::Icon, label: &str) -> AnyView {

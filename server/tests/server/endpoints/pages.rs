@@ -240,6 +240,8 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
             MoreThanViewing,
             json!({ "privilege": "copy.items", "who": "lead@acme.example", "role": "copy_items" }),
         ),
+        page("/o/{slug}/search", Membership, "?q=zzz"),
+        load("/api/search/find", Membership, json!({ "typed": "zzz" })),
         page("/o/{slug}/trash", Right, ""),
         page("/o/{slug}/move/{id}", MoreThanViewing, &board),
         load("/api/access/explore", MoreThanViewing, list()),

@@ -1,10 +1,12 @@
-//! The list of items, and the catalog.
+//! The list of items, the catalog, and the items that a search suggests.
 
 use sea_orm::QuerySelect;
 use wardroom_domain::{
     change_sets::planned_item,
-    items::{Catalog, ItemList},
+    items::{Catalog, Item, ItemList},
+    organizations::LinkRow,
     paging::{Listing, Page},
+    paths,
     privileges::Privilege,
 };
 
@@ -59,4 +61,40 @@ pub async fn catalog(actor: &Actor, listing: &Listing) -> Result<Catalog> {
     }
     let counts = counts.into_iter().map(|(shape, count)| (shape, count.cast_unsigned())).collect();
     Ok(Catalog { book, counts, items, rights: rights(actor) })
+}
+
+/// The first items that the member's own list, or else the catalog, would find. Those named just as searched lead.
+pub(crate) async fn suggestions(actor: &Actor, listing: &Listing, most: usize) -> Result<Vec<LinkRow>> {
+    let rights = rights(actor);
+    if !rights.browse && !rights.catalog {
+        return Ok(Vec::new());
+    }
+    let (book, draft) = (shapes::load_book(actor).await?, change_sets::own_draft(actor).await?);
+    let draft = Some(&draft).filter(|_| rights.browse);
+    let named = Finder::new(actor, &book, draft, &Listing::default())?.named(listing.search.trim());
+    let mut ids = named.ids(0, most as u64).await?;
+    let others = Finder::new(actor, &book, draft, listing)?.ids(0, most as u64).await?;
+    ids.extend(others.into_iter().filter(|id| !ids.contains(id)).collect::<Vec<_>>());
+    ids.truncate(most);
+    let items: Vec<Item> = match draft {
+        Some(draft) => {
+            draft.planned_items(actor, &ids).await?.into_iter().map(|planned| planned.item).collect()
+        }
+        None => {
+            let mut found = repository::load_items(actor, ids.clone()).await?;
+            ids.iter().filter_map(|id| found.remove(id)).collect()
+        }
+    };
+    let list = paths::section(actor.slug(), if rights.browse { "items" } else { "catalog" });
+    let row = |item: Item| {
+        let in_list = || {
+            format!(
+                "{list}?q={}",
+                url::form_urlencoded::byte_serialize(item.name().as_bytes()).collect::<String>()
+            )
+        };
+        let href = if rights.details { paths::item(actor.slug(), item.id) } else { in_list() };
+        LinkRow::new(item.name(), book.shape(&item.shape).map_or("", |shape| &shape.name), href)
+    };
+    Ok(items.into_iter().map(row).collect())
 }

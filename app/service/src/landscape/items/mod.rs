@@ -15,6 +15,7 @@ pub use editing::{
     update,
 };
 pub(crate) use finding::Finder;
+pub(crate) use lists::suggestions;
 pub use lists::{catalog, list};
 use wardroom_domain::{items::Rights, privileges::Privilege};
 

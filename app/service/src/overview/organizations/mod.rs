@@ -6,4 +6,5 @@ mod landing;
 
 pub use founding::create;
 pub(crate) use founding::create_with_admin;
+pub(crate) use landing::screens;
 pub use landing::{landing, shell};
