@@ -1,9 +1,9 @@
-//! The sharing screen, the same for a teamspace, a folder and a board.
+//! The sharing dialog, the same for a teamspace, a folder and a board.
 
 use wardroom_domain::{
     NodeId, ShareId, Timestamp,
-    sharing::{Candidate, InvitedShare, Level, ShareOrigin, ShareRow, Sharing},
-    teamspaces::NodeRef,
+    sharing::{Candidate, InvitedShare, Level, NodeKind, ShareOrigin, ShareRow, Sharing},
+    teamspaces::{NodePage, NodeRef},
 };
 
 use crate::{prelude::*, roles::RoleSelect, teamspaces};
@@ -57,18 +57,39 @@ async fn unshare(slug: String, node: String, share: String) -> Result<Done, Fail
     Ok(if can_stay { done } else { done.then(paths::teamspaces(&slug)) })
 }
 
+/// The dialog as a page of its own, over a still picture of what is shared.
 pub fn sharing_page() -> AnyView {
-    page(|url| load_sharing(url.slug.clone(), url.id.clone(), url.listing()), sharing)
+    let load = |url: PageUrl| async move {
+        let sharing = load_sharing(url.slug.clone(), url.id.clone(), url.listing()).await?;
+        Ok((sharing, teamspaces::node::load_node(url.slug, url.id, Listing::default()).await?))
+    };
+    page(load, |url, (sharing, behind): (Sharing, NodePage)| {
+        let back = paths::node(&url.slug, sharing.node.kind, sharing.node.id);
+        view! {
+            <Title text=format!("Share {}", sharing.node.name) />
+            {teamspaces::node::backdrop(url, behind)}
+            {dialog(url, sharing, back, true)}
+        }
+        .into_any()
+    })
 }
 
-fn sharing(url: &PageUrl, sharing: Sharing) -> AnyView {
-    let Sharing { node, trail, levels, own_access_ends, rows, invited, about_newcomers, newcomer_roles } =
+/// The dialog over an open board, for as long as the URL has the parameter `share`.
+pub fn over_board() -> AnyView {
+    let url = PageUrl::tracked();
+    let is_open = Memo::new(move |_| url.try_with(|url| !url.get("share").is_empty()).unwrap_or_default());
+    let show = |url: &PageUrl, sharing| {
+        dialog(url, sharing, url.with(&[("share", ""), ("q", ""), ("page", "")]), false)
+    };
+    let open = move || page(|url| load_sharing(url.slug.clone(), url.id.clone(), url.listing()), show);
+    (move || is_open.get().then(|| view! { <div class="over-board">{untrack(open)}</div> })).into_any()
+}
+
+fn dialog(url: &PageUrl, sharing: Sharing, back: String, is_page: bool) -> AnyView {
+    let Sharing { node, levels, own_access_ends, rows, invited, about_newcomers, newcomer_roles, .. } =
         sharing;
-    let title = format!("Share {}", node.name);
     let about = match node.kind {
-        wardroom_domain::sharing::NodeKind::Board => {
-            "A share opens this board, and nothing around it.".to_owned()
-        }
+        NodeKind::Board => "A share opens this board, and nothing around it.".to_owned(),
         kind => format!("A share holds for this {kind} and everything in it."),
     };
     let form = form(url, node.id, levels.clone(), own_access_ends, (about_newcomers, newcomer_roles));
@@ -78,14 +99,15 @@ fn sharing(url: &PageUrl, sharing: Sharing) -> AnyView {
     })
     .or_else(no_match);
     view! {
-        <PageHeader title about trail=teamspaces::trail(&url.slug, trail.into_iter().chain([node])) />
-        {form}
-        <div class="toolbar">
-            <h2>"Who has access"</h2>
-            <Search label="Search people and groups" />
-        </div>
-        <div class="card">{table}</div>
-        {invited}
+        <Sheet title=format!("Share {}", node.name) about back is_page>
+            {form}
+            <div class="toolbar">
+                <h2>"Who has access"</h2>
+                <Search label="Search people and groups" id="search-shares" keeps=&["share", "mode"] />
+            </div>
+            <div class="card dense">{table}</div>
+            {invited}
+        </Sheet>
     }
     .into_any()
 }
@@ -102,36 +124,38 @@ fn form(
     let limit = own_access_ends.map(|ends| {
         view! {
             <Callout>
-                {format!("Your own access ends on {}. A share that you give cannot outlast it.", clock::end(ends))}
+                {format!(
+                    "Your own access ends on {}. A share that you give cannot outlast it.",
+                    clock::end(ends),
+                )}
             </Callout>
         }
     });
     let meanings: Vec<String> =
         levels.iter().map(|level| format!("{}: {}.", level.label(), meaning(*level))).collect();
     view! {
-        <Card title="Give access" about=meanings.join(" ")>
-            <Form id="share" action=Share::PATH>
-                <Hidden name="node" value=node.to_string() />
-                {limit}
-                <div class="columns lead">
-                    <Picker name="who" label="Person or group" find />
-                    {terms(&levels, Level::Viewer, own_access_ends)}
+        <Form id="share" action=Share::PATH>
+            <Hidden name="node" value=node.to_string() />
+            {limit}
+            <div class="columns lead">
+                <Picker name="who" label="Person or group" find />
+                {terms(&levels, Level::Viewer, own_access_ends)}
+            </div>
+            <p class="hint">"If the address is not a member’s: " {about}</p>
+            <More summary="Options for someone who is not a member yet" fields=&[]>
+                <div class="columns">
+                    <RoleSelect label="They join as" options=roles />
+                    <Check name="leaves" value="true" checked=true>
+                        <span>"Their membership ends with the share"</span>
+                        <span class="detail">"If the share has an end."</span>
+                    </Check>
                 </div>
-                <fieldset class="subsection">
-                    <legend>"If the address is not a member’s"</legend>
-                    <div class="columns">
-                        <RoleSelect name="role" label="They join as" options=roles hint=about />
-                        <Check name="leaves" value="true" checked=true>
-                            <span>"Their membership ends with the share"</span>
-                            <span class="detail">"If the share has an end."</span>
-                        </Check>
-                    </div>
-                </fieldset>
-                <div class="actions">
-                    <Submit label="Share" icon=icons::LuShare2 />
-                </div>
-            </Form>
-        </Card>
+            </More>
+            <div class="actions">
+                <Submit label="Share" icon=icons::LuShare2 />
+                <p class="hint outlook">{meanings.join(" ")}</p>
+            </div>
+        </Form>
     }
     .into_any()
 }
@@ -230,7 +254,10 @@ fn row(url: &PageUrl, node: NodeId, levels: &[Level], share: ShareRow) -> AnyVie
                 <span class="lines">
                     <span class="badges">
                         <Badge text=level.label() tone=if has_ended { Tone::Plain } else { Tone::Accent } />
-                        {ends.map(|ends| view! { <Badge text=format!("{until} {}", clock::end(ends)) tone /> })}
+                        {ends
+                            .map(|ends| {
+                                view! { <Badge text=format!("{until} {}", clock::end(ends)) tone /> }
+                            })}
                     </span>
                     {cap.map(|cap| view! { <span class="detail caution">{cap}</span> })}
                 </span>

@@ -56,6 +56,20 @@ pub fn action(label: impl Into<String>, act: impl Fn() + Send + Sync + 'static) 
 pub fn header(url: &PageUrl, page: &BoardPage, lens: Signal<Lens>, controls: AnyView) -> AnyView {
     let here = paths::node(&url.slug, NodeKind::Board, page.node.id);
     let (details, sharing) = (format!("{here}/details"), format!("{here}/sharing"));
+    let (whole, navigate) =
+        (PageUrl::tracked(), cfg!(feature = "hydrate").then(leptos_router::hooks::use_navigate));
+    // The board stays open behind the dialog, with its view and its undo.
+    let share = move |event: leptos::ev::MouseEvent| {
+        if let (Some(navigate), false) =
+            (&navigate, event.ctrl_key() || event.meta_key() || event.shift_key())
+        {
+            event.prevent_default();
+            navigate(
+                &whole.read_untracked().with(&[("share", "1"), ("q", ""), ("page", "")]),
+                Default::default(),
+            );
+        }
+    };
     let export = move || {
         let parameters = lens.read().parameters();
         PageUrl::link(
@@ -81,7 +95,7 @@ pub fn header(url: &PageUrl, page: &BoardPage, lens: Signal<Lens>, controls: Any
                 {can_share
                     .then(|| {
                         view! {
-                            <a class="button accent" href=sharing>
+                            <a class="button accent" href=sharing on:click=share.clone()>
                                 <Icon icon=icons::LuShare2 />
                                 "Share"
                             </a>

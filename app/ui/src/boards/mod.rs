@@ -13,11 +13,12 @@ mod stage;
 
 use wardroom_domain::boards::BoardPage;
 
-use crate::{page::steady_page, prelude::*};
+use crate::{page::steady_page, prelude::*, sharing};
 
 /// The same link opens the editor for editors, and presentation mode for everyone else.
 pub fn board_page() -> AnyView {
-    steady_page("mode", |url| calls::load_board(url.slug, url.id), board)
+    let board = steady_page("mode", |url| calls::load_board(url.slug, url.id), board);
+    (board, sharing::over_board()).into_any()
 }
 
 fn board(url: &PageUrl, page: BoardPage) -> AnyView {

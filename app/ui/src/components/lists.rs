@@ -10,7 +10,7 @@ use wardroom_domain::{
 };
 use web_sys::InputEvent;
 
-use super::{Icon, fields::option_list, question::query_navigator};
+use super::{Hidden, Icon, fields::option_list, question::query_navigator};
 use crate::{page::PageUrl, prelude::icons};
 
 const TYPING_PAUSE: Duration = Duration::from_millis(200);
@@ -91,9 +91,13 @@ pub fn Search(
     label: &'static str,
     #[prop(optional)] filters: Vec<Filter>,
     #[prop(optional)] dates: bool,
+    #[prop(default = "search")] id: &'static str,
+    /// The URL's parameters that outlive a search.
+    #[prop(optional)]
+    keeps: &'static [&'static str],
 ) -> impl IntoView {
     let url = PageUrl::current();
-    let go = query_navigator("search", true);
+    let go = query_navigator(id, true);
     let timer = ArcStoredValue::new(None::<TimeoutHandle>);
     let after_pause = {
         let go = go.clone();
@@ -109,9 +113,11 @@ pub fn Search(
         }
     };
     let has_filters = !filters.is_empty();
+    let kept = keeps.iter().filter(|name| !url.get(name).is_empty());
+    let kept: Vec<_> = kept.map(|&name| view! { <Hidden name value=url.get(name) /> }).collect();
     view! {
         <form
-            id="search"
+            id=id
             class="search"
             role="search"
             method="get"
@@ -123,10 +129,11 @@ pub fn Search(
                 go();
             }
         >
+            {kept}
             <div class="search-field">
                 <Icon icon=icons::LuSearch />
                 <input
-                    id="search-q"
+                    id=format!("{id}-q")
                     type="search"
                     name="q"
                     value=url.get("q").to_owned()
@@ -231,11 +238,15 @@ pub fn Empty(
 /// The empty state of a list that a search or a filter has emptied; `None` if there is neither.
 pub fn no_match() -> Option<AnyView> {
     let url = PageUrl::current();
-    let narrowed = url.query.iter().any(|(name, value)| name != "page" && !value.trim().is_empty());
+    let is_a_place = |name: &str| ["tab", "share", "mode"].contains(&name);
+    let narrowed =
+        url.query.iter().any(|(name, value)| name != "page" && !is_a_place(name) && !value.trim().is_empty());
+    let places = url.query.iter().filter(|(name, _)| is_a_place(name));
+    let cleared = PageUrl::link(&url.path, places.map(|(name, value)| (name.as_str(), value.as_str())));
     narrowed.then(|| {
         view! {
             <Empty icon=icons::LuSearch title="Nothing matches" advice="Try fewer or other words.">
-                <a class="button" href=url.path>
+                <a class="button" href=cleared>
                     "Clear the search"
                 </a>
             </Empty>

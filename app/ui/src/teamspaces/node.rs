@@ -1,7 +1,7 @@
 //! One teamspace or folder, or the details of a board.
 
 use wardroom_domain::{
-    paging::Page,
+    paging::{Page, Position},
     sharing::{Level, NodeKind},
     teamspaces::{NodePage, NodeRow},
 };
@@ -12,8 +12,11 @@ use crate::{
     tasks::{RequestTarget, request_button},
 };
 
+/// How many rows show behind a dialog.
+const BEHIND: usize = 12;
+
 #[server(endpoint = "teamspaces/node", input = Json)]
-async fn load_node(slug: String, node: String, listing: Listing) -> Result<NodePage, Failure> {
+pub async fn load_node(slug: String, node: String, listing: Listing) -> Result<NodePage, Failure> {
     Ok(service::teamspaces::page(&*actor(&slug).await?, node.parse()?, &listing).await?)
 }
 
@@ -85,6 +88,24 @@ fn node(url: &PageUrl, page: NodePage) -> AnyView {
         {guidelines::card(id, guidelines, can_set_guidelines)}
         {details(url, row, can_transfer)}
         {dialogs}
+    }
+    .into_any()
+}
+
+/// What the node looks like, to stand behind a dialog. Nothing in it can be used.
+pub fn backdrop(url: &PageUrl, NodePage { row, mut children, .. }: NodePage) -> AnyView {
+    children.rows.truncate(BEHIND);
+    children.position = Position { page: 1, total: children.rows.len() as u64 };
+    let picture = paths::node(&url.slug, row.node.kind, row.node.id) + "/picture.svg";
+    let content = match row.node.kind {
+        NodeKind::Board => view! { <img src=picture alt="" /> }.into_any(),
+        _ => rows::contents(&PageUrl { query: Vec::new(), ..url.clone() }, children).into_any(),
+    };
+    view! {
+        <div class="backdrop stack" inert aria-hidden="true">
+            <p class="figure">{row.node.name}</p>
+            <div class="card">{content}</div>
+        </div>
     }
     .into_any()
 }
