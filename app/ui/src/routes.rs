@@ -81,8 +81,10 @@ pages! {
         "account" => accounts::account::account_page,
         "account/security" => accounts::security::security_page,
     }
-    everyday in Organization {
+    home in Organization {
         "" => organizations::home::home_page,
+    }
+    everyday in Organization {
         "search" => search::search_page,
         "tasks" => tasks::tasks_page,
         "teamspaces" => teamspaces::list::list_page,
@@ -95,13 +97,13 @@ pages! {
         "folders/:id/sharing" => sharing::sharing_page,
         "boards/:id/sharing" => sharing::sharing_page,
         "me" => members::profile::profile_page,
+    }
+    administration in Organization {
         "members" => members::list::list_page,
         "members/:id" => members::member::member_page,
         "invitations" => invitations::pending::pending_page,
         "groups" => groups::list::list_page,
         "groups/:id" => groups::group::group_page,
-    }
-    administration in Organization {
         "roles" => roles::list::list_page,
         "roles/:id" => roles::editor::editor_page,
         "matrix" => roles::matrix::matrix_page,
