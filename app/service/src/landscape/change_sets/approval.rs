@@ -132,7 +132,8 @@ async fn chosen(
         to.iter().map(|address| text::fold(address.trim())).filter(|address| !address.is_empty()).collect();
     let refuse = |message: String| Err(Problem::invalid("approvers", message).into());
     if approvers::eligible(actor, set, authors, all.clone(), 1).is_empty() {
-        return Err(Problem::conflict(approvers::advice(actor, set).await?).into());
+        let (advice, remedy) = approvers::advice(actor, set).await?;
+        return Err(Problem { remedy: remedy.map(Box::new), ..Problem::conflict(advice) }.into());
     }
     if !(1..=APPROVER_LIMIT).contains(&to.len()) {
         return refuse(format!("Choose at least one approver, and up to {APPROVER_LIMIT}."));
