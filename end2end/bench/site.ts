@@ -5,10 +5,10 @@ import { Agent, request } from "node:http";
 import { join } from "node:path";
 import { test as base, expect } from "../support/fixtures.ts";
 import { PASSWORD } from "../support/person.ts";
+import { startPostgres } from "../support/postgres.ts";
 import type { Wardroom } from "../support/processes.ts";
 import { address, type Company } from "./company.ts";
 import { command } from "./load.ts";
-import { startPostgres } from "./postgres.ts";
 
 export const DATABASES = ["SQLite", "PostgreSQL"] as const;
 export type Database = (typeof DATABASES)[number];

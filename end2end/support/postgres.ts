@@ -3,7 +3,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { freePort } from "../support/processes.ts";
+import { freePort } from "./processes.ts";
 
 /** Debian keeps the programs off the `PATH`. */
 const DEBIAN = "/usr/lib/postgresql";
