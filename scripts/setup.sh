@@ -48,6 +48,7 @@ need_test_tools() {
   have initdb || compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || install_packages PostgreSQL postgresql
   [[ -n ${CHROMIUM:-} ]] || have chromium-headless-shell || have chromium || have chromium-browser ||
     have google-chrome || install_packages Chromium chromium-headless-shell fonts-inter
+  [[ -n ${FIREFOX:-} ]] || have firefox-esr || have firefox || install_packages Firefox firefox-esr
   python3 -c 'import ensurepip' &>/dev/null || install_packages "Python with venv" python3 python3-venv
 
   local tests=$root/end2end

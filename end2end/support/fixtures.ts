@@ -3,12 +3,20 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test as base, expect } from "@playwright/test";
 import { Person } from "./person.ts";
+import { startPostgres } from "./postgres.ts";
 import { Smtp, startStandIn, Wardroom } from "./processes.ts";
+
+export interface Options {
+  /** What `server` stores its data in. */
+  database: "sqlite" | "postgres";
+}
 
 interface Fixtures {
   /** An empty folder, outside the checkout, in which the server runs. */
   folder: string;
   smtp: Smtp;
+  /** The options that lead to `database`. */
+  storage: string[];
   /** `wardroom serve`, sending mail to `smtp`. */
   server: Wardroom;
   demo: Wardroom;
@@ -18,7 +26,8 @@ interface Fixtures {
   newPerson: () => Promise<Person>;
 }
 
-export const test = base.extend<Fixtures>({
+export const test = base.extend<Fixtures & Options>({
+  database: ["sqlite", { option: true }],
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.
   folder: async ({}, use) => {
     const folder = await mkdtemp(join(tmpdir(), "wardroom-test-"));
@@ -35,7 +44,13 @@ export const test = base.extend<Fixtures>({
     await use(url);
     await stop();
   },
-  start: async ({ folder }, use) => {
+  storage: async ({ database }, use) => {
+    const [url, stop] = database === "postgres" ? await startPostgres() : [];
+    await use(url ? ["--database-url", url] : []);
+    stop?.();
+  },
+  // It asks for `storage`, so that the servers stop before their database.
+  start: async ({ folder, storage: _ }, use) => {
     const started: Wardroom[] = [];
     await use(async (...args) => {
       const server = await Wardroom.start(folder, args);
@@ -44,7 +59,8 @@ export const test = base.extend<Fixtures>({
     });
     await Promise.all(started.map((server) => server.stop()));
   },
-  server: async ({ start, smtp }, use) => use(await start("serve", "--smtp-url", smtp.url)),
+  server: async ({ start, smtp, storage }, use) =>
+    use(await start("serve", "--smtp-url", smtp.url, ...storage)),
   demo: async ({ start }, use) => use(await start("demo")),
   // It asks for `start`, so that the browsers close before the servers stop.
   newPerson: async ({ browser, javaScriptEnabled, start: _ }, use) => {

@@ -1,25 +1,34 @@
-// Checks a screen in light and dark, at desktop and phone width. With SCREENSHOTS=FOLDER it also saves a
-// picture of each.
+// Checks a screen at desktop width in light, and at phone width in dark. With SCREENSHOTS=FOLDER it checks the
+// other two as well, and saves a picture of each.
 
 import { join } from "node:path";
 import { expect } from "@playwright/test";
 import axe from "axe-core";
 import type { Person } from "./person.ts";
 
+const desktop = { name: "desktop", width: 1280, height: 800 };
+const phone = { name: "phone", width: 390, height: 844 };
 const looks = [
-  { name: "desktop", width: 1280, height: 800, colorScheme: "light" },
-  { name: "phone", width: 390, height: 844, colorScheme: "dark" },
+  { ...desktop, colorScheme: "light" },
+  { ...phone, colorScheme: "dark" },
+  { ...desktop, colorScheme: "dark" },
+  { ...phone, colorScheme: "light" },
 ] as const;
 
 export async function inspect({ page }: Person, screen: string, adjust?: () => Promise<void>): Promise<void> {
   await page.evaluate(axe.source);
-  for (const { name, width, height, colorScheme } of looks.toReversed()) {
+  for (const { name, width, height, colorScheme } of looks
+    .slice(0, process.env.SCREENSHOTS ? 4 : 2)
+    .toReversed()) {
     await page.setViewportSize({ width, height });
     await page.emulateMedia({ colorScheme });
     await adjust?.();
     if (process.env.SCREENSHOTS) {
       const fullPage = (await page.getByRole("dialog").count()) === 0;
-      await page.screenshot({ path: join(process.env.SCREENSHOTS, `${screen}-${name}.png`), fullPage });
+      await page.screenshot({
+        path: join(process.env.SCREENSHOTS, `${screen}-${name}-${colorScheme}.png`),
+        fullPage,
+      });
     }
     const found = await page.evaluate(async () => {
       const runOnly = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"];

@@ -2,6 +2,16 @@ import { readFile } from "node:fs/promises";
 import { expect, type Locator, type Page } from "@playwright/test";
 
 export const PASSWORD = "violet tractor umbrella";
+const ADMINISTRATION = [
+  "Members",
+  "Roles",
+  "Access",
+  "Data model",
+  "Connections",
+  "Monitoring",
+  "Plan",
+  "Settings",
+];
 
 /** Someone with a browser of their own. Any console error that they did not expect fails the test. */
 export class Person {
@@ -21,8 +31,9 @@ export class Person {
     return this.page.getByRole("main");
   }
 
+  /** The innermost dialog. */
   get dialog(): Locator {
-    return this.page.getByRole("dialog");
+    return this.page.getByRole("dialog").last();
   }
 
   async open(url: string): Promise<void> {
@@ -46,11 +57,51 @@ export class Person {
     await this.isOn(heading);
   }
 
+  /** Follows an entry of the sidebar, by way of the other place if it is there. */
   async navigate(entry: string, heading = entry): Promise<void> {
-    const menu = this.main.getByRole("button", { name: "Menu" });
+    const [menu, nav] = [
+      this.main.getByRole("button", { name: "Menu" }),
+      this.page.getByRole("navigation", { name: "Main" }),
+    ];
     await this.ready();
     if (await menu.isVisible()) await menu.click();
-    await this.follow(entry, heading, this.page.getByRole("navigation", { name: "Main" }));
+    await expect(nav).toBeVisible();
+    const place = ADMINISTRATION.includes(entry) ? "Administration" : "Back to work";
+    const door = nav.getByRole("link", { name: place, exact: true });
+    if (await door.isVisible()) {
+      const path = await door.getAttribute("href");
+      await door.click();
+      await expect(door).toBeHidden();
+      await expect(this.page).toHaveURL((url) => url.pathname === path);
+    }
+    await this.follow(entry, heading, nav);
+  }
+
+  /** Goes to a tab within the page. */
+  async tab(name: string): Promise<void> {
+    const tab = this.main
+      .getByRole("navigation", { name: "Sections" })
+      .getByRole("link", { name, exact: true });
+    await tab.click();
+    await expect(tab).toHaveAttribute("aria-current", "page");
+    await this.ready();
+  }
+
+  async openSharing(node: string): Promise<void> {
+    await this.main.getByRole("link", { name: "Share", exact: true }).click();
+    await expect(this.page.getByRole("dialog", { name: `Share ${node}` })).toBeVisible();
+    await this.ready();
+  }
+
+  async closeSharing(node: string): Promise<void> {
+    await this.follow("Close", node, this.dialog);
+    await expect(this.dialog).toBeHidden();
+  }
+
+  /** On the list of members. */
+  async invite(addresses: string, confirmation: string): Promise<void> {
+    await this.answer("Invite", { "Email addresses": addresses }, "Send invitations");
+    await this.isTold(confirmation);
   }
 
   /** From a board to the page with its owner, and the buttons to edit, move and delete it. */
@@ -128,6 +179,11 @@ export class Person {
   async isRefusedBy(status: number, button: string, text: string): Promise<void> {
     await this.isRefused(status, () => this.press(button));
     await expect(this.main.getByRole("alert")).toContainText(text);
+  }
+
+  /** Opens every line that folds its details away. */
+  async unfold(): Promise<void> {
+    for (const line of await this.main.locator("details.line > summary").all()) await line.click();
   }
 
   row(text: string): Locator {

@@ -60,7 +60,8 @@ test("address, password, sign-ins, organizations and deletion", async ({ server,
   await ann.fill({ Name: "Acme Ltd", Description: "Anvils" });
   await ann.save("Save", "Saved the organization’s data.");
   await ann.save("Turn on Strict separation", "Strict separation is on.");
-  await ann.navigate("Organization");
+  await ann.page.locator("[popovertarget=organization-menu]").click();
+  await ann.follow("About this organization", "Organization", ann.page.locator("#organization-menu"));
   await expect(ann.main).toContainText(/Acme Ltd.*Anvils.*Strict separationOn/);
   await ann.navigate("Settings");
   const confirmed = { "Current password": NEW_PASSWORD };
@@ -120,6 +121,10 @@ test("an authenticator app, recovery codes, and an organization that requires th
   await ann.answer("Remove the app", password, "Continue");
   await ann.isTold("Removed the authenticator app.");
   await ann.isRefused(403, () => ann.open(`${server.url}/o/acme`));
+  await ann.isOn("You need a second factor");
+  await expect(ann.main.getByRole("region", { name: "Your sign-in" })).toContainText(
+    /Switch organization.*Sign out/,
+  );
   await ann.follow("Add a second factor", "Your account");
 });
 

@@ -26,11 +26,15 @@ test("members are filtered, given a role in bulk, suspended and restored", async
 
   await admin.navigate("Members");
   await admin.follow("Jonas Weber");
+  await admin.tab("Shares");
   await expect(admin.row("Finance Systems")).toContainText("only Viewer without “Edit boards”");
   await admin.answer("Suspend", {}, "Suspend");
   await admin.isTold("Suspended Jonas Weber.");
   await jonas.isRefused(403, () => jonas.navigate("Teamspaces", "You do not have access"));
   await jonas.follow("Go to Home", "Your membership is suspended");
+  await expect(jonas.main.getByRole("region", { name: "Your sign-in" })).toContainText(
+    /suspended.*Switch organization.*Sign out/,
+  );
   await admin.answer("Restore", {}, "Restore");
   await admin.isTold("Restored Jonas Weber.");
   await jonas.page.reload();
@@ -42,6 +46,33 @@ test("members are filtered, given a role in bulk, suspended and restored", async
   await admin.navigate("Plan");
   await admin.main.getByRole("table").getByRole("link").click();
   await expect(admin.row("Jonas Weber (jonas@harborline.example) left")).toContainText("19 seats");
+});
+
+test("ticked members join a group, and are suspended together", async ({ demo, newPerson }) => {
+  const admin = await newPerson();
+  const change = async (what: string, ...names: string[]): Promise<void> => {
+    for (const name of names) await admin.tick(`Tick ${name}`).check();
+    await admin.main.getByLabel("For the ticked members").selectOption(what);
+  };
+  await admin.play(demo.url, "Admin");
+  await admin.navigate("Members");
+  await change("Add to a group", "Hannah", "Kenji");
+  await expect(admin.main.getByLabel("The role")).toBeHidden();
+  await admin.pick("The group", "Controlling");
+  await admin.confirm(
+    "Review the change",
+    "Kenji Mori",
+    "to the group Controlling. One other was in Controlling to begin with.",
+  );
+  await expect(admin.row("Kenji Mori")).toContainText("Controlling");
+
+  await change("Suspend", "Hannah", "Kenji");
+  await admin.confirm("Review the change", "This changes the rights of 2 members", "Suspended 2 members.");
+  await admin.follow("Kenji Mori");
+  await admin.tab("Groups");
+  await admin.follow("Controlling");
+  await admin.tab("Shares");
+  await expect(admin.row("Finance Systems")).toBeVisible();
 });
 
 test("a group carries a role with a custom privilege", async ({ demo, newPerson }) => {
@@ -64,8 +95,10 @@ test("a group carries a role with a custom privilege", async ({ demo, newPerson 
   await admin.follow("Groups", "Members");
   await admin.answer("New group", { Name: "Yard" }, "Create group");
   await admin.isOn("Yard");
+  await admin.tab("Name and roles");
   await admin.tick("Gatekeeper").check();
   await admin.save("Save group", "Saved the group Yard.");
+  await admin.tab("Members");
   await admin.press("Add a member");
   await admin.pick("Member", "Kenji Mori");
   await admin.confirm("Add", "Kenji MoriGainsgate.open", "Added Kenji Mori", admin.dialog);
@@ -127,6 +160,7 @@ test("an upload is previewed, applied, and its intended role becomes a task", as
   await admin.save("Give the role for Ada Stone", "the intended role Commit User");
   await expect(admin.main).toContainText("Nothing is waiting for you");
   await ada.navigate("My profile");
+  await ada.unfold();
   await expect(ada.row("publish.items")).toContainText("Commit User");
 });
 
@@ -149,6 +183,7 @@ test("pending invitations are resent and revoked", async ({ demo, newPerson }) =
   const admin = await newPerson();
   await admin.play(demo.url, "Admin");
   await admin.navigate("Members");
+  await admin.press("Invite");
   await admin.fill({ "Email addresses": "Roy, Bo <bo@x.example>;\ncy@x.example" });
   if (admin.javascript)
     await expect(admin.main).toContainText("This takes up to 2 seats and adds up to €24 a month.");

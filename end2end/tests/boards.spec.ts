@@ -90,7 +90,7 @@ test("two editors draw a board, it is approved, and a viewer presents it @javasc
     await expect(viewer.main).toContainText("1 of 1: Sales");
     const { x, y } = await middle(shown.item("Quote Builder"));
     await viewer.page.mouse.click(x, y);
-    await expect(shown.panel).toContainText(/Annual cost12000.*Depends onOrders DB/);
+    await expect(shown.panel).toContainText(/Annual cost12,000.*Depends onOrders DB/);
     await viewer.follow("Switch Criticality off", "Quotes");
     await expect(shown.stage).not.toContainText("High");
     await expect(second.stage).toContainText("High");
@@ -98,7 +98,7 @@ test("two editors draw a board, it is approved, and a viewer presents it @javasc
     await expect(viewer.page.locator(".board:fullscreen")).toBeVisible();
 
     await tomas.follow("Platform");
-    await tomas.follow("Share", "Share Platform");
+    await tomas.openSharing("Platform");
     await viewer.isRefused(404, async () => {
       await tomas
         .row("Service Desk")

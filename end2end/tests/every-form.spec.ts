@@ -6,7 +6,7 @@ import type { Person } from "../support/person.ts";
 
 /** What Enter in a field may send: it adds or saves what was typed, or leads to a preview. */
 const HARMLESS =
-  /\/(create|update|edit|rename|send|ask|share|add-member|link|guidelines|submit|field|category|relationship|save|configure|connect|assign|last-day|edit-roles|transfer|start-for-teamspace|request-address|change-password|start-for-roles|begin-[a-z-]+|members|items|data-model)$|uploads\/apply preview$|items\/act (copy|update)$/;
+  /\/(create|update|edit|rename|send|ask|share|add-member|link|guidelines|submit|field|category|relationship|save|configure|connect|assign|last-day|edit-roles|transfer|start-for-teamspace|request-address|change-password|start-for-roles|begin-[a-z-]+|members|items|data-model|give)$|members\/act join$|uploads\/apply preview$|items\/act (copy|update)$/;
 
 const DONE = {
   notice: { message: "Done.", details: [], is_problem: false },
@@ -25,9 +25,12 @@ const TOURS: [area: string, role: string, screens: string[][]][] = [
     [
       ["members"],
       ["members", "Priya Raman"],
+      ["members", "Priya Raman", "Groups"],
+      ["rights/copy.items"],
       ["invitations"],
       ["groups"],
       ["groups", "Platform Team"],
+      ["groups", "Platform Team", "Name and roles"],
       ["roles"],
       ["roles", "Auditor"],
       ["privileges"],
@@ -91,7 +94,8 @@ async function intercept({ page }: Person): Promise<string[]> {
   await page.route("**/api/**", (route) => {
     const request = route.request();
     if (request.headers()["content-type"] === "application/json") return route.continue();
-    const act = new URLSearchParams(request.postData() ?? "").get("act") ?? "";
+    const fields = new URLSearchParams(request.postData() ?? "");
+    const act = fields.get("act") ?? fields.get("change") ?? "";
     sent.push(`${new URL(request.url()).pathname} ${act}`.trim());
     return route.fulfill({ json: DONE });
   });

@@ -26,7 +26,7 @@ test("someone with temporary access shares for no longer than they have it", asy
   const consultant = await newPerson();
   await consultant.play(demo.url, "Consultant");
   await consultant.follow("Target landscape");
-  await consultant.follow("Share", "Share Target landscape");
+  await consultant.openSharing("Target landscape");
   const lastDay = consultant.page.locator("#share").getByLabel("Last day");
   const ownLastDay = await lastDay.inputValue();
   await consultant.pick("Person or group", "Service Desk");
@@ -73,9 +73,7 @@ test("without an SMTP server, mail goes to a file and its link to the terminal",
   await ann.press("Change plan");
   await ann.isTold("Express");
   await ann.navigate("Members");
-  await ann.fill({ "Email addresses": "Ben <ben@acme.example>; oops" });
-  await ann.press("Send invitations");
-  await ann.isTold("Not invited: “oops” is not an email address.");
+  await ann.invite("Ben <ben@acme.example>; oops", "Not invited: “oops” is not an email address.");
 
   await expect.poll(() => server.output).toContain("/invite/");
   const mails = await readMail(join(server.folder, "wardroom-data/mail"));
@@ -86,9 +84,7 @@ test("the demo's mailbox has the invitations", async ({ demo, newPerson }) => {
   const admin = await newPerson();
   await admin.play(demo.url, "Admin");
   await admin.navigate("Members");
-  await admin.fill({ "Email addresses": "new@harborline.example" });
-  await admin.press("Send invitations");
-  await admin.isTold("Invited new@harborline.example.");
+  await admin.invite("new@harborline.example", "Invited new@harborline.example.");
   await admin.readDemoMail(demo.url, "Open the invitation", "Join Harborline Logistics");
   await expect(admin.main).toContainText("You are signed in as maren@harborline.example.");
   await admin.press("Sign out");
@@ -115,7 +111,7 @@ test("searching and picking work by keyboard, without a page load @javascript", 
 
   await admin.navigate("Teamspaces");
   await admin.follow("Warehouse Operations");
-  await admin.follow("Share", "Share Warehouse Operations");
+  await admin.openSharing("Warehouse Operations");
   await admin.page.getByRole("combobox", { name: "Person or group" }).fill("ha br");
   await expect(admin.page.getByRole("listbox").getByRole("option")).toHaveText([/Hannah Brandt/]);
   for (const key of ["ArrowDown", "Enter", "Enter"]) await admin.page.keyboard.press(key);
@@ -148,9 +144,9 @@ test("a page whose part of the wasm cannot be fetched says so, and works without
   const admin = await newPerson();
   await admin.play(demo.url, "Admin");
   await admin.page.route("**/split_administration.wasm", (route) => route.fulfill({ status: 404 }));
-  await admin.page.getByRole("link", { name: "Roles" }).click();
+  await admin.page.getByRole("link", { name: "Administration" }).click();
   await admin.main.getByRole("link", { name: "Load it again" }).click();
-  await expect(admin.main.getByRole("heading", { level: 1 })).toHaveText("Roles");
+  await expect(admin.main.getByRole("heading", { level: 1 })).toHaveText("Members");
   await admin.page.waitForLoadState("networkidle");
   await expect(admin.page.locator("html[data-hydrated]")).toHaveCount(0);
   expect(admin.errors.splice(0).filter((error) => !/404|split|WebAssembly/.test(error))).toEqual([]);

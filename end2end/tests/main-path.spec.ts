@@ -11,12 +11,13 @@ async function create(person: Person, kind: string, name: string): Promise<strin
 }
 
 async function share(person: Person, node: string, name: string, level: string): Promise<void> {
-  await person.follow("Share", `Share ${node}`);
+  await person.openSharing(node);
   await person.pick("Person or group", name);
   await person.page.locator("#share").getByLabel("Level").selectOption(level);
   await person.press("Share");
   await person.isTold(`Shared with ${name}.`);
   await expect(person.row(name)).toContainText(`${level}Shared here`);
+  await person.closeSharing(node);
 }
 
 test("sign up, invite, assign roles, share a board", async ({ server, smtp, newPerson }) => {
@@ -28,9 +29,12 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     await expect(ann.page).toHaveURL(`${server.url}/o/acme`);
     await ann.navigate("Members");
     await expect(ann.main.locator("tbody tr")).toHaveText([/Ann Lee.*Admin/]);
+    await ann.press("Invite");
     await ann.fill({ "Email addresses": "ben@acme.example" });
     await ann.isRefused(409, () => ann.press("Send invitations"));
-    await expect(invitation.getByRole("alert")).toContainText("The Free plan has no invitations.");
+    await expect(invitation.getByRole("alert")).toContainText(
+      "The Free plan has no invitations. Express allows it",
+    );
     await expect(invitation.getByLabel("Email addresses")).toHaveValue("ben@acme.example");
     await ann.follow("See the plans", "Plan", invitation.getByRole("alert"));
   });
@@ -43,6 +47,7 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     await expect(invitation).toContainText("Confirm your address before you invite anyone");
     await ann.confirmAddress(linkIn(await smtp.next("ann@acme.example")));
     await ann.navigate("Members");
+    await ann.press("Invite");
     await ann.fill({ "Email addresses": "ben@acme.example" });
     await invitation.getByLabel("Role").selectOption("Admin");
     const adds = ann.javascript ? "adds up to" : "adds";
@@ -59,6 +64,9 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
   await test.step("the colleague joins as exactly Editor", async () => {
     await ben.open(link);
     await ben.isOn("Join Acme");
+    await expect(ben.main).toContainText(
+      /Ann Lee invited.*You can open shared boards.*give you the role Admin/,
+    );
     await ben.fill({ "Your name": "Ben Okoro", "Choose a password": PASSWORD });
     await ben.press("Accept the invitation");
     await ben.isOn("Acme");
@@ -69,11 +77,14 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     ]);
     await expect(ben.page.getByRole("link", { name: "Members" })).toHaveCount(0);
     await expect(ben.main).toContainText("Nothing is shared with you yet");
+    await expect(ben.main).toContainText("ask Ann Lee (ann@acme.example)");
     await ann.open(`${server.url}/o/acme/members`);
     await expect(ann.row("Ben Okoro").locator(".badge")).toHaveText(["Editor"]);
 
     await ben.isRefused(403, () => ben.open(`${server.url}/o/acme/members`));
-    await expect(ben.main).toContainText("“Manage members” (view.usermanagement) for this. Ask Ann Lee");
+    await expect(ben.main).toContainText(
+      "“Manage members” (view.usermanagement) for this. The role Admin gives it. Ask Ann Lee",
+    );
     await ben.isRefused(404, () => ben.open(link));
     await expect(ben.main).toContainText("This invitation has been used.");
   });
@@ -144,6 +155,10 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
 
   await test.step("their profile says why", async () => {
     await ben.navigate("My profile");
+    await expect(ben.main).toContainText(
+      /You can choose the plan\..*You are Editor of Ledger\. You are Viewer of Platform\./,
+    );
+    await ben.unfold();
     await expect(ben.row("view.billing")).toContainText("Budget Owner");
     await expect(ben.row("audit.items")).toContainText("Editor, which includes Viewer");
     await expect(ben.row("Platform")).toContainText("Viewer, shared on the teamspace Platform.");
@@ -161,6 +176,9 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     await ann.confirm("Delete member", "Editor on the board Ledger", "Deleted Ben Okoro", ann.dialog);
     await expect(ann.main.locator("tbody tr")).toHaveText([/Ann Lee/]);
     await ben.isRefused(404, () => ben.open(`${server.url}/o/acme`));
+    await ben.isOn("Your membership has ended");
+    await ben.press("Sign out");
+    await ben.isOn("Sign in");
   });
 
   await test.step("after signing out and in, the admin is back where they wanted to be", async () => {
@@ -168,7 +186,9 @@ test("sign up, invite, assign roles, share a board", async ({ server, smtp, newP
     await ann.open(`${server.url}/o/acme/roles`);
     await ann.isRefused(422, () => ann.signIn("ann@acme.example", "a wrong guess"));
     await expect(ann.main.getByRole("alert")).toHaveText("That address and password do not match.");
-    await ann.signIn("ann@acme.example");
+    // With the key, since Firefox would count so quick a second click as a double click.
+    await ann.fill({ Password: PASSWORD });
+    await ann.main.getByLabel("Password").press("Enter");
     await ann.isOn("Roles");
   });
 });

@@ -52,7 +52,7 @@ test("from sign-up through one directory export to each joiner's teamspace", asy
     await ann.tick("Create the groups").check();
     await ann.main.getByLabel("Role of new people").selectOption("Viewer");
     await ann.save("Apply", "Nothing was applied yet");
-    await expect(ann.main).toContainText("That takes 400 seats and adds €9600 a month.");
+    await expect(ann.main).toContainText("That takes 400 seats and adds €9,600 a month.");
     await expect(ann.main).toContainText("To invite: 400To skip: 4");
     await expect(ann.row("p1@nord.example")).toContainText(
       "in the group Research, Development. Viewer is the",
@@ -66,7 +66,7 @@ test("from sign-up through one directory export to each joiner's teamspace", asy
     await ann.navigate("Teamspaces");
     await ann.answer("New teamspace", { Name: `${department} space` }, "Create teamspace");
     await ann.isOn(`${department} space`);
-    await ann.follow("Share", `Share ${department} space`);
+    await ann.openSharing(`${department} space`);
     await ann.pick("Person or group", department);
     await ann.save("Share", `Shared with ${department}.`);
   }
@@ -114,11 +114,12 @@ test("a contractor reaches one board, for a month, and nothing else", async ({ d
   await editor.navigate("Teamspaces");
   await editor.search("Search", "Wave 1: web front ends");
   await editor.follow("Wave 1: web front ends");
-  await editor.follow("Share", "Share Wave 1: web front ends");
+  await editor.openSharing("Wave 1: web front ends");
   await editor.fill(
     { "Person or group": "kim@agency.example", "Last day": lastDay },
     editor.page.locator("#share"),
   );
+  await editor.main.getByText("Options for someone who is not a member yet").click();
   await editor.main.getByLabel("They join as").selectOption("Viewer only");
   await look(editor, "sharing-newcomer");
   await editor.save("Share", "nothing is shared yet");
@@ -135,6 +136,7 @@ test("a contractor reaches one board, for a month, and nothing else", async ({ d
   await expect(editor.main).toContainText("They get their share when they join.");
 
   await kim.readDemoMail(demo.url, "Open the invitation", "Join Harborline Logistics");
+  await expect(kim.main).toContainText("Viewer of the board Wave 1: web front ends, until");
   await accept(kim, kim.page.url(), "Harborline Logistics", "Kim Ek");
   await expect(kim.main.getByRole("link", { name: "Wave 1: web front ends" })).toBeVisible();
   await look(kim, "contractor-home");
@@ -145,6 +147,7 @@ test("a contractor reaches one board, for a month, and nothing else", async ({ d
   await admin.search("Search members", "kim");
   await admin.follow("Kim Ek");
   await expect(admin.main).toContainText("After it, they count as suspended.");
+  await admin.tab("Shares");
   await expect(admin.main.getByRole("row").filter({ hasText: "Wave 1: web front ends" })).toHaveCount(1);
 });
 

@@ -34,6 +34,16 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
     await visit(`/o/harborline/${name}`, name);
   }
   await follow("Platform Team", "group");
+  for (const tab of ["Name and roles", "Shares"]) {
+    await person.tab(tab);
+    await inspect(person, `group-${tab.split(" ").at(-1)?.toLowerCase()}`);
+  }
+  await visit("/o/harborline/rights/audit.items", "right");
+  await visit("/o/harborline/search?q=plat", "search");
+  await person.page.keyboard.press("Control+k");
+  await person.page.keyboard.type("le");
+  await expect(person.dialog).toContainText("Lena Fischer");
+  await inspect(person, "palette");
   await visit(`/o/harborline/statements/${new Date().toISOString().slice(0, 7)}`, "statement");
   await visit("/account/security", "security");
   await visit("/forgot-password", "forgotten");
@@ -49,18 +59,26 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await person.isOn("Preview of staff.csv");
   await inspect(person, "upload");
   await visit("/o/harborline/members", "members");
-  await person.fill({ "Email addresses": "ada@harborline.example, oops" });
-  await person.press("Send invitations");
-  await person.isTold("Invited 1 of 2.");
+  await person.press("Invite");
+  await inspect(person, "invite");
+  await person.press("Cancel", person.dialog);
+  await person.invite("ada@harborline.example, oops", "Invited 1 of 2.");
   await person.follow("Invitations", "Members");
   await expect(person.row("ada@")).toBeVisible();
   await inspect(person, "invitations");
   await person.open(`${demo.url}/o/harborline/members`);
   await follow("Priya Raman", "member");
+  for (const tab of ["Groups", "Shares", "Privileges"]) {
+    await person.tab(tab);
+    await inspect(person, `member-${tab.toLowerCase()}`);
+  }
   await person.press("Delete member");
   await inspect(person, "member-delete");
   await visit("/o/harborline/teamspaces", "teamspaces");
   await follow("Finance Systems", "teamspace");
+  await person.openSharing("Finance Systems");
+  await inspect(person, "teamspace-sharing");
+  await person.closeSharing("Finance Systems");
   await person.follow("ERP replacement");
   await person.follow("Target landscape");
   await person.openDetails();
@@ -166,9 +184,14 @@ test("so does every screen of items and changes @javascript", async ({ demo, new
   await person.play(demo.url, "Approval User");
   await person.open(submission);
   await inspect(person, "submission");
+  await person.answer("Approve", {}, "Approve and commit");
+  await person.isTold("Approved.");
   await person.play(demo.url, "Auditor");
   await person.open(history);
   await inspect(person, "history");
+  await person.open(`${demo.url}/o/harborline/commits`);
+  await person.follow("Draft of Maren Holt", "Commit: Draft of Maren Holt");
+  await inspect(person, "committed");
 });
 
 test("so does a board, in the editor and in presentation mode @javascript", async ({ demo, newPerson }) => {
@@ -178,6 +201,9 @@ test("so does a board, in the editor and in presentation mode @javascript", asyn
   await person.play(demo.url, "Admin");
   await person.follow("Target landscape");
   await show("board");
+  await person.openSharing("Target landscape");
+  await inspect(person, "board-sharing");
+  await person.closeSharing("Target landscape");
   await new Canvas(person).select("Ledger DB");
   await show("data-panel");
   for (const tab of ["Repository", "Indicators"]) {

@@ -172,7 +172,7 @@ test("an admin starts a review, the Teamspace Admin decides, and the record expo
   await lead.save("Keep the 3 undecided on this page", "Kept 3 grants.");
   await lead.navigate("Teamspaces");
   await lead.follow("Platform");
-  await lead.follow("Share", "Share Platform");
+  await lead.openSharing("Platform");
   await expect(lead.row("Samuel")).toHaveCount(0);
   await expect(lead.row("Maren Holt")).toContainText("The role Admin manages all teamspaces");
 

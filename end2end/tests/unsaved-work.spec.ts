@@ -91,17 +91,28 @@ test("typing outlives other forms, Back and a network cut, and leaving it warns 
   await page.context().setOffline(true);
   await page.goForward();
   await expect(admin.main).toContainText("Wardroom could not be reached.");
-  await expect(page.getByRole("navigation", { name: "Main" })).toContainText("Members");
+  await expect(page.getByRole("navigation", { name: "Main" })).toContainText("Teamspaces");
   await admin.main.getByRole("link", { name: "Try again" }).click();
   await page.context().setOffline(false);
   await expect(owner).toHaveValue("Fleet");
   await admin.save("Save to my draft", "The change is in your draft.");
   await admin.navigate("Members");
+  await admin.press("Invite");
   await admin.fill({ "Email addresses": "new@harborline.example" });
+  await page.keyboard.press("Escape");
   await admin.search("Search members", "vries");
   await expect(admin.main.locator("tbody tr")).toHaveCount(1);
   await expect(admin.main.getByLabel("Email addresses")).toHaveValue("new@harborline.example");
   await expect(admin.main).toContainText("This takes up to 1 seat");
+
+  await admin.follow("Femke de Vries");
+  await admin.tick("Auditor").check();
+  await admin.tab("Groups");
+  page.once("dialog", (dialog) => dialog.dismiss().then(() => warnings.push(dialog.message())));
+  await page.getByRole("link", { name: "Back to work" }).click();
+  await expect.poll(() => warnings).toHaveLength(2);
+  await admin.tab("Roles");
+  await expect(admin.tick("Auditor")).toBeChecked();
   expect(admin.errors.splice(0).filter((error) => !error.includes("ERR_INTERNET_DISCONNECTED"))).toEqual([]);
 });
 
@@ -144,8 +155,7 @@ test("the second click of a slow double click misses the next row", async ({ dem
   const admin = await newPerson();
   await admin.play(demo.url, "Admin");
   await admin.open(`${demo.url}/o/harborline/members`);
-  await admin.fill({ "Email addresses": "a@harborline.example, b@harborline.example" });
-  await admin.save("Send invitations", "Invited 2");
+  await admin.invite("a@harborline.example, b@harborline.example", "Invited 2");
   await admin.open(`${demo.url}/o/harborline/invitations?q=%40harborline`);
   const rows = admin.main.locator("tbody tr");
   const count = await rows.count();
