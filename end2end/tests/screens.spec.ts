@@ -41,7 +41,7 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await visit("/o/harborline/rights/audit.items", "right");
   await visit("/o/harborline/search?q=plat", "search");
   await person.page.keyboard.press("Control+k");
-  await person.page.keyboard.type("le");
+  await person.page.keyboard.type("len");
   await expect(person.dialog).toContainText("Lena Fischer");
   await inspect(person, "palette");
   await visit(`/o/harborline/statements/${new Date().toISOString().slice(0, 7)}`, "statement");
