@@ -31,7 +31,8 @@ export default defineConfig<Options>({
     { name: "javascript" },
     { name: "no-javascript", use: { javaScriptEnabled: false }, grepInvert: /@javascript/ },
     { name: "postgres", testMatch: "main-path.spec.ts", use: { database: "postgres" } },
-    // A stock Firefox, which this channel drives through WebDriver BiDi.
+    // A stock Firefox, which this channel drives through WebDriver BiDi. Playwright 1.65 and later send a command
+    // that Firefox ESR 153 lacks.
     {
       name: "firefox",
       testMatch: "main-path.spec.ts",
