@@ -34,7 +34,12 @@ use ipnet::IpNet;
 use observation::Observation;
 pub use observation::metrics_router;
 use tower::ServiceExt;
-use tower_http::{CompressionLevel, catch_panic::CatchPanic, compression::CompressionLayer, csrf::CsrfLayer};
+use tower_http::{
+    CompressionLevel,
+    catch_panic::CatchPanic,
+    compression::{CompressionLayer, DefaultPredicate, Predicate, predicate::NotForContentType},
+    csrf::CsrfLayer,
+};
 use tracing::Instrument;
 use wardroom_service::{Wardroom, mail::Mailbox};
 
@@ -114,7 +119,10 @@ pub fn router(site: Arc<Site>) -> Result<Router> {
         middleware::from_fn_with_state(site.clone(), client::add_request_context),
     );
     let for_all = (
-        CompressionLayer::new().quality(CompressionLevel::Fastest),
+        // A release's wasm is compressed beforehand. A debug build would spend seconds on its own for each browser.
+        CompressionLayer::new()
+            .quality(CompressionLevel::Fastest)
+            .compress_when(DefaultPredicate::new().and(NotForContentType::const_new("application/wasm"))),
         middleware::from_fn_with_state(site.clone(), around_every_request),
     );
     Ok(routed
