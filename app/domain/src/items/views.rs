@@ -10,7 +10,7 @@ use crate::{
     ColumnSetId, ItemId, Timestamp,
     appointing::MissingRight,
     paging::Page,
-    shapes::{Shape, ShapeBook},
+    shapes::{FieldKind, Shape, ShapeBook},
 };
 
 /// What the viewer may do in the library.
@@ -150,4 +150,7 @@ pub struct FieldDiff {
     pub to: String,
     /// The repository's present value, if it conflicts with the proposal.
     pub conflict: Option<String>,
+    /// `None` if the shape no longer has the field.
+    #[serde(default)]
+    pub kind: Option<FieldKind>,
 }

@@ -1,6 +1,9 @@
 //! How future state is marked, the same everywhere: by a sign and a word, not by colour alone.
 
-use wardroom_domain::change_sets::{ChangeKind, FieldDiff, SubmissionRow, SubmissionState};
+use wardroom_domain::{
+    change_sets::{ChangeKind, FieldDiff, SubmissionRow, SubmissionState},
+    shapes::FieldKind,
+};
 
 use crate::prelude::*;
 
@@ -68,9 +71,12 @@ pub fn from_to(from: String, to: String) -> AnyView {
 pub fn field_list(fields: Vec<FieldDiff>, below: impl Fn(&FieldDiff) -> Option<AnyView>) -> Option<AnyView> {
     let field = |field: FieldDiff| {
         let more = below(&field);
+        let shown =
+            |value: String| if field.kind == Some(FieldKind::Number) { text::decimal(&value) } else { value };
+        let change = from_to(shown(field.from), shown(field.to));
         view! {
             <dt>{field.label}</dt>
-            <dd>{from_to(field.from, field.to)} {more}</dd>
+            <dd>{change} {more}</dd>
         }
         .into_any()
     };

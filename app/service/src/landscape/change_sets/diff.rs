@@ -139,6 +139,9 @@ pub(crate) fn field_diffs(book: &ShapeBook, proposal: &Proposal, current: Option
     let diff = |key: &str| FieldDiff {
         key: key.to_owned(),
         label: shape.map_or(key, |shape| shape.label_of(key)).to_owned(),
+        kind: shape
+            .and_then(|shape| shape.fields.iter().find(|field| field.key == key))
+            .map(|field| field.kind),
         from: value(&proposal.base, key).to_owned(),
         to: value(&proposal.values, key).to_owned(),
         conflict: current.filter(|_| conflicts.contains(&key)).map(|current| value(current, key).to_owned()),
