@@ -1,3 +1,4 @@
+mod appointing;
 mod groups;
 mod invitations;
 mod members;

@@ -1,4 +1,5 @@
 mod exchange;
+mod finding;
 mod inspector;
 mod mail;
 mod requests;

@@ -147,3 +147,32 @@ async fn deleting_an_item_does_not_drop_changes_to_it_unasked(backend: Backend) 
         cast.refuses(items::delete(&actor, ticked(item)), Conflict, "Discard those first").await;
     }
 }
+
+#[apply(on_both_databases!)]
+async fn a_commit_lists_its_own_changes_also_if_it_is_older_than_that_list(backend: Backend) {
+    let Landscape { cast, billing, .. } = Landscape::new(backend).await;
+    let (admin, committer) = (cast.actor("admin").await, cast.actor("committer").await);
+    set(&committer, billing, "owner", "Bo").await;
+    commit_draft(&committer).await.unwrap();
+    let listed = async || {
+        let mut lists = Vec::new();
+        for commit in change_sets::commits(&admin, &Listing::default()).await.unwrap().rows {
+            let page = change_sets::commit_page(&admin, commit.id, &Listing::default()).await.unwrap();
+            let changes = page.changes.unwrap();
+            assert_eq!(changes.position.total, commit.total);
+            lists.push(
+                changes
+                    .rows
+                    .iter()
+                    .map(|row| format!("{} {}", row.kind.key(), row.title))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        lists
+    };
+    let first = vec!["create Billing", "create Payroll", "create db-01", "link Billing → Runs on → db-01"];
+    let expected = [vec!["update Billing"], first];
+    assert_eq!(listed().await, expected);
+    cast.bed.execute("UPDATE item_events SET commit_id = NULL").await;
+    assert_eq!(listed().await, expected);
+}
