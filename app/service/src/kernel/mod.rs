@@ -12,7 +12,6 @@ pub(crate) mod index;
 pub(crate) mod load;
 pub(crate) mod outbox;
 pub(crate) mod principal;
-mod refusals;
 pub(crate) mod rounds;
 pub(crate) mod shown;
 pub(crate) mod tenant;

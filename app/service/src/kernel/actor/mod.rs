@@ -1,5 +1,7 @@
 //! A signed-in member of one organization: the only way into its data from a request.
 
+mod refusals;
+
 use std::ops::Deref;
 
 use sea_orm::EntityTrait;
