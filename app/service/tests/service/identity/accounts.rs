@@ -146,6 +146,6 @@ async fn a_member_lands_on_a_screen_they_may_open_or_learns_whom_to_ask(backend:
     };
     assert_eq!(ask.iter().map(|admin| &*admin.name).collect::<Vec<_>>(), ["Admin", "Admin Committer"]);
     assert!(matches!(landing("suspended").await, Landing::NoScreen { suspended: true, .. }));
-    let refusal = "“Manage members” (view.usermanagement) for this. Ask Admin (admin@acme.example) or";
+    let refusal = "“Manage members” (view.usermanagement) for this. The role HR gives it. Ask Admin (";
     cast.refuses(members::list(&cast.actor("editor").await, &Listing::default()), Forbidden, refusal).await;
 }

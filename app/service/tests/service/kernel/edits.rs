@@ -155,7 +155,7 @@ async fn very_many_intended_roles_are_counted_and_settled_in_one_change(backend:
     );
     let (admin, editors) = (cast.actor("admin").await, listed(&cast.app, "holding", "editor").await);
     let done = tasks::settle_intended_roles(&admin, "viewer", PEOPLE as u64 - 100, true).await.unwrap();
-    assert_eq!(done, "Gave 1200 members the intended role Viewer, in place of Editor");
+    assert_eq!(done, "Gave 1,200 members the intended role Viewer, in place of Editor");
 
     assert_eq!(waiting("admin").await, [100]);
     assert_eq!(count(&cast, "members WHERE intended_role IS NOT NULL").await, 100);
