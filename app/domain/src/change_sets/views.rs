@@ -210,4 +210,7 @@ pub struct CommitPage {
     pub can_steer: bool,
     /// What a finished commit wrote into Wardroom's own repository.
     pub changes: Option<Page<ChangeRow>>,
+    /// The right to items' history, if the viewer lacks it. Then the changes have no fields.
+    #[serde(default)]
+    pub missing: Vec<crate::appointing::MissingRight>,
 }

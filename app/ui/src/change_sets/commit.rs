@@ -3,7 +3,7 @@
 use wardroom_domain::change_sets::{CommitPage, CommitRow, CommitState, StepRow, StepState};
 
 use super::{change_badge, credits, explorer::change_list, marks::past_badge};
-use crate::prelude::*;
+use crate::{access::MissingRights, prelude::*};
 
 #[server(endpoint = "commits/page", input = Json)]
 async fn load_commit(slug: String, commit: String, listing: Listing) -> Result<CommitPage, Failure> {
@@ -26,7 +26,10 @@ pub fn commit_page() -> AnyView {
     page(|url| load_commit(url.slug.clone(), url.id.clone(), url.listing()), commit)
 }
 
-fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer, changes }: CommitPage) -> AnyView {
+fn commit(
+    url: &PageUrl,
+    CommitPage { row, account, steps, can_steer, changes, missing }: CommitPage,
+) -> AnyView {
     let step = |StepRow { kind, title, state, reason }: StepRow| {
         let tone = match state {
             StepState::Done => Tone::Good,
@@ -85,6 +88,7 @@ fn commit(url: &PageUrl, CommitPage { row, account, steps, can_steer, changes }:
         view! {
             <p class="hint">"The list includes the dependencies that went with deleted items."</p>
             <div class="card explorer">{list}</div>
+            <MissingRights rights=missing />
         }
     });
     let (title, about, state) =

@@ -72,10 +72,11 @@ pub async fn commit_page(actor: &Actor, id: CommitId, listing: &Listing) -> Resu
     };
     // The items' history cannot be read while a large commit is being written.
     let changes = match row.account.is_empty() && row.state == CommitState::Done.key() {
-        true => Some(committed::changes(actor, &row, listing).await?),
+        true => Some(committed::changes(actor, &row, actor.may(Privilege::AuditItems, &[]), listing).await?),
         false => None,
     };
     Ok(CommitPage {
+        missing: if changes.is_some() { actor.missing(&[Privilege::AuditItems]) } else { Vec::new() },
         changes,
         steps: Page { rows: rows.into_iter().map(step).collect::<Result<_>>()?, position },
         account: row.account.clone(),

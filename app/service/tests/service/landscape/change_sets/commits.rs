@@ -1,3 +1,4 @@
+use wardroom_service::appointing::{self, Appointment};
 use wardroom_service::members;
 
 use crate::fixtures::landscape::*;
@@ -175,4 +176,22 @@ async fn a_commit_lists_its_own_changes_also_if_it_is_older_than_that_list(backe
     assert_eq!(listed().await, expected);
     cast.bed.execute("UPDATE item_events SET commit_id = NULL").await;
     assert_eq!(listed().await, expected);
+}
+
+#[apply(on_both_databases!)]
+async fn a_commit_shows_values_only_to_those_who_may_read_history(backend: Backend) {
+    let Landscape { cast, billing, .. } = Landscape::new(backend).await;
+    let committer = cast.actor("committer").await;
+    set(&committer, billing, "owner", "Bo").await;
+    commit_draft(&committer).await.unwrap();
+    let shown = async || {
+        let admin = cast.actor("admin").await;
+        let id = change_sets::commits(&admin, &Listing::default()).await.unwrap().rows[0].id;
+        let page = change_sets::commit_page(&admin, id, &Listing::default()).await.unwrap();
+        (page.changes.unwrap().rows[0].fields.len(), page.missing.len())
+    };
+    assert_eq!(shown().await, (0, 1));
+    let history = Appointment { privilege: "audit.items", who: "admin@acme.example", role: "", board: None };
+    appointing::appoint(&cast.actor("admin").await, history).await.unwrap();
+    assert_eq!(shown().await, (1, 0));
 }
