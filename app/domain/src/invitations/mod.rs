@@ -97,7 +97,7 @@ pub struct Welcome {
     /// When the membership is to end.
     pub ends: Option<Timestamp>,
     pub way_in: JoinMethod,
-    /// The organization's description.
+    /// The organization's description, if the role that they join with may read it.
     #[serde(default)]
     pub about: String,
     /// What accepting would give, as headings with their lines.

@@ -7,10 +7,12 @@ use wardroom_domain::{
     InvitationId, MemberId, Problem, ProblemKind, Timestamp,
     accounts::Email,
     invitations::{JoinMethod, Welcome},
-    paths, text,
+    paths,
+    privileges::Privilege,
+    text,
 };
 
-use super::{Terms, arriving::admit, outlook};
+use super::{Terms, arriving::admit, outlook, terms};
 use crate::storage::tables::is_open;
 use crate::{
     Result, Wardroom,
@@ -52,9 +54,12 @@ pub async fn welcome(app: &Wardroom, token: &str, visitor: Option<&Account>) -> 
     };
     let tenant = Tenant::by_id(app, invitation.organization_id).await?;
     let terms = Terms::of(&invitation)?;
+    let may_read_data = terms::privileges_of(&terms.roles(tenant.book()).0, tenant.book())
+        .contains(Privilege::ViewOrganizationData)
+        && !matches!(way_in, JoinMethod::OtherAccount(_));
     Ok(Welcome {
         access: outlook::access_in_words(&tenant, &invitation, &terms).await?,
-        about: tenant.organization.description.clone(),
+        about: if may_read_data { tenant.organization.description.clone() } else { String::new() },
         role: terms.role_in_words(tenant.book()),
         name: terms.name,
         ends: terms.ends,

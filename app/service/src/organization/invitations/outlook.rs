@@ -1,7 +1,7 @@
 //! What someone would get by accepting their invitation now, for the page behind its link.
 
 use uuid::Uuid;
-use wardroom_domain::{privileges::Privilege, sharing::Level, text};
+use wardroom_domain::{privileges::Privilege, roles::EDITOR, sharing::Level, text};
 
 use super::{
     Terms,
@@ -36,8 +36,12 @@ pub(super) async fn access_in_words(
     let joined = at_once.iter().filter_map(|&id| Some(groups.get(id)?.name.clone())).collect();
     let later = waiting_roles.iter().map(|role| format!("the role {}", role.in_words(book)));
     let later: Vec<String> = later.chain(groups.in_words(&waiting_groups)).collect();
-    let later =
-        (!later.is_empty()).then(|| format!("An admin is asked to give you {}.", text::list(&later, "and")));
+    let replaces = match !terms.limited && terms.intention.replaces_editor(book) {
+        true => format!(" You then lose the role {}.", book.reference(EDITOR).name),
+        false => String::new(),
+    };
+    let later = (!later.is_empty())
+        .then(|| format!("An admin is asked to give you {}.{replaces}", text::list(&later, "and")));
     let parts = [
         ("What you can do", book.abilities("You", &privileges)),
         ("Shared with you", shares),
