@@ -23,7 +23,7 @@ use super::{
 use crate::{
     Actor, Error, Result,
     kernel::access::NodePath,
-    storage::tables::{commit, count, readable, submission, submission_approver, submission_comment},
+    storage::tables::{commit, readable, submission, submission_approver, submission_comment},
 };
 
 pub(super) struct Submission {
@@ -147,10 +147,10 @@ pub(crate) async fn waiting_for(actor: &Actor) -> Result<Vec<SubmissionRow>> {
     Ok(rows)
 }
 
-/// The number of the member's own submissions that nobody has decided yet.
+/// The number of the member's own submissions that nobody has decided yet, and that they can still open.
 pub(crate) async fn count_undecided(actor: &Actor) -> Result<u64> {
     let theirs = actor.find(submission::Entity).filter(submission::Column::SubmitterId.eq(actor.member.id));
-    count(&actor.db, theirs.filter(submission::Column::DecidedAt.is_null())).await
+    Ok(visible(actor, theirs.filter(submission::Column::DecidedAt.is_null())).await?.len() as u64)
 }
 
 fn names_member(actor: &Actor) -> Expr {
