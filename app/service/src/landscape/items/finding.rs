@@ -123,7 +123,15 @@ impl<'a> Finder<'a> {
         self
     }
 
-    fn require(&mut self, comparison: &str, value: String) {
+    /// Keeps only the items that sort where this name does, but for case and accents. An index finds those.
+    pub fn near(mut self, name: &str) -> Self {
+        let letters = names::sort_key_range(name);
+        self.require("sort_key >=", letters.start);
+        self.require("sort_key <", letters.end);
+        self
+    }
+
+    fn require(&mut self, comparison: &str, value: impl Into<Value>) {
         self.values.push(value.into());
         self.from += &format!(" AND {comparison} ${}", self.values.len());
     }

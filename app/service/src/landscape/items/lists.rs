@@ -69,9 +69,17 @@ pub(crate) async fn suggestions(actor: &Actor, listing: &Listing, most: usize) -
     if !rights.browse && !rights.catalog {
         return Ok(Vec::new());
     }
+    let list = paths::section(actor.slug(), if rights.browse { "items" } else { "catalog" });
+    let searching = |text: &str| {
+        format!("{list}?q={}", url::form_urlencoded::byte_serialize(text.as_bytes()).collect::<String>())
+    };
+    if actor.organization.applying_commit.is_some() {
+        let wait = "A large commit is being written. The list opens when it is done.";
+        return Ok(vec![LinkRow::new("Search the items", wait, searching(&listing.search))]);
+    }
     let (book, draft) = (shapes::load_book(actor).await?, change_sets::own_draft(actor).await?);
     let draft = Some(&draft).filter(|_| rights.browse);
-    let named = Finder::new(actor, &book, draft, &Listing::default())?.named(listing.search.trim());
+    let named = Finder::new(actor, &book, draft, &Listing::default())?.near(listing.search.trim());
     let mut ids = named.ids(0, most as u64).await?;
     let others = Finder::new(actor, &book, draft, listing)?.ids(0, most as u64).await?;
     ids.extend(others.into_iter().filter(|id| !ids.contains(id)).collect::<Vec<_>>());
@@ -85,15 +93,8 @@ pub(crate) async fn suggestions(actor: &Actor, listing: &Listing, most: usize) -
             ids.iter().filter_map(|id| found.remove(id)).collect()
         }
     };
-    let list = paths::section(actor.slug(), if rights.browse { "items" } else { "catalog" });
     let row = |item: Item| {
-        let in_list = || {
-            format!(
-                "{list}?q={}",
-                url::form_urlencoded::byte_serialize(item.name().as_bytes()).collect::<String>()
-            )
-        };
-        let href = if rights.details { paths::item(actor.slug(), item.id) } else { in_list() };
+        let href = if rights.details { paths::item(actor.slug(), item.id) } else { searching(item.name()) };
         LinkRow::new(item.name(), book.shape(&item.shape).map_or("", |shape| &shape.name), href)
     };
     Ok(items.into_iter().map(row).collect())

@@ -83,6 +83,13 @@ pub(crate) fn sort_key(name: &str) -> Vec<u8> {
     key
 }
 
+/// The sort keys of the names that differ from this one at most in case and accents. A key begins with the letters'
+/// weights, and a 1 ends those.
+pub(crate) fn sort_key_range(name: &str) -> std::ops::Range<Vec<u8>> {
+    let letters: Vec<u8> = sort_key(name).into_iter().take_while(|&byte| byte != 1).collect();
+    letters.clone()..[letters, vec![2]].concat()
+}
+
 /// The words of a search. A text matches if it has each, anywhere and in any order.
 pub(crate) struct Search(Vec<String>);
 
