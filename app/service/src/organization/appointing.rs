@@ -6,7 +6,7 @@ use wardroom_domain::{
     access::{Action, Permission, access, access_ends, decide},
     appointing::{AppointmentForm, RightPage},
     paging::Listing,
-    privileges::{Privilege, PrivilegeInfo},
+    privileges::{Privilege, PrivilegeInfo, PrivilegeSet},
     roles::RoleRef,
     sharing::Level,
 };
@@ -56,11 +56,14 @@ pub async fn page(actor: &Actor, privilege: &str, listing: &Listing) -> Result<R
 
 async fn form(actor: &Actor, info: &PrivilegeInfo, listing: &Listing) -> Result<Option<AppointmentForm>> {
     let mut roles = memberships::roles_to_give_for(actor, &info.key);
-    let is_alone = |role: &RoleRef| actor.book().privileges(&role.key).len() == 1;
-    if actor.subject.is_admin(actor.now) && !roles.first().is_some_and(is_alone) {
+    let this = PrivilegeSet::from_keys([&info.key]);
+    let least = this.clone().with_implied();
+    let is_least = |role: &RoleRef| actor.book().privileges(&role.key) == least;
+    if actor.subject.is_admin(actor.now) && !roles.first().is_some_and(is_least) {
+        let gives = if least == this { "only this" } else { "this and what comes with it" };
         roles.push(RoleRef {
             key: String::new(),
-            name: format!("A new role, {}, that gives only this", info.label),
+            name: format!("A new role, {}, that gives {gives}", info.label),
         });
     }
     if roles.is_empty() || !actor.may(Privilege::ViewUserManagement, &[]) {
