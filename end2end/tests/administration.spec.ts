@@ -29,14 +29,14 @@ test("members are filtered, given a role in bulk, suspended and restored", async
   await admin.tab("Shares");
   await expect(admin.row("Finance Systems")).toContainText("only Viewer without “Edit boards”");
   await admin.answer("Suspend", {}, "Suspend");
-  await admin.isTold("Suspended Jonas Weber.");
+  await admin.isTold("Suspended Jonas Weber (");
   await jonas.isRefused(403, () => jonas.navigate("Teamspaces", "You do not have access"));
   await jonas.follow("Go to Home", "Your membership is suspended");
   await expect(jonas.main.getByRole("region", { name: "Your sign-in" })).toContainText(
     /suspended.*Switch organization.*Sign out/,
   );
   await admin.answer("Restore", {}, "Restore");
-  await admin.isTold("Restored Jonas Weber.");
+  await admin.isTold("Restored Jonas Weber (");
   await jonas.page.reload();
   await jonas.follow("Finance Systems");
 

@@ -13,8 +13,8 @@ pub async fn find_members(slug: String, typed: String) -> Result<Vec<Candidate>,
 #[server(endpoint = "members/suspend")]
 async fn suspend_member(slug: String, member: String, suspended: bool) -> Result<Done, Failure> {
     let actor = actor(&slug).await?;
-    let person = service::members::set_suspended(&actor, member.parse()?, suspended).await?;
-    let done = Done::saying(format!("{} {}.", if suspended { "Suspended" } else { "Restored" }, person.name));
+    let (person, done) = service::members::change_suspension(&actor, member.parse()?, suspended).await?;
+    let done = Done::saying(format!("{done}."));
     Ok(if person.id == actor.member_id() { done.then(paths::home(&slug)) } else { done })
 }
 

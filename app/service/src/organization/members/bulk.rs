@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 
 use serde_json::json;
 use uuid::Uuid;
-use wardroom_domain::{GroupId, MemberId, Problem, paging::PAGE_SIZE, privileges::Privilege, text};
+use wardroom_domain::{
+    GroupId, MemberId, Problem, Timestamp, paging::PAGE_SIZE, privileges::Privilege, text,
+};
 
 use crate::{
     Actor, Result,
@@ -61,26 +63,54 @@ pub async fn set_in_group(actor: &Actor, ids: &[MemberId], group: &str, join: bo
             format!("Removed {who} from the group {}", group.name),
         )
     };
-    finish(tx, event, &members, unchanged).await
+    let people = json!({ "members": addresses(&members) });
+    finish(tx, if join { event.after(people) } else { event.before(people) }, unchanged).await
 }
 
 /// Restoring clears a last day that has passed, and needs a free seat for each.
 pub async fn set_all_suspended(actor: &Actor, ids: &[MemberId], suspended: bool) -> Result<String> {
     let (mut tx, mut members) = begin(actor, ids).await?;
     let ticked = members.len();
-    members.retain(|member| member.is_suspended(tx.now) != suspended);
+    members.retain(|member| is_changed_by(member, suspended, tx.now));
     let unchanged = unchanged(&members, ticked, if suspended { "suspended" } else { "active" })?;
     let (targeted, who) = (tx.target_members(&members).await?, memberships::in_words(&members));
     tx.set_suspended(&targeted, suspended).await?;
-    let event = if suspended {
-        Event::new(EventKind::MemberSuspended { members: member_ids(&members) }, format!("Suspended {who}"))
-    } else {
-        let lapsed = members.iter().filter(|member| member.ends_at.is_some_and(|ends| ends <= tx.now.0));
-        tx.set_last_day(&targeted.only(&lapsed.map(|member| member.id).collect::<Vec<_>>())?, None).await?;
+    if !suspended {
+        let lapsed: Vec<Uuid> = lapsed(&members, tx.now).map(|member| member.id).collect();
+        tx.set_last_day(&targeted.only(&lapsed)?, None).await?;
         plans::check_seats(&tx).await?;
-        Event::new(EventKind::MemberRestored { members: member_ids(&members) }, format!("Restored {who}"))
+    }
+    let state = |suspended: bool| json!({ "members": addresses(&members), "suspended": suspended });
+    let event = suspension_event(&members, &who, suspended, tx.now);
+    finish(tx, event.before(state(!suspended)).after(state(suspended)), unchanged).await
+}
+
+/// Someone whose last day has passed can be suspended too, which holds even if that day is moved.
+pub(super) fn is_changed_by(member: &member::Model, suspended: bool, now: Timestamp) -> bool {
+    if suspended { !member.suspended } else { member.is_suspended(now) }
+}
+
+fn lapsed(members: &[member::Model], now: Timestamp) -> impl Iterator<Item = &member::Model> {
+    members.iter().filter(move |member| member.ends_at.is_some_and(|ends| ends <= now.0))
+}
+
+pub(super) fn suspension_event(
+    members: &[member::Model],
+    who: &str,
+    suspended: bool,
+    now: Timestamp,
+) -> Event {
+    if suspended {
+        return Event::new(
+            EventKind::MemberSuspended { members: member_ids(members) },
+            format!("Suspended {who}"),
+        );
+    }
+    let removed = match lapsed(members, now).count() as u64 {
+        0 => String::new(),
+        days => format!(", and removed {} that had passed", text::count(days, "last day")),
     };
-    finish(tx, event, &members, unchanged).await
+    Event::new(EventKind::MemberRestored { members: member_ids(members) }, format!("Restored {who}{removed}"))
 }
 
 async fn named_group(tx: &Transaction, typed: &str) -> Result<group::Model> {
@@ -100,14 +130,12 @@ fn unchanged(changing: &[member::Model], ticked: usize, state: &str) -> Result<S
     }
 }
 
-async fn finish(
-    tx: Transaction,
-    event: Event,
-    members: &[member::Model],
-    unchanged: String,
-) -> Result<String> {
+fn addresses(members: &[member::Model]) -> BTreeSet<&str> {
+    members.iter().map(|member| member.email.as_str()).collect()
+}
+
+async fn finish(tx: Transaction, event: Event, unchanged: String) -> Result<String> {
     let done = event.summary().to_owned() + &unchanged;
-    let addresses: BTreeSet<&str> = members.iter().map(|member| member.email.as_str()).collect();
-    tx.commit_once_confirmed(event.after(json!({ "members": addresses }))).await?;
+    tx.commit_once_confirmed(event).await?;
     Ok(done)
 }

@@ -17,4 +17,4 @@ pub(crate) use import::{
 };
 pub use import::{import, import_with};
 pub(crate) use removal::depart;
-pub use removal::{Removal, leave, remove, set_last_day, set_suspended};
+pub use removal::{Removal, change_suspension, leave, remove, set_last_day, set_suspended};

@@ -5,6 +5,7 @@ use wardroom_domain::{
     MemberId, Problem, Timestamp, guards, members::Person, privileges::Privilege, sharing::NodeKind,
 };
 
+use super::bulk;
 use crate::{
     Actor, Result,
     kernel::{
@@ -85,19 +86,24 @@ pub(crate) async fn depart(tx: Transaction) -> Result<Writer> {
 
 /// A suspended member keeps their roles, groups and shares, but has nothing from them and takes no seat.
 pub async fn set_suspended(actor: &Actor, id: MemberId, suspended: bool) -> Result<Person> {
+    Ok(change_suspension(actor, id, suspended).await?.0)
+}
+
+/// Like [`set_suspended`]. It also returns what was done, in words.
+pub async fn change_suspension(actor: &Actor, id: MemberId, suspended: bool) -> Result<(Person, String)> {
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let member = load::member(&tx, id).await?;
+    if !bulk::is_changed_by(&member, suspended, tx.now) {
+        let state = if suspended { "suspended" } else { "active" };
+        return Ok((member.person(), format!("{} is {state} as it is. Nothing has changed", member.name)));
+    }
     let was_suspended = member.is_suspended(tx.now);
     memberships::suspend(&mut tx, &member, suspended).await?;
-    let (kind, verb) = if suspended {
-        (EventKind::MemberSuspended { members: vec![id] }, "Suspended")
-    } else {
-        (EventKind::MemberRestored { members: vec![id] }, "Restored")
-    };
-    let event = Event::new(kind, format!("{verb} {}", member.in_words()));
+    let event = bulk::suspension_event(std::slice::from_ref(&member), &member.in_words(), suspended, tx.now);
+    let done = event.summary().to_owned();
     tx.commit(event.before(json!({ "suspended": was_suspended })).after(json!({ "suspended": suspended })))
         .await?;
-    Ok(member.person())
+    Ok((member.person(), done))
 }
 
 /// After the day `ends` the member counts as suspended; if that is empty, they stay. Returns what was done, in words.

@@ -45,8 +45,8 @@ async fn restoring_lifts_a_last_day_that_has_passed_and_needs_a_seat_for_each(ba
     set_last_day(&cast.actor("admin").await, guest, &cast.date_in(1)).await.unwrap();
     cast.wait_days(3);
     let admin = cast.actor("admin").await;
-    let done = set_all_suspended(&admin, &[guest, lead], true).await.unwrap();
-    assert_eq!(done, "Suspended Lead (lead@acme.example). One other was suspended to begin with");
+    let done = set_all_suspended(&admin, &[guest, lead, suspended], true).await.unwrap();
+    assert_eq!(done, "Suspended 2 members. One other was suspended to begin with");
     wardroom_service::invitations::invite(&admin, "new@acme.example", "").await.unwrap();
     cast.refuses(
         set_all_suspended(&admin, &[guest, lead, suspended], false),
@@ -54,6 +54,18 @@ async fn restoring_lifts_a_last_day_that_has_passed_and_needs_a_seat_for_each(ba
         "Enterprise allows it",
     )
     .await;
-    assert_eq!(set_all_suspended(&admin, &[guest, lead], false).await.unwrap(), "Restored 2 members");
+    assert_eq!(
+        set_all_suspended(&admin, &[guest, lead], false).await.unwrap(),
+        "Restored 2 members, and removed 1 last day that had passed"
+    );
     assert!(cast.may("guest", "view roadmap").await && cast.may("lead", "view roadmap").await);
+}
+
+#[apply(on_both_databases!)]
+async fn suspending_twice_is_recorded_once(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let (admin, id, before) = (cast.actor("admin").await, cast.id("suspended").await, cast.history().await);
+    let (_, said) = wardroom_service::members::change_suspension(&admin, id, true).await.unwrap();
+    assert_eq!(said, "Suspended is suspended as it is. Nothing has changed");
+    assert_eq!(cast.history().await, before);
 }
