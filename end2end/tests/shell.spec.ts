@@ -121,6 +121,8 @@ test("a board stays open behind its sharing dialog @javascript", async ({ demo, 
   await admin.follow("Target landscape");
   await admin.main.getByRole("application").evaluate((stage) => stage.setAttribute("data-same", ""));
   await admin.openSharing("Target landscape");
+  await expect(admin.dialog.getByRole("heading", { name: "Share Target landscape" })).toBeFocused();
+  await expect(admin.main.locator("[inert] [data-same]")).toBeAttached();
   await admin.pick("Person or group", "Kenji Mori");
   await admin.save("Share", "Shared with Kenji Mori.");
   await admin.search("Search people and groups", "kenji");
@@ -129,4 +131,5 @@ test("a board stays open behind its sharing dialog @javascript", async ({ demo, 
   await admin.page.keyboard.press("Escape");
   await expect(admin.dialog).toBeHidden();
   await expect(admin.main.locator("[data-same]")).toBeVisible();
+  await expect(admin.main.getByRole("link", { name: "Share" })).toBeFocused();
 });
