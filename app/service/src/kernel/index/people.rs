@@ -119,6 +119,14 @@ impl People {
         self.members.get(self.members.find(MemberOrder::Email, email, |member| member.row.email.as_str())?)
     }
 
+    /// With their address if a colleague has the same name.
+    pub fn distinct_name(&self, member: &Member) -> String {
+        match self.members.has_equal(member, MemberOrder::Name) {
+            true => member.row.in_words(),
+            false => member.row.name.clone(),
+        }
+    }
+
     /// Up to `most` groups, by name.
     pub fn groups_matching(&self, search: &Search, most: usize) -> impl Iterator<Item = &Group> {
         let found = self.groups.matching(search, self.groups.all());

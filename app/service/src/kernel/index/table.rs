@@ -125,6 +125,15 @@ impl<T: Row> Table<T> {
         self.hints.find(key, |slot| compare(slot).is_eq(), search)
     }
 
+    /// Whether another row is equal to this one in the order.
+    pub fn has_equal(&self, row: &T, order: T::Order) -> bool {
+        let slots = self.order(order);
+        let compare = |slot: Slot| self.get(slot).map_or(Ordering::Less, |other| other.compare(row, order));
+        let first = slots.partition_point(|&slot| compare(slot).is_lt());
+        let equal = self.with_rows(slots[first..].iter().copied().take(2));
+        equal.filter(|(slot, _)| compare(*slot).is_eq()).any(|(_, other)| other.id() != row.id())
+    }
+
     /// In no particular order.
     pub fn rows<'a>(&'a self, set: &'a Set) -> impl Iterator<Item = &'a T> {
         set.iter().filter_map(|slot| self.get(slot))

@@ -86,7 +86,10 @@ impl Outcome {
             let joined = &members - self.before.people.members.all();
             let known = self.before.people.members.sorted(&members, MemberOrder::Name);
             let people = known.chain(self.after.people.members.sorted(&joined, MemberOrder::Name));
-            let people = people.take(Effect::NAMED).map(|(_, member)| member.row.name.clone()).collect();
+            let people = people
+                .take(Effect::NAMED)
+                .map(|(_, member)| self.before.people.distinct_name(member))
+                .collect();
             effects.push(Effect { difference, people, count: members.len() });
         }
         effects.sort_by_key(|effect| std::cmp::Reverse(effect.count));
