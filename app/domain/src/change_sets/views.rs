@@ -132,6 +132,9 @@ pub struct SubmissionPage {
     /// How many changes there are of each kind that occurs.
     #[serde(default)]
     pub totals: Vec<(ChangeKind, u64)>,
+    /// None of those who were asked can decide it any longer.
+    #[serde(default)]
+    pub is_stranded: bool,
 }
 
 choices!(CommitState "a state of a commit" {

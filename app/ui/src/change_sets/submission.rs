@@ -71,7 +71,15 @@ fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
         can_decide,
         can_withdraw,
         totals,
+        is_stranded,
     } = page;
+    let stranded = is_stranded.then(|| {
+        view! {
+            <Callout tone=Tone::Warning>
+                "Nobody who was asked can approve this any longer. Once it is withdrawn, it can go to another approver."
+            </Callout>
+        }
+    });
     let (id, changes) = (row.id, text::count(row.size, "change"));
     let conflicts = match diff.blocked {
         0 => String::new(),
@@ -140,6 +148,7 @@ fn submission(url: &PageUrl, page: SubmissionPage) -> AnyView {
                     }
                 })}
         </PageHeader>
+        {stranded}
         <Summary facts />
         {commit.and_then(|commit| commit_status(commit, may_follow))}
         <Card title="Record">

@@ -22,7 +22,7 @@ use super::{
 };
 use crate::{
     Actor, Error, Result,
-    kernel::access::NodePath,
+    kernel::access::{Members, NodePath},
     storage::tables::{commit, readable, submission, submission_approver, submission_comment},
 };
 
@@ -76,6 +76,11 @@ impl Submission {
         Ok(actor.find_among(commit::Entity, commit::Column::Id, self.row.commit_id).await?.pop())
     }
 
+    async fn is_stranded(&self, actor: &Actor) -> Result<bool> {
+        let named = Members::all(actor).await?.with_ids(self.approvers.iter().map(|it| it.member_id));
+        Ok(named.allowed(self.set.approval().0, self.set.board.as_ref().map(|board| board.row.id)).len() == 0)
+    }
+
     fn can_decide(&self, actor: &Actor) -> Result<bool> {
         Ok(self.row.decided_at.is_none()
             && self.is_for(actor)
@@ -104,6 +109,7 @@ pub async fn submission_page(actor: &Actor, id: SubmissionId, listing: &Listing)
         commit: found.commit(actor).await?.map(commit::Model::read).transpose()?,
         destination: repository_of(actor).await?.destination(actor).await?,
         can_decide: found.can_decide(actor)?,
+        is_stranded: is_pending && found.is_stranded(actor).await?,
         can_withdraw: is_pending && may_submit(actor, &found.set),
         row: summary(found.row)?,
     })

@@ -52,7 +52,10 @@ async fn steps(actor: &Actor, screens: &[Screen]) -> Result<Vec<(SetupStep, bool
         steps.push((SetupStep::ConfirmAddress, false));
     }
     if invites {
-        steps.push((SetupStep::Invite, plans::seats(actor).await?.used() > 1));
+        steps.push((
+            SetupStep::Invite,
+            plans::seats(actor).await?.used() > 1 || Members::all(actor).await?.len() > 1,
+        ));
     }
     if actor.may(Action::TeamspaceCreate, &[]) {
         let nodes = Nodes::live(actor).await?;
