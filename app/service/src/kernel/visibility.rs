@@ -4,6 +4,7 @@ use uuid::Uuid;
 use wardroom_domain::{
     NodeId, Problem,
     access::{Action, Decision, Permission, Reason, decide},
+    paths,
     sharing::{NodeFacts, NodeKind},
     teamspaces::NodeRef,
     text,
@@ -39,7 +40,11 @@ pub(crate) async fn visible_among(
 }
 
 pub(crate) async fn visible_node(actor: &Actor, id: NodeId) -> Result<NodePath> {
-    Ok(visible_among(actor, [id.0]).await?.pop().ok_or_else(Problem::not_found)?)
+    let absent = || match actor.subject.is_suspended(actor.now) {
+        true => Problem::not_found().with_remedy("Your membership is suspended", paths::home(actor.slug())),
+        false => Problem::not_found(),
+    };
+    Ok(visible_among(actor, [id.0]).await?.pop().ok_or_else(absent)?)
 }
 
 /// A visible node on which the member may do the action that fits its kind.

@@ -24,7 +24,8 @@ impl Actor {
         }
         let reason = format!("You need the privilege {privilege} for this.");
         let problem = self.refusal_for_lack_of(privilege, reason).await?;
-        Err(Problem { missing: Some(privilege.key().to_owned()), ..problem }.into())
+        let missing = self.impersonator.is_none().then(|| privilege.key().to_owned());
+        Err(Problem { missing, ..problem }.into())
     }
 
     /// It names the role that gives the privilege. An admin gets a link to give that; anyone else, whom to ask.
