@@ -88,7 +88,8 @@ impl Rule {
     pub fn in_words(&self, kind: FieldKind) -> String {
         let wording = self.test.wording(kind);
         let wording = wording.strip_prefix("is").or(wording.strip_prefix("has")).unwrap_or(wording);
-        format!("{wording} {}", self.value).trim().to_owned()
+        let value = if kind == FieldKind::Number { text::decimal(&self.value) } else { self.value.clone() };
+        format!("{wording} {value}").trim().to_owned()
     }
 }
 

@@ -5,6 +5,7 @@ use wardroom_domain::{
     change_sets::ChangeKind,
     items::value,
     shapes::{FieldKind, Outline},
+    text,
 };
 
 use super::{
@@ -72,6 +73,7 @@ pub fn item(scene: &Scene, lens: &Lens, element: &Element) -> Option<String> {
         let words = match value(&item.values, &indicator.field) {
             "" => format!("{}: none", indicator.name),
             stored if indicator.kind == FieldKind::YesNo => format!("{}: {stored}", indicator.name),
+            stored if indicator.kind == FieldKind::Number => text::decimal(stored),
             stored => stored.to_owned(),
         };
         let words = wrapped(&words, 13.0, 1).concat();
