@@ -72,9 +72,18 @@ pub fn presentation(opened: &PageUrl, page: BoardPage) -> AnyView {
             </a>
         }
     });
+    let locked = (!page.scene.can_edit).then(|| {
+        view! {
+            <a class="button" href=format!("{}/details", opened.path) title="Why, and how to ask for more">
+                <Icon icon=icons::LuLock />
+                "View only"
+            </a>
+        }
+    });
     let controls = view! {
         <div class="switch">{state("Today", "today")} {state("Future", "")}</div>
         {edit}
+        {locked}
     }
     .into_any();
     let about =
