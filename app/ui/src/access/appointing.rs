@@ -1,6 +1,9 @@
 //! A privilege that someone lacks: the role that gives it, with a form to give that or to ask for it.
 
-use wardroom_domain::appointing::{AppointmentForm, MissingRight, RightPage};
+use wardroom_domain::{
+    appointing::{AppointmentForm, MissingRight, RightPage},
+    privileges::Privilege,
+};
 
 use crate::{
     members::{WhomToAsk, find_members},
@@ -45,6 +48,9 @@ fn right(url: &PageUrl, RightPage { info, is_held, reason, roles, form, ask }: R
     };
     let (own, tone) =
         if is_held { ("You have it.", Tone::Good) } else { ("You do not have it.", Tone::Plain) };
+    let is_for_others = !is_held && form.as_ref().is_some_and(|form| form.who.is_empty());
+    let summary =
+        if is_for_others { format!("This is for a colleague. {givers}") } else { format!("{own} {givers}") };
     let asks = form.is_none() && !is_held;
     let request = asks.then(|| request_button(RequestTarget::Privilege(info.key.clone()), Tone::Accent));
     let back = paths::local(url.get("next")).map(|href| view! { <LinkButton href label="Go back" /> });
@@ -54,8 +60,8 @@ fn right(url: &PageUrl, RightPage { info, is_held, reason, roles, form, ask }: R
             {request}
         </PageHeader>
         <Callout tone>
-            <p class="name">{format!("{own} {givers}")}</p>
-            <p class="detail">{reason}</p>
+            <p class="name">{summary}</p>
+            {(!is_for_others).then(|| view! { <p class="detail">{reason}</p> })}
         </Callout>
         {form.map(|form| view! { <GivingCard privilege=info.key form /> })}
         {asks.then(|| view! { <WhomToAsk admins=ask /> })}
@@ -67,11 +73,13 @@ fn right(url: &PageUrl, RightPage { info, is_held, reason, roles, form, ask }: R
 fn GivingCard(privilege: String, form: AppointmentForm) -> impl IntoView {
     let (AppointmentForm { roles, who, board, is_only_member }, url) = (form, PageUrl::current());
     let (slug, next) = (url.slug.clone(), url.get("next").to_owned());
+    let alone = paths::right(&url.slug, Privilege::PublishItems.key());
+    let hint = if roles.len() > 1 { "The first gives the least besides." } else { "" };
     let invite = (is_only_member && who.is_empty()).then(|| {
         view! {
             <Callout tone=Tone::Warning>
                 "You are the only member so far. " <a href=paths::inviting(&url.slug)>"Invite a colleague"</a>
-                " first."
+                " first. Working alone, you can " <a href=alone>"commit changes yourself"</a> "."
             </Callout>
         }
     });
@@ -95,7 +103,7 @@ fn GivingCard(privilege: String, form: AppointmentForm) -> impl IntoView {
                         label="Role"
                         options
                         value=first
-                        hint="The first gives the least besides."
+                        hint
                     />
                 </div>
                 {board
