@@ -25,6 +25,7 @@ const SHOWN: usize = 6;
 const COMMANDS: &[(&str, &str, Privilege, &str)] = &[
     ("Invite colleagues", "add new member user people", Privilege::ViewUserManagement, "members#invite-dialog"),
     ("New teamspace", "create add", Privilege::ManageTeamspaces, "teamspaces#new-teamspace-dialog"),
+    ("New board or folder", "create add share", Privilege::EditBoards, "teamspaces"),
     ("New item", "create add", Privilege::CreateItems, "items/new"),
     ("Upload items", "import csv excel", Privilege::ViewUpload, "upload"),
     ("Export items", "download csv excel", Privilege::ViewExports, "exports"),
@@ -41,6 +42,8 @@ const COMMANDS: &[(&str, &str, Privilege, &str)] = &[
     ("SCIM", "directory", Privilege::ViewCommunicationChannels, "scim"),
     ("Single sign-on", "sso oidc", Privilege::ViewCommunicationChannels, "sso"),
 ];
+
+const ACCOUNT_WORDS: &str = "your account password security second factor passkey sign-ins sign out";
 
 /// The results under their headings. With nothing typed, it offers the first commands.
 pub async fn find(actor: &Actor, typed: &str) -> Result<Vec<(String, Vec<LinkRow>)>> {
@@ -72,7 +75,9 @@ fn commands(actor: &Actor, search: &Search) -> Vec<LinkRow> {
             && !matches!(screen, Screen::Upload | Screen::Exports)
     });
     let screens = screens.map(|screen| LinkRow::new(screen.label(), "", screen.path(actor.slug())));
-    screens.chain(commands).take(SHOWN).collect()
+    let account = (!search.words().is_empty() && search.finds(ACCOUNT_WORDS))
+        .then(|| LinkRow::new("Your account", "Password, second factor and sign-ins", "/account".to_owned()));
+    screens.chain(commands).chain(account).take(SHOWN).collect()
 }
 
 async fn nodes(actor: &Actor, search: &Search) -> Result<Vec<LinkRow>> {
