@@ -22,6 +22,12 @@ export class Person {
     readonly javascript: boolean,
   ) {
     page.on("pageerror", (error) => this.errors.push(String(error)));
+    // Unlike Chromium, Firefox does not log a refused request.
+    if (page.context().browser()?.browserType().name() === "firefox") {
+      page.on("response", (response) => {
+        if (response.status() >= 400) this.errors.push(`status of ${response.status()} at ${response.url()}`);
+      });
+    }
     page.on("console", (message) => {
       if (message.type() === "error") this.errors.push(`${message.text()} at ${message.location().url}`);
     });

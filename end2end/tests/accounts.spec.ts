@@ -123,7 +123,7 @@ test("an authenticator app, recovery codes, and an organization that requires th
   await ann.isRefused(403, () => ann.open(`${server.url}/o/acme`));
   await ann.isOn("You need a second factor");
   await expect(ann.main.getByRole("region", { name: "Your sign-in" })).toContainText(
-    /Switch organization.*Sign out/,
+    /Switch organization.*Sign out/s,
   );
   await ann.follow("Add a second factor", "Your account");
 });

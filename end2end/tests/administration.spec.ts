@@ -56,19 +56,19 @@ test("ticked members join a group, and are suspended together", async ({ demo, n
   };
   await admin.play(demo.url, "Admin");
   await admin.navigate("Members");
-  await change("Add to a group", "Hannah", "Kenji");
+  await change("Add to a group", "Hannah", "Mateo");
   await expect(admin.main.getByLabel("The role")).toBeHidden();
   await admin.pick("The group", "Controlling");
   await admin.confirm(
     "Review the change",
-    "Kenji Mori",
+    "Mateo Rossi",
     "to the group Controlling. One other was in Controlling to begin with.",
   );
-  await expect(admin.row("Kenji Mori")).toContainText("Controlling");
+  await expect(admin.row("Mateo Rossi")).toContainText("Controlling");
 
-  await change("Suspend", "Hannah", "Kenji");
+  await change("Suspend", "Hannah", "Mateo");
   await admin.confirm("Review the change", "This changes the rights of 2 members", "Suspended 2 members.");
-  await admin.follow("Kenji Mori");
+  await admin.follow("Mateo Rossi");
   await admin.tab("Groups");
   await admin.follow("Controlling");
   await admin.tab("Shares");

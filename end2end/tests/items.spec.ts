@@ -42,7 +42,9 @@ test("propose, reject, resubmit and approve", async ({ demo, newPerson }) => {
 
   await approver.play(demo.url, "Approval User");
   await openTask(approver);
-  await expect(approver.main.locator(".summary")).toHaveText("In all2 changesNew items1New dependencies1");
+  await expect(approver.main.locator(".summary")).toHaveText(
+    /^In all2 changes\s*New items1\s*New dependencies1\s*$/,
+  );
   await expect(approver.main).toContainText("For the next release");
   await approver.fill({ "Your comment": "Who will run it?" });
   await approver.save("Comment", "Your comment is added.");
@@ -94,9 +96,8 @@ test("an admin cannot commit; a Commit User resolves a conflict and does", async
   await admin.follow("Commits");
   await expect(admin.row("Draft of Maren Holt")).toContainText("Committed by Elif Demir");
   await admin.follow("Draft of Maren Holt", "Commit: Draft of Maren Holt");
-  await expect(admin.main.getByRole("list", { name: "Changes" })).toHaveText(
-    /^Report Hub.*before: Data Team after: Finance IT$/,
-  );
+  await expect(admin.main.getByRole("list", { name: "Changes" })).toHaveText(/^\s*Report Hub.*Changed\s*$/);
+  await expect(admin.main).toContainText("See item history: needs the role Auditor.");
 });
 
 test("each role of the library has a screen of its own", async ({ demo, newPerson }) => {

@@ -98,13 +98,7 @@ fn GivingCard(privilege: String, form: AppointmentForm) -> impl IntoView {
                         value=who
                         find=move |typed| find_members(slug.clone(), typed)
                     />
-                    <Select
-                        name="role"
-                        label="Role"
-                        options
-                        value=first
-                        hint
-                    />
+                    <Select name="role" label="Role" options value=first hint />
                 </div>
                 {board
                     .map(|board| {

@@ -108,7 +108,11 @@ fn statement(url: &PageUrl, StatementPage { statement, entries }: StatementPage)
     let trail = vec![("Plan".to_owned(), paths::plan(&url.slug))];
     view! {
         <PageHeader title=format!("Statement for {}", month.name()) about trail />
-        <Card title="Charges" about="Each day, in UTC, is charged at the highest price that it reached." flush=true>
+        <Card
+            title="Charges"
+            about="Each day, in UTC, is charged at the highest price that it reached."
+            flush=true
+        >
             <Table headings=&["Days", "Plan", "Sum", "Amount"] rows />
         </Card>
         <Card title="Changes of seats and plan" flush=true>
