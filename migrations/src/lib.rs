@@ -36,6 +36,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0027_form_answers", include_str!("m0027_form_answers.sql")),
     Script("m0028_former_members", include_str!("m0028_former_members.sql")),
     Script("m0029_commits_of_events", include_str!("m0029_commits_of_events.sql")),
+    Script("m0030_raised_shares", include_str!("m0030_raised_shares.sql")),
 ];
 
 pub struct Migrator;

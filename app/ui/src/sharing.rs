@@ -51,10 +51,10 @@ async fn unshare_invited(slug: String, node: String, invitation: String) -> Resu
 
 #[server(endpoint = "sharing/unshare")]
 async fn unshare(slug: String, node: String, share: String) -> Result<Done, Failure> {
-    let (who, can_stay) =
-        service::sharing::unshare(&*actor(&slug).await?, node.parse()?, share.parse()?).await?;
-    let done = Done::saying(format!("Removed the share of {}.", who.name));
-    Ok(if can_stay { done } else { done.then(paths::teamspaces(&slug)) })
+    let taken = service::sharing::take_away(&*actor(&slug).await?, node.parse()?, share.parse()?).await?;
+    let kept = taken.kept.map(|kept| format!(" Their other share here stays: {kept}.")).unwrap_or_default();
+    let done = Done::saying(format!("Removed the share of {}.{kept}", taken.holder.name));
+    Ok(if taken.can_still_share { done } else { done.then(paths::teamspaces(&slug)) })
 }
 
 /// The dialog as a page of its own, over a still picture of what is shared.

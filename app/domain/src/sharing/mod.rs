@@ -124,6 +124,18 @@ pub struct Share {
     pub ends: Option<Timestamp>,
 }
 
+impl Share {
+    /// Whether this gives all that `other` does, for at least as long.
+    pub fn covers(&self, other: &Self) -> bool {
+        self.level >= other.level && !self.ends.is_some_and(|ends| ends.is_before(other.ends))
+    }
+
+    /// Whether this holds again once `raise` has ended. Only such shares stand beside each other on a node.
+    pub fn is_beneath(&self, raise: &Self) -> bool {
+        self.level < raise.level && raise.ends.is_some_and(|ends| ends.is_before(self.ends))
+    }
+}
+
 /// A node, as far as access is concerned.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NodeFacts {

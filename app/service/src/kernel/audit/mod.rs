@@ -47,6 +47,10 @@ impl Event {
         &self.summary
     }
 
+    pub fn shows_no_difference(&self) -> bool {
+        !self.before.is_null() && self.before == self.after
+    }
+
     pub fn before(self, before: Value) -> Self {
         Self { before, ..self }
     }

@@ -64,10 +64,11 @@ pub(crate) struct Tree {
     trash_roots: Set,
     /// The trash roots, and all below them.
     trashed: Set,
-    /// Each node's shares with their ids, sorted by grantee.
+    /// Each node's shares with their ids, sorted by grantee and level.
     shares: OrdMap<Slot, Arc<Vec<(Share, Uuid)>>>,
     share_count: usize,
     by_grantee: Sets<Grantee>,
+    /// When the last of a grantee's shares on a node ends.
     ending: OrdSet<(Grantee, Timestamp, Slot)>,
 }
 
@@ -107,6 +108,16 @@ impl Node {
 fn grantees(subject: &Subject) -> impl Iterator<Item = Grantee> {
     std::iter::once(Grantee::Member(subject.id))
         .chain(subject.groups.iter().map(|group| Grantee::Group(group.id)))
+}
+
+fn given_to(sorted: &[(Share, Uuid)], grantee: Grantee) -> &[(Share, Uuid)] {
+    let rest = &sorted[sorted.partition_point(|(share, _)| share.grantee < grantee)..];
+    &rest[..rest.iter().take_while(|(share, _)| share.grantee == grantee).count()]
+}
+
+/// `None` if one of the shares has no end, or if there is none.
+fn last_end(shares: &[(Share, Uuid)]) -> Option<Timestamp> {
+    shares.iter().try_fold(None, |last, (share, _)| Some(last.max(Some(share.ends?))))?
 }
 
 impl Tree {
@@ -161,6 +172,11 @@ impl Tree {
         self.shares.get(&node).map_or(&[], |shares| shares)
     }
 
+    /// The grantee's shares on the node itself, the lowest first.
+    pub fn shares_to(&self, node: Slot, grantee: Grantee) -> &[(Share, Uuid)] {
+        given_to(self.shares(node), grantee)
+    }
+
     /// The nodes on which the grantee has a share, ended or not.
     pub fn ever_shared_with(&self, grantee: Grantee) -> &Set {
         self.by_grantee.get(&grantee)
@@ -205,15 +221,13 @@ impl Tree {
     /// Always sorted by grantee, so that a decision names the same share however its path was made.
     fn shares_of(&self, node: Slot, whose: SharesOf<'_>) -> Vec<Share> {
         let all = self.shares(node);
-        let given_to = |grantee| {
-            all.binary_search_by_key(&grantee, |(share, _)| share.grantee).ok().map(|place| all[place].0)
-        };
+        let theirs = |grantee| given_to(all, grantee).iter().map(|&(share, _)| share);
         let mut shares: Vec<Share> = match whose {
-            SharesOf::Member(subject) if !all.is_empty() => grantees(subject).filter_map(given_to).collect(),
-            SharesOf::Both(one, other) => grantees(one).chain(grantees(other)).filter_map(given_to).collect(),
+            SharesOf::Member(subject) if !all.is_empty() => grantees(subject).flat_map(theirs).collect(),
+            SharesOf::Both(one, other) => grantees(one).chain(grantees(other)).flat_map(theirs).collect(),
             _ => return all.iter().map(|&(share, _)| share).collect(),
         };
-        shares.sort_by_key(|share| share.grantee);
+        shares.sort_by_key(|share| (share.grantee, share.level));
         shares.dedup();
         shares
     }
@@ -300,20 +314,22 @@ impl Tree {
     }
 
     fn change_shares(&mut self, node: Slot, goes: impl Fn(&Share, Uuid) -> bool, added: Vec<(Share, Uuid)>) {
-        let (gone, mut kept): (Vec<_>, Vec<_>) =
-            self.shares(node).iter().partition(|(share, id)| goes(share, *id));
-        for (share, _) in &gone {
-            self.by_grantee.remove(share.grantee, node);
-            share.ends.and_then(|ends| self.ending.remove(&(share.grantee, ends, node)));
-        }
-        for (share, _) in &added {
-            self.by_grantee.insert(share.grantee, node);
-            self.ending.extend(share.ends.map(|ends| (share.grantee, ends, node)));
-        }
+        let old = self.shares.get(&node).cloned().unwrap_or_default();
+        let (gone, mut kept): (Vec<_>, Vec<_>) = old.iter().partition(|(share, id)| goes(share, *id));
+        let grantees: HashSet<Grantee> = gone.iter().chain(&added).map(|(share, _)| share.grantee).collect();
         self.share_count = self.share_count + added.len() - gone.len();
         kept.extend(added);
-        kept.sort_by_key(|(share, _)| share.grantee);
+        kept.sort_by_key(|(share, _)| (share.grantee, share.level));
         kept.shrink_to_fit();
+        for grantee in grantees {
+            let held = given_to(&kept, grantee);
+            last_end(given_to(&old, grantee)).and_then(|ends| self.ending.remove(&(grantee, ends, node)));
+            self.ending.extend(last_end(held).map(|ends| (grantee, ends, node)));
+            match held.is_empty() {
+                true => self.by_grantee.remove(grantee, node),
+                false => self.by_grantee.insert(grantee, node),
+            }
+        }
         _ = if kept.is_empty() {
             self.shares.remove(&node)
         } else {

@@ -123,11 +123,9 @@ async fn of_teamspace(actor: &Actor, teamspace: Uuid) -> Result<(String, Vec<Gra
         sharing::grantees(actor, &shares).await?.iter().map(|who| (who.grantee(), who.in_words())).collect();
     let grant = |row: &share::Model| {
         let share = row.facts()?;
-        let (node, holder) = tree
-            .nodes
-            .with_id(row.node_id)
-            .zip(holders.get(&share.grantee))
-            .ok_or_else(Problem::not_found)?;
+        let slot = tree.nodes.slot(row.node_id).ok_or_else(Problem::not_found)?;
+        let (node, holder) =
+            tree.nodes.get(slot).zip(holders.get(&share.grantee)).ok_or_else(Problem::not_found)?;
         let until = share.ends.map(|ends| format!(", until {ends}")).unwrap_or_default();
         Ok(Grant {
             holder: holder.clone(),
@@ -138,6 +136,7 @@ async fn of_teamspace(actor: &Actor, teamspace: Uuid) -> Result<(String, Vec<Gra
                 group: row.group_id,
                 level: row.level.clone(),
                 ends: row.ends_at,
+                one_of_several: tree.shares_to(slot, share.grantee).len() > 1,
             },
         })
     };

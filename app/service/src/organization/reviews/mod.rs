@@ -31,9 +31,24 @@ use crate::{
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Target {
-    Assignment { member: Uuid, role: String },
-    Membership { member: Uuid, group: Uuid },
-    Share { node: Uuid, member: Option<Uuid>, group: Option<Uuid>, level: String, ends: Option<i64> },
+    Assignment {
+        member: Uuid,
+        role: String,
+    },
+    Membership {
+        member: Uuid,
+        group: Uuid,
+    },
+    Share {
+        node: Uuid,
+        member: Option<Uuid>,
+        group: Option<Uuid>,
+        level: String,
+        ends: Option<i64>,
+        /// The holder had another share on the node, which is an item of its own.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        one_of_several: bool,
+    },
 }
 
 /// What an actor may do in one review.

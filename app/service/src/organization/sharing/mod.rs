@@ -8,7 +8,7 @@ pub(crate) use mailing::{tell_holders, write_mailings};
 pub use newcomers::{Newcomer, unshare_invited};
 pub(crate) use newcomers::{ProposedInvitation, may_invite};
 pub use screen::screen;
-use sea_orm::{ColumnTrait, QueryFilter, Select};
+use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::{Value, json};
 use uuid::Uuid;
 use wardroom_domain::{
@@ -40,10 +40,8 @@ use crate::{
     storage::tables::share,
 };
 
-impl share::Model {
-    fn snapshot(&self) -> Value {
-        json!({ "level": self.level, "ends": self.ends_at.map(|ends| Timestamp(ends).to_rfc3339()) })
-    }
+fn snapshot(share: &Share) -> Value {
+    json!({ "level": share.level, "ends": share.ends.map(Timestamp::to_rfc3339) })
 }
 
 #[derive(Debug)]
@@ -61,8 +59,8 @@ pub async fn candidates(actor: &Actor, node: NodeId, typed: &str) -> Result<Vec<
     Ok(picker::search(actor, typed, Wanted::MembersAndGroups).await?.iter().map(Chosen::candidate).collect())
 }
 
-/// Gives `who` a level on the node, in place of any share that they had on it. `ends` is a date or empty. An address
-/// that is not a member's is invited with the share or, if the actor may not invite, an invitation is requested.
+/// Gives `who` a level on the node, in place of any share that they had on it, but for a lower one that lasts longer.
+/// `ends` is a date or empty. An address that is not a member's is invited with the share or, if the actor may not invite, an invitation is requested.
 pub async fn share(actor: &Actor, node: NodeId, who: &str, level: &str, ends: &str) -> Result<Shared> {
     share_or_invite(actor, node, who, level, ends, Newcomer::default()).await
 }
@@ -114,20 +112,20 @@ async fn check_as_shown(
     if !tx.shown.has("level") {
         return Ok(());
     }
-    let present = held_by(tx, path.row.id, chosen.grantee()).one(&tx.db).await?;
-    let gone = || {
-        Problem::conflict(
-            "Someone has removed this share since you opened the page. Share again if you mean to.",
-        )
-    };
-    let present = present.ok_or_else(gone)?.facts()?;
     let day = |ends: Option<Timestamp>| ends.map(Timestamp::iso_date).unwrap_or_default();
-    tx.shown.check("level", level.key(), present.level.key())?;
-    Ok(tx.shown.check("ends", &day(ends), &day(present.ends))?)
+    let is_shown = |(present, _): &(Share, Uuid)| {
+        tx.shown.check("level", level.key(), present.level.key())?;
+        tx.shown.check("ends", &day(ends), &day(present.ends))
+    };
+    let gone = Problem::conflict(
+        "Someone has removed this share since you opened the page. Share again if you mean to.",
+    );
+    let held = held_by(tx, path.row.id, chosen.grantee()).await?;
+    Ok(held.iter().map(is_shown).fold(Err(gone), Result::or)?)
 }
 
 /// Writes the share and its mail, and returns the event. The caller must have checked that the actor may share
-/// `path`. A share that replaces a higher or longer one is watched, so that the loss can be previewed.
+/// `path`.
 pub(crate) async fn give(
     tx: &mut Transaction,
     path: &NodePath,
@@ -135,31 +133,54 @@ pub(crate) async fn give(
     level: Level,
     ends: Option<Timestamp>,
 ) -> Result<Event> {
-    let mut given = Share { grantee: chosen.grantee(), level, ends };
-    given.ends = guards::share_end(&tx.subject, &path.facts, &given, tx.now)?;
-    let earlier = held_by(tx, path.row.id, given.grantee).one(&tx.db).await?;
-    if let Some(earlier) = &earlier {
-        let was = earlier.facts()?;
-        if given.level < was.level || given.ends.is_some_and(|ends| ends.is_before(was.ends)) {
-            withdraw(tx, earlier).await?;
-        } else {
-            tx.locked().delete_share(earlier).await?;
-        }
-    }
-    // The mail about the share names its end, so a share that ends soon needs no separate warning.
-    let row = share::Model {
-        warned: !tx.now.plus(EXPIRY_WARNING_PERIOD).is_before(given.ends),
-        ..access::new_share(tx, path.row.id, given)
-    };
-    let (before, after) = (earlier.map(|row| row.snapshot()).unwrap_or_default(), row.snapshot());
-    tx.locked().insert_shares(&[row]).await?;
-    if before != after {
+    let (given, event) = give_unannounced(tx, path, chosen, level, ends).await?;
+    if !event.shows_no_difference() {
         notify_recipients(tx, path, chosen, given).await?;
     }
-    let summary = format!("Shared {} with {} as {}", path.in_words(), chosen.in_words(), level.label());
-    Ok(Event::new(EventKind::ShareGiven { node: NodeId(path.row.id), grantee: given.grantee }, summary)
-        .before(before)
-        .after(after))
+    Ok(event)
+}
+
+/// [`give`] without the mail. A share that replaces a higher or longer one is watched, so that the loss can be previewed.
+pub(crate) async fn give_unannounced(
+    tx: &mut Transaction,
+    path: &NodePath,
+    chosen: &Chosen,
+    level: Level,
+    ends: Option<Timestamp>,
+) -> Result<(Share, Event)> {
+    let (node, mut given) = (path.row.id, Share { grantee: chosen.grantee(), level, ends });
+    given.ends = guards::share_end(&tx.subject, &path.facts, &given, tx.now)?;
+    let held = held_by(tx, node, given.grantee).await?;
+    let (kept, replaced): (Vec<_>, Vec<_>) = held.iter().partition(|(share, _)| share.is_beneath(&given));
+    if replaced.iter().any(|(share, _)| !given.covers(share)) {
+        watch(tx, node, given.grantee).await?;
+    }
+    if !matches!(replaced[..], [(same, _)] if same == given) {
+        tx.locked().delete_shares(&replaced.iter().map(|&(_, id)| (node, id)).collect::<Vec<_>>()).await?;
+        tx.locked().insert_shares(&[announced_share(tx, node, given)]).await?;
+    }
+    let until = given.ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
+    let then = kept.last().map(|(share, _)| format!(", and as {} after that", share.level.label()));
+    let summary = format!(
+        "Shared {} with {} as {}{until}{}",
+        path.in_words(),
+        chosen.in_words(),
+        level.label(),
+        then.unwrap_or_default()
+    );
+    let event = Event::new(EventKind::ShareGiven { node: NodeId(node), grantee: given.grantee }, summary);
+    Ok((
+        given,
+        event
+            .before(held.last().map(|(share, _)| snapshot(share)).unwrap_or_default())
+            .after(snapshot(&given)),
+    ))
+}
+
+/// The mail about a share names its end, so one that ends soon needs no separate warning.
+fn announced_share(tenant: &Tenant, node: Uuid, share: Share) -> share::Model {
+    let warned = !tenant.now.plus(EXPIRY_WARNING_PERIOD).is_before(share.ends);
+    share::Model { warned, ..access::new_share(tenant, node, share) }
 }
 
 async fn notify_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, given: Share) -> Result<()> {
@@ -177,32 +198,52 @@ async fn notify_recipients(tx: &Transaction, path: &NodePath, chosen: &Chosen, g
 
 /// Takes a share away. Also returns whether the actor can still open the sharing screen.
 pub async fn unshare(actor: &Actor, node: NodeId, id: ShareId) -> Result<(Candidate, bool)> {
+    take_away(actor, node, id).await.map(|taken| (taken.holder, taken.can_still_share))
+}
+
+pub struct Unshared {
+    pub holder: Candidate,
+    pub can_still_share: bool,
+    /// Their other share on the node, if they have one: `Viewer`, or `Editor until 3 March 2031`.
+    pub kept: Option<String>,
+}
+
+/// [`unshare`], with more about the outcome.
+pub async fn take_away(actor: &Actor, node: NodeId, id: ShareId) -> Result<Unshared> {
     let (mut tx, path) = Transaction::begin_on_node(actor, node, Action::share).await?;
     let on_node = tx.find(share::Entity).filter(share::Column::NodeId.eq(node.0));
     let row = on_node.filter(share::Column::Id.eq(id.0)).one(&tx.db).await?.ok_or_else(Problem::not_found)?;
     let holder = grantees(&tx, std::slice::from_ref(&row)).await?.pop().ok_or_else(Problem::not_found)?;
-    withdraw(&mut tx, &row).await?;
-
-    let still_shares = visibility::node_for(&tx, node, Action::share).await.is_ok();
-    let event = Event::new(
-        EventKind::ShareRemoved { node, grantee: holder.grantee() },
-        format!("Stopped sharing {} with {}", path.in_words(), holder.in_words()),
-    );
-    tx.commit_once_confirmed(event.before(row.snapshot())).await?;
-    Ok((holder.candidate(), still_shares))
+    watch(&mut tx, node.0, holder.grantee()).await?;
+    tx.locked().delete_shares(&[(node.0, id.0)]).await?;
+    let can_still_share = visibility::node_for(&tx, node, Action::share).await.is_ok();
+    let left = held_by(&tx, node.0, holder.grantee()).await?;
+    let kept = left.iter().rfind(|(share, _)| tx.now.is_before(share.ends)).map(|(share, _)| in_words(share));
+    let (share, place, who) = (row.facts()?, path.in_words(), holder.in_words());
+    let summary = match &kept {
+        Some(kept) => format!("Stopped sharing {place} with {who} as {}; {kept} stays", share.level.label()),
+        None => format!("Stopped sharing {place} with {who}"),
+    };
+    let event = Event::new(EventKind::ShareRemoved { node, grantee: holder.grantee() }, summary);
+    tx.commit_once_confirmed(event.before(snapshot(&share))).await?;
+    Ok(Unshared { holder: holder.candidate(), can_still_share, kept })
 }
 
-pub(crate) async fn withdraw(tx: &mut Transaction, row: &share::Model) -> Result<()> {
-    tx.watch_members(&Members::all(tx).await?.covered_by([row.facts()?.grantee]));
-    teamspaces::watch_subtree(tx, row.node_id).await?;
-    tx.locked().delete_share(row).await
+/// `Editor until 3 March 2031`
+pub(crate) fn in_words(share: &Share) -> String {
+    share.level.label().to_owned() + &share.ends.map(|ends| format!(" until {ends}")).unwrap_or_default()
 }
 
-pub(crate) fn held_by(tenant: &Tenant, node: Uuid, grantee: Grantee) -> Select<share::Entity> {
-    tenant.find(share::Entity).filter(share::Column::NodeId.eq(node)).filter(match grantee {
-        Grantee::Member(member) => share::Column::MemberId.eq(member.0),
-        Grantee::Group(group) => share::Column::GroupId.eq(group.0),
-    })
+/// Has the preview look at what a change to the grantee's shares on the node does.
+pub(crate) async fn watch(tx: &mut Transaction, node: Uuid, grantee: Grantee) -> Result<()> {
+    tx.watch_members(&Members::all(tx).await?.covered_by([grantee]));
+    teamspaces::watch_subtree(tx, node).await
+}
+
+/// The grantee's shares on the node itself with their ids, the lowest first.
+pub(crate) async fn held_by(tenant: &Tenant, node: Uuid, grantee: Grantee) -> Result<Vec<(Share, Uuid)>> {
+    let tree = &tenant.index().await?.tree;
+    Ok(tree.nodes.slot(node).map(|node| tree.shares_to(node, grantee).to_vec()).unwrap_or_default())
 }
 
 pub(crate) async fn grantees(tenant: &Tenant, shares: &[share::Model]) -> Result<Vec<Chosen>> {

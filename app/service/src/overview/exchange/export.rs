@@ -58,7 +58,7 @@ pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<String> {
         activity: members.iter().map(|row| (row.id, (row.joined_at, row.last_active_at))).collect(),
         updated_at: nodes.iter().map(|row| (row.id, row.updated_at)).collect(),
         groups: groups.iter().map(|row| (row.key.clone(), row.id)).collect(),
-        shares: shares.iter().map(|row| (records::share_key(row), row.id)).collect(),
+        shares: records::share_keys(&shares).into_iter().zip(shares.iter().map(|row| row.id)).collect(),
         members: members.iter().map(|row| (row.email.clone(), row.id)).collect(),
         nodes: nodes.iter().map(|row| (row.key.clone(), row.id)).collect(),
         tables: records::read_tables(&tenant).await?,
@@ -92,7 +92,9 @@ pub async fn export_as_operator(app: &Wardroom, slug: &str) -> Result<String> {
     file.members.sort_by(|a, b| a.email.cmp(&b.email));
     file.groups.sort_by(|a, b| a.key.cmp(&b.key));
     file.nodes.sort_by(|a, b| a.key.cmp(&b.key));
-    file.shares.sort_by(|a, b| (&a.node, &a.member, &a.group).cmp(&(&b.node, &b.member, &b.group)));
+    file.shares.sort_by(|a, b| {
+        (&a.node, &a.member, &a.group, a.level).cmp(&(&b.node, &b.member, &b.group, b.level))
+    });
     file.records.digest = file.digest()?;
     Ok(serde_json::to_string_pretty(&file)? + "\n")
 }

@@ -1,6 +1,6 @@
 //! The nodes and shares of an imported file. Nodes may be listed in any order.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use uuid::Uuid;
 use wardroom_domain::{
@@ -18,10 +18,7 @@ use crate::{
     Result,
     kernel::{access, tenant::Tenant, transaction::steps::Pace},
     organization::teamspaces::{self},
-    storage::{
-        files::fault,
-        tables::{node, share},
-    },
+    storage::{files::fault, tables::node},
 };
 
 struct Tree<'a>(HashMap<&'a str, (&'a Node, Uuid)>);
@@ -97,8 +94,8 @@ pub(super) async fn add(steps: &Steps, tenant: &Tenant, file: &File, known: &Kno
         pace.rest().await;
     }
 
-    let mut seen = HashSet::new();
-    let shares = each("shares", &file.shares, |entry| {
+    let mut seen = HashMap::<_, Vec<Share>>::new();
+    let mut shares = each("shares", &file.shares, |entry| {
         let (node, node_id) = tree.get(&entry.node)?;
         node.kind.check_level(entry.level)?;
         let grantee = match (&entry.member, &entry.group) {
@@ -106,18 +103,23 @@ pub(super) async fn add(steps: &Steps, tenant: &Tenant, file: &File, known: &Kno
             (None, Some(key)) => Grantee::Group(GroupId(known.group(key)?)),
             _ => return Err(fault("A share names either a member or a group.")),
         };
-        if !seen.insert((node_id, grantee)) {
+        let share = Share {
+            grantee,
+            level: entry.level,
+            ends: entry.expires.as_deref().map(parse_time).transpose()?,
+        };
+        let others = seen.entry((node_id, grantee)).or_default();
+        if !others.iter().all(|other| other.is_beneath(&share) || share.is_beneath(other)) {
             return Err(fault(format!(
-                "They already have a share on “{}”; there can be only one.",
+                "They already have a share on “{}”; there can be only one, or a higher one that ends sooner.",
                 node.key
             )));
         }
-        let ends = entry.expires.as_deref().map(parse_time).transpose()?;
-        let row = access::new_share(tenant, node_id, Share { grantee, level: entry.level, ends });
-        Ok(share::Model {
-            id: file.records.shares.get(&super::records::share_key(&row)).copied().unwrap_or(row.id),
-            ..row
-        })
+        others.push(share);
+        Ok(access::new_share(tenant, node_id, share))
     })?;
+    for (key, row) in super::records::share_keys(&shares).iter().zip(&mut shares) {
+        row.id = file.records.shares.get(key).copied().unwrap_or(row.id);
+    }
     steps.write(&shares, async |tx, rows| tx.locked().insert_shares(rows).await).await
 }

@@ -2,7 +2,7 @@
 //! Rows keep their ids, which are unique within an organization only. A column that a file lacks gets
 //! its default, so a file stays readable after a migration adds one.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use sea_orm::{
     ColumnTrait, ColumnType, ConnectionTrait, IdenStatic, Iterable, ModelTrait, PrimaryKeyToColumn,
@@ -13,7 +13,7 @@ use sea_orm::{Condition, QueryFilter};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 use uuid::Uuid;
-use wardroom_domain::{Problem, Timestamp, text};
+use wardroom_domain::{Problem, Timestamp, sharing::Level, text};
 
 use super::{format::File, steps::Steps};
 use crate::{
@@ -114,8 +114,19 @@ carried!(
     sso_link
 );
 
-pub(super) fn share_key(row: &tables::share::Model) -> String {
-    format!("{} {}", row.node_id, row.member_id.or(row.group_id).unwrap_or_default())
+/// A key for each share. One that stands above another of its grantee also has its level in it.
+pub(super) fn share_keys(rows: &[tables::share::Model]) -> Vec<String> {
+    let pair = |row: &tables::share::Model| (row.node_id, row.member_id.or(row.group_id).unwrap_or_default());
+    let level = |row: &tables::share::Model| Level::parse(&row.level).ok();
+    let mut lowest = HashMap::new();
+    for row in rows {
+        lowest.entry(pair(row)).and_modify(|it| *it = level(row).min(*it)).or_insert_with(|| level(row));
+    }
+    let key = |row| match pair(row) {
+        (node, grantee) if lowest[&(node, grantee)] == level(row) => format!("{node} {grantee}"),
+        (node, grantee) => format!("{node} {grantee} {}", row.level),
+    };
+    rows.iter().map(key).collect()
 }
 
 impl Records {

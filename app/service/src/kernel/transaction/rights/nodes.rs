@@ -64,16 +64,22 @@ impl LockedTenant {
         insert_unchecked(self.indexed_writer(noting(rows))?, rows).await
     }
 
-    /// Inserts a member's share, unless they have one on that node. Returns whether it did.
+    /// Inserts a share, unless its grantee has one on that node. Returns whether it did.
     pub async fn insert_share_if_none(&self, row: share::Model) -> Result<bool> {
-        let (rows, unique) =
-            ([row], [share::Column::OrganizationId, share::Column::MemberId, share::Column::NodeId]);
-        Ok(insert_new_unchecked(self.indexed_writer(noting(&rows))?, &rows, &unique).await? == 1)
+        let (tree, grantee) = (&self.index().await?.tree, row.facts()?.grantee);
+        if tree.nodes.slot(row.node_id).is_some_and(|node| tree.ever_shared_with(grantee).contains(node)) {
+            return Ok(false);
+        }
+        self.insert_shares(&[row]).await.map(|()| true)
     }
 
-    pub async fn delete_share(&self, row: &share::Model) -> Result<()> {
-        let this = self.delete_unchecked(share::Entity).filter(share::Column::Id.eq(row.id));
-        this.exec(self.indexed_writer(noting(std::slice::from_ref(row)))?).await?;
+    /// Each is a node, and a share on it.
+    pub async fn delete_shares(&self, shares: &[(Uuid, Uuid)]) -> Result<()> {
+        for batch in shares.chunks(BATCH) {
+            let ids = batch.iter().map(|&(_, id)| id);
+            let these = self.delete_unchecked(share::Entity).filter(share::Column::Id.is_in(ids));
+            these.exec(self.indexed_writer(|touched| touched.shares.extend(batch))?).await?;
+        }
         Ok(())
     }
 
