@@ -5,7 +5,8 @@ use crate::{
     Timestamp,
     access::{Grant, Subject, access, access_ends},
     privileges::{Privilege, PrivilegeSet},
-    sharing::NodeFacts,
+    roles::RoleBook,
+    sharing::{Level, NodeFacts},
 };
 
 /// How long something is held: not at all, until a moment, or for good.
@@ -38,8 +39,18 @@ impl Held {
 
 /// The privileges that differ between two states of a member. `None` is a member who is gone.
 pub fn of_privileges(before: &Subject, after: Option<&Subject>, now: Timestamp) -> Difference {
+    of_privileges_in(&[], before, after, now)
+}
+
+/// Like [`of_privileges`]. A custom privilege has its label from the first of `books` that knows it.
+pub fn of_privileges_in(
+    books: &[&RoleBook],
+    before: &Subject,
+    after: Option<&Subject>,
+    now: Timestamp,
+) -> Difference {
     if let Some(after) = after.filter(|after| before.is_suspended(now) && after.is_suspended(now)) {
-        let mut dormant = of_privileges(&before.restored(), Some(&after.restored()), now);
+        let mut dormant = of_privileges_in(books, &before.restored(), Some(&after.restored()), now);
         dormant.gains.iter_mut().chain(&mut dormant.loses).for_each(|right| *right += ", once restored");
         return dormant;
     }
@@ -56,7 +67,9 @@ pub fn of_privileges(before: &Subject, after: Option<&Subject>, now: Timestamp) 
                 in_effect.contains_key(key) && grant.privileges.contains_key(key)
             })
         };
-        let label = || Privilege::from_key(key).map_or(key, |privilege| privilege.label()).to_owned();
+        let built_in = || Privilege::from_key(key).map(Privilege::label);
+        let label =
+            || books.iter().find_map(|book| book.label(key)).or_else(built_in).unwrap_or(key).to_owned();
         note(&mut difference, held(Some(before), &had), held(after, &has), label);
     }
     difference
@@ -77,10 +90,18 @@ pub fn of_level(
     };
     let (was, is, mut difference) = (level(before), after.and_then(level), Difference::default());
     let keeps = is.filter(|_| is < was).map(|left| format!(" (keeps {})", left.label())).unwrap_or_default();
-    if let Some(highest) = was.max(is) {
-        note(&mut difference, held(Some(before), highest), held(after, highest), || {
-            format!("{} on @{keeps}", highest.label())
+    let mut above: Option<(Held, Held)> = None;
+    for level in Level::ALL.into_iter().rev() {
+        let (had, has) = (held(Some(before), level), held(after, level));
+        // What was said of the level above says this too.
+        let is_said = above.is_some_and(|(had_above, has_above)| {
+            has == has_above && (had == had_above || (has > had && has > had_above))
         });
+        if !is_said {
+            let keeps = if Some(level) == was { keeps.as_str() } else { "" };
+            note(&mut difference, had, has, || format!("{} on @{keeps}", level.label()));
+        }
+        above = Some((had, has));
     }
     difference
 }

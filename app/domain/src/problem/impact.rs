@@ -25,6 +25,12 @@ pub struct Impact {
     pub digest: String,
 }
 
+impl Impact {
+    /// The message that comes with a preview which replaces one that was confirmed.
+    pub const CHANGED: &str =
+        "Nothing was saved: what this would do has changed since you saw it. This is what it does now.";
+}
+
 impl Effect {
     /// The most people that an effect lists by name; the rest are counted.
     pub const NAMED: usize = 12;

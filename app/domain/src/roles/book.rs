@@ -115,6 +115,19 @@ impl RoleBook {
         Privilege::ALL.iter().map(|&privilege| privilege.into()).chain(self.custom_privileges().cloned())
     }
 
+    pub fn label(&self, privilege: &str) -> Option<&str> {
+        let custom = || self.custom_privileges.get(privilege).map(|info| info.label.as_str());
+        Privilege::from_key(privilege).map(|built_in| built_in.label()).or_else(custom)
+    }
+
+    /// `“Manage members” (view.usermanagement)`
+    pub fn privilege_in_words(&self, key: &str) -> String {
+        match self.label(key).filter(|&label| label != key) {
+            Some(label) => format!("“{label}” ({key})"),
+            None => text::quoted(key),
+        }
+    }
+
     pub fn knows_privilege(&self, key: &str) -> bool {
         Privilege::from_key(key).is_some() || self.custom_privileges.contains_key(key)
     }

@@ -6,7 +6,7 @@ use wardroom_domain::{
     text,
 };
 
-use super::{Badge, Hidden, Tone, dialog::Overlay};
+use super::{Badge, Callout, Hidden, Tone, dialog::Overlay};
 use crate::reply::{CONFIRMED_ACT_FIELD, CONFIRMED_FIELD};
 
 /// The most effects, and the most rights in one effect, that are listed. The rest are only counted.
@@ -70,7 +70,10 @@ pub(super) fn ImpactDialog(form: String, act: String, impact: Impact, question: 
         true => ("Are you sure?", Tone::Danger, view! { <p>{question}</p> }.into_any()),
         false => {
             let about = format!("This changes the rights of {members}. Nothing is saved until you confirm.");
+            let changed = (question == Impact::CHANGED)
+                .then(|| view! { <Callout tone=Tone::Warning>{question}</Callout> });
             let list = view! {
+                {changed}
                 <p class="quiet">{about}</p>
                 <EffectList effects />
             };

@@ -28,7 +28,10 @@ pub(crate) use locked::LockedTenant;
 use outcome::Outcome;
 pub(crate) use rights::{Targeted, edits};
 use sea_orm::{ActiveModelTrait, EntityTrait, IntoActiveModel};
-use wardroom_domain::{Problem, guards, impact::Effect};
+use wardroom_domain::{
+    Problem, guards,
+    impact::{Effect, Impact},
+};
 use watch::Watch;
 
 use crate::{
@@ -67,6 +70,7 @@ impl Transaction {
             Consent::Asked { confirmed } if !outcome.watch.members.is_empty() => confirmed.clone(),
             _ => return self.commit_checked(Some(event)).await,
         };
+        let is_second_look = !confirmed.is_empty();
         let judge = move || (outcome.is_confirmed_by(&confirmed, &viewer), outcome, viewer);
         let (is_confirmed, outcome, viewer) = blocking::run(judge).await?;
         if is_confirmed {
@@ -74,7 +78,9 @@ impl Transaction {
         }
         // The preview is worked out with the lock released.
         drop(self);
-        Err(Problem::unconfirmed(blocking::run(move || outcome.impact(&viewer)).await?).into())
+        let preview = Problem::unconfirmed(blocking::run(move || outcome.impact(&viewer)).await?);
+        Err(if is_second_look { Problem { message: Impact::CHANGED.to_owned(), ..preview } } else { preview }
+            .into())
     }
 
     /// Checks the guards, and returns who would gain and lose what.

@@ -101,7 +101,8 @@ impl Outcome {
         let places = self.places(viewer);
         self.classes(&self.watch.members, &self.watch.nodes).into_iter().filter_map(move |class| {
             let Case { before: was, after: is, .. } = self.case(&class)?;
-            let mut difference = impact::of_privileges(&was, is.as_ref(), self.now);
+            let books = [&self.after.policy.roles, &self.before.policy.roles];
+            let mut difference = impact::of_privileges_in(&books, &was, is.as_ref(), self.now);
             // A node is left out if it has the same difference as one of its ancestors.
             let mut above: HashMap<Slot, Difference> = HashMap::new();
             for &(node, ref place) in &places {
