@@ -1,6 +1,6 @@
 //! The decision function. It denies by default, and returns its reason without allocating.
 
-use super::{Access, Action, Grant, Permission, Subject, access};
+use super::{Access, Action, Grant, Permission, Source, Subject, access};
 use crate::{
     Timestamp,
     privileges::Privilege,
@@ -141,6 +141,9 @@ impl<'a> Question<'a> {
             BoardShare if enforcement(self.path).only_admins_share => {
                 self.admins_only("only its admins may share")
             }
+            FolderShare if enforcement(self.path).only_admins_share => {
+                self.admins_only("only its admins may share")
+            }
             BoardCommit if enforcement(self.path).approval_required => match self.action(ExplorerManage) {
                 Reason::Reaches { .. } => Reason::Guideline("changes are committed only by approval"),
                 refusal => refusal,
@@ -176,10 +179,13 @@ impl<'a> Question<'a> {
         }
     }
 
-    /// Requires Admin for an action that would need only Editor without the guideline.
+    /// Requires Admin for an action that would need less without the guideline. Owning a folder does not count.
     fn admins_only(&self, guideline: &'static str) -> Reason<'a> {
         match self.level(Level::Admin) {
             Reason::Below { access: Some(access), .. } if access.level == Some(Level::Editor) => {
+                Reason::Guideline(guideline)
+            }
+            Reason::Reaches { access: Access { source: Source::Owner(_), .. }, .. } => {
                 Reason::Guideline(guideline)
             }
             other => other,

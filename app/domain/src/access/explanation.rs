@@ -75,9 +75,10 @@ impl Access<'_> {
     /// `Editor through the group Controlling, shared on the teamspace Finance until 3 March 2031.`
     pub fn explain(&self, subject: &Subject) -> String {
         let given = self.given.label();
+        let until = self.ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
         let chain = match self.source {
             Source::Manager(grant) => format!("{given} on every teamspace through {grant}"),
-            Source::Owner(folder) => format!("{given} as the owner of the folder {}", folder.name),
+            Source::Owner(folder) => format!("{given} as the owner of the folder {}{until}", folder.name),
             Source::Share(node, share) => {
                 let group = match share.grantee {
                     Grantee::Group(id) => {
@@ -85,7 +86,6 @@ impl Access<'_> {
                     }
                     Grantee::Member(_) => None,
                 };
-                let until = share.ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
                 format!(
                     "{given}{}, shared on the {} {}{until}",
                     group.unwrap_or_default(),

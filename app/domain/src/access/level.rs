@@ -24,6 +24,8 @@ pub struct Access<'a> {
     /// The effective level: `given`, capped by the member's roles.
     pub level: Option<Level>,
     pub source: Source<'a>,
+    /// When the source ends. Owning a folder counts for as long as the share that makes its owner an editor.
+    pub ends: Option<Timestamp>,
 }
 
 /// What the member has on the last node of `path`, which runs from its teamspace down.
@@ -36,15 +38,16 @@ pub fn access<'a>(subject: &'a Subject, path: &'a [NodeFacts], now: Timestamp) -
             given: Level::Admin,
             level: Some(Level::Admin),
             source: Source::Manager(grant),
+            ends: grant.holding.ends,
         });
     }
 
-    let mut best: Option<(Level, Source<'a>)> = None;
+    let (mut best, mut ends): (Option<(Level, Source<'a>)>, _) = (None, None);
     for node in path {
         for share in node.shares.iter().filter(|share| now.is_before(share.ends) && subject.is(share.grantee))
         {
             if best.is_none_or(|(level, source)| share.level > level || outlasts(share, level, source)) {
-                best = Some((share.level, Source::Share(node, share)));
+                (best, ends) = (Some((share.level, Source::Share(node, share))), share.ends);
             }
         }
         let is_editor = best.is_some_and(|(level, _)| level == Level::Editor);
@@ -53,7 +56,7 @@ pub fn access<'a>(subject: &'a Subject, path: &'a [NodeFacts], now: Timestamp) -
         }
     }
     let (given, source) = best?;
-    Some(Access { given, level: subject.level_cap(now).map(|cap| given.min(cap)), source })
+    Some(Access { given, level: subject.level_cap(now).map(|cap| given.min(cap)), source, ends })
 }
 
 /// Of two equal shares, the one that lasts longer is the truer explanation.

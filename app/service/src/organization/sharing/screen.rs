@@ -3,7 +3,7 @@
 use uuid::Uuid;
 use wardroom_domain::{
     NodeId, ShareId,
-    access::{Action, Source, Subject, access, access_ends},
+    access::{Access, Action, Source, Subject, access, access_ends},
     paging::{Listing, PAGE_SIZE, Page, Position},
     privileges::Privilege,
     sharing::{Grantee, Level, NodeFacts, NodeKind, Share, ShareOrigin, ShareRow, Sharing},
@@ -142,9 +142,11 @@ async fn row(
 ) -> Result<Option<ShareRow>> {
     let without_share = |id| {
         let subject = index.subject(index.people.members.with_id(id)?);
-        let (origin, ends) = match access(&subject, &path_of(index, path, &subject), actor.now)?.source {
-            Source::Manager(grant) => (ShareOrigin::Role(grant.role_name.clone()), grant.holding.ends),
-            Source::Owner(folder) => (ShareOrigin::Owner(visible(trail, path, folder.id.0)), None),
+        let facts = path_of(index, path, &subject);
+        let Access { source, ends, .. } = access(&subject, &facts, actor.now)?;
+        let origin = match source {
+            Source::Manager(grant) => ShareOrigin::Role(grant.role_name.clone()),
+            Source::Owner(folder) => ShareOrigin::Owner(visible(trail, path, folder.id.0)),
             Source::Share(..) => return None,
         };
         Some((Share { grantee: Grantee::Member(subject.id), level: Level::Admin, ends }, origin))
