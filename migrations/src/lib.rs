@@ -37,6 +37,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0028_former_members", include_str!("m0028_former_members.sql")),
     Script("m0029_commits_of_events", include_str!("m0029_commits_of_events.sql")),
     Script("m0030_raised_shares", include_str!("m0030_raised_shares.sql")),
+    Script("m0031_access_history", include_str!("m0031_access_history.sql")),
 ];
 
 pub struct Migrator;

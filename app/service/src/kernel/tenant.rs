@@ -17,7 +17,10 @@ use crate::{
     Result, Turn, Wardroom,
     kernel::{
         gate::{self, TenantGate},
-        index::{Index, IndexView},
+        index::{
+            Index, IndexView,
+            history::{Focus, Replay},
+        },
     },
     storage::{
         connection::Reader,
@@ -89,6 +92,27 @@ impl Tenant {
             drop(db);
             gate::finish_writing(&self.app, self.id()).await?;
         }
+    }
+
+    /// The organization's members, roles, groups, nodes and shares at another moment, which may be to come. Read only its
+    /// index. It takes about as much memory as the present one.
+    pub(crate) async fn as_of(&self, moment: Timestamp) -> Result<Self> {
+        let index = match moment > self.now {
+            true => self.index().await?,
+            false => {
+                let replay = self.replay(moment, Focus::Everything).await?;
+                if moment < replay.begins {
+                    return Err(before_history("at", replay.begins).into());
+                }
+                replay.index
+            }
+        };
+        let view = IndexView::fixed(self.app.indexes(), index.clone());
+        Ok(Self { now: moment, ..Self::new(&self.app, self.app.database().read(), view, &index) })
+    }
+
+    pub(crate) async fn replay(&self, from: Timestamp, focus: Focus) -> Result<Replay<'_>> {
+        Replay::at(&self.db, &self.organization, from, focus).await
     }
 
     fn new(app: &Wardroom, db: Reader, view: IndexView, index: &Index) -> Self {
@@ -181,4 +205,11 @@ impl Tenant {
         }
         Ok(rows)
     }
+}
+
+pub(crate) fn before_history(field: &str, begins: Timestamp) -> Problem {
+    Problem::invalid(
+        field,
+        format!("The history of access begins on {}. Nothing is known of earlier times.", begins.on_clock(0)),
+    )
 }

@@ -1,5 +1,6 @@
 //! Putting the application together: the one place where upper floors register their extensions with the kernel.
 
+use sea_orm::ConnectionTrait;
 use uuid::Uuid;
 
 use super::receiving::Senders;
@@ -13,16 +14,19 @@ use crate::{
         servicenow,
     },
     kernel::{
-        audit::features::Lagging,
+        audit::{SYSTEM, features::Lagging},
         extensions::Extensions,
         gate::FinishWriting,
+        index::history::{self, Signature},
+        rounds,
         transaction::{
-            BeforeCommit,
+            BeforeCommit, Transaction,
             edits::{self, EditWriters},
         },
     },
     landscape::change_sets::{self, CommitWriters, ExternalRepository},
     organization::plans,
+    storage::tables::insert,
 };
 
 pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Wardroom> {
@@ -42,7 +46,29 @@ pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Ward
         .with(ExternalRepository(|tenant| Box::pin(servicenow::repository(tenant))));
     let app = Wardroom::connect(location, settings, extensions).await?;
     super::name_refresh::refresh(&app).await?;
+    // An organization that cannot be read must not keep the others from starting. Its history begins with its next change.
+    if let Err(cause) = begin_histories(&app).await {
+        tracing::warn!(%cause, "the history of an organization's access has not begun");
+    }
     Ok(app)
+}
+
+/// For the organizations that an earlier release has stored.
+async fn begin_histories(app: &Wardroom) -> Result<()> {
+    let sql = "SELECT id FROM organizations o WHERE closed_at IS NULL \
+        AND NOT EXISTS (SELECT 1 FROM access_history WHERE organization_id = o.id)";
+    let db = app.database().read();
+    let rows = db.query_all_raw(db.statement(sql, [])).await?;
+    let ids = rows.iter().map(|row| row.try_get_by_index(0)).collect::<Result<_, _>>()?;
+    rounds::for_each(ids, async |organization| {
+        let tx = Transaction::begin_as_non_member(app, organization, SYSTEM).await?;
+        let signature = Signature { author: SYSTEM, at: tx.now };
+        for row in history::missing_rows(&tx.db, &*tx.index().await?, signature).await? {
+            insert(tx.writer(), &[row]).await?;
+        }
+        tx.commit_without_event().await
+    })
+    .await
 }
 
 async fn finish_writing(app: &Wardroom, organization: Uuid) -> Result<()> {

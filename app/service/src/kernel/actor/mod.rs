@@ -173,24 +173,7 @@ impl Actor {
 
     /// An admin who is not a member, for the operator's tokens. The guards apply to it as to any admin.
     pub(crate) fn operator(tenant: Tenant) -> Self {
-        let member = member::Model {
-            organization_id: tenant.id(),
-            id: Uuid::nil(),
-            account_id: Uuid::nil(),
-            name: OPERATOR.to_owned(),
-            email: String::new(),
-            search_text: String::new(),
-            ends_at: None,
-            sort_key: Vec::new(),
-            suspended: false,
-            intended_role: None,
-            intention: String::new(),
-            imported: false,
-            unclaimed: false,
-            has_second_factor: false,
-            joined_at: 0,
-            last_active_at: 0,
-        };
+        let member = member::Model::blank(tenant.id(), Uuid::nil(), OPERATOR.to_owned());
         let holdings = vec![Holding { role: ADMIN.to_owned(), group: None, ends: None }];
         let facts = MemberFacts { id: MemberId(member.id), suspended: false, holdings, groups: Vec::new() };
         let subject = Subject::new(facts, &tenant.policy);

@@ -6,6 +6,7 @@
 mod classes;
 mod edits;
 mod hints;
+pub(crate) mod history;
 mod log;
 mod people;
 mod registry;
@@ -128,7 +129,7 @@ impl Index {
     }
 
     /// An estimate of its size in bytes.
-    fn weight(&self) -> usize {
+    pub fn weight(&self) -> usize {
         const EMPTY: usize = 16 << 10;
         EMPTY
             + self.policy.roles.weight()

@@ -1,6 +1,6 @@
 //! Members and groups, and who holds which role.
 
-use std::{cmp::Ordering, collections::BTreeMap, sync::Arc};
+use std::{cmp::Ordering, collections::BTreeMap, ops::RangeInclusive, sync::Arc};
 
 use roaring::MultiOps;
 use uuid::Uuid;
@@ -93,6 +93,12 @@ impl PeopleRows {
     }
 }
 
+impl Standing {
+    fn end_times(&self) -> impl Iterator<Item = Timestamp> {
+        self.roles.iter().filter_map(|&(_, ends)| ends).chain(self.ends)
+    }
+}
+
 impl Member {
     pub(super) fn new(
         row: member::Model,
@@ -103,6 +109,11 @@ impl Member {
         let standing =
             Arc::new(Standing { suspended: row.suspended, ends: row.ends_at.map(Timestamp), roles });
         Self { row, standing, groups }
+    }
+
+    /// The roles that are assigned to them, each with its end, which may have passed.
+    pub fn assignments(&self) -> &[(String, Option<Timestamp>)] {
+        &self.standing.roles
     }
 
     fn intention(&self) -> Option<(String, String)> {
@@ -133,6 +144,24 @@ impl People {
         let first: Vec<_> =
             self.groups.sorted(&found, GroupOrder::Name).take(most).map(|(slot, _)| slot).collect();
         first.into_iter().filter_map(|slot| self.groups.get(slot))
+    }
+
+    pub fn groups_of<'a>(&'a self, member: &'a Member) -> impl Iterator<Item = &'a Group> {
+        member.groups.iter().filter_map(|&id| self.groups.with_id(id))
+    }
+
+    /// The first moment after this one at which a membership or a role ends.
+    pub fn next_end(&self, after: Timestamp) -> Option<Timestamp> {
+        self.standings
+            .iter()
+            .flat_map(|(standing, _)| standing.end_times())
+            .filter(|&ends| ends > after)
+            .min()
+    }
+
+    /// The members whose membership, or one of whose roles, ends within the period.
+    pub fn ending(&self, period: &RangeInclusive<Timestamp>) -> Set {
+        self.standings.union_where(|standing| standing.end_times().any(|ends| period.contains(&ends)))
     }
 
     pub fn in_group(&self, group: Uuid) -> &Set {
@@ -202,8 +231,7 @@ impl People {
     }
 
     pub(super) fn facts(&self, member: &Member) -> MemberFacts {
-        let mut groups: Vec<&Group> =
-            member.groups.iter().filter_map(|&id| self.groups.with_id(id)).collect();
+        let mut groups: Vec<&Group> = self.groups_of(member).collect();
         groups.sort_by_key(|group| (&group.row.sort_key, group.row.id));
         let own = member.standing.roles.iter().map(|(role, ends)| Holding {
             role: role.clone(),

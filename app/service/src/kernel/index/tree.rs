@@ -32,9 +32,9 @@ pub(crate) struct Node {
     pub owner: Uuid,
     /// Set only on a node that was itself put in the trash, not on what went with it.
     pub trashed_at: Option<Timestamp>,
-    parent: Option<Uuid>,
-    sort_key: Box<[u8]>,
-    enforcement: Enforcement,
+    pub(super) parent: Option<Uuid>,
+    pub(super) sort_key: Box<[u8]>,
+    pub(super) enforcement: Enforcement,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use std::{
 
 use uuid::Uuid;
 
-use super::{BulkEdit, Index, Indexes, Touched, log, rows};
+use super::{BulkEdit, Index, Indexes, Touched, history::Change, log, rows};
 use crate::{
     Error, Result,
     storage::{
@@ -28,6 +28,8 @@ enum State {
     /// Outside a transaction: the index, and when the database last confirmed it.
     Following(Option<(Arc<Index>, Instant)>),
     Isolated(Box<Isolated>),
+    /// For questions about another moment.
+    Fixed(Arc<Index>),
 }
 
 /// Inside a transaction or a snapshot.
@@ -59,6 +61,10 @@ impl IndexView {
     /// Loads nothing until the index is asked for.
     pub fn lazy(indexes: &Indexes) -> Self {
         Self { indexes: indexes.clone(), state: Mutex::new(State::Following(None)) }
+    }
+
+    pub fn fixed(indexes: &Indexes, index: Arc<Index>) -> Self {
+        Self { indexes: indexes.clone(), state: Mutex::new(State::Fixed(index)) }
     }
 
     /// For a request that has just read the organization's `revision`.
@@ -105,6 +111,7 @@ impl IndexView {
                     .unwrap_or_else(|| index.clone()));
             }
             State::Following(_) => None,
+            State::Fixed(index) => return Ok(index.clone()),
             State::Isolated(own) if own.is_current(organization) => {
                 return Ok(own.latest.clone());
             }
@@ -118,6 +125,7 @@ impl IndexView {
             None => self.indexes.at_least(organization.id, None).await?,
         };
         match &mut *self.lock() {
+            State::Fixed(_) => {}
             State::Following(confirmed) => *confirmed = Some((index.clone(), Instant::now())),
             State::Isolated(own) => {
                 (own.latest, own.edits_made) = (index.clone(), own.edits.len());
@@ -139,10 +147,7 @@ impl IndexView {
 
     /// Notes what the transaction has stored for writing later.
     pub fn defer(&self, edit: BulkEdit) -> Result<()> {
-        self.in_transaction(|own| {
-            own.read.members.extend(&edit.members);
-            own.edits.push(edit);
-        })
+        self.in_transaction(|own| own.edits.push(edit))
     }
 
     pub fn has_deferred(&self) -> Result<bool> {
@@ -150,13 +155,24 @@ impl IndexView {
     }
 
     pub fn is_touched(&self) -> Result<bool> {
-        self.in_transaction(|own| !(own.unread.is_empty() && own.read.is_empty()))
+        self.in_transaction(|own| !(own.unread.is_empty() && own.read.is_empty() && own.edits.is_empty()))
+    }
+
+    /// What the transaction has changed about access so far.
+    pub async fn change(&self, db: &Reader, organization: &organization::Model) -> Result<Change> {
+        let after = self.get(db, organization).await?;
+        self.in_transaction(|own| Change::between(&own.at_begin, &after, &own.read, &own.edits))
     }
 
     /// Logs what the transaction has touched under a new revision, and has the index kept once it commits.
     pub async fn advance(&self, db: &mut Writer, mut organization: organization::Model) -> Result<()> {
         let index = self.get(db, &organization).await?;
-        log::append(db, &mut organization, &self.in_transaction(|own| own.read.clone())?).await?;
+        let touched = self.in_transaction(|own| {
+            let mut touched = own.read.clone();
+            touched.members.extend(own.edits.iter().flat_map(|edit| &edit.members));
+            touched
+        })?;
+        log::append(db, &mut organization, &touched).await?;
         let (indexes, index) = (self.indexes.clone(), Arc::new(index.with(organization, Default::default())));
         db.after_commit(move || indexes.keep(index, None));
         Ok(())
@@ -165,7 +181,7 @@ impl IndexView {
     fn in_transaction<T>(&self, with: impl FnOnce(&mut Isolated) -> T) -> Result<T> {
         match &mut *self.lock() {
             State::Isolated(own) => Ok(with(own)),
-            State::Following(_) => Err(Error::failed("the index is not that of a transaction")),
+            _ => Err(Error::failed("the index is not that of a transaction")),
         }
     }
 

@@ -85,6 +85,7 @@ pub(crate) async fn erase(app: &Wardroom, id: Uuid) -> Result<()> {
         mail,
         invitation_link,
         invitation,
+        access_change,
         audit_event,
         audit_feature,
         seat_entry,

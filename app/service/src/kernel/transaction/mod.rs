@@ -40,6 +40,7 @@ use crate::{
         access,
         audit::{self, Event},
         extensions::BoxFuture,
+        index::history::{self, Change, Signature},
         tenant::Tenant,
     },
     storage::{blocking, connection::Writer, tables::organization},
@@ -198,12 +199,24 @@ impl<A: Author> Transaction<A> {
         audit::append(self.tenant(), &self.writer, actor_id, &self.author_name, event).await
     }
 
-    /// Appends the event to the audit log, and what was written to the index's log.
+    async fn change(&self) -> Result<Change> {
+        let tenant = self.tenant();
+        tenant.view.change(&tenant.db, &tenant.organization).await
+    }
+
+    /// Appends the event to the audit log, and what was written to the history of access and to the index's log.
     async fn record(mut self, event: Option<Event>) -> Result<Writer> {
+        let change = self.change().await?;
         let is_new_revision = event.as_ref().is_some_and(|event| event.kind().voids_counts());
         if let Some(event) = event {
             self.log(event).await?;
             once::store_mark(&self.writer, self.tenant().now).await?;
+        }
+        let tenant = self.tenant();
+        // An import writes its history by itself.
+        if !change.is_empty() && tenant.organization.importing_until.is_none() {
+            let signature = Signature { author: &self.author_name, at: tenant.now };
+            history::append(&self.writer, &*tenant.index().await?, change, signature).await?;
         }
         if self.tenant().view.has_deferred()? {
             self.edit_organization(|row| row.has_unwritten_edits = true).await?;

@@ -11,6 +11,7 @@ use wardroom_domain::{
 };
 
 use crate::{
+    kernel::index::history::Change,
     landscape::change_sets::Proposer,
     organization::{invitations::Terms, reviews::Target, sharing::ProposedInvitation},
 };
@@ -25,6 +26,7 @@ pub(super) fn check(table: &str, column: &str, text: &str) -> Result<(), String>
         ("proposals" | "submissions", "authors") => json::<Vec<Proposer>>(text),
         ("submissions", "submitter") => json::<Proposer>(text),
         ("item_events", "change") => json::<Proposal>(text),
+        ("access_history", "change") => json::<Change>(text),
         ("boards", "indicators") => json::<Vec<Indicator>>(text),
         ("boards", "editors") => json::<Vec<(Uuid, u64)>>(text),
         ("review_items", "target") => json::<Target>(text),

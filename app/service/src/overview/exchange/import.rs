@@ -23,7 +23,9 @@ use crate::{
     Error, Result, Wardroom,
     integrations::sso,
     kernel::{
+        actor::OPERATOR,
         audit::{Event, EventKind},
+        index::history::{self, Signature},
         load,
         tenant::Tenant,
         transaction::steps::{Pace, STEP},
@@ -37,7 +39,9 @@ use crate::{
     overview::name_refresh,
     storage::{
         files::fault,
-        tables::{account, group_member, group_role, insert_new, member, member_role, new_id, organization},
+        tables::{
+            account, group_member, group_role, insert, insert_new, member, member_role, new_id, organization,
+        },
     },
 };
 
@@ -144,6 +148,7 @@ async fn write(steps: &Steps, mut file: File, book: RoleBook, is_unaltered: bool
     records::write_tables(&tenant, steps, std::mem::take(&mut file.records.tables)).await?;
     reviews::count_imported(&tenant, &steps.writer()).await?;
     name_refresh::refresh_organization(&tenant, &steps.writer()).await?;
+    complete_history(steps).await?;
 
     let mut tx = steps.begin().await?;
     tx.edit_organization(|row| (row.closed_at, row.importing_until) = (None, None)).await?;
@@ -165,6 +170,17 @@ async fn write(steps: &Steps, mut file: File, book: RoleBook, is_unaltered: bool
         }
     }
     Ok(Imported { slug: file.organization.slug, members, new_accounts, unconfirmed, nodes, shares })
+}
+
+/// A file without a history begins one. What was edited in a file is a change at the time of its import.
+async fn complete_history(steps: &Steps) -> Result<()> {
+    let tenant = steps.tenant().await?;
+    let (signature, mut pace) = (Signature { author: OPERATOR, at: tenant.now }, Pace::new(&tenant.app));
+    for row in history::missing_rows(&tenant.db, &*tenant.index().await?, signature).await? {
+        insert(&steps.writer(), &[row]).await?;
+        pace.rest().await;
+    }
+    Ok(())
 }
 
 /// Returns how many accounts were new, and the addresses of the unconfirmed ones.

@@ -34,7 +34,7 @@ type Rows = Vec<Map<String, Json>>;
 /// The columns with ids that are local to one installation. An export omits them, and an import makes new ones.
 const LOCAL: [(&str, &str); 2] = [("sso_providers", "generation"), ("sso_providers", "sponsor_id")];
 /// History tables, whose rows may refer to things that no longer exist.
-const HISTORIES: [&str; 3] = ["audit_events", "item_events", "item_exports"];
+const HISTORIES: [&str; 4] = ["access_history", "audit_events", "item_events", "item_exports"];
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -105,6 +105,7 @@ carried!(
     review_item,
     seat_entry,
     audit_event,
+    access_change,
     servicenow_connection,
     servicenow_record,
     servicenow_role,
@@ -238,8 +239,10 @@ async fn write<E: Owned>(
     let filled = [name];
     let mut pace = Pace::filling(&tenant.app, &filled);
     let rows = tables.remove(name).unwrap_or_default();
-    for (done, batch) in rows.chunks(STEP).enumerate() {
-        (steps.progress)(name, done * STEP, rows.len());
+    // A row of history can hold a whole step's changes.
+    let step = if name == "access_history" { 20 } else { STEP };
+    for (done, batch) in rows.chunks(step).enumerate() {
+        (steps.progress)(name, done * step, rows.len());
         let present: Vec<E::Column> =
             columns::<E>().filter(|column| batch[0].contains_key(column.as_str())).collect();
         let mut statement = Query::insert();

@@ -53,6 +53,28 @@ pub struct Identity {
 }
 
 impl member::Model {
+    /// A row that is never stored, and has no account behind it.
+    pub fn blank(organization_id: Uuid, id: Uuid, name: String) -> Self {
+        Self {
+            organization_id,
+            id,
+            account_id: id,
+            name,
+            email: String::new(),
+            search_text: String::new(),
+            ends_at: None,
+            sort_key: Vec::new(),
+            suspended: false,
+            intended_role: None,
+            intention: String::new(),
+            imported: false,
+            unclaimed: false,
+            has_second_factor: false,
+            joined_at: 0,
+            last_active_at: 0,
+        }
+    }
+
     /// A member also counts as suspended after their last day.
     pub fn is_suspended(&self, now: Timestamp) -> bool {
         self.suspended || !now.is_before(self.ends_at.map(Timestamp))

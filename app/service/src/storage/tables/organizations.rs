@@ -29,6 +29,13 @@ table!(owned index_change "index_changes" (sequence: i64) {
     touched: String,
 });
 
+table!(owned access_change "access_history" (sequence: i64) {
+    at: i64,
+    author: String,
+    continues: bool,
+    change: String,
+});
+
 table!(guarded unwritten_edit "unwritten_edits" (place: i64) {
     edit: String,
     members: Vec<u8>,
