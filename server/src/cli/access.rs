@@ -2,6 +2,7 @@ use std::io::{BufRead, ErrorKind, Read, Write};
 
 use anyhow::Result;
 use clap::Subcommand;
+use wardroom_domain::Timestamp;
 use wardroom_service::access::{Checker, Verdict};
 
 use super::settings::Storage;
@@ -18,14 +19,23 @@ pub enum Command {
     Check {
         /// The organization's name in URLs: acme in /o/acme
         slug: String,
+        /// Answer as of this moment, such as 2031-03-27T09:00:00Z
+        ///
+        /// Members and keys are those of that moment. Before the organization's history begins, everything is denied
+        /// with that reason.
+        #[arg(long, env = "WARDROOM_AT", value_name = "TIME", value_parser = moment)]
+        at: Option<Timestamp>,
     },
 }
 
 impl Command {
     pub async fn run(self, storage: &Storage) -> Result<()> {
-        let Self::Check { slug } = self;
+        let Self::Check { slug, at } = self;
         let app = storage.open_existing().await?;
-        let checker = Checker::as_operator(&app, &slug).await?;
+        let mut checker = Checker::as_operator(&app, &slug).await?;
+        if let Some(moment) = at {
+            checker = checker.as_of(moment).await?;
+        }
         while let Some(line) = next_line()? {
             let Verdict { allowed, reason } = check_line(&checker, &line).await?;
             match writeln!(std::io::stdout(), "{}\t{reason}", if allowed { "allow" } else { "deny" }) {
@@ -35,6 +45,10 @@ impl Command {
         }
         Ok(app.close().await?)
     }
+}
+
+fn moment(written: &str) -> Result<Timestamp, &'static str> {
+    Timestamp::from_rfc3339(written).ok_or("it is not a time like 2031-03-27T09:00:00Z")
 }
 
 /// Reads a line of standard input. An overlong line is truncated to one byte over the limit.

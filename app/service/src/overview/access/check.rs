@@ -1,6 +1,6 @@
 //! Answers for `wardroom access check`.
 
-use wardroom_domain::{Problem, access::decide, text};
+use wardroom_domain::{Problem, Timestamp, access::decide, text};
 
 use crate::{
     Error, Result, Wardroom,
@@ -21,12 +21,23 @@ pub struct Verdict {
 pub struct Checker {
     app: Wardroom,
     slug: String,
+    /// The organization at another moment, or why that is not known.
+    then: Option<Result<Tenant, Problem>>,
 }
 
 impl Checker {
     pub async fn as_operator(app: &Wardroom, slug: &str) -> Result<Self> {
         Tenant::as_operator(app, slug).await?;
-        Ok(Self { app: app.clone(), slug: slug.to_owned() })
+        Ok(Self { app: app.clone(), slug: slug.to_owned(), then: None })
+    }
+
+    /// Answers as of that moment instead. For one that is to come, it supposes that nothing is changed until then.
+    pub async fn as_of(self, moment: Timestamp) -> Result<Self> {
+        let then = match Tenant::as_operator(&self.app, &self.slug).await?.as_of(moment).await {
+            Err(Error::Refused(problem)) => Err(problem),
+            then => Ok(then?),
+        };
+        Ok(Self { then: Some(then), ..self })
     }
 
     /// Anything unknown is denied, with the reason.
@@ -38,9 +49,12 @@ impl Checker {
     }
 
     async fn decide(&self, email: &str, key: &str, node_key: Option<&str>) -> Result<Verdict> {
-        let tenant = Tenant::as_operator(&self.app, &self.slug).await?;
+        let tenant = match &self.then {
+            Some(then) => then.as_ref().map_err(Problem::clone)?,
+            None => &Tenant::as_operator(&self.app, &self.slug).await?,
+        };
         let subject =
-            access::subject_of(&tenant, &load::member_by_address(&tenant, "email", email).await?).await?;
+            access::subject_of(tenant, &load::member_by_address(tenant, "email", email).await?).await?;
         let permission = tenant.permission(key)?;
         let facts = match node_key {
             None => Vec::new(),
