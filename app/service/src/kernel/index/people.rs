@@ -132,7 +132,7 @@ impl People {
 
     /// With their address if a colleague has the same name.
     pub fn distinct_name(&self, member: &Member) -> String {
-        match self.members.has_equal(member, MemberOrder::Name) {
+        match self.members.equals(member, MemberOrder::Name).next().is_some() {
             true => member.row.in_words(),
             false => member.row.name.clone(),
         }

@@ -125,13 +125,14 @@ impl<T: Row> Table<T> {
         self.hints.find(key, |slot| compare(slot).is_eq(), search)
     }
 
-    /// Whether another row is equal to this one in the order.
-    pub fn has_equal(&self, row: &T, order: T::Order) -> bool {
+    /// The other rows that are equal to this one in the order.
+    pub fn equals<'a>(&'a self, row: &'a T, order: T::Order) -> impl Iterator<Item = Slot> {
         let slots = self.order(order);
-        let compare = |slot: Slot| self.get(slot).map_or(Ordering::Less, |other| other.compare(row, order));
-        let first = slots.partition_point(|&slot| compare(slot).is_lt());
-        let equal = self.with_rows(slots[first..].iter().copied().take(2));
-        equal.filter(|(slot, _)| compare(*slot).is_eq()).any(|(_, other)| other.id() != row.id())
+        let compare =
+            move |slot: &Slot| self.get(*slot).map_or(Ordering::Less, |other| other.compare(row, order));
+        let rest = slots[slots.partition_point(|slot| compare(slot).is_lt())..].iter().copied();
+        let equal = rest.take_while(move |slot| compare(slot).is_eq());
+        self.with_rows(equal).filter(|(_, other)| other.id() != row.id()).map(|(slot, _)| slot)
     }
 
     /// In no particular order.

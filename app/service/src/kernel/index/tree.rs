@@ -167,6 +167,18 @@ impl Tree {
         std::iter::successors(Some(node), parent)
     }
 
+    /// `Finance / Closing / Budget`. It has the node's key too, if another node may have the same path.
+    pub fn place(&self, node: Slot) -> String {
+        const COMPARED: usize = 50;
+        let names = |node| self.upwards(node).filter_map(|slot| self.nodes.get(slot)).map(|node| &*node.name);
+        let Some(row) = self.nodes.get(node) else { return String::new() };
+        let mut namesakes = self.nodes.equals(row, NodeOrder::KindAndName).enumerate();
+        let has_twin = namesakes.any(|(seen, other)| seen == COMPARED || names(other).eq(names(node)));
+        let mut path: Vec<&str> = names(node).collect();
+        path.reverse();
+        path.join(" / ") + &if has_twin { format!(" (key {})", row.key) } else { String::new() }
+    }
+
     /// The node's own shares with their ids, ended ones included.
     pub fn shares(&self, node: Slot) -> &[(Share, Uuid)] {
         self.shares.get(&node).map_or(&[], |shares| shares)
