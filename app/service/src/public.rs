@@ -99,7 +99,10 @@ pub mod members {
 }
 
 pub mod once {
-    pub use crate::kernel::transaction::once::{Answer, new_nonce, run};
+    pub use crate::kernel::transaction::{
+        idle::noticing_no_change,
+        once::{Answer, new_nonce, run},
+    };
 }
 
 pub mod organizations {

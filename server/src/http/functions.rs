@@ -15,6 +15,7 @@ use axum::{
 };
 use tower_sessions::Session;
 use wardroom_domain::{Problem, ProblemKind};
+use wardroom_service::once;
 use wardroom_ui::{
     reply::{CONFIRMED_FIELD, Done, Failure, OPENED_AS_FIELD, WAS_PREFIX},
     request::RequestContext,
@@ -78,14 +79,23 @@ async fn run(context: &RequestContext, mut parts: Parts, posted: Posted) -> Resu
     parts.extensions.insert(Arc::new(context));
     // For a caller that accepts HTML, Leptos would redirect and put the error into the URL.
     parts.headers.remove(ACCEPT);
-    let response =
-        leptos_axum::handle_server_fns(Request::from_parts(parts, posted.text.into())).await.into_response();
+    let handling = leptos_axum::handle_server_fns(Request::from_parts(parts, posted.text.into()));
+    let (response, changed_nothing) = once::noticing_no_change(handling).await;
+    let response = response.into_response();
     let succeeded = response.status().is_success();
     let json = to_bytes(response.into_body(), usize::MAX).await.map_err(|_| Problem::unavailable())?;
     if succeeded {
-        return Ok(json);
+        return Ok(if changed_nothing { saying_no_change(json) } else { json });
     }
     let unknown =
         |_| Problem::new(ProblemKind::Invalid, "This form is not one of Wardroom’s. Reload the page.");
     Err(serde_json::from_slice(&json).map_or_else(unknown, |Failure(problem)| problem))
+}
+
+fn saying_no_change(json: Bytes) -> Bytes {
+    let Ok(mut done) = serde_json::from_slice::<Done>(&json) else { return json };
+    done.notice
+        .iter_mut()
+        .for_each(|notice| "It is so already. Nothing has changed.".clone_into(&mut notice.message));
+    serde_json::json!(done).to_string().into()
 }

@@ -1,4 +1,4 @@
-//! Finding events by a search, an area and dates.
+//! Finding events by a search, what they concern, an area and dates.
 
 use std::ops::RangeInclusive;
 
@@ -6,9 +6,13 @@ use sea_orm::{
     ColumnTrait, ConnectionTrait, QueryFilter, QueryOrder, QuerySelect, QueryTrait, Select,
     sea_query::{Asterisk, Query, UnionType},
 };
-use wardroom_domain::{Problem, audit::AREAS, paging::Listing, text};
+use uuid::Uuid;
+use wardroom_domain::{Problem, Timestamp, audit::AREAS, paging::Listing, text};
 
-use super::features::{self, LAG, Lagging, Wanted};
+use super::{
+    concerns::mark,
+    features::{self, LAG, Lagging, Wanted},
+};
 use crate::{
     Result,
     kernel::tenant::Tenant,
@@ -24,15 +28,14 @@ const RANGES: usize = 24;
 const EVENTS: i64 = 2_048;
 
 pub(super) struct Filter {
-    search: Search,
+    words: Vec<String>,
     area: Option<&'static str>,
     times: Option<RangeInclusive<i64>>,
     pub events: Select<audit_event::Entity>,
 }
 
 impl Filter {
-    /// The search matches the actor's name and the summary. The options are `area`, and the dates `from` and `to`
-    /// with their `zone`.
+    /// See [`log`](super::log) for the options.
     pub fn new(tenant: &Tenant, listing: &Listing) -> Result<Self> {
         let known = |area| {
             let key = AREAS.iter().map(|&(key, _)| key).find(|&key| key == area);
@@ -54,11 +57,17 @@ impl Filter {
         .apply_if(times.clone(), |events, times| {
             events.filter(audit_event::Column::At.between(*times.start(), *times.end()))
         });
-        Ok(Self { search: Search::new(&listing.search)?, area, times, events })
+        let marks: Vec<String> =
+            ["about", "role"].iter().filter_map(|name| listing.option(name)).map(mark).collect();
+        let events = marks
+            .iter()
+            .fold(events, |events, mark| events.filter(audit_event::Column::SearchText.contains(mark)));
+        let words = marks.into_iter().chain(Search::new(&listing.search)?.words().iter().cloned()).collect();
+        Ok(Self { words, area, times, events })
     }
 
     pub fn finds_all(&self) -> bool {
-        self.search.words().is_empty() && self.area.is_none() && self.times.is_none()
+        self.words.is_empty() && self.area.is_none() && self.times.is_none()
     }
 
     /// The numbers of up to `most` events that match, newest first. `last` is that of the latest event.
@@ -67,7 +76,7 @@ impl Filter {
         if last.saturating_sub(indexed) >= LAG {
             Lagging::note(tenant)?;
         }
-        let wanted = Wanted { words: self.search.words(), area: self.area, times: self.times.clone() };
+        let wanted = Wanted { words: &self.words, area: self.area, times: self.times.clone() };
         let (mut found, mut ranges) =
             (Vec::new(), features::candidates(tenant, &wanted, indexed).await?.into_iter());
         while found.len() < most {
@@ -106,4 +115,31 @@ impl Filter {
         found.truncate(most);
         Ok(Some(found))
     }
+}
+
+/// Whether one of the latest events is by this member and about this node, since `since`, and its summary starts like this.
+pub(crate) async fn is_recent(
+    tenant: &Tenant,
+    member: Uuid,
+    node: Uuid,
+    start: &str,
+    since: Timestamp,
+) -> Result<bool> {
+    use audit_event::Column::{ActorId, At, SearchText, Sequence, Summary};
+    const LATEST: i64 = 500;
+    let last = tenant.find(audit_event::Entity).select_only().column(Sequence).order_by_desc(Sequence);
+    let last: i64 = last.into_tuple().one(&tenant.db).await?.unwrap_or_default();
+    let alike = (tenant.find(audit_event::Entity).filter(Sequence.gt(last - LATEST)))
+        .filter(ActorId.eq(member))
+        .filter(At.gte(since.0))
+        .filter(Summary.starts_with(start))
+        .filter(SearchText.contains(mark(&node.to_string())));
+    Ok(alike
+        .select_only()
+        .column(Sequence)
+        .order_by_desc(Sequence)
+        .into_tuple::<i64>()
+        .one(&tenant.db)
+        .await?
+        .is_some())
 }

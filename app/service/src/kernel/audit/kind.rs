@@ -98,6 +98,8 @@ kinds! {
     ReviewDecided "review.decided" { review: ReviewId, items: Vec<ReviewItemId> },
     ReviewSignedOff "review.signed_off" { review: ReviewId },
     ReviewCancelled "review.cancelled" { review: ReviewId },
+    SignedIn "sign_in.began" { member: MemberId },
+    SignInsEnded "sign_in.ended" { member: MemberId },
     ViewAsBegan "view_as.began" { member: MemberId },
     ViewAsEnded "view_as.ended" { member: MemberId },
 
@@ -130,7 +132,30 @@ kinds! {
 impl EventKind {
     /// Whether counts that were cached may be wrong afterwards. A board is edited with every drag, and none rests on it.
     pub fn voids_counts(&self) -> bool {
-        !matches!(self, Self::BoardEdited { .. })
+        !matches!(self, Self::BoardEdited { .. } | Self::SignedIn { .. })
+    }
+
+    /// Whether `before` and `after` show all that such an event can change, besides access. If they are equal and access is
+    /// as it was, nothing has happened.
+    pub fn has_whole_snapshots(&self) -> bool {
+        use EventKind::*;
+        matches!(
+            self,
+            RolesChanged { .. }
+                | GroupChanged { .. }
+                | RoleChanged { .. }
+                | RoleReset { .. }
+                | PrivilegeChanged { .. }
+                | NodeChanged { .. }
+                | GuidelinesChanged { .. }
+                | NodeMoved { .. }
+                | NodeTransferred { .. }
+                | ShareGiven { .. }
+                | StartingRoleChanged { .. }
+                | PlanChanged
+                | OrganizationChanged
+                | SettingChanged
+        )
     }
 }
 

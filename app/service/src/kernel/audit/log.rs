@@ -1,17 +1,17 @@
 //! Reading the log.
 
-use std::{collections::BTreeSet, io::Write};
+use std::io::Write;
 
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder, QuerySelect};
 use serde_json::Value;
 use wardroom_domain::{
     Problem, Timestamp,
-    audit::{AuditLog, AuditRow, FieldChange},
+    audit::{AuditLog, AuditRow, ConcernKind},
     paging::{Listing, PAGE_SIZE, Page},
     privileges::Privilege,
 };
 
-use super::{finding::Filter, latest};
+use super::{concerns, details, finding::Filter, latest};
 use crate::{
     Actor, Result,
     storage::{
@@ -23,12 +23,11 @@ use crate::{
 const EXPORT_LIMIT: u64 = 100_000;
 /// How many events a search counts, from the first on its page.
 const COUNTED_AHEAD: u64 = 1_000;
-/// How much of an event the page shows; the export has all of it.
-const FIELDS_SHOWN: usize = 20;
-const CHARACTERS_SHOWN: usize = 600;
+/// How many of those whom an event concerns the page shows.
+const CONCERNS_SHOWN: usize = 8;
 
-/// The search matches the actor's name and the summary. The options are `area`, and the dates `from` and `to`
-/// with their `zone`.
+/// The search matches the actor's name, the summary and the names of what the event concerns. The options are `area`,
+/// `role` (a key), `about` (the id of a member, a group or a node), and the dates `from` and `to` with their `zone`.
 pub async fn log(actor: &Actor, listing: &Listing) -> Result<AuditLog> {
     counting_ahead(actor, listing, u64::MAX).await
 }
@@ -56,14 +55,30 @@ async fn counting_ahead(actor: &Actor, listing: &Listing, ahead: u64) -> Result<
         let Page { rows, position } = Page::cut(found, listing);
         (Page { rows: all.filter(sequence.is_in(rows)).all(&actor.db).await?, position }, has_more)
     };
-    let row = |row: audit_event::Model| AuditRow {
-        sequence: row.sequence,
-        at: Timestamp(row.at),
-        changes: changes(&row.detail),
-        actor: row.actor_name,
-        summary: row.summary,
+    let (index, filtered_by) = (actor.index().await?, listing.option("about"));
+    let present = filtered_by.and_then(|id| concerns::with_id(&index, id.parse().ok()?));
+    // A node is named only as the log names it.
+    let mut only_about = present.filter(|it| it.kind == ConcernKind::Member).map(|it| it.name);
+    let row = |row: audit_event::Model| {
+        let detail: Value = serde_json::from_str(&row.detail).unwrap_or_default();
+        let mut about = concerns::stored(&detail);
+        let filtered = about.iter().find(|concern| Some(&*concern.id) == filtered_by);
+        only_about = only_about.take().or_else(|| Some(filtered?.name.clone()));
+        let others = about.drain(CONCERNS_SHOWN.min(about.len())..).count() as u64;
+        AuditRow {
+            sequence: row.sequence,
+            at: Timestamp(row.at),
+            changes: details::changes(&detail),
+            about: (about, others),
+            actor: row.actor_name,
+            summary: row.summary,
+        }
     };
-    Ok(AuditLog { events: events.map(row), has_more, head })
+    let events = events.map(row);
+    let roles = actor.book().roles().into_iter().map(|role| (role.key.clone(), role.name.clone())).collect();
+    let only_about =
+        filtered_by.map(|_| only_about.unwrap_or_else(|| "one member, group or place".to_owned()));
+    Ok(AuditLog { events, has_more, head, roles, only_about })
 }
 
 /// The events that [`log`] finds, as CSV, oldest first, with their hashes.
@@ -109,51 +124,5 @@ pub async fn export_to(actor: &Actor, listing: &Listing, out: &mut (dyn Write + 
         if is_last {
             return Ok(());
         }
-    }
-}
-
-/// The fields that differ between `before` and `after`. For lists, only the entries that are not in both are shown.
-fn changes(detail: &str) -> Vec<FieldChange> {
-    let detail: Value = serde_json::from_str(detail).unwrap_or_default();
-    let (before, after) = (&detail["before"], &detail["after"]);
-    let fields: BTreeSet<&String> =
-        [before, after].into_iter().filter_map(Value::as_object).flat_map(|fields| fields.keys()).collect();
-    let differing: Vec<&String> =
-        fields.into_iter().filter(|field| before[*field] != after[*field]).collect();
-    let change = |field: &&String| FieldChange {
-        field: field.replace('_', " "),
-        before: words(&before[*field], &after[*field]),
-        after: words(&after[*field], &before[*field]),
-    };
-    let mut changes: Vec<FieldChange> = differing.iter().take(FIELDS_SHOWN).map(change).collect();
-    if let Some(more) = differing.len().checked_sub(FIELDS_SHOWN).filter(|&more| more > 0) {
-        changes.push(FieldChange {
-            field: format!("{more} more in the export"),
-            before: String::new(),
-            after: String::new(),
-        });
-    }
-    changes
-}
-
-fn words(value: &Value, other: &Value) -> String {
-    let text = match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        Value::Array(entries) => {
-            let is_shared = |entry: &&Value| other.as_array().is_some_and(|others| others.contains(entry));
-            entries
-                .iter()
-                .filter(|entry| !is_shared(entry))
-                .take(CHARACTERS_SHOWN)
-                .map(|entry| words(entry, &Value::Null))
-                .collect::<Vec<_>>()
-                .join(", ")
-        }
-        other => other.to_string(),
-    };
-    match text.char_indices().nth(CHARACTERS_SHOWN) {
-        Some((end, _)) => format!("{}… (the rest is in the export)", &text[..end]),
-        None => text,
     }
 }

@@ -1,24 +1,29 @@
 //! The audit log: one event for each audited transaction, chained by hash within its organization.
 
+pub(crate) mod concerns;
+mod details;
 pub(crate) mod features;
 mod finding;
 mod kind;
 mod log;
 mod verify;
 
+pub(crate) use details::each_by_name;
+pub(crate) use finding::is_recent;
 pub(crate) use kind::EventKind;
 pub use log::{browse, export, export_to, log};
 use sea_orm::QueryOrder;
 use serde_json::{Value, json};
 use uuid::Uuid;
 pub use verify::{Verified, verify_as_operator};
+use wardroom_domain::audit::Concern;
 
 use crate::{
     Result,
     kernel::tenant::Tenant,
     storage::{
         connection::Writer,
-        crypto, names,
+        crypto,
         tables::{audit_event, insert},
     },
 };
@@ -31,12 +36,27 @@ pub(crate) struct Event {
     summary: String,
     before: Value,
     after: Value,
+    /// What it concerns, besides what its kind names and what has changed.
+    about: Vec<Uuid>,
+    roles: Vec<String>,
 }
 
 impl Event {
     /// `summary` carries names, not ids, so that it still reads after the named things are deleted.
     pub fn new(kind: EventKind, summary: impl Into<String>) -> Self {
-        Self { kind, summary: summary.into(), before: Value::Null, after: Value::Null }
+        let (before, after, about, roles) = Default::default();
+        Self { kind, summary: summary.into(), before, after, about, roles }
+    }
+
+    /// Members, groups and nodes.
+    pub fn about(mut self, ids: impl IntoIterator<Item = Uuid>) -> Self {
+        self.about.extend(ids);
+        self
+    }
+
+    pub fn about_roles(mut self, keys: impl IntoIterator<Item = String>) -> Self {
+        self.roles.extend(keys);
+        self
     }
 
     pub fn kind(&self) -> &EventKind {
@@ -66,12 +86,17 @@ pub(crate) async fn append(
     actor_id: Option<Uuid>,
     actor_name: &str,
     event: Event,
+    about: Vec<Concern>,
 ) -> Result<()> {
     let (sequence, previous) =
         latest(tenant).await?.map_or((1, String::new()), |last| (last.sequence + 1, last.hash));
     tracing::debug!(organization = %tenant.id(), sequence, kind = event.kind.key(), about = %json!(event.kind), "audit event");
     if sequence % features::LAG == 0 {
         features::Lagging::note(tenant)?;
+    }
+    let mut detail = json!({ "before": event.before, "after": event.after });
+    if !about.is_empty() {
+        detail["about"] = json!(about);
     }
     let mut row = audit_event::Model {
         organization_id: tenant.id(),
@@ -80,12 +105,12 @@ pub(crate) async fn append(
         actor_id,
         actor_name: actor_name.to_owned(),
         kind: event.kind.key().to_owned(),
-        search_text: names::searchable(&format!("{actor_name} {}", event.summary)),
+        search_text: String::new(),
         summary: event.summary,
-        detail: json!({  "before": event.before, "after": event.after }).to_string(),
+        detail: detail.to_string(),
         hash: String::new(),
     };
-    row.hash = chain_hash(&previous, &row);
+    (row.search_text, row.hash) = (concerns::search_text(&row), chain_hash(&previous, &row));
     insert(writer, &[row]).await
 }
 

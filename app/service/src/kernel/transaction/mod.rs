@@ -5,6 +5,7 @@ mod author;
 mod begin;
 pub(crate) mod bookkeeping;
 pub(crate) mod erasing;
+pub(crate) mod idle;
 mod locked;
 mod locking;
 pub(crate) mod once;
@@ -194,9 +195,15 @@ impl<A: Author> Transaction<A> {
 
     /// Appends an event to the audit log. A change of several parts logs all but the last, which it commits with.
     pub async fn log(&self, event: Event) -> Result<()> {
-        self.tenant().app.extension::<BeforeCommit>()?.0(self, &event).await?;
+        self.log_with(event, &self.change().await?).await
+    }
+
+    async fn log_with(&self, event: Event, change: &Change) -> Result<()> {
+        let tenant = self.tenant();
+        tenant.app.extension::<BeforeCommit>()?.0(self, &event).await?;
+        let about = audit::concerns::of(&event, change, &*tenant.view.at_begin()?, &*tenant.index().await?);
         let actor_id = self.acting_member().filter(|actor| !actor.is_operator()).map(|actor| actor.member.id);
-        audit::append(self.tenant(), &self.writer, actor_id, &self.author_name, event).await
+        audit::append(tenant, &self.writer, actor_id, &self.author_name, event, about).await
     }
 
     async fn change(&self) -> Result<Change> {
@@ -207,9 +214,14 @@ impl<A: Author> Transaction<A> {
     /// Appends the event to the audit log, and what was written to the history of access and to the index's log.
     async fn record(mut self, event: Option<Event>) -> Result<Writer> {
         let change = self.change().await?;
+        let is_idle = |event: &Event| {
+            change.is_empty() && event.kind().has_whole_snapshots() && event.shows_no_difference()
+        };
+        event.iter().for_each(|event| idle::note(is_idle(event)));
+        let event = event.filter(|event| !is_idle(event));
         let is_new_revision = event.as_ref().is_some_and(|event| event.kind().voids_counts());
         if let Some(event) = event {
-            self.log(event).await?;
+            self.log_with(event, &change).await?;
             once::store_mark(&self.writer, self.tenant().now).await?;
         }
         let tenant = self.tenant();

@@ -108,7 +108,7 @@ pub async fn submit(
         EventKind::ChangesSubmitted { change_set: id, submission: SubmissionId(row.id) },
         format!("Submitted {what} to {}", memberships::in_words(&approvers)),
     );
-    tx.commit(event).await?;
+    tx.commit(event.about(approvers.iter().map(|approver| approver.id))).await?;
     drop((checked, early));
     Ok(SubmissionId(row.id))
 }
@@ -286,7 +286,8 @@ async fn conclude(tx: Transaction, found: Submission, verb: &str, detail: serde_
     )
     .await?;
     let summary = format!("{}{} {what}", verb[..1].to_uppercase(), &verb[1..]);
-    tx.commit(Event::new(EventKind::SubmissionDecided { submission }, summary).after(detail)).await
+    let event = Event::new(EventKind::SubmissionDecided { submission }, summary);
+    tx.commit(event.about([row.set_id, row.submitter_id]).after(detail)).await
 }
 
 async fn add_comment(tx: &Transaction, submission: &submission::Model, comment: &str) -> Result<()> {

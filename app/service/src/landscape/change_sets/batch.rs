@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use sea_orm::{ColumnTrait, QueryFilter};
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 use uuid::Uuid;
 use wardroom_domain::{
     ItemId, Problem,
@@ -18,7 +18,7 @@ use super::{ChangeSet, Entry, LoadedItems, dependency_in_words};
 use crate::{
     Actor, Result,
     kernel::{
-        audit::{Event, EventKind},
+        audit::{self, Event, EventKind},
         transaction::Transaction,
     },
     landscape::repository::dependency_id,
@@ -205,5 +205,5 @@ pub(super) fn audit_details<'a>(entries: impl IntoIterator<Item = &'a Entry>) ->
             std::iter::once(entry.proposal.kind.label().to_owned()).chain(values).collect();
         (entry.proposal.name().to_owned(), json!(parts.join("; ")))
     };
-    entries.into_iter().take(DETAILED).map(line).collect::<Map<_, _>>().into()
+    audit::each_by_name(entries.into_iter().take(DETAILED).map(line))
 }

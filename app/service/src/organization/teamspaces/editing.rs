@@ -90,15 +90,11 @@ pub async fn update(actor: &Actor, id: NodeId, name: &str, description: &str) ->
     let event = Event::new(EventKind::NodeChanged { node: id }, format!("Edited {}", path.in_words()))
         .before(json!({ "name": path.row.name, "description": path.row.description }))
         .after(json!({ "name": name, "description": description }));
-    tx.locked()
-        .save_node(node::Model {
-            search_text: names::searchable(&name),
-            sort_key: names::sort_key(&name),
-            name: name.clone(),
-            description,
-            ..path.row.clone()
-        })
-        .await?;
+    let (search_text, sort_key) = (names::searchable(&name), names::sort_key(&name));
+    let row = node::Model { search_text, sort_key, name: name.clone(), description, ..path.row.clone() };
+    if row != path.row {
+        tx.locked().save_node(row).await?;
+    }
     tx.commit(event).await?;
     Ok(NodeRef { name, ..path.reference() })
 }

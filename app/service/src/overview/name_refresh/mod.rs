@@ -15,7 +15,7 @@ use super::audit_indexing;
 use crate::{
     Result, Wardroom,
     integrations::scim,
-    kernel::{tenant::Tenant, transaction::steps::STEP},
+    kernel::{audit::concerns, tenant::Tenant, transaction::steps::STEP},
     landscape::{change_sets::Entry, repository},
     storage::{
         connection::Writer,
@@ -29,7 +29,7 @@ use crate::{
 };
 
 /// Raise this when the rules for sort keys, search text or normalized addresses change.
-const RULES: u32 = 3;
+const RULES: u32 = 4;
 /// Any change to the collation's tables shifts sort keys, so this sample's sort key detects such a change.
 const SAMPLE: &str = "aZ09 -_.äŁßİıœ αЖאعकก한あ山€🚀";
 
@@ -102,10 +102,7 @@ pub(crate) async fn refresh_organization(tenant: &Tenant, db: &Writer) -> Result
     .await?;
     audit_indexing::forget(db, tenant.id()).await?;
     rewrite(db, tenant.find(audit_event::Entity), |row| {
-        Ok(audit_event::Model {
-            search_text: searchable(&format!("{} {}", row.actor_name, row.summary)),
-            ..row
-        })
+        Ok(audit_event::Model { search_text: concerns::search_text(&row), ..row })
     })
     .await
 }
