@@ -15,7 +15,7 @@ use super::storage;
 use crate::{
     Actor, Result,
     kernel::{
-        audit::{Event, EventKind},
+        audit::{self, Event, EventKind},
         transaction::Transaction,
         visibility,
     },
@@ -29,6 +29,9 @@ use crate::{
 /// The most edits in one step: enough to restore a full board with its dependencies.
 const EDIT_LIMIT: usize = 10 * ELEMENT_LIMIT;
 const EDITORS_REMEMBERED: usize = 100;
+const DRAGGED: &str = "Moved or edited";
+/// For how many seconds the audit event of a member's drag also stands for their further ones on that board.
+const DRAGS_JOINED: i64 = 3_600;
 
 /// Saves all of the step or none of it. While the change set is frozen, the layout can still change.
 pub async fn save(actor: &Actor, id: NodeId, step: &BoardStep) -> Result<()> {
@@ -76,7 +79,14 @@ pub async fn save(actor: &Actor, id: NodeId, step: &BoardStep) -> Result<()> {
         ),
     };
     storage::store(&tx, row, &before, &after).await?;
-    tx.commit(event).await
+    tx.locked().note_edit(id.0).await?;
+    let is_only_a_drag = event.summary().starts_with(DRAGGED) && after.indicators == before.indicators;
+    match is_only_a_drag
+        && audit::is_recent(&tx, tx.member.id, id.0, DRAGGED, tx.now.plus(-DRAGS_JOINED)).await?
+    {
+        true => tx.commit_without_event().await,
+        false => tx.commit(event).await,
+    }
 }
 
 /// Returns false for a step that has been saved before.
@@ -136,8 +146,9 @@ fn summary(before: &Layout, after: &Layout) -> String {
         (0, 0, 0) => "Changed the indicators".to_owned(),
         (count, 0, 0) => format!("Added {}", text::count(count as u64, "element")),
         (0, count, 0) => format!("Removed {}", text::count(count as u64, "element")),
+        (0, 0, _) => format!("{DRAGGED} elements"),
         (added, removed, changed) => {
-            format!("Moved or edited {}", text::count((added + removed + changed) as u64, "element"))
+            format!("Added {added}, removed {removed} and changed {changed} of the elements")
         }
     }
 }

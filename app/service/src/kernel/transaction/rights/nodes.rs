@@ -28,6 +28,13 @@ impl LockedTenant {
         upsert_unchecked(self.indexed_writer(noting(&rows))?, &rows).await
     }
 
+    /// Sets the time of a board's last change, which the index does not hold.
+    pub async fn note_edit(&self, board: Uuid) -> Result<()> {
+        let this = self.update_unchecked(node::Entity).filter(node::Column::Id.eq(board));
+        this.col_expr(node::Column::UpdatedAt, Expr::val(self.now.0)).exec(self.writer()).await?;
+        Ok(())
+    }
+
     pub async fn set_owner(&self, nodes: &Nodes, owner: Uuid) -> Result<()> {
         let ids = nodes.ids();
         self.update_nodes(&ids, &ids, |update| update.col_expr(node::Column::OwnerId, Expr::val(owner))).await
