@@ -1,7 +1,7 @@
 //! The audit log.
 
 use wardroom_domain::{
-    audit::{AREAS, AuditLog, AuditRow, FieldChange},
+    audit::{AREAS, AuditLog, AuditRow, Concern, ConcernKind, FieldChange},
     paging::Page,
 };
 
@@ -20,13 +20,20 @@ pub fn monitoring_tabs(url: &PageUrl) -> AnyView {
     section_tabs(url, &[("Audit log", "audit"), ("Commits", "commits"), ("Mail", "mail")])
 }
 
-fn log(url: &PageUrl, AuditLog { events, has_more, head }: AuditLog) -> AnyView {
+fn log(url: &PageUrl, AuditLog { events, has_more, head, roles, only_about }: AuditLog) -> AnyView {
     let zone = clock::zone();
-    let filters = ["q", "area", "from", "to"].map(|name| (name, url.get(name)));
+    let filters = ["q", "area", "role", "about", "from", "to"].map(|name| (name, url.get(name)));
     let export =
         PageUrl::link(&paths::section(&url.slug, "audit.csv"), filters.into_iter().chain([("zone", &*zone)]));
-    let filters = vec![("area", "Filter by area", [options(&[("", "Any area")]), options(AREAS)].concat())];
-    let Page { rows, position } = events.map(row);
+    let filters = vec![
+        ("area", "Filter by area", [options(&[("", "Any area")]), options(AREAS)].concat()),
+        ("role", "Filter by role", [options(&[("", "Any role")]), roles].concat()),
+    ];
+    let only_about = only_about.map(|name| {
+        let all = url.with(&[("about", ""), ("page", "")]);
+        view! { <Callout>{format!("Only events that concern {name}. ")} <a href=all>"Show all"</a></Callout> }
+    });
+    let Page { rows, position } = events.map(|event| row(url, event));
     let table = (!rows.is_empty()).then(|| {
         view! {
             <Table headings=&["What", "Who", "When"] rows />
@@ -42,7 +49,8 @@ fn log(url: &PageUrl, AuditLog { events, has_more, head }: AuditLog) -> AnyView 
             </a>
         </PageHeader>
         {monitoring_tabs(url)}
-        <Search label="Search who and what" filters dates=true />
+        <Search label="Search who and what" filters dates=true keeps=&["about"] />
+        {only_about}
         <div class="card">{table.or_else(no_match)}</div>
         <p class="hint">{format!("Times and dates are those of {zone}.")}</p>
         <p class="hint">
@@ -53,7 +61,26 @@ fn log(url: &PageUrl, AuditLog { events, has_more, head }: AuditLog) -> AnyView 
     .into_any()
 }
 
-fn row(AuditRow { sequence, at, actor, summary, changes }: AuditRow) -> AnyView {
+fn row(
+    url: &PageUrl,
+    AuditRow { sequence, at, actor, summary, changes, about: (about, others) }: AuditRow,
+) -> AnyView {
+    let concern = |Concern { kind, id, name, .. }| {
+        let filter = if kind == ConcernKind::Role { "role" } else { "about" };
+        view! {
+            <a
+                class="badge"
+                href=PageUrl::link(&url.path, [(filter, id.as_str())])
+                title="Show only its events"
+            >
+                {format!("{}: {name}", kind.label())}
+            </a>
+        }
+    };
+    let others = (others > 0).then(|| format!("and {}", text::count(others, "other")));
+    let about = (!about.is_empty()).then(
+        || view! { <p class="badges concerns">{about.into_iter().map(concern).collect_view()} {others}</p> },
+    );
     let change = |FieldChange { field, before, after }: FieldChange| {
         view! {
             <dt>{field}</dt>
@@ -72,7 +99,7 @@ fn row(AuditRow { sequence, at, actor, summary, changes }: AuditRow) -> AnyView 
     };
     view! {
         <tr>
-            <td>{what}</td>
+            <td>{what} {about}</td>
             <td class="quiet">{actor}</td>
             <td class="quiet">
                 <span class="lines">
