@@ -11,6 +11,6 @@ pub use action::{Action, Permission};
 pub use decision::{Decision, Reason, decide, decide_leave, decide_move, decide_transfer};
 pub use level::{Access, Source, access, access_ends};
 pub use subject::{Grant, GroupRef, Holding, MemberFacts, Policy, Subject};
-pub use views::{Answer, Finding, Inspection};
+pub use views::{Answer, DatedInspection, Finding, Inspection, Moment};
 
 pub use crate::released::access::*;

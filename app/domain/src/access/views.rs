@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Problem, paging::Page, person::Person};
+use crate::{Problem, Timestamp, paging::Page, person::Person};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Answer {
@@ -33,4 +33,21 @@ pub struct Inspection {
     pub permissions: Vec<(String, String)>,
     /// `None` until something is asked.
     pub finding: Option<Result<Finding, Problem>>,
+}
+
+/// An inspection, with what qualifies its finding.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct DatedInspection {
+    pub inspection: Inspection,
+    /// `None` if the finding is about the present.
+    pub moment: Option<Moment>,
+    /// For "who can view": how many others reach something inside the node.
+    pub others_inside: u64,
+}
+
+/// The moment that an answer is about. For one that is to come, the answer holds if nothing is changed until then.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Moment {
+    pub at: Timestamp,
+    pub is_past: bool,
 }

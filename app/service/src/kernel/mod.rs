@@ -14,6 +14,7 @@ pub(crate) mod outbox;
 pub(crate) mod principal;
 pub(crate) mod rounds;
 pub(crate) mod shown;
+pub(crate) mod sight;
 pub(crate) mod tenant;
 pub(crate) mod transaction;
 pub(crate) mod visibility;

@@ -7,13 +7,11 @@ use wardroom_domain::{
     paths,
     sharing::{NodeFacts, NodeKind},
     teamspaces::NodeRef,
-    text,
 };
 
 use crate::{
     Actor, Result,
     kernel::access::{self, NodePath, Nodes, SharesOf},
-    storage::names,
 };
 
 /// Whose shares are needed to decide what this actor may do.
@@ -111,26 +109,4 @@ pub(crate) fn hidden_depths(actor: &Actor, facts: &[NodeFacts]) -> Vec<usize> {
 /// The first few of these nodes, to offer as a choice.
 pub(crate) async fn first_few(actor: &Actor, nodes: &Nodes) -> Result<Vec<NodePath>> {
     visible_among(actor, nodes.sorted().take(8).map(|(_, node)| node.id).collect::<Vec<_>>()).await
-}
-
-/// The visible node with this key, or the only one with this name.
-pub(crate) async fn choose_node(actor: &Actor, field: &str, typed: &str) -> Result<NodePath> {
-    let searchable = names::searchable(&text::search(field, typed)?);
-    let visible = visible_nodes(actor).await?;
-    let tree = &visible.index.tree;
-    let with_key = tree.live_with_key(typed.trim()).and_then(|slot| tree.nodes.get(slot)).map(|node| node.id);
-    if let Some(path) = visible_among(actor, with_key).await?.pop() {
-        return Ok(path);
-    }
-    let mut named = first_few(actor, &visible.named(&searchable)).await?;
-    let message = match named.len() {
-        0 => format!("You can see no teamspace, folder or board {}.", text::quoted(typed.trim())),
-        1 => return Ok(named.remove(0)),
-        _ => {
-            let offers: Vec<String> =
-                named.iter().map(|path| format!("{} (in {})", path.row.key, location(actor, path))).collect();
-            format!("Several have that name. Enter {}.", text::list(&offers, "or"))
-        }
-    };
-    Err(Problem::invalid(field, message).into())
 }

@@ -1,6 +1,9 @@
 //! Time zones, by the names that browsers give them. The database is built in, so that it is the same on every host.
 
-use jiff::{civil::Date, tz::TimeZone};
+use jiff::{
+    civil::{Date, DateTime},
+    tz::TimeZone,
+};
 use wardroom_domain::{Problem, Timestamp, text};
 
 /// How many seconds the zone's clocks are ahead of UTC at that moment. An unknown zone is UTC.
@@ -26,6 +29,15 @@ pub(crate) fn day(field: &str, date: &str, zone: Option<&str>) -> Result<(Timest
     };
     let next = start(date.tomorrow().ok()).unwrap_or(in_utc.plus(Timestamp::DAY));
     Ok((start(Some(date)).unwrap_or(in_utc), next.plus(-1)))
+}
+
+/// The moment at which the zone's clocks show this `time`, such as `14:30`, on that day.
+pub(crate) fn moment(field: &str, date: &str, time: &str, zone: Option<&str>) -> Result<Timestamp, Problem> {
+    day(field, date, zone)?;
+    let zone = zone.and_then(|name| TimeZone::get(name).ok()).unwrap_or(TimeZone::UTC);
+    let read = format!("{date}T{time}").parse::<DateTime>().and_then(|civil| civil.to_zoned_datetime(zone));
+    let no_time = |_| Problem::invalid("time", format!("{} is not a time like 14:30.", text::quoted(time)));
+    Ok(Timestamp(read.map_err(no_time)?.timestamp().as_second()))
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! A set of members, narrowed step by step, and members' subjects.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use roaring::MultiOps;
 use uuid::Uuid;
@@ -15,7 +15,7 @@ use wardroom_domain::{
 use crate::{
     Result,
     kernel::{
-        index::{Index, Member, MemberOrder, Set, SharesOf, classes, split},
+        index::{Index, Member, MemberOrder, Set, SharesOf, Slot, classes, split},
         tenant::Tenant,
     },
     storage::{names::Search, tables::member},
@@ -30,8 +30,11 @@ pub(crate) struct Members {
 
 impl Members {
     pub async fn all(tenant: &Tenant) -> Result<Self> {
-        let index = tenant.index().await?;
-        Ok(Self { slots: index.people.members.all().clone(), index, now: tenant.now })
+        Ok(Self::of(tenant.index().await?, tenant.now))
+    }
+
+    pub fn of(index: Arc<Index>, now: Timestamp) -> Self {
+        Self { slots: index.people.members.all().clone(), index, now }
     }
 
     /// Judges the steps that follow at another moment than the request's.
@@ -119,6 +122,19 @@ impl Members {
             let in_force =
                 path.flat_map(|node| index.tree.shares(node)).filter(|(share, _)| now.is_before(share.ends));
             index.people.covered_by(in_force.map(|(share, _)| share.grantee))
+                | holding_privilege(index, Privilege::ManageTeamspaces, now)
+        })
+    }
+
+    /// Those who can view the node, or anything inside it.
+    pub fn reaching_within(self, node: Slot) -> Self {
+        let viewers = self.active().with_role_giving(Privilege::ViewBoards);
+        viewers.only(|index, now| {
+            let inside = index.tree.descendants(node) & index.tree.live();
+            let shares = index.tree.upwards(node).chain(inside).flat_map(|node| index.tree.shares(node));
+            let grantees =
+                shares.filter(|(share, _)| now.is_before(share.ends)).map(|(share, _)| share.grantee);
+            index.people.covered_by(BTreeSet::from_iter(grantees))
                 | holding_privilege(index, Privilege::ManageTeamspaces, now)
         })
     }

@@ -43,12 +43,6 @@ impl FullPath {
     pub fn into_path(self) -> NodePath {
         self.0
     }
-
-    /// Hides the names of the nodes at these depths. No decision depends on names.
-    pub fn with_names_hidden(mut self, depths: &[usize]) -> Self {
-        hide_names(&mut self.0.facts, depths);
-        self
-    }
 }
 
 impl NodePath {

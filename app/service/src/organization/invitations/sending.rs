@@ -19,6 +19,7 @@ use crate::{
     kernel::{
         audit::{Event, EventKind},
         outbox::{self, Message},
+        sight,
         transaction::Transaction,
         visibility,
     },
@@ -57,7 +58,7 @@ impl Offer<'_> {
         let named = text::long("groups", "list of groups", self.groups, text::DESCRIPTION_LIMIT)?;
         terms.intention.groups = groups.lookup().list(&named).map_err(|problem| problem.at("groups"))?;
         if !self.place.trim().is_empty() {
-            let node = visibility::choose_node(actor, "place", self.place).await?.reference().id;
+            let node = sight::choose_node(actor, "place", self.place).await?.reference().id;
             let level = if self.level.is_empty() { Level::Viewer } else { Level::parse(self.level)? };
             terms.add_share(PromisedShare::new(
                 actor,

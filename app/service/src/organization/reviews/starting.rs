@@ -17,13 +17,12 @@ use crate::{
     Actor, Consent, Error, Result, Wardroom,
     kernel::{
         audit::{Event, EventKind, SYSTEM},
-        rounds,
+        rounds, sight,
         tenant::Tenant,
         transaction::{
             LockedTenant, Transaction,
             steps::{Pace, STEP},
         },
-        visibility,
     },
     storage::tables::{count, insert, new_id, review, review_count, review_item, review_start, upsert},
 };
@@ -46,7 +45,7 @@ pub async fn start_for_roles(actor: &Actor, role: Option<&str>) -> Result<Review
 /// name.
 pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<ReviewId> {
     let actor = actor.reloaded_with(PRIVILEGE).await?;
-    let path = visibility::choose_node(&actor, "teamspace", teamspace).await?;
+    let path = sight::choose_node(&actor, "teamspace", teamspace).await?;
     if path.kind != NodeKind::Teamspace {
         let message = format!("{} is a {}. Choose a teamspace.", path.row.name, path.kind);
         return Err(Problem::invalid("teamspace", message).into());
