@@ -27,6 +27,7 @@ mod person;
 pub mod plans;
 pub mod privileges;
 mod problem;
+pub mod questions;
 mod released;
 pub mod reviews;
 pub mod roles;

@@ -51,6 +51,9 @@ pub fn routes() -> Vec<Route> {
         route("who-can.csv", WHOLE, |actor, listing| {
             whole(async move { access::export_who_can(&actor, &listing).await })
         }),
+        route("questions.csv", WHOLE, |actor, listing| {
+            whole(async move { access::questions::export(&actor, &listing).await })
+        }),
         route("audit.csv", IN_BATCHES, |actor, listing| async move {
             let mut file = spooled_tempfile(KEPT_IN_MEMORY);
             audit::export_to(&actor, &listing, &mut file).await.map(|()| file)
