@@ -110,6 +110,7 @@ pages! {
         "privileges" => roles::privileges::privileges_page,
         "data-model" => data_model::data_model_page,
         "access" => access::inspector::inspector_page,
+        "questions" => access::questions::questions_page,
         "me/why" => access::inspector::why_page,
         "rights/:id" => access::appointing::right_page,
         "reviews" => reviews::list::list_page,

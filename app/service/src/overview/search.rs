@@ -33,6 +33,7 @@ const COMMANDS: &[(&str, &str, Privilege, &str)] = &[
     ("Trash", "restore deleted", Privilege::ViewBoards, "trash"),
     ("Invitations", "pending", Privilege::ViewUserManagement, "invitations"),
     ("Groups", "", Privilege::ViewUserManagement, "groups"),
+    ("Questions about access", "auditor held past idle ends compare", Privilege::ViewUserManagement, "questions"),
     ("Access reviews", "", Privilege::ViewUserManagement, "reviews"),
     ("Custom privileges", "", Privilege::ViewDataModelCustomization, "privileges"),
     ("Audit log", "history", Privilege::ViewMonitoring, "audit"),

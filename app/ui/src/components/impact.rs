@@ -42,7 +42,7 @@ fn EffectItem(effect: Effect) -> impl IntoView {
 
 /// Nothing if there are no rights.
 #[component]
-fn RightsLine(verb: &'static str, tone: Tone, rights: Vec<String>) -> impl IntoView {
+pub fn RightsLine(verb: &'static str, tone: Tone, rights: Vec<String>) -> impl IntoView {
     let unlisted = unlisted(rights.len(), "other");
     (!rights.is_empty()).then(|| {
         view! {

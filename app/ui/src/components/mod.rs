@@ -25,7 +25,7 @@ pub use dialog::{Confirmation, Dialog, DialogActions, DialogButton, Menu, Overla
 pub use fields::{Check, Field, FileField, More, Select, TextArea, is_ticked, options};
 pub use form::{Baseline, Form, Hidden, Submit};
 pub use gestures::is_composing;
-pub use impact::EffectList;
+pub use impact::{EffectList, RightsLine};
 pub use layout::{
     Callout, Card, Disclosure, LinkButton, Logo, PageHeader, Standalone, Summary, Tabs, Title, page_tabs,
     section_tabs,

@@ -94,9 +94,7 @@ pub fn BulkBar(roles: Vec<RoleRef>) -> impl IntoView {
             </div>
             <div class="actions">
                 <Submit label="Review the change" on_enter=false />
-                <button type="button" class="button hydrated" on:click=|_| tick_all(true)>
-                    "Tick all"
-                </button>
+                {tick_all_button()}
                 <button type="button" class="button hydrated" on:click=tick_none>
                     "Tick none"
                 </button>
@@ -106,8 +104,17 @@ pub fn BulkBar(roles: Vec<RoleRef>) -> impl IntoView {
     .into_any()
 }
 
+pub fn tick_all_button() -> AnyView {
+    view! {
+        <button type="button" class="button hydrated" on:click=|_| tick_all(true)>
+            "Tick all"
+        </button>
+    }
+    .into_any()
+}
+
 fn tick_all(ticked: bool) {
-    for element in in_document("#bulk td input") {
+    for element in in_document("#bulk td input, td input[form=bulk]") {
         element.unchecked_into::<web_sys::HtmlInputElement>().set_checked(ticked);
     }
 }

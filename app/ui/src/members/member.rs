@@ -5,6 +5,7 @@ use wardroom_domain::{
     access::GroupRef,
     members::{MemberPage, MemberRow},
     paging::Page,
+    questions::TimelineEntry,
     roles::RoleChoice,
     tasks::Task,
     teamspaces::NodeRow,
@@ -16,7 +17,11 @@ use super::{
     rights::{AbilitiesCard, RoleBadges},
 };
 use crate::{
-    access::ViewAsButton, groups::LeaveGroupButton, prelude::*, roles::RoleChecks, tasks::intended,
+    access::{TimelineCard, ViewAsButton, load_timeline},
+    groups::LeaveGroupButton,
+    prelude::*,
+    roles::RoleChecks,
+    tasks::intended,
     teamspaces,
 };
 
@@ -37,10 +42,18 @@ async fn edit_roles(
 }
 
 pub fn member_page() -> AnyView {
-    page(|url| load_member(url.slug.clone(), url.id.clone(), url.listing()), member)
+    let load = |url: PageUrl| async move {
+        let page = load_member(url.slug.clone(), url.id.clone(), url.listing()).await?;
+        let timeline = match url.get("tab") {
+            "history" => Some(load_timeline(url.slug.clone(), url.id.clone(), url.listing()).await?),
+            _ => None,
+        };
+        Ok((page, timeline))
+    };
+    page(load, member)
 }
 
-fn member(url: &PageUrl, page: MemberPage) -> AnyView {
+fn member(url: &PageUrl, (page, timeline): (MemberPage, Option<Page<TimelineEntry>>)) -> AnyView {
     let MemberPage {
         rights,
         roles,
@@ -58,6 +71,7 @@ fn member(url: &PageUrl, page: MemberPage) -> AnyView {
     let content = match url.get("tab") {
         "groups" => view! { <GroupsCard member=person.id groups=rights.groups can_manage /> }.into_any(),
         "shares" => view! { <SharesCard shares hidden=hidden_shares /> }.into_any(),
+        "history" => timeline.map(|entries| view! { <TimelineCard member=person.id entries /> }).into_any(),
         "privileges" => {
             view! { <AbilitiesCard who="They" privileges=rights.privileges suspended /> }.into_any()
         }
@@ -68,7 +82,13 @@ fn member(url: &PageUrl, page: MemberPage) -> AnyView {
         .into_any(),
         _ => view! { <RoleBadges roles=row.roles.clone() suspended ends=row.ends /> }.into_any(),
     };
-    let tabs = [("Roles", ""), ("Groups", "groups"), ("Shares", "shares"), ("Privileges", "privileges")];
+    let tabs = [
+        ("Roles", ""),
+        ("Groups", "groups"),
+        ("Shares", "shares"),
+        ("Privileges", "privileges"),
+        ("History", "history"),
+    ];
     view! {
         <MemberHeader row=row.clone() can_manage />
         <SuspensionNotice suspended ends=row.ends />

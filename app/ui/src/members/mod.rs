@@ -7,6 +7,7 @@ pub mod member;
 pub mod profile;
 mod rights;
 
+pub use bulk::{ActOnMembers, tick_all_button};
 pub use dialogs::find_members;
 pub use list::MembersHeader;
 pub use profile::{AskLine, WhomToAsk};

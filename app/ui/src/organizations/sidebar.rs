@@ -165,7 +165,7 @@ fn look(screen: Screen) -> (icondata_core::Icon, &'static [&'static str]) {
     match screen {
         Screen::Home => (icons::LuHouse, &[]),
         Screen::Teamspaces => (icons::LuLayers, &["folders", "boards", "move", "trash"]),
-        Screen::Access => (icons::LuScanSearch, &["reviews"]),
+        Screen::Access => (icons::LuScanSearch, &["questions", "reviews"]),
         Screen::Monitoring => (icons::LuActivity, &["commits", "mail"]),
         Screen::Connections => (icons::LuPlug, &["tokens", "scim", "sso"]),
         Screen::Items => (icons::LuBoxes, &["upload", "exports"]),
