@@ -38,6 +38,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0029_commits_of_events", include_str!("m0029_commits_of_events.sql")),
     Script("m0030_raised_shares", include_str!("m0030_raised_shares.sql")),
     Script("m0031_access_history", include_str!("m0031_access_history.sql")),
+    Script("m0032_mail_choices", include_str!("m0032_mail_choices.sql")),
 ];
 
 pub struct Migrator;

@@ -18,6 +18,7 @@ mod id;
 pub mod impact;
 pub mod invitations;
 pub mod items;
+pub mod mail;
 pub mod members;
 pub mod organizations;
 pub mod outbound;

@@ -94,6 +94,10 @@ pub mod mail {
     pub use crate::overview::mail::*;
 }
 
+pub mod mail_choices {
+    pub use crate::organization::mail_choices::*;
+}
+
 pub mod members {
     pub use crate::organization::{members::*, picker::candidates};
 }

@@ -4,6 +4,7 @@ pub(crate) mod appointing;
 pub(crate) mod groups;
 pub(crate) mod intended_roles;
 pub(crate) mod invitations;
+pub(crate) mod mail_choices;
 pub(crate) mod members;
 pub(crate) mod memberships;
 pub(crate) mod notices;

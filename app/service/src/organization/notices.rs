@@ -6,6 +6,7 @@ use std::collections::HashSet;
 
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, QuerySelect};
 use uuid::Uuid;
+use wardroom_domain::{mail::MailTopic, paths};
 
 use crate::{
     Actor, Result,
@@ -14,11 +15,14 @@ use crate::{
         access,
         outbox::{self, Message},
         tenant::Tenant,
-        transaction::LockedTenant,
+        transaction::{LockedTenant, Transaction},
     },
+    organization::mail_choices,
     storage::tables::{BATCH, account, member},
 };
 
+/// The most people who are told of one request.
+pub(crate) const TOLD_OF_A_REQUEST: usize = 10;
 const UNCONFIRMED: &str =
     "Not sent: they have not accepted their membership, and the sender’s address is not confirmed.";
 const OVER_BUDGET: &str =
@@ -45,13 +49,18 @@ impl Voucher {
     }
 }
 
-/// Queues the mails. One that may not be sent is listed as failed, with the reason.
+/// Queues the mails that their recipients have not turned off. One that may not be sent is listed as failed, with the reason.
 pub(crate) async fn send(
     tx: &LockedTenant,
     voucher: Voucher,
     mut notices: Vec<(&member::Model, Message)>,
 ) -> Result<()> {
-    notices.retain(|(member, _)| !outbox::is_undeliverable(&member.email));
+    let ids: Vec<Uuid> = notices.iter().map(|(member, _)| member.id).collect();
+    let muted = mail_choices::muted_by(tx, ids).await?;
+    notices.retain(|(member, message)| {
+        let is_muted = message.topic().is_some_and(|topic| muted.contains(&(member.id, topic)));
+        !is_muted && !outbox::is_undeliverable(&member.email)
+    });
     // The operator answers for the members of an organization file. A founder may have given someone else's address.
     let self_made =
         notices.iter().filter(|(member, _)| !member.imported).map(|(member, _)| member.account_id);
@@ -72,6 +81,44 @@ pub(crate) async fn send(
     allowed.extend(unasked.drain(..room as usize));
     outbox::queue(tx.writer(), Some(tx.id()), tx.now, allowed).await?;
     outbox::withhold(tx.writer(), tx.id(), tx.now, unasked, reason).await
+}
+
+/// `link` is its label and its path.
+pub(crate) fn notice(
+    tenant: &Tenant,
+    topic: MailTopic,
+    subject: String,
+    text: String,
+    link: (&str, String),
+) -> Message {
+    let (organization, label) = (tenant.organization.name.clone(), link.0.to_owned());
+    Message::Notice { topic, organization, subject, text: text.trim_end().to_owned(), label, path: link.1 }
+}
+
+/// Tells those who can grant a request of it.
+pub(crate) async fn announce_request(
+    tx: &Transaction,
+    to: Vec<(&member::Model, String)>,
+    reason: &str,
+) -> Result<()> {
+    let reason = if reason.is_empty() { String::new() } else { format!(" They write: “{reason}”") };
+    let mail = |(member, what)| {
+        let (subject, text) = (
+            format!("{} asks for access", tx.member.name),
+            format!("{} asks {what}.{reason}", tx.member.in_words()),
+        );
+        (
+            member,
+            notice(
+                tx,
+                MailTopic::Requests,
+                subject,
+                text,
+                ("Open your tasks", paths::section(tx.slug(), "tasks")),
+            ),
+        )
+    };
+    send(tx, Voucher::of(tx).await?, to.into_iter().map(mail).collect()).await
 }
 
 /// Those of the accounts that have yet to confirm their address, on a site that asks for that.

@@ -3,6 +3,7 @@
 mod bulk;
 mod dialogs;
 pub mod list;
+pub mod mail_choices;
 pub mod member;
 pub mod profile;
 mod rights;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
-use wardroom_domain::{Timestamp, sharing::Level};
+use wardroom_domain::{Timestamp, mail::MailTopic, sharing::Level};
 
 use crate::storage::tables::Identity;
 
@@ -54,6 +54,15 @@ pub(crate) enum Message {
         text: String,
         path: String,
     },
+    /// Any other news for a member. `label` is that of the link to `path`.
+    Notice {
+        topic: MailTopic,
+        organization: String,
+        subject: String,
+        text: String,
+        label: String,
+        path: String,
+    },
     /// The directory has given the member another address.
     Moved {
         organization: String,
@@ -66,6 +75,17 @@ pub(crate) enum Message {
 }
 
 impl Message {
+    /// `None` if it cannot be turned off.
+    pub fn topic(&self) -> Option<MailTopic> {
+        match self {
+            Self::Shared { .. } => Some(MailTopic::Shares),
+            Self::Ending { .. } => Some(MailTopic::Endings),
+            Self::Submission { .. } => Some(MailTopic::Submissions),
+            Self::Notice { topic, .. } => Some(*topic),
+            _ => None,
+        }
+    }
+
     pub(super) fn invitation(&self) -> Option<Uuid> {
         match self {
             Self::Invitation { invitation, .. } => Some(*invitation),

@@ -99,6 +99,7 @@ carried!(
     board,
     board_element,
     board_visit,
+    mail_choice,
     invitation,
     access_request,
     review,

@@ -92,7 +92,7 @@ pub(super) async fn render(app: &Wardroom, message: Message, row: &mail::Model) 
                 text,
                 "Open it",
                 path,
-                format!("You get this as a member of {organization}."),
+                as_member(&organization),
             )))
         }
         Message::Ending { organization, what, ends, path } => {
@@ -106,13 +106,12 @@ pub(super) async fn render(app: &Wardroom, message: Message, row: &mail::Model) 
                 footnote,
             )))
         }
-        Message::Submission { organization, subject, text, path } => Ok(Some(mail(
-            &subject,
-            text,
-            "Open the submission",
-            path,
-            format!("You get this as a member of {organization}."),
-        ))),
+        Message::Submission { organization, subject, text, path } => {
+            Ok(Some(mail(&subject, text, "Open the submission", path, as_member(&organization))))
+        }
+        Message::Notice { organization, subject, text, label, path, .. } => {
+            Ok(Some(mail(&subject, text, &label, path, as_member(&organization))))
+        }
         Message::Moved { organization, to: new } => {
             let text = format!(
                 "The directory of {organization} now has the address {new} for you, so your membership has moved from {to} to that. Single sign-on works as before. To use a password, sign in as {new}; “Forgot your password?” sets the first one."
@@ -138,4 +137,10 @@ pub(super) async fn render(app: &Wardroom, message: Message, row: &mail::Model) 
             )))
         }
     }
+}
+
+fn as_member(organization: &str) -> String {
+    format!(
+        "You get this as a member of {organization}. To turn it off, choose “Your mail” in the menu under your name."
+    )
 }

@@ -181,6 +181,10 @@ table!(owned upload_run "upload_runs" (upload_id: Uuid) {
     resumptions: i64,
 });
 
+table!(owned mail_choice "mail_choices" (member_id: Uuid) {
+    muted: String,
+});
+
 table!(owned former_member "former_members" (account_id: Uuid) {});
 
 table!(owned board_visit "board_visits" (member_id: Uuid, node_id: Uuid) {
