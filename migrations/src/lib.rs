@@ -39,6 +39,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0030_raised_shares", include_str!("m0030_raised_shares.sql")),
     Script("m0031_access_history", include_str!("m0031_access_history.sql")),
     Script("m0032_mail_choices", include_str!("m0032_mail_choices.sql")),
+    Script("m0033_request_states", include_str!("m0033_request_states.sql")),
 ];
 
 pub struct Migrator;

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    RequestId,
+    RequestId, Timestamp,
+    choice::choices,
     paging::Page,
     person::Person,
     reviews::ReviewRow,
@@ -60,4 +61,45 @@ pub enum Wanted {
     /// An invitation for someone whom the asker may share with but not invite. `terms` describes the share, the
     /// role and the price.
     Invitation { email: String, terms: String },
+    /// A level on a node, for which the asker lacks a role that the viewer can give.
+    Role {
+        level: Level,
+        /// `None` if the viewer cannot see it.
+        node: Option<NodeRef>,
+        /// Those that would do, smallest first.
+        roles: Vec<RoleRef>,
+        share: MissingShare,
+    },
+}
+
+/// Whether an asker lacks the share as well as the role.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum MissingShare {
+    No,
+    GivenToo,
+    LeftToOthers,
+}
+
+choices!(RequestState "a state of a request" {
+    Open "open" "Waiting",
+    Granted "granted" "Granted",
+    Met "met" "Met in another way",
+    Declined "declined" "Declined",
+    Withdrawn "withdrawn" "Withdrawn",
+    Expired "expired" "Expired",
+});
+
+/// A request, as its asker sees it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct OwnRequest {
+    pub id: RequestId,
+    /// `Editor access to the board Roadmap`
+    pub what: String,
+    /// Present if they can see it.
+    pub node: Option<NodeRef>,
+    pub message: String,
+    pub asked: Timestamp,
+    pub state: RequestState,
+    /// Who decided and what was given. An open request has one if a part has been granted.
+    pub answer: String,
 }

@@ -97,6 +97,7 @@ pages! {
         "folders/:id/sharing" => sharing::sharing_page,
         "boards/:id/sharing" => sharing::sharing_page,
         "me" => members::profile::profile_page,
+        "me/requests" => tasks::own_requests::own_requests_page,
         "me/mail" => members::mail_choices::mail_choices_page,
     }
     administration in Organization {

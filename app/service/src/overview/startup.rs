@@ -3,7 +3,7 @@
 use sea_orm::ConnectionTrait;
 use uuid::Uuid;
 
-use super::receiving::Senders;
+use super::{receiving::Senders, tasks::requests};
 use crate::identity::accounts::sign_ins::SignInReads;
 use crate::kernel::principal::{AccountReads, MembershipReads};
 use crate::{
@@ -20,7 +20,7 @@ use crate::{
         index::history::{self, Signature},
         rounds,
         transaction::{
-            BeforeCommit, Transaction,
+            AfterAccessChange, BeforeCommit, Transaction,
             edits::{self, EditWriters},
         },
     },
@@ -43,6 +43,9 @@ pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Ward
         .with(AccountReads::default())
         .with(MembershipReads::default())
         .with(BeforeCommit(|tenant, event| Box::pin(plans::update_ledger(tenant, event))))
+        .with(AfterAccessChange(|tenant, change| {
+            Box::pin(requests::close_met(tenant, change.only_gainers()))
+        }))
         .with(ExternalRepository(|tenant| Box::pin(servicenow::repository(tenant))));
     let app = Wardroom::connect(location, settings, extensions).await?;
     super::name_refresh::refresh(&app).await?;
@@ -66,6 +69,7 @@ async fn begin_histories(app: &Wardroom) -> Result<()> {
         for row in history::missing_rows(&tx.db, &*tx.index().await?, signature).await? {
             insert(tx.writer(), &[row]).await?;
         }
+        requests::close_met(&tx, None).await?;
         tx.commit_without_event().await
     })
     .await

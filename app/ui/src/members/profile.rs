@@ -21,6 +21,7 @@ pub fn profile_page() -> AnyView {
 
 fn profile(url: &PageUrl, Profile { rights, reach, ask }: Profile) -> AnyView {
     let (Rights { row, groups, privileges }, why) = (rights, paths::section(&url.slug, "me/why"));
+    let requests = paths::section(&url.slug, "me/requests");
     let groups: Vec<String> = groups.into_iter().map(|group| group.name).collect();
     let groups = (!groups.is_empty()).then(
         || view! { <p class="quiet">{format!("You are in {}.", text::some_of(&groups, 6, "and"))}</p> },
@@ -28,6 +29,7 @@ fn profile(url: &PageUrl, Profile { rights, reach, ask }: Profile) -> AnyView {
     view! {
         <PageHeader title="My profile" about=format!("{} · {}", row.person.name, row.person.email)>
             <LinkButton href="/account" label="Your account" icon=icons::LuSettings />
+            <LinkButton href=requests label="Your requests" />
             <LinkButton href=why label="Can I, and why?" tone=Tone::Accent icon=icons::LuScanSearch />
         </PageHeader>
         <div class="actions" role="group" aria-label="Your roles">

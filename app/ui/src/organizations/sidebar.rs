@@ -69,7 +69,7 @@ pub fn of_member(url: &PageUrl, shell: Shell, place: Place) -> AnyView {
         </Menu>
         <SearchButton slug=url.slug.clone() />
         <div class="places">{navigation}</div>
-        {account_menu(account, !by_pass)}
+        {account_menu(account, !by_pass, Some(&url.slug))}
     }
     .into_any()
 }
@@ -80,7 +80,7 @@ pub fn of_outsider(account: AccountSummary) -> AnyView {
         <div class="places">
             <nav aria-label="Your organizations">{organization_links(account.organizations.clone(), "")}</nav>
         </div>
-        {account_menu(account, true)}
+        {account_menu(account, true, None)}
     }
     .into_any()
 }
@@ -109,7 +109,12 @@ fn teamspace_links(url: &PageUrl, teamspaces: Vec<NodeRef>) -> Option<AnyView> {
     })
 }
 
-fn account_menu(account: AccountSummary, has_account: bool) -> AnyView {
+/// `slug` is that of the organization whose member they are, if they are in one.
+fn account_menu(account: AccountSummary, has_account: bool, slug: Option<&str>) -> AnyView {
+    let own = slug.map(|slug| {
+        let requests = link(paths::section(slug, "me/requests"), icons::LuLock, "Your requests");
+        (requests, link(paths::section(slug, "me/mail"), icons::LuMail, "Your mail"))
+    });
     let unconfirmed = account.must_verify.then(|| {
         view! {
             <Callout tone=Tone::Warning>
@@ -122,6 +127,7 @@ fn account_menu(account: AccountSummary, has_account: bool) -> AnyView {
         {unconfirmed}
         <Menu id="account-menu" face>
             {has_account.then(|| link("/account".to_owned(), icons::LuSettings, "Your account"))}
+            {own}
             <SignOutButton />
         </Menu>
     }

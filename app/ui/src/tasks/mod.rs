@@ -1,6 +1,7 @@
 //! What is waiting for the member's decision.
 
 pub mod intended;
+pub mod own_requests;
 mod requests;
 
 pub use requests::{RequestTarget, request_button};

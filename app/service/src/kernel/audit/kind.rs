@@ -93,6 +93,9 @@ kinds! {
     CommitFinished "change.commit_finished" { commit: CommitId },
 
     RequestMade "request.made" { request: RequestId, member: MemberId },
+    RequestGranted "request.granted" { request: RequestId, member: MemberId },
+    RequestMet "request.met" { request: RequestId, member: MemberId },
+    RequestWithdrawn "request.withdrawn" { request: RequestId, member: MemberId },
     RequestDeclined "request.declined" { request: Option<RequestId> },
     ReviewStarted "review.started" { review: ReviewId },
     ReviewDecided "review.decided" { review: ReviewId, items: Vec<ReviewItemId> },

@@ -50,6 +50,11 @@ use crate::{
 /// A hook that runs inside every audited transaction, so that no use case can forget it.
 pub(crate) struct BeforeCommit(pub for<'a> fn(&'a LockedTenant, &'a Event) -> BoxFuture<'a, Result<()>>);
 
+/// A hook that runs inside every transaction that has changed access, after its event.
+pub(crate) struct AfterAccessChange(
+    pub for<'a> fn(&'a LockedTenant, &'a Change) -> BoxFuture<'a, Result<()>>,
+);
+
 /// A write to one organization. It exists only once its author is authorized, and holds the only [`Writer`] for the
 /// organization. It derefs to its author, for reading.
 pub(crate) struct Transaction<A = Actor> {
@@ -227,6 +232,7 @@ impl<A: Author> Transaction<A> {
         let tenant = self.tenant();
         // An import writes its history by itself.
         if !change.is_empty() && tenant.organization.importing_until.is_none() {
+            tenant.app.extension::<AfterAccessChange>()?.0(&self, &change).await?;
             let signature = Signature { author: &self.author_name, at: tenant.now };
             history::append(&self.writer, &*tenant.index().await?, change, signature).await?;
         }

@@ -12,18 +12,21 @@ use wardroom_domain::{
     privileges::Privilege,
     roles::{EDITOR, VIEWER},
     sharing::{Grantee, InvitedShare, Level},
+    tasks::RequestState,
 };
 
 use crate::{
     Actor, Result,
     kernel::{
-        access::{self, NodePath},
+        access::{self, Members, NodePath},
         audit::{Event, EventKind},
+        index::{Member, MemberOrder},
         load,
         transaction::Transaction,
     },
     organization::{
         invitations::{self, Allowance, Invited, PromisedShare, Terms},
+        notices::{self, TOLD_OF_A_REQUEST},
         plans,
     },
     storage::tables::{access_request, insert, invitation},
@@ -158,9 +161,25 @@ impl ProposedInvitation {
         Ok((summary.clone(), Event::new(kind, summary).after(json!({ "addresses": [email] })), terms))
     }
 
+    async fn announce(&self, tx: &Transaction) -> Result<()> {
+        let managers = Members::all(tx).await?.active().with_role_giving(Privilege::ViewUserManagement);
+        let managers = managers.with_role_giving(Privilege::ViewTasks);
+        let may = |member: &&Member| {
+            guards::may_hand_out(&managers.index.subject(member), tx.book(), EDITOR, tx.now).is_ok()
+        };
+        let told = managers.sorted(MemberOrder::LastActive).filter(may).take(TOLD_OF_A_REQUEST);
+        notices::announce_request(
+            tx,
+            told.map(|member| (&member.row, format!("to invite {}", self.email))).collect(),
+            "",
+        )
+        .await
+    }
+
     async fn request(&self, tx: &Transaction, path: &NodePath) -> Result<(String, Event, Terms)> {
         let theirs =
             tx.find(access_request::Entity).filter(access_request::Column::MemberId.eq(tx.member.id));
+        let theirs = theirs.filter(access_request::Column::State.eq(RequestState::Open.key()));
         let theirs = theirs.filter(access_request::Column::Invitee.ne("")).all(&tx.db).await?;
         let is_same = |row: &&access_request::Model| {
             row.node_id == Some(path.row.id)
@@ -184,10 +203,12 @@ impl ProposedInvitation {
         };
         let request = RequestId(row.id);
         insert(tx.writer(), &[row]).await?;
+        self.announce(tx).await?;
         let event = Event::new(
             EventKind::RequestMade { request, member: tx.member_id() },
             format!("Asked to invite {}, and to share {} with them", self.email, path.in_words()),
-        );
+        )
+        .about([path.row.id]);
         let summary = format!(
             "{} is not a member, and nothing is shared yet. Those who may invite have been asked to",
             self.email

@@ -8,6 +8,7 @@ use wardroom_domain::{
     change_sets::{ChangeKind, CommitState, Proposal, StepState, SubmissionState},
     items::Values,
     servicenow::Method,
+    tasks::RequestState,
 };
 
 use crate::{
@@ -35,6 +36,7 @@ pub(super) fn check(table: &str, column: &str, text: &str) -> Result<(), String>
         ("scim_users", "document") | ("servicenow_connections", "sync") => json::<Map<String, Value>>(text),
         ("proposals" | "commit_steps", "kind") => key(ChangeKind::parse(column, text).map(drop)),
         ("submissions", "state") => key(SubmissionState::parse(column, text).map(drop)),
+        ("access_requests", "state") => key(RequestState::parse(column, text).map(drop)),
         ("commits", "state") => key(CommitState::parse(column, text).map(drop)),
         ("commit_steps", "state") => key(StepState::parse(column, text).map(drop)),
         ("board_elements", "kind") => key(ElementKind::parse(column, text).map(drop)),

@@ -90,6 +90,8 @@ async fn waiting(actor: &Actor, screens: &[Screen]) -> Result<Vec<LinkRow>> {
         let submitted = change_sets::count_undecided(actor).await?;
         add(submitted, "submission", "Yours, waiting for an approver.", Screen::Changes.path(slug));
     }
+    let asked = tasks::requests::count_own(actor, actor.member.id).await?;
+    add(asked, "request", "Yours, waiting for an answer.", paths::section(slug, "me/requests"));
     if screens.contains(&Screen::Members) {
         let invited = plans::seats(actor).await?.invitations;
         add(invited, "invitation", "Sent, and not accepted yet.", paths::invitations(slug));

@@ -20,7 +20,7 @@ use crate::{
     organization::{intended_roles, reviews},
     storage::{
         names::{self, Search},
-        tables::{self, access_request, submission},
+        tables::{self, submission},
     },
 };
 
@@ -94,7 +94,7 @@ async fn undecided(tenant: &Tenant) -> Result<u64> {
     let db = &tenant.db;
     Ok(tables::count(db, tenant.find(submission::Entity).filter(submission::Column::DecidedAt.is_null()))
         .await?
-        + tables::count(db, tenant.find(access_request::Entity)).await?
+        + tables::count(db, requests::undecided(tenant)).await?
         + tables::count(db, reviews::open(tenant)).await?)
 }
 

@@ -12,6 +12,7 @@ use wardroom_domain::{
     roles::defaults,
     shapes::NAME,
     sharing::{Grantee, Level, Share},
+    tasks::RequestState,
     teamspaces::{Enforcement, Guidelines},
 };
 
@@ -179,6 +180,8 @@ impl access_request::Model {
             wanted: String::new(),
             invitee: String::new(),
             message: String::new(),
+            state: RequestState::Open.key().to_owned(),
+            answer: String::new(),
             created_at: now.0,
         }
     }

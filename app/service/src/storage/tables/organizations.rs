@@ -197,6 +197,8 @@ table!(owned access_request "access_requests" (id: Uuid) {
     wanted: String,
     invitee: String,
     message: String,
+    state: String,
+    answer: String,
     created_at: i64,
 });
 

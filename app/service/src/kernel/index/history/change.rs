@@ -147,6 +147,18 @@ impl Change {
         *self == Self::default()
     }
 
+    /// The only members who can have gained anything, unless the change reaches further.
+    pub fn only_gainers(&self) -> Option<Vec<Uuid>> {
+        let shares = || self.shares.values().flat_map(BTreeMap::values).flatten();
+        let is_narrow = self.strict_separation.is_none()
+            && self.roles.is_empty()
+            && self.groups.is_empty()
+            && self.nodes.is_empty()
+            && self.edits.is_empty()
+            && shares().all(|share| !share.is_group);
+        is_narrow.then(|| self.members.keys().copied().chain(shares().map(|share| share.with)).collect())
+    }
+
     pub(super) fn has_shares(&self) -> bool {
         !self.shares.is_empty()
     }
