@@ -2,11 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ReviewId, ReviewItemId, Timestamp, choice::choices, paging::Page, roles::RoleRef};
+use crate::{
+    ReviewId, ReviewItemId, Timestamp, choice::choices, paging::Page, roles::RoleRef, sharing::NodeRef,
+};
 
 /// The most grants in one review, and the most reviews that are open at once.
 pub const ITEM_LIMIT: usize = 100_000;
 pub const OPEN_LIMIT: u64 = 50;
+/// The most grants that one decision covers. Keeping by filter makes as many decisions as it takes.
+pub const DECISION_LIMIT: u64 = 1_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ReviewRow {
@@ -43,6 +47,9 @@ pub struct ReviewItem {
     pub verdict: Option<(Verdict, String)>,
     /// The reviewer decided about their own access.
     pub own_access: bool,
+    /// What a share is on, if that still exists and the viewer can see it.
+    #[serde(default)]
+    pub node: Option<NodeRef>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,4 +62,7 @@ pub struct ReviewPage {
     /// While the review is being started: how many of its grants have been listed.
     #[serde(default)]
     pub listed_so_far: Option<u64>,
+    /// How many of the grants that the search finds are undecided.
+    #[serde(default)]
+    pub undecided_found: u64,
 }

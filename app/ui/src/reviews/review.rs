@@ -1,6 +1,6 @@
 use wardroom_domain::{
     ReviewId,
-    reviews::{ReviewItem, ReviewPage, Verdict},
+    reviews::{DECISION_LIMIT, ReviewItem, ReviewPage, Verdict},
 };
 
 use crate::prelude::*;
@@ -22,6 +22,20 @@ async fn decide_in_review(
     Ok(Done::saying(service::reviews::decide(&actor, review.parse()?, &items, keep).await? + "."))
 }
 
+#[server(endpoint = "reviews/decide-found")]
+async fn decide_found(
+    slug: String,
+    review: String,
+    #[server(default)] search: String,
+    shown: u64,
+    keep: bool,
+) -> Result<Done, Failure> {
+    let actor = actor(&slug).await?;
+    Ok(Done::saying(
+        service::reviews::decide_found(&actor, review.parse()?, &search, shown, keep).await? + ".",
+    ))
+}
+
 #[server(endpoint = "reviews/sign-off")]
 async fn sign_off_review(slug: String, review: String) -> Result<Done, Failure> {
     service::reviews::sign_off(&*actor(&slug).await?, review.parse()?).await?;
@@ -40,7 +54,7 @@ pub fn review_page() -> AnyView {
 
 fn review(
     url: &PageUrl,
-    ReviewPage { row, items, can_decide, can_manage, listed_so_far }: ReviewPage,
+    ReviewPage { row, items, can_decide, can_manage, listed_so_far, undecided_found }: ReviewPage,
 ) -> AnyView {
     let (id, progress) = (row.id, super::progress(&row));
     let signed = row.signed_off.as_ref().map(|(by, _)| format!(" Signed off by {by}.")).unwrap_or_default();
@@ -77,10 +91,16 @@ fn review(
     });
     let open: Vec<String> =
         items.rows.iter().filter(|item| item.verdict.is_none()).map(|item| item.id.to_string()).collect();
-    let keep_rest = (can_decide && open.len() > 1).then(|| {
+    let is_more_than_a_page = undecided_found > open.len() as u64;
+    let keep_rest = (open.len() > 1).then(|| {
         let label = format!("Keep the {} undecided on this page", open.len());
-        view! { <div class="actions end">{decision("keep-rest".to_owned(), id, open, true, label, None)}</div> }
+        decision("keep-rest".to_owned(), id, open, true, label, None)
     });
+    let by_filter = |keep| all_found(url, id, undecided_found, keep);
+    let (keep_all, revoke_all) =
+        (is_more_than_a_page.then(|| by_filter(true)), (undecided_found > 1).then(|| by_filter(false)));
+    let keep_rest =
+        can_decide.then(|| view! { <div class="actions end">{revoke_all} {keep_all} {keep_rest}</div> });
     let filters = vec![("state", "Filter by state", options(&[("", "All grants"), ("open", "Undecided")]))];
     view! {
         <PageHeader title=format!("Review: {}", row.title) about trail>
@@ -97,6 +117,36 @@ fn review(
                 .or_else(no_match)}
         </div>
         {keep_rest}
+    }
+    .into_any()
+}
+
+/// A button and its dialog, for all the undecided grants that the search finds.
+fn all_found(url: &PageUrl, review: ReviewId, found: u64, keep: bool) -> AnyView {
+    let (search, (id, verb)) =
+        (url.get("q").to_owned(), if keep { ("keep-found", "Keep") } else { ("revoke-found", "Revoke") });
+    let which = match search.trim() {
+        "" => text::count(found, "undecided grant"),
+        words => format!("{} with “{words}”", text::count(found, "undecided grant")),
+    };
+    let about = match keep || found <= DECISION_LIMIT {
+        true => format!("This decides on the {which}, on all pages. A decision is final."),
+        false => format!(
+            "This revokes the first {} of the {which}. A decision is final.",
+            text::number(DECISION_LIMIT)
+        ),
+    };
+    let label = format!("{verb} all {}", text::number(found));
+    view! {
+        <DialogButton opens=id label=label.clone() />
+        <Dialog id title=format!("{label}?") action=DecideFound::PATH>
+            <Hidden name="review" value=review.to_string() />
+            <Hidden name="search" value=search />
+            <Hidden name="shown" value=found.to_string() />
+            <Hidden name="keep" value=keep.to_string() />
+            <p>{about}</p>
+            <DialogActions label=format!("{verb} them") tone=if keep { Tone::Accent } else { Tone::Danger } />
+        </Dialog>
     }
     .into_any()
 }
@@ -121,7 +171,7 @@ fn closing(id: ReviewId, is_ready: bool) -> AnyView {
 
 fn item(
     review: ReviewId,
-    ReviewItem { id, holder, held, verdict, own_access }: ReviewItem,
+    ReviewItem { id, holder, held, verdict, own_access, node }: ReviewItem,
     can_decide: bool,
 ) -> AnyView {
     let state = match verdict {
@@ -157,6 +207,12 @@ fn item(
             view! { <div class="actions">{button("Keep", true)} {button("Revoke", false)}</div> }.into_any()
         }
         None => view! { <Badge text="Undecided" /> }.into_any(),
+    };
+    let held = match node {
+        Some(node) => {
+            view! { <a href=paths::node(&PageUrl::current().slug, node.kind, node.id)>{held}</a> }.into_any()
+        }
+        None => held.into_any(),
     };
     view! {
         <tr>

@@ -1,88 +1,160 @@
 //! Deciding on a review's grants, and signing off or cancelling the review.
 
+use std::collections::BTreeMap;
+
 use sea_orm::{
-    ColumnTrait, QueryFilter,
+    ColumnTrait, QueryFilter, QueryOrder, QuerySelect,
     sea_query::{Expr, ExprTrait},
 };
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
-    GroupId, MemberId, Problem, ReviewId, ReviewItemId, guards, paging::PAGE_SIZE, reviews::Verdict,
-    sharing::Grantee, text,
+    Problem, ReviewId, ReviewItemId,
+    reviews::{DECISION_LIMIT, Verdict},
+    text,
 };
 
-use super::hiding;
-use super::{ReviewRights, Target, load_with_rights, reading, undecided};
+use super::{ReviewRights, Target, hiding, load_with_rights, reading, undecided, verdicts};
 use crate::{
-    Actor, Result,
+    Actor, Error, Result,
     kernel::{
-        access::{self, SharesOf},
-        audit::{Event, EventKind},
-        transaction::Transaction,
+        audit::{self, Event, EventKind},
+        transaction::{Transaction, steps::Pace},
     },
-    organization::sharing,
     storage::{
         crypto,
-        tables::{count, member, review, review_count, review_item},
+        tables::{count, matching, review, review_count, review_item},
     },
 };
+
+type Counts = BTreeMap<Verdict, u64>;
+
+const OVERTAKEN: &str = "Someone has decided on some of these meanwhile. Reload the page.";
 
 /// Keeps or revokes these grants, all or none. Returns what was done, in words.
 pub async fn decide(actor: &Actor, id: ReviewId, items: &[ReviewItemId], keep: bool) -> Result<String> {
-    let (mut tx, review) =
-        begin(actor, id, |rights| rights.decides, "Only those responsible decide in this review.").await?;
-    if items.is_empty() || items.len() > PAGE_SIZE as usize {
-        return Err(
-            Problem::invalid("items", format!("Tick at least one grant, and at most {PAGE_SIZE}.")).into()
-        );
+    let (tx, review) = begin_deciding(actor, id).await?;
+    if items.is_empty() || items.len() as u64 > DECISION_LIMIT {
+        let message = format!("Tick at least one grant, and at most {}.", text::number(DECISION_LIMIT));
+        return Err(Problem::invalid("items", message).into());
     }
-    let rows = undecided(&tx, id.0)
-        .filter(review_item::Column::Id.is_in(items.iter().map(|item| item.0)))
-        .all(&tx.db)
-        .await?;
+    let ticked = review_item::Column::Id.is_in(items.iter().map(|item| item.0));
+    let rows = undecided(&tx, id.0).filter(ticked).all(&tx.db).await?;
     if rows.len() < items.len() {
-        return Err(
-            Problem::conflict("Someone has decided on some of these meanwhile. Reload the page.").into()
-        );
+        return Err(Problem::conflict(OVERTAKEN).into());
     }
-    let (mut decided, mut counts) = (serde_json::Map::new(), std::collections::BTreeMap::new());
-    for row in &rows {
-        let target: Target = serde_json::from_str(&row.target)?;
-        let verdict = apply(&mut tx, &review, &target, keep).await?;
+    Ok(in_words(&record(tx, &review, rows, keep).await?))
+}
+
+/// Keeps all the undecided grants that `search` finds, or revokes the first [`DECISION_LIMIT`] of them. `shown` is how many
+/// the page said that there are.
+pub async fn decide_found(
+    actor: &Actor,
+    id: ReviewId,
+    search: &str,
+    shown: u64,
+    keep: bool,
+) -> Result<String> {
+    let found =
+        || Ok::<_, Error>(undecided(actor, id.0).filter(matching(review_item::Column::SearchText, search)?));
+    drop(begin_deciding(actor, id).await?);
+    if shown == 0 || count(&actor.db, found()?).await? != shown {
+        return Err(Problem::conflict(OVERTAKEN).into());
+    }
+    let (mut all, mut pace) = (Counts::new(), Pace::new(&actor.app));
+    let first = found()?
+        .order_by_asc(review_item::Column::SortKey)
+        .order_by_asc(review_item::Column::Id)
+        .limit(DECISION_LIMIT);
+    loop {
+        let step = async {
+            let (tx, review) = begin_deciding(actor, id).await?;
+            let rows = first.clone().all(&tx.db).await?;
+            if rows.is_empty() { Ok(Counts::new()) } else { record(tx, &review, rows, keep).await }
+        };
+        let counts = match step.await {
+            Err(Error::Refused(problem)) if !all.is_empty() => {
+                let message = format!("{}, and then it stopped. {}", in_words(&all), problem.message);
+                return Err(Problem { message, ..problem }.into());
+            }
+            counts => counts?,
+        };
+        counts.iter().for_each(|(&verdict, count)| *all.entry(verdict).or_default() += count);
+        let left = shown.saturating_sub(all.values().sum());
+        match (all.is_empty(), keep) {
+            (true, _) => return Err(Problem::conflict(OVERTAKEN).into()),
+            _ if left == 0 || counts.is_empty() => return Ok(in_words(&all)),
+            (_, false) => {
+                return Ok(format!(
+                    "{}. Still undecided among these: {}",
+                    in_words(&all),
+                    text::number(left)
+                ));
+            }
+            (_, true) => pace.rest().await,
+        }
+    }
+}
+
+async fn begin_deciding(actor: &Actor, id: ReviewId) -> Result<(Transaction, review::Model)> {
+    begin(actor, id, |rights| rights.decides, "Only those responsible decide in this review.").await
+}
+
+/// Decides on the grants, and commits. The event has an entry for each.
+async fn record(
+    mut tx: Transaction,
+    review: &review::Model,
+    rows: Vec<review_item::Model>,
+    keep: bool,
+) -> Result<Counts> {
+    let targets =
+        rows.iter().map(|row| serde_json::from_str(&row.target)).collect::<Result<Vec<Target>, _>>()?;
+    let verdicts = verdicts::apply(&mut tx, review, &targets, keep).await?;
+    let (mut counts, mut alike) = (Counts::new(), BTreeMap::<_, Vec<Uuid>>::new());
+    for ((row, target), &verdict) in rows.iter().zip(&targets).zip(&verdicts) {
         *counts.entry(verdict).or_default() += 1;
-        (tx.update(review_item::Entity).filter(review_item::Column::Id.eq(row.id)))
+        alike
+            .entry((verdict, target.grantee().is_some_and(|grantee| tx.subject.is(grantee))))
+            .or_default()
+            .push(row.id);
+    }
+    for ((verdict, is_own), ids) in alike {
+        (tx.update(review_item::Entity).filter(review_item::Column::Id.is_in(ids)))
             .col_expr(review_item::Column::Decision, Expr::val(verdict.key()))
             .col_expr(review_item::Column::DecidedBy, Expr::val(tx.member.in_words()))
             .col_expr(review_item::Column::DecidedAt, Expr::val(tx.now.0))
-            .col_expr(
-                review_item::Column::OwnAccess,
-                Expr::val(target.grantee().is_some_and(|grantee| tx.subject.is(grantee))),
-            )
+            .col_expr(review_item::Column::OwnAccess, Expr::val(is_own))
             .exec(tx.writer())
             .await?;
-        decided.insert(format!("{}: {}", row.holder, row.held), verdict.key().into());
     }
-    (tx.update(review_count::Entity).filter(review_count::Column::ReviewId.eq(id.0)))
+    (tx.update(review_count::Entity).filter(review_count::Column::ReviewId.eq(review.id)))
         .col_expr(
             review_count::Column::Undecided,
             Expr::col(review_count::Column::Undecided).sub(rows.len() as i64),
         )
         .exec(tx.writer())
         .await?;
-    let part = |(verdict, count): (Verdict, u64)| match verdict {
+    let kind = EventKind::ReviewDecided {
+        review: ReviewId(review.id),
+        items: rows.iter().map(|row| ReviewItemId(row.id)).collect(),
+    };
+    let entries = rows
+        .iter()
+        .zip(verdicts)
+        .map(|(row, verdict)| (format!("{}: {}", row.holder, row.held), verdict.key().into()));
+    let event = Event::new(kind, format!("{} in the review: {}", in_words(&counts), review.title));
+    let event = event
+        .about(targets.iter().flat_map(Target::ids))
+        .about_roles(targets.iter().filter_map(Target::role));
+    tx.commit_once_confirmed(event.after(audit::each_by_name(entries))).await.map(|()| counts)
+}
+
+fn in_words(counts: &Counts) -> String {
+    let part = |(&verdict, &count): (&Verdict, &u64)| match verdict {
         Verdict::Kept | Verdict::Revoked => format!("{} {}", verdict.label(), text::count(count, "grant")),
         _ => format!("{}: {}", verdict.label(), text::count(count, "grant")),
     };
-    let summary = counts.into_iter().map(part).collect::<Vec<_>>().join(". ");
-    tx.commit_once_confirmed(
-        Event::new(
-            EventKind::ReviewDecided { review: id, items: items.to_vec() },
-            format!("{summary} in the review: {}", review.title),
-        )
-        .after(decided.into()),
-    )
-    .await?;
-    Ok(summary)
+    counts.iter().map(part).collect::<Vec<_>>().join(". ")
 }
 
 /// Closes the review for good. The audit event carries the hash of its export.
@@ -146,77 +218,4 @@ async fn begin(
         return Err(Problem::conflict("This review has been signed off, and cannot be changed.").into());
     }
     Ok((tx, review))
-}
-
-impl Target {
-    fn grantee(&self) -> Option<Grantee> {
-        match *self {
-            Self::Assignment { member, .. }
-            | Self::Membership { member, .. }
-            | Self::Share { member: Some(member), .. } => Some(Grantee::Member(MemberId(member))),
-            Self::Share { group, .. } => group.map(|group| Grantee::Group(GroupId(group))),
-        }
-    }
-}
-
-/// Revokes the grant unless it is to be kept.
-async fn apply(tx: &mut Transaction, review: &review::Model, target: &Target, keep: bool) -> Result<Verdict> {
-    let (member, role, group) = match target {
-        Target::Share { node, .. } => return apply_to_share(tx, review, *node, target, keep).await,
-        Target::Assignment { member, role } => (*member, Some(role), None),
-        Target::Membership { member, group } => (*member, None, Some(*group)),
-    };
-    let Some(member) = tx.find_among(member::Entity, member::Column::Id, [member]).await?.pop() else {
-        return Ok(Verdict::Gone);
-    };
-    let subject = access::subject_of(tx, &member).await?;
-    // Vouching for a grant takes the same right as taking it away.
-    guards::may_touch_member(&tx.subject, &subject, &member.name, tx.now)?;
-    let exists = role.is_some_and(|role| subject.is_assigned(role, tx.now))
-        || group.is_some_and(|group| subject.group(GroupId(group)).is_some());
-    if exists && !keep {
-        let targeted = tx.target_member(&member).await?;
-        if let Some(role) = role {
-            tx.unassign_role(&targeted, role).await?;
-        }
-        if let Some(group) = group {
-            tx.remove_from_group(&targeted, group).await?;
-        }
-    }
-    Ok(match (exists, keep) {
-        (false, _) => Verdict::Gone,
-        (true, true) => Verdict::Kept,
-        (true, false) => Verdict::Revoked,
-    })
-}
-
-async fn apply_to_share(
-    tx: &mut Transaction,
-    review: &review::Model,
-    node: Uuid,
-    target: &Target,
-    keep: bool,
-) -> Result<Verdict> {
-    // A node in the trash still counts, since restoring it brings its shares back. A node that has moved to another
-    // teamspace is outside this review.
-
-    let is_inside = access::load_paths(tx, vec![node], SharesOf::Member(&tx.subject))
-        .await?
-        .iter()
-        .any(|path| Some(path.teamspace()) == review.teamspace_id);
-    let share = match target.grantee() {
-        Some(grantee) => sharing::held_by(tx, node, grantee).one(&tx.db).await?,
-        None => None,
-    };
-    Ok(match (share, target) {
-        (None, _) => Verdict::Gone,
-        _ if !is_inside => Verdict::Moved,
-        (Some(share), _) if !keep => sharing::withdraw(tx, &share).await.map(|()| Verdict::Revoked)?,
-        (Some(share), Target::Share { level, ends, .. })
-            if (&share.level, share.ends_at) != (level, *ends) =>
-        {
-            Verdict::Changed
-        }
-        _ => Verdict::Kept,
-    })
 }

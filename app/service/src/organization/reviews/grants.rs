@@ -129,7 +129,7 @@ async fn of_teamspace(actor: &Actor, teamspace: Uuid) -> Result<(String, Vec<Gra
         let until = share.ends.map(|ends| format!(", until {ends}")).unwrap_or_default();
         Ok(Grant {
             holder: holder.clone(),
-            held: format!("Is {} on the {} {}{until}", share.level.label(), node.kind, node.name),
+            held: format!("Is {} on the {} {}{until}", share.level.label(), node.kind, tree.place(slot)),
             target: Target::Share {
                 node: row.node_id,
                 member: row.member_id,

@@ -6,8 +6,9 @@ mod grants;
 mod hiding;
 mod reading;
 mod starting;
+mod verdicts;
 
-pub use deciding::{cancel, decide, sign_off};
+pub use deciding::{cancel, decide, decide_found, sign_off};
 pub(crate) use hiding::{is_shown, sweep};
 pub(crate) use reading::{awaiting, waiting_for};
 pub use reading::{export, list, page};

@@ -1,6 +1,9 @@
 //! Listing, showing and exporting access reviews.
 
+use std::collections::BTreeSet;
+
 use sea_orm::{QueryFilter, QueryOrder};
+use uuid::Uuid;
 use wardroom_domain::{
     Problem, ReviewId, ReviewItemId, Timestamp,
     paging::{Listing, Page},
@@ -8,10 +11,10 @@ use wardroom_domain::{
     reviews::{ReviewItem, ReviewList, ReviewPage, ReviewRow, Verdict},
 };
 
-use super::{ReviewRights, items, load_with_rights, rights_in, starting, undecided};
+use super::{ReviewRights, Target, items, load_with_rights, rights_in, starting, undecided};
 use crate::{
     Actor, Result,
-    kernel::tenant::Tenant,
+    kernel::{access::NodePath, tenant::Tenant, visibility},
     storage::{
         files,
         names::Search,
@@ -50,8 +53,28 @@ pub async fn page(actor: &Actor, id: ReviewId, listing: &Listing) -> Result<Revi
     let found = found
         .filter(matching(review_item::Column::SearchText, &listing.search)?)
         .order_by_asc(review_item::Column::SortKey);
+    let items = match listing.search.trim() {
+        "" => tables::page_of(&actor.db, found, review_item::Column::Id, listing, total).await?,
+        _ => tables::page(&actor.db, found, review_item::Column::Id, listing).await?,
+    };
+    let undecided_found = match listing.search.trim() {
+        "" => row.undecided,
+        _ if listing.option("state") == Some("open") => items.position.total,
+        search => {
+            tables::count(
+                &actor.db,
+                undecided(actor, id.0).filter(matching(review_item::Column::SearchText, search)?),
+            )
+            .await?
+        }
+    };
+    let visible =
+        visibility::visible_among(actor, BTreeSet::from_iter(items.rows.iter().filter_map(node_of))).await?;
     let item = |row: review_item::Model| ReviewItem {
         id: ReviewItemId(row.id),
+        node: node_of(&row)
+            .and_then(|id| visible.iter().find(|path| path.row.id == id))
+            .map(NodePath::reference),
         holder: row.holder,
         held: row.held,
         verdict: row
@@ -61,17 +84,21 @@ pub async fn page(actor: &Actor, id: ReviewId, listing: &Listing) -> Result<Revi
             .zip(row.decided_by),
         own_access: row.own_access,
     };
-    let items = match listing.search.trim() {
-        "" => tables::page_of(&actor.db, found, review_item::Column::Id, listing, total).await?,
-        _ => tables::page(&actor.db, found, review_item::Column::Id, listing).await?,
-    };
     Ok(ReviewPage {
         items: items.map(item),
         can_decide: rights.decides && row.signed_off.is_none(),
         can_manage: rights.manages,
         listed_so_far: None,
+        undecided_found,
         row,
     })
+}
+
+fn node_of(row: &review_item::Model) -> Option<Uuid> {
+    match serde_json::from_str(&row.target).ok()? {
+        Target::Share { node, .. } => Some(node),
+        _ => None,
+    }
 }
 
 /// The progress of a review that is still hidden, for the member who is starting it.
@@ -87,6 +114,7 @@ async fn being_started(actor: &Actor, id: ReviewId) -> Result<Option<ReviewPage>
         items: Page::cut(Vec::new(), &Listing::default()),
         can_decide: false,
         can_manage: true,
+        undecided_found: 0,
         listed_so_far: Some(run.written.cast_unsigned()),
     }))
 }
