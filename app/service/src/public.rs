@@ -156,7 +156,7 @@ pub mod tasks {
 }
 
 pub mod teamspaces {
-    pub use crate::organization::teamspaces::*;
+    pub use crate::organization::{ownership::*, teamspaces::*};
 }
 
 pub mod uploads {

@@ -2,12 +2,14 @@
 
 pub(crate) mod appointing;
 pub(crate) mod groups;
+pub(crate) mod heirs;
 pub(crate) mod intended_roles;
 pub(crate) mod invitations;
 pub(crate) mod mail_choices;
 pub(crate) mod members;
 pub(crate) mod memberships;
 pub(crate) mod notices;
+pub(crate) mod ownership;
 pub(crate) mod picker;
 pub(crate) mod plans;
 pub(crate) mod reviews;

@@ -31,9 +31,15 @@ async fn find_owners(slug: String, node: String, typed: String) -> Result<Vec<Ca
 }
 
 #[server(endpoint = "teamspaces/transfer")]
-async fn transfer_node(slug: String, node: String, who: String) -> Result<Done, Failure> {
-    let owner = service::teamspaces::transfer(&*actor(&slug).await?, node.parse()?, &who).await?;
-    Ok(Done::saying(format!("{} is the owner now.", owner.name)))
+async fn transfer_node(
+    slug: String,
+    node: String,
+    who: String,
+    #[server(default)] share: bool,
+) -> Result<Done, Failure> {
+    let (owner, warning) =
+        service::teamspaces::hand_over(&*actor(&slug).await?, node.parse()?, &who, share).await?;
+    Ok(Done::saying(format!("{} is the owner now.", owner.name)).with_details(Vec::from_iter(warning)))
 }
 
 pub fn move_page() -> AnyView {
@@ -96,6 +102,12 @@ pub fn transfer_button(url: &PageUrl, node: &NodeRef) -> AnyView {
                 hint
                 find=move |typed| find_owners(slug.clone(), id.to_string(), typed)
             />
+            <Check name="share" value="true">
+                <span>"Make them an Editor of it"</span>
+                <span class="detail">
+                    "Unless they are one. Without a share, they cannot open what they own."
+                </span>
+            </Check>
             <DialogActions label="Transfer" />
         </Dialog>
     }

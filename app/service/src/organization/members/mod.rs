@@ -5,7 +5,9 @@ mod bulk;
 mod directory;
 mod export;
 mod import;
+mod moving;
 mod removal;
+mod sign_ins;
 
 pub use assignment::{edit_roles, give_role, take_role, take_role_after};
 pub use bulk::{set_all_suspended, set_in_group};
@@ -16,5 +18,7 @@ pub(crate) use import::{
     read as read_import,
 };
 pub use import::{import, import_with};
-pub(crate) use removal::depart;
+pub use moving::{change_groups, copy_access};
+pub(crate) use removal::{Removed, begin_removal, depart};
 pub use removal::{Removal, change_suspension, leave, remove, set_last_day, set_suspended};
+pub use sign_ins::end_sign_ins;

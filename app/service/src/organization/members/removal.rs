@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use wardroom_domain::{
-    MemberId, Problem, Timestamp, guards, members::Person, privileges::Privilege, sharing::NodeKind,
+    MemberId, Problem, Timestamp, guards, members::Person, privileges::Privilege, sharing::NodeKind, text,
 };
 
 use super::bulk;
@@ -16,9 +16,9 @@ use crate::{
         transaction::Transaction,
     },
     organization::{
-        invitations, memberships,
+        heirs, invitations, memberships,
         picker::{self, Chosen, Wanted},
-        plans,
+        plans, sharing,
     },
     storage::{connection::Writer, tables::member},
 };
@@ -34,28 +34,51 @@ pub struct Removal<'a> {
 /// Ends a membership, with its roles, groups and shares. History keeps the member's name, and their
 /// account is untouched.
 pub async fn remove(actor: &Actor, id: MemberId, removal: Removal<'_>) -> Result<Person> {
+    let Removed { tx, event, leaver, .. } = begin_removal(actor, id, removal, false).await?;
+    tx.commit_once_confirmed(event).await?;
+    Ok(leaver.person())
+}
+
+/// A removal that has yet to be committed.
+pub(crate) struct Removed {
+    pub tx: Transaction,
+    pub event: Event,
+    pub leaver: member::Model,
+    /// What became of the nodes that they owned, in sentences.
+    pub handed_over: Vec<String>,
+}
+
+/// With `share`, the heir is made an Editor of what they take over, as far as the actor may share that.
+pub(crate) async fn begin_removal(
+    actor: &Actor,
+    id: MemberId,
+    removal: Removal<'_>,
+    share: bool,
+) -> Result<Removed> {
     let mut tx = Transaction::begin(actor, Privilege::ViewUserManagement).await?;
     let leaver = load::member(&tx, id).await?;
     let targeted = tx.target_member(&leaver).await?;
     let subject = access::subject_of(&tx, &leaver).await?;
     tx.watch_nodes(&Nodes::including_trash(&tx).await?.shared_with(&subject));
-    let heir = match owns_anything(&tx, &leaver).await? {
-        true => Some(chosen_heir(&mut tx, &leaver, removal.heir).await?),
-        false => None,
-    };
+    let (nodes, mut handed_over, mut heir) = (owned(&tx, &leaver).await?, Vec::new(), None);
+    if !nodes.is_empty() {
+        let chosen = heir.insert(chosen_heir(&mut tx, &leaver, removal.heir).await?);
+        let missing =
+            if share { heirs::missing_shares(&tx, chosen, &nodes.slots).await? } else { Vec::new() };
+        let shared = match sharing::add_all(&mut tx, chosen.id, missing).await?.shared {
+            0 => String::new(),
+            places => format!(", and was made an Editor of {}", text::count(places, "place")),
+        };
+        handed_over.push(format!("{} took over {}{shared}.", chosen.name, text::count(nodes.len(), "place")));
+    }
     if removal.revoke_invitations {
         invitations::revoke_sent_by(&tx, leaver.id).await?;
     }
-    let event = transfer_owned_nodes(
-        &tx,
-        &leaver,
-        heir,
-        Event::new(EventKind::MemberRemoved { member: id }, format!("Removed {}", leaver.in_words())),
-    )
-    .await?;
+    let event = Event::new(EventKind::MemberRemoved { member: id }, format!("Removed {}", leaver.in_words()));
+    let (event, warning) = transfer_owned_nodes(&tx, &leaver, heir, event).await?;
+    handed_over.extend(warning);
     tx.delete_members(&targeted).await?;
-    tx.commit_once_confirmed(event).await?;
-    Ok(leaver.person())
+    Ok(Removed { tx, event, leaver, handed_over })
 }
 
 /// Any member may leave, also one who is suspended or lacks a required second factor.
@@ -73,7 +96,7 @@ pub(crate) async fn depart(tx: Transaction) -> Result<Writer> {
     others.retain(|admin| admin.id != leaver.id);
     guards::keep_an_admin(&access::subjects_of(&tx, &others).await?)?;
     let heir = if owns_anything(&tx, &leaver).await? { others.into_iter().next() } else { None };
-    let event = transfer_owned_nodes(
+    let (event, _) = transfer_owned_nodes(
         &tx,
         &leaver,
         heir,
@@ -117,6 +140,8 @@ pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<Str
         return Ok("Nothing has changed".to_owned());
     }
     let targeted = tx.target_member(&member).await?;
+    let subject = access::subject_of(&tx, &member).await?;
+    tx.watch_nodes(&Nodes::live(&tx).await?.shared_with(&subject));
     tx.set_last_day(&targeted, after).await?;
     if member.is_suspended(tx.now) {
         plans::check_seats(&tx).await?;
@@ -126,7 +151,7 @@ pub async fn set_last_day(actor: &Actor, id: MemberId, ends: &str) -> Result<Str
         None => format!("Removed the last day of {}", member.in_words()),
     };
     let snapshot = |ends: Option<Timestamp>| json!({ "ends": ends.map(Timestamp::to_rfc3339) });
-    tx.commit(
+    tx.commit_once_confirmed(
         Event::new(EventKind::LastDayChanged { member: id }, &summary)
             .before(snapshot(before))
             .after(snapshot(after)),
@@ -163,21 +188,25 @@ async fn chosen_heir(tx: &mut Transaction, leaver: &member::Model, typed: &str) 
     Ok(heir)
 }
 
-/// Transfers the leaver's nodes to the heir. Returns `event` with the details added.
+/// Transfers the leaver's nodes to the heir, who is told. Returns `event` with the details added, and a warning if the heir
+/// cannot open them.
 async fn transfer_owned_nodes(
     tx: &Transaction,
     leaver: &member::Model,
     heir: Option<member::Model>,
     event: Event,
-) -> Result<Event> {
+) -> Result<(Event, Option<String>)> {
     let roles: Vec<String> = access::subject_of(tx, leaver)
         .await?
         .grants(tx.now)
         .map(|grant| grant.holding.role.clone())
         .collect();
+    let mut warning = None;
     if let Some(heir) = &heir {
-        tx.locked().set_owner(&owned(tx, leaver).await?, heir.id).await?;
+        let nodes = owned(tx, leaver).await?;
+        tx.locked().set_owner(&nodes, heir.id).await?;
+        warning = heirs::tell(tx, heir, &nodes.slots, leaver).await?;
     }
-
-    Ok(event.before(json!({ "roles": roles })).after(json!({ "heir": heir.map(|heir| heir.email) })))
+    let event = event.about(heir.iter().map(|heir| heir.id)).before(json!({ "roles": roles }));
+    Ok((event.after(json!({ "heir": heir.map(|heir| heir.email) })), warning))
 }

@@ -1,9 +1,11 @@
 //! Giving, changing and taking away shares.
 
+mod adding;
 mod mailing;
 mod newcomers;
 mod screen;
 
+pub(crate) use adding::{Addition, add_all};
 pub(crate) use mailing::{tell_holders, write_mailings};
 pub use newcomers::{Newcomer, unshare_invited};
 pub(crate) use newcomers::{ProposedInvitation, may_invite};

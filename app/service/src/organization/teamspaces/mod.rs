@@ -10,7 +10,7 @@ pub mod trash;
 pub(crate) use browsing::{first_teamspaces, reach, shared_with};
 pub use browsing::{list, page};
 pub use editing::{create, set_guidelines, update};
-pub use moving::{destinations, move_to, owner_candidates, transfer};
+pub use moving::{destinations, move_to};
 pub(crate) use recent::{note_visit, recent_boards};
 use sea_orm::{ColumnTrait, QueryFilter};
 use uuid::Uuid;

@@ -1,16 +1,15 @@
-//! Giving a node another parent or another owner. Inherited access is computed from the path, so a
+//! Giving a node another parent. Inherited access is computed from the path, so a
 //! move changes one row, and no grant of the old parent can stay behind.
 
 use serde_json::json;
 use uuid::Uuid;
 use wardroom_domain::{
-    MemberId, NodeId, Problem,
-    access::{Action, decide_leave, decide_move, decide_transfer},
+    NodeId, Problem,
+    access::{Action, decide_leave, decide_move},
     guards,
     items::Values,
-    members::Person,
     paging::{Listing, Page},
-    sharing::{Candidate, FOLDER_DEPTH_LIMIT, NodeKind},
+    sharing::{FOLDER_DEPTH_LIMIT, NodeKind},
     teamspaces::{MovePage, NodeRef},
 };
 
@@ -23,12 +22,10 @@ use crate::{
     kernel::{
         access::{Members, NodePath, Nodes},
         audit::{Event, EventKind},
-        load,
         tenant::Tenant,
         transaction::Transaction,
         visibility,
     },
-    organization::picker::{self, Chosen, Wanted},
     storage::tables::{board, board_element, node, proposal},
 };
 
@@ -145,45 +142,6 @@ async fn check_contents(tx: &Transaction, path: &NodePath, destination: &NodePat
         }
     }
     Ok(())
-}
-
-pub async fn owner_candidates(actor: &Actor, id: NodeId, typed: &str) -> Result<Vec<Candidate>> {
-    actor.check_not_impersonating()?;
-    transferable(actor, id).await?;
-    Ok(picker::search(actor, typed, Wanted::Members).await?.iter().map(Chosen::candidate).collect())
-}
-
-/// `who` is a name or an address. Ownership alone gives no access.
-pub async fn transfer(actor: &Actor, id: NodeId, who: &str) -> Result<Person> {
-    let (mut tx, path) = Transaction::begin_if(actor, async |actor| transferable(actor, id).await).await?;
-    guards::may_make_owner(&tx.subject, &path.facts, tx.now)?;
-    let chosen = picker::choose(&tx, "who", who, Wanted::Members).await?;
-    let owner = chosen
-        .member()
-        .filter(|member| !member.is_suspended(tx.now))
-        .ok_or_else(|| Problem::invalid("who", "Choose an active member."))?;
-
-    tx.watch_members(&Members::all(&tx).await?.with_ids([path.row.owner_id, owner.id]));
-    tx.guard_nodes(&Nodes::live(&tx).await?.with_ids([id.0]));
-
-    tx.locked().save_node(node::Model { owner_id: owner.id, ..path.row.clone() }).await?;
-    let previous = load::member(&tx, MemberId(path.row.owner_id)).await?.email;
-    let event = Event::new(
-        EventKind::NodeTransferred { node: id, owner: MemberId(owner.id) },
-        format!("Made {} the owner of {}", owner.in_words(), path.in_words()),
-    );
-    tx.commit_once_confirmed(
-        event.before(json!({ "owner": previous })).after(json!({ "owner": owner.email })),
-    )
-    .await?;
-    Ok(owner.person())
-}
-
-async fn transferable(actor: &Actor, id: NodeId) -> Result<NodePath> {
-    let path = visibility::visible_node(actor, id).await?;
-    visibility::require_allowed(actor, decide_transfer(&actor.subject, &path.facts, actor.now), &path)
-        .await?;
-    Ok(path)
 }
 
 /// The first word that `find` objects to in what is written or proposed on these boards, and its board.
