@@ -38,6 +38,8 @@ kinds! {
     MemberRestored "member.restored" { members: Vec<MemberId> },
     LastDayChanged "member.last_day_changed" { member: MemberId },
     RolesChanged "member.roles_changed" { members: Vec<MemberId> },
+    AccessCopied "member.access_copied" { member: MemberId, from: MemberId },
+    GroupsChanged "member.groups_changed" { member: MemberId },
     IntentionDismissed "member.intention_dismissed" { members: Vec<MemberId> },
     MembersUploaded "member.uploaded" { members: Vec<MemberId> },
     MemberRemoved "member.removed" { member: MemberId },
