@@ -128,4 +128,7 @@ pub struct MemberPage {
     pub has_second_factor: bool,
     /// Why the viewer cannot change this member, if they cannot.
     pub locked: Option<String>,
+    /// What deleting the member would do to each kind of thing that they leave, as a label and a sentence.
+    #[serde(default)]
+    pub leaves: Vec<(String, String)>,
 }

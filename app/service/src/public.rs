@@ -102,6 +102,10 @@ pub mod members {
     pub use crate::organization::{members::*, picker::candidates};
 }
 
+pub mod offboarding {
+    pub use crate::overview::offboarding::*;
+}
+
 pub mod once {
     pub use crate::kernel::transaction::{
         idle::noticing_no_change,

@@ -7,6 +7,7 @@ pub(crate) mod data_model;
 pub(crate) mod exchange;
 pub(crate) mod mail;
 pub(crate) mod name_refresh;
+pub(crate) mod offboarding;
 pub(crate) mod organizations;
 pub(crate) mod receiving;
 pub(crate) mod search;

@@ -35,17 +35,15 @@ async fn remove_member(
     member: String,
     #[server(default)] heir: String,
     #[server(default)] revoke_invitations: bool,
+    #[server(default)] share: bool,
 ) -> Result<Done, Failure> {
-    let actor = actor(&slug).await?;
-    let person = service::members::remove(
-        &actor,
-        member.parse()?,
-        service::members::Removal { heir: &heir, revoke_invitations },
-    )
-    .await?;
+    let (actor, removal) =
+        (actor(&slug).await?, service::members::Removal { heir: &heir, revoke_invitations });
+    let (person, fates) = service::offboarding::offboard(&actor, member.parse()?, removal, share).await?;
     Ok(match person.id == actor.member_id() {
         true => Done::saying("You have left the organization.").then_reload("/account"),
         false => Done::saying(format!("Deleted {} from the organization.", person.name))
+            .with_details(fates)
             .then(paths::members(&slug)),
     })
 }
@@ -127,7 +125,18 @@ pub fn TimedRoleDialog(person: Person, roles: Vec<RoleChoice>) -> impl IntoView 
 }
 
 #[component]
-pub fn RemovalDialog(person: Person, owned_nodes: u64, pending_invitations: u64) -> impl IntoView {
+pub fn RemovalDialog(
+    person: Person,
+    owned_nodes: u64,
+    pending_invitations: u64,
+    leaves: Vec<(String, String)>,
+) -> impl IntoView {
+    let line = |(label, fate): (String, String)| {
+        view! {
+            <dt>{label}</dt>
+            <dd>{fate}</dd>
+        }
+    };
     let (Person { id, name, email }, slug) = (person, PageUrl::current().slug);
     let warning = format!(
         "{name} ({email}) loses access at once, along with their roles, groups and shares, and their seat is freed. \
@@ -137,6 +146,7 @@ pub fn RemovalDialog(person: Person, owned_nodes: u64, pending_invitations: u64)
         <Dialog id="remove" title=format!("Delete {name}?") action=RemoveMember::PATH>
             <Hidden name="member" value=id.to_string() />
             <p>{warning}</p>
+            <dl class="facts">{leaves.into_iter().map(line).collect_view()}</dl>
             {(owned_nodes > 0)
                 .then(|| {
                     view! {
@@ -149,6 +159,12 @@ pub fn RemovalDialog(person: Person, owned_nodes: u64, pending_invitations: u64)
                             )
                             find=move |typed| find_members(slug.clone(), typed)
                         />
+                        <Check name="share" value="true" checked=true>
+                            <span>"Make the new owner an Editor of it"</span>
+                            <span class="detail">
+                                "Where they are not one, and you may share. Without a share, they cannot open what they own."
+                            </span>
+                        </Check>
                     }
                 })}
             {(pending_invitations > 0)

@@ -13,7 +13,8 @@ use wardroom_domain::{
 
 use super::{
     bulk::JoinDialog,
-    dialogs::{LastDayAction, RemovalDialog, SuspendAction, TimedRoleDialog},
+    dialogs::{EndSignInsAction, LastDayAction, RemovalDialog, SuspendAction, TimedRoleDialog},
+    moving::{ChangeGroupsAction, CopyAccessAction},
     rights::{AbilitiesCard, RoleBadges},
 };
 use crate::{
@@ -27,7 +28,9 @@ use crate::{
 
 #[server(endpoint = "members/page", input = Json)]
 async fn load_member(slug: String, member: String, listing: Listing) -> Result<MemberPage, Failure> {
-    Ok(service::members::page(&*actor(&slug).await?, member.parse()?, &listing).await?)
+    let (actor, id) = (actor(&slug).await?, member.parse()?);
+    let page = service::members::page(&actor, id, &listing).await?;
+    Ok(MemberPage { leaves: service::offboarding::outlook(&actor, id).await?, ..page })
 }
 
 #[server(endpoint = "members/edit-roles")]
@@ -63,6 +66,7 @@ fn member(url: &PageUrl, (page, timeline): (MemberPage, Option<Page<TimelineEntr
         hidden_shares,
         pending_invitations,
         locked,
+        leaves,
         ..
     } = page;
     let (row, can_manage) = (rights.row, locked.is_none());
@@ -97,7 +101,7 @@ fn member(url: &PageUrl, (page, timeline): (MemberPage, Option<Page<TimelineEntr
         <InvitationTask task=task.filter(|_| can_manage) />
         {page_tabs(url, &tabs)}
         {content}
-        {can_manage.then(|| view! { <RemovalDialog person owned_nodes pending_invitations /> })}
+        {can_manage.then(|| view! { <RemovalDialog person owned_nodes pending_invitations leaves /> })}
     }
     .into_any()
 }
@@ -133,7 +137,9 @@ fn MemberHeader(row: MemberRow, can_manage: bool) -> impl IntoView {
             {can_manage
                 .then(|| {
                     view! {
+                        <CopyAccessAction person=person.clone() />
                         <LastDayAction person=person.clone() ends />
+                        <EndSignInsAction person=person.clone() />
                         <SuspendAction person suspended />
                         <DialogButton opens="remove" label="Delete member" icon=icons::LuTrash2 />
                     }
@@ -205,13 +211,16 @@ fn GroupsCard(member: MemberId, groups: Vec<GroupRef>, can_manage: bool) -> impl
             </li>
         }
     };
-    let entries: Vec<_> = groups.into_iter().map(entry).collect();
+    let entries: Vec<_> = groups.iter().cloned().map(entry).collect();
     let about =
         if entries.is_empty() { "They are in none." } else { "They have each one’s roles and shares." };
     let add = can_manage.then(|| {
         view! {
             <li>
-                <DialogButton opens="join" label="Add to a group" icon=icons::LuPlus />
+                <div class="actions">
+                    <DialogButton opens="join" label="Add to a group" icon=icons::LuPlus />
+                    {(!groups.is_empty()).then(|| view! { <ChangeGroupsAction member groups /> })}
+                </div>
             </li>
         }
     });

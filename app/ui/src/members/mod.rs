@@ -5,6 +5,7 @@ mod dialogs;
 pub mod list;
 pub mod mail_choices;
 pub mod member;
+mod moving;
 pub mod profile;
 mod rights;
 

@@ -67,6 +67,12 @@ impl Event {
         &self.summary
     }
 
+    /// Adds a field to `after`.
+    pub fn noting(mut self, field: &str, value: String) -> Self {
+        self.after[field] = value.into();
+        self
+    }
+
     pub fn shows_no_difference(&self) -> bool {
         !self.before.is_null() && self.before == self.after
     }

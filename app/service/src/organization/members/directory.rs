@@ -112,6 +112,7 @@ pub async fn page(actor: &Actor, id: MemberId, listing: &Listing) -> Result<Memb
         rights: rights(actor, &member, &subject),
         shares,
         hidden_shares,
+        leaves: Vec::new(),
     })
 }
 
