@@ -40,6 +40,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0031_access_history", include_str!("m0031_access_history.sql")),
     Script("m0032_mail_choices", include_str!("m0032_mail_choices.sql")),
     Script("m0033_request_states", include_str!("m0033_request_states.sql")),
+    Script("m0034_ended_sign_ins", include_str!("m0034_ended_sign_ins.sql")),
 ];
 
 pub struct Migrator;

@@ -170,6 +170,10 @@ pub mod uploads {
     };
 }
 
+pub mod visits {
+    pub use crate::identity::visits::*;
+}
+
 pub mod zones {
     pub use crate::storage::zones::{is_known, offset};
 }

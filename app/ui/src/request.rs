@@ -17,6 +17,7 @@ use wardroom_service::{
     accounts::{Account, Identity},
     sso::SsoSignIn,
     uploads,
+    visits::{self, Stamp},
 };
 
 use crate::reply::{Failure, SOMEONE_ELSE};
@@ -26,6 +27,11 @@ pub const IDENTITY_KEY: &str = "identity";
 pub const DEVICE_KEY: &str = "device";
 /// The session key for SSO sign-ins, which are stored by organization slug.
 pub const SSO_SIGN_INS_KEY: &str = "passes";
+
+/// Session keys for when the person proved who they are: to their account and, with a slug after it, to a provider.
+const STAMP_KEY: &str = "stamp";
+/// The session key, with a member's id after it, for the stamp of the sign-in that their organization has recorded.
+const RECORDED_KEY: &str = "recorded";
 
 /// A file that came with a form.
 pub struct Attachment {
@@ -140,18 +146,50 @@ impl RequestContext {
             Some(&sign_in) => Actor::enter_by_sso(&self.app, slug, sign_in).await?,
             None => None,
         };
-        let actor = match by_sso {
-            Some(actor) => actor,
-            None => match Actor::enter(&*self.any_account().await?, slug).await {
-                Ok(actor) => actor,
-                // That someone else has signed in explains more than that they are not a member.
-                Err(refusal) => return Err(self.account().await.err().unwrap_or_else(|| refusal.into())),
-            },
+        let (sso_stamp, stamp) =
+            (self.stamp(&format!("{STAMP_KEY} {slug}")).await?, self.stamp(STAMP_KEY).await?);
+        let by_sso = by_sso.map(|actor| sso_stamp.check(&actor).map(|()| actor));
+        let (actor, stamp) = match by_sso {
+            Some(Ok(actor)) => (actor, sso_stamp),
+            Some(Err(ended)) => {
+                let actor = self.enter_by_account(slug).await.ok().filter(|actor| stamp.check(actor).is_ok());
+                (actor.ok_or(ended)?, stamp)
+            }
+            None => (self.enter_by_account(slug).await?, stamp),
         };
+        stamp.check(&actor)?;
+        self.record_first_use(&actor, stamp).await?;
         if self.opened_as.get().is_some() {
             self.check_opened_as(&[actor.account_id().to_string(), actor.member_id().to_string()])?;
         }
         Ok(actor)
+    }
+
+    async fn enter_by_account(&self, slug: &str) -> Result<Actor, Failure> {
+        match Actor::enter(&*self.any_account().await?, slug).await {
+            Ok(actor) => Ok(actor),
+            // That someone else has signed in explains more than that they are not a member.
+            Err(refusal) => Err(self.account().await.err().unwrap_or_else(|| refusal.into())),
+        }
+    }
+
+    async fn stamp(&self, key: &str) -> Result<Stamp, Failure> {
+        Ok(self.session_value(key).await?.unwrap_or_default())
+    }
+
+    async fn record_first_use(&self, actor: &Actor, stamp: Stamp) -> Result<(), Failure> {
+        let key = format!("{RECORDED_KEY} {}", actor.member_id());
+        if self.session_value(&key).await? != Some(stamp) {
+            self.set_session_value(&key, stamp).await?;
+            visits::record(actor, self.device()).await?;
+        }
+        Ok(())
+    }
+
+    fn device(&self) -> String {
+        let agent =
+            with_context(|parts: &Parts| Some(device_name(parts.headers.get("user-agent")?.to_str().ok()?)));
+        format!("{} · {}", agent.flatten().unwrap_or_else(|| device_name("")), self.client)
     }
 
     async fn sso_sign_ins(&self) -> Result<BTreeMap<String, SsoSignIn>, Failure> {
@@ -191,6 +229,7 @@ impl RequestContext {
         self.session.remove_value(&Self::view_as_key(slug)).await.map_err(session_failure)?;
         let mut sso_sign_ins = self.sso_sign_ins().await?;
         sso_sign_ins.insert(slug.to_owned(), sign_in);
+        self.set_session_value(&format!("{STAMP_KEY} {slug}"), Stamp::now()).await?;
         self.set_session_value(SSO_SIGN_INS_KEY, sso_sign_ins).await
     }
 
@@ -216,15 +255,20 @@ impl RequestContext {
 
     /// Starts a sign-in under a new session id, to prevent session fixation.
     pub async fn sign_in(&self, identity: Identity) -> Result<(), Failure> {
-        let agent =
-            with_context(|parts: &Parts| Some(device_name(parts.headers.get("user-agent")?.to_str().ok()?)));
+        self.begin_session(identity, Stamp::now()).await
+    }
+
+    /// Like [`Self::sign_in`], after a change of credentials. An organization that has ended the sign-in stays closed to it.
+    pub(crate) async fn stay_signed_in(&self, identity: Identity) -> Result<(), Failure> {
+        self.begin_session(identity, self.stamp(STAMP_KEY).await?).await
+    }
+
+    async fn begin_session(&self, identity: Identity, stamp: Stamp) -> Result<(), Failure> {
+        let device = self.device();
         self.session.cycle_id().await.map_err(session_failure)?;
         self.session.clear().await;
-        self.set_session_value(
-            DEVICE_KEY,
-            format!("{} · {}", agent.flatten().unwrap_or_else(|| device_name("")), self.client),
-        )
-        .await?;
+        self.set_session_value(DEVICE_KEY, device).await?;
+        self.set_session_value(STAMP_KEY, stamp).await?;
         self.set_session_value(IDENTITY_KEY, identity).await
     }
 

@@ -5,3 +5,4 @@ pub(crate) mod destination;
 pub(crate) mod entering;
 pub(crate) mod mail_budget;
 pub(crate) mod throttle;
+pub(crate) mod visits;

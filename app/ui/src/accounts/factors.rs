@@ -15,7 +15,7 @@ async fn enrolled(
     enrolled: service::accounts::Enrolled,
     message: &str,
 ) -> Result<Done, Failure> {
-    context.sign_in(enrolled.identity).await?;
+    context.stay_signed_in(enrolled.identity).await?;
     Ok(Done { recovery_codes: enrolled.recovery_codes, ..Done::saying(message) })
 }
 
@@ -47,7 +47,7 @@ async fn cancel_authenticator() -> Result<Done, Failure> {
 async fn remove_authenticator(current: String) -> Result<Done, Failure> {
     let context = RequestContext::current()?;
     context
-        .sign_in(
+        .stay_signed_in(
             service::accounts::authenticator::remove(&*context.account().await?, context.client, &current)
                 .await?,
         )
@@ -85,7 +85,7 @@ async fn finish_passkey(answer: String) -> Result<Done, Failure> {
 async fn remove_passkey(passkey: String, current: String) -> Result<Done, Failure> {
     let context = RequestContext::current()?;
     context
-        .sign_in(
+        .stay_signed_in(
             service::accounts::passkeys::remove(
                 &*context.account().await?,
                 context.client,

@@ -24,7 +24,7 @@ async fn change_password(
     let (account, client) = (context.account().await?, context.client);
     let set =
         service::accounts::change_password_with(&account, client, &current, &password, end_tokens).await?;
-    context.sign_in(set.identity()).await?;
+    context.stay_signed_in(set.identity()).await?;
     Ok(Done::saying("Password changed. You are signed out everywhere else.")
         .with_details(super::ended(&set.ended)))
 }

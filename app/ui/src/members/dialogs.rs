@@ -29,6 +29,14 @@ async fn set_last_day(
     ))
 }
 
+#[server(endpoint = "members/end-sign-ins")]
+async fn end_sign_ins(slug: String, member: String) -> Result<Done, Failure> {
+    let actor = actor(&slug).await?;
+    let person = service::members::end_sign_ins(&actor, member.parse()?).await?;
+    let done = Done::saying(format!("Ended the sign-ins of {} to this organization.", person.name));
+    Ok(if person.id == actor.member_id() { done.then_reload("/login") } else { done })
+}
+
 #[server(endpoint = "members/remove")]
 async fn remove_member(
     slug: String,
@@ -69,6 +77,25 @@ pub fn LastDayAction(person: Person, ends: Option<Timestamp>) -> impl IntoView {
                 optional=true
             />
             <DialogActions label="Save" />
+        </Dialog>
+    }
+    .into_any()
+}
+
+#[component]
+pub fn EndSignInsAction(person: Person) -> impl IntoView {
+    view! {
+        <DialogButton opens="end-sign-ins" label="End sign-ins" />
+        <Dialog
+            id="end-sign-ins"
+            title=format!("End the sign-ins of {}?", person.name)
+            action=EndSignIns::PATH
+        >
+            <Hidden name="member" value=person.id.to_string() />
+            <p>
+                "In every browser, they have to sign in again to open this organization. Their account, its other organizations and their API tokens are not touched. To keep them out, suspend them."
+            </p>
+            <DialogActions label="End them" />
         </Dialog>
     }
     .into_any()

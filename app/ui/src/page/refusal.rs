@@ -21,6 +21,9 @@ pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
         _ if problem.remedy.as_ref().is_some_and(|link| link.href == "/account/security") => {
             ("You need a second factor", icons::LuKeyRound)
         }
+        _ if problem.remedy.as_ref().is_some_and(|link| link.label == "Sign in again") => {
+            ("Sign in again", icons::LuKeyRound)
+        }
         ProblemKind::Forbidden => ("You do not have access", icons::LuLock),
         ProblemKind::NotFound => ("Nothing here", icons::LuCompass),
         _ => ("This page cannot be shown", icons::LuTriangleAlert),

@@ -76,6 +76,11 @@ impl Transaction {
         {
             return Err(Problem::signed_out().into());
         }
+        let is_signed_in =
+            actor.identity.is_some() || matches!(actor.authentication, Authentication::Sso { .. });
+        if is_signed_in && author.member.sign_ins_ended != actor.member.sign_ins_ended {
+            return Err(Problem::signed_out().into());
+        }
         let mut author_name = author.member.name.clone();
         if let Authentication::Token { id, name, .. } = &actor.authentication {
             let kept = author.find_among(api_token::Entity, api_token::Column::Id, [*id]).await?;

@@ -19,6 +19,6 @@ pub(crate) use import::{
 };
 pub use import::{import, import_with};
 pub use moving::{change_groups, copy_access};
-pub(crate) use removal::{Removed, begin_removal, depart};
 pub use removal::{Removal, change_suspension, leave, remove, set_last_day, set_suspended};
+pub(crate) use removal::{Removed, begin_removal, depart};
 pub use sign_ins::end_sign_ins;

@@ -41,6 +41,7 @@ pub(crate) fn new_member(tenant: &Tenant, account: &account::Model, name: &str) 
         has_second_factor: account.has_second_factor,
         joined_at: tenant.now.0,
         last_active_at: 0,
+        sign_ins_ended: None,
     }
 }
 

@@ -73,6 +73,7 @@ impl member::Model {
             has_second_factor: false,
             joined_at: 0,
             last_active_at: 0,
+            sign_ins_ended: None,
         }
     }
 

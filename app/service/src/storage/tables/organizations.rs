@@ -57,6 +57,7 @@ table!(guarded member "members" (id: Uuid) {
     has_second_factor: bool,
     joined_at: i64,
     last_active_at: i64,
+    sign_ins_ended: Option<Uuid>,
 });
 
 table!(guarded custom_privilege "custom_privileges" (key: String) {

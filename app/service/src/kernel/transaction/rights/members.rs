@@ -16,7 +16,7 @@ use crate::{
     },
     storage::{
         names,
-        tables::{BATCH, account, former_member, insert_new, insert_unchecked, member},
+        tables::{BATCH, account, former_member, insert_new, insert_unchecked, member, new_id},
     },
 };
 
@@ -105,6 +105,12 @@ impl<A: Author> Transaction<A> {
     pub async fn set_last_day(&self, members: &Targeted, ends: Option<Timestamp>) -> Result<()> {
         let ends = ends.map(|ends| ends.0);
         self.update_members(members, |update| update.col_expr(member::Column::EndsAt, Expr::val(ends))).await
+    }
+
+    pub async fn end_sign_ins(&self, members: &Targeted) -> Result<()> {
+        let stamp = new_id();
+        self.update_members(members, |update| update.col_expr(member::Column::SignInsEnded, Expr::val(stamp)))
+            .await
     }
 
     /// Sets the account behind the membership, and the member's name and address.
