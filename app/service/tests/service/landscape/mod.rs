@@ -1,4 +1,4 @@
-mod boards;
+pub mod boards;
 mod change_sets;
 mod items;
 mod shapes;

@@ -24,7 +24,7 @@ const SEEDS: [u64; 2] = [1, 2];
 const STEPS: usize = 110;
 const ROLES: [&str; 4] = ["editor", "viewer", "manager", "extra"];
 const PRIVILEGES: [&str; 4] = ["view.boards", "edit.boards", "manage.teamspaces", "publish.items"];
-const OPERATIONS: [&str; 22] = [
+pub(super) const OPERATIONS: [&str; 22] = [
     "give",
     "take",
     "suspend",
@@ -51,7 +51,7 @@ const OPERATIONS: [&str; 22] = [
 const ALL: Span = Span { after: None, limit: 1_000 };
 
 /// `m0` is the admin, and is left alone. Most others are alike, so that they form classes.
-fn organization() -> Value {
+pub(super) fn organization() -> Value {
     let members: Vec<Value> = (0..16)
         .map(|n| json!({ "email": address(&format!("m{n}")), "name": format!("m{n}"), "roles": [if n == 0 { "admin" } else { ROLES[n % 2] }] }))
         .collect();
@@ -71,21 +71,27 @@ fn organization() -> Value {
     })
 }
 
-fn text(value: &Value) -> &str {
+pub(super) fn text(value: &Value) -> &str {
     value.as_str().unwrap()
 }
 
-async fn admin(app: &Wardroom) -> Actor {
+pub(super) async fn admin(app: &Wardroom) -> Actor {
     Actor::impersonate_as_operator(app, "acme", &address("m0")).await.unwrap()
 }
 
 /// The id of a group or a node in the file.
-fn id(model: &Model, list: &str, entry: &Value) -> uuid::Uuid {
+pub(super) fn id(model: &Model, list: &str, entry: &Value) -> uuid::Uuid {
     text(&model.file["records"][list][text(&entry["key"])]).parse().unwrap()
 }
 
 /// Makes one change. The same `rng` makes the same one again.
-async fn perform(cast: &Cast, model: &Model, mut rng: Rng, actor: &Actor, operation: &str) -> Result<()> {
+pub(super) async fn perform(
+    cast: &Cast,
+    model: &Model,
+    mut rng: Rng,
+    actor: &Actor,
+    operation: &str,
+) -> Result<()> {
     let rng = &mut rng;
     let others: Vec<&Value> = model.list("members").iter().filter(|member| member["name"] != "m0").collect();
     let email = text(&pick(rng, &others)["email"]);

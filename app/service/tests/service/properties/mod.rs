@@ -1,6 +1,7 @@
 //! Property tests on seeded random input, across all layers of the service.
 
 mod fuzzing;
+mod history;
 mod index;
 mod random_operations;
 mod random_organizations;
