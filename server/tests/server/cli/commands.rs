@@ -66,6 +66,17 @@ async fn access_check_gives_the_expected_decision_for_every_acme_case(backend: B
     }
 }
 
+#[tokio::test(flavor = "multi_thread")]
+async fn access_check_answers_as_of_a_moment() {
+    let bed = acme(Backend::Sqlite).await;
+    let check =
+        |at: &str| run(&bed, &format!("access check acme --at {at}"), "auditor@acme.example view ledger\n");
+    assert!(check("2020-01-01T00:00:00Z").out.starts_with("deny\tThe history of access begins on"));
+    assert!(check("2098-12-31T23:59:59Z").out.starts_with("allow"));
+    assert!(check("2099-01-01T01:00:00+01:00").out.starts_with("deny\tNeeds Viewer"));
+    assert!(check("yesterday").err.contains("it is not a time like"));
+}
+
 #[apply(on_both_databases!)]
 async fn access_check_denies_whatever_is_unknown_and_answers_every_line(backend: Backend) {
     let bed = acme(backend).await;

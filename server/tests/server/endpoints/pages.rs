@@ -153,6 +153,9 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
     reviews::sign_off(&admin, signed).await.unwrap();
     tasks::requests::ask(&site.actor("reviewer").await, None, "edit.shapes", "").await.unwrap();
     let request = site.bed.id("access_requests", "acme", "wanted", "edit.shapes").await;
+    tasks::requests::ask(&admin, None, "audit.items", "").await.unwrap();
+    let own_request = site.bed.id("access_requests", "acme", "wanted", "audit.items").await;
+    let filtered = start().await.unwrap();
     let (trashed, doomed) = (site.node("ledger").await, site.node("crm-exit").await);
     for node in [&trashed, &doomed] {
         teamspaces::trash::delete(&admin, node.parse().unwrap()).await.unwrap();
@@ -227,6 +230,29 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
         page("/o/{slug}/statements/{id}", MoreThanViewing, &month),
         page("/o/{slug}/access", MoreThanViewing, "?action=view&node=roadmap"),
         page("/o/{slug}/who-can.csv", MoreThanViewing, "?action=view&node=roadmap"),
+        page("/o/{slug}/questions", MoreThanViewing, "?right=role:admin"),
+        page("/o/{slug}/questions.csv", MoreThanViewing, "?right=role:admin"),
+        load("/api/access/questions", MoreThanViewing, list()),
+        load("/api/access/inspect", MoreThanViewing, json!({ "listing": {}, "own": false })),
+        load("/api/access/timeline", MoreThanViewing, json!({ "member": member, "listing": {} })),
+        page("/o/{slug}/me/requests", Membership, ""),
+        load("/api/requests/own", Membership, list()),
+        form("/api/requests/withdraw", Ownership, json!({ "request": own_request })),
+        page("/o/{slug}/me/mail", Membership, ""),
+        load("/api/members/wanted-mail", Membership, json!({})),
+        form("/api/members/choose-mail", Membership, json!({ "shown": ["endings"] })),
+        form("/api/members/end-sign-ins", MoreThanViewing, json!({ "member": member })),
+        form(
+            "/api/members/copy-access",
+            MoreThanViewing,
+            json!({ "member": member, "like": "guest@acme.example" }),
+        ),
+        form("/api/members/change-groups", MoreThanViewing, json!({ "member": member, "join": "Editors" })),
+        form(
+            "/api/reviews/decide-found",
+            Responsibility,
+            json!({ "review": filtered, "shown": "1", "keep": "true" }),
+        ),
         page("/o/{slug}/me/why", Right, "?action=view&node=roadmap"),
         page("/o/{slug}/audit", MoreThanViewing, ""),
         page("/o/{slug}/audit.csv", MoreThanViewing, ""),

@@ -82,3 +82,30 @@ async fn a_refusal_that_asks_for_another_way_in_leads_back_to_its_page() {
     let reply = site.stranger().submit(page, "second-step", "/api/accounts/second-step", &late).await;
     assert!(reply.body.contains("/login?next=%2Fo%2Facme%2Fme"));
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_admin_ends_sign_ins_to_their_organization_and_to_nothing_else() {
+    let site = Served::acme(Backend::Sqlite).await;
+    let (admin, lead) = (site.member("admin").await, site.member("lead").await);
+    let credentials = json!({ "email": "lead@acme.example", "password": PASSWORD });
+    let unused = site.stranger();
+    assert_eq!(unused.call("/api/accounts/sign-in", &credentials).await.status, 200);
+    assert_eq!(lead.call("/api/organizations/create", &json!({ "organization": "Own" })).await.status, 200);
+
+    let fields = json!({ "slug": "acme", "member": site.actor("lead").await.member_id() });
+    assert_eq!(admin.call("/api/members/end-sign-ins", &fields).await.status, 200);
+    for (browser, path, status) in [
+        (&lead, "/o/acme", 403),
+        (&unused, "/o/acme/teamspaces", 403),
+        (&lead, "/o/own", 200),
+        (&lead, "/account", 200),
+    ] {
+        assert_eq!(browser.get(path).await.status, status, "{path}");
+    }
+    assert_eq!(lead.call("/api/accounts/sign-in", &credentials).await.status, 200);
+    for _ in 0..2 {
+        assert_eq!(lead.get("/o/acme").await.status, 200);
+    }
+    let log = admin.get("/o/acme/audit.csv?area=sign_in&q=lead").await.body;
+    assert_eq!((log.matches("sign_in.began").count(), log.matches("sign_in.ended").count()), (2, 1), "{log}");
+}

@@ -1,3 +1,4 @@
 mod audit;
 mod audit_search;
 mod edits;
+mod true_record;

@@ -1,7 +1,10 @@
 mod exchange;
 mod finding;
+mod history;
 mod inspector;
 mod mail;
+mod offboarding;
+mod questions;
 mod requests;
 mod round_trips;
 mod smtp;

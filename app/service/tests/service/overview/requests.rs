@@ -1,9 +1,10 @@
 use wardroom_domain::{
     RequestId,
-    tasks::{Task, Wanted},
+    mail::MailTopic,
+    tasks::{MissingShare, RequestState, Task, Wanted},
 };
 use wardroom_service::{
-    sharing,
+    mail_choices, sharing,
     tasks::{self, requests},
 };
 
@@ -32,10 +33,11 @@ async fn an_access_request_hides_whether_the_node_exists_and_reaches_only_those_
     {
         requests::ask(&outsider, Some(node), "editor", "For the audit").await.unwrap();
     }
-    let history = cast.history().await;
-    assert_eq!(
-        history.iter().filter(|event| *event == "Outsider: Asked for Editor access through a link").count(),
-        4
+    let own = requests::own(&outsider, &Listing::default()).await.unwrap().rows;
+    let told: Vec<_> = own.iter().map(|it| (&*it.what, it.state)).collect();
+    assert_eq!(told, [("Editor access through a link", RequestState::Open); 3]);
+    assert!(
+        cast.history().await.contains(&"Outsider: Asked for Editor access to the board Roadmap".to_owned())
     );
     for (name, tasks) in [("admin", 1), ("guest", 1), ("approver", 0), ("grouped", 0), ("outsider", 0)] {
         assert_eq!(waiting(&cast, name).await.len(), tasks, "{name}");
@@ -47,7 +49,18 @@ async fn an_access_request_hides_whether_the_node_exists_and_reaches_only_those_
     }
     requests::settle(&cast.actor("guest").await, id, true, "").await.unwrap();
     assert!(cast.may("outsider", "board.edit roadmap").await && waiting(&cast, "admin").await.is_empty());
-    assert_eq!(cast.mail().await[0].subject, "Guest shared the board Roadmap with you");
+    let mut mail: Vec<String> =
+        cast.mail().await.into_iter().map(|it| format!("{} {}", it.to, it.subject)).collect();
+    mail.sort();
+    mail.dedup();
+    assert_eq!(
+        mail,
+        [
+            "guest@acme.example Outsider asks for access",
+            "lead@acme.example Outsider asks for access",
+            "outsider@acme.example Your request was granted",
+        ]
+    );
 }
 
 #[apply(on_both_databases!)]
@@ -84,4 +97,83 @@ async fn a_privilege_is_granted_by_a_role_that_the_manager_may_hand_out(backend:
             && !cast.may("viewer", "view.billing").await
             && waiting(&cast, "admin").await.is_empty()
     );
+}
+
+async fn states(cast: &Cast, name: &str) -> Vec<RequestState> {
+    let own = requests::own(&cast.actor(name).await, &Listing::default()).await.unwrap();
+    own.rows.iter().map(|request| request.state).collect()
+}
+
+#[apply(on_both_databases!)]
+async fn a_viewer_who_lacks_only_a_role_reaches_those_who_can_give_one(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    requests::ask(&cast.actor("viewer").await, Some(cast.node("roadmap").await), "editor", "").await.unwrap();
+    assert!(waiting(&cast, "lead").await.is_empty());
+    let [(id, Wanted::Role { node: None, roles, share: MissingShare::No, .. })] =
+        &waiting(&cast, "hr").await[..]
+    else {
+        panic!()
+    };
+    assert_eq!(roles[0].key, "editor");
+    let done =
+        requests::settle_until(&cast.actor("hr").await, *id, true, "", &cast.date_in(1)).await.unwrap();
+    assert!(
+        done.starts_with("Gave Viewer (viewer@acme.example) the role Editor until")
+            && !done.contains("Roadmap"),
+        "{done}"
+    );
+    assert!(cast.may("viewer", "board.edit roadmap").await);
+    cast.wait_days(3);
+    assert!(cast.may("viewer", "view roadmap").await && !cast.may("viewer", "board.edit roadmap").await);
+    assert_eq!(
+        (states(&cast, "viewer").await, waiting(&cast, "admin").await),
+        (vec![RequestState::Granted], vec![])
+    );
+}
+
+#[apply(on_both_databases!)]
+async fn a_request_for_a_share_and_a_role_stays_open_until_it_has_both(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    requests::ask(&cast.actor("viewer").await, Some(cast.node("ledger").await), "editor", "").await.unwrap();
+    assert!(matches!(
+        waiting(&cast, "admin").await[..],
+        [(_, Wanted::Role { share: MissingShare::GivenToo, .. })]
+    ));
+    let done = requests::settle(&cast.actor("lead").await, waiting(&cast, "lead").await[0].0, true, "")
+        .await
+        .unwrap();
+    assert!(done.ends_with("as Editor. The rest waits for someone who can give it"), "{done}");
+    assert_eq!(
+        (states(&cast, "viewer").await, waiting(&cast, "lead").await),
+        (vec![RequestState::Open], vec![])
+    );
+    requests::settle(&cast.actor("hr").await, waiting(&cast, "hr").await[0].0, true, "editor").await.unwrap();
+    assert!(
+        cast.may("viewer", "board.edit ledger").await
+            && states(&cast, "viewer").await == [RequestState::Granted]
+    );
+}
+
+#[apply(on_both_databases!)]
+async fn a_request_that_is_met_or_withdrawn_does_not_return_and_mail_can_be_turned_off(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let (outsider, admin) = (cast.actor("outsider").await, cast.actor("admin").await);
+    mail_choices::choose(&outsider, MailTopic::ALL, &[MailTopic::Answers]).await.unwrap();
+    requests::ask(&outsider, Some(cast.node("ledger").await), "viewer", "").await.unwrap();
+    sharing::share(&admin, cast.node("finance").await, "Outsider", "viewer", &cast.date_in(1)).await.unwrap();
+    requests::ask(&outsider, None, "view.billing", "").await.unwrap();
+    let id = waiting(&cast, "admin").await[0].0;
+    cast.refuses(requests::withdraw(&admin, id), NotFound, "").await;
+    requests::withdraw(&outsider, id).await.unwrap();
+    cast.wait_days(3);
+    assert!(waiting(&cast, "admin").await.is_empty());
+    assert_eq!(states(&cast, "outsider").await, [RequestState::Withdrawn, RequestState::Met]);
+    let theirs: Vec<_> = cast
+        .mail()
+        .await
+        .into_iter()
+        .filter(|it| it.to == address("outsider"))
+        .map(|it| it.subject)
+        .collect();
+    assert_eq!(theirs, ["Your request was met in another way"]);
 }
