@@ -33,7 +33,7 @@ test("members are filtered, given a role in bulk, suspended and restored", async
   await jonas.isRefused(403, () => jonas.navigate("Teamspaces", "You do not have access"));
   await jonas.follow("Go to Home", "Your membership is suspended");
   await expect(jonas.main.getByRole("region", { name: "Your sign-in" })).toContainText(
-    /suspended.*Switch organization.*Sign out/,
+    /suspended.*Switch organization.*Sign out/s,
   );
   await admin.answer("Restore", {}, "Restore");
   await admin.isTold("Restored Jonas Weber (");

@@ -6,7 +6,7 @@ import type { Person } from "../support/person.ts";
 
 /** What Enter in a field may send: it adds or saves what was typed, or leads to a preview. */
 const HARMLESS =
-  /\/(create|update|edit|rename|send|ask|share|add-member|link|guidelines|submit|field|category|relationship|save|configure|connect|assign|last-day|edit-roles|transfer|start-for-teamspace|request-address|change-password|start-for-roles|begin-[a-z-]+|members|items|data-model|give)$|members\/act join$|uploads\/apply preview$|items\/act (copy|update)$/;
+  /\/(create|update|edit|rename|send|ask|share|add-member|link|guidelines|submit|field|category|relationship|save|configure|connect|assign|last-day|edit-roles|transfer|start-for-teamspace|request-address|change-password|start-for-roles|begin-[a-z-]+|members|items|data-model|give|copy-access|change-groups|choose-mail)$|requests\/settle$|members\/act join$|uploads\/apply preview$|items\/act (copy|update)$/;
 
 const DONE = {
   notice: { message: "Done.", details: [], is_problem: false },
@@ -37,6 +37,8 @@ const TOURS: [area: string, role: string, screens: string[][]][] = [
       ["reviews"],
       ["reviews", "All roles"],
       ["tasks"],
+      ["me/mail"],
+      ["me/requests"],
       ["../../account"],
       ["../../account/security"],
     ],
@@ -80,6 +82,7 @@ async function fillLists(person: Person, url: string): Promise<void> {
     expect(answer.ok(), await answer.text()).toBe(true);
   };
   await post("Viewer", "requests/ask", { wanted: "view.billing" });
+  await post("Admin", "requests/ask", { wanted: "audit.items" });
   await post("Commit User", "items/create", { shape: "server", "values[name]": "db" });
   await post("Admin", "items/create", { shape: "server", "values[name]": "web" });
   await post("Admin", "invitations/send", { emails: "a@harborline.example, b@harborline.example" });

@@ -68,7 +68,7 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await inspect(person, "invitations");
   await person.open(`${demo.url}/o/harborline/members`);
   await follow("Priya Raman", "member");
-  for (const tab of ["Groups", "Shares", "Privileges"]) {
+  for (const tab of ["Groups", "Shares", "Privileges", "History"]) {
     await person.tab(tab);
     await inspect(person, `member-${tab.toLowerCase()}`);
   }
@@ -87,6 +87,10 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
 
   await visit("/o/harborline/access?action=board.edit&node=erp-target", "who-can");
   await visit("/o/harborline/access?action=board.edit&node=erp-target&who=Jonas+Weber", "why");
+  await visit("/o/harborline/questions?right=role:editor", "question-held");
+  await visit("/o/harborline/questions?tab=inside&node=finance", "question-inside");
+  await visit("/o/harborline/questions?tab=compare&who=Jonas+Weber&other=Priya+Raman", "question-compare");
+  await visit("/o/harborline/me/mail", "own-mail");
   await visit("/o/harborline/reviews", "reviews");
   await person.answer("Review a teamspace", { Teamspace: "finance" }, "Start the review");
   await person.isOn("Review: The teamspace Finance Systems");
@@ -127,6 +131,7 @@ test("every screen is accessible and fits a phone @javascript", async ({ demo, n
   await person.isRefused(403, () => person.open(`${demo.url}/o/harborline/plan`));
   await person.answer("Request access", { "What you need it for": "The yearly budget" }, "Send the request");
   await person.isTold("Your request is noted.");
+  await visit("/o/harborline/me/requests", "own-requests");
   await person.play(demo.url, "Admin");
   await visit("/o/harborline/tasks", "tasks-open");
 
