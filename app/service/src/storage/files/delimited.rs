@@ -108,7 +108,7 @@ pub(super) fn looks_like_formula(cell: &str) -> bool {
 /// UTF-8 with a byte-order mark, which Excel needs. Text that a spreadsheet would run as a formula
 /// gets an apostrophe before it, and every cell is quoted, so that no other separator can split one.
 pub(crate) fn write_csv(
-    header: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    header: impl IntoIterator<Item = impl AsRef<str>>,
     rows: impl Iterator<Item = impl IntoIterator<Item = String>>,
 ) -> Result<Vec<u8>> {
     let mut file = Vec::new();
@@ -119,13 +119,11 @@ pub(crate) fn write_csv(
 /// [`write_csv`] in parts. Spreadsheets need the byte-order mark to read UTF-8.
 pub(crate) fn begin_csv(
     out: &mut dyn Write,
-    header: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    header: impl IntoIterator<Item = impl AsRef<str>>,
     with_mark: bool,
 ) -> Result<()> {
     out.write_all(if with_mark { "\u{feff}" } else { "" }.as_bytes()).map_err(Error::failed)?;
-    let mut writer = csv_writer(out);
-    writer.write_record(header).map_err(Error::failed)?;
-    writer.flush().map_err(Error::failed)
+    append_csv(out, std::iter::once(header.into_iter().map(|name| name.as_ref().to_owned())))
 }
 
 pub(crate) fn append_csv(
