@@ -12,6 +12,9 @@ use crate::{
     sharing::{Level, NodeRef},
 };
 
+/// For how many seconds a request can be decided.
+pub const REQUEST_LIFETIME: i64 = 30 * Timestamp::DAY;
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TasksPage {
     pub tasks: Page<Task>,

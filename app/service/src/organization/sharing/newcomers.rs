@@ -12,11 +12,12 @@ use wardroom_domain::{
     privileges::Privilege,
     roles::{EDITOR, VIEWER},
     sharing::{Grantee, InvitedShare, Level},
-    tasks::RequestState,
+    tasks::{REQUEST_LIFETIME, RequestState},
 };
 
 use crate::{
     Actor, Result,
+    identity::throttle::Throttle,
     kernel::{
         access::{self, Members, NodePath},
         audit::{Event, EventKind},
@@ -34,6 +35,8 @@ use crate::{
 
 /// The most open requests to invite someone that one member can have.
 const REQUEST_LIMIT: u64 = 50;
+/// A member's further requests reach Tasks without mail.
+const MAILED_A_DAY: u32 = 20;
 
 /// How someone joins if sharing invites them.
 #[derive(Clone, Copy, Default)]
@@ -180,6 +183,7 @@ impl ProposedInvitation {
         let theirs =
             tx.find(access_request::Entity).filter(access_request::Column::MemberId.eq(tx.member.id));
         let theirs = theirs.filter(access_request::Column::State.eq(RequestState::Open.key()));
+        let theirs = theirs.filter(access_request::Column::CreatedAt.gt(tx.now.0 - REQUEST_LIFETIME));
         let theirs = theirs.filter(access_request::Column::Invitee.ne("")).all(&tx.db).await?;
         let is_same = |row: &&access_request::Model| {
             row.node_id == Some(path.row.id)
@@ -203,7 +207,10 @@ impl ProposedInvitation {
         };
         let request = RequestId(row.id);
         insert(tx.writer(), &[row]).await?;
-        self.announce(tx).await?;
+        let mailings = Throttle::new(&format!("requests to invite by {}", tx.member.id), MAILED_A_DAY, 24 * 60);
+        if same.is_none() && mailings.count(tx.writer(), tx.now, 1).await?.is_none() {
+            self.announce(tx).await?;
+        }
         let event = Event::new(
             EventKind::RequestMade { request, member: tx.member_id() },
             format!("Asked to invite {}, and to share {} with them", self.email, path.in_words()),

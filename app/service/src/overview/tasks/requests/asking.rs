@@ -1,5 +1,5 @@
-//! Asking for access, following the request, and withdrawing it. Nothing that the asker is told shows whether a node that
-//! they cannot see exists.
+//! Asking for access, following the request, and withdrawing it. Until someone answers, nothing that the asker is told shows
+//! whether a node that they cannot see exists.
 
 use sea_orm::{ColumnTrait, QueryFilter, QueryOrder};
 use serde_json::json;
@@ -8,14 +8,15 @@ use wardroom_domain::{
     NodeId, Problem, RequestId, Timestamp,
     access::Permission,
     paging::{Listing, Page},
+    paths,
     privileges::Privilege,
     sharing::{Grantee, Level},
-    tasks::{OwnRequest, RequestState},
+    tasks::{OwnRequest, REQUEST_LIFETIME, RequestState},
     text,
 };
 
 use super::{
-    LIFETIME, closing, current,
+    closing, current,
     needs::{self, Need, Reader},
 };
 use crate::{
@@ -34,6 +35,8 @@ use crate::{
 };
 
 const MESSAGE_LIMIT: usize = 500;
+/// The most that one member can have waiting, since each is looked at whenever access changes.
+const OPEN_LIMIT: u64 = 20;
 /// How many members of each circle are considered for the mail.
 const CONSIDERED: usize = 50;
 
@@ -79,6 +82,11 @@ pub async fn ask(actor: &Actor, node: Option<NodeId>, wanted: &str, message: &st
     .filter(access_request::Column::Invitee.eq(""))
     .exec(tx.writer())
     .await?;
+    let theirs = current(&tx).filter(access_request::Column::MemberId.eq(tx.member.id));
+    if count(&tx.db, theirs.filter(access_request::Column::Invitee.eq(""))).await? >= OPEN_LIMIT {
+        let full = Problem::conflict(format!("You have {OPEN_LIMIT} requests waiting. Withdraw one first."));
+        return Err(full.with_remedy("Your requests", paths::section(tx.slug(), "me/requests")).into());
+    }
     insert(tx.writer(), std::slice::from_ref(&row)).await?;
     let kind = EventKind::RequestMade { request: RequestId(row.id), member: actor.member_id() };
     let event = Event::new(kind, format!("Asked for {}", needs::in_words(&index, &row, Reader::Log, tx.now)));
@@ -134,7 +142,7 @@ pub async fn own(actor: &Actor, listing: &Listing) -> Result<Page<OwnRequest>> {
         let node = visible.iter().find(|path| Some(path.row.id) == row.node_id).map(|path| path.reference());
         let reader = actor.impersonator.as_ref().filter(|_| node.is_none()).unwrap_or(&actor.subject);
         let state = match RequestState::parse("state", &row.state) {
-            Ok(RequestState::Open) if row.created_at > actor.now.0 - LIFETIME => RequestState::Open,
+            Ok(RequestState::Open) if row.created_at > actor.now.0 - REQUEST_LIFETIME => RequestState::Open,
             Ok(RequestState::Open) | Err(_) => RequestState::Expired,
             Ok(closed) => closed,
         };

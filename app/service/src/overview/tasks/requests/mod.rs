@@ -11,12 +11,14 @@ pub(crate) use closing::close_met;
 pub(super) use deciding::open;
 pub use deciding::{settle, settle_until};
 use sea_orm::{ColumnTrait, EntityTrait, QueryFilter, Select};
-use wardroom_domain::{Timestamp, tasks::RequestState};
+use wardroom_domain::{
+    Timestamp,
+    tasks::{REQUEST_LIFETIME, RequestState},
+};
 
 use crate::{Result, Wardroom, kernel::tenant::Tenant, storage::tables::access_request};
 
-/// For how long a request can be decided, and for how long its asker sees it.
-const LIFETIME: i64 = 30 * Timestamp::DAY;
+/// For how long its asker sees a request.
 const KEPT: i64 = 90 * Timestamp::DAY;
 
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
@@ -31,5 +33,5 @@ pub(super) fn undecided(tenant: &Tenant) -> Select<access_request::Entity> {
 }
 
 fn current(tenant: &Tenant) -> Select<access_request::Entity> {
-    undecided(tenant).filter(access_request::Column::CreatedAt.gt(tenant.now.plus(-LIFETIME).0))
+    undecided(tenant).filter(access_request::Column::CreatedAt.gt(tenant.now.plus(-REQUEST_LIFETIME).0))
 }
