@@ -164,6 +164,11 @@ impl ProposedInvitation {
         Ok((summary.clone(), Event::new(kind, summary).after(json!({ "addresses": [email] })), terms))
     }
 
+    /// The level that the person is to get.
+    pub fn level(&self) -> Option<Level> {
+        self.terms.shares.first().map(|share| share.level)
+    }
+
     async fn announce(&self, tx: &Transaction) -> Result<()> {
         let managers = Members::all(tx).await?.active().with_role_giving(Privilege::ViewUserManagement);
         let managers = managers.with_role_giving(Privilege::ViewTasks);
@@ -207,7 +212,8 @@ impl ProposedInvitation {
         };
         let request = RequestId(row.id);
         insert(tx.writer(), &[row]).await?;
-        let mailings = Throttle::new(&format!("requests to invite by {}", tx.member.id), MAILED_A_DAY, 24 * 60);
+        let mailings =
+            Throttle::new(&format!("requests to invite by {}", tx.member.id), MAILED_A_DAY, 24 * 60);
         if same.is_none() && mailings.count(tx.writer(), tx.now, 1).await?.is_none() {
             self.announce(tx).await?;
         }

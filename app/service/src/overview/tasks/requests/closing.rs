@@ -1,12 +1,12 @@
 //! Closing a request, and telling its asker.
 
-use sea_orm::{ColumnTrait, QueryFilter, QueryTrait};
+use sea_orm::{ColumnTrait, QueryFilter, QueryTrait, sea_query::ExprTrait};
 use uuid::Uuid;
 use wardroom_domain::{MemberId, NodeId, RequestId, mail::MailTopic, paths, tasks::RequestState};
 
 use super::{
     current,
-    needs::{self, Need, Reader},
+    needs::{self, Reader},
 };
 use crate::{
     Result,
@@ -62,17 +62,25 @@ pub(super) async fn answer(
 /// anything, if that is known.
 pub(crate) async fn close_met(tx: &LockedTenant, among: Option<Vec<Uuid>>) -> Result<()> {
     let among = among.filter(|members| members.len() <= BATCH);
-    let rows = current(tx)
-        .apply_if(among, |rows, members| rows.filter(access_request::Column::MemberId.is_in(members)));
-    let index = tx.index().await?;
-    for row in rows.all(&tx.db).await? {
-        let Some(need) = Need::of(&index, &row, tx.now).filter(Need::is_met) else { continue };
-        answer(tx, &row, RequestState::Met, "", Voucher::of_organization(tx).await?).await?;
+    let rows = current(tx).apply_if(among, |rows, members| {
+        rows.filter(
+            access_request::Column::MemberId.is_in(members).or(access_request::Column::Invitee.ne("")),
+        )
+    });
+    let (index, mut rows) = (tx.index().await?, rows.all(&tx.db).await?);
+    rows.retain(|row| needs::is_met(&index, row, tx.now));
+    if rows.is_empty() {
+        return Ok(());
+    }
+    let voucher = Voucher::of_organization(tx).await?;
+    for row in rows {
+        let Some(asker) = index.people.members.with_id(row.member_id) else { continue };
+        answer(tx, &row, RequestState::Met, "", voucher).await?;
         let what = needs::in_words(&index, &row, Reader::Log, tx.now);
         let kind = EventKind::RequestMet { request: RequestId(row.id), member: MemberId(row.member_id) };
         let event = Event::new(
             kind,
-            format!("Closed the request of {} for {what}, which they now have", need.asker.row.in_words()),
+            format!("Closed the request of {} for {what}, which has been met", asker.row.in_words()),
         );
         let event = event.about(row.node_id);
         let about = audit::concerns::of(&event, &Default::default(), &index, &index);

@@ -115,7 +115,7 @@ pub async fn settle_until(
             given.push(give_role(&mut tx, &asker, role, ends).await?);
         }
     }
-    let is_met = Need::of(&*tx.index().await?, &row, tx.now).is_some_and(|need| need.is_met());
+    let is_met = needs::is_met(&*tx.index().await?, &row, tx.now);
     let (gifts, events): (Vec<String>, Vec<Event>) = given.into_iter().unzip();
     let (state, part, rest) = match is_met {
         true => (RequestState::Granted, "", ""),

@@ -10,7 +10,7 @@ use wardroom_domain::{
 };
 
 use crate::{
-    kernel::index::{Index, Member, SharesOf, Slot},
+    kernel::index::{Index, SharesOf, Slot},
     organization::sharing::ProposedInvitation,
     storage::tables::access_request,
 };
@@ -19,7 +19,6 @@ use crate::{
 pub(super) struct Need<'a> {
     index: &'a Index,
     now: Timestamp,
-    pub asker: &'a Member,
     pub subject: Subject,
     pub target: Option<(Slot, Level)>,
     pub lacks_share: bool,
@@ -54,7 +53,7 @@ impl<'a> Need<'a> {
         };
         let lacks_privilege =
             (!decide(&subject, Permission::from_key(privilege), &[], now).is_allowed()).then_some(privilege);
-        Some(Self { index, now, asker, subject, target, lacks_share, lacks_privilege })
+        Some(Self { index, now, subject, target, lacks_share, lacks_privilege })
     }
 
     pub fn is_met(&self) -> bool {
@@ -84,6 +83,19 @@ impl<'a> Need<'a> {
 
     pub fn is_whole(&self, offer: &Offer) -> bool {
         offer.share == self.lacks_share && offer.roles.is_empty() == self.lacks_privilege.is_none()
+    }
+}
+
+/// Whether the asker has what they asked for or, if that was an invitation, the person is a member and has the share.
+pub(super) fn is_met(index: &Index, row: &access_request::Model, now: Timestamp) -> bool {
+    let has_share = |proposed: ProposedInvitation| {
+        let subject = index.subject(index.people.member_with_email(&proposed.email)?);
+        let path = index.tree.path(index.tree.live_with_id(row.node_id?)?, SharesOf::Member(&subject));
+        Some(access(&subject, &path, now)?.given >= proposed.level()?)
+    };
+    match serde_json::from_str(&row.invitee) {
+        Ok(proposed) => has_share(proposed) == Some(true),
+        Err(_) => Need::of(index, row, now).is_some_and(|need| need.is_met()),
     }
 }
 
