@@ -120,6 +120,13 @@ impl RequestContext {
         self.check_opened_as(&[account.id().to_string()]).map(|()| account)
     }
 
+    /// The account, unless the organization has ended this sign-in.
+    pub(crate) async fn account_in(&self, slug: &str) -> Result<Arc<Account>, Failure> {
+        let account = self.account().await?;
+        self.stamp(STAMP_KEY).await?.check_in(&account, slug).await?;
+        Ok(account)
+    }
+
     async fn any_account(&self) -> Result<Arc<Account>, Failure> {
         let load = || async {
             let identity = self.session_value(IDENTITY_KEY).await?.ok_or_else(Problem::signed_out)?;

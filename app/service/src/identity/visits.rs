@@ -12,6 +12,7 @@ use crate::{
     Actor, Result,
     kernel::{
         audit::{Event, EventKind},
+        principal::Account,
         tenant::Tenant,
         transaction::Transaction,
     },
@@ -41,6 +42,11 @@ impl Stamp {
         );
         let way_in = if actor.sponsor().is_some() { paths::sso(actor.slug()) } else { "/login".to_owned() };
         Err(Problem::forbidden(message).with_remedy("Sign in again", way_in))
+    }
+
+    /// Like [`Self::check`], for what an account does to one of its memberships without opening the organization.
+    pub async fn check_in(self, account: &Account, slug: &str) -> Result<()> {
+        Ok(self.check(&Actor::enter_unchecked(account, slug).await?)?)
     }
 }
 

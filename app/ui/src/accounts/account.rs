@@ -58,7 +58,7 @@ async fn create_organization(organization: String) -> Result<Done, Failure> {
 
 #[server(endpoint = "members/leave")]
 async fn leave_organization(slug: String) -> Result<Done, Failure> {
-    let name = service::members::leave(&*RequestContext::current()?.account().await?, &slug).await?;
+    let name = service::members::leave(&*RequestContext::current()?.account_in(&slug).await?, &slug).await?;
     Ok(Done::saying(format!("You have left {name}.")))
 }
 

@@ -31,7 +31,7 @@ async fn change_password(
 
 #[server(endpoint = "accounts/revoke-token")]
 async fn revoke_own_token(slug: String, token: String) -> Result<Done, Failure> {
-    let account = RequestContext::current()?.account().await?;
+    let account = RequestContext::current()?.account_in(&slug).await?;
     let name = service::api_tokens::revoke_own(&account, &slug, token.parse()?).await?;
     Ok(Done::saying(format!("Revoked the token {name}.")))
 }
