@@ -30,7 +30,7 @@ pub const SSO_SIGN_INS_KEY: &str = "passes";
 
 /// Session keys for when the person proved who they are: to their account and, with a slug after it, to a provider.
 const STAMP_KEY: &str = "stamp";
-/// The session key, with a member's id after it, for the stamp of the sign-in that their organization has recorded.
+/// The session key for the stamps of the sign-ins that organizations have recorded, by the member's id.
 const RECORDED_KEY: &str = "recorded";
 
 /// A file that came with a form.
@@ -185,12 +185,16 @@ impl RequestContext {
     }
 
     async fn record_first_use(&self, actor: &Actor, stamp: Stamp) -> Result<(), Failure> {
-        let key = format!("{RECORDED_KEY} {}", actor.member_id());
-        if self.session_value(&key).await? != Some(stamp) {
-            self.set_session_value(&key, stamp).await?;
+        let mut recorded = self.recorded().await?;
+        if recorded.insert(actor.member_id().to_string(), stamp) != Some(stamp) {
+            self.set_session_value(RECORDED_KEY, recorded).await?;
             visits::record(actor, self.device()).await?;
         }
         Ok(())
+    }
+
+    async fn recorded(&self) -> Result<BTreeMap<String, Stamp>, Failure> {
+        Ok(self.session_value(RECORDED_KEY).await?.unwrap_or_default())
     }
 
     fn device(&self) -> String {
@@ -267,7 +271,9 @@ impl RequestContext {
 
     /// Like [`Self::sign_in`], after a change of credentials. An organization that has ended the sign-in stays closed to it.
     pub(crate) async fn stay_signed_in(&self, identity: Identity) -> Result<(), Failure> {
-        self.begin_session(identity, self.stamp(STAMP_KEY).await?).await
+        let recorded = self.recorded().await?;
+        self.begin_session(identity, self.stamp(STAMP_KEY).await?).await?;
+        self.set_session_value(RECORDED_KEY, recorded).await
     }
 
     async fn begin_session(&self, identity: Identity, stamp: Stamp) -> Result<(), Failure> {
