@@ -136,7 +136,8 @@ async fn of_teamspace(actor: &Actor, teamspace: Uuid) -> Result<(String, Vec<Gra
                 group: row.group_id,
                 level: row.level.clone(),
                 ends: row.ends_at,
-                one_of_several: tree.shares_to(slot, share.grantee).len() > 1,
+                one_of_several: (tree.shares_to(slot, share.grantee).iter())
+                    .any(|(other, id)| *id != row.id && actor.now.is_before(other.ends)),
             },
         })
     };

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use uuid::Uuid;
-use wardroom_domain::{GroupId, MemberId, guards, reviews::Verdict, sharing::Grantee};
+use wardroom_domain::{GroupId, MemberId, Timestamp, guards, reviews::Verdict, sharing::Grantee};
 
 use super::Target;
 use crate::{
@@ -52,7 +52,9 @@ pub(super) async fn apply(
         (BTreeMap::<&str, Vec<Uuid>>::new(), BTreeMap::<Uuid, Vec<Uuid>>::new(), BTreeSet::new());
     for target in targets {
         let (&Target::Assignment { member: id, .. } | &Target::Membership { member: id, .. }) = target else {
-            verdicts.push(of_share(&index.tree, review, target, keep, &mut shares).unwrap_or(Verdict::Gone));
+            verdicts.push(
+                of_share(&index.tree, tx.now, review, target, keep, &mut shares).unwrap_or(Verdict::Gone),
+            );
             continue;
         };
         let Some(member) = index.people.members.with_id(id) else {
@@ -94,6 +96,7 @@ pub(super) async fn apply(
 /// `None` if the share is gone. Those to revoke are added to `revoked`, each with its node and its grantee.
 fn of_share(
     tree: &Tree,
+    now: Timestamp,
     review: &review::Model,
     target: &Target,
     keep: bool,
@@ -102,11 +105,9 @@ fn of_share(
     let Target::Share { node, level, ends, one_of_several, .. } = target else { return None };
     let (slot, grantee) = (tree.nodes.slot(*node)?, target.grantee()?);
     let mut held = tree.shares_to(slot, grantee).to_vec();
-    // A lone share that has another level by now is still the one under review.
-    if *one_of_several || held.iter().any(|(share, _)| share.level.key() == level) {
-        held.retain(|(share, _)| share.level.key() == level);
-    }
-    let (share, _) = held.first()?;
+    // Whatever has replaced or raised a lone share is under review with it.
+    held.retain(|(share, _)| share.level.key() == level || (!one_of_several && now.is_before(share.ends)));
+    held.first()?;
     // A node in the trash still counts, since restoring it brings its shares back.
     let teamspace = tree.nodes.get(tree.upwards(slot).last()?)?;
     Some(if Some(teamspace.id) != review.teamspace_id {
@@ -114,7 +115,10 @@ fn of_share(
     } else if !keep {
         revoked.extend(held.iter().map(|&(_, id)| (*node, grantee, id)));
         Verdict::Revoked
-    } else if (share.level.key(), share.ends.map(|ends| ends.0)) != (level, *ends) {
+    } else if held
+        .iter()
+        .any(|(share, _)| (share.level.key(), share.ends.map(|ends| ends.0)) != (level, *ends))
+    {
         Verdict::Changed
     } else {
         Verdict::Kept
