@@ -41,6 +41,10 @@ impl Shown {
         if self.0.get(field).is_none_or(has_seen) || is_same(typed, present) { Ok(()) } else { Err(conflict) }
     }
 
+    pub(crate) fn showed(&self, field: &str, value: &str) -> bool {
+        self.0.get(field).is_some_and(|was| was == value)
+    }
+
     pub(crate) fn has(&self, field: &str) -> bool {
         self.0.contains_key(field)
     }

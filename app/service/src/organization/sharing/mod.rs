@@ -153,7 +153,10 @@ pub(crate) async fn give_unannounced(
     let (node, mut given) = (path.row.id, Share { grantee: chosen.grantee(), level, ends });
     given.ends = guards::share_end(&tx.subject, &path.facts, &given, tx.now)?;
     let held = held_by(tx, node, given.grantee).await?;
-    let (kept, replaced): (Vec<_>, Vec<_>) = held.iter().partition(|(share, _)| share.is_beneath(&given));
+    // The form that changes the lower of two shares leaves the raise alone.
+    let is_other_row = |share: &Share| tx.shown.has("level") && !tx.shown.showed("level", share.level.key());
+    let stays = |share: &Share| share.is_beneath(&given) || (given.is_beneath(share) && is_other_row(share));
+    let (kept, replaced): (Vec<_>, Vec<_>) = held.iter().partition(|(share, _)| stays(share));
     if replaced.iter().any(|(share, _)| !given.covers(share)) {
         watch(tx, node, given.grantee).await?;
     }
@@ -162,7 +165,10 @@ pub(crate) async fn give_unannounced(
         tx.locked().insert_shares(&[announced_share(tx, node, given)]).await?;
     }
     let until = given.ends.map(|ends| format!(" until {ends}")).unwrap_or_default();
-    let then = kept.last().map(|(share, _)| format!(", and as {} after that", share.level.label()));
+    let then = kept
+        .iter()
+        .rfind(|(share, _)| share.level < level)
+        .map(|(share, _)| format!(", and as {} after that", share.level.label()));
     let summary = format!(
         "Shared {} with {} as {}{until}{}",
         path.in_words(),
@@ -174,7 +180,7 @@ pub(crate) async fn give_unannounced(
     Ok((
         given,
         event
-            .before(held.last().map(|(share, _)| snapshot(share)).unwrap_or_default())
+            .before(replaced.last().or(kept.last()).map(|(share, _)| snapshot(share)).unwrap_or_default())
             .after(snapshot(&given)),
     ))
 }
