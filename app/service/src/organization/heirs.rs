@@ -10,7 +10,10 @@ use crate::{
         tenant::Tenant,
         transaction::Transaction,
     },
-    organization::notices::{self, Voucher},
+    organization::{
+        notices::{self, Voucher},
+        sharing::{self, Addition},
+    },
     storage::tables::member,
 };
 
@@ -30,8 +33,24 @@ fn level(
     }
 }
 
-/// The Editor shares with which the heir could work on all of `nodes`: one on each of the topmost where they have less.
-pub(crate) async fn missing_shares(
+/// Makes the heir an Editor of each of the topmost `nodes` where they have less. Returns the words that follow their name
+/// if any were shared, and a warning if the actor may not share some.
+pub(crate) async fn share(
+    tx: &mut Transaction,
+    heir: &member::Model,
+    nodes: &Set,
+) -> Result<(Option<String>, Option<String>)> {
+    let missing = missing_shares(tx, heir, nodes).await?;
+    let Addition { shared, refused } = sharing::add_all(tx, heir.id, missing).await?;
+    let places = |count| (count > 0).then(|| text::count(count, "place"));
+    Ok((
+        places(shared).map(|places| format!("was made an Editor of {places}")),
+        places(refused)
+            .map(|places| format!("{} got no share of {places} that you may not share.", heir.name)),
+    ))
+}
+
+async fn missing_shares(
     tx: &Transaction,
     heir: &member::Model,
     nodes: &Set,

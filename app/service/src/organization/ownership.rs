@@ -17,7 +17,6 @@ use crate::{
     organization::{
         heirs,
         picker::{self, Chosen, Wanted},
-        sharing,
     },
     storage::tables::node,
 };
@@ -52,19 +51,24 @@ pub async fn hand_over(
     tx.watch_members(&Members::all(&tx).await?.with_ids([path.row.owner_id, owner.id]));
     let nodes = Nodes::live(&tx).await?.with_ids([id.0]);
     tx.guard_nodes(&nodes);
-    let (previous, mut warning) = (load::member(&tx, MemberId(path.row.owner_id)).await?, None);
+    let (previous, mut shared, mut warning) =
+        (load::member(&tx, MemberId(path.row.owner_id)).await?, None, None);
     if previous.id != owner.id {
         // First, while the actor still has what owning gives them.
         if share {
-            let missing = heirs::missing_shares(&tx, owner, &nodes.slots).await?;
-            sharing::add_all(&mut tx, owner.id, missing).await?;
+            (shared, warning) = heirs::share(&mut tx, owner, &nodes.slots).await?;
         }
         tx.locked().save_node(node::Model { owner_id: owner.id, ..path.row.clone() }).await?;
-        warning = heirs::tell(&tx, owner, &nodes.slots, &previous).await?;
+        warning = heirs::tell(&tx, owner, &nodes.slots, &previous).await?.or(warning);
     }
     let event = Event::new(
         EventKind::NodeTransferred { node: id, owner: MemberId(owner.id) },
-        format!("Made {} the owner of {}", owner.in_words(), path.in_words()),
+        format!(
+            "Made {} the owner of {}{}",
+            owner.in_words(),
+            path.in_words(),
+            shared.map_or("", |_| ", and an Editor of it")
+        ),
     );
     let event = event.about([previous.id]).before(json!({ "owner": previous.email }));
     tx.commit_once_confirmed(event.after(json!({ "owner": owner.email }))).await?;

@@ -18,7 +18,7 @@ use crate::{
     organization::{
         heirs, invitations, memberships,
         picker::{self, Chosen, Wanted},
-        plans, sharing,
+        plans,
     },
     storage::{connection::Writer, tables::member},
 };
@@ -61,20 +61,20 @@ pub(crate) async fn begin_removal(
     let subject = access::subject_of(&tx, &leaver).await?;
     tx.watch_nodes(&Nodes::including_trash(&tx).await?.shared_with(&subject));
     let (nodes, mut handed_over, mut heir) = (owned(&tx, &leaver).await?, Vec::new(), None);
+    let mut summary = format!("Removed {}", leaver.in_words());
     if !nodes.is_empty() {
         let chosen = heir.insert(chosen_heir(&mut tx, &leaver, removal.heir).await?);
-        let missing =
-            if share { heirs::missing_shares(&tx, chosen, &nodes.slots).await? } else { Vec::new() };
-        let shared = match sharing::add_all(&mut tx, chosen.id, missing).await?.shared {
-            0 => String::new(),
-            places => format!(", and was made an Editor of {}", text::count(places, "place")),
-        };
+        let (shared, refused) =
+            if share { heirs::share(&mut tx, chosen, &nodes.slots).await? } else { (None, None) };
+        summary.extend(shared.iter().map(|shared| format!(". {} {shared}", chosen.in_words())));
+        let shared = shared.map(|shared| format!(", and {shared}")).unwrap_or_default();
         handed_over.push(format!("{} took over {}{shared}.", chosen.name, text::count(nodes.len(), "place")));
+        handed_over.extend(refused);
     }
     if removal.revoke_invitations {
         invitations::revoke_sent_by(&tx, leaver.id).await?;
     }
-    let event = Event::new(EventKind::MemberRemoved { member: id }, format!("Removed {}", leaver.in_words()));
+    let event = Event::new(EventKind::MemberRemoved { member: id }, summary);
     let (event, warning) = transfer_owned_nodes(&tx, &leaver, heir, event).await?;
     handed_over.extend(warning);
     tx.delete_members(&targeted).await?;
