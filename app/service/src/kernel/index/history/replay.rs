@@ -67,6 +67,8 @@ impl<'a> Replay<'a> {
             self.next_change(ending.map_or(until, |ending| ending.plus(-1))).await?
         {
             if !change.is_empty() {
+                // A long history must not keep a thread from other requests.
+                tokio::task::yield_now().await;
                 let cause = Cause::Change { author: row.author, has_shares: change.has_shares() };
                 (self.index, self.at) =
                     (Arc::new(change.made_to(&self.index)), self.at.max(Timestamp(row.at)));
