@@ -102,10 +102,12 @@ async fn an_admin_ends_sign_ins_to_their_organization_and_to_nothing_else() {
     ] {
         assert_eq!(browser.get(path).await.status, status, "{path}");
     }
+    assert_eq!(lead.call("/api/members/leave", &json!({ "slug": "acme" })).await.status, 403);
     assert_eq!(lead.call("/api/accounts/sign-in", &credentials).await.status, 200);
-    for _ in 0..2 {
-        assert_eq!(lead.get("/o/acme").await.status, 200);
-    }
+    assert_eq!(lead.get("/o/acme").await.status, 200);
+    let change = json!({ "current": PASSWORD, "password": "quite another long passphrase" });
+    assert_eq!(lead.call("/api/accounts/change-password", &change).await.status, 200);
+    assert_eq!(lead.get("/o/acme").await.status, 200);
     let log = admin.get("/o/acme/audit.csv?area=sign_in&q=lead").await.body;
     assert_eq!((log.matches("sign_in.began").count(), log.matches("sign_in.ended").count()), (2, 1), "{log}");
 }

@@ -142,3 +142,12 @@ pub(crate) fn append_csv(
 fn csv_writer(out: &mut dyn Write) -> csv::Writer<&mut dyn Write> {
     csv::WriterBuilder::new().quote_style(csv::QuoteStyle::Always).from_writer(out)
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_heading_is_no_more_a_formula_than_a_cell_is() {
+        let file = super::write_csv(["=1+1"], std::iter::once(["@A1".to_owned()])).unwrap();
+        assert_eq!(String::from_utf8(file).unwrap(), "\u{feff}\"'=1+1\"\n\"'@A1\"\n");
+    }
+}

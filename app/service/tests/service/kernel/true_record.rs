@@ -219,3 +219,39 @@ async fn an_hour_of_drags_is_one_event_and_the_board_counts_as_changed(backend: 
     let page = teamspaces::page(&cast.actor("editor").await, board, &Listing::default()).await.unwrap();
     assert!(page.row.updated > cast.app.now().plus(-600));
 }
+
+#[apply(on_both_databases!)]
+async fn revoking_a_share_in_a_review_takes_what_has_raised_it_since(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let (admin, ledger) = (cast.actor("admin").await, cast.node("ledger").await);
+    sharing::share(&admin, ledger, "Outsider", "viewer", "").await.unwrap();
+    let review = reviews::start_for_teamspace(&cast.actor("admin").await, "Finance").await.unwrap();
+    sharing::share(&admin, ledger, "Outsider", "editor", &cast.date_in(9)).await.unwrap();
+    reviews::decide_found(&admin, review, "outsider", 1, false).await.unwrap();
+    assert!(!cast.may("outsider", "view ledger").await);
+}
+
+#[apply(on_both_databases!)]
+async fn changing_the_share_beneath_a_raise_leaves_the_raise(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let ledger = cast.node("ledger").await;
+    for (level, ends) in [("viewer", String::new()), ("editor", cast.date_in(9))] {
+        sharing::share(&cast.actor("admin").await, ledger, "Outsider", level, &ends).await.unwrap();
+    }
+    for (shown, keeps_raise) in [("viewer", true), ("editor", false)] {
+        let shown = [("level".to_owned(), shown.to_owned())].into_iter().collect();
+        let admin = cast.actor("admin").await.having_seen(shown);
+        sharing::share(&admin, ledger, "Outsider", "viewer", &cast.date_in(90)).await.unwrap();
+        assert_eq!(cast.may("outsider", "board.edit ledger").await, keeps_raise);
+    }
+}
+
+#[apply(on_both_databases!)]
+async fn the_share_that_a_new_owner_is_given_is_in_the_event(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    teamspaces::hand_over(&cast.actor("admin").await, cast.node("ledger").await, "Outsider", true)
+        .await
+        .unwrap();
+    let event = found(&cast, Listing::default()).await.remove(0);
+    assert!(event.ends_with("the owner of the board Ledger, and an Editor of it"), "{event}");
+}

@@ -177,3 +177,34 @@ async fn a_request_that_is_met_or_withdrawn_does_not_return_and_mail_can_be_turn
         .collect();
     assert_eq!(theirs, ["Your request was met in another way"]);
 }
+
+#[apply(on_both_databases!)]
+async fn a_request_to_invite_is_mailed_once_and_closes_when_the_person_has_the_share(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let (roadmap, newcomer) = (cast.node("roadmap").await, "new@acme.example");
+    for _ in 0..3 {
+        sharing::share(&cast.actor("editor").await, roadmap, newcomer, "viewer", "").await.unwrap();
+    }
+    assert_eq!(cast.mail().await.iter().filter(|it| it.to == address("admin")).count(), 1);
+    sharing::share(&cast.actor("admin").await, roadmap, newcomer, "viewer", "").await.unwrap();
+    cast.join(newcomer).await;
+    assert_eq!(
+        (states(&cast, "editor").await, waiting(&cast, "admin").await),
+        (vec![RequestState::Met], vec![])
+    );
+}
+
+#[apply(on_both_databases!)]
+async fn a_member_has_at_most_twenty_requests_waiting(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let ask = async |number| {
+        let node = wardroom_domain::NodeId(uuid::Uuid::from_u128(number));
+        requests::ask(&cast.actor("outsider").await, Some(node), "viewer", "").await
+    };
+    for number in 0..20 {
+        ask(number).await.unwrap();
+    }
+    cast.wait_days(2);
+    ask(0).await.unwrap();
+    assert_refusal(ask(20).await, Conflict, "You have 20 requests waiting");
+}
