@@ -186,9 +186,10 @@ impl RequestContext {
 
     async fn record_first_use(&self, actor: &Actor, stamp: Stamp) -> Result<(), Failure> {
         let mut recorded = self.recorded().await?;
-        if recorded.insert(actor.member_id().to_string(), stamp) != Some(stamp) {
+        if recorded.insert(actor.member_id().to_string(), stamp) != Some(stamp)
+            && visits::record(actor, self.device()).await?
+        {
             self.set_session_value(RECORDED_KEY, recorded).await?;
-            visits::record(actor, self.device()).await?;
         }
         Ok(())
     }

@@ -51,7 +51,8 @@ impl Stamp {
 }
 
 /// Records a sign-in's first use in the actor's organization. `device` is the browser, with the address that it came from.
-pub async fn record(actor: &Actor, device: String) -> Result<()> {
+/// Returns false if that has failed, which keeps nobody from reading.
+pub async fn record(actor: &Actor, device: String) -> Result<bool> {
     let own = actor.anew(Tenant::by_id(&actor.app, actor.id()).await?).await?;
     let recording = async move {
         let how = if own.sponsor().is_some() { " through single sign-on" } else { "" };
@@ -62,10 +63,11 @@ pub async fn record(actor: &Actor, device: String) -> Result<()> {
                 .commit(event.after(json!({ "device": device })))
                 .await
         };
-        if let Err(cause) = recorded.await {
-            tracing::warn!(%cause, "a sign-in is not in the audit log");
-        }
+        recorded
+            .await
+            .inspect_err(|cause| tracing::warn!(%cause, "a sign-in is not in the audit log yet"))
+            .is_ok()
     };
-    let _ = tokio::time::timeout(WAIT, tokio::spawn(recording.in_current_span())).await;
-    Ok(())
+    let outcome = tokio::time::timeout(WAIT, tokio::spawn(recording.in_current_span())).await;
+    Ok(!matches!(outcome, Ok(Ok(false))))
 }
