@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use sea_orm::{
     ColumnTrait, ColumnType, ConnectionTrait, IdenStatic, Iterable, ModelTrait, PrimaryKeyToColumn,
     QueryOrder, Value,
-    sea_query::{Expr, Query},
+    sea_query::{Expr, Query, ValueType},
 };
 use sea_orm::{Condition, QueryFilter};
 use serde::{Deserialize, Serialize};
@@ -25,6 +25,7 @@ use crate::{
     organization::{memberships::Intention, reviews},
     storage::{
         files::fault,
+        names,
         tables::{self, Owned, new_id},
     },
 };
@@ -212,6 +213,12 @@ async fn read<E: Owned>(tenant: &Tenant, table: E) -> Result<(String, Rows)> {
         let value = match row.get(column) {
             _ if column.as_str() == "sealed_secret" => json!(""),
             _ if LOCAL.contains(&(table.table_name(), column.as_str())) => Json::Null,
+            // An import works it out anew, with marks that mean nothing outside the database.
+            _ if (table.table_name(), column.as_str()) == ("audit_events", "search_text") => {
+                let words = columns::<E>().filter(|column| ["actor_name", "summary"].contains(&column.as_str()));
+                let words = words.filter_map(|column| <String as ValueType>::try_from(row.get(column)).ok());
+                json!(names::searchable(&Vec::from_iter(words).join(" ")))
+            }
             Value::Bool(value) => json!(value),
             Value::BigInt(value) => json!(value),
             Value::String(value) => json!(value),
