@@ -17,6 +17,10 @@ const looks = [
 
 export async function inspect({ page }: Person, screen: string, adjust?: () => Promise<void>): Promise<void> {
   await page.evaluate(axe.source);
+  // A toast that is just fading has little contrast.
+  await page.evaluate(() => {
+    for (const fading of document.querySelector(".toast")?.getAnimations() ?? []) fading.finish();
+  });
   for (const { name, width, height, colorScheme } of looks
     .slice(0, process.env.SCREENSHOTS ? 4 : 2)
     .toReversed()) {

@@ -101,7 +101,7 @@ test("a group carries a role with a custom privilege", async ({ demo, newPerson 
   await admin.tab("Members");
   await admin.press("Add a member");
   await admin.pick("Member", "Kenji Mori");
-  await admin.confirm("Add", "Kenji MoriGainsgate.open", "Added Kenji Mori", admin.dialog);
+  await admin.confirm("Add", "Kenji MoriGainsOpen the gate", "Added Kenji Mori", admin.dialog);
 
   await admin.navigate("Roles");
   await admin.follow("Gatekeeper");
@@ -109,7 +109,7 @@ test("a group carries a role with a custom privilege", async ({ demo, newPerson 
   await admin.dialog.getByLabel("Replace it with").selectOption("Commit User");
   await admin.confirm(
     "Delete role",
-    "GainsCommit changesLosesgate.open",
+    "GainsCommit changesLosesOpen the gate",
     "Deleted the role Gatekeeper.",
     admin.dialog,
   );

@@ -48,7 +48,9 @@ test("an auditor learns who held Admin, who reaches inside, and how two differ",
     /Arjun.*Still held/s,
     /Maren.*Still held/s,
   ]);
-  expect(await admin.download("Export")).toContain("amara@harborline.example,Amara Diallo,The role Admin,");
+  expect(await admin.download("Export")).toContain(
+    '"amara@harborline.example","Amara Diallo","The role Admin",',
+  );
   await admin.fill({ "Last day": "2020-01-01" });
   await admin.press("Answer");
   await expect(admin.main).toContainText("The history of access begins on");
@@ -64,7 +66,7 @@ test("an auditor learns who held Admin, who reaches inside, and how two differ",
   await admin.pick("Member", "Jonas Weber");
   await admin.pick("Colleague", "Priya Raman");
   await admin.press("Answer");
-  await expect(admin.row("The group Platform Team")).toHaveText(/No\s*Yes/);
+  await expect(admin.row("The group Platform Team").last()).toHaveText(/No\s*Yes/);
 });
 
 test("idle members are suspended together", async ({ start, folder, newPerson }) => {

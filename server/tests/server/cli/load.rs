@@ -140,6 +140,8 @@ async fn every_endpoint_refuses_oversized_over_nested_and_malformed_input_under_
     let state = async || {
         site.bed.dump(&["throttles", "api_tokens", "members", "mails", "invitation_links", "sign_ins"]).await
     };
+    // The first page records the sign-in.
+    browser.get("/o/acme").await;
     let before = state().await;
     for (client, request) in &entries {
         let takes_no_input = client.attempt(request, FORM, b"").await.unwrap().status == 200;

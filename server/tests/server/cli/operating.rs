@@ -227,6 +227,8 @@ async fn an_export_carries_every_table_that_an_organization_owns_to_the_other_da
     let directory = site.operators_program("acme", crate::fixtures::program::Scope::Scim).await;
     directory.expect(201, "POST /scim/v2/Users", json!({ "userName": "ada@acme.example" })).await;
 
+    // The fixtures have edited roles with SQL, which the history lacks. It begins anew.
+    site.bed.execute("DELETE FROM access_history").await;
     let exported = run(&site.bed, "org export acme", "").out;
     let imported = run(&elsewhere, "org import -", &exported);
     assert!(imported.ok, "{}", imported.err);

@@ -153,8 +153,8 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
     reviews::sign_off(&admin, signed).await.unwrap();
     tasks::requests::ask(&site.actor("reviewer").await, None, "edit.shapes", "").await.unwrap();
     let request = site.bed.id("access_requests", "acme", "wanted", "edit.shapes").await;
-    tasks::requests::ask(&admin, None, "audit.items", "").await.unwrap();
-    let own_request = site.bed.id("access_requests", "acme", "wanted", "audit.items").await;
+    tasks::requests::ask(&admin, None, "export.payroll", "").await.unwrap();
+    let own_request = site.bed.id("access_requests", "acme", "wanted", "export.payroll").await;
     let filtered = start().await.unwrap();
     let (trashed, doomed) = (site.node("ledger").await, site.node("crm-exit").await);
     for node in [&trashed, &doomed] {

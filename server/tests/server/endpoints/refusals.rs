@@ -10,10 +10,11 @@ use crate::{
     fixtures::browser::*,
 };
 
-/// Forms that only prepare or abandon a change, and so are not audited.
+/// Forms that only prepare or abandon a change, or set a member's own preference, and so are not audited.
 const LEAVES_NO_TRACE: &[&str] = &[
     "/api/accounts/begin-passkey",
     "/api/accounts/cancel-authenticator",
+    "/api/members/choose-mail",
     "/api/uploads/match",
     "/api/servicenow/test",
 ];

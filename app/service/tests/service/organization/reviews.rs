@@ -50,7 +50,9 @@ async fn a_teamspaces_admins_decide_its_review_revocations_apply_and_the_signed_
 
     wardroom_service::members::remove(&admin, lead.member_id(), heir("Admin")).await.unwrap();
     let record = String::from_utf8(reviews::export(&admin, review).await.unwrap()).unwrap();
-    for part in [r#"board Crm exit","revoked","Lead (lead@acme.example)""#, r#"board Roadmap","moved""#] {
+    for part in
+        [r#"Wave 1 / Crm exit","revoked","Lead (lead@acme.example)""#, r#"board Platform / Roadmap","moved""#]
+    {
         assert!(record.contains(part), "{record}");
     }
     assert_eq!(record.matches(r#","yes","#).count(), 1);

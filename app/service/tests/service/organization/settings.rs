@@ -95,7 +95,7 @@ async fn deleting_an_account_leaves_every_organization_or_none(backend: Backend)
         ["acme", "twin"],
         "{alone} should be gone"
     );
-    assert!(!cast.export("acme").await.to_string().contains(&format!("\"{email}")));
+    assert!(!cast.present("acme").await.contains(&email));
     assert!(cast.history().await.contains(&"Admin: Admin (admin@acme.example) left".to_owned()));
     cast.sign_up(&email).await;
 }

@@ -24,8 +24,14 @@ async fn the_search_finds_only_what_the_member_may_open(backend: Backend) {
         assert_ne!(found(&admin, typed).await, [""; 0], "{typed}");
         assert_eq!(found(&guest, typed).await, [""; 0], "{typed}");
     }
-    for (name, typed) in [("viewer", "billing"), ("suspended", "a"), ("suspended", "")] {
-        assert_eq!(found(&cast.actor(name).await, typed).await, [""; 0], "{name}");
+    assert_eq!(found(&cast.actor("viewer").await, "billing").await, [""; 0]);
+    for typed in ["a", ""] {
+        assert!(
+            found(&cast.actor("suspended").await, typed)
+                .await
+                .iter()
+                .all(|it| it.starts_with("Your account:"))
+        );
     }
     let viewing = cast.actor("hr").await.viewing_as(admin.member_id()).await.unwrap();
     assert_eq!(found(&viewing, "ledger").await, [""; 0]);

@@ -60,7 +60,7 @@ async fn holders_are_listed_for_each_spell_with_its_source(backend: Backend) {
 
     let admin = cast.actor("admin").await;
     let file = String::from_utf8(questions::export(&admin, &asking(&on_one_day)).await.unwrap()).unwrap();
-    assert_eq!((file.lines().count(), file.contains("lead@acme.example,Lead,")), (4, true));
+    assert_eq!((file.lines().count(), file.contains(r#""lead@acme.example","Lead","#)), (4, true));
     cast.refuses(
         questions::export(&admin, &asking(&[("right", "role:admin"), ("to", "2020-01-01")])),
         Invalid,

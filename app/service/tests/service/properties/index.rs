@@ -274,8 +274,12 @@ fn check_preview(impact: &Impact, changed: BTreeSet<&str>, model: &Model, story:
     assert!(counted >= changed.len() as u64, "{impact:?} leaves out some of {changed:?} in {story}");
     if impact.effects.iter().all(|effect| effect.count == effect.people.len() as u64) {
         for member in model.list("members").iter().filter(|member| changed.contains(text(&member["email"]))) {
+            let names = [
+                text(&member["name"]).to_owned(),
+                format!("{} ({})", text(&member["name"]), text(&member["email"])),
+            ];
             let is_named =
-                impact.effects.iter().flat_map(|effect| &effect.people).any(|name| *name == member["name"]);
+                impact.effects.iter().flat_map(|effect| &effect.people).any(|name| names.contains(name));
             assert!(is_named, "{impact:?} leaves out {member} in {story}");
         }
     }

@@ -142,7 +142,7 @@ async fn stored_names_are_migrated_and_accounts_with_one_address_both_keep_worki
     }
     let older = "UPDATE members SET name = 'Émile' WHERE email = 'editor@acme.example'; \
         UPDATE invitations SET email = 'max@müller.example' WHERE email = 'one@x.example'; \
-        UPDATE members SET sort_key = '', search_text = ''; UPDATE name_forms SET version = ''";
+        UPDATE members SET sort_key = '', search_text = ''; UPDATE name_forms SET version = ''; DELETE FROM access_history";
     cast.bed.execute(older).await;
 
     let app = Wardroom::open(&Location::from_url(&cast.bed.url).unwrap(), cast.app.settings().clone())

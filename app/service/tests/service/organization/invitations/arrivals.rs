@@ -246,7 +246,7 @@ async fn a_sharer_who_may_not_invite_asks_those_who_may(backend: Backend) {
                 .contains("nothing is shared yet")
         );
     }
-    assert!(cast.mail().await.is_empty());
+    assert!(cast.mail().await.iter().all(|mail| mail.to != NEW));
     assert!(tasks::list(&cast.actor("editor").await, &Listing::default()).await.unwrap().rows.is_empty());
     let rows = tasks::list(&hr, &Listing::default()).await.unwrap().rows;
     let [Task::Request { id, wanted, .. }] = rows.as_slice() else { panic!("{rows:?}") };

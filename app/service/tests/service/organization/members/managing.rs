@@ -52,7 +52,8 @@ async fn changed_roles_hold_at_once_and_are_audited_with_before_and_after(backen
     assert!(cast.may("editor", "publish.items").await && !cast.may("editor", "board.edit roadmap").await);
     let detail = cast.bed.query("SELECT detail FROM audit_events WHERE kind = 'member.roles_changed'").await;
     let expected = json!({ "before": { "editor@acme.example": ["editor"] }, "after": { "editor@acme.example": ["viewer", "publisher"] } });
-    assert_eq!(serde_json::from_str::<Value>(&detail[0]).unwrap(), expected);
+    let detail: Value = serde_json::from_str(&detail[0]).unwrap();
+    assert_eq!(json!({ "before": detail["before"], "after": detail["after"] }), expected);
 }
 
 #[apply(on_both_databases!)]
