@@ -29,11 +29,12 @@ pub fn export(scene: &Scene, lens: &Lens) -> String {
     let board = scene.bounds();
     let (mut legend, mut y) = (String::new(), board.y + 16);
     for (heading, entries) in legend::sections(scene, lens) {
-        let heading = lines(&wrapped(&heading, 18.0, 1), board.right(), y + 16, 0);
+        let heading =
+            lines(&wrapped(&heading, 18.0, 1), (board.right(), board.right() + LEGEND_WIDTH - 16), y + 16, 0);
         legend += &format!(r#"<g font-weight="600">{heading}</g>"#);
         for (swatch, words) in entries {
             y += 26;
-            let words = lines(&wrapped(&words, 16.0, 1), 36, 16, 0);
+            let words = lines(&wrapped(&words, 16.0, 1), (36, LEGEND_WIDTH - 16), 16, 0);
             legend += &format!(r#"<g transform="translate({} {y})">{swatch}{words}</g>"#, board.right());
         }
         y += 40;

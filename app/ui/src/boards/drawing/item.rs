@@ -60,8 +60,8 @@ pub fn item(scene: &Scene, lens: &Lens, element: &Element) -> Option<String> {
     }
     markup += &format!(r#"<g {}><path d="{path}" {fill} {edge}/></g>"#, pen(look.colour));
     markup +=
-        &format!(r#"<g {INK} font-size="13" font-weight="600"{crossed}>{}</g>"#, lines(&name, 45, top, 14));
-    let detail = lines(&wrapped(shape_name, 124.0 / 10.5, 1), 45, top + 14 * name.len() as i32, 0);
+        &format!(r#"<g {INK} font-size="13" font-weight="600"{crossed}>{}</g>"#, lines(&name, (45, 169), top, 14));
+    let detail = lines(&wrapped(shape_name, 124.0 / 10.5, 1), (45, 169), top + 14 * name.len() as i32, 0);
     markup += &format!(r#"<g {FAINT} font-size="10.5">{detail}</g>"#);
     if let Some((sign, word, colour)) = change.map(change_mark) {
         markup += &tag(&format!("{sign} {word}"), colour, -6, -4);
@@ -76,7 +76,7 @@ pub fn item(scene: &Scene, lens: &Lens, element: &Element) -> Option<String> {
             stored if indicator.kind == FieldKind::Number => text::decimal(stored),
             stored => stored.to_owned(),
         };
-        let words = wrapped(&words, 13.0, 1).concat();
+        let words = wrapped(&words, 13.0, 1).remove(0).text;
         markup += &tag(&words, rule.colour, 184 - tag_width(&words), 64 + 20 * place);
     }
     // The icon comes last: its transform splits what the browser paints into pieces, and each piece costs time on every

@@ -81,7 +81,7 @@ pub fn rect(Rect { x, y, width, height }: Rect, attributes: &str) -> String {
 
 fn frame(element: &Element) -> String {
     let area = Rect { x: 0, y: 0, ..element.area };
-    let title = lines(&wrapped(&element.text, f64::from(area.width) / 15.0, 1), 2, -10, 0);
+    let title = lines(&wrapped(&element.text, f64::from(area.width) / 15.0, 1), (2, area.width - 2), -10, 0);
     let body = rect(area, &format!(r##"rx="10" {PAPER} stroke="#c9cfd9""##));
     format!(r#"{body}<g {INK} font-size="15" font-weight="600">{title}</g>"#)
 }
@@ -94,6 +94,6 @@ fn note(element: &Element) -> String {
         escaped(&element.text),
         pen(colour),
         rect(area, &format!(r#"rx="3" {}"#, wash(colour))),
-        lines(&rows, 12, 24, 18)
+        lines(&rows, (12, area.width - 12), 24, 18)
     )
 }

@@ -8,7 +8,7 @@ use wardroom_domain::{
 
 use super::{
     rect,
-    words::{escaped, width},
+    words::{direction, escaped, width},
 };
 use crate::shapes::icon;
 
@@ -76,11 +76,12 @@ pub fn tag_width(words: &str) -> i32 {
 pub fn tag(words: &str, colour: Colour, x: i32, y: i32) -> String {
     let area = Rect::new(x, y - 9, tag_width(words), 18);
     format!(
-        r#"<g {}>{}</g><text x="{}" y="{}" {INK} font-size="10.5" font-weight="600" text-anchor="middle">{}</text>"#,
+        r#"<g {}>{}</g><text x="{}" y="{}" {INK} font-size="10.5" font-weight="600" text-anchor="middle"{}>{}</text>"#,
         pen(colour),
         rect(area, &format!(r#"rx="9" {}"#, wash(colour))),
         area.centre().x,
         y + 4,
+        direction(words),
         escaped(words)
     )
 }
