@@ -9,6 +9,7 @@ mod live;
 #[cfg(feature = "ssr")]
 pub mod picture;
 mod presentation;
+mod shortcut;
 mod stage;
 
 use wardroom_domain::boards::BoardPage;

@@ -4,7 +4,7 @@ use leptos::{ev::KeyboardEvent, wasm_bindgen::JsCast};
 use wardroom_domain::boards::{Edit, GRID, Point};
 
 use super::state::{Editor, Stencil, Tab, Tool};
-use crate::prelude::*;
+use crate::{boards::shortcut::key_of, prelude::*};
 
 const KEYS: &[(&str, &str)] = &[
     ("N, P", "Select the next or the previous element; with Shift, add it"),
@@ -61,7 +61,7 @@ pub fn history(editor: Editor, event: &KeyboardEvent) {
     let in_field = event_target::<web_sys::Element>(event)
         .matches("input:not([type=checkbox]), textarea")
         .unwrap_or(false);
-    match (event.key().to_lowercase().as_str(), event.shift_key()) {
+    match (key_of(event).as_str(), event.shift_key()) {
         _ if in_field || !(event.ctrl_key() || event.meta_key()) => return,
         ("z", false) => editor.undo(),
         ("z", true) | ("y", _) => editor.redo(),
@@ -71,10 +71,9 @@ pub fn history(editor: Editor, event: &KeyboardEvent) {
 }
 
 pub fn down(editor: Editor, event: &KeyboardEvent) {
-    let (key, shift, command) =
-        (event.key().to_lowercase(), event.shift_key(), event.ctrl_key() || event.meta_key());
+    let (key, shift, command) = (key_of(event), event.shift_key(), event.ctrl_key() || event.meta_key());
     match (key.as_str(), command) {
-        _ if event.alt_key() => return,
+        _ if event.alt_key() || is_composing(event) => return,
         ("arrowleft", _) => arrow(editor, (-1, 0), shift, command),
         ("arrowright", _) => arrow(editor, (1, 0), shift, command),
         ("arrowup", _) => arrow(editor, (0, -1), shift, command),
