@@ -12,41 +12,106 @@ const ROW: i32 = 140;
 const MARGIN: i32 = 2 * GRID;
 const SWEEPS: usize = 4;
 
-/// Arranges the chosen items. Items in a frame stay in it, and the frame grows to hold them.
+/// Arranges the chosen items. Items in a frame stay in it, the frame grows to hold them, and whatever is then in the way
+/// moves down.
 pub fn arrange(scene: &Scene, chosen: &BTreeSet<Uuid>) -> Vec<Edit> {
-    let frames = scene.layout.frames();
-    let mut groups: BTreeMap<Option<usize>, Vec<&Element>> = BTreeMap::new();
-    for item in chosen.iter().filter_map(|id| scene.layout.elements.get(id)).filter(|it| it.item().is_some())
-    {
-        let around = (0..frames.len()).filter(|&index| frames[index].area.contains(item.area));
-        groups.entry(around.min_by_key(|&index| frames[index].area.width)).or_default().push(item);
-    }
-    let (mut edits, mut taken): (_, Vec<Rect>) =
-        (Vec::new(), frames.iter().map(|frame| frame.area).collect());
-    // Items outside any frame come last, once the frames have their final sizes.
-    for (frame, mut items) in groups.into_iter().rev() {
-        items.sort_by_key(|item| (item.area.x, item.area.y));
-        let places = layered(scene, &items);
-        let Some((needed, present)) =
-            Rect::around(places.clone()).zip(Rect::around(items.iter().map(|it| it.area)))
-        else {
-            continue;
+    let size = |it: &Element| {
+        (i64::from(it.area.width) * i64::from(it.area.height), it.kind == ElementKind::Frame, it.id)
+    };
+    let mut frames = scene.layout.frames();
+    frames.sort_by_key(|frame| size(frame));
+    let around = |it: &Element| {
+        let holds = |frame: &&&Element| {
+            frame.area.contains(it.area) && (it.kind != ElementKind::Frame || size(frame) > size(it))
         };
-        let mut corner = present.corner().snapped(GRID);
-        if let Some(index) = frame {
-            let Rect { x, y, width, height } = taken[index];
-            taken[index] =
-                Rect::new(x, y, width.max(needed.width + 2 * MARGIN), height.max(needed.height + 2 * MARGIN));
-            edits.push(Edit::Resize(frames[index].id, taken[index].width, taken[index].height));
-            corner = (x + MARGIN, y + MARGIN);
-        } else if taken.iter().any(|frame| frame.overlaps(needed.shifted(corner))) {
-            corner.1 = taken.iter().map(|frame| frame.bottom()).max().unwrap_or(0) + 2 * MARGIN;
+        frames.iter().find(holds).map(|frame| frame.id)
+    };
+    let mut contents: BTreeMap<Option<Uuid>, (Vec<&Element>, Vec<Block>)> = BTreeMap::new();
+    for element in scene.layout.elements.values().filter(|it| it.kind != ElementKind::Frame) {
+        let (items, blocks) = contents.entry(around(element)).or_default();
+        match chosen.contains(&element.id) {
+            true if element.item().is_some() => items.push(element),
+            is_chosen => blocks.push(Block::of(element.id, element.area, is_chosen)),
         }
-        edits.extend(
-            items.iter().zip(places).map(|(item, at)| Edit::Move(item.id, corner.0 + at.x, corner.1 + at.y)),
-        );
+    }
+    // The smallest first, so that a frame has its final size before it is placed.
+    for frame in &frames {
+        let (items, blocks) = contents.remove(&Some(frame.id)).unwrap_or_default();
+        let inside = settled(scene, items, blocks, Some((frame.area.x + MARGIN, frame.area.y + MARGIN)));
+        let changed = inside.iter().filter(|block| block.is_changed).map(|block| block.area.grown(MARGIN));
+        let far = Rect::around(changed.chain([frame.area])).unwrap_or(frame.area);
+        let area =
+            Rect { width: far.right() - frame.area.x, height: far.bottom() - frame.area.y, ..frame.area };
+        let mut block = Block::of(frame.id, area, chosen.contains(&frame.id));
+        block.area = Rect { y: area.y - GRID, height: area.height + GRID, ..area };
+        block.is_changed = area != frame.area;
+        block.places.extend(inside.into_iter().flat_map(|it| it.places));
+        contents.entry(around(frame)).or_default().1.push(block);
+    }
+    let (items, blocks) = contents.remove(&None).unwrap_or_default();
+    let mut edits = Vec::new();
+    for (id, area) in settled(scene, items, blocks, None).into_iter().flat_map(|block| block.places) {
+        let was = scene.layout.elements[&id].area;
+        edits.extend((area.size() != was.size()).then_some(Edit::Resize(id, area.width, area.height)));
+        edits.extend((area.corner() != was.corner()).then_some(Edit::Move(id, area.x, area.y)));
     }
     edits
+}
+
+/// Elements that move as one. A frame's block includes its title.
+struct Block {
+    area: Rect,
+    places: Vec<(Uuid, Rect)>,
+    is_chosen: bool,
+    is_changed: bool,
+}
+
+impl Block {
+    fn of(id: Uuid, area: Rect, is_chosen: bool) -> Self {
+        Self { area, places: vec![(id, area)], is_chosen, is_changed: false }
+    }
+
+    fn shift(&mut self, by: (i32, i32)) {
+        (self.area, self.is_changed) = (self.area.shifted(by), true);
+        self.places.iter_mut().for_each(|(_, area)| *area = area.shifted(by));
+    }
+
+    /// An overlap that was there before, and was not chosen, is left alone.
+    fn is_in_the_way_of(&self, other: &Self) -> bool {
+        self.area.overlaps(other.area)
+            && (self.is_changed || other.is_changed || (self.is_chosen && other.is_chosen))
+    }
+}
+
+/// Lays out `items` from `corner`, or else where they are, and moves blocks down until none is in another's way.
+fn settled(
+    scene: &Scene,
+    mut items: Vec<&Element>,
+    mut blocks: Vec<Block>,
+    corner: Option<(i32, i32)>,
+) -> Vec<Block> {
+    blocks.sort_by_key(|block| (block.area.y, block.area.x));
+    items.sort_by_key(|item| (item.area.x, item.area.y));
+    if let Some(present) = Rect::around(items.iter().map(|item| item.area)) {
+        let places = layered(scene, &items);
+        let area = Rect::around(places.clone()).unwrap_or(present);
+        let places = items.iter().map(|item| item.id).zip(places).collect();
+        let mut block = Block { area, places, is_chosen: true, is_changed: true };
+        block.shift(corner.unwrap_or(present.corner().snapped(GRID)));
+        blocks.push(block);
+    }
+    // Sorted by their tops, so one pass over them finds a free place.
+    let mut placed: Vec<Block> = Vec::new();
+    for mut block in blocks {
+        block.is_changed |= placed.iter().any(|other| other.is_in_the_way_of(&block));
+        for other in &placed {
+            if block.is_changed && other.area.overlaps(block.area) {
+                block.shift((0, other.area.bottom() + MARGIN - block.area.y));
+            }
+        }
+        placed.insert(placed.partition_point(|other| other.area.y <= block.area.y), block);
+    }
+    placed
 }
 
 /// A position for each item, in the order of `items`. The layout starts at the origin.

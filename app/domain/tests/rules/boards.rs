@@ -139,3 +139,31 @@ fn frames_are_presented_row_by_row() {
     scene.perform(&[(3, 0, 400), (2, 500, 0), (1, 0, 60)].map(frame)).unwrap();
     assert_eq!(scene.layout.frames().iter().map(|it| it.id).collect::<Vec<_>>(), [id(1), id(2), id(3)]);
 }
+
+#[test]
+fn arranging_leaves_everything_in_its_frame_and_nothing_on_top_of_anything_else() {
+    for seed in 0..200 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut scene = scene(12, &[(1, 2), (2, 3), (3, 4), (4, 5), (6, 7)]);
+        let frames = [Rect::new(0, 0, 640, 400), Rect::new(0, 460, 640, 400), Rect::new(700, 0, 900, 900), Rect::new(740, 60, 400, 300)];
+        let add = |number, kind, area| Edit::Add(Element { text: "T".to_owned(), ..Element::new(id(number), kind, area) });
+        let mut edits: Vec<Edit> = (20..).zip(frames).map(|(number, area)| add(number, ElementKind::Frame, area)).collect();
+        edits.extend((30..33).map(|number| add(number, ElementKind::Note, ElementKind::Note.area())));
+        for number in (1..=12).chain(30..33) {
+            let reach = if number <= 5 && seed % 2 == 0 { (400, 250) } else { (1_800, 1_000) };
+            edits.push(Edit::Move(id(number), random.i32(0..reach.0), random.i32(0..reach.1)));
+        }
+        scene.perform(&edits).unwrap();
+        let before = scene.layout.elements.clone();
+        scene.perform(&arrange(&scene, &before.keys().copied().collect())).unwrap();
+        let after = &scene.layout.elements;
+        for (one, other) in before.keys().flat_map(|one| before.keys().map(move |other| (one, other))) {
+            let held = |outer, inner| before[outer].kind == ElementKind::Frame && before[outer].area.contains(before[inner].area);
+            match (held(one, other), held(other, one)) {
+                (true, _) => assert!(after[one].area.contains(after[other].area), "{seed}: {other} left {one}"),
+                (false, false) if one != other => assert!(!after[one].area.overlaps(after[other].area), "{seed}: {one} on {other}"),
+                _ => {}
+            }
+        }
+    }
+}
