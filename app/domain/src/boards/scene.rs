@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Curve, Element, Indicator, Layout, Rect};
+use super::{Curve, Effect, Element, Indicator, Layout, Rect, Rule};
 use crate::{
     ItemId,
     change_sets::ChangeKind,
@@ -134,6 +134,17 @@ impl Scene {
 
     pub fn indicators<'a>(&'a self, lens: &'a Lens) -> impl Iterator<Item = &'a Indicator> {
         self.layout.indicators.iter().filter(|indicator| !lens.off.contains(&indicator.id))
+    }
+
+    /// The indicators that show on the item, each with its rule. It has only one background, and one border.
+    pub fn marks<'a>(&'a self, lens: &'a Lens, item: &Item) -> Vec<(&'a Indicator, &'a Rule)> {
+        let mut marks: Vec<(&Indicator, &Rule)> = Vec::new();
+        for indicator in self.indicators(lens) {
+            let is_covered = matches!(indicator.effect, Effect::Background | Effect::Border)
+                && marks.iter().any(|(other, _)| other.effect == indicator.effect);
+            marks.extend(indicator.rule_for(&self.book, item).filter(|_| !is_covered).map(|rule| (indicator, rule)));
+        }
+        marks
     }
 
     /// The bounding box of all elements in either state, with room for titles and marks.

@@ -167,3 +167,14 @@ fn arranging_leaves_everything_in_its_frame_and_nothing_on_top_of_anything_else(
         }
     }
 }
+
+#[test]
+fn of_two_backgrounds_only_the_first_shows() {
+    let (mut scene, mut lens) = (Scene::default(), Lens::default());
+    scene.layout.indicators = [50, 51].map(|number| Indicator { id: id(number), ..indicator("criticality") }).into();
+    let critical = item(1, &[("criticality", &scene.layout.indicators[0].rules[0].value)]);
+    for shown in [50, 51] {
+        assert_eq!(Vec::from_iter(scene.marks(&lens, &critical).iter().map(|(it, _)| it.id)), [id(shown)]);
+        lens.off.insert(id(shown));
+    }
+}

@@ -18,9 +18,9 @@ pub type Section = (String, Vec<(String, String)>);
 pub fn sections(scene: &Scene, lens: &Lens) -> Vec<Section> {
     let items: Vec<Item> =
         scene.layout.item_ids().into_iter().filter_map(|id| Some(scene.item(id, lens.today)?.0)).collect();
+    let found: Vec<&Rule> =
+        items.iter().flat_map(|item| scene.marks(lens, item)).map(|(_, rule)| rule).collect();
     let section = |indicator: &Indicator| {
-        let found: Vec<&Rule> =
-            items.iter().filter_map(|item| indicator.rule_for(&scene.book, item)).collect();
         let entry = |rule: &Rule| {
             let count = found.iter().filter(|each| std::ptr::eq(**each, rule)).count();
             (swatch(indicator.effect, rule), format!("{} ({count})", rule.in_words(indicator.kind)))
@@ -28,11 +28,12 @@ pub fn sections(scene: &Scene, lens: &Lens) -> Vec<Section> {
         (indicator.name.clone(), indicator.rules.iter().map(entry).collect())
     };
     let sample = Curve([1, 8, 18, 27].map(|x| Point::new(x, 12)));
+    let wires = scene.wires(lens.today);
     let used = scene
         .book
         .relationships
         .iter()
-        .filter(|kind| scene.links.iter().any(|it| it.dependency.kind == kind.key));
+        .filter(|kind| wires.iter().any(|it| it.link.dependency.kind == kind.key));
     let lines: Vec<_> =
         used.map(|kind| (stroke(&sample, kind.line, Colour::Grey), kind.name.clone())).collect();
     scene

@@ -1,7 +1,7 @@
 //! An item: its shape's look, its state, and what the indicators say about it.
 
 use wardroom_domain::{
-    boards::{Effect, Element, Indicator, Lens, Rule, Scene},
+    boards::{Effect, Element, Lens, Scene},
     change_sets::ChangeKind,
     items::value,
     shapes::{FieldKind, Outline},
@@ -30,8 +30,7 @@ pub fn item(scene: &Scene, lens: &Lens, element: &Element) -> Option<String> {
     let (item, change) = scene.item(element.item()?, lens.today)?;
     let shape = scene.book.shape(&item.shape).ok();
     let (look, shape_name) = shape.map(|shape| (shape.look, shape.name.as_str())).unwrap_or_default();
-    let matches: Vec<(&Indicator, &Rule)> =
-        scene.indicators(lens).filter_map(|each| Some((each, each.rule_for(&scene.book, &item)?))).collect();
+    let matches = scene.marks(lens, &item);
     let with = |effect: Effect| matches.iter().filter(move |(indicator, _)| indicator.effect == effect);
 
     // While an indicator colours backgrounds, a shape's own colour would read as one of its values.
@@ -59,8 +58,10 @@ pub fn item(scene: &Scene, lens: &Lens, element: &Element) -> Option<String> {
             &format!(r#"<path d="{path}" {} stroke-width="10" stroke-linejoin="round"/>"#, pen(rule.colour));
     }
     markup += &format!(r#"<g {}><path d="{path}" {fill} {edge}/></g>"#, pen(look.colour));
-    markup +=
-        &format!(r#"<g {INK} font-size="13" font-weight="600"{crossed}>{}</g>"#, lines(&name, (45, 169), top, 14));
+    markup += &format!(
+        r#"<g {INK} font-size="13" font-weight="600"{crossed}>{}</g>"#,
+        lines(&name, (45, 169), top, 14)
+    );
     let detail = lines(&wrapped(shape_name, 124.0 / 10.5, 1), (45, 169), top + 14 * name.len() as i32, 0);
     markup += &format!(r#"<g {FAINT} font-size="10.5">{detail}</g>"#);
     if let Some((sign, word, colour)) = change.map(change_mark) {
