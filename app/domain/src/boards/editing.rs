@@ -1,5 +1,5 @@
-//! Edits applied to a scene, so that the editor shows them before the server has answered, and knows
-//! how to undo them.
+//! Edits applied to a scene, so that the editor shows them before the server has answered, and can
+//! show what undoing them will do.
 
 use super::{Edit, Link, Scene};
 use crate::{
@@ -19,8 +19,36 @@ impl Scene {
         Ok(undo.concat())
     }
 
+    /// Like [`Self::perform`], for edits on which the server has the last word: it leaves out those that do not apply.
+    pub(super) fn foreshadow(&mut self, edits: &[Edit]) -> Vec<Edit> {
+        let frozen = self.frozen.take();
+        let undo: Vec<_> = edits.iter().filter_map(|edit| self.apply(edit).ok()).collect();
+        self.frozen = frozen;
+        undo.into_iter().rev().flatten().collect()
+    }
+
+    pub(super) fn would_propose(&self, edits: &[Edit]) -> bool {
+        edits.iter().any(|edit| match *edit {
+            Edit::Remove(id) => self.change_of(ItemId(id)) == Some(ChangeKind::Create),
+            _ => matches!(edit, Edit::Propose(_)),
+        })
+    }
+
     fn apply(&mut self, edit: &Edit) -> Result<Vec<Edit>, Problem> {
         let mut undo = match edit {
+            &Edit::RemoveIndicator(id) => {
+                // An indicator is added at the end, so those after it have to be added again too.
+                let from_it: Vec<_> =
+                    self.layout.indicators.iter().skip_while(|it| it.id != id).cloned().collect();
+                self.layout.apply(&self.book, edit)?;
+                let removals: Vec<_> =
+                    from_it.iter().skip(1).map(|it| Edit::RemoveIndicator(it.id)).collect();
+                return Ok(removals
+                    .into_iter()
+                    .rev()
+                    .chain(from_it.into_iter().map(Edit::SetIndicator))
+                    .collect());
+            }
             Edit::Propose(intent) => self.propose(intent)?,
             &Edit::Remove(id) if self.change_of(ItemId(id)) == Some(ChangeKind::Create) => {
                 self.propose(&Intent::Delete(ItemId(id)))?

@@ -6,12 +6,20 @@ mod editing;
 mod geometry;
 mod indicators;
 mod layout;
+mod news;
+mod replica;
 mod scene;
+mod steps;
+mod versions;
 
 pub use arranging::{arrange, free_spots};
 pub use geometry::{Curve, GRID, Point, Rect};
 pub use indicators::{Effect, INDICATOR_LIMIT, Indicator, RULE_LIMIT, Rule, Test};
 pub use layout::{BoardStep, ELEMENT_LIMIT, Edit, Element, ElementKind, Layout, NOTE_LIMIT};
+pub use news::{Around, BoardNotice, News, Patch, SELECTION_LIMIT, Update, Visitor};
+pub use replica::{Replica, Unsaved};
 pub use scene::{BoardPage, Lens, Link, Scene, Wire};
+pub use steps::{BasedStep, Basis, Outcome, Seen, StepId, TEXT};
+pub use versions::{Version, VersionKind, VersionRow};
 
 pub use crate::released::boards::*;

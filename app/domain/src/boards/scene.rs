@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use super::{Curve, Effect, Element, Indicator, Layout, Rect, Rule};
 use crate::{
-    ItemId,
+    ItemId, MemberId,
     change_sets::ChangeKind,
     items::{Dependency, Item, PlannedItem},
     shapes::ShapeBook,
@@ -22,6 +22,9 @@ pub struct BoardPage {
     pub trail: Vec<NodeRef>,
     pub can_share: bool,
     pub scene: Scene,
+    /// Whose unsaved edits the browser may take up. Nobody's, while a manager views as someone.
+    #[serde(default)]
+    pub member: Option<MemberId>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,6 +37,9 @@ pub struct Link {
 pub struct Scene {
     /// A version tag that changes whenever anything in the scene may have changed.
     pub stamp: String,
+    /// Grows with every change to the scene, alike on all instances.
+    #[serde(default)]
+    pub version: i64,
     pub layout: Layout,
     /// The items on the board, each with its name and the fields of its Data Panel.
     pub items: BTreeMap<ItemId, PlannedItem>,
@@ -46,6 +52,9 @@ pub struct Scene {
     pub revision: i64,
     pub changes: u64,
     pub frozen: Option<String>,
+    /// The revision of the change set's latest commit. No step from before that can be undone.
+    #[serde(default)]
+    pub committed: i64,
 }
 
 /// One person's view settings for a board. They do not affect anyone else.

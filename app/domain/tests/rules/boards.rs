@@ -64,7 +64,9 @@ fn undoing_each_step_gives_back_the_scene_before_it_and_redoing_the_one_after() 
             Edit::Write(id(20), "Why?".to_owned()),
         ],
         vec![Edit::Paint(id(20), Some(Colour::Red)), Edit::Resize(id(20), 300, 200)],
-        vec![Edit::SetIndicator(indicator("criticality"))],
+        [50, 51, 52]
+            .map(|number| Edit::SetIndicator(Indicator { id: id(number), ..indicator("criticality") }))
+            .into(),
         vec![Edit::Remove(id(9)), Edit::Remove(id(2)), Edit::Remove(id(20)), Edit::RemoveIndicator(id(50))],
     ];
     let mut scene = scene(2, &[(1, 2)]);
@@ -145,9 +147,17 @@ fn arranging_leaves_everything_in_its_frame_and_nothing_on_top_of_anything_else(
     for seed in 0..200 {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut scene = scene(12, &[(1, 2), (2, 3), (3, 4), (4, 5), (6, 7)]);
-        let frames = [Rect::new(0, 0, 640, 400), Rect::new(0, 460, 640, 400), Rect::new(700, 0, 900, 900), Rect::new(740, 60, 400, 300)];
-        let add = |number, kind, area| Edit::Add(Element { text: "T".to_owned(), ..Element::new(id(number), kind, area) });
-        let mut edits: Vec<Edit> = (20..).zip(frames).map(|(number, area)| add(number, ElementKind::Frame, area)).collect();
+        let frames = [
+            Rect::new(0, 0, 640, 400),
+            Rect::new(0, 460, 640, 400),
+            Rect::new(700, 0, 900, 900),
+            Rect::new(740, 60, 400, 300),
+        ];
+        let add = |number, kind, area| {
+            Edit::Add(Element { text: "T".to_owned(), ..Element::new(id(number), kind, area) })
+        };
+        let mut edits: Vec<Edit> =
+            (20..).zip(frames).map(|(number, area)| add(number, ElementKind::Frame, area)).collect();
         edits.extend((30..33).map(|number| add(number, ElementKind::Note, ElementKind::Note.area())));
         for number in (1..=12).chain(30..33) {
             let reach = if number <= 5 && seed % 2 == 0 { (400, 250) } else { (1_800, 1_000) };
@@ -158,10 +168,16 @@ fn arranging_leaves_everything_in_its_frame_and_nothing_on_top_of_anything_else(
         scene.perform(&arrange(&scene, &before.keys().copied().collect())).unwrap();
         let after = &scene.layout.elements;
         for (one, other) in before.keys().flat_map(|one| before.keys().map(move |other| (one, other))) {
-            let held = |outer, inner| before[outer].kind == ElementKind::Frame && before[outer].area.contains(before[inner].area);
+            let held = |outer, inner| {
+                before[outer].kind == ElementKind::Frame && before[outer].area.contains(before[inner].area)
+            };
             match (held(one, other), held(other, one)) {
-                (true, _) => assert!(after[one].area.contains(after[other].area), "{seed}: {other} left {one}"),
-                (false, false) if one != other => assert!(!after[one].area.overlaps(after[other].area), "{seed}: {one} on {other}"),
+                (true, _) => {
+                    assert!(after[one].area.contains(after[other].area), "{seed}: {other} left {one}")
+                }
+                (false, false) if one != other => {
+                    assert!(!after[one].area.overlaps(after[other].area), "{seed}: {one} on {other}")
+                }
                 _ => {}
             }
         }
@@ -171,7 +187,8 @@ fn arranging_leaves_everything_in_its_frame_and_nothing_on_top_of_anything_else(
 #[test]
 fn of_two_backgrounds_only_the_first_shows() {
     let (mut scene, mut lens) = (Scene::default(), Lens::default());
-    scene.layout.indicators = [50, 51].map(|number| Indicator { id: id(number), ..indicator("criticality") }).into();
+    scene.layout.indicators =
+        [50, 51].map(|number| Indicator { id: id(number), ..indicator("criticality") }).into();
     let critical = item(1, &[("criticality", &scene.layout.indicators[0].rules[0].value)]);
     for shown in [50, 51] {
         assert_eq!(Vec::from_iter(scene.marks(&lens, &critical).iter().map(|(it, _)| it.id)), [id(shown)]);
