@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::{
     Extension, Json,
     body::{Bytes, to_bytes},
-    extract::Request,
+    extract::{DefaultBodyLimit, Request},
     http::{
         StatusCode,
         header::{ACCEPT, CONTENT_TYPE},
@@ -79,7 +79,10 @@ async fn run(context: &RequestContext, mut parts: Parts, posted: Posted) -> Resu
     parts.extensions.insert(Arc::new(context));
     // For a caller that accepts HTML, Leptos would redirect and put the error into the URL.
     parts.headers.remove(ACCEPT);
-    let handling = leptos_axum::handle_server_fns(Request::from_parts(parts, posted.text.into()));
+    let mut request = Request::from_parts(parts, posted.text.into());
+    // `Posted` has applied the limits, and named them.
+    DefaultBodyLimit::disable().apply(&mut request);
+    let handling = leptos_axum::handle_server_fns(request);
     let (response, changed_nothing) = once::noticing_no_change(handling).await;
     let response = response.into_response();
     let succeeded = response.status().is_success();
