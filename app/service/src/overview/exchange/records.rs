@@ -99,6 +99,7 @@ carried!(
     column_set,
     board,
     board_element,
+    board_version,
     board_visit,
     mail_choice,
     invitation,
@@ -215,7 +216,8 @@ async fn read<E: Owned>(tenant: &Tenant, table: E) -> Result<(String, Rows)> {
             _ if LOCAL.contains(&(table.table_name(), column.as_str())) => Json::Null,
             // An import works it out anew, with marks that mean nothing outside the database.
             _ if (table.table_name(), column.as_str()) == ("audit_events", "search_text") => {
-                let words = columns::<E>().filter(|column| ["actor_name", "summary"].contains(&column.as_str()));
+                let words =
+                    columns::<E>().filter(|column| ["actor_name", "summary"].contains(&column.as_str()));
                 let words = words.filter_map(|column| <String as ValueType>::try_from(row.get(column)).ok());
                 json!(names::searchable(&Vec::from_iter(words).join(" ")))
             }
