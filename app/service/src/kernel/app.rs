@@ -13,7 +13,8 @@ use crate::{
         index::{IndexUsage, Indexes},
     },
     storage::{
-        budget::Budget, connection::Writer, database::Database, outbound::Outbound, shared_reads::SharedReads,
+        budget::Budget, connection::Writer, database::Database, outbound::Outbound,
+        shared_reads::SharedReads, signals::Signals,
     },
 };
 
@@ -75,10 +76,23 @@ impl Wardroom {
         &self.0.database
     }
 
-    /// Commits, and wakes the mail sender in case the transaction queued mail.
-    pub(crate) async fn commit(&self, transaction: Writer) -> Result<()> {
+    /// Ends the streams of open boards, which would otherwise keep a server from stopping.
+    pub fn end_streams(&self) {
+        self.signals().end();
+    }
+
+    pub(crate) fn signals(&self) -> &Signals {
+        &self.0.database.signals
+    }
+
+    /// Commits, and wakes the mail sender, and those who watch what the transaction may have changed.
+    pub(crate) async fn commit(&self, mut transaction: Writer) -> Result<()> {
+        let topics = std::mem::take(&mut transaction.topics);
         transaction.commit().await?;
         self.0.mail_queued.notify_one();
+        for topic in topics {
+            self.signals().send(&topic, "").await;
+        }
         Ok(())
     }
 

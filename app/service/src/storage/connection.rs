@@ -43,6 +43,8 @@ pub(crate) struct Writer {
     reader: Reader,
     turn: Option<WriteTurn>,
     after_commit: Vec<Box<dyn FnOnce() + Send + Sync>>,
+    /// The topics to signal once it is committed.
+    pub topics: Vec<String>,
 }
 
 impl Reader {
@@ -106,11 +108,16 @@ impl Reader {
 
 impl Writer {
     pub(super) fn pool(pool: &DatabaseConnection) -> Self {
-        Self { reader: Reader::pool(pool), turn: None, after_commit: Vec::new() }
+        Self { reader: Reader::pool(pool), turn: None, after_commit: Vec::new(), topics: Vec::new() }
     }
 
     pub(super) fn transaction(transaction: DatabaseTransaction) -> Self {
-        Self { reader: Reader::transaction(transaction), turn: None, after_commit: Vec::new() }
+        Self {
+            reader: Reader::transaction(transaction),
+            turn: None,
+            after_commit: Vec::new(),
+            topics: Vec::new(),
+        }
     }
 
     /// A reader that sees what this writer has written. It must be dropped before the commit.

@@ -23,6 +23,7 @@ use crate::{
         busy::{BUSY_TIMEOUT, until_not_busy},
         connection::WriteTurn,
         keyed::Keyed,
+        signals::Signals,
     },
 };
 
@@ -70,6 +71,7 @@ pub(crate) struct Database {
     /// An organization's transactions queue here, so that they take one connection between them.
     write_turns: Keyed<Uuid, Mutex<()>>,
     read_turns: Keyed<Uuid, Semaphore>,
+    pub signals: Signals,
 }
 
 impl Database {
@@ -87,8 +89,15 @@ impl Database {
                 )
             }
         };
-        let database =
-            Self { reader, writer, wal, write_turns: Keyed::default(), read_turns: Keyed::default() };
+        let signals = Signals::new(writer.clone());
+        let database = Self {
+            reader,
+            writer,
+            wal,
+            signals,
+            write_turns: Keyed::default(),
+            read_turns: Keyed::default(),
+        };
         database.migrate().await?;
         Ok(database)
     }
@@ -181,6 +190,7 @@ impl Database {
     }
 
     pub async fn close(&self) -> Result<()> {
+        self.signals.end();
         self.reader.close_by_ref().await?;
         Ok(self.writer.close_by_ref().await?)
     }

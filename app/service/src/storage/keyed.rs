@@ -23,6 +23,11 @@ impl<K: Eq + Hash, T> Keyed<K, T> {
         self.get_or(key, T::default)
     }
 
+    /// The key's value, if someone holds it.
+    pub fn held(&self, key: &K) -> Option<Arc<T>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(key)?.upgrade()
+    }
+
     pub fn get_or(&self, key: K, new: impl FnOnce() -> T) -> Arc<T> {
         let mut values = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(value) = values.get(&key).and_then(Weak::upgrade) {

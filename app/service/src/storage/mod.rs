@@ -14,5 +14,6 @@ pub(crate) mod outbound;
 mod postgres;
 pub(crate) mod secrets;
 pub(crate) mod shared_reads;
+pub(crate) mod signals;
 pub(crate) mod tables;
 pub(crate) mod zones;

@@ -61,7 +61,13 @@ pub async fn load(app: &Wardroom, id: &str) -> Result<Option<Stored>> {
 
 pub async fn delete(app: &Wardroom, id: &str) -> Result<()> {
     sign_in::Entity::delete_by_id(crypto::sha256_hex(id)).exec(&app.database().write()).await?;
+    app.signals().send(&topic(id), "").await;
     Ok(())
+}
+
+/// Signalled when the person signs out.
+pub(crate) fn topic(id: &str) -> String {
+    crypto::sha256_hex(id)
 }
 
 /// Ends the sign-in `which`, by its id in the list, or else all but the `current` one.

@@ -87,10 +87,11 @@ impl AccountTransaction {
     }
 
     /// Stores the account and the event, and returns the database transaction uncommitted.
-    pub async fn finish(self, kind: &str, summary: &str) -> Result<(Writer, account::Model)> {
+    pub async fn finish(mut self, kind: &str, summary: &str) -> Result<(Writer, account::Model)> {
         account::Entity::update(self.row.clone().into_active_model().reset_all()).exec(&self.db).await?;
         bookkeeping::note_second_factor(&self.db, &self.row).await?;
         record(&self.db, self.row.id, self.now, kind, summary).await?;
+        self.db.topics.push(self.row.id.to_string());
         Ok((self.db, self.row))
     }
 

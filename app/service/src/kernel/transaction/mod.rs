@@ -67,6 +67,8 @@ pub(crate) struct Transaction<A = Actor> {
     may_defer_edits: bool,
     /// Each member counts once for each edit.
     members_edited: AtomicUsize,
+    /// What its commit signals: the organization's id, unless it concerns less.
+    topic: String,
 }
 
 impl Transaction {
@@ -116,7 +118,13 @@ impl Transaction<Tenant> {
 impl<A: Author> Transaction<A> {
     fn new(author: A, author_name: String, writer: Writer) -> Self {
         let (watch, needs_event, may_defer_edits, members_edited) = Default::default();
-        Self { author, author_name, writer, watch, needs_event, may_defer_edits, members_edited }
+        let topic = author.tenant().id().to_string();
+        Self { author, author_name, writer, watch, needs_event, may_defer_edits, members_edited, topic }
+    }
+
+    /// For a transaction that changes nobody's rights, and nothing that anyone outside this topic watches.
+    pub fn concerning_only(self, topic: String) -> Self {
+        Self { topic, ..self }
     }
 
     pub fn tenant(&self) -> &Tenant {
@@ -244,6 +252,7 @@ impl<A: Author> Transaction<A> {
         if is_new_revision || is_edited || tenant.view.is_touched()? {
             tenant.view.advance(&mut self.writer, tenant.organization.clone()).await?;
         }
+        self.writer.topics.push(self.topic);
         Ok(self.writer)
     }
 
