@@ -1,6 +1,6 @@
 //! Turning intents into proposals, many at a time. Every edit of future state goes through here.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use sea_orm::{ColumnTrait, QueryFilter};
 use serde_json::{Value, json};
@@ -8,13 +8,13 @@ use uuid::Uuid;
 use wardroom_domain::{
     ItemId, Problem,
     change_sets::{ChangeKind, Intent, Proposal, plan_dependency, plan_item, planned_item},
-    items::{Dependency, Item, PlannedItem},
+    items::{Dependency, Item, PlannedItem, value},
     shapes::{Field, FieldKind, ShapeBook},
     teamspaces::Guidelines,
     text,
 };
 
-use super::{ChangeSet, Entry, LoadedItems, dependency_in_words};
+use super::{ChangeSet, Entry, LoadedItems, Proposer, dependency_in_words};
 use crate::{
     Actor, Result,
     kernel::{
@@ -37,7 +37,8 @@ pub(crate) struct ProposalBatch<'a> {
     dependencies: HashSet<Uuid>,
     entries: HashMap<Uuid, Entry>,
     stored: HashSet<Uuid>,
-    touched: BTreeSet<Uuid>,
+    /// Each with its entry as it was loaded.
+    touched: BTreeMap<Uuid, Option<Entry>>,
 }
 
 impl<'a> ProposalBatch<'a> {
@@ -85,7 +86,7 @@ impl<'a> ProposalBatch<'a> {
             dependencies: dependencies.into_iter().map(|row| row.id).collect(),
             stored: entries.keys().copied().collect(),
             entries,
-            touched: BTreeSet::new(),
+            touched: BTreeMap::new(),
         })
     }
 
@@ -100,6 +101,59 @@ impl<'a> ProposalBatch<'a> {
 
     pub fn is_touched(&self) -> bool {
         !self.touched.is_empty()
+    }
+
+    pub fn entry(&self, subject: Uuid) -> Option<&Entry> {
+        self.entries.get(&subject)
+    }
+
+    /// Each subject that has been touched, with its entry before and now.
+    pub fn changes(&self) -> impl Iterator<Item = (Uuid, Option<&Entry>, Option<&Entry>)> {
+        self.touched.iter().map(|(&subject, was)| (subject, was.as_ref(), self.entry(subject)))
+    }
+
+    /// Adds authors to an entry that has been touched.
+    pub fn credit(&mut self, subject: Uuid, authors: &[Proposer]) {
+        self.entries.get_mut(&subject).into_iter().for_each(|entry| entry.credit_all(authors));
+    }
+
+    /// Takes back whatever is proposed about the subject. A new item takes its new dependencies with it.
+    pub fn take_back(&mut self, subject: Uuid) {
+        if self.pending(subject).is_some_and(|pending| pending.kind == ChangeKind::Create) {
+            self.detach(ItemId(subject));
+        }
+        self.put(subject, None, None);
+    }
+
+    /// Proposes again what was proposed once, with exactly its authors, but for what the repository has by now. Returns false
+    /// if that cannot be, since an item, a shape or a type is gone.
+    pub fn reinstate(&mut self, entry: &Entry) -> Result<bool, Problem> {
+        let (subject, mut proposal) = (entry.subject, entry.proposal.clone());
+        for (key, value) in &proposal.values {
+            self.guidelines.check(&Field::new(key, key, FieldKind::Text).control(), value)?;
+        }
+        let wanted = proposal.kind == ChangeKind::Link;
+        let is_set = entry.dependency.as_ref().is_some_and(|it| self.set_dependency(it, wanted).is_ok());
+        match (&entry.dependency, proposal.kind, self.items.get(&entry.item())) {
+            _ if is_set => {}
+            (None, ChangeKind::Create, None) if self.book.shape(&proposal.shape).is_ok() => {
+                self.put(subject, None, Some(proposal));
+            }
+            (None, ChangeKind::Create, Some(_)) | (None, ChangeKind::Delete, None) => self.take_back(subject),
+            (None, ChangeKind::Update, Some(item)) => {
+                proposal.values.retain(|key, to| value(&item.values, key) != to);
+                self.put(subject, None, Some(proposal).filter(|it| !it.values.is_empty()));
+            }
+            (None, ChangeKind::Delete, Some(_)) => {
+                self.detach(entry.item());
+                self.put(subject, None, Some(proposal));
+            }
+            _ => return Ok(false),
+        }
+        if let Some(now) = self.entries.get_mut(&subject).filter(|_| self.touched.contains_key(&subject)) {
+            now.authors.clone_from(&entry.authors);
+        }
+        Ok(true)
     }
 
     /// Returns whether the intent changed anything. A refused intent changes nothing.
@@ -120,15 +174,20 @@ impl<'a> ProposalBatch<'a> {
         }
         let next = plan_item(self.book, self.items.get(&id), self.pending(id.0), intent)?;
         if matches!(intent, Intent::Delete(_)) {
-            let is_attached =
-                |entry: &&Entry| entry.proposal.kind == ChangeKind::Link && entry.items().contains(&id);
-            for link in
-                self.entries.values().filter(is_attached).map(|entry| entry.subject).collect::<Vec<_>>()
-            {
-                self.put(link, None, None);
-            }
+            self.detach(id);
         }
         Ok(self.put(id.0, None, next))
+    }
+
+    /// Takes back the item's new dependencies.
+    fn detach(&mut self, id: ItemId) {
+        let is_attached = |entry: &&Entry| {
+            entry.proposal.kind == ChangeKind::Link
+                && entry.dependency.as_ref().is_some_and(|it| it.source == id || it.target == id)
+        };
+        for link in self.entries.values().filter(is_attached).map(|entry| entry.subject).collect::<Vec<_>>() {
+            self.put(link, None, None);
+        }
     }
 
     fn set_dependency(&mut self, dependency: &Dependency, wanted: bool) -> Result<bool, Problem> {
@@ -159,8 +218,9 @@ impl<'a> ProposalBatch<'a> {
         if self.pending(subject) == next.as_ref() {
             return false;
         }
-        self.touched.insert(subject);
-        let authors = self.entries.remove(&subject).map(|entry| entry.authors).unwrap_or_default();
+        let was = self.entries.remove(&subject);
+        let authors = was.iter().flat_map(|entry| entry.authors.clone()).collect();
+        self.touched.entry(subject).or_insert(was);
         if let Some(proposal) = next {
             let mut entry =
                 Entry { subject, proposal, dependency: dependency.cloned(), authors, refusal: None };
@@ -174,7 +234,7 @@ impl<'a> ProposalBatch<'a> {
     pub async fn save(self, tx: &Transaction, set: &mut ChangeSet) -> Result<Event> {
         set.check_open(self.actor)?;
         let (kept, dropped): (Vec<Uuid>, Vec<Uuid>) =
-            self.touched.iter().partition(|id| self.entries.contains_key(id));
+            self.touched.keys().partition(|id| self.entries.contains_key(id));
         let kept: Vec<&Entry> = kept.iter().filter_map(|id| self.entries.get(id)).collect();
         let taken_back = dropped.len() as u64;
         set.remove(tx, dropped).await?;

@@ -45,7 +45,8 @@ pub(crate) fn names<'a>(authors: impl IntoIterator<Item = &'a Proposer>) -> Vec<
     authors.into_iter().map(|author| &author.name).collect::<BTreeSet<_>>().into_iter().cloned().collect()
 }
 
-#[derive(Clone, Debug)]
+/// Also stored as JSON, in a board's steps and versions.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Entry {
     pub subject: Uuid,
     pub proposal: Proposal,
@@ -67,6 +68,14 @@ impl Entry {
     pub fn credit(&mut self, member: &member::Model) {
         if !self.authors.iter().any(|author| author.is(member)) {
             self.authors.push(Proposer::of(member));
+        }
+    }
+
+    pub fn credit_all(&mut self, authors: &[Proposer]) {
+        for author in authors {
+            if !self.authors.contains(author) {
+                self.authors.push(author.clone());
+            }
         }
     }
 
