@@ -24,7 +24,10 @@ use crate::{
             edits::{self, EditWriters},
         },
     },
-    landscape::change_sets::{self, CommitWriters, ExternalRepository},
+    landscape::{
+        boards::{self, Rooms},
+        change_sets::{self, CommitWriters, ExternalRepository, approval::SubmittedVersion},
+    },
     organization::plans,
     storage::tables::insert,
 };
@@ -38,6 +41,11 @@ pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Ward
         .with(CommitWriters::default())
         .with(EditWriters::default())
         .with(FinishWriting(|app, organization| Box::pin(finish_writing(app, organization))))
+        .with(Rooms::default())
+        .with(SubmittedVersion {
+            prepare: |actor, board| Box::pin(boards::prepare_submitted(actor, board)),
+            keep: |tenant, version| Box::pin(boards::keep_version(tenant, version)),
+        })
         .with(TokenReads::default())
         .with(SignInReads::default())
         .with(AccountReads::default())

@@ -9,7 +9,7 @@ use crate::{
         throttle,
     },
     kernel::importer,
-    landscape::change_sets,
+    landscape::{boards, change_sets},
     organization::{plans, reviews, teamspaces::trash},
 };
 
@@ -32,6 +32,7 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
         trash::sweep(app).await,
         reviews::sweep(app).await,
         change_sets::sweep_copies(app).await,
+        boards::sweep_steps(app).await,
         requests::sweep(app).await,
         links::sweep(app).await,
         mail::sweep(app).await,

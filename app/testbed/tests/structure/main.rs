@@ -140,6 +140,7 @@ fn a_writer_outside_the_write_path_is_a_listed_exception() {
         "overview/organizations/founding.rs",
         // Across all organizations: deleting what has expired, and the refresh of names.
         "kernel/importer/memory.rs",
+        "landscape/boards/journal.rs",
         "overview/tasks/requests/mod.rs",
         "overview/uploads/mod.rs",
         "overview/name_refresh/",

@@ -6,12 +6,21 @@ use uuid::Uuid;
 use wardroom_domain::{
     ItemId, NodeId, Problem, ProblemKind,
     access::Action,
-    boards::{BoardStep, ELEMENT_LIMIT, Edit, Layout},
-    change_sets::{ChangeKind, Intent},
+    boards::{BasedStep, Basis, BoardStep, ELEMENT_LIMIT, Edit, Layout, Outcome, Seen},
+    change_sets::Intent,
+    shapes::ShapeBook,
     text,
 };
 
-use super::storage;
+use super::{
+    editing,
+    journal::{self, Trace},
+    notices::Losses,
+    reading::{self, Head},
+    restoring::Restoring,
+    storage, topic, undoing, versions,
+    work::Work,
+};
 use crate::{
     Actor, Result,
     kernel::{
@@ -20,10 +29,10 @@ use crate::{
         visibility,
     },
     landscape::{
-        change_sets::{self, ProposalBatch},
+        change_sets::{ChangeSet, ProposalBatch},
         shapes,
     },
-    storage::tables::{board, readable},
+    storage::tables::{board, readable, upsert},
 };
 
 /// The most edits in one step: enough to restore a full board with its dependencies.
@@ -32,60 +41,141 @@ const EDITORS_REMEMBERED: usize = 100;
 const DRAGGED: &str = "Moved or edited";
 /// For how many seconds the audit event of a member's drag also stands for their further ones on that board.
 const DRAGS_JOINED: i64 = 3_600;
+/// A version is kept before a step that removes this many elements.
+const SWEEPING: usize = 10;
 
-/// Saves all of the step or none of it. While the change set is frozen, the layout can still change.
+/// Saves all of the step or none of it, over whatever is there. While the change set is frozen, the layout can still change.
 pub async fn save(actor: &Actor, id: NodeId, step: &BoardStep) -> Result<()> {
+    let step = BasedStep { step: step.clone(), basis: Basis::seen(Seen::new()), insists: true };
+    Box::pin(carry_out(actor, id, &step, false)).await.map(drop)
+}
+
+/// Like [`save`], and takes care of what others have done that the step's sender has not seen.
+pub async fn take_step(actor: &Actor, id: NodeId, step: &BasedStep) -> Result<Outcome> {
+    Box::pin(carry_out(actor, id, step, true)).await
+}
+
+async fn carry_out(actor: &Actor, id: NodeId, based: &BasedStep, can_wait: bool) -> Result<Outcome> {
+    let step = &based.step;
+    check_size(step)?;
+    let is_drastic = (based.insists && can_wait)
+        || matches!(based.basis, Basis::Restores(_))
+        || step.edits.iter().filter(|edit| matches!(edit, Edit::Remove(_))).count() >= SWEEPING;
+    let version_to_keep = versions::prepare_if_due(actor, id, is_drastic).await?;
+
     let (tx, path) = Transaction::begin_on_node(actor, id, |_| Action::BoardEdit).await?;
-    if step.edits.iter().any(|edit| matches!(edit, Edit::SetIndicator(_) | Edit::RemoveIndicator(_))) {
+    let tx = tx.concerning_only(topic(actor, id));
+    let mut head = Head::of(&tx, path).await?;
+    let version = head.version();
+    if !note_step(&mut head.row, step)? || journal::has(&tx, id.0, based.id()).await? {
+        return Ok(Outcome::Saved { version, remark: None });
+    }
+    let (book, before) = (shapes::load_book(&tx).await?, storage::layout(&tx, &head.row).await?);
+    let committed = reading::committed(&tx, id.0).await?;
+    let (mut work, restoring) = work_out(&tx, &head.set, &book, &before, based, committed).await?;
+    if work.layout.indicators != before.indicators {
         visibility::node_for(&tx, id, |_| Action::IndicatorEdit).await?;
     }
-    if step.edits.len() > EDIT_LIMIT {
-        return Err(Problem::new(
-            ProblemKind::TooLarge,
-            format!("One step can have up to {EDIT_LIMIT} edits."),
-        )
-        .into());
+    make_room(&tx, &head.set, &before, &mut work).await?;
+    if can_wait && work.batch.is_touched() && head.set.frozen().is_some() {
+        return Ok(Outcome::Frozen { version });
     }
-    let (mut set, mut row) = (change_sets::set_of_board(&tx, path).await?, storage::row(&tx, id.0).await?);
-    if !note_step(&mut row, step)? {
-        return Ok(());
+    let losses = Losses::attributed(&tx, id.0, std::mem::take(&mut work.losses)).await?;
+    if let Some(question) = losses.question().filter(|_| !based.insists) {
+        return Ok(Outcome::Asks(question));
     }
-    let (book, before) = (shapes::load_book(&tx).await?, storage::layout(&tx, &row).await?);
-    let mut batch = ProposalBatch::load(
-        &tx,
-        &book,
-        &set,
-        &step.edits.iter().filter_map(intent_to_load).collect::<Vec<_>>(),
-    )
-    .await?;
-    let mut after = before.clone();
-    for edit in &step.edits {
-        prepare(&mut batch, edit)?;
-        after.apply(&book, edit)?;
-    }
-    if after.elements.len() > ELEMENT_LIMIT {
-        let alive: HashSet<ItemId> =
-            set.planned_items(&tx, &before.item_ids()).await?.iter().map(|it| it.item.id).collect();
-        let is_left_behind = |id: ItemId| !alive.contains(&id) && batch.planned_item(id).is_none();
-        after.elements.retain(|_, element| !element.item().is_some_and(is_left_behind));
-        after.check_size()?;
-    }
-    let event = match batch.is_touched() {
-        true => batch.save(&tx, &mut set).await?,
-        false if after == before => return Ok(()),
-        false => Event::new(
+
+    let (trace, remark) = (Trace::of(&before, &work), work.is_partial.then(|| remark(&based.basis).to_owned()));
+    let Work { batch, layout: after, .. } = work;
+    let mut event = match batch.is_touched() {
+        true => Some(batch.save(&tx, &mut head.set).await?),
+        false if after == before => None,
+        false => Some(Event::new(
             EventKind::BoardEdited { node: id },
-            format!("{} on {}", summary(&before, &after), set.in_words()),
-        ),
+            format!("{} on {}", summary(&before, &after), head.set.in_words()),
+        )),
     };
-    storage::store(&tx, row, &before, &after).await?;
-    tx.locked().note_edit(id.0).await?;
-    let is_only_a_drag = event.summary().starts_with(DRAGGED) && after.indicators == before.indicators;
-    match is_only_a_drag
-        && audit::is_recent(&tx, tx.member.id, id.0, DRAGGED, tx.now.plus(-DRAGS_JOINED)).await?
-    {
-        true => tx.commit_without_event().await,
-        false => tx.commit(event).await,
+    if event.is_some() {
+        head.row.revision += 1;
+        storage::store(&tx, &mut head.row, &before, &after).await?;
+        tx.locked().note_edit(id.0).await?;
+        losses.tell(&tx, id.0).await?;
+        if let Some(version) = version_to_keep {
+            versions::keep(&tx, version).await?;
+        }
+        if let Some(restoring) = restoring {
+            event = Some(restoring.announce(&tx, &head.set).await?);
+        }
+    } else {
+        // It is noted all the same, or a late repeat of it could undo what others have done by then.
+        upsert(tx.writer(), std::slice::from_ref(&head.row)).await?;
+    }
+    journal::append(&tx, id.0, based.id(), [version, head.version()], committed, &trace).await?;
+    let is_only_a_drag = event.as_ref().is_some_and(|it| it.summary().starts_with(DRAGGED)) && trace.indicators.is_none();
+    let is_joined = is_only_a_drag && audit::is_recent(&tx, tx.member.id, id.0, DRAGGED, tx.now.plus(-DRAGS_JOINED)).await?;
+    match event.filter(|_| !is_joined) {
+        Some(event) => tx.commit(event).await?,
+        None => tx.commit_without_event().await?,
+    }
+    Ok(Outcome::Saved { version: head.version(), remark })
+}
+
+fn check_size(step: &BoardStep) -> Result<(), Problem> {
+    match (step.edits.len(), i64::try_from(step.number)) {
+        (..=EDIT_LIMIT, Ok(_)) => Ok(()),
+        (_, Ok(_)) => Err(Problem::new(ProblemKind::TooLarge, format!("One step can have up to {EDIT_LIMIT} edits."))),
+        (_, Err(_)) => Err(Problem::invalid("number", format!("A step’s number is at most {}.", i64::MAX))),
+    }
+}
+
+async fn work_out<'a>(
+    tx: &'a Transaction,
+    set: &ChangeSet,
+    book: &'a ShapeBook,
+    before: &Layout,
+    BasedStep { step, basis, .. }: &BasedStep,
+    committed: i64,
+) -> Result<(Work<'a>, Option<Restoring>)> {
+    let begin = async |intents: Vec<Intent>| -> Result<Work<'a>> {
+        let batch = ProposalBatch::load(tx, book, set, &intents).await?;
+        Ok(Work { book, batch, layout: before.clone(), losses: Vec::new(), is_partial: false })
+    };
+    match *basis {
+        Basis::Edits { ref seen, ref originals } => {
+            let mut work = begin(editing::intents_to_load(&step.edits, originals)).await?;
+            editing::apply(&mut work, tx, &step.edits, seen, originals)?;
+            Ok((work, None))
+        }
+        Basis::Undoes(undone) => {
+            let trace = journal::to_undo(tx, set.row.id, undone, committed).await?;
+            let mut work = begin(undoing::intents_to_load(&trace)).await?;
+            undoing::apply(&mut work, tx, &trace)?;
+            Ok((work, None))
+        }
+        Basis::Restores(version) => {
+            let restoring = Restoring::load(tx, set, version).await?;
+            let mut work = begin(restoring.intents_to_load()).await?;
+            restoring.apply(&mut work, tx)?;
+            Ok((work, Some(restoring)))
+        }
+    }
+}
+
+/// An item that has been deleted or discarded leaves its element behind. Those go when their places are needed.
+async fn make_room(tx: &Transaction, set: &ChangeSet, before: &Layout, work: &mut Work<'_>) -> Result<()> {
+    if work.layout.elements.len() > ELEMENT_LIMIT {
+        let alive: HashSet<ItemId> = set.planned_items(tx, &before.item_ids()).await?.iter().map(|it| it.item.id).collect();
+        let is_left_behind = |id: ItemId| !alive.contains(&id) && work.batch.planned_item(id).is_none();
+        work.layout.elements.retain(|_, element| !element.item().is_some_and(is_left_behind));
+    }
+    Ok(work.layout.check_size()?)
+}
+
+fn remark(basis: &Basis) -> &'static str {
+    match basis {
+        Basis::Edits { .. } => "Fields outside the Data Panel were left out, where you may not see them or they are not valid.",
+        Basis::Undoes(_) => "What has been changed since was left as it is.",
+        Basis::Restores(_) => "Restored, but for what is gone from the repository, or was too large to keep.",
     }
 }
 
@@ -100,39 +190,6 @@ fn note_step(row: &mut board::Model, step: &BoardStep) -> Result<bool> {
     editors.truncate(EDITORS_REMEMBERED);
     row.editors = serde_json::to_string(&editors)?;
     Ok(true)
-}
-
-/// An intent that makes [`ProposalBatch::load`] load the items that the edit may touch.
-fn intent_to_load(edit: &Edit) -> Option<Intent> {
-    match edit {
-        Edit::Propose(intent) => Some(intent.clone()),
-        Edit::Add(element) => element.item().map(Intent::Keep),
-        Edit::Remove(id) => Some(Intent::Delete(ItemId(*id))),
-        _ => None,
-    }
-}
-
-/// Applies the edit's proposal to the batch, and checks its item and its text against the batch and the guidelines.
-fn prepare(batch: &mut ProposalBatch, edit: &Edit) -> Result<(), Problem> {
-    let gone = || Problem::new(ProblemKind::NotFound, "The item no longer exists.");
-    match edit {
-        Edit::Propose(intent) => batch
-            .apply(intent)
-            .map(drop)
-            .map_err(|it| if it.kind == ProblemKind::NotFound { gone() } else { it }),
-        Edit::Add(element) if element.item().is_some_and(|id| batch.planned_item(id).is_none()) => {
-            Err(gone())
-        }
-        Edit::Add(element) => batch.guidelines().check("text", &element.text),
-        Edit::Write(_, text) => batch.guidelines().check("text", text),
-        Edit::SetIndicator(indicator) => batch.guidelines().check("name", &indicator.name),
-        &Edit::Remove(id)
-            if batch.planned_item(ItemId(id)).is_some_and(|it| it.change == Some(ChangeKind::Create)) =>
-        {
-            batch.apply(&Intent::Delete(ItemId(id))).map(drop)
-        }
-        _ => Ok(()),
-    }
 }
 
 fn summary(before: &Layout, after: &Layout) -> String {

@@ -1,6 +1,6 @@
 //! A board's layout in its tables.
 
-use sea_orm::{ColumnTrait, QueryFilter};
+use sea_orm::{ColumnTrait, QueryFilter, QueryTrait};
 use uuid::Uuid;
 use wardroom_domain::{
     boards::{Element, ElementKind, Layout, Rect},
@@ -26,7 +26,17 @@ pub(super) async fn row(tenant: &Tenant, id: Uuid) -> Result<board::Model> {
 }
 
 pub(super) async fn layout(tenant: &Tenant, board: &board::Model) -> Result<Layout> {
+    part_of_layout(tenant, board, None).await
+}
+
+/// With `only`, just those elements.
+pub(super) async fn part_of_layout(
+    tenant: &Tenant,
+    board: &board::Model,
+    only: Option<Vec<Uuid>>,
+) -> Result<Layout> {
     let on_it = tenant.find(board_element::Entity).filter(board_element::Column::BoardId.eq(board.id));
+    let on_it = on_it.apply_if(only, |rows, ids| rows.filter(board_element::Column::Id.is_in(ids)));
     let read = |row: board_element::Model| {
         let number = |stored: i64| i32::try_from(stored).map_err(Error::failed);
         let element = Element {
@@ -47,12 +57,12 @@ pub(super) async fn layout(tenant: &Tenant, board: &board::Model) -> Result<Layo
 /// Writes only the elements that differ.
 pub(super) async fn store(
     tenant: &LockedTenant,
-    mut board: board::Model,
+    board: &mut board::Model,
     before: &Layout,
     after: &Layout,
 ) -> Result<()> {
-    (board.revision, board.indicators) = (board.revision + 1, serde_json::to_string(&after.indicators)?);
-    upsert(tenant.writer(), std::slice::from_ref(&board)).await?;
+    board.indicators = serde_json::to_string(&after.indicators)?;
+    upsert(tenant.writer(), std::slice::from_ref(&*board)).await?;
     let gone: Vec<Uuid> =
         before.elements.keys().copied().filter(|id| !after.elements.contains_key(id)).collect();
     for batch in gone.chunks(BATCH) {

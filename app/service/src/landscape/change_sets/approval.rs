@@ -3,7 +3,7 @@
 
 use serde_json::json;
 use wardroom_domain::{
-    ChangeSetId, Problem, SubmissionId,
+    ChangeSetId, NodeId, Problem, SubmissionId,
     change_sets::{APPROVER_LIMIT, CommitRow, SubmissionState},
     paths, text,
 };
@@ -25,19 +25,26 @@ use crate::{
     kernel::{
         access,
         audit::{Event, EventKind},
+        extensions::BoxFuture,
         outbox::Message,
-        transaction::Transaction,
+        transaction::{LockedTenant, Transaction},
     },
     organization::{
         memberships,
         notices::{self, Voucher},
     },
     storage::tables::{
-        count, insert, member, new_id, submission, submission_approver, submission_comment, upsert,
+        board_version, count, insert, member, new_id, submission, submission_approver, submission_comment, upsert,
     },
 };
 
 const COMMENT_LIMIT: u64 = 500;
+
+/// Keeps a version of a board that is submitted. It is prepared before the lock, and kept under it.
+pub(crate) struct SubmittedVersion {
+    pub prepare: for<'a> fn(&'a Actor, NodeId) -> BoxFuture<'a, Result<Option<board_version::Model>>>,
+    pub keep: for<'a> fn(&'a LockedTenant, board_version::Model) -> BoxFuture<'a, Result<()>>,
+}
 
 /// `to` are the approvers' addresses. `note` becomes the first comment.
 pub async fn submit(
@@ -58,6 +65,8 @@ pub async fn submit(
         chosen(actor, &seen, &authors, to).await?;
         copies::make_in_steps(actor, &seen, submission_id, &early.entries).await?;
     }
+    let versions = actor.app.extension::<SubmittedVersion>()?;
+    let version = if seen.board.is_some() { (versions.prepare)(actor, NodeId(id.0)).await? } else { None };
 
     let (tx, mut set) = Transaction::begin_if(actor, async |actor| submittable_set(actor, id).await).await?;
     set.check_revision(&tx, revision)?;
@@ -81,6 +90,9 @@ pub async fn submit(
     };
     insert(tx.writer(), std::slice::from_ref(&row)).await?;
     copies::make(&tx, &set, row.id).await?;
+    if let Some(version) = version {
+        (versions.keep)(&tx, version).await?;
+    }
     let named = |member: &member::Model| submission_approver::Model {
         organization_id: tx.id(),
         submission_id: row.id,

@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 use uuid::Uuid;
 use wardroom_domain::{
-    boards::{ElementKind, Indicator},
+    boards::{ElementKind, Indicator, VersionKind},
     change_sets::{ChangeKind, CommitState, Proposal, StepState, SubmissionState},
     items::Values,
     servicenow::Method,
@@ -13,7 +13,7 @@ use wardroom_domain::{
 
 use crate::{
     kernel::index::history::Change,
-    landscape::change_sets::Proposer,
+    landscape::{boards::Snapshot, change_sets::Proposer},
     organization::{invitations::Terms, reviews::Target, sharing::ProposedInvitation},
 };
 
@@ -30,6 +30,10 @@ pub(super) fn check(table: &str, column: &str, text: &str) -> Result<(), String>
         ("access_history", "change") => json::<Change>(text),
         ("boards", "indicators") => json::<Vec<Indicator>>(text),
         ("boards", "editors") => json::<Vec<(Uuid, u64)>>(text),
+        ("board_versions", "content") => Snapshot::decode(text)
+            .map(drop)
+            .map_err(|cause| format!("It is not a version of a board: {cause}.")),
+        ("board_versions", "kind") => key(VersionKind::parse(column, text).map(drop)),
         ("review_items", "target") => json::<Target>(text),
         ("invitations", "terms") => json::<Terms>(text),
         ("access_requests", "invitee") => json::<ProposedInvitation>(text),

@@ -1,0 +1,64 @@
+//! A step while it is being worked out, before anything is stored.
+
+use uuid::Uuid;
+use wardroom_domain::{
+    ItemId, Problem, ProblemKind,
+    boards::{Element, ElementKind, Layout},
+    change_sets::Intent,
+    shapes::ShapeBook,
+};
+
+use crate::landscape::change_sets::{Entry, ProposalBatch, Proposer};
+
+pub(super) struct Work<'a> {
+    pub book: &'a ShapeBook,
+    pub batch: ProposalBatch<'a>,
+    pub layout: Layout,
+    pub losses: Vec<Loss>,
+    /// Something could not be taken or brought back.
+    pub is_partial: bool,
+}
+
+/// A text that the step removes or replaces, although its sender has not seen it.
+pub(super) struct Loss {
+    /// `a note`, `Owner of Ledger`
+    pub place: String,
+    pub text: String,
+    /// `None` if it is removed, which the sender is asked about first.
+    pub replaced_by: Option<String>,
+    pub writers: Writers,
+}
+
+pub(super) enum Writers {
+    /// Those whose steps wrote this element's text.
+    Of(Uuid),
+    Authors(Vec<Proposer>),
+}
+
+impl Loss {
+    pub fn of_element(element: &Element) -> Self {
+        let place = if element.kind == ElementKind::Frame { "the title of a frame" } else { "a note" };
+        Self { place: place.to_owned(), text: element.text.clone(), replaced_by: None, writers: Writers::Of(element.id) }
+    }
+
+    pub fn of_field(book: &ShapeBook, entry: &Entry, key: &str, text: &str) -> Self {
+        let label = book.shape(&entry.proposal.shape).map_or(key, |shape| shape.label_of(key));
+        let (place, writers) = (format!("{label} of {}", entry.proposal.name()), Writers::Authors(entry.authors.clone()));
+        Self { place, text: text.to_owned(), replaced_by: None, writers }
+    }
+}
+
+impl Work<'_> {
+    pub fn has_item(&self, id: ItemId) -> bool {
+        self.batch.planned_item(id).is_some()
+    }
+}
+
+pub(super) fn item_is_gone() -> Problem {
+    Problem::new(ProblemKind::NotFound, "The item no longer exists.")
+}
+
+/// An intent that makes [`ProposalBatch::load`] load all that putting this entry back, or taking it back, may touch.
+pub(super) fn intent_to_load(entry: &Entry) -> Intent {
+    entry.dependency.clone().map_or(Intent::Delete(entry.item()), Intent::Link)
+}
