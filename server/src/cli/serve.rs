@@ -279,6 +279,7 @@ async fn serve(listener: TcpListener, site: Arc<Site>, mailer: &Mailer) -> Resul
     let mut deadline = None;
     let stop = async {
         stop_signal().await;
+        app.end_streams();
         deadline = Some(Instant::now() + SHUTDOWN_GRACE + CLOSING_GRACE);
     };
     tokio::select! {

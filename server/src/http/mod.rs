@@ -8,6 +8,7 @@ mod downloads;
 mod functions;
 mod headers;
 mod health;
+mod live;
 mod observation;
 mod pages;
 mod pictures;
@@ -97,6 +98,7 @@ fn routes(site: &Site) -> Vec<Route> {
         .chain(assets)
         .chain(health::routes())
         .chain(downloads::routes())
+        .chain(live::routes())
         .chain(pictures::routes())
         .chain(sso::routes())
         .chain(site.demo.iter().flat_map(demo::routes))

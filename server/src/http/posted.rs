@@ -15,7 +15,7 @@ use wardroom_ui::{
 /// In bytes, not counting a file.
 const BODY_LIMIT: usize = 1 << 20;
 /// A larger limit for saving a board, because one step can restore everything that was on it.
-const STEP_LIMIT: (&str, usize) = ("/api/boards/save", 16 << 20);
+const STEP_LIMIT: ([&str; 2], usize) = (["/api/boards/step", "/api/boards/save"], 16 << 20);
 const FILE_FIELD: &str = "file";
 /// A file that is too large is still read this far. A browser that is cut off while it sends shows
 /// a broken connection instead of the answer.
@@ -44,7 +44,7 @@ impl Posted {
                 _ => Problem::new(ProblemKind::Invalid, "The upload was cut short, or is malformed."),
             });
         }
-        let is_board_step = parts.uri.path() == STEP_LIMIT.0;
+        let is_board_step = STEP_LIMIT.0.contains(&parts.uri.path());
         let limit = match is_board_step {
             true => context.check_known().await.map(|()| STEP_LIMIT.1).map_err(|failure| failure.0)?,
             false => BODY_LIMIT,

@@ -1,11 +1,11 @@
 //! tower-sessions on Wardroom's own table, which knows each sign-in's account.
 
-use std::fmt;
+use std::{fmt, sync::Arc};
 
 use async_trait::async_trait;
 use time::{Duration, OffsetDateTime};
 use tower_sessions::{
-    Expiry, SessionManagerLayer, SessionStore,
+    Expiry, Session, SessionManagerLayer, SessionStore,
     cookie::SameSite,
     session::{Id, Record},
     session_store::{Error, Result},
@@ -34,6 +34,11 @@ pub fn layer(site: &Site) -> SessionManagerLayer<Store> {
         // Strict would sign people out when they follow a link from mail.
         .with_same_site(SameSite::Lax)
         .with_expiry(Expiry::OnInactivity(LIFETIME))
+}
+
+/// A session that belongs to no request, so nothing that happens to it reaches a cookie.
+pub fn reopened(site: &Site, id: Option<Id>) -> Session {
+    Session::new(id, Arc::new(Store(site.app.clone())), None)
 }
 
 #[derive(Clone)]
