@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Curve, Effect, Element, Indicator, Layout, Rect, Rule};
+use super::{Curve, Effect, Element, ElementKind, Indicator, Layout, Rect, Rule};
 use crate::{
     ItemId, MemberId,
     change_sets::ChangeKind,
@@ -151,7 +151,9 @@ impl Scene {
         for indicator in self.indicators(lens) {
             let is_covered = matches!(indicator.effect, Effect::Background | Effect::Border)
                 && marks.iter().any(|(other, _)| other.effect == indicator.effect);
-            marks.extend(indicator.rule_for(&self.book, item).filter(|_| !is_covered).map(|rule| (indicator, rule)));
+            marks.extend(
+                indicator.rule_for(&self.book, item).filter(|_| !is_covered).map(|rule| (indicator, rule)),
+            );
         }
         marks
     }
@@ -160,6 +162,16 @@ impl Scene {
     pub fn bounds(&self) -> Rect {
         let all = Rect::around(self.layout.elements.values().map(|element| element.area));
         all.unwrap_or(Rect::new(0, 0, 200, 100)).grown(40)
+    }
+
+    /// Only the frame, and what lies in it or reaches into it. `None` if it is no frame of this board's.
+    pub fn within(mut self, frame: Uuid) -> Option<Self> {
+        let area = self.layout.elements.get(&frame).filter(|it| it.kind == ElementKind::Frame)?.area;
+        let is_in = |it: &Element| {
+            if it.kind == ElementKind::Frame { area.contains(it.area) } else { area.overlaps(it.area) }
+        };
+        self.layout.elements.retain(|_, element| is_in(element));
+        Some(self)
     }
 
     /// What to call an element.

@@ -1,11 +1,7 @@
 //! The bar above a board, and the small buttons around it.
 
-use wardroom_domain::{
-    boards::{BoardPage, Lens},
-    sharing::NodeKind,
-};
+use wardroom_domain::{boards::BoardPage, sharing::NodeKind};
 
-use super::live::Live;
 use crate::{prelude::*, teamspaces::trail};
 
 /// A button that is only an icon. With `pressed` it is a switch.
@@ -53,7 +49,7 @@ pub fn action(label: impl Into<String>, act: impl Fn() + Send + Sync + 'static) 
 }
 
 /// `controls` stand between the title and the links that every mode has.
-pub fn header(url: &PageUrl, page: &BoardPage, lens: Signal<Lens>, controls: AnyView) -> AnyView {
+pub fn header(url: &PageUrl, page: &BoardPage, controls: AnyView) -> AnyView {
     let here = paths::node(&url.slug, NodeKind::Board, page.node.id);
     let (details, sharing) = (format!("{here}/details"), format!("{here}/sharing"));
     let (whole, navigate) =
@@ -70,13 +66,6 @@ pub fn header(url: &PageUrl, page: &BoardPage, lens: Signal<Lens>, controls: Any
             );
         }
     };
-    let export = move || {
-        let parameters = lens.read().parameters();
-        PageUrl::link(
-            &format!("{here}/picture.svg"),
-            parameters.iter().map(|(name, value)| (*name, value.as_str())),
-        )
-    };
     let (title, trail, can_share) =
         (page.node.name.clone(), trail(&url.slug, page.trail.clone()), page.can_share);
     view! {
@@ -86,9 +75,6 @@ pub fn header(url: &PageUrl, page: &BoardPage, lens: Signal<Lens>, controls: Any
             </button>
             <PageHeader title trail>
                 {controls}
-                <a class="tool" href=export download aria-label="Export as SVG" title="Export as SVG">
-                    <Icon icon=icons::LuDownload />
-                </a>
                 <a class="button" href=details>
                     "Details"
                 </a>
@@ -102,49 +88,6 @@ pub fn header(url: &PageUrl, page: &BoardPage, lens: Signal<Lens>, controls: Any
                         }
                     })}
             </PageHeader>
-        </div>
-    }
-    .into_any()
-}
-
-/// Alerts for a lost connection and for refused edits.
-pub fn alerts(live: Live) -> AnyView {
-    let Live { trouble, refusals, waiting, .. } = live;
-    let trouble = move || {
-        let problem = trouble.get()?;
-        let outlook = match waiting.read().len() {
-            0 => "The board may be out of date.".to_owned(),
-            count => {
-                format!("Keep this tab open: saving {} is tried again.", text::count(count as u64, "edit"))
-            }
-        };
-        let remedy = problem.remedy.map(|link| {
-            view! {
-                " "
-                <a href=link.href target="_blank">
-                    {link.label}
-                </a>
-            }
-        });
-        Some(view! { <Callout tone=Tone::Warning>{problem.message} " " {outlook} {remedy}</Callout> })
-    };
-    let refused = move || {
-        let alert = |message: String| {
-            let (refusals, dismissed) = (refusals.clone(), message.clone());
-            let dismiss = move || refusals.write().retain(|each| *each != dismissed);
-            view! {
-                <Callout tone=Tone::Danger>
-                    <p class="prose">{message}</p>
-                    {tool(icons::LuX, "Dismiss", None, dismiss)}
-                </Callout>
-            }
-        };
-        refusals.get().into_iter().map(alert).collect_view()
-    };
-    view! {
-        <div class="alerts" role="alert">
-            {trouble}
-            {refused}
         </div>
     }
     .into_any()

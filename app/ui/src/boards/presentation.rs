@@ -5,19 +5,23 @@ use leptos::ev;
 use leptos_router::NavigateOptions;
 use wardroom_domain::{
     ItemId,
-    boards::{BoardPage, Lens, Point, Rect, Scene},
+    boards::{BoardPage, ElementKind, Lens, Point, Rect, Scene, Version},
 };
 
 use super::{
+    alerts::alerts,
+    company,
     drawing::{figures, rect},
-    header::{alerts, header, tool},
+    export::export_menu,
+    header::{header, tool},
     legend::legend,
     live::Live,
     stage::Stage,
+    versions,
 };
 use crate::{change_sets::change_badge, items::planned_value, prelude::*, shapes::name_with_look};
 
-/// The most items that the list beside the board shows.
+/// The most items and notes that the list beside the board shows.
 const LISTED: usize = 200;
 
 #[derive(Clone, Copy)]
@@ -43,9 +47,11 @@ impl Show {
     }
 }
 
-pub fn presentation(opened: &PageUrl, page: BoardPage) -> AnyView {
-    let (url, live) = (PageUrl::tracked(), Live::open(opened, page.scene.clone()));
-    let scene: Signal<Scene> = live.scene.clone().into();
+/// With `version`, it shows that in place of the board.
+pub fn presentation(opened: &PageUrl, page: BoardPage, version: Option<Version>) -> AnyView {
+    let (url, live) = (PageUrl::tracked(), Live::open(opened, &page));
+    let (version, past) = version.map(|Version { row, scene }| (row, scene)).unzip();
+    let scene: Signal<Scene> = past.map_or_else(|| live.scene.clone().into(), Signal::stored);
     let lens = Memo::new(move |_| url.with(|url| Lens::read(url.get("state"), url.get("off"))));
     let frame = Memo::new(move |_| {
         let scene = scene.read();
@@ -80,23 +86,37 @@ pub fn presentation(opened: &PageUrl, page: BoardPage) -> AnyView {
             </a>
         }
     });
+    let presented = Signal::derive(move || {
+        let (number, .., title) = frame.get();
+        Some((scene.read().layout.frames().get(number.checked_sub(1)?)?.id, title))
+    });
+    let own = match &version {
+        Some(version) => versions::controls(opened, live.clone(), version.id),
+        None => (edit, locked, export_menu(live.clone(), page.node.name.clone(), lens.into(), presented))
+            .into_any(),
+    };
     let controls = view! {
+        {company::faces(&live)}
         <div class="switch">{state("Today", "today")} {state("Future", "")}</div>
-        {edit}
-        {locked}
+        {own}
     }
     .into_any();
+    let version = version.map(|version| {
+        let words = format!("The version “{}” of {}", version.title(), clock::moment(version.at));
+        view! { <Callout tone=Tone::Accent>{words}</Callout> }
+    });
     let about =
         (!page.description.is_empty()).then(|| view! { <p class="about">{page.description.clone()}</p> });
     let chosen = Memo::new(move |_| url.read().get("item").parse::<ItemId>().ok());
     view! {
         <div class="board">
-            {header(opened, &page, lens.into(), controls)}
+            {header(opened, &page, controls)}
             <div class="board-body">
                 {scenery(show, chosen, live)} <aside class="board-panel" aria-label="About the board">
                     <div class="stack">
-                        {move || chosen.get().and_then(|id| details(show, id))} {about}
-                        {move || switches(show)} {legend(scene, lens.into())} {move || contents(show)}
+                        {version}
+                        {move || chosen.get().and_then(|id| details(show, id).or_else(|| note(show, id)))}
+                        {about} {move || switches(show)} {legend(scene, lens.into())} {move || contents(show)}
                     </div>
                 </aside>
             </div>
@@ -135,6 +155,8 @@ fn scenery(show: Show, chosen: Memo<Option<ItemId>>, live: Live) -> AnyView {
         let area = chosen.get().and_then(|id| Some(scene.read().layout.elements.get(&id.0)?.area));
         area.map(|area| rect(area.grown(6), r#"class="ring" rx="12""#)).unwrap_or_default()
     };
+    let around = live.around.clone();
+    let theirs = move || company::selections(&scene.read(), &around.read());
     let pressed = StoredValue::new(Point::default());
     let on_screen = |event: &ev::PointerEvent| Point::new(event.client_x(), event.client_y());
     let press = move |event: ev::PointerEvent| {
@@ -146,7 +168,7 @@ fn scenery(show: Show, chosen: Memo<Option<ItemId>>, live: Live) -> AnyView {
         stage.release(&event);
         if (on_screen(&event) - pressed.get_value()).length() < 4.0 {
             let hit = stage.element_at(&scene.read(), lens.read().today, stage.locate(&event));
-            let item = hit.map(ItemId).filter(|id| scene.read().items.contains_key(id));
+            let item = hit.filter(|id| scene.read().layout.elements[id].kind != ElementKind::Frame);
             go(show.link("item", &item.map(|id| id.to_string()).unwrap_or_default()));
         }
     };
@@ -186,7 +208,15 @@ fn scenery(show: Show, chosen: Memo<Option<ItemId>>, live: Live) -> AnyView {
                 on:pointercancel=move |event| stage.release(&event)
             >
                 {stage.drawing(drawn.into())}
-                {stage.layer(Signal::stored((0, 0)), view! { <g inner_html=ring></g> }.into_any())}
+                {stage
+                    .layer(
+                        Signal::stored((0, 0)),
+                        view! {
+                            <g inner_html=theirs></g>
+                            <g inner_html=ring></g>
+                        }
+                            .into_any(),
+                    )}
             </div>
             {move || {
                 is_empty()
@@ -268,6 +298,24 @@ fn details(show: Show, id: ItemId) -> Option<AnyView> {
     Some(view.into_any())
 }
 
+/// A note's whole text, of which the board may show only the start.
+fn note(show: Show, ItemId(id): ItemId) -> Option<AnyView> {
+    let text =
+        show.scene.read().layout.elements.get(&id).filter(|it| it.kind == ElementKind::Note)?.text.clone();
+    let view = view! {
+        <section class="stack chosen" aria-label="Note">
+            <div class="spread">
+                <h2>"Note"</h2>
+                <a class="tool" href=show.link("item", "") aria-label="Close the note">
+                    <Icon icon=icons::LuX />
+                </a>
+            </div>
+            <p class="prose whole-note">{text}</p>
+        </section>
+    };
+    Some(view.into_any())
+}
+
 fn switches(show: Show) -> Option<AnyView> {
     let (scene, lens) = (show.scene.read(), show.lens.get());
     let switch = |indicator: &wardroom_domain::boards::Indicator| {
@@ -295,18 +343,20 @@ fn switches(show: Show) -> Option<AnyView> {
     })
 }
 
-/// The items in view, for the keyboard and for screen readers.
+/// The items and notes in view, for the keyboard and for screen readers.
 fn contents(show: Show) -> Option<AnyView> {
     let (scene, today, area) = (show.scene.read(), show.lens.read().today, show.frame.read().2);
-    let inside = scene.elements(today).into_iter().filter(|it| it.item().is_some() && area.overlaps(it.area));
+    let inside = scene
+        .elements(today)
+        .into_iter()
+        .filter(|it| it.kind != ElementKind::Frame && area.overlaps(it.area));
     let mut items: Vec<_> =
         inside.map(|element| (scene.name(element, today).to_owned(), element.id)).collect();
     items.sort_by_cached_key(|(name, id)| (text::rough_order(name), *id));
-    let heading = if items.len() > LISTED {
-        format!("{LISTED} of {} items", items.len())
-    } else {
-        text::count(items.len() as u64, "item")
-    };
+    let notes = items.iter().filter(|(_, id)| !scene.items.contains_key(&ItemId(*id))).count();
+    let counts = [(items.len() - notes, "item"), (notes, "note")].into_iter().filter(|&(count, _)| count > 0);
+    let all = text::list(&Vec::from_iter(counts.map(|(count, noun)| text::count(count as u64, noun))), "and");
+    let heading = if items.len() > LISTED { format!("{LISTED} of {all}") } else { all };
     let links: Vec<_> = (items.into_iter().take(LISTED))
         .map(|(name, id)| {
             view! {

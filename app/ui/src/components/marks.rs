@@ -31,13 +31,17 @@ pub fn Icon(icon: icondata_core::Icon) -> impl IntoView {
     view! { <svg class="icon" viewBox="0 0 24 24" aria-hidden="true" inner_html=icon.data></svg> }.into_any()
 }
 
+/// The number of the class `hue-N` that goes with a name.
+pub fn hue(name: &str) -> u32 {
+    name.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) % 6
+}
+
 #[component]
 pub fn Avatar(#[prop(into)] name: String, #[prop(optional)] square: bool) -> impl IntoView {
     let mut letters = name.split_whitespace().filter_map(|word| word.chars().find(|c| c.is_alphanumeric()));
     let initials: String =
         letters.next().into_iter().chain(letters.next_back()).flat_map(char::to_uppercase).collect();
-    let hue = name.bytes().fold(0_u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into())) % 6;
-    let class = format!("avatar hue-{hue}{}", if square { " square" } else { "" });
+    let class = format!("avatar hue-{}{}", hue(&name), if square { " square" } else { "" });
     view! {
         <span class=class aria-hidden="true">
             {initials}

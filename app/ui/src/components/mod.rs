@@ -31,7 +31,7 @@ pub use layout::{
     section_tabs,
 };
 pub use lists::{Empty, Filter, LinkRows, Pager, Search, Table, no_match, paged_table, table_with};
-pub use marks::{Avatar, Badge, Icon, Tone, Who};
+pub use marks::{Avatar, Badge, Icon, Tone, Who, hue};
 pub use picker::Picker;
 pub use progress::Progress;
 pub use question::Question;

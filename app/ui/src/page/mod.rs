@@ -41,10 +41,10 @@ where
     loading(PageUrl::tracked(), TabState::changes, load, show)
 }
 
-/// A page that keeps itself up to date, and has state to lose. It loads again only when its path or the
-/// query parameter `parameter` changes, or when it asks to.
+/// A page that keeps itself up to date, and has state to lose. It loads again only when its path or one of
+/// these query parameters changes, or when it asks to.
 pub fn steady_page<T, Loading>(
-    parameter: &'static str,
+    parameters: &'static [&'static str],
     load: fn(PageUrl) -> Loading,
     show: fn(&PageUrl, T) -> AnyView,
 ) -> AnyView
@@ -55,7 +55,7 @@ where
     let whole = PageUrl::tracked();
     let url = Memo::new(move |_| {
         let mut url = whole.try_get().unwrap_or_default();
-        url.query.retain(|(name, _)| name == parameter);
+        url.query.retain(|(name, _)| parameters.contains(&name.as_str()));
         url
     });
     loading(url, TabState::reopenings, load, show)

@@ -40,22 +40,17 @@ impl Figure {
     }
 }
 
-/// The scene's figures, from back to front. With `link`, each item links to that URL followed by its id.
+/// The scene's figures, from back to front. With `link`, each item and note links to that URL followed by its id.
 pub fn figures(scene: &Scene, lens: &Lens, link: Option<&str>) -> Vec<Figure> {
     let figure = |element: &Element| {
-        let content = match (element.kind, link) {
-            (ElementKind::Frame, _) => frame(element),
-            (ElementKind::Note, _) => note(element),
-            (ElementKind::Item, None) => item::item(scene, lens, element)?,
-            (ElementKind::Item, Some(link)) => {
-                format!(
-                    r#"<a href="{}{}" tabindex="-1">{}</a>"#,
-                    escaped(link),
-                    element.id,
-                    item::item(scene, lens, element)?
-                )
-            }
+        let mut content = match element.kind {
+            ElementKind::Frame => frame(element),
+            ElementKind::Note => note(element),
+            ElementKind::Item => item::item(scene, lens, element)?,
         };
+        if let Some(link) = link.filter(|_| element.kind != ElementKind::Frame) {
+            content = format!(r#"<a href="{}{}" tabindex="-1">{content}</a>"#, escaped(link), element.id);
+        }
         let (Rect { x, y, .. }, kind) = (element.area, element.kind.key());
         Some(Figure::new(
             [element.id; 2],

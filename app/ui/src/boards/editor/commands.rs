@@ -1,12 +1,12 @@
 //! The editor's commands, which the pointer, the keys and the buttons share.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use leptos::{task::spawn_local, wasm_bindgen::JsCast};
 use uuid::Uuid;
 use wardroom_domain::{
     ItemId,
-    boards::{self, Edit, Element, ElementKind, GRID, Point},
+    boards::{self, Basis, Edit, Element, ElementKind, GRID, Point},
     change_sets::{ChangeKind, Intent},
     items::{Dependency, Item, Values},
     shapes::NAME,
@@ -119,9 +119,9 @@ impl Editor {
         self.perform(self.deletable().into_iter().map(|id| Edit::Propose(Intent::Delete(id))).collect());
     }
 
-    /// A copy of an item is a new item, with the same fields.
+    /// A copy of an item is a new item, with the same fields. The server adds those outside the Data Panel.
     pub fn duplicate(self) {
-        let (mut edits, mut copies) = (Vec::new(), Vec::new());
+        let (mut edits, mut copies, mut originals) = (Vec::new(), Vec::new(), BTreeMap::new());
         for original in self.selected() {
             let copy = Element {
                 id: new_id(),
@@ -132,11 +132,13 @@ impl Editor {
             edits.extend(
                 item.map(|(item, _)| Edit::Propose(Intent::Create(Item { id: ItemId(copy.id), ..item }))),
             );
+            originals.extend(original.item().map(|id| (ItemId(copy.id), id)));
             copies.push(copy.id);
             edits.push(Edit::Add(copy));
         }
-        if self.perform(edits) {
-            self.select(copies);
+        match self.attempt_on(edits, Basis::Edits { seen: Default::default(), originals }) {
+            Ok(()) => self.select(copies),
+            Err(problem) => self.refuse(problem.message),
         }
     }
 

@@ -3,7 +3,7 @@
 use uuid::Uuid;
 use wardroom_domain::{
     ItemId,
-    boards::{Edit, ElementKind},
+    boards::{Edit, ElementKind, TEXT},
     change_sets::{ChangeKind, Intent},
     items::{Dependency, Values, value},
     shapes::{self, Colour, FieldKind, NAME, Shape},
@@ -114,7 +114,7 @@ fn item(editor: Editor, id: ItemId, shape: &Shape) -> AnyView {
     view! {
         <div class="spread">{title} {move || change.get().map(change_badge)}</div>
         {fields}
-        <div class="actions">{actions}</div>
+        <div class="actions">{action("Duplicate", move || editor.duplicate())} {actions}</div>
     }
     .into_any()
 }
@@ -134,10 +134,14 @@ fn item_field(editor: Editor, id: ItemId, field: shapes::Field) -> LiveField {
         }
         _ => Control::Line("text"),
     };
-    let save = move |typed: String| {
+    let save = move |typed: String, began_with| {
         let one = |text: String| Values::from([(field.key.clone(), text)]);
         let seen = read(true).map(one).unwrap_or_default();
-        editor.attempt(vec![Edit::Propose(Intent::Set { item: id, values: one(typed), seen })])
+        editor.attempt_typed(
+            Edit::Propose(Intent::Set { item: id, values: one(typed), seen }),
+            (id.0, &field.key),
+            began_with,
+        )
     };
     let hint = Signal::derive(move || match read(true) {
         today if today == read(false) || editor.lens.read().today => String::new(),
@@ -162,14 +166,14 @@ fn writing(editor: Editor, id: Uuid, kind: ElementKind) -> AnyView {
     let (label, control) =
         if kind == ElementKind::Note { ("Text", Control::Lines) } else { ("Title", Control::Line("text")) };
     let text = move || editor.element(id).map(|element| element.text).unwrap_or_default();
-    let text = LiveField::new(FIRST_FIELD, label, control, text, move |typed| {
-        editor.attempt(vec![Edit::Write(id, typed)])
+    let text = LiveField::new(FIRST_FIELD, label, control, text, move |typed, began_with| {
+        editor.attempt_typed(Edit::Write(id, typed), (id, TEXT), began_with)
     });
     let colour = (kind == ElementKind::Note).then(|| {
         let colour =
             move || editor.element(id).and_then(|it| it.colour).unwrap_or(Colour::Yellow).key().to_owned();
         let save =
-            move |key: String| editor.attempt(vec![Edit::Paint(id, Some(Colour::parse("colour", &key)?))]);
+            move |key: String, _| editor.attempt(vec![Edit::Paint(id, Some(Colour::parse("colour", &key)?))]);
         LiveField::new("data-colour", "Colour", Control::Choice(options(Colour::OPTIONS)), colour, save)
             .view(editor)
     });
@@ -208,7 +212,7 @@ fn dependency(editor: Editor, chosen: Dependency) -> AnyView {
         .iter()
         .map(|kind| (kind.key.clone(), kind.name.clone()))
         .collect();
-    let retype = move |kind: String| {
+    let retype = move |kind: String, _| {
         editor.relink(Some(chosen.get_value()), Dependency { kind, ..chosen.get_value() });
         editor.edit_text();
         Ok(())

@@ -32,6 +32,10 @@ fn select(label: String, options: Vec<(String, String)>, chosen: &str, choose: C
 pub fn form(editor: Editor, start: Indicator, close: impl Fn() + Copy + Send + Sync + 'static) -> AnyView {
     let subjects = StoredValue::new(Indicator::subjects(&editor.scene.read().book));
     let (draft, error) = (RwSignal::new(start.clone()), RwSignal::new(None::<String>));
+    leptos::prelude::Effect::new(move || {
+        let typed = draft.get();
+        editor.indicator.write().iter_mut().filter(|kept| kept.id == typed.id).for_each(|kept| *kept = typed.clone());
+    });
     let place_of = move |it: &Indicator| {
         subjects.read_value().iter().position(|field| (&field.key, field.kind) == (&it.field, it.kind))
     };
@@ -43,9 +47,20 @@ pub fn form(editor: Editor, start: Indicator, close: impl Fn() + Copy + Send + S
         .collect();
     let choose_field = Callback::new(move |place: String| {
         let field = place.parse().ok().and_then(|place: usize| subjects.read_value().get(place).cloned());
-        field
-            .into_iter()
-            .for_each(|field| draft.update(|draft| *draft = Indicator::suggested(draft.id, &field)));
+        let (Some(field), typed) = (field, draft.get_untracked()) else { return };
+        // Only what is still as it was suggested follows the field.
+        let was = place_of(&typed).map(|place| Indicator::suggested(typed.id, &subjects.read_value()[place]));
+        let mut next = Indicator::suggested(typed.id, &field);
+        if was.as_ref().is_none_or(|was| was.name != typed.name) {
+            next.name = typed.name;
+        }
+        if was.as_ref().is_none_or(|was| was.effect != typed.effect) {
+            next.effect = typed.effect;
+        }
+        if was.is_some_and(|was| was.rules != typed.rules) && typed.kind == field.kind && field.kind != FieldKind::Choice {
+            next.rules = typed.rules;
+        }
+        draft.set(next);
     });
     let effect = Memo::new(move |_| draft.read().effect);
     let choose_effect = Callback::new(move |key: String| {

@@ -13,7 +13,7 @@ use crate::{
 
 pub fn panel(editor: Editor) -> AnyView {
     let all = Memo::new(move |_| editor.scene.read().layout.indicators.clone());
-    let open = RwSignal::new(None::<Indicator>);
+    let (open, draft) = (Memo::new(move |_| editor.indicator.read().as_ref().map(|it| it.id)), editor.indicator);
     let row = move |indicator: Indicator| {
         let (id, name) = (indicator.id, indicator.name.clone());
         let switch = move |_| editor.lens.update(|lens| _ = lens.off.remove(&id) || lens.off.insert(id));
@@ -34,7 +34,7 @@ pub fn panel(editor: Editor) -> AnyView {
                     icons::LuPencil,
                     &format!("Edit {name}"),
                     None,
-                    move || open.set(Some(indicator.clone())),
+                    move || draft.set(Some(indicator.clone())),
                 )}
                 {tool(
                     icons::LuTrash2,
@@ -46,14 +46,14 @@ pub fn panel(editor: Editor) -> AnyView {
         }
     };
     let begin = move || match Indicator::subjects(&editor.scene.read().book).first() {
-        Some(field) => open.set(Some(Indicator::suggested(new_id(), field))),
+        Some(field) => draft.set(Some(Indicator::suggested(new_id(), field))),
         None => {
             editor.refuse("No shape shows a field in its Data Panel. A Shape Editor can add one.".to_owned())
         }
     };
     let content = move || {
-        match open.get() {
-        Some(indicator) => untrack(|| form(editor, indicator, move || open.set(None))),
+        match open.get().and(draft.get_untracked()) {
+        Some(indicator) => untrack(|| form(editor, indicator, move || draft.set(None))),
         None => view! {
             <p class="hint">
                 "An indicator shows a field’s value on every item, and follows it as it changes. Switching one off is for you alone."

@@ -18,34 +18,48 @@ use state::{Editor, Tab, Tool};
 use wardroom_domain::boards::BoardPage;
 
 use super::{
-    header::{alerts, header, tool},
+    alerts::alerts,
+    company,
+    export::export_menu,
+    header::{header, tool},
     legend::legend,
     live::Live,
+    versions,
 };
-use crate::{change_sets::explorer_panel, page::TabState, prelude::*};
+use crate::{
+    change_sets::explorer_panel,
+    page::{TabState, in_document},
+    prelude::*,
+};
 
 pub fn editor(url: &PageUrl, page: BoardPage) -> AnyView {
-    let live = Live::open(url, page.scene.clone());
+    let live = Live::open(url, &page);
     let editor = Editor::new(live.clone());
     Effect::new(move || {
         untrack(|| editor.fit());
         let listener = window_event_listener(ev::beforeunload, move |event| {
             // Leaving a field saves it.
             editor.stage.focus();
-            if editor.is_saving() {
+            if editor.live.get_value().backlog.read_untracked().is_worth_a_warning()
+                || !editor.drafts.read_untracked().is_empty()
+            {
                 event.prevent_default();
             }
         });
         on_cleanup(move || listener.remove());
     });
-    let save_status =
-        move || match (editor.is_saving(), live.trouble.read().is_some(), live.refusals.read().is_empty()) {
-            (true, true, _) => "Not saved yet",
-            (true, ..) => "Saving…",
-            _ if editor.is_typing.get() => "Editing…",
-            (.., false) => "An edit was refused",
-            _ => "Saved",
-        };
+    let around = live.around.clone();
+    let has_company = Memo::new(move |_| !around.read().visitors.is_empty());
+    Effect::new(move || {
+        if has_company.get() {
+            editor.live.get_value().show_selection(editor.selection.get());
+        }
+    });
+    let (faces, frame) = (company::faces(&live), Memo::new(move |_| editor.selected_frame()));
+    let export = export_menu(live, page.node.name.clone(), editor.lens.into(), frame.into());
+    let shows_versions = Signal::derive(move || editor.tab.get() == Tab::Versions);
+    let toggle_versions =
+        move || editor.tab.set(if shows_versions.get_untracked() { Tab::Data } else { Tab::Versions });
     let state = move |label: &'static str, today: bool| {
         let pressed = move || (editor.lens.read().today == today).to_string();
         view! {
@@ -56,17 +70,22 @@ pub fn editor(url: &PageUrl, page: BoardPage) -> AnyView {
     };
     let controls = view! {
         <span class="standing hydrated" role="status" aria-label="Saving">
-            {save_status}
+            {move || save_status(editor)}
         </span>
+        {faces}
         <div class="switch hydrated">{state("Today", true)} {state("Future", false)}</div>
         <a class="button" href=PageUrl::link(&url.path, [("mode", "present")])>
             <Icon icon=icons::LuPlay />
             "Present"
         </a>
+        <span class="hydrated">
+            {tool(icons::LuHistory, "Versions", Some(shows_versions), toggle_versions)}
+        </span>
+        {export}
     };
     view! {
         <div class="board" on:keydown=move |event| keys::history(editor, &event)>
-            {header(url, &page, editor.lens.into(), controls.into_any())}
+            {header(url, &page, controls.into_any())}
             <div class="board-body">
                 {palette::palette(editor)} {scenery(editor)} {panel(editor, url, page.description.clone())}
             </div>
@@ -74,6 +93,20 @@ pub fn editor(url: &PageUrl, page: BoardPage) -> AnyView {
         </div>
     }
     .into_any()
+}
+
+fn save_status(editor: Editor) -> &'static str {
+    let (live, drafts) = (editor.live.get_value(), editor.drafts.get());
+    let backlog = live.backlog.get();
+    match backlog.waiting {
+        1.. if backlog.is_held || live.trouble().is_some() => "Not saved yet",
+        1.. => "Saving…",
+        _ if drafts.values().any(|&is_refused| is_refused) => "A value was refused",
+        _ if !drafts.is_empty() || editor.indicator.read().is_some() => "Editing…",
+        _ if !backlog.questions.is_empty() => "Waiting for your answer",
+        _ if !backlog.refusals.is_empty() => "An edit was refused",
+        _ => "Saved",
+    }
 }
 
 fn scenery(editor: Editor) -> AnyView {
@@ -170,6 +203,21 @@ fn toolbar(editor: Editor) -> AnyView {
     .into_any()
 }
 
+/// A form that is under way is left to finish. If it succeeds, the change was its own.
+fn refresh_explorer(editor: Editor, tab_state: TabState) {
+    let Some(live) = editor.live.try_get_value() else { return };
+    if !in_document(".board-panel [aria-busy]").is_empty() {
+        return set_timeout(
+            move || refresh_explorer(editor, tab_state),
+            std::time::Duration::from_millis(300),
+        );
+    }
+    tab_state.announce_change();
+    if !in_document(".board-panel dialog[open]").is_empty() {
+        live.tell("Someone has just edited these changes. The Explorer has them now.".to_owned());
+    }
+}
+
 fn panel(editor: Editor, url: &PageUrl, description: String) -> AnyView {
     let tab = move |(which, label): (Tab, &'static str)| {
         let count =
@@ -203,9 +251,8 @@ fn panel(editor: Editor, url: &PageUrl, description: String) -> AnyView {
     Effect::watch(
         move || editor.scene.read().revision,
         move |now, before, _| {
-            let is_asking = document().query_selector("dialog[open]").is_ok_and(|dialog| dialog.is_some());
-            if Some(now) != before && open.get_untracked() == Tab::Explorer && !is_asking {
-                tab_state.announce_change();
+            if Some(now) != before && open.get_untracked() == Tab::Explorer {
+                refresh_explorer(editor, tab_state.clone());
             }
         },
         false,
@@ -224,6 +271,7 @@ fn panel(editor: Editor, url: &PageUrl, description: String) -> AnyView {
         }
         .into_any(),
         Tab::Explorer => untrack(explorer_panel),
+        Tab::Versions => untrack(versions::panel),
     };
     let changes = paths::section(&url.slug, &format!("changes/{}", url.id));
     view! {

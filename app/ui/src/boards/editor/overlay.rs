@@ -13,7 +13,10 @@ use super::{
     state::{Editor, Gesture},
 };
 use crate::{
-    boards::drawing::{Figure, figures, path, rect, stroke, wire},
+    boards::{
+        company,
+        drawing::{Figure, figures, path, rect, stroke, wire},
+    },
     prelude::*,
 };
 
@@ -41,7 +44,9 @@ pub fn layers(editor: Editor) -> AnyView {
     let stretched = move || {
         stretching.get().into_iter().map(|each| stretch(editor, each, offset.get())).collect::<String>()
     };
+    let around = editor.live.get_value().around;
     let following = view! {
+        <g inner_html=move || company::selections(&scene.read(), &around.read())></g>
         <g inner_html=stretched></g>
         <g inner_html=move || gesture(editor).unwrap_or_default()></g>
     };

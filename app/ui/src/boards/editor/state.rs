@@ -1,20 +1,18 @@
 //! What the parts of the editor share.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use uuid::Uuid;
 use wardroom_domain::{
     ItemId, Problem,
-    boards::{Edit, Element, ElementKind, Lens, Point, Rect, Scene},
-    items::Dependency,
+    boards::{Basis, Edit, Element, ElementKind, Indicator, Lens, Point, Rect, Replica, Scene},
+    items::{Dependency, Values},
 };
 
 use crate::{
     boards::{live::Live, stage::Stage},
     prelude::*,
 };
-
-const UNDO_LIMIT: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Tool {
@@ -29,6 +27,7 @@ pub enum Tab {
     Repository,
     Indicators,
     Explorer,
+    Versions,
 }
 
 /// Something that can be put on the board.
@@ -83,9 +82,10 @@ pub struct Editor {
     pub lifted: RwSignal<BTreeSet<Uuid>>,
     pub offset: RwSignal<(i32, i32)>,
     pub holds_space: RwSignal<bool>,
-    pub is_typing: RwSignal<bool>,
-    undo: StoredValue<Vec<Vec<Edit>>>,
-    redo: StoredValue<Vec<Vec<Edit>>>,
+    /// The fields with text that is not saved, by their ids, and whether it has been refused.
+    pub drafts: RwSignal<BTreeMap<String, bool>>,
+    /// The indicator that is being defined. It is here so that it outlives a look at another tab.
+    pub indicator: RwSignal<Option<Indicator>>,
 }
 
 impl Editor {
@@ -108,28 +108,30 @@ impl Editor {
             lifted: RwSignal::default(),
             offset: RwSignal::default(),
             holds_space: RwSignal::default(),
-            is_typing: RwSignal::default(),
-            undo: StoredValue::default(),
-            redo: StoredValue::default(),
+            drafts: RwSignal::default(),
+            indicator: RwSignal::default(),
         }
     }
 
     /// Performs the edits as one step that can be undone. The caller shows a refusal.
     pub fn attempt(self, edits: Vec<Edit>) -> Result<(), Problem> {
+        let basis = Basis::seen(self.scene.read_untracked().seen_for(&edits));
+        self.attempt_on(edits, basis)
+    }
+
+    pub fn attempt_on(self, edits: Vec<Edit>, basis: Basis) -> Result<(), Problem> {
         let proposes = edits.iter().any(|edit| matches!(edit, Edit::Propose(_)));
-        let undo = self.live.get_value().perform(edits)?;
-        if !undo.is_empty() {
-            let mut history = self.undo.write_value();
-            history.push(undo);
-            if history.len() > UNDO_LIMIT {
-                history.remove(0);
-            }
-            self.redo.write_value().clear();
-        }
+        self.live.get_value().change(|replica| replica.perform(edits, basis))?;
         if proposes && self.lens.read().today {
             self.lens.write().today = false;
         }
         Ok(())
+    }
+
+    /// Saves what was typed over the text `key` of an element. `began_with` is what stood there when the typing began.
+    pub fn attempt_typed(self, edit: Edit, (id, key): (Uuid, &str), began_with: String) -> Result<(), Problem> {
+        let basis = Basis::seen([(id, Values::from([(key.to_owned(), began_with)]))].into());
+        self.live.get_value().change(|replica| replica.perform_typed(vec![edit], basis))
     }
 
     /// Like [`Self::attempt`], but shows a refusal itself. Returns whether the edits were accepted.
@@ -142,33 +144,26 @@ impl Editor {
     }
 
     pub fn undo(self) {
-        self.replay(self.undo, self.redo);
+        self.reverse(Replica::undo, "There is nothing to undo. Undo ends at a commit.");
     }
 
     pub fn redo(self) {
-        self.replay(self.redo, self.undo);
+        self.reverse(Replica::redo, "There is nothing to redo.");
     }
 
-    /// Performs the latest step of `from` and pushes its inverse onto `to`. Skips steps that no longer change anything,
-    /// because they were refused or overtaken.
-    fn replay(self, from: StoredValue<Vec<Vec<Edit>>>, to: StoredValue<Vec<Vec<Edit>>>) {
-        while let Some(edits) = from.try_update_value(Vec::pop).flatten() {
-            match self.live.get_value().perform(edits.clone()) {
-                Ok(back) if back.is_empty() => continue,
-                Ok(back) => to.write_value().push(back),
-                Err(problem) => {
-                    if self.scene.read().frozen.is_some() {
-                        from.write_value().push(edits);
-                    }
-                    self.refuse(problem.message);
-                }
-            }
-            break;
+    fn reverse(self, step: fn(&mut Replica) -> Result<bool, Problem>, if_none: &str) {
+        let live = self.live.get_value();
+        match live.change(step) {
+            Ok(true) => {}
+            Ok(false) => live.tell(if_none.to_owned()),
+            Err(problem) => live.refuse(problem.message),
         }
     }
 
-    pub fn is_saving(self) -> bool {
-        self.live.with_value(|live| !live.waiting.read().is_empty())
+    /// The id and the title of the frame, if that is all that is selected.
+    pub fn selected_frame(self) -> Option<(Uuid, String)> {
+        let [only] = <[Element; 1]>::try_from(self.selected()).ok()?;
+        (only.kind == ElementKind::Frame).then_some((only.id, only.text))
     }
 
     pub fn element(self, id: Uuid) -> Option<Element> {
