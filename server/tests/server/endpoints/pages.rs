@@ -2,7 +2,7 @@
 //! `refusals` fails if one is missing here.
 
 use wardroom_domain::{paging::Listing, plans::Month, sharing::ShareOrigin, uploads::UploadKind};
-use wardroom_service::{invitations, reviews, roles, sharing, tasks, teamspaces, uploads};
+use wardroom_service::{boards, invitations, reviews, roles, sharing, tasks, teamspaces, uploads};
 
 use crate::fixtures::browser::*;
 
@@ -99,8 +99,25 @@ async fn about_boards(site: &Served) -> Vec<Endpoint> {
     let area = json!({ "x": 0, "y": 0, "width": 100, "height": 100 });
     let note = json!({ "Add": { "id": board, "kind": "note", "area": area, "text": "Roadmap" } });
     let step = json!({ "board": board, "step": { "editor": board, "number": 1, "edits": [note] } });
+    let moving = json!({ "editor": board, "number": 2, "edits": [{ "Move": [board, 20, 20] }] });
+    let based = json!({ "step": moving, "basis": { "Edits": { "seen": {}, "originals": {} } }, "insists": false });
+    let (admin, id) = (site.actor("admin").await, board.parse().unwrap());
+    boards::name_version(&admin, id, "First").await.unwrap();
+    let version = json!({ "board": board, "version": boards::versions(&admin, id).await.unwrap()[0].id });
     vec![
         Endpoint { route: "/api/boards/save", needs: MoreThanViewing, call: Call::Save(in_acme(step)) },
+        Endpoint {
+            route: "/api/boards/step",
+            needs: MoreThanViewing,
+            call: Call::Save(in_acme(json!({ "board": board, "step": based }))),
+        },
+        load("/api/boards/versions", MoreThanViewing, json!({ "board": board })),
+        load("/api/boards/version", MoreThanViewing, version.clone()),
+        form("/api/boards/name-version", MoreThanViewing, json!({ "board": board, "name": "Second" })),
+        form("/api/boards/delete-version", MoreThanViewing, version),
+        load("/api/boards/select", Right, json!({ "board": board, "tab": board, "ids": [board] })),
+        load("/api/boards/dismiss", Right, json!({ "board": board, "notice": board })),
+        page("/o/{slug}/boards/{id}/live", Right, &board),
         page("/o/{slug}/boards/{id}", Right, &board),
         page("/o/{slug}/boards/{id}/picture.svg", Right, &board),
         page("/o/{slug}/boards/{id}/thumbnail.svg", Right, &board),

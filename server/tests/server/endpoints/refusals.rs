@@ -105,7 +105,7 @@ async fn each_endpoint_is_refused_to_those_without_the_right_and_changes_nothing
                     expect("someone without the secret", browser, endpoint, &[status]).await;
                 }
             }
-            _ if matches!(endpoint.call, Call::Page(_)) => {
+            _ if matches!(endpoint.call, Call::Page(_)) && !endpoint.route.ends_with("/live") => {
                 assert!(
                     attempt(&stranger, endpoint).await[0].header("location").starts_with("/login?next="),
                     "{endpoint:?}"

@@ -51,6 +51,8 @@ pub(super) struct Trace {
 pub(super) struct Touched {
     /// Of elements and items.
     pub ids: BTreeSet<Uuid>,
+    /// Of the elements that it removed.
+    pub removed: BTreeSet<Uuid>,
     /// Of the elements whose text it wrote.
     pub written: Vec<Uuid>,
     /// Whether other dependencies may show after it.
@@ -77,6 +79,7 @@ impl Trace {
         for Turn { id, before, after } in &self.elements {
             let [was, is] = [before, after].map(|it| it.as_ref().map(|it| &it.text));
             touched.ids.insert(*id);
+            touched.removed.extend(is.is_none().then_some(*id));
             touched.written.extend((is.is_some_and(|is| !is.is_empty()) && was != is).then_some(*id));
             touched.links |= was.is_some() != is.is_some() && before.iter().chain(after).any(|it| it.item().is_some());
         }
@@ -159,8 +162,9 @@ pub(super) async fn between(tenant: &Tenant, board: Uuid, from: i64, to: i64) ->
     let steps = steps.select_only().columns([Column::VersionBefore, Column::Version, Column::Touched]);
     let (mut all, mut covered) = (Touched::default(), 0);
     for (before, after, touched) in steps.into_tuple::<(i64, i64, String)>().all(&tenant.db).await? {
-        let Touched { ids, links, indicators, .. } = serde_json::from_str(&touched)?;
+        let Touched { ids, removed, links, indicators, .. } = serde_json::from_str(&touched)?;
         all.ids.extend(ids);
+        all.removed.extend(removed);
         (all.links, all.indicators, covered) = (all.links || links, all.indicators || indicators, covered + after - before);
     }
     Ok((covered == to - from).then_some(all))

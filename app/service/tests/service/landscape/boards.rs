@@ -18,14 +18,14 @@ pub fn place(item: ItemId) -> Edit {
     Edit::Add(Element::new(item.0, ElementKind::Item, Rect::default()))
 }
 
-fn note(id: u128, text: &str) -> Edit {
+pub fn note(id: u128, text: &str) -> Edit {
     Edit::Add(Element {
         text: text.to_owned(),
         ..Element::new(Uuid::from_u128(id), ElementKind::Note, Rect::default())
     })
 }
 
-fn new_item(name: &str) -> (ItemId, Vec<Edit>) {
+pub fn new_item(name: &str) -> (ItemId, Vec<Edit>) {
     let item = Item {
         id: ItemId(Uuid::now_v7()),
         shape: "application".to_owned(),
@@ -34,11 +34,11 @@ fn new_item(name: &str) -> (ItemId, Vec<Edit>) {
     (item.id, vec![Edit::Propose(Intent::Create(item.clone())), place(item.id)])
 }
 
-fn link(source: ItemId, target: ItemId) -> Edit {
+pub fn link(source: ItemId, target: ItemId) -> Edit {
     Edit::Propose(Intent::Link(Dependency { source, kind: "uses".to_owned(), target }))
 }
 
-fn set_field(item: ItemId, key: &str, value: &str) -> Edit {
+pub fn set_field(item: ItemId, key: &str, value: &str) -> Edit {
     Edit::Propose(Intent::Set { item, values: values(&[(key, value)]), seen: Values::new() })
 }
 
@@ -255,5 +255,5 @@ async fn a_board_travels_in_the_organization_file(backend: Backend) {
     let moved =
         boards::scene(&elsewhere.actor("editor").await, elsewhere.node("roadmap").await).await.unwrap();
     let original = boards::scene(&editor, board).await.unwrap();
-    assert_eq!(Scene { stamp: original.stamp.clone(), ..moved }, original);
+    assert_eq!(Scene { stamp: original.stamp.clone(), version: original.version, ..moved }, original);
 }

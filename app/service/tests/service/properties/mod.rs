@@ -1,5 +1,6 @@
 //! Property tests on seeded random input, across all layers of the service.
 
+mod editors;
 mod fuzzing;
 mod history;
 mod index;

@@ -96,7 +96,8 @@ struct Stretch {
 
 impl Room {
     pub fn enter(actor: &Actor, board: NodeId) -> Result<Arc<Self>> {
-        let (rooms, signals, name) = (actor.app.extension::<Rooms>()?, actor.app.signals(), topic(actor, board));
+        let (rooms, signals, name) =
+            (actor.app.extension::<Rooms>()?, actor.app.signals(), topic(actor, board));
         let allowance = rooms.allowances.get_or(actor.id(), || Allowance {
             watchers: Arc::new(Semaphore::new(WATCHERS)),
             hundreds: Arc::new(Semaphore::new(HUNDREDS)),
@@ -114,16 +115,27 @@ impl Room {
 
     /// A place for one more who watches.
     pub fn seat(&self, scene: &Scene) -> Result<OwnedSemaphorePermit, Problem> {
-        let full = |_| Problem::new(ProblemKind::Throttled, "Your organization has too many boards open to follow this one.");
+        let full = |_| {
+            Problem::new(
+                ProblemKind::Throttled,
+                "Your organization has too many boards open to follow this one.",
+            )
+        };
         if self.weight.get().is_none() {
             let hundreds = 1 + scene.layout.elements.len() as u32 / 100;
-            let _ = self.weight.set(self.allowance.hundreds.clone().try_acquire_many_owned(hundreds).map_err(full)?);
+            let _ = self
+                .weight
+                .set(self.allowance.hundreds.clone().try_acquire_many_owned(hundreds).map_err(full)?);
         }
         self.allowance.watchers.clone().try_acquire_owned().map_err(full)
     }
 
     /// Reads what has changed, unless someone has since the last signal, and since `not_before`.
-    pub async fn current(&self, actor: &Actor, not_before: Option<Instant>) -> Result<MappedMutexGuard<'_, State>> {
+    pub async fn current(
+        &self,
+        actor: &Actor,
+        not_before: Option<Instant>,
+    ) -> Result<MappedMutexGuard<'_, State>> {
         let signals = || self.topics.iter().map(|topic| *topic.count.borrow()).sum::<u64>();
         let (wanted, mut state) = (signals(), self.state.lock().await);
         let is_fresh = |&State { read: (at, signals), .. }: &State| {
@@ -141,7 +153,12 @@ impl Room {
 }
 
 /// It can be given up at any await, and leaves the state sound.
-async fn refresh(state: &mut Option<State>, tenant: &Tenant, head: &Head, read: (Instant, u64)) -> Result<()> {
+async fn refresh(
+    state: &mut Option<State>,
+    tenant: &Tenant,
+    head: &Head,
+    read: (Instant, u64),
+) -> Result<()> {
     let (board, index) = (head.row.id, tenant.index().await?);
     let state = match state {
         Some(state) if state.scene.version <= head.version() => state,
@@ -156,7 +173,9 @@ async fn refresh(state: &mut Option<State>, tenant: &Tenant, head: &Head, read: 
     state.index = index;
     if state.scene.version < head.version() {
         let stretch = match journal::between(tenant, board, state.scene.version, head.version()).await? {
-            Some(touched) if touched.ids.len() <= BATCH => follow_steps(&mut state.scene, tenant, head, touched).await?,
+            Some(touched) if touched.ids.len() <= BATCH => {
+                follow_steps(&mut state.scene, tenant, head, touched).await?
+            }
             _ => replace(&mut state.scene, reading::assemble(tenant, head).await?),
         };
         state.remember(stretch);
@@ -170,24 +189,35 @@ async fn refresh(state: &mut Option<State>, tenant: &Tenant, head: &Head, read: 
 
 /// Reads only what the steps have touched.
 async fn follow_steps(scene: &mut Scene, tenant: &Tenant, head: &Head, touched: Touched) -> Result<Stretch> {
-    let mut part = storage::part_of_layout(tenant, &head.row, Some(touched.ids.iter().copied().collect())).await?;
+    let mut part =
+        storage::part_of_layout(tenant, &head.row, Some(touched.ids.iter().copied().collect())).await?;
     let items = reading::items_on(tenant, &head.set, &scene.book, &mut part).await?;
-    let mut stretch = Stretch { from: scene.version, is_exact: !touched.links, indicators: touched.indicators, ..Stretch::default() };
+    let mut stretch = Stretch {
+        from: scene.version,
+        is_exact: !touched.links,
+        indicators: touched.indicators,
+        ..Stretch::default()
+    };
     if touched.links {
         let staying = scene.items.keys().filter(|id| !touched.ids.contains(&id.0));
-        let links = reading::links(tenant, &head.set, &staying.chain(items.keys()).copied().collect()).await?;
+        let links =
+            reading::links(tenant, &head.set, &staying.chain(items.keys()).copied().collect()).await?;
         let was = std::mem::replace(&mut scene.links, links);
         stretch.links = differing_links(&was, scene);
     }
-    for id in &touched.ids {
-        scene.layout.elements.remove(id);
-        scene.items.remove(&ItemId(*id));
+    // Not even the id of an item that is not on the board is sent.
+    for id in touched.ids {
+        let was_shown = scene.layout.elements.remove(&id).is_some();
+        stretch.ids.extend(
+            (was_shown || part.elements.contains_key(&id) || touched.removed.contains(&id)).then_some(id),
+        );
+        scene.items.remove(&ItemId(id));
     }
     scene.layout.elements.extend(part.elements);
     scene.items.extend(items);
     (scene.layout.indicators, scene.version) = (part.indicators, head.version());
     (scene.revision, scene.changes) = (head.set.row.revision, head.set.size());
-    Ok(Stretch { ids: touched.ids, ..stretch })
+    Ok(stretch)
 }
 
 fn replace(scene: &mut Scene, new: Scene) -> Stretch {
@@ -203,12 +233,16 @@ fn replace(scene: &mut Scene, new: Scene) -> Stretch {
     }
 }
 
-fn differing<'a, K: Ord + Clone, V: PartialEq>(was: &'a BTreeMap<K, V>, is: &'a BTreeMap<K, V>) -> impl Iterator<Item = K> {
+fn differing<'a, K: Ord + Clone, V: PartialEq>(
+    was: &'a BTreeMap<K, V>,
+    is: &'a BTreeMap<K, V>,
+) -> impl Iterator<Item = K> {
     was.keys().chain(is.keys()).filter(|key| was.get(key) != is.get(key)).cloned()
 }
 
 fn differing_links(was: &[wardroom_domain::boards::Link], scene: &Scene) -> BTreeSet<Dependency> {
-    let [was, is] = [was, &scene.links].map(|links| links.iter().map(|it| (&it.dependency, it.change)).collect::<BTreeMap<_, _>>());
+    let [was, is] = [was, &scene.links]
+        .map(|links| links.iter().map(|it| (&it.dependency, it.change)).collect::<BTreeMap<_, _>>());
     differing(&was, &is).cloned().collect()
 }
 
@@ -232,21 +266,30 @@ impl State {
             return None;
         }
         let first = self.log.iter().rposition(|it| it.from <= version).filter(|_| version < scene.version);
-        let Some(first) = first.filter(|&first| self.log[first].from == version || self.log[first].is_exact) else {
+        let Some(first) = first.filter(|&first| self.log[first].from == version || self.log[first].is_exact)
+        else {
             return Some(Update::Whole(Box::new(reading::for_reader(tenant, scene.clone(), can_edit))));
         };
         let since = || self.log.range(first..);
-        let element = |&id: &Uuid| (id, scene.layout.elements.get(&id).cloned(), scene.items.get(&ItemId(id)).cloned());
+        let element =
+            |&id: &Uuid| (id, scene.layout.elements.get(&id).cloned(), scene.items.get(&ItemId(id)).cloned());
         let link = |dependency: &Dependency| {
             let found = scene.links.binary_search_by(|link| link.dependency.cmp(dependency));
             (dependency.clone(), found.ok().map(|place| scene.links[place].clone()))
         };
         Some(Update::Patch(Box::new(Patch {
             version: scene.version,
-            elements: since().flat_map(|it| &it.ids).collect::<BTreeSet<_>>().into_iter().map(element).collect(),
+            elements: since()
+                .flat_map(|it| &it.ids)
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .map(element)
+                .collect(),
             links: since().flat_map(|it| &it.links).collect::<BTreeSet<_>>().into_iter().map(link).collect(),
             indicators: since().any(|it| it.indicators).then(|| scene.layout.indicators.clone()),
-            book: since().any(|it| it.book).then(|| if can_edit { &scene.book } else { &self.viewers_book }.clone()),
+            book: since()
+                .any(|it| it.book)
+                .then(|| if can_edit { &scene.book } else { &self.viewers_book }.clone()),
             revision: scene.revision,
             changes: scene.changes,
             committed: scene.committed,
