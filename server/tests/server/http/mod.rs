@@ -1,3 +1,4 @@
+mod boards;
 mod forms;
 pub mod pages;
 mod pictures;
