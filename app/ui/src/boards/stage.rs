@@ -64,7 +64,7 @@ impl Stage {
         found.map(|it| (Point::new(it.x(), it.y()), Point::new(it.width(), it.height()))).unwrap_or_default()
     }
 
-    fn in_window(self, event: &ev::MouseEvent) -> Point {
+    pub fn in_window(self, event: &ev::MouseEvent) -> Point {
         Point::new(event.client_x(), event.client_y()) - self.window().0
     }
 
@@ -152,7 +152,11 @@ impl Stage {
     }
 
     pub fn grab(self, event: &ev::PointerEvent) {
-        self.pointers.write_value().push((event.pointer_id(), self.in_window(event)));
+        self.grab_at(event.pointer_id(), self.in_window(event));
+    }
+
+    pub fn grab_at(self, pointer: i32, in_window: Point) {
+        self.pointers.write_value().push((pointer, in_window));
     }
 
     /// One pointer pans, and two also zoom. Returns whether the event's pointer is holding the board.

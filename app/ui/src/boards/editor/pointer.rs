@@ -77,6 +77,12 @@ pub fn press(editor: Editor, event: &PointerEvent) {
     stage.capture(event);
     editor.pointer.set(at);
     if event.button() != 0 || !event.is_primary() || cursor(editor) == "hand" {
+        // A second finger turns the first one's gesture into a pinch.
+        if let Some((first, at)) =
+            editor.finger.get_value().filter(|_| editor.gesture.read().is_some() && !event.is_primary())
+        {
+            stage.grab_at(first, at);
+        }
         editor.cancel_gesture();
         return stage.grab(event);
     }
@@ -100,6 +106,13 @@ pub fn press(editor: Editor, event: &PointerEvent) {
         (_, None) => press_on_nothing(editor, event, at),
     };
     editor.gesture.set(gesture);
+    note_finger(editor, event);
+}
+
+fn note_finger(editor: Editor, event: &PointerEvent) {
+    let finger =
+        (event.pointer_type() == "touch").then(|| (event.pointer_id(), editor.stage.in_window(event)));
+    editor.finger.set_value(finger);
 }
 
 fn press_on_nothing(editor: Editor, event: &PointerEvent, at: Point) -> Option<Gesture> {
@@ -119,6 +132,7 @@ pub fn drag_or_hover(editor: Editor, event: &PointerEvent) {
         return;
     }
     let at = editor.stage.locate(event);
+    note_finger(editor, event);
     match editor.gesture.get() {
         Some(Gesture::Move(id, from)) => {
             let has_strayed =

@@ -78,6 +78,8 @@ pub struct Editor {
     pub hovered: RwSignal<Option<Uuid>>,
     pub gesture: RwSignal<Option<Gesture>>,
     pub pointer: RwSignal<Point>,
+    /// If a finger makes the gesture: its id, and where it is in the window.
+    pub finger: StoredValue<Option<(i32, Point)>>,
     /// The elements that are being moved, and how far.
     pub lifted: RwSignal<BTreeSet<Uuid>>,
     pub offset: RwSignal<(i32, i32)>,
@@ -105,6 +107,7 @@ impl Editor {
             hovered: RwSignal::default(),
             gesture: RwSignal::default(),
             pointer: RwSignal::default(),
+            finger: StoredValue::default(),
             lifted: RwSignal::default(),
             offset: RwSignal::default(),
             holds_space: RwSignal::default(),
