@@ -24,6 +24,10 @@ export class Canvas {
     return this.person.main.getByRole("complementary");
   }
 
+  get alerts(): Locator {
+    return this.person.main.locator(".alerts");
+  }
+
   /** An item, note or dependency by the start of its description, such as `Ledger DB, Database, Changed`. */
   figure(description: string): Locator {
     const title = this.person.page.locator("title").filter({ hasText: new RegExp(`^${description}`) });
@@ -52,6 +56,17 @@ export class Canvas {
     const { x, y } = await middle(this.item(name));
     await this.person.page.mouse.click(x, y);
     await expect(this.panel.getByLabel("Name")).toHaveValue(name);
+  }
+
+  async selectNote(start: string): Promise<void> {
+    const { x, y } = await middle(this.figure(start).locator("rect"));
+    await this.person.page.mouse.click(x, y);
+  }
+
+  /** Types into a field of the Data Panel, and leaves it. */
+  async set(label: string, text: string): Promise<void> {
+    await this.panel.getByLabel(label, { exact: true }).fill(text);
+    await this.keys("Escape");
   }
 
   /** Drags a stencil from the palette, and types its name or text. */

@@ -207,7 +207,7 @@ test("a failed save is retried, and a refused one says what was written @javascr
   const canvas = await newBoard(person, "Offline");
 
   // The first step reaches the server, but its answer is lost.
-  await person.page.route("**/api/boards/save", (route) => route.fetch().then(() => route.abort()));
+  await person.page.route("**/api/boards/step", (route) => route.fetch().then(() => route.abort()));
   await canvas.draw("Service", "Queue", 300, 200);
   await canvas.is("Not saved yet");
   await expect(person.main.getByRole("alert")).toContainText("saving 2 edits is tried again");
@@ -238,7 +238,8 @@ test("presentation mode needs no wasm, and exports as SVG", async ({ demo, newPe
   await viewer.follow("Today", "Target landscape");
   await expect(canvas.figure("Cloud Ledger,")).toHaveCount(0);
 
-  const file = await viewer.download("Export as SVG");
+  await viewer.press("Export");
+  const file = await viewer.download("The board as SVG");
   await viewer.page.goto(`data:image/svg+xml,${encodeURIComponent(file)}`);
   await expect(viewer.page.locator("svg .item")).toHaveCount(9);
   await expect(viewer.page.locator("svg")).toContainText("before 2028-01-01 (3)");
