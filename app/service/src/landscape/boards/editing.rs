@@ -1,22 +1,22 @@
 //! Carrying out a step's edits on a board that may have moved on since its sender saw it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use wardroom_domain::{
     ItemId, Problem, ProblemKind,
     boards::{Edit, ElementKind, NOTE_LIMIT, Seen, TEXT},
     change_sets::{ChangeKind, Intent},
-    items::{Item, Values, value},
+    items::{Item, PlannedItem, Values, value},
     privileges::Privilege,
     shapes::NAME,
     text,
 };
 
 use super::{
-    merging,
+    journal, merging,
     work::{Loss, Work, item_is_gone},
 };
-use crate::Actor;
+use crate::{Actor, landscape::change_sets::Proposer};
 
 /// Intents that make a batch load the items that the edits may touch.
 pub(super) fn intents_to_load(edits: &[Edit], originals: &BTreeMap<ItemId, ItemId>) -> Vec<Intent> {
@@ -134,6 +134,10 @@ fn note_unseen_fields(work: &mut Work, id: ItemId, seen: Option<Values>) {
 fn duplicate(work: &mut Work, actor: &Actor, original: ItemId, mut copy: Item) -> Result<(), Problem> {
     let entry = work.batch.entry(original.0).cloned();
     let planned = work.batch.planned_item(original).filter(|_| work.layout.elements.contains_key(&original.0));
+    let is_current = |it: &PlannedItem| copy.values.iter().all(|(key, text)| value(&it.item.values, key) == text);
+    if !planned.as_ref().is_some_and(is_current) {
+        work.stale_copies.push((copy.id, original));
+    }
     if let Some(planned) = planned.filter(|it| it.item.shape == copy.shape) {
         let may_read = planned.change == Some(ChangeKind::Create) || actor.may(Privilege::ViewItemDetails, &[]);
         let shape = work.book.shape(&copy.shape)?;
@@ -149,5 +153,21 @@ fn duplicate(work: &mut Work, actor: &Actor, original: ItemId, mut copy: Item) -
     let is_new = !work.has_item(id);
     propose(work, &Intent::Create(copy))?;
     entry.into_iter().filter(|_| is_new).for_each(|entry| work.batch.credit(id.0, &entry.authors));
+    Ok(())
+}
+
+/// Nothing tells whose values a copy has if its original has moved on, so all who have had a hand in that are its authors.
+pub(super) async fn credit_stale_copies(work: &mut Work<'_>, actor: &Actor, board: uuid::Uuid) -> crate::Result<()> {
+    if work.stale_copies.is_empty() {
+        return Ok(());
+    }
+    let (index, mut hands) = (actor.index().await?, BTreeMap::<_, BTreeSet<_>>::new());
+    for (member, touched) in journal::after(actor, board, 0).await? {
+        touched.ids.into_iter().for_each(|id| _ = hands.entry(id).or_default().insert(member));
+    }
+    for (copy, original) in std::mem::take(&mut work.stale_copies) {
+        let members = hands.get(&original.0).into_iter().flatten().filter_map(|&id| index.people.members.with_id(id));
+        work.batch.credit(copy.0, &Vec::from_iter(members.map(|member| Proposer::of(&member.row))));
+    }
     Ok(())
 }

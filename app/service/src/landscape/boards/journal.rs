@@ -170,10 +170,10 @@ pub(super) async fn between(tenant: &Tenant, board: Uuid, from: i64, to: i64) ->
     Ok((covered == to - from).then_some(all))
 }
 
-/// Each step after a version, as its member and the elements whose text it wrote.
-pub(super) async fn writers(tenant: &Tenant, board: Uuid, after: i64) -> Result<Vec<(Uuid, Vec<Uuid>)>> {
-    let steps = of_board(tenant, board).filter(Column::Version.gt(after)).select_only().columns([Column::MemberId, Column::Touched]);
-    let read = |(member, touched): (Uuid, String)| Ok((member, serde_json::from_str::<Touched>(&touched)?.written));
+/// Each step after a version, with its member.
+pub(super) async fn after(tenant: &Tenant, board: Uuid, version: i64) -> Result<Vec<(Uuid, Touched)>> {
+    let steps = of_board(tenant, board).filter(Column::Version.gt(version)).select_only().columns([Column::MemberId, Column::Touched]);
+    let read = |(member, touched): (Uuid, String)| Ok((member, serde_json::from_str(&touched)?));
     steps.into_tuple().all(&tenant.db).await?.into_iter().map(read).collect()
 }
 

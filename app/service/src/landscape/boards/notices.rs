@@ -31,8 +31,11 @@ impl Losses {
     pub async fn attributed(tx: &Transaction, board: Uuid, losses: Vec<Loss>) -> Result<Self> {
         let mut of_element = BTreeMap::<Uuid, BTreeSet<Uuid>>::new();
         if losses.iter().any(|loss| matches!(loss.writers, Writers::Of(_))) {
-            for (member, written) in journal::writers(tx, board, 0).await? {
-                written.into_iter().for_each(|id| _ = of_element.entry(id).or_default().insert(member));
+            for (member, touched) in journal::after(tx, board, 0).await? {
+                touched
+                    .written
+                    .into_iter()
+                    .for_each(|id| _ = of_element.entry(id).or_default().insert(member));
             }
         }
         let index = tx.index().await?;
@@ -41,7 +44,10 @@ impl Losses {
                 Writers::Of(element) => of_element.get(element).cloned().unwrap_or_default(),
                 Writers::Authors(authors) => authors.iter().map(|author| author.member).collect(),
             };
-            let others = ids.into_iter().filter(|&id| id != tx.member.id).filter_map(|id| index.people.members.with_id(id));
+            let others = ids
+                .into_iter()
+                .filter(|&id| id != tx.member.id)
+                .filter_map(|id| index.people.members.with_id(id));
             let named = others.map(|member| (member.row.id, member.row.name.clone())).collect();
             (loss, named)
         };
@@ -54,7 +60,10 @@ impl Losses {
         removed.first()?;
         let who = names(removed.iter().flat_map(|(_, writers)| writers.values()));
         let texts = removed.iter().map(|(loss, _)| format!("{} in {}", text::quoted(&loss.text), loss.place));
-        Some(format!("This would also remove work by {who}: {}.", text::some_of(&Vec::from_iter(texts), 3, "and")))
+        Some(format!(
+            "This would also remove work by {who}: {}.",
+            text::some_of(&Vec::from_iter(texts), 3, "and")
+        ))
     }
 
     /// The writers are told of each loss, and the actor of each text that theirs has replaced.
@@ -62,18 +71,25 @@ impl Losses {
         let (name, mut told) = (&tx.member.name, BTreeMap::<Uuid, Vec<String>>::new());
         for (Loss { place, text, replaced_by, .. }, writers) in &self.0 {
             let theirs = match replaced_by {
-                Some(new) => format!("{name} replaced “{text}” with “{new}” in {place}, without having seen it."),
+                Some(new) => {
+                    format!("{name} replaced “{text}” with “{new}” in {place}, without having seen it.")
+                }
                 None => format!("{name} removed “{text}” in {place}."),
             };
             writers.keys().for_each(|&writer| told.entry(writer).or_default().push(theirs.clone()));
             if let Some(new) = replaced_by {
-                let own = format!("Your “{new}” replaced “{text}”, which {} had put in {place}.", names(writers.values()));
+                let own = format!(
+                    "Your “{new}” replaced “{text}”, which {} had put in {place}.",
+                    names(writers.values())
+                );
                 told.entry(tx.member.id).or_default().push(own);
             }
         }
         let joined = |(member, mut sentences): (Uuid, Vec<String>)| {
             let more = sentences.split_off(QUOTED.min(sentences.len())).len();
-            sentences.extend((more > 0).then(|| format!("So it went with {more} more. Versions has the board as it was.")));
+            sentences.extend(
+                (more > 0).then(|| format!("So it went with {more} more. Versions has the board as it was.")),
+            );
             (member, sentences.join("\n"))
         };
         add(tx, board, told.into_iter().map(joined).collect()).await
@@ -91,7 +107,13 @@ fn of_board(tenant: &Tenant, board: Uuid) -> Select<board_notice::Entity> {
 
 /// The oldest first.
 pub(super) async fn ids(tenant: &Tenant, board: Uuid) -> Result<Vec<Uuid>> {
-    Ok(of_board(tenant, board).select_only().column(Column::Id).order_by_asc(Column::Id).into_tuple().all(&tenant.db).await?)
+    Ok(of_board(tenant, board)
+        .select_only()
+        .column(Column::Id)
+        .order_by_asc(Column::Id)
+        .into_tuple()
+        .all(&tenant.db)
+        .await?)
 }
 
 pub(super) async fn all(tenant: &Tenant, board: Uuid) -> Result<Vec<board_notice::Model>> {
@@ -103,19 +125,32 @@ pub(super) async fn add(tx: &Transaction, board: Uuid, texts: Vec<(Uuid, String)
     if texts.is_empty() {
         return Ok(());
     }
-    let row = |(member_id, text)| board_notice::Model { organization_id: tx.id(), board_id: board, id: new_id(), member_id, text };
+    let row = |(member_id, text)| board_notice::Model {
+        organization_id: tx.id(),
+        board_id: board,
+        id: new_id(),
+        member_id,
+        text,
+    };
     insert(tx.writer(), &Vec::from_iter(texts.into_iter().map(row))).await?;
     if let Some(&last_too_old) = ids(tx, board).await?.iter().rev().nth(KEPT as usize) {
-        let old = tx.delete(board_notice::Entity).filter(Column::BoardId.eq(board)).filter(Column::Id.lte(last_too_old));
+        let old = tx
+            .delete(board_notice::Entity)
+            .filter(Column::BoardId.eq(board))
+            .filter(Column::Id.lte(last_too_old));
         old.exec(tx.writer()).await?;
     }
     Ok(())
 }
 
 pub async fn dismiss_notice(actor: &Actor, board: NodeId, notice: Uuid) -> Result<()> {
-    let (tx, _) = Transaction::begin_if(actor, async |actor| visibility::visible_node(actor, board).await).await?;
+    let (tx, _) =
+        Transaction::begin_if(actor, async |actor| visibility::visible_node(actor, board).await).await?;
     let tx = tx.concerning_only(topic(actor, board));
-    let own = tx.delete(board_notice::Entity).filter(Column::BoardId.eq(board.0)).filter(Column::MemberId.eq(tx.member.id));
+    let own = tx
+        .delete(board_notice::Entity)
+        .filter(Column::BoardId.eq(board.0))
+        .filter(Column::MemberId.eq(tx.member.id));
     own.filter(Column::Id.eq(notice)).exec(tx.writer()).await?;
     tx.commit_without_event().await
 }

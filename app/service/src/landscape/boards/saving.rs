@@ -85,7 +85,8 @@ async fn carry_out(actor: &Actor, id: NodeId, based: &BasedStep, can_wait: bool)
         return Ok(Outcome::Asks(question));
     }
 
-    let (trace, remark) = (Trace::of(&before, &work), work.is_partial.then(|| remark(&based.basis).to_owned()));
+    let (trace, remark) =
+        (Trace::of(&before, &work), work.is_partial.then(|| remark(&based.basis).to_owned()));
     let Work { batch, layout: after, .. } = work;
     let mut event = match batch.is_touched() {
         true => Some(batch.save(&tx, &mut head.set).await?),
@@ -111,8 +112,10 @@ async fn carry_out(actor: &Actor, id: NodeId, based: &BasedStep, can_wait: bool)
         upsert(tx.writer(), std::slice::from_ref(&head.row)).await?;
     }
     journal::append(&tx, id.0, based.id(), [version, head.version()], committed, &trace).await?;
-    let is_only_a_drag = event.as_ref().is_some_and(|it| it.summary().starts_with(DRAGGED)) && trace.indicators.is_none();
-    let is_joined = is_only_a_drag && audit::is_recent(&tx, tx.member.id, id.0, DRAGGED, tx.now.plus(-DRAGS_JOINED)).await?;
+    let is_only_a_drag =
+        event.as_ref().is_some_and(|it| it.summary().starts_with(DRAGGED)) && trace.indicators.is_none();
+    let is_joined = is_only_a_drag
+        && audit::is_recent(&tx, tx.member.id, id.0, DRAGGED, tx.now.plus(-DRAGS_JOINED)).await?;
     match event.filter(|_| !is_joined) {
         Some(event) => tx.commit(event).await?,
         None => tx.commit_without_event().await?,
@@ -123,7 +126,9 @@ async fn carry_out(actor: &Actor, id: NodeId, based: &BasedStep, can_wait: bool)
 fn check_size(step: &BoardStep) -> Result<(), Problem> {
     match (step.edits.len(), i64::try_from(step.number)) {
         (..=EDIT_LIMIT, Ok(_)) => Ok(()),
-        (_, Ok(_)) => Err(Problem::new(ProblemKind::TooLarge, format!("One step can have up to {EDIT_LIMIT} edits."))),
+        (_, Ok(_)) => {
+            Err(Problem::new(ProblemKind::TooLarge, format!("One step can have up to {EDIT_LIMIT} edits.")))
+        }
         (_, Err(_)) => Err(Problem::invalid("number", format!("A step’s number is at most {}.", i64::MAX))),
     }
 }
@@ -138,12 +143,20 @@ async fn work_out<'a>(
 ) -> Result<(Work<'a>, Option<Restoring>)> {
     let begin = async |intents: Vec<Intent>| -> Result<Work<'a>> {
         let batch = ProposalBatch::load(tx, book, set, &intents).await?;
-        Ok(Work { book, batch, layout: before.clone(), losses: Vec::new(), is_partial: false })
+        Ok(Work {
+            book,
+            batch,
+            layout: before.clone(),
+            losses: Vec::new(),
+            stale_copies: Vec::new(),
+            is_partial: false,
+        })
     };
     match *basis {
         Basis::Edits { ref seen, ref originals } => {
             let mut work = begin(editing::intents_to_load(&step.edits, originals)).await?;
             editing::apply(&mut work, tx, &step.edits, seen, originals)?;
+            editing::credit_stale_copies(&mut work, tx, set.row.id).await?;
             Ok((work, None))
         }
         Basis::Undoes(undone) => {
@@ -164,7 +177,8 @@ async fn work_out<'a>(
 /// An item that has been deleted or discarded leaves its element behind. Those go when their places are needed.
 async fn make_room(tx: &Transaction, set: &ChangeSet, before: &Layout, work: &mut Work<'_>) -> Result<()> {
     if work.layout.elements.len() > ELEMENT_LIMIT {
-        let alive: HashSet<ItemId> = set.planned_items(tx, &before.item_ids()).await?.iter().map(|it| it.item.id).collect();
+        let alive: HashSet<ItemId> =
+            set.planned_items(tx, &before.item_ids()).await?.iter().map(|it| it.item.id).collect();
         let is_left_behind = |id: ItemId| !alive.contains(&id) && work.batch.planned_item(id).is_none();
         work.layout.elements.retain(|_, element| !element.item().is_some_and(is_left_behind));
     }
@@ -173,7 +187,9 @@ async fn make_room(tx: &Transaction, set: &ChangeSet, before: &Layout, work: &mu
 
 fn remark(basis: &Basis) -> &'static str {
     match basis {
-        Basis::Edits { .. } => "Fields outside the Data Panel were left out, where you may not see them or they are not valid.",
+        Basis::Edits { .. } => {
+            "Fields outside the Data Panel were left out, where you may not see them or they are not valid."
+        }
         Basis::Undoes(_) => "What has been changed since was left as it is.",
         Basis::Restores(_) => "Restored, but for what is gone from the repository, or was too large to keep.",
     }

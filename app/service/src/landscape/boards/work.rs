@@ -15,6 +15,8 @@ pub(super) struct Work<'a> {
     pub batch: ProposalBatch<'a>,
     pub layout: Layout,
     pub losses: Vec<Loss>,
+    /// Each duplicate that no longer matches its original, with that.
+    pub stale_copies: Vec<(ItemId, ItemId)>,
     /// Something could not be taken or brought back.
     pub is_partial: bool,
 }

@@ -179,3 +179,13 @@ async fn a_duplicate_has_all_the_fields_that_its_editor_may_read(backend: Backen
         assert_eq!((stored.len(), desk.remarks.len()), (costs, 1 - costs), "{name}");
     }
 }
+
+#[apply(on_both_databases!)]
+async fn a_duplicate_that_arrives_after_its_original_has_gone_keeps_its_authors(backend: Backend) {
+    let (cast, (wiki, create), (copy, edits)) = (Cast::new(backend).await, new_item("Wiki"), new_item("Wiki"));
+    let (mut a, mut b) = two_editors(&cast, create).await;
+    a.replica.perform(edits, Basis::Edits { seen: Seen::new(), originals: [(copy, wiki)].into() }).unwrap();
+    b.undo().sync().await;
+    a.sync().await;
+    assert_eq!(explorer(&a).await, ["create Wiki by Editor, Lead"]);
+}
