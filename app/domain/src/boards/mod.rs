@@ -19,7 +19,7 @@ pub use layout::{BoardStep, ELEMENT_LIMIT, Edit, Element, ElementKind, Layout, N
 pub use news::{Around, BoardNotice, News, Patch, SELECTION_LIMIT, Update, Visitor};
 pub use replica::{Replica, Unsaved};
 pub use scene::{BoardPage, Lens, Link, Scene, Wire};
-pub use steps::{BasedStep, Basis, Outcome, Seen, StepId, TEXT};
+pub use steps::{BasedStep, Basis, Outcome, Seen, StepId, TEXT, link_key};
 pub use versions::{Version, VersionKind, VersionRow};
 
 pub use crate::released::boards::*;

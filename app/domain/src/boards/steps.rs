@@ -1,15 +1,15 @@
 //! A step together with what it was based on, so that the server can tell an edit from an accident.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{BoardStep, Edit, Scene};
+use super::{BoardStep, Edit, Link, Scene};
 use crate::{
     ItemId,
     change_sets::Intent,
-    items::{Item, Values, value},
+    items::{Dependency, Item, Values, value},
 };
 
 /// The key in [`Seen`] for a note's text or a frame's title.
@@ -17,6 +17,11 @@ pub const TEXT: &str = "text";
 
 /// The texts that an editor showed for what a step writes or removes, by the element's id.
 pub type Seen = BTreeMap<Uuid, Values>;
+
+/// The key in [`Seen`] for a proposed dependency of an item that is removed.
+pub fn link_key(Dependency { source, kind, target }: &Dependency) -> String {
+    format!("{source} {kind} {target}")
+}
 
 /// A step's editor and number.
 pub type StepId = (Uuid, u64);
@@ -84,20 +89,26 @@ pub enum Outcome {
 
 impl Scene {
     pub fn seen_for(&self, edits: &[Edit]) -> Seen {
-        let mut seen = Seen::new();
+        let (mut seen, mut going) = (Seen::new(), BTreeSet::new());
         for edit in edits {
             let (id, keys) = match edit {
                 &(Edit::Write(id, _) | Edit::Remove(id) | Edit::Propose(Intent::Delete(ItemId(id)))) => (id, None),
-                Edit::Propose(Intent::Set { item, values, .. }) => (item.0, Some(values.keys())),
+                Edit::Propose(Intent::Set { item, values, .. }) => (item.0, Some(values)),
                 _ => continue,
             };
             let texts = match (self.items.get(&ItemId(id)).map(|it| &it.item.values), keys, self.layout.elements.get(&id)) {
-                (Some(all), Some(keys), _) => keys.map(|key| (key.clone(), value(all, key).to_owned())).collect(),
+                (Some(all), Some(set), _) => set.keys().map(|key| (key.clone(), value(all, key).to_owned())).collect(),
                 (Some(all), None, _) => all.clone(),
                 (None, _, Some(element)) => Values::from([(TEXT.to_owned(), element.text.clone())]),
                 (None, _, None) => continue,
             };
             seen.entry(id).or_default().extend(texts);
+            going.extend(keys.is_none().then_some(id));
+        }
+        for Link { dependency, .. } in self.links.iter().filter(|link| link.change.is_some()) {
+            for end in [dependency.source.0, dependency.target.0].into_iter().filter(|end| going.contains(end)) {
+                seen.entry(end).or_default().insert(link_key(dependency), String::new());
+            }
         }
         seen
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use wardroom_domain::{
     ItemId, Problem, ProblemKind,
-    boards::{Edit, ElementKind, NOTE_LIMIT, Seen, TEXT},
+    boards::{Edit, ElementKind, NOTE_LIMIT, Seen, TEXT, link_key},
     change_sets::{ChangeKind, Intent},
     items::{Item, PlannedItem, Values, value},
     privileges::Privilege,
@@ -40,7 +40,7 @@ pub(super) fn apply(
     originals: &BTreeMap<ItemId, ItemId>,
 ) -> Result<(), Problem> {
     // What was seen holds for a thing's first edit. Later ones follow that.
-    let mut seen = seen.clone();
+    let (all_seen, mut seen, drawn) = (seen, seen.clone(), BTreeSet::from_iter(work.layout.item_ids()));
     for edit in edits {
         match edit {
             Edit::Propose(Intent::Create(copy)) if originals.contains_key(&copy.id) => {
@@ -68,6 +68,11 @@ pub(super) fn apply(
         }
         work.layout.apply(work.book, edit)?;
     }
+    work.note_lost_links(actor, |_, link| {
+        let ends = [link.source, link.target];
+        let has_seen = ends.iter().filter_map(|end| Some(all_seen.get(&end.0)?.contains_key(&link_key(link)))).max();
+        ends.iter().all(|end| drawn.contains(end)) && has_seen == Some(false)
+    });
     Ok(())
 }
 

@@ -13,22 +13,28 @@ use wardroom_domain::{
 use super::{
     journal::{Trace, Turn},
     merging,
-    work::{Loss, Work, Writers, intent_to_load},
+    work::{Loss, Work, intent_to_load},
 };
 use crate::{Actor, landscape::change_sets::Entry};
 
 pub(super) fn intents_to_load(trace: &Trace) -> Vec<Intent> {
     let entries = trace.entries.iter().filter_map(|turn| turn.before.as_ref().or(turn.after.as_ref()));
-    let returning = trace.elements.iter().filter(|turn| turn.after.is_none()).filter_map(|turn| turn.before.as_ref()?.item());
+    let returning = trace
+        .elements
+        .iter()
+        .filter(|turn| turn.after.is_none())
+        .filter_map(|turn| turn.before.as_ref()?.item());
     entries.map(intent_to_load).chain(returning.map(Intent::Keep)).collect()
 }
 
 pub(super) fn apply(work: &mut Work, actor: &Actor, trace: &Trace) -> Result<(), Problem> {
     // A dependency needs its items.
-    let is_link = |turn: &&Turn<Entry>| turn.before.iter().chain(&turn.after).any(|entry| entry.dependency.is_some());
+    let is_link =
+        |turn: &&Turn<Entry>| turn.before.iter().chain(&turn.after).any(|entry| entry.dependency.is_some());
     let (links, items): (Vec<_>, Vec<_>) = trace.entries.iter().partition(is_link);
     items.into_iter().chain(links).try_for_each(|turn| entry(work, turn))?;
-    note_lost_links(work, actor, trace);
+    let own: HashSet<_> = trace.entries.iter().map(|turn| turn.id).collect();
+    work.note_lost_links(actor, |id, _| !own.contains(&id));
     trace.elements.iter().try_for_each(|turn| element(work, turn))?;
     trace.indicators.iter().try_for_each(|[before, after]| indicators(work, before, after))
 }
@@ -46,11 +52,15 @@ fn entry(work: &mut Work, Turn { id, before, after }: &Turn<Entry>) -> Result<()
         _ if gist(now) == gist(before) => return Ok(()),
         _ if gist(now) == gist(after) => before.cloned().map(|mut entry| {
             let has_come_since = |author: &&_| after.is_none_or(|after| !after.authors.contains(author));
-            entry.credit_all(&Vec::from_iter(now.iter().flat_map(|now| &now.authors).filter(has_come_since).cloned()));
+            entry.credit_all(&Vec::from_iter(
+                now.iter().flat_map(|now| &now.authors).filter(has_come_since).cloned(),
+            ));
             entry
         }),
         Some(now) if before.is_none() && is_new(after) => {
-            let is_theirs = |(key, text): &(&String, &String)| after.and_then(|it| it.proposal.values.get(*key)) != Some(text);
+            let is_theirs = |(key, text): &(&String, &String)| {
+                after.and_then(|it| it.proposal.values.get(*key)) != Some(text)
+            };
             let theirs = now.proposal.values.iter().filter(is_theirs);
             work.losses.extend(theirs.map(|(key, text)| Loss::of_field(work.book, now, key, text)));
             None
@@ -71,13 +81,20 @@ fn entry(work: &mut Work, Turn { id, before, after }: &Turn<Entry>) -> Result<()
 }
 
 /// The entry with those fields put back that are still as the step left them. `None` if more than fields have changed.
-fn field_by_field(work: &mut Work, before: Option<&Entry>, after: Option<&Entry>, now: Option<&Entry>) -> Option<Entry> {
+fn field_by_field(
+    work: &mut Work,
+    before: Option<&Entry>,
+    after: Option<&Entry>,
+    now: Option<&Entry>,
+) -> Option<Entry> {
     let all = [before, after, now];
-    let is_update = |entry: Option<&Entry>| entry.is_none_or(|entry| entry.proposal.kind == ChangeKind::Update);
+    let is_update =
+        |entry: Option<&Entry>| entry.is_none_or(|entry| entry.proposal.kind == ChangeKind::Update);
     if !all.into_iter().all(is_new) && !all.into_iter().all(is_update) {
         return None;
     }
-    let [was, became, is] = all.map(|entry| entry.map_or_else(Values::new, |entry| entry.proposal.values.clone()));
+    let [was, became, is] =
+        all.map(|entry| entry.map_or_else(Values::new, |entry| entry.proposal.values.clone()));
     let mut entry = now.or(before)?.clone();
     entry.proposal.values = is.clone();
     for key in was.keys().chain(became.keys()).collect::<BTreeSet<_>>() {
@@ -91,29 +108,20 @@ fn field_by_field(work: &mut Work, before: Option<&Entry>, after: Option<&Entry>
         entry.proposal.values.remove(key);
         entry.proposal.values.extend(was.get(key).map(|text| (key.clone(), text.clone())));
         entry.proposal.base.retain(|field, _| field != key || field == NAME);
-        entry.proposal.base.extend(before.and_then(|it| Some((key.clone(), it.proposal.base.get(key)?.clone()))));
+        entry
+            .proposal
+            .base
+            .extend(before.and_then(|it| Some((key.clone(), it.proposal.base.get(key)?.clone()))));
     }
     entry.credit_all(before.map_or(&[], |before| &before.authors));
     Some(entry)
 }
 
-/// The dependencies that others have drawn to an item that goes.
-fn note_lost_links(work: &mut Work, actor: &Actor, trace: &Trace) {
-    let own: HashSet<_> = trace.entries.iter().map(|turn| turn.id).collect();
-    let lost = work.batch.changes().filter(|(id, _, now)| now.is_none() && !own.contains(id)).filter_map(|(_, was, _)| was);
-    let theirs = lost.filter(|link| link.authors.iter().any(|author| !author.is(&actor.member)));
-    work.losses.extend(theirs.map(|link| Loss {
-        place: "a dependency".to_owned(),
-        text: link.proposal.name().to_owned(),
-        replaced_by: None,
-        writers: Writers::Authors(link.authors.clone()),
-    }));
-}
-
 fn element(work: &mut Work, Turn { id, before, after }: &Turn<Element>) -> Result<(), Problem> {
     let wanted = match (before, after, work.layout.elements.get(id).cloned()) {
         (None, Some(after), Some(now)) => {
-            work.losses.extend((now.text != after.text && !now.text.is_empty()).then(|| Loss::of_element(&now)));
+            work.losses
+                .extend((now.text != after.text && !now.text.is_empty()).then(|| Loss::of_element(&now)));
             work.layout.elements.remove(id);
             return Ok(());
         }
@@ -143,7 +151,12 @@ fn part_by_part(before: &Element, after: &Element, now: &Element, is_partial: &m
     let merged = (now.kind == ElementKind::Note && before.text != after.text && now.text != after.text)
         .then(|| merging::without_conflict(&after.text, &before.text, &now.text));
     let text = merged.flatten().unwrap_or_else(|| back(all.map(|it| it.text.clone()), is_partial));
-    Element { area: Rect::new(x, y, width, height), text, colour: back(all.map(|it| it.colour), is_partial), ..now.clone() }
+    Element {
+        area: Rect::new(x, y, width, height),
+        text,
+        colour: back(all.map(|it| it.colour), is_partial),
+        ..now.clone()
+    }
 }
 
 fn indicators(work: &mut Work, before: &[Indicator], after: &[Indicator]) -> Result<(), Problem> {
@@ -158,7 +171,8 @@ fn indicators(work: &mut Work, before: &[Indicator], after: &[Indicator]) -> Res
             work.is_partial = true;
             continue;
         }
-        let place = [&**now, before].iter().find_map(|all| all.iter().position(|it| it.id == id)).unwrap_or(0);
+        let place =
+            [&**now, before].iter().find_map(|all| all.iter().position(|it| it.id == id)).unwrap_or(0);
         now.retain(|it| it.id != id);
         if let Some(was) = was {
             work.batch.guidelines().check("name", &was.name)?;

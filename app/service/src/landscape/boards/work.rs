@@ -5,10 +5,11 @@ use wardroom_domain::{
     ItemId, Problem, ProblemKind,
     boards::{Element, ElementKind, Layout},
     change_sets::Intent,
+    items::Dependency,
     shapes::ShapeBook,
 };
 
-use crate::landscape::change_sets::{Entry, ProposalBatch, Proposer};
+use crate::{Actor, landscape::change_sets::{Entry, ProposalBatch, Proposer}};
 
 pub(super) struct Work<'a> {
     pub book: &'a ShapeBook,
@@ -51,6 +52,19 @@ impl Loss {
 }
 
 impl Work<'_> {
+    /// Notes the dependencies that others have drawn to an item that goes, as far as `is_unseen` holds for them.
+    pub fn note_lost_links(&mut self, actor: &Actor, is_unseen: impl Fn(Uuid, &Dependency) -> bool) {
+        let lost = self.batch.changes().filter_map(|(_, was, now)| was.filter(|_| now.is_none()));
+        let lost = lost.filter(|link| link.dependency.as_ref().is_some_and(|it| is_unseen(link.subject, it)));
+        let theirs = lost.filter(|link| link.authors.iter().any(|author| !author.is(&actor.member)));
+        self.losses.extend(theirs.map(|link| Loss {
+            place: "the dependencies".to_owned(),
+            text: link.proposal.name().to_owned(),
+            replaced_by: None,
+            writers: Writers::Authors(link.authors.clone()),
+        }));
+    }
+
     pub fn has_item(&self, id: ItemId) -> bool {
         self.batch.planned_item(id).is_some()
     }

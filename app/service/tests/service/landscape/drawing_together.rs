@@ -189,3 +189,15 @@ async fn a_duplicate_that_arrives_after_its_original_has_gone_keeps_its_authors(
     a.sync().await;
     assert_eq!(explorer(&a).await, ["create Wiki by Editor, Lead"]);
 }
+
+#[apply(on_both_databases!)]
+async fn removing_an_item_asks_about_a_dependency_that_its_editor_has_not_seen(backend: Backend) {
+    let (cast, (wiki, create), (shop, other)) = (Cast::new(backend).await, new_item("Wiki"), new_item("Shop"));
+    let (mut a, mut b) = two_editors(&cast, [create, other].concat()).await;
+    a.edit(vec![Edit::Remove(wiki.0)]);
+    b.edit(vec![link(shop, wiki)]).sync().await;
+    a.sync().await;
+    assert_eq!(a.questions(), ["This would also remove work by Lead: “Shop → Uses → Wiki” in the dependencies."]);
+    a.answer(false).edit(vec![Edit::Remove(wiki.0)]).sync().await;
+    assert_eq!((a.questions().len(), a.scene().items.len()), (0, 1));
+}
