@@ -14,7 +14,7 @@ use wardroom_domain::{
 
 use super::{
     journal, merging,
-    work::{Loss, Work, item_is_gone},
+    work::{Loss, Work, Writers, item_is_gone, place_of},
 };
 use crate::{Actor, landscape::change_sets::Proposer};
 
@@ -100,13 +100,14 @@ fn written(work: &mut Work, id: uuid::Uuid, typed: &str, seen: Option<String>) -
 }
 
 fn set(work: &mut Work, intent: &Intent, item: ItemId, values: &Values, seen: &Values) -> Result<(), Problem> {
-    let was = work.batch.entry(item.0).cloned();
+    let (was, authors) = (work.batch.planned_item(item), work.batch.entry(item.0).map(|entry| entry.authors.clone()));
     propose(work, intent)?;
-    let (Some(was), Some(now)) = (was, work.batch.planned_item(item)) else { return Ok(()) };
-    for (key, text) in was.proposal.values.iter().filter(|(key, _)| values.contains_key(*key)) {
+    let (Some(was), Some(now)) = (was.map(|it| it.abridged(work.book).item), work.batch.planned_item(item)) else { return Ok(()) };
+    for (key, text) in was.values.iter().filter(|(key, _)| values.contains_key(*key)) {
         let new = value(&now.item.values, key);
-        if seen.get(key).is_some_and(|seen| seen != text) && new != text && !text.is_empty() {
-            work.losses.push(Loss { replaced_by: Some(new.to_owned()), ..Loss::of_field(work.book, &was, key, text) });
+        if seen.get(key).is_some_and(|seen| seen != text) && new != text {
+            let (place, writers) = (place_of(work.book, &was.shape, key, was.name()), Writers::Authors(authors.clone().unwrap_or_default()));
+            work.losses.push(Loss { place, text: text.clone(), replaced_by: Some(new.to_owned()), writers });
         }
     }
     Ok(())

@@ -45,8 +45,8 @@ impl Loss {
     }
 
     pub fn of_field(book: &ShapeBook, entry: &Entry, key: &str, text: &str) -> Self {
-        let label = book.shape(&entry.proposal.shape).map_or(key, |shape| shape.label_of(key));
-        let (place, writers) = (format!("{label} of {}", entry.proposal.name()), Writers::Authors(entry.authors.clone()));
+        let place = place_of(book, &entry.proposal.shape, key, entry.proposal.name());
+        let writers = Writers::Authors(entry.authors.clone());
         Self { place, text: text.to_owned(), replaced_by: None, writers }
     }
 }
@@ -68,6 +68,10 @@ impl Work<'_> {
     pub fn has_item(&self, id: ItemId) -> bool {
         self.batch.planned_item(id).is_some()
     }
+}
+
+pub(super) fn place_of(book: &ShapeBook, shape: &str, key: &str, item: &str) -> String {
+    format!("{} of {item}", book.shape(shape).map_or(key, |shape| shape.label_of(key)))
 }
 
 pub(super) fn item_is_gone() -> Problem {

@@ -121,7 +121,8 @@ async fn edits_wait_for_a_submission_to_be_decided_and_undo_ends_at_its_commit(b
     let (cast, (wiki, create)) = (Cast::new(backend).await, new_item("Wiki"));
     let (mut a, mut b) = two_editors(&cast, create).await;
     a.edit(vec![set_field(wiki, "owner", "Bo")]);
-    let id = approval::submit(&b.actor, ChangeSetId(b.board.0), 1, &[address("approver")], "").await.unwrap();
+    b.edit(vec![set_field(wiki, "owner", "Cy")]).sync().await;
+    let id = approval::submit(&b.actor, ChangeSetId(b.board.0), 2, &[address("approver")], "").await.unwrap();
     a.sync().await;
     assert!(a.replica.is_held() && a.scene().items[&wiki].item.values["owner"] == "Bo");
     approval::approve(&cast.actor("approver").await, id, "").await.unwrap();
@@ -130,6 +131,7 @@ async fn edits_wait_for_a_submission_to_be_decided_and_undo_ends_at_its_commit(b
     a.fetch().await;
     a.sync().await;
     assert_eq!(explorer(&a).await, ["update Wiki by Editor"]);
+    assert_eq!(a.told(), ["Your “Bo” replaced “Cy”, which someone had put in Owner of Wiki."]);
     a.undo().sync().await;
     assert_eq!((a.scene().changes, a.replica.undo()), (0, Ok(false)));
 }
