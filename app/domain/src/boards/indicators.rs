@@ -185,6 +185,25 @@ impl Indicator {
         Ok(self)
     }
 
+    /// All that defines it: `Risk: Border by criticality; High in Red`.
+    pub fn in_words(&self) -> String {
+        let rule = |rule: &Rule| {
+            let symbol = if self.effect == Effect::Symbol {
+                format!(" with {}", rule.symbol.label())
+            } else {
+                String::new()
+            };
+            format!("; {} in {}{symbol}", rule.in_words(self.kind), rule.colour.label())
+        };
+        format!(
+            "{}: {} by {}{}",
+            self.name,
+            self.effect.label(),
+            self.field,
+            String::from_iter(self.rules.iter().map(rule))
+        )
+    }
+
     pub fn rule_for(&self, book: &ShapeBook, item: &Item) -> Option<&Rule> {
         book.shape(&item.shape)
             .ok()?

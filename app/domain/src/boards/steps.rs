@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{BoardStep, Edit, Link, Scene};
+use super::{BoardStep, Edit, Indicator, Link, Scene};
 use crate::{
     ItemId,
     change_sets::Intent,
     items::{Dependency, Item, Values, value},
 };
 
-/// The key in [`Seen`] for a note's text or a frame's title.
+/// The key in [`Seen`] for a note's text, a frame's title, or an indicator in words.
 pub const TEXT: &str = "text";
 
 /// The texts that an editor showed for what a step writes or removes, by the element's id.
@@ -58,7 +58,8 @@ impl BasedStep {
 
     /// Without the edits that the server has no use for.
     pub fn to_send(&self) -> Self {
-        let edits = if matches!(self.basis, Basis::Edits { .. }) { self.step.edits.clone() } else { Vec::new() };
+        let edits =
+            if matches!(self.basis, Basis::Edits { .. }) { self.step.edits.clone() } else { Vec::new() };
         Self { step: BoardStep { edits, ..self.step }, basis: self.basis.clone(), insists: self.insists }
     }
 
@@ -67,6 +68,7 @@ impl BasedStep {
         let texts: Vec<&String> = match (&self.basis, self.step.edits.as_slice()) {
             (Basis::Undoes(_), _) => Vec::new(),
             (_, [Edit::Write(_, text)]) => vec![text],
+            (_, [Edit::SetIndicator(indicator)]) => return format!(" You wrote: {}", indicator.in_words()),
             (_, [Edit::Propose(Intent::Set { values, .. } | Intent::Create(Item { values, .. })), ..]) => {
                 values.values().collect()
             }
@@ -92,12 +94,25 @@ impl Scene {
         let (mut seen, mut going) = (Seen::new(), BTreeSet::new());
         for edit in edits {
             let (id, keys) = match edit {
-                &(Edit::Write(id, _) | Edit::Remove(id) | Edit::Propose(Intent::Delete(ItemId(id)))) => (id, None),
+                &(Edit::Write(id, _) | Edit::Remove(id) | Edit::Propose(Intent::Delete(ItemId(id)))) => {
+                    (id, None)
+                }
                 Edit::Propose(Intent::Set { item, values, .. }) => (item.0, Some(values)),
+                &(Edit::SetIndicator(Indicator { id, .. }) | Edit::RemoveIndicator(id)) => {
+                    let shown = self.layout.indicators.iter().find(|it| it.id == id);
+                    seen.extend(shown.map(|it| (id, Values::from([(TEXT.to_owned(), it.in_words())]))));
+                    continue;
+                }
                 _ => continue,
             };
-            let texts = match (self.items.get(&ItemId(id)).map(|it| &it.item.values), keys, self.layout.elements.get(&id)) {
-                (Some(all), Some(set), _) => set.keys().map(|key| (key.clone(), value(all, key).to_owned())).collect(),
+            let texts = match (
+                self.items.get(&ItemId(id)).map(|it| &it.item.values),
+                keys,
+                self.layout.elements.get(&id),
+            ) {
+                (Some(all), Some(set), _) => {
+                    set.keys().map(|key| (key.clone(), value(all, key).to_owned())).collect()
+                }
                 (Some(all), None, _) => all.clone(),
                 (None, _, Some(element)) => Values::from([(TEXT.to_owned(), element.text.clone())]),
                 (None, _, None) => continue,
@@ -106,7 +121,9 @@ impl Scene {
             going.extend(keys.is_none().then_some(id));
         }
         for Link { dependency, .. } in self.links.iter().filter(|link| link.change.is_some()) {
-            for end in [dependency.source.0, dependency.target.0].into_iter().filter(|end| going.contains(end)) {
+            for end in
+                [dependency.source.0, dependency.target.0].into_iter().filter(|end| going.contains(end))
+            {
                 seen.entry(end).or_default().insert(link_key(dependency), String::new());
             }
         }

@@ -62,7 +62,11 @@ pub(super) fn apply(
                 work.layout.apply(work.book, &Edit::Write(*id, text))?;
                 continue;
             }
-            Edit::SetIndicator(indicator) => work.batch.guidelines().check("name", &indicator.name)?,
+            Edit::SetIndicator(indicator) => {
+                work.batch.guidelines().check("name", &indicator.name)?;
+                note_unseen_indicator(work, indicator.id, seen.remove(&indicator.id), Some(indicator.in_words()));
+            }
+            &Edit::RemoveIndicator(id) => note_unseen_indicator(work, id, seen.remove(&id), None),
             &Edit::Remove(id) => remove(work, ItemId(id), seen.remove(&id)),
             _ => {}
         }
@@ -121,6 +125,14 @@ fn remove(work: &mut Work, id: ItemId, seen: Option<Values>) {
     if work.batch.planned_item(id).is_some_and(|it| it.change == Some(ChangeKind::Create)) {
         note_unseen_fields(work, id, seen);
         work.batch.take_back(id.0);
+    }
+}
+
+fn note_unseen_indicator(work: &mut Work, id: uuid::Uuid, seen: Option<Values>, replaced_by: Option<String>) {
+    let Some((now, seen)) = work.layout.indicators.iter().find(|it| it.id == id).zip(seen) else { return };
+    let text = now.in_words();
+    if text != value(&seen, TEXT) && replaced_by.as_ref() != Some(&text) {
+        work.losses.push(Loss { place: "the indicators".to_owned(), text, replaced_by, writers: Writers::Of(id) });
     }
 }
 

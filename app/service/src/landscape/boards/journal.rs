@@ -53,7 +53,7 @@ pub(super) struct Touched {
     pub ids: BTreeSet<Uuid>,
     /// Of the elements that it removed.
     pub removed: BTreeSet<Uuid>,
-    /// Of the elements whose text it wrote.
+    /// Of the elements whose text it wrote, and the indicators that it defined.
     pub written: Vec<Uuid>,
     /// Whether other dependencies may show after it.
     pub links: bool,
@@ -63,10 +63,15 @@ pub(super) struct Touched {
 impl Trace {
     pub fn of(before: &Layout, work: &Work) -> Self {
         let (was, is) = (&before.elements, &work.layout.elements);
-        let changed = is.keys().filter(|id| was.get(id) != is.get(id)).chain(was.keys().filter(|id| !is.contains_key(id)));
+        let changed = is
+            .keys()
+            .filter(|id| was.get(id) != is.get(id))
+            .chain(was.keys().filter(|id| !is.contains_key(id)));
         let indicators = [&before.indicators, &work.layout.indicators];
         Self {
-            elements: changed.map(|&id| Turn { id, before: was.get(&id).cloned(), after: is.get(&id).cloned() }).collect(),
+            elements: changed
+                .map(|&id| Turn { id, before: was.get(&id).cloned(), after: is.get(&id).cloned() })
+                .collect(),
             entries: (work.batch.changes().filter(|(_, before, after)| before != after))
                 .map(|(id, before, after)| Turn { id, before: before.cloned(), after: after.cloned() })
                 .collect(),
@@ -81,11 +86,17 @@ impl Trace {
             touched.ids.insert(*id);
             touched.removed.extend(is.is_none().then_some(*id));
             touched.written.extend((is.is_some_and(|is| !is.is_empty()) && was != is).then_some(*id));
-            touched.links |= was.is_some() != is.is_some() && before.iter().chain(after).any(|it| it.item().is_some());
+            touched.links |=
+                was.is_some() != is.is_some() && before.iter().chain(after).any(|it| it.item().is_some());
+        }
+        if let Some([before, after]) = &self.indicators {
+            touched.written.extend(after.iter().filter(|it| !before.contains(it)).map(|it| it.id));
         }
         for Turn { id, before, after } in &self.entries {
             let is_link = before.iter().chain(after).any(|entry| entry.dependency.is_some());
-            let is_new = |entry: &Option<Entry>| entry.as_ref().is_some_and(|it| it.proposal.kind == ChangeKind::Create);
+            let is_new = |entry: &Option<Entry>| {
+                entry.as_ref().is_some_and(|it| it.proposal.kind == ChangeKind::Create)
+            };
             touched.ids.extend((!is_link).then_some(*id));
             touched.links |= is_link || is_new(before) != is_new(after);
         }
@@ -99,7 +110,9 @@ fn of_board(tenant: &Tenant, board: Uuid) -> Select<board_step::Entity> {
 
 /// Whether this step of its editor's, or a later one, has been saved.
 pub(super) async fn has(tenant: &Tenant, board: Uuid, (editor, number): StepId) -> Result<bool> {
-    let later = of_board(tenant, board).filter(Column::Editor.eq(editor)).filter(Column::Number.gte(number.cast_signed()));
+    let later = of_board(tenant, board)
+        .filter(Column::Editor.eq(editor))
+        .filter(Column::Number.gte(number.cast_signed()));
     Ok(later.select_only().column(Column::Number).into_tuple::<i64>().one(&tenant.db).await?.is_some())
 }
 
@@ -133,26 +146,40 @@ pub(super) async fn append(
 }
 
 async fn trim(tx: &Transaction, board: Uuid) -> Result<()> {
-    let sizes = of_board(tx, board).select_only().columns([Column::Version, Column::Size]).order_by_desc(Column::Version);
+    let sizes = of_board(tx, board)
+        .select_only()
+        .columns([Column::Version, Column::Size])
+        .order_by_desc(Column::Version);
     let (sizes, mut bytes): (Vec<(i64, i64)>, i64) = (sizes.into_tuple().all(&tx.db).await?, 0);
     let first_too_many = sizes.into_iter().enumerate().find(|&(place, (_, size))| {
         bytes += size;
         place >= STEPS_KEPT || (place > 0 && bytes > BYTES_KEPT)
     });
     if let Some((_, (version, _))) = first_too_many {
-        let older = tx.delete(board_step::Entity).filter(Column::BoardId.eq(board)).filter(Column::Version.lte(version));
+        let older = tx
+            .delete(board_step::Entity)
+            .filter(Column::BoardId.eq(board))
+            .filter(Column::Version.lte(version));
         older.exec(tx.writer()).await?;
     }
     Ok(())
 }
 
 /// The trace of one of the member's own steps since the latest commit.
-pub(super) async fn to_undo(tx: &Transaction, board: Uuid, (editor, number): StepId, committed: i64) -> Result<Trace> {
-    let step = of_board(tx, board).filter(Column::Editor.eq(editor)).filter(Column::Number.eq(number.cast_signed()));
+pub(super) async fn to_undo(
+    tx: &Transaction,
+    board: Uuid,
+    (editor, number): StepId,
+    committed: i64,
+) -> Result<Trace> {
+    let step =
+        of_board(tx, board).filter(Column::Editor.eq(editor)).filter(Column::Number.eq(number.cast_signed()));
     match step.filter(Column::MemberId.eq(tx.member.id)).one(&tx.db).await? {
         Some(row) if row.committed == committed => Ok(serde_json::from_str(&row.trace)?),
         Some(_) => Err(Problem::conflict("Changes have been committed since, and undo ends there.").into()),
-        None => Err(Problem::conflict("That step is no longer on record. Versions has earlier states.").into()),
+        None => {
+            Err(Problem::conflict("That step is no longer on record. Versions has earlier states.").into())
+        }
     }
 }
 
@@ -165,14 +192,18 @@ pub(super) async fn between(tenant: &Tenant, board: Uuid, from: i64, to: i64) ->
         let Touched { ids, removed, links, indicators, .. } = serde_json::from_str(&touched)?;
         all.ids.extend(ids);
         all.removed.extend(removed);
-        (all.links, all.indicators, covered) = (all.links || links, all.indicators || indicators, covered + after - before);
+        (all.links, all.indicators, covered) =
+            (all.links || links, all.indicators || indicators, covered + after - before);
     }
     Ok((covered == to - from).then_some(all))
 }
 
 /// Each step after a version, with its member.
 pub(super) async fn after(tenant: &Tenant, board: Uuid, version: i64) -> Result<Vec<(Uuid, Touched)>> {
-    let steps = of_board(tenant, board).filter(Column::Version.gt(version)).select_only().columns([Column::MemberId, Column::Touched]);
+    let steps = of_board(tenant, board)
+        .filter(Column::Version.gt(version))
+        .select_only()
+        .columns([Column::MemberId, Column::Touched]);
     let read = |(member, touched): (Uuid, String)| Ok((member, serde_json::from_str(&touched)?));
     steps.into_tuple().all(&tenant.db).await?.into_iter().map(read).collect()
 }

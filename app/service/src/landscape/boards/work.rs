@@ -9,7 +9,10 @@ use wardroom_domain::{
     shapes::ShapeBook,
 };
 
-use crate::{Actor, landscape::change_sets::{Entry, ProposalBatch, Proposer}};
+use crate::{
+    Actor,
+    landscape::change_sets::{Entry, ProposalBatch, Proposer},
+};
 
 pub(super) struct Work<'a> {
     pub book: &'a ShapeBook,
@@ -33,7 +36,7 @@ pub(super) struct Loss {
 }
 
 pub(super) enum Writers {
-    /// Those whose steps wrote this element's text.
+    /// Those whose steps wrote this element's text, or this indicator.
     Of(Uuid),
     Authors(Vec<Proposer>),
 }
@@ -41,7 +44,12 @@ pub(super) enum Writers {
 impl Loss {
     pub fn of_element(element: &Element) -> Self {
         let place = if element.kind == ElementKind::Frame { "the title of a frame" } else { "a note" };
-        Self { place: place.to_owned(), text: element.text.clone(), replaced_by: None, writers: Writers::Of(element.id) }
+        Self {
+            place: place.to_owned(),
+            text: element.text.clone(),
+            replaced_by: None,
+            writers: Writers::Of(element.id),
+        }
     }
 
     pub fn of_field(book: &ShapeBook, entry: &Entry, key: &str, text: &str) -> Self {

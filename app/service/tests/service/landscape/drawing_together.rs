@@ -141,12 +141,18 @@ async fn undo_is_for_ones_own_steps_and_puts_an_indicator_in_its_place(backend: 
     let cast = Cast::new(backend).await;
     let subject = Indicator::subjects(&Default::default()).into_iter().find(|it| it.key == "criticality").unwrap();
     let indicators = [7, 8, 9].map(|id| Indicator::suggested(Uuid::from_u128(id), &subject));
-    let (a, mut b) = two_editors(&cast, indicators.clone().map(Edit::SetIndicator).into()).await;
+    let (mut a, mut b) = two_editors(&cast, indicators.clone().map(Edit::SetIndicator).into()).await;
     b.edit(vec![Edit::RemoveIndicator(indicators[1].id)]).sync().await;
     let undo = b.undo().replica.next_step().cloned().unwrap();
     assert!(a.deliver(&undo).await.unwrap_err().message.contains("no longer on record"));
     b.sync().await;
     assert_eq!(b.scene().layout.indicators, indicators);
+
+    let renamed = |name: &str| vec![Edit::SetIndicator(Indicator { name: name.to_owned(), ..indicators[0].clone() })];
+    b.edit(renamed("Risk")).sync().await;
+    a.edit(renamed("Danger")).sync().await;
+    b.sync().await;
+    assert!(b.told()[0].starts_with("Editor replaced “Risk: Background by criticality; "), "{:?}", b.told());
 }
 
 #[apply(on_both_databases!)]

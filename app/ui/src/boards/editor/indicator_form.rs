@@ -1,7 +1,7 @@
 //! Defining one indicator.
 
 use wardroom_domain::{
-    boards::{Edit, Effect, Indicator, Rule, Test},
+    boards::{Edit, Effect, Indicator, Rule, TEXT, Test},
     shapes::{self, Colour, FieldKind, Symbol},
 };
 
@@ -34,7 +34,12 @@ pub fn form(editor: Editor, start: Indicator, close: impl Fn() + Copy + Send + S
     let (draft, error) = (RwSignal::new(start.clone()), RwSignal::new(None::<String>));
     leptos::prelude::Effect::new(move || {
         let typed = draft.get();
-        editor.indicator.write().iter_mut().filter(|kept| kept.id == typed.id).for_each(|kept| *kept = typed.clone());
+        editor
+            .indicator
+            .write()
+            .iter_mut()
+            .filter(|kept| kept.id == typed.id)
+            .for_each(|kept| *kept = typed.clone());
     });
     let place_of = move |it: &Indicator| {
         subjects.read_value().iter().position(|field| (&field.key, field.kind) == (&it.field, it.kind))
@@ -57,7 +62,10 @@ pub fn form(editor: Editor, start: Indicator, close: impl Fn() + Copy + Send + S
         if was.as_ref().is_none_or(|was| was.effect != typed.effect) {
             next.effect = typed.effect;
         }
-        if was.is_some_and(|was| was.rules != typed.rules) && typed.kind == field.kind && field.kind != FieldKind::Choice {
+        if was.is_some_and(|was| was.rules != typed.rules)
+            && typed.kind == field.kind
+            && field.kind != FieldKind::Choice
+        {
             next.rules = typed.rules;
         }
         draft.set(next);
@@ -91,7 +99,12 @@ pub fn form(editor: Editor, start: Indicator, close: impl Fn() + Copy + Send + S
     };
     let save = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
-        match editor.attempt(vec![Edit::SetIndicator(draft.get())]) {
+        let id = draft.read().id;
+        match editor.attempt_typed(
+            Edit::SetIndicator(draft.get()),
+            (id, TEXT),
+            editor.indicator_was.get_value(),
+        ) {
             Ok(()) => close(),
             Err(problem) => error.set(Some(problem.message)),
         }

@@ -13,7 +13,8 @@ use crate::{
 
 pub fn panel(editor: Editor) -> AnyView {
     let all = Memo::new(move |_| editor.scene.read().layout.indicators.clone());
-    let (open, draft) = (Memo::new(move |_| editor.indicator.read().as_ref().map(|it| it.id)), editor.indicator);
+    let (open, draft) =
+        (Memo::new(move |_| editor.indicator.read().as_ref().map(|it| it.id)), editor.indicator);
     let row = move |indicator: Indicator| {
         let (id, name) = (indicator.id, indicator.name.clone());
         let switch = move |_| editor.lens.update(|lens| _ = lens.off.remove(&id) || lens.off.insert(id));
@@ -34,7 +35,10 @@ pub fn panel(editor: Editor) -> AnyView {
                     icons::LuPencil,
                     &format!("Edit {name}"),
                     None,
-                    move || draft.set(Some(indicator.clone())),
+                    move || {
+                        editor.indicator_was.set_value(indicator.in_words());
+                        draft.set(Some(indicator.clone()))
+                    },
                 )}
                 {tool(
                     icons::LuTrash2,

@@ -88,6 +88,8 @@ pub struct Editor {
     pub drafts: RwSignal<BTreeMap<String, bool>>,
     /// The indicator that is being defined. It is here so that it outlives a look at another tab.
     pub indicator: RwSignal<Option<Indicator>>,
+    /// That indicator in words, as it was when its form was opened.
+    pub indicator_was: StoredValue<String>,
 }
 
 impl Editor {
@@ -113,6 +115,7 @@ impl Editor {
             holds_space: RwSignal::default(),
             drafts: RwSignal::default(),
             indicator: RwSignal::default(),
+            indicator_was: StoredValue::default(),
         }
     }
 
@@ -132,7 +135,12 @@ impl Editor {
     }
 
     /// Saves what was typed over the text `key` of an element. `began_with` is what stood there when the typing began.
-    pub fn attempt_typed(self, edit: Edit, (id, key): (Uuid, &str), began_with: String) -> Result<(), Problem> {
+    pub fn attempt_typed(
+        self,
+        edit: Edit,
+        (id, key): (Uuid, &str),
+        began_with: String,
+    ) -> Result<(), Problem> {
         let basis = Basis::seen([(id, Values::from([(key.to_owned(), began_with)]))].into());
         self.live.get_value().change(|replica| replica.perform_typed(vec![edit], basis))
     }
