@@ -1,6 +1,6 @@
 //! The news of an open board: as server-sent events or, where a proxy holds those back, one answer at a time.
 
-use std::{convert::Infallible, sync::Arc, time::Duration};
+use std::{sync::Arc, time::Duration};
 
 use axum::{
     Extension, Json,
@@ -60,13 +60,15 @@ async fn live(
         let waits = !option("wait").is_empty() && first == News::default();
         Ok(Json(if waits { feed.next().await? } else { first }).into_response())
     };
-    answer.await.unwrap_or_else(|Failure(problem)| (functions::status(&problem), Json(Failure(problem))).into_response())
+    answer.await.unwrap_or_else(|Failure(problem)| {
+        (functions::status(&problem), Json(Failure(problem))).into_response()
+    })
 }
 
 /// A stream just ends when it is refused. The browser then asks once, and gets the reason.
 fn streamed(first: News, feed: Feed) -> Response {
     let later = stream::unfold(feed, async |mut feed| Some((feed.next().await.ok()?, feed)));
-    let event = |news: News| Ok::<_, Infallible>(Event::default().data(serde_json::json!(news).to_string()));
+    let event = |news: News| serde_json::to_string(&news).map(|json| Event::default().data(json));
     ([("x-accel-buffering", "no")], Sse::new(stream::iter([first]).chain(later).map(event))).into_response()
 }
 
@@ -97,7 +99,11 @@ impl Feed {
 
     /// As a new request would, with the session as it is stored by now.
     async fn enter_anew(&mut self) -> Result<(), Failure> {
-        let context = RequestContext::new(self.site.app.clone(), self.client, sign_ins::reopened(&self.site, self.sign_in));
+        let context = RequestContext::new(
+            self.site.app.clone(),
+            self.client,
+            sign_ins::reopened(&self.site, self.sign_in),
+        );
         let actor = context.actor(self.actor.slug()).await?;
         if actor.member_id() != self.actor.member_id() {
             return Err(Problem::not_found().into());

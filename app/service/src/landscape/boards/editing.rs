@@ -18,6 +18,9 @@ use super::{
 };
 use crate::{Actor, landscape::change_sets::Proposer};
 
+/// Merging takes time under the lock. The editor writes one text a step.
+const MERGE_LIMIT: usize = 20;
+
 /// Intents that make a batch load the items that the edits may touch.
 pub(super) fn intents_to_load(edits: &[Edit], originals: &BTreeMap<ItemId, ItemId>) -> Vec<Intent> {
     let of = |edit: &Edit| match edit {
@@ -39,6 +42,9 @@ pub(super) fn apply(
     seen: &Seen,
     originals: &BTreeMap<ItemId, ItemId>,
 ) -> Result<(), Problem> {
+    if edits.iter().filter(|edit| matches!(edit, Edit::Write(id, _) if seen.contains_key(id))).count() > MERGE_LIMIT {
+        return Err(Problem::new(ProblemKind::TooLarge, format!("One step can have up to {MERGE_LIMIT} texts merged.")));
+    }
     // What was seen holds for a thing's first edit. Later ones follow that.
     let (all_seen, mut seen, drawn) = (seen, seen.clone(), BTreeSet::from_iter(work.layout.item_ids()));
     for edit in edits {

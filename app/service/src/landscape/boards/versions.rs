@@ -31,7 +31,7 @@ const INTERVAL: i64 = 600;
 const KEPT: usize = 50;
 const BYTES_KEPT: i64 = 50 << 20;
 /// In bytes: about what the largest board takes while its version is made.
-const MEMORY: usize = 32 << 20;
+const MEMORY: usize = 16 << 20;
 
 fn of_board(tenant: &Tenant, board: Uuid) -> Select<board_version::Entity> {
     tenant.find(board_version::Entity).filter(Column::BoardId.eq(board))
@@ -39,10 +39,15 @@ fn of_board(tenant: &Tenant, board: Uuid) -> Select<board_version::Entity> {
 
 /// Each with the board's version and its size, the latest first.
 async fn outlines(tenant: &Tenant, board: Uuid, most: Option<u64>) -> Result<Vec<(VersionRow, i64, i64)>> {
-    let columns = [Column::Id, Column::Kind, Column::Name, Column::Author, Column::At, Column::Version, Column::Size];
+    let columns =
+        [Column::Id, Column::Kind, Column::Name, Column::Author, Column::At, Column::Version, Column::Size];
     let rows = of_board(tenant, board).select_only().columns(columns).order_by_desc(Column::Id).limit(most);
     let read = |(id, kind, name, author, at, version, size): (_, String, _, _, _, _, _)| {
-        Ok((VersionRow { id, kind: VersionKind::parse("kind", &kind)?, name, author, at: Timestamp(at) }, version, size))
+        Ok((
+            VersionRow { id, kind: VersionKind::parse("kind", &kind)?, name, author, at: Timestamp(at) },
+            version,
+            size,
+        ))
     };
     rows.into_tuple().all(&tenant.db).await?.into_iter().map(read).collect()
 }
@@ -73,8 +78,9 @@ pub(super) async fn load(tenant: &Tenant, board: Uuid, id: Uuid) -> Result<(Vers
     Ok((row, stored.version, Snapshot::decode(&stored.content).map_err(Error::failed)?))
 }
 
-/// Reads the board without the lock. `None` if it is too large.
+/// Reads the board without the lock, and takes a turn. `None` if it is too large.
 async fn prepare(actor: &Actor, head: &Head, kind: VersionKind) -> Result<Option<board_version::Model>> {
+    let _turn = actor.turn(MEMORY).await?;
     let content = Snapshot::take(actor, head).await?.encode()?;
     Ok(content.map(|content| board_version::Model {
         organization_id: actor.id(),
@@ -91,7 +97,11 @@ async fn prepare(actor: &Actor, head: &Head, kind: VersionKind) -> Result<Option
 }
 
 /// The version to keep before a step, if one is due.
-pub(super) async fn prepare_if_due(actor: &Actor, board: NodeId, is_drastic: bool) -> Result<Option<board_version::Model>> {
+pub(super) async fn prepare_if_due(
+    actor: &Actor,
+    board: NodeId,
+    is_drastic: bool,
+) -> Result<Option<board_version::Model>> {
     let latest = outlines(actor, board.0, Some(1)).await?.pop();
     if !is_drastic && latest.as_ref().is_some_and(|(row, ..)| row.at > actor.now.plus(-INTERVAL)) {
         return Ok(None);
@@ -114,11 +124,15 @@ pub(crate) async fn prepare_submitted(actor: &Actor, board: NodeId) -> Result<Op
 
 /// Stores the version, and removes those that are then too many.
 pub(crate) async fn keep(tenant: &LockedTenant, new: board_version::Model) -> Result<()> {
-    let (stored, kind) = (outlines(tenant, new.board_id, None).await?, VersionKind::parse("kind", &new.kind)?);
+    let (stored, kind) =
+        (outlines(tenant, new.board_id, None).await?, VersionKind::parse("kind", &new.kind)?);
     let named = || stored.iter().filter(|(row, ..)| row.kind == VersionKind::Named);
     let mut bytes = new.size + named().map(|&(.., size)| size).sum::<i64>();
     if kind == VersionKind::Named && (named().count() >= KEPT || bytes > BYTES_KEPT) {
-        let message = format!("A board keeps up to {KEPT} named versions, of {} MB in all. Delete one first.", BYTES_KEPT >> 20);
+        let message = format!(
+            "A board keeps up to {KEPT} named versions, of {} MB in all. Delete one first.",
+            BYTES_KEPT >> 20
+        );
         return Err(Problem::conflict(message).into());
     }
     if kind == VersionKind::Automatic && stored.iter().any(|&(_, version, _)| version == new.version) {
@@ -161,7 +175,10 @@ pub async fn delete_version(actor: &Actor, board: NodeId, id: Uuid) -> Result<St
     let (tx, path) = Transaction::begin_on_node(actor, board, |_| Action::BoardEdit).await?;
     let tx = tx.concerning_only(topic(actor, board));
     let mut stored = outlines(&tx, board.0, None).await?.into_iter().map(|(row, ..)| row);
-    let name = stored.find(|row| row.id == id && row.kind == VersionKind::Named).ok_or_else(Problem::not_found)?.name;
+    let name = stored
+        .find(|row| row.id == id && row.kind == VersionKind::Named)
+        .ok_or_else(Problem::not_found)?
+        .name;
     let of_it = tx.delete(board_version::Entity).filter(Column::BoardId.eq(board.0));
     of_it.filter(Column::Id.eq(id)).exec(tx.writer()).await?;
     let summary = format!("Deleted the version {name} of {}", path.in_words());

@@ -34,7 +34,8 @@ use crate::{
         notices::{self, Voucher},
     },
     storage::tables::{
-        board_version, count, insert, member, new_id, submission, submission_approver, submission_comment, upsert,
+        board_version, count, insert, member, new_id, submission, submission_approver, submission_comment,
+        upsert,
     },
 };
 
@@ -59,14 +60,14 @@ pub async fn submit(
     seen.check_revision(actor, revision)?;
     let note = text::long("note", "note", note, text::DESCRIPTION_LIMIT)?;
     // Whatever is read before the lock holds under it, because the revision is checked again there.
+    let versions = actor.app.extension::<SubmittedVersion>()?;
+    let version = if seen.board.is_some() { (versions.prepare)(actor, NodeId(id.0)).await? } else { None };
     let mut early = Checked::early(actor, &seen, &Selection::All, "submitted").await?;
     let authors = seen.authors(actor).await?;
     if let Some(early) = &early {
         chosen(actor, &seen, &authors, to).await?;
         copies::make_in_steps(actor, &seen, submission_id, &early.entries).await?;
     }
-    let versions = actor.app.extension::<SubmittedVersion>()?;
-    let version = if seen.board.is_some() { (versions.prepare)(actor, NodeId(id.0)).await? } else { None };
 
     let (tx, mut set) = Transaction::begin_if(actor, async |actor| submittable_set(actor, id).await).await?;
     set.check_revision(&tx, revision)?;
