@@ -43,7 +43,17 @@ impl Replica {
     /// `editor` is random, and never used again.
     pub fn new(editor: Uuid, scene: Scene) -> Self {
         let (saved, unsaved, undo, redo) = Default::default();
-        Self { editor, steps: 0, shown: scene.clone(), confirmed: scene, saved, unsaved, held_at: None, undo, redo }
+        Self {
+            editor,
+            steps: 0,
+            shown: scene.clone(),
+            confirmed: scene,
+            saved,
+            unsaved,
+            held_at: None,
+            undo,
+            redo,
+        }
     }
 
     pub fn shown(&self) -> &Scene {
@@ -56,7 +66,8 @@ impl Replica {
 
     /// Whether the waiting steps wait for a frozen change set.
     pub fn is_held(&self) -> bool {
-        self.held_at.is_some_and(|version| self.confirmed.version <= version || self.confirmed.frozen.is_some())
+        self.held_at
+            .is_some_and(|version| self.confirmed.version <= version || self.confirmed.frozen.is_some())
     }
 
     /// Steps are sent one at a time, each until it is answered.
@@ -110,7 +121,9 @@ impl Replica {
     ) -> Result<bool, Problem> {
         let Some((id, edits)) = from_and_to(self).0.last().cloned() else { return Ok(false) };
         let is_waiting = self.unsaved.waiting.iter().any(|step| step.id() == id);
-        if let Some(reason) = self.shown.frozen.as_ref().filter(|_| !is_waiting && self.shown.would_propose(&edits)) {
+        if let Some(reason) =
+            self.shown.frozen.as_ref().filter(|_| !is_waiting && self.shown.would_propose(&edits))
+        {
             return Err(Problem::conflict(reason));
         }
         let back = self.shown.foreshadow(&edits);
@@ -149,7 +162,9 @@ impl Replica {
         self.undo.retain(|(other, _)| *other != id);
         self.redo.retain(|(other, _)| *other != id);
         let undoing = self.unsaved.waiting.iter().position(|step| step.basis == Basis::Undoes(id));
-        undoing.and_then(|place| self.unsaved.waiting.remove(place)).is_some_and(|step| !self.withdraw(step.id()))
+        undoing
+            .and_then(|place| self.unsaved.waiting.remove(place))
+            .is_some_and(|step| !self.withdraw(step.id()))
     }
 
     /// Answers the question about a step. With `go_on`, it is sent again as a new one.
@@ -161,9 +176,8 @@ impl Replica {
         }
     }
 
-    /// Gives up the steps that wait for a frozen change set.
-    pub fn discard_held(&mut self) {
-        while let Some(step) = self.held_at.and_then(|_| self.unsaved.waiting.pop_front()) {
+    pub fn discard_waiting(&mut self) {
+        while let Some(step) = self.unsaved.waiting.pop_front() {
             self.withdraw(step.id());
         }
         self.held_at = None;
@@ -183,7 +197,8 @@ impl Replica {
     /// Takes over what another editor of the same person has left. Its steps keep their ids, so each still counts once.
     pub fn adopt(&mut self, Unsaved { waiting, questions, refusals }: Unsaved) {
         let own = &mut self.unsaved;
-        let known: Vec<StepId> = own.waiting.iter().chain(own.questions.iter().map(|(step, _)| step)).map(BasedStep::id).collect();
+        let known: Vec<StepId> =
+            own.waiting.iter().chain(own.questions.iter().map(|(step, _)| step)).map(BasedStep::id).collect();
         let is_new = |step: &BasedStep| step.step.editor != self.editor && !known.contains(&step.id());
         own.waiting.extend(waiting.into_iter().filter(is_new));
         own.questions.extend(questions.into_iter().filter(|(step, _)| is_new(step)));

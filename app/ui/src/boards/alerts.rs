@@ -12,17 +12,23 @@ pub fn alerts(live: Live) -> AnyView {
     let (backlog, around, live) = (live.backlog.clone(), live.around.clone(), StoredValue::new(live));
     let backlog = Memo::new(move |_| backlog.get());
     // Memos, so that an edit does not rebuild the button that has the focus.
-    let (questions, refusals) = (Memo::new(move |_| backlog.get().questions), Memo::new(move |_| backlog.get().refusals));
+    let (questions, refusals) =
+        (Memo::new(move |_| backlog.get().questions), Memo::new(move |_| backlog.get().refusals));
     let notices = Memo::new(move |_| around.read().notices.clone());
     let question = move |(id, question): (StepId, String)| {
         let decide = move |go_on| move || live.get_value().change(|replica| replica.decide(id, go_on));
-        with_buttons(question, (action("Leave it", decide(false)), action("Remove it anyway", decide(true))).into_any())
+        with_buttons(
+            question,
+            (action("Leave it", decide(false)), action("Remove it anyway", decide(true))).into_any(),
+        )
     };
     let refusal = move |message: String| {
         let own = message.clone();
         dismissible(Tone::Danger, message, move || live.get_value().change(|replica| replica.dismiss(&own)))
     };
-    let notice = move |BoardNotice { id, text }| dismissible(Tone::Warning, text, move || live.get_value().dismiss_notice(id));
+    let notice = move |BoardNotice { id, text }| {
+        dismissible(Tone::Warning, text, move || live.get_value().dismiss_notice(id))
+    };
     view! {
         <div class="alerts" role="alert">
             {move || waiting(live, backlog.get())}
@@ -34,11 +40,14 @@ pub fn alerts(live: Live) -> AnyView {
     .into_any()
 }
 
-fn waiting(live: StoredValue<Live>, Backlog { waiting, is_held, is_at_risk, .. }: Backlog) -> Option<AnyView> {
+fn waiting(
+    live: StoredValue<Live>,
+    Backlog { waiting, is_held, is_at_risk, .. }: Backlog,
+) -> Option<AnyView> {
     let edits = text::count(waiting as u64, "edit");
     let kept = if is_at_risk { "Keep this tab open" } else { "Kept in this browser" };
+    let discard = action("Discard them", move || live.get_value().discard_waiting());
     let Some(problem) = live.get_value().trouble() else {
-        let discard = action("Discard them", move || live.get_value().change(|replica| replica.discard_held()));
         let words = format!("{kept}: {edits} of yours, to be saved once the changes are no longer frozen.");
         return is_held.then(|| with_buttons(words, discard));
     };
@@ -54,7 +63,11 @@ fn waiting(live: StoredValue<Live>, Backlog { waiting, is_held, is_at_risk, .. }
             </a>
         }
     });
-    Some(view! { <Callout tone=Tone::Warning>{problem.message} " " {outlook} {remedy}</Callout> }.into_any())
+    let discard = live.get_value().is_stuck().then(|| view! { <div class="actions">{discard}</div> });
+    Some(
+        view! { <Callout tone=Tone::Warning>{problem.message} " " {outlook} {remedy} {discard}</Callout> }
+            .into_any(),
+    )
 }
 
 fn with_buttons(words: String, buttons: AnyView) -> AnyView {

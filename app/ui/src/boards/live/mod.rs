@@ -103,10 +103,15 @@ impl Live {
     }
 
     fn remembered(url: &PageUrl, page: &BoardPage) -> Self {
-        let is_same = |it: &mut Self| (&it.slug, &it.board, it.member) == (&url.slug, &page.node.id.to_string(), page.member);
+        let is_same = |it: &mut Self| {
+            (&it.slug, &it.board, it.member) == (&url.slug, &page.node.id.to_string(), page.member)
+        };
         let live = BOARDS.with_borrow_mut(|boards| boards.extract_if(.., is_same).last());
         let live = live.unwrap_or_else(|| Self::new(url, page, new_id));
-        if live.scene.with(|known| known.version < page.scene.version || known.can_edit != page.scene.can_edit) {
+        if live
+            .scene
+            .with(|known| known.version < page.scene.version || known.can_edit != page.scene.can_edit)
+        {
             live.update(Update::Whole(Box::new(page.scene.clone())));
         }
         BOARDS.with_borrow_mut(|boards| {
@@ -155,7 +160,11 @@ impl Live {
                 waiting: unsaved.waiting.len(),
                 is_held: replica.is_held(),
                 is_at_risk: self.state.get_value().is_at_risk,
-                questions: unsaved.questions.iter().map(|(step, question)| (step.id(), question.clone())).collect(),
+                questions: unsaved
+                    .questions
+                    .iter()
+                    .map(|(step, question)| (step.id(), question.clone()))
+                    .collect(),
                 refusals: unsaved.refusals.clone(),
             };
             ((*self.scene.read_untracked() != *replica.shown()).then(|| replica.shown().clone()), backlog)
@@ -199,7 +208,9 @@ impl Live {
         let Backlog { mut refusals, questions, .. } = self.backlog.get_untracked();
         refusals.extend(questions.into_iter().map(|(_, question)| format!("Not done yet. {question}")));
         if !self.state.get_value().is_open && !refusals.is_empty() {
-            self.tab_state.notice.set(Done::warning("Not all of your edits to the board were saved.").with_details(refusals).notice);
+            self.tab_state.notice.set(
+                Done::warning("Not all of your edits to the board were saved.").with_details(refusals).notice,
+            );
         }
     }
 
@@ -208,8 +219,25 @@ impl Live {
         self.state.update_value(|state| state.is_open = false);
         self.around.set(Around::default());
         let refusals = self.backlog.get_untracked().refusals;
-        self.tab_state.notice.set(Done::warning("Your access to this board has changed.").with_details(refusals).notice);
+        self.tab_state
+            .notice
+            .set(Done::warning("Your access to this board has changed.").with_details(refusals).notice);
         self.tab_state.reopen_page();
+    }
+
+    /// Whether saving fails although the server answers.
+    pub fn is_stuck(&self) -> bool {
+        matches!(*self.troubles.read(), [Some(_), None])
+    }
+
+    /// Also from what other tabs have stored of them, or they would come back.
+    pub fn discard_waiting(&self) {
+        let given_up = self.replica.with_value(|replica| replica.unsaved().waiting.clone());
+        for (key, mut unsaved) in stash::left_behind(self) {
+            unsaved.waiting.retain(|step| !given_up.contains(step));
+            stash::write(&key, &unsaved);
+        }
+        self.change(Replica::discard_waiting);
     }
 
     pub fn show_selection(&self, mut ids: Vec<Uuid>) {
@@ -227,7 +255,9 @@ impl Live {
     pub fn dismiss_notice(&self, id: Uuid) {
         let live = self.clone();
         spawn_local(async move {
-            if let Err(Failure(problem)) = calls::dismiss_notice(live.slug.clone(), live.board.clone(), id).await {
+            if let Err(Failure(problem)) =
+                calls::dismiss_notice(live.slug.clone(), live.board.clone(), id).await
+            {
                 live.tell(problem.message);
             }
         });

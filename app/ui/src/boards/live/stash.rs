@@ -18,13 +18,18 @@ fn keys(live: &Live) -> Option<(String, String)> {
 
 /// Returns false if there is something to store, and no room for it.
 pub fn store(live: &Live, unsaved: &Unsaved) -> bool {
-    let Some((_, key)) = keys(live) else { return true };
+    keys(live).is_none_or(|(_, key)| write(&key, unsaved))
+}
+
+pub fn write(key: &str, unsaved: &Unsaved) -> bool {
     if *unsaved == Unsaved::default() {
-        remove(&key);
+        remove(key);
         return true;
     }
     // If it fails, the earlier steps stay as they were stored.
-    storage().zip(serde_json::to_string(unsaved).ok()).is_some_and(|(storage, json)| storage.set_item(&key, &json).is_ok())
+    storage()
+        .zip(serde_json::to_string(unsaved).ok())
+        .is_some_and(|(storage, json)| storage.set_item(key, &json).is_ok())
 }
 
 pub fn remove(key: &str) {
@@ -36,7 +41,8 @@ pub fn remove(key: &str) {
 pub fn left_behind(live: &Live) -> Vec<(String, Unsaved)> {
     let (Some(storage), Some((prefix, own))) = (storage(), keys(live)) else { return Vec::new() };
     let all = (0..storage.length().unwrap_or(0)).filter_map(|place| storage.key(place).ok()?);
-    let theirs: std::collections::BTreeSet<String> = all.filter(|key| key.starts_with(&prefix) && *key != own).collect();
+    let theirs: std::collections::BTreeSet<String> =
+        all.filter(|key| key.starts_with(&prefix) && *key != own).collect();
     let read = |key: String| Some((key.clone(), serde_json::from_str(&storage.get_item(&key).ok()??).ok()?));
     theirs.into_iter().filter_map(read).collect()
 }
