@@ -100,7 +100,8 @@ async fn about_boards(site: &Served) -> Vec<Endpoint> {
     let note = json!({ "Add": { "id": board, "kind": "note", "area": area, "text": "Roadmap" } });
     let step = json!({ "board": board, "step": { "editor": board, "number": 1, "edits": [note] } });
     let moving = json!({ "editor": board, "number": 2, "edits": [{ "Move": [board, 20, 20] }] });
-    let based = json!({ "step": moving, "basis": { "Edits": { "seen": {}, "originals": {} } }, "insists": false });
+    let based =
+        json!({ "step": moving, "basis": { "Edits": { "seen": {}, "originals": {} } }, "insists": false });
     let (admin, id) = (site.actor("admin").await, board.parse().unwrap());
     boards::name_version(&admin, id, "First").await.unwrap();
     let version = json!({ "board": board, "version": boards::versions(&admin, id).await.unwrap()[0].id });
@@ -304,7 +305,7 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
         ),
         form("/api/reviews/sign-off", Responsibility, json!({ "review": review })),
         form("/api/reviews/cancel", Responsibility, json!({ "review": spare })),
-        form("/api/requests/ask", Membership, json!({ "wanted": "publish.items" })),
+        form("/api/requests/ask", Membership, json!({ "wanted": "export.payroll" })),
         form(
             "/api/requests/settle",
             Responsibility,

@@ -19,6 +19,9 @@ const LEAVES_NO_TRACE: &[&str] = &[
     "/api/servicenow/test",
 ];
 
+/// Forms whose request in the list asks for what is so already, which is no event.
+const CHANGES_NOTHING: &[&str] = &["/api/organizations/require-second-factor", "/api/roles/reset"];
+
 /// Makes the request in every way in which a browser can.
 pub async fn attempt(browser: &Browser, endpoint: &Endpoint) -> Vec<Reply> {
     match &endpoint.call {
@@ -156,6 +159,7 @@ async fn each_endpoint_succeeds_for_an_admin_and_each_change_is_audited(backend:
             .filter(|row| row.starts_with("audit_events: ") || row.starts_with("account_events: "))
             .collect::<Vec<_>>()
     };
+    let mut wrongly_audited = Vec::new();
     for endpoint in endpoints.iter().filter(|endpoint| {
         !matches!(
             endpoint.needs,
@@ -170,9 +174,11 @@ async fn each_endpoint_succeeds_for_an_admin_and_each_change_is_audited(backend:
         assert_eq!(reply.status, 200, "{endpoint:?}: {}", reply.body);
         assert!(!reply.body.contains("Unconfirmed"), "{endpoint:?}");
         let is_change = matches!(endpoint.call, Call::Form(_) | Call::Save(_))
-            && !LEAVES_NO_TRACE.contains(&endpoint.route);
-        assert_eq!(events().await.iter().any(|event| !before.contains(event)), is_change, "{endpoint:?}");
+            && ![LEAVES_NO_TRACE, CHANGES_NOTHING].concat().contains(&endpoint.route);
+        let is_audited = events().await.iter().any(|event| !before.contains(event));
+        wrongly_audited.extend((is_audited != is_change).then_some(endpoint.route));
     }
+    assert_eq!(wrongly_audited, [""; 0]);
 }
 
 #[apply(on_both_databases!)]
