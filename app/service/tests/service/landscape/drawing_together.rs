@@ -22,7 +22,12 @@ async fn two_editors(cast: &Cast, first: Vec<Edit>) -> (Desk, Desk) {
 /// Each change in the Explorer, with its authors.
 pub async fn explorer(desk: &Desk) -> Vec<String> {
     let page = change_sets::page(&desk.actor, ChangeSetId(desk.board.0), &Listing::default()).await.unwrap();
-    page.diff.rows.rows.iter().map(|row| format!("{} {} by {}", row.kind.key(), row.title, row.authors.join(", "))).collect()
+    page.diff
+        .rows
+        .rows
+        .iter()
+        .map(|row| format!("{} {} by {}", row.kind.key(), row.title, row.authors.join(", ")))
+        .collect()
 }
 
 #[apply(on_both_databases!)]
@@ -82,7 +87,8 @@ async fn a_change_that_is_undone_restored_or_duplicated_keeps_its_authors(backen
     a.replica.perform(edits, Basis::Edits { seen: Seen::new(), originals: [(copy, wiki)].into() }).unwrap();
     a.edit(vec![Edit::Remove(wiki.0)]).sync().await;
     assert_eq!(explorer(&a).await, ["create Wiki 2 by Editor, Lead"]);
-    let kept = boards::versions(&a.actor, a.board).await.unwrap().into_iter().find(|it| it.name == "Kept").unwrap();
+    let kept =
+        boards::versions(&a.actor, a.board).await.unwrap().into_iter().find(|it| it.name == "Kept").unwrap();
     a.replica.perform(Vec::new(), Basis::Restores(kept.id)).unwrap();
     a.sync().await;
     assert_eq!(explorer(&a).await, ["create Wiki by Editor, Lead"]);
@@ -127,7 +133,10 @@ async fn edits_wait_for_a_submission_to_be_decided_and_undo_ends_at_its_commit(b
     assert!(a.replica.is_held() && a.scene().items[&wiki].item.values["owner"] == "Bo");
     approval::approve(&cast.actor("approver").await, id, "").await.unwrap();
     b.undo().sync().await;
-    assert_eq!(b.replica.unsaved().refusals, ["Not undone: Changes have been committed since, and undo ends there."]);
+    assert_eq!(
+        b.replica.unsaved().refusals,
+        ["Not undone: Changes have been committed since, and undo ends there."]
+    );
     a.fetch().await;
     a.sync().await;
     assert_eq!(explorer(&a).await, ["update Wiki by Editor"]);
@@ -139,7 +148,8 @@ async fn edits_wait_for_a_submission_to_be_decided_and_undo_ends_at_its_commit(b
 #[apply(on_both_databases!)]
 async fn undo_is_for_ones_own_steps_and_puts_an_indicator_in_its_place(backend: Backend) {
     let cast = Cast::new(backend).await;
-    let subject = Indicator::subjects(&Default::default()).into_iter().find(|it| it.key == "criticality").unwrap();
+    let subject =
+        Indicator::subjects(&Default::default()).into_iter().find(|it| it.key == "criticality").unwrap();
     let indicators = [7, 8, 9].map(|id| Indicator::suggested(Uuid::from_u128(id), &subject));
     let (mut a, mut b) = two_editors(&cast, indicators.clone().map(Edit::SetIndicator).into()).await;
     b.edit(vec![Edit::RemoveIndicator(indicators[1].id)]).sync().await;
@@ -148,7 +158,8 @@ async fn undo_is_for_ones_own_steps_and_puts_an_indicator_in_its_place(backend: 
     b.sync().await;
     assert_eq!(b.scene().layout.indicators, indicators);
 
-    let renamed = |name: &str| vec![Edit::SetIndicator(Indicator { name: name.to_owned(), ..indicators[0].clone() })];
+    let renamed =
+        |name: &str| vec![Edit::SetIndicator(Indicator { name: name.to_owned(), ..indicators[0].clone() })];
     b.edit(renamed("Risk")).sync().await;
     a.edit(renamed("Danger")).sync().await;
     b.sync().await;
@@ -180,7 +191,9 @@ async fn a_duplicate_has_all_the_fields_that_its_editor_may_read(backend: Backen
         let mut desk = Desk::of(&cast, name).await;
         let copy = Item { id: ItemId(Uuid::now_v7()), ..desk.scene().items[&billing].item.clone() };
         let basis = Basis::Edits { seen: Seen::new(), originals: [(copy.id, billing)].into() };
-        desk.replica.perform(vec![Edit::Propose(Intent::Create(copy.clone())), place(copy.id)], basis).unwrap();
+        desk.replica
+            .perform(vec![Edit::Propose(Intent::Create(copy.clone())), place(copy.id)], basis)
+            .unwrap();
         desk.sync().await;
         assert_eq!(desk.scene().change_of(copy.id), Some(ChangeKind::Create));
         let stored = cast.bed.query("SELECT fields FROM proposals WHERE fields LIKE '%\"900\"%'").await;
@@ -190,7 +203,8 @@ async fn a_duplicate_has_all_the_fields_that_its_editor_may_read(backend: Backen
 
 #[apply(on_both_databases!)]
 async fn a_duplicate_that_arrives_after_its_original_has_gone_keeps_its_authors(backend: Backend) {
-    let (cast, (wiki, create), (copy, edits)) = (Cast::new(backend).await, new_item("Wiki"), new_item("Wiki"));
+    let (cast, (wiki, create), (copy, edits)) =
+        (Cast::new(backend).await, new_item("Wiki"), new_item("Wiki"));
     let (mut a, mut b) = two_editors(&cast, create).await;
     a.replica.perform(edits, Basis::Edits { seen: Seen::new(), originals: [(copy, wiki)].into() }).unwrap();
     b.undo().sync().await;
@@ -200,12 +214,16 @@ async fn a_duplicate_that_arrives_after_its_original_has_gone_keeps_its_authors(
 
 #[apply(on_both_databases!)]
 async fn removing_an_item_asks_about_a_dependency_that_its_editor_has_not_seen(backend: Backend) {
-    let (cast, (wiki, create), (shop, other)) = (Cast::new(backend).await, new_item("Wiki"), new_item("Shop"));
+    let (cast, (wiki, create), (shop, other)) =
+        (Cast::new(backend).await, new_item("Wiki"), new_item("Shop"));
     let (mut a, mut b) = two_editors(&cast, [create, other].concat()).await;
     a.edit(vec![Edit::Remove(wiki.0)]);
     b.edit(vec![link(shop, wiki)]).sync().await;
     a.sync().await;
-    assert_eq!(a.questions(), ["This would also remove work by Lead: “Shop → Uses → Wiki” in the dependencies."]);
+    assert_eq!(
+        a.questions(),
+        ["This would also remove work by Lead: “Shop → Uses → Wiki” in the dependencies."]
+    );
     a.answer(false).edit(vec![Edit::Remove(wiki.0)]).sync().await;
     assert_eq!((a.questions().len(), a.scene().items.len()), (0, 1));
 }
