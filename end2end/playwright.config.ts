@@ -35,7 +35,7 @@ export default defineConfig<Options>({
     // that Firefox ESR 153 lacks.
     {
       name: "firefox",
-      testMatch: ["main-path.spec.ts", "together.spec.ts"],
+      testMatch: ["main-path.spec.ts", "together*.spec.ts"],
       use: { browserName: "firefox", channel: "moz-firefox", launchOptions: { executablePath: firefox } },
     },
   ],

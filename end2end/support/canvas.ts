@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { expect, type Locator } from "@playwright/test";
 import type { Person } from "./person.ts";
 
@@ -81,6 +82,17 @@ export class Canvas {
   async connect(source: string, target: string): Promise<void> {
     await this.select(source);
     await this.drag(await middle(this.stage.locator(".grip").nth(2)), await middle(this.item(target)));
+  }
+
+  /** Has the server save these edits as another tab's step, to set a scene. */
+  async seed(edits: unknown[]): Promise<void> {
+    const [, , slug, , board] = new URL(this.person.page.url()).pathname.split("/");
+    const body = JSON.stringify({ slug, board, step: { editor: randomUUID(), number: 1, edits } });
+    const status = await this.person.page.evaluate(async (body) => {
+      const headers = { "content-type": "application/json" };
+      return (await fetch("/api/boards/save", { method: "POST", headers, body })).status;
+    }, body);
+    expect(status).toBe(200);
   }
 
   async keys(...keys: string[]): Promise<void> {

@@ -16,21 +16,23 @@ const looks = [
 ] as const;
 
 export async function inspect({ page }: Person, screen: string, adjust?: () => Promise<void>): Promise<void> {
+  // In Firefox a screenshot takes an inline style, which the content security policy blocks.
+  const folder = page.context().browser()?.browserType().name() === "chromium" && process.env.SCREENSHOTS;
   await page.evaluate(axe.source);
   // A toast that is just fading has little contrast.
   await page.evaluate(() => {
     for (const fading of document.querySelector(".toast")?.getAnimations() ?? []) fading.finish();
   });
   for (const { name, width, height, colorScheme } of looks
-    .slice(0, process.env.SCREENSHOTS ? 4 : 2)
+    .slice(0, folder ? 4 : 2)
     .toReversed()) {
     await page.setViewportSize({ width, height });
     await page.emulateMedia({ colorScheme });
     await adjust?.();
-    if (process.env.SCREENSHOTS) {
+    if (folder) {
       const fullPage = (await page.getByRole("dialog").count()) === 0;
       await page.screenshot({
-        path: join(process.env.SCREENSHOTS, `${screen}-${name}-${colorScheme}.png`),
+        path: join(folder, `${screen}-${name}-${colorScheme}.png`),
         fullPage,
       });
     }

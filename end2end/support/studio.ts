@@ -1,18 +1,26 @@
 // Two editors at one board, each on an instance of their own. The first one's network can be cut.
 
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { Canvas } from "./canvas.ts";
 import { test as base, expect } from "./fixtures.ts";
 import { PASSWORD, type Person } from "./person.ts";
 import { binary } from "./processes.ts";
 import { Relay } from "./relay.ts";
 
-const PEOPLE = { Ann: ["editor"], Bo: ["editor", "approver"], Cy: ["admin", "approver"] };
+const PEOPLE = { Ann: ["editor"], Bo: ["editor", "approver"], Cy: ["admin", "approver"], Di: ["editor", "publisher"] };
 type Name = keyof typeof PEOPLE;
 const address = (name: string): string => `${name.toLowerCase()}@acme.example`;
 
+const { shapes } = JSON.parse(
+  readFileSync(new URL("../../app/testbed/releases/0.1.0/export.json", import.meta.url), "utf8"),
+);
+// So that there is a field outside the Data Panel.
+for (const shape of shapes.shapes) shape.fields.at(-1).in_panel = false;
+
 const ORGANIZATION = {
   format: 1,
+  shapes,
   organization: { slug: "acme", name: "Acme", plan: "enterprise", strict_separation: false },
   members: Object.entries(PEOPLE).map(([name, roles]) => ({ email: address(name), name, roles })),
   nodes: [
@@ -28,6 +36,8 @@ export interface Studio {
   relay: Relay;
   /** Opens the board on the second instance. */
   join: (name: Name) => Promise<Canvas>;
+  /** Uploads this CSV into the repository, and returns the ids of all its items by name. */
+  stock: (file: string) => Record<string, string>;
   /** Does `work` while Ann's network is cut, and waits until she has caught up. */
   offline: (work: () => Promise<void>) => Promise<void>;
 }
@@ -67,7 +77,13 @@ export const test = base.extend<{ studio: Studio }>({
       relay.mend();
       await expect(a.alerts).not.toContainText(/out of date|tried again/);
     };
-    await use({ a, b, relay, join, offline });
+    const stock = (file: string): Record<string, string> => {
+      run(file, "items", "import", "acme", "-", "--as", address("Di"));
+      run("", "items", "commit", "acme", "--as", address("Di"));
+      const lines = String(run("", "items", "export", "acme")).replaceAll('"', "").trim().split(/\r?\n/);
+      return Object.fromEntries(lines.map((line) => [line.split(",")[0], line.split(",").at(-1)]));
+    };
+    await use({ a, b, relay, join, stock, offline });
     await a.person.page.goto("about:blank");
     relay.stop();
     for (const { person } of [a, b]) forgiveNetwork(person);

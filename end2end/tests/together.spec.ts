@@ -157,6 +157,8 @@ test("fields, versions, long notes and exports @javascript", async ({ studio: { 
   await test.step("a date is typed over, and a refused value is never Saved", async () => {
     await a.draw("Application", "Wiki", 450, 300);
     const date = a.panel.getByLabel("End of life");
+    // Firefox takes a typed date over only in the window that has the focus.
+    await ann.page.bringToFront();
     await a.set("End of life", "2029-11-30");
     await date.click({ position: { x: 20, y: 18 } });
     await a.keys("0", "5", "Enter");
