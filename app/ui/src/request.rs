@@ -211,8 +211,10 @@ impl RequestContext {
     /// The member, in the first organization for which an SSO sign-in is still valid.
     pub(crate) async fn first_sso_actor(&self) -> Result<Option<Actor>, Failure> {
         for (slug, sign_in) in self.sso_sign_ins().await? {
-            if let Some(actor) = Actor::enter_by_sso(&self.app, &slug, sign_in).await? {
-                return Ok(Some(actor));
+            match Actor::enter_by_sso(&self.app, &slug, sign_in).await {
+                Ok(None) => {}
+                Err(Error::Refused(problem)) if problem.is_suspension() => {}
+                entered => return Ok(entered?),
             }
         }
         Ok(None)

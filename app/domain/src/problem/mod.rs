@@ -66,6 +66,7 @@ pub struct Problem {
 }
 
 const OVERTAKEN: &str = "since you opened the page. Save again to replace that with yours.";
+const SUSPENDED: &str = "Nothing in it is lost. It opens again when they resume it.";
 
 impl Problem {
     pub fn new(kind: ProblemKind, message: impl Into<String>) -> Self {
@@ -118,6 +119,17 @@ impl Problem {
     pub fn membership_ended() -> Self {
         let message = "You are no longer a member of this organization. To come back, ask one of its admins for a new invitation.";
         Self::new(ProblemKind::NotFound, message).with_remedy("Your organizations", "/account")
+    }
+
+    /// `reason` may be empty.
+    pub fn organization_suspended(name: &str, reason: &str) -> Self {
+        let reason = if reason.is_empty() { String::new() } else { format!(" They write: “{reason}”") };
+        Self::forbidden(format!("The operator of this site has suspended {name}.{reason} {SUSPENDED}"))
+            .with_remedy("Your organizations", "/account")
+    }
+
+    pub fn is_suspension(&self) -> bool {
+        self.message.ends_with(SUSPENDED)
     }
 
     pub fn signed_out() -> Self {

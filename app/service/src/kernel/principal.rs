@@ -45,7 +45,8 @@ impl Account {
     /// not accepted is chosen only if they have no other.
     pub async fn first_organization(&self) -> Result<Option<String>> {
         let sql = "SELECT o.* FROM organizations o JOIN members m ON m.organization_id = o.id WHERE m.account_id = $1 \
-            AND o.closed_at IS NULL ORDER BY m.unclaimed, lower(o.name), o.slug LIMIT 1";
+            AND o.closed_at IS NULL AND o.deleted_at IS NULL \
+            ORDER BY m.unclaimed, o.suspended_at IS NOT NULL, lower(o.name), o.slug LIMIT 1";
         let db = self.app.database().read();
         let first = organization::Entity::find().from_raw_sql(db.statement(sql, [self.row.id.into()]));
         Ok(first.one(&db).await?.map(|row| row.slug))
@@ -53,7 +54,7 @@ impl Account {
 
     async fn organizations(&self) -> Result<Vec<(OrganizationRef, bool)>> {
         let sql = "SELECT o.slug, o.name, m.unclaimed FROM organizations o JOIN members m ON m.organization_id = o.id \
-            WHERE m.account_id = $1 AND o.closed_at IS NULL";
+            WHERE m.account_id = $1 AND o.closed_at IS NULL AND o.deleted_at IS NULL";
         let (db, mut organizations) = (self.app.database().read(), Vec::new());
         for row in db.query_all_raw(db.statement(sql, [self.row.id.into()])).await? {
             let (slug, name, unclaimed) = row.try_get_many_by_index()?;

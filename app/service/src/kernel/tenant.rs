@@ -140,6 +140,25 @@ impl Tenant {
         Self::by_slug(app, slug).await?.ok_or_else(unknown)
     }
 
+    /// Refuses while the organization is suspended or deleted. The refusal has the operator's reason, so call it only for
+    /// someone who belongs there.
+    pub(crate) fn check_not_shut(&self) -> Result<(), Problem> {
+        let row = &self.organization;
+        match (row.deleted_at, row.suspended_at) {
+            (Some(_), _) => Err(Problem::not_found()),
+            (_, Some(_)) => Err(Problem::organization_suspended(&row.name, &row.suspension_reason)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Like [`Self::check_not_shut`], for someone who is not known to be a member.
+    pub(crate) fn check_not_shut_to_outsider(&self) -> Result<(), Problem> {
+        self.check_not_shut().map_err(|problem| match problem.is_suspension() {
+            true => Problem::organization_suspended("this organization", ""),
+            false => problem,
+        })
+    }
+
     pub(crate) fn id(&self) -> Uuid {
         self.organization.id
     }

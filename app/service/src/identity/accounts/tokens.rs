@@ -15,7 +15,8 @@ pub(crate) async fn own_tokens(db: &Reader, account: Uuid, now: Timestamp) -> Re
     let sql = "SELECT t.id, t.name, t.scope, t.expires_at, t.last_used_at, o.slug, o.name AS organization \
         FROM members m JOIN organizations o ON o.id = m.organization_id \
         JOIN api_tokens t ON t.organization_id = m.organization_id AND t.member_id = m.id \
-        WHERE m.account_id = $1 AND NOT m.unclaimed AND o.closed_at IS NULL AND t.expires_at > $2 ORDER BY t.id DESC";
+        WHERE m.account_id = $1 AND NOT m.unclaimed AND o.closed_at IS NULL AND o.deleted_at IS NULL \
+        AND t.expires_at > $2 ORDER BY t.id DESC";
     let mut tokens = Vec::new();
     for row in db.query_all_raw(db.statement(sql, [account.into(), now.0.into()])).await? {
         let (id, name, scope, expires, last_used, slug, organization) =

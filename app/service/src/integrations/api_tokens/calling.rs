@@ -53,7 +53,7 @@ async fn read(app: &Wardroom, hash: &str) -> Result<Option<Arc<Token>>> {
     // Without the cast, SQLite would plan the statement anew for each value.
     let sql = "SELECT t.id, t.organization_id, t.name, t.scope, t.member_id, t.sponsor_id, t.expires_at, o.revision \
                FROM api_tokens t JOIN organizations o ON o.id = t.organization_id \
-               WHERE t.token_hash = CAST($1 AS text) AND o.closed_at IS NULL";
+               WHERE t.token_hash = CAST($1 AS text) AND o.closed_at IS NULL AND o.deleted_at IS NULL";
     let Some(row) = db.query_one_raw(db.statement(sql, [hash.into()])).await? else { return Ok(None) };
     let (id, organization_id, name, scope, member_id, sponsor_id, expires_at, revision) =
         row.try_get_many_by_index()?;
@@ -81,6 +81,7 @@ pub async fn authenticate(app: &Wardroom, secret: &str, needed: Scope) -> Result
         let message = format!("This token expired on {}.", Timestamp(token.expires_at));
         return Err(Problem::new(ProblemKind::SignedOut, message).into());
     }
+    tenant.check_not_shut()?;
     let requests = app.extension::<Rates>()?.count(token.id, tenant.now);
     check_rate(requests, app.settings().requests_per_minute, tenant.now)?;
     if requests == 1 {

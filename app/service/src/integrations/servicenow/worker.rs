@@ -10,7 +10,7 @@ use uuid::Uuid;
 use wardroom_domain::Problem;
 
 use super::{connection, fault::Fault, runs, schedule, syncing};
-use crate::storage::tables::is_open;
+use crate::storage::tables::is_running;
 use crate::{
     Error, Result, Wardroom,
     kernel::{
@@ -51,7 +51,7 @@ async fn start_due(app: &Wardroom, workers: &mut JoinSet<Result<()>>) -> Result<
     let due = servicenow_connection::Entity::find()
         .filter(DueAt.lte(app.now().0))
         .filter(LeasedUntil.lte(app.now().0))
-        .filter(is_open(OrganizationId));
+        .filter(is_running(OrganizationId));
     let due =
         due.order_by_asc(DueAt).limit((WORKERS - workers.len()) as u64).select_only().column(OrganizationId);
     for organization in due.into_tuple().all(&app.database().read()).await? {
@@ -133,6 +133,7 @@ impl Lease {
         let row = organization::Entity::find_by_id(self.organization)
             .one(&db)
             .await?
+            .filter(|row| !row.is_shut())
             .ok_or_else(Problem::not_found)?;
         let tenant = Tenant::without_roles(&self.app, db, row);
         self.renewed(&tenant).await.map(|row| (tenant, row))

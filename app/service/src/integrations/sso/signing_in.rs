@@ -203,6 +203,7 @@ async fn offered(app: &Wardroom, slug: &str) -> Result<(Tenant, sso_provider::Mo
     };
     let tenant = Tenant::by_slug(app, slug).await?.ok_or_else(none)?;
     let provider = provider(&tenant).await?.ok_or_else(none)?;
+    tenant.check_not_shut_to_outsider()?;
     Ok((tenant, provider))
 }
 
@@ -220,6 +221,7 @@ pub(crate) async fn enter_by_sso(app: &Wardroom, slug: &str, sign_in: SsoSignIn)
     let member = tenant.index().await?.people.members.with_id(sign_in.member).map(|member| member.row.id);
     let provider = provider(&tenant).await?.filter(|provider| provider.generation == sign_in.generation);
     let Some((member, provider)) = member.zip(provider) else { return Ok(None) };
+    tenant.check_not_shut()?;
     let actor = Actor {
         authentication: Authentication::Sso { sponsor: provider.sponsor_id },
         ..Actor::of_member(tenant, member).await?

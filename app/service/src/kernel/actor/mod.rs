@@ -113,12 +113,14 @@ impl Actor {
         if actor.member.imported {
             check_verified(&account.app, &account.row, &format!("open {}", actor.organization.name))?;
         }
+        actor.check_not_shut()?;
         Ok(Self { identity: Some(account.row.identity()), ..actor })
     }
 
     /// Acts with a member's rights without their credentials, for commands with `--as`.
     pub async fn impersonate_as_operator(app: &Wardroom, slug: &str, email: &str) -> Result<Self> {
         let tenant = Tenant::as_operator(app, slug).await?;
+        tenant.check_not_shut()?;
         let account = load::member_by_address(&tenant, "as", email).await?.account_id;
         Self::within(tenant, account).await
     }
@@ -133,6 +135,7 @@ impl Actor {
 
     /// The same person, signed in the same way, with the rights that they have in `tenant`.
     pub(crate) async fn anew(&self, tenant: Tenant) -> Result<Self> {
+        tenant.check_not_shut()?;
         let actor = match self.is_operator() {
             true => Self::operator(tenant),
             false => Self::of_member(tenant, self.member.id).await?,

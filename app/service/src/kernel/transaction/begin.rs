@@ -93,8 +93,14 @@ impl Transaction {
 
 impl Transaction<Tenant> {
     /// Begins a transaction for the operator, a worker, or someone who is not a member yet. No member's rights limit
-    /// it. `author` is their name in the audit log.
+    /// it. `author` is their name in the audit log. An organization that is suspended or deleted is not found.
     pub async fn begin_as_non_member(app: &Wardroom, organization: Uuid, author: &str) -> Result<Self> {
+        let tx = Self::begin_even_if_shut(app, organization, author).await?;
+        if tx.organization.is_shut() { Err(Problem::not_found().into()) } else { Ok(tx) }
+    }
+
+    /// [`Self::begin_as_non_member`], for what goes on while an organization is shut: its standing, plan and payment.
+    pub async fn begin_even_if_shut(app: &Wardroom, organization: Uuid, author: &str) -> Result<Self> {
         IndexView::warm_up(app.indexes(), organization).await?;
         let (writer, tenant) = begin_locked(app, organization).await?;
         Ok(Self::new(tenant, author.to_owned(), writer))

@@ -53,6 +53,7 @@ pub async fn welcome(app: &Wardroom, token: &str, visitor: Option<&Account>) -> 
         None => JoinMethod::SignUp,
     };
     let tenant = Tenant::by_id(app, invitation.organization_id).await?;
+    tenant.check_not_shut_to_outsider()?;
     let terms = Terms::of(&invitation)?;
     let may_read_data = terms::privileges_of(&terms.roles(tenant.book()).0, tenant.book())
         .contains(Privilege::ViewOrganizationData)
@@ -83,7 +84,8 @@ pub async fn accept(app: &Wardroom, token: &str, joiner: Joiner<'_>) -> Result<(
         }
     };
 
-    let tenant = Transaction::begin_as_non_member(app, seen.organization_id, &seen.email).await?;
+    let tenant = Transaction::begin_even_if_shut(app, seen.organization_id, &seen.email).await?;
+    tenant.check_not_shut_to_outsider()?;
     // Load the invitation again under the lock, so that of two submissions only one finds it pending.
     let invitation = load_by_token(&tenant.db, token, tenant.now).await?;
     let identity = match joiner {

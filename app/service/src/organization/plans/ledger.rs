@@ -163,7 +163,7 @@ pub(crate) async fn reprice(app: &Wardroom) -> Result<()> {
                 == (&plan.name, plan.seat_price_cents, currency)
         };
         if !in_force(&tenant, tenant.now).await?.is_some_and(|entry| is_current(entry.rate())) {
-            let tx = Transaction::begin_as_non_member(app, tenant.id(), OPERATOR).await?;
+            let tx = Transaction::begin_even_if_shut(app, tenant.id(), OPERATOR).await?;
             let price =
                 json!({ "plan": plan.key, "seat_price_cents": plan.seat_price_cents, "currency": currency });
             tx.commit(Event::new(EventKind::PlanRepriced, "The terms of the plan changed").after(price))

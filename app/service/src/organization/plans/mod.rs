@@ -47,7 +47,7 @@ pub async fn change(actor: &Actor, key: &str) -> Result<Plan> {
 
 pub async fn change_as_operator(app: &Wardroom, slug: &str, key: &str) -> Result<Plan> {
     let id = Tenant::as_operator(app, slug).await?.id();
-    switch(Transaction::begin_as_non_member(app, id, OPERATOR).await?, key).await
+    switch(Transaction::begin_even_if_shut(app, id, OPERATOR).await?, key).await
 }
 
 async fn switch<A: Author>(mut tx: Transaction<A>, key: &str) -> Result<Plan> {

@@ -77,7 +77,8 @@ async fn queue<'a>(
 
 /// Turns all mailings into mails.
 pub(crate) async fn write_mailings(app: &Wardroom) -> Result<()> {
-    rounds::for_each(mailing::Entity::find().all(&app.database().read()).await?, async |row| {
+    let due = mailing::Entity::find().filter(crate::storage::tables::is_running(mailing::Column::OrganizationId));
+    rounds::for_each(due.all(&app.database().read()).await?, async |row| {
         let mut pace = Pace::new(app);
         while step(app, row.organization_id, row.id).await? {
             pace.rest().await;

@@ -63,7 +63,7 @@ pub async fn list(actor: &Actor, listing: &Listing) -> Result<Page<TrashRow>> {
             node: path.reference(),
             location: visibility::location(actor, &path),
             deleted,
-            kept_until: deleted.plus(TRASH_DAYS * Timestamp::DAY),
+            kept_until: kept_until(actor, deleted),
         }
     }))
 }
@@ -138,8 +138,13 @@ fn oldest_kept(now: Timestamp) -> i64 {
     now.plus(-TRASH_DAYS * Timestamp::DAY).0
 }
 
+/// Nobody could restore anything while the organization was shut, so the days begin again when it reopens.
+fn kept_until(tenant: &Tenant, trashed_at: Timestamp) -> Timestamp {
+    trashed_at.max(Timestamp(tenant.organization.reopened_at)).plus(TRASH_DAYS * Timestamp::DAY)
+}
+
 fn is_restorable(tenant: &Tenant, trashed_at: Option<Timestamp>) -> bool {
-    trashed_at.is_some_and(|at| at.0 > oldest_kept(tenant.now))
+    trashed_at.is_some_and(|at| at != DESTROYED && tenant.now < kept_until(tenant, at))
 }
 
 async fn in_trash(actor: &Actor, id: NodeId) -> Result<NodePath> {

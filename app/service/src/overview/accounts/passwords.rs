@@ -19,7 +19,7 @@ use crate::{
         destination, entering,
     },
     kernel::{principal::Account, tenant::Tenant, transaction::Transaction},
-    storage::tables::{Identity, account, is_open, member},
+    storage::tables::{Identity, account, is_running, member},
 };
 
 /// What a new password has done.
@@ -145,7 +145,7 @@ fn reach_of_recovery(row: &account::Model, end_tokens: bool) -> Reach {
 /// The organization whose directory made the account, if the account has no password and nothing else.
 async fn maker(app: &Wardroom, row: &account::Model) -> Result<Option<OrganizationRef>> {
     let theirs = (member::Entity::find().filter(member::Column::AccountId.eq(row.id)))
-        .filter(is_open(member::Column::OrganizationId));
+        .filter(is_running(member::Column::OrganizationId));
     match theirs.limit(2).all(&app.database().read()).await?.as_slice() {
         [only] if only.unclaimed && row.password_hash.is_none() => {
             let organization = Tenant::by_id(app, only.organization_id).await?.organization;

@@ -99,10 +99,9 @@ pub async fn import_with_progress_as_operator(
     let is_unaltered = !written.is_empty() && written == file.digest()?;
     let located = |problem: Problem| fault(format!("organization: {problem}"));
     check_slug("slug", &file.organization.slug)?;
+    let name = text::name("name", &file.organization.name).map_err(located)?;
+    let plan = app.settings().plans.named(&file.organization.plan)?.key.clone();
     let row = organization::Model {
-        id: new_id(),
-        slug: file.organization.slug.clone(),
-        name: text::name("name", &file.organization.name).map_err(located)?,
         description: text::description("description", &file.organization.description).map_err(located)?,
         contact: settings::contact_address(&file.organization.contact).map_err(located)?,
         require_second_factor: file.organization.require_second_factor,
@@ -113,16 +112,9 @@ pub async fn import_with_progress_as_operator(
             file.organization.starting_role.as_deref().unwrap_or(wardroom_domain::roles::EDITOR),
         )
         .map_err(located)?,
-        revision: 0,
-        sequence: 0,
-        applying_commit: None,
-        staged_commits: 0,
-        has_unwritten_edits: false,
-        closed_at: None,
-        importing_until: None,
-        plan: app.settings().plans.named(&file.organization.plan)?.key.clone(),
         strict_separation: file.organization.strict_separation,
         created_at: file.records.created_at.unwrap_or(app.now().0),
+        ..organization::Model::new(file.organization.slug.clone(), name, plan, app.now())
     };
     let book = read_book(&file.privileges, &file.roles, &file.deleted_roles)?;
 

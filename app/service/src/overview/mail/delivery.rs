@@ -17,7 +17,7 @@ use crate::{
     Error, Result, Wardroom,
     kernel::outbox::{CANCELLED, FAILED, QUEUED, SENT},
     organization::sharing::write_mailings,
-    storage::tables::{is_open, mail},
+    storage::tables::{is_running, mail},
 };
 
 /// How long a mail is tried, as RFC 5321 advises: it outlasts a weekend, and a daily quota.
@@ -33,9 +33,11 @@ const LONGEST_PAUSE: i64 = 300;
 /// How often to look for retries, and for mail that another process queued.
 const POLL: Duration = Duration::from_secs(2);
 
-/// Deletes mail after 30 days, except what the list of invitations shows.
+/// Deletes mail after 30 days, except what the list of invitations shows, and what waits for a suspension to end.
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
+    let owner = mail::Column::OrganizationId;
     let old = mail::Entity::delete_many()
+        .filter(Condition::any().add(owner.is_null()).add(is_running(owner)))
         .filter(mail::Column::CreatedAt.lt(app.now().plus(-30 * Timestamp::DAY).0));
     old.filter(mail::Column::InvitationId.is_null()).exec(&app.database().write()).await?;
     Ok(())
@@ -89,7 +91,7 @@ async fn start_due(app: &Wardroom, mailer: &Mailer, under_way: &mut JoinSet<Resu
             .order_by_asc(mail::Column::NextAttemptAt)
             .order_by_asc(mail::Column::Id);
         let mut next = None;
-        let open = || Condition::all().add(is_open(owner));
+        let open = || Condition::all().add(is_running(owner));
         for whose in [
             Condition::all().add(owner.is_null()),
             open().add(owner.gt(last_served)),

@@ -25,7 +25,7 @@ use crate::{
         connection::Writer,
         crypto,
         names::key_from_name,
-        tables::{account, group_role, insert_new, new_id, organization},
+        tables::{account, group_role, insert_new, organization},
     },
 };
 
@@ -46,27 +46,7 @@ pub(crate) async fn create_with_admin(
 ) -> Result<String> {
     let plan = app.settings().plans.plans.first().ok_or_else(Problem::unavailable)?;
     let wanted = key_from_name(name, "organization");
-    let mut row = organization::Model {
-        id: new_id(),
-        slug: wanted.clone(),
-        name: name.to_owned(),
-        plan: plan.key.clone(),
-        description: String::new(),
-        contact: String::new(),
-        strict_separation: false,
-        require_second_factor: false,
-        require_sso: false,
-        limit_invitations: false,
-        starting_role: wardroom_domain::roles::EDITOR.to_owned(),
-        revision: 0,
-        sequence: 0,
-        applying_commit: None,
-        staged_commits: 0,
-        has_unwritten_edits: false,
-        closed_at: None,
-        importing_until: None,
-        created_at: app.now().0,
-    };
+    let mut row = organization::Model::new(wanted.clone(), name.to_owned(), plan.key.clone(), app.now());
     while insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {
         row.slug = format!("{wanted}-{}", &crypto::random_token()?[..6]);
     }

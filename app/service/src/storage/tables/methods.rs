@@ -191,3 +191,45 @@ impl access_request::Model {
 pub(crate) fn member_ids(members: &[member::Model]) -> Vec<MemberId> {
     members.iter().map(|member| MemberId(member.id)).collect()
 }
+
+impl super::organization::Model {
+    /// A new organization, with every setting at its default.
+    pub fn new(slug: String, name: String, plan: String, now: Timestamp) -> Self {
+        Self {
+            id: super::new_id(),
+            slug,
+            name,
+            plan,
+            description: String::new(),
+            contact: String::new(),
+            strict_separation: false,
+            require_second_factor: false,
+            require_sso: false,
+            limit_invitations: false,
+            starting_role: wardroom_domain::roles::EDITOR.to_owned(),
+            revision: 0,
+            sequence: 0,
+            applying_commit: None,
+            staged_commits: 0,
+            has_unwritten_edits: false,
+            closed_at: None,
+            importing_until: None,
+            suspended_at: None,
+            suspension_reason: String::new(),
+            deleted_at: None,
+            former_slug: None,
+            reopened_at: 0,
+            created_at: now.0,
+        }
+    }
+
+    /// Suspended, or deleted and not yet erased.
+    pub fn is_shut(&self) -> bool {
+        self.suspended_at.is_some() || self.deleted_at.is_some()
+    }
+
+    /// The slug that people know it by, which a deleted one no longer holds.
+    pub fn known_slug(&self) -> &str {
+        self.former_slug.as_deref().unwrap_or(&self.slug)
+    }
+}

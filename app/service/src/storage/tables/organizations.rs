@@ -20,6 +20,11 @@ table!(organization "organizations" (id: Uuid) {
     has_unwritten_edits: bool,
     closed_at: Option<i64>,
     importing_until: Option<i64>,
+    suspended_at: Option<i64>,
+    suspension_reason: String,
+    deleted_at: Option<i64>,
+    former_slug: Option<String>,
+    reopened_at: i64,
     created_at: i64,
 });
 

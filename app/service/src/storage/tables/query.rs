@@ -86,3 +86,12 @@ pub(crate) fn is_open(organization: impl ColumnTrait) -> Expr {
     let closed = Entity::find().select_only().column(Column::Id).filter(Column::ClosedAt.is_not_null());
     organization.not_in_subquery(sea_orm::QueryTrait::into_query(closed))
 }
+
+/// For workers: `organization` is open, and neither suspended nor deleted.
+pub(crate) fn is_running(organization: impl ColumnTrait) -> Expr {
+    use super::organization::{Column, Entity};
+    let shut = [Column::ClosedAt, Column::SuspendedAt, Column::DeletedAt]
+        .into_iter()
+        .fold(Condition::any(), |any, column| any.add(column.is_not_null()));
+    organization.not_in_subquery(Entity::find().select_only().column(Column::Id).filter(shut).into_query())
+}
