@@ -16,4 +16,5 @@ pub(crate) mod reviews;
 pub(crate) mod roles;
 pub(crate) mod settings;
 pub(crate) mod sharing;
+pub(crate) mod suspension;
 pub(crate) mod teamspaces;

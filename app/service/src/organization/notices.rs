@@ -12,7 +12,7 @@ use crate::{
     Actor, Result,
     identity::mail_budget::MailBudget,
     kernel::{
-        access,
+        access::{self, Members},
         outbox::{self, Message},
         tenant::Tenant,
         transaction::{LockedTenant, Transaction},
@@ -23,6 +23,7 @@ use crate::{
 
 /// The most people who are told of one request.
 pub(crate) const TOLD_OF_A_REQUEST: usize = 10;
+const TOLD_OF_STANDING: usize = 50;
 const UNCONFIRMED: &str =
     "Not sent: they have not accepted their membership, and the sender’s address is not confirmed.";
 const OVER_BUDGET: &str =
@@ -81,6 +82,27 @@ pub(crate) async fn send(
     allowed.extend(unasked.drain(..room as usize));
     outbox::queue(tx.writer(), Some(tx.id()), tx.now, allowed).await?;
     outbox::withhold(tx.writer(), tx.id(), tx.now, unasked, reason).await
+}
+
+/// Tells the first few of these members of the organization's standing or payment. They cannot turn that off, and it goes
+/// out also while the organization is shut. Those who have not consented to mail get none.
+pub(crate) async fn tell_responsible(
+    tx: &LockedTenant,
+    members: Members,
+    subject: String,
+    text: String,
+    (label, path): (&str, String),
+) -> Result<()> {
+    let members = members.active();
+    let claimed = members.after(None).map(|it| &it.row).filter(|it| !it.unclaimed);
+    let claimed: Vec<&member::Model> = claimed.take(TOLD_OF_STANDING).collect();
+    let doubtful =
+        unconfirmed(tx, claimed.iter().filter(|it| !it.imported).map(|it| it.account_id).collect()).await?;
+    let organization = tx.organization.name.clone();
+    let message = Message::Standing { organization, subject, text, label: label.to_owned(), path };
+    let told = claimed.into_iter().filter(|it| !doubtful.contains(&it.account_id));
+    let mails = told.map(|it| (it.email.clone(), message.clone())).collect();
+    outbox::queue(tx.writer(), (!tx.organization.is_shut()).then(|| tx.id()), tx.now, mails).await
 }
 
 /// `link` is its label and its path.

@@ -16,6 +16,10 @@ pub(crate) async fn permanent_admins(tenant: &Tenant) -> Result<Vec<member::Mode
     Ok(admins.after(None).take(3).map(|admin| admin.row.clone()).collect())
 }
 
+pub(crate) async fn admins(tenant: &Tenant) -> Result<Members> {
+    Ok(Members::all(tenant).await?.holding(|role| tenant.book().gives_admin(role)).active())
+}
+
 /// A few admins whom a member can ask for a right.
 pub(crate) async fn some_admins(tenant: &Tenant) -> Result<Vec<Person>> {
     Ok(permanent_admins(tenant).await?.iter().map(member::Model::person).collect())

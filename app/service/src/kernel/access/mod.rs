@@ -8,7 +8,7 @@ mod paths;
 
 pub(crate) use super::index::SharesOf;
 pub(crate) use grantors::grantors;
-pub(crate) use holders::{permanent_admins, role_keys, some_admins};
+pub(crate) use holders::{admins, permanent_admins, role_keys, some_admins};
 pub(crate) use members::{Members, subject_of, subjects_of};
 pub(crate) use nodes::Nodes;
 pub(crate) use paths::{

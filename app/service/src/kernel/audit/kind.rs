@@ -132,6 +132,10 @@ kinds! {
     OrganizationImported "organization.imported",
     OrganizationChanged "organization.changed",
     SettingChanged "organization.setting_changed",
+    OrganizationSuspended "organization.suspended",
+    OrganizationResumed "organization.resumed",
+    OrganizationDeleted "organization.deleted",
+    OrganizationRestored "organization.restored",
 }
 
 impl EventKind {

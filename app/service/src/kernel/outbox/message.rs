@@ -63,6 +63,14 @@ pub(crate) enum Message {
         label: String,
         path: String,
     },
+    /// News of the organization's standing or payment, for those who answer for it.
+    Standing {
+        organization: String,
+        subject: String,
+        text: String,
+        label: String,
+        path: String,
+    },
     /// The directory has given the member another address.
     Moved {
         organization: String,

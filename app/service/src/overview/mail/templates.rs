@@ -112,6 +112,10 @@ pub(super) async fn render(app: &Wardroom, message: Message, row: &mail::Model) 
         Message::Notice { organization, subject, text, label, path, .. } => {
             Ok(Some(mail(&subject, text, &label, path, as_member(&organization))))
         }
+        Message::Standing { organization, subject, text, label, path } => {
+            let footnote = format!("You get this because of your role in {organization}.");
+            Ok(Some(mail(&subject, text, &label, path, footnote)))
+        }
         Message::Moved { organization, to: new } => {
             let text = format!(
                 "The directory of {organization} now has the address {new} for you, so your membership has moved from {to} to that. Single sign-on works as before. To use a password, sign in as {new}; “Forgot your password?” sets the first one."
