@@ -6,6 +6,8 @@ use crate::{Problem, accounts::AccountSummary, person::Person, privileges::Privi
 pub use crate::{accounts::OrganizationRef, released::organizations::*};
 
 pub const SLUG_LIMIT: usize = 63;
+/// How long a deleted organization can be restored.
+pub const DELETION_DAYS: i64 = 30;
 
 /// Whether `slug` can name an organization in URLs and commands.
 pub fn check_slug(field: &str, slug: &str) -> Result<(), Problem> {
@@ -199,6 +201,14 @@ pub struct SettingsPage {
     pub members_without_second_factor: u64,
     pub limit_invitations: bool,
     pub can_delete: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct DeletedOrganization {
+    /// What it is restored by. Several may have had one slug.
+    pub key: String,
+    pub organization: OrganizationRef,
+    pub erased: crate::Timestamp,
 }
 
 /// What a member sees at an organization's root URL.

@@ -114,7 +114,10 @@ pub mod once {
 }
 
 pub mod organizations {
-    pub use crate::{organization::settings::*, overview::organizations::*};
+    pub use crate::{
+        organization::{deletion::*, settings::*},
+        overview::organizations::*,
+    };
 }
 
 pub mod plans {

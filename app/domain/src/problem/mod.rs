@@ -121,6 +121,11 @@ impl Problem {
         Self::new(ProblemKind::NotFound, message).with_remedy("Your organizations", "/account")
     }
 
+    pub fn organization_deleted() -> Self {
+        let message = "An admin has deleted this organization. For 30 days, its admins can restore it on their account page.";
+        Self::new(ProblemKind::NotFound, message).with_remedy("Your organizations", "/account")
+    }
+
     /// `reason` may be empty.
     pub fn organization_suspended(name: &str, reason: &str) -> Self {
         let reason = if reason.is_empty() { String::new() } else { format!(" They write: “{reason}”") };

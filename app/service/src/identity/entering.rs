@@ -1,6 +1,7 @@
 //! From a signed-in account to a member of one organization.
 
-use wardroom_domain::{Problem, ProblemKind, organizations::OrganizationRef, paths};
+use sea_orm::ConnectionTrait;
+use wardroom_domain::{Problem, ProblemKind, organizations::{OrganizationRef, check_slug}, paths};
 
 use crate::{
     Actor, Error, Result,
@@ -17,10 +18,8 @@ use crate::{
 /// it once did.
 pub(crate) async fn enter(account: &Account, slug: &str) -> Result<Actor> {
     let actor = match Actor::enter_unchecked(account, slug).await {
-        Err(Error::Refused(problem))
-            if problem.kind == ProblemKind::NotFound && was_member(account, slug).await? =>
-        {
-            return Err(Problem::membership_ended().into());
+        Err(Error::Refused(problem)) if problem.kind == ProblemKind::NotFound => {
+            return Err(why_gone(account, slug).await?.unwrap_or(problem).into());
         }
         other => other?,
     };
@@ -40,10 +39,19 @@ pub(crate) async fn enter(account: &Account, slug: &str) -> Result<Actor> {
     Ok(actor)
 }
 
-async fn was_member(account: &Account, slug: &str) -> Result<bool> {
-    let Some(tenant) = Tenant::by_slug(&account.app, slug).await? else { return Ok(false) };
-    let rows = tenant.find_among(former_member::Entity, former_member::Column::AccountId, [account.row.id]);
-    Ok(!rows.await?.is_empty())
+async fn why_gone(account: &Account, slug: &str) -> Result<Option<Problem>> {
+    if let Some(tenant) = Tenant::by_slug(&account.app, slug).await? {
+        let rows = tenant.find_among(former_member::Entity, former_member::Column::AccountId, [account.row.id]);
+        return Ok(rows.await?.pop().map(|_| Problem::membership_ended()));
+    }
+    if check_slug("slug", slug).is_err() {
+        return Ok(None);
+    }
+    let sql = "SELECT 1 FROM organizations o JOIN members m ON m.organization_id = o.id \
+        WHERE o.former_slug = $1 AND o.closed_at IS NULL AND m.account_id = $2";
+    let db = account.app.database().read();
+    let deleted = db.query_one_raw(db.statement(sql, [slug.into(), account.row.id.into()])).await?;
+    Ok(deleted.map(|_| Problem::organization_deleted()))
 }
 
 /// The organization, if its directory has added the account and the person has not accepted that yet.

@@ -1,6 +1,7 @@
 //! Who is in an organization, and what they may do there.
 
 pub(crate) mod appointing;
+pub(crate) mod deletion;
 pub(crate) mod groups;
 pub(crate) mod heirs;
 pub(crate) mod intended_roles;

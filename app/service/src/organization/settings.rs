@@ -1,10 +1,7 @@
-//! An organization's data and settings, and deleting it.
-
-use std::{net::IpAddr, time::Duration};
+//! An organization's data and settings.
 
 use sea_orm::{ColumnTrait, QueryFilter, sea_query::ExprTrait};
 use serde_json::json;
-use uuid::Uuid;
 use wardroom_domain::{
     Problem, Timestamp,
     accounts::Email,
@@ -14,19 +11,16 @@ use wardroom_domain::{
 };
 
 use crate::{
-    Actor, Result, Wardroom,
-    identity::accounts::{AccountTransaction, confirm_password},
+    Actor, Result,
     kernel::{
         access::{self, Members},
         audit::{Event, EventKind},
-        principal::{Account, SECURITY_PAGE},
-        transaction::{Transaction, erasing},
+        principal::SECURITY_PAGE,
+        transaction::Transaction,
     },
     organization::plans,
     storage::tables::{count, member, organization},
 };
-
-const ERASING_WAIT: Duration = Duration::from_secs(5);
 
 pub async fn data(actor: &Actor) -> Result<OrganizationData> {
     actor.require(Privilege::ViewOrganizationData).await?;
@@ -123,41 +117,4 @@ pub async fn set_invitations_limited(actor: &Actor, on: bool) -> Result<()> {
 fn toggle_event(key: &str, words: &str, was: bool, is: bool) -> Event {
     let summary = format!("Turned {} {words}", if is { "on" } else { "off" });
     Event::new(EventKind::SettingChanged, summary).before(json!({ key: was })).after(json!({ key: is }))
-}
-
-/// Deletes the organization with all that it owns. Its members' accounts stay.
-pub async fn delete(
-    account: &Account,
-    actor: &Actor,
-    client: IpAddr,
-    password: &str,
-    typed_slug: &str,
-) -> Result<()> {
-    actor.require(Privilege::ViewAdminSettings).await?;
-    actor.check_not_impersonating()?;
-    if typed_slug.trim() != actor.slug() {
-        return Err(Problem::invalid("confirmation", format!("Type {} to confirm.", actor.slug())).into());
-    }
-    if account.row.id != actor.member.account_id {
-        return Err(Problem::signed_out().into());
-    }
-    confirm_password(account, client, password).await?;
-    let tx = Transaction::begin(actor, Privilege::ViewAdminSettings).await?;
-    if !tx.subject.is_admin(tx.now) {
-        return Err(tx.refusal("Only an admin can delete the organization.".to_owned()).await?.into());
-    }
-    // The organization's audit log is deleted with it, so the event goes into the account's history.
-    let summary = format!("Deleted the organization {} ({})", tx.organization.name, tx.slug());
-    let record = AccountTransaction::within(&actor.app, tx.close().await?, account.row.identity()).await?;
-    record.commit("organization.deleted", &summary).await?;
-    erase(&actor.app, actor.id()).await;
-    Ok(())
-}
-
-/// Begins to remove what a closed organization held. It is gone for everyone already, and a worker does the rest if
-/// this fails or takes long, so the caller is not told of that.
-pub(crate) async fn erase(app: &Wardroom, organization: Uuid) {
-    if let Ok(Err(cause)) = tokio::time::timeout(ERASING_WAIT, erasing::erase(app, organization)).await {
-        tracing::warn!(%cause, "erasing an organization was cut off");
-    }
 }

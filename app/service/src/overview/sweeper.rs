@@ -10,7 +10,7 @@ use crate::{
     },
     kernel::importer,
     landscape::{boards, change_sets},
-    organization::{plans, reviews, teamspaces::trash},
+    organization::{deletion, plans, reviews, teamspaces::trash},
 };
 
 pub(crate) async fn recover(app: &Wardroom) -> Result<()> {
@@ -30,6 +30,7 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
         plans::reprice(app).await,
         access::warn_of_ends(app).await,
         trash::sweep(app).await,
+        deletion::sweep(app).await,
         reviews::sweep(app).await,
         change_sets::sweep_copies(app).await,
         boards::sweep_steps(app).await,

@@ -1,6 +1,6 @@
 //! The account page, which is open to everyone who is signed in.
 
-use wardroom_domain::{accounts::AccountSummary, organizations::OrganizationRef};
+use wardroom_domain::{accounts::AccountSummary, organizations::{DeletedOrganization, OrganizationRef}};
 
 use super::CurrentPassword;
 use crate::prelude::*;
@@ -8,6 +8,23 @@ use crate::prelude::*;
 #[server(endpoint = "accounts/page", input = Json)]
 pub async fn load_account() -> Result<AccountSummary, Failure> {
     Ok(RequestContext::current()?.account().await?.summary().await?)
+}
+
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+pub struct AccountPage {
+    summary: AccountSummary,
+    deleted: Vec<DeletedOrganization>,
+    is_operator: bool,
+}
+
+#[server(endpoint = "accounts/overview", input = Json)]
+async fn load_account_page() -> Result<AccountPage, Failure> {
+    let account = RequestContext::current()?.account().await?;
+    Ok(AccountPage {
+        summary: account.summary().await?,
+        deleted: service::organizations::deleted(&account).await?,
+        is_operator: service::operating::is_operator(&account).await?,
+    })
 }
 
 #[server(endpoint = "accounts/sign-out")]
@@ -63,15 +80,27 @@ async fn leave_organization(slug: String) -> Result<Done, Failure> {
 }
 
 pub fn account_page() -> AnyView {
-    page(|_| load_account(), account)
+    page(|_| load_account_page(), account)
 }
 
-fn account(_: &PageUrl, account: AccountSummary) -> AnyView {
-    let AccountSummary { name, email, verified, organizations, offers, .. } = account;
+fn account(_: &PageUrl, AccountPage { summary, deleted, is_operator }: AccountPage) -> AnyView {
+    let AccountSummary { name, email, verified, organizations, offers, .. } = summary;
+    let console = is_operator.then(|| {
+        view! {
+            <Card title="You operate this site" about="The console lists all its organizations.">
+                <div class="actions">
+                    <LinkButton href=paths::CONSOLE label="Open the console" />
+                </div>
+            </Card>
+        }
+        .into_any()
+    });
     let about = format!("{name} · {email}");
     let content = view! {
         {super::joining::offers(offers)}
         {self::organizations(organizations)}
+        {super::deleted::card(deleted)}
+        {console}
         <Card title="Name" about="All your organizations see it.">
             <Form id="rename" action=RenameAccount::PATH>
                 <Field name="name" label="Your name" value=name autocomplete="name" />
@@ -91,7 +120,7 @@ fn account(_: &PageUrl, account: AccountSummary) -> AnyView {
         </Card>
         <Dialog id="delete" title="Delete your account?" action=DeleteAccount::PATH>
             <p>
-                "Organizations in which you are the only member are deleted, with all their teamspaces and boards. In the others, what you own passes to an admin. This cannot be undone."
+                "Organizations in which you are the only member are erased at once, with all their teamspaces and boards. So are deleted ones that only you could restore. In the others, what you own passes to an admin. This cannot be undone."
             </p>
             <CurrentPassword />
             <DialogActions label="Delete account" tone=Tone::Danger />

@@ -1,6 +1,7 @@
 //! Signing up and in, the account, and its security.
 
 pub mod account;
+mod deleted;
 pub mod entry;
 mod factors;
 pub mod joining;

@@ -1,6 +1,6 @@
 //! The organization's data, which many may read, and its settings.
 
-use wardroom_domain::organizations::{OrganizationData, SettingsPage};
+use wardroom_domain::organizations::{DELETION_DAYS, OrganizationData, SettingsPage};
 
 use crate::{accounts::CurrentPassword, members::WhomToAsk, prelude::*};
 
@@ -62,7 +62,7 @@ async fn delete_organization(slug: String, confirmation: String, current: String
         &confirmation,
     )
     .await?;
-    Ok(Done::saying("The organization has been deleted.").then_reload("/account"))
+    Ok(Done::saying("The organization has been deleted. You can restore it here for 30 days.").then_reload("/account"))
 }
 
 pub fn data_page() -> AnyView {
@@ -202,7 +202,7 @@ fn switch(id: &'static str, name: &'static str, detail: String, on: bool, action
 
 fn deletion(name: String, slug: &str, members: u64) -> AnyView {
     let warning = format!(
-        "All teamspaces, boards, roles, statements and history of {name} are destroyed, for {}. Their accounts stay. This cannot be undone.",
+        "{name} closes at once, for {}, and any subscription ends. An admin can restore it for {DELETION_DAYS} days. Then all its teamspaces, boards, roles, statements and history are erased. The members’ accounts stay.",
         text::count(members, "member")
     );
     let label = format!("Type {slug} to confirm");

@@ -1,4 +1,4 @@
-//! Deleting an organization: one transaction closes it, and many small ones remove what it held.
+//! Erasing an organization: one transaction closes it, and many small ones remove what it held.
 
 use sea_orm::{
     ColumnTrait, Condition, EntityTrait, Iterable, ModelTrait, PrimaryKeyToColumn, QueryFilter, QueryOrder,
@@ -9,7 +9,7 @@ use uuid::Uuid;
 use wardroom_domain::sharing::NodeKind;
 
 use super::{
-    Transaction,
+    Author, Transaction,
     steps::{Pace, STEP},
 };
 use crate::{
@@ -21,12 +21,13 @@ use crate::{
     },
 };
 
-impl Transaction {
+impl<A: Author> Transaction<A> {
     /// Closes the organization and frees its slug. Call [`erase`] once the returned transaction has been committed.
     pub async fn close(self) -> Result<Writer> {
-        (organization::Entity::update_many().filter(organization::Column::Id.eq(self.id())))
-            .col_expr(organization::Column::ClosedAt, Expr::val(self.now.0))
-            .col_expr(organization::Column::Slug, Expr::val(format!("~{}", self.id())))
+        let tenant = self.tenant();
+        (organization::Entity::update_many().filter(organization::Column::Id.eq(tenant.id())))
+            .col_expr(organization::Column::ClosedAt, Expr::val(tenant.now.0))
+            .col_expr(organization::Column::Slug, Expr::val(format!("~{}", tenant.id())))
             .exec(self.writer())
             .await?;
         self.into_writer()
@@ -91,6 +92,8 @@ pub(crate) async fn erase(app: &Wardroom, id: Uuid) -> Result<()> {
         seat_entry,
         access_request,
         review_item,
+        board_step,
+        board_version,
         board_element,
         board_visit,
         former_member,

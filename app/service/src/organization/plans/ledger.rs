@@ -97,6 +97,7 @@ pub(crate) async fn update_ledger(tenant: &LockedTenant, event: &Event) -> Resul
         && (Arc::ptr_eq(&before.invitations, &index.invitations) || before.invitations == index.invitations);
     if keeps_seats
         && before.organization.closed_at.is_none()
+        && before.organization.deleted_at == tenant.organization.deleted_at
         && before.organization.plan == tenant.organization.plan
         && !matches!(event.kind(), EventKind::PlanRepriced)
     {
@@ -109,7 +110,10 @@ pub(crate) async fn update_ledger(tenant: &LockedTenant, event: &Event) -> Resul
         .last_days()
         .into_iter()
         .filter_map(|(at, count)| Some((at?, count, "membership", "ended")));
-    let mut freed: Vec<(i64, i64, String)> = (expiries.chain(last_days).filter(|(at, ..)| *at > tenant.now))
+    // A deleted organization uses no seat.
+    let is_deleted = tenant.organization.deleted_at.is_some();
+    let mut freed: Vec<(i64, i64, String)> = (expiries.chain(last_days))
+        .filter(|(at, ..)| *at > tenant.now && !is_deleted)
         .map(|(at, count, what, verb)| {
             (at.0, count.cast_signed(), format!("{} {verb}", text::count(count, what)))
         })
@@ -121,7 +125,7 @@ pub(crate) async fn update_ledger(tenant: &LockedTenant, event: &Event) -> Resul
         sequence: last.as_ref().map_or(0, |last| last.sequence),
         at: tenant.now.0,
         plan: seats.plan.name.clone(),
-        seats: seats.used().cast_signed(),
+        seats: if is_deleted { 0 } else { seats.used().cast_signed() },
         seat_price_cents: seats.plan.seat_price_cents.cast_signed(),
         currency: seats.currency,
         reason: event.summary().to_owned(),

@@ -14,12 +14,13 @@ use crate::{
     },
     integrations::scim,
     kernel::{
+        access,
         audit::{Event, EventKind},
         load,
         principal::{Account, check_verified},
         transaction::{Transaction, erasing},
     },
-    organization::{invitations, members, settings},
+    organization::{deletion, invitations, members},
     storage::tables::{Identity, account, count, member},
 };
 
@@ -107,8 +108,8 @@ async fn commit_everywhere(
     Ok(account.identity())
 }
 
-/// Leaves every organization, and deletes those that have no other member. If one of them would be
-/// left without an admin, nothing happens.
+/// Leaves every organization. It erases those that have no other member, and the deleted ones that no other admin could
+/// restore. If any other would be left without an admin, nothing happens.
 pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result<()> {
     account.warm_up_organizations().await?;
     let tx = begin_with_password(account, client, password).await?;
@@ -119,13 +120,23 @@ pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result
     for membership in memberships {
         let tx = Transaction::self_service_within(&app, db, membership.organization_id, row.id).await?;
         let name = tx.organization.name.clone();
-        db = match count(&tx.db, tx.find(member::Entity)).await? {
+        let is_last = match tx.organization.deleted_at {
+            Some(_) => access::permanent_admins(&tx).await?.iter().all(|admin| admin.id == membership.id),
+            None => count(&tx.db, tx.find(member::Entity)).await? == 1,
+        };
+        db = match is_last {
             _ if membership.unclaimed => scim::detach(tx, None).await?,
-            1 => {
-                closed.push(tx.id());
-                tx.close().await?
+            true if tx.organization.suspended_at.is_some() => {
+                let message = format!(
+                    "That would delete {name}, which is suspended. Ask the operator of this site to resume it first."
+                );
+                return Err(Problem::conflict(message).into());
             }
-            _ => members::depart(tx).await.map_err(|error| match error {
+            true => {
+                closed.push(tx.id());
+                deletion::close(tx).await?
+            }
+            false => members::depart(tx).await.map_err(|error| match error {
                 Error::Refused(problem) => Problem::new(problem.kind, format!("{name}: {problem}")).into(),
                 failure => failure,
             })?,
@@ -135,7 +146,7 @@ pub async fn delete(account: &Account, client: IpAddr, password: &str) -> Result
     account::Entity::delete_by_id(row.id).exec(&db).await?;
     app.commit(db).await?;
     for organization in closed {
-        settings::erase(&app, organization).await;
+        deletion::erase(&app, organization).await;
     }
     Ok(())
 }
