@@ -9,7 +9,7 @@ use std::{
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
-use wardroom_domain::plans::Plans;
+use wardroom_domain::plans::{PlanTerms, Plans, PlansFile, default_terms};
 use wardroom_service::{Location, Settings, Wardroom, files};
 
 const PLANS_LIMIT: usize = 1 << 20;
@@ -67,8 +67,8 @@ pub struct Storage {
 impl Storage {
     /// Opens the database, and creates it if it is SQLite's and missing.
     pub async fn open_or_create(&self, settings: Settings) -> Result<Wardroom> {
-        let (settings, location) =
-            (Settings { plans: named("plans", self.plans())?, ..settings }, self.location()?);
+        let (plans, plan_terms) = named("plans", self.plans())?;
+        let (settings, location) = (Settings { plans, plan_terms, ..settings }, self.location()?);
         if non_empty(&self.database_url).is_none() {
             self.create_data_dir()?;
         }
@@ -106,10 +106,8 @@ impl Storage {
         if non_empty(&self.database_url).is_some() { "database-url" } else { "data-dir" }
     }
 
-    fn plans(&self) -> Result<Plans> {
-        let Some(file) = non_empty(&self.plans) else { return Ok(Plans::default()) };
-        let plans: Plans = files::json(&read_file(file.as_ref(), PLANS_LIMIT)?)?;
-        plans.check()?;
-        Ok(plans)
+    fn plans(&self) -> Result<(Plans, PlanTerms)> {
+        let Some(file) = non_empty(&self.plans) else { return Ok((Plans::default(), default_terms())) };
+        Ok(files::json::<PlansFile>(&read_file(file.as_ref(), PLANS_LIMIT)?)?.checked()?)
     }
 }

@@ -1,11 +1,13 @@
 //! Plans and seats. Money is whole cents; no payment is taken.
 
 mod statements;
+mod terms;
 
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 pub use statements::{LedgerEntry, Month, Rate, Statement, StatementLine, StatementPage};
+pub use terms::{PlanTerms, PlansFile, Storage, Terms, default_terms, is_stripe_id, size};
 
 use crate::{Problem, text};
 
@@ -166,6 +168,11 @@ pub struct PlanPage {
     pub reserved: bool,
     /// The latest first.
     pub statements: crate::paging::Page<Statement>,
+    /// Of the plans on offer.
+    #[serde(default)]
+    pub terms: PlanTerms,
+    #[serde(default)]
+    pub storage: Storage,
 }
 
 /// `€12`, `€1,200.50`

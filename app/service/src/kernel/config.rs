@@ -8,7 +8,7 @@ use std::{
     time::{Duration, SystemTime, UNIX_EPOCH},
 };
 
-use wardroom_domain::{Problem, Timestamp, plans::Plans};
+use wardroom_domain::{Problem, Timestamp, plans::{PlanTerms, Plans, Terms, default_terms}};
 
 use crate::{Result, SecretKey};
 
@@ -17,6 +17,7 @@ pub struct Settings {
     /// Where people reach the site, without a trailing slash. Links in mail start with it.
     pub public_url: String,
     pub plans: Plans,
+    pub plan_terms: PlanTerms,
     /// Anyone may found an organization.
     pub sign_up_open: bool,
     /// The limit for each network address.
@@ -47,6 +48,7 @@ impl Default for Settings {
         Self {
             public_url: "http://127.0.0.1:3000".to_owned(),
             plans: Plans::default(),
+            plan_terms: default_terms(),
             sign_up_open: true,
             sign_ups_per_hour: 60,
             invitations_per_day: Some(500),
@@ -64,6 +66,10 @@ impl Default for Settings {
 }
 
 impl Settings {
+    pub(crate) fn terms(&self, plan: &str) -> Terms {
+        self.plan_terms.get(plan).cloned().unwrap_or_default()
+    }
+
     pub fn check_sign_up_open(&self) -> Result<(), Problem> {
         if self.sign_up_open {
             return Ok(());
