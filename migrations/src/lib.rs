@@ -43,6 +43,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0034_ended_sign_ins", include_str!("m0034_ended_sign_ins.sql")),
     Script("m0035_board_steps", include_str!("m0035_board_steps.sql")),
     Script("m0036_standing", include_str!("m0036_standing.sql")),
+    Script("m0037_storage", include_str!("m0037_storage.sql")),
 ];
 
 pub struct Migrator;

@@ -22,6 +22,7 @@ use crate::{
         transaction::{
             AfterAccessChange, BeforeCommit, Transaction,
             edits::{self, EditWriters},
+            room::Meters,
         },
     },
     landscape::{
@@ -36,6 +37,7 @@ pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Ward
     let extensions = Extensions::default()
         .with(Hasher::new())
         .with(Lagging::default())
+        .with(Meters::default())
         .with(Rates::default())
         .with(Senders::default())
         .with(CommitWriters::default())

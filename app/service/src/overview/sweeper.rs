@@ -1,7 +1,7 @@
 //! Periodic work: taking up what was cut off, and cleaning up.
 
 use super::{access, audit_indexing, mail, tasks::requests, uploads};
-use crate::kernel::transaction::{edits, erasing, once};
+use crate::kernel::transaction::{edits, erasing, once, room};
 use crate::{
     Result, Wardroom,
     identity::{
@@ -43,6 +43,7 @@ pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
         throttle::sweep(app).await,
         once::sweep(app).await,
         audit_indexing::sweep(app).await,
+        room::sweep(app).await,
     ])
 }
 

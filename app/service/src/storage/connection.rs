@@ -13,6 +13,7 @@ use wardroom_domain::shapes::Field;
 use super::{
     busy::{is_disk_full, until_not_busy},
     error::note_commit,
+    tally::Tally,
 };
 use crate::{Error, Result};
 
@@ -45,6 +46,7 @@ pub(crate) struct Writer {
     after_commit: Vec<Box<dyn FnOnce() + Send + Sync>>,
     /// The topics to signal once it is committed.
     pub topics: Vec<String>,
+    pub tally: Tally,
 }
 
 impl Reader {
@@ -108,16 +110,15 @@ impl Reader {
 
 impl Writer {
     pub(super) fn pool(pool: &DatabaseConnection) -> Self {
-        Self { reader: Reader::pool(pool), turn: None, after_commit: Vec::new(), topics: Vec::new() }
+        Self::on(Reader::pool(pool))
     }
 
     pub(super) fn transaction(transaction: DatabaseTransaction) -> Self {
-        Self {
-            reader: Reader::transaction(transaction),
-            turn: None,
-            after_commit: Vec::new(),
-            topics: Vec::new(),
-        }
+        Self::on(Reader::transaction(transaction))
+    }
+
+    fn on(reader: Reader) -> Self {
+        Self { reader, turn: None, after_commit: Vec::new(), topics: Vec::new(), tally: Tally::default() }
     }
 
     /// A reader that sees what this writer has written. It must be dropped before the commit.
@@ -172,7 +173,10 @@ macro_rules! on_either {
 macro_rules! writing {
     ($writer:expr, $method:ident, $statement:expr) => {
         match &$writer.reader.0 {
-            Handle::Transaction(transaction) => transaction.$method($statement).await,
+            Handle::Transaction(transaction) => {
+                $writer.tally.note(&$statement);
+                transaction.$method($statement).await
+            }
             Handle::Pool(pool) | Handle::Gated(pool, _) => {
                 until_not_busy(|| pool.$method($statement.clone())).await
             }

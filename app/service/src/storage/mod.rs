@@ -15,5 +15,7 @@ mod postgres;
 pub(crate) mod secrets;
 pub(crate) mod shared_reads;
 pub(crate) mod signals;
+pub(crate) mod sizes;
 pub(crate) mod tables;
+pub(crate) mod tally;
 pub(crate) mod zones;

@@ -22,7 +22,7 @@ use crate::{
     kernel::{
         audit::{Event, EventKind},
         tenant::Tenant,
-        transaction::{LockedTenant, Transaction},
+        transaction::{LockedTenant, Transaction, room},
     },
     landscape::shapes,
     storage::tables::{servicenow_connection, servicenow_record, upsert},
@@ -66,6 +66,13 @@ pub(super) async fn advance(lease: &Lease) -> Result<()> {
                     .await
             }
             Err(error) => Err(Fault::Broken(error.into_problem().message)),
+        };
+        room::prepare(&tenant).await?;
+        let fetched = match (fetched, room::check(&tenant, 0).await) {
+            (Ok(Fetched::Page { rows, .. }), Err(full)) if !rows.is_empty() => {
+                Err(Fault::Broken(full.into_problem().message))
+            }
+            (fetched, _) => fetched,
         };
 
         let (tenant, mut row) = lease.begin().await?;

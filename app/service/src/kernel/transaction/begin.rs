@@ -9,6 +9,7 @@ use super::locking::State;
 use super::{
     Transaction,
     locking::{begin_in_turn, begin_locked, lock},
+    room,
 };
 use crate::kernel::actor::OPERATOR;
 use crate::{
@@ -69,6 +70,7 @@ impl Transaction {
 
     async fn lock_for(actor: &Actor) -> Result<Self> {
         actor.check_not_impersonating()?;
+        Box::pin(room::prepare(actor)).await?;
         let (writer, tenant) = begin_locked(&actor.app, actor.id()).await?;
         let author = actor.anew(tenant).await?;
         if let Some(identity) = actor.identity

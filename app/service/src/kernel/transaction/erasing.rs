@@ -115,7 +115,7 @@ pub(crate) async fn erase(app: &Wardroom, id: Uuid) -> Result<()> {
     delete_in_steps::<tables::upload::Entity>(app, tables::upload::Column::OrganizationId.eq(id), 1).await?;
     let boards = node::Column::OrganizationId.eq(id).and(node::Column::Kind.eq(NodeKind::Board.key()));
     delete_in_steps::<node::Entity>(app, boards, STEP).await?;
-    empty!(node, member);
+    empty!(node, member, storage_usage);
     if importing_until.is_some() {
         delete_in_steps::<account::Entity>(app, unused_accounts(closed_at), STEP).await?;
     }

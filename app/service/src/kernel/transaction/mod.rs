@@ -11,6 +11,7 @@ mod locking;
 pub(crate) mod once;
 mod outcome;
 mod rights;
+pub(crate) mod room;
 pub(crate) mod steps;
 #[cfg(test)]
 mod tests;
@@ -252,6 +253,7 @@ impl<A: Author> Transaction<A> {
         if is_new_revision || is_edited || tenant.view.is_touched()? {
             tenant.view.advance(&mut self.writer, tenant.organization.clone()).await?;
         }
+        room::count(tenant, &self.writer, self.author.actor().is_some()).await?;
         self.writer.topics.push(self.topic);
         Ok(self.writer)
     }

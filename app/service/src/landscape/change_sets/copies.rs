@@ -18,11 +18,11 @@ use crate::{
         rounds,
         tenant::Tenant,
         transaction::{
-            LockedTenant, Transaction,
+            LockedTenant, Transaction, room,
             steps::{self, ABANDONED_AFTER, Pace, STEP},
         },
     },
-    storage::tables::{COPY, change_set, insert, proposal, submission},
+    storage::{sizes, tables::{COPY, change_set, insert, proposal, submission}},
 };
 
 /// Copies the set, unless [`make_in_steps`] has. The caller has checked that the set is unchanged since.
@@ -62,10 +62,13 @@ async fn insert_empty(tenant: &LockedTenant, set: &ChangeSet, id: Uuid) -> Resul
 async fn copy(tenant: &LockedTenant, set: &ChangeSet, id: Uuid, only: Option<&[Entry]>) -> Result<()> {
     let others =
         || proposal::Column::iter().filter(|column| column.as_str() != proposal::Column::SetId.as_str());
-    let rows = (set.proposals(tenant).select_only().expr(Expr::val(id)).columns(others()))
-        .apply_if(only, |rows, only| {
-            rows.filter(proposal::Column::SubjectId.is_in(only.iter().map(|entry| entry.subject)))
-        });
+    let rows = set.proposals(tenant).apply_if(only, |rows, only| {
+        rows.filter(proposal::Column::SubjectId.is_in(only.iter().map(|entry| entry.subject)))
+    });
+    let bytes = sizes::of_rows(&tenant.db, rows.clone()).await?;
+    room::check(tenant, bytes).await?;
+    tenant.writer().tally.note_copied(bytes);
+    let rows = rows.select_only().expr(Expr::val(id)).columns(others());
     let mut statement = Query::insert();
     statement.into_table(proposal::Entity).columns([proposal::Column::SetId].into_iter().chain(others()));
     tenant.writer().execute(statement.select_from(rows.into_query()).map_err(crate::Error::failed)?).await?;

@@ -19,7 +19,7 @@ use crate::{
         actor::OPERATOR,
         audit::{Event, EventKind},
         tenant::Tenant,
-        transaction::{Author, Transaction},
+        transaction::{Author, Transaction, room},
     },
 };
 
@@ -32,6 +32,8 @@ pub async fn page(actor: &Actor, listing: &Listing) -> Result<PlanPage> {
         offered: settings.plans.plans.clone(),
         reserved: settings.plan_changes_reserved,
         statements: ledger::statements(actor, listing).await?,
+        terms: settings.plan_terms.clone(),
+        storage: room::usage(actor).await?,
     })
 }
 

@@ -13,6 +13,7 @@ use super::{
     grants::{self, Scope},
     hiding,
 };
+use crate::kernel::transaction::room;
 use crate::{
     Actor, Consent, Error, Result, Wardroom,
     kernel::{
@@ -55,6 +56,8 @@ pub async fn start_for_teamspace(actor: &Actor, teamspace: &str) -> Result<Revie
 
 /// A program waits until the review is whole.
 async fn start(actor: Actor, scope: Scope) -> Result<ReviewId> {
+    room::prepare(&actor).await?;
+    room::check(&actor, 0).await?;
     let id = new_id();
     let (title, items) = grants::list(&actor, &scope, id).await?;
     check_room(&actor).await?;

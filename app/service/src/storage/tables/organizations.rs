@@ -170,6 +170,14 @@ table!(owned seat_entry "seat_ledger" (sequence: i64) {
     reason: String,
 });
 
+table!(owned storage_usage "storage_usage" () {
+    bytes: i64,
+    parts: String,
+    measured_at: i64,
+    written: i64,
+    written_before: i64,
+});
+
 table!(owned upload "uploads" (id: Uuid) {
     member_id: Uuid,
     kind: String,
