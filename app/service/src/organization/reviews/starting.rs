@@ -25,7 +25,7 @@ use crate::{
             steps::{Pace, STEP},
         },
     },
-    storage::tables::{count, insert, new_id, review, review_count, review_item, review_start, upsert},
+    storage::tables::{count, insert, is_running, new_id, review, review_count, review_item, review_start, upsert},
 };
 
 const PRIVILEGE: Privilege = Privilege::ViewUserManagement;
@@ -166,7 +166,7 @@ async fn check_room(actor: &Actor) -> Result<()> {
 pub(crate) async fn resume(app: &Wardroom) -> Result<()> {
     let silent = (review_start::Entity::find()
         .filter(review_start::Column::Resumptions.lt(RESUMPTION_LIMIT)))
-    .filter(crate::storage::tables::is_running(review_start::Column::OrganizationId))
+    .filter(is_running(review_start::Column::OrganizationId))
     .filter(review_start::Column::ReportedAt.lte(app.now().0 - STALL_SECONDS));
     rounds::for_each(silent.all(&app.database().read()).await?, async |seen| {
         let tx = Transaction::begin_as_non_member(app, seen.organization_id, SYSTEM).await?;

@@ -20,7 +20,7 @@ use crate::{
         },
     },
     organization::notices::{self, Voucher},
-    storage::tables::{insert, mailing, new_id, upsert},
+    storage::tables::{insert, is_running, mailing, new_id, upsert},
 };
 
 /// The most members of a group whose mails the transaction writes by itself.
@@ -77,7 +77,7 @@ async fn queue<'a>(
 
 /// Turns all mailings into mails.
 pub(crate) async fn write_mailings(app: &Wardroom) -> Result<()> {
-    let due = mailing::Entity::find().filter(crate::storage::tables::is_running(mailing::Column::OrganizationId));
+    let due = mailing::Entity::find().filter(is_running(mailing::Column::OrganizationId));
     rounds::for_each(due.all(&app.database().read()).await?, async |row| {
         let mut pace = Pace::new(app);
         while step(app, row.organization_id, row.id).await? {

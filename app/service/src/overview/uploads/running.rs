@@ -24,7 +24,7 @@ use crate::{
     organization::members,
     storage::{
         blocking, files,
-        tables::{count, upload, upload_run, upsert},
+        tables::{count, is_running, upload, upload_run, upsert},
     },
 };
 
@@ -88,7 +88,7 @@ pub(crate) async fn resume(app: &Wardroom) -> Result<()> {
     use upload_run::Column::{ReportedAt, Resumptions};
     let silent = upload_run::Entity::find()
         .filter(ReportedAt.lte(app.now().0 - STALL_SECONDS))
-        .filter(crate::storage::tables::is_running(upload_run::Column::OrganizationId))
+        .filter(is_running(upload_run::Column::OrganizationId))
         .filter(Resumptions.lt(RESUMPTION_LIMIT));
     rounds::for_each(silent.all(&app.database().read()).await?, async |run| {
         let tx = Transaction::begin_as_non_member(app, run.organization_id, SYSTEM).await?;
