@@ -13,7 +13,6 @@ use super::{
     grants::{self, Scope},
     hiding,
 };
-use crate::kernel::transaction::room;
 use crate::{
     Actor, Consent, Error, Result, Wardroom,
     kernel::{
@@ -21,7 +20,7 @@ use crate::{
         rounds, sight,
         tenant::Tenant,
         transaction::{
-            LockedTenant, Transaction,
+            LockedTenant, Transaction, room,
             steps::{Pace, STEP},
         },
     },
