@@ -44,6 +44,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0035_board_steps", include_str!("m0035_board_steps.sql")),
     Script("m0036_standing", include_str!("m0036_standing.sql")),
     Script("m0037_storage", include_str!("m0037_storage.sql")),
+    Script("m0038_subscriptions", include_str!("m0038_subscriptions.sql")),
 ];
 
 pub struct Migrator;

@@ -178,6 +178,9 @@ pub struct Shell {
     pub teamspaces: Vec<crate::teamspaces::NodeRef>,
     #[serde(default)]
     pub suspended: bool,
+    /// Only for those who see the plan.
+    #[serde(default)]
+    pub payment_trouble: Option<crate::plans::PaymentTrouble>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -17,7 +17,7 @@ mod storage;
 pub use kernel::{
     actor::{Actor, Consent},
     app::Wardroom,
-    config::{Clock, Settings},
+    config::{Clock, Settings, StripeSettings},
     index::IndexUsage,
     shown::Shown,
 };

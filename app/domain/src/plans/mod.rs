@@ -1,10 +1,12 @@
-//! Plans and seats. Money is whole cents; no payment is taken.
+//! Plans and seats. Money is whole cents.
 
+mod payment;
 mod statements;
 mod terms;
 
 use std::collections::BTreeSet;
 
+pub use payment::{Payment, PaymentState, PaymentTrouble};
 use serde::{Deserialize, Serialize};
 pub use statements::{LedgerEntry, Month, Rate, Statement, StatementLine, StatementPage};
 pub use terms::{PlanTerms, PlansFile, Storage, Terms, default_terms, is_stripe_id, size};
@@ -173,6 +175,11 @@ pub struct PlanPage {
     pub terms: PlanTerms,
     #[serde(default)]
     pub storage: Storage,
+    /// `None` on a site that takes no payment.
+    #[serde(default)]
+    pub payment: Option<Payment>,
+    #[serde(default)]
+    pub is_invoiced: bool,
 }
 
 /// `€12`, `€1,200.50`

@@ -126,6 +126,9 @@ pub struct StatementPage {
     pub statement: Statement,
     /// The month's entries in the ledger.
     pub entries: Page<LedgerEntry>,
+    /// Stripe has invoiced the organization in this month or before, so its invoices count and this does not.
+    #[serde(default)]
+    pub is_invoiced: bool,
 }
 
 #[cfg(test)]

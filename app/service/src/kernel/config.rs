@@ -18,6 +18,8 @@ pub struct Settings {
     pub public_url: String,
     pub plans: Plans,
     pub plan_terms: PlanTerms,
+    /// `None` if no payment is taken.
+    pub stripe: Option<StripeSettings>,
     /// Anyone may found an organization.
     pub sign_up_open: bool,
     /// The limit for each network address.
@@ -49,6 +51,7 @@ impl Default for Settings {
             public_url: "http://127.0.0.1:3000".to_owned(),
             plans: Plans::default(),
             plan_terms: default_terms(),
+            stripe: None,
             sign_up_open: true,
             sign_ups_per_hour: 60,
             invitations_per_day: Some(500),
@@ -76,6 +79,21 @@ impl Settings {
         }
         let message = "This site takes no new organizations. Ask an admin of yours for an invitation.";
         Err(Problem::forbidden(message).with_remedy("Sign in", "/login"))
+    }
+}
+
+#[derive(Clone)]
+pub struct StripeSettings {
+    /// The API's address, without a trailing slash.
+    pub url: String,
+    pub key: String,
+    pub webhook_secret: String,
+}
+
+/// It leaves out the secrets.
+impl std::fmt::Debug for StripeSettings {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("StripeSettings").field("url", &self.url).finish_non_exhaustive()
     }
 }
 

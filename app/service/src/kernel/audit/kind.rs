@@ -128,6 +128,9 @@ kinds! {
 
     PlanChanged "plan.changed",
     PlanRepriced "plan.repriced",
+    PlanChosen "plan.chosen",
+    PaymentChanged "plan.payment_changed",
+    PortalOpened "plan.portal_opened",
     OrganizationCreated "organization.created",
     OrganizationImported "organization.imported",
     OrganizationChanged "organization.changed",

@@ -37,7 +37,7 @@ impl Allowance {
             let problem = Problem::conflict(format!("The {} plan has no invitations.", seats.plan.name));
             return Ok(Some(plans::pointing_to_plan(actor, problem, seats.used() + 1)));
         }
-        Ok(check_rights(actor).err().or(actor.unconfirmed("invite anyone").await?))
+        Ok(plans::lapse(actor).or(check_rights(actor).err()).or(actor.unconfirmed("invite anyone").await?))
     }
 
     pub fn check(&self) -> Result<(), Problem> {

@@ -12,7 +12,7 @@ use wardroom_domain::{
     text,
 };
 
-use super::seats;
+use super::{seats, subscription};
 use crate::{
     Actor, Result, Wardroom,
     kernel::{
@@ -37,7 +37,8 @@ pub async fn statement(actor: &Actor, month: &str, listing: &Listing) -> Result<
         actor.find(seat_entry::Entity).filter(at.between(month.start.0, actor.now.0.min(month.end().0 - 1)));
     let entries =
         tables::page(&actor.db, during.order_by_desc(at).order_by_desc(sequence), sequence, listing).await?;
-    Ok(StatementPage { statement, entries: entries.map(entry) })
+    let is_invoiced = subscription::is_invoiced(&actor.db, actor.id(), month.end()).await?;
+    Ok(StatementPage { statement, entries: entries.map(entry), is_invoiced })
 }
 
 pub(super) async fn statements(tenant: &Tenant, listing: &Listing) -> Result<Page<Statement>> {
@@ -47,6 +48,22 @@ pub(super) async fn statements(tenant: &Tenant, listing: &Listing) -> Result<Pag
         _ => Vec::new(),
     };
     Ok(page.map(|month| Statement::new(month, &ledger, tenant.now)))
+}
+
+/// For the operator, who sees no reasons: those name people.
+pub(crate) async fn statement_of(tenant: &Tenant, month: Month) -> Result<Statement> {
+    Ok(Statement::new(month, &deciding_entries(tenant, month.start, month.end()).await?, tenant.now))
+}
+
+/// The next moment at which a seat frees itself.
+pub(crate) async fn next_change(tenant: &Tenant) -> Result<Option<Timestamp>> {
+    let ahead = tenant.find(seat_entry::Entity).filter(seat_entry::Column::At.gt(tenant.now.0));
+    Ok(ahead.order_by_asc(seat_entry::Column::At).one(&tenant.db).await?.map(|row| Timestamp(row.at)))
+}
+
+/// The seats in use, without loading the organization's index.
+pub(crate) async fn seats_recorded(tenant: &Tenant) -> Result<u64> {
+    Ok(in_force(tenant, tenant.now).await?.map_or(0, |row| row.seats.cast_unsigned()))
 }
 
 /// From this month back to the organization's first.
@@ -103,6 +120,7 @@ pub(crate) async fn update_ledger(tenant: &LockedTenant, event: &Event) -> Resul
     {
         return Ok(());
     }
+    subscription::note_seats(tenant).await?;
     let (seats, last) = (seats(tenant).await?, in_force(tenant, tenant.now).await?);
     let expiries = index.invitations.iter().map(|(&at, &count)| (at, count, "invitation", "expired"));
     let last_days = index

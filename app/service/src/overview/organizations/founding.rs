@@ -3,6 +3,7 @@
 use serde_json::json;
 use wardroom_domain::{
     Problem,
+    plans::PaymentTrouble,
     roles::{ADMIN, RoleBook, defaults},
     shapes::ShapeBook,
     text,
@@ -20,6 +21,7 @@ use crate::{
     organization::{
         groups,
         memberships::{self, TimedRole},
+        plans,
     },
     storage::{
         connection::Writer,
@@ -47,6 +49,7 @@ pub(crate) async fn create_with_admin(
     let plan = app.settings().plans.plans.first().ok_or_else(Problem::unavailable)?;
     let wanted = key_from_name(name, "organization");
     let mut row = organization::Model::new(wanted.clone(), name.to_owned(), plan.key.clone(), app.now());
+    row.set_trouble(plans::is_sold(app, plan).then_some(PaymentTrouble::Lapsed));
     while insert_new(&db, std::slice::from_ref(&row), &[organization::Column::Slug]).await? == 0 {
         row.slug = format!("{wanted}-{}", &crypto::random_token()?[..6]);
     }

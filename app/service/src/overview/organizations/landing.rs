@@ -4,6 +4,7 @@ use wardroom_domain::{
     accounts::AccountSummary,
     organizations::{Landing, OrganizationRef, Screen, Shell},
     paging::Listing,
+    privileges::Privilege,
 };
 
 use super::home;
@@ -43,6 +44,7 @@ pub async fn shell(account: Option<&Account>, actor: &Actor) -> Result<Shell> {
         viewing_as: actor.impersonator.is_some().then(|| actor.member.person()),
         teamspaces: teamspaces::first_teamspaces(actor).await?,
         suspended: actor.subject.is_suspended(actor.now),
+        payment_trouble: actor.organization.trouble().filter(|_| actor.may(Privilege::ViewBilling, &[])),
     })
 }
 

@@ -9,6 +9,7 @@ use wardroom_domain::{
     change_sets::{CommitRow, CommitState},
     items::{Dependency, Item, Values},
     members::Person,
+    plans::PaymentTrouble,
     roles::defaults,
     shapes::NAME,
     sharing::{Grantee, Level, Share},
@@ -219,6 +220,7 @@ impl super::organization::Model {
             deleted_at: None,
             former_slug: None,
             reopened_at: 0,
+            payment_trouble: String::new(),
             created_at: now.0,
         }
     }
@@ -226,6 +228,14 @@ impl super::organization::Model {
     /// Suspended, or deleted and not yet erased.
     pub fn is_shut(&self) -> bool {
         self.suspended_at.is_some() || self.deleted_at.is_some()
+    }
+
+    pub fn trouble(&self) -> Option<PaymentTrouble> {
+        PaymentTrouble::from_key(&self.payment_trouble)
+    }
+
+    pub fn set_trouble(&mut self, trouble: Option<PaymentTrouble>) {
+        trouble.map_or("", PaymentTrouble::key).clone_into(&mut self.payment_trouble);
     }
 
     /// The slug that people know it by, which a deleted one no longer holds.

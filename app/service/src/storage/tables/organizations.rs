@@ -25,6 +25,7 @@ table!(organization "organizations" (id: Uuid) {
     deleted_at: Option<i64>,
     former_slug: Option<String>,
     reopened_at: i64,
+    payment_trouble: String,
     created_at: i64,
 });
 
@@ -168,6 +169,16 @@ table!(owned seat_entry "seat_ledger" (sequence: i64) {
     seat_price_cents: i64,
     currency: String,
     reason: String,
+});
+
+table!(owned subscription "subscriptions" () {
+    customer: Option<String>,
+    state: String,
+    is_ending: bool,
+    hints: i64,
+    due_at: i64,
+    lease: Option<Uuid>,
+    leased_until: i64,
 });
 
 table!(owned storage_usage "storage_usage" () {
