@@ -120,6 +120,14 @@ pub mod organizations {
     };
 }
 
+pub mod operating {
+    pub use crate::overview::operating::*;
+}
+
+pub mod payment {
+    pub use crate::integrations::payment::*;
+}
+
 pub mod plans {
     pub use crate::organization::plans::*;
 }

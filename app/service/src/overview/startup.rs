@@ -11,6 +11,7 @@ use crate::{
     identity::accounts::Hasher,
     integrations::{
         api_tokens::{Rates, TokenReads},
+        payment::Stripe,
         servicenow,
     },
     kernel::{
@@ -36,6 +37,7 @@ use crate::{
 pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Wardroom> {
     let extensions = Extensions::default()
         .with(Hasher::new())
+        .with(settings.stripe.as_ref().map(|stripe| Stripe::new(stripe, settings.outbound_timeout)).transpose()?)
         .with(Lagging::default())
         .with(Meters::default())
         .with(Rates::default())
