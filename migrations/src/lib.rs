@@ -45,6 +45,7 @@ const SCRIPTS: &[Script] = &[
     Script("m0036_standing", include_str!("m0036_standing.sql")),
     Script("m0037_storage", include_str!("m0037_storage.sql")),
     Script("m0038_subscriptions", include_str!("m0038_subscriptions.sql")),
+    Script("m0039_operators", include_str!("m0039_operators.sql")),
 ];
 
 pub struct Migrator;

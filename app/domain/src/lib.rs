@@ -20,6 +20,7 @@ pub mod invitations;
 pub mod items;
 pub mod mail;
 pub mod members;
+pub mod operating;
 pub mod organizations;
 pub mod outbound;
 pub mod paging;

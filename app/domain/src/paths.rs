@@ -2,6 +2,11 @@
 
 use crate::{ChangeSetId, GroupId, ItemId, MemberId, NodeId, SubmissionId, UploadId, sharing::NodeKind};
 
+/// The operator's console.
+pub const CONSOLE: &str = "/operator";
+/// Leads on to the page of Stripe's that a form has just asked for.
+pub const TO_STRIPE: &str = "/stripe/onward";
+
 /// A page or download directly below an organization, such as `groups` or `members.csv`.
 pub fn section(slug: &str, name: &str) -> String {
     format!("/o/{slug}/{name}")

@@ -22,7 +22,7 @@ pub struct Member {
 
 impl Member {
     async fn actor(&self, app: &Wardroom) -> Result<Actor> {
-        Ok(Actor::impersonate_as_operator(app, &self.slug, &self.member).await?)
+        Ok(Actor::for_command_as_operator(app, &self.slug, &self.member).await?)
     }
 }
 

@@ -67,7 +67,7 @@ impl Command {
         let bytes = read_file(&file, FILE_LIMIT)?;
         let app = storage.open_existing().await?;
         let report = members::import_with(
-            &Actor::impersonate_as_operator(&app, &slug, &member).await?,
+            &Actor::for_command_as_operator(&app, &slug, &member).await?,
             bytes,
             reading,
             dry_run,

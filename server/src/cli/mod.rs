@@ -7,6 +7,7 @@ mod backup;
 mod items;
 mod mail;
 mod members;
+mod operator;
 mod org;
 mod postgres;
 mod reading;
@@ -14,6 +15,8 @@ mod report;
 mod secret_key;
 mod serve;
 mod settings;
+mod stripe;
+mod tenants;
 mod token;
 mod unfinished;
 
@@ -59,9 +62,13 @@ enum Command {
     /// in a temporary folder, whatever --data-dir and --database-url say.
     Demo(serve::Demo),
 
-    /// Import or export an organization as JSON, or set its plan
+    /// List, suspend, import and export organizations, and set their plans
     #[command(subcommand)]
     Org(org::Command),
+
+    /// Name the accounts that can open the operator’s console
+    #[command(subcommand)]
+    Operator(operator::Command),
 
     /// Upload members from a spreadsheet
     #[command(subcommand)]
@@ -136,6 +143,7 @@ pub async fn run() -> Result<()> {
         Command::Serve(options) => options.run(&storage).await,
         Command::Demo(options) => options.run().await,
         Command::Org(command) => command.run(&storage).await,
+        Command::Operator(command) => command.run(&storage).await,
         Command::Token(command) => command.run(&storage).await,
         Command::Backup(options) => options.run(&storage).await,
         Command::Restore(options) => options.run(&storage).await,

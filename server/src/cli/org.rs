@@ -14,6 +14,9 @@ const MAX_MEGABYTES: u16 = 500;
 
 #[derive(Subcommand)]
 pub enum Command {
+    #[command(flatten)]
+    Tenants(super::tenants::Command),
+
     /// Create an organization from a JSON file
     ///
     /// It is all or nothing, and sends no mail. Accounts that are new have no password until one
@@ -35,7 +38,8 @@ pub enum Command {
 
     /// Move an organization to another plan
     ///
-    /// This works also when `serve --plan-changes operator` keeps members from doing it.
+    /// This works also when `serve --plan-changes operator` keeps members from doing it. The plan is not billed
+    /// through Stripe.
     SetPlan {
         /// The organization's name in URLs: acme in /o/acme
         slug: String,
@@ -48,6 +52,7 @@ pub enum Command {
 impl Command {
     pub async fn run(self, storage: &Storage) -> Result<()> {
         match self {
+            Self::Tenants(command) => command.run(storage).await,
             Self::Import { file, max_size } => {
                 let bytes = read_file(&file, usize::from(max_size) << 20)?;
                 let app = storage.open_or_create(Settings::default()).await?;

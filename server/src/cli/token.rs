@@ -45,7 +45,7 @@ impl Command {
         let app = storage.open_existing().await?;
         let token = match non_empty(&member) {
             Some(email) => {
-                api_tokens::create(&Actor::impersonate_as_operator(&app, &slug, email).await?, wanted).await?
+                api_tokens::create(&Actor::for_command_as_operator(&app, &slug, email).await?, wanted).await?
             }
             None => api_tokens::create_as_operator(&app, &slug, wanted).await?,
         };

@@ -8,6 +8,7 @@ pub(crate) mod exchange;
 pub(crate) mod mail;
 pub(crate) mod name_refresh;
 pub(crate) mod offboarding;
+pub(crate) mod operating;
 pub(crate) mod organizations;
 pub(crate) mod receiving;
 pub(crate) mod search;

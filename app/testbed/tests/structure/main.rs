@@ -140,8 +140,6 @@ fn a_writer_outside_the_write_path_is_a_listed_exception() {
         "overview/organizations/founding.rs",
         // A subscription outlives its organization, and has a lease of its own.
         "integrations/payment/",
-        // Who operates the site.
-        "overview/operating/operators.rs",
         // Across all organizations: deleting what has expired, and the refresh of names.
         "kernel/importer/memory.rs",
         "landscape/boards/journal.rs",

@@ -67,6 +67,8 @@ pub struct Actor {
     pub(crate) identity: Option<Identity>,
     /// The user manager who is viewing as this member, read-only.
     pub(crate) impersonator: Option<Subject>,
+    /// The operator acts with this member's rights, and the audit log says so.
+    pub(crate) is_operators_doing: bool,
 }
 
 impl Actor {
@@ -117,12 +119,17 @@ impl Actor {
         Ok(Self { identity: Some(account.row.identity()), ..actor })
     }
 
-    /// Acts with a member's rights without their credentials, for commands with `--as`.
+    /// Acts with a member's rights without their credentials.
     pub async fn impersonate_as_operator(app: &Wardroom, slug: &str, email: &str) -> Result<Self> {
         let tenant = Tenant::as_operator(app, slug).await?;
         tenant.check_not_shut()?;
         let account = load::member_by_address(&tenant, "as", email).await?.account_id;
         Self::within(tenant, account).await
+    }
+
+    /// Like [`Self::impersonate_as_operator`], and the audit log names the operator beside the member.
+    pub async fn for_command_as_operator(app: &Wardroom, slug: &str, email: &str) -> Result<Self> {
+        Ok(Self { is_operators_doing: true, ..Self::impersonate_as_operator(app, slug, email).await? })
     }
 
     /// The actor as they are now, if they may write with this privilege. It is for working out a change before the lock.
@@ -145,6 +152,7 @@ impl Actor {
             consent: self.consent.clone(),
             shown: self.shown.clone(),
             identity: self.identity,
+            is_operators_doing: self.is_operators_doing,
             ..actor
         })
     }
@@ -171,6 +179,7 @@ impl Actor {
             shown: Shown::default(),
             identity: None,
             impersonator: None,
+            is_operators_doing: false,
         })
     }
 
@@ -189,6 +198,7 @@ impl Actor {
             shown: Shown::default(),
             identity: None,
             impersonator: None,
+            is_operators_doing: false,
         }
     }
 

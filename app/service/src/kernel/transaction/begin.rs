@@ -89,6 +89,9 @@ impl Transaction {
             kept.first().ok_or_else(Problem::signed_out)?;
             author_name += &format!(" (token {name})");
         }
+        if actor.is_operators_doing {
+            author_name += " (by the operator)";
+        }
         Ok(Self::new(author, author_name, writer))
     }
 }

@@ -83,7 +83,7 @@ pub(crate) async fn in_force(db: &Reader, organization: Uuid) -> Result<State> {
 }
 
 /// Whether Stripe has invoiced the organization before this moment.
-pub(super) async fn is_invoiced(db: &Reader, organization: Uuid, before: Timestamp) -> Result<bool> {
+pub(crate) async fn is_invoiced(db: &Reader, organization: Uuid, before: Timestamp) -> Result<bool> {
     let state = stored(db, organization).await?.as_ref().map(State::of).transpose()?;
     Ok(state.and_then(|state| state.first_paid).is_some_and(|first| first < before))
 }

@@ -67,6 +67,8 @@ table!(passkey "passkeys" (credential_hash: String) {
     needs_password: bool,
 });
 
+table!(operator "operators" (account_id: Uuid) {});
+
 table!(form_answer "form_answers" (key_hash: String) {
     answer: Option<String>,
     expires_at: i64,
