@@ -9,22 +9,24 @@ use crate::{
 
 /// A page that links on to an organization's single sign-on provider.
 pub fn onward(assets: Assets, url: String) -> String {
-    page(
-        assets,
-        "Single sign-on",
-        "Your organization’s provider signs you in.",
-        ("Go back", "/login"),
-        move || {
-            view! {
-                <div class="actions">
-                    <a class="button accent" href=url>
-                        "Continue"
-                    </a>
-                </div>
-            }
-            .into_any()
-        },
-    )
+    leading_on(assets, "Single sign-on", "Your organization’s provider signs you in.", url, "/login")
+}
+
+pub fn to_stripe(assets: Assets, url: String, back: &str) -> String {
+    leading_on(assets, "Payment", "Stripe takes it from here. Wardroom never sees your card.", url, back)
+}
+
+fn leading_on(assets: Assets, title: &'static str, about: &str, url: String, back: &str) -> String {
+    page(assets, title, about, ("Go back", back), move || {
+        view! {
+            <div class="actions">
+                <a class="button accent" href=url>
+                    "Continue"
+                </a>
+            </div>
+        }
+        .into_any()
+    })
 }
 
 pub fn not_signed_in(assets: Assets, reason: String) -> String {

@@ -11,7 +11,7 @@ use leptos::prelude::with_context;
 use serde::{Serialize, de::DeserializeOwned};
 use tokio::sync::{OnceCell, OwnedSemaphorePermit};
 use tower_sessions::Session;
-use wardroom_domain::{Problem, ProblemKind, accounts::device_name};
+use wardroom_domain::{Problem, ProblemKind, accounts::device_name, paths};
 use wardroom_service::{
     Actor, Consent, Error, Shown, Wardroom,
     accounts::{Account, Identity},
@@ -20,7 +20,7 @@ use wardroom_service::{
     visits::{self, Stamp},
 };
 
-use crate::reply::{Failure, SOMEONE_ELSE};
+use crate::reply::{Done, Failure, SOMEONE_ELSE};
 
 /// Session keys for the sign-in's [`Identity`], and for the browser and address that it came from.
 pub const IDENTITY_KEY: &str = "identity";
@@ -32,6 +32,9 @@ pub const SSO_SIGN_INS_KEY: &str = "passes";
 const STAMP_KEY: &str = "stamp";
 /// The session key for the stamps of the sign-ins that organizations have recorded, by the member's id.
 const RECORDED_KEY: &str = "recorded";
+
+/// The session key for the URL of the page of Stripe's that was last asked for, and the path to come back to.
+const STRIPE_KEY: &str = "stripe";
 
 /// A file that came with a form.
 pub struct Attachment {
@@ -261,6 +264,17 @@ impl RequestContext {
         };
         let first = self.actor.get_or_try_init(load).await?;
         if first.slug() == slug { Ok(first.clone()) } else { load().await }
+    }
+
+    /// The answer that sends the browser to a page of Stripe's.
+    pub(crate) async fn send_to_stripe(&self, slug: &str, url: String) -> Result<Done, Failure> {
+        self.set_session_value(STRIPE_KEY, (url, paths::plan(slug))).await?;
+        Ok(Done::default().then_reload(paths::TO_STRIPE))
+    }
+
+    /// The URL that a form has last asked for, and the path to come back to.
+    pub async fn way_to_stripe(&self) -> Result<Option<(String, String)>, Failure> {
+        self.session_value(STRIPE_KEY).await
     }
 
     pub(crate) fn take_attachment(&self) -> Option<Attachment> {

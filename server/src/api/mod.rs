@@ -1,4 +1,4 @@
-//! The APIs for programs: decisions (AuthZEN), SCIM and REST. They take tokens and never cookies, so they
+//! The APIs for programs: decisions (AuthZEN), SCIM, REST and Stripe's webhook. They never take cookies, so they
 //! are outside the session and CSRF layers.
 
 mod authzen;
@@ -6,6 +6,7 @@ mod caller;
 mod errors;
 mod rest;
 mod scim;
+mod stripe;
 
 use std::sync::Arc;
 
@@ -27,7 +28,7 @@ pub(crate) fn routes() -> Vec<Route> {
         };
         (format!("{root}/{{*unknown}}"), any(refuse))
     });
-    authzen::routes().into_iter().chain(scim::routes()).chain(rest::routes()).chain(unknown).collect()
+    authzen::routes().into_iter().chain(scim::routes()).chain(rest::routes()).chain(stripe::routes()).chain(unknown).collect()
 }
 
 pub(crate) fn router() -> Router<Arc<Site>> {

@@ -13,12 +13,14 @@ use tokio::{net::TcpListener, time::Instant};
 use wardroom_service::{
     Location, SecretKey, Settings, Wardroom,
     mail::{self, Mailbox, Mailer},
+    payment, servicenow,
 };
 
 use super::{
     mail::{DEFAULT_SENDER, MailSettings},
     secret_key,
     settings::{Storage, named, non_empty},
+    stripe::{self, StripeFlags},
 };
 use crate::{
     demo,
@@ -83,6 +85,9 @@ pub struct Serve {
 
     #[command(flatten)]
     mail: MailSettings,
+
+    #[command(flatten)]
+    stripe: StripeFlags,
 
     /// Reverse proxies whose X-Forwarded-For header is believed, as IP addresses or ranges like 10.0.0.0/8, with commas
     /// between
@@ -158,6 +163,7 @@ impl Serve {
             work_memory: named("work-memory", megabytes(&self.work_memory))?,
             verify_addresses: has_smtp,
             plan_changes_reserved,
+            stripe: self.stripe.settings()?,
             allowed_hosts: self.listen.allowed_hosts()?,
             secret_key: Some(secret_key::load_or_create(non_empty(&self.secret_key), storage)?),
             ..Settings::default()
@@ -186,6 +192,7 @@ impl Serve {
         });
         let app = storage.open_or_create(Settings { public_url, ..settings }).await?;
         secret_key::check(&app).await?;
+        stripe::warn_of_unsold_plans(app.settings());
         let site = Site::behind(app, trusted_proxies);
         if let Some(wanted) = non_empty(&self.metrics_listen) {
             let listener = named("metrics-listen", TcpListener::bind(wanted).await)?;
@@ -274,7 +281,7 @@ async fn serve(listener: TcpListener, site: Arc<Site>, mailer: &Mailer) -> Resul
         }
     };
     let workers = async {
-        tokio::join!(mail::run(&app, mailer), wardroom_service::servicenow::run(&app), sweep, recover)
+        tokio::join!(mail::run(&app, mailer), servicenow::run(&app), payment::run(&app), sweep, recover)
     };
     let mut deadline = None;
     let stop = async {

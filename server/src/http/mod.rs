@@ -16,6 +16,7 @@ mod posted;
 mod repeats;
 mod sign_ins;
 mod sso;
+mod stripe;
 
 use std::{
     net::IpAddr,
@@ -101,6 +102,7 @@ fn routes(site: &Site) -> Vec<Route> {
         .chain(live::routes())
         .chain(pictures::routes())
         .chain(sso::routes())
+        .chain(stripe::routes())
         .chain(site.demo.iter().flat_map(demo::routes))
         .collect()
 }

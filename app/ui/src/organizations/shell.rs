@@ -74,8 +74,9 @@ pub fn shell() -> AnyView {
         }
     };
     let banner = move || async move {
-        match loaded().await.0? {
-            Visitor::Member(shell) => banners::of_member(*shell),
+        let (visitor, url) = loaded().await;
+        match visitor? {
+            Visitor::Member(shell) => banners::of_member(&url, *shell),
             Visitor::Outsider(account) => Some(banners::of_outsider(&account.email)),
             Visitor::Unknown => None,
         }

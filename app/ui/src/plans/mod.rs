@@ -1,4 +1,5 @@
-//! The plan and its statements.
+//! The plan, its payment and its statements.
 
+mod payment;
 pub mod plan;
 pub mod statements;

@@ -1,4 +1,4 @@
-use wardroom_domain::plans::{Plan, PlanPage, Seats, money};
+use wardroom_domain::plans::{Plan, PlanPage, Seats, Storage, Terms, money, size};
 
 use crate::prelude::*;
 
@@ -9,28 +9,45 @@ async fn load_plans(slug: String, listing: Listing) -> Result<PlanPage, Failure>
 
 #[server(endpoint = "plans/change")]
 async fn change_plan(slug: String, plan: String) -> Result<Done, Failure> {
-    let plan = service::plans::change(&*actor(&slug).await?, &plan).await?;
-    Ok(Done::saying(format!("You are on the {} plan.", plan.name)))
+    use service::payment::{self, Choice};
+
+    let context = RequestContext::current()?;
+    match payment::choose(&*context.actor(&slug).await?, &plan).await? {
+        Choice::Begun(plan) => Ok(Done::saying(format!("You are on the {} plan.", plan.name))),
+        Choice::Checkout(url) => context.send_to_stripe(&slug, url).await,
+        Choice::Unanswered(plan) => Ok(Done::warning(format!(
+            "Stripe has not answered. Wardroom keeps asking, and {} begins once Stripe says that it is paid.",
+            plan.name
+        ))),
+    }
 }
 
 pub fn plan_page() -> AnyView {
     page(|url| load_plans(url.slug.clone(), url.listing()), plans)
 }
 
-fn plans(url: &PageUrl, PlanPage { seats, offered, reserved, statements }: PlanPage) -> AnyView {
-    let about = match reserved {
-        true => "On this site the operator changes plans; ask whoever runs it. Wardroom takes no payment.",
-        false => "A change holds at once. Wardroom takes no payment.",
+fn plans(url: &PageUrl, page: PlanPage) -> AnyView {
+    let PlanPage { seats, offered, reserved, statements, terms, storage, payment, is_invoiced } = page;
+    let takes_payment = payment.is_some();
+    let about = match (reserved, takes_payment) {
+        (true, false) => "On this site the operator changes plans; ask whoever runs it. Wardroom takes no payment.",
+        (true, true) => "On this site the operator changes plans; ask whoever runs it.",
+        (false, false) => "A change holds at once. Wardroom takes no payment.",
+        (false, true) => "You pay at Stripe, and a paid plan begins once Stripe says that it is paid.",
     };
-    let figures = figures(&seats);
+    let offer = |plan: Plan| offer(terms.get(&plan.key).cloned().unwrap_or_default(), plan, &seats);
+    let offers: Vec<AnyView> = offered.into_iter().map(offer).collect();
+    let figures = figures(&seats, &storage);
+    let payment = payment.and_then(|payment| super::payment::card(url, payment, &seats, reserved));
     view! {
         <PageHeader title="Plan" about="Active members and pending invitations each take a seat." />
         {figures}
+        {payment}
         <Card title="Change the plan" about>
             <Form id="plan" action=ChangePlan::PATH>
                 <fieldset class="plans" disabled=reserved>
                     <legend class="unseen">"Plan"</legend>
-                    {offered.into_iter().map(|plan| offer(plan, &seats)).collect::<Vec<_>>()}
+                    {offers}
                 </fieldset>
                 {(!reserved)
                     .then(|| {
@@ -42,12 +59,33 @@ fn plans(url: &PageUrl, PlanPage { seats, offered, reserved, statements }: PlanP
                     })}
             </Form>
         </Card>
-        {super::statements::list(url, statements)}
+        {super::statements::list(url, statements, is_invoiced)}
+        {stored(storage)}
     }
     .into_any()
 }
 
-fn figures(seats: &Seats) -> AnyView {
+fn stored(storage: Storage) -> AnyView {
+    let row = |(part, bytes): (String, u64)| {
+        view! {
+            <tr>
+                <td>{part}</td>
+                <td class="amount">{size(bytes)}</td>
+            </tr>
+        }
+        .into_any()
+    };
+    let rows: Vec<AnyView> = storage.parts.into_iter().map(row).collect();
+    let about = "Boards include the trash. Uploads go by themselves, and history stays.";
+    view! {
+        <Card title="What is stored" about flush=true>
+            <Table headings=&["Part", "Size"] rows />
+        </Card>
+    }
+    .into_any()
+}
+
+fn figures(seats: &Seats, storage: &Storage) -> AnyView {
     let figure = |label: &'static str, value: String, detail: String| {
         view! {
             <div class="card">
@@ -64,10 +102,16 @@ fn figures(seats: &Seats) -> AnyView {
     let taken_by =
         format!("{}, {}", text::count(*members, "member"), text::count(*invitations, "invitation"));
     let price = format!("{} × {}", text::count(seats.used(), "seat"), money(currency, plan.seat_price_cents));
+    let room = match storage.cap {
+        Some(cap) if storage.used() >= cap => format!("Full: the plan has {}", size(cap)),
+        Some(cap) => format!("of {}", size(cap)),
+        None => "No cap".to_owned(),
+    };
     view! {
         <dl class="figures">
             {figure("Plan", plan.name.clone(), allowance(plan))} {figure("Seats in use", used, taken_by)}
             {figure("Each month", money(currency, plan.monthly_cents(seats.used())), price)}
+            {figure("Storage", size(storage.used()), room)}
         </dl>
     }
     .into_any()
@@ -79,9 +123,10 @@ fn allowance(plan: &Plan) -> String {
     format!("{seats}, {}", if plan.invitations { "with invitations" } else { "no invitations" })
 }
 
-fn offer(plan: Plan, seats: &Seats) -> AnyView {
+fn offer(terms: Terms, plan: Plan, seats: &Seats) -> AnyView {
     let current = plan.key == seats.plan.key;
     let (price, allowance) = (money(&seats.currency, plan.seat_price_cents), allowance(&plan));
+    let room = terms.storage_bytes().map_or_else(|| "Any amount of storage".to_owned(), |cap| size(cap) + " of storage");
     let outlook = match plan.seats.filter(|&limit| limit < seats.used()) {
         Some(limit) => format!("Too small: free {} first", text::count(seats.used() - limit, "seat")),
         None => format!("{} a month for you today", money(&seats.currency, plan.monthly_cents(seats.used()))),
@@ -103,6 +148,7 @@ fn offer(plan: Plan, seats: &Seats) -> AnyView {
                 <span class="detail">" a seat, a month"</span>
             </span>
             <span class="detail">{allowance}</span>
+            <span class="detail">{room}</span>
             <span class="detail">{outlook}</span>
         </Check>
     }

@@ -15,7 +15,7 @@ pub fn statement_page() -> AnyView {
     page(|url| load_statement(url.slug.clone(), url.id.clone(), url.listing()), statement)
 }
 
-pub fn list(url: &PageUrl, statements: Page<Statement>) -> AnyView {
+pub fn list(url: &PageUrl, statements: Page<Statement>, is_invoiced: bool) -> AnyView {
     let row = |statement: Statement| {
         let href = paths::section(&url.slug, &format!("statements/{}", statement.month.key()));
         let open = statement.is_open.then(|| {
@@ -38,15 +38,23 @@ pub fn list(url: &PageUrl, statements: Page<Statement>) -> AnyView {
         .into_any()
     };
     let table = paged_table(&["Month", "Amount"], statements, "statement", row);
+    let about = format!("What each month’s seats come to. {}", authority(is_invoiced));
     view! {
-        <Card title="Statements" about="What each month’s seats come to." flush=true>
+        <Card title="Statements" about flush=true>
             {table}
         </Card>
     }
     .into_any()
 }
 
-fn statement(url: &PageUrl, StatementPage { statement, entries }: StatementPage) -> AnyView {
+fn authority(is_invoiced: bool) -> &'static str {
+    match is_invoiced {
+        true => "Stripe’s invoice is what you owe. It counts by the second and in its own periods, so a statement is only an estimate.",
+        false => "The statement is what counts. No payment is taken for it here.",
+    }
+}
+
+fn statement(url: &PageUrl, StatementPage { statement, entries, is_invoiced }: StatementPage) -> AnyView {
     let (month, total) = (statement.month, statement.total());
     let line = |StatementLine { first_day, days, rate, cents }: StatementLine| {
         let last_day = first_day.plus((days.cast_signed() - 1) * Timestamp::DAY);
@@ -100,11 +108,8 @@ fn statement(url: &PageUrl, StatementPage { statement, entries }: StatementPage)
             }
             .into_any()
         });
-    let about = if statement.is_open {
-        "Up to and including today. No payment is taken."
-    } else {
-        "No payment is taken."
-    };
+    let so_far = if statement.is_open { "Up to and including today. " } else { "" };
+    let about = format!("{so_far}{}", authority(is_invoiced));
     let trail = vec![("Plan".to_owned(), paths::plan(&url.slug))];
     view! {
         <PageHeader title=format!("Statement for {}", month.name()) about trail />
