@@ -26,6 +26,7 @@ mod invitations;
 mod items;
 mod mail;
 mod members;
+mod operating;
 mod organizations;
 mod page;
 #[cfg(feature = "ssr")]

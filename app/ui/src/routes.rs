@@ -81,6 +81,10 @@ pages! {
         "account" => accounts::account::account_page,
         "account/security" => accounts::security::security_page,
     }
+    console in Site {
+        "operator" => operating::tenants::tenants_page,
+        "operator/statements" => operating::statements::statements_page,
+    }
     home in Organization {
         "" => organizations::home::home_page,
     }
