@@ -8,6 +8,7 @@ mod postgres;
 pub mod provider;
 pub mod servicenow;
 pub mod smtp;
+pub mod stripe;
 
 use std::path::{Path, PathBuf};
 
