@@ -212,7 +212,7 @@ async fn an_export_carries_every_table_that_an_organization_owns_to_the_other_da
     const IN_THE_FILE_ITSELF: &str = "members custom_privileges roles member_roles groups group_roles group_members nodes shares shape_books";
     const LEFT_BEHIND: &str = "api_tokens invitation_links servicenow_accounts mails uploads upload_runs repository_revisions \
          index_changes hidden_reviews review_starts review_counts unwritten_edits mailings audit_features \
-         audit_indexes scim_addresses former_members board_steps board_notices";
+         audit_indexes scim_addresses former_members board_steps board_notices storage_usage subscriptions";
     let (site, elsewhere) = (
         Served::acme(backend).await,
         Testbed::new(if backend == Backend::Sqlite { Backend::Postgres } else { Backend::Sqlite }).await,

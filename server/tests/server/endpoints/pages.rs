@@ -202,6 +202,17 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
         page("/login", Nothing, ""),
         page("/invite/{id}", Secret(404), "0123456789abcdef0123456789abcdef"),
         page("/account", SignIn, ""),
+        // The browser tests use these with an operator, a deleted organization and payment.
+        page("/operator", SignInAnd(404), ""),
+        page("/operator/statements", SignInAnd(404), ""),
+        load("/api/operator/tenants", SignInAnd(404), list()),
+        load("/api/operator/statements", SignInAnd(404), list()),
+        form("/api/operator/suspend", SignInAnd(404), json!({ "organization": "acme" })),
+        form("/api/operator/resume", SignInAnd(404), json!({ "organization": "acme" })),
+        form("/api/operator/restore", SignInAnd(404), json!({ "organization": "acme" })),
+        form("/api/organizations/restore", SignInAnd(404), json!({ "organization": "acme" })),
+        form("/api/plans/portal", SignInAnd(403), json!({})),
+        page("/stripe/onward", Nothing, ""),
         // `api::directories` tests these three with a membership that waits.
         page("/join/{id}", SignInAnd(404), "twin"),
         Endpoint {
@@ -408,6 +419,7 @@ async fn about_access(site: &Served) -> Vec<Endpoint> {
         form("/api/members/suspend", MoreThanViewing, json!({ "member": grouped, "suspended": "true" })),
         load("/api/accounts/start", Nothing, json!({})),
         load("/api/accounts/page", SignIn, json!({})),
+        load("/api/accounts/overview", SignIn, json!({})),
         form("/api/accounts/sign-up", Secret(409), sign_up),
         form(
             "/api/accounts/sign-in",

@@ -2,12 +2,17 @@
 
 use std::collections::BTreeSet;
 
+use wardroom_service::operating::{self, Operator};
+
 use crate::{
     endpoints::{
         apis,
         pages::{self, Call, Endpoint, Needs},
     },
-    fixtures::browser::*,
+    fixtures::{
+        browser::*,
+        program::{Scope, question},
+    },
 };
 
 /// Forms that only prepare or abandon a change, or set a member's own preference, and so are not audited.
@@ -61,6 +66,8 @@ async fn every_route_and_server_function_is_listed() {
     let mut listed: BTreeSet<&str> = pages::all(&site).await.iter().map(|endpoint| endpoint.route).collect();
     let operations = apis::all(&Served::acme(Backend::Sqlite).await).await;
     listed.extend(operations.iter().map(|it| it.route).chain(apis::PUBLIC).chain(apis::UNKNOWN));
+    // It takes a signature. See `cli::hosting`.
+    listed.insert("/stripe/webhook");
     let served: BTreeSet<&str> = site.paths.iter().map(String::as_str).collect();
     let differing: Vec<_> = served.symmetric_difference(&listed).collect();
     assert!(differing.is_empty(), "add these to endpoints/pages.rs, or remove them from it: {differing:?}");
@@ -192,6 +199,8 @@ async fn while_viewing_as_someone_no_page_or_form_changes_the_organization(backe
     let own = [
         "/api/accounts/",
         "/api/organizations/create",
+        "/api/organizations/restore",
+        "/api/operator/",
         "/api/members/leave",
         "/api/access/end-view-as",
         "/api/invitations/accept",
@@ -235,5 +244,30 @@ async fn no_server_function_answers_get_or_another_site() {
             }
         }
     }
+    assert_eq!(site.state().await, before);
+}
+
+#[apply(on_both_databases!)]
+async fn while_it_is_suspended_no_request_reads_or_changes_the_organization(backend: Backend) {
+    let site = Served::acme(backend).await;
+    let (endpoints, admin) = (pages::all(&site).await, site.member("admin").await);
+    let scim = site.operators_program("acme", Scope::Scim).await;
+    let (decisions, rest) = (site.program("admin", Scope::Decisions).await, site.program("admin", Scope::Write).await);
+    operating::suspend(&Operator::as_operator(&site.app), "acme", "Ask the front desk").await.unwrap();
+    let before = site.state().await;
+    let is_inside = |endpoint: &&Endpoint| {
+        use Needs::*;
+        matches!(endpoint.needs, Membership | Responsibility | Right | MoreThanViewing | Shapes)
+    };
+    for endpoint in endpoints.iter().filter(is_inside) {
+        for reply in attempt(&admin, endpoint).await {
+            assert_eq!(reply.status, 403, "{endpoint:?}");
+            assert!(!reply.body.contains("Roadmap") && !reply.body.contains("outsider@"), "{endpoint:?}");
+        }
+    }
+    assert!(admin.get("/o/acme/members").await.body.contains("They write: “Ask the front desk”"));
+    scim.expect(403, "GET /scim/v2/Users", Value::Null).await;
+    rest.expect(403, "GET /api/v1/members", Value::Null).await;
+    decisions.expect(403, "POST /access/v1/evaluation", question("admin", "view.boards", "organization:acme")).await;
     assert_eq!(site.state().await, before);
 }

@@ -1,1 +1,2 @@
+mod payment;
 mod servicenow;

@@ -1,4 +1,5 @@
 mod appointing;
+mod deletion;
 mod groups;
 mod invitations;
 mod members;
@@ -8,4 +9,5 @@ mod reviews;
 mod roles;
 mod settings;
 mod sharing;
+mod storage;
 mod teamspaces;

@@ -1,4 +1,4 @@
-use wardroom_service::{Actor, accounts, invitations, organizations};
+use wardroom_service::{Actor, accounts, invitations, operating, organizations};
 
 use crate::fixtures::cast::*;
 
@@ -48,7 +48,12 @@ async fn deleting_an_organization_takes_all_it_owns_and_nothing_else(backend: Ba
     let cast = Cast::empty(backend).await;
     cast.add_twin().await;
     let (account, hr) = (cast.with_password("admin").await, cast.with_password("hr").await);
-    let others = || cast.bed.dump(&["throttles", "accounts", "account_events"]);
+    // Mail about the deletion belongs to its recipients.
+    let others = async || {
+        let mut rows = cast.bed.dump(&["throttles", "accounts", "account_events"]).await;
+        rows.retain(|row| !(row.starts_with("mails: ") && row.contains("has been deleted")));
+        rows
+    };
     let (before, mut file) = (others().await, acme());
     push(&mut file["roles"][1]["privileges"], json!("view.adminsettings"));
     cast.import(&file).await.unwrap();
@@ -71,6 +76,7 @@ async fn deleting_an_organization_takes_all_it_owns_and_nothing_else(backend: Ba
     )
     .await;
     organizations::delete(&account, &admin, CLIENT, PASSWORD, "acme").await.unwrap();
+    operating::erase(&operating::Operator::as_operator(&cast.app), "acme").await.unwrap();
     assert_eq!(others().await, before);
 }
 

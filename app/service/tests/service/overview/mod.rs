@@ -4,6 +4,7 @@ mod history;
 mod inspector;
 mod mail;
 mod offboarding;
+mod operating;
 mod questions;
 mod requests;
 mod round_trips;

@@ -40,8 +40,9 @@ async fn an_import_that_is_cut_off_or_refused_late_is_seen_by_nobody_and_leaves_
 async fn a_deleted_organization_is_gone_at_once_though_erasing_it_is_cut_off(backend: Backend) {
     let cast = Cast::with(backend, |file| *file = large()).await;
     let (account, admin) = (cast.with_password("admin").await, cast.actor("admin").await);
-    let deleting = organizations::delete(&account, &admin, CLIENT, PASSWORD, "acme");
-    cut_off(&cast, deleting, "organizations WHERE closed_at IS NOT NULL").await;
+    organizations::delete(&account, &admin, CLIENT, PASSWORD, "acme").await.unwrap();
+    cast.wait_days(30);
+    cut_off(&cast, cast.app.sweep(), "organizations WHERE closed_at IS NOT NULL").await;
     assert!(count(&cast, "members").await > 0);
     assert!(account.summary().await.unwrap().organizations.is_empty());
     assert_refusal(organizations::edit_data(&admin, "Back", "", "").await, NotFound, "");

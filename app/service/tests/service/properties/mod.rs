@@ -6,3 +6,4 @@ mod history;
 mod index;
 mod random_operations;
 mod random_organizations;
+mod seats;
