@@ -67,7 +67,7 @@ async fn above_its_cap_an_organization_keeps_all_and_can_revoke_delete_and_commi
     site.set_roles(&admin, deleter.member_id(), &keys(&["delete_items", "committer"])).await.unwrap();
     commit_draft(&site.actor("delete_items").await).await.unwrap();
 
-    let revision = draft(&admin).await.set.revision;
+    let revision = draft(&admin).await.revision;
     change_sets::discard(&admin, draft_id(&admin), revision, Selection::All).await.unwrap();
     site.bed.execute("DELETE FROM uploads").await;
     new_teamspace(&admin).await.unwrap();
