@@ -22,6 +22,8 @@ interface Fixtures {
   demo: Wardroom;
   /** The URL of a stand-in for ServiceNow. */
   cmdb: string;
+  /** The URL of a stand-in for Stripe. */
+  stripe: string;
   start: (...args: string[]) => Promise<Wardroom>;
   newPerson: () => Promise<Person>;
 }
@@ -40,7 +42,12 @@ export const test = base.extend<Fixtures & Options>({
     await smtp.stop();
   },
   cmdb: async ({ folder: _ }, use) => {
-    const [url, stop] = await startStandIn();
+    const [url, stop] = await startStandIn("servicenow");
+    await use(url);
+    await stop();
+  },
+  stripe: async ({ folder: _ }, use) => {
+    const [url, stop] = await startStandIn("stripe");
     await use(url);
     await stop();
   },

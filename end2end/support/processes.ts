@@ -33,9 +33,9 @@ export async function python(...args: string[]): Promise<string> {
     .stdout;
 }
 
-/** Starts the ServiceNow stand-in, and returns its URL and a function that stops it. */
-export async function startStandIn(): Promise<[string, () => Promise<void>]> {
-  const child = spawn(join(dirname(binary), "examples/servicenow"));
+/** Starts a stand-in, and returns its URL and a function that stops it. */
+export async function startStandIn(name: "servicenow" | "stripe"): Promise<[string, () => Promise<void>]> {
+  const child = spawn(join(dirname(binary), "examples", name));
   const [line] = await once(child.stdout, "data");
   return [String(line).match(/http:\/\/[\d.:]+/)?.[0] ?? "", () => stop(child)];
 }
