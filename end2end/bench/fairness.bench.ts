@@ -187,9 +187,10 @@ for (const database of DATABASES) {
     await beside(database, "give 19,000 members their intended role", write, () =>
       admin.submit("tasks/intended-roles", { slug, role: "*", shown: "19000", give: "true" }),
     );
-    await beside(database, "delete the organization", write, () =>
-      admin.submit("organizations/delete", { slug, confirmation: slug, current: PASSWORD }),
-    );
+    await beside(database, "delete and erase the organization", write, async () => {
+      await admin.submit("organizations/delete", { slug, confirmation: slug, current: PASSWORD });
+      await promisify(execFile)(binary, ["org", "erase", slug, ...site.storage]);
+    });
     const file = join(folder, "again.json");
     await writeFile(file, JSON.stringify(company(slug, 20_000)));
     await beside(database, "import it again", write, () =>
