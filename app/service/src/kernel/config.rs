@@ -69,8 +69,13 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// A plan that is no longer on offer has the cap of the first that is.
     pub(crate) fn terms(&self, plan: &str) -> Terms {
-        self.plan_terms.get(plan).cloned().unwrap_or_default()
+        let of = |key: &str| self.plan_terms.get(key).cloned().unwrap_or_default();
+        match self.plans.plans.first().filter(|_| self.plans.named(plan).is_err()) {
+            Some(first) => Terms { stripe_price: None, ..of(&first.key) },
+            None => of(plan),
+        }
     }
 
     pub fn check_sign_up_open(&self) -> Result<(), Problem> {

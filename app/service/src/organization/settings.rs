@@ -16,7 +16,7 @@ use crate::{
         access::{self, Members},
         audit::{Event, EventKind},
         principal::SECURITY_PAGE,
-        transaction::Transaction,
+        transaction::{Transaction, room},
     },
     organization::plans,
     storage::tables::{count, member, organization},
@@ -60,6 +60,7 @@ async fn describe(actor: &Actor) -> Result<OrganizationData> {
 
 pub async fn edit_data(actor: &Actor, name: &str, description: &str, contact: &str) -> Result<()> {
     let mut tx = Transaction::begin(actor, Privilege::ViewAdminSettings).await?;
+    room::check_overdraft(&tx).await?;
     let (shown, present) = (&tx.shown, &tx.organization);
     let typed = (
         text::name("name", shown.merge("name", name, &present.name)?)?,

@@ -4,10 +4,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use sea_orm::{Statement, Value};
 
-/// A new row in one of these is content, which an organization at its cap cannot add. Left out are the tables that
+/// What is inserted or upserted into one of these is content, which an organization at its cap cannot add. Left out are the tables that
 /// taking away a right, deleting or committing has to write.
-const CONTENT: [&str; 10] = [
-    "access_requests",
+const CONTENT: [&str; 9] = [
     "board_elements",
     "column_sets",
     "groups",
@@ -18,8 +17,6 @@ const CONTENT: [&str; 10] = [
     "submission_comments",
     "uploads",
 ];
-/// An update of a node that is larger than this, in bytes, stores a long text, and so is content too.
-const LONG_UPDATE: u64 = 2_000;
 pub(super) const ID_BYTES: u64 = 16;
 pub(super) const NUMBER_BYTES: u64 = 8;
 
@@ -32,18 +29,12 @@ pub(crate) struct Tally {
 impl Tally {
     pub(super) fn note(&self, statement: &Statement) {
         let mut words = statement.sql.split([' ', '"']).filter(|word| !word.is_empty());
-        let (is_insert, table) = match words.next() {
-            Some("INSERT") => (true, words.nth(1)),
-            Some("UPDATE") => (false, words.next()),
+        let is_content = match words.next() {
+            Some("INSERT") => words.nth(1).is_some_and(|table| CONTENT.contains(&table)),
+            Some("UPDATE") => false,
             _ => return,
         };
-        let values = || statement.values.iter().flat_map(|values| &values.0);
-        let texts = || values().filter(|value| matches!(value, Value::String(_))).map(size).sum::<u64>();
-        let is_content = match table.unwrap_or_default() {
-            table if is_insert => CONTENT.contains(&table),
-            table => table == "nodes" && texts() > LONG_UPDATE,
-        };
-        let bytes = values().map(size).sum();
+        let bytes = statement.values.iter().flat_map(|values| &values.0).map(size).sum();
         self.written.fetch_add(bytes, Relaxed);
         self.content.fetch_add(if is_content { bytes } else { 0 }, Relaxed);
     }
@@ -53,12 +44,19 @@ impl Tally {
         self.written.fetch_add(bytes, Relaxed);
     }
 
-    /// What `write` stores does not count as content.
-    pub async fn excusing<T>(&self, write: impl Future<Output = T>) -> T {
+    /// If `is_excused`, what `write` stores does not count as content.
+    pub async fn excusing<T>(&self, is_excused: bool, write: impl Future<Output = T>) -> T {
         let before = self.content.load(Relaxed);
         let outcome = write.await;
-        self.content.store(before, Relaxed);
+        if is_excused {
+            self.content.store(before, Relaxed);
+        }
         outcome
+    }
+
+    /// Nothing that has been written so far counts as content.
+    pub fn excuse(&self) {
+        self.content.store(0, Relaxed);
     }
 
     /// The bytes written since the last call, and whether any were content.

@@ -68,12 +68,6 @@ pub(super) async fn advance(lease: &Lease) -> Result<()> {
             Err(error) => Err(Fault::Broken(error.into_problem().message)),
         };
         room::prepare(&tenant).await?;
-        let fetched = match (fetched, room::check(&tenant, 0).await) {
-            (Ok(Fetched::Page { rows, .. }), Err(full)) if !rows.is_empty() => {
-                Err(Fault::Broken(full.into_problem().message))
-            }
-            (fetched, _) => fetched,
-        };
 
         let (tenant, mut row) = lease.begin().await?;
         // Someone has restarted the sync meanwhile.
@@ -84,6 +78,14 @@ pub(super) async fn advance(lease: &Lease) -> Result<()> {
         state.trouble = None;
         let keep_going = match fetched {
             Ok(Fetched::End) => return finish(tenant, row, state, round).await,
+            // The round is given up and not paused, so that roles go on following.
+            Ok(Fetched::Page { ref rows, .. })
+                if !rows.is_empty() && let Err(full) = room::check(&tenant, 0).await =>
+            {
+                (state.trouble, state.pass) = (Some(full.into_problem().message), None);
+                (row.sync, row.sync_due_at) = (state.store()?, tenant.now.0 + INTERVAL);
+                return Lease::commit(tenant, row, None).await;
+            }
             Ok(fetched) => store(&tenant, &book, &mut round, &state, fetched).await.map(|()| true)?,
             Err(fault @ (Fault::Refused(_) | Fault::NotFound)) => {
                 round.give_up_table(fault.into_words()?);

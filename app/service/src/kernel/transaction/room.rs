@@ -106,6 +106,12 @@ pub(crate) async fn check(tenant: &Tenant, more: u64) -> Result<()> {
     Err(Problem::conflict(message).with_remedy("See the plans", paths::plan(tenant.slug())).into())
 }
 
+/// For writes that add no content, but fill the history when repeated: refuses at twice the cap.
+pub(crate) async fn check_overdraft(tenant: &Tenant) -> Result<()> {
+    let bound = with_meter(&tenant.app, tenant.id(), |meter| meter.bound)?;
+    if bound.zip(cap(tenant)).is_some_and(|(bound, cap)| bound > 2 * cap) { check(tenant, 0).await } else { Ok(()) }
+}
+
 /// Counts what a transaction has written. If it `is_capped`, content beyond the cap is refused.
 pub(super) async fn count(tenant: &Tenant, db: &Writer, is_capped: bool) -> Result<()> {
     let (written, adds_content) = db.tally.take();

@@ -25,7 +25,7 @@ use crate::{
     Actor, Result,
     kernel::{
         audit::{self, Event, EventKind},
-        transaction::Transaction,
+        transaction::{Transaction, room},
         visibility,
     },
     landscape::{
@@ -70,6 +70,7 @@ async fn carry_out(actor: &Actor, id: NodeId, based: &BasedStep, can_wait: bool)
     if !note_step(&mut head.row, step)? || journal::has(&tx, id.0, based.id()).await? {
         return Ok(Outcome::Saved { version, remark: None });
     }
+    room::check_overdraft(&tx).await?;
     let (book, before) = (shapes::load_book(&tx).await?, storage::layout(&tx, &head.row).await?);
     let committed = reading::committed(&tx, id.0).await?;
     let (mut work, restoring) = work_out(&tx, &head.set, &book, &before, based, committed).await?;
@@ -112,6 +113,10 @@ async fn carry_out(actor: &Actor, id: NodeId, based: &BasedStep, can_wait: bool)
         upsert(tx.writer(), std::slice::from_ref(&head.row)).await?;
     }
     journal::append(&tx, id.0, based.id(), [version, head.version()], committed, &trace).await?;
+    // A full organization can delete, so it must be able to take that back.
+    if matches!(based.basis, Basis::Undoes(_)) {
+        tx.writer().tally.excuse();
+    }
     let is_only_a_drag =
         event.as_ref().is_some_and(|it| it.summary().starts_with(DRAGGED)) && trace.indicators.is_none();
     let is_joined = is_only_a_drag

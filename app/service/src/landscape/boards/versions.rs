@@ -15,7 +15,7 @@ use crate::{
     kernel::{
         audit::{Event, EventKind},
         tenant::Tenant,
-        transaction::{LockedTenant, Transaction},
+        transaction::{LockedTenant, Transaction, room},
         visibility,
     },
     landscape::change_sets::ProposalBatch,
@@ -165,6 +165,7 @@ pub async fn name_version(actor: &Actor, board: NodeId, name: &str) -> Result<St
     let version = prepare(actor, &head, VersionKind::Named).await?.ok_or_else(too_large)?;
     let (tx, path) = Transaction::begin_on_node(actor, board, |_| Action::BoardEdit).await?;
     let tx = tx.concerning_only(topic(actor, board));
+    room::check(&tx, version.size.cast_unsigned()).await?;
     keep(&tx, board_version::Model { name: name.clone(), ..version }).await?;
     let summary = format!("Kept the version {name} of {}", path.in_words());
     tx.commit(Event::new(EventKind::BoardEdited { node: board }, summary)).await.map(|()| name)

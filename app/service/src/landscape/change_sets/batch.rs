@@ -242,10 +242,7 @@ impl<'a> ProposalBatch<'a> {
         set.advance(tx).await?;
         let rows = kept.iter().map(|entry| entry.row(self.actor, set.row.id)).collect::<Result<Vec<_>>>()?;
         let only_deletes = |entry: &&Entry| matches!(entry.proposal.kind, ChangeKind::Delete | ChangeKind::Unlink);
-        match kept.iter().all(only_deletes) {
-            true => tx.writer().tally.excusing(upsert(tx.writer(), &rows)).await?,
-            false => upsert(tx.writer(), &rows).await?,
-        }
+        tx.writer().tally.excusing(kept.iter().all(only_deletes), upsert(tx.writer(), &rows)).await?;
 
         let what = match kept.as_slice() {
             [] => format!("Took back {}", text::count(taken_back, "change")),

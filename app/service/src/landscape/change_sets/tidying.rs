@@ -124,7 +124,7 @@ pub async fn resolve(
         Some(proposal) => {
             (entry.proposal, entry.refusal) = (proposal, None);
             entry.credit(&tx.member);
-            tx.writer().tally.excusing(upsert(tx.writer(), &[entry.row(&tx, id.0)?])).await?;
+            tx.writer().tally.excusing(true, upsert(tx.writer(), &[entry.row(&tx, id.0)?])).await?;
         }
         None => set.remove(&tx, vec![subject]).await?,
     }

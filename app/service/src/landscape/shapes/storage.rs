@@ -45,7 +45,9 @@ pub(crate) async fn store(tenant: &LockedTenant, mut book: ShapeBook) -> Result<
         version: version + 1,
         content: serde_json::to_string(&book)?,
     };
-    upsert(tenant.writer(), &[row]).await?;
+    let stored = tenant.find(shape_book::Entity).one(&tenant.db).await?;
+    let adds_nothing = stored.is_some_and(|stored| row.content.len() <= stored.content.len());
+    tenant.writer().tally.excusing(adds_nothing, upsert(tenant.writer(), &[row])).await?;
     Ok(book)
 }
 

@@ -3,7 +3,7 @@ use wardroom_domain::{
     sharing::NodeKind,
     uploads::UploadKind,
 };
-use wardroom_service::{Actor, Result, Settings, members, plans, teamspaces, teamspaces::trash, uploads};
+use wardroom_service::{Actor, Result, Settings, boards, members, plans, teamspaces, teamspaces::trash, uploads};
 
 use crate::fixtures::landscape::*;
 
@@ -60,6 +60,9 @@ async fn above_its_cap_an_organization_keeps_all_and_can_revoke_delete_and_commi
     site.refuses(new_teamspace(&admin), Conflict, "no room").await;
     site.refuses(items::create(&site.actor("create_items").await, "application", values(&[("name", "New")])), Conflict, "no room").await;
     site.set_roles(&admin, site.id("editor").await, &keys(&["viewer"])).await.unwrap();
+    teamspaces::update(&admin, board, "Renamed", "").await.unwrap();
+    site.refuses(teamspaces::update(&admin, board, "Renamed", &"long ".repeat(300)), Conflict, "no room").await;
+    site.refuses(boards::name_version(&admin, board, "Kept"), Conflict, "no room").await;
     members::remove(&admin, site.id("guest").await, heir("")).await.unwrap();
     trash::delete(&admin, board).await.unwrap();
     trash::destroy(&admin, board).await.unwrap();

@@ -24,8 +24,12 @@ impl LockedTenant {
     }
 
     pub async fn save_node(&self, row: node::Model) -> Result<()> {
+        let texts = |row: &node::Model| row.description.len() + row.guidelines.len() + row.forbidden_words.len();
+        let stored = self.find(node::Entity).filter(node::Column::Id.eq(row.id)).one(&self.db).await?;
+        let adds_nothing = stored.is_some_and(|stored| texts(&row) <= texts(&stored));
         let rows = [node::Model { updated_at: self.now.0, ..row }];
-        upsert_unchecked(self.indexed_writer(noting(&rows))?, &rows).await
+        let writer = self.indexed_writer(noting(&rows))?;
+        writer.tally.excusing(adds_nothing, upsert_unchecked(writer, &rows)).await
     }
 
     /// Sets the time of a board's last change, which the index does not hold.
