@@ -23,6 +23,7 @@ pub(crate) async fn enter(account: &Account, slug: &str) -> Result<Actor> {
         }
         other => other?,
     };
+    actor.check_not_shut()?;
     let name = &actor.organization.name;
     actor.check_sso_not_required()?;
     if actor.member.unclaimed {

@@ -108,14 +108,13 @@ impl Actor {
         })
     }
 
-    /// Enters without checking whether the organization requires a second factor or single sign-on.
+    /// Enters without checking whether the organization is suspended, or requires a second factor or single sign-on.
     pub(crate) async fn enter_unchecked(account: &Account, slug: &str) -> Result<Self> {
         let tenant = Tenant::by_slug(&account.app, slug).await?;
         let actor = Self::within(tenant.ok_or_else(Problem::not_found)?, account.row.id).await?;
         if actor.member.imported {
             check_verified(&account.app, &account.row, &format!("open {}", actor.organization.name))?;
         }
-        actor.check_not_shut()?;
         Ok(Self { identity: Some(account.row.identity()), ..actor })
     }
 
@@ -143,6 +142,10 @@ impl Actor {
     /// The same person, signed in the same way, with the rights that they have in `tenant`.
     pub(crate) async fn anew(&self, tenant: Tenant) -> Result<Self> {
         tenant.check_not_shut()?;
+        self.anew_even_if_shut(tenant).await
+    }
+
+    pub(super) async fn anew_even_if_shut(&self, tenant: Tenant) -> Result<Self> {
         let actor = match self.is_operator() {
             true => Self::operator(tenant),
             false => Self::of_member(tenant, self.member.id).await?,

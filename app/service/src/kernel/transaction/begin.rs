@@ -68,11 +68,23 @@ impl Transaction {
         Ok(Self::new(author, name, writer))
     }
 
+    /// [`Self::begin_self_service`], for ending one's own credentials, which a suspension must not delay.
+    pub async fn begin_self_service_even_if_shut(actor: &Actor) -> Result<Self> {
+        Self::lock_as(actor, true).await
+    }
+
     async fn lock_for(actor: &Actor) -> Result<Self> {
+        Self::lock_as(actor, false).await
+    }
+
+    async fn lock_as(actor: &Actor, may_be_shut: bool) -> Result<Self> {
         actor.check_not_impersonating()?;
         Box::pin(room::prepare(actor)).await?;
         let (writer, tenant) = begin_locked(&actor.app, actor.id()).await?;
-        let author = actor.anew(tenant).await?;
+        if !may_be_shut {
+            tenant.check_not_shut()?;
+        }
+        let author = actor.anew_even_if_shut(tenant).await?;
         if let Some(identity) = actor.identity
             && author.addressed_account().await?.identity() != identity
         {

@@ -33,7 +33,7 @@ use crate::{
     storage::{
         blocking, crypto, files,
         names::Search,
-        tables::{count, insert, new_id, upload, upload_run},
+        tables::{self, count, insert, new_id, organization, upload, upload_run},
     },
 };
 
@@ -260,8 +260,13 @@ pub async fn is_running(actor: &Actor, id: UploadId) -> Result<bool> {
 }
 
 pub(crate) async fn sweep(app: &Wardroom) -> Result<()> {
-    let old =
-        upload::Entity::delete_many().filter(upload::Column::CreatedAt.lt(app.now().plus(-Timestamp::DAY).0));
+    // One that a suspension has cut off gets a day to be taken up again.
+    let (limit, owner) = (app.now().plus(-Timestamp::DAY).0, upload::Column::OrganizationId);
+    let reopened = (organization::Entity::find().select_only().column(organization::Column::Id))
+        .filter(organization::Column::ReopenedAt.gte(limit));
+    let old = (upload::Entity::delete_many().filter(upload::Column::CreatedAt.lt(limit)))
+        .filter(tables::is_running(owner))
+        .filter(owner.not_in_subquery(sea_orm::QueryTrait::into_query(reopened)));
     old.exec(&app.database().write()).await?;
     Ok(())
 }
