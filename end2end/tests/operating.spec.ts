@@ -20,14 +20,14 @@ test("an operator with a second factor suspends an organization, whose members a
   await olga.signUp(server.url, "Olga Marsh", OLGA, "Host");
   await olga.confirmAddress(linkIn(await smtp.next(OLGA)));
   await olga.isRefused(404, () => olga.open(`${server.url}/operator`));
-  await server.command("operator", "add", OLGA);
-  await olga.isRefused(403, () => olga.open(`${server.url}/operator`));
-  await olga.follow("Add a second factor", "Your account");
+  await expect(server.command("operator", "add", OLGA)).rejects.toThrow("has no second factor");
+  await olga.open(`${server.url}/account/security`);
   await olga.answer("Set up an app", { "Current password": PASSWORD }, "Continue");
   const app = new TOTP({ secret: Secret.fromBase32(await olga.main.locator(".secret").innerText()) });
   await olga.fill({ "Code from the app": app.generate() });
   await olga.press("Turn on");
   await expect(olga.dialog.getByRole("listitem")).toHaveCount(10);
+  await server.command("operator", "add", OLGA);
   await olga.open(`${server.url}/account`);
   await olga.follow("Open the console", "Operator’s console");
   await expect(olga.row("acme")).toContainText(/Express1 of 25 seats.* of 5 GB/);

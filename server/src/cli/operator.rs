@@ -9,8 +9,8 @@ use super::settings::Storage;
 pub enum Command {
     /// Let an account open the console at /operator
     ///
-    /// Its address must have been confirmed, and the console asks for a second factor. An operator sees every
-    /// organization's plan, seats and payment, and can suspend it, but sees nothing that is in it.
+    /// It needs a confirmed address and a second factor, and stops being an operator without one. An operator
+    /// sees every organization's plan, seats and payment, and can suspend it, but sees nothing that is in it.
     Add {
         /// The account's address
         email: String,
@@ -32,18 +32,14 @@ impl Command {
         let by = Operator::as_operator(&app);
         match self {
             Self::Add { email } => match operating::set_operator(&by, &email, true).await? {
-                true => println!("{email} is an operator now. With a second factor, they can open {}.", paths::CONSOLE),
+                true => println!("{email} is an operator now. They can open {}.", paths::CONSOLE),
                 false => println!("{email} is an operator already."),
             },
             Self::Remove { email } => match operating::set_operator(&by, &email, false).await? {
                 true => println!("{email} is no longer an operator."),
                 false => println!("{email} is not an operator."),
             },
-            Self::List => {
-                for (email, has_second_factor) in operating::operators(&by).await? {
-                    println!("{email}{}", if has_second_factor { "" } else { "\tno second factor" });
-                }
-            }
+            Self::List => operating::operators(&by).await?.iter().for_each(|email| println!("{email}")),
         }
         Ok(app.close().await?)
     }

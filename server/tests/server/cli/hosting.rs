@@ -33,9 +33,8 @@ async fn a_command_suspends_an_organization_on_a_running_server_and_the_list_say
     assert_eq!(statuses().await, [200, 200]);
     assert!(run(&bed, "org suspend nobody", "").err.contains("There is no organization “nobody”"));
     assert!(run(&bed, "org statements", "").out.contains("\nacme\t17\t"));
-    assert!(run(&bed, "operator add admin@acme.example", "").ok);
-    assert_eq!(run(&bed, "operator list", "").out, "admin@acme.example\tno second factor\n");
-    assert!(admin.get("/operator").await.body.contains("requires a second factor"));
+    assert!(run(&bed, "operator add admin@acme.example", "").err.contains("has no second factor"));
+    assert_eq!(run(&bed, "operator list", "").out, "");
 }
 
 #[tokio::test(flavor = "multi_thread")]

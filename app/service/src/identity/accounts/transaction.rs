@@ -17,7 +17,7 @@ use crate::{
     },
     storage::{
         connection::Writer,
-        tables::{Identity, account, account_event, insert, is_open, member, new_id, organization, sign_in},
+        tables::{Identity, account, account_event, insert, is_open, member, new_id, operator, organization, sign_in},
     },
 };
 
@@ -90,6 +90,9 @@ impl AccountTransaction {
     pub async fn finish(mut self, kind: &str, summary: &str) -> Result<(Writer, account::Model)> {
         account::Entity::update(self.row.clone().into_active_model().reset_all()).exec(&self.db).await?;
         bookkeeping::note_second_factor(&self.db, &self.row).await?;
+        if !self.row.has_second_factor {
+            operator::Entity::delete_by_id(self.row.id).exec(&self.db).await?;
+        }
         record(&self.db, self.row.id, self.now, kind, summary).await?;
         self.db.topics.push(self.row.id.to_string());
         Ok((self.db, self.row))

@@ -1,7 +1,7 @@
 //! What the operator does to one organization. Each goes into that organization's log.
 
 use sea_orm::{ColumnTrait, Condition, QueryFilter};
-use wardroom_domain::{Problem, organizations::OrganizationRef, text};
+use wardroom_domain::{Problem, organizations::OrganizationRef, plans::PaymentTrouble, text};
 
 use super::Operator;
 use crate::{
@@ -57,7 +57,7 @@ pub async fn erase(by: &Operator, key: &str) -> Result<()> {
     deletion::erase_deleted(&by.app, &deleted(by, key).await?).await
 }
 
-/// For a change of Stripe accounts, as from a sandbox to live keys. It cancels nothing, and the plan stays, unbilled.
+/// For a change of Stripe accounts, as from a sandbox to live keys. It cancels nothing, and the plan stays, unbilled or lapsed.
 /// Returns false if Stripe had no part in the organization.
 pub async fn forget_subscription(by: &Operator, slug: &str) -> Result<bool> {
     by.check_at_server()?;
@@ -65,7 +65,7 @@ pub async fn forget_subscription(by: &Operator, slug: &str) -> Result<bool> {
     if tx.delete(subscription::Entity).exec(tx.writer()).await?.rows_affected == 0 {
         return Ok(false);
     }
-    tx.edit_organization(|row| row.set_trouble(None)).await?;
+    tx.edit_organization(|row| row.set_trouble(row.trouble().filter(|&trouble| trouble == PaymentTrouble::Lapsed))).await?;
     tx.commit(Event::new(EventKind::PaymentChanged, "Parted the organization from its customer at Stripe")).await?;
     Ok(true)
 }

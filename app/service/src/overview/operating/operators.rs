@@ -9,7 +9,7 @@ use crate::{
     kernel::{
         actor::OPERATOR,
         load,
-        principal::{Account, SECURITY_PAGE},
+        principal::Account,
     },
     storage::tables::{account, insert_new, operator},
 };
@@ -30,12 +30,8 @@ impl Operator {
 
     /// To any other account, the console does not exist.
     pub async fn of(account: &Account) -> Result<Self> {
-        if !is_operator(account).await? {
+        if !(account.row.has_second_factor && is_operator(account).await?) {
             return Err(Problem::not_found().into());
-        }
-        if !account.row.has_second_factor {
-            let message = "The console requires a second factor. Add an authenticator app or a passkey to your account.";
-            return Err(Problem::forbidden(message).with_remedy("Add a second factor", SECURITY_PAGE).into());
         }
         Ok(Self { app: account.app.clone(), name: format!("{OPERATOR} ({})", account.row.email), is_at_server: false })
     }
@@ -50,12 +46,12 @@ pub async fn is_operator(account: &Account) -> Result<bool> {
     Ok(operator::Entity::find_by_id(account.row.id).one(&account.app.database().read()).await?.is_some())
 }
 
-/// Their addresses, each with whether the account has a second factor.
-pub async fn operators(by: &Operator) -> Result<Vec<(String, bool)>> {
+/// Their addresses.
+pub async fn operators(by: &Operator) -> Result<Vec<String>> {
     let ids = operator::Entity::find().select_only().column(operator::Column::AccountId).into_query();
     let accounts = account::Entity::find().filter(account::Column::Id.in_subquery(ids));
     let rows = accounts.order_by_asc(account::Column::Email).all(&by.app.database().read()).await?;
-    Ok(rows.into_iter().map(|row| (row.email, row.has_second_factor)).collect())
+    Ok(rows.into_iter().map(|row| row.email).collect())
 }
 
 /// Returns false if it was so already.
@@ -72,6 +68,11 @@ pub async fn set_operator(by: &Operator, email: &str, is_operator: bool) -> Resu
     }
     let tx = AccountTransaction::begin(app, row.identity()).await?;
     let (changed, summary) = match is_operator {
+        // Otherwise whoever has the password, or the mailbox, could add the factor.
+        true if !tx.row.has_second_factor => {
+            let message = format!("{email} has no second factor. They add one under Account, Security.");
+            return Err(Problem::conflict(message).into());
+        }
         true => {
             let new = [operator::Model { account_id: row.id }];
             (insert_new(&tx.db, &new, &[operator::Column::AccountId]).await?, "Was made an operator of the site")

@@ -75,10 +75,11 @@ async fn the_console_takes_a_named_account_with_a_second_factor_and_the_log_name
     cast.refuses(operating::set_operator(&by, email, true), Conflict, "has not been confirmed").await;
     accounts::set_password_as_operator(&cast.app, email, PASSWORD).await.unwrap();
     let account = cast.account(email).await;
+    cast.refuses(operating::set_operator(&by, email, true), Conflict, "no second factor").await;
+    let (account, ..) = add_authenticator(&cast, account).await;
     cast.refuses(Operator::of(&account), NotFound, "").await;
     assert!(operating::set_operator(&by, email, true).await.unwrap());
-    cast.refuses(Operator::of(&account), Forbidden, "second factor").await;
-    let (account, ..) = add_authenticator(&cast, account).await;
+    assert_eq!(operating::operators(&by).await.unwrap(), [email]);
 
     let console = Operator::of(&account).await.unwrap();
     operating::suspend(&console, "acme", "").await.unwrap();
@@ -87,6 +88,11 @@ async fn the_console_takes_a_named_account_with_a_second_factor_and_the_log_name
     cast.refuses(operating::set_operator(&console, &address("admin"), true), Forbidden, "Only a command").await;
     assert!(operating::set_operator(&by, email, false).await.unwrap());
     cast.refuses(Operator::of(&account), NotFound, "").await;
+
+    operating::set_operator(&by, email, true).await.unwrap();
+    accounts::reset_factors_as_operator(&cast.app, email).await.unwrap();
+    let (whoever, ..) = add_authenticator(&cast, cast.account(email).await).await;
+    cast.refuses(Operator::of(&whoever), NotFound, "").await;
 }
 
 #[apply(on_both_databases!)]
