@@ -22,6 +22,7 @@ CALLS = {
     "POST /v1/checkout/sessions": "checkout._session_create_params",
     "GET /v1/checkout/sessions/ID": "checkout._session_retrieve_params",
     "POST /v1/checkout/sessions/ID/expire": "checkout._session_expire_params",
+    "GET /v1/subscriptions": "_subscription_list_params",
     "GET /v1/subscriptions/ID": "_subscription_retrieve_params",
     "POST /v1/subscriptions/ID": "_subscription_update_params",
     "DELETE /v1/subscriptions/ID": "_subscription_cancel_params",

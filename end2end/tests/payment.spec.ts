@@ -139,6 +139,6 @@ test("from sign-up through Checkout to a paid invitation, a failed payment and r
     await ann.isOn("Acme");
     await ann.navigate("Plan");
     await comesToSay(ann, "Pay for Enterprise");
-    expect(await python("support/stripe_peer.py", "check", stripe)).toBe("checked: 8 of 8\n");
+    expect(await python("support/stripe_peer.py", "check", stripe)).toBe("checked: 9 of 9\n");
   });
 });

@@ -11,6 +11,8 @@ pub struct Account {
     pub subscriptions: Vec<Subscription>,
     /// Each time that a card was charged outside a renewal.
     pub charges: Vec<Charge>,
+    /// How often it was asked to credit time that had not been paid for. Stripe does that without a word.
+    pub unearned_credits: u32,
     /// The events that no test has taken yet.
     pub events: Vec<Value>,
     pub declines_cards: bool,
@@ -50,7 +52,8 @@ pub struct Subscription {
     pub status: &'static str,
     pub price: String,
     pub quantity: u64,
-    pub is_invoice_paid: bool,
+    /// The status of the latest invoice.
+    pub invoice: &'static str,
     pub cancel_at: Option<i64>,
     pub period_end: i64,
 }
@@ -77,7 +80,7 @@ impl Subscription {
 
     pub(super) fn json(&self, with_invoice: bool) -> Value {
         let invoice = self.id.replace("sub_", "in_");
-        let status = if self.is_invoice_paid { "paid" } else { "open" };
+        let status = self.invoice;
         let item = json!({
             "id": self.item(), "object": "subscription_item", "price": { "id": self.price, "object": "price" },
             "quantity": self.quantity, "current_period_end": self.period_end,
@@ -114,7 +117,7 @@ impl Account {
             status: "active",
             price: session.fields["line_items[0][price]"].clone(),
             quantity: session.fields["line_items[0][quantity]"].parse().expect("a checked quantity"),
-            is_invoice_paid: by_card,
+            invoice: if by_card { "paid" } else { "open" },
             cancel_at: None,
             period_end: time::OffsetDateTime::now_utc().unix_timestamp() + 30 * 86_400,
         };
@@ -149,11 +152,11 @@ impl Account {
 
     /// `status` is `past_due` for a failed renewal, and `unpaid` or `canceled` once the retries have run out.
     pub fn fail(&mut self, status: &'static str) {
-        self.change(|it| (it.status, it.is_invoice_paid) = (status, false));
+        self.change(|it| (it.status, it.invoice) = (status, "open"));
     }
 
     /// The open invoices are paid.
     pub fn settle(&mut self) {
-        self.change(|it| (it.status, it.is_invoice_paid) = ("active", true));
+        self.change(|it| (it.status, it.invoice) = ("active", "paid"));
     }
 }

@@ -144,13 +144,22 @@ impl Account {
                 }
                 Ok(session.json(&self.url))
             }
+            ("GET", ["subscriptions"]) => {
+                let customer = field("customer")?;
+                let own = self.live().into_iter().rev().filter(|it| it.customer == *customer);
+                Ok(json!({ "object": "list", "data": own.map(|it| it.json(false)).collect::<Vec<_>>() }))
+            }
             (_, ["subscriptions", id]) => {
                 let at = self.subscriptions.iter().position(|it| it.id == *id);
                 let at = at.ok_or_else(|| error(404, "No such subscription."))?;
                 match method.as_str() {
                     "GET" => {}
                     _ if self.subscriptions[at].is_over() => return Err(error(400, "The subscription is canceled.")),
-                    "DELETE" => self.subscriptions[at].status = "canceled",
+                    "DELETE" => {
+                        let is_credited = fields.get("prorate").is_some_and(|it| it == "true");
+                        self.unearned_credits += u32::from(is_credited && self.subscriptions[at].invoice != "paid");
+                        self.subscriptions[at].status = "canceled";
+                    }
                     _ => self.update(at, fields)?,
                 }
                 if method != "GET" {
@@ -181,6 +190,8 @@ impl Account {
             }
             self.charges.push(Charge::NewPrice { price: new_price.unwrap_or(&subscription.price).to_owned() });
         }
+        let is_credited = field("proration_behavior") != Some("none") && new_quantity.is_some_and(|it| it < subscription.quantity);
+        self.unearned_credits += u32::from(is_credited && subscription.invoice != "paid");
         subscription.quantity = new_quantity.unwrap_or(if new_price.is_some() { 1 } else { subscription.quantity });
         subscription.price = new_price.unwrap_or(&subscription.price).to_owned();
         Ok(())

@@ -26,7 +26,7 @@ pub fn card(url: &PageUrl, payment: Payment, seats: &Seats, is_reserved: bool) -
     let notes: Vec<AnyView> = notes(&payment, seats).map(|note| view! { <p>{note}</p> }.into_any()).collect();
     let is_unpaid = matches!(payment.state, PaymentState::Troubled(PaymentTrouble::Lapsed) | PaymentState::Unbilled)
         || (payment.state == PaymentState::AtCheckout && is_reserved);
-    let pay = (is_unpaid && !is_free && payment.seats_billed.is_none()).then(|| {
+    let pay = (is_unpaid && !is_free).then(|| {
         let (key, label) = (seats.plan.key.clone(), format!("Pay for {}", seats.plan.name));
         view! {
             <Form id="pay" action=ChangePlan::PATH inline=true>

@@ -108,6 +108,14 @@ async fn wait_for_lease(actor: &Actor) -> Result<Lease> {
 /// An organization has one subscription or one open Checkout at most, so it is never charged twice.
 async fn deal(actor: &Actor, key: &str, lease: &mut Lease) -> Result<Choice, Fault> {
     match compare(lease).await? {
+        // Stripe has stopped collecting for it, so there may be nothing in the portal to pay.
+        Some(stopped) if matches!(stopped.status.as_str(), "unpaid" | "paused") => {
+            lease.stripe().await?.cancel(&stopped).await?;
+            match read_subscription(lease, false).await? {
+                None => open_checkout(actor, key, lease).await,
+                Some(_) => Err(Fault::Refused("Stripe has not ended the subscription.".to_owned())),
+            }
+        }
         Some(subscription) => change_price(actor, key, lease, &subscription).await,
         None => open_checkout(actor, key, lease).await,
     }
@@ -151,11 +159,14 @@ async fn change_price(
     subscription: &Subscription,
 ) -> Result<Choice, Fault> {
     let (tx, plan, price) = begin(actor, key).await?;
-    let is_sound = lease.state.checkout.is_none() && matches!(subscription.status.as_str(), "active" | "trialing");
+    let is_sound = lease.state.checkout.is_none() && subscription.is_in_good_standing();
     let Some(item) = subscription.seats(&actor.app).filter(|_| is_sound) else {
         let message = "The subscription has a payment outstanding. Settle it, or cancel, under “Cards and invoices”.";
         return Err(Problem::conflict(message).into());
     };
+    if stored(&tx.db, tx.id()).await?.is_none_or(|row| row.is_ending) {
+        return Err(Problem::conflict("Someone has just chosen a free plan. Look again, and choose anew.").into());
+    }
     if tx.organization.plan == plan.key {
         return Ok(Choice::Begun(plan));
     }
@@ -182,7 +193,7 @@ async fn change_price(
         Ok(Some(now)) if now.seats(&actor.app).is_some_and(|item| item.price.id == price) => Ok(Choice::Begun(plan)),
         Ok(_) => {
             let message = format!(
-                "The payment for {} has not gone through, so the plan is as it was. See “Cards and invoices”.",
+                "The payment for {} has not gone through, so the plan is as it was. It still changes if you pay that invoice within 23 hours, under “Cards and invoices”.",
                 plan.name
             );
             Err(Problem::conflict(message).into())

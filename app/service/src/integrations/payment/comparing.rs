@@ -7,7 +7,7 @@ use wardroom_domain::Timestamp;
 use super::{
     following::follow,
     lease::Lease,
-    stripe::{Fault, Session, Subscription},
+    stripe::{Fault, Session, Subscription, plan_sold_at},
 };
 use crate::{
     Result,
@@ -26,12 +26,14 @@ pub(super) async fn compare(lease: &mut Lease) -> Result<Option<Subscription>, F
     if lease.is_ending {
         lease.state.update = None;
     }
-    // A refusal is no reason to stop: what Stripe holds is read next, and what is still wanted is sent under a new key.
-    if let Err(fault @ (Fault::Unanswered(_) | Fault::Own(_))) = send_update(lease).await {
+    // After a refusal, what is still wanted is sent below under a new key.
+    let unanswered = send_update(lease).await.err().filter(|fault| !matches!(fault, Fault::Refused(_)));
+    let is_paid = read_checkout(lease).await?.is_some_and(|session| session.is_paid());
+    adopt(lease).await?;
+    let mut subscription = read_subscription(lease, is_paid).await?;
+    if let Some(fault) = unanswered {
         return Err(fault);
     }
-    let is_paid = read_checkout(lease).await?.is_some_and(|session| session.is_paid());
-    let mut subscription = read_subscription(lease, is_paid).await?;
 
     let now = lease.app.now();
     // A Checkout is looked at ever more seldom, in case its webhooks never come.
@@ -43,13 +45,14 @@ pub(super) async fn compare(lease: &mut Lease) -> Result<Option<Subscription>, F
             false => Ok(lease.note_ended(is_gone).await.map(|()| None)?),
         };
     }
-    let item = subscription.as_ref().and_then(|subscription| subscription.seats(&lease.app));
-    if let Some(item) = item.filter(|_| lease.state.checkout.is_none()) {
+    let item = subscription.as_ref().and_then(|it| Some((it.seats(&lease.app)?, it.is_settled())));
+    if let Some((item, is_settled)) = item.filter(|_| lease.state.checkout.is_none()) {
         let tenant = Tenant::by_id(&lease.app, lease.organization).await?;
         let (seats, next_change) = (plans::seats(&tenant).await?.used(), plans::next_change(&tenant).await?);
         lease.next_look = next_change.unwrap_or(NEVER).min(now.plus(Timestamp::DAY));
         if seats != item.quantity {
-            lease.state.update = Some(new_update(&item.id, seats, None));
+            let is_without_credit = seats < item.quantity && !is_settled;
+            lease.state.update = Some(Update { is_without_credit, ..new_update(&item.id, seats, None) });
             send_update(lease).await?;
             subscription = read_subscription(lease, is_paid).await?;
         }
@@ -60,7 +63,7 @@ pub(super) async fn compare(lease: &mut Lease) -> Result<Option<Subscription>, F
 /// The number of seats is absolute, so no update can count twice. Each has a key of its own: one made of the number
 /// would have Stripe replay its answer when the seats return to an earlier number.
 pub(super) fn new_update(item: &str, seats: u64, plan: Option<(String, String)>) -> Update {
-    Update { idempotency_key: new_id().to_string(), item: item.to_owned(), seats, plan }
+    Update { idempotency_key: new_id().to_string(), item: item.to_owned(), seats, plan, is_without_credit: false }
 }
 
 /// An update stays in the outbox until Stripe has answered it, so a later one never overtakes it.
@@ -89,14 +92,36 @@ async fn read_checkout(lease: &mut Lease) -> Result<Option<Session>, Fault> {
     Ok(Some(session))
 }
 
+/// Takes over a subscription to one of the plans that Wardroom has no note of, as one made in Stripe's dashboard, or since
+/// the backup that the database was restored from.
+async fn adopt(lease: &mut Lease) -> Result<(), Fault> {
+    let Some(customer) = lease.customer.as_ref().filter(|_| !lease.state.is_open()) else { return Ok(()) };
+    let found = match lease.stripe().await?.subscriptions_of(customer).await {
+        // So that a key which may not list does not keep anyone from paying.
+        Err(Fault::Refused(cause)) => {
+            tracing::warn!(cause, "a customer’s subscriptions could not be listed");
+            return Ok(());
+        }
+        listed => listed?,
+    };
+    let is_ours = |it: &Subscription| {
+        let is_sold = it.seats(&lease.app).is_some_and(|item| plan_sold_at(&lease.app, &item.price.id).is_some());
+        is_sold && (it.is_in_good_standing() || it.status == "past_due")
+    };
+    lease.state.subscription = found.into_iter().find(is_ours).map(|it| it.id);
+    Ok(())
+}
+
 pub(super) async fn read_subscription(
     lease: &mut Lease,
     is_checkout_paid: bool,
 ) -> Result<Option<Subscription>, Fault> {
     let Some(id) = lease.state.subscription.clone() else { return Ok(None) };
     let mut subscription = lease.stripe().await?.subscription(&id).await?;
-    if lease.is_ending && !subscription.is_over() {
-        subscription = lease.stripe().await?.cancel(&id).await?;
+    let has_failed_to_begin =
+        lease.state.checkout.is_some() && !is_checkout_paid && subscription.is_latest_invoice_given_up();
+    if (lease.is_ending || has_failed_to_begin) && !subscription.is_over() {
+        subscription = lease.stripe().await?.cancel(&subscription).await?;
     }
     follow(lease, &subscription, is_checkout_paid).await?;
     Ok(Some(subscription).filter(|subscription| !subscription.is_over()))

@@ -49,7 +49,7 @@ async fn apply(lease: &mut Lease, subscription: &Subscription, is_checkout_paid:
     let is_paid = subscription.status != "incomplete" && (is_checkout_paid || subscription.is_latest_invoice_paid());
     let begun = lease.state.checkout.take_if(|_| is_live && is_paid);
     let has_begun = lease.state.checkout.is_none();
-    if begun.is_some() {
+    if is_live && has_begun {
         lease.state.first_paid.get_or_insert(tx.now);
     }
     note(lease, subscription);
@@ -62,7 +62,7 @@ async fn apply(lease: &mut Lease, subscription: &Subscription, is_checkout_paid:
     let plan = key.map_or_else(|| plan_before.clone(), |key| app.settings().plans.current(&key));
     let trouble = match subscription.status.as_str() {
         _ if !has_begun => trouble_before,
-        _ if plan.seat_price_cents == 0 => None,
+        _ if !is_live && plan.seat_price_cents == 0 => None,
         "active" | "trialing" => None,
         "past_due" => Some(PaymentTrouble::Overdue),
         "unpaid" | "paused" | "canceled" | "incomplete_expired" => Some(PaymentTrouble::Lapsed),
@@ -77,7 +77,7 @@ async fn apply(lease: &mut Lease, subscription: &Subscription, is_checkout_paid:
         _ if trouble == trouble_before => None,
         Some(PaymentTrouble::Overdue) => Some(("A payment has failed", PaymentTrouble::Overdue.warning())),
         Some(PaymentTrouble::Lapsed) => Some(("The subscription has lapsed", PaymentTrouble::Lapsed.warning())),
-        None => Some(("The plan is paid for", "Nothing is owed, and seats can be added.")),
+        None => Some(("The plan is paid for", "Stripe has had the payment, so the warning is lifted.")),
     };
     if let Some((what, text)) = news {
         events.push(Event::new(EventKind::PaymentChanged, what).after(json!({ "status": subscription.status })));

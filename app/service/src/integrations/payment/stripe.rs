@@ -50,18 +50,19 @@ pub(super) struct Session {
 
 #[derive(Deserialize)]
 pub(super) struct Subscription {
+    pub id: String,
     pub status: String,
     pub cancel_at: Option<i64>,
     #[serde(default)]
     pub cancel_at_period_end: bool,
-    items: Items,
+    items: List<Item>,
     #[serde(default)]
     latest_invoice: Value,
 }
 
 #[derive(Deserialize)]
-struct Items {
-    data: Vec<Item>,
+struct List<T> {
+    data: Vec<T>,
 }
 
 #[derive(Deserialize)]
@@ -95,6 +96,20 @@ impl Subscription {
 
     pub fn is_latest_invoice_paid(&self) -> bool {
         self.latest_invoice["status"] == "paid"
+    }
+
+    /// Stripe voids the invoice of a bank debit that has failed, and leaves the subscription active.
+    pub fn is_latest_invoice_given_up(&self) -> bool {
+        matches!(self.latest_invoice["status"].as_str(), Some("void" | "uncollectible"))
+    }
+
+    /// Whether the present period has been paid for. Stripe credits unused time without asking that.
+    pub fn is_settled(&self) -> bool {
+        self.is_in_good_standing() && self.latest_invoice["status"].as_str().is_none_or(|status| status == "paid")
+    }
+
+    pub fn is_in_good_standing(&self) -> bool {
+        matches!(self.status.as_str(), "active" | "trialing")
     }
 
     /// The item that counts the seats. The operator may have added others at Stripe.
@@ -176,12 +191,18 @@ impl Stripe {
         self.call(Method::GET, &path("subscriptions", id)?, &[("expand[0]", "latest_invoice")], None).await
     }
 
+    /// Those that are not cancelled, the latest first.
+    pub(super) async fn subscriptions_of(&self, customer: &str) -> Result<Vec<Subscription>, Fault> {
+        Ok(self.call::<List<Subscription>>(Method::GET, "subscriptions", &[("customer", customer)], None).await?.data)
+    }
+
     /// Seats go on the next invoice. Another price is charged at once, and holds only if that succeeds. The answer may be
     /// a replay of an old one, so it is not returned.
     pub(super) async fn update(&self, id: &str, update: &Update) -> Result<(), Fault> {
         let seats = update.seats.to_string();
         let mut fields = vec![("items[0][id]", update.item.as_str()), ("items[0][quantity]", &seats)];
         match &update.plan {
+            None if update.is_without_credit => fields.push(("proration_behavior", "none")),
             None => fields.push(("proration_behavior", "create_prorations")),
             Some((_, price)) => fields.extend([
                 ("items[0][price]", price.as_str()),
@@ -193,10 +214,11 @@ impl Stripe {
         self.call::<Object>(Method::POST, &path("subscriptions", id)?, &fields, key).await.map(drop)
     }
 
-    /// The unused time becomes credit, so that a new subscription does not pay for it again.
-    pub(super) async fn cancel(&self, id: &str) -> Result<Subscription, Fault> {
-        let fields = [("prorate", "true"), ("invoice_now", "true")];
-        self.call(Method::DELETE, &path("subscriptions", id)?, &fields, None).await
+    /// Unused time that has been paid for becomes credit, so that a new subscription does not pay for it again.
+    pub(super) async fn cancel(&self, subscription: &Subscription) -> Result<Subscription, Fault> {
+        let credits = if subscription.is_settled() { "true" } else { "false" };
+        let fields = [("prorate", credits), ("invoice_now", credits)];
+        self.call(Method::DELETE, &path("subscriptions", &subscription.id)?, &fields, None).await
     }
 
     pub(super) async fn portal(&self, customer: &str, back: &str) -> Result<String, Fault> {

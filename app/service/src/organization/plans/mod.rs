@@ -64,7 +64,8 @@ pub async fn change_as_operator(app: &Wardroom, slug: &str, key: &str) -> Result
     let id = Tenant::as_operator(app, slug).await?.id();
     let tx = Transaction::begin_even_if_shut(app, id, OPERATOR).await?;
     let plan = fitting(&tx, key).await?;
-    if subscription::in_force(&tx.db, id).await?.subscription.is_some() {
+    let state = subscription::stored(&tx.db, id).await?.as_ref().map(subscription::State::of).transpose()?;
+    if state.is_some_and(|state| state.subscription.is_some()) {
         let message = format!(
             "{slug} has a subscription at Stripe, and its plan follows that. Change its price there, or cancel it first."
         );

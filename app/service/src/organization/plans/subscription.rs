@@ -60,6 +60,8 @@ pub(crate) struct Update {
     pub seats: u64,
     /// The key and the price of another plan.
     pub plan: Option<(String, String)>,
+    /// It frees seats that have not been paid for.
+    pub is_without_credit: bool,
 }
 
 impl State {

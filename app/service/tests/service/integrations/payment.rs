@@ -165,6 +165,33 @@ async fn a_failed_payment_warns_and_a_lapse_stops_only_new_seats(backend: Backen
 }
 
 #[apply(on_both_databases!)]
+async fn time_that_was_not_paid_for_is_never_credited_and_a_lapse_is_no_dead_end(backend: Backend) {
+    let site = with_colleague(backend).await;
+    site.stripe.account().fail("unpaid");
+    members::remove(&site.actor("admin").await, site.id("ben").await, heir("")).await.unwrap();
+    site.hear().await;
+    assert_eq!(site.billed(), ["1 of price_express"]);
+
+    let url = site.checkout("express").await;
+    site.stripe.account().complete(&url, false);
+    site.stripe.account().change(|it| it.invoice = "void");
+    site.hear().await;
+    assert!(site.billed().is_empty() && site.is("express", Troubled(Lapsed)).await);
+    assert_eq!(subjects(&site, "admin").await.last().unwrap(), "Acme: The first payment has not come");
+    site.pay_for("express").await;
+    assert!(site.is("express", Paid).await);
+    assert_eq!(site.stripe.account().unearned_credits, 0);
+}
+
+#[apply(on_both_databases!)]
+async fn a_subscription_that_a_restored_database_has_no_note_of_is_not_bought_again(backend: Backend) {
+    let site = Paying::on_express(backend).await;
+    site.bed.execute("UPDATE subscriptions SET state = '{}'; UPDATE organizations SET plan = 'free'").await;
+    assert!(matches!(site.choose("express").await.unwrap(), Choice::Begun(_)));
+    assert!(site.is("express", Paid).await);
+}
+
+#[apply(on_both_databases!)]
 async fn another_paid_plan_is_asked_about_and_begins_only_if_its_charge_succeeds(backend: Backend) {
     let site = with_colleague(backend).await;
     site.refuses(plans::change_as_operator(&site.app, "acme", "enterprise"), Conflict, "has a subscription").await;
