@@ -116,7 +116,7 @@ fn fields(url: &PageUrl, topic: Topic, rights: Vec<(String, String)>) -> AnyView
 }
 
 fn answer(url: &PageUrl, topic: Topic, Report { title, remark, moment, headings, rows }: Report) -> AnyView {
-    let Page { rows, position } = rows.map(|line| row(url, topic, line));
+    let Page { rows, position } = rows.map(|line| row(url, topic, &headings, line));
     let has_rows = !rows.is_empty();
     let headings =
         (topic != Topic::Compare).then(|| "Member".to_owned()).into_iter().chain(headings).collect();
@@ -152,7 +152,7 @@ fn answer(url: &PageUrl, topic: Topic, Report { title, remark, moment, headings,
     .into_any()
 }
 
-fn row(url: &PageUrl, topic: Topic, ReportRow { person, cells }: ReportRow) -> AnyView {
+fn row(url: &PageUrl, topic: Topic, headings: &[String], ReportRow { person, cells }: ReportRow) -> AnyView {
     let who = person.map(|(person, is_member)| {
         let tick = (topic == Topic::Idle).then(|| {
             view! {
@@ -170,18 +170,18 @@ fn row(url: &PageUrl, topic: Topic, ReportRow { person, cells }: ReportRow) -> A
         };
         view! { <div class="ticked">{tick} {who}</div> }
     });
-    let cell = |cell| {
+    let cell = |(cell, heading): (Cell, &String)| {
         let words = match cell {
             Cell::Text(text) => text,
             Cell::Moment(at) => clock::moment(at),
             Cell::End(at) => clock::end(at),
         };
-        view! { <td class="prose">{words}</td> }
+        view! { <td class="prose" data-heading=heading.clone()>{words}</td> }
     };
     view! {
         <tr>
             {(topic != Topic::Compare).then(|| view! { <td>{who}</td> })}
-            {cells.into_iter().map(cell).collect_view()}
+            {cells.into_iter().zip(headings).map(cell).collect_view()}
         </tr>
     }
     .into_any()
