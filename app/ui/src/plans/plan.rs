@@ -8,7 +8,7 @@ async fn load_plans(slug: String, listing: Listing) -> Result<PlanPage, Failure>
 }
 
 #[server(endpoint = "plans/change")]
-async fn change_plan(slug: String, plan: String) -> Result<Done, Failure> {
+pub async fn change_plan(slug: String, plan: String) -> Result<Done, Failure> {
     use service::payment::{self, Choice};
 
     let context = RequestContext::current()?;

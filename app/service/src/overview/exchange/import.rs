@@ -40,7 +40,7 @@ use crate::{
     storage::{
         files::fault,
         tables::{
-            account, group_member, group_role, insert, insert_new, member, member_role, new_id, organization,
+            account, group_member, group_role, insert, insert_new, member, member_role, organization,
         },
     },
 };

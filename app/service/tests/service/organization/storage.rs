@@ -45,14 +45,14 @@ async fn uploads_on_two_instances_stop_at_the_cap_with_a_refusal_that_names_it(b
 
 #[apply(on_both_databases!)]
 async fn above_its_cap_an_organization_keeps_all_and_can_revoke_delete_and_commit(backend: Backend) {
-    let mut site = Landscape::new(backend).await;
+    let Landscape { cast: mut site, payroll, .. } = Landscape::new(backend).await;
     let board = site.node("roadmap").await;
     let admin = site.actor("admin").await;
     for seed in 0..5 {
         apply_upload(&admin, upload(&admin, seed).await.unwrap()).await.unwrap();
     }
     let before = site.present("acme").await;
-    site.cast.app = site.another_instance(capped_at(1)).await;
+    site.app = site.another_instance(capped_at(1)).await;
     site.app.sweep().await.unwrap();
     let (admin, deleter) = (site.actor("admin").await, site.actor("delete_items").await);
     assert!(used(&admin).await > 1 << 20 && site.present("acme").await == before);
@@ -66,8 +66,8 @@ async fn above_its_cap_an_organization_keeps_all_and_can_revoke_delete_and_commi
     members::remove(&admin, site.id("guest").await, heir("")).await.unwrap();
     trash::delete(&admin, board).await.unwrap();
     trash::destroy(&admin, board).await.unwrap();
-    items::delete(&deleter, ticked(site.payroll)).await.unwrap();
-    site.set_roles(&admin, deleter.member_id(), &keys(&["delete_items", "committer"])).await.unwrap();
+    items::delete(&deleter, ticked(payroll)).await.unwrap();
+    site.set_roles(&admin, deleter.member_id(), &keys(&["delete_items", "publisher"])).await.unwrap();
     commit_draft(&site.actor("delete_items").await).await.unwrap();
 
     let revision = draft(&admin).await.revision;
