@@ -1,5 +1,5 @@
-import { readFile } from "node:fs/promises";
 import { middle } from "../support/canvas.ts";
+import { savedBy } from "../support/downloads.ts";
 import { inspect } from "../support/inspection.ts";
 import { expect, test } from "../support/studio.ts";
 
@@ -214,11 +214,8 @@ test("fields, versions, long notes and exports @javascript", async ({ studio: { 
     }).toPass();
     await ann.press("Export");
     await inspect(ann, "board-note");
-    const started = ann.page.waitForEvent("download");
-    await ann.press("The board as PNG");
-    const file = await started;
-    const png = await readFile(await file.path());
-    expect([file.suggestedFilename(), png.toString("latin1", 1, 4)]).toEqual(["Plan.png", "PNG"]);
+    const [name, png] = await savedBy(ann.page, () => ann.press("The board as PNG"));
+    expect([name, png.toString("latin1", 1, 4)]).toEqual(["Plan.png", "PNG"]);
     expect(png.readUInt32BE(16)).toBeGreaterThan(1_000);
   });
 });
