@@ -23,9 +23,7 @@ export async function inspect({ page }: Person, screen: string, adjust?: () => P
   await page.evaluate(() => {
     for (const fading of document.querySelector(".toast")?.getAnimations() ?? []) fading.finish();
   });
-  for (const { name, width, height, colorScheme } of looks
-    .slice(0, folder ? 4 : 2)
-    .toReversed()) {
+  for (const { name, width, height, colorScheme } of looks.slice(0, folder ? 4 : 2).toReversed()) {
     await page.setViewportSize({ width, height });
     await page.emulateMedia({ colorScheme });
     await adjust?.();

@@ -8,7 +8,12 @@ import { PASSWORD, type Person } from "./person.ts";
 import { binary } from "./processes.ts";
 import { Relay } from "./relay.ts";
 
-const PEOPLE = { Ann: ["editor"], Bo: ["editor", "approver"], Cy: ["admin", "approver"], Di: ["editor", "publisher"] };
+const PEOPLE = {
+  Ann: ["editor"],
+  Bo: ["editor", "approver"],
+  Cy: ["admin", "approver"],
+  Di: ["editor", "publisher"],
+};
 type Name = keyof typeof PEOPLE;
 const address = (name: string): string => `${name.toLowerCase()}@acme.example`;
 
@@ -80,7 +85,10 @@ export const test = base.extend<{ studio: Studio }>({
     const stock = (file: string): Record<string, string> => {
       run(file, "items", "import", "acme", "-", "--as", address("Di"));
       run("", "items", "commit", "acme", "--as", address("Di"));
-      const lines = String(run("", "items", "export", "acme")).replaceAll('"', "").trim().split(/\r?\n/);
+      const lines = String(run("", "items", "export", "acme"))
+        .replaceAll('"', "")
+        .trim()
+        .split(/\r?\n/);
       return Object.fromEntries(lines.map((line) => [line.split(",")[0], line.split(",").at(-1)]));
     };
     await use({ a, b, relay, join, stock, offline });

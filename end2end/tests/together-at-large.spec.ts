@@ -74,10 +74,13 @@ test("a step of 3 MB is saved, and so is undoing its deletion @javascript", asyn
   const there = async (count: number): Promise<void> => {
     await a.is("Saved");
     await expect
-      .poll(async () => {
-        await b.person.press("Fit to the window");
-        return b.stage.locator(".note").count();
-      }, { timeout: 60_000 })
+      .poll(
+        async () => {
+          await b.person.press("Fit to the window");
+          return b.stage.locator(".note").count();
+        },
+        { timeout: 60_000 },
+      )
       .toBe(count);
   };
   await there(520);

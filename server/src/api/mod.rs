@@ -28,7 +28,13 @@ pub(crate) fn routes() -> Vec<Route> {
         };
         (format!("{root}/{{*unknown}}"), any(refuse))
     });
-    authzen::routes().into_iter().chain(scim::routes()).chain(rest::routes()).chain(stripe::routes()).chain(unknown).collect()
+    authzen::routes()
+        .into_iter()
+        .chain(scim::routes())
+        .chain(rest::routes())
+        .chain(stripe::routes())
+        .chain(unknown)
+        .collect()
 }
 
 pub(crate) fn router() -> Router<Arc<Site>> {

@@ -23,18 +23,23 @@ pub struct StripeFlags {
 
 impl StripeFlags {
     pub fn settings(&self) -> Result<Option<StripeSettings>> {
-        let (key, webhook_secret) = match (non_empty(&self.stripe_key), non_empty(&self.stripe_webhook_secret)) {
-            (None, None) => return Ok(None),
-            (Some(key), Some(secret)) => (key, secret),
-            (None, _) => return named("stripe-key", Err("--stripe-webhook-secret needs it")),
-            (_, None) => return named("stripe-webhook-secret", Err("--stripe-key needs it")),
-        };
+        let (key, webhook_secret) =
+            match (non_empty(&self.stripe_key), non_empty(&self.stripe_webhook_secret)) {
+                (None, None) => return Ok(None),
+                (Some(key), Some(secret)) => (key, secret),
+                (None, _) => return named("stripe-key", Err("--stripe-webhook-secret needs it")),
+                (_, None) => return named("stripe-webhook-secret", Err("--stripe-key needs it")),
+            };
         if key.starts_with("pk_") {
-            return named("stripe-key", Err("that is the publishable key; give the secret one, or a restricted one"));
+            return named(
+                "stripe-key",
+                Err("that is the publishable key; give the secret one, or a restricted one"),
+            );
         }
         let url = non_empty(&self.stripe_url).unwrap_or(payment::STRIPE_URL).trim_end_matches('/').to_owned();
         named("stripe-url", payment::check_url(&url))?;
-        let (key, webhook_secret) = (word("stripe-key", key)?, word("stripe-webhook-secret", webhook_secret)?);
+        let (key, webhook_secret) =
+            (word("stripe-key", key)?, word("stripe-webhook-secret", webhook_secret)?);
         Ok(Some(StripeSettings { url, key, webhook_secret }))
     }
 }
@@ -46,10 +51,14 @@ fn word(flag: &str, secret: &str) -> Result<String> {
 }
 
 pub fn warn_of_unsold_plans(settings: &Settings) {
-    let has_price = |key: &str| settings.plan_terms.get(key).is_some_and(|terms| terms.stripe_price.is_some());
+    let has_price =
+        |key: &str| settings.plan_terms.get(key).is_some_and(|terms| terms.stripe_price.is_some());
     for plan in settings.plans.plans.iter().filter(|_| settings.stripe.is_some()) {
         if plan.seat_price_cents > 0 && !has_price(&plan.key) {
-            tracing::warn!("nobody can buy the plan {}: it has no stripe_price in the file of --plans", plan.key);
+            tracing::warn!(
+                "nobody can buy the plan {}: it has no stripe_price in the file of --plans",
+                plan.key
+            );
         }
     }
 }

@@ -30,7 +30,13 @@ pub enum Command {
         slug: String,
 
         /// What its members are told
-        #[arg(long, env = "WARDROOM_REASON", default_value = "", hide_default_value = true, value_name = "TEXT")]
+        #[arg(
+            long,
+            env = "WARDROOM_REASON",
+            default_value = "",
+            hide_default_value = true,
+            value_name = "TEXT"
+        )]
         reason: String,
     },
 
@@ -68,8 +74,12 @@ impl Command {
         let either = |has_changed, yes: &str, no: &str| if has_changed { yes } else { no }.to_owned();
         let lines = match self {
             Self::List => {
-                let heading = "slug\tstate\tplan\tseats\tstorage_bytes\tlast_active\tfailing_mails\tpayment\tname";
-                [heading.to_owned()].into_iter().chain(operating::all_tenants(&by).await?.iter().map(line)).collect()
+                let heading =
+                    "slug\tstate\tplan\tseats\tstorage_bytes\tlast_active\tfailing_mails\tpayment\tname";
+                [heading.to_owned()]
+                    .into_iter()
+                    .chain(operating::all_tenants(&by).await?.iter().map(line))
+                    .collect()
             }
             Self::Statements { month } => {
                 let mut lines = vec!["slug\tmost_seats\tcents\tcurrency\tauthority\tname".to_owned()];
@@ -98,7 +108,10 @@ impl Command {
             }
             Self::ForgetSubscription { slug } => {
                 let has_changed = operating::forget_subscription(&by, &slug).await?;
-                vec![format!("{slug} {} customer at Stripe.", either(has_changed, "no longer has a", "has no"))]
+                vec![format!(
+                    "{slug} {} customer at Stripe.",
+                    either(has_changed, "no longer has a", "has no")
+                )]
             }
         };
         writeln!(std::io::stdout(), "{}", lines.join("\n"))?;

@@ -21,7 +21,8 @@ pub fn routes() -> [Route; 1] {
 async fn onward(Extension(context): Extension<Arc<RequestContext>>) -> Response {
     match context.way_to_stripe().await {
         Ok(Some((url, back))) => {
-            ([(REFRESH, format!("0; url={url}"))], Html(plain::to_stripe(assets::urls(), url, &back))).into_response()
+            ([(REFRESH, format!("0; url={url}"))], Html(plain::to_stripe(assets::urls(), url, &back)))
+                .into_response()
         }
         _ => Redirect::to("/").into_response(),
     }

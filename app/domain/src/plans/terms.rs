@@ -57,7 +57,8 @@ struct Entry {
 impl PlansFile {
     pub fn checked(self) -> Result<(Plans, PlanTerms), Problem> {
         let (mut plans, mut all, mut prices) = (Vec::new(), PlanTerms::new(), BTreeSet::new());
-        for Entry { key, name, seats, invitations, seat_price_cents, storage_mb, stripe_price } in self.plans {
+        for Entry { key, name, seats, invitations, seat_price_cents, storage_mb, stripe_price } in self.plans
+        {
             let fault = match &stripe_price {
                 _ if storage_mb.is_some_and(|cap| !(1..=STORAGE_LIMIT_MB).contains(&cap)) => {
                     Some(format!("needs a storage_mb from 1 to {STORAGE_LIMIT_MB}, or null for no cap"))
@@ -83,7 +84,8 @@ impl PlansFile {
 }
 
 pub fn is_stripe_id(text: &str) -> bool {
-    (1..=255).contains(&text.len()) && text.bytes().all(|it| it.is_ascii_alphanumeric() || b"_-".contains(&it))
+    (1..=255).contains(&text.len())
+        && text.bytes().all(|it| it.is_ascii_alphanumeric() || b"_-".contains(&it))
 }
 
 /// What an organization stores, as last measured.
@@ -124,16 +126,20 @@ mod tests {
     use super::*;
 
     fn file(plans: &[(u64, Option<u64>, Option<&str>)]) -> Result<PlanTerms, String> {
-        let entry = |(at, &(seat_price_cents, storage_mb, price)): (usize, &(u64, Option<u64>, Option<&str>))| Entry {
-            key: format!("p{at}"),
-            name: "Plan".to_owned(),
-            seats: None,
-            invitations: true,
-            seat_price_cents,
-            storage_mb,
-            stripe_price: price.map(str::to_owned),
-        };
-        let file = PlansFile { currency: "€".to_owned(), plans: plans.iter().enumerate().map(entry).collect() };
+        let entry =
+            |(at, &(seat_price_cents, storage_mb, price)): (usize, &(u64, Option<u64>, Option<&str>))| {
+                Entry {
+                    key: format!("p{at}"),
+                    name: "Plan".to_owned(),
+                    seats: None,
+                    invitations: true,
+                    seat_price_cents,
+                    storage_mb,
+                    stripe_price: price.map(str::to_owned),
+                }
+            };
+        let file =
+            PlansFile { currency: "€".to_owned(), plans: plans.iter().enumerate().map(entry).collect() };
         file.checked().map(|(_, terms)| terms).map_err(|problem| problem.message)
     }
 

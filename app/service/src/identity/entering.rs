@@ -1,7 +1,11 @@
 //! From a signed-in account to a member of one organization.
 
 use sea_orm::ConnectionTrait;
-use wardroom_domain::{Problem, ProblemKind, organizations::{OrganizationRef, check_slug}, paths};
+use wardroom_domain::{
+    Problem, ProblemKind,
+    organizations::{OrganizationRef, check_slug},
+    paths,
+};
 
 use crate::{
     Actor, Error, Result,
@@ -42,7 +46,8 @@ pub(crate) async fn enter(account: &Account, slug: &str) -> Result<Actor> {
 
 async fn why_gone(account: &Account, slug: &str) -> Result<Option<Problem>> {
     if let Some(tenant) = Tenant::by_slug(&account.app, slug).await? {
-        let rows = tenant.find_among(former_member::Entity, former_member::Column::AccountId, [account.row.id]);
+        let rows =
+            tenant.find_among(former_member::Entity, former_member::Column::AccountId, [account.row.id]);
         return Ok(rows.await?.pop().map(|_| Problem::membership_ended()));
     }
     if check_slug("slug", slug).is_err() {

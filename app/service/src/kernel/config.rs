@@ -8,7 +8,10 @@ use std::{
     time::{Duration, SystemTime, UNIX_EPOCH},
 };
 
-use wardroom_domain::{Problem, Timestamp, plans::{PlanTerms, Plans, Terms, default_terms}};
+use wardroom_domain::{
+    Problem, Timestamp,
+    plans::{PlanTerms, Plans, Terms, default_terms},
+};
 
 use crate::{Result, SecretKey};
 

@@ -56,7 +56,8 @@ pub async fn delete(
     }
     let (name, slug, now) = (tx.organization.name.clone(), tx.slug().to_owned(), tx.now);
     tx.edit_organization(|row| {
-        (row.deleted_at, row.former_slug, row.slug) = (Some(now.0), Some(slug.clone()), format!("~{}", row.id));
+        (row.deleted_at, row.former_slug, row.slug) =
+            (Some(now.0), Some(slug.clone()), format!("~{}", row.id));
     })
     .await?;
     subscription::end(&tx).await?;
@@ -65,13 +66,17 @@ pub async fn delete(
         tx.member.in_words(),
         erased_at(now)
     );
-    let (subject, link) = (format!("{name} has been deleted"), ("Open your account", ACCOUNT_PAGE.to_owned()));
+    let (subject, link) =
+        (format!("{name} has been deleted"), ("Open your account", ACCOUNT_PAGE.to_owned()));
     notices::tell_responsible(&tx, access::admins(&tx).await?, subject, text, link).await?;
     let event = Event::new(EventKind::OrganizationDeleted, "Deleted the organization");
     let db = tx.finish(event.before(json!({ "slug": slug }))).await?;
     // The organization's log is erased with it, so the account's history has the event too.
     let record = AccountTransaction::within(&actor.app, db, account.row.identity()).await?;
-    record.commit("organization.deleted", &format!("Deleted the organization {name} ({slug})")).await.map(drop)
+    record
+        .commit("organization.deleted", &format!("Deleted the organization {name} ({slug})"))
+        .await
+        .map(drop)
 }
 
 pub(crate) fn erased_at(deleted_at: Timestamp) -> Timestamp {
@@ -131,7 +136,12 @@ pub(crate) async fn reopen(mut tx: Transaction<Tenant>) -> Result<OrganizationRe
     let (row, now) = (tx.organization.clone(), tx.now);
     row.deleted_at.filter(|&at| now < erased_at(Timestamp(at))).ok_or_else(Problem::not_found)?;
     let mut slug = row.known_slug().to_owned();
-    while organization::Entity::find().filter(organization::Column::Slug.eq(&slug)).one(&tx.db).await?.is_some() {
+    while organization::Entity::find()
+        .filter(organization::Column::Slug.eq(&slug))
+        .one(&tx.db)
+        .await?
+        .is_some()
+    {
         let start: String = row.known_slug().chars().take(SLUG_LIMIT - 7).collect();
         slug = format!("{start}-{}", &crypto::random_token()?[..6]);
     }
@@ -139,8 +149,10 @@ pub(crate) async fn reopen(mut tx: Transaction<Tenant>) -> Result<OrganizationRe
         (row.deleted_at, row.former_slug, row.slug, row.reopened_at) = (None, None, slug.clone(), now.0);
     })
     .await?;
-    let (subject, text) =
-        (format!("{} has been restored", row.name), format!("{} is open again, with all that it held.", row.name));
+    let (subject, text) = (
+        format!("{} has been restored", row.name),
+        format!("{} is open again, with all that it held.", row.name),
+    );
     let link = ("Open Wardroom", paths::home(&slug));
     notices::tell_responsible(&tx, access::admins(&tx).await?, subject, text, link).await?;
     let event = Event::new(EventKind::OrganizationRestored, "Restored the organization");

@@ -36,7 +36,8 @@ pub(crate) async fn suspend(mut tx: Transaction<Tenant>, reason: &str) -> Result
     })
     .await?;
     tell_admins(&tx, subject, text).await?;
-    tx.commit(Event::new(EventKind::OrganizationSuspended, summary).after(json!({ "reason": reason }))).await?;
+    tx.commit(Event::new(EventKind::OrganizationSuspended, summary).after(json!({ "reason": reason })))
+        .await?;
     Ok(true)
 }
 

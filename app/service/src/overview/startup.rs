@@ -37,7 +37,13 @@ use crate::{
 pub(crate) async fn open(location: &Location, settings: Settings) -> Result<Wardroom> {
     let extensions = Extensions::default()
         .with(Hasher::new())
-        .with(settings.stripe.as_ref().map(|stripe| Stripe::new(stripe, settings.outbound_timeout)).transpose()?)
+        .with(
+            settings
+                .stripe
+                .as_ref()
+                .map(|stripe| Stripe::new(stripe, settings.outbound_timeout))
+                .transpose()?,
+        )
         .with(Lagging::default())
         .with(Meters::default())
         .with(Rates::default())

@@ -1,8 +1,9 @@
 //! Measuring what an organization stores: the lengths of its values, without the database's indexes and free space.
 
 use sea_orm::{
-    ColumnTrait, ColumnType, EntityTrait, IdenStatic, Iterable, QueryFilter, QuerySelect, QueryTrait, Select,
-    ConnectionTrait, sea_query::{Expr, SelectStatement},
+    ColumnTrait, ColumnType, ConnectionTrait, EntityTrait, IdenStatic, Iterable, QueryFilter, QuerySelect,
+    QueryTrait, Select,
+    sea_query::{Expr, SelectStatement},
 };
 use uuid::Uuid;
 
@@ -21,7 +22,8 @@ fn summing<E: EntityTrait>(rows: Select<E>) -> SelectStatement {
         _ => format!("coalesce(octet_length(\"{}\"), 0)", column.as_str()),
     };
     let row = E::Column::iter().map(size).collect::<Vec<_>>().join(" + ");
-    let mut query = rows.select_only().expr(Expr::cust(format!("CAST(coalesce(sum({row}), 0) AS bigint)"))).into_query();
+    let mut query =
+        rows.select_only().expr(Expr::cust(format!("CAST(coalesce(sum({row}), 0) AS bigint)"))).into_query();
     query.clear_order_by();
     query
 }

@@ -108,7 +108,8 @@ impl Account {
     /// Returns false if the Checkout is not open.
     pub fn complete(&mut self, url: &str, by_card: bool) -> bool {
         let (id, base) = (self.new_id("sub"), self.url.clone());
-        let open = self.sessions.iter_mut().find(|it| url.rsplit('/').next() == Some(&it.id) && it.status == "open");
+        let open =
+            self.sessions.iter_mut().find(|it| url.rsplit('/').next() == Some(&it.id) && it.status == "open");
         let Some(session) = open else { return false };
         (session.status, session.is_paid, session.subscription) = ("complete", by_card, Some(id.clone()));
         let subscription = Subscription {

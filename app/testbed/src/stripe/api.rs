@@ -62,7 +62,9 @@ pub(super) async fn answer(State(shared): State<Arc<Shared>>, parts: Parts, body
         let fault = account.faults.pop_front().unwrap_or(account.outage);
         let is_replay = request.key.as_ref().is_some_and(|key| account.answers.contains_key(key));
         let answer = match fault {
-            _ if header("authorization") != Some(format!("Bearer {KEY}")) => error(401, "Invalid API Key provided."),
+            _ if header("authorization") != Some(format!("Bearer {KEY}")) => {
+                error(401, "Invalid API Key provided.")
+            }
             Some(Fault::Down) => error(503, "The API is unavailable."),
             Some(Fault::RateLimited) => error(429, "Too many requests."),
             Some(Fault::Delayed) => {
@@ -75,7 +77,8 @@ pub(super) async fn answer(State(shared): State<Arc<Shared>>, parts: Parts, body
             }
             _ => account.once(&request, fault),
         };
-        let is_looked_at = !matches!(fault, Some(Fault::Down | Fault::RateLimited | Fault::Delayed | Fault::AnswerLost));
+        let is_looked_at =
+            !matches!(fault, Some(Fault::Down | Fault::RateLimited | Fault::Delayed | Fault::AnswerLost));
         (fault, is_replay && is_looked_at, answer)
     };
     if fault == Some(Fault::Hangs) {
@@ -115,7 +118,9 @@ impl Account {
     }
 
     fn carry_out(&mut self, Request { method, path, fields, .. }: &Request) -> Result<Value, Answer> {
-        let field = |name: &str| fields.get(name).ok_or_else(|| error(400, &format!("Missing required param: {name}.")));
+        let field = |name: &str| {
+            fields.get(name).ok_or_else(|| error(400, &format!("Missing required param: {name}.")))
+        };
         let segments: Vec<&str> = path.strip_prefix("/v1/").unwrap_or_default().split('/').collect();
         match (method.as_str(), segments.as_slice()) {
             ("POST", ["customers"]) => {
@@ -129,7 +134,13 @@ impl Account {
                 quantity(field("line_items[0][quantity]")?)?;
                 field("success_url")?;
                 let id = self.new_id("cs_test");
-                let session = Session { id, fields: fields.clone(), status: "open", is_paid: false, subscription: None };
+                let session = Session {
+                    id,
+                    fields: fields.clone(),
+                    status: "open",
+                    is_paid: false,
+                    subscription: None,
+                };
                 let object = session.json(&self.url);
                 self.sessions.push(session);
                 Ok(object)
@@ -154,10 +165,13 @@ impl Account {
                 let at = at.ok_or_else(|| error(404, "No such subscription."))?;
                 match method.as_str() {
                     "GET" => {}
-                    _ if self.subscriptions[at].is_over() => return Err(error(400, "The subscription is canceled.")),
+                    _ if self.subscriptions[at].is_over() => {
+                        return Err(error(400, "The subscription is canceled."));
+                    }
                     "DELETE" => {
                         let is_credited = fields.get("prorate").is_some_and(|it| it == "true");
-                        self.unearned_credits += u32::from(is_credited && self.subscriptions[at].invoice != "paid");
+                        self.unearned_credits +=
+                            u32::from(is_credited && self.subscriptions[at].invoice != "paid");
                         self.subscriptions[at].status = "canceled";
                     }
                     _ => self.update(at, fields)?,
@@ -179,7 +193,8 @@ impl Account {
     }
 
     fn update(&mut self, at: usize, fields: &BTreeMap<String, String>) -> Result<(), Answer> {
-        let (subscription, field) = (&mut self.subscriptions[at], |name: &str| fields.get(name).map(String::as_str));
+        let (subscription, field) =
+            (&mut self.subscriptions[at], |name: &str| fields.get(name).map(String::as_str));
         // Stripe would add a second item.
         assert_eq!(field("items[0][id]"), Some(&*subscription.item()), "an update must name its item");
         let new_price = field("items[0][price]").map(price).transpose()?;
@@ -188,11 +203,14 @@ impl Account {
             if self.declines_cards && field("payment_behavior") == Some("pending_if_incomplete") {
                 return Ok(());
             }
-            self.charges.push(Charge::NewPrice { price: new_price.unwrap_or(&subscription.price).to_owned() });
+            self.charges
+                .push(Charge::NewPrice { price: new_price.unwrap_or(&subscription.price).to_owned() });
         }
-        let is_credited = field("proration_behavior") != Some("none") && new_quantity.is_some_and(|it| it < subscription.quantity);
+        let is_credited = field("proration_behavior") != Some("none")
+            && new_quantity.is_some_and(|it| it < subscription.quantity);
         self.unearned_credits += u32::from(is_credited && subscription.invoice != "paid");
-        subscription.quantity = new_quantity.unwrap_or(if new_price.is_some() { 1 } else { subscription.quantity });
+        subscription.quantity =
+            new_quantity.unwrap_or(if new_price.is_some() { 1 } else { subscription.quantity });
         subscription.price = new_price.unwrap_or(&subscription.price).to_owned();
         Ok(())
     }

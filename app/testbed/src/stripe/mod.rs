@@ -38,7 +38,8 @@ impl StandIn {
         let account = Account { url: url.clone(), ..Account::default() };
         let shared = Arc::new(Shared { account: Mutex::new(account), hanging: Notify::new() });
         let router = pages::router().fallback(api::answer).with_state(shared.clone());
-        let server = tokio::spawn(async { axum::serve(listener, router).await.expect("the stand-in serves") });
+        let server =
+            tokio::spawn(async { axum::serve(listener, router).await.expect("the stand-in serves") });
         Self { url, shared, server }
     }
 

@@ -54,7 +54,8 @@ async fn portal(State(shared): Site, Path(customer): Path<String>) -> Result<Htm
     let account = shared.account();
     let back = account.customers.get(&customer).cloned().flatten().ok_or(StatusCode::NOT_FOUND)?;
     let own = account.live().into_iter().filter(|it| it.customer == customer);
-    let facts: Vec<String> = own.map(|it| format!("{} of {}: {}", it.quantity, it.price, it.status)).collect();
+    let facts: Vec<String> =
+        own.map(|it| format!("{} of {}: {}", it.quantity, it.price, it.status)).collect();
     Ok(page("Stand-in for the portal", &facts.join("; "), "Pay with another card", &back))
 }
 

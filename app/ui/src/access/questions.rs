@@ -176,7 +176,11 @@ fn row(url: &PageUrl, topic: Topic, headings: &[String], ReportRow { person, cel
             Cell::Moment(at) => clock::moment(at),
             Cell::End(at) => clock::end(at),
         };
-        view! { <td class="prose" data-heading=heading.clone()>{words}</td> }
+        view! {
+            <td class="prose" data-heading=heading.clone()>
+                {words}
+            </td>
+        }
     };
     view! {
         <tr>

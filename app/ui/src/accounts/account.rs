@@ -1,6 +1,9 @@
 //! The account page, which is open to everyone who is signed in.
 
-use wardroom_domain::{accounts::AccountSummary, organizations::{DeletedOrganization, OrganizationRef}};
+use wardroom_domain::{
+    accounts::AccountSummary,
+    organizations::{DeletedOrganization, OrganizationRef},
+};
 
 use super::CurrentPassword;
 use crate::prelude::*;

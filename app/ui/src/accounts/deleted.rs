@@ -13,12 +13,15 @@ async fn restore_organization(organization: String) -> Result<Done, Failure> {
 
 pub fn card(all: Vec<DeletedOrganization>) -> Option<AnyView> {
     let entry = |DeletedOrganization { key, organization, erased }: DeletedOrganization| {
-        let (id, name) = (format!("restore-{}", str::trim_start_matches(&key, '~')), organization.name.clone());
+        let (id, name) =
+            (format!("restore-{}", str::trim_start_matches(&key, '~')), organization.name.clone());
         view! {
             <li>
                 <span class="lines">
                     <span class="name">{organization.name}</span>
-                    <span class="detail">{format!("{} · erased on {}", organization.slug, clock::moment(erased))}</span>
+                    <span class="detail">
+                        {format!("{} · erased on {}", organization.slug, clock::moment(erased))}
+                    </span>
                 </span>
                 <Form id action=RestoreOrganization::PATH inline=true>
                     <Hidden name="organization" value=key />
@@ -31,7 +34,11 @@ pub fn card(all: Vec<DeletedOrganization>) -> Option<AnyView> {
     let rows: Vec<AnyView> = all.into_iter().map(entry).collect();
     (!rows.is_empty()).then(|| {
         view! {
-            <Card title="Deleted organizations" about="Restoring one brings back all that it held." flush=true>
+            <Card
+                title="Deleted organizations"
+                about="Restoring one brings back all that it held."
+                flush=true
+            >
                 <ul class="rows">{rows}</ul>
             </Card>
         }

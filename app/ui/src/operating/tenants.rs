@@ -50,8 +50,14 @@ fn tenants(_: &PageUrl, tenants: Page<TenantRow>) -> AnyView {
     let filters = vec![("state", "Filter by state", options(&states))];
     let headings = &["Organization", "Plan", "Storage", "Last active", "Payment", ""];
     let none = || {
-        view! { <Empty icon=icons::LuBuilding2 title="No organizations" advice="They show here as people sign up." /> }
-            .into_any()
+        view! {
+            <Empty
+                icon=icons::LuBuilding2
+                title="No organizations"
+                advice="They show here as people sign up."
+            />
+        }
+        .into_any()
     };
     let table = paged_table(headings, tenants, "organization", row).or_else(no_match).unwrap_or_else(none);
     let content = view! {
@@ -130,7 +136,8 @@ fn action(row: &TenantRow) -> AnyView {
 }
 
 fn suspension(slug: String, name: &str) -> AnyView {
-    let (id, title, label_for) = (format!("suspend-{slug}"), format!("Suspend {name} ({slug})?"), slug.clone());
+    let (id, title, label_for) =
+        (format!("suspend-{slug}"), format!("Suspend {name} ({slug})?"), slug.clone());
     view! {
         <DialogButton opens=id.clone() label="Suspend" label_for />
         <Dialog id title action=SuspendTenant::PATH>

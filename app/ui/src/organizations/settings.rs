@@ -62,7 +62,8 @@ async fn delete_organization(slug: String, confirmation: String, current: String
         &confirmation,
     )
     .await?;
-    Ok(Done::saying("The organization has been deleted. You can restore it here for 30 days.").then_reload("/account"))
+    Ok(Done::saying("The organization has been deleted. You can restore it here for 30 days.")
+        .then_reload("/account"))
 }
 
 pub fn data_page() -> AnyView {

@@ -18,7 +18,9 @@ pub fn refusal(url: &PageUrl, problem: Problem) -> AnyView {
             return redirect(PageUrl::link("/login", [("next", url.with(&[]).as_str())]));
         }
         _ if problem == Problem::membership_ended() => ("Your membership has ended", icons::LuDoorOpen),
-        _ if problem == Problem::organization_deleted() => ("This organization has been deleted", icons::LuTrash2),
+        _ if problem == Problem::organization_deleted() => {
+            ("This organization has been deleted", icons::LuTrash2)
+        }
         _ if problem.is_suspension() => ("This organization is suspended", icons::LuCirclePause),
         _ if problem.remedy.as_ref().is_some_and(|link| link.href == "/account/security") => {
             ("You need a second factor", icons::LuKeyRound)

@@ -20,12 +20,14 @@ pub fn card(url: &PageUrl, payment: Payment, seats: &Seats, is_reserved: bool) -
     let is_awaited = payment.state == PaymentState::AtCheckout && url.get("from") == "checkout";
     let (tone, words) = standing(&payment, seats);
     let standing = match is_awaited {
-        true => view! { <Progress label="Waiting for Stripe to confirm the payment." done=0 total=1 /> }.into_any(),
+        true => view! { <Progress label="Waiting for Stripe to confirm the payment." done=0 total=1 /> }
+            .into_any(),
         false => view! { <Callout tone>{words}</Callout> }.into_any(),
     };
     let notes: Vec<AnyView> = notes(&payment, seats).map(|note| view! { <p>{note}</p> }.into_any()).collect();
-    let is_unpaid = matches!(payment.state, PaymentState::Troubled(PaymentTrouble::Lapsed) | PaymentState::Unbilled)
-        || (payment.state == PaymentState::AtCheckout && is_reserved);
+    let is_unpaid =
+        matches!(payment.state, PaymentState::Troubled(PaymentTrouble::Lapsed) | PaymentState::Unbilled)
+            || (payment.state == PaymentState::AtCheckout && is_reserved);
     let pay = (is_unpaid && !is_free).then(|| {
         let (key, label) = (seats.plan.key.clone(), format!("Pay for {}", seats.plan.name));
         view! {
@@ -57,19 +59,26 @@ pub fn card(url: &PageUrl, payment: Payment, seats: &Seats, is_reserved: bool) -
 fn standing(payment: &Payment, seats: &Seats) -> (Tone, String) {
     let (plan, chosen) = (&seats.plan.name, payment.chosen.as_deref().unwrap_or_default());
     match (payment.state, payment.ends, payment.period_ends) {
-        (PaymentState::Unbilled, ..) if seats.plan.seat_price_cents == 0 => (Tone::Plain, format!("{plan} costs nothing.")),
+        (PaymentState::Unbilled, ..) if seats.plan.seat_price_cents == 0 => {
+            (Tone::Plain, format!("{plan} costs nothing."))
+        }
         (PaymentState::Unbilled, ..) => (Tone::Plain, format!("{plan} is not being billed through Stripe.")),
-        (PaymentState::AtCheckout, ..) => {
-            (Tone::Plain, format!("{chosen} has been chosen, but not paid for. Choose it again to go on paying."))
-        }
-        (PaymentState::Awaited, ..) => {
-            (Tone::Plain, format!("{chosen} begins when the payment has reached Stripe. A bank debit can take days."))
-        }
+        (PaymentState::AtCheckout, ..) => (
+            Tone::Plain,
+            format!("{chosen} has been chosen, but not paid for. Choose it again to go on paying."),
+        ),
+        (PaymentState::Awaited, ..) => (
+            Tone::Plain,
+            format!("{chosen} begins when the payment has reached Stripe. A bank debit can take days."),
+        ),
         (PaymentState::Troubled(trouble), ..) => (Tone::Warning, trouble.warning().to_owned()),
         (PaymentState::Ending, ..) => (Tone::Plain, "The subscription is being cancelled.".to_owned()),
         (PaymentState::Paid, Some(ends), _) => (
             Tone::Warning,
-            format!("The subscription is cancelled, and ends on {}. After that no seat can be added.", clock::day(ends)),
+            format!(
+                "The subscription is cancelled, and ends on {}. After that no seat can be added.",
+                clock::day(ends)
+            ),
         ),
         (PaymentState::Paid, None, next) => {
             let next = next.map(|at| format!(" The next invoice comes on {}.", clock::day(at)));
@@ -89,6 +98,7 @@ fn notes(payment: &Payment, seats: &Seats) -> impl Iterator<Item = String> {
     });
     let chosen = payment.chosen.as_ref().filter(|_| payment.seats_billed.is_some());
     let change = chosen.map(|plan| format!("The change to {plan} is waiting for Stripe’s answer."));
-    let behind = payment.is_behind.then(|| "The last exchange with Stripe failed. Wardroom keeps trying.".to_owned());
+    let behind =
+        payment.is_behind.then(|| "The last exchange with Stripe failed. Wardroom keeps trying.".to_owned());
     [billed, change, behind].into_iter().flatten()
 }

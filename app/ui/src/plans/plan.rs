@@ -30,7 +30,9 @@ fn plans(url: &PageUrl, page: PlanPage) -> AnyView {
     let PlanPage { seats, offered, reserved, statements, terms, storage, payment, is_invoiced } = page;
     let takes_payment = payment.is_some();
     let about = match (reserved, takes_payment) {
-        (true, false) => "On this site the operator changes plans; ask whoever runs it. Wardroom takes no payment.",
+        (true, false) => {
+            "On this site the operator changes plans; ask whoever runs it. Wardroom takes no payment."
+        }
         (true, true) => "On this site the operator changes plans; ask whoever runs it.",
         (false, false) => "A change holds at once. Wardroom takes no payment.",
         (false, true) => "You pay at Stripe, and a paid plan begins once Stripe says that it is paid.",
@@ -126,7 +128,9 @@ fn allowance(plan: &Plan) -> String {
 fn offer(terms: Terms, plan: Plan, seats: &Seats) -> AnyView {
     let current = plan.key == seats.plan.key;
     let (price, allowance) = (money(&seats.currency, plan.seat_price_cents), allowance(&plan));
-    let room = terms.storage_bytes().map_or_else(|| "Any amount of storage".to_owned(), |cap| size(cap) + " of storage");
+    let room = terms
+        .storage_bytes()
+        .map_or_else(|| "Any amount of storage".to_owned(), |cap| size(cap) + " of storage");
     let outlook = match plan.seats.filter(|&limit| limit < seats.used()) {
         Some(limit) => format!("Too small: free {} first", text::count(seats.used() - limit, "seat")),
         None => format!("{} a month for you today", money(&seats.currency, plan.monthly_cents(seats.used()))),

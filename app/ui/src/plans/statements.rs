@@ -49,7 +49,9 @@ pub fn list(url: &PageUrl, statements: Page<Statement>, is_invoiced: bool) -> An
 
 fn authority(is_invoiced: bool) -> &'static str {
     match is_invoiced {
-        true => "Stripe’s invoice is what you owe. It counts by the second and in its own periods, so a statement is only an estimate.",
+        true => {
+            "Stripe’s invoice is what you owe. It counts by the second and in its own periods, so a statement is only an estimate."
+        }
         false => "The statement is what counts. No payment is taken for it here.",
     }
 }

@@ -11,7 +11,8 @@ use crate::{
 async fn a_command_suspends_an_organization_on_a_running_server_and_the_list_says_so(backend: Backend) {
     let bed = acme(backend).await;
     let server = Running::start(&bed, "");
-    let (admin, program) = (server.signed_in(&bed, "admin").await, server.holding(&token(&bed, "read", "admin")));
+    let (admin, program) =
+        (server.signed_in(&bed, "admin").await, server.holding(&token(&bed, "read", "admin")));
     let statuses = async || [admin.get("/o/acme").await.status, program.get("/api/v1/members").await.status];
     let listed = || {
         let out = run(&bed, "org list", "").out;

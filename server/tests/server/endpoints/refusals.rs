@@ -252,7 +252,8 @@ async fn while_it_is_suspended_no_request_reads_or_changes_the_organization(back
     let site = Served::acme(backend).await;
     let (endpoints, admin) = (pages::all(&site).await, site.member("admin").await);
     let scim = site.operators_program("acme", Scope::Scim).await;
-    let (decisions, rest) = (site.program("admin", Scope::Decisions).await, site.program("admin", Scope::Write).await);
+    let (decisions, rest) =
+        (site.program("admin", Scope::Decisions).await, site.program("admin", Scope::Write).await);
     operating::suspend(&Operator::as_operator(&site.app), "acme", "Ask the front desk").await.unwrap();
     let before = site.state().await;
     let is_inside = |endpoint: &&Endpoint| {
@@ -268,6 +269,8 @@ async fn while_it_is_suspended_no_request_reads_or_changes_the_organization(back
     assert!(admin.get("/o/acme/members").await.body.contains("They write: “Ask the front desk”"));
     scim.expect(403, "GET /scim/v2/Users", Value::Null).await;
     rest.expect(403, "GET /api/v1/members", Value::Null).await;
-    decisions.expect(403, "POST /access/v1/evaluation", question("admin", "view.boards", "organization:acme")).await;
+    decisions
+        .expect(403, "POST /access/v1/evaluation", question("admin", "view.boards", "organization:acme"))
+        .await;
     assert_eq!(site.state().await, before);
 }

@@ -17,7 +17,10 @@ use crate::{
     },
     storage::{
         connection::Writer,
-        tables::{Identity, account, account_event, insert, is_open, member, new_id, operator, organization, sign_in},
+        tables::{
+            Identity, account, account_event, insert, is_open, member, new_id, operator, organization,
+            sign_in,
+        },
     },
 };
 

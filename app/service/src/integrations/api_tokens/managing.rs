@@ -121,7 +121,8 @@ pub async fn revoke(actor: &Actor, id: TokenId) -> Result<String> {
 
 /// Revokes a token that acts as the account's member, which takes no privilege. Returns the token's name.
 pub async fn revoke_own(account: &Account, slug: &str, id: TokenId) -> Result<String> {
-    let tx = Transaction::begin_self_service_even_if_shut(&Actor::enter_unchecked(account, slug).await?).await?;
+    let tx =
+        Transaction::begin_self_service_even_if_shut(&Actor::enter_unchecked(account, slug).await?).await?;
     if tx.member.unclaimed {
         return Err(Problem::not_found().into());
     }

@@ -138,14 +138,22 @@ async fn open_checkout(actor: &Actor, key: &str, lease: &mut Lease) -> Result<Ch
     }
     let customer = match lease.customer.clone() {
         Some(customer) => customer,
-        None => lease.stripe().await?.create_customer(actor.id(), &actor.organization.name, &actor.member.email).await?,
+        None => {
+            lease
+                .stripe()
+                .await?
+                .create_customer(actor.id(), &actor.organization.name, &actor.member.email)
+                .await?
+        }
     };
     lease.customer = Some(customer.clone());
-    let (id, url) = lease.stripe().await?.open_checkout(actor.id(), &customer, (&price, seats), &plan_url(actor)).await?;
+    let (id, url) =
+        lease.stripe().await?.open_checkout(actor.id(), &customer, (&price, seats), &plan_url(actor)).await?;
 
     // Nobody learns the URL unless the Checkout is stored.
     let (tx, ..) = begin(actor, key).await?;
-    lease.state.checkout = Some(Checkout { id, url: url.clone(), plan: plan.key, price, seats, opened: tx.now });
+    lease.state.checkout =
+        Some(Checkout { id, url: url.clone(), plan: plan.key, price, seats, opened: tx.now });
     lease.store_in(tx.writer()).await?;
     let summary = format!("Went to pay for {}, with {}", plan.name, text::count(seats, "seat"));
     tx.commit(Event::new(EventKind::PlanChosen, summary)).await?;
@@ -161,11 +169,14 @@ async fn change_price(
     let (tx, plan, price) = begin(actor, key).await?;
     let is_sound = lease.state.checkout.is_none() && subscription.is_in_good_standing();
     let Some(item) = subscription.seats(&actor.app).filter(|_| is_sound) else {
-        let message = "The subscription has a payment outstanding. Settle it, or cancel, under “Cards and invoices”.";
+        let message =
+            "The subscription has a payment outstanding. Settle it, or cancel, under “Cards and invoices”.";
         return Err(Problem::conflict(message).into());
     };
     if stored(&tx.db, tx.id()).await?.is_none_or(|row| row.is_ending) {
-        return Err(Problem::conflict("Someone has just chosen a free plan. Look again, and choose anew.").into());
+        return Err(
+            Problem::conflict("Someone has just chosen a free plan. Look again, and choose anew.").into()
+        );
     }
     if tx.organization.plan == plan.key {
         return Ok(Choice::Begun(plan));
@@ -190,7 +201,9 @@ async fn change_price(
         read_subscription(lease, false).await
     };
     match changed.await {
-        Ok(Some(now)) if now.seats(&actor.app).is_some_and(|item| item.price.id == price) => Ok(Choice::Begun(plan)),
+        Ok(Some(now)) if now.seats(&actor.app).is_some_and(|item| item.price.id == price) => {
+            Ok(Choice::Begun(plan))
+        }
         Ok(_) => {
             let message = format!(
                 "The payment for {} has not gone through, so the plan is as it was. It still changes if you pay that invoice within 23 hours, under “Cards and invoices”.",
@@ -209,7 +222,8 @@ pub async fn portal(actor: &Actor) -> Result<String> {
     actor.check_not_impersonating()?;
     let stripe = Stripe::of(&actor.app)?;
     let customer = stored(&actor.db, actor.id()).await?.and_then(|row| row.customer);
-    let customer = customer.ok_or_else(|| Problem::conflict("There are no invoices yet. Choose a paid plan first."))?;
+    let customer =
+        customer.ok_or_else(|| Problem::conflict("There are no invoices yet. Choose a paid plan first."))?;
     throttle(actor).await?;
     let url = stripe.portal(&customer, &plan_url(actor)).await.map_err(Fault::for_member)?;
     let tx = Transaction::begin(actor, Privilege::ViewBilling).await?;

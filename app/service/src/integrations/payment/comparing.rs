@@ -63,7 +63,13 @@ pub(super) async fn compare(lease: &mut Lease) -> Result<Option<Subscription>, F
 /// The number of seats is absolute, so no update can count twice. Each has a key of its own: one made of the number
 /// would have Stripe replay its answer when the seats return to an earlier number.
 pub(super) fn new_update(item: &str, seats: u64, plan: Option<(String, String)>) -> Update {
-    Update { idempotency_key: new_id().to_string(), item: item.to_owned(), seats, plan, is_without_credit: false }
+    Update {
+        idempotency_key: new_id().to_string(),
+        item: item.to_owned(),
+        seats,
+        plan,
+        is_without_credit: false,
+    }
 }
 
 /// An update stays in the outbox until Stripe has answered it, so a later one never overtakes it.
@@ -105,7 +111,8 @@ async fn adopt(lease: &mut Lease) -> Result<(), Fault> {
         listed => listed?,
     };
     let is_ours = |it: &Subscription| {
-        let is_sold = it.seats(&lease.app).is_some_and(|item| plan_sold_at(&lease.app, &item.price.id).is_some());
+        let is_sold =
+            it.seats(&lease.app).is_some_and(|item| plan_sold_at(&lease.app, &item.price.id).is_some());
         is_sold && (it.is_in_good_standing() || it.status == "past_due")
     };
     lease.state.subscription = found.into_iter().find(is_ours).map(|it| it.id);

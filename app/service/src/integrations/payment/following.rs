@@ -17,14 +17,21 @@ use crate::{
     },
     organization::{
         notices,
-        plans::{self, subscription::{State, stored}},
+        plans::{
+            self,
+            subscription::{State, stored},
+        },
     },
 };
 
 /// The author's name in the audit log.
 const STRIPE: &str = "Stripe";
 
-pub(super) async fn follow(lease: &mut Lease, subscription: &Subscription, is_checkout_paid: bool) -> Result<()> {
+pub(super) async fn follow(
+    lease: &mut Lease,
+    subscription: &Subscription,
+    is_checkout_paid: bool,
+) -> Result<()> {
     // The state says that the plan has begun, or that the subscription is over, only together with the organization.
     let before = lease.state.clone();
     let outcome = apply(lease, subscription, is_checkout_paid).await;
@@ -46,7 +53,8 @@ async fn apply(lease: &mut Lease, subscription: &Subscription, is_checkout_paid:
     // A member may have chosen a free plan since the lease was taken.
     let is_ending = stored(&tx.db, tx.id()).await?.is_none_or(|row| row.is_ending);
     let is_live = !is_ending && !subscription.is_over();
-    let is_paid = subscription.status != "incomplete" && (is_checkout_paid || subscription.is_latest_invoice_paid());
+    let is_paid =
+        subscription.status != "incomplete" && (is_checkout_paid || subscription.is_latest_invoice_paid());
     let begun = lease.state.checkout.take_if(|_| is_live && is_paid);
     let has_begun = lease.state.checkout.is_none();
     if is_live && has_begun {
@@ -56,7 +64,8 @@ async fn apply(lease: &mut Lease, subscription: &Subscription, is_checkout_paid:
     lease.store_in(tx.writer()).await?;
 
     let (plan_before, trouble_before) = (plans::current(&tx), tx.organization.trouble());
-    let sold = subscription.seats(&app).and_then(|item| plan_sold_at(&app, &item.price.id)).map(str::to_owned);
+    let sold =
+        subscription.seats(&app).and_then(|item| plan_sold_at(&app, &item.price.id)).map(str::to_owned);
     // A price that the plans file no longer names keeps the plan that it was bought for.
     let key = sold.filter(|_| is_live && has_begun).or(begun.map(|checkout| checkout.plan));
     let plan = key.map_or_else(|| plan_before.clone(), |key| app.settings().plans.current(&key));
@@ -69,18 +78,24 @@ async fn apply(lease: &mut Lease, subscription: &Subscription, is_checkout_paid:
         _ => trouble_before,
     };
 
-    let mut events = Vec::from_iter((plan.key != plan_before.key).then(|| plans::change_event(&plan_before, &plan)));
+    let mut events =
+        Vec::from_iter((plan.key != plan_before.key).then(|| plans::change_event(&plan_before, &plan)));
     let news = match trouble {
-        _ if !has_begun && subscription.is_over() && !is_ending => {
-            Some(("The first payment has not come", "The plan that was chosen has not begun. Choose it again to pay."))
-        }
+        _ if !has_begun && subscription.is_over() && !is_ending => Some((
+            "The first payment has not come",
+            "The plan that was chosen has not begun. Choose it again to pay.",
+        )),
         _ if trouble == trouble_before => None,
         Some(PaymentTrouble::Overdue) => Some(("A payment has failed", PaymentTrouble::Overdue.warning())),
-        Some(PaymentTrouble::Lapsed) => Some(("The subscription has lapsed", PaymentTrouble::Lapsed.warning())),
+        Some(PaymentTrouble::Lapsed) => {
+            Some(("The subscription has lapsed", PaymentTrouble::Lapsed.warning()))
+        }
         None => Some(("The plan is paid for", "Stripe has had the payment, so the warning is lifted.")),
     };
     if let Some((what, text)) = news {
-        events.push(Event::new(EventKind::PaymentChanged, what).after(json!({ "status": subscription.status })));
+        events.push(
+            Event::new(EventKind::PaymentChanged, what).after(json!({ "status": subscription.status })),
+        );
         warn(&tx, what, text).await?;
     }
     let Some(last) = events.pop() else { return tx.commit_without_event().await };
@@ -103,7 +118,10 @@ fn note(lease: &mut Lease, subscription: &Subscription) {
     }
     state.seats_billed = item.map_or(0, |item| item.quantity);
     state.period_ends = item.and_then(|item| item.current_period_end).map(Timestamp);
-    state.ends = subscription.cancel_at.map(Timestamp).or(state.period_ends.filter(|_| subscription.cancel_at_period_end));
+    state.ends = subscription
+        .cancel_at
+        .map(Timestamp)
+        .or(state.period_ends.filter(|_| subscription.cancel_at_period_end));
 }
 
 async fn warn(tx: &Transaction<Tenant>, what: &str, text: &str) -> Result<()> {
@@ -111,6 +129,7 @@ async fn warn(tx: &Transaction<Tenant>, what: &str, text: &str) -> Result<()> {
         return Ok(());
     }
     let holders = Members::all(tx).await?.allowed(Privilege::ViewBilling.into(), None);
-    let (subject, link) = (format!("{}: {what}", tx.organization.name), ("Open the plan", paths::plan(tx.slug())));
+    let (subject, link) =
+        (format!("{}: {what}", tx.organization.name), ("Open the plan", paths::plan(tx.slug())));
     notices::tell_responsible(tx, holders, subject, text.to_owned(), link).await
 }

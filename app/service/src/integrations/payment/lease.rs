@@ -1,10 +1,7 @@
 //! The right to deal with Stripe for one organization. One task on one instance has it at a time, and one that has lost
 //! it can store nothing more.
 
-use sea_orm::{
-    ColumnTrait, Condition, EntityTrait, QueryFilter, UpdateMany,
-    sea_query::Expr,
-};
+use sea_orm::{ColumnTrait, Condition, EntityTrait, QueryFilter, UpdateMany, sea_query::Expr};
 use uuid::Uuid;
 use wardroom_domain::{Problem, Timestamp};
 
@@ -125,7 +122,8 @@ impl Lease {
         let due = Expr::case(Column::Hints.eq(self.hints), next_look).finally(Expr::col(Column::DueAt));
         let update = (self.own_row().col_expr(Column::Lease, Expr::val(None::<Uuid>)))
             .col_expr(Column::DueAt, due.into());
-        if let Err(Error::Failed(cause)) = self.write(&self.app.database().write(), update, now + pause).await {
+        if let Err(Error::Failed(cause)) = self.write(&self.app.database().write(), update, now + pause).await
+        {
             tracing::warn!(%cause, "a lease on a subscription is left to run out");
         }
     }

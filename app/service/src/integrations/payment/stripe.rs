@@ -105,7 +105,8 @@ impl Subscription {
 
     /// Whether the present period has been paid for. Stripe credits unused time without asking that.
     pub fn is_settled(&self) -> bool {
-        self.is_in_good_standing() && self.latest_invoice["status"].as_str().is_none_or(|status| status == "paid")
+        self.is_in_good_standing()
+            && self.latest_invoice["status"].as_str().is_none_or(|status| status == "paid")
     }
 
     pub fn is_in_good_standing(&self) -> bool {
@@ -150,8 +151,14 @@ impl Stripe {
         &self.settings.webhook_secret
     }
 
-    pub(super) async fn create_customer(&self, organization: Uuid, name: &str, email: &str) -> Result<String, Fault> {
-        let fields = [("name", name), ("email", email), ("metadata[organization]", &organization.to_string())];
+    pub(super) async fn create_customer(
+        &self,
+        organization: Uuid,
+        name: &str,
+        email: &str,
+    ) -> Result<String, Fault> {
+        let fields =
+            [("name", name), ("email", email), ("metadata[organization]", &organization.to_string())];
         Ok(self.create::<Object>("customers", &fields).await?.id)
     }
 
@@ -193,7 +200,10 @@ impl Stripe {
 
     /// Those that are not cancelled, the latest first.
     pub(super) async fn subscriptions_of(&self, customer: &str) -> Result<Vec<Subscription>, Fault> {
-        Ok(self.call::<List<Subscription>>(Method::GET, "subscriptions", &[("customer", customer)], None).await?.data)
+        Ok(self
+            .call::<List<Subscription>>(Method::GET, "subscriptions", &[("customer", customer)], None)
+            .await?
+            .data)
     }
 
     /// Seats go on the next invoice. Another price is charged at once, and holds only if that succeeds. The answer may be
@@ -229,7 +239,9 @@ impl Stripe {
     /// For what charges nothing, so that an object whose answer was lost does no harm. It tries twice.
     async fn create<T: DeserializeOwned>(&self, path: &str, fields: &[(&str, &str)]) -> Result<T, Fault> {
         let key = new_id().to_string();
-        if let done @ (Ok(_) | Err(Fault::Refused(_))) = self.send(Method::POST, path, fields, Some(&key)).await {
+        if let done @ (Ok(_) | Err(Fault::Refused(_))) =
+            self.send(Method::POST, path, fields, Some(&key)).await
+        {
             return read(&done?);
         }
         self.call(Method::POST, path, fields, Some(&key)).await
@@ -268,7 +280,8 @@ impl Stripe {
         let says = |name| reply.headers.get(name).map(|value| value == "true");
         let is_transient = matches!(reply.status, StatusCode::CONFLICT | StatusCode::TOO_MANY_REQUESTS)
             || matches!(reply.status.as_u16(), 502..=504);
-        match says("stripe-should-retry").unwrap_or(is_transient) && says("idempotent-replayed") != Some(true) {
+        match says("stripe-should-retry").unwrap_or(is_transient) && says("idempotent-replayed") != Some(true)
+        {
             true => Err(Fault::Unanswered(words)),
             false => Err(Fault::Refused(words)),
         }
@@ -276,7 +289,8 @@ impl Stripe {
 }
 
 fn read<T: DeserializeOwned>(body: &[u8]) -> Result<T, Fault> {
-    serde_json::from_slice(body).map_err(|cause| Fault::Refused(format!("Stripe’s answer cannot be read: {cause}.")))
+    serde_json::from_slice(body)
+        .map_err(|cause| Fault::Refused(format!("Stripe’s answer cannot be read: {cause}.")))
 }
 
 fn path(kind: &str, id: &str) -> Result<String, Fault> {
@@ -286,7 +300,8 @@ fn path(kind: &str, id: &str) -> Result<String, Fault> {
 
 /// A browser is sent there, so it must be a web page.
 fn page_url(url: Option<String>) -> Result<String, Fault> {
-    let url = url.and_then(|url| Url::parse(&url).ok()).filter(|url| matches!(url.scheme(), "https" | "http"));
+    let url =
+        url.and_then(|url| Url::parse(&url).ok()).filter(|url| matches!(url.scheme(), "https" | "http"));
     url.map(String::from).ok_or_else(|| Fault::Refused("Stripe’s answer has no page to go to.".to_owned()))
 }
 
@@ -296,9 +311,10 @@ impl Fault {
         let (cause, message) = match self {
             Self::Own(error) => return error,
             Self::Unanswered(cause) => (cause, "Stripe cannot be reached. Try again in a few minutes."),
-            Self::Refused(cause) => {
-                (cause, "Stripe did not take this. Try again, and if it persists, tell whoever runs this site.")
-            }
+            Self::Refused(cause) => (
+                cause,
+                "Stripe did not take this. Try again, and if it persists, tell whoever runs this site.",
+            ),
         };
         tracing::warn!(cause, "a request to Stripe failed");
         Problem::new(ProblemKind::Unavailable, message).into()

@@ -18,14 +18,18 @@ pub async fn receive(app: &Wardroom, signature: &str, body: &[u8]) -> Result<()>
     verify(Stripe::of(app)?.webhook_secret(), signature, body, app.now())?;
     let event: Value = serde_json::from_slice(body).unwrap_or_default();
     if let Some(customer) = event["data"]["object"]["customer"].as_str().filter(|id| is_stripe_id(id)) {
-        hint(app.now()).filter(subscription::Column::Customer.eq(customer)).exec(&app.database().write()).await?;
+        hint(app.now())
+            .filter(subscription::Column::Customer.eq(customer))
+            .exec(&app.database().write())
+            .await?;
     }
     Ok(())
 }
 
 /// While the secret is being replaced there are several `v1`, of which any will do.
 fn verify(secret: &str, header: &str, body: &[u8], now: Timestamp) -> Result<(), Problem> {
-    let refusal = |why: &str| Problem::invalid("Stripe-Signature", format!("The header Stripe-Signature {why}."));
+    let refusal =
+        |why: &str| Problem::invalid("Stripe-Signature", format!("The header Stripe-Signature {why}."));
     let values = |key: &'static str| {
         header.split(',').filter_map(move |part| part.trim().strip_prefix(key)?.strip_prefix('='))
     };
@@ -52,17 +56,22 @@ mod tests {
     #[test]
     fn only_a_recent_signature_of_this_body_with_this_secret_is_taken() {
         let check = |secret, header: &str, body: &str, age: i64| {
-            verify(secret, &header.replace('#', SIGNATURE), body.as_bytes(), Timestamp(1_700_000_000 + age)).is_ok()
+            verify(secret, &header.replace('#', SIGNATURE), body.as_bytes(), Timestamp(1_700_000_000 + age))
+                .is_ok()
         };
         let body = r#"{"id":"evt_1"}"#;
         for header in ["t=1700000000,v1=#", "t=1700000000,v1=00,secret=x,v1=#,v0=11"] {
             assert!(check("whsec_test", header, body, 300), "{header}");
         }
-        for header in ["", "v1=#", "t=1700000001,v1=#", "t=1700000000,v0=#", "t=1700000000,v1=", "t=1700000000,v1=c8"] {
+        for header in
+            ["", "v1=#", "t=1700000001,v1=#", "t=1700000000,v0=#", "t=1700000000,v1=", "t=1700000000,v1=c8"]
+        {
             assert!(!check("whsec_test", header, body, 0), "{header}");
         }
         let header = "t=1700000000,v1=#";
         assert!(!check("whsec_test", header, body, 301) && !check("whsec_test", header, body, -301));
-        assert!(!check("whsec_other", header, body, 0) && !check("whsec_test", header, r#"{"id":"evt_2"}"#, 0));
+        assert!(
+            !check("whsec_other", header, body, 0) && !check("whsec_test", header, r#"{"id":"evt_2"}"#, 0)
+        );
     }
 }

@@ -44,8 +44,10 @@ pub async fn work_due(app: &Wardroom) -> Result<()> {
 }
 
 async fn start_due(app: &Wardroom, workers: &mut JoinSet<()>) -> Result<()> {
-    let due = subscription::Entity::find().filter(DueAt.lte(app.now().0)).filter(LeasedUntil.lte(app.now().0));
-    let due = due.order_by_asc(DueAt).limit((WORKERS - workers.len()) as u64).select_only().column(OrganizationId);
+    let due =
+        subscription::Entity::find().filter(DueAt.lte(app.now().0)).filter(LeasedUntil.lte(app.now().0));
+    let due =
+        due.order_by_asc(DueAt).limit((WORKERS - workers.len()) as u64).select_only().column(OrganizationId);
     for organization in due.into_tuple().all(&app.database().read()).await? {
         let Some(mut lease) = Lease::take(app, organization, Claimant::Worker).await? else { continue };
         workers.spawn(async move {
@@ -54,7 +56,9 @@ async fn start_due(app: &Wardroom, workers: &mut JoinSet<()>) -> Result<()> {
                 Some(Fault::Unanswered(cause) | Fault::Refused(cause)) => {
                     tracing::warn!(cause, %organization, "Stripe is not up to date, and will be tried again");
                 }
-                Some(Fault::Own(cause)) => tracing::warn!(%cause, %organization, "work for Stripe will be taken up again"),
+                Some(Fault::Own(cause)) => {
+                    tracing::warn!(%cause, %organization, "work for Stripe will be taken up again")
+                }
                 None => {}
             }
             lease.release(fault.as_ref()).await;

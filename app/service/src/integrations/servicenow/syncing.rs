@@ -80,7 +80,8 @@ pub(super) async fn advance(lease: &Lease) -> Result<()> {
             Ok(Fetched::End) => return finish(tenant, row, state, round).await,
             // The round is given up and not paused, so that roles go on following.
             Ok(Fetched::Page { ref rows, .. })
-                if !rows.is_empty() && let Err(full) = room::check(&tenant, 0).await =>
+                if !rows.is_empty()
+                    && let Err(full) = room::check(&tenant, 0).await =>
             {
                 (state.trouble, state.pass) = (Some(full.into_problem().message), None);
                 (row.sync, row.sync_due_at) = (state.store()?, tenant.now.0 + INTERVAL);

@@ -109,7 +109,11 @@ pub(crate) async fn check(tenant: &Tenant, more: u64) -> Result<()> {
 /// For writes that add no content, but fill the history when repeated: refuses at twice the cap.
 pub(crate) async fn check_overdraft(tenant: &Tenant) -> Result<()> {
     let bound = with_meter(&tenant.app, tenant.id(), |meter| meter.bound)?;
-    if bound.zip(cap(tenant)).is_some_and(|(bound, cap)| bound > 2 * cap) { check(tenant, 0).await } else { Ok(()) }
+    if bound.zip(cap(tenant)).is_some_and(|(bound, cap)| bound > 2 * cap) {
+        check(tenant, 0).await
+    } else {
+        Ok(())
+    }
 }
 
 /// Counts what a transaction has written. If it `is_capped`, content beyond the cap is refused.
@@ -177,7 +181,8 @@ async fn measure(app: &Wardroom, organization: Uuid) -> Result<()> {
     ];
     app.database().write().execute_raw(db.statement(sql, values)).await?;
     with_meter(app, organization, |meter| {
-        (meter.bound, meter.rests_until) = (Some(bytes), (bytes >= SMALL).then(|| Instant::now() + took * REST));
+        (meter.bound, meter.rests_until) =
+            (Some(bytes), (bytes >= SMALL).then(|| Instant::now() + took * REST));
     })
 }
 

@@ -241,7 +241,8 @@ impl<'a> ProposalBatch<'a> {
         set.row.size += kept.iter().filter(|entry| !self.stored.contains(&entry.subject)).count() as i64;
         set.advance(tx).await?;
         let rows = kept.iter().map(|entry| entry.row(self.actor, set.row.id)).collect::<Result<Vec<_>>>()?;
-        let only_deletes = |entry: &&Entry| matches!(entry.proposal.kind, ChangeKind::Delete | ChangeKind::Unlink);
+        let only_deletes =
+            |entry: &&Entry| matches!(entry.proposal.kind, ChangeKind::Delete | ChangeKind::Unlink);
         tx.writer().tally.excusing(kept.iter().all(only_deletes), upsert(tx.writer(), &rows)).await?;
 
         let what = match kept.as_slice() {

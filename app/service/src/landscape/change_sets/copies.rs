@@ -22,7 +22,10 @@ use crate::{
             steps::{self, ABANDONED_AFTER, Pace, STEP},
         },
     },
-    storage::{sizes, tables::{COPY, change_set, insert, proposal, submission}},
+    storage::{
+        sizes,
+        tables::{COPY, change_set, insert, proposal, submission},
+    },
 };
 
 /// Copies the set, unless [`make_in_steps`] has. The caller has checked that the set is unchanged since.

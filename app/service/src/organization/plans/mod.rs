@@ -48,9 +48,13 @@ pub async fn change(actor: &Actor, key: &str) -> Result<Plan> {
     check_not_reserved(&tx)?;
     let plan = fitting(&tx, key).await?;
     if is_sold(&tx.app, &plan) {
-        return Err(Problem::conflict(format!("{} begins once it is paid for.", plan.name)).at("plan").into());
+        return Err(Problem::conflict(format!("{} begins once it is paid for.", plan.name))
+            .at("plan")
+            .into());
     }
-    if tx.app.settings().stripe.is_some() && subscription::in_force(&tx.db, tx.id()).await?.subscription.is_some() {
+    if tx.app.settings().stripe.is_some()
+        && subscription::in_force(&tx.db, tx.id()).await?.subscription.is_some()
+    {
         tx.ask_first(format!(
             "Changing to {} cancels the subscription now. Stripe keeps what is left of the period as credit for a later one.",
             plan.name
@@ -98,7 +102,8 @@ pub(crate) async fn fitting(tenant: &Tenant, key: &str) -> Result<Plan> {
 /// Begins a plan that no subscription pays for.
 async fn switch<A: Author>(mut tx: Transaction<A>, plan: Plan) -> Result<Plan> {
     let tenant = tx.tenant();
-    let (before, was_open) = (current(tenant), subscription::in_force(&tenant.db, tenant.id()).await?.is_open());
+    let (before, was_open) =
+        (current(tenant), subscription::in_force(&tenant.db, tenant.id()).await?.is_open());
     let event = match plan.key == before.key {
         false => change_event(&before, &plan),
         true if was_open || tenant.organization.trouble().is_some() => {
@@ -128,7 +133,12 @@ pub(crate) fn current(tenant: &Tenant) -> Plan {
 
 pub(crate) async fn seats(tenant: &Tenant) -> Result<Seats> {
     let (members, invitations) = taken(&*tenant.index().await?, tenant.now);
-    Ok(Seats { plan: current(tenant), currency: tenant.app.settings().plans.currency.clone(), members, invitations })
+    Ok(Seats {
+        plan: current(tenant),
+        currency: tenant.app.settings().plans.currency.clone(),
+        members,
+        invitations,
+    })
 }
 
 /// The seats of members, and those of invitations.

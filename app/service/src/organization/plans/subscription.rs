@@ -81,7 +81,10 @@ pub(crate) async fn stored(db: &Reader, organization: Uuid) -> Result<Option<sub
 
 /// The default, for an organization that has never dealt with Stripe or whose subscription is being cancelled.
 pub(crate) async fn in_force(db: &Reader, organization: Uuid) -> Result<State> {
-    stored(db, organization).await?.filter(|row| !row.is_ending).map_or(Ok(State::default()), |row| State::of(&row))
+    stored(db, organization)
+        .await?
+        .filter(|row| !row.is_ending)
+        .map_or(Ok(State::default()), |row| State::of(&row))
 }
 
 /// Whether Stripe has invoiced the organization before this moment.

@@ -24,7 +24,9 @@ use crate::{
             steps::{Pace, STEP},
         },
     },
-    storage::tables::{count, insert, is_running, new_id, review, review_count, review_item, review_start, upsert},
+    storage::tables::{
+        count, insert, is_running, new_id, review, review_count, review_item, review_start, upsert,
+    },
 };
 
 const PRIVILEGE: Privilege = Privilege::ViewUserManagement;

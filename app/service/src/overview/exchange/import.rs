@@ -39,9 +39,7 @@ use crate::{
     overview::name_refresh,
     storage::{
         files::fault,
-        tables::{
-            account, group_member, group_role, insert, insert_new, member, member_role, organization,
-        },
+        tables::{account, group_member, group_role, insert, insert_new, member, member_role, organization},
     },
 };
 

@@ -35,12 +35,14 @@ pub async fn resume(by: &Operator, slug: &str) -> Result<bool> {
 async fn deleted(by: &Operator, key: &str) -> Result<organization::Model> {
     use organization::Column::{FormerSlug, Slug};
     let key = text::search("slug", key)?;
-    let named = deletion::restorable(by.app.now()).filter(Condition::any().add(Slug.eq(&key)).add(FormerSlug.eq(&key)));
+    let named = deletion::restorable(by.app.now())
+        .filter(Condition::any().add(Slug.eq(&key)).add(FormerSlug.eq(&key)));
     let message = match named.all(&by.app.database().read()).await?.as_slice() {
         [only] => return Ok(only.clone()),
         [] => format!("There is no deleted organization {}.", text::quoted(&key)),
         several => {
-            let keys: Vec<String> = several.iter().map(|row| format!("'{}' ({})", row.slug, row.name)).collect();
+            let keys: Vec<String> =
+                several.iter().map(|row| format!("'{}' ({})", row.slug, row.name)).collect();
             format!("Several deleted organizations had that slug. Name one of {}.", text::list(&keys, "or"))
         }
     };
@@ -48,7 +50,8 @@ async fn deleted(by: &Operator, key: &str) -> Result<organization::Model> {
 }
 
 pub async fn restore(by: &Operator, key: &str) -> Result<OrganizationRef> {
-    deletion::reopen(Transaction::begin_even_if_shut(&by.app, deleted(by, key).await?.id, &by.name).await?).await
+    deletion::reopen(Transaction::begin_even_if_shut(&by.app, deleted(by, key).await?.id, &by.name).await?)
+        .await
 }
 
 /// Erases a deleted organization before its time.
@@ -65,7 +68,11 @@ pub async fn forget_subscription(by: &Operator, slug: &str) -> Result<bool> {
     if tx.delete(subscription::Entity).exec(tx.writer()).await?.rows_affected == 0 {
         return Ok(false);
     }
-    tx.edit_organization(|row| row.set_trouble(row.trouble().filter(|&trouble| trouble == PaymentTrouble::Lapsed))).await?;
-    tx.commit(Event::new(EventKind::PaymentChanged, "Parted the organization from its customer at Stripe")).await?;
+    tx.edit_organization(|row| {
+        row.set_trouble(row.trouble().filter(|&trouble| trouble == PaymentTrouble::Lapsed))
+    })
+    .await?;
+    tx.commit(Event::new(EventKind::PaymentChanged, "Parted the organization from its customer at Stripe"))
+        .await?;
     Ok(true)
 }

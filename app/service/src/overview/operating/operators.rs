@@ -6,11 +6,7 @@ use wardroom_domain::{Problem, accounts::Email};
 use crate::{
     Result, Wardroom,
     identity::accounts::AccountTransaction,
-    kernel::{
-        actor::OPERATOR,
-        load,
-        principal::Account,
-    },
+    kernel::{actor::OPERATOR, load, principal::Account},
     storage::tables::{account, insert_new, operator},
 };
 
@@ -33,12 +29,20 @@ impl Operator {
         if !(account.row.has_second_factor && is_operator(account).await?) {
             return Err(Problem::not_found().into());
         }
-        Ok(Self { app: account.app.clone(), name: format!("{OPERATOR} ({})", account.row.email), is_at_server: false })
+        Ok(Self {
+            app: account.app.clone(),
+            name: format!("{OPERATOR} ({})", account.row.email),
+            is_at_server: false,
+        })
     }
 
     /// For what cannot be taken back, or makes more operators.
     pub(super) fn check_at_server(&self) -> Result<(), Problem> {
-        if self.is_at_server { Ok(()) } else { Err(Problem::forbidden("Only a command on the server can do this.")) }
+        if self.is_at_server {
+            Ok(())
+        } else {
+            Err(Problem::forbidden("Only a command on the server can do this."))
+        }
     }
 }
 
@@ -75,7 +79,10 @@ pub async fn set_operator(by: &Operator, email: &str, is_operator: bool) -> Resu
         }
         true => {
             let new = [operator::Model { account_id: row.id }];
-            (insert_new(&tx.db, &new, &[operator::Column::AccountId]).await?, "Was made an operator of the site")
+            (
+                insert_new(&tx.db, &new, &[operator::Column::AccountId]).await?,
+                "Was made an operator of the site",
+            )
         }
         false => {
             let removed = operator::Entity::delete_by_id(row.id).exec(&tx.db).await?;

@@ -74,7 +74,8 @@ async fn describe(tenant: &Tenant) -> Result<TenantRow> {
         (SELECT count(*) FROM mails WHERE organization_id = $1 AND state IN ($2, $3) AND last_error IS NOT NULL \
             AND attempts > 0) AS mails";
     let (db, row, plan) = (&tenant.db, &tenant.organization, plans::current(tenant));
-    let figures = db.query_one_raw(db.statement(sql, [row.id.into(), outbox::QUEUED.into(), outbox::FAILED.into()]));
+    let figures =
+        db.query_one_raw(db.statement(sql, [row.id.into(), outbox::QUEUED.into(), outbox::FAILED.into()]));
     let figures = figures.await?.map(|row| row.try_get_many_by_index::<(Option<i64>, Option<i64>, i64)>());
     let (member, token, mails) = figures.transpose()?.unwrap_or_default();
     let usage = tenant.find(storage_usage::Entity).one(db).await?;
@@ -95,7 +96,11 @@ async fn describe(tenant: &Tenant) -> Result<TenantRow> {
         last_active: member.max(token).filter(|&at| at > 0).map(Timestamp),
         failing_mails: mails.cast_unsigned(),
         payment: subscription::describe(&tenant.app, row, subscription.as_ref())?.state,
-        payment_fault: subscription.as_ref().map(subscription::State::of).transpose()?.and_then(|state| state.fault),
+        payment_fault: subscription
+            .as_ref()
+            .map(subscription::State::of)
+            .transpose()?
+            .and_then(|state| state.fault),
     })
 }
 
@@ -109,8 +114,10 @@ pub async fn statements(by: &Operator, listing: &Listing) -> Result<Statements> 
 /// Of the organizations whose seats cost something in that month.
 pub async fn all_statements(by: &Operator, month: Option<&str>) -> Result<(Month, Vec<StatementRow>)> {
     let (app, mut rows) = (&by.app, Vec::new());
-    let month = month.map_or(Some(Month::containing(app.now())), Month::from_key).filter(|it| it.start <= app.now());
-    let month = month.ok_or_else(|| Problem::invalid("month", "Name a month that has begun, such as 2026-03."))?;
+    let month =
+        month.map_or(Some(Month::containing(app.now())), Month::from_key).filter(|it| it.start <= app.now());
+    let month =
+        month.ok_or_else(|| Problem::invalid("month", "Name a month that has begun, such as 2026-03."))?;
     for row in organizations(by).await? {
         let tenant = Tenant::without_roles(app, app.database().read(), row);
         let mut lines = plans::statement_of(&tenant, month).await?.lines;

@@ -15,7 +15,9 @@ pub(crate) use boards::*;
 pub(crate) use connections::*;
 pub(crate) use items::*;
 pub(crate) use organizations::*;
-pub(crate) use query::{BATCH, count, is_open, is_running, like_pattern, matching, matching_address, page, page_of};
+pub(crate) use query::{
+    BATCH, count, is_open, is_running, like_pattern, matching, matching_address, page, page_of,
+};
 use sea_orm::EntityTrait;
 pub(crate) use stored::readable;
 

@@ -26,7 +26,11 @@ async fn with_colleague(backend: Backend) -> Paying {
 }
 
 async fn subjects(site: &Paying, to: &str) -> Vec<String> {
-    let own = site.mail().await.into_iter().filter(|mail| mail.to == address(to) && mail.subject.starts_with("Acme:"));
+    let own = site
+        .mail()
+        .await
+        .into_iter()
+        .filter(|mail| mail.to == address(to) && mail.subject.starts_with("Acme:"));
     own.map(|mail| mail.subject).collect()
 }
 
@@ -65,7 +69,10 @@ async fn choosing_twice_and_at_once_leaves_one_way_to_pay(backend: Backend) {
     assert!(!site.stripe.account().complete(&first, true));
     assert!(site.stripe.account().complete(&second, true));
     assert!(matches!(site.choose("enterprise").await.unwrap(), Choice::Begun(_)), "no webhook has come yet");
-    assert_eq!((site.billed(), site.stripe.account().charges.len()), (vec!["1 of price_enterprise".to_owned()], 1));
+    assert_eq!(
+        (site.billed(), site.stripe.account().charges.len()),
+        (vec!["1 of price_enterprise".to_owned()], 1)
+    );
 }
 
 #[apply(on_both_databases!)]
@@ -129,7 +136,8 @@ async fn a_request_that_stripe_takes_late_does_not_undo_a_newer_one(backend: Bac
 #[apply(on_both_databases!)]
 async fn a_failed_payment_warns_and_a_lapse_stops_only_new_seats(backend: Backend) {
     let site = with_colleague(backend).await;
-    let banner = async |name| organizations::shell(None, &site.actor(name).await).await.unwrap().payment_trouble;
+    let banner =
+        async |name| organizations::shell(None, &site.actor(name).await).await.unwrap().payment_trouble;
     site.stripe.account().fail("past_due");
     let late = site.stripe.account().events.clone();
     site.hear().await;
@@ -194,7 +202,8 @@ async fn a_subscription_that_a_restored_database_has_no_note_of_is_not_bought_ag
 #[apply(on_both_databases!)]
 async fn another_paid_plan_is_asked_about_and_begins_only_if_its_charge_succeeds(backend: Backend) {
     let site = with_colleague(backend).await;
-    site.refuses(plans::change_as_operator(&site.app, "acme", "enterprise"), Conflict, "has a subscription").await;
+    site.refuses(plans::change_as_operator(&site.app, "acme", "enterprise"), Conflict, "has a subscription")
+        .await;
     let asked = payment::choose(&site.asking("admin", "").await, "enterprise").await;
     assert_refusal(asked, Unconfirmed, "€48 a month for your 2 seats");
     site.stripe.account().declines_cards = true;
@@ -206,7 +215,10 @@ async fn another_paid_plan_is_asked_about_and_begins_only_if_its_charge_succeeds
     assert!(matches!(site.choose("enterprise").await.unwrap(), Choice::Unanswered(_)));
     assert!(matches!(site.choose("enterprise").await.unwrap(), Choice::Begun(_)));
     assert_eq!(site.billed(), ["2 of price_enterprise"]);
-    assert_eq!(site.stripe.account().charges[1..], [Charge::NewPrice { price: "price_enterprise".to_owned() }]);
+    assert_eq!(
+        site.stripe.account().charges[1..],
+        [Charge::NewPrice { price: "price_enterprise".to_owned() }]
+    );
     site.refuses(payment::choose(&site.actor("ben").await, "express"), Forbidden, "view.billing").await;
     site.refuses(payment::portal(&site.actor("ben").await), Forbidden, "view.billing").await;
 }

@@ -19,8 +19,11 @@ async fn delete_acme(cast: &Cast, admin: &Account) -> String {
 #[apply(on_both_databases!)]
 async fn any_admin_can_take_a_deletion_back_for_thirty_days(backend: Backend) {
     let cast = Cast::new(backend).await;
-    let [admin, other, editor] =
-        [cast.with_password("admin").await, cast.with_password("admin.committer").await, cast.with_password("editor").await];
+    let [admin, other, editor] = [
+        cast.with_password("admin").await,
+        cast.with_password("admin.committer").await,
+        cast.with_password("editor").await,
+    ];
     let wanted = NewToken { name: "Sync", scope: Scope::Read, days: 365 };
     let token = api_tokens::create(&cast.actor("admin").await, wanted).await.unwrap();
     invitations::invite(&cast.actor("admin").await, "a@x.example", "").await.unwrap();
@@ -68,7 +71,11 @@ async fn what_happens_to_accounts_and_to_the_slug_meanwhile_holds_afterwards(bac
     cast.import(&acme()).await.unwrap();
     let slug = operating::restore(&by, &first).await.unwrap().slug;
     assert!(slug.starts_with("acme-") && !cast.present(&slug).await.contains("\"editor@"));
-    assert_refusal(api_tokens::authenticate(&cast.app, &token, Scope::Read).await.map(drop), SignedOut, "revoked");
+    assert_refusal(
+        api_tokens::authenticate(&cast.app, &token, Scope::Read).await.map(drop),
+        SignedOut,
+        "revoked",
+    );
     operating::erase(&by, "acme").await.unwrap();
     assert_eq!(cast.bed.query("SELECT slug FROM organizations ORDER BY slug").await, ["acme", &slug]);
 }

@@ -3,7 +3,9 @@ use wardroom_domain::{
     sharing::NodeKind,
     uploads::UploadKind,
 };
-use wardroom_service::{Actor, Result, Settings, boards, members, plans, teamspaces, teamspaces::trash, uploads};
+use wardroom_service::{
+    Actor, Result, Settings, boards, members, plans, teamspaces, teamspaces::trash, uploads,
+};
 
 use crate::fixtures::landscape::*;
 
@@ -15,7 +17,12 @@ fn capped_at(megabytes: u64) -> Settings {
 /// About 100 KB each, which packing does not shrink.
 async fn upload(actor: &Actor, seed: u64) -> Result<wardroom_domain::UploadId> {
     let mut rng = fastrand::Rng::with_seed(seed);
-    let mut row = |number| format!("Item {seed} {number},Application,{}\n", (0..1_000).map(|_| rng.alphanumeric()).collect::<String>());
+    let mut row = |number| {
+        format!(
+            "Item {seed} {number},Application,{}\n",
+            (0..1_000).map(|_| rng.alphanumeric()).collect::<String>()
+        )
+    };
     let file = format!("name,shape,description\n{}", (0..100).map(&mut row).collect::<String>());
     uploads::try_out(actor, UploadKind::Items, "items.csv", file.into_bytes()).await
 }
@@ -33,13 +40,21 @@ async fn uploads_on_two_instances_stop_at_the_cap_with_a_refusal_that_names_it(b
     let cast = Cast::set_up(backend, capped_at(1)).await;
     cast.import(&acme()).await.unwrap();
     let elsewhere = cast.another_instance(capped_at(1)).await;
-    let both = [cast.actor("admin").await, Actor::impersonate_as_operator(&elsewhere, "acme", &address("admin")).await.unwrap()];
-    let mut stored = 0;
-    while stored < 30 && upload(&both[stored % 2], stored as u64).await.is_ok() {
-        stored += 1;
+    let both = [
+        cast.actor("admin").await,
+        Actor::impersonate_as_operator(&elsewhere, "acme", &address("admin")).await.unwrap(),
+    ];
+    let mut files = 0;
+    // A member's upload replaces their last, so it is the draft that grows.
+    while let Ok(id) = upload(&both[files % 2], files as u64).await
+        && apply_upload(&both[files % 2], id).await.is_ok()
+        && files < 30
+    {
+        files += 1;
     }
-    assert!((700 << 10..=1 << 20).contains(&used(&both[0]).await), "{stored} uploads");
-    cast.refuses(upload(&both[0], 99), Conflict, "the Enterprise plan has 1 MB").await;
+    assert!((600 << 10..=1_100 << 10).contains(&used(&both[0]).await) && files < 10, "{files} files");
+    let refused = async { apply_upload(&both[0], upload(&both[0], 99).await?).await };
+    assert_refusal(refused.await, Conflict, "the Enterprise plan has 1 MB");
     upload(&cast.add_twin().await, 99).await.unwrap();
 }
 
@@ -58,12 +73,18 @@ async fn above_its_cap_an_organization_keeps_all_and_can_revoke_delete_and_commi
     assert!(used(&admin).await > 1 << 20 && site.present("acme").await == before);
 
     site.refuses(new_teamspace(&admin), Conflict, "no room").await;
-    site.refuses(items::create(&site.actor("create_items").await, "application", values(&[("name", "New")])), Conflict, "no room").await;
+    site.refuses(
+        items::create(&site.actor("create_items").await, "application", values(&[("name", "New")])),
+        Conflict,
+        "no room",
+    )
+    .await;
     site.set_roles(&admin, site.id("editor").await, &keys(&["viewer"])).await.unwrap();
     teamspaces::update(&admin, board, "Renamed", "").await.unwrap();
-    site.refuses(teamspaces::update(&admin, board, "Renamed", &"long ".repeat(300)), Conflict, "no room").await;
+    site.refuses(teamspaces::update(&admin, board, "Renamed", &"long ".repeat(300)), Conflict, "no room")
+        .await;
     site.refuses(boards::name_version(&admin, board, "Kept"), Conflict, "no room").await;
-    members::remove(&admin, site.id("guest").await, heir("")).await.unwrap();
+    members::remove(&admin, site.id("outsider").await, heir("")).await.unwrap();
     trash::delete(&admin, board).await.unwrap();
     trash::destroy(&admin, board).await.unwrap();
     items::delete(&deleter, ticked(payroll)).await.unwrap();

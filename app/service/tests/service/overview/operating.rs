@@ -13,7 +13,8 @@ use crate::{fixtures::cast::*, identity::factors::add_authenticator};
 #[apply(on_both_databases!)]
 async fn a_suspended_organization_is_shut_on_every_instance_says_why_and_loses_nothing(backend: Backend) {
     let cast = Cast::new(backend).await;
-    let (admin, twin, account) = (cast.actor("admin").await, cast.add_twin().await, cast.with_password("editor").await);
+    let (admin, twin, account) =
+        (cast.actor("admin").await, cast.add_twin().await, cast.with_password("editor").await);
     let wanted = NewToken { name: "Directory", scope: Scope::Scim, days: 365 };
     let token = api_tokens::create_as_operator(&cast.app, "acme", wanted).await.unwrap();
     invitations::invite(&admin, "a@x.example", "").await.unwrap();
@@ -33,12 +34,17 @@ async fn a_suspended_organization_is_shut_on_every_instance_says_why_and_loses_n
     cast.refuses(members::leave(&account, "acme"), Forbidden, why).await;
     cast.refuses(Actor::enter(&stranger, "acme"), NotFound, "does not exist").await;
     let joiner = invitations::Joiner::New { name: "Al", password: PASSWORD };
-    cast.refuses(invitations::accept(&cast.app, &link, joiner), Forbidden, "this organization. Nothing").await;
+    cast.refuses(invitations::accept(&cast.app, &link, joiner), Forbidden, "this organization. Nothing")
+        .await;
     organizations::edit_data(&twin, "Twin", "", "").await.unwrap();
 
     cast.wait_days(3);
     let told = async || -> Vec<String> {
-        let mails = cast.mail().await.into_iter().filter(|it| it.subject.starts_with("Acme is") || it.to == "b@x.example");
+        let mails = cast
+            .mail()
+            .await
+            .into_iter()
+            .filter(|it| it.subject.starts_with("Acme is") || it.to == "b@x.example");
         let mut told: Vec<String> = mails.map(|it| it.to).collect();
         told.sort();
         told
@@ -56,7 +62,11 @@ async fn a_suspended_organization_is_shut_on_every_instance_says_why_and_loses_n
     trash::restore(&cast.actor("admin").await, cast.node("roadmap").await).await.unwrap();
     api_tokens::authenticate(&cast.app, &token, Scope::Scim).await.unwrap();
     let history = cast.history().await;
-    assert!(["Suspended", "Resumed"].iter().all(|verb| history.contains(&format!("Operator: {verb} the organization"))));
+    assert!(
+        ["Suspended", "Resumed"]
+            .iter()
+            .all(|verb| history.contains(&format!("Operator: {verb} the organization")))
+    );
 }
 
 #[apply(on_both_databases!)]
@@ -85,7 +95,8 @@ async fn the_console_takes_a_named_account_with_a_second_factor_and_the_log_name
     operating::suspend(&console, "acme", "").await.unwrap();
     assert!(cast.history().await.contains(&format!("Operator ({email}): Suspended the organization")));
     cast.refuses(Actor::enter(&account, "acme"), NotFound, "").await;
-    cast.refuses(operating::set_operator(&console, &address("admin"), true), Forbidden, "Only a command").await;
+    cast.refuses(operating::set_operator(&console, &address("admin"), true), Forbidden, "Only a command")
+        .await;
     assert!(operating::set_operator(&by, email, false).await.unwrap());
     cast.refuses(Operator::of(&account), NotFound, "").await;
 
@@ -101,7 +112,9 @@ async fn the_operator_sees_each_tenants_figures_and_none_of_its_content(backend:
     let (by, account) = (Operator::as_operator(&cast.app), cast.sign_up("ann@x.example").await);
     Actor::enter(&account, "own").await.unwrap();
     invitations::invite(&cast.actor("admin").await, "a@x.example b@x.example", "").await.unwrap();
-    cast.bed.execute("UPDATE mails SET attempts = 1, last_error = 'No such user' WHERE recipient = 'a@x.example'").await;
+    cast.bed
+        .execute("UPDATE mails SET attempts = 1, last_error = 'No such user' WHERE recipient = 'a@x.example'")
+        .await;
     operating::suspend(&by, "own", "Spam").await.unwrap();
     cast.app.sweep().await.unwrap();
 
@@ -116,7 +129,8 @@ async fn the_operator_sees_each_tenants_figures_and_none_of_its_content(backend:
 
     cast.wait_days(70);
     let last_month = wardroom_domain::plans::Month::containing(cast.app.now()).previous().key();
-    let statements = operating::statements(&by, &Listing::default().with("month", &last_month)).await.unwrap();
+    let statements =
+        operating::statements(&by, &Listing::default().with("month", &last_month)).await.unwrap();
     assert_eq!((statements.rows.rows.len(), statements.rows.rows[0].is_invoiced), (1, false));
     assert_eq!(statements.totals[0].1, statements.rows.rows[0].amounts[0].1);
     assert!(statements.totals[0].1 >= 17 * 2_400);

@@ -9,8 +9,14 @@ use wardroom_testbed::stripe::{Charge, Fault};
 
 use crate::fixtures::paying::*;
 
-const FAULTS: [Fault; 6] =
-    [Fault::Down, Fault::RateLimited, Fault::Breaks, Fault::BreaksAfterwards, Fault::AnswerLost, Fault::Delayed];
+const FAULTS: [Fault; 6] = [
+    Fault::Down,
+    Fault::RateLimited,
+    Fault::Breaks,
+    Fault::BreaksAfterwards,
+    Fault::AnswerLost,
+    Fault::Delayed,
+];
 
 struct Run {
     site: Paying,
@@ -36,7 +42,9 @@ impl Run {
         match (rng.usize(..7), rng.choice(others).map(|row| row.person.id)) {
             (0, Some(member)) => drop(attempted(members::remove(&admin, member, heir("")).await)),
             (1, Some(member)) => drop(attempted(members::set_suspended(&admin, member, rng.bool()).await)),
-            (2, Some(member)) => drop(attempted(members::set_last_day(&admin, member, &site.date_in(rng.i64(1..4))).await)),
+            (2, Some(member)) => {
+                drop(attempted(members::set_last_day(&admin, member, &site.date_in(rng.i64(1..4))).await))
+            }
             (3, _) => {
                 if let Some(row) = rng.choice(invitations::list(&admin, &all).await.unwrap().rows) {
                     attempted(invitations::revoke(&admin, row.id).await);
@@ -74,7 +82,8 @@ impl Run {
     /// The instance dies after Stripe has carried out a request, and another starts.
     async fn crash(&mut self) {
         let site = &mut self.site;
-        site.stripe.account().faults = (0..self.rng.usize(..3)).map(|_| None).chain([Some(Fault::Hangs)]).collect();
+        site.stripe.account().faults =
+            (0..self.rng.usize(..3)).map(|_| None).chain([Some(Fault::Hangs)]).collect();
         tokio::select! {
             biased;
             () = site.stripe.hanging() => {}

@@ -24,7 +24,8 @@ impl LockedTenant {
     }
 
     pub async fn save_node(&self, row: node::Model) -> Result<()> {
-        let texts = |row: &node::Model| row.description.len() + row.guidelines.len() + row.forbidden_words.len();
+        let texts =
+            |row: &node::Model| row.description.len() + row.guidelines.len() + row.forbidden_words.len();
         let stored = self.find(node::Entity).filter(node::Column::Id.eq(row.id)).one(&self.db).await?;
         let adds_nothing = stored.is_some_and(|stored| texts(&row) <= texts(&stored));
         let rows = [node::Model { updated_at: self.now.0, ..row }];
