@@ -36,9 +36,10 @@ fn frame(content: AnyView) -> AnyView {
     .into_any()
 }
 
-fn cell(value: String, detail: String) -> AnyView {
+/// `heading` is shown on a phone, where the value would not explain itself.
+fn cell(heading: Option<&'static str>, value: String, detail: String) -> AnyView {
     view! {
-        <td>
+        <td data-heading=heading>
             <span class="lines">
                 <span>{value}</span>
                 <span class="detail">{detail}</span>

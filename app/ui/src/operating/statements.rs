@@ -44,8 +44,8 @@ fn statements(url: &PageUrl, Statements { month, is_open, totals, rows }: Statem
 fn row(StatementRow { organization, plans, seats, amounts, is_invoiced }: StatementRow) -> AnyView {
     view! {
         <tr>
-            {cell(organization.name, organization.slug)}
-            {cell(plans.join(", "), format!("up to {}", text::count(seats, "seat")))}
+            {cell(None, organization.name, organization.slug)}
+            {cell(None, plans.join(", "), format!("up to {}", text::count(seats, "seat")))}
             <td class="quiet">{if is_invoiced { "Stripe’s invoice" } else { "This statement" }}</td>
             <td class="amount">{sum(&amounts)}</td>
         </tr>

@@ -101,9 +101,9 @@ fn row(row: TenantRow) -> AnyView {
                     <span class="detail">{detail}</span>
                 </span>
             </td>
-            {cell(plan, seats)}
-            {cell(storage.in_words(), String::new())}
-            {cell(last_active.map_or_else(|| "Never".to_owned(), clock::day), mail)}
+            {cell(None, plan, seats)}
+            {cell(Some("Storage"), storage.in_words(), String::new())}
+            {cell(Some("Last active"), last_active.map_or_else(|| "Never".to_owned(), clock::day), mail)}
             <td>
                 <span class="lines">
                     <span>

@@ -37,10 +37,9 @@ fn plans(url: &PageUrl, page: PlanPage) -> AnyView {
         (false, false) => "A change holds at once. Wardroom takes no payment.",
         (false, true) => "You pay at Stripe, and a paid plan begins once Stripe says that it is paid.",
     };
-    let offer = |plan: Plan| offer(terms.get(&plan.key).cloned().unwrap_or_default(), plan, &seats);
-    let offers: Vec<AnyView> = offered.into_iter().map(offer).collect();
     let figures = figures(&seats, &storage);
     let payment = payment.and_then(|payment| super::payment::card(url, payment, &seats, reserved));
+    let offer = move |plan: Plan| offer(terms.get(&plan.key).cloned().unwrap_or_default(), plan, &seats);
     view! {
         <PageHeader title="Plan" about="Active members and pending invitations each take a seat." />
         {figures}
@@ -49,7 +48,7 @@ fn plans(url: &PageUrl, page: PlanPage) -> AnyView {
             <Form id="plan" action=ChangePlan::PATH>
                 <fieldset class="plans" disabled=reserved>
                     <legend class="unseen">"Plan"</legend>
-                    {offers}
+                    {offered.into_iter().map(offer).collect::<Vec<_>>()}
                 </fieldset>
                 {(!reserved)
                     .then(|| {
