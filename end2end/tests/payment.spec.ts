@@ -85,7 +85,7 @@ test("from sign-up through Checkout to a paid invitation, a failed payment and r
     await ann.invite("ben@acme.example", "Invited ben@acme.example.");
     await ben.open(linkIn(await smtp.next("ben@acme.example")));
     await ben.fill({ "Your name": "Ben Okoro", "Choose a password": PASSWORD });
-    await ben.main.getByRole("button", { name: /^Join/ }).click();
+    await ben.press("Accept the invitation");
     await ben.isOn("Acme");
     await ann.navigate("Plan");
     await comesToSay(ann, "Stripe charges for 2 seats.");
@@ -139,6 +139,8 @@ test("from sign-up through Checkout to a paid invitation, a failed payment and r
     await ann.isOn("Acme");
     await ann.navigate("Plan");
     await comesToSay(ann, "Pay for Enterprise");
+    await ann.press("Pay for Enterprise");
+    await expect(ann.main).toContainText("3 of price_enterprise");
     expect(await python("support/stripe_peer.py", "check", stripe)).toBe("checked: 9 of 9\n");
   });
 });

@@ -20,7 +20,7 @@ pub fn card(all: Vec<DeletedOrganization>) -> Option<AnyView> {
                 <span class="lines">
                     <span class="name">{organization.name}</span>
                     <span class="detail">
-                        {format!("{} · erased on {}", organization.slug, clock::moment(erased))}
+                        {format!("{} · to be erased on {}", organization.slug, clock::moment(erased))}
                     </span>
                 </span>
                 <Form id action=RestoreOrganization::PATH inline=true>

@@ -76,7 +76,7 @@ fn row(row: TenantRow) -> AnyView {
             (Some("Suspended"), format!("{} · since {}. {reason}", organization.slug, clock::day(since)))
         }
         Standing::Deleted { erased } => {
-            (Some("Deleted"), format!("{} · erased on {}", organization.slug, clock::day(erased)))
+            (Some("Deleted"), format!("{} · to be erased on {}", organization.slug, clock::day(erased)))
         }
     };
     let badge = badge.map(|text| view! { <Badge text tone=Tone::Warning /> }.into_any());

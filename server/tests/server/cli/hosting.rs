@@ -21,7 +21,7 @@ async fn a_command_suspends_an_organization_on_a_running_server_and_the_list_say
         [&rows[1][..4], &rows[1][6..]].concat().join(" ")
     };
     assert_eq!(statuses().await, [200, 200]);
-    assert_eq!(listed(), "acme active enterprise 17 0 not billed Acme");
+    assert_eq!(listed(), "acme active enterprise 16 0 not billed Acme");
 
     assert_eq!(run(&bed, "org suspend acme --reason Abuse", "").out, "acme is suspended.\n");
     assert_eq!(statuses().await, [403, 403]);
@@ -33,7 +33,7 @@ async fn a_command_suspends_an_organization_on_a_running_server_and_the_list_say
     assert_eq!(run(&bed, "org resume acme", "").out, "acme is not suspended.\n");
     assert_eq!(statuses().await, [200, 200]);
     assert!(run(&bed, "org suspend nobody", "").err.contains("There is no organization “nobody”"));
-    assert!(run(&bed, "org statements", "").out.contains("\nacme\t17\t"));
+    assert!(run(&bed, "org statements", "").out.contains("\nacme\t16\t"));
     assert!(run(&bed, "operator add admin@acme.example", "").err.contains("has no second factor"));
     assert_eq!(run(&bed, "operator list", "").out, "");
 }

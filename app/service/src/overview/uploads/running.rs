@@ -13,7 +13,7 @@ use wardroom_domain::{
 
 use super::{applied_before, mark_applied, packing, privilege};
 use crate::{
-    Actor, Result, Wardroom,
+    Actor, Error, Result, Wardroom,
     kernel::{
         audit::{Event, EventKind, SYSTEM},
         importer, rounds,
@@ -127,8 +127,11 @@ async fn run_with_heartbeat(actor: Actor, row: upload::Model, was_cut_off: bool)
             let _ = bookkeeping::update(&tenant, alive).await;
         }
     });
-    if let Err(cause) = run(&actor, row, was_cut_off).await {
-        tracing::error!(%cause, "an upload was cut off");
+    match run(&actor, row, was_cut_off).await {
+        // As by a suspension, after which it is taken up again.
+        Err(Error::Refused(cause)) => tracing::warn!(%cause, "an upload was stopped"),
+        Err(cause) => tracing::error!(%cause, "an upload was cut off"),
+        Ok(()) => {}
     }
 }
 

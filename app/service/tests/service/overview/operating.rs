@@ -1,4 +1,4 @@
-use wardroom_domain::{api_tokens::Scope, operating::Standing};
+use wardroom_domain::{api_tokens::Scope, operating::Standing, uploads::UploadKind};
 use wardroom_service::{
     Actor, Settings, accounts,
     api_tokens::{self, NewToken},
@@ -6,6 +6,7 @@ use wardroom_service::{
     operating::{self, Operator},
     organizations,
     teamspaces::trash,
+    uploads,
 };
 
 use crate::{fixtures::cast::*, identity::factors::add_authenticator};
@@ -144,4 +145,25 @@ async fn the_log_says_when_the_operator_has_acted_as_a_member(backend: Backend) 
     let admin = Actor::for_command_as_operator(&cast.app, "acme", &address("admin")).await.unwrap();
     invitations::invite(&admin, "a@x.example", "").await.unwrap();
     assert!(cast.history().await[1].starts_with("Admin (by the operator): "));
+}
+
+#[apply(on_both_databases!)]
+async fn an_upload_that_a_suspension_has_cut_off_is_finished_afterwards(backend: Backend) {
+    let cast = Cast::new(backend).await;
+    let (by, file) = (Operator::as_operator(&cast.app), b"name,shape\nLedger,Application".to_vec());
+    let id =
+        uploads::try_out(&cast.actor("editor").await, UploadKind::Items, "items.csv", file).await.unwrap();
+    cast.bed.execute("INSERT INTO upload_runs SELECT organization_id, id, 0, 0, 0 FROM uploads").await;
+    operating::suspend(&by, "acme", "").await.unwrap();
+    cast.wait_days(3);
+    cast.app.sweep().await.unwrap();
+    cast.app.recover().await.unwrap();
+    assert_eq!(cast.bed.query("SELECT CAST(resumptions AS text) FROM upload_runs").await, ["0"]);
+
+    operating::resume(&by, "acme").await.unwrap();
+    cast.app.sweep().await.unwrap();
+    cast.app.recover().await.unwrap();
+    let editor = cast.actor("editor").await;
+    while !uploads::page(&editor, id, &Listing::default()).await.unwrap().applied {}
+    assert_eq!(cast.bed.query("SELECT shape FROM proposals").await, ["application"]);
 }
