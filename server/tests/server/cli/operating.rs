@@ -193,6 +193,9 @@ async fn backups_and_exports_of_every_release_still_open_without_loss(backend: B
                 "{command}"
             );
             assert!(run(&bed, "audit verify harborline", "").ok);
+            let is_subscribed = command == "restore" && !release.ends_with("0.1.0");
+            let payment = if is_subscribed { "\tpaid\t" } else { "\tnot billed\t" };
+            assert!(run(&bed, "org list", "").out.contains(payment), "{command}");
         }
         for line in std::fs::read_to_string(release.join("migrations.sha256")).unwrap().lines() {
             let (hash, name) = line.split_once("  ").unwrap();
