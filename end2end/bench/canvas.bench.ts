@@ -23,7 +23,7 @@ function edits(count: number): unknown[] {
 }
 
 /** Drags in circles for five seconds, with a mouse event every 8 ms, and reports the frames that were drawn. */
-async function drag(page: Page, what: string, from: Point): Promise<void> {
+async function drag(page: Page, what: string, from: Point, radius = 150): Promise<void> {
   await page.mouse.move(from.x, from.y);
   await page.mouse.down();
   await page.mouse.move(from.x + 10, from.y);
@@ -37,7 +37,7 @@ async function drag(page: Page, what: string, from: Point): Promise<void> {
   const mouse = await page.context().newCDPSession(page);
   for (const start = Date.now(); Date.now() - start < 5_200; ) {
     const angle = (Date.now() - start) / 300;
-    const at = { x: from.x + 150 * Math.sin(angle), y: from.y + 100 * (1 - Math.cos(angle)) };
+    const at = { x: from.x + radius * Math.sin(angle), y: from.y + 100 * (1 - Math.cos(angle)) };
     void mouse.send("Input.dispatchMouseEvent", { type: "mouseMoved", button: "left", buttons: 1, ...at });
     await new Promise((done) => setTimeout(done, 8));
   }
@@ -79,6 +79,8 @@ test("dragging on a board of 1,000 items", async ({ demo, newPerson }) => {
   await drag(page, "One item, at 100%", await middle(canvas.item("System 496")));
   await canvas.keys("h");
   await drag(page, "Panning, at 100%", await canvas.at(400, 200));
+  // The pointer is captured, so it can leave the window. This reaches what has not been drawn yet, again and again.
+  await drag(page, "Panning fast and far, at 100%", await canvas.at(400, 200), 1_000);
 
   await other.play(demo.url, "Teamspace Admin");
   await other.open(page.url());

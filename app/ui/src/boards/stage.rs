@@ -227,15 +227,15 @@ impl Stage {
         .into_any()
     }
 
-    /// The part of the board that is in or near the window.
+    /// The part of the board that is in or near the window. Changing it repaints the layer, so it stays for as long as
+    /// the window is inside it, unless zooming in has made it far too large.
     fn near(self) -> Memo<Option<Rect>> {
-        Memo::new(move |_| {
+        Memo::new(move |before: Option<&Option<Rect>>| {
             self.camera.get().map(|_| {
-                // Snapped to coarse steps, so that panning seldom changes the area.
-                let (window, step) = (self.visible(), self.units(NEAR) as i32);
-                let [(left, top), (right, bottom)] =
-                    [window.corner(), window.corner() + window.size()].map(|corner| corner.snapped(step));
-                Rect::new(left, top, right - left, bottom - top).grown(step)
+                let window = self.visible();
+                let wanted = window.grown(self.units(NEAR) as i32);
+                let serves = |kept: &Rect| kept.contains(window) && kept.width / 2 < wanted.width;
+                before.copied().flatten().filter(serves).unwrap_or(wanted)
             })
         })
     }
