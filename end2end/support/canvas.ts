@@ -7,8 +7,10 @@ export interface Point {
   y: number;
 }
 
+/** A figure is replaced when it changes, which can happen between finding and measuring it. */
 export async function middle(locator: Locator): Promise<Point> {
-  const box = await locator.boundingBox();
+  let box = await locator.boundingBox();
+  for (let tries = 0; !box && tries < 5; tries++) box = await locator.boundingBox();
   if (!box) throw new Error(`${locator} is not visible`);
   return { x: box.x + box.width / 2, y: box.y + box.height / 2 };
 }
