@@ -7,7 +7,7 @@ use wardroom_service::{
     Actor, Result, Settings, boards, members, plans, teamspaces, teamspaces::trash, uploads,
 };
 
-use crate::fixtures::landscape::*;
+use crate::fixtures::connected::*;
 
 fn capped_at(megabytes: u64) -> Settings {
     let terms = Terms { storage_mb: Some(megabytes), stripe_price: None };
@@ -94,6 +94,26 @@ async fn above_its_cap_an_organization_keeps_all_and_can_revoke_delete_and_commi
     change_sets::discard(&admin, draft_id(&admin), revision, Selection::All).await.unwrap();
     site.bed.execute("DELETE FROM uploads").await;
     new_teamspace(&admin).await.unwrap();
+}
+
+#[apply(on_both_databases!)]
+async fn items_from_servicenow_wait_for_room_and_the_connection_says_why(backend: Backend) {
+    let site = Connected::new(backend).await;
+    let admin = site.actor("admin").await;
+    for seed in 0..5 {
+        apply_upload(&admin, upload(&admin, seed).await.unwrap()).await.unwrap();
+    }
+    let settings = Settings { plan_terms: capped_at(1).plan_terms, ..site.app.settings().clone() };
+    let full = site.another_instance(settings).await;
+    site.add(APPLICATIONS, "Wiki");
+
+    servicenow::sync_now(&admin).await.unwrap();
+    servicenow::work_due(&full).await.unwrap();
+    assert!(site.connection().await.trouble.unwrap().contains("the Enterprise plan has 1 MB"));
+    assert_eq!(site.repository("name").await, [""; 0]);
+
+    site.work_after(301).await;
+    assert_eq!((site.connection().await.trouble, site.repository("name").await), (None, keys(&["Wiki"])));
 }
 
 #[apply(on_both_databases!)]
