@@ -2,7 +2,11 @@
 
 use std::collections::HashMap;
 
-use wardroom_service::{Actor, members, sso};
+use wardroom_service::{
+    Actor, members,
+    operating::{self, Operator},
+    sso,
+};
 use wardroom_testbed::provider::{Provider, SECRET};
 
 use crate::fixtures::{browser::*, program::*};
@@ -152,6 +156,25 @@ async fn when_sso_is_required_only_admins_get_in_without_it_and_an_sso_sign_in_c
     assert_eq!(status(&editor).await, 303);
     sso::remove(&actor).await.unwrap();
     assert_eq!(status(&lead).await, 200);
+}
+
+#[apply(on_both_databases!)]
+async fn a_suspension_stops_sign_ins_at_every_stage_and_tells_only_members_why(backend: Backend) {
+    let (site, provider) = acme_with_provider(backend).await;
+    let (inside, halfway) = (signed_in(&site, &provider, "acme", "lead").await, site.stranger());
+    let back = way_back(&halfway, &provider, "acme", "editor", Value::Null).await;
+    let operator = Operator::as_operator(&site.app);
+    operating::suspend(&operator, "acme", "Ask the front desk").await.unwrap();
+
+    for reply in [site.stranger().get("/sso/acme").await, halfway.get(&back).await] {
+        assert_eq!(reply.status, 403);
+        assert!(reply.body.contains("suspended") && !reply.body.contains("front desk"), "{}", reply.body);
+    }
+    let reply = inside.get("/o/acme/me").await;
+    assert!(reply.status == 403 && reply.body.contains("Ask the front desk"), "{}", reply.body);
+
+    operating::resume(&operator, "acme").await.unwrap();
+    assert_eq!((inside.get("/o/acme/me").await.status, halfway.get("/o/acme/me").await.status), (200, 303));
 }
 
 #[tokio::test]
