@@ -37,7 +37,9 @@ impl<A: Author> Transaction<A> {
 /// Removes at once what refers to the account in organizations that are being erased, so that it can be deleted.
 pub(crate) async fn release_account(db: &Writer, account: Uuid) -> Result<()> {
     let theirs = member::Entity::find().filter(member::Column::AccountId.eq(account));
-    for row in theirs.filter(tables::is_open(member::Column::OrganizationId).not()).all(db).await? {
+    let closed = theirs.filter(tables::is_open(member::Column::OrganizationId).not());
+    for row in closed.order_by_asc(member::Column::OrganizationId).all(db).await? {
+        lock(db, row.organization_id).await?;
         let owned =
             node::Column::OrganizationId.eq(row.organization_id).and(node::Column::OwnerId.eq(row.id));
         node::Entity::delete_many().filter(owned).exec(db).await?;
@@ -78,7 +80,7 @@ pub(crate) async fn erase(app: &Wardroom, id: Uuid) -> Result<()> {
     };
     macro_rules! empty {
         ($($table:ident),*) => {$(
-            delete_in_steps::<tables::$table::Entity>(app, tables::$table::Column::OrganizationId.eq(id), STEP).await?;
+            delete_in_steps::<tables::$table::Entity>(app, id, tables::$table::Column::OrganizationId.eq(id), STEP).await?;
         )*};
     }
     // The tables that can be large, each before those whose deletion would cascade to it.
@@ -112,12 +114,13 @@ pub(crate) async fn erase(app: &Wardroom, id: Uuid) -> Result<()> {
         group_member,
         group
     );
-    delete_in_steps::<tables::upload::Entity>(app, tables::upload::Column::OrganizationId.eq(id), 1).await?;
+    delete_in_steps::<tables::upload::Entity>(app, id, tables::upload::Column::OrganizationId.eq(id), 1)
+        .await?;
     let boards = node::Column::OrganizationId.eq(id).and(node::Column::Kind.eq(NodeKind::Board.key()));
-    delete_in_steps::<node::Entity>(app, boards, STEP).await?;
+    delete_in_steps::<node::Entity>(app, id, boards, STEP).await?;
     empty!(node, member, storage_usage);
     if importing_until.is_some() {
-        delete_in_steps::<account::Entity>(app, unused_accounts(closed_at), STEP).await?;
+        delete_in_steps::<account::Entity>(app, id, unused_accounts(closed_at), STEP).await?;
     }
     organization::Entity::delete_by_id(id).exec(&app.database().write()).await?;
     Ok(())
@@ -134,7 +137,12 @@ fn unused_accounts(created_at: i64) -> Expr {
         .and(Expr::exists(memberships.into_query()).not())
 }
 
-async fn delete_in_steps<E: EntityTrait>(app: &Wardroom, which: Expr, step: usize) -> Result<()> {
+async fn delete_in_steps<E: EntityTrait>(
+    app: &Wardroom,
+    organization: Uuid,
+    which: Expr,
+    step: usize,
+) -> Result<()> {
     let mut pace = Pace::new(app);
     let keys = || E::PrimaryKey::iter().map(PrimaryKeyToColumn::into_column);
     let last_of_step =
@@ -145,10 +153,21 @@ async fn delete_in_steps<E: EntityTrait>(app: &Wardroom, which: Expr, step: usiz
             Expr::tuple(keys().map(Expr::col)).lte(Expr::tuple(keys().map(|key| Expr::val(last.get(key)))))
         });
         let these = Condition::all().add(which.clone()).add_option(up_to);
-        E::delete_many().filter(these).exec(&app.database().write()).await?;
+        let turn = app.database().write_turn(organization).await?;
+        let db = app.database().begin().await?.during(turn);
+        lock(&db, organization).await?;
+        E::delete_many().filter(these).exec(&db).await?;
+        db.commit().await?;
         if last.is_none() {
             return Ok(());
         }
         pace.rest().await;
     }
+}
+
+/// All who remove an organization's rows queue here. PostgreSQL would otherwise let two of them lock the same rows in
+/// different orders, and end one as a deadlock.
+async fn lock(db: &Writer, id: Uuid) -> Result<()> {
+    organization::Entity::find_by_id(id).lock_exclusive().one(db).await?;
+    Ok(())
 }

@@ -5,7 +5,9 @@ use wardroom_domain::{
     boards::{BoardStep, Edit, Element, ElementKind, Rect},
     uploads::{RowResult, UploadKind},
 };
-use wardroom_service::{accounts, boards, members, organizations, reviews, teamspaces::trash, uploads};
+use wardroom_service::{
+    Settings, accounts, boards, members, organizations, reviews, teamspaces::trash, uploads,
+};
 
 use crate::fixtures::{large::*, sheets::*};
 
@@ -53,6 +55,26 @@ async fn a_deleted_organization_is_gone_at_once_though_erasing_it_is_cut_off(bac
     cast.app.recover().await.unwrap();
     assert_eq!(cast.bed.query("SELECT slug FROM organizations").await, ["acme"]);
     assert_eq!(count(&cast, "members").await, acme()["members"].as_array().unwrap().len());
+}
+
+/// Two deletions of the same rows deadlock only now and then, so a trigger refuses any two that overlap.
+#[tokio::test]
+async fn instances_that_erase_one_organization_take_turns() {
+    let cast = Cast::with(Backend::Postgres, |file| *file = large()).await;
+    let (account, admin) = (cast.with_password("admin").await, cast.actor("admin").await);
+    let elsewhere = cast.another_instance(Settings::default()).await;
+    organizations::delete(&account, &admin, CLIENT, PASSWORD, "acme").await.unwrap();
+    cast.wait_days(30);
+    cut_off(&cast, cast.app.sweep(), "organizations WHERE closed_at IS NOT NULL").await;
+    let alone = "CREATE FUNCTION alone() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN \
+        IF EXISTS (SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep') \
+        THEN RAISE 'two deletions overlap'; END IF; PERFORM pg_sleep(0.05); RETURN NULL; END $$";
+    cast.bed.execute(alone).await;
+    cast.bed.execute("CREATE TRIGGER alone BEFORE DELETE ON members EXECUTE FUNCTION alone()").await;
+
+    let (here, there) = tokio::join!(cast.app.recover(), elsewhere.recover());
+    here.and(there).unwrap();
+    assert_eq!((count(&cast, "organizations").await, count(&cast, "members").await), (0, 0));
 }
 
 #[apply(on_both_databases!)]
