@@ -13,7 +13,7 @@ use crate::{
         index::{IndexUsage, Indexes},
     },
     storage::{
-        budget::Budget, connection::Writer, database::Database, outbound::Outbound,
+        budget::Budget, connection::Writer, database::Database, finishing::to_the_end, outbound::Outbound,
         shared_reads::SharedReads, signals::Signals,
     },
 };
@@ -86,14 +86,18 @@ impl Wardroom {
     }
 
     /// Commits, and wakes the mail sender, and those who watch what the transaction may have changed.
+    /// The database commits even if the client goes away meanwhile, so the rest is done then too.
     pub(crate) async fn commit(&self, mut transaction: Writer) -> Result<()> {
-        let topics = std::mem::take(&mut transaction.topics);
-        transaction.commit().await?;
-        self.0.mail_queued.notify_one();
-        for topic in topics {
-            self.signals().send(&topic, "").await;
-        }
-        Ok(())
+        let (app, topics) = (self.clone(), std::mem::take(&mut transaction.topics));
+        to_the_end(async move {
+            transaction.commit().await?;
+            app.0.mail_queued.notify_one();
+            for topic in topics {
+                app.signals().send(&topic, "").await;
+            }
+            Ok(())
+        })
+        .await
     }
 
     pub(crate) fn secret_key(&self) -> Result<&SecretKey> {

@@ -8,6 +8,7 @@ pub(crate) mod crypto;
 pub(crate) mod database;
 pub(crate) mod error;
 pub(crate) mod files;
+pub(crate) mod finishing;
 pub(crate) mod keyed;
 pub(crate) mod names;
 pub(crate) mod outbound;

@@ -17,6 +17,7 @@ use crate::{
     kernel::rounds,
     storage::{
         connection::Writer,
+        finishing::to_the_end,
         tables::{self, account, member, node, organization},
     },
 };
@@ -157,7 +158,7 @@ async fn delete_in_steps<E: EntityTrait>(
         let db = app.database().begin().await?.during(turn);
         lock(&db, organization).await?;
         E::delete_many().filter(these).exec(&db).await?;
-        db.commit().await?;
+        to_the_end(db.commit()).await?;
         if last.is_none() {
             return Ok(());
         }
