@@ -11,7 +11,7 @@ use wardroom_service::{
 };
 
 use super::boards::{link, note, place, save, set_field};
-use crate::fixtures::{desk::Desk, landscape::*};
+use crate::fixtures::{desk::Desk, landscape::*, large::cut_off};
 
 async fn watch(actor: &Actor, board: NodeId, tab: u128) -> Watcher {
     let version = boards::page(actor, board).await.unwrap().scene.version;
@@ -65,6 +65,25 @@ async fn another_instance_pushes_only_what_has_changed_until_access_ends(backend
         .unwrap();
     save(&editor, board, vec![note(999, "Secret")]).await.unwrap();
     assert_refusal(next(&mut watcher, &viewer, |news| news.update).await, NotFound, "");
+}
+
+#[tokio::test]
+async fn an_edit_is_pushed_though_its_sender_goes_away_during_the_commit() {
+    let cast = Cast::new(Backend::Postgres).await;
+    let (editor, board) = (cast.actor("editor").await, cast.node("roadmap").await);
+    let viewer = cast.actor("viewer").await;
+    let mut watcher = watch(&viewer, board, 1).await;
+    let slow = "CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN \
+        PERFORM pg_sleep(2); RETURN NULL; END $$";
+    let at_commit = "CREATE CONSTRAINT TRIGGER slow AFTER INSERT ON board_elements INITIALLY DEFERRED \
+        FOR EACH ROW EXECUTE FUNCTION slow()";
+    cast.bed.execute(slow).await;
+    cast.bed.execute(at_commit).await;
+
+    let committing = "pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'";
+    cut_off(&cast, save(&editor, board, vec![note(1, "Last words")]), committing).await;
+    let update = json!(next(&mut watcher, &viewer, |news| news.update).await.unwrap()).to_string();
+    assert!(update.contains("Last words"), "{update}");
 }
 
 #[apply(on_both_databases!)]
