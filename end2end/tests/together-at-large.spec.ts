@@ -49,9 +49,9 @@ test("arranging two stacked frames lets nothing overlap @javascript", async ({ s
       const boxes = shapes.map((shape) => shape.getBoundingClientRect());
       const crossing = (one: DOMRect) => (other: DOMRect) =>
         one.left < other.right && other.left < one.right && one.top < other.bottom && other.top < one.bottom;
-      return [boxes.length, boxes.filter((box, at) => boxes.slice(0, at).some(crossing(box))).length];
+      return [boxes.length, boxes.filter((box, at) => boxes.toSpliced(at, 1).some(crossing(box))).length];
     });
-  await expect.poll(() => overlaps(".item")).toEqual([6, 4]);
+  await expect.poll(() => overlaps(".item")).toEqual([6, 5]);
   await expect(a.stage.locator(".item")).toHaveCount(6);
   await a.person.press("Arrange automatically");
   await a.is("Saved");
